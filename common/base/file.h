@@ -1,0 +1,76 @@
+#ifndef NETFED_COMMON_BASE_FILE_H_
+#define NETFED_COMMON_BASE_FILE_H_
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "common/base/status.h"
+
+namespace netfed {
+
+// Owns a file descriptor.
+class Descriptor {
+ public:
+  Descriptor() = default;
+  explicit Descriptor(int fd) : fd_(fd) {}
+  Descriptor(Descriptor&& other) noexcept : fd_(std::exchange(other.fd_, -1)) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(fd_, other.fd_);
+    return *this;
+  }
+  ~Descriptor();
+
+  int get() const { return fd_; }
+  bool valid() const { return fd_ >= 0; }
+
+ private:
+  int fd_ = -1;
+};
+
+// A file being written. It appears under its name whole, on Commit, or not at all.
+class OutputFile {
+ public:
+  static absl::StatusOr<OutputFile> Create(const std::string& path);
+
+  // A file in `folder` that never has a name, so that nothing is left however the process ends.
+  static absl::StatusOr<OutputFile> CreateUnnamed(const std::string& folder);
+
+  OutputFile(OutputFile&&) = default;
+  ~OutputFile();
+
+  // Buffers `bytes`. A failure to write them is reported by Commit.
+  void Write(std::string_view bytes);
+
+  // With `durable`, the file also outlasts a power cut once this returns.
+  absl::Status Commit(bool durable = false);
+
+  int descriptor() const { return file_.get(); }
+
+ private:
+  OutputFile(Descriptor file, std::string path, bool named);
+  void Flush();
+
+  Descriptor file_;
+  std::string path_;
+  bool to_be_named_;
+  std::string draft_path_;  // Set while the unfinished file has a name of its own.
+  std::string buffer_;
+  absl::Status status_;
+};
+
+absl::Status WriteFile(const std::string& path, std::string_view bytes, bool durable = false);
+absl::StatusOr<std::string> ReadFile(const std::string& path);
+
+// Makes the folder and its parents, and checks that it can be written to.
+absl::Status MakeFolder(const std::string& path);
+
+// Where unnamed files go when no state folder is at hand.
+std::string ScratchFolder();
+
+// Makes a daemon's state folder, closed to other users, and holds it until the result is closed.
+absl::StatusOr<Descriptor> LockStateFolder(const std::string& path);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_BASE_FILE_H_

@@ -1,0 +1,37 @@
+#ifndef NETFED_COMMON_BASE_LOG_H_
+#define NETFED_COMMON_BASE_LOG_H_
+
+#include <fmt/core.h>
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace netfed {
+
+enum class LogLevel { kInfo, kWarning, kError };
+
+// Sends the log to stderr, with `source` on each line. `level` is info, warning, error or off.
+void StartLog(const std::string& source, const std::string& level);
+
+// Writes one line, whatever `message` holds.
+void Log(LogLevel level, std::string_view message);
+
+template <typename... Args>
+void LogInfo(fmt::format_string<Args...> format, Args&&... args) {
+  Log(LogLevel::kInfo, fmt::format(format, std::forward<Args>(args)...));
+}
+
+template <typename... Args>
+void LogWarning(fmt::format_string<Args...> format, Args&&... args) {
+  Log(LogLevel::kWarning, fmt::format(format, std::forward<Args>(args)...));
+}
+
+template <typename... Args>
+void LogError(fmt::format_string<Args...> format, Args&&... args) {
+  Log(LogLevel::kError, fmt::format(format, std::forward<Args>(args)...));
+}
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_BASE_LOG_H_

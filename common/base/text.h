@@ -1,0 +1,54 @@
+#ifndef NETFED_COMMON_BASE_TEXT_H_
+#define NETFED_COMMON_BASE_TEXT_H_
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "common/base/status.h"
+
+namespace netfed {
+
+// The longest name of a node, column, site, dataset or job, in bytes.
+inline constexpr size_t kMaxNameBytes = 1024;
+
+// Refuses a name that is empty or too long. `owner` is what has it: "a site".
+absl::Status CheckName(std::string_view owner, std::string_view name);
+
+// Drops spaces from both ends, no-break and zero-width ones included.
+std::string_view Trim(std::string_view text);
+
+// Returns `bytes` unchanged if they are UTF-8, and else reads them as Windows-1252.
+std::string ToUtf8(std::string_view bytes);
+
+// The form in which names are compared: UTF-8, trimmed and composed (NFC).
+std::string CanonicalName(std::string_view bytes);
+
+// The canonical name without regard to case. Columns and classes are compared so.
+std::string FoldedName(std::string_view bytes);
+
+// Escapes what could break a line or steer a terminal.
+std::string Printable(std::string_view text);
+
+// A user's text as it stands in a message: printable, in quotes, and cut if very long.
+std::string Quoted(std::string_view text);
+
+// `"a", "b" and 3 more`.
+std::string QuotedList(std::span<const std::string> names, size_t most = 5);
+
+// "1 node", "2,500 nodes".
+std::string Count(int64_t count, std::string_view noun);
+
+// The candidate that the fewest edits turn `word` into. There must be one.
+std::string Nearest(std::string_view word, std::span<const std::string> candidates);
+
+// Whether the two differ by no more than a slip of the hand.
+bool IsNearMiss(std::string_view a, std::string_view b);
+
+// `digits` hexadecimal digits from the system's random source.
+std::string RandomHex(int digits);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_BASE_TEXT_H_

@@ -1,0 +1,49 @@
+#include "common/graph/graph.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace netfed {
+
+std::optional<uint32_t> Graph::Find(std::string_view node) const {
+  const auto found = std::lower_bound(nodes.begin(), nodes.end(), node);
+  if (found == nodes.end() || *found != node) return std::nullopt;
+  return found - nodes.begin();
+}
+
+Adjacency::Adjacency(size_t nodes, std::span<const Edge> edges)
+    : first_(nodes + 1), neighbours_(2 * edges.size()) {
+  for (const Edge& edge : edges) {
+    ++first_[edge.head + 1];
+    ++first_[edge.tail + 1];
+  }
+  std::partial_sum(first_.begin(), first_.end(), first_.begin());
+  std::vector<size_t> next = first_;
+  for (const Edge& edge : edges) {
+    neighbours_[next[edge.head]++] = edge.tail;
+    neighbours_[next[edge.tail]++] = edge.head;
+  }
+}
+
+std::vector<uint32_t> Components(size_t nodes, std::span<const Edge> edges) {
+  // Union-find in which a parent is always below its child.
+  std::vector<uint32_t> parent(nodes);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](uint32_t node) {
+    while (parent[node] != node) node = parent[node] = parent[parent[node]];
+    return node;
+  };
+  for (const Edge& edge : edges) {
+    const uint32_t a = root(edge.head);
+    const uint32_t b = root(edge.tail);
+    parent[std::max(a, b)] = std::min(a, b);
+  }
+  std::vector<uint32_t> components(nodes);
+  uint32_t count = 0;
+  for (uint32_t node = 0; node < nodes; ++node) {
+    components[node] = parent[node] == node ? count++ : components[parent[node]];
+  }
+  return components;
+}
+
+}  // namespace netfed

@@ -1,0 +1,169 @@
+#include "common/table/example_reader.h"
+
+#include <absl/container/flat_hash_map.h>
+
+#include <algorithm>
+#include <set>
+
+#include "common/base/text.h"
+#include "common/table/csv_writer.h"
+
+namespace netfed {
+namespace {
+
+// Folds case, and the spellings of one number: 1, 1.0 and +1.
+std::string ClassKey(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  const auto number = NumberColumn(DecimalMark::kUnknown, ',').Read(text);
+  return number.ok() ? fmt::format("{}", *number + 0.0) : FoldedName(text);
+}
+
+std::vector<std::string> DefaultFeatures(const NodeTable& table, const std::string& label) {
+  std::vector<std::string> features = table.ValueColumns();
+  const std::string folded = FoldedName(label);
+  std::erase_if(features, [&](const std::string& name) { return FoldedName(name) == folded; });
+  return features;
+}
+
+// Fills in or checks the features of `selection` for one more table of a dataset.
+absl::Status AgreeOnFeatures(const NodeTable& table, const std::string& first_table,
+                             Selection& selection) {
+  RETURN_IF_ERROR(table.table().Require(selection.label).status());
+  const std::vector<std::string> own = DefaultFeatures(table, selection.label);
+  if (first_table.empty()) selection.features = own;
+  const std::string odd = FirstDifference(own, selection.features);
+  if (odd.empty()) return absl::OkStatus();
+  const bool has_it = table.table().Find(odd).has_value();
+  const std::string& name = table.table().name();
+  return BadInput("{} has no column {}, which {} has; list the job's `features`",
+                  has_it ? first_table : name, Quoted(odd), has_it ? name : first_table);
+}
+
+}  // namespace
+
+absl::StatusOr<ExampleReader> ExampleReader::Bind(const TableReader& table,
+                                                  const Selection& selection) {
+  ExampleReader reader;
+  ASSIGN_OR_RETURN(const size_t label, table.Require(selection.label));
+  for (const std::string& feature : selection.features) {
+    ASSIGN_OR_RETURN(const size_t column, table.Require(feature));
+    reader.columns_.push_back(column);
+  }
+  reader.columns_.push_back(label);
+  reader.values_.resize(reader.columns_.size());
+  reader.label_kind_ = selection.label_kind;
+  reader.missing_is_error_ = selection.missing_is_error;
+  for (const std::string& name : selection.classes) reader.classes_.push_back(ClassKey(name));
+  return reader;
+}
+
+absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows) {
+  TableReader& table = rows.table();
+  constexpr char kWayOut[] = "fill it in, or set `missing: drop`";
+  bool complete = !rows.node().empty();
+  if (!complete && missing_is_error_) {
+    return BadInput("{}: the row names no node; {}", table.Where(), kWayOut);
+  }
+  for (size_t i = 0; i < columns_.size(); ++i) {
+    const size_t column = columns_[i];
+    if (IsMissing(table.Cell(column))) {
+      if (missing_is_error_) return table.CellError(column, BadInput("has no value; {}", kWayOut));
+      complete = false;
+      continue;
+    }
+    const bool is_label = i + 1 == columns_.size();
+    ASSIGN_OR_RETURN(values_[i], is_label ? ReadLabel(table, column) : table.Number(column));
+  }
+  return complete;
+}
+
+absl::StatusOr<double> ExampleReader::ReadLabel(TableReader& table, size_t column) {
+  auto label =
+      label_kind_ == LabelKind::kClass ? ReadClass(table.Cell(column)) : table.Number(column);
+  if (label_kind_ == LabelKind::kCount && label.ok() && *label < 0) {
+    label = BadInput("is negative, but the poisson loss is for counts; choose another loss");
+  } else if (label.ok() || label_kind_ != LabelKind::kClass) {
+    return label;
+  }
+  return WithPrivateDetail(table.CellError(column, label.status()),
+                           "the cell holds " + Quoted(ToUtf8(table.Cell(column))));
+}
+
+absl::StatusOr<double> ExampleReader::ReadClass(std::string_view cell) {
+  const std::string key = ClassKey(NameInCell(cell));
+  if (!classes_.empty()) {
+    if (key == classes_[0] || key == classes_[1]) return key == classes_[0] ? 0 : 1;
+    return BadInput("is neither of the job's `classes`; correct the cell or the list");
+  }
+  if (key == "1" || key == "true" || key == "yes") return 1;
+  if (key == "0" || key == "-1" || key == "false" || key == "no") {
+    if (usual_negative_.empty()) usual_negative_ = key;
+    // A column with -1, 0 and 1 has three classes.
+    if (key == usual_negative_) return 0;
+  }
+  return BadInput(
+      "is not one of two classes 0/1, -1/1, false/true or no/yes; name the two in the job, as in "
+      "`classes: [healthy, ill]`");
+}
+
+absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& selection) {
+  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
+  Selection resolved = selection;
+  absl::flat_hash_map<std::string, int64_t> rows;
+  std::string first_table;
+  for (const DatasetFile& file : files) {
+    ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, file, selection.label));
+    if (selection.features.empty() && !selection.label.empty()) {
+      RETURN_IF_ERROR(AgreeOnFeatures(table, first_table, resolved));
+    }
+    if (!selection.label.empty()) {
+      RETURN_IF_ERROR(ExampleReader::Bind(table.table(), resolved).status());
+    }
+    if (first_table.empty()) first_table = table.table().name();
+    rows.try_emplace(file.node);
+    while (true) {
+      ASSIGN_OR_RETURN(const bool found, table.Next());
+      if (!found) break;
+      ++rows[table.node()];
+    }
+  }
+  rows.erase("");
+
+  Contents contents{.features = std::move(resolved.features)};
+  for (const auto& [node, count] : rows) contents.nodes.push_back(node);
+  std::ranges::sort(contents.nodes);
+  for (const std::string& node : contents.nodes) contents.rows.push_back(rows[node]);
+  return contents;
+}
+
+absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& selection,
+                                     ExampleSink& sink) {
+  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
+  int64_t dropped = 0;
+  for (const DatasetFile& file : files) {
+    ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, file, selection.label));
+    ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table.table(), selection));
+    while (true) {
+      ASSIGN_OR_RETURN(const bool found, table.Next());
+      if (!found) break;
+      if (!table.node().empty() && !sink.Wants(table.node())) continue;
+      ASSIGN_OR_RETURN(const bool complete, examples.Read(table));
+      if (complete) RETURN_IF_ERROR(sink.Add(examples.values()));
+      dropped += complete ? 0 : 1;
+    }
+  }
+  return dropped;
+}
+
+std::string FirstDifference(std::span<const std::string> a, std::span<const std::string> b) {
+  for (const auto& [having, lacking] : {std::pair(a, b), std::pair(b, a)}) {
+    std::set<std::string> folded;
+    for (const std::string& name : lacking) folded.insert(FoldedName(name));
+    for (const std::string& name : having) {
+      if (!folded.contains(FoldedName(name))) return name;
+    }
+  }
+  return "";
+}
+
+}  // namespace netfed

@@ -1,0 +1,14 @@
+#ifndef NETFED_COMMON_TABLE_LABEL_KIND_H_
+#define NETFED_COMMON_TABLE_LABEL_KIND_H_
+
+namespace netfed {
+
+enum class LabelKind {
+  kNumber,
+  kCount,  // A number that is not negative.
+  kClass,  // One of two values, read as 0 and 1.
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_TABLE_LABEL_KIND_H_

@@ -1,0 +1,124 @@
+#include "common/table/number.h"
+
+#include <absl/strings/ascii.h>
+#include <fast_float/fast_float.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <string>
+
+#include "common/base/text.h"
+
+namespace netfed {
+namespace {
+
+constexpr std::array<std::string_view, 7> kMissing = {"", "na", "n/a", "#n/a", "nan", "null", "?"};
+
+// The last two are the no-break space and the apostrophe of Windows-1252.
+constexpr std::array<std::string_view, 8> kGroupMarks = {" ",      "'",      "\u00A0", "\u202F",
+                                                         "\u2009", "\u2019", "\xA0",   "\x92"};
+
+bool Consume(std::string_view& text, std::string_view prefix) {
+  if (!text.starts_with(prefix)) return false;
+  text.remove_prefix(prefix.size());
+  return true;
+}
+
+size_t MoveDigits(std::string_view& from, std::string& to) {
+  const size_t count = std::min(from.find_first_not_of("0123456789"), from.size());
+  to += from.substr(0, count);
+  from.remove_prefix(count);
+  return count;
+}
+
+bool ConsumeGroupMark(std::string_view& text, DecimalMark mark) {
+  return Consume(text, mark == DecimalMark::kComma ? "." : ",") ||
+         std::ranges::any_of(kGroupMarks, [&](auto group) { return Consume(text, group); });
+}
+
+void MoveSign(std::string_view& from, std::string& to) {
+  if (Consume(from, "-") || Consume(from, "\u2212")) {
+    to += '-';
+  } else {
+    Consume(from, "+");
+  }
+}
+
+std::optional<double> ParseUnder(DecimalMark mark, std::string_view cell) {
+  std::string plain;
+  MoveSign(cell, plain);
+  const bool leading_zero = cell.starts_with('0');
+  const size_t first_group = MoveDigits(cell, plain);
+  if (first_group >= 1 && first_group <= 3 && !leading_zero) {
+    while (ConsumeGroupMark(cell, mark)) {
+      if (MoveDigits(cell, plain) != 3) return std::nullopt;
+    }
+  }
+  if (Consume(cell, mark == DecimalMark::kComma ? "," : ".")) {
+    plain += '.';
+    MoveDigits(cell, plain);
+  }
+  if (Consume(cell, "e") || Consume(cell, "E")) {
+    plain += 'e';
+    MoveSign(cell, plain);
+    MoveDigits(cell, plain);
+  }
+  return cell.empty() ? ParsePlainNumber(plain) : std::nullopt;
+}
+
+absl::Status Refuse(std::string_view cell, std::string_view reason) {
+  return WithPrivateDetail(BadInput("{}", reason), "the cell holds " + Quoted(ToUtf8(cell)));
+}
+
+}  // namespace
+
+bool IsMissing(std::string_view cell) {
+  if (cell.size() > 4 || (!cell.empty() && absl::ascii_isdigit(cell.back()))) return false;
+  const std::string lower = absl::AsciiStrToLower(std::string(cell));
+  return std::ranges::find(kMissing, lower) != kMissing.end();
+}
+
+std::optional<double> ParsePlainNumber(std::string_view text) {
+  double value = 0;
+  const char* end = text.data() + text.size();
+  const auto result = fast_float::from_chars(text.data(), end, value);
+  if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+bool LooksNumeric(std::string_view cell) {
+  return ParseUnder(DecimalMark::kPoint, cell) || ParseUnder(DecimalMark::kComma, cell);
+}
+
+DecimalMark MarkShownBy(std::string_view cell) {
+  const bool point = ParseUnder(DecimalMark::kPoint, cell).has_value();
+  const bool comma = ParseUnder(DecimalMark::kComma, cell).has_value();
+  if (point == comma) return DecimalMark::kUnknown;
+  return point ? DecimalMark::kPoint : DecimalMark::kComma;
+}
+
+absl::StatusOr<double> NumberColumn::Read(std::string_view cell) {
+  const bool has_no_mark = mark_ != DecimalMark::kPoint && cell.find('.') == std::string_view::npos;
+  if (mark_ == DecimalMark::kPoint || has_no_mark) {
+    if (const auto value = ParsePlainNumber(cell)) return *value;
+  }
+  const auto point = ParseUnder(DecimalMark::kPoint, cell);
+  const auto comma = ParseUnder(DecimalMark::kComma, cell);
+  if (!point && !comma) return Refuse(cell, "is not a finite number; correct or empty the cell");
+  if (mark_ == DecimalMark::kUnknown && point != comma) {
+    if (point && comma && (doubts_point_ || has_no_mark)) {
+      return Refuse(cell,
+                    "has a mark that may be for decimals or for thousands; settle it with "
+                    "--decimal point or --decimal comma");
+    }
+    mark_ = point ? DecimalMark::kPoint : DecimalMark::kComma;
+  }
+  const auto value = mark_ == DecimalMark::kComma ? comma : point;
+  if (value) return *value;
+  return Refuse(cell, fmt::format("is not written with the decimal {} of the rest; use one mark, "
+                                  "or name it with --decimal",
+                                  mark_ == DecimalMark::kComma ? "comma" : "point"));
+}
+
+}  // namespace netfed

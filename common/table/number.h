@@ -1,0 +1,42 @@
+#ifndef NETFED_COMMON_TABLE_NUMBER_H_
+#define NETFED_COMMON_TABLE_NUMBER_H_
+
+#include <optional>
+#include <string_view>
+
+#include "common/base/status.h"
+
+namespace netfed {
+
+enum class DecimalMark { kUnknown, kPoint, kComma };
+
+// Whether a cell says that it has no value: empty, NA, N/A, #N/A, NaN, null or ?, in any case.
+bool IsMissing(std::string_view cell);
+
+// A finite number as programs write it: -12.5, 1e-6.
+std::optional<double> ParsePlainNumber(std::string_view text);
+
+// Whether the cell is a number under either decimal mark.
+bool LooksNumeric(std::string_view cell);
+
+// The only mark under which the cell is a number, if there is just one: "1,5" but not "1,500".
+DecimalMark MarkShownBy(std::string_view cell);
+
+// Reads one column's numbers as people write them: 1,234.5 or 1 234,5 or −7.
+class NumberColumn {
+ public:
+  // While `mark` is unknown, the first cell that shows one settles it. Until then 1,500 is refused,
+  // and so is 1.500 in a file whose `separator` is the semicolon of decimal-comma countries.
+  NumberColumn(DecimalMark mark, char separator) : mark_(mark), doubts_point_(separator == ';') {}
+
+  // An error's message completes "column x ...". The cell's text is its private detail.
+  absl::StatusOr<double> Read(std::string_view cell);
+
+ private:
+  DecimalMark mark_;
+  bool doubts_point_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_TABLE_NUMBER_H_

@@ -1,0 +1,96 @@
+#include "common/table/record_reader.h"
+
+#include <algorithm>
+
+namespace netfed {
+namespace {
+
+constexpr size_t kSampleBytes = 1 << 16;
+constexpr int kSampleLines = 8;
+constexpr size_t kMostPeekedRecords = 1000;
+constexpr size_t kMaxRecordBytes = 1 << 24;
+
+bool IsEnoughToSample(std::string_view text) {
+  const auto is_line_end = [](char c) { return c == '\n' || c == '\r'; };
+  return text.size() > kMaxRecordBytes ||
+         (text.size() >= kSampleBytes && std::ranges::count_if(text, is_line_end) >= kSampleLines);
+}
+
+}  // namespace
+
+RecordReader::RecordReader(TextSource source, Options options)
+    : source_(std::move(source)), options_(std::move(options)) {}
+
+absl::StatusOr<RecordReader> RecordReader::Open(const std::string& path, Options options) {
+  auto source = TextSource::Open(path);
+  if (!source.ok()) return At(options.shown_as, source.status());
+  RecordReader reader(*std::move(source), std::move(options));
+  while (!reader.at_end_ && !IsEnoughToSample(reader.text_)) RETURN_IF_ERROR(reader.Fill());
+  reader.ChooseDialect();
+  return reader;
+}
+
+void RecordReader::ChooseDialect() {
+  dialect_.comments = options_.comments;
+  // Spreadsheets obey a first line such as "sep=;".
+  if (text_.starts_with("sep=") && text_.find_first_of("\r\n") == 5) {
+    dialect_.separator = text_[4];
+    consumed_ = 5;
+  } else {
+    dialect_.separator = DetectSeparator(text_, at_end_, options_.comments);
+  }
+}
+
+absl::Status RecordReader::Fill() {
+  text_.erase(0, consumed_);
+  consumed_ = 0;
+  const auto more = source_.ReadInto(text_);
+  if (!more.ok()) return At(name(), more.status());
+  at_end_ = !*more;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<bool> RecordReader::Next() {
+  while (!(at_end_ && Rest().empty())) {
+    // A piece of the file may end between the two bytes of a CR LF.
+    if (after_carriage_return_ && Rest().starts_with('\n')) ++consumed_;
+    after_carriage_return_ = after_carriage_return_ && Rest().empty();
+    line_ = next_line_;
+    switch (ParseRecord(Rest(), at_end_, dialect_, record_)) {
+      case Parse::kRecord:
+        consumed_ += record_.bytes;
+        next_line_ += record_.lines;
+        after_carriage_return_ = record_.bytes > 0 && text_[consumed_ - 1] == '\r';
+        if (!record_.IsBlank() || !record_.comment.empty()) return true;
+        break;
+      case Parse::kNeedMore:
+        if (Rest().size() > kMaxRecordBytes) {
+          return BadInput("{}: the row is longer than 16 MiB; look for a quote that is not closed",
+                          Where());
+        }
+        RETURN_IF_ERROR(Fill());
+        break;
+      case Parse::kOpenQuote:
+        return BadInput("{}: a quote is never closed; close it, or take it out", Where());
+      case Parse::kTextAfterQuote:
+        return BadInput("{}: text follows a closing quote; write a quote inside a cell as \"\"",
+                        Where());
+    }
+  }
+  return false;
+}
+
+std::vector<std::vector<std::string>> RecordReader::Peek() const {
+  std::vector<std::vector<std::string>> records;
+  Record record;
+  for (std::string_view rest = Rest(); !rest.empty() && records.size() < kMostPeekedRecords;) {
+    if (ParseRecord(rest, at_end_, dialect_, record) != Parse::kRecord) break;
+    rest.remove_prefix(record.bytes);
+    if (!record.IsBlank()) records.emplace_back(record.cells.begin(), record.cells.end());
+  }
+  return records;
+}
+
+std::string RecordReader::Where() const { return fmt::format("{}:{}", name(), line_); }
+
+}  // namespace netfed

@@ -1,0 +1,149 @@
+#include "common/table/table_reader.h"
+
+#include <algorithm>
+#include <set>
+
+#include "common/base/text.h"
+#include "common/table/csv_writer.h"
+
+namespace netfed {
+namespace {
+
+using Cells = std::vector<std::string>;
+
+constexpr size_t kMostTitleRows = 50;
+
+size_t FilledCells(const Cells& cells) {
+  return cells.size() - std::ranges::count_if(cells, &std::string::empty);
+}
+
+// The header is the first row that names the known column, or else the first that is mostly full.
+size_t FindHeader(std::span<const Cells> rows, std::string_view known_column) {
+  rows = rows.first(std::min(rows.size(), kMostTitleRows));
+  const std::string known = FoldedName(known_column);
+  size_t widest = 0;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const auto is_known = [&](const std::string& cell) { return FoldedName(cell) == known; };
+    const size_t filled = FilledCells(rows[i]);
+    if (!known.empty() && filled > 1 && std::ranges::any_of(rows[i], is_known)) return i;
+    widest = std::max(widest, filled);
+  }
+  for (size_t i = 0; i < rows.size(); ++i) {
+    if (2 * FilledCells(rows[i]) > widest) return i;
+  }
+  return 0;
+}
+
+}  // namespace
+
+absl::StatusOr<TableReader> TableReader::Open(const std::string& path, const Options& options) {
+  ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = options.shown_as}));
+  TableReader table(std::move(records));
+  RETURN_IF_ERROR(table.ReadHeader(options.known_column));
+  table.ChooseDecimalMarks(options);
+  return table;
+}
+
+absl::Status TableReader::ReadHeader(std::string_view known_column) {
+  const size_t titles = FindHeader(records_.Peek(), known_column);
+  for (size_t i = 0; i <= titles; ++i) {
+    ASSIGN_OR_RETURN(const bool found, records_.Next());
+    if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
+  }
+  for (const std::string_view cell : records_.record().cells) {
+    // pandas gives this name to a column of row numbers that it once read back.
+    columns_.push_back(cell == "Unnamed: 0" ? "" : NameInCell(cell));
+    folded_columns_.push_back(FoldedName(columns_.back()));
+  }
+  header_is_sure_ = Find(known_column).has_value();
+
+  std::set<std::string_view> seen;
+  for (size_t i = 0; i < columns_.size(); ++i) {
+    if (columns_[i].size() > kMaxNameBytes) {
+      return BadInput("{}: the name of column {} is longer than {} bytes; shorten it", Where(),
+                      i + 1, kMaxNameBytes);
+    }
+    if (columns_[i].empty()) {
+      if (!seen.empty()) unnamed_columns_.push_back(i);
+    } else if (!seen.insert(folded_columns_[i]).second) {
+      if (!header_is_sure_ && !known_column.empty()) return Require(known_column).status();
+      return BadInput("{}: column {} appears twice; rename or remove one", Where(),
+                      header_is_sure_ ? Quoted(columns_[i]) : std::to_string(i + 1));
+    }
+  }
+  return absl::OkStatus();
+}
+
+// A column's own cells tell its mark best. One that shows none takes that of the other columns.
+void TableReader::ChooseDecimalMarks(const Options& options) {
+  std::vector<DecimalMark> marks(columns_.size(), options.decimal);
+  for (const Cells& row : records_.Peek()) {
+    for (size_t i = 0; i < std::min(row.size(), marks.size()); ++i) {
+      if (marks[i] == DecimalMark::kUnknown) marks[i] = MarkShownBy(row[i]);
+    }
+  }
+  std::set<DecimalMark> shown(marks.begin(), marks.end());
+  shown.erase(DecimalMark::kUnknown);
+  const DecimalMark common = shown.size() == 1 ? *shown.begin() : DecimalMark::kUnknown;
+  for (const DecimalMark mark : marks) {
+    numbers_.emplace_back(mark == DecimalMark::kUnknown ? common : mark, records_.separator());
+  }
+}
+
+std::optional<size_t> TableReader::Find(std::string_view column) const {
+  const auto found = std::ranges::find(folded_columns_, FoldedName(column));
+  if (found == folded_columns_.end() || found->empty()) return std::nullopt;
+  return found - folded_columns_.begin();
+}
+
+absl::StatusOr<size_t> TableReader::Require(std::string_view column) const {
+  if (const auto found = Find(column)) return *found;
+  std::vector<std::string> named = columns_;
+  std::erase(named, "");
+  const std::string missing = fmt::format("{} has no column {}", name(), Quoted(column));
+  std::string listing = "its columns are " + QuotedList(named, 30);
+  if (!named.empty() && IsNearMiss(column, Nearest(column, named))) {
+    listing = fmt::format("did you mean {}? All {}", Quoted(Nearest(column, named)), listing);
+  }
+  // If the header is absent, what stands in its place is a row, which must not leave the site.
+  if (!header_is_sure_) return WithPrivateDetail(BadInput("{}", missing), listing);
+  return BadInput("{}; {}", missing, listing);
+}
+
+absl::StatusOr<bool> TableReader::Next() {
+  ASSIGN_OR_RETURN(const bool found, records_.Next());
+  if (!found) return false;
+  const std::span<const std::string_view> cells = records_.record().cells;
+  const size_t width = columns_.size();
+  // Empty cells on the right, in the header or in a row, are a spreadsheet's padding.
+  const bool fits =
+      cells.size() >= width
+          ? std::ranges::all_of(cells.subspan(width), &std::string_view::empty)
+          : std::ranges::all_of(std::span(columns_).subspan(cells.size()), &std::string::empty);
+  if (!fits) {
+    return BadInput("{}: the row has {}, but the header has {}; {}", Where(),
+                    Count(std::ssize(cells), "cell"), width,
+                    cells.size() < width ? "leave a missing value empty, and keep its separator"
+                                         : "put quotes around a cell that holds the separator");
+  }
+  for (const size_t column : unnamed_columns_) {
+    if (column < cells.size() && !cells[column].empty()) {
+      return BadInput("{}: column {} has a value but no name; name it in the header", Where(),
+                      column + 1);
+    }
+  }
+  return true;
+}
+
+absl::StatusOr<double> TableReader::Number(size_t column) {
+  auto number = numbers_[column].Read(Cell(column));
+  if (!number.ok()) return CellError(column, number.status());
+  return number;
+}
+
+absl::Status TableReader::CellError(size_t column, const absl::Status& problem) const {
+  return Reworded(problem, fmt::format("{}: column {} {}", Where(), Quoted(columns_[column]),
+                                       PublicMessage(problem)));
+}
+
+}  // namespace netfed

@@ -1,0 +1,30 @@
+#ifndef NETFED_COMMON_JOB_SPEC_H_
+#define NETFED_COMMON_JOB_SPEC_H_
+
+#include <string>
+
+#include "common/base/status.h"
+#include "common/table/example_reader.h"
+#include "netfed/v1/job.pb.h"
+
+namespace netfed {
+
+// Fills in every default and checks every rule. Doing it twice changes nothing. An error's message
+// begins with the key at fault, such as "gtv.lambda".
+absl::Status CompleteSpec(v1::JobSpec& spec);
+
+// What a complete spec takes from each row.
+Selection SelectionOf(const v1::JobSpec& spec);
+
+// An enum value as job files and JSON write it: LOSS_MODIFIED_HUBER is "modified_huber".
+std::string ShortName(const google::protobuf::EnumValueDescriptor& value);
+
+template <typename Enum>
+std::string ShortName(Enum value) {
+  const auto* found = google::protobuf::GetEnumDescriptor<Enum>()->FindValueByNumber(value);
+  return found == nullptr ? "unknown" : ShortName(*found);
+}
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_JOB_SPEC_H_

@@ -1,0 +1,57 @@
+#ifndef NETFED_COMMON_METHOD_GTV_EDGE_STATE_H_
+#define NETFED_COMMON_METHOD_GTV_EDGE_STATE_H_
+
+#include <span>
+#include <vector>
+
+#include "common/method/lockstep.h"
+
+namespace netfed::gtv {
+
+// What both ends of an edge keep of it.
+struct EdgeState {
+  EdgeState(size_t edges, size_t dimension) : u(edges, dimension), sigma(edges, 0.5) {}
+
+  VectorArray u;              // The dual vectors.
+  std::vector<double> sigma;  // The dual steps.
+};
+
+// Fits each edge's step to how far its dual and its ends have moved since the last fitting.
+class StepAdapter {
+ public:
+  StepAdapter(const Subgraph& graph, size_t dimension)
+      : graph_(graph), old_w_(graph.slots(), dimension), old_u_(graph.edges.size(), dimension) {}
+
+  // Returns whether the round was one at which steps change.
+  bool AfterRound(int64_t round, const VectorArray& w, EdgeState& edges);
+
+ private:
+  const Subgraph& graph_;
+  VectorArray old_w_;
+  VectorArray old_u_;
+  int64_t next_round_ = 10;
+};
+
+// Two sites compute the state of the edges between them separately. This keeps the copies equal
+// even if their processors round differently: after each check the sites swap a digest, and where
+// those differ, the next exchange overwrites each tail's copy with its head's.
+class DriftGuard {
+ public:
+  explicit DriftGuard(const Subgraph& graph) : graph_(graph), differs_(graph.peers.size()) {}
+
+  void Speak(bool after_check, const EdgeState& edges, std::span<v1::Parcel> to_peers) const;
+
+  // Call it before `edges` change. Returns whether it changed them.
+  absl::StatusOr<bool> Listen(std::span<const v1::Parcel> from_peers, EdgeState& edges);
+
+ private:
+  absl::Status Repair(const Subgraph::Peer& peer, std::span<const double> values,
+                      EdgeState& edges) const;
+
+  const Subgraph& graph_;
+  std::vector<bool> differs_;
+};
+
+}  // namespace netfed::gtv
+
+#endif  // NETFED_COMMON_METHOD_GTV_EDGE_STATE_H_

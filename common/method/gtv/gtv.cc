@@ -1,0 +1,25 @@
+#include "common/method/gtv/gtv.h"
+
+#include "common/method/lockstep.h"
+
+namespace netfed {
+namespace {
+
+absl::Status Complete(v1::JobSpec& spec) {
+  CompleteBatch(spec);
+  if (spec.gtv().has_lambda()) return absl::OkStatus();
+  return BadInput(
+      "gtv.lambda must be given as a number, as in `gtv: {{lambda: 0.1}}`; the larger "
+      "it is, the more alike neighbours' models become");
+}
+
+}  // namespace
+
+const Method kGtv = {
+    .complete = Complete,
+    .lambda = [](const v1::JobSpec& spec) { return std::optional(spec.gtv().lambda()); },
+    .make_learner = gtv::MakeLearner,
+    .make_judge = gtv::MakeJudge,
+};
+
+}  // namespace netfed

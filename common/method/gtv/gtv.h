@@ -1,0 +1,37 @@
+#ifndef NETFED_COMMON_METHOD_GTV_GTV_H_
+#define NETFED_COMMON_METHOD_GTV_GTV_H_
+
+#include "common/method/method.h"
+
+// Generalised total variation minimisation, after SarcheshmehPour, Tian, Zhang and Jung,
+// "Networked Federated Multi-Task Learning". docs/methods.md derives it.
+//
+//   minimise  F(w) = sum_i L_i(w_i) + lambda sum_e A_e phi((Dw)_e),   (Dw)_e = w_head - w_tail
+
+namespace netfed {
+
+extern const Method kGtv;
+
+namespace gtv {
+
+// The sums of a check. g is the subgradient of L that the proximal step yields.
+enum Sum : size_t {
+  kObjective,
+  kImbalanceSquared,  // |g + D'u|^2
+  kPullSquared,       // |D'u|^2
+  kSlopeSizeSquared,  // Of the terms that g is made of.
+  kEdgeGap,           // sum_e of Penalty::Gap
+  kEdgeGapRounding,   // How much of that rounding alone could cause.
+  kSumCount
+};
+
+// What lies below this share of the terms it was computed from is taken for rounding.
+inline constexpr double kRounding = 1e-13;
+
+std::unique_ptr<Learner> MakeLearner(const Task& task);
+std::unique_ptr<Judge> MakeJudge(const v1::JobSpec& spec);
+
+}  // namespace gtv
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_GTV_GTV_H_

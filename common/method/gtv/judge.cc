@@ -1,0 +1,69 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "common/method/gtv/gtv.h"
+#include "common/method/lockstep.h"
+
+namespace netfed::gtv {
+namespace {
+
+// The objective's error goes with the square of the primal residual, so that may be this much
+// larger.
+constexpr double kPrimalAllowance = 100;
+
+// Steps stop adapting once the residuals have not halved while the round count grew tenfold.
+constexpr int64_t kPatience = 10;
+constexpr int64_t kEarliestStall = 200;
+
+// `error` as a share of `size`. A size may vanish (no edges, a perfect fit), so it is taken as at
+// least that at which an error of mere `rounding` meets the tolerance.
+double Relative(double error, double size, double rounding, double tolerance) {
+  return error / std::max({size, rounding / tolerance, std::numeric_limits<double>::min()});
+}
+
+class GtvJudge final : public Judge {
+ public:
+  explicit GtvJudge(v1::JobSpec spec) : spec_(std::move(spec)) {}
+
+  absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) override {
+    if (sums.size() != kSumCount || !AllFinite(sums)) {
+      return Fault("the sites' sums in round {} overflowed; change the label's unit", round);
+    }
+    const double tolerance = spec_.tolerance() > 0 ? spec_.tolerance() : 1e-6;
+    const double primal =
+        Relative(std::sqrt(sums[kImbalanceSquared]), std::sqrt(sums[kPullSquared]),
+                 kRounding * std::sqrt(sums[kSlopeSizeSquared]), kPrimalAllowance * tolerance);
+    const double dual =
+        Relative(sums[kEdgeGap], sums[kObjective], sums[kEdgeGapRounding], tolerance);
+    const double residual = std::max(primal / kPrimalAllowance, dual);
+    if (residual < best_residual_ / 2) {
+      best_residual_ = residual;
+      best_round_ = round;
+    }
+
+    Ruling ruling{.end = EndOfBatch(spec_, round, residual <= tolerance),
+                  .freeze_steps = round > kPatience * std::max(best_round_, kEarliestStall)};
+    ruling.check.set_objective(sums[kObjective]);
+    ruling.check.set_primal_residual(primal);
+    ruling.check.set_dual_residual(dual);
+    return ruling;
+  }
+
+  void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
+    if (sums.size() == 1 && std::isfinite(sums[0])) status.set_duality_gap(sums[0]);
+  }
+
+ private:
+  v1::JobSpec spec_;
+  double best_residual_ = std::numeric_limits<double>::infinity();
+  int64_t best_round_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Judge> MakeJudge(const v1::JobSpec& spec) {
+  return std::make_unique<GtvJudge>(spec);
+}
+
+}  // namespace netfed::gtv

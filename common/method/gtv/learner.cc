@@ -1,0 +1,214 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "common/method/gtv/edge_state.h"
+#include "common/method/gtv/gtv.h"
+#include "common/method/gtv/penalty.h"
+#include "common/method/lockstep.h"
+#include "common/model/local_losses.h"
+
+namespace netfed::gtv {
+namespace {
+
+constexpr double kOverRelaxation = 1.8;
+
+// With lambda 0 no edge has any effect, and each node is alone.
+Subgraph WithoutEdges(const Subgraph& graph) {
+  return {.nodes = graph.nodes, .components = graph.components};
+}
+
+// The primal-dual iteration. One round is
+//
+//   w+ = prox of tau L at w - tau D'u              (Speak, which publishes w+)
+//   u+ = prox of sigma f* at u + sigma D(2w+ - w)  (Listen, at both ends of each edge)
+//   (w, u) += relaxation * ((w+, u+) - (w, u))
+class GtvLearner final : public Learner {
+ public:
+  explicit GtvLearner(const Task& task)
+      : spec_(task.spec.gtv()),
+        last_round_(task.spec.max_rounds()),
+        edgeless_(spec_.lambda() == 0 ? WithoutEdges(task.graph) : Subgraph()),
+        graph_(spec_.lambda() == 0 ? edgeless_ : task.graph),
+        losses_(MakeLocalLosses(task.spec, task.rows, task.start.mean_rows())),
+        d_(losses_->dimension()),
+        trained_(InComponentWithRows(task)),
+        w_(graph_.slots(), d_),
+        w_next_(graph_.slots(), d_),
+        pull_(graph_.slots(), d_),
+        slopes_(graph_.own(), d_),
+        edges_(graph_.edges.size(), d_),
+        guard_(graph_),
+        scratch_(2, d_) {
+    if (spec_.steps() == v1::STEPS_ADAPTIVE) {
+      relaxation_ = kOverRelaxation;
+      adapter_.emplace(graph_, d_);
+    }
+    for (uint32_t node = 0; spec_.lambda() == 0 && node < graph_.own(); ++node) {
+      trained_[node] = task.rows.count(node) > 0;
+    }
+    SetPrimalSteps();
+  }
+
+  absl::Status Speak(std::span<v1::Parcel> to_peers) override {
+    guard_.Speak(IsCheckRound(round_, last_round_), edges_, to_peers);
+    ++round_;
+    slope_size_squared_ = 0;
+    const std::span<double> v = scratch_[0];
+    for (uint32_t node = 0; node < graph_.own(); ++node) {
+      const double tau = tau_[node];
+      for (size_t j = 0; j < d_; ++j) {
+        v[j] = std::isinf(tau) ? w_next_[node][j] : w_[node][j] - tau * pull_[node][j];
+      }
+      const double size = losses_->Prox(node, v, tau, w_next_[node], slopes_[node]);
+      slope_size_squared_ += size * size;
+      if (!std::isfinite(slope_size_squared_ + Dot(w_next_[node], w_next_[node]))) {
+        return Overflowed(graph_, node, round_);
+      }
+    }
+    Publish(graph_, w_next_, to_peers);
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::optional<Standing>> Listen(std::span<const v1::Parcel> from_peers) override {
+    for (size_t p = 0; p < graph_.peers.size(); ++p) {
+      RETURN_IF_ERROR(Absorb(graph_.peers[p], from_peers[p], w_next_));
+    }
+    ASSIGN_OR_RETURN(const bool repaired, guard_.Listen(from_peers, edges_));
+    std::optional<Standing> standing;
+    if (IsCheckRound(round_, last_round_)) {
+      ASSIGN_OR_RETURN(standing, Measure());
+    }
+    Relax();
+    const bool adapted = adapter_ && adapter_->AfterRound(round_, w_, edges_);
+    if (adapted || repaired) SetPrimalSteps();
+    return standing;
+  }
+
+  void Obey(const v1::Verdict& verdict) override {
+    if (verdict.freeze_steps()) adapter_.reset();
+  }
+
+ private:
+  Penalty PenaltyOf(size_t e) const {
+    const double strength = spec_.lambda() * graph_.edges[e].weight;
+    return {spec_.penalty(), std::max(strength, std::numeric_limits<double>::min())};
+  }
+
+  // tau_i = 1 / (2 sum sigma_e), which is infinite at a node with no edges.
+  void SetPrimalSteps() {
+    tau_.assign(graph_.slots(), 0);
+    for (size_t e = 0; e < graph_.edges.size(); ++e) {
+      tau_[graph_.edges[e].head] += edges_.sigma[e];
+      tau_[graph_.edges[e].tail] += edges_.sigma[e];
+    }
+    for (double& tau : tau_)
+      tau = tau > 0 ? 1 / (2 * tau) : std::numeric_limits<double>::infinity();
+  }
+
+  // Returns u+ of one edge, in scratch space.
+  std::span<const double> NextDual(size_t e) {
+    const uint32_t head = graph_.edges[e].head;
+    const uint32_t tail = graph_.edges[e].tail;
+    const double sigma = edges_.sigma[e];
+    const std::span<double> next = scratch_[0];
+    for (size_t j = 0; j < d_; ++j) {
+      const double ahead = 2 * (w_next_[head][j] - w_next_[tail][j]) - (w_[head][j] - w_[tail][j]);
+      next[j] = edges_.u[e][j] + sigma * ahead;
+    }
+    PenaltyOf(e).DualProx(sigma, next);
+    return next;
+  }
+
+  void AddPull(size_t e, std::span<const double> u, VectorArray& pull) const {
+    const std::span<double> head = pull[graph_.edges[e].head];
+    const std::span<double> tail = pull[graph_.edges[e].tail];
+    for (size_t j = 0; j < d_; ++j) {
+      head[j] += u[j];
+      tail[j] -= u[j];
+    }
+  }
+
+  void MoveTowards(std::span<const double> next, std::span<double> now) const {
+    for (size_t j = 0; j < now.size(); ++j) now[j] += relaxation_ * (next[j] - now[j]);
+  }
+
+  void Relax() {
+    std::ranges::fill(pull_.values(), 0);
+    for (size_t e = 0; e < graph_.edges.size(); ++e) {
+      MoveTowards(NextDual(e), edges_.u[e]);
+      AddPull(e, edges_.u[e], pull_);
+    }
+    MoveTowards(w_next_.values(), w_.values());
+  }
+
+  // Takes the sums at (w+, u+). An edge between sites is counted where its head is.
+  absl::StatusOr<Standing> Measure() {
+    std::vector<double> sums(kSumCount);
+    VectorArray pull(graph_.slots(), d_);
+    const std::span<double> difference = scratch_[1];
+    for (size_t e = 0; e < graph_.edges.size(); ++e) {
+      const std::span<const double> u = NextDual(e);
+      AddPull(e, u, pull);
+      if (!graph_.IsOwn(graph_.edges[e].head)) continue;
+      const std::span<const double> head = w_next_[graph_.edges[e].head];
+      std::ranges::transform(head, w_next_[graph_.edges[e].tail], difference.begin(), std::minus());
+      const Penalty penalty = PenaltyOf(e);
+      sums[kObjective] += penalty.Value(difference);
+      sums[kEdgeGap] += penalty.Gap(difference, u);
+      sums[kEdgeGapRounding] +=
+          penalty.GapFrom(kRounding * std::sqrt(Dot(head, head)), edges_.sigma[e]);
+      if (!AllFinite(sums)) return Overflowed(graph_, graph_.edges[e].head, round_);
+    }
+    for (uint32_t node = 0; node < graph_.own(); ++node) {
+      std::ranges::transform(slopes_[node], pull[node], difference.begin(), std::plus());
+      sums[kObjective] += losses_->Value(node, w_next_[node]);
+      sums[kImbalanceSquared] += Dot(difference, difference);
+      sums[kPullSquared] += Dot(pull[node], pull[node]);
+      if (!AllFinite(sums)) return Overflowed(graph_, node, round_);
+    }
+    sums[kSlopeSizeSquared] = slope_size_squared_;
+    return Standing{.round = round_,
+                    .sums = sums,
+                    .is_last = round_ == last_round_,
+                    .conclude = [this, w = w_next_.First(graph_.own()), pull = std::move(pull),
+                                 gap = sums[kEdgeGap]] { return Conclude(w, pull, gap); }};
+  }
+
+  // The one closing sum is the duality gap: the edges' gaps plus the nodes' slacks.
+  Outcome Conclude(const VectorArray& w, const VectorArray& pull, double gap) const {
+    for (uint32_t node = 0; node < graph_.own() && std::isfinite(gap); ++node) {
+      gap += losses_->Slack(node, w[node], pull[node]);
+    }
+    return {.weights = w.values(), .trained = trained_, .sums = {gap}};
+  }
+
+  v1::Gtv spec_;
+  int64_t last_round_;
+  Subgraph edgeless_;
+  const Subgraph& graph_;
+  std::unique_ptr<LocalLosses> losses_;
+  size_t d_;
+  std::vector<bool> trained_;
+  double relaxation_ = 1;
+
+  int64_t round_ = 0;
+  VectorArray w_;
+  VectorArray w_next_;
+  VectorArray pull_;  // D'u. It is whole only at own nodes, as is tau_.
+  VectorArray slopes_;
+  double slope_size_squared_ = 0;
+  std::vector<double> tau_;
+  EdgeState edges_;
+  std::optional<StepAdapter> adapter_;
+  DriftGuard guard_;
+  VectorArray scratch_;
+};
+
+}  // namespace
+
+std::unique_ptr<Learner> MakeLearner(const Task& task) {
+  return std::make_unique<GtvLearner>(task);
+}
+
+}  // namespace netfed::gtv

@@ -1,0 +1,32 @@
+#include "common/model/dense.h"
+
+#include <Eigen/QR>
+#include <Eigen/SVD>
+#include <algorithm>
+#include <limits>
+
+namespace netfed {
+
+Spectrum SpectrumOfGram(const Matrix& factor) {
+  const Eigen::Index d = factor.cols();
+  if (!factor.allFinite()) {
+    return {Vector::Constant(1, std::numeric_limits<double>::quiet_NaN()), Matrix::Identity(d, 1)};
+  }
+  // The triangle of a QR decomposition has the same Gram matrix, and is square.
+  const Eigen::Index rows = std::min(factor.rows(), d);
+  Matrix square = Matrix::Zero(d, d);
+  square.topRows(rows) = Eigen::HouseholderQR<Matrix>(factor).matrixQR().topRows(rows);
+  square.triangularView<Eigen::StrictlyLower>().setZero();
+  const Eigen::JacobiSVD<Matrix, Eigen::NoQRPreconditioner> svd(square, Eigen::ComputeFullV);
+  const Vector& singular = svd.singularValues();
+  const Eigen::Index rank = (singular.array() > 1e-13 * singular[0]).count();
+  return {singular.head(rank).cwiseAbs2(), svd.matrixV().leftCols(rank)};
+}
+
+Matrix OrthonormalBasis(const Matrix& columns) {
+  Matrix basis = Matrix::Identity(columns.rows(), columns.cols());
+  basis.applyOnTheLeft(Eigen::HouseholderQR<Matrix>(columns).householderQ());
+  return basis;
+}
+
+}  // namespace netfed

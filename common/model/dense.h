@@ -1,0 +1,37 @@
+#ifndef NETFED_COMMON_MODEL_DENSE_H_
+#define NETFED_COMMON_MODEL_DENSE_H_
+
+#include <Eigen/Core>
+#include <span>
+
+// Dense linear algebra. Eigen's spectral decompositions are slow to compile, so dense.cc alone
+// does.
+
+namespace netfed {
+
+using Vector = Eigen::VectorXd;
+using Matrix = Eigen::MatrixXd;
+using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+inline Eigen::Map<const Vector> AsVector(std::span<const double> values) {
+  return {values.data(), std::ssize(values)};
+}
+inline Eigen::Map<Vector> AsVector(std::span<double> values) {
+  return {values.data(), std::ssize(values)};
+}
+
+// The positive eigenvalues of a symmetric matrix, largest first, and their eigenvectors as columns.
+struct Spectrum {
+  Vector values;
+  Matrix vectors;
+};
+
+// The spectrum of F'F, found from F. Eigenvalues that are only rounding are left out.
+Spectrum SpectrumOfGram(const Matrix& factor);
+
+// As many orthonormal columns as `columns` has, which span at least what they span.
+Matrix OrthonormalBasis(const Matrix& columns);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_MODEL_DENSE_H_

@@ -1,0 +1,43 @@
+netfed_library(netfed_base
+  SOURCES base/file.cc base/log.cc base/status.cc base/text.cc
+  PUBLIC absl::status absl::statusor fmt::fmt Threads::Threads
+  PRIVATE spdlog::spdlog ${UTF8PROC_LIBRARY})
+
+netfed_library(netfed_table
+  SOURCES table/csv_writer.cc table/dataset.cc table/example_reader.cc table/number.cc
+          table/record.cc table/record_reader.cc table/table_reader.cc table/text_source.cc
+  PUBLIC netfed_base
+  PRIVATE absl::flat_hash_map FastFloat::fast_float ZLIB::ZLIB)
+
+netfed_library(netfed_graph
+  SOURCES graph/edge_list.cc graph/graph.cc graph/graph_builder.cc graph/graph_proto.cc
+          graph/partition.cc graph/subgraph.cc
+  PUBLIC netfed_table netfed_proto absl::flat_hash_map
+  PRIVATE ${METIS_LIBRARY})
+
+netfed_library(netfed_model
+  SOURCES model/dense.cc model/exact_sum.cc model/least_squares.cc model/local_losses.cc
+          model/loss.cc model/newton.cc model/rows.cc model/scaling.cc
+  PUBLIC netfed_table netfed_proto Eigen3::Eigen)
+
+netfed_library(netfed_method
+  SOURCES method/lockstep.cc method/method.cc
+          method/gtv/edge_state.cc method/gtv/gtv.cc method/gtv/judge.cc method/gtv/learner.cc
+  PUBLIC netfed_graph netfed_model)
+
+netfed_library(netfed_job
+  SOURCES job/job_file.cc job/spec.cc
+  PUBLIC netfed_method
+  PRIVATE absl::time yaml-cpp)
+
+netfed_library(netfed_rpc
+  SOURCES rpc/address.cc rpc/redialer.cc rpc/transport.cc
+  PUBLIC netfed_base netfed_services
+  PRIVATE gRPC::grpc++_reflection)
+
+netfed_library(netfed_cli
+  SOURCES cli/command_line.cc cli/daemon.cc cli/shared_flags.cc
+  PUBLIC netfed_rpc netfed_table
+  PRIVATE CLI11::CLI11)
+set_source_files_properties(cli/command_line.cc
+  PROPERTIES COMPILE_DEFINITIONS NETFED_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,160 @@
+#include "common/cli/command_line.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cstdio>
+#include <type_traits>
+
+#include "common/base/text.h"
+
+namespace netfed {
+namespace {
+
+ExitCode ExitCodeOf(const absl::Status& status) {
+  switch (status.code()) {
+    case absl::StatusCode::kInvalidArgument:
+    case absl::StatusCode::kNotFound:
+    case absl::StatusCode::kFailedPrecondition:
+    case absl::StatusCode::kPermissionDenied:
+    case absl::StatusCode::kUnauthenticated:
+    case absl::StatusCode::kResourceExhausted:
+      return kExitBadInput;
+    case absl::StatusCode::kUnavailable:
+    case absl::StatusCode::kDeadlineExceeded:
+      return kExitUnreachable;
+    default:
+      return kExitFailed;
+  }
+}
+
+// A mistyped flag also leaves a required one missing, and is the more useful of the two to name.
+std::string UsageError(const CLI::App& program, const CLI::ParseError& error) {
+  const CLI::App* command = &program;
+  std::string path = program.get_name();
+  while (!command->get_subcommands().empty()) {
+    command = command->get_subcommands().front();
+    path += " " + command->get_name();
+  }
+  std::string problem = error.what();
+  if (const std::vector<std::string> extra = program.remaining(true); !extra.empty()) {
+    const bool is_flag = extra[0].starts_with('-');
+    std::vector<std::string> known;
+    for (const CLI::Option* option : command->get_options()) {
+      if (is_flag && option->nonpositional()) known.push_back(option->get_name());
+    }
+    for (const CLI::App* inner : command->get_subcommands({})) {
+      if (!is_flag) known.push_back(inner->get_name());
+    }
+    problem = "unexpected argument " + Quoted(extra[0]);
+    if (!known.empty() && IsNearMiss(extra[0], Nearest(extra[0], known))) {
+      return fmt::format("{}; did you mean {}?", problem, Nearest(extra[0], known));
+    }
+  }
+  return fmt::format("{}; see `{} --help`", problem, path);
+}
+
+}  // namespace
+
+Flag& Flag::Required() {
+  option_->required()->default_str("");
+  return *this;
+}
+
+Flag& Flag::FromEnvironment() {
+  std::string name = "NETFED_" + option_->get_lnames().front();
+  std::ranges::transform(name, name.begin(),
+                         [](char c) { return c == '-' ? '_' : std::toupper(c); });
+  option_->envname(name);
+  return *this;
+}
+
+Flag& Flag::OneOf(const std::vector<std::string>& choices) {
+  option_->check(CLI::IsMember(choices).description(""));
+  return *this;
+}
+
+Flag& Flag::Between(double least, double most) {
+  option_->check([=](const std::string& text) {
+    char* end = nullptr;
+    const double value = std::strtod(text.c_str(), &end);
+    if (*end == '\0' && value >= least && value <= most) return std::string();
+    return fmt::format("must be a number from {} to {}, not {}", least, most, Quoted(text));
+  });
+  return *this;
+}
+
+Flag& Flag::OneEachTime() {
+  option_->allow_extra_args(false);
+  return *this;
+}
+
+template <typename T>
+Flag Command::Option(const std::string& name, T& target, const std::string& shown_as,
+                     const std::string& help) {
+  CLI::Option* option = app_->add_option(name, target, help)->type_name(shown_as);
+  if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
+    option->default_str(fmt::format("{}", target));
+  }
+  return Flag(option);
+}
+
+using Text = const std::string&;
+template Flag Command::Option(Text, std::string&, Text, Text);
+template Flag Command::Option(Text, int64_t&, Text, Text);
+template Flag Command::Option(Text, double&, Text, Text);
+template Flag Command::Option(Text, std::optional<double>&, Text, Text);
+template Flag Command::Option(Text, std::optional<bool>&, Text, Text);
+template Flag Command::Option(Text, std::vector<std::string>&, Text, Text);
+
+Flag Command::Switch(const std::string& name, bool& target, const std::string& help) {
+  return Flag(app_->add_flag(name, target, help));
+}
+
+Command Command::Subcommand(const std::string& name, const std::string& description) {
+  app_->require_subcommand(1);
+  return {app_->add_subcommand(name, description)->footer(""), chosen_};
+}
+
+void Command::Footer(const std::string& text) { app_->footer(text); }
+
+void Command::OnRun(Action action) {
+  app_->callback([chosen = chosen_, action = std::move(action)] { *chosen = action; });
+}
+
+int RunProgram(int argc, char** argv, const std::string& name, const std::string& description,
+               const std::function<void(Command)>& define) {
+  absl::Status failure;
+  try {
+    CLI::App program(description, name);
+    program.set_version_flag("--version", fmt::format("{} {}", name, Version()),
+                             "Print the version and exit");
+    program.get_formatter()->column_width(34);
+    program.get_formatter()->label("REQUIRED", "(required)");
+    program.get_formatter()->label("SUBCOMMAND", "COMMAND");
+    program.group("Commands");
+    Command::Action action;
+    define(Command(&program, &action));
+    try {
+      program.parse(argc, argv);
+      const absl::StatusOr<ExitCode> result = action();
+      if (std::fflush(stdout) != 0) return kExitFailed;
+      if (result.ok()) return *result;
+      failure = result.status();
+    } catch (const CLI::Success& request) {
+      return program.exit(request);
+    } catch (const CLI::ParseError& error) {
+      if (argc == 1) std::fputs(program.help().c_str(), stderr);
+      failure = BadInput("{}", UsageError(program, error));
+    }
+  } catch (const std::bad_alloc&) {
+    failure = Fault("out of memory");
+  } catch (const std::exception& error) {
+    failure = Fault("{}", error.what());
+  }
+  std::fputs(fmt::format("{}: {}\n", name, Printable(OwnerMessage(failure))).c_str(), stderr);
+  return ExitCodeOf(failure);
+}
+
+const char* Version() { return NETFED_VERSION; }
+
+}  // namespace netfed

@@ -1,0 +1,73 @@
+#include "common/cli/daemon.h"
+
+#include <malloc.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+
+#include "common/base/log.h"
+
+namespace netfed {
+namespace {
+
+constexpr unsigned kGraceSeconds = 4;
+
+sigset_t StopSignals() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  return signals;
+}
+
+}  // namespace
+
+void Daemon::AddFlagsTo(Command& command) {
+  command.Option("--state", state_folder_, "DIR", "The folder that holds this daemon's state")
+      .FromEnvironment();
+  command.Switch("--ephemeral", ephemeral_, "Keep state in memory only, instead of --state")
+      .FromEnvironment();
+  security_flags_.AddTo(command);
+  command.Option("--log-level", log_level_, "LEVEL", "What to log: info, warning, error or off")
+      .OneOf({"info", "warning", "error", "off"})
+      .FromEnvironment();
+}
+
+absl::Status Daemon::Begin(const std::string& log_name) {
+  if (ephemeral_ != state_folder_.empty()) {
+    return BadInput("give either --state DIR, or --ephemeral to keep nothing on disk");
+  }
+  const sigset_t signals = StopSignals();
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::signal(SIGPIPE, SIG_IGN);
+  // Large messages are then served from the heap, instead of being mapped afresh every round.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  StartLog(log_name, log_level_);
+
+  ASSIGN_OR_RETURN(security_, security_flags_.Load());
+  if (!ephemeral_) {
+    ASSIGN_OR_RETURN(lock_, LockStateFolder(state_folder_));
+  }
+  return absl::OkStatus();
+}
+
+void Daemon::Announce(const std::string& news) {
+  Log(LogLevel::kInfo, news);
+  if (isatty(STDOUT_FILENO) != 0) return;
+  std::puts(news.c_str());
+  std::fflush(stdout);
+}
+
+void Daemon::WaitUntilStopped() {
+  const sigset_t signals = StopSignals();
+  int signal = 0;
+  sigwait(&signals, &signal);
+  LogInfo("stopping");
+  // Nothing stored is ever half-written, so a job that is slow to notice need not be waited for.
+  std::signal(SIGALRM, [](int) { _exit(0); });
+  alarm(kGraceSeconds);
+}
+
+}  // namespace netfed

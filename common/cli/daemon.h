@@ -1,0 +1,40 @@
+#ifndef NETFED_COMMON_CLI_DAEMON_H_
+#define NETFED_COMMON_CLI_DAEMON_H_
+
+#include <string>
+
+#include "common/base/file.h"
+#include "common/cli/shared_flags.h"
+
+namespace netfed {
+
+// What the two daemons' processes have in common.
+class Daemon {
+ public:
+  void AddFlagsTo(Command& command);
+
+  // Checks the flags, locks the state folder and starts the log. Call it before any thread starts.
+  absl::Status Begin(const std::string& log_name);
+
+  // Empty if nothing is to be kept on disk.
+  const std::string& state_folder() const { return state_folder_; }
+  const Security& security() const { return security_; }
+
+  // Logs `news` and prints it on stdout, where a script that started the daemon can wait for it.
+  static void Announce(const std::string& news);
+
+  // Returns on SIGINT or SIGTERM. The process then has 4 s to end by itself.
+  static void WaitUntilStopped();
+
+ private:
+  std::string state_folder_;
+  bool ephemeral_ = false;
+  std::string log_level_ = "info";
+  SecurityFlags security_flags_;
+  Security security_;
+  Descriptor lock_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_CLI_DAEMON_H_

@@ -1,0 +1,35 @@
+#ifndef NETFED_COMMON_CLI_SHARED_FLAGS_H_
+#define NETFED_COMMON_CLI_SHARED_FLAGS_H_
+
+#include <string>
+
+#include "common/cli/command_line.h"
+#include "common/rpc/security.h"
+#include "common/table/dataset.h"
+
+namespace netfed {
+
+// How to read an owner's tables.
+class TableFlags {
+ public:
+  void AddTo(Command& command);
+  Dataset DatasetAt(const std::string& path) const;
+
+ private:
+  std::string node_column_ = "node";
+  std::string decimal_ = "auto";
+};
+
+// How to protect connections.
+class SecurityFlags {
+ public:
+  void AddTo(Command& command);
+  absl::StatusOr<Security> Load() const;
+
+ private:
+  bool insecure_ = false;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_CLI_SHARED_FLAGS_H_

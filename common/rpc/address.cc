@@ -1,0 +1,81 @@
+#include "common/rpc/address.h"
+
+#include <netdb.h>
+#include <sys/socket.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cerrno>
+#include <charconv>
+#include <memory>
+
+#include "common/base/file.h"
+#include "common/base/text.h"
+
+namespace netfed {
+namespace {
+
+bool IsHost(std::string_view host) {
+  const bool bracketed = host.size() > 2 && host.front() == '[' && host.back() == ']';
+  if (bracketed) host = host.substr(1, host.size() - 2);
+  return host.size() <= 255 && std::ranges::all_of(host, [&](unsigned char c) {
+           return std::isalnum(c) != 0 || c == '.' || c == '-' || c == '_' ||
+                  (bracketed && c == ':');
+         });
+}
+
+}  // namespace
+
+absl::StatusOr<Address> Address::Parse(std::string_view text) {
+  const size_t colon = text.rfind(':');
+  if (colon != std::string_view::npos && IsHost(text.substr(0, colon))) {
+    Address address{.host = colon == 0 ? "0.0.0.0" : std::string(text.substr(0, colon))};
+    const char* end = text.data() + text.size();
+    const auto parsed = std::from_chars(text.data() + colon + 1, end, address.port);
+    if (parsed.ec == std::errc() && parsed.ptr == end && address.port >= 0 &&
+        address.port < 65536) {
+      return address;
+    }
+  }
+  return BadInput("{} is not an address; write HOST:PORT, as in 127.0.0.1:7400", Quoted(text));
+}
+
+absl::StatusOr<Address> ParseAddressFlag(std::string_view flag, std::string_view text) {
+  auto address = Address::Parse(text);
+  if (!address.ok()) return At(flag, address.status());
+  return address;
+}
+
+absl::Status CheckCanListen(const Address& address) {
+  const std::string& host = address.host;
+  const std::string bare = host.starts_with('[') ? host.substr(1, host.size() - 2) : host;
+  const addrinfo wanted = {.ai_socktype = SOCK_STREAM};
+  addrinfo* first = nullptr;
+  const int error =
+      getaddrinfo(bare.c_str(), std::to_string(address.port).c_str(), &wanted, &first);
+  if (error != 0)
+    return BadInput("cannot listen on {}: {}", address.ToString(), gai_strerror(error));
+  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(first, freeaddrinfo);
+
+  bool any_works = false;
+  std::string reason;
+  for (const addrinfo* at = first; at != nullptr; at = at->ai_next) {
+    const Descriptor probe(socket(at->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const int yes = 1;
+    if (probe.valid() && setsockopt(probe.get(), SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) == 0 &&
+        bind(probe.get(), at->ai_addr, at->ai_addrlen) == 0) {
+      any_works = true;
+    } else if (errno == EADDRINUSE) {
+      return BadInput(
+          "cannot listen on {}: the port is in use; stop what holds it, or give "
+          "--listen another",
+          address.ToString());
+    } else {
+      reason = ErrnoText();
+    }
+  }
+  if (any_works) return absl::OkStatus();
+  return BadInput("cannot listen on {}: {}; check --listen", address.ToString(), reason);
+}
+
+}  // namespace netfed

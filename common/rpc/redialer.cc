@@ -1,0 +1,48 @@
+#include "common/rpc/redialer.h"
+
+#include <grpcpp/client_context.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <mutex>
+#include <random>
+
+#include "common/base/log.h"
+
+namespace netfed {
+namespace {
+
+constexpr int kFirstPauseMs = 100;
+constexpr int kLongestPauseMs = 400;
+
+void KeepDialing(const std::stop_token& stop, const std::string& target,
+                 const Redialer::Call& call) {
+  std::minstd_rand jitter(std::random_device{}());
+  absl::Status logged;
+  int pause_ms = 0;
+  do {
+    grpc::ClientContext context;
+    const std::stop_callback cancel(stop, [&] { context.TryCancel(); });
+    const absl::Status status = call(context, stop);
+    if (!status.ok() && status != logged && !stop.stop_requested()) {
+      LogWarning("cannot reach {}, and will keep trying: {}", target, PublicMessage(status));
+    }
+    logged = status;
+    pause_ms =
+        status.ok() ? kFirstPauseMs : std::clamp(2 * pause_ms, kFirstPauseMs, kLongestPauseMs);
+  } while (Pause(stop, std::chrono::milliseconds(pause_ms + jitter() % kFirstPauseMs)));
+}
+
+}  // namespace
+
+Redialer::Redialer(std::string target, Call call)
+    : thread_(KeepDialing, std::move(target), std::move(call)) {}
+
+bool Pause(const std::stop_token& stop, std::chrono::milliseconds duration) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any().wait_for(lock, stop, duration, [] { return false; });
+  return !stop.stop_requested();
+}
+
+}  // namespace netfed

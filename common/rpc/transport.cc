@@ -1,0 +1,117 @@
+#include "common/rpc/transport.h"
+
+#include <absl/strings/str_replace.h>
+#include <grpc/support/log.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/server_builder.h>
+
+#include <array>
+#include <chrono>
+#include <cstdlib>
+#include <mutex>
+
+#include "common/base/text.h"
+
+namespace netfed {
+namespace {
+
+struct Setting {
+  const char* name;
+  int value;
+};
+
+// With these, either end notices within 9 s that the other is frozen or cut off.
+constexpr std::array<Setting, 4> kKeepalive = {{{GRPC_ARG_KEEPALIVE_TIME_MS, 5000},
+                                                {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 4000},
+                                                {GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1},
+                                                {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0}}};
+
+constexpr std::array<Setting, 6> kChannelSettings = {{
+    // Else an http_proxy variable reroutes even loopback.
+    {GRPC_ARG_ENABLE_HTTP_PROXY, 0},
+    // A new channel then makes a new attempt, whatever became of earlier ones.
+    {GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1},
+    {GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100},
+    {GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 500},
+    // Despite its name, the time allowed for one attempt to connect.
+    {GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 5000},
+    // Retries would keep a copy of what a stream has sent.
+    {GRPC_ARG_ENABLE_RETRIES, 0},
+}};
+
+constexpr std::array<Setting, 2> kServerSettings = {{
+    // Else two servers share a port silently.
+    {GRPC_ARG_ALLOW_REUSEPORT, 0},
+    // Else the server hangs up on the clients' keepalive pings.
+    {GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 2000},
+}};
+
+void SetUpGrpc() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    // What gRPC would log, netfed reports in its own words.
+    if (secure_getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+    // Never undone: gRPC would else shut down and start again between two channels.
+    grpc_init();
+  });
+}
+
+}  // namespace
+
+std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& /*security*/) {
+  SetUpGrpc();
+  grpc::ChannelArguments arguments;
+  for (const auto& [name, value] : kKeepalive) arguments.SetInt(name, value);
+  for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
+  return grpc::CreateCustomChannel("dns:///" + address.ToString(),
+                                   grpc::InsecureChannelCredentials(), arguments);
+}
+
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(const Address& address,
+                                                      const Security& /*security*/,
+                                                      const std::vector<grpc::Service*>& services) {
+  RETURN_IF_ERROR(CheckCanListen(address));
+  SetUpGrpc();
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  grpc::ServerBuilder builder;
+  for (const auto& [name, value] : kKeepalive) builder.AddChannelArgument(name, value);
+  for (const auto& [name, value] : kServerSettings) builder.AddChannelArgument(name, value);
+  for (grpc::Service* service : services) builder.RegisterService(service);
+
+  std::unique_ptr<Server> server(new Server);
+  server->address_ = address;
+  builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(),
+                           &server->address_.port);
+  server->server_ = builder.BuildAndStart();
+  if (server->server_ == nullptr) {
+    return BadInput("cannot listen on {}; is the port in use?", address.ToString());
+  }
+  return server;
+}
+
+Server::~Server() {
+  if (server_ != nullptr) server_->Shutdown(std::chrono::system_clock::now());
+}
+
+std::string CallerHost(const grpc::ServerContext& context) {
+  // A caller is written "ipv4:1.2.3.4:5" or "ipv6:%5B::1%5D:5".
+  const std::string caller = absl::StrReplaceAll(context.peer(), {{"%5B", "["}, {"%5D", "]"}});
+  const size_t begin = caller.find(':') + 1;
+  return caller.substr(begin, caller.rfind(':') - begin);
+}
+
+grpc::Status ToGrpc(const absl::Status& status) {
+  // The message travels in a header, escaped, and all headers together may take 8 KiB.
+  constexpr size_t kMostBytes = 2000;
+  return {static_cast<grpc::StatusCode>(status.code()),
+          Printable(PublicMessage(status).substr(0, kMostBytes))};
+}
+
+absl::Status FromGrpc(const grpc::Status& status) {
+  return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
+}
+
+}  // namespace netfed

@@ -1,0 +1,48 @@
+#ifndef NETFED_COMMON_RPC_TRANSPORT_H_
+#define NETFED_COMMON_RPC_TRANSPORT_H_
+
+#include <grpcpp/channel.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_context.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/rpc/address.h"
+#include "common/rpc/security.h"
+
+// Channels and servers. Every gRPC option is set here.
+
+namespace netfed {
+
+std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security);
+
+// Serves until destroyed, with health checks and reflection. Calls under way are then cancelled.
+class Server {
+ public:
+  static absl::StatusOr<std::unique_ptr<Server>> Start(const Address& address,
+                                                       const Security& security,
+                                                       const std::vector<grpc::Service*>& services);
+  ~Server();
+
+  // With the port that the system chose, if 0 was asked for.
+  const Address& address() const { return address_; }
+
+ private:
+  Server() = default;
+
+  std::unique_ptr<grpc::Server> server_;
+  Address address_;
+};
+
+// The host that a call comes from.
+std::string CallerHost(const grpc::ServerContext& context);
+
+grpc::Status ToGrpc(const absl::Status& status);
+absl::Status FromGrpc(const grpc::Status& status);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_RPC_TRANSPORT_H_

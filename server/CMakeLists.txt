@@ -1,0 +1,2 @@
+add_subdirectory(node)
+add_subdirectory(registry)

@@ -1,0 +1,38 @@
+#ifndef NETFED_SERVER_NODE_JOB_PORT_H_
+#define NETFED_SERVER_NODE_JOB_PORT_H_
+
+#include <memory>
+#include <string>
+
+#include "common/base/status.h"
+#include "netfed/v1/peer.pb.h"
+#include "netfed/v1/site.pb.h"
+
+namespace netfed {
+
+// One epoch of one job.
+struct JobKey {
+  std::string job_id;
+  int64_t epoch = 0;
+};
+
+// The world outside, as a job at a site sees it. No call waits for the network.
+class JobPort {
+ public:
+  virtual ~JobPort() = default;
+
+  // Adds the job's key to the message, and sends it.
+  virtual void ToRegistry(v1::SiteMessage message) = 0;
+
+  // Asks for a stream to a peer, for as long as the job lasts. `address` may be empty.
+  virtual void Connect(const std::string& site, const std::string& address) = 0;
+
+  // The message is lost if the stream is down. The job is told whenever one comes up.
+  virtual void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) = 0;
+
+  virtual absl::Status SaveModels(const v1::Models& models) = 0;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_NODE_JOB_PORT_H_

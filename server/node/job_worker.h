@@ -1,0 +1,62 @@
+#ifndef NETFED_SERVER_NODE_JOB_WORKER_H_
+#define NETFED_SERVER_NODE_JOB_WORKER_H_
+
+#include <atomic>
+#include <functional>
+#include <map>
+#include <thread>
+#include <vector>
+
+#include "common/base/mailbox.h"
+#include "server/node/job_run.h"
+#include "server/node/model_store.h"
+#include "server/node/network.h"
+
+namespace netfed {
+
+// What all of a site's jobs share.
+struct SiteResources {
+  const Datasets& datasets;
+  ModelStore& models;
+  Network& network;
+};
+
+// Gives a JobRun a thread, and a port onto the real network and disk.
+class JobWorker final : private JobPort {
+ public:
+  using Event = std::function<void(JobRun&)>;
+
+  JobWorker(JobKey key, SiteResources resources);
+  ~JobWorker() override { Stop(); }
+
+  int64_t epoch() const { return key_.epoch; }
+
+  // Has the job's thread carry out the event.
+  void Post(Event event) { events_.Push(std::move(event)); }
+
+  // Asks the thread to end after its present step.
+  void Stop() { events_.Close(); }
+  bool stopped() const { return stopped_; }
+
+ private:
+  void Work();
+  void Serve(JobRun& run);
+  void ReportUnreachablePeers();
+
+  void ToRegistry(v1::SiteMessage message) override;
+  void Connect(const std::string& site, const std::string& address) override;
+  void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) override;
+  absl::Status SaveModels(const v1::Models& models) override;
+
+  JobKey key_;
+  SiteResources resources_;
+  Mailbox<Event> events_;
+  std::map<std::string, std::shared_ptr<void>> peers_;
+  std::vector<std::string> unreachable_;
+  std::atomic<bool> stopped_ = false;
+  std::jthread thread_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_NODE_JOB_WORKER_H_

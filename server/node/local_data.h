@@ -1,0 +1,40 @@
+#ifndef NETFED_SERVER_NODE_LOCAL_DATA_H_
+#define NETFED_SERVER_NODE_LOCAL_DATA_H_
+
+#include <optional>
+
+#include "common/graph/subgraph.h"
+#include "common/method/method.h"
+#include "common/model/scaling.h"
+#include "common/table/example_reader.h"
+
+namespace netfed {
+
+// A job's view of a site's dataset. Each step gives all that the registry is told of it.
+class LocalData {
+ public:
+  LocalData(Dataset dataset, const v1::JobSpec& spec);
+
+  absl::StatusOr<v1::Inventory> Survey();
+
+  // Reads the rows of the graph's own nodes, with the features in the given order.
+  absl::StatusOr<v1::Prepared> Load(const Subgraph& graph, std::vector<std::string> features);
+
+  // Puts the loaded rows in the units that all sites share.
+  absl::StatusOr<const Rows*> Standardize(const v1::Start& start);
+
+  // Names a result's weights, and puts them back in the data's units.
+  absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, Outcome outcome) const;
+
+ private:
+  Dataset dataset_;
+  const v1::JobSpec& spec_;
+  Selection selection_;
+  Contents contents_;
+  std::optional<Rows> rows_;
+  Scaling scaling_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_NODE_LOCAL_DATA_H_

@@ -1,0 +1,88 @@
+#include "common/base/text.h"
+#include "server/node/node_daemon.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  std::string site;
+  std::string registry;
+  std::string listen;
+  std::string advertise;
+  std::vector<std::string> datasets;
+  TableFlags tables;
+  Daemon daemon;
+};
+
+absl::StatusOr<Datasets> ParseDatasets(const Flags& flags) {
+  Datasets datasets;
+  for (const std::string& text : flags.datasets) {
+    const size_t equals = text.find('=');
+    const bool named = equals != std::string::npos;
+    const std::string name = named ? CanonicalName(text.substr(0, equals)) : "default";
+    RETURN_IF_ERROR(CheckName("--dataset: a dataset", name));
+    Dataset dataset = flags.tables.DatasetAt(named ? text.substr(equals + 1) : text);
+    RETURN_IF_ERROR(At("--dataset", ListFiles(dataset).status()));
+    dataset.hide_folders = true;
+    if (!datasets.emplace(name, dataset).second) {
+      return BadInput("--dataset: {} is given twice; write each as NAME=PATH", Quoted(name));
+    }
+  }
+  return datasets;
+}
+
+absl::StatusOr<ExitCode> Run(Flags& flags) {
+  NodeConfig config{.site = CanonicalName(flags.site)};
+  RETURN_IF_ERROR(CheckName("--site: a site", config.site));
+  ASSIGN_OR_RETURN(config.registry, ParseAddressFlag("--registry", flags.registry));
+  if (!flags.listen.empty()) {
+    ASSIGN_OR_RETURN(config.listen, ParseAddressFlag("--listen", flags.listen));
+  }
+  if (!flags.advertise.empty()) {
+    if (flags.listen.empty()) return BadInput("--advertise needs a port to lead to; give --listen");
+    ASSIGN_OR_RETURN(config.advertise, ParseAddressFlag("--advertise", flags.advertise));
+  }
+  ASSIGN_OR_RETURN(config.datasets, ParseDatasets(flags));
+  RETURN_IF_ERROR(flags.daemon.Begin("site " + config.site));
+  RETURN_IF_ERROR(RunNode(config, flags.daemon));
+  return kExitDone;
+}
+
+void Define(Command program) {
+  const auto flags = std::make_shared<Flags>();
+  program.Option("--site", flags->site, "NAME", "This site's name, unique in the federation")
+      .Required()
+      .FromEnvironment();
+  program.Option("--registry", flags->registry, "HOST:PORT", "The registry to join")
+      .Required()
+      .FromEnvironment();
+  program
+      .Option("--dataset", flags->datasets, "NAME=PATH",
+              "A table with a node column, or a folder of <node>.csv")
+      .Required()
+      .FromEnvironment();
+  program
+      .Option("--listen", flags->listen, "HOST:PORT",
+              "Where to take calls from other sites; without it, this site only dials out")
+      .FromEnvironment();
+  program
+      .Option("--advertise", flags->advertise, "HOST:PORT",
+              "Where other sites reach --listen, if that differs")
+      .FromEnvironment();
+  flags->tables.AddTo(program);
+  flags->daemon.AddFlagsTo(program);
+  program.Footer(
+      "Example:\n  netfed-node --site oslo --registry hub:7400 --listen 0.0.0.0:7401 \\\n"
+      "      --state /var/lib/netfed --dataset weather=oslo.csv --insecure");
+  program.OnRun([flags] { return Run(*flags); });
+}
+
+}  // namespace
+}  // namespace netfed
+
+int main(int argc, char** argv) {
+  return netfed::RunProgram(argc, argv, "netfed-node",
+                            "A site of a netfed federation: it keeps one owner's rows, and trains "
+                            "its nodes' models with the neighbouring sites.",
+                            netfed::Define);
+}

@@ -1,0 +1,77 @@
+#include "server/node/site.h"
+
+#include "common/base/log.h"
+
+namespace netfed {
+
+void Site::OnRegistry(v1::RegistryMessage message) {
+  if (message.has_models_query()) return AnswerModelsQuery(message);
+  const std::string job_id = message.job_id();
+  const std::lock_guard lock(mutex_);
+  if (message.has_survey() || message.has_dismissal()) Retire(job_id);
+  if (message.has_survey() && !closed_) {
+    jobs_[job_id] = std::make_unique<JobWorker>(JobKey{job_id, message.epoch()}, resources_);
+  }
+  if (JobWorker* worker = Find(job_id, message.epoch())) {
+    worker->Post([message = std::move(message)](JobRun& run) { run.OnRegistry(message); });
+  }
+}
+
+// The registry begins a new epoch of each job once the site is back.
+void Site::OnRegistryLost() {
+  const std::lock_guard lock(mutex_);
+  while (!jobs_.empty()) Retire(jobs_.begin()->first);
+}
+
+void Site::OnExchange(const std::string& site, v1::Exchange exchange) {
+  const std::lock_guard lock(mutex_);
+  if (JobWorker* worker = Find(exchange.job_id(), exchange.epoch())) {
+    worker->Post([site, exchange = std::move(exchange)](JobRun& run) mutable {
+      run.OnExchange(site, std::move(exchange));
+    });
+  }
+}
+
+void Site::OnLinkUp(const std::string& site) {
+  const std::lock_guard lock(mutex_);
+  for (const auto& [job_id, worker] : jobs_)
+    worker->Post([site](JobRun& run) { run.OnLinkUp(site); });
+}
+
+void Site::Close() {
+  std::vector<std::unique_ptr<JobWorker>> ending;
+  const std::lock_guard lock(mutex_);
+  closed_ = true;
+  while (!jobs_.empty()) Retire(jobs_.begin()->first);
+  // A job's end waits for its streams' threads, which need the lock. It is released first.
+  ending.swap(retired_);
+}
+
+void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
+  v1::SiteMessage reply;
+  reply.set_job_id(query.job_id());
+  v1::ModelsAnswer& answer = *reply.mutable_models_answer();
+  answer.set_query_id(query.models_query().query_id());
+  if (auto models = resources_.models.Load(query.job_id()); models.ok()) {
+    *answer.mutable_models() = *std::move(models);
+  } else {
+    LogWarning("job {}: {}", query.job_id(), OwnerMessage(models.status()));
+    answer.set_error(PublicMessage(models.status()));
+  }
+  resources_.network.ToRegistry(std::move(reply));
+}
+
+JobWorker* Site::Find(const std::string& job_id, int64_t epoch) {
+  const auto found = jobs_.find(job_id);
+  return found != jobs_.end() && found->second->epoch() == epoch ? found->second.get() : nullptr;
+}
+
+void Site::Retire(const std::string& job_id) {
+  std::erase_if(retired_, [](const auto& worker) { return worker->stopped(); });
+  if (auto entry = jobs_.extract(job_id)) {
+    entry.mapped()->Stop();
+    retired_.push_back(std::move(entry.mapped()));
+  }
+}
+
+}  // namespace netfed

@@ -1,0 +1,41 @@
+#ifndef NETFED_SERVER_NODE_SITE_H_
+#define NETFED_SERVER_NODE_SITE_H_
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "server/node/job_worker.h"
+
+namespace netfed {
+
+// Routes what arrives at a site to its jobs. Messages of past jobs and epochs are dropped here.
+class Site final : public NetworkListener {
+ public:
+  explicit Site(SiteResources resources) : resources_(resources) {}
+
+  void OnRegistry(v1::RegistryMessage message) override;
+  void OnRegistryLost() override;
+  void OnExchange(const std::string& site, v1::Exchange exchange) override;
+  void OnLinkUp(const std::string& site) override;
+
+  // Ends every job and waits for its thread. No new one is taken afterwards.
+  void Close();
+
+ private:
+  void AnswerModelsQuery(const v1::RegistryMessage& query);
+  JobWorker* Find(const std::string& job_id, int64_t epoch);
+  void Retire(const std::string& job_id);
+
+  SiteResources resources_;
+  std::mutex mutex_;
+  bool closed_ = false;
+  std::map<std::string, std::unique_ptr<JobWorker>> jobs_;
+  // Told to stop. They are not waited for, since a step may take long.
+  std::vector<std::unique_ptr<JobWorker>> retired_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_NODE_SITE_H_

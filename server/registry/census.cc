@@ -1,0 +1,50 @@
+#include "server/registry/census.h"
+
+#include "common/model/scaling.h"
+
+namespace netfed {
+
+void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
+  const auto& components = assignment.subgraph().components();
+  components_at_[site].insert(components.begin(), components.end());
+  if (standardize_) feature_sums_.resize(2 * static_cast<size_t>(assignment.features_size()));
+}
+
+absl::Status Census::Add(const v1::Prepared& prepared) {
+  constexpr int64_t kMostRows = int64_t{1} << 48;
+  const absl::Status malformed = Fault("it sent malformed statistics of its rows");
+  if (prepared.feature_sums_size() != std::ssize(feature_sums_)) return malformed;
+  for (const int64_t count :
+       {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows()}) {
+    if (count < 0 || count > kMostRows) return malformed;
+  }
+  for (int i = 0; i < prepared.feature_sums_size(); ++i) {
+    const std::optional<ExactSum> sum = ExactSum::FromBytes(prepared.feature_sums(i));
+    if (!sum) return malformed;
+    feature_sums_[i].Add(*sum);
+  }
+  rows_ += prepared.rows();
+  rows_dropped_ += prepared.rows_dropped();
+  nodes_with_rows_ += prepared.nodes_with_rows();
+  components_with_rows_.insert(prepared.components_with_rows().begin(),
+                               prepared.components_with_rows().end());
+  return absl::OkStatus();
+}
+
+std::map<std::string, v1::Start> Census::Starts() const {
+  const Scaling scaling = StandardScaling(feature_sums_, rows_, intercept_);
+  v1::Start shared;
+  shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
+  shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
+  shared.set_mean_rows(static_cast<double>(rows_) / static_cast<double>(nodes_with_rows_));
+  std::map<std::string, v1::Start> starts;
+  for (const auto& [site, components] : components_at_) {
+    v1::Start& start = starts[site] = shared;
+    for (const uint32_t component : components) {
+      if (!components_with_rows_.contains(component)) start.add_empty_components(component);
+    }
+  }
+  return starts;
+}
+
+}  // namespace netfed

@@ -1,0 +1,169 @@
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/graph/graph_proto.h"
+#include "common/job/spec.h"
+#include "common/rpc/transport.h"
+#include "netfed/v1/registry.grpc.pb.h"
+#include "server/registry/registry.h"
+#include "server/registry/services.h"
+
+namespace netfed {
+namespace {
+
+using grpc::ServerContext;
+
+constexpr int kChecksPerMessage = 10000;
+constexpr size_t kModelBytesPerMessage = 1 << 20;
+
+template <typename T>
+grpc::Status Reply(absl::StatusOr<T> result, T& response) {
+  if (result.ok()) response = *std::move(result);
+  return ToGrpc(result.status());
+}
+
+absl::StatusOr<Submission> ReadSubmission(ServerContext& context,
+                                          grpc::ServerReader<v1::SubmitJobRequest>& reader) {
+  v1::SubmitJobRequest request;
+  if (!reader.Read(&request) || !request.has_spec()) {
+    return BadInput("the first message of a submission must hold the spec");
+  }
+  if (request.request_id().size() > kMaxNameBytes) {
+    return BadInput("request_id must be at most {} bytes long", kMaxNameBytes);
+  }
+  Submission submission{.request_id = request.request_id(), .spec = request.spec()};
+  GraphAssembler graph;
+  do {
+    RETURN_IF_ERROR(graph.Add(request.graph()));
+  } while (reader.Read(&request));
+  // A broken stream ends like a whole one, and half a graph must not become a job.
+  if (context.IsCancelled()) return absl::CancelledError();
+  ASSIGN_OR_RETURN(submission.graph, std::move(graph).Build(submission.warnings));
+  return submission;
+}
+
+// Sends one site's models in messages of bounded size.
+absl::Status WriteModels(const v1::Models& models,
+                         grpc::ServerWriter<v1::GetModelsResponse>& writer) {
+  const int64_t width = models.parameters_size();
+  if (models.values_size() != width * models.nodes_size()) return Fault("its models are malformed");
+  int trained = 0;
+  int untrained = 0;
+  while (trained < models.nodes_size() || untrained < models.untrained_nodes_size()) {
+    v1::GetModelsResponse response;
+    v1::Models& part = *response.mutable_models();
+    *part.mutable_parameters() = models.parameters();
+    size_t bytes = 0;
+    for (; trained < models.nodes_size() && bytes < kModelBytesPerMessage; ++trained) {
+      part.add_nodes(models.nodes(trained));
+      const double* values = models.values().data() + trained * width;
+      part.mutable_values()->Add(values, values + width);
+      bytes += models.nodes(trained).size() + 3 + width * sizeof(double);
+    }
+    for (; untrained < models.untrained_nodes_size() && bytes < kModelBytesPerMessage;
+         ++untrained) {
+      part.add_untrained_nodes(models.untrained_nodes(untrained));
+      bytes += models.untrained_nodes(untrained).size() + 3;
+    }
+    if (!writer.Write(response)) return absl::CancelledError();
+  }
+  return absl::OkStatus();
+}
+
+class ClientService final : public v1::RegistryService::Service {
+ public:
+  explicit ClientService(Registry& registry) : registry_(registry) {}
+
+  grpc::Status SubmitJob(ServerContext* context, grpc::ServerReader<v1::SubmitJobRequest>* reader,
+                         v1::SubmitJobResponse* response) override {
+    auto submission = ReadSubmission(*context, *reader);
+    if (!submission.ok()) return ToGrpc(submission.status());
+    return Reply(registry_.Submit(*std::move(submission)), *response->mutable_status());
+  }
+
+  grpc::Status GetJob(ServerContext* /*context*/, const v1::GetJobRequest* request,
+                      v1::GetJobResponse* response) override {
+    const auto record = registry_.Find(request->job_id());
+    if (!record.ok()) return ToGrpc(record.status());
+    *response->mutable_status() = record->status();
+    *response->mutable_spec() = record->spec();
+    return grpc::Status::OK;
+  }
+
+  grpc::Status ListJobs(ServerContext* /*context*/, const v1::ListJobsRequest* request,
+                        v1::ListJobsResponse* response) override {
+    return Reply(registry_.ListJobs(*request), *response);
+  }
+
+  grpc::Status WatchJob(ServerContext* context, const v1::WatchJobRequest* request,
+                        grpc::ServerWriter<v1::WatchJobResponse>* writer) override {
+    return ToGrpc(Watch(*context, *request, *writer));
+  }
+
+  grpc::Status CancelJob(ServerContext* /*context*/, const v1::CancelJobRequest* request,
+                         v1::CancelJobResponse* response) override {
+    return Reply(registry_.Cancel(request->job_id()), *response->mutable_status());
+  }
+
+  grpc::Status GetModels(ServerContext* context, const v1::GetModelsRequest* request,
+                         grpc::ServerWriter<v1::GetModelsResponse>* writer) override {
+    return ToGrpc(RelayModels(*context, request->job_id(), *writer));
+  }
+
+  grpc::Status ListSites(ServerContext* /*context*/, const v1::ListSitesRequest* request,
+                         v1::ListSitesResponse* response) override {
+    *response = registry_.ListSites(*request);
+    return grpc::Status::OK;
+  }
+
+ private:
+  absl::Status Watch(ServerContext& context, const v1::WatchJobRequest& request,
+                     grpc::ServerWriter<v1::WatchJobResponse>& writer) {
+    int64_t after_round = request.after_round();
+    while (!context.IsCancelled()) {
+      ASSIGN_OR_RETURN(const v1::JobRecord record, registry_.Find(request.job_id(), after_round));
+      v1::WatchJobResponse news;
+      *news.mutable_status() = record.status();
+      auto next = record.checks().begin();
+      do {
+        const auto end = next + std::min<int64_t>(record.checks().end() - next, kChecksPerMessage);
+        news.mutable_checks()->Assign(next, end);
+        next = end;
+        if (!writer.Write(news)) return absl::CancelledError();
+      } while (next != record.checks().end());
+      if (record.status().end_reason() != v1::END_REASON_UNSPECIFIED) return absl::OkStatus();
+      if (!record.checks().empty()) after_round = record.checks().rbegin()->round();
+      registry_.AwaitNews(record.status(), [&] { return context.IsCancelled(); });
+    }
+    return absl::CancelledError();
+  }
+
+  absl::Status RelayModels(ServerContext& context, const std::string& job_id,
+                           grpc::ServerWriter<v1::GetModelsResponse>& writer) {
+    ASSIGN_OR_RETURN(const v1::JobRecord record, registry_.Find(job_id));
+    const v1::JobStatus& status = record.status();
+    if (status.state() != v1::JOB_STATE_SUCCEEDED) {
+      const bool ended = status.end_reason() != v1::END_REASON_UNSPECIFIED;
+      return absl::FailedPreconditionError(
+          fmt::format("job {} has no models: its state is {}; `netfed {} {}` {}", job_id,
+                      ShortName(status.state()), ended ? "status" : "watch", job_id,
+                      ended ? "tells more" : "waits for its end"));
+    }
+    for (const std::string& site : record.sites()) {
+      ASSIGN_OR_RETURN(const v1::Models models,
+                       registry_.FetchModels(job_id, site, [&] { return context.IsCancelled(); }));
+      RETURN_IF_ERROR(At("site " + site, WriteModels(models, writer)));
+    }
+    return absl::OkStatus();
+  }
+
+  Registry& registry_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> MakeClientService(Registry& registry) {
+  return std::make_unique<ClientService>(registry);
+}
+
+}  // namespace netfed

@@ -1,0 +1,55 @@
+#ifndef NETFED_SERVER_REGISTRY_JOB_STORE_H_
+#define NETFED_SERVER_REGISTRY_JOB_STORE_H_
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/graph/graph.h"
+#include "netfed/v1/stored.pb.h"
+
+struct sqlite3;
+
+namespace netfed {
+
+// The registry's jobs and their graphs, in `<state folder>/registry.db` (SQLite). A write is on
+// disk when it returns. Not safe for two threads at once.
+class JobStore {
+ public:
+  // With an empty `state_folder`, all is kept in memory.
+  static absl::StatusOr<JobStore> Open(const std::string& state_folder);
+
+  absl::Status Insert(const v1::JobRecord& record, const Graph& graph);
+  absl::Status Update(const v1::JobRecord& record);
+
+  // Both fail with kNotFound if there is none.
+  absl::StatusOr<v1::JobRecord> Find(const std::string& job_id) const;
+  absl::StatusOr<v1::JobRecord> FindRequest(const std::string& request_id) const;
+
+  // Up to `most` jobs, newest first, that are older than the job `before` unless that is empty.
+  absl::StatusOr<std::vector<v1::JobRecord>> List(const std::string& before, int most) const;
+  absl::StatusOr<std::vector<v1::JobRecord>> Unfinished() const;
+  absl::StatusOr<Graph> GraphOf(const std::string& job_id) const;
+
+ private:
+  struct Closer {
+    void operator()(sqlite3* database) const;
+  };
+
+  // Runs one statement with `arguments` for ?1, ?2 and so on. Gives each row's first column.
+  absl::StatusOr<std::vector<std::string>> Run(
+      const char* sql, std::initializer_list<std::string> arguments = {}) const;
+  absl::StatusOr<std::vector<v1::JobRecord>> Records(
+      const char* sql, std::initializer_list<std::string> arguments = {}) const;
+  absl::Status CreateOrCheck();
+  absl::Status InsertRows(const v1::JobRecord& record, const Graph& graph);
+
+  std::string path_;
+  std::unique_ptr<sqlite3, Closer> database_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_JOB_STORE_H_

@@ -1,0 +1,55 @@
+#ifndef NETFED_SERVER_REGISTRY_MUSTER_H_
+#define NETFED_SERVER_REGISTRY_MUSTER_H_
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "server/registry/placement.h"
+
+namespace netfed {
+
+// The first phase of a job: gathers the sites' answers to its survey until every node has a host.
+class Muster {
+ public:
+  struct Plan {
+    std::vector<std::string> sites;
+    std::vector<v1::Assignment> assignments;  // One for each site.
+    std::vector<std::string> warnings;
+  };
+
+  // All three must outlive it.
+  Muster(const v1::JobSpec& spec, const Graph& graph, const SiteDirectory& directory)
+      : spec_(spec), graph_(graph), directory_(directory) {}
+
+  void Asked(const std::string& site) { unanswered_.insert(site); }
+  void Forget(const std::string& site);
+
+  // Takes a site's Inventory or Failure.
+  void Answered(const std::string& site, const v1::SiteMessage& answer);
+
+  // Gives the plan if the job can begin, a refusal if it never will, and else nothing.
+  absl::StatusOr<std::optional<Plan>> TryPlan(bool timed_out);
+
+  // What the last TryPlan found lacking. Empty while sites have yet to answer.
+  const std::string& lacking() const { return lacking_; }
+
+ private:
+  bool MayAdopt(const Placement& placement, bool timed_out) const;
+  std::string DescribeUnhosted(const Placement& placement) const;
+  absl::StatusOr<Plan> MakePlan(Placement placement) const;
+
+  const v1::JobSpec& spec_;
+  const Graph& graph_;
+  const SiteDirectory& directory_;
+  std::set<std::string> unanswered_;
+  Inventories inventories_;
+  std::map<std::string, std::string> failures_;
+  std::string lacking_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_MUSTER_H_

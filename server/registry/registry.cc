@@ -1,0 +1,280 @@
+#include "server/registry/registry.h"
+
+#include <google/protobuf/util/time_util.h>
+
+#include <algorithm>
+#include <ctime>
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/job/spec.h"
+
+namespace netfed {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr milliseconds kProgressInterval{100};
+// gRPC's blocking API does not signal that a caller has left, so waits look this often.
+constexpr milliseconds kLeaveCheckInterval{500};
+
+Time Now() { return std::chrono::steady_clock::now(); }
+
+int PageSize(int asked) { return asked > 0 && asked < 100 ? asked : 100; }
+
+v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission) {
+  v1::JobRecord record;
+  record.set_request_id(submission.request_id);
+  *record.mutable_spec() = submission.spec;
+  v1::JobStatus& status = *record.mutable_status();
+  status.set_job_id(job_id);
+  status.set_name(submission.spec.name());
+  status.set_method(MethodKey(submission.spec));
+  status.set_state(v1::JOB_STATE_PENDING);
+  if (const auto lambda = MethodOf(submission.spec).lambda(submission.spec))
+    status.set_lambda(*lambda);
+  status.set_nodes(std::ssize(submission.graph.nodes));
+  status.set_edges(std::ssize(submission.graph.edges));
+  status.mutable_warnings()->Assign(submission.warnings.begin(), submission.warnings.end());
+  *status.mutable_submit_time() =
+      google::protobuf::util::TimeUtil::TimeTToTimestamp(std::time(nullptr));
+  return record;
+}
+
+v1::JobRecord WithChecksAfter(const v1::JobRecord& whole, int64_t round) {
+  v1::JobRecord part;
+  *part.mutable_spec() = whole.spec();
+  *part.mutable_status() = whole.status();
+  *part.mutable_sites() = whole.sites();
+  part.mutable_checks()->Add(std::ranges::upper_bound(whole.checks(), round, {}, &v1::Check::round),
+                             whole.checks().end());
+  return part;
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Registry>> Registry::Open(JobStore store) {
+  std::unique_ptr<Registry> registry(new Registry(std::move(store)));
+  ASSIGN_OR_RETURN(std::vector<v1::JobRecord> records, registry->store_.Unfinished());
+  for (v1::JobRecord& record : records) {
+    ASSIGN_OR_RETURN(Graph graph, registry->store_.GraphOf(record.status().job_id()));
+    LogInfo("job {}: taken up again", record.status().job_id());
+    registry->StartJob(std::move(record), std::move(graph));
+  }
+  registry->timer_ = std::jthread(std::bind_front(&Registry::KeepDeadlines, registry.get()));
+  return registry;
+}
+
+void Registry::Freeze() {
+  const std::lock_guard lock(mutex_);
+  frozen_ = true;
+}
+
+absl::Status Registry::Attach(const v1::SiteHello& hello, SendToSite send) {
+  const std::lock_guard lock(mutex_);
+  KnownSite& site = sites_[hello.site()];
+  if (site.status.online()) {
+    return absl::AlreadyExistsError(
+        fmt::format("a site named {} is already online; give each its own --site", hello.site()));
+  }
+  site.status.set_name(hello.site());
+  site.status.set_online(true);
+  site.status.set_address(hello.address());
+  *site.status.mutable_datasets() = hello.datasets();
+  site.status.set_version(hello.version());
+  site.send = std::move(send);
+  v1::RegistryMessage welcome;
+  welcome.mutable_welcome();
+  site.send(std::move(welcome));
+  LogInfo("site {} is online", hello.site());
+  ApplyToAll([&](Job& job) { job.OnSiteOnline(hello.site(), Now()); });
+  return absl::OkStatus();
+}
+
+void Registry::Detach(const std::string& site) {
+  const std::lock_guard lock(mutex_);
+  sites_[site].status.set_online(false);
+  sites_[site].send = nullptr;
+  LogInfo("site {} is offline", site);
+  for (auto& [id, query] : queries_) {
+    if (query.site == site && !query.answer) query.answer.emplace().set_error("it went offline");
+  }
+  ApplyToAll([&](Job& job) { job.OnSiteOffline(site); });
+  changed_.notify_all();
+}
+
+void Registry::OnMessage(const std::string& site, v1::SiteMessage message) {
+  const std::lock_guard lock(mutex_);
+  if (!message.has_models_answer()) {
+    return Apply(message.job_id(), [&](Job& job) { job.OnMessage(site, message, Now()); });
+  }
+  const auto query = queries_.find(message.models_answer().query_id());
+  if (query == queries_.end() || query->second.site != site) return;
+  query->second.answer = std::move(*message.mutable_models_answer());
+  changed_.notify_all();
+}
+
+absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
+  RETURN_IF_ERROR(CompleteSpec(submission.spec));
+  submission.spec.clear_graph();
+  submission.spec.clear_graph_header();
+  const std::lock_guard lock(mutex_);
+  if (!submission.request_id.empty()) {
+    if (const auto earlier = store_.FindRequest(submission.request_id); earlier.ok()) {
+      ASSIGN_OR_RETURN(const v1::JobRecord now, FindLocked(earlier->status().job_id(), INT64_MAX));
+      return now.status();
+    }
+  }
+  std::string job_id = RandomHex(8);
+  while (store_.Find(job_id).ok()) job_id = RandomHex(8);
+  const v1::JobRecord record = NewRecord(job_id, submission);
+  RETURN_IF_ERROR(store_.Insert(record, submission.graph));
+  LogInfo("job {}: accepted, named {}", job_id, Quoted(submission.spec.name()));
+  StartJob(record, std::move(submission.graph));
+  return record.status();
+}
+
+absl::StatusOr<v1::JobStatus> Registry::Cancel(const std::string& job_id) {
+  const std::lock_guard lock(mutex_);
+  Apply(job_id, &Job::Cancel);
+  ASSIGN_OR_RETURN(const v1::JobRecord record, FindLocked(job_id, INT64_MAX));
+  return record.status();
+}
+
+absl::StatusOr<v1::ListJobsResponse> Registry::ListJobs(const v1::ListJobsRequest& request) {
+  const int size = PageSize(request.page_size());
+  const std::lock_guard lock(mutex_);
+  ASSIGN_OR_RETURN(const auto records, store_.List(request.page_token(), size + 1));
+  v1::ListJobsResponse page;
+  for (const v1::JobRecord& stored : records) {
+    if (page.jobs_size() == size) {
+      page.set_next_page_token(page.jobs(size - 1).job_id());
+      break;
+    }
+    const auto live = jobs_.find(stored.status().job_id());
+    *page.add_jobs() = live == jobs_.end() ? stored.status() : live->second->record().status();
+  }
+  return page;
+}
+
+v1::ListSitesResponse Registry::ListSites(const v1::ListSitesRequest& request) {
+  const int size = PageSize(request.page_size());
+  const std::lock_guard lock(mutex_);
+  v1::ListSitesResponse page;
+  for (auto at = sites_.upper_bound(request.page_token()); at != sites_.end(); ++at) {
+    if (page.sites_size() == size) {
+      page.set_next_page_token(page.sites(size - 1).name());
+      break;
+    }
+    *page.add_sites() = at->second.status;
+  }
+  return page;
+}
+
+absl::StatusOr<v1::JobRecord> Registry::Find(const std::string& job_id, int64_t after_round) {
+  const std::lock_guard lock(mutex_);
+  return FindLocked(job_id, after_round);
+}
+
+absl::StatusOr<v1::JobRecord> Registry::FindLocked(const std::string& job_id,
+                                                   int64_t after_round) const {
+  if (const auto live = jobs_.find(job_id); live != jobs_.end()) {
+    return WithChecksAfter(live->second->record(), after_round);
+  }
+  ASSIGN_OR_RETURN(const v1::JobRecord stored, store_.Find(job_id));
+  return WithChecksAfter(stored, after_round);
+}
+
+void Registry::AwaitNews(const v1::JobStatus& known, const HasLeft& has_left) {
+  const std::string known_bytes = known.SerializeAsString();
+  std::unique_lock lock(mutex_);
+  const auto status = [&]() -> const v1::JobStatus* {
+    const auto live = jobs_.find(known.job_id());
+    return live == jobs_.end() ? nullptr : &live->second->record().status();
+  };
+  changed_.wait_for(lock, kProgressInterval,
+                    [&] { return status() == nullptr || status()->state() != known.state(); });
+  while (status() != nullptr && status()->SerializeAsString() == known_bytes && !has_left()) {
+    changed_.wait_for(lock, kLeaveCheckInterval);
+  }
+}
+
+absl::StatusOr<v1::Models> Registry::FetchModels(const std::string& job_id, const std::string& site,
+                                                 const HasLeft& has_left) {
+  std::unique_lock lock(mutex_);
+  const auto aborted = [&](const std::string& reason) {
+    return absl::AbortedError(
+        fmt::format("site {} cannot give its models of job {}: {}", site, job_id, reason));
+  };
+  if (!IsOnline(sites_, site)) return aborted("it is offline; start it, and ask again");
+  const int64_t id = ++last_query_id_;
+  const ModelsQuery& query = queries_[id] = {.site = site};
+  v1::RegistryMessage message;
+  message.set_job_id(job_id);
+  message.mutable_models_query()->set_query_id(id);
+  sites_[site].send(std::move(message));
+  while (!query.answer && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
+
+  std::optional<v1::ModelsAnswer> answer = std::move(queries_.extract(id).mapped().answer);
+  if (!answer) return absl::CancelledError();
+  if (!answer->error().empty()) return aborted(answer->error());
+  return std::move(*answer->mutable_models());
+}
+
+void Registry::StartJob(v1::JobRecord record, Graph graph) {
+  const std::string job_id = record.status().job_id();
+  jobs_[job_id] = std::make_unique<Job>(std::move(record), std::move(graph), sites_, Now());
+  Apply(job_id, [](Job&) {});
+}
+
+// Persists first, and sends only then.
+void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>& event) {
+  const auto found = jobs_.find(job_id);
+  if (found == jobs_.end() || frozen_) return;
+  Job& job = *found->second;
+  event(job);
+  Job::Effects effects = job.TakeEffects();
+  const absl::Status stored = effects.store_record ? store_.Update(job.record()) : absl::OkStatus();
+  if (!stored.ok()) {
+    LogError("job {}: {}", job_id, PublicMessage(stored));
+    job.Fail(At("the registry cannot store the job", stored));
+    effects = job.TakeEffects();
+  }
+  for (auto& [site, message] : effects.messages) {
+    if (IsOnline(sites_, site)) sites_[site].send(std::move(message));
+  }
+  if (job.deadline()) {
+    has_new_deadline_ = true;
+    deadlines_changed_.notify_one();
+  }
+  if (job.ended() && effects.store_record && stored.ok()) {
+    const v1::JobStatus& status = job.record().status();
+    LogInfo("job {}: {}{}{}", job_id, ShortName(status.end_reason()),
+            status.message().empty() ? "" : ": ", status.message());
+    jobs_.erase(found);
+  }
+  changed_.notify_all();
+}
+
+void Registry::ApplyToAll(const std::function<void(Job&)>& event) {
+  std::vector<std::string> ids;
+  ids.reserve(jobs_.size());
+  for (const auto& [id, job] : jobs_) ids.push_back(id);
+  for (const std::string& id : ids) Apply(id, event);
+}
+
+void Registry::KeepDeadlines(const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  while (!stop.stop_requested()) {
+    const Time now = Now();
+    Time next = now + std::chrono::hours(1);
+    ApplyToAll([&](Job& job) {
+      if (job.deadline().value_or(Time::max()) <= now) job.OnDeadline();
+      next = std::min(next, job.deadline().value_or(next));
+    });
+    has_new_deadline_ = false;
+    deadlines_changed_.wait_until(lock, stop, next, [&] { return has_new_deadline_; });
+  }
+}
+
+}  // namespace netfed

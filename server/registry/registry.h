@@ -1,0 +1,88 @@
+#ifndef NETFED_SERVER_REGISTRY_REGISTRY_H_
+#define NETFED_SERVER_REGISTRY_REGISTRY_H_
+
+#include <condition_variable>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <thread>
+
+#include "netfed/v1/registry.pb.h"
+#include "server/registry/job.h"
+#include "server/registry/job_store.h"
+
+namespace netfed {
+
+struct Submission {
+  std::string request_id;
+  v1::JobSpec spec;
+  Graph graph;
+  std::vector<std::string> warnings;
+};
+
+// Holds the sites, the jobs and their store behind one lock, for the services' threads to call.
+class Registry {
+ public:
+  // Whether the caller of a waiting method has gone.
+  using HasLeft = std::function<bool()>;
+
+  // Takes up the store's unfinished jobs.
+  static absl::StatusOr<std::unique_ptr<Registry>> Open(JobStore store);
+
+  // Leaves every job as it stands, so that the sites' streams closing at shutdown decide nothing.
+  void Freeze();
+
+  // For sites. `send` is used until Detach, and first for the Welcome.
+  absl::Status Attach(const v1::SiteHello& hello, SendToSite send);
+  void Detach(const std::string& site);
+  void OnMessage(const std::string& site, v1::SiteMessage message);
+
+  // For clients.
+  absl::StatusOr<v1::JobStatus> Submit(Submission submission);
+  absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id);
+  absl::StatusOr<v1::ListJobsResponse> ListJobs(const v1::ListJobsRequest& request);
+  v1::ListSitesResponse ListSites(const v1::ListSitesRequest& request);
+
+  // The job's record, with only the checks after `after_round`.
+  absl::StatusOr<v1::JobRecord> Find(const std::string& job_id, int64_t after_round = INT64_MAX);
+
+  // Waits until the job's status is no longer `known`. News of mere progress is held back for a
+  // moment, so that watchers cost training next to nothing.
+  void AwaitNews(const v1::JobStatus& known, const HasLeft& has_left);
+
+  // Asks one of a job's sites for its models, and waits for them.
+  absl::StatusOr<v1::Models> FetchModels(const std::string& job_id, const std::string& site,
+                                         const HasLeft& has_left);
+
+ private:
+  struct ModelsQuery {
+    std::string site;
+    std::optional<v1::ModelsAnswer> answer;
+  };
+
+  explicit Registry(JobStore store) : store_(std::move(store)) {}
+
+  absl::StatusOr<v1::JobRecord> FindLocked(const std::string& job_id, int64_t after_round) const;
+  void StartJob(v1::JobRecord record, Graph graph);
+  void Apply(const std::string& job_id, const std::function<void(Job&)>& event);
+  void ApplyToAll(const std::function<void(Job&)>& event);
+  void KeepDeadlines(const std::stop_token& stop);
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool frozen_ = false;
+  JobStore store_;
+  SiteDirectory sites_;
+  std::map<std::string, std::unique_ptr<Job>> jobs_;  // Those that the store lacks the end of.
+  std::map<int64_t, ModelsQuery> queries_;
+  int64_t last_query_id_ = 0;
+
+  std::condition_variable_any deadlines_changed_;
+  bool has_new_deadline_ = false;
+  std::jthread timer_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_REGISTRY_H_

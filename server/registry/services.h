@@ -1,0 +1,20 @@
+#ifndef NETFED_SERVER_REGISTRY_SERVICES_H_
+#define NETFED_SERVER_REGISTRY_SERVICES_H_
+
+#include <memory>
+
+namespace grpc {
+class Service;
+}  // namespace grpc
+
+namespace netfed {
+
+class Registry;
+
+// The gRPC faces of a registry, which must outlive them.
+std::unique_ptr<grpc::Service> MakeClientService(Registry& registry);
+std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry);
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_SERVICES_H_

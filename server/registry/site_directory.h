@@ -1,0 +1,35 @@
+#ifndef NETFED_SERVER_REGISTRY_SITE_DIRECTORY_H_
+#define NETFED_SERVER_REGISTRY_SITE_DIRECTORY_H_
+
+#include <algorithm>
+#include <functional>
+#include <map>
+#include <string>
+
+#include "netfed/v1/site.pb.h"
+
+namespace netfed {
+
+// Queues a message on a site's stream, without waiting for the network.
+using SendToSite = std::function<void(v1::RegistryMessage)>;
+
+struct KnownSite {
+  bool Offers(const std::string& dataset) const {
+    return std::ranges::find(status.datasets(), dataset) != status.datasets().end();
+  }
+
+  v1::SiteStatus status;
+  SendToSite send;  // Set while it is online.
+};
+
+// The sites that have registered, by name.
+using SiteDirectory = std::map<std::string, KnownSite>;
+
+inline bool IsOnline(const SiteDirectory& sites, const std::string& name) {
+  const auto found = sites.find(name);
+  return found != sites.end() && found->second.status.online();
+}
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_SITE_DIRECTORY_H_

@@ -1,0 +1,22 @@
+#ifndef NETFED_CLIENT_COMMANDS_COMMANDS_H_
+#define NETFED_CLIENT_COMMANDS_COMMANDS_H_
+
+#include "common/cli/command_line.h"
+
+namespace netfed {
+
+// Each adds one command to the program, and lives in the file of that command's name.
+void DefineCancel(Command& program);
+void DefineGenerate(Command& program);
+void DefineJobs(Command& program);
+void DefineResults(Command& program);
+void DefineRun(Command& program);
+void DefineSites(Command& program);
+void DefineSplit(Command& program);
+void DefineStatus(Command& program);
+void DefineSubmit(Command& program);
+void DefineWatch(Command& program);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_COMMANDS_COMMANDS_H_

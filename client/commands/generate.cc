@@ -1,0 +1,68 @@
+#include "client/commands/commands.h"
+#include "client/synthetic/kinds.h"
+#include "client/terminal.h"
+#include "common/base/text.h"
+
+namespace netfed {
+namespace {
+
+// Adds a kind with the flags that all kinds have. `Options` holds the rest.
+template <typename Options>
+void AddKind(Command& generate, const std::string& name, const std::string& description,
+             absl::StatusOr<Setting> (*make)(const Options&, Random&),
+             void (*add_flags)(Command&, Options&)) {
+  struct Flags {
+    std::string out;
+    int64_t seed = 0;
+    Options options;
+  };
+  const auto flags = std::make_shared<Flags>();
+  Command command = generate.Subcommand(name, description);
+  command.Option("--out", flags->out, "DIR", "Where to write the data, graph, job and true models")
+      .Required();
+  add_flags(command, flags->options);
+  command.Option("--seed", flags->seed, "N", "The same seed gives the same files").Between(0, 1e15);
+  command.OnRun([flags, make]() -> absl::StatusOr<ExitCode> {
+    Random random(flags->seed);
+    ASSIGN_OR_RETURN(const Setting setting, make(flags->options, random));
+    RETURN_IF_ERROR(WriteSetting(setting, flags->out));
+    Tell(fmt::format("wrote synthetic data for {} and {} in {}; train on it with",
+                     Count(std::ssize(setting.graph.nodes), "node"),
+                     Count(std::ssize(setting.graph.edges), "edge"), flags->out));
+    Tell(fmt::format("  netfed run {0}/job.yaml --data {0}/train.csv --out {0}/results",
+                     flags->out));
+    return kExitDone;
+  });
+}
+
+void AddSbmFlags(Command& command, SbmOptions& options) {
+  command.Option("--nodes", options.nodes, "N", "How many nodes there are in all").Between(1, 1e8);
+  command.Option("--clusters", options.clusters, "N", "How many clusters they form")
+      .Between(1, 1e8);
+  command
+      .Option("--p-in", options.p_in, "P",
+              "The chance of an edge inside a cluster (default: 0.5, or 50 edges a node)")
+      .Between(0, 1);
+  command
+      .Option("--p-out", options.p_out, "P",
+              "The chance of an edge across (default: 0.01, or 1 edge a node)")
+      .Between(0, 1);
+  command.Option("--features", options.features, "N", "How many features a row has")
+      .Between(1, 1e5);
+  command.Option("--rows", options.rows, "N", "How many rows a node has, if it has any")
+      .Between(1, 1e9);
+  command.Option("--share", options.share, "P", "The share of nodes that have rows").Between(0, 1);
+  command.Option("--noise", options.noise, "SD", "The standard deviation of the labels' noise")
+      .Between(0, 1e9);
+  command.Option("--lambda", options.lambda, "X", "The job's gtv.lambda").Between(0, 1e9);
+}
+
+}  // namespace
+
+void DefineGenerate(Command& program) {
+  Command command =
+      program.Subcommand("generate", "Make synthetic data, with its graph, job and true models");
+  AddKind(command, "sbm", "Clusters of nodes that share a model, for gtv", MakeSbm, AddSbmFlags);
+}
+
+}  // namespace netfed

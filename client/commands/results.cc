@@ -1,0 +1,30 @@
+#include "client/commands/commands.h"
+#include "client/results_folder.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  std::string job_id;
+  std::string out = "results";
+  RegistryFlags registry;
+};
+
+absl::StatusOr<ExitCode> Results(const Flags& flags) {
+  ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
+  RETURN_IF_ERROR(WriteResults(registry, flags.job_id, flags.out));
+  return kExitDone;
+}
+
+}  // namespace
+
+void DefineResults(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command command = program.Subcommand("results", "Fetch a job's models, history and summary");
+  command.Option("ID", flags->job_id, "", "The job").Required();
+  command.Option("--out", flags->out, "DIR", "Where to write them");
+  flags->registry.AddTo(command);
+  command.OnRun([flags] { return Results(*flags); });
+}
+
+}  // namespace netfed

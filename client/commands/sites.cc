@@ -1,0 +1,44 @@
+#include <fmt/format.h>
+
+#include "client/commands/commands.h"
+#include "client/json.h"
+#include "client/registry_client.h"
+#include "client/terminal.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  RegistryFlags registry;
+  bool json = false;
+};
+
+std::string SiteTable(const std::vector<v1::SiteStatus>& sites) {
+  std::vector<std::vector<std::string>> rows = {
+      {"NAME", "STATE", "ADDRESS", "VERSION", "DATASETS"}};
+  for (const v1::SiteStatus& site : sites) {
+    rows.push_back({site.name(), site.online() ? "online" : "offline",
+                    site.address().empty() ? "dials out" : site.address(), site.version(),
+                    fmt::format("{}", fmt::join(site.datasets(), ", "))});
+  }
+  return Tabulate(rows);
+}
+
+absl::StatusOr<ExitCode> Sites(const Flags& flags) {
+  ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
+  ASSIGN_OR_RETURN(const std::vector<v1::SiteStatus> sites, registry.Sites());
+  PrintLine(stdout, flags.json ? ToJsonArray(sites) : SiteTable(sites));
+  return kExitDone;
+}
+
+}  // namespace
+
+void DefineSites(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command command = program.Subcommand("sites", "List a registry's sites");
+  command.Switch("--json", flags->json, "Print a JSON array");
+  flags->registry.AddTo(command);
+  command.OnRun([flags] { return Sites(*flags); });
+}
+
+}  // namespace netfed

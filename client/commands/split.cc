@@ -1,0 +1,97 @@
+#include <algorithm>
+#include <filesystem>
+
+#include "client/commands/commands.h"
+#include "client/job_input.h"
+#include "client/shards.h"
+#include "client/terminal.h"
+#include "common/base/text.h"
+#include "common/cli/shared_flags.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  std::string data;
+  std::string graph;
+  std::optional<bool> graph_header;
+  int64_t sites = 0;
+  std::string out;
+  TableFlags tables;
+};
+
+void WarnOfMismatches(const Graph& graph, const Contents& contents, const ShardPlan& plan) {
+  std::vector<std::string> strays = contents.nodes;
+  std::erase_if(strays, [&](const std::string& node) { return graph.Find(node).has_value(); });
+  if (!strays.empty()) {
+    Warn(fmt::format("the graph lacks {} with data, whose rows go to {}: {}",
+                     Count(std::ssize(strays), "node"), SiteName(0), QuotedList(strays)));
+  }
+  if (const auto bare = std::count(plan.has_rows.begin(), plan.has_rows.end(), false); bare > 0) {
+    Warn(fmt::format("no rows at {} of the graph, so a job needs `unhosted_nodes: adopt`",
+                     Count(bare, "node")));
+  }
+}
+
+absl::StatusOr<ExitCode> Split(const Flags& flags) {
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  ASSIGN_OR_RETURN(const Graph graph, LoadGraph(flags.graph, {.header = flags.graph_header,
+                                                              .decimal = dataset.decimal}));
+  ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, {}));
+  ASSIGN_OR_RETURN(const std::vector<std::string> columns, AllColumns(dataset));
+  ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, dataset, contents, flags.sites));
+  if (plan.sites < flags.sites) {
+    return BadInput(
+        "--sites: only {} of the graph's nodes have rows, so there can be no more sites than that",
+        plan.sites);
+  }
+  RETURN_IF_ERROR(MakeFolder(flags.out));
+  const auto path_of = [&](int site) {
+    return fmt::format("{}/{}.csv", flags.out, SiteName(site));
+  };
+  std::vector<CsvWriter> shards;
+  for (int site = 0; site < plan.sites; ++site) {
+    std::error_code ignored;
+    if (std::filesystem::equivalent(path_of(site), flags.data, ignored)) {
+      return BadInput("--out: {} would replace the data; name another folder", path_of(site));
+    }
+    ASSIGN_OR_RETURN(CsvWriter shard, CsvWriter::Create(path_of(site)));
+    shards.push_back(std::move(shard));
+  }
+  RETURN_IF_ERROR(WriteShards(dataset, "", columns, graph, plan, shards));
+
+  WarnOfMismatches(graph, contents, plan);
+  if (std::error_code ignored; std::filesystem::exists(path_of(plan.sites), ignored)) {
+    Warn(path_of(plan.sites) + " is not part of this split; remove it");
+  }
+  const auto crossing = std::ranges::count_if(graph.edges, [&](const Edge& edge) {
+    return plan.site_of[edge.head] != plan.site_of[edge.tail];
+  });
+  Tell(fmt::format("wrote {} in {}; {} of {} cross between sites", Count(plan.sites, "table"),
+                   flags.out, crossing, Count(std::ssize(graph.edges), "edge")));
+  return kExitDone;
+}
+
+}  // namespace
+
+void DefineSplit(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command command =
+      program.Subcommand("split", "Cut a dataset into one table for each site, along the graph");
+  command
+      .Option("--data", flags->data, "PATH",
+              "A table with a node column, or a folder of <node>.csv")
+      .Required();
+  command.Option("--graph", flags->graph, "GRAPH", "The graph, as an edge list").Required();
+  command.Option("--sites", flags->sites, "K", "How many tables to make")
+      .Required()
+      .Between(1, 1000);
+  command.Option("--out", flags->out, "DIR", "Where to write site-1.csv, site-2.csv and so on")
+      .Required();
+  command.Option("--graph-header", flags->graph_header, "BOOL",
+                 "Whether the graph's first row is a header");
+  flags->tables.AddTo(command);
+  command.OnRun([flags] { return Split(*flags); });
+}
+
+}  // namespace netfed

@@ -1,0 +1,34 @@
+#include "client/commands/commands.h"
+#include "client/json.h"
+#include "client/registry_client.h"
+#include "client/status_text.h"
+#include "client/terminal.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  std::string job_id;
+  RegistryFlags registry;
+  bool json = false;
+};
+
+absl::StatusOr<ExitCode> Status(const Flags& flags) {
+  ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
+  ASSIGN_OR_RETURN(const v1::GetJobResponse job, registry.Get(flags.job_id));
+  PrintLine(stdout, flags.json ? ToJson(job.status()) : FullText(job.status()));
+  return kExitDone;
+}
+
+}  // namespace
+
+void DefineStatus(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command command = program.Subcommand("status", "Show how a job stands");
+  command.Option("ID", flags->job_id, "", "The job").Required();
+  command.Switch("--json", flags->json, "Print JSON, as in summary.json");
+  flags->registry.AddTo(command);
+  command.OnRun([flags] { return Status(*flags); });
+}
+
+}  // namespace netfed

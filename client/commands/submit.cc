@@ -1,0 +1,42 @@
+#include "client/commands/commands.h"
+#include "client/job_input.h"
+#include "client/job_view.h"
+#include "client/json.h"
+#include "client/status_text.h"
+#include "client/terminal.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  JobFlags job;
+  RegistryFlags registry;
+  bool wait = false;
+  bool json = false;
+};
+
+absl::StatusOr<ExitCode> Submit(const Flags& flags) {
+  ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
+  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load());
+  ASSIGN_OR_RETURN(v1::JobStatus status, registry.Submit(job.spec, job.graph));
+  if (!flags.json) PrintLine(stdout, status.job_id());
+  if (flags.wait) {
+    ASSIGN_OR_RETURN(status, FollowJob(registry, status.job_id(), {}));
+  }
+  if (flags.json) PrintLine(stdout, ToJson(status));
+  return flags.wait ? ExitCodeOf(status) : kExitDone;
+}
+
+}  // namespace
+
+void DefineSubmit(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command command = program.Subcommand("submit", "Hand a job to a registry, and print its id");
+  flags->job.AddTo(command);
+  command.Switch("--wait", flags->wait, "Follow the job to its end, and exit with its code");
+  command.Switch("--json", flags->json, "Print the job's status as JSON, instead of its id");
+  flags->registry.AddTo(command);
+  command.OnRun([flags] { return Submit(*flags); });
+}
+
+}  // namespace netfed

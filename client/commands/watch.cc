@@ -1,0 +1,32 @@
+#include "client/commands/commands.h"
+#include "client/job_view.h"
+#include "client/status_text.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  std::string job_id;
+  RegistryFlags registry;
+  bool json = false;
+};
+
+absl::StatusOr<ExitCode> Watch(const Flags& flags) {
+  ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
+  ASSIGN_OR_RETURN(const v1::JobStatus status,
+                   FollowJob(registry, flags.job_id, {.stream = stdout, .json = flags.json}));
+  return ExitCodeOf(status);
+}
+
+}  // namespace
+
+void DefineWatch(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command command = program.Subcommand("watch", "Follow a job to its end, and exit with its code");
+  command.Option("ID", flags->job_id, "", "The job").Required();
+  command.Switch("--json", flags->json, "Print each new status as one line of JSON");
+  flags->registry.AddTo(command);
+  command.OnRun([flags] { return Watch(*flags); });
+}
+
+}  // namespace netfed

@@ -1,0 +1,82 @@
+#include "client/json.h"
+
+#include <google/protobuf/util/time_util.h>
+
+#include <nlohmann/json.hpp>
+
+#include "common/job/spec.h"
+
+namespace netfed {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+using Json = nlohmann::ordered_json;
+
+Json Convert(const Message& message);
+
+Json ConvertList(const Message& message, const FieldDescriptor& field) {
+  const auto& access = *message.GetReflection();
+  Json list = Json::array();
+  for (int i = 0; i < access.FieldSize(message, &field); ++i) {
+    list.push_back(field.message_type() != nullptr
+                       ? Convert(access.GetRepeatedMessage(message, &field, i))
+                       : Json(access.GetRepeatedString(message, &field, i)));
+  }
+  return list;
+}
+
+Json ConvertField(const Message& message, const FieldDescriptor& field) {
+  const auto& access = *message.GetReflection();
+  if (field.is_repeated()) return ConvertList(message, field);
+  if (field.has_presence() && !access.HasField(message, &field)) return nullptr;
+  switch (field.cpp_type()) {
+    case FieldDescriptor::CPPTYPE_BOOL:
+      return access.GetBool(message, &field);
+    case FieldDescriptor::CPPTYPE_INT64:
+      return access.GetInt64(message, &field);
+    case FieldDescriptor::CPPTYPE_DOUBLE:
+      return access.GetDouble(message, &field);
+    case FieldDescriptor::CPPTYPE_ENUM: {
+      const auto* value =
+          field.enum_type()->FindValueByNumber(access.GetEnumValue(message, &field));
+      return value == nullptr || value->number() == 0 ? Json() : Json(ShortName(*value));
+    }
+    case FieldDescriptor::CPPTYPE_MESSAGE:
+      return Convert(access.GetMessage(message, &field));
+    default:
+      return access.GetString(message, &field);
+  }
+}
+
+Json Convert(const Message& message) {
+  if (const auto* time = dynamic_cast<const google::protobuf::Timestamp*>(&message)) {
+    return google::protobuf::util::TimeUtil::ToString(*time);
+  }
+  Json object = Json::object();
+  for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
+    const FieldDescriptor& field = *message.GetDescriptor()->field(i);
+    object[field.name()] = ConvertField(message, field);
+  }
+  return object;
+}
+
+std::string Dump(const Json& json, JsonLayout layout) {
+  // Escaping all but ASCII keeps a name from steering the terminal.
+  return json.dump(layout == JsonLayout::kIndented ? 2 : -1, ' ', /*ensure_ascii=*/true,
+                   Json::error_handler_t::replace);
+}
+
+}  // namespace
+
+std::string ToJson(const Message& message, JsonLayout layout) {
+  return Dump(Convert(message), layout);
+}
+
+std::string ToJsonArray(const std::vector<const Message*>& messages) {
+  Json list = Json::array();
+  for (const Message* message : messages) list.push_back(Convert(*message));
+  return Dump(list, JsonLayout::kIndented);
+}
+
+}  // namespace netfed

@@ -1,0 +1,26 @@
+#include "client/commands/commands.h"
+
+namespace netfed {
+namespace {
+
+void Define(Command program) {
+  for (const auto define : {DefineRun, DefineSubmit, DefineWatch, DefineStatus, DefineResults,
+                            DefineCancel, DefineJobs, DefineSites, DefineSplit, DefineGenerate}) {
+    define(program);
+  }
+  program.Footer(
+      "Try it:\n"
+      "  netfed generate sbm --out demo\n"
+      "  netfed run demo/job.yaml --data demo/train.csv --out demo/results\n\n"
+      "Exit codes: 0 done, 1 failed or cancelled, 2 bad input, 3 out of rounds, 4 no registry.");
+}
+
+}  // namespace
+}  // namespace netfed
+
+int main(int argc, char** argv) {
+  return netfed::RunProgram(argc, argv, "netfed",
+                            "Trains a model for each node of a graph, from rows that stay at "
+                            "their sites.",
+                            netfed::Define);
+}

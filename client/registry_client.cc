@@ -1,0 +1,176 @@
+#include "client/registry_client.h"
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/graph/graph_proto.h"
+#include "common/rpc/transport.h"
+#include "netfed/v1/registry.grpc.pb.h"
+
+namespace netfed {
+namespace {
+
+using Stub = v1::RegistryService::Stub;
+
+// Long enough for a registry that was started a moment ago.
+constexpr std::chrono::seconds kConnectPatience{3};
+constexpr std::chrono::seconds kReconnectPatience{300};
+constexpr int kSubmitAttempts = 3;
+
+bool IsLoss(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::IsCancelled(status);
+}
+
+absl::Status SubmitOnce(Stub stub, v1::SubmitJobRequest request, const Graph& graph,
+                        v1::SubmitJobResponse& response) {
+  grpc::ClientContext context;
+  const auto writer = stub.SubmitJob(&context, &response);
+  for (v1::GraphChunk& chunk : ToChunks(graph)) {
+    *request.mutable_graph() = std::move(chunk);
+    if (!writer->Write(request)) break;
+    request.Clear();
+  }
+  writer->WritesDone();
+  return FromGrpc(writer->Finish());
+}
+
+}  // namespace
+
+RegistryClient::RegistryClient(Address address, const Security& security)
+    : address_(std::move(address)), channel_(MakeChannel(address_, security)) {}
+
+absl::Status RegistryClient::Connect(std::chrono::seconds patience) const {
+  if (channel_->WaitForConnected(std::chrono::system_clock::now() + patience))
+    return absl::OkStatus();
+  return absl::UnavailableError(
+      fmt::format("cannot reach the registry at {}; check that it is running, and --registry",
+                  address_.ToString()));
+}
+
+absl::Status RegistryClient::Explain(const absl::Status& failure) const {
+  if (absl::IsUnimplemented(failure)) {
+    return absl::UnavailableError(
+        fmt::format("what answers at {} is not a registry, or is too old; check --registry",
+                    address_.ToString()));
+  }
+  if (!IsLoss(failure)) return failure;
+  return absl::UnavailableError(
+      fmt::format("lost the registry at {}: {}", address_.ToString(), PublicMessage(failure)));
+}
+
+template <typename Response, typename Method, typename Request>
+absl::StatusOr<Response> RegistryClient::Call(Method method, const Request& request) const {
+  RETURN_IF_ERROR(Connect(kConnectPatience));
+  grpc::ClientContext context;
+  Response response;
+  RETURN_IF_ERROR(Explain(FromGrpc((Stub(channel_).*method)(&context, request, &response))));
+  return response;
+}
+
+absl::StatusOr<v1::JobStatus> RegistryClient::Submit(const v1::JobSpec& spec,
+                                                     const Graph& graph) const {
+  v1::SubmitJobRequest request;
+  request.set_request_id(RandomHex(32));
+  *request.mutable_spec() = spec;
+  request.mutable_spec()->clear_graph();
+  v1::SubmitJobResponse response;
+  for (int attempt = 1;; ++attempt) {
+    RETURN_IF_ERROR(Connect(kConnectPatience));
+    const absl::Status status = SubmitOnce(Stub(channel_), request, graph, response);
+    if (status.ok()) return response.status();
+    if (!IsLoss(status) || attempt == kSubmitAttempts) return Explain(status);
+  }
+}
+
+absl::StatusOr<v1::GetJobResponse> RegistryClient::Get(const std::string& job_id) const {
+  v1::GetJobRequest request;
+  request.set_job_id(CanonicalName(job_id));
+  return Call<v1::GetJobResponse>(&Stub::GetJob, request);
+}
+
+absl::StatusOr<v1::JobStatus> RegistryClient::Cancel(const std::string& job_id) const {
+  v1::CancelJobRequest request;
+  request.set_job_id(CanonicalName(job_id));
+  ASSIGN_OR_RETURN(const auto response, Call<v1::CancelJobResponse>(&Stub::CancelJob, request));
+  return response.status();
+}
+
+absl::StatusOr<std::vector<v1::JobStatus>> RegistryClient::Jobs() const {
+  std::vector<v1::JobStatus> jobs;
+  v1::ListJobsRequest request;
+  do {
+    ASSIGN_OR_RETURN(const auto page, Call<v1::ListJobsResponse>(&Stub::ListJobs, request));
+    jobs.insert(jobs.end(), page.jobs().begin(), page.jobs().end());
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return jobs;
+}
+
+absl::StatusOr<std::vector<v1::SiteStatus>> RegistryClient::Sites() const {
+  std::vector<v1::SiteStatus> sites;
+  v1::ListSitesRequest request;
+  do {
+    ASSIGN_OR_RETURN(const auto page, Call<v1::ListSitesResponse>(&Stub::ListSites, request));
+    sites.insert(sites.end(), page.sites().begin(), page.sites().end());
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return sites;
+}
+
+absl::StatusOr<v1::Models> RegistryClient::Models(const std::string& job_id) const {
+  RETURN_IF_ERROR(Connect(kConnectPatience));
+  v1::GetModelsRequest request;
+  request.set_job_id(CanonicalName(job_id));
+  grpc::ClientContext context;
+  Stub stub(channel_);
+  const auto reader = stub.GetModels(&context, request);
+  v1::Models models;
+  for (v1::GetModelsResponse response; reader->Read(&response);) {
+    models.clear_parameters();
+    models.MergeFrom(response.models());
+  }
+  RETURN_IF_ERROR(Explain(FromGrpc(reader->Finish())));
+  if (models.values_size() != int64_t{models.parameters_size()} * models.nodes_size()) {
+    return Fault("the sites' models of job {} differ in length", job_id);
+  }
+  return models;
+}
+
+absl::StatusOr<v1::JobStatus> RegistryClient::Watch(const std::string& job_id,
+                                                    const OnNews& on_news,
+                                                    const std::function<void()>& on_lost) const {
+  RETURN_IF_ERROR(Connect(kConnectPatience));
+  v1::WatchJobRequest request;
+  request.set_job_id(CanonicalName(job_id));
+  v1::JobStatus last;
+  Stub stub(channel_);
+  while (true) {
+    grpc::ClientContext context;
+    const auto reader = stub.WatchJob(&context, request);
+    for (v1::WatchJobResponse news; reader->Read(&news);) {
+      if (!news.checks().empty()) request.set_after_round(news.checks().rbegin()->round());
+      last = news.status();
+      on_news(news);
+    }
+    const absl::Status status = FromGrpc(reader->Finish());
+    if (status.ok()) return last;
+    if (!IsLoss(status) || last.job_id().empty()) return Explain(status);
+    on_lost();
+    RETURN_IF_ERROR(Connect(kReconnectPatience));
+  }
+}
+
+void RegistryFlags::AddTo(Command& command) {
+  command.Option("--registry", address_, "HOST:PORT", "The registry to ask")
+      .Required()
+      .FromEnvironment();
+  security_.AddTo(command);
+}
+
+absl::StatusOr<RegistryClient> RegistryFlags::Client() const {
+  ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--registry", address_));
+  ASSIGN_OR_RETURN(const Security security, security_.Load());
+  return RegistryClient(address, security);
+}
+
+}  // namespace netfed

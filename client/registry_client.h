@@ -1,0 +1,68 @@
+#ifndef NETFED_CLIENT_REGISTRY_CLIENT_H_
+#define NETFED_CLIENT_REGISTRY_CLIENT_H_
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/cli/shared_flags.h"
+#include "common/graph/graph.h"
+#include "common/rpc/address.h"
+#include "netfed/v1/registry.pb.h"
+
+namespace grpc {
+class Channel;
+}  // namespace grpc
+
+namespace netfed {
+
+// The registry's API as plain calls, safe for any thread. A call fails with kUnavailable if the
+// registry cannot be reached.
+class RegistryClient {
+ public:
+  using OnNews = std::function<void(const v1::WatchJobResponse&)>;
+
+  RegistryClient(Address address, const Security& security);
+
+  absl::StatusOr<v1::JobStatus> Submit(const v1::JobSpec& spec, const Graph& graph) const;
+  absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id) const;
+  absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id) const;
+  absl::StatusOr<std::vector<v1::JobStatus>> Jobs() const;
+  absl::StatusOr<std::vector<v1::SiteStatus>> Sites() const;
+
+  // All sites' models in one message.
+  absl::StatusOr<v1::Models> Models(const std::string& job_id) const;
+
+  // Passes on the news of a job until it has ended, and gives its last status. Once there has been
+  // news, a lost registry is waited for, and `on_lost` is told of it.
+  absl::StatusOr<v1::JobStatus> Watch(
+      const std::string& job_id, const OnNews& on_news,
+      const std::function<void()>& on_lost = [] {}) const;
+
+ private:
+  absl::Status Connect(std::chrono::seconds patience) const;
+  absl::Status Explain(const absl::Status& failure) const;
+
+  template <typename Response, typename Method, typename Request>
+  absl::StatusOr<Response> Call(Method method, const Request& request) const;
+
+  Address address_;
+  std::shared_ptr<grpc::Channel> channel_;
+};
+
+// The flags of every command that talks to a registry.
+class RegistryFlags {
+ public:
+  void AddTo(Command& command);
+  absl::StatusOr<RegistryClient> Client() const;
+
+ private:
+  std::string address_;
+  SecurityFlags security_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_REGISTRY_CLIENT_H_

@@ -1,0 +1,109 @@
+#include "client/status_text.h"
+
+#include <google/protobuf/util/time_util.h>
+
+#include <array>
+
+#include "client/terminal.h"
+#include "common/base/text.h"
+#include "common/job/spec.h"
+
+namespace netfed {
+namespace {
+
+std::string Bytes(int64_t bytes) {
+  constexpr std::array kUnits = {"bytes", "kB", "MB", "GB", "TB"};
+  auto size = static_cast<double>(bytes);
+  size_t unit = 0;
+  for (; size >= 999.5 && unit + 1 < kUnits.size(); ++unit) size /= 1000;
+  return fmt::format("{:.3g} {}", size, kUnits.at(unit));
+}
+
+std::string Figures(const v1::JobStatus& status) {
+  std::string text;
+  if (status.has_objective()) text += fmt::format(", objective {:.9g}", status.objective());
+  if (status.has_primal_residual() && status.end_reason() != v1::END_REASON_CONVERGED) {
+    text += fmt::format(", residuals {:.1e} and {:.1e}", status.primal_residual(),
+                        status.dual_residual());
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string Headline(const v1::JobStatus& status) {
+  const std::string job = "job " + status.job_id();
+  const std::string& message = status.message();
+  const std::string reason = message.empty() ? "" : ": " + message;
+  switch (status.state()) {
+    case v1::JOB_STATE_PENDING:
+      return fmt::format("{} is pending{}", job, reason);
+    case v1::JOB_STATE_RUNNING:
+      if (!message.empty())
+        return fmt::format("{} waits at round {}{}", job, status.rounds(), reason);
+      return fmt::format("round {}{}", status.rounds(), Figures(status));
+    case v1::JOB_STATE_SUCCEEDED:
+      return fmt::format(
+          "{} {} after {} in {:.2f} s{}{}", job, status.converged() ? "converged" : "ended",
+          Count(status.rounds(), "round"), status.train_seconds(), Figures(status), reason);
+    case v1::JOB_STATE_CANCELLED:
+      return fmt::format("{} was cancelled at round {}{}", job, status.rounds(), reason);
+    default:
+      return fmt::format("{} {}{}", job,
+                         status.end_reason() == v1::END_REASON_REFUSED ? "was refused" : "failed",
+                         reason);
+  }
+}
+
+std::string Extent(const v1::JobStatus& status) {
+  return fmt::format("{}, {} and {} at {}", Count(status.nodes(), "node"),
+                     Count(status.edges(), "edge"), Count(status.rows(), "row"),
+                     Count(status.sites(), "site"));
+}
+
+std::string StateText(const v1::JobStatus& status) {
+  if (status.end_reason() == v1::END_REASON_OUT_OF_ROUNDS) return "succeeded, not converged";
+  if (status.end_reason() == v1::END_REASON_REFUSED) return "failed, refused";
+  return ShortName(status.state());
+}
+
+std::string FullText(const v1::JobStatus& status) {
+  std::vector<std::vector<std::string>> rows;
+  const auto add = [&](bool present, const char* name, const auto& value) {
+    if (present) rows.push_back({name, fmt::format("{}", value)});
+  };
+  const auto rough = [](double value) { return fmt::format("{:.2e}", value); };
+  add(true, "job", status.job_id());
+  add(true, "name", status.name());
+  add(true, "submitted", google::protobuf::util::TimeUtil::ToString(status.submit_time()));
+  add(true, "state", StateText(status) + (status.converged() ? ", converged" : ""));
+  add(!status.message().empty(), "message", status.message());
+  add(true, "method", status.method());
+  add(status.has_lambda(), "lambda", status.lambda());
+  add(true, "size", Extent(status));
+  add(true, "rounds", status.rounds());
+  add(status.has_objective(), "objective", status.objective());
+  add(status.has_primal_residual(), "primal residual", rough(status.primal_residual()));
+  add(status.has_dual_residual(), "dual residual", rough(status.dual_residual()));
+  add(status.has_duality_gap(), "duality gap", rough(status.duality_gap()));
+  add(status.rounds() > 0, "training time", fmt::format("{:.2f} s", status.train_seconds()));
+  add(status.rounds() > 0, "between sites", Bytes(status.peer_bytes()));
+  for (const std::string& warning : status.warnings()) add(true, "warning", warning);
+  return Tabulate(rows);
+}
+
+ExitCode ExitCodeOf(const v1::JobStatus& status) {
+  switch (status.end_reason()) {
+    case v1::END_REASON_CONVERGED:
+    case v1::END_REASON_COMPLETED:
+      return kExitDone;
+    case v1::END_REASON_OUT_OF_ROUNDS:
+      return kExitOutOfRounds;
+    case v1::END_REASON_REFUSED:
+      return kExitBadInput;
+    default:
+      return kExitFailed;
+  }
+}
+
+}  // namespace netfed

@@ -1,0 +1,80 @@
+#include "client/synthetic/setting.h"
+
+#include <filesystem>
+
+#include "common/graph/edge_list.h"
+#include "common/table/csv_writer.h"
+
+namespace netfed {
+namespace {
+
+constexpr char kJobHeading[] = "# Synthetic data, made by `netfed generate`.\n";
+
+absl::StatusOr<CsvWriter> BeginTable(const Setting& setting, const std::string& path) {
+  ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
+  csv.Text("node");
+  for (size_t j = 1; j <= setting.features; ++j) csv.Text(fmt::format("x{}", j));
+  return csv;
+}
+
+absl::Status WriteRows(const Setting& setting, const Setting::DrawRows& draw,
+                       const std::string& path) {
+  ASSIGN_OR_RETURN(CsvWriter csv, BeginTable(setting, path));
+  csv.Text("y").EndRow();
+  draw([&](uint32_t node, std::span<const double> x, double y) {
+    csv.Text(setting.graph.nodes[node]);
+    for (const double value : x) csv.Number(value);
+    csv.Number(y).EndRow();
+  });
+  return csv.Commit();
+}
+
+absl::Status WriteTruth(const Setting& setting, const std::string& path) {
+  ASSIGN_OR_RETURN(CsvWriter csv, BeginTable(setting, path));
+  csv.EndRow();
+  const double* weight = setting.truth.data();
+  for (const std::string& node : setting.graph.nodes) {
+    csv.Text(node);
+    for (size_t j = 0; j < setting.features; ++j) csv.Number(*weight++);
+    csv.EndRow();
+  }
+  return csv.Commit();
+}
+
+// The files have the names that people give to their real ones.
+absl::Status CheckNothingIsLost(const std::string& folder) {
+  if (ReadFile(folder + "/job.yaml").value_or("").starts_with(kJobHeading)) return absl::OkStatus();
+  for (const char* name : {"job.yaml", "edges.csv", "truth.csv", "train.csv", "test.csv"}) {
+    if (std::error_code ignored; std::filesystem::exists(folder + "/" + name, ignored)) {
+      return BadInput("--out: {}/{} would be replaced, and was not generated; name another folder",
+                      folder, name);
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+std::vector<std::string> NumberedNodes(int64_t count) {
+  const size_t digits = std::to_string(count).size();
+  std::vector<std::string> nodes;
+  nodes.reserve(count);
+  for (int64_t i = 1; i <= count; ++i) nodes.push_back(fmt::format("n{:0{}}", i, digits));
+  return nodes;
+}
+
+absl::Status WriteSetting(const Setting& setting, const std::string& folder) {
+  RETURN_IF_ERROR(CheckNothingIsLost(folder));
+  RETURN_IF_ERROR(MakeFolder(folder));
+  RETURN_IF_ERROR(WriteFile(folder + "/job.yaml", fmt::format("{}graph: edges.csv\nlabel: y\n{}",
+                                                              kJobHeading, setting.job)));
+  RETURN_IF_ERROR(WriteEdgeList(setting.graph, folder + "/edges.csv"));
+  RETURN_IF_ERROR(WriteTruth(setting, folder + "/truth.csv"));
+  RETURN_IF_ERROR(WriteRows(setting, setting.train, folder + "/train.csv"));
+  if (setting.test) return WriteRows(setting, setting.test, folder + "/test.csv");
+  std::error_code ignored;
+  std::filesystem::remove(folder + "/test.csv", ignored);
+  return absl::OkStatus();
+}
+
+}  // namespace netfed

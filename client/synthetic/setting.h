@@ -1,0 +1,36 @@
+#ifndef NETFED_CLIENT_SYNTHETIC_SETTING_H_
+#define NETFED_CLIENT_SYNTHETIC_SETTING_H_
+
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/graph/graph.h"
+
+namespace netfed {
+
+// A synthetic problem, whose true models are known.
+struct Setting {
+  using AddRow = std::function<void(uint32_t node, std::span<const double> x, double y)>;
+  // Draws a table's rows one by one, so that a table of any length fits in memory.
+  using DrawRows = std::function<void(const AddRow&)>;
+
+  Graph graph;
+  size_t features = 0;
+  std::vector<double> truth;  // Each node's weights in turn.
+  DrawRows train;
+  DrawRows test;    // May be empty.
+  std::string job;  // The job file's lines, but for its graph and label.
+};
+
+// "n001" to "n200", so that names and numbers have one order.
+std::vector<std::string> NumberedNodes(int64_t count);
+
+// Writes job.yaml, edges.csv, truth.csv, train.csv and any test.csv.
+absl::Status WriteSetting(const Setting& setting, const std::string& folder);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_SYNTHETIC_SETTING_H_

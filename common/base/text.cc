@@ -1,5 +1,6 @@
 #include "common/base/text.h"
 
+#include <absl/strings/str_replace.h>
 #include <fmt/core.h>
 #include <utf8proc.h>
 
@@ -104,13 +105,17 @@ std::string ToUtf8(std::string_view bytes) {
   return text;
 }
 
+std::string WithPlainSpaces(const std::string& text) {
+  return absl::StrReplaceAll(text, {{"\u00A0", " "}, {"\u202F", " "}});
+}
+
 std::string CanonicalName(std::string_view bytes) {
   if (IsAscii(bytes)) return std::string(Trim(bytes));
-  return Normalise(Trim(ToUtf8(bytes)), UTF8PROC_COMPOSE);
+  return Normalise(Trim(WithPlainSpaces(ToUtf8(bytes))), UTF8PROC_COMPOSE);
 }
 
 std::string FoldedName(std::string_view bytes) {
-  return Normalise(Trim(ToUtf8(bytes)), UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD);
+  return Normalise(CanonicalName(bytes), UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD);
 }
 
 std::string Printable(std::string_view text) {

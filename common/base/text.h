@@ -22,7 +22,11 @@ std::string_view Trim(std::string_view text);
 // Returns `bytes` unchanged if they are UTF-8, and else reads them as Windows-1252.
 std::string ToUtf8(std::string_view bytes);
 
-// The form in which names are compared: UTF-8, trimmed and composed (NFC).
+// Replaces the no-break spaces that text picks up on its way through a web page or a word
+// processor.
+std::string WithPlainSpaces(const std::string& text);
+
+// The form in which names are compared: UTF-8 with plain spaces, trimmed and composed (NFC).
 std::string CanonicalName(std::string_view bytes);
 
 // The canonical name without regard to case. Columns and classes are compared so.

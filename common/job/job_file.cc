@@ -244,7 +244,7 @@ absl::StatusOr<std::string> ReadText(const std::string& path) {
       return BadInput("a job file is at most 1 MiB; is this one?");
   }
   if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
-  return ToUtf8(text);
+  return WithPlainSpaces(ToUtf8(text));
 }
 
 }  // namespace

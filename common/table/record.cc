@@ -101,7 +101,10 @@ int EvenlySplitRecords(std::string_view sample, bool at_end, Dialect dialect) {
 
 }  // namespace
 
-bool Record::IsBlank() const { return std::ranges::all_of(cells, &std::string_view::empty); }
+bool Record::IsBlank() const {
+  return std::ranges::all_of(cells, &std::string_view::empty) ||
+         (cells.size() == 1 && cells[0].starts_with("```"));
+}
 
 Parse ParseRecord(std::string_view text, bool at_end, Dialect dialect, Record& record) {
   record.cells.clear();
@@ -123,6 +126,8 @@ char DetectSeparator(std::string_view sample, bool at_end, bool comments) {
       best_score = score;
     }
   }
+  // Typed files mix tabs and spaces.
+  if (best == '\t' && EvenlySplitRecords(sample, at_end, {' ', comments}) > best_score) return ' ';
   return best;
 }
 

@@ -1,0 +1,1 @@
+"""Drives netfed's real programs, for the tests and the benchmarks."""

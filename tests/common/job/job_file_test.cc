@@ -1,0 +1,66 @@
+#include "common/job/job_file.h"
+
+#include "common/job/spec.h"
+#include "tests/support/testing.h"
+
+namespace netfed {
+namespace {
+
+using testing::EndsWith;
+using testing::HasSubstr;
+
+absl::StatusOr<v1::JobSpec> Read(const std::string& more,
+                                 const std::vector<std::string>& overrides = {}) {
+  const TempFolder folder;
+  return ReadJobFile(folder.Write("job.yaml", "graph: edges.csv\nlabel: y\n" + more), overrides);
+}
+
+TEST(JobFile, UnsetKeysTakeTheirDefaults) {
+  const v1::JobSpec spec = Must(Read("gtv: {lambda: 2}"));
+  EXPECT_EQ(spec.name(), "job");
+  EXPECT_EQ(spec.dataset(), "default");
+  EXPECT_THAT(spec.graph(), EndsWith("/edges.csv"));
+  EXPECT_TRUE(spec.intercept() && spec.standardize());
+  EXPECT_EQ(spec.tolerance(), 1e-6);
+  EXPECT_EQ(spec.max_rounds(), 100000);
+  EXPECT_EQ(spec.site_timeout().seconds(), 30);
+  EXPECT_EQ(spec.gtv().penalty(), v1::PENALTY_L2);
+}
+
+TEST(JobFile, OverrideChangesOneKeyAndKeepsItsSiblings) {
+  const v1::JobSpec spec = Must(
+      Read("gtv: {lambda: 2, penalty: l1}", {"gtv.lambda=0.5", "features=[a, b]", "tolerance=0"}));
+  EXPECT_EQ(spec.gtv().lambda(), 0.5);
+  EXPECT_EQ(spec.gtv().penalty(), v1::PENALTY_L1);
+  EXPECT_EQ(spec.features_size(), 2);
+  EXPECT_EQ(spec.tolerance(), 0);
+}
+
+TEST(JobFile, ErrorsNameTheLineAndTheWayOut) {
+  for (const auto& [yaml, message] : std::vector<std::pair<std::string, std::string>>{
+           {"gtv:\n  lamda: 1",
+            R"(job.yaml:4: unknown key "lamda" in gtv; did you mean "lambda"?)"},
+           {"lambda: 1", "job.yaml:3: unknown key \"lambda\"; it belongs in a method"},
+           {"gtv: {lambda: -1}", "job.yaml:3: gtv.lambda must be at least 0, not -1"},
+           {"gtv: {lambda: .inf}", "job.yaml:3: gtv.lambda must be a number"},
+           {"loss: square", "job.yaml:3: loss must be one of squared, huber"},
+           {"max_rounds: 1.5", "job.yaml:3: max_rounds must be a whole number"},
+           {"label: z", "job.yaml:3: label is given twice"},
+           {"features: [x, y]", "job.yaml:3: features holds the label"},
+           {"classes: [a, b]", "job.yaml:3: classes needs a loss for classes"},
+           {"site_timeout: soon", "job.yaml:3: site_timeout must be a duration"},
+           {"features: [x", "not valid YAML"}}) {
+    EXPECT_THAT(ErrorOf(Read(yaml)), HasSubstr(message));
+  }
+  EXPECT_THAT(ErrorOf(Read("gtv: {lambda: 1}", {"ridge=-1"})),
+              HasSubstr("--set ridge=-1: ridge must"));
+}
+
+TEST(Spec, SettingOfALaterVersionIsRefusedNotIgnored) {
+  v1::JobSpec spec = SpecOf("gtv: {lambda: 1}");
+  v1::JobSpec::GetReflection()->MutableUnknownFields(&spec)->AddVarint(999, 1);
+  EXPECT_THAT(PublicMessage(CompleteSpec(spec)), HasSubstr("upgrade"));
+}
+
+}  // namespace
+}  // namespace netfed

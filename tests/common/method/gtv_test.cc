@@ -1,0 +1,155 @@
+#include <cmath>
+
+#include "tests/support/problem.h"
+#include "tests/support/testing.h"
+
+namespace netfed {
+namespace {
+
+using testing::DoubleNear;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::Pointwise;
+
+// Two nodes with the losses (w - 0)^2 and (w - 4)^2, joined by one edge.
+Problem Pair(const std::string& gtv) {
+  return {
+      SpecOf("intercept: false\ntolerance: 1e-12\ngtv: " + gtv), {{{1, 0}}, {{1, 4}}}, {{0, 1}}};
+}
+
+auto IsModel(double weight) { return ElementsAre(DoubleNear(weight, 1e-8)); }
+
+TEST(Gtv, WeakEdgeDrawsEachEndByHalfOfLambda) {
+  for (const char* gtv : {"{lambda: 1}", "{lambda: 1, penalty: l1}", "{lambda: 1, steps: fixed}"}) {
+    const Solution solution = Must(Solve(Pair(gtv), 2));
+    EXPECT_THAT(solution.weights, ElementsAre(IsModel(0.5), IsModel(3.5))) << gtv;
+    EXPECT_NEAR(solution.check.objective(), 3.5, 1e-9);
+    EXPECT_LT(solution.check.round(), 200);
+  }
+}
+
+TEST(Gtv, StrongEdgeFusesItsEnds) {
+  EXPECT_THAT(Must(Solve(Pair("{lambda: 5}"))).weights, ElementsAre(IsModel(2), IsModel(2)));
+}
+
+TEST(Gtv, QuadraticPenaltyIsHalfTheSquaredDifference) {
+  // 2 w0 = lambda (w1 - w0) and w0 + w1 = 4.
+  EXPECT_THAT(Must(Solve(Pair("{lambda: 3, penalty: quadratic}"))).weights,
+              ElementsAre(IsModel(1.5), IsModel(2.5)));
+}
+
+TEST(Gtv, RowWeightsLetTheLargerNodePullHarder) {
+  Problem problem = Pair("{lambda: 50}\nnode_weights: rows");
+  problem.rows[1] = {{1, 4}, {1, 4}, {1, 4}};
+  EXPECT_THAT(Must(Solve(problem)).weights, ElementsAre(IsModel(3), IsModel(3)));
+}
+
+TEST(Gtv, IsolatedNodeFitsItsOwnRows) {
+  const Problem problem = {SpecOf("gtv: {lambda: 1}"), {{{0, 1}, {1, 3}, {2, 5}}}, {}};
+  const Solution solution = Must(Solve(problem));
+  EXPECT_THAT(solution.weights[0], Pointwise(DoubleNear(1e-12), {2.0, 1.0}));
+  EXPECT_EQ(solution.end, v1::END_REASON_CONVERGED);
+}
+
+TEST(Gtv, NodeWithoutRowsBorrowsOnlyWithinItsComponent) {
+  Problem problem = Pair("{lambda: 1}");
+  problem.rows = {{{1, 7}}, {}, {}, {}};
+  problem.edges = {{0, 1}, {2, 3}};
+  const Solution solution = Must(Solve(problem, 2));
+  EXPECT_THAT(solution.weights, ElementsAre(IsModel(7), IsModel(7), IsEmpty(), IsEmpty()));
+  EXPECT_EQ(solution.end, v1::END_REASON_CONVERGED);
+}
+
+TEST(Gtv, LambdaZeroLeavesEachNodeAlone) {
+  Problem problem = Pair("{lambda: 0}");
+  problem.rows.emplace_back();
+  problem.edges.push_back({1, 2});
+  EXPECT_THAT(Must(Solve(problem, 2)).weights, ElementsAre(IsModel(0), IsModel(4), IsEmpty()));
+}
+
+TEST(Gtv, ToleranceZeroRunsEveryRound) {
+  Problem problem = Pair("{lambda: 1}\nmax_rounds: 333");
+  problem.spec.set_tolerance(0);
+  const Solution solution = Must(Solve(problem));
+  EXPECT_EQ(solution.check.round(), 333);
+  EXPECT_EQ(solution.end, v1::END_REASON_COMPLETED);
+}
+
+TEST(Gtv, OverflowNamesTheNode) {
+  Problem problem = Pair("{lambda: 1}");
+  problem.rows[1] = {{1, 1e200}};
+  EXPECT_THAT(ErrorOf(Solve(problem)), HasSubstr("node \"001\" overflowed in round 1"));
+}
+
+TEST(Gtv, MalformedParcelNamesItsSender) {
+  const std::vector<Tamper> tampers = {
+      [](int64_t, v1::Parcel& parcel) { parcel.add_values(1); },
+      [](int64_t, v1::Parcel& parcel) { parcel.set_values(0, std::nan("")); }};
+  for (const Tamper& tamper : tampers) {
+    EXPECT_THAT(ErrorOf(Solve(Pair("{lambda: 1}"), 2, tamper)), HasSubstr("site 0 sent"));
+  }
+}
+
+TEST(Gtv, SitesThatDriftApartAreRejoined) {
+  // On a fused edge nothing else would pull the two copies of the dual together again.
+  const Tamper nudge = [](int64_t exchange, v1::Parcel& parcel) {
+    if (exchange == 5) parcel.set_values(0, parcel.values(0) + 0.1);
+  };
+  EXPECT_THAT(Must(Solve(Pair("{lambda: 50}"), 2, nudge)).weights,
+              ElementsAre(IsModel(2), IsModel(2)));
+}
+
+TEST(Gtv, RandomProblemsConvergeToOneOptimumOnAnySplit) {
+  Random random(1);
+  for (const char* loss : {"squared", "huber", "poisson", "logistic", "modified_huber"}) {
+    for (const char* penalty : {"l2", "l1", "quadratic"}) {
+      const std::string yaml = fmt::format(
+          "loss: {}\nridge: 0.01\nlasso: {}\ngtv: {{penalty: {}, lambda: {}}}", loss,
+          random.Uniform() < 0.5 ? 0 : 0.05, penalty, std::pow(10, random.Uniform(-2, 1)));
+      SCOPED_TRACE(yaml);
+      Problem problem = RandomProblem(SpecOf(yaml), 12, 3, 8, random);
+      const Solution whole = Must(Solve(problem));
+      EXPECT_EQ(whole.end, v1::END_REASON_CONVERGED);
+      EXPECT_EQ(Must(Solve(problem, 3)).weights, whole.weights);
+
+      problem.spec.mutable_gtv()->set_steps(v1::STEPS_FIXED);
+      problem.spec.set_tolerance(1e-9);
+      EXPECT_NEAR(whole.check.objective() / Must(Solve(problem)).check.objective(), 1, 2e-6);
+    }
+  }
+}
+
+TEST(Gtv, StoppingDoesNotDependOnTheLabelsUnit) {
+  Random random(2);
+  const Problem base = RandomProblem(SpecOf("gtv: {lambda: 0.3}"), 15, 2, 6, random);
+  const double objective = Must(Solve(base)).check.objective();
+  for (const double unit : {1e-9, 1e9}) {
+    Problem problem = base;
+    problem.spec.mutable_gtv()->set_lambda(0.3 * unit);
+    for (auto& rows : problem.rows) {
+      for (Problem::Row& row : rows) row.back() *= unit;
+    }
+    EXPECT_NEAR(Must(Solve(problem)).check.objective() / (unit * unit * objective), 1, 2e-6);
+  }
+}
+
+TEST(Gtv, DualityGapBoundsTheDistanceFromTheOptimum) {
+  Random random(3);
+  Problem problem =
+      RandomProblem(SpecOf("ridge: 0.1\nmax_rounds: 10\ngtv: {lambda: 0.5}"), 8, 2, 5, random);
+  for (auto& rows : problem.rows) rows.push_back({1, -1, random.Normal()});
+  const Solution early = Must(Solve(problem));
+  problem.spec.set_max_rounds(10000);
+  const Solution late = Must(Solve(problem));
+  EXPECT_EQ(early.end, v1::END_REASON_OUT_OF_ROUNDS);
+  EXPECT_GE(early.status.duality_gap(), early.check.objective() - late.check.objective());
+  EXPECT_LT(late.status.duality_gap(), 1e-5 * late.check.objective());
+
+  problem.rows[3].clear();
+  problem.spec.set_max_rounds(10);
+  EXPECT_FALSE(Must(Solve(problem)).status.has_duality_gap());
+}
+
+}  // namespace
+}  // namespace netfed

@@ -1,0 +1,43 @@
+import subprocess
+import sys
+import tempfile
+
+import pytest
+
+from driver.federation import Federation
+from driver.programs import ROOT, SHARED, Sample
+
+
+def pytest_configure(config):
+    """Makes the package netfed.v1 importable, from the .proto files alone."""
+    folder = tempfile.TemporaryDirectory()
+    config.add_cleanup(folder.cleanup)
+    protoc = [sys.executable, "-m", "grpc_tools.protoc", f"-I{ROOT / 'proto'}"]
+    outputs = [f"--python_out={folder.name}", f"--grpc_python_out={folder.name}"]
+    subprocess.run([*protoc, *outputs, *ROOT.glob("proto/netfed/v1/*.proto")], check=True)
+    sys.path.insert(0, folder.name)
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("needs_shared") and not SHARED.is_dir():
+        pytest.skip("the real data in ../shared is absent")
+
+
+@pytest.fixture
+def federation(tmp_path):
+    with Federation(tmp_path / "federation") as federation:
+        yield federation
+
+
+@pytest.fixture
+def sample(tmp_path):
+    """A small gtv problem in which every node has rows."""
+    return Sample(
+        tmp_path / "sample",
+        "sbm",
+        "--nodes=30",
+        "--share=1",
+        "--noise=0.3",
+        "--lambda=0.05",
+        "--p-out=0.1",
+    )

@@ -1,0 +1,66 @@
+"""What crosses the wire, as recorded between the real processes."""
+
+import contextlib
+import struct
+
+import numpy as np
+import pytest
+from netfed.v1 import peer_pb2, site_pb2
+from wiretap import Wiretap, grpc_messages
+
+from driver.files import read_rows, write_rows
+from driver.programs import settings
+
+
+@pytest.fixture
+def tapped(federation):
+    """Starts sites on the given tables with a tap on every link, and gives the taps."""
+    with contextlib.ExitStack() as stack:
+
+        def start(tables):
+            federation.start_registry()
+            control = stack.enter_context(Wiretap(federation.address))
+            links = []
+            for name, table in zip("abc", tables, strict=True):
+                listen = federation.reserve_address()
+                links.append(stack.enter_context(Wiretap(listen)))
+                advertise = ["--advertise", links[-1].address]
+                federation.start_site(
+                    name, table, *advertise, listen=listen, registry=control.address
+                )
+            clients = stack.enter_context(Wiretap(federation.address))
+            federation.address = clients.address
+            return control, links, clients
+
+        yield start
+
+
+def test_no_row_crosses_any_link_and_no_model_reaches_the_registry(federation, sample, tapped):
+    # Every cell is a marker: each number is unique to 16 digits.
+    rows = [{**row, "note": f"patient-{i}"} for i, row in enumerate(read_rows(sample.data))]
+    write_rows(sample.data, [rows[0].keys(), *(row.values() for row in rows)])
+    control, links, clients = tapped(sample.split(3))
+    job = federation.submit(sample.job, *settings({"features": ["x1", "x2"], "standardize": True}))
+    federation.cli("watch", job)
+    during_training = [message for record in control.sent for message in grpc_messages(record)]
+    results = federation.results(job)
+
+    records = [record for tap in [control, *links, clients] for record in tap.sent + tap.received]
+    wire = b"".join([*records, *(m for record in records for m in grpc_messages(record))])
+    assert b"patient" not in wire
+    for cell in (row[column] for row in rows for column in ("x1", "x2", "y")):
+        assert cell[:10].encode() not in wire
+        assert struct.pack("<d", float(cell)) not in wire
+
+    # The same search does find what is meant to travel.
+    weights = [struct.pack("<d", w) for w in np.concatenate(list(results.models.values()))]
+    assert all(weight in wire for weight in weights)
+    exchanges = [m for tap in links for record in tap.sent for m in grpc_messages(record)]
+    assert peer_pb2.PeerMessage.FromString(exchanges[1]).exchange.parcel.values
+
+    messages = [site_pb2.SiteMessage.FromString(message) for message in during_training]
+    kinds = {message.WhichOneof("body") for message in messages} - {"unreachable"}
+    assert kinds == {"hello", "inventory", "prepared", "report", "finished"}
+    assert (
+        max(m.ByteSize() for m in messages if m.HasField("report") or m.HasField("finished")) < 120
+    )

@@ -1,0 +1,163 @@
+#include "tests/support/problem.h"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <set>
+
+#include "common/model/loss.h"
+#include "tests/support/testing.h"
+
+namespace netfed {
+namespace {
+
+class Lockstep {
+ public:
+  Lockstep(const Problem& problem, int sites) : problem_(problem) {
+    Graph graph{.edges = problem.edges};
+    std::vector<int> site_of;
+    for (size_t node = 0; node < problem.rows.size(); ++node) {
+      graph.nodes.push_back(fmt::format("{:03}", node));
+      site_of.push_back(static_cast<int>(node) % sites);
+    }
+    std::vector<std::string> names(sites);
+    for (int site = 0; site < sites; ++site) names[site] = std::to_string(site);
+    parts_ = CutGraph(graph, site_of, names);
+    const size_t features = TakeCensus();
+    for (const Subgraph& part : parts_) {
+      std::vector<std::vector<Problem::Row>> own;
+      for (const std::string& node : part.nodes) own.push_back(problem.rows[std::stoi(node)]);
+      const Rows& rows = rows_.emplace_back(RowsOf(problem.spec, own, features));
+      learners_.push_back(MethodOf(problem.spec).make_learner({problem.spec, part, rows, start_}));
+    }
+  }
+
+  absl::StatusOr<Solution> Run(const Tamper& tamper) {
+    const auto judge = MethodOf(problem_.spec).make_judge(problem_.spec);
+    v1::Verdict verdict;
+    for (int64_t exchange = 1;; ++exchange) {
+      ASSIGN_OR_RETURN(const std::vector<Standing> standings, Exchange(exchange, tamper));
+      if (standings.empty()) continue;
+      for (const auto& learner : learners_) learner->Obey(verdict);
+      std::vector<double> sums;
+      for (const Standing& standing : standings) AddTo(sums, standing.sums);
+      ASSIGN_OR_RETURN(Ruling ruling, judge->Decide(standings[0].round, sums));
+      verdict.set_freeze_steps(ruling.freeze_steps);
+      ruling.check.set_round(standings[0].round);
+      if (ruling.end != v1::END_REASON_UNSPECIFIED) return Conclude(standings, ruling, *judge);
+    }
+  }
+
+ private:
+  static void AddTo(std::vector<double>& total, const std::vector<double>& sums) {
+    total.resize(sums.size());
+    std::ranges::transform(total, sums, total.begin(), std::plus());
+  }
+
+  // Returns the number of features.
+  size_t TakeCensus() {
+    const std::vector<uint32_t> components = Components(problem_.rows.size(), problem_.edges);
+    std::set<uint32_t> empty(components.begin(), components.end());
+    size_t features = 0;
+    double rows = 0;
+    double nodes = 0;
+    for (size_t node = 0; node < components.size(); ++node) {
+      if (problem_.rows[node].empty()) continue;
+      empty.erase(components[node]);
+      features = problem_.rows[node][0].size() - 1;
+      rows += static_cast<double>(problem_.rows[node].size());
+      ++nodes;
+    }
+    start_.set_mean_rows(rows / nodes);
+    start_.mutable_empty_components()->Assign(empty.begin(), empty.end());
+    return features;
+  }
+
+  absl::StatusOr<std::vector<Standing>> Exchange(int64_t exchange, const Tamper& tamper) {
+    std::vector<std::vector<v1::Parcel>> inboxes(parts_.size());
+    for (size_t site = 0; site < parts_.size(); ++site) {
+      std::vector<v1::Parcel> parcels(parts_[site].peers.size());
+      RETURN_IF_ERROR(learners_[site]->Speak(parcels));
+      for (size_t p = 0; p < parcels.size(); ++p) {
+        if (tamper && site == 0) tamper(exchange, parcels[p]);
+        inboxes[std::stoi(parts_[site].peers[p].site)].push_back(std::move(parcels[p]));
+      }
+    }
+    std::vector<Standing> standings;
+    for (size_t site = 0; site < parts_.size(); ++site) {
+      ASSIGN_OR_RETURN(std::optional<Standing> standing, learners_[site]->Listen(inboxes[site]));
+      if (standing) standings.push_back(*std::move(standing));
+    }
+    return standings;
+  }
+
+  Solution Conclude(const std::vector<Standing>& standings, const Ruling& ruling,
+                    Judge& judge) const {
+    Solution solution{.check = ruling.check, .end = ruling.end};
+    solution.weights.resize(problem_.rows.size());
+    std::vector<double> sums;
+    for (size_t site = 0; site < parts_.size(); ++site) {
+      const Outcome outcome = standings[site].conclude();
+      AddTo(sums, outcome.sums);
+      const size_t d = rows_[site].dimension();
+      for (uint32_t node = 0; node < parts_[site].own(); ++node) {
+        if (!outcome.trained[node]) continue;
+        const double* first = &outcome.weights[node * d];
+        solution.weights[std::stoi(parts_[site].nodes[node])].assign(first, first + d);
+      }
+    }
+    judge.Conclude(sums, solution.status);
+    return solution;
+  }
+
+  const Problem& problem_;
+  v1::Start start_;
+  std::vector<Subgraph> parts_;
+  std::deque<Rows> rows_;
+  std::vector<std::unique_ptr<Learner>> learners_;
+};
+
+double DrawLabel(LabelKind kind, double score, Random& random) {
+  if (kind == LabelKind::kClass) return score + 2 * random.Normal() > 0 ? 1 : 0;
+  if (kind == LabelKind::kCount) return 1 + std::floor(std::exp(score / 2) * 2 * random.Uniform());
+  return score + random.Normal();
+}
+
+}  // namespace
+
+absl::StatusOr<Solution> Solve(const Problem& problem, int sites, const Tamper& tamper) {
+  return Lockstep(problem, sites).Run(tamper);
+}
+
+Problem RandomProblem(const v1::JobSpec& spec, int nodes, int features, int most_rows,
+                      Random& random) {
+  Problem problem{.spec = spec};
+  const LabelKind kind = MakeLoss(spec)->label_kind();
+  for (uint32_t node = 0; node < static_cast<uint32_t>(nodes); ++node) {
+    const int count = node == 0 ? most_rows : static_cast<int>(random.Uniform(0, most_rows + 1));
+    for (Problem::Row& row : problem.rows.emplace_back(count)) {
+      double score = 0;
+      for (int j = 0; j < features; ++j)
+        score += row.emplace_back(random.Normal()) * (node % 2 + j % 2 - 0.5);
+      row.push_back(DrawLabel(kind, score, random));
+    }
+    for (uint32_t other = node + 1; other < static_cast<uint32_t>(nodes); ++other) {
+      if (other == node + 1 || random.Uniform() < 0.2)
+        problem.edges.push_back({node, other, random.Uniform(0.2, 2)});
+    }
+  }
+  return problem;
+}
+
+Rows RowsOf(const v1::JobSpec& spec, const std::vector<std::vector<Problem::Row>>& rows,
+            size_t features) {
+  std::vector<int64_t> counts(rows.size());
+  std::ranges::transform(rows, counts.begin(), [](const auto& own) { return std::ssize(own); });
+  Rows result(counts, features, spec.intercept());
+  for (uint32_t node = 0; node < rows.size(); ++node) {
+    for (const Problem::Row& row : rows[node]) result.Add(node, row);
+  }
+  return result;
+}
+
+}  // namespace netfed

@@ -1,0 +1,44 @@
+#ifndef NETFED_TESTS_SUPPORT_PROBLEM_H_
+#define NETFED_TESTS_SUPPORT_PROBLEM_H_
+
+#include <functional>
+#include <vector>
+
+#include "client/synthetic/random.h"
+#include "common/method/method.h"
+
+// Runs a method's learners and judge against each other, with no daemon between them.
+
+namespace netfed {
+
+struct Problem {
+  using Row = std::vector<double>;  // The features, and then the label.
+
+  v1::JobSpec spec;
+  std::vector<std::vector<Row>> rows;  // For each node. They are not standardised.
+  std::vector<Edge> edges;
+};
+
+struct Solution {
+  std::vector<std::vector<double>> weights;  // Empty for a node that got no model.
+  v1::Check check;
+  v1::EndReason end = v1::END_REASON_UNSPECIFIED;
+  v1::JobStatus status;  // What Judge::Conclude added.
+};
+
+// May change a parcel on its way from the first site.
+using Tamper = std::function<void(int64_t exchange, v1::Parcel&)>;
+
+// Deals the nodes to the sites in turn, so that most edges cross.
+absl::StatusOr<Solution> Solve(const Problem& problem, int sites = 1, const Tamper& tamper = {});
+
+// A connected graph whose nodes have up to `most_rows` rows, with labels that suit the loss.
+Problem RandomProblem(const v1::JobSpec& spec, int nodes, int features, int most_rows,
+                      Random& random);
+
+Rows RowsOf(const v1::JobSpec& spec, const std::vector<std::vector<Problem::Row>>& rows,
+            size_t features);
+
+}  // namespace netfed
+
+#endif  // NETFED_TESTS_SUPPORT_PROBLEM_H_

@@ -1,0 +1,1 @@
+"""Benchmarks of the real programs. `bench/run NAME` runs one."""

@@ -1,0 +1,32 @@
+"""How long a small job takes from start to exit, and what an idle daemon holds."""
+
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from driver.federation import Federation
+from driver.programs import SHARED, Sample, netfed
+
+
+def main(folder: Path) -> None:
+    data = SHARED / "data" / "weather"
+    if not data.is_dir():
+        print("The weather data is absent, so generated data stands in for it.")
+        data = Sample(folder / "sbm", "sbm").folder
+    seconds = []
+    for _ in range(11):
+        began = time.perf_counter()
+        netfed("run", data / "job.yaml", "--data", data / "train.csv", "--out", folder / "out")
+        seconds.append(time.perf_counter() - began)
+    print(f"netfed run: median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")
+
+    with Federation(folder / "federation") as federation:
+        federation.start([data / "train.csv"])
+        print(f"idle registry: {federation.registry.megabytes():.0f} MB")
+        print(f"idle site: {federation.sites['a'].megabytes():.0f} MB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,52 @@
+# shellcheck shell=bash
+# What the scripts share. Sourcing it moves to the root of the repository.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+
+# Installs those of the named Debian packages that are missing.
+install_packages() {
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Installs the packages that a file lists.
+install_listed() {
+  local packages
+  mapfile -t packages < <(grep -v '^#' "$1")
+  install_packages "${packages[@]}"
+}
+
+# One job for each core, as far as the memory allows: a compiler may take 1 GB.
+parallel_jobs() {
+  local gigabytes cores
+  gigabytes=$(awk '/MemAvailable/ {print int($2 / 1e6)}' /proc/meminfo)
+  cores=$(nproc)
+  echo $((gigabytes < 1 ? 1 : gigabytes < cores ? gigabytes : cores))
+}
+
+# Builds the named CMake targets in build/.
+build_targets() {
+  install_listed scripts/packages.txt
+  [[ -f build/build.ninja ]] || cmake -S . -B build -G Ninja --log-level=WARNING
+  cmake --build build --parallel "$(parallel_jobs)" --target "$@"
+}
+
+# Puts the Python tools of the tests and benchmarks on the PATH.
+use_python() {
+  if ! cmp -s scripts/requirements.txt build/venv/requirements.txt; then
+    install_packages python3-venv
+    /usr/bin/python3 -m venv build/venv
+    build/venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements.txt
+    cp scripts/requirements.txt build/venv/
+  fi
+  PATH="$PWD/build/venv/bin:$PATH"
+}

@@ -1,13 +1,14 @@
 netfed_library(netfed_client
-  SOURCES child_process.cc job_input.cc job_view.cc json.cc local_federation.cc registry_client.cc
-          results_folder.cc shards.cc status_text.cc terminal.cc
-          synthetic/random.cc synthetic/sbm.cc synthetic/setting.cc
+  SOURCES child_process.cc job_input.cc job_view.cc json.cc local_federation.cc local_sites.cc
+          registry_client.cc results_folder.cc shards.cc status_text.cc terminal.cc
+          synthetic/random.cc synthetic/sbm.cc synthetic/setting.cc synthetic/streams.cc
+          synthetic/subspace.cc
   PUBLIC netfed_cli netfed_job
   PRIVATE nlohmann_json::nlohmann_json)
 
 netfed_program(netfed
   SOURCES main.cc
-          commands/cancel.cc commands/generate.cc commands/jobs.cc commands/results.cc
+          commands/append.cc commands/cancel.cc commands/generate.cc commands/jobs.cc commands/results.cc
           commands/run.cc commands/sites.cc commands/split.cc commands/status.cc
           commands/submit.cc commands/watch.cc
   LINK netfed_client)

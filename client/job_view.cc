@@ -3,16 +3,16 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <mutex>
 
 #include "client/json.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
 #include "common/base/text.h"
+#include "common/rpc/redialer.h"
 
 namespace netfed {
 namespace {
-
-using Clock = std::chrono::steady_clock;
 
 constexpr std::chrono::seconds kLineInterval{1};
 
@@ -22,7 +22,9 @@ class JobView {
       : options_(options), redraws_(isatty(fileno(options.stream)) != 0) {}
 
   void Show(const v1::JobStatus& status) {
+    const std::lock_guard lock(mutex_);
     if (status.SerializeAsString() == shown_.SerializeAsString()) return;
+    held_line_.clear();
     Erase();
     for (int i = shown_.warnings_size(); i < status.warnings_size(); ++i) Warn(status.warnings(i));
     if (options_.json) {
@@ -46,7 +48,10 @@ class JobView {
 
  private:
   void ShowProgress(const v1::JobStatus& status) {
-    if (status.rows() > 0 && shown_.rows() == 0) {
+    const auto has_begun = [](const v1::JobStatus& job) {
+      return job.state() == v1::JOB_STATE_RUNNING || job.rounds() > 0;
+    };
+    if (has_begun(status) && !has_begun(shown_)) {
       PrintLine(options_.stream, Printable(fmt::format("job {}: {} on {}", status.job_id(),
                                                        status.method(), Extent(status))));
     }
@@ -58,9 +63,21 @@ class JobView {
       std::fputs(FitToTerminal(options_.stream, line).c_str(), options_.stream);
       std::fflush(options_.stream);
       drawn_ = true;
-    } else if (status.rounds() > 0 && Clock::now() >= next_line_) {
-      PrintLine(options_.stream, line);
-      next_line_ = Clock::now() + kLineInterval;
+    } else if (status.rounds() > 0) {
+      held_line_ = line;
+      if (shown_.rounds() == 0) PrintHeldLine();
+    }
+  }
+
+  void PrintHeldLine() {
+    if (!held_line_.empty()) PrintLine(options_.stream, std::exchange(held_line_, ""));
+  }
+
+  // The last news before a quiet spell is shown too, which takes a clock.
+  void Tick(const std::stop_token& stop) {
+    while (Pause(stop, kLineInterval)) {
+      const std::lock_guard lock(mutex_);
+      PrintHeldLine();
     }
   }
 
@@ -68,7 +85,9 @@ class JobView {
   bool redraws_;
   bool drawn_ = false;
   v1::JobStatus shown_;
-  Clock::time_point next_line_;
+  std::mutex mutex_;
+  std::string held_line_;
+  std::jthread ticker_{std::bind_front(&JobView::Tick, this)};
 };
 
 }  // namespace

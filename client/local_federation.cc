@@ -34,7 +34,7 @@ absl::StatusOr<std::unique_ptr<LocalFederation>> LocalFederation::Start(
     const std::vector<Site>& sites) {
   std::unique_ptr<LocalFederation> federation(new LocalFederation);
   auto& daemons = federation->daemons_;
-  RETURN_IF_ERROR(federation->Add("the registry", "netfed-registry", {}, {}));
+  RETURN_IF_ERROR(federation->Add("the registry", "netfed-registry", {"--log-level=off"}, {}));
   const std::optional<std::string> address = daemons[0].second.AwaitLine("listening on ");
   if (!address) return Fault("the registry did not start");
   ASSIGN_OR_RETURN(federation->registry_, Address::Parse(*address));
@@ -55,8 +55,7 @@ absl::StatusOr<std::unique_ptr<LocalFederation>> LocalFederation::Start(
 absl::Status LocalFederation::Add(const std::string& name, const std::string& program,
                                   std::vector<std::string> arguments,
                                   const std::vector<int>& descriptors) {
-  arguments.insert(arguments.end(),
-                   {"--listen", "127.0.0.1:0", "--ephemeral", "--insecure", "--log-level", "off"});
+  arguments.insert(arguments.end(), {"--listen", "127.0.0.1:0", "--ephemeral", "--insecure"});
   ASSIGN_OR_RETURN(ChildProcess child,
                    ChildProcess::Start(program, std::move(arguments), descriptors));
   daemons_.emplace_back(name, std::move(child));
@@ -97,7 +96,7 @@ void LocalFederation::Supervise() {
 }
 
 void LocalFederation::EndDaemons() {
-  for (const auto& [name, daemon] : daemons_) daemon.Kill();
+  for (auto daemon = daemons_.rbegin(); daemon != daemons_.rend(); ++daemon) daemon->second.Kill();
   daemons_.clear();
 }
 

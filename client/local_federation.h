@@ -19,7 +19,7 @@ class LocalFederation {
  public:
   struct Site {
     std::string name;
-    std::vector<std::string> arguments;  // Those that tell it its data.
+    std::vector<std::string> arguments;  // Those that tell it its data, and what to log.
     std::vector<int> descriptors;        // The files that those arguments refer to.
   };
 

@@ -4,8 +4,9 @@ namespace netfed {
 namespace {
 
 void Define(Command program) {
-  for (const auto define : {DefineRun, DefineSubmit, DefineWatch, DefineStatus, DefineResults,
-                            DefineCancel, DefineJobs, DefineSites, DefineSplit, DefineGenerate}) {
+  for (const auto define :
+       {DefineRun, DefineSubmit, DefineWatch, DefineStatus, DefineResults, DefineCancel, DefineJobs,
+        DefineSites, DefineAppend, DefineSplit, DefineGenerate}) {
     define(program);
   }
   program.Footer(

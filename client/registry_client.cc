@@ -82,8 +82,10 @@ absl::StatusOr<v1::JobStatus> RegistryClient::Submit(const v1::JobSpec& spec,
   }
 }
 
-absl::StatusOr<v1::GetJobResponse> RegistryClient::Get(const std::string& job_id) const {
+absl::StatusOr<v1::GetJobResponse> RegistryClient::Get(const std::string& job_id,
+                                                       bool with_history) const {
   v1::GetJobRequest request;
+  request.set_with_history(with_history);
   request.set_job_id(CanonicalName(job_id));
   return Call<v1::GetJobResponse>(&Stub::GetJob, request);
 }

@@ -27,7 +27,8 @@ class RegistryClient {
   RegistryClient(Address address, const Security& security);
 
   absl::StatusOr<v1::JobStatus> Submit(const v1::JobSpec& spec, const Graph& graph) const;
-  absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id) const;
+  absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id,
+                                         bool with_history = false) const;
   absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id) const;
   absl::StatusOr<std::vector<v1::JobStatus>> Jobs() const;
   absl::StatusOr<std::vector<v1::SiteStatus>> Sites() const;

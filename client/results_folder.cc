@@ -1,6 +1,7 @@
 #include "client/results_folder.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <utility>
 
 #include "client/json.h"
@@ -32,37 +33,79 @@ absl::Status WriteModels(const v1::Models& models, const std::string& path) {
   return csv.Commit();
 }
 
-// Times are left out, so that a repeated run gives the same bytes.
-absl::Status WriteHistory(const std::vector<v1::Check>& checks, const std::string& path) {
+absl::Status WriteSubspace(const v1::Models& models, const std::string& path) {
+  std::vector<v1::Direction> directions(models.directions().begin(), models.directions().end());
+  std::ranges::stable_sort(directions, {},
+                           [](const v1::Direction& direction) { return direction.component(); });
   ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
-  csv.Text("round").Text("objective").Text("primal_residual").Text("dual_residual").EndRow();
-  const auto add = [&](bool present, double value) { present ? csv.Number(value) : csv.Empty(); };
-  for (const v1::Check& check : checks) {
-    csv.Text(std::to_string(check.round()));
-    add(check.has_objective(), check.objective());
-    add(check.has_primal_residual(), check.primal_residual());
-    add(check.has_dual_residual(), check.dual_residual());
+  csv.Text("component").Text("direction");
+  for (int j = 0; j < std::min(directions[0].values_size(), models.parameters_size()); ++j)
+    csv.Text(models.parameters(j));
+  csv.EndRow();
+  for (const v1::Direction& direction : directions) {
+    csv.Text(direction.component()).Text(std::to_string(direction.number()));
+    for (const double value : direction.values()) csv.Number(value);
     csv.EndRow();
   }
   return csv.Commit();
 }
+
+// Times are left out, so that a repeated run gives the same bytes.
+absl::Status WriteHistory(const v1::GetJobResponse& job, const std::string& path) {
+  ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
+  csv.Text("round")
+      .Text("objective")
+      .Text("primal_residual")
+      .Text("dual_residual")
+      .Text("running_error")
+      .EndRow();
+  const auto add = [&](bool present, double value) { present ? csv.Number(value) : csv.Empty(); };
+  for (const v1::Check& check : job.checks()) {
+    csv.Text(std::to_string(check.round()));
+    add(check.has_objective(), check.objective());
+    add(check.has_primal_residual(), check.primal_residual());
+    add(check.has_dual_residual(), check.dual_residual());
+    add(check.has_running_error(), check.running_error());
+    csv.EndRow();
+  }
+  return csv.Commit();
+}
+
+struct ResultFile {
+  std::string name;
+  bool applies = true;
+  std::function<absl::Status(const std::string& path)> write;
+};
 
 }  // namespace
 
 absl::Status WriteResults(const RegistryClient& registry, const std::string& job_id,
                           const std::string& folder) {
   ASSIGN_OR_RETURN(const v1::Models models, registry.Models(job_id));
-  std::vector<v1::Check> checks;
-  const auto keep_checks = [&](const v1::WatchJobResponse& news) {
-    checks.insert(checks.end(), news.checks().begin(), news.checks().end());
-  };
-  ASSIGN_OR_RETURN(const v1::JobStatus status, registry.Watch(job_id, keep_checks));
+  ASSIGN_OR_RETURN(const v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
+  const std::vector<ResultFile> files = {
+      {"models.csv", true, [&](const auto& path) { return WriteModels(models, path); }},
+      {"subspace.csv", !models.directions().empty(),
+       [&](const auto& path) { return WriteSubspace(models, path); }},
+      {"history.csv", true, [&](const auto& path) { return WriteHistory(job, path); }},
+      {"summary.json", true,
+       [&](const auto& path) { return WriteFile(path, ToJson(job.status()) + "\n"); }}};
 
   RETURN_IF_ERROR(MakeFolder(folder));
-  RETURN_IF_ERROR(WriteModels(models, folder + "/models.csv"));
-  RETURN_IF_ERROR(WriteHistory(checks, folder + "/history.csv"));
-  RETURN_IF_ERROR(WriteFile(folder + "/summary.json", ToJson(status) + "\n"));
-  Tell(fmt::format("wrote models.csv, history.csv and summary.json in {}", folder));
+  std::error_code ignored;
+  const bool held_results = std::filesystem::exists(folder + "/summary.json", ignored);
+  std::string written;
+  for (const ResultFile& file : files) {
+    const std::string path = folder + "/" + file.name;
+    if (file.applies) {
+      RETURN_IF_ERROR(file.write(path));
+      written += (written.empty() ? "" : ", ") + file.name;
+    } else if (held_results) {
+      // An earlier job's file would pass for this one's.
+      std::filesystem::remove(path, ignored);
+    }
+  }
+  Tell(fmt::format("wrote {} in {}", written, folder));
   return absl::OkStatus();
 }
 

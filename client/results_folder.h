@@ -7,7 +7,7 @@
 
 namespace netfed {
 
-// Fetches a job's results, and writes models.csv, history.csv and summary.json in `folder`. Nothing
+// Fetches a job's results, and writes their files in `folder`. Nothing
 // is written unless all could be fetched.
 absl::Status WriteResults(const RegistryClient& registry, const std::string& job_id,
                           const std::string& folder);

@@ -62,6 +62,7 @@ absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset) {
 absl::Status WriteShards(const Dataset& dataset, const std::string& label,
                          std::span<const std::string> columns, const Graph& graph,
                          const ShardPlan& plan, std::span<CsvWriter> shards) {
+  const NodeIndex index(graph.nodes);
   for (CsvWriter& shard : shards) {
     shard.Text(dataset.node_column);
     for (const std::string& column : columns) shard.Text(column);
@@ -75,7 +76,7 @@ absl::Status WriteShards(const Dataset& dataset, const std::string& label,
     while (true) {
       ASSIGN_OR_RETURN(const bool found, rows.Next());
       if (!found) break;
-      const std::optional<uint32_t> node = graph.Find(rows.node());
+      const std::optional<uint32_t> node = index.Find(rows.node());
       CsvWriter& shard = shards[node ? plan.site_of[*node] : 0];
       shard.Text(rows.node());
       for (const std::optional<size_t>& place : places) {

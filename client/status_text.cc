@@ -21,6 +21,10 @@ std::string Bytes(int64_t bytes) {
 
 std::string Figures(const v1::JobStatus& status) {
   std::string text;
+  if (status.has_running_error()) {
+    return fmt::format(", {} learnt, running error {:.4g}", Count(status.rows(), "row"),
+                       status.running_error());
+  }
   if (status.has_objective()) text += fmt::format(", objective {:.9g}", status.objective());
   if (status.has_primal_residual() && status.end_reason() != v1::END_REASON_CONVERGED) {
     text += fmt::format(", residuals {:.1e} and {:.1e}", status.primal_residual(),
@@ -47,7 +51,7 @@ std::string Headline(const v1::JobStatus& status) {
           "{} {} after {} in {:.2f} s{}{}", job, status.converged() ? "converged" : "ended",
           Count(status.rounds(), "round"), status.train_seconds(), Figures(status), reason);
     case v1::JOB_STATE_CANCELLED:
-      return fmt::format("{} was cancelled at round {}{}", job, status.rounds(), reason);
+      return fmt::format("{} was cancelled at round {}{}", job, status.rounds(), Figures(status));
     default:
       return fmt::format("{} {}{}", job,
                          status.end_reason() == v1::END_REASON_REFUSED ? "was refused" : "failed",
@@ -56,9 +60,8 @@ std::string Headline(const v1::JobStatus& status) {
 }
 
 std::string Extent(const v1::JobStatus& status) {
-  return fmt::format("{}, {} and {} at {}", Count(status.nodes(), "node"),
-                     Count(status.edges(), "edge"), Count(status.rows(), "row"),
-                     Count(status.sites(), "site"));
+  return fmt::format("{} and {} at {}", Count(status.nodes(), "node"),
+                     Count(status.edges(), "edge"), Count(status.sites(), "site"));
 }
 
 std::string StateText(const v1::JobStatus& status) {
@@ -81,8 +84,11 @@ std::string FullText(const v1::JobStatus& status) {
   add(true, "method", status.method());
   add(status.has_lambda(), "lambda", status.lambda());
   add(true, "size", Extent(status));
+  add(true, "rows",
+      fmt::format("{} learnt from, {} dropped", status.rows(), status.rows_dropped()));
   add(true, "rounds", status.rounds());
   add(status.has_objective(), "objective", status.objective());
+  add(status.has_running_error(), "running error", status.running_error());
   add(status.has_primal_residual(), "primal residual", rough(status.primal_residual()));
   add(status.has_dual_residual(), "dual residual", rough(status.dual_residual()));
   add(status.has_duality_gap(), "duality gap", rough(status.duality_gap()));

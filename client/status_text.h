@@ -13,7 +13,7 @@ namespace netfed {
 // One line: how far the job has come and what it waits for, or how it ended.
 std::string Headline(const v1::JobStatus& status);
 
-// "194 nodes, 593 edges and 1,547 rows at 4 sites".
+// "194 nodes and 593 edges at 4 sites".
 std::string Extent(const v1::JobStatus& status);
 
 // Every figure that the status has, one on each line.

@@ -1,10 +1,10 @@
 netfed_library(netfed_base
-  SOURCES base/file.cc base/log.cc base/status.cc base/text.cc
+  SOURCES base/database.cc base/file.cc base/log.cc base/spool.cc base/status.cc base/text.cc
   PUBLIC absl::status absl::statusor fmt::fmt Threads::Threads
-  PRIVATE spdlog::spdlog ${UTF8PROC_LIBRARY})
+  PRIVATE spdlog::spdlog SQLite::SQLite3 ${UTF8PROC_LIBRARY})
 
 netfed_library(netfed_table
-  SOURCES table/csv_writer.cc table/dataset.cc table/example_reader.cc table/number.cc
+  SOURCES table/csv_writer.cc table/dataset.cc table/example_reader.cc table/followed_table.cc table/number.cc
           table/record.cc table/record_reader.cc table/table_reader.cc table/text_source.cc
   PUBLIC netfed_base
   PRIVATE absl::flat_hash_map FastFloat::fast_float ZLIB::ZLIB)
@@ -23,6 +23,10 @@ netfed_library(netfed_model
 netfed_library(netfed_method
   SOURCES method/lockstep.cc method/method.cc
           method/gtv/edge_state.cc method/gtv/gtv.cc method/gtv/judge.cc method/gtv/learner.cc
+          method/stream/adapter.cc method/stream/combiner.cc method/stream/judge.cc
+          method/stream/learner.cc method/stream/stream.cc
+          method/subspace/admm.cc method/subspace/exact.cc method/subspace/fit.cc
+          method/subspace/learner.cc method/subspace/penalty.cc method/subspace/subspace.cc
   PUBLIC netfed_graph netfed_model)
 
 netfed_library(netfed_job

@@ -1,10 +1,11 @@
 """Commands that run to their end."""
 
+import contextlib
 import json
 import os
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -26,6 +27,19 @@ def netfed(
     done = subprocess.run(command, capture_output=True, text=True, timeout=900, **options)
     assert code is None or done.returncode == code, f"exit {done.returncode}: {done.stderr}"
     return done
+
+
+@contextlib.contextmanager
+def started(*arguments: object, **options: Any) -> Iterator[subprocess.Popen[str]]:
+    """Runs netfed with its output piped, for no longer than the `with` block."""
+    command = [str(BIN / "netfed"), *map(str, arguments)]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def settings(keys: dict[str, Any]) -> list[str]:

@@ -10,13 +10,14 @@ namespace {
 template <typename Options>
 void AddKind(Command& generate, const std::string& name, const std::string& description,
              absl::StatusOr<Setting> (*make)(const Options&, Random&),
-             void (*add_flags)(Command&, Options&)) {
+             void (*add_flags)(Command&, Options&), const Options& defaults = {}) {
   struct Flags {
     std::string out;
     int64_t seed = 0;
     Options options;
   };
   const auto flags = std::make_shared<Flags>();
+  flags->options = defaults;
   Command command = generate.Subcommand(name, description);
   command.Option("--out", flags->out, "DIR", "Where to write the data, graph, job and true models")
       .Required();
@@ -57,12 +58,46 @@ void AddSbmFlags(Command& command, SbmOptions& options) {
   command.Option("--lambda", options.lambda, "X", "The job's gtv.lambda").Between(0, 1e9);
 }
 
+template <typename Options>
+void AddSensorFlags(Command& command, Options& options) {
+  command.Option("--nodes", options.nodes, "N", "How many nodes there are").Between(1, 1e4);
+  command.Option("--features", options.features, "N", "How many features a row has")
+      .Between(1, 1e5);
+  command.Option("--rows", options.rows, "N", "How many rows each node has").Between(1, 1e9);
+  command.Option("--noise", options.noise, "SD", "The standard deviation of the labels' noise")
+      .Between(0, 1e9);
+}
+
+void AddStreamFlags(Command& command, StreamOptions& options) {
+  AddSensorFlags(command, options);
+  command.Option("--active", options.active, "N", "How many true weights are not zero")
+      .Between(1, 1e5);
+  command
+      .Option("--correlation", options.correlation, "R", "The correlation of neighbouring features")
+      .Between(-1, 1);
+  command
+      .Option("--change-at", options.change_at, "ROW",
+              "Draw new true weights after this row; 0 means never")
+      .Between(0, 1e9);
+}
+
+void AddSubspaceFlags(Command& command, SubspaceOptions& options) {
+  AddSensorFlags(command, options);
+  command.Option("--rank", options.rank, "N", "The true subspace's dimension").Between(1, 1e3);
+}
+
 }  // namespace
 
 void DefineGenerate(Command& program) {
   Command command =
       program.Subcommand("generate", "Make synthetic data, with its graph, job and true models");
   AddKind(command, "sbm", "Clusters of nodes that share a model, for gtv", MakeSbm, AddSbmFlags);
+  AddKind(command, "diffusion", "Streams from one sparse model", MakeDiffusion, AddStreamFlags);
+  AddKind(command, "joint_sparse", "Streams from models that are zero in the same places",
+          MakeJointSparse, AddStreamFlags,
+          {.nodes = 20, .features = 30, .active = 3, .rows = 1500});
+  AddKind(command, "subspace", "Few rows from models that share a subspace", MakeSubspace,
+          AddSubspaceFlags);
 }
 
 }  // namespace netfed

@@ -7,8 +7,8 @@
 #include "client/job_view.h"
 #include "client/json.h"
 #include "client/local_federation.h"
+#include "client/local_sites.h"
 #include "client/results_folder.h"
-#include "client/shards.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
 #include "common/job/spec.h"
@@ -24,42 +24,6 @@ struct Flags {
   std::string out = "results";
   bool json = false;
 };
-
-// Has the rows of the graph's nodes read, and keeps none.
-class RowChecker final : public ExampleSink {
- public:
-  explicit RowChecker(const Graph& graph) : graph_(graph) {}
-
-  bool Wants(const std::string& node) override { return graph_.Find(node).has_value(); }
-  absl::Status Add(std::span<const double> /*features_and_label*/) override {
-    return absl::OkStatus();
-  }
-
- private:
-  const Graph& graph_;
-};
-
-// Each site's rows, in files that have no name. They are checked here, where an error can name the
-// user's own file and line, and show the cell.
-absl::StatusOr<std::vector<CsvWriter>> MakeShards(const JobInput& job, const Dataset& dataset,
-                                                  int64_t most_sites) {
-  Selection selection = SelectionOf(job.spec);
-  ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, selection));
-  selection.features = contents.features;
-  ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(job.graph, dataset, contents, most_sites));
-  RowChecker checker(job.graph);
-  RETURN_IF_ERROR(ReadExamples(dataset, selection, checker).status());
-
-  std::vector<CsvWriter> shards;
-  for (int site = 0; site < plan.sites; ++site) {
-    ASSIGN_OR_RETURN(OutputFile file, OutputFile::CreateUnnamed(ScratchFolder()));
-    shards.emplace_back(std::move(file));
-  }
-  std::vector<std::string> columns = contents.features;
-  columns.push_back(selection.label);
-  RETURN_IF_ERROR(WriteShards(dataset, selection.label, columns, job.graph, plan, shards));
-  return shards;
-}
 
 // Finds out before training, and without making it, whether the folder can be written to.
 absl::Status CheckOutFolder(const std::string& folder) {
@@ -78,18 +42,9 @@ absl::StatusOr<ExitCode> Run(const Flags& flags) {
   ASSIGN_OR_RETURN(JobInput job, flags.job.Load(dataset.decimal));
   job.spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
   RETURN_IF_ERROR(CheckOutFolder(flags.out));
-  ASSIGN_OR_RETURN(const std::vector<CsvWriter> shards, MakeShards(job, dataset, flags.sites));
-
+  ASSIGN_OR_RETURN(const LocalSites sites, PrepareLocalSites(job, dataset, flags.sites));
   job.spec.clear_dataset();
-  std::vector<LocalFederation::Site> sites;
-  sites.reserve(shards.size());
-  for (const CsvWriter& shard : shards) {
-    sites.push_back({.name = SiteName(static_cast<int>(sites.size())),
-                     .arguments = {fmt::format("--dataset=/proc/self/fd/{}", shard.descriptor()),
-                                   "--node-column=" + dataset.node_column, "--decimal=point"},
-                     .descriptors = {shard.descriptor()}});
-  }
-  ASSIGN_OR_RETURN(const auto federation, LocalFederation::Start(sites));
+  ASSIGN_OR_RETURN(const auto federation, LocalFederation::Start(sites.sites));
   const RegistryClient registry(federation->registry(), Security());
   ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry.Submit(job.spec, job.graph));
   job.graph = {};
@@ -98,7 +53,7 @@ absl::StatusOr<ExitCode> Run(const Flags& flags) {
 
   ASSIGN_OR_RETURN(const v1::JobStatus status, FollowJob(registry, accepted.job_id(), {}));
   federation->OnInterrupt(nullptr);
-  if (status.state() == v1::JOB_STATE_SUCCEEDED) {
+  if (HasModels(job.spec, status)) {
     RETURN_IF_ERROR(WriteResults(registry, status.job_id(), flags.out));
   }
   if (flags.json) PrintLine(stdout, ToJson(status));

@@ -25,6 +25,31 @@ struct SbmOptions {
 };
 absl::StatusOr<Setting> MakeSbm(const SbmOptions& options, Random& random);
 
+// A stream at each node of a sensor network, with a few true weights that are not zero.
+struct StreamOptions {
+  int64_t nodes = 10;
+  int64_t features = 20;
+  int64_t active = 1;
+  int64_t rows = 3000;
+  double noise = 0.316;
+  double correlation = 0;  // Of neighbouring features.
+  int64_t change_at = 0;   // The true weights are drawn anew after this many rows, unless it is 0.
+};
+// All nodes have one model, whose active weights are 1.
+absl::StatusOr<Setting> MakeDiffusion(const StreamOptions& options, Random& random);
+// The nodes' active weights are in the same places, but differ.
+absl::StatusOr<Setting> MakeJointSparse(const StreamOptions& options, Random& random);
+
+// The true weights of a sensor network's nodes are zero in all but the first `rank` features.
+struct SubspaceOptions {
+  int64_t nodes = 20;
+  int64_t features = 20;
+  int64_t rank = 5;
+  int64_t rows = 20;
+  double noise = 0.05;
+};
+absl::StatusOr<Setting> MakeSubspace(const SubspaceOptions& options, Random& random);
+
 }  // namespace netfed
 
 #endif  // NETFED_CLIENT_SYNTHETIC_KINDS_H_

@@ -1,5 +1,7 @@
 #include "client/synthetic/setting.h"
 
+#include <algorithm>
+#include <cmath>
 #include <filesystem>
 
 #include "common/graph/edge_list.h"
@@ -61,6 +63,26 @@ std::vector<std::string> NumberedNodes(int64_t count) {
   nodes.reserve(count);
   for (int64_t i = 1; i <= count; ++i) nodes.push_back(fmt::format("n{:0{}}", i, digits));
   return nodes;
+}
+
+Graph SensorNetwork(int64_t nodes, Random& random) {
+  constexpr double kReach = 0.8;
+  const double side = std::sqrt(static_cast<double>(nodes) / 3.2);
+  Graph graph{.nodes = NumberedNodes(nodes)};
+  std::vector<std::pair<double, double>> places;
+  while (std::ssize(places) < nodes) {
+    const double x = random.Uniform(0, side);
+    const double y = random.Uniform(0, side);
+    const size_t edges = graph.edges.size();
+    for (uint32_t other = 0; other < places.size(); ++other) {
+      if (std::hypot(x - places[other].first, y - places[other].second) > kReach) continue;
+      graph.edges.push_back({other, static_cast<uint32_t>(places.size())});
+    }
+    if (places.empty() || graph.edges.size() > edges) places.emplace_back(x, y);
+  }
+  std::ranges::sort(graph.edges, {},
+                    [](const Edge& edge) { return std::pair(edge.head, edge.tail); });
+  return graph;
 }
 
 absl::Status WriteSetting(const Setting& setting, const std::string& folder) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "client/synthetic/random.h"
 #include "common/base/status.h"
 #include "common/graph/graph.h"
 
@@ -27,6 +28,10 @@ struct Setting {
 
 // "n001" to "n200", so that names and numbers have one order.
 std::vector<std::string> NumberedNodes(int64_t count);
+
+// Nodes scattered at 3.2 to the unit of area, and joined if they lie within 0.8 of each other. One
+// that would have no edge to those before it is placed again, so the graph is connected.
+Graph SensorNetwork(int64_t nodes, Random& random);
 
 // Writes job.yaml, edges.csv, truth.csv, train.csv and any test.csv.
 absl::Status WriteSetting(const Setting& setting, const std::string& folder);

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <array>
@@ -66,6 +67,12 @@ absl::StatusOr<OutputFile> OutputFile::CreateUnnamed(const std::string& folder) 
   return OutputFile(std::move(file), description, /*named=*/false);
 }
 
+absl::StatusOr<OutputFile> OutputFile::CreateInMemory() {
+  Descriptor file(memfd_create("netfed", MFD_CLOEXEC));
+  if (!file.valid()) return CannotWrite("a file in memory");
+  return OutputFile(std::move(file), "a file in memory", /*named=*/false);
+}
+
 OutputFile::~OutputFile() {
   if (file_.valid() && !draft_path_.empty()) unlink(draft_path_.c_str());
 }
@@ -96,7 +103,7 @@ absl::Status OutputFile::Commit(bool durable) {
   if (draft_path_.empty()) {
     // A link cannot replace a file, so the name is reached by way of a rename.
     draft_path_ = DraftPath(folder);
-    const std::string self = fmt::format("/proc/self/fd/{}", file_.get());
+    const std::string self = PathOfDescriptor(file_.get());
     if (linkat(AT_FDCWD, self.c_str(), AT_FDCWD, draft_path_.c_str(), AT_SYMLINK_FOLLOW) != 0) {
       return CannotWrite(path_);
     }
@@ -109,6 +116,8 @@ absl::Status OutputFile::Commit(bool durable) {
   }
   return absl::OkStatus();
 }
+
+std::string PathOfDescriptor(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
 
 absl::Status WriteFile(const std::string& path, std::string_view bytes, bool durable) {
   ASSIGN_OR_RETURN(OutputFile file, OutputFile::Create(path));

@@ -36,6 +36,9 @@ class OutputFile {
   // A file in `folder` that never has a name, so that nothing is left however the process ends.
   static absl::StatusOr<OutputFile> CreateUnnamed(const std::string& folder);
 
+  // Like CreateUnnamed, for a file small enough to keep in memory.
+  static absl::StatusOr<OutputFile> CreateInMemory();
+
   OutputFile(OutputFile&&) = default;
   ~OutputFile();
 
@@ -58,6 +61,9 @@ class OutputFile {
   std::string buffer_;
   absl::Status status_;
 };
+
+// A path that opens the same file, in this process and in a child that inherits the descriptor.
+std::string PathOfDescriptor(int descriptor);
 
 absl::Status WriteFile(const std::string& path, std::string_view bytes, bool durable = false);
 absl::StatusOr<std::string> ReadFile(const std::string& path);

@@ -1,12 +1,13 @@
 #ifndef NETFED_COMMON_BASE_MAILBOX_H_
 #define NETFED_COMMON_BASE_MAILBOX_H_
 
-#include <chrono>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
 #include <optional>
 #include <utility>
+
+#include "common/base/clock.h"
 
 namespace netfed {
 
@@ -14,8 +15,6 @@ namespace netfed {
 template <typename T>
 class Mailbox {
  public:
-  using Clock = std::chrono::steady_clock;
-
   // Drops `item` if the mailbox is closed.
   void Push(T item) {
     {
@@ -27,12 +26,12 @@ class Mailbox {
   }
 
   // Waits for an item. Gives nothing once `deadline` has passed or the mailbox is closed.
-  std::optional<T> Pop(Clock::time_point deadline = Clock::time_point::max()) {
+  std::optional<T> Pop(Time deadline = Time::max()) {
     std::unique_lock lock(mutex_);
     const auto ready = [this] { return closed_ || !items_.empty(); };
-    if (deadline == Clock::time_point::max()) {
+    if (deadline == Time::max()) {
       changed_.wait(lock, ready);
-    } else if (deadline != Clock::time_point::min()) {
+    } else if (deadline != Time::min()) {
       changed_.wait_until(lock, deadline, ready);
     }
     if (items_.empty()) return std::nullopt;

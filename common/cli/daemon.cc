@@ -1,6 +1,8 @@
 #include "common/cli/daemon.h"
 
 #include <malloc.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -44,6 +46,12 @@ absl::Status Daemon::Begin(const std::string& log_name) {
   // Large messages are then served from the heap, instead of being mapped afresh every round.
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
   mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  umask(S_IRWXG | S_IRWXO);
+  // A live stream holds every table of a folder open.
+  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+  }
   StartLog(log_name, log_level_);
 
   ASSIGN_OR_RETURN(security_, security_flags_.Load());

@@ -1,5 +1,7 @@
 #include "common/graph/graph.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -9,6 +11,21 @@ std::optional<uint32_t> Graph::Find(std::string_view node) const {
   const auto found = std::lower_bound(nodes.begin(), nodes.end(), node);
   if (found == nodes.end() || *found != node) return std::nullopt;
   return found - nodes.begin();
+}
+
+struct NodeIndex::Table : absl::flat_hash_map<std::string_view, uint32_t> {};
+
+NodeIndex::NodeIndex(std::span<const std::string> nodes) : table_(std::make_unique<Table>()) {
+  table_->reserve(nodes.size());
+  for (const std::string& node : nodes) table_->emplace(node, table_->size());
+}
+
+NodeIndex::NodeIndex(NodeIndex&&) noexcept = default;
+NodeIndex::~NodeIndex() = default;
+
+std::optional<uint32_t> NodeIndex::Find(std::string_view node) const {
+  const auto found = table_->find(node);
+  return found == table_->end() ? std::nullopt : std::optional(found->second);
 }
 
 Adjacency::Adjacency(size_t nodes, std::span<const Edge> edges)

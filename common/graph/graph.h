@@ -2,6 +2,7 @@
 #define NETFED_COMMON_GRAPH_GRAPH_H_
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -25,6 +26,20 @@ struct Graph {
 
   std::vector<std::string> nodes;
   std::vector<Edge> edges;
+};
+
+// Finds many names faster than Graph::Find does. The list must outlive it.
+class NodeIndex {
+ public:
+  explicit NodeIndex(std::span<const std::string> nodes);
+  NodeIndex(NodeIndex&&) noexcept;
+  ~NodeIndex();
+
+  std::optional<uint32_t> Find(std::string_view node) const;
+
+ private:
+  struct Table;
+  std::unique_ptr<Table> table_;
 };
 
 // Each node's neighbours.

@@ -6,6 +6,28 @@
 #include "common/base/text.h"
 
 namespace netfed {
+namespace {
+
+// False if a tree is malformed.
+bool ReadTrees(const v1::Subgraph& proto, Subgraph& graph) {
+  graph.tree_height = proto.tree_height();
+  const auto is_peer = [&](uint32_t index) { return index < graph.peers.size(); };
+  for (const v1::Subgraph::Tree& tree : proto.trees()) {
+    if ((tree.has_parent() && !is_peer(tree.parent())) || tree.has_parent() != (tree.depth() > 0) ||
+        tree.depth() > graph.tree_height || !std::ranges::all_of(tree.children(), is_peer)) {
+      return false;
+    }
+    graph.trees.push_back(
+        {.component = tree.component(),
+         .nodes = tree.nodes(),
+         .parent = tree.has_parent() ? std::optional(tree.parent()) : std::nullopt,
+         .children = {tree.children().begin(), tree.children().end()},
+         .depth = tree.depth()});
+  }
+  return true;
+}
+
+}  // namespace
 
 std::vector<v1::GraphChunk> ToChunks(const Graph& graph) {
   constexpr size_t kChunkBytes = 1 << 20;
@@ -68,6 +90,16 @@ v1::Subgraph ToProto(const Subgraph& graph) {
     proto.add_tails(edge.tail);
     proto.add_weights(edge.weight);
   }
+  proto.mutable_degrees()->Assign(graph.degrees.begin(), graph.degrees.end());
+  for (const Subgraph::Tree& tree : graph.trees) {
+    v1::Subgraph::Tree* added = proto.add_trees();
+    added->set_component(tree.component);
+    added->set_nodes(tree.nodes);
+    if (tree.parent) added->set_parent(*tree.parent);
+    added->mutable_children()->Assign(tree.children.begin(), tree.children.end());
+    added->set_depth(tree.depth);
+  }
+  proto.set_tree_height(graph.tree_height);
   return proto;
 }
 
@@ -87,6 +119,8 @@ absl::StatusOr<Subgraph> FromProto(const v1::Subgraph& proto) {
     graph.peers.push_back(
         {.site = peer.site(), .first_slot = graph.slots(), .slots = peer.nodes()});
   }
+  graph.degrees.assign(proto.degrees().begin(), proto.degrees().end());
+  if (graph.degrees.size() != graph.slots() || !ReadTrees(proto, graph)) return malformed;
   graph.edges.reserve(edges);
   for (int e = 0; e < edges; ++e) {
     const Edge edge = {proto.heads(e), proto.tails(e), proto.weights(e)};

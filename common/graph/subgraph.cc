@@ -1,6 +1,8 @@
 #include "common/graph/subgraph.h"
 
 #include <algorithm>
+#include <map>
+#include <set>
 #include <utility>
 
 namespace netfed {
@@ -10,6 +12,47 @@ template <typename T>
 void SortUnique(std::vector<T>& items) {
   std::ranges::sort(items);
   items.erase(std::unique(items.begin(), items.end()), items.end());
+}
+
+uint32_t PeerIndex(const Subgraph& part, const std::string& site) {
+  return std::ranges::lower_bound(part.peers, site, {}, &Subgraph::Peer::site) - part.peers.begin();
+}
+
+// Searches breadth first from the site of each shared component's first node.
+void PlantTrees(const Graph& graph, std::span<const uint32_t> components,
+                std::span<const int> site_of, std::span<const std::string> sites,
+                std::vector<Subgraph>& parts) {
+  std::map<uint32_t, std::map<int, std::set<int>>> links;  // By component, each site's neighbours.
+  for (const Edge& edge : graph.edges) {
+    if (site_of[edge.head] == site_of[edge.tail]) continue;
+    links[components[edge.head]][site_of[edge.head]].insert(site_of[edge.tail]);
+    links[components[edge.head]][site_of[edge.tail]].insert(site_of[edge.head]);
+  }
+  std::vector<uint32_t> sizes(components.size());
+  std::vector<int> roots(components.size());
+  for (size_t node = 0; node < components.size(); ++node) {
+    if (sizes[components[node]]++ == 0) roots[components[node]] = site_of[node];
+  }
+  uint32_t height = 0;
+  for (const auto& [component, neighbours] : links) {
+    std::vector<int> reached = {roots[component]};
+    parts[reached[0]].trees.push_back({.component = component, .nodes = sizes[component]});
+    for (size_t next = 0; next < reached.size(); ++next) {
+      const int site = reached[next];
+      Subgraph::Tree& tree = parts[site].trees.back();
+      height = std::max(height, tree.depth);
+      for (const int child : neighbours.at(site)) {
+        if (std::ranges::count(reached, child) > 0) continue;
+        reached.push_back(child);
+        tree.children.push_back(PeerIndex(parts[site], sites[child]));
+        parts[child].trees.push_back({.component = component,
+                                      .nodes = tree.nodes,
+                                      .parent = PeerIndex(parts[child], sites[site]),
+                                      .depth = tree.depth + 1});
+      }
+    }
+  }
+  for (Subgraph& part : parts) part.tree_height = height;
 }
 
 }  // namespace
@@ -29,12 +72,18 @@ std::vector<Subgraph> CutGraph(const Graph& graph, std::span<const int> site_of,
                                std::span<const std::string> sites) {
   std::vector<Subgraph> parts(sites.size());
   const std::vector<uint32_t> components = Components(graph.nodes.size(), graph.edges);
+  std::vector<uint32_t> degrees(graph.nodes.size());
+  for (const Edge& edge : graph.edges) {
+    ++degrees[edge.head];
+    ++degrees[edge.tail];
+  }
   std::vector<uint32_t> home_slot(graph.nodes.size());
   for (uint32_t node = 0; node < graph.nodes.size(); ++node) {
     Subgraph& part = parts[site_of[node]];
     home_slot[node] = part.own();
     part.nodes.push_back(graph.nodes[node]);
     part.components.push_back(components[node]);
+    part.degrees.push_back(degrees[node]);
   }
 
   // For each site, the (site, node) pairs of its nodes' neighbours elsewhere, in slot order.
@@ -52,6 +101,7 @@ std::vector<Subgraph> CutGraph(const Graph& graph, std::span<const int> site_of,
         part.peers.push_back({.site = sites[other], .first_slot = part.slots()});
       }
       ++part.peers.back().slots;
+      part.degrees.push_back(degrees[node]);
     }
   }
 
@@ -69,6 +119,7 @@ std::vector<Subgraph> CutGraph(const Graph& graph, std::span<const int> site_of,
     if (site_of[edge.tail] != site_of[edge.head]) add(edge, site_of[edge.tail]);
   }
   for (Subgraph& part : parts) part.FindBorders();
+  PlantTrees(graph, components, site_of, sites, parts);
   return parts;
 }
 

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_GRAPH_SUBGRAPH_H_
 #define NETFED_COMMON_GRAPH_SUBGRAPH_H_
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -23,6 +24,15 @@ struct Subgraph {
     std::vector<uint32_t> edges;
   };
 
+  // The site's place in a spanning tree of the sites that share a component. See graph.proto.
+  struct Tree {
+    uint32_t component = 0;
+    uint32_t nodes = 0;
+    std::optional<uint32_t> parent;
+    std::vector<uint32_t> children;
+    uint32_t depth = 0;
+  };
+
   uint32_t own() const { return nodes.size(); }
   uint32_t slots() const {
     return peers.empty() ? own() : peers.back().first_slot + peers.back().slots;
@@ -36,6 +46,9 @@ struct Subgraph {
   std::vector<uint32_t> components;  // Of the own nodes, numbered in the whole graph.
   std::vector<Peer> peers;
   std::vector<Edge> edges;
+  std::vector<uint32_t> degrees;  // Of each slot's node, in the whole graph.
+  std::vector<Tree> trees;        // In ascending order of component.
+  uint32_t tree_height = 0;
 };
 
 // Cuts the graph into one part for each of `sites`, whose names must ascend.

@@ -160,6 +160,12 @@ Selection SelectionOf(const v1::JobSpec& spec) {
           .missing_is_error = spec.missing() == v1::MISSING_ERROR};
 }
 
+bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status) {
+  if (status.state() == v1::JOB_STATE_SUCCEEDED) return true;
+  return MethodOf(spec).is_stream() && status.rounds() > 0 &&
+         status.state() != v1::JOB_STATE_FAILED;
+}
+
 std::string ShortName(const google::protobuf::EnumValueDescriptor& value) {
   // The value numbered 0 is the prefix and UNSPECIFIED.
   const size_t prefix = value.type()->value(0)->name().rfind('_') + 1;

@@ -6,6 +6,7 @@
 #include "common/base/status.h"
 #include "common/table/example_reader.h"
 #include "netfed/v1/job.pb.h"
+#include "netfed/v1/status.pb.h"
 
 namespace netfed {
 
@@ -15,6 +16,9 @@ absl::Status CompleteSpec(v1::JobSpec& spec);
 
 // What a complete spec takes from each row.
 Selection SelectionOf(const v1::JobSpec& spec);
+
+// Whether a job's sites have models to give.
+bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status);
 
 // An enum value as job files and JSON write it: LOSS_MODIFIED_HUBER is "modified_huber".
 std::string ShortName(const google::protobuf::EnumValueDescriptor& value);

@@ -69,9 +69,19 @@ v1::EndReason EndOfBatch(const v1::JobSpec& spec, int64_t round, bool rule_is_me
   return has_rule ? v1::END_REASON_OUT_OF_ROUNDS : v1::END_REASON_COMPLETED;
 }
 
-void CompleteBatch(v1::JobSpec& spec) {
+absl::Status CheckSums(std::span<const double> sums, size_t count, int64_t round) {
+  if (sums.size() == count && AllFinite(sums)) return absl::OkStatus();
+  return Fault("the sites' sums in round {} overflowed; change the label's unit", round);
+}
+
+absl::Status CompleteBatch(v1::JobSpec& spec) {
   if (!spec.has_standardize()) spec.set_standardize(true);
   if (!spec.has_max_rounds()) spec.set_max_rounds(100000);
+  if (!spec.follow() && spec.batch() == 1) return absl::OkStatus();
+  return BadInput(
+      "{} is for the streams diffusion, joint_sparse and multitask_lms; {} learns from all rows at "
+      "once",
+      spec.follow() ? "follow" : "batch", MethodKey(spec));
 }
 
 }  // namespace netfed

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_METHOD_LOCKSTEP_H_
 #define NETFED_COMMON_METHOD_LOCKSTEP_H_
 
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -36,6 +37,16 @@ inline std::span<const double> AsSpan(const google::protobuf::RepeatedField<doub
   return {values.data(), static_cast<size_t>(values.size())};
 }
 
+inline double Dot(std::span<const double> a, std::span<const double> b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+inline double SquaredDistance(std::span<const double> a, std::span<const double> b) {
+  double sum = 0;
+  for (size_t j = 0; j < a.size(); ++j) sum += (a[j] - b[j]) * (a[j] - b[j]);
+  return sum;
+}
+
 bool AllFinite(std::span<const double> values);
 
 // Adds to each peer's parcel the vectors of the own nodes that border it.
@@ -59,8 +70,11 @@ bool IsCheckRound(int64_t round, int64_t last_round);
 // How a job ends at a check where its stopping rule is or is not met, if it ends there.
 v1::EndReason EndOfBatch(const v1::JobSpec& spec, int64_t round, bool rule_is_met);
 
-// Gives a batch method's defaults to the keys that are unset.
-void CompleteBatch(v1::JobSpec& spec);
+// Gives the defaults of a method that is no stream to the keys that are unset.
+absl::Status CompleteBatch(v1::JobSpec& spec);
+
+// Checks that a judge was given `count` finite sums.
+absl::Status CheckSums(std::span<const double> sums, size_t count, int64_t round);
 
 }  // namespace netfed
 

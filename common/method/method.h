@@ -28,9 +28,16 @@ struct Task {
 
 // A site's result.
 struct Outcome {
+  // An orthonormal basis that a component has learnt, from the site of its first node.
+  struct Basis {
+    uint32_t first_node = 0;
+    std::vector<double> vectors;  // One after another, each with an entry for every feature.
+  };
+
   std::vector<double> weights;  // Each own node's in turn, in the units of the task's rows.
   std::vector<bool> trained;    // False for a node that got no model.
   std::vector<double> sums;     // For Judge::Conclude.
+  std::vector<Basis> bases;
 };
 
 // A site's standing at a check.
@@ -59,6 +66,39 @@ class Learner {
   virtual void Obey(const v1::Verdict& /*verdict*/) {}
 };
 
+// The rows of a live stream that wait to be learnt, in the layout of Rows.
+class RowSource {
+ public:
+  virtual ~RowSource() = default;
+
+  // The node's next batch, valid until the next call. Empty if it has no whole one.
+  virtual std::span<const double> Take(uint32_t node) = 0;
+};
+
+// One site's share of a live stream. A round is Adapt and then Combine, with whatever has been
+// heard by then.
+class LiveLearner {
+ public:
+  virtual ~LiveLearner() = default;
+
+  virtual absl::Status Adapt(RowSource& rows) = 0;
+  virtual void Combine() = 0;
+
+  // Moves the nodes that have never had a row towards their neighbours. False once they are still.
+  virtual bool Settle() = 0;
+
+  // Fills the empty parcels with what the peers are to know now.
+  virtual void Tell(std::span<v1::Parcel> to_peers) const = 0;
+  virtual absl::Status Hear(size_t peer, const v1::Parcel& parcel) = 0;
+
+  // Leaves out the edges to a peer until it is heard again. All peers begin so.
+  virtual void Forget(size_t peer) = 0;
+
+  // For Judge::Decide.
+  virtual std::vector<double> Sums() const = 0;
+  virtual Outcome Models() const = 0;
+};
+
 struct Ruling {
   v1::Check check;
   v1::EndReason end = v1::END_REASON_UNSPECIFIED;  // Set if the job is to stop at this check.
@@ -72,17 +112,34 @@ class Judge {
 
   virtual absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) = 0;
 
+  // Adds to the job's status what the last check told beyond its Check.
+  virtual void Show(v1::JobStatus& /*status*/) const {}
+
   // Adds what the closing sums tell to the job's status.
   virtual void Conclude(std::span<const double> /*sums*/, v1::JobStatus& /*status*/) {}
+};
+
+// What the sites' data turned out to be, taken together.
+struct Totals {
+  int64_t nodes = 0;
+  int64_t features = 0;
+  int64_t most_rows = 0;  // At any one node.
 };
 
 struct Method {
   // Fills in the defaults that depend on the method, and refuses what it cannot do. A message
   // begins with the key at fault.
-  absl::Status (*complete)(v1::JobSpec& spec);
-  std::optional<double> (*lambda)(const v1::JobSpec& spec);
-  std::unique_ptr<Learner> (*make_learner)(const Task& task);
-  std::unique_ptr<Judge> (*make_judge)(const v1::JobSpec& spec);
+  absl::Status (*complete)(v1::JobSpec& spec) = nullptr;
+  std::optional<double> (*lambda)(const v1::JobSpec& spec) = nullptr;
+  std::unique_ptr<Learner> (*make_learner)(const Task& task) = nullptr;
+  // Refuses a job that does not fit its data.
+  absl::StatusOr<std::unique_ptr<Judge>> (*make_judge)(const v1::JobSpec& spec,
+                                                       const Totals& totals) = nullptr;
+  // Streams alone have one.
+  std::unique_ptr<LiveLearner> (*make_live_learner)(const Task& task) = nullptr;
+
+  // A stream reads each row once, and has models at any time.
+  bool is_stream() const { return make_live_learner != nullptr; }
 };
 
 // The method that the spec names, and its key in a job file.

@@ -1,5 +1,6 @@
 #include "common/model/dense.h"
 
+#include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 #include <Eigen/SVD>
 #include <algorithm>
@@ -21,6 +22,23 @@ Spectrum SpectrumOfGram(const Matrix& factor) {
   const Vector& singular = svd.singularValues();
   const Eigen::Index rank = (singular.array() > 1e-13 * singular[0]).count();
   return {singular.head(rank).cwiseAbs2(), svd.matrixV().leftCols(rank)};
+}
+
+Spectrum PositiveSpectrum(const Matrix& symmetric) {
+  if (symmetric.size() == 0) return {};
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(symmetric);
+  const Vector& values = solver.eigenvalues();
+  const Eigen::Index rank = (values.array() > 1e-14 * values.cwiseAbs().maxCoeff()).count();
+  return {values.tail(rank).reverse(), solver.eigenvectors().rightCols(rank).rowwise().reverse()};
+}
+
+Spectrum QuickSpectrumOfGram(const Matrix& factor) {
+  if (factor.rows() >= factor.cols()) return PositiveSpectrum(factor.transpose() * factor);
+  const Matrix basis = OrthonormalBasis(factor.transpose());
+  const Matrix reduced = factor * basis;
+  Spectrum spectrum = PositiveSpectrum(reduced.transpose() * reduced);
+  spectrum.vectors = basis * spectrum.vectors;
+  return spectrum;
 }
 
 Matrix OrthonormalBasis(const Matrix& columns) {

@@ -29,6 +29,13 @@ struct Spectrum {
 // The spectrum of F'F, found from F. Eigenvalues that are only rounding are left out.
 Spectrum SpectrumOfGram(const Matrix& factor);
 
+// The spectrum of a symmetric matrix, of which only the lower triangle is read. Negative
+// eigenvalues, and those that are only rounding, are left out.
+Spectrum PositiveSpectrum(const Matrix& symmetric);
+
+// Like SpectrumOfGram, and far quicker for a large F, but blind below 1e-14 of the top eigenvalue.
+Spectrum QuickSpectrumOfGram(const Matrix& factor);
+
 // As many orthonormal columns as `columns` has, which span at least what they span.
 Matrix OrthonormalBasis(const Matrix& columns);
 

@@ -34,7 +34,7 @@ inline LinearLoss LinearLossOf(const v1::JobSpec& spec, const Loss& loss, const 
   const auto m = static_cast<double>(count);
   const double weight = spec.node_weights() == v1::NODE_WEIGHTS_ROWS ? m / mean_rows : 1;
   const auto d = static_cast<Eigen::Index>(rows.dimension());
-  const double* first = rows.Row(node, 0);
+  const double* first = rows.Range(node, 0, count).data();
   return {.loss = &loss,
           .x = {first, count, d, Eigen::OuterStride<>(d + 1)},
           .y = {first + d, count, Eigen::InnerStride<>(d + 1)},

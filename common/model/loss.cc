@@ -43,6 +43,7 @@ class PoissonLoss final : public Loss {
     return {rate - y, rate};
   }
   LabelKind label_kind() const override { return LabelKind::kCount; }
+  double Curvature(double y) const override { return std::max(y, 1.0); }
 };
 
 // Both class losses are functions of the margin t = (2y - 1) z.
@@ -58,6 +59,7 @@ class LogisticLoss final : public Loss {
     const double wrong = (sign * z > 0 ? odds : 1) / (1 + odds);
     return {-sign * wrong, odds / ((1 + odds) * (1 + odds))};
   }
+  double Curvature(double /*y*/) const override { return 0.25; }
   LabelKind label_kind() const override { return LabelKind::kClass; }
 };
 

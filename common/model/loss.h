@@ -21,6 +21,9 @@ class Loss {
   virtual double Value(double z, double y) const = 0;
   virtual Slopes SlopesAt(double z, double y) const = 0;
   virtual LabelKind label_kind() const = 0;
+
+  // The greatest second slope between the score 0 and the one that suits y best.
+  virtual double Curvature(double /*y*/) const { return 2; }
 };
 
 // The loss that a complete spec names. The formulas stand beside the names, in job.proto.

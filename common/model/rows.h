@@ -2,8 +2,13 @@
 #define NETFED_COMMON_MODEL_ROWS_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
+
+#include "common/base/spool.h"
+#include "common/model/scaling.h"
 
 namespace netfed {
 
@@ -11,14 +16,18 @@ namespace netfed {
 // the features, then a constant 1 if there is an intercept, and then the label.
 class Rows {
  public:
-  // Makes room for `capacities[node]` rows at each node.
-  Rows(std::span<const int64_t> capacities, size_t features, bool intercept);
+  // Makes room for `capacities[node]` rows at each node. With a `spool_folder`, many rows are kept
+  // in a file there, which suits a reader that passes over them once.
+  static absl::StatusOr<Rows> Create(std::span<const int64_t> capacities, size_t features,
+                                     bool intercept, const std::string& spool_folder = "");
 
   // False if the node has no room left.
   bool Add(uint32_t node, std::span<const double> features_and_label);
 
-  // Sets each feature x to (x - centre) / scale.
-  void Standardize(std::span<const double> centres, std::span<const double> scales);
+  // Lays out one row in `row`, which has the length stride().
+  void LayOut(std::span<const double> features_and_label, std::span<double> row) const;
+
+  void Standardize(const Scaling& scaling);
 
   uint32_t nodes() const { return counts_.size(); }
   size_t features() const { return features_; }
@@ -26,16 +35,27 @@ class Rows {
   size_t stride() const { return dimension_ + 1; }
   int64_t count(uint32_t node) const { return counts_[node]; }
 
-  const double* Row(uint32_t node, int64_t row) const { return values_.data() + Offset(node, row); }
+  std::span<const double> Range(uint32_t node, int64_t first, int64_t count) const {
+    return Touch(node, first, count);
+  }
 
  private:
-  size_t Offset(uint32_t node, int64_t row) const { return (first_[node] + row) * stride(); }
+  Rows() = default;
 
-  size_t features_;
-  size_t dimension_;
+  std::span<double> Touch(uint32_t node, int64_t first, int64_t count) const {
+    if (spool_) CountTouched(count * stride());
+    return values_.subspan((first_[node] + first) * stride(), count * stride());
+  }
+  void CountTouched(size_t values) const;
+
+  size_t features_ = 0;
+  size_t dimension_ = 0;
   std::vector<int64_t> first_;
   std::vector<int64_t> counts_;
-  std::vector<double> values_;
+  std::span<double> values_;  // In one of the next two.
+  std::vector<double> memory_;
+  std::optional<Spool> spool_;
+  mutable size_t touched_ = 0;
 };
 
 }  // namespace netfed

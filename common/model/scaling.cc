@@ -20,6 +20,10 @@ void AddMultiple(ExactSum sum, double factor, ExactSum& total) {
 
 }  // namespace
 
+void Scaling::Apply(std::span<double> row) const {
+  for (size_t j = 0; j < scales.size(); ++j) row[j] = (row[j] - centres[j]) / scales[j];
+}
+
 void Scaling::ToDataUnits(std::span<double> weights) const {
   const bool has_intercept = weights.size() > scales.size();
   for (size_t j = 0; j < scales.size(); ++j) {
@@ -28,25 +32,19 @@ void Scaling::ToDataUnits(std::span<double> weights) const {
   }
 }
 
-absl::StatusOr<std::vector<ExactSum>> SumFeatures(const Rows& rows,
-                                                  std::span<const std::string> features) {
-  std::vector<ExactSum> sums(2 * rows.features());
-  for (uint32_t node = 0; node < rows.nodes(); ++node) {
-    for (int64_t r = 0; r < rows.count(node); ++r) {
-      const double* x = rows.Row(node, r);
-      for (size_t j = 0; j < rows.features(); ++j) {
-        if (std::abs(x[j]) > kLargestFeature) {
-          return BadInput(
-              "column {} holds a value beyond {}, which is too large to standardise; "
-              "correct it, or change the column's unit",
-              Quoted(features[j]), kLargestFeature);
-        }
-        sums[2 * j].Add(x[j]);
-        sums[2 * j + 1].AddProduct(x[j], x[j]);
-      }
+absl::Status AddToFeatureSums(std::span<const double> row, std::span<const std::string> names,
+                              std::span<ExactSum> sums) {
+  for (size_t j = 0; j < names.size(); ++j) {
+    if (std::abs(row[j]) > kLargestFeature) {
+      return BadInput(
+          "column {} holds a value beyond {}, which is too large to standardise; "
+          "correct it, or change the column's unit",
+          Quoted(names[j]), kLargestFeature);
     }
+    sums[2 * j].Add(row[j]);
+    sums[2 * j + 1].AddProduct(row[j], row[j]);
   }
-  return sums;
+  return absl::OkStatus();
 }
 
 Scaling StandardScaling(std::span<const ExactSum> sums, int64_t rows, bool intercept) {

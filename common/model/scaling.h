@@ -7,12 +7,14 @@
 
 #include "common/base/status.h"
 #include "common/model/exact_sum.h"
-#include "common/model/rows.h"
 
 namespace netfed {
 
 // The change of units x -> (x - centre) / scale, for each feature. Empty means none.
 struct Scaling {
+  // Puts the features at the front of a row in the new units.
+  void Apply(std::span<double> row) const;
+
   // Converts weights learnt in the new units to those that give the same scores in the old.
   void ToDataUnits(std::span<double> weights) const;
 
@@ -20,12 +22,12 @@ struct Scaling {
   std::vector<double> scales;
 };
 
-// For each feature, the sum of its values and then that of their squares. `features` names them.
-absl::StatusOr<std::vector<ExactSum>> SumFeatures(const Rows& rows,
-                                                  std::span<const std::string> features);
+// Adds each feature of a row, and then its square, to two of `sums`. `names` are the features'.
+absl::Status AddToFeatureSums(std::span<const double> row, std::span<const std::string> names,
+                              std::span<ExactSum> sums);
 
 // Scales by the population standard deviation, or by 1 where that is 0. Centres only if there is
-// an intercept to make up for it. `sums` are totals of SumFeatures over `rows` rows.
+// an intercept to make up for it. `sums` are the totals of AddToFeatureSums over `rows` rows.
 Scaling StandardScaling(std::span<const ExactSum> sums, int64_t rows, bool intercept);
 
 }  // namespace netfed

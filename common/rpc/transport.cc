@@ -1,6 +1,7 @@
 #include "common/rpc/transport.h"
 
 #include <absl/strings/str_replace.h>
+#include <fcntl.h>
 #include <grpc/support/log.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
@@ -58,34 +59,60 @@ void SetUpGrpc() {
   });
 }
 
-}  // namespace
-
-std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& /*security*/) {
+std::shared_ptr<grpc::Channel> ChannelTo(const std::string& target) {
   SetUpGrpc();
   grpc::ChannelArguments arguments;
   for (const auto& [name, value] : kKeepalive) arguments.SetInt(name, value);
   for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
-  return grpc::CreateCustomChannel("dns:///" + address.ToString(),
-                                   grpc::InsecureChannelCredentials(), arguments);
+  return grpc::CreateCustomChannel(target, grpc::InsecureChannelCredentials(), arguments);
+}
+
+std::unique_ptr<grpc::ServerBuilder> BuilderFor(const std::vector<grpc::Service*>& services) {
+  SetUpGrpc();
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  auto builder = std::make_unique<grpc::ServerBuilder>();
+  for (const auto& [name, value] : kKeepalive) builder->AddChannelArgument(name, value);
+  for (const auto& [name, value] : kServerSettings) builder->AddChannelArgument(name, value);
+  for (grpc::Service* service : services) builder->RegisterService(service);
+  return builder;
+}
+
+}  // namespace
+
+std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& /*security*/) {
+  return ChannelTo("dns:///" + address.ToString());
+}
+
+absl::StatusOr<OwnerSocket> OwnerSocket::In(const std::string& state_folder) {
+  Descriptor folder(open(state_folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (!folder.valid())
+    return BadInput("cannot open the state folder {}: {}", state_folder, ErrnoText());
+  return OwnerSocket(std::move(folder));
+}
+
+std::shared_ptr<grpc::Channel> OwnerSocket::MakeChannel() const { return ChannelTo(Target()); }
+
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
+                                                      grpc::Service& service) {
+  std::unique_ptr<Server> server(new Server);
+  server->server_ = BuilderFor({&service})
+                        ->AddListeningPort(socket.Target(), grpc::InsecureServerCredentials())
+                        .BuildAndStart();
+  if (server->server_ == nullptr) return Fault("cannot make owner.sock in the state folder");
+  return server;
 }
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const Address& address,
                                                       const Security& /*security*/,
                                                       const std::vector<grpc::Service*>& services) {
   RETURN_IF_ERROR(CheckCanListen(address));
-  SetUpGrpc();
-  grpc::EnableDefaultHealthCheckService(true);
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  grpc::ServerBuilder builder;
-  for (const auto& [name, value] : kKeepalive) builder.AddChannelArgument(name, value);
-  for (const auto& [name, value] : kServerSettings) builder.AddChannelArgument(name, value);
-  for (grpc::Service* service : services) builder.RegisterService(service);
-
+  const auto builder = BuilderFor(services);
   std::unique_ptr<Server> server(new Server);
   server->address_ = address;
-  builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(),
-                           &server->address_.port);
-  server->server_ = builder.BuildAndStart();
+  builder->AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(),
+                            &server->address_.port);
+  server->server_ = builder->BuildAndStart();
   if (server->server_ == nullptr) {
     return BadInput("cannot listen on {}; is the port in use?", address.ToString());
   }

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/file.h"
 #include "common/base/status.h"
 #include "common/rpc/address.h"
 #include "common/rpc/security.h"
@@ -19,12 +20,29 @@ namespace netfed {
 
 std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security);
 
+// The Unix socket in a state folder, which only the folder's owner can open.
+class OwnerSocket {
+ public:
+  static absl::StatusOr<OwnerSocket> In(const std::string& state_folder);
+
+  // Valid while this object lives. It is short, as a socket's path must be, whatever the folder's.
+  std::string Target() const { return "unix:" + PathOfDescriptor(folder_.get()) + "/owner.sock"; }
+  std::shared_ptr<grpc::Channel> MakeChannel() const;
+
+ private:
+  explicit OwnerSocket(Descriptor folder) : folder_(std::move(folder)) {}
+
+  Descriptor folder_;
+};
+
 // Serves until destroyed, with health checks and reflection. Calls under way are then cancelled.
 class Server {
  public:
   static absl::StatusOr<std::unique_ptr<Server>> Start(const Address& address,
                                                        const Security& security,
                                                        const std::vector<grpc::Service*>& services);
+  static absl::StatusOr<std::unique_ptr<Server>> Start(const OwnerSocket& socket,
+                                                       grpc::Service& service);
   ~Server();
 
   // With the port that the system chose, if 0 was asked for.

@@ -37,7 +37,8 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
   std::error_code error;
   const fs::file_status kind = fs::status(dataset.path, error);
   if (error) return BadInput("{}: cannot be read: {}", shown, error.message());
-  if (fs::is_regular_file(kind)) return std::vector<DatasetFile>{{.path = dataset.path}};
+  if (fs::is_regular_file(kind))
+    return std::vector<DatasetFile>{{.path = dataset.path, .shown_as = shown}};
   if (!fs::is_directory(kind)) {
     return BadInput("{}: data is read more than once, so it must be a file or a folder", shown);
   }
@@ -46,7 +47,8 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
   for (fs::directory_iterator entry(dataset.path, error); !error && entry != fs::end(entry);
        entry.increment(error)) {
     std::string node = NodeOfFile(entry->path().filename().string());
-    if (!node.empty()) files.push_back({entry->path().string(), std::move(node)});
+    if (!node.empty())
+      files.push_back({entry->path().string(), std::move(node), ShownName(dataset, entry->path())});
   }
   if (error) return BadInput("{}: cannot be read: {}", shown, error.message());
   if (files.empty()) return BadInput("{}: the folder has no tables named <node>.csv", shown);
@@ -59,11 +61,14 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
 }
 
 absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetFile& file,
-                                          const std::string& label) {
+                                          const std::string& label,
+                                          const std::vector<std::string>& usual_columns) {
   const bool named_by_file = !file.node.empty();
-  const TableReader::Options options = {.shown_as = ShownName(dataset, file.path),
+  const TableReader::Options options = {.shown_as = file.shown_as,
                                         .known_column = named_by_file ? label : dataset.node_column,
-                                        .decimal = dataset.decimal};
+                                        .decimal = dataset.decimal,
+                                        .follow = dataset.follow,
+                                        .usual_columns = usual_columns};
   ASSIGN_OR_RETURN(TableReader reader, TableReader::Open(file.path, options));
   NodeTable table(std::move(reader), file.node);
   table.named_by_file_ = named_by_file;

@@ -17,11 +17,14 @@ struct Dataset {
   DecimalMark decimal = DecimalMark::kUnknown;
   // Messages name a file without its folder, as befits those that leave a site.
   bool hide_folders = false;
+  // The tables are being written to, and a bad row is no reason to stop. See RecordReader.
+  bool follow = false;
 };
 
 struct DatasetFile {
   std::string path;
   std::string node;  // Empty if the file has a node column instead.
+  std::string shown_as;
 };
 
 // A folder's tables come in the order of their names.
@@ -30,9 +33,10 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset);
 // A table of a dataset, which knows the node that each row belongs to.
 class NodeTable {
  public:
-  // `label` helps to find the header. It may be empty.
+  // `label` helps to find the header. It may be empty. For `usual_columns`, see TableReader.
   static absl::StatusOr<NodeTable> Open(const Dataset& dataset, const DatasetFile& file,
-                                        const std::string& label);
+                                        const std::string& label,
+                                        const std::vector<std::string>& usual_columns = {});
 
   // Moves to the next row. False at the end.
   absl::StatusOr<bool> Next();

@@ -11,6 +11,12 @@
 namespace netfed {
 namespace {
 
+constexpr int64_t kManyBadRows = 10;
+
+bool IsBadLiveRow(const Dataset& dataset, const absl::Status& status) {
+  return dataset.follow && absl::IsInvalidArgument(status);
+}
+
 // Folds case, and the spellings of one number: 1, 1.0 and +1.
 std::string ClassKey(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
@@ -122,8 +128,10 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
     if (first_table.empty()) first_table = table.table().name();
     rows.try_emplace(file.node);
     while (true) {
-      ASSIGN_OR_RETURN(const bool found, table.Next());
-      if (!found) break;
+      const absl::StatusOr<bool> found = table.Next();
+      if (IsBadLiveRow(dataset, found.status())) continue;
+      RETURN_IF_ERROR(found.status());
+      if (!*found) break;
       ++rows[table.node()];
     }
   }
@@ -136,22 +144,37 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
   return contents;
 }
 
+absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, ExampleSink& sink) {
+  ASSIGN_OR_RETURN(const bool found, table.Next());
+  if (!found) return RowFate::kNoMore;
+  if (!sink.Wants(table.node())) return RowFate::kUnwanted;
+  ASSIGN_OR_RETURN(const bool complete, examples.Read(table));
+  if (!complete) return RowFate::kDropped;
+  RETURN_IF_ERROR(sink.Add(examples.values()));
+  return RowFate::kAdded;
+}
+
 absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& selection,
                                      ExampleSink& sink) {
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
   int64_t dropped = 0;
+  int64_t usable = 0;
+  absl::Status first_skipped;
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, file, selection.label));
     ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table.table(), selection));
     while (true) {
-      ASSIGN_OR_RETURN(const bool found, table.Next());
-      if (!found) break;
-      if (!table.node().empty() && !sink.Wants(table.node())) continue;
-      ASSIGN_OR_RETURN(const bool complete, examples.Read(table));
-      if (complete) RETURN_IF_ERROR(sink.Add(examples.values()));
-      dropped += complete ? 0 : 1;
+      const absl::StatusOr<RowFate> fate = ReadRow(table, examples, sink);
+      if (!fate.ok() && !IsBadLiveRow(dataset, fate.status())) return fate.status();
+      first_skipped.Update(fate.status());
+      const RowFate known = fate.value_or(RowFate::kDropped);
+      if (known == RowFate::kNoMore) break;
+      dropped += known == RowFate::kDropped ? 1 : 0;
+      usable += known == RowFate::kAdded ? 1 : 0;
     }
   }
+  // Many bad rows and no good one are no accident, but a job that does not fit its table.
+  if (usable == 0 && dropped >= kManyBadRows) RETURN_IF_ERROR(first_skipped);
   return dropped;
 }
 

@@ -60,10 +60,16 @@ class ExampleSink {
  public:
   virtual ~ExampleSink() = default;
 
-  // Whether the node's rows are to be read. Add then gives the row that was asked about.
+  // Whether the node's rows are to be read. Add then gives the row that was asked about. A row that
+  // names no node has an empty one, and is dropped if it is wanted.
   virtual bool Wants(const std::string& node) = 0;
   virtual absl::Status Add(std::span<const double> features_and_label) = 0;
 };
+
+enum class RowFate { kAdded, kDropped, kUnwanted, kNoMore };
+
+// Reads a table's next row into the sink.
+absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, ExampleSink& sink);
 
 // Reads every wanted row in file order. Returns how many were dropped for a missing value.
 absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& selection,

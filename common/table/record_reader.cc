@@ -37,7 +37,7 @@ void RecordReader::ChooseDialect() {
     dialect_.separator = text_[4];
     consumed_ = 5;
   } else {
-    dialect_.separator = DetectSeparator(text_, at_end_, options_.comments);
+    dialect_.separator = DetectSeparator(text_, IsWhole(), options_.comments);
   }
 }
 
@@ -45,22 +45,40 @@ absl::Status RecordReader::Fill() {
   text_.erase(0, consumed_);
   consumed_ = 0;
   const auto more = source_.ReadInto(text_);
-  if (!more.ok()) return At(name(), more.status());
+  if (!more.ok()) {
+    // In a followed file, bad input means one bad line.
+    return options_.follow ? Fault("{}: {}", name(), PublicMessage(more.status()))
+                           : At(name(), more.status());
+  }
   at_end_ = !*more;
   return absl::OkStatus();
 }
 
+// Moves past the record, or in a followed file past the line whatever it holds.
+Parse RecordReader::ParseNext() {
+  // A piece of the file may end between the two bytes of a CR LF.
+  if (after_carriage_return_ && Rest().starts_with('\n')) ++consumed_;
+  after_carriage_return_ = after_carriage_return_ && Rest().empty();
+  line_ = next_line_;
+  std::string_view text = Rest();
+  if (options_.follow) {
+    const size_t end = std::min(text.find_first_of("\r\n"), kMaxRecordBytes);
+    if (end >= text.size()) return Parse::kNeedMore;
+    text = text.substr(0, end + 1);
+  }
+  const Parse result = ParseRecord(text, at_end_ || options_.follow, dialect_, record_);
+  if (result != Parse::kRecord && !options_.follow) return result;
+  const size_t bytes = options_.follow ? text.size() : record_.bytes;
+  consumed_ += bytes;
+  next_line_ += options_.follow ? 1 : record_.lines;
+  after_carriage_return_ = bytes > 0 && text_[consumed_ - 1] == '\r';
+  return result;
+}
+
 absl::StatusOr<bool> RecordReader::Next() {
-  while (!(at_end_ && Rest().empty())) {
-    // A piece of the file may end between the two bytes of a CR LF.
-    if (after_carriage_return_ && Rest().starts_with('\n')) ++consumed_;
-    after_carriage_return_ = after_carriage_return_ && Rest().empty();
-    line_ = next_line_;
-    switch (ParseRecord(Rest(), at_end_, dialect_, record_)) {
+  while (!(IsWhole() && Rest().empty())) {
+    switch (ParseNext()) {
       case Parse::kRecord:
-        consumed_ += record_.bytes;
-        next_line_ += record_.lines;
-        after_carriage_return_ = record_.bytes > 0 && text_[consumed_ - 1] == '\r';
         if (!record_.IsBlank() || !record_.comment.empty()) return true;
         break;
       case Parse::kNeedMore:
@@ -69,6 +87,7 @@ absl::StatusOr<bool> RecordReader::Next() {
                           Where());
         }
         RETURN_IF_ERROR(Fill());
+        if (options_.follow && at_end_) return false;
         break;
       case Parse::kOpenQuote:
         return BadInput("{}: a quote is never closed; close it, or take it out", Where());
@@ -84,7 +103,7 @@ std::vector<std::vector<std::string>> RecordReader::Peek() const {
   std::vector<std::vector<std::string>> records;
   Record record;
   for (std::string_view rest = Rest(); !rest.empty() && records.size() < kMostPeekedRecords;) {
-    if (ParseRecord(rest, at_end_, dialect_, record) != Parse::kRecord) break;
+    if (ParseRecord(rest, IsWhole(), dialect_, record) != Parse::kRecord) break;
     rest.remove_prefix(record.bytes);
     if (!record.IsBlank()) records.emplace_back(record.cells.begin(), record.cells.end());
   }

@@ -17,6 +17,9 @@ class RecordReader {
   struct Options {
     std::string shown_as;   // The file's name in messages.
     bool comments = false;  // See Dialect.
+    // The file may grow. A record is then one line, and counts only once that has its end. Next may
+    // find more after it gave false, and goes on with the following line after bad input.
+    bool follow = false;
   };
 
   static absl::StatusOr<RecordReader> Open(const std::string& path, Options options);
@@ -41,6 +44,8 @@ class RecordReader {
   RecordReader(TextSource source, Options options);
   absl::Status Fill();
   void ChooseDialect();
+  Parse ParseNext();
+  bool IsWhole() const { return at_end_ && !options_.follow; }
   std::string_view Rest() const { return std::string_view(text_).substr(consumed_); }
 
   TextSource source_;

@@ -17,15 +17,20 @@ size_t FilledCells(const Cells& cells) {
   return cells.size() - std::ranges::count_if(cells, &std::string::empty);
 }
 
+bool Names(const Cells& row, std::string_view column) {
+  const std::string folded = FoldedName(column);
+  return !folded.empty() && std::ranges::any_of(row, [&](const std::string& cell) {
+    return FoldedName(cell) == folded;
+  });
+}
+
 // The header is the first row that names the known column, or else the first that is mostly full.
 size_t FindHeader(std::span<const Cells> rows, std::string_view known_column) {
   rows = rows.first(std::min(rows.size(), kMostTitleRows));
-  const std::string known = FoldedName(known_column);
   size_t widest = 0;
   for (size_t i = 0; i < rows.size(); ++i) {
-    const auto is_known = [&](const std::string& cell) { return FoldedName(cell) == known; };
     const size_t filled = FilledCells(rows[i]);
-    if (!known.empty() && filled > 1 && std::ranges::any_of(rows[i], is_known)) return i;
+    if (filled > 1 && Names(rows[i], known_column)) return i;
     widest = std::max(widest, filled);
   }
   for (size_t i = 0; i < rows.size(); ++i) {
@@ -37,24 +42,31 @@ size_t FindHeader(std::span<const Cells> rows, std::string_view known_column) {
 }  // namespace
 
 absl::StatusOr<TableReader> TableReader::Open(const std::string& path, const Options& options) {
-  ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = options.shown_as}));
+  ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = options.shown_as,
+                                                                   .follow = options.follow}));
   TableReader table(std::move(records));
-  RETURN_IF_ERROR(table.ReadHeader(options.known_column));
+  RETURN_IF_ERROR(table.ReadHeader(options));
   table.ChooseDecimalMarks(options);
   return table;
 }
 
-absl::Status TableReader::ReadHeader(std::string_view known_column) {
-  const size_t titles = FindHeader(records_.Peek(), known_column);
-  for (size_t i = 0; i <= titles; ++i) {
-    ASSIGN_OR_RETURN(const bool found, records_.Next());
-    if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
+absl::Status TableReader::ReadHeader(const Options& options) {
+  const std::string& known_column = options.known_column;
+  const std::vector<Cells> sample = records_.Peek();
+  const size_t titles = FindHeader(sample, known_column);
+  if (!options.usual_columns.empty() && !sample.empty() && !Names(sample[titles], known_column)) {
+    columns_ = options.usual_columns;
+  } else {
+    for (size_t i = 0; i <= titles; ++i) {
+      ASSIGN_OR_RETURN(const bool found, records_.Next());
+      if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
+    }
+    for (const std::string_view cell : records_.record().cells) {
+      // pandas gives this name to a column of row numbers that it once read back.
+      columns_.push_back(cell == "Unnamed: 0" ? "" : NameInCell(cell));
+    }
   }
-  for (const std::string_view cell : records_.record().cells) {
-    // pandas gives this name to a column of row numbers that it once read back.
-    columns_.push_back(cell == "Unnamed: 0" ? "" : NameInCell(cell));
-    folded_columns_.push_back(FoldedName(columns_.back()));
-  }
+  for (const std::string& column : columns_) folded_columns_.push_back(FoldedName(column));
   header_is_sure_ = Find(known_column).has_value();
 
   std::set<std::string_view> seen;

@@ -19,6 +19,9 @@ class TableReader {
     std::string shown_as;      // The file's name in messages.
     std::string known_column;  // Tells the header from titles above it. May be empty.
     DecimalMark decimal = DecimalMark::kUnknown;
+    bool follow = false;  // See RecordReader.
+    // The columns of a file that has no header, as a log that was begun anew may not.
+    std::vector<std::string> usual_columns;
   };
 
   static absl::StatusOr<TableReader> Open(const std::string& path, const Options& options);
@@ -46,7 +49,7 @@ class TableReader {
 
  private:
   explicit TableReader(RecordReader records) : records_(std::move(records)) {}
-  absl::Status ReadHeader(std::string_view known_column);
+  absl::Status ReadHeader(const Options& options);
   void ChooseDecimalMarks(const Options& options);
 
   RecordReader records_;

@@ -12,6 +12,16 @@ namespace netfed {
 
 // One epoch of one job.
 struct JobKey {
+  std::shared_ptr<const v1::PeerMessage> Wrap(int64_t sequence, v1::Parcel parcel) const {
+    auto message = std::make_shared<v1::PeerMessage>();
+    v1::Exchange& exchange = *message->mutable_exchange();
+    exchange.set_job_id(job_id);
+    exchange.set_epoch(epoch);
+    exchange.set_sequence(sequence);
+    *exchange.mutable_parcel() = std::move(parcel);
+    return message;
+  }
+
   std::string job_id;
   int64_t epoch = 0;
 };
@@ -21,13 +31,16 @@ class JobPort {
  public:
   virtual ~JobPort() = default;
 
+  virtual const JobKey& key() const = 0;
+
   // Adds the job's key to the message, and sends it.
   virtual void ToRegistry(v1::SiteMessage message) = 0;
 
   // Asks for a stream to a peer, for as long as the job lasts. `address` may be empty.
   virtual void Connect(const std::string& site, const std::string& address) = 0;
 
-  // The message is lost if the stream is down. The job is told whenever one comes up.
+  // The message is lost if the stream is down, and else held until it has been written. The job is
+  // told whenever a stream comes up.
   virtual void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) = 0;
 
   virtual absl::Status SaveModels(const v1::Models& models) = 0;

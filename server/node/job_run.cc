@@ -1,5 +1,7 @@
 #include "server/node/job_run.h"
 
+#include <algorithm>
+
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
@@ -13,41 +15,62 @@ void JobRun::OnRegistry(const v1::RegistryMessage& message) {
 }
 
 void JobRun::OnExchange(const std::string& site, v1::Exchange exchange) {
-  if (over_ || !trainer_) return;
-  if (const absl::Status status = trainer_->OnExchange(site, std::move(exchange)); !status.ok()) {
+  const std::optional<size_t> peer = FindPeer(site);
+  if (over_ || !peer) return;
+  if (trainer_ == nullptr) {
+    early_[*peer] = std::move(exchange);
+  } else if (const absl::Status status = trainer_->OnExchange(*peer, std::move(exchange));
+             !status.ok()) {
     Fail(status);
   }
 }
 
 void JobRun::OnLinkUp(const std::string& site) {
-  if (!over_ && trainer_) trainer_->OnLinkUp(site);
+  const std::optional<size_t> peer = FindPeer(site);
+  if (!over_ && trainer_ != nullptr && peer) trainer_->OnLinkUp(*peer);
 }
 
-bool JobRun::Step() {
-  if (over_ || !trainer_) return false;
-  const absl::StatusOr<bool> worked = trainer_->Step();
-  if (!worked.ok()) Fail(worked.status());
-  return worked.value_or(false);
+void JobRun::OnRowsPushed() {
+  if (trainer_ != nullptr) trainer_->OnRowsPushed();
+}
+
+Time JobRun::Step(Time now) {
+  if (over_ || trainer_ == nullptr) return kNever;
+  const absl::StatusOr<Time> next = trainer_->Step(now);
+  if (!next.ok()) Fail(next.status());
+  return next.value_or(kNever);
+}
+
+absl::StatusOr<v1::Models> JobRun::CurrentModels() {
+  const bool has_models = trainer_ != nullptr && MethodOf(spec_).is_stream();
+  std::optional<Outcome> outcome = has_models ? trainer_->Models() : std::nullopt;
+  if (!outcome) return Fault("it has none yet; ask again");
+  return data_->ToModels(graph_, *std::move(outcome));
 }
 
 void JobRun::Fail(const absl::Status& failure) {
   over_ = true;
-  LogError("job {}: {}", key_.job_id, OwnerMessage(failure));
+  LogError("job {}: {}", id(), OwnerMessage(failure));
   v1::SiteMessage message;
   message.mutable_failure()->set_message(Printable(PublicMessage(failure)));
-  message.mutable_failure()->set_refused(!start_ && failure.code() != absl::StatusCode::kInternal);
+  message.mutable_failure()->set_refused(trainer_ == nullptr && !absl::IsInternal(failure));
   port_.ToRegistry(std::move(message));
 }
 
 absl::Status JobRun::Handle(const v1::RegistryMessage& message) {
+  if (message.has_dismissal()) {
+    over_ = true;
+    return trainer_ == nullptr ? absl::OkStatus() : Finish();
+  }
   if (!data_) {
     if (message.has_survey()) return Survey(message.survey());
-  } else if (!trainer_) {
-    if (message.has_assignment()) return Prepare(message.assignment(), *data_);
-  } else if (!start_) {
-    if (message.has_start()) return Start(message.start(), *data_, *trainer_);
+  } else if (graph_.nodes.empty()) {
+    if (message.has_assignment()) return Prepare(message.assignment());
+  } else if (trainer_ == nullptr) {
+    if (message.has_start()) return Start(message.start());
   } else if (message.has_verdict()) {
-    return Obey(message.verdict(), *data_, *trainer_);
+    RETURN_IF_ERROR(trainer_->OnVerdict(message.verdict()));
+    return message.verdict().stop() ? Finish() : absl::OkStatus();
   }
   return Fault("the registry sent a message out of turn");
 }
@@ -56,12 +79,18 @@ absl::Status JobRun::InDataset(const absl::Status& failure) const {
   return At("dataset " + Quoted(spec_.dataset()), failure);
 }
 
+std::optional<size_t> JobRun::FindPeer(const std::string& site) const {
+  const auto found = std::ranges::find(graph_.peers, site, &Subgraph::Peer::site);
+  if (found == graph_.peers.end()) return std::nullopt;
+  return found - graph_.peers.begin();
+}
+
 absl::Status JobRun::Survey(const v1::Survey& survey) {
   spec_ = survey.spec();
   RETURN_IF_ERROR(CompleteSpec(spec_));
-  const auto dataset = datasets_.find(spec_.dataset());
-  if (dataset == datasets_.end()) return InDataset(BadInput("the site has none of that name"));
-  auto inventory = data_.emplace(dataset->second, spec_).Survey();
+  if (!holdings_.datasets.contains(spec_.dataset()))
+    return InDataset(BadInput("the site has none of that name"));
+  auto inventory = data_.emplace(holdings_, spec_).Survey();
   if (!inventory.ok()) return InDataset(inventory.status());
   v1::SiteMessage reply;
   *reply.mutable_inventory() = *std::move(inventory);
@@ -69,7 +98,7 @@ absl::Status JobRun::Survey(const v1::Survey& survey) {
   return absl::OkStatus();
 }
 
-absl::Status JobRun::Prepare(const v1::Assignment& assignment, LocalData& data) {
+absl::Status JobRun::Prepare(const v1::Assignment& assignment) {
   ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
   if (assignment.peer_addresses_size() != std::ssize(graph_.peers)) {
     return Fault("the registry did not give an address for each peer");
@@ -77,10 +106,9 @@ absl::Status JobRun::Prepare(const v1::Assignment& assignment, LocalData& data) 
   for (int p = 0; p < assignment.peer_addresses_size(); ++p) {
     port_.Connect(graph_.peers[p].site, assignment.peer_addresses(p));
   }
-  trainer_.emplace(key_, graph_, port_);
-  auto prepared = data.Load(graph_, {assignment.features().begin(), assignment.features().end()});
+  auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});
   if (!prepared.ok()) return InDataset(prepared.status());
-  LogInfo("job {}: {} on {} of dataset {}, with {}", key_.job_id, MethodKey(spec_),
+  LogInfo("job {}: {} on {} of dataset {}, with {}", id(), MethodKey(spec_),
           Count(graph_.own(), "node"), Quoted(spec_.dataset()),
           Count(std::ssize(graph_.peers), "peer"));
   v1::SiteMessage reply;
@@ -89,23 +117,27 @@ absl::Status JobRun::Prepare(const v1::Assignment& assignment, LocalData& data) 
   return absl::OkStatus();
 }
 
-absl::Status JobRun::Start(const v1::Start& start, LocalData& data, Trainer& trainer) {
-  const v1::Start& kept = start_.emplace(start);
-  ASSIGN_OR_RETURN(const Rows* rows, data.Standardize(kept));
-  trainer.Begin(MethodOf(spec_).make_learner({spec_, graph_, *rows, kept}));
+absl::Status JobRun::Start(const v1::Start& start) {
+  start_ = start;
+  ASSIGN_OR_RETURN(const Rows* rows, data_->Standardize(start_));
+  const Task task = {spec_, graph_, *rows, start_};
+  trainer_ = spec_.follow() ? MakeLiveTrainer(task, data_->Follow(graph_), port_)
+                            : MakeLockstepTrainer(task, port_);
+  for (auto& [peer, exchange] : std::exchange(early_, {}))
+    RETURN_IF_ERROR(trainer_->OnExchange(peer, std::move(exchange)));
   return absl::OkStatus();
 }
 
-absl::Status JobRun::Obey(const v1::Verdict& verdict, const LocalData& data, Trainer& trainer) {
-  ASSIGN_OR_RETURN(std::optional<Outcome> outcome, trainer.OnVerdict(verdict));
-  if (!outcome) return absl::OkStatus();
+absl::Status JobRun::Finish() {
+  std::optional<Outcome> outcome = trainer_->Models();
+  if (!outcome) return Fault("the job ended before it had models");
   v1::SiteMessage reply;
   reply.mutable_finished()->mutable_sums()->Assign(outcome->sums.begin(), outcome->sums.end());
-  ASSIGN_OR_RETURN(const v1::Models models, data.ToModels(graph_, *std::move(outcome)));
+  ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, *std::move(outcome)));
   RETURN_IF_ERROR(port_.SaveModels(models));
   reply.mutable_finished()->set_nodes_untrained(models.untrained_nodes_size());
   port_.ToRegistry(std::move(reply));
-  LogInfo("job {}: stored the models of round {}", key_.job_id, verdict.round());
+  LogInfo("job {}: stored its models", id());
   over_ = true;
   return absl::OkStatus();
 }

@@ -11,21 +11,21 @@
 
 namespace netfed {
 
-using Datasets = std::map<std::string, Dataset>;
-
 // A site's part in one epoch of a job, from the survey to the stored models. It has no thread or
-// socket: its owner hands it messages, and calls Step until that has nothing to do.
+// socket: its owner hands it messages, and calls Step after them and whenever Step asks to be.
 class JobRun {
  public:
-  JobRun(JobKey key, const Datasets& datasets, JobPort& port)
-      : key_(std::move(key)), datasets_(datasets), port_(port) {}
+  JobRun(const Holdings& holdings, JobPort& port) : holdings_(holdings), port_(port) {}
 
   void OnRegistry(const v1::RegistryMessage& message);
   void OnExchange(const std::string& site, v1::Exchange exchange);
   void OnLinkUp(const std::string& site);
+  void OnRowsPushed();
 
-  // Does the next piece of work. False if there is none until a message comes.
-  bool Step();
+  // Does the next piece of work. Returns when there will be more, unless a message comes sooner.
+  Time Step(Time now);
+
+  absl::StatusOr<v1::Models> CurrentModels();
 
   // Tells the registry why the job cannot go on here.
   void Fail(const absl::Status& failure);
@@ -35,19 +35,21 @@ class JobRun {
  private:
   absl::Status Handle(const v1::RegistryMessage& message);
   absl::Status Survey(const v1::Survey& survey);
-  absl::Status Prepare(const v1::Assignment& assignment, LocalData& data);
-  absl::Status Start(const v1::Start& start, LocalData& data, Trainer& trainer);
-  absl::Status Obey(const v1::Verdict& verdict, const LocalData& data, Trainer& trainer);
+  absl::Status Prepare(const v1::Assignment& assignment);
+  absl::Status Start(const v1::Start& start);
+  absl::Status Finish();
   absl::Status InDataset(const absl::Status& failure) const;
+  std::optional<size_t> FindPeer(const std::string& site) const;
+  const std::string& id() const { return port_.key().job_id; }
 
-  JobKey key_;
-  const Datasets& datasets_;
+  const Holdings& holdings_;
   JobPort& port_;
   v1::JobSpec spec_;
   Subgraph graph_;
-  std::optional<v1::Start> start_;
+  v1::Start start_;
   std::optional<LocalData> data_;
-  std::optional<Trainer> trainer_;
+  std::map<size_t, v1::Exchange> early_;  // From peers that began before this site did.
+  std::unique_ptr<Trainer> trainer_;
   bool over_ = false;
 };
 

@@ -7,10 +7,9 @@
 namespace netfed {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
-// How long a job waits in silence before it looks at its streams.
+// How often a job looks at its streams.
 constexpr std::chrono::seconds kPatience{3};
+constexpr int kMostEventsInARow = 1000;
 
 }  // namespace
 
@@ -19,7 +18,7 @@ JobWorker::JobWorker(JobKey key, SiteResources resources)
 
 void JobWorker::Work() {
   {
-    JobRun run(key_, resources_.datasets, *this);
+    JobRun run(resources_.holdings, *this);
     try {
       Serve(run);
     } catch (const std::bad_alloc&) {
@@ -36,12 +35,21 @@ void JobWorker::Work() {
 }
 
 void JobWorker::Serve(JobRun& run) {
-  bool has_work = false;
+  Time wake = kNever;
+  Time next_look = Now() + kPatience;
   while (!run.over() && !events_.closed()) {
-    const auto event = events_.Pop(has_work ? Clock::time_point::min() : Clock::now() + kPatience);
-    if (event) (*event)(run);
-    if ((!event && !has_work) || !unreachable_.empty()) ReportUnreachablePeers();
-    has_work = run.Step();
+    auto event = events_.Pop(std::min(wake, next_look));
+    for (int taken = 1; event; ++taken) {
+      (*event)(run);
+      event = taken < kMostEventsInARow ? events_.Pop(Time::min()) : std::nullopt;
+    }
+    const Time now = Now();
+    if (now >= next_look || !unreachable_.empty()) {
+      ReportUnreachablePeers();
+      next_look = now + kPatience;
+    }
+    wake = run.Step(now);
+    if (wake <= now) wake = Time::min();
   }
 }
 

@@ -16,7 +16,7 @@ namespace netfed {
 
 // What all of a site's jobs share.
 struct SiteResources {
-  const Datasets& datasets;
+  const Holdings& holdings;
   ModelStore& models;
   Network& network;
 };
@@ -29,7 +29,7 @@ class JobWorker final : private JobPort {
   JobWorker(JobKey key, SiteResources resources);
   ~JobWorker() override { Stop(); }
 
-  int64_t epoch() const { return key_.epoch; }
+  const JobKey& key() const override { return key_; }
 
   // Has the job's thread carry out the event.
   void Post(Event event) { events_.Push(std::move(event)); }

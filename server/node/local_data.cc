@@ -1,39 +1,46 @@
 #include "server/node/local_data.h"
 
-#include <absl/container/flat_hash_map.h>
-
 #include <algorithm>
 #include <set>
 
 #include "common/base/text.h"
 #include "common/job/spec.h"
 #include "common/method/lockstep.h"
+#include "common/model/dense.h"
 
 namespace netfed {
 namespace {
 
 class RowLoader final : public ExampleSink {
  public:
-  RowLoader(const Subgraph& graph, Rows& rows) : rows_(rows) {
-    slots_.reserve(graph.own());
-    for (uint32_t node = 0; node < graph.own(); ++node) slots_.emplace(graph.nodes[node], node);
-  }
+  // `rows` may be null.
+  RowLoader(const Subgraph& graph, std::span<const std::string> features_to_sum, Rows* rows)
+      : counts(graph.own()),
+        sums(2 * features_to_sum.size()),
+        slots_(graph.nodes),
+        features_(features_to_sum),
+        rows_(rows) {}
 
   bool Wants(const std::string& node) override {
-    const auto found = slots_.find(std::string_view(node));
-    if (found != slots_.end()) node_ = found->second;
-    return found != slots_.end();
+    node_ = slots_.Find(node);
+    return node_ || node.empty();
   }
 
   absl::Status Add(std::span<const double> features_and_label) override {
-    if (rows_.Add(node_, features_and_label)) return absl::OkStatus();
+    RETURN_IF_ERROR(AddToFeatureSums(features_and_label, features_, sums));
+    ++counts[*node_];
+    if (rows_ == nullptr || rows_->Add(*node_, features_and_label)) return absl::OkStatus();
     return BadInput("it changed while it was being read; submit the job again");
   }
 
+  std::vector<int64_t> counts;
+  std::vector<ExactSum> sums;
+
  private:
-  Rows& rows_;
-  absl::flat_hash_map<std::string_view, uint32_t> slots_;
-  uint32_t node_ = 0;
+  NodeIndex slots_;
+  std::span<const std::string> features_;
+  Rows* rows_;
+  std::optional<uint32_t> node_;
 };
 
 std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& contents) {
@@ -49,13 +56,20 @@ std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& conte
 
 }  // namespace
 
-LocalData::LocalData(Dataset dataset, const v1::JobSpec& spec)
-    : dataset_(std::move(dataset)), spec_(spec), selection_(SelectionOf(spec)) {}
+LocalData::LocalData(const Holdings& holdings, const v1::JobSpec& spec)
+    : holdings_(holdings),
+      dataset_(holdings.datasets.at(spec.dataset())),
+      spec_(spec),
+      selection_(SelectionOf(spec)) {
+  dataset_.follow = spec.follow();
+}
 
 absl::StatusOr<v1::Inventory> LocalData::Survey() {
   ASSIGN_OR_RETURN(contents_, Inspect(dataset_, selection_));
+  const std::vector<std::string>& nodes =
+      holdings_.listed ? holdings_.listed->own : contents_.nodes;
   v1::Inventory inventory;
-  inventory.mutable_nodes()->Assign(contents_.nodes.begin(), contents_.nodes.end());
+  inventory.mutable_nodes()->Assign(nodes.begin(), nodes.end());
   inventory.mutable_features()->Assign(contents_.features.begin(), contents_.features.end());
   return inventory;
 }
@@ -63,25 +77,30 @@ absl::StatusOr<v1::Inventory> LocalData::Survey() {
 absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
                                              std::vector<std::string> features) {
   selection_.features = std::move(features);
-  Rows& rows = rows_.emplace(RowsAtEachNode(graph, std::exchange(contents_, {})),
-                             selection_.features.size(), spec_.intercept());
-  RowLoader loader(graph, rows);
+  std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
+  if (spec_.follow()) std::ranges::fill(capacities, 0);
+  ASSIGN_OR_RETURN(Rows room,
+                   Rows::Create(capacities, selection_.features.size(), spec_.intercept(),
+                                MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
+  Rows& rows = rows_.emplace(std::move(room));
+  RowLoader loader(graph,
+                   std::span(selection_.features).first(spec_.standardize() ? rows.features() : 0),
+                   spec_.follow() ? nullptr : &rows);
   ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset_, selection_, loader));
 
   v1::Prepared prepared;
   prepared.set_rows_dropped(dropped);
   std::set<uint32_t> components;
   for (uint32_t node = 0; node < graph.own(); ++node) {
-    if (rows.count(node) == 0) continue;
-    prepared.set_rows(prepared.rows() + rows.count(node));
+    const int64_t count = loader.counts[node];
+    prepared.set_rows(prepared.rows() + count);
+    prepared.set_most_rows(std::max(prepared.most_rows(), count));
+    if (count < spec_.batch()) continue;
     prepared.set_nodes_with_rows(prepared.nodes_with_rows() + 1);
     components.insert(graph.components[node]);
   }
   prepared.mutable_components_with_rows()->Assign(components.begin(), components.end());
-  if (spec_.standardize()) {
-    ASSIGN_OR_RETURN(const std::vector<ExactSum> sums, SumFeatures(rows, selection_.features));
-    for (const ExactSum& sum : sums) prepared.add_feature_sums(sum.ToBytes());
-  }
+  for (const ExactSum& sum : loader.sums) prepared.add_feature_sums(sum.ToBytes());
   return prepared;
 }
 
@@ -92,8 +111,30 @@ absl::StatusOr<const Rows*> LocalData::Standardize(const v1::Start& start) {
   if (!rows_ || scaling_.centres.size() != expected || scaling_.scales.size() != expected) {
     return Fault("the registry sent a scaling that does not fit the job");
   }
-  if (spec_.standardize()) rows_->Standardize(scaling_.centres, scaling_.scales);
+  if (spec_.standardize()) rows_->Standardize(scaling_);
   return &*rows_;
+}
+
+std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
+  return std::make_unique<LiveRows>(
+      LiveRows::Setup{holdings_, spec_, dataset_, selection_, graph, *rows_, scaling_});
+}
+
+void LocalData::AddDirections(const Subgraph& graph, Outcome::Basis& basis,
+                              v1::Models& models) const {
+  const auto features = std::ssize(selection_.features);
+  Eigen::Map<Matrix> vectors(basis.vectors.data(), features, std::ssize(basis.vectors) / features);
+  if (!scaling_.scales.empty()) {
+    vectors = OrthonormalBasis(AsVector(scaling_.scales).cwiseInverse().asDiagonal() * vectors);
+  }
+  for (Eigen::Index k = 0; k < vectors.cols(); ++k) {
+    // The sign is free, so the largest entry is made positive.
+    if (-vectors.col(k).minCoeff() > vectors.col(k).maxCoeff()) vectors.col(k) *= -1;
+    v1::Direction& direction = *models.add_directions();
+    direction.set_component(graph.nodes[basis.first_node]);
+    direction.set_number(k + 1);
+    direction.mutable_values()->Add(vectors.col(k).begin(), vectors.col(k).end());
+  }
 }
 
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
@@ -115,6 +156,7 @@ absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome ou
     models.add_nodes(graph.nodes[node]);
     models.mutable_values()->Add(weights.begin(), weights.end());
   }
+  for (Outcome::Basis& basis : outcome.bases) AddDirections(graph, basis, models);
   return models;
 }
 

@@ -7,26 +7,35 @@
 #include "common/method/method.h"
 #include "common/model/scaling.h"
 #include "common/table/example_reader.h"
+#include "server/node/live_rows.h"
 
 namespace netfed {
 
 // A job's view of a site's dataset. Each step gives all that the registry is told of it.
 class LocalData {
  public:
-  LocalData(Dataset dataset, const v1::JobSpec& spec);
+  // The holdings must have the job's dataset.
+  LocalData(const Holdings& holdings, const v1::JobSpec& spec);
 
   absl::StatusOr<v1::Inventory> Survey();
 
-  // Reads the rows of the graph's own nodes, with the features in the given order.
+  // Reads the rows of the graph's own nodes, with the features in the given order. For a live
+  // stream they are only counted, and read again by Follow.
   absl::StatusOr<v1::Prepared> Load(const Subgraph& graph, std::vector<std::string> features);
 
   // Puts the loaded rows in the units that all sites share.
   absl::StatusOr<const Rows*> Standardize(const v1::Start& start);
 
+  // The rows of a live stream from its beginning, in those units.
+  std::unique_ptr<LiveRows> Follow(const Subgraph& graph) const;
+
   // Names a result's weights, and puts them back in the data's units.
   absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, Outcome outcome) const;
 
  private:
+  void AddDirections(const Subgraph& graph, Outcome::Basis& basis, v1::Models& models) const;
+
+  const Holdings& holdings_;
   Dataset dataset_;
   const v1::JobSpec& spec_;
   Selection selection_;

@@ -10,12 +10,13 @@ struct Flags {
   std::string listen;
   std::string advertise;
   std::vector<std::string> datasets;
+  std::string nodes;
   TableFlags tables;
   Daemon daemon;
 };
 
-absl::StatusOr<Datasets> ParseDatasets(const Flags& flags) {
-  Datasets datasets;
+absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags) {
+  std::map<std::string, Dataset> datasets;
   for (const std::string& text : flags.datasets) {
     const size_t equals = text.find('=');
     const bool named = equals != std::string::npos;
@@ -42,8 +43,16 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
     if (flags.listen.empty()) return BadInput("--advertise needs a port to lead to; give --listen");
     ASSIGN_OR_RETURN(config.advertise, ParseAddressFlag("--advertise", flags.advertise));
   }
-  ASSIGN_OR_RETURN(config.datasets, ParseDatasets(flags));
+  Holdings& holdings = config.holdings;
+  ASSIGN_OR_RETURN(holdings.datasets, ParseDatasets(flags));
+  if (!flags.nodes.empty()) {
+    ASSIGN_OR_RETURN(holdings.listed,
+                     NodeList::Read(flags.tables.DatasetAt(flags.nodes), config.site));
+  }
   RETURN_IF_ERROR(flags.daemon.Begin("site " + config.site));
+  const std::string& state_folder = flags.daemon.state_folder();
+  holdings.spool_folder = state_folder.empty() ? ScratchFolder() : state_folder;
+  ASSIGN_OR_RETURN(holdings.pushed, PushedRows::Open(state_folder));
   RETURN_IF_ERROR(RunNode(config, flags.daemon));
   return kExitDone;
 }
@@ -68,6 +77,10 @@ void Define(Command program) {
   program
       .Option("--advertise", flags->advertise, "HOST:PORT",
               "Where other sites reach --listen, if that differs")
+      .FromEnvironment();
+  program
+      .Option("--nodes", flags->nodes, "FILE",
+              "A table of the nodes to host, even before they have rows")
       .FromEnvironment();
   flags->tables.AddTo(program);
   flags->daemon.AddFlagsTo(program);

@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "netfed/v1/site.grpc.pb.h"
+#include "server/node/owner_server.h"
 #include "server/node/peer_links.h"
 #include "server/node/site.h"
 
@@ -12,12 +13,18 @@ class NodeDaemon final : public Network {
  public:
   NodeDaemon(const NodeConfig& config, const Daemon& daemon)
       : config_(config),
+        state_folder_(daemon.state_folder()),
         security_(daemon.security()),
         models_(daemon.state_folder()),
-        site_({.datasets = config.datasets, .models = models_, .network = *this}),
+        site_({.holdings = config.holdings, .models = models_, .network = *this}),
         peers_(config.site, security_, site_) {}
 
   absl::Status Run() {
+    std::unique_ptr<OwnerServer> owner;
+    if (!state_folder_.empty()) {
+      ASSIGN_OR_RETURN(owner, OwnerServer::Start(state_folder_, config_.holdings,
+                                                 [&] { site_.OnRowsPushed(); }));
+    }
     std::unique_ptr<Server> server;
     std::optional<Address> address = config_.advertise;
     peers_.set_listening(config_.listen.has_value());
@@ -55,7 +62,7 @@ class NodeDaemon final : public Network {
     v1::SiteHello& hello = *message.mutable_hello();
     hello.set_site(config_.site);
     if (address) hello.set_address(address->ToString());
-    for (const auto& [name, dataset] : config_.datasets) hello.add_datasets(name);
+    for (const auto& [name, dataset] : config_.holdings.datasets) hello.add_datasets(name);
     hello.set_version(Version());
     return message;
   }
@@ -87,6 +94,7 @@ class NodeDaemon final : public Network {
   }
 
   const NodeConfig& config_;
+  std::string state_folder_;
   Security security_;
   std::mutex mutex_;
   Outbox<v1::SiteMessage>* to_registry_ = nullptr;

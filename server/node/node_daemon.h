@@ -6,7 +6,7 @@
 
 #include "common/cli/daemon.h"
 #include "common/rpc/address.h"
-#include "server/node/job_run.h"
+#include "server/node/holdings.h"
 
 namespace netfed {
 
@@ -15,7 +15,7 @@ struct NodeConfig {
   Address registry;
   std::optional<Address> listen;
   std::optional<Address> advertise;  // Default: where it listens.
-  Datasets datasets;
+  Holdings holdings;
 };
 
 // Joins a Site to real streams, and serves until the process is told to stop.

@@ -19,8 +19,8 @@ namespace netfed {
 // other only if no stream has come after a while, so one open port between the two is enough.
 class PeerLinks final : public v1::PeerService::Service {
  public:
-  PeerLinks(std::string site, Security security, NetworkListener& listener)
-      : site_(std::move(site)), security_(std::move(security)), listener_(listener) {}
+  PeerLinks(std::string site, const Security& security, NetworkListener& listener)
+      : site_(std::move(site)), security_(security), listener_(listener) {}
 
   // A site that cannot be dialled does not wait to be.
   void set_listening(bool listening) { listening_ = listening; }

@@ -1,5 +1,7 @@
 #include "server/node/site.h"
 
+#include <future>
+
 #include "common/base/log.h"
 
 namespace netfed {
@@ -8,8 +10,11 @@ void Site::OnRegistry(v1::RegistryMessage message) {
   if (message.has_models_query()) return AnswerModelsQuery(message);
   const std::string job_id = message.job_id();
   const std::lock_guard lock(mutex_);
-  if (message.has_survey() || message.has_dismissal()) Retire(job_id);
+  if (message.has_survey() || (message.has_dismissal() && !message.dismissal().keep_models())) {
+    Retire(job_id);
+  }
   if (message.has_survey() && !closed_) {
+    std::erase_if(jobs_, [](const auto& entry) { return entry.second->stopped(); });
     jobs_[job_id] = std::make_unique<JobWorker>(JobKey{job_id, message.epoch()}, resources_);
   }
   if (JobWorker* worker = Find(job_id, message.epoch())) {
@@ -47,12 +52,38 @@ void Site::Close() {
   ending.swap(retired_);
 }
 
+void Site::OnRowsPushed() {
+  const std::lock_guard lock(mutex_);
+  for (const auto& [job_id, worker] : jobs_) worker->Post(&JobRun::OnRowsPushed);
+}
+
+// A job that is still at work is asked first. One that ends instead has stored what it had.
+absl::StatusOr<v1::Models> Site::ModelsOf(const std::string& job_id) {
+  std::future<absl::StatusOr<v1::Models>> answer;
+  {
+    const auto question = std::make_shared<std::packaged_task<absl::StatusOr<v1::Models>(JobRun&)>>(
+        &JobRun::CurrentModels);
+    answer = question->get_future();
+    const std::lock_guard lock(mutex_);
+    if (const auto found = jobs_.find(job_id); found != jobs_.end()) {
+      found->second->Post([question](JobRun& run) {
+        if (!run.over()) (*question)(run);
+      });
+    }
+  }
+  try {
+    return answer.get();
+  } catch (const std::future_error&) {
+    return resources_.models.Load(job_id);
+  }
+}
+
 void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
   v1::SiteMessage reply;
   reply.set_job_id(query.job_id());
   v1::ModelsAnswer& answer = *reply.mutable_models_answer();
   answer.set_query_id(query.models_query().query_id());
-  if (auto models = resources_.models.Load(query.job_id()); models.ok()) {
+  if (auto models = ModelsOf(query.job_id()); models.ok()) {
     *answer.mutable_models() = *std::move(models);
   } else {
     LogWarning("job {}: {}", query.job_id(), OwnerMessage(models.status()));
@@ -63,7 +94,8 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
 
 JobWorker* Site::Find(const std::string& job_id, int64_t epoch) {
   const auto found = jobs_.find(job_id);
-  return found != jobs_.end() && found->second->epoch() == epoch ? found->second.get() : nullptr;
+  return found != jobs_.end() && found->second->key().epoch == epoch ? found->second.get()
+                                                                     : nullptr;
 }
 
 void Site::Retire(const std::string& job_id) {

@@ -20,10 +20,13 @@ class Site final : public NetworkListener {
   void OnExchange(const std::string& site, v1::Exchange exchange) override;
   void OnLinkUp(const std::string& site) override;
 
+  void OnRowsPushed();
+
   // Ends every job and waits for its thread. No new one is taken afterwards.
   void Close();
 
  private:
+  absl::StatusOr<v1::Models> ModelsOf(const std::string& job_id);
   void AnswerModelsQuery(const v1::RegistryMessage& query);
   JobWorker* Find(const std::string& job_id, int64_t epoch);
   void Retire(const std::string& job_id);

@@ -1,8 +1,7 @@
 # The registry's logic, which knows nothing of gRPC.
 netfed_library(netfed_registry
   SOURCES census.cc job.cc job_store.cc muster.cc placement.cc registry.cc
-  PUBLIC netfed_job
-  PRIVATE SQLite::SQLite3)
+  PUBLIC netfed_job)
 
 netfed_program(netfed-registry
   SOURCES client_service.cc main.cc site_service.cc

@@ -1,5 +1,7 @@
 #include "server/registry/census.h"
 
+#include <algorithm>
+
 #include "common/model/scaling.h"
 
 namespace netfed {
@@ -7,6 +9,7 @@ namespace netfed {
 void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
   const auto& components = assignment.subgraph().components();
   components_at_[site].insert(components.begin(), components.end());
+  features_ = assignment.features_size();
   if (standardize_) feature_sums_.resize(2 * static_cast<size_t>(assignment.features_size()));
 }
 
@@ -14,8 +17,8 @@ absl::Status Census::Add(const v1::Prepared& prepared) {
   constexpr int64_t kMostRows = int64_t{1} << 48;
   const absl::Status malformed = Fault("it sent malformed statistics of its rows");
   if (prepared.feature_sums_size() != std::ssize(feature_sums_)) return malformed;
-  for (const int64_t count :
-       {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows()}) {
+  for (const int64_t count : {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows(),
+                              prepared.most_rows()}) {
     if (count < 0 || count > kMostRows) return malformed;
   }
   for (int i = 0; i < prepared.feature_sums_size(); ++i) {
@@ -24,6 +27,7 @@ absl::Status Census::Add(const v1::Prepared& prepared) {
     feature_sums_[i].Add(*sum);
   }
   rows_ += prepared.rows();
+  most_rows_ = std::max(most_rows_, prepared.most_rows());
   rows_dropped_ += prepared.rows_dropped();
   nodes_with_rows_ += prepared.nodes_with_rows();
   components_with_rows_.insert(prepared.components_with_rows().begin(),
@@ -36,7 +40,9 @@ std::map<std::string, v1::Start> Census::Starts() const {
   v1::Start shared;
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
-  shared.set_mean_rows(static_cast<double>(rows_) / static_cast<double>(nodes_with_rows_));
+  shared.set_mean_rows(static_cast<double>(rows_) /
+                       static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
+  shared.set_most_rows(most_rows_);
   std::map<std::string, v1::Start> starts;
   for (const auto& [site, components] : components_at_) {
     v1::Start& start = starts[site] = shared;

@@ -21,10 +21,12 @@ class Census {
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const v1::Prepared& prepared);
 
+  int64_t features() const { return features_; }
+  int64_t most_rows() const { return most_rows_; }
   int64_t rows() const { return rows_; }
   int64_t rows_dropped() const { return rows_dropped_; }
 
-  // Each expected site's Start, once all have been added and there are rows.
+  // Each expected site's Start, once all have been added.
   std::map<std::string, v1::Start> Starts() const;
 
  private:
@@ -33,6 +35,8 @@ class Census {
   std::map<std::string, std::set<uint32_t>> components_at_;
   std::set<uint32_t> components_with_rows_;
   std::vector<ExactSum> feature_sums_;
+  int64_t features_ = 0;
+  int64_t most_rows_ = 0;
   int64_t rows_ = 0;
   int64_t rows_dropped_ = 0;
   int64_t nodes_with_rows_ = 0;

@@ -18,8 +18,9 @@ constexpr size_t kModelBytesPerMessage = 1 << 20;
 
 template <typename T>
 grpc::Status Reply(absl::StatusOr<T> result, T& response) {
-  if (result.ok()) response = *std::move(result);
-  return ToGrpc(result.status());
+  if (!result.ok()) return ToGrpc(result.status());
+  response = *std::move(result);
+  return grpc::Status::OK;
 }
 
 absl::StatusOr<Submission> ReadSubmission(ServerContext& context,
@@ -49,7 +50,9 @@ absl::Status WriteModels(const v1::Models& models,
   if (models.values_size() != width * models.nodes_size()) return Fault("its models are malformed");
   int trained = 0;
   int untrained = 0;
-  while (trained < models.nodes_size() || untrained < models.untrained_nodes_size()) {
+  int directions = 0;
+  while (trained < models.nodes_size() || untrained < models.untrained_nodes_size() ||
+         directions < models.directions_size()) {
     v1::GetModelsResponse response;
     v1::Models& part = *response.mutable_models();
     *part.mutable_parameters() = models.parameters();
@@ -64,6 +67,10 @@ absl::Status WriteModels(const v1::Models& models,
          ++untrained) {
       part.add_untrained_nodes(models.untrained_nodes(untrained));
       bytes += models.untrained_nodes(untrained).size() + 3;
+    }
+    for (; directions < models.directions_size() && bytes < kModelBytesPerMessage; ++directions) {
+      *part.add_directions() = models.directions(directions);
+      bytes += models.directions(directions).ByteSizeLong() + 5;
     }
     if (!writer.Write(response)) return absl::CancelledError();
   }
@@ -83,10 +90,11 @@ class ClientService final : public v1::RegistryService::Service {
 
   grpc::Status GetJob(ServerContext* /*context*/, const v1::GetJobRequest* request,
                       v1::GetJobResponse* response) override {
-    const auto record = registry_.Find(request->job_id());
+    const auto record = registry_.Find(request->job_id(), request->with_history() ? 0 : INT64_MAX);
     if (!record.ok()) return ToGrpc(record.status());
     *response->mutable_status() = record->status();
     *response->mutable_spec() = record->spec();
+    *response->mutable_checks() = record->checks();
     return grpc::Status::OK;
   }
 
@@ -142,7 +150,7 @@ class ClientService final : public v1::RegistryService::Service {
                            grpc::ServerWriter<v1::GetModelsResponse>& writer) {
     ASSIGN_OR_RETURN(const v1::JobRecord record, registry_.Find(job_id));
     const v1::JobStatus& status = record.status();
-    if (status.state() != v1::JOB_STATE_SUCCEEDED) {
+    if (!HasModels(record.spec(), status)) {
       const bool ended = status.end_reason() != v1::END_REASON_UNSPECIFIED;
       return absl::FailedPreconditionError(
           fmt::format("job {} has no models: its state is {}; `netfed {} {}` {}", job_id,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "common/job/spec.h"
 
 namespace netfed {
 namespace {
@@ -28,6 +29,18 @@ void ShowCheck(const v1::Check& check, v1::JobStatus& status) {
   if (check.has_objective()) status.set_objective(check.objective());
   if (check.has_primal_residual()) status.set_primal_residual(check.primal_residual());
   if (check.has_dual_residual()) status.set_dual_residual(check.dual_residual());
+  if (check.has_running_error()) status.set_running_error(check.running_error());
+}
+
+// The newest check is always there, but stays only if it lies far enough after the one before.
+void AddToHistory(const v1::Check& check, v1::JobRecord& record) {
+  auto& checks = *record.mutable_checks();
+  const int size = checks.size();
+  const int64_t newest = size > 0 ? checks[size - 1].round() : 0;
+  const int64_t before = size > 1 ? checks[size - 2].round() : 0;
+  if (size > 0 && (newest == check.round() || 1000 * (newest - before) < before))
+    checks.RemoveLast();
+  *checks.Add() = check;
 }
 
 }  // namespace
@@ -132,6 +145,7 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
     DescribeWait();
     return absl::OkStatus();
   }
+  if (spec().follow() && message.has_report()) return CollectLive(site, message, now);
   const bool in_turn = phase_ == Phase::kPreparing  ? message.has_prepared()
                        : phase_ == Phase::kTraining ? message.has_report()
                                                     : message.has_finished();
@@ -146,23 +160,40 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
   return result;
 }
 
+// Sites report when they please, and the latest report of each stands for it.
+absl::Status Job::CollectLive(const std::string& site, const v1::SiteMessage& report, Time now) {
+  if (phase_ != Phase::kTraining) return absl::OkStatus();
+  answers_[site] = report;
+  int64_t skipped = 0;
+  for (const auto& [name, answer] : answers_) skipped += answer.report().rows_dropped();
+  status().set_rows_dropped(skipped);
+  if (report.report().rows_dropped() > 0)
+    Warn(fmt::format("site {} has skipped a bad row; its log says why", site));
+  RETURN_IF_ERROR(RuleOnCheck(now));
+  if (phase_ == Phase::kFinishing) answers_.clear();
+  return absl::OkStatus();
+}
+
 absl::Status Job::StartTraining(Time now) {
   for (const auto& [site, answer] : answers_) {
     RETURN_IF_ERROR(At("site " + site, census_->Add(answer.prepared())));
   }
-  status().set_rows(census_->rows());
-  status().set_rows_dropped(census_->rows_dropped());
   const std::string dropped = Count(census_->rows_dropped(), "row");
-  if (census_->rows() == 0) {
+  if (census_->rows() == 0 && (!spec().follow() || spec().standardize())) {
     return BadInput(
         "dataset {} has no usable row for the graph's nodes, and {} with a missing "
         "value; leave empty columns out of `features`",
         Quoted(spec().dataset()), dropped);
   }
-  if (census_->rows_dropped() > 0) Warn(fmt::format("dropped {} with a missing value", dropped));
+  if (!spec().follow()) {
+    status().set_rows(census_->rows());
+    status().set_rows_dropped(census_->rows_dropped());
+    if (census_->rows_dropped() > 0) Warn(fmt::format("dropped {} with a missing value", dropped));
+  }
+  const Totals totals = {status().nodes(), census_->features(), census_->most_rows()};
+  ASSIGN_OR_RETURN(judge_, MethodOf(spec()).make_judge(spec(), totals));
   for (auto& [site, start] : census_->Starts()) *SendTo(site).mutable_start() = std::move(start);
   census_.reset();
-  judge_ = MethodOf(spec()).make_judge(spec());
   phase_ = Phase::kTraining;
   training_began_ = now;
   record_.clear_checks();
@@ -171,10 +202,12 @@ absl::Status Job::StartTraining(Time now) {
 }
 
 absl::Status Job::RuleOnCheck(Time now) {
-  const int64_t round = answers_.begin()->second.report().round();
+  int64_t round = answers_.begin()->second.report().round();
   uint64_t peer_bytes = 0;
   for (const auto& [site, answer] : answers_) {
-    if (answer.report().round() != round) {
+    if (spec().follow()) {
+      round = std::max(round, answer.report().round());
+    } else if (answer.report().round() != round) {
       return Fault("site {} reported round {}, and site {} round {}", answers_.begin()->first,
                    round, site, answer.report().round());
     }
@@ -184,12 +217,14 @@ absl::Status Job::RuleOnCheck(Time now) {
   ASSIGN_OR_RETURN(Ruling ruling, judge_->Decide(round, sums));
   ruling.check.set_round(round);
   ruling.check.set_seconds(std::chrono::duration<double>(now - training_began_).count());
-  *record_.add_checks() = ruling.check;
+  if (round > 0) AddToHistory(ruling.check, record_);
   ShowCheck(ruling.check, status());
+  judge_->Show(status());
   status().set_peer_bytes(static_cast<int64_t>(peer_bytes));
 
   ending_ = ruling.end;
   if (ending_ != v1::END_REASON_UNSPECIFIED) phase_ = Phase::kFinishing;
+  if (spec().follow() && phase_ != Phase::kFinishing) return absl::OkStatus();
   for (const std::string& site : record_.sites()) {
     v1::Verdict& verdict = *SendTo(site).mutable_verdict();
     verdict.set_round(round);
@@ -206,13 +241,14 @@ absl::Status Job::Finish() {
   for (const auto& [site, answer] : answers_) untrained += answer.finished().nodes_untrained();
   status().set_nodes_untrained(static_cast<int64_t>(untrained));
   if (untrained > 0) {
-    Warn(fmt::format("{} got no model, having no rows and no neighbour to take one from",
+    Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
                      Count(status().nodes_untrained(), "node")));
   }
   status().set_converged(ending_ == v1::END_REASON_CONVERGED);
   End(v1::JOB_STATE_SUCCEEDED, ending_,
       ending_ == v1::END_REASON_OUT_OF_ROUNDS
-          ? fmt::format("not converged when max_rounds ({}) ran out; raise max_rounds or tolerance",
+          ? fmt::format("{} when max_rounds ({}) ran out; raise max_rounds",
+                        MethodOf(spec()).is_stream() ? "the stream had not ended" : "not converged",
                         spec().max_rounds())
           : "");
   return absl::OkStatus();
@@ -236,7 +272,10 @@ void Job::End(v1::JobState state, v1::EndReason reason, const std::string& messa
   status().set_message(Printable(message));
   status().clear_waiting_for();
   effects_.store_record = true;
-  for (const std::string& site : surveyed_) SendTo(site).mutable_dismissal();
+  for (const std::string& site : surveyed_) {
+    SendTo(site).mutable_dismissal()->set_keep_models(state == v1::JOB_STATE_CANCELLED &&
+                                                      HasModels(spec(), status()));
+  }
 }
 
 void Job::DescribeWait() {

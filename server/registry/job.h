@@ -9,14 +9,13 @@
 #include <string>
 #include <utility>
 
+#include "common/base/clock.h"
 #include "common/method/method.h"
 #include "netfed/v1/stored.pb.h"
 #include "server/registry/census.h"
 #include "server/registry/muster.h"
 
 namespace netfed {
-
-using Time = std::chrono::steady_clock::time_point;
 
 // The registry's side of one unfinished job: a state machine with no thread, clock or socket. Its
 // owner hands it events, stores its record when that has changed, and then sends its messages.
@@ -54,6 +53,7 @@ class Job {
   void TryToPlace();
   absl::Status Collect(const std::string& site, const v1::SiteMessage& message, Time now);
   absl::Status StartTraining(Time now);
+  absl::Status CollectLive(const std::string& site, const v1::SiteMessage& report, Time now);
   absl::Status RuleOnCheck(Time now);
   absl::Status Finish();
   void End(v1::JobState state, v1::EndReason reason, const std::string& message);

@@ -1,16 +1,12 @@
 #ifndef NETFED_SERVER_REGISTRY_JOB_STORE_H_
 #define NETFED_SERVER_REGISTRY_JOB_STORE_H_
 
-#include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "common/base/status.h"
+#include "common/base/database.h"
 #include "common/graph/graph.h"
 #include "netfed/v1/stored.pb.h"
-
-struct sqlite3;
 
 namespace netfed {
 
@@ -34,20 +30,12 @@ class JobStore {
   absl::StatusOr<Graph> GraphOf(const std::string& job_id) const;
 
  private:
-  struct Closer {
-    void operator()(sqlite3* database) const;
-  };
+  explicit JobStore(Database database) : database_(std::move(database)) {}
 
-  // Runs one statement with `arguments` for ?1, ?2 and so on. Gives each row's first column.
-  absl::StatusOr<std::vector<std::string>> Run(
-      const char* sql, std::initializer_list<std::string> arguments = {}) const;
   absl::StatusOr<std::vector<v1::JobRecord>> Records(
       const char* sql, std::initializer_list<std::string> arguments = {}) const;
-  absl::Status CreateOrCheck();
-  absl::Status InsertRows(const v1::JobRecord& record, const Graph& graph);
 
-  std::string path_;
-  std::unique_ptr<sqlite3, Closer> database_;
+  Database database_;
 };
 
 }  // namespace netfed

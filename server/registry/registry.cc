@@ -18,8 +18,6 @@ constexpr milliseconds kProgressInterval{100};
 // gRPC's blocking API does not signal that a caller has left, so waits look this often.
 constexpr milliseconds kLeaveCheckInterval{500};
 
-Time Now() { return std::chrono::steady_clock::now(); }
-
 int PageSize(int asked) { return asked > 0 && asked < 100 ? asked : 100; }
 
 v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission) {

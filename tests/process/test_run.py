@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from driver.files import largest_difference, read_rows, write_rows
-from driver.programs import BIN, ENDLESS, ROOT, SHARED, Sample, netfed, run, wait_until
+from driver.programs import ENDLESS, ROOT, SHARED, Sample, netfed, run, started, wait_until
 
 
 def is_running(process_id):
@@ -23,16 +23,12 @@ def is_running(process_id):
 def training(sample, tmp_path):
     """A run that is under way, and the ids of its daemons."""
     (tmp_path / "tmp").mkdir()
-    command = [BIN / "netfed", "run", sample.job, "--data", sample.data, "--out", tmp_path / "out"]
-    environment = {**os.environ, "TMPDIR": str(tmp_path / "tmp")}
-    with subprocess.Popen(
-        [*command, *ENDLESS], stderr=subprocess.PIPE, text=True, env=environment
-    ) as process:
+    command = ["run", sample.job, "--data", sample.data, "--out", tmp_path / "out", *ENDLESS]
+    with started(*command, env={**os.environ, "TMPDIR": str(tmp_path / "tmp")}) as process:
         assert any(line.startswith("round") for line in process.stderr)
         daemons = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
         assert len(daemons) == 5
         yield process, [int(daemon) for daemon in daemons]
-        process.kill()
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

@@ -33,7 +33,11 @@ class Lockstep {
   }
 
   absl::StatusOr<Solution> Run(const Tamper& tamper) {
-    const auto judge = MethodOf(problem_.spec).make_judge(problem_.spec);
+    const auto judge =
+        Must(MethodOf(problem_.spec)
+                 .make_judge(problem_.spec,
+                             {std::ssize(problem_.rows), static_cast<int64_t>(rows_[0].features()),
+                              start_.most_rows()}));
     v1::Verdict verdict;
     for (int64_t exchange = 1;; ++exchange) {
       ASSIGN_OR_RETURN(const std::vector<Standing> standings, Exchange(exchange, tamper));
@@ -67,6 +71,7 @@ class Lockstep {
       features = problem_.rows[node][0].size() - 1;
       rows += static_cast<double>(problem_.rows[node].size());
       ++nodes;
+      start_.set_most_rows(std::max<int64_t>(start_.most_rows(), std::ssize(problem_.rows[node])));
     }
     start_.set_mean_rows(rows / nodes);
     start_.mutable_empty_components()->Assign(empty.begin(), empty.end());
@@ -106,6 +111,7 @@ class Lockstep {
         solution.weights[std::stoi(parts_[site].nodes[node])].assign(first, first + d);
       }
     }
+    judge.Show(solution.status);
     judge.Conclude(sums, solution.status);
     return solution;
   }
@@ -153,7 +159,7 @@ Rows RowsOf(const v1::JobSpec& spec, const std::vector<std::vector<Problem::Row>
             size_t features) {
   std::vector<int64_t> counts(rows.size());
   std::ranges::transform(rows, counts.begin(), [](const auto& own) { return std::ssize(own); });
-  Rows result(counts, features, spec.intercept());
+  Rows result = Must(Rows::Create(counts, features, spec.intercept()));
   for (uint32_t node = 0; node < rows.size(); ++node) {
     for (const Problem::Row& row : rows[node]) result.Add(node, row);
   }

@@ -4,8 +4,6 @@
 #include <bit>
 #include <cmath>
 
-#include "common/method/gtv/penalty.h"
-
 namespace netfed::gtv {
 namespace {
 
@@ -13,12 +11,6 @@ constexpr double kSmallestStep = 1e-12;
 constexpr double kLargestStep = 1e12;
 // A smaller movement, as a share of the models' size, is too near rounding to learn from.
 constexpr double kLeastMovement = 1e-8;
-
-double SquaredDistance(std::span<const double> a, std::span<const double> b) {
-  double sum = 0;
-  for (size_t j = 0; j < a.size(); ++j) sum += (a[j] - b[j]) * (a[j] - b[j]);
-  return sum;
-}
 
 uint64_t Digest(const Subgraph::Peer& peer, const EdgeState& edges) {
   uint64_t digest = 0;

@@ -6,7 +6,7 @@ namespace netfed {
 namespace {
 
 absl::Status Complete(v1::JobSpec& spec) {
-  CompleteBatch(spec);
+  RETURN_IF_ERROR(CompleteBatch(spec));
   if (spec.gtv().has_lambda()) return absl::OkStatus();
   return BadInput(
       "gtv.lambda must be given as a number, as in `gtv: {{lambda: 0.1}}`; the larger "

@@ -29,7 +29,7 @@ enum Sum : size_t {
 inline constexpr double kRounding = 1e-13;
 
 std::unique_ptr<Learner> MakeLearner(const Task& task);
-std::unique_ptr<Judge> MakeJudge(const v1::JobSpec& spec);
+absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const Totals& totals);
 
 }  // namespace gtv
 }  // namespace netfed

@@ -27,9 +27,7 @@ class GtvJudge final : public Judge {
   explicit GtvJudge(v1::JobSpec spec) : spec_(std::move(spec)) {}
 
   absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) override {
-    if (sums.size() != kSumCount || !AllFinite(sums)) {
-      return Fault("the sites' sums in round {} overflowed; change the label's unit", round);
-    }
+    RETURN_IF_ERROR(CheckSums(sums, kSumCount, round));
     const double tolerance = spec_.tolerance() > 0 ? spec_.tolerance() : 1e-6;
     const double primal =
         Relative(std::sqrt(sums[kImbalanceSquared]), std::sqrt(sums[kPullSquared]),
@@ -62,7 +60,8 @@ class GtvJudge final : public Judge {
 
 }  // namespace
 
-std::unique_ptr<Judge> MakeJudge(const v1::JobSpec& spec) {
+absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec,
+                                                 const Totals& /*totals*/) {
   return std::make_unique<GtvJudge>(spec);
 }
 

@@ -3,16 +3,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <span>
 
-#include "netfed/v1/job.pb.h"
+#include "common/method/lockstep.h"
 
 namespace netfed::gtv {
-
-inline double Dot(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 // One edge's cost f(d) = strength * phi(d) of the difference d between its ends.
 struct Penalty {

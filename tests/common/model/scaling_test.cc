@@ -13,9 +13,10 @@ using testing::DoubleEq;
 using testing::ElementsAre;
 
 Scaling ScalingOf(const std::vector<Problem::Row>& table, bool intercept) {
-  const Rows rows = RowsOf({}, {table}, table[0].size() - 1);
-  const std::vector<std::string> names(rows.features());
-  return StandardScaling(Must(SumFeatures(rows, names)), std::ssize(table), intercept);
+  const std::vector<std::string> names(table[0].size() - 1);
+  std::vector<ExactSum> sums(2 * names.size());
+  for (const Problem::Row& row : table) Must(AddToFeatureSums(row, names, sums));
+  return StandardScaling(sums, std::ssize(table), intercept);
 }
 
 TEST(ExactSum, KeepsWhatRoundingWouldLose) {

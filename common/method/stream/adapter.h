@@ -1,0 +1,48 @@
+#ifndef NETFED_COMMON_METHOD_STREAM_ADAPTER_H_
+#define NETFED_COMMON_METHOD_STREAM_ADAPTER_H_
+
+#include <memory>
+#include <span>
+
+#include "common/model/loss.h"
+#include "common/model/rows.h"
+
+namespace netfed::stream {
+
+// Takes the nodes' gradient steps, and keeps the score of their predictions.
+class Adapter {
+ public:
+  Adapter(const v1::JobSpec& spec, const Rows& layout);
+
+  void Adapt(std::span<const double> w, std::span<const double> batch, std::span<double> psi);
+
+  // Whether the predictions have become far worse than none, by the steps' own doing. With
+  // `has_other_cause`, the steps need not be seen to overshoot.
+  bool Diverges(bool has_other_cause) const;
+
+  // A step that overshoots on none of the rows so far, nor on `more`.
+  double SafeStep(const Rows& more) const;
+
+  double rows() const { return rows_; }
+  double loss() const { return loss_before_; }
+
+ private:
+  double Stiffness(std::span<const double> row) const;
+
+  std::unique_ptr<Loss> loss_;
+  size_t features_;
+  size_t stride_;
+  double step_;
+  double threshold_;
+  double shrinkage_;
+
+  double rows_ = 0;
+  double loss_of_zero_ = 0;
+  double loss_before_ = 0;
+  double loss_after_ = 0;
+  double stiffness_ = 0;  // The greatest curvature of one row's loss in w.
+};
+
+}  // namespace netfed::stream
+
+#endif  // NETFED_COMMON_METHOD_STREAM_ADAPTER_H_

@@ -1,0 +1,63 @@
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/text.h"
+#include "common/method/lockstep.h"
+#include "common/method/stream/stream.h"
+
+namespace netfed::stream {
+namespace {
+
+// The running error forgets over about this many rows a node.
+constexpr double kMemoryRows = 20;
+
+class StreamJudge final : public Judge {
+ public:
+  StreamJudge(v1::JobSpec spec, const Totals& totals) : spec_(std::move(spec)), totals_(totals) {}
+
+  absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) override {
+    RETURN_IF_ERROR(CheckSums(sums, kSumCount, round));
+    if (const double rows = sums[kRows] - sums_[kRows]; rows > 0) {
+      const double kept = std::exp(-rows / (kMemoryRows * static_cast<double>(totals_.nodes)));
+      recent_rows_ = kept * recent_rows_ + rows;
+      recent_loss_ = kept * recent_loss_ + std::max(sums[kLoss] - sums_[kLoss], 0.0);
+    }
+    sums_.assign(sums.begin(), sums.end());
+
+    Ruling ruling;
+    if (sums[kRows] > 0) {
+      ruling.check.set_objective(sums[kLoss] / sums[kRows]);
+      ruling.check.set_running_error(recent_loss_ / recent_rows_);
+    }
+    if (!spec_.follow() && round == totals_.most_rows / spec_.batch()) {
+      ruling.end = v1::END_REASON_COMPLETED;
+    } else if (spec_.has_max_rounds()) {
+      ruling.end = EndOfBatch(spec_, round, /*rule_is_met=*/false);
+    }
+    return ruling;
+  }
+
+  void Show(v1::JobStatus& status) const override {
+    status.set_rows(std::llround(sums_[kRows]));
+    status.set_nodes_untrained(std::llround(sums_[kUntrained]));
+  }
+
+ private:
+  v1::JobSpec spec_;
+  Totals totals_;
+  std::vector<double> sums_ = std::vector<double>(kSumCount);
+  double recent_rows_ = 0;
+  double recent_loss_ = 0;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const Totals& totals) {
+  if (!spec.follow() && totals.most_rows < spec.batch()) {
+    return BadInput("batch is {}, but no node has more than {}; lower it", spec.batch(),
+                    Count(totals.most_rows, "usable row"));
+  }
+  return std::make_unique<StreamJudge>(spec, totals);
+}
+
+}  // namespace netfed::stream

@@ -1,0 +1,46 @@
+#include "common/method/stream/stream.h"
+
+#include <algorithm>
+
+namespace netfed {
+namespace {
+
+absl::Status Complete(v1::JobSpec& spec) {
+  if (!spec.has_standardize()) spec.set_standardize(false);
+  if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS) {
+    return BadInput(
+        "node_weights has no meaning in a stream, where every row counts once; take it out");
+  }
+  if (spec.follow() && spec.missing() == v1::MISSING_ERROR) {
+    return BadInput(
+        "missing cannot be error with follow, which skips and counts bad rows; take it out");
+  }
+  return absl::OkStatus();
+}
+
+std::optional<double> Lambda(const v1::JobSpec& spec) {
+  if (spec.has_diffusion()) return std::nullopt;
+  return spec.has_joint_sparse() ? spec.joint_sparse().lambda() : spec.multitask_lms().lambda();
+}
+
+}  // namespace
+
+const Method kStream = {
+    .complete = Complete,
+    .lambda = Lambda,
+    .make_learner = stream::MakeLearner,
+    .make_judge = stream::MakeJudge,
+    .make_live_learner = stream::MakeLiveLearner,
+};
+
+double stream::StepOf(const v1::JobSpec& spec) {
+  if (spec.has_diffusion()) return spec.diffusion().step();
+  return spec.has_joint_sparse() ? spec.joint_sparse().step() : spec.multitask_lms().step();
+}
+
+int64_t stream::LastRound(const v1::JobSpec& spec, int64_t most_rows) {
+  const int64_t steps = most_rows / spec.batch();
+  return spec.has_max_rounds() ? std::min(steps, spec.max_rounds()) : steps;
+}
+
+}  // namespace netfed

@@ -1,0 +1,114 @@
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "common/method/subspace/consensus.h"
+#include "common/method/subspace/fit.h"
+#include "common/method/subspace/subspace.h"
+
+namespace netfed::subspace {
+namespace {
+
+class SubspaceLearner final : public Learner {
+ public:
+  explicit SubspaceLearner(const Task& task)
+      : task_(task),
+        spec_(task.spec.subspace()),
+        features_(static_cast<Eigen::Index>(task.rows.features())),
+        loss_(MakeLoss(task.spec)),
+        near_rows_(InComponentWithRows(task)),
+        consensus_(spec_.consensus() == v1::CONSENSUS_EXACT
+                       ? MakeExactConsensus(spec_, task.graph, features_)
+                       : MakeAdmmConsensus(spec_, task.graph, features_)),
+        w_(task.graph.own(), task.rows.dimension()) {}
+
+  absl::Status Speak(std::span<v1::Parcel> to_peers) override {
+    if (exchange_ == 0) RETURN_IF_ERROR(FitModels());
+    consensus_->Speak(exchange_, w_, to_peers);
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::optional<Standing>> Listen(std::span<const v1::Parcel> from_peers) override {
+    RETURN_IF_ERROR(consensus_->Listen(exchange_, from_peers));
+    exchange_ = (exchange_ + 1) % consensus_->exchanges();
+    if (exchange_ > 0) return std::nullopt;
+    // A round is much work, so each is a check.
+    return Standing{.round = round_,
+                    .sums = Sums(),
+                    .is_last = round_ == task_.spec.max_rounds(),
+                    .conclude = [models = Models()] { return models; }};
+  }
+
+ private:
+  LinearLoss LossOf(uint32_t node) const {
+    return LinearLossOf(task_.spec, *loss_, task_.rows, node, task_.start.mean_rows());
+  }
+
+  absl::Status FitModels() {
+    ++round_;
+    change_squared_ = 0;
+    for (uint32_t node = 0; node < task_.graph.own(); ++node) {
+      if (task_.rows.count(node) == 0) continue;
+      auto w = AsVector(w_[node]);
+      const Vector before = w;
+      Fit(LossOf(node), consensus_->PenaltyOf(node), newton_, w);
+      change_squared_ += (w - before).head(features_).squaredNorm();
+      // The size of Z is the fourth power of a model's.
+      if (!std::isfinite(std::pow(w.squaredNorm(), 2) + LossOf(node).Value(w)))
+        return Overflowed(task_.graph, node, round_);
+    }
+    return absl::OkStatus();
+  }
+
+  std::vector<double> Sums() const {
+    std::vector<double> sums(kSumCount);
+    for (uint32_t node = 0; node < task_.graph.own(); ++node) {
+      if (!near_rows_[node]) continue;
+      const auto w = AsVector(w_[node]);
+      const Penalty& penalty = consensus_->PenaltyOf(node);
+      sums[kObjective] += penalty.Value(w.head(features_)) + spec_.epsilon() * penalty.Trace();
+      if (task_.rows.count(node) > 0) sums[kObjective] += LossOf(node).Value(w);
+      sums[kSizeSquared] += w.head(features_).squaredNorm();
+    }
+    sums[kChangeSquared] = change_squared_;
+    consensus_->AddDisagreement(sums);
+    return sums;
+  }
+
+  Outcome Models() const {
+    Outcome outcome{.weights = w_.values()};
+    std::set<uint32_t> done;
+    for (const Subgraph::Tree& tree : task_.graph.trees) {
+      if (tree.parent) done.insert(tree.component);
+    }
+    for (uint32_t node = 0; node < task_.graph.own(); ++node) {
+      outcome.trained.push_back(task_.rows.count(node) > 0);
+      if (!done.insert(task_.graph.components[node]).second) continue;
+      const Matrix& directions = consensus_->PenaltyOf(node).directions;
+      const Eigen::Index size = features_ * std::min<Eigen::Index>(spec_.rank(), directions.cols());
+      outcome.bases.push_back({node, {directions.data(), directions.data() + size}});
+    }
+    return outcome;
+  }
+
+  Task task_;
+  const v1::Subspace& spec_;
+  Eigen::Index features_;
+  std::unique_ptr<Loss> loss_;
+  std::vector<bool> near_rows_;
+  NewtonSolver newton_;
+
+  std::unique_ptr<Consensus> consensus_;
+  VectorArray w_;
+  int64_t round_ = 0;
+  int64_t exchange_ = 0;  // Within the round.
+  double change_squared_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Learner> MakeLearner(const Task& task) {
+  return std::make_unique<SubspaceLearner>(task);
+}
+
+}  // namespace netfed::subspace

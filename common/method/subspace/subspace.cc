@@ -1,0 +1,68 @@
+#include "common/method/subspace/subspace.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/text.h"
+#include "common/method/lockstep.h"
+
+namespace netfed {
+namespace subspace {
+namespace {
+
+// Each node sends half a square matrix of this side in every exchange.
+constexpr int64_t kMostAdmmFeatures = 300;
+
+double Share(double part_squared, double whole_squared) {
+  return part_squared == 0 ? 0 : std::sqrt(part_squared / std::max(whole_squared, part_squared));
+}
+
+class SubspaceJudge final : public Judge {
+ public:
+  explicit SubspaceJudge(v1::JobSpec spec) : spec_(std::move(spec)) {}
+
+  absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) override {
+    RETURN_IF_ERROR(CheckSums(sums, kSumCount, round));
+    const double change = Share(sums[kChangeSquared], sums[kSizeSquared]);
+    const double disagreement = Share(sums[kDisagreementSquared], sums[kMomentSquared]);
+    Ruling ruling{
+        .end = EndOfBatch(spec_, round, std::max(change, disagreement) <= spec_.tolerance())};
+    ruling.check.set_objective(sums[kObjective]);
+    ruling.check.set_primal_residual(change);
+    ruling.check.set_dual_residual(disagreement);
+    return ruling;
+  }
+
+ private:
+  v1::JobSpec spec_;
+};
+
+absl::Status Complete(v1::JobSpec& spec) {
+  if (spec.lasso() > 0)
+    return BadInput("lasso must be 0 under subspace, which needs a smooth loss; use ridge, or gtv");
+  return CompleteBatch(spec);
+}
+
+absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const Totals& totals) {
+  if (spec.subspace().rank() > totals.features) {
+    return BadInput("subspace.rank is {}, but the data has only {}; lower it",
+                    spec.subspace().rank(), Count(totals.features, "feature"));
+  }
+  if (spec.subspace().consensus() == v1::CONSENSUS_ADMM && totals.features > kMostAdmmFeatures) {
+    return BadInput("subspace.consensus admm takes at most {} features, not {}; use exact",
+                    kMostAdmmFeatures, totals.features);
+  }
+  return std::make_unique<SubspaceJudge>(spec);
+}
+
+}  // namespace
+}  // namespace subspace
+
+const Method kSubspace = {
+    .complete = subspace::Complete,
+    .lambda = [](const v1::JobSpec&) { return std::optional<double>(); },
+    .make_learner = subspace::MakeLearner,
+    .make_judge = subspace::MakeJudge,
+};
+
+}  // namespace netfed

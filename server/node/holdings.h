@@ -1,0 +1,25 @@
+#ifndef NETFED_SERVER_NODE_HOLDINGS_H_
+#define NETFED_SERVER_NODE_HOLDINGS_H_
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "common/table/dataset.h"
+#include "server/node/node_list.h"
+#include "server/node/pushed_rows.h"
+
+namespace netfed {
+
+// The data that its owner has given a site.
+struct Holdings {
+  std::map<std::string, Dataset> datasets;
+  std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
+  std::unique_ptr<PushedRows> pushed;
+  std::string spool_folder;  // Where a long stream's rows lie while it is replayed.
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_NODE_HOLDINGS_H_

@@ -1,0 +1,50 @@
+"""The subspace method through the real programs."""
+
+import json
+
+import numpy as np
+import pytest
+
+from driver.files import read_models, read_rows
+from driver.programs import SHARED, Sample, netfed, run, settings
+
+
+@pytest.mark.needs_shared
+@pytest.mark.parametrize("name", ["job.yaml", "admm.yaml", "projector.yaml"])
+@pytest.mark.parametrize("sites", [1, 7])
+def test_papers_experiment_reaches_the_known_objective(name, sites, tmp_path):
+    folder = SHARED / "data/subspace"
+    expected = json.loads((folder / "expected.json").read_text())[name]
+    results = run(folder / name, folder / "train.csv", tmp_path, "--sites", sites)
+    assert results.summary["converged"]
+    assert results.summary["objective"] == pytest.approx(expected["objective"], rel=1e-4)
+    errors = [
+        ((results.models[n] - w) ** 2).sum() for n, w in read_models(folder / "truth.csv").items()
+    ]
+    assert 10 * np.log10(np.mean(errors)) == pytest.approx(expected["msd_db"], abs=0.2)
+
+
+@pytest.mark.parametrize("standardize", [False, True])
+def test_basis_is_orthonormal_and_spans_the_true_subspace(standardize, tmp_path):
+    sample = Sample(tmp_path / "sample", "subspace", "--rank=2", "--features=8")
+    sample.run(tmp_path, *settings({"standardize": standardize}))
+    rows = read_rows(tmp_path / "subspace.csv")
+    assert [(row["component"], row["direction"]) for row in rows] == [("n01", "1"), ("n01", "2")]
+    basis = np.array([list(row.values())[2:] for row in rows], dtype=float)
+    assert basis @ basis.T == pytest.approx(np.eye(2))
+    assert (basis[:, 2:] ** 2).sum() < 0.02
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"subspace.rank": 21}, "the data has only 20 features"),
+        ({"lasso": 1}, "lasso must be 0"),
+        ({"follow": True}, "follow is for the streams"),
+    ],
+)
+def test_what_the_method_cannot_do_is_refused(keys, message, tmp_path):
+    sample = Sample(tmp_path, "subspace")
+    assert (
+        message in netfed("run", sample.job, "--data", sample.data, *settings(keys), code=2).stderr
+    )

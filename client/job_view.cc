@@ -8,8 +8,8 @@
 #include "client/json.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
+#include "common/base/clock.h"
 #include "common/base/text.h"
-#include "common/rpc/redialer.h"
 
 namespace netfed {
 namespace {

@@ -34,15 +34,24 @@ absl::StatusOr<std::unique_ptr<LocalFederation>> LocalFederation::Start(
     const std::vector<Site>& sites) {
   std::unique_ptr<LocalFederation> federation(new LocalFederation);
   auto& daemons = federation->daemons_;
-  RETURN_IF_ERROR(federation->Add("the registry", "netfed-registry", {"--log-level=off"}, {}));
+  ASSIGN_OR_RETURN(federation->authority_, Authority::Create());
+  RETURN_IF_ERROR(
+      federation->Add({Role::kRegistry, "registry"},
+                      {"--log-level=off", "--max-nodes=4000000000", "--max-edges=4000000000"}, {}));
+  ASSIGN_OR_RETURN(const int own, federation->CredentialsOf({Role::kSubmitter, "local"}));
+  ASSIGN_OR_RETURN(federation->security_, Credentials::Load(PathOfDescriptor(own)));
+  // One person owns all the data, so there is no one to hide a small node's rows from.
+  ASSIGN_OR_RETURN(const int policy, federation->Keep("min_rows: 0"));
   const std::optional<std::string> address = daemons[0].second.AwaitLine("listening on ");
   if (!address) return Fault("the registry did not start");
   ASSIGN_OR_RETURN(federation->registry_, Address::Parse(*address));
 
   for (const Site& site : sites) {
     std::vector<std::string> arguments = site.arguments;
-    arguments.insert(arguments.end(), {"--site", site.name, "--registry", *address});
-    RETURN_IF_ERROR(federation->Add(site.name, "netfed-node", arguments, site.descriptors));
+    arguments.insert(arguments.end(), {"--site", site.name, "--registry", *address, "--policy",
+                                       PathOfDescriptor(policy)});
+    RETURN_IF_ERROR(
+        federation->Add({Role::kSite, site.name}, arguments, {policy, site.descriptor}));
   }
   for (size_t i = 1; i < daemons.size(); ++i) {
     if (!daemons[i].second.AwaitLine("registered"))
@@ -52,13 +61,31 @@ absl::StatusOr<std::unique_ptr<LocalFederation>> LocalFederation::Start(
   return federation;
 }
 
-absl::Status LocalFederation::Add(const std::string& name, const std::string& program,
-                                  std::vector<std::string> arguments,
-                                  const std::vector<int>& descriptors) {
-  arguments.insert(arguments.end(), {"--listen", "127.0.0.1:0", "--ephemeral", "--insecure"});
+absl::StatusOr<int> LocalFederation::Keep(const std::string& text) {
+  ASSIGN_OR_RETURN(OutputFile file, OutputFile::CreateInMemory());
+  file.Write(text);
+  RETURN_IF_ERROR(file.Commit());
+  return files_.emplace_back(std::move(file)).descriptor();
+}
+
+absl::StatusOr<int> LocalFederation::CredentialsOf(const Identity& identity) {
+  const std::string key = NewKey();
+  ASSIGN_OR_RETURN(const std::string request, NewRequest(key, identity));
+  ASSIGN_OR_RETURN(const std::string certificate,
+                   authority_.Sign(request, identity, {}, /*days=*/3650));
+  return Keep(certificate + authority_.certificate + key);
+}
+
+absl::Status LocalFederation::Add(const Identity& identity, std::vector<std::string> arguments,
+                                  std::vector<int> descriptors) {
+  ASSIGN_OR_RETURN(descriptors.emplace_back(), CredentialsOf(identity));
+  arguments.insert(arguments.end(), {"--listen", "127.0.0.1:0", "--ephemeral", "--tls",
+                                     PathOfDescriptor(descriptors.back())});
+  const bool is_site = identity.role == Role::kSite;
   ASSIGN_OR_RETURN(ChildProcess child,
-                   ChildProcess::Start(program, std::move(arguments), descriptors));
-  daemons_.emplace_back(name, std::move(child));
+                   ChildProcess::Start(is_site ? "netfed-node" : "netfed-registry",
+                                       std::move(arguments), descriptors));
+  daemons_.emplace_back(is_site ? identity.name : "the registry", std::move(child));
   return absl::OkStatus();
 }
 

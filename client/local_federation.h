@@ -8,19 +8,22 @@
 #include <thread>
 #include <vector>
 
+#include "client/authority.h"
 #include "client/child_process.h"
 #include "common/rpc/address.h"
+#include "common/security/credentials.h"
 
 namespace netfed {
 
 // A real registry and real sites on loopback, which keep nothing on disk and cannot outlive this
-// process. If one of them dies, this process says so and exits.
+// process. They trust only an authority made for this one run, which shuts out the
+// machine's other users. If one of them dies, this process says so and exits.
 class LocalFederation {
  public:
   struct Site {
     std::string name;
     std::vector<std::string> arguments;  // Those that tell it its data, and what to log.
-    std::vector<int> descriptors;        // The files that those arguments refer to.
+    int descriptor = -1;                 // The file that those arguments refer to.
   };
 
   // Returns once all sites have registered. Call it on the main thread, before any other starts.
@@ -29,18 +32,25 @@ class LocalFederation {
 
   const Address& registry() const { return registry_; }
 
+  const Security& security() const { return security_; }
+
   // The next SIGINT, SIGTERM or SIGHUP calls `handler`. Any other ends the daemons and this
   // process.
   void OnInterrupt(std::function<void()> handler);
 
  private:
   LocalFederation();
-  absl::Status Add(const std::string& name, const std::string& program,
-                   std::vector<std::string> arguments, const std::vector<int>& descriptors);
+  absl::StatusOr<int> Keep(const std::string& text);
+  absl::StatusOr<int> CredentialsOf(const Identity& identity);
+  absl::Status Add(const Identity& identity, std::vector<std::string> arguments,
+                   std::vector<int> descriptors);
   void Supervise();
   void EndDaemons();
   [[noreturn]] void Exit(const std::string& reason);
 
+  Authority authority_;
+  std::vector<OutputFile> files_;
+  Security security_;
   Address registry_;
   std::vector<std::pair<std::string, ChildProcess>> daemons_;
 

@@ -33,7 +33,7 @@ void AddSite(const Dataset& dataset, int descriptor, std::vector<std::string> ar
              LocalSites& local) {
   arguments.push_back("--node-column=" + dataset.node_column);
   local.sites.push_back(
-      {SiteName(static_cast<int>(local.sites.size())), std::move(arguments), {descriptor}});
+      {SiteName(static_cast<int>(local.sites.size())), std::move(arguments), descriptor});
 }
 
 // Each site gets a file of its own rows.

@@ -6,7 +6,7 @@ namespace {
 void Define(Command program) {
   for (const auto define :
        {DefineRun, DefineSubmit, DefineWatch, DefineStatus, DefineResults, DefineCancel, DefineJobs,
-        DefineSites, DefineAppend, DefineSplit, DefineGenerate}) {
+        DefineSites, DefineAppend, DefineCerts, DefineSplit, DefineGenerate}) {
     define(program);
   }
   program.Footer(

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "client/terminal.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
+#include "common/rpc/probe.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/registry.grpc.pb.h"
 
@@ -36,15 +38,17 @@ absl::Status SubmitOnce(Stub stub, v1::SubmitJobRequest request, const Graph& gr
 
 }  // namespace
 
-RegistryClient::RegistryClient(Address address, const Security& security)
-    : address_(std::move(address)), channel_(MakeChannel(address_, security)) {}
+RegistryClient::RegistryClient(Address address, Security security)
+    : address_(std::move(address)),
+      security_(std::move(security)),
+      channel_(MakeChannel(address_, security_, {Role::kRegistry})) {}
 
 absl::Status RegistryClient::Connect(std::chrono::seconds patience) const {
   if (channel_->WaitForConnected(std::chrono::system_clock::now() + patience))
     return absl::OkStatus();
-  return absl::UnavailableError(
-      fmt::format("cannot reach the registry at {}; check that it is running, and --registry",
-                  address_.ToString()));
+  return At("cannot reach the registry at " + address_.ToString(),
+            Diagnose(absl::UnavailableError("it does not answer"), address_, security_,
+                     {Role::kRegistry}));
 }
 
 absl::Status RegistryClient::Explain(const absl::Status& failure) const {
@@ -172,6 +176,7 @@ void RegistryFlags::AddTo(Command& command) {
 absl::StatusOr<RegistryClient> RegistryFlags::Client() const {
   ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--registry", address_));
   ASSIGN_OR_RETURN(const Security security, security_.Load());
+  if (security != nullptr && !security->ExpiryWarning().empty()) Warn(security->ExpiryWarning());
   return RegistryClient(address, security);
 }
 

@@ -24,7 +24,7 @@ class RegistryClient {
  public:
   using OnNews = std::function<void(const v1::WatchJobResponse&)>;
 
-  RegistryClient(Address address, const Security& security);
+  RegistryClient(Address address, Security security);
 
   absl::StatusOr<v1::JobStatus> Submit(const v1::JobSpec& spec, const Graph& graph) const;
   absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id,
@@ -50,6 +50,7 @@ class RegistryClient {
   absl::StatusOr<Response> Call(Method method, const Request& request) const;
 
   Address address_;
+  Security security_;
   std::shared_ptr<grpc::Channel> channel_;
 };
 

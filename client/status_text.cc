@@ -79,6 +79,7 @@ std::string FullText(const v1::JobStatus& status) {
   add(true, "job", status.job_id());
   add(true, "name", status.name());
   add(true, "submitted", google::protobuf::util::TimeUtil::ToString(status.submit_time()));
+  add(!status.submitter().empty(), "submitter", status.submitter());
   add(true, "state", StateText(status) + (status.converged() ? ", converged" : ""));
   add(!status.message().empty(), "message", status.message());
   add(true, "method", status.method());

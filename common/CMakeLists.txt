@@ -1,7 +1,8 @@
 netfed_library(netfed_base
-  SOURCES base/database.cc base/file.cc base/log.cc base/spool.cc base/status.cc base/text.cc
+  SOURCES base/audit.cc base/clock.cc base/database.cc base/file.cc base/log.cc base/spool.cc
+          base/status.cc base/text.cc
   PUBLIC absl::status absl::statusor fmt::fmt Threads::Threads
-  PRIVATE spdlog::spdlog SQLite::SQLite3 ${UTF8PROC_LIBRARY})
+  PRIVATE absl::time nlohmann_json::nlohmann_json spdlog::spdlog SQLite::SQLite3 ${UTF8PROC_LIBRARY})
 
 netfed_library(netfed_table
   SOURCES table/csv_writer.cc table/dataset.cc table/example_reader.cc table/followed_table.cc table/number.cc
@@ -30,13 +31,17 @@ netfed_library(netfed_method
   PUBLIC netfed_graph netfed_model)
 
 netfed_library(netfed_job
-  SOURCES job/job_file.cc job/spec.cc
+  SOURCES job/job_file.cc job/models_file.cc job/rules.cc job/spec.cc job/yaml_reader.cc
   PUBLIC netfed_method
   PRIVATE absl::time yaml-cpp)
 
+netfed_library(netfed_security
+  SOURCES security/access.cc security/certificate.cc security/credentials.cc security/masks.cc
+  PUBLIC netfed_model OpenSSL::SSL)
+
 netfed_library(netfed_rpc
-  SOURCES rpc/address.cc rpc/redialer.cc rpc/transport.cc
-  PUBLIC netfed_base netfed_services
+  SOURCES rpc/address.cc rpc/probe.cc rpc/redialer.cc rpc/tls.cc rpc/transport.cc
+  PUBLIC netfed_security netfed_services
   PRIVATE gRPC::grpc++_reflection)
 
 netfed_library(netfed_cli

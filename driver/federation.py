@@ -40,6 +40,10 @@ class Daemon:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(status.split(f"{field}:")[1].split()[0]) * 1024 / 1e6
 
+    def audit(self, event: str) -> list[dict[str, Any]]:
+        entries = map(json.loads, (self.state / "audit.jsonl").read_text().splitlines())
+        return [entry for entry in entries if entry["event"] == event]
+
     @property
     def log(self) -> str:
         return self.log_path.read_text()
@@ -50,8 +54,11 @@ class Federation:
 
     registry: Daemon
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, tls: bool = False) -> None:
         folder.mkdir()
+        self.authority = folder / "authority" if tls else None
+        if tls:
+            netfed("certs", "init", self.authority)
         self.folder = folder
         self.daemons: list[Daemon] = []
         self.sites: dict[str, Daemon] = {}
@@ -78,8 +85,17 @@ class Federation:
         self.reservations.append(holder)
         return f"127.0.0.1:{holder.getsockname()[1]}"
 
+    def credentials(self, role: str, name: str) -> Path:
+        """The participant's --tls folder, which is issued on first use."""
+        folder = self.folder / f"{role}-{name.encode().hex()}"
+        if not folder.exists():
+            netfed(
+                "certs", "issue", self.authority, "--role", role, f"--name={name}", "--out", folder
+            )
+        return folder
+
     def security(self, role: str, name: str) -> list[str]:
-        return ["--insecure"]
+        return ["--tls", str(self.credentials(role, name))] if self.authority else ["--insecure"]
 
     def launch(self, program: str, *arguments: object) -> Daemon:
         self.daemons.append(

@@ -8,6 +8,7 @@ namespace netfed {
 // Each adds one command to the program, and lives in the file of that command's name.
 void DefineAppend(Command& program);
 void DefineCancel(Command& program);
+void DefineCerts(Command& program);
 void DefineGenerate(Command& program);
 void DefineJobs(Command& program);
 void DefineResults(Command& program);

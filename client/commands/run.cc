@@ -45,7 +45,7 @@ absl::StatusOr<ExitCode> Run(const Flags& flags) {
   ASSIGN_OR_RETURN(const LocalSites sites, PrepareLocalSites(job, dataset, flags.sites));
   job.spec.clear_dataset();
   ASSIGN_OR_RETURN(const auto federation, LocalFederation::Start(sites.sites));
-  const RegistryClient registry(federation->registry(), Security());
+  const RegistryClient registry(federation->registry(), federation->security());
   ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry.Submit(job.spec, job.graph));
   job.graph = {};
   federation->OnInterrupt(

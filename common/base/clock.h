@@ -2,6 +2,7 @@
 #define NETFED_COMMON_BASE_CLOCK_H_
 
 #include <chrono>
+#include <stop_token>
 
 namespace netfed {
 
@@ -11,6 +12,9 @@ using Time = std::chrono::steady_clock::time_point;
 inline constexpr Time kNever = Time::max();
 
 inline Time Now() { return std::chrono::steady_clock::now(); }
+
+// Waits for `duration`. False if a stop was requested first.
+bool Pause(const std::stop_token& stop, std::chrono::milliseconds duration);
 
 }  // namespace netfed
 

@@ -13,6 +13,9 @@ namespace netfed {
 // The longest name of a node, column, site, dataset or job, in bytes.
 inline constexpr size_t kMaxNameBytes = 1024;
 
+// The most columns that a table may have.
+inline constexpr int kMaxColumns = 100000;
+
 // Refuses a name that is empty or too long. `owner` is what has it: "a site".
 absl::Status CheckName(std::string_view owner, std::string_view name);
 

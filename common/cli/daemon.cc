@@ -8,6 +8,7 @@
 #include <csignal>
 #include <cstdio>
 
+#include "common/base/audit.h"
 #include "common/base/log.h"
 
 namespace netfed {
@@ -36,7 +37,7 @@ void Daemon::AddFlagsTo(Command& command) {
       .FromEnvironment();
 }
 
-absl::Status Daemon::Begin(const std::string& log_name) {
+absl::Status Daemon::Begin(const Identity& self) {
   if (ephemeral_ != state_folder_.empty()) {
     return BadInput("give either --state DIR, or --ephemeral to keep nothing on disk");
   }
@@ -52,12 +53,18 @@ absl::Status Daemon::Begin(const std::string& log_name) {
     files.rlim_cur = files.rlim_max;
     setrlimit(RLIMIT_NOFILE, &files);
   }
-  StartLog(log_name, log_level_);
+  StartLog(self.name.empty() ? "registry" : "site " + self.name, log_level_);
 
   ASSIGN_OR_RETURN(security_, security_flags_.Load());
+  if (security_ != nullptr && !self.Covers(security_->own().identity)) {
+    return BadInput("--tls: the certificate is that of {}, but this is {}; give it its own",
+                    security_->own().identity.ToString(), self.ToString());
+  }
   if (!ephemeral_) {
     ASSIGN_OR_RETURN(lock_, LockStateFolder(state_folder_));
+    RETURN_IF_ERROR(StartAudit(state_folder_ + "/audit.jsonl"));
   }
+  if (security_ != nullptr) security_->KeepFresh();
   return absl::OkStatus();
 }
 

@@ -13,8 +13,8 @@ class Daemon {
  public:
   void AddFlagsTo(Command& command);
 
-  // Checks the flags, locks the state folder and starts the log. Call it before any thread starts.
-  absl::Status Begin(const std::string& log_name);
+  // Checks the flags, locks the state folder and starts the logs. Call it before any thread starts.
+  absl::Status Begin(const Identity& self);
 
   // Empty if nothing is to be kept on disk.
   const std::string& state_folder() const { return state_folder_; }

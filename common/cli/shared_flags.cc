@@ -18,14 +18,22 @@ Dataset TableFlags::DatasetAt(const std::string& path) const {
 }
 
 void SecurityFlags::AddTo(Command& command) {
+  command.Option("--tls", tls_, "DIR", "Your certificate, key and authority, from `netfed certs`")
+      .FromEnvironment();
   command.Switch("--insecure", insecure_, "Use no encryption and no authentication")
       .FromEnvironment();
 }
 
 absl::StatusOr<Security> SecurityFlags::Load() const {
+  if (insecure_ != tls_.empty()) {
+    return BadInput(
+        "give either --tls DIR, or --insecure for connections that are neither encrypted nor "
+        "authenticated");
+  }
   if (insecure_) return Security();
-  return BadInput(
-      "connections are neither encrypted nor authenticated; give --insecure to accept that");
+  absl::StatusOr<Security> security = Credentials::Load(tls_);
+  if (!security.ok()) return At("--tls", security.status());
+  return security;
 }
 
 }  // namespace netfed

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "common/cli/command_line.h"
-#include "common/rpc/security.h"
+#include "common/security/credentials.h"
 #include "common/table/dataset.h"
 
 namespace netfed {
@@ -27,6 +27,7 @@ class SecurityFlags {
   absl::StatusOr<Security> Load() const;
 
  private:
+  std::string tls_;
   bool insecure_ = false;
 };
 

@@ -102,7 +102,7 @@ class LiveLearner {
 struct Ruling {
   v1::Check check;
   v1::EndReason end = v1::END_REASON_UNSPECIFIED;  // Set if the job is to stop at this check.
-  bool freeze_steps = false;
+  v1::Verdict verdict;  // Its advice to the learners. The registry fills in the rest.
 };
 
 // The registry's share of a method. It sees the sites' sums, added up.
@@ -135,6 +135,8 @@ struct Method {
   // Refuses a job that does not fit its data.
   absl::StatusOr<std::unique_ptr<Judge>> (*make_judge)(const v1::JobSpec& spec,
                                                        const Totals& totals) = nullptr;
+  // About how many numbers a learner holds, beside the rows.
+  double (*state_size)(const v1::JobSpec& spec, const Subgraph& graph, double dimension) = nullptr;
   // Streams alone have one.
   std::unique_ptr<LiveLearner> (*make_live_learner)(const Task& task) = nullptr;
 

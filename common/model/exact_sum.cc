@@ -44,6 +44,12 @@ void ExactSum::Add(const ExactSum& other) {
   uncarried_ = 0;
 }
 
+ExactSum ExactSum::Negated() const {
+  ExactSum negated = *this;
+  for (int64_t& limb : negated.limbs_) limb = -limb;
+  return negated;
+}
+
 void ExactSum::AddProduct(double a, double b) {
   const double rounded = a * b;
   Add(rounded);

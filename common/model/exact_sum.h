@@ -21,6 +21,8 @@ class ExactSum {
   void Add(double value);
   void Add(const ExactSum& other);
 
+  ExactSum Negated() const;
+
   // Exact unless a * b overflows or underflows.
   void AddProduct(double a, double b);
 

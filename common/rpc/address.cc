@@ -46,20 +46,23 @@ absl::StatusOr<Address> ParseAddressFlag(std::string_view flag, std::string_view
   return address;
 }
 
-absl::Status CheckCanListen(const Address& address) {
+absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address) {
   const std::string& host = address.host;
   const std::string bare = host.starts_with('[') ? host.substr(1, host.size() - 2) : host;
   const addrinfo wanted = {.ai_socktype = SOCK_STREAM};
   addrinfo* first = nullptr;
   const int error =
       getaddrinfo(bare.c_str(), std::to_string(address.port).c_str(), &wanted, &first);
-  if (error != 0)
-    return BadInput("cannot listen on {}: {}", address.ToString(), gai_strerror(error));
-  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(first, freeaddrinfo);
+  if (error != 0) return BadInput("{}", gai_strerror(error));
+  return std::shared_ptr<addrinfo>(first, freeaddrinfo);
+}
 
+absl::Status CheckCanListen(const Address& address) {
+  const auto endpoints = Resolve(address);
+  if (!endpoints.ok()) return At("cannot listen on " + address.ToString(), endpoints.status());
   bool any_works = false;
   std::string reason;
-  for (const addrinfo* at = first; at != nullptr; at = at->ai_next) {
+  for (const addrinfo* at = endpoints->get(); at != nullptr; at = at->ai_next) {
     const Descriptor probe(socket(at->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
     const int yes = 1;
     if (probe.valid() && setsockopt(probe.get(), SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) == 0 &&

@@ -1,6 +1,9 @@
 #ifndef NETFED_COMMON_RPC_ADDRESS_H_
 #define NETFED_COMMON_RPC_ADDRESS_H_
 
+#include <netdb.h>
+
+#include <memory>
 #include <string>
 #include <string_view>
 
@@ -21,6 +24,9 @@ struct Address {
 
 // Parses the value of `flag`, and names the flag in an error.
 absl::StatusOr<Address> ParseAddressFlag(std::string_view flag, std::string_view text);
+
+// Looks up the host.
+absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address);
 
 // Says why the address cannot be listened on, which gRPC does not.
 absl::Status CheckCanListen(const Address& address);

@@ -3,10 +3,9 @@
 #include <grpcpp/client_context.h>
 
 #include <algorithm>
-#include <condition_variable>
-#include <mutex>
 #include <random>
 
+#include "common/base/clock.h"
 #include "common/base/log.h"
 
 namespace netfed {
@@ -37,12 +36,5 @@ void KeepDialing(const std::stop_token& stop, const std::string& target,
 
 Redialer::Redialer(std::string target, Call call)
     : thread_(KeepDialing, std::move(target), std::move(call)) {}
-
-bool Pause(const std::stop_token& stop, std::chrono::milliseconds duration) {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any().wait_for(lock, stop, duration, [] { return false; });
-  return !stop.stop_requested();
-}
 
 }  // namespace netfed

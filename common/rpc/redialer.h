@@ -29,9 +29,6 @@ class Redialer {
   std::jthread thread_;
 };
 
-// Waits for `duration`. False if a stop was requested first.
-bool Pause(const std::stop_token& stop, std::chrono::milliseconds duration);
-
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_RPC_REDIALER_H_

@@ -14,6 +14,7 @@
 #include <mutex>
 
 #include "common/base/text.h"
+#include "common/rpc/tls.h"
 
 namespace netfed {
 namespace {
@@ -59,12 +60,13 @@ void SetUpGrpc() {
   });
 }
 
-std::shared_ptr<grpc::Channel> ChannelTo(const std::string& target) {
+std::shared_ptr<grpc::Channel> ChannelTo(const std::string& target, const Security& security,
+                                         const Identity& expected) {
   SetUpGrpc();
   grpc::ChannelArguments arguments;
   for (const auto& [name, value] : kKeepalive) arguments.SetInt(name, value);
   for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
-  return grpc::CreateCustomChannel(target, grpc::InsecureChannelCredentials(), arguments);
+  return grpc::CreateCustomChannel(target, ChannelCredentials(security, expected), arguments);
 }
 
 std::unique_ptr<grpc::ServerBuilder> BuilderFor(const std::vector<grpc::Service*>& services) {
@@ -80,8 +82,9 @@ std::unique_ptr<grpc::ServerBuilder> BuilderFor(const std::vector<grpc::Service*
 
 }  // namespace
 
-std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& /*security*/) {
-  return ChannelTo("dns:///" + address.ToString());
+std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security,
+                                           const Identity& expected) {
+  return ChannelTo("dns:///" + address.ToString(), security, expected);
 }
 
 absl::StatusOr<OwnerSocket> OwnerSocket::In(const std::string& state_folder) {
@@ -91,7 +94,9 @@ absl::StatusOr<OwnerSocket> OwnerSocket::In(const std::string& state_folder) {
   return OwnerSocket(std::move(folder));
 }
 
-std::shared_ptr<grpc::Channel> OwnerSocket::MakeChannel() const { return ChannelTo(Target()); }
+std::shared_ptr<grpc::Channel> OwnerSocket::MakeChannel() const {
+  return ChannelTo(Target(), nullptr, {});
+}
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
                                                       grpc::Service& service) {
@@ -104,13 +109,13 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
 }
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const Address& address,
-                                                      const Security& /*security*/,
+                                                      const Security& security,
                                                       const std::vector<grpc::Service*>& services) {
   RETURN_IF_ERROR(CheckCanListen(address));
   const auto builder = BuilderFor(services);
   std::unique_ptr<Server> server(new Server);
   server->address_ = address;
-  builder->AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(),
+  builder->AddListeningPort(address.ToString(), ServerCredentials(security),
                             &server->address_.port);
   server->server_ = builder->BuildAndStart();
   if (server->server_ == nullptr) {

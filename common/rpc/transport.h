@@ -12,13 +12,14 @@
 #include "common/base/file.h"
 #include "common/base/status.h"
 #include "common/rpc/address.h"
-#include "common/rpc/security.h"
+#include "common/security/credentials.h"
 
 // Channels and servers. Every gRPC option is set here.
 
 namespace netfed {
 
-std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security);
+std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security,
+                                           const Identity& expected);
 
 // The Unix socket in a state folder, which only the folder's owner can open.
 class OwnerSocket {

@@ -66,18 +66,24 @@ absl::Status TableReader::ReadHeader(const Options& options) {
       columns_.push_back(cell == "Unnamed: 0" ? "" : NameInCell(cell));
     }
   }
-  for (const std::string& column : columns_) folded_columns_.push_back(FoldedName(column));
+  if (columns_.size() > kMaxColumns)
+    return BadInput("{}: a table may have at most {} columns", Where(), kMaxColumns);
+  for (size_t i = 0; i < columns_.size(); ++i) {
+    if (!columns_[i].empty()) places_.emplace(FoldedName(columns_[i]), i);
+  }
   header_is_sure_ = Find(known_column).has_value();
 
-  std::set<std::string_view> seen;
+  bool any_named = false;
   for (size_t i = 0; i < columns_.size(); ++i) {
     if (columns_[i].size() > kMaxNameBytes) {
       return BadInput("{}: the name of column {} is longer than {} bytes; shorten it", Where(),
                       i + 1, kMaxNameBytes);
     }
     if (columns_[i].empty()) {
-      if (!seen.empty()) unnamed_columns_.push_back(i);
-    } else if (!seen.insert(folded_columns_[i]).second) {
+      if (any_named) unnamed_columns_.push_back(i);
+    } else if (Find(columns_[i]) == i) {
+      any_named = true;
+    } else {
       if (!header_is_sure_ && !known_column.empty()) return Require(known_column).status();
       return BadInput("{}: column {} appears twice; rename or remove one", Where(),
                       header_is_sure_ ? Quoted(columns_[i]) : std::to_string(i + 1));
@@ -103,9 +109,8 @@ void TableReader::ChooseDecimalMarks(const Options& options) {
 }
 
 std::optional<size_t> TableReader::Find(std::string_view column) const {
-  const auto found = std::ranges::find(folded_columns_, FoldedName(column));
-  if (found == folded_columns_.end() || found->empty()) return std::nullopt;
-  return found - folded_columns_.begin();
+  const auto found = places_.find(FoldedName(column));
+  return found == places_.end() ? std::nullopt : std::optional(found->second);
 }
 
 absl::StatusOr<size_t> TableReader::Require(std::string_view column) const {

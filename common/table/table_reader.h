@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_TABLE_TABLE_READER_H_
 #define NETFED_COMMON_TABLE_TABLE_READER_H_
 
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -54,7 +55,7 @@ class TableReader {
 
   RecordReader records_;
   std::vector<std::string> columns_;
-  std::vector<std::string> folded_columns_;
+  std::map<std::string, size_t> places_;  // By folded name.
   bool header_is_sure_ = false;
   std::vector<size_t> unnamed_columns_;
   std::vector<NumberColumn> numbers_;

@@ -1,8 +1,8 @@
 # A site's logic, which knows nothing of gRPC.
 netfed_library(netfed_site
   SOURCES job_run.cc job_worker.cc live_rows.cc live_trainer.cc local_data.cc lockstep_trainer.cc
-          model_store.cc node_list.cc pushed_rows.cc site.cc
-  PUBLIC netfed_job
+          masking.cc model_store.cc node_list.cc policy.cc pushed_rows.cc refusals.cc site.cc
+  PUBLIC netfed_job netfed_security
   PRIVATE ZLIB::ZLIB)
 
 netfed_program(netfed-node

@@ -8,15 +8,17 @@
 
 #include "common/table/dataset.h"
 #include "server/node/node_list.h"
+#include "server/node/policy.h"
 #include "server/node/pushed_rows.h"
 
 namespace netfed {
 
-// The data that its owner has given a site.
+// The data that its owner has given a site, and the rules for its use.
 struct Holdings {
   std::map<std::string, Dataset> datasets;
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
   std::unique_ptr<PushedRows> pushed;
+  Policy policy;
   std::string spool_folder;  // Where a long stream's rows lie while it is replayed.
 };
 

@@ -43,6 +43,9 @@ class JobPort {
   // told whenever a stream comes up.
   virtual void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) = 0;
 
+  // Notes that a peer's message was dropped, and why.
+  virtual void Refuse(const std::string& site, const std::string& reason) = 0;
+
   virtual absl::Status SaveModels(const v1::Models& models) = 0;
 };
 

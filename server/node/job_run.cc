@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/base/audit.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
@@ -15,19 +16,29 @@ void JobRun::OnRegistry(const v1::RegistryMessage& message) {
 }
 
 void JobRun::OnExchange(const std::string& site, v1::Exchange exchange) {
+  if (over_) return;
+  if (const absl::Status status = Receive(site, std::move(exchange)); !status.ok()) Fail(status);
+}
+
+absl::Status JobRun::Receive(const std::string& site, v1::Exchange exchange) {
   const std::optional<size_t> peer = FindPeer(site);
-  if (over_ || !peer) return;
-  if (trainer_ == nullptr) {
+  if (!peer && !graph_.nodes.empty()) {
+    port_.Refuse(site, "it hosts no neighbour of this site's nodes");
+  } else if (exchange.parcel().has_mask_seed()) {
+    masking_.OnSeed(site, exchange.parcel().mask_seed());
+    return ReportPrepared();
+  } else if (trainer_ != nullptr) {
+    return trainer_->OnExchange(*peer, std::move(exchange));
+  } else if (peer) {
     early_[*peer] = std::move(exchange);
-  } else if (const absl::Status status = trainer_->OnExchange(*peer, std::move(exchange));
-             !status.ok()) {
-    Fail(status);
   }
+  return absl::OkStatus();
 }
 
 void JobRun::OnLinkUp(const std::string& site) {
   const std::optional<size_t> peer = FindPeer(site);
-  if (!over_ && trainer_ != nullptr && peer) trainer_->OnLinkUp(*peer);
+  if (over_ || !peer) return;
+  trainer_ == nullptr ? masking_.OnLinkUp(site) : trainer_->OnLinkUp(*peer);
 }
 
 void JobRun::OnRowsPushed() {
@@ -51,9 +62,12 @@ absl::StatusOr<v1::Models> JobRun::CurrentModels() {
 void JobRun::Fail(const absl::Status& failure) {
   over_ = true;
   LogError("job {}: {}", id(), OwnerMessage(failure));
+  const bool refused = trainer_ == nullptr && !absl::IsInternal(failure);
+  Audit(refused ? "job_refused" : "job_failed",
+        {{"job", id()}, {"reason", PublicMessage(failure)}});
   v1::SiteMessage message;
   message.mutable_failure()->set_message(Printable(PublicMessage(failure)));
-  message.mutable_failure()->set_refused(trainer_ == nullptr && !absl::IsInternal(failure));
+  message.mutable_failure()->set_refused(refused);
   port_.ToRegistry(std::move(message));
 }
 
@@ -76,6 +90,7 @@ absl::Status JobRun::Handle(const v1::RegistryMessage& message) {
 }
 
 absl::Status JobRun::InDataset(const absl::Status& failure) const {
+  if (absl::IsPermissionDenied(failure)) return failure;
   return At("dataset " + Quoted(spec_.dataset()), failure);
 }
 
@@ -87,11 +102,17 @@ std::optional<size_t> JobRun::FindPeer(const std::string& site) const {
 
 absl::Status JobRun::Survey(const v1::Survey& survey) {
   spec_ = survey.spec();
+  submitter_ = survey.submitter();
+  Audit("job_asked",
+        {{"job", id()}, {"submitter", submitter_}, {"spec", spec_.ShortDebugString()}});
   RETURN_IF_ERROR(CompleteSpec(spec_));
+  RETURN_IF_ERROR(holdings_.policy.AdmitJob(submitter_, spec_, SelectionOf(spec_).features));
   if (!holdings_.datasets.contains(spec_.dataset()))
     return InDataset(BadInput("the site has none of that name"));
   auto inventory = data_.emplace(holdings_, spec_).Survey();
   if (!inventory.ok()) return InDataset(inventory.status());
+  RETURN_IF_ERROR(holdings_.policy.AdmitJob(
+      submitter_, spec_, std::vector(inventory->features().begin(), inventory->features().end())));
   v1::SiteMessage reply;
   *reply.mutable_inventory() = *std::move(inventory);
   port_.ToRegistry(std::move(reply));
@@ -103,16 +124,32 @@ absl::Status JobRun::Prepare(const v1::Assignment& assignment) {
   if (assignment.peer_addresses_size() != std::ssize(graph_.peers)) {
     return Fault("the registry did not give an address for each peer");
   }
-  for (int p = 0; p < assignment.peer_addresses_size(); ++p) {
-    port_.Connect(graph_.peers[p].site, assignment.peer_addresses(p));
-  }
-  auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});
+  const std::vector<std::string> features(assignment.features().begin(),
+                                          assignment.features().end());
+  RETURN_IF_ERROR(holdings_.policy.AdmitJob(submitter_, spec_, features));
+  auto prepared = data_->Load(graph_, features);
   if (!prepared.ok()) return InDataset(prepared.status());
+  prepared_ = *std::move(prepared);
   LogInfo("job {}: {} on {} of dataset {}, with {}", id(), MethodKey(spec_),
           Count(graph_.own(), "node"), Quoted(spec_.dataset()),
           Count(std::ssize(graph_.peers), "peer"));
+  Audit("job_admitted", {{"job", id()},
+                         {"nodes", graph_.own()},
+                         {"rows", prepared_->rows()},
+                         {"features", QuotedList(features, features.size())}});
+  for (int p = 0; p < assignment.peer_addresses_size(); ++p)
+    port_.Connect(graph_.peers[p].site, assignment.peer_addresses(p));
+  if (spec_.standardize()) masking_.Begin(graph_);
+  return ReportPrepared();
+}
+
+absl::Status JobRun::ReportPrepared() {
+  if (!prepared_ || !masking_.ready()) return absl::OkStatus();
   v1::SiteMessage reply;
-  *reply.mutable_prepared() = *std::move(prepared);
+  *reply.mutable_prepared() = *std::exchange(prepared_, std::nullopt);
+  RETURN_IF_ERROR(masking_.Apply(data_->feature_sums()));
+  for (const ExactSum& sum : data_->feature_sums())
+    reply.mutable_prepared()->add_feature_sums(sum.ToBytes());
   port_.ToRegistry(std::move(reply));
   return absl::OkStatus();
 }

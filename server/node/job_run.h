@@ -7,6 +7,7 @@
 
 #include "server/node/job_port.h"
 #include "server/node/local_data.h"
+#include "server/node/masking.h"
 #include "server/node/trainer.h"
 
 namespace netfed {
@@ -15,7 +16,8 @@ namespace netfed {
 // socket: its owner hands it messages, and calls Step after them and whenever Step asks to be.
 class JobRun {
  public:
-  JobRun(const Holdings& holdings, JobPort& port) : holdings_(holdings), port_(port) {}
+  JobRun(const Holdings& holdings, JobPort& port)
+      : holdings_(holdings), port_(port), masking_(port) {}
 
   void OnRegistry(const v1::RegistryMessage& message);
   void OnExchange(const std::string& site, v1::Exchange exchange);
@@ -36,6 +38,8 @@ class JobRun {
   absl::Status Handle(const v1::RegistryMessage& message);
   absl::Status Survey(const v1::Survey& survey);
   absl::Status Prepare(const v1::Assignment& assignment);
+  absl::Status ReportPrepared();
+  absl::Status Receive(const std::string& site, v1::Exchange exchange);
   absl::Status Start(const v1::Start& start);
   absl::Status Finish();
   absl::Status InDataset(const absl::Status& failure) const;
@@ -45,7 +49,10 @@ class JobRun {
   const Holdings& holdings_;
   JobPort& port_;
   v1::JobSpec spec_;
+  std::string submitter_;
   Subgraph graph_;
+  Masking masking_;
+  std::optional<v1::Prepared> prepared_;  // Until it can be sent.
   v1::Start start_;
   std::optional<LocalData> data_;
   std::map<size_t, v1::Exchange> early_;  // From peers that began before this site did.

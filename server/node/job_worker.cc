@@ -4,11 +4,14 @@
 
 #include <chrono>
 
+#include "common/base/audit.h"
+
 namespace netfed {
 namespace {
 
 // How often a job looks at its streams.
 constexpr std::chrono::seconds kPatience{3};
+constexpr std::chrono::minutes kAuditInterval{10};
 constexpr int kMostEventsInARow = 1000;
 
 }  // namespace
@@ -29,6 +32,7 @@ void JobWorker::Work() {
     }
   }
   events_.Close();
+  AuditTraffic();
   peers_.clear();
   malloc_trim(0);
   stopped_ = true;
@@ -37,6 +41,7 @@ void JobWorker::Work() {
 void JobWorker::Serve(JobRun& run) {
   Time wake = kNever;
   Time next_look = Now() + kPatience;
+  Time next_audit = Now() + kAuditInterval;
   while (!run.over() && !events_.closed()) {
     auto event = events_.Pop(std::min(wake, next_look));
     for (int taken = 1; event; ++taken) {
@@ -47,6 +52,10 @@ void JobWorker::Serve(JobRun& run) {
     if (now >= next_look || !unreachable_.empty()) {
       ReportUnreachablePeers();
       next_look = now + kPatience;
+    }
+    if (now >= next_audit) {
+      AuditTraffic();
+      next_audit = now + kAuditInterval;
     }
     wake = run.Step(now);
     if (wake <= now) wake = Time::min();
@@ -65,9 +74,22 @@ void JobWorker::ReportUnreachablePeers() {
   ToRegistry(std::move(message));
 }
 
+void JobWorker::AuditTraffic() {
+  for (const auto& [site, bytes] : std::exchange(unaudited_bytes_, {})) {
+    Audit("sent", {{"job", key_.job_id},
+                   {"to", site.empty() ? "registry" : "site " + site},
+                   {"bytes", bytes}});
+  }
+}
+
+void JobWorker::Refuse(const std::string& site, const std::string& reason) {
+  resources_.refusals.Note(site, key_.job_id, reason);
+}
+
 void JobWorker::ToRegistry(v1::SiteMessage message) {
   message.set_job_id(key_.job_id);
   message.set_epoch(key_.epoch);
+  unaudited_bytes_[""] += static_cast<int64_t>(message.ByteSizeLong());
   resources_.network.ToRegistry(std::move(message));
 }
 
@@ -76,11 +98,14 @@ void JobWorker::Connect(const std::string& site, const std::string& address) {
 }
 
 void JobWorker::ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) {
+  unaudited_bytes_[site] += static_cast<int64_t>(message->ByteSizeLong());
   resources_.network.ToPeer(site, std::move(message));
 }
 
 absl::Status JobWorker::SaveModels(const v1::Models& models) {
-  return resources_.models.Save(key_.job_id, models);
+  RETURN_IF_ERROR(resources_.models.Save(key_.job_id, models));
+  if (resources_.holdings.policy.exports_models()) return absl::OkStatus();
+  return resources_.models.WriteForOwner(key_.job_id, models);
 }
 
 }  // namespace netfed

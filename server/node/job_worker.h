@@ -11,6 +11,7 @@
 #include "server/node/job_run.h"
 #include "server/node/model_store.h"
 #include "server/node/network.h"
+#include "server/node/refusals.h"
 
 namespace netfed {
 
@@ -19,6 +20,7 @@ struct SiteResources {
   const Holdings& holdings;
   ModelStore& models;
   Network& network;
+  Refusals& refusals;
 };
 
 // Gives a JobRun a thread, and a port onto the real network and disk.
@@ -42,10 +44,12 @@ class JobWorker final : private JobPort {
   void Work();
   void Serve(JobRun& run);
   void ReportUnreachablePeers();
+  void AuditTraffic();
 
   void ToRegistry(v1::SiteMessage message) override;
   void Connect(const std::string& site, const std::string& address) override;
   void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) override;
+  void Refuse(const std::string& site, const std::string& reason) override;
   absl::Status SaveModels(const v1::Models& models) override;
 
   JobKey key_;
@@ -53,6 +57,7 @@ class JobWorker final : private JobPort {
   Mailbox<Event> events_;
   std::map<std::string, std::shared_ptr<void>> peers_;
   std::vector<std::string> unreachable_;
+  std::map<std::string, int64_t> unaudited_bytes_;  // By site. The registry has no name.
   std::atomic<bool> stopped_ = false;
   std::jthread thread_;
 };

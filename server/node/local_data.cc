@@ -1,6 +1,7 @@
 #include "server/node/local_data.h"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 #include "common/base/text.h"
@@ -14,16 +15,18 @@ namespace {
 class RowLoader final : public ExampleSink {
  public:
   // `rows` may be null.
-  RowLoader(const Subgraph& graph, std::span<const std::string> features_to_sum, Rows* rows)
+  RowLoader(const Subgraph& graph, const std::vector<bool>& ignored,
+            std::span<const std::string> features_to_sum, Rows* rows)
       : counts(graph.own()),
         sums(2 * features_to_sum.size()),
         slots_(graph.nodes),
+        ignored_(ignored),
         features_(features_to_sum),
         rows_(rows) {}
 
   bool Wants(const std::string& node) override {
     node_ = slots_.Find(node);
-    return node_ || node.empty();
+    return node_ ? !ignored_[*node_] : node.empty();
   }
 
   absl::Status Add(std::span<const double> features_and_label) override {
@@ -38,6 +41,7 @@ class RowLoader final : public ExampleSink {
 
  private:
   NodeIndex slots_;
+  const std::vector<bool>& ignored_;
   std::span<const std::string> features_;
   Rows* rows_;
   std::optional<uint32_t> node_;
@@ -77,13 +81,42 @@ absl::StatusOr<v1::Inventory> LocalData::Survey() {
 absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
                                              std::vector<std::string> features) {
   selection_.features = std::move(features);
-  std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
+  const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
+  const Method& method = MethodOf(spec_);
+  const double dimension = static_cast<double>(selection_.features.size()) + 1;
+  const double rows =
+      method.is_stream() ? 0 : std::accumulate(capacities.begin(), capacities.end(), 0.0);
+  const Policy& policy = holdings_.policy;
+  RETURN_IF_ERROR(policy.AdmitPart(
+      spec_, graph,
+      sizeof(double) * (2 * rows * dimension + method.state_size(spec_, graph, dimension))));
+
+  std::vector<bool> ignored(graph.own());
+  ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
+  std::vector<std::string> small;
+  for (uint32_t node = 0; node < graph.own(); ++node) {
+    ignored[node] = counts_[node] > 0 && counts_[node] < policy.min_rows();
+    if (ignored[node]) small.push_back(graph.nodes[node]);
+  }
+  if (!small.empty()) {
+    // A stream never learns from less than a batch, but the rows must stay out of the sums too.
+    if (!method.is_stream()) RETURN_IF_ERROR(policy.AdmitSmallNodes(small));
+    ASSIGN_OR_RETURN(prepared, Read(graph, capacities, ignored));
+    if (!spec_.follow()) prepared.set_nodes_ignored(std::ssize(small));
+  }
+  if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
+  return prepared;
+}
+
+absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<int64_t> capacities,
+                                             const std::vector<bool>& ignored) {
+  rows_.reset();
   if (spec_.follow()) std::ranges::fill(capacities, 0);
   ASSIGN_OR_RETURN(Rows room,
                    Rows::Create(capacities, selection_.features.size(), spec_.intercept(),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
-  RowLoader loader(graph,
+  RowLoader loader(graph, ignored,
                    std::span(selection_.features).first(spec_.standardize() ? rows.features() : 0),
                    spec_.follow() ? nullptr : &rows);
   ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset_, selection_, loader));
@@ -100,7 +133,8 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
     components.insert(graph.components[node]);
   }
   prepared.mutable_components_with_rows()->Assign(components.begin(), components.end());
-  for (const ExactSum& sum : loader.sums) prepared.add_feature_sums(sum.ToBytes());
+  counts_ = std::move(loader.counts);
+  feature_sums_ = std::move(loader.sums);
   return prepared;
 }
 

@@ -23,6 +23,9 @@ class LocalData {
   // stream they are only counted, and read again by Follow.
   absl::StatusOr<v1::Prepared> Load(const Subgraph& graph, std::vector<std::string> features);
 
+  // Of the loaded rows, if the job standardises. They must be masked before they leave.
+  std::vector<ExactSum>& feature_sums() { return feature_sums_; }
+
   // Puts the loaded rows in the units that all sites share.
   absl::StatusOr<const Rows*> Standardize(const v1::Start& start);
 
@@ -33,6 +36,8 @@ class LocalData {
   absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, Outcome outcome) const;
 
  private:
+  absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::vector<int64_t> capacities,
+                                    const std::vector<bool>& ignored);
   void AddDirections(const Subgraph& graph, Outcome::Basis& basis, v1::Models& models) const;
 
   const Holdings& holdings_;
@@ -41,6 +46,8 @@ class LocalData {
   Selection selection_;
   Contents contents_;
   std::optional<Rows> rows_;
+  std::vector<int64_t> counts_;
+  std::vector<ExactSum> feature_sums_;
   Scaling scaling_;
 };
 

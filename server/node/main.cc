@@ -11,6 +11,7 @@ struct Flags {
   std::string advertise;
   std::vector<std::string> datasets;
   std::string nodes;
+  std::string policy;
   TableFlags tables;
   Daemon daemon;
 };
@@ -49,7 +50,10 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
     ASSIGN_OR_RETURN(holdings.listed,
                      NodeList::Read(flags.tables.DatasetAt(flags.nodes), config.site));
   }
-  RETURN_IF_ERROR(flags.daemon.Begin("site " + config.site));
+  if (!flags.policy.empty()) {
+    ASSIGN_OR_RETURN(holdings.policy, Policy::Read(flags.policy));
+  }
+  RETURN_IF_ERROR(flags.daemon.Begin({Role::kSite, config.site}));
   const std::string& state_folder = flags.daemon.state_folder();
   holdings.spool_folder = state_folder.empty() ? ScratchFolder() : state_folder;
   ASSIGN_OR_RETURN(holdings.pushed, PushedRows::Open(state_folder));
@@ -82,11 +86,13 @@ void Define(Command program) {
       .Option("--nodes", flags->nodes, "FILE",
               "A table of the nodes to host, even before they have rows")
       .FromEnvironment();
+  program.Option("--policy", flags->policy, "FILE", "Who may use which data, and what may leave")
+      .FromEnvironment();
   flags->tables.AddTo(program);
   flags->daemon.AddFlagsTo(program);
   program.Footer(
       "Example:\n  netfed-node --site oslo --registry hub:7400 --listen 0.0.0.0:7401 \\\n"
-      "      --state /var/lib/netfed --dataset weather=oslo.csv --insecure");
+      "      --state /var/lib/netfed --dataset weather=oslo.csv --tls certs/oslo");
   program.OnRun([flags] { return Run(*flags); });
 }
 

@@ -4,6 +4,7 @@
 
 #include "common/base/file.h"
 #include "common/base/text.h"
+#include "common/job/models_file.h"
 
 namespace netfed {
 namespace {
@@ -35,6 +36,14 @@ absl::Status ModelStore::Save(const std::string& job_id, const v1::Models& model
   }
   const std::string payload = models.SerializeAsString();
   return WriteFile(path, FirstLine(payload) + payload, /*durable=*/true);
+}
+
+absl::Status ModelStore::WriteForOwner(const std::string& job_id, const v1::Models& models) const {
+  if (folder_.empty()) return absl::OkStatus();
+  RETURN_IF_ERROR(PathOf(job_id).status());
+  const std::string folder = fmt::format("{}/results/{}", folder_, job_id);
+  RETURN_IF_ERROR(MakeFolder(folder));
+  return WriteModels(models, folder + "/models.csv");
 }
 
 absl::StatusOr<v1::Models> ModelStore::Load(const std::string& job_id) const {

@@ -19,6 +19,9 @@ class ModelStore {
   absl::Status Save(const std::string& job_id, const v1::Models& models);
   absl::StatusOr<v1::Models> Load(const std::string& job_id) const;
 
+  // Writes `<state folder>/results/<job id>/models.csv`.
+  absl::Status WriteForOwner(const std::string& job_id, const v1::Models& models) const;
+
  private:
   absl::StatusOr<std::string> PathOf(const std::string& job_id) const;
 

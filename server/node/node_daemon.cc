@@ -1,6 +1,8 @@
 #include "server/node/node_daemon.h"
 
 #include "common/base/log.h"
+#include "common/rpc/probe.h"
+#include "common/rpc/tls.h"
 #include "netfed/v1/site.grpc.pb.h"
 #include "server/node/owner_server.h"
 #include "server/node/peer_links.h"
@@ -16,8 +18,11 @@ class NodeDaemon final : public Network {
         state_folder_(daemon.state_folder()),
         security_(daemon.security()),
         models_(daemon.state_folder()),
-        site_({.holdings = config.holdings, .models = models_, .network = *this}),
-        peers_(config.site, security_, site_) {}
+        site_({.holdings = config.holdings,
+               .models = models_,
+               .network = *this,
+               .refusals = refusals_}),
+        peers_(config.site, security_, config.holdings.policy, site_) {}
 
   absl::Status Run() {
     std::unique_ptr<OwnerServer> owner;
@@ -69,17 +74,24 @@ class NodeDaemon final : public Network {
 
   absl::Status Attach(const v1::SiteMessage& hello, grpc::ClientContext& context,
                       const std::stop_token& stop) {
-    const auto stub = v1::SiteService::NewStub(MakeChannel(config_.registry, security_));
+    const auto stub =
+        v1::SiteService::NewStub(MakeChannel(config_.registry, security_, {Role::kRegistry}));
     const auto stream = stub->Attach(&context);
     v1::RegistryMessage welcome;
     stream->Write(hello);
-    if (!stream->Read(&welcome)) return FromGrpc(stream->Finish());
+    if (!stream->Read(&welcome))
+      return Diagnose(FromGrpc(stream->Finish()), config_.registry, security_, {Role::kRegistry});
+    const auto guard = GuardCall(security_, context);
     Daemon::Announce("registered with " + config_.registry.ToString());
 
     Outbox<v1::SiteMessage> outbox;
     SetRegistryOutbox(&outbox);
     Pump<v1::RegistryMessage>(*stream, context, outbox, [&](v1::RegistryMessage message) {
-      site_.OnRegistry(std::move(message));
+      if (!message.has_revocation_list()) return site_.OnRegistry(std::move(message));
+      const absl::Status taken = security_ == nullptr
+                                     ? absl::OkStatus()
+                                     : security_->AddRevocations(message.revocation_list());
+      if (!taken.ok()) LogWarning("from the registry: {}", PublicMessage(taken));
     });
     SetRegistryOutbox(nullptr);
     site_.OnRegistryLost();
@@ -99,6 +111,7 @@ class NodeDaemon final : public Network {
   std::mutex mutex_;
   Outbox<v1::SiteMessage>* to_registry_ = nullptr;
   ModelStore models_;
+  Refusals refusals_;
   Site site_;
   PeerLinks peers_;
 };

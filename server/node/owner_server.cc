@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "common/base/audit.h"
 #include "common/base/text.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/owner.grpc.pb.h"
@@ -60,6 +61,7 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
     }
     RETURN_IF_ERROR(CheckShape(request, dataset->second));
     RETURN_IF_ERROR(holdings_.pushed->Append(name, request));
+    Audit("rows_pushed", {{"dataset", name}, {"rows", request.rows_size()}});
     on_rows_pushed_();
     return absl::OkStatus();
   }

@@ -1,7 +1,11 @@
 #include "server/node/peer_links.h"
 
+#include "common/base/audit.h"
+#include "common/base/clock.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/rpc/probe.h"
+#include "common/rpc/tls.h"
 
 namespace netfed {
 namespace {
@@ -59,11 +63,12 @@ absl::Status PeerLinks::Dial(const std::string& site, const Address& address,
   if (listening_ && site < site_ && (!Pause(stop, kHeadStart) || IsLinked(site))) {
     return absl::OkStatus();
   }
-  const auto stub = v1::PeerService::NewStub(MakeChannel(address, security_));
+  const Identity peer = {Role::kSite, site};
+  const auto stub = v1::PeerService::NewStub(MakeChannel(address, security_, peer));
   const auto stream = stub->Link(&context);
   v1::PeerMessage answer;
   stream->Write(HelloTo(site));
-  if (!stream->Read(&answer)) return FromGrpc(stream->Finish());
+  if (!stream->Read(&answer)) return Diagnose(FromGrpc(stream->Finish()), address, security_, peer);
   const bool is_right_site = answer.hello().site() == site;
   if (is_right_site) Serve(site, /*dialled_here=*/true, *stream, context);
   context.TryCancel();
@@ -74,7 +79,7 @@ absl::Status PeerLinks::Dial(const std::string& site, const Address& address,
 grpc::Status PeerLinks::Link(grpc::ServerContext* context,
                              grpc::ServerReaderWriter<v1::PeerMessage, v1::PeerMessage>* stream) {
   v1::PeerMessage first;
-  if (!stream->Read(&first) || first.hello().site().empty()) {
+  if (!stream->Read(&first) || !CheckName("a site", first.hello().site()).ok()) {
     return ToGrpc(BadInput("a link begins with a hello"));
   }
   if (first.hello().to_site() != site_) {
@@ -82,6 +87,12 @@ grpc::Status PeerLinks::Link(grpc::ServerContext* context,
                            Quoted(first.hello().to_site())));
   }
   const std::string& site = first.hello().site();
+  if (const absl::Status barred = MaySpeakFor(CallerOf(*context), site); !barred.ok())
+    return ToGrpc(barred);
+  if (const absl::Status barred = policy_.AdmitPeer(site); !barred.ok()) {
+    Audit("link_refused", {{"site", site}, {"reason", PublicMessage(barred)}});
+    return ToGrpc(barred);
+  }
   if (stream->Write(HelloTo(site))) Serve(site, /*dialled_here=*/false, *stream, *context);
   return grpc::Status::OK;
 }
@@ -101,6 +112,7 @@ void PeerLinks::Serve(const std::string& site, bool dialled_here, GrpcStream& st
                       Context& context) {
   const auto outbox = std::make_shared<Outbox<v1::PeerMessage>>();
   if (!Adopt(site, {.outbox = outbox, .is_preferred = dialled_here == (site_ < site)})) return;
+  const auto guard = GuardCall(security_, context);
   listener_.OnLinkUp(site);
   Pump<v1::PeerMessage>(stream, context, *outbox, [&](v1::PeerMessage message) {
     if (message.has_exchange()) listener_.OnExchange(site, std::move(*message.mutable_exchange()));

@@ -12,6 +12,7 @@
 #include "common/rpc/transport.h"
 #include "netfed/v1/peer.grpc.pb.h"
 #include "server/node/network.h"
+#include "server/node/policy.h"
 
 namespace netfed {
 
@@ -19,8 +20,11 @@ namespace netfed {
 // other only if no stream has come after a while, so one open port between the two is enough.
 class PeerLinks final : public v1::PeerService::Service {
  public:
-  PeerLinks(std::string site, const Security& security, NetworkListener& listener)
-      : site_(std::move(site)), security_(security), listener_(listener) {}
+  PeerLinks(std::string site, Security security, const Policy& policy, NetworkListener& listener)
+      : site_(std::move(site)),
+        security_(std::move(security)),
+        policy_(policy),
+        listener_(listener) {}
 
   // A site that cannot be dialled does not wait to be.
   void set_listening(bool listening) { listening_ = listening; }
@@ -49,6 +53,7 @@ class PeerLinks final : public v1::PeerService::Service {
 
   std::string site_;
   Security security_;
+  const Policy& policy_;
   NetworkListener& listener_;
   bool listening_ = false;
 

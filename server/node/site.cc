@@ -1,7 +1,9 @@
 #include "server/node/site.h"
 
+#include <algorithm>
 #include <future>
 
+#include "common/base/audit.h"
 #include "common/base/log.h"
 
 namespace netfed {
@@ -13,13 +15,22 @@ void Site::OnRegistry(v1::RegistryMessage message) {
   if (message.has_survey() || (message.has_dismissal() && !message.dismissal().keep_models())) {
     Retire(job_id);
   }
-  if (message.has_survey() && !closed_) {
-    std::erase_if(jobs_, [](const auto& entry) { return entry.second->stopped(); });
-    jobs_[job_id] = std::make_unique<JobWorker>(JobKey{job_id, message.epoch()}, resources_);
-  }
+  if (message.has_survey() && !closed_) Begin(message);
   if (JobWorker* worker = Find(job_id, message.epoch())) {
     worker->Post([message = std::move(message)](JobRun& run) { run.OnRegistry(message); });
   }
+}
+
+void Site::Begin(const v1::RegistryMessage& survey) {
+  constexpr size_t kMostRecent = 1000;
+  const std::string& job_id = survey.job_id();
+  std::erase_if(jobs_, [](const auto& entry) { return entry.second->stopped(); });
+  const absl::Status admitted = resources_.holdings.policy.AdmitOneMoreJob(std::ssize(jobs_));
+  auto& worker = jobs_[job_id] =
+      std::make_unique<JobWorker>(JobKey{job_id, survey.epoch()}, resources_);
+  if (!admitted.ok()) worker->Post([admitted](JobRun& run) { run.Fail(admitted); });
+  if (recent_.size() == kMostRecent) recent_.pop_front();
+  recent_.push_back(job_id);
 }
 
 // The registry begins a new epoch of each job once the site is back.
@@ -34,6 +45,8 @@ void Site::OnExchange(const std::string& site, v1::Exchange exchange) {
     worker->Post([site, exchange = std::move(exchange)](JobRun& run) mutable {
       run.OnExchange(site, std::move(exchange));
     });
+  } else if (std::ranges::count(recent_, exchange.job_id()) == 0) {
+    resources_.refusals.Note(site, exchange.job_id(), "this site has no such job");
   }
 }
 
@@ -84,7 +97,14 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
   v1::ModelsAnswer& answer = *reply.mutable_models_answer();
   answer.set_query_id(query.models_query().query_id());
   if (auto models = ModelsOf(query.job_id()); models.ok()) {
-    *answer.mutable_models() = *std::move(models);
+    const bool exports = resources_.holdings.policy.exports_models();
+    if (query.models_query().without_directions()) models->clear_directions();
+    *answer.mutable_models()->mutable_parameters() = models->parameters();
+    if (exports) *answer.mutable_models() = *std::move(models);
+    Audit(exports ? "models_sent" : "models_withheld",
+          {{"job", query.job_id()},
+           {"submitter", query.models_query().submitter()},
+           {"bytes", static_cast<int64_t>(answer.ByteSizeLong())}});
   } else {
     LogWarning("job {}: {}", query.job_id(), OwnerMessage(models.status()));
     answer.set_error(PublicMessage(models.status()));

@@ -1,6 +1,7 @@
 #ifndef NETFED_SERVER_NODE_SITE_H_
 #define NETFED_SERVER_NODE_SITE_H_
 
+#include <deque>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -28,6 +29,7 @@ class Site final : public NetworkListener {
  private:
   absl::StatusOr<v1::Models> ModelsOf(const std::string& job_id);
   void AnswerModelsQuery(const v1::RegistryMessage& query);
+  void Begin(const v1::RegistryMessage& survey);
   JobWorker* Find(const std::string& job_id, int64_t epoch);
   void Retire(const std::string& job_id);
 
@@ -35,6 +37,8 @@ class Site final : public NetworkListener {
   std::mutex mutex_;
   bool closed_ = false;
   std::map<std::string, std::unique_ptr<JobWorker>> jobs_;
+  // The latest jobs, whose peers may still be sending when they have ended here.
+  std::deque<std::string> recent_;
   // Told to stop. They are not waited for, since a step may take long.
   std::vector<std::unique_ptr<JobWorker>> retired_;
 };

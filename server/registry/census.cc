@@ -17,8 +17,9 @@ absl::Status Census::Add(const v1::Prepared& prepared) {
   constexpr int64_t kMostRows = int64_t{1} << 48;
   const absl::Status malformed = Fault("it sent malformed statistics of its rows");
   if (prepared.feature_sums_size() != std::ssize(feature_sums_)) return malformed;
-  for (const int64_t count : {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows(),
-                              prepared.most_rows()}) {
+  for (const int64_t count :
+       {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows(), prepared.most_rows(),
+        prepared.nodes_ignored(), prepared.models_withheld()}) {
     if (count < 0 || count > kMostRows) return malformed;
   }
   for (int i = 0; i < prepared.feature_sums_size(); ++i) {
@@ -27,6 +28,8 @@ absl::Status Census::Add(const v1::Prepared& prepared) {
     feature_sums_[i].Add(*sum);
   }
   rows_ += prepared.rows();
+  nodes_ignored_ += prepared.nodes_ignored();
+  models_withheld_ += prepared.models_withheld();
   most_rows_ = std::max(most_rows_, prepared.most_rows());
   rows_dropped_ += prepared.rows_dropped();
   nodes_with_rows_ += prepared.nodes_with_rows();

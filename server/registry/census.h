@@ -23,6 +23,8 @@ class Census {
 
   int64_t features() const { return features_; }
   int64_t most_rows() const { return most_rows_; }
+  int64_t nodes_ignored() const { return nodes_ignored_; }
+  int64_t models_withheld() const { return models_withheld_; }
   int64_t rows() const { return rows_; }
   int64_t rows_dropped() const { return rows_dropped_; }
 
@@ -37,6 +39,8 @@ class Census {
   std::vector<ExactSum> feature_sums_;
   int64_t features_ = 0;
   int64_t most_rows_ = 0;
+  int64_t nodes_ignored_ = 0;
+  int64_t models_withheld_ = 0;
   int64_t rows_ = 0;
   int64_t rows_dropped_ = 0;
   int64_t nodes_with_rows_ = 0;

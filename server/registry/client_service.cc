@@ -1,8 +1,12 @@
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
+#include <atomic>
 
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
 #include "common/job/spec.h"
+#include "common/rpc/tls.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/registry.grpc.pb.h"
 #include "server/registry/registry.h"
@@ -23,7 +27,7 @@ grpc::Status Reply(absl::StatusOr<T> result, T& response) {
   return grpc::Status::OK;
 }
 
-absl::StatusOr<Submission> ReadSubmission(ServerContext& context,
+absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& limits,
                                           grpc::ServerReader<v1::SubmitJobRequest>& reader) {
   v1::SubmitJobRequest request;
   if (!reader.Read(&request) || !request.has_spec()) {
@@ -32,9 +36,21 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context,
   if (request.request_id().size() > kMaxNameBytes) {
     return BadInput("request_id must be at most {} bytes long", kMaxNameBytes);
   }
-  Submission submission{.request_id = request.request_id(), .spec = request.spec()};
+  Submission submission{.submitter = CallerOf(context).value_or(Identity()).name,
+                        .request_id = request.request_id(),
+                        .spec = request.spec()};
   GraphAssembler graph;
+  int64_t nodes = 0;
+  int64_t edges = 0;
   do {
+    // Long names count as several nodes, so that the limit bounds memory.
+    for (const std::string& name : request.graph().nodes()) nodes += 1 + std::ssize(name) / 128;
+    edges += request.graph().sources_size();
+    if (nodes > limits.nodes || edges > limits.edges) {
+      return absl::ResourceExhaustedError(
+          fmt::format("a graph may have {} and {}; raise the registry's --max-nodes or --max-edges",
+                      Count(limits.nodes, "node"), Count(limits.edges, "edge")));
+    }
     RETURN_IF_ERROR(graph.Add(request.graph()));
   } while (reader.Read(&request));
   // A broken stream ends like a whole one, and half a graph must not become a job.
@@ -44,15 +60,14 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context,
 }
 
 // Sends one site's models in messages of bounded size.
-absl::Status WriteModels(const v1::Models& models,
-                         grpc::ServerWriter<v1::GetModelsResponse>& writer) {
+absl::Status SendModels(const v1::Models& models,
+                        grpc::ServerWriter<v1::GetModelsResponse>& writer) {
   const int64_t width = models.parameters_size();
   if (models.values_size() != width * models.nodes_size()) return Fault("its models are malformed");
   int trained = 0;
   int untrained = 0;
   int directions = 0;
-  while (trained < models.nodes_size() || untrained < models.untrained_nodes_size() ||
-         directions < models.directions_size()) {
+  do {
     v1::GetModelsResponse response;
     v1::Models& part = *response.mutable_models();
     *part.mutable_parameters() = models.parameters();
@@ -73,17 +88,19 @@ absl::Status WriteModels(const v1::Models& models,
       bytes += models.directions(directions).ByteSizeLong() + 5;
     }
     if (!writer.Write(response)) return absl::CancelledError();
-  }
+  } while (trained < models.nodes_size() || untrained < models.untrained_nodes_size() ||
+           directions < models.directions_size());
   return absl::OkStatus();
 }
 
 class ClientService final : public v1::RegistryService::Service {
  public:
-  explicit ClientService(Registry& registry) : registry_(registry) {}
+  ClientService(Registry& registry, Security security)
+      : registry_(registry), security_(std::move(security)) {}
 
   grpc::Status SubmitJob(ServerContext* context, grpc::ServerReader<v1::SubmitJobRequest>* reader,
                          v1::SubmitJobResponse* response) override {
-    auto submission = ReadSubmission(*context, *reader);
+    auto submission = ReadSubmission(*context, registry_.limits(), *reader);
     if (!submission.ok()) return ToGrpc(submission.status());
     return Reply(registry_.Submit(*std::move(submission)), *response->mutable_status());
   }
@@ -108,8 +125,10 @@ class ClientService final : public v1::RegistryService::Service {
     return ToGrpc(Watch(*context, *request, *writer));
   }
 
-  grpc::Status CancelJob(ServerContext* /*context*/, const v1::CancelJobRequest* request,
+  grpc::Status CancelJob(ServerContext* context, const v1::CancelJobRequest* request,
                          v1::CancelJobResponse* response) override {
+    if (const auto own = OwnJob(*context, request->job_id()); !own.ok())
+      return ToGrpc(own.status());
     return Reply(registry_.Cancel(request->job_id()), *response->mutable_status());
   }
 
@@ -125,8 +144,21 @@ class ClientService final : public v1::RegistryService::Service {
   }
 
  private:
+  absl::StatusOr<v1::JobRecord> OwnJob(const ServerContext& context, const std::string& job_id) {
+    ASSIGN_OR_RETURN(v1::JobRecord record, registry_.Find(job_id));
+    RETURN_IF_ERROR(MayManageJob(CallerOf(context), job_id, record.status().submitter()));
+    return record;
+  }
+
   absl::Status Watch(ServerContext& context, const v1::WatchJobRequest& request,
                      grpc::ServerWriter<v1::WatchJobResponse>& writer) {
+    const absl::Cleanup leave = [&] { --watchers_; };
+    if (++watchers_ > registry_.limits().watchers) {
+      return absl::ResourceExhaustedError(
+          fmt::format("the registry has {} already; try again later, or raise its --max-watchers",
+                      Count(registry_.limits().watchers, "watcher")));
+    }
+    const auto guard = GuardCall(security_, context);
     int64_t after_round = request.after_round();
     while (!context.IsCancelled()) {
       ASSIGN_OR_RETURN(const v1::JobRecord record, registry_.Find(request.job_id(), after_round));
@@ -148,7 +180,8 @@ class ClientService final : public v1::RegistryService::Service {
 
   absl::Status RelayModels(ServerContext& context, const std::string& job_id,
                            grpc::ServerWriter<v1::GetModelsResponse>& writer) {
-    ASSIGN_OR_RETURN(const v1::JobRecord record, registry_.Find(job_id));
+    ASSIGN_OR_RETURN(const v1::JobRecord record, OwnJob(context, job_id));
+    const auto guard = GuardCall(security_, context);
     const v1::JobStatus& status = record.status();
     if (!HasModels(record.spec(), status)) {
       const bool ended = status.end_reason() != v1::END_REASON_UNSPECIFIED;
@@ -159,19 +192,21 @@ class ClientService final : public v1::RegistryService::Service {
     }
     for (const std::string& site : record.sites()) {
       ASSIGN_OR_RETURN(const v1::Models models,
-                       registry_.FetchModels(job_id, site, [&] { return context.IsCancelled(); }));
-      RETURN_IF_ERROR(At("site " + site, WriteModels(models, writer)));
+                       registry_.FetchModels(status, site, [&] { return context.IsCancelled(); }));
+      RETURN_IF_ERROR(At("site " + site, SendModels(models, writer)));
     }
     return absl::OkStatus();
   }
 
   Registry& registry_;
+  Security security_;
+  std::atomic<int64_t> watchers_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeClientService(Registry& registry) {
-  return std::make_unique<ClientService>(registry);
+std::unique_ptr<grpc::Service> MakeClientService(Registry& registry, Security security) {
+  return std::make_unique<ClientService>(registry, std::move(security));
 }
 
 }  // namespace netfed

@@ -68,7 +68,9 @@ void Job::Survey(const std::string& site) {
   const KnownSite& known = directory_.at(site);
   const bool wanted = record_.sites().empty() ? known.Offers(spec().dataset()) : IsMember(site);
   if (!wanted || !known.status.online()) return;
-  *SendTo(site).mutable_survey()->mutable_spec() = spec();
+  v1::Survey& survey = *SendTo(site).mutable_survey();
+  *survey.mutable_spec() = spec();
+  survey.set_submitter(status().submitter());
   surveyed_.insert(site);
   muster_->Asked(site);
 }
@@ -178,6 +180,14 @@ absl::Status Job::StartTraining(Time now) {
   for (const auto& [site, answer] : answers_) {
     RETURN_IF_ERROR(At("site " + site, census_->Add(answer.prepared())));
   }
+  status().set_nodes_ignored(census_->nodes_ignored());
+  status().set_models_withheld(census_->models_withheld());
+  if (census_->nodes_ignored() > 0)
+    Warn(fmt::format("the sites' min_rows leaves out the rows of {}",
+                     Count(census_->nodes_ignored(), "node")));
+  if (census_->models_withheld() > 0)
+    Warn(fmt::format("the sites' policies keep {} out of the results",
+                     Count(census_->models_withheld(), "model")));
   const std::string dropped = Count(census_->rows_dropped(), "row");
   if (census_->rows() == 0 && (!spec().follow() || spec().standardize())) {
     return BadInput(
@@ -226,10 +236,9 @@ absl::Status Job::RuleOnCheck(Time now) {
   if (ending_ != v1::END_REASON_UNSPECIFIED) phase_ = Phase::kFinishing;
   if (spec().follow() && phase_ != Phase::kFinishing) return absl::OkStatus();
   for (const std::string& site : record_.sites()) {
-    v1::Verdict& verdict = *SendTo(site).mutable_verdict();
+    v1::Verdict& verdict = *SendTo(site).mutable_verdict() = ruling.verdict;
     verdict.set_round(round);
     verdict.set_stop(phase_ == Phase::kFinishing);
-    verdict.set_freeze_steps(ruling.freeze_steps);
   }
   return absl::OkStatus();
 }

@@ -1,3 +1,4 @@
+#include <absl/cleanup/cleanup.h>
 #include <grpcpp/impl/service_type.h>
 
 #include "common/cli/daemon.h"
@@ -10,18 +11,30 @@ namespace {
 
 struct Flags {
   std::string listen;
+  Limits limits;
   Daemon daemon;
 };
 
 absl::StatusOr<ExitCode> Run(Flags& flags) {
   ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--listen", flags.listen));
-  RETURN_IF_ERROR(flags.daemon.Begin("registry"));
+  RETURN_IF_ERROR(flags.daemon.Begin({Role::kRegistry}));
   ASSIGN_OR_RETURN(JobStore store, JobStore::Open(flags.daemon.state_folder()));
-  ASSIGN_OR_RETURN(const auto registry, Registry::Open(std::move(store)));
-  const auto clients = MakeClientService(*registry);
-  const auto sites = MakeSiteService(*registry);
+  ASSIGN_OR_RETURN(const auto registry, Registry::Open(std::move(store), flags.limits));
+  const Security& security = flags.daemon.security();
+  const auto pass_on_revocations = [&] {
+    registry->SetRevocationList(security->revocation_list());
+  };
+  const absl::Cleanup stop_passing_on = [&] {
+    if (security != nullptr) security->OnNewRevocationList(nullptr);
+  };
+  if (security != nullptr) {
+    security->OnNewRevocationList(pass_on_revocations);
+    pass_on_revocations();
+  }
+  const auto clients = MakeClientService(*registry, security);
+  const auto sites = MakeSiteService(*registry, security);
   ASSIGN_OR_RETURN(const auto server,
-                   Server::Start(address, flags.daemon.security(), {clients.get(), sites.get()}));
+                   Server::Start(address, security, {clients.get(), sites.get()}));
   Daemon::Announce("listening on " + server->address().ToString());
   Daemon::WaitUntilStopped();
   registry->Freeze();
@@ -35,8 +48,15 @@ void Define(Command program) {
       .Required()
       .FromEnvironment();
   flags->daemon.AddFlagsTo(program);
+  const auto add_limit = [&](const char* name, int64_t& limit, const char* help) {
+    program.Option(name, limit, "N", help).Between(1, 4e9).FromEnvironment();
+  };
+  add_limit("--max-nodes", flags->limits.nodes, "The most nodes in a job's graph");
+  add_limit("--max-edges", flags->limits.edges, "The most edges in a job's graph");
+  add_limit("--max-jobs", flags->limits.jobs, "The most unfinished jobs");
+  add_limit("--max-watchers", flags->limits.watchers, "The most watches at once");
   program.Footer(
-      "Example:\n  netfed-registry --listen 0.0.0.0:7400 --state /var/lib/netfed --insecure");
+      "Example:\n  netfed-registry --listen 0.0.0.0:7400 --state /var/lib/netfed --tls certs/hub");
   program.OnRun([flags] { return Run(*flags); });
 }
 

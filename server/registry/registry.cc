@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <ctime>
 
+#include "common/base/audit.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/job/spec.h"
@@ -26,6 +27,7 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   *record.mutable_spec() = submission.spec;
   v1::JobStatus& status = *record.mutable_status();
   status.set_job_id(job_id);
+  status.set_submitter(submission.submitter);
   status.set_name(submission.spec.name());
   status.set_method(MethodKey(submission.spec));
   status.set_state(v1::JOB_STATE_PENDING);
@@ -51,8 +53,8 @@ v1::JobRecord WithChecksAfter(const v1::JobRecord& whole, int64_t round) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Registry>> Registry::Open(JobStore store) {
-  std::unique_ptr<Registry> registry(new Registry(std::move(store)));
+absl::StatusOr<std::unique_ptr<Registry>> Registry::Open(JobStore store, const Limits& limits) {
+  std::unique_ptr<Registry> registry(new Registry(std::move(store), limits));
   ASSIGN_OR_RETURN(std::vector<v1::JobRecord> records, registry->store_.Unfinished());
   for (v1::JobRecord& record : records) {
     ASSIGN_OR_RETURN(Graph graph, registry->store_.GraphOf(record.status().job_id()));
@@ -84,9 +86,20 @@ absl::Status Registry::Attach(const v1::SiteHello& hello, SendToSite send) {
   v1::RegistryMessage welcome;
   welcome.mutable_welcome();
   site.send(std::move(welcome));
+  if (revocations_.has_revocation_list()) site.send(revocations_);
   LogInfo("site {} is online", hello.site());
+  Audit("site_online", {{"site", hello.site()}, {"address", hello.address()}});
   ApplyToAll([&](Job& job) { job.OnSiteOnline(hello.site(), Now()); });
   return absl::OkStatus();
+}
+
+void Registry::SetRevocationList(const std::string& pem) {
+  const std::lock_guard lock(mutex_);
+  if (pem.empty()) return;
+  revocations_.set_revocation_list(pem);
+  for (const auto& [name, site] : sites_) {
+    if (site.send) site.send(revocations_);
+  }
 }
 
 void Registry::Detach(const std::string& site) {
@@ -118,16 +131,27 @@ absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
   submission.spec.clear_graph_header();
   const std::lock_guard lock(mutex_);
   if (!submission.request_id.empty()) {
+    // One submitter's ids say nothing of another's.
+    submission.request_id = fmt::format("{}:{}{}", submission.submitter.size(),
+                                        submission.submitter, submission.request_id);
     if (const auto earlier = store_.FindRequest(submission.request_id); earlier.ok()) {
       ASSIGN_OR_RETURN(const v1::JobRecord now, FindLocked(earlier->status().job_id(), INT64_MAX));
       return now.status();
     }
+  }
+  if (std::ssize(jobs_) >= limits_.jobs) {
+    return absl::ResourceExhaustedError(
+        fmt::format("the registry has {} already; cancel one, or raise its --max-jobs",
+                    Count(limits_.jobs, "unfinished job")));
   }
   std::string job_id = RandomHex(8);
   while (store_.Find(job_id).ok()) job_id = RandomHex(8);
   const v1::JobRecord record = NewRecord(job_id, submission);
   RETURN_IF_ERROR(store_.Insert(record, submission.graph));
   LogInfo("job {}: accepted, named {}", job_id, Quoted(submission.spec.name()));
+  Audit("job_submitted", {{"job", job_id},
+                          {"submitter", submission.submitter},
+                          {"spec", submission.spec.ShortDebugString()}});
   StartJob(record, std::move(submission.graph));
   return record.status();
 }
@@ -197,8 +221,9 @@ void Registry::AwaitNews(const v1::JobStatus& known, const HasLeft& has_left) {
   }
 }
 
-absl::StatusOr<v1::Models> Registry::FetchModels(const std::string& job_id, const std::string& site,
+absl::StatusOr<v1::Models> Registry::FetchModels(const v1::JobStatus& job, const std::string& site,
                                                  const HasLeft& has_left) {
+  const std::string& job_id = job.job_id();
   std::unique_lock lock(mutex_);
   const auto aborted = [&](const std::string& reason) {
     return absl::AbortedError(
@@ -210,12 +235,18 @@ absl::StatusOr<v1::Models> Registry::FetchModels(const std::string& job_id, cons
   v1::RegistryMessage message;
   message.set_job_id(job_id);
   message.mutable_models_query()->set_query_id(id);
+  message.mutable_models_query()->set_submitter(job.submitter());
+  message.mutable_models_query()->set_without_directions(job.models_withheld() > 0);
   sites_[site].send(std::move(message));
   while (!query.answer && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
 
   std::optional<v1::ModelsAnswer> answer = std::move(queries_.extract(id).mapped().answer);
   if (!answer) return absl::CancelledError();
   if (!answer->error().empty()) return aborted(answer->error());
+  Audit("models_relayed", {{"job", job_id},
+                           {"site", site},
+                           {"submitter", job.submitter()},
+                           {"bytes", static_cast<int64_t>(answer->ByteSizeLong())}});
   return std::move(*answer->mutable_models());
 }
 
@@ -249,6 +280,10 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
     const v1::JobStatus& status = job.record().status();
     LogInfo("job {}: {}{}{}", job_id, ShortName(status.end_reason()),
             status.message().empty() ? "" : ": ", status.message());
+    Audit("job_ended", {{"job", job_id},
+                        {"end_reason", ShortName(status.end_reason())},
+                        {"message", status.message()},
+                        {"peer_bytes", status.peer_bytes()}});
     jobs_.erase(found);
   }
   changed_.notify_all();

@@ -14,7 +14,16 @@
 
 namespace netfed {
 
+// Each lies far above real use, and keeps one client from exhausting the registry.
+struct Limits {
+  int64_t nodes = 20'000'000;
+  int64_t edges = 200'000'000;
+  int64_t jobs = 1000;  // Unfinished ones.
+  int64_t watchers = 1000;
+};
+
 struct Submission {
+  std::string submitter;
   std::string request_id;
   v1::JobSpec spec;
   Graph graph;
@@ -28,7 +37,9 @@ class Registry {
   using HasLeft = std::function<bool()>;
 
   // Takes up the store's unfinished jobs.
-  static absl::StatusOr<std::unique_ptr<Registry>> Open(JobStore store);
+  static absl::StatusOr<std::unique_ptr<Registry>> Open(JobStore store, const Limits& limits);
+
+  const Limits& limits() const { return limits_; }
 
   // Leaves every job as it stands, so that the sites' streams closing at shutdown decide nothing.
   void Freeze();
@@ -37,6 +48,9 @@ class Registry {
   absl::Status Attach(const v1::SiteHello& hello, SendToSite send);
   void Detach(const std::string& site);
   void OnMessage(const std::string& site, v1::SiteMessage message);
+
+  // Has every site told of the list, now and when it attaches.
+  void SetRevocationList(const std::string& pem);
 
   // For clients.
   absl::StatusOr<v1::JobStatus> Submit(Submission submission);
@@ -52,7 +66,7 @@ class Registry {
   void AwaitNews(const v1::JobStatus& known, const HasLeft& has_left);
 
   // Asks one of a job's sites for its models, and waits for them.
-  absl::StatusOr<v1::Models> FetchModels(const std::string& job_id, const std::string& site,
+  absl::StatusOr<v1::Models> FetchModels(const v1::JobStatus& job, const std::string& site,
                                          const HasLeft& has_left);
 
  private:
@@ -61,7 +75,7 @@ class Registry {
     std::optional<v1::ModelsAnswer> answer;
   };
 
-  explicit Registry(JobStore store) : store_(std::move(store)) {}
+  Registry(JobStore store, const Limits& limits) : limits_(limits), store_(std::move(store)) {}
 
   absl::StatusOr<v1::JobRecord> FindLocked(const std::string& job_id, int64_t after_round) const;
   void StartJob(v1::JobRecord record, Graph graph);
@@ -69,11 +83,13 @@ class Registry {
   void ApplyToAll(const std::function<void(Job&)>& event);
   void KeepDeadlines(const std::stop_token& stop);
 
+  Limits limits_;
   std::mutex mutex_;
   std::condition_variable changed_;
   bool frozen_ = false;
   JobStore store_;
   SiteDirectory sites_;
+  v1::RegistryMessage revocations_;
   std::map<std::string, std::unique_ptr<Job>> jobs_;  // Those that the store lacks the end of.
   std::map<int64_t, ModelsQuery> queries_;
   int64_t last_query_id_ = 0;

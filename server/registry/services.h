@@ -3,6 +3,8 @@
 
 #include <memory>
 
+#include "common/security/credentials.h"
+
 namespace grpc {
 class Service;
 }  // namespace grpc
@@ -12,8 +14,8 @@ namespace netfed {
 class Registry;
 
 // The gRPC faces of a registry, which must outlive them.
-std::unique_ptr<grpc::Service> MakeClientService(Registry& registry);
-std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry);
+std::unique_ptr<grpc::Service> MakeClientService(Registry& registry, Security security);
+std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry, Security security);
 
 }  // namespace netfed
 

@@ -1,5 +1,6 @@
 #include "common/base/text.h"
 #include "common/rpc/duplex.h"
+#include "common/rpc/tls.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/site.grpc.pb.h"
 #include "server/registry/registry.h"
@@ -21,7 +22,8 @@ absl::Status CheckHello(const grpc::ServerContext& context, v1::SiteHello& hello
 
 class SiteService final : public v1::SiteService::Service {
  public:
-  explicit SiteService(Registry& registry) : registry_(registry) {}
+  SiteService(Registry& registry, Security security)
+      : registry_(registry), security_(std::move(security)) {}
 
   grpc::Status Attach(
       grpc::ServerContext* context,
@@ -36,6 +38,8 @@ class SiteService final : public v1::SiteService::Service {
     if (!stream.Read(&first) || !first.has_hello()) return BadInput("a site begins with a hello");
     RETURN_IF_ERROR(CheckHello(context, *first.mutable_hello()));
     const std::string& site = first.hello().site();
+    RETURN_IF_ERROR(MaySpeakFor(CallerOf(context), site));
+    const auto guard = GuardCall(security_, context);
     Outbox<v1::RegistryMessage> outbox;
     RETURN_IF_ERROR(registry_.Attach(first.hello(), [&outbox](v1::RegistryMessage message) {
       outbox.Push(std::make_shared<v1::RegistryMessage>(std::move(message)));
@@ -48,12 +52,13 @@ class SiteService final : public v1::SiteService::Service {
   }
 
   Registry& registry_;
+  Security security_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry) {
-  return std::make_unique<SiteService>(registry);
+std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry, Security security) {
+  return std::make_unique<SiteService>(registry, std::move(security));
 }
 
 }  // namespace netfed

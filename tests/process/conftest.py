@@ -30,6 +30,13 @@ def federation(tmp_path):
 
 
 @pytest.fixture
+def secure(tmp_path):
+    """A federation under TLS."""
+    with Federation(tmp_path / "secure", tls=True) as federation:
+        yield federation
+
+
+@pytest.fixture
 def sample(tmp_path):
     """A small gtv problem in which every node has rows."""
     return Sample(

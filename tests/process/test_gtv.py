@@ -4,11 +4,11 @@ import json
 
 import numpy as np
 import pytest
-import reference
 import scipy.optimize
 
 from driver.files import largest_difference, read_rows, write_rows
 from driver.programs import SHARED, Sample, run, settings
+from tests.process import reference
 
 
 def known_optima():

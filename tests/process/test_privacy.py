@@ -2,14 +2,15 @@
 
 import contextlib
 import struct
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from netfed.v1 import peer_pb2, site_pb2
-from wiretap import Wiretap, grpc_messages
 
 from driver.files import read_rows, write_rows
 from driver.programs import settings
+from tests.process.wiretap import Wiretap, grpc_messages
 
 
 @pytest.fixture
@@ -56,7 +57,7 @@ def test_no_row_crosses_any_link_and_no_model_reaches_the_registry(federation, s
     weights = [struct.pack("<d", w) for w in np.concatenate(list(results.models.values()))]
     assert all(weight in wire for weight in weights)
     exchanges = [m for tap in links for record in tap.sent for m in grpc_messages(record)]
-    assert peer_pb2.PeerMessage.FromString(exchanges[1]).exchange.parcel.values
+    assert any(peer_pb2.PeerMessage.FromString(m).exchange.parcel.values for m in exchanges)
 
     messages = [site_pb2.SiteMessage.FromString(message) for message in during_training]
     kinds = {message.WhichOneof("body") for message in messages} - {"unreachable"}
@@ -64,3 +65,25 @@ def test_no_row_crosses_any_link_and_no_model_reaches_the_registry(federation, s
     assert (
         max(m.ByteSize() for m in messages if m.HasField("report") or m.HasField("finished")) < 120
     )
+
+
+def test_feature_sums_reach_the_registry_masked_afresh_and_cancel_exactly(
+    federation, sample, tapped
+):
+    control, _, _ = tapped(sample.split(3))
+    for _ in range(2):
+        federation.finish(federation.submit(sample.job, "--set=standardize=true"))
+    messages = (
+        site_pb2.SiteMessage.FromString(m) for record in control.sent for m in grpc_messages(record)
+    )
+    sums = {}
+    for message in messages:
+        if message.HasField("prepared"):
+            sums.setdefault(message.job_id, []).append(
+                int.from_bytes(message.prepared.feature_sums[0], "little")
+            )
+    exact = sum(Fraction(float(row["x1"])) for row in read_rows(sample.data)) * 2**1074
+    for parts in sums.values():
+        assert (sum(parts) - exact) % 2**2176 == 0
+        assert all(2**2000 < part < 2**2176 - 2**2000 for part in parts)
+    assert len({part for parts in sums.values() for part in parts}) == 6

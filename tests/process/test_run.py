@@ -50,6 +50,14 @@ def test_dead_daemon_ends_the_run_by_name(victim, name, training):
     assert not any(map(is_running, daemons))
 
 
+def test_daemons_of_a_run_are_closed_to_others(training):
+    arguments = Path(f"/proc/{training[1][1]}/cmdline").read_text().split("\0")
+    registry = arguments[arguments.index("--registry") + 1]
+    assert (
+        "certificate fault" in netfed("jobs", "--registry", registry, "--insecure", code=4).stderr
+    )
+
+
 def test_out_of_rounds_says_so_and_writes_results(sample, tmp_path):
     done = netfed(
         "run",

@@ -46,7 +46,7 @@ class Lockstep {
       std::vector<double> sums;
       for (const Standing& standing : standings) AddTo(sums, standing.sums);
       ASSIGN_OR_RETURN(Ruling ruling, judge->Decide(standings[0].round, sums));
-      verdict.set_freeze_steps(ruling.freeze_steps);
+      verdict = ruling.verdict;
       ruling.check.set_round(standings[0].round);
       if (ruling.end != v1::END_REASON_UNSPECIFIED) return Conclude(standings, ruling, *judge);
     }

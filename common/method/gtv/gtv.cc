@@ -13,6 +13,11 @@ absl::Status Complete(v1::JobSpec& spec) {
       "it is, the more alike neighbours' models become");
 }
 
+double StateSize(const v1::JobSpec& /*spec*/, const Subgraph& graph, double dimension) {
+  return (dimension + 2) * (9.0 * graph.slots() + 3.0 * static_cast<double>(graph.edges.size())) +
+         3 * dimension * dimension;
+}
+
 }  // namespace
 
 const Method kGtv = {
@@ -20,6 +25,7 @@ const Method kGtv = {
     .lambda = [](const v1::JobSpec& spec) { return std::optional(spec.gtv().lambda()); },
     .make_learner = gtv::MakeLearner,
     .make_judge = gtv::MakeJudge,
+    .state_size = StateSize,
 };
 
 }  // namespace netfed

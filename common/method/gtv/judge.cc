@@ -40,8 +40,8 @@ class GtvJudge final : public Judge {
       best_round_ = round;
     }
 
-    Ruling ruling{.end = EndOfBatch(spec_, round, residual <= tolerance),
-                  .freeze_steps = round > kPatience * std::max(best_round_, kEarliestStall)};
+    Ruling ruling{.end = EndOfBatch(spec_, round, residual <= tolerance)};
+    ruling.verdict.set_freeze_steps(round > kPatience * std::max(best_round_, kEarliestStall));
     ruling.check.set_objective(sums[kObjective]);
     ruling.check.set_primal_residual(primal);
     ruling.check.set_dual_residual(dual);

@@ -23,6 +23,12 @@ std::optional<double> Lambda(const v1::JobSpec& spec) {
   return spec.has_joint_sparse() ? spec.joint_sparse().lambda() : spec.multitask_lms().lambda();
 }
 
+double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
+  const double waiting = spec.follow() ? static_cast<double>(spec.batch()) : 0;
+  return (dimension + 2) * (4 + waiting) * graph.slots() +
+         6.0 * static_cast<double>(graph.edges.size());
+}
+
 }  // namespace
 
 const Method kStream = {
@@ -30,6 +36,7 @@ const Method kStream = {
     .lambda = Lambda,
     .make_learner = stream::MakeLearner,
     .make_judge = stream::MakeJudge,
+    .state_size = StateSize,
     .make_live_learner = stream::MakeLiveLearner,
 };
 

@@ -20,11 +20,12 @@ class SubspaceLearner final : public Learner {
         consensus_(spec_.consensus() == v1::CONSENSUS_EXACT
                        ? MakeExactConsensus(spec_, task.graph, features_)
                        : MakeAdmmConsensus(spec_, task.graph, features_)),
-        w_(task.graph.own(), task.rows.dimension()) {}
+        w_(task.graph.own(), task.rows.dimension()),
+        ahead_(w_) {}
 
   absl::Status Speak(std::span<v1::Parcel> to_peers) override {
     if (exchange_ == 0) RETURN_IF_ERROR(FitModels());
-    consensus_->Speak(exchange_, w_, to_peers);
+    consensus_->Speak(exchange_, ahead_, to_peers);
     return absl::OkStatus();
   }
 
@@ -39,7 +40,19 @@ class SubspaceLearner final : public Learner {
                     .conclude = [models = Models()] { return models; }};
   }
 
+  void Obey(const v1::Verdict& verdict) override {
+    if (verdict.restart()) run_up_ = 0;
+  }
+
  private:
+  // Nesterov's. With many features it saves nine rounds in ten. The projector form goes without,
+  // as it could be carried to another optimum, and so does admm, whose estimates lag.
+  double NextMomentum() {
+    if (spec_.form() != v1::FORM_CONVEX || spec_.consensus() != v1::CONSENSUS_EXACT) return 0;
+    const auto rounds = static_cast<double>(run_up_++);
+    return rounds / (rounds + 3);
+  }
+
   LinearLoss LossOf(uint32_t node) const {
     return LinearLossOf(task_.spec, *loss_, task_.rows, node, task_.start.mean_rows());
   }
@@ -47,12 +60,14 @@ class SubspaceLearner final : public Learner {
   absl::Status FitModels() {
     ++round_;
     change_squared_ = 0;
+    const double momentum = NextMomentum();
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       if (task_.rows.count(node) == 0) continue;
       auto w = AsVector(w_[node]);
       const Vector before = w;
       Fit(LossOf(node), consensus_->PenaltyOf(node), newton_, w);
-      change_squared_ += (w - before).head(features_).squaredNorm();
+      change_squared_ += (w - AsVector(ahead_[node])).head(features_).squaredNorm();
+      AsVector(ahead_[node]) = w + momentum * (w - before);
       // The size of Z is the fourth power of a model's.
       if (!std::isfinite(std::pow(w.squaredNorm(), 2) + LossOf(node).Value(w)))
         return Overflowed(task_.graph, node, round_);
@@ -100,6 +115,8 @@ class SubspaceLearner final : public Learner {
 
   std::unique_ptr<Consensus> consensus_;
   VectorArray w_;
+  VectorArray ahead_;  // The models carried on by their momentum, of which Z is made.
+  int64_t run_up_ = 0;
   int64_t round_ = 0;
   int64_t exchange_ = 0;  // Within the round.
   double change_squared_ = 0;

@@ -27,6 +27,11 @@ class SubspaceJudge final : public Judge {
     const double disagreement = Share(sums[kDisagreementSquared], sums[kMomentSquared]);
     Ruling ruling{
         .end = EndOfBatch(spec_, round, std::max(change, disagreement) <= spec_.tolerance())};
+    // A restart takes two rounds to arrive, and a third to show.
+    if (std::exchange(objective_, sums[kObjective]) < sums[kObjective] && round > restarted_ + 3) {
+      restarted_ = round;
+      ruling.verdict.set_restart(true);
+    }
     ruling.check.set_objective(sums[kObjective]);
     ruling.check.set_primal_residual(change);
     ruling.check.set_dual_residual(disagreement);
@@ -35,7 +40,17 @@ class SubspaceJudge final : public Judge {
 
  private:
   v1::JobSpec spec_;
+  double objective_ = 0;
+  int64_t restarted_ = 0;
 };
+
+double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
+  if (spec.subspace().consensus() == v1::CONSENSUS_ADMM)
+    return 3 * dimension * dimension * graph.slots();
+  double nodes = graph.own();
+  for (const Subgraph::Tree& tree : graph.trees) nodes += std::min<double>(tree.nodes, dimension);
+  return 8 * dimension * nodes;
+}
 
 absl::Status Complete(v1::JobSpec& spec) {
   if (spec.lasso() > 0)
@@ -63,6 +78,7 @@ const Method kSubspace = {
     .lambda = [](const v1::JobSpec&) { return std::optional<double>(); },
     .make_learner = subspace::MakeLearner,
     .make_judge = subspace::MakeJudge,
+    .state_size = subspace::StateSize,
 };
 
 }  // namespace netfed

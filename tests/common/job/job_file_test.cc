@@ -40,7 +40,7 @@ TEST(JobFile, ErrorsNameTheLineAndTheWayOut) {
   for (const auto& [yaml, message] : std::vector<std::pair<std::string, std::string>>{
            {"gtv:\n  lamda: 1",
             R"(job.yaml:4: unknown key "lamda" in gtv; did you mean "lambda"?)"},
-           {"lambda: 1", "job.yaml:3: unknown key \"lambda\"; it belongs in a method"},
+           {"lambda: 1", "job.yaml:3: unknown key \"lambda\"; it belongs one level down"},
            {"gtv: {lambda: -1}", "job.yaml:3: gtv.lambda must be at least 0, not -1"},
            {"gtv: {lambda: .inf}", "job.yaml:3: gtv.lambda must be a number"},
            {"loss: square", "job.yaml:3: loss must be one of squared, huber"},
@@ -54,6 +54,14 @@ TEST(JobFile, ErrorsNameTheLineAndTheWayOut) {
   }
   EXPECT_THAT(ErrorOf(Read("gtv: {lambda: 1}", {"ridge=-1"})),
               HasSubstr("--set ridge=-1: ridge must"));
+}
+
+TEST(JobFile, DeepNestingIsRefusedAndAliasesAreNotExpanded) {
+  EXPECT_THAT(ErrorOf(Read("features: " + std::string(100000, '['))),
+              HasSubstr("nested too deeply"));
+  std::string bomb = "features: [&a0 [x, x]";
+  for (int i = 1; i < 60; ++i) bomb += fmt::format(", &a{0} [*a{1}, *a{1}]", i, i - 1);
+  EXPECT_THAT(ErrorOf(Read(bomb + "]")), HasSubstr("must be a list of names"));
 }
 
 TEST(Spec, SettingOfALaterVersionIsRefusedNotIgnored) {

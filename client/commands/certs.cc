@@ -1,0 +1,177 @@
+#include <sys/stat.h>
+
+#include <filesystem>
+
+#include "client/authority.h"
+#include "client/commands/commands.h"
+#include "client/terminal.h"
+#include "common/base/file.h"
+#include "common/base/text.h"
+
+namespace netfed {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Flags {
+  Identity identity() const {
+    return {RoleNamed(role).value_or(Role::kViewer), CanonicalName(name)};
+  }
+
+  std::string folder;
+  std::string role;
+  std::string name;
+  std::vector<std::string> hosts;
+  std::string request;
+  int64_t days = 365;
+  std::string out;
+};
+
+bool Exists(const std::string& path) {
+  std::error_code ignored;
+  return fs::exists(path, ignored);
+}
+
+absl::Status WriteKey(const std::string& path, const std::string& key) {
+  const mode_t before = umask(S_IRWXG | S_IRWXO);
+  absl::Status status = WriteFile(path, key, /*durable=*/true);
+  umask(before);
+  return status;
+}
+
+absl::StatusOr<Authority> ReadAuthority(const std::string& folder) {
+  if (!Exists(folder + "/ca-key.pem"))
+    return BadInput("{} holds no authority; make one with `netfed certs init`", folder);
+  Authority authority;
+  ASSIGN_OR_RETURN(authority.certificate, ReadFile(folder + "/ca.pem"));
+  ASSIGN_OR_RETURN(authority.key, ReadFile(folder + "/ca-key.pem"));
+  return authority;
+}
+
+// A key that is there is kept, so that a renewal changes one file, and a daemon never sees a
+// certificate beside the wrong key.
+absl::StatusOr<std::string> RequestFor(const Flags& flags) {
+  const std::string path = flags.out + "/key.pem";
+  const absl::StatusOr<Certificate> held =
+      Certificate::Parse(ReadFile(flags.out + "/cert.pem").value_or(""));
+  if (held.ok() && !flags.identity().Covers(held->identity)) {
+    return BadInput("--out: {} belongs to {}; name another folder", flags.out,
+                    held->identity.ToString());
+  }
+  ASSIGN_OR_RETURN(const std::string key, Exists(path) ? ReadFile(path) : NewKey());
+  ASSIGN_OR_RETURN(std::string request, NewRequest(key, flags.identity()));
+  RETURN_IF_ERROR(MakeFolder(flags.out));
+  if (!Exists(path)) RETURN_IF_ERROR(WriteKey(path, key));
+  return request;
+}
+
+absl::StatusOr<ExitCode> Init(const Flags& flags) {
+  if (Exists(flags.folder + "/ca-key.pem") || Exists(flags.folder + "/ca.pem")) {
+    return BadInput("{} already holds an authority; name another folder", flags.folder);
+  }
+  ASSIGN_OR_RETURN(const Authority authority, Authority::Create());
+  RETURN_IF_ERROR(MakeFolder(flags.folder));
+  RETURN_IF_ERROR(WriteKey(flags.folder + "/ca-key.pem", authority.key));
+  RETURN_IF_ERROR(WriteFile(flags.folder + "/ca.pem", authority.certificate, /*durable=*/true));
+  Tell(fmt::format("made an authority in {}; keep its ca-key.pem to yourself", flags.folder));
+  return kExitDone;
+}
+
+absl::StatusOr<ExitCode> Request(const Flags& flags) {
+  ASSIGN_OR_RETURN(const std::string request, RequestFor(flags));
+  RETURN_IF_ERROR(WriteFile(flags.out + "/request.pem", request));
+  Tell(fmt::format("send {0}/request.pem to the authority, and put the files that come back in {0}",
+                   flags.out));
+  return kExitDone;
+}
+
+absl::StatusOr<ExitCode> Issue(const Flags& flags) {
+  ASSIGN_OR_RETURN(const Authority authority, ReadAuthority(flags.folder));
+  if (Exists(flags.out + "/ca-key.pem"))
+    return BadInput("--out: {} holds an authority's key; name another folder", flags.out);
+  ASSIGN_OR_RETURN(const std::string request,
+                   flags.request.empty() ? RequestFor(flags) : ReadFile(flags.request));
+  ASSIGN_OR_RETURN(const std::string pem,
+                   authority.Sign(request, flags.identity(), flags.hosts, flags.days));
+  ASSIGN_OR_RETURN(const Certificate issued, Certificate::Parse(pem));
+  RETURN_IF_ERROR(MakeFolder(flags.folder + "/issued"));
+  RETURN_IF_ERROR(WriteFile(fmt::format("{}/issued/{}.pem", flags.folder, RandomHex(16)), pem,
+                            /*durable=*/true));
+  RETURN_IF_ERROR(MakeFolder(flags.out));
+  RETURN_IF_ERROR(WriteFile(flags.out + "/ca.pem", authority.certificate));
+  RETURN_IF_ERROR(WriteFile(flags.out + "/cert.pem", pem));
+  if (const auto list = ReadFile(flags.folder + "/crl.pem"); list.ok())
+    RETURN_IF_ERROR(WriteFile(flags.out + "/crl.pem", *list));
+  Tell(fmt::format("{} is the --tls folder of {}, valid until {}", flags.out,
+                   issued.identity.ToString(), issued.ExpiryDate()));
+  return kExitDone;
+}
+
+absl::StatusOr<ExitCode> Revoke(const Flags& flags) {
+  ASSIGN_OR_RETURN(const Authority authority, ReadAuthority(flags.folder));
+  std::string revoked;
+  int64_t count = 0;
+  std::error_code ignored;
+  for (const auto& file : fs::directory_iterator(flags.folder + "/issued", ignored)) {
+    ASSIGN_OR_RETURN(const std::string pem, ReadFile(file.path()));
+    const absl::StatusOr<Certificate> issued = Certificate::Parse(pem);
+    if (!issued.ok() || issued->identity.name != flags.identity().name) continue;
+    if (!flags.role.empty() && issued->identity.role != flags.identity().role) continue;
+    revoked += pem;
+    ++count;
+  }
+  if (count == 0)
+    return BadInput("{} has issued no such certificate to {}; check --name and --role",
+                    flags.folder, Quoted(flags.name));
+  const std::string path = flags.folder + "/crl.pem";
+  ASSIGN_OR_RETURN(const std::string earlier, Exists(path) ? ReadFile(path) : std::string());
+  ASSIGN_OR_RETURN(const std::string list, authority.Revoke(revoked, earlier));
+  RETURN_IF_ERROR(WriteFile(path, list, /*durable=*/true));
+  Tell(fmt::format(
+      "revoked {}; copy {} into the registry's --tls folder, and it passes it on to the sites",
+      Count(count, "certificate"), path));
+  return kExitDone;
+}
+
+}  // namespace
+
+void DefineCerts(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command certs = program.Subcommand("certs", "Run a private certificate authority");
+  const auto add_folder = [&](Command& command) {
+    command.Option("DIR", flags->folder, "", "The authority's folder").Required();
+  };
+  const auto add_identity = [&](Command& command) {
+    command.Option("--name", flags->name, "NAME", "Whose certificate it is; for a site, its --site")
+        .Required();
+    return command.Option("--role", flags->role, "ROLE", "registry, site, submitter or viewer")
+        .OneOf({"registry", "site", "submitter", "viewer"});
+  };
+
+  Command init = certs.Subcommand("init", "Make an authority");
+  add_folder(init);
+  init.OnRun([flags] { return Init(*flags); });
+
+  Command issue = certs.Subcommand("issue", "Make or renew one participant's --tls folder");
+  add_folder(issue);
+  add_identity(issue).Required();
+  issue.Option("--out", flags->out, "DIR", "The participant's folder").Required();
+  issue.Option("--request", flags->request, "FILE", "Sign this request, instead of making a key");
+  issue.Option("--host", flags->hosts, "HOST", "A host name or address, for clients that check it")
+      .OneEachTime();
+  issue.Option("--days", flags->days, "N", "How long it is valid").Between(1, 7300);
+  issue.OnRun([flags] { return Issue(*flags); });
+
+  Command request =
+      certs.Subcommand("request", "Make a key that you keep, and a request for the authority");
+  add_identity(request).Required();
+  request.Option("--out", flags->out, "DIR", "Your folder").Required();
+  request.OnRun([flags] { return Request(*flags); });
+
+  Command revoke = certs.Subcommand("revoke", "Revoke every certificate issued to a name so far");
+  add_folder(revoke);
+  add_identity(revoke);
+  revoke.OnRun([flags] { return Revoke(*flags); });
+}
+
+}  // namespace netfed

@@ -1,0 +1,16 @@
+#ifndef NETFED_COMMON_JOB_MODELS_FILE_H_
+#define NETFED_COMMON_JOB_MODELS_FILE_H_
+
+#include <string>
+
+#include "common/base/status.h"
+#include "netfed/v1/status.pb.h"
+
+namespace netfed {
+
+// Writes models.csv, with the nodes in ascending order.
+absl::Status WriteModels(const v1::Models& models, const std::string& path);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_JOB_MODELS_FILE_H_

@@ -1,0 +1,256 @@
+#include "common/job/yaml_reader.h"
+
+#include <absl/strings/str_join.h>
+#include <absl/time/time.h>
+#include <yaml-cpp/depthguard.h>
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "common/base/text.h"
+#include "common/job/spec.h"
+#include "common/table/number.h"
+#include "common/table/text_source.h"
+
+namespace netfed {
+namespace {
+
+using google::protobuf::Descriptor;
+using google::protobuf::Duration;
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+
+constexpr size_t kMaxFileBytes = 1 << 20;
+constexpr size_t kMaxValues = 1 << 18;
+
+std::string Described(const YAML::Node& value) {
+  if (value.IsScalar()) return Quoted(value.Scalar());
+  return value.IsSequence() ? "a list" : (value.IsMap() ? "a mapping" : "nothing");
+}
+
+std::optional<double> NumberIn(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  return ParsePlainNumber(text);
+}
+
+bool SetDuration(const std::string& text, Duration& duration) {
+  absl::Duration parsed;
+  if (!absl::ParseDuration(NumberIn(text) ? text + "s" : text, &parsed)) return false;
+  duration.set_seconds(absl::IDivDuration(parsed, absl::Seconds(1), &parsed));
+  duration.set_nanos(static_cast<int32_t>(absl::ToInt64Nanoseconds(parsed)));
+  return true;
+}
+
+// Returns what the value should have been, or nothing if it was set.
+std::string SetScalar(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
+  const auto& access = *message.GetReflection();
+  const std::string text = value.IsScalar() ? std::string(Trim(value.Scalar())) : "";
+  const std::optional<double> number = NumberIn(text);
+  switch (field.cpp_type()) {
+    case FieldDescriptor::CPPTYPE_DOUBLE:
+      if (text == "auto" && field.options().GetExtension(v1::rule).allows_auto()) {
+        access.ClearField(&message, &field);
+        return "";
+      }
+      if (!number) return "a number such as 0.5 or 1e-6";
+      access.SetDouble(&message, &field, *number);
+      return "";
+    case FieldDescriptor::CPPTYPE_INT64:
+      if (!number || *number != std::trunc(*number) || std::abs(*number) > 0x1p53) {
+        return "a whole number of at most 15 digits";
+      }
+      access.SetInt64(&message, &field, static_cast<int64_t>(*number));
+      return "";
+    case FieldDescriptor::CPPTYPE_BOOL: {
+      bool flag = false;
+      if (!YAML::convert<bool>::decode(value, flag)) return "true or false";
+      access.SetBool(&message, &field, flag);
+      return "";
+    }
+    case FieldDescriptor::CPPTYPE_ENUM: {
+      std::vector<std::string> choices;
+      for (int i = 1; i < field.enum_type()->value_count(); ++i) {
+        choices.push_back(ShortName(*field.enum_type()->value(i)));
+        if (choices.back() != FoldedName(text)) continue;
+        access.SetEnum(&message, &field, field.enum_type()->value(i));
+        return "";
+      }
+      return (choices.size() > 1 ? "one of " : "") + absl::StrJoin(choices, ", ");
+    }
+    case FieldDescriptor::CPPTYPE_STRING:
+      if (!value.IsScalar()) return "text";
+      access.SetString(&message, &field, text);
+      return "";
+    default:
+      return SetDuration(text, dynamic_cast<Duration&>(*access.MutableMessage(&message, &field)))
+                 ? ""
+                 : "a duration such as 30s or 5m";
+  }
+}
+
+std::string SetList(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
+  constexpr char kWanted[] = "a list of names such as [a, b]";
+  if (!value.IsSequence()) return kWanted;
+  message.GetReflection()->ClearField(&message, &field);
+  for (const YAML::Node& item : value) {
+    if (!item.IsScalar() || item.Scalar().size() > kMaxNameBytes) return kWanted;
+    message.GetReflection()->AddString(&message, &field, item.Scalar());
+  }
+  return "";
+}
+
+bool IsSection(const FieldDescriptor& field) {
+  return field.message_type() != nullptr && field.message_type() != Duration::descriptor();
+}
+
+absl::Status UnknownKey(const std::string& key, const Descriptor& type, const std::string& section,
+                        const Descriptor& top) {
+  std::vector<std::string> keys;
+  std::string owner;  // A section that has this very key.
+  for (int i = 0; i < type.field_count(); ++i) {
+    const FieldDescriptor& field = *type.field(i);
+    keys.push_back(field.name());
+    if (owner.empty() && IsSection(field) &&
+        field.message_type()->FindFieldByName(key) != nullptr) {
+      owner = field.name();
+    }
+  }
+  std::string advice = fmt::format("did you mean {}?", Quoted(Nearest(key, keys)));
+  if (!owner.empty()) advice = fmt::format("it belongs one level down, as {}.{} does", owner, key);
+  if (!section.empty() && top.FindFieldByName(key) != nullptr) {
+    advice = "it belongs at the top level";
+  }
+  return BadInput("unknown key {}{}; {}", Quoted(key), section.empty() ? "" : " in " + section,
+                  advice);
+}
+
+absl::StatusOr<std::string> ReadText(const std::string& path) {
+  ASSIGN_OR_RETURN(TextSource source, TextSource::Open(path));
+  std::string text;
+  for (bool more = true; more;) {
+    ASSIGN_OR_RETURN(more, source.ReadInto(text));
+    if (text.size() > kMaxFileBytes)
+      return BadInput("it is larger than 1 MiB; is it the right file?");
+  }
+  if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
+  return WithPlainSpaces(ToUtf8(text));
+}
+
+}  // namespace
+
+absl::Status YamlReader::ReadFile(std::string_view form) {
+  const auto text = ReadText(path_);
+  if (!text.ok()) return At(path_, text.status());
+  std::vector<YAML::Node> documents;
+  try {
+    documents = YAML::LoadAll(*text);
+  } catch (const YAML::DeepRecursion& error) {
+    return BadInput("{}:{}: it is nested too deeply; look for brackets that are not closed", path_,
+                    error.mark.line + 1);
+  } catch (const YAML::Exception& error) {
+    return BadInput("{}:{}: this is not valid YAML: {}; check the indentation, brackets and quotes",
+                    path_, error.mark.line + 1, error.msg);
+  }
+  std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
+  if (documents.size() != 1 || !documents[0].IsMap()) return BadInput("{}: {}", path_, form);
+  return Merge(documents[0], "", message_);
+}
+
+absl::Status YamlReader::Override(const std::string& setting) {
+  override_ = "--set " + Printable(setting);
+  const size_t equals = setting.find('=');
+  if (equals == std::string::npos) return BadInput("{}: write it as KEY=VALUE", override_);
+  YAML::Node tree;
+  try {
+    tree = YAML::Load(ToUtf8(setting.substr(equals + 1)));
+  } catch (const YAML::Exception& error) {
+    return BadInput("{}: the value is not valid YAML: {}", override_, error.msg);
+  }
+  std::string key(Trim(std::string_view(setting).substr(0, equals)));
+  for (size_t dot = 0; dot != std::string::npos; key.resize(std::min(dot, key.size()))) {
+    dot = key.rfind('.');
+    YAML::Node outer(YAML::NodeType::Map);
+    outer[key.substr(dot + 1)] = tree;
+    tree.reset(outer);
+  }
+  return Merge(tree, "", message_);
+}
+
+absl::Status YamlReader::Locate(const absl::Status& status) const {
+  const std::string message = PublicMessage(status);
+  for (const char* end : {" ", "."}) {
+    const auto place = places_.find(message.substr(0, message.find(end)));
+    if (place != places_.end()) return At(place->second, status);
+  }
+  return At(path_, status);
+}
+
+absl::Status YamlReader::Merge(const YAML::Node& map, const std::string& section,
+                               Message& message) {
+  std::set<std::string> seen;
+  std::string method;
+  for (const auto& entry : map) {
+    const std::string name = entry.first.IsScalar() ? entry.first.Scalar() : "";
+    const std::string place =
+        override_.empty() ? fmt::format("{}:{}", path_, entry.first.Mark().line + 1) : override_;
+    const FieldDescriptor* field = message.GetDescriptor()->FindFieldByName(name);
+    if (field == nullptr)
+      return At(place,
+                UnknownKey(name, *message.GetDescriptor(), section, *message_.GetDescriptor()));
+    const std::string key = section.empty() ? name : fmt::format("{}.{}", section, name);
+    if (!seen.insert(name).second) return BadInput("{}: {} is given twice; keep one", place, key);
+    if (field->real_containing_oneof() != nullptr) {
+      if (!method.empty()) {
+        return BadInput("{}: a job has one method, not {} and {}; keep one", place, method, name);
+      }
+      method = name;
+    }
+    places_[key] = place;
+    RETURN_IF_ERROR(Set(entry.second, *field, key, message));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& field,
+                             const std::string& key, Message& message) {
+  values_ += 1 + value.size();
+  if (values_ > kMaxValues)
+    return BadInput("{}: with its aliases it holds over {} values; shorten it", places_[key],
+                    kMaxValues);
+  std::string wanted;
+  if (IsSection(field) && field.is_repeated()) {
+    if (value.IsSequence()) return SetSections(value, field, key, message);
+    wanted = "a list";
+  } else if (IsSection(field)) {
+    Message& inner = *message.GetReflection()->MutableMessage(&message, &field);
+    if (value.IsMap()) return Merge(value, key, inner);
+    if (!value.IsNull()) wanted = "a mapping such as {lambda: 0.1}";
+  } else if (value.IsNull()) {
+    message.GetReflection()->ClearField(&message, &field);
+  } else {
+    wanted =
+        field.is_repeated() ? SetList(value, field, message) : SetScalar(value, field, message);
+  }
+  if (wanted.empty()) return absl::OkStatus();
+  return BadInput("{}: {} must be {}, not {}", places_[key], key, wanted, Described(value));
+}
+
+absl::Status YamlReader::SetSections(const YAML::Node& list, const Field& field,
+                                     const std::string& key, Message& message) {
+  message.GetReflection()->ClearField(&message, &field);
+  for (const YAML::Node& item : list) {
+    if (!item.IsMap()) return BadInput("{}: each item of {} must be a mapping", places_[key], key);
+    Message& inner = *message.GetReflection()->AddMessage(&message, &field);
+    for (int i = 0; i < inner.GetDescriptor()->field_count(); ++i) {
+      const Field& names = *inner.GetDescriptor()->field(i);
+      const std::string& name = names.options().GetExtension(v1::rule).default_name();
+      if (!name.empty()) inner.GetReflection()->AddString(&inner, &names, name);
+    }
+    RETURN_IF_ERROR(Merge(item, key, inner));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace netfed

@@ -1,0 +1,112 @@
+#include "common/rpc/probe.h"
+
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <sys/socket.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+
+#include "common/base/file.h"
+#include "common/security/openssl.h"
+
+namespace netfed {
+namespace {
+
+// HTTP/2's greeting and an empty SETTINGS frame, which a gRPC server answers with its own.
+constexpr std::string_view kGreeting("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\4\0\0\0\0\0", 33);
+constexpr char kSettingsFrame = 4;
+using FrameHeader = std::array<char, 9>;
+
+absl::Status Failed(std::string_view kind, std::string_view reason) {
+  return absl::UnavailableError(fmt::format("{} fault: {}", kind, reason));
+}
+
+absl::Status Silent() {
+  return Failed("connection", "the port is open, but nothing answers; is the daemon frozen?");
+}
+
+absl::StatusOr<Descriptor> Connect(const Address& address) {
+  const auto endpoints = Resolve(address);
+  if (!endpoints.ok())
+    return Failed("name lookup", PublicMessage(endpoints.status()) + "; check the host's name");
+  std::string reason;
+  for (const addrinfo* at = endpoints->get(); at != nullptr; at = at->ai_next) {
+    Descriptor connection(socket(at->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const timeval patience = {.tv_sec = 2};
+    for (const int option : {SO_SNDTIMEO, SO_RCVTIMEO})
+      setsockopt(connection.get(), SOL_SOCKET, option, &patience, sizeof patience);
+    if (connect(connection.get(), at->ai_addr, at->ai_addrlen) == 0) return connection;
+    reason = errno == EINPROGRESS ? "no answer" : ErrnoText();
+  }
+  return Failed("connection", reason + "; check that it is running, its port, and any firewall");
+}
+
+absl::Status GreetInPlain(const Descriptor& connection) {
+  FrameHeader answer{};
+  send(connection.get(), kGreeting.data(), kGreeting.size(), MSG_NOSIGNAL);
+  const ssize_t got = recv(connection.get(), answer.data(), answer.size(), MSG_WAITALL);
+  if (got < 0 && errno == EAGAIN) return Silent();
+  if (answer[3] == kSettingsFrame) return absl::OkStatus();
+  return Failed("certificate", "it does not speak plain gRPC; if it is netfed, use --tls");
+}
+
+absl::Status GreetUnderTls(const Descriptor& connection, const Credentials& credentials,
+                           const Identity& expected) {
+  const Credentials::Paths& paths = credentials.paths();
+  const openssl::Owned<SSL_CTX, SSL_CTX_free> settings(SSL_CTX_new(TLS_client_method()));
+  SSL_CTX_load_verify_file(settings.get(), paths.authority.c_str());
+  SSL_CTX_use_certificate_chain_file(settings.get(), paths.certificate.c_str());
+  SSL_CTX_use_PrivateKey_file(settings.get(), paths.key.c_str(), SSL_FILETYPE_PEM);
+  SSL_CTX_set_verify(settings.get(), SSL_VERIFY_PEER, nullptr);
+  constexpr std::array<unsigned char, 3> kHttp2 = {2, 'h', '2'};
+  SSL_CTX_set_alpn_protos(settings.get(), kHttp2.data(), kHttp2.size());
+  const openssl::Owned<SSL, SSL_free> session(SSL_new(settings.get()));
+  SSL_set_fd(session.get(), connection.get());
+  ERR_clear_error();
+  if (const int result = SSL_connect(session.get()); result != 1) {
+    if (SSL_get_error(session.get(), result) == SSL_ERROR_WANT_READ) return Silent();
+    const auto verdict = SSL_get_verify_result(session.get());
+    if (verdict == X509_V_OK)
+      return Failed("certificate", "it does not speak TLS; was it started with --insecure?");
+    return Failed("certificate", fmt::format("its certificate is not valid under {}: {}",
+                                             paths.authority.substr(paths.authority.rfind('/') + 1),
+                                             X509_verify_cert_error_string(verdict)));
+  }
+  const std::string pem = openssl::Written(
+      [&](BIO* bio) { PEM_write_bio_X509(bio, SSL_get0_peer_certificate(session.get())); });
+  if (const absl::Status status = credentials.AdmitAs(expected, pem); !status.ok())
+    return Failed("certificate", PublicMessage(status));
+  FrameHeader answer{};
+  SSL_write(session.get(), kGreeting.data(), kGreeting.size());
+  if (SSL_read(session.get(), answer.data(), answer.size()) > 0) return absl::OkStatus();
+  return Failed("certificate", "it refuses ours; both must be from one authority, and not expired");
+}
+
+}  // namespace
+
+absl::Status Probe(const Address& address, const Security& security, const Identity& expected) {
+  ASSIGN_OR_RETURN(const Descriptor connection, Connect(address));
+  if (security == nullptr) return GreetInPlain(connection);
+  // OpenSSL writes with no guard against SIGPIPE, so the signal is held back and then dropped.
+  sigset_t pipe;
+  sigset_t before;
+  sigemptyset(&pipe);
+  sigaddset(&pipe, SIGPIPE);
+  pthread_sigmask(SIG_BLOCK, &pipe, &before);
+  absl::Status status = GreetUnderTls(connection, *security, expected);
+  const timespec no_wait{};
+  sigtimedwait(&pipe, nullptr, &no_wait);
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  return status;
+}
+
+absl::Status Diagnose(const absl::Status& failure, const Address& address, const Security& security,
+                      const Identity& expected) {
+  const absl::Status found =
+      absl::IsUnavailable(failure) ? Probe(address, security, expected) : absl::OkStatus();
+  return found.ok() ? failure : found;
+}
+
+}  // namespace netfed

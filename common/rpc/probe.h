@@ -1,0 +1,19 @@
+#ifndef NETFED_COMMON_RPC_PROBE_H_
+#define NETFED_COMMON_RPC_PROBE_H_
+
+#include "common/rpc/address.h"
+#include "common/security/credentials.h"
+
+namespace netfed {
+
+// Tries one connection by hand, to say what gRPC does not: an error begins with "name lookup",
+// "connection" or "certificate". Takes at most a few seconds, unless the name server is slow.
+absl::Status Probe(const Address& address, const Security& security, const Identity& expected);
+
+// What a probe finds, if a call failed for want of a connection. Else the failure itself.
+absl::Status Diagnose(const absl::Status& failure, const Address& address, const Security& security,
+                      const Identity& expected);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_RPC_PROBE_H_

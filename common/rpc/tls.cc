@@ -1,0 +1,125 @@
+#include "common/rpc/tls.h"
+
+#include <grpc/grpc_security_constants.h>
+#include <grpcpp/security/auth_metadata_processor.h>
+
+#include "common/base/audit.h"
+#include "common/rpc/transport.h"
+
+namespace netfed {
+namespace {
+
+namespace tls = grpc::experimental;
+
+std::string_view View(grpc::string_ref text) { return {text.data(), text.size()}; }
+
+std::string_view PeerPem(const grpc::AuthContext* context) {
+  if (context == nullptr) return "";
+  const std::vector<grpc::string_ref> values =
+      context->FindPropertyValues(GRPC_X509_PEM_CERT_PROPERTY_NAME);
+  return values.empty() ? "" : View(values[0]);
+}
+
+class ServerVerifier final : public tls::ExternalCertificateVerifier {
+ public:
+  ServerVerifier(Security security, Identity expected)
+      : security_(std::move(security)), expected_(std::move(expected)) {}
+
+  bool Verify(tls::TlsCustomVerificationCheckRequest* request,
+              std::function<void(grpc::Status)> /*later*/, grpc::Status* now) override {
+    *now = ToGrpc(security_->AdmitAs(expected_, View(request->peer_cert())));
+    return true;
+  }
+  void Cancel(tls::TlsCustomVerificationCheckRequest* /*request*/) override {}
+
+ private:
+  Security security_;
+  Identity expected_;
+};
+
+class Gate final : public grpc::AuthMetadataProcessor {
+ public:
+  explicit Gate(Security security) : security_(std::move(security)) {}
+
+  bool IsBlocking() const override { return false; }
+
+  grpc::Status Process(const InputMetadata& metadata, grpc::AuthContext* context,
+                       OutputMetadata* /*consumed*/, OutputMetadata* /*response*/) override {
+    const absl::StatusOr<Certificate> caller = security_->Admit(PeerPem(context));
+    if (!caller.ok()) {
+      Audit("call_refused", {{"reason", PublicMessage(caller.status())}});
+      return ToGrpc(caller.status());
+    }
+    const auto path = metadata.find(":path");
+    return ToGrpc(MayCall(caller->identity, path == metadata.end() ? "" : View(path->second)));
+  }
+
+ private:
+  Security security_;
+};
+
+// All of a process's channels and servers share one, and so one thread that watches the files.
+std::shared_ptr<tls::CertificateProviderInterface> ProviderOf(const Credentials& credentials) {
+  static std::mutex mutex;
+  static auto& providers =
+      *new std::map<std::string, std::shared_ptr<tls::CertificateProviderInterface>>;
+  const Credentials::Paths& paths = credentials.paths();
+  const std::lock_guard lock(mutex);
+  auto& provider = providers[paths.certificate];
+  if (provider == nullptr) {
+    provider = std::make_shared<tls::FileWatcherCertificateProvider>(
+        paths.key, paths.certificate, paths.authority, /*refresh_interval_sec=*/1);
+  }
+  return provider;
+}
+
+template <typename Context>
+std::shared_ptr<void> Guard(const Security& security, Context& context) {
+  if (security == nullptr) return nullptr;
+  // One that cannot be read counts as expired.
+  return security->Guard(
+      Certificate::Parse(PeerPem(context.auth_context().get())).value_or(Certificate()),
+      [&context] { context.TryCancel(); });
+}
+
+}  // namespace
+
+std::shared_ptr<grpc::ChannelCredentials> ChannelCredentials(const Security& security,
+                                                             const Identity& expected) {
+  if (security == nullptr) return grpc::InsecureChannelCredentials();
+  tls::TlsChannelCredentialsOptions options;
+  options.set_certificate_provider(ProviderOf(*security));
+  options.watch_root_certs();
+  options.watch_identity_key_cert_pairs();
+  options.set_check_call_host(false);
+  options.set_certificate_verifier(
+      tls::ExternalCertificateVerifier::Create<ServerVerifier>(security, expected));
+  return tls::TlsCredentials(options);
+}
+
+std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& security) {
+  if (security == nullptr) return grpc::InsecureServerCredentials();
+  tls::TlsServerCredentialsOptions options(ProviderOf(*security));
+  options.watch_root_certs();
+  options.watch_identity_key_cert_pairs();
+  options.set_cert_request_type(GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  auto credentials = tls::TlsServerCredentials(options);
+  credentials->SetAuthMetadataProcessor(std::make_shared<Gate>(security));
+  return credentials;
+}
+
+Caller CallerOf(const grpc::ServerContext& context) {
+  const auto authentication = context.auth_context();
+  const std::string_view pem = PeerPem(authentication.get());
+  if (pem.empty()) return std::nullopt;
+  return Certificate::Parse(pem).value_or(Certificate()).identity;
+}
+
+std::shared_ptr<void> GuardCall(const Security& security, grpc::ServerContext& context) {
+  return Guard(security, context);
+}
+std::shared_ptr<void> GuardCall(const Security& security, grpc::ClientContext& context) {
+  return Guard(security, context);
+}
+
+}  // namespace netfed

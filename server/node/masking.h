@@ -1,0 +1,40 @@
+#ifndef NETFED_SERVER_NODE_MASKING_H_
+#define NETFED_SERVER_NODE_MASKING_H_
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "common/graph/subgraph.h"
+#include "common/model/exact_sum.h"
+#include "server/node/job_port.h"
+
+namespace netfed {
+
+// Swaps mask seeds with a job's peers. See common/security/masks.h.
+class Masking {
+ public:
+  explicit Masking(JobPort& port) : port_(port) {}
+
+  // Sends each peer a fresh seed.
+  void Begin(const Subgraph& graph);
+  void OnLinkUp(const std::string& site);
+
+  // A seed may come before Begin.
+  void OnSeed(const std::string& site, std::string seed) {
+    received_.try_emplace(site, std::move(seed));
+  }
+
+  // Whether every peer's seed has come.
+  bool ready() const;
+  absl::Status Apply(std::span<ExactSum> sums) const;
+
+ private:
+  JobPort& port_;
+  std::map<std::string, std::string> sent_;
+  std::map<std::string, std::string> received_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_NODE_MASKING_H_

@@ -13,7 +13,7 @@ struct ViewOptions {
   bool json = false;           // Each piece of news is one line of JSON.
 };
 
-// Shows a job's progress until it ends, and gives its last status. A terminal gets one line that is
+// Shows a job's progress until it ends, and gives its last status. A terminal gets a view that is
 // drawn over and over, and a pipe about one new line a second.
 absl::StatusOr<v1::JobStatus> FollowJob(const RegistryClient& registry, const std::string& job_id,
                                         ViewOptions options);

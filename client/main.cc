@@ -4,9 +4,9 @@ namespace netfed {
 namespace {
 
 void Define(Command program) {
-  for (const auto define :
-       {DefineRun, DefineSubmit, DefineWatch, DefineStatus, DefineResults, DefineCancel, DefineJobs,
-        DefineSites, DefineAppend, DefineCerts, DefineSplit, DefineGenerate}) {
+  for (const auto define : {DefineRun, DefineCheck, DefineSubmit, DefineWatch, DefineStatus,
+                            DefineResults, DefineCancel, DefineJobs, DefineSites, DefineAppend,
+                            DefineHealth, DefineCerts, DefineSplit, DefineGenerate}) {
     define(program);
   }
   program.Footer(

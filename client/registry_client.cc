@@ -23,10 +23,8 @@ bool IsLoss(const absl::Status& status) {
   return absl::IsUnavailable(status) || absl::IsCancelled(status);
 }
 
-absl::Status SubmitOnce(Stub stub, v1::SubmitJobRequest request, const Graph& graph,
-                        v1::SubmitJobResponse& response) {
-  grpc::ClientContext context;
-  const auto writer = stub.SubmitJob(&context, &response);
+absl::Status WriteJob(grpc::ClientWriter<v1::SubmitJobRequest>* writer,
+                      v1::SubmitJobRequest request, const Graph& graph) {
   for (v1::GraphChunk& chunk : ToChunks(graph)) {
     *request.mutable_graph() = std::move(chunk);
     if (!writer->Write(request)) break;
@@ -71,19 +69,34 @@ absl::StatusOr<Response> RegistryClient::Call(Method method, const Request& requ
   return response;
 }
 
-absl::StatusOr<v1::JobStatus> RegistryClient::Submit(const v1::JobSpec& spec,
-                                                     const Graph& graph) const {
+template <typename Response, typename Method>
+absl::StatusOr<Response> RegistryClient::SendJob(Method method, const v1::JobSpec& spec,
+                                                 const Graph& graph) const {
   v1::SubmitJobRequest request;
   request.set_request_id(RandomHex(32));
   *request.mutable_spec() = spec;
   request.mutable_spec()->clear_graph();
-  v1::SubmitJobResponse response;
+  Response response;
+  Stub stub(channel_);
   for (int attempt = 1;; ++attempt) {
     RETURN_IF_ERROR(Connect(kConnectPatience));
-    const absl::Status status = SubmitOnce(Stub(channel_), request, graph, response);
-    if (status.ok()) return response.status();
+    grpc::ClientContext context;
+    const absl::Status status = WriteJob((stub.*method)(&context, &response).get(), request, graph);
+    if (status.ok()) return response;
     if (!IsLoss(status) || attempt == kSubmitAttempts) return Explain(status);
   }
+}
+
+absl::StatusOr<v1::JobStatus> RegistryClient::Submit(const v1::JobSpec& spec,
+                                                     const Graph& graph) const {
+  ASSIGN_OR_RETURN(const auto response,
+                   SendJob<v1::SubmitJobResponse>(&Stub::SubmitJob, spec, graph));
+  return response.status();
+}
+
+absl::StatusOr<v1::CheckJobResponse> RegistryClient::Check(const v1::JobSpec& spec,
+                                                           const Graph& graph) const {
+  return SendJob<v1::CheckJobResponse>(&Stub::CheckJob, spec, graph);
 }
 
 absl::StatusOr<v1::GetJobResponse> RegistryClient::Get(const std::string& job_id,

@@ -27,6 +27,7 @@ class RegistryClient {
   RegistryClient(Address address, Security security);
 
   absl::StatusOr<v1::JobStatus> Submit(const v1::JobSpec& spec, const Graph& graph) const;
+  absl::StatusOr<v1::CheckJobResponse> Check(const v1::JobSpec& spec, const Graph& graph) const;
   absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id,
                                          bool with_history = false) const;
   absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id) const;
@@ -48,6 +49,10 @@ class RegistryClient {
 
   template <typename Response, typename Method, typename Request>
   absl::StatusOr<Response> Call(Method method, const Request& request) const;
+
+  template <typename Response, typename Method>
+  absl::StatusOr<Response> SendJob(Method method, const v1::JobSpec& spec,
+                                   const Graph& graph) const;
 
   Address address_;
   Security security_;

@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <utility>
 
-#include "client/json.h"
 #include "client/terminal.h"
+#include "common/job/json.h"
 #include "common/job/models_file.h"
 #include "common/table/csv_writer.h"
 

@@ -11,14 +11,6 @@
 namespace netfed {
 namespace {
 
-std::string Bytes(int64_t bytes) {
-  constexpr std::array kUnits = {"bytes", "kB", "MB", "GB", "TB"};
-  auto size = static_cast<double>(bytes);
-  size_t unit = 0;
-  for (; size >= 999.5 && unit + 1 < kUnits.size(); ++unit) size /= 1000;
-  return fmt::format("{:.3g} {}", size, kUnits.at(unit));
-}
-
 std::string Figures(const v1::JobStatus& status) {
   std::string text;
   if (status.has_running_error()) {
@@ -34,6 +26,14 @@ std::string Figures(const v1::JobStatus& status) {
 }
 
 }  // namespace
+
+std::string Bytes(int64_t bytes) {
+  constexpr std::array kUnits = {"bytes", "kB", "MB", "GB", "TB"};
+  auto size = static_cast<double>(bytes);
+  size_t unit = 0;
+  for (; size >= 999.5 && unit + 1 < kUnits.size(); ++unit) size /= 1000;
+  return fmt::format("{:.3g} {}", size, kUnits.at(unit));
+}
 
 std::string Headline(const v1::JobStatus& status) {
   const std::string job = "job " + status.job_id();
@@ -95,6 +95,11 @@ std::string FullText(const v1::JobStatus& status) {
   add(status.has_duality_gap(), "duality gap", rough(status.duality_gap()));
   add(status.rounds() > 0, "training time", fmt::format("{:.2f} s", status.train_seconds()));
   add(status.rounds() > 0, "between sites", Bytes(status.peer_bytes()));
+  for (const v1::SiteProgress& site : status.site_progress()) {
+    add(true, "site",
+        fmt::format("{}: {}, round {}{}", site.name(), Count(site.nodes(), "node"), site.round(),
+                    site.online() ? "" : ", offline"));
+  }
   for (const std::string& warning : status.warnings()) add(true, "warning", warning);
   return Tabulate(rows);
 }

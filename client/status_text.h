@@ -10,6 +10,9 @@
 
 namespace netfed {
 
+// "335 kB".
+std::string Bytes(int64_t bytes);
+
 // One line: how far the job has come and what it waits for, or how it ended.
 std::string Headline(const v1::JobStatus& status);
 

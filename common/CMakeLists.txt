@@ -31,9 +31,10 @@ netfed_library(netfed_method
   PUBLIC netfed_graph netfed_model)
 
 netfed_library(netfed_job
-  SOURCES job/job_file.cc job/models_file.cc job/rules.cc job/spec.cc job/yaml_reader.cc
+  SOURCES job/job_file.cc job/json.cc job/models_file.cc job/rules.cc job/spec.cc
+          job/yaml_reader.cc
   PUBLIC netfed_method
-  PRIVATE absl::time yaml-cpp)
+  PRIVATE absl::time nlohmann_json::nlohmann_json yaml-cpp)
 
 netfed_library(netfed_security
   SOURCES security/access.cc security/certificate.cc security/credentials.cc security/masks.cc
@@ -44,8 +45,13 @@ netfed_library(netfed_rpc
   PUBLIC netfed_security netfed_services
   PRIVATE gRPC::grpc++_reflection)
 
+netfed_library(netfed_daemon
+  SOURCES cli/daemon.cc http/http_server.cc http/metrics.cc
+  PUBLIC netfed_cli
+  PRIVATE PkgConfig::httplib prometheus-cpp::core)
+
 netfed_library(netfed_cli
-  SOURCES cli/command_line.cc cli/daemon.cc cli/shared_flags.cc
+  SOURCES cli/command_line.cc cli/shared_flags.cc
   PUBLIC netfed_rpc netfed_table
   PRIVATE CLI11::CLI11)
 set_source_files_properties(cli/command_line.cc

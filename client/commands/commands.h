@@ -9,7 +9,9 @@ namespace netfed {
 void DefineAppend(Command& program);
 void DefineCancel(Command& program);
 void DefineCerts(Command& program);
+void DefineCheck(Command& program);
 void DefineGenerate(Command& program);
+void DefineHealth(Command& program);
 void DefineJobs(Command& program);
 void DefineResults(Command& program);
 void DefineRun(Command& program);

@@ -1,10 +1,10 @@
 #include <google/protobuf/util/time_util.h>
 
 #include "client/commands/commands.h"
-#include "client/json.h"
 #include "client/registry_client.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
+#include "common/job/json.h"
 
 namespace netfed {
 namespace {

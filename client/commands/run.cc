@@ -5,12 +5,12 @@
 #include "client/commands/commands.h"
 #include "client/job_input.h"
 #include "client/job_view.h"
-#include "client/json.h"
 #include "client/local_federation.h"
 #include "client/local_sites.h"
 #include "client/results_folder.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
+#include "common/job/json.h"
 #include "common/job/spec.h"
 
 namespace netfed {

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "client/commands/commands.h"
-#include "client/json.h"
 #include "client/registry_client.h"
 #include "client/terminal.h"
+#include "common/job/json.h"
 
 namespace netfed {
 namespace {

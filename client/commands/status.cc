@@ -1,8 +1,8 @@
 #include "client/commands/commands.h"
-#include "client/json.h"
 #include "client/registry_client.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
+#include "common/job/json.h"
 
 namespace netfed {
 namespace {

@@ -1,9 +1,9 @@
 #include "client/commands/commands.h"
 #include "client/job_input.h"
 #include "client/job_view.h"
-#include "client/json.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
+#include "common/job/json.h"
 
 namespace netfed {
 namespace {

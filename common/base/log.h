@@ -11,8 +11,22 @@ namespace netfed {
 
 enum class LogLevel { kInfo, kWarning, kError };
 
-// Sends the log to stderr, with `source` on each line. `level` is info, warning, error or off.
-void StartLog(const std::string& source, const std::string& level);
+// Sends the log to stderr, with any `site` on each line. `level` is info, warning, error or off.
+void StartLog(const std::string& site, const std::string& level, bool json);
+
+// While it lives, this thread's lines name the job and the site. Either may be empty.
+class LogScope {
+ public:
+  explicit LogScope(std::string job_id, std::string site_name = "");
+  LogScope(const LogScope&) = delete;
+  ~LogScope();
+
+  const std::string job;
+  const std::string site;
+
+ private:
+  const LogScope* outer_;
+};
 
 // Writes one line, whatever `message` holds.
 void Log(LogLevel level, std::string_view message);

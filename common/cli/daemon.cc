@@ -35,6 +35,13 @@ void Daemon::AddFlagsTo(Command& command) {
   command.Option("--log-level", log_level_, "LEVEL", "What to log: info, warning, error or off")
       .OneOf({"info", "warning", "error", "off"})
       .FromEnvironment();
+  command.Option("--log-format", log_format_, "FORMAT", "text, or json for one object a line")
+      .OneOf({"text", "json"})
+      .FromEnvironment();
+  command
+      .Option("--http", http_, "HOST:PORT",
+              "Where to serve /metrics, /healthz and a registry's dashboard, open to all")
+      .FromEnvironment();
 }
 
 absl::Status Daemon::Begin(const Identity& self) {
@@ -53,7 +60,7 @@ absl::Status Daemon::Begin(const Identity& self) {
     files.rlim_cur = files.rlim_max;
     setrlimit(RLIMIT_NOFILE, &files);
   }
-  StartLog(self.name.empty() ? "registry" : "site " + self.name, log_level_);
+  StartLog(self.name, log_level_, log_format_ == "json");
 
   ASSIGN_OR_RETURN(security_, security_flags_.Load());
   if (security_ != nullptr && !self.Covers(security_->own().identity)) {
@@ -66,6 +73,28 @@ absl::Status Daemon::Begin(const Identity& self) {
   }
   if (security_ != nullptr) security_->KeepFresh();
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::unique_ptr<HttpServer>> Daemon::ServeHttp(
+    Pages pages, std::function<void(Metrics&)> add_metrics) const {
+  if (http_.empty()) return nullptr;
+  ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--http", http_));
+  pages["/healthz"] = [](const std::string&) { return Page{"ok\n"}; };
+  pages["/metrics"] = [security = security_,
+                       add_metrics = std::move(add_metrics)](const std::string&) {
+    Metrics metrics;
+    metrics.Add("netfed_build_info", "The daemon's version.", 1, {{"version", Version()}});
+    if (security != nullptr) {
+      metrics.Add("netfed_certificate_expiry_timestamp_seconds", "When its certificate ends.",
+                  static_cast<double>(security->own().expiry));
+    }
+    add_metrics(metrics);
+    return Page{metrics.Text(), "text/plain; version=0.0.4; charset=utf-8"};
+  };
+  ASSIGN_OR_RETURN(std::unique_ptr<HttpServer> server,
+                   HttpServer::Start(address, std::move(pages)));
+  Announce("serving http://" + server->address().ToString());
+  return server;
 }
 
 void Daemon::Announce(const std::string& news) {

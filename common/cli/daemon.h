@@ -5,6 +5,8 @@
 
 #include "common/base/file.h"
 #include "common/cli/shared_flags.h"
+#include "common/http/http_server.h"
+#include "common/http/metrics.h"
 
 namespace netfed {
 
@@ -20,6 +22,11 @@ class Daemon {
   const std::string& state_folder() const { return state_folder_; }
   const Security& security() const { return security_; }
 
+  // If --http was given, serves `pages`, /healthz and /metrics there for as long as the result
+  // lives.
+  absl::StatusOr<std::unique_ptr<HttpServer>> ServeHttp(
+      Pages pages, std::function<void(Metrics&)> add_metrics) const;
+
   // Logs `news` and prints it on stdout, where a script that started the daemon can wait for it.
   static void Announce(const std::string& news);
 
@@ -30,6 +37,8 @@ class Daemon {
   std::string state_folder_;
   bool ephemeral_ = false;
   std::string log_level_ = "info";
+  std::string log_format_ = "text";
+  std::string http_;
   SecurityFlags security_flags_;
   Security security_;
   Descriptor lock_;

@@ -47,12 +47,10 @@ absl::StatusOr<Address> ParseAddressFlag(std::string_view flag, std::string_view
 }
 
 absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address) {
-  const std::string& host = address.host;
-  const std::string bare = host.starts_with('[') ? host.substr(1, host.size() - 2) : host;
   const addrinfo wanted = {.ai_socktype = SOCK_STREAM};
   addrinfo* first = nullptr;
-  const int error =
-      getaddrinfo(bare.c_str(), std::to_string(address.port).c_str(), &wanted, &first);
+  const int error = getaddrinfo(address.BareHost().c_str(), std::to_string(address.port).c_str(),
+                                &wanted, &first);
   if (error != 0) return BadInput("{}", gai_strerror(error));
   return std::shared_ptr<addrinfo>(first, freeaddrinfo);
 }
@@ -70,15 +68,14 @@ absl::Status CheckCanListen(const Address& address) {
       any_works = true;
     } else if (errno == EADDRINUSE) {
       return BadInput(
-          "cannot listen on {}: the port is in use; stop what holds it, or give "
-          "--listen another",
+          "cannot listen on {}: the port is in use; stop what holds it, or give another",
           address.ToString());
     } else {
       reason = ErrnoText();
     }
   }
   if (any_works) return absl::OkStatus();
-  return BadInput("cannot listen on {}: {}; check --listen", address.ToString(), reason);
+  return BadInput("cannot listen on {}: {}; check the address", address.ToString(), reason);
 }
 
 }  // namespace netfed

@@ -16,6 +16,9 @@ struct Address {
   static absl::StatusOr<Address> Parse(std::string_view text);
 
   std::string ToString() const { return fmt::format("{}:{}", host, port); }
+  std::string BareHost() const {
+    return host.starts_with('[') ? host.substr(1, host.size() - 2) : host;
+  }
   bool IsEveryInterface() const { return host == "0.0.0.0" || host == "[::]"; }
 
   std::string host;

@@ -99,9 +99,9 @@ std::shared_ptr<grpc::Channel> OwnerSocket::MakeChannel() const {
 }
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
-                                                      grpc::Service& service) {
+                                                      const std::vector<grpc::Service*>& services) {
   std::unique_ptr<Server> server(new Server);
-  server->server_ = BuilderFor({&service})
+  server->server_ = BuilderFor(services)
                         ->AddListeningPort(socket.Target(), grpc::InsecureServerCredentials())
                         .BuildAndStart();
   if (server->server_ == nullptr) return Fault("cannot make owner.sock in the state folder");

@@ -43,7 +43,7 @@ class Server {
                                                        const Security& security,
                                                        const std::vector<grpc::Service*>& services);
   static absl::StatusOr<std::unique_ptr<Server>> Start(const OwnerSocket& socket,
-                                                       grpc::Service& service);
+                                                       const std::vector<grpc::Service*>& services);
   ~Server();
 
   // With the port that the system chose, if 0 was asked for.

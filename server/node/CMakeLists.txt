@@ -7,4 +7,4 @@ netfed_library(netfed_site
 
 netfed_program(netfed-node
   SOURCES main.cc node_daemon.cc owner_server.cc peer_links.cc
-  LINK netfed_site netfed_cli)
+  LINK netfed_site netfed_daemon)

@@ -2,6 +2,7 @@
 #define NETFED_SERVER_NODE_JOB_PORT_H_
 
 #include <memory>
+#include <span>
 #include <string>
 
 #include "common/base/status.h"
@@ -38,6 +39,9 @@ class JobPort {
 
   // Asks for a stream to a peer, for as long as the job lasts. `address` may be empty.
   virtual void Connect(const std::string& site, const std::string& address) = 0;
+
+  // Dials each of the links, and fills in its fault. This call alone waits for the network.
+  virtual void Try(std::span<v1::LinkCheck> links) = 0;
 
   // The message is lost if the stream is down, and else held until it has been written. The job is
   // told whenever a stream comes up.

@@ -61,7 +61,7 @@ absl::StatusOr<v1::Models> JobRun::CurrentModels() {
 
 void JobRun::Fail(const absl::Status& failure) {
   over_ = true;
-  LogError("job {}: {}", id(), OwnerMessage(failure));
+  LogError("{}", OwnerMessage(failure));
   const bool refused = trainer_ == nullptr && !absl::IsInternal(failure);
   Audit(refused ? "job_refused" : "job_failed",
         {{"job", id()}, {"reason", PublicMessage(failure)}});
@@ -130,9 +130,9 @@ absl::Status JobRun::Prepare(const v1::Assignment& assignment) {
   auto prepared = data_->Load(graph_, features);
   if (!prepared.ok()) return InDataset(prepared.status());
   prepared_ = *std::move(prepared);
-  LogInfo("job {}: {} on {} of dataset {}, with {}", id(), MethodKey(spec_),
-          Count(graph_.own(), "node"), Quoted(spec_.dataset()),
-          Count(std::ssize(graph_.peers), "peer"));
+  if (assignment.check_only()) return CheckLinks(assignment);
+  LogInfo("{} on {} of dataset {}, with {}", MethodKey(spec_), Count(graph_.own(), "node"),
+          Quoted(spec_.dataset()), Count(std::ssize(graph_.peers), "peer"));
   Audit("job_admitted", {{"job", id()},
                          {"nodes", graph_.own()},
                          {"rows", prepared_->rows()},
@@ -140,6 +140,20 @@ absl::Status JobRun::Prepare(const v1::Assignment& assignment) {
   for (int p = 0; p < assignment.peer_addresses_size(); ++p)
     port_.Connect(graph_.peers[p].site, assignment.peer_addresses(p));
   if (spec_.standardize()) masking_.Begin(graph_);
+  return ReportPrepared();
+}
+
+absl::Status JobRun::CheckLinks(const v1::Assignment& assignment) {
+  std::vector<v1::LinkCheck> links;
+  for (int p = 0; p < assignment.peer_addresses_size(); ++p) {
+    if (assignment.peer_addresses(p).empty()) continue;
+    links.emplace_back().set_to_site(graph_.peers[p].site);
+    links.back().set_address(assignment.peer_addresses(p));
+  }
+  port_.Try(links);
+  prepared_->mutable_links()->Assign(links.begin(), links.end());
+  data_->feature_sums().clear();
+  over_ = true;
   return ReportPrepared();
 }
 
@@ -174,7 +188,7 @@ absl::Status JobRun::Finish() {
   RETURN_IF_ERROR(port_.SaveModels(models));
   reply.mutable_finished()->set_nodes_untrained(models.untrained_nodes_size());
   port_.ToRegistry(std::move(reply));
-  LogInfo("job {}: stored its models", id());
+  LogInfo("stored its models");
   over_ = true;
   return absl::OkStatus();
 }

@@ -38,6 +38,7 @@ class JobRun {
   absl::Status Handle(const v1::RegistryMessage& message);
   absl::Status Survey(const v1::Survey& survey);
   absl::Status Prepare(const v1::Assignment& assignment);
+  absl::Status CheckLinks(const v1::Assignment& assignment);
   absl::Status ReportPrepared();
   absl::Status Receive(const std::string& site, v1::Exchange exchange);
   absl::Status Start(const v1::Start& start);

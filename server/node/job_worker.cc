@@ -5,6 +5,8 @@
 #include <chrono>
 
 #include "common/base/audit.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
 
 namespace netfed {
 namespace {
@@ -20,6 +22,7 @@ JobWorker::JobWorker(JobKey key, SiteResources resources)
     : key_(std::move(key)), resources_(resources), thread_([this] { Work(); }) {}
 
 void JobWorker::Work() {
+  const LogScope scope(key_.job_id);
   {
     JobRun run(resources_.holdings, *this);
     try {
@@ -79,6 +82,16 @@ void JobWorker::AuditTraffic() {
     Audit("sent", {{"job", key_.job_id},
                    {"to", site.empty() ? "registry" : "site " + site},
                    {"bytes", bytes}});
+  }
+}
+
+void JobWorker::Try(std::span<v1::LinkCheck> links) {
+  std::vector<std::jthread> attempts;
+  for (v1::LinkCheck& link : links) {
+    attempts.emplace_back([&] {
+      link.set_fault(
+          Printable(PublicMessage(resources_.network.Try(link.to_site(), link.address()))));
+    });
   }
 }
 

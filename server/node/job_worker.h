@@ -49,6 +49,7 @@ class JobWorker final : private JobPort {
   void ToRegistry(v1::SiteMessage message) override;
   void Connect(const std::string& site, const std::string& address) override;
   void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) override;
+  void Try(std::span<v1::LinkCheck> links) override;
   void Refuse(const std::string& site, const std::string& reason) override;
   absl::Status SaveModels(const v1::Models& models) override;
 

@@ -4,12 +4,13 @@
 #include <memory>
 #include <string>
 
+#include "common/base/status.h"
 #include "netfed/v1/peer.pb.h"
 #include "netfed/v1/site.pb.h"
 
 namespace netfed {
 
-// A site's streams, as its jobs use them. Safe for any thread, and no call waits for the network.
+// A site's streams, as its jobs use them. Safe for any thread. Only Try waits for the network.
 class Network {
  public:
   virtual ~Network() = default;
@@ -21,6 +22,9 @@ class Network {
   // Keeps dialling the peer, if it has an address, for as long as the result is held.
   virtual std::shared_ptr<void> Reach(const std::string& site, const std::string& address) = 0;
   virtual bool IsLinked(const std::string& site) const = 0;
+
+  // Waits to see whether the peer answers.
+  virtual absl::Status Try(const std::string& site, const std::string& address) const = 0;
 };
 
 // What the streams bring. Called from their threads.

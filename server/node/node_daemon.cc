@@ -15,7 +15,7 @@ class NodeDaemon final : public Network {
  public:
   NodeDaemon(const NodeConfig& config, const Daemon& daemon)
       : config_(config),
-        state_folder_(daemon.state_folder()),
+        daemon_(daemon),
         security_(daemon.security()),
         models_(daemon.state_folder()),
         site_({.holdings = config.holdings,
@@ -26,10 +26,16 @@ class NodeDaemon final : public Network {
 
   absl::Status Run() {
     std::unique_ptr<OwnerServer> owner;
-    if (!state_folder_.empty()) {
-      ASSIGN_OR_RETURN(owner, OwnerServer::Start(state_folder_, config_.holdings,
+    if (!daemon_.state_folder().empty()) {
+      ASSIGN_OR_RETURN(owner, OwnerServer::Start(daemon_.state_folder(), config_.holdings,
                                                  [&] { site_.OnRowsPushed(); }));
     }
+    const auto readiness = [this](const std::string&) {
+      return IsAttached() ? Page{"ok\n"} : Page{.body = "no registry\n", .status = 503};
+    };
+    ASSIGN_OR_RETURN(const auto http,
+                     daemon_.ServeHttp({{"/readyz", readiness}},
+                                       std::bind_front(&NodeDaemon::AddMetrics, this)));
     std::unique_ptr<Server> server;
     std::optional<Address> address = config_.advertise;
     peers_.set_listening(config_.listen.has_value());
@@ -43,6 +49,7 @@ class NodeDaemon final : public Network {
                             [&](grpc::ClientContext& context, const std::stop_token& stop) {
                               return Attach(hello, context, stop);
                             });
+    const std::jthread reporter(std::bind_front(&NodeDaemon::ReportTraffic, this));
     Daemon::WaitUntilStopped();
     site_.Close();
     return absl::OkStatus();
@@ -61,7 +68,39 @@ class NodeDaemon final : public Network {
   }
   bool IsLinked(const std::string& site) const override { return peers_.IsLinked(site); }
 
+  absl::Status Try(const std::string& site, const std::string& address) const override {
+    return peers_.Try(site, address);
+  }
+
  private:
+  bool IsAttached() {
+    const std::lock_guard lock(mutex_);
+    return to_registry_ != nullptr;
+  }
+
+  void AddMetrics(Metrics& metrics) {
+    metrics.Add("netfed_registry_connected", "Whether the site is connected to its registry.",
+                IsAttached() ? 1 : 0);
+    metrics.Add("netfed_site_jobs", "The jobs that it works on.",
+                static_cast<double>(site_.CountJobs()));
+    const v1::TrafficReport traffic = peers_.traffic();
+    for (const v1::Traffic& peer : traffic.peers()) {
+      metrics.Add("netfed_peer_connected", "Whether it has a stream to the peer.",
+                  IsLinked(peer.site()) ? 1 : 0, {{"peer", peer.site()}});
+      metrics.Add("netfed_peer_sent_bytes_total", "What it has sent there.",
+                  static_cast<double>(peer.bytes()), {{"peer", peer.site()}});
+    }
+  }
+
+  void ReportTraffic(const std::stop_token& stop) {
+    for (std::string reported; Pause(stop, std::chrono::seconds(2));) {
+      v1::SiteMessage message;
+      *message.mutable_traffic() = peers_.traffic();
+      const std::string now = IsAttached() ? message.traffic().SerializeAsString() : "";
+      if (std::exchange(reported, now) != now) ToRegistry(std::move(message));
+    }
+  }
+
   v1::SiteMessage Hello(const std::optional<Address>& address) const {
     v1::SiteMessage message;
     v1::SiteHello& hello = *message.mutable_hello();
@@ -106,7 +145,7 @@ class NodeDaemon final : public Network {
   }
 
   const NodeConfig& config_;
-  std::string state_folder_;
+  const Daemon& daemon_;
   Security security_;
   std::mutex mutex_;
   Outbox<v1::SiteMessage>* to_registry_ = nullptr;

@@ -39,7 +39,7 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
   ~OwnerService() override { server_.reset(); }
 
   absl::Status Serve() {
-    ASSIGN_OR_RETURN(server_, Server::Start(socket_, *this));
+    ASSIGN_OR_RETURN(server_, Server::Start(socket_, {this}));
     return absl::OkStatus();
   }
 

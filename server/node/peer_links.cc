@@ -19,6 +19,7 @@ void PeerLinks::Send(const std::string& site, std::shared_ptr<const v1::PeerMess
   const auto found = streams_.find(site);
   if (found == streams_.end()) return;
   const auto outbox = found->second.outbox;
+  bytes_sent_[site] += static_cast<int64_t>(message->ByteSizeLong());
   lock.unlock();
   outbox->Push(std::move(message));
 }
@@ -26,6 +27,33 @@ void PeerLinks::Send(const std::string& site, std::shared_ptr<const v1::PeerMess
 bool PeerLinks::IsLinked(const std::string& site) const {
   const std::lock_guard lock(mutex_);
   return streams_.contains(site);
+}
+
+v1::TrafficReport PeerLinks::traffic() const {
+  const std::lock_guard lock(mutex_);
+  v1::TrafficReport report;
+  for (const auto& [site, bytes] : bytes_sent_) {
+    v1::Traffic& peer = *report.add_peers();
+    peer.set_site(site);
+    peer.set_bytes(bytes);
+  }
+  return report;
+}
+
+absl::Status PeerLinks::Try(const std::string& site, const std::string& address) const {
+  ASSIGN_OR_RETURN(const Address parsed, Address::Parse(address));
+  const Identity peer = {Role::kSite, site};
+  RETURN_IF_ERROR(Probe(parsed, security_, peer));
+  grpc::ClientContext context;
+  context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(5));
+  const auto stub = v1::PeerService::NewStub(MakeChannel(parsed, security_, peer));
+  const auto stream = stub->Link(&context);
+  v1::PeerMessage message = HelloTo(site);
+  message.mutable_hello()->set_check_only(true);
+  stream->Write(message);
+  stream->Read(&message);
+  const absl::Status status = FromGrpc(stream->Finish());
+  return At(absl::IsUnauthenticated(status) ? "certificate fault" : "connection fault", status);
 }
 
 std::shared_ptr<void> PeerLinks::Reach(const std::string& site, const std::string& address) {
@@ -93,7 +121,8 @@ grpc::Status PeerLinks::Link(grpc::ServerContext* context,
     Audit("link_refused", {{"site", site}, {"reason", PublicMessage(barred)}});
     return ToGrpc(barred);
   }
-  if (stream->Write(HelloTo(site))) Serve(site, /*dialled_here=*/false, *stream, *context);
+  if (stream->Write(HelloTo(site)) && !first.hello().check_only())
+    Serve(site, /*dialled_here=*/false, *stream, *context);
   return grpc::Status::OK;
 }
 

@@ -33,6 +33,9 @@ class PeerLinks final : public v1::PeerService::Service {
   void Send(const std::string& site, std::shared_ptr<const v1::PeerMessage> message);
   std::shared_ptr<void> Reach(const std::string& site, const std::string& address);
   bool IsLinked(const std::string& site) const;
+  absl::Status Try(const std::string& site, const std::string& address) const;
+
+  v1::TrafficReport traffic() const;
 
   grpc::Status Link(grpc::ServerContext* context,
                     grpc::ServerReaderWriter<v1::PeerMessage, v1::PeerMessage>* stream) override;
@@ -60,6 +63,7 @@ class PeerLinks final : public v1::PeerService::Service {
   mutable std::mutex mutex_;
   std::condition_variable_any stream_ended_;
   std::map<std::string, Stream> streams_;
+  std::map<std::string, int64_t> bytes_sent_;
   std::map<std::pair<std::string, std::string>, std::weak_ptr<Redialer>> dialers_;
 };
 

@@ -65,6 +65,11 @@ void Site::Close() {
   ending.swap(retired_);
 }
 
+int64_t Site::CountJobs() {
+  const std::lock_guard lock(mutex_);
+  return std::ranges::count_if(jobs_, [](const auto& entry) { return !entry.second->stopped(); });
+}
+
 void Site::OnRowsPushed() {
   const std::lock_guard lock(mutex_);
   for (const auto& [job_id, worker] : jobs_) worker->Post(&JobRun::OnRowsPushed);
@@ -106,7 +111,8 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
            {"submitter", query.models_query().submitter()},
            {"bytes", static_cast<int64_t>(answer.ByteSizeLong())}});
   } else {
-    LogWarning("job {}: {}", query.job_id(), OwnerMessage(models.status()));
+    const LogScope scope(query.job_id());
+    LogWarning("{}", OwnerMessage(models.status()));
     answer.set_error(PublicMessage(models.status()));
   }
   resources_.network.ToRegistry(std::move(reply));

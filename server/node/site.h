@@ -22,6 +22,7 @@ class Site final : public NetworkListener {
   void OnLinkUp(const std::string& site) override;
 
   void OnRowsPushed();
+  int64_t CountJobs();
 
   // Ends every job and waits for its thread. No new one is taken afterwards.
   void Close();

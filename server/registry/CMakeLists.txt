@@ -4,5 +4,5 @@ netfed_library(netfed_registry
   PUBLIC netfed_job)
 
 netfed_program(netfed-registry
-  SOURCES client_service.cc main.cc site_service.cc
-  LINK netfed_registry netfed_cli)
+  SOURCES client_service.cc main.cc monitor.cc site_service.cc
+  LINK netfed_registry netfed_daemon netfed_web)

@@ -10,7 +10,8 @@ void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
   const auto& components = assignment.subgraph().components();
   components_at_[site].insert(components.begin(), components.end());
   features_ = assignment.features_size();
-  if (standardize_) feature_sums_.resize(2 * static_cast<size_t>(assignment.features_size()));
+  if (standardize_ && !assignment.check_only())
+    feature_sums_.resize(2 * static_cast<size_t>(assignment.features_size()));
 }
 
 absl::Status Census::Add(const v1::Prepared& prepared) {

@@ -39,6 +39,8 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& 
   Submission submission{.submitter = CallerOf(context).value_or(Identity()).name,
                         .request_id = request.request_id(),
                         .spec = request.spec()};
+  submission.spec.clear_graph();
+  submission.spec.clear_graph_header();
   GraphAssembler graph;
   int64_t nodes = 0;
   int64_t edges = 0;
@@ -103,6 +105,14 @@ class ClientService final : public v1::RegistryService::Service {
     auto submission = ReadSubmission(*context, registry_.limits(), *reader);
     if (!submission.ok()) return ToGrpc(submission.status());
     return Reply(registry_.Submit(*std::move(submission)), *response->mutable_status());
+  }
+
+  grpc::Status CheckJob(ServerContext* context, grpc::ServerReader<v1::SubmitJobRequest>* reader,
+                        v1::CheckJobResponse* response) override {
+    auto submission = ReadSubmission(*context, registry_.limits(), *reader);
+    if (!submission.ok()) return ToGrpc(submission.status());
+    return Reply(registry_.Check(*std::move(submission), [&] { return context->IsCancelled(); }),
+                 *response);
   }
 
   grpc::Status GetJob(ServerContext* /*context*/, const v1::GetJobRequest* request,

@@ -45,8 +45,12 @@ void AddToHistory(const v1::Check& check, v1::JobRecord& record) {
 
 }  // namespace
 
-Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now)
-    : record_(std::move(record)), graph_(std::move(graph)), directory_(directory) {
+Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
+         bool check_only)
+    : record_(std::move(record)),
+      graph_(std::move(graph)),
+      directory_(directory),
+      check_only_(check_only) {
   BeginEpoch(now);
 }
 
@@ -59,6 +63,7 @@ void Job::BeginEpoch(Time now) {
   muster_ = std::make_unique<Muster>(spec(), graph_, directory_);
   deadline_ = now + std::chrono::seconds(spec().site_timeout().seconds()) +
               std::chrono::nanoseconds(spec().site_timeout().nanos());
+  if (check_only_) deadline_.reset();
   for (const auto& [name, site] : directory_) Survey(name);
   TryToPlace();
 }
@@ -91,6 +96,8 @@ void Job::OnSiteOffline(const std::string& site) {
   if (phase_ == Phase::kMustering) {
     muster_->Forget(site);
     TryToPlace();
+  } else if (check_only_ && IsMember(site) && !ended()) {
+    Fail(BadInput("site {} went offline; start it again", site));
   } else if (!ended()) {
     unreachable_.erase(site);
     DescribeWait();
@@ -127,7 +134,12 @@ void Job::TryToPlace() {
   effects_.store_record = true;
   status().set_sites(record_.sites_size());
   for (const std::string& warning : plan->warnings) Warn(warning);
+  status().clear_site_progress();
   for (size_t i = 0; i < plan->sites.size(); ++i) {
+    v1::SiteProgress& progress = *status().add_site_progress();
+    progress.set_name(plan->sites[i]);
+    progress.set_nodes(plan->assignments[i].subgraph().nodes_size());
+    plan->assignments[i].set_check_only(check_only_);
     census_->Expect(plan->sites[i], plan->assignments[i]);
     *SendTo(plan->sites[i]).mutable_assignment() = std::move(plan->assignments[i]);
   }
@@ -146,6 +158,11 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
     unreachable_[site] = message.unreachable();
     DescribeWait();
     return absl::OkStatus();
+  }
+  for (v1::SiteProgress& progress : *status().mutable_site_progress()) {
+    if (progress.name() != site || !message.has_report()) continue;
+    progress.set_round(message.report().round());
+    progress.set_peer_bytes(message.report().peer_bytes());
   }
   if (spec().follow() && message.has_report()) return CollectLive(site, message, now);
   const bool in_turn = phase_ == Phase::kPreparing  ? message.has_prepared()
@@ -202,6 +219,7 @@ absl::Status Job::StartTraining(Time now) {
   }
   const Totals totals = {status().nodes(), census_->features(), census_->most_rows()};
   ASSIGN_OR_RETURN(judge_, MethodOf(spec()).make_judge(spec(), totals));
+  if (check_only_) return JudgeLinks();
   for (auto& [site, start] : census_->Starts()) *SendTo(site).mutable_start() = std::move(start);
   census_.reset();
   phase_ = Phase::kTraining;
@@ -209,6 +227,25 @@ absl::Status Job::StartTraining(Time now) {
   record_.clear_checks();
   status().set_state(v1::JOB_STATE_RUNNING);
   return absl::OkStatus();
+}
+
+absl::Status Job::JudgeLinks() {
+  std::set<std::pair<std::string, std::string>> linked;
+  for (const auto& [site, answer] : answers_) {
+    for (const v1::LinkCheck& link : answer.prepared().links()) {
+      links_.emplace_back(link).set_site(site);
+      if (link.fault().empty()) linked.emplace(std::minmax(site, link.to_site()));
+    }
+  }
+  absl::Status result;
+  for (v1::LinkCheck& link : links_) {
+    link.set_pair_is_linked(linked.contains(std::minmax(link.site(), link.to_site())));
+    if (!link.pair_is_linked())
+      result.Update(BadInput("neither of the sites {} and {} can reach the other", link.site(),
+                             link.to_site()));
+  }
+  if (result.ok()) End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
+  return result;
 }
 
 absl::Status Job::RuleOnCheck(Time now) {
@@ -288,6 +325,8 @@ void Job::End(v1::JobState state, v1::EndReason reason, const std::string& messa
 }
 
 void Job::DescribeWait() {
+  for (v1::SiteProgress& site : *status().mutable_site_progress())
+    site.set_online(IsOnline(directory_, site.name()));
   std::vector<std::string> sites = AbsentMembers();
   std::string message = muster_ != nullptr ? muster_->lacking() : "";
   if (!sites.empty()) {

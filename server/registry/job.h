@@ -26,8 +26,10 @@ class Job {
     std::vector<std::pair<std::string, v1::RegistryMessage>> messages;  // With their sites.
   };
 
-  // Begins a new epoch of the job. `directory` must outlive it.
-  Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now);
+  // Begins a new epoch of the job. `directory` must outlive it. A job that is `check_only` ends
+  // where training would begin.
+  Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
+      bool check_only = false);
 
   void OnSiteOnline(const std::string& site, Time now);
   void OnSiteOffline(const std::string& site);
@@ -43,6 +45,8 @@ class Job {
 
   Effects TakeEffects() { return std::exchange(effects_, {}); }
   const v1::JobRecord& record() const { return record_; }
+  bool check_only() const { return check_only_; }
+  const std::vector<v1::LinkCheck>& links() const { return links_; }
   bool ended() const { return phase_ == Phase::kEnded; }
 
  private:
@@ -53,6 +57,7 @@ class Job {
   void TryToPlace();
   absl::Status Collect(const std::string& site, const v1::SiteMessage& message, Time now);
   absl::Status StartTraining(Time now);
+  absl::Status JudgeLinks();
   absl::Status CollectLive(const std::string& site, const v1::SiteMessage& report, Time now);
   absl::Status RuleOnCheck(Time now);
   absl::Status Finish();
@@ -69,6 +74,8 @@ class Job {
   v1::JobRecord record_;
   Graph graph_;
   const SiteDirectory& directory_;
+  bool check_only_;
+  std::vector<v1::LinkCheck> links_;
   Effects effects_;
 
   Phase phase_ = Phase::kMustering;

@@ -3,6 +3,7 @@
 
 #include "common/cli/daemon.h"
 #include "common/rpc/transport.h"
+#include "server/registry/monitor.h"
 #include "server/registry/registry.h"
 #include "server/registry/services.h"
 
@@ -35,6 +36,17 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   const auto sites = MakeSiteService(*registry, security);
   ASSIGN_OR_RETURN(const auto server,
                    Server::Start(address, security, {clients.get(), sites.get()}));
+  ASSIGN_OR_RETURN(const auto http,
+                   flags.daemon.ServeHttp(DashboardPages(*registry), [&](Metrics& metrics) {
+                     AddMetrics(*registry, metrics);
+                   }));
+  // It serves nothing but health checks, which thus need no certificate.
+  std::optional<OwnerSocket> socket;
+  std::unique_ptr<Server> owner;
+  if (!flags.daemon.state_folder().empty()) {
+    ASSIGN_OR_RETURN(socket, OwnerSocket::In(flags.daemon.state_folder()));
+    ASSIGN_OR_RETURN(owner, Server::Start(*socket, {}));
+  }
   Daemon::Announce("listening on " + server->address().ToString());
   Daemon::WaitUntilStopped();
   registry->Freeze();

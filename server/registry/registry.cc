@@ -58,7 +58,8 @@ absl::StatusOr<std::unique_ptr<Registry>> Registry::Open(JobStore store, const L
   ASSIGN_OR_RETURN(std::vector<v1::JobRecord> records, registry->store_.Unfinished());
   for (v1::JobRecord& record : records) {
     ASSIGN_OR_RETURN(Graph graph, registry->store_.GraphOf(record.status().job_id()));
-    LogInfo("job {}: taken up again", record.status().job_id());
+    const LogScope scope(record.status().job_id());
+    LogInfo("taken up again");
     registry->StartJob(std::move(record), std::move(graph));
   }
   registry->timer_ = std::jthread(std::bind_front(&Registry::KeepDeadlines, registry.get()));
@@ -87,7 +88,8 @@ absl::Status Registry::Attach(const v1::SiteHello& hello, SendToSite send) {
   welcome.mutable_welcome();
   site.send(std::move(welcome));
   if (revocations_.has_revocation_list()) site.send(revocations_);
-  LogInfo("site {} is online", hello.site());
+  const LogScope scope("", hello.site());
+  LogInfo("online");
   Audit("site_online", {{"site", hello.site()}, {"address", hello.address()}});
   ApplyToAll([&](Job& job) { job.OnSiteOnline(hello.site(), Now()); });
   return absl::OkStatus();
@@ -106,7 +108,8 @@ void Registry::Detach(const std::string& site) {
   const std::lock_guard lock(mutex_);
   sites_[site].status.set_online(false);
   sites_[site].send = nullptr;
-  LogInfo("site {} is offline", site);
+  const LogScope scope("", site);
+  LogInfo("offline");
   for (auto& [id, query] : queries_) {
     if (query.site == site && !query.answer) query.answer.emplace().set_error("it went offline");
   }
@@ -116,6 +119,10 @@ void Registry::Detach(const std::string& site) {
 
 void Registry::OnMessage(const std::string& site, v1::SiteMessage message) {
   const std::lock_guard lock(mutex_);
+  if (message.has_traffic()) {
+    *sites_[site].status.mutable_traffic() = message.traffic().peers();
+    return;
+  }
   if (!message.has_models_answer()) {
     return Apply(message.job_id(), [&](Job& job) { job.OnMessage(site, message, Now()); });
   }
@@ -127,8 +134,6 @@ void Registry::OnMessage(const std::string& site, v1::SiteMessage message) {
 
 absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
   RETURN_IF_ERROR(CompleteSpec(submission.spec));
-  submission.spec.clear_graph();
-  submission.spec.clear_graph_header();
   const std::lock_guard lock(mutex_);
   if (!submission.request_id.empty()) {
     // One submitter's ids say nothing of another's.
@@ -139,21 +144,58 @@ absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
       return now.status();
     }
   }
+  ASSIGN_OR_RETURN(const std::string job_id, NewJobId());
+  const v1::JobRecord record = NewRecord(job_id, submission);
+  RETURN_IF_ERROR(store_.Insert(record, submission.graph));
+  const LogScope scope(job_id);
+  LogInfo("accepted, named {}", Quoted(submission.spec.name()));
+  Audit("job_submitted", {{"job", job_id},
+                          {"submitter", submission.submitter},
+                          {"spec", submission.spec.ShortDebugString()}});
+  StartJob(record, std::move(submission.graph));
+  return record.status();
+}
+
+absl::StatusOr<std::string> Registry::NewJobId() const {
   if (std::ssize(jobs_) >= limits_.jobs) {
     return absl::ResourceExhaustedError(
         fmt::format("the registry has {} already; cancel one, or raise its --max-jobs",
                     Count(limits_.jobs, "unfinished job")));
   }
   std::string job_id = RandomHex(8);
-  while (store_.Find(job_id).ok()) job_id = RandomHex(8);
-  const v1::JobRecord record = NewRecord(job_id, submission);
-  RETURN_IF_ERROR(store_.Insert(record, submission.graph));
-  LogInfo("job {}: accepted, named {}", job_id, Quoted(submission.spec.name()));
-  Audit("job_submitted", {{"job", job_id},
-                          {"submitter", submission.submitter},
-                          {"spec", submission.spec.ShortDebugString()}});
-  StartJob(record, std::move(submission.graph));
-  return record.status();
+  while (jobs_.contains(job_id) || store_.Find(job_id).ok()) job_id = RandomHex(8);
+  return job_id;
+}
+
+absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
+                                                     const HasLeft& has_left) {
+  RETURN_IF_ERROR(CompleteSpec(submission.spec));
+  std::unique_lock lock(mutex_);
+  ASSIGN_OR_RETURN(const std::string job_id, NewJobId());
+  Audit("job_checked", {{"job", job_id},
+                        {"submitter", submission.submitter},
+                        {"spec", submission.spec.ShortDebugString()}});
+  v1::JobRecord record = NewRecord(job_id, submission);
+  StartJob(std::move(record), std::move(submission.graph), /*check_only=*/true);
+  while (!jobs_[job_id]->ended() && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
+  Apply(job_id, &Job::Cancel);
+
+  const std::unique_ptr<Job> job = std::move(jobs_.extract(job_id).mapped());
+  v1::CheckJobResponse found;
+  found.set_would_run(job->record().status().state() == v1::JOB_STATE_SUCCEEDED);
+  *found.mutable_status() = job->record().status();
+  found.mutable_links()->Assign(job->links().begin(), job->links().end());
+  return found;
+}
+
+Registry::Stock Registry::TakeStock() {
+  const std::lock_guard lock(mutex_);
+  Stock stock{.ended = ended_};
+  for (const auto& [name, site] : sites_) stock.sites.push_back(site.status);
+  for (const auto& [id, job] : jobs_) {
+    if (!job->check_only()) stock.jobs.push_back(job->record().status());
+  }
+  return stock;
 }
 
 absl::StatusOr<v1::JobStatus> Registry::Cancel(const std::string& job_id) {
@@ -250,9 +292,10 @@ absl::StatusOr<v1::Models> Registry::FetchModels(const v1::JobStatus& job, const
   return std::move(*answer->mutable_models());
 }
 
-void Registry::StartJob(v1::JobRecord record, Graph graph) {
+void Registry::StartJob(v1::JobRecord record, Graph graph, bool check_only) {
   const std::string job_id = record.status().job_id();
-  jobs_[job_id] = std::make_unique<Job>(std::move(record), std::move(graph), sites_, Now());
+  jobs_[job_id] =
+      std::make_unique<Job>(std::move(record), std::move(graph), sites_, Now(), check_only);
   Apply(job_id, [](Job&) {});
 }
 
@@ -260,12 +303,14 @@ void Registry::StartJob(v1::JobRecord record, Graph graph) {
 void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>& event) {
   const auto found = jobs_.find(job_id);
   if (found == jobs_.end() || frozen_) return;
+  const LogScope scope(job_id);
   Job& job = *found->second;
   event(job);
   Job::Effects effects = job.TakeEffects();
+  if (job.check_only()) effects.store_record = false;
   const absl::Status stored = effects.store_record ? store_.Update(job.record()) : absl::OkStatus();
   if (!stored.ok()) {
-    LogError("job {}: {}", job_id, PublicMessage(stored));
+    LogError("{}", PublicMessage(stored));
     job.Fail(At("the registry cannot store the job", stored));
     effects = job.TakeEffects();
   }
@@ -278,8 +323,9 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
   }
   if (job.ended() && effects.store_record && stored.ok()) {
     const v1::JobStatus& status = job.record().status();
-    LogInfo("job {}: {}{}{}", job_id, ShortName(status.end_reason()),
-            status.message().empty() ? "" : ": ", status.message());
+    ++ended_.at(status.end_reason());
+    LogInfo("{}{}{}", ShortName(status.end_reason()), status.message().empty() ? "" : ": ",
+            status.message());
     Audit("job_ended", {{"job", job_id},
                         {"end_reason", ShortName(status.end_reason())},
                         {"message", status.message()},

@@ -1,6 +1,7 @@
 #ifndef NETFED_SERVER_REGISTRY_REGISTRY_H_
 #define NETFED_SERVER_REGISTRY_REGISTRY_H_
 
+#include <array>
 #include <condition_variable>
 #include <functional>
 #include <map>
@@ -36,6 +37,12 @@ class Registry {
   // Whether the caller of a waiting method has gone.
   using HasLeft = std::function<bool()>;
 
+  struct Stock {
+    std::vector<v1::SiteStatus> sites;
+    std::vector<v1::JobStatus> jobs;                       // The unfinished ones.
+    std::array<int64_t, v1::EndReason_ARRAYSIZE> ended{};  // Since the registry started.
+  };
+
   // Takes up the store's unfinished jobs.
   static absl::StatusOr<std::unique_ptr<Registry>> Open(JobStore store, const Limits& limits);
 
@@ -54,9 +61,12 @@ class Registry {
 
   // For clients.
   absl::StatusOr<v1::JobStatus> Submit(Submission submission);
+  absl::StatusOr<v1::CheckJobResponse> Check(Submission submission, const HasLeft& has_left);
   absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id);
   absl::StatusOr<v1::ListJobsResponse> ListJobs(const v1::ListJobsRequest& request);
   v1::ListSitesResponse ListSites(const v1::ListSitesRequest& request);
+
+  Stock TakeStock();
 
   // The job's record, with only the checks after `after_round`.
   absl::StatusOr<v1::JobRecord> Find(const std::string& job_id, int64_t after_round = INT64_MAX);
@@ -78,7 +88,8 @@ class Registry {
   Registry(JobStore store, const Limits& limits) : limits_(limits), store_(std::move(store)) {}
 
   absl::StatusOr<v1::JobRecord> FindLocked(const std::string& job_id, int64_t after_round) const;
-  void StartJob(v1::JobRecord record, Graph graph);
+  absl::StatusOr<std::string> NewJobId() const;
+  void StartJob(v1::JobRecord record, Graph graph, bool check_only = false);
   void Apply(const std::string& job_id, const std::function<void(Job&)>& event);
   void ApplyToAll(const std::function<void(Job&)>& event);
   void KeepDeadlines(const std::stop_token& stop);
@@ -93,6 +104,7 @@ class Registry {
   std::map<std::string, std::unique_ptr<Job>> jobs_;  // Those that the store lacks the end of.
   std::map<int64_t, ModelsQuery> queries_;
   int64_t last_query_id_ = 0;
+  std::array<int64_t, v1::EndReason_ARRAYSIZE> ended_{};
 
   std::condition_variable_any deadlines_changed_;
   bool has_new_deadline_ = false;

@@ -19,6 +19,7 @@ READERS = {"submitter", "viewer"}
 # Every RPC, and the roles that may call it over the network.
 RULES = {
     "RegistryService/SubmitJob": {"submitter"},
+    "RegistryService/CheckJob": {"submitter"},
     "RegistryService/CancelJob": {"submitter"},
     "RegistryService/GetModels": {"submitter"},
     "RegistryService/GetJob": READERS,

@@ -1,4 +1,4 @@
-#include "client/json.h"
+#include "common/job/json.h"
 
 #include <google/protobuf/util/time_util.h>
 

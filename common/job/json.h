@@ -1,5 +1,5 @@
-#ifndef NETFED_CLIENT_JSON_H_
-#define NETFED_CLIENT_JSON_H_
+#ifndef NETFED_COMMON_JOB_JSON_H_
+#define NETFED_COMMON_JOB_JSON_H_
 
 #include <google/protobuf/message.h>
 
@@ -27,4 +27,4 @@ std::string ToJsonArray(const std::vector<T>& messages) {
 
 }  // namespace netfed
 
-#endif  // NETFED_CLIENT_JSON_H_
+#endif  // NETFED_COMMON_JOB_JSON_H_

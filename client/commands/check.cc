@@ -1,0 +1,58 @@
+#include <algorithm>
+
+#include "client/commands/commands.h"
+#include "client/job_input.h"
+#include "client/registry_client.h"
+#include "client/status_text.h"
+#include "client/terminal.h"
+#include "common/base/text.h"
+#include "common/job/json.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  JobFlags job;
+  RegistryFlags registry;
+  bool json = false;
+};
+
+std::string Findings(const v1::CheckJobResponse& found) {
+  std::vector<std::vector<std::string>> rows;
+  const v1::JobStatus& status = found.status();
+  for (const v1::SiteProgress& site : status.site_progress()) {
+    rows.push_back({"ok", "site " + site.name(), "hosts " + Count(site.nodes(), "node")});
+  }
+  for (const v1::LinkCheck& link : found.links()) {
+    const char* grade = link.fault().empty() ? "ok" : (link.pair_is_linked() ? "note" : "FAULT");
+    rows.push_back({grade, fmt::format("link {} -> {}", link.site(), link.to_site()),
+                    link.address() + (link.fault().empty() ? "" : ": " + link.fault())});
+  }
+  for (const std::string& warning : status.warnings()) rows.push_back({"note", "job", warning});
+  rows.push_back(found.would_run()
+                     ? std::vector<std::string>{"ok", "job", "would run on " + Extent(status)}
+                     : std::vector<std::string>{"FAULT", "job", status.message()});
+  return Tabulate(rows);
+}
+
+absl::StatusOr<ExitCode> Check(const Flags& flags) {
+  ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
+  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load());
+  ASSIGN_OR_RETURN(const v1::CheckJobResponse found, registry.Check(job.spec, job.graph));
+  PrintLine(stdout, flags.json ? ToJson(found) : Findings(found));
+  return found.would_run() ? kExitDone : kExitBadInput;
+}
+
+}  // namespace
+
+void DefineCheck(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command command =
+      program.Subcommand("check", "Tell whether a job would run: sites, columns, policies, links");
+  flags->job.AddTo(command);
+  command.Switch("--json", flags->json, "Print the findings as JSON");
+  flags->registry.AddTo(command);
+  command.OnRun([flags] { return Check(*flags); });
+}
+
+}  // namespace netfed

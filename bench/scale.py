@@ -10,7 +10,9 @@ from driver.programs import Sample
 
 def measure(label: str, sample: Sample, sites: int) -> None:
     with Federation(sample.folder / "federation") as federation:
-        federation.start(sample.split(sites))
+        policy = sample.folder / "policy.yaml"
+        policy.write_text("min_rows: 1")
+        federation.start(sample.split(sites), "--policy", policy)
         began = time.perf_counter()
         summary = federation.finish(federation.submit(sample.job)).summary
         seconds = time.perf_counter() - began

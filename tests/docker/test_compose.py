@@ -1,0 +1,77 @@
+import json
+import shutil
+import subprocess
+
+import pytest
+import yaml
+from kubernetes_validate import validate
+
+from driver.programs import ROOT, Sample, wait_until
+from tests.docker.stack import Stack, free_port, shell
+
+pytestmark = pytest.mark.timeout(900)
+
+
+def inspect(name):
+    return json.loads(shell("docker", "inspect", name))[0]
+
+
+def test_image_is_small_and_not_root(image):
+    assert inspect(image)["Size"] - inspect("netfed-debian:bookworm")["Size"] <= 60e6
+    assert shell("docker", "run", "--rm", "--network=none", image, "id", "-u") == "7400"
+
+
+def test_federation_matches_run_and_outlives_down_and_up(image, tmp_path):
+    demo = Sample(tmp_path / "demo", "sbm", "--share=1", "--noise=0.5", "--lambda=0.01")
+    expected = demo.run(tmp_path / "run").bytes
+    with Stack(image, tmp_path / "client") as stack:
+        stack.compose("up", "-d")
+        first = stack.submit_demo()
+        assert stack.results(first).bytes == expected
+        daemons = [stack.container(name) for name in ("registry", "site-1")]
+        wait_until(
+            lambda: all(inspect(d)["State"]["Health"]["Status"] == "healthy" for d in daemons)
+        )
+        # Docker kills what has not stopped in time, which shows in the exit code.
+        shell("docker", "stop", "--time=5", *daemons)
+        assert [inspect(daemon)["State"]["ExitCode"] for daemon in daemons] == [0, 0]
+
+        stack.compose("down")
+        stack.compose("up", "-d")
+        assert stack.results(stack.submit_demo()).bytes == expected
+        assert stack.results(first).bytes == expected
+
+        home = tmp_path / "home"
+        home.mkdir()
+        shutil.copy(ROOT / "deploy/compose/join.yaml", home)
+        shutil.copy(demo.data, home / "data.csv")
+        issue = "netfed certs issue /authority --role site --name oslo --out /home/tls"
+        issue += " && chown 7400 /home/tls/*"
+        mounts = [f"-v={stack.name}_authority:/authority", f"-v={home}:/home"]
+        shell("docker", "run", "--rm", "--user=root", *mounts, image, "sh", "-c", issue)
+        registry = inspect(stack.container("registry"))["NetworkSettings"]["Networks"]
+        [(network, place)] = registry.items()
+        variables = {
+            "SITE": "oslo",
+            "REGISTRY": f"{place['IPAddress']}:7400",
+            "ADVERTISE": "oslo:7401",
+        }
+        with Stack(
+            image, home, home / "join.yaml", **variables, PORT=f"127.0.0.1:{free_port()}"
+        ) as joiner:
+            joiner.compose("up", "-d")
+            shell("docker", "network", "connect", network, joiner.container("site"))
+            wait_until(lambda: "oslo" in stack.cli("sites"))
+
+
+def test_kubernetes_manifests_fit_the_schemas_and_start_the_right_site(tmp_path):
+    manifests = list(yaml.safe_load_all(shell("kubectl", "kustomize", ROOT / "deploy/kubernetes")))
+    assert sorted(m["kind"] for m in manifests) == ["Service"] * 2 + ["StatefulSet"] * 2
+    for manifest in manifests:
+        validate(manifest, "1.32", strict=True)
+
+    [sites] = (m for m in manifests if m["metadata"]["name"] == "netfed-site")
+    script = sites["spec"]["template"]["spec"]["containers"][0]["command"][-1]
+    script = "HOSTNAME=netfed-site-2\n" + script.replace("$$", "$").replace("exec", "echo")
+    printed = subprocess.run(["bash", "-c", script], capture_output=True, text=True).stdout
+    assert "--site site-3 --dataset /shards/site-3.csv" in printed

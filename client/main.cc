@@ -5,8 +5,8 @@ namespace {
 
 void Define(Command program) {
   for (const auto define : {DefineRun, DefineCheck, DefineSubmit, DefineWatch, DefineStatus,
-                            DefineResults, DefineCancel, DefineJobs, DefineSites, DefineAppend,
-                            DefineHealth, DefineCerts, DefineSplit, DefineGenerate}) {
+                            DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites,
+                            DefineAppend, DefineHealth, DefineCerts, DefineSplit, DefineGenerate}) {
     define(program);
   }
   program.Footer(

@@ -71,9 +71,10 @@ absl::StatusOr<Response> RegistryClient::Call(Method method, const Request& requ
 
 template <typename Response, typename Method>
 absl::StatusOr<Response> RegistryClient::SendJob(Method method, const v1::JobSpec& spec,
-                                                 const Graph& graph) const {
+                                                 const Graph& graph,
+                                                 const std::string& request_id) const {
   v1::SubmitJobRequest request;
-  request.set_request_id(RandomHex(32));
+  request.set_request_id(request_id.empty() ? RandomHex(32) : ToUtf8(request_id));
   *request.mutable_spec() = spec;
   request.mutable_spec()->clear_graph();
   Response response;
@@ -87,16 +88,16 @@ absl::StatusOr<Response> RegistryClient::SendJob(Method method, const v1::JobSpe
   }
 }
 
-absl::StatusOr<v1::JobStatus> RegistryClient::Submit(const v1::JobSpec& spec,
-                                                     const Graph& graph) const {
+absl::StatusOr<v1::JobStatus> RegistryClient::Submit(const v1::JobSpec& spec, const Graph& graph,
+                                                     const std::string& request_id) const {
   ASSIGN_OR_RETURN(const auto response,
-                   SendJob<v1::SubmitJobResponse>(&Stub::SubmitJob, spec, graph));
+                   SendJob<v1::SubmitJobResponse>(&Stub::SubmitJob, spec, graph, request_id));
   return response.status();
 }
 
 absl::StatusOr<v1::CheckJobResponse> RegistryClient::Check(const v1::JobSpec& spec,
                                                            const Graph& graph) const {
-  return SendJob<v1::CheckJobResponse>(&Stub::CheckJob, spec, graph);
+  return SendJob<v1::CheckJobResponse>(&Stub::CheckJob, spec, graph, "");
 }
 
 absl::StatusOr<v1::GetJobResponse> RegistryClient::Get(const std::string& job_id,
@@ -112,6 +113,12 @@ absl::StatusOr<v1::JobStatus> RegistryClient::Cancel(const std::string& job_id) 
   request.set_job_id(CanonicalName(job_id));
   ASSIGN_OR_RETURN(const auto response, Call<v1::CancelJobResponse>(&Stub::CancelJob, request));
   return response.status();
+}
+
+absl::StatusOr<v1::DeleteJobResponse> RegistryClient::Delete(const std::string& job_id) const {
+  v1::DeleteJobRequest request;
+  request.set_job_id(CanonicalName(job_id));
+  return Call<v1::DeleteJobResponse>(&Stub::DeleteJob, request);
 }
 
 absl::StatusOr<std::vector<v1::JobStatus>> RegistryClient::Jobs() const {

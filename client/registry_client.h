@@ -26,11 +26,13 @@ class RegistryClient {
 
   RegistryClient(Address address, Security security);
 
-  absl::StatusOr<v1::JobStatus> Submit(const v1::JobSpec& spec, const Graph& graph) const;
+  absl::StatusOr<v1::JobStatus> Submit(const v1::JobSpec& spec, const Graph& graph,
+                                       const std::string& request_id = "") const;
   absl::StatusOr<v1::CheckJobResponse> Check(const v1::JobSpec& spec, const Graph& graph) const;
   absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id,
                                          bool with_history = false) const;
   absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id) const;
+  absl::StatusOr<v1::DeleteJobResponse> Delete(const std::string& job_id) const;
   absl::StatusOr<std::vector<v1::JobStatus>> Jobs() const;
   absl::StatusOr<std::vector<v1::SiteStatus>> Sites() const;
 
@@ -51,8 +53,8 @@ class RegistryClient {
   absl::StatusOr<Response> Call(Method method, const Request& request) const;
 
   template <typename Response, typename Method>
-  absl::StatusOr<Response> SendJob(Method method, const v1::JobSpec& spec,
-                                   const Graph& graph) const;
+  absl::StatusOr<Response> SendJob(Method method, const v1::JobSpec& spec, const Graph& graph,
+                                   const std::string& request_id) const;
 
   Address address_;
   Security security_;

@@ -2,6 +2,7 @@
 
 #include <google/protobuf/util/time_util.h>
 
+#include <algorithm>
 #include <array>
 
 #include "client/terminal.h"
@@ -98,7 +99,9 @@ std::string FullText(const v1::JobStatus& status) {
   for (const v1::SiteProgress& site : status.site_progress()) {
     add(true, "site",
         fmt::format("{}: {}, round {}{}", site.name(), Count(site.nodes(), "node"), site.round(),
-                    site.online() ? "" : ", offline"));
+                    std::ranges::count(status.missing_sites(), site.name()) > 0
+                        ? ", missing"
+                        : (site.online() ? "" : ", offline")));
   }
   for (const std::string& warning : status.warnings()) add(true, "warning", warning);
   return Tabulate(rows);

@@ -22,7 +22,7 @@ netfed_library(netfed_model
   PUBLIC netfed_table netfed_proto Eigen3::Eigen)
 
 netfed_library(netfed_method
-  SOURCES method/lockstep.cc method/method.cc
+  SOURCES method/archive.cc method/lockstep.cc method/method.cc
           method/gtv/edge_state.cc method/gtv/gtv.cc method/gtv/judge.cc method/gtv/learner.cc
           method/stream/adapter.cc method/stream/combiner.cc method/stream/judge.cc
           method/stream/learner.cc method/stream/stream.cc

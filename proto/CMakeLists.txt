@@ -1,5 +1,5 @@
 # The messages and the gRPC stubs are separate targets, so that only transport code pays for gRPC.
-set(files rule job policy graph status parcel peer site registry owner stored)
+set(files rule job policy graph status parcel peer site registry owner state stored)
 set(services peer site registry owner)
 
 foreach(file IN LISTS files)

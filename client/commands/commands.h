@@ -10,6 +10,7 @@ void DefineAppend(Command& program);
 void DefineCancel(Command& program);
 void DefineCerts(Command& program);
 void DefineCheck(Command& program);
+void DefineDelete(Command& program);
 void DefineGenerate(Command& program);
 void DefineHealth(Command& program);
 void DefineJobs(Command& program);

@@ -11,6 +11,7 @@ namespace {
 struct Flags {
   JobFlags job;
   RegistryFlags registry;
+  std::string request_id;
   bool wait = false;
   bool json = false;
 };
@@ -18,7 +19,7 @@ struct Flags {
 absl::StatusOr<ExitCode> Submit(const Flags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const JobInput job, flags.job.Load());
-  ASSIGN_OR_RETURN(v1::JobStatus status, registry.Submit(job.spec, job.graph));
+  ASSIGN_OR_RETURN(v1::JobStatus status, registry.Submit(job.spec, job.graph, flags.request_id));
   if (!flags.json) PrintLine(stdout, status.job_id());
   if (flags.wait) {
     ASSIGN_OR_RETURN(status, FollowJob(registry, status.job_id(), {}));
@@ -34,6 +35,8 @@ void DefineSubmit(Command& program) {
   Command command = program.Subcommand("submit", "Hand a job to a registry, and print its id");
   flags->job.AddTo(command);
   command.Switch("--wait", flags->wait, "Follow the job to its end, and exit with its code");
+  command.Option("--request-id", flags->request_id, "ID",
+                 "Submitting again with the same id gives the same job");
   command.Switch("--json", flags->json, "Print the job's status as JSON, instead of its id");
   flags->registry.AddTo(command);
   command.OnRun([flags] { return Submit(*flags); });

@@ -77,7 +77,8 @@ Selection SelectionOf(const v1::JobSpec& spec) {
 
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status) {
   if (status.state() == v1::JOB_STATE_SUCCEEDED) return true;
-  return MethodOf(spec).is_stream() && status.rounds() > 0 &&
+  return MethodOf(spec).is_stream() &&
+         (status.rounds() > 0 || (spec.follow() && status.state() == v1::JOB_STATE_RUNNING)) &&
          status.state() != v1::JOB_STATE_FAILED;
 }
 

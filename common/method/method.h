@@ -10,6 +10,7 @@
 
 #include "common/base/status.h"
 #include "common/graph/subgraph.h"
+#include "common/method/archive.h"
 #include "common/model/rows.h"
 #include "netfed/v1/site.pb.h"
 
@@ -64,6 +65,9 @@ class Learner {
 
   // Takes the verdict on one check, right after the next check has fallen due.
   virtual void Obey(const v1::Verdict& /*verdict*/) {}
+
+  // Called on a new learner, or at a check after Obey. The round must be kept as "round".
+  virtual void Keep(Archive& archive) = 0;
 };
 
 // The rows of a live stream that wait to be learnt, in the layout of Rows.
@@ -97,6 +101,9 @@ class LiveLearner {
   // For Judge::Decide.
   virtual std::vector<double> Sums() const = 0;
   virtual Outcome Models() const = 0;
+
+  // Called between rounds.
+  virtual void Keep(Archive& archive) = 0;
 };
 
 struct Ruling {
@@ -111,6 +118,8 @@ class Judge {
   virtual ~Judge() = default;
 
   virtual absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) = 0;
+
+  virtual void Keep(Archive& archive) = 0;
 
   // Adds to the job's status what the last check told beyond its Check.
   virtual void Show(v1::JobStatus& /*status*/) const {}

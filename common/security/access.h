@@ -18,7 +18,7 @@ using Caller = std::optional<Identity>;
 // that has no rule is open to no one.
 absl::Status MayCall(const Identity& caller, std::string_view method);
 
-// Only its submitter may cancel a job, or fetch its models.
+// Only its submitter may cancel or delete a job, or fetch its models.
 absl::Status MayManageJob(const Caller& caller, const std::string& job_id,
                           const std::string& submitter);
 

@@ -8,6 +8,7 @@
 #include "common/base/status.h"
 #include "netfed/v1/peer.pb.h"
 #include "netfed/v1/site.pb.h"
+#include "server/node/job_files.h"
 
 namespace netfed {
 
@@ -50,7 +51,14 @@ class JobPort {
   // Notes that a peer's message was dropped, and why.
   virtual void Refuse(const std::string& site, const std::string& reason) = 0;
 
-  virtual absl::Status SaveModels(const v1::Models& models) = 0;
+  virtual JobFiles& files() = 0;
+
+  // Adds a warning to the job's status.
+  void Warn(const std::string& warning) {
+    v1::SiteMessage message;
+    message.set_warning(warning);
+    ToRegistry(std::move(message));
+  }
 };
 
 }  // namespace netfed

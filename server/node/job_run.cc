@@ -3,9 +3,11 @@
 #include <algorithm>
 
 #include "common/base/audit.h"
+#include "common/base/file.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
+#include "common/job/models_file.h"
 #include "common/job/spec.h"
 
 namespace netfed {
@@ -15,9 +17,90 @@ void JobRun::OnRegistry(const v1::RegistryMessage& message) {
   if (const absl::Status status = Handle(message); !status.ok()) Fail(status);
 }
 
+// A live stream learns on. Any other job goes on in a new epoch, once the registry is back.
+void JobRun::OnRegistryLost() {
+  if (!spec_.follow() || trainer_ == nullptr) over_ = true;
+}
+
 void JobRun::OnExchange(const std::string& site, v1::Exchange exchange) {
   if (over_) return;
   if (const absl::Status status = Receive(site, std::move(exchange)); !status.ok()) Fail(status);
+}
+
+void JobRun::OnLinkUp(const std::string& site) {
+  const std::optional<size_t> peer = FindPeer(site);
+  if (over_ || !peer) return;
+  trainer_ == nullptr ? masking_.OnLinkUp(site) : trainer_->OnLinkUp(*peer);
+}
+
+void JobRun::OnRowsPushed() {
+  if (trainer_ != nullptr) trainer_->OnRowsPushed();
+}
+
+Time JobRun::Step(Time now) {
+  if (over_ || trainer_ == nullptr) return kNever;
+  const absl::StatusOr<Time> next = trainer_->Step(now);
+  if (!next.ok()) Fail(next.status());
+  // A stream that is cancelled while this site is down then has models here all the same.
+  if (std::exchange(checkpoints_seen_, trainer_->checkpoints()) != trainer_->checkpoints() &&
+      MethodOf(spec_).is_stream()) {
+    StoreModels().IgnoreError();
+  }
+  return next.value_or(kNever);
+}
+
+absl::StatusOr<v1::Models> JobRun::CurrentModels() {
+  const bool has_models = trainer_ != nullptr && MethodOf(spec_).is_stream();
+  std::optional<Outcome> outcome = has_models ? trainer_->Models() : std::nullopt;
+  if (!outcome) return Fault("it has none yet; ask again");
+  return data_->ToModels(graph_, *std::move(outcome));
+}
+
+void JobRun::Fail(const absl::Status& failure) {
+  over_ = true;
+  LogError("{}", OwnerMessage(failure));
+  const bool refused = trainer_ == nullptr && !resuming_ && !absl::IsInternal(failure);
+  Audit(refused ? "job_refused" : "job_failed",
+        {{"job", id()}, {"reason", PublicMessage(failure)}});
+  v1::SiteMessage message;
+  message.mutable_failure()->set_message(Printable(PublicMessage(failure)));
+  message.mutable_failure()->set_refused(refused);
+  port_.ToRegistry(std::move(message));
+}
+
+absl::Status JobRun::Handle(const v1::RegistryMessage& message) {
+  if (message.has_dismissal()) {
+    over_ = true;
+    return trainer_ != nullptr && message.dismissal().keep_models() ? StoreModels().status()
+                                                                    : absl::OkStatus();
+  }
+  if (trainer_ != nullptr && message.has_verdict()) {
+    RETURN_IF_ERROR(trainer_->OnVerdict(message.verdict()));
+    return message.verdict().stop() ? Finish() : absl::OkStatus();
+  }
+  if (trainer_ != nullptr && spec_.follow()) return Reunite(message);
+  if (message.has_survey() ? message.survey().spec().follow() : spec_.follow())
+    *plan_.add_orders() = message;
+  if (!data_) {
+    if (message.has_survey()) return Survey(message.survey());
+  } else if (graph_.nodes.empty()) {
+    if (message.has_assignment()) return Prepare(message.assignment());
+  } else if (trainer_ == nullptr) {
+    if (message.has_start()) return Start(message.start());
+  }
+  return Fault("the registry sent a message out of turn");
+}
+
+// A live stream that is under way gets its orders again when a daemon returns. Only addresses are
+// new.
+absl::Status JobRun::Reunite(const v1::RegistryMessage& message) {
+  trainer_->OnRegistryBack();
+  if (!message.has_assignment() ||
+      plan_.orders(1).SerializeAsString() == message.SerializeAsString())
+    return absl::OkStatus();
+  *plan_.mutable_orders(1) = message;
+  port_.files().SavePlan(plan_).IgnoreError();
+  return Connect(message.assignment());
 }
 
 absl::Status JobRun::Receive(const std::string& site, v1::Exchange exchange) {
@@ -35,95 +118,29 @@ absl::Status JobRun::Receive(const std::string& site, v1::Exchange exchange) {
   return absl::OkStatus();
 }
 
-void JobRun::OnLinkUp(const std::string& site) {
-  const std::optional<size_t> peer = FindPeer(site);
-  if (over_ || !peer) return;
-  trainer_ == nullptr ? masking_.OnLinkUp(site) : trainer_->OnLinkUp(*peer);
-}
-
-void JobRun::OnRowsPushed() {
-  if (trainer_ != nullptr) trainer_->OnRowsPushed();
-}
-
-Time JobRun::Step(Time now) {
-  if (over_ || trainer_ == nullptr) return kNever;
-  const absl::StatusOr<Time> next = trainer_->Step(now);
-  if (!next.ok()) Fail(next.status());
-  return next.value_or(kNever);
-}
-
-absl::StatusOr<v1::Models> JobRun::CurrentModels() {
-  const bool has_models = trainer_ != nullptr && MethodOf(spec_).is_stream();
-  std::optional<Outcome> outcome = has_models ? trainer_->Models() : std::nullopt;
-  if (!outcome) return Fault("it has none yet; ask again");
-  return data_->ToModels(graph_, *std::move(outcome));
-}
-
-void JobRun::Fail(const absl::Status& failure) {
-  over_ = true;
-  LogError("{}", OwnerMessage(failure));
-  const bool refused = trainer_ == nullptr && !absl::IsInternal(failure);
-  Audit(refused ? "job_refused" : "job_failed",
-        {{"job", id()}, {"reason", PublicMessage(failure)}});
-  v1::SiteMessage message;
-  message.mutable_failure()->set_message(Printable(PublicMessage(failure)));
-  message.mutable_failure()->set_refused(refused);
-  port_.ToRegistry(std::move(message));
-}
-
-absl::Status JobRun::Handle(const v1::RegistryMessage& message) {
-  if (message.has_dismissal()) {
-    over_ = true;
-    return trainer_ == nullptr ? absl::OkStatus() : Finish();
-  }
-  if (!data_) {
-    if (message.has_survey()) return Survey(message.survey());
-  } else if (graph_.nodes.empty()) {
-    if (message.has_assignment()) return Prepare(message.assignment());
-  } else if (trainer_ == nullptr) {
-    if (message.has_start()) return Start(message.start());
-  } else if (message.has_verdict()) {
-    RETURN_IF_ERROR(trainer_->OnVerdict(message.verdict()));
-    return message.verdict().stop() ? Finish() : absl::OkStatus();
-  }
-  return Fault("the registry sent a message out of turn");
-}
-
-absl::Status JobRun::InDataset(const absl::Status& failure) const {
-  if (absl::IsPermissionDenied(failure)) return failure;
-  return At("dataset " + Quoted(spec_.dataset()), failure);
-}
-
-std::optional<size_t> JobRun::FindPeer(const std::string& site) const {
-  const auto found = std::ranges::find(graph_.peers, site, &Subgraph::Peer::site);
-  if (found == graph_.peers.end()) return std::nullopt;
-  return found - graph_.peers.begin();
-}
-
 absl::Status JobRun::Survey(const v1::Survey& survey) {
   spec_ = survey.spec();
   submitter_ = survey.submitter();
+  resuming_ = survey.resuming();
   Audit("job_asked",
         {{"job", id()}, {"submitter", submitter_}, {"spec", spec_.ShortDebugString()}});
   RETURN_IF_ERROR(CompleteSpec(spec_));
   RETURN_IF_ERROR(holdings_.policy.AdmitJob(submitter_, spec_, SelectionOf(spec_).features));
   if (!holdings_.datasets.contains(spec_.dataset()))
     return InDataset(BadInput("the site has none of that name"));
-  auto inventory = data_.emplace(holdings_, spec_).Survey();
+  auto inventory = data_.emplace(holdings_, spec_, resuming_).Survey();
   if (!inventory.ok()) return InDataset(inventory.status());
-  RETURN_IF_ERROR(holdings_.policy.AdmitJob(
-      submitter_, spec_, std::vector(inventory->features().begin(), inventory->features().end())));
   v1::SiteMessage reply;
-  *reply.mutable_inventory() = *std::move(inventory);
+  *reply.mutable_inventory() = resuming_ ? v1::Inventory() : *std::move(inventory);
+  const auto& features = reply.inventory().features();
+  RETURN_IF_ERROR(
+      holdings_.policy.AdmitJob(submitter_, spec_, std::vector(features.begin(), features.end())));
   port_.ToRegistry(std::move(reply));
   return absl::OkStatus();
 }
 
 absl::Status JobRun::Prepare(const v1::Assignment& assignment) {
   ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
-  if (assignment.peer_addresses_size() != std::ssize(graph_.peers)) {
-    return Fault("the registry did not give an address for each peer");
-  }
   const std::vector<std::string> features(assignment.features().begin(),
                                           assignment.features().end());
   RETURN_IF_ERROR(holdings_.policy.AdmitJob(submitter_, spec_, features));
@@ -131,21 +148,39 @@ absl::Status JobRun::Prepare(const v1::Assignment& assignment) {
   if (!prepared.ok()) return InDataset(prepared.status());
   prepared_ = *std::move(prepared);
   if (assignment.check_only()) return CheckLinks(assignment);
+  if (!spec_.follow()) RETURN_IF_ERROR(MatchPlan());
   LogInfo("{} on {} of dataset {}, with {}", MethodKey(spec_), Count(graph_.own(), "node"),
           Quoted(spec_.dataset()), Count(std::ssize(graph_.peers), "peer"));
   Audit("job_admitted", {{"job", id()},
                          {"nodes", graph_.own()},
                          {"rows", prepared_->rows()},
                          {"features", QuotedList(features, features.size())}});
-  for (int p = 0; p < assignment.peer_addresses_size(); ++p)
-    port_.Connect(graph_.peers[p].site, assignment.peer_addresses(p));
-  if (spec_.standardize()) masking_.Begin(graph_);
+  RETURN_IF_ERROR(Connect(assignment));
+  if (!data_->feature_sums().empty()) masking_.Begin(graph_);
   return ReportPrepared();
+}
+
+// The plan holds the site to the rows that training began with.
+absl::Status JobRun::MatchPlan() {
+  const absl::StatusOr<v1::Plan> earlier = port_.files().LoadPlan();
+  if (!resuming_ || !earlier.ok()) {
+    if (absl::IsInternal(earlier.status())) return earlier.status();
+    prepared_->set_has_no_state(true);
+    port_.files().Tidy();
+    plan_.set_fingerprint(data_->fingerprint());
+    return port_.files().SavePlan(plan_);
+  }
+  if (earlier->fingerprint() != data_->fingerprint()) {
+    return InDataset(BadInput("its rows have changed since training began; submit the job again"));
+  }
+  for (const int64_t number : port_.files().SoundCheckpoints()) prepared_->add_checkpoints(number);
+  return absl::OkStatus();
 }
 
 absl::Status JobRun::CheckLinks(const v1::Assignment& assignment) {
   std::vector<v1::LinkCheck> links;
-  for (int p = 0; p < assignment.peer_addresses_size(); ++p) {
+  for (int p = 0; p < std::min<int64_t>(assignment.peer_addresses_size(), std::ssize(graph_.peers));
+       ++p) {
     if (assignment.peer_addresses(p).empty()) continue;
     links.emplace_back().set_to_site(graph_.peers[p].site);
     links.back().set_address(assignment.peer_addresses(p));
@@ -155,6 +190,14 @@ absl::Status JobRun::CheckLinks(const v1::Assignment& assignment) {
   data_->feature_sums().clear();
   over_ = true;
   return ReportPrepared();
+}
+
+absl::Status JobRun::Connect(const v1::Assignment& assignment) {
+  if (assignment.peer_addresses_size() != std::ssize(graph_.peers))
+    return Fault("the registry did not give an address for each peer");
+  for (int p = 0; p < assignment.peer_addresses_size(); ++p)
+    port_.Connect(graph_.peers[p].site, assignment.peer_addresses(p));
+  return absl::OkStatus();
 }
 
 absl::Status JobRun::ReportPrepared() {
@@ -172,25 +215,56 @@ absl::Status JobRun::Start(const v1::Start& start) {
   start_ = start;
   ASSIGN_OR_RETURN(const Rows* rows, data_->Standardize(start_));
   const Task task = {spec_, graph_, *rows, start_};
-  trainer_ = spec_.follow() ? MakeLiveTrainer(task, data_->Follow(graph_), port_)
-                            : MakeLockstepTrainer(task, port_);
+  if (spec_.follow()) {
+    const bool has_lost_state = resuming_ && !port_.files().LoadPlan().ok();
+    plan_.mutable_orders(0)->mutable_survey()->set_resuming(true);
+    RETURN_IF_ERROR(port_.files().SavePlan(plan_));
+    ASSIGN_OR_RETURN(trainer_, MakeLiveTrainer(task, data_->Follow(graph_), port_));
+    if (has_lost_state) port_.Warn("it had lost its state of the stream, and began again");
+  } else {
+    ASSIGN_OR_RETURN(trainer_, MakeLockstepTrainer(task, port_));
+  }
   for (auto& [peer, exchange] : std::exchange(early_, {}))
     RETURN_IF_ERROR(trainer_->OnExchange(peer, std::move(exchange)));
   return absl::OkStatus();
 }
 
-absl::Status JobRun::Finish() {
+absl::StatusOr<v1::Finished> JobRun::StoreModels() {
   std::optional<Outcome> outcome = trainer_->Models();
   if (!outcome) return Fault("the job ended before it had models");
-  v1::SiteMessage reply;
-  reply.mutable_finished()->mutable_sums()->Assign(outcome->sums.begin(), outcome->sums.end());
+  v1::Finished finished;
+  finished.mutable_sums()->Assign(outcome->sums.begin(), outcome->sums.end());
   ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, *std::move(outcome)));
-  RETURN_IF_ERROR(port_.SaveModels(models));
-  reply.mutable_finished()->set_nodes_untrained(models.untrained_nodes_size());
-  port_.ToRegistry(std::move(reply));
+  finished.set_nodes_untrained(models.untrained_nodes_size());
+  RETURN_IF_ERROR(port_.files().SaveModels(models));
+  if (const std::string folder = port_.files().OwnersFolder();
+      !folder.empty() && !holdings_.policy.exports_models()) {
+    absl::Status written = MakeFolder(folder);
+    if (written.ok()) written = WriteModels(models, folder + "/models.csv");
+    if (!written.ok())
+      return WithPrivateDetail(Fault("cannot write its own results"), PublicMessage(written));
+  }
+  return finished;
+}
+
+absl::Status JobRun::Finish() {
+  v1::SiteMessage reply;
+  ASSIGN_OR_RETURN(*reply.mutable_finished(), StoreModels());
   LogInfo("stored its models");
   over_ = true;
+  port_.ToRegistry(std::move(reply));
   return absl::OkStatus();
+}
+
+absl::Status JobRun::InDataset(const absl::Status& failure) const {
+  if (absl::IsPermissionDenied(failure)) return failure;
+  return At("dataset " + Quoted(spec_.dataset()), failure);
+}
+
+std::optional<size_t> JobRun::FindPeer(const std::string& site) const {
+  const auto found = std::ranges::find(graph_.peers, site, &Subgraph::Peer::site);
+  if (found == graph_.peers.end()) return std::nullopt;
+  return found - graph_.peers.begin();
 }
 
 }  // namespace netfed

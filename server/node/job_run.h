@@ -20,6 +20,7 @@ class JobRun {
       : holdings_(holdings), port_(port), masking_(port) {}
 
   void OnRegistry(const v1::RegistryMessage& message);
+  void OnRegistryLost();
   void OnExchange(const std::string& site, v1::Exchange exchange);
   void OnLinkUp(const std::string& site);
   void OnRowsPushed();
@@ -36,13 +37,19 @@ class JobRun {
 
  private:
   absl::Status Handle(const v1::RegistryMessage& message);
+  absl::Status Reunite(const v1::RegistryMessage& message);
+  absl::Status Receive(const std::string& site, v1::Exchange exchange);
+
   absl::Status Survey(const v1::Survey& survey);
   absl::Status Prepare(const v1::Assignment& assignment);
+  absl::Status MatchPlan();
   absl::Status CheckLinks(const v1::Assignment& assignment);
+  absl::Status Connect(const v1::Assignment& assignment);
   absl::Status ReportPrepared();
-  absl::Status Receive(const std::string& site, v1::Exchange exchange);
   absl::Status Start(const v1::Start& start);
+  absl::StatusOr<v1::Finished> StoreModels();
   absl::Status Finish();
+
   absl::Status InDataset(const absl::Status& failure) const;
   std::optional<size_t> FindPeer(const std::string& site) const;
   const std::string& id() const { return port_.key().job_id; }
@@ -51,6 +58,8 @@ class JobRun {
   JobPort& port_;
   v1::JobSpec spec_;
   std::string submitter_;
+  bool resuming_ = false;
+  v1::Plan plan_;
   Subgraph graph_;
   Masking masking_;
   std::optional<v1::Prepared> prepared_;  // Until it can be sent.
@@ -58,6 +67,7 @@ class JobRun {
   std::optional<LocalData> data_;
   std::map<size_t, v1::Exchange> early_;  // From peers that began before this site did.
   std::unique_ptr<Trainer> trainer_;
+  int64_t checkpoints_seen_ = 0;
   bool over_ = false;
 };
 

@@ -19,7 +19,10 @@ constexpr int kMostEventsInARow = 1000;
 }  // namespace
 
 JobWorker::JobWorker(JobKey key, SiteResources resources)
-    : key_(std::move(key)), resources_(resources), thread_([this] { Work(); }) {}
+    : key_(std::move(key)),
+      resources_(resources),
+      files_(resources.disk, key_.job_id),
+      thread_([this] { Work(); }) {}
 
 void JobWorker::Work() {
   const LogScope scope(key_.job_id);
@@ -33,6 +36,7 @@ void JobWorker::Work() {
       run.Fail(
           WithPrivateDetail(Fault("an internal error, which its log describes"), error.what()));
     }
+    ending_ = true;
   }
   events_.Close();
   AuditTraffic();
@@ -102,6 +106,7 @@ void JobWorker::Refuse(const std::string& site, const std::string& reason) {
 void JobWorker::ToRegistry(v1::SiteMessage message) {
   message.set_job_id(key_.job_id);
   message.set_epoch(key_.epoch);
+  if (message.has_finished() || message.has_failure()) ending_ = true;
   unaudited_bytes_[""] += static_cast<int64_t>(message.ByteSizeLong());
   resources_.network.ToRegistry(std::move(message));
 }
@@ -113,12 +118,6 @@ void JobWorker::Connect(const std::string& site, const std::string& address) {
 void JobWorker::ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) {
   unaudited_bytes_[site] += static_cast<int64_t>(message->ByteSizeLong());
   resources_.network.ToPeer(site, std::move(message));
-}
-
-absl::Status JobWorker::SaveModels(const v1::Models& models) {
-  RETURN_IF_ERROR(resources_.models.Save(key_.job_id, models));
-  if (resources_.holdings.policy.exports_models()) return absl::OkStatus();
-  return resources_.models.WriteForOwner(key_.job_id, models);
 }
 
 }  // namespace netfed

@@ -9,7 +9,6 @@
 
 #include "common/base/mailbox.h"
 #include "server/node/job_run.h"
-#include "server/node/model_store.h"
 #include "server/node/network.h"
 #include "server/node/refusals.h"
 
@@ -18,7 +17,7 @@ namespace netfed {
 // What all of a site's jobs share.
 struct SiteResources {
   const Holdings& holdings;
-  ModelStore& models;
+  Disk& disk;
   Network& network;
   Refusals& refusals;
 };
@@ -36,6 +35,13 @@ class JobWorker final : private JobPort {
   // Has the job's thread carry out the event.
   void Post(Event event) { events_.Push(std::move(event)); }
 
+  // Like Post, for an event that ends the job.
+  void PostLast(Event event) {
+    ending_ = true;
+    Post(std::move(event));
+  }
+  bool ending() const { return ending_; }
+
   // Asks the thread to end after its present step.
   void Stop() { events_.Close(); }
   bool stopped() const { return stopped_; }
@@ -51,14 +57,16 @@ class JobWorker final : private JobPort {
   void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) override;
   void Try(std::span<v1::LinkCheck> links) override;
   void Refuse(const std::string& site, const std::string& reason) override;
-  absl::Status SaveModels(const v1::Models& models) override;
+  JobFiles& files() override { return files_; }
 
   JobKey key_;
   SiteResources resources_;
+  JobFiles files_;
   Mailbox<Event> events_;
   std::map<std::string, std::shared_ptr<void>> peers_;
   std::vector<std::string> unreachable_;
   std::map<std::string, int64_t> unaudited_bytes_;  // By site. The registry has no name.
+  std::atomic<bool> ending_ = false;
   std::atomic<bool> stopped_ = false;
   std::jthread thread_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "common/base/log.h"
 #include "common/base/text.h"
@@ -27,8 +28,7 @@ size_t LiveRows::Look() {
   // In the midst of a rotation there may be no file to list.
   for (const DatasetFile& file : ListFiles(setup_.dataset).value_or(std::vector<DatasetFile>())) {
     if (!file.node.empty() && !slots_.Find(file.node)) continue;
-    tables_.try_emplace(file.node, setup_.dataset, setup_.selection, file,
-                        FollowedTable::Position());
+    tables_.try_emplace(file.node, setup_.dataset, setup_.selection, file, positions_[file.node]);
   }
   for (auto& [node, table] : tables_) table.Look();
   may_have_more_ = true;
@@ -140,6 +140,43 @@ absl::Status LiveRows::Add(std::span<const double> features_and_label) {
   queued_values_ += stride;
   if (queue.values.size() - queue.taken == batch_values_) ++nodes_with_batch_;
   return absl::OkStatus();
+}
+
+void LiveRows::Keep(Archive& archive) {
+  archive.Keep("last_pushed", last_pushed_);
+  archive.Keep("skipped", skipped_);
+
+  // Four numbers for each table: its node's slot or -1, and its position.
+  for (const auto& [node, table] : tables_) positions_[node] = table.position();
+  std::vector<double> places;
+  for (const auto& [node, at] : positions_) {
+    const int64_t slot = node.empty() ? int64_t{-1} : *slots_.Find(node);
+    for (const int64_t number : {slot, at.rows, at.bytes, int64_t{at.mark}})
+      places.push_back(static_cast<double>(number));
+  }
+  archive.KeepList("tables", places);
+  for (size_t i = 0; i + 4 <= places.size(); i += 4) {
+    const std::string node = places[i] < 0 ? "" : setup_.graph.nodes.at(std::llround(places[i]));
+    positions_[node] = {std::llround(places[i + 1]), std::llround(places[i + 2]),
+                        static_cast<uint32_t>(places[i + 3])};
+  }
+
+  std::vector<double> sizes;
+  std::vector<double> waiting;
+  for (const Queue& queue : queues_) {
+    const auto rest = std::span(queue.values).subspan(queue.taken);
+    sizes.push_back(static_cast<double>(rest.size()));
+    waiting.insert(waiting.end(), rest.begin(), rest.end());
+  }
+  archive.Keep("queue_sizes", sizes);
+  archive.KeepList("queues", waiting);
+  if (!archive.loading()) return;
+  for (size_t node = 0; node < queues_.size(); ++node) {
+    const auto rest = std::span(waiting).subspan(queued_values_, std::llround(sizes[node]));
+    queues_[node].values.assign(rest.begin(), rest.end());
+    queued_values_ += rest.size();
+    if (rest.size() >= batch_values_) ++nodes_with_batch_;
+  }
 }
 
 std::span<const double> LiveRows::Take(uint32_t node) {

@@ -37,6 +37,8 @@ class LiveRows final : public RowSource, private ExampleSink {
 
   std::span<const double> Take(uint32_t node) override;
 
+  void Keep(Archive& archive);
+
   bool has_batch() const { return nodes_with_batch_ > 0; }
   bool may_have_more() const { return may_have_more_; }
   int64_t skipped() const { return skipped_; }
@@ -63,6 +65,8 @@ class LiveRows final : public RowSource, private ExampleSink {
   bool answers_for_strays_;
 
   std::map<std::string, FollowedTable> tables_;
+  // From a checkpoint, for the tables that have not been seen since. By the same names.
+  std::map<std::string, FollowedTable::Position> positions_;
   int64_t last_pushed_ = 0;
   bool may_have_more_ = true;
   std::string name_;              // Of the node of the row being read.

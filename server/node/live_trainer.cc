@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "common/job/checkpoint_interval.h"
 #include "server/node/trainer.h"
 
 namespace netfed {
@@ -35,6 +36,15 @@ class LiveTrainer final : public Trainer {
         port_(port),
         links_(graph_.peers.size()) {}
 
+  absl::Status Resume() {
+    const std::vector<int64_t> numbers = port_.files().SoundCheckpoints();
+    if (numbers.empty()) return absl::OkStatus();
+    last_checkpoint_ = numbers.back();
+    ASSIGN_OR_RETURN(v1::State state, port_.files().LoadCheckpoint(last_checkpoint_));
+    for (Link& link : links_) link.has_news = true;
+    return Keep(Archive(Archive::Mode::kLoad, state));
+  }
+
   absl::Status OnExchange(size_t peer, v1::Exchange exchange) override {
     links_[peer].round = exchange.sequence();
     links_[peer].asked_at = kNever;
@@ -45,6 +55,7 @@ class LiveTrainer final : public Trainer {
 
   void OnLinkUp(size_t peer) override { links_[peer].has_news = round_ > 0; }
   absl::Status OnVerdict(const v1::Verdict& /*verdict*/) override { return absl::OkStatus(); }
+  void OnRegistryBack() override { has_news_ = true; }
   void OnRowsPushed() override { rows_->OnRowsPushed(); }
   std::optional<Outcome> Models() override { return learner_->Models(); }
 
@@ -61,6 +72,7 @@ class LiveTrainer final : public Trainer {
     if (unsettled_ && now >= next_settle_) Settle(now);
     has_news_ = has_news_ || rows_->skipped() != reported_skips_;
     if (has_news_ && now >= next_report_) Report(now);
+    if (unsaved_ && now >= next_checkpoint_) RETURN_IF_ERROR(Checkpoint(now));
     RETURN_IF_ERROR(BeginRound(now));
     const bool all_sent = SendNews();
 
@@ -77,6 +89,23 @@ class LiveTrainer final : public Trainer {
     bool has_news = false;  // It has not been sent the latest vectors.
     std::deque<std::weak_ptr<const v1::PeerMessage>> unwritten;
   };
+
+  // The models and the places in the rows are stored together, so that each row is learnt once.
+  absl::Status Keep(Archive archive) {
+    archive.Keep("round", round_);
+    learner_->Keep(archive);
+    rows_->Keep(archive);
+    return archive.status();
+  }
+
+  absl::Status Checkpoint(Time now) {
+    v1::State state;
+    RETURN_IF_ERROR(Keep(Archive(Archive::Mode::kSave, state)));
+    const int64_t bytes = Store(port_, ++last_checkpoint_, state);
+    unsaved_ = bytes == 0;
+    next_checkpoint_ = now + CheckpointInterval(bytes);
+    return absl::OkStatus();
+  }
 
   absl::Status BeginRound(Time now) {
     int64_t heard = 0;
@@ -139,6 +168,7 @@ class LiveTrainer final : public Trainer {
   void Report(Time now) {
     next_report_ = now + kReportInterval;
     has_news_ = false;
+    unsaved_ = port_.files().keeps_checkpoints();
     reported_skips_ = rows_->skipped();
     v1::SiteMessage message;
     v1::Report& report = *message.mutable_report();
@@ -162,6 +192,9 @@ class LiveTrainer final : public Trainer {
   bool has_news_ = true;  // For the registry.
   int64_t reported_skips_ = 0;
   int64_t peer_bytes_ = 0;
+  bool unsaved_ = false;
+  int64_t last_checkpoint_ = 0;
+  Time next_checkpoint_;
   Time next_look_;
   Time next_settle_;
   Time next_report_;
@@ -169,9 +202,12 @@ class LiveTrainer final : public Trainer {
 
 }  // namespace
 
-std::unique_ptr<Trainer> MakeLiveTrainer(const Task& task, std::unique_ptr<LiveRows> rows,
-                                         JobPort& port) {
-  return std::make_unique<LiveTrainer>(task, std::move(rows), port);
+absl::StatusOr<std::unique_ptr<Trainer>> MakeLiveTrainer(const Task& task,
+                                                         std::unique_ptr<LiveRows> rows,
+                                                         JobPort& port) {
+  auto trainer = std::make_unique<LiveTrainer>(task, std::move(rows), port);
+  RETURN_IF_ERROR(trainer->Resume());
+  return trainer;
 }
 
 }  // namespace netfed

@@ -1,5 +1,7 @@
 #include "server/node/local_data.h"
 
+#include <zlib.h>
+
 #include <algorithm>
 #include <numeric>
 #include <set>
@@ -12,12 +14,18 @@
 namespace netfed {
 namespace {
 
+template <typename T>
+uint32_t Checksum(uint32_t before, std::span<const T> values) {
+  return crc32_z(before, reinterpret_cast<const Bytef*>(values.data()), values.size_bytes());
+}
+
 class RowLoader final : public ExampleSink {
  public:
   // `rows` may be null.
   RowLoader(const Subgraph& graph, const std::vector<bool>& ignored,
             std::span<const std::string> features_to_sum, Rows* rows)
       : counts(graph.own()),
+        checksums(graph.own()),
         sums(2 * features_to_sum.size()),
         slots_(graph.nodes),
         ignored_(ignored),
@@ -32,11 +40,14 @@ class RowLoader final : public ExampleSink {
   absl::Status Add(std::span<const double> features_and_label) override {
     RETURN_IF_ERROR(AddToFeatureSums(features_and_label, features_, sums));
     ++counts[*node_];
+    checksums[*node_] = Checksum(checksums[*node_], features_and_label);
     if (rows_ == nullptr || rows_->Add(*node_, features_and_label)) return absl::OkStatus();
     return BadInput("it changed while it was being read; submit the job again");
   }
 
   std::vector<int64_t> counts;
+  std::vector<uint32_t>
+      checksums;  // By node, so that it does not matter how nodes' rows are mixed.
   std::vector<ExactSum> sums;
 
  private:
@@ -60,15 +71,18 @@ std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& conte
 
 }  // namespace
 
-LocalData::LocalData(const Holdings& holdings, const v1::JobSpec& spec)
+LocalData::LocalData(const Holdings& holdings, const v1::JobSpec& spec, bool resuming)
     : holdings_(holdings),
       dataset_(holdings.datasets.at(spec.dataset())),
       spec_(spec),
+      resuming_(resuming),
       selection_(SelectionOf(spec)) {
   dataset_.follow = spec.follow();
 }
 
 absl::StatusOr<v1::Inventory> LocalData::Survey() {
+  // A live stream finds its tables again by itself, in whatever state they are.
+  if (resuming_ && spec_.follow()) return v1::Inventory();
   ASSIGN_OR_RETURN(contents_, Inspect(dataset_, selection_));
   const std::vector<std::string>& nodes =
       holdings_.listed ? holdings_.listed->own : contents_.nodes;
@@ -116,10 +130,12 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
                    Rows::Create(capacities, selection_.features.size(), spec_.intercept(),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
-  RowLoader loader(graph, ignored,
-                   std::span(selection_.features).first(spec_.standardize() ? rows.features() : 0),
-                   spec_.follow() ? nullptr : &rows);
-  ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset_, selection_, loader));
+  RowLoader loader(
+      graph, ignored,
+      std::span(selection_.features).first(spec_.standardize() && !resuming_ ? rows.features() : 0),
+      spec_.follow() ? nullptr : &rows);
+  ASSIGN_OR_RETURN(const int64_t dropped,
+                   resuming_&& spec_.follow() ? 0 : ReadExamples(dataset_, selection_, loader));
 
   v1::Prepared prepared;
   prepared.set_rows_dropped(dropped);
@@ -133,6 +149,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
     components.insert(graph.components[node]);
   }
   prepared.mutable_components_with_rows()->Assign(components.begin(), components.end());
+  fingerprint_ = Checksum<uint32_t>(0, loader.checksums);
   counts_ = std::move(loader.counts);
   feature_sums_ = std::move(loader.sums);
   return prepared;

@@ -14,8 +14,8 @@ namespace netfed {
 // A job's view of a site's dataset. Each step gives all that the registry is told of it.
 class LocalData {
  public:
-  // The holdings must have the job's dataset.
-  LocalData(const Holdings& holdings, const v1::JobSpec& spec);
+  // The holdings must have the job's dataset. A job that is `resuming` has its scaling already.
+  LocalData(const Holdings& holdings, const v1::JobSpec& spec, bool resuming);
 
   absl::StatusOr<v1::Inventory> Survey();
 
@@ -25,6 +25,9 @@ class LocalData {
 
   // Of the loaded rows, if the job standardises. They must be masked before they leave.
   std::vector<ExactSum>& feature_sums() { return feature_sums_; }
+
+  // A checksum of the loaded rows. It must not leave, as a guess could be tried against it.
+  uint32_t fingerprint() const { return fingerprint_; }
 
   // Puts the loaded rows in the units that all sites share.
   absl::StatusOr<const Rows*> Standardize(const v1::Start& start);
@@ -43,6 +46,8 @@ class LocalData {
   const Holdings& holdings_;
   Dataset dataset_;
   const v1::JobSpec& spec_;
+  bool resuming_;
+  uint32_t fingerprint_ = 0;
   Selection selection_;
   Contents contents_;
   std::optional<Rows> rows_;

@@ -3,6 +3,7 @@
 #include <map>
 #include <utility>
 
+#include "common/base/log.h"
 #include "common/base/text.h"
 #include "server/node/trainer.h"
 
@@ -14,6 +15,23 @@ class LockstepTrainer final : public Trainer {
  public:
   LockstepTrainer(const Subgraph& graph, std::unique_ptr<Learner> learner, JobPort& port)
       : graph_(graph), port_(port), learner_(std::move(learner)), links_(graph.peers.size()) {}
+
+  absl::Status Resume(const v1::Resume& resume) {
+    v1::State state;
+    if (resume.checkpoint() != 0) {
+      ASSIGN_OR_RETURN(state, port_.files().LoadCheckpoint(resume.checkpoint()));
+    }
+    verdict_ = resume.verdict();
+    Rebase(state, verdict_->round(),
+           {resume.peers_in_step().begin(), resume.peers_in_step().end()});
+    Archive archive(resume.graph_changed() ? Archive::Mode::kLoadChanged : Archive::Mode::kLoad,
+                    state);
+    learner_->Keep(archive);
+    // Advice was meant for the graph as it was.
+    if (resume.graph_changed()) verdict_.reset();
+    LogInfo("goes on from round {}", resume.verdict().round());
+    return archive.status();
+  }
 
   absl::Status OnExchange(size_t peer, v1::Exchange exchange) override {
     if (exchange.sequence() <= heard_) return absl::OkStatus();
@@ -99,6 +117,15 @@ class LockstepTrainer final : public Trainer {
     report.set_round(standing.round);
     report.mutable_sums()->Assign(standing.sums.begin(), standing.sums.end());
     report.set_peer_bytes(peer_bytes_);
+    if (verdict_ && verdict_->checkpoint() != 0 && port_.files().keeps_checkpoints()) {
+      port_.files().RemoveCheckpointsBut(
+          std::vector(verdict_->kept().begin(), verdict_->kept().end()));
+      v1::State state;
+      Archive archive(Archive::Mode::kSave, state);
+      learner_->Keep(archive);
+      report.set_checkpoint_bytes(Store(port_, verdict_->checkpoint(), state));
+      if (report.checkpoint_bytes() > 0) report.set_checkpoint(verdict_->checkpoint());
+    }
     port_.ToRegistry(std::move(message));
   }
 
@@ -120,9 +147,11 @@ class LockstepTrainer final : public Trainer {
 
 }  // namespace
 
-std::unique_ptr<Trainer> MakeLockstepTrainer(const Task& task, JobPort& port) {
-  return std::make_unique<LockstepTrainer>(task.graph, MethodOf(task.spec).make_learner(task),
-                                           port);
+absl::StatusOr<std::unique_ptr<Trainer>> MakeLockstepTrainer(const Task& task, JobPort& port) {
+  auto trainer =
+      std::make_unique<LockstepTrainer>(task.graph, MethodOf(task.spec).make_learner(task), port);
+  if (task.start.has_resume()) RETURN_IF_ERROR(trainer->Resume(task.start.resume()));
+  return trainer;
 }
 
 }  // namespace netfed

@@ -17,11 +17,9 @@ class NodeDaemon final : public Network {
       : config_(config),
         daemon_(daemon),
         security_(daemon.security()),
-        models_(daemon.state_folder()),
-        site_({.holdings = config.holdings,
-               .models = models_,
-               .network = *this,
-               .refusals = refusals_}),
+        disk_(OpenDisk(daemon.state_folder())),
+        site_(
+            {.holdings = config.holdings, .disk = *disk_, .network = *this, .refusals = refusals_}),
         peers_(config.site, security_, config.holdings.policy, site_) {}
 
   absl::Status Run() {
@@ -44,10 +42,10 @@ class NodeDaemon final : public Network {
       Daemon::Announce("listening on " + server->address().ToString());
       if (!address) address = server->address();
     }
-    const v1::SiteMessage hello = Hello(address);
+    site_.Recover();
     const Redialer registry("the registry at " + config_.registry.ToString(),
                             [&](grpc::ClientContext& context, const std::stop_token& stop) {
-                              return Attach(hello, context, stop);
+                              return Attach(Hello(address), context, stop);
                             });
     const std::jthread reporter(std::bind_front(&NodeDaemon::ReportTraffic, this));
     Daemon::WaitUntilStopped();
@@ -108,6 +106,8 @@ class NodeDaemon final : public Network {
     if (address) hello.set_address(address->ToString());
     for (const auto& [name, dataset] : config_.holdings.datasets) hello.add_datasets(name);
     hello.set_version(Version());
+    for (const std::string& job_id : JobFiles::Jobs(*disk_, /*unfinished_only=*/false))
+      hello.add_jobs(job_id);
     return message;
   }
 
@@ -149,7 +149,7 @@ class NodeDaemon final : public Network {
   Security security_;
   std::mutex mutex_;
   Outbox<v1::SiteMessage>* to_registry_ = nullptr;
-  ModelStore models_;
+  std::unique_ptr<Disk> disk_;
   Refusals refusals_;
   Site site_;
   PeerLinks peers_;

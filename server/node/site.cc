@@ -8,15 +8,22 @@
 
 namespace netfed {
 
-void Site::OnRegistry(v1::RegistryMessage message) {
-  if (message.has_models_query()) return AnswerModelsQuery(message);
-  const std::string job_id = message.job_id();
-  const std::lock_guard lock(mutex_);
-  if (message.has_survey() || (message.has_dismissal() && !message.dismissal().keep_models())) {
-    Retire(job_id);
+void Site::Recover() {
+  for (const std::string& job_id : JobFiles::Jobs(resources_.disk, /*unfinished_only=*/true)) {
+    const v1::Plan plan = JobFiles(resources_.disk, job_id).LoadPlan().value_or(v1::Plan());
+    for (const v1::RegistryMessage& order : plan.orders()) OnRegistry(order);
   }
-  if (message.has_survey() && !closed_) Begin(message);
-  if (JobWorker* worker = Find(job_id, message.epoch())) {
+}
+
+void Site::OnRegistry(v1::RegistryMessage message) {
+  if (!JobFiles::IsJobId(message.job_id())) return;
+  if (message.has_models_query()) return AnswerModelsQuery(message);
+  if (message.has_dismissal()) return Dismiss(message);
+  const std::lock_guard lock(mutex_);
+  // A live stream keeps its epoch, and is surveyed again whenever its site returns.
+  if (message.has_survey() && !closed_ && Find(message.job_id(), message.epoch()) == nullptr)
+    Begin(message);
+  if (JobWorker* worker = Find(message.job_id(), message.epoch())) {
     worker->Post([message = std::move(message)](JobRun& run) { run.OnRegistry(message); });
   }
 }
@@ -24,19 +31,39 @@ void Site::OnRegistry(v1::RegistryMessage message) {
 void Site::Begin(const v1::RegistryMessage& survey) {
   constexpr size_t kMostRecent = 1000;
   const std::string& job_id = survey.job_id();
+  Retire(job_id);
   std::erase_if(jobs_, [](const auto& entry) { return entry.second->stopped(); });
-  const absl::Status admitted = resources_.holdings.policy.AdmitOneMoreJob(std::ssize(jobs_));
+  const absl::Status admitted = resources_.holdings.policy.AdmitOneMoreJob(CountJobsLocked());
   auto& worker = jobs_[job_id] =
       std::make_unique<JobWorker>(JobKey{job_id, survey.epoch()}, resources_);
-  if (!admitted.ok()) worker->Post([admitted](JobRun& run) { run.Fail(admitted); });
+  if (!admitted.ok() && !survey.survey().resuming())
+    worker->Post([admitted](JobRun& run) { run.Fail(admitted); });
   if (recent_.size() == kMostRecent) recent_.pop_front();
   recent_.push_back(job_id);
 }
 
-// The registry begins a new epoch of each job once the site is back.
-void Site::OnRegistryLost() {
+void Site::Dismiss(const v1::RegistryMessage& message) {
+  // It runs when its last copy goes, and so after any job's thread has had its say.
+  const std::shared_ptr<void> clean_up(nullptr, [&disk = resources_.disk, message](void*) {
+    JobFiles files(disk, message.job_id());
+    if (message.dismissal().erase()) Audit("job_deleted", {{"job", message.job_id()}});
+    message.dismissal().erase() ? files.Erase() : files.Tidy();
+  });
   const std::lock_guard lock(mutex_);
-  while (!jobs_.empty()) Retire(jobs_.begin()->first);
+  if (const auto found = jobs_.find(message.job_id()); found != jobs_.end()) {
+    found->second->PostLast([message, clean_up](JobRun& run) { run.OnRegistry(message); });
+  }
+}
+
+void Site::OnRegistryLost() { PostToAll(&JobRun::OnRegistryLost); }
+void Site::OnLinkUp(const std::string& site) {
+  PostToAll([site](JobRun& run) { run.OnLinkUp(site); });
+}
+void Site::OnRowsPushed() { PostToAll(&JobRun::OnRowsPushed); }
+
+void Site::PostToAll(const JobWorker::Event& event) {
+  const std::lock_guard lock(mutex_);
+  for (const auto& [job_id, worker] : jobs_) worker->Post(event);
 }
 
 void Site::OnExchange(const std::string& site, v1::Exchange exchange) {
@@ -50,12 +77,6 @@ void Site::OnExchange(const std::string& site, v1::Exchange exchange) {
   }
 }
 
-void Site::OnLinkUp(const std::string& site) {
-  const std::lock_guard lock(mutex_);
-  for (const auto& [job_id, worker] : jobs_)
-    worker->Post([site](JobRun& run) { run.OnLinkUp(site); });
-}
-
 void Site::Close() {
   std::vector<std::unique_ptr<JobWorker>> ending;
   const std::lock_guard lock(mutex_);
@@ -67,12 +88,11 @@ void Site::Close() {
 
 int64_t Site::CountJobs() {
   const std::lock_guard lock(mutex_);
-  return std::ranges::count_if(jobs_, [](const auto& entry) { return !entry.second->stopped(); });
+  return CountJobsLocked();
 }
 
-void Site::OnRowsPushed() {
-  const std::lock_guard lock(mutex_);
-  for (const auto& [job_id, worker] : jobs_) worker->Post(&JobRun::OnRowsPushed);
+int64_t Site::CountJobsLocked() const {
+  return std::ranges::count_if(jobs_, [](const auto& entry) { return !entry.second->ending(); });
 }
 
 // A job that is still at work is asked first. One that ends instead has stored what it had.
@@ -92,11 +112,12 @@ absl::StatusOr<v1::Models> Site::ModelsOf(const std::string& job_id) {
   try {
     return answer.get();
   } catch (const std::future_error&) {
-    return resources_.models.Load(job_id);
+    return JobFiles(resources_.disk, job_id).LoadModels();
   }
 }
 
 void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
+  const LogScope scope(query.job_id());
   v1::SiteMessage reply;
   reply.set_job_id(query.job_id());
   v1::ModelsAnswer& answer = *reply.mutable_models_answer();
@@ -111,7 +132,6 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
            {"submitter", query.models_query().submitter()},
            {"bytes", static_cast<int64_t>(answer.ByteSizeLong())}});
   } else {
-    const LogScope scope(query.job_id());
     LogWarning("{}", OwnerMessage(models.status()));
     answer.set_error(PublicMessage(models.status()));
   }
@@ -120,8 +140,9 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
 
 JobWorker* Site::Find(const std::string& job_id, int64_t epoch) {
   const auto found = jobs_.find(job_id);
-  return found != jobs_.end() && found->second->key().epoch == epoch ? found->second.get()
-                                                                     : nullptr;
+  if (found == jobs_.end() || found->second->key().epoch != epoch || found->second->ending())
+    return nullptr;
+  return found->second.get();
 }
 
 void Site::Retire(const std::string& job_id) {

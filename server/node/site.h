@@ -16,6 +16,9 @@ class Site final : public NetworkListener {
  public:
   explicit Site(SiteResources resources) : resources_(resources) {}
 
+  // Takes up the live streams in the state folder, which need no registry for that.
+  void Recover();
+
   void OnRegistry(v1::RegistryMessage message) override;
   void OnRegistryLost() override;
   void OnExchange(const std::string& site, v1::Exchange exchange) override;
@@ -31,6 +34,9 @@ class Site final : public NetworkListener {
   absl::StatusOr<v1::Models> ModelsOf(const std::string& job_id);
   void AnswerModelsQuery(const v1::RegistryMessage& query);
   void Begin(const v1::RegistryMessage& survey);
+  void Dismiss(const v1::RegistryMessage& message);
+  void PostToAll(const JobWorker::Event& event);
+  int64_t CountJobsLocked() const;
   JobWorker* Find(const std::string& job_id, int64_t epoch);
   void Retire(const std::string& job_id);
 

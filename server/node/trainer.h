@@ -21,21 +21,35 @@ class Trainer {
   virtual void OnLinkUp(size_t peer) = 0;
   virtual absl::Status OnVerdict(const v1::Verdict& verdict) = 0;
   virtual void OnRowsPushed() {}
+  virtual void OnRegistryBack() {}
 
   // Does the next piece of work. Returns when there will be more, unless a message comes sooner.
   virtual absl::StatusOr<Time> Step(Time now) = 0;
 
   // The result if the job were to end now.
   virtual std::optional<Outcome> Models() = 0;
+
+  // How many it has stored.
+  int64_t checkpoints() const { return checkpoints_; }
+
+ protected:
+  // Gives the checkpoint's size, or 0 after a warning: training can go on without it.
+  int64_t Store(JobPort& port, int64_t number, const v1::State& state);
+
+ private:
+  int64_t checkpoints_ = 0;
+  bool warned_ = false;
 };
 
 // Keeps in lockstep with the peers, and at most one check ahead of the registry's verdicts. What it
-// computes does not depend on when messages arrive.
-std::unique_ptr<Trainer> MakeLockstepTrainer(const Task& task, JobPort& port);
+// computes does not depend on when messages arrive. It begins where the task's Start says.
+absl::StatusOr<std::unique_ptr<Trainer>> MakeLockstepTrainer(const Task& task, JobPort& port);
 
-// Steps whenever it or a peer has rows, and waits for no one for more than a moment.
-std::unique_ptr<Trainer> MakeLiveTrainer(const Task& task, std::unique_ptr<LiveRows> rows,
-                                         JobPort& port);
+// Steps whenever it or a peer has rows, and waits for no one for more than a moment. It
+// begins at its own newest checkpoint.
+absl::StatusOr<std::unique_ptr<Trainer>> MakeLiveTrainer(const Task& task,
+                                                         std::unique_ptr<LiveRows> rows,
+                                                         JobPort& port);
 
 }  // namespace netfed
 

@@ -1,6 +1,7 @@
 # The registry's logic, which knows nothing of gRPC.
 netfed_library(netfed_registry
-  SOURCES census.cc job.cc job_store.cc muster.cc placement.cc registry.cc
+  SOURCES attendance.cc census.cc job.cc job_store.cc muster.cc placement.cc referee.cc
+          registry.cc
   PUBLIC netfed_job)
 
 netfed_program(netfed-registry

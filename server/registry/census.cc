@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/base/text.h"
 #include "common/model/scaling.h"
 
 namespace netfed {
@@ -9,9 +10,8 @@ namespace netfed {
 void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
   const auto& components = assignment.subgraph().components();
   components_at_[site].insert(components.begin(), components.end());
-  features_ = assignment.features_size();
-  if (standardize_ && !assignment.check_only())
-    feature_sums_.resize(2 * static_cast<size_t>(assignment.features_size()));
+
+  if (scales_) feature_sums_.resize(2 * static_cast<size_t>(assignment.features_size()));
 }
 
 absl::Status Census::Add(const v1::Prepared& prepared) {
@@ -39,14 +39,46 @@ absl::Status Census::Add(const v1::Prepared& prepared) {
   return absl::OkStatus();
 }
 
-std::map<std::string, v1::Start> Census::Starts() const {
+absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spec,
+                                                          v1::JobStatus& status) const {
+  const std::string dropped = Count(rows_dropped_, "row");
+  if (rows_ == 0 && (!spec.follow() || spec.standardize())) {
+    return BadInput(
+        "dataset {} has no usable row for the graph's nodes, and {} with a missing value; leave "
+        "empty columns out of `features`",
+        Quoted(spec.dataset()), dropped);
+  }
+  std::vector<std::string> warnings;
+  if (!spec.follow()) {
+    status.set_rows(rows_);
+    status.set_rows_dropped(rows_dropped_);
+    if (rows_dropped_ > 0)
+      warnings.push_back(fmt::format("dropped {} with a missing value", dropped));
+  }
+  status.set_nodes_ignored(nodes_ignored_);
+  status.set_models_withheld(models_withheld_);
+  if (nodes_ignored_ > 0)
+    warnings.push_back("the sites' min_rows leaves out the rows of " +
+                       Count(nodes_ignored_, "node"));
+  if (models_withheld_ > 0)
+    warnings.push_back(fmt::format("the sites' policies keep {} out of the results",
+                                   Count(models_withheld_, "model")));
+  return warnings;
+}
+
+v1::Start Census::FirstStart() const {
   const Scaling scaling = StandardScaling(feature_sums_, rows_, intercept_);
   v1::Start shared;
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
+  shared.set_most_rows(most_rows_);
+  return shared;
+}
+
+std::map<std::string, v1::Start> Census::Starts(const v1::Start& first) const {
+  v1::Start shared = first;
   shared.set_mean_rows(static_cast<double>(rows_) /
                        static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
-  shared.set_most_rows(most_rows_);
   std::map<std::string, v1::Start> starts;
   for (const auto& [site, components] : components_at_) {
     v1::Start& start = starts[site] = shared;

@@ -15,29 +15,28 @@ namespace netfed {
 // Adds up what the sites found in their rows, and derives what they must share before training.
 class Census {
  public:
-  explicit Census(const v1::JobSpec& spec)
-      : standardize_(spec.standardize()), intercept_(spec.intercept()) {}
+  // `scales` says whether the sites send their feature sums.
+  Census(bool scales, bool intercept) : scales_(scales), intercept_(intercept) {}
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const v1::Prepared& prepared);
 
-  int64_t features() const { return features_; }
-  int64_t most_rows() const { return most_rows_; }
-  int64_t nodes_ignored() const { return nodes_ignored_; }
-  int64_t models_withheld() const { return models_withheld_; }
-  int64_t rows() const { return rows_; }
-  int64_t rows_dropped() const { return rows_dropped_; }
+  // The rest is for when all have been added.
 
-  // Each expected site's Start, once all have been added.
-  std::map<std::string, v1::Start> Starts() const;
+  // Puts the counts in the status, and gives warnings. Refuses a job that has no rows.
+  absl::StatusOr<std::vector<std::string>> Describe(const v1::JobSpec& spec,
+                                                    v1::JobStatus& status) const;
+
+  // What holds for all sites, and for all later epochs.
+  v1::Start FirstStart() const;
+  std::map<std::string, v1::Start> Starts(const v1::Start& first) const;
 
  private:
-  bool standardize_;
+  bool scales_;
   bool intercept_;
   std::map<std::string, std::set<uint32_t>> components_at_;
   std::set<uint32_t> components_with_rows_;
   std::vector<ExactSum> feature_sums_;
-  int64_t features_ = 0;
   int64_t most_rows_ = 0;
   int64_t nodes_ignored_ = 0;
   int64_t models_withheld_ = 0;

@@ -142,6 +142,13 @@ class ClientService final : public v1::RegistryService::Service {
     return Reply(registry_.Cancel(request->job_id()), *response->mutable_status());
   }
 
+  grpc::Status DeleteJob(ServerContext* context, const v1::DeleteJobRequest* request,
+                         v1::DeleteJobResponse* response) override {
+    if (const auto own = OwnJob(*context, request->job_id()); !own.ok())
+      return ToGrpc(own.status());
+    return Reply(registry_.Delete(request->job_id()), *response);
+  }
+
   grpc::Status GetModels(ServerContext* context, const v1::GetModelsRequest* request,
                          grpc::ServerWriter<v1::GetModelsResponse>* writer) override {
     return ToGrpc(RelayModels(*context, request->job_id(), *writer));
@@ -200,7 +207,7 @@ class ClientService final : public v1::RegistryService::Service {
                       ShortName(status.state()), ended ? "status" : "watch", job_id,
                       ended ? "tells more" : "waits for its end"));
     }
-    for (const std::string& site : record.sites()) {
+    for (const std::string& site : ActiveSites(record)) {
       ASSIGN_OR_RETURN(const v1::Models models,
                        registry_.FetchModels(status, site, [&] { return context.IsCancelled(); }));
       RETURN_IF_ERROR(At("site " + site, SendModels(models, writer)));

@@ -1,24 +1,26 @@
 #ifndef NETFED_SERVER_REGISTRY_JOB_H_
 #define NETFED_SERVER_REGISTRY_JOB_H_
 
-#include <chrono>
-#include <map>
 #include <memory>
-#include <optional>
 #include <set>
 #include <string>
 #include <utility>
 
-#include "common/base/clock.h"
-#include "common/method/method.h"
-#include "netfed/v1/stored.pb.h"
+#include "server/registry/attendance.h"
 #include "server/registry/census.h"
 #include "server/registry/muster.h"
+#include "server/registry/referee.h"
 
 namespace netfed {
 
+// What a site that still has files of a job is told, if that job has ended.
+v1::RegistryMessage DismissalOf(const v1::JobRecord& record);
+
 // The registry's side of one unfinished job: a state machine with no thread, clock or socket. Its
 // owner hands it events, stores its record when that has changed, and then sends its messages.
+//
+// A job is placed once. It then trains in epochs: a new one begins from the latest resume point
+// whenever a daemon has been away. A live stream has just one, which its sites rejoin one by one.
 class Job {
  public:
   struct Effects {
@@ -26,22 +28,26 @@ class Job {
     std::vector<std::pair<std::string, v1::RegistryMessage>> messages;  // With their sites.
   };
 
-  // Begins a new epoch of the job. `directory` must outlive it. A job that is `check_only` ends
-  // where training would begin.
+  // Takes the job up where its record stands. `directory` must outlive it. A job that is
+  // `check_only` ends where training would begin.
   Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
       bool check_only = false);
 
-  void OnSiteOnline(const std::string& site, Time now);
-  void OnSiteOffline(const std::string& site);
+  void OnSiteOnline(const std::string& site);
+  void OnSiteOffline(const std::string& site, Time now);
   void OnMessage(const std::string& site, const v1::SiteMessage& message, Time now);
-  void OnDeadline();
+  void OnDeadline(Time now);
   void Cancel();
 
-  // Ends the job because of `failure`, as refused if that is bad input.
+  // Ends the job because of `failure`, as refused if that is bad input and training has not begun.
   void Fail(const absl::Status& failure);
 
+  // Like Fail, for a job whose record cannot be stored. Its sites keep their files, so that it goes
+  // on once the registry restarts.
+  void Halt(const absl::Status& failure);
+
   // When OnDeadline is due.
-  std::optional<Time> deadline() const { return deadline_; }
+  Time deadline() const;
 
   Effects TakeEffects() { return std::exchange(effects_, {}); }
   const v1::JobRecord& record() const { return record_; }
@@ -50,24 +56,28 @@ class Job {
   bool ended() const { return phase_ == Phase::kEnded; }
 
  private:
-  enum class Phase { kMustering, kPreparing, kTraining, kFinishing, kEnded };
+  enum class Phase { kMustering, kSurveying, kPreparing, kTraining, kFinishing, kEnded };
 
-  void BeginEpoch(Time now);
+  void Settle(const absl::Status& result);
+  void Invite(const std::string& site);
+  absl::Status TryToPlace();
+  void BeginEpoch();
+  absl::Status Rejoin(const std::string& site);
   void Survey(const std::string& site);
-  void TryToPlace();
+  absl::Status Assign();
+
   absl::Status Collect(const std::string& site, const v1::SiteMessage& message, Time now);
+  absl::Status CollectLive(const std::string& site, const v1::SiteMessage& message, Time now);
   absl::Status StartTraining(Time now);
-  absl::Status JudgeLinks();
-  absl::Status CollectLive(const std::string& site, const v1::SiteMessage& report, Time now);
-  absl::Status RuleOnCheck(Time now);
+  absl::Status Enrol(const std::map<std::string, v1::Start>& starts);
+  absl::Status Rule(const Answers& reports, Time now);
   absl::Status Finish();
   void End(v1::JobState state, v1::EndReason reason, const std::string& message);
 
-  void DescribeWait();
   void Warn(const std::string& warning);
   v1::RegistryMessage& SendTo(const std::string& site);
   bool IsMember(const std::string& site) const;
-  std::vector<std::string> AbsentMembers() const;
+  bool IsLive() const { return spec().follow() && record_.has_first_start(); }
   const v1::JobSpec& spec() const { return record_.spec(); }
   v1::JobStatus& status() { return *record_.mutable_status(); }
 
@@ -75,20 +85,18 @@ class Job {
   Graph graph_;
   const SiteDirectory& directory_;
   bool check_only_;
-  std::vector<v1::LinkCheck> links_;
+  Attendance attendance_;
   Effects effects_;
 
   Phase phase_ = Phase::kMustering;
-  std::optional<Time> deadline_;
-  std::set<std::string> surveyed_;
   std::unique_ptr<Muster> muster_;
-  std::unique_ptr<Judge> judge_;
-  // The members' answers to the last message that all were sent, and what they cannot reach.
-  std::map<std::string, v1::SiteMessage> answers_;
-  std::map<std::string, v1::Unreachable> unreachable_;
+  Time muster_deadline_ = kNever;
+  std::set<std::string> surveyed_;
+  Answers answers_;
   std::unique_ptr<Census> census_;
-  Time training_began_;
+  std::unique_ptr<Referee> referee_;
   v1::EndReason ending_ = v1::END_REASON_UNSPECIFIED;
+  std::vector<v1::LinkCheck> links_;
 };
 
 }  // namespace netfed

@@ -23,6 +23,7 @@ constexpr std::array<const char*, 1> kMigrations = {R"(
     chunk BLOB NOT NULL  -- netfed.v1.GraphChunk
   );
   CREATE INDEX graph_chunks_by_job ON graph_chunks (job_id);
+  CREATE TABLE deleted_jobs (id BLOB PRIMARY KEY);
   )"};
 
 }  // namespace
@@ -59,6 +60,19 @@ absl::Status JobStore::Update(const v1::JobRecord& record) {
   const bool ended = record.status().end_reason() != v1::END_REASON_UNSPECIFIED;
   return database_.Run("UPDATE jobs SET record = ?2, ended = CAST(?3 AS INTEGER) WHERE id = ?1",
                        {record.status().job_id(), record.SerializeAsString(), ended ? "1" : "0"});
+}
+
+absl::Status JobStore::Delete(const std::string& job_id) {
+  return database_.Transact([&] {
+    RETURN_IF_ERROR(database_.Run("DELETE FROM graph_chunks WHERE job_id = ?1", {job_id}));
+    RETURN_IF_ERROR(database_.Run("DELETE FROM jobs WHERE id = ?1", {job_id}));
+    return database_.Run("INSERT OR IGNORE INTO deleted_jobs VALUES (?1)", {job_id});
+  });
+}
+
+bool JobStore::WasDeleted(const std::string& job_id) const {
+  const auto found = database_.Query("SELECT id FROM deleted_jobs WHERE id = ?1", {job_id});
+  return found.ok() && !found->empty();
 }
 
 absl::StatusOr<v1::JobRecord> JobStore::Find(const std::string& job_id) const {

@@ -20,6 +20,10 @@ class JobStore {
   absl::Status Insert(const v1::JobRecord& record, const Graph& graph);
   absl::Status Update(const v1::JobRecord& record);
 
+  // Its id is remembered, for the sake of sites that are away.
+  absl::Status Delete(const std::string& job_id);
+  bool WasDeleted(const std::string& job_id) const;
+
   // Both fail with kNotFound if there is none.
   absl::StatusOr<v1::JobRecord> Find(const std::string& job_id) const;
   absl::StatusOr<v1::JobRecord> FindRequest(const std::string& request_id) const;

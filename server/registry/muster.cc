@@ -66,7 +66,7 @@ std::string Muster::DescribeUnhosted(const Placement& placement) const {
 }
 
 absl::StatusOr<Muster::Plan> Muster::MakePlan(Placement placement) const {
-  Plan plan{.sites = placement.sites};
+  Plan plan;
   for (const auto& [site, failure] : failures_) {
     plan.warnings.push_back("going on without " + failure);
   }
@@ -77,7 +77,8 @@ absl::StatusOr<Muster::Plan> Muster::MakePlan(Placement placement) const {
                                         QuotedList(placement.unhosted, 3)));
     AdoptNodes(graph_, static_cast<int>(placement.sites.size()), placement.site_of);
   }
-  ASSIGN_OR_RETURN(plan.assignments, Assign(spec_, graph_, placement, inventories_, directory_));
+  ASSIGN_OR_RETURN(plan.features, AgreeOnFeatures(spec_, placement, inventories_));
+  plan.placement = std::move(placement);
   return plan;
 }
 

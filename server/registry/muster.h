@@ -15,8 +15,8 @@ namespace netfed {
 class Muster {
  public:
   struct Plan {
-    std::vector<std::string> sites;
-    std::vector<v1::Assignment> assignments;  // One for each site.
+    Placement placement;  // Every node has a site.
+    std::vector<std::string> features;
     std::vector<std::string> warnings;
   };
 

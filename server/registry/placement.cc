@@ -1,6 +1,7 @@
 #include "server/registry/placement.h"
 
 #include <algorithm>
+#include <set>
 
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
@@ -15,7 +16,12 @@ std::vector<std::string> FeaturesAt(const Inventories& inventories, const std::s
   return {features.begin(), features.end()};
 }
 
-// The first site's order and spelling hold for all.
+std::string AddressOf(const SiteDirectory& directory, const std::string& site) {
+  return directory.contains(site) ? directory.at(site).status.address() : "";
+}
+
+}  // namespace
+
 absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec,
                                                          const Placement& placement,
                                                          const Inventories& inventories) {
@@ -46,8 +52,6 @@ absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec
   }
   return features;
 }
-
-}  // namespace
 
 absl::StatusOr<Placement> Place(const Graph& graph, const Inventories& inventories) {
   Placement placement{.site_of = std::vector<int>(graph.nodes.size(), kNoSite)};
@@ -93,30 +97,59 @@ std::string DescribeStrays(const Placement& placement) {
   return text;
 }
 
-absl::StatusOr<std::vector<v1::Assignment>> Assign(const v1::JobSpec& spec, const Graph& graph,
-                                                   const Placement& placement,
-                                                   const Inventories& inventories,
-                                                   const SiteDirectory& directory) {
-  ASSIGN_OR_RETURN(const std::vector<std::string> features,
-                   AgreeOnFeatures(spec, placement, inventories));
-  std::vector<v1::Assignment> assignments;
-  for (const Subgraph& part : CutGraph(graph, placement.site_of, placement.sites)) {
-    const std::string& site = placement.sites[assignments.size()];
-    v1::Assignment& assignment = assignments.emplace_back();
-    assignment.mutable_features()->Assign(features.begin(), features.end());
-    *assignment.mutable_subgraph() = ToProto(part);
-    for (const Subgraph::Peer& peer : part.peers) {
-      const std::string& address = directory.at(peer.site).status.address();
-      if (address.empty() && directory.at(site).status.address().empty()) {
-        return BadInput(
-            "sites {} and {} host neighbouring nodes, but neither has a listening port; "
-            "start one of them with --listen",
-            site, peer.site);
-      }
-      assignment.add_peer_addresses(address);
+absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(
+    const v1::JobRecord& record, const Graph& graph, const std::vector<std::string>& sites,
+    const SiteDirectory& directory) {
+  const std::vector<std::string> all(record.sites().begin(), record.sites().end());
+  const std::span<const int> site_of(record.site_of().data(), record.site_of_size());
+  std::vector<bool> takes_part;
+  for (const std::string& site : all) takes_part.push_back(std::ranges::binary_search(sites, site));
+  Graph remains;
+  if (sites != all) {
+    remains = graph;
+    std::erase_if(remains.edges, [&](const Edge& edge) {
+      return !takes_part[site_of[edge.head]] || !takes_part[site_of[edge.tail]];
+    });
+  }
+  const std::vector<Subgraph> parts = CutGraph(sites == all ? graph : remains, site_of, all);
+
+  std::map<std::string, v1::Assignment> assignments;
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (!takes_part[i]) continue;
+    v1::Assignment& assignment = assignments[all[i]];
+    *assignment.mutable_features() = record.features();
+    *assignment.mutable_subgraph() = ToProto(parts[i]);
+    for (const Subgraph::Peer& peer : parts[i].peers) {
+      assignment.add_peer_addresses(AddressOf(directory, peer.site));
+      if (record.has_first_start() || !AddressOf(directory, peer.site).empty() ||
+          !AddressOf(directory, all[i]).empty())
+        continue;
+      return BadInput(
+          "sites {} and {} host neighbouring nodes, but neither has a listening port; start one of "
+          "them with --listen",
+          all[i], peer.site);
     }
   }
   return assignments;
+}
+
+absl::Status JudgeLinks(const std::map<std::string, v1::SiteMessage>& answers,
+                        std::vector<v1::LinkCheck>& links) {
+  std::set<std::pair<std::string, std::string>> linked;
+  for (const auto& [site, answer] : answers) {
+    for (const v1::LinkCheck& link : answer.prepared().links()) {
+      links.emplace_back(link).set_site(site);
+      if (link.fault().empty()) linked.emplace(std::minmax(site, link.to_site()));
+    }
+  }
+  absl::Status result;
+  for (v1::LinkCheck& link : links) {
+    link.set_pair_is_linked(linked.contains(std::minmax(link.site(), link.to_site())));
+    if (link.pair_is_linked()) continue;
+    result.Update(BadInput("neither of the sites {} and {} can reach the other", link.site(),
+                           link.to_site()));
+  }
+  return result;
 }
 
 }  // namespace netfed

@@ -7,7 +7,7 @@
 
 #include "common/base/status.h"
 #include "common/graph/graph.h"
-#include "netfed/v1/site.pb.h"
+#include "netfed/v1/stored.pb.h"
 #include "server/registry/site_directory.h"
 
 namespace netfed {
@@ -28,12 +28,20 @@ absl::StatusOr<Placement> Place(const Graph& graph, const Inventories& inventori
 // Says which nodes are stray, and if one nearly matches an unhosted node.
 std::string DescribeStrays(const Placement& placement);
 
-// The assignment of each of the placement's sites, once every node has one. Refuses sites that
-// disagree on the features, and neighbours that cannot reach each other.
-absl::StatusOr<std::vector<v1::Assignment>> Assign(const v1::JobSpec& spec, const Graph& graph,
-                                                   const Placement& placement,
-                                                   const Inventories& inventories,
-                                                   const SiteDirectory& directory);
+// The first site's order and spelling hold for all. Refuses sites that disagree.
+absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec,
+                                                         const Placement& placement,
+                                                         const Inventories& inventories);
+
+// The assignment of each of `sites` in a placed job, without any edge to the job's other sites.
+// Before training, it refuses neighbours that cannot reach each other.
+absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(
+    const v1::JobRecord& record, const Graph& graph, const std::vector<std::string>& sites,
+    const SiteDirectory& directory);
+
+// Gathers the links in the sites' Prepared answers. Refuses a pair of sites that has no good one.
+absl::Status JudgeLinks(const std::map<std::string, v1::SiteMessage>& answers,
+                        std::vector<v1::LinkCheck>& links);
 
 }  // namespace netfed
 

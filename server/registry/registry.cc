@@ -41,6 +41,13 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   return record;
 }
 
+v1::RegistryMessage Erasure(const std::string& job_id) {
+  v1::RegistryMessage message;
+  message.set_job_id(job_id);
+  message.mutable_dismissal()->set_erase(true);
+  return message;
+}
+
 v1::JobRecord WithChecksAfter(const v1::JobRecord& whole, int64_t round) {
   v1::JobRecord part;
   *part.mutable_spec() = whole.spec();
@@ -91,7 +98,12 @@ absl::Status Registry::Attach(const v1::SiteHello& hello, SendToSite send) {
   const LogScope scope("", hello.site());
   LogInfo("online");
   Audit("site_online", {{"site", hello.site()}, {"address", hello.address()}});
-  ApplyToAll([&](Job& job) { job.OnSiteOnline(hello.site(), Now()); });
+  for (const std::string& job_id : hello.jobs()) {
+    if (jobs_.contains(job_id)) continue;
+    if (const auto ended = store_.Find(job_id); ended.ok()) site.send(DismissalOf(*ended));
+    if (store_.WasDeleted(job_id)) site.send(Erasure(job_id));
+  }
+  ApplyToAll([&](Job& job) { job.OnSiteOnline(hello.site()); });
   return absl::OkStatus();
 }
 
@@ -113,7 +125,7 @@ void Registry::Detach(const std::string& site) {
   for (auto& [id, query] : queries_) {
     if (query.site == site && !query.answer) query.answer.emplace().set_error("it went offline");
   }
-  ApplyToAll([&](Job& job) { job.OnSiteOffline(site); });
+  ApplyToAll([&](Job& job) { job.OnSiteOffline(site, Now()); });
   changed_.notify_all();
 }
 
@@ -203,6 +215,22 @@ absl::StatusOr<v1::JobStatus> Registry::Cancel(const std::string& job_id) {
   Apply(job_id, &Job::Cancel);
   ASSIGN_OR_RETURN(const v1::JobRecord record, FindLocked(job_id, INT64_MAX));
   return record.status();
+}
+
+absl::StatusOr<v1::DeleteJobResponse> Registry::Delete(const std::string& job_id) {
+  const std::lock_guard lock(mutex_);
+  ASSIGN_OR_RETURN(const v1::JobRecord record, FindLocked(job_id, INT64_MAX));
+  if (record.status().end_reason() == v1::END_REASON_UNSPECIFIED) {
+    return absl::FailedPreconditionError(
+        fmt::format("job {0} has not ended; `netfed cancel {0}` ends it", job_id));
+  }
+  RETURN_IF_ERROR(store_.Delete(job_id));
+  Audit("job_deleted", {{"job", job_id}, {"submitter", record.status().submitter()}});
+  v1::DeleteJobResponse response;
+  for (const std::string& site : record.sites()) {
+    IsOnline(sites_, site) ? sites_[site].send(Erasure(job_id)) : response.add_offline_sites(site);
+  }
+  return response;
 }
 
 absl::StatusOr<v1::ListJobsResponse> Registry::ListJobs(const v1::ListJobsRequest& request) {
@@ -310,15 +338,16 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
   if (job.check_only()) effects.store_record = false;
   const absl::Status stored = effects.store_record ? store_.Update(job.record()) : absl::OkStatus();
   if (!stored.ok()) {
+    // The job stays as it was last stored, and no site is told to drop what that needs.
     LogError("{}", PublicMessage(stored));
-    job.Fail(At("the registry cannot store the job", stored));
+    job.Halt(At("the registry cannot store the job", stored));
     effects = job.TakeEffects();
   }
   for (auto& [site, message] : effects.messages) {
     if (IsOnline(sites_, site)) sites_[site].send(std::move(message));
   }
-  if (job.deadline()) {
-    has_new_deadline_ = true;
+  if (job.deadline() < next_deadline_) {
+    next_deadline_ = job.deadline();
     deadlines_changed_.notify_one();
   }
   if (job.ended() && effects.store_record && stored.ok()) {
@@ -346,13 +375,12 @@ void Registry::KeepDeadlines(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
   while (!stop.stop_requested()) {
     const Time now = Now();
-    Time next = now + std::chrono::hours(1);
+    next_deadline_ = now + std::chrono::hours(1);
     ApplyToAll([&](Job& job) {
-      if (job.deadline().value_or(Time::max()) <= now) job.OnDeadline();
-      next = std::min(next, job.deadline().value_or(next));
+      if (job.deadline() <= now) job.OnDeadline(now);
     });
-    has_new_deadline_ = false;
-    deadlines_changed_.wait_until(lock, stop, next, [&] { return has_new_deadline_; });
+    const Time next = next_deadline_;
+    deadlines_changed_.wait_until(lock, stop, next, [&] { return next_deadline_ < next; });
   }
 }
 

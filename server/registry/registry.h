@@ -63,6 +63,7 @@ class Registry {
   absl::StatusOr<v1::JobStatus> Submit(Submission submission);
   absl::StatusOr<v1::CheckJobResponse> Check(Submission submission, const HasLeft& has_left);
   absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id);
+  absl::StatusOr<v1::DeleteJobResponse> Delete(const std::string& job_id);
   absl::StatusOr<v1::ListJobsResponse> ListJobs(const v1::ListJobsRequest& request);
   v1::ListSitesResponse ListSites(const v1::ListSitesRequest& request);
 
@@ -107,7 +108,7 @@ class Registry {
   std::array<int64_t, v1::EndReason_ARRAYSIZE> ended_{};
 
   std::condition_variable_any deadlines_changed_;
-  bool has_new_deadline_ = false;
+  Time next_deadline_ = kNever;
   std::jthread timer_;
 };
 

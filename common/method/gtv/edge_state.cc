@@ -28,7 +28,7 @@ uint64_t Digest(const Subgraph::Peer& peer, const EdgeState& edges) {
 
 bool StepAdapter::AfterRound(int64_t round, const VectorArray& w, EdgeState& edges) {
   if (round != next_round_) return false;
-  next_round_ += std::max<int64_t>(10, round / 4);
+  next_round_ += std::max<int64_t>(10, (round - first_round_) / 4);
   for (size_t e = 0; e < graph_.edges.size(); ++e) {
     const uint32_t head = graph_.edges[e].head;
     const uint32_t tail = graph_.edges[e].tail;
@@ -45,6 +45,20 @@ bool StepAdapter::AfterRound(int64_t round, const VectorArray& w, EdgeState& edg
   old_w_ = w;
   old_u_ = edges.u;
   return true;
+}
+
+void StepAdapter::Restart(int64_t round, const VectorArray& w, const EdgeState& edges) {
+  first_round_ = round;
+  next_round_ = round + 10;
+  old_w_ = w;
+  old_u_ = edges.u;
+}
+
+void StepAdapter::Keep(Archive& archive) {
+  archive.KeepBySlot("old_w", graph_, old_w_.values());
+  archive.KeepByEdge("old_u", graph_, old_u_.values());
+  archive.Keep("first_fitting", first_round_);
+  archive.Keep("next_fitting", next_round_);
 }
 
 void DriftGuard::Speak(bool after_check, const EdgeState& edges,

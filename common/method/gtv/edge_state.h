@@ -25,10 +25,15 @@ class StepAdapter {
   // Returns whether the round was one at which steps change.
   bool AfterRound(int64_t round, const VectorArray& w, EdgeState& edges);
 
+  // Begins afresh from the state at `round`.
+  void Restart(int64_t round, const VectorArray& w, const EdgeState& edges);
+  void Keep(Archive& archive);
+
  private:
   const Subgraph& graph_;
   VectorArray old_w_;
   VectorArray old_u_;
+  int64_t first_round_ = 0;
   int64_t next_round_ = 10;
 };
 
@@ -43,6 +48,10 @@ class DriftGuard {
 
   // Call it before `edges` change. Returns whether it changed them.
   absl::StatusOr<bool> Listen(std::span<const v1::Parcel> from_peers, EdgeState& edges);
+
+  void Keep(Archive& archive) {
+    if (!archive.graph_changed()) archive.Keep("differs", differs_);
+  }
 
  private:
   absl::Status Repair(const Subgraph::Peer& peer, std::span<const double> values,

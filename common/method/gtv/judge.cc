@@ -48,6 +48,12 @@ class GtvJudge final : public Judge {
     return ruling;
   }
 
+  void Keep(Archive& archive) override {
+    if (archive.graph_changed()) return;
+    archive.Keep("best_residual", best_residual_);
+    archive.Keep("best_round", best_round_);
+  }
+
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
     if (sums.size() == 1 && std::isfinite(sums[0])) status.set_duality_gap(sums[0]);
   }

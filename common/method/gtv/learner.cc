@@ -51,6 +51,10 @@ class GtvLearner final : public Learner {
   }
 
   absl::Status Speak(std::span<v1::Parcel> to_peers) override {
+    if (rejoining_) {
+      Publish(graph_, w_, to_peers);
+      return absl::OkStatus();
+    }
     guard_.Speak(IsCheckRound(round_, last_round_), edges_, to_peers);
     ++round_;
     slope_size_squared_ = 0;
@@ -72,7 +76,11 @@ class GtvLearner final : public Learner {
 
   absl::StatusOr<std::optional<Standing>> Listen(std::span<const v1::Parcel> from_peers) override {
     for (size_t p = 0; p < graph_.peers.size(); ++p) {
-      RETURN_IF_ERROR(Absorb(graph_.peers[p], from_peers[p], w_next_));
+      RETURN_IF_ERROR(Absorb(graph_.peers[p], from_peers[p], rejoining_ ? w_ : w_next_));
+    }
+    if (std::exchange(rejoining_, false)) {
+      if (adapter_) adapter_->Restart(round_, w_, edges_);
+      return std::nullopt;
     }
     ASSIGN_OR_RETURN(const bool repaired, guard_.Listen(from_peers, edges_));
     std::optional<Standing> standing;
@@ -87,6 +95,22 @@ class GtvLearner final : public Learner {
 
   void Obey(const v1::Verdict& verdict) override {
     if (verdict.freeze_steps()) adapter_.reset();
+  }
+
+  void Keep(Archive& archive) override {
+    archive.Keep("round", round_);
+    archive.KeepBySlot("w", graph_, w_.values());
+    archive.KeepBySlot("w_next", graph_, w_next_.values());
+    archive.KeepByEdge("u", graph_, edges_.u.values());
+    archive.KeepByEdge("sigma", graph_, edges_.sigma);
+    guard_.Keep(archive);
+    rejoining_ = archive.graph_changed();
+    bool adapts = adapter_.has_value();
+    if (!rejoining_) archive.Keep("adapts", adapts);
+    adapts ? adapter_->Keep(archive) : adapter_.reset();
+    if (!archive.loading()) return;
+    SetPrimalSteps();
+    for (size_t e = 0; e < graph_.edges.size(); ++e) AddPull(e, edges_.u[e], pull_);
   }
 
  private:
@@ -193,6 +217,7 @@ class GtvLearner final : public Learner {
   double relaxation_ = 1;
 
   int64_t round_ = 0;
+  bool rejoining_ = false;  // The next exchange only tells the peers where the models stand.
   VectorArray w_;
   VectorArray w_next_;
   VectorArray pull_;  // D'u. It is whole only at own nodes, as is tau_.

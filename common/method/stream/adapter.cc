@@ -54,6 +54,14 @@ void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
   }
 }
 
+void Adapter::Keep(Archive& archive) {
+  archive.Keep("rows", rows_);
+  archive.Keep("loss_of_zero", loss_of_zero_);
+  archive.Keep("loss_before", loss_before_);
+  archive.Keep("loss_after", loss_after_);
+  archive.Keep("stiffness", stiffness_);
+}
+
 bool Adapter::Diverges(bool has_other_cause) const {
   if (!std::isfinite(loss_before_)) return true;
   if (loss_of_zero_ > 0 && loss_before_ > kHopeless * loss_of_zero_ && step_ * stiffness_ > 2)

@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 
+#include "common/method/archive.h"
 #include "common/model/loss.h"
 #include "common/model/rows.h"
 
@@ -22,6 +23,8 @@ class Adapter {
 
   // A step that overshoots on none of the rows so far, nor on `more`.
   double SafeStep(const Rows& more) const;
+
+  void Keep(Archive& archive);
 
   double rows() const { return rows_; }
   double loss() const { return loss_before_; }

@@ -37,6 +37,13 @@ class StreamJudge final : public Judge {
     return ruling;
   }
 
+  void Keep(Archive& archive) override {
+    if (archive.graph_changed()) return;
+    archive.Keep("sums", sums_);
+    archive.Keep("recent_rows", recent_rows_);
+    archive.Keep("recent_loss", recent_loss_);
+  }
+
   void Show(v1::JobStatus& status) const override {
     status.set_rows(std::llround(sums_[kRows]));
     status.set_nodes_untrained(std::llround(sums_[kUntrained]));

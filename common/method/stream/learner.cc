@@ -81,6 +81,13 @@ class StreamLearner final : public LiveLearner {
 
   Outcome Models() const override { return {.weights = w_.values(), .trained = Trained()}; }
 
+  void Keep(Archive& archive) override {
+    archive.Keep("w", w_.values());
+    archive.KeepBySlot("psi", graph_, psi_.values());
+    archive.Keep("had_rows", had_rows_);
+    adapter_.Keep(archive);
+  }
+
  private:
   void SetPresent(size_t peer, bool present) {
     std::fill_n(present_.begin() + graph_.peers[peer].first_slot, graph_.peers[peer].slots,
@@ -143,6 +150,11 @@ class Replay final : public Learner, private RowSource {
                     .sums = learner_.Sums(),
                     .is_last = round_ == last_round_,
                     .conclude = [models = learner_.Models()] { return models; }};
+  }
+
+  void Keep(Archive& archive) override {
+    archive.Keep("round", round_);
+    learner_.Keep(archive);
   }
 
  private:

@@ -49,10 +49,7 @@ class AdmmConsensus final : public Consensus {
       for (const uint32_t other : neighbours_.Of(node))
         excess += AsVector(z_[node]) - AsVector(z_[other]);
       AsVector(omega_[node]) += spec_.rho() / 2 * excess;
-      if (exchange + 1 < exchanges()) continue;
-      Matrix z = Matrix::Zero(features_, features_);
-      ForEachEntry([&](size_t k, Index row, Index column) { z(row, column) = z_[node][k]; });
-      penalties_[node] = BestPenalty(spec_, PositiveSpectrum(z));
+      if (exchange + 1 == exchanges()) SetPenalty(node);
     }
     return absl::OkStatus();
   }
@@ -68,7 +65,23 @@ class AdmmConsensus final : public Consensus {
       sums[kMomentSquared] += Dot(z_[node], z_[node]);
   }
 
+  void Keep(Archive& archive) override {
+    archive.KeepBySlot("z", graph_, z_.values());
+    // The Omegas of a component must add up to 0, which they would not on another graph.
+    if (!archive.graph_changed()) {
+      archive.Keep("omega", omega_.values());
+      archive.Keep("excess", excess_.values());
+    }
+    for (uint32_t node = 0; archive.loading() && node < graph_.own(); ++node) SetPenalty(node);
+  }
+
  private:
+  void SetPenalty(uint32_t node) {
+    Matrix z = Matrix::Zero(features_, features_);
+    ForEachEntry([&](size_t k, Index row, Index column) { z(row, column) = z_[node][k]; });
+    penalties_[node] = BestPenalty(spec_, PositiveSpectrum(z));
+  }
+
   template <typename Visit>
   void ForEachEntry(const Visit& visit) const {
     size_t k = 0;

@@ -24,6 +24,9 @@ class Consensus {
   // As of the last whole round.
   virtual const Penalty& PenaltyOf(uint32_t node) const = 0;
 
+  // Called between rounds.
+  virtual void Keep(Archive& archive) = 0;
+
   // Adds to kDisagreementSquared and kMomentSquared.
   virtual void AddDisagreement(std::span<double> /*sums*/) const {}
 };

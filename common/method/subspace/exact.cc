@@ -81,6 +81,21 @@ class ExactConsensus final : public Consensus {
     return components_.at(graph_.components[node]).penalty;
   }
 
+  void Keep(Archive& archive) override {
+    for (auto& [number, component] : components_) {
+      Penalty& penalty = component.penalty;
+      std::vector<double> values = {penalty.elsewhere};
+      values.insert(values.end(), penalty.along.begin(), penalty.along.end());
+      values.insert(values.end(), penalty.directions.data(),
+                    penalty.directions.data() + penalty.directions.size());
+      archive.KeepList(fmt::format("penalty {}", component.nodes[0]), values);
+      const Index size = (std::ssize(values) - 1) / (1 + features_);
+      penalty = {.directions = Eigen::Map<Matrix>(values.data() + 1 + size, features_, size),
+                 .along = Eigen::Map<Vector>(values.data() + 1, size),
+                 .elsewhere = values.at(0)};
+    }
+  }
+
  private:
   struct Component {
     std::vector<uint32_t> nodes;

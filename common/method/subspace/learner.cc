@@ -44,6 +44,16 @@ class SubspaceLearner final : public Learner {
     if (verdict.restart()) run_up_ = 0;
   }
 
+  void Keep(Archive& archive) override {
+    archive.Keep("round", round_);
+    archive.Keep("w", w_.values());
+    if (!archive.graph_changed()) {
+      archive.Keep("ahead", ahead_.values());
+      archive.Keep("run_up", run_up_);
+    }
+    consensus_->Keep(archive);
+  }
+
  private:
   // Nesterov's. With many features it saves nine rounds in ten. The projector form goes without,
   // as it could be carried to another optimum, and so does admm, whose estimates lag.

@@ -38,6 +38,11 @@ class SubspaceJudge final : public Judge {
     return ruling;
   }
 
+  void Keep(Archive& archive) override {
+    archive.Keep("objective", objective_);
+    archive.Keep("restarted", restarted_);
+  }
+
  private:
   v1::JobSpec spec_;
   double objective_ = 0;

@@ -1,0 +1,68 @@
+#include "common/method/archive.h"
+
+#include <algorithm>
+
+namespace netfed {
+
+void Archive::Keep(const std::string& name, std::span<double> values) {
+  if (!loading())
+    return (*state_.mutable_lists())[name].mutable_values()->Assign(values.begin(), values.end());
+  const auto found = state_.lists().find(name);
+  if (found == state_.lists().end()) return;
+  if (found->second.values_size() == std::ssize(values)) {
+    std::ranges::copy(found->second.values(), values.begin());
+  } else {
+    status_.Update(Fault("its checkpoint does not fit the job; submit the job again"));
+  }
+}
+
+void Archive::Keep(const std::string& name, std::vector<bool>& flags) {
+  std::vector<double> values(flags.begin(), flags.end());
+  Keep(name, values);
+  for (size_t i = 0; i < flags.size(); ++i) flags[i] = values[i] != 0;
+}
+
+void Archive::KeepList(const std::string& name, std::vector<double>& values) {
+  if (loading() && state_.lists().contains(name))
+    values.resize(state_.lists().at(name).values_size());
+  Keep(name, values);
+}
+
+void Archive::KeepBySlot(const std::string& name, const Subgraph& graph, std::span<double> values) {
+  const size_t width = values.size() / graph.slots();
+  Keep(name, values.first(graph.own() * width));
+  for (const Subgraph::Peer& peer : graph.peers) {
+    Keep(name + "@" + peer.site, values.subspan(peer.first_slot * width, peer.slots * width));
+  }
+}
+
+void Archive::KeepByEdge(const std::string& name, const Subgraph& graph, std::span<double> values) {
+  const size_t width = graph.edges.empty() ? 0 : values.size() / graph.edges.size();
+  const auto keep = [&](const std::string& part, const std::vector<uint32_t>& edges) {
+    std::vector<double> gathered(edges.size() * width);
+    for (size_t i = 0; i < edges.size(); ++i)
+      std::copy_n(&values[edges[i] * width], width, &gathered[i * width]);
+    Keep(part, gathered);
+    for (size_t i = 0; loading() && i < edges.size(); ++i)
+      std::copy_n(&gathered[i * width], width, &values[edges[i] * width]);
+  };
+  std::vector<uint32_t> inner;
+  for (uint32_t e = 0; e < graph.edges.size(); ++e) {
+    if (graph.IsOwn(graph.edges[e].head) && graph.IsOwn(graph.edges[e].tail)) inner.push_back(e);
+  }
+  keep(name, inner);
+  for (const Subgraph::Peer& peer : graph.peers) keep(name + "@" + peer.site, peer.edges);
+}
+
+void Rebase(v1::State& state, int64_t round, const std::vector<std::string>& peers) {
+  auto& lists = *state.mutable_lists();
+  for (auto list = lists.begin(); list != lists.end();) {
+    const size_t at = list->first.find('@');
+    const bool stays =
+        at == std::string::npos || std::ranges::count(peers, list->first.substr(at + 1)) > 0;
+    list = stays ? std::next(list) : lists.erase(list);
+  }
+  Archive(Archive::Mode::kSave, state).Keep("round", round);
+}
+
+}  // namespace netfed

@@ -1,0 +1,62 @@
+#ifndef NETFED_COMMON_METHOD_ARCHIVE_H_
+#define NETFED_COMMON_METHOD_ARCHIVE_H_
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/graph/subgraph.h"
+#include "netfed/v1/state.pb.h"
+
+namespace netfed {
+
+// Saves a state, or loads it: one function names each part once, and serves for both. A part that
+// a loaded state lacks keeps its value. The names are part of the stored format.
+class Archive {
+ public:
+  enum class Mode {
+    kSave,
+    kLoad,
+    // The graph has lost or regained a site, so what both ends of an edge must share may differ.
+    kLoadChanged,
+  };
+
+  Archive(Mode mode, v1::State& state) : mode_(mode), state_(state) {}
+
+  bool loading() const { return mode_ != Mode::kSave; }
+  bool graph_changed() const { return mode_ == Mode::kLoadChanged; }
+
+  // An error if a part did not fit.
+  const absl::Status& status() const { return status_; }
+
+  void Keep(const std::string& name, std::span<double> values);
+  void Keep(const std::string& name, std::vector<bool>& flags);
+
+  template <typename T>
+    requires std::is_arithmetic_v<T>
+  void Keep(const std::string& name, T& number) {
+    auto value = static_cast<double>(number);
+    Keep(name, std::span(&value, 1));
+    if (loading()) number = static_cast<T>(value);
+  }
+
+  // For a list whose length is part of the state.
+  void KeepList(const std::string& name, std::vector<double>& values);
+
+  // For arrays with as many values for each slot, or for each edge. They are kept peer by peer.
+  void KeepBySlot(const std::string& name, const Subgraph& graph, std::span<double> values);
+  void KeepByEdge(const std::string& name, const Subgraph& graph, std::span<double> values);
+
+ private:
+  Mode mode_;
+  v1::State& state_;
+  absl::Status status_;
+};
+
+// Makes a state fit to go on from at `round`, without what it holds about any peer but `peers`.
+void Rebase(v1::State& state, int64_t round, const std::vector<std::string>& peers);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_ARCHIVE_H_

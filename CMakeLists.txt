@@ -3,6 +3,8 @@ project(netfed VERSION 0.1.0 LANGUAGES C CXX)
 
 option(NETFED_WERROR "Treat compiler warnings as errors" ON)
 
+set(NETFED_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize takes them")
+
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 

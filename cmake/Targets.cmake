@@ -12,6 +12,14 @@ endif()
 add_compile_options(-ffp-contract=off)
 add_link_options(LINKER:--as-needed)
 
+if(NETFED_SANITIZE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG")
+  # gRPC's and Abseil's headers change their types' layout if they see a sanitizer, which would not
+  # fit Debian's libraries. Sanitizers also make GCC warn of what is not so.
+  add_compile_options(-fsanitize=${NETFED_SANITIZE} -U__SANITIZE_ADDRESS__ -U__SANITIZE_THREAD__ -w)
+  add_link_options(-fsanitize=${NETFED_SANITIZE})
+endif()
+
 function(netfed_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
                                            $<$<BOOL:${NETFED_WERROR}>:-Werror>)

@@ -20,6 +20,7 @@ READERS = {"submitter", "viewer"}
 RULES = {
     "RegistryService/SubmitJob": {"submitter"},
     "RegistryService/CheckJob": {"submitter"},
+    "RegistryService/DeleteJob": {"submitter"},
     "RegistryService/CancelJob": {"submitter"},
     "RegistryService/GetModels": {"submitter"},
     "RegistryService/GetJob": READERS,
@@ -130,7 +131,7 @@ def test_job_under_tls_gives_the_same_models_and_belongs_to_its_submitter(
     assert secure.finish(job).bytes == federation.finish(federation.submit(sample.job)).bytes
     for role, name in [("submitter", "bob"), ("viewer", "ada")]:
         assert "ada" in netfed("status", job, *secure.flags(role, name)).stdout
-        for command in ("cancel", "results"):
+        for command in ("cancel", "delete", "results"):
             assert (
                 f'{role} "{name}" may'
                 in netfed(command, job, *secure.flags(role, name), code=2).stderr

@@ -20,6 +20,7 @@ def known_optima():
 
 @pytest.mark.needs_shared
 @pytest.mark.parametrize(("job", "expected"), list(known_optima()))
+@pytest.mark.unsanitized
 def test_real_data_reaches_its_optimum_on_any_split(job, expected, tmp_path):
     [data] = job.parent.glob("train*")
     one, two, seven, again = (
@@ -44,6 +45,7 @@ def test_real_data_reaches_its_optimum_on_any_split(job, expected, tmp_path):
 
 
 @pytest.mark.parametrize("penalty", ["l1", "l2"])
+@pytest.mark.unsanitized
 def test_nodes_without_rows_learn_their_clusters_model(penalty, tmp_path):
     errors = []
     for seed in range(5):

@@ -128,6 +128,7 @@ def monitored(secure, sample):
     return addresses, secure.submit(sample.job, *ENDLESS, "--set=name=<script>x</script>")
 
 
+@pytest.mark.unsanitized
 def test_real_prometheus_scrapes_both_daemons(secure, monitored, tmp_path):
     addresses, job = monitored
     secure.wait_for_status(job, lambda status: status["rounds"])
@@ -176,6 +177,7 @@ def test_real_prometheus_scrapes_both_daemons(secure, monitored, tmp_path):
         server.wait()
 
 
+@pytest.mark.unsanitized
 def test_alerts_fire_when_they_should():
     done = subprocess.run(
         ["promtool", "test", "rules", ROOT / "tests/process/alerts_test.yml"],
@@ -185,6 +187,7 @@ def test_alerts_fire_when_they_should():
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+@pytest.mark.unsanitized
 def test_dashboard_draws_live_and_keeps_names_as_text(secure, monitored):
     addresses, job = monitored
     with chromium(f"http://{addresses[0]}/") as browser:

@@ -124,6 +124,7 @@ def test_odd_nodes_are_counted_and_named(tiny):
     assert read_rows(tiny / "out/models.csv")[-1] == {"node": "y", "x": "", "intercept": ""}
 
 
+@pytest.mark.unsanitized
 def test_graph_batches_and_results_above_4_mib_pass(tmp_path):
     options = [
         "--nodes=24000",
@@ -175,6 +176,7 @@ def test_mistyped_flag_or_command_gets_a_suggestion():
     assert "did you mean status?" in netfed("stats", code=2).stderr
 
 
+@pytest.mark.unsanitized
 def test_demo_says_that_its_data_is_generated_and_compares_with_the_truth(tmp_path):
     done = subprocess.run(
         [ROOT / "scripts/demo"], cwd=tmp_path, capture_output=True, text=True, check=True

@@ -1,0 +1,286 @@
+#include "tests/simulation/cluster.h"
+
+#include <deque>
+#include <functional>
+
+#include "server/node/job_run.h"
+#include "server/registry/job.h"
+#include "tests/simulation/faulty_disk.h"
+#include "tests/support/testing.h"
+
+namespace netfed {
+namespace {
+
+constexpr char kJobId[] = "job";
+constexpr double kFaultySeconds = 8;
+constexpr double kLongestSeconds = 2000;
+
+// One direction of a stream. What is under way when it breaks is lost.
+struct Wire {
+  int generation = 0;
+  Time last_arrival;
+};
+
+class Cluster {
+ public:
+  Cluster(const Scenario& scenario, uint64_t seed) : scenario_(scenario), random_(seed) {
+    *stored_.mutable_spec() = scenario.spec;
+    stored_.mutable_status()->set_job_id(kJobId);
+    stored_.mutable_status()->set_state(v1::JOB_STATE_PENDING);
+    stored_.mutable_status()->set_nodes(std::ssize(scenario.graph.nodes));
+    for (const std::string& table : scenario.tables)
+      sites_.emplace_back(*this, std::to_string(sites_.size()), table);
+  }
+
+  Aftermath Run(int faults) {
+    StartRegistry();
+    for (Site& site : sites_) Restart(site);
+    for (int i = 0; i < faults; ++i) After(random_.Uniform(0, kFaultySeconds), [this] { Fault(); });
+    const Time end = now_ + Seconds(scenario_.spec.follow() ? 3 * kFaultySeconds : kLongestSeconds);
+    while (!events_.empty() && now_ < end &&
+           stored_.status().end_reason() == v1::END_REASON_UNSPECIFIED) {
+      const auto event = events_.extract(events_.begin());
+      now_ = event.key();
+      event.mapped()();
+    }
+    aftermath_.record = job_ ? job_->record() : stored_;
+    for (Site& site : sites_)
+      aftermath_.models[site.name] =
+          site.files().LoadModels().value_or(v1::Models()).SerializeAsString();
+    return aftermath_;
+  }
+
+ private:
+  struct Site final : JobPort {
+    Site(Cluster& owner, std::string site_name, const std::string& table)
+        : cluster(owner), name(std::move(site_name)), disk(owner.random_) {
+      holdings.datasets["default"].path = table;
+      holdings.pushed = Must(PushedRows::Open(""));
+    }
+
+    const JobKey& key() const override { return job_key; }
+    JobFiles& files() override { return job_files; }
+    void Connect(const std::string& /*site*/, const std::string& /*address*/) override {}
+    void Try(std::span<v1::LinkCheck> /*links*/) override {}
+    void Refuse(const std::string& site, const std::string& reason) override {
+      ADD_FAILURE() << site << ": " << reason;
+    }
+    void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) override {
+      cluster.ToPeer(*this, cluster.sites_[std::stoi(site)], message);
+    }
+    void ToRegistry(v1::SiteMessage message) override {
+      message.set_epoch(job_key.epoch);
+      if (attached)
+        cluster.Send(up, [this, message] {
+          cluster.AtRegistry([&](Job& job) { job.OnMessage(name, message, cluster.now_); });
+        });
+    }
+
+    Cluster& cluster;
+    std::string name;
+    FaultyDisk disk;
+    JobFiles job_files{disk, kJobId};
+    Holdings holdings;
+    bool alive = false;
+    bool attached = false;
+    Wire up;
+    Wire down;
+    std::map<std::string, Wire> to_peers;  // Those whose streams are up.
+    JobKey job_key{kJobId};
+    std::optional<JobRun> run;
+    Time wake = kNever;
+  };
+
+  static std::chrono::nanoseconds Seconds(double seconds) {
+    return std::chrono::nanoseconds(std::llround(seconds * 1e9));
+  }
+  void After(double seconds, std::function<void()> event) {
+    events_.emplace(now_ + Seconds(seconds), std::move(event));
+  }
+  Site& AnySite() {
+    return sites_[static_cast<size_t>(random_.Uniform(0, static_cast<double>(sites_.size())))];
+  }
+
+  void Send(Wire& wire, std::function<void()> arrive) {
+    const double delay =
+        random_.Uniform() < 0.02 ? random_.Uniform(0, 0.5) : random_.Uniform(0.001, 0.04);
+    wire.last_arrival = std::max(wire.last_arrival, now_ + Seconds(delay));
+    events_.emplace(wire.last_arrival,
+                    [&wire, generation = wire.generation, arrive = std::move(arrive)] {
+                      if (wire.generation == generation) arrive();
+                    });
+  }
+
+  void Fault() {
+    const double kind = random_.Uniform();
+    Site& site = AnySite();
+    if (kind < 0.2) return Kill(site);
+    if (kind < 0.35) return Detach(site);
+    if (kind < 0.6) return Unlink(site, AnySite());
+    if (kind < 0.7) return KillRegistry();
+    if (kind < 0.8) registry_dies_in_next_store_ = true;
+    if (kind > 0.85) site.disk.dies_in_next_write = true;
+    if (kind < 0.8 || kind > 0.85) return;
+    KillRegistry();
+    for (Site& each : sites_) Kill(each);
+  }
+
+  // The registry's shell: it stores, and then sends.
+
+  void StartRegistry() {
+    job_.emplace(stored_, scenario_.graph, directory_, now_);
+    AtRegistry([](Job&) {});
+  }
+
+  void KillRegistry() {
+    if (!job_) return;
+    job_.reset();
+    directory_.clear();
+    for (Site& site : sites_) Detach(site);
+    After(random_.Uniform(0, 1), [this] { StartRegistry(); });
+  }
+
+  void AtRegistry(const std::function<void(Job&)>& event) {
+    if (!job_) return;
+    event(*job_);
+    const Job::Effects effects = job_->TakeEffects();
+    if (effects.store_record) {
+      const bool dies = std::exchange(registry_dies_in_next_store_, false);
+      if (!dies || random_.Uniform() < 0.5) stored_ = job_->record();
+      if (dies) return KillRegistry();
+    }
+    for (const auto& [name, message] : effects.messages) {
+      Site& site = sites_[std::stoi(name)];
+      if (site.attached) Send(site.down, [this, &site, order = message] { Deliver(site, order); });
+    }
+    if (job_->deadline() == kNever || std::exchange(deadline_, job_->deadline()) == deadline_)
+      return;
+    events_.emplace(std::max(now_, deadline_), [this] {
+      deadline_ = kNever;
+      AtRegistry([&](Job& job) {
+        if (job.deadline() <= now_) job.OnDeadline(now_);
+      });
+    });
+  }
+
+  // The streams.
+
+  void Attach(Site& site) {
+    if (!site.alive || site.attached) return;
+    if (!job_ || IsOnline(directory_, site.name))
+      return After(0.3, [this, &site] { Attach(site); });
+    site.attached = true;
+    v1::SiteStatus& status = directory_[site.name].status;
+    status.set_online(true);
+    status.set_address("somewhere:1");
+    status.add_datasets("default");
+    AtRegistry([&](Job& job) { job.OnSiteOnline(site.name); });
+  }
+
+  // The registry notices later than the site does.
+  void Detach(Site& site) {
+    if (!std::exchange(site.attached, false)) return;
+    ++site.up.generation;
+    ++site.down.generation;
+    AtSite(site, &JobRun::OnRegistryLost);
+    After(random_.Uniform(0, 1.5), [this, &site, generation = site.up.generation] {
+      if (site.attached || generation != site.up.generation || !IsOnline(directory_, site.name))
+        return;
+      directory_[site.name].status.set_online(false);
+      AtRegistry([&](Job& job) { job.OnSiteOffline(site.name, now_); });
+    });
+    After(random_.Uniform(0, 2), [this, &site] { Attach(site); });
+  }
+
+  void Link(Site& a, Site& b) {
+    if (&a == &b || !a.alive || !b.alive || !links_.insert(std::minmax(&a, &b)).second) return;
+    AtSite(a, [&](JobRun& run) { run.OnLinkUp(b.name); });
+    AtSite(b, [&](JobRun& run) { run.OnLinkUp(a.name); });
+  }
+
+  void Unlink(Site& a, Site& b) {
+    links_.erase(std::minmax(&a, &b));
+    ++a.to_peers[b.name].generation;
+    ++b.to_peers[a.name].generation;
+    After(random_.Uniform(0, 1), [this, &a, &b] { Link(a, b); });
+  }
+
+  void ToPeer(Site& from, Site& to, const std::shared_ptr<const v1::PeerMessage>& message) {
+    for (int copies = random_.Uniform() < 0.03 ? 2 : 1;
+         copies > 0 && links_.contains(std::minmax(&from, &to)); --copies) {
+      Send(from.to_peers[to.name], [this, &from, &to, message] {
+        if (message->exchange().epoch() != to.job_key.epoch) return;
+        AtSite(to, [&](JobRun& run) { run.OnExchange(from.name, message->exchange()); });
+      });
+    }
+  }
+
+  // A site's shell.
+
+  void Restart(Site& site) {
+    site.alive = true;
+    const v1::Plan plan = site.files().LoadPlan().value_or(v1::Plan());
+    for (const v1::RegistryMessage& order : plan.orders()) Deliver(site, order);
+    After(random_.Uniform(0, 0.2), [this, &site] { Attach(site); });
+    for (Site& other : sites_) Unlink(site, other);
+  }
+
+  void Kill(Site& site) {
+    if (!std::exchange(site.alive, false)) return;
+    site.run.reset();
+    site.disk.LosePower();
+    Detach(site);
+    for (Site& other : sites_) Unlink(site, other);
+    After(random_.Uniform(0, 3), [this, &site] { Restart(site); });
+  }
+
+  void Deliver(Site& site, const v1::RegistryMessage& order) {
+    if (site.alive && order.has_survey() &&
+        (!site.run || site.run->over() || site.job_key.epoch != order.epoch())) {
+      site.job_key.epoch = order.epoch();
+      site.run.emplace(site.holdings, site);
+    }
+    aftermath_.resumptions += order.start().resume().checkpoint() != 0 ? 1 : 0;
+    if (order.epoch() == site.job_key.epoch)
+      AtSite(site, [&](JobRun& run) { run.OnRegistry(order); });
+  }
+
+  void AtSite(Site& site, const std::function<void(JobRun&)>& event) {
+    if (!site.run) return;
+    try {
+      event(*site.run);
+      const Time wake = std::max(site.run->Step(now_), now_ + Seconds(1e-4));
+      if (wake >= site.wake && site.wake > now_) return;
+      site.wake = wake;
+      if (wake == kNever) return;
+      events_.emplace(wake, [this, &site] {
+        if (site.wake == now_) AtSite(site, [](JobRun&) {});
+      });
+    } catch (const Killed&) {
+      Kill(site);
+    }
+  }
+
+  const Scenario& scenario_;
+  Random random_;
+  Time now_ = Time() + std::chrono::hours(1);
+  std::multimap<Time, std::function<void()>> events_;
+  Aftermath aftermath_;
+
+  v1::JobRecord stored_;
+  SiteDirectory directory_;
+  std::optional<Job> job_;
+  Time deadline_ = kNever;
+  bool registry_dies_in_next_store_ = false;
+
+  std::deque<Site> sites_;
+  std::set<std::pair<Site*, Site*>> links_;
+};
+
+}  // namespace
+
+Aftermath Simulate(const Scenario& scenario, uint64_t seed, int faults) {
+  return Cluster(scenario, seed).Run(faults);
+}
+
+}  // namespace netfed

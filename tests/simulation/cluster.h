@@ -1,0 +1,32 @@
+#ifndef NETFED_TESTS_SIMULATION_CLUSTER_H_
+#define NETFED_TESTS_SIMULATION_CLUSTER_H_
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "common/graph/graph.h"
+#include "netfed/v1/stored.pb.h"
+
+namespace netfed {
+
+struct Scenario {
+  v1::JobSpec spec;
+  Graph graph;
+  std::vector<std::string> tables;  // One path for each site.
+};
+
+struct Aftermath {
+  v1::JobRecord record;
+  std::map<std::string, std::string> models;  // By site, serialised.
+  int64_t resumptions = 0;                    // How often a site was told to load a checkpoint.
+};
+
+// Runs the real Job and JobRuns in this thread on virtual time, until the job has ended or has been
+// quiet for long. The seed fixes every delay, and each of the `faults`: lost connections, crashes
+// and failing disks. They all heal.
+Aftermath Simulate(const Scenario& scenario, uint64_t seed, int faults);
+
+}  // namespace netfed
+
+#endif  // NETFED_TESTS_SIMULATION_CLUSTER_H_

@@ -1,6 +1,7 @@
 #include "client/job_input.h"
 
 #include "client/terminal.h"
+#include "common/graph/graph_file.h"
 #include "common/job/job_file.h"
 
 namespace netfed {
@@ -23,7 +24,7 @@ absl::StatusOr<JobInput> JobFlags::Load(DecimalMark decimal) const {
 
 absl::StatusOr<Graph> LoadGraph(const std::string& path, const EdgeListOptions& options) {
   std::vector<std::string> warnings;
-  absl::StatusOr<Graph> graph = ReadEdgeList(path, options, warnings);
+  absl::StatusOr<Graph> graph = ReadGraph(path, options, warnings);
   for (const std::string& warning : warnings) Warn(warning);
   return graph;
 }

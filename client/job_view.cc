@@ -47,6 +47,8 @@ class JobView {
     const bool is_done = ExitCodeOf(status) == kExitDone;
     if (!is_done || !options_.json)
       PrintLine(is_done ? options_.stream : stderr, Printable(Headline(status)));
+    if (status.has_scores() && !options_.json)
+      PrintLine(options_.stream, "\n" + ScoresText(status) + "\n");
   }
 
   void Erase() {

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 
 #include "client/terminal.h"
@@ -123,7 +124,9 @@ void LocalFederation::Supervise() {
 }
 
 void LocalFederation::EndDaemons() {
-  for (auto daemon = daemons_.rbegin(); daemon != daemons_.rend(); ++daemon) daemon->second.Kill();
+  // The registry goes last, or the sites would remark on its loss.
+  std::for_each(daemons_.rbegin(), daemons_.rend(),
+                [](const auto& daemon) { daemon.second.Kill(); });
   daemons_.clear();
 }
 

@@ -4,9 +4,10 @@ namespace netfed {
 namespace {
 
 void Define(Command program) {
-  for (const auto define : {DefineRun, DefineCheck, DefineSubmit, DefineWatch, DefineStatus,
-                            DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites,
-                            DefineAppend, DefineHealth, DefineCerts, DefineSplit, DefineGenerate}) {
+  for (const auto define :
+       {DefineRun, DefinePredict, DefineGraph, DefineCheck, DefineSubmit, DefineWatch, DefineStatus,
+        DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites, DefineAppend,
+        DefineHealth, DefineCerts, DefineSplit, DefineGenerate}) {
     define(program);
   }
   program.Footer(

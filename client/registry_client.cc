@@ -162,6 +162,26 @@ absl::StatusOr<v1::Models> RegistryClient::Models(const std::string& job_id) con
   return models;
 }
 
+absl::StatusOr<Graph> RegistryClient::GraphOf(const std::string& job_id, Scaling& scaling) const {
+  v1::GetGraphRequest request;
+  request.set_job_id(CanonicalName(job_id));
+  grpc::ClientContext context;
+  Stub stub(channel_);
+  const auto reader = stub.GetGraph(&context, request);
+  GraphAssembler graph;
+  absl::Status assembled;
+  for (v1::GetGraphResponse response; reader->Read(&response);) {
+    scaling.centres.insert(scaling.centres.end(), response.centres().begin(),
+                           response.centres().end());
+    scaling.scales.insert(scaling.scales.end(), response.scales().begin(), response.scales().end());
+    assembled.Update(graph.Add(response.graph()));
+  }
+  RETURN_IF_ERROR(Explain(FromGrpc(reader->Finish())));
+  RETURN_IF_ERROR(assembled);
+  std::vector<std::string> warnings;
+  return std::move(graph).Build(warnings);
+}
+
 absl::StatusOr<v1::JobStatus> RegistryClient::Watch(const std::string& job_id,
                                                     const OnNews& on_news,
                                                     const std::function<void()>& on_lost) const {

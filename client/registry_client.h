@@ -9,6 +9,7 @@
 
 #include "common/cli/shared_flags.h"
 #include "common/graph/graph.h"
+#include "common/model/scaling.h"
 #include "common/rpc/address.h"
 #include "netfed/v1/registry.pb.h"
 
@@ -38,6 +39,8 @@ class RegistryClient {
 
   // All sites' models in one message.
   absl::StatusOr<v1::Models> Models(const std::string& job_id) const;
+
+  absl::StatusOr<Graph> GraphOf(const std::string& job_id, Scaling& scaling) const;
 
   // Passes on the news of a job until it has ended, and gives its last status. Once there has been
   // news, a lost registry is waited for, and `on_lost` is told of it.

@@ -4,6 +4,8 @@
 #include <filesystem>
 #include <utility>
 
+#include "client/clusters.h"
+#include "client/report.h"
 #include "client/terminal.h"
 #include "common/job/json.h"
 #include "common/job/models_file.h"
@@ -62,7 +64,17 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
                           const std::string& folder) {
   ASSIGN_OR_RETURN(const v1::Models models, registry.Models(job_id));
   ASSIGN_OR_RETURN(const v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
+  Scaling scaling;
+  ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
+  const bool fuses = job.spec().has_gtv() && job.spec().gtv().penalty() != v1::PENALTY_QUADRATIC;
+  const std::vector<int> clusters =
+      fuses ? FindClusters(graph, models, scaling) : std::vector<int>();
   const std::vector<ResultFile> files = {
+      {"report.html", true,
+       [&](const auto& path) { return WriteFile(path, Report(job, graph, models, clusters)); }},
+      {"clusters.csv", fuses,
+       [&](const auto& path) { return WriteClusters(graph, clusters, path); }},
+      {"predictor.json", true, [&](const auto& path) { return WritePredictor(job.spec(), path); }},
       {"models.csv", true, [&](const auto& path) { return WriteModels(models, path); }},
       {"subspace.csv", !models.directions().empty(),
        [&](const auto& path) { return WriteSubspace(models, path); }},
@@ -73,18 +85,17 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   RETURN_IF_ERROR(MakeFolder(folder));
   std::error_code ignored;
   const bool held_results = std::filesystem::exists(folder + "/summary.json", ignored);
-  std::string written;
   for (const ResultFile& file : files) {
     const std::string path = folder + "/" + file.name;
     if (file.applies) {
       RETURN_IF_ERROR(file.write(path));
-      written += (written.empty() ? "" : ", ") + file.name;
+
     } else if (held_results) {
       // An earlier job's file would pass for this one's.
       std::filesystem::remove(path, ignored);
     }
   }
-  Tell(fmt::format("wrote {} in {}", written, folder));
+  Tell(fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html", folder));
   return absl::OkStatus();
 }
 

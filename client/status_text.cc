@@ -46,6 +46,9 @@ std::string Headline(const v1::JobStatus& status) {
     case v1::JOB_STATE_RUNNING:
       if (!message.empty())
         return fmt::format("{} waits at round {}{}", job, status.rounds(), reason);
+      if (!status.has_lambda() && status.method() == "gtv")
+        return fmt::format("round {}, choosing lambda: {} tried", status.rounds(),
+                           status.trials_size());
       return fmt::format("round {}{}", status.rounds(), Figures(status));
     case v1::JOB_STATE_SUCCEEDED:
       return fmt::format(
@@ -63,6 +66,29 @@ std::string Headline(const v1::JobStatus& status) {
 std::string Extent(const v1::JobStatus& status) {
   return fmt::format("{} and {} at {}", Count(status.nodes(), "node"),
                      Count(status.edges(), "edge"), Count(status.sites(), "site"));
+}
+
+std::string ScoresText(const v1::JobStatus& status) {
+  const v1::Scores& scores = status.scores();
+  const std::string source =
+      fmt::format("by {} on {}", scores.source(), Count(scores.rows(), "row"));
+  const bool has_classes = scores.netfed().has_accuracy();
+  std::vector<std::vector<std::string>> rows = {
+      has_classes ? std::vector<std::string>{source, "log loss", "accuracy", "AUC"}
+                  : std::vector<std::string>{source, "RMSE", "R²"}};
+  const auto figure = [](bool present, double value) {
+    return present ? fmt::format("{:.5g}", value) : "-";
+  };
+  const auto add = [&](const std::string& name, const v1::Score& score) {
+    rows.push_back(
+        {name, figure(true, has_classes ? score.log_loss() : score.rmse()),
+         has_classes ? figure(true, score.accuracy()) : figure(score.has_r2(), score.r2())});
+    if (has_classes) rows.back().push_back(figure(score.has_auc(), score.auc()));
+  };
+  add("each node alone", scores.alone());
+  add("one model for all", scores.one_model());
+  add(fmt::format("netfed, lambda {:.3g}", status.lambda()), scores.netfed());
+  return Tabulate(rows) + "\n" + Printable(scores.verdict());
 }
 
 std::string StateText(const v1::JobStatus& status) {
@@ -104,7 +130,7 @@ std::string FullText(const v1::JobStatus& status) {
                         : (site.online() ? "" : ", offline")));
   }
   for (const std::string& warning : status.warnings()) add(true, "warning", warning);
-  return Tabulate(rows);
+  return Tabulate(rows) + (status.has_scores() ? "\n\n" + ScoresText(status) : "");
 }
 
 ExitCode ExitCodeOf(const v1::JobStatus& status) {

@@ -22,6 +22,9 @@ std::string Extent(const v1::JobStatus& status);
 // Every figure that the status has, one on each line.
 std::string FullText(const v1::JobStatus& status);
 
+// The three scores side by side, and their verdict. The status must have them.
+std::string ScoresText(const v1::JobStatus& status);
+
 // The state, but for a job that has models: whether they converged.
 std::string StateText(const v1::JobStatus& status);
 

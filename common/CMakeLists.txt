@@ -12,18 +12,20 @@ netfed_library(netfed_table
 
 netfed_library(netfed_graph
   SOURCES graph/edge_list.cc graph/graph.cc graph/graph_builder.cc graph/graph_proto.cc
+          graph/graph_file.cc graph/layout.cc graph/nearest.cc
           graph/partition.cc graph/subgraph.cc
   PUBLIC netfed_table netfed_proto absl::flat_hash_map
-  PRIVATE ${METIS_LIBRARY})
+  PRIVATE ${METIS_LIBRARY} Eigen3::Eigen pugixml::pugixml)
 
 netfed_library(netfed_model
   SOURCES model/dense.cc model/exact_sum.cc model/least_squares.cc model/local_losses.cc
-          model/loss.cc model/newton.cc model/rows.cc model/scaling.cc
+          model/folds.cc model/scores.cc model/loss.cc model/newton.cc model/rows.cc model/scaling.cc
   PUBLIC netfed_table netfed_proto Eigen3::Eigen)
 
 netfed_library(netfed_method
   SOURCES method/archive.cc method/lockstep.cc method/method.cc
-          method/gtv/edge_state.cc method/gtv/gtv.cc method/gtv/judge.cc method/gtv/learner.cc
+          method/gtv/edge_state.cc method/gtv/gtv.cc method/gtv/judge.cc method/gtv/solver.cc
+          method/gtv/tuner.cc method/gtv/tuning_judge.cc
           method/stream/adapter.cc method/stream/combiner.cc method/stream/judge.cc
           method/stream/learner.cc method/stream/stream.cc
           method/subspace/admm.cc method/subspace/exact.cc method/subspace/fit.cc

@@ -1,5 +1,5 @@
 set(entries "")
-foreach(name charts.js dashboard.html dashboard.js style.css)
+foreach(name charts.js dashboard.html dashboard.js report.html report.js style.css)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${name})
   file(READ ${name} text)
   string(APPEND entries "  if (name == \"${name}\") return R\"netfed(${text})netfed\";\n")

@@ -12,6 +12,8 @@ void DefineCerts(Command& program);
 void DefineCheck(Command& program);
 void DefineDelete(Command& program);
 void DefineGenerate(Command& program);
+void DefineGraph(Command& program);
+void DefinePredict(Command& program);
 void DefineHealth(Command& program);
 void DefineJobs(Command& program);
 void DefineResults(Command& program);

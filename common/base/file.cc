@@ -73,6 +73,10 @@ absl::StatusOr<OutputFile> OutputFile::CreateInMemory() {
   return OutputFile(std::move(file), "a file in memory", /*named=*/false);
 }
 
+OutputFile OutputFile::Stdout() {
+  return {Descriptor(dup(STDOUT_FILENO)), "stdout", /*named=*/false};
+}
+
 OutputFile::~OutputFile() {
   if (file_.valid() && !draft_path_.empty()) unlink(draft_path_.c_str());
 }

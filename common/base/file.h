@@ -39,6 +39,8 @@ class OutputFile {
   // Like CreateUnnamed, for a file small enough to keep in memory.
   static absl::StatusOr<OutputFile> CreateInMemory();
 
+  static OutputFile Stdout();
+
   OutputFile(OutputFile&&) = default;
   ~OutputFile();
 

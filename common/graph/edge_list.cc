@@ -68,7 +68,7 @@ class EdgeListReader {
     while (true) {
       ASSIGN_OR_RETURN(const bool found, NextRow());
       if (!found) break;
-      RETURN_IF_ERROR(AddRow(records_.record().cells, records_.line()));
+      RETURN_IF_ERROR(AddRow(RowCells(), records_.line()));
     }
     if (!undecided_.empty()) RETURN_IF_ERROR(DecideFirstRow());
     return std::move(builder_).Build(warnings_);
@@ -89,14 +89,25 @@ class EdgeListReader {
     }
   }
 
+  // Among tabs, a row typed with spaces is an edge too, unless the file's names have spaces.
+  std::span<const std::string_view> RowCells() {
+    const std::vector<std::string_view>& cells = records_.record().cells;
+    const auto has_space = [](std::string_view cell) {
+      return cell.find(' ') != std::string_view::npos;
+    };
+    if (records_.separator() != '\t' || names_have_spaces_ ||
+        std::ranges::none_of(cells, has_space))
+      return cells;
+    names_have_spaces_ =
+        cells.size() > 1 || names_read_ == 0 ||
+        ParseRecord(cells[0], /*at_end=*/true, {.separator = ' '}, respaced_) != Parse::kRecord ||
+        respaced_.IsBlank();
+    return names_have_spaces_ ? cells : respaced_.cells;
+  }
+
   absl::Status ReadFirstRow() {
     std::vector<Cells> sample = records_.Peek();
     if (sample.empty()) return absl::OkStatus();
-    if (sample[0][0].starts_with("%%MatrixMarket") || sample[0][0].starts_with("<?xml") ||
-        sample[0][0].starts_with("<graphml") || records_.name().ends_with(".gal")) {
-      return BadInput("{}: this is not an edge list; export the graph as rows of source,target",
-                      records_.name());
-    }
     const auto top = std::span(sample).first(std::min(sample.size(), kMostTitleRows));
     const auto named = std::ranges::find_if(top, NamesBothEnds);
     const bool is_named = named != top.end() && options_.header != false;
@@ -202,6 +213,9 @@ class EdgeListReader {
   GraphBuilder builder_;
   bool warned_of_comment_ = false;
 
+  bool names_have_spaces_ = false;
+  Record respaced_;
+
   bool has_header_ = false;
   size_t source_ = 0;
   size_t target_ = 1;
@@ -227,6 +241,10 @@ absl::StatusOr<Graph> ReadEdgeList(const std::string& path, const EdgeListOption
 
 absl::Status WriteEdgeList(const Graph& graph, const std::string& path) {
   ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
+  return WriteEdgeList(graph, std::move(csv));
+}
+
+absl::Status WriteEdgeList(const Graph& graph, CsvWriter csv) {
   const bool weighted = std::ranges::any_of(graph.edges, [](Edge e) { return e.weight != 1; });
   csv.Text("source").Text("target");
   if (weighted) csv.Text("weight");

@@ -7,6 +7,7 @@
 
 #include "common/base/status.h"
 #include "common/graph/graph.h"
+#include "common/table/csv_writer.h"
 #include "common/table/number.h"
 
 namespace netfed {
@@ -21,6 +22,7 @@ absl::StatusOr<Graph> ReadEdgeList(const std::string& path, const EdgeListOption
                                    std::vector<std::string>& warnings);
 
 absl::Status WriteEdgeList(const Graph& graph, const std::string& path);
+absl::Status WriteEdgeList(const Graph& graph, CsvWriter csv);
 
 }  // namespace netfed
 

@@ -1,8 +1,13 @@
 #include "common/job/models_file.h"
 
+#include <google/protobuf/util/json_util.h>
+
 #include <algorithm>
 
+#include "common/job/spec.h"
 #include "common/table/csv_writer.h"
+#include "common/table/dataset.h"
+#include "netfed/v1/stored.pb.h"
 
 namespace netfed {
 
@@ -26,6 +31,55 @@ absl::Status WriteModels(const v1::Models& models, const std::string& path) {
     csv.EndRow();
   }
   return csv.Commit();
+}
+
+absl::StatusOr<v1::Models> ReadModels(const std::string& path) {
+  ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = path}));
+  v1::Models models;
+  for (bool is_header = true;; is_header = false) {
+    ASSIGN_OR_RETURN(const bool found, records.Next());
+    if (!found) return models;
+    const std::span<const std::string_view> cells = std::span(records.record().cells).subspan(1);
+    const std::string name = NameInCell(records.record().cells[0]);
+    if (is_header) {
+      for (const std::string_view cell : cells) models.add_parameters(NameInCell(cell));
+    } else if (std::ranges::all_of(cells, &std::string_view::empty)) {
+      models.add_untrained_nodes(name);
+    } else {
+      models.add_nodes(name);
+      for (const std::string_view cell : cells) {
+        if (const std::optional<double> value = ParsePlainNumber(cell)) models.add_values(*value);
+      }
+      if (std::ssize(cells) != models.parameters_size() ||
+          models.values_size() != std::ssize(cells) * models.nodes_size()) {
+        return BadInput("{}: this is not a model as netfed wrote it; fetch the results again",
+                        records.Where());
+      }
+    }
+  }
+}
+
+absl::Status WritePredictor(const v1::JobSpec& spec, const std::string& path) {
+  v1::Predictor predictor;
+  predictor.set_version(1);
+  *predictor.mutable_job() = spec;
+  google::protobuf::util::JsonPrintOptions options;
+  options.add_whitespace = options.preserve_proto_field_names = true;
+  std::string json;
+  if (!MessageToJsonString(predictor, &json, options).ok()) return Fault("cannot write {}", path);
+  return WriteFile(path, json);
+}
+
+absl::StatusOr<v1::JobSpec> ReadPredictor(const std::string& path) {
+  ASSIGN_OR_RETURN(const std::string json, ReadFile(path));
+  v1::Predictor predictor;
+  if (!google::protobuf::util::JsonStringToMessage(json, &predictor).ok() ||
+      predictor.version() != 1) {
+    return BadInput("{} is damaged, or from a later version of netfed; fetch the results again",
+                    path);
+  }
+  RETURN_IF_ERROR(At(path, CompleteSpec(*predictor.mutable_job())));
+  return predictor.job();
 }
 
 }  // namespace netfed

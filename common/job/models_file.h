@@ -4,12 +4,18 @@
 #include <string>
 
 #include "common/base/status.h"
+#include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed {
 
 // Writes models.csv, with the nodes in ascending order.
 absl::Status WriteModels(const v1::Models& models, const std::string& path);
+absl::StatusOr<v1::Models> ReadModels(const std::string& path);
+
+// predictor.json. The spec must list its features.
+absl::Status WritePredictor(const v1::JobSpec& spec, const std::string& path);
+absl::StatusOr<v1::JobSpec> ReadPredictor(const std::string& path);
 
 }  // namespace netfed
 

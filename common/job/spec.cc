@@ -2,6 +2,7 @@
 
 #include <absl/strings/ascii.h>
 
+#include <algorithm>
 #include <set>
 
 #include "common/base/text.h"
@@ -32,12 +33,31 @@ absl::Status CleanList(const std::string& key,
   return absl::OkStatus();
 }
 
+absl::Status CleanCategories(v1::JobSpec& spec) {
+  std::set<std::string> seen;
+  for (v1::Category& category : *spec.mutable_categories()) {
+    RETURN_IF_ERROR(CleanName("categories", *category.mutable_column()));
+    RETURN_IF_ERROR(CleanList("categories", *category.mutable_values()));
+    const std::string column = FoldedName(category.column());
+    if (!seen.insert(column).second || column == FoldedName(spec.label()) ||
+        category.values_size() < 2) {
+      return BadInput("categories must give {} once, as a feature with two values or more",
+                      Quoted(category.column()));
+    }
+    const auto is_it = [&](const std::string& feature) { return FoldedName(feature) == column; };
+    if (!spec.features().empty() && std::ranges::none_of(spec.features(), is_it))
+      spec.add_features(category.column());
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CleanNames(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CleanName("name", *spec.mutable_name()));
   RETURN_IF_ERROR(CleanName("dataset", *spec.mutable_dataset()));
   RETURN_IF_ERROR(CleanName("label", *spec.mutable_label()));
   RETURN_IF_ERROR(CleanList("features", *spec.mutable_features()));
   RETURN_IF_ERROR(CleanList("classes", *spec.mutable_classes()));
+  RETURN_IF_ERROR(CleanCategories(spec));
   if (spec.dataset().empty()) spec.set_dataset("default");
   for (const std::string& feature : spec.features()) {
     if (FoldedName(feature) == FoldedName(spec.label())) {
@@ -68,11 +88,24 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
 }
 
 Selection SelectionOf(const v1::JobSpec& spec) {
+  std::map<std::string, std::vector<std::string>> categories;
+  for (const v1::Category& category : spec.categories())
+    categories[FoldedName(category.column())].assign(category.values().begin(),
+                                                     category.values().end());
   return {.label = spec.label(),
           .features = {spec.features().begin(), spec.features().end()},
           .label_kind = MakeLoss(spec)->label_kind(),
           .classes = {spec.classes().begin(), spec.classes().end()},
-          .missing_is_error = spec.missing() == v1::MISSING_ERROR};
+          .missing_is_error = spec.missing() == v1::MISSING_ERROR,
+          .categories = std::move(categories),
+          .takes_all_columns = spec.features().empty()};
+}
+
+std::vector<std::string> ParametersOf(
+    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features) {
+  Selection selection = SelectionOf(spec);
+  selection.features.assign(features.begin(), features.end());
+  return selection.Parameters();
 }
 
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status) {

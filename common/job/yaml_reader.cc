@@ -101,6 +101,18 @@ std::string SetList(const YAML::Node& value, const FieldDescriptor& field, Messa
   return "";
 }
 
+// {a: [x, y]} is short for [{column: a, values: [x, y]}].
+YAML::Node AsCategories(const YAML::Node& map) {
+  YAML::Node list(YAML::NodeType::Sequence);
+  for (const auto& entry : map) {
+    YAML::Node item;
+    item["column"] = entry.first;
+    item["values"] = entry.second;
+    list.push_back(item);
+  }
+  return list;
+}
+
 bool IsSection(const FieldDescriptor& field) {
   return field.message_type() != nullptr && field.message_type() != Duration::descriptor();
 }
@@ -193,8 +205,11 @@ absl::Status YamlReader::Merge(const YAML::Node& map, const std::string& section
   std::string method;
   for (const auto& entry : map) {
     const std::string name = entry.first.IsScalar() ? entry.first.Scalar() : "";
-    const std::string place =
-        override_.empty() ? fmt::format("{}:{}", path_, entry.first.Mark().line + 1) : override_;
+    const bool is_written = !entry.first.Mark().is_null();
+    const std::string place = !is_written && places_.contains(section) ? places_[section]
+                              : override_.empty()
+                                  ? fmt::format("{}:{}", path_, entry.first.Mark().line + 1)
+                                  : override_;
     const FieldDescriptor* field = message.GetDescriptor()->FindFieldByName(name);
     if (field == nullptr)
       return At(place,
@@ -221,6 +236,8 @@ absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& fie
                     kMaxValues);
   std::string wanted;
   if (IsSection(field) && field.is_repeated()) {
+    if (value.IsMap() && field.message_type() == v1::Category::descriptor())
+      return SetSections(AsCategories(value), field, key, message);
     if (value.IsSequence()) return SetSections(value, field, key, message);
     wanted = "a list";
   } else if (IsSection(field)) {

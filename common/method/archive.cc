@@ -6,8 +6,9 @@ namespace netfed {
 
 void Archive::Keep(const std::string& name, std::span<double> values) {
   if (!loading())
-    return (*state_.mutable_lists())[name].mutable_values()->Assign(values.begin(), values.end());
-  const auto found = state_.lists().find(name);
+    return (*state_.mutable_lists())[prefix_ + name].mutable_values()->Assign(values.begin(),
+                                                                              values.end());
+  const auto found = state_.lists().find(prefix_ + name);
   if (found == state_.lists().end()) return;
   if (found->second.values_size() == std::ssize(values)) {
     std::ranges::copy(found->second.values(), values.begin());
@@ -23,8 +24,8 @@ void Archive::Keep(const std::string& name, std::vector<bool>& flags) {
 }
 
 void Archive::KeepList(const std::string& name, std::vector<double>& values) {
-  if (loading() && state_.lists().contains(name))
-    values.resize(state_.lists().at(name).values_size());
+  if (loading() && state_.lists().contains(prefix_ + name))
+    values.resize(state_.lists().at(prefix_ + name).values_size());
   Keep(name, values);
 }
 

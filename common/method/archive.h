@@ -24,6 +24,14 @@ class Archive {
 
   Archive(Mode mode, v1::State& state) : mode_(mode), state_(state) {}
 
+  // For a part of the state whose names all begin with `prefix`. Its status is its own.
+  Archive Part(const std::string& prefix) const {
+    Archive part(mode_, state_);
+    part.prefix_ = prefix_ + prefix;
+    return part;
+  }
+  void Absorb(const Archive& part) { status_.Update(part.status_); }
+
   bool loading() const { return mode_ != Mode::kSave; }
   bool graph_changed() const { return mode_ == Mode::kLoadChanged; }
 
@@ -51,6 +59,7 @@ class Archive {
  private:
   Mode mode_;
   v1::State& state_;
+  std::string prefix_;
   absl::Status status_;
 };
 

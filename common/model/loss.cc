@@ -43,6 +43,7 @@ class PoissonLoss final : public Loss {
     return {rate - y, rate};
   }
   LabelKind label_kind() const override { return LabelKind::kCount; }
+  double Predict(double z) const override { return std::exp(z); }
   double Curvature(double y) const override { return std::max(y, 1.0); }
 };
 
@@ -60,6 +61,7 @@ class LogisticLoss final : public Loss {
     return {-sign * wrong, odds / ((1 + odds) * (1 + odds))};
   }
   double Curvature(double /*y*/) const override { return 0.25; }
+  double Predict(double z) const override { return 1 / (1 + std::exp(-z)); }
   LabelKind label_kind() const override { return LabelKind::kClass; }
 };
 
@@ -75,6 +77,7 @@ class ModifiedHuberLoss final : public Loss {
     const double t = sign * z;
     return {-2 * sign * std::clamp(1 - t, 0.0, 2.0), std::abs(t) <= 1 ? 2.0 : 0.0};
   }
+  double Predict(double z) const override { return (1 + std::clamp(z, -1.0, 1.0)) / 2; }
   LabelKind label_kind() const override { return LabelKind::kClass; }
 };
 

@@ -22,6 +22,9 @@ class Loss {
   virtual Slopes SlopesAt(double z, double y) const = 0;
   virtual LabelKind label_kind() const = 0;
 
+  // The label that the score stands for, or for classes the probability of the second.
+  virtual double Predict(double z) const { return z; }
+
   // The greatest second slope between the score 0 and the one that suits y best.
   virtual double Curvature(double /*y*/) const { return 2; }
 };

@@ -1,5 +1,6 @@
 #include "common/model/scaling.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/base/text.h"
@@ -29,6 +30,14 @@ void Scaling::ToDataUnits(std::span<double> weights) const {
   for (size_t j = 0; j < scales.size(); ++j) {
     weights[j] /= scales[j];
     if (has_intercept) weights.back() -= weights[j] * centres[j];
+  }
+}
+
+void Scaling::FromDataUnits(std::span<double> weights) const {
+  const bool has_intercept = weights.size() > scales.size();
+  for (size_t j = 0; j < std::min(scales.size(), weights.size()); ++j) {
+    if (has_intercept) weights.back() += weights[j] * centres[j];
+    weights[j] *= scales[j];
   }
 }
 

@@ -17,6 +17,7 @@ struct Scaling {
 
   // Converts weights learnt in the new units to those that give the same scores in the old.
   void ToDataUnits(std::span<double> weights) const;
+  void FromDataUnits(std::span<double> weights) const;
 
   std::vector<double> centres;
   std::vector<double> scales;

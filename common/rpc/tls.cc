@@ -11,7 +11,7 @@ namespace {
 
 namespace tls = grpc::experimental;
 
-std::string_view View(grpc::string_ref text) { return {text.data(), text.size()}; }
+std::string_view View(const grpc::string_ref& text) { return {text.data(), text.size()}; }
 
 std::string_view PeerPem(const grpc::AuthContext* context) {
   if (context == nullptr) return "";

@@ -20,6 +20,7 @@ const std::map<std::string_view, std::vector<Role>>& Rules() {
       {"/netfed.v1.RegistryService/SubmitJob", {kSubmitter}},
       {"/netfed.v1.RegistryService/CheckJob", {kSubmitter}},
       {"/netfed.v1.RegistryService/DeleteJob", {kSubmitter}},
+      {"/netfed.v1.RegistryService/GetGraph", {kSubmitter}},
       {"/netfed.v1.RegistryService/CancelJob", {kSubmitter}},
       {"/netfed.v1.RegistryService/GetModels", {kSubmitter}},
       {"/netfed.v1.SiteService/Attach", {kSite}},

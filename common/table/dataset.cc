@@ -72,6 +72,7 @@ absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetF
   ASSIGN_OR_RETURN(TableReader reader, TableReader::Open(file.path, options));
   NodeTable table(std::move(reader), file.node);
   table.named_by_file_ = named_by_file;
+  table.follows_ = dataset.follow;
   table.node_column_ = table.table_.Find(dataset.node_column);
   if (!named_by_file && !table.node_column_) {
     return Reworded(table.table_.Require(dataset.node_column).status(),

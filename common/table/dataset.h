@@ -47,6 +47,8 @@ class NodeTable {
   // The columns that have a name and are not the node column.
   std::vector<std::string> ValueColumns() const;
 
+  bool follows() const { return follows_; }
+
   TableReader& table() { return table_; }
   const TableReader& table() const { return table_; }
 
@@ -58,6 +60,7 @@ class NodeTable {
   std::string node_;
   std::optional<size_t> node_column_;
   bool named_by_file_ = false;
+  bool follows_ = false;
 };
 
 }  // namespace netfed

@@ -1,6 +1,7 @@
 #include "common/table/example_reader.h"
 
 #include <absl/container/flat_hash_map.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
@@ -12,6 +13,7 @@ namespace netfed {
 namespace {
 
 constexpr int64_t kManyBadRows = 10;
+constexpr char kWayOut[] = "fill it in, or set `missing: drop`";
 
 bool IsBadLiveRow(const Dataset& dataset, const absl::Status& status) {
   return dataset.follow && absl::IsInvalidArgument(status);
@@ -47,16 +49,37 @@ absl::Status AgreeOnFeatures(const NodeTable& table, const std::string& first_ta
 
 }  // namespace
 
+std::vector<std::string> Selection::Parameters() const {
+  std::vector<std::string> names;
+  for (const std::string& feature : features) {
+    const auto category = categories.find(FoldedName(feature));
+    if (category == categories.end()) names.push_back(feature);
+    for (size_t i = 1; category != categories.end() && i < category->second.size(); ++i)
+      names.push_back(feature + "=" + category->second[i]);
+  }
+  return names;
+}
+
 absl::StatusOr<ExampleReader> ExampleReader::Bind(const TableReader& table,
                                                   const Selection& selection) {
   ExampleReader reader;
-  ASSIGN_OR_RETURN(const size_t label, table.Require(selection.label));
-  for (const std::string& feature : selection.features) {
-    ASSIGN_OR_RETURN(const size_t column, table.Require(feature));
-    reader.columns_.push_back(column);
+  if (!selection.label.empty()) {
+    ASSIGN_OR_RETURN(reader.label_, table.Require(selection.label));
   }
-  reader.columns_.push_back(label);
-  reader.values_.resize(reader.columns_.size());
+  for (const auto& [column, values] : selection.categories)
+    RETURN_IF_ERROR(table.Require(column).status());
+  size_t values = 0;
+  for (const std::string& name : selection.features) {
+    Feature& feature = reader.features_.emplace_back(
+        Feature{.first_value = values, .may_be_text = selection.takes_all_columns});
+    ASSIGN_OR_RETURN(feature.column, table.Require(name));
+    const auto category = selection.categories.find(FoldedName(name));
+    const bool is_number = category == selection.categories.end();
+    for (size_t i = 0; !is_number && i < category->second.size(); ++i)
+      feature.categories[ClassKey(category->second[i])] = i;
+    values += is_number ? 1 : category->second.size() - 1;
+  }
+  reader.values_.resize(values + 1);
   reader.label_kind_ = selection.label_kind;
   reader.missing_is_error_ = selection.missing_is_error;
   for (const std::string& name : selection.classes) reader.classes_.push_back(ClassKey(name));
@@ -65,22 +88,79 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(const TableReader& table,
 
 absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows) {
   TableReader& table = rows.table();
-  constexpr char kWayOut[] = "fill it in, or set `missing: drop`";
+
   bool complete = !rows.node().empty();
   if (!complete && missing_is_error_) {
     return BadInput("{}: the row names no node; {}", table.Where(), kWayOut);
   }
-  for (size_t i = 0; i < columns_.size(); ++i) {
-    const size_t column = columns_[i];
-    if (IsMissing(table.Cell(column))) {
-      if (missing_is_error_) return table.CellError(column, BadInput("has no value; {}", kWayOut));
-      complete = false;
-      continue;
-    }
-    const bool is_label = i + 1 == columns_.size();
-    ASSIGN_OR_RETURN(values_[i], is_label ? ReadLabel(table, column) : table.Number(column));
+  for (Feature& feature : features_) {
+    RETURN_IF_ERROR(IsMissing(table.Cell(feature.column))
+                        ? NoteMissing(table, feature.column, complete)
+                        : ReadFeature(rows, feature));
+  }
+  if (label_ && IsMissing(table.Cell(*label_))) {
+    RETURN_IF_ERROR(NoteMissing(table, *label_, complete));
+  } else if (label_) {
+    ASSIGN_OR_RETURN(values_.back(), ReadLabel(table, *label_));
   }
   return complete;
+}
+
+absl::Status ExampleReader::NoteMissing(const TableReader& table, size_t column,
+                                        bool& complete) const {
+  complete = false;
+  return missing_is_error_ ? table.CellError(column, BadInput("has no value; {}", kWayOut))
+                           : absl::OkStatus();
+}
+
+absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature) {
+  const std::string_view cell = rows.table().Cell(feature.column);
+  if (feature.categories.empty()) {
+    if (feature.may_be_text && !LooksNumeric(cell) && !rows.follows())
+      return ExplainText(rows, feature.column);
+    feature.may_be_text = false;
+    ASSIGN_OR_RETURN(values_[feature.first_value], rows.table().Number(feature.column));
+    return absl::OkStatus();
+  }
+  const auto found = feature.categories.find(ClassKey(NameInCell(cell)));
+  if (found == feature.categories.end()) {
+    return WithPrivateDetail(
+        rows.table().CellError(
+            feature.column,
+            BadInput("holds a value that the job's `categories` lacks; add it there")),
+        "the cell holds " + Quoted(ToUtf8(cell)));
+  }
+  for (const auto& [value, place] : feature.categories) {
+    if (place > 0) values_[feature.first_value + place - 1] = place == found->second ? 1 : 0;
+  }
+  return absl::OkStatus();
+}
+
+// It reads on in the table, to show its owner the column's values.
+absl::Status ExampleReader::ExplainText(NodeTable& rows, size_t column) const {
+  constexpr size_t kMostValues = 20;
+  const TableReader& table = rows.table();
+  std::string others;
+  for (const Feature& feature : features_) {
+    const std::string_view cell = table.Cell(feature.column);
+    const bool is_text = feature.categories.empty() && !LooksNumeric(cell) && !IsMissing(cell);
+    if (!is_text) others += (others.empty() ? "" : ", ") + Quoted(table.columns()[feature.column]);
+  }
+  const std::string name = Quoted(table.columns()[column]);
+  const absl::Status error = table.CellError(
+      column,
+      BadInput(
+          "is not a finite number; if it holds text or dates, leave it out with `features: [{}]`, "
+          "or list its values in `categories: {{{}: [...]}}`",
+          others, name));
+  const std::string first = Quoted(ToUtf8(table.Cell(column)));
+  std::set<std::string> values;
+  do {
+    if (!IsMissing(table.Cell(column))) values.insert(Quoted(NameInCell(table.Cell(column))));
+  } while (values.size() <= kMostValues && rows.Next().value_or(false));
+  if (values.size() > kMostValues) return WithPrivateDetail(error, "the cell holds " + first);
+  return WithPrivateDetail(
+      error, fmt::format("here, `categories: {{{}: [{}]}}`", name, fmt::join(values, ", ")));
 }
 
 absl::StatusOr<double> ExampleReader::ReadLabel(TableReader& table, size_t column) {

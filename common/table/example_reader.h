@@ -2,6 +2,7 @@
 #define NETFED_COMMON_TABLE_EXAMPLE_READER_H_
 
 #include <functional>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -14,11 +15,16 @@ namespace netfed {
 
 // What a job takes from each row.
 struct Selection {
-  std::string label;
+  // The names of the values that a row gives, but for its label.
+  std::vector<std::string> Parameters() const;
+
+  std::string label;                  // May be empty.
   std::vector<std::string> features;  // Empty means all other columns, until Inspect fills it in.
   LabelKind label_kind = LabelKind::kNumber;
   std::vector<std::string> classes;  // Negative, then positive. Empty means the usual pairs.
   bool missing_is_error = false;
+  std::map<std::string, std::vector<std::string>> categories;  // By folded column name.
+  bool takes_all_columns = false;                              // The job named no features.
 };
 
 // Turns the rows of one table into numbers.
@@ -29,7 +35,7 @@ class ExampleReader {
   // Reads the table's current row. False means that it lacks a value, and is to be dropped.
   absl::StatusOr<bool> Read(NodeTable& rows);
 
-  // The features, and then the label.
+  // The parameters' values, and then the label.
   std::span<const double> values() const { return values_; }
 
  private:
@@ -37,7 +43,18 @@ class ExampleReader {
   absl::StatusOr<double> ReadLabel(TableReader& table, size_t column);
   absl::StatusOr<double> ReadClass(std::string_view cell);
 
-  std::vector<size_t> columns_;
+  struct Feature {
+    size_t column = 0;
+    size_t first_value = 0;
+    std::map<std::string, size_t> categories;  // Each one's place in the job's list.
+    bool may_be_text = false;                  // It was not asked for, and has shown no number yet.
+  };
+  absl::Status ReadFeature(NodeTable& rows, Feature& feature);
+  absl::Status ExplainText(NodeTable& rows, size_t column) const;
+  absl::Status NoteMissing(const TableReader& table, size_t column, bool& complete) const;
+
+  std::vector<Feature> features_;
+  std::optional<size_t> label_;
   LabelKind label_kind_ = LabelKind::kNumber;
   std::vector<std::string> classes_;
   std::string usual_negative_;  // The spelling met so far, when no classes are given.

@@ -241,6 +241,8 @@ absl::StatusOr<v1::Finished> JobRun::StoreModels() {
       !folder.empty() && !holdings_.policy.exports_models()) {
     absl::Status written = MakeFolder(folder);
     if (written.ok()) written = WriteModels(models, folder + "/models.csv");
+    if (written.ok())
+      written = WritePredictor(data_->SpecWithFeatures(), folder + "/predictor.json");
     if (!written.ok())
       return WithPrivateDetail(Fault("cannot write its own results"), PublicMessage(written));
   }

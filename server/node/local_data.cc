@@ -10,6 +10,7 @@
 #include "common/job/spec.h"
 #include "common/method/lockstep.h"
 #include "common/model/dense.h"
+#include "common/model/folds.h"
 
 namespace netfed {
 namespace {
@@ -95,21 +96,22 @@ absl::StatusOr<v1::Inventory> LocalData::Survey() {
 absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
                                              std::vector<std::string> features) {
   selection_.features = std::move(features);
+  parameters_ = selection_.Parameters();
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
   const Method& method = MethodOf(spec_);
-  const double dimension = static_cast<double>(selection_.features.size()) + 1;
+  const double dimension = static_cast<double>(parameters_.size()) + 1;
   const double rows =
       method.is_stream() ? 0 : std::accumulate(capacities.begin(), capacities.end(), 0.0);
   const Policy& policy = holdings_.policy;
-  RETURN_IF_ERROR(policy.AdmitPart(
-      spec_, graph,
-      sizeof(double) * (2 * rows * dimension + method.state_size(spec_, graph, dimension))));
+  RETURN_IF_ERROR(policy.AdmitPart(spec_, graph,
+                                   sizeof(double) * ((2.0 + FoldsOf(spec_)) * rows * dimension +
+                                                     method.state_size(spec_, graph, dimension))));
 
   std::vector<bool> ignored(graph.own());
   ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
   std::vector<std::string> small;
   for (uint32_t node = 0; node < graph.own(); ++node) {
-    ignored[node] = counts_[node] > 0 && counts_[node] < policy.min_rows();
+    ignored[node] = counts_[node] > 0 && FewestRowsLearnt(spec_, counts_[node]) < policy.min_rows();
     if (ignored[node]) small.push_back(graph.nodes[node]);
   }
   if (!small.empty()) {
@@ -127,12 +129,12 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
   rows_.reset();
   if (spec_.follow()) std::ranges::fill(capacities, 0);
   ASSIGN_OR_RETURN(Rows room,
-                   Rows::Create(capacities, selection_.features.size(), spec_.intercept(),
+                   Rows::Create(capacities, parameters_.size(), spec_.intercept(),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
   RowLoader loader(
       graph, ignored,
-      std::span(selection_.features).first(spec_.standardize() && !resuming_ ? rows.features() : 0),
+      std::span(parameters_).first(spec_.standardize() && !resuming_ ? rows.features() : 0),
       spec_.follow() ? nullptr : &rows);
   ASSIGN_OR_RETURN(const int64_t dropped,
                    resuming_&& spec_.follow() ? 0 : ReadExamples(dataset_, selection_, loader));
@@ -158,12 +160,18 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
 absl::StatusOr<const Rows*> LocalData::Standardize(const v1::Start& start) {
   scaling_ = {.centres = {start.centres().begin(), start.centres().end()},
               .scales = {start.scales().begin(), start.scales().end()}};
-  const size_t expected = spec_.standardize() ? selection_.features.size() : 0;
+  const size_t expected = spec_.standardize() ? parameters_.size() : 0;
   if (!rows_ || scaling_.centres.size() != expected || scaling_.scales.size() != expected) {
     return Fault("the registry sent a scaling that does not fit the job");
   }
   if (spec_.standardize()) rows_->Standardize(scaling_);
   return &*rows_;
+}
+
+v1::JobSpec LocalData::SpecWithFeatures() const {
+  v1::JobSpec spec = spec_;
+  spec.mutable_features()->Assign(selection_.features.begin(), selection_.features.end());
+  return spec;
 }
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
@@ -173,7 +181,7 @@ std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
 
 void LocalData::AddDirections(const Subgraph& graph, Outcome::Basis& basis,
                               v1::Models& models) const {
-  const auto features = std::ssize(selection_.features);
+  const auto features = std::ssize(parameters_);
   Eigen::Map<Matrix> vectors(basis.vectors.data(), features, std::ssize(basis.vectors) / features);
   if (!scaling_.scales.empty()) {
     vectors = OrthonormalBasis(AsVector(scaling_.scales).cwiseInverse().asDiagonal() * vectors);
@@ -190,7 +198,7 @@ void LocalData::AddDirections(const Subgraph& graph, Outcome::Basis& basis,
 
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
   v1::Models models;
-  models.mutable_parameters()->Assign(selection_.features.begin(), selection_.features.end());
+  models.mutable_parameters()->Assign(parameters_.begin(), parameters_.end());
   if (spec_.intercept()) models.add_parameters("intercept");
   const size_t width = models.parameters_size();
   for (uint32_t node = 0; node < graph.own(); ++node) {

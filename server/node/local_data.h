@@ -35,6 +35,9 @@ class LocalData {
   // The rows of a live stream from its beginning, in those units.
   std::unique_ptr<LiveRows> Follow(const Subgraph& graph) const;
 
+  // The job, with the features that were loaded.
+  v1::JobSpec SpecWithFeatures() const;
+
   // Names a result's weights, and puts them back in the data's units.
   absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, Outcome outcome) const;
 
@@ -49,6 +52,7 @@ class LocalData {
   bool resuming_;
   uint32_t fingerprint_ = 0;
   Selection selection_;
+  std::vector<std::string> parameters_;
   Contents contents_;
   std::optional<Rows> rows_;
   std::vector<int64_t> counts_;

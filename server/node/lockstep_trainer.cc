@@ -27,8 +27,8 @@ class LockstepTrainer final : public Trainer {
     Archive archive(resume.graph_changed() ? Archive::Mode::kLoadChanged : Archive::Mode::kLoad,
                     state);
     learner_->Keep(archive);
-    // Advice was meant for the graph as it was.
-    if (resume.graph_changed()) verdict_.reset();
+    // A site that returns may have missed earlier verdicts, so all are brought in line at once.
+    if (resume.graph_changed()) learner_->Obey(*std::exchange(verdict_, std::nullopt));
     LogInfo("goes on from round {}", resume.verdict().round());
     return archive.status();
   }

@@ -21,8 +21,8 @@ class Masking {
   void OnLinkUp(const std::string& site);
 
   // A seed may come before Begin.
-  void OnSeed(const std::string& site, std::string seed) {
-    received_.try_emplace(site, std::move(seed));
+  void OnSeed(const std::string& site, const std::string& seed) {
+    received_.try_emplace(site, seed);
   }
 
   // Whether every peer's seed has come.

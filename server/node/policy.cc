@@ -103,10 +103,10 @@ absl::Status Policy::AdmitOneMoreJob(int64_t running) const {
 
 absl::Status Policy::AdmitSmallNodes(std::span<const std::string> nodes) const {
   if (nodes.empty() || rules_.small_nodes() == v1::SMALL_NODES_IGNORE) return absl::OkStatus();
-  return Refuse(
-      "min_rows",
-      "{} would learn from fewer than {} rows: {}; the site's owner can set `small_nodes: ignore`",
-      Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3));
+  return Refuse("min_rows",
+                "{} would learn from fewer than {} rows: {}; a fold or holdout leaves fewer still, "
+                "so give gtv.lambda, or the site's owner can set `small_nodes: ignore`",
+                Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3));
 }
 
 }  // namespace netfed

@@ -10,8 +10,6 @@ namespace netfed {
 void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
   const auto& components = assignment.subgraph().components();
   components_at_[site].insert(components.begin(), components.end());
-
-  if (scales_) feature_sums_.resize(2 * static_cast<size_t>(assignment.features_size()));
 }
 
 absl::Status Census::Add(const v1::Prepared& prepared) {

@@ -15,8 +15,9 @@ namespace netfed {
 // Adds up what the sites found in their rows, and derives what they must share before training.
 class Census {
  public:
-  // `scales` says whether the sites send their feature sums.
-  Census(bool scales, bool intercept) : scales_(scales), intercept_(intercept) {}
+  // The sites send sums for `scaled_features`, which may be 0.
+  Census(size_t scaled_features, bool intercept)
+      : intercept_(intercept), feature_sums_(2 * scaled_features) {}
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const v1::Prepared& prepared);
@@ -32,7 +33,6 @@ class Census {
   std::map<std::string, v1::Start> Starts(const v1::Start& first) const;
 
  private:
-  bool scales_;
   bool intercept_;
   std::map<std::string, std::set<uint32_t>> components_at_;
   std::set<uint32_t> components_with_rows_;

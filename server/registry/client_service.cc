@@ -154,6 +154,22 @@ class ClientService final : public v1::RegistryService::Service {
     return ToGrpc(RelayModels(*context, request->job_id(), *writer));
   }
 
+  grpc::Status GetGraph(ServerContext* context, const v1::GetGraphRequest* request,
+                        grpc::ServerWriter<v1::GetGraphResponse>* writer) override {
+    const auto record = OwnJob(*context, request->job_id());
+    const auto graph = record.ok() ? registry_.GraphOf(request->job_id()) : record.status();
+    if (!graph.ok()) return ToGrpc(graph.status());
+    v1::GetGraphResponse response;
+    *response.mutable_centres() = record->first_start().centres();
+    *response.mutable_scales() = record->first_start().scales();
+    for (v1::GraphChunk& chunk : ToChunks(*graph)) {
+      *response.mutable_graph() = std::move(chunk);
+      if (!writer->Write(response)) return grpc::Status::CANCELLED;
+      response.Clear();
+    }
+    return grpc::Status::OK;
+  }
+
   grpc::Status ListSites(ServerContext* /*context*/, const v1::ListSitesRequest* request,
                          v1::ListSitesResponse* response) override {
     *response = registry_.ListSites(*request);

@@ -170,8 +170,9 @@ absl::Status Job::Assign() {
   ASSIGN_OR_RETURN(auto assignments,
                    Assignments(record_, graph_, ActiveSites(record_), directory_));
   phase_ = Phase::kPreparing;
-  census_ = std::make_unique<Census>(
-      spec().standardize() && !check_only_ && !record_.has_first_start(), spec().intercept());
+  const bool scales = spec().standardize() && !check_only_ && !record_.has_first_start();
+  census_ = std::make_unique<Census>(scales ? ParametersOf(spec(), record_.features()).size() : 0,
+                                     spec().intercept());
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(check_only_);
     census_->Expect(site, assignment);

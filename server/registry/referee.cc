@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/job/checkpoint_interval.h"
+#include "common/job/spec.h"
 
 namespace netfed {
 namespace {
@@ -54,7 +55,8 @@ Referee::Referee(v1::JobRecord& record, std::unique_ptr<Judge> judge, Time now)
       next_checkpoint_(now + CheckpointInterval(0)) {}
 
 absl::StatusOr<std::unique_ptr<Referee>> Referee::Create(v1::JobRecord& record, Time now) {
-  const Totals totals = {record.status().nodes(), record.features_size(),
+  const Totals totals = {record.status().nodes(),
+                         std::ssize(ParametersOf(record.spec(), record.features())),
                          record.first_start().most_rows()};
   ASSIGN_OR_RETURN(std::unique_ptr<Judge> judge,
                    MethodOf(record.spec()).make_judge(record.spec(), totals));

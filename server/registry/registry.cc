@@ -53,6 +53,8 @@ v1::JobRecord WithChecksAfter(const v1::JobRecord& whole, int64_t round) {
   *part.mutable_spec() = whole.spec();
   *part.mutable_status() = whole.status();
   *part.mutable_sites() = whole.sites();
+  *part.mutable_first_start() = whole.first_start();
+  if (!whole.features().empty()) *part.mutable_spec()->mutable_features() = whole.features();
   part.mutable_checks()->Add(std::ranges::upper_bound(whole.checks(), round, {}, &v1::Check::round),
                              whole.checks().end());
   return part;
@@ -198,6 +200,11 @@ absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
   *found.mutable_status() = job->record().status();
   found.mutable_links()->Assign(job->links().begin(), job->links().end());
   return found;
+}
+
+absl::StatusOr<Graph> Registry::GraphOf(const std::string& job_id) {
+  const std::lock_guard lock(mutex_);
+  return store_.GraphOf(job_id);
 }
 
 Registry::Stock Registry::TakeStock() {

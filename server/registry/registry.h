@@ -68,6 +68,7 @@ class Registry {
   v1::ListSitesResponse ListSites(const v1::ListSitesRequest& request);
 
   Stock TakeStock();
+  absl::StatusOr<Graph> GraphOf(const std::string& job_id);
 
   // The job's record, with only the checks after `after_round`.
   absl::StatusOr<v1::JobRecord> Find(const std::string& job_id, int64_t after_round = INT64_MAX);

@@ -21,6 +21,7 @@ RULES = {
     "RegistryService/SubmitJob": {"submitter"},
     "RegistryService/CheckJob": {"submitter"},
     "RegistryService/DeleteJob": {"submitter"},
+    "RegistryService/GetGraph": {"submitter"},
     "RegistryService/CancelJob": {"submitter"},
     "RegistryService/GetModels": {"submitter"},
     "RegistryService/GetJob": READERS,

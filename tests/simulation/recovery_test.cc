@@ -30,7 +30,7 @@ class Recovery : public testing::TestWithParam<std::string> {
     for (int node = 0; node < kNodes; ++node) {
       scenario.graph.nodes.push_back(std::to_string(node));
       auto rows = problem.rows[node];
-      while (rows.size() < 3)
+      while (rows.size() < 6)
         rows.push_back({random.Normal(), random.Normal(), random.Normal(), 1});
       for (const auto& row : rows)
         tables[node % kSites] +=
@@ -97,6 +97,7 @@ INSTANTIATE_TEST_SUITE_P(
                     "subspace: {rank: 1, alpha: 0.1, eta: 0.1, consensus: admm, inner_rounds: "
                     "2}\nmax_rounds: 60",
                     "diffusion: {step: 0.01}\nbatch: 3\nfollow: true",
+                    "gtv: {folds: 2}\nmax_rounds: 1500",
                     "gtv: {lambda: 0.5}\ntolerance: 1e-9\non_site_loss: proceed\nsite_timeout: "
                     "0.5s\nstandardize: false",
                     "subspace: {rank: 1, alpha: 1, eta: 0.01}\ntolerance: 1e-10\non_site_loss: "

@@ -26,6 +26,11 @@ uint64_t Digest(const Subgraph::Peer& peer, const EdgeState& edges) {
 
 }  // namespace
 
+void EdgeState::Scale(double factor) {
+  for (double& value : u.values()) value *= factor;
+  for (double& step : sigma) step = std::max(step * factor, kSmallestStep);
+}
+
 bool StepAdapter::AfterRound(int64_t round, const VectorArray& w, EdgeState& edges) {
   if (round != next_round_) return false;
   next_round_ += std::max<int64_t>(10, (round - first_round_) / 4);

@@ -12,6 +12,8 @@ namespace netfed::gtv {
 struct EdgeState {
   EdgeState(size_t edges, size_t dimension) : u(edges, dimension), sigma(edges, 0.5) {}
 
+  void Scale(double factor);
+
   VectorArray u;              // The dual vectors.
   std::vector<double> sigma;  // The dual steps.
 };

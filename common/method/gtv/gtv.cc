@@ -1,30 +1,49 @@
 #include "common/method/gtv/gtv.h"
 
+#include "common/method/gtv/solver.h"
+#include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
+#include "common/model/folds.h"
 
 namespace netfed {
 namespace {
 
 absl::Status Complete(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CompleteBatch(spec));
-  if (spec.gtv().has_lambda()) return absl::OkStatus();
+  if (spec.holdout() == 0 || !spec.gtv().has_lambda() || spec.gtv().lambda() > 0)
+    return absl::OkStatus();
   return BadInput(
-      "gtv.lambda must be given as a number, as in `gtv: {{lambda: 0.1}}`; the larger "
-      "it is, the more alike neighbours' models become");
+      "holdout needs a gtv.lambda above 0, or auto; its scores include each node alone anyway");
 }
 
-double StateSize(const v1::JobSpec& /*spec*/, const Subgraph& graph, double dimension) {
-  return (dimension + 2) * (9.0 * graph.slots() + 3.0 * static_cast<double>(graph.edges.size())) +
+double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
+  return (1.0 + FoldsOf(spec)) * (dimension + 2) *
+             (9.0 * graph.slots() + 3.0 * static_cast<double>(graph.edges.size())) +
          3 * dimension * dimension;
+}
+
+bool IsOneFit(const v1::JobSpec& spec) { return spec.gtv().has_lambda() && spec.holdout() == 0; }
+
+std::unique_ptr<Learner> MakeLearner(const Task& task) {
+  if (IsOneFit(task.spec)) return gtv::MakeSolver(task, task.spec.gtv().lambda());
+  return gtv::MakeTuner(task);
+}
+
+absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec,
+                                                 const Totals& /*totals*/) {
+  return IsOneFit(spec) ? gtv::MakeFitJudge(spec) : gtv::MakeTuningJudge(spec);
 }
 
 }  // namespace
 
 const Method kGtv = {
     .complete = Complete,
-    .lambda = [](const v1::JobSpec& spec) { return std::optional(spec.gtv().lambda()); },
-    .make_learner = gtv::MakeLearner,
-    .make_judge = gtv::MakeJudge,
+    .lambda =
+        [](const v1::JobSpec& spec) {
+          return spec.gtv().has_lambda() ? std::optional(spec.gtv().lambda()) : std::nullopt;
+        },
+    .make_learner = MakeLearner,
+    .make_judge = MakeJudge,
     .state_size = StateSize,
 };
 

@@ -22,14 +22,16 @@ enum Sum : size_t {
   kSlopeSizeSquared,  // Of the terms that g is made of.
   kEdgeGap,           // sum_e of Penalty::Gap
   kEdgeGapRounding,   // How much of that rounding alone could cause.
+  kForce,             // Under an infinite lambda: sum_e A_e |u_e|
+  kForceSquared,      // and sum_e |u_e|^2.
   kSumCount
 };
 
 // What lies below this share of the terms it was computed from is taken for rounding.
 inline constexpr double kRounding = 1e-13;
 
-std::unique_ptr<Learner> MakeLearner(const Task& task);
-absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const Totals& totals);
+// The judge of one fit, to the job's tolerance.
+std::unique_ptr<Judge> MakeFitJudge(const v1::JobSpec& spec);
 
 }  // namespace gtv
 }  // namespace netfed

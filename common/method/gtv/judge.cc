@@ -66,8 +66,7 @@ class GtvJudge final : public Judge {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec,
-                                                 const Totals& /*totals*/) {
+std::unique_ptr<Judge> MakeFitJudge(const v1::JobSpec& spec) {
   return std::make_unique<GtvJudge>(spec);
 }
 

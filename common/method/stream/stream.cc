@@ -7,6 +7,8 @@ namespace {
 
 absl::Status Complete(v1::JobSpec& spec) {
   if (!spec.has_standardize()) spec.set_standardize(false);
+  if (spec.holdout() > 0)
+    return BadInput("holdout is for gtv; a stream scores each row before it learns it");
   if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS) {
     return BadInput(
         "node_weights has no meaning in a stream, where every row counts once; take it out");

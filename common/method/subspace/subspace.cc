@@ -60,6 +60,8 @@ double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimensio
 absl::Status Complete(v1::JobSpec& spec) {
   if (spec.lasso() > 0)
     return BadInput("lasso must be 0 under subspace, which needs a smooth loss; use ridge, or gtv");
+  if (spec.holdout() > 0)
+    return BadInput("holdout is for gtv; score subspace with `netfed predict`");
   return CompleteBatch(spec);
 }
 

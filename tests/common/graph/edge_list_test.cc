@@ -32,6 +32,14 @@ TEST_F(EdgeList, FormsReadAlike) {
   }
 }
 
+TEST_F(EdgeList, SpacesAmongTabsSeparateUnlessNamesHaveThem) {
+  std::string tabbed;
+  for (int i = 0; i < 300; ++i) tabbed += "1\t2\n";
+  EXPECT_THAT(Must(Read(tabbed + "2 3\n")).nodes, ElementsAre("1", "2", "3"));
+  EXPECT_THAT(Must(Read(tabbed + "2\tLa Paz\nSan Jose\n")).nodes,
+              ElementsAre("1", "2", "La Paz", "San Jose"));
+}
+
 TEST_F(EdgeList, NoBreakSpaceMakesNoSecondNode) {
   EXPECT_THAT(Must(Read("a b,c\nc,a\u00A0b\n")).nodes, ElementsAre("a b", "c"));
 }

@@ -1,3 +1,5 @@
+#include "common/method/gtv/solver.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -23,13 +25,14 @@ Subgraph WithoutEdges(const Subgraph& graph) {
 //   w+ = prox of tau L at w - tau D'u              (Speak, which publishes w+)
 //   u+ = prox of sigma f* at u + sigma D(2w+ - w)  (Listen, at both ends of each edge)
 //   (w, u) += relaxation * ((w+, u+) - (w, u))
-class GtvLearner final : public Learner {
+class PrimalDual final : public Solver {
  public:
-  explicit GtvLearner(const Task& task)
+  PrimalDual(const Task& task, double lambda)
       : spec_(task.spec.gtv()),
+        lambda_(lambda),
         last_round_(task.spec.max_rounds()),
-        edgeless_(spec_.lambda() == 0 ? WithoutEdges(task.graph) : Subgraph()),
-        graph_(spec_.lambda() == 0 ? edgeless_ : task.graph),
+        edgeless_(lambda_ == 0 ? WithoutEdges(task.graph) : Subgraph()),
+        graph_(lambda_ == 0 ? edgeless_ : task.graph),
         losses_(MakeLocalLosses(task.spec, task.rows, task.start.mean_rows())),
         d_(losses_->dimension()),
         trained_(InComponentWithRows(task)),
@@ -44,7 +47,7 @@ class GtvLearner final : public Learner {
       relaxation_ = kOverRelaxation;
       adapter_.emplace(graph_, d_);
     }
-    for (uint32_t node = 0; spec_.lambda() == 0 && node < graph_.own(); ++node) {
+    for (uint32_t node = 0; lambda_ == 0 && node < graph_.own(); ++node) {
       trained_[node] = task.rows.count(node) > 0;
     }
     SetPrimalSteps();
@@ -99,6 +102,7 @@ class GtvLearner final : public Learner {
 
   void Keep(Archive& archive) override {
     archive.Keep("round", round_);
+    archive.Keep("lambda", lambda_);
     archive.KeepBySlot("w", graph_, w_.values());
     archive.KeepBySlot("w_next", graph_, w_next_.values());
     archive.KeepByEdge("u", graph_, edges_.u.values());
@@ -107,15 +111,51 @@ class GtvLearner final : public Learner {
     rejoining_ = archive.graph_changed();
     bool adapts = adapter_.has_value();
     if (!rejoining_) archive.Keep("adapts", adapts);
+    if (adapts && !adapter_) adapter_.emplace(graph_, d_);
     adapts ? adapter_->Keep(archive) : adapter_.reset();
-    if (!archive.loading()) return;
+    if (archive.loading()) Refresh();
+  }
+
+  void SetLambda(double lambda) override {
+    // Duals go with lambda, and so after a leap do the steps that suit them.
+    if (const double ratio = lambda / lambda_; ratio < 0.1 && ratio > 0) edges_.Scale(ratio);
+    lambda_ = lambda;
+    Refresh();
+    if (spec_.steps() == v1::STEPS_ADAPTIVE)
+      adapter_.emplace(graph_, d_).Restart(round_, w_, edges_);
+  }
+
+  void SetRound(int64_t round) override { round_ = round; }
+
+  void Restart() override {
+    for (VectorArray* array : {&w_, &w_next_}) std::ranges::fill(array->values(), 0);
+    edges_ = EdgeState(graph_.edges.size(), d_);
+    SetLambda(lambda_);
+  }
+
+  std::span<const double> ModelOf(uint32_t node) const override { return w_next_[node]; }
+
+ private:
+  // Makes anew what follows from the edges' state.
+  void Refresh() {
     SetPrimalSteps();
+    std::ranges::fill(pull_.values(), 0);
     for (size_t e = 0; e < graph_.edges.size(); ++e) AddPull(e, edges_.u[e], pull_);
   }
 
- private:
+  // With an infinite lambda an edge is a constraint. It costs nothing, and its gap is what its ends
+  // still gain from differing.
+  void MeasureConstraint(size_t e, std::span<const double> u, std::span<const double> difference,
+                         std::span<double> sums) const {
+    const double force = std::sqrt(Dot(u, u));
+    const double weight = graph_.edges[e].weight;
+    sums[kEdgeGap] += force * std::sqrt(Dot(difference, difference));
+    sums[kForce] += weight * force;
+    sums[kForceSquared] += force * force;
+  }
+
   Penalty PenaltyOf(size_t e) const {
-    const double strength = spec_.lambda() * graph_.edges[e].weight;
+    const double strength = lambda_ * graph_.edges[e].weight;
     return {spec_.penalty(), std::max(strength, std::numeric_limits<double>::min())};
   }
 
@@ -140,7 +180,7 @@ class GtvLearner final : public Learner {
       const double ahead = 2 * (w_next_[head][j] - w_next_[tail][j]) - (w_[head][j] - w_[tail][j]);
       next[j] = edges_.u[e][j] + sigma * ahead;
     }
-    PenaltyOf(e).DualProx(sigma, next);
+    if (std::isfinite(lambda_)) PenaltyOf(e).DualProx(sigma, next);
     return next;
   }
 
@@ -177,6 +217,10 @@ class GtvLearner final : public Learner {
       if (!graph_.IsOwn(graph_.edges[e].head)) continue;
       const std::span<const double> head = w_next_[graph_.edges[e].head];
       std::ranges::transform(head, w_next_[graph_.edges[e].tail], difference.begin(), std::minus());
+      if (std::isinf(lambda_)) {
+        MeasureConstraint(e, u, difference, sums);
+        continue;
+      }
       const Penalty penalty = PenaltyOf(e);
       sums[kObjective] += penalty.Value(difference);
       sums[kEdgeGap] += penalty.Gap(difference, u);
@@ -208,6 +252,7 @@ class GtvLearner final : public Learner {
   }
 
   v1::Gtv spec_;
+  double lambda_;
   int64_t last_round_;
   Subgraph edgeless_;
   const Subgraph& graph_;
@@ -232,8 +277,8 @@ class GtvLearner final : public Learner {
 
 }  // namespace
 
-std::unique_ptr<Learner> MakeLearner(const Task& task) {
-  return std::make_unique<GtvLearner>(task);
+std::unique_ptr<Solver> MakeSolver(const Task& task, double lambda) {
+  return std::make_unique<PrimalDual>(task, lambda);
 }
 
 }  // namespace netfed::gtv

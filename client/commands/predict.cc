@@ -1,0 +1,136 @@
+#include <algorithm>
+
+#include "client/commands/commands.h"
+#include "client/shards.h"
+#include "client/terminal.h"
+#include "common/base/text.h"
+#include "common/cli/shared_flags.h"
+#include "common/job/models_file.h"
+#include "common/job/spec.h"
+#include "common/method/lockstep.h"
+#include "common/model/loss.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  std::string folder;
+  std::string data;
+  TableFlags tables;
+};
+
+class Predictor {
+ public:
+  Predictor(const v1::JobSpec& spec, const v1::Models& models, Dataset dataset,
+            std::vector<std::string> columns)
+      : selection_(SelectionOf(spec)),
+        loss_(MakeLoss(spec)),
+        models_(models),
+        nodes_(models.nodes().begin(), models.nodes().end()),
+        index_(nodes_),
+        dataset_(std::move(dataset)),
+        columns_(std::move(columns)) {
+    selection_.label.clear();
+    selection_.missing_is_error = false;
+  }
+
+  // With no `out`, it only checks the rows. Gives the number that lack a value.
+  absl::StatusOr<int64_t> Run(CsvWriter* out) const {
+    ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset_));
+    int64_t incomplete = 0;
+    for (const DatasetFile& file : files) {
+      ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset_, file, ""));
+      ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(rows.table(), selection_));
+      while (true) {
+        ASSIGN_OR_RETURN(const bool found, rows.Next());
+        if (!found) break;
+        ASSIGN_OR_RETURN(const std::optional<double> prediction, Predict(rows, examples));
+        incomplete += prediction ? 0 : 1;
+        if (out != nullptr) Write(rows, prediction, *out);
+      }
+    }
+    return incomplete;
+  }
+
+ private:
+  absl::StatusOr<std::optional<double>> Predict(NodeTable& rows, ExampleReader& examples) const {
+    const std::optional<uint32_t> node = index_.Find(rows.node());
+    if (!node && !rows.node().empty()) {
+      const bool is_untrained = std::ranges::count(models_.untrained_nodes(), rows.node()) > 0;
+      return BadInput("{}: node {} {}; take its rows out", rows.table().Where(),
+                      Quoted(rows.node()),
+                      is_untrained ? "got no model in training" : "is not in the results");
+    }
+    ASSIGN_OR_RETURN(const bool complete, examples.Read(rows));
+    if (!complete) return std::nullopt;
+    const size_t width = models_.parameters_size();
+    const std::span<const double> w = AsSpan(models_.values()).subspan(*node * width, width);
+    const std::span<const double> x = examples.values().first(examples.values().size() - 1);
+    return loss_->Predict(Dot(x, w) + (width > x.size() ? w.back() : 0));
+  }
+
+  void Write(const NodeTable& rows, std::optional<double> prediction, CsvWriter& out) const {
+    out.Text(rows.node());
+    for (const std::string& name : columns_) {
+      const std::optional<size_t> column = rows.table().Find(name);
+      out.Text(column ? NameInCell(rows.table().Cell(*column)) : "");
+    }
+    (prediction ? out.Number(*prediction) : out.Empty()).EndRow();
+  }
+
+  Selection selection_;
+  std::unique_ptr<Loss> loss_;
+  const v1::Models& models_;
+  std::vector<std::string> nodes_;
+  NodeIndex index_;
+  Dataset dataset_;
+  std::vector<std::string> columns_;
+};
+
+absl::StatusOr<ExitCode> Predict(const Flags& flags) {
+  ASSIGN_OR_RETURN(const v1::Models models, ReadModels(flags.folder + "/models.csv"));
+  ASSIGN_OR_RETURN(const v1::JobSpec spec, ReadPredictor(flags.folder + "/predictor.json"));
+  std::vector<std::string> parameters = ParametersOf(spec, spec.features());
+  if (spec.intercept()) parameters.emplace_back("intercept");
+  if (!std::ranges::equal(parameters, models.parameters())) {
+    return BadInput(
+        "{}: models.csv and predictor.json are of different jobs; fetch the results again",
+        flags.folder);
+  }
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  ASSIGN_OR_RETURN(std::vector<std::string> columns, AllColumns(dataset));
+  std::erase_if(columns,
+                [](const std::string& column) { return FoldedName(column) == "prediction"; });
+  const Predictor predictor(spec, models, dataset, columns);
+  // Nothing is printed unless all can be.
+  ASSIGN_OR_RETURN(const int64_t incomplete, predictor.Run(nullptr));
+  if (incomplete > 0)
+    Warn(fmt::format("no prediction for {} with a missing value", Count(incomplete, "row")));
+
+  CsvWriter out(OutputFile::Stdout());
+  out.Text(dataset.node_column);
+  for (const std::string& column : columns) out.Text(column);
+  out.Text("prediction").EndRow();
+  RETURN_IF_ERROR(predictor.Run(&out).status());
+  RETURN_IF_ERROR(out.Commit());
+  return kExitDone;
+}
+
+}  // namespace
+
+void DefinePredict(Command& program) {
+  const auto flags = std::make_shared<Flags>();
+  Command command = program.Subcommand("predict", "Apply a job's models to new rows");
+  command.Option("DIR", flags->folder, "", "A results folder").Required();
+  command
+      .Option("--data", flags->data, "PATH",
+              "A table with a node column, or a folder of <node>.csv")
+      .Required();
+  flags->tables.AddTo(command);
+  command.Footer(
+      "It prints the rows as CSV with a column `prediction`. For classes, that is the\nprobability "
+      "of the second.");
+  command.OnRun([flags] { return Predict(*flags); });
+}
+
+}  // namespace netfed

@@ -1,0 +1,23 @@
+#ifndef NETFED_COMMON_METHOD_GTV_SOLVER_H_
+#define NETFED_COMMON_METHOD_GTV_SOLVER_H_
+
+#include "common/method/method.h"
+
+namespace netfed::gtv {
+
+// One fit of gtv. An infinite lambda makes each connected component share one model.
+class Solver : public Learner {
+ public:
+  // Both are called at a check, on all sites alike. The first goes on from the present state.
+  virtual void SetLambda(double lambda) = 0;
+  virtual void Restart() = 0;
+
+  virtual void SetRound(int64_t round) = 0;
+  virtual std::span<const double> ModelOf(uint32_t node) const = 0;
+};
+
+std::unique_ptr<Solver> MakeSolver(const Task& task, double lambda);
+
+}  // namespace netfed::gtv
+
+#endif  // NETFED_COMMON_METHOD_GTV_SOLVER_H_

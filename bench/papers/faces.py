@@ -52,7 +52,7 @@ def section() -> str:
 The ORL faces of AT&T Laboratories Cambridge, at 32 × 32 pixels divided by 255. Each of {NODES}
 nodes tells two people apart from two images of each, under the modified Huber loss and the
 paper's settings; {DRAWS} draws. The paper does not give its preprocessing, so only the gains can
-be compared.
+be compared. We do not reproduce the gain: on these pixels each node alone does better.
 
 {lab.table(["test error (%)", "the paper", "measured"], rows)}
 """

@@ -1,0 +1,59 @@
+"""How long it takes to choose lambda, to read a table, and to find nearest neighbours."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from driver.federation import Federation
+from driver.programs import SHARED, Sample, netfed
+
+
+def measure(*arguments: object) -> float:
+    began = time.perf_counter()
+    netfed(*arguments)
+    return time.perf_counter() - began
+
+
+def main(folder: Path) -> None:
+    for name in ("weather", "housing", "school", "chain") if SHARED.is_dir() else ():
+        data = SHARED / "data" / name
+        seconds = measure(
+            "run",
+            data / "job.yaml",
+            "--data",
+            data / "train.csv",
+            "--out",
+            folder,
+            "--set=gtv.lambda=auto",
+        )
+        print(f"lambda: auto on {name}: {seconds:.1f} s")
+
+    for rows in (2_000, 20_000):
+        sample = Sample(
+            folder / str(rows), "diffusion", "--features=20", "--nodes=30", "--rows", rows
+        )
+        with Federation(folder / f"federation-{rows}") as federation:
+            federation.start([sample.data])
+            began = time.perf_counter()
+            federation.cli("check", sample.job, "--set=gtv={}")
+            seconds = time.perf_counter() - began
+            size, peak = sample.data.stat().st_size / 1e6, federation.sites["a"].megabytes("VmHWM")
+        print(f"a site loads {size:.0f} MB at {size / seconds:.0f} MB/s, in {peak:.0f} MB")
+
+    points = np.random.default_rng(0).uniform(-80, 80, (1_000_000, 2))
+    np.savetxt(
+        folder / "points.csv",
+        np.c_[np.arange(len(points)), points],
+        "%d,%.6f,%.6f",
+        header="node,lat,lon",
+        comments="",
+    )
+    seconds = measure("graph", "knn", folder / "points.csv")
+    print(f"graph knn on a million points: {seconds:.0f} s")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,10 @@
+# Without libFuzzer the targets are only compiled, so that they cannot rot.
+foreach(reader graph job table)
+  add_library(fuzz_${reader} OBJECT ${reader}.cc)
+  target_link_libraries(fuzz_${reader} PUBLIC netfed_job)
+  netfed_warnings(fuzz_${reader})
+  if(NETFED_SANITIZE MATCHES fuzzer)
+    add_executable(fuzz-${reader})
+    target_link_libraries(fuzz-${reader} PRIVATE fuzz_${reader} -fsanitize=fuzzer)
+  endif()
+endforeach()

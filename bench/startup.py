@@ -5,15 +5,13 @@ import tempfile
 import time
 from pathlib import Path
 
+from bench.data import weather
 from driver.federation import Federation
-from driver.programs import SHARED, Sample, netfed
+from driver.programs import netfed
 
 
 def main(folder: Path) -> None:
-    data = SHARED / "data" / "weather"
-    if not data.is_dir():
-        print("The weather data is absent, so generated data stands in for it.")
-        data = Sample(folder / "sbm", "sbm").folder
+    data = weather(folder)
     seconds = []
     for _ in range(11):
         began = time.perf_counter()

@@ -4,15 +4,13 @@ import statistics
 import tempfile
 from pathlib import Path
 
+from bench.data import weather
 from driver.federation import Federation
-from driver.programs import SHARED, Sample, split
+from driver.programs import split
 
 
 def main(folder: Path) -> None:
-    data = SHARED / "data" / "weather"
-    if not data.is_dir():
-        print("The weather data is absent, so generated data stands in for it.")
-        data = Sample(folder / "sbm", "sbm").folder
+    data = weather(folder)
     tables = split(data / "train.csv", data / "edges.csv", 4, folder / "split")
     rates: dict[bool, list[float]] = {False: [], True: []}
     for attempt, tls in enumerate([False, True] * 3):

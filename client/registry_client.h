@@ -75,6 +75,17 @@ class RegistryFlags {
   SecurityFlags security_;
 };
 
+// The arguments of every command about one job.
+struct OneJobFlags {
+  void AddTo(Command& command) {
+    command.Option("ID", job_id, "", "The job").Required();
+    registry.AddTo(command);
+  }
+
+  std::string job_id;
+  RegistryFlags registry;
+};
+
 }  // namespace netfed
 
 #endif  // NETFED_CLIENT_REGISTRY_CLIENT_H_

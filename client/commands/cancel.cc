@@ -7,9 +7,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
-  std::string job_id;
-  RegistryFlags registry;
+struct Flags : OneJobFlags {
   bool json = false;
 };
 
@@ -27,9 +25,8 @@ absl::StatusOr<ExitCode> Cancel(const Flags& flags) {
 void DefineCancel(Command& program) {
   const auto flags = std::make_shared<Flags>();
   Command command = program.Subcommand("cancel", "End a job");
-  command.Option("ID", flags->job_id, "", "The job").Required();
+  flags->AddTo(command);
   command.Switch("--json", flags->json, "Print the job's status as JSON");
-  flags->registry.AddTo(command);
   command.OnRun([flags] { return Cancel(*flags); });
 }
 

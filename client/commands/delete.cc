@@ -5,12 +5,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
-  std::string job_id;
-  RegistryFlags registry;
-};
-
-absl::StatusOr<ExitCode> Delete(const Flags& flags) {
+absl::StatusOr<ExitCode> Delete(const OneJobFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const v1::DeleteJobResponse response, registry.Delete(flags.job_id));
   Tell("deleted job " + flags.job_id);
@@ -22,10 +17,9 @@ absl::StatusOr<ExitCode> Delete(const Flags& flags) {
 }  // namespace
 
 void DefineDelete(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<OneJobFlags>();
   Command command = program.Subcommand("delete", "Remove an ended job and its models everywhere");
-  command.Option("ID", flags->job_id, "", "The job").Required();
-  flags->registry.AddTo(command);
+  flags->AddTo(command);
   command.OnRun([flags] { return Delete(*flags); });
 }
 

@@ -4,10 +4,8 @@
 namespace netfed {
 namespace {
 
-struct Flags {
-  std::string job_id;
+struct Flags : OneJobFlags {
   std::string out = "results";
-  RegistryFlags registry;
 };
 
 absl::StatusOr<ExitCode> Results(const Flags& flags) {
@@ -21,9 +19,8 @@ absl::StatusOr<ExitCode> Results(const Flags& flags) {
 void DefineResults(Command& program) {
   const auto flags = std::make_shared<Flags>();
   Command command = program.Subcommand("results", "Fetch a job's models, history and summary");
-  command.Option("ID", flags->job_id, "", "The job").Required();
+  flags->AddTo(command);
   command.Option("--out", flags->out, "DIR", "Where to write them");
-  flags->registry.AddTo(command);
   command.OnRun([flags] { return Results(*flags); });
 }
 

@@ -7,9 +7,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
-  std::string job_id;
-  RegistryFlags registry;
+struct Flags : OneJobFlags {
   bool json = false;
 };
 
@@ -25,9 +23,8 @@ absl::StatusOr<ExitCode> Status(const Flags& flags) {
 void DefineStatus(Command& program) {
   const auto flags = std::make_shared<Flags>();
   Command command = program.Subcommand("status", "Show how a job stands");
-  command.Option("ID", flags->job_id, "", "The job").Required();
+  flags->AddTo(command);
   command.Switch("--json", flags->json, "Print JSON, as in summary.json");
-  flags->registry.AddTo(command);
   command.OnRun([flags] { return Status(*flags); });
 }
 

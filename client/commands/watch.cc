@@ -5,9 +5,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
-  std::string job_id;
-  RegistryFlags registry;
+struct Flags : OneJobFlags {
   bool json = false;
 };
 
@@ -23,9 +21,8 @@ absl::StatusOr<ExitCode> Watch(const Flags& flags) {
 void DefineWatch(Command& program) {
   const auto flags = std::make_shared<Flags>();
   Command command = program.Subcommand("watch", "Follow a job to its end, and exit with its code");
-  command.Option("ID", flags->job_id, "", "The job").Required();
+  flags->AddTo(command);
   command.Switch("--json", flags->json, "Print each new status as one line of JSON");
-  flags->registry.AddTo(command);
   command.OnRun([flags] { return Watch(*flags); });
 }
 

@@ -45,7 +45,7 @@ netfed_library(netfed_security
 netfed_library(netfed_rpc
   SOURCES rpc/address.cc rpc/probe.cc rpc/redialer.cc rpc/tls.cc rpc/transport.cc
   PUBLIC netfed_security netfed_services
-  PRIVATE gRPC::grpc++_reflection)
+  PRIVATE absl::synchronization gRPC::grpc++_reflection)
 
 netfed_library(netfed_daemon
   SOURCES cli/daemon.cc http/http_server.cc http/metrics.cc

@@ -1,6 +1,7 @@
 #include "common/rpc/transport.h"
 
 #include <absl/strings/str_replace.h>
+#include <absl/synchronization/mutex.h>
 #include <fcntl.h>
 #include <grpc/support/log.h>
 #include <grpcpp/create_channel.h>
@@ -55,6 +56,8 @@ void SetUpGrpc() {
   std::call_once(once, [] {
     // What gRPC would log, netfed reports in its own words.
     if (secure_getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+    // Debian builds Abseil with this debugging aid on, which puts a global lock in every mutex.
+    absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
     // Never undone: gRPC would else shut down and start again between two channels.
     grpc_init();
   });

@@ -15,6 +15,7 @@ constexpr Eigen::Index kPivots = 12;
 Eigen::MatrixX2d PivotMds(const Adjacency& adjacency, const std::vector<uint32_t>& nodes,
                           const std::vector<uint32_t>& index) {
   const auto count = std::ssize(nodes);
+  if (count == 1) return Eigen::MatrixX2d::Zero(1, 2);
   Eigen::MatrixXd table = Eigen::MatrixXd::Constant(count, std::min(kPivots, count), -1);
   Eigen::Index pivot = 0;
   for (Eigen::Index p = 0; p < table.cols(); ++p) {

@@ -1,5 +1,7 @@
 #include "common/table/csv_writer.h"
 
+#include <fmt/format.h>
+
 #include <array>
 
 #include "common/base/text.h"

@@ -87,12 +87,12 @@ std::string DescribeStrays(const Placement& placement) {
   std::string text = fmt::format("{} with data {} not in the graph: {}", Count(count, "node"),
                                  count == 1 ? "is" : "are", QuotedList(placement.strays, 10));
   if (placement.unhosted.empty()) return text;
-  const std::string& stray = placement.strays.front();
-  const std::string nearest = Nearest(
-      stray,
-      std::span(placement.unhosted).first(std::min(placement.unhosted.size(), kMostCompared)));
-  if (IsNearMiss(stray, nearest)) {
-    text += fmt::format("; is {} the graph's {}?", Quoted(stray), Quoted(nearest));
+  const auto candidates =
+      std::span(placement.unhosted).first(std::min(placement.unhosted.size(), kMostCompared));
+  for (const std::string& stray : std::span(placement.strays).first(std::min<size_t>(count, 10))) {
+    const std::string nearest = Nearest(stray, candidates);
+    if (IsNearMiss(stray, nearest))
+      text += fmt::format("; is {} the graph's {}?", Quoted(stray), Quoted(nearest));
   }
   return text;
 }

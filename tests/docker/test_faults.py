@@ -17,7 +17,7 @@ def test_job_outlasts_a_disconnected_and_a_restarted_container(image, tmp_path):
             stack.container("site-3"),
             f"{stack.name}_default",
         )
-        submit = ["submit", tmp_path / "job.yaml", "--set=tolerance=0", "--set=max_rounds=10000"]
+        submit = ["submit", tmp_path / "job.yaml", "--set=tolerance=0", "--set=max_rounds=20000"]
         expected = stack.results(stack.cli(*submit, "--wait"))
         job = stack.cli(*submit)
 

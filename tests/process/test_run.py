@@ -115,11 +115,14 @@ def test_bad_input_names_its_cause_and_writes_nothing(file, text, code, message,
 def test_odd_nodes_are_counted_and_named(tiny):
     write_rows(tiny / "g.csv", [["source", "target"], ["a", "b"], ["b", "bare"], ["x", "y"]])
     with open(tiny / "t.csv", "a") as table:
-        table.write("stray,1,1\na,NA,1\n")
+        table.write("stray,1,1\na,NA,1\nArc,1,1\nBare,1,1\n")
     results = run(tiny / "job.yaml", tiny / "t.csv", tiny / "out")
     counts = [results.summary[key] for key in ("sites", "rows", "rows_dropped", "nodes_untrained")]
     assert counts == [2, 4, 1, 2]
     assert any('"stray"' in warning for warning in results.summary["warnings"])
+    assert any(
+        'is "Bare" the graph\'s "bare"?' in warning for warning in results.summary["warnings"]
+    )
     assert results.models["bare"] == pytest.approx(results.models["b"], abs=1e-4)
     assert read_rows(tiny / "out/models.csv")[-1] == {"node": "y", "x": "", "intercept": ""}
 

@@ -74,6 +74,12 @@ def test_says_plainly_when_the_graph_did_not_help(tmp_path):
     assert "The graph did not help: one model for all" in said
 
 
+def test_one_model_that_fits_perfectly_is_found(tmp_path):
+    sample = Sample(tmp_path / "exact", "sbm", "--nodes=10", "--clusters=1", "--share=1")
+    for weights in sample.run(tmp_path, AUTO).models.values():
+        assert weights == pytest.approx([2, 2])
+
+
 @pytest.mark.parametrize("strength", ["auto", 0.1])
 def test_holdout_rows_are_scored_and_not_learnt(strength, noisy, tmp_path):
     summary = noisy.run(tmp_path, *settings({"holdout": 0.2, "gtv.lambda": strength})).summary

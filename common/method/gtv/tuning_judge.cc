@@ -131,6 +131,10 @@ class TuningJudge final : public Judge {
 
   // The lambda below which edges begin to give way, in the data's own scale.
   double FirstLambda(std::span<const double> sums) const {
+    // If one model fits perfectly, the forces are only rounding, and any lambda gives that model.
+    const std::span<const double> folds = Tally(sums.subspan(kFirstTally), /*of_holdout=*/false);
+    const v1::Score score = RowsIn(folds) > 0 ? ScoreOf(*loss_, folds) : v1::Score();
+    if (score.r2() > 1 - 1e-12 || sums[kObjective] < 1e-12 * score.loss()) return 1;
     const double force = sums[kForceSquared] / sums[kForce];
     // A quadratic edge always gives, so the path begins where that gains a hundredth of the loss.
     const double lambda = spec_.gtv().penalty() == v1::PENALTY_QUADRATIC

@@ -3,11 +3,13 @@
 #include <absl/strings/str_join.h>
 #include <absl/time/time.h>
 #include <yaml-cpp/depthguard.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <sstream>
 
 #include "common/base/text.h"
 #include "common/job/spec.h"
@@ -150,6 +152,34 @@ absl::StatusOr<std::string> ReadText(const std::string& path) {
   return WithPlainSpaces(ToUtf8(text));
 }
 
+class Unheeding final : public YAML::EventHandler {
+  using Mark = const YAML::Mark&;
+  using Text = const std::string&;
+
+  void OnDocumentStart(Mark /*mark*/) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(Mark /*mark*/, YAML::anchor_t /*anchor*/) override {}
+  void OnAlias(Mark /*mark*/, YAML::anchor_t /*anchor*/) override {}
+  void OnScalar(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/, Text /*value*/) override {}
+  void OnSequenceStart(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/,
+                       YAML::EmitterStyle::value /*style*/) override {}
+  void OnSequenceEnd() override {}
+  void OnMapStart(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/,
+                  YAML::EmitterStyle::value /*style*/) override {}
+  void OnMapEnd() override {}
+};
+
+// At a stray comma, yaml-cpp 0.7 finds empty documents without end, and LoadAll never returns.
+bool HasFewDocuments(const std::string& text) {
+  std::istringstream stream(text);
+  YAML::Parser parser(stream);
+  Unheeding handler;
+  for (int count = 0; count < 8; ++count) {
+    if (!parser.HandleNextDocument(handler)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 absl::Status YamlReader::ReadFile(std::string_view form) {
@@ -157,7 +187,7 @@ absl::Status YamlReader::ReadFile(std::string_view form) {
   if (!text.ok()) return At(path_, text.status());
   std::vector<YAML::Node> documents;
   try {
-    documents = YAML::LoadAll(*text);
+    if (HasFewDocuments(*text)) documents = YAML::LoadAll(*text);
   } catch (const YAML::DeepRecursion& error) {
     return BadInput("{}:{}: it is nested too deeply; look for brackets that are not closed", path_,
                     error.mark.line + 1);

@@ -56,6 +56,12 @@ TEST(JobFile, ErrorsNameTheLineAndTheWayOut) {
               HasSubstr("--set ridge=-1: ridge must"));
 }
 
+TEST(JobFile, TableInItsPlaceIsRefused) {
+  const TempFolder folder;
+  EXPECT_THAT(ErrorOf(ReadJobFile(folder.Write("t.csv", ",node,y\n0,a,1\n"), {})),
+              HasSubstr("one YAML mapping"));
+}
+
 TEST(JobFile, DeepNestingIsRefusedAndAliasesAreNotExpanded) {
   EXPECT_THAT(ErrorOf(Read("features: " + std::string(100000, '['))),
               HasSubstr("nested too deeply"));

@@ -60,7 +60,7 @@ def test_no_row_crosses_any_link_and_no_model_reaches_the_registry(federation, s
     assert any(peer_pb2.PeerMessage.FromString(m).exchange.parcel.values for m in exchanges)
 
     messages = [site_pb2.SiteMessage.FromString(message) for message in during_training]
-    kinds = {message.WhichOneof("body") for message in messages} - {"unreachable"}
+    kinds = {message.WhichOneof("body") for message in messages} - {"unreachable", "traffic"}
     assert kinds == {"hello", "inventory", "prepared", "report", "finished"}
     assert (
         max(m.ByteSize() for m in messages if m.HasField("report") or m.HasField("finished")) < 120

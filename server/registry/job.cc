@@ -30,8 +30,8 @@ Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time
   if (IsLive()) {
     phase_ = Phase::kTraining;
     auto referee = Referee::Create(record_, now);
-    if (referee.ok()) referee_ = *std::move(referee);
     Settle(referee.status());
+    if (referee.ok()) referee_ = *std::move(referee);
   } else if (!record_.sites().empty()) {
     BeginEpoch();
     Settle(absl::OkStatus());

@@ -16,7 +16,8 @@ class Tuner final : public Learner {
   explicit Tuner(const Task& task) : task_(task), loss_(MakeLoss(task.spec)) {
     for (uint32_t node = 0; node < task.graph.own(); ++node)
       deals_.push_back(DealRows(task.spec, task.graph.nodes[node], task.rows.count(node)));
-    for (int left_out = kHeldOut; left_out < FoldsOf(task.spec); ++left_out) AddSolver(left_out);
+    AddSolver(kHeldOut);
+    for (int fold = 0; fold < FoldsOf(task.spec); ++fold) AddSolver(static_cast<int8_t>(fold));
   }
 
   absl::Status Speak(std::span<v1::Parcel> to_peers) override {
@@ -38,9 +39,11 @@ class Tuner final : public Learner {
         parts.push_back(parcel.parts(s));
       }
       ASSIGN_OR_RETURN(std::optional<Standing> standing, solvers_[s]->Listen(parts));
-      if (s == 0) whole = std::move(standing);
-      if (s > 0 && whole)
+      if (s == 0) {
+        whole = std::move(standing);
+      } else if (whole) {
         std::ranges::transform(whole->sums, standing->sums, whole->sums.begin(), std::plus());
+      }
     }
     if (whole) {
       round_ = whole->round;
@@ -77,7 +80,7 @@ class Tuner final : public Learner {
     return std::span(solvers_).first(is_last_stage_ ? 1 : solvers_.size());
   }
 
-  void AddSolver(int left_out) {
+  void AddSolver(int8_t left_out) {
     const auto is_learnt = [&](int8_t fold) { return fold != kHeldOut && fold != left_out; };
     std::vector<int64_t> counts;
     for (const auto& deal : deals_) counts.push_back(std::ranges::count_if(deal, is_learnt));

@@ -1,6 +1,7 @@
 """Daemons started by hand on loopback, as an operator would."""
 
 import json
+import os
 import socket
 import subprocess
 from collections.abc import Callable, Sequence
@@ -39,6 +40,10 @@ class Daemon:
     def megabytes(self, field: str = "VmRSS") -> float:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(status.split(f"{field}:")[1].split()[0]) * 1024 / 1e6
+
+    def cpu_seconds(self) -> float:
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     def audit(self, event: str) -> list[dict[str, Any]]:
         entries = map(json.loads, (self.state / "audit.jsonl").read_text().splitlines())

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from driver.files import Results
+from driver.files import Results, parse_rows
 
 T = TypeVar("T")
 
@@ -59,6 +59,10 @@ def wait_until(condition: Callable[[], T], seconds: float = 60) -> T:
 def run(job: Path, data: Path, out: Path, *arguments: object, **options: Any) -> Results:
     netfed("run", job, "--data", data, "--out", out, *arguments, **options)
     return Results(out)
+
+
+def predict(results: Results, data: Path) -> list[dict[str, str]]:
+    return parse_rows(netfed("predict", results.folder, "--data", data).stdout)
 
 
 def split(data: Path, graph: Path, sites: int, out: Path) -> list[Path]:

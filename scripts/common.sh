@@ -43,13 +43,14 @@ build_targets() {
   cmake --build build --parallel "$(parallel_jobs)" --target "$@"
 }
 
-# Puts the Python tools of the tests and benchmarks on the PATH.
+# Puts the Python tools that a folder's requirements.txt lists on the PATH.
 use_python() {
-  if ! cmp -s scripts/requirements.txt build/venv/requirements.txt; then
+  local venv=build/venv-$1
+  if ! cmp -s "$1/requirements.txt" "$venv/requirements.txt"; then
     install_packages python3-venv
-    /usr/bin/python3 -m venv build/venv
-    build/venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements.txt
-    cp scripts/requirements.txt build/venv/
+    /usr/bin/python3 -m venv "$venv"
+    "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$1/requirements.txt"
+    cp "$1/requirements.txt" "$venv/"
   fi
-  PATH="$PWD/build/venv/bin:$PATH"
+  PATH="$PWD/$venv/bin:$PATH"
 }

@@ -1,0 +1,102 @@
+"""Whether a network of small neural networks is worth it, and what a large one costs."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.datasets import load_digits
+
+from driver.federation import Federation
+from driver.files import read_rows, write_rows
+from driver.programs import Sample, predict, run, settings
+
+
+def rotated_digits(folder: Path, seed: int) -> None:
+    """40 nodes in 4 groups, each of which sees the images turned by another right angle."""
+    random = np.random.default_rng(seed)
+    digits = load_digits()
+    header = ["node", *(f"p{j}" for j in range(64)), "y"]
+    tables: dict[str, list[list[Any]]] = {"train": [header], "test": [header]}
+    for i, image in enumerate(random.permutation(len(digits.images))):
+        node = i % 40
+        pixels = np.rot90(digits.images[image], node // 10).ravel() / 16
+        tables["train" if i < 40 * 30 else "test"].append([node, *pixels, digits.target[image]])
+    for name, rows in tables.items():
+        write_rows(folder / f"{name}.csv", rows)
+    pairs = ((a, b) for a in range(40) for b in range(a))
+    edges = [(a, b) for a, b in pairs if random.random() < (0.5 if a // 10 == b // 10 else 0.02)]
+    write_rows(folder / "edges.csv", [("source", "target"), *edges])
+    (folder / "job.yaml").write_text(
+        f"graph: edges.csv\nlabel: y\nloss: softmax\nclasses: {list(range(10))}\n"
+        "model: mlp\nhidden: [32]\nstandardize: false\nridge: 0.0002\ngtv: {folds: 3}"
+    )
+
+
+def four_errors(folder: Path, classes: bool) -> list[float]:
+    """Of the networked MLP, linear gtv, each node's own MLP, and one MLP for all."""
+
+    def error(name: str, keys: dict[str, Any], prefix: str = "") -> float:
+        train, test = (folder / f"{prefix}{part}.csv" for part in ("train", "test"))
+        results = run(folder / "job.yaml", train, folder / name, "--sites=2", *settings(keys))
+        pairs = [(float(row["y"]), float(row["prediction"])) for row in predict(results, test)]
+        wrong = np.subtract(*np.transpose(pairs))
+        print(f"  {name}: {results.summary['train_seconds']:.0f} s", file=sys.stderr)
+        return float(np.mean(wrong != 0) if classes else np.sqrt(np.mean(wrong**2)))
+
+    for part in ("train", "test"):
+        rows = read_rows(folder / f"{part}.csv")
+        pooled = ((row | {"node": "all"}).values() for row in rows)
+        write_rows(folder / f"pooled-{part}.csv", [rows[0], *pooled])
+    write_rows(folder / "one.csv", [["source", "target"], ["all"]])
+    return [
+        error("networked", {}),
+        error("linear", {"model": "linear", "hidden": []}),
+        error("alone", {"gtv.lambda": 0}),
+        error("one", {"gtv.lambda": 0, "graph": "one.csv"}, "pooled-"),
+    ]
+
+
+def large_models(folder: Path) -> None:
+    """The same job with next to no rows costs all but the local steps."""
+    sizes = ["--nodes=20", "--features=310", "--hidden=161", "--p-out=0.05"]
+    keys = settings({"gtv.lambda": 0.01, "tolerance": 0, "max_rounds": 40})
+    busy, peaks, seconds = [], [], []
+    for name, rows in (("full", 200), ("empty", 3)):
+        sample = Sample(folder / name, "mlp", *sizes, "--rows", rows)
+        tables = sample.split(4)
+        if name == "empty":
+            for table in tables:
+                table.write_text("".join(table.read_text().splitlines(keepends=True)[:4]))
+        with Federation(sample.folder / "federation") as federation:
+            federation.start(tables)
+            job = federation.submit(sample.job, *keys, "--set=unhosted_nodes=adopt")
+            federation.wait_for_status(job, lambda status: status["state"] != "pending")
+            before = sum(site.cpu_seconds() for site in federation.sites.values())
+            federation.cli("watch", job)
+            busy.append(sum(site.cpu_seconds() for site in federation.sites.values()) - before)
+            peaks.append(max(site.megabytes("VmHWM") for site in federation.sites.values()))
+            results = federation.results(job)
+            seconds.append(results.summary["train_seconds"])
+    cores = min(4, len(os.sched_getaffinity(0)))
+    print(
+        f"20 nodes of {len(results.models['n01']):,} parameters: {seconds[0] / 40:.2f} s a round, "
+        f"{peaks[0]:.0f} MB at the largest site, {1 - (busy[0] - busy[1]) / (cores * seconds[0]):.0%} "
+        "of the cores' time outside the local steps"
+    )
+
+
+def main(folder: Path) -> None:
+    large_models(folder)
+    print("test errors of the networked MLP, linear gtv, each node's own MLP, and one MLP for all")
+    generated = four_errors(Sample(folder / "mlp", "mlp").folder, classes=False)
+    print("generated, RMSE:", *(f"{error:.3f}" for error in generated), flush=True)
+    rotated_digits(folder, seed=0)
+    print("digits, share wrong:", *(f"{error:.1%}" for error in four_errors(folder, classes=True)))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

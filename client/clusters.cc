@@ -25,13 +25,13 @@ std::vector<std::span<const double>> ModelsByNode(const Graph& graph, const v1::
   return by_node;
 }
 
-std::vector<int> FindClusters(const Graph& graph, const v1::Models& models,
+std::vector<int> FindClusters(const Graph& graph, const v1::Models& models, const Model& model,
                               const Scaling& scaling) {
   const std::vector<std::span<const double>> by_node = ModelsByNode(graph, models);
   VectorArray w(graph.nodes.size(), models.parameters_size());
   for (size_t node = 0; node < by_node.size(); ++node) {
     std::ranges::copy(by_node[node], w[node].begin());
-    scaling.FromDataUnits(w[node]);
+    model.FromDataUnits(scaling, w[node]);
   }
   const double limit =
       kFusedShare * kFusedShare * Dot(w.values(), w.values()) / std::max(models.nodes_size(), 1);

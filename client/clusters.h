@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/graph/graph.h"
-#include "common/model/scaling.h"
+#include "common/model/model.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed {
@@ -15,7 +15,8 @@ namespace netfed {
 std::vector<std::span<const double>> ModelsByNode(const Graph& graph, const v1::Models& models);
 
 // Each node's group of fused neighbours, numbered from 1 for the largest. 0 for one with no model.
-std::vector<int> FindClusters(const Graph& graph, const v1::Models& models, const Scaling& scaling);
+std::vector<int> FindClusters(const Graph& graph, const v1::Models& models, const Model& model,
+                              const Scaling& scaling);
 
 absl::Status WriteClusters(const Graph& graph, std::span<const int> clusters,
                            const std::string& path);

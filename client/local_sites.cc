@@ -47,7 +47,7 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
             {"--dataset=" + PathOfDescriptor(shard), "--decimal=point", "--log-level=off"}, local);
   }
   std::vector<std::string> columns = selection.features;
-  columns.push_back(selection.label);
+  if (!selection.label.empty()) columns.push_back(selection.label);
   RETURN_IF_ERROR(WriteShards(dataset, selection.label, columns, graph, plan, local.files));
   return local;
 }

@@ -151,10 +151,8 @@ absl::StatusOr<v1::Models> RegistryClient::Models(const std::string& job_id) con
   Stub stub(channel_);
   const auto reader = stub.GetModels(&context, request);
   v1::Models models;
-  for (v1::GetModelsResponse response; reader->Read(&response);) {
-    models.clear_parameters();
+  for (v1::GetModelsResponse response; reader->Read(&response);)
     models.MergeFrom(response.models());
-  }
   RETURN_IF_ERROR(Explain(FromGrpc(reader->Finish())));
   if (models.values_size() != int64_t{models.parameters_size()} * models.nodes_size()) {
     return Fault("the sites' models of job {} differ in length", job_id);

@@ -9,6 +9,7 @@
 #include "client/terminal.h"
 #include "common/job/json.h"
 #include "common/job/models_file.h"
+#include "common/job/spec.h"
 #include "common/table/csv_writer.h"
 
 namespace netfed {
@@ -66,9 +67,12 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   ASSIGN_OR_RETURN(const v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
+  const auto model = MakeModel(job.spec(), InputsOf(job.spec(), job.spec().features()).size());
+  if (std::cmp_not_equal(model->dimension(), models.parameters_size()))
+    return Fault("the sites' models do not fit job {}", job_id);
   const bool fuses = job.spec().has_gtv() && job.spec().gtv().penalty() != v1::PENALTY_QUADRATIC;
   const std::vector<int> clusters =
-      fuses ? FindClusters(graph, models, scaling) : std::vector<int>();
+      fuses ? FindClusters(graph, models, *model, scaling) : std::vector<int>();
   const std::vector<ResultFile> files = {
       {"report.html", true,
        [&](const auto& path) { return WriteFile(path, Report(job, graph, models, clusters)); }},
@@ -89,7 +93,6 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     const std::string path = folder + "/" + file.name;
     if (file.applies) {
       RETURN_IF_ERROR(file.write(path));
-
     } else if (held_results) {
       // An earlier job's file would pass for this one's.
       std::filesystem::remove(path, ignored);

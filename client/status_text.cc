@@ -26,6 +26,17 @@ std::string Figures(const v1::JobStatus& status) {
   return text;
 }
 
+std::vector<std::pair<std::string, std::optional<double>>> FiguresOf(const v1::Score& score) {
+  const auto given = [](bool present, double value) {
+    return present ? std::optional(value) : std::nullopt;
+  };
+  return {{"RMSE", given(score.has_rmse(), score.rmse())},
+          {"R²", given(score.has_r2(), score.r2())},
+          {"log loss", given(score.has_log_loss(), score.log_loss())},
+          {"accuracy", given(score.has_accuracy(), score.accuracy())},
+          {"AUC", given(score.has_auc(), score.auc())}};
+}
+
 }  // namespace
 
 std::string Bytes(int64_t bytes) {
@@ -72,18 +83,16 @@ std::string ScoresText(const v1::JobStatus& status) {
   const v1::Scores& scores = status.scores();
   const std::string source =
       fmt::format("by {} on {}", scores.source(), Count(scores.rows(), "row"));
-  const bool has_classes = scores.netfed().has_accuracy();
-  std::vector<std::vector<std::string>> rows = {
-      has_classes ? std::vector<std::string>{source, "log loss", "accuracy", "AUC"}
-                  : std::vector<std::string>{source, "RMSE", "R²"}};
-  const auto figure = [](bool present, double value) {
-    return present ? fmt::format("{:.5g}", value) : "-";
-  };
+  std::vector<std::vector<std::string>> rows = {{source}};
+  for (const auto& [title, value] : FiguresOf(scores.netfed())) {
+    if (value) rows[0].emplace_back(title);
+  }
   const auto add = [&](const std::string& name, const v1::Score& score) {
-    rows.push_back(
-        {name, figure(true, has_classes ? score.log_loss() : score.rmse()),
-         has_classes ? figure(true, score.accuracy()) : figure(score.has_r2(), score.r2())});
-    if (has_classes) rows.back().push_back(figure(score.has_auc(), score.auc()));
+    rows.push_back({name});
+    for (const auto& [title, value] : FiguresOf(score)) {
+      if (std::ranges::count(rows[0], title) > 0)
+        rows.back().push_back(value ? fmt::format("{:.5g}", *value) : "-");
+    }
   };
   add("each node alone", scores.alone());
   add("one model for all", scores.one_model());

@@ -18,8 +18,11 @@ netfed_library(netfed_graph
   PRIVATE ${METIS_LIBRARY} Eigen3::Eigen pugixml::pugixml)
 
 netfed_library(netfed_model
-  SOURCES model/dense.cc model/exact_sum.cc model/least_squares.cc model/local_losses.cc
-          model/folds.cc model/scores.cc model/loss.cc model/newton.cc model/rows.cc model/scaling.cc
+  SOURCES model/dense.cc model/exact_sum.cc model/folds.cc model/graphical.cc
+          model/graphical_lasso.cc model/graphical_losses.cc model/layered_losses.cc
+          model/layers.cc model/least_squares.cc model/linear_losses.cc model/loss.cc
+          model/model.cc model/newton.cc model/quasi_newton.cc model/row_loss.cc model/rows.cc
+          model/scaling.cc model/scores.cc model/supervised.cc
   PUBLIC netfed_table netfed_proto Eigen3::Eigen)
 
 netfed_library(netfed_method

@@ -13,7 +13,7 @@ function scoreTable(scores) {
 }
 
 function showVerdict() {
-  const ending = job.converged ? "Converged" : job.message || `The job's state is ${job.state}`;
+  const ending = job.converged ? `Converged${job.message && ` (${job.message})`}` : job.message || `The job's state is ${job.state}`;
   const facts = `${ending}, after ${number(job.rounds, 15)} rounds of ${job.method}` +
     `${job.lambda === null ? "" : ` with lambda ${number(job.lambda, 3)}`}: ${number(job.nodes, 15)} nodes, ` +
     `${number(job.edges, 15)} edges and ${number(job.rows, 15)} rows at ${job.sites} sites.`;
@@ -21,7 +21,7 @@ function showVerdict() {
   const evidence = scores
     ? [html("h2", { class: scores.graph_helped ? "good" : "wait" }, scores.verdict), scoreTable(scores)]
     : [html("h2", {}, "No scores: gtv gives them with “lambda: auto” or a holdout.")];
-  show("title", `${job.name} `, html("small", {}, `predicts ${data.label} · job ${job.job_id}`));
+  show("title", `${job.name} `, html("small", {}, `${data.label ? `predicts ${data.label}` : "precision matrices"} · job ${job.job_id}`));
   show("verdict", ...evidence, html("p", {}, facts), ...job.warnings.map((w) => html("p", { class: "faint" }, w)));
 }
 

@@ -36,7 +36,7 @@ void AddKind(Command& generate, const std::string& name, const std::string& desc
   });
 }
 
-void AddSbmFlags(Command& command, SbmOptions& options) {
+void AddBlockFlags(Command& command, Blocks& options) {
   command.Option("--nodes", options.nodes, "N", "How many nodes there are in all").Between(1, 1e8);
   command.Option("--clusters", options.clusters, "N", "How many clusters they form")
       .Between(1, 1e8);
@@ -48,6 +48,10 @@ void AddSbmFlags(Command& command, SbmOptions& options) {
       .Option("--p-out", options.p_out, "P",
               "The chance of an edge across (default: 0.01, or 1 edge a node)")
       .Between(0, 1);
+}
+
+void AddSbmFlags(Command& command, SbmOptions& options) {
+  AddBlockFlags(command, options.blocks);
   command.Option("--features", options.features, "N", "How many features a row has")
       .Between(1, 1e5);
   command.Option("--rows", options.rows, "N", "How many rows a node has, if it has any")
@@ -56,6 +60,28 @@ void AddSbmFlags(Command& command, SbmOptions& options) {
   command.Option("--noise", options.noise, "SD", "The standard deviation of the labels' noise")
       .Between(0, 1e9);
   command.Option("--lambda", options.lambda, "X", "The job's gtv.lambda").Between(0, 1e9);
+}
+
+void AddShapedFlags(Command& command, ShapedOptions& options) {
+  AddBlockFlags(command, options.blocks);
+  command.Option("--features", options.features, "N", "How many features a row has")
+      .Between(1, 700);
+  command.Option("--rows", options.rows, "N", "How many rows each node has").Between(1, 1e9);
+}
+
+void AddSoftmaxFlags(Command& command, ShapedOptions& options) {
+  AddShapedFlags(command, options);
+  command.Option("--classes", options.classes, "N", "How many classes there are").Between(2, 1000);
+}
+
+void AddMlpFlags(Command& command, ShapedOptions& options) {
+  AddShapedFlags(command, options);
+  command
+      .Option("--hidden", options.hidden, "N",
+              "The true networks' hidden units; the job gets twice as many")
+      .Between(1, 1e5);
+  command.Option("--noise", options.noise, "SD", "The standard deviation of the labels' noise")
+      .Between(0, 1e9);
 }
 
 template <typename Options>
@@ -92,6 +118,11 @@ void DefineGenerate(Command& program) {
   Command command =
       program.Subcommand("generate", "Make synthetic data, with its graph, job and true models");
   AddKind(command, "sbm", "Clusters of nodes that share a model, for gtv", MakeSbm, AddSbmFlags);
+  AddKind(command, "softmax", "Clusters that share a model of many classes", MakeSoftmax,
+          AddSoftmaxFlags);
+  AddKind(command, "mlp", "Clusters that share a neural network", MakeMlp, AddMlpFlags);
+  AddKind(command, "gaussian_graphical", "Clusters that share a sparse precision matrix",
+          MakeGraphical, AddShapedFlags, {.blocks = {.nodes = 48}, .features = 8});
   AddKind(command, "diffusion", "Streams from one sparse model", MakeDiffusion, AddStreamFlags);
   AddKind(command, "joint_sparse", "Streams from models that are zero in the same places",
           MakeJointSparse, AddStreamFlags,

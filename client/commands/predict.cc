@@ -8,7 +8,9 @@
 #include "common/job/models_file.h"
 #include "common/job/spec.h"
 #include "common/method/lockstep.h"
-#include "common/model/loss.h"
+#include "common/model/layers.h"
+#include "common/model/model.h"
+#include "common/model/row_loss.h"
 
 namespace netfed {
 namespace {
@@ -24,7 +26,8 @@ class Predictor {
   Predictor(const v1::JobSpec& spec, const v1::Models& models, Dataset dataset,
             std::vector<std::string> columns)
       : selection_(SelectionOf(spec)),
-        loss_(MakeLoss(spec)),
+        loss_(MakeRowLoss(spec)),
+        layers_(spec, selection_.Inputs().size()),
         models_(models),
         nodes_(models.nodes().begin(), models.nodes().end()),
         index_(nodes_),
@@ -35,7 +38,7 @@ class Predictor {
   }
 
   // With no `out`, it only checks the rows. Gives the number that lack a value.
-  absl::StatusOr<int64_t> Run(CsvWriter* out) const {
+  absl::StatusOr<int64_t> Run(CsvWriter* out) {
     ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset_));
     int64_t incomplete = 0;
     for (const DatasetFile& file : files) {
@@ -44,8 +47,8 @@ class Predictor {
       while (true) {
         ASSIGN_OR_RETURN(const bool found, rows.Next());
         if (!found) break;
-        ASSIGN_OR_RETURN(const std::optional<double> prediction, Predict(rows, examples));
-        incomplete += prediction ? 0 : 1;
+        ASSIGN_OR_RETURN(const std::span<const double> prediction, Predict(rows, examples));
+        incomplete += prediction.empty() ? 1 : 0;
         if (out != nullptr) Write(rows, prediction, *out);
       }
     }
@@ -53,7 +56,8 @@ class Predictor {
   }
 
  private:
-  absl::StatusOr<std::optional<double>> Predict(NodeTable& rows, ExampleReader& examples) const {
+  // Empty for a row that lacks a value.
+  absl::StatusOr<std::span<const double>> Predict(NodeTable& rows, ExampleReader& examples) {
     const std::optional<uint32_t> node = index_.Find(rows.node());
     if (!node && !rows.node().empty()) {
       const bool is_untrained = std::ranges::count(models_.untrained_nodes(), rows.node()) > 0;
@@ -62,24 +66,38 @@ class Predictor {
                       is_untrained ? "got no model in training" : "is not in the results");
     }
     ASSIGN_OR_RETURN(const bool complete, examples.Read(rows));
-    if (!complete) return std::nullopt;
+    if (!complete) return std::span<const double>();
     const size_t width = models_.parameters_size();
     const std::span<const double> w = AsSpan(models_.values()).subspan(*node * width, width);
-    const std::span<const double> x = examples.values().first(examples.values().size() - 1);
-    return loss_->Predict(Dot(x, w) + (width > x.size() ? w.back() : 0));
+    // The label's place is the constant's, if there is an intercept.
+    std::vector<double> x(examples.values().begin(), examples.values().end());
+    x.back() = 1;
+    const Eigen::Index inputs = layers_.layers().front().width;
+    const std::span<double> scores =
+        RowOf(layers_.Forward(AsVector(w), {x.data(), 1, inputs, Eigen::OuterStride<>(inputs)}), 0);
+    loss_->Predict(scores);
+    return scores;
   }
 
-  void Write(const NodeTable& rows, std::optional<double> prediction, CsvWriter& out) const {
+  void Write(const NodeTable& rows, std::span<const double> prediction, CsvWriter& out) const {
     out.Text(rows.node());
     for (const std::string& name : columns_) {
       const std::optional<size_t> column = rows.table().Find(name);
       out.Text(column ? NameInCell(rows.table().Cell(*column)) : "");
     }
-    (prediction ? out.Number(*prediction) : out.Empty()).EndRow();
+    if (loss_->scores() > 1) {
+      out.Text(prediction.empty()
+                   ? ""
+                   : selection_.classes[std::ranges::max_element(prediction) - prediction.begin()]);
+    }
+    for (size_t k = 0; k < loss_->scores(); ++k)
+      prediction.empty() ? out.Empty() : out.Number(prediction[k]);
+    out.EndRow();
   }
 
   Selection selection_;
-  std::unique_ptr<Loss> loss_;
+  std::unique_ptr<RowLoss> loss_;
+  Layers layers_;
   const v1::Models& models_;
   std::vector<std::string> nodes_;
   NodeIndex index_;
@@ -87,21 +105,34 @@ class Predictor {
   std::vector<std::string> columns_;
 };
 
+std::vector<std::string> AddedColumns(const v1::JobSpec& spec) {
+  std::vector<std::string> columns = {"prediction"};
+  if (spec.loss() != v1::LOSS_SOFTMAX) return columns;
+  for (const std::string& name : spec.classes()) columns.push_back("probability:" + name);
+  return columns;
+}
+
 absl::StatusOr<ExitCode> Predict(const Flags& flags) {
   ASSIGN_OR_RETURN(const v1::Models models, ReadModels(flags.folder + "/models.csv"));
   ASSIGN_OR_RETURN(const v1::JobSpec spec, ReadPredictor(flags.folder + "/predictor.json"));
-  std::vector<std::string> parameters = ParametersOf(spec, spec.features());
-  if (spec.intercept()) parameters.emplace_back("intercept");
-  if (!std::ranges::equal(parameters, models.parameters())) {
+  if (spec.label().empty()) {
+    return BadInput("{}: its job has no label to predict; the result is the matrices in models.csv",
+                    flags.folder);
+  }
+  const std::vector<std::string> inputs = InputsOf(spec, spec.features());
+  RETURN_IF_ERROR(At(flags.folder, CheckModelSize(spec, inputs.size())));
+  if (!std::ranges::equal(MakeModel(spec, inputs.size())->Names(inputs), models.parameters())) {
     return BadInput(
         "{}: models.csv and predictor.json are of different jobs; fetch the results again",
         flags.folder);
   }
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(std::vector<std::string> columns, AllColumns(dataset));
-  std::erase_if(columns,
-                [](const std::string& column) { return FoldedName(column) == "prediction"; });
-  const Predictor predictor(spec, models, dataset, columns);
+  const std::vector<std::string> added = AddedColumns(spec);
+  for (const std::string& name : added)
+    std::erase_if(
+        columns, [&](const std::string& column) { return FoldedName(column) == FoldedName(name); });
+  Predictor predictor(spec, models, dataset, columns);
   // Nothing is printed unless all can be.
   ASSIGN_OR_RETURN(const int64_t incomplete, predictor.Run(nullptr));
   if (incomplete > 0)
@@ -110,7 +141,8 @@ absl::StatusOr<ExitCode> Predict(const Flags& flags) {
   CsvWriter out(OutputFile::Stdout());
   out.Text(dataset.node_column);
   for (const std::string& column : columns) out.Text(column);
-  out.Text("prediction").EndRow();
+  for (const std::string& column : added) out.Text(column);
+  out.EndRow();
   RETURN_IF_ERROR(predictor.Run(&out).status());
   RETURN_IF_ERROR(out.Commit());
   return kExitDone;
@@ -128,8 +160,9 @@ void DefinePredict(Command& program) {
       .Required();
   flags->tables.AddTo(command);
   command.Footer(
-      "It prints the rows as CSV with a column `prediction`. For classes, that is the\nprobability "
-      "of the second.");
+      "It prints the rows as CSV with a column `prediction`. For two classes, that is the\n"
+      "probability of the second. For softmax it is the likeliest class, and each class's\n"
+      "probability follows.");
   command.OnRun([flags] { return Predict(*flags); });
 }
 

@@ -6,17 +6,25 @@
 #include "client/synthetic/random.h"
 #include "client/synthetic/setting.h"
 
-// The kinds of synthetic setting. Each one's defaults are the experiment of a method's paper.
+// The kinds of synthetic setting. Those of the methods default to their papers' experiments.
 
 namespace netfed {
 
-// A stochastic block model: clusters of equal size, each with one true model.
-struct SbmOptions {
+// A stochastic block model: clusters of equal size, with more edges inside than across.
+struct Blocks {
+  int64_t ClusterOf(int64_t node) const { return ((node + 1) * clusters - 1) / nodes; }
+
   int64_t nodes = 200;
   int64_t clusters = 2;
   // Unset, these are 0.5 and 0.01, or less where a node would get more edges than it has at 200.
   std::optional<double> p_in;
   std::optional<double> p_out;
+};
+absl::StatusOr<Graph> BlockGraph(const Blocks& blocks, Random random);
+
+// Each cluster has one true linear model.
+struct SbmOptions {
+  Blocks blocks;
   int64_t features = 2;
   int64_t rows = 5;
   double share = 0.4;
@@ -24,6 +32,20 @@ struct SbmOptions {
   double lambda = 0.002;
 };
 absl::StatusOr<Setting> MakeSbm(const SbmOptions& options, Random& random);
+
+// Each cluster has one true model of a richer shape.
+struct ShapedOptions {
+  Blocks blocks = {.nodes = 48};
+  int64_t features = 4;
+  int64_t rows = 15;
+  int64_t classes = 4;  // For softmax.
+  int64_t hidden = 8;   // For mlp, as is the next.
+  double noise = 0.1;
+};
+absl::StatusOr<Setting> MakeSoftmax(const ShapedOptions& options, Random& random);
+absl::StatusOr<Setting> MakeMlp(const ShapedOptions& options, Random& random);
+// A cluster's features form a chain, in an order of its own.
+absl::StatusOr<Setting> MakeGraphical(const ShapedOptions& options, Random& random);
 
 // A stream at each node of a sensor network, with a few true weights that are not zero.
 struct StreamOptions {

@@ -44,30 +44,35 @@ Setting::DrawRows RowsAt(std::vector<bool> nodes, const SbmOptions& options,
 
 }  // namespace
 
-absl::StatusOr<Setting> MakeSbm(const SbmOptions& options, Random& random) {
-  const int64_t nodes = options.nodes;
-  if (options.clusters > nodes)
+absl::StatusOr<Graph> BlockGraph(const Blocks& blocks, Random random) {
+  const int64_t nodes = blocks.nodes;
+  if (blocks.clusters > nodes)
     return BadInput("--clusters must be at most --nodes, which is {}", nodes);
   const auto all = static_cast<double>(nodes);
-  const double inside = all / static_cast<double>(options.clusters);
-  const double p_in = options.p_in.value_or(std::min(0.5, 50 / inside));
-  const double p_out = options.p_out.value_or(std::min(0.01, 1 / std::max(all - inside, 1.0)));
+  const double inside = all / static_cast<double>(blocks.clusters);
+  const double p_in = blocks.p_in.value_or(std::min(0.5, 50 / inside));
+  const double p_out = blocks.p_out.value_or(std::min(0.01, 1 / std::max(all - inside, 1.0)));
   if (const double edges = all * (p_in * inside + p_out * (all - inside)) / 2; edges > kMostEdges) {
     return BadInput("the graph would have about {:.0e} edges; lower --p-in or --p-out", edges);
   }
+  Graph graph{.nodes = NumberedNodes(nodes)};
+  for (int64_t node = 0; node < nodes; ++node) {
+    const int64_t end = (blocks.ClusterOf(node) + 1) * nodes / blocks.clusters;
+    DrawEdges(node, node + 1, end, p_in, random, graph);
+    DrawEdges(node, end, nodes, p_out, random, graph);
+  }
+  return graph;
+}
 
-  Setting setting{.graph = {.nodes = NumberedNodes(nodes)},
-                  .features = static_cast<size_t>(options.features)};
+absl::StatusOr<Setting> MakeSbm(const SbmOptions& options, Random& random) {
+  const int64_t nodes = options.blocks.nodes;
+  const auto all = static_cast<double>(nodes);
+  Setting setting{.features = static_cast<size_t>(options.features)};
   // What a flag does not govern stays the same when that flag changes.
-  Random for_edges = random.Fork();
-  for (int64_t cluster = 0, node = 0; cluster < options.clusters; ++cluster) {
-    for (const int64_t end = (cluster + 1) * nodes / options.clusters; node < end; ++node) {
-      DrawEdges(node, node + 1, end, p_in, for_edges, setting.graph);
-      DrawEdges(node, end, nodes, p_out, for_edges, setting.graph);
-      for (int64_t j = 0; j < options.features; ++j) {
-        setting.truth.push_back(TrueWeight(cluster, j, options.features));
-      }
-    }
+  ASSIGN_OR_RETURN(setting.graph, BlockGraph(options.blocks, random.Fork()));
+  for (int64_t node = 0; node < nodes; ++node) {
+    for (int64_t j = 0; j < options.features; ++j)
+      setting.truth.push_back(TrueWeight(options.blocks.ClusterOf(node), j, options.features));
   }
   const int64_t with_rows = std::max<int64_t>(1, std::llround(options.share * all));
   const std::vector<bool> has_rows = random.Choose(with_rows, nodes);

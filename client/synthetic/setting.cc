@@ -12,32 +12,35 @@ namespace {
 
 constexpr char kJobHeading[] = "# Synthetic data, made by `netfed generate`.\n";
 
-absl::StatusOr<CsvWriter> BeginTable(const Setting& setting, const std::string& path) {
+absl::StatusOr<CsvWriter> BeginTable(std::span<const std::string> columns,
+                                     const std::string& path) {
   ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
   csv.Text("node");
-  for (size_t j = 1; j <= setting.features; ++j) csv.Text(fmt::format("x{}", j));
+  for (const std::string& column : columns) csv.Text(column);
   return csv;
 }
 
 absl::Status WriteRows(const Setting& setting, const Setting::DrawRows& draw,
                        const std::string& path) {
-  ASSIGN_OR_RETURN(CsvWriter csv, BeginTable(setting, path));
-  csv.Text("y").EndRow();
+  ASSIGN_OR_RETURN(CsvWriter csv, BeginTable(FeatureNames(setting.features), path));
+  (setting.has_label ? csv.Text("y") : csv).EndRow();
   draw([&](uint32_t node, std::span<const double> x, double y) {
     csv.Text(setting.graph.nodes[node]);
     for (const double value : x) csv.Number(value);
-    csv.Number(y).EndRow();
+    (setting.has_label ? csv.Number(y) : csv).EndRow();
   });
   return csv.Commit();
 }
 
 absl::Status WriteTruth(const Setting& setting, const std::string& path) {
-  ASSIGN_OR_RETURN(CsvWriter csv, BeginTable(setting, path));
+  const std::vector<std::string> names =
+      setting.parameters.empty() ? FeatureNames(setting.features) : setting.parameters;
+  ASSIGN_OR_RETURN(CsvWriter csv, BeginTable(names, path));
   csv.EndRow();
   const double* weight = setting.truth.data();
   for (const std::string& node : setting.graph.nodes) {
     csv.Text(node);
-    for (size_t j = 0; j < setting.features; ++j) csv.Number(*weight++);
+    for (size_t j = 0; j < names.size(); ++j) csv.Number(*weight++);
     csv.EndRow();
   }
   return csv.Commit();
@@ -56,6 +59,12 @@ absl::Status CheckNothingIsLost(const std::string& folder) {
 }
 
 }  // namespace
+
+std::vector<std::string> FeatureNames(size_t count) {
+  std::vector<std::string> names;
+  for (size_t j = 1; j <= count; ++j) names.push_back(fmt::format("x{}", j));
+  return names;
+}
 
 std::vector<std::string> NumberedNodes(int64_t count) {
   const size_t digits = std::to_string(count).size();
@@ -88,8 +97,9 @@ Graph SensorNetwork(int64_t nodes, Random& random) {
 absl::Status WriteSetting(const Setting& setting, const std::string& folder) {
   RETURN_IF_ERROR(CheckNothingIsLost(folder));
   RETURN_IF_ERROR(MakeFolder(folder));
-  RETURN_IF_ERROR(WriteFile(folder + "/job.yaml", fmt::format("{}graph: edges.csv\nlabel: y\n{}",
-                                                              kJobHeading, setting.job)));
+  RETURN_IF_ERROR(WriteFile(folder + "/job.yaml",
+                            fmt::format("{}graph: edges.csv\n{}{}", kJobHeading,
+                                        setting.has_label ? "label: y\n" : "", setting.job)));
   RETURN_IF_ERROR(WriteEdgeList(setting.graph, folder + "/edges.csv"));
   RETURN_IF_ERROR(WriteTruth(setting, folder + "/truth.csv"));
   RETURN_IF_ERROR(WriteRows(setting, setting.train, folder + "/train.csv"));

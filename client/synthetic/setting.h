@@ -20,11 +20,16 @@ struct Setting {
 
   Graph graph;
   size_t features = 0;
-  std::vector<double> truth;  // Each node's weights in turn.
+  bool has_label = true;
+  std::vector<std::string> parameters;  // Their names, unless those are the features'.
+  std::vector<double> truth;            // Each node's parameters in turn.
   DrawRows train;
   DrawRows test;    // May be empty.
   std::string job;  // The job file's lines, but for its graph and label.
 };
+
+// "x1" and so on.
+std::vector<std::string> FeatureNames(size_t count);
 
 // "n001" to "n200", so that names and numbers have one order.
 std::vector<std::string> NumberedNodes(int64_t count);

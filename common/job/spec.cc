@@ -8,7 +8,8 @@
 #include "common/base/text.h"
 #include "common/job/rules.h"
 #include "common/method/method.h"
-#include "common/model/loss.h"
+#include "common/model/model.h"
+#include "common/model/row_loss.h"
 
 namespace netfed {
 namespace {
@@ -67,23 +68,13 @@ absl::Status CleanNames(v1::JobSpec& spec) {
   return absl::OkStatus();
 }
 
-absl::Status CheckClasses(const v1::JobSpec& spec) {
-  if (spec.classes().empty()) return absl::OkStatus();
-  if (MakeLoss(spec)->label_kind() != LabelKind::kClass) {
-    return BadInput("classes needs a loss for classes, such as `loss: logistic`, not {}",
-                    ShortName(spec.loss()));
-  }
-  if (spec.classes_size() == 2) return absl::OkStatus();
-  return BadInput("classes must hold 2 values, not {}", spec.classes_size());
-}
-
 }  // namespace
 
 absl::Status CompleteSpec(v1::JobSpec& spec) {
   if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_gtv();
   RETURN_IF_ERROR(CleanNames(spec));
   RETURN_IF_ERROR(ApplyRules(spec));
-  RETURN_IF_ERROR(CheckClasses(spec));
+  RETURN_IF_ERROR(CheckModel(spec));
   return MethodOf(spec).complete(spec);
 }
 
@@ -94,18 +85,18 @@ Selection SelectionOf(const v1::JobSpec& spec) {
                                                      category.values().end());
   return {.label = spec.label(),
           .features = {spec.features().begin(), spec.features().end()},
-          .label_kind = MakeLoss(spec)->label_kind(),
+          .label_kind = MakeRowLoss(spec)->label_kind(),
           .classes = {spec.classes().begin(), spec.classes().end()},
           .missing_is_error = spec.missing() == v1::MISSING_ERROR,
           .categories = std::move(categories),
           .takes_all_columns = spec.features().empty()};
 }
 
-std::vector<std::string> ParametersOf(
-    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features) {
+std::vector<std::string> InputsOf(const v1::JobSpec& spec,
+                                  const google::protobuf::RepeatedPtrField<std::string>& features) {
   Selection selection = SelectionOf(spec);
   selection.features.assign(features.begin(), features.end());
-  return selection.Parameters();
+  return selection.Inputs();
 }
 
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status) {

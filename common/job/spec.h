@@ -17,9 +17,9 @@ absl::Status CompleteSpec(v1::JobSpec& spec);
 // What a complete spec takes from each row.
 Selection SelectionOf(const v1::JobSpec& spec);
 
-// The names of a model's weights but the intercept, for these feature columns: "kind=flat".
-std::vector<std::string> ParametersOf(
-    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features);
+// The names of a model's inputs, for these feature columns: "age", "kind=flat".
+std::vector<std::string> InputsOf(const v1::JobSpec& spec,
+                                  const google::protobuf::RepeatedPtrField<std::string>& features);
 
 // Whether a job's sites have models to give.
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status);

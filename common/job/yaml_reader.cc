@@ -1,5 +1,6 @@
 #include "common/job/yaml_reader.h"
 
+#include <absl/strings/numbers.h>
 #include <absl/strings/str_join.h>
 #include <absl/time/time.h>
 #include <yaml-cpp/depthguard.h>
@@ -92,7 +93,20 @@ std::string SetScalar(const YAML::Node& value, const FieldDescriptor& field, Mes
   }
 }
 
+std::string SetSizes(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
+  constexpr char kWanted[] = "a list of whole numbers such as [16, 8]";
+  if (!value.IsSequence()) return kWanted;
+  message.GetReflection()->ClearField(&message, &field);
+  for (const YAML::Node& item : value) {
+    int64_t size = 0;
+    if (!item.IsScalar() || !absl::SimpleAtoi(item.Scalar(), &size)) return kWanted;
+    message.GetReflection()->AddInt64(&message, &field, size);
+  }
+  return "";
+}
+
 std::string SetList(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
+  if (field.cpp_type() == FieldDescriptor::CPPTYPE_INT64) return SetSizes(value, field, message);
   constexpr char kWanted[] = "a list of names such as [a, b]";
   if (!value.IsSequence()) return kWanted;
   message.GetReflection()->ClearField(&message, &field);

@@ -1,5 +1,6 @@
 #include "common/model/dense.h"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 #include <Eigen/SVD>
@@ -39,6 +40,26 @@ Spectrum QuickSpectrumOfGram(const Matrix& factor) {
   Spectrum spectrum = PositiveSpectrum(reduced.transpose() * reduced);
   spectrum.vectors = basis * spectrum.vectors;
   return spectrum;
+}
+
+Matrix MapEigenvalues(const Matrix& symmetric, const std::function<double(double)>& function) {
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(symmetric);
+  const Matrix scaled =
+      solver.eigenvectors() * solver.eigenvalues().unaryExpr(function).asDiagonal();
+  const Matrix product = scaled * solver.eigenvectors().transpose();
+  return (product + product.transpose()) / 2;
+}
+
+double LogDeterminant(const Matrix& symmetric) {
+  const Eigen::LLT<Matrix> factors(symmetric);
+  if (factors.info() != Eigen::Success) return -std::numeric_limits<double>::infinity();
+  return 2 * factors.matrixLLT().diagonal().array().log().sum();
+}
+
+Matrix Inverse(const Matrix& symmetric) {
+  Matrix inverse = Matrix::Identity(symmetric.rows(), symmetric.cols());
+  Eigen::LLT<Matrix>(symmetric).solveInPlace(inverse);
+  return (inverse + inverse.transpose()) / 2;
 }
 
 Matrix OrthonormalBasis(const Matrix& columns) {

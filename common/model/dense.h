@@ -2,6 +2,7 @@
 #define NETFED_COMMON_MODEL_DENSE_H_
 
 #include <Eigen/Core>
+#include <functional>
 #include <span>
 
 // Dense linear algebra. Eigen's spectral decompositions are slow to compile, so dense.cc alone
@@ -35,6 +36,15 @@ Spectrum PositiveSpectrum(const Matrix& symmetric);
 
 // Like SpectrumOfGram, and far quicker for a large F, but blind below 1e-14 of the top eigenvalue.
 Spectrum QuickSpectrumOfGram(const Matrix& factor);
+
+// The symmetric matrix with the same eigenvectors, and `function` of each eigenvalue.
+Matrix MapEigenvalues(const Matrix& symmetric, const std::function<double(double)>& function);
+
+// Of a symmetric matrix. Minus infinity unless it is positive definite.
+double LogDeterminant(const Matrix& symmetric);
+
+// Of a positive definite matrix. It is symmetric to the last bit.
+Matrix Inverse(const Matrix& symmetric);
 
 // As many orthonormal columns as `columns` has, which span at least what they span.
 Matrix OrthonormalBasis(const Matrix& columns);

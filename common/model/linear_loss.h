@@ -1,9 +1,9 @@
 #ifndef NETFED_COMMON_MODEL_LINEAR_LOSS_H_
 #define NETFED_COMMON_MODEL_LINEAR_LOSS_H_
 
-#include "common/model/dense.h"
 #include "common/model/loss.h"
-#include "common/model/rows.h"
+#include "common/model/model.h"
+#include "common/model/node_table.h"
 
 namespace netfed {
 
@@ -19,8 +19,8 @@ struct LinearLoss {
   }
 
   const Loss* loss = nullptr;
-  Eigen::Map<const RowMatrix, 0, Eigen::OuterStride<>> x;
-  Eigen::Map<const Vector, 0, Eigen::InnerStride<>> y;
+  Inputs x;
+  Labels y;
   double row_weight = 0;
   double ridge = 0;
   double lasso = 0;
@@ -32,12 +32,10 @@ inline LinearLoss LinearLossOf(const v1::JobSpec& spec, const Loss& loss, const 
                                uint32_t node, double mean_rows) {
   const int64_t count = rows.count(node);
   const auto m = static_cast<double>(count);
-  const double weight = spec.node_weights() == v1::NODE_WEIGHTS_ROWS ? m / mean_rows : 1;
-  const auto d = static_cast<Eigen::Index>(rows.dimension());
-  const double* first = rows.Range(node, 0, count).data();
+  const double weight = NodeWeight(spec, count, mean_rows);
   return {.loss = &loss,
-          .x = {first, count, d, Eigen::OuterStride<>(d + 1)},
-          .y = {first + d, count, Eigen::InnerStride<>(d + 1)},
+          .x = InputsOf(rows, node),
+          .y = LabelsOf(rows, node),
           .row_weight = weight / m,
           .ridge = weight * spec.ridge(),
           .lasso = weight * spec.lasso(),

@@ -1,6 +1,7 @@
 #include "common/model/scores.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace netfed {
@@ -15,29 +16,33 @@ constexpr double kWorst = 1e250;
 
 }  // namespace
 
-size_t TallySize(const Loss& loss) {
+size_t TallySize(const RowLoss& loss) {
   return kFirstBin + (loss.label_kind() == LabelKind::kClass ? 2 * kBins : 0);
 }
 
-void AddToTally(const Loss& loss, double z, double y, std::span<double> tally) {
-  const double prediction = loss.Predict(z);
+void AddToTally(const RowLoss& loss, std::span<double> z, double y, std::span<double> tally) {
   tally[kRows] += 1;
   tally[kLoss] += std::fmin(loss.Value(z, y), kWorst);
   tally[kLabels] += y;
   tally[kLabelsSquared] += y * y;
+  loss.Predict(z);
   if (loss.label_kind() != LabelKind::kClass) {
-    tally[kError] += std::fmin((prediction - y) * (prediction - y), kWorst);
+    tally[kError] += std::fmin((z[0] - y) * (z[0] - y), kWorst);
     return;
   }
-  tally[kError] -= std::log(std::max(y > 0 ? prediction : 1 - prediction, kLeastChance));
-  tally[kRight] += (prediction > 0.5) == (y > 0) ? 1 : 0;
-  const auto bin = static_cast<size_t>(std::fmin(prediction * kBins, kBins - 1));
-  tally[kFirstBin + 2 * bin + (y > 0 ? 1 : 0)] += 1;
+  const std::array of_two = {1 - z[0], z[0]};
+  const std::span<const double> chances = z.size() == 1 ? std::span<const double>(of_two) : z;
+  const auto label = static_cast<size_t>(y);
+  tally[kError] -= std::log(std::fmax(chances[label], kLeastChance));
+  tally[kRight] += &*std::ranges::max_element(chances) == &chances[label] ? 1 : 0;
+  // Of more than two classes, each is a question of its own, and their answers are pooled.
+  for (size_t k = chances.size() == 2 ? 1 : 0; k < chances.size(); ++k) {
+    const auto bin = static_cast<size_t>(std::fmin(chances[k] * kBins, kBins - 1));
+    tally[kFirstBin + 2 * bin + (k == label ? 1 : 0)] += 1;
+  }
 }
 
-double RowsIn(std::span<const double> tally) { return tally[kRows]; }
-
-v1::Score ScoreOf(const Loss& loss, std::span<const double> tally) {
+v1::Score ScoreOf(const RowLoss& loss, std::span<const double> tally) {
   const double rows = tally[kRows];
   v1::Score score;
   score.set_loss(tally[kLoss] / rows);
@@ -51,12 +56,14 @@ v1::Score ScoreOf(const Loss& loss, std::span<const double> tally) {
   score.set_accuracy(tally[kRight] / rows);
   // The pairs of a negative and a positive row that are in the right order. A tie counts half.
   double negatives = 0;
+  double positives = 0;
   double pairs = 0;
   for (size_t bin = kFirstBin; bin < tally.size(); bin += 2) {
     pairs += tally[bin + 1] * (negatives + tally[bin] / 2);
     negatives += tally[bin];
+    positives += tally[bin + 1];
   }
-  if (negatives > 0 && negatives < rows) score.set_auc(pairs / (negatives * (rows - negatives)));
+  if (negatives > 0 && positives > 0) score.set_auc(pairs / (negatives * positives));
   return score;
 }
 

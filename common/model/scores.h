@@ -3,20 +3,19 @@
 
 #include <span>
 
-#include "common/model/loss.h"
+#include "common/model/row_loss.h"
 #include "netfed/v1/status.pb.h"
 
-// A tally is a list of sums over predictions, from which their score follows. Tallies add up.
+// The tallies of models that predict a label. See Model::TallySize.
 
 namespace netfed {
 
-size_t TallySize(const Loss& loss);
-void AddToTally(const Loss& loss, double z, double y, std::span<double> tally);
+size_t TallySize(const RowLoss& loss);
 
-double RowsIn(std::span<const double> tally);
+// It uses up the scores z.
+void AddToTally(const RowLoss& loss, std::span<double> z, double y, std::span<double> tally);
 
-// The tally must have rows.
-v1::Score ScoreOf(const Loss& loss, std::span<const double> tally);
+v1::Score ScoreOf(const RowLoss& loss, std::span<const double> tally);
 
 }  // namespace netfed
 

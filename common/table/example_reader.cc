@@ -36,7 +36,7 @@ std::vector<std::string> DefaultFeatures(const NodeTable& table, const std::stri
 // Fills in or checks the features of `selection` for one more table of a dataset.
 absl::Status AgreeOnFeatures(const NodeTable& table, const std::string& first_table,
                              Selection& selection) {
-  RETURN_IF_ERROR(table.table().Require(selection.label).status());
+  if (!selection.label.empty()) RETURN_IF_ERROR(table.table().Require(selection.label).status());
   const std::vector<std::string> own = DefaultFeatures(table, selection.label);
   if (first_table.empty()) selection.features = own;
   const std::string odd = FirstDifference(own, selection.features);
@@ -49,7 +49,7 @@ absl::Status AgreeOnFeatures(const NodeTable& table, const std::string& first_ta
 
 }  // namespace
 
-std::vector<std::string> Selection::Parameters() const {
+std::vector<std::string> Selection::Inputs() const {
   std::vector<std::string> names;
   for (const std::string& feature : features) {
     const auto category = categories.find(FoldedName(feature));
@@ -178,8 +178,9 @@ absl::StatusOr<double> ExampleReader::ReadLabel(TableReader& table, size_t colum
 absl::StatusOr<double> ExampleReader::ReadClass(std::string_view cell) {
   const std::string key = ClassKey(NameInCell(cell));
   if (!classes_.empty()) {
-    if (key == classes_[0] || key == classes_[1]) return key == classes_[0] ? 0 : 1;
-    return BadInput("is neither of the job's `classes`; correct the cell or the list");
+    const auto found = std::ranges::find(classes_, key);
+    if (found != classes_.end()) return static_cast<double>(found - classes_.begin());
+    return BadInput("is none of the job's `classes`; correct the cell or the list");
   }
   if (key == "1" || key == "true" || key == "yes") return 1;
   if (key == "0" || key == "-1" || key == "false" || key == "no") {
@@ -189,20 +190,21 @@ absl::StatusOr<double> ExampleReader::ReadClass(std::string_view cell) {
   }
   return BadInput(
       "is not one of two classes 0/1, -1/1, false/true or no/yes; name the two in the job, as in "
-      "`classes: [healthy, ill]`");
+      "`classes: [healthy, ill]`, or more with `loss: softmax`");
 }
 
 absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& selection) {
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
+  const bool selects_values =
+      !selection.label.empty() || !selection.features.empty() || selection.takes_all_columns;
   Selection resolved = selection;
   absl::flat_hash_map<std::string, int64_t> rows;
   std::string first_table;
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, file, selection.label));
-    if (selection.features.empty() && !selection.label.empty()) {
-      RETURN_IF_ERROR(AgreeOnFeatures(table, first_table, resolved));
-    }
-    if (!selection.label.empty()) {
+    if (selects_values) {
+      if (selection.features.empty())
+        RETURN_IF_ERROR(AgreeOnFeatures(table, first_table, resolved));
       RETURN_IF_ERROR(ExampleReader::Bind(table.table(), resolved).status());
     }
     if (first_table.empty()) first_table = table.table().name();

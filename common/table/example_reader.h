@@ -16,12 +16,12 @@ namespace netfed {
 // What a job takes from each row.
 struct Selection {
   // The names of the values that a row gives, but for its label.
-  std::vector<std::string> Parameters() const;
+  std::vector<std::string> Inputs() const;
 
   std::string label;                  // May be empty.
   std::vector<std::string> features;  // Empty means all other columns, until Inspect fills it in.
   LabelKind label_kind = LabelKind::kNumber;
-  std::vector<std::string> classes;  // Negative, then positive. Empty means the usual pairs.
+  std::vector<std::string> classes;  // Empty means the usual pairs.
   bool missing_is_error = false;
   std::map<std::string, std::vector<std::string>> categories;  // By folded column name.
   bool takes_all_columns = false;                              // The job named no features.
@@ -35,7 +35,7 @@ class ExampleReader {
   // Reads the table's current row. False means that it lacks a value, and is to be dropped.
   absl::StatusOr<bool> Read(NodeTable& rows);
 
-  // The parameters' values, and then the label.
+  // The inputs' values, and then the label.
   std::span<const double> values() const { return values_; }
 
  private:

@@ -6,7 +6,7 @@ namespace netfed {
 enum class LabelKind {
   kNumber,
   kCount,  // A number that is not negative.
-  kClass,  // One of two values, read as 0 and 1.
+  kClass,  // One of a list of values, read as its place there.
 };
 
 }  // namespace netfed

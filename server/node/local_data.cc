@@ -96,16 +96,21 @@ absl::StatusOr<v1::Inventory> LocalData::Survey() {
 absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
                                              std::vector<std::string> features) {
   selection_.features = std::move(features);
-  parameters_ = selection_.Parameters();
+  inputs_ = selection_.Inputs();
+  RETURN_IF_ERROR(CheckModelSize(spec_, inputs_.size()));
+  model_ = MakeModel(spec_, inputs_.size());
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
   const Method& method = MethodOf(spec_);
-  const double dimension = static_cast<double>(parameters_.size()) + 1;
-  const double rows =
-      method.is_stream() ? 0 : std::accumulate(capacities.begin(), capacities.end(), 0.0);
+  double size = method.state_size(spec_, graph, static_cast<double>(model_->dimension()));
+  if (!method.is_stream()) {
+    const double rows = std::accumulate(capacities.begin(), capacities.end(), 0.0);
+    const auto most_rows =
+        static_cast<double>(capacities.empty() ? 0 : std::ranges::max(capacities));
+    size += (2.0 + FoldsOf(spec_)) *
+            (rows * static_cast<double>(inputs_.size() + 2) + model_->ScratchSize(most_rows));
+  }
   const Policy& policy = holdings_.policy;
-  RETURN_IF_ERROR(policy.AdmitPart(spec_, graph,
-                                   sizeof(double) * ((2.0 + FoldsOf(spec_)) * rows * dimension +
-                                                     method.state_size(spec_, graph, dimension))));
+  RETURN_IF_ERROR(policy.AdmitPart(spec_, graph, sizeof(double) * size));
 
   std::vector<bool> ignored(graph.own());
   ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
@@ -129,12 +134,12 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
   rows_.reset();
   if (spec_.follow()) std::ranges::fill(capacities, 0);
   ASSIGN_OR_RETURN(Rows room,
-                   Rows::Create(capacities, parameters_.size(), spec_.intercept(),
+                   Rows::Create(capacities, inputs_.size(), spec_.intercept(),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
   RowLoader loader(
       graph, ignored,
-      std::span(parameters_).first(spec_.standardize() && !resuming_ ? rows.features() : 0),
+      std::span(inputs_).first(spec_.standardize() && !resuming_ ? rows.features() : 0),
       spec_.follow() ? nullptr : &rows);
   ASSIGN_OR_RETURN(const int64_t dropped,
                    resuming_&& spec_.follow() ? 0 : ReadExamples(dataset_, selection_, loader));
@@ -160,7 +165,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
 absl::StatusOr<const Rows*> LocalData::Standardize(const v1::Start& start) {
   scaling_ = {.centres = {start.centres().begin(), start.centres().end()},
               .scales = {start.scales().begin(), start.scales().end()}};
-  const size_t expected = spec_.standardize() ? parameters_.size() : 0;
+  const size_t expected = spec_.standardize() ? inputs_.size() : 0;
   if (!rows_ || scaling_.centres.size() != expected || scaling_.scales.size() != expected) {
     return Fault("the registry sent a scaling that does not fit the job");
   }
@@ -181,7 +186,7 @@ std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
 
 void LocalData::AddDirections(const Subgraph& graph, Outcome::Basis& basis,
                               v1::Models& models) const {
-  const auto features = std::ssize(parameters_);
+  const auto features = std::ssize(inputs_);
   Eigen::Map<Matrix> vectors(basis.vectors.data(), features, std::ssize(basis.vectors) / features);
   if (!scaling_.scales.empty()) {
     vectors = OrthonormalBasis(AsVector(scaling_.scales).cwiseInverse().asDiagonal() * vectors);
@@ -198,8 +203,7 @@ void LocalData::AddDirections(const Subgraph& graph, Outcome::Basis& basis,
 
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
   v1::Models models;
-  models.mutable_parameters()->Assign(parameters_.begin(), parameters_.end());
-  if (spec_.intercept()) models.add_parameters("intercept");
+  for (std::string& name : model_->Names(inputs_)) models.add_parameters(std::move(name));
   const size_t width = models.parameters_size();
   for (uint32_t node = 0; node < graph.own(); ++node) {
     if (!outcome.trained[node]) {
@@ -207,7 +211,7 @@ absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome ou
       continue;
     }
     const std::span<double> weights = std::span(outcome.weights).subspan(node * width, width);
-    scaling_.ToDataUnits(weights);
+    model_->ToDataUnits(scaling_, weights);
     if (!AllFinite(weights)) {
       return Fault("the model of node {} overflows in the data's units; change those units",
                    Quoted(graph.nodes[node]));

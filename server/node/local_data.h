@@ -5,7 +5,7 @@
 
 #include "common/graph/subgraph.h"
 #include "common/method/method.h"
-#include "common/model/scaling.h"
+#include "common/model/model.h"
 #include "common/table/example_reader.h"
 #include "server/node/live_rows.h"
 
@@ -52,7 +52,8 @@ class LocalData {
   bool resuming_;
   uint32_t fingerprint_ = 0;
   Selection selection_;
-  std::vector<std::string> parameters_;
+  std::vector<std::string> inputs_;
+  std::unique_ptr<Model> model_;
   Contents contents_;
   std::optional<Rows> rows_;
   std::vector<int64_t> counts_;

@@ -61,6 +61,20 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& 
   return submission;
 }
 
+absl::Status SendParameters(const v1::Models& models,
+                            grpc::ServerWriter<v1::GetModelsResponse>& writer) {
+  for (int next = 0; next < models.parameters_size();) {
+    v1::GetModelsResponse response;
+    for (size_t bytes = 0; next < models.parameters_size() && bytes < kModelBytesPerMessage;
+         ++next) {
+      response.mutable_models()->add_parameters(models.parameters(next));
+      bytes += models.parameters(next).size() + 3;
+    }
+    if (!writer.Write(response)) return absl::CancelledError();
+  }
+  return absl::OkStatus();
+}
+
 // Sends one site's models in messages of bounded size.
 absl::Status SendModels(const v1::Models& models,
                         grpc::ServerWriter<v1::GetModelsResponse>& writer) {
@@ -72,7 +86,6 @@ absl::Status SendModels(const v1::Models& models,
   do {
     v1::GetModelsResponse response;
     v1::Models& part = *response.mutable_models();
-    *part.mutable_parameters() = models.parameters();
     size_t bytes = 0;
     for (; trained < models.nodes_size() && bytes < kModelBytesPerMessage; ++trained) {
       part.add_nodes(models.nodes(trained));
@@ -223,9 +236,11 @@ class ClientService final : public v1::RegistryService::Service {
                       ShortName(status.state()), ended ? "status" : "watch", job_id,
                       ended ? "tells more" : "waits for its end"));
     }
+    bool is_first = true;
     for (const std::string& site : ActiveSites(record)) {
       ASSIGN_OR_RETURN(const v1::Models models,
                        registry_.FetchModels(status, site, [&] { return context.IsCancelled(); }));
+      if (std::exchange(is_first, false)) RETURN_IF_ERROR(SendParameters(models, writer));
       RETURN_IF_ERROR(At("site " + site, SendModels(models, writer)));
     }
     return absl::OkStatus();

@@ -4,6 +4,7 @@
 
 #include "common/base/text.h"
 #include "common/job/spec.h"
+#include "common/model/model.h"
 
 namespace netfed {
 
@@ -171,7 +172,7 @@ absl::Status Job::Assign() {
                    Assignments(record_, graph_, ActiveSites(record_), directory_));
   phase_ = Phase::kPreparing;
   const bool scales = spec().standardize() && !check_only_ && !record_.has_first_start();
-  census_ = std::make_unique<Census>(scales ? ParametersOf(spec(), record_.features()).size() : 0,
+  census_ = std::make_unique<Census>(scales ? InputsOf(spec(), record_.features()).size() : 0,
                                      spec().intercept());
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(check_only_);
@@ -279,19 +280,20 @@ absl::Status Job::Rule(const Answers& reports, Time now) {
 }
 
 absl::Status Job::Finish() {
+  status().set_converged(ending_ == v1::END_REASON_CONVERGED);
   RETURN_IF_ERROR(referee_->Conclude(answers_));
   if (status().nodes_untrained() > 0) {
     Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
                      Count(status().nodes_untrained(), "node")));
   }
-  status().set_converged(ending_ == v1::END_REASON_CONVERGED);
   const char* shortfall =
       MethodOf(spec()).is_stream() ? "the stream had not ended" : "not converged";
-  End(v1::JOB_STATE_SUCCEEDED, ending_,
-      ending_ == v1::END_REASON_OUT_OF_ROUNDS
-          ? fmt::format("{} when max_rounds ({}) ran out; raise max_rounds", shortfall,
-                        spec().max_rounds())
-          : "");
+  std::string message =
+      IsConvex(spec()) ? "" : "the model is not convex, so no optimum is certified";
+  if (ending_ == v1::END_REASON_OUT_OF_ROUNDS)
+    message = fmt::format("{} when max_rounds ({}) ran out; raise max_rounds", shortfall,
+                          spec().max_rounds());
+  End(v1::JOB_STATE_SUCCEEDED, ending_, message);
   return absl::OkStatus();
 }
 

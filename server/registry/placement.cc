@@ -6,6 +6,8 @@
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
 #include "common/graph/partition.h"
+#include "common/job/spec.h"
+#include "common/model/model.h"
 #include "common/table/example_reader.h"
 
 namespace netfed {
@@ -36,12 +38,9 @@ absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec
         first_has_it ? site : first, Quoted(spec.dataset()), Quoted(odd),
         first_has_it ? first : site);
   }
-  if (features.empty() && !spec.intercept()) {
-    return BadInput(
-        "dataset {} has no column but the label, and the job has no intercept, so there "
-        "is nothing to learn",
-        Quoted(spec.dataset()));
-  }
+  RETURN_IF_ERROR(
+      At("dataset " + Quoted(spec.dataset()),
+         CheckModelSize(spec, InputsOf(spec, {features.begin(), features.end()}).size())));
   for (const std::string& feature : features) {
     if (spec.intercept() && FoldedName(feature) == "intercept") {
       return BadInput(

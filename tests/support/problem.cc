@@ -5,7 +5,8 @@
 #include <deque>
 #include <set>
 
-#include "common/model/loss.h"
+#include "common/model/model.h"
+#include "common/model/row_loss.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -104,7 +105,7 @@ class Lockstep {
     for (size_t site = 0; site < parts_.size(); ++site) {
       const Outcome outcome = standings[site].conclude();
       AddTo(sums, outcome.sums);
-      const size_t d = rows_[site].dimension();
+      const size_t d = MakeModel(problem_.spec, rows_[site].features())->dimension();
       for (uint32_t node = 0; node < parts_[site].own(); ++node) {
         if (!outcome.trained[node]) continue;
         const double* first = &outcome.weights[node * d];
@@ -123,7 +124,11 @@ class Lockstep {
   std::vector<std::unique_ptr<Learner>> learners_;
 };
 
-double DrawLabel(LabelKind kind, double score, Random& random) {
+double DrawLabel(const RowLoss& loss, double score, Random& random) {
+  const LabelKind kind = loss.label_kind();
+  if (loss.scores() > 1)
+    return std::clamp(std::ceil(score + random.Normal()), 0.0,
+                      static_cast<double>(loss.scores() - 1));
   if (kind == LabelKind::kClass) return score + 2 * random.Normal() > 0 ? 1 : 0;
   if (kind == LabelKind::kCount) return 1 + std::floor(std::exp(score / 2) * 2 * random.Uniform());
   return score + random.Normal();
@@ -138,14 +143,14 @@ absl::StatusOr<Solution> Solve(const Problem& problem, int sites, const Tamper& 
 Problem RandomProblem(const v1::JobSpec& spec, int nodes, int features, int most_rows,
                       Random& random) {
   Problem problem{.spec = spec};
-  const LabelKind kind = MakeLoss(spec)->label_kind();
+  const auto loss = MakeRowLoss(spec);
   for (uint32_t node = 0; node < static_cast<uint32_t>(nodes); ++node) {
     const int count = node == 0 ? most_rows : static_cast<int>(random.Uniform(0, most_rows + 1));
     for (Problem::Row& row : problem.rows.emplace_back(count)) {
       double score = 0;
       for (int j = 0; j < features; ++j)
         score += row.emplace_back(random.Normal()) * (node % 2 + j % 2 - 0.5);
-      row.push_back(DrawLabel(kind, score, random));
+      row.push_back(DrawLabel(*loss, score, random));
     }
     for (uint32_t other = node + 1; other < static_cast<uint32_t>(nodes); ++other) {
       if (other == node + 1 || random.Uniform() < 0.2)

@@ -25,7 +25,9 @@ std::string TempFolder::Write(const std::string& name, std::string_view bytes) c
 
 v1::JobSpec SpecOf(const std::string& yaml) {
   const TempFolder folder;
-  return Must(ReadJobFile(folder.Write("job.yaml", "graph: edges.csv\nlabel: y\n" + yaml), {}));
+  const std::string label =
+      yaml.find("gaussian_graphical") == std::string::npos ? "label: y\n" : "";
+  return Must(ReadJobFile(folder.Write("job.yaml", "graph: edges.csv\n" + label + yaml), {}));
 }
 
 }  // namespace netfed

@@ -46,6 +46,7 @@ bool StepAdapter::AfterRound(int64_t round, const VectorArray& w, EdgeState& edg
     if (std::isnan(ratio)) continue;
     sigma = std::clamp(std::sqrt(sigma * std::clamp(ratio, sigma / 100, sigma * 100)),
                        kSmallestStep, kLargestStep);
+    sigma = std::max(sigma, firmness_ * std::sqrt(Dot(edges.u[e], edges.u[e])));
   }
   old_w_ = w;
   old_u_ = edges.u;

@@ -21,8 +21,12 @@ struct EdgeState {
 // Fits each edge's step to how far its dual and its ends have moved since the last fitting.
 class StepAdapter {
  public:
-  StepAdapter(const Subgraph& graph, size_t dimension)
-      : graph_(graph), old_w_(graph.slots(), dimension), old_u_(graph.edges.size(), dimension) {}
+  // No step is let fall below `firmness` times the length of its dual.
+  StepAdapter(const Subgraph& graph, size_t dimension, double firmness)
+      : graph_(graph),
+        firmness_(firmness),
+        old_w_(graph.slots(), dimension),
+        old_u_(graph.edges.size(), dimension) {}
 
   // Returns whether the round was one at which steps change.
   bool AfterRound(int64_t round, const VectorArray& w, EdgeState& edges);
@@ -33,6 +37,7 @@ class StepAdapter {
 
  private:
   const Subgraph& graph_;
+  double firmness_;
   VectorArray old_w_;
   VectorArray old_u_;
   int64_t first_round_ = 0;

@@ -18,8 +18,7 @@ absl::Status Complete(v1::JobSpec& spec) {
 
 double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
   return (1.0 + FoldsOf(spec)) * (dimension + 2) *
-             (9.0 * graph.slots() + 3.0 * static_cast<double>(graph.edges.size())) +
-         3 * dimension * dimension;
+         (9.0 * graph.slots() + 3.0 * static_cast<double>(graph.edges.size()));
 }
 
 bool IsOneFit(const v1::JobSpec& spec) { return spec.gtv().has_lambda() && spec.holdout() == 0; }
@@ -29,9 +28,8 @@ std::unique_ptr<Learner> MakeLearner(const Task& task) {
   return gtv::MakeTuner(task);
 }
 
-absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec,
-                                                 const Totals& /*totals*/) {
-  return IsOneFit(spec) ? gtv::MakeFitJudge(spec) : gtv::MakeTuningJudge(spec);
+absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const Totals& totals) {
+  return IsOneFit(spec) ? gtv::MakeFitJudge(spec) : gtv::MakeTuningJudge(spec, totals);
 }
 
 }  // namespace

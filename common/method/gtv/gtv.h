@@ -17,6 +17,7 @@ namespace gtv {
 // The sums of a check. g is the subgradient of L that the proximal step yields.
 enum Sum : size_t {
   kObjective,
+  kObjectiveSize,     // The sum of its terms' sizes: a local loss may be negative.
   kImbalanceSquared,  // |g + D'u|^2
   kPullSquared,       // |D'u|^2
   kSlopeSizeSquared,  // Of the terms that g is made of.

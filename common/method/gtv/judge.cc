@@ -4,6 +4,7 @@
 
 #include "common/method/gtv/gtv.h"
 #include "common/method/lockstep.h"
+#include "common/model/model.h"
 
 namespace netfed::gtv {
 namespace {
@@ -15,6 +16,13 @@ constexpr double kPrimalAllowance = 100;
 // Steps stop adapting once the residuals have not halved while the round count grew tenfold.
 constexpr int64_t kPatience = 10;
 constexpr int64_t kEarliestStall = 200;
+
+// A non-convex fit creeps on for ever. It has settled once the objective of this many checks has
+// stayed within a share of itself: a hundredth, at the default tolerance.
+constexpr size_t kSettlingChecks = 10;
+constexpr double kSettlingAllowance = 1e4;
+// The share is of no less than this part of the first objective, as a perfect fit tends to 0.
+constexpr double kPerfectFit = 1e-3;
 
 // `error` as a share of `size`. A size may vanish (no edges, a perfect fit), so it is taken as at
 // least that at which an error of mere `rounding` meets the tolerance.
@@ -33,14 +41,15 @@ class GtvJudge final : public Judge {
         Relative(std::sqrt(sums[kImbalanceSquared]), std::sqrt(sums[kPullSquared]),
                  kRounding * std::sqrt(sums[kSlopeSizeSquared]), kPrimalAllowance * tolerance);
     const double dual =
-        Relative(sums[kEdgeGap], sums[kObjective], sums[kEdgeGapRounding], tolerance);
+        Relative(sums[kEdgeGap], sums[kObjectiveSize], sums[kEdgeGapRounding], tolerance);
     const double residual = std::max(primal / kPrimalAllowance, dual);
     if (residual < best_residual_ / 2) {
       best_residual_ = residual;
       best_round_ = round;
     }
 
-    Ruling ruling{.end = EndOfBatch(spec_, round, residual <= tolerance)};
+    const bool has_settled = !IsConvex(spec_) && HasSettled(sums[kObjective], tolerance);
+    Ruling ruling{.end = EndOfBatch(spec_, round, residual <= tolerance || has_settled)};
     ruling.verdict.set_freeze_steps(round > kPatience * std::max(best_round_, kEarliestStall));
     ruling.check.set_objective(sums[kObjective]);
     ruling.check.set_primal_residual(primal);
@@ -52,16 +61,28 @@ class GtvJudge final : public Judge {
     if (archive.graph_changed()) return;
     archive.Keep("best_residual", best_residual_);
     archive.Keep("best_round", best_round_);
+    archive.KeepList("objectives", objectives_);
   }
 
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
     if (sums.size() == 1 && std::isfinite(sums[0])) status.set_duality_gap(sums[0]);
+    status.set_optimum_certified(status.converged() && IsConvex(spec_));
   }
 
  private:
+  bool HasSettled(double objective, double tolerance) {
+    objectives_.push_back(objective);
+    if (objectives_.size() <= 1 + kSettlingChecks) return false;
+    objectives_.erase(objectives_.begin() + 1);
+    const auto [low, high] = std::ranges::minmax(std::span(objectives_).subspan(1));
+    return high - low <=
+           kSettlingAllowance * tolerance * std::max(low, kPerfectFit * objectives_.front());
+  }
+
   v1::JobSpec spec_;
   double best_residual_ = std::numeric_limits<double>::infinity();
   int64_t best_round_ = 0;
+  std::vector<double> objectives_;  // The first, and the latest.
 };
 
 }  // namespace

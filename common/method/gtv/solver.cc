@@ -8,12 +8,22 @@
 #include "common/method/gtv/gtv.h"
 #include "common/method/gtv/penalty.h"
 #include "common/method/lockstep.h"
-#include "common/model/local_losses.h"
+#include "common/model/model.h"
 
 namespace netfed::gtv {
 namespace {
 
-constexpr double kOverRelaxation = 1.8;
+struct Pace {
+  double relaxation = 1;
+  double firmness = 0;  // See StepAdapter.
+};
+
+// A loss that is not convex bends downwards about as much as it slopes, and the duals balance its
+// slope. Steps that are firmer than the duals are long thus keep the proximal problem convex.
+Pace PaceOf(const v1::JobSpec& spec) {
+  if (spec.gtv().steps() == v1::STEPS_FIXED) return {};
+  return IsConvex(spec) ? Pace{.relaxation = 1.8} : Pace{.relaxation = 1.5, .firmness = 2};
+}
 
 // With lambda 0 no edge has any effect, and each node is alone.
 Subgraph WithoutEdges(const Subgraph& graph) {
@@ -33,9 +43,11 @@ class PrimalDual final : public Solver {
         last_round_(task.spec.max_rounds()),
         edgeless_(lambda_ == 0 ? WithoutEdges(task.graph) : Subgraph()),
         graph_(lambda_ == 0 ? edgeless_ : task.graph),
-        losses_(MakeLocalLosses(task.spec, task.rows, task.start.mean_rows())),
-        d_(losses_->dimension()),
+        model_(MakeModel(task.spec, task.rows.features())),
+        losses_(model_->MakeLosses(task.rows, task.start.mean_rows())),
+        d_(model_->dimension()),
         trained_(InComponentWithRows(task)),
+        pace_(PaceOf(task.spec)),
         w_(graph_.slots(), d_),
         w_next_(graph_.slots(), d_),
         pull_(graph_.slots(), d_),
@@ -43,14 +55,10 @@ class PrimalDual final : public Solver {
         edges_(graph_.edges.size(), d_),
         guard_(graph_),
         scratch_(2, d_) {
-    if (spec_.steps() == v1::STEPS_ADAPTIVE) {
-      relaxation_ = kOverRelaxation;
-      adapter_.emplace(graph_, d_);
-    }
     for (uint32_t node = 0; lambda_ == 0 && node < graph_.own(); ++node) {
       trained_[node] = task.rows.count(node) > 0;
     }
-    SetPrimalSteps();
+    Restart({});
   }
 
   absl::Status Speak(std::span<v1::Parcel> to_peers) override {
@@ -108,10 +116,11 @@ class PrimalDual final : public Solver {
     archive.KeepByEdge("u", graph_, edges_.u.values());
     archive.KeepByEdge("sigma", graph_, edges_.sigma);
     guard_.Keep(archive);
-    rejoining_ = archive.graph_changed();
+    archive.Keep("rejoining", rejoining_);
+    rejoining_ = rejoining_ || archive.graph_changed();
     bool adapts = adapter_.has_value();
-    if (!rejoining_) archive.Keep("adapts", adapts);
-    if (adapts && !adapter_) adapter_.emplace(graph_, d_);
+    if (!archive.graph_changed()) archive.Keep("adapts", adapts);
+    if (adapts && !adapter_) adapter_.emplace(graph_, d_, pace_.firmness);
     adapts ? adapter_->Keep(archive) : adapter_.reset();
     if (archive.loading()) Refresh();
   }
@@ -122,13 +131,18 @@ class PrimalDual final : public Solver {
     lambda_ = lambda;
     Refresh();
     if (spec_.steps() == v1::STEPS_ADAPTIVE)
-      adapter_.emplace(graph_, d_).Restart(round_, w_, edges_);
+      adapter_.emplace(graph_, d_, pace_.firmness).Restart(round_, w_, edges_);
   }
 
   void SetRound(int64_t round) override { round_ = round; }
 
-  void Restart() override {
-    for (VectorArray* array : {&w_, &w_next_}) std::ranges::fill(array->values(), 0);
+  void Restart(std::span<const double> own_models) override {
+    const std::vector<double> start = model_->Start();
+    for (uint32_t slot = 0; slot < graph_.slots(); ++slot)
+      std::ranges::copy(start, w_[slot].begin());
+    std::ranges::copy(own_models, w_.values().begin());
+    rejoining_ = rejoining_ || !own_models.empty();
+    w_next_ = w_;
     edges_ = EdgeState(graph_.edges.size(), d_);
     SetLambda(lambda_);
   }
@@ -194,7 +208,7 @@ class PrimalDual final : public Solver {
   }
 
   void MoveTowards(std::span<const double> next, std::span<double> now) const {
-    for (size_t j = 0; j < now.size(); ++j) now[j] += relaxation_ * (next[j] - now[j]);
+    for (size_t j = 0; j < now.size(); ++j) now[j] += pace_.relaxation * (next[j] - now[j]);
   }
 
   void Relax() {
@@ -228,9 +242,12 @@ class PrimalDual final : public Solver {
           penalty.GapFrom(kRounding * std::sqrt(Dot(head, head)), edges_.sigma[e]);
       if (!AllFinite(sums)) return Overflowed(graph_, graph_.edges[e].head, round_);
     }
+    sums[kObjectiveSize] = sums[kObjective];
     for (uint32_t node = 0; node < graph_.own(); ++node) {
       std::ranges::transform(slopes_[node], pull[node], difference.begin(), std::plus());
-      sums[kObjective] += losses_->Value(node, w_next_[node]);
+      const double loss = losses_->Value(node, w_next_[node]);
+      sums[kObjective] += loss;
+      sums[kObjectiveSize] += std::abs(loss);
       sums[kImbalanceSquared] += Dot(difference, difference);
       sums[kPullSquared] += Dot(pull[node], pull[node]);
       if (!AllFinite(sums)) return Overflowed(graph_, node, round_);
@@ -256,10 +273,11 @@ class PrimalDual final : public Solver {
   int64_t last_round_;
   Subgraph edgeless_;
   const Subgraph& graph_;
+  std::unique_ptr<Model> model_;
   std::unique_ptr<LocalLosses> losses_;
   size_t d_;
   std::vector<bool> trained_;
-  double relaxation_ = 1;
+  Pace pace_;
 
   int64_t round_ = 0;
   bool rejoining_ = false;  // The next exchange only tells the peers where the models stand.

@@ -8,9 +8,10 @@ namespace netfed::gtv {
 // One fit of gtv. An infinite lambda makes each connected component share one model.
 class Solver : public Learner {
  public:
-  // Both are called at a check, on all sites alike. The first goes on from the present state.
+  // Both are called at a check, on all sites alike. The first goes on from the present state. The
+  // second begins anew from the own nodes' models, or given none from the model's start.
   virtual void SetLambda(double lambda) = 0;
-  virtual void Restart() = 0;
+  virtual void Restart(std::span<const double> own_models) = 0;
 
   virtual void SetRound(int64_t round) = 0;
   virtual std::span<const double> ModelOf(uint32_t node) const = 0;

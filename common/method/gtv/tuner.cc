@@ -6,17 +6,19 @@
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
 #include "common/model/folds.h"
-#include "common/model/scores.h"
+#include "common/model/model.h"
 
 namespace netfed::gtv {
 namespace {
 
 class Tuner final : public Learner {
  public:
-  explicit Tuner(const Task& task) : task_(task), loss_(MakeLoss(task.spec)) {
+  explicit Tuner(const Task& task)
+      : task_(task), model_(MakeModel(task.spec, task.rows.features())), start_(model_->Start()) {
     for (uint32_t node = 0; node < task.graph.own(); ++node)
       deals_.push_back(DealRows(task.spec, task.graph.nodes[node], task.rows.count(node)));
     AddSolver(kHeldOut);
+    MarkModels();
     for (int fold = 0; fold < FoldsOf(task.spec); ++fold) AddSolver(static_cast<int8_t>(fold));
   }
 
@@ -56,8 +58,12 @@ class Tuner final : public Learner {
     if (verdict.stage() != stage_) {
       stage_ = verdict.stage();
       is_last_stage_ = verdict.is_last_stage();
-      for (const auto& solver : Active()) solver->SetLambda(verdict.lambda());
-      if (is_last_stage_) solvers_[0]->Restart();
+      if (verdict.mark_models()) MarkModels();
+      for (const auto& solver : Active()) {
+        solver->SetLambda(verdict.lambda());
+        if (verdict.begins_afresh()) solver->Restart({});
+      }
+      if (is_last_stage_) solvers_[0]->Restart(marked_);
     }
     solvers_[0]->Obey(verdict);
   }
@@ -66,6 +72,7 @@ class Tuner final : public Learner {
     archive.Keep("round", round_);
     archive.Keep("stage", stage_);
     archive.Keep("is_last_stage", is_last_stage_);
+    archive.Keep("marked", marked_);
     for (size_t s = 0; s < (archive.loading() ? solvers_.size() : Active().size()); ++s) {
       Archive part = archive.Part(fmt::format("{}/", s));
       solvers_[s]->Keep(part);
@@ -80,18 +87,29 @@ class Tuner final : public Learner {
     return std::span(solvers_).first(is_last_stage_ ? 1 : solvers_.size());
   }
 
-  void AddSolver(int8_t left_out) {
-    const auto is_learnt = [&](int8_t fold) { return fold != kHeldOut && fold != left_out; };
+  void MarkModels() {
+    marked_.clear();
+    for (uint32_t node = 0; node < task_.graph.own(); ++node)
+      std::ranges::copy(solvers_[0]->ModelOf(node), std::back_inserter(marked_));
+  }
+
+  Rows RowsOfFolds(const std::function<bool(int8_t)>& is_wanted) const {
     std::vector<int64_t> counts;
-    for (const auto& deal : deals_) counts.push_back(std::ranges::count_if(deal, is_learnt));
+    for (const auto& deal : deals_) counts.push_back(std::ranges::count_if(deal, is_wanted));
     const Rows& all = task_.rows;
-    Rows& rows = rows_.emplace_back(
-        Rows::Create(counts, all.features(), all.dimension() > all.features()).value());
+    Rows rows = Rows::Create(counts, all.features(), all.dimension() > all.features()).value();
     for (uint32_t node = 0; node < all.nodes(); ++node) {
       for (int64_t r = 0; r < all.count(node); ++r) {
-        if (is_learnt(deals_[node][r])) rows.Add(node, all.Range(node, r, 1));
+        if (is_wanted(deals_[node][r])) rows.Add(node, all.Range(node, r, 1));
       }
     }
+    return rows;
+  }
+
+  void AddSolver(int8_t left_out) {
+    const Rows& rows = learnt_.emplace_back(
+        RowsOfFolds([&](int8_t fold) { return fold != kHeldOut && fold != left_out; }));
+    unseen_.push_back(RowsOfFolds([&](int8_t fold) { return fold == left_out; }));
     v1::Start start = task_.start;
     const double share = left_out == kHeldOut ? 1 : 1 - 1.0 / FoldsOf(task_.spec);
     start.set_mean_rows(start.mean_rows() * share * (1 - task_.spec.holdout()));
@@ -101,30 +119,31 @@ class Tuner final : public Learner {
 
   // Each row is predicted by the solver that lacks it.
   void AddTallies(std::vector<double>& sums) const {
-    const size_t size = TallySize(*loss_);
+    const size_t size = model_->TallySize();
     sums.resize(kFirstTally + 2 * size);
     sums[kSites] = 1;
     sums[kStages] = static_cast<double>(stage_);
     for (uint32_t node = 0; node < task_.rows.nodes(); ++node) {
-      sums[kRowsLearnt] += static_cast<double>(rows_[0].count(node));
-      for (int64_t r = 0; r < task_.rows.count(node); ++r) {
-        const size_t solver = 1 + deals_[node][r];
-        if (solver >= Active().size()) continue;
-        const std::span<const double> w = solvers_[solver]->ModelOf(node);
-        // Without this row, the node may have nothing at all to learn from.
-        if (rows_[solver].count(node) == 0 && Dot(w, w) == 0) continue;
-        const std::span<const double> row = task_.rows.Range(node, r, 1);
-        AddToTally(*loss_, Dot(w, row), row.back(),
-                   std::span(sums).subspan(kFirstTally + (solver == 0 ? size : 0), size));
+      sums[kRowsLearnt] += static_cast<double>(learnt_[0].count(node));
+      for (size_t s = 0; s < Active().size(); ++s) {
+        const std::span<const double> w = solvers_[s]->ModelOf(node);
+        // Without these rows, the node may have nothing at all to learn from.
+        const bool is_untaught = learnt_[s].count(node) == 0 && std::ranges::equal(w, start_);
+        if (unseen_[s].count(node) == 0 || is_untaught) continue;
+        model_->AddToTally(node, w, learnt_[s], unseen_[s],
+                           std::span(sums).subspan(kFirstTally + (s == 0 ? size : 0), size));
       }
     }
   }
 
   Task task_;
-  std::unique_ptr<Loss> loss_;
+  std::unique_ptr<Model> model_;
+  std::vector<double> start_;
   std::vector<std::vector<int8_t>> deals_;
-  std::deque<Rows> rows_;
+  std::deque<Rows> learnt_;  // By solver, as are the next.
+  std::vector<Rows> unseen_;
   std::vector<std::unique_ptr<Solver>> solvers_;  // That of all rows, and then the folds'.
+  std::vector<double> marked_;  // The models of all rows at the best stage so far.
   int64_t round_ = 0;
   int64_t stage_ = 0;
   bool is_last_stage_ = false;

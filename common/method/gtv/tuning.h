@@ -10,7 +10,7 @@
 //   1. An infinite lambda, which is one model for all. Its duals show where fusing begins to give.
 //   2. From there, ever smaller lambdas, until the folds' loss has clearly turned.
 //   3. A tiny lambda, which is each node alone.
-//   4. The best lambda, afresh and on all rows, to the job's tolerance.
+//   4. The best lambda again, on all rows and from the models that it had, to the job's tolerance.
 //
 // A job that gives lambda and a holdout has no folds, and no second stage.
 
@@ -21,7 +21,7 @@ namespace netfed::gtv {
 enum TuningSum : size_t { kSites = kSumCount, kStages, kRowsLearnt, kFirstTally };
 
 std::unique_ptr<Learner> MakeTuner(const Task& task);
-std::unique_ptr<Judge> MakeTuningJudge(const v1::JobSpec& spec);
+std::unique_ptr<Judge> MakeTuningJudge(const v1::JobSpec& spec, const Totals& totals);
 
 }  // namespace netfed::gtv
 

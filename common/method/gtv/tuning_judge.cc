@@ -4,7 +4,7 @@
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
 #include "common/model/folds.h"
-#include "common/model/scores.h"
+#include "common/model/model.h"
 
 namespace netfed::gtv {
 namespace {
@@ -15,6 +15,8 @@ constexpr double kRoughPrimal = 2e-2;
 constexpr double kRoughDual = 1e-3;
 constexpr double kSteadyLoss = 2e-3;
 constexpr int64_t kMostStageRounds = 2000;
+// A non-convex one also ends when it has settled to this tolerance.
+constexpr double kRoughTolerance = 5e-6;
 
 constexpr int kFewestTrials = 8;
 constexpr int kMostTrials = 24;
@@ -23,6 +25,13 @@ constexpr double kAloneShare = 1e-4;  // Of the best lambda.
 constexpr double kClearGain = 0.01;
 
 enum Phase { kOneModel, kPath, kAlone, kLast };
+
+v1::JobSpec Roughly(v1::JobSpec spec) {
+  spec.set_tolerance(kRoughTolerance);
+  return spec;
+}
+
+double RowsIn(std::span<const double> tally) { return tally.front(); }
 
 std::string Verdict(const v1::Scores& scores) {
   const double own = scores.netfed().loss();
@@ -39,8 +48,11 @@ std::string Verdict(const v1::Scores& scores) {
 
 class TuningJudge final : public Judge {
  public:
-  explicit TuningJudge(const v1::JobSpec& spec)
-      : spec_(spec), loss_(MakeLoss(spec)), size_(TallySize(*loss_)), fit_(MakeFitJudge(spec)) {}
+  TuningJudge(const v1::JobSpec& spec, const Totals& totals)
+      : spec_(spec),
+        model_(MakeModel(spec, totals.features)),
+        size_(model_->TallySize()),
+        fit_(MakeFitJudge(Roughly(spec))) {}
 
   absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) override {
     RETURN_IF_ERROR(CheckSums(sums, kFirstTally + 2 * size_, round));
@@ -48,20 +60,26 @@ class TuningJudge final : public Judge {
     // The check after a change of stage is still of the stage before.
     const bool is_current = sums[kStages] == static_cast<double>(stage_) * sums[kSites];
     const bool is_final = is_current && phase_ == kLast;
-    if (!is_final) fit_ = MakeFitJudge(spec_);
+    if (!is_current) fit_ = MakeStageJudge();
     ASSIGN_OR_RETURN(Ruling ruling, fit_->Decide(round, sums.first(kSumCount)));
     const std::span<const double> tallies = sums.subspan(kFirstTally);
     if (is_final) {
       last_.assign(tallies.begin(), tallies.end());
     } else {
+      const bool has_settled = ruling.end == v1::END_REASON_CONVERGED && !IsConvex(spec_);
       ruling.end =
           round < spec_.max_rounds() ? v1::END_REASON_UNSPECIFIED : v1::END_REASON_OUT_OF_ROUNDS;
       ruling.verdict.Clear();
-      if (is_current && IsStageDone(round, ruling.check, tallies)) NextStage(round, sums);
+      if (is_current && (IsStageDone(round, ruling.check, tallies) || has_settled))
+        NextStage(round, sums);
     }
     ruling.verdict.set_stage(stage_);
     ruling.verdict.set_lambda(lambda_);
     ruling.verdict.set_is_last_stage(phase_ == kLast);
+    ruling.verdict.set_mark_models(phase_ != kLast &&
+                                   (losses_.empty() || lambdas_.back() == Best()));
+    // A non-convex model never forgets what its neighbours have taught it.
+    ruling.verdict.set_begins_afresh(phase_ == kAlone && !IsConvex(spec_));
     return ruling;
   }
 
@@ -87,9 +105,9 @@ class TuningJudge final : public Judge {
     v1::Scores& scores = *status.mutable_scores();
     scores.set_source(by_holdout ? "holdout" : "cross-validation");
     scores.set_rows(std::llround(RowsIn(Tally(own, by_holdout))));
-    *scores.mutable_alone() = ScoreOf(*loss_, Tally(alone_, by_holdout));
-    *scores.mutable_one_model() = ScoreOf(*loss_, Tally(one_model_, by_holdout));
-    *scores.mutable_netfed() = ScoreOf(*loss_, Tally(own, by_holdout));
+    *scores.mutable_alone() = model_->ScoreOf(Tally(alone_, by_holdout));
+    *scores.mutable_one_model() = model_->ScoreOf(Tally(one_model_, by_holdout));
+    *scores.mutable_netfed() = model_->ScoreOf(Tally(own, by_holdout));
     scores.set_graph_helped(scores.netfed().loss() <
                             (1 - kClearGain) *
                                 std::min(scores.alone().loss(), scores.one_model().loss()));
@@ -107,17 +125,22 @@ class TuningJudge final : public Judge {
     archive.KeepList("one_model", one_model_);
     archive.KeepList("best", best_);
     archive.KeepList("alone", alone_);
+    if (archive.loading()) fit_ = MakeStageJudge();
     fit_->Keep(archive);
   }
 
  private:
+  std::unique_ptr<Judge> MakeStageJudge() const {
+    return MakeFitJudge(phase_ == kLast ? spec_ : Roughly(spec_));
+  }
+
   std::span<const double> Tally(std::span<const double> tallies, bool of_holdout) const {
     return tallies.subspan(of_holdout ? size_ : 0, size_);
   }
 
   double LossIn(std::span<const double> tallies) const {
     const std::span<const double> tally = Tally(tallies, FoldsOf(spec_) == 0);
-    return RowsIn(tally) > 0 ? ScoreOf(*loss_, tally).loss() : 0;
+    return RowsIn(tally) > 0 ? model_->ScoreOf(tally).loss() : 0;
   }
 
   bool IsStageDone(int64_t round, const v1::Check& check, std::span<const double> tallies) {
@@ -133,12 +156,12 @@ class TuningJudge final : public Judge {
   double FirstLambda(std::span<const double> sums) const {
     // If one model fits perfectly, the forces are only rounding, and any lambda gives that model.
     const std::span<const double> folds = Tally(sums.subspan(kFirstTally), /*of_holdout=*/false);
-    const v1::Score score = RowsIn(folds) > 0 ? ScoreOf(*loss_, folds) : v1::Score();
-    if (score.r2() > 1 - 1e-12 || sums[kObjective] < 1e-12 * score.loss()) return 1;
+    const v1::Score score = RowsIn(folds) > 0 ? model_->ScoreOf(folds) : v1::Score();
+    if (score.r2() > 1 - 1e-12 || sums[kObjectiveSize] < 1e-12 * score.loss()) return 1;
     const double force = sums[kForceSquared] / sums[kForce];
     // A quadratic edge always gives, so the path begins where that gains a hundredth of the loss.
     const double lambda = spec_.gtv().penalty() == v1::PENALTY_QUADRATIC
-                              ? 50 * sums[kForceSquared] / sums[kObjective]
+                              ? 50 * sums[kForceSquared] / sums[kObjectiveSize]
                               : 2 * force;
     return std::isnormal(lambda) ? lambda : 1;
   }
@@ -175,7 +198,7 @@ class TuningJudge final : public Judge {
   }
 
   v1::JobSpec spec_;
-  std::unique_ptr<Loss> loss_;
+  std::unique_ptr<Model> model_;
   size_t size_;
   std::unique_ptr<Judge> fit_;
 
@@ -196,8 +219,8 @@ class TuningJudge final : public Judge {
 
 }  // namespace
 
-std::unique_ptr<Judge> MakeTuningJudge(const v1::JobSpec& spec) {
-  return std::make_unique<TuningJudge>(spec);
+std::unique_ptr<Judge> MakeTuningJudge(const v1::JobSpec& spec, const Totals& totals) {
+  return std::make_unique<TuningJudge>(spec, totals);
 }
 
 }  // namespace netfed::gtv

@@ -16,7 +16,9 @@ constexpr double kHopeless = 1e12;
 }  // namespace
 
 Adapter::Adapter(const v1::JobSpec& spec, const Rows& layout)
-    : loss_(MakeLoss(spec)),
+    : loss_(MakeRowLoss(spec)),
+      scores_(loss_->scores()),
+      slopes_(loss_->scores()),
       features_(layout.features()),
       stride_(layout.stride()),
       step_(StepOf(spec)) {
@@ -33,25 +35,34 @@ double Adapter::Stiffness(std::span<const double> row) const {
 void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
                     std::span<double> psi) {
   const size_t count = batch.size() / stride_;
+  const size_t width = stride_ - 1;
   std::ranges::copy(w, psi.begin());
   for (size_t r = 0; r < count; ++r) {
     const std::span<const double> row = batch.subspan(r * stride_, stride_);
-    const double score = Dot(w, row);
-    const double move =
-        step_ / static_cast<double>(count) * loss_->SlopesAt(score, row.back()).first;
-    for (size_t j = 0; j < psi.size(); ++j) psi[j] -= move * row[j];
-    loss_before_ += loss_->Value(score, row.back());
-    loss_of_zero_ += loss_->Value(0, row.back());
+    loss_before_ += loss_->Differentiate(Scores(w, row), row.back(), slopes_);
+    for (size_t k = 0; k < slopes_.size(); ++k) {
+      const double move = step_ / static_cast<double>(count) * slopes_[k];
+      for (size_t j = 0; j < width; ++j) psi[k * width + j] -= move * row[j];
+    }
+    std::ranges::fill(scores_, 0);
+    loss_of_zero_ += loss_->Value(scores_, row.back());
     stiffness_ = std::max(stiffness_, Stiffness(row));
   }
   for (size_t r = 0; r < count; ++r) {
     const std::span<const double> row = batch.subspan(r * stride_, stride_);
-    loss_after_ += loss_->Value(Dot(psi, row), row.back());
+    loss_after_ += loss_->Value(Scores(psi, row), row.back());
   }
   rows_ += static_cast<double>(count);
-  for (double& weight : psi.first(features_)) {
-    weight = (weight - std::clamp(weight, -threshold_, threshold_)) / shrinkage_;
+  for (size_t first = 0; first < psi.size(); first += width) {
+    for (double& weight : psi.subspan(first, features_))
+      weight = (weight - std::clamp(weight, -threshold_, threshold_)) / shrinkage_;
   }
+}
+
+std::span<const double> Adapter::Scores(std::span<const double> w, std::span<const double> row) {
+  const size_t width = stride_ - 1;
+  for (size_t k = 0; k < scores_.size(); ++k) scores_[k] = Dot(w.subspan(k * width, width), row);
+  return scores_;
 }
 
 void Adapter::Keep(Archive& archive) {

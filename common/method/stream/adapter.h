@@ -5,7 +5,7 @@
 #include <span>
 
 #include "common/method/archive.h"
-#include "common/model/loss.h"
+#include "common/model/row_loss.h"
 #include "common/model/rows.h"
 
 namespace netfed::stream {
@@ -26,13 +26,19 @@ class Adapter {
 
   void Keep(Archive& archive);
 
+  // A model has a weight vector for each score.
+  size_t dimension() const { return scores_.size() * (stride_ - 1); }
+
   double rows() const { return rows_; }
   double loss() const { return loss_before_; }
 
  private:
   double Stiffness(std::span<const double> row) const;
+  std::span<const double> Scores(std::span<const double> w, std::span<const double> row);
 
-  std::unique_ptr<Loss> loss_;
+  std::unique_ptr<RowLoss> loss_;
+  std::vector<double> scores_;
+  std::vector<double> slopes_;
   size_t features_;
   size_t stride_;
   double step_;

@@ -67,7 +67,8 @@ void Combiner::Shrink(uint32_t node, const VectorArray& psi, const std::vector<b
                       std::span<double> w) const {
   const v1::JointSparse& method = spec_.joint_sparse();
   std::ranges::copy(psi[node], w.begin());
-  for (size_t j = 0; j < features_; ++j) {
+  for (size_t j = 0; j < w.size(); ++j) {
+    if (spec_.intercept() && j % (features_ + 1) == features_) continue;
     double largest = 0;
     for (const Neighbour& neighbour : NeighboursOf(node)) {
       if (present[neighbour.slot]) largest = std::max(largest, std::abs(psi[neighbour.slot][j]));

@@ -20,8 +20,8 @@ class StreamLearner final : public LiveLearner {
         adapter_(task.spec, task.rows),
         combiner_(task.spec, graph_, task.rows.features()),
         near_rows_(InComponentWithRows(task)),
-        w_(graph_.own(), task.rows.dimension()),
-        psi_(graph_.slots(), task.rows.dimension()),
+        w_(graph_.own(), adapter_.dimension()),
+        psi_(graph_.slots(), adapter_.dimension()),
         present_(graph_.slots()),
         adapted_(graph_.own()),
         had_rows_(graph_.own()) {

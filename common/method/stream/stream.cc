@@ -7,6 +7,8 @@ namespace {
 
 absl::Status Complete(v1::JobSpec& spec) {
   if (!spec.has_standardize()) spec.set_standardize(false);
+  if (spec.model() != v1::MODEL_LINEAR)
+    return BadInput("model must be linear in a stream; other models learn under gtv");
   if (spec.holdout() > 0)
     return BadInput("holdout is for gtv; a stream scores each row before it learns it");
   if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS) {

@@ -38,6 +38,10 @@ class SubspaceJudge final : public Judge {
     return ruling;
   }
 
+  void Conclude(std::span<const double> /*sums*/, v1::JobStatus& status) override {
+    status.set_optimum_certified(status.converged() && spec_.subspace().form() == v1::FORM_CONVEX);
+  }
+
   void Keep(Archive& archive) override {
     archive.Keep("objective", objective_);
     archive.Keep("restarted", restarted_);
@@ -58,6 +62,12 @@ double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimensio
 }
 
 absl::Status Complete(v1::JobSpec& spec) {
+  if (spec.model() != v1::MODEL_LINEAR)
+    return BadInput("model must be linear under subspace, which relates weight vectors; use gtv");
+  if (spec.loss() == v1::LOSS_SOFTMAX)
+    return BadInput(
+        "loss cannot be softmax under subspace, which needs one weight vector at each node; use "
+        "gtv");
   if (spec.lasso() > 0)
     return BadInput("lasso must be 0 under subspace, which needs a smooth loss; use ridge, or gtv");
   if (spec.holdout() > 0)

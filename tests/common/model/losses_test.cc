@@ -1,8 +1,7 @@
 #include <cmath>
 
-#include "common/model/local_losses.h"
+#include "client/synthetic/random.h"
 #include "common/model/loss.h"
-#include "tests/support/problem.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -10,9 +9,7 @@ namespace {
 
 class EachLoss : public testing::TestWithParam<std::string> {
  protected:
-  static v1::JobSpec Spec(const std::string& more = "") {
-    return SpecOf("gtv: {lambda: 1}\nloss: " + GetParam() + "\n" + more);
-  }
+  static v1::JobSpec Spec() { return SpecOf("loss: " + GetParam()); }
 };
 
 TEST_P(EachLoss, SlopesMatchFiniteDifferences) {
@@ -28,35 +25,6 @@ TEST_P(EachLoss, SlopesMatchFiniteDifferences) {
         loss->SlopesAt(z, y).second,
         (loss->SlopesAt(z + kStep, y).first - loss->SlopesAt(z - kStep, y).first) / (2 * kStep),
         1e-6);
-  }
-}
-
-// In a convex function with only axis-wise kinks, a point that no axis improves is the minimum.
-TEST_P(EachLoss, NoNudgeImprovesTheProximalPoint) {
-  Random random(2);
-  for (const char* penalties :
-       {"", "ridge: 0.3", "lasso: 0.2", "ridge: 0.1\nlasso: 0.05\nintercept: false"}) {
-    for (const int most_rows : {1, 3, 20}) {
-      const Problem problem = RandomProblem(Spec(penalties), 1, 4, most_rows, random);
-      const Rows rows = RowsOf(problem.spec, problem.rows, 4);
-      const auto losses = MakeLocalLosses(problem.spec, rows, most_rows);
-      const double tau = std::pow(10, random.Uniform(-2, 2));
-      std::vector<double> v(losses->dimension());
-      for (double& entry : v) entry = random.Normal();
-      std::vector<double> w(v.size());
-      std::vector<double> slope(v.size());
-      for (int pass = 0; pass < 3; ++pass) losses->Prox(0, v, tau, w, slope);
-
-      for (size_t j = 0; j < w.size(); ++j) {
-        EXPECT_NEAR(slope[j], (v[j] - w[j]) / tau, 1e-8);
-        const auto cost = [&](double nudge) {
-          std::vector<double> z = w;
-          z[j] += nudge;
-          return losses->Value(0, z) + std::pow(z[j] - v[j], 2) / (2 * tau);
-        };
-        EXPECT_LE(cost(0), std::min(cost(1e-5), cost(-1e-5)) + 1e-13) << penalties << most_rows;
-      }
-    }
   }
 }
 

@@ -10,9 +10,9 @@ namespace netfed {
 namespace {
 
 v1::Score ScoreFor(const std::string& yaml, const std::vector<std::pair<double, double>>& rows) {
-  const auto loss = MakeLoss(SpecOf(yaml));
+  const auto loss = MakeRowLoss(SpecOf(yaml));
   std::vector<double> tally(TallySize(*loss));
-  for (const auto& [z, y] : rows) AddToTally(*loss, z, y, tally);
+  for (auto [z, y] : rows) AddToTally(*loss, {&z, 1}, y, tally);
   return ScoreOf(*loss, tally);
 }
 
@@ -28,6 +28,17 @@ TEST(Scores, AucCountsOrderedPairsAndHalfOfTies) {
   EXPECT_DOUBLE_EQ(score.auc(), 3.5 / 4);
   EXPECT_DOUBLE_EQ(score.accuracy(), 0.75);
   EXPECT_NEAR(score.log_loss(), score.loss(), 1e-12);
+}
+
+TEST(Scores, AucOfManyClassesPoolsTheirQuestions) {
+  const auto loss = MakeRowLoss(SpecOf("loss: softmax\nclasses: [a, b, c]"));
+  std::vector<double> tally(TallySize(*loss));
+  std::vector<double> z = {std::log(0.2), std::log(0.3), std::log(0.5)};
+  AddToTally(*loss, z, 1, tally);
+  const v1::Score score = ScoreOf(*loss, tally);
+  EXPECT_DOUBLE_EQ(score.auc(), 0.5);
+  EXPECT_EQ(score.accuracy(), 0);
+  EXPECT_NEAR(score.log_loss(), -std::log(0.3), 1e-12);
 }
 
 TEST(Folds, NoFitLearnsFromFewerRowsThanThePolicyIsTold) {

@@ -1,4 +1,4 @@
-#include "common/model/local_losses.h"
+#include "common/model/supervised.h"
 
 #include <algorithm>
 #include <cmath>
@@ -28,8 +28,6 @@ class LinearLosses final : public LocalLosses {
       }
     }
   }
-
-  size_t dimension() const override { return rows_.dimension(); }
 
   double Value(uint32_t node, std::span<const double> w) override {
     return rows_.count(node) == 0 ? 0 : Of(node).Value(AsVector(w));
@@ -97,8 +95,8 @@ class LinearLosses final : public LocalLosses {
 
 }  // namespace
 
-std::unique_ptr<LocalLosses> MakeLocalLosses(const v1::JobSpec& spec, const Rows& rows,
-                                             double mean_rows) {
+std::unique_ptr<LocalLosses> MakeLinearLosses(const v1::JobSpec& spec, const Rows& rows,
+                                              double mean_rows) {
   return std::make_unique<LinearLosses>(spec, rows, mean_rows);
 }
 

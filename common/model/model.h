@@ -1,0 +1,74 @@
+#ifndef NETFED_COMMON_MODEL_MODEL_H_
+#define NETFED_COMMON_MODEL_MODEL_H_
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/model/local_losses.h"
+#include "common/model/rows.h"
+#include "common/model/scaling.h"
+#include "netfed/v1/job.pb.h"
+#include "netfed/v1/status.pb.h"
+
+namespace netfed {
+
+// What a node's vector of parameters stands for. Methods and daemons know models only by this and
+// by LocalLosses.
+class Model {
+ public:
+  virtual ~Model() = default;
+
+  // The number of parameters.
+  virtual size_t dimension() const = 0;
+
+  // The parameters' names, given those of the inputs.
+  virtual std::vector<std::string> Names(std::span<const std::string> inputs) const = 0;
+
+  // The parameters that every node begins with.
+  virtual std::vector<double> Start() const = 0;
+
+  // Converts parameters learnt from standardised rows to those that mean the same for the rows as
+  // they were, and back.
+  virtual void ToDataUnits(const Scaling& scaling, std::span<double> w) const = 0;
+  virtual void FromDataUnits(const Scaling& scaling, std::span<double> w) const = 0;
+
+  // `rows` must outlive the result. `mean_rows` is taken over all sites' nodes that have rows.
+  virtual std::unique_ptr<LocalLosses> MakeLosses(const Rows& rows, double mean_rows) const = 0;
+
+  // About how many numbers those losses hold at work on a node with `rows` rows.
+  virtual double ScratchSize(double rows) const = 0;
+
+  // A tally is a list of sums over rows, from which their score follows. Tallies add up, and begin
+  // with the number of rows.
+  virtual size_t TallySize() const = 0;
+
+  // Adds the node's `unseen` rows, under the parameters that it got from its `learnt` ones.
+  virtual void AddToTally(uint32_t node, std::span<const double> w, const Rows& learnt,
+                          const Rows& unseen, std::span<double> tally) = 0;
+
+  // The tally must have rows.
+  virtual v1::Score ScoreOf(std::span<const double> tally) const = 0;
+};
+
+// `inputs` is how many values a row gives, beside its label.
+std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs);
+
+// Whether the local losses are convex.
+bool IsConvex(const v1::JobSpec& spec);
+
+// Refuses keys that make no sense for the spec's model and loss. A message begins with the key.
+absl::Status CheckModel(const v1::JobSpec& spec);
+
+// Refuses a model that has no parameters on so many inputs, or too many.
+absl::Status CheckModelSize(const v1::JobSpec& spec, size_t inputs);
+
+// How much a node with `rows` rows counts in the objective.
+inline double NodeWeight(const v1::JobSpec& spec, int64_t rows, double mean_rows) {
+  return spec.node_weights() == v1::NODE_WEIGHTS_ROWS ? static_cast<double>(rows) / mean_rows : 1;
+}
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_MODEL_MODEL_H_

@@ -1,0 +1,22 @@
+"""The jobs in examples/, run with the commands that stand at their top."""
+
+import shlex
+import shutil
+
+import pytest
+
+from driver.files import Results
+from driver.programs import ROOT, netfed
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("job", sorted(ROOT.glob("examples/*.yaml")), ids=lambda job: job.stem)
+def test_example_trains_a_model_at_every_node(job, tmp_path):
+    (tmp_path / "examples").mkdir()
+    shutil.copy(job, tmp_path / "examples")
+    for line in job.read_text().splitlines():
+        if line.startswith("#   netfed "):
+            netfed(*shlex.split(line)[2:], cwd=tmp_path)
+    results = Results(tmp_path / "examples/data" / job.stem / "results")
+    assert len(results.models) == results.summary["nodes"]
+    assert all(model is not None and model.any() for model in results.models.values())

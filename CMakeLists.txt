@@ -15,6 +15,7 @@ add_subdirectory(server)
 add_subdirectory(client)
 # The image is built without the tests.
 if(EXISTS ${PROJECT_SOURCE_DIR}/tests)
+  add_subdirectory(bench)
   add_subdirectory(fuzz)
   add_subdirectory(tests)
 endif()

@@ -23,8 +23,8 @@ bool IsLoss(const absl::Status& status) {
   return absl::IsUnavailable(status) || absl::IsCancelled(status);
 }
 
-absl::Status WriteJob(grpc::ClientWriter<v1::SubmitJobRequest>* writer,
-                      v1::SubmitJobRequest request, const Graph& graph) {
+template <typename Request>
+absl::Status WriteJob(grpc::ClientWriter<Request>* writer, Request request, const Graph& graph) {
   for (v1::GraphChunk& chunk : ToChunks(graph)) {
     *request.mutable_graph() = std::move(chunk);
     if (!writer->Write(request)) break;
@@ -69,12 +69,10 @@ absl::StatusOr<Response> RegistryClient::Call(Method method, const Request& requ
   return response;
 }
 
-template <typename Response, typename Method>
-absl::StatusOr<Response> RegistryClient::SendJob(Method method, const v1::JobSpec& spec,
-                                                 const Graph& graph,
-                                                 const std::string& request_id) const {
-  v1::SubmitJobRequest request;
-  request.set_request_id(request_id.empty() ? RandomHex(32) : ToUtf8(request_id));
+template <typename Response, typename Method, typename Request>
+absl::StatusOr<Response> RegistryClient::SendJob(Method method, Request request,
+                                                 const v1::JobSpec& spec,
+                                                 const Graph& graph) const {
   *request.mutable_spec() = spec;
   request.mutable_spec()->clear_graph();
   Response response;
@@ -90,14 +88,16 @@ absl::StatusOr<Response> RegistryClient::SendJob(Method method, const v1::JobSpe
 
 absl::StatusOr<v1::JobStatus> RegistryClient::Submit(const v1::JobSpec& spec, const Graph& graph,
                                                      const std::string& request_id) const {
+  v1::SubmitJobRequest request;
+  request.set_request_id(request_id.empty() ? RandomHex(32) : ToUtf8(request_id));
   ASSIGN_OR_RETURN(const auto response,
-                   SendJob<v1::SubmitJobResponse>(&Stub::SubmitJob, spec, graph, request_id));
+                   SendJob<v1::SubmitJobResponse>(&Stub::SubmitJob, request, spec, graph));
   return response.status();
 }
 
 absl::StatusOr<v1::CheckJobResponse> RegistryClient::Check(const v1::JobSpec& spec,
                                                            const Graph& graph) const {
-  return SendJob<v1::CheckJobResponse>(&Stub::CheckJob, spec, graph, "");
+  return SendJob<v1::CheckJobResponse>(&Stub::CheckJob, v1::CheckJobRequest(), spec, graph);
 }
 
 absl::StatusOr<v1::GetJobResponse> RegistryClient::Get(const std::string& job_id,

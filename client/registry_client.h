@@ -55,9 +55,9 @@ class RegistryClient {
   template <typename Response, typename Method, typename Request>
   absl::StatusOr<Response> Call(Method method, const Request& request) const;
 
-  template <typename Response, typename Method>
-  absl::StatusOr<Response> SendJob(Method method, const v1::JobSpec& spec, const Graph& graph,
-                                   const std::string& request_id) const;
+  template <typename Response, typename Method, typename Request>
+  absl::StatusOr<Response> SendJob(Method method, Request request, const v1::JobSpec& spec,
+                                   const Graph& graph) const;
 
   Address address_;
   Security security_;

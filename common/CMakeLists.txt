@@ -1,6 +1,6 @@
 netfed_library(netfed_base
-  SOURCES base/audit.cc base/clock.cc base/database.cc base/file.cc base/log.cc base/spool.cc
-          base/status.cc base/text.cc
+  SOURCES base/audit.cc base/clock.cc base/database.cc base/file.cc base/log.cc base/parallel.cc
+          base/spool.cc base/status.cc base/text.cc
   PUBLIC absl::status absl::statusor fmt::fmt Threads::Threads
   PRIVATE absl::time nlohmann_json::nlohmann_json spdlog::spdlog SQLite::SQLite3 ${UTF8PROC_LIBRARY})
 
@@ -27,13 +27,20 @@ netfed_library(netfed_model
 
 netfed_library(netfed_method
   SOURCES method/archive.cc method/lockstep.cc method/method.cc
-          method/gtv/edge_state.cc method/gtv/gtv.cc method/gtv/judge.cc method/gtv/solver.cc
-          method/gtv/tuner.cc method/gtv/tuning_judge.cc
+          method/gtv/drift_guard.cc method/gtv/edge_steps.cc method/gtv/gtv.cc
+          method/gtv/iterate.cc method/gtv/judge.cc method/gtv/node_steps.cc method/gtv/solver.cc
+          method/gtv/step_adapter.cc method/gtv/tuner.cc method/gtv/tuning_judge.cc
           method/stream/adapter.cc method/stream/combiner.cc method/stream/judge.cc
           method/stream/learner.cc method/stream/stream.cc
           method/subspace/admm.cc method/subspace/exact.cc method/subspace/fit.cc
           method/subspace/learner.cc method/subspace/penalty.cc method/subspace/subspace.cc
   PUBLIC netfed_graph netfed_model)
+
+# A round's time is spent in these.
+set_source_files_properties(
+  method/gtv/edge_steps.cc method/gtv/iterate.cc method/gtv/node_steps.cc
+  method/gtv/step_adapter.cc model/least_squares.cc
+  PROPERTIES COMPILE_OPTIONS "$<$<NOT:$<BOOL:${NETFED_SANITIZE}>>:-O3;-fno-math-errno;-fno-trapping-math>")
 
 netfed_library(netfed_job
   SOURCES job/job_file.cc job/json.cc job/models_file.cc job/rules.cc job/spec.cc

@@ -38,12 +38,16 @@ def largest_difference(models: Models, others: Models) -> float:
     return max(float(np.abs(models[node] - others[node]).max()) for node in models)
 
 
+def read_summary(folder: Path) -> dict[str, Any]:
+    return dict(json.loads((folder / "summary.json").read_text()))
+
+
 class Results:
     """A folder that `run` or `results` wrote."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.summary: dict[str, Any] = json.loads((folder / "summary.json").read_text())
+        self.summary = read_summary(folder)
         self.bytes = (folder / "models.csv").read_bytes()
         self.models = read_models(folder / "models.csv")
         self.history = read_rows(folder / "history.csv")

@@ -10,6 +10,7 @@
 #include "client/results_folder.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
+#include "common/base/parallel.h"
 #include "common/job/json.h"
 #include "common/job/spec.h"
 
@@ -21,6 +22,7 @@ struct Flags {
   std::string data;
   TableFlags tables;
   int64_t sites = 4;
+  int64_t threads = 0;
   std::string out = "results";
   bool json = false;
 };
@@ -42,7 +44,11 @@ absl::StatusOr<ExitCode> Run(const Flags& flags) {
   ASSIGN_OR_RETURN(JobInput job, flags.job.Load(dataset.decimal));
   job.spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
   RETURN_IF_ERROR(CheckOutFolder(flags.out));
-  ASSIGN_OR_RETURN(const LocalSites sites, PrepareLocalSites(job, dataset, flags.sites));
+  ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites));
+  const int64_t own_cores = std::max<int64_t>(AvailableCores() / std::ssize(sites.sites), 1);
+  for (LocalFederation::Site& site : sites.sites)
+    site.arguments.push_back(
+        fmt::format("--threads={}", flags.threads > 0 ? flags.threads : own_cores));
   job.spec.clear_dataset();
   ASSIGN_OR_RETURN(const auto federation, LocalFederation::Start(sites.sites));
   const RegistryClient registry(federation->registry(), federation->security());
@@ -73,6 +79,10 @@ void DefineRun(Command& program) {
   command.Option("--out", flags->out, "DIR", "Where to write the results");
   command.Option("--sites", flags->sites, "K", "How many sites to spread the nodes over")
       .Between(1, 256);
+  command
+      .Option("--threads", flags->threads, "N",
+              "The most threads at each site; 0 shares out the cores")
+      .Between(0, 1024);
   flags->tables.AddTo(command);
   command.Switch("--json", flags->json, "Print the summary as JSON");
   command.Footer(

@@ -4,9 +4,15 @@
 #include <cmath>
 #include <set>
 
+#include "common/base/huge_pages.h"
 #include "common/base/text.h"
 
 namespace netfed {
+
+VectorArray::VectorArray(size_t count, size_t width) : width_(width) {
+  ReserveOnHugePages(values_, count * width);
+  values_.resize(count * width);
+}
 
 VectorArray VectorArray::First(size_t count) const {
   VectorArray first(count, width_);

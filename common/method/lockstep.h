@@ -14,11 +14,21 @@ namespace netfed {
 // Vectors of one length, one after another.
 class VectorArray {
  public:
-  VectorArray(size_t count, size_t width) : width_(width), values_(count * width) {}
+  VectorArray(size_t count, size_t width);
 
   std::span<double> operator[](size_t i) { return {values_.data() + i * width_, width_}; }
   std::span<const double> operator[](size_t i) const {
     return {values_.data() + i * width_, width_};
+  }
+
+  // The same for a caller that knows the width, perhaps as a FixedWidth.
+  std::span<double> At(size_t i, size_t width) { return {values_.data() + i * width, width}; }
+  std::span<const double> At(size_t i, size_t width) const {
+    return {values_.data() + i * width, width};
+  }
+  // The vectors from `first` up to `last`, as one.
+  std::span<double> Range(size_t first, size_t last) {
+    return {values_.data() + first * width_, (last - first) * width_};
   }
 
   size_t width() const { return width_; }

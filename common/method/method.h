@@ -14,8 +14,8 @@
 #include "common/model/rows.h"
 #include "netfed/v1/site.pb.h"
 
-// A method has two halves, both pure state machines with no socket, clock, thread or file: a
-// Learner at each site, and a Judge at the registry. The daemons know methods only by these.
+// A method has two halves, both pure state machines with no socket, clock or file: a Learner at
+// each site, and a Judge at the registry. The daemons know methods only by these.
 
 namespace netfed {
 
@@ -25,6 +25,7 @@ struct Task {
   const Subgraph& graph;
   const Rows& rows;
   const v1::Start& start;
+  int threads = 1;  // The most that it may compute on. Their number changes no result.
 };
 
 // A site's result.

@@ -7,6 +7,7 @@
 namespace netfed {
 
 struct LinearLoss;
+class Rows;
 
 // The proximal step of the squared loss with a ridge, in closed form, for all of a site's nodes.
 //
@@ -15,16 +16,27 @@ struct LinearLoss;
 // rows cheap however many features it has.
 class LeastSquares {
  public:
-  // Adds the next node. One with no rows is added with null.
-  void Add(const LinearLoss* loss);
+  // Makes room for the nodes of `rows`, and gives each the loss 0.
+  explicit LeastSquares(const Rows& rows);
 
-  // Sets w to argmin_z L(z) + (stiffness / 2) |z - v|^2, the minimiser nearest v if there are many.
-  void Prox(size_t node, std::span<const double> v, double stiffness, std::span<double> w) const;
+  void Set(size_t node, const LinearLoss& loss);
+
+  // As LocalLosses::ProxMany. Of many minimisers, it gives the one nearest v.
+  void Prox(size_t first, std::span<const double> v, std::span<const double> taus,
+            std::span<double> w) const;
 
  private:
-  // For each node: the curvature outside the subspace, and then for each eigenvector its
-  // eigenvalue, its product with b, and its entries.
-  std::vector<double> values_;
+  // Nodes lie in groups, so that one instruction works on a number of each.
+  static constexpr size_t kGroup = 4;
+  using Four = double __attribute__((vector_size(kGroup * sizeof(double))));
+  struct alignas(sizeof(Four)) Lanes {
+    Four of;
+  };
+
+  size_t dimension_;
+  // For each group: the curvature outside the subspace, and then for each eigenvector its
+  // eigenvalue, its product with b, and its entries. A vector of zeros has no effect.
+  std::vector<Lanes> values_;
   std::vector<size_t> first_ = {0};
 };
 

@@ -18,14 +18,9 @@ class LinearLosses final : public LocalLosses {
   LinearLosses(const v1::JobSpec& spec, const Rows& rows, double mean_rows)
       : spec_(spec), loss_(MakeLoss(spec)), rows_(rows), mean_rows_(mean_rows) {
     if (spec.loss() != v1::LOSS_SQUARED || spec.lasso() > 0) return;
-    closed_form_.emplace();
+    closed_form_.emplace(rows);
     for (uint32_t node = 0; node < rows.nodes(); ++node) {
-      if (rows.count(node) == 0) {
-        closed_form_->Add(nullptr);
-      } else {
-        const LinearLoss loss = Of(node);
-        closed_form_->Add(&loss);
-      }
+      if (rows.count(node) > 0) closed_form_->Set(node, Of(node));
     }
   }
 
@@ -37,7 +32,7 @@ class LinearLosses final : public LocalLosses {
               std::span<double> slope) override {
     const double stiffness = 1 / tau;
     if (closed_form_) {
-      closed_form_->Prox(node, v, stiffness, w);
+      closed_form_->Prox(node, v, {&tau, 1}, w);
     } else if (rows_.count(node) == 0) {
       std::ranges::copy(v, w.begin());
     } else {
@@ -57,6 +52,12 @@ class LinearLosses final : public LocalLosses {
       size = std::max(size, std::abs(w[j]));
     }
     return stiffness * size;
+  }
+
+  void ProxMany(uint32_t first, std::span<const double> v, std::span<const double> taus,
+                std::span<double> w, std::span<double> scratch) override {
+    closed_form_ ? closed_form_->Prox(first, v, taus, w)
+                 : LocalLosses::ProxMany(first, v, taus, w, scratch);
   }
 
   double Slack(uint32_t node, std::span<const double> w, std::span<const double> s) override {

@@ -23,6 +23,15 @@ class LocalLosses {
   virtual double Prox(uint32_t node, std::span<const double> v, double tau, std::span<double> w,
                       std::span<double> slope) = 0;
 
+  // Prox at the nodes from `first` on, one for each tau, where no slope is wanted. Their vectors
+  // lie one after another. `scratch` has room for one.
+  virtual void ProxMany(uint32_t first, std::span<const double> v, std::span<const double> taus,
+                        std::span<double> w, std::span<double> scratch) {
+    const size_t d = scratch.size();
+    for (uint32_t i = 0; i < taus.size(); ++i)
+      Prox(first + i, v.subspan(i * d, d), taus[i], w.subspan(i * d, d), scratch);
+  }
+
   // How far w is from minimising L(z) + s.z, in value. Infinite if no minimum is known.
   virtual double Slack(uint32_t node, std::span<const double> w, std::span<const double> s) = 0;
 };

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "common/base/huge_pages.h"
+
 namespace netfed {
 namespace {
 
@@ -22,6 +24,7 @@ absl::StatusOr<Rows> Rows::Create(std::span<const int64_t> capacities, size_t fe
   std::partial_sum(capacities.begin(), capacities.end(), rows.first_.begin() + 1);
   const size_t size = rows.first_.back() * rows.stride();
   if (spool_folder.empty() || size <= kResidentValues) {
+    ReserveOnHugePages(rows.memory_, size);
     rows.memory_.resize(size);
     rows.values_ = rows.memory_;
   } else {
@@ -29,6 +32,16 @@ absl::StatusOr<Rows> Rows::Create(std::span<const int64_t> capacities, size_t fe
     rows.values_ = rows.spool_.emplace(std::move(spool)).values();
   }
   return rows;
+}
+
+Rows Rows::Slice(uint32_t first, uint32_t last) const {
+  Rows slice;
+  slice.features_ = features_;
+  slice.dimension_ = dimension_;
+  slice.first_.assign(first_.begin() + first, first_.begin() + last + 1);
+  slice.counts_.assign(counts_.begin() + first, counts_.begin() + last);
+  slice.values_ = values_;
+  return slice;
 }
 
 bool Rows::Add(uint32_t node, std::span<const double> features_and_label) {

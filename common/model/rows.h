@@ -21,6 +21,9 @@ class Rows {
   static absl::StatusOr<Rows> Create(std::span<const int64_t> capacities, size_t features,
                                      bool intercept, const std::string& spool_folder = "");
 
+  // The rows of the nodes from `first` up to `last`, numbered from 0. They stay in this object.
+  Rows Slice(uint32_t first, uint32_t last) const;
+
   // False if the node has no room left.
   bool Add(uint32_t node, std::span<const double> features_and_label);
 
@@ -33,6 +36,7 @@ class Rows {
   size_t features() const { return features_; }
   size_t dimension() const { return dimension_; }  // The number of weights.
   size_t stride() const { return dimension_ + 1; }
+  int64_t capacity() const { return first_.back() - first_.front(); }
   int64_t count(uint32_t node) const { return counts_[node]; }
 
   std::span<const double> Range(uint32_t node, int64_t first, int64_t count) const {

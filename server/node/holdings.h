@@ -19,6 +19,7 @@ struct Holdings {
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
   std::unique_ptr<PushedRows> pushed;
   Policy policy;
+  int threads = 1;           // For each job.
   std::string spool_folder;  // Where a long stream's rows lie while it is replayed.
 };
 

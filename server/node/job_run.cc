@@ -214,7 +214,7 @@ absl::Status JobRun::ReportPrepared() {
 absl::Status JobRun::Start(const v1::Start& start) {
   start_ = start;
   ASSIGN_OR_RETURN(const Rows* rows, data_->Standardize(start_));
-  const Task task = {spec_, graph_, *rows, start_};
+  const Task task = {spec_, graph_, *rows, start_, holdings_.threads};
   if (spec_.follow()) {
     const bool has_lost_state = resuming_ && !port_.files().LoadPlan().ok();
     plan_.mutable_orders(0)->mutable_survey()->set_resuming(true);

@@ -1,3 +1,4 @@
+#include "common/base/parallel.h"
 #include "common/base/text.h"
 #include "server/node/node_daemon.h"
 
@@ -12,6 +13,7 @@ struct Flags {
   std::vector<std::string> datasets;
   std::string nodes;
   std::string policy;
+  int64_t threads = 0;
   TableFlags tables;
   Daemon daemon;
 };
@@ -45,6 +47,7 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
     ASSIGN_OR_RETURN(config.advertise, ParseAddressFlag("--advertise", flags.advertise));
   }
   Holdings& holdings = config.holdings;
+  holdings.threads = flags.threads > 0 ? static_cast<int>(flags.threads) : AvailableCores();
   ASSIGN_OR_RETURN(holdings.datasets, ParseDatasets(flags));
   if (!flags.nodes.empty()) {
     ASSIGN_OR_RETURN(holdings.listed,
@@ -87,6 +90,11 @@ void Define(Command program) {
               "A table of the nodes to host, even before they have rows")
       .FromEnvironment();
   program.Option("--policy", flags->policy, "FILE", "Who may use which data, and what may leave")
+      .FromEnvironment();
+  program
+      .Option("--threads", flags->threads, "N",
+              "The most threads for one job; 0 is one for each core")
+      .Between(0, 1024)
       .FromEnvironment();
   flags->tables.AddTo(program);
   flags->daemon.AddFlagsTo(program);

@@ -27,18 +27,19 @@ grpc::Status Reply(absl::StatusOr<T> result, T& response) {
   return grpc::Status::OK;
 }
 
+template <typename Request>
 absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& limits,
-                                          grpc::ServerReader<v1::SubmitJobRequest>& reader) {
-  v1::SubmitJobRequest request;
+                                          grpc::ServerReader<Request>& reader) {
+  Request request;
   if (!reader.Read(&request) || !request.has_spec()) {
     return BadInput("the first message of a submission must hold the spec");
   }
-  if (request.request_id().size() > kMaxNameBytes) {
+  Submission submission{.submitter = CallerOf(context).value_or(Identity()).name,
+                        .spec = request.spec()};
+  if constexpr (requires { request.request_id(); }) submission.request_id = request.request_id();
+  if (submission.request_id.size() > kMaxNameBytes) {
     return BadInput("request_id must be at most {} bytes long", kMaxNameBytes);
   }
-  Submission submission{.submitter = CallerOf(context).value_or(Identity()).name,
-                        .request_id = request.request_id(),
-                        .spec = request.spec()};
   submission.spec.clear_graph();
   submission.spec.clear_graph_header();
   GraphAssembler graph;
@@ -120,7 +121,7 @@ class ClientService final : public v1::RegistryService::Service {
     return Reply(registry_.Submit(*std::move(submission)), *response->mutable_status());
   }
 
-  grpc::Status CheckJob(ServerContext* context, grpc::ServerReader<v1::SubmitJobRequest>* reader,
+  grpc::Status CheckJob(ServerContext* context, grpc::ServerReader<v1::CheckJobRequest>* reader,
                         v1::CheckJobResponse* response) override {
     auto submission = ReadSubmission(*context, registry_.limits(), *reader);
     if (!submission.ok()) return ToGrpc(submission.status());

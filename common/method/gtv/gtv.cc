@@ -18,7 +18,8 @@ absl::Status Complete(v1::JobSpec& spec) {
 
 double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
   return (1.0 + FoldsOf(spec)) * (dimension + 2) *
-         (9.0 * graph.slots() + 3.0 * static_cast<double>(graph.edges.size()));
+         ((spec.gtv().local_steps() > 1 ? 14.0 : 10.0) * graph.slots() +
+          3.0 * static_cast<double>(graph.edges.size()));
 }
 
 bool IsOneFit(const v1::JobSpec& spec) { return spec.gtv().has_lambda() && spec.holdout() == 0; }

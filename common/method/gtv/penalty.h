@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <span>
 
 #include "common/method/lockstep.h"
@@ -11,6 +12,10 @@ namespace netfed::gtv {
 
 // One edge's cost f(d) = strength * phi(d) of the difference d between its ends.
 struct Penalty {
+  Penalty Times(double weight) const {
+    return {kind, std::max(strength * weight, std::numeric_limits<double>::min())};
+  }
+
   double Value(std::span<const double> d) const {
     if (kind == v1::PENALTY_L2) return strength * std::sqrt(Dot(d, d));
     if (kind == v1::PENALTY_QUADRATIC) return strength * Dot(d, d) / 2;
@@ -19,22 +24,17 @@ struct Penalty {
     return strength * sum;
   }
 
-  // The proximal step of sigma times the conjugate f*.
-  void DualProx(double sigma, std::span<double> u) const {
-    if (kind == v1::PENALTY_L1) {
-      for (double& entry : u) entry = std::clamp(entry, -strength, strength);
-      return;
-    }
-    double factor = strength / (strength + sigma);
-    if (kind == v1::PENALTY_L2) {
-      const double length = std::sqrt(Dot(u, u));
-      if (length <= strength) return;
-      factor = strength / length;
-    }
-    for (double& entry : u) entry *= factor;
+  // The proximal step of sigma times the conjugate f* scales u by a factor, and then clips it.
+  double DualFactor(double sigma, double squared_length) const {
+    if (kind == v1::PENALTY_L2) return std::min(1.0, strength / std::sqrt(squared_length));
+    return kind == v1::PENALTY_L1 ? 1 : strength / (strength + sigma);
+  }
+  void ClipDual(std::span<double> u) const {
+    if (kind != v1::PENALTY_L1) return;
+    for (double& entry : u) entry = std::min(std::max(entry, -strength), strength);
   }
 
-  // f(d) + f*(u) - u.d for a u that DualProx gave. It is 0 only if u is a subgradient of f at d.
+  // f(d) + f*(u) - u.d for a u from that step. It is 0 only if u is a subgradient of f at d.
   double Gap(std::span<const double> d, std::span<const double> u) const {
     if (kind != v1::PENALTY_QUADRATIC) return std::max(Value(d) - Dot(u, d), 0.0);
     double sum = 0;

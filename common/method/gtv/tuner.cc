@@ -113,7 +113,7 @@ class Tuner final : public Learner {
     v1::Start start = task_.start;
     const double share = left_out == kHeldOut ? 1 : 1 - 1.0 / FoldsOf(task_.spec);
     start.set_mean_rows(start.mean_rows() * share * (1 - task_.spec.holdout()));
-    solvers_.push_back(MakeSolver({task_.spec, task_.graph, rows, start},
+    solvers_.push_back(MakeSolver({task_.spec, task_.graph, rows, start, task_.threads},
                                   std::numeric_limits<double>::infinity()));
   }
 

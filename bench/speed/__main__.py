@@ -1,0 +1,83 @@
+"""`bench/run speed` measures every part, and writes docs/performance.md.
+
+`bench/run speed PART...` measures only those, and takes the rest from this build's earlier runs.
+"""
+
+import importlib.metadata
+import os
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from bench.speed import convergence, jobs, links, rounds
+from bench.speed.finding import REPEATS, Finding, Section
+from driver.programs import ROOT
+
+PARTS = {
+    "convergence": convergence.measure,
+    "rounds": rounds.measure,
+    "million": jobs.measure_million,
+    "cvxpy": jobs.measure_cvxpy,
+    "rates": links.measure_rates,
+    "network": links.measure_network,
+}
+KEPT = ROOT / "build" / "speed"
+
+
+def row(found: Finding) -> str:
+    target = found.target + ("" if found.met else ", **missed**")
+    return f"| {found.what} | {found.netfed} | {found.baseline} | {found.result} | {target} |"
+
+
+def versions() -> str:
+    def output(*command: str) -> str:
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
+    peers = ("numpy", "scipy", "cvxpy", "clarabel", "flwr", "grpcio")
+    return (
+        f"The machine has {len(os.sched_getaffinity(0))} cores ({processor}), "
+        f"GCC {output('g++', '-dumpfullversion')} and gRPC "
+        f"{output('pkg-config', '--modversion', 'grpc++')}. The peers are\n"
+        + ", ".join(f"{name} {importlib.metadata.version(name)}" for name in peers)
+    )
+
+
+def page(sections: list[Section]) -> str:
+    rows = "\n".join(row(found) for section in sections for found in section.findings)
+    methods = "\n\n".join(f"## {section.title}\n\n{section.method}" for section in sections)
+    return f"""\
+# Performance
+
+`bench/run speed` writes this page. Each time is the median of {REPEATS} runs, with their range in brackets,
+and netfed and its baseline take turns. [Capacity](capacity.md) carries the figures to larger jobs.
+
+| what | netfed | baseline | result | target |
+|---|---|---|---|---|
+{rows}
+
+{versions()}.
+
+{methods}
+"""
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"there is no part {unknown.pop()}; the parts are {', '.join(PARTS)}")
+    KEPT.mkdir(exist_ok=True)
+    for name in names or PARTS:
+        with tempfile.TemporaryDirectory() as scratch:
+            section = PARTS[name](Path(scratch))
+        print(*map(row, section.findings), sep="\n", flush=True)
+        (KEPT / name).write_bytes(pickle.dumps(section))
+    if all((KEPT / name).exists() for name in PARTS):
+        sections = [pickle.loads((KEPT / name).read_bytes()) for name in PARTS]
+        (ROOT / "docs" / "performance.md").write_text(page(sections))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

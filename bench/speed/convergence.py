@@ -1,0 +1,68 @@
+"""How many rounds the real data sets take to come within 1e-6 of their optima."""
+
+import json
+import statistics
+from pathlib import Path
+from typing import Any
+
+from bench.speed.finding import Finding, Section
+from driver.programs import SHARED, run, settings
+
+LOCAL_STEPS = 10
+
+
+def rounds_to_optimum(job: Path, optimum: float, out: Path, keys: dict[str, Any]) -> int:
+    [data] = job.parent.glob("train*")
+    goal = optimum * (1 + 1e-6)
+
+    def history(more: dict[str, Any]) -> list[tuple[int, float]]:
+        checks = run(job, data, out, *settings(keys | more)).history
+        return [(int(check["round"]), float(check["objective"])) for check in checks]
+
+    checks = [(0, float("inf")), *history({"tolerance": 1e-7})]
+    first = next(i for i, (_, objective) in enumerate(checks) if objective <= goal)
+    low, high = checks[first - 1][0], checks[first][0]
+    # The last round is always a check, so max_rounds shows the rounds between two of them.
+    while high - low > max(1, high // 100):
+        middle = (low + high) // 2
+        is_close = history({"tolerance": 0, "max_rounds": middle})[-1][1] <= goal
+        low, high = (low, middle) if is_close else (middle, high)
+    return high
+
+
+def measure(folder: Path) -> Section:
+    lines, gains, local_gains, worst = [], [], [], 0.0
+    for path in sorted(SHARED.glob("data/*/expected.json")):
+        for name, known in json.loads(path.read_text()).items():
+            if "rounds_adaptive" not in known:
+                continue
+            ways: list[dict[str, Any]] = [{"gtv.steps": "fixed"}, {}, {"gtv.local_steps": LOCAL_STEPS}]
+            fixed, default, local = (
+                rounds_to_optimum(path.parent / name, known["objective"], folder, keys)
+                for keys in ways
+            )
+            gains.append(fixed / default)
+            local_gains.append(fixed / local)
+            worst = max(worst, max(default, local) / known["rounds_adaptive"])
+            job = f"{path.parent.name}/{Path(name).stem}"
+            lines.append(f"| {job} | {fixed:,} | {known['rounds_adaptive']} | {default} | {local} |")
+    assert lines, "this benchmark needs the real data in ../shared"
+
+    def finding(what: str, ratios: list[float]) -> Finding:
+        gain = statistics.geometric_mean(ratios)
+        return Finding(what, "", "`steps: fixed`", f"{gain:.1f}× fewer", "20×", gain >= 20)
+
+    findings = [
+        finding("rounds to 1e-6", gains),
+        finding(f"the same with `local_steps: {LOCAL_STEPS}`", local_gains),
+        Finding("the worst job", "", "a simpler adaptive rule", f"{worst:.2f}×", "1.25×", worst <= 1.25),
+    ]
+    method = f"""\
+The rounds until the objective is within 1e-6 of its known optimum, on four sites, and the geometric
+mean of their ratios. They are the same in every run. The simpler rule starts at σ = ½ and fits it to
+the movement since the last fitting alone; its figures come with the data.
+
+| job | `steps: fixed` | simpler rule | default | `local_steps: {LOCAL_STEPS}` |
+|---|--:|--:|--:|--:|
+"""
+    return Section("Fewest rounds", findings, method + "\n".join(lines))

@@ -1,0 +1,117 @@
+"""Whole jobs from CSV files to models.csv: a very large one, and one beside CVXPY."""
+
+import contextlib
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import cvxpy
+import numpy as np
+import scipy.sparse
+
+from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
+from driver.files import read_rows, read_summary
+from driver.programs import Sample, started
+
+WEIGHTS = ROWS = 5
+LAMBDA = 0.3
+
+
+def clusters(folder: Path, nodes: int) -> Sample:
+    """Ten of them, with three edges a node."""
+    shape = [f"--nodes={nodes}", "--clusters=10", f"--p-in={58 / nodes}", f"--p-out={0.2 / nodes}"]
+    rows = [f"--features={WEIGHTS}", f"--rows={ROWS}", "--share=1", "--noise=0.5"]
+    return Sample(folder / str(nodes), "sbm", *shape, *rows, f"--lambda={LAMBDA}")
+
+
+def resident_bytes(process: int) -> int:
+    """Of the process and its children."""
+    with contextlib.suppress(OSError):
+        children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
+        own = int(Path(f"/proc/{process}/statm").read_text().split()[1]) * 4096
+        return own + sum(resident_bytes(int(child)) for child in children)
+    return 0
+
+
+@dataclass
+class Cost:
+    seconds: float
+    peak_bytes: int
+    rounds: int
+    round_seconds: float
+    objective: float
+
+
+def cost_of(sample: Sample) -> Cost:
+    out, peak, began = sample.folder / "out", 0, time.perf_counter()
+    with started("run", sample.job, "--data", sample.data, "--out", out) as process:
+        while process.poll() is None:
+            peak = max(peak, resident_bytes(process.pid))
+            time.sleep(0.002 + (time.perf_counter() - began) / 500)
+        assert process.returncode == 0, process.communicate()
+    seconds, summary = time.perf_counter() - began, read_summary(out)
+    rounds = summary["rounds"]
+    return Cost(seconds, peak, rounds, summary["train_seconds"] / rounds, summary["objective"])
+
+
+def cvxpy_cost(sample: Sample) -> tuple[float, float]:
+    """Its seconds and objective. Reading the files is not counted."""
+    rows = read_rows(sample.data)
+    number = {node: i for i, node in enumerate(sorted({row["node"] for row in rows}))}
+    table = np.array([list(row.values())[1:] for row in rows], dtype=float)
+    edges = [row for row in read_rows(sample.graph) if row["target"]]
+    ends = [number[edge[end]] for edge in edges for end in ("source", "target")]
+    began = time.perf_counter()
+    x = scipy.sparse.block_diag(list(table[:, :-1].reshape(-1, ROWS, WEIGHTS)), format="csr")
+    entries = np.tile([1.0, -1.0], len(edges)), ends, np.arange(0, len(ends) + 1, 2)
+    d = scipy.sparse.csr_array(entries, shape=(len(edges), len(number)))
+    w = cvxpy.Variable((len(number), WEIGHTS))
+    loss = cvxpy.sum_squares(x @ cvxpy.vec(w, order="C") - table[:, -1]) / ROWS
+    problem = cvxpy.Problem(cvxpy.Minimize(loss + LAMBDA * cvxpy.sum(cvxpy.norm(d @ w, 2, axis=1))))
+    problem.solve(solver="CLARABEL", direct_solve_method="faer", tol_gap_rel=1e-6, tol_feas=1e-6)
+    return time.perf_counter() - began, float(problem.value)
+
+
+def measure_cvxpy(folder: Path) -> Section:
+    sample = clusters(folder, 10_000)
+    ours, theirs = [], []
+    for _ in range(REPEATS):
+        cost, (seconds, objective) = cost_of(sample), cvxpy_cost(sample)
+        assert abs(cost.objective / objective - 1) < 3e-6
+        ours.append(cost.seconds)
+        theirs.append(seconds)
+    gain = ratio(theirs, ours)
+    finding = Finding(
+        "a whole job, 10,000 nodes",
+        spread(ours, "s"),
+        f"CVXPY: {spread(theirs, 's')}",
+        f"{gain:.0f}× faster",
+        "30×",
+        gain >= 30,
+    )
+    method = """\
+`netfed run` is timed from start to exit, with its five daemons, TLS and files, on data like the above.
+CVXPY is given the pooled rows in memory, one vectorised expression, and Clarabel with its multithreaded
+`faer` factorisation and tolerances eased to 1e-6. The two objectives must agree to 3e-6."""
+    return Section("Beside a general solver", [finding], method)
+
+
+def measure_million(folder: Path) -> Section:
+    samples = clusters(folder, 100_000), clusters(folder, 1_000_000)
+    small, large = zip(*([cost_of(sample) for sample in samples] for _ in range(REPEATS)), strict=True)
+
+    def finding(what: str, field: str, unit: str, scale: float) -> Finding:
+        ours, tenth = ([getattr(cost, field) for cost in costs] for costs in (large, small))
+        growth = ratio(ours, tenth)
+        baseline = f"a tenth of the size: {spread(tenth, unit, scale)}"
+        return Finding(what, spread(ours, unit, scale), baseline, f"{growth:.1f}×", "13×", growth <= 13)
+
+    whole = finding("a whole job, a million nodes", "seconds", "s", 1)
+    whole.target, whole.met = "120 s", max(cost.seconds for cost in large) < 120
+    memory = finding("its memory", "peak_bytes", "GB", 1e-9)
+    memory.target, memory.met = "13×, 3 GB", memory.met and max(c.peak_bytes for c in large) < 3e9
+    method = f"""\
+`netfed run` with its default four sites, from {samples[1].data.stat().st_size / 1e6:.0f} MB of CSV to `models.csv`. The large job converges
+in {large[0].rounds} rounds and the small one in {small[0].rounds}. Memory is the peak of the sum over all six processes."""
+    findings = [whole, finding("its mean round", "round_seconds", "ms", 1e3), memory]
+    return Section("A million nodes", findings, method)

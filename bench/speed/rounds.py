@@ -1,0 +1,139 @@
+"""The time of one round, beside NumPy and beside a copy of the memory that it touches."""
+
+import statistics
+import time
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
+from driver.programs import netfed
+
+WEIGHTS = ROWS = 5
+LAMBDA = 0.3  # As in rounds.cc.
+
+
+class Problem:
+    """Ten clusters with three edges a node, of which a thirtieth join any two nodes."""
+
+    def __init__(self, folder: Path, nodes: int) -> None:
+        random = np.random.default_rng(0)
+        size = nodes // 10
+        heads = random.integers(0, nodes, 3 * nodes)
+        tails = heads // size * size + (heads + random.integers(1, size, len(heads))) % size
+        tails[::30] = (heads[::30] + random.integers(1, nodes, len(heads[::30]))) % nodes
+        codes = np.sort(np.minimum(heads, tails) * nodes + np.maximum(heads, tails))
+        self.edges = np.c_[codes // nodes, codes % nodes].astype(np.uint32)
+        self.x = random.normal(size=(nodes, ROWS, WEIGHTS))
+        truth = random.normal(0, 2, (10, WEIGHTS)).repeat(size, axis=0)
+        self.y = np.einsum("nrj,nj->nr", self.x, truth) + random.normal(0, 0.5, (nodes, ROWS))
+        self.folder, self.nodes = folder, nodes
+        self.edges.tofile(folder / "edges")
+        np.dstack([self.x, self.y]).tofile(folder / "rows")
+
+    def netfed_seconds(self, steps: str, rounds: int, threads: int = 1) -> list[float]:
+        arguments = [self.folder, self.nodes, WEIGHTS, steps, rounds, threads]
+        return list(map(float, netfed(*arguments, program="netfed-bench-rounds").stdout.split()))
+
+    def netfed_models(self) -> NDArray[np.float64]:
+        return np.fromfile(self.folder / "models").reshape(-1, WEIGHTS)
+
+    def numpy_seconds(self, rounds: int) -> tuple[list[float], NDArray[np.float64]]:
+        count = len(self.edges)
+        entries = np.tile([1.0, -1.0], count), self.edges.ravel(), np.arange(0, 2 * count + 1, 2)
+        d = scipy.sparse.csr_array(entries, shape=(count, self.nodes))
+        d_t = d.T.tocsr()
+        degrees = np.bincount(self.edges.ravel(), minlength=self.nodes)[:, None]
+        stiffness = np.maximum(degrees, 1e-9)
+        hessians = 2 / ROWS * np.einsum("nri,nrj->nij", self.x, self.x)
+        inverses = np.linalg.inv(hessians + stiffness[:, None] * np.eye(WEIGHTS))
+        b = 2 / ROWS * np.einsum("nrj,nr->nj", self.x, self.y)
+        w, u = np.zeros_like(b), np.zeros((count, WEIGHTS))
+        seconds = []
+        for _ in range(rounds):
+            began = time.perf_counter()
+            w_next = np.einsum("nij,nj->ni", inverses, b + stiffness * w - d_t @ u)
+            u += d @ (w_next - 0.5 * w)
+            lengths = np.sqrt(np.einsum("ej,ej->e", u, u))
+            u *= (LAMBDA / np.maximum(lengths, LAMBDA))[:, None]
+            w = w_next
+            seconds.append(time.perf_counter() - began)
+        return seconds, np.where(degrees > 0, w, np.nan)
+
+    def state_bytes(self) -> int:
+        """Three vectors, the closed form, a step and two offsets a node; five parts an edge."""
+        node = 8 * (3 * WEIGHTS + 1 + WEIGHTS * (WEIGHTS + 2) + 1) + 8 + 4
+        edge = 8 * WEIGHTS + 8 + 8 + 8 + 8  # Its dual, step, weight, ends and places in two lists.
+        return node * self.nodes + edge * len(self.edges)
+
+
+def copy_seconds(size: int) -> float:
+    source, target = np.ones(size // 8), np.ones(size // 8)
+    seconds = []
+    for _ in range(9):
+        began = time.perf_counter()
+        np.copyto(target, source)
+        seconds.append(time.perf_counter() - began)
+    return statistics.median(seconds)
+
+
+def beside_numpy(folder: Path) -> tuple[Finding, str]:
+    problem = Problem(folder, 25_000)
+    ours, theirs, means = [], [], []
+    for _ in range(REPEATS):
+        seconds, models = problem.numpy_seconds(100)
+        theirs.append(statistics.median(seconds))
+        problem.netfed_seconds("fixed", 100)
+        assert np.nanmax(np.abs(problem.netfed_models() - models)) < 1e-9
+        seconds = problem.netfed_seconds("adaptive", 500)
+        ours.append(statistics.median(seconds))
+        means.append(statistics.mean(seconds))
+    gain = ratio(theirs, ours)
+    return Finding(
+        "a round, 25,000 nodes",
+        spread(ours, "ms", 1e3),
+        f"NumPy and SciPy: {spread(theirs, 'ms', 1e3)}",
+        f"{gain:.1f}× faster",
+        "12×",
+        gain >= 12,
+    ), spread(means, "ms", 1e3)
+
+
+def measure(folder: Path) -> Section:
+    small, small_mean = beside_numpy(folder)
+    problem = Problem(folder, 1_000_000)
+    rounds: dict[int, list[float]] = {1: [], 2: []}
+    copies, models = [], set()
+    for _ in range(REPEATS):
+        copies.append(copy_seconds(problem.state_bytes()))
+        for threads, medians in rounds.items():
+            medians.append(statistics.median(problem.netfed_seconds("adaptive", 30, threads)))
+            models.add(problem.netfed_models().tobytes())
+    cost, gain = ratio(rounds[1], copies), ratio(rounds[1], rounds[2])
+    findings = [
+        small,
+        Finding(
+            "a round, a million nodes",
+            spread(rounds[1], "ms", 1e3),
+            f"`memcpy` of {problem.state_bytes() / 1e6:.0f} MB: {spread(copies, 'ms', 1e3)}",
+            f"{cost:.2f}×",
+            "2×",
+            cost <= 2,
+        ),
+        Finding(
+            "the same on two threads",
+            spread(rounds[2], "ms", 1e3),
+            "one thread",
+            f"{gain:.2f}× faster, {'the same' if len(models) == 1 else 'other'} bytes",
+            "1.6×",
+            gain >= 1.6 and len(models) == 1,
+        ),
+    ]
+    method = f"""\
+One site's learner runs on one thread, with no daemon around it: {WEIGHTS} weights, {ROWS} rows and 3 edges a node,
+in ten clusters. The figure is the median round. Checks and step fittings make some rounds longer, and
+bring the mean of the first 500 to {small_mean} at 25,000 nodes. NumPy does neither. It has
+its matrices inverted beforehand, and must arrive at the models that netfed has under `steps: fixed`."""
+    return Section("Quickest rounds", findings, method)

@@ -1,0 +1,17 @@
+#ifndef NETFED_COMMON_BASE_PARALLEL_H_
+#define NETFED_COMMON_BASE_PARALLEL_H_
+
+#include <functional>
+
+namespace netfed {
+
+// How many cores this process may run on.
+int AvailableCores();
+
+// Calls `work` with each number below `threads`, all at once, and waits for them. The call with 0
+// is on this thread.
+void InParallel(int threads, const std::function<void(int thread)>& work);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_BASE_PARALLEL_H_

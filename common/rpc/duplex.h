@@ -6,7 +6,7 @@
 #include <thread>
 #include <utility>
 
-#include "common/base/mailbox.h"
+#include "common/rpc/outbox.h"
 
 // Two-way streams between daemons. Their message types have a `fragment` field, so that a message
 // of any size passes under gRPC's limit of 4 MiB.
@@ -15,10 +15,6 @@ namespace netfed {
 
 inline constexpr size_t kFragmentBytes = 1 << 20;
 inline constexpr size_t kMaxMessageBytes = 1 << 30;
-
-// What is waiting to be written to a stream. Closing it ends the stream.
-template <typename Message>
-using Outbox = Mailbox<std::shared_ptr<const Message>>;
 
 template <typename Stream, typename Message>
 bool WriteWhole(Stream& stream, const Message& message) {
@@ -47,16 +43,17 @@ bool ReadWhole(Stream& stream, Message& message) {
 }
 
 // Serves a stream until it ends: this thread reads into `receive`, and another writes from
-// `outbox`. A read is thus always posted, and no sender ever waits for the network.
+// `outbox`. A read is thus always posted, and no sender waits for the network.
 template <typename Incoming, typename Stream, typename Context, typename Outgoing, typename Receive>
 void Pump(Stream& stream, Context& context, Outbox<Outgoing>& outbox, Receive receive) {
   const std::jthread writer([&] {
-    while (const auto message = outbox.Pop()) {
-      if (!WriteWhole(stream, **message)) break;
-    }
+    outbox.Drain([&](const Outgoing& message) { return WriteWhole(stream, message); });
     context.TryCancel();
   });
-  for (Incoming message; ReadWhole(stream, message); message.Clear()) receive(std::move(message));
+  for (Incoming message; ReadWhole(stream, message); message.Clear()) {
+    outbox.OnAnswer();
+    receive(std::move(message));
+  }
   outbox.Close();
   context.TryCancel();
 }

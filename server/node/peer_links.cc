@@ -21,7 +21,7 @@ void PeerLinks::Send(const std::string& site, std::shared_ptr<const v1::PeerMess
   const auto outbox = found->second.outbox;
   bytes_sent_[site] += static_cast<int64_t>(message->ByteSizeLong());
   lock.unlock();
-  outbox->Push(std::move(message));
+  outbox->WriteOrPush(std::move(message));
 }
 
 bool PeerLinks::IsLinked(const std::string& site) const {

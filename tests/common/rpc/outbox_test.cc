@@ -1,0 +1,66 @@
+#include "common/rpc/outbox.h"
+
+#include <future>
+#include <numeric>
+#include <thread>
+
+#include "netfed/v1/peer.pb.h"
+#include "tests/support/testing.h"
+
+namespace netfed {
+namespace {
+
+std::shared_ptr<const v1::Exchange> Numbered(int64_t sequence, int values) {
+  auto exchange = std::make_shared<v1::Exchange>();
+  exchange->set_sequence(sequence);
+  exchange->mutable_parcel()->mutable_values()->Resize(values, 1);
+  return exchange;
+}
+
+TEST(Outbox, SmallMessagesNeverOvertakeLargeOnes) {
+  constexpr int kCount = 2000;
+  Outbox<v1::Exchange> outbox;
+  std::vector<int64_t> written;
+  std::promise<void> done;
+  const std::jthread writer([&] {
+    outbox.Drain([&](const v1::Exchange& exchange) {
+      written.push_back(exchange.sequence());
+      if (written.size() == kCount) done.set_value();
+      return true;
+    });
+  });
+  for (int i = 0; i < kCount; ++i) {
+    outbox.OnAnswer();
+    outbox.WriteOrPush(Numbered(i, i % 7 == 0 ? 5000 : 1));
+    std::this_thread::yield();
+  }
+  done.get_future().wait();
+  outbox.Close();
+  std::vector<int64_t> in_order(kCount);
+  std::iota(in_order.begin(), in_order.end(), 0);
+  EXPECT_EQ(written, in_order);
+}
+
+TEST(Outbox, PeerThatHasStoppedReadingHoldsUpNoSender) {
+  Outbox<v1::Exchange> outbox;
+  std::promise<void> first_write;
+  std::promise<void> all_sent;
+  size_t buffered = 0;
+  std::jthread writer([&, sent = all_sent.get_future()] {
+    outbox.Drain([&](const v1::Exchange& exchange) {
+      if (buffered == 0) first_write.set_value();
+      buffered += exchange.ByteSizeLong();
+      if (buffered > 65535) sent.wait();
+      return buffered <= 65535;
+    });
+  });
+  outbox.Push(Numbered(0, 1));
+  first_write.get_future().wait();
+  for (int i = 1; i < 1000; ++i) outbox.WriteOrPush(Numbered(i, 100));
+  all_sent.set_value();
+  writer.join();
+  EXPECT_GT(buffered, 65535);
+}
+
+}  // namespace
+}  // namespace netfed

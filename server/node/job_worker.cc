@@ -47,18 +47,17 @@ void JobWorker::Work() {
 
 void JobWorker::Serve(JobRun& run) {
   Time wake = kNever;
-  Time next_look = Now() + kPatience;
   Time next_audit = Now() + kAuditInterval;
   while (!run.over() && !events_.closed()) {
-    auto event = events_.Pop(std::min(wake, next_look));
+    auto event = events_.Pop(std::min({wake, next_look_, next_audit}));
     for (int taken = 1; event; ++taken) {
       (*event)(run);
       event = taken < kMostEventsInARow ? events_.Pop(Time::min()) : std::nullopt;
     }
     const Time now = Now();
-    if (now >= next_look || !unreachable_.empty()) {
+    if (now >= next_look_ || !unreachable_.empty()) {
       ReportUnreachablePeers();
-      next_look = now + kPatience;
+      next_look_ = now + kPatience;
     }
     if (now >= next_audit) {
       AuditTraffic();
@@ -113,6 +112,7 @@ void JobWorker::ToRegistry(v1::SiteMessage message) {
 
 void JobWorker::Connect(const std::string& site, const std::string& address) {
   peers_[site] = resources_.network.Reach(site, address);
+  next_look_ = Now() + kPatience;
 }
 
 void JobWorker::ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) {

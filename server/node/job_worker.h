@@ -64,6 +64,7 @@ class JobWorker final : private JobPort {
   JobFiles files_;
   Mailbox<Event> events_;
   std::map<std::string, std::shared_ptr<void>> peers_;
+  Time next_look_ = kNever;  // At the streams to them.
   std::vector<std::string> unreachable_;
   std::map<std::string, int64_t> unaudited_bytes_;  // By site. The registry has no name.
   std::atomic<bool> ending_ = false;

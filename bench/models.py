@@ -81,9 +81,10 @@ def large_models(folder: Path) -> None:
             results = federation.results(job)
             seconds.append(results.summary["train_seconds"])
     cores = min(4, len(os.sched_getaffinity(0)))
+    outside = 1 - (busy[0] - busy[1]) / (cores * seconds[0])
     print(
         f"20 nodes of {len(results.models['n01']):,} parameters: {seconds[0] / 40:.2f} s a round, "
-        f"{peaks[0]:.0f} MB at the largest site, {1 - (busy[0] - busy[1]) / (cores * seconds[0]):.0%} "
+        f"{peaks[0]:.0f} MB at the largest site, {outside:.0%} "
         "of the cores' time outside the local steps"
     )
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "common/method/lockstep.h"
+#include "common/model/vector_array.h"
 #include "common/table/csv_writer.h"
 
 namespace netfed {

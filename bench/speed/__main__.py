@@ -52,8 +52,9 @@ def page(sections: list[Section]) -> str:
     return f"""\
 # Performance
 
-`bench/run speed` writes this page. Each time is the median of {REPEATS} runs, with their range in brackets,
-and netfed and its baseline take turns. [Capacity](capacity.md) carries the figures to larger jobs.
+`bench/run speed` writes this page. Each time is the median of {REPEATS} runs, with their range
+in brackets, and netfed and its baseline take turns. [Capacity](capacity.md) carries the figures to
+larger jobs.
 
 | what | netfed | baseline | result | target |
 |---|---|---|---|---|

@@ -16,7 +16,8 @@ def rounds_to_optimum(job: Path, optimum: float, out: Path, keys: dict[str, Any]
     goal = optimum * (1 + 1e-6)
 
     def history(more: dict[str, Any]) -> list[tuple[int, float]]:
-        checks = run(job, data, out, *settings(keys | more)).history
+        sites = 4 if "gtv.local_steps" in keys else 1  # Else the split changes nothing.
+        checks = run(job, data, out, f"--sites={sites}", *settings(keys | more)).history
         return [(int(check["round"]), float(check["objective"])) for check in checks]
 
     checks = [(0, float("inf")), *history({"tolerance": 1e-7})]
@@ -36,7 +37,11 @@ def measure(folder: Path) -> Section:
         for name, known in json.loads(path.read_text()).items():
             if "rounds_adaptive" not in known:
                 continue
-            ways: list[dict[str, Any]] = [{"gtv.steps": "fixed"}, {}, {"gtv.local_steps": LOCAL_STEPS}]
+            ways: list[dict[str, Any]] = [
+                {"gtv.steps": "fixed"},
+                {},
+                {"gtv.local_steps": LOCAL_STEPS},
+            ]
             fixed, default, local = (
                 rounds_to_optimum(path.parent / name, known["objective"], folder, keys)
                 for keys in ways
@@ -45,7 +50,9 @@ def measure(folder: Path) -> Section:
             local_gains.append(fixed / local)
             worst = max(worst, max(default, local) / known["rounds_adaptive"])
             job = f"{path.parent.name}/{Path(name).stem}"
-            lines.append(f"| {job} | {fixed:,} | {known['rounds_adaptive']} | {default} | {local} |")
+            lines.append(
+                f"| {job} | {fixed:,} | {known['rounds_adaptive']} | {default} | {local} |"
+            )
     assert lines, "this benchmark needs the real data in ../shared"
 
     def finding(what: str, ratios: list[float]) -> Finding:
@@ -55,12 +62,14 @@ def measure(folder: Path) -> Section:
     findings = [
         finding("rounds to 1e-6", gains),
         finding(f"the same with `local_steps: {LOCAL_STEPS}`", local_gains),
-        Finding("the worst job", "", "a simpler adaptive rule", f"{worst:.2f}×", "1.25×", worst <= 1.25),
+        Finding(
+            "the worst job", "", "a simpler adaptive rule", f"{worst:.2f}×", "1.25×", worst <= 1.25
+        ),
     ]
     method = f"""\
 The rounds until the objective is within 1e-6 of its known optimum, on four sites, and the geometric
-mean of their ratios. They are the same in every run. The simpler rule starts at σ = ½ and fits it to
-the movement since the last fitting alone; its figures come with the data.
+mean of their ratios. They are the same in every run. The simpler rule starts at σ = ½ and fits it
+to the movement since the last fitting alone; its figures come with the data.
 
 | job | `steps: fixed` | simpler rule | default | `local_steps: {LOCAL_STEPS}` |
 |---|--:|--:|--:|--:|

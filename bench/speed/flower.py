@@ -10,7 +10,11 @@ import sys
 import time
 from typing import Any
 
-os.environ |= {"FLWR_TELEMETRY_ENABLED": "0", "FLWR_DISABLE_UPDATE_CHECK": "1", "no_grpc_proxy": "127.0.0.1"}
+os.environ |= {
+    "FLWR_TELEMETRY_ENABLED": "0",
+    "FLWR_DISABLE_UPDATE_CHECK": "1",
+    "no_grpc_proxy": "127.0.0.1",
+}
 
 import flwr  # noqa: E402
 import numpy as np  # noqa: E402
@@ -55,4 +59,6 @@ if __name__ == "__main__":
     if len(sys.argv) > 2:
         serve(sys.argv[1], int(sys.argv[2]))
     else:
-        flwr.client.start_client(server_address=sys.argv[1], client=Echo().to_client(), insecure=True)
+        flwr.client.start_client(
+            server_address=sys.argv[1], client=Echo().to_client(), insecure=True
+        )

@@ -90,28 +90,35 @@ def measure_cvxpy(folder: Path) -> Section:
         gain >= 30,
     )
     method = """\
-`netfed run` is timed from start to exit, with its five daemons, TLS and files, on data like the above.
-CVXPY is given the pooled rows in memory, one vectorised expression, and Clarabel with its multithreaded
-`faer` factorisation and tolerances eased to 1e-6. The two objectives must agree to 3e-6."""
+`netfed run` is timed from start to exit, with its five daemons, TLS and files, on data like the
+above. CVXPY is given the pooled rows in memory, one vectorised expression, and Clarabel with its
+multithreaded `faer` factorisation and tolerances eased to 1e-6. The two objectives must agree to
+3e-6."""
     return Section("Beside a general solver", [finding], method)
 
 
 def measure_million(folder: Path) -> Section:
     samples = clusters(folder, 100_000), clusters(folder, 1_000_000)
-    small, large = zip(*([cost_of(sample) for sample in samples] for _ in range(REPEATS)), strict=True)
+    small, large = zip(
+        *([cost_of(sample) for sample in samples] for _ in range(REPEATS)), strict=True
+    )
 
     def finding(what: str, field: str, unit: str, scale: float) -> Finding:
         ours, tenth = ([getattr(cost, field) for cost in costs] for costs in (large, small))
         growth = ratio(ours, tenth)
         baseline = f"a tenth of the size: {spread(tenth, unit, scale)}"
-        return Finding(what, spread(ours, unit, scale), baseline, f"{growth:.1f}×", "13×", growth <= 13)
+        return Finding(
+            what, spread(ours, unit, scale), baseline, f"{growth:.1f}×", "13×", growth <= 13
+        )
 
     whole = finding("a whole job, a million nodes", "seconds", "s", 1)
     whole.target, whole.met = "120 s", max(cost.seconds for cost in large) < 120
     memory = finding("its memory", "peak_bytes", "GB", 1e-9)
     memory.target, memory.met = "13×, 3 GB", memory.met and max(c.peak_bytes for c in large) < 3e9
+    megabytes = samples[1].data.stat().st_size / 1e6
     method = f"""\
-`netfed run` with its default four sites, from {samples[1].data.stat().st_size / 1e6:.0f} MB of CSV to `models.csv`. The large job converges
-in {large[0].rounds} rounds and the small one in {small[0].rounds}. Memory is the peak of the sum over all six processes."""
+`netfed run` with its default four sites, from {megabytes:.0f} MB of CSV to `models.csv`. The large
+job converges in {large[0].rounds} rounds and the small one in {small[0].rounds}. Memory is the peak
+of the sum over all six processes."""
     findings = [whole, finding("its mean round", "round_seconds", "ms", 1e3), memory]
     return Section("A million nodes", findings, method)

@@ -39,7 +39,13 @@ def bare_rate(rounds: int) -> float:
 
 
 def flower_rate(federation: Federation) -> float:
-    command = [sys.executable, "-m", "bench.speed.flower", federation.reserve_address(), str(WEIGHTS)]
+    command = [
+        sys.executable,
+        "-m",
+        "bench.speed.flower",
+        federation.reserve_address(),
+        str(WEIGHTS),
+    ]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
     return float(done.stdout)
@@ -79,14 +85,17 @@ def measure_rates(folder: Path) -> Section:
         ),
     ]
     method = f"""\
-Each site has one node of {WEIGHTS} weights, and all are neighbours, so a round of four sites is twelve
-messages. Nothing is encrypted. The bare stream has netfed's messages and gRPC options, and each end
-writes one and reads one on a single thread. Flower runs FedAvg over its two-way gRPC streams
-(`start_server`), which do not poll as its SuperLink does, with no evaluation, logging or training."""
+Each site has one node of {WEIGHTS} weights, and all are neighbours, so a round of four sites is
+twelve messages. Nothing is encrypted. The bare stream has netfed's messages and gRPC options, and
+each end writes one and reads one on a single thread. Flower runs FedAvg over its two-way gRPC
+streams (`start_server`), which do not poll as its SuperLink does, with no evaluation, logging or
+training."""
     return Section("Rounds a second", findings, method)
 
 
-def start_behind_relays(federation: Federation, tables: Sequence[Path], delay: float) -> list[Relay]:
+def start_behind_relays(
+    federation: Federation, tables: Sequence[Path], delay: float
+) -> list[Relay]:
     """All links pass through relays. Those between sites are returned."""
     registry = Relay(federation.start_registry().address, delay)
     relays = []
@@ -94,7 +103,9 @@ def start_behind_relays(federation: Federation, tables: Sequence[Path], delay: f
         address = federation.reserve_address()
         relays.append(Relay(address, delay))
         advertise = f"--advertise={relays[-1].address}"
-        federation.start_site(str(number), table, advertise, listen=address, registry=registry.address)
+        federation.start_site(
+            str(number), table, advertise, listen=address, registry=registry.address
+        )
     return relays
 
 
@@ -105,7 +116,9 @@ def slow_link(folder: Path) -> Finding:
         seconds = [1 / rate(federation, sample, 150) for _ in range(REPEATS)]
     cost = ratio(seconds, [DELAY])
     ours = spread(seconds, "ms", 1e3)
-    return Finding("a round on slow links", ours, "the delay: 20 ms", f"{cost:.2f}×", "1.2×", cost <= 1.2)
+    return Finding(
+        "a round on slow links", ours, "the delay: 20 ms", f"{cost:.2f}×", "1.2×", cost <= 1.2
+    )
 
 
 def bytes_sent(folder: Path, sample: Sample) -> Finding:
@@ -123,7 +136,9 @@ def bytes_sent(folder: Path, sample: Sample) -> Finding:
             sizes.append((sum(sum(relay.pieces) for relay in relays) - before) / 300)
     cost = ratio(sizes, [least])
     baseline = f"the border's weights: {spread([least], 'kB', 1e-3)}"
-    return Finding("bytes a round", spread(sizes, "kB", 1e-3), baseline, f"{cost:.3f}×", "1.2×", cost <= 1.2)
+    return Finding(
+        "bytes a round", spread(sizes, "kB", 1e-3), baseline, f"{cost:.3f}×", "1.2×", cost <= 1.2
+    )
 
 
 def many_sites(folder: Path, sample: Sample) -> Finding:
@@ -154,7 +169,7 @@ def measure_network(folder: Path) -> Section:
     method = """\
 Links pass through TCP relays on loopback. The slow ones hold every byte for 20 ms, to and from the
 registry too, while 1,000 nodes train on four sites under TLS; checks and checkpoints are included.
-Bytes are counted at the relay, both ways, with TLS and HTTP/2 framing, for 20,000 nodes on two sites.
-The same job runs once on 4 daemons and once on 64, and the busiest site's bytes to and from the
-registry are counted from its start to the job's end."""
+Bytes are counted at the relay, both ways, with TLS and HTTP/2 framing, for 20,000 nodes on two
+sites. The same job runs once on 4 daemons and once on 64, and the busiest site's bytes to and from
+the registry are counted from its start to the job's end."""
     return Section("Between sites", findings, method)

@@ -50,15 +50,21 @@ class Problem:
         hessians = 2 / ROWS * np.einsum("nri,nrj->nij", self.x, self.x)
         inverses = np.linalg.inv(hessians + stiffness[:, None] * np.eye(WEIGHTS))
         b = 2 / ROWS * np.einsum("nrj,nr->nj", self.x, self.y)
+        # These are the values of `steps: fixed`, in the arrays that any other steps need.
+        sigma, radius, relaxation = np.full((count, 1), 0.5), np.full(count, LAMBDA), 1.0
         w, u = np.zeros_like(b), np.zeros((count, WEIGHTS))
         seconds = []
         for _ in range(rounds):
             began = time.perf_counter()
             w_next = np.einsum("nij,nj->ni", inverses, b + stiffness * w - d_t @ u)
-            u += d @ (w_next - 0.5 * w)
-            lengths = np.sqrt(np.einsum("ej,ej->e", u, u))
-            u *= (LAMBDA / np.maximum(lengths, LAMBDA))[:, None]
-            w = w_next
+            u_next = d @ (2 * w_next - w)
+            u_next *= sigma
+            u_next += u
+            lengths = np.sqrt(np.einsum("ej,ej->e", u_next, u_next))
+            u_next *= (relaxation * radius / np.maximum(lengths, radius))[:, None]
+            u *= 1 - relaxation
+            u += u_next
+            w += relaxation * (w_next - w)
             seconds.append(time.perf_counter() - began)
         return seconds, np.where(degrees > 0, w, np.nan)
 
@@ -132,8 +138,9 @@ def measure(folder: Path) -> Section:
         ),
     ]
     method = f"""\
-One site's learner runs on one thread, with no daemon around it: {WEIGHTS} weights, {ROWS} rows and 3 edges a node,
-in ten clusters. The figure is the median round. Checks and step fittings make some rounds longer, and
-bring the mean of the first 500 to {small_mean} at 25,000 nodes. NumPy does neither. It has
-its matrices inverted beforehand, and must arrive at the models that netfed has under `steps: fixed`."""
+One site's learner runs on one thread, with no daemon around it: {WEIGHTS} weights, {ROWS} rows
+and 3 edges a node, in ten clusters. The figure is the median round. Checks and step fittings make
+some rounds longer, and bring the mean of the first 500 to {small_mean} at 25,000 nodes. NumPy does
+neither. It has its matrices inverted beforehand, and must arrive at the models that netfed has
+under `steps: fixed`."""
     return Section("Quickest rounds", findings, method)

@@ -3,12 +3,62 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cstdio>
+#include <map>
 #include <type_traits>
 
 #include "common/base/text.h"
+#include "common/cli/outline.h"
 
 namespace netfed {
+
+struct Definition {
+  std::map<const CLI::Option*, FlagOutline> flags;
+  Command::Action chosen;
+};
+
 namespace {
+
+template <typename T>
+const char* TypeName() {
+  if (std::is_same_v<T, std::string>) return "text";
+  if (std::is_same_v<T, int64_t>) return "integer";
+  if (std::is_same_v<T, std::optional<bool>>) return "boolean";
+  return std::is_same_v<T, std::vector<std::string>> ? "list" : "number";
+}
+
+void AddOutline(const CLI::App& app, const std::string& path, const Definition& definition,
+                Outline& outline) {
+  CommandOutline command{path, app.get_description(), app.get_footer()};
+  for (const CLI::Option* option : app.get_options()) {
+    if (!definition.flags.contains(option)) continue;
+    FlagOutline& flag = command.flags.emplace_back(definition.flags.at(option));
+    flag.default_value = option->get_default_str();
+    flag.variable = option->get_envname();
+    flag.required = option->get_required();
+  }
+  for (const CLI::App* inner : app.get_subcommands({}))
+    command.subcommands.push_back(inner->get_name());
+  outline.push_back(std::move(command));
+  for (const CLI::App* inner : app.get_subcommands({}))
+    AddOutline(*inner, path + " " + inner->get_name(), definition, outline);
+}
+
+// Like --help, it is answered before any required flag is missed.
+void AddDescribeFlag(CLI::App& program, const Definition& definition) {
+  const auto describe = [&](const std::string& what) {
+    Outline outline;
+    AddOutline(program, program.get_name(), definition, outline);
+    fmt::print("{}", what == "manual"       ? ManualPage(outline, Version())
+                     : what == "completion" ? Completion(outline)
+                                            : FlagList(outline));
+    throw CLI::Success();
+  };
+  program
+      .add_option_function<std::string>(
+          "--describe", describe, "Print the manual, bash's completion or the flags, and exit")
+      ->check(CLI::IsMember({"manual", "completion", "flags"}).description(""))
+      ->type_name("WHAT");
+}
 
 ExitCode ExitCodeOf(const absl::Status& status) {
   switch (status.code()) {
@@ -70,6 +120,7 @@ Flag& Flag::FromEnvironment() {
 
 Flag& Flag::OneOf(const std::vector<std::string>& choices) {
   option_->check(CLI::IsMember(choices).description(""));
+  definition_->flags[option_].choices = choices;
   return *this;
 }
 
@@ -95,7 +146,8 @@ Flag Command::Option(const std::string& name, T& target, const std::string& show
   if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
     option->default_str(fmt::format("{}", target));
   }
-  return Flag(option);
+  definition_->flags[option] = {name, shown_as, TypeName<T>(), help};
+  return {option, definition_};
 }
 
 using Text = const std::string&;
@@ -107,18 +159,21 @@ template Flag Command::Option(Text, std::optional<bool>&, Text, Text);
 template Flag Command::Option(Text, std::vector<std::string>&, Text, Text);
 
 Flag Command::Switch(const std::string& name, bool& target, const std::string& help) {
-  return Flag(app_->add_flag(name, target, help));
+  CLI::Option* option = app_->add_flag(name, target, help);
+  definition_->flags[option] = {name, "", "switch", help};
+  return {option, definition_};
 }
 
 Command Command::Subcommand(const std::string& name, const std::string& description) {
   app_->require_subcommand(1);
-  return {app_->add_subcommand(name, description)->footer(""), chosen_};
+  return {app_->add_subcommand(name, description)->footer(""), definition_};
 }
 
 void Command::Footer(const std::string& text) { app_->footer(text); }
 
 void Command::OnRun(Action action) {
-  app_->callback([chosen = chosen_, action = std::move(action)] { *chosen = action; });
+  app_->callback(
+      [definition = definition_, action = std::move(action)] { definition->chosen = action; });
 }
 
 int RunProgram(int argc, char** argv, const std::string& name, const std::string& description,
@@ -132,11 +187,12 @@ int RunProgram(int argc, char** argv, const std::string& name, const std::string
     program.get_formatter()->label("REQUIRED", "(required)");
     program.get_formatter()->label("SUBCOMMAND", "COMMAND");
     program.group("Commands");
-    Command::Action action;
-    define(Command(&program, &action));
+    Definition definition;
+    AddDescribeFlag(program, definition);
+    define(Command(&program, &definition));
     try {
       program.parse(argc, argv);
-      const absl::StatusOr<ExitCode> result = action();
+      const absl::StatusOr<ExitCode> result = definition.chosen();
       if (std::fflush(stdout) != 0) return kExitFailed;
       if (result.ok()) return *result;
       failure = result.status();

@@ -26,9 +26,12 @@ enum ExitCode {
   kExitUnreachable = 4,
 };
 
+// What is known of a program's flags beyond what CLI11 can tell, and the action that was chosen.
+struct Definition;
+
 class Flag {
  public:
-  explicit Flag(CLI::Option* option) : option_(option) {}
+  Flag(CLI::Option* option, Definition* definition) : option_(option), definition_(definition) {}
 
   Flag& Required();
   // --node-column is then also read from NETFED_NODE_COLUMN.
@@ -40,6 +43,7 @@ class Flag {
 
  private:
   CLI::Option* option_;
+  Definition* definition_;
 };
 
 // The program, or one of its commands. Targets must live until the action has run.
@@ -62,14 +66,14 @@ class Command {
  private:
   friend int RunProgram(int, char**, const std::string&, const std::string&,
                         const std::function<void(Command)>&);
-  Command(CLI::App* app, Action* chosen) : app_(app), chosen_(chosen) {}
+  Command(CLI::App* app, Definition* definition) : app_(app), definition_(definition) {}
 
   CLI::App* app_;
-  Action* chosen_;
+  Definition* definition_;
 };
 
 // Lets `define` describe the program, parses its arguments, and runs the chosen action. Prints any
-// error, and returns the exit code.
+// error, and returns the exit code. Every program also takes `--describe manual|completion|flags`.
 int RunProgram(int argc, char** argv, const std::string& name, const std::string& description,
                const std::function<void(Command)>& define);
 

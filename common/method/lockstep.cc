@@ -1,28 +1,11 @@
 #include "common/method/lockstep.h"
 
 #include <algorithm>
-#include <cmath>
 #include <set>
 
-#include "common/base/huge_pages.h"
 #include "common/base/text.h"
 
 namespace netfed {
-
-VectorArray::VectorArray(size_t count, size_t width) : width_(width) {
-  ReserveOnHugePages(values_, count * width);
-  values_.resize(count * width);
-}
-
-VectorArray VectorArray::First(size_t count) const {
-  VectorArray first(count, width_);
-  std::copy_n(values_.begin(), first.values_.size(), first.values_.begin());
-  return first;
-}
-
-bool AllFinite(std::span<const double> values) {
-  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-}
 
 void Publish(const Subgraph& graph, const VectorArray& by_slot, std::span<v1::Parcel> to_peers) {
   for (size_t p = 0; p < graph.peers.size(); ++p) {

@@ -13,7 +13,7 @@
 
 namespace netfed {
 
-// The data that its owner has given a site, and the rules for its use.
+// What its owner has given a site: data, the rules for its use, and the means to work on it.
 struct Holdings {
   std::map<std::string, Dataset> datasets;
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.

@@ -11,8 +11,8 @@
 
 namespace netfed {
 
-// What a site stores of one job. docs/recovery.md lists the files. An error's message may leave the
-// site, so the path is its private detail.
+// What a site stores of one job. docs/operations.md lists the files. An error's message may leave
+// the site, so the path is its private detail.
 class JobFiles {
  public:
   // The id must be one that IsJobId accepts.

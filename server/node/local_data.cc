@@ -8,9 +8,9 @@
 
 #include "common/base/text.h"
 #include "common/job/spec.h"
-#include "common/method/lockstep.h"
 #include "common/model/dense.h"
 #include "common/model/folds.h"
+#include "common/model/vector_array.h"
 
 namespace netfed {
 namespace {

@@ -88,24 +88,31 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Methods, Recovery,
-    testing::Values(
-        "gtv: {lambda: 0.5}\ntolerance: 1e-9",
-        "gtv: {lambda: 0.1, penalty: l1}\nloss: huber\nlasso: 0.01\ntolerance: 1e-9",
-        "gtv: {lambda: 0.1}\nmodel: mlp\nhidden: [2]\ntolerance: 0\nmax_rounds: 100",
-        "gtv: {lambda: 0.2}\nloss: softmax\nclasses: [0, 1, 2]\nridge: 0.01\ntolerance: "
-        "0\nmax_rounds: 100",
-        "gtv: {lambda: 0.2}\nmodel: gaussian_graphical\nlasso: 0.1\ntolerance: 0\nmax_rounds: 100",
-        "multitask_lms: {step: 0.01, lambda: 1}\nbatch: 3\nstandardize: true",
-        "subspace: {rank: 1, alpha: 1, eta: 0.01}\ntolerance: 1e-10",
-        "subspace: {rank: 1, alpha: 0.1, eta: 0.1, consensus: admm, inner_rounds: "
-        "2}\nmax_rounds: 60",
-        "diffusion: {step: 0.01}\nbatch: 3\nfollow: true", "gtv: {folds: 2}\nmax_rounds: 1500",
-        "gtv: {lambda: 0.5}\ntolerance: 1e-9\non_site_loss: proceed\nsite_timeout: "
-        "0.5s\nstandardize: false",
-        "subspace: {rank: 1, alpha: 1, eta: 0.01}\ntolerance: 1e-10\non_site_loss: "
-        "proceed\nsite_timeout: 0.5s\nstandardize: false"));
+std::vector<std::string> Jobs() {
+  const std::string gtv = "gtv: {lambda: 0.5}\ntolerance: 1e-9\n";
+  const std::string subspace = "subspace: {rank: 1, alpha: 1, eta: 0.01}\ntolerance: 1e-10\n";
+  const std::string brief = "tolerance: 0\nmax_rounds: 100\n";
+  const std::string proceed = "on_site_loss: proceed\nsite_timeout: 0.5s\nstandardize: false\n";
+  const std::string local = "gtv: {lambda: 0.5, local_steps: 3}\ntolerance: 1e-9\n";
+  return {
+      gtv,
+      local,
+      "gtv: {lambda: 0.1, penalty: l1}\nloss: huber\nlasso: 0.01\ntolerance: 1e-9",
+      "gtv: {folds: 2}\nmax_rounds: 1500",
+      brief + "gtv: {lambda: 0.1}\nmodel: mlp\nhidden: [2]",
+      brief + "gtv: {lambda: 0.2}\nloss: softmax\nclasses: [0, 1, 2]\nridge: 0.01",
+      brief + "gtv: {lambda: 0.2}\nmodel: gaussian_graphical\nlasso: 0.1",
+      "multitask_lms: {step: 0.01, lambda: 1}\nbatch: 3\nstandardize: true",
+      "diffusion: {step: 0.01}\nbatch: 3\nfollow: true",
+      subspace,
+      "subspace: {rank: 1, alpha: 0.1, eta: 0.1, consensus: admm, inner_rounds: 2}\nmax_rounds: 60",
+      proceed + gtv,
+      proceed + local,
+      proceed + subspace,
+  };
+}
+
+INSTANTIATE_TEST_SUITE_P(Methods, Recovery, testing::ValuesIn(Jobs()));
 
 }  // namespace
 }  // namespace netfed

@@ -29,7 +29,8 @@ class Lockstep {
       std::vector<std::vector<Problem::Row>> own;
       for (const std::string& node : part.nodes) own.push_back(problem.rows[std::stoi(node)]);
       const Rows& rows = rows_.emplace_back(RowsOf(problem.spec, own, features));
-      learners_.push_back(MethodOf(problem.spec).make_learner({problem.spec, part, rows, start_}));
+      learners_.push_back(
+          MethodOf(problem.spec).make_learner({problem.spec, part, rows, start_, problem.threads}));
     }
   }
 

@@ -17,6 +17,7 @@ struct Problem {
   v1::JobSpec spec;
   std::vector<std::vector<Row>> rows;  // For each node. They are not standardised.
   std::vector<Edge> edges;
+  int threads = 1;
 };
 
 struct Solution {

@@ -3,12 +3,6 @@
 #include "common/model/width.h"
 
 namespace netfed::gtv {
-namespace {
-
-// How many edges ahead a tail's vector is asked for from memory. Heads come in order.
-constexpr size_t kLookAhead = 16;
-
-}  // namespace
 
 Findings EdgeSteps::Step(const Pass& pass) {
   return blocks_.ForEach([&](const Block& block) {
@@ -26,10 +20,9 @@ Penalty EdgeSteps::PenaltyOf(double lambda) const {
 
 // It takes three short loops, as the processor overlaps many edges of those and few of a long one.
 void EdgeSteps::Advance(const Pass& pass, const Block& block) {
-  const std::span<const Edge> all = iterate_.edges();
-  const Edge* const edges = &all[block.first];
+  const Edge* const edges = &iterate_.edges()[block.first];
   const size_t count = block.last - block.first;
-  const size_t reach = block.last + kLookAhead <= all.size() ? kLookAhead : 0;
+  const size_t reach = iterate_.LookAhead(block.last);
   const double* const ahead = iterate_.ahead.values().data();
   const double* const sigma = &iterate_.sigma[block.first];
   double* const u = iterate_.u[block.first].data();
@@ -65,9 +58,11 @@ void EdgeSteps::Advance(const Pass& pass, const Block& block) {
 Findings EdgeSteps::Measure(double lambda, const Block& block) const {
   Findings findings;
   auto& sums = findings.sums;
+  const size_t reach = iterate_.LookAhead(block.last);
   WithWidth(iterate_.u.width(), [&](auto d) {
     auto difference = Zeros(d);
     for (size_t e = block.first; e < block.last; ++e) {
+      Prefetch(iterate_.w_next.At(iterate_.graph.edges[e + reach].tail, d).data(), d);
       const Edge& edge = iterate_.graph.edges[e];
       if (!iterate_.graph.IsOwn(edge.head)) continue;
       const std::span<const double> u = block.scratch.subspan((e - block.first) * d, d);

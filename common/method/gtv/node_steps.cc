@@ -49,6 +49,7 @@ void NodeSteps::FollowSigma() {
       double all = 0;
       double to_peers = 0;
       for (size_t k = first_end_[node]; k < first_end_[node + 1]; ++k) {
+        Prefetch(&iterate_.sigma[ends_[k + kLookAhead] / 2], 1);
         const size_t e = ends_[k] / 2;
         all += iterate_.sigma[e];
         if (iterate_.has_mirrors && !iterate_.graph.IsOwn(iterate_.mirrored_edges[e].head))

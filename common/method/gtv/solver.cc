@@ -9,20 +9,19 @@
 
 namespace netfed::gtv {
 namespace {
-double Env(const char* n, double v) { return getenv(n) ? atof(getenv(n)) : v; }
 
 struct Pace {
   double relaxation = 1;
   double firmness = 0;  // See StepAdapter.
-  // The first sigma is this over the geometric mean of the ends' degrees, or given 0 it is 1/2.
-  double first_step = 0;
+  // The first sigma is 1.5 over the geometric mean of the ends' degrees, and not 1/2.
+  bool starts_by_degree = false;
 };
 
 // A loss that is not convex bends downwards about as much as it slopes, and the duals balance its
 // slope. Steps that are firmer than the duals are long thus keep the proximal problem convex.
 Pace PaceOf(const v1::JobSpec& spec) {
   if (spec.gtv().steps() == v1::STEPS_FIXED) return {};
-  return IsConvex(spec) ? Pace{.relaxation = Env("RHO", 1.7), .first_step = Env("FIRST", 1)}
+  return IsConvex(spec) ? Pace{.relaxation = 1.7, .starts_by_degree = true}
                         : Pace{.relaxation = 1.5, .firmness = 2};
 }
 
@@ -147,7 +146,7 @@ class PrimalDual final : public Solver {
     std::ranges::fill(iterate_.u.values(), 0);
     std::ranges::transform(graph_.edges, iterate_.sigma.begin(), [&](const Edge& edge) {
       const double degree = std::sqrt(1.0 * graph_.degrees[edge.head] * graph_.degrees[edge.tail]);
-      return pace_.first_step > 0 ? pace_.first_step / std::max(degree, 1.0) : 0.5;
+      return pace_.starts_by_degree ? 1.5 / std::max(degree, 1.0) : 0.5;
     });
     SetLambda(lambda_);
   }

@@ -120,6 +120,67 @@ TEST(Gtv, RandomProblemsConvergeToOneOptimumOnAnySplit) {
   }
 }
 
+// With all edges fused, no clipping stops a step that runs away.
+TEST(Gtv, AdaptiveStepsKeepUpWithFixedOnesOnDenseFusedGraphs) {
+  Random random(6);
+  for (int trial = 0; trial < 20; ++trial) {
+    Problem problem = RandomProblem(SpecOf("gtv: {lambda: 1e6}"), 30, 1, 8, random);
+    for (uint32_t tail = 0; tail < 30; ++tail) {
+      for (uint32_t head = 0; head < tail; ++head) {
+        const bool is_new = std::ranges::none_of(problem.edges, [&](const Edge& edge) {
+          return edge.head == head && edge.tail == tail;
+        });
+        if (is_new && random.Uniform() < 0.5) problem.edges.push_back({head, tail});
+      }
+    }
+    const int64_t rounds = Must(Solve(problem)).check.round();
+    problem.spec.mutable_gtv()->set_steps(v1::STEPS_FIXED);
+    EXPECT_LE(rounds, Must(Solve(problem)).check.round()) << trial;
+  }
+}
+
+TEST(Gtv, LocalStepsReachTheSameOptimumOnAnySplit) {
+  Random random(4);
+  for (const char* penalty : {"l2", "l1", "quadratic"}) {
+    for (const int steps : {2, 3, 5, 30}) {
+      const std::string yaml = fmt::format("ridge: 0.01\ngtv: {{penalty: {}, lambda: {}}}", penalty,
+                                           std::pow(10, random.Uniform(-2, 1)));
+      Problem problem = RandomProblem(SpecOf(yaml), 15, 3, 8, random);
+      const double optimum = Must(Solve(problem)).check.objective();
+      problem.spec.mutable_gtv()->set_local_steps(steps);
+      for (const int sites : {1, 2, 5}) {
+        SCOPED_TRACE(fmt::format("{} with {} steps on {} sites", yaml, steps, sites));
+        const Solution solution = Must(Solve(problem, sites));
+        EXPECT_EQ(solution.end, v1::END_REASON_CONVERGED);
+        EXPECT_NEAR(solution.check.objective() / optimum, 1, 2e-6);
+      }
+    }
+  }
+}
+
+TEST(Gtv, LocalStepsSaveRoundsOnAChain) {
+  Problem problem = Pair("{lambda: 100}");
+  problem.rows.resize(60, {{1, 1}});
+  for (uint32_t node = 2; node < 60; ++node) problem.edges.push_back({node - 1, node});
+  const int64_t rounds = Must(Solve(problem)).check.round();
+  problem.spec.mutable_gtv()->set_local_steps(10);
+  EXPECT_LT(Must(Solve(problem)).check.round(), rounds / 2);
+}
+
+// The problem is large enough for three threads to be used.
+TEST(Gtv, ThreadsChangeNoBit) {
+  for (const char* loss : {"squared", "huber"}) {
+    Random random(5);
+    const std::string yaml = fmt::format("loss: {}\nmax_rounds: 12\ngtv: {{lambda: 0.01}}", loss);
+    Problem problem = RandomProblem(SpecOf(yaml), 700, 7, 4, random);
+    const Solution one = Must(Solve(problem));
+    problem.threads = 3;
+    const Solution three = Must(Solve(problem));
+    EXPECT_TRUE(three.weights == one.weights) << loss;
+    EXPECT_EQ(three.check.SerializeAsString(), one.check.SerializeAsString()) << loss;
+  }
+}
+
 TEST(Gtv, StoppingDoesNotDependOnTheLabelsUnit) {
   Random random(2);
   const Problem base = RandomProblem(SpecOf("gtv: {lambda: 0.3}"), 15, 2, 6, random);

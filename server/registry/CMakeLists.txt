@@ -1,7 +1,7 @@
 # The registry's logic, which knows nothing of gRPC.
 netfed_library(netfed_registry
-  SOURCES attendance.cc census.cc job.cc job_store.cc muster.cc placement.cc referee.cc
-          registry.cc
+  SOURCES attendance.cc census.cc job.cc job_store.cc model_pieces.cc model_queries.cc muster.cc
+          placement.cc referee.cc registry.cc submission.cc
   PUBLIC netfed_job)
 
 netfed_program(netfed-registry

@@ -9,6 +9,7 @@
 #include "common/rpc/tls.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/registry.grpc.pb.h"
+#include "server/registry/model_pieces.h"
 #include "server/registry/registry.h"
 #include "server/registry/services.h"
 
@@ -18,7 +19,6 @@ namespace {
 using grpc::ServerContext;
 
 constexpr int kChecksPerMessage = 10000;
-constexpr size_t kModelBytesPerMessage = 1 << 20;
 
 template <typename T>
 grpc::Status Reply(absl::StatusOr<T> result, T& response) {
@@ -60,53 +60,6 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& 
   if (context.IsCancelled()) return absl::CancelledError();
   ASSIGN_OR_RETURN(submission.graph, std::move(graph).Build(submission.warnings));
   return submission;
-}
-
-absl::Status SendParameters(const v1::Models& models,
-                            grpc::ServerWriter<v1::GetModelsResponse>& writer) {
-  for (int next = 0; next < models.parameters_size();) {
-    v1::GetModelsResponse response;
-    for (size_t bytes = 0; next < models.parameters_size() && bytes < kModelBytesPerMessage;
-         ++next) {
-      response.mutable_models()->add_parameters(models.parameters(next));
-      bytes += models.parameters(next).size() + 3;
-    }
-    if (!writer.Write(response)) return absl::CancelledError();
-  }
-  return absl::OkStatus();
-}
-
-// Sends one site's models in messages of bounded size.
-absl::Status SendModels(const v1::Models& models,
-                        grpc::ServerWriter<v1::GetModelsResponse>& writer) {
-  const int64_t width = models.parameters_size();
-  if (models.values_size() != width * models.nodes_size()) return Fault("its models are malformed");
-  int trained = 0;
-  int untrained = 0;
-  int directions = 0;
-  do {
-    v1::GetModelsResponse response;
-    v1::Models& part = *response.mutable_models();
-    size_t bytes = 0;
-    for (; trained < models.nodes_size() && bytes < kModelBytesPerMessage; ++trained) {
-      part.add_nodes(models.nodes(trained));
-      const double* values = models.values().data() + trained * width;
-      part.mutable_values()->Add(values, values + width);
-      bytes += models.nodes(trained).size() + 3 + width * sizeof(double);
-    }
-    for (; untrained < models.untrained_nodes_size() && bytes < kModelBytesPerMessage;
-         ++untrained) {
-      part.add_untrained_nodes(models.untrained_nodes(untrained));
-      bytes += models.untrained_nodes(untrained).size() + 3;
-    }
-    for (; directions < models.directions_size() && bytes < kModelBytesPerMessage; ++directions) {
-      *part.add_directions() = models.directions(directions);
-      bytes += models.directions(directions).ByteSizeLong() + 5;
-    }
-    if (!writer.Write(response)) return absl::CancelledError();
-  } while (trained < models.nodes_size() || untrained < models.untrained_nodes_size() ||
-           directions < models.directions_size());
-  return absl::OkStatus();
 }
 
 class ClientService final : public v1::RegistryService::Service {
@@ -237,12 +190,17 @@ class ClientService final : public v1::RegistryService::Service {
                       ShortName(status.state()), ended ? "status" : "watch", job_id,
                       ended ? "tells more" : "waits for its end"));
     }
+    const TakePiece send = [&](v1::Models piece) {
+      v1::GetModelsResponse response;
+      *response.mutable_models() = std::move(piece);
+      return writer.Write(response);
+    };
     bool is_first = true;
     for (const std::string& site : ActiveSites(record)) {
       ASSIGN_OR_RETURN(const v1::Models models,
                        registry_.FetchModels(status, site, [&] { return context.IsCancelled(); }));
-      if (std::exchange(is_first, false)) RETURN_IF_ERROR(SendParameters(models, writer));
-      RETURN_IF_ERROR(At("site " + site, SendModels(models, writer)));
+      if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, send));
+      RETURN_IF_ERROR(At("site " + site, CutModels(models, send)));
     }
     return absl::OkStatus();
   }

@@ -1,9 +1,6 @@
 #include "server/registry/registry.h"
 
-#include <google/protobuf/util/time_util.h>
-
 #include <algorithm>
-#include <ctime>
 
 #include "common/base/audit.h"
 #include "common/base/log.h"
@@ -20,26 +17,6 @@ constexpr milliseconds kProgressInterval{100};
 constexpr milliseconds kLeaveCheckInterval{500};
 
 int PageSize(int asked) { return asked > 0 && asked < 100 ? asked : 100; }
-
-v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission) {
-  v1::JobRecord record;
-  record.set_request_id(submission.request_id);
-  *record.mutable_spec() = submission.spec;
-  v1::JobStatus& status = *record.mutable_status();
-  status.set_job_id(job_id);
-  status.set_submitter(submission.submitter);
-  status.set_name(submission.spec.name());
-  status.set_method(MethodKey(submission.spec));
-  status.set_state(v1::JOB_STATE_PENDING);
-  if (const auto lambda = MethodOf(submission.spec).lambda(submission.spec))
-    status.set_lambda(*lambda);
-  status.set_nodes(std::ssize(submission.graph.nodes));
-  status.set_edges(std::ssize(submission.graph.edges));
-  status.mutable_warnings()->Assign(submission.warnings.begin(), submission.warnings.end());
-  *status.mutable_submit_time() =
-      google::protobuf::util::TimeUtil::TimeTToTimestamp(std::time(nullptr));
-  return record;
-}
 
 v1::RegistryMessage Erasure(const std::string& job_id) {
   v1::RegistryMessage message;
@@ -124,9 +101,7 @@ void Registry::Detach(const std::string& site) {
   sites_[site].send = nullptr;
   const LogScope scope("", site);
   LogInfo("offline");
-  for (auto& [id, query] : queries_) {
-    if (query.site == site && !query.answer) query.answer.emplace().set_error("it went offline");
-  }
+  queries_.OnSiteOffline(site);
   ApplyToAll([&](Job& job) { job.OnSiteOffline(site, Now()); });
   changed_.notify_all();
 }
@@ -135,15 +110,12 @@ void Registry::OnMessage(const std::string& site, v1::SiteMessage message) {
   const std::lock_guard lock(mutex_);
   if (message.has_traffic()) {
     *sites_[site].status.mutable_traffic() = message.traffic().peers();
-    return;
+  } else if (message.has_models_answer()) {
+    queries_.OnAnswer(site, std::move(*message.mutable_models_answer()));
+    changed_.notify_all();
+  } else {
+    Apply(message.job_id(), [&](Job& job) { job.OnMessage(site, message, Now()); });
   }
-  if (!message.has_models_answer()) {
-    return Apply(message.job_id(), [&](Job& job) { job.OnMessage(site, message, Now()); });
-  }
-  const auto query = queries_.find(message.models_answer().query_id());
-  if (query == queries_.end() || query->second.site != site) return;
-  query->second.answer = std::move(*message.mutable_models_answer());
-  changed_.notify_all();
 }
 
 absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
@@ -300,31 +272,10 @@ void Registry::AwaitNews(const v1::JobStatus& known, const HasLeft& has_left) {
 
 absl::StatusOr<v1::Models> Registry::FetchModels(const v1::JobStatus& job, const std::string& site,
                                                  const HasLeft& has_left) {
-  const std::string& job_id = job.job_id();
   std::unique_lock lock(mutex_);
-  const auto aborted = [&](const std::string& reason) {
-    return absl::AbortedError(
-        fmt::format("site {} cannot give its models of job {}: {}", site, job_id, reason));
-  };
-  if (!IsOnline(sites_, site)) return aborted("it is offline; start it, and ask again");
-  const int64_t id = ++last_query_id_;
-  const ModelsQuery& query = queries_[id] = {.site = site};
-  v1::RegistryMessage message;
-  message.set_job_id(job_id);
-  message.mutable_models_query()->set_query_id(id);
-  message.mutable_models_query()->set_submitter(job.submitter());
-  message.mutable_models_query()->set_without_directions(job.models_withheld() > 0);
-  sites_[site].send(std::move(message));
-  while (!query.answer && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
-
-  std::optional<v1::ModelsAnswer> answer = std::move(queries_.extract(id).mapped().answer);
-  if (!answer) return absl::CancelledError();
-  if (!answer->error().empty()) return aborted(answer->error());
-  Audit("models_relayed", {{"job", job_id},
-                           {"site", site},
-                           {"submitter", job.submitter()},
-                           {"bytes", static_cast<int64_t>(answer->ByteSizeLong())}});
-  return std::move(*answer->mutable_models());
+  const int64_t id = queries_.Ask(job, site, sites_);
+  while (!queries_.IsAnswered(id) && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
+  return queries_.Collect(id, job);
 }
 
 void Registry::StartJob(v1::JobRecord record, Graph graph, bool check_only) {

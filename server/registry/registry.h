@@ -12,6 +12,8 @@
 #include "netfed/v1/registry.pb.h"
 #include "server/registry/job.h"
 #include "server/registry/job_store.h"
+#include "server/registry/model_queries.h"
+#include "server/registry/submission.h"
 
 namespace netfed {
 
@@ -21,14 +23,6 @@ struct Limits {
   int64_t edges = 200'000'000;
   int64_t jobs = 1000;  // Unfinished ones.
   int64_t watchers = 1000;
-};
-
-struct Submission {
-  std::string submitter;
-  std::string request_id;
-  v1::JobSpec spec;
-  Graph graph;
-  std::vector<std::string> warnings;
 };
 
 // Holds the sites, the jobs and their store behind one lock, for the services' threads to call.
@@ -82,11 +76,6 @@ class Registry {
                                          const HasLeft& has_left);
 
  private:
-  struct ModelsQuery {
-    std::string site;
-    std::optional<v1::ModelsAnswer> answer;
-  };
-
   Registry(JobStore store, const Limits& limits) : limits_(limits), store_(std::move(store)) {}
 
   absl::StatusOr<v1::JobRecord> FindLocked(const std::string& job_id, int64_t after_round) const;
@@ -104,8 +93,7 @@ class Registry {
   SiteDirectory sites_;
   v1::RegistryMessage revocations_;
   std::map<std::string, std::unique_ptr<Job>> jobs_;  // Those that the store lacks the end of.
-  std::map<int64_t, ModelsQuery> queries_;
-  int64_t last_query_id_ = 0;
+  ModelQueries queries_;
   std::array<int64_t, v1::EndReason_ARRAYSIZE> ended_{};
 
   std::condition_variable_any deadlines_changed_;

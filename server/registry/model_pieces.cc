@@ -1,0 +1,51 @@
+#include "server/registry/model_pieces.h"
+
+namespace netfed {
+namespace {
+
+constexpr size_t kPieceBytes = 1 << 20;
+
+}  // namespace
+
+absl::Status CutParameters(const v1::Models& models, const TakePiece& take) {
+  for (int next = 0; next < models.parameters_size();) {
+    v1::Models piece;
+    for (size_t bytes = 0; next < models.parameters_size() && bytes < kPieceBytes; ++next) {
+      piece.add_parameters(models.parameters(next));
+      bytes += models.parameters(next).size() + 3;
+    }
+    if (!take(std::move(piece))) return absl::CancelledError();
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
+  const int64_t width = models.parameters_size();
+  if (models.values_size() != width * models.nodes_size()) return Fault("its models are malformed");
+  int trained = 0;
+  int untrained = 0;
+  int directions = 0;
+  do {
+    v1::Models piece;
+    size_t bytes = 0;
+    for (; trained < models.nodes_size() && bytes < kPieceBytes; ++trained) {
+      piece.add_nodes(models.nodes(trained));
+      const double* values = models.values().data() + trained * width;
+      piece.mutable_values()->Add(values, values + width);
+      bytes += models.nodes(trained).size() + 3 + width * sizeof(double);
+    }
+    for (; untrained < models.untrained_nodes_size() && bytes < kPieceBytes; ++untrained) {
+      piece.add_untrained_nodes(models.untrained_nodes(untrained));
+      bytes += models.untrained_nodes(untrained).size() + 3;
+    }
+    for (; directions < models.directions_size() && bytes < kPieceBytes; ++directions) {
+      *piece.add_directions() = models.directions(directions);
+      bytes += models.directions(directions).ByteSizeLong() + 5;
+    }
+    if (!take(std::move(piece))) return absl::CancelledError();
+  } while (trained < models.nodes_size() || untrained < models.untrained_nodes_size() ||
+           directions < models.directions_size());
+  return absl::OkStatus();
+}
+
+}  // namespace netfed

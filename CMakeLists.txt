@@ -13,9 +13,10 @@ add_subdirectory(common)
 add_subdirectory(web)
 add_subdirectory(server)
 add_subdirectory(client)
-# The image is built without the tests.
+# The image is built from the programs' sources alone.
 if(EXISTS ${PROJECT_SOURCE_DIR}/tests)
   add_subdirectory(bench)
   add_subdirectory(fuzz)
   add_subdirectory(tests)
+  include(cmake/Package.cmake)
 endif()

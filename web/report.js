@@ -38,7 +38,8 @@ function showCurves() {
 // Gives each node's colour, and the words that explain it.
 function colouring(choice) {
   if (choice === "cluster") {
-    const legend = `${number(data.clusters, 15)} clusters of fused nodes; the ${PALETTE.length} largest have a colour.`;
+    const coloured = data.clusters > PALETTE.length ? `; the ${PALETTE.length} largest have a colour` : "";
+    const legend = `${number(data.clusters, 15)} cluster${data.clusters === 1 ? "" : "s"} of fused nodes${coloured}.`;
     return [(node) => PALETTE[node.cluster - 1] ?? GREY, legend];
   }
   const values = data.nodes.filter((node) => node.model.length).map((node) => node.model[choice]);

@@ -1,6 +1,6 @@
 """Writes optima.json with CVXPY and scikit-learn, which `bench/run` installs:
 
-    build/venv-bench/bin/python -m tests.optima.solve
+build/venv-bench/bin/python -m tests.optima.solve
 """
 
 import json

@@ -1,0 +1,131 @@
+"""What programs written against netfed may rely on, as one line for each fact.
+
+`python -m tests.interface.facts` adds the new ones to snapshot.txt. It never takes one out.
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
+
+from driver.files import read_rows
+from driver.programs import ROOT, Sample, netfed
+
+SNAPSHOT = Path(__file__).with_name("snapshot.txt")
+PROGRAMS = ("netfed", "netfed-node", "netfed-registry")
+Field = descriptor_pb2.FieldDescriptorProto
+
+
+def descriptors(folder):
+    """The pool of the .proto files under the folder, and their descriptors."""
+    with tempfile.NamedTemporaryFile() as out:
+        protoc = [sys.executable, "-m", "grpc_tools.protoc", f"-I{folder}", "--include_imports"]
+        sources = sorted(folder.glob("netfed/v1/*.proto"))
+        subprocess.run([*protoc, f"--descriptor_set_out={out.name}", *sources], check=True)
+        files = descriptor_pb2.FileDescriptorSet.FromString(out.read()).file
+    pool = descriptor_pool.DescriptorPool()
+    for file in files:
+        pool.Add(file)
+    return pool, [file for file in files if file.package == "netfed.v1"]
+
+
+def short(type_name):
+    return type_name.removeprefix(".").removeprefix("netfed.v1.")
+
+
+def rule_of(pool, field):
+    options = pool.FindMessageTypeByName("google.protobuf.FieldOptions")
+    rule = pool.FindExtensionByName("netfed.v1.rule")
+    message_factory.GetMessageClass(rule.message_type)
+    parsed = message_factory.GetMessageClass(options).FromString(field.options.SerializeToString())
+    return parsed.Extensions[rule]
+
+
+def field_facts(pool, name, message):
+    for field in message.field:
+        kind = short(field.type_name) or Field.Type.Name(field.type).removeprefix("TYPE_").lower()
+        if field.label == Field.LABEL_REPEATED:
+            kind = f"repeated {kind}"
+        elif field.proto3_optional:
+            kind = f"optional {kind}"
+        elif field.HasField("oneof_index"):
+            kind += f" in {message.oneof_decl[field.oneof_index].name}"
+        yield f"field {name}.{field.name} = {field.number}: {kind}"
+        for key, value in rule_of(pool, field).ListFields():
+            yield f"rule {name}.{field.name}: {key.name} {value}"
+
+
+def type_facts(pool, prefix, messages, enums):
+    for enum in enums:
+        for value in enum.value:
+            yield f"value {prefix}{enum.name}.{value.name} = {value.number}"
+    for message in messages:
+        name = prefix + message.name
+        yield f"message {name}"
+        yield from field_facts(pool, name, message)
+        yield from type_facts(pool, f"{name}.", message.nested_type, message.enum_type)
+
+
+def proto_facts(folder=ROOT / "proto"):
+    pool, files = descriptors(folder)
+    for file in files:
+        yield f"file {file.name}"
+        yield from type_facts(pool, "", file.message_type, file.enum_type)
+        for service in file.service:
+            for call in service.method:
+                takes = "stream " * call.client_streaming + short(call.input_type)
+                gives = "stream " * call.server_streaming + short(call.output_type)
+                yield f"rpc {service.name}.{call.name}({takes}): {gives}"
+
+
+def flag_facts():
+    for program in PROGRAMS:
+        yield from netfed("--describe", "flags", program=program).stdout.splitlines()
+
+
+def output_facts():
+    with tempfile.TemporaryDirectory() as scratch:
+        for kind in ("sbm", "subspace"):
+            sample = Sample(Path(scratch) / kind, kind)
+            results = sample.run(sample.folder / "out", "--set=max_rounds=1", code=3)
+            yield from (f"key summary.json: {key}" for key in results.summary)
+            for path in results.folder.iterdir():
+                yield f"result {kind}: {path.name}"
+                for place, column in enumerate(read_rows(path)[0] if path.suffix == ".csv" else []):
+                    if place < 5:
+                        yield f"column {kind}: {path.name} {place + 1} {column}"
+
+
+def present():
+    return {*proto_facts(), *flag_facts(), *output_facts()}
+
+
+def promised():
+    return set(SNAPSHOT.read_text().splitlines())
+
+
+def demands(added, promises):
+    """Those of the added facts that ask a caller for what it did not have to give."""
+    for fact in added:
+        kind, name = fact.partition(":")[0].split(" ", 1)
+        if kind == "flag" and fact.endswith(", required"):
+            owner = "command " + name.rpartition(" ")[0]
+        elif kind == "rule" and fact.endswith("required True"):
+            owner = "message " + name.rpartition(".")[0]
+        else:
+            continue
+        if owner in promises:
+            yield fact
+
+
+def breaches(facts, promises):
+    return sorted([*(promises - facts), *demands(facts - promises, promises)])
+
+
+if __name__ == "__main__":
+    facts = present()
+    if broken := breaches(facts, promised()):
+        sys.exit("\n".join(["these would break users' programs:", *broken]))
+    SNAPSHOT.write_text("".join(f"{fact}\n" for fact in sorted(facts)))

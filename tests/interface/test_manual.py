@@ -1,0 +1,113 @@
+"""The manual's commands work, its reference is whole, and its links lead somewhere."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from driver.files import read_rows, read_summary
+from driver.programs import BIN, ROOT, netfed
+from tests.interface import facts
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def follow(page, folder):
+    """Runs the page's shell blocks in a copy of the examples, and returns what they print."""
+    blocks = re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL)
+    # scripts/test is what runs this, and tests/docker installs the package.
+    script = re.sub(r"^(scripts/test|sudo apt) .*", "", "".join(blocks), flags=re.MULTILINE)
+    shutil.copytree(ROOT / "examples", folder / "examples", ignore=shutil.ignore_patterns("data"))
+    (folder / "build").mkdir()
+    (folder / "build/bin").symlink_to(BIN)
+    script = script.replace("scripts/demo", f"'{ROOT}/scripts/demo'")
+    done = subprocess.run(
+        ["bash", "-euo", "pipefail", "-c", script], cwd=folder, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.mark.unsanitized
+def test_readme_leads_to_models_and_predictions(tmp_path):
+    printed = follow(ROOT / "README.md", tmp_path)
+    assert "The report is " in printed
+    assert read_summary(tmp_path / "examples/stations/results")["converged"]
+    assert "wind,prediction" in printed
+
+
+def test_tutorial_leads_to_a_report_and_a_forecast(tmp_path):
+    follow(ROOT / "docs/tutorial.md", tmp_path)
+    folder = tmp_path / "examples/stations"
+    assert read_summary(folder / "results")["scores"]["graph_helped"]
+    assert (folder / "results/report.html").exists()
+    assert len(read_rows(folder / "forecast.csv")) == len(read_rows(folder / "stations.csv"))
+
+
+def unmentioned(names, page):
+    quoted = re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text())
+    names = list(names)
+    assert names
+    pattern = r"(?<![\w.-]){}(?![\w-])"
+    return [n for n in names if not re.search(pattern.format(re.escape(n)), "\n".join(quoted))]
+
+
+def keys_of(message, prefix=""):
+    for field in message.fields:
+        if field.containing_oneof and field.containing_oneof.name == "method":
+            yield from keys_of(field.message_type, f"{field.name}.")
+            continue
+        yield prefix + field.name
+        if field.enum_type:
+            unset, *values = (value.name.lower() for value in field.enum_type.values)
+            yield from (value.removeprefix(unset.removesuffix("unspecified")) for value in values)
+
+
+def test_reference_has_every_key_and_value():
+    pool, _ = facts.descriptors(ROOT / "proto")
+    for message, page in (("JobSpec", "job-file.md"), ("Policy", "security.md")):
+        keys = keys_of(pool.FindMessageTypeByName(f"netfed.v1.{message}"))
+        assert unmentioned(keys, page) == []
+
+
+def test_reference_has_every_command_and_daemon_flag():
+    lines = list(facts.flag_facts())
+    commands = [line.removeprefix("command ") for line in lines if line.startswith("command ")]
+    flags = re.findall(r"^flag netfed-\w+ (--[\w-]+)", "\n".join(lines), re.MULTILINE)
+    assert unmentioned(commands + flags, "cli.md") == []
+
+
+def test_reference_has_every_call():
+    calls = re.findall(r"^rpc \w+\.(\w+)", "\n".join(facts.proto_facts()), re.MULTILINE)
+    assert unmentioned(calls, "api.md") == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+
+
+@pytest.mark.parametrize(
+    ("line", "offered"),
+    [
+        ("netfed su", ["submit"]),
+        ("netfed graph ", ["complete", "info", "knn"]),
+        ("netfed run job.yaml --s", ["--set", "--sites"]),
+        ("netfed run ", []),
+        ("netfed-node --log-format ", ["json", "text"]),
+    ],
+)
+def test_bash_completes_commands_flags_and_choices(line, offered):
+    words = line.split(" ")
+    script = netfed("--describe", "completion", program=words[0]).stdout + (
+        'COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)); "_$1" "$1" "${@: -1}" "${@: -2:1}"\n'
+        'echo "${COMPREPLY[@]}"'
+    )
+    done = subprocess.run(["bash", "-c", script, "bash", *words], capture_output=True, check=True)
+    assert sorted(done.stdout.decode().split()) == offered

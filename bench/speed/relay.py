@@ -23,7 +23,12 @@ class Relay:
 
     def accept(self) -> None:
         while True:
-            near, far = self.listener.accept()[0], socket.create_connection(self.target)
+            near = self.listener.accept()[0]
+            try:
+                far = socket.create_connection(self.target)
+            except ConnectionError:
+                near.close()
+                continue
             for source, sink in ((near, far), (far, near)):
                 sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 line: queue.SimpleQueue[tuple[float, bytes]] = queue.SimpleQueue()

@@ -108,6 +108,10 @@ class EdgeListReader {
   absl::Status ReadFirstRow() {
     std::vector<Cells> sample = records_.Peek();
     if (sample.empty()) return absl::OkStatus();
+    if (const std::string start = FoldedName(sample[0][0]);
+        start.starts_with("%%matrixmarket") || start.starts_with("<?xml"))
+      return BadInput("{}: only an edge list can come through a pipe; save it as a file",
+                      records_.name());
     const auto top = std::span(sample).first(std::min(sample.size(), kMostTitleRows));
     const auto named = std::ranges::find_if(top, NamesBothEnds);
     const bool is_named = named != top.end() && options_.header != false;

@@ -106,6 +106,29 @@ absl::Status ReadGal(const std::string& path, std::string_view text, GraphBuilde
                         path, Count(read, "node"));
 }
 
+// There may be several, such as one for whole numbers and one for the rest.
+std::vector<pugi::xml_node> WeightKeys(pugi::xml_node root) {
+  std::vector<pugi::xml_node> keys;
+  for (const pugi::xml_node key : root.children("key")) {
+    const std::string_view domain = key.attribute("for").as_string("all");
+    if (FoldedName(key.attribute("attr.name").value()) == "weight" &&
+        (domain == "edge" || domain == "all"))
+      keys.push_back(key);
+  }
+  return keys;
+}
+
+// The element whose text is the edge's weight. It is empty if there is none.
+pugi::xml_node WeightOf(pugi::xml_node edge, std::span<const pugi::xml_node> keys) {
+  pugi::xml_node by_default;
+  for (const pugi::xml_node key : keys) {
+    const auto data = edge.find_child_by_attribute("data", "key", key.attribute("id").value());
+    if (!data.empty()) return data;
+    if (by_default.empty()) by_default = key.child("default");
+  }
+  return by_default;
+}
+
 absl::Status ReadGraphMl(const std::string& path, const std::string& text, GraphBuilder& graph) {
   pugi::xml_document document;
   if (const auto parsed =
@@ -115,25 +138,19 @@ absl::Status ReadGraphMl(const std::string& path, const std::string& text, Graph
     return BadInput("{}:{}: this is not valid XML: {}", path, line, parsed.description());
   }
   const pugi::xml_node root = document.child("graphml");
-  pugi::xml_node weight_key;
-  for (const pugi::xml_node key : root.children("key")) {
-    if (FoldedName(key.attribute("attr.name").value()) == "weight" &&
-        std::string_view(key.attribute("for").value()) != "node")
-      weight_key = key;
-  }
+  if (root.empty()) return BadInput("{}: this XML is not GraphML; export the graph as that", path);
   for (const pugi::xml_node node : root.child("graph").children("node")) {
     if (!node.child("graph").empty())
       return BadInput("{}: it has nested graphs; export it flat", path);
     RETURN_IF_ERROR(graph.AddNode(CanonicalName(node.attribute("id").value()), 0).status());
   }
+  const std::vector<pugi::xml_node> weight_keys = WeightKeys(root);
   for (const pugi::xml_node edge : root.child("graph").children("edge")) {
     ASSIGN_OR_RETURN(const uint32_t source,
                      graph.AddNode(CanonicalName(edge.attribute("source").value()), 0));
     ASSIGN_OR_RETURN(const uint32_t target,
                      graph.AddNode(CanonicalName(edge.attribute("target").value()), 0));
-    pugi::xml_node data =
-        edge.find_child_by_attribute("data", "key", weight_key.attribute("id").value());
-    if (data.empty()) data = weight_key.child("default");
+    const pugi::xml_node data = WeightOf(edge, weight_keys);
     const std::optional<double> weight =
         data.empty() ? 1 : ParsePlainNumber(Trim(data.child_value()));
     if (!weight)

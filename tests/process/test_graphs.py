@@ -87,3 +87,26 @@ def test_each_format_reads_also_packed_and_is_refused_when_cut_short(name, text,
     assert (facts["nodes"], facts["edges"], facts["components"]) == (4, 2, 2)
     (tmp_path / name).write_text(text[:-6])
     assert name in netfed("graph", "info", tmp_path / name, code=2).stderr
+
+
+def test_graphml_takes_an_edges_weight_from_any_key_of_that_name(tmp_path):
+    keys = [("w", "edge"), ("v", "edge"), ("g", "graph")]
+    edges = [("b", "w", 0), ("c", "v", 0), ("d", "g", 0), ("e", "v", 0.5)]
+    (tmp_path / "g.xml").write_text(
+        "<graphml>"
+        + "".join(f'<key id="{key}" for="{what}" attr.name="weight"/>' for key, what in keys)
+        + "<graph>"
+        + "".join(
+            f'<edge source="a" target="{node}"><data key="{key}">{weight}</data></edge>'
+            for node, key, weight in edges
+        )
+        + "</graph></graphml>"
+    )
+    assert info(tmp_path / "g.xml")["edges"] == 2  # A weight of 0 is no edge.
+
+
+def test_other_xml_and_piped_matrices_are_not_misread(tmp_path):
+    (tmp_path / "g.gexf").write_text('<?xml version="1.0"?><gexf/>')
+    assert "not GraphML" in netfed("graph", "info", tmp_path / "g.gexf", code=2).stderr
+    matrix = "%%MatrixMarket matrix coordinate real general\n2 2 1\n2 1 0.5\n"
+    assert "save it as a file" in netfed("graph", "info", "/dev/stdin", input=matrix, code=2).stderr

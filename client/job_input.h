@@ -21,7 +21,7 @@ class JobFlags {
   void AddTo(Command& command);
 
   // Reads the job and its graph, and prints the warnings that they give.
-  absl::StatusOr<JobInput> Load(DecimalMark decimal = DecimalMark::kUnknown) const;
+  absl::StatusOr<JobInput> Load(DecimalMark decimal) const;
 
  private:
   std::string path_;

@@ -67,7 +67,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   ASSIGN_OR_RETURN(const v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
-  const auto model = MakeModel(job.spec(), InputsOf(job.spec(), job.spec().features()).size());
+  const auto model = MakeModel(job.spec(), InputNames(job.spec(), job.spec().features()).size());
   if (std::cmp_not_equal(model->dimension(), models.parameters_size()))
     return Fault("the sites' models do not fit job {}", job_id);
   const bool fuses = job.spec().has_gtv() && job.spec().gtv().penalty() != v1::PENALTY_QUADRATIC;

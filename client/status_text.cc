@@ -1,5 +1,6 @@
 #include "client/status_text.h"
 
+#include <absl/strings/str_replace.h>
 #include <google/protobuf/util/time_util.h>
 
 #include <algorithm>
@@ -82,7 +83,8 @@ std::string Extent(const v1::JobStatus& status) {
 std::string ScoresText(const v1::JobStatus& status) {
   const v1::Scores& scores = status.scores();
   const std::string source =
-      fmt::format("by {} on {}", scores.source(), Count(scores.rows(), "row"));
+      fmt::format("by {} on {}", absl::StrReplaceAll(scores.source(), {{"_", "-"}}),
+                  Count(scores.rows(), "row"));
   std::vector<std::vector<std::string>> rows = {{source}};
   for (const auto& [title, value] : FiguresOf(scores.netfed())) {
     if (value) rows[0].emplace_back(title);

@@ -15,7 +15,8 @@ T = TypeVar("T")
 
 ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(os.environ.get("DRIVER_BIN", ROOT / "build" / "bin"))
-SHARED = ROOT.parent / "shared"  # Real data, which is not part of the project and may be absent.
+# Real data, which is not part of the project and may be absent.
+SHARED = Path(os.environ.get("DRIVER_SHARED", ROOT.parent / "shared"))
 ENDLESS = ["--set=tolerance=0", "--set=max_rounds=1e12"]
 
 

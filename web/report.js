@@ -8,7 +8,7 @@ function scoreTable(scores) {
   const keys = Object.keys(names).filter((key) => scores.netfed[key] !== null);
   const ways = { alone: "each node alone", one_model: "one model for all", netfed: "netfed" };
   const rows = Object.entries(ways).map(([way, name]) => [name, ...keys.map((key) => number(scores[way][key]))]);
-  const source = `by ${scores.source} on ${number(scores.rows, 15)} rows`;
+  const source = `by ${scores.source.replace("_", "-")} on ${number(scores.rows, 15)} rows`;
   return table([source, ...keys.map((key) => names[key])], rows, (i) => i === 2);
 }
 

@@ -53,7 +53,7 @@ def measure(folder: Path) -> Section:
             lines.append(
                 f"| {job} | {fixed:,} | {known['rounds_adaptive']} | {default} | {local} |"
             )
-    assert lines, "this benchmark needs the real data in ../shared"
+    assert lines, "this benchmark needs the real data; see docs/development.md"
 
     def finding(what: str, ratios: list[float]) -> Finding:
         gain = statistics.geometric_mean(ratios)

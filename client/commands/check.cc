@@ -13,6 +13,7 @@ namespace {
 
 struct Flags {
   JobFlags job;
+  DecimalFlag decimal;
   RegistryFlags registry;
   bool json = false;
 };
@@ -37,7 +38,7 @@ std::string Findings(const v1::CheckJobResponse& found) {
 
 absl::StatusOr<ExitCode> Check(const Flags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
-  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load());
+  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.decimal.mark()));
   ASSIGN_OR_RETURN(const v1::CheckJobResponse found, registry.Check(job.spec, job.graph));
   PrintLine(stdout, flags.json ? ToJson(found) : Findings(found));
   return found.would_run() ? kExitDone : kExitBadInput;
@@ -50,6 +51,7 @@ void DefineCheck(Command& program) {
   Command command =
       program.Subcommand("check", "Tell whether a job would run: sites, columns, policies, links");
   flags->job.AddTo(command);
+  flags->decimal.AddTo(command);
   command.Switch("--json", flags->json, "Print the findings as JSON");
   flags->registry.AddTo(command);
   command.OnRun([flags] { return Check(*flags); });

@@ -23,6 +23,7 @@ struct Flags {
   std::vector<std::string> columns;
   bool weights = false;
   std::optional<bool> graph_header;
+  DecimalFlag decimal;
   bool json = false;
 };
 
@@ -127,9 +128,8 @@ absl::StatusOr<ExitCode> Complete(const Flags& flags) {
 }
 
 absl::StatusOr<ExitCode> Info(const Flags& flags) {
-  ASSIGN_OR_RETURN(const Graph graph,
-                   LoadGraph(flags.path, {.header = flags.graph_header,
-                                          .decimal = flags.tables.DatasetAt("").decimal}));
+  ASSIGN_OR_RETURN(const Graph graph, LoadGraph(flags.path, {.header = flags.graph_header,
+                                                             .decimal = flags.decimal.mark()}));
   const Adjacency adjacency(graph.nodes.size(), graph.edges);
   std::vector<size_t> degrees;
   for (uint32_t node = 0; node < graph.nodes.size(); ++node)
@@ -139,7 +139,7 @@ absl::StatusOr<ExitCode> Info(const Flags& flags) {
       {"nodes", graph.nodes.size()},
       {"edges", graph.edges.size()},
       {"components", 1 + std::ranges::max(Components(graph.nodes.size(), graph.edges))},
-      {"isolated_nodes", std::ranges::count(degrees, 0)},
+      {"nodes_isolated", std::ranges::count(degrees, 0)},
       {"min_degree", degrees.front()},
       {"median_degree", degrees[degrees.size() / 2]},
       {"max_degree", degrees.back()}};
@@ -181,7 +181,7 @@ void DefineGraph(Command& program) {
   info.Option("--graph-header", flags->graph_header, "BOOL",
               "Whether an edge list's first row is a header");
   info.Switch("--json", flags->json, "Print JSON");
-  flags->tables.AddTo(info);
+  flags->decimal.AddTo(info);
   info.OnRun([flags] { return Info(*flags); });
 }
 

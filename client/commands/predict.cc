@@ -5,12 +5,11 @@
 #include "client/terminal.h"
 #include "common/base/text.h"
 #include "common/cli/shared_flags.h"
+#include "common/graph/graph.h"
 #include "common/job/models_file.h"
 #include "common/job/spec.h"
-#include "common/method/lockstep.h"
-#include "common/model/layers.h"
 #include "common/model/model.h"
-#include "common/model/row_loss.h"
+#include "common/model/vector_array.h"
 
 namespace netfed {
 namespace {
@@ -26,8 +25,8 @@ class Predictor {
   Predictor(const v1::JobSpec& spec, const v1::Models& models, Dataset dataset,
             std::vector<std::string> columns)
       : selection_(SelectionOf(spec)),
-        loss_(MakeRowLoss(spec)),
-        layers_(spec, selection_.Inputs().size()),
+        model_(MakeModel(spec, selection_.Inputs().size())),
+        names_class_(spec.loss() == v1::LOSS_SOFTMAX),
         models_(models),
         nodes_(models.nodes().begin(), models.nodes().end()),
         index_(nodes_),
@@ -69,14 +68,7 @@ class Predictor {
     if (!complete) return std::span<const double>();
     const size_t width = models_.parameters_size();
     const std::span<const double> w = AsSpan(models_.values()).subspan(*node * width, width);
-    // The label's place is the constant's, if there is an intercept.
-    std::vector<double> x(examples.values().begin(), examples.values().end());
-    x.back() = 1;
-    const Eigen::Index inputs = layers_.layers().front().width;
-    const std::span<double> scores =
-        RowOf(layers_.Forward(AsVector(w), {x.data(), 1, inputs, Eigen::OuterStride<>(inputs)}), 0);
-    loss_->Predict(scores);
-    return scores;
+    return model_->Predict(w, examples.values().first(examples.values().size() - 1));
   }
 
   void Write(const NodeTable& rows, std::span<const double> prediction, CsvWriter& out) const {
@@ -85,19 +77,19 @@ class Predictor {
       const std::optional<size_t> column = rows.table().Find(name);
       out.Text(column ? NameInCell(rows.table().Cell(*column)) : "");
     }
-    if (loss_->scores() > 1) {
+    if (names_class_) {
       out.Text(prediction.empty()
                    ? ""
                    : selection_.classes[std::ranges::max_element(prediction) - prediction.begin()]);
     }
-    for (size_t k = 0; k < loss_->scores(); ++k)
+    for (size_t k = 0; k < (names_class_ ? selection_.classes.size() : 1); ++k)
       prediction.empty() ? out.Empty() : out.Number(prediction[k]);
     out.EndRow();
   }
 
   Selection selection_;
-  std::unique_ptr<RowLoss> loss_;
-  Layers layers_;
+  std::unique_ptr<Model> model_;
+  bool names_class_;
   const v1::Models& models_;
   std::vector<std::string> nodes_;
   NodeIndex index_;
@@ -119,7 +111,7 @@ absl::StatusOr<ExitCode> Predict(const Flags& flags) {
     return BadInput("{}: its job has no label to predict; the result is the matrices in models.csv",
                     flags.folder);
   }
-  const std::vector<std::string> inputs = InputsOf(spec, spec.features());
+  const std::vector<std::string> inputs = InputNames(spec, spec.features());
   RETURN_IF_ERROR(At(flags.folder, CheckModelSize(spec, inputs.size())));
   if (!std::ranges::equal(MakeModel(spec, inputs.size())->Names(inputs), models.parameters())) {
     return BadInput(

@@ -10,6 +10,7 @@ namespace {
 
 struct Flags {
   JobFlags job;
+  DecimalFlag decimal;
   RegistryFlags registry;
   std::string request_id;
   bool wait = false;
@@ -18,7 +19,7 @@ struct Flags {
 
 absl::StatusOr<ExitCode> Submit(const Flags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
-  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load());
+  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.decimal.mark()));
   ASSIGN_OR_RETURN(v1::JobStatus status, registry.Submit(job.spec, job.graph, flags.request_id));
   if (!flags.json) PrintLine(stdout, status.job_id());
   if (flags.wait) {
@@ -34,6 +35,7 @@ void DefineSubmit(Command& program) {
   const auto flags = std::make_shared<Flags>();
   Command command = program.Subcommand("submit", "Hand a job to a registry, and print its id");
   flags->job.AddTo(command);
+  flags->decimal.AddTo(command);
   command.Switch("--wait", flags->wait, "Follow the job to its end, and exit with its code");
   command.Option("--request-id", flags->request_id, "ID",
                  "Submitting again with the same id gives the same job");

@@ -22,6 +22,14 @@ Descriptor OpenAudit() {
   return Descriptor(open(AuditPath().c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600));
 }
 
+template <typename T>
+nlohmann::ordered_json AsJson(const T& value) {
+  return value;
+}
+nlohmann::ordered_json AsJson(const JsonText& value) {
+  return nlohmann::ordered_json::parse(value.text, nullptr, /*allow_exceptions=*/false);
+}
+
 }  // namespace
 
 absl::Status StartAudit(const std::string& path) {
@@ -30,16 +38,15 @@ absl::Status StartAudit(const std::string& path) {
                              : BadInput("cannot write {}: {}", path, ErrnoText());
 }
 
-void Audit(
-    std::string_view event,
-    std::initializer_list<std::pair<const char*, std::variant<std::string, int64_t>>> fields) {
+void Audit(std::string_view event,
+           std::initializer_list<std::pair<const char*, AuditValue>> fields) {
   if (AuditPath().empty()) return;
   nlohmann::ordered_json entry = {
       {"version", 1},
       {"time", absl::FormatTime("%Y-%m-%dT%H:%M:%E3SZ", absl::Now(), absl::UTCTimeZone())},
       {"event", event}};
   for (const auto& field : fields)
-    std::visit([&](const auto& value) { entry[field.first] = value; }, field.second);
+    std::visit([&](const auto& value) { entry[field.first] = AsJson(value); }, field.second);
   const std::string line =
       entry.dump(-1, ' ', /*ensure_ascii=*/true, nlohmann::json::error_handler_t::replace) + "\n";
   if (write(OpenAudit().get(), line.data(), line.size()) != std::ssize(line)) {

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <utility>
 #include <variant>
+#include <vector>
 
 #include "common/base/status.h"
 
@@ -15,10 +16,15 @@ namespace netfed {
 // Makes Audit append to the file. Until then it does nothing. Call it before any thread starts.
 absl::Status StartAudit(const std::string& path);
 
+// A value that is JSON already.
+struct JsonText {
+  std::string text;
+};
+using AuditValue = std::variant<std::string, int64_t, std::vector<std::string>, JsonText>;
+
 // Writes one line of JSON: the time, the event and the fields.
-void Audit(
-    std::string_view event,
-    std::initializer_list<std::pair<const char*, std::variant<std::string, int64_t>>> fields);
+void Audit(std::string_view event,
+           std::initializer_list<std::pair<const char*, AuditValue>> fields);
 
 }  // namespace netfed
 

@@ -26,7 +26,7 @@ thread_local const LogScope* current_scope = nullptr;
 std::string JsonMembers(const std::string& site, const std::string& job, std::string_view message) {
   nlohmann::ordered_json entry;
   if (!site.empty()) entry["site"] = site;
-  if (!job.empty()) entry["job"] = job;
+  if (!job.empty()) entry["job_id"] = job;
   entry["message"] = message;
   const std::string object =
       entry.dump(-1, ' ', /*ensure_ascii=*/true, nlohmann::json::error_handler_t::replace);

@@ -2,19 +2,25 @@
 
 namespace netfed {
 
-void TableFlags::AddTo(Command& command) {
-  command.Option("--node-column", node_column_, "NAME", "The column that names each row's node")
-      .FromEnvironment();
-  command.Option("--decimal", decimal_, "MARK", "The tables' decimal mark: point, comma or auto")
+void DecimalFlag::AddTo(Command& command) {
+  command.Option("--decimal", name_, "MARK", "The files' decimal mark: point, comma or auto")
       .OneOf({"auto", "point", "comma"})
       .FromEnvironment();
 }
 
+DecimalMark DecimalFlag::mark() const {
+  if (name_ == "auto") return DecimalMark::kUnknown;
+  return name_ == "point" ? DecimalMark::kPoint : DecimalMark::kComma;
+}
+
+void TableFlags::AddTo(Command& command) {
+  command.Option("--node-column", node_column_, "NAME", "The column that names each row's node")
+      .FromEnvironment();
+  decimal_.AddTo(command);
+}
+
 Dataset TableFlags::DatasetAt(const std::string& path) const {
-  Dataset dataset{.path = path, .node_column = node_column_};
-  if (decimal_ == "point") dataset.decimal = DecimalMark::kPoint;
-  if (decimal_ == "comma") dataset.decimal = DecimalMark::kComma;
-  return dataset;
+  return {.path = path, .node_column = node_column_, .decimal = decimal_.mark()};
 }
 
 void SecurityFlags::AddTo(Command& command) {

@@ -9,6 +9,16 @@
 
 namespace netfed {
 
+// Which mark the numbers in people's files have.
+class DecimalFlag {
+ public:
+  void AddTo(Command& command);
+  DecimalMark mark() const;
+
+ private:
+  std::string name_ = "auto";
+};
+
 // How to read an owner's tables.
 class TableFlags {
  public:
@@ -17,7 +27,7 @@ class TableFlags {
 
  private:
   std::string node_column_ = "node";
-  std::string decimal_ = "auto";
+  DecimalFlag decimal_;
 };
 
 // How to protect connections.

@@ -1,5 +1,6 @@
 #include "common/job/json.h"
 
+#include <google/protobuf/util/json_util.h>
 #include <google/protobuf/util/time_util.h>
 
 #include <nlohmann/json.hpp>
@@ -71,6 +72,14 @@ std::string Dump(const Json& json, JsonLayout layout) {
 
 std::string ToJson(const Message& message, JsonLayout layout) {
   return Dump(Convert(message), layout);
+}
+
+std::string ToProtoJson(const Message& message, JsonLayout layout) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.add_whitespace = layout == JsonLayout::kIndented;
+  options.preserve_proto_field_names = true;
+  std::string json;
+  return MessageToJsonString(message, &json, options).ok() ? json : "null";
 }
 
 std::string ToJsonArray(const std::vector<const Message*>& messages) {

@@ -15,6 +15,10 @@ enum class JsonLayout { kIndented, kOneLine };
 std::string ToJson(const google::protobuf::Message& message,
                    JsonLayout layout = JsonLayout::kIndented);
 
+// Protobuf's own JSON, which any gRPC client reads back, under the names in the .proto file.
+std::string ToProtoJson(const google::protobuf::Message& message,
+                        JsonLayout layout = JsonLayout::kIndented);
+
 std::string ToJsonArray(const std::vector<const google::protobuf::Message*>& messages);
 
 template <typename T>

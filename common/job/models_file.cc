@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/job/json.h"
 #include "common/job/spec.h"
 #include "common/table/csv_writer.h"
 #include "common/table/dataset.h"
@@ -34,7 +35,9 @@ absl::Status WriteModels(const v1::Models& models, const std::string& path) {
 }
 
 absl::StatusOr<v1::Models> ReadModels(const std::string& path) {
-  ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = path}));
+  // The header has a long name for each of up to half a million parameters.
+  ASSIGN_OR_RETURN(RecordReader records,
+                   RecordReader::Open(path, {.shown_as = path, .most_mebibytes = 1024}));
   v1::Models models;
   for (bool is_header = true;; is_header = false) {
     ASSIGN_OR_RETURN(const bool found, records.Next());
@@ -63,11 +66,7 @@ absl::Status WritePredictor(const v1::JobSpec& spec, const std::string& path) {
   v1::Predictor predictor;
   predictor.set_version(1);
   *predictor.mutable_job() = spec;
-  google::protobuf::util::JsonPrintOptions options;
-  options.add_whitespace = options.preserve_proto_field_names = true;
-  std::string json;
-  if (!MessageToJsonString(predictor, &json, options).ok()) return Fault("cannot write {}", path);
-  return WriteFile(path, json);
+  return WriteFile(path, ToProtoJson(predictor));
 }
 
 absl::StatusOr<v1::JobSpec> ReadPredictor(const std::string& path) {

@@ -21,13 +21,14 @@ absl::Status CleanName(const std::string& key, std::string& name) {
 }
 
 absl::Status CleanList(const std::string& key,
-                       google::protobuf::RepeatedPtrField<std::string>& names) {
+                       google::protobuf::RepeatedPtrField<std::string>& names,
+                       std::string (*identity)(std::string_view)) {
   if (names.size() > kMaxColumns) return BadInput("{} may hold at most {} names", key, kMaxColumns);
   std::set<std::string> seen;
   for (std::string& name : names) {
     RETURN_IF_ERROR(CleanName(key, name));
     if (name.empty()) return BadInput("{} holds an empty name; take it out", key);
-    if (!seen.insert(FoldedName(name)).second) {
+    if (!seen.insert(identity(name)).second) {
       return BadInput("{} holds {} twice; take one out", key, Quoted(name));
     }
   }
@@ -38,7 +39,7 @@ absl::Status CleanCategories(v1::JobSpec& spec) {
   std::set<std::string> seen;
   for (v1::Category& category : *spec.mutable_categories()) {
     RETURN_IF_ERROR(CleanName("categories", *category.mutable_column()));
-    RETURN_IF_ERROR(CleanList("categories", *category.mutable_values()));
+    RETURN_IF_ERROR(CleanList("categories", *category.mutable_values(), ClassKey));
     const std::string column = FoldedName(category.column());
     if (!seen.insert(column).second || column == FoldedName(spec.label()) ||
         category.values_size() < 2) {
@@ -56,8 +57,8 @@ absl::Status CleanNames(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CleanName("name", *spec.mutable_name()));
   RETURN_IF_ERROR(CleanName("dataset", *spec.mutable_dataset()));
   RETURN_IF_ERROR(CleanName("label", *spec.mutable_label()));
-  RETURN_IF_ERROR(CleanList("features", *spec.mutable_features()));
-  RETURN_IF_ERROR(CleanList("classes", *spec.mutable_classes()));
+  RETURN_IF_ERROR(CleanList("features", *spec.mutable_features(), FoldedName));
+  RETURN_IF_ERROR(CleanList("classes", *spec.mutable_classes(), ClassKey));
   RETURN_IF_ERROR(CleanCategories(spec));
   if (spec.dataset().empty()) spec.set_dataset("default");
   for (const std::string& feature : spec.features()) {
@@ -92,8 +93,8 @@ Selection SelectionOf(const v1::JobSpec& spec) {
           .takes_all_columns = spec.features().empty()};
 }
 
-std::vector<std::string> InputsOf(const v1::JobSpec& spec,
-                                  const google::protobuf::RepeatedPtrField<std::string>& features) {
+std::vector<std::string> InputNames(
+    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features) {
   Selection selection = SelectionOf(spec);
   selection.features.assign(features.begin(), features.end());
   return selection.Inputs();

@@ -18,8 +18,8 @@ absl::Status CompleteSpec(v1::JobSpec& spec);
 Selection SelectionOf(const v1::JobSpec& spec);
 
 // The names of a model's inputs, for these feature columns: "age", "kind=flat".
-std::vector<std::string> InputsOf(const v1::JobSpec& spec,
-                                  const google::protobuf::RepeatedPtrField<std::string>& features);
+std::vector<std::string> InputNames(
+    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features);
 
 // Whether a job's sites have models to give.
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status);

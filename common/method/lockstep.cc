@@ -60,7 +60,7 @@ v1::EndReason EndOfBatch(const v1::JobSpec& spec, int64_t round, bool rule_is_me
 
 absl::Status CheckSums(std::span<const double> sums, size_t count, int64_t round) {
   if (sums.size() == count && AllFinite(sums)) return absl::OkStatus();
-  return Fault("the sites' sums in round {} overflowed; change the label's unit", round);
+  return Fault("the sites' sums in round {} overflowed; change the data's units", round);
 }
 
 absl::Status CompleteBatch(v1::JobSpec& spec) {

@@ -10,6 +10,9 @@
 
 namespace netfed {
 
+// A few units in the last place of a double, as a share of its size.
+inline constexpr double kLastDigits = 1e-15;
+
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;

@@ -3,7 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/model/node_table.h"
+#include "common/base/text.h"
+#include "common/model/node_rows.h"
 
 namespace netfed {
 namespace {
@@ -43,6 +44,28 @@ class GraphicalModel final : public Model {
 
   std::unique_ptr<LocalLosses> MakeLosses(const Rows& rows, double mean_rows) const override {
     return MakeGraphicalLosses(spec_, rows, mean_rows);
+  }
+
+  std::string Doubt(const Rows& rows, std::span<const std::string> inputs) const override {
+    Vector spread = Vector::Zero(p_);
+    bool could_vary = false;
+    for (uint32_t node = 0; node < rows.nodes(); ++node) {
+      if (rows.count(node) < 2) continue;
+      const auto x = InputsOf(rows, node).leftCols(p_);
+      spread += (x.colwise().maxCoeff() - x.colwise().minCoeff()).transpose();
+      could_vary = true;
+    }
+    Index flattest = 0;
+    if (!could_vary || spec_.ridge() > 0 || spread.minCoeff(&flattest) > 0) return "";
+    return fmt::format(
+        "column {} varies within none of its nodes; if that holds at all sites, the job has no "
+        "optimum, so leave it out of `features` or set a `ridge`",
+        Quoted(inputs[flattest]));
+  }
+
+  std::span<const double> Predict(std::span<const double> /*w*/,
+                                  std::span<const double> /*inputs*/) override {
+    return {};
   }
 
   double ScratchSize(double rows) const override {

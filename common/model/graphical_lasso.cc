@@ -11,7 +11,6 @@ using Eigen::Index;
 constexpr int kMostSteps = 100;
 constexpr int kMostSweeps = 200;
 constexpr int kMostHalvings = 200;
-constexpr double kRounding = 1e-15;
 // -log det is self-concordant, so a Newton step this short in its own metric is always good.
 constexpr double kSafeDecrement = 0.25;
 
@@ -94,7 +93,7 @@ Matrix GraphicalLasso::Prox(const Matrix& anchor, double stiffness, double reduc
     const double residual = (gradient + kinks).norm();
     if (step == 0)
       goal = std::max(reduction * residual,
-                      kRounding * (SlopeSize(precision) + stiffness * precision.norm()));
+                      kLastDigits * (SlopeSize(precision) + stiffness * precision.norm()));
     if (residual <= goal || step == kMostSteps || !std::isfinite(residual)) return slope + kinks;
 
     Matrix target = NewtonTarget(precision, inverse, gradient, curvature, lasso);

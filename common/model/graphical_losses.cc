@@ -4,7 +4,7 @@
 
 #include "common/model/graphical.h"
 #include "common/model/graphical_lasso.h"
-#include "common/model/node_table.h"
+#include "common/model/node_rows.h"
 
 namespace netfed {
 namespace {
@@ -22,6 +22,7 @@ class GraphicalLosses final : public LocalLosses {
     for (uint32_t node = 0; node < rows.nodes(); ++node) {
       if (rows.count(node) == 0) continue;
       Matrix x = InputsOf(rows, node).leftCols(p_);
+      x.rowwise() -= x.row(0).eval();  // A constant column then has no variance at all.
       x.rowwise() -= x.colwise().mean().eval();
       const Matrix gram = x.transpose() * x;
       nodes_[node] = {.weight = NodeWeight(spec, x.rows(), mean_rows),
@@ -34,6 +35,16 @@ class GraphicalLosses final : public LocalLosses {
   double Value(uint32_t node, std::span<const double> w) override {
     const auto& [weight, loss] = nodes_[node];
     return weight == 0 ? 0 : weight * loss.Value(Square(w));
+  }
+
+  // The lasso leaves the diagonal free, so it holds only if every column varies.
+  bool CanStandAlone(uint32_t node) override {
+    const auto& [weight, loss] = nodes_[node];
+    if (weight == 0 || loss.ridge > 0) return true;
+    if (loss.covariance.diagonal().minCoeff() == 0) return false;
+    const Vector unit = loss.covariance.diagonal().cwiseSqrt().cwiseInverse();
+    const Matrix correlation = unit.asDiagonal() * loss.covariance * unit.asDiagonal();
+    return loss.lasso > 0 || PositiveSpectrum(correlation).values.size() == p_;
   }
 
   double Prox(uint32_t node, std::span<const double> v, double tau, std::span<double> w,

@@ -13,7 +13,6 @@ namespace {
 using Eigen::Index;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kRounding = 1e-15;
 
 struct Effort {
   double reduction = 0;
@@ -123,7 +122,7 @@ class LayeredLosses final : public LocalLosses {
                    .lasso = lasso_,
                    .curvatures = curvatures_,
                    .reduction = effort.reduction,
-                   .rounding = kRounding * size,
+                   .rounding = kLastDigits * size,
                    .most_steps = effort.most_steps},
                   z_);
     return size;

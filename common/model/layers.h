@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/model/node_table.h"
+#include "common/model/node_rows.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {

@@ -3,7 +3,7 @@
 
 #include "common/model/loss.h"
 #include "common/model/model.h"
-#include "common/model/node_table.h"
+#include "common/model/node_rows.h"
 
 namespace netfed {
 

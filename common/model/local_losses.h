@@ -13,6 +13,9 @@ class LocalLosses {
 
   virtual double Value(uint32_t node, std::span<const double> w) = 0;
 
+  // False if L is known to fall without bound, so that the node needs a neighbour.
+  virtual bool CanStandAlone(uint32_t /*node*/) { return true; }
+
   // Sets w to argmin_z L(z) + |z - v|^2 / 2 tau. An infinite tau asks for a minimiser of L near v.
   // A step that has no closed form starts from w, which must be the model's start or an earlier
   // result, and leaves an error well below the distance moved: it gets more accurate as a run

@@ -68,7 +68,11 @@ absl::Status CheckModel(const v1::JobSpec& spec) {
   RETURN_IF_ERROR(CheckHidden(spec));
   if (spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL) return CheckGraphical(spec);
   if (spec.label().empty()) return BadInput("label must be given");
-  return CheckClasses(spec);
+  RETURN_IF_ERROR(CheckClasses(spec));
+  if (spec.huber_delta() != 1 && spec.loss() != v1::LOSS_HUBER)
+    return BadInput("huber_delta is for `loss: huber`; set that, or take it out");
+  if (MakeModel(spec, 1)->dimension() <= kMostParameters) return absl::OkStatus();
+  return BadInput("hidden gives a model over {} parameters; use smaller layers", kMostParameters);
 }
 
 absl::Status CheckModelSize(const v1::JobSpec& spec, size_t inputs) {

@@ -37,7 +37,17 @@ class Model {
   // `rows` must outlive the result. `mean_rows` is taken over all sites' nodes that have rows.
   virtual std::unique_ptr<LocalLosses> MakeLosses(const Rows& rows, double mean_rows) const = 0;
 
-  // About how many numbers those losses hold at work on a node with `rows` rows.
+  // A warning if a site's rows look unfit for the model, and else empty.
+  virtual std::string Doubt(const Rows& /*rows*/, std::span<const std::string> /*inputs*/) const {
+    return "";
+  }
+
+  // What parameters in the data's units predict from a row's inputs: a value, or each class's
+  // probability. It is valid until the next call, and empty for a model that has no label.
+  virtual std::span<const double> Predict(std::span<const double> w,
+                                          std::span<const double> inputs) = 0;
+
+  // About how many numbers its losses hold at work on a node with `rows` rows.
   virtual double ScratchSize(double rows) const = 0;
 
   // A tally is a list of sums over rows, from which their score follows. Tallies add up, and begin

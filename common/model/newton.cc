@@ -10,7 +10,6 @@ using Eigen::Index;
 
 constexpr int kMostIterations = 100;
 constexpr int kMostHalvings = 200;
-constexpr double kRounding = 1e-15;
 
 double Sign(double value) { return value > 0 ? 1 : (value < 0 ? -1 : 0); }
 
@@ -71,7 +70,7 @@ double NewtonSolver::Linearise(const Problem& problem, const Eigen::Ref<const Ve
     slope_[j] += kink;
     const double residual = gradient_[j] + kink;
     squares += residual * residual;
-    is_rounding = is_rounding && std::abs(residual) <= kRounding * magnitudes_[j];
+    is_rounding = is_rounding && std::abs(residual) <= kLastDigits * magnitudes_[j];
   }
   return is_rounding ? 0 : std::sqrt(squares);
 }
@@ -104,7 +103,7 @@ void NewtonSolver::FindLassoDirection(const LinearLoss& loss, const Eigen::Ref<c
     for (Index j = 0; j < loss.penalised; ++j) {
       if (signs_[j] != 0) continue;
       const double pull = gradient_[j] + hessian_.col(j).dot(direction_);
-      const double threshold = loss.lasso + kRounding * magnitudes_[j];
+      const double threshold = loss.lasso + kLastDigits * magnitudes_[j];
       if (std::abs(pull) > std::max(threshold, std::abs(strongest))) {
         freed = j;
         strongest = pull;
@@ -163,7 +162,7 @@ double NewtonSolver::SlopeAlong(const Problem& problem, const Eigen::Ref<const V
 double NewtonSolver::FindStep(const Problem& problem, const Eigen::Ref<const Vector>& z) {
   score_direction_.noalias() = problem.loss.x * direction_;
   const double at_end = SlopeAlong(problem, z, 1);
-  if (at_end <= kRounding * magnitudes_.dot(direction_.cwiseAbs())) return 1;
+  if (at_end <= kLastDigits * magnitudes_.dot(direction_.cwiseAbs())) return 1;
   // As the slope rises, the whole step changes the value by at most the mean of these two.
   if (SlopeAlong(problem, z, 0.5) + at_end < 0) return 1;
   double low = 0;

@@ -34,7 +34,7 @@ class Rows {
 
   uint32_t nodes() const { return counts_.size(); }
   size_t features() const { return features_; }
-  size_t dimension() const { return dimension_; }  // The number of weights.
+  size_t dimension() const { return dimension_; }  // The features, and the constant if any.
   size_t stride() const { return dimension_ + 1; }
   int64_t capacity() const { return first_.back() - first_.front(); }
   int64_t count(uint32_t node) const { return counts_[node]; }

@@ -67,6 +67,16 @@ class SupervisedModel final : public Model {
                        : MakeLayeredLosses(spec_, rows, mean_rows);
   }
 
+  std::span<const double> Predict(std::span<const double> w,
+                                  std::span<const double> inputs) override {
+    std::vector<double> x(first_.width, 1);
+    std::ranges::copy(inputs, x.begin());
+    const Inputs row(x.data(), 1, first_.width, Eigen::OuterStride<>(first_.width));
+    const std::span<double> scores = RowOf(layers_.Forward(AsVector(w), row), 0);
+    loss_->Predict(scores);
+    return scores;
+  }
+
   double ScratchSize(double rows) const override {
     const auto d = static_cast<double>(dimension());
     double units = 0;

@@ -42,8 +42,8 @@ bool ReadWhole(Stream& stream, Message& message) {
   return false;
 }
 
-// Serves a stream until it ends: this thread reads into `receive`, and another writes from
-// `outbox`. A read is thus always posted, and no sender waits for the network.
+// Serves a stream until it ends: this thread reads into `receive`, and another writes
+// what `outbox` has queued. A read is thus always posted.
 template <typename Incoming, typename Stream, typename Context, typename Outgoing, typename Receive>
 void Pump(Stream& stream, Context& context, Outbox<Outgoing>& outbox, Receive receive) {
   const std::jthread writer([&] {

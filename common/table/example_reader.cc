@@ -19,13 +19,6 @@ bool IsBadLiveRow(const Dataset& dataset, const absl::Status& status) {
   return dataset.follow && absl::IsInvalidArgument(status);
 }
 
-// Folds case, and the spellings of one number: 1, 1.0 and +1.
-std::string ClassKey(std::string_view text) {
-  if (text.starts_with('+')) text.remove_prefix(1);
-  const auto number = NumberColumn(DecimalMark::kUnknown, ',').Read(text);
-  return number.ok() ? fmt::format("{}", *number + 0.0) : FoldedName(text);
-}
-
 std::vector<std::string> DefaultFeatures(const NodeTable& table, const std::string& label) {
   std::vector<std::string> features = table.ValueColumns();
   const std::string folded = FoldedName(label);
@@ -34,10 +27,18 @@ std::vector<std::string> DefaultFeatures(const NodeTable& table, const std::stri
 }
 
 // Fills in or checks the features of `selection` for one more table of a dataset.
-absl::Status AgreeOnFeatures(const NodeTable& table, const std::string& first_table,
-                             Selection& selection) {
+absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_table,
+                            Selection& selection) {
   if (!selection.label.empty()) RETURN_IF_ERROR(table.table().Require(selection.label).status());
   const std::vector<std::string> own = DefaultFeatures(table, selection.label);
+  // Where no known column vouches for the header it may be a row, which must not leave as names.
+  const auto is_value = [](const std::string& name) {
+    return LooksNumeric(name) || IsMissing(name);
+  };
+  if (!table.table().header_is_sure() && std::ranges::any_of(own, is_value)) {
+    return BadInput("{}: its first row holds values, not names; add a header, or list `features`",
+                    table.table().name());
+  }
   if (first_table.empty()) selection.features = own;
   const std::string odd = FirstDifference(own, selection.features);
   if (odd.empty()) return absl::OkStatus();
@@ -48,6 +49,12 @@ absl::Status AgreeOnFeatures(const NodeTable& table, const std::string& first_ta
 }
 
 }  // namespace
+
+std::string ClassKey(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  const auto number = NumberColumn(DecimalMark::kUnknown, ',').Read(text);
+  return number.ok() ? fmt::format("{}", *number + 0.0) : FoldedName(text);
+}
 
 std::vector<std::string> Selection::Inputs() const {
   std::vector<std::string> names;
@@ -93,12 +100,15 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows) {
   if (!complete && missing_is_error_) {
     return BadInput("{}: the row names no node; {}", table.Where(), kWayOut);
   }
+  // A listed value such as NA, for North America, is not a missing one.
   for (Feature& feature : features_) {
-    RETURN_IF_ERROR(IsMissing(table.Cell(feature.column))
+    const std::string_view cell = table.Cell(feature.column);
+    RETURN_IF_ERROR(IsMissing(cell) && !feature.categories.contains(ClassKey(cell))
                         ? NoteMissing(table, feature.column, complete)
                         : ReadFeature(rows, feature));
   }
-  if (label_ && IsMissing(table.Cell(*label_))) {
+  if (label_ && IsMissing(table.Cell(*label_)) &&
+      std::ranges::count(classes_, ClassKey(table.Cell(*label_))) == 0) {
     RETURN_IF_ERROR(NoteMissing(table, *label_, complete));
   } else if (label_) {
     ASSIGN_OR_RETURN(values_.back(), ReadLabel(table, *label_));
@@ -203,8 +213,7 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, file, selection.label));
     if (selects_values) {
-      if (selection.features.empty())
-        RETURN_IF_ERROR(AgreeOnFeatures(table, first_table, resolved));
+      if (selection.features.empty()) RETURN_IF_ERROR(TakeAllColumns(table, first_table, resolved));
       RETURN_IF_ERROR(ExampleReader::Bind(table.table(), resolved).status());
     }
     if (first_table.empty()) first_table = table.table().name();

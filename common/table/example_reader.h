@@ -13,6 +13,10 @@
 
 namespace netfed {
 
+// What tells classes and categories apart. It folds case, and the spellings of one number: 1, 1.0
+// and +1.
+std::string ClassKey(std::string_view text);
+
 // What a job takes from each row.
 struct Selection {
   // The names of the values that a row gives, but for its label.

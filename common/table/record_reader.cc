@@ -6,13 +6,13 @@ namespace netfed {
 namespace {
 
 constexpr size_t kSampleBytes = 1 << 16;
+constexpr size_t kMostSampleBytes = 1 << 24;
 constexpr int kSampleLines = 8;
 constexpr size_t kMostPeekedRecords = 1000;
-constexpr size_t kMaxRecordBytes = 1 << 24;
 
 bool IsEnoughToSample(std::string_view text) {
   const auto is_line_end = [](char c) { return c == '\n' || c == '\r'; };
-  return text.size() > kMaxRecordBytes ||
+  return text.size() > kMostSampleBytes ||
          (text.size() >= kSampleBytes && std::ranges::count_if(text, is_line_end) >= kSampleLines);
 }
 
@@ -62,7 +62,7 @@ Parse RecordReader::ParseNext() {
   line_ = next_line_;
   std::string_view text = Rest();
   if (options_.follow) {
-    const size_t end = std::min(text.find_first_of("\r\n"), kMaxRecordBytes);
+    const size_t end = std::min(text.find_first_of("\r\n"), options_.most_mebibytes << 20);
     if (end >= text.size()) return Parse::kNeedMore;
     text = text.substr(0, end + 1);
   }
@@ -82,9 +82,9 @@ absl::StatusOr<bool> RecordReader::Next() {
         if (!record_.IsBlank() || !record_.comment.empty()) return true;
         break;
       case Parse::kNeedMore:
-        if (Rest().size() > kMaxRecordBytes) {
-          return BadInput("{}: the row is longer than 16 MiB; look for a quote that is not closed",
-                          Where());
+        if (Rest().size() > options_.most_mebibytes << 20) {
+          return BadInput("{}: the row is longer than {} MiB; look for a quote that is not closed",
+                          Where(), options_.most_mebibytes);
         }
         RETURN_IF_ERROR(Fill());
         if (options_.follow && at_end_) return false;

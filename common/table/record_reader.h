@@ -20,6 +20,7 @@ class RecordReader {
     // The file may grow. A record is then one line, and counts only once that has its end. Next may
     // find more after it gave false, and goes on with the following line after bad input.
     bool follow = false;
+    size_t most_mebibytes = 16;  // Of one record.
   };
 
   static absl::StatusOr<RecordReader> Open(const std::string& path, Options options);

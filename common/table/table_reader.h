@@ -46,6 +46,8 @@ class TableReader {
   absl::Status CellError(size_t column, const absl::Status& problem) const;
 
   const std::string& name() const { return records_.name(); }
+  // Whether the header has the known column, and so is not a row.
+  bool header_is_sure() const { return header_is_sure_; }
   std::string Where() const { return records_.Where(); }
 
  private:

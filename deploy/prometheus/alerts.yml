@@ -14,7 +14,7 @@ groups:
         for: 5m
         annotations: {summary: "job {{ $labels.job_id }} waits for site {{ $labels.site }}"}
       - alert: NetfedJobFailed
-        expr: increase(netfed_jobs_ended_total{reason="fault"}[10m]) > 0
+        expr: increase(netfed_jobs_ended_total{end_reason="fault"}[10m]) > 0
         annotations: {summary: "a job has failed; see `netfed jobs`"}
       - alert: NetfedCertificateExpiring
         expr: netfed_certificate_expiry_timestamp_seconds - time() < 14 * 86400

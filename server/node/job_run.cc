@@ -7,6 +7,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
+#include "common/job/json.h"
 #include "common/job/models_file.h"
 #include "common/job/spec.h"
 
@@ -61,7 +62,7 @@ void JobRun::Fail(const absl::Status& failure) {
   LogError("{}", OwnerMessage(failure));
   const bool refused = trainer_ == nullptr && !resuming_ && !absl::IsInternal(failure);
   Audit(refused ? "job_refused" : "job_failed",
-        {{"job", id()}, {"reason", PublicMessage(failure)}});
+        {{"job_id", id()}, {"reason", PublicMessage(failure)}});
   v1::SiteMessage message;
   message.mutable_failure()->set_message(Printable(PublicMessage(failure)));
   message.mutable_failure()->set_refused(refused);
@@ -123,7 +124,7 @@ absl::Status JobRun::Survey(const v1::Survey& survey) {
   submitter_ = survey.submitter();
   resuming_ = survey.resuming();
   Audit("job_asked",
-        {{"job", id()}, {"submitter", submitter_}, {"spec", spec_.ShortDebugString()}});
+        {{"job_id", id()}, {"submitter", submitter_}, {"spec", JsonText{ToProtoJson(spec_)}}});
   RETURN_IF_ERROR(CompleteSpec(spec_));
   RETURN_IF_ERROR(holdings_.policy.AdmitJob(submitter_, spec_, SelectionOf(spec_).features));
   if (!holdings_.datasets.contains(spec_.dataset()))
@@ -147,14 +148,15 @@ absl::Status JobRun::Prepare(const v1::Assignment& assignment) {
   auto prepared = data_->Load(graph_, features);
   if (!prepared.ok()) return InDataset(prepared.status());
   prepared_ = *std::move(prepared);
+  if (const std::string doubt = data_->Doubt(); !doubt.empty()) port_.Warn(doubt);
   if (assignment.check_only()) return CheckLinks(assignment);
   if (!spec_.follow()) RETURN_IF_ERROR(MatchPlan());
   LogInfo("{} on {} of dataset {}, with {}", MethodKey(spec_), Count(graph_.own(), "node"),
           Quoted(spec_.dataset()), Count(std::ssize(graph_.peers), "peer"));
-  Audit("job_admitted", {{"job", id()},
+  Audit("job_admitted", {{"job_id", id()},
                          {"nodes", graph_.own()},
                          {"rows", prepared_->rows()},
-                         {"features", QuotedList(features, features.size())}});
+                         {"features", features}});
   RETURN_IF_ERROR(Connect(assignment));
   if (!data_->feature_sums().empty()) masking_.Begin(graph_);
   return ReportPrepared();

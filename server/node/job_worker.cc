@@ -82,8 +82,9 @@ void JobWorker::ReportUnreachablePeers() {
 
 void JobWorker::AuditTraffic() {
   for (const auto& [site, bytes] : std::exchange(unaudited_bytes_, {})) {
-    Audit("sent", {{"job", key_.job_id},
-                   {"to", site.empty() ? "registry" : "site " + site},
+    Audit("sent", {{"job_id", key_.job_id},
+                   {"to", site.empty() ? "registry" : "site"},
+                   {"site", site},
                    {"bytes", bytes}});
   }
 }

@@ -11,6 +11,7 @@
 #include "common/model/dense.h"
 #include "common/model/folds.h"
 #include "common/model/vector_array.h"
+#include "common/rpc/duplex.h"
 
 namespace netfed {
 namespace {
@@ -101,16 +102,9 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   model_ = MakeModel(spec_, inputs_.size());
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
   const Method& method = MethodOf(spec_);
-  double size = method.state_size(spec_, graph, static_cast<double>(model_->dimension()));
-  if (!method.is_stream()) {
-    const double rows = std::accumulate(capacities.begin(), capacities.end(), 0.0);
-    const auto most_rows =
-        static_cast<double>(capacities.empty() ? 0 : std::ranges::max(capacities));
-    size += (2.0 + FoldsOf(spec_)) *
-            (rows * static_cast<double>(inputs_.size() + 2) + model_->ScratchSize(most_rows));
-  }
   const Policy& policy = holdings_.policy;
-  RETURN_IF_ERROR(policy.AdmitPart(spec_, graph, sizeof(double) * size));
+  RETURN_IF_ERROR(policy.AdmitPart(spec_, graph, BytesNeeded(graph, capacities)));
+  RETURN_IF_ERROR(CheckMessageSizes(graph));
 
   std::vector<bool> ignored(graph.own());
   ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
@@ -128,6 +122,34 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
   return prepared;
 }
+
+double LocalData::BytesNeeded(const Subgraph& graph, std::span<const int64_t> capacities) const {
+  const Method& method = MethodOf(spec_);
+  const double state = method.state_size(spec_, graph, static_cast<double>(model_->dimension()));
+  if (method.is_stream() || capacities.empty()) return sizeof(double) * state;
+  const double rows = std::accumulate(capacities.begin(), capacities.end(), 0.0);
+  const double threads = std::min<double>(holdings_.threads, graph.own());
+  const double scratch = model_->ScratchSize(static_cast<double>(std::ranges::max(capacities)));
+  return sizeof(double) *
+         (state + (2.0 + FoldsOf(spec_)) *
+                      (rows * static_cast<double>(inputs_.size() + 2) + threads * scratch));
+}
+
+// The longest are the site's models, and the parcel with those of a border in every fold.
+absl::Status LocalData::CheckMessageSizes(const Subgraph& graph) const {
+  const size_t model_bytes = sizeof(double) * (model_->dimension() + 1);
+  size_t longest = 0;
+  for (const std::string& node : graph.nodes) longest += node.size() + model_bytes;
+  for (const Subgraph::Peer& peer : graph.peers)
+    longest = std::max(longest, (1 + FoldsOf(spec_)) * peer.border.size() * model_bytes);
+  if (longest < kMaxMessageBytes / 10 * 9) return absl::OkStatus();
+  return BadInput(
+      "its models would make a message of {} MB, which is too long; use a smaller model, or "
+      "spread its nodes over more sites",
+      longest / 1000000);
+}
+
+std::string LocalData::Doubt() const { return model_->Doubt(*rows_, inputs_); }
 
 absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<int64_t> capacities,
                                              const std::vector<bool>& ignored) {

@@ -23,6 +23,9 @@ class LocalData {
   // stream they are only counted, and read again by Follow.
   absl::StatusOr<v1::Prepared> Load(const Subgraph& graph, std::vector<std::string> features);
 
+  // A warning about the loaded rows. It is mostly empty.
+  std::string Doubt() const;
+
   // Of the loaded rows, if the job standardises. They must be masked before they leave.
   std::vector<ExactSum>& feature_sums() { return feature_sums_; }
 
@@ -42,6 +45,8 @@ class LocalData {
   absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, Outcome outcome) const;
 
  private:
+  double BytesNeeded(const Subgraph& graph, std::span<const int64_t> capacities) const;
+  absl::Status CheckMessageSizes(const Subgraph& graph) const;
   absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::vector<int64_t> capacities,
                                     const std::vector<bool>& ignored);
   void AddDirections(const Subgraph& graph, Outcome::Basis& basis, v1::Models& models) const;

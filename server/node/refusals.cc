@@ -12,7 +12,7 @@ void Refusals::Note(const std::string& site, const std::string& job_id, const st
   const std::lock_guard lock(mutex_);
   if (noted_.size() >= kMostNoted || !noted_.emplace(site, job).second) return;
   LogWarning("refused a message from site {} for job {}: {}", site, Quoted(job), reason);
-  Audit("message_refused", {{"site", site}, {"job", job}, {"reason", reason}});
+  Audit("message_refused", {{"site", site}, {"job_id", job}, {"reason", reason}});
 }
 
 }  // namespace netfed

@@ -46,7 +46,7 @@ void Site::Dismiss(const v1::RegistryMessage& message) {
   // It runs when its last copy goes, and so after any job's thread has had its say.
   const std::shared_ptr<void> clean_up(nullptr, [&disk = resources_.disk, message](void*) {
     JobFiles files(disk, message.job_id());
-    if (message.dismissal().erase()) Audit("job_deleted", {{"job", message.job_id()}});
+    if (message.dismissal().erase()) Audit("job_deleted", {{"job_id", message.job_id()}});
     message.dismissal().erase() ? files.Erase() : files.Tidy();
   });
   const std::lock_guard lock(mutex_);
@@ -128,7 +128,7 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
     *answer.mutable_models()->mutable_parameters() = models->parameters();
     if (exports) *answer.mutable_models() = *std::move(models);
     Audit(exports ? "models_sent" : "models_withheld",
-          {{"job", query.job_id()},
+          {{"job_id", query.job_id()},
            {"submitter", query.models_query().submitter()},
            {"bytes", static_cast<int64_t>(answer.ByteSizeLong())}});
   } else {

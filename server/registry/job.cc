@@ -172,7 +172,7 @@ absl::Status Job::Assign() {
                    Assignments(record_, graph_, ActiveSites(record_), directory_));
   phase_ = Phase::kPreparing;
   const bool scales = spec().standardize() && !check_only_ && !record_.has_first_start();
-  census_ = std::make_unique<Census>(scales ? InputsOf(spec(), record_.features()).size() : 0,
+  census_ = std::make_unique<Census>(scales ? InputNames(spec(), record_.features()).size() : 0,
                                      spec().intercept());
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(check_only_);

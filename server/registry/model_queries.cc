@@ -39,7 +39,7 @@ absl::StatusOr<v1::Models> ModelQueries::Collect(int64_t id, const v1::JobStatus
     return absl::AbortedError(fmt::format("site {} cannot give its models of job {}: {}",
                                           query.site, job.job_id(), query.answer->error()));
   }
-  Audit("models_relayed", {{"job", job.job_id()},
+  Audit("models_relayed", {{"job_id", job.job_id()},
                            {"site", query.site},
                            {"submitter", job.submitter()},
                            {"bytes", static_cast<int64_t>(query.answer->ByteSizeLong())}});

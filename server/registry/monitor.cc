@@ -61,7 +61,7 @@ void AddMetrics(Registry& registry, Metrics& metrics) {
   for (int reason = 1; reason <= v1::EndReason_MAX; ++reason) {
     metrics.Add("netfed_jobs_ended_total", "Jobs that have ended.",
                 static_cast<double>(stock.ended.at(reason)),
-                {{"reason", ShortName(static_cast<v1::EndReason>(reason))}});
+                {{"end_reason", ShortName(static_cast<v1::EndReason>(reason))}});
   }
   for (const v1::JobStatus& job : stock.jobs) {
     const Metrics::Labels labels = {{"job_id", job.job_id()}};

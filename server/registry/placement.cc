@@ -40,9 +40,9 @@ absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec
   }
   RETURN_IF_ERROR(
       At("dataset " + Quoted(spec.dataset()),
-         CheckModelSize(spec, InputsOf(spec, {features.begin(), features.end()}).size())));
+         CheckModelSize(spec, InputNames(spec, {features.begin(), features.end()}).size())));
   for (const std::string& feature : features) {
-    if (spec.intercept() && FoldedName(feature) == "intercept") {
+    if (spec.intercept() && !spec.label().empty() && FoldedName(feature) == "intercept") {
       return BadInput(
           "a feature is named {}, as the models' own intercept is; leave it out of "
           "`features`, or set `intercept: false`",

@@ -56,7 +56,7 @@ Referee::Referee(v1::JobRecord& record, std::unique_ptr<Judge> judge, Time now)
 
 absl::StatusOr<std::unique_ptr<Referee>> Referee::Create(v1::JobRecord& record, Time now) {
   const Totals totals = {record.status().nodes(),
-                         std::ssize(InputsOf(record.spec(), record.features())),
+                         std::ssize(InputNames(record.spec(), record.features())),
                          record.first_start().most_rows()};
   ASSIGN_OR_RETURN(std::unique_ptr<Judge> judge,
                    MethodOf(record.spec()).make_judge(record.spec(), totals));

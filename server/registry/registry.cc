@@ -5,6 +5,7 @@
 #include "common/base/audit.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/job/json.h"
 #include "common/job/spec.h"
 
 namespace netfed {
@@ -135,9 +136,9 @@ absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
   RETURN_IF_ERROR(store_.Insert(record, submission.graph));
   const LogScope scope(job_id);
   LogInfo("accepted, named {}", Quoted(submission.spec.name()));
-  Audit("job_submitted", {{"job", job_id},
+  Audit("job_submitted", {{"job_id", job_id},
                           {"submitter", submission.submitter},
-                          {"spec", submission.spec.ShortDebugString()}});
+                          {"spec", JsonText{ToProtoJson(submission.spec)}}});
   StartJob(record, std::move(submission.graph));
   return record.status();
 }
@@ -158,9 +159,9 @@ absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
   RETURN_IF_ERROR(CompleteSpec(submission.spec));
   std::unique_lock lock(mutex_);
   ASSIGN_OR_RETURN(const std::string job_id, NewJobId());
-  Audit("job_checked", {{"job", job_id},
+  Audit("job_checked", {{"job_id", job_id},
                         {"submitter", submission.submitter},
-                        {"spec", submission.spec.ShortDebugString()}});
+                        {"spec", JsonText{ToProtoJson(submission.spec)}}});
   v1::JobRecord record = NewRecord(job_id, submission);
   StartJob(std::move(record), std::move(submission.graph), /*check_only=*/true);
   while (!jobs_[job_id]->ended() && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
@@ -169,7 +170,10 @@ absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
   const std::unique_ptr<Job> job = std::move(jobs_.extract(job_id).mapped());
   v1::CheckJobResponse found;
   found.set_would_run(job->record().status().state() == v1::JOB_STATE_SUCCEEDED);
-  *found.mutable_status() = job->record().status();
+  v1::JobStatus& status = *found.mutable_status() = job->record().status();
+  status.clear_job_id();
+  status.clear_state();
+  status.clear_end_reason();
   found.mutable_links()->Assign(job->links().begin(), job->links().end());
   return found;
 }
@@ -204,7 +208,7 @@ absl::StatusOr<v1::DeleteJobResponse> Registry::Delete(const std::string& job_id
         fmt::format("job {0} has not ended; `netfed cancel {0}` ends it", job_id));
   }
   RETURN_IF_ERROR(store_.Delete(job_id));
-  Audit("job_deleted", {{"job", job_id}, {"submitter", record.status().submitter()}});
+  Audit("job_deleted", {{"job_id", job_id}, {"submitter", record.status().submitter()}});
   v1::DeleteJobResponse response;
   for (const std::string& site : record.sites()) {
     IsOnline(sites_, site) ? sites_[site].send(Erasure(job_id)) : response.add_offline_sites(site);
@@ -313,7 +317,7 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
     ++ended_.at(status.end_reason());
     LogInfo("{}{}{}", ShortName(status.end_reason()), status.message().empty() ? "" : ": ",
             status.message());
-    Audit("job_ended", {{"job", job_id},
+    Audit("job_ended", {{"job_id", job_id},
                         {"end_reason", ShortName(status.end_reason())},
                         {"message", status.message()},
                         {"peer_bytes", status.peer_bytes()}});

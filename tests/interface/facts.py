@@ -3,6 +3,7 @@
 `python -m tests.interface.facts` adds the new ones to snapshot.txt. It never takes one out.
 """
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,7 @@ from pathlib import Path
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 
 from driver.files import read_rows
-from driver.programs import ROOT, Sample, netfed
+from driver.programs import ROOT, Sample, netfed, predict
 
 SNAPSHOT = Path(__file__).with_name("snapshot.txt")
 PROGRAMS = ("netfed", "netfed-node", "netfed-registry")
@@ -98,8 +99,19 @@ def output_facts():
                         yield f"column {kind}: {path.name} {place + 1} {column}"
 
 
+def printed_facts():
+    with tempfile.TemporaryDirectory() as scratch:
+        sample = Sample(Path(scratch), "softmax", "--nodes=8")
+        results = sample.run(
+            sample.folder / "out", "--set=gtv.lambda=1", "--set=max_rounds=1", code=3
+        )
+        yield from (f"column predict: {column}" for column in predict(results, sample.data)[0])
+        graph = json.loads(netfed("graph", "info", sample.graph, "--json").stdout)
+        yield from (f"key graph info: {key}" for key in graph)
+
+
 def present():
-    return {*proto_facts(), *flag_facts(), *output_facts()}
+    return {*proto_facts(), *flag_facts(), *output_facts(), *printed_facts()}
 
 
 def promised():

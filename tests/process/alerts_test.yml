@@ -6,7 +6,7 @@ tests:
       - {series: 'up{job="netfed-sites",instance="a"}', values: 1x5 0x20}
       - {series: 'netfed_site_online{site="a"}', values: 1x5 0x20}
       - {series: 'netfed_job_waiting{job_id="j",site="a"}', values: _x6 1x20}
-      - {series: 'netfed_jobs_ended_total{reason="fault"}', values: 0x10 1x20}
+      - {series: 'netfed_jobs_ended_total{end_reason="fault"}', values: 0x10 1x20}
       - {series: 'netfed_certificate_expiry_timestamp_seconds{instance="a"}', values: 1210200x30}
     promql_expr_test:
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 7m, exp_samples: []}

@@ -139,11 +139,10 @@ def test_job_under_tls_gives_the_same_models_and_belongs_to_its_submitter(
             )
 
     site = secure.sites["a"]
-    assert (
-        site.audit("job_asked")[0]["submitter"]
-        == site.audit("models_sent")[0]["submitter"]
-        == "ada"
-    )
+    [asked] = site.audit("job_asked")
+    assert asked["submitter"] == site.audit("models_sent")[0]["submitter"] == "ada"
+    assert (asked["job_id"], asked["spec"]["label"]) == (job, "y")
+    assert site.audit("job_admitted")[0]["features"] == ["x1", "x2"]
     sent = [
         e["bytes"] for s in secure.sites.values() for e in s.audit("sent") if e["to"] != "registry"
     ]

@@ -81,5 +81,8 @@ def test_message_for_another_job_or_edge_is_dropped_and_its_sender_named(secure,
         refused = wait_until(
             lambda: len(found := secure.sites["a"].audit("message_refused")) == 2 and found
         )
-    assert [(entry["site"], entry["job"]) for entry in refused] == [("c", "nosuchjob"), ("c", job)]
+    assert [(entry["site"], entry["job_id"]) for entry in refused] == [
+        ("c", "nosuchjob"),
+        ("c", job),
+    ]
     assert secure.json("status", job)["state"] == "running"

@@ -136,3 +136,50 @@ def test_graphical_results_have_nothing_to_predict(tmp_path):
     job, data = write_problem(problems.JOBS["graphical-l2"], tmp_path)
     folder = run(job, data, tmp_path / "out").folder
     assert "no label to predict" in netfed("predict", folder, "--data", data, code=2).stderr
+
+
+def test_listed_class_or_category_is_never_taken_for_missing(tmp_path):
+    rows = [["a", "NA", "NA"], ["a", "EU", "EU"], ["b", "NA", "NA"], ["b", "?", "EU"]]
+    data = write_rows(tmp_path / "t.csv", [["node", "from", "to"], *rows])
+    write_rows(tmp_path / "g.csv", [["source", "target"], ["a", "b"]])
+    keys = {"graph": "g.csv", "label": "to", "loss": "softmax", "ridge": 0.01, "gtv": {"lambda": 1}}
+    keys |= {"classes": ["NA", "EU"], "categories": {"from": ["EU", "NA"]}}
+    (tmp_path / "job.yaml").write_text(json.dumps(keys))
+    results = run(tmp_path / "job.yaml", data, tmp_path / "out")
+    assert (results.summary["rows"], results.summary["rows_dropped"]) == (3, 1)
+    assert [row["prediction"] for row in predict(results, data)] == ["NA", "EU", "NA", ""]
+
+
+@pytest.fixture
+def graphical(tmp_path):
+    """Runs a graphical job on the pair a, b and the lone node c, with the given rows at c."""
+    (tmp_path / "g.csv").write_text("source,target\na,b\nc\n")
+    (tmp_path / "job.yaml").write_text("graph: g.csv\nmodel: gaussian_graphical\ngtv: {lambda: 1}")
+
+    def attempt(lone, keys, code, pair=((1, 2), (2, 1), (4, 4))):
+        rows = [*([node, *row] for node in "ab" for row in pair), *(["c", *row] for row in lone)]
+        write_rows(tmp_path / "t.csv", [["node", "x", "intercept"], *rows])
+        flags = ["--data=t.csv", "--sites=1", *settings(keys)]
+        return netfed("run", "job.yaml", *flags, code=code, cwd=tmp_path).stderr
+
+    return attempt
+
+
+@pytest.mark.parametrize(
+    ("rows", "cure"),
+    [
+        ([(1, 2)], "ridge"),
+        ([(0.1, 1), (0.1, 2), (0.1, 4)], "ridge"),
+        ([(1, 2), (3, 1)], "lasso"),
+        ([(1, 0.1), (2, 0.2), (7, 0.7)], "lasso"),
+    ],
+)
+def test_lone_node_without_an_optimum_is_named(rows, cure, graphical):
+    assert 'node "c" borrows from no neighbour' in graphical(rows, {}, code=1)
+    graphical(rows, {"lasso": 0.1}, code=0 if cure == "lasso" else 1)
+    graphical(rows, {"ridge": 0.1}, code=0)
+
+
+def test_column_that_varies_within_no_node_is_named(graphical):
+    printed = graphical([], {"max_rounds": 5}, code=3, pair=[(1, 7), (2, 7), (4, 7)])
+    assert 'column "intercept" varies within none' in printed

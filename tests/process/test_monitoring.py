@@ -28,7 +28,9 @@ def test_check_passes_a_good_job_and_names_a_bad_ones_fault(secure, sample):
     assert (
         "would run on 30 nodes" in secure.cli("check", sample.job, "--set=standardize=true").stdout
     )
-    assert [link["fault"] for link in secure.json("check", sample.job)["links"]] == ["", ""]
+    found = secure.json("check", sample.job)
+    assert [link["fault"] for link in found["links"]] == ["", ""]
+    assert found["would_run"] and found["status"]["state"] is None
     for setting, fault in [
         ("label=z", 'no column "z"'),
         ("diffusion.step=1", "min_rows"),
@@ -107,7 +109,7 @@ def test_json_log_carries_job_and_site(federation, sample):
     job = federation.submit(sample.job, "--wait")
     entries = [json.loads(line) for line in federation.sites["a"].log.splitlines()]
     assert {entry["site"] for entry in entries} == {"a"}
-    assert job in {entry.get("job") for entry in entries}
+    assert job in {entry.get("job_id") for entry in entries}
 
 
 def test_health_tells_a_live_daemon_from_a_dead_one(federation, sample):

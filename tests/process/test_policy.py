@@ -54,6 +54,14 @@ def test_lone_site_may_refuse_to_go_unmasked_or_beyond_its_memory(federation, tm
         )
 
 
+def test_site_whose_models_fit_no_message_refuses_the_job(federation, tmp_path):
+    sample = Sample(tmp_path / "wide", "sbm", "--nodes=300", "--share=1", "--p-in=0", "--p-out=0")
+    start(federation, [sample.data], "max_memory_mb: 1000000")
+    keys = settings({"model": "mlp", "hidden": [160000]})
+    printed = federation.cli("submit", sample.job, "--wait", *keys, code=2).stderr
+    assert "over more sites" in printed
+
+
 def test_small_node_is_refused_by_default_or_ignored_like_one_without_rows(
     federation, sample, tmp_path
 ):

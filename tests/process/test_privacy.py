@@ -87,3 +87,14 @@ def test_feature_sums_reach_the_registry_masked_afresh_and_cancel_exactly(
         assert (sum(parts) - exact) % 2**2176 == 0
         assert all(2**2000 < part < 2**2176 - 2**2000 for part in parts)
     assert len({part for parts in sums.values() for part in parts}) == 6
+
+
+def test_first_row_of_a_table_without_header_or_label_stays_at_its_site(federation, tmp_path):
+    (tmp_path / "rows").mkdir()
+    write_rows(tmp_path / "rows/a.csv", [[36.61, 120.52], [37.1, 110], [38, 99], [36, 101]])
+    (tmp_path / "g.csv").write_text("source,target\na\n")
+    (tmp_path / "job.yaml").write_text("graph: g.csv\nmodel: gaussian_graphical\ngtv: {lambda: 1}")
+    federation.start([tmp_path / "rows"])
+    printed = federation.cli("submit", tmp_path / "job.yaml", "--wait", code=2).stderr
+    assert "add a header" in printed
+    assert "36.61" not in printed + federation.registry.log

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "common/base/text.h"
 #include "common/model/width.h"
 
 namespace netfed::gtv {
@@ -60,6 +61,20 @@ void NodeSteps::FollowSigma() {
     }
     return Findings();
   });
+}
+
+absl::Status NodeSteps::CheckLoneNodes() const {
+  for (const Share& share : shares_) {
+    for (uint32_t i = 0; i < share.rows.nodes(); ++i) {
+      const uint32_t node = share.first + i;
+      if (first_end_[node] < first_end_[node + 1] || share.losses->CanStandAlone(i)) continue;
+      return BadInput(
+          "node {} borrows from no neighbour, and its rows are too few or too alike to have an "
+          "optimum; set a `ridge`, or give it an edge and a lambda above 0",
+          Quoted(iterate_.graph.nodes[node]));
+    }
+  }
+  return absl::OkStatus();
 }
 
 void NodeSteps::GatherPull(const Block& block) const {

@@ -19,6 +19,9 @@ class NodeSteps {
   // Makes the primal steps follow the dual ones: tau_i = 1 / (2 sum sigma_e).
   void FollowSigma();
 
+  // Refuses a node that has no edge and cannot do without.
+  absl::Status CheckLoneNodes() const;
+
   // Finds w+, and relaxes.
   Findings Step();
 

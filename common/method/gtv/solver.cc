@@ -67,6 +67,7 @@ class PrimalDual final : public Solver {
       Publish(graph_, iterate_.w, to_peers);
       return absl::OkStatus();
     }
+    if (round_ == 0) RETURN_IF_ERROR(nodes_.CheckLoneNodes());
     guard_.Speak(IsCheckRound(round_, last_round_), iterate_, to_peers);
     ++round_;
     findings_ = {};

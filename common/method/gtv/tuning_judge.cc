@@ -103,7 +103,7 @@ class TuningJudge final : public Judge {
       if (tallies->empty() || RowsIn(Tally(*tallies, by_holdout)) == 0) return;
     }
     v1::Scores& scores = *status.mutable_scores();
-    scores.set_source(by_holdout ? "holdout" : "cross-validation");
+    scores.set_source(by_holdout ? "holdout" : "cross_validation");
     scores.set_rows(std::llround(RowsIn(Tally(own, by_holdout))));
     *scores.mutable_alone() = model_->ScoreOf(Tally(alone_, by_holdout));
     *scores.mutable_one_model() = model_->ScoreOf(Tally(one_model_, by_holdout));

@@ -34,7 +34,8 @@ INSTANTIATE_TEST_SUITE_P(Losses, EachLoss,
 
 TEST(Loss, ValuesFollowTheirFormulas) {
   const auto value = [](const std::string& loss, double z, double y) {
-    return MakeLoss(SpecOf("gtv: {lambda: 1}\nhuber_delta: 2\nloss: " + loss))->Value(z, y);
+    const std::string delta = loss == "huber" ? "\nhuber_delta: 2" : "";
+    return MakeLoss(SpecOf("gtv: {lambda: 1}\nloss: " + loss + delta))->Value(z, y);
   };
   EXPECT_DOUBLE_EQ(value("squared", 1, 4), 9);
   EXPECT_DOUBLE_EQ(value("huber", 1, 4), 8);

@@ -1,5 +1,5 @@
-#ifndef NETFED_COMMON_MODEL_NODE_TABLE_H_
-#define NETFED_COMMON_MODEL_NODE_TABLE_H_
+#ifndef NETFED_COMMON_MODEL_NODE_ROWS_H_
+#define NETFED_COMMON_MODEL_NODE_ROWS_H_
 
 #include "common/model/dense.h"
 #include "common/model/rows.h"
@@ -26,4 +26,4 @@ inline Labels LabelsOf(const Rows& rows, uint32_t node) {
 
 }  // namespace netfed
 
-#endif  // NETFED_COMMON_MODEL_NODE_TABLE_H_
+#endif  // NETFED_COMMON_MODEL_NODE_ROWS_H_

@@ -2,6 +2,7 @@
 
 import contextlib
 import time
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,11 +11,12 @@ import numpy as np
 import scipy.sparse
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
-from driver.files import read_rows, read_summary
-from driver.programs import Sample, started
+from driver.files import read_rows, read_summary, write_rows
+from driver.programs import Sample, netfed, started
 
 WEIGHTS = ROWS = 5
 LAMBDA = 0.3
+CVXPY_SECONDS = 90
 
 
 def clusters(folder: Path, nodes: int) -> Sample:
@@ -54,8 +56,22 @@ def cost_of(sample: Sample) -> Cost:
     return Cost(seconds, peak, rounds, summary["train_seconds"] / rounds, summary["objective"])
 
 
-def cvxpy_cost(sample: Sample) -> tuple[float, float]:
-    """Its seconds and objective. Reading the files is not counted."""
+def on_a_map(sample: Sample) -> Sample:
+    """Lays the clusters out in strips, and joins each node to its five nearest."""
+    random = np.random.default_rng(0)
+    strips: dict[str, int] = {}
+    places = [
+        [row["node"], strips.setdefault(row["x1"], len(strips)) + x, 10 * y]
+        for row in read_rows(sample.folder / "truth.csv")
+        for x, y in random.random((1, 2))
+    ]
+    table = write_rows(sample.folder / "places.csv", [["node", "x", "y"], *places])
+    sample.graph.write_text(netfed("graph", "knn", table, "--k=5").stdout)
+    return sample
+
+
+def cvxpy_cost(sample: Sample, method: str) -> tuple[float, float | None]:
+    """Its seconds, and its objective if it ends in time. Reading the files is not counted."""
     rows = read_rows(sample.data)
     number = {node: i for i, node in enumerate(sorted({row["node"] for row in rows}))}
     table = np.array([list(row.values())[1:] for row in rows], dtype=float)
@@ -68,33 +84,42 @@ def cvxpy_cost(sample: Sample) -> tuple[float, float]:
     w = cvxpy.Variable((len(number), WEIGHTS))
     loss = cvxpy.sum_squares(x @ cvxpy.vec(w, order="C") - table[:, -1]) / ROWS
     problem = cvxpy.Problem(cvxpy.Minimize(loss + LAMBDA * cvxpy.sum(cvxpy.norm(d @ w, 2, axis=1))))
-    problem.solve(solver="CLARABEL", direct_solve_method="faer", tol_gap_rel=1e-6, tol_feas=1e-6)
-    return time.perf_counter() - began, float(problem.value)
+    options = {"tol_gap_rel": 1e-6, "tol_feas": 1e-6, "time_limit": CVXPY_SECONDS}
+    with warnings.catch_warnings(action="ignore"):
+        problem.solve(solver="CLARABEL", direct_solve_method=method, **options)
+    assert problem.status in (cvxpy.OPTIMAL, cvxpy.USER_LIMIT)
+    objective = float(problem.value) if problem.status == cvxpy.OPTIMAL else None
+    return time.perf_counter() - began, objective
+
+
+def beside_cvxpy(what: str, sample: Sample, methods: list[str]) -> Finding:
+    ours, theirs, is_stopped = [], [], False
+    for _ in range(REPEATS):
+        cost = cost_of(sample)
+        seconds, objective = min(cvxpy_cost(sample, method) for method in methods)
+        assert objective is None or abs(cost.objective / objective - 1) < 3e-6
+        ours.append(cost.seconds)
+        theirs.append(seconds)
+        is_stopped |= objective is None
+    gain = ratio(theirs, ours)
+    baseline = f"CVXPY: {'unfinished after ' * is_stopped}{spread(theirs, 's')}"
+    result = f"{'over ' * is_stopped}{gain:.0f}× faster"
+    return Finding(what, spread(ours, "s"), baseline, result, "30×", gain >= 30)
 
 
 def measure_cvxpy(folder: Path) -> Section:
-    sample = clusters(folder, 10_000)
-    ours, theirs = [], []
-    for _ in range(REPEATS):
-        cost, (seconds, objective) = cost_of(sample), cvxpy_cost(sample)
-        assert abs(cost.objective / objective - 1) < 3e-6
-        ours.append(cost.seconds)
-        theirs.append(seconds)
-    gain = ratio(theirs, ours)
-    finding = Finding(
-        "a whole job, 10,000 nodes",
-        spread(ours, "s"),
-        f"CVXPY: {spread(theirs, 's')}",
-        f"{gain:.0f}× faster",
-        "30×",
-        gain >= 30,
-    )
-    method = """\
+    mapped = on_a_map(clusters(folder / "map", 10_000))
+    findings = [
+        beside_cvxpy("a whole job, 10,000 nodes", clusters(folder, 10_000), ["faer"]),
+        beside_cvxpy("the same, joined by nearness on a map", mapped, ["faer", "qdldl"]),
+    ]
+    method = f"""\
 `netfed run` is timed from start to exit, with its five daemons, TLS and files, on data like the
-above. CVXPY is given the pooled rows in memory, one vectorised expression, and Clarabel with its
-multithreaded `faer` factorisation and tolerances eased to 1e-6. The two objectives must agree to
-3e-6."""
-    return Section("Beside a general solver", [finding], method)
+above. CVXPY is given the pooled rows in memory, one vectorised expression, and Clarabel with
+tolerances eased to 1e-6. Random edges fill its factorisation in, so it gets the multithreaded
+`faer` there, and is stopped at its first iteration after {CVXPY_SECONDS} s. A map is its best case,
+where it gets the quicker of `faer` and `qdldl`, and the two objectives must agree to 3e-6."""
+    return Section("Beside a general solver", findings, method)
 
 
 def measure_million(folder: Path) -> Section:

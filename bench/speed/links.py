@@ -89,7 +89,11 @@ Each site has one node of {WEIGHTS} weights, and all are neighbours, so a round 
 twelve messages. Nothing is encrypted. The bare stream has netfed's messages and gRPC options, and
 each end writes one and reads one on a single thread. Flower runs FedAvg over its two-way gRPC
 streams (`start_server`), which do not poll as its SuperLink does, with no evaluation, logging or
-training."""
+training.
+
+The time goes to gRPC and to waking threads. The bare stream passes
+{spread(rates[2][1], scale=2)} messages a second on these cores, where 100 times Flower's rate would
+take {spread(rates[4][1], scale=1200)}."""
     return Section("Rounds a second", findings, method)
 
 

@@ -87,8 +87,9 @@ def copy_seconds(size: int) -> float:
 
 def beside_numpy(folder: Path) -> tuple[Finding, str]:
     problem = Problem(folder, 25_000)
-    ours, theirs, means = [], [], []
+    ours, theirs, means, copies = [], [], [], []
     for _ in range(REPEATS):
+        copies.append(copy_seconds(problem.state_bytes()))
         seconds, models = problem.numpy_seconds(100)
         theirs.append(statistics.median(seconds))
         problem.netfed_seconds("fixed", 100)
@@ -97,6 +98,10 @@ def beside_numpy(folder: Path) -> tuple[Finding, str]:
         ours.append(statistics.median(seconds))
         means.append(statistics.mean(seconds))
     gain = ratio(theirs, ours)
+    note = f"""\
+At 25,000 nodes they bring the mean of the first 500 rounds to {spread(means, "ms", 1e3)}.
+A `memcpy` of that state, {problem.state_bytes() / 1e6:.0f} MB, takes {spread(copies, "ms", 1e3)},
+and so is itself {ratio(theirs, copies):.1f} times faster than NumPy's round."""
     return Finding(
         "a round, 25,000 nodes",
         spread(ours, "ms", 1e3),
@@ -104,11 +109,11 @@ def beside_numpy(folder: Path) -> tuple[Finding, str]:
         f"{gain:.1f}× faster",
         "12×",
         gain >= 12,
-    ), spread(means, "ms", 1e3)
+    ), note
 
 
 def measure(folder: Path) -> Section:
-    small, small_mean = beside_numpy(folder)
+    small, note = beside_numpy(folder)
     problem = Problem(folder, 1_000_000)
     rounds: dict[int, list[float]] = {1: [], 2: []}
     copies, models = [], set()
@@ -139,8 +144,9 @@ def measure(folder: Path) -> Section:
     ]
     method = f"""\
 One site's learner runs on one thread, with no daemon around it: {WEIGHTS} weights, {ROWS} rows
-and 3 edges a node, in ten clusters. The figure is the median round. Checks and step fittings make
-some rounds longer, and bring the mean of the first 500 to {small_mean} at 25,000 nodes. NumPy does
-neither. It has its matrices inverted beforehand, and must arrive at the models that netfed has
-under `steps: fixed`."""
+and 3 edges a node, in ten clusters. NumPy has its matrices inverted beforehand, works in place with
+sparse products, and must arrive at the models that netfed has under `steps: fixed`.
+
+The figure is the median round. Checks and step fittings, which NumPy skips, make some longer.
+{note}"""
     return Section("Quickest rounds", findings, method)

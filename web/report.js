@@ -75,6 +75,8 @@ function showModels() {
 
 show("colour", ...(data.clusters ? [html("option", { value: "cluster" }, "cluster")] : []),
   ...data.parameters.map((name, j) => html("option", { value: j }, `the weight of ${name}`)));
+// Where few nodes have fused, a weight shows more than the clusters do.
+if (data.clusters > job.nodes / 2 && data.parameters.length) document.getElementById("colour").value = 0;
 document.getElementById("colour").addEventListener("change", showGraph);
 document.getElementById("filter").addEventListener("input", showModels);
 showVerdict();

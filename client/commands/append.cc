@@ -10,14 +10,14 @@ namespace {
 
 constexpr size_t kRequestBytes = 1 << 20;
 
-struct Flags {
+struct AppendFlags {
   std::string table = "-";
   std::string state;
   std::string dataset = "default";
 };
 
 // The whole table is read before any of it is sent, so that a bad row stores nothing.
-absl::StatusOr<std::vector<v1::AppendRowsRequest>> ReadRequests(const Flags& flags) {
+absl::StatusOr<std::vector<v1::AppendRowsRequest>> ReadRequests(const AppendFlags& flags) {
   const bool is_piped = flags.table == "-";
   ASSIGN_OR_RETURN(TableReader table,
                    TableReader::Open(is_piped ? "/dev/stdin" : flags.table,
@@ -40,7 +40,7 @@ absl::StatusOr<std::vector<v1::AppendRowsRequest>> ReadRequests(const Flags& fla
   }
 }
 
-absl::StatusOr<ExitCode> Append(const Flags& flags) {
+absl::StatusOr<ExitCode> Append(const AppendFlags& flags) {
   ASSIGN_OR_RETURN(const OwnerSocket socket, OwnerSocket::In(flags.state));
   ASSIGN_OR_RETURN(const std::vector<v1::AppendRowsRequest> requests, ReadRequests(flags));
   v1::OwnerService::Stub site(socket.MakeChannel());
@@ -64,7 +64,7 @@ absl::StatusOr<ExitCode> Append(const Flags& flags) {
 }  // namespace
 
 void DefineAppend(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<AppendFlags>();
   Command command = program.Subcommand("append", "Push rows to the live streams of your own site");
   command.Option("TABLE", flags->table, "", "A table with a node column, or - for stdin");
   command.Option("--state", flags->state, "DIR", "The state folder of the running site")

@@ -7,11 +7,11 @@
 namespace netfed {
 namespace {
 
-struct Flags : OneJobFlags {
+struct CancelFlags : OneJobFlags {
   bool json = false;
 };
 
-absl::StatusOr<ExitCode> Cancel(const Flags& flags) {
+absl::StatusOr<ExitCode> Cancel(const CancelFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const v1::JobStatus status, registry.Cancel(flags.job_id));
   const bool cancelled = status.state() == v1::JOB_STATE_CANCELLED;
@@ -23,7 +23,7 @@ absl::StatusOr<ExitCode> Cancel(const Flags& flags) {
 }  // namespace
 
 void DefineCancel(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<CancelFlags>();
   Command command = program.Subcommand("cancel", "End a job");
   flags->AddTo(command);
   command.Switch("--json", flags->json, "Print the job's status as JSON");

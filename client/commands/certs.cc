@@ -13,7 +13,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-struct Flags {
+struct CertsFlags {
   Identity identity() const {
     return {RoleNamed(role).value_or(Role::kViewer), CanonicalName(name)};
   }
@@ -50,7 +50,7 @@ absl::StatusOr<Authority> ReadAuthority(const std::string& folder) {
 
 // A key that is there is kept, so that a renewal changes one file, and a daemon never sees a
 // certificate beside the wrong key.
-absl::StatusOr<std::string> RequestFor(const Flags& flags) {
+absl::StatusOr<std::string> RequestFor(const CertsFlags& flags) {
   const std::string path = flags.out + "/key.pem";
   const absl::StatusOr<Certificate> held =
       Certificate::Parse(ReadFile(flags.out + "/cert.pem").value_or(""));
@@ -65,7 +65,7 @@ absl::StatusOr<std::string> RequestFor(const Flags& flags) {
   return request;
 }
 
-absl::StatusOr<ExitCode> Init(const Flags& flags) {
+absl::StatusOr<ExitCode> Init(const CertsFlags& flags) {
   if (Exists(flags.folder + "/ca-key.pem") || Exists(flags.folder + "/ca.pem")) {
     return BadInput("{} already holds an authority; name another folder", flags.folder);
   }
@@ -77,7 +77,7 @@ absl::StatusOr<ExitCode> Init(const Flags& flags) {
   return kExitDone;
 }
 
-absl::StatusOr<ExitCode> Request(const Flags& flags) {
+absl::StatusOr<ExitCode> Request(const CertsFlags& flags) {
   ASSIGN_OR_RETURN(const std::string request, RequestFor(flags));
   RETURN_IF_ERROR(WriteFile(flags.out + "/request.pem", request));
   Tell(fmt::format("send {0}/request.pem to the authority, and put the files that come back in {0}",
@@ -85,7 +85,7 @@ absl::StatusOr<ExitCode> Request(const Flags& flags) {
   return kExitDone;
 }
 
-absl::StatusOr<ExitCode> Issue(const Flags& flags) {
+absl::StatusOr<ExitCode> Issue(const CertsFlags& flags) {
   ASSIGN_OR_RETURN(const Authority authority, ReadAuthority(flags.folder));
   if (Exists(flags.out + "/ca-key.pem"))
     return BadInput("--out: {} holds an authority's key; name another folder", flags.out);
@@ -107,7 +107,7 @@ absl::StatusOr<ExitCode> Issue(const Flags& flags) {
   return kExitDone;
 }
 
-absl::StatusOr<ExitCode> Revoke(const Flags& flags) {
+absl::StatusOr<ExitCode> Revoke(const CertsFlags& flags) {
   ASSIGN_OR_RETURN(const Authority authority, ReadAuthority(flags.folder));
   std::string revoked;
   int64_t count = 0;
@@ -136,7 +136,7 @@ absl::StatusOr<ExitCode> Revoke(const Flags& flags) {
 }  // namespace
 
 void DefineCerts(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<CertsFlags>();
   Command certs = program.Subcommand("certs", "Run a private certificate authority");
   const auto add_folder = [&](Command& command) {
     command.Option("DIR", flags->folder, "", "The authority's folder").Required();

@@ -11,7 +11,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
+struct CheckFlags {
   JobFlags job;
   DecimalFlag decimal;
   RegistryFlags registry;
@@ -36,7 +36,7 @@ std::string Findings(const v1::CheckJobResponse& found) {
   return Tabulate(rows);
 }
 
-absl::StatusOr<ExitCode> Check(const Flags& flags) {
+absl::StatusOr<ExitCode> Check(const CheckFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.decimal.mark()));
   ASSIGN_OR_RETURN(const v1::CheckJobResponse found, registry.Check(job.spec, job.graph));
@@ -47,7 +47,7 @@ absl::StatusOr<ExitCode> Check(const Flags& flags) {
 }  // namespace
 
 void DefineCheck(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<CheckFlags>();
   Command command =
       program.Subcommand("check", "Tell whether a job would run: sites, columns, policies, links");
   flags->job.AddTo(command);

@@ -11,12 +11,12 @@ template <typename Options>
 void AddKind(Command& generate, const std::string& name, const std::string& description,
              absl::StatusOr<Setting> (*make)(const Options&, Random&),
              void (*add_flags)(Command&, Options&), const Options& defaults = {}) {
-  struct Flags {
+  struct GenerateFlags {
     std::string out;
     int64_t seed = 0;
     Options options;
   };
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<GenerateFlags>();
   flags->options = defaults;
   Command command = generate.Subcommand(name, description);
   command.Option("--out", flags->out, "DIR", "Where to write the data, graph, job and true models")

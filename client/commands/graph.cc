@@ -16,7 +16,7 @@ namespace {
 
 constexpr int64_t kMostCompleteNodes = 20000;
 
-struct Flags {
+struct GraphFlags {
   std::string path;
   TableFlags tables;
   int64_t k = 5;
@@ -65,7 +65,7 @@ absl::StatusOr<ExitCode> Print(const Graph& graph) {
   return kExitDone;
 }
 
-absl::StatusOr<ExitCode> Knn(const Flags& flags) {
+absl::StatusOr<ExitCode> Knn(const GraphFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.path);
   ASSIGN_OR_RETURN(const std::vector<std::string> columns,
                    flags.columns.empty() ? AllColumns(dataset) : flags.columns);
@@ -113,7 +113,7 @@ absl::StatusOr<ExitCode> Knn(const Flags& flags) {
   return Print(graph);
 }
 
-absl::StatusOr<ExitCode> Complete(const Flags& flags) {
+absl::StatusOr<ExitCode> Complete(const GraphFlags& flags) {
   ASSIGN_OR_RETURN(const Contents contents, Inspect(flags.tables.DatasetAt(flags.path), {}));
   Graph graph{.nodes = contents.nodes};
   if (graph.nodes.empty() || std::ssize(graph.nodes) > kMostCompleteNodes) {
@@ -127,7 +127,7 @@ absl::StatusOr<ExitCode> Complete(const Flags& flags) {
   return Print(graph);
 }
 
-absl::StatusOr<ExitCode> Info(const Flags& flags) {
+absl::StatusOr<ExitCode> Info(const GraphFlags& flags) {
   ASSIGN_OR_RETURN(const Graph graph, LoadGraph(flags.path, {.header = flags.graph_header,
                                                              .decimal = flags.decimal.mark()}));
   const Adjacency adjacency(graph.nodes.size(), graph.edges);
@@ -152,7 +152,7 @@ absl::StatusOr<ExitCode> Info(const Flags& flags) {
 }  // namespace
 
 void DefineGraph(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<GraphFlags>();
   Command graph = program.Subcommand("graph", "Make a graph, or describe one");
 
   Command knn =

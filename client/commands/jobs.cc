@@ -9,7 +9,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
+struct JobsFlags {
   RegistryFlags registry;
   bool json = false;
 };
@@ -25,7 +25,7 @@ std::string JobTable(const std::vector<v1::JobStatus>& jobs) {
   return Tabulate(rows);
 }
 
-absl::StatusOr<ExitCode> Jobs(const Flags& flags) {
+absl::StatusOr<ExitCode> Jobs(const JobsFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const std::vector<v1::JobStatus> jobs, registry.Jobs());
   PrintLine(stdout, flags.json ? ToJsonArray(jobs) : JobTable(jobs));
@@ -35,7 +35,7 @@ absl::StatusOr<ExitCode> Jobs(const Flags& flags) {
 }  // namespace
 
 void DefineJobs(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<JobsFlags>();
   Command command = program.Subcommand("jobs", "List a registry's jobs, newest first");
   command.Switch("--json", flags->json, "Print a JSON array");
   flags->registry.AddTo(command);

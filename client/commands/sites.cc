@@ -8,7 +8,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
+struct SitesFlags {
   RegistryFlags registry;
   bool json = false;
 };
@@ -24,7 +24,7 @@ std::string SiteTable(const std::vector<v1::SiteStatus>& sites) {
   return Tabulate(rows);
 }
 
-absl::StatusOr<ExitCode> Sites(const Flags& flags) {
+absl::StatusOr<ExitCode> Sites(const SitesFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const std::vector<v1::SiteStatus> sites, registry.Sites());
   PrintLine(stdout, flags.json ? ToJsonArray(sites) : SiteTable(sites));
@@ -34,7 +34,7 @@ absl::StatusOr<ExitCode> Sites(const Flags& flags) {
 }  // namespace
 
 void DefineSites(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<SitesFlags>();
   Command command = program.Subcommand("sites", "List a registry's sites");
   command.Switch("--json", flags->json, "Print a JSON array");
   flags->registry.AddTo(command);

@@ -11,7 +11,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
+struct SplitFlags {
   std::string data;
   std::string graph;
   std::optional<bool> graph_header;
@@ -33,7 +33,7 @@ void WarnOfMismatches(const Graph& graph, const Contents& contents, const ShardP
   }
 }
 
-absl::StatusOr<ExitCode> Split(const Flags& flags) {
+absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(const Graph graph, LoadGraph(flags.graph, {.header = flags.graph_header,
                                                               .decimal = dataset.decimal}));
@@ -75,7 +75,7 @@ absl::StatusOr<ExitCode> Split(const Flags& flags) {
 }  // namespace
 
 void DefineSplit(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<SplitFlags>();
   Command command =
       program.Subcommand("split", "Cut a dataset into one table for each site, along the graph");
   command

@@ -7,11 +7,11 @@
 namespace netfed {
 namespace {
 
-struct Flags : OneJobFlags {
+struct StatusFlags : OneJobFlags {
   bool json = false;
 };
 
-absl::StatusOr<ExitCode> Status(const Flags& flags) {
+absl::StatusOr<ExitCode> Status(const StatusFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const v1::GetJobResponse job, registry.Get(flags.job_id));
   PrintLine(stdout, flags.json ? ToJson(job.status()) : FullText(job.status()));
@@ -21,7 +21,7 @@ absl::StatusOr<ExitCode> Status(const Flags& flags) {
 }  // namespace
 
 void DefineStatus(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<StatusFlags>();
   Command command = program.Subcommand("status", "Show how a job stands");
   flags->AddTo(command);
   command.Switch("--json", flags->json, "Print JSON, as in summary.json");

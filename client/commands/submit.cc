@@ -8,7 +8,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
+struct SubmitFlags {
   JobFlags job;
   DecimalFlag decimal;
   RegistryFlags registry;
@@ -17,7 +17,7 @@ struct Flags {
   bool json = false;
 };
 
-absl::StatusOr<ExitCode> Submit(const Flags& flags) {
+absl::StatusOr<ExitCode> Submit(const SubmitFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.decimal.mark()));
   ASSIGN_OR_RETURN(v1::JobStatus status, registry.Submit(job.spec, job.graph, flags.request_id));
@@ -32,7 +32,7 @@ absl::StatusOr<ExitCode> Submit(const Flags& flags) {
 }  // namespace
 
 void DefineSubmit(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<SubmitFlags>();
   Command command = program.Subcommand("submit", "Hand a job to a registry, and print its id");
   flags->job.AddTo(command);
   flags->decimal.AddTo(command);

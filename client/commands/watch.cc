@@ -5,11 +5,11 @@
 namespace netfed {
 namespace {
 
-struct Flags : OneJobFlags {
+struct WatchFlags : OneJobFlags {
   bool json = false;
 };
 
-absl::StatusOr<ExitCode> Watch(const Flags& flags) {
+absl::StatusOr<ExitCode> Watch(const WatchFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const v1::JobStatus status,
                    FollowJob(registry, flags.job_id, {.stream = stdout, .json = flags.json}));
@@ -19,7 +19,7 @@ absl::StatusOr<ExitCode> Watch(const Flags& flags) {
 }  // namespace
 
 void DefineWatch(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<WatchFlags>();
   Command command = program.Subcommand("watch", "Follow a job to its end, and exit with its code");
   flags->AddTo(command);
   command.Switch("--json", flags->json, "Print each new status as one line of JSON");

@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <functional>
+#include <limits>
 #include <span>
 
 // Dense linear algebra. Eigen's spectral decompositions are slow to compile, so dense.cc alone
@@ -10,6 +11,9 @@
 
 namespace netfed {
 
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+// How often a line search may halve its step.
+inline constexpr int kMostHalvings = 200;
 // A few units in the last place of a double, as a share of its size.
 inline constexpr double kLastDigits = 1e-15;
 

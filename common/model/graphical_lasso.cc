@@ -10,7 +10,6 @@ using Eigen::Index;
 
 constexpr int kMostSteps = 100;
 constexpr int kMostSweeps = 200;
-constexpr int kMostHalvings = 200;
 // -log det is self-concordant, so a Newton step this short in its own metric is always good.
 constexpr double kSafeDecrement = 0.25;
 

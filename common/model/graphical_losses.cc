@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "common/model/graphical.h"
 #include "common/model/graphical_lasso.h"
@@ -11,7 +10,6 @@ namespace {
 
 using Eigen::Index;
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // The least eigenvalue at a node with no rows, as a share of its least diagonal entry.
 constexpr double kLeastEigenvalue = 1e-8;
 

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "common/model/layers.h"
 #include "common/model/quasi_newton.h"
@@ -11,8 +10,6 @@ namespace netfed {
 namespace {
 
 using Eigen::Index;
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 struct Effort {
   double reduction = 0;

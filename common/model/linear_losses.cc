@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 
 #include "common/model/least_squares.h"
@@ -10,8 +9,6 @@
 
 namespace netfed {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 class LinearLosses final : public LocalLosses {
  public:

@@ -9,7 +9,6 @@ namespace {
 using Eigen::Index;
 
 constexpr int kMostIterations = 100;
-constexpr int kMostHalvings = 200;
 
 double Sign(double value) { return value > 0 ? 1 : (value < 0 ? -1 : 0); }
 

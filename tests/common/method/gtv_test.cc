@@ -18,31 +18,32 @@ Problem Pair(const std::string& gtv) {
       SpecOf("intercept: false\ntolerance: 1e-12\ngtv: " + gtv), {{{1, 0}}, {{1, 4}}}, {{0, 1}}};
 }
 
-auto IsModel(double weight) { return ElementsAre(DoubleNear(weight, 1e-8)); }
+auto IsNearModel(double weight) { return ElementsAre(DoubleNear(weight, 1e-8)); }
 
 TEST(Gtv, WeakEdgeDrawsEachEndByHalfOfLambda) {
   for (const char* gtv : {"{lambda: 1}", "{lambda: 1, penalty: l1}", "{lambda: 1, steps: fixed}"}) {
     const Solution solution = Must(Solve(Pair(gtv), 2));
-    EXPECT_THAT(solution.weights, ElementsAre(IsModel(0.5), IsModel(3.5))) << gtv;
+    EXPECT_THAT(solution.weights, ElementsAre(IsNearModel(0.5), IsNearModel(3.5))) << gtv;
     EXPECT_NEAR(solution.check.objective(), 3.5, 1e-9);
     EXPECT_LT(solution.check.round(), 200);
   }
 }
 
 TEST(Gtv, StrongEdgeFusesItsEnds) {
-  EXPECT_THAT(Must(Solve(Pair("{lambda: 5}"))).weights, ElementsAre(IsModel(2), IsModel(2)));
+  EXPECT_THAT(Must(Solve(Pair("{lambda: 5}"))).weights,
+              ElementsAre(IsNearModel(2), IsNearModel(2)));
 }
 
 TEST(Gtv, QuadraticPenaltyIsHalfTheSquaredDifference) {
   // 2 w0 = lambda (w1 - w0) and w0 + w1 = 4.
   EXPECT_THAT(Must(Solve(Pair("{lambda: 3, penalty: quadratic}"))).weights,
-              ElementsAre(IsModel(1.5), IsModel(2.5)));
+              ElementsAre(IsNearModel(1.5), IsNearModel(2.5)));
 }
 
 TEST(Gtv, RowWeightsLetTheLargerNodePullHarder) {
   Problem problem = Pair("{lambda: 50}\nnode_weights: rows");
   problem.rows[1] = {{1, 4}, {1, 4}, {1, 4}};
-  EXPECT_THAT(Must(Solve(problem)).weights, ElementsAre(IsModel(3), IsModel(3)));
+  EXPECT_THAT(Must(Solve(problem)).weights, ElementsAre(IsNearModel(3), IsNearModel(3)));
 }
 
 TEST(Gtv, IsolatedNodeFitsItsOwnRows) {
@@ -57,7 +58,7 @@ TEST(Gtv, NodeWithoutRowsBorrowsOnlyWithinItsComponent) {
   problem.rows = {{{1, 7}}, {}, {}, {}};
   problem.edges = {{0, 1}, {2, 3}};
   const Solution solution = Must(Solve(problem, 2));
-  EXPECT_THAT(solution.weights, ElementsAre(IsModel(7), IsModel(7), IsEmpty(), IsEmpty()));
+  EXPECT_THAT(solution.weights, ElementsAre(IsNearModel(7), IsNearModel(7), IsEmpty(), IsEmpty()));
   EXPECT_EQ(solution.end, v1::END_REASON_CONVERGED);
 }
 
@@ -65,7 +66,8 @@ TEST(Gtv, LambdaZeroLeavesEachNodeAlone) {
   Problem problem = Pair("{lambda: 0}");
   problem.rows.emplace_back();
   problem.edges.push_back({1, 2});
-  EXPECT_THAT(Must(Solve(problem, 2)).weights, ElementsAre(IsModel(0), IsModel(4), IsEmpty()));
+  EXPECT_THAT(Must(Solve(problem, 2)).weights,
+              ElementsAre(IsNearModel(0), IsNearModel(4), IsEmpty()));
 }
 
 TEST(Gtv, ToleranceZeroRunsEveryRound) {
@@ -97,7 +99,7 @@ TEST(Gtv, SitesThatDriftApartAreRejoined) {
     if (exchange == 5) parcel.set_values(0, parcel.values(0) + 0.1);
   };
   EXPECT_THAT(Must(Solve(Pair("{lambda: 50}"), 2, nudge)).weights,
-              ElementsAre(IsModel(2), IsModel(2)));
+              ElementsAre(IsNearModel(2), IsNearModel(2)));
 }
 
 TEST(Gtv, RandomProblemsConvergeToOneOptimumOnAnySplit) {

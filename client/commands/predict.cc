@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <filesystem>
 
 #include "client/commands/commands.h"
 #include "client/shards.h"
@@ -14,7 +15,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
+struct PredictFlags {
   std::string folder;
   std::string data;
   TableFlags tables;
@@ -33,7 +34,7 @@ class Predictor {
         dataset_(std::move(dataset)),
         columns_(std::move(columns)) {
     selection_.label.clear();
-    selection_.missing_is_error = false;
+    selection_.missing_is_error = selection_.is_job = false;
   }
 
   // With no `out`, it only checks the rows. Gives the number that lack a value.
@@ -60,9 +61,10 @@ class Predictor {
     const std::optional<uint32_t> node = index_.Find(rows.node());
     if (!node && !rows.node().empty()) {
       const bool is_untrained = std::ranges::count(models_.untrained_nodes(), rows.node()) > 0;
-      return BadInput("{}: node {} {}; take its rows out", rows.table().Where(),
+      return BadInput("{}: node {} {}; take its rows out{}", rows.table().Where(),
                       Quoted(rows.node()),
-                      is_untrained ? "got no model in training" : "is not in the results");
+                      is_untrained ? "got no model in training" : "is not in the results",
+                      is_untrained ? "" : NodeHint(rows.node(), nodes_));
     }
     ASSIGN_OR_RETURN(const bool complete, examples.Read(rows));
     if (!complete) return std::span<const double>();
@@ -104,7 +106,11 @@ std::vector<std::string> AddedColumns(const v1::JobSpec& spec) {
   return columns;
 }
 
-absl::StatusOr<ExitCode> Predict(const Flags& flags) {
+absl::StatusOr<ExitCode> Predict(const PredictFlags& flags) {
+  if (std::error_code ignored; std::filesystem::is_regular_file(flags.folder, ignored)) {
+    return BadInput("{} is a file; give the folder of results, and the new rows with --data",
+                    flags.folder);
+  }
   ASSIGN_OR_RETURN(const v1::Models models, ReadModels(flags.folder + "/models.csv"));
   ASSIGN_OR_RETURN(const v1::JobSpec spec, ReadPredictor(flags.folder + "/predictor.json"));
   if (spec.label().empty()) {
@@ -143,7 +149,7 @@ absl::StatusOr<ExitCode> Predict(const Flags& flags) {
 }  // namespace
 
 void DefinePredict(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<PredictFlags>();
   Command command = program.Subcommand("predict", "Apply a job's models to new rows");
   command.Option("DIR", flags->folder, "", "A results folder").Required();
   command

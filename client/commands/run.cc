@@ -17,7 +17,7 @@
 namespace netfed {
 namespace {
 
-struct Flags {
+struct RunFlags {
   JobFlags job;
   std::string data;
   TableFlags tables;
@@ -39,9 +39,15 @@ absl::Status CheckOutFolder(const std::string& folder) {
   return BadInput("--out: cannot write in {}; name a folder of your own", existing.string());
 }
 
-absl::StatusOr<ExitCode> Run(const Flags& flags) {
+absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(JobInput job, flags.job.Load(dataset.decimal));
+  if (std::error_code ignored; std::filesystem::equivalent(job.spec.graph(), flags.data, ignored)) {
+    return BadInput(
+        "{} is both the graph and the data; a graph lists source,target rows, and `netfed graph` "
+        "makes one",
+        flags.data);
+  }
   job.spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
   RETURN_IF_ERROR(CheckOutFolder(flags.out));
   ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites));
@@ -69,7 +75,7 @@ absl::StatusOr<ExitCode> Run(const Flags& flags) {
 }  // namespace
 
 void DefineRun(Command& program) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<RunFlags>();
   Command command = program.Subcommand("run", "Run a job on this machine, with daemons of its own");
   flags->job.AddTo(command);
   command

@@ -170,7 +170,16 @@ std::string Nearest(std::string_view word, std::span<const std::string> candidat
 
 bool IsNearMiss(std::string_view a, std::string_view b) {
   const size_t shorter = std::min(a.size(), b.size());
-  return EditDistance(FoldedName(a), FoldedName(b)) <= std::min<size_t>(2, shorter / 2);
+  return EditDistance(FoldedName(a), FoldedName(b)) <= std::min<size_t>(2, (shorter + 1) / 3);
+}
+
+std::string NodeHint(std::string_view name, std::span<const std::string> nodes) {
+  constexpr size_t kMostCompared = 1000;
+  if (nodes.empty()) return "";
+  const std::string nearest = Nearest(name, nodes.first(std::min(nodes.size(), kMostCompared)));
+  return IsNearMiss(name, nearest)
+             ? fmt::format("; is {} the graph's {}?", Quoted(name), Quoted(nearest))
+             : "";
 }
 
 std::string RandomHex(int digits) {

@@ -65,8 +65,9 @@ absl::Status Daemon::Begin(const Identity& self) {
 
   ASSIGN_OR_RETURN(security_, security_flags_.Load());
   if (security_ != nullptr && !self.Covers(security_->own().identity)) {
-    return BadInput("--tls: the certificate is that of {}, but this is {}; give it its own",
-                    security_->own().identity.ToString(), self.ToString());
+    return BadInput(
+        "--tls or NETFED_TLS: the certificate is that of {}, but this is {}; give it its own",
+        security_->own().identity.ToString(), self.ToString());
   }
   if (!ephemeral_) {
     ASSIGN_OR_RETURN(lock_, LockStateFolder(state_folder_));

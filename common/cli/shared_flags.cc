@@ -31,7 +31,11 @@ void SecurityFlags::AddTo(Command& command) {
 }
 
 absl::StatusOr<Security> SecurityFlags::Load() const {
-  if (insecure_ != tls_.empty()) {
+  if (insecure_ && !tls_.empty()) {
+    return BadInput(
+        "give either --tls or --insecure, not both; NETFED_TLS and NETFED_INSECURE count too");
+  }
+  if (!insecure_ && tls_.empty()) {
     return BadInput(
         "give either --tls DIR, or --insecure for connections that are neither encrypted nor "
         "authenticated");

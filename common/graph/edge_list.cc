@@ -50,6 +50,10 @@ size_t ColumnNamed(const Cells& header, std::span<const std::string_view> words)
   return kNoColumn;
 }
 
+bool NamesAPlace(const Cells& header) {
+  return ColumnNamed(header, std::array<std::string_view, 2>{"lat", "latitude"}) < 3;
+}
+
 bool NamesBothEnds(const Cells& row) {
   return ColumnNamed(row, kSourceWords) != kNoColumn && ColumnNamed(row, kTargetWords) != kNoColumn;
 }
@@ -117,6 +121,10 @@ class EdgeListReader {
     const bool is_named = named != top.end() && options_.header != false;
     const size_t first = is_named ? named - top.begin() : 0;
     const Cells& row = sample[first];
+    if (!is_named && options_.header != false && NamesAPlace(row)) {
+      return BadInput("{}: it lists places, not edges; make those with `netfed graph knn`",
+                      records_.name());
+    }
     const bool has_text_weight = row.size() > 2 && !IsMissing(row[2]) && !LooksNumeric(row[2]);
     const bool is_header = options_.header.value_or(is_named || has_text_weight || row[0].empty());
     if (is_header) UseHeader(row);

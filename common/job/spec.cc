@@ -90,7 +90,8 @@ Selection SelectionOf(const v1::JobSpec& spec) {
           .classes = {spec.classes().begin(), spec.classes().end()},
           .missing_is_error = spec.missing() == v1::MISSING_ERROR,
           .categories = std::move(categories),
-          .takes_all_columns = spec.features().empty()};
+          .takes_all_columns = spec.features().empty(),
+          .is_job = true};
 }
 
 std::vector<std::string> InputNames(

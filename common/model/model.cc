@@ -64,6 +64,12 @@ std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs) {
 
 bool IsConvex(const v1::JobSpec& spec) { return spec.model() != v1::MODEL_MLP; }
 
+std::string AdviceIfSlow(const v1::JobSpec& spec) {
+  const bool gains_for_ever = spec.loss() == v1::LOSS_LOGISTIC || spec.loss() == v1::LOSS_SOFTMAX;
+  if (!gains_for_ever || spec.ridge() > 0 || spec.lasso() > 0) return "";
+  return "classes that the features separate perfectly have no optimum, so try `ridge: 0.01`";
+}
+
 absl::Status CheckModel(const v1::JobSpec& spec) {
   RETURN_IF_ERROR(CheckHidden(spec));
   if (spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL) return CheckGraphical(spec);

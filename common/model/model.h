@@ -68,6 +68,9 @@ std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs);
 // Whether the local losses are convex.
 bool IsConvex(const v1::JobSpec& spec);
 
+// What to try if a fit does not converge, where the spec may have no optimum. Else empty.
+std::string AdviceIfSlow(const v1::JobSpec& spec);
+
 // Refuses keys that make no sense for the spec's model and loss. A message begins with the key.
 absl::Status CheckModel(const v1::JobSpec& spec);
 

@@ -67,6 +67,20 @@ class SupervisedModel final : public Model {
                        : MakeLayeredLosses(spec_, rows, mean_rows);
   }
 
+  // Hidden units lie between -1 and 1, and the start and the steps suit labels of that size.
+  std::string Doubt(const Rows& rows, std::span<const std::string> /*inputs*/) const override {
+    constexpr double kLargestUsualLabel = 20;
+    if (spec_.hidden().empty() || loss_->label_kind() != LabelKind::kNumber) return "";
+    double excess = 0;
+    for (uint32_t node = 0; node < rows.nodes(); ++node) {
+      if (rows.count(node) > 0)
+        excess += (LabelsOf(rows, node).array().abs() - kLargestUsualLabel).sum();
+    }
+    return excess > 0 ? "a network learns large labels badly; change their unit and their zero, "
+                        "so that they are about 1 in size"
+                      : "";
+  }
+
   std::span<const double> Predict(std::span<const double> w,
                                   std::span<const double> inputs) override {
     std::vector<double> x(first_.width, 1);

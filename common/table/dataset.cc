@@ -77,8 +77,9 @@ absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetF
   if (!named_by_file && !table.node_column_) {
     return Reworded(table.table_.Require(dataset.node_column).status(),
                     fmt::format("{} has no column {} to tell each row's node; name that column "
-                                "with --node-column",
-                                options.shown_as, Quoted(dataset.node_column)));
+                                "with {}--node-column",
+                                options.shown_as, Quoted(dataset.node_column),
+                                dataset.hide_folders ? "the site's " : ""));
   }
   return table;
 }

@@ -78,7 +78,7 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(const TableReader& table,
   size_t values = 0;
   for (const std::string& name : selection.features) {
     Feature& feature = reader.features_.emplace_back(
-        Feature{.first_value = values, .may_be_text = selection.takes_all_columns});
+        Feature{.first_value = values, .may_be_text = selection.is_job});
     ASSIGN_OR_RETURN(feature.column, table.Require(name));
     const auto category = selection.categories.find(FoldedName(name));
     const bool is_number = category == selection.categories.end();
@@ -160,9 +160,9 @@ absl::Status ExampleReader::ExplainText(NodeTable& rows, size_t column) const {
   const absl::Status error = table.CellError(
       column,
       BadInput(
-          "is not a finite number; if it holds text or dates, leave it out with `features: [{}]`, "
-          "or list its values in `categories: {{{}: [...]}}`",
-          others, name));
+          "is not a finite number; if it holds text or dates, list its values in "
+          "`categories: {{{}: [...]}}`, or choose from the columns of numbers: `features: [{}]`",
+          name, others));
   const std::string first = Quoted(ToUtf8(table.Cell(column)));
   std::set<std::string> values;
   do {
@@ -176,7 +176,12 @@ absl::Status ExampleReader::ExplainText(NodeTable& rows, size_t column) const {
 absl::StatusOr<double> ExampleReader::ReadLabel(TableReader& table, size_t column) {
   auto label =
       label_kind_ == LabelKind::kClass ? ReadClass(table.Cell(column)) : table.Number(column);
-  if (label_kind_ == LabelKind::kCount && label.ok() && *label < 0) {
+  label_may_be_text_ = label_may_be_text_ && !LooksNumeric(table.Cell(column));
+  if (label_kind_ != LabelKind::kClass && !label.ok() && label_may_be_text_) {
+    label = BadInput(
+        "is not a finite number; if it holds classes, set `loss: logistic` for two or "
+        "`loss: softmax` for more, and list them in `classes`");
+  } else if (label_kind_ == LabelKind::kCount && label.ok() && *label < 0) {
     label = BadInput("is negative, but the poisson loss is for counts; choose another loss");
   } else if (label.ok() || label_kind_ != LabelKind::kClass) {
     return label;

@@ -29,6 +29,7 @@ struct Selection {
   bool missing_is_error = false;
   std::map<std::string, std::vector<std::string>> categories;  // By folded column name.
   bool takes_all_columns = false;                              // The job named no features.
+  bool is_job = false;  // Errors may advise changing a job's keys.
 };
 
 // Turns the rows of one table into numbers.
@@ -51,7 +52,7 @@ class ExampleReader {
     size_t column = 0;
     size_t first_value = 0;
     std::map<std::string, size_t> categories;  // Each one's place in the job's list.
-    bool may_be_text = false;                  // It was not asked for, and has shown no number yet.
+    bool may_be_text = false;                  // It has shown no number yet.
   };
   absl::Status ReadFeature(NodeTable& rows, Feature& feature);
   absl::Status ExplainText(NodeTable& rows, size_t column) const;
@@ -59,6 +60,7 @@ class ExampleReader {
 
   std::vector<Feature> features_;
   std::optional<size_t> label_;
+  bool label_may_be_text_ = true;  // It has shown no number yet.
   LabelKind label_kind_ = LabelKind::kNumber;
   std::vector<std::string> classes_;
   std::string usual_negative_;  // The spelling met so far, when no classes are given.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "common/model/folds.h"
 #include "common/model/scaling.h"
 
 namespace netfed {
@@ -61,6 +62,11 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
   if (models_withheld_ > 0)
     warnings.push_back(fmt::format("the sites' policies keep {} out of the results",
                                    Count(models_withheld_, "model")));
+  if (components_with_rows_.size() > 1 && (FoldsOf(spec) > 0 || spec.holdout() > 0)) {
+    warnings.push_back(fmt::format(
+        "the graph has {} unconnected parts with rows, so \"one model for all\" is one for each",
+        components_with_rows_.size()));
+  }
   return warnings;
 }
 

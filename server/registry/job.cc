@@ -7,6 +7,19 @@
 #include "common/model/model.h"
 
 namespace netfed {
+namespace {
+
+std::string ClosingMessage(const v1::JobSpec& spec, v1::EndReason ending) {
+  if (ending != v1::END_REASON_OUT_OF_ROUNDS)
+    return IsConvex(spec) ? "" : "the model is not convex, so no optimum is certified";
+  const bool is_stream = MethodOf(spec).is_stream();
+  const std::string advice = is_stream ? "" : AdviceIfSlow(spec);
+  return fmt::format("{} when max_rounds ({}) ran out; {}raise max_rounds",
+                     is_stream ? "the stream had not ended" : "not converged", spec.max_rounds(),
+                     advice.empty() ? "" : advice + ", or ");
+}
+
+}  // namespace
 
 v1::RegistryMessage DismissalOf(const v1::JobRecord& record) {
   const v1::JobStatus& status = record.status();
@@ -286,14 +299,7 @@ absl::Status Job::Finish() {
     Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
                      Count(status().nodes_untrained(), "node")));
   }
-  const char* shortfall =
-      MethodOf(spec()).is_stream() ? "the stream had not ended" : "not converged";
-  std::string message =
-      IsConvex(spec()) ? "" : "the model is not convex, so no optimum is certified";
-  if (ending_ == v1::END_REASON_OUT_OF_ROUNDS)
-    message = fmt::format("{} when max_rounds ({}) ran out; raise max_rounds", shortfall,
-                          spec().max_rounds());
-  End(v1::JOB_STATE_SUCCEEDED, ending_, message);
+  End(v1::JOB_STATE_SUCCEEDED, ending_, ClosingMessage(spec(), ending_));
   return absl::OkStatus();
 }
 

@@ -81,18 +81,11 @@ absl::StatusOr<Placement> Place(const Graph& graph, const Inventories& inventori
 }
 
 std::string DescribeStrays(const Placement& placement) {
-  constexpr size_t kMostCompared = 1000;
   const auto count = std::ssize(placement.strays);
   std::string text = fmt::format("{} with data {} not in the graph: {}", Count(count, "node"),
                                  count == 1 ? "is" : "are", QuotedList(placement.strays, 10));
-  if (placement.unhosted.empty()) return text;
-  const auto candidates =
-      std::span(placement.unhosted).first(std::min(placement.unhosted.size(), kMostCompared));
-  for (const std::string& stray : std::span(placement.strays).first(std::min<size_t>(count, 10))) {
-    const std::string nearest = Nearest(stray, candidates);
-    if (IsNearMiss(stray, nearest))
-      text += fmt::format("; is {} the graph's {}?", Quoted(stray), Quoted(nearest));
-  }
+  for (const std::string& stray : std::span(placement.strays).first(std::min<size_t>(count, 10)))
+    text += NodeHint(stray, placement.unhosted);
   return text;
 }
 

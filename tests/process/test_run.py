@@ -97,6 +97,12 @@ def tiny(tmp_path):
         ("job.yaml", "graph: g.csv\nlabel: y\ngtv: {lamda: 1}", 2, 'did you mean "lambda"?'),
         ("job.yaml", "graph: g.csv\nlabel: z\ngtv: {lambda: 1}", 2, 'no column "z"'),
         ("job.yaml", "graph: h.csv\nlabel: y\ngtv: {lambda: 1}", 2, "h.csv: cannot be read"),
+        ("job.yaml", "graph: g.csv\nlabel: y\nexclude: [x]", 2, "the keys are name, "),
+        ("job.yaml", "graph: t.csv\nlabel: y", 2, "both the graph and the data"),
+        ("g.csv", "node,lat,lon\na,60,25\nb,61,24", 2, "netfed graph knn"),
+        ("g.csv", "source,target\nA,B", 2, 'is "a" the graph\'s "A"?'),
+        ("t.csv", "node,x,y\na,1,ill\nb,2,well", 2, "set `loss: logistic`"),
+        ("t.csv", "node,x,y\na,1,1\nb,2,l", 2, "correct or empty the cell"),
         ("g.csv", "a,b,-1", 2, "g.csv:1"),
         ("g.csv", "source,target\nc,d", 2, "no row of any node in the graph"),
         ("t.csv", "node,x,y\na,1,2\nb,one,2", 2, 't.csv:3: column "x" is not a finite number'),
@@ -186,3 +192,33 @@ def test_demo_says_that_its_data_is_generated_and_compares_with_the_truth(tmp_pa
     )
     assert "generated data" in done.stdout
     assert float(done.stdout.split("without rows: mean ")[1].split(",")[0]) < 0.2
+
+
+def test_listed_feature_of_text_is_shown_its_categories(tiny):
+    (tiny / "t.csv").write_text("node,x,y\na,M,1\nb,F,2")
+    done = netfed("run", "job.yaml", "--data=t.csv", "--set=features=[x]", code=2, cwd=tiny)
+    assert '`categories: {"x": ["F", "M"]}`' in done.stderr
+
+
+def test_separable_classes_are_told_of_the_ridge(tiny):
+    (tiny / "t.csv").write_text("node,x,y\na,1,0\na,2,1\nb,0,0\nb,3,1\n")
+    command = ["run", "job.yaml", "--data=t.csv", "--set=loss=logistic", "--set=max_rounds=400"]
+    assert (
+        "slow to converge; classes that" in netfed(*command, "--set=tolerance=0", cwd=tiny).stderr
+    )
+    assert "ridge" in netfed(*command, "--set=max_rounds=2", code=3, cwd=tiny).stderr
+    assert "ridge" not in netfed(*command, "--set=ridge=0.01", cwd=tiny).stderr
+
+
+def test_scores_on_a_graph_in_parts_say_what_one_model_means(tiny):
+    (tiny / "g.csv").write_text("source,target\na\nb\n")
+    done = netfed("run", "job.yaml", "--data=t.csv", "--set=gtv.lambda=auto", cwd=tiny)
+    assert "2 unconnected parts" in done.stderr
+
+
+def test_network_is_warned_of_large_labels_only(tiny):
+    keys = ["--set=model=mlp", "--set=hidden=[2]", "--set=max_rounds=1"]
+    command = ["run", "job.yaml", "--data=t.csv", *keys]
+    assert "large labels" not in netfed(*command, code=3, cwd=tiny).stderr
+    (tiny / "t.csv").write_text("node,x,y\na,1,200\nb,2,300\n")
+    assert "large labels" in netfed(*command, code=3, cwd=tiny).stderr

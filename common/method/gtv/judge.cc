@@ -17,6 +17,9 @@ constexpr double kPrimalAllowance = 100;
 constexpr int64_t kPatience = 10;
 constexpr int64_t kEarliestStall = 200;
 
+// A fit that is still going after this many rounds gets the advice of its model.
+constexpr int64_t kSlowRounds = 300;
+
 // A non-convex fit creeps on for ever. It has settled once the objective of this many checks has
 // stayed within a share of itself: a hundredth, at the default tolerance.
 constexpr size_t kSettlingChecks = 10;
@@ -48,6 +51,9 @@ class GtvJudge final : public Judge {
       best_round_ = round;
     }
 
+    if (first_round_ == 0) first_round_ = round;
+    is_slow_ = round - first_round_ >= kSlowRounds;
+
     const bool has_settled = !IsConvex(spec_) && HasSettled(sums[kObjective], tolerance);
     Ruling ruling{.end = EndOfBatch(spec_, round, residual <= tolerance || has_settled)};
     ruling.verdict.set_freeze_steps(round > kPatience * std::max(best_round_, kEarliestStall));
@@ -62,6 +68,13 @@ class GtvJudge final : public Judge {
     archive.Keep("best_residual", best_residual_);
     archive.Keep("best_round", best_round_);
     archive.KeepList("objectives", objectives_);
+  }
+
+  void Show(v1::JobStatus& status) const override {
+    const std::string advice = is_slow_ ? AdviceIfSlow(spec_) : "";
+    const std::string warning = "the fit is slow to converge; " + advice;
+    if (!advice.empty() && std::ranges::count(status.warnings(), warning) == 0)
+      status.add_warnings(warning);
   }
 
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
@@ -82,6 +95,8 @@ class GtvJudge final : public Judge {
   v1::JobSpec spec_;
   double best_residual_ = std::numeric_limits<double>::infinity();
   int64_t best_round_ = 0;
+  int64_t first_round_ = 0;
+  bool is_slow_ = false;
   std::vector<double> objectives_;  // The first, and the latest.
 };
 

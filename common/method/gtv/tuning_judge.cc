@@ -84,6 +84,7 @@ class TuningJudge final : public Judge {
   }
 
   void Show(v1::JobStatus& status) const override {
+    fit_->Show(status);
     status.set_rows(std::llround(rows_));
     status.clear_trials();
     for (size_t i = 0; i < lambdas_.size(); ++i) {

@@ -36,8 +36,10 @@ parallel_jobs() {
   echo $((gigabytes < 1 ? 1 : gigabytes < cores ? gigabytes : cores))
 }
 
-# Builds the named CMake targets in build/.
+# Builds the named CMake targets in build/. ALREADY_BUILT keeps a script that one test runs from
+# replacing the programs under the others.
 build_targets() {
+  [[ -z "${ALREADY_BUILT:-}" ]] || return 0
   install_listed scripts/packages.txt
   [[ -f build/build.ninja ]] || cmake -S . -B build -G Ninja --log-level=WARNING
   cmake --build build --parallel "$(parallel_jobs)" --target "$@"

@@ -133,7 +133,11 @@ def demands(added, promises):
 
 
 def breaches(facts, promises):
-    return sorted([*(promises - facts), *demands(facts - promises, promises)])
+    # A flag that was required may become optional.
+    gone = {
+        promise for promise in promises - facts if promise.removesuffix(", required") not in facts
+    }
+    return sorted([*gone, *demands(facts - promises, promises)])
 
 
 if __name__ == "__main__":

@@ -5,11 +5,8 @@
 
 namespace netfed {
 
-// How many cores this process may run on.
-int AvailableCores();
-
 // Calls `work` with each number below `threads`, all at once, and waits for them. The call with 0
-// is on this thread.
+// is on this thread. What interrupts this thread interrupts the others too.
 void InParallel(int threads, const std::function<void(int thread)>& work);
 
 }  // namespace netfed

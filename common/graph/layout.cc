@@ -1,10 +1,11 @@
 #include "common/graph/layout.h"
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <utility>
+
+#include "common/numeric/eigen.h"
 
 namespace netfed {
 namespace {

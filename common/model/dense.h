@@ -1,10 +1,11 @@
 #ifndef NETFED_COMMON_MODEL_DENSE_H_
 #define NETFED_COMMON_MODEL_DENSE_H_
 
-#include <Eigen/Core>
 #include <functional>
 #include <limits>
 #include <span>
+
+#include "common/numeric/eigen.h"
 
 // Dense linear algebra. Eigen's spectral decompositions are slow to compile, so dense.cc alone
 // does.

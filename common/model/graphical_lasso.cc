@@ -33,6 +33,7 @@ Matrix NewtonTarget(const Matrix& precision, const Matrix& inverse, const Matrix
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     double gain = 0;
     for (Index b = 0; b < p; ++b) {
+      ThrowIfInterrupted();
       for (Index a = 0; a <= b; ++a) {
         const double second = curvature + inverse(a, b) * inverse(a, b) +
                               (a == b ? 0 : inverse(a, a) * inverse(b, b));

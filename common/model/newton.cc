@@ -143,6 +143,7 @@ bool NewtonSolver::StepOnActiveSet(const LinearLoss& loss, const Eigen::Ref<cons
 double NewtonSolver::SlopeAlong(const Problem& problem, const Eigen::Ref<const Vector>& z,
                                 double t) const {
   const LinearLoss& loss = problem.loss;
+  ThrowIfInterrupted();
   double slope = 0;
   for (Index r = 0; r < scores_.size(); ++r) {
     const double score = scores_[r] + t * score_direction_[r];

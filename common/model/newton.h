@@ -1,7 +1,6 @@
 #ifndef NETFED_COMMON_MODEL_NEWTON_H_
 #define NETFED_COMMON_MODEL_NEWTON_H_
 
-#include <Eigen/Cholesky>
 #include <vector>
 
 #include "common/model/linear_loss.h"

@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "common/base/interruption.h"
 #include "common/base/parallel.h"
 #include "common/method/gtv/gtv.h"
 
@@ -57,6 +58,7 @@ class Blocks {
   Findings ForEach(const std::function<Findings(const Block&)>& work) {
     InParallel(threads(), [&](int thread) {
       for (uint32_t first = FirstOf(thread); first < FirstOf(thread + 1); first += size_) {
+        ThrowIfInterrupted();
         const auto last = static_cast<uint32_t>(std::min(first + size_, items_));
         findings_[first / size_] = work({thread, first, last, scratch_[thread]});
       }

@@ -29,6 +29,7 @@ class AdmmConsensus final : public Consensus {
   void Speak(int64_t /*exchange*/, const VectorArray& w, std::span<v1::Parcel> to_peers) override {
     const double rho = spec_.rho();
     for (uint32_t node = 0; node < graph_.own(); ++node) {
+      ThrowIfInterrupted();
       const double degree = graph_.degrees[node];
       const std::span<double> z = z_[node];
       ForEachEntry([&](size_t k, Index row, Index column) {
@@ -44,6 +45,7 @@ class AdmmConsensus final : public Consensus {
     for (size_t p = 0; p < from_peers.size(); ++p)
       RETURN_IF_ERROR(Absorb(graph_.peers[p], from_peers[p], z_));
     for (uint32_t node = 0; node < graph_.own(); ++node) {
+      ThrowIfInterrupted();
       auto excess = AsVector(excess_[node]);
       excess.setZero();
       for (const uint32_t other : neighbours_.Of(node))

@@ -1,0 +1,30 @@
+#ifndef NETFED_COMMON_BASE_RESOURCES_H_
+#define NETFED_COMMON_BASE_RESOURCES_H_
+
+#include <optional>
+#include <string>
+
+namespace netfed {
+
+// What the machine gives this process, within the limits of its container or service.
+
+// The limits of a process's control groups and of those above them, in either version of cgroups.
+struct GroupLimits {
+  // The arguments are the texts of /proc/self/cgroup and /proc/self/mountinfo.
+  static GroupLimits Read(const std::string& groups, const std::string& mounts);
+
+  std::optional<double> memory_bytes;
+  std::optional<double> cores;
+};
+
+// How many threads can compute at once.
+int AvailableCores();
+
+double MachineMemoryBytes();
+// Set if a control group allows less than the machine has. The kernel kills a process that passes
+// it.
+std::optional<double> MemoryLimitBytes();
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_BASE_RESOURCES_H_

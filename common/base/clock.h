@@ -2,7 +2,10 @@
 #define NETFED_COMMON_BASE_CLOCK_H_
 
 #include <chrono>
+#include <functional>
 #include <stop_token>
+#include <string>
+#include <thread>
 
 namespace netfed {
 
@@ -15,6 +18,13 @@ inline Time Now() { return std::chrono::steady_clock::now(); }
 
 // Waits for `duration`. False if a stop was requested first.
 bool Pause(const std::stop_token& stop, std::chrono::milliseconds duration);
+
+// Calls `action` on a thread of its own after `delay`, unless the result is gone by then.
+[[nodiscard]] std::jthread After(std::chrono::milliseconds delay, std::function<void()> action);
+
+// Logs "waiting for `what`" unless the result is gone within two seconds. The same text is logged
+// at most once in ten minutes.
+[[nodiscard]] std::jthread LogIfSlow(std::string what);
 
 }  // namespace netfed
 

@@ -1,14 +1,42 @@
 #include "common/base/database.h"
 
+#include <fcntl.h>
 #include <sqlite3.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "common/base/file.h"
+#include "common/base/log.h"
 
 namespace netfed {
+
+namespace {
+
+constexpr double kReserveBytes = 2 << 20;
+constexpr std::chrono::milliseconds kBusyPause{20};
+constexpr int kPausesBeforeWarning = std::chrono::seconds(2) / kBusyPause;
+constexpr int kMostPauses = std::chrono::minutes(10) / kBusyPause;
+
+// SQLite calls this while another program holds a lock, and tries again unless it returns 0.
+int WaitWhileBusy(void* database, int pauses) {
+  if (pauses == kPausesBeforeWarning) {
+    LogWarning("waiting for {}, which another program has locked",
+               sqlite3_db_filename(static_cast<sqlite3*>(database), "main"));
+  }
+  std::this_thread::sleep_for(kBusyPause);
+  return pauses < kMostPauses ? 1 : 0;
+}
+
+}  // namespace
 
 void Database::Closer::operator()(sqlite3* database) const { sqlite3_close(database); }
 
 absl::StatusOr<Database> Database::Open(const std::string& folder, const std::string& name,
                                         std::span<const char* const> migrations) {
   Database database;
+  database.folder_ = folder;
   database.path_ = folder.empty() ? ":memory:" : folder + "/" + name;
   // SQLite would take a name that begins with "file:" for a URI.
   if (database.path_.starts_with("file:")) database.path_.insert(0, "./");
@@ -16,18 +44,29 @@ absl::StatusOr<Database> Database::Open(const std::string& folder, const std::st
   const int result = sqlite3_open(database.path_.c_str(), &opened);
   database.database_.reset(opened);
   if (result != SQLITE_OK) return BadInput("{}: {}", database.path_, sqlite3_errstr(result));
+  sqlite3_busy_handler(opened, WaitWhileBusy, opened);
+  // Even to open the file takes some room.
+  if (!folder.empty() && !CheckRoom(folder).ok()) database.ReleaseReserve();
   if (const absl::Status status = database.Migrate(migrations); !status.ok()) {
-    return BadInput("{}", PublicMessage(status));
+    if (folder.empty() || CheckRoom(folder).ok()) return BadInput("{}", PublicMessage(status));
+    return Fault("{}; make room on its disk", PublicMessage(status));
   }
+  database.HoldReserve();
   return database;
 }
 
 absl::Status Database::Migrate(std::span<const char* const> migrations) const {
-  ASSIGN_OR_RETURN(const std::vector<std::string> stored, Query("PRAGMA user_version"));
-  const size_t version = std::stoul(stored.at(0));
-  if (version > migrations.size()) {
+  ASSIGN_OR_RETURN(const int64_t version, Setting("user_version"));
+  if (version > std::ssize(migrations)) {
     return Fault("{} has format {}, which a later version of netfed wrote; upgrade this one", path_,
                  version);
+  }
+  // This lets the file shrink. An older file learns it by being rebuilt, if there is room for that,
+  // and else only reuses its free pages.
+  if (version < std::ssize(migrations)) {
+    RETURN_IF_ERROR(Run("PRAGMA auto_vacuum = INCREMENTAL"));
+    if (Setting("auto_vacuum").value_or(0) == 0) Run("VACUUM").IgnoreError();
+    EmptyLog();
   }
   RETURN_IF_ERROR(Run("PRAGMA journal_mode = WAL"));
   RETURN_IF_ERROR(Run("PRAGMA synchronous = FULL"));
@@ -67,11 +106,86 @@ absl::StatusOr<std::vector<std::string>> Database::Query(
 }
 
 absl::Status Database::Transact(const std::function<absl::Status()>& work) const {
-  RETURN_IF_ERROR(Run("BEGIN"));
+  // A transaction that began by reading could not wait for the lock to write.
+  RETURN_IF_ERROR(Run("BEGIN IMMEDIATE"));
   absl::Status status = work();
   if (status.ok()) status = Run("COMMIT");
   if (!status.ok()) Run("ROLLBACK").IgnoreError();
   return status;
+}
+
+absl::Status Database::TransactWithReserve(const std::function<absl::Status()>& work) const {
+  absl::Status status = Transact(work);
+  if (!status.ok()) {
+    ReleaseReserve();
+    EmptyLog();
+    // To overwrite what is deleted would take as much room in the log. Shrink cuts it off instead.
+    const int64_t overwrites = Setting("secure_delete").value_or(0);
+    Run("PRAGMA secure_delete = FAST").IgnoreError();
+    status = Transact(work);
+    Run(fmt::format("PRAGMA secure_delete = {}", overwrites).c_str()).IgnoreError();
+  }
+  Shrink();
+  HoldReserve();
+  return status;
+}
+
+absl::Status Database::TransactLarge(double bytes,
+                                     const std::function<absl::Status()>& work) const {
+  if (!folder_.empty()) {
+    HoldReserve();
+    const auto reusable = static_cast<double>(Setting("freelist_count").value_or(0) *
+                                              Setting("page_size").value_or(0));
+    if (FreeBytes(folder_) + std::min(reusable, bytes) < 2 * bytes)
+      return Fault("{}: the disk is full", path_);
+  }
+  absl::Status status = Transact(work);
+  EmptyLog();
+  return status;
+}
+
+absl::StatusOr<int64_t> Database::UsedBytes() const {
+  ASSIGN_OR_RETURN(const int64_t pages, Setting("page_count"));
+  ASSIGN_OR_RETURN(const int64_t unused, Setting("freelist_count"));
+  ASSIGN_OR_RETURN(const int64_t page_bytes, Setting("page_size"));
+  return (pages - unused) * page_bytes;
+}
+
+absl::StatusOr<int64_t> Database::Setting(const char* name) const {
+  ASSIGN_OR_RETURN(const auto cells, Query(fmt::format("PRAGMA {}", name).c_str()));
+  return std::stoll(cells.at(0));
+}
+
+// Moves the log's pages into the database. Another program's reader is not waited for.
+void Database::EmptyLog() const {
+  sqlite3_busy_handler(database_.get(), nullptr, nullptr);
+  Run("PRAGMA wal_checkpoint(TRUNCATE)").IgnoreError();
+  sqlite3_busy_handler(database_.get(), WaitWhileBusy, database_.get());
+}
+
+// Pages move by way of the log, so where there is little room they move a few at a time.
+void Database::Shrink() const {
+  constexpr double kBytesToMoveAPage = 8 * 4096;
+  for (int64_t before = INT64_MAX; !folder_.empty();) {
+    const int64_t unused = Setting("freelist_count").value_or(0);
+    if (unused == 0 || unused >= std::exchange(before, unused)) return;
+    EmptyLog();
+    const double pages = std::clamp(FreeBytes(folder_) / kBytesToMoveAPage, 1.0, 1e4);
+    Run(fmt::format("PRAGMA incremental_vacuum({:.0f})", pages).c_str()).IgnoreError();
+    EmptyLog();
+  }
+}
+
+// It takes only a small share of a small disk.
+void Database::HoldReserve() const {
+  if (folder_.empty()) return;
+  const Descriptor file(open((path_ + "-reserve").c_str(), O_CREAT | O_WRONLY | O_CLOEXEC, 0600));
+  const auto bytes = static_cast<off_t>(std::min(kReserveBytes, FreeBytes(folder_) / 4));
+  if (file.valid() && lseek(file.get(), 0, SEEK_END) < bytes) posix_fallocate(file.get(), 0, bytes);
+}
+
+void Database::ReleaseReserve() const {
+  if (!folder_.empty()) unlink((path_ + "-reserve").c_str());
 }
 
 absl::Status Database::LastError() const {

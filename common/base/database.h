@@ -14,8 +14,8 @@ struct sqlite3;
 
 namespace netfed {
 
-// An SQLite file in a daemon's state folder. A write is on disk when it returns. Not safe for two
-// threads at once.
+// An SQLite file in a daemon's state folder. A write is on disk when it returns, and waits while
+// another program has the file locked. Not safe for two threads at once.
 class Database {
  public:
   // Script k of `migrations` takes the file from format version k to k + 1, and a new file has
@@ -34,6 +34,17 @@ class Database {
   // Keeps all that `work` writes, or none of it.
   absl::Status Transact(const std::function<absl::Status()>& work) const;
 
+  // Like Transact, for work that must succeed on a full disk too, such as deleting. It may use the
+  // room that a file beside the database holds in reserve. The file then shrinks as far as it can.
+  absl::Status TransactWithReserve(const std::function<absl::Status()>& work) const;
+
+  // Like Transact, for work that adds about `bytes`. It is refused unless there is room for them
+  // twice, since they reach the database by way of its log.
+  absl::Status TransactLarge(double bytes, const std::function<absl::Status()>& work) const;
+
+  // How much of the file holds data.
+  absl::StatusOr<int64_t> UsedBytes() const;
+
   const std::string& path() const { return path_; }
 
  private:
@@ -42,8 +53,14 @@ class Database {
   };
 
   absl::Status Migrate(std::span<const char* const> migrations) const;
+  absl::StatusOr<int64_t> Setting(const char* name) const;
+  void EmptyLog() const;
+  void Shrink() const;
+  void HoldReserve() const;
+  void ReleaseReserve() const;
   absl::Status LastError() const;
 
+  std::string folder_;
   std::string path_;
   std::unique_ptr<sqlite3, Closer> database_;
 };

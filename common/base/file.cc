@@ -3,12 +3,17 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
+#include <limits>
+#include <optional>
+#include <vector>
 
 #include "common/base/text.h"
 
@@ -34,6 +39,28 @@ Descriptor OpenDraft(const std::string& folder, mode_t mode, std::string& draft_
   if (file.valid()) return file;
   draft_path = DraftPath(folder);
   return Descriptor(open(draft_path.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, mode));
+}
+
+bool SyncFolder(const std::string& path) {
+  const Descriptor folder(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  // Some network file systems cannot sync a folder, and say so.
+  return folder.valid() && (fsync(folder.get()) == 0 || errno == EINVAL);
+}
+
+// How many names the file has, if it is one that was mounted by itself.
+std::optional<uint32_t> LinksOfMountedFile(const std::string& path) {
+  struct statx facts {};
+  if (statx(AT_FDCWD, path.c_str(), 0, STATX_TYPE | STATX_NLINK, &facts) != 0 ||
+      !S_ISREG(facts.stx_mode) || (facts.stx_attributes & STATX_ATTR_MOUNT_ROOT) == 0) {
+    return std::nullopt;
+  }
+  return facts.stx_nlink;
+}
+
+// A full disk is no fault of the user's settings, and may mend itself.
+absl::Status OfSettingOrDisk(int error, const std::string& message) {
+  return error == ENOSPC || error == EDQUOT || error == EIO ? Fault("{}", message)
+                                                            : BadInput("{}", message);
 }
 
 absl::Status CannotWrite(const std::string& path) {
@@ -114,10 +141,7 @@ absl::Status OutputFile::Commit(bool durable) {
   }
   if (rename(draft_path_.c_str(), path_.c_str()) != 0) return CannotWrite(path_);
   draft_path_.clear();
-  if (durable) {
-    const Descriptor parent(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-    if (!parent.valid() || fsync(parent.get()) != 0) return CannotWrite(path_);
-  }
+  if (durable && !SyncFolder(folder)) return CannotWrite(path_);
   return absl::OkStatus();
 }
 
@@ -144,13 +168,40 @@ absl::StatusOr<std::string> ReadFile(const std::string& path) {
 
 absl::Status MakeFolder(const std::string& path) {
   std::error_code error;
+  std::vector<fs::path> parents_of_new;
+  for (fs::path at = fs::absolute(path, error); at.has_relative_path() && !fs::exists(at, error);)
+    at = parents_of_new.emplace_back(at.parent_path());
   fs::create_directories(path, error);
-  if (error) return BadInput("cannot make the folder {}: {}", path, error.message());
+  if (error) {
+    return OfSettingOrDisk(error.value(),
+                           fmt::format("cannot make the folder {}: {}", path, error.message()));
+  }
+  // A parent that may not be read cannot be synced, which is no reason to refuse the folder.
+  for (const fs::path& parent : parents_of_new) SyncFolder(parent);
   if (access(path.c_str(), W_OK | X_OK) != 0) {
     return BadInput("cannot write to the folder {}: {}", path, ErrnoText());
   }
   return absl::OkStatus();
 }
+
+absl::Status CheckRoom(const std::string& folder) {
+  std::string draft_path;
+  const Descriptor file = OpenDraft(folder, 0600, draft_path);
+  if (file.valid() && !draft_path.empty()) unlink(draft_path.c_str());
+  if (file.valid()) errno = posix_fallocate(file.get(), 0, kBufferBytes);
+  return errno == 0 ? absl::OkStatus() : Fault("{}", ErrnoText());
+}
+
+double FreeBytes(const std::string& folder) {
+  struct statvfs facts {};
+  if (statvfs(folder.c_str(), &facts) != 0 || facts.f_blocks == 0)
+    return std::numeric_limits<double>::infinity();
+  return static_cast<double>(facts.f_bavail) * static_cast<double>(facts.f_frsize);
+}
+
+bool IsStaleMount(const std::string& path) { return LinksOfMountedFile(path) == 0U; }
+
+bool IsMountedFile(const std::string& path) { return LinksOfMountedFile(path).has_value(); }
 
 std::string ScratchFolder() {
   const char* folder = secure_getenv("TMPDIR");
@@ -168,7 +219,9 @@ absl::StatusOr<Descriptor> LockStateFolder(const std::string& path) {
     return BadInput("the state folder {} is in use by another daemon; give each its own --state",
                     path);
   }
-  return BadInput("cannot lock the state folder {}: {}", path, ErrnoText());
+  const int error = errno;
+  return OfSettingOrDisk(error,
+                         fmt::format("cannot lock the state folder {}: {}", path, ErrnoText()));
 }
 
 }  // namespace netfed

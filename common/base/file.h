@@ -70,8 +70,20 @@ std::string PathOfDescriptor(int descriptor);
 absl::Status WriteFile(const std::string& path, std::string_view bytes, bool durable = false);
 absl::StatusOr<std::string> ReadFile(const std::string& path);
 
-// Makes the folder and its parents, and checks that it can be written to.
+// Makes the folder and its parents so that they outlast a power cut, and checks that it can be
+// written to.
 absl::Status MakeFolder(const std::string& path);
+
+// Tries a small write in the folder. An error's message is the system's reason alone.
+absl::Status CheckRoom(const std::string& folder);
+
+// What an ordinary user may still write on the folder's file system. Infinite if that is unknown.
+double FreeBytes(const std::string& folder);
+
+// Whether `path` is a file that was mounted by itself, as into a container, and has since been
+// replaced or removed outside. The mount then shows the old contents for ever.
+bool IsStaleMount(const std::string& path);
+bool IsMountedFile(const std::string& path);
 
 // Where unnamed files go when no state folder is at hand.
 std::string ScratchFolder();

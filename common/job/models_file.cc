@@ -31,7 +31,7 @@ absl::Status WriteModels(const v1::Models& models, const std::string& path) {
     for (int64_t j = 0; j < width; ++j) values == nullptr ? csv.Empty() : csv.Number(values[j]);
     csv.EndRow();
   }
-  return csv.Commit();
+  return csv.Commit(/*durable=*/true);
 }
 
 absl::StatusOr<v1::Models> ReadModels(const std::string& path) {
@@ -66,7 +66,7 @@ absl::Status WritePredictor(const v1::JobSpec& spec, const std::string& path) {
   v1::Predictor predictor;
   predictor.set_version(1);
   *predictor.mutable_job() = spec;
-  return WriteFile(path, ToProtoJson(predictor));
+  return WriteFile(path, ToProtoJson(predictor), /*durable=*/true);
 }
 
 absl::StatusOr<v1::JobSpec> ReadPredictor(const std::string& path) {

@@ -44,11 +44,13 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
     RETURN_IF_ERROR(AddFile(local));
     const int shard = local.files.back().descriptor();
     AddSite(dataset, shard,
-            {"--dataset=" + PathOfDescriptor(shard), "--decimal=point", "--log-level=off"}, local);
+            {"--dataset=" + PathOfDescriptor(shard), "--decimal=point", "--header-line=1",
+             "--log-level=off"},
+            local);
   }
   std::vector<std::string> columns = selection.features;
   if (!selection.label.empty()) columns.push_back(selection.label);
-  RETURN_IF_ERROR(WriteShards(dataset, selection.label, columns, graph, plan, local.files));
+  RETURN_IF_ERROR(WriteShards(dataset, columns, graph, plan, local.files));
   return local;
 }
 
@@ -69,7 +71,8 @@ absl::StatusOr<LocalSites> WithNodeList(const Graph& graph, const Dataset& datas
 
   std::vector<std::string> arguments = {"--dataset=default=" + dataset.path,
                                         "--nodes=" + PathOfDescriptor(list.descriptor()),
-                                        "--log-level=warning"};
+                                        fmt::format("--header-line={}", dataset.header_line),
+                                        "--trust-headers", "--log-level=warning"};
   if (dataset.decimal != DecimalMark::kUnknown) {
     arguments.emplace_back(dataset.decimal == DecimalMark::kPoint ? "--decimal=point"
                                                                   : "--decimal=comma");

@@ -52,7 +52,7 @@ absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset) {
   std::vector<std::string> columns;
   std::set<std::string> seen;
   for (const DatasetFile& file : files) {
-    ASSIGN_OR_RETURN(const NodeTable table, NodeTable::Open(dataset, file, ""));
+    ASSIGN_OR_RETURN(const NodeTable table, NodeTable::Open(dataset, file));
     for (const std::string& column : table.ValueColumns()) {
       if (seen.insert(FoldedName(column)).second) columns.push_back(column);
     }
@@ -60,9 +60,8 @@ absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset) {
   return columns;
 }
 
-absl::Status WriteShards(const Dataset& dataset, const std::string& label,
-                         std::span<const std::string> columns, const Graph& graph,
-                         const ShardPlan& plan, std::span<CsvWriter> shards) {
+absl::Status WriteShards(const Dataset& dataset, std::span<const std::string> columns,
+                         const Graph& graph, const ShardPlan& plan, std::span<CsvWriter> shards) {
   const NodeIndex index(graph.nodes);
   for (CsvWriter& shard : shards) {
     shard.Text(dataset.node_column);
@@ -71,7 +70,7 @@ absl::Status WriteShards(const Dataset& dataset, const std::string& label,
   }
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
   for (const DatasetFile& file : files) {
-    ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset, file, label));
+    ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset, file));
     std::vector<std::optional<size_t>> places;
     for (const std::string& column : columns) places.push_back(rows.table().Find(column));
     while (true) {

@@ -27,11 +27,9 @@ absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
 absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset);
 
 // Writes the node column and `columns` of each row to its site's table, as plain CSV with decimal
-// points, and commits the tables. Rows of nodes that the graph lacks go to the first site. `label`
-// helps to find a header, and may be empty.
-absl::Status WriteShards(const Dataset& dataset, const std::string& label,
-                         std::span<const std::string> columns, const Graph& graph,
-                         const ShardPlan& plan, std::span<CsvWriter> shards);
+// points, and commits the tables. Rows of nodes that the graph lacks go to the first site.
+absl::Status WriteShards(const Dataset& dataset, std::span<const std::string> columns,
+                         const Graph& graph, const ShardPlan& plan, std::span<CsvWriter> shards);
 
 // "site-1" for site 0.
 std::string SiteName(int site);

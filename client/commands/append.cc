@@ -19,9 +19,10 @@ struct AppendFlags {
 // The whole table is read before any of it is sent, so that a bad row stores nothing.
 absl::StatusOr<std::vector<v1::AppendRowsRequest>> ReadRequests(const AppendFlags& flags) {
   const bool is_piped = flags.table == "-";
-  ASSIGN_OR_RETURN(TableReader table,
-                   TableReader::Open(is_piped ? "/dev/stdin" : flags.table,
-                                     {.shown_as = is_piped ? "stdin" : flags.table}));
+  ASSIGN_OR_RETURN(
+      TableReader table,
+      TableReader::Open(is_piped ? "/dev/stdin" : flags.table,
+                        {.shown_as = is_piped ? "stdin" : flags.table, .node_column = "node"}));
   v1::AppendRowsRequest empty;
   empty.set_dataset(CanonicalName(flags.dataset));
   for (const std::string& column : table.columns()) {
@@ -54,6 +55,8 @@ absl::StatusOr<ExitCode> Append(const AppendFlags& flags) {
           "no site of yours answers in {}, after {} stored; check that it is running, and --state",
           flags.state, Count(stored, "row"));
     }
+    if (!status.ok() && stored > 0)
+      return At(fmt::format("after {} stored", Count(stored, "row")), status);
     RETURN_IF_ERROR(status);
     stored += request.rows_size();
   }

@@ -42,7 +42,7 @@ class Predictor {
     ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset_));
     int64_t incomplete = 0;
     for (const DatasetFile& file : files) {
-      ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset_, file, ""));
+      ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset_, file));
       ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(rows.table(), selection_));
       while (true) {
         ASSIGN_OR_RETURN(const bool found, rows.Next());

@@ -16,11 +16,19 @@ DecimalMark DecimalFlag::mark() const {
 void TableFlags::AddTo(Command& command) {
   command.Option("--node-column", node_column_, "NAME", "The column that names each row's node")
       .FromEnvironment();
+  command
+      .Option("--header-line", header_line_, "N",
+              "The line on which each table's header stands; 0 finds it")
+      .Between(0, 1e9)
+      .FromEnvironment();
   decimal_.AddTo(command);
 }
 
 Dataset TableFlags::DatasetAt(const std::string& path) const {
-  return {.path = path, .node_column = node_column_, .decimal = decimal_.mark()};
+  return {.path = path,
+          .node_column = node_column_,
+          .decimal = decimal_.mark(),
+          .header_line = header_line_};
 }
 
 void SecurityFlags::AddTo(Command& command) {

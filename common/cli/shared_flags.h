@@ -27,6 +27,7 @@ class TableFlags {
 
  private:
   std::string node_column_ = "node";
+  int64_t header_line_ = 0;
   DecimalFlag decimal_;
 };
 

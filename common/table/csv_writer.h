@@ -23,7 +23,7 @@ class CsvWriter {
   CsvWriter& Empty();
   void EndRow();
 
-  absl::Status Commit() { return file_.Commit(); }
+  absl::Status Commit(bool durable = false) { return file_.Commit(durable); }
   int descriptor() const { return file_.descriptor(); }
 
  private:

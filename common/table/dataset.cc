@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "common/base/file.h"
 #include "common/base/text.h"
 #include "common/table/csv_writer.h"
 
@@ -30,6 +31,23 @@ std::string NodeOfFile(const std::string& file_name) {
   return "";
 }
 
+absl::StatusOr<TableReader> OpenTable(const Dataset& dataset, const DatasetFile& file,
+                                      const Cells& earlier_columns) {
+  TableReader::Options options = {.shown_as = file.shown_as,
+                                  .node_column = dataset.node_column,
+                                  .header_line = dataset.header_line,
+                                  .decimal = dataset.decimal,
+                                  .follow = dataset.follow,
+                                  .other_header = earlier_columns,
+                                  .may_lack_header = !earlier_columns.empty()};
+  ASSIGN_OR_RETURN(TableReader table, TableReader::Open(file.path, options));
+  if (table.certainty() == Certainty::kSure || file.sibling.empty()) return table;
+  const absl::StatusOr<TableReader> sibling = TableReader::Open(file.sibling, options);
+  if (!sibling.ok()) return table;
+  options.other_header = sibling->columns();
+  return TableReader::Open(file.path, options);
+}
+
 }  // namespace
 
 absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
@@ -37,6 +55,13 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
   std::error_code error;
   const fs::file_status kind = fs::status(dataset.path, error);
   if (error) return BadInput("{}: cannot be read: {}", shown, error.message());
+  if (IsStaleMount(dataset.path)) {
+    return BadInput(
+        "{}: the file was replaced outside the container, which still sees the old one; restart "
+        "the "
+        "container, and mount the file's folder in place of the file",
+        shown);
+  }
   if (fs::is_regular_file(kind))
     return std::vector<DatasetFile>{{.path = dataset.path, .shown_as = shown}};
   if (!fs::is_directory(kind)) {
@@ -57,31 +82,40 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
       twin != files.end()) {
     return BadInput("{}: node {} has two tables; keep one", shown, Quoted(twin->node));
   }
+  for (size_t i = 0; files.size() > 1 && i < files.size(); ++i)
+    files[i].sibling = files[i == 0 ? 1 : i - 1].path;
   return files;
 }
 
+absl::StatusOr<bool> HasFirstLine(const DatasetFile& file) {
+  ASSIGN_OR_RETURN(const RecordReader lines,
+                   RecordReader::Open(file.path, {.shown_as = file.shown_as, .follow = true}));
+  return !lines.Peek().empty();
+}
+
 absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetFile& file,
-                                          const std::string& label,
-                                          const std::vector<std::string>& usual_columns) {
-  const bool named_by_file = !file.node.empty();
-  const TableReader::Options options = {.shown_as = file.shown_as,
-                                        .known_column = named_by_file ? label : dataset.node_column,
-                                        .decimal = dataset.decimal,
-                                        .follow = dataset.follow,
-                                        .usual_columns = usual_columns};
-  ASSIGN_OR_RETURN(TableReader reader, TableReader::Open(file.path, options));
+                                          const Cells& earlier_columns) {
+  ASSIGN_OR_RETURN(TableReader reader, OpenTable(dataset, file, earlier_columns));
   NodeTable table(std::move(reader), file.node);
-  table.named_by_file_ = named_by_file;
+  table.named_by_file_ = !file.node.empty();
   table.follows_ = dataset.follow;
   table.node_column_ = table.table_.Find(dataset.node_column);
-  if (!named_by_file && !table.node_column_) {
-    return Reworded(table.table_.Require(dataset.node_column).status(),
-                    fmt::format("{} has no column {} to tell each row's node; name that column "
-                                "with {}--node-column",
-                                options.shown_as, Quoted(dataset.node_column),
-                                dataset.hide_folders ? "the site's " : ""));
+  const std::string_view whose = dataset.hide_folders ? "the site's " : "";
+  if (!table.named_by_file_ && !table.node_column_) {
+    return WithPrivateDetail(
+        BadInput(
+            "{} has no column {} to tell each row's node; name that column with {}--node-column",
+            file.shown_as, Quoted(dataset.node_column), whose),
+        table.table_.ListColumns(dataset.node_column));
   }
-  return table;
+  if (!dataset.needs_sure_header) return table;
+  table.awaits_rows_ = table.table_.certainty() == Certainty::kAlone;
+  if (table.table_.certainty() != Certainty::kInDoubt) return table;
+  return BadInput(
+      "{}: this line might be a row of data and not the header; add a header, or name its line "
+      "with "
+      "{}--header-line",
+      table.table_.Where(), whose);
 }
 
 absl::StatusOr<bool> NodeTable::Next() {

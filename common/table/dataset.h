@@ -15,6 +15,9 @@ struct Dataset {
   std::string path;
   std::string node_column = "node";
   DecimalMark decimal = DecimalMark::kUnknown;
+  int64_t header_line = 0;  // Where the owner says that each table's header is, or 0.
+  // A header that might be a row of data is refused, because column names leave a site.
+  bool needs_sure_header = false;
   // Messages name a file without its folder, as befits those that leave a site.
   bool hide_folders = false;
   // The tables are being written to, and a bad row is no reason to stop. See RecordReader.
@@ -25,18 +28,26 @@ struct DatasetFile {
   std::string path;
   std::string node;  // Empty if the file has a node column instead.
   std::string shown_as;
+  std::string
+      sibling;  // The path of another table in its folder, whose header may vouch for its own.
 };
 
 // A folder's tables come in the order of their names.
 absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset);
 
+// Whether a followed file has a whole line so far.
+absl::StatusOr<bool> HasFirstLine(const DatasetFile& file);
+
 // A table of a dataset, which knows the node that each row belongs to.
 class NodeTable {
  public:
-  // `label` helps to find the header. It may be empty. For `usual_columns`, see TableReader.
+  // `earlier_columns` are those of a followed file that this one succeeds, perhaps with no header.
   static absl::StatusOr<NodeTable> Open(const Dataset& dataset, const DatasetFile& file,
-                                        const std::string& label,
-                                        const std::vector<std::string>& usual_columns = {});
+                                        const Cells& earlier_columns = {});
+
+  // The table has no rows, and its one line may not be taken for a header until it has. It counts
+  // as a node with no rows, and its columns must not be looked at.
+  bool awaits_rows() const { return awaits_rows_; }
 
   // Moves to the next row. False at the end.
   absl::StatusOr<bool> Next();
@@ -61,6 +72,7 @@ class NodeTable {
   std::optional<size_t> node_column_;
   bool named_by_file_ = false;
   bool follows_ = false;
+  bool awaits_rows_ = false;
 };
 
 }  // namespace netfed

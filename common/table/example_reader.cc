@@ -26,16 +26,30 @@ std::vector<std::string> DefaultFeatures(const NodeTable& table, const std::stri
   return features;
 }
 
+// Opens a table to read it through. Gives nothing for one that has no rows to give as yet. A live
+// stream comes back to a table of its folder that is still being written.
+absl::StatusOr<std::optional<NodeTable>> OpenIfReady(const Dataset& dataset,
+                                                     const DatasetFile& file) {
+  const bool may_come_later = dataset.follow && !file.node.empty();
+  if (may_come_later && !HasFirstLine(file).value_or(false)) return std::nullopt;
+  absl::StatusOr<NodeTable> table = NodeTable::Open(dataset, file);
+  if (absl::IsDataLoss(table.status())) return BadInput("{}", PublicMessage(table.status()));
+  RETURN_IF_ERROR(table.status());
+  if (table->awaits_rows()) return std::nullopt;
+  return *std::move(table);
+}
+
 // Fills in or checks the features of `selection` for one more table of a dataset.
 absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_table,
                             Selection& selection) {
   if (!selection.label.empty()) RETURN_IF_ERROR(table.table().Require(selection.label).status());
   const std::vector<std::string> own = DefaultFeatures(table, selection.label);
-  // Where no known column vouches for the header it may be a row, which must not leave as names.
+  // A site has refused such a header by now. For the table's owner, a label can vouch for it.
   const auto is_value = [](const std::string& name) {
     return LooksNumeric(name) || IsMissing(name);
   };
-  if (!table.table().header_is_sure() && std::ranges::any_of(own, is_value)) {
+  if (table.table().certainty() != Certainty::kSure && selection.label.empty() &&
+      std::ranges::any_of(own, is_value)) {
     return BadInput("{}: its first row holds values, not names; add a header, or list `features`",
                     table.table().name());
   }
@@ -96,29 +110,28 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(const TableReader& table,
 absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows) {
   TableReader& table = rows.table();
 
-  bool complete = !rows.node().empty();
-  if (!complete && missing_is_error_) {
+  gaps_.clear();
+  if (rows.node().empty() && missing_is_error_) {
     return BadInput("{}: the row names no node; {}", table.Where(), kWayOut);
   }
   // A listed value such as NA, for North America, is not a missing one.
   for (Feature& feature : features_) {
     const std::string_view cell = table.Cell(feature.column);
     RETURN_IF_ERROR(IsMissing(cell) && !feature.categories.contains(ClassKey(cell))
-                        ? NoteMissing(table, feature.column, complete)
+                        ? NoteMissing(table, feature.column)
                         : ReadFeature(rows, feature));
   }
   if (label_ && IsMissing(table.Cell(*label_)) &&
       std::ranges::count(classes_, ClassKey(table.Cell(*label_))) == 0) {
-    RETURN_IF_ERROR(NoteMissing(table, *label_, complete));
+    RETURN_IF_ERROR(NoteMissing(table, *label_));
   } else if (label_) {
     ASSIGN_OR_RETURN(values_.back(), ReadLabel(table, *label_));
   }
-  return complete;
+  return gaps_.empty() && !rows.node().empty();
 }
 
-absl::Status ExampleReader::NoteMissing(const TableReader& table, size_t column,
-                                        bool& complete) const {
-  complete = false;
+absl::Status ExampleReader::NoteMissing(const TableReader& table, size_t column) {
+  gaps_.push_back(column);
   return missing_is_error_ ? table.CellError(column, BadInput("has no value; {}", kWayOut))
                            : absl::OkStatus();
 }
@@ -216,20 +229,29 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
   absl::flat_hash_map<std::string, int64_t> rows;
   std::string first_table;
   for (const DatasetFile& file : files) {
-    ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, file, selection.label));
-    if (selects_values) {
-      if (selection.features.empty()) RETURN_IF_ERROR(TakeAllColumns(table, first_table, resolved));
-      RETURN_IF_ERROR(ExampleReader::Bind(table.table(), resolved).status());
-    }
-    if (first_table.empty()) first_table = table.table().name();
     rows.try_emplace(file.node);
+    ASSIGN_OR_RETURN(std::optional<NodeTable> table, OpenIfReady(dataset, file));
+    if (!table) continue;
+    if (selects_values) {
+      if (selection.features.empty())
+        RETURN_IF_ERROR(TakeAllColumns(*table, first_table, resolved));
+      RETURN_IF_ERROR(ExampleReader::Bind(table->table(), resolved).status());
+    }
+    if (first_table.empty()) first_table = table->table().name();
     while (true) {
-      const absl::StatusOr<bool> found = table.Next();
+      const absl::StatusOr<bool> found = table->Next();
       if (IsBadLiveRow(dataset, found.status())) continue;
+      if (absl::IsDataLoss(found.status())) break;
       RETURN_IF_ERROR(found.status());
       if (!*found) break;
-      ++rows[table.node()];
+      ++rows[table->node()];
     }
+  }
+  if (selects_values && selection.features.empty() && first_table.empty()) {
+    return BadInput(
+        "{} has no rows yet, so its first line cannot be told from a row; list the job's "
+        "`features`",
+        files[0].shown_as);
   }
   rows.erase("");
 
@@ -245,6 +267,7 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
   if (!found) return RowFate::kNoMore;
   if (!sink.Wants(table.node())) return RowFate::kUnwanted;
   ASSIGN_OR_RETURN(const bool complete, examples.Read(table));
+  for (const size_t column : examples.gaps()) sink.Lacks(table.table().columns()[column]);
   if (!complete) return RowFate::kDropped;
   RETURN_IF_ERROR(sink.Add(examples.values()));
   return RowFate::kAdded;
@@ -257,10 +280,12 @@ absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& se
   int64_t usable = 0;
   absl::Status first_skipped;
   for (const DatasetFile& file : files) {
-    ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, file, selection.label));
-    ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table.table(), selection));
+    ASSIGN_OR_RETURN(std::optional<NodeTable> table, OpenIfReady(dataset, file));
+    if (!table) continue;
+    ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table->table(), selection));
     while (true) {
-      const absl::StatusOr<RowFate> fate = ReadRow(table, examples, sink);
+      const absl::StatusOr<RowFate> fate = ReadRow(*table, examples, sink);
+      if (absl::IsDataLoss(fate.status())) break;
       if (!fate.ok() && !IsBadLiveRow(dataset, fate.status())) return fate.status();
       first_skipped.Update(fate.status());
       const RowFate known = fate.value_or(RowFate::kDropped);

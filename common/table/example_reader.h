@@ -42,6 +42,8 @@ class ExampleReader {
 
   // The inputs' values, and then the label.
   std::span<const double> values() const { return values_; }
+  // The table's columns in which the row lacks a value.
+  std::span<const size_t> gaps() const { return gaps_; }
 
  private:
   ExampleReader() = default;
@@ -56,7 +58,7 @@ class ExampleReader {
   };
   absl::Status ReadFeature(NodeTable& rows, Feature& feature);
   absl::Status ExplainText(NodeTable& rows, size_t column) const;
-  absl::Status NoteMissing(const TableReader& table, size_t column, bool& complete) const;
+  absl::Status NoteMissing(const TableReader& table, size_t column);
 
   std::vector<Feature> features_;
   std::optional<size_t> label_;
@@ -66,6 +68,7 @@ class ExampleReader {
   std::string usual_negative_;  // The spelling met so far, when no classes are given.
   bool missing_is_error_ = false;
   std::vector<double> values_;
+  std::vector<size_t> gaps_;
 };
 
 // What a dataset holds for a job.
@@ -87,6 +90,8 @@ class ExampleSink {
   // names no node has an empty one, and is dropped if it is wanted.
   virtual bool Wants(const std::string& node) = 0;
   virtual absl::Status Add(std::span<const double> features_and_label) = 0;
+  // Called in place of Add, once for each column in which the row lacks a value.
+  virtual void Lacks(const std::string& /*column*/) {}
 };
 
 enum class RowFate { kAdded, kDropped, kUnwanted, kNoMore };

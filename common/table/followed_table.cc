@@ -60,26 +60,34 @@ absl::StatusOr<RowFate> FollowedTable::Next(ExampleSink& sink) {
   while (may_have_more_) {
     if (table_) {
       absl::StatusOr<RowFate> fate = ReadRow(*table_, *examples_, sink);
+      if (absl::IsDataLoss(fate.status())) return PutAside(fate.status());
       if (!fate.ok() || *fate != RowFate::kNoMore) {
         ++position_.rows;
         return fate;
       }
     }
     may_have_more_ = false;
-    if (next_file_) RETURN_IF_ERROR(Open());
+    if (!next_file_) continue;
+    if (const absl::Status opened = Open(); !opened.ok()) return PutAside(opened);
   }
   return RowFate::kNoMore;
+}
+
+// A file that cannot be read may be in the midst of a copy. It is opened anew once it has changed.
+absl::Status FollowedTable::PutAside(const absl::Status& failure) {
+  table_.reset();
+  may_have_more_ = next_file_.has_value();
+  return absl::IsDataLoss(failure) ? BadInput("{}", PublicMessage(failure)) : failure;
 }
 
 absl::Status FollowedTable::Open() {
   table_.reset();
   position_ = *std::exchange(next_file_, std::nullopt);
   // A file whose first line is still being written is tried again when it has grown.
-  ASSIGN_OR_RETURN(const RecordReader lines,
-                   RecordReader::Open(file_.path, {.shown_as = file_.shown_as, .follow = true}));
-  if (lines.Peek().empty()) return absl::OkStatus();
-
-  ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset_, file_, selection_.label, columns_));
+  ASSIGN_OR_RETURN(const bool has_line, HasFirstLine(file_));
+  if (!has_line) return absl::OkStatus();
+  ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset_, file_, columns_));
+  if (table.awaits_rows()) return absl::OkStatus();
   ASSIGN_OR_RETURN(examples_, ExampleReader::Bind(table.table(), selection_));
   for (int64_t row = 0; row < position_.rows && table.Next().value_or(true);) ++row;
   columns_ = table.table().columns();

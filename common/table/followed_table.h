@@ -37,6 +37,7 @@ class FollowedTable {
 
  private:
   absl::Status Open();
+  absl::Status PutAside(const absl::Status& failure);
 
   const Dataset& dataset_;
   const Selection& selection_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/base/interruption.h"
+
 namespace netfed {
 namespace {
 
@@ -22,7 +24,7 @@ RecordReader::RecordReader(TextSource source, Options options)
     : source_(std::move(source)), options_(std::move(options)) {}
 
 absl::StatusOr<RecordReader> RecordReader::Open(const std::string& path, Options options) {
-  auto source = TextSource::Open(path);
+  auto source = TextSource::Open(path, /*may_grow=*/options.follow);
   if (!source.ok()) return At(options.shown_as, source.status());
   RecordReader reader(*std::move(source), std::move(options));
   while (!reader.at_end_ && !IsEnoughToSample(reader.text_)) RETURN_IF_ERROR(reader.Fill());
@@ -42,12 +44,13 @@ void RecordReader::ChooseDialect() {
 }
 
 absl::Status RecordReader::Fill() {
+  ThrowIfInterrupted();
   text_.erase(0, consumed_);
   consumed_ = 0;
   const auto more = source_.ReadInto(text_);
   if (!more.ok()) {
     // In a followed file, bad input means one bad line.
-    return options_.follow ? Fault("{}: {}", name(), PublicMessage(more.status()))
+    return options_.follow ? absl::DataLossError(PublicMessage(At(name(), more.status())))
                            : At(name(), more.status());
   }
   at_end_ = !*more;
@@ -99,13 +102,17 @@ absl::StatusOr<bool> RecordReader::Next() {
   return false;
 }
 
-std::vector<std::vector<std::string>> RecordReader::Peek() const {
+std::vector<std::vector<std::string>> RecordReader::Peek(bool with_blanks) const {
   std::vector<std::vector<std::string>> records;
   Record record;
   for (std::string_view rest = Rest(); !rest.empty() && records.size() < kMostPeekedRecords;) {
     if (ParseRecord(rest, IsWhole(), dialect_, record) != Parse::kRecord) break;
     rest.remove_prefix(record.bytes);
-    if (!record.IsBlank()) records.emplace_back(record.cells.begin(), record.cells.end());
+    if (!record.IsBlank()) {
+      records.emplace_back(record.cells.begin(), record.cells.end());
+    } else if (with_blanks && !records.empty() && !records.back().empty()) {
+      records.emplace_back();
+    }
   }
   return records;
 }

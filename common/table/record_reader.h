@@ -19,6 +19,7 @@ class RecordReader {
     bool comments = false;  // See Dialect.
     // The file may grow. A record is then one line, and counts only once that has its end. Next may
     // find more after it gave false, and goes on with the following line after bad input.
+    // A file that cannot be read on gives kDataLoss.
     bool follow = false;
     size_t most_mebibytes = 16;  // Of one record.
   };
@@ -31,8 +32,9 @@ class RecordReader {
   // Valid until the next call of Next.
   const Record& record() const { return record_; }
 
-  // The cells of the next few records that Next would give, without moving.
-  std::vector<std::vector<std::string>> Peek() const;
+  // The cells of the next few records that Next would give, without moving. `with_blanks` adds a
+  // record with no cells for each run of blank lines.
+  std::vector<std::vector<std::string>> Peek(bool with_blanks = false) const;
 
   char separator() const { return dialect_.separator; }
   const std::string& name() const { return options_.shown_as; }

@@ -1,77 +1,60 @@
 #include "common/table/table_reader.h"
 
 #include <algorithm>
+#include <functional>
 #include <set>
 
 #include "common/base/text.h"
 #include "common/table/csv_writer.h"
 
 namespace netfed {
-namespace {
-
-using Cells = std::vector<std::string>;
-
-constexpr size_t kMostTitleRows = 50;
-
-size_t FilledCells(const Cells& cells) {
-  return cells.size() - std::ranges::count_if(cells, &std::string::empty);
-}
-
-bool Names(const Cells& row, std::string_view column) {
-  const std::string folded = FoldedName(column);
-  return !folded.empty() && std::ranges::any_of(row, [&](const std::string& cell) {
-    return FoldedName(cell) == folded;
-  });
-}
-
-// The header is the first row that names the known column, or else the first that is mostly full.
-size_t FindHeader(std::span<const Cells> rows, std::string_view known_column) {
-  rows = rows.first(std::min(rows.size(), kMostTitleRows));
-  size_t widest = 0;
-  for (size_t i = 0; i < rows.size(); ++i) {
-    const size_t filled = FilledCells(rows[i]);
-    if (filled > 1 && Names(rows[i], known_column)) return i;
-    widest = std::max(widest, filled);
-  }
-  for (size_t i = 0; i < rows.size(); ++i) {
-    if (2 * FilledCells(rows[i]) > widest) return i;
-  }
-  return 0;
-}
-
-}  // namespace
 
 absl::StatusOr<TableReader> TableReader::Open(const std::string& path, const Options& options) {
   ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = options.shown_as,
                                                                    .follow = options.follow}));
   TableReader table(std::move(records));
   RETURN_IF_ERROR(table.ReadHeader(options));
+  RETURN_IF_ERROR(table.IndexColumns());
   table.ChooseDecimalMarks(options);
   return table;
 }
 
 absl::Status TableReader::ReadHeader(const Options& options) {
-  const std::string& known_column = options.known_column;
-  const std::vector<Cells> sample = records_.Peek();
-  const size_t titles = FindHeader(sample, known_column);
-  if (!options.usual_columns.empty() && !sample.empty() && !Names(sample[titles], known_column)) {
-    columns_ = options.usual_columns;
-  } else {
-    for (size_t i = 0; i <= titles; ++i) {
-      ASSIGN_OR_RETURN(const bool found, records_.Next());
-      if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
-    }
-    for (const std::string_view cell : records_.record().cells) {
-      // pandas gives this name to a column of row numbers that it once read back.
-      columns_.push_back(cell == "Unnamed: 0" ? "" : NameInCell(cell));
-    }
+  const std::vector<Cells> sample = records_.Peek(/*with_blanks=*/true);
+  const HeaderGuess guess = FindHeader(sample, {.node_column = options.node_column,
+                                                .other_header = options.other_header,
+                                                .separator = records_.separator()});
+  if (options.may_lack_header && !sample.empty() &&
+      (guess.certainty == Certainty::kInDoubt ||
+       !SharesAName(sample[guess.row], options.other_header))) {
+    columns_ = options.other_header;
+    return absl::OkStatus();
   }
+  const bool is_told = options.header_line > 0;
+  if (!is_told) certainty_ = guess.certainty;
+  auto titles =
+      std::ranges::count_if(std::span(sample).first(guess.row), std::not_fn(&Cells::empty));
+  do {
+    ASSIGN_OR_RETURN(const bool found, records_.Next());
+    if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
+  } while (is_told ? records_.line() < options.header_line : titles-- > 0);
+  if (is_told && records_.line() > options.header_line) {
+    return BadInput("{}: no row begins on line {}; correct --header-line", name(),
+                    options.header_line);
+  }
+  for (const std::string_view cell : records_.record().cells) {
+    // pandas gives this name to a column of row numbers that it once read back.
+    columns_.push_back(cell == "Unnamed: 0" ? "" : NameInCell(cell));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status TableReader::IndexColumns() {
   if (columns_.size() > kMaxColumns)
     return BadInput("{}: a table may have at most {} columns", Where(), kMaxColumns);
   for (size_t i = 0; i < columns_.size(); ++i) {
     if (!columns_[i].empty()) places_.emplace(FoldedName(columns_[i]), i);
   }
-  header_is_sure_ = Find(known_column).has_value();
 
   bool any_named = false;
   for (size_t i = 0; i < columns_.size(); ++i) {
@@ -84,9 +67,12 @@ absl::Status TableReader::ReadHeader(const Options& options) {
     } else if (Find(columns_[i]) == i) {
       any_named = true;
     } else {
-      if (!header_is_sure_ && !known_column.empty()) return Require(known_column).status();
-      return BadInput("{}: column {} appears twice; rename or remove one", Where(),
-                      header_is_sure_ ? Quoted(columns_[i]) : std::to_string(i + 1));
+      if (certainty_ == Certainty::kSure)
+        return BadInput("{}: column {} appears twice; rename or remove one", Where(),
+                        Quoted(columns_[i]));
+      return BadInput(
+          "{}: column {} repeats an earlier name; add a header if the table has none, or rename it",
+          Where(), i + 1);
     }
   }
   return absl::OkStatus();
@@ -115,16 +101,19 @@ std::optional<size_t> TableReader::Find(std::string_view column) const {
 
 absl::StatusOr<size_t> TableReader::Require(std::string_view column) const {
   if (const auto found = Find(column)) return *found;
+  const std::string missing = fmt::format("{} has no column {}", name(), Quoted(column));
+  // If the header is absent, what stands in its place is a row, which must not leave the site.
+  if (certainty_ != Certainty::kSure)
+    return WithPrivateDetail(BadInput("{}", missing), ListColumns(column));
+  return BadInput("{}; {}", missing, ListColumns(column));
+}
+
+std::string TableReader::ListColumns(std::string_view wanted) const {
   std::vector<std::string> named = columns_;
   std::erase(named, "");
-  const std::string missing = fmt::format("{} has no column {}", name(), Quoted(column));
   std::string listing = "its columns are " + QuotedList(named, 30);
-  if (!named.empty() && IsNearMiss(column, Nearest(column, named))) {
-    listing = fmt::format("did you mean {}? All {}", Quoted(Nearest(column, named)), listing);
-  }
-  // If the header is absent, what stands in its place is a row, which must not leave the site.
-  if (!header_is_sure_) return WithPrivateDetail(BadInput("{}", missing), listing);
-  return BadInput("{}; {}", missing, listing);
+  if (named.empty() || !IsNearMiss(wanted, Nearest(wanted, named))) return listing;
+  return fmt::format("did you mean {}? All {}", Quoted(Nearest(wanted, named)), listing);
 }
 
 absl::StatusOr<bool> TableReader::Next() {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/table/header.h"
 #include "common/table/number.h"
 #include "common/table/record_reader.h"
 
@@ -17,12 +18,16 @@ namespace netfed {
 class TableReader {
  public:
   struct Options {
-    std::string shown_as;      // The file's name in messages.
-    std::string known_column;  // Tells the header from titles above it. May be empty.
+    std::string shown_as;  // The file's name in messages.
+    std::string
+        node_column;  // Helps to tell the header. It may be empty, and the table may lack it.
+    int64_t header_line = 0;  // Where the owner says that the header is, or 0.
     DecimalMark decimal = DecimalMark::kUnknown;
     bool follow = false;  // See RecordReader.
-    // The columns of a file that has no header, as a log that was begun anew may not.
-    std::vector<std::string> usual_columns;
+    Cells other_header;   // See HeaderHints.
+    // The file may have no header, as a log that was begun anew may not. It then has
+    // `other_header`.
+    bool may_lack_header = false;
   };
 
   static absl::StatusOr<TableReader> Open(const std::string& path, const Options& options);
@@ -35,6 +40,8 @@ class TableReader {
 
   // Like Find, with an error that says which columns there are.
   absl::StatusOr<size_t> Require(std::string_view column) const;
+  // "its columns are ...", with the one that `wanted` may be a misspelling of.
+  std::string ListColumns(std::string_view wanted) const;
 
   // Moves to the next row. False at the end.
   absl::StatusOr<bool> Next();
@@ -46,19 +53,20 @@ class TableReader {
   absl::Status CellError(size_t column, const absl::Status& problem) const;
 
   const std::string& name() const { return records_.name(); }
-  // Whether the header has the known column, and so is not a row.
-  bool header_is_sure() const { return header_is_sure_; }
+  // Unless it is sure, no error's message shows the header's cells.
+  Certainty certainty() const { return certainty_; }
   std::string Where() const { return records_.Where(); }
 
  private:
   explicit TableReader(RecordReader records) : records_(std::move(records)) {}
   absl::Status ReadHeader(const Options& options);
+  absl::Status IndexColumns();
   void ChooseDecimalMarks(const Options& options);
 
   RecordReader records_;
   std::vector<std::string> columns_;
   std::map<std::string, size_t> places_;  // By folded name.
-  bool header_is_sure_ = false;
+  Certainty certainty_ = Certainty::kSure;
   std::vector<size_t> unnamed_columns_;
   std::vector<NumberColumn> numbers_;
 };

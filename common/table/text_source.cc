@@ -80,6 +80,7 @@ struct TextSource::State {
   std::unique_ptr<void, decltype(&iconv_close)> converter{nullptr, iconv_close};
   std::string raw;
   bool begun = false;
+  bool may_grow = false;
 };
 
 TextSource::TextSource(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -87,8 +88,9 @@ TextSource::TextSource(TextSource&&) noexcept = default;
 TextSource& TextSource::operator=(TextSource&&) noexcept = default;
 TextSource::~TextSource() = default;
 
-absl::StatusOr<TextSource> TextSource::Open(const std::string& path) {
+absl::StatusOr<TextSource> TextSource::Open(const std::string& path, bool may_grow) {
   auto state = std::make_unique<State>();
+  state->may_grow = may_grow;
   state->file.reset(gzopen(path.c_str(), "rbe"));
   if (state->file == nullptr) return BadInput("cannot be read: {}", ErrnoText());
   return TextSource(std::move(state));
@@ -103,7 +105,8 @@ absl::StatusOr<bool> TextSource::ReadInto(std::string& text) {
   int error = Z_OK;
   gzerror(file, &error);
   if (error == Z_ERRNO) return BadInput("cannot be read: {}", ErrnoText());
-  if (error != Z_OK) return BadInput("its gzip data is damaged or cut short; copy it again");
+  if (error != Z_OK && !(error == Z_BUF_ERROR && state_->may_grow))
+    return BadInput("its gzip data is damaged or cut short; copy it again");
   if (got <= 0) return false;
 
   state_->raw.append(piece.data(), got);

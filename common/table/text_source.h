@@ -13,7 +13,8 @@ namespace netfed {
 // Errors do not name the file.
 class TextSource {
  public:
-  static absl::StatusOr<TextSource> Open(const std::string& path);
+  // If the file `may_grow`, gzip data that is cut short is no error: the rest is yet to come.
+  static absl::StatusOr<TextSource> Open(const std::string& path, bool may_grow = false);
 
   TextSource(TextSource&&) noexcept;
   TextSource& operator=(TextSource&&) noexcept;

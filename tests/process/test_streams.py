@@ -1,5 +1,6 @@
 """Streams through the real programs, replayed and live."""
 
+import gzip
 import json
 import os
 import signal
@@ -173,3 +174,25 @@ def test_live_folder_takes_in_a_new_table(federation, stream, tmp_path):
     assert (
         federation.wait_for_status(job, lambda status: status["rows"] == 1600)["rows_dropped"] == 0
     )
+
+
+def test_live_folder_waits_for_tables_that_are_still_being_written(federation, stream, tmp_path):
+    header, *rows = stream.data.read_text().splitlines(keepends=True)
+    packed = {
+        node: gzip.compress("".join([header, *(r for r in rows if r.startswith(node))]).encode())
+        for node in ("n1", "n2", "n3")
+    }
+    folder = tmp_path / "tables"
+    folder.mkdir()
+    (folder / "n1.csv.gz").write_bytes(packed["n1"][:9000])
+    (folder / "n2.csv.gz").touch()
+    federation.start([folder])
+    job = federation.submit(stream.job, LIVE, "--set=unhosted_nodes=adopt", "--set=batch=4")
+    learnt = federation.wait_for_status(job, lambda status: status["rows"])["rows"]
+    (folder / "n3.csv.gz").write_bytes(packed["n3"][:20000])
+    federation.wait_for_status(job, lambda status: status["rows"] > learnt + 300)
+    for node, data in packed.items():
+        with open(folder / f"{node}.csv.gz", "ab") as table:
+            table.write(data[table.tell() :])
+    status = federation.wait_for_status(job, lambda status: status["rows"] >= 2400)
+    assert (status["state"], status["rows"], status["rows_dropped"]) == ("running", 2400, 0)

@@ -73,7 +73,7 @@ TEST(Dialects, TablesSavedInRandomWaysReadBack) {
                            static_cast<double>(hundredths) / 100);
     }
     const Dataset dataset{.path = folder.Write("t.csv", style.Encode(text))};
-    NodeTable rows = Must(NodeTable::Open(dataset, {.path = dataset.path}, "y"));
+    NodeTable rows = Must(NodeTable::Open(dataset, {.path = dataset.path}));
     std::vector<std::pair<std::string, double>> read;
     while (Must(rows.Next()))
       read.emplace_back(rows.node(), Must(rows.table().Number(Must(rows.table().Require("y")))));

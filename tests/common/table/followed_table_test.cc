@@ -1,8 +1,11 @@
 #include "common/table/followed_table.h"
 
+#include <zlib.h>
+
 #include <filesystem>
 #include <fstream>
 
+#include "common/base/file.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -94,6 +97,32 @@ TEST_F(Following, FileCutBackAndRefilledIsReadFromItsStart) {
 TEST_F(Following, FileSavedAnewGivesOnlyItsNewRows) {
   News();
   folder.Write("t.csv", "node,y\na,1\na,2\n");
+  EXPECT_THAT(News(), ElementsAre(2));
+}
+
+TEST_F(Following, GzipThatIsStillBeingWrittenGivesEachRowOnce) {
+  std::string text = "node,y\n";
+  std::vector<double> labels;
+  for (int row = 0; row < 3000; ++row)
+    text += fmt::format("a,{}\n", labels.emplace_back(row * row));
+  gzFile packer = gzopen(path.c_str(), "wb");
+  gzwrite(packer, text.data(), text.size());
+  gzclose(packer);
+  const std::string packed = Must(ReadFile(path));
+  folder.Write("t.csv", "");
+  std::vector<double> read;
+  for (size_t at = 0, size = 1; at < packed.size(); at += std::exchange(size, size * 2)) {
+    Append(packed.substr(at, size));
+    std::ranges::copy(News(), std::back_inserter(read));
+  }
+  EXPECT_TRUE(read == labels);
+}
+
+TEST_F(Following, FileThatIsNoTextYetIsReadOnceItIs) {
+  folder.Write("t.csv", std::string(100, '\0'));
+  EXPECT_THAT(News(), ElementsAre(kBad));
+  EXPECT_THAT(News(), IsEmpty());
+  std::ofstream(path) << "node,y\na,2\n";
   EXPECT_THAT(News(), ElementsAre(2));
 }
 

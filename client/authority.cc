@@ -4,6 +4,7 @@
 
 #include "common/base/text.h"
 #include "common/security/openssl.h"
+#include "common/security/trust.h"
 
 namespace netfed {
 namespace {
@@ -103,6 +104,31 @@ absl::StatusOr<std::string> NewRequest(const std::string& key, const Identity& i
   return openssl::Written([&](BIO* bio) { PEM_write_bio_X509_REQ(bio, request.get()); });
 }
 
+std::string OtherNameIn(const std::string& request, const Identity& identity) {
+  const auto requests = openssl::ReadAll<openssl::Request>(request, PEM_read_bio_X509_REQ);
+  if (requests.empty()) return "";
+  const X509_NAME* subject = X509_REQ_get_subject_name(requests[0].get());
+  Identity named = identity;
+  bool has_role = false;
+  for (const std::string& name : openssl::Entries(subject, NID_commonName))
+    named.name = CanonicalName(name);
+  for (const std::string& unit : openssl::Entries(subject, NID_organizationalUnitName)) {
+    named.role = RoleNamed(unit).value_or(named.role);
+    has_role = has_role || RoleNamed(unit);
+  }
+  if (named.role == identity.role && named.name == identity.name) return "";
+  return has_role ? named.ToString() : Quoted(named.name);
+}
+
+bool Authority::HasSigned(const std::string& pem) const {
+  const auto signer = Open(*this);
+  if (!signer.ok()) return false;
+  const std::vector<openssl::Crl> lists = openssl::ReadCrls(pem);
+  if (!lists.empty()) return X509_CRL_verify(lists[0].get(), signer->second.get()) == 1;
+  const std::vector<openssl::Cert> certificates = openssl::ReadCerts(pem);
+  return !certificates.empty() && X509_verify(certificates[0].get(), signer->second.get()) == 1;
+}
+
 absl::StatusOr<Authority> Authority::Create() {
   Authority authority{.key = NewKey()};
   const std::vector<openssl::Key> keys = openssl::ReadKeys(authority.key);
@@ -125,6 +151,12 @@ absl::StatusOr<std::string> Authority::Sign(const std::string& request, const Id
   if (subject_key == nullptr || X509_REQ_verify(requests[0].get(), subject_key) != 1) {
     return BadInput(
         "the request is damaged, or not in PEM form; make one with `netfed certs request`");
+  }
+  if (EVP_PKEY_get_security_bits(subject_key) < LeastSecurityBits()) {
+    return BadInput(
+        "the key is too weak ({} of {} bits); `netfed certs request` in a new folder makes a "
+        "strong one",
+        EVP_PKEY_get0_type_name(subject_key), EVP_PKEY_get_bits(subject_key));
   }
   ASSIGN_OR_RETURN(const auto signer, Open(*this));
   ASSIGN_OR_RETURN(const Name subject, NameOf(RoleName(identity.role), identity.name));

@@ -18,6 +18,9 @@ std::string NewKey();
 // Asks for a certificate for the key, which need not leave its owner.
 absl::StatusOr<std::string> NewRequest(const std::string& key, const Identity& identity);
 
+// Whom the request names, like `site "oslo"`, if that is not `identity`. Else it is empty.
+std::string OtherNameIn(const std::string& request, const Identity& identity);
+
 struct Authority {
   static absl::StatusOr<Authority> Create();
 
@@ -29,6 +32,9 @@ struct Authority {
   // A revocation list of the given certificates, and of those in an earlier list.
   absl::StatusOr<std::string> Revoke(const std::string& certificates,
                                      const std::string& earlier_list) const;
+
+  // Whether it has signed the first certificate or revocation list in `pem`.
+  bool HasSigned(const std::string& pem) const;
 
   std::string certificate;
   std::string key;

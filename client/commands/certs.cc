@@ -85,6 +85,23 @@ absl::StatusOr<ExitCode> Request(const CertsFlags& flags) {
   return kExitDone;
 }
 
+// The list of an authority that the folder is leaving goes too.
+absl::Status WriteIssued(const CertsFlags& flags, const Authority& authority,
+                         const std::string& pem) {
+  RETURN_IF_ERROR(MakeFolder(flags.out));
+  const absl::StatusOr<std::string> held = ReadFile(flags.out + "/cert.pem");
+  const std::string list_path = flags.out + "/crl.pem";
+  if (held.ok() && Certificate::Parse(*held).ok() && !authority.HasSigned(*held)) {
+    Warn(flags.out + " was from another authority, and from now on trusts only this one");
+    if (std::error_code ignored; !authority.HasSigned(ReadFile(list_path).value_or("")))
+      fs::remove(list_path, ignored);
+  }
+  RETURN_IF_ERROR(WriteFile(flags.out + "/ca.pem", authority.certificate, /*durable=*/true));
+  RETURN_IF_ERROR(WriteFile(flags.out + "/cert.pem", pem, /*durable=*/true));
+  const absl::StatusOr<std::string> list = ReadFile(flags.folder + "/crl.pem");
+  return list.ok() ? WriteFile(list_path, *list, /*durable=*/true) : absl::OkStatus();
+}
+
 absl::StatusOr<ExitCode> Issue(const CertsFlags& flags) {
   ASSIGN_OR_RETURN(const Authority authority, ReadAuthority(flags.folder));
   if (Exists(flags.out + "/ca-key.pem"))
@@ -97,11 +114,13 @@ absl::StatusOr<ExitCode> Issue(const CertsFlags& flags) {
   RETURN_IF_ERROR(MakeFolder(flags.folder + "/issued"));
   RETURN_IF_ERROR(WriteFile(fmt::format("{}/issued/{}.pem", flags.folder, RandomHex(16)), pem,
                             /*durable=*/true));
-  RETURN_IF_ERROR(MakeFolder(flags.out));
-  RETURN_IF_ERROR(WriteFile(flags.out + "/ca.pem", authority.certificate));
-  RETURN_IF_ERROR(WriteFile(flags.out + "/cert.pem", pem));
-  if (const auto list = ReadFile(flags.folder + "/crl.pem"); list.ok())
-    RETURN_IF_ERROR(WriteFile(flags.out + "/crl.pem", *list));
+  RETURN_IF_ERROR(WriteIssued(flags, authority, pem));
+  if (const std::string other = OtherNameIn(request, flags.identity()); !other.empty()) {
+    Warn(fmt::format(
+        "{} is a request of {}, but its key may now act as {}; if you did not mean that, "
+        "delete {}/cert.pem and send it to no one",
+        flags.request, other, issued.identity.ToString(), flags.out));
+  }
   Tell(fmt::format("{} is the --tls folder of {}, valid until {}", flags.out,
                    issued.identity.ToString(), issued.ExpiryDate()));
   return kExitDone;
@@ -127,9 +146,10 @@ absl::StatusOr<ExitCode> Revoke(const CertsFlags& flags) {
   ASSIGN_OR_RETURN(const std::string earlier, Exists(path) ? ReadFile(path) : std::string());
   ASSIGN_OR_RETURN(const std::string list, authority.Revoke(revoked, earlier));
   RETURN_IF_ERROR(WriteFile(path, list, /*durable=*/true));
-  Tell(fmt::format(
-      "revoked {}; copy {} into the registry's --tls folder, and it passes it on to the sites",
-      Count(count, "certificate"), path));
+  Tell(
+      fmt::format("revoked {}; copy {} into the registry's --tls folder, or beside its --tls file, "
+                  "and it passes it on to the sites",
+                  Count(count, "certificate"), path));
   return kExitDone;
 }
 

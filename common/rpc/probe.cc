@@ -4,11 +4,13 @@
 #include <openssl/ssl.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <csignal>
 
 #include "common/base/file.h"
+#include "common/base/text.h"
 #include "common/security/openssl.h"
 
 namespace netfed {
@@ -28,11 +30,9 @@ absl::Status Silent() {
 }
 
 absl::StatusOr<Descriptor> Connect(const Address& address) {
-  const auto endpoints = Resolve(address);
-  if (!endpoints.ok())
-    return Failed("name lookup", PublicMessage(endpoints.status()) + "; check the host's name");
+  ASSIGN_OR_RETURN(const auto endpoints, LookUp(address));
   std::string reason;
-  for (const addrinfo* at = endpoints->get(); at != nullptr; at = at->ai_next) {
+  for (const addrinfo* at = endpoints.get(); at != nullptr; at = at->ai_next) {
     Descriptor connection(socket(at->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
     const timeval patience = {.tv_sec = 2};
     for (const int option : {SO_SNDTIMEO, SO_RCVTIMEO})
@@ -52,39 +52,78 @@ absl::Status GreetInPlain(const Descriptor& connection) {
   return Failed("certificate", "it does not speak plain gRPC; if it is netfed, use --tls");
 }
 
+struct ServerCheck {
+  const Credentials& credentials;
+  const Identity& expected;
+  absl::Status result;
+};
+
+// Stands in for OpenSSL's check of the server's chain, so that a refusal has the usual words.
+int CheckServer(X509_STORE_CTX* path, void* argument) {
+  ServerCheck& check = *static_cast<ServerCheck*>(argument);
+  std::string pem = openssl::PemOf(X509_STORE_CTX_get0_cert(path));
+  const STACK_OF(X509)* chain = X509_STORE_CTX_get0_untrusted(path);
+  for (int i = 0; i < sk_X509_num(chain); ++i) pem += openssl::PemOf(sk_X509_value(chain, i));
+  check.result = check.credentials.AdmitAs(check.expected, pem);
+  return check.result.ok() ? 1 : 0;
+}
+
+// The server has named the authorities that it trusts, which often tells why it hung up.
+absl::Status Refused(const SSL* session, const Credentials& credentials) {
+  std::vector<std::string> trusted;
+  const STACK_OF(X509_NAME)* names = SSL_get0_peer_CA_list(session);
+  for (int i = 0; i < sk_X509_NAME_num(names); ++i)
+    trusted.push_back(openssl::NameText(sk_X509_NAME_value(names, i)));
+  std::string issuer;
+  for (const openssl::Cert& link : openssl::ReadCerts(credentials.own().chain)) {
+    issuer = openssl::NameText(X509_get_issuer_name(link.get()));
+    if (std::ranges::count(trusted, issuer) > 0) trusted.clear();
+  }
+  if (trusted.empty())
+    return Failed("certificate",
+                  "it refuses ours; check that ours has not expired, and both clocks");
+  return Failed(
+      "certificate",
+      fmt::format("it refuses ours, which is from the authority {}, as it trusts only {}; if "
+                  "the federation has changed its authority, get all files anew from the new one",
+                  Quoted(issuer), QuotedList(trusted)));
+}
+
 absl::Status GreetUnderTls(const Descriptor& connection, const Credentials& credentials,
                            const Identity& expected) {
-  const Credentials::Paths& paths = credentials.paths();
+  const std::string identity = credentials.files().identity_path();
   const openssl::Owned<SSL_CTX, SSL_CTX_free> settings(SSL_CTX_new(TLS_client_method()));
-  SSL_CTX_load_verify_file(settings.get(), paths.authority.c_str());
-  SSL_CTX_use_certificate_chain_file(settings.get(), paths.certificate.c_str());
-  SSL_CTX_use_PrivateKey_file(settings.get(), paths.key.c_str(), SSL_FILETYPE_PEM);
+  SSL_CTX_use_certificate_chain_file(settings.get(), identity.c_str());
+  SSL_CTX_use_PrivateKey_file(settings.get(), identity.c_str(), SSL_FILETYPE_PEM);
+  ServerCheck check{credentials, expected};
   SSL_CTX_set_verify(settings.get(), SSL_VERIFY_PEER, nullptr);
+  SSL_CTX_set_cert_verify_callback(settings.get(), CheckServer, &check);
   constexpr std::array<unsigned char, 3> kHttp2 = {2, 'h', '2'};
   SSL_CTX_set_alpn_protos(settings.get(), kHttp2.data(), kHttp2.size());
+
   const openssl::Owned<SSL, SSL_free> session(SSL_new(settings.get()));
   SSL_set_fd(session.get(), connection.get());
   ERR_clear_error();
   if (const int result = SSL_connect(session.get()); result != 1) {
+    if (!check.result.ok()) return Failed("certificate", PublicMessage(check.result));
     if (SSL_get_error(session.get(), result) == SSL_ERROR_WANT_READ) return Silent();
-    const auto verdict = SSL_get_verify_result(session.get());
-    if (verdict == X509_V_OK)
-      return Failed("certificate", "it does not speak TLS; was it started with --insecure?");
-    return Failed("certificate", fmt::format("its certificate is not valid under {}: {}",
-                                             paths.authority.substr(paths.authority.rfind('/') + 1),
-                                             X509_verify_cert_error_string(verdict)));
+    return Failed("certificate", "it does not speak TLS; was it started with --insecure?");
   }
-  const std::string pem = openssl::Written(
-      [&](BIO* bio) { PEM_write_bio_X509(bio, SSL_get0_peer_certificate(session.get())); });
-  if (const absl::Status status = credentials.AdmitAs(expected, pem); !status.ok())
-    return Failed("certificate", PublicMessage(status));
   FrameHeader answer{};
   SSL_write(session.get(), kGreeting.data(), kGreeting.size());
-  if (SSL_read(session.get(), answer.data(), answer.size()) > 0) return absl::OkStatus();
-  return Failed("certificate", "it refuses ours; both must be from one authority, and not expired");
+  const int result = SSL_read(session.get(), answer.data(), answer.size());
+  if (result > 0) return absl::OkStatus();
+  if (SSL_get_error(session.get(), result) == SSL_ERROR_WANT_READ) return Silent();
+  return Refused(session.get(), credentials);
 }
 
 }  // namespace
+
+absl::StatusOr<std::shared_ptr<const addrinfo>> LookUp(const Address& address) {
+  auto endpoints = Resolve(address);
+  if (endpoints.ok()) return endpoints;
+  return Failed("name lookup", PublicMessage(endpoints.status()) + "; check the host's name");
+}
 
 absl::Status Probe(const Address& address, const Security& security, const Identity& expected) {
   ASSIGN_OR_RETURN(const Descriptor connection, Connect(address));

@@ -6,6 +6,9 @@
 
 namespace netfed {
 
+// Like Resolve, with an error that begins with "name lookup".
+absl::StatusOr<std::shared_ptr<const addrinfo>> LookUp(const Address& address);
+
 // Tries one connection by hand, to say what gRPC does not: an error begins with "name lookup",
 // "connection" or "certificate". Takes at most a few seconds, unless the name server is slow.
 absl::Status Probe(const Address& address, const Security& security, const Identity& expected);

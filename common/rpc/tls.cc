@@ -13,11 +13,16 @@ namespace tls = grpc::experimental;
 
 std::string_view View(const grpc::string_ref& text) { return {text.data(), text.size()}; }
 
-std::string_view PeerPem(const grpc::AuthContext* context) {
+std::string PropertyOf(const grpc::AuthContext* context, const char* name) {
   if (context == nullptr) return "";
-  const std::vector<grpc::string_ref> values =
-      context->FindPropertyValues(GRPC_X509_PEM_CERT_PROPERTY_NAME);
-  return values.empty() ? "" : View(values[0]);
+  const std::vector<grpc::string_ref> values = context->FindPropertyValues(name);
+  return values.empty() ? "" : std::string(View(values[0]));
+}
+
+// The peer's certificate, and then the chain that it showed.
+std::string PeerPem(const grpc::AuthContext* context) {
+  return PropertyOf(context, GRPC_X509_PEM_CERT_PROPERTY_NAME) +
+         PropertyOf(context, GRPC_X509_PEM_CERT_CHAIN_PROPERTY_NAME);
 }
 
 class ServerVerifier final : public tls::ExternalCertificateVerifier {
@@ -27,7 +32,9 @@ class ServerVerifier final : public tls::ExternalCertificateVerifier {
 
   bool Verify(tls::TlsCustomVerificationCheckRequest* request,
               std::function<void(grpc::Status)> /*later*/, grpc::Status* now) override {
-    *now = ToGrpc(security_->AdmitAs(expected_, View(request->peer_cert())));
+    *now =
+        ToGrpc(security_->AdmitAs(expected_, fmt::format("{}{}", View(request->peer_cert()),
+                                                         View(request->peer_cert_full_chain()))));
     return true;
   }
   void Cancel(tls::TlsCustomVerificationCheckRequest* /*request*/) override {}
@@ -47,7 +54,8 @@ class Gate final : public grpc::AuthMetadataProcessor {
                        OutputMetadata* /*consumed*/, OutputMetadata* /*response*/) override {
     const absl::StatusOr<Certificate> caller = security_->Admit(PeerPem(context));
     if (!caller.ok()) {
-      Audit("call_refused", {{"reason", PublicMessage(caller.status())}});
+      AuditRefusal("call_refused", PropertyOf(context, GRPC_X509_CN_PROPERTY_NAME),
+                   {{"reason", PublicMessage(caller.status())}});
       return ToGrpc(caller.status());
     }
     const auto path = metadata.find(":path");
@@ -58,17 +66,19 @@ class Gate final : public grpc::AuthMetadataProcessor {
   Security security_;
 };
 
-// All of a process's channels and servers share one, and so one thread that watches the files.
-std::shared_ptr<tls::CertificateProviderInterface> ProviderOf(const Credentials& credentials) {
+// All of a process's channels and servers share one, and so one thread that watches the files. The
+// map keeps those files open for it.
+std::shared_ptr<tls::CertificateProviderInterface> ProviderOf(const Security& security) {
   static std::mutex mutex;
   static auto& providers =
-      *new std::map<std::string, std::shared_ptr<tls::CertificateProviderInterface>>;
-  const Credentials::Paths& paths = credentials.paths();
+      *new std::map<Security, std::shared_ptr<tls::CertificateProviderInterface>>;
+  const VettedFiles& files = security->files();
   const std::lock_guard lock(mutex);
-  auto& provider = providers[paths.certificate];
+  auto& provider = providers[security];
   if (provider == nullptr) {
     provider = std::make_shared<tls::FileWatcherCertificateProvider>(
-        paths.key, paths.certificate, paths.authority, /*refresh_interval_sec=*/1);
+        files.identity_path(), files.identity_path(), files.authority_path(),
+        /*refresh_interval_sec=*/1);
   }
   return provider;
 }
@@ -76,7 +86,7 @@ std::shared_ptr<tls::CertificateProviderInterface> ProviderOf(const Credentials&
 template <typename Context>
 std::shared_ptr<void> Guard(const Security& security, Context& context) {
   if (security == nullptr) return nullptr;
-  // One that cannot be read counts as expired.
+  // One that cannot be read counts as invalid.
   return security->Guard(
       Certificate::Parse(PeerPem(context.auth_context().get())).value_or(Certificate()),
       [&context] { context.TryCancel(); });
@@ -88,7 +98,7 @@ std::shared_ptr<grpc::ChannelCredentials> ChannelCredentials(const Security& sec
                                                              const Identity& expected) {
   if (security == nullptr) return grpc::InsecureChannelCredentials();
   tls::TlsChannelCredentialsOptions options;
-  options.set_certificate_provider(ProviderOf(*security));
+  options.set_certificate_provider(ProviderOf(security));
   options.watch_root_certs();
   options.watch_identity_key_cert_pairs();
   options.set_check_call_host(false);
@@ -99,7 +109,7 @@ std::shared_ptr<grpc::ChannelCredentials> ChannelCredentials(const Security& sec
 
 std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& security) {
   if (security == nullptr) return grpc::InsecureServerCredentials();
-  tls::TlsServerCredentialsOptions options(ProviderOf(*security));
+  tls::TlsServerCredentialsOptions options(ProviderOf(security));
   options.watch_root_certs();
   options.watch_identity_key_cert_pairs();
   options.set_cert_request_type(GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
@@ -109,10 +119,14 @@ std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& secur
 }
 
 Caller CallerOf(const grpc::ServerContext& context) {
-  const auto authentication = context.auth_context();
-  const std::string_view pem = PeerPem(authentication.get());
+  const std::string pem =
+      PropertyOf(context.auth_context().get(), GRPC_X509_PEM_CERT_PROPERTY_NAME);
   if (pem.empty()) return std::nullopt;
   return Certificate::Parse(pem).value_or(Certificate()).identity;
+}
+
+std::string CertificatesOf(const grpc::ServerContext& context) {
+  return PeerPem(context.auth_context().get());
 }
 
 std::shared_ptr<void> GuardCall(const Security& security, grpc::ServerContext& context) {

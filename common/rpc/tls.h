@@ -23,6 +23,8 @@ std::shared_ptr<grpc::ChannelCredentials> ChannelCredentials(const Security& sec
 std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& security);
 
 Caller CallerOf(const grpc::ServerContext& context);
+// The caller's certificate and its chain, in PEM form.
+std::string CertificatesOf(const grpc::ServerContext& context);
 
 // Cancels the call if the other end's certificate is revoked or expires while the result is held.
 // A client must have had an answer first.

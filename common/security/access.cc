@@ -35,7 +35,8 @@ const std::map<std::string_view, std::vector<Role>>& Rules() {
 
 absl::Status Refuse(const Identity& caller, const std::string& reason) {
   const std::string message = fmt::format("{} {}", caller.ToString(), reason);
-  Audit("call_refused", {{"who", caller.ToString()}, {"reason", message}});
+  AuditRefusal("call_refused", caller.ToString(),
+               {{"who", caller.ToString()}, {"reason", message}});
   return absl::PermissionDeniedError(message);
 }
 

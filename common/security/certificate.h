@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <set>
 #include <string>
 #include <string_view>
 
@@ -30,29 +29,20 @@ struct Identity {
   std::string name;
 };
 
-// The serials of revoked certificates.
-using Revocations = std::set<std::string>;
-
 struct Certificate {
-  // Reads the first certificate in `pem`.
+  // Reads the first certificate in `pem`. Any others are the authorities between it and a root.
   static absl::StatusOr<Certificate> Parse(std::string_view pem);
 
-  // Refuses it if it has expired or is revoked.
-  absl::Status Check(const Revocations& revoked) const;
-
+  bool HasExpired() const;
   std::string ExpiryDate() const;
 
   Identity identity;
-  std::string serial;  // With a hash of its issuer's name, to be unique among authorities.
   int64_t expiry = 0;  // In seconds since 1970.
+  std::string chain;   // The text that it was read from.
 };
 
-// Checks that the key fits the first certificate, and that the rest lead from it to an authority.
-absl::Status VerifyOwnCertificate(std::string_view certificates, std::string_view key,
-                                  std::string_view authorities);
-
-// Reads the revocation lists in `pem`, each of which one of `signers` must have signed.
-absl::StatusOr<Revocations> ParseRevocations(std::string_view pem, std::string_view signers);
+// "2031-05-17", for seconds since 1970.
+std::string DateText(int64_t time);
 
 }  // namespace netfed
 

@@ -1,93 +1,100 @@
 #include "common/security/credentials.h"
 
+#include <algorithm>
 #include <ctime>
-#include <filesystem>
 
 #include "common/base/audit.h"
 #include "common/base/clock.h"
-#include "common/base/file.h"
 #include "common/base/log.h"
 
 namespace netfed {
 namespace {
 
-namespace fs = std::filesystem;
-
 constexpr int64_t kWarningSeconds = 30 * 24 * 3600;
 
-Credentials::Paths PathsIn(const std::string& path) {
-  std::error_code ignored;
-  if (fs::is_regular_file(path, ignored)) return {path, path, path, ""};
-  // The names in a Kubernetes secret.
-  if (fs::exists(path + "/tls.crt", ignored))
-    return {path + "/ca.crt", path + "/tls.crt", path + "/tls.key", path + "/crl.pem"};
-  return {path + "/ca.pem", path + "/cert.pem", path + "/key.pem", path + "/crl.pem"};
+// Logs each warning when it first appears, and then once a day for as long as it holds.
+void LogDaily(const std::vector<std::string>& warnings, std::map<std::string, Time>& next_times) {
+  std::erase_if(next_times, [&](const auto& entry) {
+    return entry.second <= Now() || std::ranges::count(warnings, entry.first) == 0;
+  });
+  for (const std::string& warning : warnings) {
+    if (next_times.emplace(warning, Now() + std::chrono::hours(24)).second)
+      Log(LogLevel::kWarning, warning);
+  }
 }
 
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<Credentials>> Credentials::Load(const std::string& path) {
-  std::shared_ptr<Credentials> credentials(new Credentials(PathsIn(path)));
-  RETURN_IF_ERROR(credentials->Read());
+  std::shared_ptr<Credentials> credentials(new Credentials(CredentialPaths::In(path)));
+  RETURN_IF_ERROR(credentials->ReadLists());
+  RETURN_IF_ERROR(credentials->ReadCertificate());
   return credentials;
 }
 
-absl::Status Credentials::Read() {
-  Contents now;
-  ASSIGN_OR_RETURN(now.certificate, ReadFile(paths_.certificate));
-  ASSIGN_OR_RETURN(now.authority, ReadFile(paths_.authority));
-  ASSIGN_OR_RETURN(now.key, ReadFile(paths_.key));
-  if (std::error_code ignored; fs::exists(paths_.revocations, ignored)) {
-    ASSIGN_OR_RETURN(now.revocations, ReadFile(paths_.revocations));
-  }
+absl::Status Credentials::ReadLists() {
+  ASSIGN_OR_RETURN(auto lists, ReadRevocationLists(paths_));
   const std::lock_guard lock(mutex_);
-  if (now == contents_ && !now.key.empty()) return absl::OkStatus();
-  if (!now.revocations.empty()) {
-    absl::StatusOr<Revocations> revoked =
-        ParseRevocations(now.revocations, now.authority + now.certificate);
-    if (!revoked.ok()) return At(paths_.revocations, revoked.status());
-    revoked_.merge(*revoked);
-    contents_.revocations = now.revocations;
+  if (lists == lists_) return absl::OkStatus();
+  const std::vector<std::string> before = trust_.lists();
+  absl::Status result;
+  for (const auto& [path, text] : lists) result.Update(At(path, trust_.AddLists(text)));
+  if (trust_.lists() != before) ++changes_of_trust_;
+  if (result.ok()) lists_ = std::move(lists);
+  return result;
+}
+
+absl::Status Credentials::ReadCertificate() {
+  ASSIGN_OR_RETURN(CredentialTexts texts, CredentialTexts::Read(paths_));
+  const std::lock_guard lock(mutex_);
+  if (texts == texts_) return absl::OkStatus();
+  Trust trust = trust_;
+  ASSIGN_OR_RETURN(const CredentialTexts vetted, Vet(texts, paths_, trust));
+  ASSIGN_OR_RETURN(Certificate own, Certificate::Parse(vetted.certificate));
+  if (self_ && !self_->Covers(own.identity)) {
+    return BadInput("{}: the certificate is that of {}, but this is {}; give it its own",
+                    paths_.certificate, own.identity.ToString(), self_->ToString());
   }
-  const absl::StatusOr<Certificate> own = Certificate::Parse(now.certificate);
-  RETURN_IF_ERROR(At(paths_.certificate, own.status()));
-  RETURN_IF_ERROR(At(paths_.certificate, own->Check(revoked_)));
-  RETURN_IF_ERROR(
-      At(paths_.certificate, VerifyOwnCertificate(now.certificate, now.key, now.authority)));
-  if (!own_.serial.empty() && own_.serial != own->serial)
-    LogInfo("has a new certificate, valid until {}", own->ExpiryDate());
-  own_ = *own;
-  contents_ = std::move(now);
+  RETURN_IF_ERROR(files_.Replace(vetted));
+  if (texts_ && own.chain != own_.chain)
+    LogInfo("has a new certificate, valid until {}", own.ExpiryDate());
+  own_ = std::move(own);
+  trust_ = trust;
+  texts_ = std::move(texts);
+  ++changes_of_trust_;
   return absl::OkStatus();
 }
 
-void Credentials::KeepFresh() {
+void Credentials::KeepFresh(const Identity& self) {
+  self_ = self;
   refresher_ = std::jthread(std::bind_front(&Credentials::Refresh, this));
 }
 
 void Credentials::Refresh(const std::stop_token& stop) {
-  absl::Status logged;
-  Time next_warning = Now();
+  std::map<std::string, Time> next_times;
   do {
-    const std::string list = revocation_list();
-    const absl::Status status = Read();
-    if (!status.ok() && status != logged) LogError("{}", PublicMessage(status));
-    logged = status;
-    if (const std::string warning = ExpiryWarning(); !warning.empty() && Now() >= next_warning) {
-      Log(LogLevel::kWarning, warning);
-      next_warning = Now() + std::chrono::hours(24);
-    }
-    CutInvalidCalls();
+    // Only this thread changes the count.
+    const int64_t changes = changes_of_trust_;
+    const absl::Status lists = ReadLists();
+    const absl::Status certificate = ReadCertificate();
+    std::vector<std::string> warnings = Warnings();
+    if (!lists.ok()) warnings.push_back("keeps its earlier revocations: " + PublicMessage(lists));
+    if (!certificate.ok())
+      warnings.push_back("keeps its old certificate: " + PublicMessage(certificate));
+    LogDaily(warnings, next_times);
+    CutInvalidCalls(changes != changes_of_trust_);
     const std::lock_guard lock(listener_mutex_);
-    if (listener_ && list != revocation_list()) listener_();
+    if (listener_ && changes != changes_of_trust_) listener_();
   } while (Pause(stop, std::chrono::seconds(1)));
 }
 
-void Credentials::CutInvalidCalls() {
+void Credentials::CutInvalidCalls(bool trust_has_changed) {
   const std::lock_guard lock(mutex_);
+  if (trust_has_changed) own_fault_ = PublicMessage(trust_.Check(own_));
   for (auto& [peer, cut] : guarded_) {
-    const absl::Status status = peer.Check(revoked_);
-    if (status.ok() || !cut) continue;
+    if (!cut || !(trust_has_changed || peer.HasExpired())) continue;
+    const absl::Status status = trust_.Check(peer);
+    if (status.ok()) continue;
     Audit("stream_cut", {{"who", peer.identity.ToString()}, {"reason", PublicMessage(status)}});
     LogWarning("cut a stream: {}", PublicMessage(status));
     std::exchange(cut, nullptr)();
@@ -99,23 +106,31 @@ Certificate Credentials::own() const {
   return own_;
 }
 
-std::string Credentials::ExpiryWarning() const {
-  const Certificate certificate = own();
-  if (certificate.expiry - std::time(nullptr) > kWarningSeconds) return "";
-  return fmt::format("{} expires on {}; put a new one in its place", paths_.certificate,
-                     certificate.ExpiryDate());
+std::vector<std::string> Credentials::Warnings() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::string> warnings;
+  if (!own_fault_.empty()) warnings.push_back(own_fault_);
+  if (own_.expiry - std::time(nullptr) <= kWarningSeconds) {
+    warnings.push_back(fmt::format("{} expires on {}; put a new one in its place",
+                                   paths_.certificate, own_.ExpiryDate()));
+  }
+  for (const auto& [path, text] : lists_) {
+    for (const std::string& warning : trust_.WarningsAbout(text))
+      warnings.push_back(fmt::format("{}: {}", path, warning));
+  }
+  return warnings;
 }
 
-absl::StatusOr<Certificate> Credentials::Admit(std::string_view pem) const {
+absl::StatusOr<Certificate> Credentials::Admit(std::string_view pem, Purpose purpose) const {
   absl::StatusOr<Certificate> peer = Certificate::Parse(pem);
   if (!peer.ok()) return absl::UnauthenticatedError(peer.status().message());
   const std::lock_guard lock(mutex_);
-  RETURN_IF_ERROR(peer->Check(revoked_));
+  RETURN_IF_ERROR(trust_.Check(*peer, purpose));
   return peer;
 }
 
 absl::Status Credentials::AdmitAs(const Identity& expected, std::string_view pem) const {
-  ASSIGN_OR_RETURN(const Certificate peer, Admit(pem));
+  ASSIGN_OR_RETURN(const Certificate peer, Admit(pem, Purpose::kListening));
   if (expected.Covers(peer.identity)) return absl::OkStatus();
   return absl::UnauthenticatedError(fmt::format("it is {}, not {}; check the address",
                                                 peer.identity.ToString(), expected.ToString()));
@@ -123,6 +138,8 @@ absl::Status Credentials::AdmitAs(const Identity& expected, std::string_view pem
 
 std::shared_ptr<void> Credentials::Guard(Certificate peer, std::function<void()> cut) {
   const std::lock_guard lock(mutex_);
+  // A list may have come since the peer was admitted.
+  if (!trust_.Check(peer).ok()) std::exchange(cut, nullptr)();
   const auto entry = guarded_.emplace(guarded_.end(), std::move(peer), std::move(cut));
   return {nullptr, [this, entry](void*) {
             const std::lock_guard again(mutex_);
@@ -130,25 +147,24 @@ std::shared_ptr<void> Credentials::Guard(Certificate peer, std::function<void()>
           }};
 }
 
-std::string Credentials::revocation_list() const {
+std::vector<std::string> Credentials::revocation_lists() const {
   const std::lock_guard lock(mutex_);
-  return contents_.revocations;
-}
-
-void Credentials::OnNewRevocationList(std::function<void()> listener) {
-  const std::lock_guard lock(listener_mutex_);
-  listener_ = std::move(listener);
+  return trust_.lists();
 }
 
 absl::Status Credentials::AddRevocations(std::string_view pem) {
+  absl::Status result;
   {
     const std::lock_guard lock(mutex_);
-    ASSIGN_OR_RETURN(Revocations revoked,
-                     ParseRevocations(pem, contents_.authority + contents_.certificate));
-    revoked_.merge(revoked);
+    result = trust_.AddLists(pem);
   }
-  CutInvalidCalls();
-  return absl::OkStatus();
+  CutInvalidCalls(/*trust_has_changed=*/true);
+  return result;
+}
+
+void Credentials::OnNewTrust(std::function<void()> listener) {
+  const std::lock_guard lock(listener_mutex_);
+  listener_ = std::move(listener);
 }
 
 }  // namespace netfed

@@ -3,12 +3,15 @@
 
 #include <functional>
 #include <list>
+#include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <thread>
+#include <vector>
 
-#include "common/security/certificate.h"
+#include "common/security/credential_files.h"
 
 namespace netfed {
 
@@ -16,58 +19,50 @@ namespace netfed {
 // any thread.
 class Credentials {
  public:
-  struct Paths {
-    std::string authority;
-    std::string certificate;
-    std::string key;
-    std::string revocations;  // The file need not exist.
-  };
-
-  // `path` is a folder, or one file that holds the certificate, the authority and the key.
+  // For `path`, see CredentialPaths.
   static absl::StatusOr<std::shared_ptr<Credentials>> Load(const std::string& path);
 
   // From now on, reads the files again every second, and ends calls whose peers are no longer
-  // valid.
-  void KeepFresh();
+  // valid. New files take effect only if they are good, and `self` covers their certificate.
+  void KeepFresh(const Identity& self);
 
-  const Paths& paths() const { return paths_; }
+  const VettedFiles& files() const { return files_; }
   Certificate own() const;
+  // Tells of a certificate that ends soon, and of odd revocation lists.
+  std::vector<std::string> Warnings() const;
 
-  // Empty unless the own certificate ends soon.
-  std::string ExpiryWarning() const;
-
-  // Reads a certificate whose chain TLS has verified, and refuses it if it is no longer valid.
-  absl::StatusOr<Certificate> Admit(std::string_view pem) const;
+  // Reads a peer's certificate and its chain, and refuses it unless it is valid now.
+  absl::StatusOr<Certificate> Admit(std::string_view pem, Purpose purpose = Purpose::kAny) const;
+  // The same for a server, which must also be the one expected.
   absl::Status AdmitAs(const Identity& expected, std::string_view pem) const;
 
   // Calls `cut` once the peer's certificate is no longer valid, unless the result is gone by then.
   std::shared_ptr<void> Guard(Certificate peer, std::function<void()> cut);
 
-  // The registry passes its revocation list on to the sites, who check its signature.
-  std::string revocation_list() const;
-  void OnNewRevocationList(std::function<void()> listener);
+  // The registry passes its revocation lists on to the sites, who check their signatures.
+  std::vector<std::string> revocation_lists() const;
   absl::Status AddRevocations(std::string_view pem);
+  // The listener is called when the lists or the authorities have changed.
+  void OnNewTrust(std::function<void()> listener);
 
  private:
-  struct Contents {
-    bool operator==(const Contents&) const = default;
+  explicit Credentials(CredentialPaths paths) : paths_(std::move(paths)) {}
 
-    std::string authority;
-    std::string certificate;
-    std::string key;
-    std::string revocations;
-  };
-
-  explicit Credentials(Paths paths) : paths_(std::move(paths)) {}
-  absl::Status Read();
+  absl::Status ReadLists();
+  absl::Status ReadCertificate();
   void Refresh(const std::stop_token& stop);
-  void CutInvalidCalls();
+  void CutInvalidCalls(bool trust_has_changed);
 
-  Paths paths_;
+  CredentialPaths paths_;
+  std::optional<Identity> self_;
   mutable std::mutex mutex_;
-  Contents contents_;
+  std::optional<CredentialTexts> texts_;      // As they were read when they took effect.
+  std::map<std::string, std::string> lists_;  // Likewise, by path.
+  VettedFiles files_;
   Certificate own_;
-  Revocations revoked_;  // It only grows, so that an old list cannot undo a newer one.
+  std::string own_fault_;  // Why it has ceased to be valid, if it has.
+  Trust trust_;
+  int64_t changes_of_trust_ = 0;
   std::list<std::pair<Certificate, std::function<void()>>> guarded_;
 
   std::mutex listener_mutex_;

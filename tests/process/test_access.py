@@ -13,6 +13,7 @@ from netfed.v1 import peer_pb2, site_pb2
 from driver.federation import Federation
 from driver.programs import ENDLESS, ROOT, netfed, started, wait_until
 from tests.process.calls import channel_to, outcome
+from tests.process.outside_authority import openssl
 
 ROLES = ["registry", "site", "submitter", "viewer"]
 READERS = {"submitter", "viewer"}
@@ -31,6 +32,10 @@ RULES = {
     "SiteService/Attach": {"site"},
     "PeerService/Link": {"site"},
     "OwnerService/AppendRows": set(),
+    "OperatorService/CancelJob": set(),
+    "OperatorService/DeleteJob": set(),
+    "OperatorService/ForgetSite": set(),
+    "DaemonService/GetHealth": set(),
 }
 SHUT_OUT = {"UNAVAILABLE", "UNAUTHENTICATED"}
 
@@ -42,10 +47,6 @@ def test_every_rpc_has_a_rule():
         file = descriptor_pool.Default().FindFileByName(f"netfed/v1/{proto.name}")
         methods |= {f"{s.name}/{m.name}" for s in file.services_by_name.values() for m in s.methods}
     assert methods == RULES.keys()
-
-
-def openssl(*arguments, folder):
-    subprocess.run(["openssl", *map(str, arguments)], cwd=folder, check=True, capture_output=True)
 
 
 def issue_with_openssl(folder, authority, subject, days=30):
@@ -173,7 +174,29 @@ def test_revoking_cuts_open_streams_at_the_registry_and_at_peers(secure, sample)
             next(answers)
 
     revoke(secure, "b")
-    assert secure.wait_for_status(job, lambda status: status["waiting_for"])["waiting_for"] == ["b"]
+    status = secure.wait_for_status(job, lambda status: "is revoked" in status["message"])
+    assert status["waiting_for"] == ["b"]
+    wait_until(lambda: 'site "b" is revoked; get a new one' in secure.sites["b"].log)
+    secure.registry.restart()
+    assert 'site "b" is revoked' in secure.cli("sites").stderr
+
+
+def test_caller_that_keeps_dialling_fills_few_lines_of_the_audit_log(secure):
+    revoked = secure.credentials("site", "eve")
+    revoke(secure, "eve")
+    secure.start_registry()
+    for folder in (revoked, secure.credentials("viewer", "val")):
+        with channel_to(secure.address, secure.authority, folder) as channel:
+            for _ in range(150):
+                outcome(channel, "/netfed.v1.SiteService/Attach", [b""])
+    assert [entry["count"] for entry in secure.registry.audit("call_refused")] == [1, 10, 100] * 2
+
+    with channel_to(
+        secure.address, secure.authority, secure.credentials("viewer", "val")
+    ) as channel:
+        for number in range(150):
+            outcome(channel, f"/netfed.v1.Nothing/Call{number}", [b""])
+    assert len(secure.registry.audit("call_refused")) < 40
 
 
 def test_certificate_is_renewed_without_a_restart_and_warns_before_its_end(secure, tmp_path):

@@ -1,11 +1,14 @@
 #include "client/registry_client.h"
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "client/terminal.h"
+#include "common/base/clock.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
 #include "common/rpc/probe.h"
+#include "common/rpc/silence.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/registry.grpc.pb.h"
 
@@ -16,6 +19,7 @@ using Stub = v1::RegistryService::Stub;
 
 // Long enough for a registry that was started a moment ago.
 constexpr std::chrono::seconds kConnectPatience{3};
+constexpr std::chrono::seconds kSlowConnectPatience{15};
 constexpr std::chrono::seconds kReconnectPatience{300};
 constexpr int kSubmitAttempts = 3;
 
@@ -44,9 +48,28 @@ RegistryClient::RegistryClient(Address address, Security security)
 absl::Status RegistryClient::Connect(std::chrono::seconds patience) const {
   if (channel_->WaitForConnected(std::chrono::system_clock::now() + patience))
     return absl::OkStatus();
-  return At("cannot reach the registry at " + address_.ToString(),
-            Diagnose(absl::UnavailableError("it does not answer"), address_, security_,
-                     {Role::kRegistry}));
+  absl::Status found = Probe(address_, security_, {Role::kRegistry});
+  // If the registry does answer, then the name server or the link is merely slow.
+  if (found.ok() &&
+      !channel_->WaitForConnected(std::chrono::system_clock::now() + kSlowConnectPatience))
+    found = absl::UnavailableError("it does not answer");
+  return At("cannot reach the registry at " + address_.ToString(), found);
+}
+
+// While the result lives, a call fails if the registry has fallen silent. A registry has nothing to
+// say while it takes in a job, so then a second connection must confirm that it is gone.
+std::jthread RegistryClient::WatchForSilence(bool is_sending) const {
+  return std::jthread([this, is_sending](const std::stop_token& stop) {
+    Time next_probe = Now();
+    const auto is_alive = [&](Outflow outflow) {
+      if (!is_sending || outflow == Outflow::kUnanswered) return false;
+      if (outflow == Outflow::kMoving || Now() < next_probe) return true;
+      next_probe = Now() + kLongestSilence;
+      return Probe(address_, security_, {Role::kRegistry}).ok();
+    };
+    for (auto pause = kLongestSilence; Pause(stop, pause); pause = std::chrono::seconds(1))
+      CutSilentConnections(fmt::format(":{}", address_.port), is_alive);
+  });
 }
 
 absl::Status RegistryClient::Explain(const absl::Status& failure) const {
@@ -63,6 +86,7 @@ absl::Status RegistryClient::Explain(const absl::Status& failure) const {
 template <typename Response, typename Method, typename Request>
 absl::StatusOr<Response> RegistryClient::Call(Method method, const Request& request) const {
   RETURN_IF_ERROR(Connect(kConnectPatience));
+  const std::jthread watchdog = WatchForSilence();
   grpc::ClientContext context;
   Response response;
   RETURN_IF_ERROR(Explain(FromGrpc((Stub(channel_).*method)(&context, request, &response))));
@@ -79,6 +103,7 @@ absl::StatusOr<Response> RegistryClient::SendJob(Method method, Request request,
   Stub stub(channel_);
   for (int attempt = 1;; ++attempt) {
     RETURN_IF_ERROR(Connect(kConnectPatience));
+    const std::jthread watchdog = WatchForSilence(/*is_sending=*/true);
     grpc::ClientContext context;
     const absl::Status status = WriteJob((stub.*method)(&context, &response).get(), request, graph);
     if (status.ok()) return response;
@@ -104,6 +129,7 @@ absl::StatusOr<v1::GetJobResponse> RegistryClient::Get(const std::string& job_id
                                                        bool with_history) const {
   v1::GetJobRequest request;
   request.set_with_history(with_history);
+  request.set_accepts_large_response(true);
   request.set_job_id(CanonicalName(job_id));
   return Call<v1::GetJobResponse>(&Stub::GetJob, request);
 }
@@ -147,6 +173,7 @@ absl::StatusOr<v1::Models> RegistryClient::Models(const std::string& job_id) con
   RETURN_IF_ERROR(Connect(kConnectPatience));
   v1::GetModelsRequest request;
   request.set_job_id(CanonicalName(job_id));
+  const std::jthread watchdog = WatchForSilence();
   grpc::ClientContext context;
   Stub stub(channel_);
   const auto reader = stub.GetModels(&context, request);
@@ -163,6 +190,7 @@ absl::StatusOr<v1::Models> RegistryClient::Models(const std::string& job_id) con
 absl::StatusOr<Graph> RegistryClient::GraphOf(const std::string& job_id, Scaling& scaling) const {
   v1::GetGraphRequest request;
   request.set_job_id(CanonicalName(job_id));
+  const std::jthread watchdog = WatchForSilence();
   grpc::ClientContext context;
   Stub stub(channel_);
   const auto reader = stub.GetGraph(&context, request);
@@ -189,6 +217,7 @@ absl::StatusOr<v1::JobStatus> RegistryClient::Watch(const std::string& job_id,
   v1::JobStatus last;
   Stub stub(channel_);
   while (true) {
+    const std::jthread watchdog = WatchForSilence();
     grpc::ClientContext context;
     const auto reader = stub.WatchJob(&context, request);
     for (v1::WatchJobResponse news; reader->Read(&news);) {
@@ -204,17 +233,32 @@ absl::StatusOr<v1::JobStatus> RegistryClient::Watch(const std::string& job_id,
   }
 }
 
-void RegistryFlags::AddTo(Command& command) {
-  command.Option("--registry", address_, "HOST:PORT", "The registry to ask")
-      .Required()
-      .FromEnvironment();
+void RegistryFlags::AddTo(Command& command, bool for_operator) {
+  Flag address = command.Option("--registry", address_, "HOST:PORT", "The registry to ask");
+  address.FromEnvironment();
   security_.AddTo(command);
+  if (for_operator) {
+    command.Option("--state", state_folder_, "DIR",
+                   "For its operator, in place of --registry: the registry's state folder");
+  } else {
+    address.Required();
+  }
+}
+
+// The image sets NETFED_STATE, so that variable counts only where no registry is named.
+absl::StatusOr<std::optional<std::string>> RegistryFlags::OperatorsFolder() const {
+  if (!state_folder_.empty()) return state_folder_;
+  if (!address_.empty()) return std::nullopt;
+  if (const char* folder = secure_getenv("NETFED_STATE"); folder != nullptr) return folder;
+  return BadInput("give --registry HOST:PORT, or as the registry's operator --state DIR");
 }
 
 absl::StatusOr<RegistryClient> RegistryFlags::Client() const {
   ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--registry", address_));
   ASSIGN_OR_RETURN(const Security security, security_.Load());
-  if (security != nullptr && !security->ExpiryWarning().empty()) Warn(security->ExpiryWarning());
+  if (security != nullptr) {
+    for (const std::string& warning : security->Warnings()) Warn(warning);
+  }
   return RegistryClient(address, security);
 }
 

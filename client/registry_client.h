@@ -4,7 +4,9 @@
 #include <chrono>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "common/cli/shared_flags.h"
@@ -50,6 +52,7 @@ class RegistryClient {
 
  private:
   absl::Status Connect(std::chrono::seconds patience) const;
+  std::jthread WatchForSilence(bool is_sending = false) const;
   absl::Status Explain(const absl::Status& failure) const;
 
   template <typename Response, typename Method, typename Request>
@@ -67,19 +70,24 @@ class RegistryClient {
 // The flags of every command that talks to a registry.
 class RegistryFlags {
  public:
-  void AddTo(Command& command);
+  // A command that is `for_operator` too takes --state in place of the others.
+  void AddTo(Command& command, bool for_operator = false);
+
+  // The registry's state folder, if the command is to go that way.
+  absl::StatusOr<std::optional<std::string>> OperatorsFolder() const;
   absl::StatusOr<RegistryClient> Client() const;
 
  private:
   std::string address_;
+  std::string state_folder_;
   SecurityFlags security_;
 };
 
 // The arguments of every command about one job.
 struct OneJobFlags {
-  void AddTo(Command& command) {
+  void AddTo(Command& command, bool for_operator = false) {
     command.Option("ID", job_id, "", "The job").Required();
-    registry.AddTo(command);
+    registry.AddTo(command, for_operator);
   }
 
   std::string job_id;

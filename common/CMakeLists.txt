@@ -1,12 +1,13 @@
 netfed_library(netfed_base
   SOURCES base/audit.cc base/clock.cc base/database.cc base/file.cc base/log.cc base/parallel.cc
-          base/spool.cc base/status.cc base/text.cc
+          base/resources.cc base/spool.cc base/status.cc base/text.cc
   PUBLIC absl::status absl::statusor fmt::fmt Threads::Threads
-  PRIVATE absl::time nlohmann_json::nlohmann_json spdlog::spdlog SQLite::SQLite3 ${UTF8PROC_LIBRARY})
+  PRIVATE absl::strings absl::time nlohmann_json::nlohmann_json spdlog::spdlog SQLite::SQLite3
+          ${UTF8PROC_LIBRARY})
 
 netfed_library(netfed_table
   SOURCES table/csv_writer.cc table/dataset.cc table/example_reader.cc table/followed_table.cc
-          table/number.cc table/record.cc table/record_reader.cc table/table_reader.cc
+          table/header.cc table/number.cc table/record.cc table/record_reader.cc table/table_reader.cc
           table/text_source.cc
   PUBLIC netfed_base
   PRIVATE absl::flat_hash_map FastFloat::fast_float ZLIB::ZLIB)
@@ -50,11 +51,13 @@ netfed_library(netfed_job
   PRIVATE absl::time nlohmann_json::nlohmann_json yaml-cpp)
 
 netfed_library(netfed_security
-  SOURCES security/access.cc security/certificate.cc security/credentials.cc security/masks.cc
+  SOURCES security/access.cc security/certificate.cc security/credential_files.cc
+          security/credentials.cc security/masks.cc security/trust.cc
   PUBLIC netfed_model OpenSSL::SSL)
 
 netfed_library(netfed_rpc
-  SOURCES rpc/address.cc rpc/probe.cc rpc/redialer.cc rpc/tls.cc rpc/transport.cc
+  SOURCES rpc/address.cc rpc/probe.cc rpc/redialer.cc rpc/silence.cc rpc/tls.cc
+          rpc/transport.cc
   PUBLIC netfed_security netfed_services
   PRIVATE absl::synchronization gRPC::grpc++_reflection)
 

@@ -13,10 +13,18 @@ from driver.programs import BIN, netfed, wait_until
 
 
 class Daemon:
-    def __init__(self, stem: Path, program: str, arguments: Sequence[object]) -> None:
+    def __init__(
+        self, stem: Path, program: str, arguments: Sequence[object], prefix: Sequence[str] = ()
+    ) -> None:
         self.state = stem.with_suffix(".state")
         self.log_path = stem.with_suffix(".log")
-        self.command = [str(BIN / program), "--state", str(self.state), *map(str, arguments)]
+        self.command = [
+            *prefix,
+            str(BIN / program),
+            "--state",
+            str(self.state),
+            *map(str, arguments),
+        ]
         self.address = ""
         self.start()
 
@@ -36,6 +44,11 @@ class Daemon:
     def kill(self) -> None:
         self.process.kill()
         self.process.communicate()
+
+    def restart(self, *more_arguments: object) -> None:
+        self.kill()
+        self.command += map(str, more_arguments)
+        self.start()
 
     def megabytes(self, field: str = "VmRSS") -> float:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
@@ -65,6 +78,7 @@ class Federation:
         if tls:
             netfed("certs", "init", self.authority)
         self.folder = folder
+        self.prefix: list[str] = []  # The command that daemons are started under.
         self.daemons: list[Daemon] = []
         self.sites: dict[str, Daemon] = {}
         self.reservations: list[socket.socket] = []
@@ -104,7 +118,7 @@ class Federation:
 
     def launch(self, program: str, *arguments: object) -> Daemon:
         self.daemons.append(
-            Daemon(self.folder / f"{program}-{len(self.daemons)}", program, arguments)
+            Daemon(self.folder / f"{program}-{len(self.daemons)}", program, arguments, self.prefix)
         )
         return self.daemons[-1]
 

@@ -8,6 +8,7 @@
 
 #include "common/base/text.h"
 #include "common/cli/outline.h"
+#include "common/rpc/address.h"
 
 namespace netfed {
 
@@ -178,6 +179,7 @@ void Command::OnRun(Action action) {
 
 int RunProgram(int argc, char** argv, const std::string& name, const std::string& description,
                const std::function<void(Command)>& define) {
+  UseSystemResolver();
   absl::Status failure;
   try {
     CLI::App program(description, name);

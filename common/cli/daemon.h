@@ -1,12 +1,17 @@
 #ifndef NETFED_COMMON_CLI_DAEMON_H_
 #define NETFED_COMMON_CLI_DAEMON_H_
 
+#include <future>
 #include <string>
 
 #include "common/base/file.h"
 #include "common/cli/shared_flags.h"
 #include "common/http/http_server.h"
 #include "common/http/metrics.h"
+
+namespace grpc {
+class Service;
+}
 
 namespace netfed {
 
@@ -15,8 +20,18 @@ class Daemon {
  public:
   void AddFlagsTo(Command& command);
 
-  // Checks the flags, locks the state folder and starts the logs. Call it before any thread starts.
-  absl::Status Begin(const Identity& self);
+  // Starts the log, and says there that the daemon is starting. It comes before all else.
+  void StartLogging(const Identity& self);
+
+  // Checks the flags, loads the certificate, locks the state folder and starts the audit log. No
+  // other thread may be running. From then on, the process ends within 4 s of SIGINT or SIGTERM.
+  absl::Status Begin();
+
+  // Whether the last process on this state folder was told to stop, as opposed to having died.
+  bool follows_clean_stop() const { return follows_clean_stop_; }
+
+  // The DaemonService, for the owner's socket.
+  grpc::Service* service() const { return service_.get(); }
 
   // Empty if nothing is to be kept on disk.
   const std::string& state_folder() const { return state_folder_; }
@@ -30,8 +45,8 @@ class Daemon {
   // Logs `news` and prints it on stdout, where a script that started the daemon can wait for it.
   static void Announce(const std::string& news);
 
-  // Returns on SIGINT or SIGTERM. The process then has 4 s to end by itself.
-  static void WaitUntilStopped();
+  // Returns on SIGINT or SIGTERM.
+  void WaitUntilStopped() const;
 
  private:
   std::string state_folder_;
@@ -41,7 +56,11 @@ class Daemon {
   std::string http_;
   SecurityFlags security_flags_;
   Security security_;
+  Identity self_;
   Descriptor lock_;
+  bool follows_clean_stop_ = false;
+  std::shared_ptr<grpc::Service> service_;
+  std::future<void> stopped_;
 };
 
 }  // namespace netfed

@@ -7,8 +7,10 @@
 #include <cctype>
 #include <cerrno>
 #include <charconv>
+#include <cstdlib>
 #include <memory>
 
+#include "common/base/clock.h"
 #include "common/base/file.h"
 #include "common/base/text.h"
 
@@ -46,6 +48,10 @@ absl::StatusOr<Address> ParseAddressFlag(std::string_view flag, std::string_view
   return address;
 }
 
+// gRPC's own resolver asks the name servers even for a name in /etc/hosts, and knows nothing of
+// nsswitch.conf. This variable is the only way to choose the other.
+void UseSystemResolver() { setenv("GRPC_DNS_RESOLVER", "native", /*replace=*/0); }
+
 absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address) {
   const addrinfo wanted = {.ai_socktype = SOCK_STREAM};
   addrinfo* first = nullptr;
@@ -56,6 +62,7 @@ absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address) 
 }
 
 absl::Status CheckCanListen(const Address& address) {
+  const std::jthread notice = LogIfSlow("the name server to look up " + address.host);
   const auto endpoints = Resolve(address);
   if (!endpoints.ok()) return At("cannot listen on " + address.ToString(), endpoints.status());
   bool any_works = false;

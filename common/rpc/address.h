@@ -28,6 +28,9 @@ struct Address {
 // Parses the value of `flag`, and names the flag in an error.
 absl::StatusOr<Address> ParseAddressFlag(std::string_view flag, std::string_view text);
 
+// Has gRPC look up names as the rest of the machine does. Call it before any thread starts.
+void UseSystemResolver();
+
 // Looks up the host.
 absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address);
 

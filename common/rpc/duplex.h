@@ -1,12 +1,15 @@
 #ifndef NETFED_COMMON_RPC_DUPLEX_H_
 #define NETFED_COMMON_RPC_DUPLEX_H_
 
+#include <atomic>
 #include <memory>
 #include <string>
 #include <thread>
 #include <utility>
 
+#include "common/base/clock.h"
 #include "common/rpc/outbox.h"
+#include "common/rpc/silence.h"
 
 // Two-way streams between daemons. Their message types have a `fragment` field, so that a message
 // of any size passes under gRPC's limit of 4 MiB.
@@ -42,17 +45,34 @@ bool ReadWhole(Stream& stream, Message& message) {
   return false;
 }
 
-// Serves a stream until it ends: this thread reads into `receive`, and another writes
-// what `outbox` has queued. A read is thus always posted.
+// Serves a stream until it ends, or the other end falls silent. This thread reads into `receive`,
+// so a read is always posted. Another writes what `outbox` has queued. With `sends_heartbeats`, an
+// empty message is sent whenever there has been nothing else to send.
 template <typename Incoming, typename Stream, typename Context, typename Outgoing, typename Receive>
-void Pump(Stream& stream, Context& context, Outbox<Outgoing>& outbox, Receive receive) {
+void Pump(Stream& stream, Context& context, Outbox<Outgoing>& outbox, bool sends_heartbeats,
+          Receive receive) {
+  std::atomic<bool> has_heard = false;
+  std::atomic<bool> is_reading = true;
+  // It outlasts the writer, whose write to a frozen peer returns only once the connection is cut.
+  const std::jthread watchdog(
+      [&, endpoint = EndpointOf(context.peer())](const std::stop_token& stop) {
+        constexpr std::chrono::seconds kTick{1};
+        for (std::chrono::seconds quiet{0}; Pause(stop, kTick);) {
+          quiet = has_heard.exchange(false) || !is_reading ? kTick : quiet + kTick;
+          if (quiet >= kLongestSilence) CutSilentConnections(endpoint);
+          if (sends_heartbeats && outbox.HasBeenIdle()) outbox.Push(std::make_shared<Outgoing>());
+        }
+      });
   const std::jthread writer([&] {
     outbox.Drain([&](const Outgoing& message) { return WriteWhole(stream, message); });
     context.TryCancel();
   });
   for (Incoming message; ReadWhole(stream, message); message.Clear()) {
     outbox.OnAnswer();
-    receive(std::move(message));
+    has_heard = true;
+    is_reading = false;
+    if (message.body_case() != Incoming::BODY_NOT_SET) receive(std::move(message));
+    is_reading = true;
   }
   outbox.Close();
   context.TryCancel();

@@ -28,6 +28,7 @@ class Outbox {
     const std::lock_guard lock(mutex_);
     const size_t unanswered = unanswered_bytes_ += message->ByteSizeLong();
     if (write_ && queued_ == 0 && unanswered <= kBufferedBytes) {
+      is_idle_ = false;
       write_(*message);
     } else {
       Queue(std::move(message));
@@ -36,6 +37,9 @@ class Outbox {
 
   // The other end has sent something, and so is alive and reading.
   void OnAnswer() { unanswered_bytes_ = 0; }
+
+  // Whether nothing has been pushed since the last call, and nothing is waiting.
+  bool HasBeenIdle() { return is_idle_.exchange(true) && queued_ == 0; }
 
   // Writes what is pushed, until a write fails or the outbox is closed.
   void Drain(const Write& write) {
@@ -52,6 +56,7 @@ class Outbox {
   static constexpr size_t kBufferedBytes = 16 << 10;
 
   void Queue(std::shared_ptr<const Message> message) {
+    is_idle_ = false;
     ++queued_;
     queue_.Push(std::move(message));
   }
@@ -63,6 +68,7 @@ class Outbox {
   Mailbox<std::shared_ptr<const Message>> queue_;
   std::atomic<size_t> queued_ = 0;  // With the one that is being written.
   std::atomic<size_t> unanswered_bytes_ = 0;
+  std::atomic<bool> is_idle_ = false;
   std::mutex mutex_;
   Write write_;
 };

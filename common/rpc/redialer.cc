@@ -34,6 +34,12 @@ void KeepDialing(const std::stop_token& stop, const std::string& target,
 
 }  // namespace
 
+std::array<std::jthread, 2> Redialer::AwaitAnswer(const std::string& target,
+                                                  grpc::ClientContext& context) {
+  return {LogIfSlow(target + " to answer"),
+          After(std::chrono::seconds(60), [&context] { context.TryCancel(); })};
+}
+
 Redialer::Redialer(std::string target, Call call)
     : thread_(KeepDialing, std::move(target), std::move(call)) {}
 

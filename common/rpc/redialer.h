@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_RPC_REDIALER_H_
 #define NETFED_COMMON_RPC_REDIALER_H_
 
+#include <array>
 #include <chrono>
 #include <functional>
 #include <stop_token>
@@ -24,6 +25,11 @@ class Redialer {
 
   // A failure to reach `target` is logged when it differs from the one before.
   Redialer(std::string target, Call call);
+
+  // Held by a call until the first answer comes. It logs a wait of more than a moment, and cancels
+  // the call if the other end freezes at just that point.
+  [[nodiscard]] static std::array<std::jthread, 2> AwaitAnswer(const std::string& target,
+                                                               grpc::ClientContext& context);
 
  private:
   std::jthread thread_;

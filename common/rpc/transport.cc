@@ -11,10 +11,10 @@
 
 #include <array>
 #include <chrono>
-#include <cstdlib>
 #include <mutex>
 
 #include "common/base/text.h"
+#include "common/rpc/silence.h"
 #include "common/rpc/tls.h"
 
 namespace netfed {
@@ -25,13 +25,14 @@ struct Setting {
   int value;
 };
 
-// With these, either end notices within 9 s that the other is frozen or cut off.
+// The pings keep a healthy connection from falling silent; see silence.h. Their own timeout is a
+// last resort, and allows for the megabytes that may be ahead of a ping on a slow link.
 constexpr std::array<Setting, 4> kKeepalive = {{{GRPC_ARG_KEEPALIVE_TIME_MS, 5000},
-                                                {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 4000},
+                                                {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 900000},
                                                 {GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1},
                                                 {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0}}};
 
-constexpr std::array<Setting, 6> kChannelSettings = {{
+constexpr std::array<Setting, 8> kChannelSettings = {{
     // Else an http_proxy variable reroutes even loopback.
     {GRPC_ARG_ENABLE_HTTP_PROXY, 0},
     // A new channel then makes a new attempt, whatever became of earlier ones.
@@ -42,6 +43,10 @@ constexpr std::array<Setting, 6> kChannelSettings = {{
     {GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 5000},
     // Retries would keep a copy of what a stream has sent.
     {GRPC_ARG_ENABLE_RETRIES, 0},
+    // A daemon that has moved is found again soon.
+    {GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 1000},
+    // The names of a wide job's features alone can pass gRPC's usual 4 MiB.
+    {GRPC_ARG_MAX_RECEIVE_MESSAGE_LENGTH, 1 << 30},
 }};
 
 constexpr std::array<Setting, 2> kServerSettings = {{
@@ -132,10 +137,8 @@ Server::~Server() {
 }
 
 std::string CallerHost(const grpc::ServerContext& context) {
-  // A caller is written "ipv4:1.2.3.4:5" or "ipv6:%5B::1%5D:5".
-  const std::string caller = absl::StrReplaceAll(context.peer(), {{"%5B", "["}, {"%5D", "]"}});
-  const size_t begin = caller.find(':') + 1;
-  return caller.substr(begin, caller.rfind(':') - begin);
+  const std::string caller = EndpointOf(context.peer());
+  return caller.substr(0, caller.rfind(':'));
 }
 
 grpc::Status ToGrpc(const absl::Status& status) {

@@ -1,4 +1,6 @@
-"""Raw gRPC calls, as any program could make them."""
+"""Raw gRPC and HTTP calls, as any program could make them."""
+
+import urllib.request
 
 import grpc
 
@@ -23,3 +25,8 @@ def outcome(channel, method, requests):
     except grpc.RpcError as error:
         return error.code().name
     return "OK"
+
+
+def get(url):
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=10) as page:
+        return page.read().decode()

@@ -6,7 +6,6 @@ import os
 import pty
 import subprocess
 import sys
-import urllib.request
 
 import pytest
 import yaml
@@ -14,13 +13,8 @@ from netfed.v1 import registry_pb2, registry_pb2_grpc
 
 from driver.programs import BIN, ENDLESS, ROOT, netfed, started, wait_until
 from tests.process.browser import chromium, count, text_of
-from tests.process.calls import channel_to
+from tests.process.calls import channel_to, get
 from tests.process.wiretap import Wiretap
-
-
-def get(url):
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=10) as page:
-        return page.read().decode()
 
 
 def test_check_passes_a_good_job_and_names_a_bad_ones_fault(secure, sample):

@@ -1,12 +1,14 @@
-"""A TCP relay on loopback that records what passes through it."""
+"""A TCP relay on loopback that records what passes through it, and can slow it down."""
 
 import contextlib
 import socket
 import threading
+import time
 
 
 class Wiretap:
-    def __init__(self, target):
+    def __init__(self, target, bytes_a_second=None):
+        self.rate = bytes_a_second
         host, port = target.rsplit(":", 1)
         self.target = (host, int(port))
         self.sent = []  # For each connection, the bytes from the side that dialled.
@@ -35,12 +37,13 @@ class Wiretap:
                     target=self.copy, args=(source, sink, records[-1]), daemon=True
                 ).start()
 
-    @staticmethod
-    def copy(source, sink, record):
+    def copy(self, source, sink, record):
         with contextlib.suppress(OSError):
-            while data := source.recv(65536):
+            while data := source.recv(4096 if self.rate else 65536):
                 record += data
                 sink.sendall(data)
+                if self.rate:
+                    time.sleep(len(data) / self.rate)
         with contextlib.suppress(OSError):
             sink.shutdown(socket.SHUT_RDWR)
 

@@ -10,7 +10,7 @@
 #include "client/results_folder.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
-#include "common/base/parallel.h"
+#include "common/base/resources.h"
 #include "common/job/json.h"
 #include "common/job/spec.h"
 

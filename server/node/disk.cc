@@ -16,8 +16,6 @@ class FolderDisk final : public Disk {
   explicit FolderDisk(fs::path root) : root_(std::move(root)) {
     // A kill may have come in the midst of a write.
     for (const char* folder : {"work", "models"}) {
-      std::error_code ignored;
-      fs::create_directory(root_ / folder, ignored);
       for (const std::string& name : List(folder)) {
         if (name.ends_with(".part")) Remove(name);
       }
@@ -25,6 +23,7 @@ class FolderDisk final : public Disk {
   }
 
   absl::Status Write(const std::string& name, std::string bytes) override {
+    RETURN_IF_ERROR(MakeFolder((root_ / name).parent_path()));
     return WriteFile(root_ / name, bytes, /*durable=*/true);
   }
   absl::StatusOr<std::string> Read(const std::string& name) override {
@@ -46,6 +45,7 @@ class FolderDisk final : public Disk {
     fs::remove_all(root_ / name, ignored);
   }
 
+  absl::Status CheckRoom() override { return netfed::CheckRoom(root_); }
   std::string path() const override { return root_; }
 
  private:

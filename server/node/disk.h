@@ -23,6 +23,9 @@ class Disk {
   // Takes a file, or a folder with all that it holds. A crash may undo it.
   virtual void Remove(const std::string& name) = 0;
 
+  // Fails with the system's reason if even a small file could not be written now.
+  virtual absl::Status CheckRoom() { return absl::OkStatus(); }
+
   // The folder's path. Empty if nothing outlasts the process.
   virtual std::string path() const = 0;
 };

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "common/table/dataset.h"
+#include "server/node/memory_budget.h"
 #include "server/node/node_list.h"
 #include "server/node/policy.h"
 #include "server/node/pushed_rows.h"
@@ -19,7 +20,9 @@ struct Holdings {
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
   std::unique_ptr<PushedRows> pushed;
   Policy policy;
-  int threads = 1;           // For each job.
+  std::unique_ptr<MemoryBudget> memory = std::make_unique<MemoryBudget>();
+  int threads = 1;  // For each job.
+  bool keeps_checkpoints = true;
   std::string spool_folder;  // Where a long stream's rows lie while it is replayed.
 };
 

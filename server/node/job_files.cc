@@ -5,14 +5,14 @@
 #include <algorithm>
 #include <charconv>
 
+#include "common/base/file.h"
 #include "common/base/log.h"
+#include "common/job/models_file.h"
 
 namespace netfed {
 namespace {
 
 constexpr int kFormatVersion = 1;
-// The registry resumes from either of two, while a third may be under way.
-constexpr size_t kKeptCheckpoints = 3;
 
 std::string_view KindOf(std::string_view name) { return name.substr(name.rfind('.') + 1); }
 
@@ -23,11 +23,14 @@ std::string FirstLine(std::string_view kind, std::string_view payload) {
 }
 
 absl::Status Save(Disk& disk, const std::string& name, const google::protobuf::Message& message) {
-  std::string bytes;
-  if (!message.SerializeToString(&bytes))
+  // The first line always has the same length, so it can be filled in without copying the rest.
+  std::string bytes = FirstLine(KindOf(name), "");
+  const size_t line_bytes = bytes.size();
+  if (!message.AppendToString(&bytes))
     return Fault("its {} would pass 2 GB; spread its nodes over more sites", KindOf(name));
-  const std::string reason =
-      PublicMessage(disk.Write(name, bytes.insert(0, FirstLine(KindOf(name), bytes))));
+  std::ranges::copy(FirstLine(KindOf(name), std::string_view(bytes).substr(line_bytes)),
+                    bytes.begin());
+  const std::string reason = PublicMessage(disk.Write(name, std::move(bytes)));
   if (reason.empty()) return absl::OkStatus();
   return WithPrivateDetail(Fault("cannot store its {}:{}; make room in its state folder",
                                  KindOf(name), reason.substr(reason.rfind(':') + 1)),
@@ -76,6 +79,20 @@ std::set<std::string> JobFiles::Jobs(Disk& disk, bool unfinished_only) {
 
 absl::Status JobFiles::SavePlan(const v1::Plan& plan) { return Save(disk_, PlanName(), plan); }
 absl::StatusOr<v1::Plan> JobFiles::LoadPlan() const { return Load<v1::Plan>(disk_, PlanName()); }
+
+void JobFiles::NoteDeath() {
+  absl::StatusOr<v1::Plan> plan = LoadPlan();
+  if (!plan.ok() || plan->orders().empty()) return;
+  plan->set_deaths(plan->deaths() + 1);
+  SavePlan(*plan).IgnoreError();
+}
+
+absl::Status JobFiles::CheckRoom() {
+  const absl::Status room = disk_.CheckRoom();
+  if (room.ok()) return room;
+  return Fault("cannot store its files: {}; make room on the disk of its state folder",
+               PublicMessage(room));
+}
 
 absl::StatusOr<int64_t> JobFiles::SaveCheckpoint(int64_t number, const v1::State& state) {
   RETURN_IF_ERROR(Save(disk_, CheckpointName(number), state));
@@ -126,8 +143,23 @@ absl::StatusOr<v1::Models> JobFiles::LoadModels() const {
   return Load<v1::Models>(disk_, ModelsName());
 }
 
-std::string JobFiles::OwnersFolder() const {
-  return disk_.path().empty() ? "" : disk_.path() + "/results/" + job_id_;
+absl::Status JobFiles::SaveProvenance(const v1::Provenance& provenance) {
+  return Save(disk_, ProvenanceName(), provenance);
+}
+
+absl::StatusOr<v1::Provenance> JobFiles::LoadProvenance() const {
+  return Load<v1::Provenance>(disk_, ProvenanceName());
+}
+
+absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec) {
+  if (disk_.path().empty()) return absl::OkStatus();
+  const std::string folder = disk_.path() + "/results/" + job_id_;
+  absl::Status written = MakeFolder(folder);
+  if (written.ok()) written = WritePredictor(spec, folder + "/predictor.json");
+  if (written.ok()) written = WriteModels(models, folder + "/models.csv");
+  if (written.ok()) return written;
+  return WithPrivateDetail(Fault("cannot store its own results; make room in its state folder"),
+                           PublicMessage(written));
 }
 
 void JobFiles::Tidy() {
@@ -138,6 +170,7 @@ void JobFiles::Tidy() {
 void JobFiles::Erase() {
   Tidy();
   disk_.Remove("results/" + job_id_);
+  disk_.Remove(ProvenanceName());
   disk_.Remove(ModelsName());
 }
 

@@ -15,6 +15,9 @@ namespace netfed {
 // the site, so the path is its private detail.
 class JobFiles {
  public:
+  // The registry resumes from either of two, while a third may be under way.
+  static constexpr size_t kKeptCheckpoints = 3;
+
   // The id must be one that IsJobId accepts.
   JobFiles(Disk& disk, std::string job_id) : disk_(disk), job_id_(std::move(job_id)) {}
 
@@ -26,10 +29,15 @@ class JobFiles {
   absl::Status SavePlan(const v1::Plan& plan);
   absl::StatusOr<v1::Plan> LoadPlan() const;
 
+  // For a site that starts after a crash: counts that death in a live stream's plan.
+  void NoteDeath();
+
+  absl::Status CheckRoom();
+
   // False for a site that keeps nothing on disk.
   bool keeps_checkpoints() const { return !disk_.path().empty(); }
 
-  // Gives the file's size. Only the newest three are kept.
+  // Gives the file's size. Only the newest few are kept.
   absl::StatusOr<int64_t> SaveCheckpoint(int64_t number, const v1::State& state);
   absl::StatusOr<v1::State> LoadCheckpoint(int64_t number) const;
 
@@ -40,8 +48,12 @@ class JobFiles {
   absl::Status SaveModels(const v1::Models& models);
   absl::StatusOr<v1::Models> LoadModels() const;
 
-  // Where the results go that may not leave. Empty for a site that keeps nothing on disk.
-  std::string OwnersFolder() const;
+  absl::Status SaveProvenance(const v1::Provenance& provenance);
+  absl::StatusOr<v1::Provenance> LoadProvenance() const;
+
+  // Writes models that may not leave as files that the owner can use. A site that keeps nothing on
+  // disk writes none.
+  absl::Status SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec);
 
   // Removes the plan and the checkpoints, or with Erase everything.
   void Tidy();
@@ -54,6 +66,7 @@ class JobFiles {
   }
   std::string PlanName() const { return "work/" + job_id_ + ".plan"; }
   std::string ModelsName() const { return "models/" + job_id_ + ".models"; }
+  std::string ProvenanceName() const { return "models/" + job_id_ + ".provenance"; }
 
   Disk& disk_;
   std::string job_id_;

@@ -3,12 +3,11 @@
 #include <algorithm>
 
 #include "common/base/audit.h"
-#include "common/base/file.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
+#include "common/job/deaths.h"
 #include "common/job/json.h"
-#include "common/job/models_file.h"
 #include "common/job/spec.h"
 
 namespace netfed {
@@ -46,6 +45,10 @@ Time JobRun::Step(Time now) {
   if (std::exchange(checkpoints_seen_, trainer_->checkpoints()) != trainer_->checkpoints() &&
       MethodOf(spec_).is_stream()) {
     StoreModels().IgnoreError();
+  }
+  if (plan_.deaths() > 0 && trainer_->has_made_progress()) {
+    plan_.clear_deaths();
+    port_.files().SavePlan(plan_).IgnoreError();
   }
   return next.value_or(kNever);
 }
@@ -109,7 +112,7 @@ absl::Status JobRun::Receive(const std::string& site, v1::Exchange exchange) {
   if (!peer && !graph_.nodes.empty()) {
     port_.Refuse(site, "it hosts no neighbour of this site's nodes");
   } else if (exchange.parcel().has_mask_seed()) {
-    masking_.OnSeed(site, exchange.parcel().mask_seed());
+    masking_.OnSeed(site, exchange.parcel());
     return ReportPrepared();
   } else if (trainer_ != nullptr) {
     return trainer_->OnExchange(*peer, std::move(exchange));
@@ -119,17 +122,30 @@ absl::Status JobRun::Receive(const std::string& site, v1::Exchange exchange) {
   return absl::OkStatus();
 }
 
+// A new job goes no further than the audit log can follow. One that is resuming is in there
+// already.
+absl::Status JobRun::Record(std::string_view event, const AuditFields& fields) const {
+  if (!resuming_) return AuditBeforeSending(event, fields);
+  Audit(event, fields);
+  return absl::OkStatus();
+}
+
 absl::Status JobRun::Survey(const v1::Survey& survey) {
   spec_ = survey.spec();
   submitter_ = survey.submitter();
   resuming_ = survey.resuming();
-  Audit("job_asked",
-        {{"job_id", id()}, {"submitter", submitter_}, {"spec", JsonText{ToProtoJson(spec_)}}});
+  RETURN_IF_ERROR(Record(
+      "job_asked",
+      {{"job_id", id()}, {"submitter", submitter_}, {"spec", JsonText{ToProtoJson(spec_)}}}));
+  if (resuming_ && spec_.follow()) {
+    plan_.set_deaths(port_.files().LoadPlan().value_or(v1::Plan()).deaths());
+    RETURN_IF_ERROR(CheckDeaths(plan_.deaths()));
+  }
   RETURN_IF_ERROR(CompleteSpec(spec_));
   RETURN_IF_ERROR(holdings_.policy.AdmitJob(submitter_, spec_, SelectionOf(spec_).features));
   if (!holdings_.datasets.contains(spec_.dataset()))
     return InDataset(BadInput("the site has none of that name"));
-  auto inventory = data_.emplace(holdings_, spec_, resuming_).Survey();
+  auto inventory = data_.emplace(holdings_, id(), spec_, resuming_).Survey();
   if (!inventory.ok()) return InDataset(inventory.status());
   v1::SiteMessage reply;
   *reply.mutable_inventory() = resuming_ ? v1::Inventory() : *std::move(inventory);
@@ -148,17 +164,17 @@ absl::Status JobRun::Prepare(const v1::Assignment& assignment) {
   auto prepared = data_->Load(graph_, features);
   if (!prepared.ok()) return InDataset(prepared.status());
   prepared_ = *std::move(prepared);
-  if (const std::string doubt = data_->Doubt(); !doubt.empty()) port_.Warn(doubt);
+  for (const std::string& warning : data_->warnings()) port_.Warn(warning);
   if (assignment.check_only()) return CheckLinks(assignment);
   if (!spec_.follow()) RETURN_IF_ERROR(MatchPlan());
   LogInfo("{} on {} of dataset {}, with {}", MethodKey(spec_), Count(graph_.own(), "node"),
           Quoted(spec_.dataset()), Count(std::ssize(graph_.peers), "peer"));
-  Audit("job_admitted", {{"job_id", id()},
-                         {"nodes", graph_.own()},
-                         {"rows", prepared_->rows()},
-                         {"features", features}});
+  RETURN_IF_ERROR(Record("job_admitted", {{"job_id", id()},
+                                          {"nodes", graph_.own()},
+                                          {"rows", prepared_->rows()},
+                                          {"features", features}}));
   RETURN_IF_ERROR(Connect(assignment));
-  if (!data_->feature_sums().empty()) masking_.Begin(graph_);
+  if (!data_->feature_sums().empty()) masking_.Begin(graph_, prepared_->rows() > 0);
   return ReportPrepared();
 }
 
@@ -180,6 +196,9 @@ absl::Status JobRun::MatchPlan() {
 }
 
 absl::Status JobRun::CheckLinks(const v1::Assignment& assignment) {
+  RETURN_IF_ERROR(port_.files().CheckRoom());
+  prepared_->set_needs_peer_with_rows(spec_.standardize() && prepared_->rows() > 0 &&
+                                      !holdings_.policy.AdmitUnmaskedSums().ok());
   std::vector<v1::LinkCheck> links;
   for (int p = 0; p < std::min<int64_t>(assignment.peer_addresses_size(), std::ssize(graph_.peers));
        ++p) {
@@ -204,6 +223,7 @@ absl::Status JobRun::Connect(const v1::Assignment& assignment) {
 
 absl::Status JobRun::ReportPrepared() {
   if (!prepared_ || !masking_.ready()) return absl::OkStatus();
+  if (masking_.HidesNothing()) RETURN_IF_ERROR(holdings_.policy.AdmitUnmaskedSums());
   v1::SiteMessage reply;
   *reply.mutable_prepared() = *std::exchange(prepared_, std::nullopt);
   RETURN_IF_ERROR(masking_.Apply(data_->feature_sums()));
@@ -220,7 +240,9 @@ absl::Status JobRun::Start(const v1::Start& start) {
   if (spec_.follow()) {
     const bool has_lost_state = resuming_ && !port_.files().LoadPlan().ok();
     plan_.mutable_orders(0)->mutable_survey()->set_resuming(true);
-    RETURN_IF_ERROR(port_.files().SavePlan(plan_));
+    // On a full disk, a stream that has its earlier plan goes on with that.
+    if (const absl::Status saved = port_.files().SavePlan(plan_); !resuming_ || has_lost_state)
+      RETURN_IF_ERROR(saved);
     ASSIGN_OR_RETURN(trainer_, MakeLiveTrainer(task, data_->Follow(graph_), port_));
     if (has_lost_state) port_.Warn("it had lost its state of the stream, and began again");
   } else {
@@ -238,16 +260,17 @@ absl::StatusOr<v1::Finished> JobRun::StoreModels() {
   finished.mutable_sums()->Assign(outcome->sums.begin(), outcome->sums.end());
   ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, *std::move(outcome)));
   finished.set_nodes_untrained(models.untrained_nodes_size());
-  RETURN_IF_ERROR(port_.files().SaveModels(models));
-  if (const std::string folder = port_.files().OwnersFolder();
-      !folder.empty() && !holdings_.policy.exports_models()) {
-    absl::Status written = MakeFolder(folder);
-    if (written.ok()) written = WriteModels(models, folder + "/models.csv");
-    if (written.ok())
-      written = WritePredictor(data_->SpecWithFeatures(), folder + "/predictor.json");
-    if (!written.ok())
-      return WithPrivateDetail(Fault("cannot write its own results"), PublicMessage(written));
+  if (!has_provenance_) {
+    v1::Provenance provenance;
+    *provenance.mutable_spec() = data_->SpecWithFeatures();
+    provenance.set_submitter(submitter_);
+    if (const std::optional<int64_t> rows = data_->FewestRows()) provenance.set_fewest_rows(*rows);
+    RETURN_IF_ERROR(port_.files().SaveProvenance(provenance));
+    has_provenance_ = true;
   }
+  RETURN_IF_ERROR(port_.files().SaveModels(models));
+  if (!holdings_.policy.exports_models())
+    RETURN_IF_ERROR(port_.files().SaveOwnersResults(models, data_->SpecWithFeatures()));
   return finished;
 }
 

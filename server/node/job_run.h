@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "common/base/audit.h"
 #include "server/node/job_port.h"
 #include "server/node/local_data.h"
 #include "server/node/masking.h"
@@ -40,6 +41,7 @@ class JobRun {
   absl::Status Reunite(const v1::RegistryMessage& message);
   absl::Status Receive(const std::string& site, v1::Exchange exchange);
 
+  absl::Status Record(std::string_view event, const AuditFields& fields) const;
   absl::Status Survey(const v1::Survey& survey);
   absl::Status Prepare(const v1::Assignment& assignment);
   absl::Status MatchPlan();
@@ -68,6 +70,7 @@ class JobRun {
   std::map<size_t, v1::Exchange> early_;  // From peers that began before this site did.
   std::unique_ptr<Trainer> trainer_;
   int64_t checkpoints_seen_ = 0;
+  bool has_provenance_ = false;
   bool over_ = false;
 };
 

@@ -5,6 +5,7 @@
 #include <chrono>
 
 #include "common/base/audit.h"
+#include "common/base/interruption.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 
@@ -18,6 +19,13 @@ constexpr int kMostEventsInARow = 1000;
 
 }  // namespace
 
+void NoteRefusedMessage(const std::string& site, const std::string& job_id,
+                        const std::string& reason) {
+  const std::string job = job_id.substr(0, 64);
+  if (AuditRefusal("message_refused", site, {{"site", site}, {"job_id", job}, {"reason", reason}}))
+    LogWarning("refused a message from site {} for job {}: {}", site, Quoted(job), reason);
+}
+
 JobWorker::JobWorker(JobKey key, SiteResources resources)
     : key_(std::move(key)),
       resources_(resources),
@@ -29,7 +37,10 @@ void JobWorker::Work() {
   {
     JobRun run(resources_.holdings, *this);
     try {
+      const InterruptionScope interruptible(&interrupted_);
       Serve(run);
+    } catch (const Interrupted&) {
+      LogInfo("stopped in the midst of its work");
     } catch (const std::bad_alloc&) {
       run.Fail(Fault("out of memory; give the site more, or spread its nodes over more sites"));
     } catch (const std::exception& error) {
@@ -100,7 +111,7 @@ void JobWorker::Try(std::span<v1::LinkCheck> links) {
 }
 
 void JobWorker::Refuse(const std::string& site, const std::string& reason) {
-  resources_.refusals.Note(site, key_.job_id, reason);
+  NoteRefusedMessage(site, key_.job_id, reason);
 }
 
 void JobWorker::ToRegistry(v1::SiteMessage message) {

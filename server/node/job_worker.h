@@ -10,7 +10,6 @@
 #include "common/base/mailbox.h"
 #include "server/node/job_run.h"
 #include "server/node/network.h"
-#include "server/node/refusals.h"
 
 namespace netfed {
 
@@ -19,8 +18,11 @@ struct SiteResources {
   const Holdings& holdings;
   Disk& disk;
   Network& network;
-  Refusals& refusals;
 };
+
+// Logs and audits that a peer's message was dropped, but not every repeat.
+void NoteRefusedMessage(const std::string& site, const std::string& job_id,
+                        const std::string& reason);
 
 // Gives a JobRun a thread, and a port onto the real network and disk.
 class JobWorker final : private JobPort {
@@ -42,8 +44,14 @@ class JobWorker final : private JobPort {
   }
   bool ending() const { return ending_; }
 
-  // Asks the thread to end after its present step.
-  void Stop() { events_.Close(); }
+  // Ends the job's work at once, even in the midst of a round. What has been posted is then
+  // dropped.
+  void Interrupt() { interrupted_ = true; }
+  // Like Interrupt, and also wakes the thread if it is idle.
+  void Stop() {
+    Interrupt();
+    events_.Close();
+  }
   bool stopped() const { return stopped_; }
 
  private:
@@ -68,6 +76,7 @@ class JobWorker final : private JobPort {
   std::vector<std::string> unreachable_;
   std::map<std::string, int64_t> unaudited_bytes_;  // By site. The registry has no name.
   std::atomic<bool> ending_ = false;
+  std::atomic<bool> interrupted_ = false;
   std::atomic<bool> stopped_ = false;
   std::jthread thread_;
 };

@@ -70,6 +70,23 @@ absl::StatusOr<bool> LiveRows::ReadPushed() {
   return true;
 }
 
+absl::StatusOr<bool> LiveRows::HoldPushedRows() {
+  PushedRows& pushed = *setup_.holdings.pushed;
+  RETURN_IF_ERROR(pushed.Hold(setup_.job_id, setup_.spec.dataset(), 0));
+  ASSIGN_OR_RETURN(const int64_t trimmed, pushed.LastTrimmed(setup_.spec.dataset()));
+  return trimmed <= last_pushed_;
+}
+
+bool LiveRows::OnCheckpoint() {
+  std::shift_left(pushed_at_checkpoints_.begin(), pushed_at_checkpoints_.end(), 1);
+  pushed_at_checkpoints_.back() = last_pushed_;
+  const int64_t oldest = pushed_at_checkpoints_.front();
+  if (oldest > held_after_ &&
+      setup_.holdings.pushed->Hold(setup_.job_id, setup_.spec.dataset(), oldest).ok())
+    held_after_ = oldest;
+  return held_after_ == last_pushed_;
+}
+
 // Pushed rows are read as a table, so that a cell means the same whichever way it comes.
 absl::Status LiveRows::ReadEntry(const PushedRows::Entry& entry) {
   ASSIGN_OR_RETURN(OutputFile file, OutputFile::CreateInMemory());
@@ -84,9 +101,10 @@ absl::Status LiveRows::ReadEntry(const PushedRows::Entry& entry) {
 
   Dataset dataset = setup_.dataset;
   dataset.follow = false;
+  dataset.header_line = 1;
   const DatasetFile source = {.path = PathOfDescriptor(csv.descriptor()),
                               .shown_as = fmt::format("push {}", entry.number)};
-  ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, source, ""));
+  ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, source));
   ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table.table(), setup_.selection));
   for (int row = 0; row < entry.rows.rows_size(); ++row) {
     slot_.reset();

@@ -1,6 +1,7 @@
 #ifndef NETFED_SERVER_NODE_LIVE_ROWS_H_
 #define NETFED_SERVER_NODE_LIVE_ROWS_H_
 
+#include <array>
 #include <map>
 #include <string>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "common/method/method.h"
 #include "common/table/followed_table.h"
 #include "server/node/holdings.h"
+#include "server/node/job_files.h"
 
 namespace netfed {
 
@@ -18,6 +20,7 @@ class LiveRows final : public RowSource, private ExampleSink {
   // All must outlive it.
   struct Setup {
     const Holdings& holdings;
+    const std::string& job_id;
     const v1::JobSpec& spec;
     const Dataset& dataset;
     const Selection& selection;
@@ -38,6 +41,12 @@ class LiveRows final : public RowSource, private ExampleSink {
   std::span<const double> Take(uint32_t node) override;
 
   void Keep(Archive& archive);
+
+  // Keeps the pushed rows that it needs in the log. False if some are gone from there already.
+  absl::StatusOr<bool> HoldPushedRows();
+  // Lets go of the pushed rows that no kept checkpoint needs. True once that is all that it has
+  // read.
+  bool OnCheckpoint();
 
   bool has_batch() const { return nodes_with_batch_ > 0; }
   bool may_have_more() const { return may_have_more_; }
@@ -68,6 +77,9 @@ class LiveRows final : public RowSource, private ExampleSink {
   // From a checkpoint, for the tables that have not been seen since. By the same names.
   std::map<std::string, FollowedTable::Position> positions_;
   int64_t last_pushed_ = 0;
+  // What that was at each kept checkpoint, oldest first. It counts as 0 for an earlier process's.
+  std::array<int64_t, JobFiles::kKeptCheckpoints> pushed_at_checkpoints_{};
+  int64_t held_after_ = 0;
   bool may_have_more_ = true;
   std::string name_;              // Of the node of the row being read.
   std::optional<uint32_t> slot_;  // Of that node.

@@ -38,11 +38,16 @@ class LiveTrainer final : public Trainer {
 
   absl::Status Resume() {
     const std::vector<int64_t> numbers = port_.files().SoundCheckpoints();
-    if (numbers.empty()) return absl::OkStatus();
-    last_checkpoint_ = numbers.back();
-    ASSIGN_OR_RETURN(v1::State state, port_.files().LoadCheckpoint(last_checkpoint_));
-    for (Link& link : links_) link.has_news = true;
-    return Keep(Archive(Archive::Mode::kLoad, state));
+    if (!numbers.empty()) {
+      last_checkpoint_ = numbers.back();
+      ASSIGN_OR_RETURN(v1::State state, port_.files().LoadCheckpoint(last_checkpoint_));
+      for (Link& link : links_) link.has_news = true;
+      RETURN_IF_ERROR(Keep(Archive(Archive::Mode::kLoad, state)));
+    }
+    first_round_ = round_;
+    ASSIGN_OR_RETURN(const bool has_all, rows_->HoldPushedRows());
+    if (!has_all) port_.Warn("its oldest pushed rows are no longer kept, so the stream lacks them");
+    return absl::OkStatus();
   }
 
   absl::Status OnExchange(size_t peer, v1::Exchange exchange) override {
@@ -58,6 +63,10 @@ class LiveTrainer final : public Trainer {
   void OnRegistryBack() override { has_news_ = true; }
   void OnRowsPushed() override { rows_->OnRowsPushed(); }
   std::optional<Outcome> Models() override { return learner_->Models(); }
+  bool has_made_progress() const override {
+    return stored_round_ > first_round_ ||
+           (!rows_->may_have_more() && !rows_->has_batch() && adapted_at_ == kNever);
+  }
 
   absl::StatusOr<Time> Step(Time now) override {
     if (adapted_at_ != kNever) {
@@ -102,7 +111,8 @@ class LiveTrainer final : public Trainer {
     v1::State state;
     RETURN_IF_ERROR(Keep(Archive(Archive::Mode::kSave, state)));
     const int64_t bytes = Store(port_, ++last_checkpoint_, state);
-    unsaved_ = bytes == 0;
+    if (bytes > 0) stored_round_ = round_;
+    unsaved_ = bytes == 0 || !rows_->OnCheckpoint();
     next_checkpoint_ = now + CheckpointInterval(bytes);
     return absl::OkStatus();
   }
@@ -187,6 +197,8 @@ class LiveTrainer final : public Trainer {
   std::vector<Link> links_;
 
   int64_t round_ = 0;
+  int64_t first_round_ = 0;   // Where this process began.
+  int64_t stored_round_ = 0;  // That of its latest checkpoint.
   Time adapted_at_ = kNever;  // Set while a round has yet to combine.
   bool unsettled_ = false;
   bool has_news_ = true;  // For the registry.

@@ -3,7 +3,6 @@
 #include <zlib.h>
 
 #include <algorithm>
-#include <numeric>
 #include <set>
 
 #include "common/base/text.h"
@@ -12,6 +11,7 @@
 #include "common/model/folds.h"
 #include "common/model/vector_array.h"
 #include "common/rpc/duplex.h"
+#include "server/node/dropped_rows.h"
 
 namespace netfed {
 namespace {
@@ -73,8 +73,10 @@ std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& conte
 
 }  // namespace
 
-LocalData::LocalData(const Holdings& holdings, const v1::JobSpec& spec, bool resuming)
+LocalData::LocalData(const Holdings& holdings, std::string job_id, const v1::JobSpec& spec,
+                     bool resuming)
     : holdings_(holdings),
+      job_id_(std::move(job_id)),
       dataset_(holdings.datasets.at(spec.dataset())),
       spec_(spec),
       resuming_(resuming),
@@ -103,11 +105,16 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
   const Method& method = MethodOf(spec_);
   const Policy& policy = holdings_.policy;
-  RETURN_IF_ERROR(policy.AdmitPart(spec_, graph, BytesNeeded(graph, capacities)));
+  for (const Subgraph::Peer& peer : graph.peers) RETURN_IF_ERROR(policy.AdmitPeer(peer.site));
+  if (spec_.standardize() && !resuming_ && graph.peers.empty())
+    RETURN_IF_ERROR(policy.AdmitUnmaskedSums());
+  RETURN_IF_ERROR(ReserveMemory(graph, capacities));
   RETURN_IF_ERROR(CheckMessageSizes(graph));
 
   std::vector<bool> ignored(graph.own());
   ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
+  if (prepared.rows_dropped() > 0 && !resuming_)
+    RETURN_IF_ERROR(WarnOfDroppedRows(graph, capacities));
   std::vector<std::string> small;
   for (uint32_t node = 0; node < graph.own(); ++node) {
     ignored[node] = counts_[node] > 0 && FewestRowsLearnt(spec_, counts_[node]) < policy.min_rows();
@@ -115,24 +122,88 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   }
   if (!small.empty()) {
     // A stream never learns from less than a batch, but the rows must stay out of the sums too.
-    if (!method.is_stream()) RETURN_IF_ERROR(policy.AdmitSmallNodes(small));
+    if (!method.is_stream()) {
+      ASSIGN_OR_RETURN(const std::string cause,
+                       ExplainDroppedRows(dataset_, selection_, small, policy.min_rows()));
+      RETURN_IF_ERROR(policy.AdmitSmallNodes(small, cause));
+    }
     ASSIGN_OR_RETURN(prepared, Read(graph, capacities, ignored));
-    if (!spec_.follow()) prepared.set_nodes_ignored(std::ssize(small));
+    if (!spec_.follow()) {
+      prepared.set_nodes_ignored(std::ssize(small));
+      warnings_.push_back(fmt::format("its min_rows leaves out the rows of {}", QuotedList(small)));
+    }
   }
   if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
+  if (std::string doubt = model_->Doubt(*rows_, inputs_); !doubt.empty())
+    warnings_.push_back(std::move(doubt));
   return prepared;
 }
 
+// A job that is resuming has been granted its memory before. It only has to fit the site still.
+absl::Status LocalData::ReserveMemory(const Subgraph& graph, std::span<const int64_t> capacities) {
+  const double bytes = BytesNeeded(graph, capacities);
+  const double capacity = holdings_.policy.MemoryForAllJobs();
+  if (!resuming_ || bytes > capacity) RETURN_IF_ERROR(holdings_.policy.AdmitMemory(bytes));
+  ASSIGN_OR_RETURN(memory_,
+                   holdings_.memory->Reserve(job_id_, bytes, resuming_ ? kInfinity : capacity));
+  return absl::OkStatus();
+}
+
+// Such nodes get a model all the same, which could pass for their own.
+absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
+                                          std::span<const int64_t> capacities) {
+  std::vector<std::string> emptied;
+  std::vector<std::string> thinned;
+  for (uint32_t node = 0; node < graph.own(); ++node) {
+    if (4 * counts_[node] < capacities[node])
+      (counts_[node] == 0 ? emptied : thinned).push_back(graph.nodes[node]);
+  }
+  for (const auto& [nodes, fate] :
+       {std::pair(&emptied, "no rows, and can only borrow from other nodes"),
+        std::pair(&thinned, "less than a quarter of the rows")}) {
+    if (nodes->empty()) continue;
+    ASSIGN_OR_RETURN(const std::string cause,
+                     ExplainDroppedRows(dataset_, selection_, *nodes, holdings_.policy.min_rows()));
+    warnings_.push_back(fmt::format("{} {} {} left with {}: {}",
+                                    nodes->size() == 1 ? "node" : "nodes", QuotedList(*nodes),
+                                    nodes->size() == 1 ? "is" : "are", fate,
+                                    cause.empty() ? "the site's log says why" : cause));
+  }
+  return absl::OkStatus();
+}
+
+std::optional<int64_t> LocalData::FewestRows() const {
+  if (MethodOf(spec_).is_stream()) return spec_.batch();
+  std::optional<int64_t> fewest;
+  for (const int64_t count : counts_) {
+    if (count > 0) fewest = std::min(fewest.value_or(count), FewestRowsLearnt(spec_, count));
+  }
+  return fewest;
+}
+
 double LocalData::BytesNeeded(const Subgraph& graph, std::span<const int64_t> capacities) const {
+  // A node's name and an edge each stand in the assignment, the subgraph and the results.
+  constexpr double kBytesForANode = 300;
+  constexpr double kBytesForAnEdge = 60;
+  // A checkpoint copies the state into a message, and that into bytes. Not all of it is stored.
+  const double copies = holdings_.keeps_checkpoints ? 3 : 1;
   const Method& method = MethodOf(spec_);
-  const double state = method.state_size(spec_, graph, static_cast<double>(model_->dimension()));
-  if (method.is_stream() || capacities.empty()) return sizeof(double) * state;
-  const double rows = std::accumulate(capacities.begin(), capacities.end(), 0.0);
-  const double threads = std::min<double>(holdings_.threads, graph.own());
-  const double scratch = model_->ScratchSize(static_cast<double>(std::ranges::max(capacities)));
-  return sizeof(double) *
-         (state + (2.0 + FoldsOf(spec_)) *
-                      (rows * static_cast<double>(inputs_.size() + 2) + threads * scratch));
+  double numbers =
+      copies * method.state_size(spec_, graph, static_cast<double>(model_->dimension()));
+  if (!method.is_stream() && !capacities.empty()) {
+    const auto width = static_cast<double>(inputs_.size() + 2);
+    // Each fold has its own rows, and may have a decomposition of each node's.
+    for (const int64_t capacity : capacities) {
+      const auto rows = static_cast<double>(capacity);
+      numbers +=
+          width * ((2.0 + FoldsOf(spec_)) * rows + (1.0 + FoldsOf(spec_)) * std::min(rows, width));
+    }
+    const double threads = std::min<double>(holdings_.threads, graph.own());
+    numbers += (2.0 + FoldsOf(spec_)) * threads *
+               model_->ScratchSize(static_cast<double>(std::ranges::max(capacities)));
+  }
+  return sizeof(double) * numbers + kBytesForANode * graph.slots() +
+         kBytesForAnEdge * static_cast<double>(graph.edges.size());
 }
 
 // The longest are the site's models, and the parcel with those of a border in every fold.
@@ -148,8 +219,6 @@ absl::Status LocalData::CheckMessageSizes(const Subgraph& graph) const {
       "spread its nodes over more sites",
       longest / 1000000);
 }
-
-std::string LocalData::Doubt() const { return model_->Doubt(*rows_, inputs_); }
 
 absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<int64_t> capacities,
                                              const std::vector<bool>& ignored) {
@@ -203,7 +272,7 @@ v1::JobSpec LocalData::SpecWithFeatures() const {
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
   return std::make_unique<LiveRows>(
-      LiveRows::Setup{holdings_, spec_, dataset_, selection_, graph, *rows_, scaling_});
+      LiveRows::Setup{holdings_, job_id_, spec_, dataset_, selection_, graph, *rows_, scaling_});
 }
 
 void LocalData::AddDirections(const Subgraph& graph, Outcome::Basis& basis,

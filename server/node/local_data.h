@@ -15,7 +15,7 @@ namespace netfed {
 class LocalData {
  public:
   // The holdings must have the job's dataset. A job that is `resuming` has its scaling already.
-  LocalData(const Holdings& holdings, const v1::JobSpec& spec, bool resuming);
+  LocalData(const Holdings& holdings, std::string job_id, const v1::JobSpec& spec, bool resuming);
 
   absl::StatusOr<v1::Inventory> Survey();
 
@@ -23,8 +23,11 @@ class LocalData {
   // stream they are only counted, and read again by Follow.
   absl::StatusOr<v1::Prepared> Load(const Subgraph& graph, std::vector<std::string> features);
 
-  // A warning about the loaded rows. It is mostly empty.
-  std::string Doubt() const;
+  // What the submitter should know of the loaded rows.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+  // The fewest rows that a node learns from at a time, if any has rows.
+  std::optional<int64_t> FewestRows() const;
 
   // Of the loaded rows, if the job standardises. They must be masked before they leave.
   std::vector<ExactSum>& feature_sums() { return feature_sums_; }
@@ -46,12 +49,15 @@ class LocalData {
 
  private:
   double BytesNeeded(const Subgraph& graph, std::span<const int64_t> capacities) const;
+  absl::Status ReserveMemory(const Subgraph& graph, std::span<const int64_t> capacities);
+  absl::Status WarnOfDroppedRows(const Subgraph& graph, std::span<const int64_t> capacities);
   absl::Status CheckMessageSizes(const Subgraph& graph) const;
   absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::vector<int64_t> capacities,
                                     const std::vector<bool>& ignored);
   void AddDirections(const Subgraph& graph, Outcome::Basis& basis, v1::Models& models) const;
 
   const Holdings& holdings_;
+  std::string job_id_;
   Dataset dataset_;
   const v1::JobSpec& spec_;
   bool resuming_;
@@ -64,6 +70,8 @@ class LocalData {
   std::vector<int64_t> counts_;
   std::vector<ExactSum> feature_sums_;
   Scaling scaling_;
+  std::vector<std::string> warnings_;
+  std::shared_ptr<void> memory_;
 };
 
 }  // namespace netfed

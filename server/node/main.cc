@@ -1,4 +1,6 @@
-#include "common/base/parallel.h"
+#include "common/base/clock.h"
+#include "common/base/log.h"
+#include "common/base/resources.h"
 #include "common/base/text.h"
 #include "server/node/node_daemon.h"
 
@@ -14,6 +16,8 @@ struct Flags {
   std::string nodes;
   std::string policy;
   int64_t threads = 0;
+  int64_t max_pushed_mb = 256;
+  bool trusts_headers = false;
   TableFlags tables;
   Daemon daemon;
 };
@@ -26,8 +30,15 @@ absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags)
     const std::string name = named ? CanonicalName(text.substr(0, equals)) : "default";
     RETURN_IF_ERROR(CheckName("--dataset: a dataset", name));
     Dataset dataset = flags.tables.DatasetAt(named ? text.substr(equals + 1) : text);
+    const std::jthread notice = LogIfSlow("the file system of " + dataset.path);
     RETURN_IF_ERROR(At("--dataset", ListFiles(dataset).status()));
+    if (IsMountedFile(dataset.path)) {
+      LogWarning(
+          "{} is mounted by itself, so a table that replaces it cannot be seen; mount its folder",
+          dataset.path);
+    }
     dataset.hide_folders = true;
+    dataset.needs_sure_header = !flags.trusts_headers;
     if (!datasets.emplace(name, dataset).second) {
       return BadInput("--dataset: {} is given twice; write each as NAME=PATH", Quoted(name));
     }
@@ -38,6 +49,7 @@ absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags)
 absl::StatusOr<ExitCode> Run(Flags& flags) {
   NodeConfig config{.site = CanonicalName(flags.site)};
   RETURN_IF_ERROR(CheckName("--site: a site", config.site));
+  flags.daemon.StartLogging({Role::kSite, config.site});
   ASSIGN_OR_RETURN(config.registry, ParseAddressFlag("--registry", flags.registry));
   if (!flags.listen.empty()) {
     ASSIGN_OR_RETURN(config.listen, ParseAddressFlag("--listen", flags.listen));
@@ -48,18 +60,21 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   }
   Holdings& holdings = config.holdings;
   holdings.threads = flags.threads > 0 ? static_cast<int>(flags.threads) : AvailableCores();
+  LogInfo("runs each job on at most {}", Count(holdings.threads, "thread"));
   ASSIGN_OR_RETURN(holdings.datasets, ParseDatasets(flags));
   if (!flags.nodes.empty()) {
-    ASSIGN_OR_RETURN(holdings.listed,
-                     NodeList::Read(flags.tables.DatasetAt(flags.nodes), config.site));
+    Dataset list = flags.tables.DatasetAt(flags.nodes);
+    list.header_line = 0;
+    ASSIGN_OR_RETURN(holdings.listed, NodeList::Read(list, config.site));
   }
   if (!flags.policy.empty()) {
     ASSIGN_OR_RETURN(holdings.policy, Policy::Read(flags.policy));
   }
-  RETURN_IF_ERROR(flags.daemon.Begin({Role::kSite, config.site}));
+  RETURN_IF_ERROR(flags.daemon.Begin());
   const std::string& state_folder = flags.daemon.state_folder();
+  holdings.keeps_checkpoints = !state_folder.empty();
   holdings.spool_folder = state_folder.empty() ? ScratchFolder() : state_folder;
-  ASSIGN_OR_RETURN(holdings.pushed, PushedRows::Open(state_folder));
+  ASSIGN_OR_RETURN(holdings.pushed, PushedRows::Open(state_folder, flags.max_pushed_mb * 1000000));
   RETURN_IF_ERROR(RunNode(config, flags.daemon));
   return kExitDone;
 }
@@ -96,7 +111,16 @@ void Define(Command program) {
               "The most threads for one job; 0 is one for each core")
       .Between(0, 1024)
       .FromEnvironment();
+  program
+      .Option("--max-pushed-mb", flags->max_pushed_mb, "N",
+              "How many megabytes of pushed rows to keep for live streams")
+      .Between(1, 1e9)
+      .FromEnvironment();
   flags->tables.AddTo(program);
+  program
+      .Switch("--trust-headers", flags->trusts_headers,
+              "Take a table's likeliest line for its header, even if it might be a row of data")
+      .FromEnvironment();
   flags->daemon.AddFlagsTo(program);
   program.Footer(
       "Example:\n  netfed-node --site oslo --registry hub:7400 --listen 0.0.0.0:7401 \\\n"

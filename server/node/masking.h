@@ -17,22 +17,26 @@ class Masking {
   explicit Masking(JobPort& port) : port_(port) {}
 
   // Sends each peer a fresh seed.
-  void Begin(const Subgraph& graph);
+  void Begin(const Subgraph& graph, bool has_rows);
   void OnLinkUp(const std::string& site);
 
   // A seed may come before Begin.
-  void OnSeed(const std::string& site, const std::string& seed) {
-    received_.try_emplace(site, seed);
+  void OnSeed(const std::string& site, const v1::Parcel& parcel) {
+    received_.try_emplace(site, parcel);
   }
 
   // Whether every peer's seed has come.
   bool ready() const;
+  // Whether the site has rows and none of its peers has. The masks then cancel to its own sums.
+  bool HidesNothing() const;
+
   absl::Status Apply(std::span<ExactSum> sums) const;
 
  private:
   JobPort& port_;
+  bool has_rows_ = false;
   std::map<std::string, std::string> sent_;
-  std::map<std::string, std::string> received_;
+  std::map<std::string, v1::Parcel> received_;
 };
 
 }  // namespace netfed

@@ -1,6 +1,7 @@
 #include "server/node/node_daemon.h"
 
 #include "common/base/log.h"
+#include "common/base/text.h"
 #include "common/rpc/probe.h"
 #include "common/rpc/tls.h"
 #include "netfed/v1/site.grpc.pb.h"
@@ -18,15 +19,14 @@ class NodeDaemon final : public Network {
         daemon_(daemon),
         security_(daemon.security()),
         disk_(OpenDisk(daemon.state_folder())),
-        site_(
-            {.holdings = config.holdings, .disk = *disk_, .network = *this, .refusals = refusals_}),
+        site_({.holdings = config.holdings, .disk = *disk_, .network = *this}),
         peers_(config.site, security_, config.holdings.policy, site_) {}
 
   absl::Status Run() {
     std::unique_ptr<OwnerServer> owner;
     if (!daemon_.state_folder().empty()) {
-      ASSIGN_OR_RETURN(owner, OwnerServer::Start(daemon_.state_folder(), config_.holdings,
-                                                 [&] { site_.OnRowsPushed(); }));
+      ASSIGN_OR_RETURN(
+          owner, OwnerServer::Start(daemon_, config_.holdings, [&] { site_.OnRowsPushed(); }));
     }
     const auto readiness = [this](const std::string&) {
       return IsAttached() ? Page{"ok\n"} : Page{.body = "no registry\n", .status = 503};
@@ -41,14 +41,15 @@ class NodeDaemon final : public Network {
       ASSIGN_OR_RETURN(server, Server::Start(*config_.listen, security_, {&peers_}));
       Daemon::Announce("listening on " + server->address().ToString());
       if (!address) address = server->address();
+      WarnIfNoPeerCanDial();
     }
-    site_.Recover();
-    const Redialer registry("the registry at " + config_.registry.ToString(),
+    site_.Recover(/*has_died=*/!daemon_.follows_clean_stop());
+    const Redialer registry(RegistryName(),
                             [&](grpc::ClientContext& context, const std::stop_token& stop) {
                               return Attach(Hello(address), context, stop);
                             });
     const std::jthread reporter(std::bind_front(&NodeDaemon::ReportTraffic, this));
-    Daemon::WaitUntilStopped();
+    daemon_.WaitUntilStopped();
     site_.Close();
     return absl::OkStatus();
   }
@@ -71,6 +72,16 @@ class NodeDaemon final : public Network {
   }
 
  private:
+  std::string RegistryName() const { return "the registry at " + config_.registry.ToString(); }
+
+  // The site can still work with the peers that it dials itself.
+  void WarnIfNoPeerCanDial() const {
+    if (security_ == nullptr) return;
+    const absl::Status status =
+        security_->Admit(security_->own().chain, Purpose::kListening).status();
+    if (!status.ok()) LogWarning("no other site can dial this one: {}", PublicMessage(status));
+  }
+
   bool IsAttached() {
     const std::lock_guard lock(mutex_);
     return to_registry_ != nullptr;
@@ -90,12 +101,12 @@ class NodeDaemon final : public Network {
     }
   }
 
+  // These reports are also the site's heartbeat.
   void ReportTraffic(const std::stop_token& stop) {
-    for (std::string reported; Pause(stop, std::chrono::seconds(2));) {
+    while (Pause(stop, std::chrono::seconds(2))) {
       v1::SiteMessage message;
       *message.mutable_traffic() = peers_.traffic();
-      const std::string now = IsAttached() ? message.traffic().SerializeAsString() : "";
-      if (std::exchange(reported, now) != now) ToRegistry(std::move(message));
+      ToRegistry(std::move(message));
     }
   }
 
@@ -106,6 +117,9 @@ class NodeDaemon final : public Network {
     if (address) hello.set_address(address->ToString());
     for (const auto& [name, dataset] : config_.holdings.datasets) hello.add_datasets(name);
     hello.set_version(Version());
+    hello.set_process_id(process_id_);
+    hello.set_follows_clean_stop(daemon_.follows_clean_stop());
+    hello.set_wants_heartbeats(true);
     for (const std::string& job_id : JobFiles::Jobs(*disk_, /*unfinished_only=*/false))
       hello.add_jobs(job_id);
     return message;
@@ -113,25 +127,32 @@ class NodeDaemon final : public Network {
 
   absl::Status Attach(const v1::SiteMessage& hello, grpc::ClientContext& context,
                       const std::stop_token& stop) {
+    {
+      const std::jthread notice = LogIfSlow("the name server to look up " + config_.registry.host);
+      RETURN_IF_ERROR(LookUp(config_.registry).status());
+    }
     const auto stub =
         v1::SiteService::NewStub(MakeChannel(config_.registry, security_, {Role::kRegistry}));
+    auto waiting = Redialer::AwaitAnswer(RegistryName(), context);
     const auto stream = stub->Attach(&context);
     v1::RegistryMessage welcome;
     stream->Write(hello);
     if (!stream->Read(&welcome))
       return Diagnose(FromGrpc(stream->Finish()), config_.registry, security_, {Role::kRegistry});
+    waiting = {};
     const auto guard = GuardCall(security_, context);
     Daemon::Announce("registered with " + config_.registry.ToString());
 
     Outbox<v1::SiteMessage> outbox;
     SetRegistryOutbox(&outbox);
-    Pump<v1::RegistryMessage>(*stream, context, outbox, [&](v1::RegistryMessage message) {
-      if (!message.has_revocation_list()) return site_.OnRegistry(std::move(message));
-      const absl::Status taken = security_ == nullptr
-                                     ? absl::OkStatus()
-                                     : security_->AddRevocations(message.revocation_list());
-      if (!taken.ok()) LogWarning("from the registry: {}", PublicMessage(taken));
-    });
+    Pump<v1::RegistryMessage>(
+        *stream, context, outbox, /*sends_heartbeats=*/false, [&](v1::RegistryMessage message) {
+          if (!message.has_revocation_list()) return site_.OnRegistry(std::move(message));
+          const absl::Status taken = security_ == nullptr
+                                         ? absl::OkStatus()
+                                         : security_->AddRevocations(message.revocation_list());
+          if (!taken.ok()) LogWarning("from the registry: {}", PublicMessage(taken));
+        });
     SetRegistryOutbox(nullptr);
     site_.OnRegistryLost();
     stream->Finish();
@@ -147,10 +168,10 @@ class NodeDaemon final : public Network {
   const NodeConfig& config_;
   const Daemon& daemon_;
   Security security_;
+  const std::string process_id_ = RandomHex(16);
   std::mutex mutex_;
   Outbox<v1::SiteMessage>* to_registry_ = nullptr;
   std::unique_ptr<Disk> disk_;
-  Refusals refusals_;
   Site site_;
   PeerLinks peers_;
 };

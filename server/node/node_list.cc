@@ -9,7 +9,7 @@ namespace netfed {
 
 absl::StatusOr<NodeList> NodeList::Read(const Dataset& table, const std::string& site) {
   ASSIGN_OR_RETURN(NodeTable rows,
-                   NodeTable::Open(table, {.path = table.path, .shown_as = table.path}, ""));
+                   NodeTable::Open(table, {.path = table.path, .shown_as = table.path}));
   const std::optional<size_t> site_column = rows.table().Find("site");
   NodeList list;
   while (true) {

@@ -38,8 +38,8 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
         on_rows_pushed_(std::move(on_rows_pushed)) {}
   ~OwnerService() override { server_.reset(); }
 
-  absl::Status Serve() {
-    ASSIGN_OR_RETURN(server_, Server::Start(socket_, {this}));
+  absl::Status Serve(const Daemon& daemon) {
+    ASSIGN_OR_RETURN(server_, Server::Start(socket_, {this, daemon.service()}));
     return absl::OkStatus();
   }
 
@@ -75,12 +75,11 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<OwnerServer>> OwnerServer::Start(
-    const std::string& state_folder, const Holdings& holdings,
-    std::function<void()> on_rows_pushed) {
-  ASSIGN_OR_RETURN(OwnerSocket socket, OwnerSocket::In(state_folder));
+    const Daemon& daemon, const Holdings& holdings, std::function<void()> on_rows_pushed) {
+  ASSIGN_OR_RETURN(OwnerSocket socket, OwnerSocket::In(daemon.state_folder()));
   auto service =
       std::make_unique<OwnerService>(std::move(socket), holdings, std::move(on_rows_pushed));
-  RETURN_IF_ERROR(service->Serve());
+  RETURN_IF_ERROR(service->Serve(daemon));
   return service;
 }
 

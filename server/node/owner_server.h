@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "common/cli/daemon.h"
 #include "server/node/holdings.h"
 
 namespace netfed {
@@ -12,7 +13,7 @@ namespace netfed {
 // Serves OwnerService on the state folder's socket, until destroyed.
 class OwnerServer {
  public:
-  static absl::StatusOr<std::unique_ptr<OwnerServer>> Start(const std::string& state_folder,
+  static absl::StatusOr<std::unique_ptr<OwnerServer>> Start(const Daemon& daemon,
                                                             const Holdings& holdings,
                                                             std::function<void()> on_rows_pushed);
   virtual ~OwnerServer() = default;

@@ -77,6 +77,7 @@ v1::PeerMessage PeerLinks::HelloTo(const std::string& site) const {
   v1::PeerMessage message;
   message.mutable_hello()->set_site(site_);
   message.mutable_hello()->set_to_site(site);
+  message.mutable_hello()->set_wants_heartbeats(true);
   return message;
 }
 
@@ -93,12 +94,15 @@ absl::Status PeerLinks::Dial(const std::string& site, const Address& address,
   }
   const Identity peer = {Role::kSite, site};
   const auto stub = v1::PeerService::NewStub(MakeChannel(address, security_, peer));
+  auto waiting =
+      Redialer::AwaitAnswer(fmt::format("site {} at {}", site, address.ToString()), context);
   const auto stream = stub->Link(&context);
   v1::PeerMessage answer;
   stream->Write(HelloTo(site));
   if (!stream->Read(&answer)) return Diagnose(FromGrpc(stream->Finish()), address, security_, peer);
+  waiting = {};
   const bool is_right_site = answer.hello().site() == site;
-  if (is_right_site) Serve(site, /*dialled_here=*/true, *stream, context);
+  if (is_right_site) Serve(answer.hello(), /*dialled_here=*/true, *stream, context);
   context.TryCancel();
   stream->Finish();
   return is_right_site ? absl::OkStatus() : Fault("something else answers there");
@@ -118,11 +122,11 @@ grpc::Status PeerLinks::Link(grpc::ServerContext* context,
   if (const absl::Status barred = MaySpeakFor(CallerOf(*context), site); !barred.ok())
     return ToGrpc(barred);
   if (const absl::Status barred = policy_.AdmitPeer(site); !barred.ok()) {
-    Audit("link_refused", {{"site", site}, {"reason", PublicMessage(barred)}});
+    AuditRefusal("link_refused", site, {{"site", site}, {"reason", PublicMessage(barred)}});
     return ToGrpc(barred);
   }
   if (stream->Write(HelloTo(site)) && !first.hello().check_only())
-    Serve(site, /*dialled_here=*/false, *stream, *context);
+    Serve(first.hello(), /*dialled_here=*/false, *stream, *context);
   return grpc::Status::OK;
 }
 
@@ -137,15 +141,18 @@ bool PeerLinks::Adopt(const std::string& site, const Stream& stream) {
 }
 
 template <typename GrpcStream, typename Context>
-void PeerLinks::Serve(const std::string& site, bool dialled_here, GrpcStream& stream,
+void PeerLinks::Serve(const v1::PeerHello& peer, bool dialled_here, GrpcStream& stream,
                       Context& context) {
+  const std::string& site = peer.site();
   const auto outbox = std::make_shared<Outbox<v1::PeerMessage>>();
   if (!Adopt(site, {.outbox = outbox, .is_preferred = dialled_here == (site_ < site)})) return;
   const auto guard = GuardCall(security_, context);
   listener_.OnLinkUp(site);
-  Pump<v1::PeerMessage>(stream, context, *outbox, [&](v1::PeerMessage message) {
-    if (message.has_exchange()) listener_.OnExchange(site, std::move(*message.mutable_exchange()));
-  });
+  Pump<v1::PeerMessage>(stream, context, *outbox, peer.wants_heartbeats(),
+                        [&](v1::PeerMessage message) {
+                          if (message.has_exchange())
+                            listener_.OnExchange(site, std::move(*message.mutable_exchange()));
+                        });
   const std::lock_guard lock(mutex_);
   std::erase_if(streams_, [&](const auto& entry) { return entry.second.outbox == outbox; });
   stream_ended_.notify_all();

@@ -51,7 +51,7 @@ class PeerLinks final : public v1::PeerService::Service {
   v1::PeerMessage HelloTo(const std::string& site) const;
 
   template <typename GrpcStream, typename Context>
-  void Serve(const std::string& site, bool dialled_here, GrpcStream& stream, Context& context);
+  void Serve(const v1::PeerHello& peer, bool dialled_here, GrpcStream& stream, Context& context);
   bool Adopt(const std::string& site, const Stream& stream);
 
   std::string site_;

@@ -1,11 +1,11 @@
 #include "server/node/policy.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 
+#include "common/base/resources.h"
 #include "common/base/text.h"
 #include "common/job/rules.h"
+#include "common/job/spec.h"
 #include "common/job/yaml_reader.h"
 #include "common/method/method.h"
 
@@ -73,19 +73,41 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
   return absl::OkStatus();
 }
 
-absl::Status Policy::AdmitPart(const v1::JobSpec& spec, const Subgraph& graph, double bytes) const {
-  for (const Subgraph::Peer& peer : graph.peers) RETURN_IF_ERROR(AdmitPeer(peer.site));
-  if (rules_.require_masking() && spec.standardize() && graph.peers.empty()) {
-    return Refuse("require_masking",
-                  "no neighbouring site can mask its feature statistics; set `standardize: false`");
-  }
-  const int64_t most = rules_.has_max_memory_mb()
-                           ? rules_.max_memory_mb()
-                           : sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / 1000000;
-  if (bytes / 1e6 <= static_cast<double>(most)) return absl::OkStatus();
+absl::Status Policy::AdmitMemory(double bytes) const {
+  const double allowed = rules_.has_max_memory_mb()
+                             ? 1e6 * static_cast<double>(rules_.max_memory_mb())
+                             : MachineMemoryBytes();
+  const double most = std::min(allowed, MemoryForAllJobs());
+  if (bytes <= most) return absl::OkStatus();
   return Refuse("max_memory_mb",
-                "it would need about {:.0f} MB, not {}; use fewer features or edges", bytes / 1e6,
-                most);
+                "it would need about {:.0f} MB of memory, but {} {:.0f} MB; use fewer features or "
+                "edges, or give the site more",
+                bytes / 1e6, most < allowed ? "the site's container leaves it" : "may have",
+                most / 1e6);
+}
+
+double Policy::MemoryForAllJobs() const {
+  // The daemon itself needs this much.
+  constexpr double kDaemonBytes = 30e6;
+  if (const std::optional<double> limit = MemoryLimitBytes())
+    return std::max(*limit - kDaemonBytes, *limit / 4);
+  return std::max(MachineMemoryBytes(), 1e6 * static_cast<double>(rules_.max_memory_mb()));
+}
+
+absl::Status Policy::AdmitUnmaskedSums() const {
+  if (!rules_.require_masking()) return absl::OkStatus();
+  return Refuse("require_masking",
+                "no neighbouring site that has rows can mask its feature statistics; set "
+                "`standardize: false`");
+}
+
+absl::Status Policy::AdmitExport(const v1::Provenance& provenance) const {
+  if (!exports_models()) return Refuse("export_models", "its models stay at the site");
+  if (provenance.has_fewest_rows() && provenance.fewest_rows() < min_rows())
+    return Refuse("min_rows", "a node learnt from fewer than {} rows", min_rows());
+  if (!provenance.has_spec()) return absl::OkStatus();
+  return AdmitJob(provenance.submitter(), provenance.spec(),
+                  SelectionOf(provenance.spec()).features);
 }
 
 absl::Status Policy::AdmitPeer(const std::string& site) const {
@@ -101,12 +123,14 @@ absl::Status Policy::AdmitOneMoreJob(int64_t running) const {
                 Count(running, "job"));
 }
 
-absl::Status Policy::AdmitSmallNodes(std::span<const std::string> nodes) const {
+absl::Status Policy::AdmitSmallNodes(std::span<const std::string> nodes,
+                                     const std::string& cause) const {
   if (nodes.empty() || rules_.small_nodes() == v1::SMALL_NODES_IGNORE) return absl::OkStatus();
   return Refuse("min_rows",
-                "{} would learn from fewer than {} rows: {}; a fold or holdout leaves fewer still, "
-                "so give gtv.lambda, or the site's owner can set `small_nodes: ignore`",
-                Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3));
+                "{} would learn from fewer than {} rows: {}; {}, or the site's owner can set "
+                "`small_nodes: ignore`",
+                Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3),
+                cause.empty() ? "a fold or holdout leaves fewer still, so give gtv.lambda" : cause);
 }
 
 }  // namespace netfed

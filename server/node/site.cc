@@ -4,13 +4,17 @@
 #include <future>
 
 #include "common/base/audit.h"
+#include "common/base/interruption.h"
 #include "common/base/log.h"
+#include "server/node/model_export.h"
 
 namespace netfed {
 
-void Site::Recover() {
+void Site::Recover(bool has_died) {
   for (const std::string& job_id : JobFiles::Jobs(resources_.disk, /*unfinished_only=*/true)) {
-    const v1::Plan plan = JobFiles(resources_.disk, job_id).LoadPlan().value_or(v1::Plan());
+    JobFiles files(resources_.disk, job_id);
+    if (has_died) files.NoteDeath();
+    const v1::Plan plan = files.LoadPlan().value_or(v1::Plan());
     for (const v1::RegistryMessage& order : plan.orders()) OnRegistry(order);
   }
 }
@@ -44,13 +48,16 @@ void Site::Begin(const v1::RegistryMessage& survey) {
 
 void Site::Dismiss(const v1::RegistryMessage& message) {
   // It runs when its last copy goes, and so after any job's thread has had its say.
-  const std::shared_ptr<void> clean_up(nullptr, [&disk = resources_.disk, message](void*) {
-    JobFiles files(disk, message.job_id());
-    if (message.dismissal().erase()) Audit("job_deleted", {{"job_id", message.job_id()}});
+  const std::shared_ptr<void> clean_up(nullptr, [resources = resources_, message](void*) {
+    resources.holdings.pushed->Release(message.job_id());
+    JobFiles files(resources.disk, message.job_id());
     message.dismissal().erase() ? files.Erase() : files.Tidy();
+    if (message.dismissal().erase()) Audit("job_deleted", {{"job_id", message.job_id()}});
   });
   const std::lock_guard lock(mutex_);
   if (const auto found = jobs_.find(message.job_id()); found != jobs_.end()) {
+    // A stream's round is one step on rows that are at hand, and its models are to be kept.
+    if (!message.dismissal().keep_models()) found->second->Interrupt();
     found->second->PostLast([message, clean_up](JobRun& run) { run.OnRegistry(message); });
   }
 }
@@ -73,7 +80,7 @@ void Site::OnExchange(const std::string& site, v1::Exchange exchange) {
       run.OnExchange(site, std::move(exchange));
     });
   } else if (std::ranges::count(recent_, exchange.job_id()) == 0) {
-    resources_.refusals.Note(site, exchange.job_id(), "this site has no such job");
+    NoteRefusedMessage(site, exchange.job_id(), "this site has no such job");
   }
 }
 
@@ -113,6 +120,8 @@ absl::StatusOr<v1::Models> Site::ModelsOf(const std::string& job_id) {
     return answer.get();
   } catch (const std::future_error&) {
     return JobFiles(resources_.disk, job_id).LoadModels();
+  } catch (const Interrupted&) {
+    return Fault("the job has just ended there; ask again");
   }
 }
 
@@ -120,21 +129,9 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
   const LogScope scope(query.job_id());
   v1::SiteMessage reply;
   reply.set_job_id(query.job_id());
-  v1::ModelsAnswer& answer = *reply.mutable_models_answer();
-  answer.set_query_id(query.models_query().query_id());
-  if (auto models = ModelsOf(query.job_id()); models.ok()) {
-    const bool exports = resources_.holdings.policy.exports_models();
-    if (query.models_query().without_directions()) models->clear_directions();
-    *answer.mutable_models()->mutable_parameters() = models->parameters();
-    if (exports) *answer.mutable_models() = *std::move(models);
-    Audit(exports ? "models_sent" : "models_withheld",
-          {{"job_id", query.job_id()},
-           {"submitter", query.models_query().submitter()},
-           {"bytes", static_cast<int64_t>(answer.ByteSizeLong())}});
-  } else {
-    LogWarning("{}", OwnerMessage(models.status()));
-    answer.set_error(PublicMessage(models.status()));
-  }
+  JobFiles files(resources_.disk, query.job_id());
+  *reply.mutable_models_answer() =
+      ExportModels(query, ModelsOf(query.job_id()), resources_.holdings.policy, files);
   resources_.network.ToRegistry(std::move(reply));
 }
 

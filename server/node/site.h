@@ -17,7 +17,7 @@ class Site final : public NetworkListener {
   explicit Site(SiteResources resources) : resources_(resources) {}
 
   // Takes up the live streams in the state folder, which need no registry for that.
-  void Recover();
+  void Recover(bool has_died);
 
   void OnRegistry(v1::RegistryMessage message) override;
   void OnRegistryLost() override;
@@ -46,7 +46,7 @@ class Site final : public NetworkListener {
   std::map<std::string, std::unique_ptr<JobWorker>> jobs_;
   // The latest jobs, whose peers may still be sending when they have ended here.
   std::deque<std::string> recent_;
-  // Told to stop. They are not waited for, since a step may take long.
+  // Told to stop. They are not waited for, since their end needs the lock.
   std::vector<std::unique_ptr<JobWorker>> retired_;
 };
 

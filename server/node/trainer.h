@@ -29,6 +29,9 @@ class Trainer {
   // The result if the job were to end now.
   virtual std::optional<Outcome> Models() = 0;
 
+  // Live streams: it has stored what it learnt since it began, or had nothing to learn.
+  virtual bool has_made_progress() const { return false; }
+
   // How many it has stored.
   int64_t checkpoints() const { return checkpoints_; }
 

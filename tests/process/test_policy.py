@@ -75,13 +75,80 @@ def test_small_node_is_refused_by_default_or_ignored_like_one_without_rows(
     )
 
     (tmp_path / "policy.yaml").write_text("small_nodes: ignore")
-    site = federation.sites["a"]
-    site.kill()
-    site.command += ["--policy", tmp_path / "policy.yaml"]
-    site.start()
+    federation.sites["a"].restart("--policy", tmp_path / "policy.yaml")
     results = federation.finish(federation.submit(sample.job, "--set=standardize=true"))
     assert results.bytes == without.bytes
     assert (results.summary["nodes_ignored"], results.summary["rows"]) == (1, 145)
+    assert 'site a: its min_rows leaves out the rows of "n01"' in results.summary["warnings"]
+
+
+@pytest.fixture
+def emptied(tmp_path):
+    """A job and two tables. The second never has a value of z, so all its rows are dropped."""
+    (tmp_path / "g.csv").write_text("source,target\nn1,n2\n")
+    (tmp_path / "job.yaml").write_text("graph: g.csv\nlabel: y\ngtv: {lambda: 1}")
+    header = ["node", "x", "z", "y"]
+    return tmp_path / "job.yaml", [
+        write_rows(tmp_path / "a.csv", [header, *(["n1", x, x % 2, x] for x in range(5))]),
+        write_rows(tmp_path / "b.csv", [header, *(["n2", x or "", "", x] for x in range(5))]),
+    ]
+
+
+def test_site_whose_rows_are_all_dropped_is_named_with_the_columns(emptied, federation):
+    job, tables = emptied
+    federation.start(tables)
+    summary = federation.finish(federation.submit(job)).summary
+    assert [site["rows"] for site in summary["site_progress"]] == [5, 0]
+    assert "site b has no usable row, and adds nothing to the job" in summary["warnings"]
+    # The one row that lacks x is not counted aloud.
+    assert summary["warnings"][0].startswith('site b: node "n2" is left with no rows')
+    assert 'column "z" (5 rows), "x";' in summary["warnings"][0]
+
+
+def test_neighbour_without_rows_does_not_count_as_a_mask(emptied, federation):
+    job, tables = emptied
+    start(federation, tables, "require_masking: true")
+    assert "`require_masking`" in federation.cli("check", job, code=2).stdout
+    refusal = federation.cli("submit", job, "--wait", code=2).stderr
+    assert "site a: its policy's rule `require_masking`" in refusal
+    for way_out in ("standardize=false", "features=[x]"):
+        federation.cli("check", job, "--set", way_out)
+        federation.cli("submit", job, "--wait", "--set", way_out)
+
+
+@pytest.mark.parametrize(
+    "tighter",
+    [
+        "export_models: false",
+        "allow: [{submitters: [bob]}]",
+        "allow: [{columns: [y]}]",
+        "min_rows: 99",
+    ],
+)
+def test_policy_that_changes_after_a_job_counts_for_its_models(tighter, secure, tmp_path):
+    sample = Sample(tmp_path / "sample", "subspace")
+    policy = tmp_path / "policy.yaml"
+    policy.write_text("min_rows: 3")
+    secure.start(sample.split(2), "--policy", policy)
+    job = secure.submit(sample.job)
+    whole = secure.finish(job)
+    site = secure.sites["b"]
+
+    def fetch_under(rules):
+        policy.write_text(rules)
+        site.restart()
+        site.wait_for("registered")
+        return secure.results(job)
+
+    part = fetch_under(tighter)
+    at_home = read_models(site.state / "results" / job / "models.csv")
+    assert largest_difference(at_home | part.models, whole.models) == 0
+    assert part.summary["models_withheld"] == len(at_home) == 20 - len(part.models)
+    assert 'from site "b"' in part.summary["warnings"][-1]
+    assert not (part.folder / "subspace.csv").exists()
+
+    again = fetch_under("min_rows: 3")
+    assert (again.bytes, again.summary["models_withheld"]) == (whole.bytes, 0)
 
 
 def test_withheld_models_are_written_at_their_site_only(federation, tmp_path):

@@ -8,7 +8,7 @@ netfed_library(netfed_client
 
 netfed_program(netfed
   SOURCES main.cc commands/append.cc commands/cancel.cc commands/certs.cc commands/check.cc
-          commands/delete.cc commands/generate.cc commands/graph.cc commands/health.cc
-          commands/jobs.cc commands/predict.cc commands/results.cc commands/run.cc commands/sites.cc
-          commands/split.cc commands/status.cc commands/submit.cc commands/watch.cc
+          commands/delete.cc commands/forget.cc commands/generate.cc commands/graph.cc
+          commands/health.cc commands/jobs.cc commands/predict.cc commands/results.cc commands/run.cc
+          commands/sites.cc commands/split.cc commands/status.cc commands/submit.cc commands/watch.cc
   LINK netfed_client nlohmann_json::nlohmann_json)

@@ -6,8 +6,8 @@ namespace {
 void Define(Command program) {
   for (const auto define :
        {DefineRun, DefinePredict, DefineGraph, DefineCheck, DefineSubmit, DefineWatch, DefineStatus,
-        DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites, DefineAppend,
-        DefineHealth, DefineCerts, DefineSplit, DefineGenerate}) {
+        DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites, DefineForget,
+        DefineAppend, DefineHealth, DefineCerts, DefineSplit, DefineGenerate}) {
     define(program);
   }
   program.Footer(

@@ -7,6 +7,7 @@
 #include "client/clusters.h"
 #include "client/report.h"
 #include "client/terminal.h"
+#include "common/base/text.h"
 #include "common/job/json.h"
 #include "common/job/models_file.h"
 #include "common/job/spec.h"
@@ -98,6 +99,9 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
       std::filesystem::remove(path, ignored);
     }
   }
+  if (job.status().models_withheld() > 0)
+    Warn(fmt::format("the sites' policies keep {} out of these results",
+                     Count(job.status().models_withheld(), "model")));
   Tell(fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html", folder));
   return absl::OkStatus();
 }

@@ -67,7 +67,8 @@ std::string Headline(const v1::JobStatus& status) {
           "{} {} after {} in {:.2f} s{}{}", job, status.converged() ? "converged" : "ended",
           Count(status.rounds(), "round"), status.train_seconds(), Figures(status), reason);
     case v1::JOB_STATE_CANCELLED:
-      return fmt::format("{} was cancelled at round {}{}", job, status.rounds(), Figures(status));
+      return fmt::format("{} was cancelled at round {}{}{}", job, status.rounds(), Figures(status),
+                         reason);
     default:
       return fmt::format("{} {}{}", job,
                          status.end_reason() == v1::END_REASON_REFUSED ? "was refused" : "failed",
@@ -135,7 +136,8 @@ std::string FullText(const v1::JobStatus& status) {
   add(status.rounds() > 0, "between sites", Bytes(status.peer_bytes()));
   for (const v1::SiteProgress& site : status.site_progress()) {
     add(true, "site",
-        fmt::format("{}: {}, round {}{}", site.name(), Count(site.nodes(), "node"), site.round(),
+        fmt::format("{}: {}{}, round {}{}", site.name(), Count(site.nodes(), "node"),
+                    site.has_rows() ? ", " + Count(site.rows(), "row") : "", site.round(),
                     std::ranges::count(status.missing_sites(), site.name()) > 0
                         ? ", missing"
                         : (site.online() ? "" : ", offline")));

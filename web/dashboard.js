@@ -31,7 +31,7 @@ function showJob(job, checks) {
 
 function showSites(sites) {
   const rows = sites.map((site) => [
-    site.name, html("span", { class: site.online ? "good" : "bad" }, site.online ? "online" : "offline"),
+    site.name, html("span", { class: site.online ? "good" : "bad" }, site.online ? "online" : ["offline", site.message].filter(Boolean).join(": ")),
     site.address || "dials out", site.datasets.join(", "),
     bytes(site.traffic.reduce((sum, link) => sum + link.bytes, 0)), site.version,
   ]);

@@ -1,7 +1,9 @@
 #include "client/commands/commands.h"
+#include "client/own_daemon.h"
 #include "client/registry_client.h"
 #include "client/status_text.h"
 #include "client/terminal.h"
+#include "common/base/text.h"
 #include "common/job/json.h"
 
 namespace netfed {
@@ -11,9 +13,22 @@ struct CancelFlags : OneJobFlags {
   bool json = false;
 };
 
+absl::StatusOr<v1::JobStatus> SendCancel(const CancelFlags& flags) {
+  ASSIGN_OR_RETURN(const std::optional<std::string> folder, flags.registry.OperatorsFolder());
+  if (!folder) {
+    ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
+    return registry.Cancel(flags.job_id);
+  }
+  v1::CancelJobRequest request;
+  request.set_job_id(CanonicalName(flags.job_id));
+  ASSIGN_OR_RETURN(
+      const v1::CancelJobResponse response,
+      CallOwnDaemon(*folder, "registry", &v1::OperatorService::Stub::CancelJob, request));
+  return response.status();
+}
+
 absl::StatusOr<ExitCode> Cancel(const CancelFlags& flags) {
-  ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
-  ASSIGN_OR_RETURN(const v1::JobStatus status, registry.Cancel(flags.job_id));
+  ASSIGN_OR_RETURN(const v1::JobStatus status, SendCancel(flags));
   const bool cancelled = status.state() == v1::JOB_STATE_CANCELLED;
   Tell((cancelled ? "" : "nothing to cancel: ") + Headline(status));
   if (flags.json) PrintLine(stdout, ToJson(status));
@@ -25,7 +40,7 @@ absl::StatusOr<ExitCode> Cancel(const CancelFlags& flags) {
 void DefineCancel(Command& program) {
   const auto flags = std::make_shared<CancelFlags>();
   Command command = program.Subcommand("cancel", "End a job");
-  flags->AddTo(command);
+  flags->AddTo(command, /*for_operator=*/true);
   command.Switch("--json", flags->json, "Print the job's status as JSON");
   command.OnRun([flags] { return Cancel(*flags); });
 }

@@ -22,7 +22,9 @@ std::string Findings(const v1::CheckJobResponse& found) {
   std::vector<std::vector<std::string>> rows;
   const v1::JobStatus& status = found.status();
   for (const v1::SiteProgress& site : status.site_progress()) {
-    rows.push_back({"ok", "site " + site.name(), "hosts " + Count(site.nodes(), "node")});
+    rows.push_back({site.has_rows() && site.rows() == 0 ? "note" : "ok", "site " + site.name(),
+                    "hosts " + Count(site.nodes(), "node") +
+                        (site.has_rows() ? " with " + Count(site.rows(), "usable row") : "")});
   }
   for (const v1::LinkCheck& link : found.links()) {
     const char* grade = link.fault().empty() ? "ok" : (link.pair_is_linked() ? "note" : "FAULT");

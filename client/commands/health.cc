@@ -1,27 +1,18 @@
-#include <grpcpp/generic/generic_stub.h>
-
-#include <future>
-
 #include "client/commands/commands.h"
+#include "client/own_daemon.h"
 #include "client/terminal.h"
-#include "common/rpc/transport.h"
 
 namespace netfed {
 namespace {
 
 absl::StatusOr<ExitCode> Health(const std::string& state_folder) {
-  ASSIGN_OR_RETURN(const OwnerSocket socket, OwnerSocket::In(state_folder));
-  // The request is an empty message, and gRPC's C++ library has no stub for the service.
-  grpc::GenericStub stub(socket.MakeChannel());
-  grpc::ClientContext context;
-  context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(3));
-  const grpc::Slice nothing;
-  const grpc::ByteBuffer request(&nothing, 1);
-  grpc::ByteBuffer response;
-  const auto answered = std::make_shared<std::promise<bool>>();
-  stub.UnaryCall(&context, "/grpc.health.v1.Health/Check", {}, &request, &response,
-                 [answered](const grpc::Status& status) { answered->set_value(status.ok()); });
-  if (!answered->get_future().get()) return Fault("no daemon answers in {}", state_folder);
+  const absl::StatusOr<v1::GetHealthResponse> health =
+      CallOwnDaemon(state_folder, "daemon", &v1::DaemonService::Stub::GetHealth,
+                    v1::GetHealthRequest(), std::chrono::seconds(3));
+  // A daemon that is too old for the call has answered all the same.
+  if (!absl::IsUnimplemented(health.status())) RETURN_IF_ERROR(health.status());
+  if (health.ok() && !health->fault().empty())
+    return Fault("the daemon in {} answers, but {}", state_folder, health->fault());
   PrintLine(stdout, "ok");
   return kExitDone;
 }
@@ -30,7 +21,8 @@ absl::StatusOr<ExitCode> Health(const std::string& state_folder) {
 
 void DefineHealth(Command& program) {
   const auto state = std::make_shared<std::string>();
-  Command command = program.Subcommand("health", "Tell whether your own daemon answers");
+  Command command = program.Subcommand(
+      "health", "Tell whether your own daemon answers, and has room on its disk");
   command.Option("--state", *state, "DIR", "Its state folder").Required().FromEnvironment();
   command.OnRun([state] { return Health(*state); });
 }

@@ -28,6 +28,9 @@ absl::StatusOr<ExitCode> Sites(const SitesFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const std::vector<v1::SiteStatus> sites, registry.Sites());
   PrintLine(stdout, flags.json ? ToJsonArray(sites) : SiteTable(sites));
+  for (const v1::SiteStatus& site : sites) {
+    if (!flags.json && !site.message().empty()) Warn(site.message());
+  }
   return kExitDone;
 }
 

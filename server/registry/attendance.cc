@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "common/job/deaths.h"
 
 namespace netfed {
 
@@ -43,6 +44,24 @@ void Attendance::OnReport(const std::string& site, const v1::Report& report) {
     progress.set_round(report.round());
     progress.set_peer_bytes(progress.peer_bytes() + more);
   }
+  if (report.round() <= record_.furthest_round()) return;
+  record_.set_furthest_round(report.round());
+  for (auto& [name, attempts] : *record_.mutable_attempts()) attempts.clear_deaths();
+}
+
+void Attendance::OnWorkGiven(const std::string& site) {
+  if (IsOnline(directory_, site))
+    (*record_.mutable_attempts())[site].set_process_id(directory_.at(site).process_id);
+}
+
+absl::Status Attendance::CountDeath(const std::string& site) {
+  v1::Attempts& attempts = (*record_.mutable_attempts())[site];
+  const KnownSite& now = directory_.at(site);
+  if (!attempts.process_id().empty() && attempts.process_id() != now.process_id) {
+    attempts.clear_process_id();
+    if (!now.follows_clean_stop) attempts.set_deaths(attempts.deaths() + 1);
+  }
+  return At("site " + site, CheckDeaths(attempts.deaths()));
 }
 
 void Attendance::OnNewEpoch() {
@@ -76,16 +95,15 @@ std::vector<std::string> Attendance::GiveUp(Time now) {
   return overdue;
 }
 
-void Attendance::Describe(const std::string& otherwise) {
+void Attendance::Describe(std::vector<std::string> sites, std::string message) {
   v1::JobStatus& status = *record_.mutable_status();
   for (v1::SiteProgress& site : *status.mutable_site_progress())
     site.set_online(IsOnline(directory_, site.name()));
-  std::vector<std::string> sites;
-  for (const auto& [site, since] : absent_since_) sites.push_back(site);
-  std::string message =
-      sites.empty()
-          ? otherwise
-          : fmt::format("site {} is offline; start it again, or cancel the job", sites.front());
+  for (const auto& [site, since] : absent_since_) {
+    if (sites.empty())
+      message = fmt::format("site {} {}, or cancel the job", site, OfflineText(directory_, site));
+    sites.push_back(site);
+  }
   for (const auto& [site, unreachable] : unreachable_) {
     for (const std::string& peer : unreachable.sites()) {
       if (!sites.empty() || !IsOnline(directory_, peer)) continue;

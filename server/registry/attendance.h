@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/base/clock.h"
+#include "common/base/status.h"
 #include "netfed/v1/stored.pb.h"
 #include "server/registry/site_directory.h"
 
@@ -29,13 +30,20 @@ class Attendance {
   void OnReport(const std::string& site, const v1::Report& report);
   void OnNewEpoch();
 
+  // A site that is given work, and returns as another process without having been stopped, has
+  // died.
+  void OnWorkGiven(const std::string& site);
+  // For a site that has come online. Fails if it has died too often since the job made progress.
+  absl::Status CountDeath(const std::string& site);
+
   // When the job is to go on without a site.
   Time deadline() const;
   // Moves the sites that are overdue to missing_sites, and names them.
   std::vector<std::string> GiveUp(Time now);
 
-  // Sets `waiting_for` and `message`. `otherwise` is the message if no site is awaited.
-  void Describe(const std::string& otherwise);
+  // Sets `waiting_for` and `message`. The arguments are what they are if all of the job's own sites
+  // are there.
+  void Describe(std::vector<std::string> sites, std::string message);
 
  private:
   v1::JobRecord& record_;

@@ -11,9 +11,10 @@ namespace netfed {
 void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
   const auto& components = assignment.subgraph().components();
   components_at_[site].insert(components.begin(), components.end());
+  for (const auto& peer : assignment.subgraph().peers()) peers_of_[site].push_back(peer.site());
 }
 
-absl::Status Census::Add(const v1::Prepared& prepared) {
+absl::Status Census::Add(const std::string& site, const v1::Prepared& prepared) {
   constexpr int64_t kMostRows = int64_t{1} << 48;
   const absl::Status malformed = Fault("it sent malformed statistics of its rows");
   if (prepared.feature_sums_size() != std::ssize(feature_sums_)) return malformed;
@@ -27,7 +28,9 @@ absl::Status Census::Add(const v1::Prepared& prepared) {
     if (!sum) return malformed;
     feature_sums_[i].Add(*sum);
   }
-  rows_ += prepared.rows();
+  rows_ += rows_at_[site] = prepared.rows();
+  if (prepared.needs_peer_with_rows() && peers_of_.contains(site))
+    in_need_of_peers_.push_back(site);
   nodes_ignored_ += prepared.nodes_ignored();
   models_withheld_ += prepared.models_withheld();
   most_rows_ = std::max(most_rows_, prepared.most_rows());
@@ -38,17 +41,40 @@ absl::Status Census::Add(const v1::Prepared& prepared) {
   return absl::OkStatus();
 }
 
+// In a real job each site finds this out for itself, before its sums leave.
+absl::Status Census::CheckMasks() const {
+  for (const std::string& site : in_need_of_peers_) {
+    if (std::ranges::any_of(peers_of_.at(site),
+                            [&](const auto& peer) { return rows_at_.at(peer) > 0; }))
+      continue;
+    return BadInput(
+        "site {}: its policy's rule `require_masking` refuses the job, as none of its neighbouring "
+        "sites has a usable row; set `standardize: false`",
+        site);
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spec,
                                                           v1::JobStatus& status) const {
   const std::string dropped = Count(rows_dropped_, "row");
   if (rows_ == 0 && (!spec.follow() || spec.standardize())) {
     return BadInput(
-        "dataset {} has no usable row for the graph's nodes, and {} with a missing value; leave "
-        "empty columns out of `features`",
-        Quoted(spec.dataset()), dropped);
+        "dataset {} has no usable row for the graph's nodes{}", Quoted(spec.dataset()),
+        rows_dropped_ == 0
+            ? "; check that the sites' tables have rows, and their policies"
+            : ", and " + dropped + " with a missing value; leave empty columns out of `features`");
   }
+  RETURN_IF_ERROR(CheckMasks());
   std::vector<std::string> warnings;
   if (!spec.follow()) {
+    for (v1::SiteProgress& site : *status.mutable_site_progress()) {
+      if (!rows_at_.contains(site.name())) continue;
+      site.set_rows(rows_at_.at(site.name()));
+      if (site.rows() == 0)
+        warnings.push_back(
+            fmt::format("site {} has no usable row, and adds nothing to the job", site.name()));
+    }
     status.set_rows(rows_);
     status.set_rows_dropped(rows_dropped_);
     if (rows_dropped_ > 0)

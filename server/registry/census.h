@@ -20,7 +20,7 @@ class Census {
       : intercept_(intercept), feature_sums_(2 * scaled_features) {}
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
-  absl::Status Add(const v1::Prepared& prepared);
+  absl::Status Add(const std::string& site, const v1::Prepared& prepared);
 
   // The rest is for when all have been added.
 
@@ -33,8 +33,13 @@ class Census {
   std::map<std::string, v1::Start> Starts(const v1::Start& first) const;
 
  private:
+  absl::Status CheckMasks() const;
+
   bool intercept_;
   std::map<std::string, std::set<uint32_t>> components_at_;
+  std::map<std::string, std::vector<std::string>> peers_of_;
+  std::map<std::string, int64_t> rows_at_;
+  std::vector<std::string> in_need_of_peers_;  // See Prepared.needs_peer_with_rows.
   std::set<uint32_t> components_with_rows_;
   std::vector<ExactSum> feature_sums_;
   int64_t most_rows_ = 0;

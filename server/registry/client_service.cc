@@ -11,6 +11,7 @@
 #include "netfed/v1/registry.grpc.pb.h"
 #include "server/registry/model_pieces.h"
 #include "server/registry/registry.h"
+#include "server/registry/reply.h"
 #include "server/registry/services.h"
 
 namespace netfed {
@@ -19,13 +20,9 @@ namespace {
 using grpc::ServerContext;
 
 constexpr int kChecksPerMessage = 10000;
-
-template <typename T>
-grpc::Status Reply(absl::StatusOr<T> result, T& response) {
-  if (!result.ok()) return ToGrpc(result.status());
-  response = *std::move(result);
-  return grpc::Status::OK;
-}
+// Clients take no longer a message unless they are told to.
+constexpr size_t kUsualMessageBytes = 4 << 20;
+constexpr int kScalesPerMessage = 150000;
 
 template <typename Request>
 absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& limits,
@@ -89,6 +86,10 @@ class ClientService final : public v1::RegistryService::Service {
     *response->mutable_status() = record->status();
     *response->mutable_spec() = record->spec();
     *response->mutable_checks() = record->checks();
+    if (!request->accepts_large_response() && response->ByteSizeLong() > kUsualMessageBytes) {
+      response->mutable_spec()->clear_features();
+      response->set_features_left_out(true);
+    }
     return grpc::Status::OK;
   }
 
@@ -106,7 +107,7 @@ class ClientService final : public v1::RegistryService::Service {
                          v1::CancelJobResponse* response) override {
     if (const auto own = OwnJob(*context, request->job_id()); !own.ok())
       return ToGrpc(own.status());
-    return Reply(registry_.Cancel(request->job_id()), *response->mutable_status());
+    return Reply(registry_.Cancel(request->job_id(), ""), *response->mutable_status());
   }
 
   grpc::Status DeleteJob(ServerContext* context, const v1::DeleteJobRequest* request,
@@ -127,8 +128,14 @@ class ClientService final : public v1::RegistryService::Service {
     const auto graph = record.ok() ? registry_.GraphOf(request->job_id()) : record.status();
     if (!graph.ok()) return ToGrpc(graph.status());
     v1::GetGraphResponse response;
-    *response.mutable_centres() = record->first_start().centres();
-    *response.mutable_scales() = record->first_start().scales();
+    const v1::Start& start = record->first_start();
+    for (int i = 0; i < start.scales_size(); ++i) {
+      if (response.scales_size() == kScalesPerMessage &&
+          !writer->Write(std::exchange(response, {})))
+        return grpc::Status::CANCELLED;
+      response.add_centres(start.centres(i));
+      response.add_scales(start.scales(i));
+    }
     for (v1::GraphChunk& chunk : ToChunks(*graph)) {
       *response.mutable_graph() = std::move(chunk);
       if (!writer->Write(response)) return grpc::Status::CANCELLED;
@@ -195,14 +202,12 @@ class ClientService final : public v1::RegistryService::Service {
       *response.mutable_models() = std::move(piece);
       return writer.Write(response);
     };
-    bool is_first = true;
-    for (const std::string& site : ActiveSites(record)) {
-      ASSIGN_OR_RETURN(const v1::Models models,
-                       registry_.FetchModels(status, site, [&] { return context.IsCancelled(); }));
-      if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, send));
-      RETURN_IF_ERROR(At("site " + site, CutModels(models, send)));
-    }
-    return absl::OkStatus();
+    const auto fetch = [&](const std::string& site) {
+      return registry_.FetchModels(record, site, [&] { return context.IsCancelled(); });
+    };
+    ASSIGN_OR_RETURN(const Withheld withheld, RelayPieces(record, fetch, send));
+    if (withheld.models == status.models_withheld()) return absl::OkStatus();
+    return registry_.NoteWithheld(job_id, withheld.models, withheld.sites);
   }
 
   Registry& registry_;

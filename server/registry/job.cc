@@ -5,6 +5,7 @@
 #include "common/base/text.h"
 #include "common/job/spec.h"
 #include "common/model/model.h"
+#include "server/registry/warnings.h"
 
 namespace netfed {
 namespace {
@@ -62,11 +63,16 @@ Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time
 // Every event ends here.
 void Job::Settle(const absl::Status& result) {
   if (!result.ok()) Fail(result);
-  if (!ended()) attendance_.Describe(muster_ != nullptr ? muster_->lacking() : "");
+  if (ended()) return;
+  muster_ == nullptr ? attendance_.Describe({}, "")
+                     : attendance_.Describe(muster_->awaited(), muster_->lacking());
 }
 
 void Job::OnSiteOnline(const std::string& site) {
   if (ended()) return;
+  if (phase_ == Phase::kMustering || (IsMember(site) && !IsLive())) {
+    if (const absl::Status alive = attendance_.CountDeath(site); !alive.ok()) return Settle(alive);
+  }
   if (phase_ == Phase::kMustering) {
     Invite(site);
     Settle(TryToPlace());
@@ -84,7 +90,8 @@ void Job::OnSiteOffline(const std::string& site, Time now) {
     Settle(TryToPlace());
   } else if (IsMember(site)) {
     attendance_.OnOffline(site, now);
-    Settle(check_only_ ? BadInput("site {} went offline; start it again", site) : absl::OkStatus());
+    Settle(check_only_ ? BadInput("site {} {}", site, OfflineText(directory_, site))
+                       : absl::OkStatus());
   }
 }
 
@@ -137,6 +144,7 @@ absl::Status Job::TryToPlace() {
   record_.mutable_features()->Assign(plan->features.begin(), plan->features.end());
   effects_.store_record = true;
   status().set_sites(record_.sites_size());
+  status().mutable_missing_sites()->Assign(plan->missing_sites.begin(), plan->missing_sites.end());
   for (const std::string& warning : plan->warnings) Warn(warning);
   for (const std::string& site : placement.sites) status().add_site_progress()->set_name(site);
   for (const int site : placement.site_of) {
@@ -178,6 +186,7 @@ void Job::Survey(const std::string& site) {
   survey.set_submitter(status().submitter());
   survey.set_resuming(record_.has_first_start());
   surveyed_.insert(site);
+  attendance_.OnWorkGiven(site);
 }
 
 absl::Status Job::Assign() {
@@ -196,10 +205,7 @@ absl::Status Job::Assign() {
 }
 
 absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& message, Time now) {
-  if (message.has_failure()) {
-    const std::string text = fmt::format("site {}: {}", site, message.failure().message());
-    return message.failure().refused() ? BadInput("{}", text) : Fault("{}", text);
-  }
+  if (message.has_failure()) return FailureOf(site, message.failure());
   if (message.has_warning())
     Warn(fmt::format("site {}: {}", site, message.warning().substr(0, kMaxNameBytes)));
   if (message.has_unreachable()) attendance_.OnUnreachable(site, message.unreachable());
@@ -244,7 +250,7 @@ absl::Status Job::CollectLive(const std::string& site, const v1::SiteMessage& me
 
 absl::Status Job::StartTraining(Time now) {
   for (const auto& [site, answer] : answers_)
-    RETURN_IF_ERROR(At("site " + site, census_->Add(answer.prepared())));
+    RETURN_IF_ERROR(At("site " + site, census_->Add(site, answer.prepared())));
   ASSIGN_OR_RETURN(const std::vector<std::string> warnings, census_->Describe(spec(), status()));
   for (const std::string& warning : warnings) Warn(warning);
   if (!record_.has_first_start()) *record_.mutable_first_start() = census_->FirstStart();
@@ -303,8 +309,13 @@ absl::Status Job::Finish() {
   return absl::OkStatus();
 }
 
-void Job::Cancel() {
-  if (!ended()) End(v1::JOB_STATE_CANCELLED, v1::END_REASON_CANCELLED, "");
+void Job::Cancel(const std::string& message) {
+  if (!ended()) End(v1::JOB_STATE_CANCELLED, v1::END_REASON_CANCELLED, message);
+}
+
+void Job::Amend(const std::function<void(v1::JobStatus&)>& change) {
+  change(status());
+  effects_.store_record = !ended();
 }
 
 void Job::Fail(const absl::Status& failure) {
@@ -327,18 +338,13 @@ void Job::End(v1::JobState state, v1::EndReason reason, const std::string& messa
   status().clear_waiting_for();
   record_.clear_points();
   record_.clear_site_of();
+  record_.clear_attempts();
   effects_.store_record = true;
   surveyed_.insert(record_.sites().begin(), record_.sites().end());
   for (const std::string& site : surveyed_) SendTo(site) = DismissalOf(record_);
 }
 
-void Job::Warn(const std::string& warning) {
-  constexpr int kMostWarnings = 200;
-  const std::string text = Printable(warning);
-  if (status().warnings_size() < kMostWarnings &&
-      std::ranges::count(status().warnings(), text) == 0)
-    status().add_warnings(text);
-}
+void Job::Warn(const std::string& warning) { AddWarning(warning, status()); }
 
 v1::RegistryMessage& Job::SendTo(const std::string& site) {
   v1::RegistryMessage& message = effects_.messages.emplace_back(site, v1::RegistryMessage()).second;

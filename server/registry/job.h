@@ -1,6 +1,7 @@
 #ifndef NETFED_SERVER_REGISTRY_JOB_H_
 #define NETFED_SERVER_REGISTRY_JOB_H_
 
+#include <functional>
 #include <memory>
 #include <set>
 #include <string>
@@ -34,10 +35,13 @@ class Job {
       bool check_only = false);
 
   void OnSiteOnline(const std::string& site);
+  // Also for a site that was offline already, when what is known of it has changed.
   void OnSiteOffline(const std::string& site, Time now);
   void OnMessage(const std::string& site, const v1::SiteMessage& message, Time now);
   void OnDeadline(Time now);
-  void Cancel();
+  void Cancel(const std::string& message);
+  // Changes the status, for what has been learnt outside the job.
+  void Amend(const std::function<void(v1::JobStatus&)>& change);
 
   // Ends the job because of `failure`, as refused if that is bad input and training has not begun.
   void Fail(const absl::Status& failure);

@@ -10,8 +10,8 @@
 
 namespace netfed {
 
-// The registry's jobs and their graphs, in `<state folder>/registry.db` (SQLite). A write is on
-// disk when it returns. Not safe for two threads at once.
+// The registry's jobs, their graphs and its sites, in `<state folder>/registry.db` (SQLite). A
+// write is on disk when it returns. Not safe for two threads at once.
 class JobStore {
  public:
   // With an empty `state_folder`, all is kept in memory.
@@ -20,7 +20,8 @@ class JobStore {
   absl::Status Insert(const v1::JobRecord& record, const Graph& graph);
   absl::Status Update(const v1::JobRecord& record);
 
-  // Its id is remembered, for the sake of sites that are away.
+  // It works on a full disk, and gives the room back. Its id is remembered, for the sake of sites
+  // that are away.
   absl::Status Delete(const std::string& job_id);
   bool WasDeleted(const std::string& job_id) const;
 
@@ -33,12 +34,23 @@ class JobStore {
   absl::StatusOr<std::vector<v1::JobRecord>> Unfinished() const;
   absl::StatusOr<Graph> GraphOf(const std::string& job_id) const;
 
+  absl::Status SaveSite(const v1::KnownSiteRecord& site);
+  absl::Status DeleteSite(const std::string& name);
+  absl::StatusOr<std::vector<v1::KnownSiteRecord>> Sites() const;
+
+  // Fails if the disk is full.
+  absl::Status CheckRoom() const;
+
  private:
-  explicit JobStore(Database database) : database_(std::move(database)) {}
+  JobStore(std::string folder, Database database)
+      : folder_(std::move(folder)), database_(std::move(database)) {}
+
+  absl::Status LearnSitesFromJobs();
 
   absl::StatusOr<std::vector<v1::JobRecord>> Records(
       const char* sql, std::initializer_list<std::string> arguments = {}) const;
 
+  std::string folder_;
   Database database_;
 };
 

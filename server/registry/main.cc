@@ -17,19 +17,22 @@ struct Flags {
 };
 
 absl::StatusOr<ExitCode> Run(Flags& flags) {
+  flags.daemon.StartLogging({Role::kRegistry});
   ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--listen", flags.listen));
-  RETURN_IF_ERROR(flags.daemon.Begin({Role::kRegistry}));
+  RETURN_IF_ERROR(flags.daemon.Begin());
   ASSIGN_OR_RETURN(JobStore store, JobStore::Open(flags.daemon.state_folder()));
   ASSIGN_OR_RETURN(const auto registry, Registry::Open(std::move(store), flags.limits));
   const Security& security = flags.daemon.security();
   const auto pass_on_revocations = [&] {
-    registry->SetRevocationList(security->revocation_list());
+    registry->SetRevocations({security->revocation_lists(), [security](const std::string& pem) {
+                                return security->Admit(pem).status();
+                              }});
   };
   const absl::Cleanup stop_passing_on = [&] {
-    if (security != nullptr) security->OnNewRevocationList(nullptr);
+    if (security != nullptr) security->OnNewTrust(nullptr);
   };
   if (security != nullptr) {
-    security->OnNewRevocationList(pass_on_revocations);
+    security->OnNewTrust(pass_on_revocations);
     pass_on_revocations();
   }
   const auto clients = MakeClientService(*registry, security);
@@ -40,15 +43,15 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
                    flags.daemon.ServeHttp(DashboardPages(*registry), [&](Metrics& metrics) {
                      AddMetrics(*registry, metrics);
                    }));
-  // It serves nothing but health checks, which thus need no certificate.
+  const auto operators = MakeOperatorService(*registry);
   std::optional<OwnerSocket> socket;
   std::unique_ptr<Server> owner;
   if (!flags.daemon.state_folder().empty()) {
     ASSIGN_OR_RETURN(socket, OwnerSocket::In(flags.daemon.state_folder()));
-    ASSIGN_OR_RETURN(owner, Server::Start(*socket, {}));
+    ASSIGN_OR_RETURN(owner, Server::Start(*socket, {operators.get(), flags.daemon.service()}));
   }
   Daemon::Announce("listening on " + server->address().ToString());
-  Daemon::WaitUntilStopped();
+  flags.daemon.WaitUntilStopped();
   registry->Freeze();
   return kExitDone;
 }

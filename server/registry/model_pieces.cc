@@ -1,11 +1,12 @@
 #include "server/registry/model_pieces.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace netfed {
 namespace {
 
 constexpr size_t kPieceBytes = 1 << 20;
-
-}  // namespace
 
 absl::Status CutParameters(const v1::Models& models, const TakePiece& take) {
   for (int next = 0; next < models.parameters_size();) {
@@ -19,6 +20,7 @@ absl::Status CutParameters(const v1::Models& models, const TakePiece& take) {
   return absl::OkStatus();
 }
 
+// All but the parameters' names.
 absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
   const int64_t width = models.parameters_size();
   if (models.values_size() != width * models.nodes_size()) return Fault("its models are malformed");
@@ -46,6 +48,34 @@ absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
   } while (trained < models.nodes_size() || untrained < models.untrained_nodes_size() ||
            directions < models.directions_size());
   return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Withheld> RelayPieces(
+    const v1::JobRecord& job,
+    const std::function<absl::StatusOr<v1::Models>(const std::string& site)>& fetch,
+    const TakePiece& take) {
+  Withheld withheld;
+  v1::Models directions;
+  bool is_first = true;
+  for (const v1::SiteProgress& site : job.status().site_progress()) {
+    if (std::ranges::count(job.status().missing_sites(), site.name()) > 0) continue;
+    ASSIGN_OR_RETURN(v1::Models models, fetch(site.name()));
+    if (const int64_t lacking = site.nodes() - models.nodes_size() - models.untrained_nodes_size();
+        lacking > 0) {
+      withheld.models += lacking;
+      withheld.sites.push_back(site.name());
+    }
+    directions.mutable_directions()->MergeFrom(models.directions());
+    models.clear_directions();
+    if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
+    RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
+  }
+  // A direction holds something of every site's models, so it waits until all have let theirs go.
+  if (withheld.models == 0 && !directions.directions().empty())
+    RETURN_IF_ERROR(CutModels(directions, take));
+  return withheld;
 }
 
 }  // namespace netfed

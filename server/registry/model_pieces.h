@@ -2,21 +2,28 @@
 #define NETFED_SERVER_REGISTRY_MODEL_PIECES_H_
 
 #include <functional>
+#include <string>
+#include <vector>
 
 #include "common/base/status.h"
-#include "netfed/v1/status.pb.h"
-
-// Cuts a site's models into pieces that each fit a message, and that merge to the whole.
+#include "netfed/v1/stored.pb.h"
 
 namespace netfed {
 
 // Returns false if it wants no more.
 using TakePiece = std::function<bool(v1::Models piece)>;
 
-absl::Status CutParameters(const v1::Models& models, const TakePiece& take);
+struct Withheld {
+  int64_t models = 0;
+  std::vector<std::string> sites;
+};
 
-// All but the parameters' names.
-absl::Status CutModels(const v1::Models& models, const TakePiece& take);
+// Fetches a job's models from each of its sites in turn, and passes them on in pieces that each fit
+// a message and that merge to the whole. Gives what the sites kept back.
+absl::StatusOr<Withheld> RelayPieces(
+    const v1::JobRecord& job,
+    const std::function<absl::StatusOr<v1::Models>(const std::string& site)>& fetch,
+    const TakePiece& take);
 
 }  // namespace netfed
 

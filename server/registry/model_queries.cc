@@ -4,18 +4,20 @@
 
 namespace netfed {
 
-int64_t ModelQueries::Ask(const v1::JobStatus& job, const std::string& site,
+int64_t ModelQueries::Ask(const v1::JobRecord& job, const std::string& site,
                           const SiteDirectory& sites) {
   Query& query = queries_[++last_id_] = {.site = site};
   if (!IsOnline(sites, site)) {
-    query.answer.emplace().set_error("it is offline; start it, and ask again");
+    query.answer.emplace().set_error("it " + OfflineText(sites, site) + ", and ask again");
     return last_id_;
   }
   v1::RegistryMessage message;
-  message.set_job_id(job.job_id());
-  message.mutable_models_query()->set_query_id(last_id_);
-  message.mutable_models_query()->set_submitter(job.submitter());
-  message.mutable_models_query()->set_without_directions(job.models_withheld() > 0);
+  message.set_job_id(job.status().job_id());
+  v1::ModelsQuery& question = *message.mutable_models_query();
+  question.set_query_id(last_id_);
+  question.set_submitter(job.status().submitter());
+  question.set_without_directions(job.status().models_withheld() > 0);
+  *question.mutable_spec() = job.spec();
   sites.at(site).send(std::move(message));
   return last_id_;
 }
@@ -39,10 +41,13 @@ absl::StatusOr<v1::Models> ModelQueries::Collect(int64_t id, const v1::JobStatus
     return absl::AbortedError(fmt::format("site {} cannot give its models of job {}: {}",
                                           query.site, job.job_id(), query.answer->error()));
   }
-  Audit("models_relayed", {{"job_id", job.job_id()},
-                           {"site", query.site},
-                           {"submitter", job.submitter()},
-                           {"bytes", static_cast<int64_t>(query.answer->ByteSizeLong())}});
+  RETURN_IF_ERROR(
+      At("the registry",
+         AuditBeforeSending("models_relayed",
+                            {{"job_id", job.job_id()},
+                             {"site", query.site},
+                             {"submitter", job.submitter()},
+                             {"bytes", static_cast<int64_t>(query.answer->ByteSizeLong())}})));
   return std::move(*query.answer->mutable_models());
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "common/base/status.h"
+#include "netfed/v1/stored.pb.h"
 #include "server/registry/site_directory.h"
 
 namespace netfed {
@@ -14,7 +15,7 @@ namespace netfed {
 class ModelQueries {
  public:
   // Asks a site for its models of the job, and gives the query's id.
-  int64_t Ask(const v1::JobStatus& job, const std::string& site, const SiteDirectory& sites);
+  int64_t Ask(const v1::JobRecord& job, const std::string& site, const SiteDirectory& sites);
 
   void OnAnswer(const std::string& site, v1::ModelsAnswer answer);
   void OnSiteOffline(const std::string& site);

@@ -7,6 +7,11 @@
 
 namespace netfed {
 
+absl::Status FailureOf(const std::string& site, const v1::Failure& failure) {
+  const std::string text = fmt::format("site {}: {}", site, failure.message());
+  return failure.refused() ? BadInput("{}", text) : Fault("{}", text);
+}
+
 void Muster::Forget(const std::string& site) {
   unanswered_.erase(site);
   inventories_.erase(site);
@@ -18,30 +23,47 @@ void Muster::Answered(const std::string& site, const v1::SiteMessage& answer) {
   if (answer.has_inventory()) {
     inventories_[site] = answer.inventory();
   } else {
-    failures_[site] = fmt::format("site {}: {}", site, answer.failure().message());
+    failures_[site] = FailureOf(site, answer.failure());
   }
 }
 
 absl::StatusOr<std::optional<Muster::Plan>> Muster::TryPlan(bool timed_out) {
   lacking_.clear();
+  awaited_.clear();
   if (!unanswered_.empty()) return std::nullopt;
   ASSIGN_OR_RETURN(Placement placement, Place(graph_, inventories_));
   if (placement.unhosted.empty()) return MakePlan(std::move(placement));
   // A site that failed its survey may be the missing host. It matters only in that case.
-  if (!failures_.empty()) return BadInput("{}", failures_.begin()->second);
-  if (MayAdopt(placement, timed_out)) return MakePlan(std::move(placement));
-  lacking_ = DescribeUnhosted(placement);
+  if (!failures_.empty()) return failures_.begin()->second;
+  // So may one that is offline. To adopt its nodes would give them their neighbours' models.
+  awaited_ = OfflineSites();
+  const bool may_go_on =
+      awaited_.empty() || (timed_out && spec_.on_site_loss() == v1::ON_SITE_LOSS_PROCEED);
+  if (spec_.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT && !placement.sites.empty() && may_go_on)
+    return MakePlan(std::move(placement));
+  lacking_ = awaited_.empty() ? DescribeUnhosted(placement) : DescribeOffline(placement);
   if (timed_out) return BadInput("{}", lacking_);
   return std::nullopt;
 }
 
-// A site that is known to have the dataset is waited for, lest its nodes be taken for empty.
-bool Muster::MayAdopt(const Placement& placement, bool timed_out) const {
-  const bool one_is_away = std::ranges::any_of(directory_, [&](const auto& entry) {
-    return !entry.second.status.online() && entry.second.Offers(spec_.dataset());
-  });
-  return spec_.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT && !placement.sites.empty() &&
-         (timed_out || !one_is_away);
+std::vector<std::string> Muster::OfflineSites() const {
+  std::vector<std::string> sites;
+  for (const auto& [name, site] : directory_) {
+    if (!site.status.online() && site.Offers(spec_.dataset())) sites.push_back(name);
+  }
+  return sites;
+}
+
+std::string Muster::DescribeOffline(const Placement& placement) const {
+  const std::string others =
+      awaited_.size() == 1
+          ? ""
+          : fmt::format(" Also offline: {}.", QuotedList(std::span(awaited_).subspan(1)));
+  return fmt::format(
+      "site {} {}.{} No site online hosts {} of the graph, {}. If a site is gone for good, the "
+      "registry's operator can run `netfed forget`",
+      awaited_[0], OfflineText(directory_, awaited_[0]), others,
+      Count(std::ssize(placement.unhosted), "node"), QuotedList(placement.unhosted, 3));
 }
 
 std::string Muster::DescribeUnhosted(const Placement& placement) const {
@@ -68,7 +90,14 @@ std::string Muster::DescribeUnhosted(const Placement& placement) const {
 absl::StatusOr<Muster::Plan> Muster::MakePlan(Placement placement) const {
   Plan plan;
   for (const auto& [site, failure] : failures_) {
-    plan.warnings.push_back("going on without " + failure);
+    plan.warnings.push_back("going on without " + PublicMessage(failure));
+  }
+  plan.missing_sites = awaited_;
+  for (const std::string& site : awaited_) {
+    plan.warnings.push_back(
+        fmt::format("site {} was offline for longer than site_timeout, so any nodes of its count "
+                    "as having no rows",
+                    site));
   }
   if (!placement.strays.empty()) plan.warnings.push_back("left out: " + DescribeStrays(placement));
   if (!placement.unhosted.empty()) {

@@ -11,6 +11,9 @@
 
 namespace netfed {
 
+// As bad input if the site refused the job, and else as a fault.
+absl::Status FailureOf(const std::string& site, const v1::Failure& failure);
+
 // The first phase of a job: gathers the sites' answers to its survey until every node has a host.
 class Muster {
  public:
@@ -18,6 +21,7 @@ class Muster {
     Placement placement;  // Every node has a site.
     std::vector<std::string> features;
     std::vector<std::string> warnings;
+    std::vector<std::string> missing_sites;
   };
 
   // All three must outlive it.
@@ -35,9 +39,12 @@ class Muster {
 
   // What the last TryPlan found lacking. Empty while sites have yet to answer.
   const std::string& lacking() const { return lacking_; }
+  // The offline sites that it found may have what is lacking.
+  const std::vector<std::string>& awaited() const { return awaited_; }
 
  private:
-  bool MayAdopt(const Placement& placement, bool timed_out) const;
+  std::vector<std::string> OfflineSites() const;
+  std::string DescribeOffline(const Placement& placement) const;
   std::string DescribeUnhosted(const Placement& placement) const;
   absl::StatusOr<Plan> MakePlan(Placement placement) const;
 
@@ -46,8 +53,9 @@ class Muster {
   const SiteDirectory& directory_;
   std::set<std::string> unanswered_;
   Inventories inventories_;
-  std::map<std::string, std::string> failures_;
+  std::map<std::string, absl::Status> failures_;
   std::string lacking_;
+  std::vector<std::string> awaited_;
 };
 
 }  // namespace netfed

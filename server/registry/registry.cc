@@ -7,6 +7,7 @@
 #include "common/base/text.h"
 #include "common/job/json.h"
 #include "common/job/spec.h"
+#include "server/registry/warnings.h"
 
 namespace netfed {
 namespace {
@@ -16,6 +17,9 @@ using std::chrono::milliseconds;
 constexpr milliseconds kProgressInterval{100};
 // gRPC's blocking API does not signal that a caller has left, so waits look this often.
 constexpr milliseconds kLeaveCheckInterval{500};
+
+// A page ends once it has passed this size, so that it stays under gRPC's 4 MiB.
+constexpr size_t kPageBytes = 2 << 20;
 
 int PageSize(int asked) { return asked > 0 && asked < 100 ? asked : 100; }
 
@@ -42,6 +46,7 @@ v1::JobRecord WithChecksAfter(const v1::JobRecord& whole, int64_t round) {
 
 absl::StatusOr<std::unique_ptr<Registry>> Registry::Open(JobStore store, const Limits& limits) {
   std::unique_ptr<Registry> registry(new Registry(std::move(store), limits));
+  RETURN_IF_ERROR(registry->roster_.Load());
   ASSIGN_OR_RETURN(std::vector<v1::JobRecord> records, registry->store_.Unfinished());
   for (v1::JobRecord& record : records) {
     ASSIGN_OR_RETURN(Graph graph, registry->store_.GraphOf(record.status().job_id()));
@@ -58,50 +63,44 @@ void Registry::Freeze() {
   frozen_ = true;
 }
 
-absl::Status Registry::Attach(const v1::SiteHello& hello, SendToSite send) {
+absl::Status Registry::Attach(const v1::SiteHello& hello, std::string certificates,
+                              SendToSite send) {
   const std::lock_guard lock(mutex_);
-  KnownSite& site = sites_[hello.site()];
-  if (site.status.online()) {
-    return absl::AlreadyExistsError(
-        fmt::format("a site named {} is already online; give each its own --site", hello.site()));
-  }
-  site.status.set_name(hello.site());
-  site.status.set_online(true);
-  site.status.set_address(hello.address());
-  *site.status.mutable_datasets() = hello.datasets();
-  site.status.set_version(hello.version());
-  site.send = std::move(send);
-  v1::RegistryMessage welcome;
-  welcome.mutable_welcome();
-  site.send(std::move(welcome));
-  if (revocations_.has_revocation_list()) site.send(revocations_);
-  const LogScope scope("", hello.site());
-  LogInfo("online");
-  Audit("site_online", {{"site", hello.site()}, {"address", hello.address()}});
+  RETURN_IF_ERROR(roster_.Attach(hello, std::move(certificates), std::move(send)));
   for (const std::string& job_id : hello.jobs()) {
     if (jobs_.contains(job_id)) continue;
-    if (const auto ended = store_.Find(job_id); ended.ok()) site.send(DismissalOf(*ended));
-    if (store_.WasDeleted(job_id)) site.send(Erasure(job_id));
+    if (const auto ended = store_.Find(job_id); ended.ok())
+      roster_.Send(hello.site(), DismissalOf(*ended));
+    if (store_.WasDeleted(job_id)) roster_.Send(hello.site(), Erasure(job_id));
   }
   ApplyToAll([&](Job& job) { job.OnSiteOnline(hello.site()); });
   return absl::OkStatus();
 }
 
-void Registry::SetRevocationList(const std::string& pem) {
+void Registry::SetRevocations(Revocations revocations) {
   const std::lock_guard lock(mutex_);
-  if (pem.empty()) return;
-  revocations_.set_revocation_list(pem);
-  for (const auto& [name, site] : sites_) {
-    if (site.send) site.send(revocations_);
+  roster_.SetRevocations(std::move(revocations));
+  for (const auto& entry : roster_.sites()) {
+    if (!entry.second.status.message().empty())
+      ApplyToAll([&](Job& job) { job.OnSiteOffline(entry.first, Now()); });
   }
+}
+
+absl::StatusOr<v1::ForgetSiteResponse> Registry::Forget(const std::string& site) {
+  const std::lock_guard lock(mutex_);
+  RETURN_IF_ERROR(roster_.Forget(site));
+  ApplyToAll([&](Job& job) { job.OnSiteOffline(site, Now()); });
+  v1::ForgetSiteResponse response;
+  for (const auto& [id, job] : jobs_) {
+    if (std::ranges::count(job->record().status().waiting_for(), site) > 0)
+      response.add_waiting_jobs(id);
+  }
+  return response;
 }
 
 void Registry::Detach(const std::string& site) {
   const std::lock_guard lock(mutex_);
-  sites_[site].status.set_online(false);
-  sites_[site].send = nullptr;
-  const LogScope scope("", site);
-  LogInfo("offline");
+  roster_.Detach(site);
   queries_.OnSiteOffline(site);
   ApplyToAll([&](Job& job) { job.OnSiteOffline(site, Now()); });
   changed_.notify_all();
@@ -110,7 +109,7 @@ void Registry::Detach(const std::string& site) {
 void Registry::OnMessage(const std::string& site, v1::SiteMessage message) {
   const std::lock_guard lock(mutex_);
   if (message.has_traffic()) {
-    *sites_[site].status.mutable_traffic() = message.traffic().peers();
+    roster_.OnTraffic(site, message.traffic());
   } else if (message.has_models_answer()) {
     queries_.OnAnswer(site, std::move(*message.mutable_models_answer()));
     changed_.notify_all();
@@ -134,6 +133,8 @@ absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
   ASSIGN_OR_RETURN(const std::string job_id, NewJobId());
   const v1::JobRecord record = NewRecord(job_id, submission);
   RETURN_IF_ERROR(store_.Insert(record, submission.graph));
+  // There is room again for any site that came while there was none.
+  roster_.Save().IgnoreError();
   const LogScope scope(job_id);
   LogInfo("accepted, named {}", Quoted(submission.spec.name()));
   Audit("job_submitted", {{"job_id", job_id},
@@ -165,8 +166,7 @@ absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
   v1::JobRecord record = NewRecord(job_id, submission);
   StartJob(std::move(record), std::move(submission.graph), /*check_only=*/true);
   while (!jobs_[job_id]->ended() && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
-  Apply(job_id, &Job::Cancel);
-
+  Apply(job_id, [](Job& job) { job.Cancel(""); });
   const std::unique_ptr<Job> job = std::move(jobs_.extract(job_id).mapped());
   v1::CheckJobResponse found;
   found.set_would_run(job->record().status().state() == v1::JOB_STATE_SUCCEEDED);
@@ -174,6 +174,11 @@ absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
   status.clear_job_id();
   status.clear_state();
   status.clear_end_reason();
+  if (const absl::Status room = store_.CheckRoom(); !room.ok()) {
+    if (!found.would_run()) AddWarning(status.message(), status);
+    found.set_would_run(false);
+    status.set_message(PublicMessage(room));
+  }
   found.mutable_links()->Assign(job->links().begin(), job->links().end());
   return found;
 }
@@ -186,16 +191,17 @@ absl::StatusOr<Graph> Registry::GraphOf(const std::string& job_id) {
 Registry::Stock Registry::TakeStock() {
   const std::lock_guard lock(mutex_);
   Stock stock{.ended = ended_};
-  for (const auto& [name, site] : sites_) stock.sites.push_back(site.status);
+  for (const auto& [name, site] : roster_.sites()) stock.sites.push_back(site.status);
   for (const auto& [id, job] : jobs_) {
     if (!job->check_only()) stock.jobs.push_back(job->record().status());
   }
   return stock;
 }
 
-absl::StatusOr<v1::JobStatus> Registry::Cancel(const std::string& job_id) {
+absl::StatusOr<v1::JobStatus> Registry::Cancel(const std::string& job_id,
+                                               const std::string& message) {
   const std::lock_guard lock(mutex_);
-  Apply(job_id, &Job::Cancel);
+  Apply(job_id, [&](Job& job) { job.Cancel(message); });
   ASSIGN_OR_RETURN(const v1::JobRecord record, FindLocked(job_id, INT64_MAX));
   return record.status();
 }
@@ -208,10 +214,14 @@ absl::StatusOr<v1::DeleteJobResponse> Registry::Delete(const std::string& job_id
         fmt::format("job {0} has not ended; `netfed cancel {0}` ends it", job_id));
   }
   RETURN_IF_ERROR(store_.Delete(job_id));
+  // A job that was halted for want of room is still here.
+  std::erase_if(jobs_, [&](const auto& entry) {
+    return entry.first == job_id && !entry.second->check_only();
+  });
   Audit("job_deleted", {{"job_id", job_id}, {"submitter", record.status().submitter()}});
   v1::DeleteJobResponse response;
   for (const std::string& site : record.sites()) {
-    IsOnline(sites_, site) ? sites_[site].send(Erasure(job_id)) : response.add_offline_sites(site);
+    if (!roster_.Send(site, Erasure(job_id))) response.add_offline_sites(site);
   }
   return response;
 }
@@ -221,29 +231,22 @@ absl::StatusOr<v1::ListJobsResponse> Registry::ListJobs(const v1::ListJobsReques
   const std::lock_guard lock(mutex_);
   ASSIGN_OR_RETURN(const auto records, store_.List(request.page_token(), size + 1));
   v1::ListJobsResponse page;
+  size_t bytes = 0;
   for (const v1::JobRecord& stored : records) {
-    if (page.jobs_size() == size) {
-      page.set_next_page_token(page.jobs(size - 1).job_id());
+    if (page.jobs_size() == size || bytes > kPageBytes) {
+      page.set_next_page_token(page.jobs().rbegin()->job_id());
       break;
     }
     const auto live = jobs_.find(stored.status().job_id());
     *page.add_jobs() = live == jobs_.end() ? stored.status() : live->second->record().status();
+    bytes += page.jobs().rbegin()->ByteSizeLong();
   }
   return page;
 }
 
 v1::ListSitesResponse Registry::ListSites(const v1::ListSitesRequest& request) {
-  const int size = PageSize(request.page_size());
   const std::lock_guard lock(mutex_);
-  v1::ListSitesResponse page;
-  for (auto at = sites_.upper_bound(request.page_token()); at != sites_.end(); ++at) {
-    if (page.sites_size() == size) {
-      page.set_next_page_token(page.sites(size - 1).name());
-      break;
-    }
-    *page.add_sites() = at->second.status;
-  }
-  return page;
+  return roster_.List(request.page_token(), PageSize(request.page_size()));
 }
 
 absl::StatusOr<v1::JobRecord> Registry::Find(const std::string& job_id, int64_t after_round) {
@@ -274,18 +277,38 @@ void Registry::AwaitNews(const v1::JobStatus& known, const HasLeft& has_left) {
   }
 }
 
-absl::StatusOr<v1::Models> Registry::FetchModels(const v1::JobStatus& job, const std::string& site,
+absl::StatusOr<v1::Models> Registry::FetchModels(const v1::JobRecord& job, const std::string& site,
                                                  const HasLeft& has_left) {
   std::unique_lock lock(mutex_);
-  const int64_t id = queries_.Ask(job, site, sites_);
+  const int64_t id = queries_.Ask(job, site, roster_.sites());
   while (!queries_.IsAnswered(id) && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
-  return queries_.Collect(id, job);
+  return queries_.Collect(id, job.status());
+}
+
+absl::Status Registry::NoteWithheld(const std::string& job_id, int64_t models,
+                                    const std::vector<std::string>& sites) {
+  const auto change = [&](v1::JobStatus& status) {
+    status.set_models_withheld(models);
+    AddWarning(models == 0 ? "since a change of policy, the results hold all models"
+                           : fmt::format("since a change of policy, the results lack {} from {} {}",
+                                         Count(models, "model"),
+                                         sites.size() == 1 ? "site" : "sites", QuotedList(sites)),
+               status);
+  };
+  const std::lock_guard lock(mutex_);
+  if (jobs_.contains(job_id)) {
+    Apply(job_id, [&](Job& job) { job.Amend(change); });
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(v1::JobRecord record, store_.Find(job_id));
+  change(*record.mutable_status());
+  return store_.Update(record);
 }
 
 void Registry::StartJob(v1::JobRecord record, Graph graph, bool check_only) {
   const std::string job_id = record.status().job_id();
-  jobs_[job_id] =
-      std::make_unique<Job>(std::move(record), std::move(graph), sites_, Now(), check_only);
+  jobs_[job_id] = std::make_unique<Job>(std::move(record), std::move(graph), roster_.sites(), Now(),
+                                        check_only);
   Apply(job_id, [](Job&) {});
 }
 
@@ -305,9 +328,7 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
     job.Halt(At("the registry cannot store the job", stored));
     effects = job.TakeEffects();
   }
-  for (auto& [site, message] : effects.messages) {
-    if (IsOnline(sites_, site)) sites_[site].send(std::move(message));
-  }
+  for (auto& [site, message] : effects.messages) roster_.Send(site, std::move(message));
   if (job.deadline() < next_deadline_) {
     next_deadline_ = job.deadline();
     deadlines_changed_.notify_one();

@@ -9,10 +9,12 @@
 #include <mutex>
 #include <thread>
 
+#include "netfed/v1/owner.pb.h"
 #include "netfed/v1/registry.pb.h"
 #include "server/registry/job.h"
 #include "server/registry/job_store.h"
 #include "server/registry/model_queries.h"
+#include "server/registry/site_roster.h"
 #include "server/registry/submission.h"
 
 namespace netfed {
@@ -46,17 +48,18 @@ class Registry {
   void Freeze();
 
   // For sites. `send` is used until Detach, and first for the Welcome.
-  absl::Status Attach(const v1::SiteHello& hello, SendToSite send);
+  absl::Status Attach(const v1::SiteHello& hello, std::string certificates, SendToSite send);
   void Detach(const std::string& site);
   void OnMessage(const std::string& site, v1::SiteMessage message);
 
-  // Has every site told of the list, now and when it attaches.
-  void SetRevocationList(const std::string& pem);
+  void SetRevocations(Revocations revocations);
 
   // For clients.
   absl::StatusOr<v1::JobStatus> Submit(Submission submission);
   absl::StatusOr<v1::CheckJobResponse> Check(Submission submission, const HasLeft& has_left);
-  absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id);
+  // `message` is for the job's status, and may be empty.
+  absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id, const std::string& message);
+  absl::StatusOr<v1::ForgetSiteResponse> Forget(const std::string& site);
   absl::StatusOr<v1::DeleteJobResponse> Delete(const std::string& job_id);
   absl::StatusOr<v1::ListJobsResponse> ListJobs(const v1::ListJobsRequest& request);
   v1::ListSitesResponse ListSites(const v1::ListSitesRequest& request);
@@ -72,8 +75,11 @@ class Registry {
   void AwaitNews(const v1::JobStatus& known, const HasLeft& has_left);
 
   // Asks one of a job's sites for its models, and waits for them.
-  absl::StatusOr<v1::Models> FetchModels(const v1::JobStatus& job, const std::string& site,
+  absl::StatusOr<v1::Models> FetchModels(const v1::JobRecord& job, const std::string& site,
                                          const HasLeft& has_left);
+  // Records what a fetch has shown: how many models the sites withhold now, and which sites do.
+  absl::Status NoteWithheld(const std::string& job_id, int64_t models,
+                            const std::vector<std::string>& sites);
 
  private:
   Registry(JobStore store, const Limits& limits) : limits_(limits), store_(std::move(store)) {}
@@ -90,8 +96,7 @@ class Registry {
   std::condition_variable changed_;
   bool frozen_ = false;
   JobStore store_;
-  SiteDirectory sites_;
-  v1::RegistryMessage revocations_;
+  SiteRoster roster_{store_};
   std::map<std::string, std::unique_ptr<Job>> jobs_;  // Those that the store lacks the end of.
   ModelQueries queries_;
   std::array<int64_t, v1::EndReason_ARRAYSIZE> ended_{};

@@ -16,6 +16,7 @@ class Registry;
 // The gRPC faces of a registry, which must outlive them.
 std::unique_ptr<grpc::Service> MakeClientService(Registry& registry, Security security);
 std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry, Security security);
+std::unique_ptr<grpc::Service> MakeOperatorService(Registry& registry);
 
 }  // namespace netfed
 

@@ -20,14 +20,26 @@ struct KnownSite {
 
   v1::SiteStatus status;
   SendToSite send;  // Set while it is online.
+  // From its latest SiteHello.
+  std::string process_id;
+  bool follows_clean_stop = false;
+  std::string certificates;  // That it showed then.
 };
 
-// The sites that have registered, by name.
+// The sites that have registered and have not been forgotten, by name.
 using SiteDirectory = std::map<std::string, KnownSite>;
 
 inline bool IsOnline(const SiteDirectory& sites, const std::string& name) {
   const auto found = sites.find(name);
   return found != sites.end() && found->second.status.online();
+}
+
+// Completes "site x ...", and ends with a way out.
+inline std::string OfflineText(const SiteDirectory& sites, const std::string& name) {
+  const auto found = sites.find(name);
+  if (found == sites.end() || found->second.status.message().empty())
+    return "is offline; start it again";
+  return "is offline: " + found->second.status.message();
 }
 
 }  // namespace netfed

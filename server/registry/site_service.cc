@@ -41,12 +41,13 @@ class SiteService final : public v1::SiteService::Service {
     RETURN_IF_ERROR(MaySpeakFor(CallerOf(context), site));
     const auto guard = GuardCall(security_, context);
     Outbox<v1::RegistryMessage> outbox;
-    RETURN_IF_ERROR(registry_.Attach(first.hello(), [&outbox](v1::RegistryMessage message) {
-      outbox.Push(std::make_shared<v1::RegistryMessage>(std::move(message)));
-    }));
-    Pump<v1::SiteMessage>(stream, context, outbox, [&](v1::SiteMessage message) {
-      registry_.OnMessage(site, std::move(message));
-    });
+    RETURN_IF_ERROR(registry_.Attach(
+        first.hello(), CertificatesOf(context), [&outbox](v1::RegistryMessage message) {
+          outbox.Push(std::make_shared<v1::RegistryMessage>(std::move(message)));
+        }));
+    Pump<v1::SiteMessage>(
+        stream, context, outbox, first.hello().wants_heartbeats(),
+        [&](v1::SiteMessage message) { registry_.OnMessage(site, std::move(message)); });
     registry_.Detach(site);
     return absl::OkStatus();
   }

@@ -205,12 +205,19 @@ def test_full_disk_is_a_clear_error_and_spoils_nothing(federation, sample):
     assert federation.finish(federation.submit(sample.job)).bytes == earlier.bytes
 
 
-def test_state_of_format_1_opens_whole(federation, tmp_path):
-    stored = shutil.copytree(ROOT / "tests/state/format-1", tmp_path / "stored")
+@pytest.mark.parametrize(
+    "recorded", sorted(ROOT.glob("tests/state/format-*")), ids=lambda path: path.name
+)
+def test_state_of_every_format_opens_whole(recorded, federation, tmp_path):
+    stored = shutil.copytree(recorded, tmp_path / "stored")
     for number, name in enumerate(["registry", "a", "b"]):
         program = "netfed-node" if number else "netfed-registry"
         shutil.copytree(stored / name, federation.folder / f"{program}-{number}.state")
-    federation.start([stored / "site-1.csv", stored / "site-2.csv"])
+    federation.start_registry()
+    known = [(site["name"], site["online"], site["datasets"]) for site in federation.json("sites")]
+    assert known == [("a", False, ["default"]), ("b", False, ["default"])]
+    federation.start_site("a", stored / "site-1.csv")
+    federation.start_site("b", stored / "site-2.csv")
     jobs = {job["name"]: job["job_id"] for job in federation.json("jobs")}
     assert federation.results(jobs["finished"]).bytes == (stored / "finished.csv").read_bytes()
     federation.wait_for_status(

@@ -5,6 +5,7 @@
 
 #include "server/node/job_run.h"
 #include "server/registry/job.h"
+#include "server/registry/site_roster.h"
 #include "tests/simulation/faulty_disk.h"
 #include "tests/support/testing.h"
 
@@ -33,6 +34,11 @@ class Cluster {
   }
 
   Aftermath Run(int faults) {
+    // A job may adopt the nodes of a site that has never registered.
+    if (scenario_.spec.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT) {
+      SiteRoster earlier(store_);
+      for (Site& site : sites_) Must(earlier.Attach(site.Hello(), "", [](const auto&) {}));
+    }
     StartRegistry();
     for (Site& site : sites_) Restart(site);
     for (int i = 0; i < faults; ++i) After(random_.Uniform(0, kFaultySeconds), [this] { Fault(); });
@@ -55,7 +61,16 @@ class Cluster {
     Site(Cluster& owner, std::string site_name, const std::string& table)
         : cluster(owner), name(std::move(site_name)), disk(owner.random_) {
       holdings.datasets["default"].path = table;
-      holdings.pushed = Must(PushedRows::Open(""));
+      holdings.pushed = Must(PushedRows::Open("", /*most_bytes=*/1 << 20));
+    }
+
+    v1::SiteHello Hello() const {
+      v1::SiteHello hello;
+      hello.set_site(name);
+      hello.set_address("somewhere:1");
+      hello.add_datasets("default");
+      hello.set_process_id(std::to_string(deaths));
+      return hello;
     }
 
     const JobKey& key() const override { return job_key; }
@@ -81,6 +96,7 @@ class Cluster {
     FaultyDisk disk;
     JobFiles job_files{disk, kJobId};
     Holdings holdings;
+    int deaths = 0;
     bool alive = false;
     bool attached = false;
     Wire up;
@@ -128,14 +144,15 @@ class Cluster {
   // The registry's shell: it stores, and then sends.
 
   void StartRegistry() {
-    job_.emplace(stored_, scenario_.graph, directory_, now_);
+    Must(roster_.emplace(store_).Load());
+    job_.emplace(stored_, scenario_.graph, roster_->sites(), now_);
     AtRegistry([](Job&) {});
   }
 
   void KillRegistry() {
     if (!job_) return;
     job_.reset();
-    directory_.clear();
+    roster_.emplace(store_);
     for (Site& site : sites_) Detach(site);
     After(random_.Uniform(0, 1), [this] { StartRegistry(); });
   }
@@ -167,13 +184,10 @@ class Cluster {
 
   void Attach(Site& site) {
     if (!site.alive || site.attached) return;
-    if (!job_ || IsOnline(directory_, site.name))
+    if (!job_ || IsOnline(roster_->sites(), site.name))
       return After(0.3, [this, &site] { Attach(site); });
     site.attached = true;
-    v1::SiteStatus& status = directory_[site.name].status;
-    status.set_online(true);
-    status.set_address("somewhere:1");
-    status.add_datasets("default");
+    Must(roster_->Attach(site.Hello(), "", [](const auto&) {}));
     AtRegistry([&](Job& job) { job.OnSiteOnline(site.name); });
   }
 
@@ -184,9 +198,10 @@ class Cluster {
     ++site.down.generation;
     AtSite(site, &JobRun::OnRegistryLost);
     After(random_.Uniform(0, 1.5), [this, &site, generation = site.up.generation] {
-      if (site.attached || generation != site.up.generation || !IsOnline(directory_, site.name))
+      if (site.attached || generation != site.up.generation ||
+          !IsOnline(roster_->sites(), site.name))
         return;
-      directory_[site.name].status.set_online(false);
+      roster_->Detach(site.name);
       AtRegistry([&](Job& job) { job.OnSiteOffline(site.name, now_); });
     });
     After(random_.Uniform(0, 2), [this, &site] { Attach(site); });
@@ -219,6 +234,11 @@ class Cluster {
 
   void Restart(Site& site) {
     site.alive = true;
+    try {
+      site.files().NoteDeath();
+    } catch (const Killed&) {
+      return Kill(site);
+    }
     const v1::Plan plan = site.files().LoadPlan().value_or(v1::Plan());
     for (const v1::RegistryMessage& order : plan.orders()) Deliver(site, order);
     After(random_.Uniform(0, 0.2), [this, &site] { Attach(site); });
@@ -227,6 +247,7 @@ class Cluster {
 
   void Kill(Site& site) {
     if (!std::exchange(site.alive, false)) return;
+    aftermath_.most_deaths = std::max(aftermath_.most_deaths, ++site.deaths);
     site.run.reset();
     site.disk.LosePower();
     Detach(site);
@@ -242,7 +263,11 @@ class Cluster {
     }
     aftermath_.resumptions += order.start().resume().checkpoint() != 0 ? 1 : 0;
     if (order.epoch() == site.job_key.epoch)
-      AtSite(site, [&](JobRun& run) { run.OnRegistry(order); });
+      AtSite(site, [&](JobRun& run) {
+        run.OnRegistry(order);
+        if (scenario_.kills_first_site && site.name == "0" && order.has_start() && !run.over())
+          throw Killed();
+      });
   }
 
   void AtSite(Site& site, const std::function<void(JobRun&)>& event) {
@@ -268,7 +293,8 @@ class Cluster {
   Aftermath aftermath_;
 
   v1::JobRecord stored_;
-  SiteDirectory directory_;
+  JobStore store_ = Must(JobStore::Open(""));  // Only for the sites.
+  std::optional<SiteRoster> roster_;
   std::optional<Job> job_;
   Time deadline_ = kNever;
   bool registry_dies_in_next_store_ = false;

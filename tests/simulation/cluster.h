@@ -14,12 +14,14 @@ struct Scenario {
   v1::JobSpec spec;
   Graph graph;
   std::vector<std::string> tables;  // One path for each site.
+  bool kills_first_site = false;    // Whenever training begins there.
 };
 
 struct Aftermath {
   v1::JobRecord record;
   std::map<std::string, std::string> models;  // By site, serialised.
   int64_t resumptions = 0;                    // How often a site was told to load a checkpoint.
+  int most_deaths = 0;                        // Of any one site.
 };
 
 // Runs the real Job and JobRuns in this thread on virtual time, until the job has ended or has been

@@ -55,8 +55,17 @@ std::vector<std::vector<double>> Figures(const v1::JobRecord& record) {
 
 void ExpectUndisturbed(const Aftermath& after, const Aftermath& calm) {
   const v1::JobStatus& status = after.record.status();
-  // A short site_timeout also refuses a job whose sites are away when it is submitted.
-  if (after.record.sites().empty() && after.record.spec().site_timeout().seconds() == 0) return;
+  if (status.end_reason() == v1::END_REASON_REFUSED) {
+    // A short site_timeout refuses a job whose sites are away when it is submitted.
+    EXPECT_EQ(after.record.spec().site_timeout().seconds(), 0) << status.message();
+    EXPECT_THAT(after.record.sites(), testing::IsEmpty());
+    return;
+  }
+  if (status.end_reason() == v1::END_REASON_FAULT) {
+    EXPECT_THAT(status.message(), testing::HasSubstr("died 3 times"));
+    EXPECT_GE(after.most_deaths, 3);
+    return;
+  }
   ASSERT_EQ(status.end_reason(), calm.record.status().end_reason()) << status.message();
   if (after.record.spec().follow()) {
     // A live stream's models depend on timing, but each row must count once.
@@ -76,16 +85,29 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
   const int64_t first = FromEnvironment("SIMULATION_FIRST_SEED", 1);
   const int64_t count = FromEnvironment("SIMULATION_SEEDS", 64);
   int64_t resumptions = 0;
+  int64_t failures = 0;
   for (int64_t seed = first; seed < first + count && !HasFailure(); ++seed) {
     SCOPED_TRACE(fmt::format("replay it with SIMULATION_FIRST_SEED={} SIMULATION_SEEDS=1", seed));
     const Aftermath after = Simulate(scenario, seed, static_cast<int>(1 + seed % 8));
     ExpectUndisturbed(after, calm);
     resumptions += after.resumptions;
+    failures += after.record.status().end_reason() == v1::END_REASON_FAULT ? 1 : 0;
   }
+  EXPECT_LE(failures, 1 + count / 10);
   // Always starting over would give the right result too.
   if (count >= 64 && !scenario.spec.follow() && !HasFailure()) {
     EXPECT_GT(resumptions, count / 2);
   }
+}
+
+TEST_P(Recovery, JobThatKeepsKillingASiteFailsAfterThreeDeaths) {
+  scenario.kills_first_site = true;
+  scenario.spec.set_on_site_loss(v1::ON_SITE_LOSS_WAIT);
+  scenario.spec.mutable_site_timeout()->set_seconds(30);
+  const Aftermath after = Simulate(scenario, 0, /*faults=*/0);
+  EXPECT_THAT(after.record.status().message(), testing::StartsWith("site 0: it died 3 times"));
+  EXPECT_EQ(after.record.status().end_reason(), v1::END_REASON_FAULT);
+  EXPECT_EQ(after.most_deaths, 3);
 }
 
 std::vector<std::string> Jobs() {
@@ -96,6 +118,7 @@ std::vector<std::string> Jobs() {
   const std::string local = "gtv: {lambda: 0.5, local_steps: 3}\ntolerance: 1e-9\n";
   return {
       gtv,
+      gtv + "unhosted_nodes: adopt",
       local,
       "gtv: {lambda: 0.1, penalty: l1}\nloss: huber\nlasso: 0.01\ntolerance: 1e-9",
       "gtv: {folds: 2}\nmax_rounds: 1500",

@@ -38,7 +38,9 @@ def record(out, scratch):
         for database in daemon.state.glob("*.db"):
             sqlite3.connect(database).execute("VACUUM").connection.close()
         shutil.copytree(
-            daemon.state, out / name, ignore=shutil.ignore_patterns("*.sock", "lock", "*.jsonl")
+            daemon.state,
+            out / name,
+            ignore=shutil.ignore_patterns("*.sock", "lock", "*.jsonl", "*-reserve"),
         )
 
 

@@ -3,6 +3,9 @@
 #
 #   SITE=oslo REGISTRY=hub.example.org:7400 ADVERTISE=oslo.example.org:7401 \
 #     docker compose -f join.yaml up -d
+#
+# The table's whole folder is mounted, because a container keeps seeing the old contents of a single
+# mounted file once that has been replaced. DATA_DIR and TABLE name another folder and file.
 
 services:
   site:
@@ -12,9 +15,9 @@ services:
       NETFED_SITE: ${SITE:?name your site}
       NETFED_REGISTRY: ${REGISTRY:?give the registry's HOST:PORT}
       NETFED_ADVERTISE: ${ADVERTISE:?give the HOST:PORT at which other sites reach you}
-      NETFED_DATASET: ${DATASET:-default}=/data.csv
+      NETFED_DATASET: ${DATASET:-default}=/data/${TABLE:-data.csv}
     ports: ["${PORT:-7401}:7401"]
-    volumes: ["./data.csv:/data.csv:ro", "./tls:/tls:ro", "state:/state"]
+    volumes: ["${DATA_DIR:-.}:/data:ro", "./tls:/tls:ro", "state:/state"]
     read_only: true
     cap_drop: [ALL]
     restart: unless-stopped

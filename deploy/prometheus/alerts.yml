@@ -19,3 +19,7 @@ groups:
       - alert: NetfedCertificateExpiring
         expr: netfed_certificate_expiry_timestamp_seconds - time() < 14 * 86400
         annotations: {summary: "the certificate of {{ $labels.instance }} ends within two weeks"}
+      - alert: NetfedDiskFull
+        expr: netfed_state_writable == 0
+        for: 2m
+        annotations: {summary: "{{ $labels.instance }} cannot write to its state folder"}

@@ -6,6 +6,7 @@ import pytest
 import yaml
 from kubernetes_validate import validate
 
+from driver.files import write_rows
 from driver.programs import ROOT, Sample, wait_until
 from tests.docker.stack import Stack, free_port, shell
 
@@ -62,6 +63,16 @@ def test_federation_matches_run_and_outlives_down_and_up(image, tmp_path):
             joiner.compose("up", "-d")
             shell("docker", "network", "connect", network, joiner.container("site"))
             wait_until(lambda: "oslo" in stack.cli("sites"))
+
+            # A table that is replaced by renaming, as most programs save one, is seen at once.
+            (home / "g.csv").write_text("source,target\nown\n")
+            (home / "job.yaml").write_text("graph: g.csv\nlabel: y\ngtv: {lambda: 1}")
+            write_rows(home / "new.csv", [["node", "y"], *[["own", 1]] * 7]).rename(
+                home / "data.csv"
+            )
+            assert (
+                stack.results(stack.cli("submit", home / "job.yaml", "--wait")).summary["rows"] == 7
+            )
 
 
 def test_kubernetes_manifests_fit_the_schemas_and_start_the_right_site(tmp_path):

@@ -8,11 +8,12 @@ tests:
       - {series: 'netfed_job_waiting{job_id="j",site="a"}', values: _x6 1x20}
       - {series: 'netfed_jobs_ended_total{end_reason="fault"}', values: 0x10 1x20}
       - {series: 'netfed_certificate_expiry_timestamp_seconds{instance="a"}', values: 1210200x30}
+      - {series: 'netfed_state_writable{instance="a"}', values: 1x5 0x20}
     promql_expr_test:
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 7m, exp_samples: []}
       - expr: count(count by (alertname) (ALERTS{alertstate="firing"}))
         eval_time: 15m
-        exp_samples: [{labels: "{}", value: 5}]
+        exp_samples: [{labels: "{}", value: 6}]
     alert_rule_test:
       - alertname: NetfedJobWaiting
         eval_time: 15m

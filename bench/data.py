@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from driver.programs import SHARED, Sample
+from tests.driver.programs import SHARED, Sample
 
 
 def weather(scratch: Path) -> Path:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from sklearn.datasets import load_digits
 
-from driver.federation import Federation
-from driver.files import read_rows, write_rows
-from driver.programs import Sample, predict, run, settings
+from tests.driver.federation import Federation
+from tests.driver.files import read_rows, write_rows
+from tests.driver.programs import Sample, predict, run, settings
 
 
 def rotated_digits(folder: Path, seed: int) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from driver.federation import Federation
-from driver.programs import SHARED, Sample, netfed
+from tests.driver.federation import Federation
+from tests.driver.programs import SHARED, Sample, netfed
 
 
 def measure(*arguments: object) -> float:

@@ -6,8 +6,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from driver.federation import Daemon, Federation
-from driver.programs import ENDLESS, Sample, wait_until
+from tests.driver.federation import Daemon, Federation
+from tests.driver.programs import ENDLESS, Sample, wait_until
 
 
 def footprint(federation: Federation) -> str:

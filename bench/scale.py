@@ -4,8 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from driver.federation import Federation
-from driver.programs import Sample
+from tests.driver.federation import Federation
+from tests.driver.programs import Sample
 
 
 def measure(label: str, sample: Sample, sites: int) -> None:

@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 from bench.data import weather
-from driver.federation import Federation
-from driver.programs import netfed
+from tests.driver.federation import Federation
+from tests.driver.programs import netfed
 
 
 def main(folder: Path) -> None:

@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 
 from bench.data import weather
-from driver.federation import Federation
-from driver.programs import split
+from tests.driver.federation import Federation
+from tests.driver.programs import split
 
 
 def main(folder: Path) -> None:

@@ -25,6 +25,12 @@ endforeach()
 add_library(netfed_proto STATIC ${message_sources})
 target_include_directories(netfed_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(netfed_proto PUBLIC protobuf::libprotobuf)
+# The messages' files use the same private names, so they cannot be compiled as one.
+target_precompile_headers(netfed_proto PRIVATE
+  <google/protobuf/descriptor.pb.h> <google/protobuf/generated_message_reflection.h>
+  <google/protobuf/map_field_inl.h> <google/protobuf/reflection_ops.h> <google/protobuf/wire_format.h>)
 
 add_library(netfed_services STATIC ${service_sources})
 target_link_libraries(netfed_services PUBLIC netfed_proto gRPC::grpc++)
+set_target_properties(netfed_services PROPERTIES UNITY_BUILD ${NETFED_UNITY})
+netfed_cold(netfed_services)

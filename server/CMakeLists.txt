@@ -1,2 +1,2 @@
-add_subdirectory(node)
 add_subdirectory(registry)
+add_subdirectory(site)

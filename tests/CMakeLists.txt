@@ -1,8 +1,9 @@
 find_package(GTest CONFIG REQUIRED)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 netfed_program(netfed-tests
-  SOURCES ${sources}
-  LINK netfed_client netfed_registry netfed_site GTest::gmock GTest::gtest_main ZLIB::ZLIB)
+  FOLDERS common common/method server simulation support
+  LINK netfed_registry netfed_site netfed_synthetic GTest::gmock GTest::gtest_main ZLIB::ZLIB)
 # The code under test is optimised; the tests themselves are quicker to compile without.
 target_compile_options(netfed-tests PRIVATE -O0)
+
+add_subdirectory(fuzz)

@@ -1,7 +1,7 @@
 """Reruns the experiments, and writes docs/experiments.md with its plots."""
 
 from bench.papers import diffusion, faces, gtv, joint_sparse, subspace
-from driver.programs import ROOT
+from tests.driver.programs import ROOT
 
 HEADING = """# Experiments
 

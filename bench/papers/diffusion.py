@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 
 from bench.papers import lab
-from driver.programs import Sample
+from tests.driver.programs import Sample
 
 DRAWS = 10
 STEPS = [0.01, 0.003, 0.001, 0.0003]

@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 
 from bench.papers import lab
-from driver.files import write_rows
-from driver.programs import SHARED, Sample
+from tests.driver.files import write_rows
+from tests.driver.programs import SHARED, Sample
 
 DRAWS = 8
 NODES = 20

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from bench.papers import lab
-from driver.programs import Sample
+from tests.driver.programs import Sample
 
 DRAWS = 10
 SWEEPS = {

@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.papers import lab
-from driver.programs import Sample
+from tests.driver.programs import Sample
 
 DRAWS = 5
 CHANGE = 2000

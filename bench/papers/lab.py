@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from driver.files import Models, read_models
-from driver.programs import ROOT, Sample, settings
+from tests.driver.files import Models, read_models
+from tests.driver.programs import ROOT, Sample, settings
 
 Draws = NDArray[np.float64]  # The first axis runs over the draws.
 

@@ -4,8 +4,8 @@ from typing import Any
 import numpy as np
 
 from bench.papers import lab
-from driver.files import read_rows, write_rows
-from driver.programs import Sample
+from tests.driver.files import read_rows, write_rows
+from tests.driver.programs import Sample
 
 DRAWS = 8
 ROUNDS = [1, 2, 5, 10, 20, 50, 100, 300]

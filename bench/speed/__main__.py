@@ -14,7 +14,7 @@ from pathlib import Path
 
 from bench.speed import convergence, jobs, links, rounds
 from bench.speed.finding import REPEATS, Finding, Section
-from driver.programs import ROOT
+from tests.driver.programs import ROOT
 
 PARTS = {
     "convergence": convergence.measure,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.speed.finding import Finding, Section
-from driver.programs import SHARED, run, settings
+from tests.driver.programs import SHARED, run, settings
 
 LOCAL_STEPS = 10
 

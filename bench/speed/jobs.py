@@ -11,8 +11,8 @@ import numpy as np
 import scipy.sparse
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
-from driver.files import read_rows, read_summary, write_rows
-from driver.programs import Sample, netfed, started
+from tests.driver.files import read_rows, read_summary, write_rows
+from tests.driver.programs import Sample, netfed, started
 
 WEIGHTS = ROWS = 5
 LAMBDA = 0.3

@@ -8,9 +8,9 @@ from pathlib import Path
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
 from bench.speed.jobs import WEIGHTS, clusters
 from bench.speed.relay import Relay
-from driver.federation import Federation
-from driver.files import largest_difference, read_rows
-from driver.programs import BIN, Sample, netfed, settings
+from tests.driver.federation import Federation
+from tests.driver.files import largest_difference, read_rows
+from tests.driver.programs import BIN, Sample, netfed, settings
 
 DELAY = 0.02
 

@@ -61,8 +61,8 @@ absl::Status Run(const std::vector<std::string>& arguments) {
   std::optional<Standing> standing;
   while (!standing || !standing->is_last) {
     const Time began = Now();
-    RETURN_IF_ERROR(learner->Speak({}));
-    ASSIGN_OR_RETURN(standing, learner->Listen({}));
+    RETURN_IF_ERROR(learner->Send({}));
+    ASSIGN_OR_RETURN(standing, learner->Receive({}));
     fmt::print("{}\n", std::chrono::duration<double>(Now() - began).count());
   }
   const std::vector<double> models = standing->conclude().weights;

@@ -9,7 +9,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
-from driver.programs import netfed
+from tests.driver.programs import netfed
 
 WEIGHTS = ROWS = 5
 LAMBDA = 0.3  # As in rounds.cc.

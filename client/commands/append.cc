@@ -1,8 +1,8 @@
 #include "client/commands/commands.h"
-#include "client/terminal.h"
+#include "client/view/terminal.h"
 #include "common/base/text.h"
 #include "common/rpc/transport.h"
-#include "common/table/table_reader.h"
+#include "common/table/text/text_table.h"
 #include "netfed/v1/owner.grpc.pb.h"
 
 namespace netfed {
@@ -19,10 +19,9 @@ struct AppendFlags {
 // The whole table is read before any of it is sent, so that a bad row stores nothing.
 absl::StatusOr<std::vector<v1::AppendRowsRequest>> ReadRequests(const AppendFlags& flags) {
   const bool is_piped = flags.table == "-";
-  ASSIGN_OR_RETURN(
-      TableReader table,
-      TableReader::Open(is_piped ? "/dev/stdin" : flags.table,
-                        {.shown_as = is_piped ? "stdin" : flags.table, .node_column = "node"}));
+  ASSIGN_OR_RETURN(Table table, Table::Open(is_piped ? "/dev/stdin" : flags.table,
+                                            {.shown_as = is_piped ? "stdin" : flags.table,
+                                             .node_column = "node"}));
   v1::AppendRowsRequest empty;
   empty.set_dataset(CanonicalName(flags.dataset));
   for (const std::string& column : table.columns()) {

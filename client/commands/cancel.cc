@@ -1,8 +1,8 @@
 #include "client/commands/commands.h"
-#include "client/own_daemon.h"
-#include "client/registry_client.h"
-#include "client/status_text.h"
-#include "client/terminal.h"
+#include "client/remote/own_daemon.h"
+#include "client/remote/registry_client.h"
+#include "client/view/status_text.h"
+#include "client/view/terminal.h"
 #include "common/base/text.h"
 #include "common/job/json.h"
 

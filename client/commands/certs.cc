@@ -2,9 +2,9 @@
 
 #include <filesystem>
 
-#include "client/authority.h"
+#include "client/certs/authority.h"
 #include "client/commands/commands.h"
-#include "client/terminal.h"
+#include "client/view/terminal.h"
 #include "common/base/file.h"
 #include "common/base/text.h"
 

@@ -1,10 +1,10 @@
 #include <algorithm>
 
 #include "client/commands/commands.h"
-#include "client/job_input.h"
-#include "client/registry_client.h"
-#include "client/status_text.h"
-#include "client/terminal.h"
+#include "client/commands/job_input.h"
+#include "client/remote/registry_client.h"
+#include "client/view/status_text.h"
+#include "client/view/terminal.h"
 #include "common/base/text.h"
 #include "common/job/json.h"
 
@@ -41,7 +41,7 @@ std::string Findings(const v1::CheckJobResponse& found) {
 absl::StatusOr<ExitCode> Check(const CheckFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.decimal.mark()));
-  ASSIGN_OR_RETURN(const v1::CheckJobResponse found, registry.Check(job.spec, job.graph));
+  ASSIGN_OR_RETURN(const v1::CheckJobResponse found, registry.DryRun(job.spec, job.graph));
   PrintLine(stdout, flags.json ? ToJson(found) : Findings(found));
   return found.would_run() ? kExitDone : kExitBadInput;
 }

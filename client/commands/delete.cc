@@ -1,7 +1,7 @@
 #include "client/commands/commands.h"
-#include "client/own_daemon.h"
-#include "client/registry_client.h"
-#include "client/terminal.h"
+#include "client/remote/own_daemon.h"
+#include "client/remote/registry_client.h"
+#include "client/view/terminal.h"
 #include "common/base/text.h"
 
 namespace netfed {

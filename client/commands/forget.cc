@@ -1,6 +1,6 @@
 #include "client/commands/commands.h"
-#include "client/own_daemon.h"
-#include "client/terminal.h"
+#include "client/remote/own_daemon.h"
+#include "client/view/terminal.h"
 #include "common/base/text.h"
 
 namespace netfed {

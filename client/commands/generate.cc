@@ -1,6 +1,6 @@
 #include "client/commands/commands.h"
 #include "client/synthetic/kinds.h"
-#include "client/terminal.h"
+#include "client/view/terminal.h"
 #include "common/base/text.h"
 
 namespace netfed {

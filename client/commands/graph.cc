@@ -4,9 +4,9 @@
 #include <numbers>
 
 #include "client/commands/commands.h"
-#include "client/job_input.h"
-#include "client/shards.h"
-#include "client/terminal.h"
+#include "client/commands/job_input.h"
+#include "client/local/shards.h"
+#include "client/view/terminal.h"
 #include "common/base/text.h"
 #include "common/cli/shared_flags.h"
 #include "common/graph/nearest.h"

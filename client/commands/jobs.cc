@@ -1,9 +1,9 @@
 #include <google/protobuf/util/time_util.h>
 
 #include "client/commands/commands.h"
-#include "client/registry_client.h"
-#include "client/status_text.h"
-#include "client/terminal.h"
+#include "client/remote/registry_client.h"
+#include "client/view/status_text.h"
+#include "client/view/terminal.h"
 #include "common/job/json.h"
 
 namespace netfed {

@@ -2,15 +2,15 @@
 #include <filesystem>
 
 #include "client/commands/commands.h"
-#include "client/shards.h"
-#include "client/terminal.h"
+#include "client/local/shards.h"
+#include "client/view/terminal.h"
 #include "common/base/text.h"
 #include "common/cli/shared_flags.h"
 #include "common/graph/graph.h"
 #include "common/job/models_file.h"
 #include "common/job/spec.h"
 #include "common/model/model.h"
-#include "common/model/vector_array.h"
+#include "common/numeric/vector_array.h"
 
 namespace netfed {
 namespace {
@@ -118,7 +118,7 @@ absl::StatusOr<ExitCode> Predict(const PredictFlags& flags) {
                     flags.folder);
   }
   const std::vector<std::string> inputs = InputNames(spec, spec.features());
-  RETURN_IF_ERROR(At(flags.folder, CheckModelSize(spec, inputs.size())));
+  RETURN_IF_ERROR(At(flags.folder, ValidateModelSize(spec, inputs.size())));
   if (!std::ranges::equal(MakeModel(spec, inputs.size())->Names(inputs), models.parameters())) {
     return BadInput(
         "{}: models.csv and predictor.json are of different jobs; fetch the results again",

@@ -1,5 +1,5 @@
 #include "client/commands/commands.h"
-#include "client/results_folder.h"
+#include "client/results/results_folder.h"
 
 namespace netfed {
 namespace {

@@ -3,13 +3,13 @@
 #include <filesystem>
 
 #include "client/commands/commands.h"
-#include "client/job_input.h"
-#include "client/job_view.h"
-#include "client/local_federation.h"
-#include "client/local_sites.h"
-#include "client/results_folder.h"
-#include "client/status_text.h"
-#include "client/terminal.h"
+#include "client/commands/job_input.h"
+#include "client/local/local_federation.h"
+#include "client/local/local_sites.h"
+#include "client/results/results_folder.h"
+#include "client/view/job_view.h"
+#include "client/view/status_text.h"
+#include "client/view/terminal.h"
 #include "common/base/resources.h"
 #include "common/job/json.h"
 #include "common/job/spec.h"
@@ -28,7 +28,7 @@ struct RunFlags {
 };
 
 // Finds out before training, and without making it, whether the folder can be written to.
-absl::Status CheckOutFolder(const std::string& folder) {
+absl::Status ValidateOutFolder(const std::string& folder) {
   namespace fs = std::filesystem;
   std::error_code ignored;
   fs::path existing = fs::absolute(folder, ignored);
@@ -49,7 +49,7 @@ absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
         flags.data);
   }
   job.spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
-  RETURN_IF_ERROR(CheckOutFolder(flags.out));
+  RETURN_IF_ERROR(ValidateOutFolder(flags.out));
   ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites));
   const int64_t own_cores = std::max<int64_t>(AvailableCores() / std::ssize(sites.sites), 1);
   for (LocalFederation::Site& site : sites.sites)

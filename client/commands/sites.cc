@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "client/commands/commands.h"
-#include "client/registry_client.h"
-#include "client/terminal.h"
+#include "client/remote/registry_client.h"
+#include "client/view/terminal.h"
 #include "common/job/json.h"
 
 namespace netfed {

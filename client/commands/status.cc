@@ -1,7 +1,7 @@
 #include "client/commands/commands.h"
-#include "client/registry_client.h"
-#include "client/status_text.h"
-#include "client/terminal.h"
+#include "client/remote/registry_client.h"
+#include "client/view/status_text.h"
+#include "client/view/terminal.h"
 #include "common/job/json.h"
 
 namespace netfed {

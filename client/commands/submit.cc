@@ -1,8 +1,8 @@
 #include "client/commands/commands.h"
-#include "client/job_input.h"
-#include "client/job_view.h"
-#include "client/status_text.h"
-#include "client/terminal.h"
+#include "client/commands/job_input.h"
+#include "client/view/job_view.h"
+#include "client/view/status_text.h"
+#include "client/view/terminal.h"
 #include "common/job/json.h"
 
 namespace netfed {

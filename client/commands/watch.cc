@@ -1,6 +1,6 @@
 #include "client/commands/commands.h"
-#include "client/job_view.h"
-#include "client/status_text.h"
+#include "client/view/job_view.h"
+#include "client/view/status_text.h"
 
 namespace netfed {
 namespace {

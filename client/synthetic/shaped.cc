@@ -5,9 +5,9 @@
 #include <numeric>
 
 #include "client/synthetic/kinds.h"
-#include "common/model/layers.h"
+#include "common/model/layered/layers.h"
+#include "common/model/loss/row_loss.h"
 #include "common/model/model.h"
-#include "common/model/row_loss.h"
 
 namespace netfed {
 namespace {
@@ -21,7 +21,7 @@ struct Recipe {
 absl::StatusOr<Setting> Cook(const ShapedOptions& options, const v1::JobSpec& spec,
                              const std::string& job, const Recipe& recipe, Random& random) {
   Setting setting{.features = static_cast<size_t>(options.features), .job = job};
-  RETURN_IF_ERROR(CheckModelSize(spec, setting.features));
+  RETURN_IF_ERROR(ValidateModelSize(spec, setting.features));
   setting.parameters = MakeModel(spec, setting.features)->Names(FeatureNames(setting.features));
   ASSIGN_OR_RETURN(setting.graph, BlockGraph(options.blocks, random.Fork()));
   std::vector<std::vector<double>> models(options.blocks.clusters);

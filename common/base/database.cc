@@ -46,9 +46,9 @@ absl::StatusOr<Database> Database::Open(const std::string& folder, const std::st
   if (result != SQLITE_OK) return BadInput("{}: {}", database.path_, sqlite3_errstr(result));
   sqlite3_busy_handler(opened, WaitWhileBusy, opened);
   // Even to open the file takes some room.
-  if (!folder.empty() && !CheckRoom(folder).ok()) database.ReleaseReserve();
+  if (!folder.empty() && !ProbeDisk(folder).ok()) database.ReleaseReserve();
   if (const absl::Status status = database.Migrate(migrations); !status.ok()) {
-    if (folder.empty() || CheckRoom(folder).ok()) return BadInput("{}", PublicMessage(status));
+    if (folder.empty() || ProbeDisk(folder).ok()) return BadInput("{}", PublicMessage(status));
     return Fault("{}; make room on its disk", PublicMessage(status));
   }
   database.HoldReserve();

@@ -184,7 +184,7 @@ absl::Status MakeFolder(const std::string& path) {
   return absl::OkStatus();
 }
 
-absl::Status CheckRoom(const std::string& folder) {
+absl::Status ProbeDisk(const std::string& folder) {
   std::string draft_path;
   const Descriptor file = OpenDraft(folder, 0600, draft_path);
   if (file.valid() && !draft_path.empty()) unlink(draft_path.c_str());

@@ -75,7 +75,7 @@ absl::StatusOr<std::string> ReadFile(const std::string& path);
 absl::Status MakeFolder(const std::string& path);
 
 // Tries a small write in the folder. An error's message is the system's reason alone.
-absl::Status CheckRoom(const std::string& folder);
+absl::Status ProbeDisk(const std::string& folder);
 
 // What an ordinary user may still write on the folder's file system. Infinite if that is unknown.
 double FreeBytes(const std::string& folder);

@@ -74,7 +74,7 @@ size_t EditDistance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-absl::Status CheckName(std::string_view owner, std::string_view name) {
+absl::Status ValidateName(std::string_view owner, std::string_view name) {
   if (!name.empty() && name.size() <= kMaxNameBytes) return absl::OkStatus();
   return BadInput("{}'s name must have 1 to {} bytes, not {}", owner, kMaxNameBytes, name.size());
 }

@@ -17,7 +17,7 @@ inline constexpr size_t kMaxNameBytes = 1024;
 inline constexpr int kMaxColumns = 100000;
 
 // Refuses a name that is empty or too long. `owner` is what has it: "a site".
-absl::Status CheckName(std::string_view owner, std::string_view name);
+absl::Status ValidateName(std::string_view owner, std::string_view name);
 
 // Drops spaces from both ends, no-break and zero-width ones included.
 std::string_view Trim(std::string_view text);

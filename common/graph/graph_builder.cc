@@ -13,7 +13,7 @@ std::string GraphBuilder::Where(int64_t line) const {
 }
 
 absl::StatusOr<uint32_t> GraphBuilder::AddNode(const std::string& name, int64_t line) {
-  if (const absl::Status bad = CheckName("a node", name); !bad.ok()) return At(Where(line), bad);
+  if (const absl::Status bad = ValidateName("a node", name); !bad.ok()) return At(Where(line), bad);
   return numbers_.try_emplace(name, numbers_.size()).first->second;
 }
 

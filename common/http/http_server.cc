@@ -73,7 +73,7 @@ class Listener final : public HttpServer {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Address& address, Pages pages) {
-  RETURN_IF_ERROR(At("--http", CheckCanListen(address)));
+  RETURN_IF_ERROR(At("--http", ProbeListening(address)));
   auto listener = std::make_unique<Listener>(address, std::move(pages));
   if (!listener->Listen())
     return BadInput("--http: cannot listen on {}; is the port in use?", address.ToString());

@@ -8,7 +8,7 @@ namespace netfed {
 // A job may be what kills a site, as by taking all its memory. The site would then be restarted and
 // killed for ever, so the job fails instead. The registry counts the deaths during a batch job, and
 // the site itself those during a live stream, which it takes up again without the registry.
-inline absl::Status CheckDeaths(int64_t deaths) {
+inline absl::Status LimitDeaths(int64_t deaths) {
   constexpr int64_t kMostDeaths = 3;
   if (deaths < kMostDeaths) return absl::OkStatus();
   return Fault(

@@ -6,8 +6,8 @@
 
 #include "common/job/json.h"
 #include "common/job/spec.h"
-#include "common/table/csv_writer.h"
 #include "common/table/dataset.h"
+#include "common/table/text/csv_writer.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {

@@ -13,7 +13,7 @@ using google::protobuf::Duration;
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-absl::Status CheckRange(double value, const v1::Rule& rule, const std::string& key) {
+absl::Status ValidateRange(double value, const v1::Rule& rule, const std::string& key) {
   if (!std::isfinite(value)) return BadInput("{} must be a finite number, not {}", key, value);
   if (rule.has_at_least() && value < rule.at_least()) {
     return BadInput("{} must be at least {}, not {}", key, rule.at_least(), value);
@@ -47,14 +47,14 @@ void SetDefault(Message& message, const FieldDescriptor& field, const v1::Rule& 
 
 absl::Status ApplyRulesAt(Message& message, const std::string& prefix);
 
-absl::Status CheckField(Message& message, const FieldDescriptor& field, const v1::Rule& rule,
-                        const std::string& key) {
+absl::Status ValidateField(Message& message, const FieldDescriptor& field, const v1::Rule& rule,
+                           const std::string& key) {
   const auto& access = *message.GetReflection();
   switch (field.cpp_type()) {
     case FieldDescriptor::CPPTYPE_DOUBLE:
-      return CheckRange(access.GetDouble(message, &field), rule, key);
+      return ValidateRange(access.GetDouble(message, &field), rule, key);
     case FieldDescriptor::CPPTYPE_INT64:
-      return CheckRange(static_cast<double>(access.GetInt64(message, &field)), rule, key);
+      return ValidateRange(static_cast<double>(access.GetInt64(message, &field)), rule, key);
     case FieldDescriptor::CPPTYPE_ENUM: {
       const int value = access.GetEnumValue(message, &field);
       if (field.enum_type()->FindValueByNumber(value) != nullptr) return absl::OkStatus();
@@ -64,8 +64,8 @@ absl::Status CheckField(Message& message, const FieldDescriptor& field, const v1
       Message& inner = *access.MutableMessage(&message, &field);
       const auto* duration = dynamic_cast<const Duration*>(&inner);
       if (duration == nullptr) return ApplyRulesAt(inner, key + ".");
-      return CheckRange(static_cast<double>(duration->seconds()) + duration->nanos() / 1e9, rule,
-                        key);
+      return ValidateRange(static_cast<double>(duration->seconds()) + duration->nanos() / 1e9, rule,
+                           key);
     }
     default:
       return absl::OkStatus();
@@ -85,7 +85,7 @@ absl::Status ApplyRulesAt(Message& message, const std::string& prefix) {
     const v1::Rule& rule = field.options().GetExtension(v1::rule);
     const std::string key = prefix + field.name();
     if (access.HasField(message, &field)) {
-      RETURN_IF_ERROR(CheckField(message, field, rule, key));
+      RETURN_IF_ERROR(ValidateField(message, field, rule, key));
     } else if (rule.required()) {
       return BadInput("{} must be given", key);
     } else {

@@ -8,8 +8,8 @@
 #include "common/base/text.h"
 #include "common/job/rules.h"
 #include "common/method/method.h"
+#include "common/model/loss/row_loss.h"
 #include "common/model/model.h"
-#include "common/model/row_loss.h"
 
 namespace netfed {
 namespace {
@@ -75,7 +75,7 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
   if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_gtv();
   RETURN_IF_ERROR(CleanNames(spec));
   RETURN_IF_ERROR(ApplyRules(spec));
-  RETURN_IF_ERROR(CheckModel(spec));
+  RETURN_IF_ERROR(ValidateModel(spec));
   return MethodOf(spec).complete(spec);
 }
 

@@ -15,7 +15,7 @@
 #include "common/base/text.h"
 #include "common/job/spec.h"
 #include "common/table/number.h"
-#include "common/table/text_source.h"
+#include "common/table/text/text_source.h"
 
 namespace netfed {
 namespace {

@@ -4,7 +4,7 @@
 
 namespace netfed {
 
-void Archive::Keep(const std::string& name, std::span<double> values) {
+void Archive::SaveOrLoad(const std::string& name, std::span<double> values) {
   if (!loading())
     return (*state_.mutable_lists())[prefix_ + name].mutable_values()->Assign(values.begin(),
                                                                               values.end());
@@ -17,33 +17,35 @@ void Archive::Keep(const std::string& name, std::span<double> values) {
   }
 }
 
-void Archive::Keep(const std::string& name, std::vector<bool>& flags) {
+void Archive::SaveOrLoad(const std::string& name, std::vector<bool>& flags) {
   std::vector<double> values(flags.begin(), flags.end());
-  Keep(name, values);
+  SaveOrLoad(name, values);
   for (size_t i = 0; i < flags.size(); ++i) flags[i] = values[i] != 0;
 }
 
-void Archive::KeepList(const std::string& name, std::vector<double>& values) {
+void Archive::SaveOrLoadList(const std::string& name, std::vector<double>& values) {
   if (loading() && state_.lists().contains(prefix_ + name))
     values.resize(state_.lists().at(prefix_ + name).values_size());
-  Keep(name, values);
+  SaveOrLoad(name, values);
 }
 
-void Archive::KeepBySlot(const std::string& name, const Subgraph& graph, std::span<double> values) {
+void Archive::SaveOrLoadBySlot(const std::string& name, const Subgraph& graph,
+                               std::span<double> values) {
   const size_t width = values.size() / graph.slots();
-  Keep(name, values.first(graph.own() * width));
+  SaveOrLoad(name, values.first(graph.own() * width));
   for (const Subgraph::Peer& peer : graph.peers) {
-    Keep(name + "@" + peer.site, values.subspan(peer.first_slot * width, peer.slots * width));
+    SaveOrLoad(name + "@" + peer.site, values.subspan(peer.first_slot * width, peer.slots * width));
   }
 }
 
-void Archive::KeepByEdge(const std::string& name, const Subgraph& graph, std::span<double> values) {
+void Archive::SaveOrLoadByEdge(const std::string& name, const Subgraph& graph,
+                               std::span<double> values) {
   const size_t width = graph.edges.empty() ? 0 : values.size() / graph.edges.size();
   const auto keep = [&](const std::string& part, const std::vector<uint32_t>& edges) {
     std::vector<double> gathered(edges.size() * width);
     for (size_t i = 0; i < edges.size(); ++i)
       std::copy_n(&values[edges[i] * width], width, &gathered[i * width]);
-    Keep(part, gathered);
+    SaveOrLoad(part, gathered);
     for (size_t i = 0; loading() && i < edges.size(); ++i)
       std::copy_n(&gathered[i * width], width, &values[edges[i] * width]);
   };
@@ -63,7 +65,7 @@ void Rebase(v1::State& state, int64_t round, const std::vector<std::string>& pee
         at == std::string::npos || std::ranges::count(peers, list->first.substr(at + 1)) > 0;
     list = stays ? std::next(list) : lists.erase(list);
   }
-  Archive(Archive::Mode::kSave, state).Keep("round", round);
+  Archive(Archive::Mode::kSave, state).SaveOrLoad("round", round);
 }
 
 }  // namespace netfed

@@ -38,23 +38,23 @@ class Archive {
   // An error if a part did not fit.
   const absl::Status& status() const { return status_; }
 
-  void Keep(const std::string& name, std::span<double> values);
-  void Keep(const std::string& name, std::vector<bool>& flags);
+  void SaveOrLoad(const std::string& name, std::span<double> values);
+  void SaveOrLoad(const std::string& name, std::vector<bool>& flags);
 
   template <typename T>
     requires std::is_arithmetic_v<T>
-  void Keep(const std::string& name, T& number) {
+  void SaveOrLoad(const std::string& name, T& number) {
     auto value = static_cast<double>(number);
-    Keep(name, std::span(&value, 1));
+    SaveOrLoad(name, std::span(&value, 1));
     if (loading()) number = static_cast<T>(value);
   }
 
   // For a list whose length is part of the state.
-  void KeepList(const std::string& name, std::vector<double>& values);
+  void SaveOrLoadList(const std::string& name, std::vector<double>& values);
 
   // For arrays with as many values for each slot, or for each edge. They are kept peer by peer.
-  void KeepBySlot(const std::string& name, const Subgraph& graph, std::span<double> values);
-  void KeepByEdge(const std::string& name, const Subgraph& graph, std::span<double> values);
+  void SaveOrLoadBySlot(const std::string& name, const Subgraph& graph, std::span<double> values);
+  void SaveOrLoadByEdge(const std::string& name, const Subgraph& graph, std::span<double> values);
 
  private:
   Mode mode_;

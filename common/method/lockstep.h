@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/method/method.h"
-#include "common/model/vector_array.h"
+#include "common/numeric/vector_array.h"
 
 // What methods in lockstep share: the exchange of vectors, and the schedule of checks.
 
@@ -35,8 +35,8 @@ v1::EndReason EndOfBatch(const v1::JobSpec& spec, int64_t round, bool rule_is_me
 // Gives the defaults of a method that is no stream to the keys that are unset.
 absl::Status CompleteBatch(v1::JobSpec& spec);
 
-// Checks that a judge was given `count` finite sums.
-absl::Status CheckSums(std::span<const double> sums, size_t count, int64_t round);
+// Checks that a coordinator was given `count` finite sums.
+absl::Status ValidateSums(std::span<const double> sums, size_t count, int64_t round);
 
 }  // namespace netfed
 

@@ -9,13 +9,13 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/data/rows.h"
 #include "common/graph/subgraph.h"
 #include "common/method/archive.h"
-#include "common/model/rows.h"
 #include "netfed/v1/site.pb.h"
 
 // A method has two halves, both pure state machines with no socket, clock or file: a Learner at
-// each site, and a Judge at the registry. The daemons know methods only by these.
+// each site, and a Coordinator at the registry. The daemons know methods only by these.
 
 namespace netfed {
 
@@ -38,37 +38,37 @@ struct Outcome {
 
   std::vector<double> weights;  // Each own node's in turn, in the units of the task's rows.
   std::vector<bool> trained;    // False for a node that got no model.
-  std::vector<double> sums;     // For Judge::Conclude.
+  std::vector<double> sums;     // For Coordinator::Conclude.
   std::vector<Basis> bases;
 };
 
 // A site's standing at a check.
 struct Standing {
   int64_t round = 0;
-  std::vector<double> sums;  // For Judge::Decide.
+  std::vector<double> sums;  // For Coordinator::Decide.
   bool is_last = false;      // No round may follow.
   // Gives this round's result, however far the learner has gone since. The learner must be alive.
   std::function<Outcome()> conclude;
 };
 
-// One site's share of a method. All sites go through the same exchanges in lockstep: Speak, and
-// then Listen. Parcels are in the order of the subgraph's peers.
+// One site's share of a method. All sites go through the same exchanges in lockstep: Send, and
+// then Receive. Parcels are in the order of the subgraph's peers.
 class Learner {
  public:
   virtual ~Learner() = default;
 
   // Does the local work of the next exchange, and fills the empty parcels.
-  virtual absl::Status Speak(std::span<v1::Parcel> to_peers) = 0;
+  virtual absl::Status Send(std::span<v1::Parcel> to_peers) = 0;
 
   // Completes the exchange. Gives a standing if a check falls due, as it then does at every site.
-  virtual absl::StatusOr<std::optional<Standing>> Listen(
+  virtual absl::StatusOr<std::optional<Standing>> Receive(
       std::span<const v1::Parcel> from_peers) = 0;
 
   // Takes the verdict on one check, right after the next check has fallen due.
-  virtual void Obey(const v1::Verdict& /*verdict*/) {}
+  virtual void ApplyAdvice(const v1::Verdict& /*verdict*/) {}
 
-  // Called on a new learner, or at a check after Obey. The round must be kept as "round".
-  virtual void Keep(Archive& archive) = 0;
+  // Called on a new learner, or at a check after ApplyAdvice. The round must be kept as "round".
+  virtual void SaveOrLoad(Archive& archive) = 0;
 };
 
 // The rows of a live stream that wait to be learnt, in the layout of Rows.
@@ -99,28 +99,28 @@ class LiveLearner {
   // Leaves out the edges to a peer until it is heard again. All peers begin so.
   virtual void Forget(size_t peer) = 0;
 
-  // For Judge::Decide.
+  // For Coordinator::Decide.
   virtual std::vector<double> Sums() const = 0;
   virtual Outcome Models() const = 0;
 
   // Called between rounds.
-  virtual void Keep(Archive& archive) = 0;
+  virtual void SaveOrLoad(Archive& archive) = 0;
 };
 
-struct Ruling {
+struct Decision {
   v1::Check check;
   v1::EndReason end = v1::END_REASON_UNSPECIFIED;  // Set if the job is to stop at this check.
   v1::Verdict verdict;  // Its advice to the learners. The registry fills in the rest.
 };
 
 // The registry's share of a method. It sees the sites' sums, added up.
-class Judge {
+class Coordinator {
  public:
-  virtual ~Judge() = default;
+  virtual ~Coordinator() = default;
 
-  virtual absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) = 0;
+  virtual absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) = 0;
 
-  virtual void Keep(Archive& archive) = 0;
+  virtual void SaveOrLoad(Archive& archive) = 0;
 
   // Adds to the job's status what the last check told beyond its Check.
   virtual void Show(v1::JobStatus& /*status*/) const {}
@@ -130,7 +130,7 @@ class Judge {
 };
 
 // What the sites' data turned out to be, taken together.
-struct Totals {
+struct DataSummary {
   int64_t nodes = 0;
   int64_t features = 0;
   int64_t most_rows = 0;  // At any one node.
@@ -143,8 +143,8 @@ struct Method {
   std::optional<double> (*lambda)(const v1::JobSpec& spec) = nullptr;
   std::unique_ptr<Learner> (*make_learner)(const Task& task) = nullptr;
   // Refuses a job that does not fit its data.
-  absl::StatusOr<std::unique_ptr<Judge>> (*make_judge)(const v1::JobSpec& spec,
-                                                       const Totals& totals) = nullptr;
+  absl::StatusOr<std::unique_ptr<Coordinator>> (*make_coordinator)(
+      const v1::JobSpec& spec, const DataSummary& totals) = nullptr;
   // About how many numbers a learner holds, beside the rows.
   double (*state_size)(const v1::JobSpec& spec, const Subgraph& graph, double dimension) = nullptr;
   // Streams alone have one.

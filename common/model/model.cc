@@ -1,8 +1,8 @@
 #include "common/model/model.h"
 
-#include "common/model/graphical.h"
-#include "common/model/row_loss.h"
-#include "common/model/supervised.h"
+#include "common/model/graphical/graphical.h"
+#include "common/model/layered/supervised.h"
+#include "common/model/loss/row_loss.h"
 
 namespace netfed {
 namespace {
@@ -12,7 +12,7 @@ constexpr int kMostClasses = 1000;
 // A model is one line of models.csv.
 constexpr int64_t kMostParameters = 500000;
 
-absl::Status CheckHidden(const v1::JobSpec& spec) {
+absl::Status ValidateHidden(const v1::JobSpec& spec) {
   if (spec.model() != v1::MODEL_MLP) {
     if (spec.hidden().empty()) return absl::OkStatus();
     return BadInput("hidden is for `model: mlp`; set that, or take it out");
@@ -28,7 +28,7 @@ absl::Status CheckHidden(const v1::JobSpec& spec) {
   return absl::OkStatus();
 }
 
-absl::Status CheckClasses(const v1::JobSpec& spec) {
+absl::Status ValidateClasses(const v1::JobSpec& spec) {
   const int count = spec.classes_size();
   if (spec.loss() == v1::LOSS_SOFTMAX) {
     if (count == 0)
@@ -44,7 +44,7 @@ absl::Status CheckClasses(const v1::JobSpec& spec) {
   return BadInput("classes must hold 2 values, not {}; `loss: softmax` takes more", count);
 }
 
-absl::Status CheckGraphical(const v1::JobSpec& spec) {
+absl::Status ValidateGraphical(const v1::JobSpec& spec) {
   const auto refuse = [](const char* key, const char* reason) {
     return BadInput("{} makes no sense for gaussian_graphical, {}; take it out", key, reason);
   };
@@ -70,18 +70,18 @@ std::string AdviceIfSlow(const v1::JobSpec& spec) {
   return "classes that the features separate perfectly have no optimum, so try `ridge: 0.01`";
 }
 
-absl::Status CheckModel(const v1::JobSpec& spec) {
-  RETURN_IF_ERROR(CheckHidden(spec));
-  if (spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL) return CheckGraphical(spec);
+absl::Status ValidateModel(const v1::JobSpec& spec) {
+  RETURN_IF_ERROR(ValidateHidden(spec));
+  if (spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL) return ValidateGraphical(spec);
   if (spec.label().empty()) return BadInput("label must be given");
-  RETURN_IF_ERROR(CheckClasses(spec));
+  RETURN_IF_ERROR(ValidateClasses(spec));
   if (spec.huber_delta() != 1 && spec.loss() != v1::LOSS_HUBER)
     return BadInput("huber_delta is for `loss: huber`; set that, or take it out");
   if (MakeModel(spec, 1)->dimension() <= kMostParameters) return absl::OkStatus();
   return BadInput("hidden gives a model over {} parameters; use smaller layers", kMostParameters);
 }
 
-absl::Status CheckModelSize(const v1::JobSpec& spec, size_t inputs) {
+absl::Status ValidateModelSize(const v1::JobSpec& spec, size_t inputs) {
   if (inputs == 0 && (spec.model() != v1::MODEL_LINEAR || !spec.intercept()))
     return BadInput("the data has no feature column, so there is nothing for this model to learn");
   const size_t size = MakeModel(spec, inputs)->dimension();

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "common/data/rows.h"
+#include "common/data/scaling.h"
 #include "common/model/local_losses.h"
-#include "common/model/rows.h"
-#include "common/model/scaling.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 
@@ -38,7 +38,8 @@ class Model {
   virtual std::unique_ptr<LocalLosses> MakeLosses(const Rows& rows, double mean_rows) const = 0;
 
   // A warning if a site's rows look unfit for the model, and else empty.
-  virtual std::string Doubt(const Rows& /*rows*/, std::span<const std::string> /*inputs*/) const {
+  virtual std::string DataWarning(const Rows& /*rows*/,
+                                  std::span<const std::string> /*inputs*/) const {
     return "";
   }
 
@@ -72,10 +73,10 @@ bool IsConvex(const v1::JobSpec& spec);
 std::string AdviceIfSlow(const v1::JobSpec& spec);
 
 // Refuses keys that make no sense for the spec's model and loss. A message begins with the key.
-absl::Status CheckModel(const v1::JobSpec& spec);
+absl::Status ValidateModel(const v1::JobSpec& spec);
 
 // Refuses a model that has no parameters on so many inputs, or too many.
-absl::Status CheckModelSize(const v1::JobSpec& spec, size_t inputs);
+absl::Status ValidateModelSize(const v1::JobSpec& spec, size_t inputs);
 
 // How much a node with `rows` rows counts in the objective.
 inline double NodeWeight(const v1::JobSpec& spec, int64_t rows, double mean_rows) {

@@ -61,7 +61,7 @@ absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address) 
   return std::shared_ptr<addrinfo>(first, freeaddrinfo);
 }
 
-absl::Status CheckCanListen(const Address& address) {
+absl::Status ProbeListening(const Address& address) {
   const std::jthread notice = LogIfSlow("the name server to look up " + address.host);
   const auto endpoints = Resolve(address);
   if (!endpoints.ok()) return At("cannot listen on " + address.ToString(), endpoints.status());

@@ -35,7 +35,7 @@ void UseSystemResolver();
 absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address);
 
 // Says why the address cannot be listened on, which gRPC does not.
-absl::Status CheckCanListen(const Address& address);
+absl::Status ProbeListening(const Address& address);
 
 }  // namespace netfed
 

@@ -52,15 +52,15 @@ absl::Status GreetInPlain(const Descriptor& connection) {
   return Failed("certificate", "it does not speak plain gRPC; if it is netfed, use --tls");
 }
 
-struct ServerCheck {
+struct ServerVerification {
   const Credentials& credentials;
   const Identity& expected;
   absl::Status result;
 };
 
 // Stands in for OpenSSL's check of the server's chain, so that a refusal has the usual words.
-int CheckServer(X509_STORE_CTX* path, void* argument) {
-  ServerCheck& check = *static_cast<ServerCheck*>(argument);
+int VerifyServer(X509_STORE_CTX* path, void* argument) {
+  ServerVerification& check = *static_cast<ServerVerification*>(argument);
   std::string pem = openssl::PemOf(X509_STORE_CTX_get0_cert(path));
   const STACK_OF(X509)* chain = X509_STORE_CTX_get0_untrusted(path);
   for (int i = 0; i < sk_X509_num(chain); ++i) pem += openssl::PemOf(sk_X509_value(chain, i));
@@ -95,9 +95,9 @@ absl::Status GreetUnderTls(const Descriptor& connection, const Credentials& cred
   const openssl::Owned<SSL_CTX, SSL_CTX_free> settings(SSL_CTX_new(TLS_client_method()));
   SSL_CTX_use_certificate_chain_file(settings.get(), identity.c_str());
   SSL_CTX_use_PrivateKey_file(settings.get(), identity.c_str(), SSL_FILETYPE_PEM);
-  ServerCheck check{credentials, expected};
+  ServerVerification check{credentials, expected};
   SSL_CTX_set_verify(settings.get(), SSL_VERIFY_PEER, nullptr);
-  SSL_CTX_set_cert_verify_callback(settings.get(), CheckServer, &check);
+  SSL_CTX_set_cert_verify_callback(settings.get(), VerifyServer, &check);
   constexpr std::array<unsigned char, 3> kHttp2 = {2, 'h', '2'};
   SSL_CTX_set_alpn_protos(settings.get(), kHttp2.data(), kHttp2.size());
 

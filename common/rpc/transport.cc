@@ -119,7 +119,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const Address& address,
                                                       const Security& security,
                                                       const std::vector<grpc::Service*>& services) {
-  RETURN_IF_ERROR(CheckCanListen(address));
+  RETURN_IF_ERROR(ProbeListening(address));
   const auto builder = BuilderFor(services);
   std::unique_ptr<Server> server(new Server);
   server->address_ = address;

@@ -28,7 +28,7 @@ absl::StatusOr<std::string> WholeCertificates(const std::string& text, const std
 }
 
 // The last word is that of the TLS library itself.
-absl::Status CheckTlsTakes(const std::vector<openssl::Cert>& chain, EVP_PKEY* key) {
+absl::Status TryInTls(const std::vector<openssl::Cert>& chain, EVP_PKEY* key) {
   const openssl::Owned<SSL_CTX, SSL_CTX_free> settings(SSL_CTX_new(TLS_method()));
   ERR_clear_error();
   bool takes = SSL_CTX_use_certificate(settings.get(), chain[0].get()) == 1 &&
@@ -116,8 +116,8 @@ absl::StatusOr<CredentialTexts> Vet(const CredentialTexts& texts, const Credenti
   }
   const Purpose purpose =
       own->identity.role == Role::kRegistry ? Purpose::kListening : Purpose::kDialling;
-  RETURN_IF_ERROR(At(paths.certificate, trust.Check(*own, purpose)));
-  RETURN_IF_ERROR(At(paths.certificate, CheckTlsTakes(chain, keys[0].get())));
+  RETURN_IF_ERROR(At(paths.certificate, trust.Verify(*own, purpose)));
+  RETURN_IF_ERROR(At(paths.certificate, TryInTls(chain, keys[0].get())));
   return vetted;
 }
 

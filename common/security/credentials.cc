@@ -90,10 +90,10 @@ void Credentials::Refresh(const std::stop_token& stop) {
 
 void Credentials::CutInvalidCalls(bool trust_has_changed) {
   const std::lock_guard lock(mutex_);
-  if (trust_has_changed) own_fault_ = PublicMessage(trust_.Check(own_));
+  if (trust_has_changed) own_fault_ = PublicMessage(trust_.Verify(own_));
   for (auto& [peer, cut] : guarded_) {
     if (!cut || !(trust_has_changed || peer.HasExpired())) continue;
-    const absl::Status status = trust_.Check(peer);
+    const absl::Status status = trust_.Verify(peer);
     if (status.ok()) continue;
     Audit("stream_cut", {{"who", peer.identity.ToString()}, {"reason", PublicMessage(status)}});
     LogWarning("cut a stream: {}", PublicMessage(status));
@@ -125,7 +125,7 @@ absl::StatusOr<Certificate> Credentials::Admit(std::string_view pem, Purpose pur
   absl::StatusOr<Certificate> peer = Certificate::Parse(pem);
   if (!peer.ok()) return absl::UnauthenticatedError(peer.status().message());
   const std::lock_guard lock(mutex_);
-  RETURN_IF_ERROR(trust_.Check(*peer, purpose));
+  RETURN_IF_ERROR(trust_.Verify(*peer, purpose));
   return peer;
 }
 
@@ -139,7 +139,7 @@ absl::Status Credentials::AdmitAs(const Identity& expected, std::string_view pem
 std::shared_ptr<void> Credentials::Guard(Certificate peer, std::function<void()> cut) {
   const std::lock_guard lock(mutex_);
   // A list may have come since the peer was admitted.
-  if (!trust_.Check(peer).ok()) std::exchange(cut, nullptr)();
+  if (!trust_.Verify(peer).ok()) std::exchange(cut, nullptr)();
   const auto entry = guarded_.emplace(guarded_.end(), std::move(peer), std::move(cut));
   return {nullptr, [this, entry](void*) {
             const std::lock_guard again(mutex_);

@@ -200,7 +200,7 @@ std::vector<std::string> Trust::WarningsAbout(std::string_view bytes) const {
   return warnings;
 }
 
-absl::Status Trust::Check(const Certificate& certificate, Purpose purpose) const {
+absl::Status Trust::Verify(const Certificate& certificate, Purpose purpose) const {
   const std::vector<SharedCert> chain = SharedCerts(certificate.chain);
   if (chain.empty()) return absl::UnauthenticatedError("it shows no certificate");
   const openssl::Owned<X509_STORE, X509_STORE_free> store(X509_STORE_new());

@@ -38,7 +38,7 @@ class Trust {
 
   // Fails with kUnauthenticated and the cause, unless the certificate is valid at every level of
   // its chain.
-  absl::Status Check(const Certificate& certificate, Purpose purpose = Purpose::kAny) const;
+  absl::Status Verify(const Certificate& certificate, Purpose purpose = Purpose::kAny) const;
 
   // The names of the roots.
   std::vector<std::string> RootNames() const;

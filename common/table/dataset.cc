@@ -7,7 +7,7 @@
 
 #include "common/base/file.h"
 #include "common/base/text.h"
-#include "common/table/csv_writer.h"
+#include "common/table/text/csv_writer.h"
 
 namespace netfed {
 namespace {
@@ -31,21 +31,21 @@ std::string NodeOfFile(const std::string& file_name) {
   return "";
 }
 
-absl::StatusOr<TableReader> OpenTable(const Dataset& dataset, const DatasetFile& file,
-                                      const Cells& earlier_columns) {
-  TableReader::Options options = {.shown_as = file.shown_as,
-                                  .node_column = dataset.node_column,
-                                  .header_line = dataset.header_line,
-                                  .decimal = dataset.decimal,
-                                  .follow = dataset.follow,
-                                  .other_header = earlier_columns,
-                                  .may_lack_header = !earlier_columns.empty()};
-  ASSIGN_OR_RETURN(TableReader table, TableReader::Open(file.path, options));
+absl::StatusOr<Table> OpenTable(const Dataset& dataset, const DatasetFile& file,
+                                const Cells& earlier_columns) {
+  Table::Options options = {.shown_as = file.shown_as,
+                            .node_column = dataset.node_column,
+                            .header_line = dataset.header_line,
+                            .decimal = dataset.decimal,
+                            .follow = dataset.follow,
+                            .other_header = earlier_columns,
+                            .may_lack_header = !earlier_columns.empty()};
+  ASSIGN_OR_RETURN(Table table, Table::Open(file.path, options));
   if (table.certainty() == Certainty::kSure || file.sibling.empty()) return table;
-  const absl::StatusOr<TableReader> sibling = TableReader::Open(file.sibling, options);
+  const absl::StatusOr<Table> sibling = Table::Open(file.sibling, options);
   if (!sibling.ok()) return table;
   options.other_header = sibling->columns();
-  return TableReader::Open(file.path, options);
+  return Table::Open(file.path, options);
 }
 
 }  // namespace
@@ -95,7 +95,7 @@ absl::StatusOr<bool> HasFirstLine(const DatasetFile& file) {
 
 absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetFile& file,
                                           const Cells& earlier_columns) {
-  ASSIGN_OR_RETURN(TableReader reader, OpenTable(dataset, file, earlier_columns));
+  ASSIGN_OR_RETURN(Table reader, OpenTable(dataset, file, earlier_columns));
   NodeTable table(std::move(reader), file.node);
   table.named_by_file_ = !file.node.empty();
   table.follows_ = dataset.follow;

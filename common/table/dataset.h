@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "common/table/table_reader.h"
+#include "common/table/text/text_table.h"
 
 namespace netfed {
 
@@ -60,14 +60,13 @@ class NodeTable {
 
   bool follows() const { return follows_; }
 
-  TableReader& table() { return table_; }
-  const TableReader& table() const { return table_; }
+  Table& table() { return table_; }
+  const Table& table() const { return table_; }
 
  private:
-  NodeTable(TableReader table, std::string node)
-      : table_(std::move(table)), node_(std::move(node)) {}
+  NodeTable(Table table, std::string node) : table_(std::move(table)), node_(std::move(node)) {}
 
-  TableReader table_;
+  Table table_;
   std::string node_;
   std::optional<size_t> node_column_;
   bool named_by_file_ = false;

@@ -1,11 +1,11 @@
 #include <absl/cleanup/cleanup.h>
 #include <grpcpp/impl/service_type.h>
 
-#include "common/cli/daemon.h"
+#include "common/daemon/daemon.h"
 #include "common/rpc/transport.h"
-#include "server/registry/monitor.h"
 #include "server/registry/registry.h"
-#include "server/registry/services.h"
+#include "server/registry/service/monitor.h"
+#include "server/registry/service/services.h"
 
 namespace netfed {
 namespace {

@@ -7,7 +7,7 @@
 #include "common/base/text.h"
 #include "common/job/json.h"
 #include "common/job/spec.h"
-#include "server/registry/warnings.h"
+#include "server/registry/job/warnings.h"
 
 namespace netfed {
 namespace {
@@ -155,8 +155,8 @@ absl::StatusOr<std::string> Registry::NewJobId() const {
   return job_id;
 }
 
-absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
-                                                     const HasLeft& has_left) {
+absl::StatusOr<v1::CheckJobResponse> Registry::DryRun(Submission submission,
+                                                      const HasLeft& has_left) {
   RETURN_IF_ERROR(CompleteSpec(submission.spec));
   std::unique_lock lock(mutex_);
   ASSIGN_OR_RETURN(const std::string job_id, NewJobId());
@@ -164,7 +164,7 @@ absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
                         {"submitter", submission.submitter},
                         {"spec", JsonText{ToProtoJson(submission.spec)}}});
   v1::JobRecord record = NewRecord(job_id, submission);
-  StartJob(std::move(record), std::move(submission.graph), /*check_only=*/true);
+  StartJob(std::move(record), std::move(submission.graph), /*is_dry_run=*/true);
   while (!jobs_[job_id]->ended() && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
   Apply(job_id, [](Job& job) { job.Cancel(""); });
   const std::unique_ptr<Job> job = std::move(jobs_.extract(job_id).mapped());
@@ -174,7 +174,7 @@ absl::StatusOr<v1::CheckJobResponse> Registry::Check(Submission submission,
   status.clear_job_id();
   status.clear_state();
   status.clear_end_reason();
-  if (const absl::Status room = store_.CheckRoom(); !room.ok()) {
+  if (const absl::Status room = store_.ProbeDisk(); !room.ok()) {
     if (!found.would_run()) AddWarning(status.message(), status);
     found.set_would_run(false);
     status.set_message(PublicMessage(room));
@@ -188,14 +188,14 @@ absl::StatusOr<Graph> Registry::GraphOf(const std::string& job_id) {
   return store_.GraphOf(job_id);
 }
 
-Registry::Stock Registry::TakeStock() {
+Registry::Snapshot Registry::TakeSnapshot() {
   const std::lock_guard lock(mutex_);
-  Stock stock{.ended = ended_};
-  for (const auto& [name, site] : roster_.sites()) stock.sites.push_back(site.status);
+  Snapshot snapshot{.ended = ended_};
+  for (const auto& [name, site] : roster_.sites()) snapshot.sites.push_back(site.status);
   for (const auto& [id, job] : jobs_) {
-    if (!job->check_only()) stock.jobs.push_back(job->record().status());
+    if (!job->is_dry_run()) snapshot.jobs.push_back(job->record().status());
   }
-  return stock;
+  return snapshot;
 }
 
 absl::StatusOr<v1::JobStatus> Registry::Cancel(const std::string& job_id,
@@ -216,7 +216,7 @@ absl::StatusOr<v1::DeleteJobResponse> Registry::Delete(const std::string& job_id
   RETURN_IF_ERROR(store_.Delete(job_id));
   // A job that was halted for want of room is still here.
   std::erase_if(jobs_, [&](const auto& entry) {
-    return entry.first == job_id && !entry.second->check_only();
+    return entry.first == job_id && !entry.second->is_dry_run();
   });
   Audit("job_deleted", {{"job_id", job_id}, {"submitter", record.status().submitter()}});
   v1::DeleteJobResponse response;
@@ -305,10 +305,10 @@ absl::Status Registry::NoteWithheld(const std::string& job_id, int64_t models,
   return store_.Update(record);
 }
 
-void Registry::StartJob(v1::JobRecord record, Graph graph, bool check_only) {
+void Registry::StartJob(v1::JobRecord record, Graph graph, bool is_dry_run) {
   const std::string job_id = record.status().job_id();
   jobs_[job_id] = std::make_unique<Job>(std::move(record), std::move(graph), roster_.sites(), Now(),
-                                        check_only);
+                                        is_dry_run);
   Apply(job_id, [](Job&) {});
 }
 
@@ -320,7 +320,7 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
   Job& job = *found->second;
   event(job);
   Job::Effects effects = job.TakeEffects();
-  if (job.check_only()) effects.store_record = false;
+  if (job.is_dry_run()) effects.store_record = false;
   const absl::Status stored = effects.store_record ? store_.Update(job.record()) : absl::OkStatus();
   if (!stored.ok()) {
     // The job stays as it was last stored, and no site is told to drop what that needs.

@@ -11,11 +11,11 @@
 
 #include "netfed/v1/owner.pb.h"
 #include "netfed/v1/registry.pb.h"
-#include "server/registry/job.h"
-#include "server/registry/job_store.h"
+#include "server/registry/job/job.h"
+#include "server/registry/job/submission.h"
 #include "server/registry/model_queries.h"
 #include "server/registry/site_roster.h"
-#include "server/registry/submission.h"
+#include "server/registry/store/job_store.h"
 
 namespace netfed {
 
@@ -33,7 +33,7 @@ class Registry {
   // Whether the caller of a waiting method has gone.
   using HasLeft = std::function<bool()>;
 
-  struct Stock {
+  struct Snapshot {
     std::vector<v1::SiteStatus> sites;
     std::vector<v1::JobStatus> jobs;                       // The unfinished ones.
     std::array<int64_t, v1::EndReason_ARRAYSIZE> ended{};  // Since the registry started.
@@ -56,7 +56,7 @@ class Registry {
 
   // For clients.
   absl::StatusOr<v1::JobStatus> Submit(Submission submission);
-  absl::StatusOr<v1::CheckJobResponse> Check(Submission submission, const HasLeft& has_left);
+  absl::StatusOr<v1::CheckJobResponse> DryRun(Submission submission, const HasLeft& has_left);
   // `message` is for the job's status, and may be empty.
   absl::StatusOr<v1::JobStatus> Cancel(const std::string& job_id, const std::string& message);
   absl::StatusOr<v1::ForgetSiteResponse> Forget(const std::string& site);
@@ -64,7 +64,7 @@ class Registry {
   absl::StatusOr<v1::ListJobsResponse> ListJobs(const v1::ListJobsRequest& request);
   v1::ListSitesResponse ListSites(const v1::ListSitesRequest& request);
 
-  Stock TakeStock();
+  Snapshot TakeSnapshot();
   absl::StatusOr<Graph> GraphOf(const std::string& job_id);
 
   // The job's record, with only the checks after `after_round`.
@@ -86,7 +86,7 @@ class Registry {
 
   absl::StatusOr<v1::JobRecord> FindLocked(const std::string& job_id, int64_t after_round) const;
   absl::StatusOr<std::string> NewJobId() const;
-  void StartJob(v1::JobRecord record, Graph graph, bool check_only = false);
+  void StartJob(v1::JobRecord record, Graph graph, bool is_dry_run = false);
   void Apply(const std::string& job_id, const std::function<void(Job&)>& event);
   void ApplyToAll(const std::function<void(Job&)>& event);
   void KeepDeadlines(const std::stop_token& stop);

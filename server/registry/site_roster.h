@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "netfed/v1/registry.pb.h"
-#include "server/registry/job_store.h"
 #include "server/registry/site_directory.h"
+#include "server/registry/store/job_store.h"
 
 namespace netfed {
 

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from driver.programs import ROOT
+from tests.driver.programs import ROOT
 
 
 @pytest.fixture(scope="session")

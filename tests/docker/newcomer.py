@@ -5,9 +5,9 @@ It builds and tests everything twice, so it runs only when named: `pytest tests/
 
 import pytest
 
-from driver.programs import ROOT
 from tests.docker.clean_machine import clean_machine
 from tests.docker.stack import shell
+from tests.driver.programs import ROOT
 
 
 @pytest.mark.timeout(7200)

@@ -5,8 +5,8 @@ import secrets
 import socket
 import subprocess
 
-from driver.files import Results
-from driver.programs import ROOT, netfed
+from tests.driver.files import Results
+from tests.driver.programs import ROOT, netfed
 
 
 def shell(*command, **options):

@@ -6,9 +6,9 @@ import pytest
 import yaml
 from kubernetes_validate import validate
 
-from driver.files import write_rows
-from driver.programs import ROOT, Sample, wait_until
 from tests.docker.stack import Stack, free_port, shell
+from tests.driver.files import write_rows
+from tests.driver.programs import ROOT, Sample, wait_until
 
 pytestmark = pytest.mark.timeout(900)
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from driver.programs import wait_until
 from tests.docker.stack import Stack, shell
+from tests.driver.programs import wait_until
 
 pytestmark = pytest.mark.timeout(900)
 

@@ -4,10 +4,10 @@ import contextlib
 
 import pytest
 
-from driver.federation import Federation
-from driver.files import write_rows
-from driver.programs import ENDLESS, Sample, settings, wait_until
 from tests.docker.stack import shell
+from tests.driver.federation import Federation
+from tests.driver.files import write_rows
+from tests.driver.programs import ENDLESS, Sample, settings, wait_until
 
 pytestmark = pytest.mark.timeout(900)
 

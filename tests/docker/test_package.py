@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from driver.programs import ROOT
 from tests.docker.clean_machine import clean_machine
 from tests.docker.stack import shell
+from tests.driver.programs import ROOT
 
 pytestmark = pytest.mark.timeout(900)
 INSTALL = "DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends"

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 
-from driver.files import read_rows
-from driver.programs import ROOT, Sample, netfed, predict
+from tests.driver.files import read_rows
+from tests.driver.programs import ROOT, Sample, netfed, predict
 
 SNAPSHOT = Path(__file__).with_name("snapshot.txt")
 PROGRAMS = ("netfed", "netfed-node", "netfed-registry")

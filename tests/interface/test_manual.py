@@ -6,8 +6,8 @@ import subprocess
 
 import pytest
 
-from driver.files import read_rows, read_summary
-from driver.programs import BIN, ROOT, netfed
+from tests.driver.files import read_rows, read_summary
+from tests.driver.programs import BIN, ROOT, netfed
 from tests.interface import facts
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

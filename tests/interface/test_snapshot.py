@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from driver.programs import ROOT
+from tests.driver.programs import ROOT
 from tests.interface import facts
 
 

@@ -4,8 +4,8 @@ import tempfile
 
 import pytest
 
-from driver.federation import Federation
-from driver.programs import ROOT, SHARED, Sample
+from tests.driver.federation import Federation
+from tests.driver.programs import ROOT, SHARED, Sample
 
 
 def pytest_configure(config):

@@ -6,7 +6,7 @@ import numpy as np
 import yaml
 from scipy.special import xlogy
 
-from driver.files import read_rows
+from tests.driver.files import read_rows
 
 LOSSES = {
     "squared": lambda z, y: (z - y) ** 2,

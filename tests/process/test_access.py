@@ -10,8 +10,8 @@ import pytest
 from google.protobuf import descriptor_pool
 from netfed.v1 import peer_pb2, site_pb2
 
-from driver.federation import Federation
-from driver.programs import ENDLESS, ROOT, netfed, started, wait_until
+from tests.driver.federation import Federation
+from tests.driver.programs import ENDLESS, ROOT, netfed, started, wait_until
 from tests.process.calls import channel_to, outcome
 from tests.process.outside_authority import openssl
 

@@ -6,8 +6,8 @@ import queue
 import pytest
 from netfed.v1 import peer_pb2, peer_pb2_grpc, site_pb2, site_pb2_grpc
 
-from driver.files import read_rows
-from driver.programs import ENDLESS, wait_until
+from tests.driver.files import read_rows
+from tests.driver.programs import ENDLESS, wait_until
 from tests.process.calls import channel_to
 
 

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from driver.programs import netfed, wait_until
+from tests.driver.programs import netfed, wait_until
 from tests.process.outside_authority import OutsideAuthority, openssl
 
 

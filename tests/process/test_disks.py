@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from driver.files import write_rows
-from driver.programs import ENDLESS, Sample, netfed, wait_until
+from tests.driver.files import write_rows
+from tests.driver.programs import ENDLESS, Sample, netfed, wait_until
 from tests.process.namespaces import namespaces
 
 

@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
-from driver.files import Results
-from driver.programs import ROOT, netfed
+from tests.driver.files import Results
+from tests.driver.programs import ROOT, netfed
 
 
 @pytest.mark.unsanitized

@@ -11,8 +11,8 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 )
 from netfed.v1 import registry_pb2, registry_pb2_grpc
 
-from driver.files import largest_difference, read_rows, write_rows
-from driver.programs import ENDLESS, netfed, settings
+from tests.driver.files import largest_difference, read_rows, write_rows
+from tests.driver.programs import ENDLESS, netfed, settings
 
 
 def rewrite(table, columns):

@@ -7,8 +7,8 @@ import json
 import numpy as np
 import pytest
 
-from driver.files import write_rows
-from driver.programs import SHARED, netfed
+from tests.driver.files import write_rows
+from tests.driver.programs import SHARED, netfed
 
 
 def edges_of(*arguments):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from driver.files import largest_difference, read_rows, write_rows
-from driver.programs import SHARED, Sample, run, settings
+from tests.driver.files import largest_difference, read_rows, write_rows
+from tests.driver.programs import SHARED, Sample, run, settings
 from tests.process import reference
 
 

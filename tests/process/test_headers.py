@@ -7,8 +7,8 @@ import string
 
 import pytest
 
-from driver.files import write_rows
-from driver.programs import netfed, run
+from tests.driver.files import write_rows
+from tests.driver.programs import netfed, run
 from tests.process.calls import get
 from tests.process.wiretap import Wiretap, grpc_messages
 

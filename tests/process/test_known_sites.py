@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from driver.files import write_rows
-from driver.programs import ENDLESS, netfed, settings, wait_until
+from tests.driver.files import write_rows
+from tests.driver.programs import ENDLESS, netfed, settings, wait_until
 from tests.process.calls import get
 
 

@@ -5,8 +5,8 @@ import random
 import pytest
 from netfed.v1 import registry_pb2, registry_pb2_grpc
 
-from driver.files import write_rows
-from driver.programs import predict, settings, wait_until
+from tests.driver.files import write_rows
+from tests.driver.programs import predict, settings, wait_until
 from tests.process.calls import channel_to
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import scipy.special
 
-from driver.files import read_rows, write_rows
-from driver.programs import ROOT, Sample, netfed, predict, run, settings
+from tests.driver.files import read_rows, write_rows
+from tests.driver.programs import ROOT, Sample, netfed, predict, run, settings
 from tests.optima import problems
 
 OPTIMA = json.loads((ROOT / "tests/optima/optima.json").read_text())

@@ -11,7 +11,7 @@ import pytest
 import yaml
 from netfed.v1 import registry_pb2, registry_pb2_grpc
 
-from driver.programs import BIN, ENDLESS, ROOT, netfed, started, wait_until
+from tests.driver.programs import BIN, ENDLESS, ROOT, netfed, started, wait_until
 from tests.process.browser import chromium, count, text_of
 from tests.process.calls import channel_to, get
 from tests.process.wiretap import Wiretap

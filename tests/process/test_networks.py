@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from driver.files import write_rows
-from driver.programs import BIN, ENDLESS, started, wait_until
+from tests.driver.files import write_rows
+from tests.driver.programs import BIN, ENDLESS, started, wait_until
 from tests.process.namespaces import namespaces
 from tests.process.wiretap import Wiretap
 

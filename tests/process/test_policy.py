@@ -5,8 +5,8 @@ import json
 import pytest
 from netfed.v1 import registry_pb2
 
-from driver.files import largest_difference, read_models, read_rows, write_rows
-from driver.programs import ENDLESS, Sample, netfed, settings, started
+from tests.driver.files import largest_difference, read_models, read_rows, write_rows
+from tests.driver.programs import ENDLESS, Sample, netfed, settings, started
 from tests.process.calls import channel_to, outcome
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from netfed.v1 import peer_pb2, site_pb2
 
-from driver.files import read_rows, write_rows
-from driver.programs import settings
+from tests.driver.files import read_rows, write_rows
+from tests.driver.programs import settings
 from tests.process.wiretap import Wiretap, grpc_messages
 
 

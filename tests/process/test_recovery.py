@@ -8,8 +8,8 @@ import signal
 
 import pytest
 
-from driver.files import largest_difference, read_rows, write_rows
-from driver.programs import ENDLESS, ROOT, Sample, netfed, settings, started, wait_until
+from tests.driver.files import largest_difference, read_rows, write_rows
+from tests.driver.programs import ENDLESS, ROOT, Sample, netfed, settings, started, wait_until
 
 LONG = ["--set=tolerance=0", "--set=max_rounds=30000"]
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from driver.files import largest_difference, read_rows, write_rows
-from driver.programs import ENDLESS, ROOT, SHARED, Sample, netfed, run, started, wait_until
+from tests.driver.files import largest_difference, read_rows, write_rows
+from tests.driver.programs import ENDLESS, ROOT, SHARED, Sample, netfed, run, started, wait_until
 
 
 def is_running(process_id):

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from netfed.v1 import owner_pb2, owner_pb2_grpc
 
-from driver.files import Results, largest_difference, read_models, read_rows, write_rows
-from driver.programs import SHARED, Sample, netfed, run, settings, started, wait_until
+from tests.driver.files import Results, largest_difference, read_models, read_rows, write_rows
+from tests.driver.programs import SHARED, Sample, netfed, run, settings, started, wait_until
 
 LIVE = "--set=follow=true"
 

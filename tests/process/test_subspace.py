@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from driver.files import read_models, read_rows
-from driver.programs import SHARED, Sample, netfed, run, settings
+from tests.driver.files import read_models, read_rows
+from tests.driver.programs import SHARED, Sample, netfed, run, settings
 
 
 @pytest.mark.needs_shared

@@ -7,8 +7,8 @@ import math
 import numpy as np
 import pytest
 
-from driver.files import largest_difference, read_rows, write_rows
-from driver.programs import SHARED, Sample, netfed, run, settings
+from tests.driver.files import largest_difference, read_rows, write_rows
+from tests.driver.programs import SHARED, Sample, netfed, run, settings
 from tests.process.browser import chromium, count, text_of
 
 AUTO = "--set=gtv.lambda=auto"

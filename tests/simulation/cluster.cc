@@ -3,9 +3,9 @@
 #include <deque>
 #include <functional>
 
-#include "server/node/job_run.h"
-#include "server/registry/job.h"
+#include "server/registry/job/job.h"
 #include "server/registry/site_roster.h"
+#include "server/site/job/site_job.h"
 #include "tests/simulation/faulty_disk.h"
 #include "tests/support/testing.h"
 
@@ -103,7 +103,7 @@ class Cluster {
     Wire down;
     std::map<std::string, Wire> to_peers;  // Those whose streams are up.
     JobKey job_key{kJobId};
-    std::optional<JobRun> run;
+    std::optional<SiteJob> run;
     Time wake = kNever;
   };
 
@@ -196,7 +196,7 @@ class Cluster {
     if (!std::exchange(site.attached, false)) return;
     ++site.up.generation;
     ++site.down.generation;
-    AtSite(site, &JobRun::OnRegistryLost);
+    AtSite(site, &SiteJob::OnRegistryLost);
     After(random_.Uniform(0, 1.5), [this, &site, generation = site.up.generation] {
       if (site.attached || generation != site.up.generation ||
           !IsOnline(roster_->sites(), site.name))
@@ -209,8 +209,8 @@ class Cluster {
 
   void Link(Site& a, Site& b) {
     if (&a == &b || !a.alive || !b.alive || !links_.insert(std::minmax(&a, &b)).second) return;
-    AtSite(a, [&](JobRun& run) { run.OnLinkUp(b.name); });
-    AtSite(b, [&](JobRun& run) { run.OnLinkUp(a.name); });
+    AtSite(a, [&](SiteJob& run) { run.OnLinkUp(b.name); });
+    AtSite(b, [&](SiteJob& run) { run.OnLinkUp(a.name); });
   }
 
   void Unlink(Site& a, Site& b) {
@@ -225,7 +225,7 @@ class Cluster {
          copies > 0 && links_.contains(std::minmax(&from, &to)); --copies) {
       Send(from.to_peers[to.name], [this, &from, &to, message] {
         if (message->exchange().epoch() != to.job_key.epoch) return;
-        AtSite(to, [&](JobRun& run) { run.OnExchange(from.name, message->exchange()); });
+        AtSite(to, [&](SiteJob& run) { run.OnExchange(from.name, message->exchange()); });
       });
     }
   }
@@ -263,14 +263,14 @@ class Cluster {
     }
     aftermath_.resumptions += order.start().resume().checkpoint() != 0 ? 1 : 0;
     if (order.epoch() == site.job_key.epoch)
-      AtSite(site, [&](JobRun& run) {
+      AtSite(site, [&](SiteJob& run) {
         run.OnRegistry(order);
         if (scenario_.kills_first_site && site.name == "0" && order.has_start() && !run.over())
           throw Killed();
       });
   }
 
-  void AtSite(Site& site, const std::function<void(JobRun&)>& event) {
+  void AtSite(Site& site, const std::function<void(SiteJob&)>& event) {
     if (!site.run) return;
     try {
       event(*site.run);
@@ -279,7 +279,7 @@ class Cluster {
       site.wake = wake;
       if (wake == kNever) return;
       events_.emplace(wake, [this, &site] {
-        if (site.wake == now_) AtSite(site, [](JobRun&) {});
+        if (site.wake == now_) AtSite(site, [](SiteJob&) {});
       });
     } catch (const Killed&) {
       Kill(site);

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "client/synthetic/random.h"
-#include "server/node/disk.h"
+#include "server/site/store/disk.h"
 
 namespace netfed {
 

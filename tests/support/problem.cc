@@ -5,8 +5,8 @@
 #include <deque>
 #include <set>
 
+#include "common/model/loss/row_loss.h"
 #include "common/model/model.h"
-#include "common/model/row_loss.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -35,22 +35,23 @@ class Lockstep {
   }
 
   absl::StatusOr<Solution> Run(const Tamper& tamper) {
-    const auto judge =
+    const auto coordinator =
         Must(MethodOf(problem_.spec)
-                 .make_judge(problem_.spec,
-                             {std::ssize(problem_.rows), static_cast<int64_t>(rows_[0].features()),
-                              start_.most_rows()}));
+                 .make_coordinator(problem_.spec, {std::ssize(problem_.rows),
+                                                   static_cast<int64_t>(rows_[0].features()),
+                                                   start_.most_rows()}));
     v1::Verdict verdict;
     for (int64_t exchange = 1;; ++exchange) {
       ASSIGN_OR_RETURN(const std::vector<Standing> standings, Exchange(exchange, tamper));
       if (standings.empty()) continue;
-      for (const auto& learner : learners_) learner->Obey(verdict);
+      for (const auto& learner : learners_) learner->ApplyAdvice(verdict);
       std::vector<double> sums;
       for (const Standing& standing : standings) AddTo(sums, standing.sums);
-      ASSIGN_OR_RETURN(Ruling ruling, judge->Decide(standings[0].round, sums));
-      verdict = ruling.verdict;
-      ruling.check.set_round(standings[0].round);
-      if (ruling.end != v1::END_REASON_UNSPECIFIED) return Conclude(standings, ruling, *judge);
+      ASSIGN_OR_RETURN(Decision decision, coordinator->Decide(standings[0].round, sums));
+      verdict = decision.verdict;
+      decision.check.set_round(standings[0].round);
+      if (decision.end != v1::END_REASON_UNSPECIFIED)
+        return Conclude(standings, decision, *coordinator);
     }
   }
 
@@ -84,7 +85,7 @@ class Lockstep {
     std::vector<std::vector<v1::Parcel>> inboxes(parts_.size());
     for (size_t site = 0; site < parts_.size(); ++site) {
       std::vector<v1::Parcel> parcels(parts_[site].peers.size());
-      RETURN_IF_ERROR(learners_[site]->Speak(parcels));
+      RETURN_IF_ERROR(learners_[site]->Send(parcels));
       for (size_t p = 0; p < parcels.size(); ++p) {
         if (tamper && site == 0) tamper(exchange, parcels[p]);
         inboxes[std::stoi(parts_[site].peers[p].site)].push_back(std::move(parcels[p]));
@@ -92,15 +93,15 @@ class Lockstep {
     }
     std::vector<Standing> standings;
     for (size_t site = 0; site < parts_.size(); ++site) {
-      ASSIGN_OR_RETURN(std::optional<Standing> standing, learners_[site]->Listen(inboxes[site]));
+      ASSIGN_OR_RETURN(std::optional<Standing> standing, learners_[site]->Receive(inboxes[site]));
       if (standing) standings.push_back(*std::move(standing));
     }
     return standings;
   }
 
-  Solution Conclude(const std::vector<Standing>& standings, const Ruling& ruling,
-                    Judge& judge) const {
-    Solution solution{.check = ruling.check, .end = ruling.end};
+  Solution Conclude(const std::vector<Standing>& standings, const Decision& decision,
+                    Coordinator& coordinator) const {
+    Solution solution{.check = decision.check, .end = decision.end};
     solution.weights.resize(problem_.rows.size());
     std::vector<double> sums;
     for (size_t site = 0; site < parts_.size(); ++site) {
@@ -113,8 +114,8 @@ class Lockstep {
         solution.weights[std::stoi(parts_[site].nodes[node])].assign(first, first + d);
       }
     }
-    judge.Show(solution.status);
-    judge.Conclude(sums, solution.status);
+    coordinator.Show(solution.status);
+    coordinator.Conclude(sums, solution.status);
     return solution;
   }
 

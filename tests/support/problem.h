@@ -7,7 +7,7 @@
 #include "client/synthetic/random.h"
 #include "common/method/method.h"
 
-// Runs a method's learners and judge against each other, with no daemon between them.
+// Runs a method's learners and coordinator against each other, with no daemon between them.
 
 namespace netfed {
 
@@ -24,7 +24,7 @@ struct Solution {
   std::vector<std::vector<double>> weights;  // Empty for a node that got no model.
   v1::Check check;
   v1::EndReason end = v1::END_REASON_UNSPECIFIED;
-  v1::JobStatus status;  // What Judge::Conclude added.
+  v1::JobStatus status;  // What Coordinator::Conclude added.
 };
 
 // May change a parcel on its way from the first site.

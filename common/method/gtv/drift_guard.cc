@@ -20,8 +20,8 @@ uint64_t Digest(const Subgraph::Peer& peer, const Iterate& iterate) {
 
 }  // namespace
 
-void DriftGuard::Speak(bool after_check, const Iterate& iterate,
-                       std::span<v1::Parcel> to_peers) const {
+void DriftGuard::Send(bool after_check, const Iterate& iterate,
+                      std::span<v1::Parcel> to_peers) const {
   for (size_t p = 0; p < graph_.peers.size(); ++p) {
     if (after_check) to_peers[p].set_digest(Digest(graph_.peers[p], iterate));
     if (!differs_[p]) continue;
@@ -33,7 +33,7 @@ void DriftGuard::Speak(bool after_check, const Iterate& iterate,
   }
 }
 
-absl::StatusOr<bool> DriftGuard::Listen(std::span<const v1::Parcel> from_peers, Iterate& iterate) {
+absl::StatusOr<bool> DriftGuard::Receive(std::span<const v1::Parcel> from_peers, Iterate& iterate) {
   bool repaired = false;
   for (size_t p = 0; p < graph_.peers.size(); ++p) {
     const v1::Parcel& parcel = from_peers[p];

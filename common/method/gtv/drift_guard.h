@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/method/gtv/iterate.h"
+#include "common/method/gtv/kernels/iterate.h"
 
 namespace netfed::gtv {
 
@@ -15,13 +15,13 @@ class DriftGuard {
  public:
   explicit DriftGuard(const Subgraph& graph) : graph_(graph), differs_(graph.peers.size()) {}
 
-  void Speak(bool after_check, const Iterate& iterate, std::span<v1::Parcel> to_peers) const;
+  void Send(bool after_check, const Iterate& iterate, std::span<v1::Parcel> to_peers) const;
 
   // Call it before the edges take their step. Returns whether it changed them.
-  absl::StatusOr<bool> Listen(std::span<const v1::Parcel> from_peers, Iterate& iterate);
+  absl::StatusOr<bool> Receive(std::span<const v1::Parcel> from_peers, Iterate& iterate);
 
-  void Keep(Archive& archive) {
-    if (!archive.graph_changed()) archive.Keep("differs", differs_);
+  void SaveOrLoad(Archive& archive) {
+    if (!archive.graph_changed()) archive.SaveOrLoad("differs", differs_);
   }
 
  private:

@@ -1,9 +1,9 @@
 #include "common/method/gtv/gtv.h"
 
+#include "common/data/folds.h"
 #include "common/method/gtv/solver.h"
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
-#include "common/model/folds.h"
 
 namespace netfed {
 namespace {
@@ -29,8 +29,9 @@ std::unique_ptr<Learner> MakeLearner(const Task& task) {
   return gtv::MakeTuner(task);
 }
 
-absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const Totals& totals) {
-  return IsOneFit(spec) ? gtv::MakeFitJudge(spec) : gtv::MakeTuningJudge(spec, totals);
+absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(const v1::JobSpec& spec,
+                                                             const DataSummary& totals) {
+  return IsOneFit(spec) ? gtv::MakeFitCoordinator(spec) : gtv::MakeTuningCoordinator(spec, totals);
 }
 
 }  // namespace
@@ -42,7 +43,7 @@ const Method kGtv = {
           return spec.gtv().has_lambda() ? std::optional(spec.gtv().lambda()) : std::nullopt;
         },
     .make_learner = MakeLearner,
-    .make_judge = MakeJudge,
+    .make_coordinator = MakeCoordinator,
     .state_size = StateSize,
 };
 

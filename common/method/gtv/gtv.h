@@ -31,8 +31,8 @@ enum Sum : size_t {
 // What lies below this share of the terms it was computed from is taken for rounding.
 inline constexpr double kRounding = 1e-13;
 
-// The judge of one fit, to the job's tolerance.
-std::unique_ptr<Judge> MakeFitJudge(const v1::JobSpec& spec);
+// The coordinator of one fit, to the job's tolerance.
+std::unique_ptr<Coordinator> MakeFitCoordinator(const v1::JobSpec& spec);
 
 }  // namespace gtv
 }  // namespace netfed

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "common/method/gtv/drift_guard.h"
-#include "common/method/gtv/edge_steps.h"
-#include "common/method/gtv/node_steps.h"
+#include "common/method/gtv/kernels/edge_steps.h"
+#include "common/method/gtv/kernels/node_steps.h"
 
 namespace netfed::gtv {
 namespace {
@@ -39,8 +39,8 @@ Subgraph WithoutEdges(const Subgraph& graph) {
   return {.nodes = graph.nodes, .components = graph.components};
 }
 
-// Takes an Iterate through its rounds. The last step of each is split by the exchange: Speak does
-// the nodes' half and publishes w+, and Listen does the edges'.
+// Takes an Iterate through its rounds. The last step of each is split by the exchange: Send does
+// the nodes' half and publishes w+, and Receive does the edges'.
 class PrimalDual final : public Solver {
  public:
   PrimalDual(const Task& task, double lambda)
@@ -62,13 +62,13 @@ class PrimalDual final : public Solver {
     Restart({});
   }
 
-  absl::Status Speak(std::span<v1::Parcel> to_peers) override {
+  absl::Status Send(std::span<v1::Parcel> to_peers) override {
     if (rejoining_) {
       Publish(graph_, iterate_.w, to_peers);
       return absl::OkStatus();
     }
-    if (round_ == 0) RETURN_IF_ERROR(nodes_.CheckLoneNodes());
-    guard_.Speak(IsCheckRound(round_, last_round_), iterate_, to_peers);
+    if (round_ == 0) RETURN_IF_ERROR(nodes_.ValidateLoneNodes());
+    guard_.Send(IsCheckRound(round_, last_round_), iterate_, to_peers);
     ++round_;
     findings_ = {};
     for (int64_t step = 1; step < spec_.local_steps(); ++step) {
@@ -81,7 +81,7 @@ class PrimalDual final : public Solver {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Listen(std::span<const v1::Parcel> from_peers) override {
+  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
     VectorArray& published = rejoining_ ? iterate_.w : iterate_.w_next;
     for (size_t p = 0; p < graph_.peers.size(); ++p)
       RETURN_IF_ERROR(Absorb(graph_.peers[p], from_peers[p], published));
@@ -91,7 +91,7 @@ class PrimalDual final : public Solver {
       return std::nullopt;
     }
     iterate_.Relax(graph_.own(), iterate_.slots());
-    ASSIGN_OR_RETURN(const bool repaired, guard_.Listen(from_peers, iterate_));
+    ASSIGN_OR_RETURN(const bool repaired, guard_.Receive(from_peers, iterate_));
     const bool fits = adapter_ && adapter_->IsDue(round_);
     RETURN_IF_ERROR(Note(edges_.Step({.lambda = lambda_,
                                       .measures = pull_.has_value(),
@@ -103,24 +103,24 @@ class PrimalDual final : public Solver {
     return TakeStanding();
   }
 
-  void Obey(const v1::Verdict& verdict) override {
+  void ApplyAdvice(const v1::Verdict& verdict) override {
     if (verdict.freeze_steps()) adapter_.reset();
   }
 
-  void Keep(Archive& archive) override {
-    archive.Keep("round", round_);
-    archive.Keep("lambda", lambda_);
-    iterate_.KeepBySlot(archive, "w", iterate_.w);
-    iterate_.KeepBySlot(archive, "w_next", iterate_.w_next);
-    archive.KeepByEdge("u", graph_, iterate_.u.values());
-    archive.KeepByEdge("sigma", graph_, iterate_.sigma);
-    guard_.Keep(archive);
-    archive.Keep("rejoining", rejoining_);
+  void SaveOrLoad(Archive& archive) override {
+    archive.SaveOrLoad("round", round_);
+    archive.SaveOrLoad("lambda", lambda_);
+    iterate_.SaveOrLoadBySlot(archive, "w", iterate_.w);
+    iterate_.SaveOrLoadBySlot(archive, "w_next", iterate_.w_next);
+    archive.SaveOrLoadByEdge("u", graph_, iterate_.u.values());
+    archive.SaveOrLoadByEdge("sigma", graph_, iterate_.sigma);
+    guard_.SaveOrLoad(archive);
+    archive.SaveOrLoad("rejoining", rejoining_);
     rejoining_ = rejoining_ || archive.graph_changed();
     bool adapts = adapter_.has_value();
-    if (!archive.graph_changed()) archive.Keep("adapts", adapts);
+    if (!archive.graph_changed()) archive.SaveOrLoad("adapts", adapts);
     if (adapts && !adapter_) RestartAdapter();
-    adapts ? adapter_->Keep(archive) : adapter_.reset();
+    adapts ? adapter_->SaveOrLoad(archive) : adapter_.reset();
     if (archive.loading()) nodes_.FollowSigma();
   }
 

@@ -2,10 +2,10 @@
 #include <deque>
 #include <limits>
 
+#include "common/data/folds.h"
 #include "common/method/gtv/solver.h"
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
-#include "common/model/folds.h"
 #include "common/model/model.h"
 
 namespace netfed::gtv {
@@ -22,16 +22,16 @@ class Tuner final : public Learner {
     for (int fold = 0; fold < FoldsOf(task.spec); ++fold) AddSolver(static_cast<int8_t>(fold));
   }
 
-  absl::Status Speak(std::span<v1::Parcel> to_peers) override {
+  absl::Status Send(std::span<v1::Parcel> to_peers) override {
     for (const auto& solver : Active()) {
       std::vector<v1::Parcel> parts(to_peers.size());
-      RETURN_IF_ERROR(solver->Speak(parts));
+      RETURN_IF_ERROR(solver->Send(parts));
       for (size_t p = 0; p < parts.size(); ++p) *to_peers[p].add_parts() = std::move(parts[p]);
     }
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Listen(std::span<const v1::Parcel> from_peers) override {
+  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
     std::optional<Standing> whole;
     for (int s = 0; s < std::ssize(Active()); ++s) {
       std::vector<v1::Parcel> parts;
@@ -40,7 +40,7 @@ class Tuner final : public Learner {
           return Malformed(task_.graph.peers[parts.size()]);
         parts.push_back(parcel.parts(s));
       }
-      ASSIGN_OR_RETURN(std::optional<Standing> standing, solvers_[s]->Listen(parts));
+      ASSIGN_OR_RETURN(std::optional<Standing> standing, solvers_[s]->Receive(parts));
       if (s == 0) {
         whole = std::move(standing);
       } else if (whole) {
@@ -54,7 +54,7 @@ class Tuner final : public Learner {
     return whole;
   }
 
-  void Obey(const v1::Verdict& verdict) override {
+  void ApplyAdvice(const v1::Verdict& verdict) override {
     if (verdict.stage() != stage_) {
       stage_ = verdict.stage();
       is_last_stage_ = verdict.is_last_stage();
@@ -65,17 +65,17 @@ class Tuner final : public Learner {
       }
       if (is_last_stage_) solvers_[0]->Restart(marked_);
     }
-    solvers_[0]->Obey(verdict);
+    solvers_[0]->ApplyAdvice(verdict);
   }
 
-  void Keep(Archive& archive) override {
-    archive.Keep("round", round_);
-    archive.Keep("stage", stage_);
-    archive.Keep("is_last_stage", is_last_stage_);
-    archive.Keep("marked", marked_);
+  void SaveOrLoad(Archive& archive) override {
+    archive.SaveOrLoad("round", round_);
+    archive.SaveOrLoad("stage", stage_);
+    archive.SaveOrLoad("is_last_stage", is_last_stage_);
+    archive.SaveOrLoad("marked", marked_);
     for (size_t s = 0; s < (archive.loading() ? solvers_.size() : Active().size()); ++s) {
       Archive part = archive.Part(fmt::format("{}/", s));
-      solvers_[s]->Keep(part);
+      solvers_[s]->SaveOrLoad(part);
       archive.Absorb(part);
       // After a change of graph, the whole's round counts, and not that of each part's checkpoint.
       if (archive.graph_changed()) solvers_[s]->SetRound(round_);

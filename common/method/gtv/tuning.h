@@ -21,7 +21,8 @@ namespace netfed::gtv {
 enum TuningSum : size_t { kSites = kSumCount, kStages, kRowsLearnt, kFirstTally };
 
 std::unique_ptr<Learner> MakeTuner(const Task& task);
-std::unique_ptr<Judge> MakeTuningJudge(const v1::JobSpec& spec, const Totals& totals);
+std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
+                                                   const DataSummary& totals);
 
 }  // namespace netfed::gtv
 

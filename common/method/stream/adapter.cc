@@ -65,12 +65,12 @@ std::span<const double> Adapter::Scores(std::span<const double> w, std::span<con
   return scores_;
 }
 
-void Adapter::Keep(Archive& archive) {
-  archive.Keep("rows", rows_);
-  archive.Keep("loss_of_zero", loss_of_zero_);
-  archive.Keep("loss_before", loss_before_);
-  archive.Keep("loss_after", loss_after_);
-  archive.Keep("stiffness", stiffness_);
+void Adapter::SaveOrLoad(Archive& archive) {
+  archive.SaveOrLoad("rows", rows_);
+  archive.SaveOrLoad("loss_of_zero", loss_of_zero_);
+  archive.SaveOrLoad("loss_before", loss_before_);
+  archive.SaveOrLoad("loss_after", loss_after_);
+  archive.SaveOrLoad("stiffness", stiffness_);
 }
 
 bool Adapter::Diverges(bool has_other_cause) const {

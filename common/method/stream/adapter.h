@@ -4,9 +4,9 @@
 #include <memory>
 #include <span>
 
+#include "common/data/rows.h"
 #include "common/method/archive.h"
-#include "common/model/row_loss.h"
-#include "common/model/rows.h"
+#include "common/model/loss/row_loss.h"
 
 namespace netfed::stream {
 
@@ -24,7 +24,7 @@ class Adapter {
   // A step that overshoots on none of the rows so far, nor on `more`.
   double SafeStep(const Rows& more) const;
 
-  void Keep(Archive& archive);
+  void SaveOrLoad(Archive& archive);
 
   // A model has a weight vector for each score.
   size_t dimension() const { return scores_.size() * (stride_ - 1); }

@@ -81,11 +81,11 @@ class StreamLearner final : public LiveLearner {
 
   Outcome Models() const override { return {.weights = w_.values(), .trained = Trained()}; }
 
-  void Keep(Archive& archive) override {
-    archive.Keep("w", w_.values());
-    archive.KeepBySlot("psi", graph_, psi_.values());
-    archive.Keep("had_rows", had_rows_);
-    adapter_.Keep(archive);
+  void SaveOrLoad(Archive& archive) override {
+    archive.SaveOrLoad("w", w_.values());
+    archive.SaveOrLoadBySlot("psi", graph_, psi_.values());
+    archive.SaveOrLoad("had_rows", had_rows_);
+    adapter_.SaveOrLoad(archive);
   }
 
  private:
@@ -135,14 +135,14 @@ class Replay final : public Learner, private RowSource {
         batch_(task.spec.batch()),
         last_round_(LastRound(task.spec, task.start.most_rows())) {}
 
-  absl::Status Speak(std::span<v1::Parcel> to_peers) override {
+  absl::Status Send(std::span<v1::Parcel> to_peers) override {
     ++round_;
     RETURN_IF_ERROR(learner_.Adapt(*this));
     learner_.Tell(to_peers);
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Listen(std::span<const v1::Parcel> from_peers) override {
+  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
     for (size_t p = 0; p < from_peers.size(); ++p) RETURN_IF_ERROR(learner_.Hear(p, from_peers[p]));
     learner_.Combine();
     if (!IsCheckRound(round_, last_round_)) return std::nullopt;
@@ -152,9 +152,9 @@ class Replay final : public Learner, private RowSource {
                     .conclude = [models = learner_.Models()] { return models; }};
   }
 
-  void Keep(Archive& archive) override {
-    archive.Keep("round", round_);
-    learner_.Keep(archive);
+  void SaveOrLoad(Archive& archive) override {
+    archive.SaveOrLoad("round", round_);
+    learner_.SaveOrLoad(archive);
   }
 
  private:

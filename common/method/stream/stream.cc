@@ -5,7 +5,7 @@
 namespace netfed {
 namespace {
 
-absl::Status Complete(v1::JobSpec& spec) {
+absl::Status CompleteStream(v1::JobSpec& spec) {
   if (!spec.has_standardize()) spec.set_standardize(false);
   if (spec.model() != v1::MODEL_LINEAR)
     return BadInput("model must be linear in a stream; other models learn under gtv");
@@ -27,7 +27,7 @@ std::optional<double> Lambda(const v1::JobSpec& spec) {
   return spec.has_joint_sparse() ? spec.joint_sparse().lambda() : spec.multitask_lms().lambda();
 }
 
-double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
+double StreamStateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
   const double waiting = spec.follow() ? static_cast<double>(spec.batch()) : 0;
   return (dimension + 2) * (4 + waiting) * graph.slots() +
          6.0 * static_cast<double>(graph.edges.size());
@@ -36,11 +36,11 @@ double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimensio
 }  // namespace
 
 const Method kStream = {
-    .complete = Complete,
+    .complete = CompleteStream,
     .lambda = Lambda,
     .make_learner = stream::MakeLearner,
-    .make_judge = stream::MakeJudge,
-    .state_size = StateSize,
+    .make_coordinator = stream::MakeCoordinator,
+    .state_size = StreamStateSize,
     .make_live_learner = stream::MakeLiveLearner,
 };
 

@@ -28,7 +28,8 @@ int64_t LastRound(const v1::JobSpec& spec, int64_t most_rows);
 
 std::unique_ptr<Learner> MakeLearner(const Task& task);
 std::unique_ptr<LiveLearner> MakeLiveLearner(const Task& task);
-absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const Totals& totals);
+absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(const v1::JobSpec& spec,
+                                                             const DataSummary& totals);
 
 }  // namespace stream
 

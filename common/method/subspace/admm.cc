@@ -26,7 +26,7 @@ class AdmmConsensus final : public Consensus {
 
   int64_t exchanges() const override { return spec_.inner_rounds(); }
 
-  void Speak(int64_t /*exchange*/, const VectorArray& w, std::span<v1::Parcel> to_peers) override {
+  void Send(int64_t /*exchange*/, const VectorArray& w, std::span<v1::Parcel> to_peers) override {
     const double rho = spec_.rho();
     for (uint32_t node = 0; node < graph_.own(); ++node) {
       ThrowIfInterrupted();
@@ -41,7 +41,7 @@ class AdmmConsensus final : public Consensus {
     Publish(graph_, z_, to_peers);
   }
 
-  absl::Status Listen(int64_t exchange, std::span<const v1::Parcel> from_peers) override {
+  absl::Status Receive(int64_t exchange, std::span<const v1::Parcel> from_peers) override {
     for (size_t p = 0; p < from_peers.size(); ++p)
       RETURN_IF_ERROR(Absorb(graph_.peers[p], from_peers[p], z_));
     for (uint32_t node = 0; node < graph_.own(); ++node) {
@@ -67,12 +67,12 @@ class AdmmConsensus final : public Consensus {
       sums[kMomentSquared] += Dot(z_[node], z_[node]);
   }
 
-  void Keep(Archive& archive) override {
-    archive.KeepBySlot("z", graph_, z_.values());
+  void SaveOrLoad(Archive& archive) override {
+    archive.SaveOrLoadBySlot("z", graph_, z_.values());
     // The Omegas of a component must add up to 0, which they would not on another graph.
     if (!archive.graph_changed()) {
-      archive.Keep("omega", omega_.values());
-      archive.Keep("excess", excess_.values());
+      archive.SaveOrLoad("omega", omega_.values());
+      archive.SaveOrLoad("excess", excess_.values());
     }
     for (uint32_t node = 0; archive.loading() && node < graph_.own(); ++node) SetPenalty(node);
   }

@@ -18,14 +18,14 @@ class Consensus {
   virtual int64_t exchanges() const = 0;
 
   // `exchange` counts from 0 in each round. `w` holds the round's models.
-  virtual void Speak(int64_t exchange, const VectorArray& w, std::span<v1::Parcel> to_peers) = 0;
-  virtual absl::Status Listen(int64_t exchange, std::span<const v1::Parcel> from_peers) = 0;
+  virtual void Send(int64_t exchange, const VectorArray& w, std::span<v1::Parcel> to_peers) = 0;
+  virtual absl::Status Receive(int64_t exchange, std::span<const v1::Parcel> from_peers) = 0;
 
   // As of the last whole round.
   virtual const Penalty& PenaltyOf(uint32_t node) const = 0;
 
   // Called between rounds.
-  virtual void Keep(Archive& archive) = 0;
+  virtual void SaveOrLoad(Archive& archive) = 0;
 
   // Adds to kDisagreementSquared and kMomentSquared.
   virtual void AddDisagreement(std::span<double> /*sums*/) const {}

@@ -46,7 +46,7 @@ class ExactConsensus final : public Consensus {
 
   int64_t exchanges() const override { return std::max<int64_t>(2 * height_, 1); }
 
-  void Speak(int64_t exchange, const VectorArray& w, std::span<v1::Parcel> to_peers) override {
+  void Send(int64_t exchange, const VectorArray& w, std::span<v1::Parcel> to_peers) override {
     for (auto& [number, component] : components_) {
       const Subgraph::Tree& tree = component.tree;
       if (exchange == 0) Gather(w, component);
@@ -60,7 +60,7 @@ class ExactConsensus final : public Consensus {
     }
   }
 
-  absl::Status Listen(int64_t exchange, std::span<const v1::Parcel> from_peers) override {
+  absl::Status Receive(int64_t exchange, std::span<const v1::Parcel> from_peers) override {
     std::vector<std::span<const double>> unread;
     for (const v1::Parcel& parcel : from_peers) {
       if (!AllFinite(AsSpan(parcel.values()))) return Malformed(graph_.peers[unread.size()]);
@@ -81,14 +81,14 @@ class ExactConsensus final : public Consensus {
     return components_.at(graph_.components[node]).penalty;
   }
 
-  void Keep(Archive& archive) override {
+  void SaveOrLoad(Archive& archive) override {
     for (auto& [number, component] : components_) {
       Penalty& penalty = component.penalty;
       std::vector<double> values = {penalty.elsewhere};
       values.insert(values.end(), penalty.along.begin(), penalty.along.end());
       values.insert(values.end(), penalty.directions.data(),
                     penalty.directions.data() + penalty.directions.size());
-      archive.KeepList(fmt::format("penalty {}", component.nodes[0]), values);
+      archive.SaveOrLoadList(fmt::format("penalty {}", component.nodes[0]), values);
       const Index size = (std::ssize(values) - 1) / (1 + features_);
       penalty = {.directions = Eigen::Map<Matrix>(values.data() + 1 + size, features_, size),
                  .along = Eigen::Map<Vector>(values.data() + 1, size),

@@ -2,7 +2,7 @@
 #define NETFED_COMMON_METHOD_SUBSPACE_FIT_H_
 
 #include "common/method/subspace/penalty.h"
-#include "common/model/newton.h"
+#include "common/optimize/newton.h"
 
 namespace netfed::subspace {
 

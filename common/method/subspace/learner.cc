@@ -23,14 +23,14 @@ class SubspaceLearner final : public Learner {
         w_(task.graph.own(), task.rows.dimension()),
         ahead_(w_) {}
 
-  absl::Status Speak(std::span<v1::Parcel> to_peers) override {
+  absl::Status Send(std::span<v1::Parcel> to_peers) override {
     if (exchange_ == 0) RETURN_IF_ERROR(FitModels());
-    consensus_->Speak(exchange_, ahead_, to_peers);
+    consensus_->Send(exchange_, ahead_, to_peers);
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Listen(std::span<const v1::Parcel> from_peers) override {
-    RETURN_IF_ERROR(consensus_->Listen(exchange_, from_peers));
+  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
+    RETURN_IF_ERROR(consensus_->Receive(exchange_, from_peers));
     exchange_ = (exchange_ + 1) % consensus_->exchanges();
     if (exchange_ > 0) return std::nullopt;
     // A round is much work, so each is a check.
@@ -40,18 +40,18 @@ class SubspaceLearner final : public Learner {
                     .conclude = [models = Models()] { return models; }};
   }
 
-  void Obey(const v1::Verdict& verdict) override {
+  void ApplyAdvice(const v1::Verdict& verdict) override {
     if (verdict.restart()) run_up_ = 0;
   }
 
-  void Keep(Archive& archive) override {
-    archive.Keep("round", round_);
-    archive.Keep("w", w_.values());
+  void SaveOrLoad(Archive& archive) override {
+    archive.SaveOrLoad("round", round_);
+    archive.SaveOrLoad("w", w_.values());
     if (!archive.graph_changed()) {
-      archive.Keep("ahead", ahead_.values());
-      archive.Keep("run_up", run_up_);
+      archive.SaveOrLoad("ahead", ahead_.values());
+      archive.SaveOrLoad("run_up", run_up_);
     }
-    consensus_->Keep(archive);
+    consensus_->SaveOrLoad(archive);
   }
 
  private:

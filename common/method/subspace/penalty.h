@@ -1,7 +1,7 @@
 #ifndef NETFED_COMMON_METHOD_SUBSPACE_PENALTY_H_
 #define NETFED_COMMON_METHOD_SUBSPACE_PENALTY_H_
 
-#include "common/model/dense.h"
+#include "common/numeric/dense.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed::subspace {

@@ -17,34 +17,34 @@ double Share(double part_squared, double whole_squared) {
   return part_squared == 0 ? 0 : std::sqrt(part_squared / std::max(whole_squared, part_squared));
 }
 
-class SubspaceJudge final : public Judge {
+class SubspaceCoordinator final : public Coordinator {
  public:
-  explicit SubspaceJudge(v1::JobSpec spec) : spec_(std::move(spec)) {}
+  explicit SubspaceCoordinator(v1::JobSpec spec) : spec_(std::move(spec)) {}
 
-  absl::StatusOr<Ruling> Decide(int64_t round, std::span<const double> sums) override {
-    RETURN_IF_ERROR(CheckSums(sums, kSumCount, round));
+  absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
+    RETURN_IF_ERROR(ValidateSums(sums, kSumCount, round));
     const double change = Share(sums[kChangeSquared], sums[kSizeSquared]);
     const double disagreement = Share(sums[kDisagreementSquared], sums[kMomentSquared]);
-    Ruling ruling{
+    Decision decision{
         .end = EndOfBatch(spec_, round, std::max(change, disagreement) <= spec_.tolerance())};
     // A restart takes two rounds to arrive, and a third to show.
     if (std::exchange(objective_, sums[kObjective]) < sums[kObjective] && round > restarted_ + 3) {
       restarted_ = round;
-      ruling.verdict.set_restart(true);
+      decision.verdict.set_restart(true);
     }
-    ruling.check.set_objective(sums[kObjective]);
-    ruling.check.set_primal_residual(change);
-    ruling.check.set_dual_residual(disagreement);
-    return ruling;
+    decision.check.set_objective(sums[kObjective]);
+    decision.check.set_primal_residual(change);
+    decision.check.set_dual_residual(disagreement);
+    return decision;
   }
 
   void Conclude(std::span<const double> /*sums*/, v1::JobStatus& status) override {
     status.set_optimum_certified(status.converged() && spec_.subspace().form() == v1::FORM_CONVEX);
   }
 
-  void Keep(Archive& archive) override {
-    archive.Keep("objective", objective_);
-    archive.Keep("restarted", restarted_);
+  void SaveOrLoad(Archive& archive) override {
+    archive.SaveOrLoad("objective", objective_);
+    archive.SaveOrLoad("restarted", restarted_);
   }
 
  private:
@@ -75,7 +75,8 @@ absl::Status Complete(v1::JobSpec& spec) {
   return CompleteBatch(spec);
 }
 
-absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const Totals& totals) {
+absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(const v1::JobSpec& spec,
+                                                             const DataSummary& totals) {
   if (spec.subspace().rank() > totals.features) {
     return BadInput("subspace.rank is {}, but the data has only {}; lower it",
                     spec.subspace().rank(), Count(totals.features, "feature"));
@@ -84,7 +85,7 @@ absl::StatusOr<std::unique_ptr<Judge>> MakeJudge(const v1::JobSpec& spec, const 
     return BadInput("subspace.consensus admm takes at most {} features, not {}; use exact",
                     kMostAdmmFeatures, totals.features);
   }
-  return std::make_unique<SubspaceJudge>(spec);
+  return std::make_unique<SubspaceCoordinator>(spec);
 }
 
 }  // namespace
@@ -94,7 +95,7 @@ const Method kSubspace = {
     .complete = subspace::Complete,
     .lambda = [](const v1::JobSpec&) { return std::optional<double>(); },
     .make_learner = subspace::MakeLearner,
-    .make_judge = subspace::MakeJudge,
+    .make_coordinator = subspace::MakeCoordinator,
     .state_size = subspace::StateSize,
 };
 

@@ -9,14 +9,14 @@ namespace {
 using testing::EndsWith;
 using testing::HasSubstr;
 
-absl::StatusOr<v1::JobSpec> Read(const std::string& more,
-                                 const std::vector<std::string>& overrides = {}) {
+absl::StatusOr<v1::JobSpec> ReadJob(const std::string& more,
+                                    const std::vector<std::string>& overrides = {}) {
   const TempFolder folder;
   return ReadJobFile(folder.Write("job.yaml", "graph: edges.csv\nlabel: y\n" + more), overrides);
 }
 
 TEST(JobFile, UnsetKeysTakeTheirDefaults) {
-  const v1::JobSpec spec = Must(Read("gtv: {lambda: 2}"));
+  const v1::JobSpec spec = Must(ReadJob("gtv: {lambda: 2}"));
   EXPECT_EQ(spec.name(), "job");
   EXPECT_EQ(spec.dataset(), "default");
   EXPECT_THAT(spec.graph(), EndsWith("/edges.csv"));
@@ -28,8 +28,8 @@ TEST(JobFile, UnsetKeysTakeTheirDefaults) {
 }
 
 TEST(JobFile, OverrideChangesOneKeyAndKeepsItsSiblings) {
-  const v1::JobSpec spec = Must(
-      Read("gtv: {lambda: 2, penalty: l1}", {"gtv.lambda=0.5", "features=[a, b]", "tolerance=0"}));
+  const v1::JobSpec spec = Must(ReadJob("gtv: {lambda: 2, penalty: l1}",
+                                        {"gtv.lambda=0.5", "features=[a, b]", "tolerance=0"}));
   EXPECT_EQ(spec.gtv().lambda(), 0.5);
   EXPECT_EQ(spec.gtv().penalty(), v1::PENALTY_L1);
   EXPECT_EQ(spec.features_size(), 2);
@@ -62,9 +62,9 @@ TEST(JobFile, ErrorsNameTheLineAndTheWayOut) {
            {"classes: [a, b]", "job.yaml:3: classes needs a loss for classes"},
            {"site_timeout: soon", "job.yaml:3: site_timeout must be a duration"},
            {"features: [x", "not valid YAML"}}) {
-    EXPECT_THAT(ErrorOf(Read(yaml)), HasSubstr(message));
+    EXPECT_THAT(ErrorOf(ReadJob(yaml)), HasSubstr(message));
   }
-  EXPECT_THAT(ErrorOf(Read("gtv: {lambda: 1}", {"ridge=-1"})),
+  EXPECT_THAT(ErrorOf(ReadJob("gtv: {lambda: 1}", {"ridge=-1"})),
               HasSubstr("--set ridge=-1: ridge must"));
 }
 
@@ -75,11 +75,11 @@ TEST(JobFile, TableInItsPlaceIsRefused) {
 }
 
 TEST(JobFile, DeepNestingIsRefusedAndAliasesAreNotExpanded) {
-  EXPECT_THAT(ErrorOf(Read("features: " + std::string(100000, '['))),
+  EXPECT_THAT(ErrorOf(ReadJob("features: " + std::string(100000, '['))),
               HasSubstr("nested too deeply"));
   std::string bomb = "features: [&a0 [x, x]";
   for (int i = 1; i < 60; ++i) bomb += fmt::format(", &a{0} [*a{1}, *a{1}]", i, i - 1);
-  EXPECT_THAT(ErrorOf(Read(bomb + "]")), HasSubstr("must be a list of names"));
+  EXPECT_THAT(ErrorOf(ReadJob(bomb + "]")), HasSubstr("must be a list of names"));
 }
 
 TEST(Spec, SettingOfALaterVersionIsRefusedNotIgnored) {

@@ -1,8 +1,8 @@
 #include <cmath>
 
 #include "common/method/lockstep.h"
-#include "common/model/dense.h"
 #include "common/model/model.h"
+#include "common/numeric/dense.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"
 

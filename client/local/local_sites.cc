@@ -1,0 +1,100 @@
+#include "client/local/local_sites.h"
+
+#include <algorithm>
+
+#include "client/local/shards.h"
+#include "common/graph/partition.h"
+#include "common/job/spec.h"
+
+namespace netfed {
+namespace {
+
+// Has the rows of the graph's nodes read, and keeps none.
+class RowValidator final : public ExampleSink {
+ public:
+  explicit RowValidator(const Graph& graph) : nodes_(graph.nodes) {}
+
+  bool Wants(const std::string& node) override { return node.empty() || nodes_.Find(node); }
+  absl::Status Add(std::span<const double> /*features_and_label*/) override {
+    return absl::OkStatus();
+  }
+
+ private:
+  NodeIndex nodes_;
+};
+
+absl::Status AddFile(LocalSites& local) {
+  ASSIGN_OR_RETURN(OutputFile file, OutputFile::CreateUnnamed(ScratchFolder()));
+  local.files.emplace_back(std::move(file));
+  return absl::OkStatus();
+}
+
+void AddSite(const Dataset& dataset, int descriptor, std::vector<std::string> arguments,
+             LocalSites& local) {
+  arguments.push_back("--node-column=" + dataset.node_column);
+  local.sites.push_back(
+      {SiteName(static_cast<int>(local.sites.size())), std::move(arguments), descriptor});
+}
+
+// Each site gets a file of its own rows.
+absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset,
+                                      const Selection& selection, const ShardPlan& plan) {
+  LocalSites local;
+  for (int site = 0; site < plan.sites; ++site) {
+    RETURN_IF_ERROR(AddFile(local));
+    const int shard = local.files.back().descriptor();
+    AddSite(dataset, shard,
+            {"--dataset=" + PathOfDescriptor(shard), "--decimal=point", "--header-line=1",
+             "--log-level=off"},
+            local);
+  }
+  std::vector<std::string> columns = selection.features;
+  if (!selection.label.empty()) columns.push_back(selection.label);
+  RETURN_IF_ERROR(WriteShards(dataset, columns, graph, plan, local.files));
+  return local;
+}
+
+// A copy of a live stream would grow without end, so the sites follow the user's own tables, and a
+// list tells each which nodes' rows to take. Their logs say which rows they skip.
+absl::StatusOr<LocalSites> WithNodeList(const Graph& graph, const Dataset& dataset,
+                                        int64_t most_sites) {
+  const auto sites = static_cast<int>(std::min(most_sites, std::ssize(graph.nodes)));
+  ASSIGN_OR_RETURN(const std::vector<int> site_of,
+                   Partition(graph, sites, std::vector<bool>(graph.nodes.size(), true)));
+  LocalSites local;
+  RETURN_IF_ERROR(AddFile(local));
+  CsvWriter& list = local.files.back();
+  list.Text(dataset.node_column).Text("site").EndRow();
+  for (size_t node = 0; node < site_of.size(); ++node)
+    list.Text(graph.nodes[node]).Text(SiteName(site_of[node])).EndRow();
+  RETURN_IF_ERROR(list.Commit());
+
+  std::vector<std::string> arguments = {"--dataset=default=" + dataset.path,
+                                        "--nodes=" + PathOfDescriptor(list.descriptor()),
+                                        fmt::format("--header-line={}", dataset.header_line),
+                                        "--trust-headers", "--log-level=warning"};
+  if (dataset.decimal != DecimalMark::kUnknown) {
+    arguments.emplace_back(dataset.decimal == DecimalMark::kPoint ? "--decimal=point"
+                                                                  : "--decimal=comma");
+  }
+  for (int site = 0; site < sites; ++site) AddSite(dataset, list.descriptor(), arguments, local);
+  return local;
+}
+
+}  // namespace
+
+absl::StatusOr<LocalSites> PrepareLocalSites(const JobInput& job, const Dataset& dataset,
+                                             int64_t most_sites) {
+  Dataset source = dataset;
+  source.follow = job.spec.follow();
+  Selection selection = SelectionOf(job.spec);
+  ASSIGN_OR_RETURN(const Contents contents, Inspect(source, selection));
+  selection.features = contents.features;
+  RowValidator validator(job.graph);
+  RETURN_IF_ERROR(ReadExamples(source, selection, validator).status());
+  if (source.follow) return WithNodeList(job.graph, source, most_sites);
+  ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(job.graph, source, contents, most_sites));
+  return WithShards(job.graph, source, selection, plan);
+}
+
+}  // namespace netfed

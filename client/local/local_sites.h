@@ -1,0 +1,25 @@
+#ifndef NETFED_CLIENT_LOCAL_LOCAL_SITES_H_
+#define NETFED_CLIENT_LOCAL_LOCAL_SITES_H_
+
+#include <vector>
+
+#include "client/commands/job_input.h"
+#include "client/local/local_federation.h"
+#include "common/table/dataset.h"
+#include "common/table/text/csv_writer.h"
+
+namespace netfed {
+
+// The sites of `netfed run`, and the files without a name that they read.
+struct LocalSites {
+  std::vector<LocalFederation::Site> sites;
+  std::vector<CsvWriter> files;
+};
+
+// Checks the data first, since here an error can name the user's own file and show the cell.
+absl::StatusOr<LocalSites> PrepareLocalSites(const JobInput& job, const Dataset& dataset,
+                                             int64_t most_sites);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_LOCAL_LOCAL_SITES_H_

@@ -1,0 +1,39 @@
+#ifndef NETFED_CLIENT_LOCAL_SHARDS_H_
+#define NETFED_CLIENT_LOCAL_SHARDS_H_
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/data/example_reader.h"
+#include "common/graph/graph.h"
+#include "common/table/text/csv_writer.h"
+
+// Cutting one owner's dataset into a table for each of several sites.
+
+namespace netfed {
+
+struct ShardPlan {
+  int sites = 0;
+  std::vector<int> site_of;    // For each node of the graph.
+  std::vector<bool> has_rows;  // For each node of the graph.
+};
+
+// Plans for `most_sites`, or for as many as there are nodes with rows if those are fewer.
+absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
+                                     const Contents& contents, int64_t most_sites);
+
+// Every column that any of the dataset's tables has, but for the node column.
+absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset);
+
+// Writes the node column and `columns` of each row to its site's table, as plain CSV with decimal
+// points, and commits the tables. Rows of nodes that the graph lacks go to the first site.
+absl::Status WriteShards(const Dataset& dataset, std::span<const std::string> columns,
+                         const Graph& graph, const ShardPlan& plan, std::span<CsvWriter> shards);
+
+// "site-1" for site 0.
+std::string SiteName(int site);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_LOCAL_SHARDS_H_

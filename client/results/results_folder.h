@@ -1,0 +1,17 @@
+#ifndef NETFED_CLIENT_RESULTS_RESULTS_FOLDER_H_
+#define NETFED_CLIENT_RESULTS_RESULTS_FOLDER_H_
+
+#include <string>
+
+#include "client/remote/registry_client.h"
+
+namespace netfed {
+
+// Fetches a job's results, and writes their files in `folder`. Nothing
+// is written unless all could be fetched.
+absl::Status WriteResults(const RegistryClient& registry, const std::string& job_id,
+                          const std::string& folder);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_RESULTS_RESULTS_FOLDER_H_

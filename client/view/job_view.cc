@@ -1,0 +1,126 @@
+#include "client/view/job_view.h"
+
+#include <unistd.h>
+
+#include <mutex>
+#include <thread>
+
+#include "client/view/live_view.h"
+#include "client/view/status_text.h"
+#include "client/view/terminal.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
+#include "common/job/json.h"
+
+namespace netfed {
+namespace {
+
+constexpr std::chrono::seconds kLineInterval{1};
+constexpr size_t kMostKeptChecks = 4096;
+
+bool HasBegun(const v1::JobStatus& job) {
+  return job.state() == v1::JOB_STATE_RUNNING || job.rounds() > 0;
+}
+
+class JobView {
+ public:
+  explicit JobView(ViewOptions options)
+      : options_(options), redraws_(isatty(fileno(options.stream)) != 0) {}
+
+  void Show(const v1::WatchJobResponse& news) {
+    const std::lock_guard lock(mutex_);
+    const v1::JobStatus& status = news.status();
+    Remember(news);
+    if (status.SerializeAsString() == shown_.SerializeAsString()) return;
+    held_line_.clear();
+    Erase();
+    for (int i = shown_.warnings_size(); i < status.warnings_size(); ++i) Warn(status.warnings(i));
+    if (options_.json) {
+      PrintLine(options_.stream, ToJson(status, JsonLayout::kOneLine));
+    } else {
+      ShowProgress(status);
+    }
+    shown_ = status;
+  }
+
+  void ShowEnd(const v1::JobStatus& status) const {
+    const bool is_done = ExitCodeOf(status) == kExitDone;
+    if (!is_done || !options_.json)
+      PrintLine(is_done ? options_.stream : stderr, Printable(Headline(status)));
+    if (status.has_scores() && !options_.json)
+      PrintLine(options_.stream, "\n" + ScoresText(status) + "\n");
+  }
+
+  void Erase() {
+    if (drawn_lines_ == 0) return;
+    std::fputs(fmt::format("\033[{}F\033[J", std::exchange(drawn_lines_, 0)).c_str(),
+               options_.stream);
+    std::fflush(options_.stream);
+  }
+
+ private:
+  void Remember(const v1::WatchJobResponse& news) {
+    history_.insert(history_.end(), news.checks().begin(), news.checks().end());
+    size_t index = 0;
+    if (history_.size() > kMostKeptChecks)
+      std::erase_if(history_, [&](const v1::Check&) { return index++ % 2 == 1; });
+  }
+
+  void ShowProgress(const v1::JobStatus& status) {
+    if (HasBegun(status) && !HasBegun(shown_)) {
+      PrintLine(options_.stream, Printable(fmt::format("job {}: {} on {}", status.job_id(),
+                                                       status.method(), Extent(status))));
+    }
+    if (status.end_reason() != v1::END_REASON_UNSPECIFIED) return;
+    const std::string line = Printable(Headline(status));
+    const bool has_message = !status.message().empty();
+    if (has_message && status.message() != shown_.message()) PrintLine(options_.stream, line);
+    if (redraws_ && (HasBegun(status) || !has_message)) {
+      std::string view;
+      for (const std::string& drawn : LiveView(status, history_)) {
+        view += (drawn_lines_++ == 0 ? "" : "\n") + FitToTerminal(options_.stream, drawn);
+      }
+      PrintLine(options_.stream, view);
+    } else if (status.rounds() > 0 && !has_message) {
+      held_line_ = line;
+      if (shown_.rounds() == 0) PrintHeldLine();
+    }
+  }
+
+  void PrintHeldLine() {
+    if (!held_line_.empty()) PrintLine(options_.stream, std::exchange(held_line_, ""));
+  }
+
+  // The last news before a quiet spell is shown too, which takes a clock.
+  void Tick(const std::stop_token& stop) {
+    while (Pause(stop, kLineInterval)) {
+      const std::lock_guard lock(mutex_);
+      PrintHeldLine();
+    }
+  }
+
+  ViewOptions options_;
+  bool redraws_;
+  int drawn_lines_ = 0;
+  v1::JobStatus shown_;
+  std::vector<v1::Check> history_;
+  std::mutex mutex_;
+  std::string held_line_;
+  std::jthread ticker_{std::bind_front(&JobView::Tick, this)};
+};
+
+}  // namespace
+
+absl::StatusOr<v1::JobStatus> FollowJob(const RegistryClient& registry, const std::string& job_id,
+                                        ViewOptions options) {
+  JobView view(options);
+  auto last = registry.Watch(job_id, std::bind_front(&JobView::Show, &view), [&] {
+    view.Erase();
+    Warn("lost the registry; waiting for it to come back");
+  });
+  view.Erase();
+  if (last.ok()) view.ShowEnd(*last);
+  return last;
+}
+
+}  // namespace netfed

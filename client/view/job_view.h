@@ -1,0 +1,23 @@
+#ifndef NETFED_CLIENT_VIEW_JOB_VIEW_H_
+#define NETFED_CLIENT_VIEW_JOB_VIEW_H_
+
+#include <cstdio>
+#include <string>
+
+#include "client/remote/registry_client.h"
+
+namespace netfed {
+
+struct ViewOptions {
+  std::FILE* stream = stderr;  // For progress. Warnings and failures always go to stderr.
+  bool json = false;           // Each piece of news is one line of JSON.
+};
+
+// Shows a job's progress until it ends, and gives its last status. A terminal gets a view that is
+// drawn over and over, and a pipe about one new line a second.
+absl::StatusOr<v1::JobStatus> FollowJob(const RegistryClient& registry, const std::string& job_id,
+                                        ViewOptions options);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_VIEW_JOB_VIEW_H_

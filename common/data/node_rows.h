@@ -1,0 +1,29 @@
+#ifndef NETFED_COMMON_DATA_NODE_ROWS_H_
+#define NETFED_COMMON_DATA_NODE_ROWS_H_
+
+#include "common/data/rows.h"
+#include "common/numeric/dense.h"
+
+// One node's rows, seen as a matrix and a vector.
+
+namespace netfed {
+
+using Inputs = Eigen::Map<const RowMatrix, 0, Eigen::OuterStride<>>;
+using Labels = Eigen::Map<const Vector, 0, Eigen::InnerStride<>>;
+
+// With the constant 1, if there is an intercept.
+inline Inputs InputsOf(const Rows& rows, uint32_t node) {
+  const auto d = static_cast<Eigen::Index>(rows.dimension());
+  return {rows.Range(node, 0, rows.count(node)).data(), rows.count(node), d,
+          Eigen::OuterStride<>(d + 1)};
+}
+
+// The node must have rows.
+inline Labels LabelsOf(const Rows& rows, uint32_t node) {
+  const auto d = static_cast<Eigen::Index>(rows.dimension());
+  return {rows.Range(node, 0, 1).data() + d, rows.count(node), Eigen::InnerStride<>(d + 1)};
+}
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_DATA_NODE_ROWS_H_

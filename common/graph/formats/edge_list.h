@@ -1,0 +1,29 @@
+#ifndef NETFED_COMMON_GRAPH_FORMATS_EDGE_LIST_H_
+#define NETFED_COMMON_GRAPH_FORMATS_EDGE_LIST_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/graph/graph.h"
+#include "common/table/number.h"
+#include "common/table/text/csv_writer.h"
+
+namespace netfed {
+
+struct EdgeListOptions {
+  std::optional<bool> header;  // Whether the first row is one. Unset: tell from the file.
+  DecimalMark decimal = DecimalMark::kUnknown;
+};
+
+// Reads rows of `source,target[,weight]`. A row with one name declares a node.
+absl::StatusOr<Graph> ReadEdgeList(const std::string& path, const EdgeListOptions& options,
+                                   std::vector<std::string>& warnings);
+
+absl::Status WriteEdgeList(const Graph& graph, const std::string& path);
+absl::Status WriteEdgeList(const Graph& graph, CsvWriter csv);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_GRAPH_FORMATS_EDGE_LIST_H_

@@ -1,0 +1,117 @@
+#include "common/model/graphical/graphical.h"
+
+#include <cmath>
+#include <numbers>
+
+#include "common/base/text.h"
+#include "common/data/node_rows.h"
+
+namespace netfed {
+namespace {
+
+using Eigen::Index;
+
+class GraphicalModel final : public Model {
+ public:
+  GraphicalModel(v1::JobSpec spec, size_t inputs)
+      : spec_(std::move(spec)), p_(static_cast<Index>(inputs)) {}
+
+  size_t dimension() const override { return p_ * p_; }
+
+  std::vector<std::string> Names(std::span<const std::string> inputs) const override {
+    std::vector<std::string> names;
+    for (const std::string& a : inputs) {
+      for (const std::string& b : inputs) names.push_back(fmt::format("{}:{}", a, b));
+    }
+    return names;
+  }
+
+  std::vector<double> Start() const override {
+    std::vector<double> w(dimension());
+    for (Index a = 0; a < p_; ++a) w[a * p_ + a] = 1;
+    return w;
+  }
+
+  void ToDataUnits(const Scaling& scaling, std::span<double> w) const override {
+    for (size_t j = 0; !scaling.scales.empty() && j < w.size(); ++j)
+      w[j] /= scaling.scales[j / p_] * scaling.scales[j % p_];
+  }
+
+  void FromDataUnits(const Scaling& scaling, std::span<double> w) const override {
+    for (size_t j = 0; !scaling.scales.empty() && j < w.size(); ++j)
+      w[j] *= scaling.scales[j / p_] * scaling.scales[j % p_];
+  }
+
+  std::unique_ptr<LocalLosses> MakeLosses(const Rows& rows, double mean_rows) const override {
+    return MakeGraphicalLosses(spec_, rows, mean_rows);
+  }
+
+  std::string DataWarning(const Rows& rows, std::span<const std::string> inputs) const override {
+    Vector spread = Vector::Zero(p_);
+    bool could_vary = false;
+    for (uint32_t node = 0; node < rows.nodes(); ++node) {
+      if (rows.count(node) < 2) continue;
+      const auto x = InputsOf(rows, node).leftCols(p_);
+      spread += (x.colwise().maxCoeff() - x.colwise().minCoeff()).transpose();
+      could_vary = true;
+    }
+    Index flattest = 0;
+    if (!could_vary || spec_.ridge() > 0 || spread.minCoeff(&flattest) > 0) return "";
+    return fmt::format(
+        "column {} varies within none of its nodes; if that holds at all sites, the job has no "
+        "optimum, so leave it out of `features` or set a `ridge`",
+        Quoted(inputs[flattest]));
+  }
+
+  std::span<const double> Predict(std::span<const double> /*w*/,
+                                  std::span<const double> /*inputs*/) override {
+    return {};
+  }
+
+  double ScratchSize(double rows) const override {
+    const auto p = static_cast<double>(p_);
+    return p * (12 * p + rows);
+  }
+
+  size_t TallySize() const override { return kSumCount; }
+
+  void AddToTally(uint32_t node, std::span<const double> w, const Rows& learnt, const Rows& unseen,
+                  std::span<double> tally) override {
+    // Neighbours lend no mean.
+    if (learnt.count(node) == 0) return;
+    const Matrix precision = AsVector(w).reshaped(p_, p_);
+    const Vector mean = InputsOf(learnt, node).leftCols(p_).colwise().mean();
+    const double log_determinant = LogDeterminant(precision);
+    for (int64_t r = 0; r < unseen.count(node); ++r) {
+      const Vector x = AsVector(unseen.Range(node, r, 1).first(p_)) - mean;
+      tally[kRows] += 1;
+      tally[kLoss] += x.dot(precision * x) - log_determinant;
+    }
+  }
+
+  // A mean loss may have either sign. Its exponential is a variance, and so can be compared by
+  // ratio.
+  v1::Score ScoreOf(std::span<const double> tally) const override {
+    constexpr double kLargestPower = 500;
+    const auto p = static_cast<double>(p_);
+    const double loss = tally[kLoss] / tally[kRows];
+    v1::Score score;
+    score.set_loss(std::exp(std::min(loss / p - 1, kLargestPower)));
+    score.set_log_loss((loss + p * std::log(2 * std::numbers::pi)) / 2);
+    return score;
+  }
+
+ private:
+  enum Sum : size_t { kRows, kLoss, kSumCount };
+
+  v1::JobSpec spec_;
+  Index p_;
+};
+
+}  // namespace
+
+std::unique_ptr<Model> MakeGraphicalModel(const v1::JobSpec& spec, size_t inputs) {
+  return std::make_unique<GraphicalModel>(spec, inputs);
+}
+
+}  // namespace netfed

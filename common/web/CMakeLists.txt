@@ -1,0 +1,13 @@
+set(entries "")
+foreach(name charts.js dashboard.html dashboard.js report.html report.js style.css)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${name})
+  file(READ ${name} text)
+  string(APPEND entries "  if (name == \"${name}\") return R\"netfed(${text})netfed\";\n")
+endforeach()
+file(CONFIGURE OUTPUT assets.cc @ONLY CONTENT [[
+#include "common/web/assets.h"
+std::string_view netfed::WebAsset(std::string_view name) {
+@entries@  return "";
+}
+]])
+netfed_library(netfed_web SOURCES ${CMAKE_CURRENT_BINARY_DIR}/assets.cc)

@@ -1,0 +1,61 @@
+#ifndef NETFED_SERVER_REGISTRY_JOB_ATTENDANCE_H_
+#define NETFED_SERVER_REGISTRY_JOB_ATTENDANCE_H_
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "common/base/clock.h"
+#include "common/base/status.h"
+#include "netfed/v1/stored.pb.h"
+#include "server/registry/site_directory.h"
+
+namespace netfed {
+
+// The job's sites, but for those that it has gone on without.
+std::vector<std::string> ActiveSites(const v1::JobRecord& record);
+
+// Keeps track of which of a job's sites are there, and tells of it in the job's status.
+class Attendance {
+ public:
+  // Both must outlive it.
+  Attendance(v1::JobRecord& record, const SiteDirectory& directory)
+      : record_(record), directory_(directory) {}
+
+  void OnOnline(const std::string& site);
+  void OnOffline(const std::string& site, Time now);
+  void OnUnreachable(const std::string& site, const v1::Unreachable& peers) {
+    unreachable_[site] = peers;
+  }
+  void OnReport(const std::string& site, const v1::Report& report);
+  void OnNewEpoch();
+
+  // A site that is given work, and returns as another process without having been stopped, has
+  // died.
+  void OnWorkGiven(const std::string& site);
+  // For a site that has come online. Fails if it has died too often since the job made progress.
+  absl::Status CountDeath(const std::string& site);
+
+  // When the job is to go on without a site.
+  Time deadline() const;
+  // Moves the sites that are overdue to missing_sites, and names them.
+  std::vector<std::string> GiveUp(Time now);
+
+  // Sets `waiting_for` and `message`. The arguments are what they are if all of the job's own sites
+  // are there.
+  void Describe(std::vector<std::string> sites, std::string message);
+
+ private:
+  v1::JobRecord& record_;
+  const SiteDirectory& directory_;
+  std::map<std::string, Time> absent_since_;
+  std::map<std::string, v1::Unreachable> unreachable_;
+  std::map<std::string, int64_t> reported_bytes_;  // As each site counts them, since it began.
+};
+
+// JobSpec.site_timeout.
+std::chrono::nanoseconds SiteTimeout(const v1::JobSpec& spec);
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_JOB_ATTENDANCE_H_

@@ -1,0 +1,122 @@
+#include "server/registry/job/census.h"
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/data/folds.h"
+#include "common/data/scaling.h"
+
+namespace netfed {
+
+void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
+  const auto& components = assignment.subgraph().components();
+  components_at_[site].insert(components.begin(), components.end());
+  for (const auto& peer : assignment.subgraph().peers()) peers_of_[site].push_back(peer.site());
+}
+
+absl::Status Census::Add(const std::string& site, const v1::Prepared& prepared) {
+  constexpr int64_t kMostRows = int64_t{1} << 48;
+  const absl::Status malformed = Fault("it sent malformed statistics of its rows");
+  if (prepared.feature_sums_size() != std::ssize(feature_sums_)) return malformed;
+  for (const int64_t count :
+       {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows(), prepared.most_rows(),
+        prepared.nodes_ignored(), prepared.models_withheld()}) {
+    if (count < 0 || count > kMostRows) return malformed;
+  }
+  for (int i = 0; i < prepared.feature_sums_size(); ++i) {
+    const std::optional<ExactSum> sum = ExactSum::FromBytes(prepared.feature_sums(i));
+    if (!sum) return malformed;
+    feature_sums_[i].Add(*sum);
+  }
+  rows_ += rows_at_[site] = prepared.rows();
+  if (prepared.needs_peer_with_rows() && peers_of_.contains(site))
+    in_need_of_peers_.push_back(site);
+  nodes_ignored_ += prepared.nodes_ignored();
+  models_withheld_ += prepared.models_withheld();
+  most_rows_ = std::max(most_rows_, prepared.most_rows());
+  rows_dropped_ += prepared.rows_dropped();
+  nodes_with_rows_ += prepared.nodes_with_rows();
+  components_with_rows_.insert(prepared.components_with_rows().begin(),
+                               prepared.components_with_rows().end());
+  return absl::OkStatus();
+}
+
+// In a real job each site finds this out for itself, before its sums leave.
+absl::Status Census::ValidateMasks() const {
+  for (const std::string& site : in_need_of_peers_) {
+    if (std::ranges::any_of(peers_of_.at(site),
+                            [&](const auto& peer) { return rows_at_.at(peer) > 0; }))
+      continue;
+    return BadInput(
+        "site {}: its policy's rule `require_masking` refuses the job, as none of its neighbouring "
+        "sites has a usable row; set `standardize: false`",
+        site);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spec,
+                                                          v1::JobStatus& status) const {
+  const std::string dropped = Count(rows_dropped_, "row");
+  if (rows_ == 0 && (!spec.follow() || spec.standardize())) {
+    return BadInput(
+        "dataset {} has no usable row for the graph's nodes{}", Quoted(spec.dataset()),
+        rows_dropped_ == 0
+            ? "; check that the sites' tables have rows, and their policies"
+            : ", and " + dropped + " with a missing value; leave empty columns out of `features`");
+  }
+  RETURN_IF_ERROR(ValidateMasks());
+  std::vector<std::string> warnings;
+  if (!spec.follow()) {
+    for (v1::SiteProgress& site : *status.mutable_site_progress()) {
+      if (!rows_at_.contains(site.name())) continue;
+      site.set_rows(rows_at_.at(site.name()));
+      if (site.rows() == 0)
+        warnings.push_back(
+            fmt::format("site {} has no usable row, and adds nothing to the job", site.name()));
+    }
+    status.set_rows(rows_);
+    status.set_rows_dropped(rows_dropped_);
+    if (rows_dropped_ > 0)
+      warnings.push_back(fmt::format("dropped {} with a missing value", dropped));
+  }
+  status.set_nodes_ignored(nodes_ignored_);
+  status.set_models_withheld(models_withheld_);
+  if (nodes_ignored_ > 0)
+    warnings.push_back("the sites' min_rows leaves out the rows of " +
+                       Count(nodes_ignored_, "node"));
+  if (models_withheld_ > 0)
+    warnings.push_back(fmt::format("the sites' policies keep {} out of the results",
+                                   Count(models_withheld_, "model")));
+  if (components_with_rows_.size() > 1 && (FoldsOf(spec) > 0 || spec.holdout() > 0)) {
+    warnings.push_back(fmt::format(
+        "the graph has {} unconnected parts with rows, so \"one model for all\" is one for each",
+        components_with_rows_.size()));
+  }
+  return warnings;
+}
+
+v1::Start Census::FirstStart() const {
+  const Scaling scaling = StandardScaling(feature_sums_, rows_, intercept_);
+  v1::Start shared;
+  shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
+  shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
+  shared.set_most_rows(most_rows_);
+  return shared;
+}
+
+std::map<std::string, v1::Start> Census::Starts(const v1::Start& first) const {
+  v1::Start shared = first;
+  shared.set_mean_rows(static_cast<double>(rows_) /
+                       static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
+  std::map<std::string, v1::Start> starts;
+  for (const auto& [site, components] : components_at_) {
+    v1::Start& start = starts[site] = shared;
+    for (const uint32_t component : components) {
+      if (!components_with_rows_.contains(component)) start.add_empty_components(component);
+    }
+  }
+  return starts;
+}
+
+}  // namespace netfed

@@ -1,0 +1,55 @@
+#ifndef NETFED_SERVER_REGISTRY_JOB_CENSUS_H_
+#define NETFED_SERVER_REGISTRY_JOB_CENSUS_H_
+
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/numeric/exact_sum.h"
+#include "netfed/v1/site.pb.h"
+
+namespace netfed {
+
+// Adds up what the sites found in their rows, and derives what they must share before training.
+class Census {
+ public:
+  // The sites send sums for `scaled_features`, which may be 0.
+  Census(size_t scaled_features, bool intercept)
+      : intercept_(intercept), feature_sums_(2 * scaled_features) {}
+
+  void Expect(const std::string& site, const v1::Assignment& assignment);
+  absl::Status Add(const std::string& site, const v1::Prepared& prepared);
+
+  // The rest is for when all have been added.
+
+  // Puts the counts in the status, and gives warnings. Refuses a job that has no rows.
+  absl::StatusOr<std::vector<std::string>> Describe(const v1::JobSpec& spec,
+                                                    v1::JobStatus& status) const;
+
+  // What holds for all sites, and for all later epochs.
+  v1::Start FirstStart() const;
+  std::map<std::string, v1::Start> Starts(const v1::Start& first) const;
+
+ private:
+  absl::Status ValidateMasks() const;
+
+  bool intercept_;
+  std::map<std::string, std::set<uint32_t>> components_at_;
+  std::map<std::string, std::vector<std::string>> peers_of_;
+  std::map<std::string, int64_t> rows_at_;
+  std::vector<std::string> in_need_of_peers_;  // See Prepared.needs_peer_with_rows.
+  std::set<uint32_t> components_with_rows_;
+  std::vector<ExactSum> feature_sums_;
+  int64_t most_rows_ = 0;
+  int64_t nodes_ignored_ = 0;
+  int64_t models_withheld_ = 0;
+  int64_t rows_ = 0;
+  int64_t rows_dropped_ = 0;
+  int64_t nodes_with_rows_ = 0;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_JOB_CENSUS_H_

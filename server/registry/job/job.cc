@@ -1,0 +1,360 @@
+#include "server/registry/job/job.h"
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/job/spec.h"
+#include "common/model/model.h"
+#include "server/registry/job/warnings.h"
+
+namespace netfed {
+namespace {
+
+std::string ClosingMessage(const v1::JobSpec& spec, v1::EndReason ending) {
+  if (ending != v1::END_REASON_OUT_OF_ROUNDS)
+    return IsConvex(spec) ? "" : "the model is not convex, so no optimum is certified";
+  const bool is_stream = MethodOf(spec).is_stream();
+  const std::string advice = is_stream ? "" : AdviceIfSlow(spec);
+  return fmt::format("{} when max_rounds ({}) ran out; {}raise max_rounds",
+                     is_stream ? "the stream had not ended" : "not converged", spec.max_rounds(),
+                     advice.empty() ? "" : advice + ", or ");
+}
+
+}  // namespace
+
+v1::RegistryMessage DismissalOf(const v1::JobRecord& record) {
+  const v1::JobStatus& status = record.status();
+  v1::RegistryMessage message;
+  message.set_job_id(status.job_id());
+  message.set_epoch(record.epoch());
+  message.mutable_dismissal()->set_keep_models(status.state() == v1::JOB_STATE_CANCELLED &&
+                                               HasModels(record.spec(), status));
+  return message;
+}
+
+Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
+         bool is_dry_run)
+    : record_(std::move(record)),
+      graph_(std::move(graph)),
+      directory_(directory),
+      is_dry_run_(is_dry_run),
+      attendance_(record_, directory) {
+  for (const std::string& site : record_.sites()) {
+    if (!IsOnline(directory_, site)) attendance_.OnOffline(site, now);
+  }
+  if (IsLive()) {
+    phase_ = Phase::kTraining;
+    auto training = Training::Create(record_, now);
+    Settle(training.status());
+    if (training.ok()) training_ = *std::move(training);
+  } else if (!record_.sites().empty()) {
+    BeginEpoch();
+    Settle(absl::OkStatus());
+  } else {
+    record_.set_epoch(record_.epoch() + 1);
+    effects_.store_record = true;
+    survey_ = std::make_unique<SiteSurvey>(spec(), graph_, directory_);
+    if (!is_dry_run_) survey_deadline_ = now + SiteTimeout(spec());
+    for (const auto& [name, site] : directory_) Invite(name);
+    Settle(TryToPlace());
+  }
+}
+
+// Every event ends here.
+void Job::Settle(const absl::Status& result) {
+  if (!result.ok()) Fail(result);
+  if (ended()) return;
+  survey_ == nullptr ? attendance_.Describe({}, "")
+                     : attendance_.Describe(survey_->awaited(), survey_->lacking());
+}
+
+void Job::OnSiteOnline(const std::string& site) {
+  if (ended()) return;
+  if (phase_ == Phase::kFindingHosts || (IsMember(site) && !IsLive())) {
+    if (const absl::Status alive = attendance_.CountDeath(site); !alive.ok()) return Settle(alive);
+  }
+  if (phase_ == Phase::kFindingHosts) {
+    Invite(site);
+    Settle(TryToPlace());
+  } else if (IsMember(site)) {
+    attendance_.OnOnline(site);
+    if (!IsLive()) BeginEpoch();
+    Settle(IsLive() ? Rejoin(site) : absl::OkStatus());
+  }
+}
+
+void Job::OnSiteOffline(const std::string& site, Time now) {
+  if (ended()) return;
+  if (phase_ == Phase::kFindingHosts) {
+    survey_->Forget(site);
+    Settle(TryToPlace());
+  } else if (IsMember(site)) {
+    attendance_.OnOffline(site, now);
+    Settle(is_dry_run_ ? BadInput("site {} {}", site, OfflineText(directory_, site))
+                       : absl::OkStatus());
+  }
+}
+
+Time Job::deadline() const {
+  return ended() ? kNever : std::min(survey_deadline_, attendance_.deadline());
+}
+
+void Job::OnDeadline(Time now) {
+  if (phase_ == Phase::kFindingHosts) {
+    survey_deadline_ = kNever;
+    return Settle(TryToPlace());
+  }
+  for (const std::string& site : attendance_.GiveUp(now)) {
+    Warn(fmt::format("site {} was away for longer than site_timeout, so the job went on without it",
+                     site));
+    answers_.erase(site);
+  }
+  effects_.store_record = true;
+  if (!IsLive()) BeginEpoch();
+  const bool all_finished =
+      phase_ == Phase::kFinishing && answers_.size() == ActiveSites(record_).size();
+  Settle(all_finished ? Finish() : absl::OkStatus());
+}
+
+void Job::OnMessage(const std::string& site, const v1::SiteMessage& message, Time now) {
+  if (ended() || message.epoch() != record_.epoch()) return;
+  if (phase_ == Phase::kFindingHosts) {
+    survey_->Answered(site, message);
+    Settle(TryToPlace());
+  } else if (IsMember(site)) {
+    Settle(Collect(site, message, now));
+  }
+}
+
+void Job::Invite(const std::string& site) {
+  if (!IsOnline(directory_, site) || !directory_.at(site).Offers(spec().dataset())) return;
+  Survey(site);
+  survey_->Asked(site);
+}
+
+absl::Status Job::TryToPlace() {
+  ASSIGN_OR_RETURN(const std::optional<SiteSurvey::Plan> plan,
+                   survey_->TryPlan(/*timed_out=*/survey_deadline_ == kNever));
+  if (!plan) return absl::OkStatus();
+  survey_.reset();
+  survey_deadline_ = kNever;
+  const Placement& placement = plan->placement;
+  record_.mutable_sites()->Assign(placement.sites.begin(), placement.sites.end());
+  record_.mutable_site_of()->Assign(placement.site_of.begin(), placement.site_of.end());
+  record_.mutable_features()->Assign(plan->features.begin(), plan->features.end());
+  effects_.store_record = true;
+  status().set_sites(record_.sites_size());
+  status().mutable_missing_sites()->Assign(plan->missing_sites.begin(), plan->missing_sites.end());
+  for (const std::string& warning : plan->warnings) Warn(warning);
+  for (const std::string& site : placement.sites) status().add_site_progress()->set_name(site);
+  for (const int site : placement.site_of) {
+    v1::SiteProgress& progress = *status().mutable_site_progress(site);
+    progress.set_nodes(progress.nodes() + 1);
+  }
+  for (const std::string& site : surveyed_) {
+    if (!IsMember(site)) SendTo(site).mutable_dismissal();
+  }
+  return Assign();
+}
+
+void Job::BeginEpoch() {
+  record_.set_epoch(record_.epoch() + 1);
+  effects_.store_record = true;
+  phase_ = Phase::kSurveying;
+  answers_.clear();
+  attendance_.OnNewEpoch();
+  for (const std::string& site : ActiveSites(record_)) Survey(site);
+}
+
+// The site gets all its orders at once, and the others its address.
+absl::Status Job::Rejoin(const std::string& site) {
+  ASSIGN_OR_RETURN(
+      auto assignments,
+      Assignments(record_, graph_, {record_.sites().begin(), record_.sites().end()}, directory_));
+  Survey(site);
+  for (auto& [name, assignment] : assignments)
+    *SendTo(name).mutable_assignment() = std::move(assignment);
+  *SendTo(site).mutable_start() =
+      record_.members().contains(site) ? record_.members().at(site).start() : record_.first_start();
+  if (phase_ == Phase::kFinishing) SendTo(site).mutable_verdict()->set_stop(true);
+  return absl::OkStatus();
+}
+
+void Job::Survey(const std::string& site) {
+  v1::Survey& survey = *SendTo(site).mutable_survey();
+  *survey.mutable_spec() = spec();
+  survey.set_submitter(status().submitter());
+  survey.set_resuming(record_.has_first_start());
+  surveyed_.insert(site);
+  attendance_.OnWorkGiven(site);
+}
+
+absl::Status Job::Assign() {
+  ASSIGN_OR_RETURN(auto assignments,
+                   Assignments(record_, graph_, ActiveSites(record_), directory_));
+  phase_ = Phase::kPreparing;
+  const bool scales = spec().standardize() && !is_dry_run_ && !record_.has_first_start();
+  census_ = std::make_unique<Census>(scales ? InputNames(spec(), record_.features()).size() : 0,
+                                     spec().intercept());
+  for (auto& [site, assignment] : assignments) {
+    assignment.set_check_only(is_dry_run_);
+    census_->Expect(site, assignment);
+    *SendTo(site).mutable_assignment() = std::move(assignment);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& message, Time now) {
+  if (message.has_failure()) return FailureOf(site, message.failure());
+  if (message.has_warning())
+    Warn(fmt::format("site {}: {}", site, message.warning().substr(0, kMaxNameBytes)));
+  if (message.has_unreachable()) attendance_.OnUnreachable(site, message.unreachable());
+  if (message.has_warning() || message.has_unreachable()) return absl::OkStatus();
+  if (message.has_report()) attendance_.OnReport(site, message.report());
+  if (IsLive()) return CollectLive(site, message, now);
+
+  const bool in_turn = (phase_ == Phase::kSurveying && message.has_inventory()) ||
+                       (phase_ == Phase::kPreparing && message.has_prepared()) ||
+                       (phase_ == Phase::kTraining && message.has_report()) ||
+                       (phase_ == Phase::kFinishing && message.has_finished());
+  if (!in_turn || !answers_.emplace(site, message).second)
+    return Fault("site {} sent a message out of turn", site);
+  if (answers_.size() < ActiveSites(record_).size()) return absl::OkStatus();
+  absl::Status result = phase_ == Phase::kSurveying   ? Assign()
+                        : phase_ == Phase::kPreparing ? StartTraining(now)
+                        : phase_ == Phase::kTraining  ? Decide(answers_, now)
+                                                      : Finish();
+  answers_.clear();
+  return result;
+}
+
+// Sites report when they please, and the latest report of each stands for it.
+absl::Status Job::CollectLive(const std::string& site, const v1::SiteMessage& message, Time now) {
+  if (phase_ == Phase::kFinishing && message.has_finished()) {
+    answers_[site] = message;
+    return answers_.size() < ActiveSites(record_).size() ? absl::OkStatus() : Finish();
+  }
+  if (phase_ != Phase::kTraining || !message.has_report()) return absl::OkStatus();
+  *(*record_.mutable_members())[site].mutable_report() = message.report();
+  if (message.report().rows_dropped() > 0)
+    Warn(fmt::format("site {} has skipped a bad row; its log says why", site));
+  Answers reports;
+  uint64_t skipped = 0;
+  for (const auto& [name, member] : record_.members()) {
+    if (member.has_report()) *reports[name].mutable_report() = member.report();
+    skipped += member.report().rows_dropped();
+  }
+  status().set_rows_dropped(static_cast<int64_t>(skipped));
+  return Decide(reports, now);
+}
+
+absl::Status Job::StartTraining(Time now) {
+  for (const auto& [site, answer] : answers_)
+    RETURN_IF_ERROR(At("site " + site, census_->Add(site, answer.prepared())));
+  ASSIGN_OR_RETURN(const std::vector<std::string> warnings, census_->Describe(spec(), status()));
+  for (const std::string& warning : warnings) Warn(warning);
+  if (!record_.has_first_start()) *record_.mutable_first_start() = census_->FirstStart();
+  ASSIGN_OR_RETURN(training_, Training::Create(record_, now));
+  if (is_dry_run_) {
+    RETURN_IF_ERROR(GatherLinks(answers_, links_));
+    End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
+    return absl::OkStatus();
+  }
+  std::map<std::string, v1::Start> starts =
+      std::exchange(census_, nullptr)->Starts(record_.first_start());
+  RETURN_IF_ERROR(RecordMembers(starts));
+  RETURN_IF_ERROR(training_->Resume(answers_, starts));
+  for (auto& [site, start] : starts) *SendTo(site).mutable_start() = std::move(start);
+  phase_ = Phase::kTraining;
+  status().set_state(v1::JOB_STATE_RUNNING);
+  effects_.store_record = true;
+  return absl::OkStatus();
+}
+
+absl::Status Job::RecordMembers(const std::map<std::string, v1::Start>& starts) {
+  for (const auto& [site, answer] : answers_) {
+    const bool is_known = record_.members().contains(site);
+    v1::SiteRecord& member = (*record_.mutable_members())[site];
+    if (is_known && member.rows() != answer.prepared().rows()) {
+      return Fault("site {}: its rows have changed since training began; submit the job again",
+                   site);
+    }
+    if (is_known && answer.prepared().has_no_state())
+      Warn(fmt::format("site {} had lost its state, so training began again", site));
+    member.set_rows(answer.prepared().rows());
+    if (spec().follow()) *member.mutable_start() = starts.at(site);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Job::Decide(const Answers& reports, Time now) {
+  ASSIGN_OR_RETURN(const Training::Reply decision, training_->Decide(reports, now));
+  effects_.store_record = effects_.store_record || decision.store_record;
+  ending_ = decision.end;
+  if (decision.verdict.stop()) phase_ = Phase::kFinishing;
+  if (IsLive() && !decision.verdict.stop()) return absl::OkStatus();
+  for (const std::string& site : ActiveSites(record_))
+    *SendTo(site).mutable_verdict() = decision.verdict;
+  return absl::OkStatus();
+}
+
+absl::Status Job::Finish() {
+  status().set_converged(ending_ == v1::END_REASON_CONVERGED);
+  RETURN_IF_ERROR(training_->Conclude(answers_));
+  if (status().nodes_untrained() > 0) {
+    Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
+                     Count(status().nodes_untrained(), "node")));
+  }
+  End(v1::JOB_STATE_SUCCEEDED, ending_, ClosingMessage(spec(), ending_));
+  return absl::OkStatus();
+}
+
+void Job::Cancel(const std::string& message) {
+  if (!ended()) End(v1::JOB_STATE_CANCELLED, v1::END_REASON_CANCELLED, message);
+}
+
+void Job::Amend(const std::function<void(v1::JobStatus&)>& change) {
+  change(status());
+  effects_.store_record = !ended();
+}
+
+void Job::Fail(const absl::Status& failure) {
+  const bool refused =
+      absl::IsInvalidArgument(failure) && status().state() == v1::JOB_STATE_PENDING;
+  End(v1::JOB_STATE_FAILED, refused ? v1::END_REASON_REFUSED : v1::END_REASON_FAULT,
+      PublicMessage(failure));
+}
+
+void Job::Halt(const absl::Status& failure) {
+  Fail(Fault("{}; make room, and restart the registry to go on", PublicMessage(failure)));
+  effects_ = {};
+}
+
+void Job::End(v1::JobState state, v1::EndReason reason, const std::string& message) {
+  phase_ = Phase::kEnded;
+  status().set_state(state);
+  status().set_end_reason(reason);
+  status().set_message(Printable(message));
+  status().clear_waiting_for();
+  record_.clear_points();
+  record_.clear_site_of();
+  record_.clear_attempts();
+  effects_.store_record = true;
+  surveyed_.insert(record_.sites().begin(), record_.sites().end());
+  for (const std::string& site : surveyed_) SendTo(site) = DismissalOf(record_);
+}
+
+void Job::Warn(const std::string& warning) { AddWarning(warning, status()); }
+
+v1::RegistryMessage& Job::SendTo(const std::string& site) {
+  v1::RegistryMessage& message = effects_.messages.emplace_back(site, v1::RegistryMessage()).second;
+  message.set_job_id(status().job_id());
+  message.set_epoch(record_.epoch());
+  return message;
+}
+
+bool Job::IsMember(const std::string& site) const {
+  return std::ranges::binary_search(record_.sites(), site);
+}
+
+}  // namespace netfed

@@ -1,0 +1,108 @@
+#ifndef NETFED_SERVER_REGISTRY_JOB_JOB_H_
+#define NETFED_SERVER_REGISTRY_JOB_JOB_H_
+
+#include <functional>
+#include <memory>
+#include <set>
+#include <string>
+#include <utility>
+
+#include "server/registry/job/attendance.h"
+#include "server/registry/job/census.h"
+#include "server/registry/job/site_survey.h"
+#include "server/registry/job/training.h"
+
+namespace netfed {
+
+// What a site that still has files of a job is told, if that job has ended.
+v1::RegistryMessage DismissalOf(const v1::JobRecord& record);
+
+// The registry's side of one unfinished job: a state machine with no thread, clock or socket. Its
+// owner hands it events, stores its record when that has changed, and then sends its messages.
+//
+// A job is placed once. It then trains in epochs: a new one begins from the latest resume point
+// whenever a daemon has been away. A live stream has just one, which its sites rejoin one by one.
+class Job {
+ public:
+  struct Effects {
+    bool store_record = false;
+    std::vector<std::pair<std::string, v1::RegistryMessage>> messages;  // With their sites.
+  };
+
+  // Takes the job up where its record stands. `directory` must outlive it. A job that is
+  // `is_dry_run` ends where training would begin.
+  Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
+      bool is_dry_run = false);
+
+  void OnSiteOnline(const std::string& site);
+  // Also for a site that was offline already, when what is known of it has changed.
+  void OnSiteOffline(const std::string& site, Time now);
+  void OnMessage(const std::string& site, const v1::SiteMessage& message, Time now);
+  void OnDeadline(Time now);
+  void Cancel(const std::string& message);
+  // Changes the status, for what has been learnt outside the job.
+  void Amend(const std::function<void(v1::JobStatus&)>& change);
+
+  // Ends the job because of `failure`, as refused if that is bad input and training has not begun.
+  void Fail(const absl::Status& failure);
+
+  // Like Fail, for a job whose record cannot be stored. Its sites keep their files, so that it goes
+  // on once the registry restarts.
+  void Halt(const absl::Status& failure);
+
+  // When OnDeadline is due.
+  Time deadline() const;
+
+  Effects TakeEffects() { return std::exchange(effects_, {}); }
+  const v1::JobRecord& record() const { return record_; }
+  bool is_dry_run() const { return is_dry_run_; }
+  const std::vector<v1::LinkCheck>& links() const { return links_; }
+  bool ended() const { return phase_ == Phase::kEnded; }
+
+ private:
+  enum class Phase { kFindingHosts, kSurveying, kPreparing, kTraining, kFinishing, kEnded };
+
+  void Settle(const absl::Status& result);
+  void Invite(const std::string& site);
+  absl::Status TryToPlace();
+  void BeginEpoch();
+  absl::Status Rejoin(const std::string& site);
+  void Survey(const std::string& site);
+  absl::Status Assign();
+
+  absl::Status Collect(const std::string& site, const v1::SiteMessage& message, Time now);
+  absl::Status CollectLive(const std::string& site, const v1::SiteMessage& message, Time now);
+  absl::Status StartTraining(Time now);
+  absl::Status RecordMembers(const std::map<std::string, v1::Start>& starts);
+  absl::Status Decide(const Answers& reports, Time now);
+  absl::Status Finish();
+  void End(v1::JobState state, v1::EndReason reason, const std::string& message);
+
+  void Warn(const std::string& warning);
+  v1::RegistryMessage& SendTo(const std::string& site);
+  bool IsMember(const std::string& site) const;
+  bool IsLive() const { return spec().follow() && record_.has_first_start(); }
+  const v1::JobSpec& spec() const { return record_.spec(); }
+  v1::JobStatus& status() { return *record_.mutable_status(); }
+
+  v1::JobRecord record_;
+  Graph graph_;
+  const SiteDirectory& directory_;
+  bool is_dry_run_;
+  Attendance attendance_;
+  Effects effects_;
+
+  Phase phase_ = Phase::kFindingHosts;
+  std::unique_ptr<SiteSurvey> survey_;
+  Time survey_deadline_ = kNever;
+  std::set<std::string> surveyed_;
+  Answers answers_;
+  std::unique_ptr<Census> census_;
+  std::unique_ptr<Training> training_;
+  v1::EndReason ending_ = v1::END_REASON_UNSPECIFIED;
+  std::vector<v1::LinkCheck> links_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_JOB_JOB_H_

@@ -1,0 +1,48 @@
+#ifndef NETFED_SERVER_REGISTRY_JOB_PLACEMENT_H_
+#define NETFED_SERVER_REGISTRY_JOB_PLACEMENT_H_
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/graph/graph.h"
+#include "netfed/v1/stored.pb.h"
+#include "server/registry/site_directory.h"
+
+namespace netfed {
+
+using Inventories = std::map<std::string, v1::Inventory>;
+
+// Which site hosts which node of a graph.
+struct Placement {
+  std::vector<std::string> sites;     // Those that host a node, in ascending order.
+  std::vector<int> site_of;           // For each node, an index into `sites`, or kNoSite.
+  std::vector<std::string> unhosted;  // The nodes at kNoSite.
+  std::vector<std::string> strays;    // Nodes that have data, but are not in the graph.
+};
+
+// Refuses a node that two sites claim.
+absl::StatusOr<Placement> Place(const Graph& graph, const Inventories& inventories);
+
+// Says which nodes are stray, and if one nearly matches an unhosted node.
+std::string DescribeStrays(const Placement& placement);
+
+// The first site's order and spelling hold for all. Refuses sites that disagree.
+absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec,
+                                                         const Placement& placement,
+                                                         const Inventories& inventories);
+
+// The assignment of each of `sites` in a placed job, without any edge to the job's other sites.
+// Before training, it refuses neighbours that cannot reach each other.
+absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(
+    const v1::JobRecord& record, const Graph& graph, const std::vector<std::string>& sites,
+    const SiteDirectory& directory);
+
+// Gathers the links in the sites' Prepared answers. Refuses a pair of sites that has no good one.
+absl::Status GatherLinks(const std::map<std::string, v1::SiteMessage>& answers,
+                         std::vector<v1::LinkCheck>& links);
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_JOB_PLACEMENT_H_

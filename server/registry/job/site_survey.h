@@ -1,0 +1,63 @@
+#ifndef NETFED_SERVER_REGISTRY_JOB_SITE_SURVEY_H_
+#define NETFED_SERVER_REGISTRY_JOB_SITE_SURVEY_H_
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "server/registry/job/placement.h"
+
+namespace netfed {
+
+// As bad input if the site refused the job, and else as a fault.
+absl::Status FailureOf(const std::string& site, const v1::Failure& failure);
+
+// The first phase of a job: gathers the sites' answers to its survey until every node has a host.
+class SiteSurvey {
+ public:
+  struct Plan {
+    Placement placement;  // Every node has a site.
+    std::vector<std::string> features;
+    std::vector<std::string> warnings;
+    std::vector<std::string> missing_sites;
+  };
+
+  // All three must outlive it.
+  SiteSurvey(const v1::JobSpec& spec, const Graph& graph, const SiteDirectory& directory)
+      : spec_(spec), graph_(graph), directory_(directory) {}
+
+  void Asked(const std::string& site) { unanswered_.insert(site); }
+  void Forget(const std::string& site);
+
+  // Takes a site's Inventory or Failure.
+  void Answered(const std::string& site, const v1::SiteMessage& answer);
+
+  // Gives the plan if the job can begin, a refusal if it never will, and else nothing.
+  absl::StatusOr<std::optional<Plan>> TryPlan(bool timed_out);
+
+  // What the last TryPlan found lacking. Empty while sites have yet to answer.
+  const std::string& lacking() const { return lacking_; }
+  // The offline sites that it found may have what is lacking.
+  const std::vector<std::string>& awaited() const { return awaited_; }
+
+ private:
+  std::vector<std::string> OfflineSites() const;
+  std::string DescribeOffline(const Placement& placement) const;
+  std::string DescribeUnhosted(const Placement& placement) const;
+  absl::StatusOr<Plan> MakePlan(Placement placement) const;
+
+  const v1::JobSpec& spec_;
+  const Graph& graph_;
+  const SiteDirectory& directory_;
+  std::set<std::string> unanswered_;
+  Inventories inventories_;
+  std::map<std::string, absl::Status> failures_;
+  std::string lacking_;
+  std::vector<std::string> awaited_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_JOB_SITE_SURVEY_H_

@@ -1,0 +1,26 @@
+#ifndef NETFED_SERVER_REGISTRY_JOB_SUBMISSION_H_
+#define NETFED_SERVER_REGISTRY_JOB_SUBMISSION_H_
+
+#include <string>
+#include <vector>
+
+#include "common/graph/graph.h"
+#include "netfed/v1/stored.pb.h"
+
+namespace netfed {
+
+// A job as a client has handed it in.
+struct Submission {
+  std::string submitter;
+  std::string request_id;
+  v1::JobSpec spec;
+  Graph graph;
+  std::vector<std::string> warnings;
+};
+
+// The first record of a submission whose spec is complete.
+v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission);
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_JOB_SUBMISSION_H_

@@ -1,0 +1,41 @@
+#include "common/base/text.h"
+#include "netfed/v1/owner.grpc.pb.h"
+#include "server/registry/registry.h"
+#include "server/registry/service/reply.h"
+#include "server/registry/service/services.h"
+
+namespace netfed {
+namespace {
+
+// It asks for no certificate, as only the registry's own user can open its socket.
+class OperatorService final : public v1::OperatorService::Service {
+ public:
+  explicit OperatorService(Registry& registry) : registry_(registry) {}
+
+  grpc::Status CancelJob(grpc::ServerContext* /*context*/, const v1::CancelJobRequest* request,
+                         v1::CancelJobResponse* response) override {
+    return Reply(registry_.Cancel(request->job_id(), "the registry's operator cancelled it"),
+                 *response->mutable_status());
+  }
+
+  grpc::Status DeleteJob(grpc::ServerContext* /*context*/, const v1::DeleteJobRequest* request,
+                         v1::DeleteJobResponse* response) override {
+    return Reply(registry_.Delete(request->job_id()), *response);
+  }
+
+  grpc::Status ForgetSite(grpc::ServerContext* /*context*/, const v1::ForgetSiteRequest* request,
+                          v1::ForgetSiteResponse* response) override {
+    return Reply(registry_.Forget(CanonicalName(request->site())), *response);
+  }
+
+ private:
+  Registry& registry_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> MakeOperatorService(Registry& registry) {
+  return std::make_unique<OperatorService>(registry);
+}
+
+}  // namespace netfed

@@ -1,0 +1,23 @@
+#ifndef NETFED_SERVER_REGISTRY_SERVICE_SERVICES_H_
+#define NETFED_SERVER_REGISTRY_SERVICE_SERVICES_H_
+
+#include <memory>
+
+#include "common/security/credentials.h"
+
+namespace grpc {
+class Service;
+}  // namespace grpc
+
+namespace netfed {
+
+class Registry;
+
+// The gRPC faces of a registry, which must outlive them.
+std::unique_ptr<grpc::Service> MakeClientService(Registry& registry, Security security);
+std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry, Security security);
+std::unique_ptr<grpc::Service> MakeOperatorService(Registry& registry);
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_SERVICE_SERVICES_H_

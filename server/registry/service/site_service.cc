@@ -1,0 +1,65 @@
+#include "common/base/text.h"
+#include "common/rpc/duplex.h"
+#include "common/rpc/tls.h"
+#include "common/rpc/transport.h"
+#include "netfed/v1/site.grpc.pb.h"
+#include "server/registry/registry.h"
+#include "server/registry/service/services.h"
+
+namespace netfed {
+namespace {
+
+absl::Status ValidateHello(const grpc::ServerContext& context, v1::SiteHello& hello) {
+  RETURN_IF_ERROR(ValidateName("a site", hello.site()));
+  for (const std::string& dataset : hello.datasets())
+    RETURN_IF_ERROR(ValidateName("a dataset", dataset));
+  if (hello.address().empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(Address address, Address::Parse(hello.address()));
+  if (address.IsEveryInterface()) address.host = CallerHost(context);
+  hello.set_address(address.ToString());
+  return absl::OkStatus();
+}
+
+class SiteService final : public v1::SiteService::Service {
+ public:
+  SiteService(Registry& registry, Security security)
+      : registry_(registry), security_(std::move(security)) {}
+
+  grpc::Status Attach(
+      grpc::ServerContext* context,
+      grpc::ServerReaderWriter<v1::RegistryMessage, v1::SiteMessage>* stream) override {
+    return ToGrpc(Serve(*context, *stream));
+  }
+
+ private:
+  absl::Status Serve(grpc::ServerContext& context,
+                     grpc::ServerReaderWriter<v1::RegistryMessage, v1::SiteMessage>& stream) {
+    v1::SiteMessage first;
+    if (!stream.Read(&first) || !first.has_hello()) return BadInput("a site begins with a hello");
+    RETURN_IF_ERROR(ValidateHello(context, *first.mutable_hello()));
+    const std::string& site = first.hello().site();
+    RETURN_IF_ERROR(MaySpeakFor(CallerOf(context), site));
+    const auto guard = GuardCall(security_, context);
+    Outbox<v1::RegistryMessage> outbox;
+    RETURN_IF_ERROR(registry_.Attach(
+        first.hello(), CertificatesOf(context), [&outbox](v1::RegistryMessage message) {
+          outbox.Push(std::make_shared<v1::RegistryMessage>(std::move(message)));
+        }));
+    Pump<v1::SiteMessage>(
+        stream, context, outbox, first.hello().wants_heartbeats(),
+        [&](v1::SiteMessage message) { registry_.OnMessage(site, std::move(message)); });
+    registry_.Detach(site);
+    return absl::OkStatus();
+  }
+
+  Registry& registry_;
+  Security security_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry, Security security) {
+  return std::make_unique<SiteService>(registry, std::move(security));
+}
+
+}  // namespace netfed

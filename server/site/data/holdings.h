@@ -1,0 +1,31 @@
+#ifndef NETFED_SERVER_SITE_DATA_HOLDINGS_H_
+#define NETFED_SERVER_SITE_DATA_HOLDINGS_H_
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "common/table/dataset.h"
+#include "server/site/data/memory_budget.h"
+#include "server/site/data/node_list.h"
+#include "server/site/data/policy.h"
+#include "server/site/store/pushed_rows.h"
+
+namespace netfed {
+
+// What its owner has given a site: data, the rules for its use, and the means to work on it.
+struct Holdings {
+  std::map<std::string, Dataset> datasets;
+  std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
+  std::unique_ptr<PushedRows> pushed;
+  Policy policy;
+  std::unique_ptr<MemoryBudget> memory = std::make_unique<MemoryBudget>();
+  int threads = 1;  // For each job.
+  bool keeps_checkpoints = true;
+  std::string spool_folder;  // Where a long stream's rows lie while it is replayed.
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_DATA_HOLDINGS_H_

@@ -1,0 +1,317 @@
+#include "server/site/data/local_data.h"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <set>
+
+#include "common/base/text.h"
+#include "common/data/folds.h"
+#include "common/job/spec.h"
+#include "common/numeric/dense.h"
+#include "common/numeric/vector_array.h"
+#include "common/rpc/duplex.h"
+#include "server/site/data/dropped_rows.h"
+
+namespace netfed {
+namespace {
+
+template <typename T>
+uint32_t Checksum(uint32_t before, std::span<const T> values) {
+  return crc32_z(before, reinterpret_cast<const Bytef*>(values.data()), values.size_bytes());
+}
+
+class RowLoader final : public ExampleSink {
+ public:
+  // `rows` may be null.
+  RowLoader(const Subgraph& graph, const std::vector<bool>& ignored,
+            std::span<const std::string> features_to_sum, Rows* rows)
+      : counts(graph.own()),
+        checksums(graph.own()),
+        sums(2 * features_to_sum.size()),
+        slots_(graph.nodes),
+        ignored_(ignored),
+        features_(features_to_sum),
+        rows_(rows) {}
+
+  bool Wants(const std::string& node) override {
+    node_ = slots_.Find(node);
+    return node_ ? !ignored_[*node_] : node.empty();
+  }
+
+  absl::Status Add(std::span<const double> features_and_label) override {
+    RETURN_IF_ERROR(AddToFeatureSums(features_and_label, features_, sums));
+    ++counts[*node_];
+    checksums[*node_] = Checksum(checksums[*node_], features_and_label);
+    if (rows_ == nullptr || rows_->Add(*node_, features_and_label)) return absl::OkStatus();
+    return BadInput("it changed while it was being read; submit the job again");
+  }
+
+  std::vector<int64_t> counts;
+  std::vector<uint32_t>
+      checksums;  // By node, so that it does not matter how nodes' rows are mixed.
+  std::vector<ExactSum> sums;
+
+ private:
+  NodeIndex slots_;
+  const std::vector<bool>& ignored_;
+  std::span<const std::string> features_;
+  Rows* rows_;
+  std::optional<uint32_t> node_;
+};
+
+std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& contents) {
+  std::vector<int64_t> rows;
+  rows.reserve(graph.own());
+  for (const std::string& node : graph.nodes) {
+    const auto found = std::ranges::lower_bound(contents.nodes, node);
+    const bool has_rows = found != contents.nodes.end() && *found == node;
+    rows.push_back(has_rows ? contents.rows[found - contents.nodes.begin()] : 0);
+  }
+  return rows;
+}
+
+}  // namespace
+
+LocalData::LocalData(const Holdings& holdings, std::string job_id, const v1::JobSpec& spec,
+                     bool resuming)
+    : holdings_(holdings),
+      job_id_(std::move(job_id)),
+      dataset_(holdings.datasets.at(spec.dataset())),
+      spec_(spec),
+      resuming_(resuming),
+      selection_(SelectionOf(spec)) {
+  dataset_.follow = spec.follow();
+}
+
+absl::StatusOr<v1::Inventory> LocalData::Survey() {
+  // A live stream finds its tables again by itself, in whatever state they are.
+  if (resuming_ && spec_.follow()) return v1::Inventory();
+  ASSIGN_OR_RETURN(contents_, Inspect(dataset_, selection_));
+  const std::vector<std::string>& nodes =
+      holdings_.listed ? holdings_.listed->own : contents_.nodes;
+  v1::Inventory inventory;
+  inventory.mutable_nodes()->Assign(nodes.begin(), nodes.end());
+  inventory.mutable_features()->Assign(contents_.features.begin(), contents_.features.end());
+  return inventory;
+}
+
+absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
+                                             std::vector<std::string> features) {
+  selection_.features = std::move(features);
+  inputs_ = selection_.Inputs();
+  RETURN_IF_ERROR(ValidateModelSize(spec_, inputs_.size()));
+  model_ = MakeModel(spec_, inputs_.size());
+  const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
+  const Method& method = MethodOf(spec_);
+  const Policy& policy = holdings_.policy;
+  for (const Subgraph::Peer& peer : graph.peers) RETURN_IF_ERROR(policy.AdmitPeer(peer.site));
+  if (spec_.standardize() && !resuming_ && graph.peers.empty())
+    RETURN_IF_ERROR(policy.AdmitUnmaskedSums());
+  RETURN_IF_ERROR(ReserveMemory(graph, capacities));
+  RETURN_IF_ERROR(ValidateMessageSizes(graph));
+
+  std::vector<bool> ignored(graph.own());
+  ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
+  if (prepared.rows_dropped() > 0 && !resuming_)
+    RETURN_IF_ERROR(WarnOfDroppedRows(graph, capacities));
+  std::vector<std::string> small;
+  for (uint32_t node = 0; node < graph.own(); ++node) {
+    ignored[node] = counts_[node] > 0 && FewestRowsLearnt(spec_, counts_[node]) < policy.min_rows();
+    if (ignored[node]) small.push_back(graph.nodes[node]);
+  }
+  if (!small.empty()) {
+    // A stream never learns from less than a batch, but the rows must stay out of the sums too.
+    if (!method.is_stream()) {
+      ASSIGN_OR_RETURN(const std::string cause,
+                       ExplainDroppedRows(dataset_, selection_, small, policy.min_rows()));
+      RETURN_IF_ERROR(policy.AdmitSmallNodes(small, cause));
+    }
+    ASSIGN_OR_RETURN(prepared, Read(graph, capacities, ignored));
+    if (!spec_.follow()) {
+      prepared.set_nodes_ignored(std::ssize(small));
+      warnings_.push_back(fmt::format("its min_rows leaves out the rows of {}", QuotedList(small)));
+    }
+  }
+  if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
+  if (std::string doubt = model_->DataWarning(*rows_, inputs_); !doubt.empty())
+    warnings_.push_back(std::move(doubt));
+  return prepared;
+}
+
+// A job that is resuming has been granted its memory before. It only has to fit the site still.
+absl::Status LocalData::ReserveMemory(const Subgraph& graph, std::span<const int64_t> capacities) {
+  const double bytes = BytesNeeded(graph, capacities);
+  const double capacity = holdings_.policy.MemoryForAllJobs();
+  if (!resuming_ || bytes > capacity) RETURN_IF_ERROR(holdings_.policy.AdmitMemory(bytes));
+  ASSIGN_OR_RETURN(memory_,
+                   holdings_.memory->Reserve(job_id_, bytes, resuming_ ? kInfinity : capacity));
+  return absl::OkStatus();
+}
+
+// Such nodes get a model all the same, which could pass for their own.
+absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
+                                          std::span<const int64_t> capacities) {
+  std::vector<std::string> emptied;
+  std::vector<std::string> thinned;
+  for (uint32_t node = 0; node < graph.own(); ++node) {
+    if (4 * counts_[node] < capacities[node])
+      (counts_[node] == 0 ? emptied : thinned).push_back(graph.nodes[node]);
+  }
+  for (const auto& [nodes, fate] :
+       {std::pair(&emptied, "no rows, and can only borrow from other nodes"),
+        std::pair(&thinned, "less than a quarter of the rows")}) {
+    if (nodes->empty()) continue;
+    ASSIGN_OR_RETURN(const std::string cause,
+                     ExplainDroppedRows(dataset_, selection_, *nodes, holdings_.policy.min_rows()));
+    warnings_.push_back(fmt::format("{} {} {} left with {}: {}",
+                                    nodes->size() == 1 ? "node" : "nodes", QuotedList(*nodes),
+                                    nodes->size() == 1 ? "is" : "are", fate,
+                                    cause.empty() ? "the site's log says why" : cause));
+  }
+  return absl::OkStatus();
+}
+
+std::optional<int64_t> LocalData::FewestRows() const {
+  if (MethodOf(spec_).is_stream()) return spec_.batch();
+  std::optional<int64_t> fewest;
+  for (const int64_t count : counts_) {
+    if (count > 0) fewest = std::min(fewest.value_or(count), FewestRowsLearnt(spec_, count));
+  }
+  return fewest;
+}
+
+double LocalData::BytesNeeded(const Subgraph& graph, std::span<const int64_t> capacities) const {
+  // A node's name and an edge each stand in the assignment, the subgraph and the results.
+  constexpr double kBytesForANode = 300;
+  constexpr double kBytesForAnEdge = 60;
+  // A checkpoint copies the state into a message, and that into bytes. Not all of it is stored.
+  const double copies = holdings_.keeps_checkpoints ? 3 : 1;
+  const Method& method = MethodOf(spec_);
+  double numbers =
+      copies * method.state_size(spec_, graph, static_cast<double>(model_->dimension()));
+  if (!method.is_stream() && !capacities.empty()) {
+    const auto width = static_cast<double>(inputs_.size() + 2);
+    // Each fold has its own rows, and may have a decomposition of each node's.
+    for (const int64_t capacity : capacities) {
+      const auto rows = static_cast<double>(capacity);
+      numbers +=
+          width * ((2.0 + FoldsOf(spec_)) * rows + (1.0 + FoldsOf(spec_)) * std::min(rows, width));
+    }
+    const double threads = std::min<double>(holdings_.threads, graph.own());
+    numbers += (2.0 + FoldsOf(spec_)) * threads *
+               model_->ScratchSize(static_cast<double>(std::ranges::max(capacities)));
+  }
+  return sizeof(double) * numbers + kBytesForANode * graph.slots() +
+         kBytesForAnEdge * static_cast<double>(graph.edges.size());
+}
+
+// The longest are the site's models, and the parcel with those of a border in every fold.
+absl::Status LocalData::ValidateMessageSizes(const Subgraph& graph) const {
+  const size_t model_bytes = sizeof(double) * (model_->dimension() + 1);
+  size_t longest = 0;
+  for (const std::string& node : graph.nodes) longest += node.size() + model_bytes;
+  for (const Subgraph::Peer& peer : graph.peers)
+    longest = std::max(longest, (1 + FoldsOf(spec_)) * peer.border.size() * model_bytes);
+  if (longest < kMaxMessageBytes / 10 * 9) return absl::OkStatus();
+  return BadInput(
+      "its models would make a message of {} MB, which is too long; use a smaller model, or "
+      "spread its nodes over more sites",
+      longest / 1000000);
+}
+
+absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<int64_t> capacities,
+                                             const std::vector<bool>& ignored) {
+  rows_.reset();
+  if (spec_.follow()) std::ranges::fill(capacities, 0);
+  ASSIGN_OR_RETURN(Rows room,
+                   Rows::Create(capacities, inputs_.size(), spec_.intercept(),
+                                MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
+  Rows& rows = rows_.emplace(std::move(room));
+  RowLoader loader(
+      graph, ignored,
+      std::span(inputs_).first(spec_.standardize() && !resuming_ ? rows.features() : 0),
+      spec_.follow() ? nullptr : &rows);
+  ASSIGN_OR_RETURN(const int64_t dropped,
+                   resuming_&& spec_.follow() ? 0 : ReadExamples(dataset_, selection_, loader));
+
+  v1::Prepared prepared;
+  prepared.set_rows_dropped(dropped);
+  std::set<uint32_t> components;
+  for (uint32_t node = 0; node < graph.own(); ++node) {
+    const int64_t count = loader.counts[node];
+    prepared.set_rows(prepared.rows() + count);
+    prepared.set_most_rows(std::max(prepared.most_rows(), count));
+    if (count < spec_.batch()) continue;
+    prepared.set_nodes_with_rows(prepared.nodes_with_rows() + 1);
+    components.insert(graph.components[node]);
+  }
+  prepared.mutable_components_with_rows()->Assign(components.begin(), components.end());
+  fingerprint_ = Checksum<uint32_t>(0, loader.checksums);
+  counts_ = std::move(loader.counts);
+  feature_sums_ = std::move(loader.sums);
+  return prepared;
+}
+
+absl::StatusOr<const Rows*> LocalData::Standardize(const v1::Start& start) {
+  scaling_ = {.centres = {start.centres().begin(), start.centres().end()},
+              .scales = {start.scales().begin(), start.scales().end()}};
+  const size_t expected = spec_.standardize() ? inputs_.size() : 0;
+  if (!rows_ || scaling_.centres.size() != expected || scaling_.scales.size() != expected) {
+    return Fault("the registry sent a scaling that does not fit the job");
+  }
+  if (spec_.standardize()) rows_->Standardize(scaling_);
+  return &*rows_;
+}
+
+v1::JobSpec LocalData::SpecWithFeatures() const {
+  v1::JobSpec spec = spec_;
+  spec.mutable_features()->Assign(selection_.features.begin(), selection_.features.end());
+  return spec;
+}
+
+std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
+  return std::make_unique<LiveRows>(
+      LiveRows::Setup{holdings_, job_id_, spec_, dataset_, selection_, graph, *rows_, scaling_});
+}
+
+void LocalData::AddDirections(const Subgraph& graph, Outcome::Basis& basis,
+                              v1::Models& models) const {
+  const auto features = std::ssize(inputs_);
+  Eigen::Map<Matrix> vectors(basis.vectors.data(), features, std::ssize(basis.vectors) / features);
+  if (!scaling_.scales.empty()) {
+    vectors = OrthonormalBasis(AsVector(scaling_.scales).cwiseInverse().asDiagonal() * vectors);
+  }
+  for (Eigen::Index k = 0; k < vectors.cols(); ++k) {
+    // The sign is free, so the largest entry is made positive.
+    if (-vectors.col(k).minCoeff() > vectors.col(k).maxCoeff()) vectors.col(k) *= -1;
+    v1::Direction& direction = *models.add_directions();
+    direction.set_component(graph.nodes[basis.first_node]);
+    direction.set_number(k + 1);
+    direction.mutable_values()->Add(vectors.col(k).begin(), vectors.col(k).end());
+  }
+}
+
+absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
+  v1::Models models;
+  for (std::string& name : model_->Names(inputs_)) models.add_parameters(std::move(name));
+  const size_t width = models.parameters_size();
+  for (uint32_t node = 0; node < graph.own(); ++node) {
+    if (!outcome.trained[node]) {
+      models.add_untrained_nodes(graph.nodes[node]);
+      continue;
+    }
+    const std::span<double> weights = std::span(outcome.weights).subspan(node * width, width);
+    model_->ToDataUnits(scaling_, weights);
+    if (!AllFinite(weights)) {
+      return Fault("the model of node {} overflows in the data's units; change those units",
+                   Quoted(graph.nodes[node]));
+    }
+    models.add_nodes(graph.nodes[node]);
+    models.mutable_values()->Add(weights.begin(), weights.end());
+  }
+  for (Outcome::Basis& basis : outcome.bases) AddDirections(graph, basis, models);
+  return models;
+}
+
+}  // namespace netfed

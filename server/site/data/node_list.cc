@@ -1,0 +1,31 @@
+#include "server/site/data/node_list.h"
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/table/text/csv_writer.h"
+
+namespace netfed {
+
+absl::StatusOr<NodeList> NodeList::Read(const Dataset& table, const std::string& site) {
+  ASSIGN_OR_RETURN(NodeTable rows,
+                   NodeTable::Open(table, {.path = table.path, .shown_as = table.path}));
+  const std::optional<size_t> site_column = rows.table().Find("site");
+  NodeList list;
+  while (true) {
+    ASSIGN_OR_RETURN(const bool found, rows.Next());
+    if (!found) break;
+    if (rows.node().empty()) continue;
+    const bool is_own = !site_column || NameInCell(rows.table().Cell(*site_column)) == site;
+    if (list.own.empty() && list.others.empty()) list.is_first = is_own;
+    (is_own ? list.own : list.others).push_back(rows.node());
+  }
+  if (list.own.empty())
+    return BadInput("{}: no node is listed for site {}", table.path, Quoted(site));
+  std::ranges::sort(list.own);
+  std::ranges::sort(list.others);
+  list.own.erase(std::unique(list.own.begin(), list.own.end()), list.own.end());
+  return list;
+}
+
+}  // namespace netfed

@@ -1,0 +1,136 @@
+#include "server/site/data/policy.h"
+
+#include <algorithm>
+
+#include "common/base/resources.h"
+#include "common/base/text.h"
+#include "common/job/rules.h"
+#include "common/job/spec.h"
+#include "common/job/yaml_reader.h"
+#include "common/method/method.h"
+
+namespace netfed {
+namespace {
+
+using Names = google::protobuf::RepeatedPtrField<std::string>;
+
+bool Lists(const Names& names, const std::string& name,
+           std::string (*normal)(std::string_view) = CanonicalName) {
+  return std::ranges::any_of(names, [&](const std::string& listed) {
+    return listed == "*" || normal(listed) == normal(name);
+  });
+}
+
+template <typename... Args>
+absl::Status Refuse(std::string_view rule, fmt::format_string<Args...> format, Args&&... args) {
+  return absl::PermissionDeniedError(fmt::format("its policy's rule `{}` refuses the job: {}", rule,
+                                                 fmt::format(format, std::forward<Args>(args)...)));
+}
+
+}  // namespace
+
+Policy::Policy() {
+  rules_.add_peers("*");
+  v1::Policy::Grant& grant = *rules_.add_allow();
+  grant.add_submitters("*");
+  grant.add_datasets("*");
+  grant.add_columns("*");
+  ApplyRules(rules_).IgnoreError();
+}
+
+absl::StatusOr<Policy> Policy::Read(const std::string& path) {
+  Policy policy;
+  YamlReader reader(path, policy.rules_);
+  RETURN_IF_ERROR(
+      reader.ReadFile("a policy is one YAML mapping, with lines such as `min_rows: 5`"));
+  RETURN_IF_ERROR(reader.Locate(ApplyRules(policy.rules_)));
+  return policy;
+}
+
+absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& spec,
+                              std::span<const std::string> features) const {
+  std::vector<std::string> columns(features.begin(), features.end());
+  if (!spec.label().empty()) columns.push_back(spec.label());
+  std::string refused = "dataset " + Quoted(spec.dataset());
+  const bool is_allowed = std::ranges::any_of(rules_.allow(), [&](const v1::Policy::Grant& grant) {
+    if (!Lists(grant.submitters(), submitter) || !Lists(grant.datasets(), spec.dataset()))
+      return false;
+    const auto barred = std::ranges::find_if(
+        columns, [&](const auto& column) { return !Lists(grant.columns(), column, FoldedName); });
+    if (barred != columns.end())
+      refused = fmt::format("column {} of dataset {}", Quoted(*barred), Quoted(spec.dataset()));
+    return barred == columns.end();
+  });
+  if (!is_allowed) {
+    return Refuse("allow", "{} may not use {}; leave it out, or ask the site's owner",
+                  submitter.empty() ? "a submitter without a certificate" : Quoted(submitter),
+                  refused);
+  }
+  if (MethodOf(spec).is_stream() && spec.batch() < min_rows()) {
+    return Refuse("min_rows", "a step on {} tells too much of them; set `batch: {}` or more",
+                  Count(spec.batch(), "row"), min_rows());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Policy::AdmitMemory(double bytes) const {
+  const double allowed = rules_.has_max_memory_mb()
+                             ? 1e6 * static_cast<double>(rules_.max_memory_mb())
+                             : MachineMemoryBytes();
+  const double most = std::min(allowed, MemoryForAllJobs());
+  if (bytes <= most) return absl::OkStatus();
+  return Refuse("max_memory_mb",
+                "it would need about {:.0f} MB of memory, but {} {:.0f} MB; use fewer features or "
+                "edges, or give the site more",
+                bytes / 1e6, most < allowed ? "the site's container leaves it" : "may have",
+                most / 1e6);
+}
+
+double Policy::MemoryForAllJobs() const {
+  // The daemon itself needs this much.
+  constexpr double kDaemonBytes = 30e6;
+  if (const std::optional<double> limit = MemoryLimitBytes())
+    return std::max(*limit - kDaemonBytes, *limit / 4);
+  return std::max(MachineMemoryBytes(), 1e6 * static_cast<double>(rules_.max_memory_mb()));
+}
+
+absl::Status Policy::AdmitUnmaskedSums() const {
+  if (!rules_.require_masking()) return absl::OkStatus();
+  return Refuse("require_masking",
+                "no neighbouring site that has rows can mask its feature statistics; set "
+                "`standardize: false`");
+}
+
+absl::Status Policy::AdmitExport(const v1::Provenance& provenance) const {
+  if (!exports_models()) return Refuse("export_models", "its models stay at the site");
+  if (provenance.has_fewest_rows() && provenance.fewest_rows() < min_rows())
+    return Refuse("min_rows", "a node learnt from fewer than {} rows", min_rows());
+  if (!provenance.has_spec()) return absl::OkStatus();
+  return AdmitJob(provenance.submitter(), provenance.spec(),
+                  SelectionOf(provenance.spec()).features);
+}
+
+absl::Status Policy::AdmitPeer(const std::string& site) const {
+  if (Lists(rules_.peers(), site)) return absl::OkStatus();
+  return Refuse("peers",
+                "it does not talk to site {}; take the edges to that site's nodes out of the graph",
+                Quoted(site));
+}
+
+absl::Status Policy::AdmitOneMoreJob(int64_t running) const {
+  if (running < rules_.max_jobs()) return absl::OkStatus();
+  return Refuse("max_jobs", "it runs {} already; submit again when one has ended",
+                Count(running, "job"));
+}
+
+absl::Status Policy::AdmitSmallNodes(std::span<const std::string> nodes,
+                                     const std::string& cause) const {
+  if (nodes.empty() || rules_.small_nodes() == v1::SMALL_NODES_IGNORE) return absl::OkStatus();
+  return Refuse("min_rows",
+                "{} would learn from fewer than {} rows: {}; {}, or the site's owner can set "
+                "`small_nodes: ignore`",
+                Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3),
+                cause.empty() ? "a fold or holdout leaves fewer still, so give gtv.lambda" : cause);
+}
+
+}  // namespace netfed

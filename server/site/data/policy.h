@@ -1,0 +1,48 @@
+#ifndef NETFED_SERVER_SITE_DATA_POLICY_H_
+#define NETFED_SERVER_SITE_DATA_POLICY_H_
+
+#include <span>
+#include <string>
+
+#include "common/base/status.h"
+#include "netfed/v1/job.pb.h"
+#include "netfed/v1/policy.pb.h"
+#include "netfed/v1/stored.pb.h"
+
+namespace netfed {
+
+// Applies the rules of a site's owner. A refusal names its rule, and is kPermissionDenied.
+class Policy {
+ public:
+  // The default rules.
+  Policy();
+  static absl::StatusOr<Policy> Read(const std::string& path);
+
+  // `features` may be empty while they are not yet known.
+  absl::Status AdmitJob(const std::string& submitter, const v1::JobSpec& spec,
+                        std::span<const std::string> features) const;
+  absl::Status AdmitMemory(double bytes) const;
+  // For sums that the site's own rows alone make up, as far as it can tell.
+  absl::Status AdmitUnmaskedSums() const;
+  // The rules may have changed since the models were learnt. A provenance may lack its spec.
+  absl::Status AdmitExport(const v1::Provenance& provenance) const;
+  absl::Status AdmitPeer(const std::string& site) const;
+  absl::Status AdmitOneMoreJob(int64_t running) const;
+
+  // OK if such nodes are to be ignored.
+  // `cause` says why they have so few rows, if that is known.
+  absl::Status AdmitSmallNodes(std::span<const std::string> nodes, const std::string& cause) const;
+
+  // What all jobs together may be estimated to need.
+  double MemoryForAllJobs() const;
+
+  int64_t min_rows() const { return rules_.min_rows(); }
+  bool exports_models() const { return rules_.export_models(); }
+
+ private:
+  v1::Policy rules_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_DATA_POLICY_H_

@@ -1,0 +1,135 @@
+#include "server/site/job/job_worker.h"
+
+#include <malloc.h>
+
+#include <chrono>
+
+#include "common/base/audit.h"
+#include "common/base/interruption.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+
+namespace netfed {
+namespace {
+
+// How often a job looks at its streams.
+constexpr std::chrono::seconds kPatience{3};
+constexpr std::chrono::minutes kAuditInterval{10};
+constexpr int kMostEventsInARow = 1000;
+
+}  // namespace
+
+void NoteRefusedMessage(const std::string& site, const std::string& job_id,
+                        const std::string& reason) {
+  const std::string job = job_id.substr(0, 64);
+  if (AuditRefusal("message_refused", site, {{"site", site}, {"job_id", job}, {"reason", reason}}))
+    LogWarning("refused a message from site {} for job {}: {}", site, Quoted(job), reason);
+}
+
+JobWorker::JobWorker(JobKey key, SiteResources resources)
+    : key_(std::move(key)),
+      resources_(resources),
+      files_(resources.disk, key_.job_id),
+      thread_([this] { Work(); }) {}
+
+void JobWorker::Work() {
+  const LogScope scope(key_.job_id);
+  {
+    SiteJob run(resources_.holdings, *this);
+    try {
+      const InterruptionScope interruptible(&interrupted_);
+      Serve(run);
+    } catch (const Interrupted&) {
+      LogInfo("stopped in the midst of its work");
+    } catch (const std::bad_alloc&) {
+      run.Fail(Fault("out of memory; give the site more, or spread its nodes over more sites"));
+    } catch (const std::exception& error) {
+      run.Fail(
+          WithPrivateDetail(Fault("an internal error, which its log describes"), error.what()));
+    }
+    ending_ = true;
+  }
+  events_.Close();
+  AuditTraffic();
+  peers_.clear();
+  malloc_trim(0);
+  stopped_ = true;
+}
+
+void JobWorker::Serve(SiteJob& run) {
+  Time wake = kNever;
+  Time next_audit = Now() + kAuditInterval;
+  while (!run.over() && !events_.closed()) {
+    auto event = events_.Pop(std::min({wake, next_look_, next_audit}));
+    for (int taken = 1; event; ++taken) {
+      (*event)(run);
+      event = taken < kMostEventsInARow ? events_.Pop(Time::min()) : std::nullopt;
+    }
+    const Time now = Now();
+    if (now >= next_look_ || !unreachable_.empty()) {
+      ReportUnreachablePeers();
+      next_look_ = now + kPatience;
+    }
+    if (now >= next_audit) {
+      AuditTraffic();
+      next_audit = now + kAuditInterval;
+    }
+    wake = run.Step(now);
+    if (wake <= now) wake = Time::min();
+  }
+}
+
+void JobWorker::ReportUnreachablePeers() {
+  std::vector<std::string> unreachable;
+  for (const auto& [site, dialing] : peers_) {
+    if (!resources_.network.IsLinked(site)) unreachable.push_back(site);
+  }
+  if (unreachable == unreachable_ || events_.closed()) return;
+  unreachable_ = unreachable;
+  v1::SiteMessage message;
+  message.mutable_unreachable()->mutable_sites()->Assign(unreachable.begin(), unreachable.end());
+  ToRegistry(std::move(message));
+}
+
+void JobWorker::AuditTraffic() {
+  for (const auto& [site, bytes] : std::exchange(unaudited_bytes_, {})) {
+    Audit("sent", {{"job_id", key_.job_id},
+                   {"to", site.empty() ? "registry" : "site"},
+                   {"site", site},
+                   {"bytes", bytes}});
+  }
+}
+
+void JobWorker::Try(std::span<v1::LinkCheck> links) {
+  std::vector<std::jthread> attempts;
+  for (v1::LinkCheck& link : links) {
+    attempts.emplace_back([&] {
+      link.set_fault(
+          Printable(PublicMessage(resources_.network.Try(link.to_site(), link.address()))));
+    });
+  }
+}
+
+void JobWorker::Refuse(const std::string& site, const std::string& reason) {
+  NoteRefusedMessage(site, key_.job_id, reason);
+}
+
+void JobWorker::ToRegistry(v1::SiteMessage message) {
+  message.set_job_id(key_.job_id);
+  message.set_epoch(key_.epoch);
+  if (message.has_finished() || message.has_failure()) ending_ = true;
+  unaudited_bytes_[""] += static_cast<int64_t>(message.ByteSizeLong());
+  resources_.network.ToRegistry(std::move(message));
+}
+
+void JobWorker::Connect(const std::string& site, const std::string& address) {
+  peers_[site] = resources_.network.Reach(site, address);
+  next_look_ = Now() + kPatience;
+}
+
+void JobWorker::ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) {
+  unaudited_bytes_[site] += static_cast<int64_t>(message->ByteSizeLong());
+  resources_.network.ToPeer(site, std::move(message));
+}
+
+}  // namespace netfed

@@ -1,0 +1,86 @@
+#ifndef NETFED_SERVER_SITE_JOB_JOB_WORKER_H_
+#define NETFED_SERVER_SITE_JOB_JOB_WORKER_H_
+
+#include <atomic>
+#include <functional>
+#include <map>
+#include <thread>
+#include <vector>
+
+#include "common/base/mailbox.h"
+#include "server/site/job/network.h"
+#include "server/site/job/site_job.h"
+
+namespace netfed {
+
+// What all of a site's jobs share.
+struct SiteResources {
+  const Holdings& holdings;
+  Disk& disk;
+  Network& network;
+};
+
+// Logs and audits that a peer's message was dropped, but not every repeat.
+void NoteRefusedMessage(const std::string& site, const std::string& job_id,
+                        const std::string& reason);
+
+// Gives a SiteJob a thread, and a port onto the real network and disk.
+class JobWorker final : private JobPort {
+ public:
+  using Event = std::function<void(SiteJob&)>;
+
+  JobWorker(JobKey key, SiteResources resources);
+  ~JobWorker() override { Stop(); }
+
+  const JobKey& key() const override { return key_; }
+
+  // Has the job's thread carry out the event.
+  void Post(Event event) { events_.Push(std::move(event)); }
+
+  // Like Post, for an event that ends the job.
+  void PostLast(Event event) {
+    ending_ = true;
+    Post(std::move(event));
+  }
+  bool ending() const { return ending_; }
+
+  // Ends the job's work at once, even in the midst of a round. What has been posted is then
+  // dropped.
+  void Interrupt() { interrupted_ = true; }
+  // Like Interrupt, and also wakes the thread if it is idle.
+  void Stop() {
+    Interrupt();
+    events_.Close();
+  }
+  bool stopped() const { return stopped_; }
+
+ private:
+  void Work();
+  void Serve(SiteJob& run);
+  void ReportUnreachablePeers();
+  void AuditTraffic();
+
+  void ToRegistry(v1::SiteMessage message) override;
+  void Connect(const std::string& site, const std::string& address) override;
+  void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) override;
+  void Try(std::span<v1::LinkCheck> links) override;
+  void Refuse(const std::string& site, const std::string& reason) override;
+  JobFiles& files() override { return files_; }
+
+  JobKey key_;
+  SiteResources resources_;
+  JobFiles files_;
+  Mailbox<Event> events_;
+  std::map<std::string, std::shared_ptr<void>> peers_;
+  Time next_look_ = kNever;  // At the streams to them.
+  std::vector<std::string> unreachable_;
+  std::map<std::string, int64_t> unaudited_bytes_;  // By site. The registry has no name.
+  std::atomic<bool> ending_ = false;
+  std::atomic<bool> interrupted_ = false;
+  std::atomic<bool> stopped_ = false;
+  std::jthread thread_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_JOB_JOB_WORKER_H_

@@ -1,0 +1,139 @@
+#include "common/base/clock.h"
+#include "common/base/log.h"
+#include "common/base/resources.h"
+#include "common/base/text.h"
+#include "server/site/site_daemon.h"
+
+namespace netfed {
+namespace {
+
+struct Flags {
+  std::string site;
+  std::string registry;
+  std::string listen;
+  std::string advertise;
+  std::vector<std::string> datasets;
+  std::string nodes;
+  std::string policy;
+  int64_t threads = 0;
+  int64_t max_pushed_mb = 256;
+  bool trusts_headers = false;
+  TableFlags tables;
+  Daemon daemon;
+};
+
+absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags) {
+  std::map<std::string, Dataset> datasets;
+  for (const std::string& text : flags.datasets) {
+    const size_t equals = text.find('=');
+    const bool named = equals != std::string::npos;
+    const std::string name = named ? CanonicalName(text.substr(0, equals)) : "default";
+    RETURN_IF_ERROR(ValidateName("--dataset: a dataset", name));
+    Dataset dataset = flags.tables.DatasetAt(named ? text.substr(equals + 1) : text);
+    const std::jthread notice = LogIfSlow("the file system of " + dataset.path);
+    RETURN_IF_ERROR(At("--dataset", ListFiles(dataset).status()));
+    if (IsMountedFile(dataset.path)) {
+      LogWarning(
+          "{} is mounted by itself, so a table that replaces it cannot be seen; mount its folder",
+          dataset.path);
+    }
+    dataset.hide_folders = true;
+    dataset.needs_sure_header = !flags.trusts_headers;
+    if (!datasets.emplace(name, dataset).second) {
+      return BadInput("--dataset: {} is given twice; write each as NAME=PATH", Quoted(name));
+    }
+  }
+  return datasets;
+}
+
+absl::StatusOr<ExitCode> Run(Flags& flags) {
+  SiteConfig config{.site = CanonicalName(flags.site)};
+  RETURN_IF_ERROR(ValidateName("--site: a site", config.site));
+  flags.daemon.StartLogging({Role::kSite, config.site});
+  ASSIGN_OR_RETURN(config.registry, ParseAddressFlag("--registry", flags.registry));
+  if (!flags.listen.empty()) {
+    ASSIGN_OR_RETURN(config.listen, ParseAddressFlag("--listen", flags.listen));
+  }
+  if (!flags.advertise.empty()) {
+    if (flags.listen.empty()) return BadInput("--advertise needs a port to lead to; give --listen");
+    ASSIGN_OR_RETURN(config.advertise, ParseAddressFlag("--advertise", flags.advertise));
+  }
+  Holdings& holdings = config.holdings;
+  holdings.threads = flags.threads > 0 ? static_cast<int>(flags.threads) : AvailableCores();
+  LogInfo("runs each job on at most {}", Count(holdings.threads, "thread"));
+  ASSIGN_OR_RETURN(holdings.datasets, ParseDatasets(flags));
+  if (!flags.nodes.empty()) {
+    Dataset list = flags.tables.DatasetAt(flags.nodes);
+    list.header_line = 0;
+    ASSIGN_OR_RETURN(holdings.listed, NodeList::Read(list, config.site));
+  }
+  if (!flags.policy.empty()) {
+    ASSIGN_OR_RETURN(holdings.policy, Policy::Read(flags.policy));
+  }
+  RETURN_IF_ERROR(flags.daemon.Begin());
+  const std::string& state_folder = flags.daemon.state_folder();
+  holdings.keeps_checkpoints = !state_folder.empty();
+  holdings.spool_folder = state_folder.empty() ? ScratchFolder() : state_folder;
+  ASSIGN_OR_RETURN(holdings.pushed, PushedRows::Open(state_folder, flags.max_pushed_mb * 1000000));
+  RETURN_IF_ERROR(RunSite(config, flags.daemon));
+  return kExitDone;
+}
+
+void Define(Command program) {
+  const auto flags = std::make_shared<Flags>();
+  program.Option("--site", flags->site, "NAME", "This site's name, unique in the federation")
+      .Required()
+      .FromEnvironment();
+  program.Option("--registry", flags->registry, "HOST:PORT", "The registry to join")
+      .Required()
+      .FromEnvironment();
+  program
+      .Option("--dataset", flags->datasets, "NAME=PATH",
+              "A table with a node column, or a folder of <node>.csv")
+      .Required()
+      .FromEnvironment();
+  program
+      .Option("--listen", flags->listen, "HOST:PORT",
+              "Where to take calls from other sites; without it, this site only dials out")
+      .FromEnvironment();
+  program
+      .Option("--advertise", flags->advertise, "HOST:PORT",
+              "Where other sites reach --listen, if that differs")
+      .FromEnvironment();
+  program
+      .Option("--nodes", flags->nodes, "FILE",
+              "A table of the nodes to host, even before they have rows")
+      .FromEnvironment();
+  program.Option("--policy", flags->policy, "FILE", "Who may use which data, and what may leave")
+      .FromEnvironment();
+  program
+      .Option("--threads", flags->threads, "N",
+              "The most threads for one job; 0 is one for each core")
+      .Between(0, 1024)
+      .FromEnvironment();
+  program
+      .Option("--max-pushed-mb", flags->max_pushed_mb, "N",
+              "How many megabytes of pushed rows to keep for live streams")
+      .Between(1, 1e9)
+      .FromEnvironment();
+  flags->tables.AddTo(program);
+  program
+      .Switch("--trust-headers", flags->trusts_headers,
+              "Take a table's likeliest line for its header, even if it might be a row of data")
+      .FromEnvironment();
+  flags->daemon.AddFlagsTo(program);
+  program.Footer(
+      "Example:\n  netfed-node --site oslo --registry hub:7400 --listen 0.0.0.0:7401 \\\n"
+      "      --state /var/lib/netfed --dataset weather=oslo.csv --tls certs/oslo");
+  program.OnRun([flags] { return Run(*flags); });
+}
+
+}  // namespace
+}  // namespace netfed
+
+int main(int argc, char** argv) {
+  return netfed::RunProgram(argc, argv, "netfed-node",
+                            "A site of a netfed federation: it keeps one owner's rows, and trains "
+                            "its nodes' models with the neighbouring sites.",
+                            netfed::Define);
+}

@@ -1,0 +1,24 @@
+#ifndef NETFED_SERVER_SITE_NET_OWNER_SERVER_H_
+#define NETFED_SERVER_SITE_NET_OWNER_SERVER_H_
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "common/daemon/daemon.h"
+#include "server/site/data/holdings.h"
+
+namespace netfed {
+
+// Serves OwnerService on the state folder's socket, until destroyed.
+class OwnerServer {
+ public:
+  static absl::StatusOr<std::unique_ptr<OwnerServer>> Start(const Daemon& daemon,
+                                                            const Holdings& holdings,
+                                                            std::function<void()> on_rows_pushed);
+  virtual ~OwnerServer() = default;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_NET_OWNER_SERVER_H_

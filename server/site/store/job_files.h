@@ -1,0 +1,77 @@
+#ifndef NETFED_SERVER_SITE_STORE_JOB_FILES_H_
+#define NETFED_SERVER_SITE_STORE_JOB_FILES_H_
+
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "netfed/v1/stored.pb.h"
+#include "server/site/store/disk.h"
+
+namespace netfed {
+
+// What a site stores of one job. docs/operations.md lists the files. An error's message may leave
+// the site, so the path is its private detail.
+class JobFiles {
+ public:
+  // The registry resumes from either of two, while a third may be under way.
+  static constexpr size_t kKeptCheckpoints = 3;
+
+  // The id must be one that IsJobId accepts.
+  JobFiles(Disk& disk, std::string job_id) : disk_(disk), job_id_(std::move(job_id)) {}
+
+  static bool IsJobId(std::string_view text);
+
+  // The jobs that have any file, or with `unfinished_only` those that have a plan or a checkpoint.
+  static std::set<std::string> Jobs(Disk& disk, bool unfinished_only);
+
+  absl::Status SavePlan(const v1::Plan& plan);
+  absl::StatusOr<v1::Plan> LoadPlan() const;
+
+  // For a site that starts after a crash: counts that death in a live stream's plan.
+  void NoteDeath();
+
+  absl::Status ProbeDisk();
+
+  // False for a site that keeps nothing on disk.
+  bool keeps_checkpoints() const { return !disk_.path().empty(); }
+
+  // Gives the file's size. Only the newest few are kept.
+  absl::StatusOr<int64_t> SaveCheckpoint(int64_t number, const v1::State& state);
+  absl::StatusOr<v1::State> LoadCheckpoint(int64_t number) const;
+
+  // Those that are whole, in ascending order. The others are logged and removed.
+  std::vector<int64_t> SoundCheckpoints();
+  void RemoveCheckpointsBut(std::span<const int64_t> numbers);
+
+  absl::Status SaveModels(const v1::Models& models);
+  absl::StatusOr<v1::Models> LoadModels() const;
+
+  absl::Status SaveProvenance(const v1::Provenance& provenance);
+  absl::StatusOr<v1::Provenance> LoadProvenance() const;
+
+  // Writes models that may not leave as files that the owner can use. A site that keeps nothing on
+  // disk writes none.
+  absl::Status SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec);
+
+  // Removes the plan and the checkpoints, or with Erase everything.
+  void Tidy();
+  void Erase();
+
+ private:
+  std::vector<int64_t> Checkpoints() const;
+  std::string CheckpointName(int64_t number) const {
+    return fmt::format("work/{}.{}.checkpoint", job_id_, number);
+  }
+  std::string PlanName() const { return "work/" + job_id_ + ".plan"; }
+  std::string ModelsName() const { return "models/" + job_id_ + ".models"; }
+  std::string ProvenanceName() const { return "models/" + job_id_ + ".provenance"; }
+
+  Disk& disk_;
+  std::string job_id_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_STORE_JOB_FILES_H_

@@ -1,0 +1,23 @@
+#include "common/graph/formats/graph_file.h"
+#include "tests/fuzz/input.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  // A few bytes may rightly declare millions of nodes, which only slows the search.
+  const std::string_view text(reinterpret_cast<const char*>(data), size);
+  size_t digits = 0;
+  for (const char c : text) {
+    digits = c == 'e' || c == 'E'
+                 ? (digits > 0 ? 5 : 0)
+                 : (c == '.' || std::isdigit(static_cast<unsigned char>(c)) != 0 ? digits + 1 : 0);
+    if (digits > 4 && text.find('%') != std::string_view::npos) return -1;
+  }
+  std::vector<std::string> warnings;
+  const auto graph =
+      netfed::ReadGraph(netfed::AsFile(data, size, size % 4 == 0 ? ".gal" : ""), {}, warnings);
+  if (!graph.ok()) return 0;
+  for (const netfed::Edge& edge : graph->edges) {
+    if (edge.head >= edge.tail || edge.tail >= graph->nodes.size() || edge.weight <= 0)
+      std::abort();
+  }
+  return 0;
+}

@@ -1,0 +1,32 @@
+#include <algorithm>
+#include <cmath>
+
+#include "common/data/example_reader.h"
+#include "tests/fuzz/input.h"
+
+namespace {
+
+class Sink final : public netfed::ExampleSink {
+ public:
+  bool Wants(const std::string& /*node*/) override { return true; }
+  absl::Status Add(std::span<const double> values) override {
+    if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
+      std::abort();
+    return absl::OkStatus();
+  }
+};
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  const netfed::Dataset dataset = {.path = netfed::AsFile(data, size), .follow = size % 2 == 0};
+  netfed::Selection selection = {.label = "y",
+                                 .label_kind = static_cast<netfed::LabelKind>(size % 3),
+                                 .takes_all_columns = true};
+  const auto contents = netfed::Inspect(dataset, selection);
+  if (!contents.ok()) return 0;
+  selection.features = contents->features;
+  Sink sink;
+  netfed::ReadExamples(dataset, selection, sink).IgnoreError();
+  return 0;
+}

@@ -42,6 +42,12 @@ absl::StatusOr<std::optional<NodeTable>> OpenIfReady(const Dataset& dataset,
 // Fills in or checks the features of `selection` for one more table of a dataset.
 absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_table,
                             Selection& selection) {
+  if (table.hides_columns()) {
+    return BadInput(
+        "{}: this line might be a row of data, so its cells are not sent as names; list the job's "
+        "`features`, or name the header's line with the site's --header-line",
+        table.table().Where());
+  }
   if (!selection.label.empty()) RETURN_IF_ERROR(table.table().Require(selection.label).status());
   const std::vector<std::string> own = DefaultFeatures(table, selection.label);
   // A site has refused such a header by now. For the table's owner, a label can vouch for it.
@@ -246,15 +252,10 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
       ++rows[table->node()];
     }
   }
-  if (selects_values && selection.features.empty() && first_table.empty()) {
-    return BadInput(
-        "{} has no rows yet, so its first line cannot be told from a row; list the job's "
-        "`features`",
-        files[0].shown_as);
-  }
   rows.erase("");
 
-  Contents contents{.features = std::move(resolved.features)};
+  Contents contents{.features = std::move(resolved.features),
+                    .has_unknown_columns = selection.features.empty() && first_table.empty()};
   for (const auto& [node, count] : rows) contents.nodes.push_back(node);
   std::ranges::sort(contents.nodes);
   for (const std::string& node : contents.nodes) contents.rows.push_back(rows[node]);

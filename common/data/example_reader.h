@@ -76,6 +76,7 @@ struct Contents {
   std::vector<std::string> nodes;  // In ascending order.
   std::vector<int64_t> rows;       // For each node, usable or not.
   std::vector<std::string> features;
+  bool has_unknown_columns = false;  // No table has a row yet, and the job lists no features.
 };
 
 // Finds a dataset's nodes, and checks that every table has the selected columns.

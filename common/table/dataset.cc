@@ -34,7 +34,7 @@ std::string NodeOfFile(const std::string& file_name) {
 absl::StatusOr<Table> OpenTable(const Dataset& dataset, const DatasetFile& file,
                                 const Cells& earlier_columns) {
   Table::Options options = {.shown_as = file.shown_as,
-                            .node_column = dataset.node_column,
+                            .node_column = file.node.empty() ? dataset.node_column : "",
                             .header_line = dataset.header_line,
                             .decimal = dataset.decimal,
                             .follow = dataset.follow,
@@ -58,8 +58,7 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
   if (IsStaleMount(dataset.path)) {
     return BadInput(
         "{}: the file was replaced outside the container, which still sees the old one; restart "
-        "the "
-        "container, and mount the file's folder in place of the file",
+        "the container, and mount the file's folder in place of the file",
         shown);
   }
   if (fs::is_regular_file(kind))
@@ -110,11 +109,11 @@ absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetF
   }
   if (!dataset.needs_sure_header) return table;
   table.awaits_rows_ = table.table_.certainty() == Certainty::kAlone;
+  table.hides_columns_ = table.table_.certainty() == Certainty::kLikely;
   if (table.table_.certainty() != Certainty::kInDoubt) return table;
   return BadInput(
       "{}: this line might be a row of data and not the header; add a header, or name its line "
-      "with "
-      "{}--header-line",
+      "with {}--header-line",
       table.table_.Where(), whose);
 }
 

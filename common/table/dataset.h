@@ -28,8 +28,7 @@ struct DatasetFile {
   std::string path;
   std::string node;  // Empty if the file has a node column instead.
   std::string shown_as;
-  std::string
-      sibling;  // The path of another table in its folder, whose header may vouch for its own.
+  std::string sibling;  // Another table in its folder, whose header may vouch for its own.
 };
 
 // A folder's tables come in the order of their names.
@@ -48,6 +47,9 @@ class NodeTable {
   // The table has no rows, and its one line may not be taken for a header until it has. It counts
   // as a node with no rows, and its columns must not be looked at.
   bool awaits_rows() const { return awaits_rows_; }
+
+  // Its header is only likely. A job may name its columns, but must not be told them.
+  bool hides_columns() const { return hides_columns_; }
 
   // Moves to the next row. False at the end.
   absl::StatusOr<bool> Next();
@@ -72,6 +74,7 @@ class NodeTable {
   bool named_by_file_ = false;
   bool follows_ = false;
   bool awaits_rows_ = false;
+  bool hides_columns_ = false;
 };
 
 }  // namespace netfed

@@ -6,16 +6,17 @@
 #include <string_view>
 #include <vector>
 
+#include "common/table/text/header_evidence.h"
+
 namespace netfed {
 
 // Tells a table's header from the titles above it and the rows below it. Only the file and its
 // owner's flags may decide this. If a job's text could, then naming a guessed value as a column
 // would test that guess against the rows, and a wrong header would leave the site as column names.
 
-using Cells = std::vector<std::string>;
-
 enum class Certainty {
   kSure,     // It cannot be a row of data.
+  kLikely,   // It is hardly one. A job may name its columns, but they are not shown.
   kAlone,    // It holds only words, and there is no row below it to compare it with.
   kInDoubt,  // It might be a row of data.
 };
@@ -35,6 +36,8 @@ bool SharesAName(const Cells& a, const Cells& b);
 
 // Finds the likeliest header among a file's first rows, in which an empty one is a blank line.
 HeaderGuess FindHeader(std::span<const Cells> rows, const HeaderHints& hints);
+
+bool LooksLikeData(const Cells& row, std::span<const Cells> rows_below);
 
 }  // namespace netfed
 

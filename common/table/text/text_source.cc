@@ -105,7 +105,7 @@ absl::StatusOr<bool> TextSource::ReadInto(std::string& text) {
   int error = Z_OK;
   gzerror(file, &error);
   if (error == Z_ERRNO) return BadInput("cannot be read: {}", ErrnoText());
-  if (error != Z_OK && !(error == Z_BUF_ERROR && state_->may_grow))
+  if (error != Z_OK && (error != Z_BUF_ERROR || !state_->may_grow))
     return BadInput("its gzip data is damaged or cut short; copy it again");
   if (got <= 0) return false;
 

@@ -14,6 +14,11 @@ absl::StatusOr<Table> Table::Open(const std::string& path, const Options& option
                                                                    .follow = options.follow}));
   Table table(std::move(records));
   RETURN_IF_ERROR(table.ReadHeader(options));
+  if (table.is_misled_) {
+    Options untold = options;
+    untold.header_line = 0;
+    return Open(path, untold);
+  }
   RETURN_IF_ERROR(table.IndexColumns());
   table.ChooseDecimalMarks(options);
   return table;
@@ -38,7 +43,11 @@ absl::Status Table::ReadHeader(const Options& options) {
     ASSIGN_OR_RETURN(const bool found, records_.Next());
     if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
   } while (is_told ? records_.line() < options.header_line : titles-- > 0);
-  if (is_told && records_.line() > options.header_line) {
+  if (is_told && guess.certainty <= Certainty::kLikely) {
+    const Cells told(records_.record().cells.begin(), records_.record().cells.end());
+    is_misled_ = told != sample[guess.row] && LooksLikeData(told, records_.Peek());
+  }
+  if (is_told && records_.line() > options.header_line && !is_misled_) {
     return BadInput("{}: no row begins on line {}; correct --header-line", name(),
                     options.header_line);
   }

@@ -18,9 +18,8 @@ namespace netfed {
 class Table {
  public:
   struct Options {
-    std::string shown_as;  // The file's name in messages.
-    std::string
-        node_column;  // Helps to tell the header. It may be empty, and the table may lack it.
+    std::string shown_as;     // The file's name in messages.
+    std::string node_column;  // Helps to tell the header, if the table should have one.
     int64_t header_line = 0;  // Where the owner says that the header is, or 0.
     DecimalMark decimal = DecimalMark::kUnknown;
     bool follow = false;  // See RecordReader.
@@ -67,6 +66,8 @@ class Table {
   std::vector<std::string> columns_;
   std::map<std::string, size_t> places_;  // By folded name.
   Certainty certainty_ = Certainty::kSure;
+  // The owner's line, which holds for all tables, is a row of this one, whose header is elsewhere.
+  bool is_misled_ = false;
   std::vector<size_t> unnamed_columns_;
   std::vector<NumberColumn> numbers_;
 };

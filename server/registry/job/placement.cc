@@ -27,9 +27,18 @@ std::string AddressOf(const SiteDirectory& directory, const std::string& site) {
 absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec,
                                                          const Placement& placement,
                                                          const Inventories& inventories) {
-  const std::string& first = placement.sites.front();
+  std::vector<std::string> sites = placement.sites;
+  std::erase_if(sites,
+                [&](const auto& site) { return inventories.at(site).has_unknown_columns(); });
+  if (sites.empty()) {
+    return BadInput(
+        "dataset {} has no rows yet, so its first lines cannot be told from rows; list the job's "
+        "`features`",
+        Quoted(spec.dataset()));
+  }
+  const std::string& first = sites.front();
   std::vector<std::string> features = FeaturesAt(inventories, first);
-  for (const std::string& site : placement.sites) {
+  for (const std::string& site : sites) {
     const std::string odd = FirstDifference(features, FeaturesAt(inventories, site));
     if (odd.empty()) continue;
     const bool first_has_it = std::ranges::find(features, odd) != features.end();

@@ -93,6 +93,7 @@ absl::StatusOr<v1::Inventory> LocalData::Survey() {
   v1::Inventory inventory;
   inventory.mutable_nodes()->Assign(nodes.begin(), nodes.end());
   inventory.mutable_features()->Assign(contents_.features.begin(), contents_.features.end());
+  inventory.set_has_unknown_columns(contents_.has_unknown_columns);
   return inventory;
 }
 

@@ -15,22 +15,28 @@ HeaderGuess Guess(const std::string& text, const Cells& other_header = {}) {
 }
 
 TEST(Header, OrdinaryHeadersAreSure) {
-  const std::string categories = "red,yes\nblue,no\nred,no\nblue,yes\n";
-  for (const auto& [text, row] :
-       std::vector<std::pair<std::string, size_t>>{{"age,status\n54,well\n67,ill", 0},
-                                                   {"Na,K,1stFloor\n140,4.1,1", 0},
-                                                   {",age,status\n0,54,well\n1,67,ill", 0},
-                                                   {"y,400,410,420\n1,0.1,0.2,0.3", 0},
-                                                   {"age,y\nNA,NA\n1,2", 0},
-                                                   {"age,y\n1,2\nage,y\n3,4", 0},
-                                                   {"Ward 7\nage,pressure,status\n54,131,well", 1},
-                                                   {"Station,Oslo\nx,z,y\n1,2,3", 1},
-                                                   {"Year,2024\n\nx,y\n1,2", 2},
-                                                   {"Station:,Oslo\nx,y\n1,2", 1},
-                                                   {"colour,edible\n" + categories + categories, 0},
-                                                   {"node,2019,2020\noslo,1,2", 0},
-                                                   {"Exported,2024-01-05\nnode,y\noslo,1", 1},
-                                                   {"node,x,y", 0}}) {
+  const std::string categories = "red,a,a,yes\nblue,b,b,no\nred,a,b,no\nblue,b,a,yes\n";
+  for (const auto& [text, row] : std::vector<std::pair<std::string, size_t>>{
+           {"age,pressure\n54,131", 0},
+           {"Na,K,1stFloor\n140,4.1,1", 0},
+           {",age,y\n0,54,1\n1,67,0", 0},
+           {"y,400,410,420\n1,0.1,0.2,0.3", 0},
+           {"400.1,400.2,400.3,y\n1,2,3,4", 0},
+           {"0,1,y\n5,6,7", 0},
+           {"age,y\nNA,NA\n1,2", 0},
+           {"age,y\n1,2\nage,y\n3,4", 0},
+           {"age,smoker,y\n54,smoker,1\n67,never,2", 0},
+           {"name,crp,x\nAnn Lee,pending,NA\nBo,1,2", 0},
+           {"Ward 7\nage,pressure,status\n54,131,well", 1},
+           {"Station,Oslo\nx,z,y\n1,2,3", 1},
+           {"Body,Outcome\nage,y\n1,2", 1},
+           {"Exported,2024-05-01\nx,y\n1,2", 1},
+           {"Year,2024\n\nx,y\n1,2", 2},
+           {"Station:,Oslo\nx,y\n1,2", 1},
+           {fmt::format("cap,ring,gills,edible\n{0}{0}", categories), 0},
+           {"node,2019,2020\noslo,1,2", 0},
+           {"Exported,2024-01-05\nnode,y\noslo,1", 1},
+           {"node,x,y", 0}}) {
     EXPECT_EQ(Guess(text).row, row) << text;
     EXPECT_EQ(Guess(text).certainty, Certainty::kSure) << text;
   }
@@ -49,7 +55,11 @@ TEST(Header, RowThatMightBeDataIsInDoubt) {
            "P017,unknown\nP018,67",
            "Ann,54,ill\nBo,unknown,worse\nCyril,41,well",
            "Patient,Ann\n54,131,1\n67,178,0",
-           "Patient,Ann\nx,y\n1,2",
+           "Ann,unknown,ill\nBo,67,well",
+           "Ann,12-Jan-1980,72kg\nBo,03-Mar-1971,80kg",
+           "Ann,6 months,HIV\nBo,67,flu",
+           "Ann,1,2,3,old\nBo,1,2,3,67",
+           "node,Ann,54\nskin,Bo,67",
            "Ann,54,node\nBo,67,skin",
            "Ann,skin,54\nBo,node,67\nCyril,bone,41",
        }) {
@@ -91,9 +101,25 @@ TEST(Header, LoneLineAnswersNoGuess) {
         Must(InspectAtASite("Ann,F,ill\n", {.label = label, .features = {"F"}}));
     EXPECT_EQ(contents.rows, std::vector<int64_t>{0});
   }
-  EXPECT_THAT(ErrorOf(InspectAtASite("Ann,F,ill\n", {.label = "ill"})),
-              testing::AllOf(testing::HasSubstr("list the job's"),
-                             testing::Not(testing::HasSubstr("Ann"))));
+  const Contents contents = Must(InspectAtASite("Ann,F,ill\n", {.label = "ill"}));
+  EXPECT_TRUE(contents.has_unknown_columns);
+  EXPECT_THAT(contents.features, testing::IsEmpty());
+}
+
+TEST(Header, LikelyOneServesAJobThatListsItsFeaturesAndIsNeverShown) {
+  const std::string text = "age,secret,y\n54,a,b\n67,c,d\n";
+  EXPECT_EQ(Must(InspectAtASite(text, {.label = "y", .features = {"age"}})).rows[0], 2);
+  for (const Selection& selection : {Selection{.label = "y"}, {.label = "z", .features = {"age"}}})
+    EXPECT_THAT(ErrorOf(InspectAtASite(text, selection)),
+                testing::Not(testing::HasSubstr("secret")));
+}
+
+TEST(Header, OwnersLineMakesNoRowOfAnotherTableItsHeader) {
+  EXPECT_EQ(Must(InspectAtASite("x,y\n1,2\n3,4\n5,6\n", {.label = "y"}, 3)).features, Cells{"x"});
+}
+
+TEST(Header, NameMaySpanLines) {
+  EXPECT_EQ(Must(InspectAtASite("\"Weight, kg\n(visit 1)\",y\n1,2\n", {.label = "y"})).rows[0], 1);
 }
 
 TEST(Header, RowsThatAQuoteHasSwallowedStayAtTheSite) {

@@ -55,6 +55,9 @@ absl::Status Credentials::ReadCertificate() {
     return BadInput("{}: the certificate is that of {}, but this is {}; give it its own",
                     paths_.certificate, own.identity.ToString(), self_->ToString());
   }
+  // Others may be dialling a site whose present certificate allows that.
+  if (texts_ && trust_.Verify(own_, Purpose::kListening).ok() && listens_)
+    RETURN_IF_ERROR(At(paths_.certificate, trust.Verify(own, Purpose::kListening)));
   RETURN_IF_ERROR(files_.Replace(vetted));
   if (texts_ && own.chain != own_.chain)
     LogInfo("has a new certificate, valid until {}", own.ExpiryDate());

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_SECURITY_CREDENTIALS_H_
 #define NETFED_COMMON_SECURITY_CREDENTIALS_H_
 
+#include <atomic>
 #include <functional>
 #include <list>
 #include <map>
@@ -25,6 +26,9 @@ class Credentials {
   // From now on, reads the files again every second, and ends calls whose peers are no longer
   // valid. New files take effect only if they are good, and `self` covers their certificate.
   void KeepFresh(const Identity& self);
+
+  // From now on, a new certificate must serve for listening if the present one does.
+  void NoteListening() { listens_ = true; }
 
   const VettedFiles& files() const { return files_; }
   Certificate own() const;
@@ -55,6 +59,7 @@ class Credentials {
 
   CredentialPaths paths_;
   std::optional<Identity> self_;
+  std::atomic<bool> listens_ = false;
   mutable std::mutex mutex_;
   std::optional<CredentialTexts> texts_;      // As they were read when they took effect.
   std::map<std::string, std::string> lists_;  // Likewise, by path.

@@ -77,6 +77,7 @@ class SiteDaemon final : public Network {
   // The site can still work with the peers that it dials itself.
   void WarnIfNoPeerCanDial() const {
     if (security_ == nullptr) return;
+    security_->NoteListening();
     const absl::Status status =
         security_->Admit(security_->own().chain, Purpose::kListening).status();
     if (!status.ok()) LogWarning("no other site can dial this one: {}", PublicMessage(status));

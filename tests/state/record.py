@@ -6,8 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from driver.federation import Federation
-from driver.programs import ENDLESS, Sample, netfed, settings, wait_until
+from tests.driver.federation import Federation
+from tests.driver.programs import ENDLESS, Sample, netfed, settings, wait_until
 
 
 def record(out, scratch):

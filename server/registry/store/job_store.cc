@@ -1,8 +1,8 @@
 #include "server/registry/store/job_store.h"
 
+#include <algorithm>
 #include <array>
 #include <map>
-#include <set>
 
 #include "common/base/file.h"
 #include "common/base/text.h"
@@ -52,19 +52,19 @@ absl::StatusOr<JobStore> JobStore::Open(const std::string& state_folder) {
   return store;
 }
 
-// Format 1 kept no sites. Those of each dataset's latest job are taken to be there still.
+// Format 1 kept no sites. Those of its jobs are taken to be there still.
 absl::Status JobStore::LearnSitesFromJobs() {
   ASSIGN_OR_RETURN(const auto marks, database_.Query("SELECT 1 FROM sites WHERE name = x''"));
   if (marks.empty()) return absl::OkStatus();
   ASSIGN_OR_RETURN(const auto job_ids, database_.Query("SELECT id FROM jobs ORDER BY number DESC"));
-  std::set<std::string> datasets;
   std::map<std::string, v1::KnownSiteRecord> sites;
   for (const std::string& job_id : job_ids) {
     const v1::JobRecord job = Find(job_id).value_or(v1::JobRecord());
-    if (job.sites().empty() || !datasets.insert(job.spec().dataset()).second) continue;
     for (const std::string& name : job.sites()) {
-      sites[name].mutable_status()->set_name(name);
-      sites[name].mutable_status()->add_datasets(job.spec().dataset());
+      v1::SiteStatus& site = *sites[name].mutable_status();
+      site.set_name(name);
+      if (std::ranges::count(site.datasets(), job.spec().dataset()) == 0)
+        site.add_datasets(job.spec().dataset());
     }
   }
   return database_.Transact([&] {

@@ -75,8 +75,12 @@ void SiteJob::Fail(const absl::Status& failure) {
 absl::Status SiteJob::Handle(const v1::RegistryMessage& message) {
   if (message.has_dismissal()) {
     over_ = true;
-    return trainer_ != nullptr && message.dismissal().keep_models() ? StoreModels().status()
-                                                                    : absl::OkStatus();
+    if (trainer_ == nullptr || !message.dismissal().keep_models() || StoreModels().ok())
+      return absl::OkStatus();
+    // The disk may be full. Models of an earlier round must not pass for the last.
+    port_.files().RemoveModels();
+    port_.files().Tidy();
+    return StoreModels().status();
   }
   if (trainer_ != nullptr && message.has_verdict()) {
     RETURN_IF_ERROR(trainer_->OnVerdict(message.verdict()));

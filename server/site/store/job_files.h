@@ -47,6 +47,7 @@ class JobFiles {
 
   absl::Status SaveModels(const v1::Models& models);
   absl::StatusOr<v1::Models> LoadModels() const;
+  void RemoveModels() { disk_.Remove(ModelsName()); }
 
   absl::Status SaveProvenance(const v1::Provenance& provenance);
   absl::StatusOr<v1::Provenance> LoadProvenance() const;

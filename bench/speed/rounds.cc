@@ -56,7 +56,7 @@ absl::Status Run(const std::vector<std::string>& arguments) {
   ASSIGN_OR_RETURN(const Rows rows, ReadRows(folder, nodes, std::stoul(arguments[2])));
   const v1::Start start;
   const auto learner =
-      MethodOf(spec).make_learner({spec, graph, rows, start, std::stoi(arguments[5])});
+      MethodOf(spec).MakeLearner({spec, graph, rows, start, std::stoi(arguments[5])});
 
   std::optional<Standing> standing;
   while (!standing || !standing->is_last) {

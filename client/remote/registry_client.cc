@@ -7,6 +7,7 @@
 #include "common/base/clock.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
+#include "common/job/protocol.h"
 #include "common/rpc/probe.h"
 #include "common/rpc/silence.h"
 #include "common/rpc/transport.h"
@@ -172,6 +173,7 @@ absl::StatusOr<std::vector<v1::SiteStatus>> RegistryClient::Sites() const {
 absl::StatusOr<v1::Models> RegistryClient::Models(const std::string& job_id) const {
   RETURN_IF_ERROR(Connect(kConnectPatience));
   v1::GetModelsRequest request;
+  request.set_predictor_version(kPredictorVersion);
   request.set_job_id(CanonicalName(job_id));
   const std::jthread watchdog = WatchForSilence();
   grpc::ClientContext context;

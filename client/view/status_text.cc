@@ -7,8 +7,10 @@
 #include <array>
 
 #include "client/view/terminal.h"
+#include "common/base/enums.h"
 #include "common/base/text.h"
 #include "common/job/spec.h"
+#include "common/method/method.h"
 
 namespace netfed {
 namespace {
@@ -58,9 +60,9 @@ std::string Headline(const v1::JobStatus& status) {
     case v1::JOB_STATE_RUNNING:
       if (!message.empty())
         return fmt::format("{} waits at round {}{}", job, status.rounds(), reason);
-      if (!status.has_lambda() && status.method() == "gtv")
-        return fmt::format("round {}, choosing lambda: {} tried", status.rounds(),
-                           status.trials_size());
+      if (const Method* method = MethodNamed(status.method());
+          method != nullptr && !method->Activity(status).empty())
+        return fmt::format("round {}, {}", status.rounds(), method->Activity(status));
       return fmt::format("round {}{}", status.rounds(), Figures(status));
     case v1::JOB_STATE_SUCCEEDED:
       return fmt::format(
@@ -69,11 +71,14 @@ std::string Headline(const v1::JobStatus& status) {
     case v1::JOB_STATE_CANCELLED:
       return fmt::format("{} was cancelled at round {}{}{}", job, status.rounds(), Figures(status),
                          reason);
-    default:
+    case v1::JOB_STATE_FAILED:
       return fmt::format("{} {}{}", job,
                          status.end_reason() == v1::END_REASON_REFUSED ? "was refused" : "failed",
                          reason);
+    case v1::JOB_STATE_UNSPECIFIED:
+      NETFED_NO_SUCH_VALUE(v1::JobState);
   }
+  return fmt::format("{} is in a state that only a later netfed knows{}", job, reason);
 }
 
 std::string Extent(const v1::JobStatus& status) {
@@ -155,9 +160,12 @@ ExitCode ExitCodeOf(const v1::JobStatus& status) {
       return kExitOutOfRounds;
     case v1::END_REASON_REFUSED:
       return kExitBadInput;
-    default:
-      return kExitFailed;
+    case v1::END_REASON_FAULT:
+    case v1::END_REASON_CANCELLED:
+    case v1::END_REASON_UNSPECIFIED:
+      NETFED_NO_SUCH_VALUE(v1::EndReason);
   }
+  return kExitFailed;
 }
 
 }  // namespace netfed

@@ -12,11 +12,8 @@ namespace {
 constexpr double kLargestFeature = 1e140;
 
 // Adds `factor` times `sum` to `total`, taking the sum apart into doubles.
-void AddMultiple(ExactSum sum, double factor, ExactSum& total) {
-  for (double part = sum.ToDouble(); part != 0 && std::isfinite(part); part = sum.ToDouble()) {
-    total.AddProduct(part, factor);
-    sum.Add(-part);
-  }
+void AddMultiple(const ExactSum& sum, double factor, ExactSum& total) {
+  for (const double part : sum.Parts()) total.AddProduct(part, factor);
 }
 
 }  // namespace

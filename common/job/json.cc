@@ -5,6 +5,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/job/field_types.h"
 #include "common/job/spec.h"
 
 namespace netfed {
@@ -45,9 +46,11 @@ Json ConvertField(const Message& message, const FieldDescriptor& field) {
     }
     case FieldDescriptor::CPPTYPE_MESSAGE:
       return Convert(access.GetMessage(message, &field));
-    default:
+    case FieldDescriptor::CPPTYPE_STRING:
       return access.GetString(message, &field);
+      NETFED_UNUSED_FIELD_TYPES;
   }
+  throw UnusedType(field);
 }
 
 Json Convert(const Message& message) {
@@ -74,12 +77,13 @@ std::string ToJson(const Message& message, JsonLayout layout) {
   return Dump(Convert(message), layout);
 }
 
-std::string ToProtoJson(const Message& message, JsonLayout layout) {
+absl::StatusOr<std::string> ToProtoJson(const Message& message) {
   google::protobuf::util::JsonPrintOptions options;
-  options.add_whitespace = layout == JsonLayout::kIndented;
+  options.add_whitespace = true;
   options.preserve_proto_field_names = true;
   std::string json;
-  return MessageToJsonString(message, &json, options).ok() ? json : "null";
+  if (MessageToJsonString(message, &json, options).ok()) return json;
+  return BadInput("the job cannot be written as JSON; check its durations");
 }
 
 std::string ToJsonArray(const std::vector<const Message*>& messages) {

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "common/base/status.h"
+
 namespace netfed {
 
 enum class JsonLayout { kIndented, kOneLine };
@@ -16,8 +18,7 @@ std::string ToJson(const google::protobuf::Message& message,
                    JsonLayout layout = JsonLayout::kIndented);
 
 // Protobuf's own JSON, which any gRPC client reads back, under the names in the .proto file.
-std::string ToProtoJson(const google::protobuf::Message& message,
-                        JsonLayout layout = JsonLayout::kIndented);
+absl::StatusOr<std::string> ToProtoJson(const google::protobuf::Message& message);
 
 std::string ToJsonArray(const std::vector<const google::protobuf::Message*>& messages);
 

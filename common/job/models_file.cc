@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/job/json.h"
+#include "common/job/protocol.h"
 #include "common/job/spec.h"
 #include "common/table/dataset.h"
 #include "common/table/text/csv_writer.h"
@@ -64,16 +65,17 @@ absl::StatusOr<v1::Models> ReadModels(const std::string& path) {
 
 absl::Status WritePredictor(const v1::JobSpec& spec, const std::string& path) {
   v1::Predictor predictor;
-  predictor.set_version(1);
+  predictor.set_version(static_cast<int32_t>(PredictorVersionOf(spec)));
   *predictor.mutable_job() = spec;
-  return WriteFile(path, ToProtoJson(predictor), /*durable=*/true);
+  ASSIGN_OR_RETURN(const std::string json, ToProtoJson(predictor));
+  return WriteFile(path, json, /*durable=*/true);
 }
 
 absl::StatusOr<v1::JobSpec> ReadPredictor(const std::string& path) {
   ASSIGN_OR_RETURN(const std::string json, ReadFile(path));
   v1::Predictor predictor;
   if (!google::protobuf::util::JsonStringToMessage(json, &predictor).ok() ||
-      predictor.version() != 1) {
+      predictor.version() < 1 || predictor.version() > kPredictorVersion) {
     return BadInput("{} is damaged, or from a later version of netfed; fetch the results again",
                     path);
   }

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "common/job/field_types.h"
 #include "netfed/v1/rule.pb.h"
 
 namespace netfed {
@@ -39,10 +40,14 @@ void SetDefault(Message& message, const FieldDescriptor& field, const v1::Rule& 
       return access.SetInt64(&message, &field, std::llround(value));
     case FieldDescriptor::CPPTYPE_BOOL:
       return access.SetBool(&message, &field, value != 0);
-    default:
-      dynamic_cast<Duration&>(*access.MutableMessage(&message, &field))
+    case FieldDescriptor::CPPTYPE_MESSAGE:
+      return dynamic_cast<Duration&>(*access.MutableMessage(&message, &field))
           .set_seconds(std::llround(value));
+    case FieldDescriptor::CPPTYPE_ENUM:
+    case FieldDescriptor::CPPTYPE_STRING:
+      NETFED_UNUSED_FIELD_TYPES;
   }
+  throw UnusedType(field);
 }
 
 absl::Status ApplyRulesAt(Message& message, const std::string& prefix);
@@ -67,9 +72,12 @@ absl::Status ValidateField(Message& message, const FieldDescriptor& field, const
       return ValidateRange(static_cast<double>(duration->seconds()) + duration->nanos() / 1e9, rule,
                            key);
     }
-    default:
+    case FieldDescriptor::CPPTYPE_BOOL:
+    case FieldDescriptor::CPPTYPE_STRING:
       return absl::OkStatus();
+      NETFED_UNUSED_FIELD_TYPES;
   }
+  throw UnusedType(field);
 }
 
 absl::Status ApplyRulesAt(Message& message, const std::string& prefix) {

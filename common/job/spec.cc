@@ -76,7 +76,7 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CleanNames(spec));
   RETURN_IF_ERROR(ApplyRules(spec));
   RETURN_IF_ERROR(ValidateModel(spec));
-  return MethodOf(spec).complete(spec);
+  return MethodOf(spec).Complete(spec);
 }
 
 Selection SelectionOf(const v1::JobSpec& spec) {

@@ -13,6 +13,7 @@
 #include <sstream>
 
 #include "common/base/text.h"
+#include "common/job/field_types.h"
 #include "common/job/spec.h"
 #include "common/table/number.h"
 #include "common/table/text/text_source.h"
@@ -86,11 +87,13 @@ std::string SetScalar(const YAML::Node& value, const FieldDescriptor& field, Mes
       if (!value.IsScalar()) return "text";
       access.SetString(&message, &field, text);
       return "";
-    default:
+    case FieldDescriptor::CPPTYPE_MESSAGE:
       return SetDuration(text, dynamic_cast<Duration&>(*access.MutableMessage(&message, &field)))
                  ? ""
                  : "a duration such as 30s or 5m";
+      NETFED_UNUSED_FIELD_TYPES;
   }
+  throw UnusedType(field);
 }
 
 std::string SetSizes(const YAML::Node& value, const FieldDescriptor& field, Message& message) {

@@ -58,6 +58,11 @@ v1::EndReason EndOfBatch(const v1::JobSpec& spec, int64_t round, bool rule_is_me
   return has_rule ? v1::END_REASON_OUT_OF_ROUNDS : v1::END_REASON_COMPLETED;
 }
 
+absl::Status ValidateAdvice(std::span<const double> advice, size_t count) {
+  return advice.size() == count ? absl::OkStatus()
+                                : Fault("the registry sent advice that does not fit the method");
+}
+
 absl::Status ValidateSums(std::span<const double> sums, size_t count, int64_t round) {
   if (sums.size() == count && AllFinite(sums)) return absl::OkStatus();
   return Fault("the sites' sums in round {} overflowed; change the data's units", round);

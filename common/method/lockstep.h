@@ -35,6 +35,9 @@ v1::EndReason EndOfBatch(const v1::JobSpec& spec, int64_t round, bool rule_is_me
 // Gives the defaults of a method that is no stream to the keys that are unset.
 absl::Status CompleteBatch(v1::JobSpec& spec);
 
+// Checks that a learner was given `count` numbers.
+absl::Status ValidateAdvice(std::span<const double> advice, size_t count);
+
 // Checks that a coordinator was given `count` finite sums.
 absl::Status ValidateSums(std::span<const double> sums, size_t count, int64_t round);
 

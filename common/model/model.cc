@@ -1,5 +1,6 @@
 #include "common/model/model.h"
 
+#include "common/base/enums.h"
 #include "common/model/graphical/graphical.h"
 #include "common/model/layered/supervised.h"
 #include "common/model/loss/row_loss.h"
@@ -58,11 +59,17 @@ absl::Status ValidateGraphical(const v1::JobSpec& spec) {
 }  // namespace
 
 std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs) {
-  return spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL ? MakeGraphicalModel(spec, inputs)
-                                                      : MakeSupervisedModel(spec, inputs);
+  switch (spec.model()) {
+    case v1::MODEL_UNSPECIFIED:
+    case v1::MODEL_LINEAR:
+    case v1::MODEL_MLP:
+      return MakeSupervisedModel(spec, inputs);
+    case v1::MODEL_GAUSSIAN_GRAPHICAL:
+      return MakeGraphicalModel(spec, inputs);
+      NETFED_NO_SUCH_VALUE(v1::Model);
+  }
+  throw UnknownValue("model", spec.model());
 }
-
-bool IsConvex(const v1::JobSpec& spec) { return spec.model() != v1::MODEL_MLP; }
 
 std::string AdviceIfSlow(const v1::JobSpec& spec) {
   const bool gains_for_ever = spec.loss() == v1::LOSS_LOGISTIC || spec.loss() == v1::LOSS_SOFTMAX;

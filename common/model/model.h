@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "common/aggregate/sums.h"
 #include "common/data/rows.h"
 #include "common/data/scaling.h"
 #include "common/model/local_losses.h"
@@ -23,8 +24,16 @@ class Model {
   // The number of parameters.
   virtual size_t dimension() const = 0;
 
+  // Whether its local losses are convex, so that an optimum can be certified.
+  virtual bool is_convex() const = 0;
+
   // The parameters' names, given those of the inputs.
   virtual std::vector<std::string> Names(std::span<const std::string> inputs) const = 0;
+
+  // Refuses inputs whose parameters could not be told apart by name.
+  virtual absl::Status ValidateInputs(std::span<const std::string> /*inputs*/) const {
+    return absl::OkStatus();
+  }
 
   // The parameters that every node begins with.
   virtual std::vector<double> Start() const = 0;
@@ -53,11 +62,11 @@ class Model {
 
   // A tally is a list of sums over rows, from which their score follows. Tallies add up, and begin
   // with the number of rows.
-  virtual size_t TallySize() const = 0;
+  virtual Sums NewTally() const = 0;
 
   // Adds the node's `unseen` rows, under the parameters that it got from its `learnt` ones.
   virtual void AddToTally(uint32_t node, std::span<const double> w, const Rows& learnt,
-                          const Rows& unseen, std::span<double> tally) = 0;
+                          const Rows& unseen, Sums& tally) = 0;
 
   // The tally must have rows.
   virtual v1::Score ScoreOf(std::span<const double> tally) const = 0;
@@ -66,8 +75,7 @@ class Model {
 // `inputs` is how many values a row gives, beside its label.
 std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs);
 
-// Whether the local losses are convex.
-bool IsConvex(const v1::JobSpec& spec);
+inline bool IsConvex(const v1::JobSpec& spec) { return MakeModel(spec, 1)->is_convex(); }
 
 // What to try if a fit does not converge, where the spec may have no optimum. Else empty.
 std::string AdviceIfSlow(const v1::JobSpec& spec);

@@ -26,9 +26,14 @@ void ExactSum::Add(double value) {
   const unsigned exponent = (bits >> 52) & 0x7FF;
   uint64_t mantissa = bits & ((uint64_t{1} << 52) - 1);
   if (exponent > 0) mantissa |= uint64_t{1} << 52;
-  const unsigned position = exponent > 0 ? exponent - 1 : 0;
+  unsigned position = exponent > 0 ? exponent - 1 : 0;
+  int64_t sign = value < 0 ? -1 : 1;
+  if (!std::isfinite(value)) [[unlikely]] {
+    // About 2^1060, which no sum of finite values can cancel.
+    position += 36;
+    sign = 1;
+  }
   const __uint128_t shifted = static_cast<__uint128_t>(mantissa) << (position % 32);
-  const int64_t sign = value < 0 ? -1 : 1;
   for (unsigned i = 0; i < 3; ++i) {
     limbs_[position / 32 + i] += sign * static_cast<int64_t>((shifted >> (32 * i)) & kLimbMask);
   }
@@ -70,6 +75,17 @@ double ExactSum::ToDouble() const {
   for (int i = top; i > top - 3; --i) leading = leading << 32 | static_cast<uint64_t>(limbs[i]);
   const double size = std::ldexp(static_cast<double>(leading), 32 * (top - 2) + kUnitExponent);
   return negative ? -size : size;
+}
+
+std::vector<double> ExactSum::Parts() const {
+  std::vector<double> parts;
+  ExactSum rest = *this;
+  for (double part = ToDouble(); part != 0; part = rest.ToDouble()) {
+    parts.push_back(part);
+    if (!std::isfinite(part)) break;
+    rest.Add(-part);
+  }
+  return parts;
 }
 
 std::string ExactSum::ToBytes() const {

@@ -6,10 +6,12 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace netfed {
 
-// A sum of finite doubles with no rounding, and so the same in any order. It is a 2176-bit two's
+// A sum of doubles with no rounding, and so the same in any order. One that is not finite makes it
+// infinite. It is a 2176-bit two's
 // complement integer in units of 2^-1074, the smallest double.
 class ExactSum {
  public:
@@ -28,6 +30,9 @@ class ExactSum {
 
   // The sum, to within a unit in the last place.
   double ToDouble() const;
+
+  // A few doubles that add up to it exactly, the largest first.
+  std::vector<double> Parts() const;
 
  private:
   // Each limb stands for 32 bits, and has 32 more in which carries can wait.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/method/shared_part.h"
+
 namespace netfed {
 namespace {
 
@@ -26,7 +28,6 @@ absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
   if (models.values_size() != width * models.nodes_size()) return Fault("its models are malformed");
   int trained = 0;
   int untrained = 0;
-  int directions = 0;
   do {
     v1::Models piece;
     size_t bytes = 0;
@@ -40,13 +41,8 @@ absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
       piece.add_untrained_nodes(models.untrained_nodes(untrained));
       bytes += models.untrained_nodes(untrained).size() + 3;
     }
-    for (; directions < models.directions_size() && bytes < kPieceBytes; ++directions) {
-      *piece.add_directions() = models.directions(directions);
-      bytes += models.directions(directions).ByteSizeLong() + 5;
-    }
     if (!take(std::move(piece))) return absl::CancelledError();
-  } while (trained < models.nodes_size() || untrained < models.untrained_nodes_size() ||
-           directions < models.directions_size());
+  } while (trained < models.nodes_size() || untrained < models.untrained_nodes_size());
   return absl::OkStatus();
 }
 
@@ -57,7 +53,7 @@ absl::StatusOr<Withheld> RelayPieces(
     const std::function<absl::StatusOr<v1::Models>(const std::string& site)>& fetch,
     const TakePiece& take) {
   Withheld withheld;
-  v1::Models directions;
+  v1::Models shared;
   bool is_first = true;
   for (const v1::SiteProgress& site : job.status().site_progress()) {
     if (std::ranges::count(job.status().missing_sites(), site.name()) > 0) continue;
@@ -67,14 +63,14 @@ absl::StatusOr<Withheld> RelayPieces(
       withheld.models += lacking;
       withheld.sites.push_back(site.name());
     }
-    directions.mutable_directions()->MergeFrom(models.directions());
-    models.clear_directions();
+    shared.MergeFrom(TakeSharedPart(models));
     if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
     RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
   }
-  // A direction holds something of every site's models, so it waits until all have let theirs go.
-  if (withheld.models == 0 && !directions.directions().empty())
-    RETURN_IF_ERROR(CutModels(directions, take));
+  if (withheld.models > 0) return withheld;
+  for (v1::Models& piece : CutSharedPart(shared, kPieceBytes)) {
+    if (!take(std::move(piece))) return absl::CancelledError();
+  }
   return withheld;
 }
 

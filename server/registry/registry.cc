@@ -120,6 +120,7 @@ void Registry::OnMessage(const std::string& site, v1::SiteMessage message) {
 
 absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
   RETURN_IF_ERROR(CompleteSpec(submission.spec));
+  ASSIGN_OR_RETURN(const std::string json, ToProtoJson(submission.spec));
   const std::lock_guard lock(mutex_);
   if (!submission.request_id.empty()) {
     // One submitter's ids say nothing of another's.
@@ -137,9 +138,8 @@ absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
   roster_.Save().IgnoreError();
   const LogScope scope(job_id);
   LogInfo("accepted, named {}", Quoted(submission.spec.name()));
-  Audit("job_submitted", {{"job_id", job_id},
-                          {"submitter", submission.submitter},
-                          {"spec", JsonText{ToProtoJson(submission.spec)}}});
+  Audit("job_submitted",
+        {{"job_id", job_id}, {"submitter", submission.submitter}, {"spec", JsonText{json}}});
   StartJob(record, std::move(submission.graph));
   return record.status();
 }
@@ -158,11 +158,11 @@ absl::StatusOr<std::string> Registry::NewJobId() const {
 absl::StatusOr<v1::CheckJobResponse> Registry::DryRun(Submission submission,
                                                       const HasLeft& has_left) {
   RETURN_IF_ERROR(CompleteSpec(submission.spec));
+  ASSIGN_OR_RETURN(const std::string json, ToProtoJson(submission.spec));
   std::unique_lock lock(mutex_);
   ASSIGN_OR_RETURN(const std::string job_id, NewJobId());
-  Audit("job_checked", {{"job_id", job_id},
-                        {"submitter", submission.submitter},
-                        {"spec", JsonText{ToProtoJson(submission.spec)}}});
+  Audit("job_checked",
+        {{"job_id", job_id}, {"submitter", submission.submitter}, {"spec", JsonText{json}}});
   v1::JobRecord record = NewRecord(job_id, submission);
   StartJob(std::move(record), std::move(submission.graph), /*is_dry_run=*/true);
   while (!jobs_[job_id]->ended() && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
@@ -329,6 +329,13 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
     effects = job.TakeEffects();
   }
   for (auto& [site, message] : effects.messages) roster_.Send(site, std::move(message));
+  if (effects.cut) {
+    std::erase_if(cuts_, [](const auto& cut) {
+      return cut.wait_for(milliseconds(0)) == std::future_status::ready;
+    });
+    cuts_.push_back(
+        std::async(std::launch::async, &Registry::RunCut, this, job_id, *std::move(effects.cut)));
+  }
   if (job.deadline() < next_deadline_) {
     next_deadline_ = job.deadline();
     deadlines_changed_.notify_one();
@@ -345,6 +352,20 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
     jobs_.erase(found);
   }
   changed_.notify_all();
+}
+
+void Registry::RunCut(const std::string& job_id, Cut cut) {
+  std::function<void(Job&)> event = [&](Job& job) { job.OnCut(std::move(cut)); };
+  try {
+    cut.Run();
+  } catch (const std::bad_alloc&) {
+    event = [](Job& job) {
+      if (!job.ended())
+        job.Fail(Fault("the registry has too little memory to cut the graph; give it more"));
+    };
+  }
+  const std::lock_guard lock(mutex_);
+  Apply(job_id, event);
 }
 
 void Registry::ApplyToAll(const std::function<void(Job&)>& event) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <condition_variable>
 #include <functional>
+#include <future>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -41,6 +42,8 @@ class Registry {
 
   // Takes up the store's unfinished jobs.
   static absl::StatusOr<std::unique_ptr<Registry>> Open(JobStore store, const Limits& limits);
+
+  ~Registry() { Freeze(); }
 
   const Limits& limits() const { return limits_; }
 
@@ -89,6 +92,7 @@ class Registry {
   void StartJob(v1::JobRecord record, Graph graph, bool is_dry_run = false);
   void Apply(const std::string& job_id, const std::function<void(Job&)>& event);
   void ApplyToAll(const std::function<void(Job&)>& event);
+  void RunCut(const std::string& job_id, Cut cut);
   void KeepDeadlines(const std::stop_token& stop);
 
   Limits limits_;
@@ -103,6 +107,7 @@ class Registry {
 
   std::condition_variable_any deadlines_changed_;
   Time next_deadline_ = kNever;
+  std::vector<std::future<void>> cuts_;  // Each has a thread, which takes the lock only at its end.
   std::jthread timer_;
 };
 

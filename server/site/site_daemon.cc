@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/job/protocol.h"
 #include "common/rpc/probe.h"
 #include "common/rpc/tls.h"
 #include "netfed/v1/site.grpc.pb.h"
@@ -118,6 +119,7 @@ class SiteDaemon final : public Network {
     if (address) hello.set_address(address->ToString());
     for (const auto& [name, dataset] : config_.holdings.datasets) hello.add_datasets(name);
     hello.set_version(Version());
+    hello.set_protocol_level(kProtocolLevel);
     hello.set_process_id(process_id_);
     hello.set_follows_clean_stop(daemon_.follows_clean_stop());
     hello.set_wants_heartbeats(true);

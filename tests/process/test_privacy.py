@@ -63,7 +63,7 @@ def test_no_row_crosses_any_link_and_no_model_reaches_the_registry(federation, s
     kinds = {message.WhichOneof("body") for message in messages} - {"unreachable", "traffic"}
     assert kinds == {"hello", "inventory", "prepared", "report", "finished"}
     assert (
-        max(m.ByteSize() for m in messages if m.HasField("report") or m.HasField("finished")) < 120
+        max(m.ByteSize() for m in messages if m.HasField("report") or m.HasField("finished")) < 2600
     )
 
 

@@ -26,11 +26,13 @@ class Cluster {
  public:
   Cluster(const Scenario& scenario, uint64_t seed) : scenario_(scenario), random_(seed) {
     *stored_.mutable_spec() = scenario.spec;
+    stored_.set_has_no_graph(scenario.has_no_graph);
     stored_.mutable_status()->set_job_id(kJobId);
     stored_.mutable_status()->set_state(v1::JOB_STATE_PENDING);
     stored_.mutable_status()->set_nodes(std::ssize(scenario.graph.nodes));
     for (const std::string& table : scenario.tables)
       sites_.emplace_back(*this, std::to_string(sites_.size()), table);
+    sites_.back().level = scenario.level;
   }
 
   Aftermath Run(int faults) {
@@ -52,14 +54,14 @@ class Cluster {
     aftermath_.record = job_ ? job_->record() : stored_;
     for (Site& site : sites_)
       aftermath_.models[site.name] =
-          site.files().LoadModels().value_or(v1::Models()).SerializeAsString();
+          site.files.LoadModels().value_or(v1::Models()).SerializeAsString();
     return aftermath_;
   }
 
  private:
-  struct Site final : JobPort {
+  struct Site {
     Site(Cluster& owner, std::string site_name, const std::string& table)
-        : cluster(owner), name(std::move(site_name)), disk(owner.random_) {
+        : name(std::move(site_name)), disk(owner.random_) {
       holdings.datasets["default"].path = table;
       holdings.pushed = Must(PushedRows::Open("", /*most_bytes=*/1 << 20));
     }
@@ -69,33 +71,16 @@ class Cluster {
       hello.set_site(name);
       hello.set_address("somewhere:1");
       hello.add_datasets("default");
+      hello.set_protocol_level(level);
       hello.set_process_id(std::to_string(deaths));
       return hello;
     }
 
-    const JobKey& key() const override { return job_key; }
-    JobFiles& files() override { return job_files; }
-    void Connect(const std::string& /*site*/, const std::string& /*address*/) override {}
-    void Try(std::span<v1::LinkCheck> /*links*/) override {}
-    void Refuse(const std::string& site, const std::string& reason) override {
-      ADD_FAILURE() << site << ": " << reason;
-    }
-    void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) override {
-      cluster.ToPeer(*this, cluster.sites_[std::stoi(site)], message);
-    }
-    void ToRegistry(v1::SiteMessage message) override {
-      message.set_epoch(job_key.epoch);
-      if (attached)
-        cluster.Send(up, [this, message] {
-          cluster.AtRegistry([&](Job& job) { job.OnMessage(name, message, cluster.now_); });
-        });
-    }
-
-    Cluster& cluster;
     std::string name;
     FaultyDisk disk;
-    JobFiles job_files{disk, kJobId};
+    JobFiles files{disk, kJobId};
     Holdings holdings;
+    int64_t level = kProtocolLevel;
     int deaths = 0;
     bool alive = false;
     bool attached = false;
@@ -152,6 +137,7 @@ class Cluster {
   void KillRegistry() {
     if (!job_) return;
     job_.reset();
+    ++registry_deaths_;
     roster_.emplace(store_);
     for (Site& site : sites_) Detach(site);
     After(random_.Uniform(0, 1), [this] { StartRegistry(); });
@@ -170,6 +156,7 @@ class Cluster {
       Site& site = sites_[std::stoi(name)];
       if (site.attached) Send(site.down, [this, &site, order = message] { Deliver(site, order); });
     }
+    if (effects.cut) RunCut(*effects.cut);
     if (job_->deadline() == kNever || std::exchange(deadline_, job_->deadline()) == deadline_)
       return;
     events_.emplace(std::max(now_, deadline_), [this] {
@@ -177,6 +164,13 @@ class Cluster {
       AtRegistry([&](Job& job) {
         if (job.deadline() <= now_) job.OnDeadline(now_);
       });
+    });
+  }
+
+  void RunCut(Cut cut) {
+    cut.Run();
+    After(random_.Uniform(0, 0.3), [this, cut, deaths = registry_deaths_] {
+      if (deaths == registry_deaths_) AtRegistry([&](Job& job) { job.OnCut(cut); });
     });
   }
 
@@ -235,11 +229,11 @@ class Cluster {
   void Restart(Site& site) {
     site.alive = true;
     try {
-      site.files().NoteDeath();
+      site.files.NoteDeath();
     } catch (const Killed&) {
       return Kill(site);
     }
-    const v1::Plan plan = site.files().LoadPlan().value_or(v1::Plan());
+    const v1::Plan plan = site.files.LoadPlan().value_or(v1::Plan());
     for (const v1::RegistryMessage& order : plan.orders()) Deliver(site, order);
     After(random_.Uniform(0, 0.2), [this, &site] { Attach(site); });
     for (Site& other : sites_) Unlink(site, other);
@@ -252,14 +246,14 @@ class Cluster {
     site.disk.LosePower();
     Detach(site);
     for (Site& other : sites_) Unlink(site, other);
-    After(random_.Uniform(0, 3), [this, &site] { Restart(site); });
+    if (!scenario_.loses_first_site) After(random_.Uniform(0, 3), [this, &site] { Restart(site); });
   }
 
   void Deliver(Site& site, const v1::RegistryMessage& order) {
     if (site.alive && order.has_survey() &&
         (!site.run || site.run->over() || site.job_key.epoch != order.epoch())) {
       site.job_key.epoch = order.epoch();
-      site.run.emplace(site.holdings, site);
+      site.run.emplace(site.job_key, site.holdings, site.disk);
     }
     aftermath_.resumptions += order.start().resume().checkpoint() != 0 ? 1 : 0;
     if (order.epoch() == site.job_key.epoch)
@@ -270,11 +264,27 @@ class Cluster {
       });
   }
 
+  void CarryOut(Site& site, const SiteEffects& effects) {
+    EXPECT_THAT(effects.strangers, testing::IsEmpty());
+    for (const auto& [name, message] : effects.to_peers)
+      ToPeer(site, sites_[std::stoi(name)], message);
+    if (!site.attached) return;
+    for (const v1::SiteMessage& message : effects.to_registry) {
+      Send(site.up, [this, &site, message] {
+        if (message.has_report()) aftermath_.reports[site.name].push_back(message.report());
+        AtRegistry([&](Job& job) { job.OnMessage(site.name, message, now_); });
+      });
+    }
+  }
+
   void AtSite(Site& site, const std::function<void(SiteJob&)>& event) {
     if (!site.run) return;
     try {
       event(*site.run);
       const Time wake = std::max(site.run->Step(now_), now_ + Seconds(1e-4));
+      CarryOut(site, site.run->TakeEffects());
+      if (scenario_.loses_first_site && site.name == "0" && !stored_.points().empty())
+        throw Killed();
       if (wake >= site.wake && site.wake > now_) return;
       site.wake = wake;
       if (wake == kNever) return;
@@ -296,6 +306,7 @@ class Cluster {
   JobStore store_ = Must(JobStore::Open(""));  // Only for the sites.
   std::optional<SiteRoster> roster_;
   std::optional<Job> job_;
+  int registry_deaths_ = 0;
   Time deadline_ = kNever;
   bool registry_dies_in_next_store_ = false;
 

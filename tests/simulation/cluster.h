@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/graph/graph.h"
+#include "common/job/protocol.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {
@@ -15,18 +16,22 @@ struct Scenario {
   Graph graph;
   std::vector<std::string> tables;  // One path for each site.
   bool kills_first_site = false;    // Whenever training begins there.
+  bool loses_first_site = false;    // For good, once it has stored a checkpoint.
+  bool has_no_graph = false;        // The sites then mask with partners. The graph gives the nodes.
+  int64_t level = kProtocolLevel;   // That of the last site.
 };
 
 struct Aftermath {
   v1::JobRecord record;
-  std::map<std::string, std::string> models;  // By site, serialised.
-  int64_t resumptions = 0;                    // How often a site was told to load a checkpoint.
-  int most_deaths = 0;                        // Of any one site.
+  std::map<std::string, std::string> models;               // By site, serialised.
+  std::map<std::string, std::vector<v1::Report>> reports;  // By site, as the registry got them.
+  int64_t resumptions = 0;  // How often a site was told to load a checkpoint.
+  int most_deaths = 0;      // Of any one site.
 };
 
-// Runs the real Job and JobRuns in this thread on virtual time, until the job has ended or has been
-// quiet for long. The seed fixes every delay, and each of the `faults`: lost connections, crashes
-// and failing disks. They all heal.
+// Runs the real Job and SiteJobs in this thread on virtual time, until the job has ended or has
+// been quiet for long. The seed fixes every delay, and each of the `faults`: lost connections,
+// crashes and failing disks. They all heal.
 Aftermath Simulate(const Scenario& scenario, uint64_t seed, int faults);
 
 }  // namespace netfed

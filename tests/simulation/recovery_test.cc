@@ -1,4 +1,6 @@
+#include <cmath>
 #include <cstdlib>
+#include <set>
 
 #include "common/base/log.h"
 #include "tests/simulation/cluster.h"
@@ -53,7 +55,30 @@ std::vector<std::vector<double>> Figures(const v1::JobRecord& record) {
   return figures;
 }
 
-void ExpectUndisturbed(const Aftermath& after, const Aftermath& calm) {
+// The job that is left when some sites and their nodes are taken out of it.
+Scenario Without(const google::protobuf::RepeatedPtrField<std::string>& sites,
+                 const Scenario& whole) {
+  const auto stays = [&](size_t node) {
+    return std::ranges::count(sites, std::to_string(node % kSites)) == 0;
+  };
+  Scenario rest{.spec = whole.spec};
+  for (size_t site = 0; site < kSites; ++site) {
+    if (stays(site)) rest.tables.push_back(whole.tables[site]);
+  }
+  std::vector<uint32_t> new_index(kNodes);
+  for (size_t node = 0; node < kNodes; ++node) {
+    new_index[node] = rest.graph.nodes.size();
+    if (stays(node)) rest.graph.nodes.push_back(whole.graph.nodes[node]);
+  }
+  for (const Edge& edge : whole.graph.edges) {
+    if (stays(edge.head) && stays(edge.tail))
+      rest.graph.edges.push_back({new_index[edge.head], new_index[edge.tail], edge.weight});
+  }
+  rest.spec.mutable_site_timeout()->set_seconds(30);
+  return rest;
+}
+
+void ExpectUndisturbed(const Scenario& scenario, const Aftermath& after, const Aftermath& calm) {
   const v1::JobStatus& status = after.record.status();
   if (status.end_reason() == v1::END_REASON_REFUSED) {
     // A short site_timeout refuses a job whose sites are away when it is submitted.
@@ -73,8 +98,12 @@ void ExpectUndisturbed(const Aftermath& after, const Aftermath& calm) {
   } else if (after.record.spec().on_site_loss() == v1::ON_SITE_LOSS_WAIT) {
     EXPECT_TRUE(after.models == calm.models);
     EXPECT_TRUE(Figures(after.record) == Figures(calm.record));
-  } else if (status.missing_sites().empty()) {
-    EXPECT_NEAR(status.objective() / calm.record.status().objective(), 1, 1e-5);
+  } else {
+    const Aftermath rest =
+        status.missing_sites().empty()
+            ? calm
+            : Simulate(Without(status.missing_sites(), scenario), 0, /*faults=*/0);
+    EXPECT_NEAR(status.objective() / rest.record.status().objective(), 1, 1e-5);
   }
 }
 
@@ -82,18 +111,24 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
   const Aftermath calm = Simulate(scenario, 0, /*faults=*/0);
   ASSERT_GT(calm.record.status().rounds(), 0) << calm.record.status().message();
   ASSERT_NE(calm.record.status().state(), v1::JOB_STATE_FAILED) << calm.record.status().message();
+  // At level 1 each site rounds its sums, which changes the last digits of the figures.
+  scenario.level = 1;
+  const Aftermath calm_at_level_one = Simulate(scenario, 0, /*faults=*/0);
   const int64_t first = FromEnvironment("SIMULATION_FIRST_SEED", 1);
   const int64_t count = FromEnvironment("SIMULATION_SEEDS", 64);
   int64_t resumptions = 0;
   int64_t failures = 0;
   for (int64_t seed = first; seed < first + count && !HasFailure(); ++seed) {
     SCOPED_TRACE(fmt::format("replay it with SIMULATION_FIRST_SEED={} SIMULATION_SEEDS=1", seed));
+    scenario.level = seed % 4 == 0 ? 1 : kProtocolLevel;
     const Aftermath after = Simulate(scenario, seed, static_cast<int>(1 + seed % 8));
-    ExpectUndisturbed(after, calm);
+    ExpectUndisturbed(scenario, after, scenario.level == 1 ? calm_at_level_one : calm);
     resumptions += after.resumptions;
-    failures += after.record.status().end_reason() == v1::END_REASON_FAULT ? 1 : 0;
+    failures += after.record.status().state() == v1::JOB_STATE_FAILED ? 1 : 0;
   }
-  EXPECT_LE(failures, 1 + count / 10);
+  // Most runs must get as far as a result to compare.
+  const bool is_impatient = scenario.spec.site_timeout().seconds() == 0;
+  EXPECT_LE(failures, 1 + count / (is_impatient ? 3 : 10));
   // Always starting over would give the right result too.
   if (count >= 64 && !scenario.spec.follow() && !HasFailure()) {
     EXPECT_GT(resumptions, count / 2);
@@ -126,6 +161,7 @@ std::vector<std::string> Jobs() {
       brief + "gtv: {lambda: 0.2}\nloss: softmax\nclasses: [0, 1, 2]\nridge: 0.01",
       brief + "gtv: {lambda: 0.2}\nmodel: gaussian_graphical\nlasso: 0.1",
       "multitask_lms: {step: 0.01, lambda: 1}\nbatch: 3\nstandardize: true",
+      "joint_sparse: {step: 0.01, lambda: 1, threshold: 0.1}\nbatch: 3",
       "diffusion: {step: 0.01}\nbatch: 3\nfollow: true",
       subspace,
       "subspace: {rank: 1, alpha: 0.1, eta: 0.1, consensus: admm, inner_rounds: 2}\nmax_rounds: 60",
@@ -136,6 +172,72 @@ std::vector<std::string> Jobs() {
 }
 
 INSTANTIATE_TEST_SUITE_P(Methods, Recovery, testing::ValuesIn(Jobs()));
+
+TEST(Simulation, TriesEveryMethod) {
+  std::set<std::string> tried;
+  for (const std::string& job : Jobs()) tried.insert(MethodKey(SpecOf(job)));
+  EXPECT_THAT(tried, testing::UnorderedElementsAreArray(MethodKeys()));
+}
+
+class LostSite : public Recovery {};
+
+TEST_P(LostSite, LeavesTheOptimumOfWhatRemains) {
+  scenario.loses_first_site = true;
+  const v1::JobStatus status = Simulate(scenario, 0, /*faults=*/0).record.status();
+  ASSERT_THAT(status.missing_sites(), testing::ElementsAre("0"));
+  ASSERT_TRUE(status.converged());
+  const Aftermath rest = Simulate(Without(status.missing_sites(), scenario), 0, /*faults=*/0);
+  EXPECT_NEAR(status.objective() / rest.record.status().objective(), 1, 1e-5);
+}
+
+std::vector<std::string> ImpatientJobs() {
+  std::vector<std::string> jobs = Jobs();
+  std::erase_if(jobs, [](const std::string& job) { return !job.starts_with("on_site_loss"); });
+  return jobs;
+}
+
+INSTANTIATE_TEST_SUITE_P(Methods, LostSite, testing::ValuesIn(ImpatientJobs()));
+
+class Totals : public Recovery {};
+
+// A site's objective is positive and small. Under a mask it is almost never a finite number.
+void ExpectMasked(const Aftermath& after) {
+  ASSERT_TRUE(after.record.status().converged()) << after.record.status().message();
+  std::set<std::string> seen;
+  for (const auto& [site, reports] : after.reports) {
+    for (const v1::Report& report : reports) {
+      ASSERT_THAT(report.sums(), testing::IsEmpty());
+      ASSERT_TRUE(
+          std::isinf(ExactSum::FromBytes(report.share().sums(0)).value_or(ExactSum()).ToDouble()));
+      // The last sum is always 0, so it shows the bare mask.
+      ASSERT_TRUE(seen.insert(*report.share().sums().rbegin()).second) << "a mask was used twice";
+    }
+  }
+  EXPECT_EQ(after.reports.size(), kSites);
+}
+
+TEST_P(Totals, AreMaskedAfreshInEveryCheckAndEpoch) {
+  int64_t epochs = 0;
+  for (uint64_t seed = 1; seed <= 8; ++seed) {
+    const Aftermath after = Simulate(scenario, seed, /*faults=*/2);
+    ExpectMasked(after);
+    epochs += after.record.epoch();
+  }
+  EXPECT_GT(epochs, 8);
+}
+
+TEST_P(Totals, AreMaskedWithPartnersWhereThereIsNoGraph) {
+  scenario.graph.edges.clear();
+  const Aftermath plain = Simulate(scenario, 0, /*faults=*/0);
+  scenario.has_no_graph = true;
+  for (uint64_t seed = 1; seed <= 8; ++seed) {
+    const Aftermath after = Simulate(scenario, seed, /*faults=*/2);
+    ExpectMasked(after);
+    EXPECT_EQ(after.models, plain.models);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Gtv, Totals, testing::Values("gtv: {lambda: 0.5}\ntolerance: 1e-9"));
 
 }  // namespace
 }  // namespace netfed

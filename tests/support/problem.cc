@@ -30,25 +30,26 @@ class Lockstep {
       for (const std::string& node : part.nodes) own.push_back(problem.rows[std::stoi(node)]);
       const Rows& rows = rows_.emplace_back(RowsOf(problem.spec, own, features));
       learners_.push_back(
-          MethodOf(problem.spec).make_learner({problem.spec, part, rows, start_, problem.threads}));
+          MethodOf(problem.spec).MakeLearner({problem.spec, part, rows, start_, problem.threads}));
     }
   }
 
   absl::StatusOr<Solution> Run(const Tamper& tamper) {
     const auto coordinator =
         Must(MethodOf(problem_.spec)
-                 .make_coordinator(problem_.spec, {std::ssize(problem_.rows),
-                                                   static_cast<int64_t>(rows_[0].features()),
-                                                   start_.most_rows()}));
-    v1::Verdict verdict;
+                 .MakeCoordinator(problem_.spec,
+                                  {std::ssize(problem_.rows),
+                                   static_cast<int64_t>(rows_[0].features()), start_.most_rows()}));
+    std::optional<std::vector<double>> advice;
     for (int64_t exchange = 1;; ++exchange) {
       ASSIGN_OR_RETURN(const std::vector<Standing> standings, Exchange(exchange, tamper));
       if (standings.empty()) continue;
-      for (const auto& learner : learners_) learner->ApplyAdvice(verdict);
-      std::vector<double> sums;
-      for (const Standing& standing : standings) AddTo(sums, standing.sums);
-      ASSIGN_OR_RETURN(Decision decision, coordinator->Decide(standings[0].round, sums));
-      verdict = decision.verdict;
+      for (size_t site = 0; advice && site < learners_.size(); ++site)
+        RETURN_IF_ERROR(learners_[site]->ApplyAdvice(*advice));
+      Sums sums;
+      for (const Standing& standing : standings) sums.Add(standing.sums);
+      ASSIGN_OR_RETURN(Decision decision, coordinator->Decide(standings[0].round, sums.Values()));
+      advice = decision.advice;
       decision.check.set_round(standings[0].round);
       if (decision.end != v1::END_REASON_UNSPECIFIED)
         return Conclude(standings, decision, *coordinator);
@@ -56,11 +57,6 @@ class Lockstep {
   }
 
  private:
-  static void AddTo(std::vector<double>& total, const std::vector<double>& sums) {
-    total.resize(sums.size());
-    std::ranges::transform(total, sums, total.begin(), std::plus());
-  }
-
   // Returns the number of features.
   size_t TakeCensus() {
     const std::vector<uint32_t> components = Components(problem_.rows.size(), problem_.edges);
@@ -103,10 +99,10 @@ class Lockstep {
                     Coordinator& coordinator) const {
     Solution solution{.check = decision.check, .end = decision.end};
     solution.weights.resize(problem_.rows.size());
-    std::vector<double> sums;
+    Sums sums;
     for (size_t site = 0; site < parts_.size(); ++site) {
       const Outcome outcome = standings[site].conclude();
-      AddTo(sums, outcome.sums);
+      sums.Add(outcome.sums);
       const size_t d = MakeModel(problem_.spec, rows_[site].features())->dimension();
       for (uint32_t node = 0; node < parts_[site].own(); ++node) {
         if (!outcome.trained[node]) continue;
@@ -115,7 +111,7 @@ class Lockstep {
       }
     }
     coordinator.Show(solution.status);
-    coordinator.Conclude(sums, solution.status);
+    coordinator.Conclude(sums.Values(), solution.status);
     return solution;
   }
 

@@ -35,7 +35,7 @@ double Relative(double error, double size, double rounding, double tolerance) {
 
 class FitCoordinator final : public Coordinator {
  public:
-  explicit FitCoordinator(v1::JobSpec spec) : spec_(std::move(spec)) {}
+  explicit FitCoordinator(v1::JobSpec spec) : spec_(std::move(spec)), is_convex_(IsConvex(spec_)) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     RETURN_IF_ERROR(ValidateSums(sums, kSumCount, round));
@@ -52,11 +52,14 @@ class FitCoordinator final : public Coordinator {
     }
 
     if (first_round_ == 0) first_round_ = round;
-    is_slow_ = round - first_round_ >= kSlowRounds;
 
-    const bool has_settled = !IsConvex(spec_) && HasSettled(sums[kObjective], tolerance);
-    Decision decision{.end = EndOfBatch(spec_, round, residual <= tolerance || has_settled)};
-    decision.verdict.set_freeze_steps(round > kPatience * std::max(best_round_, kEarliestStall));
+    const bool has_settled = !is_convex_ && HasSettled(sums[kObjective], tolerance);
+    Decision decision{.end = EndOfBatch(spec_, round, residual <= tolerance || has_settled),
+                      .advice = std::vector<double>(kAdviceCount)};
+    decision.advice[kFreezeSteps] =
+        OneIf(round > kPatience * std::max(best_round_, kEarliestStall));
+    if (round - first_round_ >= kSlowRounds && !AdviceIfSlow(spec_).empty())
+      decision.warning = "the fit is slow to converge; " + AdviceIfSlow(spec_);
     decision.check.set_objective(sums[kObjective]);
     decision.check.set_primal_residual(primal);
     decision.check.set_dual_residual(dual);
@@ -70,16 +73,9 @@ class FitCoordinator final : public Coordinator {
     archive.SaveOrLoadList("objectives", objectives_);
   }
 
-  void Show(v1::JobStatus& status) const override {
-    const std::string advice = is_slow_ ? AdviceIfSlow(spec_) : "";
-    const std::string warning = "the fit is slow to converge; " + advice;
-    if (!advice.empty() && std::ranges::count(status.warnings(), warning) == 0)
-      status.add_warnings(warning);
-  }
-
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
     if (sums.size() == 1 && std::isfinite(sums[0])) status.set_duality_gap(sums[0]);
-    status.set_optimum_certified(status.converged() && IsConvex(spec_));
+    status.set_optimum_certified(status.converged() && is_convex_);
   }
 
  private:
@@ -93,10 +89,10 @@ class FitCoordinator final : public Coordinator {
   }
 
   v1::JobSpec spec_;
+  bool is_convex_;
   double best_residual_ = std::numeric_limits<double>::infinity();
   int64_t best_round_ = 0;
   int64_t first_round_ = 0;
-  bool is_slow_ = false;
   std::vector<double> objectives_;  // The first, and the latest.
 };
 

@@ -1,6 +1,7 @@
 #include "common/method/gtv/gtv.h"
 
-#include "common/data/folds.h"
+#include "common/method/gtv/clusters.h"
+#include "common/method/gtv/folds.h"
 #include "common/method/gtv/solver.h"
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
@@ -8,43 +9,80 @@
 namespace netfed {
 namespace {
 
-absl::Status Complete(v1::JobSpec& spec) {
-  RETURN_IF_ERROR(CompleteBatch(spec));
-  if (spec.holdout() == 0 || !spec.gtv().has_lambda() || spec.gtv().lambda() > 0)
-    return absl::OkStatus();
-  return BadInput(
-      "holdout needs a gtv.lambda above 0, or auto; its scores include each node alone anyway");
-}
-
-double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
-  return (1.0 + FoldsOf(spec)) * (dimension + 2) *
-         ((spec.gtv().local_steps() > 1 ? 14.0 : 10.0) * graph.slots() +
-          3.0 * static_cast<double>(graph.edges.size()));
-}
+constexpr char kClustersTable[] = "clusters.csv";
 
 bool IsOneFit(const v1::JobSpec& spec) { return spec.gtv().has_lambda() && spec.holdout() == 0; }
 
-std::unique_ptr<Learner> MakeLearner(const Task& task) {
-  if (IsOneFit(task.spec)) return gtv::MakeSolver(task, task.spec.gtv().lambda());
-  return gtv::MakeTuner(task);
-}
+class TotalVariation final : public Method {
+ public:
+  absl::Status Complete(v1::JobSpec& spec) const override {
+    RETURN_IF_ERROR(CompleteBatch(spec));
+    if (spec.holdout() == 0 || !spec.gtv().has_lambda() || spec.gtv().lambda() > 0)
+      return absl::OkStatus();
+    return BadInput(
+        "holdout needs a gtv.lambda above 0, or auto; its scores include each node alone anyway");
+  }
 
-absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(const v1::JobSpec& spec,
-                                                             const DataSummary& totals) {
-  return IsOneFit(spec) ? gtv::MakeFitCoordinator(spec) : gtv::MakeTuningCoordinator(spec, totals);
-}
+  std::optional<double> Lambda(const v1::JobSpec& spec) const override {
+    return spec.gtv().has_lambda() ? std::optional(spec.gtv().lambda()) : std::nullopt;
+  }
+
+  std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
+    if (IsOneFit(task.spec)) return gtv::MakeSolver(task, task.spec.gtv().lambda());
+    return gtv::MakeTuner(task);
+  }
+
+  absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
+      const v1::JobSpec& spec, const DataSummary& data) const override {
+    return IsOneFit(spec) ? gtv::MakeFitCoordinator(spec) : gtv::MakeTuningCoordinator(spec, data);
+  }
+
+  int Fits(const v1::JobSpec& spec) const override { return 1 + FoldsOf(spec); }
+
+  double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
+                   double dimension) const override {
+    return (dimension + 2) * ((spec.gtv().local_steps() > 1 ? 14.0 : 10.0) * graph.slots() +
+                              3.0 * static_cast<double>(graph.edges.size()));
+  }
+
+  int64_t FewestRowsLearnt(const v1::JobSpec& spec, int64_t rows) const override {
+    return netfed::FewestRowsLearnt(spec, rows);
+  }
+
+  std::string AdviceIfFewRows() const override {
+    return "a fold or holdout leaves fewer still, so give gtv.lambda";
+  }
+
+  std::string WarnOfParts(const v1::JobSpec& spec, int64_t parts_with_rows) const override {
+    if (parts_with_rows < 2 || IsOneFit(spec)) return "";
+    return fmt::format(
+        "the graph has {} unconnected parts with rows, so \"one model for all\" is one for each",
+        parts_with_rows);
+  }
+
+  std::string Activity(const v1::JobStatus& status) const override {
+    return status.has_lambda() ? ""
+                               : fmt::format("choosing lambda: {} tried", status.trials_size());
+  }
+
+  std::vector<std::string> TableNames() const override { return {kClustersTable}; }
+
+  ExtraResults MakeExtraResults(const Fetched& job) const override {
+    // The quadratic penalty fuses no models.
+    if (job.spec.gtv().penalty() == v1::PENALTY_QUADRATIC) return {};
+    const std::vector<int> clusters = FindClusters(job.graph, job.models, job.model, job.scaling);
+    const auto write = [&graph = job.graph, clusters](const std::string& path) {
+      return WriteClusters(graph, clusters, path);
+    };
+    return {.tables = {{kClustersTable, write}}, .groups = clusters};
+  }
+};
 
 }  // namespace
 
-const Method kGtv = {
-    .complete = Complete,
-    .lambda =
-        [](const v1::JobSpec& spec) {
-          return spec.gtv().has_lambda() ? std::optional(spec.gtv().lambda()) : std::nullopt;
-        },
-    .make_learner = MakeLearner,
-    .make_coordinator = MakeCoordinator,
-    .state_size = StateSize,
-};
+const Method& GtvMethod() {
+  static const TotalVariation kMethod;
+  return kMethod;
+}
 
 }  // namespace netfed

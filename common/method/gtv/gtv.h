@@ -10,7 +10,7 @@
 
 namespace netfed {
 
-extern const Method kGtv;
+const Method& GtvMethod();
 
 namespace gtv {
 
@@ -26,6 +26,17 @@ enum Sum : size_t {
   kForce,             // Under an infinite lambda: sum_e A_e |u_e|
   kForceSquared,      // and sum_e |u_e|^2.
   kSumCount
+};
+
+// The advice after a check. All but the first are for a job that fits several times.
+enum Advice : size_t {
+  kFreezeSteps,   // Keep the step sizes as they are.
+  kStage,         // The fit to be at work on.
+  kStageLambda,   // Its lambda.
+  kIsLastStage,   // Its models are the result.
+  kMarkModels,    // The stage before it is the best so far, and the last may begin from its models.
+  kBeginsAfresh,  // From the model's start, and not from where the stage before ended.
+  kAdviceCount
 };
 
 // What lies below this share of the terms it was computed from is taken for rounding.

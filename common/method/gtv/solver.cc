@@ -103,8 +103,10 @@ class PrimalDual final : public Solver {
     return TakeStanding();
   }
 
-  void ApplyAdvice(const v1::Verdict& verdict) override {
-    if (verdict.freeze_steps()) adapter_.reset();
+  absl::Status ApplyAdvice(std::span<const double> advice) override {
+    RETURN_IF_ERROR(ValidateAdvice(advice, kAdviceCount));
+    if (advice[kFreezeSteps] != 0) adapter_.reset();
+    return absl::OkStatus();
   }
 
   void SaveOrLoad(Archive& archive) override {
@@ -164,15 +166,19 @@ class PrimalDual final : public Solver {
 
   // The one closing sum is the duality gap: the edges' gaps plus the nodes' slacks.
   Standing TakeStanding() {
-    return {
-        .round = round_,
-        .sums = {findings_.sums.begin(), findings_.sums.end()},
-        .is_last = round_ == last_round_,
-        .conclude = [this, w = iterate_.w_next.First(graph_.own()),
-                     pull = *std::exchange(pull_, std::nullopt), gap = findings_.sums[kEdgeGap]] {
-          return Outcome{
-              .weights = w.values(), .trained = trained_, .sums = {gap + nodes_.Slack(w, pull)}};
-        }};
+    Sums sums(kSumCount);
+    sums.Add(findings_.sums);
+    auto conclude = [this, w = iterate_.w_next.First(graph_.own()),
+                     pull = *std::exchange(pull_, std::nullopt), gap = sums.real(kEdgeGap)] {
+      Outcome outcome{.weights = w.values(), .trained = trained_, .sums = Sums(1)};
+      outcome.sums.Add(0, gap);
+      outcome.sums.Add(nodes_.Slack(w, pull));
+      return outcome;
+    };
+    return {.round = round_,
+            .sums = std::move(sums),
+            .is_last = round_ == last_round_,
+            .conclude = std::move(conclude)};
   }
 
   v1::Gtv spec_;

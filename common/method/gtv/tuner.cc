@@ -1,8 +1,9 @@
 #include <algorithm>
+#include <cmath>
 #include <deque>
 #include <limits>
 
-#include "common/data/folds.h"
+#include "common/method/gtv/folds.h"
 #include "common/method/gtv/solver.h"
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
@@ -44,7 +45,7 @@ class Tuner final : public Learner {
       if (s == 0) {
         whole = std::move(standing);
       } else if (whole) {
-        std::ranges::transform(whole->sums, standing->sums, whole->sums.begin(), std::plus());
+        whole->sums.Add(standing->sums);
       }
     }
     if (whole) {
@@ -54,18 +55,19 @@ class Tuner final : public Learner {
     return whole;
   }
 
-  void ApplyAdvice(const v1::Verdict& verdict) override {
-    if (verdict.stage() != stage_) {
-      stage_ = verdict.stage();
-      is_last_stage_ = verdict.is_last_stage();
-      if (verdict.mark_models()) MarkModels();
+  absl::Status ApplyAdvice(std::span<const double> advice) override {
+    RETURN_IF_ERROR(ValidateAdvice(advice, kAdviceCount));
+    if (const int64_t stage = std::llround(advice[kStage]); stage != stage_) {
+      stage_ = stage;
+      is_last_stage_ = advice[kIsLastStage] != 0;
+      if (advice[kMarkModels] != 0) MarkModels();
       for (const auto& solver : Active()) {
-        solver->SetLambda(verdict.lambda());
-        if (verdict.begins_afresh()) solver->Restart({});
+        solver->SetLambda(advice[kStageLambda]);
+        if (advice[kBeginsAfresh] != 0) solver->Restart({});
       }
       if (is_last_stage_) solvers_[0]->Restart(marked_);
     }
-    solvers_[0]->ApplyAdvice(verdict);
+    return solvers_[0]->ApplyAdvice(advice);
   }
 
   void SaveOrLoad(Archive& archive) override {
@@ -118,22 +120,24 @@ class Tuner final : public Learner {
   }
 
   // Each row is predicted by the solver that lacks it.
-  void AddTallies(std::vector<double>& sums) const {
-    const size_t size = model_->TallySize();
-    sums.resize(kFirstTally + 2 * size);
-    sums[kSites] = 1;
-    sums[kStages] = static_cast<double>(stage_);
+  void AddTallies(Sums& sums) const {
+    sums.Append(Sums(0, kFirstTally - kSites));
+    sums.Add(kSites, 1);
+    sums.Add(kStages, static_cast<double>(stage_));
+    Sums of_folds = model_->NewTally();
+    Sums of_holdout = model_->NewTally();
     for (uint32_t node = 0; node < task_.rows.nodes(); ++node) {
-      sums[kRowsLearnt] += static_cast<double>(learnt_[0].count(node));
+      sums.Add(kRowsLearnt, static_cast<double>(learnt_[0].count(node)));
       for (size_t s = 0; s < Active().size(); ++s) {
         const std::span<const double> w = solvers_[s]->ModelOf(node);
         // Without these rows, the node may have nothing at all to learn from.
         const bool is_untaught = learnt_[s].count(node) == 0 && std::ranges::equal(w, start_);
         if (unseen_[s].count(node) == 0 || is_untaught) continue;
-        model_->AddToTally(node, w, learnt_[s], unseen_[s],
-                           std::span(sums).subspan(kFirstTally + (s == 0 ? size : 0), size));
+        model_->AddToTally(node, w, learnt_[s], unseen_[s], s == 0 ? of_holdout : of_folds);
       }
     }
+    sums.Append(of_folds);
+    sums.Append(of_holdout);
   }
 
   Task task_;

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/data/folds.h"
+#include "common/method/gtv/folds.h"
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
 #include "common/model/model.h"
@@ -51,7 +51,7 @@ class TuningCoordinator final : public Coordinator {
   TuningCoordinator(const v1::JobSpec& spec, const DataSummary& totals)
       : spec_(spec),
         model_(MakeModel(spec, totals.features)),
-        size_(model_->TallySize()),
+        size_(model_->NewTally().size()),
         fit_(MakeFitCoordinator(Roughly(spec))) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
@@ -66,25 +66,24 @@ class TuningCoordinator final : public Coordinator {
     if (is_final) {
       last_.assign(tallies.begin(), tallies.end());
     } else {
-      const bool has_settled = decision.end == v1::END_REASON_CONVERGED && !IsConvex(spec_);
+      const bool has_settled = decision.end == v1::END_REASON_CONVERGED && !model_->is_convex();
       decision.end =
           round < spec_.max_rounds() ? v1::END_REASON_UNSPECIFIED : v1::END_REASON_OUT_OF_ROUNDS;
-      decision.verdict.Clear();
+      decision.advice[kFreezeSteps] = 0;
       if (is_current && (IsStageDone(round, decision.check, tallies) || has_settled))
         NextStage(round, sums);
     }
-    decision.verdict.set_stage(stage_);
-    decision.verdict.set_lambda(lambda_);
-    decision.verdict.set_is_last_stage(phase_ == kLast);
-    decision.verdict.set_mark_models(phase_ != kLast &&
-                                     (losses_.empty() || lambdas_.back() == Best()));
+    decision.advice[kStage] = static_cast<double>(stage_);
+    decision.advice[kStageLambda] = lambda_;
+    decision.advice[kIsLastStage] = OneIf(phase_ == kLast);
+    decision.advice[kMarkModels] =
+        OneIf(phase_ != kLast && (losses_.empty() || lambdas_.back() == Best()));
     // A non-convex model never forgets what its neighbours have taught it.
-    decision.verdict.set_begins_afresh(phase_ == kAlone && !IsConvex(spec_));
+    decision.advice[kBeginsAfresh] = OneIf(phase_ == kAlone && !model_->is_convex());
     return decision;
   }
 
   void Show(v1::JobStatus& status) const override {
-    fit_->Show(status);
     status.set_rows(std::llround(rows_));
     status.clear_trials();
     for (size_t i = 0; i < lambdas_.size(); ++i) {

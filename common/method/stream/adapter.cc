@@ -39,7 +39,9 @@ void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
   std::ranges::copy(w, psi.begin());
   for (size_t r = 0; r < count; ++r) {
     const std::span<const double> row = batch.subspan(r * stride_, stride_);
-    loss_before_ += loss_->Differentiate(Scores(w, row), row.back(), slopes_);
+    const double loss = loss_->Differentiate(Scores(w, row), row.back(), slopes_);
+    loss_before_ += loss;
+    exact_loss_.Add(loss);
     for (size_t k = 0; k < slopes_.size(); ++k) {
       const double move = step_ / static_cast<double>(count) * slopes_[k];
       for (size_t j = 0; j < width; ++j) psi[k * width + j] -= move * row[j];
@@ -69,6 +71,11 @@ void Adapter::SaveOrLoad(Archive& archive) {
   archive.SaveOrLoad("rows", rows_);
   archive.SaveOrLoad("loss_of_zero", loss_of_zero_);
   archive.SaveOrLoad("loss_before", loss_before_);
+  // A checkpoint of format 1 has only the rounded sum.
+  std::vector<double> parts = archive.loading() ? std::vector{loss_before_} : exact_loss_.Parts();
+  archive.SaveOrLoadList("loss_parts", parts);
+  exact_loss_ = {};
+  for (const double part : parts) exact_loss_.Add(part);
   archive.SaveOrLoad("loss_after", loss_after_);
   archive.SaveOrLoad("stiffness", stiffness_);
 }

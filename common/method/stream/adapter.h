@@ -30,7 +30,7 @@ class Adapter {
   size_t dimension() const { return scores_.size() * (stride_ - 1); }
 
   double rows() const { return rows_; }
-  double loss() const { return loss_before_; }
+  const ExactSum& loss() const { return exact_loss_; }
 
  private:
   double Stiffness(std::span<const double> row) const;
@@ -48,6 +48,7 @@ class Adapter {
   double rows_ = 0;
   double loss_of_zero_ = 0;
   double loss_before_ = 0;
+  ExactSum exact_loss_;  // The same, for the total over sites.
   double loss_after_ = 0;
   double stiffness_ = 0;  // The greatest curvature of one row's loss in w.
 };

@@ -73,10 +73,13 @@ class StreamLearner final : public LiveLearner {
 
   void Forget(size_t peer) override { SetPresent(peer, false); }
 
-  std::vector<double> Sums() const override {
+  Sums TakeSums() const override {
     const std::vector<bool> trained = Trained();
-    return {adapter_.rows(), adapter_.loss(),
-            static_cast<double>(std::count(trained.begin(), trained.end(), false))};
+    Sums sums(kSumCount);
+    sums.Add(kRows, adapter_.rows());
+    sums.Add(kLoss, adapter_.loss());
+    sums.Add(kUntrained, static_cast<double>(std::count(trained.begin(), trained.end(), false)));
+    return sums;
   }
 
   Outcome Models() const override { return {.weights = w_.values(), .trained = Trained()}; }
@@ -147,7 +150,7 @@ class Replay final : public Learner, private RowSource {
     learner_.Combine();
     if (!IsCheckRound(round_, last_round_)) return std::nullopt;
     return Standing{.round = round_,
-                    .sums = learner_.Sums(),
+                    .sums = learner_.TakeSums(),
                     .is_last = round_ == last_round_,
                     .conclude = [models = learner_.Models()] { return models; }};
   }

@@ -5,44 +5,59 @@
 namespace netfed {
 namespace {
 
-absl::Status CompleteStream(v1::JobSpec& spec) {
-  if (!spec.has_standardize()) spec.set_standardize(false);
-  if (spec.model() != v1::MODEL_LINEAR)
-    return BadInput("model must be linear in a stream; other models learn under gtv");
-  if (spec.holdout() > 0)
-    return BadInput("holdout is for gtv; a stream scores each row before it learns it");
-  if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS) {
-    return BadInput(
-        "node_weights has no meaning in a stream, where every row counts once; take it out");
+class Streams final : public Method {
+ public:
+  absl::Status Complete(v1::JobSpec& spec) const override {
+    if (!spec.has_standardize()) spec.set_standardize(false);
+    if (spec.model() != v1::MODEL_LINEAR)
+      return BadInput("model must be linear in a stream; other models learn under gtv");
+    if (spec.holdout() > 0)
+      return BadInput("holdout is for gtv; a stream scores each row before it learns it");
+    if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS) {
+      return BadInput(
+          "node_weights has no meaning in a stream, where every row counts once; take it out");
+    }
+    if (spec.follow() && spec.missing() == v1::MISSING_ERROR) {
+      return BadInput(
+          "missing cannot be error with follow, which skips and counts bad rows; take it out");
+    }
+    return absl::OkStatus();
   }
-  if (spec.follow() && spec.missing() == v1::MISSING_ERROR) {
-    return BadInput(
-        "missing cannot be error with follow, which skips and counts bad rows; take it out");
+
+  std::optional<double> Lambda(const v1::JobSpec& spec) const override {
+    if (spec.has_diffusion()) return std::nullopt;
+    return spec.has_joint_sparse() ? spec.joint_sparse().lambda() : spec.multitask_lms().lambda();
   }
-  return absl::OkStatus();
-}
 
-std::optional<double> Lambda(const v1::JobSpec& spec) {
-  if (spec.has_diffusion()) return std::nullopt;
-  return spec.has_joint_sparse() ? spec.joint_sparse().lambda() : spec.multitask_lms().lambda();
-}
+  double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
+                   double dimension) const override {
+    const double waiting = spec.follow() ? static_cast<double>(spec.batch()) : 0;
+    return (dimension + 2) * (4 + waiting) * graph.slots() +
+           6.0 * static_cast<double>(graph.edges.size());
+  }
 
-double StreamStateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
-  const double waiting = spec.follow() ? static_cast<double>(spec.batch()) : 0;
-  return (dimension + 2) * (4 + waiting) * graph.slots() +
-         6.0 * static_cast<double>(graph.edges.size());
-}
+  bool is_stream() const override { return true; }
+
+  std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
+    return stream::MakeLearner(task);
+  }
+
+  std::unique_ptr<LiveLearner> MakeLiveLearner(const Task& task) const override {
+    return stream::MakeLiveLearner(task);
+  }
+
+  absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
+      const v1::JobSpec& spec, const DataSummary& data) const override {
+    return stream::MakeCoordinator(spec, data);
+  }
+};
 
 }  // namespace
 
-const Method kStream = {
-    .complete = CompleteStream,
-    .lambda = Lambda,
-    .make_learner = stream::MakeLearner,
-    .make_coordinator = stream::MakeCoordinator,
-    .state_size = StreamStateSize,
-    .make_live_learner = stream::MakeLiveLearner,
-};
+const Method& StreamMethod() {
+  static const Streams kMethod;
+  return kMethod;
+}
 
 double stream::StepOf(const v1::JobSpec& spec) {
   if (spec.has_diffusion()) return spec.diffusion().step();

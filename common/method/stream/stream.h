@@ -9,7 +9,7 @@
 
 namespace netfed {
 
-extern const Method kStream;
+const Method& StreamMethod();
 
 namespace stream {
 

@@ -58,13 +58,13 @@ class AdmmConsensus final : public Consensus {
 
   const Penalty& PenaltyOf(uint32_t node) const override { return penalties_[node]; }
 
-  void AddDisagreement(std::span<double> sums) const override {
+  void AddDisagreement(Sums& sums) const override {
     for (const Edge& edge : graph_.edges) {
       if (graph_.IsOwn(edge.head))
-        sums[kDisagreementSquared] += SquaredDistance(z_[edge.head], z_[edge.tail]);
+        sums.Add(kDisagreementSquared, SquaredDistance(z_[edge.head], z_[edge.tail]));
     }
     for (uint32_t node = 0; node < graph_.own(); ++node)
-      sums[kMomentSquared] += Dot(z_[node], z_[node]);
+      sums.Add(kMomentSquared, Dot(z_[node], z_[node]));
   }
 
   void SaveOrLoad(Archive& archive) override {

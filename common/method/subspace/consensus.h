@@ -28,7 +28,7 @@ class Consensus {
   virtual void SaveOrLoad(Archive& archive) = 0;
 
   // Adds to kDisagreementSquared and kMomentSquared.
-  virtual void AddDisagreement(std::span<double> /*sums*/) const {}
+  virtual void AddDisagreement(Sums& /*sums*/) const {}
 };
 
 std::unique_ptr<Consensus> MakeExactConsensus(const v1::Subspace& spec, const Subgraph& graph,

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "common/method/subspace/consensus.h"
+#include "common/method/subspace/directions.h"
 #include "common/method/subspace/fit.h"
 #include "common/method/subspace/subspace.h"
 
@@ -35,13 +36,15 @@ class SubspaceLearner final : public Learner {
     if (exchange_ > 0) return std::nullopt;
     // A round is much work, so each is a check.
     return Standing{.round = round_,
-                    .sums = Sums(),
+                    .sums = TakeSums(),
                     .is_last = round_ == task_.spec.max_rounds(),
                     .conclude = [models = Models()] { return models; }};
   }
 
-  void ApplyAdvice(const v1::Verdict& verdict) override {
-    if (verdict.restart()) run_up_ = 0;
+  absl::Status ApplyAdvice(std::span<const double> advice) override {
+    RETURN_IF_ERROR(ValidateAdvice(advice, kAdviceCount));
+    if (advice[kRestart] != 0) run_up_ = 0;
+    return absl::OkStatus();
   }
 
   void SaveOrLoad(Archive& archive) override {
@@ -69,14 +72,14 @@ class SubspaceLearner final : public Learner {
 
   absl::Status FitModels() {
     ++round_;
-    change_squared_ = 0;
+    change_squared_ = {};
     const double momentum = NextMomentum();
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       if (task_.rows.count(node) == 0) continue;
       auto w = AsVector(w_[node]);
       const Vector before = w;
       Fit(LossOf(node), consensus_->PenaltyOf(node), newton_, w);
-      change_squared_ += (w - AsVector(ahead_[node])).head(features_).squaredNorm();
+      change_squared_.Add((w - AsVector(ahead_[node])).head(features_).squaredNorm());
       AsVector(ahead_[node]) = w + momentum * (w - before);
       // The size of Z is the fourth power of a model's.
       if (!std::isfinite(std::pow(w.squaredNorm(), 2) + LossOf(node).Value(w)))
@@ -85,23 +88,25 @@ class SubspaceLearner final : public Learner {
     return absl::OkStatus();
   }
 
-  std::vector<double> Sums() const {
-    std::vector<double> sums(kSumCount);
+  Sums TakeSums() const {
+    Sums sums(kSumCount);
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       if (!near_rows_[node]) continue;
       const auto w = AsVector(w_[node]);
       const Penalty& penalty = consensus_->PenaltyOf(node);
-      sums[kObjective] += penalty.Value(w.head(features_)) + spec_.epsilon() * penalty.Trace();
-      if (task_.rows.count(node) > 0) sums[kObjective] += LossOf(node).Value(w);
-      sums[kSizeSquared] += w.head(features_).squaredNorm();
+      sums.Add(kObjective, penalty.Value(w.head(features_)) + spec_.epsilon() * penalty.Trace());
+      if (task_.rows.count(node) > 0) sums.Add(kObjective, LossOf(node).Value(w));
+      sums.Add(kSizeSquared, w.head(features_).squaredNorm());
     }
-    sums[kChangeSquared] = change_squared_;
+    sums.Add(kChangeSquared, change_squared_);
     consensus_->AddDisagreement(sums);
     return sums;
   }
 
   Outcome Models() const {
     Outcome outcome{.weights = w_.values()};
+    // Each component's basis comes from the site of its first node.
+    std::vector<std::pair<std::string, Matrix>> bases;
     std::set<uint32_t> done;
     for (const Subgraph::Tree& tree : task_.graph.trees) {
       if (tree.parent) done.insert(tree.component);
@@ -110,9 +115,13 @@ class SubspaceLearner final : public Learner {
       outcome.trained.push_back(task_.rows.count(node) > 0);
       if (!done.insert(task_.graph.components[node]).second) continue;
       const Matrix& directions = consensus_->PenaltyOf(node).directions;
-      const Eigen::Index size = features_ * std::min<Eigen::Index>(spec_.rank(), directions.cols());
-      outcome.bases.push_back({node, {directions.data(), directions.data() + size}});
+      bases.emplace_back(task_.graph.nodes[node], directions.leftCols(std::min<Eigen::Index>(
+                                                      spec_.rank(), directions.cols())));
     }
+    outcome.add_shared_part = [bases = std::move(bases)](const Scaling& scaling,
+                                                         v1::Models& models) {
+      for (const auto& [component, basis] : bases) AddDirections(component, basis, scaling, models);
+    };
     return outcome;
   }
 
@@ -129,7 +138,7 @@ class SubspaceLearner final : public Learner {
   int64_t run_up_ = 0;
   int64_t round_ = 0;
   int64_t exchange_ = 0;  // Within the round.
-  double change_squared_ = 0;
+  ExactSum change_squared_;
 };
 
 }  // namespace

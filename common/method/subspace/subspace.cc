@@ -5,6 +5,7 @@
 
 #include "common/base/text.h"
 #include "common/method/lockstep.h"
+#include "common/method/subspace/directions.h"
 
 namespace netfed {
 namespace subspace {
@@ -26,11 +27,12 @@ class SubspaceCoordinator final : public Coordinator {
     const double change = Share(sums[kChangeSquared], sums[kSizeSquared]);
     const double disagreement = Share(sums[kDisagreementSquared], sums[kMomentSquared]);
     Decision decision{
-        .end = EndOfBatch(spec_, round, std::max(change, disagreement) <= spec_.tolerance())};
+        .end = EndOfBatch(spec_, round, std::max(change, disagreement) <= spec_.tolerance()),
+        .advice = std::vector<double>(kAdviceCount)};
     // A restart takes two rounds to arrive, and a third to show.
     if (std::exchange(objective_, sums[kObjective]) < sums[kObjective] && round > restarted_ + 3) {
       restarted_ = round;
-      decision.verdict.set_restart(true);
+      decision.advice[kRestart] = 1;
     }
     decision.check.set_objective(sums[kObjective]);
     decision.check.set_primal_residual(change);
@@ -53,50 +55,66 @@ class SubspaceCoordinator final : public Coordinator {
   int64_t restarted_ = 0;
 };
 
-double StateSize(const v1::JobSpec& spec, const Subgraph& graph, double dimension) {
-  if (spec.subspace().consensus() == v1::CONSENSUS_ADMM)
-    return 3 * dimension * dimension * graph.slots();
-  double nodes = graph.own();
-  for (const Subgraph::Tree& tree : graph.trees) nodes += std::min<double>(tree.nodes, dimension);
-  return 8 * dimension * nodes;
-}
+constexpr char kDirectionsTable[] = "subspace.csv";
 
-absl::Status Complete(v1::JobSpec& spec) {
-  if (spec.model() != v1::MODEL_LINEAR)
-    return BadInput("model must be linear under subspace, which relates weight vectors; use gtv");
-  if (spec.loss() == v1::LOSS_SOFTMAX)
-    return BadInput(
-        "loss cannot be softmax under subspace, which needs one weight vector at each node; use "
-        "gtv");
-  if (spec.lasso() > 0)
-    return BadInput("lasso must be 0 under subspace, which needs a smooth loss; use ridge, or gtv");
-  if (spec.holdout() > 0)
-    return BadInput("holdout is for gtv; score subspace with `netfed predict`");
-  return CompleteBatch(spec);
-}
+class SharedSubspace final : public Method {
+ public:
+  double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
+                   double dimension) const override {
+    if (spec.subspace().consensus() == v1::CONSENSUS_ADMM)
+      return 3 * dimension * dimension * graph.slots();
+    double nodes = graph.own();
+    for (const Subgraph::Tree& tree : graph.trees) nodes += std::min<double>(tree.nodes, dimension);
+    return 8 * dimension * nodes;
+  }
 
-absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(const v1::JobSpec& spec,
-                                                             const DataSummary& totals) {
-  if (spec.subspace().rank() > totals.features) {
-    return BadInput("subspace.rank is {}, but the data has only {}; lower it",
-                    spec.subspace().rank(), Count(totals.features, "feature"));
+  absl::Status Complete(v1::JobSpec& spec) const override {
+    if (spec.model() != v1::MODEL_LINEAR)
+      return BadInput("model must be linear under subspace, which relates weight vectors; use gtv");
+    if (spec.loss() == v1::LOSS_SOFTMAX)
+      return BadInput(
+          "loss cannot be softmax under subspace, which needs one weight vector at each node; use "
+          "gtv");
+    if (spec.lasso() > 0)
+      return BadInput(
+          "lasso must be 0 under subspace, which needs a smooth loss; use ridge, or gtv");
+    if (spec.holdout() > 0)
+      return BadInput("holdout is for gtv; score subspace with `netfed predict`");
+    return CompleteBatch(spec);
   }
-  if (spec.subspace().consensus() == v1::CONSENSUS_ADMM && totals.features > kMostAdmmFeatures) {
-    return BadInput("subspace.consensus admm takes at most {} features, not {}; use exact",
-                    kMostAdmmFeatures, totals.features);
+
+  absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
+      const v1::JobSpec& spec, const DataSummary& totals) const override {
+    if (spec.subspace().rank() > totals.features) {
+      return BadInput("subspace.rank is {}, but the data has only {}; lower it",
+                      spec.subspace().rank(), Count(totals.features, "feature"));
+    }
+    if (spec.subspace().consensus() == v1::CONSENSUS_ADMM && totals.features > kMostAdmmFeatures) {
+      return BadInput("subspace.consensus admm takes at most {} features, not {}; use exact",
+                      kMostAdmmFeatures, totals.features);
+    }
+    return std::make_unique<SubspaceCoordinator>(spec);
   }
-  return std::make_unique<SubspaceCoordinator>(spec);
-}
+
+  std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
+    return subspace::MakeLearner(task);
+  }
+
+  std::vector<std::string> TableNames() const override { return {kDirectionsTable}; }
+
+  ExtraResults MakeExtraResults(const Fetched& job) const override {
+    if (job.models.directions().empty()) return {};
+    return {
+        .tables = {{kDirectionsTable, std::bind_front(WriteDirections, std::cref(job.models))}}};
+  }
+};
 
 }  // namespace
 }  // namespace subspace
 
-const Method kSubspace = {
-    .complete = subspace::Complete,
-    .lambda = [](const v1::JobSpec&) { return std::optional<double>(); },
-    .make_learner = subspace::MakeLearner,
-    .make_coordinator = subspace::MakeCoordinator,
-    .state_size = subspace::StateSize,
-};
+const Method& SubspaceMethod() {
+  static const subspace::SharedSubspace kMethod;
+  return kMethod;
+}
 
 }  // namespace netfed

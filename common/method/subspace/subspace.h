@@ -9,7 +9,7 @@
 
 namespace netfed {
 
-extern const Method kSubspace;
+const Method& SubspaceMethod();
 
 namespace subspace {
 
@@ -20,6 +20,11 @@ enum Sum : size_t {
   kDisagreementSquared,  // Of neighbours on Z.
   kMomentSquared,        // Of the nodes' Z.
   kSumCount
+};
+
+enum Advice : size_t {
+  kRestart,  // Drop the momentum.
+  kAdviceCount
 };
 
 std::unique_ptr<Learner> MakeLearner(const Task& task);

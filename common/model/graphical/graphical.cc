@@ -17,6 +17,7 @@ class GraphicalModel final : public Model {
       : spec_(std::move(spec)), p_(static_cast<Index>(inputs)) {}
 
   size_t dimension() const override { return p_ * p_; }
+  bool is_convex() const override { return true; }
 
   std::vector<std::string> Names(std::span<const std::string> inputs) const override {
     std::vector<std::string> names;
@@ -47,6 +48,7 @@ class GraphicalModel final : public Model {
   }
 
   std::string DataWarning(const Rows& rows, std::span<const std::string> inputs) const override {
+    if (spec_.ridge() > 0) return "";
     Vector spread = Vector::Zero(p_);
     bool could_vary = false;
     for (uint32_t node = 0; node < rows.nodes(); ++node) {
@@ -56,7 +58,7 @@ class GraphicalModel final : public Model {
       could_vary = true;
     }
     Index flattest = 0;
-    if (!could_vary || spec_.ridge() > 0 || spread.minCoeff(&flattest) > 0) return "";
+    if (!could_vary || spread.minCoeff(&flattest) > 0) return "";
     return fmt::format(
         "column {} varies within none of its nodes; if that holds at all sites, the job has no "
         "optimum, so leave it out of `features` or set a `ridge`",
@@ -73,10 +75,10 @@ class GraphicalModel final : public Model {
     return p * (12 * p + rows);
   }
 
-  size_t TallySize() const override { return kSumCount; }
+  Sums NewTally() const override { return Sums(kSumCount); }
 
   void AddToTally(uint32_t node, std::span<const double> w, const Rows& learnt, const Rows& unseen,
-                  std::span<double> tally) override {
+                  Sums& tally) override {
     // Neighbours lend no mean.
     if (learnt.count(node) == 0) return;
     const Matrix precision = AsVector(w).reshaped(p_, p_);
@@ -84,8 +86,8 @@ class GraphicalModel final : public Model {
     const double log_determinant = LogDeterminant(precision);
     for (int64_t r = 0; r < unseen.count(node); ++r) {
       const Vector x = AsVector(unseen.Range(node, r, 1).first(p_)) - mean;
-      tally[kRows] += 1;
-      tally[kLoss] += x.dot(precision * x) - log_determinant;
+      tally.Add(kRows, 1);
+      tally.Add(kLoss, x.dot(precision * x) - log_determinant);
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "common/base/text.h"
 #include "common/model/layered/layers.h"
 #include "common/model/loss/row_loss.h"
 #include "common/model/loss/scores.h"
@@ -21,6 +22,7 @@ class SupervisedModel final : public Model {
         first_(layers_.layers().front()) {}
 
   size_t dimension() const override { return layers_.dimension(); }
+  bool is_convex() const override { return spec_.hidden().empty(); }
 
   // A name is "unit:input", or the input alone where there is just one unit in all.
   std::vector<std::string> Names(std::span<const std::string> inputs) const override {
@@ -36,6 +38,15 @@ class SupervisedModel final : public Model {
       before = units;
     }
     return names;
+  }
+
+  absl::Status ValidateInputs(std::span<const std::string> inputs) const override {
+    const auto twin = std::ranges::find(inputs, "intercept", FoldedName);
+    if (!spec_.intercept() || twin == inputs.end()) return absl::OkStatus();
+    return BadInput(
+        "a feature is named {}, as the models' own intercept is; leave it out of `features`, or "
+        "set `intercept: false`",
+        Quoted(*twin));
   }
 
   // Zero, or for hidden layers the uniform draws of Glorot and Bengio.
@@ -99,10 +110,10 @@ class SupervisedModel final : public Model {
     return IsOneUnit() ? 3 * d * d : 30 * d + 3 * units * rows;
   }
 
-  size_t TallySize() const override { return netfed::TallySize(*loss_); }
+  Sums NewTally() const override { return netfed::NewTally(*loss_); }
 
   void AddToTally(uint32_t node, std::span<const double> w, const Rows& /*learnt*/,
-                  const Rows& unseen, std::span<double> tally) override {
+                  const Rows& unseen, Sums& tally) override {
     RowMatrix& scores = layers_.Forward(AsVector(w), InputsOf(unseen, node));
     for (Index r = 0; r < scores.rows(); ++r)
       netfed::AddToTally(*loss_, RowOf(scores, r), unseen.Range(node, r, 1).back(), tally);

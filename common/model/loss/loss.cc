@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/base/enums.h"
+
 namespace netfed {
 namespace {
 
@@ -93,9 +95,13 @@ std::unique_ptr<Loss> MakeLoss(const v1::JobSpec& spec) {
       return std::make_unique<LogisticLoss>();
     case v1::LOSS_MODIFIED_HUBER:
       return std::make_unique<ModifiedHuberLoss>();
-    default:
+    case v1::LOSS_UNSPECIFIED:
+    case v1::LOSS_SQUARED:
       return std::make_unique<SquaredLoss>();
+    case v1::LOSS_SOFTMAX:  // It has several scores, and so is only a RowLoss.
+      NETFED_NO_SUCH_VALUE(v1::Loss);
   }
+  throw UnknownValue("loss of one score", spec.loss());
 }
 
 }  // namespace netfed

@@ -16,29 +16,29 @@ constexpr double kWorst = 1e250;
 
 }  // namespace
 
-size_t TallySize(const RowLoss& loss) {
-  return kFirstBin + (loss.label_kind() == LabelKind::kClass ? 2 * kBins : 0);
+Sums NewTally(const RowLoss& loss) {
+  return Sums(kFirstBin, loss.label_kind() == LabelKind::kClass ? 2 * kBins : 0);
 }
 
-void AddToTally(const RowLoss& loss, std::span<double> z, double y, std::span<double> tally) {
-  tally[kRows] += 1;
-  tally[kLoss] += std::fmin(loss.Value(z, y), kWorst);
-  tally[kLabels] += y;
-  tally[kLabelsSquared] += y * y;
+void AddToTally(const RowLoss& loss, std::span<double> z, double y, Sums& tally) {
+  tally.Add(kRows, 1);
+  tally.Add(kLoss, std::fmin(loss.Value(z, y), kWorst));
+  tally.Add(kLabels, y);
+  tally.Add(kLabelsSquared, y * y);
   loss.Predict(z);
   if (loss.label_kind() != LabelKind::kClass) {
-    tally[kError] += std::fmin((z[0] - y) * (z[0] - y), kWorst);
+    tally.Add(kError, std::fmin((z[0] - y) * (z[0] - y), kWorst));
     return;
   }
   const std::array of_two = {1 - z[0], z[0]};
   const std::span<const double> chances = z.size() == 1 ? std::span<const double>(of_two) : z;
   const auto label = static_cast<size_t>(y);
-  tally[kError] -= std::log(std::fmax(chances[label], kLeastChance));
-  tally[kRight] += &*std::ranges::max_element(chances) == &chances[label] ? 1 : 0;
+  tally.Add(kError, -std::log(std::fmax(chances[label], kLeastChance)));
+  tally.Add(kRight, &*std::ranges::max_element(chances) == &chances[label] ? 1 : 0);
   // Of more than two classes, each is a question of its own, and their answers are pooled.
   for (size_t k = chances.size() == 2 ? 1 : 0; k < chances.size(); ++k) {
     const auto bin = static_cast<size_t>(std::fmin(chances[k] * kBins, kBins - 1));
-    tally[kFirstBin + 2 * bin + (k == label ? 1 : 0)] += 1;
+    tally.Add(kFirstBin + 2 * bin + (k == label ? 1 : 0), 1);
   }
 }
 

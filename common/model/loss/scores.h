@@ -3,17 +3,18 @@
 
 #include <span>
 
+#include "common/aggregate/sums.h"
 #include "common/model/loss/row_loss.h"
 #include "netfed/v1/status.pb.h"
 
-// The tallies of models that predict a label. See Model::TallySize.
+// The tallies of models that predict a label. See Model::NewTally.
 
 namespace netfed {
 
-size_t TallySize(const RowLoss& loss);
+Sums NewTally(const RowLoss& loss);
 
 // It uses up the scores z.
-void AddToTally(const RowLoss& loss, std::span<double> z, double y, std::span<double> tally);
+void AddToTally(const RowLoss& loss, std::span<double> z, double y, Sums& tally);
 
 v1::Score ScoreOf(const RowLoss& loss, std::span<const double> tally);
 

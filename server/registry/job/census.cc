@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "common/base/text.h"
-#include "common/data/folds.h"
 #include "common/data/scaling.h"
+#include "common/method/method.h"
 
 namespace netfed {
 
@@ -12,21 +12,19 @@ void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
   const auto& components = assignment.subgraph().components();
   components_at_[site].insert(components.begin(), components.end());
   for (const auto& peer : assignment.subgraph().peers()) peers_of_[site].push_back(peer.site());
+  for (const auto& partner : assignment.partners()) peers_of_[site].push_back(partner.site());
 }
 
 absl::Status Census::Add(const std::string& site, const v1::Prepared& prepared) {
   constexpr int64_t kMostRows = int64_t{1} << 48;
   const absl::Status malformed = Fault("it sent malformed statistics of its rows");
-  if (prepared.feature_sums_size() != std::ssize(feature_sums_)) return malformed;
+  if (!feature_sums_.Add(0, prepared.feature_sums()) ||
+      feature_sums_.Result().reals().size() != sum_count_)
+    return malformed;
   for (const int64_t count :
        {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows(), prepared.most_rows(),
         prepared.nodes_ignored(), prepared.models_withheld()}) {
     if (count < 0 || count > kMostRows) return malformed;
-  }
-  for (int i = 0; i < prepared.feature_sums_size(); ++i) {
-    const std::optional<ExactSum> sum = ExactSum::FromBytes(prepared.feature_sums(i));
-    if (!sum) return malformed;
-    feature_sums_[i].Add(*sum);
   }
   rows_ += rows_at_[site] = prepared.rows();
   if (prepared.needs_peer_with_rows() && peers_of_.contains(site))
@@ -88,16 +86,14 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
   if (models_withheld_ > 0)
     warnings.push_back(fmt::format("the sites' policies keep {} out of the results",
                                    Count(models_withheld_, "model")));
-  if (components_with_rows_.size() > 1 && (FoldsOf(spec) > 0 || spec.holdout() > 0)) {
-    warnings.push_back(fmt::format(
-        "the graph has {} unconnected parts with rows, so \"one model for all\" is one for each",
-        components_with_rows_.size()));
-  }
+  if (std::string parts = MethodOf(spec).WarnOfParts(spec, std::ssize(components_with_rows_));
+      !parts.empty())
+    warnings.push_back(std::move(parts));
   return warnings;
 }
 
 v1::Start Census::FirstStart() const {
-  const Scaling scaling = StandardScaling(feature_sums_, rows_, intercept_);
+  const Scaling scaling = StandardScaling(feature_sums_.Result().reals(), rows_, intercept_);
   v1::Start shared;
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "common/aggregate/masks.h"
 #include "common/base/status.h"
-#include "common/numeric/exact_sum.h"
 #include "netfed/v1/site.pb.h"
 
 namespace netfed {
@@ -17,7 +17,7 @@ class Census {
  public:
   // The sites send sums for `scaled_features`, which may be 0.
   Census(size_t scaled_features, bool intercept)
-      : intercept_(intercept), feature_sums_(2 * scaled_features) {}
+      : intercept_(intercept), sum_count_(2 * scaled_features) {}
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const std::string& site, const v1::Prepared& prepared);
@@ -36,12 +36,13 @@ class Census {
   absl::Status ValidateMasks() const;
 
   bool intercept_;
+  size_t sum_count_;
   std::map<std::string, std::set<uint32_t>> components_at_;
   std::map<std::string, std::vector<std::string>> peers_of_;
   std::map<std::string, int64_t> rows_at_;
   std::vector<std::string> in_need_of_peers_;  // See Prepared.needs_peer_with_rows.
   std::set<uint32_t> components_with_rows_;
-  std::vector<ExactSum> feature_sums_;
+  Total feature_sums_;
   int64_t most_rows_ = 0;
   int64_t nodes_ignored_ = 0;
   int64_t models_withheld_ = 0;

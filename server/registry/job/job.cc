@@ -4,23 +4,10 @@
 
 #include "common/base/text.h"
 #include "common/job/spec.h"
-#include "common/model/model.h"
+#include "server/registry/job/levels.h"
 #include "server/registry/job/warnings.h"
 
 namespace netfed {
-namespace {
-
-std::string ClosingMessage(const v1::JobSpec& spec, v1::EndReason ending) {
-  if (ending != v1::END_REASON_OUT_OF_ROUNDS)
-    return IsConvex(spec) ? "" : "the model is not convex, so no optimum is certified";
-  const bool is_stream = MethodOf(spec).is_stream();
-  const std::string advice = is_stream ? "" : AdviceIfSlow(spec);
-  return fmt::format("{} when max_rounds ({}) ran out; {}raise max_rounds",
-                     is_stream ? "the stream had not ended" : "not converged", spec.max_rounds(),
-                     advice.empty() ? "" : advice + ", or ");
-}
-
-}  // namespace
 
 v1::RegistryMessage DismissalOf(const v1::JobRecord& record) {
   const v1::JobStatus& status = record.status();
@@ -35,7 +22,7 @@ v1::RegistryMessage DismissalOf(const v1::JobRecord& record) {
 Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
          bool is_dry_run)
     : record_(std::move(record)),
-      graph_(std::move(graph)),
+      graph_(std::make_shared<const Graph>(std::move(graph))),
       directory_(directory),
       is_dry_run_(is_dry_run),
       attendance_(record_, directory) {
@@ -53,7 +40,7 @@ Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time
   } else {
     record_.set_epoch(record_.epoch() + 1);
     effects_.store_record = true;
-    survey_ = std::make_unique<SiteSurvey>(spec(), graph_, directory_);
+    survey_ = std::make_unique<SiteSurvey>(spec(), *graph_, directory_);
     if (!is_dry_run_) survey_deadline_ = now + SiteTimeout(spec());
     for (const auto& [name, site] : directory_) Invite(name);
     Settle(TryToPlace());
@@ -78,8 +65,11 @@ void Job::OnSiteOnline(const std::string& site) {
     Settle(TryToPlace());
   } else if (IsMember(site)) {
     attendance_.OnOnline(site);
-    if (!IsLive()) BeginEpoch();
-    Settle(IsLive() ? Rejoin(site) : absl::OkStatus());
+    if (const absl::Status fit = AdmitLevel(record_, site, directory_); !fit.ok())
+      return Settle(fit);
+    if (IsLive()) rejoining_.insert(site);
+    IsLive() ? OrderCut() : BeginEpoch();
+    Settle(absl::OkStatus());
   }
 }
 
@@ -128,6 +118,8 @@ void Job::OnMessage(const std::string& site, const v1::SiteMessage& message, Tim
 
 void Job::Invite(const std::string& site) {
   if (!IsOnline(directory_, site) || !directory_.at(site).Offers(spec().dataset())) return;
+  if (absl::Status fit = AdmitLevel(record_, site, directory_); !fit.ok())
+    return survey_->Exclude(site, std::move(fit));
   Survey(site);
   survey_->Asked(site);
 }
@@ -146,6 +138,7 @@ absl::Status Job::TryToPlace() {
   status().set_sites(record_.sites_size());
   status().mutable_missing_sites()->Assign(plan->missing_sites.begin(), plan->missing_sites.end());
   for (const std::string& warning : plan->warnings) Warn(warning);
+  Warn(FixLevel(record_, directory_));
   for (const std::string& site : placement.sites) status().add_site_progress()->set_name(site);
   for (const int site : placement.site_of) {
     v1::SiteProgress& progress = *status().mutable_site_progress(site);
@@ -154,7 +147,8 @@ absl::Status Job::TryToPlace() {
   for (const std::string& site : surveyed_) {
     if (!IsMember(site)) SendTo(site).mutable_dismissal();
   }
-  return Assign();
+  OrderCut();
+  return absl::OkStatus();
 }
 
 void Job::BeginEpoch() {
@@ -166,17 +160,41 @@ void Job::BeginEpoch() {
   for (const std::string& site : ActiveSites(record_)) Survey(site);
 }
 
-// The site gets all its orders at once, and the others its address.
-absl::Status Job::Rejoin(const std::string& site) {
-  ASSIGN_OR_RETURN(
-      auto assignments,
-      Assignments(record_, graph_, {record_.sites().begin(), record_.sites().end()}, directory_));
-  Survey(site);
-  for (auto& [name, assignment] : assignments)
-    *SendTo(name).mutable_assignment() = std::move(assignment);
-  *SendTo(site).mutable_start() =
-      record_.members().contains(site) ? record_.members().at(site).start() : record_.first_start();
-  if (phase_ == Phase::kFinishing) SendTo(site).mutable_verdict()->set_stop(true);
+// A job has at most one cut under way.
+void Job::OrderCut() {
+  if (!IsLive()) phase_ = Phase::kCutting;
+  if (std::exchange(is_cutting_, true)) return;
+  effects_.cut = {.graph = graph_,
+                  .all_sites = {record_.sites().begin(), record_.sites().end()},
+                  .site_of = {record_.site_of().begin(), record_.site_of().end()},
+                  .sites = SitesToCutFor()};
+}
+
+// A live stream keeps its edges to a site that is missing.
+std::vector<std::string> Job::SitesToCutFor() const {
+  return IsLive() ? std::vector(record_.sites().begin(), record_.sites().end())
+                  : ActiveSites(record_);
+}
+
+void Job::OnCut(Cut cut) {
+  is_cutting_ = false;
+  if (ended() || (!IsLive() && phase_ != Phase::kCutting)) return;
+  if (cut.sites != SitesToCutFor()) return OrderCut();
+  Settle(IsLive() ? Rejoin(std::move(cut)) : Assign(std::move(cut)));
+}
+
+// A site that returns gets all its orders at once, and the others its address.
+absl::Status Job::Rejoin(Cut cut) {
+  ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
+  for (const std::string& site : rejoining_) Survey(site);
+  for (auto& [site, assignment] : assignments)
+    *SendTo(site).mutable_assignment() = std::move(assignment);
+  for (const std::string& site : std::exchange(rejoining_, {})) {
+    *SendTo(site).mutable_start() = record_.members().contains(site)
+                                        ? record_.members().at(site).start()
+                                        : record_.first_start();
+    if (phase_ == Phase::kFinishing) SendTo(site).mutable_verdict()->set_stop(true);
+  }
   return absl::OkStatus();
 }
 
@@ -189,9 +207,8 @@ void Job::Survey(const std::string& site) {
   attendance_.OnWorkGiven(site);
 }
 
-absl::Status Job::Assign() {
-  ASSIGN_OR_RETURN(auto assignments,
-                   Assignments(record_, graph_, ActiveSites(record_), directory_));
+absl::Status Job::Assign(Cut cut) {
+  ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   phase_ = Phase::kPreparing;
   const bool scales = spec().standardize() && !is_dry_run_ && !record_.has_first_start();
   census_ = std::make_unique<Census>(scales ? InputNames(spec(), record_.features()).size() : 0,
@@ -220,10 +237,11 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
   if (!in_turn || !answers_.emplace(site, message).second)
     return Fault("site {} sent a message out of turn", site);
   if (answers_.size() < ActiveSites(record_).size()) return absl::OkStatus();
-  absl::Status result = phase_ == Phase::kSurveying   ? Assign()
-                        : phase_ == Phase::kPreparing ? StartTraining(now)
+  absl::Status result = phase_ == Phase::kPreparing   ? StartTraining(now)
                         : phase_ == Phase::kTraining  ? Decide(answers_, now)
-                                                      : Finish();
+                        : phase_ == Phase::kFinishing ? Finish()
+                                                      : absl::OkStatus();
+  if (message.has_inventory()) OrderCut();
   answers_.clear();
   return result;
 }
@@ -290,6 +308,7 @@ absl::Status Job::RecordMembers(const std::map<std::string, v1::Start>& starts) 
 absl::Status Job::Decide(const Answers& reports, Time now) {
   ASSIGN_OR_RETURN(const Training::Reply decision, training_->Decide(reports, now));
   effects_.store_record = effects_.store_record || decision.store_record;
+  Warn(decision.warning);
   ending_ = decision.end;
   if (decision.verdict.stop()) phase_ = Phase::kFinishing;
   if (IsLive() && !decision.verdict.stop()) return absl::OkStatus();
@@ -305,7 +324,7 @@ absl::Status Job::Finish() {
     Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
                      Count(status().nodes_untrained(), "node")));
   }
-  End(v1::JOB_STATE_SUCCEEDED, ending_, ClosingMessage(spec(), ending_));
+  End(v1::JOB_STATE_SUCCEEDED, ending_, MethodOf(spec()).ClosingMessage(spec(), ending_));
   return absl::OkStatus();
 }
 
@@ -344,7 +363,9 @@ void Job::End(v1::JobState state, v1::EndReason reason, const std::string& messa
   for (const std::string& site : surveyed_) SendTo(site) = DismissalOf(record_);
 }
 
-void Job::Warn(const std::string& warning) { AddWarning(warning, status()); }
+void Job::Warn(const std::string& warning) {
+  if (!warning.empty()) AddWarning(warning, status());
+}
 
 v1::RegistryMessage& Job::SendTo(const std::string& site) {
   v1::RegistryMessage& message = effects_.messages.emplace_back(site, v1::RegistryMessage()).second;

@@ -3,10 +3,12 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <utility>
 
+#include "server/registry/job/assignments.h"
 #include "server/registry/job/attendance.h"
 #include "server/registry/job/census.h"
 #include "server/registry/job/site_survey.h"
@@ -27,6 +29,7 @@ class Job {
   struct Effects {
     bool store_record = false;
     std::vector<std::pair<std::string, v1::RegistryMessage>> messages;  // With their sites.
+    std::optional<Cut> cut;  // To be run, and then handed to OnCut.
   };
 
   // Takes the job up where its record stands. `directory` must outlive it. A job that is
@@ -39,6 +42,7 @@ class Job {
   void OnSiteOffline(const std::string& site, Time now);
   void OnMessage(const std::string& site, const v1::SiteMessage& message, Time now);
   void OnDeadline(Time now);
+  void OnCut(Cut cut);
   void Cancel(const std::string& message);
   // Changes the status, for what has been learnt outside the job.
   void Amend(const std::function<void(v1::JobStatus&)>& change);
@@ -60,15 +64,25 @@ class Job {
   bool ended() const { return phase_ == Phase::kEnded; }
 
  private:
-  enum class Phase { kFindingHosts, kSurveying, kPreparing, kTraining, kFinishing, kEnded };
+  enum class Phase {
+    kFindingHosts,
+    kSurveying,
+    kCutting,
+    kPreparing,
+    kTraining,
+    kFinishing,
+    kEnded
+  };
 
   void Settle(const absl::Status& result);
   void Invite(const std::string& site);
   absl::Status TryToPlace();
   void BeginEpoch();
-  absl::Status Rejoin(const std::string& site);
+  void OrderCut();
+  std::vector<std::string> SitesToCutFor() const;
+  absl::Status Rejoin(Cut cut);
   void Survey(const std::string& site);
-  absl::Status Assign();
+  absl::Status Assign(Cut cut);
 
   absl::Status Collect(const std::string& site, const v1::SiteMessage& message, Time now);
   absl::Status CollectLive(const std::string& site, const v1::SiteMessage& message, Time now);
@@ -86,7 +100,7 @@ class Job {
   v1::JobStatus& status() { return *record_.mutable_status(); }
 
   v1::JobRecord record_;
-  Graph graph_;
+  std::shared_ptr<const Graph> graph_;
   const SiteDirectory& directory_;
   bool is_dry_run_;
   Attendance attendance_;
@@ -96,6 +110,8 @@ class Job {
   std::unique_ptr<SiteSurvey> survey_;
   Time survey_deadline_ = kNever;
   std::set<std::string> surveyed_;
+  bool is_cutting_ = false;
+  std::set<std::string> rejoining_;  // The sites of a live stream that wait for the cut.
   Answers answers_;
   std::unique_ptr<Census> census_;
   std::unique_ptr<Training> training_;

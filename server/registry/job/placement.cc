@@ -5,7 +5,6 @@
 
 #include "common/base/text.h"
 #include "common/data/example_reader.h"
-#include "common/graph/graph_proto.h"
 #include "common/graph/partition.h"
 #include "common/job/spec.h"
 #include "common/model/model.h"
@@ -16,10 +15,6 @@ namespace {
 std::vector<std::string> FeaturesAt(const Inventories& inventories, const std::string& site) {
   const auto& features = inventories.at(site).features();
   return {features.begin(), features.end()};
-}
-
-std::string AddressOf(const SiteDirectory& directory, const std::string& site) {
-  return directory.contains(site) ? directory.at(site).status.address() : "";
 }
 
 }  // namespace
@@ -47,17 +42,9 @@ absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec
         first_has_it ? site : first, Quoted(spec.dataset()), Quoted(odd),
         first_has_it ? first : site);
   }
-  RETURN_IF_ERROR(
-      At("dataset " + Quoted(spec.dataset()),
-         ValidateModelSize(spec, InputNames(spec, {features.begin(), features.end()}).size())));
-  for (const std::string& feature : features) {
-    if (spec.intercept() && !spec.label().empty() && FoldedName(feature) == "intercept") {
-      return BadInput(
-          "a feature is named {}, as the models' own intercept is; leave it out of "
-          "`features`, or set `intercept: false`",
-          Quoted(feature));
-    }
-  }
+  const std::vector<std::string> inputs = InputNames(spec, {features.begin(), features.end()});
+  RETURN_IF_ERROR(At("dataset " + Quoted(spec.dataset()), ValidateModelSize(spec, inputs.size())));
+  RETURN_IF_ERROR(MakeModel(spec, inputs.size())->ValidateInputs(inputs));
   return features;
 }
 
@@ -96,42 +83,6 @@ std::string DescribeStrays(const Placement& placement) {
   for (const std::string& stray : std::span(placement.strays).first(std::min<size_t>(count, 10)))
     text += NodeHint(stray, placement.unhosted);
   return text;
-}
-
-absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(
-    const v1::JobRecord& record, const Graph& graph, const std::vector<std::string>& sites,
-    const SiteDirectory& directory) {
-  const std::vector<std::string> all(record.sites().begin(), record.sites().end());
-  const std::span<const int> site_of(record.site_of().data(), record.site_of_size());
-  std::vector<bool> takes_part;
-  for (const std::string& site : all) takes_part.push_back(std::ranges::binary_search(sites, site));
-  Graph remains;
-  if (sites != all) {
-    remains = graph;
-    std::erase_if(remains.edges, [&](const Edge& edge) {
-      return !takes_part[site_of[edge.head]] || !takes_part[site_of[edge.tail]];
-    });
-  }
-  const std::vector<Subgraph> parts = CutGraph(sites == all ? graph : remains, site_of, all);
-
-  std::map<std::string, v1::Assignment> assignments;
-  for (size_t i = 0; i < all.size(); ++i) {
-    if (!takes_part[i]) continue;
-    v1::Assignment& assignment = assignments[all[i]];
-    *assignment.mutable_features() = record.features();
-    *assignment.mutable_subgraph() = ToProto(parts[i]);
-    for (const Subgraph::Peer& peer : parts[i].peers) {
-      assignment.add_peer_addresses(AddressOf(directory, peer.site));
-      if (record.has_first_start() || !AddressOf(directory, peer.site).empty() ||
-          !AddressOf(directory, all[i]).empty())
-        continue;
-      return BadInput(
-          "sites {} and {} host neighbouring nodes, but neither has a listening port; start one of "
-          "them with --listen",
-          all[i], peer.site);
-    }
-  }
-  return assignments;
 }
 
 absl::Status GatherLinks(const std::map<std::string, v1::SiteMessage>& answers,

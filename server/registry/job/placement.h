@@ -33,12 +33,6 @@ absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec
                                                          const Placement& placement,
                                                          const Inventories& inventories);
 
-// The assignment of each of `sites` in a placed job, without any edge to the job's other sites.
-// Before training, it refuses neighbours that cannot reach each other.
-absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(
-    const v1::JobRecord& record, const Graph& graph, const std::vector<std::string>& sites,
-    const SiteDirectory& directory);
-
 // Gathers the links in the sites' Prepared answers. Refuses a pair of sites that has no good one.
 absl::Status GatherLinks(const std::map<std::string, v1::SiteMessage>& answers,
                          std::vector<v1::LinkCheck>& links);

@@ -29,6 +29,9 @@ class SiteSurvey {
       : spec_(spec), graph_(graph), directory_(directory) {}
 
   void Asked(const std::string& site) { unanswered_.insert(site); }
+  void Exclude(const std::string& site, absl::Status reason) {
+    failures_[site] = std::move(reason);
+  }
   void Forget(const std::string& site);
 
   // Takes a site's Inventory or Failure.

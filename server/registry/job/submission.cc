@@ -18,7 +18,7 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   status.set_name(submission.spec.name());
   status.set_method(MethodKey(submission.spec));
   status.set_state(v1::JOB_STATE_PENDING);
-  if (const auto lambda = MethodOf(submission.spec).lambda(submission.spec))
+  if (const auto lambda = MethodOf(submission.spec).Lambda(submission.spec))
     status.set_lambda(*lambda);
   status.set_nodes(std::ssize(submission.graph.nodes));
   status.set_edges(std::ssize(submission.graph.edges));

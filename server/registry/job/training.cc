@@ -2,8 +2,11 @@
 
 #include <algorithm>
 
+#include "common/aggregate/masks.h"
 #include "common/job/checkpoint_interval.h"
 #include "common/job/spec.h"
+#include "common/method/verdict.h"
+#include "server/registry/job/levels.h"
 
 namespace netfed {
 namespace {
@@ -12,7 +15,7 @@ constexpr int kKeptPoints = 2;
 constexpr int64_t kCheckpointsInAnEpoch = 1'000'000'000;
 
 // Adds in the order of the sites' names, so that the total does not depend on who answered first.
-absl::StatusOr<std::vector<double>> AddSums(const Answers& answers) {
+absl::StatusOr<std::vector<double>> AddPlainSums(const Answers& answers) {
   std::vector<double> total;
   for (const auto& [site, answer] : answers) {
     const auto& sums = answer.has_report() ? answer.report().sums() : answer.finished().sums();
@@ -22,6 +25,18 @@ absl::StatusOr<std::vector<double>> AddSums(const Answers& answers) {
     std::ranges::transform(total, sums, total.begin(), std::plus());
   }
   return total;
+}
+
+absl::StatusOr<std::vector<double>> TotalOf(const Answers& answers, const v1::JobRecord& record) {
+  if (LevelOf(record) == 1 || record.spec().follow()) return AddPlainSums(answers);
+  Total total;
+  for (const auto& [site, answer] : answers) {
+    const v1::Share& share =
+        answer.has_report() ? answer.report().share() : answer.finished().share();
+    if (!total.Add(share.number(), share.sums()))
+      return Fault("site {} sent sums that do not fit the other sites'", site);
+  }
+  return total.Result().Values();
 }
 
 // Sites in lockstep must agree on it.
@@ -59,7 +74,7 @@ absl::StatusOr<std::unique_ptr<Training>> Training::Create(v1::JobRecord& record
                               std::ssize(InputNames(record.spec(), record.features())),
                               record.first_start().most_rows()};
   ASSIGN_OR_RETURN(std::unique_ptr<Coordinator> coordinator,
-                   MethodOf(record.spec()).make_coordinator(record.spec(), totals));
+                   MethodOf(record.spec()).MakeCoordinator(record.spec(), totals));
   return std::unique_ptr<Training>(new Training(record, std::move(coordinator), now));
 }
 
@@ -105,7 +120,7 @@ absl::Status Training::Resume(const Answers& prepared, std::map<std::string, v1:
 
 absl::StatusOr<Training::Reply> Training::Decide(const Answers& reports, Time now) {
   ASSIGN_OR_RETURN(const int64_t round, RoundOf(reports, record_.spec().follow()));
-  ASSIGN_OR_RETURN(const std::vector<double> sums, AddSums(reports));
+  ASSIGN_OR_RETURN(const std::vector<double> sums, TotalOf(reports, record_));
   ASSIGN_OR_RETURN(Decision decision, coordinator_->Decide(round, sums));
   decision.check.set_round(round);
   decision.check.set_seconds(earlier_seconds_ +
@@ -113,7 +128,9 @@ absl::StatusOr<Training::Reply> Training::Decide(const Answers& reports, Time no
   const bool is_first = record_.checks().empty();
   if (round > 0) Record(decision.check);
 
-  Reply reply{.verdict = decision.verdict, .end = decision.end};
+  Reply reply{.end = decision.end, .warning = decision.warning};
+  PutAdvice(record_.spec(), LevelOf(record_), decision.advice, reply.verdict);
+  reply.verdict.set_is_awaited(reports.begin()->second.report().waits());
   reply.verdict.set_round(round);
   reply.verdict.set_stop(decision.end != v1::END_REASON_UNSPECIFIED);
   if (record_.spec().follow()) {
@@ -180,7 +197,7 @@ void Training::PlanCheckpoints(const Answers& reports, Time now, Reply& reply) {
 }
 
 absl::Status Training::Conclude(const Answers& finished) {
-  ASSIGN_OR_RETURN(const std::vector<double> sums, AddSums(finished));
+  ASSIGN_OR_RETURN(const std::vector<double> sums, TotalOf(finished, record_));
   coordinator_->Conclude(sums, *record_.mutable_status());
   uint64_t untrained = 0;
   for (const auto& [site, answer] : finished) untrained += answer.finished().nodes_untrained();

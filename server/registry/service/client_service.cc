@@ -5,6 +5,7 @@
 
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
+#include "common/job/protocol.h"
 #include "common/job/spec.h"
 #include "common/rpc/tls.h"
 #include "common/rpc/transport.h"
@@ -119,7 +120,7 @@ class ClientService final : public v1::RegistryService::Service {
 
   grpc::Status GetModels(ServerContext* context, const v1::GetModelsRequest* request,
                          grpc::ServerWriter<v1::GetModelsResponse>* writer) override {
-    return ToGrpc(RelayModels(*context, request->job_id(), *writer));
+    return ToGrpc(RelayModels(*context, *request, *writer));
   }
 
   grpc::Status GetGraph(ServerContext* context, const v1::GetGraphRequest* request,
@@ -185,9 +186,11 @@ class ClientService final : public v1::RegistryService::Service {
     return absl::CancelledError();
   }
 
-  absl::Status RelayModels(ServerContext& context, const std::string& job_id,
+  absl::Status RelayModels(ServerContext& context, const v1::GetModelsRequest& request,
                            grpc::ServerWriter<v1::GetModelsResponse>& writer) {
+    const std::string& job_id = request.job_id();
     ASSIGN_OR_RETURN(const v1::JobRecord record, OwnJob(context, job_id));
+    RETURN_IF_ERROR(AdmitPredictor(record.spec(), request.predictor_version()));
     const auto guard = GuardCall(security_, context);
     const v1::JobStatus& status = record.status();
     if (!HasModels(record.spec(), status)) {

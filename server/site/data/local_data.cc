@@ -3,12 +3,12 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "common/base/text.h"
-#include "common/data/folds.h"
 #include "common/job/spec.h"
-#include "common/numeric/dense.h"
+#include "common/method/footprint.h"
 #include "common/numeric/vector_array.h"
 #include "common/rpc/duplex.h"
 #include "server/site/data/dropped_rows.h"
@@ -48,8 +48,8 @@ class RowLoader final : public ExampleSink {
   }
 
   std::vector<int64_t> counts;
-  std::vector<uint32_t>
-      checksums;  // By node, so that it does not matter how nodes' rows are mixed.
+  // By node, so that it does not matter how nodes' rows are mixed.
+  std::vector<uint32_t> checksums;
   std::vector<ExactSum> sums;
 
  private:
@@ -106,11 +106,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
   const Method& method = MethodOf(spec_);
   const Policy& policy = holdings_.policy;
-  for (const Subgraph::Peer& peer : graph.peers) RETURN_IF_ERROR(policy.AdmitPeer(peer.site));
-  if (spec_.standardize() && !resuming_ && graph.peers.empty())
-    RETURN_IF_ERROR(policy.AdmitUnmaskedSums());
-  RETURN_IF_ERROR(ReserveMemory(graph, capacities));
-  RETURN_IF_ERROR(ValidateMessageSizes(graph));
+  RETURN_IF_ERROR(MakeRoom(graph, capacities));
 
   std::vector<bool> ignored(graph.own());
   ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
@@ -118,7 +114,8 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
     RETURN_IF_ERROR(WarnOfDroppedRows(graph, capacities));
   std::vector<std::string> small;
   for (uint32_t node = 0; node < graph.own(); ++node) {
-    ignored[node] = counts_[node] > 0 && FewestRowsLearnt(spec_, counts_[node]) < policy.min_rows();
+    ignored[node] =
+        counts_[node] > 0 && method.FewestRowsLearnt(spec_, counts_[node]) < policy.min_rows();
     if (ignored[node]) small.push_back(graph.nodes[node]);
   }
   if (!small.empty()) {
@@ -126,7 +123,8 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
     if (!method.is_stream()) {
       ASSIGN_OR_RETURN(const std::string cause,
                        ExplainDroppedRows(dataset_, selection_, small, policy.min_rows()));
-      RETURN_IF_ERROR(policy.AdmitSmallNodes(small, cause));
+      RETURN_IF_ERROR(
+          policy.AdmitSmallNodes(small, cause.empty() ? method.AdviceIfFewRows() : cause));
     }
     ASSIGN_OR_RETURN(prepared, Read(graph, capacities, ignored));
     if (!spec_.follow()) {
@@ -135,19 +133,25 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
     }
   }
   if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
-  if (std::string doubt = model_->DataWarning(*rows_, inputs_); !doubt.empty())
-    warnings_.push_back(std::move(doubt));
+  if (std::string warning = model_->DataWarning(*rows_, inputs_); !warning.empty())
+    warnings_.push_back(std::move(warning));
   return prepared;
 }
 
-// A job that is resuming has been granted its memory before. It only has to fit the site still.
-absl::Status LocalData::ReserveMemory(const Subgraph& graph, std::span<const int64_t> capacities) {
-  const double bytes = BytesNeeded(graph, capacities);
+absl::Status LocalData::MakeRoom(const Subgraph& graph, std::span<const int64_t> capacities) {
+  const Footprint need = Footprint::Of({spec_, graph, *model_, inputs_.size(), capacities,
+                                        holdings_.threads, holdings_.keeps_checkpoints});
+  // A job that is resuming has been granted its memory before. It only has to fit the site still.
   const double capacity = holdings_.policy.MemoryForAllJobs();
-  if (!resuming_ || bytes > capacity) RETURN_IF_ERROR(holdings_.policy.AdmitMemory(bytes));
+  if (!resuming_ || need.bytes > capacity)
+    RETURN_IF_ERROR(holdings_.policy.AdmitMemory(need.bytes));
   ASSIGN_OR_RETURN(memory_,
-                   holdings_.memory->Reserve(job_id_, bytes, resuming_ ? kInfinity : capacity));
-  return absl::OkStatus();
+                   holdings_.memory->Reserve(job_id_, need.bytes, resuming_ ? INFINITY : capacity));
+  if (need.longest_message < kMaxMessageBytes / 10 * 9) return absl::OkStatus();
+  return BadInput(
+      "its models would make a message of {} MB, which is too long; use a smaller model, or "
+      "spread its nodes over more sites",
+      need.longest_message / 1000000);
 }
 
 // Such nodes get a model all the same, which could pass for their own.
@@ -177,48 +181,10 @@ std::optional<int64_t> LocalData::FewestRows() const {
   if (MethodOf(spec_).is_stream()) return spec_.batch();
   std::optional<int64_t> fewest;
   for (const int64_t count : counts_) {
-    if (count > 0) fewest = std::min(fewest.value_or(count), FewestRowsLearnt(spec_, count));
+    if (count > 0)
+      fewest = std::min(fewest.value_or(count), MethodOf(spec_).FewestRowsLearnt(spec_, count));
   }
   return fewest;
-}
-
-double LocalData::BytesNeeded(const Subgraph& graph, std::span<const int64_t> capacities) const {
-  // A node's name and an edge each stand in the assignment, the subgraph and the results.
-  constexpr double kBytesForANode = 300;
-  constexpr double kBytesForAnEdge = 60;
-  // A checkpoint copies the state into a message, and that into bytes. Not all of it is stored.
-  const double copies = holdings_.keeps_checkpoints ? 3 : 1;
-  const Method& method = MethodOf(spec_);
-  double numbers =
-      copies * method.state_size(spec_, graph, static_cast<double>(model_->dimension()));
-  if (!method.is_stream() && !capacities.empty()) {
-    const auto width = static_cast<double>(inputs_.size() + 2);
-    // Each fold has its own rows, and may have a decomposition of each node's.
-    for (const int64_t capacity : capacities) {
-      const auto rows = static_cast<double>(capacity);
-      numbers +=
-          width * ((2.0 + FoldsOf(spec_)) * rows + (1.0 + FoldsOf(spec_)) * std::min(rows, width));
-    }
-    const double threads = std::min<double>(holdings_.threads, graph.own());
-    numbers += (2.0 + FoldsOf(spec_)) * threads *
-               model_->ScratchSize(static_cast<double>(std::ranges::max(capacities)));
-  }
-  return sizeof(double) * numbers + kBytesForANode * graph.slots() +
-         kBytesForAnEdge * static_cast<double>(graph.edges.size());
-}
-
-// The longest are the site's models, and the parcel with those of a border in every fold.
-absl::Status LocalData::ValidateMessageSizes(const Subgraph& graph) const {
-  const size_t model_bytes = sizeof(double) * (model_->dimension() + 1);
-  size_t longest = 0;
-  for (const std::string& node : graph.nodes) longest += node.size() + model_bytes;
-  for (const Subgraph::Peer& peer : graph.peers)
-    longest = std::max(longest, (1 + FoldsOf(spec_)) * peer.border.size() * model_bytes);
-  if (longest < kMaxMessageBytes / 10 * 9) return absl::OkStatus();
-  return BadInput(
-      "its models would make a message of {} MB, which is too long; use a smaller model, or "
-      "spread its nodes over more sites",
-      longest / 1000000);
 }
 
 absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<int64_t> capacities,
@@ -250,7 +216,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
   prepared.mutable_components_with_rows()->Assign(components.begin(), components.end());
   fingerprint_ = Checksum<uint32_t>(0, loader.checksums);
   counts_ = std::move(loader.counts);
-  feature_sums_ = std::move(loader.sums);
+  feature_sums_ = Sums(std::move(loader.sums));
   return prepared;
 }
 
@@ -276,23 +242,6 @@ std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
       LiveRows::Setup{holdings_, job_id_, spec_, dataset_, selection_, graph, *rows_, scaling_});
 }
 
-void LocalData::AddDirections(const Subgraph& graph, Outcome::Basis& basis,
-                              v1::Models& models) const {
-  const auto features = std::ssize(inputs_);
-  Eigen::Map<Matrix> vectors(basis.vectors.data(), features, std::ssize(basis.vectors) / features);
-  if (!scaling_.scales.empty()) {
-    vectors = OrthonormalBasis(AsVector(scaling_.scales).cwiseInverse().asDiagonal() * vectors);
-  }
-  for (Eigen::Index k = 0; k < vectors.cols(); ++k) {
-    // The sign is free, so the largest entry is made positive.
-    if (-vectors.col(k).minCoeff() > vectors.col(k).maxCoeff()) vectors.col(k) *= -1;
-    v1::Direction& direction = *models.add_directions();
-    direction.set_component(graph.nodes[basis.first_node]);
-    direction.set_number(k + 1);
-    direction.mutable_values()->Add(vectors.col(k).begin(), vectors.col(k).end());
-  }
-}
-
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
   v1::Models models;
   for (std::string& name : model_->Names(inputs_)) models.add_parameters(std::move(name));
@@ -311,7 +260,7 @@ absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome ou
     models.add_nodes(graph.nodes[node]);
     models.mutable_values()->Add(weights.begin(), weights.end());
   }
-  for (Outcome::Basis& basis : outcome.bases) AddDirections(graph, basis, models);
+  if (outcome.add_shared_part) outcome.add_shared_part(scaling_, models);
   return models;
 }
 

@@ -30,7 +30,7 @@ class LocalData {
   std::optional<int64_t> FewestRows() const;
 
   // Of the loaded rows, if the job standardises. They must be masked before they leave.
-  std::vector<ExactSum>& feature_sums() { return feature_sums_; }
+  const Sums& feature_sums() const { return feature_sums_; }
 
   // A checksum of the loaded rows. It must not leave, as a guess could be tried against it.
   uint32_t fingerprint() const { return fingerprint_; }
@@ -48,13 +48,10 @@ class LocalData {
   absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, Outcome outcome) const;
 
  private:
-  double BytesNeeded(const Subgraph& graph, std::span<const int64_t> capacities) const;
-  absl::Status ReserveMemory(const Subgraph& graph, std::span<const int64_t> capacities);
+  absl::Status MakeRoom(const Subgraph& graph, std::span<const int64_t> capacities);
   absl::Status WarnOfDroppedRows(const Subgraph& graph, std::span<const int64_t> capacities);
-  absl::Status ValidateMessageSizes(const Subgraph& graph) const;
   absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::vector<int64_t> capacities,
                                     const std::vector<bool>& ignored);
-  void AddDirections(const Subgraph& graph, Outcome::Basis& basis, v1::Models& models) const;
 
   const Holdings& holdings_;
   std::string job_id_;
@@ -68,7 +65,7 @@ class LocalData {
   Contents contents_;
   std::optional<Rows> rows_;
   std::vector<int64_t> counts_;
-  std::vector<ExactSum> feature_sums_;
+  Sums feature_sums_;
   Scaling scaling_;
   std::vector<std::string> warnings_;
   std::shared_ptr<void> memory_;

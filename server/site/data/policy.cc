@@ -124,13 +124,12 @@ absl::Status Policy::AdmitOneMoreJob(int64_t running) const {
 }
 
 absl::Status Policy::AdmitSmallNodes(std::span<const std::string> nodes,
-                                     const std::string& cause) const {
+                                     const std::string& advice) const {
   if (nodes.empty() || rules_.small_nodes() == v1::SMALL_NODES_IGNORE) return absl::OkStatus();
   return Refuse("min_rows",
                 "{} would learn from fewer than {} rows: {}; {}, or the site's owner can set "
                 "`small_nodes: ignore`",
-                Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3),
-                cause.empty() ? "a fold or holdout leaves fewer still, so give gtv.lambda" : cause);
+                Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3), advice);
 }
 
 }  // namespace netfed

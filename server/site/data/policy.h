@@ -30,8 +30,7 @@ class Policy {
   absl::Status AdmitOneMoreJob(int64_t running) const;
 
   // OK if such nodes are to be ignored.
-  // `cause` says why they have so few rows, if that is known.
-  absl::Status AdmitSmallNodes(std::span<const std::string> nodes, const std::string& cause) const;
+  absl::Status AdmitSmallNodes(std::span<const std::string> nodes, const std::string& advice) const;
 
   // What all jobs together may be estimated to need.
   double MemoryForAllJobs() const;

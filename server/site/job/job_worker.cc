@@ -27,15 +27,12 @@ void NoteRefusedMessage(const std::string& site, const std::string& job_id,
 }
 
 JobWorker::JobWorker(JobKey key, SiteResources resources)
-    : key_(std::move(key)),
-      resources_(resources),
-      files_(resources.disk, key_.job_id),
-      thread_([this] { Work(); }) {}
+    : key_(std::move(key)), resources_(resources), thread_([this] { Work(); }) {}
 
 void JobWorker::Work() {
   const LogScope scope(key_.job_id);
   {
-    SiteJob run(resources_.holdings, *this);
+    SiteJob run(key_, resources_.holdings, resources_.disk);
     try {
       const InterruptionScope interruptible(&interrupted_);
       Serve(run);
@@ -48,6 +45,8 @@ void JobWorker::Work() {
           WithPrivateDetail(Fault("an internal error, which its log describes"), error.what()));
     }
     ending_ = true;
+    for (v1::SiteMessage& last_word : run.TakeEffects().to_registry)
+      ToRegistry(std::move(last_word));
   }
   events_.Close();
   AuditTraffic();
@@ -63,6 +62,7 @@ void JobWorker::Serve(SiteJob& run) {
     auto event = events_.Pop(std::min({wake, next_look_, next_audit}));
     for (int taken = 1; event; ++taken) {
       (*event)(run);
+      CarryOut(run);
       event = taken < kMostEventsInARow ? events_.Pop(Time::min()) : std::nullopt;
     }
     const Time now = Now();
@@ -75,6 +75,7 @@ void JobWorker::Serve(SiteJob& run) {
       next_audit = now + kAuditInterval;
     }
     wake = run.Step(now);
+    CarryOut(run);
     if (wake <= now) wake = Time::min();
   }
 }
@@ -87,6 +88,8 @@ void JobWorker::ReportUnreachablePeers() {
   if (unreachable == unreachable_ || events_.closed()) return;
   unreachable_ = unreachable;
   v1::SiteMessage message;
+  message.set_job_id(key_.job_id);
+  message.set_epoch(key_.epoch);
   message.mutable_unreachable()->mutable_sites()->Assign(unreachable.begin(), unreachable.end());
   ToRegistry(std::move(message));
 }
@@ -110,26 +113,29 @@ void JobWorker::Try(std::span<v1::LinkCheck> links) {
   }
 }
 
-void JobWorker::Refuse(const std::string& site, const std::string& reason) {
-  NoteRefusedMessage(site, key_.job_id, reason);
+void JobWorker::CarryOut(SiteJob& run) {
+  SiteEffects effects = run.TakeEffects();
+  for (const v1::Partner& partner : effects.to_connect) {
+    peers_[partner.site()] = resources_.network.Reach(partner.site(), partner.address());
+    next_look_ = Now() + kPatience;
+  }
+  for (auto& [site, message] : effects.to_peers) {
+    unaudited_bytes_[site] += static_cast<int64_t>(message->ByteSizeLong());
+    resources_.network.ToPeer(site, std::move(message));
+  }
+  for (v1::SiteMessage& message : effects.to_registry) ToRegistry(std::move(message));
+  for (const std::string& site : effects.strangers)
+    NoteRefusedMessage(site, key_.job_id, "it hosts no neighbour of this site's nodes");
+  if (effects.to_try.empty()) return;
+  Try(effects.to_try);
+  run.OnLinksTried(effects.to_try);
+  CarryOut(run);
 }
 
 void JobWorker::ToRegistry(v1::SiteMessage message) {
-  message.set_job_id(key_.job_id);
-  message.set_epoch(key_.epoch);
   if (message.has_finished() || message.has_failure()) ending_ = true;
   unaudited_bytes_[""] += static_cast<int64_t>(message.ByteSizeLong());
   resources_.network.ToRegistry(std::move(message));
-}
-
-void JobWorker::Connect(const std::string& site, const std::string& address) {
-  peers_[site] = resources_.network.Reach(site, address);
-  next_look_ = Now() + kPatience;
-}
-
-void JobWorker::ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) {
-  unaudited_bytes_[site] += static_cast<int64_t>(message->ByteSizeLong());
-  resources_.network.ToPeer(site, std::move(message));
 }
 
 }  // namespace netfed

@@ -24,15 +24,15 @@ struct SiteResources {
 void NoteRefusedMessage(const std::string& site, const std::string& job_id,
                         const std::string& reason);
 
-// Gives a SiteJob a thread, and a port onto the real network and disk.
-class JobWorker final : private JobPort {
+// Gives a SiteJob a thread, and carries out its effects on the real network.
+class JobWorker final {
  public:
   using Event = std::function<void(SiteJob&)>;
 
   JobWorker(JobKey key, SiteResources resources);
-  ~JobWorker() override { Stop(); }
+  ~JobWorker() { Stop(); }
 
-  const JobKey& key() const override { return key_; }
+  const JobKey& key() const { return key_; }
 
   // Has the job's thread carry out the event.
   void Post(Event event) { events_.Push(std::move(event)); }
@@ -60,16 +60,12 @@ class JobWorker final : private JobPort {
   void ReportUnreachablePeers();
   void AuditTraffic();
 
-  void ToRegistry(v1::SiteMessage message) override;
-  void Connect(const std::string& site, const std::string& address) override;
-  void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) override;
-  void Try(std::span<v1::LinkCheck> links) override;
-  void Refuse(const std::string& site, const std::string& reason) override;
-  JobFiles& files() override { return files_; }
+  void CarryOut(SiteJob& run);
+  void ToRegistry(v1::SiteMessage message);
+  void Try(std::span<v1::LinkCheck> links);
 
   JobKey key_;
   SiteResources resources_;
-  JobFiles files_;
   Mailbox<Event> events_;
   std::map<std::string, std::shared_ptr<void>> peers_;
   Time next_look_ = kNever;  // At the streams to them.

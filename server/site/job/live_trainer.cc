@@ -28,25 +28,26 @@ constexpr size_t kMostUnwritten = 4;
 // nothing moves without them but the nodes that have never had a row.
 class LiveTrainer final : public Trainer {
  public:
-  LiveTrainer(const Task& task, std::unique_ptr<LiveRows> rows, JobPort& port)
+  LiveTrainer(const Task& task, std::unique_ptr<LiveRows> rows, JobContext& context)
       : graph_(task.graph),
         last_round_(task.spec.has_max_rounds() ? task.spec.max_rounds() : INT64_MAX),
-        learner_(MethodOf(task.spec).make_live_learner(task)),
+        learner_(MethodOf(task.spec).MakeLiveLearner(task)),
         rows_(std::move(rows)),
-        port_(port),
+        context_(context),
         links_(graph_.peers.size()) {}
 
   absl::Status Resume() {
-    const std::vector<int64_t> numbers = port_.files().SoundCheckpoints();
+    const std::vector<int64_t> numbers = context_.files.SoundCheckpoints();
     if (!numbers.empty()) {
       last_checkpoint_ = numbers.back();
-      ASSIGN_OR_RETURN(v1::State state, port_.files().LoadCheckpoint(last_checkpoint_));
+      ASSIGN_OR_RETURN(v1::State state, context_.files.LoadCheckpoint(last_checkpoint_));
       for (Link& link : links_) link.has_news = true;
       RETURN_IF_ERROR(SaveOrLoad(Archive(Archive::Mode::kLoad, state)));
     }
     first_round_ = round_;
     ASSIGN_OR_RETURN(const bool has_all, rows_->HoldPushedRows());
-    if (!has_all) port_.Warn("its oldest pushed rows are no longer kept, so the stream lacks them");
+    if (!has_all)
+      context_.Warn("its oldest pushed rows are no longer kept, so the stream lacks them");
     return absl::OkStatus();
   }
 
@@ -110,7 +111,7 @@ class LiveTrainer final : public Trainer {
   absl::Status Checkpoint(Time now) {
     v1::State state;
     RETURN_IF_ERROR(SaveOrLoad(Archive(Archive::Mode::kSave, state)));
-    const int64_t bytes = Store(port_, ++last_checkpoint_, state);
+    const int64_t bytes = Store(context_, ++last_checkpoint_, state);
     if (bytes > 0) stored_round_ = round_;
     unsaved_ = bytes == 0 || !rows_->OnCheckpoint();
     next_checkpoint_ = now + CheckpointInterval(bytes);
@@ -166,11 +167,11 @@ class LiveTrainer final : public Trainer {
       Link& link = links_[p];
       std::erase_if(link.unwritten, [](const auto& message) { return message.expired(); });
       if (!link.has_news || link.unwritten.size() >= kMostUnwritten) continue;
-      auto message = port_.key().Wrap(round_, std::move(parcels[p]));
+      auto message = context_.Wrap(round_, std::move(parcels[p]));
       peer_bytes_ += static_cast<int64_t>(message->ByteSizeLong());
       link.has_news = false;
       link.unwritten.emplace_back(message);
-      port_.ToPeer(graph_.peers[p].site, std::move(message));
+      context_.ToPeer(graph_.peers[p].site, std::move(message));
     }
     return std::ranges::none_of(links_, &Link::has_news);
   }
@@ -178,22 +179,22 @@ class LiveTrainer final : public Trainer {
   void Report(Time now) {
     next_report_ = now + kReportInterval;
     has_news_ = false;
-    unsaved_ = port_.files().keeps_checkpoints();
+    unsaved_ = context_.files.keeps_checkpoints();
     reported_skips_ = rows_->skipped();
     v1::SiteMessage message;
     v1::Report& report = *message.mutable_report();
     report.set_round(round_);
-    for (const double sum : learner_->Sums()) report.add_sums(sum);
+    PutSums(learner_->TakeSums(), /*masks=*/nullptr, report);
     report.set_peer_bytes(peer_bytes_);
     report.set_rows_dropped(reported_skips_);
-    port_.ToRegistry(std::move(message));
+    context_.ToRegistry(std::move(message));
   }
 
   const Subgraph& graph_;
   int64_t last_round_;
   std::unique_ptr<LiveLearner> learner_;
   std::unique_ptr<LiveRows> rows_;
-  JobPort& port_;
+  JobContext& context_;
   std::vector<Link> links_;
 
   int64_t round_ = 0;
@@ -216,8 +217,8 @@ class LiveTrainer final : public Trainer {
 
 absl::StatusOr<std::unique_ptr<Trainer>> MakeLiveTrainer(const Task& task,
                                                          std::unique_ptr<LiveRows> rows,
-                                                         JobPort& port) {
-  auto trainer = std::make_unique<LiveTrainer>(task, std::move(rows), port);
+                                                         JobContext& context) {
+  auto trainer = std::make_unique<LiveTrainer>(task, std::move(rows), context);
   RETURN_IF_ERROR(trainer->Resume());
   return trainer;
 }

@@ -5,6 +5,7 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/method/verdict.h"
 #include "server/site/job/trainer.h"
 
 namespace netfed {
@@ -13,13 +14,19 @@ namespace {
 
 class LockstepTrainer final : public Trainer {
  public:
-  LockstepTrainer(const Subgraph& graph, std::unique_ptr<Learner> learner, JobPort& port)
-      : graph_(graph), port_(port), learner_(std::move(learner)), links_(graph.peers.size()) {}
+  LockstepTrainer(const Task& task, std::unique_ptr<Learner> learner, Masks* masks,
+                  JobContext& context)
+      : spec_(task.spec),
+        graph_(task.graph),
+        masks_(masks),
+        context_(context),
+        learner_(std::move(learner)),
+        links_(graph_.peers.size()) {}
 
   absl::Status Resume(const v1::Resume& resume) {
     v1::State state;
     if (resume.checkpoint() != 0) {
-      ASSIGN_OR_RETURN(state, port_.files().LoadCheckpoint(resume.checkpoint()));
+      ASSIGN_OR_RETURN(state, context_.files.LoadCheckpoint(resume.checkpoint()));
     }
     verdict_ = resume.verdict();
     Rebase(state, verdict_->round(),
@@ -27,10 +34,10 @@ class LockstepTrainer final : public Trainer {
     Archive archive(resume.graph_changed() ? Archive::Mode::kLoadChanged : Archive::Mode::kLoad,
                     state);
     learner_->SaveOrLoad(archive);
-    // A site that returns may have missed earlier verdicts, so all are brought in line at once.
-    if (resume.graph_changed()) learner_->ApplyAdvice(*std::exchange(verdict_, std::nullopt));
+    RETURN_IF_ERROR(archive.status());
     LogInfo("goes on from round {}", resume.verdict().round());
-    return archive.status();
+    // A site that returns may have missed earlier verdicts, so all are brought in line at once.
+    return TakeAdvice(/*at_once=*/resume.graph_changed() || verdict_->is_awaited());
   }
 
   absl::Status OnExchange(size_t peer, v1::Exchange exchange) override {
@@ -45,7 +52,7 @@ class LockstepTrainer final : public Trainer {
 
   void OnLinkUp(size_t peer) override {
     for (const auto& message : links_[peer].latest_sent)
-      port_.ToPeer(graph_.peers[peer].site, message);
+      context_.ToPeer(graph_.peers[peer].site, message);
   }
 
   absl::Status OnVerdict(const v1::Verdict& verdict) override {
@@ -54,14 +61,15 @@ class LockstepTrainer final : public Trainer {
     }
     awaits_verdict_ = false;
     verdict_ = verdict;
-    return absl::OkStatus();
+    return verdict.stop() ? absl::OkStatus() : TakeAdvice(/*at_once=*/reported_->waits);
   }
 
   absl::StatusOr<Time> Step(Time now) override {
-    if (awaits_verdict_ && (due_ || reported_->is_last || !failure_.ok())) return kNever;
+    if (awaits_verdict_ && (due_ || reported_->waits || reported_->is_last || !failure_.ok()))
+      return kNever;
     RETURN_IF_ERROR(failure_);
     if (due_) {
-      Report();
+      RETURN_IF_ERROR(Report());
     } else if (spoken_ == heard_) {
       failure_ = Send();
     } else if (std::ranges::all_of(links_,
@@ -90,11 +98,11 @@ class LockstepTrainer final : public Trainer {
     RETURN_IF_ERROR(learner_->Send(parcels));
     ++spoken_;
     for (size_t p = 0; p < links_.size(); ++p) {
-      auto message = port_.key().Wrap(spoken_, std::move(parcels[p]));
+      auto message = context_.Wrap(spoken_, std::move(parcels[p]));
       peer_bytes_ += static_cast<int64_t>(message->ByteSizeLong());
       if (links_[p].latest_sent.size() == 2) links_[p].latest_sent.pop_front();
       links_[p].latest_sent.push_back(message);
-      port_.ToPeer(graph_.peers[p].site, std::move(message));
+      context_.ToPeer(graph_.peers[p].site, std::move(message));
     }
     return absl::OkStatus();
   }
@@ -108,29 +116,43 @@ class LockstepTrainer final : public Trainer {
     return absl::OkStatus();
   }
 
-  void Report() {
-    if (verdict_) learner_->ApplyAdvice(*verdict_);
+  absl::Status TakeAdvice(bool at_once) {
+    advice_ = AdviceIn(spec_, masks_ == nullptr ? 1 : 2, *verdict_);
+    return at_once ? ApplyAdvice() : absl::OkStatus();
+  }
+
+  absl::Status ApplyAdvice() {
+    return advice_ ? learner_->ApplyAdvice(*std::exchange(advice_, std::nullopt))
+                   : absl::OkStatus();
+  }
+
+  absl::Status Report() {
+    RETURN_IF_ERROR(ApplyAdvice());
     const Standing& standing = reported_.emplace(*std::exchange(due_, std::nullopt));
     awaits_verdict_ = true;
     v1::SiteMessage message;
     v1::Report& report = *message.mutable_report();
     report.set_round(standing.round);
-    report.mutable_sums()->Assign(standing.sums.begin(), standing.sums.end());
+    report.set_waits(standing.waits);
+    PutSums(standing.sums, masks_, report);
     report.set_peer_bytes(peer_bytes_);
-    if (verdict_ && verdict_->checkpoint() != 0 && port_.files().keeps_checkpoints()) {
-      port_.files().RemoveCheckpointsBut(
+    if (verdict_ && verdict_->checkpoint() != 0 && context_.files.keeps_checkpoints()) {
+      context_.files.RemoveCheckpointsBut(
           std::vector(verdict_->kept().begin(), verdict_->kept().end()));
       v1::State state;
       Archive archive(Archive::Mode::kSave, state);
       learner_->SaveOrLoad(archive);
-      report.set_checkpoint_bytes(Store(port_, verdict_->checkpoint(), state));
+      report.set_checkpoint_bytes(Store(context_, verdict_->checkpoint(), state));
       if (report.checkpoint_bytes() > 0) report.set_checkpoint(verdict_->checkpoint());
     }
-    port_.ToRegistry(std::move(message));
+    context_.ToRegistry(std::move(message));
+    return absl::OkStatus();
   }
 
+  const v1::JobSpec& spec_;
   const Subgraph& graph_;
-  JobPort& port_;
+  Masks* masks_;
+  JobContext& context_;
   std::unique_ptr<Learner> learner_;
   std::vector<Link> links_;
   int64_t spoken_ = 0;
@@ -139,17 +161,19 @@ class LockstepTrainer final : public Trainer {
 
   std::optional<Standing> reported_;
   bool awaits_verdict_ = false;
-  std::optional<Standing> due_;         // Awaits the verdict on the one before.
-  std::optional<v1::Verdict> verdict_;  // To be obeyed at the next check.
+  std::optional<Standing> due_;                // Awaits the verdict on the one before.
+  std::optional<v1::Verdict> verdict_;         // The latest.
+  std::optional<std::vector<double>> advice_;  // Its advice, until the learner has it.
   // A failure past a check counts only if the verdict on that check is to go on.
   absl::Status failure_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Trainer>> MakeLockstepTrainer(const Task& task, JobPort& port) {
-  auto trainer =
-      std::make_unique<LockstepTrainer>(task.graph, MethodOf(task.spec).make_learner(task), port);
+absl::StatusOr<std::unique_ptr<Trainer>> MakeLockstepTrainer(const Task& task,
+                                                             std::unique_ptr<Learner> learner,
+                                                             Masks* masks, JobContext& context) {
+  auto trainer = std::make_unique<LockstepTrainer>(task, std::move(learner), masks, context);
   if (task.start.has_resume()) RETURN_IF_ERROR(trainer->Resume(task.start.resume()));
   return trainer;
 }

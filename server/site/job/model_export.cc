@@ -2,6 +2,7 @@
 
 #include "common/base/audit.h"
 #include "common/base/log.h"
+#include "common/method/shared_part.h"
 
 namespace netfed {
 namespace {
@@ -31,7 +32,7 @@ absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQue
     names.mutable_parameters()->Swap(models.mutable_parameters());
     models = std::move(names);
   }
-  if (query.without_directions()) models.clear_directions();
+  if (query.without_directions()) TakeSharedPart(models);
   AuditFields fields = {{"job_id", job_id},
                         {"submitter", query.submitter()},
                         {"bytes", static_cast<int64_t>(models.ByteSizeLong())}};

@@ -5,25 +5,23 @@
 #include <optional>
 #include <string>
 
-#include "common/base/audit.h"
-#include "server/site/data/local_data.h"
-#include "server/site/job/job_port.h"
-#include "server/site/job/masking.h"
-#include "server/site/job/trainer.h"
+#include "server/site/job/run.h"
 
 namespace netfed {
 
-// A site's part in one epoch of a job, from the survey to the stored models. It has no thread or
-// socket: its owner hands it messages, and calls Step after them and whenever Step asks to be.
+// A site's part in one epoch of a job, from the survey to the stored models. It has no thread,
+// clock or socket. Its owner hands it events, calls Step after them and whenever Step asks to be,
+// and after each call carries out its effects.
 class SiteJob {
  public:
-  SiteJob(const Holdings& holdings, JobPort& port)
-      : holdings_(holdings), port_(port), masking_(port) {}
+  SiteJob(const JobKey& key, const Holdings& holdings, Disk& disk)
+      : context_{key, holdings, JobFiles(disk, key.job_id)} {}
 
   void OnRegistry(const v1::RegistryMessage& message);
   void OnRegistryLost();
   void OnExchange(const std::string& site, v1::Exchange exchange);
   void OnLinkUp(const std::string& site);
+  void OnLinksTried(const std::vector<v1::LinkCheck>& links);
   void OnRowsPushed();
 
   // Does the next piece of work. Returns when there will be more, unless a message comes sooner.
@@ -34,44 +32,22 @@ class SiteJob {
   // Tells the registry why the job cannot go on here.
   void Fail(const absl::Status& failure);
 
-  bool over() const { return over_; }
+  SiteEffects TakeEffects() { return std::exchange(context_.effects, {}); }
+  bool over() const { return phase_ == Phase::kOver; }
 
  private:
+  enum class Phase { kAwaitingSurvey, kAwaitingAssignment, kRunning, kOver };
+
+  void Settle(const absl::Status& result);
   absl::Status Handle(const v1::RegistryMessage& message);
-  absl::Status OnOrdersAgain(const v1::RegistryMessage& message);
-  absl::Status Receive(const std::string& site, v1::Exchange exchange);
-
-  absl::Status Record(std::string_view event, const AuditFields& fields) const;
   absl::Status Survey(const v1::Survey& survey);
-  absl::Status Prepare(const v1::Assignment& assignment);
-  absl::Status MatchPlan();
-  absl::Status CheckLinks(const v1::Assignment& assignment);
-  absl::Status Connect(const v1::Assignment& assignment);
-  absl::Status ReportPrepared();
-  absl::Status Start(const v1::Start& start);
-  absl::StatusOr<v1::Finished> StoreModels();
-  absl::Status Finish();
+  absl::Status BeginRun(const v1::RegistryMessage& order);
 
-  absl::Status InDataset(const absl::Status& failure) const;
-  std::optional<size_t> FindPeer(const std::string& site) const;
-  const std::string& id() const { return port_.key().job_id; }
-
-  const Holdings& holdings_;
-  JobPort& port_;
-  v1::JobSpec spec_;
-  std::string submitter_;
-  bool resuming_ = false;
-  v1::Plan plan_;
-  Subgraph graph_;
-  Masking masking_;
-  std::optional<v1::Prepared> prepared_;  // Until it can be sent.
-  v1::Start start_;
-  std::optional<LocalData> data_;
-  std::map<size_t, v1::Exchange> early_;  // From peers that began before this site did.
-  std::unique_ptr<Trainer> trainer_;
-  int64_t checkpoints_seen_ = 0;
-  bool has_provenance_ = false;
-  bool over_ = false;
+  JobContext context_;
+  Phase phase_ = Phase::kAwaitingSurvey;
+  std::optional<LocalJob> job_;
+  std::map<std::string, v1::Exchange> early_seeds_;  // From sites that had their assignment first.
+  std::unique_ptr<SiteRun> run_;
 };
 
 }  // namespace netfed

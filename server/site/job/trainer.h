@@ -4,10 +4,11 @@
 #include <memory>
 #include <optional>
 
+#include "common/aggregate/masks.h"
 #include "common/base/clock.h"
 #include "common/method/method.h"
 #include "server/site/data/live_rows.h"
-#include "server/site/job/job_port.h"
+#include "server/site/job/job_context.h"
 
 namespace netfed {
 
@@ -37,22 +38,35 @@ class Trainer {
 
  protected:
   // Gives the checkpoint's size, or 0 after a warning: training can go on without it.
-  int64_t Store(JobPort& port, int64_t number, const v1::State& state);
+  int64_t Store(JobContext& context, int64_t number, const v1::State& state);
 
  private:
   int64_t checkpoints_ = 0;
   bool warned_ = false;
 };
 
+// Puts a site's sums in its Report or its Finished. `masks` may be null.
+template <typename Message>
+void PutSums(const Sums& sums, Masks* masks, Message& message) {
+  if (masks != nullptr) {
+    *message.mutable_share() = masks->MaskNext(sums);
+  } else {
+    for (const double sum : sums.Values()) message.add_sums(sum);
+  }
+}
+
 // Keeps in lockstep with the peers, and at most one check ahead of the registry's verdicts. What it
-// computes does not depend on when messages arrive. It begins where the task's Start says.
-absl::StatusOr<std::unique_ptr<Trainer>> MakeLockstepTrainer(const Task& task, JobPort& port);
+// computes does not depend on when messages arrive. It begins where the task's Start says. Without
+// `masks` it speaks protocol level 1.
+absl::StatusOr<std::unique_ptr<Trainer>> MakeLockstepTrainer(const Task& task,
+                                                             std::unique_ptr<Learner> learner,
+                                                             Masks* masks, JobContext& context);
 
 // Steps whenever it or a peer has rows, and waits for no one for more than a moment. It
 // begins at its own newest checkpoint.
 absl::StatusOr<std::unique_ptr<Trainer>> MakeLiveTrainer(const Task& task,
                                                          std::unique_ptr<LiveRows> rows,
-                                                         JobPort& port);
+                                                         JobContext& context);
 
 }  // namespace netfed
 

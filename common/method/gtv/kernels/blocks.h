@@ -2,7 +2,6 @@
 #define NETFED_COMMON_METHOD_GTV_KERNELS_BLOCKS_H_
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <functional>
 #include <optional>
@@ -18,14 +17,14 @@ namespace netfed::gtv {
 // What a pass over nodes or edges has found.
 struct Findings {
   void Add(const Findings& later) {
-    std::ranges::transform(sums, later.sums, sums.begin(), std::plus());
+    if (later.sums.size() > 0) sums.Add(later.sums);
     if (!overflowed) overflowed = later.overflowed;
   }
   void ExpectFinite(double value, uint32_t node) {
     if (!std::isfinite(value) && !overflowed) overflowed = node;
   }
 
-  std::array<double, kSumCount> sums{};
+  Sums sums;                           // Empty unless the pass measures.
   std::optional<uint32_t> overflowed;  // The first such node.
 };
 
@@ -37,7 +36,7 @@ struct Block {
 };
 
 // Cuts a site's nodes or edges into blocks that fit the nearest cache, and gives each thread a run
-// of them. Sums are taken block by block and added in order, so threads do not change them.
+// of them. Sums are exact, so threads do not change them.
 class Blocks {
  public:
   static constexpr size_t kMostItems = 256;
@@ -45,26 +44,27 @@ class Blocks {
   Blocks(size_t items, size_t width, int most_threads)
       : items_(items),
         size_(std::clamp<size_t>(kNumbersInABlock / width, 1, kMostItems)),
-        findings_((items + size_ - 1) / size_),
-        scratch_(std::clamp<size_t>(findings_.size(), 1, most_threads),
+        count_((items + size_ - 1) / size_),
+        scratch_(std::clamp<size_t>(count_, 1, most_threads),
                  std::vector<double>((size_ + 1) * width)) {}
 
   int threads() const { return static_cast<int>(scratch_.size()); }
   // A thread's items end where the next one's begin.
   uint32_t FirstOf(int thread) const {
-    return std::min(items_, findings_.size() * thread / threads() * size_);
+    return std::min(items_, count_ * thread / threads() * size_);
   }
 
   Findings ForEach(const std::function<Findings(const Block&)>& work) {
+    std::vector<Findings> by_thread(threads());
     InParallel(threads(), [&](int thread) {
       for (uint32_t first = FirstOf(thread); first < FirstOf(thread + 1); first += size_) {
         ThrowIfInterrupted();
         const auto last = static_cast<uint32_t>(std::min(first + size_, items_));
-        findings_[first / size_] = work({thread, first, last, scratch_[thread]});
+        by_thread[thread].Add(work({thread, first, last, scratch_[thread]}));
       }
     });
     Findings total;
-    for (const Findings& part : findings_) total.Add(part);
+    for (const Findings& part : by_thread) total.Add(part);
     return total;
   }
 
@@ -73,7 +73,7 @@ class Blocks {
 
   size_t items_;
   size_t size_;
-  std::vector<Findings> findings_;
+  size_t count_;
   std::vector<std::vector<double>> scratch_;  // By thread.
 };
 

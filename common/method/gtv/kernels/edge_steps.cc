@@ -56,8 +56,11 @@ void EdgeSteps::Advance(const Pass& pass, const Block& block) {
 
 // An edge between sites is counted where its head is.
 Findings EdgeSteps::Measure(double lambda, const Block& block) const {
-  Findings findings;
-  auto& sums = findings.sums;
+  Findings findings{.sums = Sums(kSumCount)};
+  const auto add = [&](Sum sum, double term, uint32_t node) {
+    findings.sums.Add(sum, term);
+    findings.ExpectFinite(term, node);
+  };
   const size_t reach = iterate_.LookAhead(block.last);
   WithWidth(iterate_.u.width(), [&](auto d) {
     auto difference = Zeros(d);
@@ -73,20 +76,19 @@ Findings EdgeSteps::Measure(double lambda, const Block& block) const {
         // The edge is a constraint. It costs nothing, and its gap is what its ends still gain from
         // differing.
         const double force = std::sqrt(Dot(u, u));
-        sums[kEdgeGap] += force * std::sqrt(Dot(difference, difference));
-        sums[kForce] += edge.weight * force;
-        sums[kForceSquared] += force * force;
+        add(kEdgeGap, force * std::sqrt(Dot(difference, difference)), edge.head);
+        add(kForce, edge.weight * force, edge.head);
+        add(kForceSquared, force * force, edge.head);
       } else {
         const Penalty penalty = PenaltyOf(lambda).Times(edge.weight);
-        sums[kObjective] += penalty.Value(difference);
-        sums[kEdgeGap] += penalty.Gap(difference, u);
-        sums[kEdgeGapRounding] +=
-            penalty.GapFrom(kRounding * std::sqrt(Dot(head, head)), iterate_.sigma[e]);
+        add(kObjective, penalty.Value(difference), edge.head);
+        add(kEdgeGap, penalty.Gap(difference, u), edge.head);
+        add(kEdgeGapRounding,
+            penalty.GapFrom(kRounding * std::sqrt(Dot(head, head)), iterate_.sigma[e]), edge.head);
       }
-      findings.ExpectFinite(sums[kObjective] + sums[kEdgeGap] + sums[kEdgeGapRounding], edge.head);
     }
   });
-  sums[kObjectiveSize] = sums[kObjective];
+  findings.sums.Add(kObjectiveSize, findings.sums.real(kObjective));
   return findings;
 }
 

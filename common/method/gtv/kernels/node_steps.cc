@@ -140,12 +140,12 @@ Findings NodeSteps::StepForCheck(VectorArray& pull) {
     const std::span<double> kept = pull.Range(block.first, block.last);
     std::ranges::copy(block.scratch.first(kept.size()), kept.begin());
     PullToAnchors(block);
-    Findings findings;
+    Findings findings{.sums = Sums(kSumCount)};
     for (uint32_t node = block.first; node < block.last; ++node) {
       const double size = share.losses->Prox(node - share.first,
                                              block.scratch.subspan((node - block.first) * d_, d_),
                                              tau_[node], iterate_.w_next[node], slopes_[node]);
-      findings.sums[kSlopeSizeSquared] += size * size;
+      findings.sums.Add(kSlopeSizeSquared, size * size);
       findings.ExpectFinite(size * size, node);
     }
     Relax(block, findings);
@@ -162,37 +162,37 @@ Findings NodeSteps::Measure(VectorArray& pull) {
     const double back = 1 / iterate_.relaxation;
     for (size_t i = 0; i < pulls.size(); ++i) pulls[i] += back * (block.scratch[i] - pulls[i]);
 
-    Findings findings;
+    Findings findings{.sums = Sums(kSumCount)};
     const std::span<double> imbalance = block.scratch.last(d_);
     for (uint32_t node = block.first; node < block.last; ++node) {
       std::ranges::transform(slopes_[node], pull[node], imbalance.begin(), std::plus());
       const double loss = share.losses->Value(node - share.first, iterate_.w_next[node]);
-      auto& sums = findings.sums;
-      sums[kObjective] += loss;
-      sums[kObjectiveSize] += std::abs(loss);
-      sums[kImbalanceSquared] += Dot(imbalance, imbalance);
-      sums[kPullSquared] += Dot(pull[node], pull[node]);
-      findings.ExpectFinite(sums[kObjectiveSize] + sums[kImbalanceSquared] + sums[kPullSquared],
-                            node);
+      const double imbalance_squared = Dot(imbalance, imbalance);
+      const double pull_squared = Dot(pull[node], pull[node]);
+      findings.sums.Add(kObjective, loss);
+      findings.sums.Add(kObjectiveSize, std::abs(loss));
+      findings.sums.Add(kImbalanceSquared, imbalance_squared);
+      findings.sums.Add(kPullSquared, pull_squared);
+      findings.ExpectFinite(std::abs(loss) + imbalance_squared + pull_squared, node);
     }
     return findings;
   });
 }
 
-double NodeSteps::Slack(const VectorArray& w, const VectorArray& pull) {
+Sums NodeSteps::Slack(const VectorArray& w, const VectorArray& pull) {
   std::vector<char> is_unbounded(shares_.size());
   const Findings total = blocks_.ForEach([&](const Block& block) {
     const Share& share = shares_[block.thread];
-    Findings findings;
-    double& slack = findings.sums[kObjective];
+    Findings findings{.sums = Sums(1)};
     for (uint32_t node = block.first; node < block.last && is_unbounded[block.thread] == 0;
          ++node) {
-      slack += share.losses->Slack(node - share.first, w[node], pull[node]);
+      const double slack = share.losses->Slack(node - share.first, w[node], pull[node]);
+      findings.sums.Add(0, slack);
       is_unbounded[block.thread] = std::isfinite(slack) ? 0 : 1;
     }
     return findings;
   });
-  return total.sums[kObjective];
+  return total.sums;
 }
 
 }  // namespace netfed::gtv

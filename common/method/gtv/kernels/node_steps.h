@@ -31,7 +31,7 @@ class NodeSteps {
   Findings Measure(VectorArray& pull);
 
   // The nodes' share of the duality gap.
-  double Slack(const VectorArray& w, const VectorArray& pull);
+  Sums Slack(const VectorArray& w, const VectorArray& pull);
 
  private:
   // One thread's nodes.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/data/folds.h"
+#include "common/method/gtv/folds.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -11,9 +11,9 @@ namespace {
 
 v1::Score ScoreFor(const std::string& yaml, const std::vector<std::pair<double, double>>& rows) {
   const auto loss = MakeRowLoss(SpecOf(yaml));
-  std::vector<double> tally(TallySize(*loss));
+  Sums tally = NewTally(*loss);
   for (auto [z, y] : rows) AddToTally(*loss, {&z, 1}, y, tally);
-  return ScoreOf(*loss, tally);
+  return ScoreOf(*loss, tally.Values());
 }
 
 TEST(Scores, RegressionHasRmseAndR2) {
@@ -32,10 +32,10 @@ TEST(Scores, AucCountsOrderedPairsAndHalfOfTies) {
 
 TEST(Scores, AucOfManyClassesPoolsTheirQuestions) {
   const auto loss = MakeRowLoss(SpecOf("loss: softmax\nclasses: [a, b, c]"));
-  std::vector<double> tally(TallySize(*loss));
+  Sums tally = NewTally(*loss);
   std::vector<double> z = {std::log(0.2), std::log(0.3), std::log(0.5)};
   AddToTally(*loss, z, 1, tally);
-  const v1::Score score = ScoreOf(*loss, tally);
+  const v1::Score score = ScoreOf(*loss, tally.Values());
   EXPECT_DOUBLE_EQ(score.auc(), 0.5);
   EXPECT_EQ(score.accuracy(), 0);
   EXPECT_NEAR(score.log_loss(), -std::log(0.3), 1e-12);

@@ -1,5 +1,5 @@
-#ifndef NETFED_COMMON_DATA_FOLDS_H_
-#define NETFED_COMMON_DATA_FOLDS_H_
+#ifndef NETFED_COMMON_METHOD_GTV_FOLDS_H_
+#define NETFED_COMMON_METHOD_GTV_FOLDS_H_
 
 #include <cstdint>
 #include <string_view>
@@ -23,4 +23,4 @@ int64_t FewestRowsLearnt(const v1::JobSpec& spec, int64_t rows);
 
 }  // namespace netfed
 
-#endif  // NETFED_COMMON_DATA_FOLDS_H_
+#endif  // NETFED_COMMON_METHOD_GTV_FOLDS_H_

@@ -1,4 +1,4 @@
-#include "common/data/folds.h"
+#include "common/method/gtv/folds.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,36 @@
+#ifndef NETFED_COMMON_JOB_PROTOCOL_H_
+#define NETFED_COMMON_JOB_PROTOCOL_H_
+
+#include <google/protobuf/message.h>
+
+#include <algorithm>
+#include <string>
+
+#include "common/base/status.h"
+#include "netfed/v1/job.pb.h"
+
+namespace netfed {
+
+// What daemons say to each other. Level 1 is that of the first release. Level 2 masks the sums at
+// checks, and has one form of advice for all methods. docs/operations.md tells more.
+inline constexpr int64_t kProtocolLevel = 2;
+
+// The highest version of predictor.json that this program knows.
+inline constexpr int64_t kPredictorVersion = 2;
+
+// A program of level or version 1 says nothing of it.
+inline int64_t AtLeastOne(int64_t told) { return std::max<int64_t>(told, 1); }
+
+// A key that is set in a job or a part of one, and that level 1 lacks or has no such value for. It
+// is empty if there is none.
+std::string KeyBeyondLevelOne(const google::protobuf::Message& spec);
+
+// The version of predictor.json that a program must know to apply the job's models rightly.
+int64_t PredictorVersionOf(const google::protobuf::Message& spec);
+
+// Refuses a caller that knows no more than version `known`.
+absl::Status AdmitPredictor(const google::protobuf::Message& spec, int64_t known);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_JOB_PROTOCOL_H_

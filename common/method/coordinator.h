@@ -1,0 +1,42 @@
+#ifndef NETFED_COMMON_METHOD_COORDINATOR_H_
+#define NETFED_COMMON_METHOD_COORDINATOR_H_
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/method/archive.h"
+#include "netfed/v1/status.pb.h"
+
+namespace netfed {
+
+// A yes or no in advice.
+inline double OneIf(bool yes) { return yes ? 1 : 0; }
+
+struct Decision {
+  v1::Check check;
+  v1::EndReason end = v1::END_REASON_UNSPECIFIED;  // Set if the job is to stop at this check.
+  std::vector<double> advice;                      // For every site's learner.
+  std::string warning;                             // For the job's status. It may be empty.
+};
+
+// The registry's share of a method. It sees only totals.
+class Coordinator {
+ public:
+  virtual ~Coordinator() = default;
+
+  virtual absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) = 0;
+
+  virtual void SaveOrLoad(Archive& archive) = 0;
+
+  // Adds to the job's status what the last check told beyond its Check.
+  virtual void Show(v1::JobStatus& /*status*/) const {}
+
+  // Adds what the closing sums tell to the job's status.
+  virtual void Conclude(std::span<const double> /*sums*/, v1::JobStatus& /*status*/) {}
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_COORDINATOR_H_

@@ -1,0 +1,89 @@
+#include "server/registry/job/assignments.h"
+
+#include <algorithm>
+#include <set>
+
+#include "common/graph/graph_proto.h"
+#include "server/registry/job/levels.h"
+
+namespace netfed {
+namespace {
+
+std::string AddressOf(const SiteDirectory& directory, const std::string& site) {
+  return directory.contains(site) ? directory.at(site).status.address() : "";
+}
+
+// Each site is paired with the next that listens, round the ring, which joins them all.
+absl::StatusOr<std::map<std::string, std::set<std::string>>> PickPartners(
+    const std::vector<std::string>& sites, const SiteDirectory& directory) {
+  std::vector<std::string> listening = sites;
+  std::erase_if(listening, [&](const auto& site) { return AddressOf(directory, site).empty(); });
+  std::map<std::string, std::set<std::string>> partners;
+  if (sites.size() == 1) return partners;
+  if (listening.empty())
+    return BadInput(
+        "no site has a listening port, so none can mask its sums; start one of them with --listen");
+  for (const std::string& site : sites) {
+    const auto after = std::ranges::upper_bound(listening, site);
+    const std::string& next = after == listening.end() ? listening.front() : *after;
+    if (next == site) continue;
+    partners[site].insert(next);
+    partners[next].insert(site);
+  }
+  return partners;
+}
+
+}  // namespace
+
+void Cut::Run() {
+  std::vector<bool> takes_part;
+  takes_part.reserve(all_sites.size());
+  for (const std::string& site : all_sites)
+    takes_part.push_back(std::ranges::binary_search(sites, site));
+  Graph remains;
+  if (sites != all_sites) {
+    remains = *graph;
+    std::erase_if(remains.edges, [&](const Edge& edge) {
+      return !takes_part[site_of[edge.head]] || !takes_part[site_of[edge.tail]];
+    });
+  }
+  const std::vector<Subgraph> subgraphs =
+      CutGraph(sites == all_sites ? *graph : remains, site_of, all_sites);
+  for (size_t i = 0; i < all_sites.size(); ++i) {
+    if (takes_part[i]) parts[all_sites[i]] = ToProto(subgraphs[i]);
+  }
+}
+
+absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobRecord& record,
+                                                                  Cut cut,
+                                                                  const SiteDirectory& directory) {
+  std::map<std::string, std::set<std::string>> partners;
+  if (record.has_no_graph()) {
+    ASSIGN_OR_RETURN(partners, PickPartners(cut.sites, directory));
+  }
+  std::map<std::string, v1::Assignment> assignments;
+  for (auto& [site, part] : cut.parts) {
+    v1::Assignment& assignment = assignments[site];
+    assignment.set_protocol_level(LevelOf(record));
+    *assignment.mutable_features() = record.features();
+    *assignment.mutable_subgraph() = std::move(part);
+    for (const std::string& name : partners[site]) {
+      v1::Partner& partner = *assignment.add_partners();
+      partner.set_site(name);
+      partner.set_address(AddressOf(directory, name));
+    }
+    for (const auto& peer : assignment.subgraph().peers()) {
+      assignment.add_peer_addresses(AddressOf(directory, peer.site()));
+      if (record.has_first_start() || !AddressOf(directory, peer.site()).empty() ||
+          !AddressOf(directory, site).empty())
+        continue;
+      return BadInput(
+          "sites {} and {} host neighbouring nodes, but neither has a listening port; start one of "
+          "them with --listen",
+          site, peer.site());
+    }
+  }
+  return assignments;
+}
+
+}  // namespace netfed

@@ -1,0 +1,106 @@
+#include "server/site/job/local_job.h"
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/graph/graph_proto.h"
+#include "common/job/json.h"
+#include "common/job/protocol.h"
+#include "common/job/spec.h"
+
+namespace netfed {
+
+absl::StatusOr<v1::Inventory> LocalJob::Admit() {
+  ASSIGN_OR_RETURN(const std::string json, ToProtoJson(spec_));
+  RETURN_IF_ERROR(Record("job_asked", {{"job_id", context_.key.job_id},
+                                       {"submitter", survey_.submitter()},
+                                       {"spec", JsonText{json}}}));
+  RETURN_IF_ERROR(CompleteSpec(spec_));
+  RETURN_IF_ERROR(AdmitColumns(spec_.features()));
+  if (!context_.holdings.datasets.contains(spec_.dataset()))
+    return InDataset(BadInput("the site has none of that name"));
+  auto inventory =
+      data_.emplace(context_.holdings, context_.key.job_id, spec_, resuming()).Survey();
+  if (!inventory.ok()) return InDataset(inventory.status());
+  if (resuming()) return v1::Inventory();
+  RETURN_IF_ERROR(AdmitColumns(inventory->features()));
+  return inventory;
+}
+
+absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
+  level_ = AtLeastOne(assignment.protocol_level());
+  if (level_ > kProtocolLevel)
+    return BadInput("it does not know the job's protocol level {}; upgrade it", level_);
+  ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
+  RETURN_IF_ERROR(Readdress(assignment));
+  RETURN_IF_ERROR(AdmitColumns(assignment.features()));
+  const Policy& policy = context_.holdings.policy;
+  for (const v1::Partner& partner : partners_) RETURN_IF_ERROR(policy.AdmitPeer(partner.site()));
+  if (spec_.standardize() && !resuming() && partners_.empty())
+    RETURN_IF_ERROR(policy.AdmitUnmaskedSums());
+
+  auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});
+  if (!prepared.ok()) return InDataset(prepared.status());
+  for (const std::string& warning : data_->warnings()) context_.Warn(warning);
+  // Such a registry cannot say so itself.
+  if (assignment.protocol_level() == 0 && !spec_.follow())
+    context_.Warn(
+        "the registry is of protocol level 1, so it sees this site's sums; upgrade the registry");
+  return prepared;
+}
+
+absl::Status LocalJob::Readdress(const v1::Assignment& assignment) {
+  if (assignment.peer_addresses_size() != std::ssize(graph_.peers))
+    return Fault("the registry did not give an address for each peer");
+  partners_.clear();
+  for (int p = 0; p < assignment.peer_addresses_size(); ++p) {
+    partners_.emplace_back().set_site(graph_.peers[p].site);
+    partners_.back().set_address(assignment.peer_addresses(p));
+  }
+  partners_.insert(partners_.end(), assignment.partners().begin(), assignment.partners().end());
+  return absl::OkStatus();
+}
+
+absl::Status LocalJob::Announce(int64_t rows) const {
+  LogInfo("{} on {} of dataset {}, with {}", MethodKey(spec_), Count(graph_.own(), "node"),
+          Quoted(spec_.dataset()), Count(std::ssize(partners_), "peer"));
+  return Record("job_admitted", {{"job_id", context_.key.job_id},
+                                 {"nodes", graph_.own()},
+                                 {"rows", rows},
+                                 {"features", SelectionOf(data_->SpecWithFeatures()).features}});
+}
+
+absl::StatusOr<int64_t> LocalJob::StoreModels(Outcome outcome) {
+  ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, std::move(outcome)));
+  if (!has_provenance_) {
+    v1::Provenance provenance;
+    *provenance.mutable_spec() = data_->SpecWithFeatures();
+    provenance.set_submitter(survey_.submitter());
+    if (const std::optional<int64_t> rows = data_->FewestRows()) provenance.set_fewest_rows(*rows);
+    RETURN_IF_ERROR(context_.files.SaveProvenance(provenance));
+    has_provenance_ = true;
+  }
+  RETURN_IF_ERROR(context_.files.SaveModels(models));
+  if (!context_.holdings.policy.exports_models())
+    RETURN_IF_ERROR(context_.files.SaveOwnersResults(models, data_->SpecWithFeatures()));
+  return models.untrained_nodes_size();
+}
+
+absl::Status LocalJob::InDataset(const absl::Status& failure) const {
+  if (absl::IsPermissionDenied(failure)) return failure;
+  return At("dataset " + Quoted(spec_.dataset()), failure);
+}
+
+// A new job goes no further than the audit log can follow. One that is resuming is in it already.
+absl::Status LocalJob::Record(std::string_view event, const AuditFields& fields) const {
+  if (!resuming()) return AuditBeforeSending(event, fields);
+  Audit(event, fields);
+  return absl::OkStatus();
+}
+
+absl::Status LocalJob::AdmitColumns(
+    const google::protobuf::RepeatedPtrField<std::string>& features) const {
+  return context_.holdings.policy.AdmitJob(survey_.submitter(), spec_,
+                                           std::vector(features.begin(), features.end()));
+}
+
+}  // namespace netfed

@@ -1,0 +1,60 @@
+#ifndef NETFED_SERVER_SITE_JOB_LOCAL_JOB_H_
+#define NETFED_SERVER_SITE_JOB_LOCAL_JOB_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/audit.h"
+#include "server/site/data/local_data.h"
+#include "server/site/job/job_context.h"
+
+namespace netfed {
+
+// Holds a job to the site's policy and data: it admits the job, loads its rows and stores its
+// models. Every kind of run goes through these steps.
+class LocalJob {
+ public:
+  LocalJob(JobContext& context, const v1::Survey& survey)
+      : context_(context), survey_(survey), spec_(survey.spec()) {}
+
+  absl::StatusOr<v1::Inventory> Admit();
+  absl::StatusOr<v1::Prepared> Load(const v1::Assignment& assignment);
+  // Takes the addresses of an assignment that is otherwise the same.
+  absl::Status Readdress(const v1::Assignment& assignment);
+  // Notes in the logs that training is about to begin.
+  absl::Status Announce(int64_t rows) const;
+  // Gives how many nodes got no model.
+  absl::StatusOr<int64_t> StoreModels(Outcome outcome);
+
+  absl::Status InDataset(const absl::Status& failure) const;
+
+  JobContext& context() { return context_; }
+  const v1::Survey& survey() const { return survey_; }
+  const v1::JobSpec& spec() const { return spec_; }
+  bool resuming() const { return survey_.resuming(); }
+  LocalData& data() { return *data_; }
+
+  // These are known once the job is loaded.
+  int64_t level() const { return level_; }
+  const Subgraph& graph() const { return graph_; }
+  // All sites that it talks to. The graph's peers come first, in their order.
+  const std::vector<v1::Partner>& partners() const { return partners_; }
+
+ private:
+  absl::Status Record(std::string_view event, const AuditFields& fields) const;
+  absl::Status AdmitColumns(const google::protobuf::RepeatedPtrField<std::string>& features) const;
+
+  JobContext& context_;
+  v1::Survey survey_;
+  v1::JobSpec spec_;
+  std::optional<LocalData> data_;
+  int64_t level_ = 1;
+  Subgraph graph_;
+  std::vector<v1::Partner> partners_;
+  bool has_provenance_ = false;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_JOB_LOCAL_JOB_H_

@@ -1,0 +1,125 @@
+#include "server/site/job/training_run.h"
+
+#include <algorithm>
+
+#include "common/base/log.h"
+
+namespace netfed {
+namespace {
+
+size_t IndexOf(const std::string& site, std::span<const v1::Partner> partners) {
+  return std::ranges::find(partners, site, &v1::Partner::site) - partners.begin();
+}
+
+}  // namespace
+
+absl::Status TrainingRun::Prepare(v1::Prepared prepared, bool masks_checks) {
+  prepared_ = std::move(prepared);
+  masks_checks_ = masks_checks;
+  RETURN_IF_ERROR(job_.Announce(prepared_.rows()));
+  job_.context().effects.to_connect = job_.partners();
+  if (masks_checks_ || job_.data().feature_sums().size() > 0)
+    seeds_.Begin(job_.partners(), prepared_.rows() > 0);
+  return ReportIfPrepared();
+}
+
+absl::Status TrainingRun::ReportIfPrepared() {
+  if (phase_ != Phase::kSwappingSeeds || !seeds_.done()) return absl::OkStatus();
+  const Sums& feature_sums = job_.data().feature_sums();
+  if (feature_sums.size() > 0 && seeds_.HidesNothing())
+    RETURN_IF_ERROR(job_.context().holdings.policy.AdmitUnmaskedSums());
+  ASSIGN_OR_RETURN(masks_, seeds_.MakeMasks());
+  for (std::string& sum : masks_.MaskFirst(feature_sums, job_.level()))
+    prepared_.add_feature_sums(std::move(sum));
+  v1::SiteMessage reply;
+  *reply.mutable_prepared() = std::move(prepared_);
+  job_.context().ToRegistry(std::move(reply));
+  phase_ = Phase::kAwaitingStart;
+  return absl::OkStatus();
+}
+
+absl::Status TrainingRun::OnRegistry(const v1::RegistryMessage& message) {
+  if (phase_ == Phase::kAwaitingStart && message.has_start()) return Start(message.start());
+  if (phase_ != Phase::kTraining || !message.has_verdict()) return OutOfTurn();
+  RETURN_IF_ERROR(trainer_->OnVerdict(message.verdict()));
+  return message.verdict().stop() ? Finish() : absl::OkStatus();
+}
+
+absl::Status TrainingRun::OnExchange(const std::string& site, v1::Exchange&& exchange) {
+  const size_t index = IndexOf(site, job_.partners());
+  if (exchange.parcel().has_mask_seed() && index < job_.partners().size()) {
+    seeds_.OnSeed(site, exchange.parcel());
+    return ReportIfPrepared();
+  }
+  if (index >= job_.graph().peers.size()) {
+    job_.context().effects.strangers.push_back(site);
+  } else if (phase_ == Phase::kTraining) {
+    return trainer_->OnExchange(index, std::move(exchange));
+  } else {
+    early_[index] = std::move(exchange);
+  }
+  return absl::OkStatus();
+}
+
+void TrainingRun::OnLinkUp(const std::string& site) {
+  if (phase_ != Phase::kTraining) return seeds_.OnLinkUp(site);
+  if (const size_t index = IndexOf(site, job_.partners()); index < job_.graph().peers.size())
+    trainer_->OnLinkUp(index);
+}
+
+void TrainingRun::OnRowsPushed() {
+  if (phase_ == Phase::kTraining) trainer_->OnRowsPushed();
+}
+
+absl::Status TrainingRun::Start(const v1::Start& start) {
+  start_ = start;
+  ASSIGN_OR_RETURN(const Rows* rows, job_.data().Standardize(start_));
+  const Task task = {job_.spec(), job_.graph(), *rows, start_, job_.context().holdings.threads};
+  ASSIGN_OR_RETURN(trainer_, MakeTrainer(task, masks_checks_ ? &masks_ : nullptr));
+  phase_ = Phase::kTraining;
+  for (auto& [peer, exchange] : std::exchange(early_, {}))
+    RETURN_IF_ERROR(trainer_->OnExchange(peer, std::move(exchange)));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Time> TrainingRun::Step(Time now) {
+  if (phase_ != Phase::kTraining) return kNever;
+  ASSIGN_OR_RETURN(const Time next, trainer_->Step(now));
+  // A stream that is cancelled while this site is down then has models here all the same.
+  if (std::exchange(checkpoints_seen_, trainer_->checkpoints()) != trainer_->checkpoints())
+    StoreModels().IgnoreError();
+  return next;
+}
+
+std::optional<Outcome> TrainingRun::ModelsSoFar() {
+  const bool has_models = phase_ == Phase::kTraining && MethodOf(job_.spec()).is_stream();
+  return has_models ? trainer_->Models() : std::nullopt;
+}
+
+absl::Status TrainingRun::StoreModels() {
+  std::optional<Outcome> outcome = ModelsSoFar();
+  return outcome ? job_.StoreModels(*std::move(outcome)).status() : absl::OkStatus();
+}
+
+absl::Status TrainingRun::KeepModels() {
+  if (StoreModels().ok()) return absl::OkStatus();
+  // The disk may be full. Models of an earlier round must not pass for the last.
+  job_.context().files.RemoveModels();
+  job_.context().files.Tidy();
+  return StoreModels();
+}
+
+absl::Status TrainingRun::Finish() {
+  std::optional<Outcome> outcome = trainer_->Models();
+  if (!outcome) return Fault("the job ended before it had models");
+  v1::SiteMessage reply;
+  PutSums(outcome->sums, masks_checks_ ? &masks_ : nullptr, *reply.mutable_finished());
+  ASSIGN_OR_RETURN(const int64_t untrained, job_.StoreModels(*std::move(outcome)));
+  reply.mutable_finished()->set_nodes_untrained(untrained);
+  LogInfo("stored its models");
+  phase_ = Phase::kDone;
+  job_.context().ToRegistry(std::move(reply));
+  return absl::OkStatus();
+}
+
+}  // namespace netfed

@@ -9,6 +9,7 @@
 #include "client/view/terminal.h"
 #include "common/base/text.h"
 #include "common/cli/shared_flags.h"
+#include "common/graph/globe.h"
 #include "common/graph/nearest.h"
 
 namespace netfed {
@@ -46,19 +47,6 @@ class Places final : public ExampleSink {
  private:
   std::string node_;
 };
-
-// The latitude's column and the longitude's, if there are both.
-std::vector<std::string> GlobeColumns(const std::vector<std::string>& columns) {
-  std::vector<std::string> found;
-  for (const std::string_view names : {" lat latitude ", " lon lng long longitude "}) {
-    const auto column = std::ranges::find_if(columns, [&](const std::string& name) {
-      return names.find(" " + FoldedName(name) + " ") != std::string_view::npos;
-    });
-    if (column == columns.end()) return {};
-    found.push_back(*column);
-  }
-  return found;
-}
 
 absl::StatusOr<ExitCode> Print(const Graph& graph) {
   RETURN_IF_ERROR(WriteEdgeList(graph, CsvWriter(OutputFile::Stdout())));

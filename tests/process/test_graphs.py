@@ -105,8 +105,20 @@ def test_graphml_takes_an_edges_weight_from_any_key_of_that_name(tmp_path):
     assert info(tmp_path / "g.xml")["edges"] == 2  # A weight of 0 is no edge.
 
 
-def test_other_xml_and_piped_matrices_are_not_misread(tmp_path):
+def test_other_xml_is_not_misread(tmp_path):
     (tmp_path / "g.gexf").write_text('<?xml version="1.0"?><gexf/>')
     assert "not GraphML" in netfed("graph", "info", tmp_path / "g.gexf", code=2).stderr
-    matrix = "%%MatrixMarket matrix coordinate real general\n2 2 1\n2 1 0.5\n"
-    assert "save it as a file" in netfed("graph", "info", "/dev/stdin", input=matrix, code=2).stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n",
+        '<?xml version="1.0"?><graphml><graph><edge source="a" target="b"/>'
+        '<edge source="b" target="c"/></graph></graphml>',
+        "LAT,EST\nEST,FIN\n",
+    ],
+)
+def test_graph_comes_through_a_pipe_in_any_format(text):
+    info = json.loads(netfed("graph", "info", "/dev/stdin", "--json", input=text).stdout)
+    assert (info["nodes"], info["edges"]) == (3, 2)

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "common/base/text.h"
+#include "common/graph/globe.h"
 #include "common/graph/graph_builder.h"
 #include "common/table/text/csv_writer.h"
 #include "common/table/text/record_reader.h"
@@ -48,10 +49,6 @@ size_t ColumnNamed(const Cells& header, std::span<const std::string_view> words)
     }
   }
   return kNoColumn;
-}
-
-bool NamesAPlace(const Cells& header) {
-  return ColumnNamed(header, std::array<std::string_view, 2>{"lat", "latitude"}) < 3;
 }
 
 bool NamesBothEnds(const Cells& row) {
@@ -112,16 +109,12 @@ class EdgeListReader {
   absl::Status ReadFirstRow() {
     std::vector<Cells> sample = records_.Peek();
     if (sample.empty()) return absl::OkStatus();
-    if (const std::string start = FoldedName(sample[0][0]);
-        start.starts_with("%%matrixmarket") || start.starts_with("<?xml"))
-      return BadInput("{}: only an edge list can come through a pipe; save it as a file",
-                      records_.name());
     const auto top = std::span(sample).first(std::min(sample.size(), kMostTitleRows));
     const auto named = std::ranges::find_if(top, NamesBothEnds);
     const bool is_named = named != top.end() && options_.header != false;
     const size_t first = is_named ? named - top.begin() : 0;
     const Cells& row = sample[first];
-    if (!is_named && options_.header != false && NamesAPlace(row)) {
+    if (!is_named && options_.header != false && !GlobeColumns(row).empty()) {
       return BadInput("{}: it lists places, not edges; make those with `netfed graph knn`",
                       records_.name());
     }
@@ -244,10 +237,8 @@ class EdgeListReader {
 
 }  // namespace
 
-absl::StatusOr<Graph> ReadEdgeList(const std::string& path, const EdgeListOptions& options,
+absl::StatusOr<Graph> ReadEdgeList(RecordReader records, const EdgeListOptions& options,
                                    std::vector<std::string>& warnings) {
-  ASSIGN_OR_RETURN(RecordReader records,
-                   RecordReader::Open(path, {.shown_as = path, .comments = true}));
   return EdgeListReader(std::move(records), options, warnings).Read();
 }
 

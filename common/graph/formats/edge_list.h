@@ -9,6 +9,7 @@
 #include "common/graph/graph.h"
 #include "common/table/number.h"
 #include "common/table/text/csv_writer.h"
+#include "common/table/text/record_reader.h"
 
 namespace netfed {
 
@@ -18,7 +19,7 @@ struct EdgeListOptions {
 };
 
 // Reads rows of `source,target[,weight]`. A row with one name declares a node.
-absl::StatusOr<Graph> ReadEdgeList(const std::string& path, const EdgeListOptions& options,
+absl::StatusOr<Graph> ReadEdgeList(RecordReader records, const EdgeListOptions& options,
                                    std::vector<std::string>& warnings);
 
 absl::Status WriteEdgeList(const Graph& graph, const std::string& path);

@@ -26,7 +26,13 @@ RecordReader::RecordReader(TextSource source, Options options)
 absl::StatusOr<RecordReader> RecordReader::Open(const std::string& path, Options options) {
   auto source = TextSource::Open(path, /*may_grow=*/options.follow);
   if (!source.ok()) return At(options.shown_as, source.status());
-  RecordReader reader(*std::move(source), std::move(options));
+  return Resume(*std::move(source), "", std::move(options));
+}
+
+absl::StatusOr<RecordReader> RecordReader::Resume(TextSource source, std::string text,
+                                                  Options options) {
+  RecordReader reader(std::move(source), std::move(options));
+  reader.text_ = std::move(text);
   while (!reader.at_end_ && !IsEnoughToSample(reader.text_)) RETURN_IF_ERROR(reader.Fill());
   reader.ChooseDialect();
   return reader;

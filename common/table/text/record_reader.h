@@ -26,6 +26,9 @@ class RecordReader {
 
   static absl::StatusOr<RecordReader> Open(const std::string& path, Options options);
 
+  // For a source from which `text` has been read already.
+  static absl::StatusOr<RecordReader> Resume(TextSource source, std::string text, Options options);
+
   // Moves to the next record that is a comment or has a cell with text. False at the end.
   absl::StatusOr<bool> Next();
 

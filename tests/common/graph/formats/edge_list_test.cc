@@ -1,4 +1,4 @@
-#include "common/graph/formats/edge_list.h"
+#include "common/graph/formats/graph_file.h"
 
 #include "tests/support/testing.h"
 
@@ -13,7 +13,7 @@ class EdgeList : public testing::Test {
  protected:
   absl::StatusOr<Graph> Read(const std::string& text, const EdgeListOptions& options = {}) {
     warnings.clear();
-    return ReadEdgeList(folder.Write("g.csv", text), options, warnings);
+    return ReadGraph(folder.Write("g.csv", text), options, warnings);
   }
 
   TempFolder folder;
@@ -67,7 +67,7 @@ TEST_F(EdgeList, BadWeightsNameTheirLines) {
 TEST_F(EdgeList, WrittenGraphReadsBack) {
   const Graph graph = {{"#1", "=A1", "a,b", "alone"}, {{0, 1, 0.1}, {1, 2, 3}}};
   Must(WriteEdgeList(graph, folder.path() + "/out.csv"));
-  const Graph read = Must(ReadEdgeList(folder.path() + "/out.csv", {}, warnings));
+  const Graph read = Must(ReadGraph(folder.path() + "/out.csv", {}, warnings));
   EXPECT_EQ(read.nodes, graph.nodes);
   EXPECT_EQ(read.edges, graph.edges);
 }

@@ -1,0 +1,45 @@
+#ifndef NETFED_COMMON_GRAPH_FORMATS_WORD_LINES_H_
+#define NETFED_COMMON_GRAPH_FORMATS_WORD_LINES_H_
+
+#include <algorithm>
+#include <cmath>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "common/table/number.h"
+
+namespace netfed {
+
+// The words of each line that has any, and is no comment.
+class WordLines {
+ public:
+  explicit WordLines(std::string_view text) : rest_(text) {}
+
+  bool Next() {
+    for (words.clear(); words.empty() && !rest_.empty(); ++number) {
+      const std::string_view line = rest_.substr(0, rest_.find_first_of("\r\n"));
+      rest_.remove_prefix(line.size());
+      rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : std::min<size_t>(1, rest_.size()));
+      std::istringstream stream{std::string(line)};
+      for (std::string word; !line.starts_with('%') && stream >> word;) words.push_back(word);
+    }
+    return !words.empty();
+  }
+
+  // -1 unless the word is a whole number that is not negative.
+  int64_t Whole(size_t i) const {
+    const double value = i < words.size() ? ParsePlainNumber(words[i]).value_or(-1) : -1;
+    return value >= 0 && value < 1e15 && value == std::floor(value) ? std::llround(value) : -1;
+  }
+
+  std::vector<std::string> words;
+  int64_t number = 0;
+
+ private:
+  std::string_view rest_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_GRAPH_FORMATS_WORD_LINES_H_

@@ -2,7 +2,7 @@
 #include "client/view/terminal.h"
 #include "common/base/text.h"
 #include "common/rpc/transport.h"
-#include "common/table/text/text_table.h"
+#include "common/table/table.h"
 #include "netfed/v1/owner.grpc.pb.h"
 
 namespace netfed {
@@ -19,22 +19,23 @@ struct AppendFlags {
 // The whole table is read before any of it is sent, so that a bad row stores nothing.
 absl::StatusOr<std::vector<v1::AppendRowsRequest>> ReadRequests(const AppendFlags& flags) {
   const bool is_piped = flags.table == "-";
-  ASSIGN_OR_RETURN(Table table, Table::Open(is_piped ? "/dev/stdin" : flags.table,
-                                            {.shown_as = is_piped ? "stdin" : flags.table,
-                                             .node_column = "node"}));
+  ASSIGN_OR_RETURN(
+      const std::unique_ptr<Table> table,
+      Table::Open(is_piped ? "/dev/stdin" : flags.table,
+                  {.shown_as = is_piped ? "stdin" : flags.table, .node_column = "node"}));
   v1::AppendRowsRequest empty;
   empty.set_dataset(CanonicalName(flags.dataset));
-  for (const std::string& column : table.columns()) {
+  for (const std::string& column : table->columns()) {
     if (!column.empty()) empty.add_columns(column);
   }
   std::vector<v1::AppendRowsRequest> requests = {empty};
   for (size_t bytes = 0;;) {
-    ASSIGN_OR_RETURN(const bool found, table.Next());
+    ASSIGN_OR_RETURN(const bool found, table->Next());
     if (!found) return requests;
     if (bytes >= kRequestBytes * requests.size()) requests.push_back(empty);
     v1::AppendRowsRequest::Row& row = *requests.back().add_rows();
-    for (size_t i = 0; i < table.columns().size(); ++i) {
-      if (!table.columns()[i].empty()) row.add_cells(ToUtf8(table.Cell(i)));
+    for (size_t i = 0; i < table->columns().size(); ++i) {
+      if (!table->columns()[i].empty()) row.add_cells(ToUtf8(table->Cell(i)));
     }
     bytes += row.ByteSizeLong() + 4;
   }

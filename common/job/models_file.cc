@@ -9,6 +9,7 @@
 #include "common/job/spec.h"
 #include "common/table/dataset.h"
 #include "common/table/text/csv_writer.h"
+#include "common/table/text/record_reader.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {

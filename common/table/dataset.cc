@@ -8,6 +8,7 @@
 #include "common/base/file.h"
 #include "common/base/text.h"
 #include "common/table/text/csv_writer.h"
+#include "common/table/text/record_reader.h"
 
 namespace netfed {
 namespace {
@@ -31,8 +32,8 @@ std::string NodeOfFile(const std::string& file_name) {
   return "";
 }
 
-absl::StatusOr<Table> OpenTable(const Dataset& dataset, const DatasetFile& file,
-                                const Cells& earlier_columns) {
+absl::StatusOr<std::unique_ptr<Table>> OpenTable(const Dataset& dataset, const DatasetFile& file,
+                                                 const Cells& earlier_columns) {
   Table::Options options = {.shown_as = file.shown_as,
                             .node_column = file.node.empty() ? dataset.node_column : "",
                             .header_line = dataset.header_line,
@@ -40,11 +41,11 @@ absl::StatusOr<Table> OpenTable(const Dataset& dataset, const DatasetFile& file,
                             .follow = dataset.follow,
                             .other_header = earlier_columns,
                             .may_lack_header = !earlier_columns.empty()};
-  ASSIGN_OR_RETURN(Table table, Table::Open(file.path, options));
-  if (table.certainty() == Certainty::kSure || file.sibling.empty()) return table;
-  const absl::StatusOr<Table> sibling = Table::Open(file.sibling, options);
+  ASSIGN_OR_RETURN(std::unique_ptr<Table> table, Table::Open(file.path, options));
+  if (table->certainty() == Certainty::kSure || file.sibling.empty()) return table;
+  const auto sibling = Table::Open(file.sibling, options);
   if (!sibling.ok()) return table;
-  options.other_header = sibling->columns();
+  options.other_header = (*sibling)->columns();
   return Table::Open(file.path, options);
 }
 
@@ -94,35 +95,35 @@ absl::StatusOr<bool> HasFirstLine(const DatasetFile& file) {
 
 absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetFile& file,
                                           const Cells& earlier_columns) {
-  ASSIGN_OR_RETURN(Table reader, OpenTable(dataset, file, earlier_columns));
+  ASSIGN_OR_RETURN(std::unique_ptr<Table> reader, OpenTable(dataset, file, earlier_columns));
   NodeTable table(std::move(reader), file.node);
   table.named_by_file_ = !file.node.empty();
   table.follows_ = dataset.follow;
-  table.node_column_ = table.table_.Find(dataset.node_column);
+  table.node_column_ = table.table_->Find(dataset.node_column);
   const std::string_view whose = dataset.hide_folders ? "the site's " : "";
   if (!table.named_by_file_ && !table.node_column_) {
     return WithPrivateDetail(
         BadInput(
             "{} has no column {} to tell each row's node; name that column with {}--node-column",
             file.shown_as, Quoted(dataset.node_column), whose),
-        table.table_.ListColumns(dataset.node_column));
+        table.table_->ListColumns(dataset.node_column));
   }
   if (!dataset.needs_sure_header) return table;
-  table.awaits_rows_ = table.table_.certainty() == Certainty::kAlone;
-  table.hides_columns_ = table.table_.certainty() == Certainty::kLikely;
-  if (table.table_.certainty() != Certainty::kInDoubt) return table;
+  table.awaits_rows_ = table.table_->certainty() == Certainty::kAlone;
+  table.hides_columns_ = table.table_->certainty() == Certainty::kLikely;
+  if (table.table_->certainty() != Certainty::kInDoubt) return table;
   return BadInput(
       "{}: this line might be a row of data and not the header; add a header, or name its line "
       "with {}--header-line",
-      table.table_.Where(), whose);
+      table.table_->Where(), whose);
 }
 
 absl::StatusOr<bool> NodeTable::Next() {
-  ASSIGN_OR_RETURN(const bool found, table_.Next());
+  ASSIGN_OR_RETURN(const bool found, table_->Next());
   if (!found || named_by_file_ || !node_column_) return found;
-  node_ = NameInCell(table_.Cell(*node_column_));
+  node_ = NameInCell(table_->Cell(*node_column_));
   if (node_.size() > kMaxNameBytes) {
-    return BadInput("{}: the node's name is longer than {} bytes; shorten it", table_.Where(),
+    return BadInput("{}: the node's name is longer than {} bytes; shorten it", table_->Where(),
                     kMaxNameBytes);
   }
   return true;
@@ -130,8 +131,8 @@ absl::StatusOr<bool> NodeTable::Next() {
 
 std::vector<std::string> NodeTable::ValueColumns() const {
   std::vector<std::string> names;
-  for (size_t i = 0; i < table_.columns().size(); ++i) {
-    if (i != node_column_ && !table_.columns()[i].empty()) names.push_back(table_.columns()[i]);
+  for (size_t i = 0; i < table_->columns().size(); ++i) {
+    if (i != node_column_ && !table_->columns()[i].empty()) names.push_back(table_->columns()[i]);
   }
   return names;
 }

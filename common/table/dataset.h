@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "common/table/text/text_table.h"
+#include "common/table/table.h"
 
 namespace netfed {
 
@@ -62,13 +62,14 @@ class NodeTable {
 
   bool follows() const { return follows_; }
 
-  Table& table() { return table_; }
-  const Table& table() const { return table_; }
+  Table& table() { return *table_; }
+  const Table& table() const { return *table_; }
 
  private:
-  NodeTable(Table table, std::string node) : table_(std::move(table)), node_(std::move(node)) {}
+  NodeTable(std::unique_ptr<Table> table, std::string node)
+      : table_(std::move(table)), node_(std::move(node)) {}
 
-  Table table_;
+  std::unique_ptr<Table> table_;
   std::string node_;
   std::optional<size_t> node_column_;
   bool named_by_file_ = false;

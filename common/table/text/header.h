@@ -14,13 +14,6 @@ namespace netfed {
 // owner's flags may decide this. If a job's text could, then naming a guessed value as a column
 // would test that guess against the rows, and a wrong header would leave the site as column names.
 
-enum class Certainty {
-  kSure,     // It cannot be a row of data.
-  kLikely,   // It is hardly one. A job may name its columns, but they are not shown.
-  kAlone,    // It holds only words, and there is no row below it to compare it with.
-  kInDoubt,  // It might be a row of data.
-};
-
 struct HeaderGuess {
   size_t row = 0;
   Certainty certainty = Certainty::kInDoubt;

@@ -2,12 +2,10 @@
 #define NETFED_COMMON_TABLE_TEXT_HEADER_EVIDENCE_H_
 
 #include <span>
-#include <string>
-#include <vector>
+
+#include "common/table/table.h"
 
 namespace netfed {
-
-using Cells = std::vector<std::string>;
 
 // How one row compares with the rows below it, which tells a header from a row of data.
 struct HeaderEvidence {

@@ -6,25 +6,36 @@
 
 #include "common/base/text.h"
 #include "common/table/text/csv_writer.h"
+#include "common/table/text/header.h"
+#include "common/table/text/record_reader.h"
 
 namespace netfed {
+namespace {
 
-absl::StatusOr<Table> Table::Open(const std::string& path, const Options& options) {
-  ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = options.shown_as,
-                                                                   .follow = options.follow}));
-  Table table(std::move(records));
-  RETURN_IF_ERROR(table.ReadHeader(options));
-  if (table.is_misled_) {
-    Options untold = options;
-    untold.header_line = 0;
-    return Open(path, untold);
-  }
-  RETURN_IF_ERROR(table.IndexColumns());
-  table.ChooseDecimalMarks(options);
-  return table;
-}
+class TextTable final : public Table {
+ public:
+  explicit TextTable(RecordReader records) : records_(std::move(records)) {}
 
-absl::Status Table::ReadHeader(const Options& options) {
+  // False if the owner's line, which holds for all tables, is a row of this one, whose header is
+  // plainly elsewhere.
+  absl::StatusOr<bool> ReadHeader(const Options& options);
+  void ChooseDecimalMarks(const Options& options);
+
+  absl::StatusOr<bool> Next() override;
+  std::string_view Cell(size_t column) const override { return records_.record().cells[column]; }
+  absl::StatusOr<double> Number(size_t column) override;
+  const std::string& name() const override { return records_.name(); }
+  std::string Where() const override { return records_.Where(); }
+
+ private:
+  absl::StatusOr<bool> UseHeader(Cells names, Certainty certainty);
+
+  RecordReader records_;
+  std::vector<size_t> unnamed_columns_;  // Not counting row numbers in front.
+  std::vector<NumberColumn> numbers_;
+};
+
+absl::StatusOr<bool> TextTable::ReadHeader(const Options& options) {
   const std::vector<Cells> sample = records_.Peek(/*with_blanks=*/true);
   const HeaderGuess guess = FindHeader(sample, {.node_column = options.node_column,
                                                 .other_header = options.other_header,
@@ -32,64 +43,41 @@ absl::Status Table::ReadHeader(const Options& options) {
   if (options.may_lack_header && !sample.empty() &&
       (guess.certainty == Certainty::kInDoubt ||
        !SharesAName(sample[guess.row], options.other_header))) {
-    columns_ = options.other_header;
-    return absl::OkStatus();
+    return UseHeader(options.other_header, Certainty::kSure);
   }
   const bool is_told = options.header_line > 0;
-  if (!is_told) certainty_ = guess.certainty;
   auto titles =
       std::ranges::count_if(std::span(sample).first(guess.row), std::not_fn(&Cells::empty));
   do {
     ASSIGN_OR_RETURN(const bool found, records_.Next());
+    if (!found && is_told && guess.certainty != Certainty::kInDoubt) return false;
     if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
   } while (is_told ? records_.line() < options.header_line : titles-- > 0);
-  if (is_told && guess.certainty <= Certainty::kLikely) {
-    const Cells told(records_.record().cells.begin(), records_.record().cells.end());
-    is_misled_ = told != sample[guess.row] && LooksLikeData(told, records_.Peek());
-  }
-  if (is_told && records_.line() > options.header_line && !is_misled_) {
+  Cells names(records_.record().cells.begin(), records_.record().cells.end());
+  if (is_told && guess.certainty <= Certainty::kLikely && names != sample[guess.row] &&
+      LooksLikeData(names, records_.Peek()))
+    return false;
+  if (is_told && records_.line() > options.header_line)
     return BadInput("{}: no row begins on line {}; correct --header-line", name(),
                     options.header_line);
-  }
-  for (const std::string_view cell : records_.record().cells) {
-    // pandas gives this name to a column of row numbers that it once read back.
-    columns_.push_back(cell == "Unnamed: 0" ? "" : NameInCell(cell));
-  }
-  return absl::OkStatus();
+  // pandas gives this name to a column of row numbers that it once read back.
+  for (std::string& cell : names) cell = cell == "Unnamed: 0" ? "" : NameInCell(cell);
+  return UseHeader(std::move(names), is_told ? Certainty::kSure : guess.certainty);
 }
 
-absl::Status Table::IndexColumns() {
-  if (columns_.size() > kMaxColumns)
-    return BadInput("{}: a table may have at most {} columns", Where(), kMaxColumns);
-  for (size_t i = 0; i < columns_.size(); ++i) {
-    if (!columns_[i].empty()) places_.emplace(FoldedName(columns_[i]), i);
-  }
-
+absl::StatusOr<bool> TextTable::UseHeader(Cells names, Certainty certainty) {
   bool any_named = false;
-  for (size_t i = 0; i < columns_.size(); ++i) {
-    if (columns_[i].size() > kMaxNameBytes) {
-      return BadInput("{}: the name of column {} is longer than {} bytes; shorten it", Where(),
-                      i + 1, kMaxNameBytes);
-    }
-    if (columns_[i].empty()) {
-      if (any_named) unnamed_columns_.push_back(i);
-    } else if (Find(columns_[i]) == i) {
-      any_named = true;
-    } else {
-      if (certainty_ == Certainty::kSure)
-        return BadInput("{}: column {} appears twice; rename or remove one", Where(),
-                        Quoted(columns_[i]));
-      return BadInput(
-          "{}: column {} repeats an earlier name; add a header if the table has none, or rename it",
-          Where(), i + 1);
-    }
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (any_named && names[i].empty()) unnamed_columns_.push_back(i);
+    any_named = any_named || !names[i].empty();
   }
-  return absl::OkStatus();
+  RETURN_IF_ERROR(SetColumns(std::move(names), certainty));
+  return true;
 }
 
 // A column's own cells tell its mark best. One that shows none takes that of the other columns.
-void Table::ChooseDecimalMarks(const Options& options) {
-  std::vector<DecimalMark> marks(columns_.size(), options.decimal);
+void TextTable::ChooseDecimalMarks(const Options& options) {
+  std::vector<DecimalMark> marks(columns().size(), options.decimal);
   for (const Cells& row : records_.Peek()) {
     for (size_t i = 0; i < std::min(row.size(), marks.size()); ++i) {
       if (marks[i] == DecimalMark::kUnknown) marks[i] = MarkShownBy(row[i]);
@@ -103,38 +91,16 @@ void Table::ChooseDecimalMarks(const Options& options) {
   }
 }
 
-std::optional<size_t> Table::Find(std::string_view column) const {
-  const auto found = places_.find(FoldedName(column));
-  return found == places_.end() ? std::nullopt : std::optional(found->second);
-}
-
-absl::StatusOr<size_t> Table::Require(std::string_view column) const {
-  if (const auto found = Find(column)) return *found;
-  const std::string missing = fmt::format("{} has no column {}", name(), Quoted(column));
-  // If the header is absent, what stands in its place is a row, which must not leave the site.
-  if (certainty_ != Certainty::kSure)
-    return WithPrivateDetail(BadInput("{}", missing), ListColumns(column));
-  return BadInput("{}; {}", missing, ListColumns(column));
-}
-
-std::string Table::ListColumns(std::string_view wanted) const {
-  std::vector<std::string> named = columns_;
-  std::erase(named, "");
-  std::string listing = "its columns are " + QuotedList(named, 30);
-  if (named.empty() || !IsNearMiss(wanted, Nearest(wanted, named))) return listing;
-  return fmt::format("did you mean {}? All {}", Quoted(Nearest(wanted, named)), listing);
-}
-
-absl::StatusOr<bool> Table::Next() {
+absl::StatusOr<bool> TextTable::Next() {
   ASSIGN_OR_RETURN(const bool found, records_.Next());
   if (!found) return false;
   const std::span<const std::string_view> cells = records_.record().cells;
-  const size_t width = columns_.size();
+  const size_t width = columns().size();
   // Empty cells on the right, in the header or in a row, are a spreadsheet's padding.
   const bool fits =
       cells.size() >= width
           ? std::ranges::all_of(cells.subspan(width), &std::string_view::empty)
-          : std::ranges::all_of(std::span(columns_).subspan(cells.size()), &std::string::empty);
+          : std::ranges::all_of(std::span(columns()).subspan(cells.size()), &std::string::empty);
   if (!fits) {
     return BadInput("{}: the row has {}, but the header has {}; {}", Where(),
                     Count(std::ssize(cells), "cell"), width,
@@ -150,15 +116,27 @@ absl::StatusOr<bool> Table::Next() {
   return true;
 }
 
-absl::StatusOr<double> Table::Number(size_t column) {
+absl::StatusOr<double> TextTable::Number(size_t column) {
   auto number = numbers_[column].Read(Cell(column));
   if (!number.ok()) return CellError(column, number.status());
   return number;
 }
 
-absl::Status Table::CellError(size_t column, const absl::Status& problem) const {
-  return Reworded(problem, fmt::format("{}: column {} {}", Where(), Quoted(columns_[column]),
-                                       PublicMessage(problem)));
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(const std::string& path,
+                                                     const Table::Options& options) {
+  ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = options.shown_as,
+                                                                   .follow = options.follow}));
+  auto table = std::make_unique<TextTable>(std::move(records));
+  ASSIGN_OR_RETURN(const bool has_header, table->ReadHeader(options));
+  if (!has_header) {
+    Table::Options untold = options;
+    untold.header_line = 0;
+    return OpenTextTable(path, untold);
+  }
+  table->ChooseDecimalMarks(options);
+  return table;
 }
 
 }  // namespace netfed

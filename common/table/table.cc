@@ -1,0 +1,66 @@
+#include "common/table/table.h"
+
+#include "common/base/text.h"
+#include "common/table/text/text_table.h"
+
+namespace netfed {
+
+absl::StatusOr<std::unique_ptr<Table>> Table::Open(const std::string& path,
+                                                   const Options& options) {
+  return OpenTextTable(path, options);
+}
+
+absl::Status Table::SetColumns(Cells names, Certainty certainty) {
+  columns_ = std::move(names);
+  certainty_ = certainty;
+  if (columns_.size() > kMaxColumns)
+    return BadInput("{}: a table may have at most {} columns", Where(), kMaxColumns);
+  for (size_t i = 0; i < columns_.size(); ++i) {
+    if (!columns_[i].empty()) places_.emplace(FoldedName(columns_[i]), i);
+  }
+
+  for (size_t i = 0; i < columns_.size(); ++i) {
+    if (columns_[i].size() > kMaxNameBytes) {
+      return BadInput("{}: the name of column {} is longer than {} bytes; shorten it", Where(),
+                      i + 1, kMaxNameBytes);
+    }
+    if (!columns_[i].empty() && Find(columns_[i]) != i) {
+      if (certainty_ == Certainty::kSure)
+        return BadInput("{}: column {} appears twice; rename or remove one", Where(),
+                        Quoted(columns_[i]));
+      return BadInput(
+          "{}: column {} repeats an earlier name; add a header if the table has none, or rename it",
+          Where(), i + 1);
+    }
+  }
+  return absl::OkStatus();
+}
+
+std::optional<size_t> Table::Find(std::string_view column) const {
+  const auto found = places_.find(FoldedName(column));
+  return found == places_.end() ? std::nullopt : std::optional(found->second);
+}
+
+absl::StatusOr<size_t> Table::Require(std::string_view column) const {
+  if (const auto found = Find(column)) return *found;
+  const std::string missing = fmt::format("{} has no column {}", name(), Quoted(column));
+  // If the header is absent, what stands in its place is a row, which must not leave the site.
+  if (certainty_ != Certainty::kSure)
+    return WithPrivateDetail(BadInput("{}", missing), ListColumns(column));
+  return BadInput("{}; {}", missing, ListColumns(column));
+}
+
+std::string Table::ListColumns(std::string_view wanted) const {
+  std::vector<std::string> named = columns_;
+  std::erase(named, "");
+  std::string listing = "its columns are " + QuotedList(named, 30);
+  if (named.empty() || !IsNearMiss(wanted, Nearest(wanted, named))) return listing;
+  return fmt::format("did you mean {}? All {}", Quoted(Nearest(wanted, named)), listing);
+}
+
+absl::Status Table::CellError(size_t column, const absl::Status& problem) const {
+  return Reworded(problem, fmt::format("{}: column {} {}", Where(), Quoted(columns_[column]),
+                                       PublicMessage(problem)));
+}
+
+}  // namespace netfed

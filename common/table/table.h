@@ -1,0 +1,86 @@
+#ifndef NETFED_COMMON_TABLE_TABLE_H_
+#define NETFED_COMMON_TABLE_TABLE_H_
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/table/number.h"
+
+namespace netfed {
+
+using Cells = std::vector<std::string>;
+
+// How sure it is that a table's column names are not a row of its data.
+enum class Certainty {
+  kSure,
+  kLikely,  // A job may name its columns, but they are not shown.
+  kAlone,   // They are all words, and there is no row below them to compare them with.
+  kInDoubt,
+};
+
+// Named columns, read row by row. Each format of file implements it.
+class Table {
+ public:
+  // A format ignores those that it has no use for.
+  struct Options {
+    std::string shown_as;     // The file's name in messages.
+    std::string node_column;  // Helps to tell the header, if the table should have one.
+    int64_t header_line = 0;  // Where the owner says that the header is, or 0.
+    DecimalMark decimal = DecimalMark::kUnknown;
+    bool follow = false;  // See RecordReader.
+    Cells other_header;   // See HeaderHints.
+    // The file may have no header, as a log that was begun anew may not. It then has
+    // `other_header`.
+    bool may_lack_header = false;
+  };
+
+  // Picks the format.
+  static absl::StatusOr<std::unique_ptr<Table>> Open(const std::string& path,
+                                                     const Options& options);
+
+  virtual ~Table() = default;
+
+  // Moves to the next row. False at the end.
+  virtual absl::StatusOr<bool> Next() = 0;
+
+  virtual std::string_view Cell(size_t column) const = 0;
+  // An error is one that CellError has worded.
+  virtual absl::StatusOr<double> Number(size_t column) = 0;
+
+  virtual const std::string& name() const = 0;
+  // The file, and the place of the current row in it.
+  virtual std::string Where() const = 0;
+
+  // The canonical names. Those of row numbers and of padding on the right are empty.
+  const std::vector<std::string>& columns() const { return columns_; }
+  // Unless it is sure, no error's message shows them.
+  Certainty certainty() const { return certainty_; }
+
+  // Finds a column whatever its case.
+  std::optional<size_t> Find(std::string_view column) const;
+  // Like Find, with an error that says which columns there are.
+  absl::StatusOr<size_t> Require(std::string_view column) const;
+  // "its columns are ...", with the one that `wanted` may be a misspelling of.
+  std::string ListColumns(std::string_view wanted) const;
+
+  // Says where the cell is, before a `problem` that completes "column x ...".
+  absl::Status CellError(size_t column, const absl::Status& problem) const;
+
+ protected:
+  // Refuses names that are too many, too long or doubled.
+  absl::Status SetColumns(Cells names, Certainty certainty);
+
+ private:
+  std::vector<std::string> columns_;
+  std::map<std::string, size_t> places_;  // By folded name.
+  Certainty certainty_ = Certainty::kSure;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_TABLE_TABLE_H_

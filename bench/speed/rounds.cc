@@ -35,7 +35,7 @@ absl::StatusOr<Rows> ReadRows(const std::string& folder, size_t nodes, size_t we
   ASSIGN_OR_RETURN(const auto values, ReadArray<double>(folder + "/rows"));
   const size_t each = values.size() / (nodes * (weights + 1));
   const std::vector<int64_t> counts(nodes, static_cast<int64_t>(each));
-  ASSIGN_OR_RETURN(Rows rows, Rows::Create(counts, weights, /*intercept=*/false));
+  ASSIGN_OR_RETURN(Rows rows, Rows::Create(counts, {.features = weights}));
   for (size_t row = 0; row < nodes * each; ++row)
     rows.Add(row / each, std::span(values).subspan(row * (weights + 1), weights + 1));
   return rows;

@@ -70,7 +70,7 @@ class Predictor {
     if (!complete) return std::span<const double>();
     const size_t width = models_.parameters_size();
     const std::span<const double> w = AsSpan(models_.values()).subspan(*node * width, width);
-    return model_->Predict(w, examples.values().first(examples.values().size() - 1));
+    return model_->Predict(w, examples.inputs());
   }
 
   void Write(const NodeTable& rows, std::span<const double> prediction, CsvWriter& out) const {

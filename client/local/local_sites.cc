@@ -15,9 +15,7 @@ class RowValidator final : public ExampleSink {
   explicit RowValidator(const Graph& graph) : nodes_(graph.nodes) {}
 
   bool Wants(const std::string& node) override { return node.empty() || nodes_.Find(node); }
-  absl::Status Add(std::span<const double> /*features_and_label*/) override {
-    return absl::OkStatus();
-  }
+  absl::Status Add(std::span<const double> /*example*/) override { return absl::OkStatus(); }
 
  private:
   NodeIndex nodes_;
@@ -48,9 +46,7 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
              "--log-level=off"},
             local);
   }
-  std::vector<std::string> columns = selection.features;
-  if (!selection.label.empty()) columns.push_back(selection.label);
-  RETURN_IF_ERROR(WriteShards(dataset, columns, graph, plan, local.files));
+  RETURN_IF_ERROR(WriteShards(dataset, selection.ColumnNames(), graph, plan, local.files));
   return local;
 }
 

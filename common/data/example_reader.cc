@@ -19,13 +19,6 @@ bool IsBadLiveRow(const Dataset& dataset, const absl::Status& status) {
   return dataset.follow && absl::IsInvalidArgument(status);
 }
 
-std::vector<std::string> DefaultFeatures(const NodeTable& table, const std::string& label) {
-  std::vector<std::string> features = table.ValueColumns();
-  const std::string folded = FoldedName(label);
-  std::erase_if(features, [&](const std::string& name) { return FoldedName(name) == folded; });
-  return features;
-}
-
 // Opens a table to read it through. Gives nothing for one that has no rows to give as yet. A live
 // stream comes back to a table of its folder that is still being written.
 absl::StatusOr<std::optional<NodeTable>> OpenIfReady(const Dataset& dataset,
@@ -49,7 +42,7 @@ absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_tab
         table.table().Where());
   }
   if (!selection.label.empty()) RETURN_IF_ERROR(table.table().Require(selection.label).status());
-  const std::vector<std::string> own = DefaultFeatures(table, selection.label);
+  const std::vector<std::string> own = selection.DefaultFeatures(table.ValueColumns());
   // A site has refused such a header by now. For the table's owner, a label can vouch for it.
   const auto is_value = [](const std::string& name) {
     return LooksNumeric(name) || IsMissing(name);
@@ -70,27 +63,12 @@ absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_tab
 
 }  // namespace
 
-std::string ClassKey(std::string_view text) {
-  if (text.starts_with('+')) text.remove_prefix(1);
-  const auto number = NumberColumn(DecimalMark::kUnknown, ',').Read(text);
-  return number.ok() ? fmt::format("{}", *number + 0.0) : FoldedName(text);
-}
-
-std::vector<std::string> Selection::Inputs() const {
-  std::vector<std::string> names;
-  for (const std::string& feature : features) {
-    const auto category = categories.find(FoldedName(feature));
-    if (category == categories.end()) names.push_back(feature);
-    for (size_t i = 1; category != categories.end() && i < category->second.size(); ++i)
-      names.push_back(feature + "=" + category->second[i]);
-  }
-  return names;
-}
-
 absl::StatusOr<ExampleReader> ExampleReader::Bind(const Table& table, const Selection& selection) {
   ExampleReader reader;
-  if (!selection.label.empty()) {
-    ASSIGN_OR_RETURN(reader.label_, table.Require(selection.label));
+  for (const auto& [name, role] : selection.Columns()) {
+    if (role == ColumnRole::kFeature) continue;
+    ASSIGN_OR_RETURN(const size_t column, table.Require(name));
+    (role == ColumnRole::kLabel ? reader.label_.emplace() : reader.extras_.emplace_back()) = column;
   }
   for (const auto& [column, values] : selection.categories)
     RETURN_IF_ERROR(table.Require(column).status());
@@ -105,7 +83,8 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(const Table& table, const Sele
       feature.categories[ClassKey(category->second[i])] = i;
     values += is_number ? 1 : category->second.size() - 1;
   }
-  reader.values_.resize(values + 1);
+  reader.inputs_ = values;
+  reader.values_.resize(values + reader.extras_.size() + 1);
   reader.label_kind_ = selection.label_kind;
   reader.missing_is_error_ = selection.missing_is_error;
   for (const std::string& name : selection.classes) reader.classes_.push_back(ClassKey(name));
@@ -122,12 +101,20 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows) {
   // A listed value such as NA, for North America, is not a missing one.
   for (Feature& feature : features_) {
     const std::string_view cell = table.Cell(feature.column);
-    RETURN_IF_ERROR(IsMissing(cell) && !feature.categories.contains(ClassKey(cell))
+    RETURN_IF_ERROR(IsMissing(cell) && (feature.categories.empty() ||
+                                        !feature.categories.contains(ClassKey(cell)))
                         ? NoteMissing(table, feature.column)
                         : ReadFeature(rows, feature));
   }
+  for (size_t i = 0; i < extras_.size(); ++i) {
+    if (IsMissing(table.Cell(extras_[i]))) {
+      RETURN_IF_ERROR(NoteMissing(table, extras_[i]));
+    } else {
+      ASSIGN_OR_RETURN(values_[inputs_ + i], table.Number(extras_[i]));
+    }
+  }
   if (label_ && IsMissing(table.Cell(*label_)) &&
-      std::ranges::count(classes_, ClassKey(table.Cell(*label_))) == 0) {
+      (classes_.empty() || std::ranges::count(classes_, ClassKey(table.Cell(*label_))) == 0)) {
     RETURN_IF_ERROR(NoteMissing(table, *label_));
   } else if (label_) {
     ASSIGN_OR_RETURN(values_.back(), ReadLabel(table, *label_));
@@ -194,8 +181,9 @@ absl::Status ExampleReader::ExplainText(NodeTable& rows, size_t column) const {
 absl::StatusOr<double> ExampleReader::ReadLabel(Table& table, size_t column) {
   auto label =
       label_kind_ == LabelKind::kClass ? ReadClass(table.Cell(column)) : table.Number(column);
-  label_may_be_text_ = label_may_be_text_ && !LooksNumeric(table.Cell(column));
-  if (label_kind_ != LabelKind::kClass && !label.ok() && label_may_be_text_) {
+  label_may_be_text_ =
+      label_may_be_text_ && label_kind_ != LabelKind::kClass && !LooksNumeric(table.Cell(column));
+  if (!label.ok() && label_may_be_text_) {
     label = BadInput(
         "is not a finite number; if it holds classes, set `loss: logistic` for two or "
         "`loss: softmax` for more, and list them in `classes`");

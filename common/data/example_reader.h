@@ -1,36 +1,16 @@
 #ifndef NETFED_COMMON_DATA_EXAMPLE_READER_H_
 #define NETFED_COMMON_DATA_EXAMPLE_READER_H_
 
-#include <functional>
 #include <map>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "common/base/status.h"
-#include "common/data/label_kind.h"
+#include "common/data/selection.h"
 #include "common/table/dataset.h"
 
 namespace netfed {
-
-// What tells classes and categories apart. It folds case, and the spellings of one number: 1, 1.0
-// and +1.
-std::string ClassKey(std::string_view text);
-
-// What a job takes from each row.
-struct Selection {
-  // The names of the values that a row gives, but for its label.
-  std::vector<std::string> Inputs() const;
-
-  std::string label;                  // May be empty.
-  std::vector<std::string> features;  // Empty means all other columns, until Inspect fills it in.
-  LabelKind label_kind = LabelKind::kNumber;
-  std::vector<std::string> classes;  // Empty means the usual pairs.
-  bool missing_is_error = false;
-  std::map<std::string, std::vector<std::string>> categories;  // By folded column name.
-  bool takes_all_columns = false;                              // The job named no features.
-  bool is_job = false;  // Errors may advise changing a job's keys.
-};
 
 // Turns the rows of one table into numbers.
 class ExampleReader {
@@ -40,8 +20,9 @@ class ExampleReader {
   // Reads the table's current row. False means that it lacks a value, and is to be dropped.
   absl::StatusOr<bool> Read(NodeTable& rows);
 
-  // The inputs' values, and then the label.
+  // The row as an example: in the selection's layout, without an intercept.
   std::span<const double> values() const { return values_; }
+  std::span<const double> inputs() const { return values().first(inputs_); }
   // The table's columns in which the row lacks a value.
   std::span<const size_t> gaps() const { return gaps_; }
 
@@ -61,6 +42,8 @@ class ExampleReader {
   absl::Status NoteMissing(const Table& table, size_t column);
 
   std::vector<Feature> features_;
+  size_t inputs_ = 0;
+  std::vector<size_t> extras_;  // The columns of RowLayout::extras.
   std::optional<size_t> label_;
   bool label_may_be_text_ = true;  // It has shown no number yet.
   LabelKind label_kind_ = LabelKind::kNumber;
@@ -90,7 +73,7 @@ class ExampleSink {
   // Whether the node's rows are to be read. Add then gives the row that was asked about. A row that
   // names no node has an empty one, and is dropped if it is wanted.
   virtual bool Wants(const std::string& node) = 0;
-  virtual absl::Status Add(std::span<const double> features_and_label) = 0;
+  virtual absl::Status Add(std::span<const double> example) = 0;
   // Called in place of Add, once for each column in which the row lacks a value.
   virtual void Lacks(const std::string& /*column*/) {}
 };

@@ -15,13 +15,13 @@ using Labels = Eigen::Map<const Vector, 0, Eigen::InnerStride<>>;
 inline Inputs InputsOf(const Rows& rows, uint32_t node) {
   const auto d = static_cast<Eigen::Index>(rows.dimension());
   return {rows.Range(node, 0, rows.count(node)).data(), rows.count(node), d,
-          Eigen::OuterStride<>(d + 1)};
+          Eigen::OuterStride<>(static_cast<Eigen::Index>(rows.stride()))};
 }
 
 // The node must have rows.
 inline Labels LabelsOf(const Rows& rows, uint32_t node) {
-  const auto d = static_cast<Eigen::Index>(rows.dimension());
-  return {rows.Range(node, 0, 1).data() + d, rows.count(node), Eigen::InnerStride<>(d + 1)};
+  return {&rows.Range(node, 0, 1).back(), rows.count(node),
+          Eigen::InnerStride<>(static_cast<Eigen::Index>(rows.stride()))};
 }
 
 }  // namespace netfed

@@ -14,11 +14,11 @@ constexpr size_t kValuesInAPage = 512;
 
 }  // namespace
 
-absl::StatusOr<Rows> Rows::Create(std::span<const int64_t> capacities, size_t features,
-                                  bool intercept, const std::string& spool_folder) {
+absl::StatusOr<Rows> Rows::Create(std::span<const int64_t> capacities, RowLayout layout,
+                                  const std::string& spool_folder) {
   Rows rows;
-  rows.features_ = features;
-  rows.dimension_ = features + (intercept ? 1 : 0);
+  rows.stride_ = layout.stride();
+  rows.layout_ = std::move(layout);
   rows.counts_.resize(capacities.size());
   rows.first_.resize(capacities.size() + 1);
   std::partial_sum(capacities.begin(), capacities.end(), rows.first_.begin() + 1);
@@ -36,24 +36,18 @@ absl::StatusOr<Rows> Rows::Create(std::span<const int64_t> capacities, size_t fe
 
 Rows Rows::Slice(uint32_t first, uint32_t last) const {
   Rows slice;
-  slice.features_ = features_;
-  slice.dimension_ = dimension_;
+  slice.layout_ = layout_;
+  slice.stride_ = stride_;
   slice.first_.assign(first_.begin() + first, first_.begin() + last + 1);
   slice.counts_.assign(counts_.begin() + first, counts_.begin() + last);
   slice.values_ = values_;
   return slice;
 }
 
-bool Rows::Add(uint32_t node, std::span<const double> features_and_label) {
+bool Rows::Add(uint32_t node, std::span<const double> example) {
   if (first_[node] + counts_[node] == first_[node + 1]) return false;
-  LayOut(features_and_label, Touch(node, counts_[node]++, 1));
+  layout_.LayOut(example, Touch(node, counts_[node]++, 1));
   return true;
-}
-
-void Rows::LayOut(std::span<const double> features_and_label, std::span<double> row) const {
-  std::copy_n(features_and_label.begin(), features_, row.begin());
-  if (dimension_ > features_) row[features_] = 1;
-  row.back() = features_and_label.back();
 }
 
 void Rows::Standardize(const Scaling& scaling) {

@@ -8,34 +8,34 @@
 #include <vector>
 
 #include "common/base/spool.h"
+#include "common/data/row_layout.h"
 #include "common/data/scaling.h"
 
 namespace netfed {
 
-// The rows of a site's nodes in one flat array, each node's together and in file order. A row is
-// the features, then a constant 1 if there is an intercept, and then the label.
+// The rows of a site's nodes in one flat array, each node's together and in file order.
 class Rows {
  public:
   // Makes room for `capacities[node]` rows at each node. With a `spool_folder`, many rows are kept
   // in a file there, which suits a reader that passes over them once.
-  static absl::StatusOr<Rows> Create(std::span<const int64_t> capacities, size_t features,
-                                     bool intercept, const std::string& spool_folder = "");
+  static absl::StatusOr<Rows> Create(std::span<const int64_t> capacities, RowLayout layout,
+                                     const std::string& spool_folder = "");
 
   // The rows of the nodes from `first` up to `last`, numbered from 0. They stay in this object.
   Rows Slice(uint32_t first, uint32_t last) const;
 
   // False if the node has no room left.
-  bool Add(uint32_t node, std::span<const double> features_and_label);
-
-  // Lays out one row in `row`, which has the length stride().
-  void LayOut(std::span<const double> features_and_label, std::span<double> row) const;
+  bool Add(uint32_t node, std::span<const double> example);
 
   void Standardize(const Scaling& scaling);
 
   uint32_t nodes() const { return counts_.size(); }
-  size_t features() const { return features_; }
-  size_t dimension() const { return dimension_; }  // The features, and the constant if any.
-  size_t stride() const { return dimension_ + 1; }
+  const RowLayout& layout() const { return layout_; }
+  size_t features() const { return layout_.features; }
+  size_t dimension() const {
+    return layout_.dimension();
+  }  // The features, and the constant if any.
+  size_t stride() const { return stride_; }
   int64_t capacity() const { return first_.back() - first_.front(); }
   int64_t count(uint32_t node) const { return counts_[node]; }
 
@@ -52,8 +52,8 @@ class Rows {
   }
   void CountTouched(size_t values) const;
 
-  size_t features_ = 0;
-  size_t dimension_ = 0;
+  RowLayout layout_;
+  size_t stride_ = 0;
   std::vector<int64_t> first_;
   std::vector<int64_t> counts_;
   std::span<double> values_;  // In one of the next two.

@@ -162,7 +162,7 @@ Rows RowsOf(const v1::JobSpec& spec, const std::vector<std::vector<Problem::Row>
             size_t features) {
   std::vector<int64_t> counts(rows.size());
   std::ranges::transform(rows, counts.begin(), [](const auto& own) { return std::ssize(own); });
-  Rows result = Must(Rows::Create(counts, features, spec.intercept()));
+  Rows result = Must(Rows::Create(counts, {features, spec.intercept()}));
   for (uint32_t node = 0; node < rows.size(); ++node) {
     for (const Problem::Row& row : rows[node]) result.Add(node, row);
   }

@@ -99,7 +99,7 @@ class Tuner final : public Learner {
     std::vector<int64_t> counts;
     for (const auto& deal : deals_) counts.push_back(std::ranges::count_if(deal, is_wanted));
     const Rows& all = task_.rows;
-    Rows rows = Rows::Create(counts, all.features(), all.dimension() > all.features()).value();
+    Rows rows = Rows::Create(counts, all.layout()).value();
     for (uint32_t node = 0; node < all.nodes(); ++node) {
       for (int64_t r = 0; r < all.count(node); ++r) {
         if (is_wanted(deals_[node][r])) rows.Add(node, all.Range(node, r, 1));

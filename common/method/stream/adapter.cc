@@ -29,7 +29,7 @@ Adapter::Adapter(const v1::JobSpec& spec, const Rows& layout)
 
 double Adapter::Stiffness(std::span<const double> row) const {
   const std::span<const double> x = row.first(stride_ - 1);
-  return loss_->Curvature(row.back()) * Dot(x, x);
+  return loss_->Curvature(RowLayout::Label(row)) * Dot(x, x);
 }
 
 void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
@@ -39,7 +39,7 @@ void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
   std::ranges::copy(w, psi.begin());
   for (size_t r = 0; r < count; ++r) {
     const std::span<const double> row = batch.subspan(r * stride_, stride_);
-    const double loss = loss_->Differentiate(Scores(w, row), row.back(), slopes_);
+    const double loss = loss_->Differentiate(Scores(w, row), RowLayout::Label(row), slopes_);
     loss_before_ += loss;
     exact_loss_.Add(loss);
     for (size_t k = 0; k < slopes_.size(); ++k) {
@@ -47,12 +47,12 @@ void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
       for (size_t j = 0; j < width; ++j) psi[k * width + j] -= move * row[j];
     }
     std::ranges::fill(scores_, 0);
-    loss_of_zero_ += loss_->Value(scores_, row.back());
+    loss_of_zero_ += loss_->Value(scores_, RowLayout::Label(row));
     stiffness_ = std::max(stiffness_, Stiffness(row));
   }
   for (size_t r = 0; r < count; ++r) {
     const std::span<const double> row = batch.subspan(r * stride_, stride_);
-    loss_after_ += loss_->Value(Scores(psi, row), row.back());
+    loss_after_ += loss_->Value(Scores(psi, row), RowLayout::Label(row));
   }
   rows_ += static_cast<double>(count);
   for (size_t first = 0; first < psi.size(); first += width) {

@@ -40,9 +40,10 @@ class GraphicalLosses final : public LocalLosses {
     const auto& [weight, loss] = nodes_[node];
     if (weight == 0 || loss.ridge > 0) return true;
     if (loss.covariance.diagonal().minCoeff() == 0) return false;
+    if (loss.lasso > 0) return true;
     const Vector unit = loss.covariance.diagonal().cwiseSqrt().cwiseInverse();
     const Matrix correlation = unit.asDiagonal() * loss.covariance * unit.asDiagonal();
-    return loss.lasso > 0 || PositiveSpectrum(correlation).values.size() == p_;
+    return PositiveSpectrum(correlation).values.size() == p_;
   }
 
   double Prox(uint32_t node, std::span<const double> v, double tau, std::span<double> w,

@@ -116,7 +116,8 @@ class SupervisedModel final : public Model {
                   const Rows& unseen, Sums& tally) override {
     RowMatrix& scores = layers_.Forward(AsVector(w), InputsOf(unseen, node));
     for (Index r = 0; r < scores.rows(); ++r)
-      netfed::AddToTally(*loss_, RowOf(scores, r), unseen.Range(node, r, 1).back(), tally);
+      netfed::AddToTally(*loss_, RowOf(scores, r), RowLayout::Label(unseen.Range(node, r, 1)),
+                         tally);
   }
 
   v1::Score ScoreOf(std::span<const double> tally) const override {

@@ -15,9 +15,7 @@ class GapCounter final : public ExampleSink {
   explicit GapCounter(std::span<const std::string> nodes) : nodes_(nodes.begin(), nodes.end()) {}
 
   bool Wants(const std::string& node) override { return nodes_.contains(node); }
-  absl::Status Add(std::span<const double> /*features_and_label*/) override {
-    return absl::OkStatus();
-  }
+  absl::Status Add(std::span<const double> /*example*/) override { return absl::OkStatus(); }
   void Lacks(const std::string& column) override { ++rows_by_column[column]; }
 
   std::map<std::string, int64_t> rows_by_column;

@@ -144,7 +144,7 @@ bool LiveRows::Wants(const std::string& node) {
   return slot_.has_value();
 }
 
-absl::Status LiveRows::Add(std::span<const double> features_and_label) {
+absl::Status LiveRows::Add(std::span<const double> example) {
   Queue& queue = queues_[*slot_];
   if (2 * queue.taken >= queue.values.size()) {
     const auto rest = std::span(queue.values).subspan(std::exchange(queue.taken, 0));
@@ -153,7 +153,7 @@ absl::Status LiveRows::Add(std::span<const double> features_and_label) {
   const size_t stride = setup_.layout.stride();
   queue.values.resize(queue.values.size() + stride);
   const std::span<double> row = std::span(queue.values).last(stride);
-  setup_.layout.LayOut(features_and_label, row);
+  setup_.layout.LayOut(example, row);
   setup_.scaling.Apply(row);
   queued_values_ += stride;
   if (queue.values.size() - queue.taken == batch_values_) ++nodes_with_batch_;

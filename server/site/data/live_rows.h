@@ -25,7 +25,7 @@ class LiveRows final : public RowSource, private ExampleSink {
     const Dataset& dataset;
     const Selection& selection;
     const Subgraph& graph;
-    const Rows& layout;
+    const RowLayout& layout;
     const Scaling& scaling;
   };
 
@@ -59,7 +59,7 @@ class LiveRows final : public RowSource, private ExampleSink {
   };
 
   bool Wants(const std::string& node) override;
-  absl::Status Add(std::span<const double> features_and_label) override;
+  absl::Status Add(std::span<const double> example) override;
 
   absl::StatusOr<bool> ReadTables();
   absl::StatusOr<bool> ReadPushed();

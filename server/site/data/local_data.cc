@@ -39,11 +39,11 @@ class RowLoader final : public ExampleSink {
     return node_ ? !ignored_[*node_] : node.empty();
   }
 
-  absl::Status Add(std::span<const double> features_and_label) override {
-    RETURN_IF_ERROR(AddToFeatureSums(features_and_label, features_, sums));
+  absl::Status Add(std::span<const double> example) override {
+    RETURN_IF_ERROR(AddToFeatureSums(example, features_, sums));
     ++counts[*node_];
-    checksums[*node_] = Checksum(checksums[*node_], features_and_label);
-    if (rows_ == nullptr || rows_->Add(*node_, features_and_label)) return absl::OkStatus();
+    checksums[*node_] = Checksum(checksums[*node_], example);
+    if (rows_ == nullptr || rows_->Add(*node_, example)) return absl::OkStatus();
     return BadInput("it changed while it was being read; submit the job again");
   }
 
@@ -192,7 +192,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
   rows_.reset();
   if (spec_.follow()) std::ranges::fill(capacities, 0);
   ASSIGN_OR_RETURN(Rows room,
-                   Rows::Create(capacities, inputs_.size(), spec_.intercept(),
+                   Rows::Create(capacities, selection_.Layout(spec_.intercept()),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
   RowLoader loader(
@@ -238,8 +238,8 @@ v1::JobSpec LocalData::SpecWithFeatures() const {
 }
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
-  return std::make_unique<LiveRows>(
-      LiveRows::Setup{holdings_, job_id_, spec_, dataset_, selection_, graph, *rows_, scaling_});
+  return std::make_unique<LiveRows>(LiveRows::Setup{holdings_, job_id_, spec_, dataset_, selection_,
+                                                    graph, rows_->layout(), scaling_});
 }
 
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {

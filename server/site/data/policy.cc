@@ -49,8 +49,9 @@ absl::StatusOr<Policy> Policy::Read(const std::string& path) {
 
 absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& spec,
                               std::span<const std::string> features) const {
-  std::vector<std::string> columns(features.begin(), features.end());
-  if (!spec.label().empty()) columns.push_back(spec.label());
+  Selection selection = SelectionOf(spec);
+  selection.features.assign(features.begin(), features.end());
+  const std::vector<std::string> columns = selection.ColumnNames();
   std::string refused = "dataset " + Quoted(spec.dataset());
   const bool is_allowed = std::ranges::any_of(rules_.allow(), [&](const v1::Policy::Grant& grant) {
     if (!Lists(grant.submitters(), submitter) || !Lists(grant.datasets(), spec.dataset()))

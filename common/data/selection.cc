@@ -1,0 +1,66 @@
+#include "common/data/selection.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/table/number.h"
+
+namespace netfed {
+
+std::string ClassKey(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  const auto number = NumberColumn(DecimalMark::kUnknown, ',').Read(text);
+  return number.ok() ? fmt::format("{}", *number + 0.0) : FoldedName(text);
+}
+
+std::vector<std::string> Selection::Inputs() const {
+  std::vector<std::string> names;
+  for (const std::string& feature : features) {
+    const auto category = categories.find(FoldedName(feature));
+    if (category == categories.end()) names.push_back(feature);
+    for (size_t i = 1; category != categories.end() && i < category->second.size(); ++i)
+      names.push_back(feature + "=" + category->second[i]);
+  }
+  return names;
+}
+
+std::vector<Selection::Column> Selection::Columns() const {
+  std::vector<Column> columns;
+  columns.reserve(features.size());
+  for (const std::string& feature : features) columns.push_back({feature, ColumnRole::kFeature});
+  for (const Column& other : {Column{weight, ColumnRole::kWeight},
+                              {offset, ColumnRole::kOffset},
+                              {event, ColumnRole::kEvent},
+                              {label, ColumnRole::kLabel}}) {
+    if (!other.name.empty()) columns.push_back(other);
+  }
+  return columns;
+}
+
+std::vector<std::string> Selection::ColumnNames() const {
+  std::vector<std::string> names;
+  for (Column& column : Columns()) names.push_back(std::move(column.name));
+  return names;
+}
+
+std::vector<std::string> Selection::DefaultFeatures(std::vector<std::string> columns) const {
+  for (const Column& used : Columns()) {
+    if (used.role == ColumnRole::kFeature) continue;
+    const std::string folded = FoldedName(used.name);
+    std::erase_if(columns, [&](const std::string& name) { return FoldedName(name) == folded; });
+  }
+  return columns;
+}
+
+RowLayout Selection::Layout(bool intercept) const {
+  RowLayout layout{.features = Inputs().size(), .intercept = intercept};
+  for (const Column& column : Columns()) {
+    if (column.role != ColumnRole::kFeature && column.role != ColumnRole::kLabel)
+      layout.extras.push_back(column.role);
+  }
+  return layout;
+}
+
+}  // namespace netfed

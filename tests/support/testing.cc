@@ -5,6 +5,7 @@
 #include "common/base/file.h"
 #include "common/base/text.h"
 #include "common/job/job_file.h"
+#include "common/job/spec.h"
 
 namespace netfed {
 
@@ -21,6 +22,21 @@ std::string TempFolder::Write(const std::string& name, std::string_view bytes) c
   const std::string path = path_ + "/" + name;
   Must(WriteFile(path, bytes));
   return path;
+}
+
+std::vector<std::string> LossesOfOneScore() {
+  std::vector<std::string> names;
+  for (int value = 1; value <= v1::Loss_MAX; ++value) {
+    if (value != v1::LOSS_SOFTMAX) names.push_back(ShortName(static_cast<v1::Loss>(value)));
+  }
+  return names;
+}
+
+std::vector<std::string> Penalties() {
+  std::vector<std::string> names;
+  for (int value = 1; value <= v1::Penalty_MAX; ++value)
+    names.push_back(ShortName(static_cast<v1::Penalty>(value)));
+  return names;
 }
 
 v1::JobSpec SpecOf(const std::string& yaml) {

@@ -6,6 +6,7 @@
 
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "common/base/status.h"
 #include "netfed/v1/job.pb.h"
@@ -44,6 +45,10 @@ class TempFolder {
  private:
   std::string path_;
 };
+
+// As job files write them. They come from the enum, so that a new loss is tested at once.
+std::vector<std::string> LossesOfOneScore();
+std::vector<std::string> Penalties();
 
 // A complete spec from a job file's lines, which need name no graph and no label.
 v1::JobSpec SpecOf(const std::string& yaml);

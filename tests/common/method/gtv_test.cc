@@ -84,6 +84,17 @@ TEST(Gtv, OverflowNamesTheNode) {
   EXPECT_THAT(ErrorOf(Solve(problem)), HasSubstr("node \"001\" overflowed in round 1"));
 }
 
+TEST(Gtv, ChosenLambdaAndScoresAreTheSameOnAnySplit) {
+  Random random(3);
+  const Problem problem = RandomProblem(
+      SpecOf("loss: logistic\nridge: 0.1\nholdout: 0.2\ngtv: {folds: 2}"), 8, 2, 20, random);
+  const Solution whole = Must(Solve(problem));
+  ASSERT_TRUE(whole.status.has_scores());
+  const Solution split = Must(Solve(problem, 3));
+  EXPECT_EQ(split.status.SerializeAsString(), whole.status.SerializeAsString());
+  EXPECT_EQ(split.weights, whole.weights);
+}
+
 TEST(Gtv, MalformedParcelNamesItsSender) {
   const std::vector<Tamper> tampers = {
       [](int64_t, v1::Parcel& parcel) { parcel.add_values(1); },
@@ -104,8 +115,8 @@ TEST(Gtv, SitesThatDriftApartAreRejoined) {
 
 TEST(Gtv, RandomProblemsConvergeToOneOptimumOnAnySplit) {
   Random random(1);
-  for (const char* loss : {"squared", "huber", "poisson", "logistic", "modified_huber"}) {
-    for (const char* penalty : {"l2", "l1", "quadratic"}) {
+  for (const std::string& loss : LossesOfOneScore()) {
+    for (const std::string& penalty : Penalties()) {
       const std::string yaml = fmt::format(
           "loss: {}\nridge: 0.01\nlasso: {}\ngtv: {{penalty: {}, lambda: {}}}", loss,
           random.Uniform() < 0.5 ? 0 : 0.05, penalty, std::pow(10, random.Uniform(-2, 1)));
@@ -113,7 +124,9 @@ TEST(Gtv, RandomProblemsConvergeToOneOptimumOnAnySplit) {
       Problem problem = RandomProblem(SpecOf(yaml), 12, 3, 8, random);
       const Solution whole = Must(Solve(problem));
       EXPECT_EQ(whole.end, v1::END_REASON_CONVERGED);
-      EXPECT_EQ(Must(Solve(problem, 3)).weights, whole.weights);
+      const Solution split = Must(Solve(problem, 3));
+      EXPECT_EQ(split.weights, whole.weights);
+      EXPECT_EQ(split.check.SerializeAsString(), whole.check.SerializeAsString());
 
       problem.spec.mutable_gtv()->set_steps(v1::STEPS_FIXED);
       problem.spec.set_tolerance(1e-9);

@@ -57,7 +57,7 @@ TEST(Stream, BatchTakesTheMeanGradientAndLeavesAShortGroup) {
 
 TEST(Stream, EveryLossGivesTheSameModelsOnAnySplit) {
   Random random(1);
-  for (const char* loss : {"squared", "huber", "poisson", "logistic", "modified_huber"}) {
+  for (const std::string& loss : LossesOfOneScore()) {
     for (const char* method : {"diffusion: {step: 0.01}", "multitask_lms: {step: 0.01, lambda: 1}",
                                "joint_sparse: {step: 0.01, lambda: 0.1, threshold: 0.01}"}) {
       const Problem problem =

@@ -21,7 +21,7 @@ TEST(SubspacePenalty, ConvexFormSharesTheRankByRootOfEigenvalue) {
 
 TEST(SubspaceFit, NoNudgeImprovesItWithFewRowsOrMany) {
   Random random(1);
-  for (const char* loss_name : {"squared", "huber", "poisson", "logistic", "modified_huber"}) {
+  for (const std::string& loss_name : LossesOfOneScore()) {
     for (const int count : {4, 30}) {
       const v1::JobSpec spec = SpecOf(fmt::format(
           "loss: {}\nridge: 0.01\nsubspace: {{rank: 2, alpha: 0.5, eta: 0.1}}", loss_name));

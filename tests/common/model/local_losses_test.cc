@@ -46,13 +46,15 @@ struct Trial {
   std::vector<double> slope;
 };
 
-const std::vector<std::string> kConvex = {
-    "loss: squared",  "loss: huber",          "loss: poisson",
-    "loss: logistic", "loss: modified_huber", "loss: softmax\nclasses: [a, b, c]",
-    kGraphical};
+std::vector<std::string> ConvexModels() {
+  std::vector<std::string> models;
+  for (const std::string& loss : LossesOfOneScore()) models.push_back("loss: " + loss);
+  models.insert(models.end(), {"loss: softmax\nclasses: [a, b, c]", kGraphical});
+  return models;
+}
 
 TEST(LocalLosses, EveryGradientMatchesFiniteDifferences) {
-  std::vector<std::string> models = kConvex;
+  std::vector<std::string> models = ConvexModels();
   for (const char* more : {"", "loss: poisson", "loss: logistic\nintercept: false",
                            "loss: softmax\nclasses: [a, b, c]"})
     models.push_back(std::string("model: mlp\nhidden: [5, 3]\n") + more);
@@ -89,7 +91,7 @@ void ExpectOptimal(Trial& trial) {
 
 TEST(LocalLosses, NoNudgeImprovesAConvexProximalPoint) {
   Random random(2);
-  for (const std::string& yaml : kConvex) {
+  for (const std::string& yaml : ConvexModels()) {
     for (const char* penalties :
          {"", "ridge: 0.3", "lasso: 0.2", "ridge: 0.1\nlasso: 0.05\nintercept: false"}) {
       for (const int rows : {1, 3, 20}) {

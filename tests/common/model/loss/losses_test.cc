@@ -28,9 +28,7 @@ TEST_P(EachLoss, SlopesMatchFiniteDifferences) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Losses, EachLoss,
-                         testing::Values("squared", "huber", "poisson", "logistic",
-                                         "modified_huber"));
+INSTANTIATE_TEST_SUITE_P(Losses, EachLoss, testing::ValuesIn(LossesOfOneScore()));
 
 TEST(Loss, ValuesFollowTheirFormulas) {
   const auto value = [](const std::string& loss, double z, double y) {

@@ -79,6 +79,7 @@ class Federation:
             netfed("certs", "init", self.authority)
         self.folder = folder
         self.prefix: list[str] = []  # The command that daemons are started under.
+        self.programs = BIN  # The folder that they are started from.
         self.daemons: list[Daemon] = []
         self.sites: dict[str, Daemon] = {}
         self.reservations: list[socket.socket] = []
@@ -117,9 +118,8 @@ class Federation:
         return ["--tls", str(self.credentials(role, name))] if self.authority else ["--insecure"]
 
     def launch(self, program: str, *arguments: object) -> Daemon:
-        self.daemons.append(
-            Daemon(self.folder / f"{program}-{len(self.daemons)}", program, arguments, self.prefix)
-        )
+        stem = self.folder / f"{program}-{len(self.daemons)}"
+        self.daemons.append(Daemon(stem, str(self.programs / program), arguments, self.prefix))
         return self.daemons[-1]
 
     def start_registry(self, *arguments: object) -> Daemon:

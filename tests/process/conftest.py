@@ -48,3 +48,11 @@ def sample(tmp_path):
         "--lambda=0.05",
         "--p-out=0.1",
     )
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    (tmp_path / "job.yaml").write_text("graph: g.csv\nlabel: y\ngtv: {lambda: 1}\n")
+    (tmp_path / "g.csv").write_text("source,target\na,b\n")
+    (tmp_path / "t.csv").write_text("node,x,y\na,1,2\na,2,3\nb,1,1\nb,3,2\n")
+    return tmp_path

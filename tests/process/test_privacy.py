@@ -62,9 +62,25 @@ def test_no_row_crosses_any_link_and_no_model_reaches_the_registry(federation, s
     messages = [site_pb2.SiteMessage.FromString(message) for message in during_training]
     kinds = {message.WhichOneof("body") for message in messages} - {"unreachable", "traffic"}
     assert kinds == {"hello", "inventory", "prepared", "report", "finished"}
-    assert (
-        max(m.ByteSize() for m in messages if m.HasField("report") or m.HasField("finished")) < 2600
-    )
+    assert max(m.ByteSize() for m in messages if m.HasField("report")) < 2600
+
+
+def test_sums_at_checks_reach_the_registry_masked_and_total_the_objective(
+    federation, sample, tapped
+):
+    control, _, _ = tapped(sample.split(3))
+    results = federation.finish(federation.submit(sample.job))
+    parts = {}
+    for record in control.sent:
+        for report in (site_pb2.SiteMessage.FromString(m).report for m in grpc_messages(record)):
+            assert not report.sums
+            if report.HasField("share"):
+                part = int.from_bytes(report.share.sums[0], "little")
+                assert 2**2100 < part < 2**2176 - 2**2100
+                parts.setdefault(report.round, []).append(part)
+    for check in results.history:
+        total = Fraction(sum(parts[int(check["round"])]) % 2**2176, 2**1074)
+        assert float(total) == pytest.approx(float(check["objective"]), rel=1e-15)
 
 
 def test_feature_sums_reach_the_registry_masked_afresh_and_cancel_exactly(

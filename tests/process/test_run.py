@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.driver.files import largest_difference, read_rows, write_rows
-from tests.driver.programs import ENDLESS, ROOT, SHARED, Sample, netfed, run, started, wait_until
+from tests.driver.programs import ENDLESS, ROOT, Sample, netfed, run, started, wait_until
 
 
 def is_running(process_id):
@@ -83,14 +83,6 @@ def test_proxy_and_daemon_variables_do_not_reach_the_daemons(sample, federation,
     assert sample.run(tmp_path, env={**os.environ, **variables}).summary["converged"]
 
 
-@pytest.fixture
-def tiny(tmp_path):
-    (tmp_path / "job.yaml").write_text("graph: g.csv\nlabel: y\ngtv: {lambda: 1}\n")
-    (tmp_path / "g.csv").write_text("source,target\na,b\n")
-    (tmp_path / "t.csv").write_text("node,x,y\na,1,2\na,2,3\nb,1,1\nb,3,2\n")
-    return tmp_path
-
-
 @pytest.mark.parametrize(
     ("file", "text", "code", "message"),
     [
@@ -151,21 +143,6 @@ def test_graph_batches_and_results_above_4_mib_pass(tmp_path):
     assert largest_difference(one.models, two.models) == 0
 
 
-@pytest.mark.needs_shared
-def test_awkward_tables_read_like_the_clean_one_or_are_refused(tmp_path):
-    folder = SHARED / "inputs/tables"
-    clean = run(folder / "job.yaml", folder / "clean.csv", tmp_path)
-    for table in (folder / "same").iterdir():
-        models = run(folder / "job.yaml", table, tmp_path).models
-        for node, weights in clean.models.items():
-            assert sorted(models[node]) == pytest.approx(sorted(weights), rel=1e-9), table
-    for table in (folder / "refused").iterdir():
-        assert (
-            table.name
-            in netfed("run", folder / "job.yaml", "--data", table, code=2, cwd=tmp_path).stderr
-        )
-
-
 def test_split_deals_out_every_row_once_and_keeps_nodes_whole(sample):
     shards = [read_rows(table) for table in sample.split(3)]
     assert sorted(sum(shards, []), key=str) == sorted(read_rows(sample.data), key=str)
@@ -192,33 +169,3 @@ def test_demo_says_that_its_data_is_generated_and_compares_with_the_truth(tmp_pa
     )
     assert "generated data" in done.stdout
     assert float(done.stdout.split("without rows: mean ")[1].split(",")[0]) < 0.2
-
-
-def test_listed_feature_of_text_is_shown_its_categories(tiny):
-    (tiny / "t.csv").write_text("node,x,y\na,M,1\nb,F,2")
-    done = netfed("run", "job.yaml", "--data=t.csv", "--set=features=[x]", code=2, cwd=tiny)
-    assert '`categories: {"x": ["F", "M"]}`' in done.stderr
-
-
-def test_separable_classes_are_told_of_the_ridge(tiny):
-    (tiny / "t.csv").write_text("node,x,y\na,1,0\na,2,1\nb,0,0\nb,3,1\n")
-    command = ["run", "job.yaml", "--data=t.csv", "--set=loss=logistic", "--set=max_rounds=400"]
-    assert (
-        "slow to converge; classes that" in netfed(*command, "--set=tolerance=0", cwd=tiny).stderr
-    )
-    assert "ridge" in netfed(*command, "--set=max_rounds=2", code=3, cwd=tiny).stderr
-    assert "ridge" not in netfed(*command, "--set=ridge=0.01", cwd=tiny).stderr
-
-
-def test_scores_on_a_graph_in_parts_say_what_one_model_means(tiny):
-    (tiny / "g.csv").write_text("source,target\na\nb\n")
-    done = netfed("run", "job.yaml", "--data=t.csv", "--set=gtv.lambda=auto", cwd=tiny)
-    assert "2 unconnected parts" in done.stderr
-
-
-def test_network_is_warned_of_large_labels_only(tiny):
-    keys = ["--set=model=mlp", "--set=hidden=[2]", "--set=max_rounds=1"]
-    command = ["run", "job.yaml", "--data=t.csv", *keys]
-    assert "large labels" not in netfed(*command, code=3, cwd=tiny).stderr
-    (tiny / "t.csv").write_text("node,x,y\na,1,200\nb,2,300\n")
-    assert "large labels" in netfed(*command, code=3, cwd=tiny).stderr

@@ -126,3 +126,15 @@ def test_label_that_is_a_cell_does_not_move_the_header_under_run(tmp_path):
     (tmp_path / "job.yaml").write_text("graph: g.csv\nlabel: 73\ngtv: {lambda: 1}")
     done = netfed("run", "job.yaml", "--data=rows", code=2, cwd=tmp_path)
     assert 'no column "73"; its columns are "x" and "y"' in done.stderr
+
+
+def test_site_with_a_header_and_no_row_takes_the_other_sites_columns(federation, tmp_path):
+    tables = {"a": [["x", "y"]], "b": [["x", "y"], [1, 2], [2, 4], [3, 6]]}
+    for node, rows in tables.items():
+        (tmp_path / node).mkdir()
+        write_rows(tmp_path / node / f"{node}.csv", rows)
+    write_rows(tmp_path / "g.csv", [["source", "target"], ["a", "b"]])
+    (tmp_path / "job.yaml").write_text("graph: g.csv\nlabel: y\ngtv: {lambda: 1}\n")
+    federation.start([tmp_path / node for node in tables])
+    results = federation.finish(federation.submit(tmp_path / "job.yaml"))
+    assert results.models["a"] == pytest.approx([2, 0], abs=1e-3)

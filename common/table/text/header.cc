@@ -31,8 +31,7 @@ std::set<std::string> NamesIn(const Cells& row) {
 
 Certainty CertaintyOf(const HeaderEvidence& evidence) {
   const int numbers = evidence.words_above_numbers;
-  if (!evidence.names_every_column) return Certainty::kInDoubt;
-  if (evidence.has_values) return numbers > 1 ? Certainty::kLikely : Certainty::kInDoubt;
+  if (!evidence.names_every_column || evidence.has_values) return Certainty::kInDoubt;
   // The more words stand above numbers, the less else is needed.
   if (evidence.score + std::min(numbers, 2) >= 4) return Certainty::kSure;
   return evidence.score >= 2 || numbers > 1 ? Certainty::kLikely : Certainty::kInDoubt;
@@ -99,7 +98,7 @@ class HeaderSearch {
         return {i, Certainty::kSure};
     }
     if (is_plain && !evidence.has_rows_below && !has_rival) return {i, Certainty::kAlone};
-    if (has_rival && !(is_plain && numbers > 1)) return {i, Certainty::kInDoubt};
+    if (has_rival && (!is_plain || numbers < 2)) return {i, Certainty::kInDoubt};
     return {i, CertaintyOf(evidence)};
   }
 

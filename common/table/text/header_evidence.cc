@@ -18,16 +18,22 @@ constexpr size_t kSampledCells = 40;
 
 using Column = std::vector<const std::string*>;
 
+// A laboratory's finding may stand in for a number, but these are also names of columns.
+bool IsFinding(const std::string& cell) {
+  static constexpr auto kWords = std::to_array<std::string_view>(
+      {"absent", "error", "high", "low", "neg", "negative", "normal", "pos", "positive", "trace"});
+  return std::ranges::count(kWords, absl::AsciiStrToLower(cell)) > 0;
+}
+
 // Words that stand in for a number in a row of data, and so tell nothing. Nor does a cell such as
 // Na, which may be a missing value, or sodium.
 bool IsPlaceholder(const std::string& cell) {
-  static constexpr auto kWords = std::to_array<std::string_view>(
-      {"absent",   "declined", "error",    "high",  "low",  "missing", "n.a.",    "n.d.",
-       "nd",       "neg",      "negative", "nil",   "none", "normal",  "pending", "pos",
-       "positive", "refused",  "tbd",      "trace", "unk",  "unknown"});
+  static constexpr auto kWords =
+      std::to_array<std::string_view>({"declined", "missing", "n.a.", "n.d.", "nd", "nil", "none",
+                                       "pending", "refused", "tbd", "unk", "unknown"});
   const std::string word = absl::AsciiStrToLower(cell);
-  return IsMissing(cell) || std::ranges::count(kWords, word) > 0 || word.starts_with("not ") ||
-         std::ranges::all_of(word, absl::ascii_ispunct);
+  return IsMissing(cell) || IsFinding(cell) || std::ranges::count(kWords, word) > 0 ||
+         word.starts_with("not ") || std::ranges::all_of(word, absl::ascii_ispunct);
 }
 
 // What follows the number in 72kg or 6 months, or stands for the month in 12-Jan-1980.
@@ -147,6 +153,8 @@ HeaderEvidence HeaderEvidence::Of(const Cells& row, std::span<const Cells> rows_
       CountsInSteps(values) && !all_values_recur && evidence.words_above_numbers > 0;
   evidence.has_values = !values.empty() && !are_names;
   evidence.score += are_names ? 1 : 0;
+  if (evidence.words_above_numbers > 0)
+    evidence.score += static_cast<int>(std::ranges::count_if(row, IsFinding));
   return evidence;
 }
 

@@ -12,7 +12,8 @@ struct HeaderEvidence {
   static HeaderEvidence Of(const Cells& row, std::span<const Cells> rows_below);
 
   // A word above numbers counts 2, and one above a few repeating words 1, as do numbers in equal
-  // steps. A word that is like a cell below it takes away 2, and one of the same shape 1.
+  // steps and words such as "high" beside it. A word that is like a cell below it takes away 2, and
+  // one of the same shape 1.
   int score = 0;
   int words_above_numbers = 0;
   int words = 0;

@@ -30,6 +30,11 @@ v1::RegistryMessage Erasure(const std::string& job_id) {
   return message;
 }
 
+void FailToCut(Job& job) {
+  if (!job.ended())
+    job.Fail(Fault("the registry could not cut the graph; give it more memory or fewer jobs"));
+}
+
 v1::JobRecord WithChecksAfter(const v1::JobRecord& whole, int64_t round) {
   v1::JobRecord part;
   *part.mutable_spec() = whole.spec();
@@ -329,13 +334,7 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
     effects = job.TakeEffects();
   }
   for (auto& [site, message] : effects.messages) roster_.Send(site, std::move(message));
-  if (effects.cut) {
-    std::erase_if(cuts_, [](const auto& cut) {
-      return cut.wait_for(milliseconds(0)) == std::future_status::ready;
-    });
-    cuts_.push_back(
-        std::async(std::launch::async, &Registry::RunCut, this, job_id, *std::move(effects.cut)));
-  }
+  if (effects.cut && !StartCut(job_id, *std::move(effects.cut))) return Apply(job_id, FailToCut);
   if (job.deadline() < next_deadline_) {
     next_deadline_ = job.deadline();
     deadlines_changed_.notify_one();
@@ -354,18 +353,29 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
   changed_.notify_all();
 }
 
+bool Registry::StartCut(const std::string& job_id, Cut cut) {
+  std::erase_if(cuts_, [](const auto& earlier) {
+    return earlier.wait_for(milliseconds(0)) == std::future_status::ready;
+  });
+  try {
+    cuts_.push_back(
+        std::async(std::launch::async, &Registry::RunCut, this, job_id, std::move(cut)));
+    return true;
+  } catch (const std::system_error&) {
+    return false;
+  }
+}
+
 void Registry::RunCut(const std::string& job_id, Cut cut) {
-  std::function<void(Job&)> event = [&](Job& job) { job.OnCut(std::move(cut)); };
   try {
     cut.Run();
-  } catch (const std::bad_alloc&) {
-    event = [](Job& job) {
-      if (!job.ended())
-        job.Fail(Fault("the registry has too little memory to cut the graph; give it more"));
-    };
+    const std::lock_guard lock(mutex_);
+    Apply(job_id, [&](Job& job) { job.OnCut(std::move(cut)); });
+  } catch (const std::exception& error) {
+    LogError("cannot cut the graph of job {}: {}", job_id, error.what());
+    const std::lock_guard lock(mutex_);
+    Apply(job_id, FailToCut);
   }
-  const std::lock_guard lock(mutex_);
-  Apply(job_id, event);
 }
 
 void Registry::ApplyToAll(const std::function<void(Job&)>& event) {

@@ -92,6 +92,8 @@ class Registry {
   void StartJob(v1::JobRecord record, Graph graph, bool is_dry_run = false);
   void Apply(const std::string& job_id, const std::function<void(Job&)>& event);
   void ApplyToAll(const std::function<void(Job&)>& event);
+  // False if the system has no thread to give.
+  bool StartCut(const std::string& job_id, Cut cut);
   void RunCut(const std::string& job_id, Cut cut);
   void KeepDeadlines(const std::stop_token& stop);
 

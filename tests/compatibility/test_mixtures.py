@@ -14,7 +14,7 @@ OLD = Path(os.environ["DRIVER_RELEASED"])
 JOBS = {
     "given lambda": ("sbm", {"standardize": True}),
     "chosen lambda": ("sbm", {"gtv.lambda": "auto", "holdout": 0.2}),
-    "network": ("mlp", {"tolerance": 0, "max_rounds": 30}),
+    "network": ("mlp", {"gtv.lambda": 0.1, "tolerance": 0, "max_rounds": 30}),
     "subspace": ("subspace", {}),
     "stream": ("diffusion", {"batch": 3, "standardize": True}),
 }
@@ -84,4 +84,4 @@ def test_job_outlasts_the_upgrade_of_each_daemon_in_turn(order, tmp_path):
             status = federation.wait_for_status(job, lambda now, goal=goal: now["rounds"] > goal)
             rounds = status["rounds"]
         assert status["state"] == "running"
-        assert status["protocol_level"] is None
+        assert status["protocol_level"] == 1

@@ -55,7 +55,7 @@ void Cut::Run() {
 }
 
 absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobRecord& record,
-                                                                  Cut cut,
+                                                                  Cut&& cut,
                                                                   const SiteDirectory& directory) {
   std::map<std::string, std::set<std::string>> partners;
   if (record.has_no_graph()) {

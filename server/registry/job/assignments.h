@@ -29,7 +29,7 @@ struct Cut {
 // The assignment of each site of a cut that has run. Before training, it refuses partners that
 // cannot reach each other.
 absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobRecord& record,
-                                                                  Cut cut,
+                                                                  Cut&& cut,
                                                                   const SiteDirectory& directory);
 
 }  // namespace netfed

@@ -29,6 +29,7 @@ Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time
   for (const std::string& site : record_.sites()) {
     if (!IsOnline(directory_, site)) attendance_.OnOffline(site, now);
   }
+  if (!record_.sites().empty()) status().set_protocol_level(LevelOf(record_));
   if (IsLive()) {
     phase_ = Phase::kTraining;
     auto training = Training::Create(record_, now);
@@ -312,8 +313,10 @@ absl::Status Job::Decide(const Answers& reports, Time now) {
   ending_ = decision.end;
   if (decision.verdict.stop()) phase_ = Phase::kFinishing;
   if (IsLive() && !decision.verdict.stop()) return absl::OkStatus();
-  for (const std::string& site : ActiveSites(record_))
-    *SendTo(site).mutable_verdict() = decision.verdict;
+  // A site that is rejoining gets the last verdict after its other orders.
+  for (const std::string& site : ActiveSites(record_)) {
+    if (!rejoining_.contains(site)) *SendTo(site).mutable_verdict() = decision.verdict;
+  }
   return absl::OkStatus();
 }
 

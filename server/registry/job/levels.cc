@@ -34,7 +34,8 @@ std::string FixLevel(v1::JobRecord& record, const SiteDirectory& directory) {
     if (LevelAt(site, directory) < kProtocolLevel) behind.push_back(site);
   }
   record.mutable_status()->set_protocol_level(level);
-  if (behind.empty()) return "";
+  // A live stream's sums are unmasked at any level.
+  if (behind.empty() || record.spec().follow()) return "";
   return fmt::format(
       "the job runs at protocol level {}, at which the registry sees each site's sums; upgrade "
       "netfed-node at {} {}",

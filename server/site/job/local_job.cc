@@ -23,6 +23,7 @@ absl::StatusOr<v1::Inventory> LocalJob::Admit() {
   if (!inventory.ok()) return InDataset(inventory.status());
   if (resuming()) return v1::Inventory();
   RETURN_IF_ERROR(AdmitColumns(inventory->features()));
+  has_unknown_columns_ = inventory->has_unknown_columns();
   return inventory;
 }
 
@@ -30,13 +31,15 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
   level_ = AtLeastOne(assignment.protocol_level());
   if (level_ > kProtocolLevel)
     return BadInput("it does not know the job's protocol level {}; upgrade it", level_);
+  // A registry of level 1 takes that for a table with no feature column.
+  if (has_unknown_columns_ && assignment.protocol_level() == 0)
+    return InDataset(BadInput(
+        "it has no rows yet, so its header cannot be told from a row; list the job's `features`"));
   ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
   RETURN_IF_ERROR(Readdress(assignment));
   RETURN_IF_ERROR(AdmitColumns(assignment.features()));
-  const Policy& policy = context_.holdings.policy;
-  for (const v1::Partner& partner : partners_) RETURN_IF_ERROR(policy.AdmitPeer(partner.site()));
   if (spec_.standardize() && !resuming() && partners_.empty())
-    RETURN_IF_ERROR(policy.AdmitUnmaskedSums());
+    RETURN_IF_ERROR(context_.holdings.policy.AdmitUnmaskedSums());
 
   auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});
   if (!prepared.ok()) return InDataset(prepared.status());
@@ -57,6 +60,8 @@ absl::Status LocalJob::Readdress(const v1::Assignment& assignment) {
     partners_.back().set_address(assignment.peer_addresses(p));
   }
   partners_.insert(partners_.end(), assignment.partners().begin(), assignment.partners().end());
+  for (const v1::Partner& partner : partners_)
+    RETURN_IF_ERROR(context_.holdings.policy.AdmitPeer(partner.site()));
   return absl::OkStatus();
 }
 

@@ -49,6 +49,7 @@ class LocalJob {
   v1::Survey survey_;
   v1::JobSpec spec_;
   std::optional<LocalData> data_;
+  bool has_unknown_columns_ = false;
   int64_t level_ = 1;
   Subgraph graph_;
   std::vector<v1::Partner> partners_;

@@ -154,6 +154,23 @@ TEST_F(JobAtTheRegistry, IsNotShownToASiteThatLacksWhatItNeeds) {
   EXPECT_THAT(status().message(), HasSubstr("site b is of protocol level 1"));
 }
 
+TEST_F(JobAtTheRegistry, StopsASiteThatIsRejoiningAStreamOnlyOnce) {
+  *record.mutable_spec() = SpecOf("diffusion: {step: 1}\nfollow: true\nmax_rounds: 5");
+  BeginTraining();
+  job->OnSiteOnline("b");
+  Sent();
+  Cut cut = effects.cut.value_or(Cut{.graph = std::make_shared<Graph>()});
+  cut.Run();
+  BothSay([](const std::string& /*site*/, v1::SiteMessage& message) {
+    message.mutable_report()->set_round(5);
+    message.mutable_report()->mutable_sums()->Resize(3, 1);
+  });
+  EXPECT_THAT(Sent(), ElementsAre("a verdict"));
+  job->OnCut(std::move(cut));
+  EXPECT_THAT(Sent(),
+              ElementsAre("b survey", "a assignment", "b assignment", "b start", "b verdict"));
+}
+
 TEST_F(JobAtTheRegistry, DropsACutThatACancelHasOvertaken) {
   Open();
   Cut cut = AnswerSurvey();

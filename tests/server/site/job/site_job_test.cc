@@ -104,6 +104,18 @@ TEST_F(JobAtASite, WarnsOfARegistryOfLevelOneAndSendsItPlainSums) {
   EXPECT_FALSE(effects.to_registry[0].report().has_share());
 }
 
+TEST_F(JobAtASite, LetsNoOldRegistryTakeUnknownColumnsForNone) {
+  const TempFolder tables;
+  tables.Write("a.csv", "x,y\n");
+  holdings.datasets["default"] = {.path = tables.path(), .needs_sure_header = true};
+  Survey();
+  v1::RegistryMessage order = Assignment(/*has_peer=*/false, /*level=*/0);
+  order.mutable_assignment()->clear_features();
+  job.OnRegistry(order);
+  ASSERT_THAT(Replies(), testing::ElementsAre("failure"));
+  EXPECT_THAT(effects.to_registry[0].failure().message(), testing::HasSubstr("list the job's"));
+}
+
 TEST_F(JobAtASite, RefusesALevelThatItDoesNotKnow) {
   Survey();
   job.OnRegistry(Assignment(/*has_peer=*/false, kProtocolLevel + 1));

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from tests.driver.files import write_rows
 from tests.driver.programs import netfed, wait_until
 from tests.process.outside_authority import OutsideAuthority, openssl
 
@@ -186,3 +187,15 @@ def test_issue_tells_of_a_request_in_another_name_and_refuses_a_weak_key(secure,
     weak = ["-newkey", "rsa:1024", "-nodes", "-keyout", "weak.pem", "-subj", "/CN=oslo"]
     openssl("req", *weak, "-out", "request.pem", folder=tmp_path)
     assert "too weak" in issue("site", "oslo", code=2).stderr
+
+
+def test_listening_site_refuses_a_renewal_that_no_peer_could_dial(secure, tmp_path):
+    authority = OutsideAuthority(tmp_path, "Hospital")
+    for role, name in [("registry", "hub"), ("site", "a")]:
+        authority.issue(secure.folder / f"{role}-{name.encode().hex()}", role, name)
+    secure.start([write_rows(tmp_path / "t.csv", [["node", "y"], ["a", 1]])])
+    renewal = authority.issue(tmp_path / "renewal", "site", "a", "extendedKeyUsage=clientAuth")
+    for name in ("key.pem", "cert.pem"):
+        (secure.credentials("site", "a") / name).write_bytes((renewal / name).read_bytes())
+    wait_until(lambda: "serverAuth" in secure.sites["a"].log)
+    assert "has a new certificate" not in secure.sites["a"].log

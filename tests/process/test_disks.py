@@ -159,3 +159,25 @@ def test_pushed_rows_make_way_once_they_are_learnt(federation, tmp_path):
         assert log.execute("PRAGMA page_count").fetchone()[0] * 4096 < 1.5e6
     later = federation.submit(stream.job, *live)
     federation.wait_for_status(later, lambda status: "no longer kept" in str(status["warnings"]))
+
+
+def test_stream_cancelled_on_a_full_disk_keeps_its_last_models(federation, tmp_path):
+    table = write_rows(tmp_path / "t.csv", [["node", "x", "y"], *[["a", 1, 1]] * 90])
+    write_rows(tmp_path / "g.csv", [["source", "target"], ["a", ""]])
+    job_file = tmp_path / "job.yaml"
+    job_file.write_text(
+        "graph: g.csv\nlabel: y\nintercept: false\nfollow: true\nbatch: 3\ndiffusion: {step: 0.2}"
+    )
+    federation.start([table])
+    site = federation.sites["a"]
+    with small_disk(site, 2):
+        job = federation.submit(job_file)
+        wait_until((site.state / f"models/{job}.models").exists)
+        filler = fill(site)
+        with open(table, "a") as rows:
+            rows.write("a,1,5\n" * 300)
+        federation.wait_for_status(job, lambda status: status["rows"] == 390)
+        federation.cli("cancel", job)
+        wait_until(lambda: not list(site.state.glob("work/*")))
+        filler.unlink()
+        assert federation.results(job).models["a"] == pytest.approx([5])

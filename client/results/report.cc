@@ -7,8 +7,8 @@
 #include <nlohmann/json.hpp>
 
 #include "common/graph/layout.h"
+#include "common/graph/models_by_node.h"
 #include "common/job/json.h"
-#include "common/method/gtv/clusters.h"
 #include "common/web/assets.h"
 
 namespace netfed {

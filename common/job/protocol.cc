@@ -11,14 +11,14 @@ using google::protobuf::FieldDescriptor;
 // The highest number in each message and enum at level 1. This must never change. What it lacks is
 // beyond level 1 without anyone having to say so.
 bool IsOfLevelOne(const std::string& type, int number) {
-  static const std::map<std::string, int> kHighest = {
+  static const std::map<std::string, int> highest = {
       {"JobSpec", 27},      {"Category", 2},     {"Gtv", 5},         {"Diffusion", 3},
       {"JointSparse", 3},   {"MultitaskLms", 2}, {"Subspace", 8},    {"Duration", 2},
       {"Model", 3},         {"Loss", 6},         {"NodeWeights", 2}, {"Missing", 2},
       {"UnhostedNodes", 2}, {"OnSiteLoss", 2},   {"Penalty", 3},     {"Steps", 2},
       {"Combine", 2},       {"Form", 2},         {"Consensus", 2}};
   const bool is_method = type == "JobSpec" && number >= 40 && number <= 44;
-  return is_method || (kHighest.contains(type) && number <= kHighest.at(type));
+  return is_method || (highest.contains(type) && number <= highest.at(type));
 }
 
 std::string KeyBeyondLevelOneIn(const google::protobuf::Message& message,

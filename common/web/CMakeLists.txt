@@ -11,3 +11,5 @@ std::string_view netfed::WebAsset(std::string_view name) {
 }
 ]])
 netfed_library(netfed_web SOURCES ${CMAKE_CURRENT_BINARY_DIR}/assets.cc)
+# Left as it is, so that scripts/lint can tell that it is generated.
+set_target_properties(netfed_web PROPERTIES UNITY_BUILD OFF)

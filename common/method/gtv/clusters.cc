@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "common/graph/models_by_node.h"
 #include "common/numeric/vector_array.h"
 #include "common/table/text/csv_writer.h"
 
@@ -13,17 +14,6 @@ namespace {
 constexpr double kFusedShare = 1e-4;
 
 }  // namespace
-
-std::vector<std::span<const double>> ModelsByNode(const Graph& graph, const v1::Models& models) {
-  std::vector<std::span<const double>> by_node(graph.nodes.size());
-  const NodeIndex index(graph.nodes);
-  const size_t width = models.parameters_size();
-  for (int i = 0; i < models.nodes_size(); ++i) {
-    if (const auto node = index.Find(models.nodes(i)))
-      by_node[*node] = AsSpan(models.values()).subspan(i * width, width);
-  }
-  return by_node;
-}
 
 std::vector<int> FindClusters(const Graph& graph, const v1::Models& models, const Model& model,
                               const Scaling& scaling) {

@@ -11,9 +11,6 @@
 
 namespace netfed {
 
-// Each node's model. Empty for one that has none in `models`.
-std::vector<std::span<const double>> ModelsByNode(const Graph& graph, const v1::Models& models);
-
 // Each node's group of fused neighbours, numbered from 1 for the largest. 0 for one with no model.
 std::vector<int> FindClusters(const Graph& graph, const v1::Models& models, const Model& model,
                               const Scaling& scaling);

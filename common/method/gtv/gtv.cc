@@ -81,8 +81,8 @@ class TotalVariation final : public Method {
 }  // namespace
 
 const Method& GtvMethod() {
-  static const TotalVariation kMethod;
-  return kMethod;
+  static const TotalVariation method;
+  return method;
 }
 
 }  // namespace netfed

@@ -55,8 +55,8 @@ class Streams final : public Method {
 }  // namespace
 
 const Method& StreamMethod() {
-  static const Streams kMethod;
-  return kMethod;
+  static const Streams method;
+  return method;
 }
 
 double stream::StepOf(const v1::JobSpec& spec) {

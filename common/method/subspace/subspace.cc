@@ -113,8 +113,8 @@ class SharedSubspace final : public Method {
 }  // namespace subspace
 
 const Method& SubspaceMethod() {
-  static const subspace::SharedSubspace kMethod;
-  return kMethod;
+  static const subspace::SharedSubspace method;
+  return method;
 }
 
 }  // namespace netfed

@@ -39,13 +39,17 @@ absl::StatusOr<std::vector<double>> TotalOf(const Answers& answers, const v1::Jo
   return total.Result().Values();
 }
 
-// Sites in lockstep must agree on it.
+// Sites in lockstep must agree on it, and on whether they wait for its verdict.
 absl::StatusOr<int64_t> RoundOf(const Answers& reports, bool is_live) {
   int64_t round = reports.begin()->second.report().round();
   for (const auto& [site, answer] : reports) {
     if (!is_live && answer.report().round() != round) {
       return Fault("site {} reported round {}, and site {} round {}", reports.begin()->first, round,
                    site, answer.report().round());
+    }
+    if (answer.report().waits() != reports.begin()->second.report().waits()) {
+      return Fault("only one of the sites {} and {} waits for the verdict on round {}",
+                   reports.begin()->first, site, round);
     }
     round = std::max(round, answer.report().round());
   }

@@ -34,7 +34,8 @@ class BatchRun final : public TrainingRun {
   }
 
   absl::StatusOr<std::unique_ptr<Trainer>> MakeTrainer(const Task& task, Masks* masks) override {
-    return MakeLockstepTrainer(task, MethodOf(task.spec).MakeLearner(task), masks, job().context());
+    return MakeLockstepTrainer(task, MethodOf(task.spec).MakeLearner(task), job().level(), masks,
+                               job().context());
   }
 };
 

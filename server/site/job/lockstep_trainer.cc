@@ -14,10 +14,11 @@ namespace {
 
 class LockstepTrainer final : public Trainer {
  public:
-  LockstepTrainer(const Task& task, std::unique_ptr<Learner> learner, Masks* masks,
+  LockstepTrainer(const Task& task, std::unique_ptr<Learner> learner, int64_t level, Masks* masks,
                   JobContext& context)
       : spec_(task.spec),
         graph_(task.graph),
+        level_(level),
         masks_(masks),
         context_(context),
         learner_(std::move(learner)),
@@ -117,7 +118,7 @@ class LockstepTrainer final : public Trainer {
   }
 
   absl::Status TakeAdvice(bool at_once) {
-    advice_ = AdviceIn(spec_, masks_ == nullptr ? 1 : 2, *verdict_);
+    advice_ = AdviceIn(spec_, level_, *verdict_);
     return at_once ? ApplyAdvice() : absl::OkStatus();
   }
 
@@ -151,6 +152,7 @@ class LockstepTrainer final : public Trainer {
 
   const v1::JobSpec& spec_;
   const Subgraph& graph_;
+  int64_t level_;
   Masks* masks_;
   JobContext& context_;
   std::unique_ptr<Learner> learner_;
@@ -172,8 +174,9 @@ class LockstepTrainer final : public Trainer {
 
 absl::StatusOr<std::unique_ptr<Trainer>> MakeLockstepTrainer(const Task& task,
                                                              std::unique_ptr<Learner> learner,
-                                                             Masks* masks, JobContext& context) {
-  auto trainer = std::make_unique<LockstepTrainer>(task, std::move(learner), masks, context);
+                                                             int64_t level, Masks* masks,
+                                                             JobContext& context) {
+  auto trainer = std::make_unique<LockstepTrainer>(task, std::move(learner), level, masks, context);
   if (task.start.has_resume()) RETURN_IF_ERROR(trainer->Resume(task.start.resume()));
   return trainer;
 }

@@ -56,11 +56,12 @@ void PutSums(const Sums& sums, Masks* masks, Message& message) {
 }
 
 // Keeps in lockstep with the peers, and at most one check ahead of the registry's verdicts. What it
-// computes does not depend on when messages arrive. It begins where the task's Start says. Without
-// `masks` it speaks protocol level 1.
+// computes does not depend on when messages arrive. It begins where the task's Start says. At
+// protocol `level` 1 it has no `masks`.
 absl::StatusOr<std::unique_ptr<Trainer>> MakeLockstepTrainer(const Task& task,
                                                              std::unique_ptr<Learner> learner,
-                                                             Masks* masks, JobContext& context);
+                                                             int64_t level, Masks* masks,
+                                                             JobContext& context);
 
 // Steps whenever it or a peer has rows, and waits for no one for more than a moment. It
 // begins at its own newest checkpoint.

@@ -1,4 +1,5 @@
 #include "common/base/log.h"
+#include "common/job/protocol.h"
 #include "server/site/job/trainer.h"
 #include "tests/support/testing.h"
 
@@ -48,8 +49,9 @@ std::vector<std::string> AdviceHeard(bool waits, int64_t resumed = 0) {
   if (resumed > 0) *start.mutable_resume()->mutable_verdict() = VerdictOn(resumed, waits);
   Masks masks;
   std::vector<std::string> heard;
-  const auto trainer = Must(MakeLockstepTrainer(
-      {spec, graph, rows, start}, std::make_unique<Listener>(waits, heard), &masks, context));
+  const auto trainer =
+      Must(MakeLockstepTrainer({spec, graph, rows, start}, std::make_unique<Listener>(waits, heard),
+                               kProtocolLevel, &masks, context));
   for (int64_t round = resumed + 1; round <= resumed + 2; ++round) {
     while (Must(trainer->Step(Time())) != kNever) {
     }

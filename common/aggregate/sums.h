@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/numeric/exact_sum.h"
+#include "common/numeric/fixed_sum.h"
 
 namespace netfed {
 
@@ -22,17 +23,22 @@ class Sums {
   // All are zero. The last `counts` entries take whole numbers only, and travel in far fewer bytes.
   explicit Sums(size_t reals, size_t counts = 0);
   explicit Sums(std::vector<ExactSum> reals);
+  // For long vectors of numbers in standardised units. See FixedSum.
+  static Sums Fixed(std::span<const double> terms);
 
-  // Nothing if an entry has neither length.
+  // Nothing if an entry has no known length.
   static std::optional<Sums> Unpack(const PackedSums& packed);
   PackedSums Pack() const;
 
   void Add(size_t entry, double term) {
     const Place place = places_[entry];
-    if (place.is_count) {
-      counts_[place.index] += static_cast<int64_t>(term);
-    } else {
-      reals_[place.index].Add(term);
+    switch (place.kind) {
+      case Kind::kReal:
+        return reals_[place.index].Add(term);
+      case Kind::kFixed:
+        return fixed_[place.index].Add(FixedSum(term));
+      case Kind::kCount:
+        counts_[place.index] += static_cast<int64_t>(term);
     }
   }
   void Add(size_t entry, const ExactSum& terms) { reals_[places_[entry].index].Add(terms); }
@@ -49,16 +55,24 @@ class Sums {
   std::vector<double> Values() const;
 
  private:
+  enum class Kind : uint8_t { kReal, kFixed, kCount };
+
   struct Place {
     uint32_t index = 0;
-    bool is_count = false;
+    Kind kind = Kind::kReal;
   };
 
   void Append(const ExactSum& real);
+  void Append(const FixedSum& fixed);
   void Append(int64_t count);
+
+  // Calls `visit` with each entry in turn, as its own type.
+  template <typename Visitor>
+  void Visit(const Visitor& visit) const;
 
   std::vector<Place> places_;
   std::vector<ExactSum> reals_;
+  std::vector<FixedSum> fixed_;
   std::vector<int64_t> counts_;
 };
 

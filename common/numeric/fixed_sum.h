@@ -1,0 +1,36 @@
+#ifndef NETFED_COMMON_NUMERIC_FIXED_SUM_H_
+#define NETFED_COMMON_NUMERIC_FIXED_SUM_H_
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace netfed {
+
+// A sum of doubles of moderate size, in an eighth of the bytes of an ExactSum. Each term is cut to
+// a multiple of 2^-128, after which no addition rounds. A term that is not below 2^100 in size
+// makes it infinite. It is a 256-bit two's complement integer.
+class FixedSum {
+ public:
+  static constexpr size_t kBytes = 32;
+
+  FixedSum() = default;
+  explicit FixedSum(double term);
+
+  static std::optional<FixedSum> FromBytes(std::string_view bytes);
+  std::string ToBytes() const;
+
+  void Add(const FixedSum& other);
+  double ToDouble() const;
+
+ private:
+  void Negate();
+
+  __uint128_t fraction_ = 0;
+  __uint128_t whole_ = 0;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_NUMERIC_FIXED_SUM_H_

@@ -1,0 +1,29 @@
+#include "common/numeric/student.h"
+
+#include <cmath>
+#include <numbers>
+
+#include "common/numeric/eigen.h"
+// After the line above, as it asks.
+#include <unsupported/Eigen/SpecialFunctions>
+
+namespace netfed {
+
+double TwoSidedTail(double t, double freedom) {
+  // Beyond this, the two distributions agree better than the incomplete beta function converges.
+  constexpr double kMostFreedom = 1e6;
+  if (freedom > kMostFreedom) return std::erfc(std::abs(t) / std::numbers::sqrt2);
+  return Eigen::numext::betainc(freedom / 2, 0.5, freedom / (freedom + t * t));
+}
+
+double ReachOf95(double freedom) {
+  double low = 1.9;
+  double high = 13;
+  for (int halving = 0; halving < 50; ++halving) {
+    const double middle = (low + high) / 2;
+    (TwoSidedTail(middle, freedom) > 0.05 ? low : high) = middle;
+  }
+  return low;
+}
+
+}  // namespace netfed

@@ -28,7 +28,9 @@ netfed_library(netfed_aggregate
 
 netfed_library(netfed_model FOLDERS model optimize PUBLIC netfed_aggregate netfed_data)
 
-netfed_library(netfed_method FOLDERS method method/subspace PUBLIC netfed_graph netfed_model)
+netfed_library(netfed_method
+  FOLDERS method method/subspace method/multilevel
+  PUBLIC netfed_graph netfed_model)
 
 # A round's time is spent in these.
 file(GLOB kernels CONFIGURE_DEPENDS method/gtv/kernels/*.cc)

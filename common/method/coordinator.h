@@ -18,7 +18,7 @@ struct Decision {
   v1::Check check;
   v1::EndReason end = v1::END_REASON_UNSPECIFIED;  // Set if the job is to stop at this check.
   std::vector<double> advice;                      // For every site's learner.
-  std::string warning;                             // For the job's status. It may be empty.
+  std::vector<std::string> warnings;               // For the job's status.
 };
 
 // The registry's share of a method. It sees only totals.
@@ -26,6 +26,7 @@ class Coordinator {
  public:
   virtual ~Coordinator() = default;
 
+  // Bad input refuses the job, for what the totals show of its data.
   virtual absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) = 0;
 
   virtual void SaveOrLoad(Archive& archive) = 0;

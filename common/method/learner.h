@@ -9,11 +9,21 @@
 #include "common/aggregate/sums.h"
 #include "common/base/status.h"
 #include "common/data/rows.h"
+#include "common/data/selection.h"
 #include "common/graph/subgraph.h"
 #include "common/method/archive.h"
 #include "netfed/v1/site.pb.h"
 
 namespace netfed {
+
+// Of two sites, each can take its own share from a total.
+inline constexpr int kFewestSitesThatHide = 3;
+
+// What a site's owner asks of totals that describe rows.
+struct Guards {
+  int64_t min_rows = 0;
+  bool withholds_models = false;
+};
 
 // What a site learns from. It must outlive the learner.
 struct Task {
@@ -22,12 +32,20 @@ struct Task {
   const Rows& rows;
   const v1::Start& start;
   int threads = 1;  // The most that it may compute on. Their number changes no result.
+  Selection selection;
+  Guards guards;
 };
+
+inline Scaling ScalingOf(const v1::Start& start) {
+  return {.centres = {start.centres().begin(), start.centres().end()},
+          .scales = {start.scales().begin(), start.scales().end()}};
+}
 
 // A site's result.
 struct Outcome {
   std::vector<double> weights;  // Each own node's in turn, in the units of the task's rows.
   std::vector<bool> trained;    // False for a node that got no model.
+  std::vector<double> errors;   // If it has any: the weights' standard errors, in the data's units.
   Sums sums;                    // Coordinator::Conclude gets their total.
   // If set, it adds what the nodes have learnt in common. See shared_part.h.
   std::function<void(const Scaling& scaling, v1::Models& models)> add_shared_part;

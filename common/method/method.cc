@@ -4,6 +4,7 @@
 
 #include "common/base/enums.h"
 #include "common/method/gtv/gtv.h"
+#include "common/method/multilevel/multilevel.h"
 #include "common/method/stream/stream.h"
 #include "common/method/subspace/subspace.h"
 #include "common/model/model.h"
@@ -27,6 +28,8 @@ const Method& MethodOf(const v1::JobSpec& spec) {
       return StreamMethod();
     case v1::JobSpec::kSubspace:
       return SubspaceMethod();
+    case v1::JobSpec::kMultilevel:
+      return MultilevelMethod();
     case v1::JobSpec::kGtv:
     case v1::JobSpec::METHOD_NOT_SET:
       return GtvMethod();

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "common/data/selection.h"
 #include "common/graph/graph.h"
 #include "common/method/coordinator.h"
 #include "common/method/learner.h"
@@ -20,6 +21,8 @@ struct DataSummary {
   int64_t nodes = 0;
   int64_t features = 0;
   int64_t most_rows = 0;  // At any one node.
+  Selection selection;
+  Scaling scaling;
 };
 
 // What a client has fetched of a job.
@@ -59,6 +62,12 @@ class Method {
   virtual absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
       const v1::JobSpec& spec, const DataSummary& data) const = 0;
 
+  // Whether its nodes learn from each other through totals, which then tell much of the rows. It
+  // needs no graph, and all its sites mask together.
+  virtual bool learns_from_totals() const { return false; }
+  // Refuses totals that a site's owner would not allow if its own rows made them up alone.
+  virtual absl::Status AdmitOwnTotals(const Task& /*task*/) const { return absl::OkStatus(); }
+
   // A stream reads each row once, and has models at any time. Only a stream can be live.
   virtual bool is_stream() const { return false; }
   virtual std::unique_ptr<LiveLearner> MakeLiveLearner(const Task& /*task*/) const {
@@ -72,7 +81,10 @@ class Method {
 
   // The fewest rows, other than none, that a node with `rows` may learn from in any fit, and how a
   // job can raise that.
-  virtual int64_t FewestRowsLearnt(const v1::JobSpec& /*spec*/, int64_t rows) const { return rows; }
+  virtual int64_t FewestRowsLearnt(const v1::JobSpec& /*spec*/, const Subgraph& /*graph*/,
+                                   int64_t rows) const {
+    return rows;
+  }
   virtual std::string AdviceIfFewRows() const { return "leave them out of the graph"; }
 
   // Texts for people. Each may be empty.

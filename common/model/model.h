@@ -53,9 +53,10 @@ class Model {
   }
 
   // What parameters in the data's units predict from a row's inputs: a value, or each class's
-  // probability. It is valid until the next call, and empty for a model that has no label.
-  virtual std::span<const double> Predict(std::span<const double> w,
-                                          std::span<const double> inputs) = 0;
+  // probability. `offset` is added to the score. It is valid until the next call, and empty for a
+  // model that has no label.
+  virtual std::span<const double> Predict(std::span<const double> w, std::span<const double> inputs,
+                                          double offset) = 0;
 
   // About how many numbers its losses hold at work on a node with `rows` rows.
   virtual double ScratchSize(double rows) const = 0;

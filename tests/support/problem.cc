@@ -5,6 +5,7 @@
 #include <deque>
 #include <set>
 
+#include "client/synthetic/setting.h"
 #include "common/model/loss/row_loss.h"
 #include "common/model/model.h"
 #include "tests/support/testing.h"
@@ -25,27 +26,30 @@ class Lockstep {
     for (int site = 0; site < sites; ++site) names[site] = std::to_string(site);
     parts_ = CutGraph(graph, site_of, names);
     const size_t features = TakeCensus();
+    selection_.features = FeatureNames(features);
+    start_.mutable_centres()->Resize(static_cast<int>(features), 0);
+    start_.mutable_scales()->Resize(static_cast<int>(features), 1);
     for (const Subgraph& part : parts_) {
       std::vector<std::vector<Problem::Row>> own;
       for (const std::string& node : part.nodes) own.push_back(problem.rows[std::stoi(node)]);
       const Rows& rows = rows_.emplace_back(RowsOf(problem.spec, own, features));
       learners_.push_back(
-          MethodOf(problem.spec).MakeLearner({problem.spec, part, rows, start_, problem.threads}));
+          MethodOf(problem.spec)
+              .MakeLearner({problem.spec, part, rows, start_, problem.threads, selection_}));
     }
   }
 
   absl::StatusOr<Solution> Run(const Tamper& tamper) {
-    const auto coordinator =
-        Must(MethodOf(problem_.spec)
-                 .MakeCoordinator(problem_.spec,
-                                  {std::ssize(problem_.rows),
-                                   static_cast<int64_t>(rows_[0].features()), start_.most_rows()}));
+    const auto coordinator = Must(
+        MethodOf(problem_.spec)
+            .MakeCoordinator(problem_.spec,
+                             {std::ssize(problem_.rows), static_cast<int64_t>(rows_[0].features()),
+                              start_.most_rows(), selection_, ScalingOf(start_)}));
     std::optional<std::vector<double>> advice;
     for (int64_t exchange = 1;; ++exchange) {
       ASSIGN_OR_RETURN(const std::vector<Standing> standings, Exchange(exchange, tamper));
       if (standings.empty()) continue;
-      for (size_t site = 0; advice && site < learners_.size(); ++site)
-        RETURN_IF_ERROR(learners_[site]->ApplyAdvice(*advice));
+      RETURN_IF_ERROR(Advise(advice));
       Sums sums;
       for (const Standing& standing : standings) sums.Add(standing.sums);
       ASSIGN_OR_RETURN(Decision decision, coordinator->Decide(standings[0].round, sums.Values()));
@@ -53,10 +57,18 @@ class Lockstep {
       decision.check.set_round(standings[0].round);
       if (decision.end != v1::END_REASON_UNSPECIFIED)
         return Conclude(standings, decision, *coordinator);
+      if (standings[0].waits) RETURN_IF_ERROR(Advise(advice));
     }
   }
 
  private:
+  absl::Status Advise(std::optional<std::vector<double>>& advice) {
+    for (size_t site = 0; advice && site < learners_.size(); ++site)
+      RETURN_IF_ERROR(learners_[site]->ApplyAdvice(*advice));
+    advice.reset();
+    return absl::OkStatus();
+  }
+
   // Returns the number of features.
   size_t TakeCensus() {
     const std::vector<uint32_t> components = Components(problem_.rows.size(), problem_.edges);
@@ -99,15 +111,20 @@ class Lockstep {
                     Coordinator& coordinator) const {
     Solution solution{.check = decision.check, .end = decision.end};
     solution.weights.resize(problem_.rows.size());
+    solution.errors.resize(problem_.rows.size());
     Sums sums;
     for (size_t site = 0; site < parts_.size(); ++site) {
       const Outcome outcome = standings[site].conclude();
       sums.Add(outcome.sums);
+      if (outcome.add_shared_part) outcome.add_shared_part({}, solution.shared);
       const size_t d = MakeModel(problem_.spec, rows_[site].features())->dimension();
       for (uint32_t node = 0; node < parts_[site].own(); ++node) {
         if (!outcome.trained[node]) continue;
         const double* first = &outcome.weights[node * d];
         solution.weights[std::stoi(parts_[site].nodes[node])].assign(first, first + d);
+        if (!outcome.errors.empty())
+          solution.errors[std::stoi(parts_[site].nodes[node])].assign(
+              &outcome.errors[node * d], &outcome.errors[node * d] + d);
       }
     }
     coordinator.Show(solution.status);
@@ -117,6 +134,7 @@ class Lockstep {
 
   const Problem& problem_;
   v1::Start start_;
+  Selection selection_;
   std::vector<Subgraph> parts_;
   std::deque<Rows> rows_;
   std::vector<std::unique_ptr<Learner>> learners_;

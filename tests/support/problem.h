@@ -22,6 +22,8 @@ struct Problem {
 
 struct Solution {
   std::vector<std::vector<double>> weights;  // Empty for a node that got no model.
+  std::vector<std::vector<double>> errors;   // Likewise, if the method has them.
+  v1::Models shared;
   v1::Check check;
   v1::EndReason end = v1::END_REASON_UNSPECIFIED;
   v1::JobStatus status;  // What Coordinator::Conclude added.

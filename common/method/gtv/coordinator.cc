@@ -59,7 +59,7 @@ class FitCoordinator final : public Coordinator {
     decision.advice[kFreezeSteps] =
         OneIf(round > kPatience * std::max(best_round_, kEarliestStall));
     if (round - first_round_ >= kSlowRounds && !AdviceIfSlow(spec_).empty())
-      decision.warning = "the fit is slow to converge; " + AdviceIfSlow(spec_);
+      decision.warnings = {"the fit is slow to converge; " + AdviceIfSlow(spec_)};
     decision.check.set_objective(sums[kObjective]);
     decision.check.set_primal_residual(primal);
     decision.check.set_dual_residual(dual);

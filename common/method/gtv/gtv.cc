@@ -1,7 +1,7 @@
 #include "common/method/gtv/gtv.h"
 
+#include "common/method/folds.h"
 #include "common/method/gtv/clusters.h"
-#include "common/method/gtv/folds.h"
 #include "common/method/gtv/solver.h"
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
@@ -45,8 +45,9 @@ class TotalVariation final : public Method {
                               3.0 * static_cast<double>(graph.edges.size()));
   }
 
-  int64_t FewestRowsLearnt(const v1::JobSpec& spec, int64_t rows) const override {
-    return netfed::FewestRowsLearnt(spec, rows);
+  int64_t FewestRowsLearnt(const v1::JobSpec& spec, const Subgraph& /*graph*/,
+                           int64_t rows) const override {
+    return FewestRowsDealt(spec.holdout(), FoldsOf(spec), rows);
   }
 
   std::string AdviceIfFewRows() const override {

@@ -3,7 +3,7 @@
 #include <deque>
 #include <limits>
 
-#include "common/method/gtv/folds.h"
+#include "common/method/folds.h"
 #include "common/method/gtv/solver.h"
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"

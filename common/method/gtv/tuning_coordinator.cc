@@ -1,7 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/gtv/folds.h"
+#include "common/method/comparison.h"
+#include "common/method/folds.h"
 #include "common/method/gtv/tuning.h"
 #include "common/method/lockstep.h"
 #include "common/model/model.h"
@@ -22,7 +23,6 @@ constexpr int kFewestTrials = 8;
 constexpr int kMostTrials = 24;
 constexpr int kTrialsPastTheBest = 4;
 constexpr double kAloneShare = 1e-4;  // Of the best lambda.
-constexpr double kClearGain = 0.01;
 
 enum Phase { kOneModel, kPath, kAlone, kLast };
 
@@ -32,19 +32,6 @@ v1::JobSpec Roughly(v1::JobSpec spec) {
 }
 
 double RowsIn(std::span<const double> tally) { return tally.front(); }
-
-std::string Verdict(const v1::Scores& scores) {
-  const double own = scores.netfed().loss();
-  const bool alone_is_best = scores.alone().loss() < scores.one_model().loss();
-  if (!scores.graph_helped()) {
-    return fmt::format("The graph did not help: {} does as well or better.",
-                       alone_is_best ? "each node alone" : "one model for all");
-  }
-  return fmt::format(
-      "The graph helped: the loss is {:.0f}% below each node alone, and {:.0f}% below one model "
-      "for all.",
-      100 * (1 - own / scores.alone().loss()), 100 * (1 - own / scores.one_model().loss()));
-}
 
 class TuningCoordinator final : public Coordinator {
  public:
@@ -108,10 +95,8 @@ class TuningCoordinator final : public Coordinator {
     *scores.mutable_alone() = model_->ScoreOf(Tally(alone_, by_holdout));
     *scores.mutable_one_model() = model_->ScoreOf(Tally(one_model_, by_holdout));
     *scores.mutable_netfed() = model_->ScoreOf(Tally(own, by_holdout));
-    scores.set_graph_helped(scores.netfed().loss() <
-                            (1 - kClearGain) *
-                                std::min(scores.alone().loss(), scores.one_model().loss()));
-    scores.set_verdict(Verdict(scores));
+    scores.set_alone_rows(scores.rows());
+    Compare("graph", scores.netfed().loss(), scores);
   }
 
   void SaveOrLoad(Archive& archive) override {

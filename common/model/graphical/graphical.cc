@@ -65,8 +65,8 @@ class GraphicalModel final : public Model {
         Quoted(inputs[flattest]));
   }
 
-  std::span<const double> Predict(std::span<const double> /*w*/,
-                                  std::span<const double> /*inputs*/) override {
+  std::span<const double> Predict(std::span<const double> /*w*/, std::span<const double> /*inputs*/,
+                                  double /*offset*/) override {
     return {};
   }
 

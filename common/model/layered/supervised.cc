@@ -93,12 +93,13 @@ class SupervisedModel final : public Model {
                       : "";
   }
 
-  std::span<const double> Predict(std::span<const double> w,
-                                  std::span<const double> inputs) override {
+  std::span<const double> Predict(std::span<const double> w, std::span<const double> inputs,
+                                  double offset) override {
     std::vector<double> x(first_.width, 1);
     std::ranges::copy(inputs, x.begin());
     const Inputs row(x.data(), 1, first_.width, Eigen::OuterStride<>(first_.width));
     const std::span<double> scores = RowOf(layers_.Forward(AsVector(w), row), 0);
+    scores[0] += offset;
     loss_->Predict(scores);
     return scores;
   }

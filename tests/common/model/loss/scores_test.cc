@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/gtv/folds.h"
+#include "common/method/folds.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -49,7 +49,8 @@ TEST(Folds, NoFitLearnsFromFewerRowsThanThePolicyIsTold) {
     for (int8_t fold = 0; fold < 3; ++fold) {
       const int64_t learnt =
           rows - std::ranges::count(deal, kHeldOut) - std::ranges::count(deal, fold);
-      EXPECT_TRUE(learnt == 0 || learnt >= FewestRowsLearnt(spec, rows)) << rows;
+      EXPECT_TRUE(learnt == 0 || learnt >= FewestRowsDealt(spec.holdout(), FoldsOf(spec), rows))
+          << rows;
     }
   }
 }

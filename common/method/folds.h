@@ -1,5 +1,5 @@
-#ifndef NETFED_COMMON_METHOD_GTV_FOLDS_H_
-#define NETFED_COMMON_METHOD_GTV_FOLDS_H_
+#ifndef NETFED_COMMON_METHOD_FOLDS_H_
+#define NETFED_COMMON_METHOD_FOLDS_H_
 
 #include <cstdint>
 #include <string_view>
@@ -18,9 +18,9 @@ int FoldsOf(const v1::JobSpec& spec);
 // job's seed and the node's name, and begins at a random fold, so that it works for single rows.
 std::vector<int8_t> DealRows(const v1::JobSpec& spec, std::string_view node, int64_t rows);
 
-// The fewest rows, other than none, that a node with `rows` may learn from in any fit of the job.
-int64_t FewestRowsLearnt(const v1::JobSpec& spec, int64_t rows);
+// The fewest rows, other than none, that a node with `rows` may learn from in any fit.
+int64_t FewestRowsDealt(double holdout, int folds, int64_t rows);
 
 }  // namespace netfed
 
-#endif  // NETFED_COMMON_METHOD_GTV_FOLDS_H_
+#endif  // NETFED_COMMON_METHOD_FOLDS_H_

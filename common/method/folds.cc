@@ -1,4 +1,4 @@
-#include "common/method/gtv/folds.h"
+#include "common/method/folds.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +8,8 @@
 namespace netfed {
 
 int FoldsOf(const v1::JobSpec& spec) {
+  if (spec.has_multilevel())
+    return spec.holdout() > 0 ? 0 : static_cast<int>(spec.multilevel().folds());
   return spec.has_gtv() && !spec.gtv().has_lambda() ? static_cast<int>(spec.gtv().folds()) : 0;
 }
 
@@ -26,9 +28,9 @@ std::vector<int8_t> DealRows(const v1::JobSpec& spec, std::string_view node, int
   return deal;
 }
 
-int64_t FewestRowsLearnt(const v1::JobSpec& spec, int64_t rows) {
-  rows -= std::llround(std::ceil(spec.holdout() * static_cast<double>(rows)));
-  if (const int folds = FoldsOf(spec); folds > 0) rows -= (rows + folds - 1) / folds;
+int64_t FewestRowsDealt(double holdout, int folds, int64_t rows) {
+  rows -= std::llround(std::ceil(holdout * static_cast<double>(rows)));
+  if (folds > 0) rows -= (rows + folds - 1) / folds;
   return std::max<int64_t>(rows, 1);
 }
 

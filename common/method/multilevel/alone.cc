@@ -1,0 +1,46 @@
+#include "common/method/multilevel/alone.h"
+
+#include "common/method/multilevel/node_block.h"
+
+namespace netfed::multilevel {
+
+Matrix FitAlone(Likelihood& likelihood, const Sample& sample, const Shape& shape) {
+  constexpr int kMostSteps = 50;
+  constexpr double kLeastGain = 1e-6;
+  // It keeps the intercept finite where a node has one class, or no event.
+  const double on_intercept = likelihood.is_quadratic() ? 0 : 0.1;
+  Matrix fits(shape.linear, kRidges.size());
+  Vector w = Vector::Zero(shape.linear);
+  Vector descent;
+  Matrix curvature;
+  double loss = likelihood.Expand(sample, sample.x * w, descent, curvature);
+  Vector strengths(shape.linear);
+  Matrix factor;
+  RowMatrix step;
+  for (Index i = 0; i < fits.cols(); ++i) {
+    strengths.setConstant(on_intercept).head(shape.features()).setConstant(kRidges.at(i));
+    const auto penalty = [&](const Vector& at) { return strengths.dot(at.cwiseAbs2()) / 2; };
+    for (int steps = 0; steps < kMostSteps; ++steps) {
+      factor = curvature;
+      factor.diagonal() += strengths;
+      FactorInPlace(factor, 1e-15);
+      step = descent - strengths.cwiseProduct(w);
+      SolveInPlace(factor, step);
+      fits.col(i) = w + step;
+      if (likelihood.is_quadratic() ||
+          step.col(0).dot(descent - strengths.cwiseProduct(w)) < kLeastGain)
+        break;
+      const double before = loss + penalty(w);
+      for (int halving = 0; halving < kMostHalvings; ++halving) {
+        if (likelihood.Value(sample, sample.x * fits.col(i)) + penalty(fits.col(i)) <= before)
+          break;
+        fits.col(i) = (w + fits.col(i)) / 2;
+      }
+      w = fits.col(i);
+      loss = likelihood.Expand(sample, sample.x * w, descent, curvature);
+    }
+  }
+  return fits;
+}
+
+}  // namespace netfed::multilevel

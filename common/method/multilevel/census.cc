@@ -1,0 +1,124 @@
+#include "common/method/multilevel/census.h"
+
+#include <algorithm>
+#include <map>
+
+#include "common/base/text.h"
+#include "common/method/folds.h"
+#include "common/method/lockstep.h"
+#include "common/method/refusal.h"
+
+namespace netfed::multilevel {
+namespace {
+
+template <typename Visitor>
+void ForEachRowLearnt(const Task& task, const Visitor& visit) {
+  for (uint32_t node = 0; node < task.graph.own(); ++node) {
+    const std::vector<int8_t> deal =
+        DealRows(task.spec, task.graph.nodes[node], task.rows.count(node));
+    for (int64_t row = 0; row < std::ssize(deal); ++row) {
+      if (deal[row] != kHeldOut) visit(node, task.rows.Range(node, row, 1));
+    }
+  }
+}
+
+void CountGraph(const Task& task, Counts& counts) {
+  counts.nodes = task.graph.own();
+  counts.nodes_reached = static_cast<double>(std::ranges::count(InComponentWithRows(task), true));
+  for (const Edge& edge : task.graph.edges) {
+    const double ends = task.graph.IsOwn(edge.head) && task.graph.IsOwn(edge.tail) ? 2 : 1;
+    counts.edge_ends += ends;
+    counts.edge_end_weights += ends * edge.weight;
+  }
+}
+
+// The columns of 0 and 1 by name, each with its count of ones. The first value of a category has no
+// column, but its line of a matrix follows from the others'.
+std::map<std::string, double> OnesByName(const Task& task, const std::vector<Term>& terms,
+                                         const Counts& counts) {
+  std::map<std::string, double> ones;
+  const auto features = static_cast<Index>(task.rows.features());
+  for (Index k = 0; k < features; ++k) {
+    if (counts.IsBinary(k)) ones[terms[k].name] = counts.ones[k];
+    if (!terms[k].is_category) continue;
+    const std::string& first = task.selection.categories.at(FoldedName(terms[k].column)).front();
+    ones.try_emplace(fmt::format("{}={}", terms[k].column, first), counts.rows).first->second -=
+        counts.ones[k];
+  }
+  if (counts.IsBinary(features)) ones[task.spec.label()] = counts.ones[features];
+  return ones;
+}
+
+}  // namespace
+
+Counts CountRows(const Task& task) {
+  const auto features = static_cast<Index>(task.rows.features());
+  auto counts = AllZero<Counts>(features);
+  std::vector<double> zero(features + 1, 0);
+  std::vector<double> one(features + 1, 1);
+  const Scaling scaling = ScalingOf(task.start);
+  scaling.Apply(zero);
+  scaling.Apply(one);
+  int64_t last_node = -1;
+  ForEachRowLearnt(task, [&](uint32_t node, std::span<const double> row) {
+    ++counts.rows;
+    if (std::exchange(last_node, node) != node) ++counts.nodes_with_rows;
+    counts.label_sum += RowLayout::Label(row);
+    for (Index k = 0; k <= features; ++k) {
+      const double value = k < features ? row[k] : RowLayout::Label(row);
+      if (value == one[k]) ++counts.ones[k];
+      if (value != one[k] && value != zero[k]) counts.sites_with_others[k] = 1;
+      if (value != 0) counts.sites_off_centre[k] = 1;
+    }
+  });
+  counts.ones.array() *= 1 - counts.sites_with_others.array();
+  counts.sites_with_rows = std::min(counts.rows, 1.0);
+  CountGraph(task, counts);
+  return counts;
+}
+
+Moments TakeMoments(const Task& task, const Shape& shape, double label_mean) {
+  auto moments = AllZero<Moments>(shape);
+  ForEachRowLearnt(task, [&](uint32_t /*node*/, std::span<const double> row) {
+    const double gap = RowLayout::Label(row) - label_mean;
+    moments.label_squares += gap * gap;
+    for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
+      const Steps steps = StepsAt(row[shape.curved[curve]]);
+      moments.steps.col(curve) += steps;
+      moments.step_slopes.col(curve) += SlopesOf(steps);
+    }
+  });
+  return moments;
+}
+
+absl::Status AdmitTotals(const Task& task, const std::vector<Term>& terms, const Counts& own,
+                         const Counts& total) {
+  if (own.rows == 0) return absl::OkStatus();
+  const bool is_hidden = total.sites_with_rows >= kFewestSitesThatHide;
+  if (!is_hidden && task.guards.withholds_models) {
+    return RefuseByPolicy("export_models",
+                          "among fewer than three sites with rows, multilevel's totals would give "
+                          "its models away; let more sites take part");
+  }
+  const auto fewest = static_cast<double>(task.guards.min_rows);
+  if (fewest < 2) return absl::OkStatus();
+  const Counts& counts = is_hidden ? total : own;
+  const char* where = is_hidden ? "at all sites together"
+                                : "at this site, whose totals fewer than three sites cannot hide";
+  for (const auto& [name, ones] : OnesByName(task, terms, counts)) {
+    const double rarer = std::min(ones, counts.rows - ones);
+    if (rarer == 0 || rarer >= fewest) continue;
+    return RefuseByPolicy("min_rows",
+                          "{} sets apart fewer than {} rows {}, so a total would show them; {}",
+                          Quoted(name), fewest, where,
+                          name == task.spec.label() ? "the job needs more rows"
+                                                    : "leave that column out of `features`");
+  }
+  const Index weights = ShapeOf(task.spec, terms, counts).shared();
+  if (counts.rows >= fewest * static_cast<double>(weights)) return absl::OkStatus();
+  return RefuseByPolicy(
+      "min_rows", "there are fewer than {} rows for each of {} {}; use fewer features or curves",
+      fewest, Count(weights, "shared weight"), where);
+}
+
+}  // namespace netfed::multilevel

@@ -1,0 +1,130 @@
+#include "common/method/multilevel/multilevel.h"
+
+#include <deque>
+
+#include "common/method/multilevel/plan.h"
+#include "common/method/multilevel/remarks.h"
+#include "common/method/multilevel/scoring.h"
+
+namespace netfed::multilevel {
+namespace {
+
+class JobCoordinator final : public Coordinator {
+ public:
+  JobCoordinator(const v1::JobSpec& spec, const DataSummary& data)
+      : spec_(spec),
+        features_(data.features),
+        terms_(TermsOf(spec, data.selection)),
+        scaling_(data.scaling) {}
+
+  absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
+    Decision decision;
+    Tape totals = Tape::ToRead(sums);
+    if (stage_ == Stage::kScores) {
+      RETURN_IF_ERROR(ValidateSums(sums, TalliesSize(spec_), round));
+      tallies_.assign(sums.begin(), sums.end());
+      decision.check = fits_[0].check();
+      decision.end = EndOfBatch(spec_, round, fits_[0].converged());
+      return decision;
+    }
+    const bool is_finite = stage_ < Stage::kFirstStep ? AllFinite(sums) : Step(round, totals);
+    if (stage_ == Stage::kCounts) counts_ = Read<Counts>(totals, features_);
+    if (stage_ == Stage::kMoments)
+      moments_ = Read<Moments>(totals, ShapeOf(spec_, terms_, counts_));
+    if (!totals.was_read_whole())
+      return Fault("the sites' sums in round {} do not fit the method", round);
+    if (is_finite) RETURN_IF_ERROR(NextStage(decision));
+    if (is_finite) decision.advice = Advice();
+    if (is_finite && AllFinite(decision.advice)) return decision;
+    return Fault(
+        "the sites' sums in round {} overflowed; look for huge values in the rows, or change their "
+        "unit",
+        round);
+  }
+
+  void Show(v1::JobStatus& status) const override { status.set_rows(std::llround(counts_.rows)); }
+
+  void Conclude(std::span<const double> /*sums*/, v1::JobStatus& status) override {
+    AddScores(spec_, tallies_, status);
+  }
+
+  void SaveOrLoad(Archive& archive) override {
+    // The learners begin again too.
+    if (archive.graph_changed()) return;
+    auto stage = static_cast<int>(stage_);
+    archive.SaveOrLoad("stage", stage);
+    stage_ = static_cast<Stage>(stage);
+    SaveOrLoadMessage(archive, "counts", counts_, features_);
+    if (stage_ < Stage::kFirstStep) return;
+    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(spec_, terms_, counts_));
+    if (archive.loading()) SetUp();
+    for (size_t fit = 0; fit < fits_.size(); ++fit) {
+      Archive part = archive.Part(fmt::format("{}/", fit));
+      fits_[fit].SaveOrLoad(part);
+      archive.Absorb(part);
+    }
+  }
+
+ private:
+  void SetUp() {
+    setup_ = std::make_unique<Setup>(spec_, terms_, scaling_, counts_, moments_);
+    for (const FitPlan& plan : PlanFits(spec_))
+      fits_.emplace_back(spec_, *setup_, plan.ShapeIn(setup_->shape), /*is_main=*/fits_.empty());
+  }
+
+  bool Step(int64_t round, Tape& totals) {
+    bool is_finite = true;
+    for (FitCoordinator& fit : fits_)
+      is_finite = fit.Advance(totals, round >= spec_.max_rounds()) && is_finite;
+    return is_finite;
+  }
+
+  absl::Status NextStage(Decision& decision) {
+    if (stage_ == Stage::kCounts) {
+      if (counts_.rows == 0) return BadInput("holdout leaves no row to learn from; lower it");
+      decision.warnings = WarningsOfCounts(spec_, terms_, counts_);
+      stage_ = Stage::kMoments;
+    } else if (stage_ == Stage::kMoments) {
+      RETURN_IF_ERROR(ValidateData(spec_, counts_, moments_));
+      SetUp();
+      stage_ = Stage::kFirstStep;
+    } else {
+      decision.check = fits_[0].check();
+      stage_ =
+          std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kScores : Stage::kSteps;
+      if (stage_ == Stage::kScores)
+        decision.warnings = WarningsOfFit(spec_, terms_, setup_->shape, fits_[0]);
+    }
+    return absl::OkStatus();
+  }
+
+  std::vector<double> Advice() {
+    Tape advice = Tape::ToWrite();
+    advice.CarryChoice(stage_, Stage::kScores);
+    if (stage_ == Stage::kMoments) counts_.Carry(advice, features_);
+    if (stage_ == Stage::kFirstStep) moments_.Carry(advice, setup_->shape);
+    for (FitCoordinator& fit : fits_) fit.WriteOrder(advice);
+    if (stage_ == Stage::kScores) fits_[0].summary().Carry(advice, setup_->shape);
+    return std::move(advice).written();
+  }
+
+  v1::JobSpec spec_;
+  Index features_;
+  std::vector<Term> terms_;
+  Scaling scaling_;
+
+  Stage stage_ = Stage::kCounts;
+  Counts counts_;
+  Moments moments_;
+  std::unique_ptr<Setup> setup_;
+  std::deque<FitCoordinator> fits_;
+  std::vector<double> tallies_;
+};
+
+}  // namespace
+
+std::unique_ptr<Coordinator> MakeCoordinator(const v1::JobSpec& spec, const DataSummary& data) {
+  return std::make_unique<JobCoordinator>(spec, data);
+}
+
+}  // namespace netfed::multilevel

@@ -1,0 +1,75 @@
+#include "common/method/multilevel/effects.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/numeric/student.h"
+
+namespace netfed::multilevel {
+namespace {
+
+constexpr int kCurvePoints = 41;
+
+// What is known of a weight that varies rests on the nodes, however many rows each has.
+double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
+                 const Summary& summary) {
+  if (std::ranges::count(setup.shape.varying, weight) > 0) return setup.counts.nodes_with_rows - 1;
+  const bool learns_dispersion = spec.loss() == v1::LOSS_SQUARED || spec.loss() == v1::LOSS_POISSON;
+  return learns_dispersion ? std::max(summary.residual_freedom, 1.0) : kInfinity;
+}
+
+void DescribeCurve(Index index, const Setup& setup, const Summary& summary, double reach,
+                   v1::Curve& curve) {
+  const Index feature = setup.shape.curved[index];
+  const Index first = setup.shape.FirstStepOf(index);
+  const Steps weights = setup.label_scale * summary.estimate.segment<kCurveSteps>(first);
+  curve.set_centre(setup.scaling.centres[feature]);
+  curve.set_scale(setup.scaling.scales[feature]);
+  curve.mutable_weights()->Assign(weights.begin(), weights.end());
+  curve.set_slope(setup.step_slopes.col(index).dot(weights));
+  curve.set_level(setup.steps.col(index).dot(weights));
+  for (int i = 0; i < kCurvePoints; ++i) {
+    const double u = 4.0 * i / (kCurvePoints - 1) - 2;
+    Vector row = u * Vector::Unit(setup.shape.shared(), feature);
+    row.segment<kCurveSteps>(first) = StepsAt(u) - setup.steps.col(index);
+    row *= setup.label_scale;
+    const double effect = row.dot(summary.estimate);
+    const double gap = effect - row.dot(summary.second_estimate);
+    const double error = std::sqrt(std::max(row.dot(summary.covariance * row), 0.0) + gap * gap);
+    v1::Curve::Point& point = *curve.add_points();
+    point.set_x(curve.centre() + u * curve.scale());
+    point.set_effect(effect);
+    point.set_lower(effect - reach * error);
+    point.set_upper(effect + reach * error);
+  }
+}
+
+}  // namespace
+
+v1::SharedEffects DescribeEffects(const v1::JobSpec& spec, const std::vector<Term>& terms,
+                                  const Setup& setup, const Summary& summary) {
+  Vector estimates = setup.ModelOf(summary.estimate);
+  setup.scaling.ToDataUnits(std::span(estimates.data(), estimates.size()));
+  const Vector gaps = setup.report * (summary.estimate - summary.second_estimate);
+  v1::SharedEffects shared;
+  for (Index k = 0; k < setup.shape.linear; ++k) {
+    const double error = std::sqrt(summary.variances[k] + gaps[k] * gaps[k]);
+    const double freedom = FreedomOf(k, spec, setup, summary);
+    const double reach = ReachOf95(freedom);
+    v1::Effect& effect = *shared.add_effects();
+    effect.set_term(terms[k].name);
+    effect.set_estimate(estimates[k]);
+    effect.set_std_error(error);
+    effect.set_lower(estimates[k] - reach * error);
+    effect.set_upper(estimates[k] + reach * error);
+    effect.set_p_value(error > 0 ? TwoSidedTail(estimates[k] / error, freedom) : 1);
+    effect.set_spread(summary.spreads[k]);
+    if (std::ranges::count(setup.shape.curved, k) == 0) continue;
+    v1::Curve& curve = *shared.add_curves();
+    curve.set_feature(terms[k].name);
+    DescribeCurve(shared.curves_size() - 1, setup, summary, reach, curve);
+  }
+  return shared;
+}
+
+}  // namespace netfed::multilevel

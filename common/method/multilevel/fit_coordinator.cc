@@ -1,0 +1,258 @@
+#include "common/method/multilevel/fit_coordinator.h"
+
+#include <cmath>
+
+#include "common/method/multilevel/node_block.h"
+#include "common/method/multilevel/summary.h"
+#include "common/numeric/vector_array.h"
+
+namespace netfed::multilevel {
+namespace {
+
+constexpr int kIterationsInAStep = 7;
+constexpr int kMostIterationsForErrors = 80;
+constexpr int kMostStepsOfAFold = 40;
+constexpr int kMostStepsOfSecondFit = 12;
+constexpr double kFoldTolerance = 2e-3;
+constexpr double kSecondFitTolerance = 0.02;
+constexpr double kShortestStep = 1e-12;
+
+// The inverse of the Cholesky factor, with the intercept first. As in R, a column that adds nothing
+// to those before it is passed over, and gets a row of zeros.
+Matrix InverseRoot(const Matrix& hessian, const Shape& shape) {
+  constexpr double kLeastPivot = 1e-11;
+  const Index size = hessian.rows();
+  Matrix root = Matrix::Zero(size, size);
+  for (Index turn = 0; turn < size; ++turn) {
+    const Index j =
+        shape.intercept && turn < shape.linear ? (turn + shape.linear - 1) % shape.linear : turn;
+    const Index known = std::max(turn + 1, shape.linear);
+    auto corner = root.topLeftCorner(known, known);
+    const Vector along = corner * hessian.col(j).head(known);
+    const double pivot = hessian(j, j) - along.squaredNorm();
+    if (pivot > kLeastPivot * hessian(j, j))
+      corner.row(j) =
+          (Vector::Unit(known, j) - corner.transpose() * along).eval() / std::sqrt(pivot);
+  }
+  return root;
+}
+
+double StartOfIntercept(v1::Loss loss, double mean) {
+  if (loss == v1::LOSS_POISSON) return std::log(mean);
+  return loss == v1::LOSS_LOGISTIC ? std::log(mean / (1 - mean)) : 0;
+}
+
+}  // namespace
+
+FitCoordinator::FitCoordinator(const v1::JobSpec& spec, const Setup& setup, Shape shape,
+                               bool is_main)
+    : spec_(spec),
+      setup_(setup),
+      shape_(std::move(shape)),
+      is_main_(is_main),
+      shared_(Vector::Zero(shape_.shared())),
+      strengths_(spec, shape_),
+      accepted_(AllZero<Assessment>(shape_)),
+      summary_(AllZero<Summary>(shape_)) {
+  if (shape_.intercept)
+    shared_[shape_.linear - 1] =
+        StartOfIntercept(spec.loss(), setup.counts.label_sum / setup.counts.rows);
+  OrderExpansion();
+}
+
+bool FitCoordinator::Advance(Tape& totals, bool is_out_of_rounds) {
+  const Shape solved = purpose_ == kErrors ? shape_.ForErrors() : shape_;
+  order_.keeps_estimate = false;
+  switch (order_.action) {
+    case Action::kExpand:
+      return Expanded(Read<Expansion>(totals, solved));
+    case Action::kIterate:
+      Iterated(Read<Iteration>(totals, solved));
+      break;
+    case Action::kAssess:
+      return Assessed(Read<Assessment>(totals, solved), is_out_of_rounds);
+    case Action::kMeasure:
+      Measured(Read<Measurement>(totals, solved));
+      break;
+    case Action::kRest:
+      break;
+  }
+  return true;
+}
+
+void FitCoordinator::OrderExpansion() {
+  order_.action = Action::kExpand;
+  order_.is_for_errors = purpose_ == kErrors;
+  order_.shared = shared_;
+  order_.own_strengths = strengths_.own();
+  order_.graph_strengths = strengths_.graph();
+  order_.dispersion = strengths_.dispersion();
+}
+
+bool FitCoordinator::Expanded(const Expansion& total) {
+  const Vector strengths = strengths_.OnShared();
+  rows_ = total.rows;
+  objective_ = strengths_.Objective(total.loss, accepted_, shared_);
+  root_ = InverseRoot(total.curvature + Matrix(strengths.asDiagonal()), shape_);
+  forces_ = total.forces;
+  if (purpose_ != kErrors) {
+    forces_.col(0) -= strengths.cwiseProduct(shared_);
+  } else if (shape_.has_graph) {
+    RowMatrix signs(shape_.shared(), shape_.samples);
+    DrawSigns(-1, static_cast<double>(spec_.seed()), signs);
+    forces_.leftCols(shape_.samples) += strengths.cwiseSqrt().asDiagonal() * signs;
+    forces_.rightCols(shape_.linear) = setup_.unit_report.transpose();
+  }
+  if (shape_.has_graph) {
+    order_.action = Action::kIterate;
+    // The mean of the graph part is held as firmly as a typical node is.
+    const double nodes = setup_.counts.nodes_reached;
+    const Vector firmness = (total.curvature.diagonal()(shape_.Varying()) +
+                             setup_.counts.edge_ends * strengths_.graph()) /
+                            nodes;
+    order_.move = graph_steps_.Begin(root_.transpose() * (root_ * (forces_ - total.coupling)),
+                                     total.graph_sums, firmness / nodes);
+    objective_ += graph_steps_.Penalty(accepted_.graph_sum);
+  } else {
+    order_.covariance = root_.transpose() * root_;
+    OrderTrial(root_.transpose() * (root_ * forces_));
+  }
+  return std::isfinite(objective_) && total.curvature.allFinite();
+}
+
+void FitCoordinator::Iterated(const Iteration& total) {
+  order_.move = graph_steps_.Next(total, root_);
+  // A fit that is slow to settle may be held back by its solves, so those grow.
+  const int64_t most = purpose_ == kErrors ? kMostIterationsForErrors
+                                           : std::clamp<int64_t>(steps_ / 6, kIterationsInAStep,
+                                                                 kMostIterationsForErrors);
+  if (graph_steps_.iterations() >= most ||
+      graph_steps_.HasSettled(purpose_ == kErrors ? 1e-6 : 1e-4))
+    OrderTrial(graph_steps_.solution());
+}
+
+void FitCoordinator::OrderTrial(const RowMatrix& solution) {
+  order_.action = purpose_ == kErrors ? Action::kMeasure : Action::kAssess;
+  order_.length = 1;
+  order_.solution = solution;
+  order_.shared = shared_ + solution.col(0);
+}
+
+bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
+  const double objective = strengths_.Objective(total.loss, total, order_.shared) +
+                           (shape_.has_graph ? graph_steps_.Penalty(total.graph_sum) : 0);
+  const bool has_fallen =
+      spec_.loss() == v1::LOSS_SQUARED || objective <= objective_ + 1e-9 * (1 + objective_);
+  if (!has_fallen && order_.length > kShortestStep) {
+    order_.length /= 4;
+    order_.shared = shared_ + order_.length * order_.solution.col(0);
+    order_.move.length.setZero();
+    return true;
+  }
+  if (!AllFinite(Written(total, shape_))) return false;
+  ++steps_;
+  shared_ = order_.shared;
+  accepted_ = total;
+  const double dispersion = strengths_.dispersion();
+  // A step that was cut short tells too little of the spreads.
+  if (order_.length == 1) strengths_.Learn(total, shared_, SharedFreedom(), rows_);
+  const double rows = std::max(rows_, 1.0);
+  const double movement = std::sqrt(total.movement / dispersion / rows) / order_.length;
+  const double dispersion_change = std::abs(strengths_.dispersion() / dispersion - 1);
+  const double change = std::max(movement, dispersion_change);
+  if (purpose_ == kEstimates) {
+    converged_ = steps_ > 1 && change < Tolerance();
+    runs_off_ = spec_.loss() != v1::LOSS_SQUARED && converged_ &&
+                total.plain_movement > 1e4 * total.movement && total.plain_movement > 0.25;
+    check_.set_objective(objective);
+    check_.set_primal_residual(movement);
+    check_.set_dual_residual(dispersion_change);
+    if (converged_ || is_out_of_rounds || (!is_main_ && steps_ == kMostStepsOfAFold))
+      EndEstimates();
+  } else if (std::max(change, strengths_.spread_change()) < kSecondFitTolerance ||
+             steps_ == kMostStepsOfSecondFit) {
+    purpose_ = kErrors;
+  }
+  OrderExpansion();
+  if (order_.keeps_estimate && !is_main_) order_.action = Action::kRest;
+  return true;
+}
+
+double FitCoordinator::Tolerance() const {
+  const bool is_cautious = spec_.multilevel().caution() > 0;
+  const double root = is_main_ ? std::sqrt(spec_.tolerance()) : kFoldTolerance;
+  // The probes' noise leaves the strengths less certain than further steps would change them.
+  if (shape_.has_graph) return (is_cautious || !is_main_ ? 5 : 0.2) * root;
+  return is_cautious || !is_main_ ? root : spec_.tolerance();
+}
+
+void FitCoordinator::EndEstimates() {
+  order_.keeps_estimate = true;
+  summary_.estimate = WithGraphMean();
+  steps_ = 0;
+  purpose_ = spec_.multilevel().caution() > 0 && shape_.own() > 0 ? kSecondFit : kErrors;
+  if (purpose_ == kSecondFit) strengths_.KeepSpreadsOffZero();
+}
+
+// They are exact given the graph part. The probes add what its uncertainty takes away.
+Vector FitCoordinator::SharedFreedom() const {
+  Vector freedom =
+      1 - strengths_.OnShared().array() * root_.colwise().squaredNorm().transpose().array();
+  if (shape_.has_graph) {
+    const Index probes = shape_.columns - 1;
+    const auto forces = forces_.rightCols(probes);
+    freedom += (order_.solution.rightCols(probes) - root_.transpose() * (root_ * forces))
+                   .cwiseProduct(forces)
+                   .rowwise()
+                   .sum() /
+               probes;
+  }
+  for (Index j = 0; j < freedom.size(); ++j) {
+    if (IsRedundant(j)) freedom[j] = 0;
+  }
+  return freedom;
+}
+
+Vector FitCoordinator::WithGraphMean() const {
+  Vector weights = shared_;
+  weights(shape_.Varying()) += accepted_.graph_sum / setup_.counts.nodes_reached;
+  return weights;
+}
+
+void FitCoordinator::Measured(const Measurement& total) {
+  order_.action = Action::kRest;
+  summary_.second_estimate = WithGraphMean();
+  summary_.residual_freedom = strengths_.residual_freedom();
+  SummariseWithoutGraph(setup_, root_, strengths_.own(), summary_);
+  if (shape_.has_graph)
+    AddGraphPart(setup_, total, accepted_.graph_sum,
+                 order_.solution - root_.transpose() * (root_ * forces_), summary_);
+}
+
+void FitCoordinator::SaveOrLoad(Archive& archive) {
+  archive.SaveOrLoad("purpose", purpose_);
+  archive.SaveOrLoad("steps", steps_);
+  SaveOrLoadMessage(archive, "order", order_, shape_);
+  SaveOrLoadMatrix(archive, "shared", shared_);
+  strengths_.SaveOrLoad(archive);
+  SaveOrLoadMessage(archive, "accepted", accepted_, shape_);
+  archive.SaveOrLoad("rows", rows_);
+  archive.SaveOrLoad("objective", objective_);
+  SaveOrLoadMatrix(archive, "root", root_);
+  SaveOrLoadMatrix(archive, "forces", forces_);
+  graph_steps_.SaveOrLoad(archive);
+  std::vector<double> figures;
+  if (check_.has_objective())
+    figures = {check_.objective(), check_.primal_residual(), check_.dual_residual()};
+  archive.SaveOrLoadList("figures", figures);
+  if (figures.size() == 3) {
+    check_.set_objective(figures[0]);
+    check_.set_primal_residual(figures[1]);
+    check_.set_dual_residual(figures[2]);
+  }
+  archive.SaveOrLoad("converged", converged_);
+  archive.SaveOrLoad("runs_off", runs_off_);
+  if (is_main_) SaveOrLoadMessage(archive, "summary", summary_, shape_);
+}
+
+}  // namespace netfed::multilevel

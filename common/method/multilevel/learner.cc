@@ -1,0 +1,176 @@
+#include "common/method/multilevel/multilevel.h"
+
+#include <deque>
+#include <optional>
+
+#include "common/method/multilevel/census.h"
+#include "common/method/multilevel/effects.h"
+#include "common/method/multilevel/plan.h"
+#include "common/method/multilevel/scoring.h"
+
+namespace netfed::multilevel {
+namespace {
+
+Sums ExactSums(std::span<const double> terms) {
+  Sums sums(terms.size());
+  for (size_t i = 0; i < terms.size(); ++i) sums.Add(i, terms[i]);
+  return sums;
+}
+
+// Every round is a check, and waits for its advice.
+class SiteLearner final : public Learner {
+ public:
+  explicit SiteLearner(const Task& task)
+      : task_(task),
+        features_(static_cast<Index>(task.rows.features())),
+        terms_(TermsOf(task.spec, task.selection)),
+        own_counts_(CountRows(task)),
+        keys_(OwnKeys(task)) {}
+
+  absl::Status Send(std::span<v1::Parcel> to_peers) override {
+    exchanged_.clear();
+    if (stage_ == Stage::kCounts) exchanged_.push_back(&keys_);
+    for (size_t fit = 0; fit < orders_.size(); ++fit) {
+      if (VectorArray* vectors = fits_[fit].Begin(std::move(orders_[fit])))
+        exchanged_.push_back(vectors);
+    }
+    for (const VectorArray* vectors : exchanged_) {
+      std::vector<v1::Parcel> parts(to_peers.size());
+      Publish(task_.graph, *vectors, parts);
+      for (size_t p = 0; p < parts.size(); ++p) *to_peers[p].add_parts() = std::move(parts[p]);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
+    for (size_t p = 0; p < from_peers.size(); ++p) {
+      if (from_peers[p].parts_size() != std::ssize(exchanged_))
+        return Malformed(task_.graph.peers[p]);
+      for (int part = 0; part < from_peers[p].parts_size(); ++part)
+        RETURN_IF_ERROR(Absorb(task_.graph.peers[p], from_peers[p].parts(part), *exchanged_[part]));
+    }
+    // The rounds that the errors and scores take beyond max_rounds are not counted.
+    round_ = std::min(round_ + 1, task_.spec.max_rounds());
+    return Standing{.round = round_, .sums = TakeSums(), .waits = true, .conclude = [this] {
+                      return Conclude();
+                    }};
+  }
+
+  absl::Status ApplyAdvice(std::span<const double> advice) override {
+    if (std::exchange(begins_again_, false)) return absl::OkStatus();
+    const absl::Status unfit = Fault("the registry sent advice that does not fit the method");
+    Tape tape = Tape::ToRead(advice);
+    const Stage before = stage_;
+    tape.CarryChoice(stage_, Stage::kScores);
+    if (!Follows(stage_, before) || !AllFinite(advice)) return unfit;
+    if (stage_ == Stage::kMoments) {
+      counts_ = Read<Counts>(tape, features_);
+      return tape.was_read_whole() ? AdmitTotals(task_, terms_, own_counts_, counts_) : unfit;
+    }
+    if (stage_ == Stage::kFirstStep) {
+      moments_ = Read<Moments>(tape, ShapeOf(task_.spec, terms_, counts_));
+      SetUp();
+    }
+    orders_.clear();
+    for (const SiteFit& fit : fits_) {
+      if (!fit.CanObey(orders_.emplace_back(Read<Order>(tape, fit.shape())))) return unfit;
+    }
+    if (stage_ == Stage::kScores) summary_ = Read<Summary>(tape, setup_->shape);
+    return tape.was_read_whole() ? absl::OkStatus() : unfit;
+  }
+
+  void SaveOrLoad(Archive& archive) override {
+    archive.SaveOrLoad("round", round_);
+    // Other sites make other totals, which the guards must see anew.
+    begins_again_ = archive.graph_changed();
+    if (begins_again_) return;
+    auto stage = static_cast<int>(stage_);
+    archive.SaveOrLoad("stage", stage);
+    stage_ = static_cast<Stage>(stage);
+    archive.SaveOrLoadBySlot("keys", task_.graph, keys_.values());
+    if (stage_ == Stage::kCounts) return;
+    SaveOrLoadMessage(archive, "counts", counts_, features_);
+    if (stage_ == Stage::kMoments) return;
+    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(task_.spec, terms_, counts_));
+    if (archive.loading()) SetUp();
+    for (size_t fit = 0; fit < fits_.size(); ++fit) {
+      Archive part = archive.Part(fmt::format("{}/", fit));
+      fits_[fit].SaveOrLoad(part);
+      archive.Absorb(part);
+    }
+  }
+
+ private:
+  static bool Follows(Stage stage, Stage before) {
+    return static_cast<int>(stage) == static_cast<int>(before) + 1 ||
+           (stage == Stage::kSteps && before == stage);
+  }
+
+  void SetUp() {
+    setup_ = std::make_unique<Setup>(task_.spec, terms_, ScalingOf(task_.start), counts_, moments_);
+    site_ = std::make_unique<Site>(task_, *setup_, keys_);
+    for (const FitPlan& plan : PlanFits(task_.spec))
+      fits_.emplace_back(*site_, plan.ShapeIn(setup_->shape), plan.left_out);
+  }
+
+  Sums TakeSums() {
+    if (stage_ == Stage::kCounts) return ExactSums(Written(own_counts_, features_));
+    if (stage_ == Stage::kMoments) {
+      const Shape shape = ShapeOf(task_.spec, terms_, counts_);
+      return ExactSums(Written(TakeMoments(task_, shape, counts_.label_sum / counts_.rows), shape));
+    }
+    if (stage_ == Stage::kScores) return TallyUnseenRows(*site_, fits_);
+    Sums sums;
+    for (SiteFit& fit : fits_) sums.Append(Sums::Fixed(fit.End()));
+    return sums;
+  }
+
+  Outcome Conclude() const {
+    Outcome outcome{.trained = std::vector<bool>(
+                        task_.graph.own(), stage_ == Stage::kScores && fits_[0].has_errors())};
+    if (!outcome.trained.empty() && !outcome.trained[0]) return outcome;
+    const v1::SharedEffects shared = DescribeEffects(task_.spec, terms_, *setup_, summary_);
+    for (uint32_t node = 0; node < task_.graph.own(); ++node) {
+      const bool is_reached = site_->is_reached[node];
+      const Vector model =
+          setup_->ModelOf(is_reached ? fits_[0].WeightsOf(node) : summary_.estimate);
+      outcome.weights.insert(outcome.weights.end(), model.begin(), model.end());
+      for (int k = 0; k < shared.effects_size(); ++k) {
+        const v1::Effect& effect = shared.effects(k);
+        outcome.errors.push_back(is_reached && effect.spread() > 0
+                                     ? std::sqrt(fits_[0].SquaredErrorsOf(node)[k])
+                                     : std::hypot(effect.std_error(), effect.spread()));
+      }
+    }
+    outcome.add_shared_part = [shared](const Scaling& /*scaling*/, v1::Models& models) {
+      *models.mutable_shared() = shared;
+    };
+    return outcome;
+  }
+
+  Task task_;
+  Index features_;
+  std::vector<Term> terms_;
+  Counts own_counts_;
+  VectorArray keys_;
+
+  int64_t round_ = 0;
+  Stage stage_ = Stage::kCounts;
+  bool begins_again_ = false;  // The advice at hand is from before that.
+  Counts counts_;
+  Moments moments_;
+  std::unique_ptr<Setup> setup_;
+  std::unique_ptr<Site> site_;
+  std::deque<SiteFit> fits_;
+  std::vector<Order> orders_;
+  std::vector<VectorArray*> exchanged_;
+  Summary summary_;
+};
+
+}  // namespace
+
+std::unique_ptr<Learner> MakeLearner(const Task& task) {
+  return std::make_unique<SiteLearner>(task);
+}
+
+}  // namespace netfed::multilevel

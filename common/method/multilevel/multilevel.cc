@@ -1,0 +1,120 @@
+#include "common/method/multilevel/multilevel.h"
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/method/lockstep.h"
+#include "common/method/multilevel/census.h"
+#include "common/method/multilevel/plan.h"
+
+namespace netfed {
+namespace {
+
+// Each step totals and inverts a matrix of this many rows and columns, for each fit.
+constexpr int64_t kMostSharedWeights = 1000;
+
+absl::Status ValidateKeys(const v1::JobSpec& spec) {
+  const auto needless = [](const char* key, const char* reason) {
+    return BadInput("{} does not apply to multilevel, which {}; take it out, or use `gtv`", key,
+                    reason);
+  };
+  if (spec.model() != v1::MODEL_LINEAR) return needless("model", "is a linear model");
+  if (spec.loss() != v1::LOSS_SQUARED && spec.loss() != v1::LOSS_LOGISTIC &&
+      spec.loss() != v1::LOSS_POISSON)
+    return BadInput(
+        "loss must be squared, logistic or poisson for multilevel; `gtv` takes the others");
+  if (spec.ridge() > 0) return needless("ridge", "learns its own penalties");
+  if (spec.lasso() > 0) return needless("lasso", "learns its own penalties");
+  if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS)
+    return needless("node_weights", "counts every row once");
+  if (!spec.standardize())
+    return BadInput(
+        "standardize must be true for multilevel, whose penalties are in standardised units; take "
+        "it out");
+  const v1::Multilevel& own = spec.multilevel();
+  if (own.folds() == 1) return BadInput("multilevel.folds must be 0 or at least 2, not 1");
+  if (!spec.intercept() && (own.curves().all() || !own.curves().names().empty()))
+    return BadInput("multilevel.curves needs an intercept; take out `intercept: false`");
+  return absl::OkStatus();
+}
+
+class MixedModel final : public Method {
+ public:
+  absl::Status Complete(v1::JobSpec& spec) const override {
+    RETURN_IF_ERROR(CompleteBatch(spec));
+    if (!spec.multilevel().has_vary()) spec.mutable_multilevel()->mutable_vary()->set_all(true);
+    return ValidateKeys(spec);
+  }
+
+  std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
+    return multilevel::MakeLearner(task);
+  }
+
+  absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
+      const v1::JobSpec& spec, const DataSummary& data) const override {
+    const std::vector<multilevel::Term> terms = multilevel::TermsOf(spec, data.selection);
+    RETURN_IF_ERROR(multilevel::ValidateNames(spec, terms));
+    const int64_t weights =
+        std::ssize(terms) +
+        multilevel::kCurveSteps * std::ranges::count_if(terms, &multilevel::Term::curves);
+    if (weights <= kMostSharedWeights) return multilevel::MakeCoordinator(spec, data);
+    return BadInput(
+        "multilevel would have {}, counting seven for a curve, and may have {}; use fewer features "
+        "or curves",
+        Count(weights, "shared weight"), kMostSharedWeights);
+  }
+
+  bool learns_from_totals() const override { return true; }
+
+  absl::Status AdmitOwnTotals(const Task& task) const override {
+    const multilevel::Counts own = multilevel::CountRows(task);
+    return multilevel::AdmitTotals(task, multilevel::TermsOf(task.spec, task.selection), own, own);
+  }
+
+  int Fits(const v1::JobSpec& spec) const override { return 1 + FoldsOf(spec); }
+
+  double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
+                   double dimension) const override {
+    const v1::Multilevel& own = spec.multilevel();
+    const double curves = own.curves().all() ? dimension : own.curves().names_size();
+    const double shared =
+        std::min<double>(dimension + multilevel::kCurveSteps * curves, kMostSharedWeights);
+    const double varying = own.vary().all() ? dimension : own.vary().names_size();
+    // The solve for the errors has the most right-hand sides, but only one fit needs it.
+    const double nodes = graph.slots();
+    const double columns =
+        graph.edges.empty()
+            ? 0
+            : std::clamp(24000 / nodes, 4.0, 32.0) +
+                  (std::clamp(200000 / nodes, 16.0, 128.0) + dimension) / Fits(spec);
+    // A total is several times the size of its matrix while it is masked and sent.
+    return nodes * (varying * (shared + varying + 7 * columns + 6) + dimension) +
+           20 * shared * shared;
+  }
+
+  // Without neighbours, nothing that a fold learns of a node leaves the site but in totals.
+  int64_t FewestRowsLearnt(const v1::JobSpec& spec, const Subgraph& graph,
+                           int64_t rows) const override {
+    return FewestRowsDealt(spec.holdout(), graph.edges.empty() ? 0 : FoldsOf(spec), rows);
+  }
+
+  std::string AdviceIfFewRows() const override {
+    return "a holdout leaves fewer still, and so do folds on a graph, so try `multilevel: {folds: "
+           "0}`";
+  }
+
+  std::string ClosingMessage(const v1::JobSpec& spec, v1::EndReason end) const override {
+    if (end != v1::END_REASON_OUT_OF_ROUNDS) return "";
+    return fmt::format("not converged when max_rounds ({}) ran out; raise max_rounds",
+                       spec.max_rounds());
+  }
+};
+
+}  // namespace
+
+const Method& MultilevelMethod() {
+  static const MixedModel method;
+  return method;
+}
+
+}  // namespace netfed

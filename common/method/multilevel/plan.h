@@ -1,0 +1,37 @@
+#ifndef NETFED_COMMON_METHOD_MULTILEVEL_PLAN_H_
+#define NETFED_COMMON_METHOD_MULTILEVEL_PLAN_H_
+
+#include <vector>
+
+#include "common/method/folds.h"
+#include "common/method/multilevel/shape.h"
+
+namespace netfed::multilevel {
+
+// A job's rounds, in their order. Its advice begins with the next of these, and goes on with the
+// Counts, the Moments, or an Order for each fit. The advice to score ends with the Summary.
+enum class Stage { kCounts, kMoments, kFirstStep, kSteps, kScores };
+
+// One of the fits that a job runs side by side.
+struct FitPlan {
+  Shape ShapeIn(const Shape& whole) const { return is_pooled ? whole.Pooled() : whole; }
+
+  int8_t left_out = kHeldOut;  // The rows that it lacks, and is scored on.
+  bool is_pooled = false;      // It is one model for all.
+};
+
+// The main fit, which gives the results, and then those that are only for the scores. If there are
+// scores, the last half of the fits are pooled, in the order of those that they are compared with.
+inline std::vector<FitPlan> PlanFits(const v1::JobSpec& spec) {
+  std::vector<FitPlan> plans(1);
+  for (const bool is_pooled : {false, true}) {
+    for (int fold = 0; fold < FoldsOf(spec); ++fold)
+      plans.push_back({static_cast<int8_t>(fold), is_pooled});
+  }
+  if (spec.holdout() > 0) plans.push_back({.is_pooled = true});
+  return plans;
+}
+
+}  // namespace netfed::multilevel
+
+#endif  // NETFED_COMMON_METHOD_MULTILEVEL_PLAN_H_

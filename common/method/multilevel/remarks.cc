@@ -1,0 +1,87 @@
+#include "common/method/multilevel/remarks.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/text.h"
+#include "common/method/learner.h"
+
+namespace netfed::multilevel {
+namespace {
+
+// Adds a warning about some terms, if there are any: `feature "a" is ...` or `features "a", "b"
+// are`.
+void WarnOf(const std::vector<std::string>& names, std::string_view of_one,
+            std::string_view of_many, std::vector<std::string>& warnings) {
+  if (names.empty()) return;
+  warnings.push_back(fmt::format("{} {}", QuotedList(names), names.size() == 1 ? of_one : of_many));
+}
+
+}  // namespace
+
+absl::Status ValidateData(const v1::JobSpec& spec, const Counts& counts, const Moments& moments) {
+  // Less than this is the rounding of the label's mean.
+  constexpr double kLeastSpread = 1e-13;
+  const double mean = counts.label_sum / counts.rows;
+  if (std::sqrt(moments.label_squares / counts.rows) > kLeastSpread * std::abs(mean))
+    return absl::OkStatus();
+  return BadInput("the label {} has {} in every row, so there is nothing to learn; check `label`{}",
+                  Quoted(spec.label()),
+                  spec.loss() == v1::LOSS_LOGISTIC ? "one class" : "the same value",
+                  spec.loss() == v1::LOSS_LOGISTIC ? " and `classes`" : "");
+}
+
+std::vector<std::string> WarningsOfCounts(const v1::JobSpec& spec, const std::vector<Term>& terms,
+                                          const Counts& counts) {
+  const Shape shape = ShapeOf(spec, terms, counts);
+  std::vector<std::string> warnings;
+  if (counts.sites_with_rows < kFewestSitesThatHide)
+    warnings.emplace_back(
+        "fewer than three sites bring rows, so masks hide little of each one's totals");
+  if (counts.nodes_with_rows == 1 && std::ranges::any_of(terms, &Term::varies))
+    warnings.emplace_back("only one node has rows, so no weight can be seen to vary between nodes");
+  std::vector<std::string> constant;
+  std::vector<std::string> straight;
+  for (Index k = 0; k < shape.features(); ++k) {
+    if (std::ranges::count(shape.constant, k) > 0) {
+      constant.push_back(terms[k].name);
+    } else if (terms[k].curves && counts.IsBinary(k) && !spec.multilevel().curves().all()) {
+      straight.push_back(terms[k].name);
+    }
+  }
+  WarnOf(constant, "is constant, so it has no effect to estimate and its weight is fixed at 0",
+         "are constant, so they have no effects to estimate and their weights are fixed at 0",
+         warnings);
+  WarnOf(straight, "holds only 0 and 1, so it gets no curve",
+         "hold only 0 and 1, so they get no curves", warnings);
+  return warnings;
+}
+
+std::vector<std::string> WarningsOfFit(const v1::JobSpec& spec, const std::vector<Term>& terms,
+                                       const Shape& shape, FitCoordinator& fit) {
+  std::vector<std::string> warnings;
+  if (fit.runs_off()) {
+    warnings.push_back(fmt::format(
+        "the features separate {} perfectly, so some effects have no finite estimate and their "
+        "errors mean nothing; {}",
+        spec.loss() == v1::LOSS_LOGISTIC ? "some rows' classes" : "some rows with no event",
+        spec.multilevel().caution() > 0 ? "raise multilevel.caution"
+                                        : "set multilevel.caution above 0"));
+  }
+  std::vector<std::string> redundant;
+  for (Index k = 0; k < shape.linear && !fit.runs_off(); ++k) {
+    if (fit.IsRedundant(k) && std::ranges::count(shape.constant, k) == 0)
+      redundant.push_back(terms[k].name);
+  }
+  WarnOf(redundant,
+         "is collinear with the features before it, so its shared effect is not estimated",
+         "are collinear with the features before them, so their shared effects are not estimated",
+         warnings);
+  if (fit.summary().residual_freedom < 1)
+    warnings.emplace_back(
+        "the model has as many degrees of freedom as there are rows, so its errors cannot be "
+        "trusted; use fewer features");
+  return warnings;
+}
+
+}  // namespace netfed::multilevel

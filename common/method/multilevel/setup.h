@@ -1,0 +1,70 @@
+#ifndef NETFED_COMMON_METHOD_MULTILEVEL_SETUP_H_
+#define NETFED_COMMON_METHOD_MULTILEVEL_SETUP_H_
+
+#include <vector>
+
+#include "common/data/scaling.h"
+#include "common/method/multilevel/shape.h"
+#include "common/method/multilevel/terms.h"
+
+namespace netfed::multilevel {
+
+// The job's first total. Like the second, it leaves out the rows that are held out.
+struct Counts {
+  void Carry(Tape& tape, Index features);
+
+  bool IsBinary(Index column) const { return sites_with_others[column] == 0; }
+
+  double rows = 0;
+  double label_sum = 0;
+  double sites_with_rows = 0;
+  double nodes = 0;
+  double nodes_with_rows = 0;
+  double nodes_reached = 0;  // Those in a component with rows.
+  double edge_ends = 0;
+  double edge_end_weights = 0;
+  // These are for each feature, and then the label.
+  Vector sites_with_others;  // Than 0 and 1.
+  Vector ones;               // At the other sites.
+  Vector sites_off_centre;   // With a value that is not 0 in standardised units.
+};
+
+// The second total, which follows once the sites' guards have passed the first.
+struct Moments {
+  void Carry(Tape& tape, const Shape& shape);
+
+  double label_squares = 0;  // About the mean.
+  // Sums over the rows, with a column for each curve.
+  Matrix steps;
+  Matrix step_slopes;
+};
+
+Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Term>& terms, const Counts& counts);
+
+// What the sites and the registry all derive from those two totals.
+struct Setup {
+  Setup(const v1::JobSpec& spec, const std::vector<Term>& terms, Scaling scaling, Counts counts,
+        const Moments& moments);
+
+  // Turns weights of a fit into a node's model for standardised features and the label as it is.
+  // Each curve gives its mean slope to its feature's weight, and its mean to the intercept.
+  Vector ModelOf(const Vector& weights) const;
+
+  Counts counts;
+  Scaling scaling;
+  Shape shape;
+  // Only the squared loss has its label standardised.
+  double label_centre = 0;
+  double label_scale = 1;
+  // Means over the rows, with a column for each curve.
+  Matrix steps;
+  Matrix step_slopes;
+  // What a change in a fit's weights does to a node's model, in the data's units.
+  Matrix report;
+  // The same with rows of length 1, whatever the units are.
+  Matrix unit_report;
+};
+
+}  // namespace netfed::multilevel
+
+#endif  // NETFED_COMMON_METHOD_MULTILEVEL_SETUP_H_

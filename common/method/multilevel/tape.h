@@ -1,0 +1,105 @@
+#ifndef NETFED_COMMON_METHOD_MULTILEVEL_TAPE_H_
+#define NETFED_COMMON_METHOD_MULTILEVEL_TAPE_H_
+
+#include <span>
+#include <vector>
+
+#include "common/method/archive.h"
+#include "common/numeric/dense.h"
+
+namespace netfed::multilevel {
+
+using Eigen::Index;
+
+// Turns a message into the list of numbers that totals and advice are, or back. As with an Archive,
+// one function, the message's Carry, names each part once and serves for both.
+class Tape {
+ public:
+  static Tape ToWrite() { return {Mode::kWrite, {}}; }
+  static Tape ToRead(std::span<const double> values) { return {Mode::kRead, values}; }
+  // It reads as many zeros as it is asked for.
+  static Tape OfZeros() { return {Mode::kZeros, {}}; }
+
+  void Carry(std::span<double> values);
+  void Carry(double& value) { Carry(std::span(&value, 1)); }
+  void Carry(bool& flag);
+
+  // Reading gives it this size, which it must have to be written.
+  template <typename Derived>
+  void Carry(Eigen::PlainObjectBase<Derived>& matrix, Index rows, Index columns = 1) {
+    if (mode_ != Mode::kWrite) matrix.resize(rows, columns);
+    Carry(std::span(matrix.data(), matrix.size()));
+  }
+
+  // Only the lower triangle is written.
+  void CarrySymmetric(Matrix& matrix, Index size);
+
+  template <typename Enum>
+  void CarryChoice(Enum& choice, Enum last) {
+    auto number = static_cast<double>(choice);
+    Carry(number);
+    is_sound_ = is_sound_ && number >= 0 && number <= static_cast<double>(last);
+    if (is_sound_) choice = static_cast<Enum>(number);
+  }
+
+  // Whether what was read was all there, and all that there was.
+  bool was_read_whole() const { return is_sound_ && unread_.empty(); }
+  std::vector<double> written() && { return std::move(written_); }
+
+ private:
+  enum class Mode { kWrite, kRead, kZeros };
+
+  Tape(Mode mode, std::span<const double> values) : mode_(mode), unread_(values) {}
+
+  Mode mode_;
+  std::span<const double> unread_;
+  std::vector<double> written_;
+  bool is_sound_ = true;
+};
+
+template <typename Message, typename Sizes>
+Message Read(Tape& tape, const Sizes& sizes) {
+  Message message;
+  message.Carry(tape, sizes);
+  return message;
+}
+
+template <typename Message, typename Sizes>
+Message AllZero(const Sizes& sizes) {
+  Tape zeros = Tape::OfZeros();
+  return Read<Message>(zeros, sizes);
+}
+
+template <typename Message, typename Sizes>
+std::vector<double> Written(Message message, const Sizes& sizes) {
+  Tape tape = Tape::ToWrite();
+  message.Carry(tape, sizes);
+  return std::move(tape).written();
+}
+
+// Keeps a matrix and its size in a checkpoint.
+template <typename Derived>
+void SaveOrLoadMatrix(Archive& archive, const std::string& name,
+                      Eigen::PlainObjectBase<Derived>& matrix) {
+  Index rows = matrix.rows();
+  Index columns = matrix.cols();
+  archive.SaveOrLoad(name + ".rows", rows);
+  archive.SaveOrLoad(name + ".columns", columns);
+  matrix.resize(rows, columns);
+  archive.SaveOrLoad(name, std::span(matrix.data(), matrix.size()));
+}
+
+// Keeps a message in a checkpoint.
+template <typename Message, typename Sizes>
+void SaveOrLoadMessage(Archive& archive, const std::string& name, Message& message,
+                       const Sizes& sizes) {
+  std::vector<double> values;
+  if (!archive.loading()) values = Written(message, sizes);
+  archive.SaveOrLoadList(name, values);
+  Tape tape = Tape::ToRead(values);
+  if (archive.loading()) message.Carry(tape, sizes);
+}
+
+}  // namespace netfed::multilevel
+
+#endif  // NETFED_COMMON_METHOD_MULTILEVEL_TAPE_H_

@@ -1,0 +1,28 @@
+#ifndef NETFED_COMMON_METHOD_REFUSAL_H_
+#define NETFED_COMMON_METHOD_REFUSAL_H_
+
+#include <string>
+#include <string_view>
+
+#include "common/base/status.h"
+#include "common/method/method.h"
+
+namespace netfed {
+
+// A site's answer to a job that a rule of its owner's forbids.
+template <typename... Args>
+absl::Status RefuseByPolicy(std::string_view rule, fmt::format_string<Args...> format,
+                            Args&&... args) {
+  return absl::PermissionDeniedError(fmt::format("its policy's rule `{}` refuses the job: {}", rule,
+                                                 fmt::format(format, std::forward<Args>(args)...)));
+}
+
+// The way out for a job that the rule `require_masking` refuses.
+inline std::string AdviceIfUnmasked(const v1::JobSpec& spec) {
+  return MethodOf(spec).learns_from_totals() ? "let more sites with rows take part"
+                                             : "set `standardize: false`";
+}
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_REFUSAL_H_

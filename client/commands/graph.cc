@@ -103,16 +103,12 @@ absl::StatusOr<ExitCode> Knn(const GraphFlags& flags) {
 
 absl::StatusOr<ExitCode> Complete(const GraphFlags& flags) {
   ASSIGN_OR_RETURN(const Contents contents, Inspect(flags.tables.DatasetAt(flags.path), {}));
-  Graph graph{.nodes = contents.nodes};
-  if (graph.nodes.empty() || std::ssize(graph.nodes) > kMostCompleteNodes) {
+  const std::vector<std::string>& nodes = contents.nodes;
+  if (nodes.empty() || std::ssize(nodes) > kMostCompleteNodes) {
     return BadInput("{} has {}; a complete graph takes 1 to {}, so use `graph knn`", flags.path,
-                    Count(std::ssize(graph.nodes), "node"), kMostCompleteNodes);
+                    Count(std::ssize(nodes), "node"), kMostCompleteNodes);
   }
-  for (uint32_t head = 0; head < graph.nodes.size(); ++head) {
-    for (uint32_t tail = head + 1; tail < graph.nodes.size(); ++tail)
-      graph.edges.push_back({head, tail});
-  }
-  return Print(graph);
+  return Print(CompleteGraph(nodes));
 }
 
 absl::StatusOr<ExitCode> Info(const GraphFlags& flags) {

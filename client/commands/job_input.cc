@@ -16,6 +16,7 @@ void JobFlags::AddTo(Command& command) {
 absl::StatusOr<JobInput> JobFlags::Load(DecimalMark decimal) const {
   JobInput job;
   ASSIGN_OR_RETURN(job.spec, ReadJobFile(path_, overrides_));
+  if (job.spec.graph().empty()) return job;
   EdgeListOptions options{.decimal = decimal};
   if (job.spec.has_graph_header()) options.header = job.spec.graph_header();
   ASSIGN_OR_RETURN(job.graph, LoadGraph(job.spec.graph(), options));

@@ -56,6 +56,7 @@ absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
     site.arguments.push_back(
         fmt::format("--threads={}", flags.threads > 0 ? flags.threads : own_cores));
   job.spec.clear_dataset();
+  job.spec.clear_sites();
   ASSIGN_OR_RETURN(const auto federation, LocalFederation::Start(sites.sites));
   const RegistryClient registry(federation->registry(), federation->security());
   ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry.Submit(job.spec, job.graph));

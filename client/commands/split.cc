@@ -35,9 +35,13 @@ void WarnOfMismatches(const Graph& graph, const Contents& contents, const ShardP
 
 absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
-  ASSIGN_OR_RETURN(const Graph graph, LoadGraph(flags.graph, {.header = flags.graph_header,
-                                                              .decimal = dataset.decimal}));
+  Graph graph;
+  if (!flags.graph.empty()) {
+    ASSIGN_OR_RETURN(
+        graph, LoadGraph(flags.graph, {.header = flags.graph_header, .decimal = dataset.decimal}));
+  }
   ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, {}));
+  if (flags.graph.empty()) graph.nodes = contents.nodes;
   ASSIGN_OR_RETURN(const std::vector<std::string> columns, AllColumns(dataset));
   ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, dataset, contents, flags.sites));
   if (plan.sites < flags.sites) {
@@ -67,8 +71,10 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
   const auto crossing = std::ranges::count_if(graph.edges, [&](const Edge& edge) {
     return plan.site_of[edge.head] != plan.site_of[edge.tail];
   });
-  Tell(fmt::format("wrote {} in {}; {} of {} cross between sites", Count(plan.sites, "table"),
-                   flags.out, crossing, Count(std::ssize(graph.edges), "edge")));
+  const std::string edges = fmt::format("; {} of {} cross between sites", crossing,
+                                        Count(std::ssize(graph.edges), "edge"));
+  Tell(fmt::format("wrote {} in {}{}", Count(plan.sites, "table"), flags.out,
+                   flags.graph.empty() ? "" : edges));
   return kExitDone;
 }
 
@@ -77,12 +83,12 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
 void DefineSplit(Command& program) {
   const auto flags = std::make_shared<SplitFlags>();
   Command command =
-      program.Subcommand("split", "Cut a dataset into one table for each site, along the graph");
+      program.Subcommand("split", "Cut a dataset into one table for each site, along any graph");
   command
       .Option("--data", flags->data, "PATH",
               "A table with a node column, or a folder of <node>.csv")
       .Required();
-  command.Option("--graph", flags->graph, "GRAPH", "The graph, as an edge list").Required();
+  command.Option("--graph", flags->graph, "GRAPH", "The graph, as an edge list, if there is one");
   command.Option("--sites", flags->sites, "K", "How many tables to make")
       .Required()
       .Between(1, 1000);

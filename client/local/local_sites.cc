@@ -86,11 +86,15 @@ absl::StatusOr<LocalSites> PrepareLocalSites(const JobInput& job, const Dataset&
   Selection selection = SelectionOf(job.spec);
   ASSIGN_OR_RETURN(const Contents contents, Inspect(source, selection));
   selection.features = contents.features;
-  RowValidator validator(job.graph);
+  const Graph hosted{.nodes =
+                         job.graph.nodes.empty() ? contents.nodes : std::vector<std::string>()};
+  const Graph& graph = job.graph.nodes.empty() ? hosted : job.graph;
+  if (graph.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
+  RowValidator validator(graph);
   RETURN_IF_ERROR(ReadExamples(source, selection, validator).status());
-  if (source.follow) return WithNodeList(job.graph, source, most_sites);
-  ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(job.graph, source, contents, most_sites));
-  return WithShards(job.graph, source, selection, plan);
+  if (source.follow) return WithNodeList(graph, source, most_sites);
+  ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, source, contents, most_sites));
+  return WithShards(graph, source, selection, plan);
 }
 
 }  // namespace netfed

@@ -7,6 +7,15 @@
 
 namespace netfed {
 
+Graph CompleteGraph(std::vector<std::string> nodes) {
+  Graph graph{.nodes = std::move(nodes)};
+  for (uint32_t head = 0; head < graph.nodes.size(); ++head) {
+    for (uint32_t tail = head + 1; tail < graph.nodes.size(); ++tail)
+      graph.edges.push_back({head, tail});
+  }
+  return graph;
+}
+
 std::optional<uint32_t> Graph::Find(std::string_view node) const {
   const auto found = std::lower_bound(nodes.begin(), nodes.end(), node);
   if (found == nodes.end() || *found != node) return std::nullopt;

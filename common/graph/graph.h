@@ -28,6 +28,9 @@ struct Graph {
   std::vector<Edge> edges;
 };
 
+// Joins each of the nodes, which must ascend, to every other.
+Graph CompleteGraph(std::vector<std::string> nodes);
+
 // Finds many names faster than Graph::Find does. The list must outlive it.
 class NodeIndex {
  public:

@@ -18,7 +18,9 @@ std::vector<v1::GraphChunk> ToChunks(const Graph& graph);
 class GraphAssembler {
  public:
   absl::Status Add(const v1::GraphChunk& chunk);
+  // Chunks with no nodes give an empty graph.
   absl::StatusOr<Graph> Build(std::vector<std::string>& warnings) && {
+    if (nodes_ == 0) return Graph();
     return std::move(builder_).Build(warnings);
   }
 

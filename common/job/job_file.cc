@@ -17,9 +17,9 @@ absl::StatusOr<v1::JobSpec> ReadJobFile(const std::string& path,
   for (const std::string& setting : overrides) RETURN_IF_ERROR(reader.Override(setting));
   const std::filesystem::path file(path);
   if (spec.name().empty()) spec.set_name(ToUtf8(file.stem().string()));
-  if (spec.graph().empty())
-    return BadInput("{}: graph must be given, as in `graph: edges.csv`", path);
-  spec.set_graph((file.parent_path() / spec.graph()).string());
+  const bool has_graph = !spec.graph().empty();
+  if (has_graph) spec.set_graph((file.parent_path() / spec.graph()).string());
+  RETURN_IF_ERROR(reader.Locate(SuitToGraph(spec, has_graph)));
   RETURN_IF_ERROR(reader.Locate(CompleteSpec(spec)));
   return spec;
 }

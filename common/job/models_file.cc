@@ -15,11 +15,17 @@
 namespace netfed {
 
 absl::Status WriteModels(const v1::Models& models, const std::string& path) {
+  return WriteByNode(models, models.values(), path);
+}
+
+absl::Status WriteByNode(const v1::Models& models,
+                         const google::protobuf::RepeatedField<double>& numbers,
+                         const std::string& path) {
   const int64_t width = models.parameters_size();
   std::vector<std::pair<std::string_view, const double*>> rows;
   rows.reserve(models.nodes_size() + models.untrained_nodes_size());
   for (int i = 0; i < models.nodes_size(); ++i) {
-    rows.emplace_back(models.nodes(i), models.values().data() + i * width);
+    rows.emplace_back(models.nodes(i), numbers.data() + i * width);
   }
   for (const std::string& node : models.untrained_nodes()) rows.emplace_back(node, nullptr);
   std::ranges::sort(rows);
@@ -64,15 +70,19 @@ absl::StatusOr<v1::Models> ReadModels(const std::string& path) {
   }
 }
 
-absl::Status WritePredictor(const v1::JobSpec& spec, const std::string& path) {
+absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
+                            const std::string& path) {
   v1::Predictor predictor;
   predictor.set_version(static_cast<int32_t>(PredictorVersionOf(spec)));
   *predictor.mutable_job() = spec;
+  if (models.has_shared()) *predictor.mutable_shared() = models.shared();
+  for (int i = 0; i < predictor.shared().curves_size(); ++i)
+    predictor.mutable_shared()->mutable_curves(i)->clear_points();
   ASSIGN_OR_RETURN(const std::string json, ToProtoJson(predictor));
   return WriteFile(path, json, /*durable=*/true);
 }
 
-absl::StatusOr<v1::JobSpec> ReadPredictor(const std::string& path) {
+absl::StatusOr<v1::Predictor> ReadPredictor(const std::string& path) {
   ASSIGN_OR_RETURN(const std::string json, ReadFile(path));
   v1::Predictor predictor;
   if (!google::protobuf::util::JsonStringToMessage(json, &predictor).ok() ||
@@ -81,7 +91,7 @@ absl::StatusOr<v1::JobSpec> ReadPredictor(const std::string& path) {
                     path);
   }
   RETURN_IF_ERROR(At(path, CompleteSpec(*predictor.mutable_job())));
-  return predictor.job();
+  return predictor;
 }
 
 }  // namespace netfed

@@ -6,6 +6,7 @@
 #include "common/base/status.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
+#include "netfed/v1/stored.pb.h"
 
 namespace netfed {
 
@@ -13,9 +14,15 @@ namespace netfed {
 absl::Status WriteModels(const v1::Models& models, const std::string& path);
 absl::StatusOr<v1::Models> ReadModels(const std::string& path);
 
+// A table like models.csv, with `numbers` in place of the models' values.
+absl::Status WriteByNode(const v1::Models& models,
+                         const google::protobuf::RepeatedField<double>& numbers,
+                         const std::string& path);
+
 // predictor.json. The spec must list its features.
-absl::Status WritePredictor(const v1::JobSpec& spec, const std::string& path);
-absl::StatusOr<v1::JobSpec> ReadPredictor(const std::string& path);
+absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
+                            const std::string& path);
+absl::StatusOr<v1::Predictor> ReadPredictor(const std::string& path);
 
 }  // namespace netfed
 

@@ -59,6 +59,7 @@ absl::Status CleanNames(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CleanName("label", *spec.mutable_label()));
   RETURN_IF_ERROR(CleanList("features", *spec.mutable_features(), FoldedName));
   RETURN_IF_ERROR(CleanList("classes", *spec.mutable_classes(), ClassKey));
+  RETURN_IF_ERROR(CleanList("sites", *spec.mutable_sites(), CanonicalName));
   RETURN_IF_ERROR(CleanCategories(spec));
   if (spec.dataset().empty()) spec.set_dataset("default");
   for (const std::string& feature : spec.features()) {
@@ -70,6 +71,15 @@ absl::Status CleanNames(v1::JobSpec& spec) {
 }
 
 }  // namespace
+
+absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph) {
+  if (has_graph && !spec.sites().empty())
+    return BadInput(
+        "sites is for a job without a graph; a graph's nodes decide who takes part, so take it "
+        "out");
+  if (!has_graph && spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_multilevel();
+  return absl::OkStatus();
+}
 
 absl::Status CompleteSpec(v1::JobSpec& spec) {
   if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_gtv();
@@ -94,11 +104,16 @@ Selection SelectionOf(const v1::JobSpec& spec) {
           .is_job = true};
 }
 
-std::vector<std::string> InputNames(
-    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features) {
+Selection SelectionOf(const v1::JobSpec& spec,
+                      const google::protobuf::RepeatedPtrField<std::string>& features) {
   Selection selection = SelectionOf(spec);
   selection.features.assign(features.begin(), features.end());
-  return selection.Inputs();
+  return selection;
+}
+
+std::vector<std::string> InputNames(
+    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features) {
+  return SelectionOf(spec, features).Inputs();
 }
 
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status) {

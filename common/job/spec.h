@@ -10,12 +10,18 @@
 
 namespace netfed {
 
+// Settles what depends on whether the job has a graph. It comes before CompleteSpec.
+absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph);
+
 // Fills in every default and checks every rule. Doing it twice changes nothing. An error's message
 // begins with the key at fault, such as "gtv.lambda".
 absl::Status CompleteSpec(v1::JobSpec& spec);
 
 // What a complete spec takes from each row.
 Selection SelectionOf(const v1::JobSpec& spec);
+// The same, with the features that the sites have agreed on.
+Selection SelectionOf(const v1::JobSpec& spec,
+                      const google::protobuf::RepeatedPtrField<std::string>& features);
 
 // The names of a model's inputs, for these feature columns: "age", "kind=flat".
 std::vector<std::string> InputNames(

@@ -120,6 +120,16 @@ std::string SetList(const YAML::Node& value, const FieldDescriptor& field, Messa
   return "";
 }
 
+std::string SetNames(const YAML::Node& value, v1::Names& names) {
+  const std::string word = value.IsScalar() ? FoldedName(value.Scalar()) : "";
+  names.Clear();
+  names.set_all(word == "all");
+  if (word == "all" || word == "none" ||
+      SetList(value, *v1::Names::descriptor()->FindFieldByName("names"), names).empty())
+    return "";
+  return "all, none or a list of names such as [a, b]";
+}
+
 // {a: [x, y]} is short for [{column: a, values: [x, y]}].
 YAML::Node AsCategories(const YAML::Node& map) {
   YAML::Node list(YAML::NodeType::Sequence);
@@ -133,7 +143,8 @@ YAML::Node AsCategories(const YAML::Node& map) {
 }
 
 bool IsSection(const FieldDescriptor& field) {
-  return field.message_type() != nullptr && field.message_type() != Duration::descriptor();
+  return field.message_type() != nullptr && field.message_type() != Duration::descriptor() &&
+         field.message_type() != v1::Names::descriptor();
 }
 
 absl::Status UnknownKey(const std::string& key, const Descriptor& type, const std::string& section,
@@ -296,6 +307,9 @@ absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& fie
     if (!value.IsNull()) wanted = "a mapping such as {lambda: 0.1}";
   } else if (value.IsNull()) {
     message.GetReflection()->ClearField(&message, &field);
+  } else if (field.message_type() == v1::Names::descriptor()) {
+    wanted = SetNames(value, dynamic_cast<v1::Names&>(
+                                 *message.GetReflection()->MutableMessage(&message, &field)));
   } else {
     wanted =
         field.is_repeated() ? SetList(value, field, message) : SetScalar(value, field, message);

@@ -25,7 +25,10 @@ absl::Status CutParameters(const v1::Models& models, const TakePiece& take) {
 // All but the parameters' names.
 absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
   const int64_t width = models.parameters_size();
-  if (models.values_size() != width * models.nodes_size()) return Fault("its models are malformed");
+  const bool has_errors = !models.errors().empty();
+  if (models.values_size() != width * models.nodes_size() ||
+      (has_errors && models.errors_size() != models.values_size()))
+    return Fault("its models are malformed");
   int trained = 0;
   int untrained = 0;
   do {
@@ -35,7 +38,11 @@ absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
       piece.add_nodes(models.nodes(trained));
       const double* values = models.values().data() + trained * width;
       piece.mutable_values()->Add(values, values + width);
-      bytes += models.nodes(trained).size() + 3 + width * sizeof(double);
+      if (has_errors) {
+        const double* errors = models.errors().data() + trained * width;
+        piece.mutable_errors()->Add(errors, errors + width);
+      }
+      bytes += models.nodes(trained).size() + 3 + (has_errors ? 2 : 1) * width * sizeof(double);
     }
     for (; untrained < models.untrained_nodes_size() && bytes < kPieceBytes; ++untrained) {
       piece.add_untrained_nodes(models.untrained_nodes(untrained));
@@ -54,6 +61,7 @@ absl::StatusOr<Withheld> RelayPieces(
     const TakePiece& take) {
   Withheld withheld;
   v1::Models shared;
+  v1::Models effects;  // Every site has the same.
   bool is_first = true;
   for (const v1::SiteProgress& site : job.status().site_progress()) {
     if (std::ranges::count(job.status().missing_sites(), site.name()) > 0) continue;
@@ -64,9 +72,11 @@ absl::StatusOr<Withheld> RelayPieces(
       withheld.sites.push_back(site.name());
     }
     shared.MergeFrom(TakeSharedPart(models));
+    if (models.has_shared()) effects.mutable_shared()->Swap(models.mutable_shared());
     if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
     RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
   }
+  if (effects.has_shared() && !take(std::move(effects))) return absl::CancelledError();
   if (withheld.models > 0) return withheld;
   for (v1::Models& piece : CutSharedPart(shared, kPieceBytes)) {
     if (!take(std::move(piece))) return absl::CancelledError();

@@ -124,7 +124,7 @@ void Registry::OnMessage(const std::string& site, v1::SiteMessage message) {
 }
 
 absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
-  RETURN_IF_ERROR(CompleteSpec(submission.spec));
+  RETURN_IF_ERROR(Complete(submission));
   ASSIGN_OR_RETURN(const std::string json, ToProtoJson(submission.spec));
   const std::lock_guard lock(mutex_);
   if (!submission.request_id.empty()) {
@@ -162,7 +162,7 @@ absl::StatusOr<std::string> Registry::NewJobId() const {
 
 absl::StatusOr<v1::CheckJobResponse> Registry::DryRun(Submission submission,
                                                       const HasLeft& has_left) {
-  RETURN_IF_ERROR(CompleteSpec(submission.spec));
+  RETURN_IF_ERROR(Complete(submission));
   ASSIGN_OR_RETURN(const std::string json, ToProtoJson(submission.spec));
   std::unique_lock lock(mutex_);
   ASSIGN_OR_RETURN(const std::string job_id, NewJobId());
@@ -326,7 +326,10 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
   event(job);
   Job::Effects effects = job.TakeEffects();
   if (job.is_dry_run()) effects.store_record = false;
-  const absl::Status stored = effects.store_record ? store_.Update(job.record()) : absl::OkStatus();
+  const absl::Status stored = !effects.store_record ? absl::OkStatus()
+                              : effects.graph != nullptr
+                                  ? store_.Update(job.record(), *effects.graph)
+                                  : store_.Update(job.record());
   if (!stored.ok()) {
     // The job stays as it was last stored, and no site is told to drop what that needs.
     LogError("{}", PublicMessage(stored));

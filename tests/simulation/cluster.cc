@@ -26,7 +26,11 @@ class Cluster {
  public:
   Cluster(const Scenario& scenario, uint64_t seed) : scenario_(scenario), random_(seed) {
     *stored_.mutable_spec() = scenario.spec;
-    stored_.set_has_no_graph(scenario.has_no_graph);
+    stored_.set_has_no_graph(scenario.graph.nodes.empty());
+    stored_graph_ = scenario.graph;
+    // The job is submitted before the registry has seen any site.
+    for (size_t site = 0; stored_.has_no_graph() && site < scenario.tables.size(); ++site)
+      stored_.mutable_spec()->add_sites(std::to_string(site));
     stored_.mutable_status()->set_job_id(kJobId);
     stored_.mutable_status()->set_state(v1::JOB_STATE_PENDING);
     stored_.mutable_status()->set_nodes(std::ssize(scenario.graph.nodes));
@@ -130,7 +134,7 @@ class Cluster {
 
   void StartRegistry() {
     Must(roster_.emplace(store_).Load());
-    job_.emplace(stored_, scenario_.graph, roster_->sites(), now_);
+    job_.emplace(stored_, stored_graph_, roster_->sites(), now_);
     AtRegistry([](Job&) {});
   }
 
@@ -148,6 +152,7 @@ class Cluster {
     event(*job_);
     const Job::Effects effects = job_->TakeEffects();
     if (effects.store_record) {
+      if (effects.graph != nullptr) stored_graph_ = *effects.graph;
       const bool dies = std::exchange(registry_dies_in_next_store_, false);
       if (!dies || random_.Uniform() < 0.5) stored_ = job_->record();
       if (dies) return KillRegistry();
@@ -303,6 +308,7 @@ class Cluster {
   Aftermath aftermath_;
 
   v1::JobRecord stored_;
+  Graph stored_graph_;
   JobStore store_ = Must(JobStore::Open(""));  // Only for the sites.
   std::optional<SiteRoster> roster_;
   std::optional<Job> job_;

@@ -13,11 +13,10 @@ namespace netfed {
 
 struct Scenario {
   v1::JobSpec spec;
-  Graph graph;
+  Graph graph;                      // It may be empty.
   std::vector<std::string> tables;  // One path for each site.
   bool kills_first_site = false;    // Whenever training begins there.
   bool loses_first_site = false;    // For good, once it has stored a checkpoint.
-  bool has_no_graph = false;        // The sites then mask with partners. The graph gives the nodes.
   int64_t level = kProtocolLevel;   // That of the last site.
 };
 

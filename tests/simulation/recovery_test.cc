@@ -12,6 +12,7 @@ namespace {
 
 constexpr int kNodes = 9;
 constexpr int kSites = 3;
+constexpr char kNoGraph[] = "\n# It has no graph.";
 
 int64_t FromEnvironment(const char* name, int64_t otherwise) {
   const char* text = secure_getenv(name);
@@ -40,6 +41,7 @@ class Recovery : public testing::TestWithParam<std::string> {
     }
     for (const std::string& table : tables)
       scenario.tables.push_back(folder.Write(fmt::format("{}.csv", scenario.tables.size()), table));
+    if (GetParam().ends_with(kNoGraph)) scenario.graph = {};
   }
 
   TempFolder folder;
@@ -68,7 +70,8 @@ Scenario Without(const google::protobuf::RepeatedPtrField<std::string>& sites,
   std::vector<uint32_t> new_index(kNodes);
   for (size_t node = 0; node < kNodes; ++node) {
     new_index[node] = rest.graph.nodes.size();
-    if (stays(node)) rest.graph.nodes.push_back(whole.graph.nodes[node]);
+    if (stays(node) && !whole.graph.nodes.empty())
+      rest.graph.nodes.push_back(whole.graph.nodes[node]);
   }
   for (const Edge& edge : whole.graph.edges) {
     if (stays(edge.head) && stays(edge.tail))
@@ -112,7 +115,9 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
   ASSERT_GT(calm.record.status().rounds(), 0) << calm.record.status().message();
   ASSERT_NE(calm.record.status().state(), v1::JOB_STATE_FAILED) << calm.record.status().message();
   // At level 1 each site rounds its sums, which changes the last digits of the figures.
-  scenario.level = 1;
+  const bool has_level_one =
+      KeyBeyondLevelOne(scenario.spec).empty() && !scenario.graph.nodes.empty();
+  scenario.level = has_level_one ? 1 : kProtocolLevel;
   const Aftermath calm_at_level_one = Simulate(scenario, 0, /*faults=*/0);
   const int64_t first = FromEnvironment("SIMULATION_FIRST_SEED", 1);
   const int64_t count = FromEnvironment("SIMULATION_SEEDS", 64);
@@ -120,7 +125,7 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
   int64_t failures = 0;
   for (int64_t seed = first; seed < first + count && !HasFailure(); ++seed) {
     SCOPED_TRACE(fmt::format("replay it with SIMULATION_FIRST_SEED={} SIMULATION_SEEDS=1", seed));
-    scenario.level = seed % 4 == 0 ? 1 : kProtocolLevel;
+    scenario.level = has_level_one && seed % 4 == 0 ? 1 : kProtocolLevel;
     const Aftermath after = Simulate(scenario, seed, static_cast<int>(1 + seed % 8));
     ExpectUndisturbed(scenario, after, scenario.level == 1 ? calm_at_level_one : calm);
     resumptions += after.resumptions;
@@ -165,6 +170,11 @@ std::vector<std::string> Jobs() {
       "diffusion: {step: 0.01}\nbatch: 3\nfollow: true",
       subspace,
       "subspace: {rank: 1, alpha: 0.1, eta: 0.1, consensus: admm, inner_rounds: 2}\nmax_rounds: 60",
+      "multilevel: {curves: [a], folds: 2}",
+      std::string("multilevel: {folds: 2}") + kNoGraph,
+      gtv + kNoGraph,
+      "on_site_loss: proceed\nsite_timeout: 0.5s\nmultilevel: {caution: 0, vary: [a], folds: 0}" +
+          std::string(kNoGraph),
       proceed + gtv,
       proceed + local,
       proceed + subspace,
@@ -226,14 +236,22 @@ TEST_P(Totals, AreMaskedAfreshInEveryCheckAndEpoch) {
   EXPECT_GT(epochs, 8);
 }
 
-TEST_P(Totals, AreMaskedWithPartnersWhereThereIsNoGraph) {
-  scenario.graph.edges.clear();
-  const Aftermath plain = Simulate(scenario, 0, /*faults=*/0);
-  scenario.has_no_graph = true;
-  for (uint64_t seed = 1; seed <= 8; ++seed) {
-    const Aftermath after = Simulate(scenario, seed, /*faults=*/2);
-    ExpectMasked(after);
-    EXPECT_EQ(after.models, plain.models);
+TEST_P(Totals, OfMultilevelAreMaskedEvenIfNoEdgeJoinsTheSites) {
+  scenario.spec = SpecOf("multilevel: {folds: 0}");
+  for (const Graph& graph : {Graph(), Graph{scenario.graph.nodes, {{0, kSites}}}}) {
+    scenario.graph = graph;
+    const Aftermath after = Simulate(scenario, 1, /*faults=*/2);
+    ASSERT_TRUE(after.record.status().converged()) << after.record.status().message();
+    ASSERT_EQ(after.reports.size(), kSites);
+    for (const auto& [site, reports] : after.reports) {
+      for (const v1::Report& report : reports) {
+        // Unmasked, the top of a sum would be all zeros or all ones.
+        for (const std::string& sum : report.share().sums()) {
+          const std::string top = sum.substr(sum.size() - 8);
+          ASSERT_NE(top, std::string(8, top[0]));
+        }
+      }
+    }
   }
 }
 

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "common/graph/graph_proto.h"
+#include "common/method/method.h"
 #include "server/registry/job/levels.h"
 
 namespace netfed {
@@ -11,6 +12,17 @@ namespace {
 
 std::string AddressOf(const SiteDirectory& directory, const std::string& site) {
   return directory.contains(site) ? directory.at(site).status.address() : "";
+}
+
+// Whether the edges between them join all the sites.
+bool AreJoined(const std::map<std::string, v1::Subgraph>& parts) {
+  std::vector<std::string> reached = {parts.begin()->first};
+  for (size_t next = 0; next < reached.size(); ++next) {
+    for (const auto& peer : parts.at(reached[next]).peers()) {
+      if (std::ranges::count(reached, peer.site()) == 0) reached.push_back(peer.site());
+    }
+  }
+  return reached.size() == parts.size();
 }
 
 // Each site is paired with the next that listens, round the ring, which joins them all.
@@ -58,7 +70,7 @@ absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobR
                                                                   Cut&& cut,
                                                                   const SiteDirectory& directory) {
   std::map<std::string, std::set<std::string>> partners;
-  if (record.has_no_graph()) {
+  if (MethodOf(record.spec()).learns_from_totals() && !AreJoined(cut.parts)) {
     ASSIGN_OR_RETURN(partners, PickPartners(cut.sites, directory));
   }
   std::map<std::string, v1::Assignment> assignments;
@@ -67,6 +79,8 @@ absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobR
     assignment.set_protocol_level(LevelOf(record));
     *assignment.mutable_features() = record.features();
     *assignment.mutable_subgraph() = std::move(part);
+    assignment.set_sites(std::ssize(cut.sites));
+    for (const auto& peer : assignment.subgraph().peers()) partners[site].erase(peer.site());
     for (const std::string& name : partners[site]) {
       v1::Partner& partner = *assignment.add_partners();
       partner.set_site(name);

@@ -5,6 +5,7 @@
 #include "common/base/text.h"
 #include "common/data/scaling.h"
 #include "common/method/method.h"
+#include "common/method/refusal.h"
 
 namespace netfed {
 
@@ -18,8 +19,9 @@ void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
 absl::Status Census::Add(const std::string& site, const v1::Prepared& prepared) {
   constexpr int64_t kMostRows = int64_t{1} << 48;
   const absl::Status malformed = Fault("it sent malformed statistics of its rows");
+  // A later share must have the shape of the first.
   if (!feature_sums_.Add(0, prepared.feature_sums()) ||
-      feature_sums_.Result().reals().size() != sum_count_)
+      (rows_at_.empty() && feature_sums_.Result().reals().size() != sum_count_))
     return malformed;
   for (const int64_t count :
        {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows(), prepared.most_rows(),
@@ -40,15 +42,15 @@ absl::Status Census::Add(const std::string& site, const v1::Prepared& prepared) 
 }
 
 // In a real job each site finds this out for itself, before its sums leave.
-absl::Status Census::ValidateMasks() const {
+absl::Status Census::ValidateMasks(const v1::JobSpec& spec) const {
   for (const std::string& site : in_need_of_peers_) {
     if (std::ranges::any_of(peers_of_.at(site),
                             [&](const auto& peer) { return rows_at_.at(peer) > 0; }))
       continue;
     return BadInput(
         "site {}: its policy's rule `require_masking` refuses the job, as none of its neighbouring "
-        "sites has a usable row; set `standardize: false`",
-        site);
+        "sites has a usable row; {}",
+        site, AdviceIfUnmasked(spec));
   }
   return absl::OkStatus();
 }
@@ -58,12 +60,12 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
   const std::string dropped = Count(rows_dropped_, "row");
   if (rows_ == 0 && (!spec.follow() || spec.standardize())) {
     return BadInput(
-        "dataset {} has no usable row for the graph's nodes{}", Quoted(spec.dataset()),
+        "dataset {} has no usable row for the job's nodes{}", Quoted(spec.dataset()),
         rows_dropped_ == 0
             ? "; check that the sites' tables have rows, and their policies"
             : ", and " + dropped + " with a missing value; leave empty columns out of `features`");
   }
-  RETURN_IF_ERROR(ValidateMasks());
+  RETURN_IF_ERROR(ValidateMasks(spec));
   std::vector<std::string> warnings;
   if (!spec.follow()) {
     for (v1::SiteProgress& site : *status.mutable_site_progress()) {

@@ -33,7 +33,7 @@ class Census {
   std::map<std::string, v1::Start> Starts(const v1::Start& first) const;
 
  private:
-  absl::Status ValidateMasks() const;
+  absl::Status ValidateMasks(const v1::JobSpec& spec) const;
 
   bool intercept_;
   size_t sum_count_;

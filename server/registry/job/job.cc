@@ -56,6 +56,14 @@ void Job::Settle(const absl::Status& result) {
                      : attendance_.Describe(survey_->awaited(), survey_->lacking());
 }
 
+// A site or a coordinator may find fault with the data in a job's first totals. That is a refusal,
+// although the job is running by then.
+absl::Status Job::RefuseIfBadInput(absl::Status result) {
+  if (!absl::IsInvalidArgument(result) || !MethodOf(spec()).learns_from_totals()) return result;
+  End(v1::JOB_STATE_FAILED, v1::END_REASON_REFUSED, PublicMessage(result));
+  return absl::OkStatus();
+}
+
 void Job::OnSiteOnline(const std::string& site) {
   if (ended()) return;
   if (phase_ == Phase::kFindingHosts || (IsMember(site) && !IsLive())) {
@@ -118,7 +126,7 @@ void Job::OnMessage(const std::string& site, const v1::SiteMessage& message, Tim
 }
 
 void Job::Invite(const std::string& site) {
-  if (!IsOnline(directory_, site) || !directory_.at(site).Offers(spec().dataset())) return;
+  if (!IsOnline(directory_, site) || !survey_->Wants(site)) return;
   if (absl::Status fit = AdmitLevel(record_, site, directory_); !fit.ok())
     return survey_->Exclude(site, std::move(fit));
   Survey(site);
@@ -126,11 +134,16 @@ void Job::Invite(const std::string& site) {
 }
 
 absl::Status Job::TryToPlace() {
-  ASSIGN_OR_RETURN(const std::optional<SiteSurvey::Plan> plan,
+  ASSIGN_OR_RETURN(std::optional<SiteSurvey::Plan> plan,
                    survey_->TryPlan(/*timed_out=*/survey_deadline_ == kNever));
   if (!plan) return absl::OkStatus();
   survey_.reset();
   survey_deadline_ = kNever;
+  if (record_.has_no_graph()) {
+    effects_.graph = graph_ = std::make_shared<const Graph>(std::move(plan->graph));
+    status().set_nodes(std::ssize(graph_->nodes));
+    status().set_edges(std::ssize(graph_->edges));
+  }
   const Placement& placement = plan->placement;
   record_.mutable_sites()->Assign(placement.sites.begin(), placement.sites.end());
   record_.mutable_site_of()->Assign(placement.site_of.begin(), placement.site_of.end());
@@ -223,7 +236,7 @@ absl::Status Job::Assign(Cut cut) {
 }
 
 absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& message, Time now) {
-  if (message.has_failure()) return FailureOf(site, message.failure());
+  if (message.has_failure()) return RefuseIfBadInput(FailureOf(site, message.failure()));
   if (message.has_warning())
     Warn(fmt::format("site {}: {}", site, message.warning().substr(0, kMaxNameBytes)));
   if (message.has_unreachable()) attendance_.OnUnreachable(site, message.unreachable());
@@ -239,7 +252,7 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
     return Fault("site {} sent a message out of turn", site);
   if (answers_.size() < ActiveSites(record_).size()) return absl::OkStatus();
   absl::Status result = phase_ == Phase::kPreparing   ? StartTraining(now)
-                        : phase_ == Phase::kTraining  ? Decide(answers_, now)
+                        : phase_ == Phase::kTraining  ? RefuseIfBadInput(Decide(answers_, now))
                         : phase_ == Phase::kFinishing ? Finish()
                                                       : absl::OkStatus();
   if (message.has_inventory()) OrderCut();
@@ -309,7 +322,7 @@ absl::Status Job::RecordMembers(const std::map<std::string, v1::Start>& starts) 
 absl::Status Job::Decide(const Answers& reports, Time now) {
   ASSIGN_OR_RETURN(const Training::Reply decision, training_->Decide(reports, now));
   effects_.store_record = effects_.store_record || decision.store_record;
-  Warn(decision.warning);
+  for (const std::string& warning : decision.warnings) Warn(warning);
   ending_ = decision.end;
   if (decision.verdict.stop()) phase_ = Phase::kFinishing;
   if (IsLive() && !decision.verdict.stop()) return absl::OkStatus();

@@ -28,6 +28,7 @@ class Job {
  public:
   struct Effects {
     bool store_record = false;
+    std::shared_ptr<const Graph> graph;  // To be stored with it, for a job that came with none.
     std::vector<std::pair<std::string, v1::RegistryMessage>> messages;  // With their sites.
     std::optional<Cut> cut;  // To be run, and then handed to OnCut.
   };
@@ -75,6 +76,7 @@ class Job {
   };
 
   void Settle(const absl::Status& result);
+  absl::Status RefuseIfBadInput(absl::Status result);
   void Invite(const std::string& site);
   absl::Status TryToPlace();
   void BeginEpoch();

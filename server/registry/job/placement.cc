@@ -7,6 +7,7 @@
 #include "common/data/example_reader.h"
 #include "common/graph/partition.h"
 #include "common/job/spec.h"
+#include "common/method/method.h"
 #include "common/model/model.h"
 
 namespace netfed {
@@ -46,6 +47,28 @@ absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec
   RETURN_IF_ERROR(At("dataset " + Quoted(spec.dataset()), ValidateModelSize(spec, inputs.size())));
   RETURN_IF_ERROR(MakeModel(spec, inputs.size())->ValidateInputs(inputs));
   return features;
+}
+
+absl::StatusOr<Graph> GraphOfHostedNodes(const v1::JobSpec& spec, const Inventories& inventories) {
+  constexpr int64_t kMostJoinedNodes = 2000;
+  std::vector<std::string> nodes;
+  for (const auto& [site, inventory] : inventories) {
+    for (const std::string& node : inventory.nodes()) {
+      RETURN_IF_ERROR(At("site " + site, ValidateName("a node", node)));
+      nodes.push_back(node);
+    }
+  }
+  std::ranges::sort(nodes);
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  if (nodes.empty())
+    return BadInput("dataset {} has no node at any site; check that the sites' tables have rows",
+                    Quoted(spec.dataset()));
+  if (MethodOf(spec).learns_from_totals()) return Graph{.nodes = std::move(nodes)};
+  if (std::ssize(nodes) <= kMostJoinedNodes) return CompleteGraph(std::move(nodes));
+  return BadInput(
+      "without a graph, {} joins every node to every other, which it does for at most {}, not {}; "
+      "give the job a `graph`, or use `multilevel`",
+      MethodKey(spec), Count(kMostJoinedNodes, "node"), nodes.size());
 }
 
 absl::StatusOr<Placement> Place(const Graph& graph, const Inventories& inventories) {

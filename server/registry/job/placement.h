@@ -22,6 +22,9 @@ struct Placement {
   std::vector<std::string> strays;    // Nodes that have data, but are not in the graph.
 };
 
+// The graph of a job that came with none. It has no edges, or all if the method needs them.
+absl::StatusOr<Graph> GraphOfHostedNodes(const v1::JobSpec& spec, const Inventories& inventories);
+
 // Refuses a node that two sites claim.
 absl::StatusOr<Placement> Place(const Graph& graph, const Inventories& inventories);
 

@@ -22,11 +22,15 @@ class SiteSurvey {
     std::vector<std::string> features;
     std::vector<std::string> warnings;
     std::vector<std::string> missing_sites;
+    Graph graph;  // For a job that came with none.
   };
 
-  // All three must outlive it.
+  // All three must outlive it. The graph is empty if the job has none.
   SiteSurvey(const v1::JobSpec& spec, const Graph& graph, const SiteDirectory& directory)
       : spec_(spec), graph_(graph), directory_(directory) {}
+
+  // Whether a known site is to be asked.
+  bool Wants(const std::string& site) const;
 
   void Asked(const std::string& site) { unanswered_.insert(site); }
   void Exclude(const std::string& site, absl::Status reason) {
@@ -46,9 +50,12 @@ class SiteSurvey {
   const std::vector<std::string>& awaited() const { return awaited_; }
 
  private:
+  absl::StatusOr<std::optional<Plan>> TryPlanWithoutGraph(bool timed_out);
+  std::string DescribeAbsent() const;
   std::vector<std::string> OfflineSites() const;
   std::string DescribeOffline(const Placement& placement) const;
   std::string DescribeUnhosted(const Placement& placement) const;
+  std::string DescribeUnknownDataset() const;
   absl::StatusOr<Plan> MakePlan(Placement placement) const;
 
   const v1::JobSpec& spec_;

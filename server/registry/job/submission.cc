@@ -4,14 +4,21 @@
 
 #include <ctime>
 
+#include "common/job/spec.h"
 #include "common/method/method.h"
 
 namespace netfed {
+
+absl::Status Complete(Submission& submission) {
+  RETURN_IF_ERROR(SuitToGraph(submission.spec, /*has_graph=*/!submission.graph.nodes.empty()));
+  return CompleteSpec(submission.spec);
+}
 
 v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission) {
   v1::JobRecord record;
   record.set_request_id(submission.request_id);
   *record.mutable_spec() = submission.spec;
+  record.set_has_no_graph(submission.graph.nodes.empty());
   v1::JobStatus& status = *record.mutable_status();
   status.set_job_id(job_id);
   status.set_submitter(submission.submitter);

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/status.h"
 #include "common/graph/graph.h"
 #include "netfed/v1/stored.pb.h"
 
@@ -17,6 +18,9 @@ struct Submission {
   Graph graph;
   std::vector<std::string> warnings;
 };
+
+// Fills in the defaults of its spec, and checks its rules.
+absl::Status Complete(Submission& submission);
 
 // The first record of a submission whose spec is complete.
 v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission);

@@ -74,9 +74,10 @@ Training::Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinat
       next_checkpoint_(now + CheckpointInterval(0)) {}
 
 absl::StatusOr<std::unique_ptr<Training>> Training::Create(v1::JobRecord& record, Time now) {
-  const DataSummary totals = {record.status().nodes(),
-                              std::ssize(InputNames(record.spec(), record.features())),
-                              record.first_start().most_rows()};
+  const Selection selection = SelectionOf(record.spec(), record.features());
+  const DataSummary totals = {record.status().nodes(), std::ssize(selection.Inputs()),
+                              record.first_start().most_rows(), selection,
+                              ScalingOf(record.first_start())};
   ASSIGN_OR_RETURN(std::unique_ptr<Coordinator> coordinator,
                    MethodOf(record.spec()).MakeCoordinator(record.spec(), totals));
   return std::unique_ptr<Training>(new Training(record, std::move(coordinator), now));
@@ -132,7 +133,7 @@ absl::StatusOr<Training::Reply> Training::Decide(const Answers& reports, Time no
   const bool is_first = record_.checks().empty();
   if (round > 0) Record(decision.check);
 
-  Reply reply{.end = decision.end, .warning = decision.warning};
+  Reply reply{.end = decision.end, .warnings = std::move(decision.warnings)};
   PutAdvice(record_.spec(), LevelOf(record_), decision.advice, reply.verdict);
   reply.verdict.set_is_awaited(reports.begin()->second.report().waits());
   reply.verdict.set_round(round);

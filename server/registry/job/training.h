@@ -21,7 +21,7 @@ class Training {
   struct Reply {
     v1::Verdict verdict;
     v1::EndReason end = v1::END_REASON_UNSPECIFIED;
-    std::string warning;
+    std::vector<std::string> warnings;
     bool store_record = false;  // Before the verdict is sent.
   };
 

@@ -84,7 +84,8 @@ absl::StatusOr<std::vector<v1::JobRecord>> JobStore::Records(
   return records;
 }
 
-absl::Status JobStore::Insert(const v1::JobRecord& record, const Graph& graph) {
+absl::Status JobStore::WriteWithGraph(const v1::JobRecord& record, const Graph& graph,
+                                      const std::function<absl::Status()>& write) {
   const std::string& id = record.status().job_id();
   const std::vector<v1::GraphChunk> chunks = ToChunks(graph);
   size_t bytes = record.ByteSizeLong();
@@ -94,9 +95,20 @@ absl::Status JobStore::Insert(const v1::JobRecord& record, const Graph& graph) {
       RETURN_IF_ERROR(database_.Run("INSERT INTO graph_chunks (job_id, chunk) VALUES (?1, ?2)",
                                     {id, chunk.SerializeAsString()}));
     }
-    return database_.Run("INSERT INTO jobs (id, request_id, record) VALUES (?1, ?2, ?3)",
-                         {id, record.request_id(), record.SerializeAsString()});
+    return write();
   }));
+}
+
+absl::Status JobStore::Insert(const v1::JobRecord& record, const Graph& graph) {
+  return WriteWithGraph(record, graph, [&] {
+    return database_.Run(
+        "INSERT INTO jobs (id, request_id, record) VALUES (?1, ?2, ?3)",
+        {record.status().job_id(), record.request_id(), record.SerializeAsString()});
+  });
+}
+
+absl::Status JobStore::Update(const v1::JobRecord& record, const Graph& graph) {
+  return WriteWithGraph(record, graph, [&] { return Update(record); });
 }
 
 absl::Status JobStore::Update(const v1::JobRecord& record) {

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <functional>
 #include "common/base/database.h"
 #include "common/graph/graph.h"
 #include "netfed/v1/stored.pb.h"
@@ -19,6 +20,8 @@ class JobStore {
 
   absl::Status Insert(const v1::JobRecord& record, const Graph& graph);
   absl::Status Update(const v1::JobRecord& record);
+  // For a job that was inserted with an empty graph, and has just been placed.
+  absl::Status Update(const v1::JobRecord& record, const Graph& graph);
 
   // It works on a full disk, and gives the room back. Its id is remembered, for the sake of sites
   // that are away.
@@ -46,6 +49,9 @@ class JobStore {
       : folder_(std::move(folder)), database_(std::move(database)) {}
 
   absl::Status LearnSitesFromJobs();
+  // Stores a graph and runs `write`, all or nothing.
+  absl::Status WriteWithGraph(const v1::JobRecord& record, const Graph& graph,
+                              const std::function<absl::Status()>& write);
 
   absl::StatusOr<std::vector<v1::JobRecord>> Records(
       const char* sql, std::initializer_list<std::string> arguments = {}) const;

@@ -114,8 +114,8 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
     RETURN_IF_ERROR(WarnOfDroppedRows(graph, capacities));
   std::vector<std::string> small;
   for (uint32_t node = 0; node < graph.own(); ++node) {
-    ignored[node] =
-        counts_[node] > 0 && method.FewestRowsLearnt(spec_, counts_[node]) < policy.min_rows();
+    ignored[node] = counts_[node] > 0 &&
+                    method.FewestRowsLearnt(spec_, graph, counts_[node]) < policy.min_rows();
     if (ignored[node]) small.push_back(graph.nodes[node]);
   }
   if (!small.empty()) {
@@ -177,12 +177,13 @@ absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
   return absl::OkStatus();
 }
 
-std::optional<int64_t> LocalData::FewestRows() const {
+std::optional<int64_t> LocalData::FewestRows(const Subgraph& graph) const {
   if (MethodOf(spec_).is_stream()) return spec_.batch();
   std::optional<int64_t> fewest;
   for (const int64_t count : counts_) {
     if (count > 0)
-      fewest = std::min(fewest.value_or(count), MethodOf(spec_).FewestRowsLearnt(spec_, count));
+      fewest =
+          std::min(fewest.value_or(count), MethodOf(spec_).FewestRowsLearnt(spec_, graph, count));
   }
   return fewest;
 }
@@ -220,15 +221,25 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
   return prepared;
 }
 
-absl::StatusOr<const Rows*> LocalData::Standardize(const v1::Start& start) {
-  scaling_ = {.centres = {start.centres().begin(), start.centres().end()},
-              .scales = {start.scales().begin(), start.scales().end()}};
+absl::Status LocalData::Standardize(const v1::Start& start) {
+  scaling_ = ScalingOf(start);
   const size_t expected = spec_.standardize() ? inputs_.size() : 0;
   if (!rows_ || scaling_.centres.size() != expected || scaling_.scales.size() != expected) {
     return Fault("the registry sent a scaling that does not fit the job");
   }
   if (spec_.standardize()) rows_->Standardize(scaling_);
-  return &*rows_;
+  return absl::OkStatus();
+}
+
+Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
+  const Policy& policy = holdings_.policy;
+  return {spec_,
+          graph,
+          rows_.value(),
+          start,
+          holdings_.threads,
+          selection_,
+          {policy.min_rows(), !policy.exports_models()}};
 }
 
 v1::JobSpec LocalData::SpecWithFeatures() const {
@@ -259,6 +270,9 @@ absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome ou
     }
     models.add_nodes(graph.nodes[node]);
     models.mutable_values()->Add(weights.begin(), weights.end());
+    if (outcome.errors.empty()) continue;
+    const std::span<double> errors = std::span(outcome.errors).subspan(node * width, width);
+    models.mutable_errors()->Add(errors.begin(), errors.end());
   }
   if (outcome.add_shared_part) outcome.add_shared_part(scaling_, models);
   return models;

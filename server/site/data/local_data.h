@@ -27,7 +27,7 @@ class LocalData {
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   // The fewest rows that a node learns from at a time, if any has rows.
-  std::optional<int64_t> FewestRows() const;
+  std::optional<int64_t> FewestRows(const Subgraph& graph) const;
 
   // Of the loaded rows, if the job standardises. They must be masked before they leave.
   const Sums& feature_sums() const { return feature_sums_; }
@@ -36,7 +36,10 @@ class LocalData {
   uint32_t fingerprint() const { return fingerprint_; }
 
   // Puts the loaded rows in the units that all sites share.
-  absl::StatusOr<const Rows*> Standardize(const v1::Start& start);
+  absl::Status Standardize(const v1::Start& start);
+
+  // What there is to learn from the loaded rows, in the units that they have now.
+  Task TaskOf(const Subgraph& graph, const v1::Start& start) const;
 
   // The rows of a live stream from its beginning, in those units.
   std::unique_ptr<LiveRows> Follow(const Subgraph& graph) const;

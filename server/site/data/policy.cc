@@ -8,6 +8,7 @@
 #include "common/job/spec.h"
 #include "common/job/yaml_reader.h"
 #include "common/method/method.h"
+#include "common/method/refusal.h"
 
 namespace netfed {
 namespace {
@@ -19,12 +20,6 @@ bool Lists(const Names& names, const std::string& name,
   return std::ranges::any_of(names, [&](const std::string& listed) {
     return listed == "*" || normal(listed) == normal(name);
   });
-}
-
-template <typename... Args>
-absl::Status Refuse(std::string_view rule, fmt::format_string<Args...> format, Args&&... args) {
-  return absl::PermissionDeniedError(fmt::format("its policy's rule `{}` refuses the job: {}", rule,
-                                                 fmt::format(format, std::forward<Args>(args)...)));
 }
 
 }  // namespace
@@ -63,13 +58,14 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
     return barred == columns.end();
   });
   if (!is_allowed) {
-    return Refuse("allow", "{} may not use {}; leave it out, or ask the site's owner",
-                  submitter.empty() ? "a submitter without a certificate" : Quoted(submitter),
-                  refused);
+    return RefuseByPolicy(
+        "allow", "{} may not use {}; leave it out, or ask the site's owner",
+        submitter.empty() ? "a submitter without a certificate" : Quoted(submitter), refused);
   }
   if (MethodOf(spec).is_stream() && spec.batch() < min_rows()) {
-    return Refuse("min_rows", "a step on {} tells too much of them; set `batch: {}` or more",
-                  Count(spec.batch(), "row"), min_rows());
+    return RefuseByPolicy("min_rows",
+                          "a step on {} tells too much of them; set `batch: {}` or more",
+                          Count(spec.batch(), "row"), min_rows());
   }
   return absl::OkStatus();
 }
@@ -80,11 +76,11 @@ absl::Status Policy::AdmitMemory(double bytes) const {
                              : MachineMemoryBytes();
   const double most = std::min(allowed, MemoryForAllJobs());
   if (bytes <= most) return absl::OkStatus();
-  return Refuse("max_memory_mb",
-                "it would need about {:.0f} MB of memory, but {} {:.0f} MB; use fewer features or "
-                "edges, or give the site more",
-                bytes / 1e6, most < allowed ? "the site's container leaves it" : "may have",
-                most / 1e6);
+  return RefuseByPolicy(
+      "max_memory_mb",
+      "it would need about {:.0f} MB of memory, but {} {:.0f} MB; use fewer features or "
+      "edges, or give the site more",
+      bytes / 1e6, most < allowed ? "the site's container leaves it" : "may have", most / 1e6);
 }
 
 double Policy::MemoryForAllJobs() const {
@@ -95,17 +91,21 @@ double Policy::MemoryForAllJobs() const {
   return std::max(MachineMemoryBytes(), 1e6 * static_cast<double>(rules_.max_memory_mb()));
 }
 
-absl::Status Policy::AdmitUnmaskedSums() const {
+absl::Status Policy::AdmitUnmaskedSums(const v1::JobSpec& spec) const {
   if (!rules_.require_masking()) return absl::OkStatus();
-  return Refuse("require_masking",
-                "no neighbouring site that has rows can mask its feature statistics; set "
-                "`standardize: false`");
+  return RefuseByPolicy("require_masking", "no neighbouring site that has rows can mask its {}; {}",
+                        MethodOf(spec).learns_from_totals() ? "totals" : "feature statistics",
+                        AdviceIfUnmasked(spec));
 }
 
 absl::Status Policy::AdmitExport(const v1::Provenance& provenance) const {
-  if (!exports_models()) return Refuse("export_models", "its models stay at the site");
+  if (!exports_models()) return RefuseByPolicy("export_models", "its models stay at the site");
   if (provenance.has_fewest_rows() && provenance.fewest_rows() < min_rows())
-    return Refuse("min_rows", "a node learnt from fewer than {} rows", min_rows());
+    return RefuseByPolicy("min_rows", "a node learnt from fewer than {} rows", min_rows());
+  return AdmitSharedEffects(provenance);
+}
+
+absl::Status Policy::AdmitSharedEffects(const v1::Provenance& provenance) const {
   if (!provenance.has_spec()) return absl::OkStatus();
   return AdmitJob(provenance.submitter(), provenance.spec(),
                   SelectionOf(provenance.spec()).features);
@@ -113,24 +113,25 @@ absl::Status Policy::AdmitExport(const v1::Provenance& provenance) const {
 
 absl::Status Policy::AdmitPeer(const std::string& site) const {
   if (Lists(rules_.peers(), site)) return absl::OkStatus();
-  return Refuse("peers",
-                "it does not talk to site {}; take the edges to that site's nodes out of the graph",
-                Quoted(site));
+  return RefuseByPolicy(
+      "peers", "it does not talk to site {}; take the edges to that site's nodes out of the graph",
+      Quoted(site));
 }
 
 absl::Status Policy::AdmitOneMoreJob(int64_t running) const {
   if (running < rules_.max_jobs()) return absl::OkStatus();
-  return Refuse("max_jobs", "it runs {} already; submit again when one has ended",
-                Count(running, "job"));
+  return RefuseByPolicy("max_jobs", "it runs {} already; submit again when one has ended",
+                        Count(running, "job"));
 }
 
 absl::Status Policy::AdmitSmallNodes(std::span<const std::string> nodes,
                                      const std::string& advice) const {
   if (nodes.empty() || rules_.small_nodes() == v1::SMALL_NODES_IGNORE) return absl::OkStatus();
-  return Refuse("min_rows",
-                "{} would learn from fewer than {} rows: {}; {}, or the site's owner can set "
-                "`small_nodes: ignore`",
-                Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3), advice);
+  return RefuseByPolicy(
+      "min_rows",
+      "{} would learn from fewer than {} rows: {}; {}, or the site's owner can set "
+      "`small_nodes: ignore`",
+      Count(std::ssize(nodes), "node"), min_rows(), QuotedList(nodes, 3), advice);
 }
 
 }  // namespace netfed

@@ -39,10 +39,13 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
   RETURN_IF_ERROR(Readdress(assignment));
   RETURN_IF_ERROR(AdmitColumns(assignment.features()));
   if (spec_.standardize() && !resuming() && partners_.empty())
-    RETURN_IF_ERROR(context_.holdings.policy.AdmitUnmaskedSums());
+    RETURN_IF_ERROR(context_.holdings.policy.AdmitUnmaskedSums(spec_));
 
   auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});
   if (!prepared.ok()) return InDataset(prepared.status());
+  // Among more sites, only the first total can tell how many bring rows.
+  if (assignment.sites() < kFewestSitesThatHide)
+    RETURN_IF_ERROR(MethodOf(spec_).AdmitOwnTotals(data_->TaskOf(graph_, {})));
   for (const std::string& warning : data_->warnings()) context_.Warn(warning);
   // Such a registry cannot say so itself.
   if (assignment.protocol_level() == 0 && !spec_.follow())
@@ -80,7 +83,8 @@ absl::StatusOr<int64_t> LocalJob::StoreModels(Outcome outcome) {
     v1::Provenance provenance;
     *provenance.mutable_spec() = data_->SpecWithFeatures();
     provenance.set_submitter(survey_.submitter());
-    if (const std::optional<int64_t> rows = data_->FewestRows()) provenance.set_fewest_rows(*rows);
+    if (const std::optional<int64_t> rows = data_->FewestRows(graph_))
+      provenance.set_fewest_rows(*rows);
     RETURN_IF_ERROR(context_.files.SaveProvenance(provenance));
     has_provenance_ = true;
   }

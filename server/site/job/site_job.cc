@@ -51,7 +51,9 @@ void SiteJob::Fail(const absl::Status& failure) {
   LogError("{}", OwnerMessage(failure));
   const bool has_trained =
       (job_ && job_->resuming()) || (run_ != nullptr && run_->has_begun_training());
-  const bool refused = !has_trained && !absl::IsInternal(failure);
+  // A policy may refuse what only the first total shows.
+  const bool refused = has_trained ? absl::IsPermissionDenied(failure) && !job_->resuming()
+                                   : !absl::IsInternal(failure);
   Audit(refused ? "job_refused" : "job_failed",
         {{"job_id", context_.key.job_id}, {"reason", PublicMessage(failure)}});
   v1::SiteMessage message;

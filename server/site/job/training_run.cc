@@ -26,8 +26,9 @@ absl::Status TrainingRun::Prepare(v1::Prepared prepared, bool masks_checks) {
 absl::Status TrainingRun::ReportIfPrepared() {
   if (phase_ != Phase::kSwappingSeeds || !seeds_.done()) return absl::OkStatus();
   const Sums& feature_sums = job_.data().feature_sums();
-  if (feature_sums.size() > 0 && seeds_.HidesNothing())
-    RETURN_IF_ERROR(job_.context().holdings.policy.AdmitUnmaskedSums());
+  if ((feature_sums.size() > 0 || MethodOf(job_.spec()).learns_from_totals()) &&
+      seeds_.HidesNothing())
+    RETURN_IF_ERROR(job_.context().holdings.policy.AdmitUnmaskedSums(job_.spec()));
   ASSIGN_OR_RETURN(masks_, seeds_.MakeMasks());
   for (std::string& sum : masks_.MaskFirst(feature_sums, job_.level()))
     prepared_.add_feature_sums(std::move(sum));
@@ -73,8 +74,8 @@ void TrainingRun::OnRowsPushed() {
 
 absl::Status TrainingRun::Start(const v1::Start& start) {
   start_ = start;
-  ASSIGN_OR_RETURN(const Rows* rows, job_.data().Standardize(start_));
-  const Task task = {job_.spec(), job_.graph(), *rows, start_, job_.context().holdings.threads};
+  RETURN_IF_ERROR(job_.data().Standardize(start_));
+  const Task task = job_.data().TaskOf(job_.graph(), start_);
   ASSIGN_OR_RETURN(trainer_, MakeTrainer(task, masks_checks_ ? &masks_ : nullptr));
   phase_ = Phase::kTraining;
   for (auto& [peer, exchange] : std::exchange(early_, {}))

@@ -7,6 +7,7 @@
 
 #include "common/base/file.h"
 #include "common/base/log.h"
+#include "common/job/effects_file.h"
 #include "common/job/models_file.h"
 
 namespace netfed {
@@ -155,7 +156,8 @@ absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::Job
   if (disk_.path().empty()) return absl::OkStatus();
   const std::string folder = disk_.path() + "/results/" + job_id_;
   absl::Status written = MakeFolder(folder);
-  if (written.ok()) written = WritePredictor(spec, folder + "/predictor.json");
+  if (written.ok()) written = WritePredictor(spec, models, folder + "/predictor.json");
+  if (written.ok()) written = WriteEffects(models, folder);
   if (written.ok()) written = WriteModels(models, folder + "/models.csv");
   if (written.ok()) return written;
   return WithPrivateDetail(Fault("cannot store its own results; make room in its state folder"),

@@ -26,7 +26,10 @@ class JobAtTheRegistry : public testing::Test {
     }
   }
 
-  void Open() { job.emplace(record, Graph{{"a", "b"}, {{0, 1}}}, directory, Time()); }
+  void Open() {
+    job.emplace(record, record.has_no_graph() ? Graph() : Graph{{"a", "b"}, {{0, 1}}}, directory,
+                Time());
+  }
 
   // Takes the effects, and names each message: "a survey".
   std::vector<std::string> Sent() {

@@ -3,14 +3,11 @@
 
 #include "client/commands/commands.h"
 #include "client/local/shards.h"
+#include "client/results/fitted_models.h"
 #include "client/view/terminal.h"
 #include "common/base/text.h"
 #include "common/cli/shared_flags.h"
-#include "common/graph/graph.h"
-#include "common/job/models_file.h"
 #include "common/job/spec.h"
-#include "common/model/model.h"
-#include "common/numeric/vector_array.h"
 
 namespace netfed {
 namespace {
@@ -23,14 +20,10 @@ struct PredictFlags {
 
 class Predictor {
  public:
-  Predictor(const v1::JobSpec& spec, const v1::Models& models, Dataset dataset,
-            std::vector<std::string> columns)
-      : selection_(SelectionOf(spec)),
-        model_(MakeModel(spec, selection_.Inputs().size())),
-        names_class_(spec.loss() == v1::LOSS_SOFTMAX),
+  Predictor(FittedModels& models, Dataset dataset, std::vector<std::string> columns)
+      : selection_(SelectionOf(models.spec())),
+        names_class_(models.spec().loss() == v1::LOSS_SOFTMAX),
         models_(models),
-        nodes_(models.nodes().begin(), models.nodes().end()),
-        index_(nodes_),
         dataset_(std::move(dataset)),
         columns_(std::move(columns)) {
     selection_.label.clear();
@@ -55,22 +48,31 @@ class Predictor {
     return incomplete;
   }
 
+  void WarnOfNewNodes() const {
+    if (rows_of_new_nodes_ == 0) return;
+    Warn(
+        fmt::format("used the shared effects for {} whose node is not in the results, such as {}{}",
+                    Count(rows_of_new_nodes_, "row"), Quoted(first_new_node_),
+                    NodeHint(first_new_node_, models_.nodes())));
+  }
+
  private:
   // Empty for a row that lacks a value.
   absl::StatusOr<std::span<const double>> Predict(NodeTable& rows, ExampleReader& examples) {
-    const std::optional<uint32_t> node = index_.Find(rows.node());
-    if (!node && !rows.node().empty()) {
-      const bool is_untrained = std::ranges::count(models_.untrained_nodes(), rows.node()) > 0;
+    std::optional<std::span<const double>> weights = models_.WeightsOf(rows.node());
+    const bool is_new = !weights && !rows.node().empty();
+    if (is_new) weights = models_.SharedWeights();
+    if (is_new && !weights) {
+      const bool is_untrained = models_.IsUntrained(rows.node());
       return BadInput("{}: node {} {}; take its rows out{}", rows.table().Where(),
                       Quoted(rows.node()),
                       is_untrained ? "got no model in training" : "is not in the results",
-                      is_untrained ? "" : NodeHint(rows.node(), nodes_));
+                      is_untrained ? "" : NodeHint(rows.node(), models_.nodes()));
     }
     ASSIGN_OR_RETURN(const bool complete, examples.Read(rows));
-    if (!complete) return std::span<const double>();
-    const size_t width = models_.parameters_size();
-    const std::span<const double> w = AsSpan(models_.values()).subspan(*node * width, width);
-    return model_->Predict(w, examples.inputs());
+    if (!complete || !weights) return std::span<const double>();
+    if (is_new && rows_of_new_nodes_++ == 0) first_new_node_ = rows.node();
+    return models_.Predict(*weights, examples.inputs());
   }
 
   void Write(const NodeTable& rows, std::span<const double> prediction, CsvWriter& out) const {
@@ -90,13 +92,12 @@ class Predictor {
   }
 
   Selection selection_;
-  std::unique_ptr<Model> model_;
   bool names_class_;
-  const v1::Models& models_;
-  std::vector<std::string> nodes_;
-  NodeIndex index_;
+  FittedModels& models_;
   Dataset dataset_;
   std::vector<std::string> columns_;
+  int64_t rows_of_new_nodes_ = 0;
+  std::string first_new_node_;
 };
 
 std::vector<std::string> AddedColumns(const v1::JobSpec& spec) {
@@ -111,31 +112,20 @@ absl::StatusOr<ExitCode> Predict(const PredictFlags& flags) {
     return BadInput("{} is a file; give the folder of results, and the new rows with --data",
                     flags.folder);
   }
-  ASSIGN_OR_RETURN(const v1::Models models, ReadModels(flags.folder + "/models.csv"));
-  ASSIGN_OR_RETURN(const v1::JobSpec spec, ReadPredictor(flags.folder + "/predictor.json"));
-  if (spec.label().empty()) {
-    return BadInput("{}: its job has no label to predict; the result is the matrices in models.csv",
-                    flags.folder);
-  }
-  const std::vector<std::string> inputs = InputNames(spec, spec.features());
-  RETURN_IF_ERROR(At(flags.folder, ValidateModelSize(spec, inputs.size())));
-  if (!std::ranges::equal(MakeModel(spec, inputs.size())->Names(inputs), models.parameters())) {
-    return BadInput(
-        "{}: models.csv and predictor.json are of different jobs; fetch the results again",
-        flags.folder);
-  }
+  ASSIGN_OR_RETURN(const std::unique_ptr<FittedModels> models, FittedModels::Read(flags.folder));
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(std::vector<std::string> columns, AllColumns(dataset));
-  const std::vector<std::string> added = AddedColumns(spec);
+  const std::vector<std::string> added = AddedColumns(models->spec());
   for (const std::string& name : added)
     std::erase_if(
         columns, [&](const std::string& column) { return FoldedName(column) == FoldedName(name); });
-  Predictor predictor(spec, models, dataset, columns);
+  Predictor predictor(*models, dataset, columns);
   // Nothing is printed unless all can be.
   ASSIGN_OR_RETURN(const int64_t incomplete, predictor.Run(nullptr));
   if (incomplete > 0)
     Warn(fmt::format("no prediction for {} with a missing value", Count(incomplete, "row")));
 
+  predictor.WarnOfNewNodes();
   CsvWriter out(OutputFile::Stdout());
   out.Text(dataset.node_column);
   for (const std::string& column : columns) out.Text(column);
@@ -160,7 +150,8 @@ void DefinePredict(Command& program) {
   command.Footer(
       "It prints the rows as CSV with a column `prediction`. For two classes, that is the\n"
       "probability of the second. For softmax it is the likeliest class, and each class's\n"
-      "probability follows.");
+      "probability follows. Under multilevel, a node that is not in the results gets the shared\n"
+      "effects.");
   command.OnRun([flags] { return Predict(*flags); });
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "client/view/effects_text.h"
 #include "common/graph/layout.h"
 #include "common/graph/models_by_node.h"
 #include "common/job/json.h"
@@ -23,6 +24,16 @@ constexpr int kMostChecks = 600;
 constexpr size_t kMostNameBytes = 200;
 
 size_t Stride(size_t count, size_t most) { return std::max<size_t>(1, (count + most - 1) / most); }
+
+template <typename Message>
+std::vector<Message> First(const google::protobuf::RepeatedPtrField<Message>& all) {
+  return {all.begin(), all.begin() + std::min<int>(all.size(), kMostParameters)};
+}
+
+Json Drawn(const v1::Curve& curve) {
+  const std::vector points(curve.points().begin(), curve.points().end());
+  return {{"feature", curve.feature()}, {"points", Json::parse(ToJsonArray(points))}};
+}
 
 Json Nodes(const Graph& graph, const v1::Models& models, std::span<const int> clusters) {
   const auto places = LayOut(graph);
@@ -56,6 +67,13 @@ std::string Report(const v1::GetJobResponse& job, const Graph& graph, const v1::
                {"all_parameters", models.parameters_size()},
                {"parameters", Json::array()},
                {"edges", Json::array()}};
+  if (models.has_shared()) {
+    data["ratio"] = RatioName(job.spec());
+    data["effects"] = Json::parse(ToJsonArray(First(models.shared().effects())));
+    data["curves"] = Json::array();
+    for (const v1::Curve& curve : First(models.shared().curves()))
+      data["curves"].push_back(Drawn(curve));
+  }
   for (int j = 0; j < std::min<int>(models.parameters_size(), kMostParameters); ++j)
     data["parameters"].push_back(models.parameters(j));
   for (size_t e = 0; graph.nodes.size() <= kMostNodes && e < graph.edges.size();

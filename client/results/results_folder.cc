@@ -5,8 +5,10 @@
 #include <utility>
 
 #include "client/results/report.h"
+#include "client/view/effects_text.h"
 #include "client/view/terminal.h"
 #include "common/base/text.h"
+#include "common/job/effects_file.h"
 #include "common/job/json.h"
 #include "common/job/models_file.h"
 #include "common/job/spec.h"
@@ -42,6 +44,8 @@ absl::Status WriteHistory(const v1::GetJobResponse& job, const std::string& path
 void RemoveOtherTables(const std::string& folder, std::span<const ExtraResults::Table> kept) {
   std::error_code ignored;
   if (!std::filesystem::exists(folder + "/summary.json", ignored)) return;
+  for (const std::string& name : EffectsFiles())
+    std::filesystem::remove(std::filesystem::path(folder) / name, ignored);
   for (const std::string& key : MethodKeys()) {
     for (const std::string& name : MethodNamed(key)->TableNames()) {
       if (std::ranges::count(kept, name, &ExtraResults::Table::name) == 0)
@@ -69,13 +73,15 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   RETURN_IF_ERROR(WriteFile(folder + "/report.html", Report(job, graph, models, extra.groups)));
   for (const auto& [name, write] : extra.tables)
     RETURN_IF_ERROR(write(std::filesystem::path(folder) / name));
-  RETURN_IF_ERROR(WritePredictor(job.spec(), folder + "/predictor.json"));
+  RETURN_IF_ERROR(WritePredictor(job.spec(), models, folder + "/predictor.json"));
+  RETURN_IF_ERROR(WriteEffects(models, folder));
   RETURN_IF_ERROR(WriteModels(models, folder + "/models.csv"));
   RETURN_IF_ERROR(WriteHistory(job, folder + "/history.csv"));
   RETURN_IF_ERROR(WriteFile(folder + "/summary.json", ToJson(job.status()) + "\n"));
   if (job.status().models_withheld() > 0)
     Warn(fmt::format("the sites' policies keep {} out of these results",
                      Count(job.status().models_withheld(), "model")));
+  if (models.has_shared()) PrintLine(stderr, EffectsText(job.spec(), models.shared()) + "\n");
   Tell(fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html", folder));
   return absl::OkStatus();
 }

@@ -82,6 +82,8 @@ std::string Headline(const v1::JobStatus& status) {
 }
 
 std::string Extent(const v1::JobStatus& status) {
+  if (status.edges() == 0 && status.method() == "multilevel")
+    return fmt::format("{} at {}", Count(status.nodes(), "node"), Count(status.sites(), "site"));
   return fmt::format("{} and {} at {}", Count(status.nodes(), "node"),
                      Count(status.edges(), "edge"), Count(status.sites(), "site"));
 }
@@ -102,9 +104,14 @@ std::string ScoresText(const v1::JobStatus& status) {
         rows.back().push_back(value ? fmt::format("{:.5g}", *value) : "-");
     }
   };
-  add("each node alone", scores.alone());
+  if (scores.has_alone()) {
+    const bool has_all = scores.alone_rows() == 0 || scores.alone_rows() == scores.rows();
+    add(has_all ? "each node alone" : "each node alone, on " + Count(scores.alone_rows(), "row"),
+        scores.alone());
+  }
   add("one model for all", scores.one_model());
-  add(fmt::format("netfed, lambda {:.3g}", status.lambda()), scores.netfed());
+  add(status.has_lambda() ? fmt::format("netfed, lambda {:.3g}", status.lambda()) : "netfed",
+      scores.netfed());
   return Tabulate(rows) + "\n" + Printable(scores.verdict());
 }
 

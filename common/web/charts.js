@@ -50,14 +50,14 @@ function axis(values, isLog, from, to) {
   return { ticks, at: (value) => from + ((warp(value) - low) / (high - low)) * (to - from) };
 }
 
-// Each series is {name, points: [[x, y], ...]}. A mark is {x, label}.
-function lineChart(series, { xLabel, logX = false, logY = false, mark = null }) {
+// Each series is {name, points: [[x, y], ...]}. A mark is {x, label}. A band is [[x, low, high], ...].
+function lineChart(series, { xLabel, logX = false, logY = false, mark = null, band = [] }) {
   const fits = ([x, y]) => y !== null && (!logY || y > 0) && (!logX || x > 0);
   series = series.map((s) => ({ ...s, points: s.points.filter(fits) })).filter((s) => s.points.length);
   if (!series.length) return html("p", { class: "faint" }, "Nothing to draw.");
   const points = series.flatMap((s) => s.points);
   const x = axis(points.map((p) => p[0]), logX, 62, 525);
-  const y = axis(points.map((p) => p[1]), logY, 190, 24);
+  const y = axis([...points.map((p) => p[1]), ...band.flatMap((p) => p.slice(1))], logY, 190, 24);
   const chart = svg("svg", { viewBox: "0 0 540 228", role: "img" });
   for (const tick of y.ticks) {
     chart.append(
@@ -68,6 +68,10 @@ function lineChart(series, { xLabel, logX = false, logY = false, mark = null }) 
     chart.append(svg("text", { x: x.at(tick), y: 207, "text-anchor": "middle" }, number(tick, 6)));
   }
   chart.append(svg("text", { x: 294, y: 224, "text-anchor": "middle" }, xLabel));
+  if (band.length) {
+    const [low, high] = [1, 2].map((end) => band.map((p) => `${x.at(p[0])},${y.at(p[end])}`));
+    chart.append(svg("polygon", { points: [...low, ...high.reverse()].join(" "), fill: PALETTE[0], opacity: 0.18 }));
+  }
   if (mark) {
     const at = x.at(mark.x);
     chart.append(

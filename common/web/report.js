@@ -7,9 +7,11 @@ function scoreTable(scores) {
   const names = { rmse: "RMSE", r2: "R²", log_loss: "log loss", accuracy: "accuracy", auc: "AUC" };
   const keys = Object.keys(names).filter((key) => scores.netfed[key] !== null);
   const ways = { alone: "each node alone", one_model: "one model for all", netfed: "netfed" };
-  const rows = Object.entries(ways).map(([way, name]) => [name, ...keys.map((key) => number(scores[way][key]))]);
+  if (scores.alone_rows && scores.alone_rows < scores.rows) ways.alone += `, on ${number(scores.alone_rows, 15)} rows`;
+  const rows = Object.entries(ways).filter(([way]) => scores[way])
+    .map(([way, name]) => [name, ...keys.map((key) => number(scores[way][key]))]);
   const source = `by ${scores.source.replace("_", "-")} on ${number(scores.rows, 15)} rows`;
-  return table([source, ...keys.map((key) => names[key])], rows, (i) => i === 2);
+  return table([source, ...keys.map((key) => names[key])], rows, (i) => i === rows.length - 1);
 }
 
 function showVerdict() {
@@ -20,9 +22,30 @@ function showVerdict() {
   const scores = job.scores;
   const evidence = scores
     ? [html("h2", { class: scores.graph_helped ? "good" : "wait" }, scores.verdict), scoreTable(scores)]
-    : [html("h2", {}, "No scores: gtv gives them with “lambda: auto” or a holdout.")];
+    : [html("h2", {}, "No scores: gtv and multilevel give them with cross-validation or a holdout.")];
   show("title", `${job.name} `, html("small", {}, `${data.label ? `predicts ${data.label}` : "precision matrices"} · job ${job.job_id}`));
   show("verdict", ...evidence, html("p", {}, facts), ...job.warnings.map((w) => html("p", { class: "faint" }, w)));
+}
+
+function effectsTable() {
+  const shown = (value) => number(data.ratio ? Math.exp(value) : value);
+  const rows = data.effects.map((e) => {
+    const term = e.term + (data.curves.some((curve) => curve.feature === e.term) ? " (mean slope)" : "");
+    const figures = [number(e.estimate), number(e.std_error), ...(data.ratio ? [shown(e.estimate)] : []),
+      `${shown(e.lower)} to ${shown(e.upper)}`, e.p_value < 1e-4 ? "< 0.0001" : number(e.p_value, 2)];
+    return [term, ...figures.map((figure) => (e.std_error > 0 ? figure : "–")), number(e.spread)];
+  });
+  return table(["term", "estimate", "error", ...(data.ratio ? [data.ratio] : []), "95% interval", "p", "spread between nodes"], rows);
+}
+
+function showEffects() {
+  const section = document.getElementById("effects");
+  section.hidden = false;
+  show("effects", html("h2", {}, "Shared effects"), effectsTable());
+  section.after(...data.curves.map(({ feature, points }) => html("section", {},
+    html("h2", {}, `The effect of ${feature}`),
+    lineChart([{ name: "with its 95% interval", points: points.map((p) => [p.x, p.effect]) }],
+      { xLabel: feature, band: points.map((p) => [p.x, p.lower, p.upper]) }))));
 }
 
 function showCurves() {
@@ -80,6 +103,7 @@ if (data.clusters > job.nodes / 2 && data.parameters.length) document.getElement
 document.getElementById("colour").addEventListener("change", showGraph);
 document.getElementById("filter").addEventListener("input", showModels);
 showVerdict();
+if (data.effects) showEffects();
 showCurves();
 showGraph();
 showModels();

@@ -1,0 +1,78 @@
+#include "client/results/fitted_models.h"
+
+#include <algorithm>
+
+#include "common/job/models_file.h"
+#include "common/job/spec.h"
+#include "common/method/multilevel/curves.h"
+#include "common/numeric/vector_array.h"
+
+namespace netfed {
+
+absl::StatusOr<std::unique_ptr<FittedModels>> FittedModels::Read(const std::string& folder) {
+  ASSIGN_OR_RETURN(v1::Models models, ReadModels(folder + "/models.csv"));
+  ASSIGN_OR_RETURN(v1::Predictor predictor, ReadPredictor(folder + "/predictor.json"));
+  const v1::JobSpec& spec = predictor.job();
+  if (spec.label().empty()) {
+    return BadInput("{}: its job has no label to predict; the result is the matrices in models.csv",
+                    folder);
+  }
+  RETURN_IF_ERROR(At(folder, ValidateModelSize(spec, InputNames(spec, spec.features()).size())));
+  std::unique_ptr<FittedModels> fitted(new FittedModels(std::move(predictor), std::move(models)));
+  if (fitted->FitsItsJob()) return fitted;
+  return BadInput(
+      "{}: models.csv and predictor.json are of different jobs; fetch the results again", folder);
+}
+
+FittedModels::FittedModels(v1::Predictor predictor, v1::Models models)
+    : predictor_(std::move(predictor)),
+      models_(std::move(models)),
+      inputs_(InputNames(spec(), spec().features())),
+      model_(MakeModel(spec(), inputs_.size())),
+      nodes_(models_.nodes().begin(), models_.nodes().end()),
+      index_(nodes_) {
+  for (const v1::Effect& effect : predictor_.shared().effects())
+    shared_weights_.push_back(effect.estimate());
+  for (const v1::Curve& curve : predictor_.shared().curves())
+    curved_inputs_.push_back(std::ranges::find(inputs_, curve.feature()) - inputs_.begin());
+}
+
+bool FittedModels::FitsItsJob() {
+  const std::vector<std::string> names = model_->Names(inputs_);
+  const v1::SharedEffects& shared = predictor_.shared();
+  const auto is_whole = [](const v1::Curve& curve) {
+    return curve.weights_size() == multilevel::kCurveSteps && curve.scale() > 0;
+  };
+  return std::ranges::equal(names, models_.parameters()) &&
+         (!spec().has_multilevel() ||
+          std::ranges::equal(names, shared.effects(), {}, {}, &v1::Effect::term)) &&
+         spec().has_multilevel() == predictor_.has_shared() &&
+         std::ranges::all_of(shared.curves(), is_whole) &&
+         std::ranges::count(curved_inputs_, inputs_.size()) == 0;
+}
+
+bool FittedModels::IsUntrained(const std::string& node) const {
+  return std::ranges::count(models_.untrained_nodes(), node) > 0;
+}
+
+std::optional<std::span<const double>> FittedModels::WeightsOf(const std::string& node) const {
+  const std::optional<uint32_t> found = index_.Find(node);
+  if (!found) return std::nullopt;
+  const size_t width = models_.parameters_size();
+  return AsSpan(models_.values()).subspan(*found * width, width);
+}
+
+std::optional<std::span<const double>> FittedModels::SharedWeights() const {
+  if (!predictor_.has_shared()) return std::nullopt;
+  return shared_weights_;
+}
+
+std::span<const double> FittedModels::Predict(std::span<const double> weights,
+                                              std::span<const double> inputs) {
+  double bends = 0;
+  for (int curve = 0; curve < std::ssize(curved_inputs_); ++curve)
+    bends += multilevel::BendAt(predictor_.shared().curves(curve), inputs[curved_inputs_[curve]]);
+  return model_->Predict(weights, inputs, bends);
+}
+
+}  // namespace netfed

@@ -1,0 +1,51 @@
+#ifndef NETFED_CLIENT_RESULTS_FITTED_MODELS_H_
+#define NETFED_CLIENT_RESULTS_FITTED_MODELS_H_
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/graph/graph.h"
+#include "common/model/model.h"
+#include "netfed/v1/stored.pb.h"
+
+namespace netfed {
+
+// The models in a results folder, ready to be applied to rows.
+class FittedModels {
+ public:
+  static absl::StatusOr<std::unique_ptr<FittedModels>> Read(const std::string& folder);
+
+  const v1::JobSpec& spec() const { return predictor_.job(); }
+  const std::vector<std::string>& nodes() const { return nodes_; }
+  bool IsUntrained(const std::string& node) const;
+
+  // The node's weights, if it has a model.
+  std::optional<std::span<const double>> WeightsOf(const std::string& node) const;
+
+  // The weights for a node that the job never saw, if its method has any.
+  std::optional<std::span<const double>> SharedWeights() const;
+
+  // See Model::Predict.
+  std::span<const double> Predict(std::span<const double> weights, std::span<const double> inputs);
+
+ private:
+  FittedModels(v1::Predictor predictor, v1::Models models);
+
+  bool FitsItsJob();
+
+  v1::Predictor predictor_;
+  v1::Models models_;
+  std::vector<std::string> inputs_;
+  std::unique_ptr<Model> model_;
+  std::vector<std::string> nodes_;
+  NodeIndex index_;
+  std::vector<double> shared_weights_;
+  std::vector<size_t> curved_inputs_;  // For each curve.
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_RESULTS_FITTED_MODELS_H_

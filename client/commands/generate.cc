@@ -112,12 +112,36 @@ void AddSubspaceFlags(Command& command, SubspaceOptions& options) {
   command.Option("--rank", options.rank, "N", "The true subspace's dimension").Between(1, 1e3);
 }
 
+void AddMultilevelFlags(Command& command, MultilevelOptions& options) {
+  command.Option("--nodes", options.nodes, "N", "How many nodes there are").Between(1, 1e8);
+  command
+      .Option("--neighbours", options.neighbours, "K",
+              "Join each node to its K nearest on a map; 0 makes no graph")
+      .Between(0, 1000);
+  command.Option("--features", options.features, "N", "How many features a row has")
+      .Between(1, 999);
+  command.Option("--rows", options.rows, "N", "How many rows each node has").Between(1, 1e9);
+  command
+      .Option(
+          "--spread", options.spread, "SD",
+          "How much the first weight differs between nodes; the intercept differs twice as much")
+      .Between(0, 5);
+  command.Option("--loss", options.loss, "LOSS", "The kind of label")
+      .OneOf({"squared", "logistic", "poisson"});
+  command
+      .Option("--noise", options.noise, "SD",
+              "The standard deviation of the labels' noise, for squared")
+      .Between(0, 1e9);
+}
+
 }  // namespace
 
 void DefineGenerate(Command& program) {
   Command command =
       program.Subcommand("generate", "Make synthetic data, with its graph, job and true models");
   AddKind(command, "sbm", "Clusters of nodes that share a model, for gtv", MakeSbm, AddSbmFlags);
+  AddKind(command, "multilevel", "Nodes whose models differ in a few weights", MakeMultilevel,
+          AddMultilevelFlags);
   AddKind(command, "softmax", "Clusters that share a model of many classes", MakeSoftmax,
           AddSoftmaxFlags);
   AddKind(command, "mlp", "Clusters that share a neural network", MakeMlp, AddMlpFlags);

@@ -62,6 +62,19 @@ absl::StatusOr<Setting> MakeDiffusion(const StreamOptions& options, Random& rand
 // The nodes' active weights are in the same places, but differ.
 absl::StatusOr<Setting> MakeJointSparse(const StreamOptions& options, Random& random);
 
+// The intercept and the first feature's weight differ between nodes, and the others do not. With
+// neighbours, most of the difference follows a map.
+struct MultilevelOptions {
+  int64_t nodes = 30;
+  int64_t neighbours = 0;
+  int64_t features = 3;
+  int64_t rows = 20;
+  double spread = 0.5;
+  double noise = 1;
+  std::string loss = "squared";
+};
+absl::StatusOr<Setting> MakeMultilevel(const MultilevelOptions& options, Random& random);
+
 // The true weights of a sensor network's nodes are zero in all but the first `rank` features.
 struct SubspaceOptions {
   int64_t nodes = 20;

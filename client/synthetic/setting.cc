@@ -97,14 +97,16 @@ Graph SensorNetwork(int64_t nodes, Random& random) {
 absl::Status WriteSetting(const Setting& setting, const std::string& folder) {
   RETURN_IF_ERROR(CheckNothingIsLost(folder));
   RETURN_IF_ERROR(MakeFolder(folder));
-  RETURN_IF_ERROR(WriteFile(folder + "/job.yaml",
-                            fmt::format("{}graph: edges.csv\n{}{}", kJobHeading,
-                                        setting.has_label ? "label: y\n" : "", setting.job)));
-  RETURN_IF_ERROR(WriteEdgeList(setting.graph, folder + "/edges.csv"));
+  RETURN_IF_ERROR(
+      WriteFile(folder + "/job.yaml",
+                fmt::format("{}{}{}{}", kJobHeading, setting.has_graph ? "graph: edges.csv\n" : "",
+                            setting.has_label ? "label: y\n" : "", setting.job)));
+  std::error_code ignored;
+  std::filesystem::remove(folder + "/edges.csv", ignored);
+  if (setting.has_graph) RETURN_IF_ERROR(WriteEdgeList(setting.graph, folder + "/edges.csv"));
   RETURN_IF_ERROR(WriteTruth(setting, folder + "/truth.csv"));
   RETURN_IF_ERROR(WriteRows(setting, setting.train, folder + "/train.csv"));
   if (setting.test) return WriteRows(setting, setting.test, folder + "/test.csv");
-  std::error_code ignored;
   std::filesystem::remove(folder + "/test.csv", ignored);
   return absl::OkStatus();
 }

@@ -19,6 +19,7 @@ struct Setting {
   using DrawRows = std::function<void(const AddRow&)>;
 
   Graph graph;
+  bool has_graph = true;  // Otherwise only its nodes count.
   size_t features = 0;
   bool has_label = true;
   std::vector<std::string> parameters;  // Their names, unless those are the features'.
@@ -38,7 +39,7 @@ std::vector<std::string> NumberedNodes(int64_t count);
 // that would have no edge to those before it is placed again, so the graph is connected.
 Graph SensorNetwork(int64_t nodes, Random& random);
 
-// Writes job.yaml, edges.csv, truth.csv, train.csv and any test.csv.
+// Writes job.yaml, truth.csv and train.csv, and any edges.csv and test.csv.
 absl::Status WriteSetting(const Setting& setting, const std::string& folder);
 
 }  // namespace netfed

@@ -51,3 +51,11 @@ class Results:
         self.bytes = (folder / "models.csv").read_bytes()
         self.models = read_models(folder / "models.csv")
         self.history = read_rows(folder / "history.csv")
+
+    def effects(self) -> dict[str, dict[str, float]]:
+        """The lines of effects.csv, by their terms."""
+        rows = read_rows(self.folder / "effects.csv")
+        return {row.pop("term"): {key: float(cell) for key, cell in row.items()} for row in rows}
+
+    def errors(self) -> Models:
+        return read_models(self.folder / "errors.csv")

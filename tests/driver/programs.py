@@ -62,6 +62,13 @@ def run(job: Path, data: Path, out: Path, *arguments: object, **options: Any) ->
     return Results(out)
 
 
+def run_keys(keys: dict[str, Any], data: Path, *arguments: object, **options: Any) -> Results:
+    """Runs a job of these keys. Its file and its results go beside the data."""
+    job = data.with_name("job.yaml")
+    job.write_text(json.dumps(keys))
+    return run(job, data, data.with_name("results"), *arguments, **options)
+
+
 def predict(results: Results, data: Path) -> list[dict[str, str]]:
     return parse_rows(netfed("predict", results.folder, "--data", data).stdout)
 

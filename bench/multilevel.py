@@ -53,14 +53,14 @@ def time_generated(folder: Path, nodes: int) -> None:
     flags = [f"--nodes={nodes}", "--neighbours=6", "--features=5", "--rows=5"]
     sample = Sample(folder, "multilevel", *flags)
     with Federation(folder / "federation") as federation:
-        federation.start([sample.data])
+        federation.start(sample.split(4))
         began = time.perf_counter()
         job = federation.submit(sample.job, NO_SCORES)
         while federation.wait_for_status(job, bool)["state"] in ("pending", "running"):
             time.sleep(0.2)
         summary = federation.results(job).summary
         seconds = time.perf_counter() - began
-        peak = federation.sites["a"].megabytes("VmHWM")
+        peak = sum(site.megabytes("VmHWM") for site in federation.sites.values())
     print(
         f"{nodes:,} nodes: {summary['rounds']} rounds, {seconds:.1f} s, {peak:.0f} MB", flush=True
     )

@@ -19,6 +19,7 @@ struct Decision {
   v1::EndReason end = v1::END_REASON_UNSPECIFIED;  // Set if the job is to stop at this check.
   std::vector<double> advice;                      // For every site's learner.
   std::vector<std::string> warnings;               // For the job's status.
+  bool postpones_checkpoint = false;  // The next round's state is too large to be worth storing.
 };
 
 // The registry's share of a method. It sees only totals.

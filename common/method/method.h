@@ -78,6 +78,11 @@ class Method {
   virtual int Fits(const v1::JobSpec& /*spec*/) const { return 1; }
   virtual double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
                            double dimension) const = 0;
+  // How many more it holds in all, in rounds for which its coordinator postpones checkpoints.
+  virtual double PassingSize(const v1::JobSpec& /*spec*/, const Subgraph& /*graph*/,
+                             double /*dimension*/) const {
+    return 0;
+  }
 
   // The fewest rows, other than none, that a node with `rows` may learn from in any fit, and how a
   // job can raise that.

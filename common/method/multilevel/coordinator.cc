@@ -1,7 +1,6 @@
-#include "common/method/multilevel/multilevel.h"
-
 #include <deque>
 
+#include "common/method/multilevel/multilevel.h"
 #include "common/method/multilevel/plan.h"
 #include "common/method/multilevel/remarks.h"
 #include "common/method/multilevel/scoring.h"
@@ -90,6 +89,7 @@ class JobCoordinator final : public Coordinator {
       stage_ = Stage::kFirstStep;
     } else {
       decision.check = fits_[0].check();
+      decision.postpones_checkpoint = fits_[0].is_sampling();
       stage_ =
           std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kScores : Stage::kSteps;
       if (stage_ == Stage::kScores)

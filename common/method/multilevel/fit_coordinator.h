@@ -24,6 +24,8 @@ class FitCoordinator {
 
   void WriteOrder(Tape& advice) { order_.Carry(advice, shape_); }
   bool is_done() const { return order_.action == Action::kRest; }
+  // The sites then hold many more right-hand sides than in a step.
+  bool is_sampling() const { return order_.is_for_errors && shape_.has_graph && !is_done(); }
 
   // The rest is of the fit that gives the estimates, and not of the one for their errors.
   const v1::Check& check() const { return check_; }

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_METHOD_MULTILEVEL_SHAPE_H_
 #define NETFED_COMMON_METHOD_MULTILEVEL_SHAPE_H_
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -11,6 +12,11 @@ namespace netfed::multilevel {
 
 // How many right-hand sides the graph's kernels take at a time.
 inline constexpr Index kLanes = 4;
+
+// About how many right-hand sides a step takes, and how many samples the errors. What those
+// estimate are sums over the nodes, so the more nodes there are, the fewer it takes.
+inline double ColumnsFor(double nodes) { return std::clamp(24000 / nodes, 4.0, 32.0); }
+inline double SamplesFor(double nodes) { return std::clamp(200000 / nodes, 16.0, 128.0); }
 
 // Which weights a fit has. The shared ones are the features', any intercept, and then the steps of
 // each curve.
@@ -39,7 +45,7 @@ struct Shape {
   // Each of these lists linear weights in ascending order.
   std::vector<Index> varying;
   std::vector<Index> curved;
-  std::vector<Index> constant;  // Their features are 0 in every row.
+  std::vector<Index> constant;  // Their features tell no row from another.
   bool has_graph = false;       // The weights that vary have a graph part.
   // The right-hand sides of a step: Newton's, and then any probes.
   Index columns = 1;

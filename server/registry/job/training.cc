@@ -142,7 +142,7 @@ absl::StatusOr<Training::Reply> Training::Decide(const Answers& reports, Time no
     reply.store_record = now >= next_checkpoint_ || is_first;
     if (reply.store_record) next_checkpoint_ = now + CheckpointInterval(0);
   } else if (!reply.verdict.stop()) {
-    PlanCheckpoints(reports, now, reply);
+    PlanCheckpoints(reports, now, !decision.postpones_checkpoint, reply);
   }
   return reply;
 }
@@ -171,7 +171,7 @@ void Training::Record(const v1::Check& check) {
 }
 
 // A verdict asks for checkpoints at the next check, whose own verdict makes them a resume point.
-void Training::PlanCheckpoints(const Answers& reports, Time now, Reply& reply) {
+void Training::PlanCheckpoints(const Answers& reports, Time now, bool may_ask, Reply& reply) {
   const int64_t number = record_.epoch() * kCheckpointsInAnEpoch + checkpoints_;
   const auto has_stored = [&](const auto& entry) {
     return entry.second.report().checkpoint() == number;
@@ -193,7 +193,7 @@ void Training::PlanCheckpoints(const Answers& reports, Time now, Reply& reply) {
     }
     next_checkpoint_ = now + CheckpointInterval(bytes);
     reply.store_record = true;
-  } else if (now >= next_checkpoint_) {
+  } else if (may_ask && now >= next_checkpoint_) {
     reply.verdict.set_checkpoint(record_.epoch() * kCheckpointsInAnEpoch + ++checkpoints_);
     for (const v1::ResumePoint& point : record_.points())
       reply.verdict.add_kept(point.checkpoint());

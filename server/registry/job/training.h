@@ -38,7 +38,7 @@ class Training {
  private:
   Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinator, Time now);
   void Record(const v1::Check& check);
-  void PlanCheckpoints(const Answers& reports, Time now, Reply& reply);
+  void PlanCheckpoints(const Answers& reports, Time now, bool may_ask, Reply& reply);
 
   v1::JobRecord& record_;
   std::unique_ptr<Coordinator> coordinator_;

@@ -65,11 +65,7 @@ absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_tab
 
 absl::StatusOr<ExampleReader> ExampleReader::Bind(const Table& table, const Selection& selection) {
   ExampleReader reader;
-  for (const auto& [name, role] : selection.Columns()) {
-    if (role == ColumnRole::kFeature) continue;
-    ASSIGN_OR_RETURN(const size_t column, table.Require(name));
-    (role == ColumnRole::kLabel ? reader.label_.emplace() : reader.extras_.emplace_back()) = column;
-  }
+  ASSIGN_OR_RETURN(reader.responses_, ResponseReader::Bind(table, selection));
   for (const auto& [column, values] : selection.categories)
     RETURN_IF_ERROR(table.Require(column).status());
   size_t values = 0;
@@ -83,11 +79,9 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(const Table& table, const Sele
       feature.categories[ClassKey(category->second[i])] = i;
     values += is_number ? 1 : category->second.size() - 1;
   }
-  reader.inputs_ = values;
-  reader.values_.resize(values + reader.extras_.size() + 1);
-  reader.label_kind_ = selection.label_kind;
+  reader.layout_ = selection.Layout(/*intercept=*/false);
+  reader.values_.resize(reader.layout_.stride());
   reader.missing_is_error_ = selection.missing_is_error;
-  for (const std::string& name : selection.classes) reader.classes_.push_back(ClassKey(name));
   return reader;
 }
 
@@ -101,31 +95,18 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows) {
   // A listed value such as NA, for North America, is not a missing one.
   for (Feature& feature : features_) {
     const std::string_view cell = table.Cell(feature.column);
-    RETURN_IF_ERROR(IsMissing(cell) && (feature.categories.empty() ||
-                                        !feature.categories.contains(ClassKey(cell)))
-                        ? NoteMissing(table, feature.column)
-                        : ReadFeature(rows, feature));
-  }
-  for (size_t i = 0; i < extras_.size(); ++i) {
-    if (IsMissing(table.Cell(extras_[i]))) {
-      RETURN_IF_ERROR(NoteMissing(table, extras_[i]));
+    if (IsMissing(cell) &&
+        (feature.categories.empty() || !feature.categories.contains(ClassKey(cell)))) {
+      gaps_.push_back(feature.column);
     } else {
-      ASSIGN_OR_RETURN(values_[inputs_ + i], table.Number(extras_[i]));
+      RETURN_IF_ERROR(ReadFeature(rows, feature));
     }
   }
-  if (label_ && IsMissing(table.Cell(*label_)) &&
-      (classes_.empty() || std::ranges::count(classes_, ClassKey(table.Cell(*label_))) == 0)) {
-    RETURN_IF_ERROR(NoteMissing(table, *label_));
-  } else if (label_) {
-    ASSIGN_OR_RETURN(values_.back(), ReadLabel(table, *label_));
-  }
+  ASSIGN_OR_RETURN(const Response response, responses_.Read(table, gaps_));
+  layout_.Put(response, values_);
+  if (missing_is_error_ && !gaps_.empty())
+    return table.CellError(gaps_[0], BadInput("has no value; {}", kWayOut));
   return gaps_.empty() && !rows.node().empty();
-}
-
-absl::Status ExampleReader::NoteMissing(const Table& table, size_t column) {
-  gaps_.push_back(column);
-  return missing_is_error_ ? table.CellError(column, BadInput("has no value; {}", kWayOut))
-                           : absl::OkStatus();
 }
 
 absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature) {
@@ -178,42 +159,6 @@ absl::Status ExampleReader::ExplainText(NodeTable& rows, size_t column) const {
       error, fmt::format("here, `categories: {{{}: [{}]}}`", name, fmt::join(values, ", ")));
 }
 
-absl::StatusOr<double> ExampleReader::ReadLabel(Table& table, size_t column) {
-  auto label =
-      label_kind_ == LabelKind::kClass ? ReadClass(table.Cell(column)) : table.Number(column);
-  label_may_be_text_ =
-      label_may_be_text_ && label_kind_ != LabelKind::kClass && !LooksNumeric(table.Cell(column));
-  if (!label.ok() && label_may_be_text_) {
-    label = BadInput(
-        "is not a finite number; if it holds classes, set `loss: logistic` for two or "
-        "`loss: softmax` for more, and list them in `classes`");
-  } else if (label_kind_ == LabelKind::kCount && label.ok() && *label < 0) {
-    label = BadInput("is negative, but the poisson loss is for counts; choose another loss");
-  } else if (label.ok() || label_kind_ != LabelKind::kClass) {
-    return label;
-  }
-  return WithPrivateDetail(table.CellError(column, label.status()),
-                           "the cell holds " + Quoted(ToUtf8(table.Cell(column))));
-}
-
-absl::StatusOr<double> ExampleReader::ReadClass(std::string_view cell) {
-  const std::string key = ClassKey(NameInCell(cell));
-  if (!classes_.empty()) {
-    const auto found = std::ranges::find(classes_, key);
-    if (found != classes_.end()) return static_cast<double>(found - classes_.begin());
-    return BadInput("is none of the job's `classes`; correct the cell or the list");
-  }
-  if (key == "1" || key == "true" || key == "yes") return 1;
-  if (key == "0" || key == "-1" || key == "false" || key == "no") {
-    if (usual_negative_.empty()) usual_negative_ = key;
-    // A column with -1, 0 and 1 has three classes.
-    if (key == usual_negative_) return 0;
-  }
-  return BadInput(
-      "is not one of two classes 0/1, -1/1, false/true or no/yes; name the two in the job, as in "
-      "`classes: [healthy, ill]`, or more with `loss: softmax`");
-}
-
 absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& selection) {
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
   const bool selects_values =
@@ -257,6 +202,7 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
   ASSIGN_OR_RETURN(const bool complete, examples.Read(table));
   for (const size_t column : examples.gaps()) sink.Lacks(table.table().columns()[column]);
   if (!complete) return RowFate::kDropped;
+  if (examples.response().weight == 0) return RowFate::kUnwanted;
   RETURN_IF_ERROR(sink.Add(examples.values()));
   return RowFate::kAdded;
 }

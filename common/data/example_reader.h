@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/data/response_reader.h"
 #include "common/data/selection.h"
 #include "common/table/dataset.h"
 
@@ -22,14 +23,13 @@ class ExampleReader {
 
   // The row as an example: in the selection's layout, without an intercept.
   std::span<const double> values() const { return values_; }
-  std::span<const double> inputs() const { return values().first(inputs_); }
+  std::span<const double> inputs() const { return values().first(layout_.features); }
+  Response response() const { return layout_.ResponseOf(values_); }
   // The table's columns in which the row lacks a value.
   std::span<const size_t> gaps() const { return gaps_; }
 
  private:
   ExampleReader() = default;
-  absl::StatusOr<double> ReadLabel(Table& table, size_t column);
-  absl::StatusOr<double> ReadClass(std::string_view cell);
 
   struct Feature {
     size_t column = 0;
@@ -39,16 +39,10 @@ class ExampleReader {
   };
   absl::Status ReadFeature(NodeTable& rows, Feature& feature);
   absl::Status ExplainText(NodeTable& rows, size_t column) const;
-  absl::Status NoteMissing(const Table& table, size_t column);
 
   std::vector<Feature> features_;
-  size_t inputs_ = 0;
-  std::vector<size_t> extras_;  // The columns of RowLayout::extras.
-  std::optional<size_t> label_;
-  bool label_may_be_text_ = true;  // It has shown no number yet.
-  LabelKind label_kind_ = LabelKind::kNumber;
-  std::vector<std::string> classes_;
-  std::string usual_negative_;  // The spelling met so far, when no classes are given.
+  ResponseReader responses_;
+  RowLayout layout_;
   bool missing_is_error_ = false;
   std::vector<double> values_;
   std::vector<size_t> gaps_;
@@ -78,6 +72,7 @@ class ExampleSink {
   virtual void Lacks(const std::string& /*column*/) {}
 };
 
+// A row of weight 0 is as if it were not there, and so unwanted.
 enum class RowFate { kAdded, kDropped, kUnwanted, kNoMore };
 
 // Reads a table's next row into the sink.

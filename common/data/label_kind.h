@@ -7,6 +7,7 @@ enum class LabelKind {
   kNumber,
   kCount,  // A number that is not negative.
   kClass,  // One of a list of values, read as its place there.
+  kTime,   // The time of an event or of censoring.
 };
 
 }  // namespace netfed

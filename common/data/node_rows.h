@@ -18,6 +18,17 @@ inline Inputs InputsOf(const Rows& rows, uint32_t node) {
           Eigen::OuterStride<>(static_cast<Eigen::Index>(rows.stride()))};
 }
 
+inline void AppendResponses(const Rows& rows, uint32_t node, std::vector<Response>& responses) {
+  for (int64_t r = 0; r < rows.count(node); ++r)
+    responses.push_back(rows.layout().ResponseOf(rows.Range(node, r, 1)));
+}
+
+inline Vector RowWeightsOf(const Rows& rows, uint32_t node) {
+  return Vector::NullaryExpr(rows.count(node), [&](Eigen::Index r) {
+    return rows.layout().ResponseOf(rows.Range(node, r, 1)).weight;
+  });
+}
+
 // The node must have rows.
 inline Labels LabelsOf(const Rows& rows, uint32_t node) {
   return {&rows.Range(node, 0, 1).back(), rows.count(node),

@@ -18,7 +18,7 @@ absl::StatusOr<Rows> Rows::Create(std::span<const int64_t> capacities, RowLayout
                                   const std::string& spool_folder) {
   Rows rows;
   rows.stride_ = layout.stride();
-  rows.layout_ = std::move(layout);
+  rows.layout_ = layout;
   rows.counts_.resize(capacities.size());
   rows.first_.resize(capacities.size() + 1);
   std::partial_sum(capacities.begin(), capacities.end(), rows.first_.begin() + 1);

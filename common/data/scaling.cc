@@ -38,28 +38,48 @@ void Scaling::FromDataUnits(std::span<double> weights) const {
   }
 }
 
-absl::Status AddToFeatureSums(std::span<const double> row, std::span<const std::string> names,
-                              std::span<ExactSum> sums) {
-  for (size_t j = 0; j < names.size(); ++j) {
+ScalingPlan::ScalingPlan(const v1::JobSpec& spec)
+    : scales_(spec.standardize()),
+      centres_(spec.loss() == v1::LOSS_COX || (scales_ && spec.intercept())),
+      sums_weights_(HasRowWeights(spec) &&
+                    (has_scaling() || spec.node_weights() == v1::NODE_WEIGHTS_ROWS)) {}
+
+absl::Status ScalingPlan::Add(std::span<const double> row, double weight,
+                              std::span<const std::string> names, std::span<ExactSum> sums) const {
+  if (sums_weights_) sums.back().Add(weight);
+  for (size_t j = 0; has_scaling() && j < names.size(); ++j) {
     if (std::abs(row[j]) > kLargestFeature) {
       return BadInput(
           "column {} holds a value beyond {}, which is too large to standardise; "
           "correct it, or change the column's unit",
           Quoted(names[j]), kLargestFeature);
     }
-    sums[2 * j].Add(row[j]);
-    sums[2 * j + 1].AddProduct(row[j], row[j]);
+    const double weighted = weight * row[j];
+    sums[2 * j].Add(weighted);
+    sums[2 * j + 1].AddProduct(weighted, row[j]);
+    if (weight == 1) continue;
+    const double rounded_off = std::fma(weight, row[j], -weighted);
+    sums[2 * j].Add(rounded_off);
+    sums[2 * j + 1].AddProduct(rounded_off, row[j]);
   }
   return absl::OkStatus();
 }
 
-Scaling StandardScaling(std::span<const ExactSum> sums, int64_t rows, bool intercept) {
-  const auto n = static_cast<double>(rows);
+std::optional<double> ScalingPlan::MeanWeight(std::span<const ExactSum> sums, int64_t rows) const {
+  if (!sums_weights_ || sums.empty()) return std::nullopt;
+  return sums.back().ToDouble() / static_cast<double>(rows);
+}
+
+Scaling ScalingPlan::ScalingOf(std::span<const ExactSum> sums, int64_t rows) const {
+  if (sums.empty()) return {};
+  ExactSum count;
+  sums_weights_ ? count.Add(sums.back()) : count.Add(static_cast<double>(rows));
+  const double n = count.ToDouble();
   Scaling scaling;
-  for (size_t j = 0; j < sums.size(); j += 2) {
+  for (size_t j = 0; j + 1 < sums.size(); j += 2) {
     const auto excess_over = [&](double mean) {
       ExactSum excess = sums[j];
-      excess.AddProduct(-n, mean);
+      AddMultiple(count, -mean, excess);
       return excess;
     };
     // One correction makes the mean of a constant feature exactly that constant.
@@ -70,8 +90,8 @@ Scaling StandardScaling(std::span<const ExactSum> sums, int64_t rows, bool inter
     AddMultiple(sums[j], -mean, spread);
     AddMultiple(excess_over(mean), -mean, spread);
     const double variance = spread.ToDouble() / n;
-    scaling.centres.push_back(intercept ? mean : 0);
-    scaling.scales.push_back(variance > 0 ? std::sqrt(variance) : 1);
+    scaling.centres.push_back(centres_ ? mean : 0);
+    scaling.scales.push_back(scales_ && variance > 0 ? std::sqrt(variance) : 1);
   }
   return scaling;
 }

@@ -1,12 +1,14 @@
 #ifndef NETFED_COMMON_DATA_SCALING_H_
 #define NETFED_COMMON_DATA_SCALING_H_
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "common/base/status.h"
 #include "common/numeric/exact_sum.h"
+#include "netfed/v1/job.pb.h"
 
 namespace netfed {
 
@@ -23,13 +25,36 @@ struct Scaling {
   std::vector<double> scales;
 };
 
-// Adds each feature of a row, and then its square, to two of `sums`. `names` are the features'.
-absl::Status AddToFeatureSums(std::span<const double> row, std::span<const std::string> names,
-                              std::span<ExactSum> sums);
+// What a job must total over all rows before it can begin, and the scaling that follows from it.
+// The sums are those of each feature and of its square, if it `has_scaling`, and then any weights'.
+class ScalingPlan {
+ public:
+  explicit ScalingPlan(const v1::JobSpec& spec);
 
-// Scales by the population standard deviation, or by 1 where that is 0. Centres only if there is
-// an intercept to make up for it. `sums` are the totals of AddToFeatureSums over `rows` rows.
-Scaling StandardScaling(std::span<const ExactSum> sums, int64_t rows, bool intercept);
+  bool has_scaling() const { return scales_ || centres_; }
+  bool takes_sums() const { return has_scaling() || sums_weights_; }
+  size_t SumCount(size_t features) const {
+    return (has_scaling() ? 2 * features : 0) + (sums_weights_ ? 1 : 0);
+  }
+
+  // `names` are the features'.
+  absl::Status Add(std::span<const double> row, double weight, std::span<const std::string> names,
+                   std::span<ExactSum> sums) const;
+
+  // These take the totals over `rows` rows. A scale is the population standard deviation, or 1
+  // where that is 0.
+  Scaling ScalingOf(std::span<const ExactSum> sums, int64_t rows) const;
+  std::optional<double> MeanWeight(std::span<const ExactSum> sums, int64_t rows) const;
+
+ private:
+  bool scales_;
+  bool centres_;  // Only where an intercept or a baseline hazard makes up for it.
+  bool sums_weights_;
+};
+
+inline bool HasRowWeights(const v1::JobSpec& spec) {
+  return !spec.weights().empty() || !spec.trials().empty();
+}
 
 }  // namespace netfed
 

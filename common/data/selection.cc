@@ -31,7 +31,9 @@ std::vector<Selection::Column> Selection::Columns() const {
   columns.reserve(features.size());
   for (const std::string& feature : features) columns.push_back({feature, ColumnRole::kFeature});
   for (const Column& other : {Column{weight, ColumnRole::kWeight},
+                              {trials, ColumnRole::kTrials},
                               {offset, ColumnRole::kOffset},
+                              {exposure, ColumnRole::kExposure},
                               {event, ColumnRole::kEvent},
                               {label, ColumnRole::kLabel}}) {
     if (!other.name.empty()) columns.push_back(other);
@@ -55,12 +57,11 @@ std::vector<std::string> Selection::DefaultFeatures(std::vector<std::string> col
 }
 
 RowLayout Selection::Layout(bool intercept) const {
-  RowLayout layout{.features = Inputs().size(), .intercept = intercept};
-  for (const Column& column : Columns()) {
-    if (column.role != ColumnRole::kFeature && column.role != ColumnRole::kLabel)
-      layout.extras.push_back(column.role);
-  }
-  return layout;
+  return {.features = Inputs().size(),
+          .intercept = intercept,
+          .has_weight = !weight.empty() || !trials.empty(),
+          .has_offset = !offset.empty() || !exposure.empty(),
+          .has_event = !event.empty()};
 }
 
 }  // namespace netfed

@@ -37,7 +37,9 @@ struct Selection {
   std::string label;                  // It may be empty, as may the names of the other roles.
   std::vector<std::string> features;  // Empty means all other columns, until Inspect fills it in.
   std::string weight;
+  std::string trials;
   std::string offset;
+  std::string exposure;
   std::string event;
   LabelKind label_kind = LabelKind::kNumber;
   std::vector<std::string> classes;  // Empty means the usual pairs.

@@ -75,6 +75,7 @@ absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
   v1::Predictor predictor;
   predictor.set_version(static_cast<int32_t>(PredictorVersionOf(spec)));
   *predictor.mutable_job() = spec;
+  *predictor.mutable_centres() = models.centres();
   if (models.has_shared()) *predictor.mutable_shared() = models.shared();
   for (int i = 0; i < predictor.shared().curves_size(); ++i)
     predictor.mutable_shared()->mutable_curves(i)->clear_points();

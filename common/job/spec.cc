@@ -6,6 +6,7 @@
 #include <set>
 
 #include "common/base/text.h"
+#include "common/job/column_keys.h"
 #include "common/job/rules.h"
 #include "common/method/method.h"
 #include "common/model/loss/row_loss.h"
@@ -56,7 +57,13 @@ absl::Status CleanCategories(v1::JobSpec& spec) {
 absl::Status CleanNames(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CleanName("name", *spec.mutable_name()));
   RETURN_IF_ERROR(CleanName("dataset", *spec.mutable_dataset()));
-  RETURN_IF_ERROR(CleanName("label", *spec.mutable_label()));
+  for (const auto& [key, column] : {std::pair("label", spec.mutable_label()),
+                                    {"weights", spec.mutable_weights()},
+                                    {"offset", spec.mutable_offset()},
+                                    {"exposure", spec.mutable_exposure()},
+                                    {"trials", spec.mutable_trials()},
+                                    {"event", spec.mutable_event()}})
+    RETURN_IF_ERROR(CleanName(key, *column));
   RETURN_IF_ERROR(CleanList("features", *spec.mutable_features(), FoldedName));
   RETURN_IF_ERROR(CleanList("classes", *spec.mutable_classes(), ClassKey));
   RETURN_IF_ERROR(CleanList("sites", *spec.mutable_sites(), CanonicalName));
@@ -84,7 +91,9 @@ absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph) {
 absl::Status CompleteSpec(v1::JobSpec& spec) {
   if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_gtv();
   RETURN_IF_ERROR(CleanNames(spec));
+  if (spec.loss() == v1::LOSS_COX && !spec.has_intercept()) spec.set_intercept(false);
   RETURN_IF_ERROR(ApplyRules(spec));
+  RETURN_IF_ERROR(ValidateColumnKeys(spec));
   RETURN_IF_ERROR(ValidateModel(spec));
   return MethodOf(spec).Complete(spec);
 }
@@ -96,7 +105,12 @@ Selection SelectionOf(const v1::JobSpec& spec) {
                                                      category.values().end());
   return {.label = spec.label(),
           .features = {spec.features().begin(), spec.features().end()},
-          .label_kind = MakeRowLoss(spec)->label_kind(),
+          .weight = spec.weights(),
+          .trials = spec.trials(),
+          .offset = spec.offset(),
+          .exposure = spec.exposure(),
+          .event = spec.event(),
+          .label_kind = LabelKindOf(spec),
           .classes = {spec.classes().begin(), spec.classes().end()},
           .missing_is_error = spec.missing() == v1::MISSING_ERROR,
           .categories = std::move(categories),

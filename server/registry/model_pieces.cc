@@ -73,10 +73,11 @@ absl::StatusOr<Withheld> RelayPieces(
     }
     shared.MergeFrom(TakeSharedPart(models));
     if (models.has_shared()) effects.mutable_shared()->Swap(models.mutable_shared());
+    if (!models.centres().empty()) effects.mutable_centres()->Swap(models.mutable_centres());
     if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
     RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
   }
-  if (effects.has_shared() && !take(std::move(effects))) return absl::CancelledError();
+  if (effects.ByteSizeLong() > 0 && !take(std::move(effects))) return absl::CancelledError();
   if (withheld.models > 0) return withheld;
   for (v1::Models& piece : CutSharedPart(shared, kPieceBytes)) {
     if (!take(std::move(piece))) return absl::CancelledError();

@@ -95,8 +95,11 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
 }
 
 v1::Start Census::FirstStart() const {
-  const Scaling scaling = StandardScaling(feature_sums_.Result().reals(), rows_, intercept_);
+  const Sums sums = feature_sums_.Result();
+  const Scaling scaling = plan_.ScalingOf(sums.reals(), rows_);
   v1::Start shared;
+  if (const std::optional<double> weight = plan_.MeanWeight(sums.reals(), rows_))
+    shared.set_mean_weight(*weight);
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
   shared.set_most_rows(most_rows_);
@@ -105,7 +108,8 @@ v1::Start Census::FirstStart() const {
 
 std::map<std::string, v1::Start> Census::Starts(const v1::Start& first) const {
   v1::Start shared = first;
-  shared.set_mean_rows(static_cast<double>(rows_) /
+  shared.set_mean_rows((first.has_mean_weight() ? first.mean_weight() : 1) *
+                       static_cast<double>(rows_) /
                        static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
   std::map<std::string, v1::Start> starts;
   for (const auto& [site, components] : components_at_) {

@@ -8,6 +8,7 @@
 
 #include "common/aggregate/masks.h"
 #include "common/base/status.h"
+#include "common/data/scaling.h"
 #include "netfed/v1/site.pb.h"
 
 namespace netfed {
@@ -15,9 +16,8 @@ namespace netfed {
 // Adds up what the sites found in their rows, and derives what they must share before training.
 class Census {
  public:
-  // The sites send sums for `scaled_features`, which may be 0.
-  Census(size_t scaled_features, bool intercept)
-      : intercept_(intercept), sum_count_(2 * scaled_features) {}
+  // The sites send `sum_count` sums: those of the plan, or none.
+  Census(const ScalingPlan& plan, size_t sum_count) : plan_(plan), sum_count_(sum_count) {}
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const std::string& site, const v1::Prepared& prepared);
@@ -35,7 +35,7 @@ class Census {
  private:
   absl::Status ValidateMasks(const v1::JobSpec& spec) const;
 
-  bool intercept_;
+  ScalingPlan plan_;
   size_t sum_count_;
   std::map<std::string, std::set<uint32_t>> components_at_;
   std::map<std::string, std::vector<std::string>> peers_of_;

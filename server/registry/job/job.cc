@@ -224,9 +224,10 @@ void Job::Survey(const std::string& site) {
 absl::Status Job::Assign(Cut cut) {
   ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   phase_ = Phase::kPreparing;
-  const bool scales = spec().standardize() && !is_dry_run_ && !record_.has_first_start();
-  census_ = std::make_unique<Census>(scales ? InputNames(spec(), record_.features()).size() : 0,
-                                     spec().intercept());
+  const bool takes_sums = !is_dry_run_ && !record_.has_first_start();
+  const ScalingPlan plan(spec());
+  census_ = std::make_unique<Census>(
+      plan, takes_sums ? plan.SumCount(InputNames(spec(), record_.features()).size()) : 0);
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(is_dry_run_);
     census_->Expect(site, assignment);

@@ -1,10 +1,10 @@
 #ifndef NETFED_SERVER_REGISTRY_STORE_JOB_STORE_H_
 #define NETFED_SERVER_REGISTRY_STORE_JOB_STORE_H_
 
+#include <functional>
 #include <string>
 #include <vector>
 
-#include <functional>
 #include "common/base/database.h"
 #include "common/graph/graph.h"
 #include "netfed/v1/stored.pb.h"

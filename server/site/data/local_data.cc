@@ -23,15 +23,17 @@ uint32_t Checksum(uint32_t before, std::span<const T> values) {
 
 class RowLoader final : public ExampleSink {
  public:
-  // `rows` may be null.
-  RowLoader(const Subgraph& graph, const std::vector<bool>& ignored,
-            std::span<const std::string> features_to_sum, Rows* rows)
+  // `rows` may be null. With no `plan`, it takes no sums.
+  RowLoader(const Subgraph& graph, const std::vector<bool>& ignored, RowLayout layout,
+            std::span<const std::string> features, std::optional<ScalingPlan> plan, Rows* rows)
       : counts(graph.own()),
         checksums(graph.own()),
-        sums(2 * features_to_sum.size()),
+        sums(plan ? plan->SumCount(features.size()) : 0),
         slots_(graph.nodes),
         ignored_(ignored),
-        features_(features_to_sum),
+        layout_(layout),
+        features_(features),
+        plan_(plan),
         rows_(rows) {}
 
   bool Wants(const std::string& node) override {
@@ -40,7 +42,8 @@ class RowLoader final : public ExampleSink {
   }
 
   absl::Status Add(std::span<const double> example) override {
-    RETURN_IF_ERROR(AddToFeatureSums(example, features_, sums));
+    if (plan_)
+      RETURN_IF_ERROR(plan_->Add(example, layout_.ResponseOf(example).weight, features_, sums));
     ++counts[*node_];
     checksums[*node_] = Checksum(checksums[*node_], example);
     if (rows_ == nullptr || rows_->Add(*node_, example)) return absl::OkStatus();
@@ -55,7 +58,9 @@ class RowLoader final : public ExampleSink {
  private:
   NodeIndex slots_;
   const std::vector<bool>& ignored_;
+  RowLayout layout_;
   std::span<const std::string> features_;
+  std::optional<ScalingPlan> plan_;
   Rows* rows_;
   std::optional<uint32_t> node_;
 };
@@ -196,10 +201,9 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
                    Rows::Create(capacities, selection_.Layout(spec_.intercept()),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
-  RowLoader loader(
-      graph, ignored,
-      std::span(inputs_).first(spec_.standardize() && !resuming_ ? rows.features() : 0),
-      spec_.follow() ? nullptr : &rows);
+  RowLoader loader(graph, ignored, rows.layout(), inputs_,
+                   resuming_ ? std::nullopt : std::optional(ScalingPlan(spec_)),
+                   spec_.follow() ? nullptr : &rows);
   ASSIGN_OR_RETURN(const int64_t dropped,
                    resuming_&& spec_.follow() ? 0 : ReadExamples(dataset_, selection_, loader));
 
@@ -223,11 +227,11 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
 
 absl::Status LocalData::Standardize(const v1::Start& start) {
   scaling_ = ScalingOf(start);
-  const size_t expected = spec_.standardize() ? inputs_.size() : 0;
+  const size_t expected = ScalingPlan(spec_).has_scaling() ? inputs_.size() : 0;
   if (!rows_ || scaling_.centres.size() != expected || scaling_.scales.size() != expected) {
     return Fault("the registry sent a scaling that does not fit the job");
   }
-  if (spec_.standardize()) rows_->Standardize(scaling_);
+  if (expected > 0) rows_->Standardize(scaling_);
   return absl::OkStatus();
 }
 
@@ -274,6 +278,8 @@ absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome ou
     const std::span<double> errors = std::span(outcome.errors).subspan(node * width, width);
     models.mutable_errors()->Add(errors.begin(), errors.end());
   }
+  if (model_->needs_centres())
+    models.mutable_centres()->Assign(scaling_.centres.begin(), scaling_.centres.end());
   if (outcome.add_shared_part) outcome.add_shared_part(scaling_, models);
   return models;
 }

@@ -38,7 +38,7 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
   ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
   RETURN_IF_ERROR(Readdress(assignment));
   RETURN_IF_ERROR(AdmitColumns(assignment.features()));
-  if (spec_.standardize() && !resuming() && partners_.empty())
+  if (ScalingPlan(spec_).takes_sums() && !resuming() && partners_.empty())
     RETURN_IF_ERROR(context_.holdings.policy.AdmitUnmaskedSums(spec_));
 
   auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});

@@ -30,6 +30,7 @@ absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQue
     if (!query.has_spec() && !query.without_directions()) return barred;
     v1::Models names;
     names.mutable_parameters()->Swap(models.mutable_parameters());
+    names.mutable_centres()->Swap(models.mutable_centres());
     if (models.has_shared() && policy.AdmitSharedEffects(provenance).ok())
       names.mutable_shared()->Swap(models.mutable_shared());
     models = std::move(names);

@@ -30,17 +30,13 @@ TEST(Selection, EveryRoleIsListedReadAndLeftOutOfTheDefaultFeatures) {
   EXPECT_EQ(Must(ReadExamples(dataset, selection, sink)), 1);
   const std::span<const double> row = rows.Range(0, 0, 1);
   EXPECT_THAT(std::vector(row.begin(), row.begin() + 3), testing::ElementsAre(1, 5, 1));
-  const RowLayout& layout = rows.layout();
-  EXPECT_THAT((std::vector{layout.Weight(row), layout.Offset(row), layout.Event(row),
-                           RowLayout::Label(row)}),
-              testing::ElementsAre(2, 4, 0, 3));
+  EXPECT_THAT(rows.layout().ResponseOf(row), testing::FieldsAre(3, 2, 4, 0));
 }
 
 TEST(Selection, RoleThatAJobLacksIsNeutral) {
   const RowLayout layout{.features = 1};
   const std::vector<double> row = {7, 9};
-  EXPECT_THAT((std::vector{layout.Weight(row), layout.Offset(row), layout.Event(row)}),
-              testing::ElementsAre(1, 0, 1));
+  EXPECT_THAT(layout.ResponseOf(row), testing::FieldsAre(9, 1, 0, 1));
 }
 
 }  // namespace

@@ -1,0 +1,15 @@
+#ifndef NETFED_COMMON_JOB_COLUMN_KEYS_H_
+#define NETFED_COMMON_JOB_COLUMN_KEYS_H_
+
+#include "common/base/status.h"
+#include "netfed/v1/job.pb.h"
+
+namespace netfed {
+
+// Refuses `weights`, `offset`, `exposure`, `trials` and `event` where they make no sense with the
+// loss, the model or each other. The names must be clean. A message begins with the key.
+absl::Status ValidateColumnKeys(const v1::JobSpec& spec);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_JOB_COLUMN_KEYS_H_

@@ -1,6 +1,7 @@
 #include "common/model/model.h"
 
 #include "common/base/enums.h"
+#include "common/model/cox/cox.h"
 #include "common/model/graphical/graphical.h"
 #include "common/model/layered/supervised.h"
 #include "common/model/loss/row_loss.h"
@@ -38,7 +39,10 @@ absl::Status ValidateClasses(const v1::JobSpec& spec) {
     return BadInput("classes must hold from 2 to {} values, not {}", kMostClasses, count);
   }
   if (count == 0) return absl::OkStatus();
-  if (MakeRowLoss(spec)->label_kind() != LabelKind::kClass)
+  if (spec.loss() == v1::LOSS_COX && count != 2)
+    return BadInput("classes must hold the event's 2 values, the censored first, and not {}",
+                    count);
+  if (spec.loss() != v1::LOSS_COX && LabelKindOf(spec) != LabelKind::kClass)
     return BadInput(
         "classes needs a loss for classes, such as `loss: logistic` or `loss: softmax`");
   if (count == 2) return absl::OkStatus();
@@ -63,7 +67,7 @@ std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs) {
     case v1::MODEL_UNSPECIFIED:
     case v1::MODEL_LINEAR:
     case v1::MODEL_MLP:
-      return MakeSupervisedModel(spec, inputs);
+      return (spec.loss() == v1::LOSS_COX ? MakeCoxModel : MakeSupervisedModel)(spec, inputs);
     case v1::MODEL_GAUSSIAN_GRAPHICAL:
       return MakeGraphicalModel(spec, inputs);
       NETFED_NO_SUCH_VALUE(v1::Model);
@@ -72,8 +76,10 @@ std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs) {
 }
 
 std::string AdviceIfSlow(const v1::JobSpec& spec) {
-  const bool gains_for_ever = spec.loss() == v1::LOSS_LOGISTIC || spec.loss() == v1::LOSS_SOFTMAX;
-  if (!gains_for_ever || spec.ridge() > 0 || spec.lasso() > 0) return "";
+  if (spec.ridge() > 0 || spec.lasso() > 0) return "";
+  if (spec.loss() == v1::LOSS_COX)
+    return "events that the features put in perfect order have no optimum, so try `ridge: 0.01`";
+  if (spec.loss() != v1::LOSS_LOGISTIC && spec.loss() != v1::LOSS_SOFTMAX) return "";
   return "classes that the features separate perfectly have no optimum, so try `ridge: 0.01`";
 }
 
@@ -81,6 +87,8 @@ absl::Status ValidateModel(const v1::JobSpec& spec) {
   RETURN_IF_ERROR(ValidateHidden(spec));
   if (spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL) return ValidateGraphical(spec);
   if (spec.label().empty()) return BadInput("label must be given");
+  if (spec.loss() == v1::LOSS_COX && spec.model() != v1::MODEL_LINEAR)
+    return BadInput("model must be linear for `loss: cox`; `multilevel.curves` lets effects bend");
   RETURN_IF_ERROR(ValidateClasses(spec));
   if (spec.huber_delta() != 1 && spec.loss() != v1::LOSS_HUBER)
     return BadInput("huber_delta is for `loss: huber`; set that, or take it out");

@@ -43,6 +43,9 @@ class Model {
   virtual void ToDataUnits(const Scaling& scaling, std::span<double> w) const = 0;
   virtual void FromDataUnits(const Scaling& scaling, std::span<double> w) const = 0;
 
+  // Whether its inputs count from the features' means even in the data's units.
+  virtual bool needs_centres() const { return false; }
+
   // `rows` must outlive the result. `mean_rows` is taken over all sites' nodes that have rows.
   virtual std::unique_ptr<LocalLosses> MakeLosses(const Rows& rows, double mean_rows) const = 0;
 
@@ -87,9 +90,9 @@ absl::Status ValidateModel(const v1::JobSpec& spec);
 // Refuses a model that has no parameters on so many inputs, or too many.
 absl::Status ValidateModelSize(const v1::JobSpec& spec, size_t inputs);
 
-// How much a node with `rows` rows counts in the objective.
-inline double NodeWeight(const v1::JobSpec& spec, int64_t rows, double mean_rows) {
-  return spec.node_weights() == v1::NODE_WEIGHTS_ROWS ? static_cast<double>(rows) / mean_rows : 1;
+// How much a node whose rows' weights add up to `rows` counts in the objective.
+inline double NodeWeight(const v1::JobSpec& spec, double rows, double mean_rows) {
+  return spec.node_weights() == v1::NODE_WEIGHTS_ROWS ? rows / mean_rows : 1;
 }
 
 }  // namespace netfed

@@ -36,11 +36,18 @@ void LeastSquares::Set(size_t node, const LinearLoss& loss) {
     basis = OrthonormalBasis(spanning);
   }
   const Eigen::Index ridge_rows = loss.ridge > 0 ? loss.penalised : 0;
+  RowMatrix weighted = loss.x;
+  Vector targets(m);
+  for (Eigen::Index r = 0; r < m; ++r) {
+    const Response& row = loss.responses[r];
+    weighted.row(r) *= std::sqrt(row.weight);
+    targets[r] = row.weight * (row.label - row.offset);
+  }
   Matrix factor(m + ridge_rows, basis.cols());
-  factor << std::sqrt(2 * loss.row_weight) * loss.x * basis,
+  factor << std::sqrt(2 * loss.row_weight) * weighted * basis,
       std::sqrt(2 * loss.ridge) * basis.topRows(ridge_rows);
   const Spectrum spectrum = SpectrumOfGram(factor);
-  const Vector b = 2 * loss.row_weight * (loss.x.transpose() * loss.y);
+  const Vector b = 2 * loss.row_weight * (loss.x.transpose() * targets);
 
   size_t at = first_[node / kGroup];
   const auto append = [&](double value) { values_[at++].of[node % kGroup] = value; };

@@ -15,15 +15,8 @@ double Sign(double value) { return value > 0 ? 1 : (value < 0 ? -1 : 0); }
 }  // namespace
 
 double NewtonSolver::NegligibleStiffness(const LinearLoss& loss) {
-  double slopes = 0;
-  double labels = 0;
-  for (const double y : loss.y) {
-    slopes += std::abs(loss.loss->SlopesAt(0, y).first);
-    labels += std::abs(y);
-  }
-  // A loss with a bounded slope is flat on the scale of large labels.
-  const double flatness = slopes > 0 && slopes < labels ? slopes / labels : 1;
-  const double curvature = flatness * loss.row_weight * loss.x.squaredNorm();
+  const double curvature =
+      loss.loss->Flatness() * loss.mean_weight * loss.row_weight * loss.x.squaredNorm();
   return 1e-11 * (curvature > 0 ? curvature : 1);
 }
 
@@ -43,18 +36,17 @@ void NewtonSolver::Solve(const Problem& problem, Eigen::Ref<Vector> z) {
 double NewtonSolver::Linearise(const Problem& problem, const Eigen::Ref<const Vector>& z) {
   const LinearLoss& loss = problem.loss;
   scores_.resize(loss.x.rows());
-  curvatures_.resize(loss.x.rows());
+  for (Index r = 0; r < loss.x.rows(); ++r) scores_[r] = loss.x.row(r).transpose().dot(z);
+  loss.loss->Differentiate(scores_, loss.row_weight);
   slope_.setZero(z.size());
   magnitudes_.setZero(z.size());
   for (Index r = 0; r < loss.x.rows(); ++r) {
     const auto x = loss.x.row(r).transpose();
-    scores_[r] = x.dot(z);
-    const Loss::Slopes slopes = loss.loss->SlopesAt(scores_[r], loss.y[r]);
-    curvatures_[r] = loss.row_weight * slopes.second;
-    slope_ += loss.row_weight * slopes.first * x;
-    const double score_size = 1 + x.cwiseProduct(z).cwiseAbs().sum();
-    magnitudes_ +=
-        (loss.row_weight * std::abs(slopes.first) + curvatures_[r] * score_size) * x.cwiseAbs();
+    const double slope = loss.loss->slopes()[r];
+    slope_ += slope * x;
+    const double score_size =
+        1 + std::abs(loss.responses[r].offset) + x.cwiseProduct(z).cwiseAbs().sum();
+    magnitudes_ += (std::abs(slope) + loss.loss->curvatures()[r] * score_size) * x.cwiseAbs();
   }
   slope_.head(loss.penalised) += 2 * loss.ridge * z.head(loss.penalised);
   magnitudes_ += problem.stiffness * z.cwiseAbs() + slope_.cwiseAbs();
@@ -76,8 +68,7 @@ double NewtonSolver::Linearise(const Problem& problem, const Eigen::Ref<const Ve
 
 void NewtonSolver::FindDirection(const Problem& problem, const Eigen::Ref<const Vector>& z) {
   const LinearLoss& loss = problem.loss;
-  weighted_rows_ = curvatures_.asDiagonal() * loss.x;
-  hessian_.noalias() = loss.x.transpose() * weighted_rows_;
+  loss.loss->Hessian(loss.x, hessian_);
   // The factor keeps the matrix positive definite when the stiffness is lost in its rounding.
   hessian_.diagonal() *= 1 + 1e-14;
   hessian_.diagonal().array() += problem.stiffness;
@@ -141,14 +132,13 @@ bool NewtonSolver::StepOnActiveSet(const LinearLoss& loss, const Eigen::Ref<cons
 
 // The objective's slope at z + t * direction, from the left. It rises with t.
 double NewtonSolver::SlopeAlong(const Problem& problem, const Eigen::Ref<const Vector>& z,
-                                double t) const {
+                                double t) {
   const LinearLoss& loss = problem.loss;
   ThrowIfInterrupted();
+  tried_scores_ = scores_ + t * score_direction_;
+  loss.loss->Differentiate(tried_scores_, loss.row_weight);
   double slope = 0;
-  for (Index r = 0; r < scores_.size(); ++r) {
-    const double score = scores_[r] + t * score_direction_[r];
-    slope += loss.row_weight * loss.loss->SlopesAt(score, loss.y[r]).first * score_direction_[r];
-  }
+  for (Index r = 0; r < scores_.size(); ++r) slope += loss.loss->slopes()[r] * score_direction_[r];
   slope += problem.stiffness * direction_.dot(z - problem.anchor + t * direction_);
   if (problem.tilt != nullptr) slope += direction_.dot(*problem.tilt);
   for (Index j = 0; j < loss.penalised; ++j) {

@@ -39,10 +39,10 @@ class NewtonSolver {
   void FindLassoDirection(const LinearLoss& loss, const Eigen::Ref<const Vector>& z);
   bool StepOnActiveSet(const LinearLoss& loss, const Eigen::Ref<const Vector>& z);
   double FindStep(const Problem& problem, const Eigen::Ref<const Vector>& z);
-  double SlopeAlong(const Problem& problem, const Eigen::Ref<const Vector>& z, double t) const;
+  double SlopeAlong(const Problem& problem, const Eigen::Ref<const Vector>& z, double t);
 
   Vector scores_;
-  Vector curvatures_;  // Of each row.
+  Vector tried_scores_;
   Vector slope_;
   Vector magnitudes_;
   Vector gradient_;  // Of all but the lasso.
@@ -50,7 +50,7 @@ class NewtonSolver {
   Vector score_direction_;
   Vector signs_;  // Of the lasso's weights: 0 for one held at zero.
   std::vector<Eigen::Index> active_;
-  RowMatrix weighted_rows_;
+
   Matrix hessian_;
   Eigen::LDLT<Matrix> factors_;
 };

@@ -6,12 +6,19 @@
 #include <set>
 
 #include "client/synthetic/setting.h"
+#include "common/job/spec.h"
 #include "common/model/loss/row_loss.h"
 #include "common/model/model.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
 namespace {
+
+RowLayout LayoutOf(const v1::JobSpec& spec, size_t features) {
+  RowLayout layout = SelectionOf(spec).Layout(spec.intercept());
+  layout.features = features;
+  return layout;
+}
 
 class Lockstep {
  public:
@@ -79,7 +86,7 @@ class Lockstep {
     for (size_t node = 0; node < components.size(); ++node) {
       if (problem_.rows[node].empty()) continue;
       empty.erase(components[node]);
-      features = problem_.rows[node][0].size() - 1;
+      features = problem_.rows[node][0].size() - 1 - LayoutOf(problem_.spec, 0).extras();
       rows += static_cast<double>(problem_.rows[node].size());
       ++nodes;
       start_.set_most_rows(std::max<int64_t>(start_.most_rows(), std::ssize(problem_.rows[node])));
@@ -140,11 +147,13 @@ class Lockstep {
   std::vector<std::unique_ptr<Learner>> learners_;
 };
 
-double DrawLabel(const RowLoss& loss, double score, Random& random) {
-  const LabelKind kind = loss.label_kind();
-  if (loss.scores() > 1)
-    return std::clamp(std::ceil(score + random.Normal()), 0.0,
-                      static_cast<double>(loss.scores() - 1));
+double DrawLabel(const v1::JobSpec& spec, double score, Random& random) {
+  const LabelKind kind = LabelKindOf(spec);
+  if (spec.loss() == v1::LOSS_SOFTMAX)
+    return std::clamp(std::ceil(score + random.Normal()), 0.0, spec.classes_size() - 1.0);
+  if (!spec.trials().empty())
+    return std::clamp(std::round(score + 2 + random.Normal()), 0.0, 4.0) / 4;
+  if (kind == LabelKind::kTime) return std::floor(std::exp(1 - score / 2 + random.Normal()));
   if (kind == LabelKind::kClass) return score + 2 * random.Normal() > 0 ? 1 : 0;
   if (kind == LabelKind::kCount) return 1 + std::floor(std::exp(score / 2) * 2 * random.Uniform());
   return score + random.Normal();
@@ -159,14 +168,17 @@ absl::StatusOr<Solution> Solve(const Problem& problem, int sites, const Tamper& 
 Problem RandomProblem(const v1::JobSpec& spec, int nodes, int features, int most_rows,
                       Random& random) {
   Problem problem{.spec = spec};
-  const auto loss = MakeRowLoss(spec);
+  const RowLayout layout = LayoutOf(spec, features);
   for (uint32_t node = 0; node < static_cast<uint32_t>(nodes); ++node) {
     const int count = node == 0 ? most_rows : static_cast<int>(random.Uniform(0, most_rows + 1));
     for (Problem::Row& row : problem.rows.emplace_back(count)) {
       double score = 0;
       for (int j = 0; j < features; ++j)
         score += row.emplace_back(random.Normal()) * (node % 2 + j % 2 - 0.5);
-      row.push_back(DrawLabel(*loss, score, random));
+      if (layout.has_weight) row.push_back(std::floor(random.Uniform(1, 5)));
+      if (layout.has_offset) row.push_back(random.Normal());
+      if (layout.has_event) row.push_back(random.Uniform() < 0.7 ? 1 : 0);
+      row.push_back(DrawLabel(spec, score, random));
     }
     for (uint32_t other = node + 1; other < static_cast<uint32_t>(nodes); ++other) {
       if (other == node + 1 || random.Uniform() < 0.2)
@@ -180,7 +192,7 @@ Rows RowsOf(const v1::JobSpec& spec, const std::vector<std::vector<Problem::Row>
             size_t features) {
   std::vector<int64_t> counts(rows.size());
   std::ranges::transform(rows, counts.begin(), [](const auto& own) { return std::ssize(own); });
-  Rows result = Must(Rows::Create(counts, {features, spec.intercept()}));
+  Rows result = Must(Rows::Create(counts, LayoutOf(spec, features)));
   for (uint32_t node = 0; node < rows.size(); ++node) {
     for (const Problem::Row& row : rows[node]) result.Add(node, row);
   }

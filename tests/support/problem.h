@@ -12,7 +12,7 @@
 namespace netfed {
 
 struct Problem {
-  using Row = std::vector<double>;  // The features, and then the label.
+  using Row = std::vector<double>;  // An example, as RowLayout orders it.
 
   v1::JobSpec spec;
   std::vector<std::vector<Row>> rows;  // For each node. They are not standardised.

@@ -27,9 +27,19 @@ std::string TempFolder::Write(const std::string& name, std::string_view bytes) c
 std::vector<std::string> LossesOfOneScore() {
   std::vector<std::string> names;
   for (int value = 1; value <= v1::Loss_MAX; ++value) {
-    if (value != v1::LOSS_SOFTMAX) names.push_back(ShortName(static_cast<v1::Loss>(value)));
+    if (value != v1::LOSS_SOFTMAX && value != v1::LOSS_COX)
+      names.push_back(ShortName(static_cast<v1::Loss>(value)));
   }
   return names;
+}
+
+std::vector<std::string> JobsWithMoreColumns() {
+  std::vector<std::string> jobs = {"loss: cox\nevent: e",
+                                   "loss: cox\nevent: e\nweights: w\noffset: o",
+                                   "loss: logistic\ntrials: n", "loss: poisson\nexposure: t"};
+  for (const std::string& loss : LossesOfOneScore())
+    jobs.push_back("weights: w\noffset: o\nloss: " + loss);
+  return jobs;
 }
 
 std::vector<std::string> Penalties() {

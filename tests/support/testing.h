@@ -48,6 +48,8 @@ class TempFolder {
 
 // As job files write them. They come from the enum, so that a new loss is tested at once.
 std::vector<std::string> LossesOfOneScore();
+// The lines of jobs whose rows have weights, offsets, trials or events.
+std::vector<std::string> JobsWithMoreColumns();
 std::vector<std::string> Penalties();
 
 // A complete spec from a job file's lines, which need name no graph and no label.

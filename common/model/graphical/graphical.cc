@@ -75,19 +75,24 @@ class GraphicalModel final : public Model {
     return p * (12 * p + rows);
   }
 
-  Sums NewTally() const override { return Sums(kSumCount); }
+  Sums NewTally() const override { return Sums(HasRowWeights(spec_) ? kWeight + 1 : kWeight); }
 
   void AddToTally(uint32_t node, std::span<const double> w, const Rows& learnt, const Rows& unseen,
                   Sums& tally) override {
     // Neighbours lend no mean.
     if (learnt.count(node) == 0) return;
     const Matrix precision = AsVector(w).reshaped(p_, p_);
-    const Vector mean = InputsOf(learnt, node).leftCols(p_).colwise().mean();
+    const Vector weights = RowWeightsOf(learnt, node);
+    const Vector mean =
+        (weights.asDiagonal() * InputsOf(learnt, node).leftCols(p_)).colwise().sum() /
+        weights.sum();
     const double log_determinant = LogDeterminant(precision);
     for (int64_t r = 0; r < unseen.count(node); ++r) {
       const Vector x = AsVector(unseen.Range(node, r, 1).first(p_)) - mean;
       tally.Add(kRows, 1);
-      tally.Add(kLoss, x.dot(precision * x) - log_determinant);
+      const double weight = unseen.layout().ResponseOf(unseen.Range(node, r, 1)).weight;
+      tally.Add(kLoss, weight * (x.dot(precision * x) - log_determinant));
+      if (HasRowWeights(spec_)) tally.Add(kWeight, weight);
     }
   }
 
@@ -96,7 +101,7 @@ class GraphicalModel final : public Model {
   v1::Score ScoreOf(std::span<const double> tally) const override {
     constexpr double kLargestPower = 500;
     const auto p = static_cast<double>(p_);
-    const double loss = tally[kLoss] / tally[kRows];
+    const double loss = tally[kLoss] / tally[HasRowWeights(spec_) ? kWeight : kRows];
     v1::Score score;
     score.set_loss(std::exp(std::min(loss / p - 1, kLargestPower)));
     score.set_log_loss((loss + p * std::log(2 * std::numbers::pi)) / 2);
@@ -104,7 +109,7 @@ class GraphicalModel final : public Model {
   }
 
  private:
-  enum Sum : size_t { kRows, kLoss, kSumCount };
+  enum Sum : size_t { kRows, kLoss, kWeight };  // The last is only for rows with weights.
 
   v1::JobSpec spec_;
   Index p_;

@@ -21,10 +21,12 @@ class GraphicalLosses final : public LocalLosses {
       if (rows.count(node) == 0) continue;
       Matrix x = InputsOf(rows, node).leftCols(p_);
       x.rowwise() -= x.row(0).eval();  // A constant column then has no variance at all.
-      x.rowwise() -= x.colwise().mean().eval();
+      const Vector weights = RowWeightsOf(rows, node);
+      x.rowwise() -= (Matrix(weights.asDiagonal() * x).colwise().sum() / weights.sum()).eval();
+      x = weights.cwiseSqrt().asDiagonal() * x;
       const Matrix gram = x.transpose() * x;
-      nodes_[node] = {.weight = NodeWeight(spec, x.rows(), mean_rows),
-                      .loss = {.covariance = (gram + gram.transpose()) / (2 * x.rows()),
+      nodes_[node] = {.weight = NodeWeight(spec, weights.sum(), mean_rows),
+                      .loss = {.covariance = (gram + gram.transpose()) / (2 * weights.sum()),
                                .ridge = spec.ridge(),
                                .lasso = spec.lasso()}};
     }

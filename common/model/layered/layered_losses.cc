@@ -29,6 +29,8 @@ class LayeredLosses final : public LocalLosses {
         mean_rows_(mean_rows),
         layers_(spec, rows.features()),
         penalised_(layers_.dimension()) {
+    for (uint32_t node = 0; node < rows.nodes(); ++node)
+      counts_.push_back(RowWeightsOf(rows, node).sum());
     for (const Layers::Layer& layer : layers_.layers()) {
       for (Index j = 0; j < layer.size(); ++j)
         penalised_[layer.first + j] = j % layer.width < layer.inputs ? 1 : 0;
@@ -38,13 +40,12 @@ class LayeredLosses final : public LocalLosses {
   double Value(uint32_t node, std::span<const double> w) override {
     if (rows_.count(node) == 0) return 0;
     z_ = AsVector(w);
-    RowMatrix& scores = layers_.Forward(z_, InputsOf(rows_, node));
-    const Labels y = LabelsOf(rows_, node);
+    RowMatrix& scores = Scores(node, z_);
     double sum = 0;
-    for (Index r = 0; r < y.size(); ++r) sum += loss_->Value(RowOf(scores, r), y[r]);
-    return WeightOf(node) *
-           (sum / static_cast<double>(y.size()) + spec_.ridge() * penalised_.dot(z_.cwiseAbs2()) +
-            spec_.lasso() * penalised_.dot(z_.cwiseAbs()));
+    for (Index r = 0; r < scores.rows(); ++r)
+      sum += responses_[r].weight * loss_->Value(RowOf(scores, r), responses_[r].label);
+    return WeightOf(node) * (sum / counts_[node] + spec_.ridge() * penalised_.dot(z_.cwiseAbs2()) +
+                             spec_.lasso() * penalised_.dot(z_.cwiseAbs()));
   }
 
   double Prox(uint32_t node, std::span<const double> v, double tau, std::span<double> w,
@@ -78,20 +79,29 @@ class LayeredLosses final : public LocalLosses {
   }
 
  private:
-  double WeightOf(uint32_t node) const { return NodeWeight(spec_, rows_.count(node), mean_rows_); }
+  double WeightOf(uint32_t node) const { return NodeWeight(spec_, counts_[node], mean_rows_); }
+
+  // The scores of the node's rows with their offsets. It sets responses_ too.
+  RowMatrix& Scores(uint32_t node, const Vector& z) {
+    responses_.clear();
+    AppendResponses(rows_, node, responses_);
+    RowMatrix& scores = layers_.Forward(z, InputsOf(rows_, node));
+    for (Index r = 0; r < scores.rows(); ++r) scores(r, 0) += responses_[r].offset;
+    return scores;
+  }
 
   // The value and gradient of all but the lasso.
   double Differentiate(uint32_t node, const Vector& z, Vector& gradient) {
-    const Inputs x = InputsOf(rows_, node);
-    const Labels y = LabelsOf(rows_, node);
-    RowMatrix& scores = layers_.Forward(z, x);
+    RowMatrix& scores = Scores(node, z);
     slopes_.resizeLike(scores);
+    const double row_weight = WeightOf(node) / counts_[node];
     double sum = 0;
-    for (Index r = 0; r < y.size(); ++r)
-      sum += loss_->Differentiate(RowOf(scores, r), y[r], RowOf(slopes_, r));
-    const double row_weight = WeightOf(node) / static_cast<double>(y.size());
-    slopes_ *= row_weight;
-    layers_.Backward(z, x, slopes_, gradient);
+    for (Index r = 0; r < scores.rows(); ++r) {
+      const Response& row = responses_[r];
+      sum += row.weight * loss_->Differentiate(RowOf(scores, r), row.label, RowOf(slopes_, r));
+      slopes_.row(r) *= row_weight * row.weight;
+    }
+    layers_.Backward(z, InputsOf(rows_, node), slopes_, gradient);
     const double ridge = WeightOf(node) * spec_.ridge();
     if (ridge == 0) return row_weight * sum;
     gradient += 2 * ridge * penalised_.cwiseProduct(z);
@@ -143,6 +153,7 @@ class LayeredLosses final : public LocalLosses {
   std::unique_ptr<RowLoss> loss_;
   const Rows& rows_;
   double mean_rows_;
+  std::vector<double> counts_;  // Each node's rows, by their weights.
   Layers layers_;
   Vector penalised_;  // 1 for a weight, and 0 for an intercept.
 
@@ -152,6 +163,7 @@ class LayeredLosses final : public LocalLosses {
   Vector lasso_;
   Vector curvatures_;
   RowMatrix slopes_;
+  std::vector<Response> responses_;
 };
 
 }  // namespace

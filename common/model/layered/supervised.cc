@@ -18,6 +18,7 @@ class SupervisedModel final : public Model {
   SupervisedModel(const v1::JobSpec& spec, size_t inputs)
       : spec_(spec),
         loss_(MakeRowLoss(spec)),
+        scorer_(MakeScorer(spec)),
         layers_(spec, inputs),
         first_(layers_.layers().front()) {}
 
@@ -111,18 +112,18 @@ class SupervisedModel final : public Model {
     return IsOneUnit() ? 3 * d * d : 30 * d + 3 * units * rows;
   }
 
-  Sums NewTally() const override { return netfed::NewTally(*loss_); }
+  Sums NewTally() const override { return scorer_->NewTally(); }
 
   void AddToTally(uint32_t node, std::span<const double> w, const Rows& /*learnt*/,
                   const Rows& unseen, Sums& tally) override {
     RowMatrix& scores = layers_.Forward(AsVector(w), InputsOf(unseen, node));
-    for (Index r = 0; r < scores.rows(); ++r)
-      netfed::AddToTally(*loss_, RowOf(scores, r), RowLayout::Label(unseen.Range(node, r, 1)),
-                         tally);
+    responses_.clear();
+    AppendResponses(unseen, node, responses_);
+    scorer_->Add(scores, responses_, scores.rows(), tally);
   }
 
   v1::Score ScoreOf(std::span<const double> tally) const override {
-    return netfed::ScoreOf(*loss_, tally);
+    return scorer_->ScoreOf(tally);
   }
 
  private:
@@ -141,8 +142,10 @@ class SupervisedModel final : public Model {
 
   v1::JobSpec spec_;
   std::unique_ptr<RowLoss> loss_;
+  std::unique_ptr<Scorer> scorer_;
   Layers layers_;
   Layers::Layer first_;
+  std::vector<Response> responses_;
 };
 
 }  // namespace

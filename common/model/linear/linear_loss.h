@@ -1,46 +1,48 @@
 #ifndef NETFED_COMMON_MODEL_LINEAR_LINEAR_LOSS_H_
 #define NETFED_COMMON_MODEL_LINEAR_LINEAR_LOSS_H_
 
+#include <memory>
+#include <span>
+#include <vector>
+
 #include "common/data/node_rows.h"
-#include "common/model/loss/loss.h"
-#include "common/model/model.h"
+#include "common/model/loss/sample_loss.h"
 
 namespace netfed {
 
 // One node's loss for a linear model, where p is w without its intercept:
 //
-//   L(w) = row_weight * sum_rows loss(w.x, y) + ridge |p|^2 + lasso |p|_1
+//   L(w) = row_weight * loss(x w) + ridge |p|^2 + lasso |p|_1
 struct LinearLoss {
-  double Value(const Eigen::Ref<const Vector>& w) const {
-    double sum = 0;
-    for (Eigen::Index r = 0; r < x.rows(); ++r) sum += loss->Value(x.row(r).dot(w), y[r]);
-    const auto p = w.head(penalised);
-    return row_weight * sum + ridge * p.squaredNorm() + lasso * p.lpNorm<1>();
-  }
+  double Value(const Eigen::Ref<const Vector>& w) const;
 
-  const Loss* loss = nullptr;
+  SampleLoss* loss = nullptr;
   Inputs x;
-  Labels y;
+  std::span<const Response> responses;
+  double mean_weight = 1;  // Of the responses.
   double row_weight = 0;
   double ridge = 0;
   double lasso = 0;
   Eigen::Index penalised = 0;  // The length of p.
 };
 
-// The loss of a node that has rows, as `spec` defines it.
-inline LinearLoss LinearLossOf(const v1::JobSpec& spec, const Loss& loss, const Rows& rows,
-                               uint32_t node, double mean_rows) {
-  const int64_t count = rows.count(node);
-  const auto m = static_cast<double>(count);
-  const double weight = NodeWeight(spec, count, mean_rows);
-  return {.loss = &loss,
-          .x = InputsOf(rows, node),
-          .y = LabelsOf(rows, node),
-          .row_weight = weight / m,
-          .ridge = weight * spec.ridge(),
-          .lasso = weight * spec.lasso(),
-          .penalised = static_cast<Eigen::Index>(rows.features())};
-}
+// Gives the losses of a site's nodes as a spec defines them, one at a time.
+class LinearLossMaker {
+ public:
+  // `rows` must outlive it.
+  LinearLossMaker(v1::JobSpec spec, const Rows& rows, double mean_rows);
+
+  // The node must have rows. The loss is valid until the next call.
+  LinearLoss Of(uint32_t node);
+
+ private:
+  v1::JobSpec spec_;
+  const Rows& rows_;
+  double mean_rows_;
+  std::unique_ptr<SampleLoss> loss_;
+  std::vector<Response> responses_;
+  RowMatrix shifted_;
+};
 
 }  // namespace netfed
 

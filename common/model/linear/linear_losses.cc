@@ -1,9 +1,8 @@
-#include "common/model/layered/supervised.h"
-
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
+#include "common/model/layered/supervised.h"
 #include "common/optimize/least_squares.h"
 #include "common/optimize/newton.h"
 
@@ -13,16 +12,18 @@ namespace {
 class LinearLosses final : public LocalLosses {
  public:
   LinearLosses(const v1::JobSpec& spec, const Rows& rows, double mean_rows)
-      : spec_(spec), loss_(MakeLoss(spec)), rows_(rows), mean_rows_(mean_rows) {
+      : is_penalised_(spec.ridge() > 0 || spec.lasso() > 0),
+        rows_(rows),
+        losses_(spec, rows, mean_rows) {
     if (spec.loss() != v1::LOSS_SQUARED || spec.lasso() > 0) return;
     closed_form_.emplace(rows);
     for (uint32_t node = 0; node < rows.nodes(); ++node) {
-      if (rows.count(node) > 0) closed_form_->Set(node, Of(node));
+      if (rows.count(node) > 0) closed_form_->Set(node, losses_.Of(node));
     }
   }
 
   double Value(uint32_t node, std::span<const double> w) override {
-    return rows_.count(node) == 0 ? 0 : Of(node).Value(AsVector(w));
+    return rows_.count(node) == 0 ? 0 : losses_.Of(node).Value(AsVector(w));
   }
 
   double Prox(uint32_t node, std::span<const double> v, double tau, std::span<double> w,
@@ -33,7 +34,7 @@ class LinearLosses final : public LocalLosses {
     } else if (rows_.count(node) == 0) {
       std::ranges::copy(v, w.begin());
     } else {
-      const LinearLoss loss = Of(node);
+      const LinearLoss loss = losses_.Of(node);
       newton_.Solve(
           {.loss = loss,
            .anchor = AsVector(v),
@@ -60,12 +61,11 @@ class LinearLosses final : public LocalLosses {
   double Slack(uint32_t node, std::span<const double> w, std::span<const double> s) override {
     const Vector tilt = AsVector(s);
     if (tilt.isZero(0) && rows_.count(node) == 0) return 0;
-    const bool too_few =
-        spec_.ridge() == 0 && spec_.lasso() == 0 && rows_.count(node) < tilt.size();
+    const bool too_few = !is_penalised_ && rows_.count(node) < tilt.size();
     if (rows_.count(node) == 0 || (too_few && !tilt.isZero(0))) return kInfinity;
 
     // Where there is no minimum, only the stiffness stops the descent, and a slope remains.
-    const LinearLoss loss = Of(node);
+    const LinearLoss loss = losses_.Of(node);
     const double stiffness = NewtonSolver::NegligibleStiffness(loss);
     Vector best = AsVector(w);
     for (int pass = 0; pass < 2; ++pass) {
@@ -79,14 +79,9 @@ class LinearLosses final : public LocalLosses {
   }
 
  private:
-  LinearLoss Of(uint32_t node) const {
-    return LinearLossOf(spec_, *loss_, rows_, node, mean_rows_);
-  }
-
-  v1::JobSpec spec_;
-  std::unique_ptr<Loss> loss_;
+  bool is_penalised_;
   const Rows& rows_;
-  double mean_rows_;
+  LinearLossMaker losses_;
   std::optional<LeastSquares> closed_form_;
   NewtonSolver newton_;
 };

@@ -49,24 +49,23 @@ class PoissonLoss final : public Loss {
   double Curvature(double y) const override { return std::max(y, 1.0); }
 };
 
-// Both class losses are functions of the margin t = (2y - 1) z.
+// A y between 0 and 1 is a share of trials, and mixes the losses of the two classes.
 class LogisticLoss final : public Loss {
  public:
   double Value(double z, double y) const override {
-    const double t = (2 * y - 1) * z;
-    return std::max(-t, 0.0) + std::log1p(std::exp(-std::abs(t)));
+    return (z > 0 ? 1 - y : y) * std::abs(z) + std::log1p(std::exp(-std::abs(z)));
   }
   Slopes SlopesAt(double z, double y) const override {
-    const double sign = 2 * y - 1;
     const double odds = std::exp(-std::abs(z));
-    const double wrong = (sign * z > 0 ? odds : 1) / (1 + odds);
-    return {-sign * wrong, odds / ((1 + odds) * (1 + odds))};
+    const double excess = z > 0 ? (1 - y) - y * odds : (1 - y) * odds - y;
+    return {excess / (1 + odds), odds / ((1 + odds) * (1 + odds))};
   }
   double Curvature(double /*y*/) const override { return 0.25; }
   double Predict(double z) const override { return 1 / (1 + std::exp(-z)); }
   LabelKind label_kind() const override { return LabelKind::kClass; }
 };
 
+// It is a function of the margin t = (2y - 1) z.
 class ModifiedHuberLoss final : public Loss {
  public:
   double Value(double z, double y) const override {
@@ -98,6 +97,7 @@ std::unique_ptr<Loss> MakeLoss(const v1::JobSpec& spec) {
     case v1::LOSS_UNSPECIFIED:
     case v1::LOSS_SQUARED:
       return std::make_unique<SquaredLoss>();
+    case v1::LOSS_COX:      // It ties rows together, and so is only a SampleLoss.
     case v1::LOSS_SOFTMAX:  // It has several scores, and so is only a RowLoss.
       NETFED_NO_SUCH_VALUE(v1::Loss);
   }

@@ -29,8 +29,8 @@ class Loss {
   virtual double Curvature(double /*y*/) const { return 2; }
 };
 
-// The loss that a complete spec names, if that is not softmax. The formulas stand beside the names,
-// in job.proto.
+// The loss that a complete spec names, if that is not softmax or cox. The formulas stand beside the
+// names, in job.proto.
 std::unique_ptr<Loss> MakeLoss(const v1::JobSpec& spec);
 
 }  // namespace netfed

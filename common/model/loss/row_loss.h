@@ -32,7 +32,12 @@ class RowLoss {
   virtual double Curvature(double y) const = 0;
 };
 
+// Cox has none.
 std::unique_ptr<RowLoss> MakeRowLoss(const v1::JobSpec& spec);
+
+inline LabelKind LabelKindOf(const v1::JobSpec& spec) {
+  return spec.loss() == v1::LOSS_COX ? LabelKind::kTime : MakeRowLoss(spec)->label_kind();
+}
 
 }  // namespace netfed
 

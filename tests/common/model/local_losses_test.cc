@@ -47,16 +47,18 @@ struct Trial {
 };
 
 std::vector<std::string> ConvexModels() {
-  std::vector<std::string> models;
+  std::vector<std::string> models = JobsWithMoreColumns();
   for (const std::string& loss : LossesOfOneScore()) models.push_back("loss: " + loss);
-  models.insert(models.end(), {"loss: softmax\nclasses: [a, b, c]", kGraphical});
+  models.insert(models.end(), {"loss: softmax\nclasses: [a, b, c]", kGraphical,
+                               "weights: w\nloss: softmax\nclasses: [a, b, c]",
+                               std::string("weights: w\n") + kGraphical});
   return models;
 }
 
 TEST(LocalLosses, EveryGradientMatchesFiniteDifferences) {
   std::vector<std::string> models = ConvexModels();
-  for (const char* more : {"", "loss: poisson", "loss: logistic\nintercept: false",
-                           "loss: softmax\nclasses: [a, b, c]"})
+  for (const char* more : {"", "loss: poisson", "weights: w\noffset: o",
+                           "loss: logistic\nintercept: false", "loss: softmax\nclasses: [a, b, c]"})
     models.push_back(std::string("model: mlp\nhidden: [5, 3]\n") + more);
   Random random(1);
   constexpr double kStep = 1e-6;

@@ -1,6 +1,7 @@
 #include "common/numeric/fixed_sum.h"
 
 #include <gtest/gtest.h>
+
 #include <cmath>
 
 #include "client/synthetic/random.h"

@@ -11,7 +11,9 @@ constexpr double kBytesForAnEdge = 60;
 
 // Each fit has its own rows, and may have a decomposition of each node's.
 double NumbersForRows(const Footprint::Setting& setting, double fits) {
-  const auto width = static_cast<double>(setting.inputs + 2);
+  const auto width = static_cast<double>(
+      setting.inputs + 2 + (HasRowWeights(setting.spec) ? 1 : 0) +
+      (setting.spec.offset().empty() && setting.spec.exposure().empty() ? 0 : 1));
   double numbers = 0;
   for (const int64_t count : setting.rows) {
     const auto rows = static_cast<double>(count);
@@ -41,6 +43,7 @@ Footprint Footprint::Of(const Setting& setting) {
   const double copies = setting.keeps_checkpoints ? 3 : 1;
   const auto dimension = static_cast<double>(setting.model.dimension());
   double numbers = copies * fits * method.StateSize(setting.spec, setting.graph, dimension);
+  numbers += method.PassingSize(setting.spec, setting.graph, dimension);
   if (!method.is_stream() && !setting.rows.empty()) numbers += NumbersForRows(setting, fits);
   return {.bytes = sizeof(double) * numbers + kBytesForANode * setting.graph.slots() +
                    kBytesForAnEdge * static_cast<double>(setting.graph.edges.size()),

@@ -19,8 +19,11 @@ absl::Status RefuseByPolicy(std::string_view rule, fmt::format_string<Args...> f
 
 // The way out for a job that the rule `require_masking` refuses.
 inline std::string AdviceIfUnmasked(const v1::JobSpec& spec) {
-  return MethodOf(spec).learns_from_totals() ? "let more sites with rows take part"
-                                             : "set `standardize: false`";
+  if (MethodOf(spec).learns_from_totals() || spec.loss() == v1::LOSS_COX)
+    return "let more sites with rows take part";
+  return HasRowWeights(spec) && spec.node_weights() == v1::NODE_WEIGHTS_ROWS
+             ? "set `standardize: false` and `node_weights: equal`"
+             : "set `standardize: false`";
 }
 
 }  // namespace netfed

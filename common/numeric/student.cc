@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "common/numeric/eigen.h"
+
 // After the line above, as it asks.
 #include <unsupported/Eigen/SpecialFunctions>
 

@@ -1,8 +1,11 @@
+#include <fmt/ranges.h>
+
 #include <cmath>
 #include <cstdlib>
 #include <set>
 
 #include "common/base/log.h"
+#include "common/job/spec.h"
 #include "tests/simulation/cluster.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"
@@ -29,15 +32,20 @@ class Recovery : public testing::TestWithParam<std::string> {
     const int most_rows = MethodOf(scenario.spec).is_stream() ? 400 : 6;
     const Problem problem = RandomProblem(scenario.spec, kNodes, 3, most_rows, random);
     scenario.graph.edges = problem.edges;
-    std::vector<std::string> tables(kSites, "node,a,b,c,y\n");
+    Selection columns = SelectionOf(scenario.spec);
+    columns.features = {"a", "b", "c"};
+    columns.label = "y";
+    std::vector<std::string> tables(
+        kSites, fmt::format("node,{}\n", fmt::join(columns.ColumnNames(), ",")));
     for (int node = 0; node < kNodes; ++node) {
       scenario.graph.nodes.push_back(std::to_string(node));
       auto rows = problem.rows[node];
-      while (rows.size() < 6)
-        rows.push_back({random.Normal(), random.Normal(), random.Normal(), 1});
+      while (rows.size() < 6) {
+        rows.push_back({random.Normal(), random.Normal(), random.Normal()});
+        rows.back().resize(columns.Columns().size(), 1);
+      }
       for (const auto& row : rows)
-        tables[node % kSites] +=
-            fmt::format("{},{},{},{},{}\n", node, row[0], row[1], row[2], row[3]);
+        tables[node % kSites] += fmt::format("{},{}\n", node, fmt::join(row, ","));
     }
     for (const std::string& table : tables)
       scenario.tables.push_back(folder.Write(fmt::format("{}.csv", scenario.tables.size()), table));
@@ -172,6 +180,9 @@ std::vector<std::string> Jobs() {
       "subspace: {rank: 1, alpha: 0.1, eta: 0.1, consensus: admm, inner_rounds: 2}\nmax_rounds: 60",
       "multilevel: {curves: [a], folds: 2}",
       std::string("multilevel: {folds: 2}") + kNoGraph,
+      std::string("multilevel: {folds: 0}\nloss: cox\nevent: e\nweights: w") + kNoGraph,
+      gtv + "weights: w\noffset: o\nnode_weights: rows\nstandardize: false",
+      "diffusion: {step: 0.003}\nbatch: 3\nweights: w",
       gtv + kNoGraph,
       "on_site_loss: proceed\nsite_timeout: 0.5s\nmultilevel: {caution: 0, vary: [a], folds: 0}" +
           std::string(kNoGraph),

@@ -4,16 +4,17 @@
 
 namespace netfed::multilevel {
 
-Matrix FitAlone(Likelihood& likelihood, const Sample& sample, const Shape& shape) {
+Matrix FitAlone(Likelihood& likelihood, Sample& sample, const Shape& shape) {
   constexpr int kMostSteps = 50;
   constexpr double kLeastGain = 1e-6;
   // It keeps the intercept finite where a node has one class, or no event.
   const double on_intercept = likelihood.is_quadratic() ? 0 : 0.1;
+  likelihood.SetSample(sample);
   Matrix fits(shape.linear, kRidges.size());
   Vector w = Vector::Zero(shape.linear);
   Vector descent;
   Matrix curvature;
-  double loss = likelihood.Expand(sample, sample.x * w, descent, curvature);
+  double loss = likelihood.Expand(sample.x * w, descent, curvature);
   Vector strengths(shape.linear);
   Matrix factor;
   RowMatrix step;
@@ -32,12 +33,11 @@ Matrix FitAlone(Likelihood& likelihood, const Sample& sample, const Shape& shape
         break;
       const double before = loss + penalty(w);
       for (int halving = 0; halving < kMostHalvings; ++halving) {
-        if (likelihood.Value(sample, sample.x * fits.col(i)) + penalty(fits.col(i)) <= before)
-          break;
+        if (likelihood.Value(sample.x * fits.col(i)) + penalty(fits.col(i)) <= before) break;
         fits.col(i) = (w + fits.col(i)) / 2;
       }
       w = fits.col(i);
-      loss = likelihood.Expand(sample, sample.x * w, descent, curvature);
+      loss = likelihood.Expand(sample.x * w, descent, curvature);
     }
   }
   return fits;

@@ -12,7 +12,7 @@ namespace netfed::multilevel {
 inline constexpr std::array kRidges = {1e8, 1e3, 100.0, 30.0, 10.0, 3.0, 1.0, 0.1, 1e-3};
 
 // What a careful owner could learn from one node's rows: a column of weights for each of kRidges.
-Matrix FitAlone(Likelihood& likelihood, const Sample& sample, const Shape& shape);
+Matrix FitAlone(Likelihood& likelihood, Sample& sample, const Shape& shape);
 
 }  // namespace netfed::multilevel
 

@@ -1,6 +1,7 @@
 #include "common/method/multilevel/census.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "common/base/text.h"
@@ -20,6 +21,24 @@ void ForEachRowLearnt(const Task& task, const Visitor& visit) {
       if (deal[row] != kHeldOut) visit(node, task.rows.Range(node, row, 1));
     }
   }
+}
+
+// What the label's moments are taken of. No time of an event may enter a total.
+double TargetOf(v1::Loss loss, const Response& row) {
+  if (loss == v1::LOSS_COX) return row.event;
+  return loss == v1::LOSS_SQUARED ? row.label - row.offset : row.label;
+}
+
+const std::string& OutcomeColumn(const v1::JobSpec& spec) {
+  return spec.loss() == v1::LOSS_COX ? spec.event() : spec.label();
+}
+
+void CountResponse(v1::Loss loss, const Response& row, Counts& counts) {
+  ++counts.rows;
+  counts.weight += row.weight;
+  counts.label_sum += row.weight * TargetOf(loss, row);
+  if (loss == v1::LOSS_POISSON) counts.offset_sum += row.weight * std::exp(row.offset);
+  if (loss == v1::LOSS_LOGISTIC) counts.offset_sum += row.weight * row.offset;
 }
 
 void CountGraph(const Task& task, Counts& counts) {
@@ -45,7 +64,7 @@ std::map<std::string, double> OnesByName(const Task& task, const std::vector<Ter
     ones.try_emplace(fmt::format("{}={}", terms[k].column, first), counts.rows).first->second -=
         counts.ones[k];
   }
-  if (counts.IsBinary(features)) ones[task.spec.label()] = counts.ones[features];
+  if (counts.IsBinary(features)) ones[OutcomeColumn(task.spec)] = counts.ones[features];
   return ones;
 }
 
@@ -59,16 +78,22 @@ Counts CountRows(const Task& task) {
   const Scaling scaling = ScalingOf(task.start);
   scaling.Apply(zero);
   scaling.Apply(one);
+  const bool is_cox = task.spec.loss() == v1::LOSS_COX;
+  std::vector<double> centre(features);
   int64_t last_node = -1;
   ForEachRowLearnt(task, [&](uint32_t node, std::span<const double> row) {
-    ++counts.rows;
-    if (std::exchange(last_node, node) != node) ++counts.nodes_with_rows;
-    counts.label_sum += RowLayout::Label(row);
+    const Response response = task.rows.layout().ResponseOf(row);
+    CountResponse(task.spec.loss(), response, counts);
+    if (std::exchange(last_node, node) != node) {
+      ++counts.nodes_with_rows;
+      if (is_cox) std::ranges::copy(row.first(features), centre.begin());
+    }
+    const double outcome = is_cox ? response.event : response.label;
     for (Index k = 0; k <= features; ++k) {
-      const double value = k < features ? row[k] : RowLayout::Label(row);
+      const double value = k < features ? row[k] : outcome;
       if (value == one[k]) ++counts.ones[k];
       if (value != one[k] && value != zero[k]) counts.sites_with_others[k] = 1;
-      if (value != 0) counts.sites_off_centre[k] = 1;
+      if (k < features && value != centre[k]) counts.sites_off_centre[k] = 1;
     }
   });
   counts.ones.array() *= 1 - counts.sites_with_others.array();
@@ -80,12 +105,13 @@ Counts CountRows(const Task& task) {
 Moments TakeMoments(const Task& task, const Shape& shape, double label_mean) {
   auto moments = AllZero<Moments>(shape);
   ForEachRowLearnt(task, [&](uint32_t /*node*/, std::span<const double> row) {
-    const double gap = RowLayout::Label(row) - label_mean;
-    moments.label_squares += gap * gap;
+    const Response response = task.rows.layout().ResponseOf(row);
+    const double gap = TargetOf(task.spec.loss(), response) - label_mean;
+    moments.label_squares += response.weight * gap * gap;
     for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
       const Steps steps = StepsAt(row[shape.curved[curve]]);
-      moments.steps.col(curve) += steps;
-      moments.step_slopes.col(curve) += SlopesOf(steps);
+      moments.steps.col(curve) += response.weight * steps;
+      moments.step_slopes.col(curve) += response.weight * SlopesOf(steps);
     }
   });
   return moments;
@@ -111,8 +137,8 @@ absl::Status AdmitTotals(const Task& task, const std::vector<Term>& terms, const
     return RefuseByPolicy("min_rows",
                           "{} sets apart fewer than {} rows {}, so a total would show them; {}",
                           Quoted(name), fewest, where,
-                          name == task.spec.label() ? "the job needs more rows"
-                                                    : "leave that column out of `features`");
+                          name == OutcomeColumn(task.spec) ? "the job needs more rows"
+                                                           : "leave that column out of `features`");
   }
   const Index weights = ShapeOf(task.spec, terms, counts).shared();
   if (counts.rows >= fewest * static_cast<double>(weights)) return absl::OkStatus();

@@ -1,12 +1,22 @@
 #include "common/method/multilevel/design.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/method/folds.h"
 
 namespace netfed::multilevel {
 
-Design::Design(const Task& task, const Setup& setup) : rows_(task.rows), setup_(setup) {
+namespace {
+
+bool IsAmong(int8_t dealt, int8_t fold, bool is_unseen) {
+  return is_unseen ? dealt == fold : dealt != fold && dealt != kHeldOut;
+}
+
+}  // namespace
+
+Design::Design(const Task& task, const Setup& setup)
+    : scales_label_(task.spec.loss() == v1::LOSS_SQUARED), rows_(task.rows), setup_(setup) {
   for (uint32_t node = 0; node < rows_.nodes(); ++node) {
     first_.push_back(std::ssize(folds_));
     const std::vector<int8_t> deal = DealRows(task.spec, task.graph.nodes[node], rows_.count(node));
@@ -23,21 +33,40 @@ Design::Design(const Task& task, const Setup& setup) : rows_(task.rows), setup_(
   }
 }
 
-void Design::Gather(uint32_t node, int8_t fold, bool is_unseen, Index width, Sample& sample) const {
-  const auto is_wanted = [&](int8_t dealt) {
-    return is_unseen ? dealt == fold : dealt != fold && dealt != kHeldOut;
-  };
-  const std::span<const int8_t> deal = std::span(folds_).subspan(first_[node], rows_.count(node));
+void Design::Learnt(uint32_t node, int8_t fold, Index width, Sample& sample) const {
+  sample.x.resize(Count(node, fold, false), width);
+  sample.responses.clear();
+  Append(node, fold, false, sample);
+  if (!scales_label_) return;
+  for (Response& row : sample.responses)
+    row.label =
+        (row.label - std::exchange(row.offset, 0) - setup_.label_centre) / setup_.label_scale;
+}
+
+Index Design::Unseen(uint32_t node, int8_t fold, bool with_learnt, Sample& sample) const {
+  const Index unseen = Count(node, fold, true);
+  sample.x.resize(unseen + (with_learnt ? Count(node, fold, false) : 0), setup_.shape.shared());
+  sample.responses.clear();
+  Append(node, fold, true, sample);
+  if (with_learnt) Append(node, fold, false, sample);
+  return unseen;
+}
+
+Index Design::Count(uint32_t node, int8_t fold, bool is_unseen) const {
+  return std::ranges::count_if(std::span(folds_).subspan(first_[node], rows_.count(node)),
+                               [&](int8_t dealt) { return IsAmong(dealt, fold, is_unseen); });
+}
+
+void Design::Append(uint32_t node, int8_t fold, bool is_unseen, Sample& sample) const {
   const Index linear = setup_.shape.linear;
-  sample.x.resize(std::ranges::count_if(deal, is_wanted), width);
-  sample.y.resize(sample.x.rows());
-  Index next = 0;
-  for (Index r = 0; r < std::ssize(deal); ++r) {
-    if (!is_wanted(deal[r])) continue;
+  const Index steps = sample.x.cols() - linear;
+  for (Index r = 0; r < rows_.count(node); ++r) {
+    if (!IsAmong(folds_[first_[node] + r], fold, is_unseen)) continue;
     const std::span<const double> row = rows_.Range(node, r, 1);
-    std::ranges::copy(row.first(linear), sample.x.row(next).data());
-    sample.x.row(next).tail(width - linear) = steps_.row(first_[node] + r).head(width - linear);
-    sample.y[next++] = (RowLayout::Label(row) - setup_.label_centre) / setup_.label_scale;
+    auto x = sample.x.row(std::ssize(sample.responses));
+    std::ranges::copy(row.first(linear), x.data());
+    x.tail(steps) = steps_.row(first_[node] + r).head(steps);
+    sample.responses.push_back(rows_.layout().ResponseOf(row));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/method/multilevel/likelihood.h"
 #include "common/numeric/student.h"
 
 namespace netfed::multilevel {
@@ -14,8 +15,7 @@ constexpr int kCurvePoints = 41;
 double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
                  const Summary& summary) {
   if (std::ranges::count(setup.shape.varying, weight) > 0) return setup.counts.nodes_with_rows - 1;
-  const bool learns_dispersion = spec.loss() == v1::LOSS_SQUARED || spec.loss() == v1::LOSS_POISSON;
-  return learns_dispersion ? std::max(summary.residual_freedom, 1.0) : kInfinity;
+  return HasDispersion(spec.loss()) ? std::max(summary.residual_freedom, 1.0) : kInfinity;
 }
 
 void DescribeCurve(Index index, const Setup& setup, const Summary& summary, double reach,

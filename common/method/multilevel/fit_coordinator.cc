@@ -37,9 +37,11 @@ Matrix InverseRoot(const Matrix& hessian, const Shape& shape) {
   return root;
 }
 
-double StartOfIntercept(v1::Loss loss, double mean) {
-  if (loss == v1::LOSS_POISSON) return std::log(mean);
-  return loss == v1::LOSS_LOGISTIC ? std::log(mean / (1 - mean)) : 0;
+double StartOfIntercept(v1::Loss loss, const Counts& counts) {
+  if (loss == v1::LOSS_POISSON) return std::log(counts.label_sum / counts.offset_sum);
+  if (loss != v1::LOSS_LOGISTIC) return 0;
+  return std::log(counts.label_sum / (counts.weight - counts.label_sum)) -
+         counts.offset_sum / counts.weight;
 }
 
 }  // namespace
@@ -54,9 +56,7 @@ FitCoordinator::FitCoordinator(const v1::JobSpec& spec, const Setup& setup, Shap
       strengths_(spec, shape_),
       accepted_(AllZero<Assessment>(shape_)),
       summary_(AllZero<Summary>(shape_)) {
-  if (shape_.intercept)
-    shared_[shape_.linear - 1] =
-        StartOfIntercept(spec.loss(), setup.counts.label_sum / setup.counts.rows);
+  if (shape_.intercept) shared_[shape_.linear - 1] = StartOfIntercept(spec.loss(), setup.counts);
   OrderExpansion();
 }
 

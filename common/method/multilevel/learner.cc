@@ -1,10 +1,9 @@
-#include "common/method/multilevel/multilevel.h"
-
 #include <deque>
 #include <optional>
 
 #include "common/method/multilevel/census.h"
 #include "common/method/multilevel/effects.h"
+#include "common/method/multilevel/multilevel.h"
 #include "common/method/multilevel/plan.h"
 #include "common/method/multilevel/scoring.h"
 
@@ -117,7 +116,7 @@ class SiteLearner final : public Learner {
     if (stage_ == Stage::kCounts) return ExactSums(Written(own_counts_, features_));
     if (stage_ == Stage::kMoments) {
       const Shape shape = ShapeOf(task_.spec, terms_, counts_);
-      return ExactSums(Written(TakeMoments(task_, shape, counts_.label_sum / counts_.rows), shape));
+      return ExactSums(Written(TakeMoments(task_, shape, counts_.label_mean()), shape));
     }
     if (stage_ == Stage::kScores) return TallyUnseenRows(*site_, fits_);
     Sums sums;

@@ -2,17 +2,16 @@
 #define NETFED_COMMON_METHOD_MULTILEVEL_LIKELIHOOD_H_
 
 #include <memory>
+#include <vector>
 
-#include "common/model/loss/loss.h"
-#include "common/numeric/dense.h"
-#include "netfed/v1/job.pb.h"
+#include "common/model/loss/sample_loss.h"
 
 namespace netfed::multilevel {
 
-// Some of a node's rows, in a fit's columns and units.
+// Some of a node's rows, in a fit's columns.
 struct Sample {
   RowMatrix x;
-  Vector y;
+  std::vector<Response> responses;
 };
 
 // The negative log-likelihood of a node's rows, as a function of their scores z. That is the job's
@@ -21,28 +20,38 @@ class Likelihood {
  public:
   struct Misfit {
     double value = 0;
-    double scatter = 0;   // Pearson's squared residuals.
-    double movement = 0;  // The squares of the change in z, weighted by the curvature.
+    double scatter = 0;         // Pearson's squared residuals, if the loss has a dispersion.
+    double movement = 0;        // The squares of the change in z, weighted by the curvature.
+    double plain_movement = 0;  // The same by the rows' weights alone.
   };
 
   explicit Likelihood(const v1::JobSpec& spec);
 
   bool is_quadratic() const { return is_quadratic_; }
 
-  double Value(const Sample& sample, const Vector& z) const;
+  // Takes up a sample for the calls that follow. It may shift the inputs, if that changes no value.
+  void SetSample(Sample& sample);
+  // The sample's rows, by their weights.
+  double rows() const { return rows_; }
 
+  double Value(const Vector& z) { return factor_ * loss_->Value(z); }
   // Gives the value, and sets minus its gradient and its Hessian in the weights.
-  double Expand(const Sample& sample, const Vector& z, Vector& descent, Matrix& curvature);
-
-  Misfit Assess(const Sample& sample, const Vector& z, const Vector& change) const;
+  double Expand(const Vector& z, Vector& descent, Matrix& curvature);
+  Misfit Assess(const Vector& z, const Vector& change);
 
  private:
-  std::unique_ptr<Loss> loss_;
+  std::unique_ptr<SampleLoss> loss_;
   bool is_quadratic_;
+  bool has_dispersion_;
   double factor_;
-  Vector slopes_;
-  RowMatrix weighted_;
+  const Sample* sample_ = nullptr;
+  double rows_ = 0;
+  Matrix movement_;
 };
+
+inline bool HasDispersion(v1::Loss loss) {
+  return loss == v1::LOSS_SQUARED || loss == v1::LOSS_POISSON;
+}
 
 }  // namespace netfed::multilevel
 

@@ -6,6 +6,7 @@
 #include "common/method/lockstep.h"
 #include "common/method/multilevel/census.h"
 #include "common/method/multilevel/plan.h"
+#include "common/method/multilevel/shape.h"
 
 namespace netfed {
 namespace {
@@ -20,22 +21,27 @@ absl::Status ValidateKeys(const v1::JobSpec& spec) {
   };
   if (spec.model() != v1::MODEL_LINEAR) return needless("model", "is a linear model");
   if (spec.loss() != v1::LOSS_SQUARED && spec.loss() != v1::LOSS_LOGISTIC &&
-      spec.loss() != v1::LOSS_POISSON)
+      spec.loss() != v1::LOSS_POISSON && spec.loss() != v1::LOSS_COX)
     return BadInput(
-        "loss must be squared, logistic or poisson for multilevel; `gtv` takes the others");
+        "loss must be squared, logistic, poisson or cox for multilevel; `gtv` takes the others");
   if (spec.ridge() > 0) return needless("ridge", "learns its own penalties");
   if (spec.lasso() > 0) return needless("lasso", "learns its own penalties");
   if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS)
-    return needless("node_weights", "counts every row once");
+    return needless("node_weights", "sums over the rows");
   if (!spec.standardize())
     return BadInput(
         "standardize must be true for multilevel, whose penalties are in standardised units; take "
         "it out");
   const v1::Multilevel& own = spec.multilevel();
   if (own.folds() == 1) return BadInput("multilevel.folds must be 0 or at least 2, not 1");
-  if (!spec.intercept() && (own.curves().all() || !own.curves().names().empty()))
+  if (!spec.intercept() && spec.loss() != v1::LOSS_COX &&
+      (own.curves().all() || !own.curves().names().empty()))
     return BadInput("multilevel.curves needs an intercept; take out `intercept: false`");
   return absl::OkStatus();
+}
+
+double VaryingAtMost(const v1::JobSpec& spec, double dimension) {
+  return spec.multilevel().vary().all() ? dimension : spec.multilevel().vary().names_size();
 }
 
 class MixedModel final : public Method {
@@ -79,17 +85,19 @@ class MixedModel final : public Method {
     const double curves = own.curves().all() ? dimension : own.curves().names_size();
     const double shared =
         std::min<double>(dimension + multilevel::kCurveSteps * curves, kMostSharedWeights);
-    const double varying = own.vary().all() ? dimension : own.vary().names_size();
-    // The solve for the errors has the most right-hand sides, but only one fit needs it.
+    const double varying = VaryingAtMost(spec, dimension);
     const double nodes = graph.slots();
-    const double columns =
-        graph.edges.empty()
-            ? 0
-            : std::clamp(24000 / nodes, 4.0, 32.0) +
-                  (std::clamp(200000 / nodes, 16.0, 128.0) + dimension) / Fits(spec);
+    const double columns = graph.edges.empty() ? 0 : multilevel::ColumnsFor(nodes);
     // A total is several times the size of its matrix while it is masked and sent.
     return nodes * (varying * (shared + varying + 7 * columns + 6) + dimension) +
            20 * shared * shared;
+  }
+
+  double PassingSize(const v1::JobSpec& spec, const Subgraph& graph,
+                     double dimension) const override {
+    const double nodes = graph.slots();
+    if (graph.edges.empty()) return 0;
+    return nodes * VaryingAtMost(spec, dimension) * 7 * (multilevel::SamplesFor(nodes) + dimension);
   }
 
   // Without neighbours, nothing that a fold learns of a node leaves the site but in totals.

@@ -22,13 +22,27 @@ void WarnOf(const std::vector<std::string>& names, std::string_view of_one,
 absl::Status ValidateData(const v1::JobSpec& spec, const Counts& counts, const Moments& moments) {
   // Less than this is the rounding of the label's mean.
   constexpr double kLeastSpread = 1e-13;
-  const double mean = counts.label_sum / counts.rows;
-  if (std::sqrt(moments.label_squares / counts.rows) > kLeastSpread * std::abs(mean))
+  const double mean = counts.label_mean();
+  if (spec.loss() == v1::LOSS_COX) {
+    if (mean > 0) return absl::OkStatus();
+    return BadInput(
+        "no row has an event in {}, so there is nothing to learn; check `event` and `classes`",
+        Quoted(spec.event()));
+  }
+  if (spec.loss() == v1::LOSS_LOGISTIC) {
+    if (mean > 0 && mean < 1) return absl::OkStatus();
+    return BadInput(
+        "the label {} has one class in every row, so there is nothing to learn; check `label` and "
+        "`{}`",
+        Quoted(spec.label()), spec.trials().empty() ? "classes" : "trials");
+  }
+  const bool has_rates = spec.loss() == v1::LOSS_POISSON && mean > 0 &&
+                         (!spec.offset().empty() || !spec.exposure().empty());
+  if (has_rates || std::sqrt(moments.label_squares / counts.weight) > kLeastSpread * std::abs(mean))
     return absl::OkStatus();
-  return BadInput("the label {} has {} in every row, so there is nothing to learn; check `label`{}",
-                  Quoted(spec.label()),
-                  spec.loss() == v1::LOSS_LOGISTIC ? "one class" : "the same value",
-                  spec.loss() == v1::LOSS_LOGISTIC ? " and `classes`" : "");
+  return BadInput(
+      "the label {} has the same value in every row, so there is nothing to learn; check `label`",
+      Quoted(spec.label()));
 }
 
 std::vector<std::string> WarningsOfCounts(const v1::JobSpec& spec, const std::vector<Term>& terms,
@@ -40,6 +54,10 @@ std::vector<std::string> WarningsOfCounts(const v1::JobSpec& spec, const std::ve
         "fewer than three sites bring rows, so masks hide little of each one's totals");
   if (counts.nodes_with_rows == 1 && std::ranges::any_of(terms, &Term::varies))
     warnings.emplace_back("only one node has rows, so no weight can be seen to vary between nodes");
+  if (!spec.weights().empty() && counts.weight < counts.rows / 2)
+    warnings.emplace_back(
+        "the weights count as numbers of rows, and average below a half, which makes the errors "
+        "wide and the effects cautious; if they are shares, scale them to a mean of 1");
   std::vector<std::string> constant;
   std::vector<std::string> straight;
   for (Index k = 0; k < shape.features(); ++k) {
@@ -49,8 +67,13 @@ std::vector<std::string> WarningsOfCounts(const v1::JobSpec& spec, const std::ve
       straight.push_back(terms[k].name);
     }
   }
-  WarnOf(constant, "is constant, so it has no effect to estimate and its weight is fixed at 0",
-         "are constant, so they have no effects to estimate and their weights are fixed at 0",
+  const char* where = spec.loss() == v1::LOSS_COX ? " within each node" : "";
+  WarnOf(constant,
+         fmt::format("is constant{}, so it has no effect to estimate and its weight is fixed at 0",
+                     where),
+         fmt::format(
+             "are constant{}, so they have no effects to estimate and their weights are fixed at 0",
+             where),
          warnings);
   WarnOf(straight, "holds only 0 and 1, so it gets no curve",
          "hold only 0 and 1, so they get no curves", warnings);
@@ -64,7 +87,7 @@ std::vector<std::string> WarningsOfFit(const v1::JobSpec& spec, const std::vecto
     warnings.push_back(fmt::format(
         "the features separate {} perfectly, so some effects have no finite estimate and their "
         "errors mean nothing; {}",
-        spec.loss() == v1::LOSS_LOGISTIC ? "some rows' classes" : "some rows with no event",
+        spec.loss() == v1::LOSS_LOGISTIC ? "some rows' classes" : "some rows from the events",
         spec.multilevel().caution() > 0 ? "raise multilevel.caution"
                                         : "set multilevel.caution above 0"));
   }

@@ -14,25 +14,25 @@ namespace {
 // kAlone for each ridge.
 enum Tally : size_t { kOwn, kPooled, kBesideAlone, kAlone, kTallies = kAlone + kRidges.size() };
 
-class Scorer {
+class Tallier {
  public:
-  explicit Scorer(const Site& site)
+  explicit Tallier(const Site& site)
       : site_(site),
-        loss_(MakeRowLoss(site.task.spec)),
+        scorer_(MakeScorer(site.task.spec)),
         likelihood_(site.task.spec),
-        tallies_(kTallies, NewTally(*loss_)) {}
+        tallies_(kTallies, scorer_->NewTally()) {}
 
   void Score(uint32_t node, int8_t fold, const SiteFit& fit, const SiteFit& pooled) {
     const Shape& shape = site_.setup.shape;
-    site_.design.Unseen(node, fold, shape.shared(), unseen_);
-    if (unseen_.x.rows() == 0) return;
-    const Vector own = unseen_.x * fit.WeightsOf(node);
+    unseen_ = site_.design.Unseen(node, fold, scorer_->needs_learnt_rows(), scored_);
+    if (unseen_ == 0) return;
+    const Vector own = scored_.x * fit.WeightsOf(node);
     Add(own, kOwn);
-    Add(unseen_.x.leftCols(shape.linear) * pooled.WeightsOf(node), kPooled);
+    Add(scored_.x.leftCols(shape.linear) * pooled.WeightsOf(node), kPooled);
     site_.design.Learnt(node, fold, shape.linear, learnt_);
     if (learnt_.x.rows() == 0) return;
     Add(own, kBesideAlone);
-    const Matrix alone = unseen_.x.leftCols(shape.linear) * FitAlone(likelihood_, learnt_, shape);
+    const Matrix alone = scored_.x.leftCols(shape.linear) * FitAlone(likelihood_, learnt_, shape);
     for (Index ridge = 0; ridge < alone.cols(); ++ridge) Add(alone.col(ridge), kAlone + ridge);
   }
 
@@ -44,20 +44,18 @@ class Scorer {
 
  private:
   void Add(const Eigen::Ref<const Vector>& scores, size_t tally) {
-    const Setup& setup = site_.setup;
-    for (Index r = 0; r < scores.size(); ++r) {
-      double z = setup.label_centre + setup.label_scale * scores[r];
-      AddToTally(*loss_, std::span(&z, 1), setup.label_centre + setup.label_scale * unseen_.y[r],
-                 tallies_[tally]);
-    }
+    scores_ = site_.setup.label_centre + site_.setup.label_scale * scores.array();
+    scorer_->Add(scores_, scored_.responses, unseen_, tallies_[tally]);
   }
 
   const Site& site_;
-  std::unique_ptr<RowLoss> loss_;
+  std::unique_ptr<Scorer> scorer_;
   Likelihood likelihood_;
   std::vector<Sums> tallies_;
   Sample learnt_;
-  Sample unseen_;
+  Sample scored_;
+  Index unseen_ = 0;  // Of its rows.
+  RowMatrix scores_;
 };
 
 }  // namespace
@@ -68,12 +66,12 @@ Sums TallyUnseenRows(const Site& site, const std::deque<SiteFit>& fits) {
   if (pairs == 0) return {};
   std::vector<Sums> parts(site.shards.size());
   site.shards.Run([&](size_t shard, uint32_t first, uint32_t last) {
-    Scorer scorer(site);
+    Tallier tallier(site);
     for (uint32_t node = first; node < last; ++node) {
       for (size_t pooled = plans.size() - pairs; pooled < plans.size(); ++pooled)
-        scorer.Score(node, plans[pooled].left_out, fits[pooled - pairs], fits[pooled]);
+        tallier.Score(node, plans[pooled].left_out, fits[pooled - pairs], fits[pooled]);
     }
-    parts[shard] = scorer.Tallies();
+    parts[shard] = tallier.Tallies();
   });
   Sums sums;
   for (const Sums& part : parts) sums.Add(part);
@@ -81,15 +79,15 @@ Sums TallyUnseenRows(const Site& site, const std::deque<SiteFit>& fits) {
 }
 
 size_t TalliesSize(const v1::JobSpec& spec) {
-  return PlanFits(spec).size() == 1 ? 0 : kTallies * NewTally(*MakeRowLoss(spec)).size();
+  return PlanFits(spec).size() == 1 ? 0 : kTallies * MakeScorer(spec)->NewTally().size();
 }
 
 void AddScores(const v1::JobSpec& spec, std::span<const double> tallies, v1::JobStatus& status) {
   const size_t size = tallies.size() / kTallies;
   if (size == 0 || tallies[kOwn * size] == 0) return;
-  const auto loss = MakeRowLoss(spec);
+  const auto scorer = MakeScorer(spec);
   const auto score_of = [&](size_t tally) {
-    return ScoreOf(*loss, tallies.subspan(tally * size, size));
+    return scorer->ScoreOf(tallies.subspan(tally * size, size));
   };
   v1::Scores& scores = *status.mutable_scores();
   scores.set_source(spec.holdout() > 0 ? "holdout" : "cross_validation");

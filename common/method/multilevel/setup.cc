@@ -12,8 +12,8 @@ Index InWholeLanes(double wanted) { return kLanes * std::lround(std::ceil(wanted
 }  // namespace
 
 void Counts::Carry(Tape& tape, Index features) {
-  for (double* count : {&rows, &label_sum, &sites_with_rows, &nodes, &nodes_with_rows,
-                        &nodes_reached, &edge_ends, &edge_end_weights})
+  for (double* count : {&rows, &weight, &label_sum, &offset_sum, &sites_with_rows, &nodes,
+                        &nodes_with_rows, &nodes_reached, &edge_ends, &edge_end_weights})
     tape.Carry(*count);
   for (Vector* by_column : {&sites_with_others, &ones, &sites_off_centre})
     tape.Carry(*by_column, features + 1);
@@ -37,9 +37,8 @@ Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Term>& terms, const Cou
   }
   shape.has_graph = counts.edge_ends > 0 && shape.own() > 0;
   if (!shape.has_graph) return shape;
-  // What probes estimate are sums over the nodes, so the more nodes there are, the fewer it takes.
-  shape.columns = InWholeLanes(std::clamp(24000 / counts.nodes_with_rows, 4.0, 32.0));
-  const double samples = std::clamp(200000 / counts.nodes, 16.0, 128.0);
+  shape.columns = InWholeLanes(ColumnsFor(counts.nodes_with_rows));
+  const double samples = SamplesFor(counts.nodes);
   shape.samples = InWholeLanes(samples + static_cast<double>(shape.linear)) - shape.linear;
   return shape;
 }
@@ -49,18 +48,18 @@ Setup::Setup(const v1::JobSpec& spec, const std::vector<Term>& terms, Scaling it
     : counts(std::move(its_counts)),
       scaling(std::move(its_scaling)),
       shape(ShapeOf(spec, terms, counts)),
-      steps(moments.steps / counts.rows),
-      step_slopes(moments.step_slopes / counts.rows),
+      steps(moments.steps / counts.weight),
+      step_slopes(moments.step_slopes / counts.weight),
       report(shape.linear, shape.shared()) {
-  if (spec.loss() == v1::LOSS_SQUARED) label_scale = std::sqrt(moments.label_squares / counts.rows);
+  if (spec.loss() == v1::LOSS_SQUARED)
+    label_scale = std::sqrt(moments.label_squares / counts.weight);
   for (Index j = 0; j < shape.shared(); ++j) {
     report.col(j) = ModelOf(Vector::Unit(shape.shared(), j));
     scaling.ToDataUnits(std::span(report.col(j).data(), shape.linear));
   }
   unit_report = report.rowwise().stableNorm().cwiseInverse().asDiagonal() * report;
   // This comes last, as `report` is about changes.
-  if (spec.loss() == v1::LOSS_SQUARED && shape.intercept)
-    label_centre = counts.label_sum / counts.rows;
+  if (spec.loss() == v1::LOSS_SQUARED && shape.intercept) label_centre = counts.label_mean();
 }
 
 Vector Setup::ModelOf(const Vector& weights) const {

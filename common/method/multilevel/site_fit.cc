@@ -126,11 +126,12 @@ void SiteFit::AddParts(uint32_t node, const VectorArray& own, const VectorArray&
 void SiteFit::ExpandNode(uint32_t node, Workspace& space, Expansion& sums) {
   NodeBlock& block = space.block;
   site_.design.Learnt(node, left_out_, shape_.shared(), space.sample);
+  space.likelihood.SetSample(space.sample);
   space.weights = order_.shared;
   AddParts(node, own_, graph_, space.weights);
   space.scores.noalias() = space.sample.x * space.weights;
-  sums.rows += static_cast<double>(space.scores.size());
-  sums.loss += space.likelihood.Expand(space.sample, space.scores, block.descent, block.curvature);
+  sums.rows += space.likelihood.rows();
+  sums.loss += space.likelihood.Expand(space.scores, block.descent, block.curvature);
   block.descent *= 1 / order_.dispersion;
   block.curvature *= 1 / order_.dispersion;
   block.Eliminate(shape_, order_.own_strengths, AsVector(own_[node]), AsVector(own_steps_[node]));
@@ -175,6 +176,7 @@ void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
   CountFreedom(node, space, sums);
 
   site_.design.Learnt(node, left_out_, shape_.shared(), space.sample);
+  space.likelihood.SetSample(space.sample);
   space.weights = order_.shared;
   AddParts(node, tried_own_, tried_graph_, space.weights);
   step = expanded_.shared;
@@ -182,12 +184,11 @@ void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
   step = space.weights - step;
   space.scores.noalias() = space.sample.x * space.weights;
   space.change.noalias() = space.sample.x * step;
-  const Likelihood::Misfit misfit =
-      space.likelihood.Assess(space.sample, space.scores, space.change);
+  const Likelihood::Misfit misfit = space.likelihood.Assess(space.scores, space.change);
   sums.loss += misfit.value;
   sums.scatter += misfit.scatter;
   sums.movement += misfit.movement;
-  sums.plain_movement += space.change.squaredNorm();
+  sums.plain_movement += misfit.plain_movement;
 }
 
 // An own part's degrees of freedom are diag(M_V - M C M' A), where C is the covariance of the other

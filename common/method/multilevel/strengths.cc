@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/method/multilevel/likelihood.h"
+
 namespace netfed::multilevel {
 namespace {
 
@@ -70,7 +72,7 @@ void Strengths::Update(Index which, double freedom, double squares, double prior
 }
 
 void Strengths::LearnDispersion(double scatter) {
-  if (loss_ != v1::LOSS_SQUARED && loss_ != v1::LOSS_POISSON) return;
+  if (!HasDispersion(loss_)) return;
   // With no row to spare, small residuals say nothing of the noise.
   const double least =
       residual_freedom_ < 0.5 ? dispersion_ : (loss_ == v1::LOSS_SQUARED ? kLeastDispersion : 1);

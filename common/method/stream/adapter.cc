@@ -13,14 +13,20 @@ namespace {
 constexpr double kFarWorse = 100;
 constexpr double kHopeless = 1e12;
 
+void SaveOrLoadSum(Archive& archive, const std::string& name, ExactSum& sum) {
+  std::vector<double> parts = sum.Parts();
+  archive.SaveOrLoadList(name, parts);
+  sum = {};
+  for (const double part : parts) sum.Add(part);
+}
+
 }  // namespace
 
 Adapter::Adapter(const v1::JobSpec& spec, const Rows& layout)
     : loss_(MakeRowLoss(spec)),
       scores_(loss_->scores()),
       slopes_(loss_->scores()),
-      features_(layout.features()),
-      stride_(layout.stride()),
+      layout_(layout.layout()),
       step_(StepOf(spec)) {
   const double prox_step = std::pow(step_, 1 + spec.diffusion().exponent());
   threshold_ = prox_step * spec.lasso();
@@ -28,42 +34,54 @@ Adapter::Adapter(const v1::JobSpec& spec, const Rows& layout)
 }
 
 double Adapter::Stiffness(std::span<const double> row) const {
-  const std::span<const double> x = row.first(stride_ - 1);
-  return loss_->Curvature(RowLayout::Label(row)) * Dot(x, x);
+  const std::span<const double> x = row.first(layout_.dimension());
+  const Response response = layout_.ResponseOf(row);
+  // A count's curvature is its mean, which an offset multiplies.
+  const double of_offset = loss_->label_kind() == LabelKind::kCount ? std::exp(response.offset) : 0;
+  return response.weight * std::max(loss_->Curvature(response.label), of_offset) * Dot(x, x);
 }
 
+// A row's weight multiplies its gradient. Dividing by the weights would undo them in a batch of
+// one.
 void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
                     std::span<double> psi) {
-  const size_t count = batch.size() / stride_;
-  const size_t width = stride_ - 1;
+  const size_t stride = layout_.stride();
+  const size_t count = batch.size() / stride;
+  const size_t width = layout_.dimension();
   std::ranges::copy(w, psi.begin());
   for (size_t r = 0; r < count; ++r) {
-    const std::span<const double> row = batch.subspan(r * stride_, stride_);
-    const double loss = loss_->Differentiate(Scores(w, row), RowLayout::Label(row), slopes_);
+    const std::span<const double> row = batch.subspan(r * stride, stride);
+    const auto [label, weight, offset, event] = layout_.ResponseOf(row);
+    const double loss = weight * loss_->Differentiate(Scores(w, row, offset), label, slopes_);
     loss_before_ += loss;
     exact_loss_.Add(loss);
+    if (layout_.has_weight) weight_.Add(weight);
     for (size_t k = 0; k < slopes_.size(); ++k) {
-      const double move = step_ / static_cast<double>(count) * slopes_[k];
+      const double move = step_ / static_cast<double>(count) * weight * slopes_[k];
       for (size_t j = 0; j < width; ++j) psi[k * width + j] -= move * row[j];
     }
-    std::ranges::fill(scores_, 0);
-    loss_of_zero_ += loss_->Value(scores_, RowLayout::Label(row));
+    std::ranges::fill(scores_, offset);
+    loss_of_zero_ += weight * loss_->Value(scores_, label);
     stiffness_ = std::max(stiffness_, Stiffness(row));
   }
   for (size_t r = 0; r < count; ++r) {
-    const std::span<const double> row = batch.subspan(r * stride_, stride_);
-    loss_after_ += loss_->Value(Scores(psi, row), RowLayout::Label(row));
+    const std::span<const double> row = batch.subspan(r * stride, stride);
+    const Response response = layout_.ResponseOf(row);
+    loss_after_ +=
+        response.weight * loss_->Value(Scores(psi, row, response.offset), response.label);
   }
   rows_ += static_cast<double>(count);
   for (size_t first = 0; first < psi.size(); first += width) {
-    for (double& weight : psi.subspan(first, features_))
+    for (double& weight : psi.subspan(first, layout_.features))
       weight = (weight - std::clamp(weight, -threshold_, threshold_)) / shrinkage_;
   }
 }
 
-std::span<const double> Adapter::Scores(std::span<const double> w, std::span<const double> row) {
-  const size_t width = stride_ - 1;
-  for (size_t k = 0; k < scores_.size(); ++k) scores_[k] = Dot(w.subspan(k * width, width), row);
+std::span<const double> Adapter::Scores(std::span<const double> w, std::span<const double> row,
+                                        double offset) {
+  const size_t width = layout_.dimension();
+  for (size_t k = 0; k < scores_.size(); ++k)
+    scores_[k] = Dot(w.subspan(k * width, width), row) + offset;
   return scores_;
 }
 
@@ -72,10 +90,9 @@ void Adapter::SaveOrLoad(Archive& archive) {
   archive.SaveOrLoad("loss_of_zero", loss_of_zero_);
   archive.SaveOrLoad("loss_before", loss_before_);
   // A checkpoint of format 1 has only the rounded sum.
-  std::vector<double> parts = archive.loading() ? std::vector{loss_before_} : exact_loss_.Parts();
-  archive.SaveOrLoadList("loss_parts", parts);
-  exact_loss_ = {};
-  for (const double part : parts) exact_loss_.Add(part);
+  if (archive.loading()) (exact_loss_ = {}).Add(loss_before_);
+  SaveOrLoadSum(archive, "loss_parts", exact_loss_);
+  if (layout_.has_weight) SaveOrLoadSum(archive, "weight_parts", weight_);
   archive.SaveOrLoad("loss_after", loss_after_);
   archive.SaveOrLoad("stiffness", stiffness_);
 }

@@ -27,25 +27,27 @@ class Adapter {
   void SaveOrLoad(Archive& archive);
 
   // A model has a weight vector for each score.
-  size_t dimension() const { return scores_.size() * (stride_ - 1); }
+  size_t dimension() const { return scores_.size() * layout_.dimension(); }
 
   double rows() const { return rows_; }
+  const ExactSum& weight() const { return weight_; }  // If rows have weights.
   const ExactSum& loss() const { return exact_loss_; }
 
  private:
   double Stiffness(std::span<const double> row) const;
-  std::span<const double> Scores(std::span<const double> w, std::span<const double> row);
+  std::span<const double> Scores(std::span<const double> w, std::span<const double> row,
+                                 double offset);
 
   std::unique_ptr<RowLoss> loss_;
   std::vector<double> scores_;
   std::vector<double> slopes_;
-  size_t features_;
-  size_t stride_;
+  RowLayout layout_;
   double step_;
   double threshold_;
   double shrinkage_;
 
   double rows_ = 0;
+  ExactSum weight_;
   double loss_of_zero_ = 0;
   double loss_before_ = 0;
   ExactSum exact_loss_;  // The same, for the total over sites.

@@ -17,17 +17,18 @@ class StreamCoordinator final : public Coordinator {
       : spec_(std::move(spec)), totals_(totals) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
-    RETURN_IF_ERROR(ValidateSums(sums, kSumCount, round));
+    RETURN_IF_ERROR(ValidateSums(sums, sums_.size(), round));
+    const Sum count = HasRowWeights(spec_) ? kWeight : kRows;
     if (const double rows = sums[kRows] - sums_[kRows]; rows > 0) {
       const double kept = std::exp(-rows / (kMemoryRows * static_cast<double>(totals_.nodes)));
-      recent_rows_ = kept * recent_rows_ + rows;
+      recent_rows_ = kept * recent_rows_ + (sums[count] - sums_[count]);
       recent_loss_ = kept * recent_loss_ + std::max(sums[kLoss] - sums_[kLoss], 0.0);
     }
     sums_.assign(sums.begin(), sums.end());
 
     Decision decision;
     if (sums[kRows] > 0) {
-      decision.check.set_objective(sums[kLoss] / sums[kRows]);
+      decision.check.set_objective(sums[kLoss] / sums[count]);
       decision.check.set_running_error(recent_loss_ / recent_rows_);
     }
     if (!spec_.follow() && round == totals_.most_rows / spec_.batch()) {
@@ -53,7 +54,7 @@ class StreamCoordinator final : public Coordinator {
  private:
   v1::JobSpec spec_;
   DataSummary totals_;
-  std::vector<double> sums_ = std::vector<double>(kSumCount);
+  std::vector<double> sums_ = std::vector<double>(SumCount(spec_));
   double recent_rows_ = 0;
   double recent_loss_ = 0;
 };

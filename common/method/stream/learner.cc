@@ -75,7 +75,8 @@ class StreamLearner final : public LiveLearner {
 
   Sums TakeSums() const override {
     const std::vector<bool> trained = Trained();
-    Sums sums(kSumCount);
+    Sums sums(SumCount(task_.spec));
+    if (HasRowWeights(task_.spec)) sums.Add(kWeight, adapter_.weight());
     sums.Add(kRows, adapter_.rows());
     sums.Add(kLoss, adapter_.loss());
     sums.Add(kUntrained, static_cast<double>(std::count(trained.begin(), trained.end(), false)));

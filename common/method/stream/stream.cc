@@ -11,8 +11,14 @@ class Streams final : public Method {
     if (!spec.has_standardize()) spec.set_standardize(false);
     if (spec.model() != v1::MODEL_LINEAR)
       return BadInput("model must be linear in a stream; other models learn under gtv");
+    if (spec.loss() == v1::LOSS_COX) {
+      return BadInput(
+          "loss cannot be cox in a stream, as it compares each row with all of its node's; use "
+          "multilevel or gtv");
+    }
     if (spec.holdout() > 0)
-      return BadInput("holdout is for gtv; a stream scores each row before it learns it");
+      return BadInput(
+          "holdout is for gtv and multilevel; a stream scores each row before it learns it");
     if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS) {
       return BadInput(
           "node_weights has no meaning in a stream, where every row counts once; take it out");

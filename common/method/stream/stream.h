@@ -18,8 +18,12 @@ enum Sum : size_t {
   kRows,
   kLoss,  // Of each row's prediction before it was learnt.
   kUntrained,
-  kSumCount
+  kWeight,  // Only if rows have weights, by which kLoss then goes.
 };
+
+inline size_t SumCount(const v1::JobSpec& spec) {
+  return HasRowWeights(spec) ? kWeight + 1 : kWeight;
+}
 
 double StepOf(const v1::JobSpec& spec);
 

@@ -28,7 +28,8 @@ void Fit(const LinearLoss& loss, const Penalty& penalty, NewtonSolver& newton,
   z.tail(intercepts) = w.tail(intercepts);
   const LinearLoss ridge = {.loss = loss.loss,
                             .x = {table.data(), rows, z.size(), Eigen::OuterStride<>(z.size())},
-                            .y = loss.y,
+                            .responses = loss.responses,
+                            .mean_weight = loss.mean_weight,
                             .row_weight = loss.row_weight,
                             .ridge = 1,
                             .penalised = kept};

@@ -16,7 +16,7 @@ class SubspaceLearner final : public Learner {
       : task_(task),
         spec_(task.spec.subspace()),
         features_(static_cast<Eigen::Index>(task.rows.features())),
-        loss_(MakeLoss(task.spec)),
+        losses_(task.spec, task.rows, task.start.mean_rows()),
         near_rows_(InComponentWithRows(task)),
         consensus_(spec_.consensus() == v1::CONSENSUS_EXACT
                        ? MakeExactConsensus(spec_, task.graph, features_)
@@ -66,10 +66,6 @@ class SubspaceLearner final : public Learner {
     return rounds / (rounds + 3);
   }
 
-  LinearLoss LossOf(uint32_t node) const {
-    return LinearLossOf(task_.spec, *loss_, task_.rows, node, task_.start.mean_rows());
-  }
-
   absl::Status FitModels() {
     ++round_;
     change_squared_ = {};
@@ -78,24 +74,24 @@ class SubspaceLearner final : public Learner {
       if (task_.rows.count(node) == 0) continue;
       auto w = AsVector(w_[node]);
       const Vector before = w;
-      Fit(LossOf(node), consensus_->PenaltyOf(node), newton_, w);
+      Fit(losses_.Of(node), consensus_->PenaltyOf(node), newton_, w);
       change_squared_.Add((w - AsVector(ahead_[node])).head(features_).squaredNorm());
       AsVector(ahead_[node]) = w + momentum * (w - before);
       // The size of Z is the fourth power of a model's.
-      if (!std::isfinite(std::pow(w.squaredNorm(), 2) + LossOf(node).Value(w)))
+      if (!std::isfinite(std::pow(w.squaredNorm(), 2) + losses_.Of(node).Value(w)))
         return Overflowed(task_.graph, node, round_);
     }
     return absl::OkStatus();
   }
 
-  Sums TakeSums() const {
+  Sums TakeSums() {
     Sums sums(kSumCount);
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       if (!near_rows_[node]) continue;
       const auto w = AsVector(w_[node]);
       const Penalty& penalty = consensus_->PenaltyOf(node);
       sums.Add(kObjective, penalty.Value(w.head(features_)) + spec_.epsilon() * penalty.Trace());
-      if (task_.rows.count(node) > 0) sums.Add(kObjective, LossOf(node).Value(w));
+      if (task_.rows.count(node) > 0) sums.Add(kObjective, losses_.Of(node).Value(w));
       sums.Add(kSizeSquared, w.head(features_).squaredNorm());
     }
     sums.Add(kChangeSquared, change_squared_);
@@ -128,7 +124,7 @@ class SubspaceLearner final : public Learner {
   Task task_;
   const v1::Subspace& spec_;
   Eigen::Index features_;
-  std::unique_ptr<Loss> loss_;
+  LinearLossMaker losses_;
   std::vector<bool> near_rows_;
   NewtonSolver newton_;
 

@@ -75,11 +75,13 @@ class SharedSubspace final : public Method {
       return BadInput(
           "loss cannot be softmax under subspace, which needs one weight vector at each node; use "
           "gtv");
+    if (spec.loss() == v1::LOSS_COX)
+      return BadInput("loss cannot be cox under subspace; use multilevel or gtv");
     if (spec.lasso() > 0)
       return BadInput(
           "lasso must be 0 under subspace, which needs a smooth loss; use ridge, or gtv");
     if (spec.holdout() > 0)
-      return BadInput("holdout is for gtv; score subspace with `netfed predict`");
+      return BadInput("holdout is for gtv and multilevel; score subspace with `netfed predict`");
     return CompleteBatch(spec);
   }
 

@@ -112,7 +112,7 @@ void AddSubspaceFlags(Command& command, SubspaceOptions& options) {
   command.Option("--rank", options.rank, "N", "The true subspace's dimension").Between(1, 1e3);
 }
 
-void AddMultilevelFlags(Command& command, MultilevelOptions& options) {
+void AddStudyFlags(Command& command, MultilevelOptions& options) {
   command.Option("--nodes", options.nodes, "N", "How many nodes there are").Between(1, 1e8);
   command
       .Option("--neighbours", options.neighbours, "K",
@@ -126,6 +126,10 @@ void AddMultilevelFlags(Command& command, MultilevelOptions& options) {
           "--spread", options.spread, "SD",
           "How much the first weight differs between nodes; the intercept differs twice as much")
       .Between(0, 5);
+}
+
+void AddMultilevelFlags(Command& command, MultilevelOptions& options) {
+  AddStudyFlags(command, options);
   command.Option("--loss", options.loss, "LOSS", "The kind of label")
       .OneOf({"squared", "logistic", "poisson"});
   command
@@ -142,6 +146,8 @@ void DefineGenerate(Command& program) {
   AddKind(command, "sbm", "Clusters of nodes that share a model, for gtv", MakeSbm, AddSbmFlags);
   AddKind(command, "multilevel", "Nodes whose models differ in a few weights", MakeMultilevel,
           AddMultilevelFlags);
+  AddKind(command, "cox", "Times to an event, at nodes whose hazards differ", MakeCox,
+          AddStudyFlags, {.nodes = 12, .rows = 80, .spread = 0.3});
   AddKind(command, "softmax", "Clusters that share a model of many classes", MakeSoftmax,
           AddSoftmaxFlags);
   AddKind(command, "mlp", "Clusters that share a neural network", MakeMlp, AddMlpFlags);

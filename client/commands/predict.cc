@@ -26,7 +26,7 @@ class Predictor {
         models_(models),
         dataset_(std::move(dataset)),
         columns_(std::move(columns)) {
-    selection_.label.clear();
+    selection_.label = selection_.weight = selection_.trials = selection_.event = "";
     selection_.missing_is_error = selection_.is_job = false;
   }
 
@@ -72,7 +72,7 @@ class Predictor {
     ASSIGN_OR_RETURN(const bool complete, examples.Read(rows));
     if (!complete || !weights) return std::span<const double>();
     if (is_new && rows_of_new_nodes_++ == 0) first_new_node_ = rows.node();
-    return models_.Predict(*weights, examples.inputs());
+    return models_.Predict(*weights, examples.inputs(), examples.response().offset);
   }
 
   void Write(const NodeTable& rows, std::span<const double> prediction, CsvWriter& out) const {
@@ -149,9 +149,10 @@ void DefinePredict(Command& program) {
   flags->tables.AddTo(command);
   command.Footer(
       "It prints the rows as CSV with a column `prediction`. For two classes, that is the\n"
-      "probability of the second. For softmax it is the likeliest class, and each class's\n"
-      "probability follows. Under multilevel, a node that is not in the results gets the shared\n"
-      "effects.");
+      "probability of the second, and with `trials` that of a success. For softmax it is the\n"
+      "likeliest class, and each class's probability follows. For poisson it is the mean count,\n"
+      "and for cox the risk score. The rows need any `offset` and `exposure` of the job. Under\n"
+      "multilevel, a node that is not in the results gets the shared effects.");
   command.OnRun([flags] { return Predict(*flags); });
 }
 

@@ -1,6 +1,7 @@
 #include "client/results/fitted_models.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/job/models_file.h"
 #include "common/job/spec.h"
@@ -48,6 +49,7 @@ bool FittedModels::FitsItsJob() {
           std::ranges::equal(names, shared.effects(), {}, {}, &v1::Effect::term)) &&
          spec().has_multilevel() == predictor_.has_shared() &&
          std::ranges::all_of(shared.curves(), is_whole) &&
+         std::cmp_equal(predictor_.centres_size(), model_->needs_centres() ? inputs_.size() : 0) &&
          std::ranges::count(curved_inputs_, inputs_.size()) == 0;
 }
 
@@ -68,11 +70,11 @@ std::optional<std::span<const double>> FittedModels::SharedWeights() const {
 }
 
 std::span<const double> FittedModels::Predict(std::span<const double> weights,
-                                              std::span<const double> inputs) {
-  double bends = 0;
+                                              std::span<const double> inputs, double offset) {
+  for (int j = 0; j < predictor_.centres_size(); ++j) offset -= weights[j] * predictor_.centres(j);
   for (int curve = 0; curve < std::ssize(curved_inputs_); ++curve)
-    bends += multilevel::BendAt(predictor_.shared().curves(curve), inputs[curved_inputs_[curve]]);
-  return model_->Predict(weights, inputs, bends);
+    offset += multilevel::BendAt(predictor_.shared().curves(curve), inputs[curved_inputs_[curve]]);
+  return model_->Predict(weights, inputs, offset);
 }
 
 }  // namespace netfed

@@ -29,7 +29,8 @@ class FittedModels {
   std::optional<std::span<const double>> SharedWeights() const;
 
   // See Model::Predict.
-  std::span<const double> Predict(std::span<const double> weights, std::span<const double> inputs);
+  std::span<const double> Predict(std::span<const double> weights, std::span<const double> inputs,
+                                  double offset);
 
  private:
   FittedModels(v1::Predictor predictor, v1::Models models);

@@ -74,6 +74,8 @@ struct MultilevelOptions {
   std::string loss = "squared";
 };
 absl::StatusOr<Setting> MakeMultilevel(const MultilevelOptions& options, Random& random);
+// The same for times to an event, in whole days. The intercept scales a node's baseline hazard.
+absl::StatusOr<Setting> MakeCox(const MultilevelOptions& options, Random& random);
 
 // The true weights of a sensor network's nodes are zero in all but the first `rank` features.
 struct SubspaceOptions {

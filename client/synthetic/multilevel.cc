@@ -1,10 +1,10 @@
-#include "client/synthetic/kinds.h"
-
 #include <fmt/format.h>
+
+#include <array>
 #include <cmath>
 #include <numbers>
 
-#include <array>
+#include "client/synthetic/kinds.h"
 #include "common/graph/nearest.h"
 #include "common/numeric/vector_array.h"
 
@@ -41,6 +41,14 @@ double DrawLabel(const MultilevelOptions& options, double score, Random& random)
   return count;
 }
 
+// Follows a patient for one to five years. Gives the days until her event or the end, and which.
+std::pair<double, bool> DrawSurvival(double score, Random& random) {
+  constexpr double kYear = 365;
+  const double event = 3 * kYear * -std::log(1 - random.Uniform()) / std::exp(score);
+  const double end = kYear * random.Uniform(1, 5);
+  return {std::floor(std::min(event, end)), event < end};
+}
+
 Setting::DrawRows RowsFrom(const MultilevelOptions& options, const std::vector<double>& truth,
                            Random random) {
   return [options, truth, random](const Setting::AddRow& add) mutable {
@@ -50,7 +58,15 @@ Setting::DrawRows RowsFrom(const MultilevelOptions& options, const std::vector<d
       const std::span<const double> w =
           std::span(truth).subspan(node * (x.size() + 1), x.size() + 1);
       for (double& value : x) value = random.Normal();
-      add(node, x, DrawLabel(options, Dot(x, w) + w.back(), random));
+      const double score = Dot(x, w) + w.back();
+      if (options.loss != "cox") {
+        add(node, x, DrawLabel(options, score, random));
+        continue;
+      }
+      const auto [days, has_event] = DrawSurvival(score, random);
+      x.push_back(has_event ? 1 : 0);
+      add(node, x, days);
+      x.pop_back();
     }
   };
 }
@@ -89,6 +105,22 @@ absl::StatusOr<Setting> MakeMultilevel(const MultilevelOptions& options, Random&
   setting.train = RowsFrom(options, setting.truth, random.Fork());
   setting.test = RowsFrom(options, setting.truth, random.Fork());
   setting.job = fmt::format("loss: {}\nmultilevel: {{vary: all}}\n", options.loss);
+  return setting;
+}
+
+absl::StatusOr<Setting> MakeCox(const MultilevelOptions& options, Random& random) {
+  MultilevelOptions of_cox = options;
+  of_cox.loss = "cox";
+  ASSIGN_OR_RETURN(Setting setting, MakeMultilevel(of_cox, random));
+  setting.label = "time";
+  setting.other_columns = {"event"};
+  setting.job.insert(0, "event: event\n");
+  setting.parameters.pop_back();
+  std::vector<double> slopes;
+  for (size_t j = 0; j < setting.truth.size(); ++j) {
+    if (j % (setting.features + 1) < setting.features) slopes.push_back(setting.truth[j]);
+  }
+  setting.truth = std::move(slopes);
   return setting;
 }
 

@@ -23,7 +23,8 @@ absl::StatusOr<CsvWriter> BeginTable(std::span<const std::string> columns,
 absl::Status WriteRows(const Setting& setting, const Setting::DrawRows& draw,
                        const std::string& path) {
   ASSIGN_OR_RETURN(CsvWriter csv, BeginTable(FeatureNames(setting.features), path));
-  (setting.has_label ? csv.Text("y") : csv).EndRow();
+  for (const std::string& column : setting.other_columns) csv.Text(column);
+  (setting.has_label ? csv.Text(setting.label) : csv).EndRow();
   draw([&](uint32_t node, std::span<const double> x, double y) {
     csv.Text(setting.graph.nodes[node]);
     for (const double value : x) csv.Number(value);
@@ -97,10 +98,10 @@ Graph SensorNetwork(int64_t nodes, Random& random) {
 absl::Status WriteSetting(const Setting& setting, const std::string& folder) {
   RETURN_IF_ERROR(CheckNothingIsLost(folder));
   RETURN_IF_ERROR(MakeFolder(folder));
-  RETURN_IF_ERROR(
-      WriteFile(folder + "/job.yaml",
-                fmt::format("{}{}{}{}", kJobHeading, setting.has_graph ? "graph: edges.csv\n" : "",
-                            setting.has_label ? "label: y\n" : "", setting.job)));
+  RETURN_IF_ERROR(WriteFile(
+      folder + "/job.yaml",
+      fmt::format("{}{}{}{}", kJobHeading, setting.has_graph ? "graph: edges.csv\n" : "",
+                  setting.has_label ? "label: " + setting.label + "\n" : "", setting.job)));
   std::error_code ignored;
   std::filesystem::remove(folder + "/edges.csv", ignored);
   if (setting.has_graph) RETURN_IF_ERROR(WriteEdgeList(setting.graph, folder + "/edges.csv"));

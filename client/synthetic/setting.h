@@ -22,8 +22,10 @@ struct Setting {
   bool has_graph = true;  // Otherwise only its nodes count.
   size_t features = 0;
   bool has_label = true;
-  std::vector<std::string> parameters;  // Their names, unless those are the features'.
-  std::vector<double> truth;            // Each node's parameters in turn.
+  std::string label = "y";
+  std::vector<std::string> other_columns;  // Their values follow the features' in x.
+  std::vector<std::string> parameters;     // Their names, unless those are the features'.
+  std::vector<double> truth;               // Each node's parameters in turn.
   DrawRows train;
   DrawRows test;    // May be empty.
   std::string job;  // The job file's lines, but for its graph and label.

@@ -1,6 +1,7 @@
 #include "client/view/effects_text.h"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -12,6 +13,7 @@ namespace netfed {
 
 std::string RatioName(const v1::JobSpec& spec) {
   if (spec.loss() == v1::LOSS_LOGISTIC) return "odds ratio";
+  if (spec.loss() == v1::LOSS_COX) return "hazard ratio";
   return spec.loss() == v1::LOSS_POISSON ? "rate ratio" : "";
 }
 

@@ -37,7 +37,8 @@ std::vector<std::pair<std::string, std::optional<double>>> FiguresOf(const v1::S
           {"R²", given(score.has_r2(), score.r2())},
           {"log loss", given(score.has_log_loss(), score.log_loss())},
           {"accuracy", given(score.has_accuracy(), score.accuracy())},
-          {"AUC", given(score.has_auc(), score.auc())}};
+          {"AUC", given(score.has_auc(), score.auc())},
+          {"concordance", given(score.has_concordance(), score.concordance())}};
 }
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,10 @@ def write_rows(path: Path, rows: Iterable[Iterable[Any]]) -> Path:
     with open(path, "w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows(rows)
     return path
+
+
+def write_columns(path: Path, columns: Mapping[str, Iterable[Any]]) -> Path:
+    return write_rows(path, [columns, *zip(*columns.values(), strict=True)])
 
 
 def read_models(path: Path) -> Models:

@@ -1,5 +1,5 @@
 """Small studies whose pooled fits pooled.R has found. This writes them to pooled.csv, given R
-with lme4:
+with lme4 and survival:
 
 build/venv-scripts/bin/python -m tests.optima.studies
 """
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.driver.files import write_rows
+from tests.driver.files import write_columns
 
 CLINICS = 14
 WARDS = ["acute", "day", "long"]
@@ -26,6 +26,12 @@ JOBS = {
     "least_squares": NOTHING_VARIES | {"label": "pressure"},
     "logistic": NOTHING_VARIES | {"label": "ill", "loss": "logistic"},
     "counts": NOTHING_VARIES | {"label": "visits", "loss": "poisson"},
+    "rates": NOTHING_VARIES | {"label": "falls", "loss": "poisson", "exposure": "years"},
+    "trials": NOTHING_VARIES | {"label": "healed", "loss": "logistic", "trials": "wounds"},
+    "survival": NOTHING_VARIES | {"label": "months", "loss": "cox", "event": "died"},
+    "known_risk": NOTHING_VARIES
+    | {"label": "months", "loss": "cox", "event": "died", "offset": "risk"},
+    "repeats": INTERCEPT_VARIES | {"label": "pressure", "weights": "wounds", "offset": "risk"},
 }
 
 
@@ -43,7 +49,7 @@ def columns():
     noise = random.normal(size=(3, n))
     # The clinics' means then differ by less than chance, which makes REML's spread 0.
     noise[1] -= (np.bincount(clinic, noise[1]) / np.bincount(clinic))[clinic]
-    return {
+    table = {
         "node": [f"clinic{i:02}" for i in clinic],
         "age": age,
         "dose": dose,
@@ -54,11 +60,22 @@ def columns():
         "ill": (score + random.logistic(size=n) > 0).astype(int),
         "visits": random.poisson(np.exp(score / 2 + 1) * random.gamma(2, 0.5, n)),
     }
+    years, wounds = random.uniform(100, 9000, n), random.randint(0, 7, n)
+    death, end = random.exponential(9 * np.exp(level - score)), random.uniform(0, 30, n)
+    wounds[:3] = 2
+    return table | {
+        "years": years,
+        "falls": random.poisson(years * np.exp(score / 2 - 6) * random.gamma(2, 0.5, n)),
+        "wounds": wounds,
+        "healed": random.binomial(wounds, 1 / (1 + np.exp(-score))),
+        "months": np.floor(np.minimum(death, end)),  # Many are tied, and some are 0.
+        "died": ((death < end) & (clinic != 5)).astype(int),
+        "risk": random.normal(size=n),
+    }
 
 
 def write_table(path):
-    table = columns()
-    return write_rows(path, [table, *zip(*table.values(), strict=True)])
+    return write_columns(path, columns())
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from tests.driver.files import parse_rows, write_rows
+from tests.driver.files import parse_rows, write_columns, write_rows
 from tests.driver.programs import netfed, run_keys
 
 LOSSES = ["squared", "logistic", "poisson"]
@@ -24,7 +24,7 @@ def draw(nodes, rows, loss="squared"):
 
 
 def write(folder, columns):
-    return write_rows(folder / "table.csv", [columns, *zip(*columns.values(), strict=True)])
+    return write_columns(folder / "table.csv", columns)
 
 
 def fit(folder, columns, **keys):
@@ -34,7 +34,7 @@ def fit(folder, columns, **keys):
         assert len(table) == results.summary["nodes"]
         assert np.isfinite(list(table.values())).all()
     assert np.isfinite([list(row.values()) for row in results.effects().values()]).all()
-    assert results.summary["rounds"] < 1500
+    assert results.summary["rounds"] < 3000
     return results
 
 

@@ -1,4 +1,5 @@
 #include "server/registry/job/job.h"
+
 #include "common/aggregate/masks.h"
 #include "common/job/protocol.h"
 #include "common/method/gtv/gtv.h"

@@ -43,6 +43,7 @@ class Recovery : public testing::TestWithParam<std::string> {
       while (rows.size() < 6) {
         rows.push_back({random.Normal(), random.Normal(), random.Normal()});
         rows.back().resize(columns.Columns().size(), 1);
+        rows.back().back() += static_cast<double>(rows.size() % 2);
       }
       for (const auto& row : rows)
         tables[node % kSites] += fmt::format("{},{}\n", node, fmt::join(row, ","));
@@ -94,7 +95,7 @@ void ExpectUndisturbed(const Scenario& scenario, const Aftermath& after, const A
   if (status.end_reason() == v1::END_REASON_REFUSED) {
     // A short site_timeout refuses a job whose sites are away when it is submitted.
     EXPECT_EQ(after.record.spec().site_timeout().seconds(), 0) << status.message();
-    EXPECT_THAT(after.record.sites(), testing::IsEmpty());
+    EXPECT_THAT(after.record.sites(), testing::IsEmpty()) << status.message();
     return;
   }
   if (status.end_reason() == v1::END_REASON_FAULT) {

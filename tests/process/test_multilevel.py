@@ -176,3 +176,14 @@ def test_real_sets_are_predicted_as_well_as_by_the_best_pooled_method(tmp_path):
         assert results.summary["rounds"] <= (600 if results.summary["edges"] else 100), name
     assert max(ratios.values()) <= 1.05, ratios
     assert stats.gmean(list(ratios.values())) <= 1, ratios
+
+
+def test_feature_of_whole_nodes_is_tested_as_in_a_cluster_trial(tmp_path):
+    random = np.random.default_rng(4)
+    node = np.repeat(np.arange(6), 20)
+    y = 2 * random.normal(size=6)[node] + random.normal(size=len(node))
+    job = {"label": "y", "multilevel": {"vary": ["intercept"], "caution": 0}}
+    results = run_keys(job, write_table(tmp_path / "table.csv", node, np.c_[node % 2], y))
+    means = y.reshape(6, 20).mean(1)
+    expected = stats.ttest_ind(means[::2], means[1::2]).pvalue
+    assert results.effects()["x1"]["p_value"] == pytest.approx(expected, rel=1e-4)

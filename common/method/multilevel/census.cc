@@ -37,6 +37,9 @@ void CountResponse(v1::Loss loss, const Response& row, Counts& counts) {
   ++counts.rows;
   counts.weight += row.weight;
   counts.label_sum += row.weight * TargetOf(loss, row);
+  if (row.label > 0 && (loss == v1::LOSS_POISSON || loss == v1::LOSS_LOGISTIC))
+    ++counts.rows_above_zero;
+  if (row.label < 1 && loss == v1::LOSS_LOGISTIC) ++counts.rows_below_one;
   if (loss == v1::LOSS_POISSON) counts.offset_sum += row.weight * std::exp(row.offset);
   if (loss == v1::LOSS_LOGISTIC) counts.offset_sum += row.weight * row.offset;
 }
@@ -51,10 +54,11 @@ void CountGraph(const Task& task, Counts& counts) {
   }
 }
 
-// The columns of 0 and 1 by name, each with its count of ones. The first value of a category has no
-// column, but its line of a matrix follows from the others'.
-std::map<std::string, double> OnesByName(const Task& task, const std::vector<Term>& terms,
-                                         const Counts& counts) {
+// The groups of rows that a line of a matrix would be the sum of, with the names of their columns.
+// The first value of a category has no column, but its line follows from the others'.
+std::vector<std::pair<std::string, double>> GroupsSetApart(const Task& task,
+                                                           const std::vector<Term>& terms,
+                                                           const Counts& counts) {
   std::map<std::string, double> ones;
   const auto features = static_cast<Index>(task.rows.features());
   for (Index k = 0; k < features; ++k) {
@@ -65,7 +69,11 @@ std::map<std::string, double> OnesByName(const Task& task, const std::vector<Ter
         counts.ones[k];
   }
   if (counts.IsBinary(features)) ones[OutcomeColumn(task.spec)] = counts.ones[features];
-  return ones;
+  std::vector<std::pair<std::string, double>> groups = {{task.spec.label(), counts.rows_above_zero},
+                                                        {task.spec.label(), counts.rows_below_one}};
+  for (const auto& [name, count] : ones)
+    groups.insert(groups.end(), {{name, count}, {name, counts.rows - count}});
+  return groups;
 }
 
 }  // namespace
@@ -79,21 +87,23 @@ Counts CountRows(const Task& task) {
   scaling.Apply(zero);
   scaling.Apply(one);
   const bool is_cox = task.spec.loss() == v1::LOSS_COX;
-  std::vector<double> centre(features);
+  std::vector<double> first_row(features);
   int64_t last_node = -1;
   ForEachRowLearnt(task, [&](uint32_t node, std::span<const double> row) {
     const Response response = task.rows.layout().ResponseOf(row);
     CountResponse(task.spec.loss(), response, counts);
     if (std::exchange(last_node, node) != node) {
       ++counts.nodes_with_rows;
-      if (is_cox) std::ranges::copy(row.first(features), centre.begin());
+      std::ranges::copy(row.first(features), first_row.begin());
     }
     const double outcome = is_cox ? response.event : response.label;
     for (Index k = 0; k <= features; ++k) {
       const double value = k < features ? row[k] : outcome;
       if (value == one[k]) ++counts.ones[k];
       if (value != one[k] && value != zero[k]) counts.sites_with_others[k] = 1;
-      if (k < features && value != centre[k]) counts.sites_off_centre[k] = 1;
+      if (k == features) continue;
+      if (value != 0) counts.sites_off_centre[k] = 1;
+      if (value != first_row[k]) counts.sites_varying_within[k] = 1;
     }
   });
   counts.ones.array() *= 1 - counts.sites_with_others.array();
@@ -131,9 +141,8 @@ absl::Status AdmitTotals(const Task& task, const std::vector<Term>& terms, const
   const Counts& counts = is_hidden ? total : own;
   const char* where = is_hidden ? "at all sites together"
                                 : "at this site, whose totals fewer than three sites cannot hide";
-  for (const auto& [name, ones] : OnesByName(task, terms, counts)) {
-    const double rarer = std::min(ones, counts.rows - ones);
-    if (rarer == 0 || rarer >= fewest) continue;
+  for (const auto& [name, rows] : GroupsSetApart(task, terms, counts)) {
+    if (rows == 0 || rows >= fewest) continue;
     return RefuseByPolicy("min_rows",
                           "{} sets apart fewer than {} rows {}, so a total would show them; {}",
                           Quoted(name), fewest, where,

@@ -11,10 +11,22 @@ namespace {
 
 constexpr int kCurvePoints = 41;
 
-// What is known of a weight that varies rests on the nodes, however many rows each has.
+// What is known of a weight that varies rests on the nodes, however many rows each has. So does
+// what is known of a feature of whole nodes, such as the arm of a cluster trial, and each of those
+// uses up one of them.
 double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
                  const Summary& summary) {
-  if (std::ranges::count(setup.shape.varying, weight) > 0) return setup.counts.nodes_with_rows - 1;
+  const Shape& shape = setup.shape;
+  const auto is_of_nodes = [&](Index k) {
+    return k == shape.features() ||
+           (setup.counts.IsOfWholeNodes(k) && std::ranges::count(shape.constant, k) == 0);
+  };
+  const auto varies = [&](Index k) { return std::ranges::count(shape.varying, k) > 0; };
+  double of_nodes = 0;
+  for (Index k = 0; k < shape.linear; ++k) of_nodes += is_of_nodes(k) ? 1 : 0;
+  if (is_of_nodes(weight) && std::ranges::any_of(shape.varying, is_of_nodes))
+    return std::max(setup.counts.nodes_with_rows - of_nodes, 1.0);
+  if (varies(weight)) return setup.counts.nodes_with_rows - 1;
   return HasDispersion(spec.loss()) ? std::max(summary.residual_freedom, 1.0) : kInfinity;
 }
 

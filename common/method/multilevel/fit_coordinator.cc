@@ -37,6 +37,14 @@ Matrix InverseRoot(const Matrix& hessian, const Shape& shape) {
   return root;
 }
 
+// Where events are rare, so that every row's curvature is tiny, that says nothing of convergence.
+// This is below 1 from one event in twenty rows down.
+double Commonness(v1::Loss loss, const Counts& counts) {
+  if (loss == v1::LOSS_SQUARED) return 1;
+  const double mean = counts.label_mean();
+  return std::min(1.0, 20 * (loss == v1::LOSS_LOGISTIC ? std::min(mean, 1 - mean) : mean));
+}
+
 double StartOfIntercept(v1::Loss loss, const Counts& counts) {
   if (loss == v1::LOSS_POISSON) return std::log(counts.label_sum / counts.offset_sum);
   if (loss != v1::LOSS_LOGISTIC) return 0;
@@ -156,14 +164,18 @@ bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
   const double dispersion = strengths_.dispersion();
   // A step that was cut short tells too little of the spreads.
   if (order_.length == 1) strengths_.Learn(total, shared_, SharedFreedom(), rows_);
-  const double rows = std::max(rows_, 1.0);
+  const Counts& counts = setup_.counts;
+  const double commonness = Commonness(spec_.loss(), counts);
+  const double rows = commonness * (rows_ > 0 ? rows_ : 1);
   const double movement = std::sqrt(total.movement / dispersion / rows) / order_.length;
   const double dispersion_change = std::abs(strengths_.dispersion() / dispersion - 1);
   const double change = std::max(movement, dispersion_change);
   if (purpose_ == kEstimates) {
     converged_ = steps_ > 1 && change < Tolerance();
-    runs_off_ = spec_.loss() != v1::LOSS_SQUARED && converged_ &&
-                total.plain_movement > 1e4 * total.movement && total.plain_movement > 0.25;
+    runs_off_ =
+        spec_.loss() != v1::LOSS_SQUARED && converged_ &&
+        commonness * counts.weight / counts.rows * total.plain_movement > 1e4 * total.movement &&
+        total.plain_movement > 0.25;
     check_.set_objective(objective);
     check_.set_primal_residual(movement);
     check_.set_dual_residual(dispersion_change);

@@ -35,7 +35,6 @@ Likelihood::Misfit Likelihood::Assess(const Vector& z, const Vector& change) {
     const double weight = sample_->responses[r].weight;
     const double slope = has_dispersion_ ? loss_->slopes()[r] : 0;
     misfit.scatter += slope * slope / std::max(loss_->curvatures()[r], weight * kLeastCurvature);
-    misfit.plain_movement += weight * change[r] * change[r];
   }
   return misfit;
 }

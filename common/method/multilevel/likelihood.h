@@ -20,9 +20,8 @@ class Likelihood {
  public:
   struct Misfit {
     double value = 0;
-    double scatter = 0;         // Pearson's squared residuals, if the loss has a dispersion.
-    double movement = 0;        // The squares of the change in z, weighted by the curvature.
-    double plain_movement = 0;  // The same by the rows' weights alone.
+    double scatter = 0;   // Pearson's squared residuals, if the loss has a dispersion.
+    double movement = 0;  // The squares of the change in z, weighted by the curvature.
   };
 
   explicit Likelihood(const v1::JobSpec& spec);

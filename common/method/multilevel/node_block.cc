@@ -69,6 +69,11 @@ void FactorInPlace(Eigen::Ref<Matrix> matrix, double lift) {
     const double shrink = pivot > 0 ? 1 / std::sqrt(pivot) : 0;
     column[j] = pivot;
     for (Index i = j; i < size; ++i) column[i] *= shrink;
+    // Only rounding can break this bound, and its errors would grow from column to column.
+    for (Index i = j + 1; i < size; ++i) {
+      const double most = std::max(matrix(i, i), 0.0);
+      if (column[i] * column[i] > most) column[i] = std::copysign(std::sqrt(most), column[i]);
+    }
   }
 }
 

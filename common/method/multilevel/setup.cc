@@ -12,10 +12,11 @@ Index InWholeLanes(double wanted) { return kLanes * std::lround(std::ceil(wanted
 }  // namespace
 
 void Counts::Carry(Tape& tape, Index features) {
-  for (double* count : {&rows, &weight, &label_sum, &offset_sum, &sites_with_rows, &nodes,
-                        &nodes_with_rows, &nodes_reached, &edge_ends, &edge_end_weights})
+  for (double* count :
+       {&rows, &weight, &label_sum, &offset_sum, &rows_above_zero, &rows_below_one,
+        &sites_with_rows, &nodes, &nodes_with_rows, &nodes_reached, &edge_ends, &edge_end_weights})
     tape.Carry(*count);
-  for (Vector* by_column : {&sites_with_others, &ones, &sites_off_centre})
+  for (Vector* by_column : {&sites_with_others, &ones, &sites_off_centre, &sites_varying_within})
     tape.Carry(*by_column, features + 1);
 }
 
@@ -28,7 +29,9 @@ void Moments::Carry(Tape& tape, const Shape& shape) {
 Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Term>& terms, const Counts& counts) {
   Shape shape{.linear = std::ssize(terms), .intercept = spec.intercept()};
   for (Index k = 0; k < shape.linear; ++k) {
-    if (k < shape.features() && counts.sites_off_centre[k] == 0) {
+    // A node's baseline hazard takes up whatever all its rows have in common.
+    if (k < shape.features() && (counts.sites_off_centre[k] == 0 ||
+                                 (spec.loss() == v1::LOSS_COX && counts.IsOfWholeNodes(k)))) {
       shape.constant.push_back(k);
       continue;
     }

@@ -15,12 +15,16 @@ struct Counts {
 
   bool IsBinary(Index column) const { return sites_with_others[column] == 0; }
   double label_mean() const { return label_sum / weight; }
+  bool IsOfWholeNodes(Index feature) const { return sites_varying_within[feature] == 0; }
 
   double rows = 0;
   // Sums over the rows by their weights, as are the Moments.
   double weight = 0;
   double label_sum = 0;   // Less the offset for the squared loss. For cox it is of the events.
   double offset_sum = 0;  // Of its exponential for counts, and else only for classes.
+  // With trials or counts: the rows that have any success or count, and those with any failure.
+  double rows_above_zero = 0;
+  double rows_below_one = 0;
   double sites_with_rows = 0;
   double nodes = 0;
   double nodes_with_rows = 0;
@@ -28,9 +32,10 @@ struct Counts {
   double edge_ends = 0;
   double edge_end_weights = 0;
   // These are for each feature, and then the label, or for cox the event.
-  Vector sites_with_others;  // Than 0 and 1.
-  Vector ones;               // At the other sites.
-  Vector sites_off_centre;   // With a value that an intercept or baseline hazard leaves over.
+  Vector sites_with_others;     // Than 0 and 1.
+  Vector ones;                  // At the other sites.
+  Vector sites_off_centre;      // With a value that is not 0 in standardised units.
+  Vector sites_varying_within;  // With a node whose rows differ in it.
 };
 
 // The second total, which follows once the sites' guards have passed the first.

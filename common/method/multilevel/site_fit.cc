@@ -188,7 +188,7 @@ void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
   sums.loss += misfit.value;
   sums.scatter += misfit.scatter;
   sums.movement += misfit.movement;
-  sums.plain_movement += misfit.plain_movement;
+  sums.plain_movement += space.change.squaredNorm();
 }
 
 // An own part's degrees of freedom are diag(M_V - M C M' A), where C is the covariance of the other

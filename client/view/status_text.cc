@@ -33,7 +33,8 @@ std::vector<std::pair<std::string, std::optional<double>>> FiguresOf(const v1::S
   const auto given = [](bool present, double value) {
     return present ? std::optional(value) : std::nullopt;
   };
-  return {{"RMSE", given(score.has_rmse(), score.rmse())},
+  return {{"loss", score.loss()},
+          {"RMSE", given(score.has_rmse(), score.rmse())},
           {"R²", given(score.has_r2(), score.r2())},
           {"log loss", given(score.has_log_loss(), score.log_loss())},
           {"accuracy", given(score.has_accuracy(), score.accuracy())},

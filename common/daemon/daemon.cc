@@ -63,7 +63,7 @@ class HealthService final : public v1::DaemonService::Service {
 void Daemon::AddFlagsTo(Command& command) {
   command.Option("--state", state_folder_, "DIR", "The folder that holds this daemon's state")
       .FromEnvironment();
-  command.Switch("--ephemeral", ephemeral_, "SaveOrLoad state in memory only, instead of --state")
+  command.Switch("--ephemeral", ephemeral_, "Keep state in memory only, instead of --state")
       .FromEnvironment();
   security_flags_.AddTo(command);
   command.Option("--log-level", log_level_, "LEVEL", "What to log: info, warning, error or off")

@@ -76,7 +76,7 @@ std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs) {
 }
 
 std::string AdviceIfSlow(const v1::JobSpec& spec) {
-  if (spec.ridge() > 0 || spec.lasso() > 0) return "";
+  if (spec.ridge() > 0 || spec.lasso() > 0 || !spec.trials().empty()) return "";
   if (spec.loss() == v1::LOSS_COX)
     return "events that the features put in perfect order have no optimum, so try `ridge: 0.01`";
   if (spec.loss() != v1::LOSS_LOGISTIC && spec.loss() != v1::LOSS_SOFTMAX) return "";

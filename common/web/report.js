@@ -4,7 +4,7 @@ const GREY = "#a9b0bc";
 const MOST_ROWS = 50;
 
 function scoreTable(scores) {
-  const names = { rmse: "RMSE", r2: "R²", log_loss: "log loss", accuracy: "accuracy", auc: "AUC", concordance: "concordance" };
+  const names = { loss: "loss", rmse: "RMSE", r2: "R²", log_loss: "log loss", accuracy: "accuracy", auc: "AUC", concordance: "concordance" };
   const keys = Object.keys(names).filter((key) => scores.netfed[key] !== null);
   const ways = { alone: "each node alone", one_model: "one model for all", netfed: "netfed" };
   if (scores.alone_rows && scores.alone_rows < scores.rows) ways.alone += `, on ${number(scores.alone_rows, 15)} rows`;

@@ -2,6 +2,7 @@
 R."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -264,13 +265,43 @@ def test_policy_covers_these_columns_and_counts_real_rows(federation, tmp_path):
     federation.cli("submit", tmp_path / "job.yaml", "--wait", *settings({"weights": ""}))
 
 
-def test_total_of_too_few_events_is_refused(federation, tmp_path):
+@pytest.mark.parametrize(("keys", "column"), [(COX, "died"), (TRIALS, "healed"), (RATES, "falls")])
+def test_total_of_too_few_events_is_refused(keys, column, federation, tmp_path):
     table = clinics(3)
-    table["died"] = (np.arange(len(table["died"])) < 2).astype(int)
-    (tmp_path / "job.yaml").write_text(json.dumps(FEATURES | COX))
+    table["wounds"] += 2
+    table[column] = (np.arange(len(table[column])) < 2) * (1 if keys is COX else 2)
+    (tmp_path / "job.yaml").write_text(json.dumps(FEATURES | keys))
     federation.start([write_columns(tmp_path / "t.csv", table)])
     printed = federation.cli("submit", tmp_path / "job.yaml", "--wait", code=2).stderr
-    assert '"died" sets apart fewer than 3 rows' in printed
+    assert f'"{column}" sets apart fewer than 3 rows' in printed
+
+
+def rare_cases(trials=10**6):
+    random = np.random.default_rng(6)
+    x = random.normal(size=200)
+    cases = random.binomial(trials, 1 / (1 + np.exp(12 - x)))
+    return {"node": np.arange(200) % 5, "x": x, "wounds": [trials] * 200, "healed": cases}
+
+
+def test_rare_cases_are_fitted_and_ranked_with_no_word_of_separation(tmp_path):
+    results = fit(tmp_path, rare_cases(), TRIALS)
+    assert results.effects()["x"]["estimate"] == pytest.approx(1, abs=0.08)
+    assert not results.summary["warnings"]
+    # The cases' x is that of the others plus 1, which gives 0.76.
+    assert results.summary["scores"]["netfed"]["auc"] == pytest.approx(0.76, abs=0.04)
+
+
+def test_stream_whose_step_is_too_long_for_its_trials_fails_with_a_shorter_one(tmp_path):
+    table = rare_cases(1000) | {"healed": np.arange(200) * 5}
+    (tmp_path / "job.yaml").write_text(json.dumps(TRIALS | {"diffusion": {"step": 0.1}}))
+    command = ["run", "job.yaml", "--data", write_columns(tmp_path / "t.csv", table)]
+    step = re.search(r"step to (\S+) or less", netfed(*command, cwd=tmp_path, code=1).stderr)[1]
+    netfed(*command, f"--set=diffusion.step={step}", cwd=tmp_path)
+
+
+def test_cox_copes_with_curves_on_a_graph_of_tiny_nodes(tmp_path):
+    sample = Sample(tmp_path / "sample", "cox", "--neighbours=3", "--rows=3", "--nodes=200")
+    assert sample.run(tmp_path, "--set=multilevel.curves=all").summary["converged"]
 
 
 @pytest.mark.needs_shared

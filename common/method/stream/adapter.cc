@@ -101,6 +101,10 @@ bool Adapter::Diverges(bool has_other_cause) const {
   if (!std::isfinite(loss_before_)) return true;
   if (loss_of_zero_ > 0 && loss_before_ > kHopeless * loss_of_zero_ && step_ * stiffness_ > 2)
     return true;
+  // Weights make long steps of a slope that is bounded, under which a loss grows only slowly.
+  if (layout_.has_weight && step_ * stiffness_ > 2 &&
+      std::min(loss_before_, loss_after_) > 2 * loss_of_zero_)
+    return true;
   return loss_before_ > kFarWorse * loss_of_zero_ &&
          (has_other_cause || loss_after_ > loss_before_);
 }

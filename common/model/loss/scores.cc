@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
 
 #include "common/data/scaling.h"
 #include "common/model/cox/cox.h"
@@ -15,7 +16,6 @@ namespace {
 // all but kRows go by those, and their sum comes last.
 enum Sum : size_t { kRows, kLoss, kError, kLabels, kLabelsSquared, kRight, kFirstBin };
 
-constexpr size_t kBins = 200;
 constexpr double kLeastChance = 1e-6;
 
 class RowScorer final : public Scorer {
@@ -24,11 +24,16 @@ class RowScorer final : public Scorer {
       : loss_(MakeRowLoss(spec)),
         has_classes_(loss_->label_kind() == LabelKind::kClass),
         has_weights_(HasRowWeights(spec)),
-        has_trials_(!spec.trials().empty()) {}
+        has_trials_(!spec.trials().empty()),
+        bins_odds_(spec.has_multilevel() || has_weights_) {}
 
   Sums NewTally() const override {
-    const size_t bins = has_classes_ ? 2 * kBins : 0;
-    return has_weights_ ? Sums(kFirstBin + bins + 1) : Sums(kFirstBin, bins);
+    const size_t counts = has_classes_ ? 2 * bins() : 0;
+    if (!has_weights_) return Sums(kFirstBin, counts);
+    Sums tally(kFirstBin);
+    tally.Append(Sums::Fixed(std::vector<double>(counts)));
+    tally.Append(Sums(1));
+    return tally;
   }
 
   void Add(RowMatrix& scores, std::span<const Response> rows, Eigen::Index unseen,
@@ -81,8 +86,17 @@ class RowScorer final : public Scorer {
   }
 
  private:
-  static void AddClass(std::span<const double> predicted, size_t label, double weight,
-                       Sums& tally) {
+  size_t bins() const { return bins_odds_ ? 600 : 200; }
+
+  size_t BinOf(double chance) const {
+    constexpr double kLargestLogOdds = 15;
+    const auto count = static_cast<double>(bins());
+    const double share =
+        bins_odds_ ? 0.5 + std::log(chance / (1 - chance)) / (2 * kLargestLogOdds) : chance;
+    return static_cast<size_t>(std::fmax(std::fmin(share * count, count - 1), 0));
+  }
+
+  void AddClass(std::span<const double> predicted, size_t label, double weight, Sums& tally) const {
     const std::array of_two = {1 - predicted[0], predicted[0]};
     const std::span<const double> chances =
         predicted.size() == 1 ? std::span<const double>(of_two) : predicted;
@@ -90,8 +104,7 @@ class RowScorer final : public Scorer {
     tally.Add(kRight, &*std::ranges::max_element(chances) == &chances[label] ? weight : 0);
     // Of more than two classes, each is a question of its own, and their answers are pooled.
     for (size_t k = chances.size() == 2 ? 1 : 0; k < chances.size(); ++k) {
-      const auto bin = static_cast<size_t>(std::fmin(chances[k] * kBins, kBins - 1));
-      tally.Add(kFirstBin + 2 * bin + (k == label ? 1 : 0), weight);
+      tally.Add(kFirstBin + 2 * BinOf(chances[k]) + (k == label ? 1 : 0), weight);
     }
   }
 
@@ -99,6 +112,9 @@ class RowScorer final : public Scorer {
   bool has_classes_;
   bool has_weights_;
   bool has_trials_;
+  // Bins of the log odds tell small chances apart. A job that a site of the first release may take
+  // part in has that release's bins of the chance.
+  bool bins_odds_;
 };
 
 }  // namespace

@@ -21,7 +21,7 @@ absl::Status WriteByNode(const v1::Models& models,
 
 // predictor.json. The spec must list its features.
 absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
-                            const std::string& path);
+                            const std::string& node_column, const std::string& path);
 absl::StatusOr<v1::Predictor> ReadPredictor(const std::string& path);
 
 }  // namespace netfed

@@ -36,6 +36,24 @@ absl::Status CleanList(const std::string& key,
   return absl::OkStatus();
 }
 
+absl::Status CleanSpellings(v1::Category& category) {
+  if (category.spellings_size() > kMaxColumns)
+    return BadInput("categories may hold at most {} spellings", kMaxColumns);
+  std::map<std::string, std::string> values;  // By the key of each spelling.
+  for (const std::string& value : category.values()) values[ClassKey(value)] = value;
+  for (v1::Spelling& spelling : *category.mutable_spellings()) {
+    RETURN_IF_ERROR(CleanName("categories", *spelling.mutable_text()));
+    RETURN_IF_ERROR(CleanName("categories", *spelling.mutable_value()));
+    if (std::ranges::count(category.values(), spelling.value()) > 0 &&
+        values.emplace(ClassKey(spelling.text()), spelling.value()).first->second ==
+            spelling.value())
+      continue;
+    return BadInput("categories must give {} as a spelling of just one value of {}",
+                    Quoted(spelling.text()), Quoted(category.column()));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CleanCategories(v1::JobSpec& spec) {
   std::set<std::string> seen;
   for (v1::Category& category : *spec.mutable_categories()) {
@@ -48,7 +66,9 @@ absl::Status CleanCategories(v1::JobSpec& spec) {
                       Quoted(category.column()));
     }
     const auto is_it = [&](const std::string& feature) { return FoldedName(feature) == column; };
-    if (!spec.features().empty() && std::ranges::none_of(spec.features(), is_it))
+    RETURN_IF_ERROR(CleanSpellings(category));
+    if ((!spec.features().empty() || spec.no_features()) &&
+        std::ranges::none_of(spec.features(), is_it))
       spec.add_features(category.column());
   }
   return absl::OkStatus();
@@ -68,6 +88,11 @@ absl::Status CleanNames(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CleanList("classes", *spec.mutable_classes(), ClassKey));
   RETURN_IF_ERROR(CleanList("sites", *spec.mutable_sites(), CanonicalName));
   RETURN_IF_ERROR(CleanCategories(spec));
+  if (!spec.features().empty()) spec.clear_no_features();
+  if (spec.missing_values_size() > kMaxColumns)
+    return BadInput("missing_values may hold at most {} codes", kMaxColumns);
+  for (std::string& code : *spec.mutable_missing_values())
+    RETURN_IF_ERROR(CleanName("missing_values", code));
   if (spec.dataset().empty()) spec.set_dataset("default");
   for (const std::string& feature : spec.features()) {
     if (FoldedName(feature) == FoldedName(spec.label())) {
@@ -93,6 +118,8 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CleanNames(spec));
   if (spec.loss() == v1::LOSS_COX && !spec.has_intercept()) spec.set_intercept(false);
   RETURN_IF_ERROR(ApplyRules(spec));
+  // A job that has this key is beyond protocol level 1, so its default stays unset.
+  if (spec.graph_symmetrize() == v1::SYMMETRIZE_ERROR) spec.clear_graph_symmetrize();
   RETURN_IF_ERROR(ValidateColumnKeys(spec));
   RETURN_IF_ERROR(ValidateModel(spec));
   return MethodOf(spec).Complete(spec);
@@ -100,9 +127,13 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
 
 Selection SelectionOf(const v1::JobSpec& spec) {
   std::map<std::string, std::vector<std::string>> categories;
-  for (const v1::Category& category : spec.categories())
-    categories[FoldedName(category.column())].assign(category.values().begin(),
-                                                     category.values().end());
+  std::map<std::string, std::map<std::string, std::string>> spellings;
+  for (const v1::Category& category : spec.categories()) {
+    const std::string column = FoldedName(category.column());
+    categories[column].assign(category.values().begin(), category.values().end());
+    for (const v1::Spelling& spelling : category.spellings())
+      spellings[column][spelling.text()] = spelling.value();
+  }
   return {.label = spec.label(),
           .features = {spec.features().begin(), spec.features().end()},
           .weight = spec.weights(),
@@ -114,8 +145,11 @@ Selection SelectionOf(const v1::JobSpec& spec) {
           .classes = {spec.classes().begin(), spec.classes().end()},
           .missing_is_error = spec.missing() == v1::MISSING_ERROR,
           .categories = std::move(categories),
-          .takes_all_columns = spec.features().empty(),
-          .is_job = true};
+          .takes_all_columns = spec.features().empty() && !spec.no_features(),
+          .is_job = true,
+          .spellings = std::move(spellings),
+          .missing_values = {spec.missing_values().begin(), spec.missing_values().end()},
+          .has_no_features = spec.no_features()};
 }
 
 Selection SelectionOf(const v1::JobSpec& spec,

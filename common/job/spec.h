@@ -4,7 +4,7 @@
 #include <string>
 
 #include "common/base/status.h"
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 

@@ -34,14 +34,9 @@ std::string Described(const YAML::Node& value) {
   return value.IsSequence() ? "a list" : (value.IsMap() ? "a mapping" : "nothing");
 }
 
-std::optional<double> NumberIn(std::string_view text) {
-  if (text.starts_with('+')) text.remove_prefix(1);
-  return ParsePlainNumber(text);
-}
-
 bool SetDuration(const std::string& text, Duration& duration) {
   absl::Duration parsed;
-  if (!absl::ParseDuration(NumberIn(text) ? text + "s" : text, &parsed)) return false;
+  if (!absl::ParseDuration(ParseSignedNumber(text) ? text + "s" : text, &parsed)) return false;
   duration.set_seconds(absl::IDivDuration(parsed, absl::Seconds(1), &parsed));
   duration.set_nanos(static_cast<int32_t>(absl::ToInt64Nanoseconds(parsed)));
   return true;
@@ -51,7 +46,7 @@ bool SetDuration(const std::string& text, Duration& duration) {
 std::string SetScalar(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
   const auto& access = *message.GetReflection();
   const std::string text = value.IsScalar() ? std::string(Trim(value.Scalar())) : "";
-  const std::optional<double> number = NumberIn(text);
+  const std::optional<double> number = ParseSignedNumber(text);
   switch (field.cpp_type()) {
     case FieldDescriptor::CPPTYPE_DOUBLE:
       if (text == "auto" && field.options().GetExtension(v1::rule).allows_auto()) {
@@ -130,16 +125,57 @@ std::string SetNames(const YAML::Node& value, v1::Names& names) {
   return "all, none or a list of names such as [a, b]";
 }
 
+// {f: [F, w]} gives the value f, and two more spellings of it.
+void AddSpellings(const YAML::Node& map, YAML::Node& category) {
+  for (const auto& entry : map) {
+    category["values"].push_back(entry.first);
+    const auto add = [&](const YAML::Node& text) {
+      YAML::Node spelling;
+      spelling["text"] = text;
+      spelling["value"] = entry.first;
+      category["spellings"].push_back(spelling);
+    };
+    if (entry.second.IsSequence()) {
+      for (const YAML::Node& text : entry.second) add(text);
+    } else if (!entry.second.IsNull()) {
+      add(entry.second);
+    }
+  }
+}
+
 // {a: [x, y]} is short for [{column: a, values: [x, y]}].
 YAML::Node AsCategories(const YAML::Node& map) {
   YAML::Node list(YAML::NodeType::Sequence);
   for (const auto& entry : map) {
     YAML::Node item;
     item["column"] = entry.first;
-    item["values"] = entry.second;
+    if (entry.second.IsMap()) {
+      AddSpellings(entry.second, item);
+    } else {
+      item["values"] = entry.second;
+    }
     list.push_back(item);
   }
   return list;
+}
+
+// Aliases let a short file stand for many spellings, so they are counted before they are made.
+size_t CountSpellings(const YAML::Node& map) {
+  size_t count = 0;
+  for (const auto& column : map) {
+    if (!column.second.IsMap() || count > kMaxValues) continue;
+    for (const auto& value : column.second) count += 1 + value.second.size();
+  }
+  return count;
+}
+
+// `features: none` is short for `no_features: true`.
+bool SetsNoFeatures(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
+  auto* const spec = dynamic_cast<v1::JobSpec*>(&message);
+  if (spec == nullptr || field.number() != v1::JobSpec::kFeaturesFieldNumber) return false;
+  spec->clear_features();
+  spec->set_no_features(value.IsScalar() && FoldedName(value.Scalar()) == "none");
+  return spec->no_features();
 }
 
 bool IsSection(const FieldDescriptor& field) {
@@ -291,14 +327,15 @@ absl::Status YamlReader::Merge(const YAML::Node& map, const std::string& section
 
 absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& field,
                              const std::string& key, Message& message) {
-  values_ += 1 + value.size();
+  if (SetsNoFeatures(value, field, message)) return absl::OkStatus();
+  const bool is_short_form = value.IsMap() && field.message_type() == v1::Category::descriptor();
+  values_ += 1 + value.size() + (is_short_form ? CountSpellings(value) : 0);
   if (values_ > kMaxValues)
     return BadInput("{}: with its aliases it holds over {} values; shorten it", places_[key],
                     kMaxValues);
   std::string wanted;
   if (IsSection(field) && field.is_repeated()) {
-    if (value.IsMap() && field.message_type() == v1::Category::descriptor())
-      return SetSections(AsCategories(value), field, key, message);
+    if (is_short_form) return SetSections(AsCategories(value), field, key, message);
     if (value.IsSequence()) return SetSections(value, field, key, message);
     wanted = "a list";
   } else if (IsSection(field)) {

@@ -98,7 +98,7 @@ def test_links_lead_somewhere(page):
     [
         ("netfed su", ["submit"]),
         ("netfed graph ", ["complete", "info", "knn"]),
-        ("netfed run job.yaml --s", ["--set", "--sites"]),
+        ("netfed run job.yaml --s", ["--set", "--sheet", "--sites"]),
         ("netfed run ", []),
         ("netfed-node --log-format ", ["json", "text"]),
     ],

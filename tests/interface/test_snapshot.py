@@ -21,7 +21,7 @@ def test_nothing_promised_has_changed_and_all_is_recorded():
         ("job", "string label = 4;", "string label = 99;", "JobSpec.label"),
         ("job", "string label = 4;", "bytes label = 4;", "JobSpec.label"),
         ("job", "LOSS_HUBER = 2", "LOSS_HUBER = 99", "LOSS_HUBER"),
-        ("job", "default_value: 5", "default_value: 4", "Gtv.folds"),
+        ("job", "default_value: 5, at_least: 2", "default_value: 4, at_least: 2", "Gtv.folds"),
         ("job", "message Gtv {", "message Gtv { double a = 99 [(rule).required = true];", "Gtv.a"),
         ("registry", "stream WatchJobResponse", "WatchJobResponse", "WatchJob"),
     ],

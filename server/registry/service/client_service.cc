@@ -40,6 +40,8 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& 
   }
   submission.spec.clear_graph();
   submission.spec.clear_graph_header();
+  submission.spec.clear_graph_symmetrize();
+  submission.spec.clear_graph_names();
   GraphAssembler graph;
   int64_t nodes = 0;
   int64_t edges = 0;

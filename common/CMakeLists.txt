@@ -9,12 +9,13 @@ netfed_library(netfed_numeric FOLDERS numeric PUBLIC netfed_base Eigen3::Eigen)
 netfed_library(netfed_table
   FOLDERS table
   PUBLIC netfed_base
-  PRIVATE FastFloat::fast_float ZLIB::ZLIB)
+  PRIVATE absl::strings absl::time EXPAT::EXPAT FastFloat::fast_float ${READSTAT_LIBRARY} ${ZIP_LIBRARY}
+          ZLIB::ZLIB)
 
 netfed_library(netfed_graph
   FOLDERS graph
   PUBLIC netfed_table netfed_proto absl::flat_hash_map
-  PRIVATE netfed_numeric ${METIS_LIBRARY} pugixml::pugixml)
+  PRIVATE netfed_numeric absl::strings ${METIS_LIBRARY} pugixml::pugixml)
 
 netfed_library(netfed_data
   FOLDERS data

@@ -14,7 +14,9 @@ DecimalMark DecimalFlag::mark() const {
 }
 
 void TableFlags::AddTo(Command& command) {
-  command.Option("--node-column", node_column_, "NAME", "The column that names each row's node")
+  command
+      .Option("--node-column", node_column_, "NAME",
+              "The column that names each row's node; '' means a first column that has no name")
       .FromEnvironment();
   command
       .Option("--header-line", header_line_, "N",
@@ -22,13 +24,28 @@ void TableFlags::AddTo(Command& command) {
       .Between(0, 1e9)
       .FromEnvironment();
   decimal_.AddTo(command);
+  command
+      .Option("--sheet", sheet_, "NAME",
+              "The sheet of a workbook (default: the first with a table)")
+      .FromEnvironment();
+  command
+      .Switch("--no-value-labels", ignores_value_labels_,
+              "Take the codes of Stata, SPSS and SAS files, and not their labels")
+      .FromEnvironment();
+  command
+      .Switch("--tidy", is_tidy_,
+              "Take every line below a header as data, and point out nothing odd")
+      .FromEnvironment();
 }
 
 Dataset TableFlags::DatasetAt(const std::string& path) const {
   return {.path = path,
           .node_column = node_column_,
           .decimal = decimal_.mark(),
-          .header_line = header_line_};
+          .header_line = header_line_,
+          .sheet = sheet_,
+          .ignores_value_labels = ignores_value_labels_,
+          .is_tidy = is_tidy_};
 }
 
 void SecurityFlags::AddTo(Command& command) {

@@ -24,10 +24,14 @@ class TableFlags {
  public:
   void AddTo(Command& command);
   Dataset DatasetAt(const std::string& path) const;
+  bool names_node_column() const { return node_column_ != Dataset().node_column; }
 
  private:
   std::string node_column_ = "node";
   int64_t header_line_ = 0;
+  std::string sheet_;
+  bool ignores_value_labels_ = false;
+  bool is_tidy_ = false;
   DecimalFlag decimal_;
 };
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 
 namespace netfed {
 

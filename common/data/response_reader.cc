@@ -52,9 +52,10 @@ absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table,
   for (const auto& [name, role] : selection.Columns()) {
     if (role == ColumnRole::kFeature) continue;
     ASSIGN_OR_RETURN(const size_t index, table.Require(name));
-    reader.columns_.push_back({index, role});
+    reader.columns_.push_back({index, role, selection.HoldsClasses(role)});
   }
   reader.label_kind_ = selection.label_kind;
+  reader.missing_ = MissingValues(selection.missing_values);
   reader.has_trials_ = !selection.trials.empty();
   reader.label_may_be_text_ = !reader.has_trials_ && selection.label_kind != LabelKind::kTime;
   for (const std::string& name : selection.classes) reader.classes_.push_back(ClassKey(name));
@@ -65,10 +66,7 @@ absl::StatusOr<Response> ResponseReader::Read(Table& table, std::vector<size_t>&
   Response response;
   std::optional<double> trials;
   for (const Column column : columns_) {
-    // A listed value such as NA is not a missing one.
-    const std::string_view cell = table.Cell(column.index);
-    if (IsMissing(cell) && (classes_.empty() || !HoldsClasses(column.role) ||
-                            std::ranges::count(classes_, ClassKey(cell)) == 0)) {
+    if (IsGap(table.Cell(column.index), column)) {
       gaps.push_back(column.index);
       continue;
     }
@@ -103,20 +101,22 @@ absl::StatusOr<Response> ResponseReader::Read(Table& table, std::vector<size_t>&
   return response;
 }
 
-bool ResponseReader::HoldsClasses(ColumnRole role) const {
-  return role == ColumnRole::kEvent ||
-         (role == ColumnRole::kLabel && label_kind_ == LabelKind::kClass && !has_trials_);
+// A listed value such as NA is not a missing one.
+bool ResponseReader::IsGap(std::string_view cell, Column column) const {
+  if (!column.holds_classes) return missing_.AmongNumbers(cell);
+  return missing_.AmongWords(cell) && std::ranges::count(classes_, ClassKey(cell)) == 0;
 }
 
 absl::StatusOr<double> ResponseReader::ReadCell(Table& table, Column column) {
   const std::string_view cell = table.Cell(column.index);
-  if (HoldsClasses(column.role)) {
+  if (column.holds_classes) {
     const absl::StatusOr<double> place = ReadClass(cell, column.role == ColumnRole::kEvent);
     return place.ok() ? place : RefuseCell(table, column.index, place.status());
   }
   absl::StatusOr<double> number = table.Number(column.index);
   const bool is_label = column.role == ColumnRole::kLabel;
-  if (is_label) label_may_be_text_ = label_may_be_text_ && !LooksNumeric(cell);
+  if (is_label)
+    label_may_be_text_ = label_may_be_text_ && !LooksLikeQuantity(cell) && !IsLimit(cell);
   if (!number.ok() && is_label && label_may_be_text_) {
     return RefuseCell(
         table, column.index,

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/data/missing_values.h"
 #include "common/data/selection.h"
 #include "common/table/table.h"
 
@@ -22,15 +23,17 @@ class ResponseReader {
   struct Column {
     size_t index = 0;
     ColumnRole role = ColumnRole::kLabel;
+    bool holds_classes = false;
   };
 
-  bool HoldsClasses(ColumnRole role) const;
+  bool IsGap(std::string_view cell, Column column) const;
   absl::StatusOr<double> ReadCell(Table& table, Column column);
   // These give errors that do not yet name the cell.
   absl::StatusOr<double> ReadClass(std::string_view cell, bool is_event);
   absl::Status Validate(ColumnRole role, double value) const;
 
   std::vector<Column> columns_;
+  MissingValues missing_;
   LabelKind label_kind_ = LabelKind::kNumber;
   bool has_trials_ = false;
   bool label_may_be_text_ = true;  // It has shown no number yet.

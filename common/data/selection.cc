@@ -11,6 +11,7 @@ namespace netfed {
 
 std::string ClassKey(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
+  if (!LooksNumeric(text)) return FoldedName(text);
   const auto number = NumberColumn(DecimalMark::kUnknown, ',').Read(text);
   return number.ok() ? fmt::format("{}", *number + 0.0) : FoldedName(text);
 }
@@ -24,6 +25,17 @@ std::vector<std::string> Selection::Inputs() const {
       names.push_back(feature + "=" + category->second[i]);
   }
   return names;
+}
+
+std::map<std::string, size_t> Selection::CategoryKeys(const std::string& column) const {
+  std::map<std::string, size_t> keys;
+  const auto category = categories.find(FoldedName(column));
+  if (category == categories.end()) return keys;
+  for (size_t i = 0; i < category->second.size(); ++i) keys[ClassKey(category->second[i])] = i;
+  const auto others = spellings.find(category->first);
+  if (others == spellings.end()) return keys;
+  for (const auto& [text, value] : others->second) keys[ClassKey(text)] = keys.at(ClassKey(value));
+  return keys;
 }
 
 std::vector<Selection::Column> Selection::Columns() const {

@@ -30,6 +30,14 @@ struct Selection {
   // Those of a table's `columns` that have no other role.
   std::vector<std::string> DefaultFeatures(std::vector<std::string> columns) const;
 
+  bool HoldsClasses(ColumnRole role) const {
+    return role == ColumnRole::kEvent ||
+           (role == ColumnRole::kLabel && label_kind == LabelKind::kClass && trials.empty());
+  }
+  bool lists_features() const { return !features.empty() || has_no_features; }
+  // The place of each way to write a category's values, by its ClassKey. Empty for any other
+  // column.
+  std::map<std::string, size_t> CategoryKeys(const std::string& column) const;
   // The names of the values that the features give: "age", "kind=flat".
   std::vector<std::string> Inputs() const;
   RowLayout Layout(bool intercept) const;
@@ -47,6 +55,11 @@ struct Selection {
   std::map<std::string, std::vector<std::string>> categories;  // By folded column name.
   bool takes_all_columns = false;                              // The job named no features.
   bool is_job = false;  // Errors may advise changing a job's keys.
+  // For each of the categories, other ways to write its values.
+  std::map<std::string, std::map<std::string, std::string>> spellings;
+  std::vector<std::string> missing_values;
+  bool has_no_features = false;  // Then an empty list means none.
+  bool drops_unknown_categories = false;
 };
 
 }  // namespace netfed

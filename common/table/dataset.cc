@@ -3,12 +3,14 @@
 #include <absl/strings/ascii.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include "common/base/file.h"
 #include "common/base/text.h"
 #include "common/table/text/csv_writer.h"
 #include "common/table/text/record_reader.h"
+#include "common/table/totals.h"
 
 namespace netfed {
 namespace {
@@ -20,11 +22,16 @@ std::string ShownName(const Dataset& dataset, const fs::path& path) {
   return (path.has_filename() ? path : path.parent_path()).filename().string();
 }
 
+constexpr auto kTextEndings =
+    std::to_array<std::string_view>({".csv", ".tsv", ".csv.gz", ".tsv.gz"});
+constexpr auto kBinaryEndings = std::to_array<std::string_view>(
+    {".xlsx", ".xlsm", ".dta", ".sav", ".zsav", ".por", ".sas7bdat", ".xpt"});
+
 // Empty for what is not a table: other kinds of file, hidden ones, and a spreadsheet's lock files.
-std::string NodeOfFile(const std::string& file_name) {
+std::string NodeOfFile(const std::string& file_name, std::span<const std::string_view> endings) {
   if (file_name.starts_with('.') || file_name.starts_with("~$")) return "";
   const std::string lower = absl::AsciiStrToLower(file_name);
-  for (const std::string_view ending : {".csv", ".tsv", ".csv.gz", ".tsv.gz"}) {
+  for (const std::string_view ending : endings) {
     if (lower.ends_with(ending)) {
       return CanonicalName(file_name.substr(0, file_name.size() - ending.size()));
     }
@@ -40,7 +47,10 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(const Dataset& dataset, const D
                             .decimal = dataset.decimal,
                             .follow = dataset.follow,
                             .other_header = earlier_columns,
-                            .may_lack_header = !earlier_columns.empty()};
+                            .may_lack_header = !earlier_columns.empty(),
+                            .is_tidy = dataset.is_tidy,
+                            .sheet = dataset.sheet,
+                            .ignores_value_labels = dataset.ignores_value_labels};
   ASSIGN_OR_RETURN(std::unique_ptr<Table> table, Table::Open(file.path, options));
   if (table->certainty() == Certainty::kSure || file.sibling.empty()) return table;
   const auto sibling = Table::Open(file.sibling, options);
@@ -49,9 +59,56 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(const Dataset& dataset, const D
   return Table::Open(file.path, options);
 }
 
+// Beside text files, a workbook may be their source or their codebook. It is a node's table if it
+// has no twin, and most of their columns but no node column that they lack.
+bool BelongsAmong(const Dataset& dataset, const DatasetFile& file,
+                  std::span<const DatasetFile> texts) {
+  if (dataset.follow || std::ranges::count(texts, file.node, &DatasetFile::node) > 0) return false;
+  if (texts.empty()) return true;
+  const auto own = OpenTable(dataset, file, {});
+  const auto other = OpenTable(dataset, std::ranges::min(texts, {}, &DatasetFile::node), {});
+  if (!own.ok() || !other.ok()) return false;
+  const auto shared = std::ranges::count_if(
+      (*other)->columns(), [&](const std::string& name) { return (*own)->Find(name).has_value(); });
+  return 2 * shared > std::ssize((*other)->columns()) &&
+         (!(*own)->Find(dataset.node_column) || (*other)->Find(dataset.node_column));
+}
+
+absl::StatusOr<std::vector<DatasetFile>> TablesInFolder(const Dataset& dataset,
+                                                        std::vector<std::string>* warnings) {
+  const std::string shown = ShownName(dataset, dataset.path);
+  std::vector<DatasetFile> texts;
+  std::vector<DatasetFile> others;
+  std::error_code error;
+  for (fs::directory_iterator entry(dataset.path, error); !error && entry != fs::end(entry);
+       entry.increment(error)) {
+    const auto add_to = [&](std::vector<DatasetFile>& files,
+                            std::span<const std::string_view> endings) {
+      std::string node = NodeOfFile(entry->path().filename().string(), endings);
+      if (!node.empty())
+        files.push_back(
+            {entry->path().string(), std::move(node), ShownName(dataset, entry->path())});
+    };
+    add_to(texts, kTextEndings);
+    add_to(others, kBinaryEndings);
+  }
+  if (error) return BadInput("{}: cannot be read: {}", shown, error.message());
+  const auto left_out = static_cast<int64_t>(std::erase_if(
+      others, [&](const DatasetFile& file) { return !BelongsAmong(dataset, file, texts); }));
+  if (left_out > 0 && warnings != nullptr) {
+    warnings->push_back(fmt::format(
+        "{}: left out {} of Excel, Stata, SPSS or SAS, {}", shown, Count(left_out, "file"),
+        dataset.follow ? "which a live stream cannot follow"
+                       : "for having a twin in CSV or other columns than those"));
+  }
+  texts.insert(texts.end(), others.begin(), others.end());
+  return texts;
+}
+
 }  // namespace
 
-absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
+absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset,
+                                                   std::vector<std::string>* warnings) {
   const std::string shown = ShownName(dataset, dataset.path);
   std::error_code error;
   const fs::file_status kind = fs::status(dataset.path, error);
@@ -63,19 +120,13 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset) {
         shown);
   }
   if (fs::is_regular_file(kind))
-    return std::vector<DatasetFile>{{.path = dataset.path, .shown_as = shown}};
+    return std::vector<DatasetFile>{
+        {.path = dataset.path, .node = dataset.node, .shown_as = shown}};
   if (!fs::is_directory(kind)) {
     return BadInput("{}: data is read more than once, so it must be a file or a folder", shown);
   }
 
-  std::vector<DatasetFile> files;
-  for (fs::directory_iterator entry(dataset.path, error); !error && entry != fs::end(entry);
-       entry.increment(error)) {
-    std::string node = NodeOfFile(entry->path().filename().string());
-    if (!node.empty())
-      files.push_back({entry->path().string(), std::move(node), ShownName(dataset, entry->path())});
-  }
-  if (error) return BadInput("{}: cannot be read: {}", shown, error.message());
+  ASSIGN_OR_RETURN(std::vector<DatasetFile> files, TablesInFolder(dataset, warnings));
   if (files.empty()) return BadInput("{}: the folder has no tables named <node>.csv", shown);
   std::ranges::sort(files, {}, &DatasetFile::node);
   if (const auto twin = std::ranges::adjacent_find(files, {}, &DatasetFile::node);
@@ -99,15 +150,9 @@ absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetF
   NodeTable table(std::move(reader), file.node);
   table.named_by_file_ = !file.node.empty();
   table.follows_ = dataset.follow;
-  table.node_column_ = table.table_->Find(dataset.node_column);
-  const std::string_view whose = dataset.hide_folders ? "the site's " : "";
-  if (!table.named_by_file_ && !table.node_column_) {
-    return WithPrivateDetail(
-        BadInput(
-            "{} has no column {} to tell each row's node; name that column with {}--node-column",
-            file.shown_as, Quoted(dataset.node_column), whose),
-        table.table_->ListColumns(dataset.node_column));
-  }
+  if (!dataset.follow && !dataset.is_tidy)
+    table.reopen_ = [dataset, file] { return OpenTable(dataset, file, {}); };
+  RETURN_IF_ERROR(table.FindNodeColumn(dataset));
   if (!dataset.needs_sure_header) return table;
   table.awaits_rows_ = table.table_->certainty() == Certainty::kAlone;
   table.hides_columns_ = table.table_->certainty() == Certainty::kLikely;
@@ -115,18 +160,65 @@ absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetF
   return BadInput(
       "{}: this line might be a row of data and not the header; add a header, or name its line "
       "with {}--header-line",
-      table.table_->Where(), whose);
+      table.table_->Where(), dataset.hide_folders ? "the site's " : "");
+}
+
+// Row names may be those of patients, so a site takes them only when its owner says so.
+absl::Status NodeTable::FindNodeColumn(const Dataset& dataset) {
+  node_column_ = table_->Find(dataset.node_column);
+  if (named_by_file_) return absl::OkStatus();
+  if (node_column_) return table_->Require(dataset.node_column).status();
+  const bool has_unnamed_column = table_->columns()[0].empty();
+  guessed_node_column_ = table_->has_row_names() && !dataset.hide_folders &&
+                         dataset.node_column == Dataset().node_column;
+  if (guessed_node_column_ || (has_unnamed_column && dataset.node_column.empty())) {
+    node_column_ = 0;
+    return absl::OkStatus();
+  }
+  return WithPrivateDetail(
+      BadInput(
+          "{} has no column {} to tell each row's node; name that column with {}--node-column{}",
+          table_->name(), Quoted(dataset.node_column), dataset.hide_folders ? "the site's " : "",
+          has_unnamed_column ? ", or take the first, which has no name, with --node-column ''"
+                             : ""),
+      table_->ListColumns(dataset.node_column));
 }
 
 absl::StatusOr<bool> NodeTable::Next() {
-  ASSIGN_OR_RETURN(const bool found, table_->Next());
-  if (!found || named_by_file_ || !node_column_) return found;
-  node_ = NameInCell(table_->Cell(*node_column_));
-  if (node_.size() > kMaxNameBytes) {
-    return BadInput("{}: the node's name is longer than {} bytes; shorten it", table_->Where(),
-                    kMaxNameBytes);
+  while (true) {
+    ASSIGN_OR_RETURN(const bool found, table_->Next());
+    if (!found) return false;
+    ++rows_;
+    if (const std::string_view cell = table_->Cell(node_column_.value_or(0)); cell != name_cell_) {
+      name_cell_ = cell;
+      may_be_total_ = reopen_ && MayNameATotal(cell);
+      if (!named_by_file_) node_ = NameInCell(cell);
+    }
+    if (node_.size() > kMaxNameBytes) {
+      return BadInput("{}: the node's name is longer than {} bytes; shorten it", table_->Where(),
+                      kMaxNameBytes);
+    }
+    if (!may_be_total_ || !IsAtTotal()) return true;
+    table_->NoteSkipped("a row of totals");
   }
-  return true;
+}
+
+bool NodeTable::IsAtTotal() {
+  if (!totals_) {
+    const absl::StatusOr<std::unique_ptr<Table>> again = reopen_();
+    const bool is_the_same = again.ok() && (*again)->columns() == table_->columns();
+    totals_ = is_the_same ? FindTotals(**again, node_column_.value_or(0)) : std::set<int64_t>();
+  }
+  return totals_->contains(rows_ - 1);
+}
+
+std::vector<std::string> NodeTable::Warnings() const {
+  std::vector<std::string> warnings = table_->Warnings();
+  if (guessed_node_column_)
+    warnings.push_back(
+        table_->name() +
+        ": took the nodes from the first column, which has no name; --node-column names another");
+  return warnings;
 }
 
 std::vector<std::string> NodeTable::ValueColumns() const {

@@ -1,7 +1,9 @@
 #ifndef NETFED_COMMON_TABLE_DATASET_H_
 #define NETFED_COMMON_TABLE_DATASET_H_
 
+#include <functional>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -13,7 +15,7 @@ namespace netfed {
 // Where an owner's rows are: one table with a node column, or a folder of tables <node>.csv.
 struct Dataset {
   std::string path;
-  std::string node_column = "node";
+  std::string node_column = "node";  // Empty means a first column that has no name.
   DecimalMark decimal = DecimalMark::kUnknown;
   int64_t header_line = 0;  // Where the owner says that each table's header is, or 0.
   // A header that might be a row of data is refused, because column names leave a site.
@@ -22,6 +24,10 @@ struct Dataset {
   bool hide_folders = false;
   // The tables are being written to, and a bad row is no reason to stop. See RecordReader.
   bool follow = false;
+  std::string sheet;  // These three are those of Table::Options.
+  bool ignores_value_labels = false;
+  bool is_tidy = false;
+  std::string node;  // If given, that of all rows of a single table.
 };
 
 struct DatasetFile {
@@ -31,8 +37,9 @@ struct DatasetFile {
   std::string sibling;  // Another table in its folder, whose header may vouch for its own.
 };
 
-// A folder's tables come in the order of their names.
-absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset);
+// A folder's tables come in the order of their names. `warnings` may be null.
+absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset,
+                                                   std::vector<std::string>* warnings = nullptr);
 
 // Whether a followed file has a whole line so far.
 absl::StatusOr<bool> HasFirstLine(const DatasetFile& file);
@@ -51,7 +58,7 @@ class NodeTable {
   // Its header is only likely. A job may name its columns, but must not be told them.
   bool hides_columns() const { return hides_columns_; }
 
-  // Moves to the next row. False at the end.
+  // Moves to the next row that is no total of others. False at the end.
   absl::StatusOr<bool> Next();
 
   // The row's node, as a canonical name. Empty if its cell is.
@@ -59,6 +66,8 @@ class NodeTable {
 
   // The columns that have a name and are not the node column.
   std::vector<std::string> ValueColumns() const;
+  // Of how it has been read so far. They hold no cell's text.
+  std::vector<std::string> Warnings() const;
 
   bool follows() const { return follows_; }
 
@@ -69,7 +78,16 @@ class NodeTable {
   NodeTable(std::unique_ptr<Table> table, std::string node)
       : table_(std::move(table)), node_(std::move(node)) {}
 
+  absl::Status FindNodeColumn(const Dataset& dataset);
+  bool IsAtTotal();
+
   std::unique_ptr<Table> table_;
+  std::function<absl::StatusOr<std::unique_ptr<Table>>()> reopen_;  // Unless totals are kept.
+  std::optional<std::set<int64_t>> totals_;  // They are looked for once a row may be one.
+  int64_t rows_ = 0;
+  std::string name_cell_;  // Of the row before.
+  bool may_be_total_ = false;
+  bool guessed_node_column_ = false;
   std::string node_;
   std::optional<size_t> node_column_;
   bool named_by_file_ = false;

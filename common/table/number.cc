@@ -13,8 +13,6 @@
 namespace netfed {
 namespace {
 
-constexpr std::array<std::string_view, 7> kMissing = {"", "na", "n/a", "#n/a", "nan", "null", "?"};
-
 // The last two are the no-break space and the apostrophe of Windows-1252.
 constexpr std::array<std::string_view, 8> kGroupMarks = {" ",      "'",      "\u00A0", "\u202F",
                                                          "\u2009", "\u2019", "\xA0",   "\x92"};
@@ -67,17 +65,26 @@ std::optional<double> ParseUnder(DecimalMark mark, std::string_view cell) {
   return cell.empty() ? ParsePlainNumber(plain) : std::nullopt;
 }
 
+std::string_view WhyNoNumber(std::string_view cell) {
+  if (IsLimit(cell)) {
+    return "is a limit and not a measured number, as when a laboratory detects nothing; the "
+           "table's "
+           "owner must choose a number for such cells, since to drop them would lose just the "
+           "lowest or the highest rows";
+  }
+  const size_t letters = cell.find_first_not_of("+-0123456789., ");
+  if (letters != std::string_view::npos && LooksNumeric(Trim(cell.substr(0, letters))) &&
+      cell.find_first_of("0123456789", letters) == std::string_view::npos)
+    return "is not a finite number, as text follows its digits; take any unit out of the cells";
+  return "is not a finite number; correct the cell, or if it stands for no value, empty it or list "
+         "it in the job's `missing_values`";
+}
+
 absl::Status Refuse(std::string_view cell, std::string_view reason) {
   return WithPrivateDetail(BadInput("{}", reason), "the cell holds " + Quoted(ToUtf8(cell)));
 }
 
 }  // namespace
-
-bool IsMissing(std::string_view cell) {
-  if (cell.size() > 4 || (!cell.empty() && absl::ascii_isdigit(cell.back()))) return false;
-  const std::string lower = absl::AsciiStrToLower(std::string(cell));
-  return std::ranges::find(kMissing, lower) != kMissing.end();
-}
 
 std::optional<double> ParsePlainNumber(std::string_view text) {
   double value = 0;
@@ -87,11 +94,24 @@ std::optional<double> ParsePlainNumber(std::string_view text) {
   return value;
 }
 
+std::optional<double> ParseSignedNumber(std::string_view text) {
+  return ParsePlainNumber(text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text);
+}
+
 bool LooksNumeric(std::string_view cell) {
   return ParseUnder(DecimalMark::kPoint, cell) || ParseUnder(DecimalMark::kComma, cell);
 }
 
+bool LooksLikeQuantity(std::string_view cell) {
+  if (LooksNumeric(cell)) return true;
+  const std::optional<Amount> amount = Amount::Of(cell);
+  return amount && LooksNumeric(amount->number);
+}
+
 DecimalMark MarkShownBy(std::string_view cell) {
+  if (cell.find_first_of(".,") == std::string_view::npos) return DecimalMark::kUnknown;
+  const std::optional<Amount> amount = Amount::Of(cell);
+  if (amount) cell = amount->number;
   const bool point = ParseUnder(DecimalMark::kPoint, cell).has_value();
   const bool comma = ParseUnder(DecimalMark::kComma, cell).has_value();
   if (point == comma) return DecimalMark::kUnknown;
@@ -99,13 +119,32 @@ DecimalMark MarkShownBy(std::string_view cell) {
 }
 
 absl::StatusOr<double> NumberColumn::Read(std::string_view cell) {
-  const bool has_no_mark = mark_ != DecimalMark::kPoint && cell.find('.') == std::string_view::npos;
-  if (mark_ == DecimalMark::kPoint || has_no_mark) {
-    if (const auto value = ParsePlainNumber(cell)) return *value;
+  const bool is_plain = mark_ == DecimalMark::kPoint || cell.find('.') == std::string_view::npos;
+  std::optional<double> value = is_plain ? ParsePlainNumber(cell) : std::nullopt;
+  if (!value) {
+    if (!LooksNumeric(cell)) return ReadAmount(cell);
+    ASSIGN_OR_RETURN(value, ReadBare(cell, cell));
   }
-  const auto point = ParseUnder(DecimalMark::kPoint, cell);
-  const auto comma = ParseUnder(DecimalMark::kComma, cell);
-  if (!point && !comma) return Refuse(cell, "is not a finite number; correct or empty the cell");
+  if (*value == 0) return *value;
+  has_bare_numbers_ = true;
+  if (unit_ != "%") return *value;
+  return Refuse(cell,
+                "lacks the % of the cells above, so its scale is in doubt; write all in one way");
+}
+
+absl::StatusOr<double> NumberColumn::ReadAmount(std::string_view cell) {
+  const std::optional<Amount> amount = Amount::Of(cell);
+  if (!amount || !LooksNumeric(amount->number)) return Refuse(cell, WhyNoNumber(cell));
+  if (unit_.empty() ? amount->unit == "%" && has_bare_numbers_ : amount->unit != unit_)
+    return Refuse(cell, "has another unit than the cells above; write all in one way");
+  unit_ = amount->unit;
+  return ReadBare(amount->number, cell);
+}
+
+absl::StatusOr<double> NumberColumn::ReadBare(std::string_view number, std::string_view cell) {
+  const bool has_no_mark = number.find('.') == std::string_view::npos;
+  const auto point = ParseUnder(DecimalMark::kPoint, number);
+  const auto comma = ParseUnder(DecimalMark::kComma, number);
   if (mark_ == DecimalMark::kUnknown && point != comma) {
     if (point && comma && (doubts_point_ || has_no_mark)) {
       return Refuse(cell,

@@ -1,13 +1,14 @@
 #include "common/table/table.h"
 
 #include "common/base/text.h"
+#include "common/table/binary/binary_table.h"
 #include "common/table/text/text_table.h"
 
 namespace netfed {
 
 absl::StatusOr<std::unique_ptr<Table>> Table::Open(const std::string& path,
                                                    const Options& options) {
-  return OpenTextTable(path, options);
+  return IsBinaryTable(path) ? OpenBinaryTable(path, options) : OpenTextTable(path, options);
 }
 
 absl::Status Table::SetColumns(Cells names, Certainty certainty) {
@@ -24,10 +25,7 @@ absl::Status Table::SetColumns(Cells names, Certainty certainty) {
       return BadInput("{}: the name of column {} is longer than {} bytes; shorten it", Where(),
                       i + 1, kMaxNameBytes);
     }
-    if (!columns_[i].empty() && Find(columns_[i]) != i) {
-      if (certainty_ == Certainty::kSure)
-        return BadInput("{}: column {} appears twice; rename or remove one", Where(),
-                        Quoted(columns_[i]));
+    if (certainty_ != Certainty::kSure && !columns_[i].empty() && Find(columns_[i]) != i) {
       return BadInput(
           "{}: column {} repeats an earlier name; add a header if the table has none, or rename it",
           Where(), i + 1);
@@ -37,11 +35,42 @@ absl::Status Table::SetColumns(Cells names, Certainty certainty) {
 }
 
 std::optional<size_t> Table::Find(std::string_view column) const {
-  const auto found = places_.find(FoldedName(column));
-  return found == places_.end() ? std::nullopt : std::optional(found->second);
+  const auto [first, last] = places_.equal_range(FoldedName(column));
+  return first == last ? std::nullopt : std::optional(first->second);
+}
+
+std::vector<std::optional<size_t>> Table::FindEach(std::span<const std::string> columns) const {
+  std::multimap<std::string, size_t> left = places_;
+  std::vector<std::optional<size_t>> places;
+  for (const std::string& column : columns) {
+    const auto [first, last] = left.equal_range(FoldedName(column));
+    places.push_back(first == last ? std::nullopt : std::optional(left.extract(first).mapped()));
+  }
+  return places;
+}
+
+void Table::NoteSkipped(std::string_view what) {
+  auto& [where, count] = skipped_[std::string(what)];
+  if (count++ == 0) where = Where();
+}
+
+std::vector<std::string> Table::Warnings() const {
+  std::vector<std::string> warnings;
+  for (const auto& [what, seen] : skipped_) {
+    const auto& [where, count] = seen;
+    warnings.push_back(
+        fmt::format("{}: skipped {}{}", where, what,
+                    count == 1 ? "" : fmt::format(", and {} more like it", count - 1)));
+  }
+  return warnings;
 }
 
 absl::StatusOr<size_t> Table::Require(std::string_view column) const {
+  if (places_.count(FoldedName(column)) > 1) {
+    return BadInput(
+        "{}: column {} appears twice; rename one, or leave it out of the job's `features`", Where(),
+        Quoted(column));
+  }
   if (const auto found = Find(column)) return *found;
   const std::string missing = fmt::format("{} has no column {}", name(), Quoted(column));
   // If the header is absent, what stands in its place is a row, which must not leave the site.

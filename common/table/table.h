@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -37,6 +38,9 @@ class Table {
     // The file may have no header, as a log that was begun anew may not. It then has
     // `other_header`.
     bool may_lack_header = false;
+    bool is_tidy = false;  // Every line below the header is a row of data.
+    std::string sheet;     // Of a workbook. Empty means the first that has a table.
+    bool ignores_value_labels = false;
   };
 
   // Picks the format.
@@ -52,6 +56,11 @@ class Table {
   // An error is one that CellError has worded.
   virtual absl::StatusOr<double> Number(size_t column) = 0;
 
+  // Statistics programs store codes, and a label for each. Cell gives the labels in a column whose
+  // codes all have one, unless it is told otherwise. Number always gives the code.
+  virtual std::map<double, std::string> ValueLabels(size_t /*column*/) const { return {}; }
+  virtual void ShowLabels(size_t /*column*/, bool /*shows*/) {}
+
   virtual const std::string& name() const = 0;
   // The file, and the place of the current row in it.
   virtual std::string Where() const = 0;
@@ -61,9 +70,19 @@ class Table {
   // Unless it is sure, no error's message shows them.
   Certainty certainty() const { return certainty_; }
 
-  // Finds a column whatever its case.
+  // Whether the first column has no name, and holds words rather than row numbers.
+  bool has_row_names() const { return has_row_names_; }
+
+  // Notes that the current row is left out as `what` it is: "a repeated header".
+  void NoteSkipped(std::string_view what);
+  // One for each kind of row that has been left out so far. They hold no cell's text.
+  std::vector<std::string> Warnings() const;
+
+  // Finds a column whatever its case, or the first of several with that name.
   std::optional<size_t> Find(std::string_view column) const;
-  // Like Find, with an error that says which columns there are.
+  // The same for each of `columns`. A name that they repeat means the next column of that name.
+  std::vector<std::optional<size_t>> FindEach(std::span<const std::string> columns) const;
+  // Like Find, with an error that says which columns there are, or that the name is doubled.
   absl::StatusOr<size_t> Require(std::string_view column) const;
   // "its columns are ...", with the one that `wanted` may be a misspelling of.
   std::string ListColumns(std::string_view wanted) const;
@@ -72,13 +91,16 @@ class Table {
   absl::Status CellError(size_t column, const absl::Status& problem) const;
 
  protected:
-  // Refuses names that are too many, too long or doubled.
+  // Refuses names that are too many or too long.
   absl::Status SetColumns(Cells names, Certainty certainty);
+  void set_has_row_names(bool has) { has_row_names_ = has; }
 
  private:
   std::vector<std::string> columns_;
-  std::map<std::string, size_t> places_;  // By folded name.
+  std::multimap<std::string, size_t> places_;  // By folded name.
   Certainty certainty_ = Certainty::kSure;
+  bool has_row_names_ = false;
+  std::map<std::string, std::pair<std::string, int64_t>> skipped_;  // Where first, and how many.
 };
 
 }  // namespace netfed

@@ -31,12 +31,18 @@ CsvWriter& CsvWriter::Empty() {
   return *this;
 }
 
-CsvWriter& CsvWriter::Text(std::string_view text) {
+CsvWriter& CsvWriter::Text(std::string_view text) { return Write(text, NeedsGuard(text)); }
+
+CsvWriter& CsvWriter::Cell(std::string_view text) {
+  return Write(text, NeedsGuard(text) && !IsMissingNumber(text) && !LooksLikeQuantity(text));
+}
+
+CsvWriter& CsvWriter::Write(std::string_view text, bool is_guarded) {
   Empty();
   // Other separators are quoted too, so that no reader mistakes them for the file's own.
   const bool quoted = text.find_first_of(",;|\t\"\r\n#") != std::string_view::npos;
   if (quoted) file_.Write("\"");
-  if (NeedsGuard(text)) file_.Write("'");
+  if (is_guarded) file_.Write("'");
   for (size_t quote = 0; (quote = text.find('"')) != std::string_view::npos;) {
     file_.Write(text.substr(0, quote + 1));
     file_.Write("\"");

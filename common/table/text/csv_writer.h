@@ -16,6 +16,9 @@ class CsvWriter {
 
   // Text that a spreadsheet would run as a formula gets an apostrophe in front.
   CsvWriter& Text(std::string_view text);
+  // The same for a copy of a table's cell, which must stay a value if it is one: -$3, or - for
+  // none.
+  CsvWriter& Cell(std::string_view text);
 
   // Writes the fewest digits that read back as exactly `value`.
   CsvWriter& Number(double value);
@@ -27,6 +30,8 @@ class CsvWriter {
   int descriptor() const { return file_.descriptor(); }
 
  private:
+  CsvWriter& Write(std::string_view text, bool is_guarded);
+
   OutputFile file_;
   bool row_begun_ = false;
 };

@@ -60,6 +60,7 @@ class HeaderSearch {
     std::optional<size_t> best;
     int best_score = 0;
     for (const size_t i : full) {
+      if (best && LooksLikeUnits(rows_[i]) && !LooksLikeUnits(rows_[*best])) break;
       const HeaderEvidence evidence = EvidenceAt(i);
       if (CertaintyOf(evidence) != Certainty::kInDoubt && evidence.score >= best_score) {
         best = i;

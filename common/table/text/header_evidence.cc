@@ -25,29 +25,23 @@ bool IsFinding(const std::string& cell) {
   return std::ranges::count(kWords, absl::AsciiStrToLower(cell)) > 0;
 }
 
-// Words that stand in for a number in a row of data, and so tell nothing. Nor does a cell such as
-// Na, which may be a missing value, or sodium.
-bool IsPlaceholder(const std::string& cell) {
-  static constexpr auto kWords =
-      std::to_array<std::string_view>({"declined", "missing", "n.a.", "n.d.", "nd", "nil", "none",
-                                       "pending", "refused", "tbd", "unk", "unknown"});
-  const std::string word = absl::AsciiStrToLower(cell);
-  return IsMissing(cell) || IsFinding(cell) || std::ranges::count(kWords, word) > 0 ||
-         word.starts_with("not ") || std::ranges::all_of(word, absl::ascii_ispunct);
-}
-
-// What follows the number in 72kg or 6 months, or stands for the month in 12-Jan-1980.
-bool IsUnitOrMonth(std::string_view letters) {
+// What follows the number in 72kg or 6 months.
+bool IsUnit(std::string_view letters) {
   static constexpr auto kUnits = std::to_array<std::string_view>(
       {"am",     "cm",  "d", "day",  "days",  "dl", "g",    "h",     "hours", "kg",  "l",
        "lb",     "lbs", "m", "mg",   "min",   "ml", "mm",   "mmhg",  "mmol",  "mo",  "month",
        "months", "pm",  "t", "week", "weeks", "y",  "year", "years", "yr",    "yrs", "z"});
+  return std::ranges::count(kUnits, letters) > 0;
+}
+
+// That, or the month in 12-Jan-1980.
+bool IsUnitOrMonth(std::string_view letters) {
   static constexpr auto kMonths = std::to_array<std::string_view>(
       {"january", "february", "march", "april", "may", "june", "july", "august", "september",
        "october", "november", "december"});
-  return std::ranges::count(kUnits, letters) > 0 ||
-         (letters.size() >= 3 &&
-          std::ranges::any_of(kMonths, [&](auto month) { return month.starts_with(letters); }));
+  return IsUnit(letters) || (letters.size() >= 3 && std::ranges::any_of(kMonths, [&](auto month) {
+                               return month.starts_with(letters);
+                             }));
 }
 
 // A number, date, time, price, limit or measurement.
@@ -119,6 +113,27 @@ Column CellsUnder(size_t j, std::span<const Cells* const> rows) {
 }
 
 }  // namespace
+
+bool IsPlaceholder(const std::string& cell) {
+  static constexpr auto kWords =
+      std::to_array<std::string_view>({"declined", "missing", "n.a.", "n.d.", "nd", "nil", "none",
+                                       "pending", "refused", "tbd", "unk", "unknown"});
+  const std::string word = absl::AsciiStrToLower(cell);
+  return IsMissingNumber(cell) || IsFinding(cell) || std::ranges::count(kWords, word) > 0 ||
+         word.starts_with("not ") || std::ranges::all_of(word, absl::ascii_ispunct);
+}
+
+bool LooksLikeUnits(const Cells& row) {
+  const auto is_unit = [](const std::string& cell) {
+    const std::string word = absl::AsciiStrToLower(cell);
+    return word.starts_with('[') || word.starts_with('(') || word.starts_with("deg") ||
+           word == "%" || word.starts_with("°") || word.find('/') < 5 ||
+           (word.size() > 1 && word.size() < 5 && word != "day" && word != "days" &&
+            word != "year" && word != "week" && IsUnit(word));
+  };
+  const auto filled = std::ranges::count_if(row, std::not_fn(&std::string::empty));
+  return 2 * std::ranges::count_if(row, is_unit) >= filled;
+}
 
 HeaderEvidence HeaderEvidence::Of(const Cells& row, std::span<const Cells> rows_below) {
   std::vector<const Cells*> below;

@@ -23,6 +23,13 @@ struct HeaderEvidence {
   bool has_rows_below = false;
 };
 
+// Words that stand in for a number in a row of data, and so tell nothing. Nor does a cell such as
+// Na, which may be a missing value, or sodium.
+bool IsPlaceholder(const std::string& cell);
+
+// Whether half of the row's words are units, such as [mm] or mg/dl.
+bool LooksLikeUnits(const Cells& row);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_TABLE_TEXT_HEADER_EVIDENCE_H_

@@ -1,7 +1,10 @@
 #include "common/table/text/record.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
 #include <map>
+#include <span>
 
 #include "common/base/text.h"
 
@@ -9,6 +12,16 @@ namespace netfed {
 namespace {
 
 bool IsLineEnd(char c) { return c == '\n' || c == '\r'; }
+
+bool IsRule(std::span<const std::string_view> cells) {
+  const auto is_drawn = [](std::string_view cell) {
+    return cell.find_first_not_of("-+:| ") == std::string_view::npos;
+  };
+  const auto has_run = [](std::string_view cell) {
+    return cell.find("---") != std::string_view::npos;
+  };
+  return std::ranges::all_of(cells, is_drawn) && std::ranges::any_of(cells, has_run);
+}
 
 class RecordParser {
  public:
@@ -102,8 +115,10 @@ int EvenlySplitRecords(std::string_view sample, bool at_end, Dialect dialect) {
 }  // namespace
 
 bool Record::IsBlank() const {
-  return std::ranges::all_of(cells, &std::string_view::empty) ||
-         (cells.size() == 1 && cells[0].starts_with("```"));
+  const auto filled = std::ranges::find_if_not(cells, &std::string_view::empty);
+  if (filled == cells.end()) return true;
+  if (absl::ascii_isalnum(filled->back())) return false;
+  return (cells.size() == 1 && cells[0].starts_with("```")) || IsRule(cells);
 }
 
 Parse ParseRecord(std::string_view text, bool at_end, Dialect dialect, Record& record) {

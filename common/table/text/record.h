@@ -15,7 +15,7 @@ struct Dialect {
 
 // One row of delimited text. Cells are trimmed, and point into the text or into the record.
 struct Record {
-  // Whether it is empty, or the fence that a table pasted from Markdown comes with.
+  // Whether it is empty, or only drawn: a rule of dashes, or the fence around a table in Markdown.
   bool IsBlank() const;
 
   std::vector<std::string_view> cells;

@@ -10,7 +10,6 @@ namespace {
 constexpr size_t kSampleBytes = 1 << 16;
 constexpr size_t kMostSampleBytes = 1 << 24;
 constexpr int kSampleLines = 8;
-constexpr size_t kMostPeekedRecords = 1000;
 
 bool IsEnoughToSample(std::string_view text) {
   const auto is_line_end = [](char c) { return c == '\n' || c == '\r'; };
@@ -20,7 +19,7 @@ bool IsEnoughToSample(std::string_view text) {
 
 }  // namespace
 
-RecordReader::RecordReader(TextSource source, Options options)
+RecordReader::RecordReader(std::optional<TextSource> source, Options options)
     : source_(std::move(source)), options_(std::move(options)) {}
 
 absl::StatusOr<RecordReader> RecordReader::Open(const std::string& path, Options options) {
@@ -38,7 +37,16 @@ absl::StatusOr<RecordReader> RecordReader::Resume(TextSource source, std::string
   return reader;
 }
 
+RecordReader RecordReader::OfText(std::string text, Options options) {
+  RecordReader reader(std::nullopt, std::move(options));
+  reader.text_ = std::move(text);
+  reader.at_end_ = true;
+  reader.ChooseDialect();
+  return reader;
+}
+
 void RecordReader::ChooseDialect() {
+  begins_with_quote_ = text_.starts_with('"');
   dialect_.comments = options_.comments;
   // Spreadsheets obey a first line such as "sep=;".
   if (text_.starts_with("sep=") && text_.find_first_of("\r\n") == 5) {
@@ -53,7 +61,7 @@ absl::Status RecordReader::Fill() {
   ThrowIfInterrupted();
   text_.erase(0, consumed_);
   consumed_ = 0;
-  const auto more = source_.ReadInto(text_);
+  const auto more = source_->ReadInto(text_);
   if (!more.ok()) {
     // In a followed file, bad input means one bad line.
     return options_.follow ? absl::DataLossError(PublicMessage(At(name(), more.status())))
@@ -85,10 +93,12 @@ Parse RecordReader::ParseNext() {
 }
 
 absl::StatusOr<bool> RecordReader::Next() {
+  follows_blank_ = false;
   while (!(IsWhole() && Rest().empty())) {
     switch (ParseNext()) {
       case Parse::kRecord:
         if (!record_.IsBlank() || !record_.comment.empty()) return true;
+        follows_blank_ = true;
         break;
       case Parse::kNeedMore:
         if (Rest().size() > options_.most_mebibytes << 20) {
@@ -108,10 +118,10 @@ absl::StatusOr<bool> RecordReader::Next() {
   return false;
 }
 
-std::vector<std::vector<std::string>> RecordReader::Peek(bool with_blanks) const {
+std::vector<std::vector<std::string>> RecordReader::Peek(bool with_blanks, size_t most) const {
   std::vector<std::vector<std::string>> records;
   Record record;
-  for (std::string_view rest = Rest(); !rest.empty() && records.size() < kMostPeekedRecords;) {
+  for (std::string_view rest = Rest(); !rest.empty() && records.size() < most;) {
     if (ParseRecord(rest, IsWhole(), dialect_, record) != Parse::kRecord) break;
     rest.remove_prefix(record.bytes);
     if (!record.IsBlank()) {

@@ -2,6 +2,7 @@
 #define NETFED_COMMON_TABLE_TEXT_RECORD_READER_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,9 @@ class RecordReader {
   // For a source from which `text` has been read already.
   static absl::StatusOr<RecordReader> Resume(TextSource source, std::string text, Options options);
 
+  // For a text that is whole.
+  static RecordReader OfText(std::string text, Options options);
+
   // Moves to the next record that is a comment or has a cell with text. False at the end.
   absl::StatusOr<bool> Next();
 
@@ -37,9 +41,11 @@ class RecordReader {
 
   // The cells of the next few records that Next would give, without moving. `with_blanks` adds a
   // record with no cells for each run of blank lines.
-  std::vector<std::vector<std::string>> Peek(bool with_blanks = false) const;
+  std::vector<std::vector<std::string>> Peek(bool with_blanks = false, size_t most = 1000) const;
 
   char separator() const { return dialect_.separator; }
+  bool begins_with_quote() const { return begins_with_quote_; }  // The file does.
+  bool follows_blank() const { return follows_blank_; }          // The current record does.
   const std::string& name() const { return options_.shown_as; }
   int64_t line() const { return line_; }
 
@@ -47,19 +53,21 @@ class RecordReader {
   std::string Where() const;
 
  private:
-  RecordReader(TextSource source, Options options);
+  RecordReader(std::optional<TextSource> source, Options options);
   absl::Status Fill();
   void ChooseDialect();
   Parse ParseNext();
   bool IsWhole() const { return at_end_ && !options_.follow; }
   std::string_view Rest() const { return std::string_view(text_).substr(consumed_); }
 
-  TextSource source_;
+  std::optional<TextSource> source_;
   Options options_;
   Dialect dialect_;
   std::string text_;
   size_t consumed_ = 0;
   bool at_end_ = false;
+  bool begins_with_quote_ = false;
+  bool follows_blank_ = false;
   bool after_carriage_return_ = false;
   Record record_;
   int64_t line_ = 0;

@@ -32,13 +32,27 @@ absl::StatusOr<Encoding> DetectEncoding(std::string_view start) {
   for (const Encoding& encoding : kMarkedEncodings) {
     if (start.starts_with(encoding.mark)) return encoding;
   }
-  if (start.starts_with("PK\3\4") || start.starts_with("\xD0\xCF\x11\xE0")) {
-    return BadInput("this is a workbook or an archive; save the table as CSV");
-  }
+  if (start.starts_with("PK\3\4"))
+    return BadInput(
+        "this is a workbook or an archive, which must be a plain file; unpack it, or save the "
+        "table as CSV");
+  if (start.starts_with("\xD0\xCF\x11\xE0"))
+    return BadInput(
+        "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV");
+  if (start.starts_with("\u250C"))
+    return BadInput("this table is drawn in boxes for a screen; have the database write it as CSV");
   start = start.substr(0, 1024);
-  std::array<size_t, 2> zeros{};
-  for (size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == '\0' ? 1 : 0;
+  std::array<size_t, 4> of_four{};
+  for (size_t i = 0; i < start.size(); ++i) of_four[i % 4] += start[i] == '\0' ? 1 : 0;
+  const std::array zeros = {of_four[0] + of_four[2], of_four[1] + of_four[3]};
   if (zeros[0] + zeros[1] == 0) return Encoding{};
+  // In UTF-32 the top byte is always zero, the next nearly always, and the lowest hardly ever.
+  const auto is_utf32 = [&](size_t top, size_t next, size_t lowest) {
+    const size_t units = start.size() / 4;
+    return of_four[top] >= units && 2 * of_four[next] > units && 8 * of_four[lowest] < units;
+  };
+  if (is_utf32(3, 2, 0)) return Encoding{.name = "UTF-32LE"};
+  if (is_utf32(0, 1, 3)) return Encoding{.name = "UTF-32BE"};
   // Digits and separators in UTF-16 leave every other byte zero.
   if (zeros[1] > start.size() / 8 + 8 * zeros[0]) return Encoding{.name = "UTF-16LE"};
   if (zeros[0] > start.size() / 8 + 8 * zeros[1]) return Encoding{.name = "UTF-16BE"};

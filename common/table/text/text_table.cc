@@ -2,24 +2,28 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 #include <set>
 
 #include "common/base/text.h"
 #include "common/table/text/csv_writer.h"
 #include "common/table/text/header.h"
 #include "common/table/text/record_reader.h"
+#include "common/table/text/stray_rows.h"
 
 namespace netfed {
 namespace {
 
 class TextTable final : public Table {
  public:
-  explicit TextTable(RecordReader records) : records_(std::move(records)) {}
+  TextTable(RecordReader records, bool trusts_points)
+      : records_(std::move(records)), trusts_points_(trusts_points) {}
 
   // False if the owner's line, which holds for all tables, is a row of this one, whose header is
   // plainly elsewhere.
   absl::StatusOr<bool> ReadHeader(const Options& options);
-  void ChooseDecimalMarks(const Options& options);
+  // Learns from the first rows how to read the rest.
+  void Study(const Options& options);
 
   absl::StatusOr<bool> Next() override;
   std::string_view Cell(size_t column) const override { return records_.record().cells[column]; }
@@ -30,13 +34,22 @@ class TextTable final : public Table {
  private:
   absl::StatusOr<bool> UseHeader(Cells names, Certainty certainty);
 
+  void ChooseDecimalMarks(std::span<const Cells> sample, DecimalMark given);
+  bool LacksNameOfRowNames(std::span<const Cells> sample) const;
+  absl::StatusOr<bool> NextRowOfData();
+
   RecordReader records_;
+  bool trusts_points_;  // A plain number means what it does to a program.
+  Cells header_;        // As its line has it.
+  std::optional<StrayRows> strays_;
   std::vector<size_t> unnamed_columns_;  // Not counting row numbers in front.
   std::vector<NumberColumn> numbers_;
 };
 
 absl::StatusOr<bool> TextTable::ReadHeader(const Options& options) {
-  const std::vector<Cells> sample = records_.Peek(/*with_blanks=*/true);
+  std::vector<Cells> sample = records_.Peek(/*with_blanks=*/true);
+  const bool is_shifted = options.header_line <= 1 && LacksNameOfRowNames(sample);
+  if (is_shifted) sample[0].insert(sample[0].begin(), "");
   const HeaderGuess guess = FindHeader(sample, {.node_column = options.node_column,
                                                 .other_header = options.other_header,
                                                 .separator = records_.separator()});
@@ -54,15 +67,35 @@ absl::StatusOr<bool> TextTable::ReadHeader(const Options& options) {
     if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
   } while (is_told ? records_.line() < options.header_line : titles-- > 0);
   Cells names(records_.record().cells.begin(), records_.record().cells.end());
+  if (is_shifted && (is_told || guess.row == 0)) names = sample[0];
   if (is_told && guess.certainty <= Certainty::kLikely && names != sample[guess.row] &&
       LooksLikeData(names, records_.Peek()))
     return false;
   if (is_told && records_.line() > options.header_line)
     return BadInput("{}: no row begins on line {}; correct --header-line", name(),
                     options.header_line);
-  // pandas gives this name to a column of row numbers that it once read back.
-  for (std::string& cell : names) cell = cell == "Unnamed: 0" ? "" : NameInCell(cell);
+  header_ = names;
+  // pandas and readr give these names to a column of row names that they once read back.
+  for (std::string& cell : names)
+    cell = cell == "Unnamed: 0" || cell == "...1" ? "" : NameInCell(cell);
   return UseHeader(std::move(names), is_told ? Certainty::kSure : guess.certainty);
+}
+
+// R's write.table leaves that name out. Rows with a stray separator each would look the same, but
+// for R's quotes, tabs or row numbers.
+bool TextTable::LacksNameOfRowNames(std::span<const Cells> sample) const {
+  std::set<std::string_view> names;
+  bool are_numbers = true;
+  for (const Cells& row : sample.subspan(std::min<size_t>(sample.size(), 1))) {
+    if (row.empty()) continue;
+    if (row.size() != sample[0].size() + 1 || !names.insert(row[0]).second) return false;
+    are_numbers = are_numbers && ParsePlainNumber(row[0]).has_value();
+  }
+  const auto is_padded = [](const Cells& row) { return row.empty() || row.back().empty(); };
+  return !names.empty() && !std::ranges::all_of(sample.subspan(1), is_padded) &&
+         std::ranges::none_of(sample[0], LooksNumeric) && sample[0].size() > 1 &&
+         (records_.begins_with_quote() || records_.separator() == '\t' ||
+          (are_numbers && records_.separator() == ' '));
 }
 
 absl::StatusOr<bool> TextTable::UseHeader(Cells names, Certainty certainty) {
@@ -75,10 +108,22 @@ absl::StatusOr<bool> TextTable::UseHeader(Cells names, Certainty certainty) {
   return true;
 }
 
+void TextTable::Study(const Options& options) {
+  const std::vector<Cells> sample = records_.Peek();
+  ChooseDecimalMarks(sample, options.decimal);
+  set_has_row_names(
+      columns()[0].empty() && !sample.empty() &&
+      std::ranges::none_of(sample, [](const Cells& row) { return LooksNumeric(row[0]); }) &&
+      !sample[0][0].empty());
+  // A live stream counts what it cannot learn, and goes on.
+  if (!options.follow && !options.is_tidy)
+    strays_.emplace(header_, sample, Find(options.node_column));
+}
+
 // A column's own cells tell its mark best. One that shows none takes that of the other columns.
-void TextTable::ChooseDecimalMarks(const Options& options) {
-  std::vector<DecimalMark> marks(columns().size(), options.decimal);
-  for (const Cells& row : records_.Peek()) {
+void TextTable::ChooseDecimalMarks(std::span<const Cells> sample, DecimalMark given) {
+  std::vector<DecimalMark> marks(columns().size(), given);
+  for (const Cells& row : sample) {
     for (size_t i = 0; i < std::min(row.size(), marks.size()); ++i) {
       if (marks[i] == DecimalMark::kUnknown) marks[i] = MarkShownBy(row[i]);
     }
@@ -91,8 +136,32 @@ void TextTable::ChooseDecimalMarks(const Options& options) {
   }
 }
 
+absl::StatusOr<bool> TextTable::NextRowOfData() {
+  while (true) {
+    absl::StatusOr<bool> found = records_.Next();
+    if (!strays_ || !found.value_or(false)) return found;
+    switch (strays_->KindOf(records_.record().cells, records_.follows_blank())) {
+      case StrayRows::Kind::kData:
+        return true;
+      case StrayRows::Kind::kMovedHeader:
+        return BadInput(
+            "{}: the header stands here again, in another order; give the joined tables one order "
+            "of columns",
+            Where());
+      case StrayRows::Kind::kHeader:
+        NoteSkipped("a repeated header");
+        break;
+      case StrayRows::Kind::kUnits:
+        NoteSkipped("a row of units or descriptions below the header");
+        break;
+      case StrayRows::Kind::kNote:
+        NoteSkipped("a note that is no row of the table");
+    }
+  }
+}
+
 absl::StatusOr<bool> TextTable::Next() {
-  ASSIGN_OR_RETURN(const bool found, records_.Next());
+  ASSIGN_OR_RETURN(const bool found, NextRowOfData());
   if (!found) return false;
   const std::span<const std::string_view> cells = records_.record().cells;
   const size_t width = columns().size();
@@ -117,26 +186,40 @@ absl::StatusOr<bool> TextTable::Next() {
 }
 
 absl::StatusOr<double> TextTable::Number(size_t column) {
+  if (const auto stored = trusts_points_ ? ParsePlainNumber(Cell(column)) : std::nullopt)
+    return *stored;
   auto number = numbers_[column].Read(Cell(column));
   if (!number.ok()) return CellError(column, number.status());
   return number;
+}
+
+absl::StatusOr<std::unique_ptr<Table>> ReadTable(
+    const std::function<absl::StatusOr<RecordReader>()>& open, bool trusts_points,
+    Table::Options options) {
+  for (;; options.header_line = 0) {
+    ASSIGN_OR_RETURN(RecordReader records, open());
+    auto table = std::make_unique<TextTable>(std::move(records), trusts_points);
+    ASSIGN_OR_RETURN(const bool has_header, table->ReadHeader(options));
+    if (!has_header) continue;
+    table->Study(options);
+    return table;
+  }
 }
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(const std::string& path,
                                                      const Table::Options& options) {
-  ASSIGN_OR_RETURN(RecordReader records, RecordReader::Open(path, {.shown_as = options.shown_as,
-                                                                   .follow = options.follow}));
-  auto table = std::make_unique<TextTable>(std::move(records));
-  ASSIGN_OR_RETURN(const bool has_header, table->ReadHeader(options));
-  if (!has_header) {
-    Table::Options untold = options;
-    untold.header_line = 0;
-    return OpenTextTable(path, untold);
-  }
-  table->ChooseDecimalMarks(options);
-  return table;
+  const auto open = [&] {
+    return RecordReader::Open(path, {.shown_as = options.shown_as, .follow = options.follow});
+  };
+  return ReadTable(open, /*trusts_points=*/false, options);
+}
+
+absl::StatusOr<std::unique_ptr<Table>> OpenSheetTable(const std::string& text,
+                                                      const Table::Options& options) {
+  const auto open = [&] { return RecordReader::OfText(text, {.shown_as = options.shown_as}); };
+  return ReadTable(open, options.decimal != DecimalMark::kComma, options);
 }
 
 }  // namespace netfed

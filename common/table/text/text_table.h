@@ -12,6 +12,11 @@ namespace netfed {
 absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(const std::string& path,
                                                      const Table::Options& options);
 
+// The same for the text of a workbook's sheet, in which the numbers that were stored as such have a
+// decimal point, unless the options say comma.
+absl::StatusOr<std::unique_ptr<Table>> OpenSheetTable(const std::string& text,
+                                                      const Table::Options& options);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_TABLE_TEXT_TEXT_TABLE_H_

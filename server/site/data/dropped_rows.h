@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 
 namespace netfed {
 

@@ -94,7 +94,7 @@ absl::Status LiveRows::ReadEntry(const PushedRows::Entry& entry) {
   for (const std::string& column : entry.rows.columns()) csv.Text(column);
   csv.EndRow();
   for (const auto& row : entry.rows.rows()) {
-    for (const std::string& cell : row.cells()) csv.Text(cell);
+    for (const std::string& cell : row.cells()) csv.Cell(cell);
     csv.EndRow();
   }
   RETURN_IF_ERROR(csv.Commit());
@@ -102,6 +102,7 @@ absl::Status LiveRows::ReadEntry(const PushedRows::Entry& entry) {
   Dataset dataset = setup_.dataset;
   dataset.follow = false;
   dataset.header_line = 1;
+  dataset.is_tidy = true;
   const DatasetFile source = {.path = PathOfDescriptor(csv.descriptor()),
                               .shown_as = fmt::format("push {}", entry.number)};
   ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, source));

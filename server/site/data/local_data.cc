@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/job/spec.h"
 #include "common/method/footprint.h"
@@ -24,14 +25,15 @@ uint32_t Checksum(uint32_t before, std::span<const T> values) {
 class RowLoader final : public ExampleSink {
  public:
   // `rows` may be null. With no `plan`, it takes no sums.
-  RowLoader(const Subgraph& graph, const std::vector<bool>& ignored, RowLayout layout,
+  RowLoader(const Subgraph& graph, const std::vector<bool>& ignored, const Selection& selection,
             std::span<const std::string> features, std::optional<ScalingPlan> plan, Rows* rows)
       : counts(graph.own()),
         checksums(graph.own()),
         sums(plan ? plan->SumCount(features.size()) : 0),
+        codes(selection),
         slots_(graph.nodes),
         ignored_(ignored),
-        layout_(layout),
+        layout_(selection.Layout(/*intercept=*/false)),
         features_(features),
         plan_(plan),
         rows_(rows) {}
@@ -44,16 +46,21 @@ class RowLoader final : public ExampleSink {
   absl::Status Add(std::span<const double> example) override {
     if (plan_)
       RETURN_IF_ERROR(plan_->Add(example, layout_.ResponseOf(example).weight, features_, sums));
+    codes.Add(example);
     ++counts[*node_];
     checksums[*node_] = Checksum(checksums[*node_], example);
     if (rows_ == nullptr || rows_->Add(*node_, example)) return absl::OkStatus();
     return BadInput("it changed while it was being read; submit the job again");
   }
 
+  void Lacks(const std::string& column) override { gaps.Add(column); }
+
   std::vector<int64_t> counts;
   // By node, so that it does not matter how nodes' rows are mixed.
   std::vector<uint32_t> checksums;
   std::vector<ExactSum> sums;
+  StrayCodes codes;
+  Gaps gaps;
 
  private:
   NodeIndex slots_;
@@ -108,6 +115,8 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   inputs_ = selection_.Inputs();
   RETURN_IF_ERROR(ValidateModelSize(spec_, inputs_.size()));
   model_ = MakeModel(spec_, inputs_.size());
+  if (!resuming_) warnings_ = std::move(contents_.warnings);
+  const size_t warnings_of_tables = warnings_.size();
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
   const Method& method = MethodOf(spec_);
   const Policy& policy = holdings_.policy;
@@ -117,6 +126,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
   if (prepared.rows_dropped() > 0 && !resuming_)
     RETURN_IF_ERROR(WarnOfDroppedRows(graph, capacities));
+  if (!resuming_ && !dataset_.is_tidy) Remark(warnings_.size() > warnings_of_tables);
   std::vector<std::string> small;
   for (uint32_t node = 0; node < graph.own(); ++node) {
     ignored[node] = counts_[node] > 0 &&
@@ -157,6 +167,15 @@ absl::Status LocalData::MakeRoom(const Subgraph& graph, std::span<const int64_t>
       "its models would make a message of {} MB, which is too long; use a smaller model, or "
       "spread its nodes over more sites",
       need.longest_message / 1000000);
+}
+
+void LocalData::Remark(bool has_told_of_gaps) {
+  gaps_.KeepFrom(holdings_.policy.min_rows());
+  if (!gaps_.empty() && !has_told_of_gaps) warnings_.push_back(gaps_.Describe(0));
+  for (const absl::Status& warning : stray_codes_) {
+    LogWarning("{}", OwnerMessage(warning));
+    warnings_.push_back(PublicMessage(warning) + "; the site's log has the number");
+  }
 }
 
 // Such nodes get a model all the same, which could pass for their own.
@@ -201,7 +220,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
                    Rows::Create(capacities, selection_.Layout(spec_.intercept()),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
-  RowLoader loader(graph, ignored, rows.layout(), inputs_,
+  RowLoader loader(graph, ignored, selection_, inputs_,
                    resuming_ ? std::nullopt : std::optional(ScalingPlan(spec_)),
                    spec_.follow() ? nullptr : &rows);
   ASSIGN_OR_RETURN(const int64_t dropped,
@@ -221,6 +240,8 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<
   prepared.mutable_components_with_rows()->Assign(components.begin(), components.end());
   fingerprint_ = Checksum<uint32_t>(0, loader.checksums);
   counts_ = std::move(loader.counts);
+  gaps_ = std::move(loader.gaps);
+  stray_codes_ = loader.codes.Warnings();
   feature_sums_ = Sums(std::move(loader.sums));
   return prepared;
 }

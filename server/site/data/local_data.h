@@ -3,7 +3,8 @@
 
 #include <optional>
 
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
+#include "common/data/row_remarks.h"
 #include "common/graph/subgraph.h"
 #include "common/method/method.h"
 #include "common/model/model.h"
@@ -25,6 +26,7 @@ class LocalData {
 
   // What the submitter should know of the loaded rows.
   const std::vector<std::string>& warnings() const { return warnings_; }
+  const std::string& node_column() const { return dataset_.node_column; }
 
   // The fewest rows that a node learns from at a time, if any has rows.
   std::optional<int64_t> FewestRows(const Subgraph& graph) const;
@@ -56,6 +58,9 @@ class LocalData {
   absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::vector<int64_t> capacities,
                                     const std::vector<bool>& ignored);
 
+  // Passes on what the first reading found odd.
+  void Remark(bool has_told_of_gaps);
+
   const Holdings& holdings_;
   std::string job_id_;
   Dataset dataset_;
@@ -69,6 +74,8 @@ class LocalData {
   std::optional<Rows> rows_;
   std::vector<int64_t> counts_;
   Sums feature_sums_;
+  Gaps gaps_;
+  std::vector<absl::Status> stray_codes_;
   Scaling scaling_;
   std::vector<std::string> warnings_;
   std::shared_ptr<void> memory_;

@@ -9,6 +9,7 @@
 #include "common/job/yaml_reader.h"
 #include "common/method/method.h"
 #include "common/method/refusal.h"
+#include "common/table/marks.h"
 
 namespace netfed {
 namespace {
@@ -61,6 +62,13 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
     return RefuseByPolicy(
         "allow", "{} may not use {}; leave it out, or ask the site's owner",
         submitter.empty() ? "a submitter without a certificate" : Quoted(submitter), refused);
+  }
+  for (const std::string& code : spec.missing_values()) {
+    if (IsMissing(code) || Lists(rules_.missing_values(), code, ClassKey)) continue;
+    return RefuseByPolicy("missing_values",
+                          "it does not list {}, and a job could count any value by calling it "
+                          "missing; ask the site's owner to list it",
+                          Quoted(code));
   }
   if (MethodOf(spec).is_stream() && spec.batch() < min_rows()) {
     return RefuseByPolicy("min_rows",

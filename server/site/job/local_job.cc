@@ -90,7 +90,8 @@ absl::StatusOr<int64_t> LocalJob::StoreModels(Outcome outcome) {
   }
   RETURN_IF_ERROR(context_.files.SaveModels(models));
   if (!context_.holdings.policy.exports_models())
-    RETURN_IF_ERROR(context_.files.SaveOwnersResults(models, data_->SpecWithFeatures()));
+    RETURN_IF_ERROR(
+        context_.files.SaveOwnersResults(models, data_->SpecWithFeatures(), data_->node_column()));
   return models.untrained_nodes_size();
 }
 

@@ -152,11 +152,12 @@ absl::StatusOr<v1::Provenance> JobFiles::LoadProvenance() const {
   return Load<v1::Provenance>(disk_, ProvenanceName());
 }
 
-absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec) {
+absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec,
+                                         const std::string& node_column) {
   if (disk_.path().empty()) return absl::OkStatus();
   const std::string folder = disk_.path() + "/results/" + job_id_;
   absl::Status written = MakeFolder(folder);
-  if (written.ok()) written = WritePredictor(spec, models, folder + "/predictor.json");
+  if (written.ok()) written = WritePredictor(spec, models, node_column, folder + "/predictor.json");
   if (written.ok()) written = WriteEffects(models, folder);
   if (written.ok()) written = WriteModels(models, folder + "/models.csv");
   if (written.ok()) return written;

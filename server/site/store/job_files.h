@@ -54,7 +54,8 @@ class JobFiles {
 
   // Writes models that may not leave as files that the owner can use. A site that keeps nothing on
   // disk writes none.
-  absl::Status SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec);
+  absl::Status SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec,
+                                 const std::string& node_column = "node");
 
   // Removes the plan and the checkpoints, or with Erase everything.
   void Tidy();

@@ -1,5 +1,5 @@
 #include "client/synthetic/random.h"
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 #include "common/table/text/csv_writer.h"
 #include "tests/support/testing.h"
 

@@ -1,4 +1,4 @@
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 #include "common/data/rows.h"
 #include "tests/support/testing.h"
 

@@ -1,6 +1,7 @@
 #include "common/table/text/header.h"
+
 #include "absl/strings/str_split.h"
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 #include "tests/support/testing.h"
 
 namespace netfed {

@@ -1,0 +1,124 @@
+#include "common/table/binary/statistics_file.h"
+
+#include <readstat.h>
+
+#include <cmath>
+#include <filesystem>
+#include <memory>
+
+#include "common/base/text.h"
+#include "common/table/binary/unpack_limit.h"
+#include "common/table/number.h"
+
+namespace netfed {
+namespace {
+
+// A float stands for the short decimal that was typed, and not for its own long expansion.
+double NumberOf(readstat_value_t value) {
+  if (readstat_value_type(value) != READSTAT_TYPE_FLOAT) return readstat_double_value(value);
+  return ParsePlainNumber(fmt::format("{}", readstat_float_value(value))).value_or(NAN);
+}
+
+// What ReadStat's callbacks fill.
+struct Gathering {
+  static Gathering& At(void* context) { return *static_cast<Gathering*>(context); }
+
+  static int OnVariable(int /*index*/, readstat_variable_t* variable, const char* labels,
+                        void* context) {
+    const char* const name = readstat_variable_get_name(variable);
+    const char* const format = readstat_variable_get_format(variable);
+    At(context).file.columns.push_back(
+        {.name = name == nullptr ? "" : CanonicalName(name),
+         .format = format == nullptr ? "" : format,
+         .is_text = readstat_variable_get_type_class(variable) == READSTAT_TYPE_CLASS_STRING});
+    At(context).label_sets_used.emplace_back(labels == nullptr ? "" : labels);
+    return READSTAT_HANDLER_OK;
+  }
+
+  static int OnValue(int /*row*/, readstat_variable_t* variable, readstat_value_t value,
+                     void* context) {
+    Gathering& all = At(context);
+    const auto index = static_cast<size_t>(readstat_variable_get_index(variable));
+    if (index >= all.file.columns.size()) return READSTAT_HANDLER_ABORT;
+    StatisticsFile::Column& column = all.file.columns[index];
+    const bool is_missing = readstat_value_is_missing(value, variable) != 0;
+    if (column.is_text) {
+      const char* const text = is_missing ? nullptr : readstat_string_value(value);
+      all.bytes += column.texts.emplace_back(text == nullptr ? "" : Trim(text)).size();
+    } else {
+      column.numbers.push_back(is_missing ? NAN : NumberOf(value));
+    }
+    all.fault = all.limit.Admit(all.bytes += sizeof(double));
+    return all.fault.ok() ? READSTAT_HANDLER_OK : READSTAT_HANDLER_ABORT;
+  }
+
+  static int OnLabel(const char* set, readstat_value_t value, const char* label, void* context) {
+    if (set != nullptr && label != nullptr &&
+        readstat_value_type_class(value) == READSTAT_TYPE_CLASS_NUMERIC &&
+        readstat_value_is_missing(value, nullptr) == 0 && !std::isnan(NumberOf(value)))
+      At(context).label_sets[set][NumberOf(value)] = CanonicalName(label);
+    return READSTAT_HANDLER_OK;
+  }
+
+  UnpackLimit limit;
+  uint64_t bytes = 0;
+  absl::Status fault;
+  StatisticsFile file;
+  std::vector<std::string> label_sets_used;  // By each column.
+  std::map<std::string, std::map<double, std::string>> label_sets;
+};
+
+auto ParserOf(StatisticsFile::Format format) {
+  switch (format) {
+    case StatisticsFile::Format::kStata:
+      return readstat_parse_dta;
+    case StatisticsFile::Format::kSpss:
+      return readstat_parse_sav;
+    case StatisticsFile::Format::kSpssPortable:
+      return readstat_parse_por;
+    case StatisticsFile::Format::kSas:
+      return readstat_parse_sas7bdat;
+    case StatisticsFile::Format::kSasTransport:
+      break;
+  }
+  return readstat_parse_xport;
+}
+
+std::string CatalogueBeside(std::filesystem::path path) {
+  std::error_code ignored;
+  if (std::filesystem::is_regular_file(path.replace_extension("sas7bcat"), ignored) ||
+      std::filesystem::is_regular_file(path.replace_filename("formats.sas7bcat"), ignored))
+    return path;
+  return "";
+}
+
+}  // namespace
+
+absl::StatusOr<StatisticsFile> StatisticsFile::Read(const std::string& path, Format format) {
+  const std::unique_ptr<readstat_parser_t, decltype(&readstat_parser_free)> parser(
+      readstat_parser_init(), readstat_parser_free);
+  readstat_set_variable_handler(parser.get(), Gathering::OnVariable);
+  readstat_set_value_handler(parser.get(), Gathering::OnValue);
+  readstat_set_value_label_handler(parser.get(), Gathering::OnLabel);
+  Gathering all{.limit = UnpackLimit(path)};
+  readstat_error_t error = ParserOf(format)(parser.get(), path.c_str(), &all);
+  const std::string catalogue = format == Format::kSas ? CatalogueBeside(path) : "";
+  if (error == READSTAT_OK && !catalogue.empty())
+    error = readstat_parse_sas7bcat(parser.get(), catalogue.c_str(), &all);
+  RETURN_IF_ERROR(all.fault);
+
+  StatisticsFile& file = all.file;
+  for (size_t i = 0; i < file.columns.size(); ++i) {
+    Column& column = file.columns[i];
+    const size_t rows = column.numbers.size() + column.texts.size();
+    if (i > 0 && rows != file.rows && error == READSTAT_OK)
+      error = READSTAT_ERROR_ROW_WIDTH_MISMATCH;
+    file.rows = rows;
+    if (!column.is_text) column.labels = all.label_sets[all.label_sets_used[i]];
+  }
+  if (error == READSTAT_OK && !file.columns.empty()) return std::move(file);
+  return BadInput("it cannot be read ({}); save it again, or as CSV",
+                  error == READSTAT_OK ? "it has no variables" : readstat_error_message(error));
+}
+
+}  // namespace netfed

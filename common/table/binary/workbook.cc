@@ -1,0 +1,216 @@
+#include "common/table/binary/workbook.h"
+
+#include <absl/strings/ascii.h>
+
+#include <algorithm>
+#include <charconv>
+#include <map>
+
+#include "common/base/text.h"
+#include "common/table/binary/dates.h"
+#include "common/table/binary/sheet_grid.h"
+
+namespace netfed {
+namespace {
+
+using Tag = XmlArchive::Tag;
+
+constexpr char kBookPart[] = "xl/workbook.xml";
+constexpr char kStringsPart[] = "xl/sharedStrings.xml";
+constexpr char kStylesPart[] = "xl/styles.xml";
+
+size_t IndexIn(std::string_view text) {
+  size_t index = SIZE_MAX;
+  std::from_chars(text.data(), text.data() + text.size(), index);
+  return index;
+}
+
+bool IsBuiltInDate(size_t format) {
+  return (format >= 14 && format <= 22) || (format >= 27 && format <= 36) ||
+         (format >= 45 && format <= 47) || (format >= 50 && format <= 58);
+}
+
+// It has a letter for years, months, days, hours or seconds outside all quotes and brackets.
+bool IsDateFormat(std::string_view code) {
+  for (size_t at = 0; at < code.size(); ++at) {
+    const char c = absl::ascii_tolower(code[at]);
+    if (std::string_view("ymdhs").find(c) != std::string_view::npos) return true;
+    if (c == '\\' || c == '_' || c == '*') ++at;
+    if (c == '"' || c == '[') at = std::min(code.find(c == '"' ? '"' : ']', at + 1), code.size());
+  }
+  return false;
+}
+
+// Gathers the text of a cell or of a shared string, without the hints for its pronunciation.
+struct TextGatherer {
+  void Open(std::string_view name) {
+    is_in_hint = is_in_hint || name == "rPh";
+    is_in_text = !is_in_hint && (name == "t" || name == "v");
+  }
+  void Close(std::string_view name) {
+    is_in_hint = is_in_hint && name != "rPh";
+    is_in_text = false;
+  }
+  void Take(std::string_view more) {
+    if (is_in_text) text += more;
+  }
+
+  std::string text;
+  bool is_in_text = false;
+  bool is_in_hint = false;
+};
+
+class SheetReader {
+ public:
+  SheetReader(const Workbook::Shared& shared, DecimalMark decimal, SheetGrid& grid)
+      : shared_(shared), decimal_(decimal), grid_(grid) {}
+
+  void Open(const Tag& tag) {
+    value_.Open(tag.name);
+    if (tag.name == "c") {
+      place_ = SheetGrid::Place::Of(tag.Attribute("r")).value_or(place_);
+      type_ = tag.Attribute("t");
+      style_ = IndexIn(tag.Attribute("s"));
+      has_formula_ = false;
+      value_.text.clear();
+    } else if (tag.name == "f") {
+      has_formula_ = true;
+    } else if (tag.name == "row") {
+      place_ = SheetGrid::Place::Of(fmt::format("A{}", tag.Attribute("r")))
+                   .value_or(SheetGrid::Place{place_.row, 0});
+    } else if (tag.name == "mergeCell") {
+      const std::string_view range = tag.Attribute("ref");
+      const auto first = SheetGrid::Place::Of(range);
+      const auto last = SheetGrid::Place::Of(range.substr(range.find(':') + 1));
+      if (first && last) grid_.Merge(*first, *last);
+    }
+  }
+
+  void Close(std::string_view name) {
+    value_.Close(name);
+    if (name == "row") ++place_.row;
+    if (name != "c") return;
+    PutCell();
+    ++place_.column;
+  }
+
+  void Take(std::string_view text) { value_.Take(text); }
+
+ private:
+  void PutCell() {
+    const std::string& value = value_.text;
+    const std::optional<double> number =
+        type_.empty() || type_ == "n" ? ParsePlainNumber(value) : std::nullopt;
+    if (number) return PutNumber(*number);
+    if (type_ == "s") {
+      const size_t index = IndexIn(value);
+      return grid_.Set(
+          place_,
+          index < shared_.strings.size() ? std::string_view(shared_.strings[index]) : "a lost text",
+          true);
+    }
+    if (type_ == "b" && !value.empty())
+      return grid_.Set(place_, value == "0" ? "FALSE" : "TRUE", false);
+    const bool lacks_result = has_formula_ && value.empty() && type_ != "str";
+    grid_.Set(place_,
+              lacks_result ? "a formula that was never worked out" : std::string_view(value), true);
+  }
+
+  void PutNumber(double number) {
+    if (style_ < shared_.date_styles.size() && shared_.date_styles[style_]) {
+      const absl::CivilDay epoch =
+          shared_.counts_from_1904 ? absl::CivilDay(1904, 1, 1) : absl::CivilDay(1899, 12, 30);
+      return grid_.Set(place_, DateText(epoch, number * kSecondsInADay), false);
+    }
+    std::string text = fmt::format("{}", number);
+    if (decimal_ == DecimalMark::kComma) std::ranges::replace(text, '.', ',');
+    grid_.Set(place_, text, decimal_ == DecimalMark::kComma);
+  }
+
+  const Workbook::Shared& shared_;
+  DecimalMark decimal_;
+  SheetGrid& grid_;
+  SheetGrid::Place place_;
+  std::string type_;
+  size_t style_ = 0;
+  bool has_formula_ = false;
+  TextGatherer value_;
+};
+
+}  // namespace
+
+absl::StatusOr<Workbook> Workbook::Open(const std::string& path) {
+  ASSIGN_OR_RETURN(XmlArchive archive, XmlArchive::Open(path));
+  if (!archive.Has(kBookPart))
+    return BadInput(
+        "this archive is no .xlsx workbook; unpack it, or save the table as .xlsx or CSV");
+  Workbook book(std::move(archive));
+  RETURN_IF_ERROR(book.ReadSheets());
+  if (book.archive_.Has(kStringsPart)) RETURN_IF_ERROR(book.ReadStrings());
+  if (book.archive_.Has(kStylesPart)) RETURN_IF_ERROR(book.ReadStyles());
+  return book;
+}
+
+absl::Status Workbook::ReadSheets() {
+  std::map<std::string, std::string, std::less<>> parts;  // By id.
+  RETURN_IF_ERROR(archive_.Read("xl/_rels/workbook.xml.rels", {[&](const Tag& tag) {
+                                  const std::string target(tag.Attribute("Target"));
+                                  if (tag.Attribute("Type").ends_with("/worksheet"))
+                                    parts.emplace(tag.Attribute("Id"), target.starts_with('/')
+                                                                           ? target.substr(1)
+                                                                           : "xl/" + target);
+                                }}));
+  return archive_.Read(
+      kBookPart, {[&](const Tag& tag) {
+        if (tag.name == "workbookPr")
+          shared_.counts_from_1904 =
+              tag.Attribute("date1904") == "1" || tag.Attribute("date1904") == "true";
+        const auto part = parts.find(tag.Attribute("id"));
+        if (tag.name == "sheet" && part != parts.end())
+          sheets_.push_back({CanonicalName(tag.Attribute("name")), parts.extract(part).mapped(),
+                             tag.Attribute("state").ends_with("idden")});
+      }});
+}
+
+absl::Status Workbook::ReadStrings() {
+  TextGatherer string;
+  return archive_.Read(kStringsPart,
+                       {.open = [&](const Tag& tag) { string.Open(tag.name); },
+                        .close =
+                            [&](std::string_view name) {
+                              string.Close(name);
+                              if (name == "si")
+                                shared_.strings.push_back(std::exchange(string.text, ""));
+                            },
+                        .text = [&](std::string_view text) { string.Take(text); }});
+}
+
+absl::Status Workbook::ReadStyles() {
+  std::map<size_t, bool> own_formats;  // Whether each is a date.
+  bool is_in_styles = false;
+  const auto open = [&](const Tag& tag) {
+    const size_t format = IndexIn(tag.Attribute("numFmtId"));
+    if (tag.name == "numFmt")
+      own_formats.emplace(format, IsDateFormat(tag.Attribute("formatCode")));
+    if (tag.name == "xf" && is_in_styles)
+      shared_.date_styles.push_back(own_formats.contains(format) ? own_formats[format]
+                                                                 : IsBuiltInDate(format));
+    is_in_styles = is_in_styles || tag.name == "cellXfs";
+  };
+  const auto close = [&](std::string_view name) {
+    is_in_styles = is_in_styles && name != "cellXfs";
+  };
+  return archive_.Read(kStylesPart, {open, close});
+}
+
+absl::StatusOr<std::string> Workbook::TextOf(const Sheet& sheet, DecimalMark decimal) {
+  SheetGrid grid(archive_.limit());
+  SheetReader reader(shared_, decimal, grid);
+  RETURN_IF_ERROR(
+      archive_.Read(sheet.part, {.open = [&](const Tag& tag) { reader.Open(tag); },
+                                 .close = [&](std::string_view name) { reader.Close(name); },
+                                 .text = [&](std::string_view text) { reader.Take(text); }}));
+  return std::move(grid).ToText();
+}
+
+}  // namespace netfed

@@ -1,0 +1,49 @@
+#ifndef NETFED_COMMON_TABLE_BINARY_WORKBOOK_H_
+#define NETFED_COMMON_TABLE_BINARY_WORKBOOK_H_
+
+#include <string>
+#include <vector>
+
+#include "common/table/binary/xml_archive.h"
+#include "common/table/number.h"
+
+namespace netfed {
+
+// An .xlsx file. Errors do not name it.
+class Workbook {
+ public:
+  struct Sheet {
+    std::string name;
+    std::string part;
+    bool is_hidden = false;
+  };
+
+  // What all its sheets refer to.
+  struct Shared {
+    std::vector<std::string> strings;
+    std::vector<bool> date_styles;
+    bool counts_from_1904 = false;
+  };
+
+  static absl::StatusOr<Workbook> Open(const std::string& path);
+
+  const std::vector<Sheet>& sheets() const { return sheets_; }
+  // The sheet as CSV. A number is the one that is stored, whatever the cell shows, and has a
+  // decimal point unless `decimal` says comma.
+  absl::StatusOr<std::string> TextOf(const Sheet& sheet, DecimalMark decimal);
+
+ private:
+  explicit Workbook(XmlArchive archive) : archive_(std::move(archive)) {}
+
+  absl::Status ReadSheets();
+  absl::Status ReadStrings();
+  absl::Status ReadStyles();
+
+  XmlArchive archive_;
+  std::vector<Sheet> sheets_;
+  Shared shared_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_TABLE_BINARY_WORKBOOK_H_

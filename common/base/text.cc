@@ -1,5 +1,6 @@
 #include "common/base/text.h"
 
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
 #include <fmt/core.h>
 #include <utf8proc.h>
@@ -7,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <functional>
 #include <numeric>
 #include <random>
 #include <vector>
@@ -56,6 +58,27 @@ std::string Normalise(std::string_view utf8, int options) {
 bool SteersTerminal(int32_t point) {
   return point < 0x20 || (point >= 0x7F && point <= 0x9F) || (point >= 0x2028 && point <= 0x202E) ||
          (point >= 0x2066 && point <= 0x2069);
+}
+
+// The name with each number in its shortest form, so that "n007.0" is "n7".
+std::string WithShortNumbers(std::string_view name) {
+  if (const size_t point = name.rfind('.');
+      point != std::string_view::npos && point + 1 < name.size() &&
+      name.find_first_not_of('0', point + 1) == std::string_view::npos)
+    name = name.substr(0, point);
+  std::string shortened;
+  for (size_t i = 0; i < name.size(); ++i) {
+    const bool is_leading_zero =
+        name[i] == '0' && i + 1 < name.size() && absl::ascii_isdigit(name[i + 1]) &&
+        (shortened.empty() || (!absl::ascii_isdigit(shortened.back()) && shortened.back() != '.'));
+    if (!is_leading_zero) shortened += name[i];
+  }
+  return shortened;
+}
+
+std::string DigitsOf(std::string text) {
+  std::erase_if(text, std::not_fn(absl::ascii_isdigit));
+  return text;
 }
 
 size_t EditDistance(std::string_view a, std::string_view b) {
@@ -175,11 +198,23 @@ bool IsNearMiss(std::string_view a, std::string_view b) {
 
 std::string NodeHint(std::string_view name, std::span<const std::string> nodes) {
   constexpr size_t kMostCompared = 1000;
-  if (nodes.empty()) return "";
-  const std::string nearest = Nearest(name, nodes.first(std::min(nodes.size(), kMostCompared)));
-  return IsNearMiss(name, nearest)
-             ? fmt::format("; is {} the graph's {}?", Quoted(name), Quoted(nearest))
-             : "";
+  const std::string wanted = WithShortNumbers(name);
+  const std::string digits = DigitsOf(wanted);
+  // Names that differ in a digit are different places.
+  std::vector<std::string> candidates;
+  std::vector<std::string> shortened;
+  for (const std::string& node : nodes) {
+    std::string form = WithShortNumbers(node);
+    if (form != wanted && (candidates.size() >= kMostCompared || DigitsOf(form) != digits))
+      continue;
+    candidates.push_back(node);
+    shortened.push_back(std::move(form));
+  }
+  if (candidates.empty()) return "";
+  const auto nearest = std::ranges::find(shortened, Nearest(wanted, shortened));
+  if (!IsNearMiss(wanted, *nearest)) return "";
+  return fmt::format("; is {} the graph's {}?", Quoted(name),
+                     Quoted(candidates[nearest - shortened.begin()]));
 }
 
 std::string RandomHex(int digits) {

@@ -53,7 +53,8 @@ std::string Nearest(std::string_view word, std::span<const std::string> candidat
 // Whether the two differ by no more than a slip of the hand.
 bool IsNearMiss(std::string_view a, std::string_view b);
 
-// `; is "oslo" the graph's "Oslo"?` if one of the first thousand nodes is a near miss, or empty.
+// `; is "oslo" the graph's "Oslo"?` if one of the nodes is a near miss, or empty. Its numbers
+// must be the same, but for leading zeros and a final ".0".
 std::string NodeHint(std::string_view name, std::span<const std::string> nodes);
 
 // `digits` hexadecimal digits from the system's random source.

@@ -32,6 +32,51 @@ absl::Status GraphBuilder::AddEdge(uint32_t a, uint32_t b, double weight, int64_
   return absl::OkStatus();
 }
 
+absl::Status GraphBuilder::AddEdge(const std::string& a, const std::string& b,
+                                   std::optional<double> weight, int64_t line) {
+  ASSIGN_OR_RETURN(const uint32_t head, AddNode(a, line));
+  ASSIGN_OR_RETURN(const uint32_t tail, AddNode(b, line));
+  ++(weight ? weighted_ : unweighted_);
+  return AddEdge(head, tail, weight.value_or(1), line);
+}
+
+void GraphBuilder::NoteUnusedNumber(std::string_view name) {
+  constexpr size_t kMostNoted = 20;
+  if (unused_numbers_.size() < kMostNoted) unused_numbers_.insert(ToUtf8(name));
+}
+
+void GraphBuilder::WarnOfWeights() {
+  if (weighted_ > 0 && unweighted_ > 0) {
+    Warn(fmt::format("gave the weight 1 to {} without one, though others have one",
+                     Count(unweighted_, "edge")));
+  }
+  if (weighted_ > 0 || unused_numbers_.empty()) return;
+  const bool is_one = unused_numbers_.size() == 1;
+  Warn(fmt::format("{} {} {} not used; name {} weight if it says how alike two nodes are",
+                   is_one ? "column" : "columns",
+                   QuotedList(std::vector(unused_numbers_.begin(), unused_numbers_.end())),
+                   is_one ? "is" : "are", is_one ? "it" : "one"));
+}
+
+absl::StatusOr<double> GraphBuilder::WeightOf(std::span<const ListedEdge> repeats,
+                                              const Graph& graph) const {
+  const ListedEdge& first = repeats.front();
+  const auto other =
+      std::ranges::find_if(repeats, [&](const Edge& edge) { return edge.weight != first.weight; });
+  if (other == repeats.end()) return first.weight;
+  if (symmetrize_ == v1::SYMMETRIZE_MAX) return std::ranges::max(repeats, {}, &Edge::weight).weight;
+  if (symmetrize_ == v1::SYMMETRIZE_MEAN) {
+    double mean = 0;
+    for (const Edge& edge : repeats) mean += edge.weight / static_cast<double>(repeats.size());
+    return std::min(mean, std::ranges::max(repeats, {}, &Edge::weight).weight);
+  }
+  return BadInput(
+      "{}: the edge between {} and {} has the weight {}, but also {}{}; keep one, or take their "
+      "mean with `graph_symmetrize: mean` in the job (--graph-symmetrize)",
+      Where(other->line), Quoted(graph.nodes[first.head]), Quoted(graph.nodes[first.tail]),
+      other->weight, first.weight, first.line == 0 ? "" : fmt::format(" on line {}", first.line));
+}
+
 std::vector<std::string> GraphBuilder::SortNodes() {
   std::vector<std::pair<std::string, uint32_t>> numbered(numbers_.begin(), numbers_.end());
   numbers_ = {};
@@ -55,32 +100,25 @@ absl::StatusOr<Graph> GraphBuilder::Build(std::vector<std::string>& warnings) &&
   }
   Graph graph{.nodes = SortNodes()};
   std::ranges::sort(edges_, {},
-                    [](const ListedEdge& e) { return std::tie(e.head, e.tail, e.line); });
+                    [](const ListedEdge& e) { return std::tie(e.head, e.tail, e.line, e.weight); });
 
   int64_t weightless = 0;
-  const ListedEdge* kept = nullptr;
-  for (const ListedEdge& edge : edges_) {
-    if (kept != nullptr && kept->head == edge.head && kept->tail == edge.tail) {
-      if (kept->weight == edge.weight) continue;
-      return BadInput("{}: the edge between {} and {} has the weight {}, but also {}{}; keep one",
-                      Where(edge.line), Quoted(graph.nodes[edge.head]),
-                      Quoted(graph.nodes[edge.tail]), edge.weight, kept->weight,
-                      kept->line == 0 ? "" : fmt::format(" on line {}", kept->line));
-    }
-    kept = &edge;
-    if (edge.weight > 0) {
-      graph.edges.push_back({edge.head, edge.tail, edge.weight});
+  for (auto first = edges_.begin(); first != edges_.end();) {
+    const auto last = std::find_if(first, edges_.end(), [&](const Edge& edge) {
+      return edge.head != first->head || edge.tail != first->tail;
+    });
+    ASSIGN_OR_RETURN(const double weight, WeightOf({first, last}, graph));
+    if (weight > 0) {
+      graph.edges.push_back({first->head, first->tail, weight});
     } else {
       ++weightless;
     }
+    first = last;
   }
-  if (self_loops_ > 0) {
-    warnings.push_back(fmt::format("{}: dropped {}", source_, Count(self_loops_, "self-loop")));
-  }
-  if (weightless > 0) {
-    warnings.push_back(
-        fmt::format("{}: dropped {} of weight 0", source_, Count(weightless, "edge")));
-  }
+  WarnOfWeights();
+  if (self_loops_ > 0) Warn("dropped " + Count(self_loops_, "self-loop"));
+  if (weightless > 0) Warn(fmt::format("dropped {} of weight 0", Count(weightless, "edge")));
+  warnings.insert(warnings.end(), warnings_.begin(), warnings_.end());
   return graph;
 }
 

@@ -1,10 +1,10 @@
 #include "common/graph/formats/edge_list.h"
 
 #include <algorithm>
-#include <array>
 #include <span>
 
 #include "common/base/text.h"
+#include "common/graph/formats/edge_columns.h"
 #include "common/graph/globe.h"
 #include "common/graph/graph_builder.h"
 #include "common/table/text/csv_writer.h"
@@ -13,56 +13,45 @@
 namespace netfed {
 namespace {
 
-using Cells = std::vector<std::string>;
-
 constexpr size_t kMostTitleRows = 20;
-constexpr size_t kNoColumn = SIZE_MAX;
 constexpr char kHeaderKey[] = "`graph_header: true` or `false` in the job (--graph-header)";
+constexpr char kIfAdjacency[] =
+    "if each line is a node and its neighbours, name the file *.adjlist";
 
-constexpr std::array<std::string_view, 7> kSourceWords = {"source",   "from",       "src",   "head",
-                                                          "fromnode", "fromnodeid", "origin"};
-constexpr std::array<std::string_view, 8> kTargetWords = {
-    "target", "to", "dst", "dest", "tail", "tonode", "tonodeid", "destination"};
-// Words of headers such as name_1,name_2 or u,v. Nodes may be called so as well.
-constexpr std::array<std::string_view, 14> kWeakWords = {
-    "node",   "nodes",  "nodea", "nodeb", "nodeid", "name", "id",
-    "vertex", "source", "u",     "v",     "i",      "j",    "neighbour"};
+bool IsWord(const std::string& cell) { return !IsMissing(cell) && !LooksNumeric(cell); }
 
-// The name without case, digits and punctuation: "Name_1" gives "name".
-std::string Stem(std::string_view cell) {
-  std::string stem = FoldedName(cell);
-  std::erase_if(stem, [](char c) { return (c >= ' ' && c <= '@') || c == '_'; });
-  return stem;
+// Whether the rows have no header, and numbers in front of their ends.
+bool AreNumberedEdges(std::span<const Cells> rows) {
+  return rows.size() > 1 && BeginWithRowNumbers(rows) &&
+         std::ranges::all_of(rows, [&](const Cells& row) {
+           return row.size() == rows[0].size() &&
+                  (row.size() == 4 || (row.size() == 3 && IsWord(row[2])));
+         });
 }
 
-bool IsOneOf(std::string_view cell, std::span<const std::string_view> words) {
-  return std::ranges::find(words, Stem(cell)) != words.end();
-}
-
-// The first column named by the earliest of `words` that names any. Numbered ones do not count.
-size_t ColumnNamed(const Cells& header, std::span<const std::string_view> words) {
-  for (const std::string_view word : words) {
-    for (size_t i = 0; i < header.size(); ++i) {
-      if (header[i].find_first_of("0123456789") == std::string::npos && Stem(header[i]) == word) {
-        return i;
-      }
-    }
-  }
-  return kNoColumn;
-}
-
-bool NamesBothEnds(const Cells& row) {
-  return ColumnNamed(row, kSourceWords) != kNoColumn && ColumnNamed(row, kTargetWords) != kNoColumn;
+// Whether rows of three whole numbers might be so too.
+bool MayBeNumberedEdges(std::span<const Cells> rows) {
+  const auto ends_in_whole_number = [](const Cells& row) {
+    return row.size() == 3 && row[2].find_first_not_of("0123456789") == std::string::npos;
+  };
+  const auto names_a_node = [&](const Cells& row) {
+    return std::ranges::any_of(rows, [&](const Cells& other) { return other[1] == row[2]; });
+  };
+  const auto goes_on_a_path = [](const Cells& row, const Cells& next) { return row[1] == next[0]; };
+  return rows.size() > 2 && BeginWithRowNumbers(rows) &&
+         std::ranges::all_of(rows, ends_in_whole_number) &&
+         std::ranges::any_of(rows, names_a_node) &&
+         !std::ranges::equal(rows.first(rows.size() - 1), rows.subspan(1), goes_on_a_path);
 }
 
 class EdgeListReader {
  public:
-  EdgeListReader(RecordReader records, const EdgeListOptions& options,
+  EdgeListReader(RecordReader records, const GraphOptions& options,
                  std::vector<std::string>& warnings)
       : records_(std::move(records)),
         options_(options),
         warnings_(warnings),
-        builder_(records_.name()) {}
+        builder_(records_.name(), options.symmetrize) {}
 
   absl::StatusOr<Graph> Read() && {
     RETURN_IF_ERROR(ReadFirstRow());
@@ -72,6 +61,11 @@ class EdgeListReader {
       RETURN_IF_ERROR(AddRow(RowCells(), records_.line()));
     }
     if (!undecided_.empty()) RETURN_IF_ERROR(DecideFirstRow());
+    if (has_weights_ && unweighted_line_ > 0) {
+      return BadInput("{}:{}: the edge has no weight, but others have; fill it in{}{}",
+                      records_.name(), unweighted_line_, has_header_ ? "" : ", or ",
+                      has_header_ ? "" : kIfAdjacency);
+    }
     return std::move(builder_).Build(warnings_);
   }
 
@@ -113,45 +107,66 @@ class EdgeListReader {
     const auto named = std::ranges::find_if(top, NamesBothEnds);
     const bool is_named = named != top.end() && options_.header != false;
     const size_t first = is_named ? named - top.begin() : 0;
-    const Cells& row = sample[first];
-    if (!is_named && options_.header != false && !GlobeColumns(row).empty()) {
+    Cells& row = sample[first];
+    const auto below = std::span(sample).subspan(first + 1);
+    const std::vector<std::string> places = GlobeColumns(row);
+    if (!is_named && options_.header != false && !places.empty() && !row.front().empty() &&
+        (row.size() < 5 || std::ranges::count(places, row[1]) > 0)) {
       return BadInput("{}: it lists places, not edges; make those with `netfed graph knn`",
                       records_.name());
     }
-    const bool has_text_weight = row.size() > 2 && !IsMissing(row[2]) && !LooksNumeric(row[2]);
+    if (options_.header != false && LacksNameOfRowNumbers(row, below)) row.insert(row.begin(), "");
+    if (options_.header != true && AreNumberedEdges(sample)) {
+      columns_ = {.source = 1, .target = 2, .weight = 3, .width = 4};
+    } else {
+      RETURN_IF_ERROR(TakeAnyHeader(sample, first, is_named));
+    }
+    ChooseDecimalMark(sample);
+    return absl::OkStatus();
+  }
+
+  // As R's write.table leaves it out.
+  bool LacksNameOfRowNumbers(const Cells& header, std::span<const Cells> rows) const {
+    return header.size() > 1 && BeginWithRowNumbers(rows) &&
+           std::ranges::all_of(rows, [&](const Cells& row) {
+             return row.size() == header.size() + 1 &&
+                    (records_.begins_with_quote() || IsWord(row[2]));
+           });
+  }
+
+  absl::Status TakeAnyHeader(std::span<const Cells> sample, size_t first, bool is_named) {
+    const Cells& row = sample[first];
+    const bool has_text_weight = row.size() > 2 && IsWord(row[2]);
     const bool is_header = options_.header.value_or(is_named || has_text_weight || row[0].empty());
-    if (is_header) UseHeader(row);
+    if (is_header) UseHeader(row, sample.subspan(first + 1));
     if (is_header || !options_.header) {
       for (size_t i = 0; i <= first; ++i) RETURN_IF_ERROR(NextRow().status());
       first_line_ = records_.line();
     }
     if (!options_.header && !is_named) undecided_ = row;
-    ChooseDecimalMark(sample);
+    if (!is_header && MayBeNumberedEdges(sample)) {
+      builder_.Warn(
+          "read as source,target,weight, though its first column may be row numbers; "
+          "settle it with a header that names source and target");
+    }
     return absl::OkStatus();
   }
 
-  void UseHeader(const Cells& header) {
+  void UseHeader(const Cells& header, std::span<const Cells> rows) {
     has_header_ = true;
-    if (NamesBothEnds(header)) {
-      source_ = ColumnNamed(header, kSourceWords);
-      target_ = ColumnNamed(header, kTargetWords);
-    } else if (header[0].empty() && header.size() > 2) {
-      source_ = 1;  // After a column of row numbers.
-      target_ = 2;
-    }
-    weight_ = ColumnNamed(header, std::array<std::string_view, 1>{"weight"});
-    width_ = std::max<size_t>(header.size(), 2);
-    if (weight_ == kNoColumn && header.size() == 3 && source_ + target_ == 1 &&
-        !header[2].empty()) {
-      warnings_.push_back(fmt::format("{}: column {} is not used; name it weight if it is one",
-                                      records_.name(), Quoted(ToUtf8(header[2]))));
-    }
+    columns_ = EdgeColumns::Of(header, rows);
+    for (const std::string& name : columns_.unused) builder_.NoteUnusedNumber(name);
+    if (columns_.rivals.empty()) return;
+    builder_.Warn(fmt::format(
+        "the ends are read from columns {} and {}; if they are {}, name those source and target",
+        columns_.source + 1, columns_.target + 1, QuotedList(columns_.rivals)));
   }
 
   void ChooseDecimalMark(std::span<const Cells> sample) {
     DecimalMark mark = options_.decimal;
     for (const Cells& row : sample) {
-      if (mark == DecimalMark::kUnknown && weight_ < row.size()) mark = MarkShownBy(row[weight_]);
+      if (mark == DecimalMark::kUnknown && columns_.weight < row.size())
+        mark = MarkShownBy(row[columns_.weight]);
     }
     weights_ = NumberColumn(mark, records_.separator());
   }
@@ -160,27 +175,39 @@ class EdgeListReader {
     while (cells.back().empty()) cells = cells.first(cells.size() - 1);
     const auto cell = [&](size_t i) { return i < cells.size() ? cells[i] : std::string_view(); };
     const auto where = [&] { return fmt::format("{}:{}", records_.name(), line); };
-    if (cells.size() > width_) {
+    if (cells.size() > columns_.width) {
       return BadInput(
-          "{}: the row has {} cells, but {} {}; put quotes around a name that holds "
-          "the separator",
+          "{}: the row has {} cells, but {} {}; put quotes around a name that holds the separator, "
+          "or {}",
           where(), cells.size(), has_header_ ? "the header has" : "source,target,weight are",
-          width_);
+          columns_.width, kIfAdjacency);
     }
-    ASSIGN_OR_RETURN(const uint32_t source, AddNode(cell(source_), line));
-    if (cell(target_).empty() && cell(weight_).empty()) return absl::OkStatus();
-    ASSIGN_OR_RETURN(const uint32_t target, AddNode(cell(target_), line));
-    if (cell(weight_).empty()) return builder_.AddEdge(source, target, 1, line);
-    const auto weight = weights_.Read(cell(weight_));
-    if (!weight.ok()) return BadInput("{}: the weight {}", where(), OwnerMessage(weight.status()));
+    ASSIGN_OR_RETURN(const uint32_t source, AddNode(cell(columns_.source), line));
+    if (cell(columns_.target).empty() && cell(columns_.weight).empty()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const uint32_t target, AddNode(cell(columns_.target), line));
+    if (cell(columns_.weight).empty()) {
+      if (unweighted_line_ == 0 && source != target) unweighted_line_ = line;
+      return builder_.AddEdge(source, target, 1, line);
+    }
+    has_weights_ = true;
+    const auto weight = weights_.Read(cell(columns_.weight));
+    if (!weight.ok() && LooksNumeric(cell(columns_.weight)))
+      return BadInput("{}: the weight {}", where(), OwnerMessage(weight.status()));
+    if (!weight.ok()) {
+      return BadInput("{}: the weight {} is not a finite number; correct it{}{}", where(),
+                      Quoted(ToUtf8(cell(columns_.weight))), has_header_ ? "" : ", or ",
+                      has_header_ ? "" : kIfAdjacency);
+    }
     return builder_.AddEdge(source, target, *weight, line);
   }
 
   absl::StatusOr<uint32_t> AddNode(std::string_view cell, int64_t line) {
     ++names_read_;
     if (!undecided_.empty()) {
-      all_numbers_ = all_numbers_ && ParsePlainNumber(cell).has_value();
-      if (names_read_ < 100) named_like_first_ |= Stem(cell) == Stem(undecided_[0]);
+      const bool is_number = ParsePlainNumber(cell).has_value();
+      all_numbers_ = all_numbers_ && is_number;
+      has_numbers_ = has_numbers_ || is_number;
+      if (names_read_ < 100) named_like_first_ |= StemOf(cell) == StemOf(undecided_[0]);
     }
     return builder_.AddNode(NameInCell(cell), line);
   }
@@ -195,16 +222,20 @@ class EdgeListReader {
     const std::string where = fmt::format("{}:{}", records_.name(), first_line_);
     if (has_header_) {
       if (!appears_again || cells[0].empty()) return absl::OkStatus();
-      return BadInput("{}: the weight is not a number; correct it, or say {}", where, kHeaderKey);
+      return BadInput("{}: the weight is not a number; correct it, or say {}, or {}", where,
+                      kHeaderKey, kIfAdjacency);
     }
+    // pandas numbers the columns that have no names.
+    const bool is_numbered = cells.size() > 1 && cells[0] == "0" && AreNumberedNames(undecided_) &&
+                             records_.separator() != ' ' && names_read_ > 0;
+    if (is_numbered && !has_numbers_) return absl::OkStatus();
     const bool has_weight = cells.size() > 2 && !cells[2].empty();
-    if (appears_again || has_weight || names_read_ == 0 ||
-        std::ranges::any_of(ends, LooksNumeric)) {
+    if (!is_numbered && (appears_again || has_weight || names_read_ == 0 ||
+                         std::ranges::any_of(ends, LooksNumeric))) {
       return AddRow(cells, first_line_);
     }
-    const bool usual =
-        std::ranges::all_of(ends, [](auto cell) { return IsOneOf(cell, kWeakWords); });
-    if (all_numbers_ || (usual && !named_like_first_)) return absl::OkStatus();
+    const bool usual = std::ranges::all_of(ends, MayNameAnEnd);
+    if (!is_numbered && (all_numbers_ || (usual && !named_like_first_))) return absl::OkStatus();
     warnings_.push_back(
         fmt::format("{}: read as part of the graph, though it may be a header; "
                     "settle it with {}",
@@ -213,7 +244,7 @@ class EdgeListReader {
   }
 
   RecordReader records_;
-  EdgeListOptions options_;
+  GraphOptions options_;
   std::vector<std::string>& warnings_;
   GraphBuilder builder_;
   bool warned_of_comment_ = false;
@@ -222,22 +253,22 @@ class EdgeListReader {
   Record respaced_;
 
   bool has_header_ = false;
-  size_t source_ = 0;
-  size_t target_ = 1;
-  size_t weight_ = 2;
-  size_t width_ = 3;
+  EdgeColumns columns_;
+  bool has_weights_ = false;
+  int64_t unweighted_line_ = 0;
   NumberColumn weights_{DecimalMark::kUnknown, ','};
 
   Cells undecided_;
   int64_t first_line_ = 0;
   int64_t names_read_ = 0;
   bool all_numbers_ = true;
+  bool has_numbers_ = false;
   bool named_like_first_ = false;
 };
 
 }  // namespace
 
-absl::StatusOr<Graph> ReadEdgeList(RecordReader records, const EdgeListOptions& options,
+absl::StatusOr<Graph> ReadEdgeList(RecordReader records, const GraphOptions& options,
                                    std::vector<std::string>& warnings) {
   return EdgeListReader(std::move(records), options, warnings).Read();
 }

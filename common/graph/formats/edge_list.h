@@ -1,25 +1,19 @@
 #ifndef NETFED_COMMON_GRAPH_FORMATS_EDGE_LIST_H_
 #define NETFED_COMMON_GRAPH_FORMATS_EDGE_LIST_H_
 
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/graph/formats/graph_options.h"
 #include "common/graph/graph.h"
-#include "common/table/number.h"
 #include "common/table/text/csv_writer.h"
 #include "common/table/text/record_reader.h"
 
 namespace netfed {
 
-struct EdgeListOptions {
-  std::optional<bool> header;  // Whether the first row is one. Unset: tell from the file.
-  DecimalMark decimal = DecimalMark::kUnknown;
-};
-
 // Reads rows of `source,target[,weight]`. A row with one name declares a node.
-absl::StatusOr<Graph> ReadEdgeList(RecordReader records, const EdgeListOptions& options,
+absl::StatusOr<Graph> ReadEdgeList(RecordReader records, const GraphOptions& options,
                                    std::vector<std::string>& warnings);
 
 absl::Status WriteEdgeList(const Graph& graph, const std::string& path);

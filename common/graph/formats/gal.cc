@@ -5,7 +5,8 @@
 namespace netfed {
 
 // After a header, each node has a line "NAME COUNT", and then one with that many neighbours.
-absl::Status ReadGal(const std::string& path, std::string_view text, GraphBuilder& graph) {
+absl::Status ReadGal(const GraphText& file, GraphBuilder& graph) {
+  const auto& [path, text, options] = file;
   WordLines lines(text);
   lines.Next();
   const int64_t nodes = lines.Whole(lines.words.size() > 1 ? 1 : 0);

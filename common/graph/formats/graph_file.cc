@@ -1,42 +1,126 @@
 #include "common/graph/formats/graph_file.h"
 
-#include "common/base/text.h"
+#include <algorithm>
+
+#include "common/graph/formats/adjacency.h"
+#include "common/graph/formats/graph_format.h"
 #include "common/graph/formats/whole_formats.h"
-#include "common/table/text/record_reader.h"
+#include "common/table/binary/binary_table.h"
+#include "common/table/binary/unpack_limit.h"
 
 namespace netfed {
 namespace {
 
-// Null for an edge list.
-decltype(&ReadGal) ReaderOfWhole(const std::string& path, std::string_view beginning) {
-  const std::string start = FoldedName(Trim(beginning).substr(0, 20));
-  if (start.starts_with("%%matrixmarket")) return ReadMatrixMarket;
-  if (start.starts_with("<?xml") || start.starts_with("<graphml") || start.starts_with("<!--"))
-    return ReadGraphMl;
-  const std::string name = FoldedName(path);
-  return name.ends_with(".gal") || name.ends_with(".gal.gz") ? ReadGal : nullptr;
-}
+// An edge list beyond this size is read piece by piece, and can be nothing else.
+constexpr size_t kMostBytesInDoubt = 16 << 20;
+// A row with more cells is a matrix's.
+constexpr size_t kMostCellsOfAnEdge = 50;
+
+// The file is opened once, so that it may be a pipe.
+class GraphFile {
+ public:
+  GraphFile(const std::string& path, const GraphOptions& options)
+      : path_(path), options_(options) {}
+
+  absl::StatusOr<Graph> Read(std::vector<std::string>& warnings) {
+    RETURN_IF_ERROR(Open());
+    ASSIGN_OR_RETURN(const GraphFormat format, FormatOfGraph(path_, text_));
+    if (format == GraphFormat::kRows) return ReadRows(warnings);
+    RETURN_IF_ERROR(ReadUpTo(SIZE_MAX));
+    GraphBuilder graph(path_, options_.symmetrize);
+    RETURN_IF_ERROR(ReadWhole(format, graph));
+    return std::move(graph).Build(warnings);
+  }
+
+ private:
+  absl::Status Open() {
+    if (IsBinaryTable(path_)) {
+      ASSIGN_OR_RETURN(text_, BinaryTableAsText(path_, options_.decimal));
+      return absl::OkStatus();
+    }
+    absl::StatusOr<TextSource> source = TextSource::Open(path_);
+    RETURN_IF_ERROR(At(path_, source.status()));
+    source_ = *std::move(source);
+    return ReadUpTo(kMostBytesInDoubt);
+  }
+
+  absl::Status ReadUpTo(size_t bytes) {
+    const UnpackLimit limit(path_);
+    while (source_ && text_.size() < bytes) {
+      const absl::StatusOr<bool> more = source_->ReadInto(text_);
+      RETURN_IF_ERROR(At(path_, more.ok() ? limit.Admit(text_.size()) : more.status()));
+      if (!*more) source_.reset();
+    }
+    return absl::OkStatus();
+  }
+
+  RecordReader::Options RecordOptions() const { return {.shown_as = path_, .comments = true}; }
+  RecordReader Records() const { return RecordReader::OfText(text_, RecordOptions()); }
+
+  absl::Status ReadWhole(GraphFormat format, GraphBuilder& graph) const {
+    const GraphText file = {path_, text_, options_};
+    switch (format) {
+      case GraphFormat::kRows:
+      case GraphFormat::kAdjacencyList:
+        break;
+      case GraphFormat::kDictionaries:
+        return ReadEdgeDictionaries(file, graph);
+      case GraphFormat::kMatrixMarket:
+        return ReadMatrixMarket(file, graph);
+      case GraphFormat::kGraphMl:
+        return ReadGraphMl(file, graph);
+      case GraphFormat::kGml:
+        return ReadGml(file, graph);
+      case GraphFormat::kGal:
+        return ReadGal(file, graph);
+      case GraphFormat::kGwt:
+        return ReadGwt(file, graph);
+    }
+    return ReadAdjacencyList(Records(), /*must_be_closed=*/false, graph);
+  }
+
+  absl::StatusOr<Graph> ReadRows(std::vector<std::string>& warnings) {
+    const std::vector<Cells> sample = Records().Peek();
+    const size_t width = sample.empty() ? 0 : sample.back().size();
+    if (width > kMostCellsOfAnEdge) RETURN_IF_ERROR(ReadUpTo(SIZE_MAX));
+    if (source_) {
+      ASSIGN_OR_RETURN(
+          RecordReader records,
+          RecordReader::Resume(*std::move(source_), std::move(text_), RecordOptions()));
+      return ReadEdgeList(std::move(records), options_, warnings);
+    }
+    const RecordReader records = Records();
+    GraphBuilder matrix(path_, options_.symmetrize);
+    ASSIGN_OR_RETURN(
+        const bool is_matrix,
+        ReadAdjacencyMatrix(records, records.Peek(false, width + 2), options_.decimal, matrix));
+    return is_matrix ? std::move(matrix).Build(warnings) : ReadEitherList(warnings);
+  }
+
+  absl::StatusOr<Graph> ReadEitherList(std::vector<std::string>& warnings) const {
+    std::vector<std::string> of_edges;
+    absl::StatusOr<Graph> edges = ReadEdgeList(Records(), options_, of_edges);
+    GraphBuilder lists(path_);
+    if (edges.ok() || options_.header == true ||
+        !ReadAdjacencyList(Records(), /*must_be_closed=*/true, lists).ok()) {
+      warnings.insert(warnings.end(), of_edges.begin(), of_edges.end());
+      return edges;
+    }
+    lists.Warn("read as an adjacency list, in which each line is a node and then its neighbours");
+    return std::move(lists).Build(warnings);
+  }
+
+  const std::string& path_;
+  const GraphOptions& options_;
+  std::optional<TextSource> source_;  // Until the text is whole.
+  std::string text_;
+};
 
 }  // namespace
 
-// The file is opened once, so that it may be a pipe.
-absl::StatusOr<Graph> ReadGraph(const std::string& path, const EdgeListOptions& options,
+absl::StatusOr<Graph> ReadGraph(const std::string& path, const GraphOptions& options,
                                 std::vector<std::string>& warnings) {
-  absl::StatusOr<TextSource> source = TextSource::Open(path);
-  std::string text;
-  absl::StatusOr<bool> more = source.ok() ? source->ReadInto(text) : source.status();
-  const auto read_whole = ReaderOfWhole(path, text);
-  while (read_whole != nullptr && more.value_or(false)) more = source->ReadInto(text);
-  RETURN_IF_ERROR(At(path, more.status()));
-  if (read_whole == nullptr) {
-    ASSIGN_OR_RETURN(RecordReader records,
-                     RecordReader::Resume(*std::move(source), std::move(text),
-                                          {.shown_as = path, .comments = true}));
-    return ReadEdgeList(std::move(records), options, warnings);
-  }
-  GraphBuilder graph(path);
-  RETURN_IF_ERROR(read_whole(path, text, graph));
-  return std::move(graph).Build(warnings);
+  return GraphFile(path, options).Read(warnings);
 }
 
 }  // namespace netfed

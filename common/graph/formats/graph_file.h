@@ -5,9 +5,9 @@
 
 namespace netfed {
 
-// Reads an edge list, Matrix Market, GraphML or GAL. It tells GAL by the file's name, and the rest
-// by how the file begins.
-absl::StatusOr<Graph> ReadGraph(const std::string& path, const EdgeListOptions& options,
+// Reads a graph in any of the formats of GraphFormat. Its rows may also be those of a workbook or
+// of a statistics program's file.
+absl::StatusOr<Graph> ReadGraph(const std::string& path, const GraphOptions& options,
                                 std::vector<std::string>& warnings);
 
 }  // namespace netfed

@@ -10,7 +10,8 @@ constexpr int64_t kMostDeclaredNodes = 20'000'000;
 
 }  // namespace
 
-absl::Status ReadMatrixMarket(const std::string& path, std::string_view text, GraphBuilder& graph) {
+absl::Status ReadMatrixMarket(const GraphText& file, GraphBuilder& graph) {
+  const auto& [path, text, options] = file;
   const std::string banner = FoldedName(text.substr(0, text.find_first_of("\r\n")));
   WordLines lines(text);
   lines.Next();
@@ -27,7 +28,7 @@ absl::Status ReadMatrixMarket(const std::string& path, std::string_view text, Gr
   for (; lines.Next(); ++read) {
     const auto [low, high] = std::minmax({lines.Whole(0), lines.Whole(1)});
     const std::optional<double> weight =
-        lines.words.size() == 3 ? ParsePlainNumber(lines.words[2]) : 1;
+        lines.words.size() == 3 ? ParseSignedNumber(lines.words[2]) : 1;
     if (low < 1 || high > nodes || !weight || lines.words.size() > 3) {
       return BadInput("{}:{}: an entry is two numbers from 1 to {}, and perhaps a weight", path,
                       lines.number, nodes);

@@ -4,15 +4,27 @@
 #include <string>
 #include <string_view>
 
+#include "common/graph/formats/graph_options.h"
 #include "common/graph/graph_builder.h"
 
 namespace netfed {
 
-// The formats that are read from a file's whole text. `path` is for messages.
+// The formats that are read from a file's whole text.
 
-absl::Status ReadMatrixMarket(const std::string& path, std::string_view text, GraphBuilder& graph);
-absl::Status ReadGal(const std::string& path, std::string_view text, GraphBuilder& graph);
-absl::Status ReadGraphMl(const std::string& path, std::string_view text, GraphBuilder& graph);
+struct GraphText {
+  const std::string& path;  // For messages.
+  std::string_view text;
+  const GraphOptions& options;
+};
+
+absl::Status ReadMatrixMarket(const GraphText& file, GraphBuilder& graph);
+absl::Status ReadGraphMl(const GraphText& file, GraphBuilder& graph);
+absl::Status ReadGml(const GraphText& file, GraphBuilder& graph);
+// GeoDa's two.
+absl::Status ReadGal(const GraphText& file, GraphBuilder& graph);
+absl::Status ReadGwt(const GraphText& file, GraphBuilder& graph);
+// What NetworkX writes as an edge list or a multiline adjacency list: a b {'weight': 2}.
+absl::Status ReadEdgeDictionaries(const GraphText& file, GraphBuilder& graph);
 
 }  // namespace netfed
 

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "common/base/text.h"
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 #include "common/graph/partition.h"
 #include "common/job/spec.h"
 #include "common/method/method.h"
@@ -106,6 +106,34 @@ std::string DescribeStrays(const Placement& placement) {
   for (const std::string& stray : std::span(placement.strays).first(std::min<size_t>(count, 10)))
     text += NodeHint(stray, placement.unhosted);
   return text;
+}
+
+std::vector<std::string> WarnOfGraph(const Graph& graph, const Placement& placement) {
+  constexpr char kAdvice[] =
+      "check that the graph's names are the data's, and see with `netfed graph info` how it was "
+      "read";
+  std::vector<std::string> warnings;
+  const auto unhosted = std::ssize(placement.unhosted);
+  if (unhosted > 0) {
+    const std::string bare = fmt::format("no rows at {} of the graph: {}", Count(unhosted, "node"),
+                                         QuotedList(placement.unhosted, 3));
+    warnings.push_back(2 * unhosted <= std::ssize(graph.nodes)
+                           ? bare
+                           : fmt::format("most of the graph's names are not in the data, so there "
+                                         "are {}; unless that is meant, {}",
+                                         bare, kAdvice));
+  }
+  const std::vector<uint32_t> components = Components(graph.nodes.size(), graph.edges);
+  std::set<uint32_t> with_rows;
+  for (size_t node = 0; node < components.size(); ++node) {
+    if (placement.site_of[node] != kNoSite && !with_rows.insert(components[node]).second)
+      return warnings;
+  }
+  if (with_rows.size() > 1) {
+    warnings.push_back(fmt::format(
+        "the graph joins no two nodes that have rows, so nothing is learnt along it; {}", kAdvice));
+  }
+  return warnings;
 }
 
 absl::Status GatherLinks(const std::map<std::string, v1::SiteMessage>& answers,

@@ -31,6 +31,10 @@ absl::StatusOr<Placement> Place(const Graph& graph, const Inventories& inventori
 // Says which nodes are stray, and if one nearly matches an unhosted node.
 std::string DescribeStrays(const Placement& placement);
 
+// Tells of nodes without rows, and of signs that the graph was not made for this data. It must come
+// before any node is adopted.
+std::vector<std::string> WarnOfGraph(const Graph& graph, const Placement& placement);
+
 // The first site's order and spelling hold for all. Refuses sites that disagree.
 absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec,
                                                          const Placement& placement,

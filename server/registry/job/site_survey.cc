@@ -147,12 +147,10 @@ absl::StatusOr<SiteSurvey::Plan> SiteSurvey::MakePlan(Placement placement) const
                                          : "any nodes of its count as having no rows"));
   }
   if (!placement.strays.empty()) plan.warnings.push_back("left out: " + DescribeStrays(placement));
-  if (!placement.unhosted.empty()) {
-    plan.warnings.push_back(fmt::format("no rows at {} of the graph: {}",
-                                        Count(std::ssize(placement.unhosted), "node"),
-                                        QuotedList(placement.unhosted, 3)));
+  if (!graph_.nodes.empty())
+    std::ranges::move(WarnOfGraph(graph_, placement), std::back_inserter(plan.warnings));
+  if (!placement.unhosted.empty())
     AdoptNodes(graph_, static_cast<int>(placement.sites.size()), placement.site_of);
-  }
   ASSIGN_OR_RETURN(plan.features, AgreeOnFeatures(spec_, placement, inventories_));
   plan.placement = std::move(placement);
   return plan;

@@ -1,5 +1,4 @@
 #include "common/graph/formats/graph_file.h"
-
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -11,7 +10,7 @@ using testing::IsEmpty;
 
 class EdgeList : public testing::Test {
  protected:
-  absl::StatusOr<Graph> Read(const std::string& text, const EdgeListOptions& options = {}) {
+  absl::StatusOr<Graph> Read(const std::string& text, const GraphOptions& options = {}) {
     warnings.clear();
     return ReadGraph(folder.Write("g.csv", text), options, warnings);
   }
@@ -62,6 +61,55 @@ TEST_F(EdgeList, BadWeightsNameTheirLines) {
   EXPECT_THAT(ErrorOf(Read("a,b,1\nb,c,heavy\n")), HasSubstr("g.csv:2"));
   EXPECT_THAT(ErrorOf(Read("a,b,1\nb,a,2\n")), HasSubstr("also 1 on line 1"));
   EXPECT_THAT(ErrorOf(Read("source,target\n")), HasSubstr("no nodes"));
+}
+
+TEST_F(EdgeList, TwoDirectionsAreSettledOnRequest) {
+  const std::string text = "a,b,1\nb,a,0.5\nb,c,2\n";
+  EXPECT_THAT(Must(Read(text, {.symmetrize = v1::SYMMETRIZE_MEAN})).edges,
+              ElementsAre(Edge{0, 1, 0.75}, Edge{1, 2, 2}));
+  EXPECT_THAT(Must(Read(text, {.symmetrize = v1::SYMMETRIZE_MAX})).edges,
+              ElementsAre(Edge{0, 1, 1}, Edge{1, 2, 2}));
+}
+
+TEST_F(EdgeList, ShortListsOfNumbersAreNoMatrices) {
+  for (const char* text :
+       {"1 2 3\n2 3 1\n3 1 2\n", ",0,1\n0,1,2\n1,2,3\n", "u,v\n1,2\n2,3\n", "1,2\n2,3\n"})
+    EXPECT_THAT(Must(Read(text)).nodes, ElementsAre("1", "2", "3")) << text;
+}
+
+TEST_F(EdgeList, WhatMayBeMisreadIsWarnedOf) {
+  for (const auto& [text, warning] : std::vector<std::pair<std::string, std::string>>{
+           {"id,from,to,km,kind\n1,a,b,3.5,road\n", "column \"km\" is not used"},
+           {"a b {'km': 3}\n", "column \"km\" is not used"},
+           {"a b {'weight': 3}\nb c {}\n", "the weight 1 to 1 edge"},
+           {"kind,from_id,to_id\nroad,a,b\n", "\"from_id\" and \"to_id\""},
+           {"1,7,9\n2,9,8\n3,8,7\n", "row numbers"},
+           {"0,1,2\n0,2,0.5\n", "may be a header"},
+           {",a,b,c\na,0,5,9\nb,5,0,4\nc,9,4,0\n", "distances"}}) {
+    Must(Read(text));
+    EXPECT_THAT(warnings, testing::Contains(HasSubstr(warning))) << text;
+  }
+}
+
+TEST_F(EdgeList, GraphMlIsReadWholeOrRefused) {
+  EXPECT_THAT(ErrorOf(Read("<graphml><graph><hyperedge/></graph></graphml>")),
+              HasSubstr("hyperedges"));
+  EXPECT_THAT(ErrorOf(Read("<graphml><graph/><graph/></graphml>")), HasSubstr("several graphs"));
+}
+
+TEST_F(EdgeList, MatrixMarketTakesAPlusSign) {
+  EXPECT_THAT(
+      Must(Read("%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 +1.5\n")).edges,
+      ElementsAre(Edge{0, 1, 1.5}));
+}
+
+TEST_F(EdgeList, Utf32NeedsNoMark) {
+  for (const size_t lowest : {0, 3}) {
+    std::string text;
+    for (const char c : std::string("source,target\na,b\n"))
+      text += std::string(4, '\0').replace(lowest, 1, 1, c);
+    EXPECT_THAT(Must(Read(text)).nodes, ElementsAre("a", "b"));
+  }
 }
 
 TEST_F(EdgeList, WrittenGraphReadsBack) {

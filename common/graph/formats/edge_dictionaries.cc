@@ -1,0 +1,111 @@
+#include <vector>
+
+#include "common/base/text.h"
+#include "common/graph/formats/whole_formats.h"
+#include "common/graph/formats/word_lines.h"
+#include "common/table/text/record.h"
+
+namespace netfed {
+namespace {
+
+// The length of the Python value at the front of `text`, which ends at a comma or a colon that is
+// outside all quotes and brackets.
+size_t LengthOfValue(std::string_view text) {
+  int64_t depth = 0;
+  char quote = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    if (quote != 0) {
+      if (c == '\\') ++at;
+      if (c == quote) quote = 0;
+    } else if (c == '\'' || c == '"') {
+      quote = c;
+    } else if (c == '(' || c == '[' || c == '{') {
+      ++depth;
+    } else if (c == ')' || c == ']' || c == '}') {
+      --depth;
+    } else if (depth == 0 && (c == ',' || c == ':')) {
+      return at;
+    }
+  }
+  return text.size();
+}
+
+std::string_view TakeValue(std::string_view& text) {
+  const size_t length = LengthOfValue(text);
+  const std::string_view value = Trim(text.substr(0, length));
+  text.remove_prefix(std::min(length + 1, text.size()));
+  return value;
+}
+
+// NumPy's numbers are written as np.float64(0.5).
+std::optional<double> PythonNumber(std::string_view value) {
+  const size_t bracket = value.find('(');
+  if (value.starts_with("np.") && bracket != std::string_view::npos && value.ends_with(')'))
+    value = value.substr(bracket + 1, value.size() - bracket - 2);
+  return ParseSignedNumber(value);
+}
+
+// `entries` are what stands between the braces.
+absl::StatusOr<std::optional<double>> WeightAmong(std::string_view entries, GraphBuilder& graph) {
+  std::optional<double> weight;
+  while (!Trim(entries).empty()) {
+    std::string_view key = TakeValue(entries);
+    if (key.size() >= 2 && (key[0] == '\'' || key[0] == '"')) key = key.substr(1, key.size() - 2);
+    const std::string_view value = TakeValue(entries);
+    const std::optional<double> number = PythonNumber(value);
+    if (FoldedName(key) != "weight") {
+      if (number) graph.NoteUnusedNumber(key);
+    } else if (weight = number; !weight) {
+      return BadInput("the weight {} is not a finite number; correct it", Quoted(ToUtf8(value)));
+    }
+  }
+  return weight;
+}
+
+// The separator is what stands before the dictionary, or in a line that has none a space.
+std::vector<std::string> NamesBefore(std::string_view text, bool has_dictionary) {
+  const bool is_marked = has_dictionary && !text.empty() &&
+                         std::string_view(",;|\t").find(text.back()) != std::string_view::npos;
+  Record record;
+  std::vector<std::string> names;
+  if (ParseRecord(text.substr(0, text.size() - (is_marked ? 1 : 0)), /*at_end=*/true,
+                  {.separator = is_marked ? text.back() : ' '}, record) != Parse::kRecord)
+    return names;
+  for (const std::string_view cell : record.cells) names.push_back(CanonicalName(cell));
+  return names;
+}
+
+}  // namespace
+
+absl::Status ReadEdgeDictionaries(const GraphText& file, GraphBuilder& graph) {
+  std::string node;  // In a multiline list, the one whose neighbours follow.
+  int64_t number = 0;
+  for (std::string_view rest = file.text; !rest.empty();) {
+    const std::string_view line = Trim(TakeLine(rest));
+    ++number;
+    if (line.empty() || line.starts_with('#')) continue;
+    const auto where = [&] { return fmt::format("{}:{}", file.path, number); };
+    const size_t brace = line.ends_with('}') ? line.find('{') : std::string_view::npos;
+    const bool has_dictionary = brace != std::string_view::npos;
+    std::vector<std::string> names = NamesBefore(line.substr(0, brace), has_dictionary);
+    if (!has_dictionary && (names.size() == 1 || (names.size() == 2 && LooksNumeric(names[1])))) {
+      node = names[0];
+      RETURN_IF_ERROR(graph.AddNode(node, number).status());
+      continue;
+    }
+    if (names.size() == 1 && !node.empty()) names.push_back(node);
+    if (!has_dictionary || names.size() != 2) {
+      return BadInput(
+          "{}: a line of NetworkX's edge list is two names and a dictionary; if names hold spaces, "
+          "write the list with a tab as its delimiter",
+          where());
+    }
+    const auto weight = WeightAmong(line.substr(brace + 1, line.size() - brace - 2), graph);
+    if (!weight.ok()) return At(where(), weight.status());
+    RETURN_IF_ERROR(graph.AddEdge(names[0], names[1], *weight, number));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace netfed

@@ -21,8 +21,9 @@ absl::StatusOr<std::vector<v1::AppendRowsRequest>> ReadRequests(const AppendFlag
   const bool is_piped = flags.table == "-";
   ASSIGN_OR_RETURN(
       const std::unique_ptr<Table> table,
-      Table::Open(is_piped ? "/dev/stdin" : flags.table,
-                  {.shown_as = is_piped ? "stdin" : flags.table, .node_column = "node"}));
+      Table::Open(
+          is_piped ? "/dev/stdin" : flags.table,
+          {.shown_as = is_piped ? "stdin" : flags.table, .node_column = "node", .is_tidy = true}));
   v1::AppendRowsRequest empty;
   empty.set_dataset(CanonicalName(flags.dataset));
   for (const std::string& column : table->columns()) {

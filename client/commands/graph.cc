@@ -23,7 +23,9 @@ struct GraphFlags {
   int64_t k = 5;
   std::vector<std::string> columns;
   bool weights = false;
-  std::optional<bool> graph_header;
+  std::string latitude;
+  std::string longitude;
+  GraphFileFlags graph_file;
   DecimalFlag decimal;
   bool json = false;
 };
@@ -57,7 +59,12 @@ absl::StatusOr<ExitCode> Knn(const GraphFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.path);
   ASSIGN_OR_RETURN(const std::vector<std::string> columns,
                    flags.columns.empty() ? AllColumns(dataset) : flags.columns);
-  const std::vector<std::string> globe = GlobeColumns(columns);
+  if (flags.latitude.empty() != flags.longitude.empty())
+    return BadInput("--lat and --lon go together; give both, or neither");
+  const std::vector<std::string> globe =
+      flags.latitude.empty() ? GlobeColumns(columns) : std::vector{flags.latitude, flags.longitude};
+  ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, {}));
+  for (const std::string& warning : contents.warnings) Warn(warning);
   Places places;
   const absl::Status read =
       ReadExamples(dataset, {.features = globe.empty() ? columns : globe, .missing_is_error = true},
@@ -94,15 +101,18 @@ absl::StatusOr<ExitCode> Knn(const GraphFlags& flags) {
   }
   for (Edge& edge : graph.edges)
     edge.weight = flags.weights && mean > 0 ? 1 / (1 + edge.weight / mean) : 1;
-  Tell(fmt::format("{} between {}, by {} distance in {}", Count(std::ssize(graph.edges), "edge"),
-                   Count(std::ssize(graph.nodes), "node"),
-                   globe.empty() ? "Euclidean" : "great-circle",
-                   QuotedList(globe.empty() ? columns : globe)));
+  Tell(fmt::format(
+      "{} between {}, by {} distance in {}{}", Count(std::ssize(graph.edges), "edge"),
+      Count(std::ssize(graph.nodes), "node"), globe.empty() ? "Euclidean" : "great-circle",
+      QuotedList(globe.empty() ? columns : globe),
+      globe.empty() && columns.size() > 1 ? "; for degrees on the globe, give --lat and --lon"
+                                          : ""));
   return Print(graph);
 }
 
 absl::StatusOr<ExitCode> Complete(const GraphFlags& flags) {
   ASSIGN_OR_RETURN(const Contents contents, Inspect(flags.tables.DatasetAt(flags.path), {}));
+  for (const std::string& warning : contents.warnings) Warn(warning);
   const std::vector<std::string>& nodes = contents.nodes;
   if (nodes.empty() || std::ssize(nodes) > kMostCompleteNodes) {
     return BadInput("{} has {}; a complete graph takes 1 to {}, so use `graph knn`", flags.path,
@@ -112,8 +122,8 @@ absl::StatusOr<ExitCode> Complete(const GraphFlags& flags) {
 }
 
 absl::StatusOr<ExitCode> Info(const GraphFlags& flags) {
-  ASSIGN_OR_RETURN(const Graph graph, LoadGraph(flags.path, {.header = flags.graph_header,
-                                                             .decimal = flags.decimal.mark()}));
+  ASSIGN_OR_RETURN(const Graph graph,
+                   LoadGraph(flags.path, flags.graph_file.Options(flags.decimal.mark())));
   const Adjacency adjacency(graph.nodes.size(), graph.edges);
   std::vector<size_t> degrees;
   for (uint32_t node = 0; node < graph.nodes.size(); ++node)
@@ -147,6 +157,9 @@ void DefineGraph(Command& program) {
   knn.Option("--k", flags->k, "K", "How many neighbours each node chooses").Between(1, 10000);
   knn.Option("--column", flags->columns, "NAME", "A coordinate's column (default: all)")
       .OneEachTime();
+  knn.Option("--lat", flags->latitude, "NAME",
+             "The column of latitudes, if its name does not say so");
+  knn.Option("--lon", flags->longitude, "NAME", "The column of longitudes");
   knn.Switch("--weights", flags->weights,
              "Weigh an edge by 1 / (1 + its length over the mean length)");
   flags->tables.AddTo(knn);
@@ -160,10 +173,10 @@ void DefineGraph(Command& program) {
   complete.OnRun([flags] { return Complete(*flags); });
 
   Command info = graph.Subcommand("info", "Count a graph's nodes, edges, components and degrees");
-  info.Option("GRAPH", flags->path, "", "An edge list, or Matrix Market, GraphML or GAL")
+  info.Option("GRAPH", flags->path, "",
+              "An edge list, an adjacency list or a matrix, or GraphML, GML, GAL or GWT")
       .Required();
-  info.Option("--graph-header", flags->graph_header, "BOOL",
-              "Whether an edge list's first row is a header");
+  flags->graph_file.AddTo(info);
   info.Switch("--json", flags->json, "Print JSON");
   flags->decimal.AddTo(info);
   info.OnRun([flags] { return Info(*flags); });

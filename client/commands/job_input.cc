@@ -1,5 +1,8 @@
 #include "client/commands/job_input.h"
 
+#include <algorithm>
+#include <filesystem>
+
 #include "client/view/terminal.h"
 #include "common/graph/formats/graph_file.h"
 #include "common/job/job_file.h"
@@ -17,13 +20,57 @@ absl::StatusOr<JobInput> JobFlags::Load(DecimalMark decimal) const {
   JobInput job;
   ASSIGN_OR_RETURN(job.spec, ReadJobFile(path_, overrides_));
   if (job.spec.graph().empty()) return job;
-  EdgeListOptions options{.decimal = decimal};
-  if (job.spec.has_graph_header()) options.header = job.spec.graph_header();
-  ASSIGN_OR_RETURN(job.graph, LoadGraph(job.spec.graph(), options));
+  job.graph_options = {.decimal = decimal,
+                       .symmetrize = job.spec.graph_symmetrize(),
+                       .names = job.spec.graph_names()};
+  if (job.spec.has_graph_header()) job.graph_options.header = job.spec.graph_header();
+  // A registry of the first release would refuse them.
+  job.spec.clear_graph_symmetrize();
+  job.spec.clear_graph_names();
+  ASSIGN_OR_RETURN(job.graph, LoadGraph(job.spec.graph(), job.graph_options));
   return job;
 }
 
-absl::StatusOr<Graph> LoadGraph(const std::string& path, const EdgeListOptions& options) {
+void GraphFileFlags::AddTo(Command& command) {
+  command.Option("--graph-header", header_, "BOOL", "Whether an edge list's first row is a header");
+  command.Option("--graph-symmetrize", symmetrize_, "HOW", "What to take of an edge's two weights")
+      .OneOf({"error", "mean", "max"});
+  command.Option("--graph-names", names_, "ATTRIBUTE",
+                 "The attribute that names the nodes of GraphML or GML, or id");
+}
+
+GraphOptions GraphFileFlags::Options(DecimalMark decimal) const {
+  GraphOptions options{.header = header_, .decimal = decimal, .names = names_};
+  if (symmetrize_ != "error")
+    options.symmetrize = symmetrize_ == "mean" ? v1::SYMMETRIZE_MEAN : v1::SYMMETRIZE_MAX;
+  return options;
+}
+
+void MatchGraphNames(std::span<const std::string> nodes, JobInput& job) {
+  const auto has_any = [&](const Graph& graph) {
+    return std::ranges::any_of(
+        nodes, [&](const std::string& node) { return graph.Find(node).has_value(); });
+  };
+  std::error_code ignored;
+  if (!job.graph_options.names.empty() || has_any(job.graph) ||
+      !std::filesystem::is_regular_file(job.spec.graph(), ignored))
+    return;
+  GraphOptions options = job.graph_options;
+  for (const char* attribute : {"name", "label", "id"}) {
+    options.names = attribute;
+    std::vector<std::string> warnings;
+    absl::StatusOr<Graph> graph = ReadGraph(job.spec.graph(), options, warnings);
+    if (!graph.ok() || !has_any(*graph)) continue;
+    Warn(
+        fmt::format("the graph fits the data only with `graph_names: {}`, so that is used; "
+                    "`submit` needs it in the job",
+                    attribute));
+    job.graph = *std::move(graph);
+    return;
+  }
+}
+
+absl::StatusOr<Graph> LoadGraph(const std::string& path, const GraphOptions& options) {
   std::vector<std::string> warnings;
   absl::StatusOr<Graph> graph = ReadGraph(path, options, warnings);
   for (const std::string& warning : warnings) Warn(warning);

@@ -13,6 +13,7 @@ namespace netfed {
 struct JobInput {
   v1::JobSpec spec;
   Graph graph;
+  GraphOptions graph_options;
 };
 
 // The arguments that name a job: its file, and --set.
@@ -28,8 +29,23 @@ class JobFlags {
   std::vector<std::string> overrides_;
 };
 
+// The flags that stand for a job's keys of how to read its graph.
+class GraphFileFlags {
+ public:
+  void AddTo(Command& command);
+  GraphOptions Options(DecimalMark decimal) const;
+
+ private:
+  std::optional<bool> header_;
+  std::string symmetrize_ = "error";
+  std::string names_;
+};
+
+// Where the graph has none of the data's `nodes`, it reads it again by any other names that it has.
+void MatchGraphNames(std::span<const std::string> nodes, JobInput& job);
+
 // Reads a graph's file, and prints the warnings that it gives.
-absl::StatusOr<Graph> LoadGraph(const std::string& path, const EdgeListOptions& options);
+absl::StatusOr<Graph> LoadGraph(const std::string& path, const GraphOptions& options);
 
 }  // namespace netfed
 

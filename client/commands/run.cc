@@ -50,7 +50,9 @@ absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
   }
   job.spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
   RETURN_IF_ERROR(ValidateOutFolder(flags.out));
-  ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites));
+  OwnData own{.node_column = dataset.node_column};
+  ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites, own.warnings));
+  for (const std::string& warning : own.warnings) Warn(warning);
   const int64_t own_cores = std::max<int64_t>(AvailableCores() / std::ssize(sites.sites), 1);
   for (LocalFederation::Site& site : sites.sites)
     site.arguments.push_back(
@@ -64,11 +66,12 @@ absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
   federation->OnInterrupt(
       [registry, id = accepted.job_id()] { registry.Cancel(id).IgnoreError(); });
 
-  ASSIGN_OR_RETURN(const v1::JobStatus status, FollowJob(registry, accepted.job_id(), {}));
+  ASSIGN_OR_RETURN(v1::JobStatus status, FollowJob(registry, accepted.job_id(), {}));
   federation->OnInterrupt(nullptr);
   if (HasModels(job.spec, status)) {
-    RETURN_IF_ERROR(WriteResults(registry, status.job_id(), flags.out));
+    RETURN_IF_ERROR(WriteResults(registry, status.job_id(), flags.out, own));
   }
+  for (const std::string& warning : own.warnings) status.add_warnings(warning);
   if (flags.json) PrintLine(stdout, ToJson(status));
   return ExitCodeOf(status);
 }

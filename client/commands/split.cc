@@ -14,7 +14,7 @@ namespace {
 struct SplitFlags {
   std::string data;
   std::string graph;
-  std::optional<bool> graph_header;
+  GraphFileFlags graph_file;
   int64_t sites = 0;
   std::string out;
   TableFlags tables;
@@ -37,10 +37,10 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   Graph graph;
   if (!flags.graph.empty()) {
-    ASSIGN_OR_RETURN(
-        graph, LoadGraph(flags.graph, {.header = flags.graph_header, .decimal = dataset.decimal}));
+    ASSIGN_OR_RETURN(graph, LoadGraph(flags.graph, flags.graph_file.Options(dataset.decimal)));
   }
   ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, {}));
+  for (const std::string& warning : contents.warnings) Warn(warning);
   if (flags.graph.empty()) graph.nodes = contents.nodes;
   ASSIGN_OR_RETURN(const std::vector<std::string> columns, AllColumns(dataset));
   ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, dataset, contents, flags.sites));
@@ -62,7 +62,7 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
     ASSIGN_OR_RETURN(CsvWriter shard, CsvWriter::Create(path_of(site)));
     shards.push_back(std::move(shard));
   }
-  RETURN_IF_ERROR(WriteShards(dataset, columns, graph, plan, shards));
+  RETURN_IF_ERROR(WriteShards(dataset, {.features = columns}, graph, plan, shards));
 
   WarnOfMismatches(graph, contents, plan);
   if (std::error_code ignored; std::filesystem::exists(path_of(plan.sites), ignored)) {
@@ -88,14 +88,13 @@ void DefineSplit(Command& program) {
       .Option("--data", flags->data, "PATH",
               "A table with a node column, or a folder of <node>.csv")
       .Required();
-  command.Option("--graph", flags->graph, "GRAPH", "The graph, as an edge list, if there is one");
+  command.Option("--graph", flags->graph, "GRAPH", "The graph, if there is one");
   command.Option("--sites", flags->sites, "K", "How many tables to make")
       .Required()
       .Between(1, 1000);
   command.Option("--out", flags->out, "DIR", "Where to write site-1.csv, site-2.csv and so on")
       .Required();
-  command.Option("--graph-header", flags->graph_header, "BOOL",
-                 "Whether the graph's first row is a header");
+  flags->graph_file.AddTo(command);
   flags->tables.AddTo(command);
   command.OnRun([flags] { return Split(*flags); });
 }

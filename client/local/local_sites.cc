@@ -3,19 +3,30 @@
 #include <algorithm>
 
 #include "client/local/shards.h"
+#include "common/data/row_remarks.h"
 #include "common/graph/partition.h"
 #include "common/job/spec.h"
 
 namespace netfed {
 namespace {
 
-// Has the rows of the graph's nodes read, and keeps none.
+// Has the rows of the graph's nodes read, and keeps only what is odd about them.
 class RowValidator final : public ExampleSink {
  public:
-  explicit RowValidator(const Graph& graph) : nodes_(graph.nodes) {}
+  RowValidator(const Graph& graph, const Selection& selection)
+      : codes(selection), nodes_(graph.nodes) {}
 
   bool Wants(const std::string& node) override { return node.empty() || nodes_.Find(node); }
-  absl::Status Add(std::span<const double> /*example*/) override { return absl::OkStatus(); }
+  absl::Status Add(std::span<const double> example) override {
+    has_rows = true;
+    codes.Add(example);
+    return absl::OkStatus();
+  }
+  void Lacks(const std::string& column) override { gaps.Add(column); }
+
+  bool has_rows = false;
+  StrayCodes codes;
+  Gaps gaps;
 
  private:
   NodeIndex nodes_;
@@ -27,9 +38,9 @@ absl::Status AddFile(LocalSites& local) {
   return absl::OkStatus();
 }
 
-void AddSite(const Dataset& dataset, int descriptor, std::vector<std::string> arguments,
+void AddSite(const std::string& node_column, int descriptor, std::vector<std::string> arguments,
              LocalSites& local) {
-  arguments.push_back("--node-column=" + dataset.node_column);
+  arguments.insert(arguments.end(), {"--node-column", node_column, "--tidy"});
   local.sites.push_back(
       {SiteName(static_cast<int>(local.sites.size())), std::move(arguments), descriptor});
 }
@@ -41,12 +52,12 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
   for (int site = 0; site < plan.sites; ++site) {
     RETURN_IF_ERROR(AddFile(local));
     const int shard = local.files.back().descriptor();
-    AddSite(dataset, shard,
+    AddSite(NodeColumnBeside(dataset, selection.ColumnNames()), shard,
             {"--dataset=" + PathOfDescriptor(shard), "--decimal=point", "--header-line=1",
              "--log-level=off"},
             local);
   }
-  RETURN_IF_ERROR(WriteShards(dataset, selection.ColumnNames(), graph, plan, local.files));
+  RETURN_IF_ERROR(WriteShards(dataset, selection, graph, plan, local.files));
   return local;
 }
 
@@ -73,25 +84,37 @@ absl::StatusOr<LocalSites> WithNodeList(const Graph& graph, const Dataset& datas
     arguments.emplace_back(dataset.decimal == DecimalMark::kPoint ? "--decimal=point"
                                                                   : "--decimal=comma");
   }
-  for (int site = 0; site < sites; ++site) AddSite(dataset, list.descriptor(), arguments, local);
+  for (int site = 0; site < sites; ++site)
+    AddSite(dataset.node_column, list.descriptor(), arguments, local);
   return local;
 }
 
 }  // namespace
 
-absl::StatusOr<LocalSites> PrepareLocalSites(const JobInput& job, const Dataset& dataset,
-                                             int64_t most_sites) {
+absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& dataset,
+                                             int64_t most_sites,
+                                             std::vector<std::string>& warnings) {
   Dataset source = dataset;
   source.follow = job.spec.follow();
   Selection selection = SelectionOf(job.spec);
   ASSIGN_OR_RETURN(const Contents contents, Inspect(source, selection));
   selection.features = contents.features;
+  warnings = contents.warnings;
+  if (!job.graph.nodes.empty()) MatchGraphNames(contents.nodes, job);
   const Graph hosted{.nodes =
                          job.graph.nodes.empty() ? contents.nodes : std::vector<std::string>()};
   const Graph& graph = job.graph.nodes.empty() ? hosted : job.graph;
   if (graph.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
-  RowValidator validator(graph);
+  RowValidator validator(graph, selection);
   RETURN_IF_ERROR(ReadExamples(source, selection, validator).status());
+  if (!validator.has_rows && !validator.gaps.empty() && !source.follow) {
+    return BadInput("{} has no usable row, as {}; {}", dataset.path, validator.gaps.Describe(0),
+                    validator.gaps.Advice(selection));
+  }
+  if (!validator.gaps.empty()) warnings.push_back(validator.gaps.Describe(0));
+  for (const absl::Status& code : validator.codes.Warnings()) {
+    if (!dataset.is_tidy) warnings.push_back(OwnerMessage(code));
+  }
   if (source.follow) return WithNodeList(graph, source, most_sites);
   ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, source, contents, most_sites));
   return WithShards(graph, source, selection, plan);

@@ -17,8 +17,9 @@ struct LocalSites {
 };
 
 // Checks the data first, since here an error can name the user's own file and show the cell.
-absl::StatusOr<LocalSites> PrepareLocalSites(const JobInput& job, const Dataset& dataset,
-                                             int64_t most_sites);
+absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& dataset,
+                                             int64_t most_sites,
+                                             std::vector<std::string>& warnings);
 
 }  // namespace netfed
 

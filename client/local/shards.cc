@@ -4,6 +4,7 @@
 #include <set>
 
 #include "common/base/text.h"
+#include "common/data/value_labels.h"
 #include "common/graph/partition.h"
 
 namespace netfed {
@@ -11,15 +12,50 @@ namespace {
 
 // How a cell reads may depend on the rest of its file, which a shard lacks. So numbers are settled
 // here, and one in doubt is refused.
-absl::Status CopyCell(Table& table, size_t column, bool is_used, CsvWriter& shard) {
+absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_words,
+                      CsvWriter& shard) {
   const std::string_view cell = table.Cell(column);
-  if (is_used && (ParsePlainNumber(cell) || LooksNumeric(cell))) {
+  // A label may look like a number too.
+  const bool is_number = is_used && (ParsePlainNumber(cell) || LooksNumeric(cell)) &&
+                         !(holds_words && ParsePlainNumber(cell));
+  if (is_number) {
     ASSIGN_OR_RETURN(const double number, table.Number(column));
     ParsePlainNumber(cell) == number ? shard.Text(cell) : shard.Number(number);
+    return absl::OkStatus();
+  }
+  const std::optional<Amount> amount = is_used && !holds_words ? Amount::Of(cell) : std::nullopt;
+  const absl::StatusOr<double> number = amount ? table.Number(column) : absl::UnknownError("");
+  if (number.ok() && ParsePlainNumber(amount->number) != *number) {
+    shard.Cell(fmt::format("{}{}", *number, ToUtf8(amount->unit)));
   } else {
-    shard.Text(NameInCell(cell));
+    shard.Cell(NameInCell(cell));
   }
   return absl::OkStatus();
+}
+
+absl::Status CopyRows(NodeTable& rows, const Selection& selection, const NodeIndex& nodes,
+                      const ShardPlan& plan, std::span<CsvWriter> shards) {
+  if (selection.is_job) ShowLabelsThatAreListed(selection, rows.table());
+  const std::vector<std::optional<size_t>> places = rows.table().FindEach(selection.ColumnNames());
+  std::vector<bool> hold_words;
+  for (const auto& [name, role] : selection.Columns())
+    hold_words.push_back(selection.HoldsClasses(role) ||
+                         selection.categories.contains(FoldedName(name)));
+  while (true) {
+    ASSIGN_OR_RETURN(const bool found, rows.Next());
+    if (!found) return absl::OkStatus();
+    const std::optional<uint32_t> node = nodes.Find(rows.node());
+    CsvWriter& shard = shards[node ? plan.site_of[*node] : 0];
+    shard.Text(rows.node());
+    for (size_t i = 0; i < places.size(); ++i) {
+      if (places[i]) {
+        RETURN_IF_ERROR(CopyCell(rows.table(), *places[i], node.has_value(), hold_words[i], shard));
+      } else {
+        shard.Empty();
+      }
+    }
+    shard.EndRow();
+  }
 }
 
 }  // namespace
@@ -50,44 +86,39 @@ absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
 absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset) {
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
   std::vector<std::string> columns;
-  std::set<std::string> seen;
+  std::multiset<std::string> seen;
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(const NodeTable table, NodeTable::Open(dataset, file));
+    std::map<std::string, size_t> times;
     for (const std::string& column : table.ValueColumns()) {
-      if (seen.insert(FoldedName(column)).second) columns.push_back(column);
+      if (++times[FoldedName(column)] <= seen.count(FoldedName(column))) continue;
+      seen.insert(FoldedName(column));
+      columns.push_back(column);
     }
   }
   return columns;
 }
 
-absl::Status WriteShards(const Dataset& dataset, std::span<const std::string> columns,
-                         const Graph& graph, const ShardPlan& plan, std::span<CsvWriter> shards) {
+std::string NodeColumnBeside(const Dataset& dataset, std::span<const std::string> columns) {
+  std::string name = dataset.node_column.empty() ? "node" : dataset.node_column;
+  while (dataset.node_column.empty() && std::ranges::count(columns, name, FoldedName) > 0)
+    name += '_';
+  return name;
+}
+
+absl::Status WriteShards(const Dataset& dataset, const Selection& selection, const Graph& graph,
+                         const ShardPlan& plan, std::span<CsvWriter> shards) {
   const NodeIndex index(graph.nodes);
+  const std::vector<std::string> columns = selection.ColumnNames();
   for (CsvWriter& shard : shards) {
-    shard.Text(dataset.node_column);
+    shard.Text(NodeColumnBeside(dataset, columns));
     for (const std::string& column : columns) shard.Text(column);
     shard.EndRow();
   }
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset, file));
-    std::vector<std::optional<size_t>> places;
-    for (const std::string& column : columns) places.push_back(rows.table().Find(column));
-    while (true) {
-      ASSIGN_OR_RETURN(const bool found, rows.Next());
-      if (!found) break;
-      const std::optional<uint32_t> node = index.Find(rows.node());
-      CsvWriter& shard = shards[node ? plan.site_of[*node] : 0];
-      shard.Text(rows.node());
-      for (const std::optional<size_t>& place : places) {
-        if (place) {
-          RETURN_IF_ERROR(CopyCell(rows.table(), *place, node.has_value(), shard));
-        } else {
-          shard.Empty();
-        }
-      }
-      shard.EndRow();
-    }
+    RETURN_IF_ERROR(CopyRows(rows, selection, index, plan, shards));
   }
   for (CsvWriter& shard : shards) RETURN_IF_ERROR(shard.Commit());
   return absl::OkStatus();

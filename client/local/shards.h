@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 #include "common/graph/graph.h"
 #include "common/table/text/csv_writer.h"
 
@@ -23,13 +23,17 @@ struct ShardPlan {
 absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
                                      const Contents& contents, int64_t most_sites);
 
-// Every column that any of the dataset's tables has, but for the node column.
+// Every column that any of the dataset's tables has, as often as it has it, but for the node
+// column.
 absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset);
 
-// Writes the node column and `columns` of each row to its site's table, as plain CSV with decimal
-// points, and commits the tables. Rows of nodes that the graph lacks go to the first site.
-absl::Status WriteShards(const Dataset& dataset, std::span<const std::string> columns,
-                         const Graph& graph, const ShardPlan& plan, std::span<CsvWriter> shards);
+// The name for the node column beside those, in a table that is written.
+std::string NodeColumnBeside(const Dataset& dataset, std::span<const std::string> columns);
+
+// Writes the node column and the selected ones of each row to its site's table, as plain CSV with
+// decimal points, and commits the tables. Rows of nodes that the graph lacks go to the first site.
+absl::Status WriteShards(const Dataset& dataset, const Selection& selection, const Graph& graph,
+                         const ShardPlan& plan, std::span<CsvWriter> shards);
 
 // "site-1" for site 0.
 std::string SiteName(int site);

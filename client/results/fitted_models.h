@@ -20,6 +20,9 @@ class FittedModels {
 
   const v1::JobSpec& spec() const { return predictor_.job(); }
   const std::vector<std::string>& nodes() const { return nodes_; }
+  std::string node_column() const {
+    return predictor_.has_node_column() ? predictor_.node_column() : "node";
+  }
   bool IsUntrained(const std::string& node) const;
 
   // The node's weights, if it has a model.

@@ -57,9 +57,10 @@ void RemoveOtherTables(const std::string& folder, std::span<const ExtraResults::
 }  // namespace
 
 absl::Status WriteResults(const RegistryClient& registry, const std::string& job_id,
-                          const std::string& folder) {
+                          const std::string& folder, const OwnData& own) {
   ASSIGN_OR_RETURN(const v1::Models models, registry.Models(job_id));
-  ASSIGN_OR_RETURN(const v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
+  ASSIGN_OR_RETURN(v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
+  for (const std::string& warning : own.warnings) job.mutable_status()->add_warnings(warning);
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
   const auto model = MakeModel(job.spec(), InputNames(job.spec(), job.spec().features()).size());
@@ -73,7 +74,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   RETURN_IF_ERROR(WriteFile(folder + "/report.html", Report(job, graph, models, extra.groups)));
   for (const auto& [name, write] : extra.tables)
     RETURN_IF_ERROR(write(std::filesystem::path(folder) / name));
-  RETURN_IF_ERROR(WritePredictor(job.spec(), models, folder + "/predictor.json"));
+  RETURN_IF_ERROR(WritePredictor(job.spec(), models, own.node_column, folder + "/predictor.json"));
   RETURN_IF_ERROR(WriteEffects(models, folder));
   RETURN_IF_ERROR(WriteModels(models, folder + "/models.csv"));
   RETURN_IF_ERROR(WriteHistory(job, folder + "/history.csv"));

@@ -1,3 +1,5 @@
+#include <array>
+
 #include "common/graph/formats/graph_file.h"
 #include "tests/fuzz/input.h"
 
@@ -12,8 +14,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     if (digits > 4 && text.find('%') != std::string_view::npos) return -1;
   }
   std::vector<std::string> warnings;
-  const auto graph =
-      netfed::ReadGraph(netfed::AsFile(data, size, size % 4 == 0 ? ".gal" : ""), {}, warnings);
+  constexpr std::array kEndings = {".gal", ".gwt", ".adjlist", "", "", "", "", ""};
+  const auto graph = netfed::ReadGraph(
+      netfed::AsFile(data, size, kEndings.at(size % kEndings.size())),
+      {.symmetrize = size % 3 == 0 ? netfed::v1::SYMMETRIZE_MEAN : netfed::v1::SYMMETRIZE_ERROR},
+      warnings);
   if (!graph.ok()) return 0;
   for (const netfed::Edge& edge : graph->edges) {
     if (edge.head >= edge.tail || edge.tail >= graph->nodes.size() || edge.weight <= 0)

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/data/example_reader.h"
+#include "common/data/dataset_reader.h"
 #include "tests/fuzz/input.h"
 
 namespace {
@@ -20,9 +20,10 @@ class Sink final : public netfed::ExampleSink {
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const netfed::Dataset dataset = {.path = netfed::AsFile(data, size), .follow = size % 2 == 0};
-  netfed::Selection selection = {.label = "y",
-                                 .label_kind = static_cast<netfed::LabelKind>(size % 3),
-                                 .takes_all_columns = true};
+  netfed::Selection selection = {
+      .label = "y",
+      .label_kind = static_cast<netfed::LabelKind>(size % 4 / 2 + size % 3),
+      .takes_all_columns = true};
   const auto contents = netfed::Inspect(dataset, selection);
   if (!contents.ok()) return 0;
   selection.features = contents->features;

@@ -15,12 +15,11 @@ namespace {
 absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_words,
                       CsvWriter& shard) {
   const std::string_view cell = table.Cell(column);
+  const std::optional<double> plain = ParsePlainNumber(cell);
   // A label may look like a number too.
-  const bool is_number = is_used && (ParsePlainNumber(cell) || LooksNumeric(cell)) &&
-                         !(holds_words && ParsePlainNumber(cell));
-  if (is_number) {
+  if (is_used && (plain ? !holds_words : LooksNumeric(cell))) {
     ASSIGN_OR_RETURN(const double number, table.Number(column));
-    ParsePlainNumber(cell) == number ? shard.Text(cell) : shard.Number(number);
+    plain == number ? shard.Digits(cell) : shard.Number(number);
     return absl::OkStatus();
   }
   const std::optional<Amount> amount = is_used && !holds_words ? Amount::Of(cell) : std::nullopt;

@@ -26,7 +26,8 @@ class MissingValues {
 
   bool AmongWords(std::string_view cell) const { return IsMissing(cell) || IsDeclared(cell); }
   bool AmongNumbers(std::string_view cell) const {
-    return IsMissingNumber(cell) || IsDeclared(cell);
+    const bool ends_in_digit = !cell.empty() && cell.back() >= '0' && cell.back() <= '9';
+    return (!ends_in_digit && IsMissingNumber(cell)) || IsDeclared(cell);
   }
 
  private:

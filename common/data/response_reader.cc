@@ -116,7 +116,8 @@ absl::StatusOr<double> ResponseReader::ReadCell(Table& table, Column column) {
   absl::StatusOr<double> number = table.Number(column.index);
   const bool is_label = column.role == ColumnRole::kLabel;
   if (is_label)
-    label_may_be_text_ = label_may_be_text_ && !LooksLikeQuantity(cell) && !IsLimit(cell);
+    label_may_be_text_ =
+        label_may_be_text_ && !number.ok() && !LooksLikeQuantity(cell) && !IsLimit(cell);
   if (!number.ok() && is_label && label_may_be_text_) {
     return RefuseCell(
         table, column.index,

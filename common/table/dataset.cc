@@ -189,22 +189,22 @@ absl::StatusOr<bool> NodeTable::Next() {
     ASSIGN_OR_RETURN(const bool found, table_->Next());
     if (!found) return false;
     ++rows_;
-    if (const std::string_view cell = table_->Cell(node_column_.value_or(0)); cell != name_cell_) {
-      name_cell_ = cell;
-      may_be_total_ = reopen_ && MayNameATotal(cell);
-      if (!named_by_file_) node_ = NameInCell(cell);
+    if (!named_by_file_ && table_->Cell(*node_column_) != name_cell_) {
+      name_cell_ = table_->Cell(*node_column_);
+      node_ = NameInCell(name_cell_);
     }
     if (node_.size() > kMaxNameBytes) {
       return BadInput("{}: the node's name is longer than {} bytes; shorten it", table_->Where(),
                       kMaxNameBytes);
     }
-    if (!may_be_total_ || !IsAtTotal()) return true;
+    if (!reopen_ || !IsAtTotal()) return true;
     table_->NoteSkipped("a row of totals");
   }
 }
 
 bool NodeTable::IsAtTotal() {
   if (!totals_) {
+    if (NameOfTotal(*table_, node_column_.value_or(0)).empty()) return false;
     const absl::StatusOr<std::unique_ptr<Table>> again = reopen_();
     const bool is_the_same = again.ok() && (*again)->columns() == table_->columns();
     totals_ = is_the_same ? FindTotals(**again, node_column_.value_or(0)) : std::set<int64_t>();

@@ -86,7 +86,7 @@ class NodeTable {
   std::optional<std::set<int64_t>> totals_;  // They are looked for once a row may be one.
   int64_t rows_ = 0;
   std::string name_cell_;  // Of the row before.
-  bool may_be_total_ = false;
+
   bool guessed_node_column_ = false;
   std::string node_;
   std::optional<size_t> node_column_;

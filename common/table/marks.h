@@ -9,6 +9,9 @@ namespace netfed {
 
 // What cells hold in place of a plain number, or beside one.
 
+// What a workbook's cell is read as if it has a formula, but no result.
+inline constexpr std::string_view kFormulaWithoutResult = "=...";
+
 // Whether a cell says that it has no value: it is empty, or a program's mark such as NA, . or \N.
 bool IsMissing(std::string_view cell);
 

@@ -57,7 +57,7 @@ class Table {
   virtual absl::StatusOr<double> Number(size_t column) = 0;
 
   // Statistics programs store codes, and a label for each. Cell gives the labels in a column whose
-  // codes all have one, unless it is told otherwise. Number always gives the code.
+  // codes all have one of their own, unless it is told otherwise. Number always gives the code.
   virtual std::map<double, std::string> ValueLabels(size_t /*column*/) const { return {}; }
   virtual void ShowLabels(size_t /*column*/, bool /*shows*/) {}
 

@@ -8,13 +8,15 @@
 
 namespace netfed {
 
-// Whether a row of this name may be a total or a mean of others: "Total", "All regions".
-bool MayNameATotal(std::string_view name);
+// The cell of the current row that may call it a total or a mean of others, such as "Total" or "All
+// regions". That is its node's, or one of its first three. Empty if there is none.
+std::string_view NameOfTotal(const Table& table, size_t node_column);
 
 // Reads a table through, and gives the numbers, from 0, of its rows of totals. Those have such a
-// name in `name_column`, and most of their numbers are the sums or means of the rows above, of
-// those since the last total, or of all. A place that is called Total has other numbers.
-std::set<int64_t> FindTotals(Table& table, size_t name_column);
+// name, and their numbers are the sums or means of the rows above, of those since the last total,
+// or of all. Most of the numbers are enough, unless another row of that name is none: a place may
+// be called Total.
+std::set<int64_t> FindTotals(Table& table, size_t node_column);
 
 }  // namespace netfed
 

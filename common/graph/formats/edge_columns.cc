@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <set>
+#include <utility>
 
 #include "common/base/text.h"
 
@@ -24,14 +26,16 @@ constexpr auto kSourcePrefixes = std::to_array<std::string_view>(
 constexpr auto kTargetPrefixes = std::to_array<std::string_view>(
     {"target", "to", "destination", "dest", "dst", "nbr", "near", "neighbour", "neighbor", "end"});
 constexpr auto kRowIdWords = std::to_array<std::string_view>(
-    {"", "id", "edge", "edgeid", "eid", "fid", "gid", "oid", "objectid", "ogcfid", "linkid",
-     "index", "no", "row", "rowid", "unnamed", "x"});
+    {"id", "edge", "edgeid", "eid", "fid", "gid", "oid", "objectid", "ogcfid", "linkid", "index",
+     "no", "row", "rowid", "unnamed", "x"});
 constexpr auto kWeightWords =
     std::to_array<std::string_view>({"weight", "weights", "edgeweight", "wt"});
 
 bool IsOneOf(std::string_view cell, Words words) {
   return std::ranges::count(words, StemOf(cell)) > 0;
 }
+
+bool NamesRowIds(const std::string& name) { return name.empty() || IsOneOf(name, kRowIdWords); }
 
 // The first column named by the earliest of `words` that names any. Numbered ones do not count.
 size_t ColumnNamed(const Cells& header, Words words) {
@@ -84,11 +88,21 @@ bool HoldsOnly(size_t column, std::span<const Cells> rows, const Test& test) {
          });
 }
 
+bool ShareAValue(size_t a, size_t b, std::span<const Cells> rows) {
+  std::set<std::string_view> values;
+  for (const Cells& row : rows) {
+    if (a < row.size()) values.insert(row[a]);
+  }
+  return std::ranges::any_of(
+      rows, [&](const Cells& row) { return b < row.size() && values.contains(row[b]); });
+}
+
 // Whether a first column named like an id is one of the edges, and not their first end.
 bool BeginsWithEdgeIds(const Cells& header, std::span<const Cells> rows) {
-  if (header.size() < 3 || !IsOneOf(header[0], kRowIdWords)) return false;
+  if (header.size() < 3 || !NamesRowIds(header[0]) || header[1].empty()) return false;
   const auto is_word = [](const std::string& cell) { return !LooksNumeric(cell); };
   return header[0].empty() || AreTwins(header[1], header[2]) ||
+         (BeginWithRowNumbers(rows) && ShareAValue(1, 2, rows) && !ShareAValue(0, 1, rows)) ||
          (HoldsOnly(0, rows, LooksNumeric) && HoldsOnly(1, rows, is_word) &&
           HoldsOnly(2, rows, is_word));
 }
@@ -98,12 +112,12 @@ Pair FindEnds(const Cells& header, std::span<const Cells> rows) {
     return {ColumnNamed(header, kSourceWords), ColumnNamed(header, kTargetWords)};
   if (header.size() > 1 && !header[0].empty() && AreTwins(header[0], header[1])) return {0, 1};
   const std::optional<Pair> twins = FindTwins(header);
-  const auto is_id = [](const std::string& name) { return IsOneOf(name, kRowIdWords); };
+
   if (twins && twins->first == 0 && !AreNumberedNames(header) && header[0].size() > 1)
     return *twins;
   if (!BeginsWithEdgeIds(header, rows)) {
     const bool follow_ids = twins && twins->first > 1 &&
-                            std::ranges::all_of(std::span(header).first(twins->first), is_id);
+                            std::ranges::all_of(std::span(header).first(twins->first), NamesRowIds);
     return follow_ids ? *twins : Pair(0, 1);
   }
   return twins && twins->first == 1 ? *twins : Pair(1, 2);
@@ -119,12 +133,12 @@ EdgeColumns EdgeColumns::Of(const Cells& header, std::span<const Cells> rows) {
   if (const auto twins = FindTwins(header); twins && twins != ends && !NamesBothEnds(header))
     columns.rivals = {ToUtf8(header[twins->first]), ToUtf8(header[twins->second])};
   if (header.size() == columns.source + 3 && HoldsOnly(header.size() - 1, rows, LooksNumeric) &&
-      AreNumberedNames(std::span(header).last(3)))
+      (AreNumberedNames(std::span(header).last(3)) || header == Cells{"", "", "0"}))
     columns.weight = header.size() - 1;
   for (size_t i = 0; columns.weight == kNone && i < header.size(); ++i) {
     const bool is_third = header.size() == 3 && i == 2 && !header[i].empty();
     if (i != columns.source && i != columns.target &&
-        (is_third || (!IsOneOf(header[i], kRowIdWords) && HoldsOnly(i, rows, LooksNumeric))))
+        (is_third || (!NamesRowIds(header[i]) && HoldsOnly(i, rows, LooksNumeric))))
       columns.unused.push_back(header[i]);
   }
   return columns;
@@ -158,9 +172,11 @@ bool AreNumberedNames(std::span<const std::string> names) {
 }
 
 bool BeginWithRowNumbers(std::span<const Cells> rows) {
-  size_t next = !rows.empty() && rows[0][0] == "0" ? 0 : 1;
+  double last = -1;
   return !rows.empty() && std::ranges::all_of(rows, [&](const Cells& row) {
-    return row[0] == std::to_string(next++);
+    const bool is_whole = std::ranges::all_of(row[0], absl::ascii_isdigit);
+    const double number = is_whole ? ParsePlainNumber(row[0]).value_or(-1) : -1;
+    return std::exchange(last, number) < number;
   });
 }
 

@@ -37,7 +37,7 @@ bool MayNameAnEnd(std::string_view cell);
 // Whether the names are a program's own: 0, 1, 2 or V1, V2, V3.
 bool AreNumberedNames(std::span<const std::string> names);
 
-// Whether the rows' first cells count up from 0 or 1.
+// Whether the rows' first cells are rising whole numbers. Rows may have been filtered out.
 bool BeginWithRowNumbers(std::span<const Cells> rows);
 
 }  // namespace netfed

@@ -9,6 +9,7 @@
 #include "common/graph/graph_builder.h"
 #include "common/table/text/csv_writer.h"
 #include "common/table/text/record_reader.h"
+#include "common/table/text/stray_rows.h"
 
 namespace netfed {
 namespace {
@@ -20,16 +21,16 @@ constexpr char kIfAdjacency[] =
 
 bool IsWord(const std::string& cell) { return !IsMissing(cell) && !LooksNumeric(cell); }
 
-// Whether the rows have no header, and numbers in front of their ends.
+// Whether the rows have no header, and numbers in front of ends that are words.
 bool AreNumberedEdges(std::span<const Cells> rows) {
   return rows.size() > 1 && BeginWithRowNumbers(rows) &&
          std::ranges::all_of(rows, [&](const Cells& row) {
-           return row.size() == rows[0].size() &&
-                  (row.size() == 4 || (row.size() == 3 && IsWord(row[2])));
+           return row.size() == rows[0].size() && (row.size() == 3 || row.size() == 4) &&
+                  !LooksNumeric(row[1]) && !LooksNumeric(row[2]);
          });
 }
 
-// Whether rows of three whole numbers might be so too.
+// Whether rows of three whole numbers might have row numbers in front too.
 bool MayBeNumberedEdges(std::span<const Cells> rows) {
   const auto ends_in_whole_number = [](const Cells& row) {
     return row.size() == 3 && row[2].find_first_not_of("0123456789") == std::string::npos;
@@ -58,7 +59,12 @@ class EdgeListReader {
     while (true) {
       ASSIGN_OR_RETURN(const bool found, NextRow());
       if (!found) break;
-      RETURN_IF_ERROR(AddRow(RowCells(), records_.line()));
+      const std::span<const std::string_view> cells = RowCells();
+      if (std::ranges::equal(cells, header_) || IsCountOfRows(cells)) {
+        warnings_.push_back(records_.Where() + ": skipped a line that is no edge");
+      } else {
+        RETURN_IF_ERROR(AddRow(cells, records_.line()));
+      }
     }
     if (!undecided_.empty()) RETURN_IF_ERROR(DecideFirstRow());
     if (has_weights_ && unweighted_line_ > 0) {
@@ -154,6 +160,7 @@ class EdgeListReader {
 
   void UseHeader(const Cells& header, std::span<const Cells> rows) {
     has_header_ = true;
+    if (NamesBothEnds(header)) header_ = header;
     columns_ = EdgeColumns::Of(header, rows);
     for (const std::string& name : columns_.unused) builder_.NoteUnusedNumber(name);
     if (columns_.rivals.empty()) return;
@@ -178,9 +185,9 @@ class EdgeListReader {
     if (cells.size() > columns_.width) {
       return BadInput(
           "{}: the row has {} cells, but {} {}; put quotes around a name that holds the separator, "
-          "or {}",
+          "or name every column in a header, the ends as source and target{}{}",
           where(), cells.size(), has_header_ ? "the header has" : "source,target,weight are",
-          columns_.width, kIfAdjacency);
+          columns_.width, header_.empty() ? ", or " : "", header_.empty() ? kIfAdjacency : "");
     }
     ASSIGN_OR_RETURN(const uint32_t source, AddNode(cell(columns_.source), line));
     if (cell(columns_.target).empty() && cell(columns_.weight).empty()) return absl::OkStatus();
@@ -253,6 +260,7 @@ class EdgeListReader {
   Record respaced_;
 
   bool has_header_ = false;
+  Cells header_;  // If it is sure to be one.
   EdgeColumns columns_;
   bool has_weights_ = false;
   int64_t unweighted_line_ = 0;

@@ -57,13 +57,23 @@ absl::StatusOr<std::vector<size_t>> SheetsToTry(const Workbook& book,
       "its sheets are " + QuotedList(names, 20));
 }
 
-// A sheet of notes may come first. The best has the node column, and the next best a plain header.
-int RankOf(const absl::StatusOr<std::unique_ptr<Table>>& table, const std::string& node_column) {
-  if (!table.ok()) return 0;
-  const bool has_header = (*table)->certainty() <= Certainty::kLikely;
-  if (!node_column.empty() && (*table)->Find(node_column)) return 4;
-  if (has_header) return node_column.empty() ? 4 : 3;
-  return (*table)->columns().size() > 1 ? 2 : 1;
+constexpr int kBestRank = 5;
+
+// A sheet of notes or a codebook may come first. The best has the node column, a plain header and
+// numbers below it. This uses the table up.
+int RankOf(const absl::StatusOr<std::unique_ptr<Table>>& opened, const std::string& node_column) {
+  if (!opened.ok()) return 0;
+  Table& table = **opened;
+  bool has_number = false;
+  for (int row = 0; row < 10 && table.Next().value_or(false); ++row) {
+    for (size_t column = 0; column < table.columns().size(); ++column)
+      has_number =
+          has_number || (!table.columns()[column].empty() && LooksLikeQuantity(table.Cell(column)));
+  }
+  const bool has_header = table.certainty() <= Certainty::kLikely;
+  if (node_column.empty() ? has_header : table.Find(node_column).has_value())
+    return has_number ? kBestRank : 4;
+  return has_header ? 3 : (table.columns().size() > 1 ? 2 : 1);
 }
 
 absl::StatusOr<std::unique_ptr<Table>> OpenBestSheet(const std::string& path,
@@ -80,12 +90,13 @@ absl::StatusOr<std::unique_ptr<Table>> OpenBestSheet(const std::string& path,
     if (text->empty()) continue;
     Table::Options of_sheet = options;
     if (number > 0) of_sheet.shown_as += fmt::format(" (sheet {})", number + 1);
-    absl::StatusOr<std::unique_ptr<Table>> table = OpenSheetTable(*text, of_sheet);
-    if (const int rank = RankOf(table, options.node_column); rank > best_rank) {
-      best_rank = rank;
-      best = std::move(table);
-    }
-    if (best_rank == 4) break;
+    const int rank = RankOf(OpenSheetTable(*text, of_sheet), options.node_column);
+    if (rank <= best_rank) continue;
+    best_rank = rank;
+    best = OpenSheetTable(*text, of_sheet);
+    if (best.ok() && number != numbers.back())
+      (*best)->NoteSkipped("the sheets after this one, which --sheet can name");
+    if (rank == kBestRank) break;
   }
   return best;
 }

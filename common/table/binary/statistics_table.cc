@@ -27,6 +27,15 @@ double SecondsInAUnit(std::string shown, bool is_spss) {
   return !is_date ? 0 : (is_spss ? 1 : kSecondsInADay);
 }
 
+bool LabelsTellCodesApart(const StatisticsFile::Column& column) {
+  std::map<std::string_view, double> codes;  // By label.
+  return std::ranges::all_of(column.numbers, [&](double code) {
+    if (std::isnan(code)) return true;
+    const auto label = column.labels.find(code);
+    return label != column.labels.end() && codes.emplace(label->second, code).first->second == code;
+  });
+}
+
 class StatisticsTable final : public Table {
  public:
   StatisticsTable(StatisticsFile file, bool is_spss, Options options)
@@ -36,14 +45,10 @@ class StatisticsTable final : public Table {
     Cells names;
     for (const StatisticsFile::Column& column : file_.columns) {
       names.push_back(column.name);
-      const auto has_label = [&](double code) {
-        return std::isnan(code) || column.labels.contains(code);
-      };
       views_.push_back(
           {.numbers = NumberColumn(options_.decimal, ','),
            .seconds_in_a_unit = column.is_text ? 0 : SecondsInAUnit(column.format, is_spss_),
-           .shows_labels =
-               !options_.ignores_value_labels && std::ranges::all_of(column.numbers, has_label)});
+           .shows_labels = !options_.ignores_value_labels && LabelsTellCodesApart(column)});
     }
     return SetColumns(std::move(names), Certainty::kSure);
   }

@@ -112,8 +112,7 @@ class SheetReader {
     if (type_ == "b" && !value.empty())
       return grid_.Set(place_, value == "0" ? "FALSE" : "TRUE", false);
     const bool lacks_result = has_formula_ && value.empty() && type_ != "str";
-    grid_.Set(place_,
-              lacks_result ? "a formula that was never worked out" : std::string_view(value), true);
+    grid_.Set(place_, lacks_result ? kFormulaWithoutResult : std::string_view(value), true);
   }
 
   void PutNumber(double number) {

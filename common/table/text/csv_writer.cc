@@ -53,6 +53,12 @@ CsvWriter& CsvWriter::Write(std::string_view text, bool is_guarded) {
   return *this;
 }
 
+CsvWriter& CsvWriter::Digits(std::string_view number) {
+  Empty();
+  file_.Write(number);
+  return *this;
+}
+
 CsvWriter& CsvWriter::Number(double value) {
   Empty();
   std::array<char, 32> digits{};

@@ -22,6 +22,8 @@ class CsvWriter {
 
   // Writes the fewest digits that read back as exactly `value`.
   CsvWriter& Number(double value);
+  // Writes a plain number as it stands.
+  CsvWriter& Digits(std::string_view number);
 
   CsvWriter& Empty();
   void EndRow();

@@ -41,9 +41,7 @@ class RecordParser {
       if (!Done() && text_[at_] == '"') {
         if (const Parse result = QuotedCell(); result != Parse::kRecord) return result;
       } else {
-        const size_t begin = at_;
-        while (!AtLineEnd() && !IsSeparator(text_[at_])) ++at_;
-        record_.cells.push_back(Trim(text_.substr(begin, at_ - begin)));
+        PlainCell();
       }
       if (AtLineEnd()) return EndLine();
       ++at_;
@@ -57,6 +55,22 @@ class RecordParser {
 
   void SkipPadding() {
     while (!Done() && (text_[at_] == ' ' || (text_[at_] == '\t' && separator_ != '\t'))) ++at_;
+  }
+
+  // Most of a table's reading is spent here.
+  void PlainCell() {
+    const char separator = separator_;
+    const char* const begin = text_.data() + at_;
+    const char* const end = text_.data() + text_.size();
+    const char* next = begin;
+    while (next != end && *next != separator &&
+           (*next > '\r' || (!IsLineEnd(*next) && !IsSeparator(*next))))
+      ++next;
+    const std::string_view cell(begin, next);
+    at_ += cell.size();
+    const bool is_trim =
+        !cell.empty() && absl::ascii_isgraph(cell.front()) && absl::ascii_isgraph(cell.back());
+    record_.cells.push_back(is_trim ? cell : Trim(cell));
   }
 
   Parse QuotedCell() {

@@ -19,18 +19,31 @@ bool IsSameName(std::string_view cell, const std::string& name) {
   return cell.size() == name.size() && FoldedName(cell) == FoldedName(name);
 }
 
-// "Source: ...", or a database's "(8 rows)" and "8 rows in set".
-bool SaysItIsANote(StrayRows::Row filled) {
-  std::string text;
-  for (const std::string_view cell : filled.first(std::min<size_t>(filled.size(), 3)))
-    text.append(cell.substr(0, 40)).append(" ");
-  absl::AsciiStrToLower(&text);
+// "Source: ..." and the like.
+bool SaysItIsANote(std::string_view cell) {
   static constexpr auto kWords =
       std::to_array<std::string_view>({"source", "sources", "note", "notes", "quelle", "fuente",
                                        "lähde", "completion time", "time"});
-  if (std::ranges::count(kWords, Trim(std::string_view(text).substr(0, text.find(':')))) > 0 &&
-      text.find(':') != std::string::npos)
-    return true;
+  const size_t colon = cell.find(':');
+  return colon != std::string_view::npos &&
+         std::ranges::count(kWords, FoldedName(cell.substr(0, colon))) > 0;
+}
+
+bool ReadsLikeANote(std::string_view first, bool is_alone) {
+  return first.starts_with('*') || first.starts_with('#') || first.starts_with("©") ||
+         (is_alone && std::ranges::count(first, ' ') >= 4);
+}
+
+}  // namespace
+
+bool IsCountOfRows(StrayRows::Row row) {
+  const auto begins_with_r = [](std::string_view cell) { return cell.starts_with('r'); };
+  if (row.empty() || (row[0].find(" r") == std::string_view::npos &&
+                      std::ranges::none_of(row.subspan(1), begins_with_r)))
+    return false;
+  std::string text;
+  for (const std::string_view cell : row.first(std::min<size_t>(row.size(), 4)))
+    text.append(cell.substr(0, 40)).append(" ");
   const size_t digits = text.starts_with('(') ? 1 : 0;
   const size_t end = text.find_first_not_of("0123456789", digits);
   const std::string_view rest = std::string_view(text).substr(end);
@@ -40,13 +53,6 @@ bool SaysItIsANote(StrayRows::Row filled) {
                         " rows in set", " row selected", " rows selected", " row(s)"},
              [&](const char* words) { return rest.starts_with(words); });
 }
-
-bool ReadsLikeANote(std::string_view first, bool is_alone) {
-  return first.starts_with('*') || first.starts_with('#') || first.starts_with("©") ||
-         (is_alone && std::ranges::count(first, ' ') >= 4);
-}
-
-}  // namespace
 
 StrayRows::StrayRows(Cells header, std::span<const Cells> sample, std::optional<size_t> node_column)
     : header_(std::move(header)), node_column_(node_column) {
@@ -93,7 +99,10 @@ StrayRows::Kind StrayRows::Examine(Row row, bool is_set_off) const {
       std::ranges::is_permutation(row, header_, {}, FoldedName, FoldedName))
     return Kind::kMovedHeader;
   const Row filled(std::ranges::find_if_not(row, &std::string_view::empty), row.end());
-  if (SaysItIsANote(filled)) return Kind::kNote;
+  // A column of comments may stand first.
+  const bool is_whole_row =
+      has_number && row.size() == header_.size() && row.size() - filled.size() != node_column_;
+  if (IsCountOfRows(filled) || (SaysItIsANote(filled[0]) && !is_whole_row)) return Kind::kNote;
   if (!has_met_data_ && lines_ <= kMostLinesOfUnits && IsUnits(row)) return Kind::kUnits;
   if (has_number || number_columns_.empty() || header_.size() == 1) return Kind::kData;
   const bool is_alone = std::ranges::all_of(filled.subspan(1), &std::string_view::empty);

@@ -11,7 +11,7 @@
 namespace netfed {
 
 // Tells the lines below a header that are no rows of data. Like the header, they follow from the
-// file alone. A line with a number where numbers belong is data, unless it says that it is a note.
+// file alone. A line with a number where numbers belong is data, unless it has a note for its node.
 class StrayRows {
  public:
   enum class Kind { kData, kHeader, kMovedHeader, kUnits, kNote };
@@ -35,6 +35,9 @@ class StrayRows {
   bool has_met_data_ = false;
   bool follows_note_ = false;
 };
+
+// Whether the line is a database's "(8 rows)" or "8 rows in set".
+bool IsCountOfRows(StrayRows::Row row);
 
 }  // namespace netfed
 

@@ -74,6 +74,23 @@ TEST(Table, DoubtfulMarkIsRefusedNotGuessed) {
   EXPECT_THAT(ErrorOf(Read("node;x;y\na;1,500;2\n")), HasSubstr("--decimal"));
 }
 
+TEST(Table, RowsAreTotalsByTheirSumsAndNotByTheirNamesAlone) {
+  for (const auto& [rows, kept] : std::vector<std::pair<std::string, size_t>>{
+           {"a,Jan,1,2\na,Feb,2,5\na,Total,3,7\n", 2},
+           {"a,,1,2\na,,2,4\na Total,,3,6\nb,,1,3\nb Total,,1,3\nTotal 2023,,4,9\n", 3},
+           {"a,,0.1,0.4\nb,,0.25,0.55\nMean,,0.18,0.48\n", 2},
+           {"Total,,1,3\nTotal,,1,3\nb,,5,4\nTotal,,7,10\n", 3},
+           {"All Saints,,4,11\nAll Saints,,2,5\nb,,1,3\nb,,1,2\n", 4},
+           {"a,Note: redo,1,2\na,,2,4\n", 2}}) {
+    EXPECT_EQ(Must(Read("node,month,x,y\n" + rows, {.label = "y", .features = {"x"}})).size(), kept)
+        << rows;
+  }
+  EXPECT_EQ(
+      Must(Read("remark,node,y\nNote: redo,a,1\n,a,2\n", {.label = "y", .has_no_features = true}))
+          .size(),
+      2);
+}
+
 TEST(Table, ClassesAreReadByName) {
   const Selection usual = {.label = "y", .label_kind = LabelKind::kClass};
   EXPECT_EQ(Must(Read("node,y\na,No\nb,YES\n", usual)), (Examples{{"a", {0}}, {"b", {1}}}));

@@ -71,6 +71,17 @@ TEST_F(EdgeList, TwoDirectionsAreSettledOnRequest) {
               ElementsAre(Edge{0, 1, 1}, Edge{1, 2, 2}));
 }
 
+TEST_F(EdgeList, RowNumbersAndStrayLinesAreNoNodes) {
+  for (const char* text : {"\"from\" \"to\"\n\"1\" \"a\" \"b\"\n\"3\" \"b\" \"c\"\n",
+                           "0,a,b,1\n2,b,c,1\n", "1,a,b\n4,b,c\n", ",,0\na,b,1\nb,c,1\n",
+                           "source,target\na,b\nsource,target\nb,c\n(2 rows)\n"}) {
+    const Graph graph = Must(Read(text));
+    EXPECT_THAT(graph.nodes, ElementsAre("a", "b", "c")) << text;
+    EXPECT_THAT(graph.edges, ElementsAre(Edge{0, 1}, Edge{1, 2})) << text;
+  }
+  EXPECT_FALSE(Read("1,2,road\n2,3,rail\n3,4,road\n").ok());
+}
+
 TEST_F(EdgeList, ShortListsOfNumbersAreNoMatrices) {
   for (const char* text :
        {"1 2 3\n2 3 1\n3 1 2\n", ",0,1\n0,1,2\n1,2,3\n", "u,v\n1,2\n2,3\n", "1,2\n2,3\n"})

@@ -1,7 +1,7 @@
 #ifndef NETFED_COMMON_GRAPH_FORMATS_ADJACENCY_H_
 #define NETFED_COMMON_GRAPH_FORMATS_ADJACENCY_H_
 
-#include <span>
+#include <vector>
 
 #include "common/graph/formats/graph_options.h"
 #include "common/graph/graph_builder.h"
@@ -16,7 +16,7 @@ absl::Status ReadAdjacencyList(RecordReader records, bool must_be_closed, GraphB
 
 // Reads all of a file's rows as a square matrix, with or without names along its top and its side.
 // False if they are no matrix, and may be an edge list.
-absl::StatusOr<bool> ReadAdjacencyMatrix(const RecordReader& records, std::span<const Cells> rows,
+absl::StatusOr<bool> ReadAdjacencyMatrix(const RecordReader& records, std::vector<Cells> rows,
                                          DecimalMark decimal, GraphBuilder& graph);
 
 }  // namespace netfed

@@ -19,7 +19,7 @@ bool IsEntry(const std::string& cell) { return IsMissing(cell) || LooksNumeric(c
 // R changes the name 1 to X1, and La Paz to La.Paz.
 bool IsMangled(std::string top, std::string side) {
   for (std::string* name : {&top, &side}) std::erase_if(*name, std::not_fn(absl::ascii_isalnum));
-  return top == side || top == "X" + side;
+  return FoldedName(top) == FoldedName(side) || top == "X" + side;
 }
 
 class SquareTable {
@@ -99,6 +99,16 @@ bool IsWideTableOfNumbers(std::span<const Cells> rows) {
          });
 }
 
+// Whether two of the header's names stand in a column as well, as no edge list's do.
+bool HasNamesOnBothSides(std::span<const Cells> rows) {
+  const auto corner = static_cast<size_t>(std::ranges::find(rows[0], "") - rows[0].begin());
+  if (corner == rows[0].size() || AreNumberedNames(std::span(rows[0]).subspan(1))) return false;
+  return std::ranges::count_if(rows.subspan(1), [&](const Cells& row) {
+           return corner < row.size() && !row[corner].empty() &&
+                  std::ranges::count(rows[0], row[corner]) > 0;
+         }) > 1;
+}
+
 absl::Status AddEntries(const SquareTable& table, NumberColumn numbers, GraphBuilder& graph) {
   const Cells columns = table.ColumnNames();
   size_t joined = 0;
@@ -129,12 +139,16 @@ absl::Status AddEntries(const SquareTable& table, NumberColumn numbers, GraphBui
 
 }  // namespace
 
-absl::StatusOr<bool> ReadAdjacencyMatrix(const RecordReader& records, std::span<const Cells> rows,
+absl::StatusOr<bool> ReadAdjacencyMatrix(const RecordReader& records, std::vector<Cells> rows,
                                          DecimalMark decimal, GraphBuilder& graph) {
   if (rows.empty() || NamesBothEnds(rows[0])) return false;
+  const auto is_padded = [](const Cells& row) { return row.size() > 1 && row.back().empty(); };
+  while (std::ranges::all_of(rows, is_padded)) {
+    for (Cells& row : rows) row.pop_back();
+  }
   const std::optional<SquareTable> table = SquareTable::Of(rows);
   if (!table || !table->IsPlainlyAMatrix()) {
-    if (!IsWideTableOfNumbers(rows)) return false;
+    if (!IsWideTableOfNumbers(rows) && !HasNamesOnBothSides(rows)) return false;
     return BadInput(
         "{}: this is a matrix, but its rows and its columns are not the same nodes; make it "
         "square, "

@@ -93,7 +93,9 @@ class GraphFile {
     GraphBuilder matrix(path_, options_.symmetrize);
     ASSIGN_OR_RETURN(
         const bool is_matrix,
-        ReadAdjacencyMatrix(records, records.Peek(false, width + 2), options_.decimal, matrix));
+        ReadAdjacencyMatrix(
+            records, records.Peek(/*with_blanks=*/false, std::max(width + 2, kMostCellsOfAnEdge)),
+            options_.decimal, matrix));
     return is_matrix ? std::move(matrix).Build(warnings) : ReadEitherList(warnings);
   }
 

@@ -88,6 +88,11 @@ TEST_F(EdgeList, ShortListsOfNumbersAreNoMatrices) {
     EXPECT_THAT(Must(Read(text)).nodes, ElementsAre("1", "2", "3")) << text;
 }
 
+TEST_F(EdgeList, MatrixMayBePaddedButMustBeSquare) {
+  EXPECT_THAT(Must(Read(",A,B,\na,0,2,\nb,2,0,\n")).edges, ElementsAre(Edge{0, 1, 2}));
+  EXPECT_THAT(ErrorOf(Read(",a,b\na,0,2\nb,2,0\nc,1,1\n")), HasSubstr("make it square"));
+}
+
 TEST_F(EdgeList, WhatMayBeMisreadIsWarnedOf) {
   for (const auto& [text, warning] : std::vector<std::pair<std::string, std::string>>{
            {"id,from,to,km,kind\n1,a,b,3.5,road\n", "column \"km\" is not used"},

@@ -78,7 +78,7 @@ def test_registry_answers_an_old_site_as_an_old_registry_did(name, federation, t
             new = next(orders)
             old.job_id = answer.job_id = job
             if old.HasField("assignment"):
-                old.assignment.protocol_level = 1
+                old.assignment.protocol_level = old.assignment.sites = 1
             if new.HasField("verdict"):
                 # Checkpoints go by the clock.
                 new.verdict.ClearField("checkpoint")

@@ -41,6 +41,7 @@ void Scaling::FromDataUnits(std::span<double> weights) const {
 ScalingPlan::ScalingPlan(const v1::JobSpec& spec)
     : scales_(spec.standardize()),
       centres_(spec.loss() == v1::LOSS_COX || (scales_ && spec.intercept())),
+      centres_categories_(spec.loss() == v1::LOSS_COX),
       sums_weights_(HasRowWeights(spec) &&
                     (has_scaling() || spec.node_weights() == v1::NODE_WEIGHTS_ROWS)) {}
 
@@ -70,7 +71,8 @@ std::optional<double> ScalingPlan::MeanWeight(std::span<const ExactSum> sums, in
   return sums.back().ToDouble() / static_cast<double>(rows);
 }
 
-Scaling ScalingPlan::ScalingOf(std::span<const ExactSum> sums, int64_t rows) const {
+Scaling ScalingPlan::ScalingOf(std::span<const ExactSum> sums, int64_t rows,
+                               const std::vector<bool>& is_category) const {
   if (sums.empty()) return {};
   ExactSum count;
   sums_weights_ ? count.Add(sums.back()) : count.Add(static_cast<double>(rows));
@@ -90,7 +92,8 @@ Scaling ScalingPlan::ScalingOf(std::span<const ExactSum> sums, int64_t rows) con
     AddMultiple(sums[j], -mean, spread);
     AddMultiple(excess_over(mean), -mean, spread);
     const double variance = spread.ToDouble() / n;
-    scaling.centres.push_back(centres_ ? mean : 0);
+    const bool keeps_zero = is_category[j / 2] && !centres_categories_ && variance > 0;
+    scaling.centres.push_back(centres_ && !keeps_zero ? mean : 0);
     scaling.scales.push_back(scales_ && variance > 0 ? std::sqrt(variance) : 1);
   }
   return scaling;

@@ -42,13 +42,17 @@ class ScalingPlan {
                    std::span<ExactSum> sums) const;
 
   // These take the totals over `rows` rows. A scale is the population standard deviation, or 1
-  // where that is 0.
-  Scaling ScalingOf(std::span<const ExactSum> sums, int64_t rows) const;
+  // where that is 0. `is_category` tells which inputs stand for a category's value.
+  Scaling ScalingOf(std::span<const ExactSum> sums, int64_t rows,
+                    const std::vector<bool>& is_category) const;
   std::optional<double> MeanWeight(std::span<const ExactSum> sums, int64_t rows) const;
 
  private:
   bool scales_;
   bool centres_;  // Only where an intercept or a baseline hazard makes up for it.
+  // A value that a node never has would, if centred, be a constant there, and so take up the gap
+  // between its intercept and its neighbours'. Cox has no intercept.
+  bool centres_categories_;
   bool sums_weights_;
 };
 

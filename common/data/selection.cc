@@ -68,6 +68,16 @@ std::vector<std::string> Selection::DefaultFeatures(std::vector<std::string> col
   return columns;
 }
 
+std::vector<bool> Selection::CategoryInputs() const {
+  std::vector<bool> flags;
+  for (const std::string& feature : features) {
+    const auto found = categories.find(FoldedName(feature));
+    const bool is_category = found != categories.end();
+    flags.insert(flags.end(), is_category ? found->second.size() - 1 : 1, is_category);
+  }
+  return flags;
+}
+
 RowLayout Selection::Layout(bool intercept) const {
   return {.features = Inputs().size(),
           .intercept = intercept,

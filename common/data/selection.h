@@ -40,6 +40,8 @@ struct Selection {
   std::map<std::string, size_t> CategoryKeys(const std::string& column) const;
   // The names of the values that the features give: "age", "kind=flat".
   std::vector<std::string> Inputs() const;
+  // For each of those, whether it stands for a category's value.
+  std::vector<bool> CategoryInputs() const;
   RowLayout Layout(bool intercept) const;
 
   std::string label;                  // It may be empty, as may the names of the other roles.

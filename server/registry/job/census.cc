@@ -96,7 +96,7 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
 
 v1::Start Census::FirstStart() const {
   const Sums sums = feature_sums_.Result();
-  const Scaling scaling = plan_.ScalingOf(sums.reals(), rows_);
+  const Scaling scaling = plan_.ScalingOf(sums.reals(), rows_, is_category_);
   v1::Start shared;
   if (const std::optional<double> weight = plan_.MeanWeight(sums.reals(), rows_))
     shared.set_mean_weight(*weight);

@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "common/aggregate/masks.h"
@@ -17,7 +18,8 @@ namespace netfed {
 class Census {
  public:
   // The sites send `sum_count` sums: those of the plan, or none.
-  Census(const ScalingPlan& plan, size_t sum_count) : plan_(plan), sum_count_(sum_count) {}
+  Census(const ScalingPlan& plan, size_t sum_count, std::vector<bool> is_category)
+      : plan_(plan), sum_count_(sum_count), is_category_(std::move(is_category)) {}
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const std::string& site, const v1::Prepared& prepared);
@@ -37,6 +39,7 @@ class Census {
 
   ScalingPlan plan_;
   size_t sum_count_;
+  std::vector<bool> is_category_;  // For each input.
   std::map<std::string, std::set<uint32_t>> components_at_;
   std::map<std::string, std::vector<std::string>> peers_of_;
   std::map<std::string, int64_t> rows_at_;

@@ -59,7 +59,7 @@ void Job::Settle(const absl::Status& result) {
 // A site or a coordinator may find fault with the data in a job's first totals. That is a refusal,
 // although the job is running by then.
 absl::Status Job::RefuseIfBadInput(absl::Status result) {
-  if (!absl::IsInvalidArgument(result) || !MethodOf(spec()).learns_from_totals()) return result;
+  if (!absl::IsInvalidArgument(result)) return result;
   End(v1::JOB_STATE_FAILED, v1::END_REASON_REFUSED, PublicMessage(result));
   return absl::OkStatus();
 }
@@ -226,8 +226,9 @@ absl::Status Job::Assign(Cut cut) {
   phase_ = Phase::kPreparing;
   const bool takes_sums = !is_dry_run_ && !record_.has_first_start();
   const ScalingPlan plan(spec());
-  census_ = std::make_unique<Census>(
-      plan, takes_sums ? plan.SumCount(InputNames(spec(), record_.features()).size()) : 0);
+  const std::vector<bool> is_category = SelectionOf(spec(), record_.features()).CategoryInputs();
+  census_ = std::make_unique<Census>(plan, takes_sums ? plan.SumCount(is_category.size()) : 0,
+                                     is_category);
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(is_dry_run_);
     census_->Expect(site, assignment);
@@ -237,7 +238,10 @@ absl::Status Job::Assign(Cut cut) {
 }
 
 absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& message, Time now) {
-  if (message.has_failure()) return RefuseIfBadInput(FailureOf(site, message.failure()));
+  if (message.has_failure()) {
+    const absl::Status failure = FailureOf(site, message.failure());
+    return MethodOf(spec()).learns_from_totals() ? RefuseIfBadInput(failure) : failure;
+  }
   if (message.has_warning())
     Warn(fmt::format("site {}: {}", site, message.warning().substr(0, kMaxNameBytes)));
   if (message.has_unreachable()) attendance_.OnUnreachable(site, message.unreachable());

@@ -1,8 +1,7 @@
-#include "common/data/scaling.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "common/data/scaling.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"
 
@@ -17,7 +16,7 @@ Scaling ScalingOf(const std::vector<Problem::Row>& table, bool intercept) {
   const ScalingPlan plan(SpecOf(fmt::format("intercept: {}", intercept)));
   std::vector<ExactSum> sums(plan.SumCount(names.size()));
   for (const Problem::Row& row : table) Must(plan.Add(row, 1, names, sums));
-  return plan.ScalingOf(sums, std::ssize(table));
+  return plan.ScalingOf(sums, std::ssize(table), std::vector<bool>(sums.size() / 2));
 }
 
 TEST(Scaling, ConstantFeatureStaysConstantUnderAnyWeights) {
@@ -26,7 +25,7 @@ TEST(Scaling, ConstantFeatureStaysConstantUnderAnyWeights) {
   std::vector<ExactSum> sums(plan.SumCount(2));
   Must(plan.Add(std::vector{0.1, 0.0}, 0.3, names, sums));
   Must(plan.Add(std::vector{0.1, 4.0}, 0.9, names, sums));
-  const Scaling scaling = plan.ScalingOf(sums, 2);
+  const Scaling scaling = plan.ScalingOf(sums, 2, {false});
   EXPECT_THAT(scaling.centres, ElementsAre(0.1, DoubleEq(3)));
   EXPECT_THAT(scaling.scales, ElementsAre(1, DoubleEq(std::sqrt(3))));
   EXPECT_THAT(plan.MeanWeight(sums, 2), testing::Optional(DoubleEq(0.6)));

@@ -21,9 +21,13 @@ Json ConvertList(const Message& message, const FieldDescriptor& field) {
   const auto& access = *message.GetReflection();
   Json list = Json::array();
   for (int i = 0; i < access.FieldSize(message, &field); ++i) {
-    list.push_back(field.message_type() != nullptr
-                       ? Convert(access.GetRepeatedMessage(message, &field, i))
-                       : Json(access.GetRepeatedString(message, &field, i)));
+    if (field.message_type() != nullptr) {
+      list.push_back(Convert(access.GetRepeatedMessage(message, &field, i)));
+    } else if (field.cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE) {
+      list.push_back(access.GetRepeatedDouble(message, &field, i));
+    } else {
+      list.push_back(access.GetRepeatedString(message, &field, i));
+    }
   }
   return list;
 }

@@ -12,8 +12,9 @@
 namespace netfed {
 
 // What daemons say to each other. Level 1 is that of the first release. Level 2 masks the sums at
-// checks, and has one form of advice for all methods. docs/operations.md tells more.
-inline constexpr int64_t kProtocolLevel = 2;
+// checks, and has one form of advice for all methods. Level 3 has more job keys, and scores with
+// intervals. docs/operations.md tells more.
+inline constexpr int64_t kProtocolLevel = 3;
 
 // The highest version of predictor.json that this program knows.
 inline constexpr int64_t kPredictorVersion = 2;
@@ -22,7 +23,7 @@ inline constexpr int64_t kPredictorVersion = 2;
 inline int64_t AtLeastOne(int64_t told) { return std::max<int64_t>(told, 1); }
 
 // A key that is set in a job or a part of one, and that level 1 lacks or has no such value for. It
-// is empty if there is none.
+// is empty if there is none. Level 2 has the same keys.
 std::string KeyBeyondLevelOne(const google::protobuf::Message& spec);
 
 // The version of predictor.json that a program must know to apply the job's models rightly.

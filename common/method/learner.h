@@ -19,6 +19,9 @@ namespace netfed {
 // Of two sites, each can take its own share from a total.
 inline constexpr int kFewestSitesThatHide = 3;
 
+// The protocol level from which the label is checked and the scores have intervals.
+inline constexpr int64_t kLevelOfIntervals = 3;
+
 // What a site's owner asks of totals that describe rows.
 struct Guards {
   int64_t min_rows = 0;
@@ -34,6 +37,7 @@ struct Task {
   int threads = 1;  // The most that it may compute on. Their number changes no result.
   Selection selection;
   Guards guards;
+  int64_t level = kLevelOfIntervals;  // The job's protocol level.
 };
 
 inline Scaling ScalingOf(const v1::Start& start) {
@@ -41,12 +45,23 @@ inline Scaling ScalingOf(const v1::Start& start) {
           .scales = {start.scales().begin(), start.scales().end()}};
 }
 
+// Sums of losses over those of a node's rows that were scored.
+struct NodeLosses {
+  int64_t rows = 0;
+  double weight = 0;
+  double own = 0;
+  double one_model = 0;
+  double weight_alone = 0;  // Of the rows that `alone` is the sum over.
+  double alone = 0;
+};
+
 // A site's result.
 struct Outcome {
   std::vector<double> weights;  // Each own node's in turn, in the units of the task's rows.
   std::vector<bool> trained;    // False for a node that got no model.
   std::vector<double> errors;   // If it has any: the weights' standard errors, in the data's units.
   Sums sums;                    // Coordinator::Conclude gets their total.
+  std::vector<NodeLosses> losses;  // For each own node, if the job has scores.
   // If set, it adds what the nodes have learnt in common. See shared_part.h.
   std::function<void(const Scaling& scaling, v1::Models& models)> add_shared_part;
 };

@@ -23,6 +23,7 @@ struct DataSummary {
   int64_t most_rows = 0;  // At any one node.
   Selection selection;
   Scaling scaling;
+  int64_t level = kLevelOfIntervals;  // The job's protocol level.
 };
 
 // What a client has fetched of a job.

@@ -10,6 +10,7 @@
 #include "common/data/rows.h"
 #include "common/data/scaling.h"
 #include "common/model/local_losses.h"
+#include "common/model/loss/scores.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 
@@ -70,10 +71,13 @@ class Model {
 
   // Adds the node's `unseen` rows, under the parameters that it got from its `learnt` ones.
   virtual void AddToTally(uint32_t node, std::span<const double> w, const Rows& learnt,
-                          const Rows& unseen, Sums& tally) = 0;
+                          const Rows& unseen, Sums& tally, RowScores& each) = 0;
 
   // The tally must have rows.
   virtual v1::Score ScoreOf(std::span<const double> tally) const = 0;
+
+  // Score::loss, given the mean of the rows' losses.
+  virtual double LossOfMean(double mean) const { return mean; }
 };
 
 // `inputs` is how many values a row gives, beside its label.

@@ -17,12 +17,12 @@ double TwoSidedTail(double t, double freedom) {
   return Eigen::numext::betainc(freedom / 2, 0.5, freedom / (freedom + t * t));
 }
 
-double ReachOf95(double freedom) {
-  double low = 1.9;
-  double high = 13;
-  for (int halving = 0; halving < 50; ++halving) {
+double ReachOfTail(double tail, double freedom) {
+  double low = 0;
+  double high = 1 / tail;  // With one degree of freedom, it is less than 2 / (pi tail).
+  for (int halving = 0; halving < 60; ++halving) {
     const double middle = (low + high) / 2;
-    (TwoSidedTail(middle, freedom) > 0.05 ? low : high) = middle;
+    (TwoSidedTail(middle, freedom) > tail ? low : high) = middle;
   }
   return low;
 }

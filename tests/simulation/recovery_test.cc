@@ -110,6 +110,7 @@ void ExpectUndisturbed(const Scenario& scenario, const Aftermath& after, const A
   } else if (after.record.spec().on_site_loss() == v1::ON_SITE_LOSS_WAIT) {
     EXPECT_TRUE(after.models == calm.models);
     EXPECT_TRUE(Figures(after.record) == Figures(calm.record));
+    EXPECT_EQ(status.scores().DebugString(), calm.record.status().scores().DebugString());
   } else {
     const Aftermath rest =
         status.missing_sites().empty()

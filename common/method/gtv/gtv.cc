@@ -4,6 +4,7 @@
 #include "common/method/gtv/clusters.h"
 #include "common/method/gtv/solver.h"
 #include "common/method/gtv/tuning.h"
+#include "common/method/label_check.h"
 #include "common/method/lockstep.h"
 
 namespace netfed {
@@ -28,13 +29,16 @@ class TotalVariation final : public Method {
   }
 
   std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
-    if (IsOneFit(task.spec)) return gtv::MakeSolver(task, task.spec.gtv().lambda());
-    return gtv::MakeTuner(task);
+    if (IsOneFit(task.spec))
+      return WithLabelCheck(task, gtv::MakeSolver(task, task.spec.gtv().lambda()));
+    return WithLabelCheck(task, gtv::MakeTuner(task));
   }
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
       const v1::JobSpec& spec, const DataSummary& data) const override {
-    return IsOneFit(spec) ? gtv::MakeFitCoordinator(spec) : gtv::MakeTuningCoordinator(spec, data);
+    return WithLabelCheck(
+        spec, data,
+        IsOneFit(spec) ? gtv::MakeFitCoordinator(spec) : gtv::MakeTuningCoordinator(spec, data));
   }
 
   int Fits(const v1::JobSpec& spec) const override { return 1 + FoldsOf(spec); }

@@ -1,16 +1,16 @@
 #include "common/method/multilevel/alone.h"
 
 #include "common/method/multilevel/node_block.h"
+#include "common/method/scores/rubric.h"
 
 namespace netfed::multilevel {
 
-Matrix FitAlone(Likelihood& likelihood, Sample& sample, const Shape& shape) {
+Matrix FitAlone(Likelihood& likelihood, Sample& sample, const Shape& shape, size_t ridges) {
   constexpr int kMostSteps = 50;
   constexpr double kLeastGain = 1e-6;
-  // It keeps the intercept finite where a node has one class, or no event.
-  const double on_intercept = likelihood.is_quadratic() ? 0 : 0.1;
+  const double on_intercept = likelihood.is_quadratic() ? 0 : kRidgeOnIntercept;
   likelihood.SetSample(sample);
-  Matrix fits(shape.linear, kRidges.size());
+  Matrix fits(shape.linear, ridges);
   Vector w = Vector::Zero(shape.linear);
   Vector descent;
   Matrix curvature;

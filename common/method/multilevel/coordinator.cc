@@ -1,9 +1,10 @@
 #include <deque>
+#include <utility>
 
 #include "common/method/multilevel/multilevel.h"
 #include "common/method/multilevel/plan.h"
 #include "common/method/multilevel/remarks.h"
-#include "common/method/multilevel/scoring.h"
+#include "common/method/scores/sheet.h"
 
 namespace netfed::multilevel {
 namespace {
@@ -19,13 +20,7 @@ class JobCoordinator final : public Coordinator {
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     Decision decision;
     Tape totals = Tape::ToRead(sums);
-    if (stage_ == Stage::kScores) {
-      RETURN_IF_ERROR(ValidateSums(sums, TalliesSize(spec_), round));
-      tallies_.assign(sums.begin(), sums.end());
-      decision.check = fits_[0].check();
-      decision.end = EndOfBatch(spec_, round, fits_[0].converged());
-      return decision;
-    }
+    if (stage_ >= Stage::kRubric) return DecideOnScores(round, sums);
     const bool is_finite = stage_ < Stage::kFirstStep ? AllFinite(sums) : Step(round, totals);
     if (stage_ == Stage::kCounts) counts_ = Read<Counts>(totals, features_);
     if (stage_ == Stage::kMoments)
@@ -43,8 +38,9 @@ class JobCoordinator final : public Coordinator {
 
   void Show(v1::JobStatus& status) const override { status.set_rows(std::llround(counts_.rows)); }
 
-  void Conclude(std::span<const double> /*sums*/, v1::JobStatus& status) override {
-    AddScores(spec_, tallies_, status);
+  void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
+    AddScores(*MakeModel(spec_, features_), {"multilevel model", spec_.holdout() > 0}, sums,
+              status);
   }
 
   void SaveOrLoad(Archive& archive) override {
@@ -78,6 +74,21 @@ class JobCoordinator final : public Coordinator {
     return is_finite;
   }
 
+  absl::StatusOr<Decision> DecideOnScores(int64_t round, std::span<const double> sums) {
+    Decision decision{.check = fits_[0].check(), .postpones_checkpoint = true};
+    if (std::exchange(stage_, Stage::kEnd) == Stage::kEnd) {
+      decision.end = EndOfBatch(spec_, round, fits_[0].converged());
+      return decision;
+    }
+    RETURN_IF_ERROR(ValidateSums(sums, Rubric::kSums, round));
+    Tape advice = Tape::ToWrite();
+    advice.CarryChoice(stage_, Stage::kEnd);
+    auto rubric = Rubric::OfTotal(sums).AsAdvice();
+    advice.Carry(rubric);
+    decision.advice = std::move(advice).written();
+    return decision;
+  }
+
   absl::Status NextStage(Decision& decision) {
     if (stage_ == Stage::kCounts) {
       if (counts_.rows == 0) return BadInput("holdout leaves no row to learn from; lower it");
@@ -89,10 +100,10 @@ class JobCoordinator final : public Coordinator {
       stage_ = Stage::kFirstStep;
     } else {
       decision.check = fits_[0].check();
-      decision.postpones_checkpoint = fits_[0].is_sampling();
       stage_ =
-          std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kScores : Stage::kSteps;
-      if (stage_ == Stage::kScores)
+          std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kRubric : Stage::kSteps;
+      decision.postpones_checkpoint = fits_[0].is_sampling() || stage_ == Stage::kRubric;
+      if (stage_ == Stage::kRubric)
         decision.warnings = WarningsOfFit(spec_, terms_, setup_->shape, fits_[0]);
     }
     return absl::OkStatus();
@@ -100,11 +111,11 @@ class JobCoordinator final : public Coordinator {
 
   std::vector<double> Advice() {
     Tape advice = Tape::ToWrite();
-    advice.CarryChoice(stage_, Stage::kScores);
+    advice.CarryChoice(stage_, Stage::kEnd);
     if (stage_ == Stage::kMoments) counts_.Carry(advice, features_);
     if (stage_ == Stage::kFirstStep) moments_.Carry(advice, setup_->shape);
     for (FitCoordinator& fit : fits_) fit.WriteOrder(advice);
-    if (stage_ == Stage::kScores) fits_[0].summary().Carry(advice, setup_->shape);
+    if (stage_ == Stage::kRubric) fits_[0].summary().Carry(advice, setup_->shape);
     return std::move(advice).written();
   }
 
@@ -118,7 +129,6 @@ class JobCoordinator final : public Coordinator {
   Moments moments_;
   std::unique_ptr<Setup> setup_;
   std::deque<FitCoordinator> fits_;
-  std::vector<double> tallies_;
 };
 
 }  // namespace

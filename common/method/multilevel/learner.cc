@@ -1,3 +1,4 @@
+#include <array>
 #include <deque>
 #include <optional>
 
@@ -60,8 +61,15 @@ class SiteLearner final : public Learner {
     const absl::Status unfit = Fault("the registry sent advice that does not fit the method");
     Tape tape = Tape::ToRead(advice);
     const Stage before = stage_;
-    tape.CarryChoice(stage_, Stage::kScores);
+    tape.CarryChoice(stage_, Stage::kEnd);
     if (!Follows(stage_, before) || !AllFinite(advice)) return unfit;
+    if (stage_ == Stage::kEnd) {
+      std::array<double, Rubric::kAdvice> rubric{};
+      tape.Carry(rubric);
+      rubric_ = Rubric::OfAdvice(rubric);
+      orders_.clear();
+      return tape.was_read_whole() ? absl::OkStatus() : unfit;
+    }
     if (stage_ == Stage::kMoments) {
       counts_ = Read<Counts>(tape, features_);
       return tape.was_read_whole() ? AdmitTotals(task_, terms_, own_counts_, counts_) : unfit;
@@ -74,7 +82,7 @@ class SiteLearner final : public Learner {
     for (const SiteFit& fit : fits_) {
       if (!fit.CanObey(orders_.emplace_back(Read<Order>(tape, fit.shape())))) return unfit;
     }
-    if (stage_ == Stage::kScores) summary_ = Read<Summary>(tape, setup_->shape);
+    if (stage_ == Stage::kRubric) summary_ = Read<Summary>(tape, setup_->shape);
     return tape.was_read_whole() ? absl::OkStatus() : unfit;
   }
 
@@ -118,16 +126,18 @@ class SiteLearner final : public Learner {
       const Shape shape = ShapeOf(task_.spec, terms_, counts_);
       return ExactSums(Written(TakeMoments(task_, shape, counts_.label_mean()), shape));
     }
-    if (stage_ == Stage::kScores) return TallyUnseenRows(*site_, fits_);
+    if (stage_ == Stage::kRubric) return SumsForRubric(*site_);
+    if (stage_ == Stage::kEnd) return {};
     Sums sums;
     for (SiteFit& fit : fits_) sums.Append(Sums::Fixed(fit.End()));
     return sums;
   }
 
   Outcome Conclude() const {
-    Outcome outcome{.trained = std::vector<bool>(
-                        task_.graph.own(), stage_ == Stage::kScores && fits_[0].has_errors())};
+    Outcome outcome{.trained = std::vector<bool>(task_.graph.own(),
+                                                 stage_ == Stage::kEnd && fits_[0].has_errors())};
     if (!outcome.trained.empty() && !outcome.trained[0]) return outcome;
+    ScoreUnseenRows(*site_, fits_, rubric_, outcome);
     const v1::SharedEffects shared = DescribeEffects(task_.spec, terms_, *setup_, summary_);
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       const bool is_reached = site_->is_reached[node];
@@ -164,6 +174,7 @@ class SiteLearner final : public Learner {
   std::vector<Order> orders_;
   std::vector<VectorArray*> exchanged_;
   Summary summary_;
+  Rubric rubric_;
 };
 
 }  // namespace

@@ -9,8 +9,9 @@
 namespace netfed::multilevel {
 
 // A job's rounds, in their order. Its advice begins with the next of these, and goes on with the
-// Counts, the Moments, or an Order for each fit. The advice to score ends with the Summary.
-enum class Stage { kCounts, kMoments, kFirstStep, kSteps, kScores };
+// Counts, the Moments, or an Order for each fit. The advice for kRubric ends with the Summary, and
+// that for kEnd is the Rubric, by which the closing sums are taken.
+enum class Stage { kCounts, kMoments, kFirstStep, kSteps, kRubric, kEnd };
 
 // One of the fits that a job runs side by side.
 struct FitPlan {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/base/text.h"
+#include "common/method/label_check.h"
 #include "common/method/learner.h"
 
 namespace netfed::multilevel {
@@ -23,19 +24,9 @@ absl::Status ValidateData(const v1::JobSpec& spec, const Counts& counts, const M
   // Less than this is the rounding of the label's mean.
   constexpr double kLeastSpread = 1e-13;
   const double mean = counts.label_mean();
-  if (spec.loss() == v1::LOSS_COX) {
-    if (mean > 0) return absl::OkStatus();
-    return BadInput(
-        "no row has an event in {}, so there is nothing to learn; check `event` and `classes`",
-        Quoted(spec.event()));
-  }
-  if (spec.loss() == v1::LOSS_LOGISTIC) {
-    if (mean > 0 && mean < 1) return absl::OkStatus();
-    return BadInput(
-        "the label {} has one class in every row, so there is nothing to learn; check `label` and "
-        "`{}`",
-        Quoted(spec.label()), spec.trials().empty() ? "classes" : "trials");
-  }
+  if (spec.loss() == v1::LOSS_COX) return mean > 0 ? absl::OkStatus() : RefuseOneSidedLabel(spec);
+  if (spec.loss() == v1::LOSS_LOGISTIC)
+    return mean > 0 && mean < 1 ? absl::OkStatus() : RefuseOneSidedLabel(spec);
   const bool has_rates = spec.loss() == v1::LOSS_POISSON && mean > 0 &&
                          (!spec.offset().empty() || !spec.exposure().empty());
   if (has_rates || std::sqrt(moments.label_squares / counts.weight) > kLeastSpread * std::abs(mean))

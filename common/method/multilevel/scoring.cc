@@ -1,57 +1,56 @@
 #include "common/method/multilevel/scoring.h"
 
+#include <memory>
 #include <vector>
 
-#include "common/method/comparison.h"
 #include "common/method/multilevel/alone.h"
 #include "common/method/multilevel/plan.h"
-#include "common/model/loss/scores.h"
+#include "common/method/scores/sheet.h"
+#include "common/model/model.h"
 
 namespace netfed::multilevel {
 namespace {
 
-// Those from kBesideAlone on have only the rows whose node has others to learn from. There is a
-// kAlone for each ridge.
-enum Tally : size_t { kOwn, kPooled, kBesideAlone, kAlone, kTallies = kAlone + kRidges.size() };
+// The folds that are scored, in the order of their pooled fits.
+std::vector<int8_t> ScoredFolds(const Task& task) {
+  std::vector<int8_t> folds;
+  for (const FitPlan& plan : PlanFits(task.spec)) {
+    if (plan.is_pooled) folds.push_back(plan.left_out);
+  }
+  return HoldsOutTooFewRows(task) ? std::vector<int8_t>() : folds;
+}
 
-class Tallier {
+// One node's rows of one fold at a time.
+class UnseenRows {
  public:
-  explicit Tallier(const Site& site)
-      : site_(site),
-        scorer_(MakeScorer(site.task.spec)),
-        likelihood_(site.task.spec),
-        tallies_(kTallies, scorer_->NewTally()) {}
+  explicit UnseenRows(const Site& site)
+      : site_(site), scorer_(MakeScorer(site.task.spec)), likelihood_(site.task.spec) {}
 
-  void Score(uint32_t node, int8_t fold, const SiteFit& fit, const SiteFit& pooled) {
-    const Shape& shape = site_.setup.shape;
+  // False if there are none.
+  bool Take(uint32_t node, int8_t fold) {
     unseen_ = site_.design.Unseen(node, fold, scorer_->needs_learnt_rows(), scored_);
-    if (unseen_ == 0) return;
-    const Vector own = scored_.x * fit.WeightsOf(node);
-    Add(own, kOwn);
-    Add(scored_.x.leftCols(shape.linear) * pooled.WeightsOf(node), kPooled);
-    site_.design.Learnt(node, fold, shape.linear, learnt_);
-    if (learnt_.x.rows() == 0) return;
-    Add(own, kBesideAlone);
-    const Matrix alone = scored_.x.leftCols(shape.linear) * FitAlone(likelihood_, learnt_, shape);
-    for (Index ridge = 0; ridge < alone.cols(); ++ridge) Add(alone.col(ridge), kAlone + ridge);
+    if (unseen_ > 0) site_.design.Learnt(node, fold, site_.setup.shape.linear, learnt_);
+    return unseen_ > 0;
   }
 
-  Sums Tallies() const {
-    Sums sums;
-    for (const Sums& tally : tallies_) sums.Append(tally);
-    return sums;
+  bool has_others() const { return learnt_.x.rows() > 0; }
+  Matrix LearnAlone(size_t ridges) {
+    return FitAlone(likelihood_, learnt_, site_.setup.shape, ridges);
   }
+
+  // The weights may lack the curves'.
+  void Score(const Vector& weights, Sums& tally, RowScores& each) {
+    scores_ = site_.setup.label_centre +
+              site_.setup.label_scale * (scored_.x.leftCols(weights.size()) * weights).array();
+    scorer_->Add(scores_, scored_.responses, unseen_, tally, each);
+  }
+
+  Sums NewTally() const { return scorer_->NewTally(); }
 
  private:
-  void Add(const Eigen::Ref<const Vector>& scores, size_t tally) {
-    scores_ = site_.setup.label_centre + site_.setup.label_scale * scores.array();
-    scorer_->Add(scores_, scored_.responses, unseen_, tallies_[tally]);
-  }
-
   const Site& site_;
   std::unique_ptr<Scorer> scorer_;
   Likelihood likelihood_;
-  std::vector<Sums> tallies_;
   Sample learnt_;
   Sample scored_;
   Index unseen_ = 0;  // Of its rows.
@@ -60,46 +59,58 @@ class Tallier {
 
 }  // namespace
 
-Sums TallyUnseenRows(const Site& site, const std::deque<SiteFit>& fits) {
-  const std::vector<FitPlan> plans = PlanFits(site.task.spec);
-  const size_t pairs = plans.size() / 2;
-  if (pairs == 0) return {};
-  std::vector<Sums> parts(site.shards.size());
+Sums SumsForRubric(const Site& site) {
+  const std::vector<int8_t> folds = ScoredFolds(site.task);
+  std::vector<Sums> parts(site.shards.size(), Sums(Rubric::kSums));
   site.shards.Run([&](size_t shard, uint32_t first, uint32_t last) {
-    Tallier tallier(site);
+    UnseenRows rows(site);
+    Sums unused = rows.NewTally();
+    RowScores each;
     for (uint32_t node = first; node < last; ++node) {
-      for (size_t pooled = plans.size() - pairs; pooled < plans.size(); ++pooled)
-        tallier.Score(node, plans[pooled].left_out, fits[pooled - pairs], fits[pooled]);
+      for (const int8_t fold : folds) {
+        if (!rows.Take(node, fold)) continue;
+        each.Clear();
+        rows.Score(Vector::Zero(site.setup.shape.linear), unused, each);
+        Rubric::AddLabels(each, parts[shard]);
+        const Matrix alone = rows.has_others() ? rows.LearnAlone(kRidges.size()) : Matrix();
+        for (Index ridge = 0; ridge < alone.cols(); ++ridge) {
+          each.Clear();
+          rows.Score(alone.col(ridge), unused, each);
+          Rubric::AddAlone(ridge, each, parts[shard]);
+        }
+      }
     }
-    parts[shard] = tallier.Tallies();
   });
-  Sums sums;
-  for (const Sums& part : parts) sums.Add(part);
-  return sums;
+  for (size_t shard = 1; shard < parts.size(); ++shard) parts[0].Add(parts[shard]);
+  return parts[0];
 }
 
-size_t TalliesSize(const v1::JobSpec& spec) {
-  return PlanFits(spec).size() == 1 ? 0 : kTallies * MakeScorer(spec)->NewTally().size();
-}
-
-void AddScores(const v1::JobSpec& spec, std::span<const double> tallies, v1::JobStatus& status) {
-  const size_t size = tallies.size() / kTallies;
-  if (size == 0 || tallies[kOwn * size] == 0) return;
-  const auto scorer = MakeScorer(spec);
-  const auto score_of = [&](size_t tally) {
-    return scorer->ScoreOf(tallies.subspan(tally * size, size));
-  };
-  v1::Scores& scores = *status.mutable_scores();
-  scores.set_source(spec.holdout() > 0 ? "holdout" : "cross_validation");
-  scores.set_rows(std::llround(tallies[kOwn * size]));
-  scores.set_alone_rows(std::llround(tallies[kAlone * size]));
-  *scores.mutable_netfed() = score_of(kOwn);
-  *scores.mutable_one_model() = score_of(kPooled);
-  for (size_t tally = kAlone; scores.alone_rows() > 0 && tally < kTallies; ++tally) {
-    if (!scores.has_alone() || score_of(tally).loss() < scores.alone().loss())
-      *scores.mutable_alone() = score_of(tally);
-  }
-  Compare("multilevel model", scores.has_alone() ? score_of(kBesideAlone).loss() : 0, scores);
+void ScoreUnseenRows(const Site& site, const std::deque<SiteFit>& fits, const Rubric& rubric,
+                     Outcome& outcome) {
+  if (fits.size() == 1) return;
+  const std::vector<int8_t> folds = ScoredFolds(site.task);
+  const auto model = MakeModel(site.task.spec, site.task.rows.features());
+  outcome.losses.resize(site.task.graph.own());
+  std::vector<ScoreSheet> sheets(site.shards.size(),
+                                 ScoreSheet(site.task, *model, rubric, outcome.losses));
+  site.shards.Run([&](size_t shard, uint32_t first, uint32_t last) {
+    UnseenRows rows(site);
+    for (uint32_t node = first; node < last; ++node) {
+      for (size_t i = 0; i < folds.size(); ++i) {
+        if (!rows.Take(node, folds[i])) continue;
+        const size_t pooled = fits.size() - folds.size() + i;
+        sheets[shard].Add(
+            node, folds[i], rows.has_others(), [&](Fit fit, Sums& tally, RowScores& each) {
+              if (fit == kAloneFit)
+                return rows.Score(rows.LearnAlone(rubric.ridge + 1).rightCols(1), tally, each);
+              rows.Score(fits[fit == kOwnFit ? pooled - folds.size() : pooled].WeightsOf(node),
+                         tally, each);
+            });
+      }
+    }
+  });
+  for (size_t shard = 1; shard < sheets.size(); ++shard) sheets[0].Add(sheets[shard]);
+  outcome.sums = sheets[0].TakeSums();
 }
 
 }  // namespace netfed::multilevel

@@ -2,21 +2,21 @@
 #define NETFED_COMMON_METHOD_MULTILEVEL_SCORING_H_
 
 #include <deque>
-#include <span>
 
+#include "common/method/learner.h"
+#include "common/method/multilevel/site.h"
 #include "common/method/multilevel/site_fit.h"
-#include "netfed/v1/status.pb.h"
+#include "common/method/scores/rubric.h"
 
 namespace netfed::multilevel {
 
-// A site's tallies of the rows that each fit has left out. The fits are those of PlanFits.
-Sums TallyUnseenRows(const Site& site, const std::deque<SiteFit>& fits);
+// A site's part in the total that gives the Rubric.
+Sums SumsForRubric(const Site& site);
 
-// How many sums that is.
-size_t TalliesSize(const v1::JobSpec& spec);
-
-// Puts the scores that their total gives in the status, if any row was scored.
-void AddScores(const v1::JobSpec& spec, std::span<const double> tallies, v1::JobStatus& status);
+// Adds the site's score sheet to its outcome, if the job has scores. The fits are those of
+// PlanFits.
+void ScoreUnseenRows(const Site& site, const std::deque<SiteFit>& fits, const Rubric& rubric,
+                     Outcome& outcome);
 
 }  // namespace netfed::multilevel
 

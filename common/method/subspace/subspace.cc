@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/base/text.h"
+#include "common/method/label_check.h"
 #include "common/method/lockstep.h"
 #include "common/method/subspace/directions.h"
 
@@ -81,7 +82,7 @@ class SharedSubspace final : public Method {
       return BadInput(
           "lasso must be 0 under subspace, which needs a smooth loss; use ridge, or gtv");
     if (spec.holdout() > 0)
-      return BadInput("holdout is for gtv and multilevel; score subspace with `netfed predict`");
+      return BadInput("holdout is for gtv and multilevel; score subspace with `netfed score`");
     return CompleteBatch(spec);
   }
 
@@ -95,11 +96,11 @@ class SharedSubspace final : public Method {
       return BadInput("subspace.consensus admm takes at most {} features, not {}; use exact",
                       kMostAdmmFeatures, totals.features);
     }
-    return std::make_unique<SubspaceCoordinator>(spec);
+    return WithLabelCheck(spec, totals, std::make_unique<SubspaceCoordinator>(spec));
   }
 
   std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
-    return subspace::MakeLearner(task);
+    return WithLabelCheck(task, subspace::MakeLearner(task));
   }
 
   std::vector<std::string> TableNames() const override { return {kDirectionsTable}; }

@@ -44,14 +44,14 @@ class CoxModel final : public Model {
   Sums NewTally() const override { return scorer_->NewTally(); }
 
   void AddToTally(uint32_t node, std::span<const double> w, const Rows& learnt, const Rows& unseen,
-                  Sums& tally) override {
+                  Sums& tally, RowScores& each) override {
     std::vector<Response> responses;
     AppendResponses(unseen, node, responses);
     AppendResponses(learnt, node, responses);
     RowMatrix scores(responses.size(), 1);
     scores.topRows(unseen.count(node)) = InputsOf(unseen, node) * AsVector(w);
     scores.bottomRows(learnt.count(node)) = InputsOf(learnt, node) * AsVector(w);
-    scorer_->Add(scores, responses, unseen.count(node), tally);
+    scorer_->Add(scores, responses, unseen.count(node), tally, each);
   }
 
   v1::Score ScoreOf(std::span<const double> tally) const override {

@@ -32,17 +32,21 @@ class CoxScorer final : public Scorer {
   Sums NewTally() const override { return Sums(kSumCount); }
   bool needs_learnt_rows() const override { return true; }
 
-  void Add(RowMatrix& scores, std::span<const Response> rows, Eigen::Index unseen,
-           Sums& tally) override {
+  void Add(RowMatrix& scores, std::span<const Response> rows, Eigen::Index unseen, Sums& tally,
+           RowScores& each) override {
     const Vector z = scores.col(0);
     loss_.SetRows(rows);
     const double of_all = loss_.Value(z);
     loss_.SetRows(rows.subspan(unseen));
-    tally.Add(kLoss, std::fmin(of_all - loss_.Value(z.tail(z.size() - unseen)), kWorstLoss));
+    const double loss = std::fmin(of_all - loss_.Value(z.tail(z.size() - unseen)), kWorstLoss);
+    tally.Add(kLoss, loss);
+    each.rows += unseen;
+    each.losses.push_back({loss, 0});
     tally.Add(kRows, static_cast<double>(unseen));
     std::vector<double> risks;
     for (Eigen::Index r = 0; r < unseen; ++r) {
       tally.Add(kWeight, rows[r].weight);
+      each.losses.back().weight += rows[r].weight;
       risks.push_back(std::fmin(z[r] + rows[r].offset, kWorstLoss));
     }
     AddPairs(risks, rows.first(unseen), tally);

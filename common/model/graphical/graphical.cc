@@ -78,7 +78,7 @@ class GraphicalModel final : public Model {
   Sums NewTally() const override { return Sums(HasRowWeights(spec_) ? kWeight + 1 : kWeight); }
 
   void AddToTally(uint32_t node, std::span<const double> w, const Rows& learnt, const Rows& unseen,
-                  Sums& tally) override {
+                  Sums& tally, RowScores& each) override {
     // Neighbours lend no mean.
     if (learnt.count(node) == 0) return;
     const Matrix precision = AsVector(w).reshaped(p_, p_);
@@ -91,19 +91,26 @@ class GraphicalModel final : public Model {
       const Vector x = AsVector(unseen.Range(node, r, 1).first(p_)) - mean;
       tally.Add(kRows, 1);
       const double weight = unseen.layout().ResponseOf(unseen.Range(node, r, 1)).weight;
-      tally.Add(kLoss, weight * (x.dot(precision * x) - log_determinant));
+      const double loss = weight * (x.dot(precision * x) - log_determinant);
+      tally.Add(kLoss, loss);
+      ++each.rows;
+      each.losses.push_back({loss, weight});
       if (HasRowWeights(spec_)) tally.Add(kWeight, weight);
     }
   }
 
   // A mean loss may have either sign. Its exponential is a variance, and so can be compared by
   // ratio.
-  v1::Score ScoreOf(std::span<const double> tally) const override {
+  double LossOfMean(double mean) const override {
     constexpr double kLargestPower = 500;
+    return std::exp(std::min(mean / static_cast<double>(p_) - 1, kLargestPower));
+  }
+
+  v1::Score ScoreOf(std::span<const double> tally) const override {
     const auto p = static_cast<double>(p_);
     const double loss = tally[kLoss] / tally[HasRowWeights(spec_) ? kWeight : kRows];
     v1::Score score;
-    score.set_loss(std::exp(std::min(loss / p - 1, kLargestPower)));
+    score.set_loss(LossOfMean(loss));
     score.set_log_loss((loss + p * std::log(2 * std::numbers::pi)) / 2);
     return score;
   }

@@ -115,11 +115,11 @@ class SupervisedModel final : public Model {
   Sums NewTally() const override { return scorer_->NewTally(); }
 
   void AddToTally(uint32_t node, std::span<const double> w, const Rows& /*learnt*/,
-                  const Rows& unseen, Sums& tally) override {
+                  const Rows& unseen, Sums& tally, RowScores& each) override {
     RowMatrix& scores = layers_.Forward(AsVector(w), InputsOf(unseen, node));
     responses_.clear();
     AppendResponses(unseen, node, responses_);
-    scorer_->Add(scores, responses_, scores.rows(), tally);
+    scorer_->Add(scores, responses_, scores.rows(), tally, each);
   }
 
   v1::Score ScoreOf(std::span<const double> tally) const override {

@@ -36,18 +36,25 @@ class RowScorer final : public Scorer {
     return tally;
   }
 
-  void Add(RowMatrix& scores, std::span<const Response> rows, Eigen::Index unseen,
-           Sums& tally) override {
+  void Add(RowMatrix& scores, std::span<const Response> rows, Eigen::Index unseen, Sums& tally,
+           RowScores& each) override {
+    each.rows += unseen;
     for (Eigen::Index r = 0; r < unseen; ++r) {
       const Response& row = rows[r];
       const std::span<double> z(scores.row(r).data(), scores.cols());
       z[0] += row.offset;
       tally.Add(kRows, 1);
       if (has_weights_) tally.Add(tally.size() - 1, row.weight);
-      tally.Add(kLoss, row.weight * std::fmin(loss_->Value(z, row.label), kWorstLoss));
+      const double loss = row.weight * std::fmin(loss_->Value(z, row.label), kWorstLoss);
+      tally.Add(kLoss, loss);
+      each.losses.push_back({loss, row.weight});
       tally.Add(kLabels, row.weight * row.label);
       tally.Add(kLabelsSquared, row.weight * row.label * row.label);
       loss_->Predict(z);
+      for (size_t k = 0; k < z.size(); ++k) {
+        const double is_class = static_cast<double>(k) == row.label ? 1 : 0;
+        each.predictions.push_back({z[k], z.size() == 1 ? row.label : is_class, row.weight});
+      }
       if (has_trials_) {
         AddClass(z, 0, row.weight * (1 - row.label), tally);
         AddClass(z, 1, row.weight * row.label, tally);

@@ -21,9 +21,9 @@ absl::Status AdmitLevel(const v1::JobRecord& record, const std::string& site,
         site, level, LevelOf(record));
   }
   const std::string key = KeyBeyondLevelOne(record.spec());
-  if (level > 1 || (key.empty() && !record.has_no_graph())) return absl::OkStatus();
-  return BadInput("site {} is of protocol level 1, which lacks {}; upgrade its netfed-node", site,
-                  key.empty() ? "jobs without a graph" : fmt::format("the job's `{}`", key));
+  if (level > 2 || (key.empty() && !record.has_no_graph())) return absl::OkStatus();
+  return BadInput("site {} is of protocol level {}, which lacks {}; upgrade its netfed-node", site,
+                  level, key.empty() ? "jobs without a graph" : fmt::format("the job's `{}`", key));
 }
 
 std::string FixLevel(v1::JobRecord& record, const SiteDirectory& directory) {
@@ -37,9 +37,10 @@ std::string FixLevel(v1::JobRecord& record, const SiteDirectory& directory) {
   // A live stream's sums are unmasked at any level.
   if (behind.empty() || record.spec().follow()) return "";
   return fmt::format(
-      "the job runs at protocol level {}, at which the registry sees each site's sums; upgrade "
-      "netfed-node at {} {}",
-      level, behind.size() == 1 ? "site" : "sites", QuotedList(behind));
+      "the job runs at protocol level {}, at which {}scores have no intervals; upgrade netfed-node "
+      "at {} {}",
+      level, level == 1 ? "the registry sees each site's sums and " : "",
+      behind.size() == 1 ? "site" : "sites", QuotedList(behind));
 }
 
 }  // namespace netfed

@@ -75,9 +75,9 @@ Training::Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinat
 
 absl::StatusOr<std::unique_ptr<Training>> Training::Create(v1::JobRecord& record, Time now) {
   const Selection selection = SelectionOf(record.spec(), record.features());
-  const DataSummary totals = {record.status().nodes(), std::ssize(selection.Inputs()),
+  const DataSummary totals = {record.status().nodes(),          std::ssize(selection.Inputs()),
                               record.first_start().most_rows(), selection,
-                              ScalingOf(record.first_start())};
+                              ScalingOf(record.first_start()),  LevelOf(record)};
   ASSIGN_OR_RETURN(std::unique_ptr<Coordinator> coordinator,
                    MethodOf(record.spec()).MakeCoordinator(record.spec(), totals));
   return std::unique_ptr<Training>(new Training(record, std::move(coordinator), now));

@@ -75,7 +75,8 @@ void TrainingRun::OnRowsPushed() {
 absl::Status TrainingRun::Start(const v1::Start& start) {
   start_ = start;
   RETURN_IF_ERROR(job_.data().Standardize(start_));
-  const Task task = job_.data().TaskOf(job_.graph(), start_);
+  Task task = job_.data().TaskOf(job_.graph(), start_);
+  task.level = job_.level();
   ASSIGN_OR_RETURN(trainer_, MakeTrainer(task, masks_checks_ ? &masks_ : nullptr));
   phase_ = Phase::kTraining;
   for (auto& [peer, exchange] : std::exchange(early_, {}))

@@ -1,5 +1,3 @@
-#include "common/model/loss/scores.h"
-
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
@@ -7,6 +5,7 @@
 
 #include "client/synthetic/random.h"
 #include "common/method/folds.h"
+#include "common/model/loss/scores.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -17,7 +16,8 @@ v1::Score ScoreRows(const std::string& yaml, RowMatrix scores, const std::vector
                     std::optional<Eigen::Index> unseen = {}) {
   const auto scorer = MakeScorer(SpecOf(yaml));
   Sums tally = scorer->NewTally();
-  scorer->Add(scores, rows, unseen.value_or(scores.rows()), tally);
+  RowScores each;
+  scorer->Add(scores, rows, unseen.value_or(scores.rows()), tally, each);
   return scorer->ScoreOf(tally.Values());
 }
 

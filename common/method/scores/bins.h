@@ -1,0 +1,44 @@
+#ifndef NETFED_COMMON_METHOD_SCORES_BINS_H_
+#define NETFED_COMMON_METHOD_SCORES_BINS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "common/aggregate/sums.h"
+#include "common/method/scores/rubric.h"
+#include "common/model/loss/scores.h"
+#include "netfed/v1/status.pb.h"
+
+namespace netfed {
+
+// A site's sums over its rows, in narrow bins of their predictions.
+class PredictionBins {
+ public:
+  static constexpr size_t kBins = 120;
+  static constexpr size_t kSums = 5 * kBins;
+
+  PredictionBins(const v1::JobSpec& spec, const Rubric& rubric);
+
+  void Add(const RowScores& rows);
+  void Add(const PredictionBins& other);
+
+  // Neighbouring bins are joined until each has `min_rows` rows or none.
+  Sums Pooled(int64_t min_rows) const;
+
+  // Joins the bins of a total into a few of about equal size.
+  static void Describe(std::span<const double> total, v1::Scores& scores);
+
+ private:
+  size_t BinOf(double expected) const;
+
+  Rubric rubric_;
+  bool has_classes_;
+  int predictions_of_row_;
+  std::vector<Sums> bins_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_SCORES_BINS_H_

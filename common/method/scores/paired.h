@@ -1,0 +1,29 @@
+#ifndef NETFED_COMMON_METHOD_SCORES_PAIRED_H_
+#define NETFED_COMMON_METHOD_SCORES_PAIRED_H_
+
+#include <cstddef>
+#include <span>
+
+#include "common/aggregate/sums.h"
+#include "common/model/loss/scores.h"
+
+namespace netfed {
+
+// The mean difference between two fits' losses on the same rows.
+struct Paired {
+  static constexpr size_t kSums = 7;
+
+  static void Add(RowScores::Loss own, double baseline, Sums& sums);
+
+  // Takes the total of such sums.
+  static Paired Of(std::span<const double> sums);
+
+  double pairs = 0;
+  double baseline = 0;  // Its mean loss.
+  double gain = 0;      // How far the other fit's lies below.
+  double error = 0;     // The gain's standard error, given two pairs or more.
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_SCORES_PAIRED_H_

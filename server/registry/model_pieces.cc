@@ -53,6 +53,20 @@ absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
   return absl::OkStatus();
 }
 
+absl::Status CutNodeScores(const v1::Models& models, const std::string& site,
+                           const TakePiece& take) {
+  for (int next = 0; next < models.node_scores_size();) {
+    v1::Models piece;
+    for (size_t bytes = 0; next < models.node_scores_size() && bytes < kPieceBytes; ++next) {
+      v1::NodeScore& score = *piece.add_node_scores() = models.node_scores(next);
+      score.set_site(site);
+      bytes += score.ByteSizeLong() + 3;
+    }
+    if (!take(std::move(piece))) return absl::CancelledError();
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<Withheld> RelayPieces(
@@ -76,6 +90,7 @@ absl::StatusOr<Withheld> RelayPieces(
     if (!models.centres().empty()) effects.mutable_centres()->Swap(models.mutable_centres());
     if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
     RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
+    RETURN_IF_ERROR(CutNodeScores(models, site.name(), take));
   }
   if (effects.ByteSizeLong() > 0 && !take(std::move(effects))) return absl::CancelledError();
   if (withheld.models > 0) return withheld;

@@ -122,16 +122,16 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   const Policy& policy = holdings_.policy;
   RETURN_IF_ERROR(MakeRoom(graph, capacities));
 
-  std::vector<bool> ignored(graph.own());
-  ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities, ignored));
+  ignored_.assign(graph.own(), false);
+  ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities));
   if (prepared.rows_dropped() > 0 && !resuming_)
     RETURN_IF_ERROR(WarnOfDroppedRows(graph, capacities));
   if (!resuming_ && !dataset_.is_tidy) Remark(warnings_.size() > warnings_of_tables);
   std::vector<std::string> small;
   for (uint32_t node = 0; node < graph.own(); ++node) {
-    ignored[node] = counts_[node] > 0 &&
-                    method.FewestRowsLearnt(spec_, graph, counts_[node]) < policy.min_rows();
-    if (ignored[node]) small.push_back(graph.nodes[node]);
+    ignored_[node] = counts_[node] > 0 &&
+                     method.FewestRowsLearnt(spec_, graph, counts_[node]) < policy.min_rows();
+    if (ignored_[node]) small.push_back(graph.nodes[node]);
   }
   if (!small.empty()) {
     // A stream never learns from less than a batch, but the rows must stay out of the sums too.
@@ -141,7 +141,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
       RETURN_IF_ERROR(
           policy.AdmitSmallNodes(small, cause.empty() ? method.AdviceIfFewRows() : cause));
     }
-    ASSIGN_OR_RETURN(prepared, Read(graph, capacities, ignored));
+    ASSIGN_OR_RETURN(prepared, Read(graph, capacities));
     if (!spec_.follow()) {
       prepared.set_nodes_ignored(std::ssize(small));
       warnings_.push_back(fmt::format("its min_rows leaves out the rows of {}", QuotedList(small)));
@@ -212,15 +212,15 @@ std::optional<int64_t> LocalData::FewestRows(const Subgraph& graph) const {
   return fewest;
 }
 
-absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph, std::vector<int64_t> capacities,
-                                             const std::vector<bool>& ignored) {
+absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
+                                             std::vector<int64_t> capacities) {
   rows_.reset();
   if (spec_.follow()) std::ranges::fill(capacities, 0);
   ASSIGN_OR_RETURN(Rows room,
                    Rows::Create(capacities, selection_.Layout(spec_.intercept()),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
-  RowLoader loader(graph, ignored, selection_, inputs_,
+  RowLoader loader(graph, ignored_, selection_, inputs_,
                    resuming_ ? std::nullopt : std::optional(ScalingPlan(spec_)),
                    spec_.follow() ? nullptr : &rows);
   ASSIGN_OR_RETURN(const int64_t dropped,
@@ -278,6 +278,22 @@ std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
                                                     graph, rows_->layout(), scaling_});
 }
 
+void LocalData::AddNodeScores(const Subgraph& graph, std::span<const NodeLosses> losses,
+                              v1::Models& models) const {
+  for (uint32_t node = 0; node < graph.own(); ++node) {
+    v1::NodeScore& score = *models.add_node_scores();
+    score.set_node(graph.nodes[node]);
+    if (!ignored_[node]) score.set_rows(counts_[node]);
+    if (losses.empty() || losses[node].rows == 0) continue;
+    const NodeLosses& sums = losses[node];
+    score.set_rows_scored(sums.rows);
+    score.set_loss(model_->LossOfMean(sums.own / sums.weight));
+    score.set_loss_one_model(model_->LossOfMean(sums.one_model / sums.weight));
+    if (sums.weight_alone > 0)
+      score.set_loss_alone(model_->LossOfMean(sums.alone / sums.weight_alone));
+  }
+}
+
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
   v1::Models models;
   for (std::string& name : model_->Names(inputs_)) models.add_parameters(std::move(name));
@@ -302,6 +318,7 @@ absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome ou
   if (model_->needs_centres())
     models.mutable_centres()->Assign(scaling_.centres.begin(), scaling_.centres.end());
   if (outcome.add_shared_part) outcome.add_shared_part(scaling_, models);
+  if (!MethodOf(spec_).is_stream()) AddNodeScores(graph, outcome.losses, models);
   return models;
 }
 

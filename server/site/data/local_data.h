@@ -55,8 +55,9 @@ class LocalData {
  private:
   absl::Status MakeRoom(const Subgraph& graph, std::span<const int64_t> capacities);
   absl::Status WarnOfDroppedRows(const Subgraph& graph, std::span<const int64_t> capacities);
-  absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::vector<int64_t> capacities,
-                                    const std::vector<bool>& ignored);
+  absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::vector<int64_t> capacities);
+  void AddNodeScores(const Subgraph& graph, std::span<const NodeLosses> losses,
+                     v1::Models& models) const;
 
   // Passes on what the first reading found odd.
   void Remark(bool has_told_of_gaps);
@@ -73,6 +74,7 @@ class LocalData {
   Contents contents_;
   std::optional<Rows> rows_;
   std::vector<int64_t> counts_;
+  std::vector<bool> ignored_;  // The nodes whose rows are too few for min_rows.
   Sums feature_sums_;
   Gaps gaps_;
   std::vector<absl::Status> stray_codes_;

@@ -119,6 +119,19 @@ absl::Status Policy::AdmitSharedEffects(const v1::Provenance& provenance) const 
                   SelectionOf(provenance.spec()).features);
 }
 
+void Policy::WithholdNodeScores(const v1::Provenance& provenance, v1::Models& models) const {
+  if (!rules_.export_node_scores() || !AdmitSharedEffects(provenance).ok())
+    models.clear_node_scores();
+  for (v1::NodeScore& score : *models.mutable_node_scores()) {
+    if (score.rows() > 0 && score.rows() < min_rows()) score.clear_rows();
+    if (score.rows_scored() >= min_rows()) continue;
+    score.clear_rows_scored();
+    score.clear_loss();
+    score.clear_loss_alone();
+    score.clear_loss_one_model();
+  }
+}
+
 absl::Status Policy::AdmitPeer(const std::string& site) const {
   if (Lists(rules_.peers(), site)) return absl::OkStatus();
   return RefuseByPolicy(

@@ -28,6 +28,8 @@ class Policy {
   absl::Status AdmitExport(const v1::Provenance& provenance) const;
   // The same for what a job's sites have learnt from their totals.
   absl::Status AdmitSharedEffects(const v1::Provenance& provenance) const;
+  // Takes out those of the nodes' scores that may not leave.
+  void WithholdNodeScores(const v1::Provenance& provenance, v1::Models& models) const;
   absl::Status AdmitPeer(const std::string& site) const;
   absl::Status AdmitOneMoreJob(int64_t running) const;
 

@@ -31,14 +31,18 @@ absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQue
     v1::Models names;
     names.mutable_parameters()->Swap(models.mutable_parameters());
     names.mutable_centres()->Swap(models.mutable_centres());
+    names.mutable_node_scores()->Swap(models.mutable_node_scores());
     if (models.has_shared() && policy.AdmitSharedEffects(provenance).ok())
       names.mutable_shared()->Swap(models.mutable_shared());
     models = std::move(names);
   }
+  policy.WithholdNodeScores(provenance, models);
   if (query.without_directions()) TakeSharedPart(models);
   AuditFields fields = {{"job_id", job_id},
                         {"submitter", query.submitter()},
                         {"bytes", static_cast<int64_t>(models.ByteSizeLong())}};
+  if (!models.node_scores().empty())
+    fields.emplace_back("node_scores", int64_t{models.node_scores_size()});
   if (!barred.ok()) fields.emplace_back("reason", PublicMessage(barred));
   RETURN_IF_ERROR(AuditBeforeSending(barred.ok() ? "models_sent" : "models_withheld", fields));
   return models;

@@ -9,6 +9,7 @@
 #include "common/base/log.h"
 #include "common/job/effects_file.h"
 #include "common/job/models_file.h"
+#include "common/job/node_scores_file.h"
 
 namespace netfed {
 namespace {
@@ -159,6 +160,7 @@ absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::Job
   absl::Status written = MakeFolder(folder);
   if (written.ok()) written = WritePredictor(spec, models, node_column, folder + "/predictor.json");
   if (written.ok()) written = WriteEffects(models, folder);
+  if (written.ok()) written = WriteNodeScores(models, folder);
   if (written.ok()) written = WriteModels(models, folder + "/models.csv");
   if (written.ok()) return written;
   return WithPrivateDetail(Fault("cannot store its own results; make room in its state folder"),

@@ -7,6 +7,18 @@
 
 namespace netfed {
 
+Graph WithLoneNodes(Graph graph, std::span<const std::string> more) {
+  Graph whole{graph.nodes, std::move(graph.edges)};
+  whole.nodes.insert(whole.nodes.end(), more.begin(), more.end());
+  std::ranges::sort(whole.nodes);
+  const auto moved = [&](uint32_t node) {
+    return static_cast<uint32_t>(std::ranges::lower_bound(whole.nodes, graph.nodes[node]) -
+                                 whole.nodes.begin());
+  };
+  for (Edge& edge : whole.edges) edge = {moved(edge.head), moved(edge.tail), edge.weight};
+  return whole;
+}
+
 Graph CompleteGraph(std::vector<std::string> nodes) {
   Graph graph{.nodes = std::move(nodes)};
   for (uint32_t head = 0; head < graph.nodes.size(); ++head) {

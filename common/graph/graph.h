@@ -31,6 +31,9 @@ struct Graph {
 // Joins each of the nodes, which must ascend, to every other.
 Graph CompleteGraph(std::vector<std::string> nodes);
 
+// Adds nodes that the graph lacks, with no edges.
+Graph WithLoneNodes(Graph graph, std::span<const std::string> more);
+
 // Finds many names faster than Graph::Find does. The list must outlive it.
 class NodeIndex {
  public:

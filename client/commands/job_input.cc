@@ -17,8 +17,12 @@ void JobFlags::AddTo(Command& command) {
 }
 
 absl::StatusOr<JobInput> JobFlags::Load(DecimalMark decimal) const {
-  JobInput job;
-  ASSIGN_OR_RETURN(job.spec, ReadJobFile(path_, overrides_));
+  ASSIGN_OR_RETURN(v1::JobSpec spec, ReadJobFile(path_, overrides_));
+  return WithItsGraph(std::move(spec), decimal);
+}
+
+absl::StatusOr<JobInput> WithItsGraph(v1::JobSpec spec, DecimalMark decimal) {
+  JobInput job{.spec = std::move(spec)};
   if (job.spec.graph().empty()) return job;
   job.graph_options = {.decimal = decimal,
                        .symmetrize = job.spec.graph_symmetrize(),

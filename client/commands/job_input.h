@@ -16,6 +16,9 @@ struct JobInput {
   GraphOptions graph_options;
 };
 
+// Reads the job's graph, if it has one, and prints the warnings that it gives.
+absl::StatusOr<JobInput> WithItsGraph(v1::JobSpec spec, DecimalMark decimal);
+
 // The arguments that name a job: its file, and --set.
 class JobFlags {
  public:

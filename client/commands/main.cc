@@ -5,15 +5,16 @@ namespace {
 
 void Define(Command program) {
   for (const auto define :
-       {DefineRun, DefinePredict, DefineGraph, DefineCheck, DefineSubmit, DefineWatch, DefineStatus,
-        DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites, DefineForget,
-        DefineAppend, DefineHealth, DefineCerts, DefineSplit, DefineGenerate}) {
+       {DefineFit,    DefineRun,    DefinePredict, DefineScore,  DefineGraph,
+        DefineCheck,  DefineSubmit, DefineWatch,   DefineStatus, DefineResults,
+        DefineCancel, DefineDelete, DefineJobs,    DefineSites,  DefineForget,
+        DefineAppend, DefineHealth, DefineCerts,   DefineSplit,  DefineGenerate}) {
     define(program);
   }
   program.Footer(
       "Try it:\n"
       "  netfed generate sbm --out demo\n"
-      "  netfed run demo/job.yaml --data demo/train.csv --out demo/results\n\n"
+      "  netfed fit demo/train.csv --label y --graph demo/edges.csv\n\n"
       "Exit codes: 0 done, 1 failed or cancelled, 2 bad input, 3 out of rounds, 4 no registry.");
 }
 

@@ -6,11 +6,16 @@ namespace {
 
 struct ResultsFlags : OneJobFlags {
   std::string out = "results";
+  std::string places;
 };
 
 absl::StatusOr<ExitCode> Results(const ResultsFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
-  RETURN_IF_ERROR(WriteResults(registry, flags.job_id, flags.out));
+  OwnData own;
+  if (!flags.places.empty()) {
+    ASSIGN_OR_RETURN(own.places, ReadPlacesBeside({}, flags.places));
+  }
+  RETURN_IF_ERROR(WriteResults(registry, flags.job_id, flags.out, own));
   return kExitDone;
 }
 
@@ -21,6 +26,8 @@ void DefineResults(Command& program) {
   Command command = program.Subcommand("results", "Fetch a job's models, history and summary");
   flags->AddTo(command);
   command.Option("--out", flags->out, "DIR", "Where to write them");
+  command.Option("--places", flags->places, "FILE",
+                 "A table of the nodes' places, for the report's map");
   command.OnRun([flags] { return Results(*flags); });
 }
 

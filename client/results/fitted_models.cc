@@ -69,12 +69,18 @@ std::optional<std::span<const double>> FittedModels::SharedWeights() const {
   return shared_weights_;
 }
 
-std::span<const double> FittedModels::Predict(std::span<const double> weights,
-                                              std::span<const double> inputs, double offset) {
+double FittedModels::OffsetOf(std::span<const double> weights,
+                              std::span<const double> inputs) const {
+  double offset = 0;
   for (int j = 0; j < predictor_.centres_size(); ++j) offset -= weights[j] * predictor_.centres(j);
   for (int curve = 0; curve < std::ssize(curved_inputs_); ++curve)
     offset += multilevel::BendAt(predictor_.shared().curves(curve), inputs[curved_inputs_[curve]]);
-  return model_->Predict(weights, inputs, offset);
+  return offset;
+}
+
+std::span<const double> FittedModels::Predict(std::span<const double> weights,
+                                              std::span<const double> inputs, double offset) {
+  return model_->Predict(weights, inputs, offset + OffsetOf(weights, inputs));
 }
 
 }  // namespace netfed

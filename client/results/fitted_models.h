@@ -31,6 +31,9 @@ class FittedModels {
   // The weights for a node that the job never saw, if its method has any.
   std::optional<std::span<const double>> SharedWeights() const;
 
+  // What the curves and the centres add to a row's score.
+  double OffsetOf(std::span<const double> weights, std::span<const double> inputs) const;
+
   // See Model::Predict.
   std::span<const double> Predict(std::span<const double> weights, std::span<const double> inputs,
                                   double offset);

@@ -1,15 +1,18 @@
 #include "client/results/report.h"
 
-#include <absl/strings/str_replace.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "absl/strings/str_replace.h"
 #include "client/view/effects_text.h"
 #include "common/graph/layout.h"
-#include "common/graph/models_by_node.h"
 #include "common/job/json.h"
+#include "common/job/spec.h"
+#include "common/job/yaml_writer.h"
+#include "common/table/number.h"
 #include "common/web/assets.h"
 
 namespace netfed {
@@ -17,7 +20,7 @@ namespace {
 
 using Json = nlohmann::json;
 
-constexpr size_t kMostNodes = 3000;
+constexpr size_t kMostNodes = 4000;
 constexpr size_t kMostEdges = 4000;
 constexpr size_t kMostParameters = 40;
 constexpr int kMostChecks = 600;
@@ -25,70 +28,199 @@ constexpr size_t kMostNameBytes = 200;
 
 size_t Stride(size_t count, size_t most) { return std::max<size_t>(1, (count + most - 1) / most); }
 
-template <typename Message>
-std::vector<Message> First(const google::protobuf::RepeatedPtrField<Message>& all) {
-  return {all.begin(), all.begin() + std::min<int>(all.size(), kMostParameters)};
+// The page shows no more digits, and is half as large without them.
+double Rounded(double value) { return ParsePlainNumber(fmt::format("{:.6g}", value)).value_or(0); }
+
+Json Parsed(const google::protobuf::Message& message) { return Json::parse(ToJson(message)); }
+
+bool HasOneScore(const v1::JobSpec& spec) {
+  return spec.model() == v1::MODEL_LINEAR && spec.loss() != v1::LOSS_SOFTMAX;
 }
 
-Json Drawn(const v1::Curve& curve) {
-  const std::vector points(curve.points().begin(), curve.points().end());
-  return {{"feature", curve.feature()}, {"points", Json::parse(ToJsonArray(points))}};
+// The parameters that the page shows: the first few, and any intercept of a model with one score.
+std::vector<int> ShownParameters(const ReportInput& input) {
+  const int count = input.models.parameters_size();
+  std::vector<int> shown;
+  for (int j = 0; j < std::min<int>(count, kMostParameters); ++j) shown.push_back(j);
+  if (count > std::ssize(shown) && HasOneScore(input.job.spec())) shown.back() = count - 1;
+  return shown;
 }
 
-Json Nodes(const Graph& graph, const v1::Models& models, std::span<const int> clusters) {
-  const auto places = LayOut(graph);
-  const auto by_node = ModelsByNode(graph, models);
+// With each, what the page needs to put it on a scale that can be compared with the others'.
+Json Parameters(const ReportInput& input, std::span<const int> shown) {
+  const v1::JobSpec& spec = input.job.spec();
+  const std::vector<bool> is_category = SelectionOf(spec).CategoryInputs();
+  const Scaling& scaling = input.scaling;
+  Json parameters = Json::array();
+  for (const int j : shown) {
+    Json parameter = {{"name", input.models.parameters(j)}};
+    if (j < input.models.shared().effects_size())
+      parameter["effect"] = Parsed(input.models.shared().effects(j));
+    if (spec.model() == v1::MODEL_LINEAR) {
+      const size_t k = j % (is_category.size() + (spec.intercept() ? 1 : 0));
+      parameter["is_intercept"] = k == is_category.size();
+      if (k < scaling.scales.size()) {
+        const double mean = scaling.centres[k];
+        const double variance = scaling.scales[k] * scaling.scales[k];
+        parameter["deviation"] = scaling.scales[k];
+        parameter["is_binary"] =
+            is_category[k] || std::abs(mean * (1 - mean) - variance) < 1e-9 * variance;
+      }
+    }
+    parameters.push_back(std::move(parameter));
+  }
+  return parameters;
+}
+
+// The score of a row whose numbers are at their means, and whose categories at their first values.
+Json LevelOf(const ReportInput& input, std::span<const double> model) {
+  const std::vector<double>& centres = input.scaling.centres;
+  if (!HasOneScore(input.job.spec()) || model.size() != centres.size() + 1) return nullptr;
+  double level = model.back();
+  for (size_t j = 0; j < centres.size(); ++j) level += model[j] * centres[j];
+  return Rounded(level);
+}
+
+// Empty if there are neither places, nor edges that tell which nodes are alike.
+std::vector<Json> PlacesOf(const ReportInput& input) {
+  const size_t nodes = input.graph.nodes.size();
+  std::vector<Json> places;
+  if (input.own.places.columns.size() >= 2) {
+    for (const std::string& node : input.graph.nodes) {
+      const auto found = input.own.places.by_node.find(node);
+      places.push_back(found == input.own.places.by_node.end()
+                           ? Json()
+                           : Json{found->second[0], found->second[1]});
+    }
+  } else if (!input.graph.edges.empty() && 2 * input.graph.edges.size() < nodes * (nodes - 1)) {
+    for (const auto& [x, y] : LayOut(input.graph)) places.push_back({Rounded(x), Rounded(y)});
+  }
+  return places;
+}
+
+Json Nodes(const ReportInput& input, std::span<const int> shown) {
+  const Graph& graph = input.graph;
+  const v1::Models& models = input.models;
+  const size_t stride = Stride(graph.nodes.size(), kMostNodes);
+  const std::vector<Json> places = PlacesOf(input);
   Json nodes = Json::array();
-  for (size_t node = 0; node < graph.nodes.size(); node += Stride(graph.nodes.size(), kMostNodes)) {
-    const std::span<const double> model =
-        by_node[node].first(std::min(by_node[node].size(), kMostParameters));
-    nodes.push_back({{"name", graph.nodes[node].substr(0, kMostNameBytes)},
-                     {"place", places[node]},
-                     {"cluster", clusters.empty() ? 0 : clusters[node]},
-                     {"model", std::vector(model.begin(), model.end())}});
+  for (size_t node = 0; node < graph.nodes.size(); node += stride) {
+    nodes.push_back({{"name", graph.nodes[node].substr(0, kMostNameBytes)}});
+    if (!places.empty()) nodes.back()["place"] = places[node];
+    if (!input.clusters.empty()) nodes.back()["cluster"] = input.clusters[node];
+  }
+
+  const NodeIndex index(graph.nodes);
+  const auto entry_of = [&](const std::string& name) -> Json* {
+    const std::optional<uint32_t> node = index.Find(name);
+    return node && *node % stride == 0 ? &nodes[*node / stride] : nullptr;
+  };
+  const size_t width = models.parameters_size();
+  for (int i = 0; i < models.nodes_size(); ++i) {
+    Json* const entry = entry_of(models.nodes(i));
+    if (entry == nullptr) continue;
+    const std::span model(models.values().data() + i * width, width);
+    (*entry)["level"] = LevelOf(input, model);
+    for (const int j : shown) {
+      (*entry)["model"].push_back(Rounded(model[j]));
+      if (models.errors_size() == models.values_size())
+        (*entry)["errors"].push_back(Rounded(models.errors().data()[i * width + j]));
+    }
+  }
+  for (const v1::NodeScore& score : models.node_scores()) {
+    Json* const entry = entry_of(score.node());
+    if (entry == nullptr) continue;
+    (*entry)["site"] = score.site();
+    if (score.has_rows()) (*entry)["rows"] = score.rows();
+    if (score.has_loss()) (*entry)["loss"] = Rounded(score.loss());
+    if (score.has_loss_alone()) (*entry)["loss_alone"] = Rounded(score.loss_alone());
+    if (score.has_loss_one_model()) (*entry)["loss_one_model"] = Rounded(score.loss_one_model());
   }
   return nodes;
 }
 
-}  // namespace
+Json Edges(const Graph& graph) {
+  Json edges = Json::array();
+  for (size_t e = 0; graph.nodes.size() <= kMostNodes && e < graph.edges.size();
+       e += Stride(graph.edges.size(), kMostEdges))
+    edges.push_back({graph.edges[e].head, graph.edges[e].tail});
+  return edges;
+}
 
-std::string Report(const v1::GetJobResponse& job, const Graph& graph, const v1::Models& models,
-                   std::span<const int> clusters) {
-  std::vector<v1::Check> checks;
+Json Checks(const v1::GetJobResponse& job) {
+  Json checks = Json::array();
   for (int i = 0; i < job.checks_size(); ++i) {
     if (i % Stride(job.checks_size(), kMostChecks) == 0 || i + 1 == job.checks_size())
-      checks.push_back(job.checks(i));
+      checks.push_back(Parsed(job.checks(i)));
   }
-  Json data = {{"status", Json::parse(ToJson(job.status()))},
-               {"checks", Json::parse(ToJsonArray(checks))},
-               {"label", job.spec().label()},
-               {"clusters", clusters.empty() ? 0 : std::ranges::max(clusters)},
-               {"nodes", Nodes(graph, models, clusters)},
-               {"all_parameters", models.parameters_size()},
-               {"parameters", Json::array()},
-               {"edges", Json::array()}};
-  if (models.has_shared()) {
-    data["ratio"] = RatioName(job.spec());
-    data["effects"] = Json::parse(ToJsonArray(First(models.shared().effects())));
-    data["curves"] = Json::array();
-    for (const v1::Curve& curve : First(models.shared().curves()))
-      data["curves"].push_back(Drawn(curve));
-  }
-  for (int j = 0; j < std::min<int>(models.parameters_size(), kMostParameters); ++j)
-    data["parameters"].push_back(models.parameters(j));
-  for (size_t e = 0; graph.nodes.size() <= kMostNodes && e < graph.edges.size();
-       e += Stride(graph.edges.size(), kMostEdges)) {
-    data["edges"].push_back({graph.edges[e].head, graph.edges[e].tail});
-  }
+  return checks;
+}
+
+// The keys that say what is predicted from what.
+Json Question(const v1::JobSpec& spec) {
+  Json keys = {{"label", spec.label()},
+               {"features", spec.features()},
+               {"classes", spec.classes()},
+               {"event", spec.event()},
+               {"trials", spec.trials()},
+               {"exposure", spec.exposure()},
+               {"loss", ShortName(spec.loss())},
+               {"model", ShortName(spec.model())},
+               {"caution", spec.multilevel().caution()},
+               {"categories", Json::array()}};
+  for (const v1::Category& category : spec.categories())
+    keys["categories"].push_back({{"column", category.column()}, {"baseline", category.values(0)}});
+  return keys;
+}
+
+Json OwnFacts(const OwnData& own) {
+  Json facts = {{"table", own.table},
+                {"notes", own.notes},
+                {"rivals", Json::array()},
+                {"has_map", own.places.columns.size() >= 2},
+                {"is_on_globe", own.places.is_on_globe}};
+  for (const auto& [name, loss, is_chosen] : own.rivals)
+    facts["rivals"].push_back({{"name", name}, {"loss", loss}, {"is_chosen", is_chosen}});
+  return facts;
+}
+
+}  // namespace
+
+std::string Report(const ReportInput& input) {
+  const v1::JobSpec& spec = input.job.spec();
+  const v1::SharedEffects& shared = input.models.shared();
+  const std::vector<int> shown = ShownParameters(input);
+  std::vector<double> shared_model;
+  for (const v1::Effect& effect : shared.effects()) shared_model.push_back(effect.estimate());
+  Json data = {{"status", Parsed(input.job.status())},
+               {"spec", Question(spec)},
+               {"job_file", ToYaml(spec)},
+               {"own", OwnFacts(input.own)},
+               {"checks", Checks(input.job)},
+               {"ratio", RatioName(spec)},
+               {"parameters", Parameters(input, shown)},
+               {"all_parameters", input.models.parameters_size()},
+               {"shared_level", LevelOf(input, shared_model)},
+               {"curves", Json::array()},
+               {"clusters", input.clusters.empty() ? 0 : std::ranges::max(input.clusters)},
+               {"nodes", Nodes(input, shown)},
+               {"edges", Edges(input.graph)}};
+  for (int i = 0; i < std::min<int>(shared.curves_size(), kMostParameters); ++i)
+    data["curves"].push_back(Parsed(shared.curves(i)));
+
   // With no "<" in it, no name can end the script element.
   const std::string text =
       absl::StrReplaceAll(data.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace),
                           {{"<", "\\u003c"}});
+  std::string script;
+  for (const char* name : {"charts.js", "plots.js", "report_words.js", "report_effects.js",
+                           "report_nodes.js", "report.js"})
+    script += WebAsset(name);
   return absl::StrReplaceAll(
       std::string(WebAsset("report.html")),
-      {{"/*STYLE*/", std::string(WebAsset("style.css"))},
+      {{"/*STYLE*/", std::string(WebAsset("style.css")).append(WebAsset("report.css"))},
        {"/*DATA*/", text},
-       {"/*SCRIPT*/", std::string(WebAsset("charts.js")) + std::string(WebAsset("report.js"))}});
+       {"/*SCRIPT*/", script}});
 }
 
 }  // namespace netfed

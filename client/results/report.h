@@ -4,15 +4,25 @@
 #include <span>
 #include <string>
 
+#include "client/results/own_data.h"
+#include "common/data/scaling.h"
 #include "common/graph/graph.h"
 #include "netfed/v1/registry.pb.h"
 
 namespace netfed {
 
-// One page of HTML that needs no other file. Of a large job it shows an even sample. `clusters` may
-// be empty.
-std::string Report(const v1::GetJobResponse& job, const Graph& graph, const v1::Models& models,
-                   std::span<const int> clusters);
+// All that a client knows of a finished job.
+struct ReportInput {
+  const v1::GetJobResponse& job;
+  const Graph& graph;
+  const v1::Models& models;
+  std::span<const int> clusters;  // It may be empty.
+  const Scaling& scaling;
+  const OwnData& own;
+};
+
+// One page of HTML that needs no other file. Of a large job it shows an even sample.
+std::string Report(const ReportInput& input);
 
 }  // namespace netfed
 

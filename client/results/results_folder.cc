@@ -11,6 +11,7 @@
 #include "common/job/effects_file.h"
 #include "common/job/json.h"
 #include "common/job/models_file.h"
+#include "common/job/node_scores_file.h"
 #include "common/job/spec.h"
 #include "common/method/method.h"
 #include "common/model/model.h"
@@ -44,6 +45,7 @@ absl::Status WriteHistory(const v1::GetJobResponse& job, const std::string& path
 void RemoveOtherTables(const std::string& folder, std::span<const ExtraResults::Table> kept) {
   std::error_code ignored;
   if (!std::filesystem::exists(folder + "/summary.json", ignored)) return;
+  std::filesystem::remove(std::filesystem::path(folder) / kNodeScoresFile, ignored);
   for (const std::string& name : EffectsFiles())
     std::filesystem::remove(std::filesystem::path(folder) / name, ignored);
   for (const std::string& key : MethodKeys()) {
@@ -71,11 +73,13 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
 
   RETURN_IF_ERROR(MakeFolder(folder));
   RemoveOtherTables(folder, extra.tables);
-  RETURN_IF_ERROR(WriteFile(folder + "/report.html", Report(job, graph, models, extra.groups)));
+  RETURN_IF_ERROR(
+      WriteFile(folder + "/report.html", Report({job, graph, models, extra.groups, scaling, own})));
   for (const auto& [name, write] : extra.tables)
     RETURN_IF_ERROR(write(std::filesystem::path(folder) / name));
   RETURN_IF_ERROR(WritePredictor(job.spec(), models, own.node_column, folder + "/predictor.json"));
   RETURN_IF_ERROR(WriteEffects(models, folder));
+  RETURN_IF_ERROR(WriteNodeScores(models, folder));
   RETURN_IF_ERROR(WriteModels(models, folder + "/models.csv"));
   RETURN_IF_ERROR(WriteHistory(job, folder + "/history.csv"));
   RETURN_IF_ERROR(WriteFile(folder + "/summary.json", ToJson(job.status()) + "\n"));

@@ -2,17 +2,11 @@
 #define NETFED_CLIENT_RESULTS_RESULTS_FOLDER_H_
 
 #include <string>
-#include <vector>
 
 #include "client/remote/registry_client.h"
+#include "client/results/own_data.h"
 
 namespace netfed {
-
-// What only a client that holds the rows itself knows of them.
-struct OwnData {
-  std::string node_column = "node";
-  std::vector<std::string> warnings;
-};
 
 // Fetches a job's results, and writes their files in `folder`. Nothing
 // is written unless all could be fetched.

@@ -34,7 +34,8 @@ class JobView {
     if (status.SerializeAsString() == shown_.SerializeAsString()) return;
     held_line_.clear();
     Erase();
-    for (int i = shown_.warnings_size(); i < status.warnings_size(); ++i) Warn(status.warnings(i));
+    for (int i = shown_.warnings_size(); i < status.warnings_size() && !options_.is_brief; ++i)
+      Warn(status.warnings(i));
     if (options_.json) {
       PrintLine(options_.stream, ToJson(status, JsonLayout::kOneLine));
     } else {
@@ -67,7 +68,7 @@ class JobView {
   }
 
   void ShowProgress(const v1::JobStatus& status) {
-    if (HasBegun(status) && !HasBegun(shown_)) {
+    if (HasBegun(status) && !HasBegun(shown_) && !options_.is_brief) {
       PrintLine(options_.stream, Printable(fmt::format("job {}: {} on {}", status.job_id(),
                                                        status.method(), Extent(status))));
     }
@@ -83,7 +84,7 @@ class JobView {
       PrintLine(options_.stream, view);
     } else if (status.rounds() > 0 && !has_message) {
       held_line_ = line;
-      if (shown_.rounds() == 0) PrintHeldLine();
+      if (shown_.rounds() == 0 && !options_.is_brief) PrintHeldLine();
     }
   }
 
@@ -119,7 +120,7 @@ absl::StatusOr<v1::JobStatus> FollowJob(const RegistryClient& registry, const st
     Warn("lost the registry; waiting for it to come back");
   });
   view.Erase();
-  if (last.ok()) view.ShowEnd(*last);
+  if (last.ok() && !options.is_brief) view.ShowEnd(*last);
   return last;
 }
 

@@ -11,6 +11,7 @@ namespace netfed {
 struct ViewOptions {
   std::FILE* stream = stderr;  // For progress. Warnings and failures always go to stderr.
   bool json = false;           // Each piece of news is one line of JSON.
+  bool is_brief = false;       // Only progress is shown: no warnings, and nothing of the end.
 };
 
 // Shows a job's progress until it ends, and gives its last status. A terminal gets a view that is

@@ -90,6 +90,14 @@ std::string Extent(const v1::JobStatus& status) {
                      Count(status.edges(), "edge"), Count(status.sites(), "site"));
 }
 
+std::string ScoreText(int64_t rows, const v1::Score& score) {
+  std::vector<std::vector<std::string>> lines = {{"rows", std::to_string(rows)}};
+  for (const auto& [title, value] : FiguresOf(score)) {
+    if (value) lines.push_back({title, fmt::format("{:.5g}", *value)});
+  }
+  return Tabulate(lines);
+}
+
 std::string ScoresText(const v1::JobStatus& status) {
   const v1::Scores& scores = status.scores();
   const std::string source =

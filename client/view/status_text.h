@@ -25,6 +25,9 @@ std::string FullText(const v1::JobStatus& status);
 // The three scores side by side, and their verdict. The status must have them.
 std::string ScoresText(const v1::JobStatus& status);
 
+// The figures of one score, as a table.
+std::string ScoreText(int64_t rows, const v1::Score& score);
+
 // The state, but for a job that has models: whether they converged.
 std::string StateText(const v1::JobStatus& status);
 

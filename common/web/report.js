@@ -1,109 +1,134 @@
-const data = JSON.parse(document.getElementById("data").textContent);
-const job = data.status;
-const GREY = "#a9b0bc";
-const MOST_ROWS = 50;
+// The report's other sections, in their order.
 
-function scoreTable(scores) {
-  const names = { loss: "loss", rmse: "RMSE", r2: "R²", log_loss: "log loss", accuracy: "accuracy", auc: "AUC", concordance: "concordance" };
+const isAboutLeavingOut = (note) => note.startsWith("left out");
+
+function whereFrom() {
+  if (own.table) return `in ${own.table}`;
+  const sites = job.site_progress.map((site) => (site.rows === null ? site.name : `${site.name} (${counted(site.rows, "row")})`));
+  return `at ${counted(job.sites, "site")}: ${listed(sites, 20)}`;
+}
+
+function showQuestion() {
+  const title = spec.label ? `Predicting ${spec.loss === "cox" ? spec.event : spec.label}` : "How the columns depend on each other";
+  document.title = title;
+  const day = new Date(job.submit_time).toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
+  show("title", `${title} `, html("small", {}, day));
+  const from = spec.features.length ? ` from ${listed(spec.features, 30)}` : "";
+  const owners = job.nodes <= 8 ? listed(data.nodes.map((node) => node.name)) : `such as ${listed(data.nodes.slice(0, 3).map((node) => node.name))}`;
+  const what = `The rows belong to ${counted(job.nodes, "node")} (${owners}). Each node has its own model` +
+    (spec.label ? `, which predicts ${target()}${from}.` : ` of ${listed(spec.features, 30)}.`);
+  const joined = job.edges ? ` A graph of ${counted(job.edges, "edge")} says which nodes are alike.` : "";
+  const gaps = [
+    job.rows_dropped && `${counted(job.rows_dropped, "row")} that lacked a value`,
+    job.nodes_ignored && `the rows of ${counted(job.nodes_ignored, "node")} that had too few for their site's policy`,
+    job.missing_sites.length && `the sites that went missing: ${listed(job.missing_sites)}`,
+    job.models_withheld && `${counted(job.models_withheld, "model")} that stayed at their sites`,
+    job.nodes_untrained && `${counted(job.nodes_untrained, "node")} that got no model`,
+  ].filter(Boolean);
+  const columns = own.notes.filter(isAboutLeavingOut).map((note) => note.replace("left out", "the column"));
+  const causes = job.warnings.filter((warning) => warning.includes("values are missing in"));
+  const remarks = job.warnings.filter((warning) => !causes.includes(warning) && !/^dropped [\d,]+ rows? with a missing value$/.test(warning));
+  const part = (heading, lines) => (lines.length ? [html("h3", {}, heading), bullets(lines.map(sentence))] : []);
+  const leftOut = [...columns, ...gaps, ...causes];
+  show("question", paragraph(what),
+    paragraph(`The models were learnt together, from ${counted(job.rows, "row")} ${whereFrom()}.${joined}`,
+      leftOut.length ? "" : " Nothing was left out."),
+    ...part("What was left out", leftOut), ...part("Take care", [...(job.end_reason === "out_of_rounds" ? [job.message] : []), ...remarks]));
+}
+
+function scoreTable() {
+  const names = { loss: "loss", rmse: "RMSE", r2: "R²", accuracy: "accuracy", auc: "AUC", concordance: "concordance" };
   const keys = Object.keys(names).filter((key) => scores.netfed[key] !== null);
-  const ways = { alone: "each node alone", one_model: "one model for all", netfed: "netfed" };
-  if (scores.alone_rows && scores.alone_rows < scores.rows) ways.alone += `, on ${number(scores.alone_rows, 15)} rows`;
-  const rows = Object.entries(ways).filter(([way]) => scores[way])
-    .map(([way, name]) => [name, ...keys.map((key) => number(scores[way][key]))]);
-  const source = `by ${scores.source.replace("_", "-")} on ${number(scores.rows, 15)} rows`;
-  return table([source, ...keys.map((key) => names[key])], rows, (i) => i === rows.length - 1);
+  const some = scores.alone_rows && scores.alone_rows < scores.rows ? `, on ${counted(scores.alone_rows, "row")}` : "";
+  const ways = [[`each node alone${some}`, scores.alone, scores.gain_over_alone],
+    ["one model for all", scores.one_model, scores.gain_over_one_model], ["netfed", scores.netfed, null]].filter((way) => way[1]);
+  const cells = forest(ways.map((way) => way[2]), { guide: 0, label: percent });
+  const hasGains = ways.some((way) => way[2]);
+  const rows = ways.map(([name, score, gain], i) => [name, ...keys.map((key) => number(score[key])), ...(gain ? [percent(gain.estimate), cells[i]] : ["", ""])]);
+  return table(["", ...keys.map((key) => names[key]), ...(hasGains ? ["netfed's gain", "with its 95% interval"] : [])],
+    [...rows, ...(hasGains ? [["", ...keys.map(() => ""), "", cells.at(-1)]] : [])], (i) => i === rows.length - 1);
 }
 
 function showVerdict() {
-  const ending = job.converged ? `Converged${job.message && ` (${job.message})`}` : job.message || `The job's state is ${job.state}`;
-  const facts = `${ending}, after ${number(job.rounds, 15)} rounds of ${job.method}` +
-    `${job.lambda === null ? "" : ` with lambda ${number(job.lambda, 3)}`}: ${number(job.nodes, 15)} nodes, ` +
-    `${number(job.edges, 15)} edges and ${number(job.rows, 15)} rows at ${job.sites} sites.`;
-  const scores = job.scores;
-  const evidence = scores
-    ? [html("h2", { class: scores.graph_helped ? "good" : "wait" }, scores.verdict), scoreTable(scores)]
-    : [html("h2", {}, "No scores: gtv and multilevel give them with cross-validation or a holdout.")];
-  show("title", `${job.name} `, html("small", {}, `${data.label ? `predicts ${data.label}` : "precision matrices"} · job ${job.job_id}`));
-  show("verdict", ...evidence, html("p", {}, facts), ...job.warnings.map((w) => html("p", { class: "faint" }, w)));
-}
-
-function effectsTable() {
-  const shown = (value) => number(data.ratio ? Math.exp(value) : value);
-  const rows = data.effects.map((e) => {
-    const term = e.term + (data.curves.some((curve) => curve.feature === e.term) ? " (mean slope)" : "");
-    const figures = [number(e.estimate), number(e.std_error), ...(data.ratio ? [shown(e.estimate)] : []),
-      `${shown(e.lower)} to ${shown(e.upper)}`, e.p_value < 1e-4 ? "< 0.0001" : number(e.p_value, 2)];
-    return [term, ...figures.map((figure) => (e.std_error > 0 ? figure : "–")), number(e.spread)];
-  });
-  return table(["term", "estimate", "error", ...(data.ratio ? [data.ratio] : []), "95% interval", "p", "spread between nodes"], rows);
-}
-
-function showEffects() {
-  const section = document.getElementById("effects");
-  section.hidden = false;
-  show("effects", html("h2", {}, "Shared effects"), effectsTable());
-  section.after(...data.curves.map(({ feature, points }) => html("section", {},
-    html("h2", {}, `The effect of ${feature}`),
-    lineChart([{ name: "with its 95% interval", points: points.map((p) => [p.x, p.effect]) }],
-      { xLabel: feature, band: points.map((p) => [p.x, p.lower, p.upper]) }))));
-}
-
-function showCurves() {
-  const trials = [{ name: "cross-validated loss", points: job.trials.map((t) => [t.lambda, t.loss]) }];
-  const mark = job.lambda === null ? null : { x: job.lambda, label: "chosen" };
-  const objective = [{ name: "objective", points: data.checks.map((c) => [c.round, c.objective]) }];
-  show("validation", ...(job.trials.length
-    ? [html("h2", {}, "Choosing lambda"), lineChart(trials, { xLabel: "lambda", logX: true, mark })]
-    : [html("h2", {}, "Objective"), lineChart(objective, { xLabel: "round" })]));
-  show("convergence", html("h2", {}, "Convergence"), convergenceChart(data.checks));
-}
-
-// Gives each node's colour, and the words that explain it.
-function colouring(choice) {
-  if (choice === "cluster") {
-    const coloured = data.clusters > PALETTE.length ? `; the ${PALETTE.length} largest have a colour` : "";
-    const legend = `${number(data.clusters, 15)} cluster${data.clusters === 1 ? "" : "s"} of fused nodes${coloured}.`;
-    return [(node) => PALETTE[node.cluster - 1] ?? GREY, legend];
+  if (!scores) {
+    return show("verdict", html("h2", {}, "There is no verdict"),
+      paragraph("No rows were kept back to test the models. multilevel, and gtv with a holdout or with no given lambda, do that. ",
+        html("code", {}, "netfed score"), " tests finished models on other rows."));
   }
-  const values = data.nodes.filter((node) => node.model.length).map((node) => node.model[choice]);
-  const [low, high] = [Math.min(...values), Math.max(...values)];
-  const colour = (node) => {
-    const share = high > low ? (node.model[choice] - low) / (high - low) : 0;
-    return node.model.length ? `color-mix(in oklab, #f5a623 ${100 * share}%, #1f4fb8)` : GREY;
-  };
-  return [colour, values.length ? `From ${number(low)} in blue to ${number(high)} in orange.` : "No model left its site."];
+  const [headline, ...details] = scores.verdict.split(/(?<=\.) /);
+  const how = scores.source === "holdout" ? "that were held out" : "by cross-validation, so that no model had seen the row that it predicted";
+  show("verdict", html("h2", { class: { helped: "good", worse: "bad" }[scores.outcome] ?? "wait" }, headline), paragraph(details.join(" ")), scoreTable(),
+    aside(`The scores are of ${counted(scores.rows, "row")} ${how}. The loss is ${lossMeaning()}, and lower is better. ` +
+      "Each node alone is what its owner could learn with no one else's rows. One model for all treats the nodes as the same."));
 }
 
-function showGraph() {
-  const [colour, legend] = colouring(document.getElementById("colour").value);
-  const [x, y] = [[0, 1085], [1, 445]].map(([i, end]) => axis(data.nodes.map((n) => n.place[i]), false, 15, end).at);
-  const at = data.nodes.map((node) => [x(node.place[0]).toFixed(1), y(node.place[1]).toFixed(1)]);
-  const lines = data.edges.map(([a, b]) => `M${at[a]}L${at[b]}`).join("");
-  const r = at.length > 1000 ? 2.5 : 5;
-  show("graph", svg("svg", { viewBox: "0 0 1100 460", role: "img" },
-    svg("path", { d: lines, stroke: GREY, opacity: data.edges.length > 1500 ? 0.2 : 0.5, fill: "none" }),
-    ...data.nodes.map((node, i) => svg("circle", { cx: at[i][0], cy: at[i][1], r, fill: colour(node) }, svg("title", {}, node.name)))));
-  const sample = at.length < job.nodes ? ` An even sample of ${number(at.length, 15)} nodes is drawn, without edges.` : "";
-  show("legend", legend + sample);
+// Joins neighbouring bins into at most this many.
+function joinedBins(most) {
+  const size = Math.ceil(scores.bins.length / most);
+  return Array.from({ length: Math.ceil(scores.bins.length / size) }, (_, i) => {
+    const bins = scores.bins.slice(i * size, (i + 1) * size);
+    const rows = bins.reduce((sum, bin) => sum + bin.rows, 0);
+    const mean = (key) => bins.reduce((sum, bin) => sum + bin.rows * bin[key], 0) / rows;
+    return { rows, predicted: mean("predicted"), observed: Math.min(Math.max(mean("observed"), 0), 1) };
+  });
 }
 
-function showModels() {
-  const wanted = document.getElementById("filter").value.toLowerCase();
-  const found = data.nodes.filter((node) => node.name.toLowerCase().includes(wanted)).slice(0, MOST_ROWS);
-  const rows = found.map((node) => [node.name, ...data.parameters.map((_, j) => number(node.model[j]))]);
-  const note = `${found.length} of ${number(job.nodes, 15)} nodes, and ${data.parameters.length} of ` +
-    `${data.all_parameters} weights. models.csv has all.`;
-  show("models", table(["node", ...data.parameters], rows), html("p", { class: "faint" }, note));
+function calibration() {
+  // Wilson's interval for a share.
+  const points = joinedBins(10).map(({ rows, predicted, observed }) => {
+    const pull = 1.96 ** 2 / rows;
+    const reach = Math.sqrt(pull * observed * (1 - observed) + pull ** 2 / 4);
+    return { x: predicted, y: observed, lower: (observed + pull / 2 - reach) / (1 + pull), upper: (observed + pull / 2 + reach) / (1 + pull) };
+  });
+  const end = Math.max(...points.flatMap((p) => [p.x, p.upper]));
+  return figure(pointChart(points, [[0, 0], [end, end]], { xLabel: "predicted chance", yLabel: "observed share" }),
+    "Calibration. Each dot is a group of rows, with its 95% interval. On the dashed line, the predicted chances are right.");
 }
 
-show("colour", ...(data.clusters ? [html("option", { value: "cluster" }, "cluster")] : []),
-  ...data.parameters.map((name, j) => html("option", { value: j }, `the weight of ${name}`)));
-// Where few nodes have fused, a weight shows more than the clusters do.
-if (data.clusters > job.nodes / 2 && data.parameters.length) document.getElementById("colour").value = 0;
-document.getElementById("colour").addEventListener("change", showGraph);
-document.getElementById("filter").addEventListener("input", showModels);
+function rocCurve() {
+  const sums = [[0, 0]];
+  for (const { rows, observed } of [...scores.bins].reverse()) {
+    sums.push([sums.at(-1)[0] + rows * (1 - observed), sums.at(-1)[1] + rows * observed]);
+  }
+  const points = sums.map(([wrong, right]) => ({ x: wrong / sums.at(-1)[0], y: right / sums.at(-1)[1] }));
+  return figure(pointChart(points, [[0, 0], [1, 1]], { xLabel: "false alarms (1 − specificity)", yLabel: "cases found (sensitivity)", joins: true }),
+    `The ROC curve, for every threshold. The area under it is ${number(scores.netfed.auc, 3)}, where 0.5 is guessing and 1 is perfect.`);
+}
+
+function residuals() {
+  const points = scores.bins.map(({ predicted, observed, scatter }) =>
+    ({ x: predicted, y: observed - predicted, lower: observed - predicted - scatter, upper: observed - predicted + scatter }));
+  return figure(pointChart(points, [[points[0].x, 0], [points.at(-1).x, 0]], { xLabel: `predicted ${spec.label}`, yLabel: "observed minus predicted" }),
+    "Residuals. Each dot is the mean of a group of rows, and its bar one standard deviation to each side. A pattern in the dots is something that the models miss.");
+}
+
+function showFit() {
+  if (!scores?.bins.length) return;
+  const figures = HAS_CLASSES ? [calibration(), ...(scores.netfed.auc === null ? [] : [rocCurve()])] : [residuals()];
+  const pooled = spec.loss === "softmax" ? [aside("Each class is a question of its own, and their answers are pooled.")] : [];
+  show("fit", html("h2", {}, "How good the predictions are"), ...pooled, html("div", { class: "pair" }, ...figures));
+}
+
+function showTechnical() {
+  const ending = job.converged ? "It converged" : `It ended${job.message && ` (${job.message})`}`;
+  const titled = (heading, drawing) => html("figure", {}, html("h3", {}, heading), drawing);
+  const trials = [{ name: "cross-validated loss", points: job.trials.map((trial) => [trial.lambda, trial.loss]) }];
+  const lambda = lineChart(trials, { xLabel: "lambda", logX: true, mark: job.lambda === null ? null : { x: job.lambda, label: "chosen" } });
+  const decisions = own.notes.filter((note) => !isAboutLeavingOut(note));
+  show("technical", html("summary", {}, "How it was computed"),
+    paragraph(`Job ${job.job_id} used ${job.method}${job.lambda === null ? "" : ` with lambda ${number(job.lambda, 3)}`}. ` +
+      `${ending} after ${counted(job.rounds, "round")} and ${number(job.train_seconds, 2)} s.`),
+    ...(decisions.length ? [bullets(decisions.map(sentence))] : []),
+    ...(own.rivals.length > 1 ? [html("h3", {}, "The simplest model that is not clearly worse was kept"),
+      table(["model", "loss"], own.rivals.map((rival) => [rival.name, number(rival.loss, 5)]), (i) => own.rivals[i].is_chosen)] : []),
+    html("div", { class: "pair" }, ...(job.trials.length ? [titled("The largest lambda that is not clearly worse is chosen", lambda)] : []),
+      titled("Convergence", convergenceChart(data.checks))),
+    html("h3", {}, "The job"), html("pre", {}, data.job_file));
+}
+
+showQuestion();
 showVerdict();
-if (data.effects) showEffects();
-showCurves();
-showGraph();
-showModels();
+showEffects();
+showNodes();
+showFit();
+showTechnical();

@@ -1,0 +1,78 @@
+#include "client/commands/local_run.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <utility>
+
+#include "client/view/terminal.h"
+#include "common/base/resources.h"
+
+namespace netfed {
+namespace {
+
+// Finds out before training, and without making it, whether the folder can be written to.
+absl::Status ValidateOutFolder(const std::string& folder) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  fs::path existing = fs::absolute(folder, ignored);
+  while (existing.has_relative_path() && !fs::exists(existing, ignored))
+    existing = existing.parent_path();
+  if (fs::is_directory(existing, ignored) && access(existing.c_str(), W_OK | X_OK) == 0)
+    return absl::OkStatus();
+  return BadInput("--out: cannot write in {}; name a folder of your own", existing.string());
+}
+
+}  // namespace
+
+void LocalRunFlags::AddTo(Command& command) {
+  command.Option("--out", out, "DIR", "Where to write the results");
+  command.Option("--sites", sites, "K", "How many sites to spread the nodes over").Between(1, 256);
+  command.Option("--threads", threads, "N", "The most threads at each site; 0 shares out the cores")
+      .Between(0, 1024);
+  tables.AddTo(command);
+  command.Switch("--json", json, "Print the summary as JSON");
+}
+
+absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& flags, JobInput& job,
+                                                          OwnData& own) {
+  if (std::error_code ignored; std::filesystem::equivalent(job.spec.graph(), flags.data, ignored)) {
+    return BadInput(
+        "{} is both the graph and the data; a graph lists source,target rows, and `netfed graph` "
+        "makes one",
+        flags.data);
+  }
+  RETURN_IF_ERROR(ValidateOutFolder(flags.out));
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  own.table = ToUtf8((std::filesystem::path(flags.data) / "").parent_path().filename().string());
+  own.node_column = dataset.node_column;
+  ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites, own.warnings));
+  for (const std::string& warning : own.warnings) Warn(warning);
+
+  const int64_t own_cores = std::max<int64_t>(AvailableCores() / std::ssize(sites.sites), 1);
+  for (LocalFederation::Site& site : sites.sites)
+    site.arguments.push_back(
+        fmt::format("--threads={}", flags.threads > 0 ? flags.threads : own_cores));
+  ASSIGN_OR_RETURN(auto federation, LocalFederation::Start(sites.sites));
+  return std::unique_ptr<LocalRun>(new LocalRun(std::move(sites), std::move(federation)));
+}
+
+LocalRun::LocalRun(LocalSites sites, std::unique_ptr<LocalFederation> federation)
+    : sites_(std::move(sites)),
+      federation_(std::move(federation)),
+      registry_(federation_->registry(), federation_->security()) {}
+
+absl::StatusOr<v1::JobStatus> LocalRun::Run(v1::JobSpec spec, Graph graph, ViewOptions view) {
+  spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
+  spec.clear_dataset();
+  spec.clear_sites();
+  ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry_.Submit(spec, std::exchange(graph, {})));
+  federation_->OnInterrupt(
+      [registry = registry_, id = accepted.job_id()] { registry.Cancel(id).IgnoreError(); });
+  ASSIGN_OR_RETURN(v1::JobStatus status, FollowJob(registry_, accepted.job_id(), view));
+  federation_->OnInterrupt(nullptr);
+  return status;
+}
+
+}  // namespace netfed

@@ -1,0 +1,118 @@
+#include "client/fit/candidates.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/job/spec.h"
+#include "common/method/scores/outcome.h"
+#include "common/method/scores/paired.h"
+#include "common/model/loss/row_loss.h"
+
+namespace netfed {
+namespace {
+
+// It gives classes that the features separate an optimum.
+constexpr double kSmallRidge = 1e-3;
+
+bool HasFeatureToBend(const v1::JobSpec& keys, const TableProfile& table) {
+  const Selection selection = SelectionOf(keys);
+  return std::ranges::any_of(keys.features(), [&](const std::string& name) {
+    const ColumnProfile* column = table.Find(name);
+    return column != nullptr && column->values.size() > 2 &&
+           !selection.categories.contains(FoldedName(name));
+  });
+}
+
+Candidate WithGtv(v1::JobSpec keys) {
+  keys.mutable_gtv();
+  // The scores count every row alike.
+  if (keys.node_weights() == v1::NODE_WEIGHTS_UNSPECIFIED)
+    keys.set_node_weights(v1::NODE_WEIGHTS_ROWS);
+  const bool may_run_off = LabelKindOf(keys) == LabelKind::kClass || keys.loss() == v1::LOSS_COX;
+  if (may_run_off && keys.ridge() == 0 && keys.lasso() == 0) keys.set_ridge(kSmallRidge);
+  return {"gtv", std::move(keys)};
+}
+
+// By half a percent at least, and by more than the blocks' scatter would give once in ten times.
+bool IsClearlyWorse(const v1::Scores& scores, const v1::Scores& best) {
+  constexpr double kLeastShare = 0.005;
+  constexpr double kErrors = 1.3;
+  if (scores.netfed().loss() <= (1 + kLeastShare) * best.netfed().loss()) return false;
+  if (scores.block_losses_size() != best.block_losses_size()) return true;
+  Sums sums(Paired::kSums);
+  for (int block = 0; block < best.block_losses_size(); ++block)
+    Paired::Add({best.block_losses(block)}, scores.block_losses(block), sums);
+  const Paired paired = Paired::Of(sums.Values());
+  return paired.gain > kErrors * paired.error;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys,
+                                                     const TableProfile& table, bool has_edges) {
+  const bool is_open = keys.method_case() == v1::JobSpec::METHOD_NOT_SET;
+  if (!is_open && !keys.has_multilevel() && !keys.has_gtv())
+    return BadInput(
+        "fit compares multilevel and gtv; for another method, write a job file for `netfed run`");
+  std::vector<Candidate> wanted;
+  if (!keys.has_gtv()) {
+    Candidate plain{"multilevel", keys};
+    plain.keys.mutable_multilevel();
+    wanted.push_back(plain);
+    const bool has_scores =
+        !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 || keys.holdout() > 0;
+    if (!keys.multilevel().has_curves() && has_scores && HasFeatureToBend(keys, table)) {
+      plain.keys.mutable_multilevel()->mutable_curves()->set_all(true);
+      wanted.push_back({"multilevel with curves", plain.keys});
+    }
+  }
+  if (!keys.has_multilevel()) wanted.push_back(WithGtv(keys));
+
+  std::vector<Candidate> candidates;
+  absl::Status refusal;
+  for (Candidate& candidate : wanted) {
+    if (candidate.keys.has_gtv() && !has_edges && !candidates.empty()) continue;
+    candidate.spec = candidate.keys;
+    const absl::Status completed = CompleteSpec(candidate.spec);
+    if (completed.ok()) {
+      candidates.push_back(std::move(candidate));
+    } else {
+      refusal = completed;
+    }
+  }
+  if (candidates.empty()) return refusal;
+  return candidates;
+}
+
+const Candidate* ChooseAmong(std::span<const Candidate> candidates) {
+  std::vector<const Candidate*> fitted;
+  int64_t most_rows = 0;
+  for (const Candidate& candidate : candidates) {
+    if (candidate.status.state() != v1::JOB_STATE_SUCCEEDED) continue;
+    fitted.push_back(&candidate);
+    most_rows = std::max(most_rows, candidate.status.scores().rows());
+  }
+  // gtv cannot score the only row of an unconnected part.
+  std::erase_if(fitted, [&](const Candidate* candidate) {
+    return 100 * candidate->status.scores().rows() < 99 * most_rows;
+  });
+  if (fitted.empty()) return nullptr;
+  // Where the nodes differ but have no noise, every method fits their rows, and the folds say
+  // nothing of the nodes that have none. multilevel weighs the nodes against their noise, and gtv
+  // needs none.
+  const v1::Scores& last = fitted.back()->status.scores();
+  if (fitted.back()->spec.has_gtv() && IsPerfect(last.netfed()) && !IsPerfect(last.one_model()))
+    return fitted.back();
+
+  const Candidate* best = std::ranges::min(fitted, {}, [](const Candidate* candidate) {
+    return candidate->status.scores().netfed().loss();
+  });
+  return *std::ranges::find_if_not(fitted, [&](const Candidate* candidate) {
+    return IsClearlyWorse(candidate->status.scores(), best->status.scores());
+  });
+}
+
+}  // namespace netfed

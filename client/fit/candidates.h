@@ -1,0 +1,34 @@
+#ifndef NETFED_CLIENT_FIT_CANDIDATES_H_
+#define NETFED_CLIENT_FIT_CANDIDATES_H_
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "common/data/profile.h"
+#include "netfed/v1/job.pb.h"
+#include "netfed/v1/status.pb.h"
+
+namespace netfed {
+
+// One of the jobs that `fit` compares. They differ in their method alone, and so have the same
+// folds.
+struct Candidate {
+  std::string name;
+  v1::JobSpec keys;  // As in its job file.
+  v1::JobSpec spec;  // With the defaults filled in.
+  v1::JobStatus status;
+};
+
+// Those that can take the job, the simplest first. If `keys` has a method, all are of that one.
+absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys,
+                                                     const TableProfile& table, bool has_edges);
+
+// The simplest that is not clearly worse than the best, of those that have ended with models. Null
+// if there is none.
+const Candidate* ChooseAmong(std::span<const Candidate> candidates);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_FIT_CANDIDATES_H_

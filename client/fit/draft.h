@@ -1,0 +1,19 @@
+#ifndef NETFED_CLIENT_FIT_DRAFT_H_
+#define NETFED_CLIENT_FIT_DRAFT_H_
+
+#include <string>
+#include <vector>
+
+#include "netfed/v1/job.pb.h"
+
+namespace netfed {
+
+// A job that is being made from what a table holds.
+struct JobDraft {
+  v1::JobSpec spec;
+  std::vector<std::string> notes;  // What was decided for the user, and why.
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_FIT_DRAFT_H_

@@ -1,0 +1,191 @@
+#include "client/fit/features.h"
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "absl/strings/ascii.h"
+#include "client/fit/values.h"
+#include "client/fit/wording.h"
+#include "common/base/status.h"
+#include "common/job/spec.h"
+
+namespace netfed {
+namespace {
+
+using Profiles = std::vector<const ColumnProfile*>;
+
+// "id" for patient_id and patientID.
+std::string LastWordOf(const std::string& name) {
+  size_t start = name.size();
+  while (start > 0 && absl::ascii_isalnum(name[start - 1])) {
+    --start;
+    if (start > 0 && absl::ascii_isupper(name[start]) && absl::ascii_islower(name[start - 1]))
+      break;
+  }
+  return absl::AsciiStrToLower(name.substr(start));
+}
+
+bool IsNamedLikeId(const ColumnProfile& column) {
+  constexpr std::array<std::string_view, 7> kIds = {"id",        "uuid",   "guid", "mrn",
+                                                    "patientid", "subjid", "rowid"};
+  constexpr std::array<std::string_view, 8> kIdsIfUnique = {"code", "index", "key",    "no",
+                                                            "nr",   "num",   "number", "row"};
+  const std::string word = LastWordOf(column.name);
+  if (column.has_fractions) return false;
+  return std::ranges::count(kIds, word) > 0 || FoldedName(column.name).starts_with("id_") ||
+         (column.never_repeats && std::ranges::count(kIdsIfUnique, word) > 0);
+}
+
+int64_t Percentage(int64_t part, int64_t whole) { return (200 * part + whole) / (2 * whole); }
+
+// The nodes at which most rows lack the column, if those are a good share of the table.
+std::vector<std::string> NodesWithout(const ColumnProfile& column, const TableProfile& table,
+                                      std::span<const int64_t> rows_at) {
+  constexpr int64_t kFewestRows = 5;
+  std::map<uint32_t, int64_t> gaps_at;
+  for (const int64_t row : column.gaps) ++gaps_at[table.node_of_row[row]];
+  std::vector<std::string> nodes;
+  int64_t rows = 0;
+  for (const auto& [node, gaps] : gaps_at) {
+    if (gaps < kFewestRows || 2 * gaps <= rows_at[node]) continue;
+    nodes.push_back(table.nodes[node]);
+    rows += rows_at[node];
+  }
+  return 10 * rows >= std::ssize(table.node_of_row) ? nodes : std::vector<std::string>();
+}
+
+// Why a column is no feature, or nothing. A counter is one if there is no other.
+std::string ReasonToLeaveOut(const ColumnProfile& column, const TableProfile& table,
+                             std::span<const int64_t> rows_at, bool is_only_one) {
+  constexpr int64_t kFewestToCount = 20;
+  const int64_t rows = std::ssize(table.node_of_row);
+  const int64_t gaps = std::ssize(column.gaps);
+  if (2 * gaps > rows) return fmt::format("is empty in {}% of the rows", Percentage(gaps, rows));
+  if (column.values.size() == 1) return "has the same value in every row";
+  if (column.dates > column.words + column.numbers) return "holds dates or times";
+  if (column.holds_numbers()) {
+    if (IsNamedLikeId(column)) return "looks like an id";
+    if (column.counts_rows && column.numbers >= kFewestToCount && !is_only_one)
+      return "looks like an id or a row number";
+  } else if (column.values.size() > kMostLevels ||
+             2 * std::ssize(column.values) > std::max<int64_t>(rows - gaps, 8)) {
+    return "has too many different values for a category, as an id or free text has";
+  } else if (!column.words_vary_within_nodes && column.values.size() == table.nodes.size()) {
+    return "only names the nodes again";
+  }
+  const std::vector<std::string> nodes = NodesWithout(column, table, rows_at);
+  return nodes.empty() ? "" : "is mostly empty at " + QuotedList(nodes, 3);
+}
+
+// A row is dropped if it lacks any feature, so gaps that are few in each column may add up.
+void KeepMostRows(const TableProfile& table, Profiles& kept, JobDraft& draft) {
+  const int64_t rows = std::ssize(table.node_of_row);
+  std::vector<int> lacks(rows);
+  int64_t dropped = 0;
+  for (const ColumnProfile* column : kept) {
+    for (const int64_t row : column->gaps) dropped += lacks[row]++ == 0 ? 1 : 0;
+  }
+  while (3 * dropped > rows && kept.size() > 1) {
+    const auto worst =
+        std::ranges::max_element(kept, {}, [](const auto* column) { return column->gaps.size(); });
+    draft.notes.push_back(
+        fmt::format("left out {}, which is empty in {}% of the rows; with it, {}% would be dropped "
+                    "for a missing value",
+                    Quoted((*worst)->name), Percentage(std::ssize((*worst)->gaps), rows),
+                    Percentage(dropped, rows)));
+    for (const int64_t row : (*worst)->gaps) dropped -= --lacks[row] == 0 ? 1 : 0;
+    kept.erase(worst);
+  }
+}
+
+Profiles ChooseFeatures(const TableProfile& table, const Selection& selection,
+                        std::span<const std::string> ignored, JobDraft& draft) {
+  std::vector<std::string> names;
+  for (const ColumnProfile& column : table.columns) {
+    if (std::ranges::count(ignored, FoldedName(column.name), FoldedName) == 0)
+      names.push_back(column.name);
+  }
+  names = selection.DefaultFeatures(std::move(names));
+  std::vector<int64_t> rows_at(table.nodes.size());
+  for (const uint32_t node : table.node_of_row) ++rows_at[node];
+
+  Profiles kept;
+  for (const ColumnProfile& column : table.columns) {
+    if (std::ranges::count(names, column.name) == 0) continue;
+    const std::string reason = selection.categories.contains(FoldedName(column.name))
+                                   ? ""
+                                   : ReasonToLeaveOut(column, table, rows_at, names.size() == 1);
+    if (reason.empty()) {
+      kept.push_back(&column);
+    } else {
+      draft.notes.push_back(fmt::format("left out {}, which {}", Quoted(column.name), reason));
+    }
+  }
+  KeepMostRows(table, kept, draft);
+  return kept;
+}
+
+std::string AsCategoryFlag(const ColumnProfile& column) {
+  return SetFlag("categories",
+                 fmt::format("{{{}: {}}}", Quoted(column.name), YamlList(ValuesInOrder(column))));
+}
+
+std::string WayAround(const ColumnProfile& column, bool is_listed) {
+  constexpr size_t kFewValues = 10;
+  if (column.values.size() <= kFewValues) return "make a category with " + AsCategoryFlag(column);
+  return is_listed ? "take it out of `features`"
+                   : "leave the column out with --ignore " + Quoted(column.name);
+}
+
+void AddCategory(const ColumnProfile& column, JobDraft& draft) {
+  const std::vector<std::string> values = ValuesInOrder(column);
+  v1::Category& category = *draft.spec.add_categories();
+  category.set_column(column.name);
+  category.mutable_values()->Assign(values.begin(), values.end());
+  draft.notes.push_back(fmt::format("{} is a category, in which {} {} compared with {}",
+                                    Quoted(column.name), QuotedList(std::span(values).subspan(1)),
+                                    values.size() == 2 ? "is" : "are", Quoted(values[0])));
+}
+
+void NoteCodes(const Profiles& coded, JobDraft& draft) {
+  if (coded.empty()) return;
+  std::vector<std::string> names;
+  for (const ColumnProfile* column : coded) names.push_back(column->name);
+  draft.notes.push_back(fmt::format(
+      "{} {} only a few whole numbers, which are taken as amounts; if they are codes, make a "
+      "category, as with {}",
+      QuotedList(names, 20), names.size() == 1 ? "holds" : "hold", AsCategoryFlag(*coded[0])));
+}
+
+}  // namespace
+
+absl::Status DraftFeatures(const TableProfile& table, std::span<const std::string> ignored,
+                           JobDraft& draft) {
+  const Selection selection = SelectionOf(draft.spec);
+  Profiles features;
+  if (selection.lists_features()) {
+    for (const std::string& name : selection.features) features.push_back(table.Find(name));
+    std::erase(features, nullptr);
+  } else {
+    features = ChooseFeatures(table, selection, ignored, draft);
+    for (const ColumnProfile* column : features) draft.spec.add_features(column->name);
+    draft.spec.set_no_features(features.empty());
+  }
+
+  Profiles coded;
+  for (const ColumnProfile* column : features) {
+    if (selection.categories.contains(FoldedName(column->name))) continue;
+    RETURN_IF_ERROR(RefuseStrayText(*column, WayAround(*column, selection.lists_features())));
+    if (!column->holds_numbers() && column->values.size() > 1 &&
+        column->values.size() < ColumnProfile::kMostValues)
+      AddCategory(*column, draft);
+    if (MayHoldCodes(*column)) coded.push_back(column);
+  }
+  NoteCodes(coded, draft);
+  if (draft.spec.no_features())
+    draft.notes.emplace_back("there is no feature, so each node's model is one number");
+  return absl::OkStatus();
+}
+
+}  // namespace netfed

@@ -1,0 +1,20 @@
+#ifndef NETFED_CLIENT_FIT_FEATURES_H_
+#define NETFED_CLIENT_FIT_FEATURES_H_
+
+#include <span>
+#include <string>
+
+#include "absl/status/status.h"
+#include "client/fit/draft.h"
+#include "common/data/profile.h"
+
+namespace netfed {
+
+// Chooses the features among the table's columns, unless the draft lists them, and makes categories
+// of those that hold text. The `ignored` ones are left out.
+absl::Status DraftFeatures(const TableProfile& table, std::span<const std::string> ignored,
+                           JobDraft& draft);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_FIT_FEATURES_H_

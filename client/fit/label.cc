@@ -1,0 +1,88 @@
+#include "client/fit/label.h"
+
+#include <algorithm>
+#include <array>
+
+#include "client/fit/values.h"
+#include "client/fit/wording.h"
+#include "common/base/status.h"
+#include "common/data/selection.h"
+#include "common/job/spec.h"
+#include "common/model/loss/row_loss.h"
+
+namespace netfed {
+namespace {
+
+// The second of two classes is the one whose chance is predicted: a yes, or else the rarer.
+std::vector<std::string> ClassesOf(const ColumnProfile& label) {
+  constexpr std::array<std::string_view, 8> kYes = {"yes",      "y",   "true",    "t",
+                                                    "positive", "pos", "present", "case"};
+  std::vector<std::string> classes = ValuesInOrder(label);
+  if (classes.size() == 2 && std::ranges::count(kYes, ClassKey(classes[0])) > 0)
+    std::swap(classes[0], classes[1]);
+  return classes;
+}
+
+v1::Loss LossOf(const v1::JobSpec& spec, const ColumnProfile& label) {
+  if (!spec.event().empty()) return v1::LOSS_COX;
+  if (!spec.exposure().empty()) return v1::LOSS_POISSON;
+  const size_t classes = spec.classes().empty() ? label.values.size() : spec.classes_size();
+  if (!spec.trials().empty() || classes == 2) return v1::LOSS_LOGISTIC;
+  return label.holds_numbers() && spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_SOFTMAX;
+}
+
+std::string NoteOfNumbers(const ColumnProfile& label) {
+  const std::vector<std::string> values = ValuesInOrder(label);
+  std::string note = fmt::format("{} is predicted as a number", Quoted(label.name));
+  if (label.has_fractions) return note;
+  if (!values.front().starts_with('-')) note += "; if it counts events, add --set loss=poisson";
+  if (MayHoldCodes(label))
+    note += "; if its few values are codes for classes, add --set loss=softmax";
+  return note;
+}
+
+absl::Status DraftClasses(const ColumnProfile& label, JobDraft& draft) {
+  v1::JobSpec& spec = draft.spec;
+  if (spec.classes().empty()) {
+    if (label.values.size() > kMostLevels) {
+      return BadInput(
+          "the label {} has over {} different values, which are too many to be classes; check "
+          "--label, or list the classes with --set",
+          Quoted(label.name), kMostLevels);
+    }
+    for (std::string& name : ClassesOf(label)) spec.add_classes(std::move(name));
+  }
+  const std::vector classes(spec.classes().begin(), spec.classes().end());
+  draft.notes.push_back(
+      classes.size() == 2 && spec.loss() != v1::LOSS_SOFTMAX
+          ? fmt::format("{} has two classes, so the chance of {} rather than {} is predicted",
+                        Quoted(label.name), Quoted(classes[1]), Quoted(classes[0]))
+          : fmt::format("{} has {} classes: {}", Quoted(label.name), classes.size(),
+                        QuotedList(classes, 10)));
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
+  v1::JobSpec& spec = draft.spec;
+  if (label.values.empty())
+    return BadInput(
+        "the label {} is empty in every row, so there is nothing to learn; check --label",
+        Quoted(label.name));
+  if (label.values.size() == 1 && spec.trials().empty() && spec.exposure().empty() &&
+      spec.event().empty())
+    return BadInput(
+        "the label {} has one class or value in every row, so there is nothing to learn; check "
+        "--label",
+        Quoted(label.name));
+  const bool is_told = spec.loss() != v1::LOSS_UNSPECIFIED;
+  if (spec.classes().empty() && (!is_told || LabelKindOf(spec) != LabelKind::kClass))
+    RETURN_IF_ERROR(RefuseStrayText(label, "take its values as classes with --set loss=softmax"));
+  if (!is_told) spec.set_loss(LossOf(spec, label));
+  if (SelectionOf(spec).HoldsClasses(ColumnRole::kLabel)) return DraftClasses(label, draft);
+  if (!is_told && spec.loss() == v1::LOSS_SQUARED) draft.notes.push_back(NoteOfNumbers(label));
+  return absl::OkStatus();
+}
+
+}  // namespace netfed

@@ -1,0 +1,49 @@
+#include "client/fit/values.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "client/fit/wording.h"
+#include "common/base/status.h"
+#include "common/table/marks.h"
+#include "common/table/number.h"
+
+namespace netfed {
+
+std::vector<std::string> ValuesInOrder(const ColumnProfile& column) {
+  std::vector<std::pair<double, std::string>> ranked;
+  for (const auto& [key, value] : column.values) {
+    const double number = ParsePlainNumber(key).value_or(INFINITY);
+    // The key of a number is its shortest form.
+    const bool is_number = column.holds_numbers() && std::isfinite(number);
+    ranked.emplace_back(column.holds_numbers() ? number : -static_cast<double>(value.rows),
+                        is_number ? key : value.text);
+  }
+  std::ranges::sort(ranked);
+  std::vector<std::string> texts;
+  texts.reserve(ranked.size());
+  for (auto& [rank, text] : ranked) texts.push_back(std::move(text));
+  return texts;
+}
+
+bool MayHoldCodes(const ColumnProfile& column) {
+  constexpr size_t kMostCodes = 8;
+  return column.holds_numbers() && !column.has_fractions && column.values.size() > 2 &&
+         column.values.size() <= kMostCodes && column.numbers >= 2 * std::ssize(column.values);
+}
+
+absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out) {
+  const int64_t strays = column.words + column.dates;
+  if (!column.holds_numbers() || strays == 0) return absl::OkStatus();
+  if (IsLimit(column.first_word)) return column.first_word_as_number;
+  return BadInput(
+      "{}: column {} holds numbers, but text in {}, here {}; correct {}, call that a missing value "
+      "with {}, or {}",
+      column.first_word_place, Quoted(column.name), Count(strays, "cell"),
+      Quoted(column.first_word), strays == 1 ? "it" : "them",
+      SetFlag("missing_values", YamlList(std::array{column.first_word})), way_out);
+}
+
+}  // namespace netfed

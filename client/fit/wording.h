@@ -1,0 +1,28 @@
+#ifndef NETFED_CLIENT_FIT_WORDING_H_
+#define NETFED_CLIENT_FIT_WORDING_H_
+
+#include <fmt/format.h>
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_replace.h"
+#include "common/base/text.h"
+
+namespace netfed {
+
+// The flag that sets a key, as it is typed into a shell.
+inline std::string SetFlag(const std::string& key, const std::string& value) {
+  return fmt::format("--set '{}={}'", key, absl::StrReplaceAll(value, {{"'", "'\\''"}}));
+}
+
+inline std::string YamlList(std::span<const std::string> texts) {
+  std::vector<std::string> quoted;
+  for (const std::string& text : texts) quoted.push_back(Quoted(text));
+  return fmt::format("[{}]", fmt::join(quoted, ", "));
+}
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_FIT_WORDING_H_

@@ -1,0 +1,30 @@
+#ifndef NETFED_CLIENT_RESULTS_OWN_DATA_H_
+#define NETFED_CLIENT_RESULTS_OWN_DATA_H_
+
+#include <string>
+#include <vector>
+
+#include "client/local/places.h"
+
+namespace netfed {
+
+// What only a client that holds the rows itself knows of them.
+struct OwnData {
+  // One of the jobs that `fit` compared.
+  struct Rival {
+    std::string name;
+    double loss = 0;
+    bool is_chosen = false;
+  };
+
+  std::string table;  // Its file's name.
+  std::string node_column = "node";
+  std::vector<std::string> warnings;
+  std::vector<std::string> notes;  // What `fit` decided.
+  std::vector<Rival> rivals;
+  Places places;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_RESULTS_OWN_DATA_H_

@@ -1,0 +1,134 @@
+// The report's section on the effects.
+
+const HAS_EFFECTS = data.parameters.some((parameter) => parameter.effect);
+const asRatio = (value) => (data.ratio ? Math.exp(value) : value);
+
+function weightsOf(j) {
+  return data.nodes.filter((node) => node.model).map((node) => node.model[j]);
+}
+
+function middleOf(values) {
+  return values.length ? [quantile(values, 0.05), quantile(values, 0.95)] : null;
+}
+
+// Effects are shown for a round step near the feature's standard deviation, so that they can be compared.
+function stepOf({ deviation, is_binary }) {
+  return is_binary || !deviation ? 1 : 10 ** Math.round(Math.log10(deviation));
+}
+
+function stepInWords(parameter) {
+  const category = spec.categories.find(({ column }) => parameter.name.includes(`${column}=`));
+  if (category) return `against ${category.baseline}`;
+  return parameter.is_binary ? "1 against 0" : `per ${number(stepOf(parameter))}`;
+}
+
+// The least change in a row's score that matters beside the noise.
+const NOTICEABLE = 0.15 * (data.ratio || HAS_CLASSES ? 1 : scores?.netfed.rmse ?? 0);
+
+// Whether the nodes' values of a weight move a usual row's score by that much.
+function differs(values, deviation = 1) {
+    const [low, high] = middleOf(values) ?? [0, 0];
+  return (high - low) * deviation > Math.max(NOTICEABLE, 1e-4 * Math.abs(high) * deviation);
+}
+
+const TERMS = data.parameters.map((parameter, j) => ({ ...parameter, j, differs: differs(weightsOf(j), parameter.deviation) }))
+  .filter((term) => !term.is_intercept);
+
+function effectLine(term) {
+  const scaled = (value) => asRatio(value * stepOf(term));
+  const weights = weightsOf(term.j);
+  const band = term.differs ? middleOf(weights).map(scaled) : null;
+  if (!term.effect) return weights.length ? { estimate: scaled(quantile(weights, 0.5)), band } : null;
+  if (term.effect.std_error === 0) return null;
+  return { estimate: scaled(term.effect.estimate), lower: scaled(term.effect.lower), upper: scaled(term.effect.upper), band };
+}
+
+function pValue({ p_value, std_error }) {
+  return std_error === 0 ? "–" : p_value < 1e-3 ? "< 0.001" : number(p_value, 2);
+}
+
+function effectsForest() {
+  const lines = TERMS.map(effectLine);
+  const cells = forest(lines, { guide: asRatio(0), isLog: Boolean(data.ratio) });
+  const range = (ends) => ends.map((end) => number(end, 3)).join(" to ");
+  const rows = TERMS.map((term, i) => {
+    const line = lines[i];
+    const evidence = term.effect ? [line ? range([line.lower, line.upper]) : "not estimated", pValue(term.effect)] : [];
+    return [term.name, stepInWords(term), cells[i], number(line?.estimate, 3), ...evidence, line?.band ? range(line.band) : "alike"];
+  });
+  const header = ["feature", "step", "", data.ratio || "effect", ...(HAS_EFFECTS ? ["95% interval", "p"] : []), "across nodes"];
+  return table(header, [...rows, ["", "", cells.at(-1)]]);
+}
+
+function howToRead() {
+  const meaning = data.ratio
+    ? `Each ${data.ratio} compares two rows at one node that differ by one step in that feature alone. Above 1, ${target()} is higher after the step.`
+    : `Each effect is the change in ${HAS_CLASSES || !spec.label ? "the model's score" : spec.label} with one step up in that feature, while the others stay the same.`;
+  const marks = HAS_EFFECTS
+    ? "The dot is the effect that all nodes share, and the line its 95% interval. A hollow dot means that the interval includes no effect."
+    : `The dot is the middle node's weight. ${job.method} gives no intervals; the multilevel method does.`;
+  return [paragraph(meaning, " These are associations, and need not be causes."), aside(marks, " A shaded band holds nine in ten of the nodes' own values.")];
+}
+
+function whichDiffer() {
+  if (data.nodes.filter((node) => node.model).length < 2) return paragraph("Too few of the nodes' models are in these results to compare them.");
+  const levels = data.nodes.map((node) => node.level).filter(Number.isFinite);
+  const names = TERMS.filter((term) => term.differs).map((term) => term.name);
+  const parts = [...(differs(levels) ? ["their overall level"] : []), ...(names.length ? [`the effect${names.length > 1 ? "s" : ""} of ${listed(names)}`] : [])];
+  const rest = names.length < TERMS.length && parts.length ? ` No clear difference was found in the ${names.length ? "other " : ""}effects.` : "";
+  return paragraph(html("b", {}, parts.length ? `The nodes differ in ${parts.join(", and in ")}.` : "No clear difference between the nodes was found."), rest);
+}
+
+function caveats() {
+  const code = (text) => html("code", {}, text);
+  const hasFewNodes = job.nodes > 1 && job.nodes < 10 && TERMS.some((term) => term.effect?.spread > 0);
+  return [
+    spec.caution > 0 && aside("The effects are shrunk a little towards none, which predicts better. ",
+      code("caution: 0"), " under ", code("multilevel"), " gives the classical ones."),
+    hasFewNodes && aside(`With only ${job.nodes} nodes, differences between them are hard to rule out, and the intervals are wide to allow for that. `,
+      "If you can assume that each effect is the same at all nodes, ", code(spec.loss === "cox" ? "vary: none" : "vary: [intercept]"), " gives narrower ones."),
+  ].filter(Boolean);
+}
+
+function curveFigure({ feature, points }) {
+  const line = [{ points: points.map((p) => [p.x, asRatio(p.effect)]) }];
+  const band = points.map((p) => [p.x, asRatio(p.lower), asRatio(p.upper)]);
+  const yLabel = data.ratio || `change in ${spec.label}`;
+  return html("figure", {}, lineChart(line, { xLabel: feature, yLabel, logY: Boolean(data.ratio), band, height: 300 }));
+}
+
+// Those that bend by enough to see, at points within their feature's usual range.
+function bentCurves() {
+  return data.curves.filter(({ points }) => {
+    const [first, last] = [points[0], points.at(-1)];
+    const straight = (x) => first.effect + ((x - first.x) / (last.x - first.x)) * (last.effect - first.effect);
+    return differs(points.map((p) => p.effect - straight(p.x)), 3);
+  });
+}
+
+function curvesPart() {
+  if (!data.curves.length) return [];
+  const bent = bentCurves();
+  const straight = data.curves.filter((curve) => !bent.includes(curve));
+  const gallery = (curves) => html("div", { class: "pair many" }, ...curves.map(curveFigure));
+  return [html("h3", {}, "Curves"),
+    aside("These effects were allowed to bend, so the table has their mean slopes. Each curve compares a value with the average row, within its 95% interval."),
+    gallery(bent),
+    ...(straight.length ? [html("details", {}, html("summary", {}, `Nearly straight: ${listed(straight.map((curve) => curve.feature))}`), gallery(straight))] : [])];
+}
+
+function effectsPerUnit() {
+  const rows = data.parameters.map(({ effect: e }) =>
+    [e.term, ...[e.estimate, e.std_error, e.lower, e.upper].map((value) => (e.std_error > 0 ? number(value) : "–")), pValue(e), number(e.spread)]);
+  return html("details", {}, html("summary", {}, "The coefficients per unit, as in effects.csv"),
+    table(["term", "estimate", "standard error", "lower", "upper", "p", "spread between nodes"], rows));
+}
+
+function showEffects() {
+  const heading = html("h2", {}, spec.label ? "What goes with the outcome" : "The entries of the precision matrices");
+  if (spec.model === "mlp") return show("effects", heading, paragraph("The weights of a neural network cannot be read as effects."));
+  const more = data.all_parameters - data.parameters.length;
+  show("effects", heading, ...(TERMS.length ? [...howToRead(), effectsForest()] : []),
+    ...(more ? [aside(`The results' files have ${counted(more, "more weight")}.`)] : []),
+    whichDiffer(), ...caveats(), ...curvesPart(), ...(HAS_EFFECTS ? [effectsPerUnit()] : []));
+}

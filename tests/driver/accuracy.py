@@ -6,7 +6,7 @@ import numpy as np
 import yaml
 
 from tests.driver.files import Results, read_rows
-from tests.driver.programs import SHARED, predict
+from tests.driver.programs import SHARED, netfed, predict
 
 SETS = SHARED / "accuracy"
 POOLED_METHODS = ("pooled", "lme4_intercept", "lme4_slopes", "mgcv", "gwr", "boosting")
@@ -31,3 +31,14 @@ def held_out_loss(results: Results, folder: Path) -> float:
     if job.get("loss") == "poisson":
         return float((mean - y + y * np.log(np.where(y > 0, y, 1) / mean)).mean())
     return float(((mean - y) ** 2).mean())
+
+
+def fit_set(name: str, out: Path) -> Results:
+    """Runs `fit` with no more than a set's table, its label, any graph, and the loss of counts."""
+    folder = SETS / name
+    job = yaml.safe_load((folder / "job.yaml").read_text())
+    arguments = ["--graph", folder / job["graph"]] if "graph" in job else []
+    if job.get("loss") == "poisson":
+        arguments.append("--set=loss=poisson")
+    netfed("fit", folder / "train.csv", "--label", job["label"], "--out", out, *arguments)
+    return Results(out)

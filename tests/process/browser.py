@@ -3,6 +3,8 @@
 import contextlib
 
 from selenium import webdriver
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 
 
 @contextlib.contextmanager
@@ -34,3 +36,14 @@ def text_of(browser, selector):
 
 def count(browser, selector):
     return browser.execute_script("return document.querySelectorAll(arguments[0]).length", selector)
+
+
+def assert_report_is_sound(browser):
+    """No view of the nodes shows a value that is not there."""
+    views = Select(browser.find_element(By.ID, "shown"))
+    for index in range(min(len(views.options), 3)):
+        views.select_by_index(index)
+        page = browser.find_element(By.TAG_NAME, "main").get_attribute("innerHTML")
+        assert [
+            word for word in ("NaN", "undefined", "Infinity", ">null", " null") if word in page
+        ] == []

@@ -7,11 +7,12 @@ import pytest
 
 from tests.driver.files import Results
 from tests.driver.programs import ROOT, netfed
+from tests.process.browser import assert_report_is_sound, chromium
 
 
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("job", sorted(ROOT.glob("examples/*.yaml")), ids=lambda job: job.stem)
-def test_example_trains_a_model_at_every_node(job, tmp_path):
+def test_example_trains_a_model_at_every_node_and_has_a_report(job, tmp_path):
     (tmp_path / "examples").mkdir()
     shutil.copy(job, tmp_path / "examples")
     for line in job.read_text().splitlines():
@@ -20,3 +21,5 @@ def test_example_trains_a_model_at_every_node(job, tmp_path):
     results = Results(tmp_path / "examples/data" / job.stem / "results")
     assert len(results.models) == results.summary["nodes"]
     assert all(model is not None and model.any() for model in results.models.values())
+    with chromium((results.folder / "report.html").as_uri()) as browser:
+        assert_report_is_sound(browser)

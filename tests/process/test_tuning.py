@@ -7,9 +7,8 @@ import math
 import numpy as np
 import pytest
 
-from tests.driver.files import largest_difference, read_rows, write_rows
+from tests.driver.files import largest_difference, read_rows, read_summary, write_rows
 from tests.driver.programs import SHARED, Sample, netfed, run, settings
-from tests.process.browser import chromium, count, text_of
 
 AUTO = "--set=gtv.lambda=auto"
 
@@ -66,18 +65,19 @@ def test_choice_depends_on_neither_the_split_nor_the_labels_unit(noisy, tmp_path
     )
 
 
-def test_says_plainly_when_the_graph_did_not_help(tmp_path):
+def test_says_plainly_when_the_graph_is_not_seen_to_help(tmp_path):
     sample = Sample(
         tmp_path, "sbm", "--nodes=30", "--clusters=1", "--share=1", "--noise=1", "--rows=20"
     )
     said = netfed("run", sample.job, "--data", sample.data, "--out", tmp_path / "out", AUTO).stderr
-    assert "The graph did not help: one model for all" in said
+    assert "cannot tell whether the graph does better than one model for all" in said
 
 
 def test_one_model_that_fits_perfectly_is_found(tmp_path):
     sample = Sample(tmp_path / "exact", "sbm", "--nodes=10", "--clusters=1", "--share=1")
     for weights in sample.run(tmp_path, AUTO).models.values():
         assert weights == pytest.approx([2, 2])
+    assert read_summary(tmp_path)["scores"]["outcome"] == "cannot_tell"
 
 
 @pytest.mark.parametrize("strength", ["auto", 0.1])
@@ -165,22 +165,3 @@ def test_predict_works_at_a_site_that_exports_nothing(federation, clinic):
     job = federation.submit(clinic / "job.yaml", WARDS)
     assert federation.finish(job).models == {}
     assert len(predict(federation.sites["a"].state / "results" / job, clinic / "t.csv")) == 400
-
-
-@pytest.mark.unsanitized
-def test_report_shows_its_parts_and_keeps_names_as_text(clinic):
-    run(clinic / "job.yaml", clinic / "t.csv", clinic / "out", WARDS)
-    with chromium((clinic / "out/report.html").as_uri()) as browser:
-        assert "each node alone" in text_of(browser, "#verdict")
-        assert "</script><img src=x>" in text_of(browser, "#models")
-        parts = ["#validation polyline", "#convergence polyline", "#graph circle", "img"]
-        assert [min(count(browser, part), 1) for part in parts] == [1, 1, 1, 0]
-
-
-@pytest.mark.unsanitized
-def test_report_of_100000_nodes_is_small_and_opens(tmp_path):
-    sample = Sample(tmp_path / "s", "sbm", "--nodes=100000", "--p-in=0.0001", "--rows=1")
-    sample.run(tmp_path, "--set=tolerance=0", "--set=max_rounds=10", "--sites=1")
-    assert (tmp_path / "report.html").stat().st_size < 10e6
-    with chromium((tmp_path / "report.html").as_uri()) as browser:
-        assert 1000 < count(browser, "#graph circle") <= 3000

@@ -1,0 +1,199 @@
+"""`netfed fit`: what it makes of a table, what it keeps, and how well that predicts."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import pytest
+import yaml
+
+from tests.driver.accuracy import SETS, best_pooled, fit_set, held_out_loss
+from tests.driver.files import Results, read_rows, write_columns, write_rows
+from tests.driver.programs import Sample, netfed, run
+
+ROWS = 240
+
+
+def base(seed=1):
+    random = np.random.default_rng(seed)
+    x = random.normal(size=ROWS)
+    node = np.arange(ROWS) % 8
+    return {"node": [f"n{i}" for i in node], "x": x, "y": x + node + random.normal(size=ROWS)}
+
+
+def fit(folder, columns, *arguments, code=0):
+    write_columns(folder / "t.csv", columns)
+    return netfed("fit", "t.csv", "--label=y", *arguments, cwd=folder, code=code)
+
+
+def job_in(folder):
+    return yaml.load((folder / "results/job.yaml").read_text(), yaml.BaseLoader)
+
+
+def advice_in(text, key):
+    return shlex.split(re.search(f"--set '{key}=[^']*'", text)[0])
+
+
+def test_says_what_it_did_with_each_column_and_its_job_repeats_it(tmp_path):
+    random = np.random.default_rng(2)
+    rows = np.arange(ROWS)
+    columns = {
+        **base(),
+        "patientID": random.integers(1e6, size=ROWS),
+        "n": rows + 1,
+        "token": [f"p-{i}" for i in rows],
+        "seen": [f"2024-03-{1 + i % 28:02}" for i in rows],
+        "born": 19500101 + 10000 * (rows % 40),
+        "rare": ["" if i % 20 else i / 7 for i in rows],
+        "lab": ["" if i % 8 == 0 else i % 11 / 7 for i in rows],
+        "unit": ["mg"] * ROWS,
+        "town": [f"town {i % 8}" for i in rows],
+        "ward: #": random.choice(["east", "East", "west, far", "no"], ROWS),
+        "stage": random.integers(1, 5, ROWS),
+        "income": random.permutation(10000)[:ROWS] + 20000,
+    }
+    done = fit(tmp_path, columns)
+    reasons = dict(re.findall(r'left out "(\w+)", which (.*)', done.stderr))
+    words = {
+        "patientID": "id",
+        "n": "row number",
+        "token": "free text",
+        "seen": "dates",
+        "born": "dates",
+        "rare": "95%",
+        "lab": '"n0"',
+        "unit": "same value",
+        "town": "nodes",
+    }
+    assert reasons.keys() == words.keys()
+    assert all(words[name] in reason for name, reason in reasons.items())
+    job = job_in(tmp_path)
+    assert job["features"] == ["x", "ward: #", "stage", "income"]
+    assert [value.lower() for value in job["categories"]["ward: #"]][0] == "east"
+    assert done.stdout.startswith("by cross-validation on 240 rows")
+    assert "95% interval" in done.stdout
+
+    first = Results(tmp_path / "results")
+    again = run(tmp_path / "results/job.yaml", tmp_path / "t.csv", tmp_path / "again")
+    assert (again.bytes, again.summary["scores"]) == (first.bytes, first.summary["scores"])
+
+    fit(tmp_path, columns, *advice_in(done.stderr, "categories"), "--ignore=income")
+    assert job_in(tmp_path)["features"] == ["x", "ward: #", "stage"]
+    assert job_in(tmp_path)["categories"].keys() == {"stage", "ward: #"}
+
+
+def test_gaps_that_add_up_cost_columns_and_not_most_rows(tmp_path):
+    random = np.random.default_rng(3)
+    gappy = {
+        f"g{j}": np.where(random.random(ROWS) < 0.2, np.nan, random.random(ROWS)) for j in range(6)
+    }
+    fit(tmp_path, {**base(), **gappy})
+    assert Results(tmp_path / "results").summary["rows"] >= 2 / 3 * ROWS
+    assert len(job_in(tmp_path)["features"]) > 1
+
+
+@pytest.mark.parametrize("name", ["x", "y"])
+def test_numbers_with_a_little_text_are_an_error_whose_advice_works(name, tmp_path):
+    columns = base()
+    columns[name] = [*columns[name][:-2], "refused", "refused"]
+    error = fit(tmp_path, columns, code=2).stderr
+    assert f't.csv:{ROWS}: column "{name}" holds numbers, but text in 2 cells' in error
+    fit(tmp_path, columns, *advice_in(error, "missing_values"))
+    assert Results(tmp_path / "results").summary["rows_dropped"] == 2
+
+
+@pytest.mark.parametrize(
+    ("values", "loss", "classes"),
+    [
+        ([1, 0, 1], "logistic", ["0", "1"]),
+        ([2, 1], "logistic", ["1", "2"]),
+        (["Yes", "Yes", "No"], "logistic", ["No", "Yes"]),
+        (["ill", "well", "well"], "logistic", ["well", "ill"]),
+        (["b", "c", "a", "c", "b", "c"], "softmax", ["c", "b", "a"]),
+        ([0, 1, 2], "squared", None),
+    ],
+)
+def test_loss_follows_from_the_label(values, loss, classes, tmp_path):
+    columns = base()
+    ranks = np.argsort(np.argsort(columns["y"]))
+    fit(tmp_path, {**columns, "y": [values[rank * len(values) // ROWS] for rank in ranks]})
+    job = job_in(tmp_path)
+    assert (job["loss"], job.get("classes")) == (loss, classes)
+    assert ("gtv" in job, "ridge" in job) == (loss == "softmax",) * 2
+
+
+@pytest.mark.parametrize(
+    ("change", "arguments", "error"),
+    [
+        ({"y": [0] * ROWS}, [], "one class"),
+        ({"y": [""] * ROWS}, [], "empty in every row"),
+        ({"y": [f"w{i}" for i in range(ROWS)]}, [], "too many to be classes"),
+        ({}, ["--ignore=z"], 'no column "z"'),
+        ({}, ["--set=label=z"], 'no column "z"'),
+        ({}, ["--set=label=node"], "names the nodes"),
+        ({}, ["--set=diffusion.step=1"], "netfed run"),
+        ({}, ["--method=gtv", "--set=multilevel.folds=3"], "keep one"),
+        ({}, ["--method=multilevel", "--set=ridge=1"], "ridge does not apply"),
+    ],
+)
+def test_refuses_what_it_cannot_fit(change, arguments, error, tmp_path):
+    assert error in fit(tmp_path, {**base(), **change}, *arguments, code=2).stderr
+    assert not (tmp_path / "results").exists()
+
+
+def test_leaves_a_job_file_of_the_user_alone(tmp_path):
+    (tmp_path / "job.yaml").write_text("label: mine")
+    assert "would be replaced" in fit(tmp_path, base(), "--out=.", code=2).stderr
+    assert (tmp_path / "job.yaml").read_text() == "label: mine"
+
+
+@pytest.mark.parametrize("bend", [0, 2])
+def test_keeps_curves_only_where_the_effect_bends(bend, tmp_path):
+    columns = base()
+    done = fit(tmp_path, {**columns, "y": columns["y"] + bend * np.abs(columns["x"])}, "--json")
+    assert job_in(tmp_path)["multilevel"] == ({"curves": "all"} if bend else {})
+    assert json.loads(done.stdout) == Results(tmp_path / "results").summary
+
+
+def test_places_make_a_graph_in_which_no_node_is_lost(tmp_path):
+    write_rows(
+        tmp_path / "p.csv", [["node", "lat", "lon"], *([f"n{i}", 60 + i, 20] for i in range(1, 9))]
+    )
+    assert 'no neighbour, for "n0"' in fit(tmp_path, base(), "--places=p.csv").stderr
+    first = Results(tmp_path / "results")
+    assert (len(first.models), first.summary["rows"]) == (9, ROWS)
+    assert (
+        run(first.folder / "job.yaml", tmp_path / "t.csv", tmp_path / "again").bytes == first.bytes
+    )
+    write_rows(tmp_path / "p.csv", [["node", "lat", "lon"], ["N1", 60, 20], ["N2", 61, 20]])
+    assert "a place for none" in fit(tmp_path, base(), "--places=p.csv", code=2).stderr
+
+
+@pytest.mark.parametrize("noise", [0, 0.5])
+def test_picks_gtv_for_clusters_or_does_as_well(noise, tmp_path):
+    sample = Sample(tmp_path / "s", "sbm", "--nodes=60", f"--noise={noise}")
+    truth = {
+        row["node"]: (float(row["x1"]), float(row["x2"]))
+        for row in read_rows(sample.folder / "truth.csv")
+    }
+
+    def distance(*arguments):
+        netfed("fit", sample.data, "--label=y", "--graph", sample.graph, *arguments, cwd=tmp_path)
+        models = Results(tmp_path / "results").models
+        return np.mean([np.square(models[node] - [*w, 0]).sum() for node, w in truth.items()])
+
+    assert distance() <= 1.05 * distance("--method=gtv")
+
+
+@pytest.mark.needs_shared
+@pytest.mark.unsanitized
+def test_predicts_real_sets_as_well_as_the_best_pooled_method(tmp_path):
+    ratios = []
+    pooled = {row["set"]: float(row["pooled"]) for row in read_rows(SETS / "losses.csv")}
+    for name, (_, best) in best_pooled().items():
+        results = fit_set(name, tmp_path / name)
+        loss = held_out_loss(results, SETS / name)
+        ratios.append(loss / best)
+        assert results.summary["scores"]["outcome"] != "helped" or loss < 1.05 * pooled[name], name
+    assert np.exp(np.log(ratios).mean()) <= 1.01

@@ -9,6 +9,7 @@
 #include "client/fit/features.h"
 #include "client/fit/job_folder.h"
 #include "client/fit/label.h"
+#include "client/local/node_column.h"
 #include "client/local/shards.h"
 #include "client/results/results_folder.h"
 #include "client/view/status_text.h"
@@ -47,6 +48,7 @@ absl::StatusOr<v1::JobSpec> KeysOf(const FitFlags& flags) {
 
 absl::StatusOr<TableProfile> ProfileOf(const Dataset& dataset, const v1::JobSpec& keys,
                                        std::span<const std::string> ignored) {
+  RETURN_IF_ERROR(ValidateNodeColumn(dataset));
   ASSIGN_OR_RETURN(const std::vector<std::string> columns, AllColumns(dataset));
   for (const std::string& name : ignored) {
     if (std::ranges::count(columns, FoldedName(name), FoldedName) == 0)
@@ -111,6 +113,14 @@ void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, 
   }
   if (own.rivals.size() > 1)
     Tell(fmt::format("kept {}, the simplest that is not clearly worse than the best", chosen.name));
+  if (chosen.spec.has_gtv() && candidates.size() > 1)
+    Tell("for effects with intervals, add --method multilevel");
+  const v1::Score& score = chosen.status.scores().netfed();
+  if (score.auc() > 0.995 || score.concordance() > 0.995) {
+    Warn(
+        own.warnings.emplace_back("the label is predicted almost perfectly; if a feature gives it "
+                                  "away, leave that out with --ignore"));
+  }
   for (const std::string& warning : chosen.status.warnings()) Warn(warning);
   if (ExitCodeOf(chosen.status) != kExitDone) Tell(Headline(chosen.status));
 }
@@ -135,6 +145,7 @@ absl::StatusOr<ExitCode> FitTable(const FitFlags& flags) {
   }
   for (const std::string& note : draft.notes) Tell(note);
   own.notes = draft.notes;
+  own.warnings = draft.warnings;
 
   ASSIGN_OR_RETURN(std::vector<Candidate> candidates,
                    CandidatesFor(draft.spec, table, !job.graph.edges.empty()));

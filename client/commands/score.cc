@@ -35,6 +35,8 @@ absl::StatusOr<ExitCode> ScoreModels(const ScoreFlags& flags) {
         "{} has no row that can be scored; a row needs its label, and a value for each feature",
         flags.data);
 
+  if (input.models().spec().loss() == v1::LOSS_COX)
+    Tell("the loss of cox grows with the rows at a node, so compare it only on the same rows");
   const v1::Score score = examiner.Score();
   nlohmann::ordered_json figures = {{"rows", scored}, {"rows_dropped", dropped}};
   figures.update(nlohmann::ordered_json::parse(ToJson(score)));

@@ -11,7 +11,8 @@ namespace netfed {
 // A job that is being made from what a table holds.
 struct JobDraft {
   v1::JobSpec spec;
-  std::vector<std::string> notes;  // What was decided for the user, and why.
+  std::vector<std::string> notes;     // What was decided for the user, and why.
+  std::vector<std::string> warnings;  // What may make the answer wrong.
 };
 
 }  // namespace netfed

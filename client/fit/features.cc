@@ -62,6 +62,7 @@ std::string ReasonToLeaveOut(const ColumnProfile& column, const TableProfile& ta
   const int64_t rows = std::ssize(table.node_of_row);
   const int64_t gaps = std::ssize(column.gaps);
   if (2 * gaps > rows) return fmt::format("is empty in {}% of the rows", Percentage(gaps, rows));
+  if (FoldedName(column.name) == "intercept") return "has the name of the models' own constant";
   if (column.values.size() == 1) return "has the same value in every row";
   if (column.dates > column.words + column.numbers) return "holds dates or times";
   if (column.holds_numbers()) {
@@ -99,6 +100,20 @@ void KeepMostRows(const TableProfile& table, Profiles& kept, JobDraft& draft) {
   }
 }
 
+// The folds part such rows, so a model that has learnt one of them is flattered on the others.
+void WarnOfRepeatedIds(const ColumnProfile& column, const TableProfile& table, JobDraft& draft) {
+  int64_t rows = 0;
+  for (const auto& [key, value] : column.values) rows += value.rows;
+  if (!IsNamedLikeId(column) || column.values.size() <= table.nodes.size() ||
+      4 * std::ssize(column.values) > 3 * rows)
+    return;
+  draft.warnings.push_back(
+      fmt::format("the values of {0} repeat, but rows are taken as independent, which makes the "
+                  "scores too good and the intervals too narrow; keep one row for each, or make "
+                  "them the nodes with --node-column {0}",
+                  Quoted(column.name)));
+}
+
 Profiles ChooseFeatures(const TableProfile& table, const Selection& selection,
                         std::span<const std::string> ignored, JobDraft& draft) {
   std::vector<std::string> names;
@@ -120,6 +135,7 @@ Profiles ChooseFeatures(const TableProfile& table, const Selection& selection,
       kept.push_back(&column);
     } else {
       draft.notes.push_back(fmt::format("left out {}, which {}", Quoted(column.name), reason));
+      WarnOfRepeatedIds(column, table, draft);
     }
   }
   KeepMostRows(table, kept, draft);
@@ -139,7 +155,12 @@ std::string WayAround(const ColumnProfile& column, bool is_listed) {
 }
 
 void AddCategory(const ColumnProfile& column, JobDraft& draft) {
-  const std::vector<std::string> values = ValuesInOrder(column);
+  constexpr std::array<std::string_view, 7> kBaselines = {"absent", "control", "false",  "never",
+                                                          "no",     "none",    "placebo"};
+  std::vector<std::string> values = ValuesInOrder(column);
+  std::ranges::stable_partition(values, [&](const std::string& value) {
+    return std::ranges::count(kBaselines, ClassKey(value)) > 0;
+  });
   v1::Category& category = *draft.spec.add_categories();
   category.set_column(column.name);
   category.mutable_values()->Assign(values.begin(), values.end());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 
 #include "client/fit/values.h"
 #include "client/fit/wording.h"
@@ -41,6 +42,38 @@ std::string NoteOfNumbers(const ColumnProfile& label) {
   return note;
 }
 
+int64_t RowsOf(const ColumnProfile& label, const std::string& value) {
+  const auto found = label.values.find(ClassKey(value));
+  return found == label.values.end() ? 0 : found->second.rows;
+}
+
+// A few cells such as 9 or "unknown" turn two classes into numbers, or into three.
+void WarnOfStrayValues(const ColumnProfile& label, JobDraft& draft) {
+  std::vector<std::string> values = ValuesInOrder(label);
+  if (values.size() < 3 || label.values.size() > kMostLevels) return;
+  std::ranges::stable_sort(values, std::greater(),
+                           [&](const std::string& value) { return RowsOf(label, value); });
+  const std::span strays = std::span(values).subspan(2);
+  int64_t rows = 0;
+  for (const std::string& value : strays) rows += RowsOf(label, value);
+  if (10 * rows > RowsOf(label, values[1])) return;
+  draft.warnings.push_back(fmt::format(
+      "the label {} has two values in all but {}; if {} {} no answer, add {}", Quoted(label.name),
+      Count(rows, "row"), QuotedList(strays), strays.size() == 1 ? "means" : "mean",
+      SetFlag("missing_values", YamlList(strays))));
+}
+
+void WarnOfRareClasses(const ColumnProfile& label, JobDraft& draft) {
+  constexpr int64_t kFewRows = 10;
+  for (const std::string& name : draft.spec.classes()) {
+    if (RowsOf(label, name) >= kFewRows) continue;
+    draft.warnings.push_back(
+        fmt::format("the class {} has only {}, so its effects and scores say little", Quoted(name),
+                    Count(RowsOf(label, name), "row")));
+    return;
+  }
+}
+
 absl::Status DraftClasses(const ColumnProfile& label, JobDraft& draft) {
   v1::JobSpec& spec = draft.spec;
   if (spec.classes().empty()) {
@@ -52,11 +85,14 @@ absl::Status DraftClasses(const ColumnProfile& label, JobDraft& draft) {
     }
     for (std::string& name : ClassesOf(label)) spec.add_classes(std::move(name));
   }
+  WarnOfRareClasses(label, draft);
   const std::vector classes(spec.classes().begin(), spec.classes().end());
   draft.notes.push_back(
       classes.size() == 2 && spec.loss() != v1::LOSS_SOFTMAX
-          ? fmt::format("{} has two classes, so the chance of {} rather than {} is predicted",
-                        Quoted(label.name), Quoted(classes[1]), Quoted(classes[0]))
+          ? fmt::format(
+                "{} has two classes, so the chance of {} ({}) rather than {} ({}) is predicted",
+                Quoted(label.name), Quoted(classes[1]), Count(RowsOf(label, classes[1]), "row"),
+                Quoted(classes[0]), Count(RowsOf(label, classes[0]), "row"))
           : fmt::format("{} has {} classes: {}", Quoted(label.name), classes.size(),
                         QuotedList(classes, 10)));
   return absl::OkStatus();
@@ -79,7 +115,11 @@ absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
   const bool is_told = spec.loss() != v1::LOSS_UNSPECIFIED;
   if (spec.classes().empty() && (!is_told || LabelKindOf(spec) != LabelKind::kClass))
     RETURN_IF_ERROR(RefuseStrayText(label, "take its values as classes with --set loss=softmax"));
-  if (!is_told) spec.set_loss(LossOf(spec, label));
+  if (!is_told) {
+    spec.set_loss(LossOf(spec, label));
+    if (spec.loss() == v1::LOSS_SQUARED || spec.loss() == v1::LOSS_SOFTMAX)
+      WarnOfStrayValues(label, draft);
+  }
   if (SelectionOf(spec).HoldsClasses(ColumnRole::kLabel)) return DraftClasses(label, draft);
   if (!is_told && spec.loss() == v1::LOSS_SQUARED) draft.notes.push_back(NoteOfNumbers(label));
   return absl::OkStatus();

@@ -37,7 +37,8 @@ bool MayHoldCodes(const ColumnProfile& column) {
 absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out) {
   const int64_t strays = column.words + column.dates;
   if (!column.holds_numbers() || strays == 0) return absl::OkStatus();
-  if (IsLimit(column.first_word)) return column.first_word_as_number;
+  if (const absl::Status& limit = column.first_word_as_number; IsLimit(column.first_word))
+    return Reworded(limit, fmt::format("{}, or {}", PublicMessage(limit), way_out));
   return BadInput(
       "{}: column {} holds numbers, but text in {}, here {}; correct {}, call that a missing value "
       "with {}, or {}",

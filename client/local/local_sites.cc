@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "absl/container/flat_hash_map.h"
+#include "client/local/node_column.h"
 #include "client/local/shards.h"
 #include "common/data/row_remarks.h"
 #include "common/graph/partition.h"
@@ -31,6 +33,19 @@ class RowValidator final : public ExampleSink {
  private:
   NodeIndex nodes_;
 };
+
+void WarnOfTwinNodes(std::span<const std::string> nodes, std::vector<std::string>& warnings) {
+  absl::flat_hash_map<std::string, const std::string*> by_folded_name;
+  for (const std::string& node : nodes) {
+    const auto [twin, is_new] = by_folded_name.try_emplace(FoldedName(node), &node);
+    if (is_new) continue;
+    warnings.push_back(
+        fmt::format("{} and {} differ only in case, and are taken as two nodes; if they are one, "
+                    "write them alike",
+                    Quoted(*twin->second), Quoted(node)));
+    return;
+  }
+}
 
 absl::Status AddFile(LocalSites& local) {
   ASSIGN_OR_RETURN(OutputFile file, OutputFile::CreateUnnamed(ScratchFolder()));
@@ -94,12 +109,14 @@ absl::StatusOr<LocalSites> WithNodeList(const Graph& graph, const Dataset& datas
 absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& dataset,
                                              int64_t most_sites,
                                              std::vector<std::string>& warnings) {
+  if (!job.spec.follow()) RETURN_IF_ERROR(ValidateNodeColumn(dataset));
   Dataset source = dataset;
   source.follow = job.spec.follow();
   Selection selection = SelectionOf(job.spec);
   ASSIGN_OR_RETURN(const Contents contents, Inspect(source, selection));
   selection.features = contents.features;
-  warnings = contents.warnings;
+  warnings.insert(warnings.end(), contents.warnings.begin(), contents.warnings.end());
+  WarnOfTwinNodes(contents.nodes, warnings);
   if (!job.graph.nodes.empty()) MatchGraphNames(contents.nodes, job);
   const Graph hosted{.nodes =
                          job.graph.nodes.empty() ? contents.nodes : std::vector<std::string>()};

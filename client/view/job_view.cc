@@ -94,7 +94,7 @@ class JobView {
 
   // The last news before a quiet spell is shown too, which takes a clock.
   void Tick(const std::stop_token& stop) {
-    while (Pause(stop, kLineInterval)) {
+    while (Pause(stop, (options_.is_brief ? 15 : 1) * kLineInterval)) {
       const std::lock_guard lock(mutex_);
       PrintHeldLine();
     }

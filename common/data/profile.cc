@@ -54,6 +54,13 @@ bool IsPackedDate(double value) {
          date % 100 <= 31;
 }
 
+// A spreadsheet counts days from 1900. The values ascend.
+bool AreSerialDates(const std::string& column, std::span<const double> values) {
+  const std::string name = FoldedName(column);
+  return (name.find("date") != std::string::npos || name == "day") && values.front() > 10000 &&
+         values.back() < 60000;
+}
+
 class ColumnProfiler {
  public:
   explicit ColumnProfiler(const std::string& name) : profile_{.name = name} {}
@@ -90,7 +97,7 @@ class ColumnProfiler {
     profile_.counts_rows =
         profile_.never_repeats &&
         (rises || whole_.back() - whole_.front() < 2.0 * static_cast<double>(whole_.size()));
-    if (std::ranges::all_of(whole_, IsPackedDate))
+    if (std::ranges::all_of(whole_, IsPackedDate) || AreSerialDates(profile_.name, whole_))
       profile_.dates += std::exchange(profile_.numbers, 0);
     return std::move(profile_);
   }

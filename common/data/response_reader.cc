@@ -15,6 +15,8 @@ constexpr double kLargestWeight = 1e15;
 // A weight below this counts as 0.
 constexpr double kLeastWeight = 1e-100;
 constexpr double kLargestLogRate = 100;
+constexpr char kNotLearnt[] =
+    "is none of the classes that the models were learnt with; write it as it was then";
 
 bool IsWhole(double value) { return value == std::floor(value); }
 
@@ -55,6 +57,7 @@ absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table,
     reader.columns_.push_back({index, role, selection.HoldsClasses(role)});
   }
   reader.label_kind_ = selection.label_kind;
+  reader.is_job_ = selection.is_job;
   reader.missing_ = MissingValues(selection.missing_values);
   reader.has_trials_ = !selection.trials.empty();
   reader.label_may_be_text_ = !reader.has_trials_ && selection.label_kind != LabelKind::kTime;
@@ -149,7 +152,8 @@ absl::StatusOr<double> ResponseReader::ReadClass(std::string_view cell, bool is_
   if (!classes_.empty()) {
     const auto found = std::ranges::find(classes_, key);
     if (found != classes_.end()) return static_cast<double>(found - classes_.begin());
-    return BadInput("is none of the job's `classes`; correct the cell or the list");
+    return is_job_ ? BadInput("is none of the job's `classes`; correct the cell or the list")
+                   : BadInput(kNotLearnt);
   }
   if (key == "1" || key == "true" || key == "yes") return 1;
   if (key == "0" || (key == "-1" && !is_event) || key == "false" || key == "no") {
@@ -157,6 +161,7 @@ absl::StatusOr<double> ResponseReader::ReadClass(std::string_view cell, bool is_
     // A column with -1, 0 and 1 has three classes.
     if (key == usual_negative_) return 0;
   }
+  if (!is_job_) return BadInput(kNotLearnt);
   if (is_event) {
     return BadInput(
         "is neither 0 (censored) nor 1 (happened); name the event's two values in the job, the "

@@ -35,6 +35,7 @@ class ResponseReader {
   std::vector<Column> columns_;
   MissingValues missing_;
   LabelKind label_kind_ = LabelKind::kNumber;
+  bool is_job_ = false;
   bool has_trials_ = false;
   bool label_may_be_text_ = true;  // It has shown no number yet.
   std::vector<std::string> classes_;

@@ -17,7 +17,8 @@ function showQuestion() {
   const owners = job.nodes <= 8 ? listed(data.nodes.map((node) => node.name)) : `such as ${listed(data.nodes.slice(0, 3).map((node) => node.name))}`;
   const what = `The rows belong to ${counted(job.nodes, "node")} (${owners}). Each node has its own model` +
     (spec.label ? `, which predicts ${target()}${from}.` : ` of ${listed(spec.features, 30)}.`);
-  const joined = job.edges ? ` A graph of ${counted(job.edges, "edge")} says which nodes are alike.` : "";
+  const isComplete = 2 * job.edges === job.nodes * (job.nodes - 1);
+  const joined = !job.edges ? "" : isComplete ? " The graph joins every node to every other." : ` A graph of ${counted(job.edges, "edge")} says which nodes are alike.`;
   const gaps = [
     job.rows_dropped && `${counted(job.rows_dropped, "row")} that lacked a value`,
     job.nodes_ignored && `the rows of ${counted(job.nodes_ignored, "node")} that had too few for their site's policy`,
@@ -92,7 +93,8 @@ function rocCurve() {
   }
   const points = sums.map(([wrong, right]) => ({ x: wrong / sums.at(-1)[0], y: right / sums.at(-1)[1] }));
   return figure(pointChart(points, [[0, 0], [1, 1]], { xLabel: "false alarms (1 − specificity)", yLabel: "cases found (sensitivity)", joins: true }),
-    `The ROC curve, for every threshold. The area under it is ${number(scores.netfed.auc, 3)}, where 0.5 is guessing and 1 is perfect.`);
+    `The ROC curve, for every threshold. The area under it is ${number(scores.netfed.auc, 3)}, where 1 is perfect` +
+    (spec.loss === "softmax" ? ". Knowing only which classes are common can already make it high." : " and 0.5 is guessing."));
 }
 
 function residuals() {

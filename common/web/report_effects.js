@@ -13,7 +13,7 @@ function middleOf(values) {
 
 // Effects are shown for a round step near the feature's standard deviation, so that they can be compared.
 function stepOf({ deviation, is_binary }) {
-  return is_binary || !deviation ? 1 : 10 ** Math.round(Math.log10(deviation));
+  return is_binary || !deviation ? 1 : 10 ** Math.round(Math.log10(deviation / 2));
 }
 
 function stepInWords(parameter) {

@@ -20,7 +20,7 @@ function listed(names, most = 12) {
 
 // What is predicted, as the object of a sentence.
 function target() {
-  if (spec.loss === "cox") return `the risk of ${spec.event} over ${spec.label}`;
+  if (spec.loss === "cox") return `the hazard of the event in the column ${spec.event}, at the time in ${spec.label},`;
   if (spec.loss === "softmax") return `which of ${listed(spec.classes)} is a row's ${spec.label}`;
   if (spec.trials) return `the share of ${spec.label} in ${spec.trials}`;
   if (spec.exposure) return `${spec.label} per unit of ${spec.exposure}`;

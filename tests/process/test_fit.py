@@ -45,11 +45,12 @@ def test_says_what_it_did_with_each_column_and_its_job_repeats_it(tmp_path):
         "token": [f"p-{i}" for i in rows],
         "seen": [f"2024-03-{1 + i % 28:02}" for i in rows],
         "born": 19500101 + 10000 * (rows % 40),
+        "visit_date": 45000 + rows % 30,
         "rare": ["" if i % 20 else i / 7 for i in rows],
         "lab": ["" if i % 8 == 0 else i % 11 / 7 for i in rows],
         "unit": ["mg"] * ROWS,
         "town": [f"town {i % 8}" for i in rows],
-        "ward: #": random.choice(["east", "East", "west, far", "no"], ROWS),
+        "ward: #": random.choice(["east", "East", "west, far", "null x"], ROWS),
         "stage": random.integers(1, 5, ROWS),
         "income": random.permutation(10000)[:ROWS] + 20000,
     }
@@ -61,6 +62,7 @@ def test_says_what_it_did_with_each_column_and_its_job_repeats_it(tmp_path):
         "token": "free text",
         "seen": "dates",
         "born": "dates",
+        "visit_date": "dates",
         "rare": "95%",
         "lab": '"n0"',
         "unit": "same value",
@@ -140,6 +142,31 @@ def test_loss_follows_from_the_label(values, loss, classes, tmp_path):
 def test_refuses_what_it_cannot_fit(change, arguments, error, tmp_path):
     assert error in fit(tmp_path, {**base(), **change}, *arguments, code=2).stderr
     assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        ({"patient_id": np.arange(ROWS) % 40}, 'values of "patient_id" repeat'),
+        ({"y": [9] + [0, 1, 1] * 79 + [0, 1]}, 'if "9" means no answer'),
+        ({"y": [1] * 3 + [0] * (ROWS - 3)}, 'class "1" has only 3 rows'),
+        (
+            {"y": [0, 0, 1] * 80, "cause": ["", "", "heart"] * 80, "code": [0, 0, 7] * 80},
+            "almost perfectly",
+        ),
+        ({"node": ["oslo", "Oslo", "bergen"] * 80}, "differ only in case"),
+    ],
+)
+def test_warns_of_what_could_make_the_answer_wrong(change, warning, tmp_path):
+    assert warning in fit(tmp_path, {**base(), **change}).stderr
+    assert any(warning in text for text in Results(tmp_path / "results").summary["warnings"])
+
+
+def test_table_without_a_node_column_is_told_the_likely_ones(tmp_path):
+    columns = base()
+    columns |= {"sex": ["f", "m", "m"] * 80, "Hospital": columns.pop("node")}
+    assert 'the likeliest are "Hospital" and "sex"' in fit(tmp_path, columns, code=2).stderr
+    fit(tmp_path, columns, "--node-column=Hospital")
 
 
 def test_leaves_a_job_file_of_the_user_alone(tmp_path):

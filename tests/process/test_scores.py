@@ -156,7 +156,9 @@ def test_site_that_holds_out_too_few_rows_gives_no_score(method, federation, tmp
     federation.start([sample.data])
 
     def scores_with(share):
-        job = federation.submit(sample.job, *settings({"holdout": share, "standardize": True, method: {}}))
+        job = federation.submit(
+            sample.job, *settings({"holdout": share, "standardize": True, method: {}})
+        )
         return federation.finish(job).summary["scores"]
 
     assert scores_with(0.05) is None

@@ -27,7 +27,8 @@ double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
   if (is_of_nodes(weight) && std::ranges::any_of(shape.varying, is_of_nodes))
     return std::max(setup.counts.nodes_with_rows - of_nodes, 1.0);
   if (varies(weight)) return setup.counts.nodes_with_rows - 1;
-  return HasDispersion(spec.loss()) ? std::max(summary.residual_freedom, 1.0) : kInfinity;
+  if (!HasDispersion(spec.loss())) return kInfinity;
+  return std::max(summary.residual_freedom, 1.0);
 }
 
 void DescribeCurve(Index index, const Setup& setup, const Summary& summary, double reach,

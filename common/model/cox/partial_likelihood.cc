@@ -87,14 +87,15 @@ void PartialLikelihood::Differentiate(const Vector& z, double factor) {
   slopes_.setZero(z.size());
   curvatures_.setZero(z.size());
   double hazard = 0;
-  for (auto time = times_.rbegin(); time != times_.rend(); ++time) {
-    hazard += time->sums.inverses / time->at_risk;
-    for (const Eigen::Index r : time->entrants) {
+  for (size_t later = times_.size(); later > 0; --later) {
+    const auto& time = times_[later - 1];
+    hazard += time.sums.inverses / time.at_risk;
+    for (const Eigen::Index r : time.entrants) {
       curvatures_[r] =
-          factor * powers_[r] * (hazard - rows_[r].event * time->sums.shares / time->at_risk);
+          factor * powers_[r] * (hazard - rows_[r].event * time.sums.shares / time.at_risk);
       slopes_[r] = curvatures_[r] - factor * rows_[r].event * rows_[r].weight;
     }
-    hazard *= time->shrink;
+    hazard *= time.shrink;
   }
 }
 

@@ -23,12 +23,13 @@ def test_image_is_small_and_not_root(image):
 
 
 def test_federation_matches_run_and_outlives_down_and_up(image, tmp_path):
-    demo = Sample(tmp_path / "demo", "sbm", "--share=1", "--noise=0.5", "--lambda=0.01")
-    expected = demo.run(tmp_path / "run").bytes
+    demo = Sample(tmp_path / "demo", "sbm", "--share=1", "--noise=0.5")
+    expected = demo.run(tmp_path / "run", "--set=gtv.lambda=auto").bytes
     with Stack(image, tmp_path / "client") as stack:
         stack.compose("up", "-d")
         first = stack.submit_demo()
         assert stack.results(first).bytes == expected
+        assert stack.results(first).summary["scores"]["outcome"] == "helped"
         daemons = [stack.container(name) for name in ("registry", "site-1")]
         wait_until(
             lambda: all(inspect(d)["State"]["Health"]["Status"] == "healthy" for d in daemons)

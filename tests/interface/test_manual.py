@@ -40,7 +40,7 @@ def test_readme_leads_to_models_and_predictions(tmp_path):
 def test_tutorial_leads_to_a_report_and_a_forecast(tmp_path):
     follow(ROOT / "docs/tutorial.md", tmp_path)
     folder = tmp_path / "examples/stations"
-    assert read_summary(folder / "results")["scores"]["graph_helped"]
+    assert read_summary(folder / "results")["scores"]["outcome"] == "helped"
     assert (folder / "results/report.html").exists()
     assert len(read_rows(folder / "forecast.csv")) == len(read_rows(folder / "stations.csv"))
 

@@ -25,7 +25,7 @@ TEST(Scaling, ConstantFeatureStaysConstantUnderAnyWeights) {
   std::vector<ExactSum> sums(plan.SumCount(2));
   Must(plan.Add(std::vector{0.1, 0.0}, 0.3, names, sums));
   Must(plan.Add(std::vector{0.1, 4.0}, 0.9, names, sums));
-  const Scaling scaling = plan.ScalingOf(sums, 2, {false});
+  const Scaling scaling = plan.ScalingOf(sums, 2, {false, false});
   EXPECT_THAT(scaling.centres, ElementsAre(0.1, DoubleEq(3)));
   EXPECT_THAT(scaling.scales, ElementsAre(1, DoubleEq(std::sqrt(3))));
   EXPECT_THAT(plan.MeanWeight(sums, 2), testing::Optional(DoubleEq(0.6)));

@@ -130,8 +130,8 @@ def test_sites_own_results_are_synced_before_the_job_ends(federation, sample, tm
     job = federation.submit(sample.job, "--wait")
     synced = (tmp_path / "trace").read_text()
     folder = f"{site.state}/results/{job}"
-    # Two files, which are synced before they get their names, and the three folders on their path.
-    assert synced.count(f"<{folder}/") == 2
+    # Three files, synced before they get their names, and the three folders on their path.
+    assert synced.count(f"<{folder}/") == 3
     assert all(f"<{path}>" in synced for path in (folder, site.state / "results", site.state))
 
 

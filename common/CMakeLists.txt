@@ -56,7 +56,7 @@ netfed_cold(netfed_security)
 netfed_library(netfed_rpc
   FOLDERS rpc
   PUBLIC netfed_security netfed_services
-  PRIVATE absl::synchronization gRPC::grpc++_reflection)
+  PRIVATE absl::strings absl::synchronization gRPC::grpc++_reflection)
 netfed_cold(netfed_rpc)
 
 netfed_library(netfed_cli FOLDERS cli PUBLIC netfed_rpc netfed_table PRIVATE CLI11::CLI11)

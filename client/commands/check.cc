@@ -29,7 +29,8 @@ std::string Findings(const v1::CheckJobResponse& found) {
   for (const v1::LinkCheck& link : found.links()) {
     const char* grade = link.fault().empty() ? "ok" : (link.pair_is_linked() ? "note" : "FAULT");
     rows.push_back({grade, fmt::format("link {} -> {}", link.site(), link.to_site()),
-                    link.address() + (link.fault().empty() ? "" : ": " + link.fault())});
+                    (link.relayed() ? "relayed by the registry" : link.address()) +
+                        (link.fault().empty() ? "" : ": " + link.fault())});
   }
   for (const std::string& warning : status.warnings()) rows.push_back({"note", "job", warning});
   rows.push_back(found.would_run()

@@ -18,6 +18,7 @@ void DefineGraph(Command& program);
 void DefinePredict(Command& program);
 void DefineHealth(Command& program);
 void DefineJobs(Command& program);
+void DefineOwner(Command& program);
 void DefineResults(Command& program);
 void DefineRun(Command& program);
 void DefineScore(Command& program);

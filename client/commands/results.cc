@@ -7,6 +7,7 @@ namespace {
 struct ResultsFlags : OneJobFlags {
   std::string out = "results";
   std::string places;
+  bool partial = false;
 };
 
 absl::StatusOr<ExitCode> Results(const ResultsFlags& flags) {
@@ -15,7 +16,7 @@ absl::StatusOr<ExitCode> Results(const ResultsFlags& flags) {
   if (!flags.places.empty()) {
     ASSIGN_OR_RETURN(own.places, ReadPlacesBeside({}, flags.places));
   }
-  RETURN_IF_ERROR(WriteResults(registry, flags.job_id, flags.out, own));
+  RETURN_IF_ERROR(WriteResults(registry, flags.job_id, flags.out, own, flags.partial));
   return kExitDone;
 }
 
@@ -28,6 +29,8 @@ void DefineResults(Command& program) {
   command.Option("--out", flags->out, "DIR", "Where to write them");
   command.Option("--places", flags->places, "FILE",
                  "A table of the nodes' places, for the report's map");
+  command.Switch("--partial", flags->partial,
+                 "Do without the sites that are away, and say which they are");
   command.OnRun([flags] { return Results(*flags); });
 }
 

@@ -1,5 +1,8 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <set>
+
 #include "client/commands/commands.h"
 #include "client/remote/registry_client.h"
 #include "client/view/terminal.h"
@@ -21,7 +24,16 @@ std::string SiteTable(const std::vector<v1::SiteStatus>& sites) {
                     site.address().empty() ? "dials out" : site.address(), site.version(),
                     fmt::format("{}", fmt::join(site.datasets(), ", "))});
   }
-  return Tabulate(rows);
+  std::set<std::string> relayed;
+  for (const v1::SiteStatus& site : sites) {
+    for (const v1::Traffic& peer : site.traffic()) {
+      if (peer.relayed())
+        relayed.insert(Printable(fmt::format("{} and {}", std::min(site.name(), peer.site()),
+                                             std::max(site.name(), peer.site()))));
+    }
+  }
+  if (relayed.empty()) return Tabulate(rows);
+  return fmt::format("{}\n\nrelayed by the registry: {}", Tabulate(rows), fmt::join(relayed, "; "));
 }
 
 absl::StatusOr<ExitCode> Sites(const SitesFlags& flags) {

@@ -69,7 +69,7 @@ std::jthread RegistryClient::WatchForSilence(bool is_sending) const {
       return Probe(address_, security_, {Role::kRegistry}).ok();
     };
     for (auto pause = kLongestSilence; Pause(stop, pause); pause = std::chrono::seconds(1))
-      CutSilentConnections(fmt::format(":{}", address_.port), is_alive);
+      CutSilentConnections(fmt::format(":{}", FirstHop(address_).port), is_alive);
   });
 }
 
@@ -170,23 +170,25 @@ absl::StatusOr<std::vector<v1::SiteStatus>> RegistryClient::Sites() const {
   return sites;
 }
 
-absl::StatusOr<v1::Models> RegistryClient::Models(const std::string& job_id) const {
+absl::StatusOr<v1::GetModelsResponse> RegistryClient::Models(const std::string& job_id,
+                                                             bool partial) const {
   RETURN_IF_ERROR(Connect(kConnectPatience));
   v1::GetModelsRequest request;
   request.set_predictor_version(kPredictorVersion);
+  request.set_partial(partial);
   request.set_job_id(CanonicalName(job_id));
   const std::jthread watchdog = WatchForSilence();
   grpc::ClientContext context;
   Stub stub(channel_);
   const auto reader = stub.GetModels(&context, request);
-  v1::Models models;
-  for (v1::GetModelsResponse response; reader->Read(&response);)
-    models.MergeFrom(response.models());
+  v1::GetModelsResponse whole;
+  for (v1::GetModelsResponse response; reader->Read(&response);) whole.MergeFrom(response);
+  const v1::Models& models = whole.models();
   RETURN_IF_ERROR(Explain(FromGrpc(reader->Finish())));
   if (models.values_size() != int64_t{models.parameters_size()} * models.nodes_size()) {
     return Fault("the sites' models of job {} differ in length", job_id);
   }
-  return models;
+  return whole;
 }
 
 absl::StatusOr<Graph> RegistryClient::GraphOf(const std::string& job_id, Scaling& scaling) const {
@@ -239,6 +241,7 @@ void RegistryFlags::AddTo(Command& command, bool for_operator) {
   Flag address = command.Option("--registry", address_, "HOST:PORT", "The registry to ask");
   address.FromEnvironment();
   security_.AddTo(command);
+  proxy_.AddTo(command);
   if (for_operator) {
     command.Option("--state", state_folder_, "DIR",
                    "For its operator, in place of --registry: the registry's state folder");
@@ -256,7 +259,7 @@ absl::StatusOr<std::optional<std::string>> RegistryFlags::OperatorsFolder() cons
 }
 
 absl::StatusOr<RegistryClient> RegistryFlags::Client() const {
-  ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--registry", address_));
+  ASSIGN_OR_RETURN(const Address address, proxy_.Reach("--registry", address_));
   ASSIGN_OR_RETURN(const Security security, security_.Load());
   if (security != nullptr) {
     for (const std::string& warning : security->Warnings()) Warn(warning);

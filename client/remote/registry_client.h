@@ -39,8 +39,8 @@ class RegistryClient {
   absl::StatusOr<std::vector<v1::JobStatus>> Jobs() const;
   absl::StatusOr<std::vector<v1::SiteStatus>> Sites() const;
 
-  // All sites' models in one message.
-  absl::StatusOr<v1::Models> Models(const std::string& job_id) const;
+  // All sites' models in one message. If it is `partial`, the sites that are away are left out.
+  absl::StatusOr<v1::GetModelsResponse> Models(const std::string& job_id, bool partial) const;
 
   absl::StatusOr<Graph> GraphOf(const std::string& job_id, Scaling& scaling) const;
 
@@ -80,6 +80,7 @@ class RegistryFlags {
  private:
   std::string address_;
   std::string state_folder_;
+  ProxyFlag proxy_;
   SecurityFlags security_;
 };
 

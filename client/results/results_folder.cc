@@ -8,10 +8,8 @@
 #include "client/view/effects_text.h"
 #include "client/view/terminal.h"
 #include "common/base/text.h"
-#include "common/job/effects_file.h"
 #include "common/job/json.h"
-#include "common/job/models_file.h"
-#include "common/job/node_scores_file.h"
+#include "common/job/model_files.h"
 #include "common/job/spec.h"
 #include "common/method/method.h"
 #include "common/model/model.h"
@@ -41,13 +39,20 @@ absl::Status WriteHistory(const v1::GetJobResponse& job, const std::string& path
   return csv.Commit();
 }
 
+void NoteAbsence(const std::string& site, v1::JobStatus& status) {
+  const auto found = std::ranges::find(status.site_progress(), site, &v1::SiteProgress::name);
+  const std::string warning =
+      fmt::format("these results lack the {} of site {}; fetch them again when it is back",
+                  Count(found == status.site_progress().end() ? 0 : found->nodes(), "model"), site);
+  Warn(warning);
+  status.add_warnings(warning);
+  status.add_missing_sites(site);
+}
+
 // An earlier job's table would pass for this one's.
 void RemoveOtherTables(const std::string& folder, std::span<const ExtraResults::Table> kept) {
   std::error_code ignored;
   if (!std::filesystem::exists(folder + "/summary.json", ignored)) return;
-  std::filesystem::remove(std::filesystem::path(folder) / kNodeScoresFile, ignored);
-  for (const std::string& name : EffectsFiles())
-    std::filesystem::remove(std::filesystem::path(folder) / name, ignored);
   for (const std::string& key : MethodKeys()) {
     for (const std::string& name : MethodNamed(key)->TableNames()) {
       if (std::ranges::count(kept, name, &ExtraResults::Table::name) == 0)
@@ -59,10 +64,12 @@ void RemoveOtherTables(const std::string& folder, std::span<const ExtraResults::
 }  // namespace
 
 absl::Status WriteResults(const RegistryClient& registry, const std::string& job_id,
-                          const std::string& folder, const OwnData& own) {
-  ASSIGN_OR_RETURN(const v1::Models models, registry.Models(job_id));
+                          const std::string& folder, const OwnData& own, bool partial) {
+  ASSIGN_OR_RETURN(const v1::GetModelsResponse fetched, registry.Models(job_id, partial));
+  const v1::Models& models = fetched.models();
   ASSIGN_OR_RETURN(v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
   for (const std::string& warning : own.warnings) job.mutable_status()->add_warnings(warning);
+  for (const std::string& site : fetched.absent_sites()) NoteAbsence(site, *job.mutable_status());
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
   const auto model = MakeModel(job.spec(), InputNames(job.spec(), job.spec().features()).size());
@@ -77,10 +84,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
       WriteFile(folder + "/report.html", Report({job, graph, models, extra.groups, scaling, own})));
   for (const auto& [name, write] : extra.tables)
     RETURN_IF_ERROR(write(std::filesystem::path(folder) / name));
-  RETURN_IF_ERROR(WritePredictor(job.spec(), models, own.node_column, folder + "/predictor.json"));
-  RETURN_IF_ERROR(WriteEffects(models, folder));
-  RETURN_IF_ERROR(WriteNodeScores(models, folder));
-  RETURN_IF_ERROR(WriteModels(models, folder + "/models.csv"));
+  RETURN_IF_ERROR(WriteModelFiles(job.spec(), models, own.node_column, folder));
   RETURN_IF_ERROR(WriteHistory(job, folder + "/history.csv"));
   RETURN_IF_ERROR(WriteFile(folder + "/summary.json", ToJson(job.status()) + "\n"));
   if (job.status().models_withheld() > 0)

@@ -9,9 +9,9 @@
 namespace netfed {
 
 // Fetches a job's results, and writes their files in `folder`. Nothing
-// is written unless all could be fetched.
+// is written unless all could be fetched, or with `partial` those of one site.
 absl::Status WriteResults(const RegistryClient& registry, const std::string& job_id,
-                          const std::string& folder, const OwnData& own = {});
+                          const std::string& folder, const OwnData& own, bool partial = false);
 
 }  // namespace netfed
 

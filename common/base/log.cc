@@ -46,6 +46,8 @@ void StartLog(const std::string& site, const std::string& level, bool json) {
   spdlog::set_default_logger(std::move(logger));
 }
 
+bool LogsInfo() { return spdlog::should_log(spdlog::level::info); }
+
 LogScope::LogScope(std::string job_id, std::string site_name)
     : job(std::move(job_id)),
       site(std::move(site_name)),

@@ -31,6 +31,9 @@ class LogScope {
 // Writes one line, whatever `message` holds.
 void Log(LogLevel level, std::string_view message);
 
+// Whether lines of the lowest level are written.
+bool LogsInfo();
+
 template <typename... Args>
 void LogInfo(fmt::format_string<Args...> format, Args&&... args) {
   Log(LogLevel::kInfo, fmt::format(format, std::forward<Args>(args)...));

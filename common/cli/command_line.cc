@@ -106,6 +106,8 @@ std::string UsageError(const CLI::App& program, const CLI::ParseError& error) {
 
 }  // namespace
 
+bool Flag::WasGiven() const { return option_->count() > 0; }
+
 Flag& Flag::Required() {
   option_->required()->default_str("");
   return *this;

@@ -41,6 +41,9 @@ class Flag {
   // The flag may be repeated, but takes one value each time, and so leaves a positional alone.
   Flag& OneEachTime();
 
+  // On the command line or in the environment. Ask once the action runs.
+  bool WasGiven() const;
+
  private:
   CLI::Option* option_;
   Definition* definition_;

@@ -14,10 +14,11 @@ DecimalMark DecimalFlag::mark() const {
 }
 
 void TableFlags::AddTo(Command& command) {
-  command
-      .Option("--node-column", node_column_, "NAME",
-              "The column that names each row's node; '' means a first column that has no name")
-      .FromEnvironment();
+  node_flag_ =
+      command
+          .Option("--node-column", node_column_, "NAME",
+                  "The column that names each row's node; '' means a first column that has no name")
+          .FromEnvironment();
   command
       .Option("--header-line", header_line_, "N",
               "The line on which each table's header stands; 0 finds it")
@@ -46,6 +47,19 @@ Dataset TableFlags::DatasetAt(const std::string& path) const {
           .sheet = sheet_,
           .ignores_value_labels = ignores_value_labels_,
           .is_tidy = is_tidy_};
+}
+
+void ProxyFlag::AddTo(Command& command) {
+  command
+      .Option("--proxy", url_, "URL",
+              "An HTTP proxy to dial through: http://[USER:PASSWORD@]HOST:PORT")
+      .FromEnvironment();
+}
+
+absl::StatusOr<Address> ProxyFlag::Reach(std::string_view flag, std::string_view address) const {
+  ASSIGN_OR_RETURN(Address parsed, ParseAddressFlag(flag, address));
+  ASSIGN_OR_RETURN(parsed.proxy, Proxy::Parse(url_));
+  return parsed;
 }
 
 void SecurityFlags::AddTo(Command& command) {

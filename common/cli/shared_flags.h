@@ -1,9 +1,11 @@
 #ifndef NETFED_COMMON_CLI_SHARED_FLAGS_H_
 #define NETFED_COMMON_CLI_SHARED_FLAGS_H_
 
+#include <optional>
 #include <string>
 
 #include "common/cli/command_line.h"
+#include "common/rpc/address.h"
 #include "common/security/credentials.h"
 #include "common/table/dataset.h"
 
@@ -24,15 +26,28 @@ class TableFlags {
  public:
   void AddTo(Command& command);
   Dataset DatasetAt(const std::string& path) const;
-  bool names_node_column() const { return node_column_ != Dataset().node_column; }
+  bool names_node_column() const { return node_flag_ && node_flag_->WasGiven(); }
 
  private:
   std::string node_column_ = "node";
+  std::optional<Flag> node_flag_;
   int64_t header_line_ = 0;
   std::string sheet_;
   bool ignores_value_labels_ = false;
   bool is_tidy_ = false;
   DecimalFlag decimal_;
+};
+
+// How to get out to other daemons.
+class ProxyFlag {
+ public:
+  void AddTo(Command& command);
+
+  // Parses the value of another flag, as an address to be dialled that way.
+  absl::StatusOr<Address> Reach(std::string_view flag, std::string_view address) const;
+
+ private:
+  std::string url_;
 };
 
 // How to protect connections.

@@ -11,6 +11,8 @@
 
 namespace netfed {
 
+struct Proxy;
+
 struct Address {
   // Takes HOST:PORT, with an IPv6 host in brackets. An empty host means every interface.
   static absl::StatusOr<Address> Parse(std::string_view text);
@@ -23,7 +25,22 @@ struct Address {
 
   std::string host;
   int port = 0;
+  std::shared_ptr<const Proxy> proxy;  // If it is to be dialled through one.
 };
+
+// An HTTP proxy that takes CONNECT requests. It looks up the names of the hosts behind it.
+struct Proxy {
+  // Takes http://[USER:PASSWORD@]HOST:PORT, or an empty text for none. No error shows the password.
+  static absl::StatusOr<std::shared_ptr<const Proxy>> Parse(std::string_view url);
+
+  Address address;
+  std::string authorization;  // The value of that header, or empty.
+};
+
+// Where this machine's connection leads.
+inline const Address& FirstHop(const Address& address) {
+  return address.proxy ? address.proxy->address : address;
+}
 
 // Parses the value of `flag`, and names the flag in an error.
 absl::StatusOr<Address> ParseAddressFlag(std::string_view flag, std::string_view text);

@@ -11,6 +11,7 @@
 
 #include "common/base/file.h"
 #include "common/base/text.h"
+#include "common/rpc/proxy.h"
 #include "common/security/openssl.h"
 
 namespace netfed {
@@ -29,7 +30,14 @@ absl::Status Silent() {
   return Failed("connection", "the port is open, but nothing answers; is the daemon frozen?");
 }
 
-absl::StatusOr<Descriptor> Connect(const Address& address) {
+// What a fault of the first hop ends with.
+std::string Advice(const Address& address, std::string_view usual) {
+  if (address.proxy)
+    return fmt::format(" at the proxy {}; check --proxy", address.proxy->address.ToString());
+  return fmt::format("; {}{}", usual, HintOfProxyVariable());
+}
+
+absl::StatusOr<Descriptor> ConnectToFirstHop(const Address& address) {
   ASSIGN_OR_RETURN(const auto endpoints, LookUp(address));
   std::string reason;
   for (const addrinfo* at = endpoints.get(); at != nullptr; at = at->ai_next) {
@@ -40,7 +48,16 @@ absl::StatusOr<Descriptor> Connect(const Address& address) {
     if (connect(connection.get(), at->ai_addr, at->ai_addrlen) == 0) return connection;
     reason = errno == EINPROGRESS ? "no answer" : ErrnoText();
   }
-  return Failed("connection", reason + "; check that it is running, its port, and any firewall");
+  return Failed("connection",
+                reason + Advice(address, "check that it is running, its port, and any firewall"));
+}
+
+absl::StatusOr<Descriptor> Connect(const Address& address) {
+  ASSIGN_OR_RETURN(Descriptor connection, ConnectToFirstHop(address));
+  const absl::Status passed = address.proxy ? AskProxy(connection, address) : absl::OkStatus();
+  if (passed.ok()) return connection;
+  return Failed("connection", fmt::format("at the proxy {}: {}", address.proxy->address.ToString(),
+                                          PublicMessage(passed)));
 }
 
 absl::Status GreetInPlain(const Descriptor& connection) {
@@ -120,9 +137,10 @@ absl::Status GreetUnderTls(const Descriptor& connection, const Credentials& cred
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<const addrinfo>> LookUp(const Address& address) {
-  auto endpoints = Resolve(address);
+  auto endpoints = Resolve(FirstHop(address));
   if (endpoints.ok()) return endpoints;
-  return Failed("name lookup", PublicMessage(endpoints.status()) + "; check the host's name");
+  return Failed("name lookup",
+                PublicMessage(endpoints.status()) + Advice(address, "check the host's name"));
 }
 
 absl::Status Probe(const Address& address, const Security& security, const Identity& expected) {

@@ -6,7 +6,7 @@
 
 namespace netfed {
 
-// Like Resolve, with an error that begins with "name lookup".
+// Resolves the first hop, with an error that begins with "name lookup".
 absl::StatusOr<std::shared_ptr<const addrinfo>> LookUp(const Address& address);
 
 // Tries one connection by hand, to say what gRPC does not: an error begins with "name lookup",

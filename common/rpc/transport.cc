@@ -69,9 +69,9 @@ void SetUpGrpc() {
 }
 
 std::shared_ptr<grpc::Channel> ChannelTo(const std::string& target, const Security& security,
-                                         const Identity& expected) {
+                                         const Identity& expected,
+                                         grpc::ChannelArguments arguments = {}) {
   SetUpGrpc();
-  grpc::ChannelArguments arguments;
   for (const auto& [name, value] : kKeepalive) arguments.SetInt(name, value);
   for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
   return grpc::CreateCustomChannel(target, ChannelCredentials(security, expected), arguments);
@@ -92,7 +92,21 @@ std::unique_ptr<grpc::ServerBuilder> BuilderFor(const std::vector<grpc::Service*
 
 std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security,
                                            const Identity& expected) {
-  return ChannelTo("dns:///" + address.ToString(), security, expected);
+  grpc::ChannelArguments arguments;
+  // gRPC's own option for a proxy would heed no_proxy. These are what it comes down to.
+  if (address.proxy) {
+    arguments.SetString("grpc.http_connect_server", address.ToString());
+    if (!address.proxy->authorization.empty())
+      arguments.SetString("grpc.http_connect_headers",
+                          "Proxy-Authorization:" + address.proxy->authorization);
+  }
+  return ChannelTo("dns:///" + FirstHop(address).ToString(), security, expected, arguments);
+}
+
+std::shared_ptr<grpc::Channel> MakeLocalChannel(const std::string& socket_name,
+                                                const Security& security,
+                                                const Identity& expected) {
+  return ChannelTo("unix-abstract:" + socket_name, security, expected);
 }
 
 absl::StatusOr<OwnerSocket> OwnerSocket::In(const std::string& state_folder) {
@@ -116,21 +130,32 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
   return server;
 }
 
-absl::StatusOr<std::unique_ptr<Server>> Server::Start(const Address& address,
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(const std::optional<Address>& address,
                                                       const Security& security,
                                                       const std::vector<grpc::Service*>& services) {
-  RETURN_IF_ERROR(ProbeListening(address));
   const auto builder = BuilderFor(services);
   std::unique_ptr<Server> server(new Server);
-  server->address_ = address;
-  builder->AddListeningPort(address.ToString(), ServerCredentials(security),
-                            &server->address_.port);
-  server->server_ = builder->BuildAndStart();
-  if (server->server_ == nullptr) {
-    return BadInput("cannot listen on {}; is the port in use?", address.ToString());
+  if (address) {
+    RETURN_IF_ERROR(ProbeListening(*address));
+    server->address_ = *address;
+    builder->AddListeningPort(address->ToString(), ServerCredentials(security),
+                              &server->address_.port);
   }
-  return server;
+  server->acceptor_ = builder->experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      ServerCredentials(security));
+  server->server_ = builder->BuildAndStart();
+  if (server->server_ != nullptr) return server;
+  return BadInput("cannot listen on {}; is the port in use?", server->address_.ToString());
 }
+
+void Server::Adopt(Descriptor connection) {
+  grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters parameters;
+  parameters.fd = connection.Release();
+  acceptor_->HandleNewConnection(&parameters);
+}
+
+Server::Server() = default;
 
 Server::~Server() {
   if (server_ != nullptr) server_->Shutdown(std::chrono::system_clock::now());

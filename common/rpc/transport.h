@@ -6,6 +6,7 @@
 #include <grpcpp/server_context.h>
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,10 +17,18 @@
 
 // Channels and servers. Every gRPC option is set here.
 
+namespace grpc::experimental {
+class ExternalConnectionAcceptor;
+}  // namespace grpc::experimental
+
 namespace netfed {
 
 std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security,
                                            const Identity& expected);
+
+// The same to a socket in the abstract Unix namespace.
+std::shared_ptr<grpc::Channel> MakeLocalChannel(const std::string& socket_name,
+                                                const Security& security, const Identity& expected);
 
 // The Unix socket in a state folder, which only the folder's owner can open.
 class OwnerSocket {
@@ -39,20 +48,25 @@ class OwnerSocket {
 // Serves until destroyed, with health checks and reflection. Calls under way are then cancelled.
 class Server {
  public:
-  static absl::StatusOr<std::unique_ptr<Server>> Start(const Address& address,
+  // Without an address, it has only the connections that it is given.
+  static absl::StatusOr<std::unique_ptr<Server>> Start(const std::optional<Address>& address,
                                                        const Security& security,
                                                        const std::vector<grpc::Service*>& services);
   static absl::StatusOr<std::unique_ptr<Server>> Start(const OwnerSocket& socket,
                                                        const std::vector<grpc::Service*>& services);
   ~Server();
 
+  // Serves a connection as if it had come to the port. It must not block.
+  void Adopt(Descriptor connection);
+
   // With the port that the system chose, if 0 was asked for.
   const Address& address() const { return address_; }
 
  private:
-  Server() = default;
+  Server();
 
   std::unique_ptr<grpc::Server> server_;
+  std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor_;
   Address address_;
 };
 

@@ -24,6 +24,7 @@ const std::map<std::string_view, std::vector<Role>>& Rules() {
       {"/netfed.v1.RegistryService/CancelJob", {kSubmitter}},
       {"/netfed.v1.RegistryService/GetModels", {kSubmitter}},
       {"/netfed.v1.SiteService/Attach", {kSite}},
+      {"/netfed.v1.SiteService/Relay", {kSite}},
       {"/netfed.v1.PeerService/Link", {kSite}},
       {"/grpc.health.v1.Health/Check", {kViewer, kSubmitter, kSite, kRegistry}},
       {"/grpc.health.v1.Health/Watch", {kViewer, kSubmitter, kSite, kRegistry}},

@@ -168,6 +168,11 @@ absl::Status NodeTable::FindNodeColumn(const Dataset& dataset) {
   node_column_ = table_->Find(dataset.node_column);
   if (named_by_file_) return absl::OkStatus();
   if (node_column_) return table_->Require(dataset.node_column).status();
+  if (!dataset.node_if_plain.empty()) {
+    node_ = dataset.node_if_plain;
+    named_by_file_ = is_plain_ = true;
+    return absl::OkStatus();
+  }
   const bool has_unnamed_column = table_->columns()[0].empty();
   guessed_node_column_ = table_->has_row_names() && !dataset.hide_folders &&
                          dataset.node_column == Dataset().node_column;

@@ -27,7 +27,8 @@ struct Dataset {
   std::string sheet;  // These three are those of Table::Options.
   bool ignores_value_labels = false;
   bool is_tidy = false;
-  std::string node;  // If given, that of all rows of a single table.
+  std::string node;           // If given, that of all rows of a single table.
+  std::string node_if_plain;  // The same, for a table that lacks the node column.
 };
 
 struct DatasetFile {
@@ -69,6 +70,8 @@ class NodeTable {
   // Of how it has been read so far. They hold no cell's text.
   std::vector<std::string> Warnings() const;
 
+  // It has no node column, and so belongs to Dataset::node_if_plain.
+  bool is_plain() const { return is_plain_; }
   bool follows() const { return follows_; }
 
   Table& table() { return *table_; }
@@ -91,6 +94,7 @@ class NodeTable {
   std::string node_;
   std::optional<size_t> node_column_;
   bool named_by_file_ = false;
+  bool is_plain_ = false;
   bool follows_ = false;
   bool awaits_rows_ = false;
   bool hides_columns_ = false;

@@ -45,10 +45,12 @@ function showTraffic(sites) {
     return [270 + 170 * reach * Math.sin(angle), 114 - 88 * reach * Math.cos(angle)];
   };
   const links = new Map();
+  const relayed = new Set();
   sites.forEach((site, i) => {
     for (const link of site.traffic.filter((link) => index.has(link.site))) {
       const pair = [i, index.get(link.site)].sort((a, b) => a - b).join();
       links.set(pair, (links.get(pair) ?? 0) + link.bytes);
+      if (link.relayed) relayed.add(pair);
     }
   });
   const most = Math.max(1, ...links.values());
@@ -56,6 +58,7 @@ function showTraffic(sites) {
   for (const [pair, count] of links) {
     const [[x1, y1], [x2, y2]] = pair.split(",").map((i) => place(Number(i)));
     const look = { stroke: PALETTE[0], opacity: 0.35, "stroke-width": 1 + (7 * count) / most };
+    if (relayed.has(pair)) look["stroke-dasharray"] = "10 6";
     chart.append(svg("line", { x1, y1, x2, y2, ...look }, svg("title", {}, bytes(count))));
     const label = { x: x1 + 0.36 * (x2 - x1), y: y1 + 0.36 * (y2 - y1) - 7, "text-anchor": "middle" };
     if (links.size <= 12) chart.append(svg("text", label, bytes(count)));
@@ -67,7 +70,7 @@ function showTraffic(sites) {
     const label = { class: "name", x: cx + (cx < 270 ? -14 : 14), y: cy + 4, "text-anchor": cx < 270 ? "end" : "start" };
     if (sites.length <= 24) chart.append(svg("text", label, site.name.slice(0, 14)));
   });
-  show("traffic", chart);
+  show("traffic", chart, ...(relayed.size ? [html("p", { class: "faint" }, "A dashed link is relayed by the registry.")] : []));
 }
 
 async function load(path) {

@@ -6,6 +6,6 @@ netfed_library(netfed_registry
 
 netfed_program(netfed-registry
   SOURCES main.cc service/client_service.cc service/monitor.cc service/operator_service.cc
-          service/site_service.cc
+          service/site_service.cc service/switchboard.cc
   LINK netfed_registry netfed_daemon netfed_web)
 netfed_cold(netfed-registry)

@@ -70,16 +70,23 @@ absl::Status CutNodeScores(const v1::Models& models, const std::string& site,
 }  // namespace
 
 absl::StatusOr<Withheld> RelayPieces(
-    const v1::JobRecord& job,
+    const v1::JobRecord& job, bool partial,
     const std::function<absl::StatusOr<v1::Models>(const std::string& site)>& fetch,
     const TakePiece& take) {
   Withheld withheld;
   v1::Models shared;
   v1::Models effects;  // Every site has the same.
   bool is_first = true;
+  absl::Status absence;
   for (const v1::SiteProgress& site : job.status().site_progress()) {
     if (std::ranges::count(job.status().missing_sites(), site.name()) > 0) continue;
-    ASSIGN_OR_RETURN(v1::Models models, fetch(site.name()));
+    absl::StatusOr<v1::Models> answer = fetch(site.name());
+    if (partial && absl::IsAborted(answer.status())) {
+      absence.Update(answer.status());
+      withheld.absent_sites.push_back(site.name());
+      continue;
+    }
+    ASSIGN_OR_RETURN(v1::Models models, std::move(answer));
     if (const int64_t lacking = site.nodes() - models.nodes_size() - models.untrained_nodes_size();
         lacking > 0) {
       withheld.models += lacking;
@@ -92,8 +99,10 @@ absl::StatusOr<Withheld> RelayPieces(
     RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
     RETURN_IF_ERROR(CutNodeScores(models, site.name(), take));
   }
+  if (is_first) RETURN_IF_ERROR(absence);
   if (effects.ByteSizeLong() > 0 && !take(std::move(effects))) return absl::CancelledError();
-  if (withheld.models > 0) return withheld;
+  // An absent site's policy is not known.
+  if (withheld.models > 0 || !absence.ok()) return withheld;
   for (v1::Models& piece : CutSharedPart(shared, kPieceBytes)) {
     if (!take(std::move(piece))) return absl::CancelledError();
   }

@@ -8,7 +8,8 @@ int64_t ModelQueries::Ask(const v1::JobRecord& job, const std::string& site,
                           const SiteDirectory& sites) {
   Query& query = queries_[++last_id_] = {.site = site};
   if (!IsOnline(sites, site)) {
-    query.answer.emplace().set_error("it " + OfflineText(sites, site) + ", and ask again");
+    query.answer.emplace().set_error("it " + OfflineText(sites, site) +
+                                     " and ask again, or fetch the rest with --partial");
     return last_id_;
   }
   v1::RegistryMessage message;

@@ -91,6 +91,18 @@ void Registry::SetRevocations(Revocations revocations) {
   }
 }
 
+absl::Status Registry::OfferRelay(const std::string& site, const std::string& id) {
+  const std::lock_guard lock(mutex_);
+  if (!IsOnline(roster_.sites(), site)) return absl::FailedPreconditionError("it is offline");
+  if (!AcceptsRelay(roster_.sites(), site))
+    return absl::FailedPreconditionError(
+        "its policy has `relay: false`, or its netfed-node is too old for a relay");
+  v1::RegistryMessage message;
+  message.mutable_relay_offer()->set_id(id);
+  roster_.Send(site, std::move(message));
+  return absl::OkStatus();
+}
+
 absl::StatusOr<v1::ForgetSiteResponse> Registry::Forget(const std::string& site) {
   const std::lock_guard lock(mutex_);
   RETURN_IF_ERROR(roster_.Forget(site));

@@ -56,6 +56,8 @@ class Registry {
   void OnMessage(const std::string& site, v1::SiteMessage message);
 
   void SetRevocations(Revocations revocations);
+  // Tells a site that another wants a relayed link.
+  absl::Status OfferRelay(const std::string& site, const std::string& id);
 
   // For clients.
   absl::StatusOr<v1::JobStatus> Submit(Submission submission);

@@ -34,6 +34,11 @@ inline bool IsOnline(const SiteDirectory& sites, const std::string& name) {
   return found != sites.end() && found->second.status.online();
 }
 
+inline bool AcceptsRelay(const SiteDirectory& sites, const std::string& name) {
+  const auto found = sites.find(name);
+  return found != sites.end() && found->second.status.accepts_relay();
+}
+
 // Completes "site x ...", and ends with a way out.
 inline std::string OfflineText(const SiteDirectory& sites, const std::string& name) {
   const auto found = sites.find(name);

@@ -53,6 +53,7 @@ absl::Status SiteRoster::Attach(const v1::SiteHello& hello, std::string certific
   site.status.set_address(hello.address());
   *site.status.mutable_datasets() = hello.datasets();
   site.status.set_version(hello.version());
+  site.status.set_accepts_relay(hello.accepts_relay());
   site.status.set_protocol_level(AtLeastOne(hello.protocol_level()));
   site.status.clear_message();
   site.send = std::move(send);

@@ -19,6 +19,7 @@ struct Flags {
   int64_t max_pushed_mb = 256;
   bool trusts_headers = false;
   TableFlags tables;
+  ProxyFlag proxy;
   Daemon daemon;
 };
 
@@ -38,6 +39,7 @@ absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags)
           dataset.path);
     }
     dataset.hide_folders = true;
+    if (!flags.tables.names_node_column()) dataset.node_if_plain = CanonicalName(flags.site);
     dataset.needs_sure_header = !flags.trusts_headers;
     if (!datasets.emplace(name, dataset).second) {
       return BadInput("--dataset: {} is given twice; write each as NAME=PATH", Quoted(name));
@@ -50,7 +52,7 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   SiteConfig config{.site = CanonicalName(flags.site)};
   RETURN_IF_ERROR(ValidateName("--site: a site", config.site));
   flags.daemon.StartLogging({Role::kSite, config.site});
-  ASSIGN_OR_RETURN(config.registry, ParseAddressFlag("--registry", flags.registry));
+  ASSIGN_OR_RETURN(config.registry, flags.proxy.Reach("--registry", flags.registry));
   if (!flags.listen.empty()) {
     ASSIGN_OR_RETURN(config.listen, ParseAddressFlag("--listen", flags.listen));
   }
@@ -89,7 +91,7 @@ void Define(Command program) {
       .FromEnvironment();
   program
       .Option("--dataset", flags->datasets, "NAME=PATH",
-              "A table with a node column, or a folder of <node>.csv")
+              "A table, which is one node if it has no node column, or a folder of <node>.csv")
       .Required()
       .FromEnvironment();
   program
@@ -100,6 +102,7 @@ void Define(Command program) {
       .Option("--advertise", flags->advertise, "HOST:PORT",
               "Where other sites reach --listen, if that differs")
       .FromEnvironment();
+  flags->proxy.AddTo(program);
   program
       .Option("--nodes", flags->nodes, "FILE",
               "A table of the nodes to host, even before they have rows")

@@ -6,6 +6,7 @@
 #include "common/rpc/probe.h"
 #include "common/rpc/tls.h"
 #include "netfed/v1/site.grpc.pb.h"
+#include "server/site/data/first_look.h"
 #include "server/site/job/site.h"
 #include "server/site/net/owner_server.h"
 #include "server/site/net/peer_links.h"
@@ -21,13 +22,13 @@ class SiteDaemon final : public Network {
         security_(daemon.security()),
         disk_(OpenDisk(daemon.state_folder())),
         site_({.holdings = config.holdings, .disk = *disk_, .network = *this}),
-        peers_(config.site, security_, config.holdings.policy, site_) {}
+        relay_(config.site, config.registry, security_),
+        peers_(config.site, security_, config.holdings.policy, relay_, site_) {}
 
   absl::Status Run() {
     std::unique_ptr<OwnerServer> owner;
     if (!daemon_.state_folder().empty()) {
-      ASSIGN_OR_RETURN(
-          owner, OwnerServer::Start(daemon_, config_.holdings, [&] { site_.OnRowsPushed(); }));
+      ASSIGN_OR_RETURN(owner, OwnerServer::Start(daemon_, config_.holdings, site_));
     }
     const auto readiness = [this](const std::string&) {
       return IsAttached() ? Page{"ok\n"} : Page{.body = "no registry\n", .status = 503};
@@ -35,19 +36,20 @@ class SiteDaemon final : public Network {
     ASSIGN_OR_RETURN(const auto http,
                      daemon_.ServeHttp({{"/readyz", readiness}},
                                        std::bind_front(&SiteDaemon::AddMetrics, this)));
-    std::unique_ptr<Server> server;
     std::optional<Address> address = config_.advertise;
     peers_.set_listening(config_.listen.has_value());
+    peers_.set_proxy(config_.registry.proxy);
+    ASSIGN_OR_RETURN(const auto server, Server::Start(config_.listen, security_, {&peers_}));
     if (config_.listen) {
-      ASSIGN_OR_RETURN(server, Server::Start(*config_.listen, security_, {&peers_}));
       Daemon::Announce("listening on " + server->address().ToString());
       if (!address) address = server->address();
       WarnIfNoPeerCanDial();
     }
+    const std::jthread first_look(LogDatasets, std::cref(config_.holdings.datasets));
     site_.Recover(/*has_died=*/!daemon_.follows_clean_stop());
     const Redialer registry(RegistryName(),
                             [&](grpc::ClientContext& context, const std::stop_token& stop) {
-                              return Attach(Hello(address), context, stop);
+                              return Attach(Hello(address), *server, context, stop);
                             });
     const std::jthread reporter(std::bind_front(&SiteDaemon::ReportTraffic, this));
     daemon_.WaitUntilStopped();
@@ -123,15 +125,17 @@ class SiteDaemon final : public Network {
     hello.set_process_id(process_id_);
     hello.set_follows_clean_stop(daemon_.follows_clean_stop());
     hello.set_wants_heartbeats(true);
+    hello.set_accepts_relay(config_.holdings.policy.accepts_relay());
     for (const std::string& job_id : JobFiles::Jobs(*disk_, /*unfinished_only=*/false))
       hello.add_jobs(job_id);
     return message;
   }
 
-  absl::Status Attach(const v1::SiteMessage& hello, grpc::ClientContext& context,
+  absl::Status Attach(const v1::SiteMessage& hello, Server& server, grpc::ClientContext& context,
                       const std::stop_token& stop) {
     {
-      const std::jthread notice = LogIfSlow("the name server to look up " + config_.registry.host);
+      const std::jthread notice =
+          LogIfSlow("the name server to look up " + FirstHop(config_.registry).host);
       RETURN_IF_ERROR(LookUp(config_.registry).status());
     }
     const auto stub =
@@ -150,6 +154,8 @@ class SiteDaemon final : public Network {
     SetRegistryOutbox(&outbox);
     Pump<v1::RegistryMessage>(
         *stream, context, outbox, /*sends_heartbeats=*/false, [&](v1::RegistryMessage message) {
+          if (message.has_relay_offer() && config_.holdings.policy.accepts_relay())
+            return relay_.Answer(message.relay_offer().id(), server);
           if (!message.has_revocation_list()) return site_.OnRegistry(std::move(message));
           const absl::Status taken = security_ == nullptr
                                          ? absl::OkStatus()
@@ -176,6 +182,7 @@ class SiteDaemon final : public Network {
   Outbox<v1::SiteMessage>* to_registry_ = nullptr;
   std::unique_ptr<Disk> disk_;
   Site site_;
+  Relay relay_;
   PeerLinks peers_;
 };
 

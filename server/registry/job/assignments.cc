@@ -25,16 +25,24 @@ bool AreJoined(const std::map<std::string, v1::Subgraph>& parts) {
   return reached.size() == parts.size();
 }
 
-// Each site is paired with the next that listens, round the ring, which joins them all.
+// Each site is paired with the next that listens, round the ring, which joins them all. If none
+// does, the registry relays the ring.
 absl::StatusOr<std::map<std::string, std::set<std::string>>> PickPartners(
     const std::vector<std::string>& sites, const SiteDirectory& directory) {
   std::vector<std::string> listening = sites;
   std::erase_if(listening, [&](const auto& site) { return AddressOf(directory, site).empty(); });
   std::map<std::string, std::set<std::string>> partners;
   if (sites.size() == 1) return partners;
-  if (listening.empty())
-    return BadInput(
-        "no site has a listening port, so none can mask its sums; start one of them with --listen");
+  if (listening.empty()) {
+    const auto refusing = std::ranges::find_if_not(
+        sites, [&](const auto& site) { return AcceptsRelay(directory, site); });
+    if (refusing != sites.end())
+      return BadInput(
+          "no site has a listening port, and site {} takes no relay, so they cannot mask their "
+          "sums; start one of them with --listen",
+          *refusing);
+    listening = sites;
+  }
   for (const std::string& site : sites) {
     const auto after = std::ranges::upper_bound(listening, site);
     const std::string& next = after == listening.end() ? listening.front() : *after;
@@ -89,11 +97,12 @@ absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobR
     for (const auto& peer : assignment.subgraph().peers()) {
       assignment.add_peer_addresses(AddressOf(directory, peer.site()));
       if (record.has_first_start() || !AddressOf(directory, peer.site()).empty() ||
-          !AddressOf(directory, site).empty())
+          !AddressOf(directory, site).empty() ||
+          (AcceptsRelay(directory, site) && AcceptsRelay(directory, peer.site())))
         continue;
       return BadInput(
-          "sites {} and {} host neighbouring nodes, but neither has a listening port; start one of "
-          "them with --listen",
+          "sites {} and {} host neighbouring nodes, but neither has a listening port, and one "
+          "takes no relay; start one of them with --listen",
           site, peer.site());
     }
   }

@@ -139,10 +139,14 @@ std::vector<std::string> WarnOfGraph(const Graph& graph, const Placement& placem
 absl::Status GatherLinks(const std::map<std::string, v1::SiteMessage>& answers,
                          std::vector<v1::LinkCheck>& links) {
   std::set<std::pair<std::string, std::string>> linked;
-  for (const auto& [site, answer] : answers) {
-    for (const v1::LinkCheck& link : answer.prepared().links()) {
-      links.emplace_back(link).set_site(site);
-      if (link.fault().empty()) linked.emplace(std::minmax(site, link.to_site()));
+  for (const bool relayed : {false, true}) {
+    for (const auto& [site, answer] : answers) {
+      for (const v1::LinkCheck& link : answer.prepared().links()) {
+        const std::pair<std::string, std::string> pair = std::minmax(site, link.to_site());
+        if (link.relayed() != relayed || (relayed && linked.contains(pair))) continue;
+        links.emplace_back(link).set_site(site);
+        if (link.fault().empty()) linked.insert(pair);
+      }
     }
   }
   absl::Status result;

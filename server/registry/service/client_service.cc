@@ -210,7 +210,13 @@ class ClientService final : public v1::RegistryService::Service {
     const auto fetch = [&](const std::string& site) {
       return registry_.FetchModels(record, site, [&] { return context.IsCancelled(); });
     };
-    ASSIGN_OR_RETURN(const Withheld withheld, RelayPieces(record, fetch, send));
+    ASSIGN_OR_RETURN(const Withheld withheld, RelayPieces(record, request.partial(), fetch, send));
+    if (!withheld.absent_sites.empty()) {
+      v1::GetModelsResponse last;
+      last.mutable_absent_sites()->Assign(withheld.absent_sites.begin(),
+                                          withheld.absent_sites.end());
+      return writer.Write(last) ? absl::OkStatus() : absl::CancelledError();
+    }
     if (withheld.models == status.models_withheld()) return absl::OkStatus();
     return registry_.NoteWithheld(job_id, withheld.models, withheld.sites);
   }

@@ -5,6 +5,7 @@
 #include "netfed/v1/site.grpc.pb.h"
 #include "server/registry/registry.h"
 #include "server/registry/service/services.h"
+#include "server/registry/service/switchboard.h"
 
 namespace netfed {
 namespace {
@@ -23,12 +24,25 @@ absl::Status ValidateHello(const grpc::ServerContext& context, v1::SiteHello& he
 class SiteService final : public v1::SiteService::Service {
  public:
   SiteService(Registry& registry, Security security)
-      : registry_(registry), security_(std::move(security)) {}
+      : registry_(registry), security_(std::move(security)), switchboard_(registry) {}
 
   grpc::Status Attach(
       grpc::ServerContext* context,
       grpc::ServerReaderWriter<v1::RegistryMessage, v1::SiteMessage>* stream) override {
     return ToGrpc(Serve(*context, *stream));
+  }
+
+  grpc::Status Relay(grpc::ServerContext* context, Switchboard::Stream* stream) override {
+    v1::RelayMessage first;
+    if (!stream->Read(&first) || !(first.has_call() || first.has_answer()) ||
+        !ValidateName("a site", first.site()).ok())
+      return ToGrpc(BadInput("a relay begins with a call or an answer"));
+    if (const absl::Status barred = MaySpeakFor(CallerOf(*context), first.site()); !barred.ok())
+      return ToGrpc(barred);
+    const auto guard = GuardCall(security_, *context);
+    return ToGrpc(first.has_call()
+                      ? switchboard_.Call(first.site(), first.call(), *context, *stream)
+                      : switchboard_.Answer(first.site(), first.answer(), *context, *stream));
   }
 
  private:
@@ -48,12 +62,14 @@ class SiteService final : public v1::SiteService::Service {
     Pump<v1::SiteMessage>(
         stream, context, outbox, first.hello().wants_heartbeats(),
         [&](v1::SiteMessage message) { registry_.OnMessage(site, std::move(message)); });
+    switchboard_.HangUp(site);
     registry_.Detach(site);
     return absl::OkStatus();
   }
 
   Registry& registry_;
   Security security_;
+  Switchboard switchboard_;
 };
 
 }  // namespace

@@ -41,6 +41,7 @@ class Policy {
 
   int64_t min_rows() const { return rules_.min_rows(); }
   bool exports_models() const { return rules_.export_models(); }
+  bool accepts_relay() const { return rules_.relay(); }
 
  private:
   v1::Policy rules_;

@@ -1,3 +1,4 @@
+#include "common/job/protocol.h"
 #include "server/site/job/run.h"
 
 namespace netfed {
@@ -36,10 +37,14 @@ absl::StatusOr<std::unique_ptr<SiteRun>> BeginDryRun(LocalJob& job,
   prepared.set_needs_peer_with_rows(ScalingPlan(job.spec()).takes_sums() && prepared.rows() > 0 &&
                                     !context.holdings.policy.AdmitUnmaskedSums(job.spec()).ok());
   for (const v1::Partner& partner : job.partners()) {
-    if (partner.address().empty()) continue;
-    v1::LinkCheck& link = context.effects.to_try.emplace_back();
+    v1::LinkCheck link;
     link.set_to_site(partner.site());
     link.set_address(partner.address());
+    if (!link.address().empty()) context.effects.to_try.push_back(link);
+    if (!context.holdings.policy.accepts_relay() || job.level() < kProtocolLevel) continue;
+    link.clear_address();
+    link.set_relayed(true);
+    context.effects.to_try.push_back(link);
   }
   auto run = std::make_unique<DryRun>(context, std::move(prepared));
   if (context.effects.to_try.empty()) run->OnLinksTried({});

@@ -19,11 +19,11 @@ class Network {
   virtual void ToRegistry(v1::SiteMessage message) = 0;
   virtual void ToPeer(const std::string& site, std::shared_ptr<const v1::PeerMessage> message) = 0;
 
-  // Keeps dialling the peer, if it has an address, for as long as the result is held.
+  // Keeps dialling the peer, at any address and through the registry, while the result is held.
   virtual std::shared_ptr<void> Reach(const std::string& site, const std::string& address) = 0;
   virtual bool IsLinked(const std::string& site) const = 0;
 
-  // Waits to see whether the peer answers.
+  // Waits to see whether the peer answers. Without an address, it asks through the registry.
   virtual absl::Status Try(const std::string& site, const std::string& address) const = 0;
 };
 

@@ -126,6 +126,28 @@ absl::StatusOr<v1::Models> Site::ModelsOf(const std::string& job_id) {
   }
 }
 
+absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& job_id) {
+  const absl::Status none = absl::NotFoundError(fmt::format(
+      "the site has no models of job {}; its audit.jsonl lists the jobs that it took part in",
+      Quoted(job_id)));
+  if (!JobFiles::IsJobId(job_id)) return none;
+  absl::StatusOr<v1::Models> models = ModelsOf(job_id);
+  if (absl::IsNotFound(models.status())) return none;
+  v1::GetOwnResultsResponse results;
+  ASSIGN_OR_RETURN(*results.mutable_models(), std::move(models));
+  const absl::StatusOr<v1::Provenance> provenance =
+      JobFiles(resources_.disk, job_id).LoadProvenance();
+  if (absl::IsNotFound(provenance.status()))
+    return absl::FailedPreconditionError(
+        "the site has not stored that job's settings; ask its submitter for the results");
+  RETURN_IF_ERROR(provenance.status());
+  *results.mutable_spec() = provenance->spec();
+  const auto& datasets = resources_.holdings.datasets;
+  const auto dataset = datasets.find(results.spec().dataset());
+  results.set_node_column((dataset == datasets.end() ? Dataset() : dataset->second).node_column);
+  return results;
+}
+
 void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
   const LogScope scope(query.job_id());
   v1::SiteMessage reply;

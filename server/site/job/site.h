@@ -7,6 +7,7 @@
 #include <mutex>
 #include <vector>
 
+#include "netfed/v1/owner.pb.h"
 #include "server/site/job/job_worker.h"
 
 namespace netfed {
@@ -25,6 +26,9 @@ class Site final : public NetworkListener {
   void OnLinkUp(const std::string& site) override;
 
   void OnRowsPushed();
+  // For the site's owner.
+  absl::StatusOr<v1::GetOwnResultsResponse> OwnResults(const std::string& job_id);
+
   int64_t CountJobs();
 
   // Ends every job and waits for its thread. No new one is taken afterwards.

@@ -32,10 +32,8 @@ absl::Status ValidateShape(const v1::AppendRowsRequest& request, const Dataset& 
 
 class OwnerService final : public OwnerServer, public v1::OwnerService::Service {
  public:
-  OwnerService(OwnerSocket socket, const Holdings& holdings, std::function<void()> on_rows_pushed)
-      : socket_(std::move(socket)),
-        holdings_(holdings),
-        on_rows_pushed_(std::move(on_rows_pushed)) {}
+  OwnerService(OwnerSocket socket, const Holdings& holdings, Site& site)
+      : socket_(std::move(socket)), holdings_(holdings), site_(site) {}
   ~OwnerService() override { server_.reset(); }
 
   absl::Status Serve(const Daemon& daemon) {
@@ -46,6 +44,14 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
   grpc::Status AppendRows(grpc::ServerContext* /*context*/, const v1::AppendRowsRequest* request,
                           v1::AppendRowsResponse* /*response*/) override {
     return ToGrpc(Append(*request));
+  }
+
+  grpc::Status GetOwnResults(grpc::ServerContext* /*context*/,
+                             const v1::GetOwnResultsRequest* request,
+                             v1::GetOwnResultsResponse* response) override {
+    absl::StatusOr<v1::GetOwnResultsResponse> results = site_.OwnResults(request->job_id());
+    if (results.ok()) *response = *std::move(results);
+    return ToGrpc(results.status());
   }
 
  private:
@@ -62,23 +68,23 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
     RETURN_IF_ERROR(ValidateShape(request, dataset->second));
     RETURN_IF_ERROR(holdings_.pushed->Append(name, request));
     Audit("rows_pushed", {{"dataset", name}, {"rows", request.rows_size()}});
-    on_rows_pushed_();
+    site_.OnRowsPushed();
     return absl::OkStatus();
   }
 
   OwnerSocket socket_;
   const Holdings& holdings_;
-  std::function<void()> on_rows_pushed_;
+  Site& site_;
   std::unique_ptr<Server> server_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<OwnerServer>> OwnerServer::Start(
-    const Daemon& daemon, const Holdings& holdings, std::function<void()> on_rows_pushed) {
+absl::StatusOr<std::unique_ptr<OwnerServer>> OwnerServer::Start(const Daemon& daemon,
+                                                                const Holdings& holdings,
+                                                                Site& site) {
   ASSIGN_OR_RETURN(OwnerSocket socket, OwnerSocket::In(daemon.state_folder()));
-  auto service =
-      std::make_unique<OwnerService>(std::move(socket), holdings, std::move(on_rows_pushed));
+  auto service = std::make_unique<OwnerService>(std::move(socket), holdings, site);
   RETURN_IF_ERROR(service->Serve(daemon));
   return service;
 }

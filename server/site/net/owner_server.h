@@ -1,12 +1,12 @@
 #ifndef NETFED_SERVER_SITE_NET_OWNER_SERVER_H_
 #define NETFED_SERVER_SITE_NET_OWNER_SERVER_H_
 
-#include <functional>
 #include <memory>
 #include <string>
 
 #include "common/daemon/daemon.h"
 #include "server/site/data/holdings.h"
+#include "server/site/job/site.h"
 
 namespace netfed {
 
@@ -14,8 +14,7 @@ namespace netfed {
 class OwnerServer {
  public:
   static absl::StatusOr<std::unique_ptr<OwnerServer>> Start(const Daemon& daemon,
-                                                            const Holdings& holdings,
-                                                            std::function<void()> on_rows_pushed);
+                                                            const Holdings& holdings, Site& site);
   virtual ~OwnerServer() = default;
 };
 

@@ -1,5 +1,8 @@
 #include "server/site/net/peer_links.h"
 
+#include <functional>
+#include <vector>
+
 #include "common/base/audit.h"
 #include "common/base/clock.h"
 #include "common/base/log.h"
@@ -11,6 +14,10 @@ namespace netfed {
 namespace {
 
 constexpr std::chrono::milliseconds kHeadStart{1000};
+// How long both sites get to dial each other before the registry is asked.
+constexpr std::chrono::milliseconds kDirectPatience{2500};
+// How often a direct link is tried again while a relayed one works.
+constexpr std::chrono::seconds kUpgradeInterval{10};
 
 }  // namespace
 
@@ -19,7 +26,8 @@ void PeerLinks::Send(const std::string& site, std::shared_ptr<const v1::PeerMess
   const auto found = streams_.find(site);
   if (found == streams_.end()) return;
   const auto outbox = found->second.outbox;
-  bytes_sent_[site] += static_cast<int64_t>(message->ByteSizeLong());
+  v1::Traffic& traffic = traffic_[site];
+  traffic.set_bytes(traffic.bytes() + static_cast<int64_t>(message->ByteSizeLong()));
   lock.unlock();
   outbox->WriteOrPush(std::move(message));
 }
@@ -32,21 +40,32 @@ bool PeerLinks::IsLinked(const std::string& site) const {
 v1::TrafficReport PeerLinks::traffic() const {
   const std::lock_guard lock(mutex_);
   v1::TrafficReport report;
-  for (const auto& [site, bytes] : bytes_sent_) {
-    v1::Traffic& peer = *report.add_peers();
-    peer.set_site(site);
-    peer.set_bytes(bytes);
-  }
+  for (const auto& [site, traffic] : traffic_) (*report.add_peers() = traffic).set_site(site);
   return report;
 }
 
+absl::StatusOr<Address> PeerLinks::ToDial(const std::string& address) const {
+  ASSIGN_OR_RETURN(Address parsed, Address::Parse(address));
+  parsed.proxy = proxy_;
+  return parsed;
+}
+
 absl::Status PeerLinks::Try(const std::string& site, const std::string& address) const {
-  ASSIGN_OR_RETURN(const Address parsed, Address::Parse(address));
+  if (address.empty()) {
+    const absl::StatusOr<Relay::Tunnel> tunnel = relay_.Call(site, {});
+    return tunnel.ok() ? Greet(site, tunnel->channel) : At("connection fault", tunnel.status());
+  }
+  ASSIGN_OR_RETURN(const Address parsed, ToDial(address));
   const Identity peer = {Role::kSite, site};
   RETURN_IF_ERROR(Probe(parsed, security_, peer));
+  return Greet(site, MakeChannel(parsed, security_, peer));
+}
+
+absl::Status PeerLinks::Greet(const std::string& site,
+                              const std::shared_ptr<grpc::Channel>& channel) const {
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(5));
-  const auto stub = v1::PeerService::NewStub(MakeChannel(parsed, security_, peer));
+  const auto stub = v1::PeerService::NewStub(channel);
   const auto stream = stub->Link(&context);
   v1::PeerMessage message = HelloTo(site);
   message.mutable_hello()->set_check_only(true);
@@ -57,18 +76,28 @@ absl::Status PeerLinks::Try(const std::string& site, const std::string& address)
 }
 
 std::shared_ptr<void> PeerLinks::Reach(const std::string& site, const std::string& address) {
-  const absl::StatusOr<Address> parsed = Address::Parse(address);
-  if (!parsed.ok()) return nullptr;
+  const auto dialers = std::make_shared<std::vector<std::shared_ptr<Redialer>>>();
+  if (const absl::StatusOr<Address> parsed = ToDial(address); parsed.ok())
+    dialers->push_back(
+        Dialer(site, address, std::bind_front(&PeerLinks::Dial, this, site, *parsed)));
+  if (policy_.accepts_relay() && site_ < site)
+    dialers->push_back(Dialer(
+        site, "",
+        std::bind_front(&PeerLinks::DialByRelay, this, site, listening_ || !address.empty())));
+  return dialers;
+}
+
+// Jobs share them.
+std::shared_ptr<Redialer> PeerLinks::Dialer(const std::string& site, const std::string& address,
+                                            Redialer::Call call) {
   const std::lock_guard lock(mutex_);
   std::erase_if(dialers_, [](const auto& entry) { return entry.second.expired(); });
   std::weak_ptr<Redialer>& known = dialers_[{site, address}];
   std::shared_ptr<Redialer> dialer = known.lock();
   if (dialer == nullptr) {
     known = dialer = std::make_shared<Redialer>(
-        fmt::format("site {} at {}", site, address),
-        [this, site, to = *parsed](grpc::ClientContext& context, const std::stop_token& stop) {
-          return Dial(site, to, context, stop);
-        });
+        fmt::format("site {} {}", site, address.empty() ? "through the registry" : "at " + address),
+        std::move(call));
   }
   return dialer;
 }
@@ -81,28 +110,52 @@ v1::PeerMessage PeerLinks::HelloTo(const std::string& site) const {
   return message;
 }
 
+bool PeerLinks::IsDirectLocked(const std::string& site) const {
+  const auto found = streams_.find(site);
+  return found != streams_.end() && found->second.way != Way::kRelayed;
+}
+
 absl::Status PeerLinks::Dial(const std::string& site, const Address& address,
                              grpc::ClientContext& context, const std::stop_token& stop) {
   {
     std::unique_lock lock(mutex_);
-    if (!stream_ended_.wait(lock, stop, [&] { return !streams_.contains(site); })) {
-      return absl::OkStatus();
-    }
-  }
-  if (listening_ && site < site_ && (!Pause(stop, kHeadStart) || IsLinked(site))) {
-    return absl::OkStatus();
+    stream_ended_.wait(lock, stop, [&] { return !IsDirectLocked(site); });
+    stream_ended_.wait_for(lock, stop, kUpgradeInterval, [&] { return !streams_.contains(site); });
+    if (listening_ && site < site_)
+      stream_ended_.wait_for(lock, stop, kHeadStart, [] { return false; });
+    if (stop.stop_requested() || IsDirectLocked(site)) return absl::OkStatus();
   }
   const Identity peer = {Role::kSite, site};
-  const auto stub = v1::PeerService::NewStub(MakeChannel(address, security_, peer));
-  auto waiting =
-      Redialer::AwaitAnswer(fmt::format("site {} at {}", site, address.ToString()), context);
+  const absl::Status status =
+      Open(site, MakeChannel(address, security_, peer),
+           site_ < site ? Way::kDialledByFirst : Way::kDialledBySecond, context);
+  return Diagnose(status, address, security_, peer);
+}
+
+absl::Status PeerLinks::DialByRelay(const std::string& site, bool may_go_direct,
+                                    grpc::ClientContext& context, const std::stop_token& stop) {
+  {
+    std::unique_lock lock(mutex_);
+    if (!stream_ended_.wait(lock, stop, [&] { return !streams_.contains(site); }))
+      return absl::OkStatus();
+  }
+  if (may_go_direct && (!Pause(stop, kDirectPatience) || IsLinked(site))) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const Relay::Tunnel tunnel, relay_.Call(site, stop));
+  return Open(site, tunnel.channel, Way::kRelayed, context);
+}
+
+// Returns when the stream has ended.
+absl::Status PeerLinks::Open(const std::string& site, const std::shared_ptr<grpc::Channel>& channel,
+                             Way way, grpc::ClientContext& context) {
+  const auto stub = v1::PeerService::NewStub(channel);
+  auto waiting = Redialer::AwaitAnswer("site " + site, context);
   const auto stream = stub->Link(&context);
   v1::PeerMessage answer;
   stream->Write(HelloTo(site));
-  if (!stream->Read(&answer)) return Diagnose(FromGrpc(stream->Finish()), address, security_, peer);
+  if (!stream->Read(&answer)) return FromGrpc(stream->Finish());
   waiting = {};
   const bool is_right_site = answer.hello().site() == site;
-  if (is_right_site) Serve(answer.hello(), /*dialled_here=*/true, *stream, context);
+  if (is_right_site) Serve(answer.hello(), way, *stream, context);
   context.TryCancel();
   stream->Finish();
   return is_right_site ? absl::OkStatus() : Fault("something else answers there");
@@ -125,8 +178,10 @@ grpc::Status PeerLinks::Link(grpc::ServerContext* context,
     AuditRefusal("link_refused", site, {{"site", site}, {"reason", PublicMessage(barred)}});
     return ToGrpc(barred);
   }
+  const Way direct = site < site_ ? Way::kDialledByFirst : Way::kDialledBySecond;
   if (stream->Write(HelloTo(site)) && !first.hello().check_only())
-    Serve(first.hello(), /*dialled_here=*/false, *stream, *context);
+    Serve(first.hello(), context->peer().starts_with("ipv") ? direct : Way::kRelayed, *stream,
+          *context);
   return grpc::Status::OK;
 }
 
@@ -134,18 +189,19 @@ grpc::Status PeerLinks::Link(grpc::ServerContext* context,
 bool PeerLinks::Adopt(const std::string& site, const Stream& stream) {
   const std::lock_guard lock(mutex_);
   Stream& current = streams_[site];
-  if (current.is_preferred && !stream.is_preferred) return false;
+  if (current.way > stream.way) return false;
   if (current.outbox != nullptr) current.outbox->Close();
   current = stream;
+  traffic_[site].set_relayed(stream.way == Way::kRelayed);
   return true;
 }
 
 template <typename GrpcStream, typename Context>
-void PeerLinks::Serve(const v1::PeerHello& peer, bool dialled_here, GrpcStream& stream,
-                      Context& context) {
+void PeerLinks::Serve(const v1::PeerHello& peer, Way way, GrpcStream& stream, Context& context) {
   const std::string& site = peer.site();
   const auto outbox = std::make_shared<Outbox<v1::PeerMessage>>();
-  if (!Adopt(site, {.outbox = outbox, .is_preferred = dialled_here == (site_ < site)})) return;
+  if (!Adopt(site, {.outbox = outbox, .way = way})) return;
+  if (way == Way::kRelayed) LogInfo("the registry relays the link to site {}", site);
   const auto guard = GuardCall(security_, context);
   listener_.OnLinkUp(site);
   Pump<v1::PeerMessage>(stream, context, *outbox, peer.wants_heartbeats(),

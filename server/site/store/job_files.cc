@@ -7,9 +7,7 @@
 
 #include "common/base/file.h"
 #include "common/base/log.h"
-#include "common/job/effects_file.h"
-#include "common/job/models_file.h"
-#include "common/job/node_scores_file.h"
+#include "common/job/model_files.h"
 
 namespace netfed {
 namespace {
@@ -156,12 +154,8 @@ absl::StatusOr<v1::Provenance> JobFiles::LoadProvenance() const {
 absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec,
                                          const std::string& node_column) {
   if (disk_.path().empty()) return absl::OkStatus();
-  const std::string folder = disk_.path() + "/results/" + job_id_;
-  absl::Status written = MakeFolder(folder);
-  if (written.ok()) written = WritePredictor(spec, models, node_column, folder + "/predictor.json");
-  if (written.ok()) written = WriteEffects(models, folder);
-  if (written.ok()) written = WriteNodeScores(models, folder);
-  if (written.ok()) written = WriteModels(models, folder + "/models.csv");
+  absl::Status written =
+      WriteModelFiles(spec, models, node_column, disk_.path() + "/results/" + job_id_);
   if (written.ok()) return written;
   return WithPrivateDetail(Fault("cannot store its own results; make room in its state folder"),
                            PublicMessage(written));

@@ -1,0 +1,19 @@
+#ifndef NETFED_COMMON_JOB_MODEL_FILES_H_
+#define NETFED_COMMON_JOB_MODEL_FILES_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "netfed/v1/job.pb.h"
+#include "netfed/v1/status.pb.h"
+
+namespace netfed {
+
+// Writes the files of a results folder that follow from the models alone, and removes those that an
+// earlier job has left there.
+absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
+                             const std::string& node_column, const std::string& folder);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_JOB_MODEL_FILES_H_

@@ -1,0 +1,21 @@
+#ifndef NETFED_COMMON_RPC_PROXY_H_
+#define NETFED_COMMON_RPC_PROXY_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "common/base/file.h"
+#include "common/rpc/address.h"
+
+namespace netfed {
+
+// On a connection to the address's proxy, asks it to pass that on to the address. An error says
+// what "it", the proxy, did.
+absl::Status AskProxy(const Descriptor& connection, const Address& address);
+
+// Words to add to a failure to connect, if a variable names a proxy that netfed does not use.
+std::string HintOfProxyVariable();
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_RPC_PROXY_H_

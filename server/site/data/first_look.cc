@@ -1,0 +1,54 @@
+#include "server/site/data/first_look.h"
+
+#include <atomic>
+#include <numeric>
+#include <vector>
+
+#include "common/base/interruption.h"
+#include "common/base/log.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/data/dataset_reader.h"
+
+namespace netfed {
+namespace {
+
+absl::Status LogDataset(const std::string& name, const Dataset& dataset) {
+  ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, {}));
+  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
+  ASSIGN_OR_RETURN(const NodeTable first, NodeTable::Open(dataset, files[0]));
+  const bool shows_columns = !first.awaits_rows() && !first.hides_columns();
+  LogInfo("dataset {} has {} of {}{}", Quoted(name),
+          Count(std::reduce(contents.rows.begin(), contents.rows.end()), "row"),
+          Count(std::ssize(contents.nodes), "node"),
+          shows_columns ? ", and the columns " + QuotedList(first.ValueColumns(), 50) : "");
+  if (first.is_plain()) {
+    LogInfo(
+        "dataset {} has no column {}, so it is one node, named {}; if a column tells its nodes, "
+        "name that with --node-column{}",
+        Quoted(name), Quoted(dataset.node_column), Quoted(first.node()),
+        first.table().has_row_names() ? ", which is '' for the first" : "");
+  }
+  for (const std::string& warning : contents.warnings)
+    LogWarning("dataset {}: {}", Quoted(name), warning);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void LogDatasets(const std::stop_token& stop, const std::map<std::string, Dataset>& datasets) {
+  if (!LogsInfo()) return;
+  std::atomic<bool> is_stopped = false;
+  const std::stop_callback interrupt(stop, [&] { is_stopped = true; });
+  const InterruptionScope scope(&is_stopped);
+  try {
+    for (const auto& [name, dataset] : datasets) {
+      if (const absl::Status status = LogDataset(name, dataset); !status.ok())
+        LogWarning("dataset {}: {}", Quoted(name), OwnerMessage(status));
+    }
+  } catch (const Interrupted&) {
+    return;
+  }
+}
+
+}  // namespace netfed

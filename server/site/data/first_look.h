@@ -1,0 +1,18 @@
+#ifndef NETFED_SERVER_SITE_DATA_FIRST_LOOK_H_
+#define NETFED_SERVER_SITE_DATA_FIRST_LOOK_H_
+
+#include <map>
+#include <stop_token>
+#include <string>
+
+#include "common/table/dataset.h"
+
+namespace netfed {
+
+// Reads each dataset through and logs what it holds, so that its owner sees a mistake before any
+// job does. A fault is only logged, as jobs read the tables anew.
+void LogDatasets(const std::stop_token& stop, const std::map<std::string, Dataset>& datasets);
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_DATA_FIRST_LOOK_H_

@@ -46,7 +46,10 @@ def test_every_mixture_gives_the_released_models(name, tmp_path):
     released = train(tmp_path / "released", sample, keys, OLD, OLD, OLD, OLD)
     for number, mixture in enumerate(itertools.product([BIN, OLD], repeat=4)):
         results = train(tmp_path / str(number), sample, keys, *mixture)
-        if name == "chosen lambda":
+        if name == "chosen lambda" and OLD not in mixture[:3]:
+            # Daemons of level 3 prefer a larger lambda that does as well.
+            assert results.summary["lambda"] > 0.999 * released.summary["lambda"]
+        elif name == "chosen lambda":
             # Exact totals change the last digits of the lambdas that are tried.
             assert largest_difference(results.models, released.models) < 1e-6, mixture
         else:

@@ -56,3 +56,10 @@ def tiny(tmp_path):
     (tmp_path / "g.csv").write_text("source,target\na,b\n")
     (tmp_path / "t.csv").write_text("node,x,y\na,1,2\na,2,3\nb,1,1\nb,3,2\n")
     return tmp_path
+
+
+@pytest.fixture
+def no_relay(tmp_path):
+    """The flags of a site that lets the registry relay nothing."""
+    (tmp_path / "no-relay.yaml").write_text("relay: false")
+    return ["--policy", tmp_path / "no-relay.yaml"]

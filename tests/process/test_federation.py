@@ -91,10 +91,10 @@ def test_node_with_no_host_is_refused_unless_adopted(federation, sample):
     assert len(federation.finish(federation.submit(sample.job)).models) == 30
 
 
-def test_neighbours_without_any_port_are_refused(federation, sample):
+def test_neighbours_with_no_port_and_no_relay_are_refused(federation, sample, no_relay):
     federation.start_registry()
     for name, table in zip("ab", sample.split(2), strict=True):
-        federation.start_site(name, table, listen=None)
+        federation.start_site(name, table, *(no_relay if name == "b" else []), listen=None)
     assert_refused(federation, sample.job, "neither has a listening port")
 
 

@@ -35,7 +35,7 @@ def test_check_passes_a_good_job_and_names_a_bad_ones_fault(secure, sample):
 
 
 @pytest.mark.parametrize("kind", ["name lookup", "connection", "certificate"])
-def test_check_tells_link_faults_apart(kind, secure, sample):
+def test_check_tells_link_faults_apart(kind, secure, sample, no_relay):
     tables = sample.split(2)
     secure.start_registry()
     # A name with an empty label fails without any name server being asked.
@@ -44,8 +44,8 @@ def test_check_tells_link_faults_apart(kind, secure, sample):
         "connection": secure.reserve_address(),
         "certificate": secure.address,
     }
-    secure.start_site("a", tables[0], "--advertise", wrong[kind])
-    secure.start_site("b", tables[1], listen=None)
+    secure.start_site("a", tables[0], "--advertise", wrong[kind], *no_relay)
+    secure.start_site("b", tables[1], *no_relay, listen=None)
     [link] = json.loads(secure.cli("check", sample.job, "--json", code=2).stdout)["links"]
     assert (link["site"], link["to_site"], link["fault"].split(" fault")[0]) == ("b", "a", kind)
 

@@ -12,7 +12,7 @@ import pyreadstat
 import pytest
 
 from tests.driver.files import parse_rows
-from tests.driver.programs import netfed, run_keys
+from tests.driver.programs import netfed, run_keys, wait_until
 
 KINDS = ["barn", "flat", "house"]
 JOB = {"label": "y", "features": ["x", "kind"], "categories": {"kind": KINDS}, "gtv": {"lambda": 0}}
@@ -244,9 +244,8 @@ def test_daemon_sends_no_row_names_unless_it_is_told_that_they_are_nodes(federat
     FORMS["node-as-index.csv"](table(), tmp_path / "t.csv")
     (job := tmp_path / "job.yaml").write_text(json.dumps(JOB))
     federation.start([tmp_path / "t.csv"])
-    refusal = federation.cli("submit", job, "--wait", code=2).stderr
-    assert "--node-column ''" in refusal
-    assert "Åre" not in refusal
+    assert list(federation.finish(federation.submit(job)).models) == ["a"]
+    wait_until(lambda: "--node-column, which is '' for the first" in federation.sites["a"].log)
     federation.sites["a"].restart("--node-column", "")
     federation.sites["a"].wait_for("registered")
     assert_own_fits(federation.finish(federation.submit(job)))

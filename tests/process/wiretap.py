@@ -25,7 +25,7 @@ class Wiretap:
             except OSError:
                 return
             try:
-                far = socket.create_connection(self.target)
+                far = socket.create_connection(self.target_of(near))
             except OSError:
                 near.close()
                 continue
@@ -36,6 +36,9 @@ class Wiretap:
                 threading.Thread(
                     target=self.copy, args=(source, sink, records[-1]), daemon=True
                 ).start()
+
+    def target_of(self, _near):
+        return self.target
 
     def copy(self, source, sink, record):
         with contextlib.suppress(OSError):

@@ -1,5 +1,7 @@
 #include "common/cli/command_line.h"
 
+#include <openssl/crypto.h>
+
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cstdio>
@@ -182,6 +184,9 @@ void Command::OnRun(Action action) {
 int RunProgram(int argc, char** argv, const std::string& name, const std::string& description,
                const std::function<void(Command)>& define) {
   UseSystemResolver();
+  // gRPC's threads run until the process is gone, and would crash if OpenSSL were cleaned up at
+  // exit.
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   absl::Status failure;
   try {
     CLI::App program(description, name);

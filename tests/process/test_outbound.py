@@ -11,7 +11,7 @@ import grpc
 import pytest
 from netfed.v1 import site_pb2, site_pb2_grpc
 
-from tests.driver.programs import ENDLESS, Sample, netfed, wait_until
+from tests.driver.programs import ENDLESS, Sample, netfed, started, wait_until
 from tests.process.calls import channel_to
 from tests.process.proxy import Proxy
 from tests.process.wiretap import Wiretap
@@ -169,3 +169,11 @@ def test_failed_connection_points_out_a_proxy_variable(federation):
     error = federation.cli("jobs", env=variables, code=4).stderr
     assert "https_proxy is set, but netfed uses a proxy only with --proxy" in error
     assert "secret" not in error
+
+
+def test_command_that_cannot_connect_exits_cleanly_while_grpc_still_works(secure):
+    """They give up just as gRPC reads their key again, in a thread of its own."""
+    flags = secure.flags()
+    with contextlib.ExitStack() as stack:
+        commands = [stack.enter_context(started("jobs", *flags)) for _ in range(40)]
+        assert {command.wait() for command in commands} == {4}

@@ -50,8 +50,9 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
                              const v1::GetOwnResultsRequest* request,
                              v1::GetOwnResultsResponse* response) override {
     absl::StatusOr<v1::GetOwnResultsResponse> results = site_.OwnResults(request->job_id());
-    if (results.ok()) *response = *std::move(results);
-    return ToGrpc(results.status());
+    if (!results.ok()) return ToGrpc(results.status());
+    *response = *std::move(results);
+    return grpc::Status::OK;
   }
 
  private:

@@ -2,7 +2,7 @@ netfed_library(netfed_synthetic FOLDERS synthetic PUBLIC netfed_job)
 
 netfed_program(netfed FOLDERS commands LINK netfed_client nlohmann_json::nlohmann_json)
 
-file(GLOB helpers CONFIGURE_DEPENDS certs/*.cc fit/*.cc local/*.cc remote/*.cc results/*.cc view/*.cc)
+file(GLOB helpers CONFIGURE_DEPENDS fit/*.cc local/*.cc remote/*.cc results/*.cc view/*.cc)
 netfed_library(netfed_client
   SOURCES ${helpers}
   PUBLIC netfed_cli netfed_synthetic

@@ -50,7 +50,7 @@ netfed_library(netfed_job
   PRIVATE absl::time nlohmann_json::nlohmann_json yaml-cpp)
 netfed_cold(netfed_job)
 
-netfed_library(netfed_security FOLDERS security PUBLIC netfed_base OpenSSL::SSL)
+netfed_library(netfed_security FOLDERS security PUBLIC netfed_base OpenSSL::SSL PRIVATE absl::strings)
 netfed_cold(netfed_security)
 
 netfed_library(netfed_rpc

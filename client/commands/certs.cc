@@ -1,12 +1,11 @@
-#include <sys/stat.h>
 
 #include <filesystem>
 
-#include "client/certs/authority.h"
 #include "client/commands/commands.h"
 #include "client/view/terminal.h"
 #include "common/base/file.h"
 #include "common/base/text.h"
+#include "common/security/authority_folder.h"
 
 namespace netfed {
 namespace {
@@ -27,27 +26,6 @@ struct CertsFlags {
   std::string out;
 };
 
-bool Exists(const std::string& path) {
-  std::error_code ignored;
-  return fs::exists(path, ignored);
-}
-
-absl::Status WriteKey(const std::string& path, const std::string& key) {
-  const mode_t before = umask(S_IRWXG | S_IRWXO);
-  absl::Status status = WriteFile(path, key, /*durable=*/true);
-  umask(before);
-  return status;
-}
-
-absl::StatusOr<Authority> ReadAuthority(const std::string& folder) {
-  if (!Exists(folder + "/ca-key.pem"))
-    return BadInput("{} holds no authority; make one with `netfed certs init`", folder);
-  Authority authority;
-  ASSIGN_OR_RETURN(authority.certificate, ReadFile(folder + "/ca.pem"));
-  ASSIGN_OR_RETURN(authority.key, ReadFile(folder + "/ca-key.pem"));
-  return authority;
-}
-
 // A key that is there is kept, so that a renewal changes one file, and a daemon never sees a
 // certificate beside the wrong key.
 absl::StatusOr<std::string> RequestFor(const CertsFlags& flags) {
@@ -66,13 +44,7 @@ absl::StatusOr<std::string> RequestFor(const CertsFlags& flags) {
 }
 
 absl::StatusOr<ExitCode> Init(const CertsFlags& flags) {
-  if (Exists(flags.folder + "/ca-key.pem") || Exists(flags.folder + "/ca.pem")) {
-    return BadInput("{} already holds an authority; name another folder", flags.folder);
-  }
-  ASSIGN_OR_RETURN(const Authority authority, Authority::Create());
-  RETURN_IF_ERROR(MakeFolder(flags.folder));
-  RETURN_IF_ERROR(WriteKey(flags.folder + "/ca-key.pem", authority.key));
-  RETURN_IF_ERROR(WriteFile(flags.folder + "/ca.pem", authority.certificate, /*durable=*/true));
+  RETURN_IF_ERROR(AuthorityFolder::Create(flags.folder).status());
   Tell(fmt::format("made an authority in {}; keep its ca-key.pem to yourself", flags.folder));
   return kExitDone;
 }
@@ -103,18 +75,17 @@ absl::Status WriteIssued(const CertsFlags& flags, const Authority& authority,
 }
 
 absl::StatusOr<ExitCode> Issue(const CertsFlags& flags) {
-  ASSIGN_OR_RETURN(const Authority authority, ReadAuthority(flags.folder));
+  ASSIGN_OR_RETURN(const AuthorityFolder folder, AuthorityFolder::Open(flags.folder));
   if (Exists(flags.out + "/ca-key.pem"))
     return BadInput("--out: {} holds an authority's key; name another folder", flags.out);
   ASSIGN_OR_RETURN(const std::string request,
                    flags.request.empty() ? RequestFor(flags) : ReadFile(flags.request));
   ASSIGN_OR_RETURN(const std::string pem,
-                   authority.Sign(request, flags.identity(), flags.hosts, flags.days));
+                   folder.authority().Sign(request, flags.identity(),
+                                           {flags.days * kSecondsOfDay, flags.hosts}));
   ASSIGN_OR_RETURN(const Certificate issued, Certificate::Parse(pem));
-  RETURN_IF_ERROR(MakeFolder(flags.folder + "/issued"));
-  RETURN_IF_ERROR(WriteFile(fmt::format("{}/issued/{}.pem", flags.folder, RandomHex(16)), pem,
-                            /*durable=*/true));
-  RETURN_IF_ERROR(WriteIssued(flags, authority, pem));
+  RETURN_IF_ERROR(folder.Record(pem));
+  RETURN_IF_ERROR(WriteIssued(flags, folder.authority(), pem));
   if (const std::string other = OtherNameIn(request, flags.identity()); !other.empty()) {
     Warn(fmt::format(
         "{} is a request of {}, but its key may now act as {}; if you did not mean that, "
@@ -127,29 +98,21 @@ absl::StatusOr<ExitCode> Issue(const CertsFlags& flags) {
 }
 
 absl::StatusOr<ExitCode> Revoke(const CertsFlags& flags) {
-  ASSIGN_OR_RETURN(const Authority authority, ReadAuthority(flags.folder));
-  std::string revoked;
-  int64_t count = 0;
-  std::error_code ignored;
-  for (const auto& file : fs::directory_iterator(flags.folder + "/issued", ignored)) {
-    ASSIGN_OR_RETURN(const std::string pem, ReadFile(file.path()));
-    const absl::StatusOr<Certificate> issued = Certificate::Parse(pem);
-    if (!issued.ok() || issued->identity.name != flags.identity().name) continue;
-    if (!flags.role.empty() && issued->identity.role != flags.identity().role) continue;
-    revoked += pem;
-    ++count;
+  ASSIGN_OR_RETURN(const AuthorityFolder folder, AuthorityFolder::Open(flags.folder));
+  ASSIGN_OR_RETURN(std::vector<Certificate> revoked, folder.IssuedTo(flags.identity().name));
+  if (!flags.role.empty()) {
+    std::erase_if(revoked, [&](const Certificate& issued) {
+      return issued.identity.role != flags.identity().role;
+    });
   }
-  if (count == 0)
+  if (revoked.empty())
     return BadInput("{} has issued no such certificate to {}; check --name and --role",
                     flags.folder, Quoted(flags.name));
-  const std::string path = flags.folder + "/crl.pem";
-  ASSIGN_OR_RETURN(const std::string earlier, Exists(path) ? ReadFile(path) : std::string());
-  ASSIGN_OR_RETURN(const std::string list, authority.Revoke(revoked, earlier));
-  RETURN_IF_ERROR(WriteFile(path, list, /*durable=*/true));
+  RETURN_IF_ERROR(folder.Revoke(revoked).status());
   Tell(
       fmt::format("revoked {}; copy {} into the registry's --tls folder, or beside its --tls file, "
                   "and it passes it on to the sites",
-                  Count(count, "certificate"), path));
+                  Count(std::ssize(revoked), "certificate"), folder.list_path()));
   return kExitDone;
 }
 

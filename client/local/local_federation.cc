@@ -75,7 +75,7 @@ absl::StatusOr<int> LocalFederation::CredentialsOf(const Identity& identity) {
   const std::string key = NewKey();
   ASSIGN_OR_RETURN(const std::string request, NewRequest(key, identity));
   ASSIGN_OR_RETURN(const std::string certificate,
-                   authority_.Sign(request, identity, {}, /*days=*/3650));
+                   authority_.Sign(request, identity, {.seconds = 3650 * kSecondsOfDay}));
   return InMemoryFile(certificate + authority_.certificate + key);
 }
 

@@ -8,9 +8,9 @@
 #include <thread>
 #include <vector>
 
-#include "client/certs/authority.h"
 #include "client/local/child_process.h"
 #include "common/rpc/address.h"
+#include "common/security/authority.h"
 #include "common/security/credentials.h"
 
 namespace netfed {

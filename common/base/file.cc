@@ -166,6 +166,8 @@ absl::StatusOr<std::string> ReadFile(const std::string& path) {
   return BadInput("cannot read {}: {}", path, ErrnoText());
 }
 
+bool Exists(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
+
 absl::Status MakeFolder(const std::string& path) {
   std::error_code error;
   std::vector<fs::path> parents_of_new;

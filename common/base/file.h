@@ -71,6 +71,7 @@ std::string PathOfDescriptor(int descriptor);
 
 absl::Status WriteFile(const std::string& path, std::string_view bytes, bool durable = false);
 absl::StatusOr<std::string> ReadFile(const std::string& path);
+bool Exists(const std::string& path);
 
 // Makes the folder and its parents so that they outlast a power cut, and checks that it can be
 // written to.

@@ -45,14 +45,36 @@ absl::StatusOr<Certificate> Certificate::Parse(std::string_view pem) {
         "a certificate's subject must have one role as its OU (registry, site, submitter or "
         "viewer) and one name as its CN");
   }
-  return Certificate{.identity = {roles[0], CanonicalName(names[0])},
-                     .expiry = openssl::SecondsOf(X509_get0_notAfter(leaf)),
-                     .chain = std::string(pem)};
+  return Certificate{
+      .identity = {roles[0], CanonicalName(names[0])},
+      .issue_time = openssl::SecondsOf(X509_get0_notBefore(leaf)) + kSkewSeconds,
+      .expiry = openssl::SecondsOf(X509_get0_notAfter(leaf)),
+      .is_invited = openssl::Entries(X509_get_subject_name(leaf), NID_organizationName) ==
+                    std::vector<std::string>{kInvited},
+      .chain = std::string(pem)};
 }
 
 bool Certificate::HasExpired() const { return expiry < std::time(nullptr); }
 
 std::string Certificate::ExpiryDate() const { return DateText(expiry); }
+
+bool Certificate::IsDueForRenewal() const {
+  return is_invited && 3 * (std::time(nullptr) - issue_time) > expiry - issue_time;
+}
+
+bool Certificate::Renews(const Certificate& earlier) const {
+  if (issue_time <= earlier.issue_time || !HasKeyOf(earlier) || !identity.Covers(earlier.identity))
+    return false;
+  return X509_issuer_name_cmp(openssl::ReadCerts(chain)[0].get(),
+                              openssl::ReadCerts(earlier.chain)[0].get()) == 0;
+}
+
+bool Certificate::HasKeyOf(const Certificate& other) const {
+  const std::vector<openssl::Cert> own = openssl::ReadCerts(chain);
+  const std::vector<openssl::Cert> others = openssl::ReadCerts(other.chain);
+  return !own.empty() && !others.empty() &&
+         EVP_PKEY_eq(X509_get0_pubkey(own[0].get()), X509_get0_pubkey(others[0].get())) == 1;
+}
 
 std::string DateText(int64_t time) { return fmt::format("{:%Y-%m-%d}", fmt::gmtime(time)); }
 

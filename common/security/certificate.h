@@ -29,16 +29,29 @@ struct Identity {
   std::string name;
 };
 
+// A certificate is valid from a little over an hour before it is issued, for clocks that lag.
+inline constexpr int64_t kSkewSeconds = 3900;
+
+// The organisation (O) in the subject of a certificate that a registry gave for an invitation.
+inline constexpr char kInvited[] = "netfed invitation";
+
 struct Certificate {
   // Reads the first certificate in `pem`. Any others are the authorities between it and a root.
   static absl::StatusOr<Certificate> Parse(std::string_view pem);
 
   bool HasExpired() const;
   std::string ExpiryDate() const;
+  // Whether it renews itself, and a third of its life has passed.
+  bool IsDueForRenewal() const;
+  // Whether it is a later certificate for the same key and name, from the same authority.
+  bool Renews(const Certificate& earlier) const;
+  bool HasKeyOf(const Certificate& other) const;
 
   Identity identity;
-  int64_t expiry = 0;  // In seconds since 1970.
-  std::string chain;   // The text that it was read from.
+  int64_t issue_time = 0;  // Both in seconds since 1970.
+  int64_t expiry = 0;
+  bool is_invited = false;
+  std::string chain;  // The text that it was read from.
 };
 
 // "2031-05-17", for seconds since 1970.

@@ -1,6 +1,8 @@
-#include "client/certs/authority.h"
+#include "common/security/authority.h"
 
+#include <array>
 #include <ctime>
+#include <span>
 
 #include "common/base/text.h"
 #include "common/security/openssl.h"
@@ -12,9 +14,7 @@ namespace {
 using openssl::Owned;
 using Name = Owned<X509_NAME, X509_NAME_free>;
 
-constexpr int kAuthorityDays = 20 * 365;
-// A certificate is valid from a little over an hour ago, for the sake of clocks that lag.
-constexpr int kSkewSeconds = 3900;
+constexpr int64_t kAuthoritySeconds = kSecondsOfDay * 365 * 20;
 
 absl::StatusOr<Name> NameOf(std::string_view unit, const std::string& common_name) {
   Name name(X509_NAME_new());
@@ -30,14 +30,14 @@ absl::StatusOr<Name> NameOf(std::string_view unit, const std::string& common_nam
   return name;
 }
 
-openssl::Cert Draft(const X509_NAME* subject, EVP_PKEY* key, int64_t days) {
+openssl::Cert Draft(const X509_NAME* subject, EVP_PKEY* key, int64_t seconds) {
   openssl::Cert certificate(X509_new());
   X509_set_version(certificate.get(), X509_VERSION_3);
   const Owned<BIGNUM, BN_free> serial(BN_new());
   BN_rand(serial.get(), 127, BN_RAND_TOP_ONE, BN_RAND_BOTTOM_ANY);
   BN_to_ASN1_INTEGER(serial.get(), X509_get_serialNumber(certificate.get()));
   X509_time_adj_ex(X509_getm_notBefore(certificate.get()), 0, -kSkewSeconds, nullptr);
-  X509_time_adj_ex(X509_getm_notAfter(certificate.get()), static_cast<int>(days), 0, nullptr);
+  X509_time_adj_ex(X509_getm_notAfter(certificate.get()), 0, seconds, nullptr);
   X509_set_subject_name(certificate.get(), subject);
   X509_set_pubkey(certificate.get(), key);
   return certificate;
@@ -83,7 +83,37 @@ absl::StatusOr<std::pair<openssl::Cert, openssl::Key>> Open(const Authority& aut
   return std::pair(std::move(certificates[0]), std::move(keys[0]));
 }
 
+absl::StatusOr<std::string> Certify(const Authority& authority, EVP_PKEY* key,
+                                    const Identity& identity, const CertificateTerms& terms) {
+  ASSIGN_OR_RETURN(const auto signer, Open(authority));
+  ASSIGN_OR_RETURN(const Name subject, NameOf(RoleName(identity.role), identity.name));
+  if (terms.is_invited) {
+    X509_NAME_add_entry_by_txt(subject.get(), "O", MBSTRING_UTF8,
+                               reinterpret_cast<const unsigned char*>(kInvited), -1, 0, 0);
+  }
+  ASSIGN_OR_RETURN(const std::string names, AlternativeNames(terms.hosts));
+  const bool serves = identity.role == Role::kRegistry || identity.role == Role::kSite;
+  return Seal(Draft(subject.get(), key, terms.seconds).get(),
+              {{NID_basic_constraints, "critical,CA:FALSE"},
+               {NID_key_usage, "critical,digitalSignature"},
+               {NID_ext_key_usage, serves ? "serverAuth,clientAuth" : "clientAuth"},
+               {NID_subject_alt_name, names}},
+              signer.first.get(), signer.second.get());
+}
+
 }  // namespace
+
+std::string Digest(std::string_view bytes) {
+  std::array<unsigned char, 32> digest{};
+  EVP_Digest(bytes.data(), bytes.size(), digest.data(), nullptr, EVP_sha256(), nullptr);
+  return {digest.begin(), digest.end()};
+}
+
+std::string Fingerprint(std::string_view pem) {
+  const std::vector<openssl::Cert> certificates = openssl::ReadCerts(pem);
+  if (certificates.empty()) return "";
+  return Digest(openssl::Written([&](BIO* bio) { i2d_X509_bio(bio, certificates[0].get()); }));
+}
 
 std::string NewKey() {
   const openssl::Key key(EVP_EC_gen("P-256"));
@@ -134,7 +164,7 @@ absl::StatusOr<Authority> Authority::Create() {
   const std::vector<openssl::Key> keys = openssl::ReadKeys(authority.key);
   if (keys.empty()) return Fault("OpenSSL cannot make a key");
   ASSIGN_OR_RETURN(const Name name, NameOf("authority", "netfed " + RandomHex(8)));
-  const openssl::Cert root = Draft(name.get(), keys[0].get(), kAuthorityDays);
+  const openssl::Cert root = Draft(name.get(), keys[0].get(), kAuthoritySeconds);
   ASSIGN_OR_RETURN(authority.certificate,
                    Seal(root.get(),
                         {{NID_basic_constraints, "critical,CA:TRUE,pathlen:0"},
@@ -144,8 +174,7 @@ absl::StatusOr<Authority> Authority::Create() {
 }
 
 absl::StatusOr<std::string> Authority::Sign(const std::string& request, const Identity& identity,
-                                            std::span<const std::string> hosts,
-                                            int64_t days) const {
+                                            const CertificateTerms& terms) const {
   const auto requests = openssl::ReadAll<openssl::Request>(request, PEM_read_bio_X509_REQ);
   EVP_PKEY* subject_key = requests.empty() ? nullptr : X509_REQ_get0_pubkey(requests[0].get());
   if (subject_key == nullptr || X509_REQ_verify(requests[0].get(), subject_key) != 1) {
@@ -158,16 +187,13 @@ absl::StatusOr<std::string> Authority::Sign(const std::string& request, const Id
         "strong one",
         EVP_PKEY_get0_type_name(subject_key), EVP_PKEY_get_bits(subject_key));
   }
-  ASSIGN_OR_RETURN(const auto signer, Open(*this));
-  ASSIGN_OR_RETURN(const Name subject, NameOf(RoleName(identity.role), identity.name));
-  ASSIGN_OR_RETURN(const std::string names, AlternativeNames(hosts));
-  const bool serves = identity.role == Role::kRegistry || identity.role == Role::kSite;
-  return Seal(Draft(subject.get(), subject_key, days).get(),
-              {{NID_basic_constraints, "critical,CA:FALSE"},
-               {NID_key_usage, "critical,digitalSignature"},
-               {NID_ext_key_usage, serves ? "serverAuth,clientAuth" : "clientAuth"},
-               {NID_subject_alt_name, names}},
-              signer.first.get(), signer.second.get());
+  return Certify(*this, subject_key, identity, terms);
+}
+
+absl::StatusOr<std::string> Authority::SignAgain(const Certificate& held,
+                                                 const CertificateTerms& terms) const {
+  return Certify(*this, X509_get0_pubkey(openssl::ReadCerts(held.chain).at(0).get()), held.identity,
+                 terms);
 }
 
 absl::StatusOr<std::string> Authority::Revoke(const std::string& certificates,

@@ -54,7 +54,7 @@ netfed_library(netfed_security FOLDERS security PUBLIC netfed_base OpenSSL::SSL 
 netfed_cold(netfed_security)
 
 netfed_library(netfed_rpc
-  FOLDERS rpc
+  FOLDERS rpc join
   PUBLIC netfed_security netfed_services
   PRIVATE absl::strings absl::synchronization gRPC::grpc++_reflection)
 netfed_cold(netfed_rpc)

@@ -1,6 +1,6 @@
 # The messages and the gRPC stubs are separate targets, so that only transport code pays for gRPC.
-set(files rule job policy graph status parcel peer site registry owner state stored)
-set(services peer site registry owner)
+set(files rule job policy graph status parcel peer site registry joining owner state stored)
+set(services peer site registry joining owner)
 
 foreach(file IN LISTS files)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/netfed/v1/${file}.proto)

@@ -32,9 +32,7 @@ void DefineForget(Command& program) {
   Command command =
       program.Subcommand("forget", "Have your own registry forget a site that is gone for good");
   command.Option("SITE", flags->site, "", "The site's name").Required();
-  command.Option("--state", flags->state, "DIR", "The state folder of the running registry")
-      .Required()
-      .FromEnvironment();
+  AddStateFlag(command, flags->state, "registry");
   command.OnRun([flags] { return Forget(*flags); });
 }
 

@@ -5,10 +5,18 @@
 #include <optional>
 #include <string>
 
+#include "common/cli/command_line.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/owner.grpc.pb.h"
 
 namespace netfed {
+
+// Adds the --state of a command that calls a daemon of this `kind`.
+inline void AddStateFlag(Command& command, std::string& folder, const std::string& kind) {
+  command.Option("--state", folder, "DIR", "The state folder of the running " + kind)
+      .Required()
+      .FromEnvironment();
+}
 
 // Makes one call to the daemon that runs in a state folder, through its owner's socket. `kind` is
 // "site", "registry" or "daemon". Without `patience`, it waits for as long as the daemon lives.

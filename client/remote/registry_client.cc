@@ -8,6 +8,7 @@
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
 #include "common/job/protocol.h"
+#include "common/join/renewal.h"
 #include "common/rpc/probe.h"
 #include "common/rpc/silence.h"
 #include "common/rpc/transport.h"
@@ -238,30 +239,34 @@ absl::StatusOr<v1::JobStatus> RegistryClient::Watch(const std::string& job_id,
 }
 
 void RegistryFlags::AddTo(Command& command, bool for_operator) {
-  Flag address = command.Option("--registry", address_, "HOST:PORT", "The registry to ask");
-  address.FromEnvironment();
+  command
+      .Option("--registry", address_, "HOST:PORT",
+              "The registry to ask (default: the one that you joined)")
+      .FromEnvironment();
   security_.AddTo(command);
   proxy_.AddTo(command);
   if (for_operator) {
     command.Option("--state", state_folder_, "DIR",
                    "For its operator, in place of --registry: the registry's state folder");
-  } else {
-    address.Required();
   }
 }
 
 // The image sets NETFED_STATE, so that variable counts only where no registry is named.
 absl::StatusOr<std::optional<std::string>> RegistryFlags::OperatorsFolder() const {
   if (!state_folder_.empty()) return state_folder_;
-  if (!address_.empty()) return std::nullopt;
+  if (security_.Registry(address_).ok()) return std::nullopt;
   if (const char* folder = secure_getenv("NETFED_STATE"); folder != nullptr) return folder;
   return BadInput("give --registry HOST:PORT, or as the registry's operator --state DIR");
 }
 
 absl::StatusOr<RegistryClient> RegistryFlags::Client() const {
-  ASSIGN_OR_RETURN(const Address address, proxy_.Reach("--registry", address_));
+  ASSIGN_OR_RETURN(const std::string registry, security_.Registry(address_));
+  ASSIGN_OR_RETURN(const Address address, proxy_.Reach("--registry", registry));
   ASSIGN_OR_RETURN(const Security security, security_.Load());
-  if (security != nullptr) {
+  const absl::Status renewed = RenewIfDue(address, security);
+  if (!renewed.ok() && !IsLoss(renewed))
+    Warn("cannot renew your certificate: " + PublicMessage(renewed));
+  if (security != nullptr && !(renewed.ok() && security->own().IsDueForRenewal())) {
     for (const std::string& warning : security->Warnings()) Warn(warning);
   }
   return RegistryClient(address, security);

@@ -1,6 +1,17 @@
 #include "common/cli/shared_flags.h"
 
+#include "common/join/membership.h"
+
 namespace netfed {
+namespace {
+
+absl::StatusOr<std::string> GivenOrNoted(std::string_view flag, const std::string& given,
+                                         const std::string& noted) {
+  if (!given.empty() || !noted.empty()) return given.empty() ? noted : given;
+  return BadInput("{} is required, unless --tls names a folder that `netfed join` wrote", flag);
+}
+
+}  // namespace
 
 void DecimalFlag::AddTo(Command& command) {
   command.Option("--decimal", name_, "MARK", "The files' decimal mark: point, comma or auto")
@@ -63,13 +74,33 @@ absl::StatusOr<Address> ProxyFlag::Reach(std::string_view flag, std::string_view
 }
 
 void SecurityFlags::AddTo(Command& command) {
-  command.Option("--tls", tls_, "DIR", "Your certificate, key and authority, from `netfed certs`")
+  command
+      .Option("--tls", tls_, "DIR",
+              "Your certificate, key and authority, from `netfed join` or `certs`")
       .FromEnvironment();
   command.Switch("--insecure", insecure_, "Use no encryption and no authentication")
       .FromEnvironment();
 }
 
-absl::StatusOr<Security> SecurityFlags::Load() const {
+absl::Status SecurityFlags::Supply(std::string_view flag, const std::string& folder) {
+  if (insecure_ || !tls_.empty())
+    return BadInput(
+        "{} stands in place of --tls and --insecure, so leave those out; NETFED_TLS and "
+        "NETFED_INSECURE count too",
+        flag);
+  tls_ = folder;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> SecurityFlags::Registry(const std::string& given) const {
+  return GivenOrNoted("--registry", given, ReadMembership(tls_).registry());
+}
+
+absl::StatusOr<std::string> SecurityFlags::Site(const std::string& given) const {
+  return GivenOrNoted("--site", given, ReadMembership(tls_).name());
+}
+
+absl::StatusOr<Security> SecurityFlags::Load(const std::string& renewal) const {
   if (insecure_ && !tls_.empty()) {
     return BadInput(
         "give either --tls or --insecure, not both; NETFED_TLS and NETFED_INSECURE count too");
@@ -80,7 +111,7 @@ absl::StatusOr<Security> SecurityFlags::Load() const {
         "authenticated");
   }
   if (insecure_) return Security();
-  absl::StatusOr<Security> security = Credentials::Load(tls_);
+  absl::StatusOr<Security> security = Credentials::Load(tls_, renewal);
   if (!security.ok()) return At("--tls", security.status());
   return security;
 }

@@ -54,7 +54,13 @@ class ProxyFlag {
 class SecurityFlags {
  public:
   void AddTo(Command& command);
-  absl::StatusOr<Security> Load() const;
+  // For `renewal`, see CredentialPaths.
+  absl::StatusOr<Security> Load(const std::string& renewal = "") const;
+  // Takes a folder that `flag` has named in place of these flags.
+  absl::Status Supply(std::string_view flag, const std::string& folder);
+  // The value of --registry or --site: `given`, or else what `netfed join` has noted.
+  absl::StatusOr<std::string> Registry(const std::string& given) const;
+  absl::StatusOr<std::string> Site(const std::string& given) const;
 
  private:
   std::string tls_;

@@ -101,7 +101,8 @@ absl::Status Daemon::Begin() {
     files.rlim_cur = files.rlim_max;
     setrlimit(RLIMIT_NOFILE, &files);
   }
-  ASSIGN_OR_RETURN(security_, security_flags_.Load());
+  ASSIGN_OR_RETURN(security_,
+                   security_flags_.Load(ephemeral_ ? "" : state_folder_ + "/renewed.pem"));
   if (security_ != nullptr && !self_.Covers(security_->own().identity)) {
     return BadInput(
         "--tls or NETFED_TLS: the certificate is that of {}, but this is {}; give it its own",

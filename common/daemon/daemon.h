@@ -19,6 +19,7 @@ namespace netfed {
 class Daemon {
  public:
   void AddFlagsTo(Command& command);
+  SecurityFlags& security_flags() { return security_flags_; }
 
   // Starts the log, and says there that the daemon is starting. It comes before all else.
   void StartLogging(const Identity& self);

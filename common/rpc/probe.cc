@@ -1,5 +1,6 @@
 #include "common/rpc/probe.h"
 
+#include <fmt/format.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 #include <sys/socket.h>
@@ -8,6 +9,7 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <functional>
 
 #include "common/base/file.h"
 #include "common/base/text.h"
@@ -69,20 +71,22 @@ absl::Status GreetInPlain(const Descriptor& connection) {
   return Failed("certificate", "it does not speak plain gRPC; if it is netfed, use --tls");
 }
 
+using ChainCheck = std::function<absl::Status(const std::vector<std::string>& chain)>;
+
 struct ServerVerification {
-  const Credentials& credentials;
-  const Identity& expected;
+  ChainCheck check;
   absl::Status result;
 };
 
 // Stands in for OpenSSL's check of the server's chain, so that a refusal has the usual words.
 int VerifyServer(X509_STORE_CTX* path, void* argument) {
-  ServerVerification& check = *static_cast<ServerVerification*>(argument);
-  std::string pem = openssl::PemOf(X509_STORE_CTX_get0_cert(path));
+  ServerVerification& verification = *static_cast<ServerVerification*>(argument);
+  std::vector<std::string> pems = {openssl::PemOf(X509_STORE_CTX_get0_cert(path))};
   const STACK_OF(X509)* chain = X509_STORE_CTX_get0_untrusted(path);
-  for (int i = 0; i < sk_X509_num(chain); ++i) pem += openssl::PemOf(sk_X509_value(chain, i));
-  check.result = check.credentials.AdmitAs(check.expected, pem);
-  return check.result.ok() ? 1 : 0;
+  for (int i = 0; i < sk_X509_num(chain); ++i)
+    pems.push_back(openssl::PemOf(sk_X509_value(chain, i)));
+  verification.result = verification.check(pems);
+  return verification.result.ok() ? 1 : 0;
 }
 
 // The server has named the authorities that it trusts, which often tells why it hung up.
@@ -106,26 +110,61 @@ absl::Status Refused(const SSL* session, const Credentials& credentials) {
                   Quoted(issuer), QuotedList(trusted)));
 }
 
-absl::Status GreetUnderTls(const Descriptor& connection, const Credentials& credentials,
-                           const Identity& expected) {
-  const std::string identity = credentials.files().identity_path();
+// OpenSSL writes with no guard against SIGPIPE, so the signal is held back and then dropped.
+class PipeSignalGuard {
+ public:
+  PipeSignalGuard() {
+    sigemptyset(&pipe_);
+    sigaddset(&pipe_, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &pipe_, &before_);
+  }
+  PipeSignalGuard(const PipeSignalGuard&) = delete;
+  ~PipeSignalGuard() {
+    const timespec no_wait{};
+    sigtimedwait(&pipe_, nullptr, &no_wait);
+    pthread_sigmask(SIG_SETMASK, &before_, nullptr);
+  }
+
+ private:
+  sigset_t pipe_{};
+  sigset_t before_{};
+};
+
+using TlsSession = openssl::Owned<SSL, SSL_free>;
+
+// `identity` is the file of the certificate and the key to show, or empty.
+absl::StatusOr<TlsSession> ShakeHands(const Descriptor& connection, const std::string& identity,
+                                      ChainCheck check) {
   const openssl::Owned<SSL_CTX, SSL_CTX_free> settings(SSL_CTX_new(TLS_client_method()));
-  SSL_CTX_use_certificate_chain_file(settings.get(), identity.c_str());
-  SSL_CTX_use_PrivateKey_file(settings.get(), identity.c_str(), SSL_FILETYPE_PEM);
-  ServerVerification check{credentials, expected};
+  if (!identity.empty()) {
+    SSL_CTX_use_certificate_chain_file(settings.get(), identity.c_str());
+    SSL_CTX_use_PrivateKey_file(settings.get(), identity.c_str(), SSL_FILETYPE_PEM);
+  }
+  ServerVerification verification{std::move(check)};
   SSL_CTX_set_verify(settings.get(), SSL_VERIFY_PEER, nullptr);
-  SSL_CTX_set_cert_verify_callback(settings.get(), VerifyServer, &check);
+  SSL_CTX_set_cert_verify_callback(settings.get(), VerifyServer, &verification);
   constexpr std::array<unsigned char, 3> kHttp2 = {2, 'h', '2'};
   SSL_CTX_set_alpn_protos(settings.get(), kHttp2.data(), kHttp2.size());
 
-  const openssl::Owned<SSL, SSL_free> session(SSL_new(settings.get()));
+  TlsSession session(SSL_new(settings.get()));
   SSL_set_fd(session.get(), connection.get());
   ERR_clear_error();
-  if (const int result = SSL_connect(session.get()); result != 1) {
-    if (!check.result.ok()) return Failed("certificate", PublicMessage(check.result));
-    if (SSL_get_error(session.get(), result) == SSL_ERROR_WANT_READ) return Silent();
-    return Failed("certificate", "it does not speak TLS; was it started with --insecure?");
-  }
+  const int result = SSL_connect(session.get());
+  SSL_CTX_set_cert_verify_callback(settings.get(), nullptr, nullptr);
+  if (result == 1) return session;
+  if (!verification.result.ok()) return Failed("certificate", PublicMessage(verification.result));
+  if (SSL_get_error(session.get(), result) == SSL_ERROR_WANT_READ) return Silent();
+  return Failed("certificate", "it does not speak TLS; was it started with --insecure?");
+}
+
+absl::Status GreetUnderTls(const Descriptor& connection, const Credentials& credentials,
+                           const Identity& expected) {
+  const PipeSignalGuard guard;
+  const auto admit = [&](const std::vector<std::string>& chain) {
+    return credentials.AdmitAs(expected, fmt::format("{}", fmt::join(chain, "")));
+  };
+  ASSIGN_OR_RETURN(const TlsSession session,
+                   ShakeHands(connection, credentials.files().identity_path(), admit));
   FrameHeader answer{};
   SSL_write(session.get(), kGreeting.data(), kGreeting.size());
   const int result = SSL_read(session.get(), answer.data(), answer.size());
@@ -145,18 +184,20 @@ absl::StatusOr<std::shared_ptr<const addrinfo>> LookUp(const Address& address) {
 
 absl::Status Probe(const Address& address, const Security& security, const Identity& expected) {
   ASSIGN_OR_RETURN(const Descriptor connection, Connect(address));
-  if (security == nullptr) return GreetInPlain(connection);
-  // OpenSSL writes with no guard against SIGPIPE, so the signal is held back and then dropped.
-  sigset_t pipe;
-  sigset_t before;
-  sigemptyset(&pipe);
-  sigaddset(&pipe, SIGPIPE);
-  pthread_sigmask(SIG_BLOCK, &pipe, &before);
-  absl::Status status = GreetUnderTls(connection, *security, expected);
-  const timespec no_wait{};
-  sigtimedwait(&pipe, nullptr, &no_wait);
-  pthread_sigmask(SIG_SETMASK, &before, nullptr);
-  return status;
+  return security == nullptr ? GreetInPlain(connection)
+                             : GreetUnderTls(connection, *security, expected);
+}
+
+absl::StatusOr<std::vector<std::string>> FetchCertificates(const Address& address) {
+  ASSIGN_OR_RETURN(const Descriptor connection, Connect(address));
+  const PipeSignalGuard guard;
+  std::vector<std::string> shown;
+  const auto keep = [&](const std::vector<std::string>& chain) {
+    shown = chain;
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(ShakeHands(connection, "", keep).status());
+  return shown;
 }
 
 absl::Status Diagnose(const absl::Status& failure, const Address& address, const Security& security,

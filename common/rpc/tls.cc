@@ -3,6 +3,8 @@
 #include <grpc/grpc_security_constants.h>
 #include <grpcpp/security/auth_metadata_processor.h>
 
+#include <functional>
+
 #include "common/base/audit.h"
 #include "common/rpc/transport.h"
 
@@ -25,24 +27,33 @@ std::string PeerPem(const grpc::AuthContext* context) {
          PropertyOf(context, GRPC_X509_PEM_CERT_CHAIN_PROPERTY_NAME);
 }
 
+using Admission = std::function<absl::Status(const std::string& pem)>;
+
 class ServerVerifier final : public tls::ExternalCertificateVerifier {
  public:
-  ServerVerifier(Security security, Identity expected)
-      : security_(std::move(security)), expected_(std::move(expected)) {}
+  explicit ServerVerifier(Admission admit) : admit_(std::move(admit)) {}
 
   bool Verify(tls::TlsCustomVerificationCheckRequest* request,
               std::function<void(grpc::Status)> /*later*/, grpc::Status* now) override {
-    *now =
-        ToGrpc(security_->AdmitAs(expected_, fmt::format("{}{}", View(request->peer_cert()),
-                                                         View(request->peer_cert_full_chain()))));
+    *now = ToGrpc(admit_(
+        fmt::format("{}{}", View(request->peer_cert()), View(request->peer_cert_full_chain()))));
     return true;
   }
   void Cancel(tls::TlsCustomVerificationCheckRequest* /*request*/) override {}
 
  private:
-  Security security_;
-  Identity expected_;
+  Admission admit_;
 };
+
+// gRPC has checked the server's chain when it calls `admit`.
+std::shared_ptr<grpc::ChannelCredentials> Verifying(tls::TlsChannelCredentialsOptions& options,
+                                                    Admission admit) {
+  options.watch_root_certs();
+  options.set_check_call_host(false);
+  options.set_certificate_verifier(
+      tls::ExternalCertificateVerifier::Create<ServerVerifier>(std::move(admit)));
+  return tls::TlsCredentials(options);
+}
 
 class Gate final : public grpc::AuthMetadataProcessor {
  public:
@@ -52,14 +63,17 @@ class Gate final : public grpc::AuthMetadataProcessor {
 
   grpc::Status Process(const InputMetadata& metadata, grpc::AuthContext* context,
                        OutputMetadata* /*consumed*/, OutputMetadata* /*response*/) override {
-    const absl::StatusOr<Certificate> caller = security_->Admit(PeerPem(context));
+    const auto path = metadata.find(":path");
+    const std::string_view method = path == metadata.end() ? "" : View(path->second);
+    const std::string pem = PeerPem(context);
+    if (pem.empty()) return ToGrpc(MayGuestCall(method));
+    const absl::StatusOr<Certificate> caller = security_->Admit(pem);
     if (!caller.ok()) {
       AuditRefusal("call_refused", PropertyOf(context, GRPC_X509_CN_PROPERTY_NAME),
                    {{"reason", PublicMessage(caller.status())}});
       return ToGrpc(caller.status());
     }
-    const auto path = metadata.find(":path");
-    return ToGrpc(MayCall(caller->identity, path == metadata.end() ? "" : View(path->second)));
+    return ToGrpc(MayCall(caller->identity, method));
   }
 
  private:
@@ -99,20 +113,29 @@ std::shared_ptr<grpc::ChannelCredentials> ChannelCredentials(const Security& sec
   if (security == nullptr) return grpc::InsecureChannelCredentials();
   tls::TlsChannelCredentialsOptions options;
   options.set_certificate_provider(ProviderOf(security));
-  options.watch_root_certs();
   options.watch_identity_key_cert_pairs();
-  options.set_check_call_host(false);
-  options.set_certificate_verifier(
-      tls::ExternalCertificateVerifier::Create<ServerVerifier>(security, expected));
-  return tls::TlsCredentials(options);
+  return Verifying(options, std::bind_front(&Credentials::AdmitAs, security, expected));
 }
 
-std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& security) {
+std::shared_ptr<grpc::ChannelCredentials> GuestCredentials(const std::string& authority) {
+  tls::TlsChannelCredentialsOptions options;
+  options.set_certificate_provider(std::make_shared<tls::StaticDataCertificateProvider>(authority));
+  return Verifying(options, [](const std::string& pem) {
+    const bool is_registry =
+        Certificate::Parse(pem).value_or(Certificate()).identity.role == Role::kRegistry;
+    return is_registry ? absl::OkStatus() : absl::UnauthenticatedError("it is not the registry");
+  });
+}
+
+std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& security,
+                                                           bool admits_guests) {
   if (security == nullptr) return grpc::InsecureServerCredentials();
   tls::TlsServerCredentialsOptions options(ProviderOf(security));
   options.watch_root_certs();
   options.watch_identity_key_cert_pairs();
-  options.set_cert_request_type(GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  options.set_cert_request_type(admits_guests
+                                    ? GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY
+                                    : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
   auto credentials = tls::TlsServerCredentials(options);
   credentials->SetAuthMetadataProcessor(std::make_shared<Gate>(security));
   return credentials;

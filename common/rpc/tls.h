@@ -19,8 +19,13 @@ namespace netfed {
 std::shared_ptr<grpc::ChannelCredentials> ChannelCredentials(const Security& security,
                                                              const Identity& expected);
 
-// Lets a call through only if its certificate is valid and MayCall allows it.
-std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& security);
+// Shows no certificate, and accepts only a registry of this authority.
+std::shared_ptr<grpc::ChannelCredentials> GuestCredentials(const std::string& authority);
+
+// Lets a call through only if its certificate is valid and MayCall allows it. A server that
+// `admits_guests` also takes connections without one, whose calls MayGuestCall must allow.
+std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& security,
+                                                           bool admits_guests = false);
 
 Caller CallerOf(const grpc::ServerContext& context);
 // The caller's certificate and its chain, in PEM form.

@@ -11,6 +11,7 @@
 
 #include <array>
 #include <chrono>
+#include <functional>
 #include <mutex>
 
 #include "common/base/text.h"
@@ -68,13 +69,29 @@ void SetUpGrpc() {
   });
 }
 
-std::shared_ptr<grpc::Channel> ChannelTo(const std::string& target, const Security& security,
-                                         const Identity& expected,
+// Credentials start gRPC, so they are made only once it is set up.
+using MakeCredentials = std::function<std::shared_ptr<grpc::ChannelCredentials>()>;
+
+std::shared_ptr<grpc::Channel> ChannelTo(const std::string& target,
+                                         const MakeCredentials& credentials,
                                          grpc::ChannelArguments arguments = {}) {
   SetUpGrpc();
   for (const auto& [name, value] : kKeepalive) arguments.SetInt(name, value);
   for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
-  return grpc::CreateCustomChannel(target, ChannelCredentials(security, expected), arguments);
+  return grpc::CreateCustomChannel(target, credentials(), arguments);
+}
+
+std::shared_ptr<grpc::Channel> ChannelTo(const Address& address,
+                                         const MakeCredentials& credentials) {
+  grpc::ChannelArguments arguments;
+  // gRPC's own option for a proxy would heed no_proxy. These are what it comes down to.
+  if (address.proxy) {
+    arguments.SetString("grpc.http_connect_server", address.ToString());
+    if (!address.proxy->authorization.empty())
+      arguments.SetString("grpc.http_connect_headers",
+                          "Proxy-Authorization:" + address.proxy->authorization);
+  }
+  return ChannelTo("dns:///" + FirstHop(address).ToString(), credentials, arguments);
 }
 
 std::unique_ptr<grpc::ServerBuilder> BuilderFor(const std::vector<grpc::Service*>& services) {
@@ -92,21 +109,19 @@ std::unique_ptr<grpc::ServerBuilder> BuilderFor(const std::vector<grpc::Service*
 
 std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security,
                                            const Identity& expected) {
-  grpc::ChannelArguments arguments;
-  // gRPC's own option for a proxy would heed no_proxy. These are what it comes down to.
-  if (address.proxy) {
-    arguments.SetString("grpc.http_connect_server", address.ToString());
-    if (!address.proxy->authorization.empty())
-      arguments.SetString("grpc.http_connect_headers",
-                          "Proxy-Authorization:" + address.proxy->authorization);
-  }
-  return ChannelTo("dns:///" + FirstHop(address).ToString(), security, expected, arguments);
+  return ChannelTo(address, [&] { return ChannelCredentials(security, expected); });
+}
+
+std::shared_ptr<grpc::Channel> MakeGuestChannel(const Address& address,
+                                                const std::string& authority) {
+  return ChannelTo(address, [&] { return GuestCredentials(authority); });
 }
 
 std::shared_ptr<grpc::Channel> MakeLocalChannel(const std::string& socket_name,
                                                 const Security& security,
                                                 const Identity& expected) {
-  return ChannelTo("unix-abstract:" + socket_name, security, expected);
+  return ChannelTo("unix-abstract:" + socket_name,
+                   [&] { return ChannelCredentials(security, expected); });
 }
 
 absl::StatusOr<OwnerSocket> OwnerSocket::In(const std::string& state_folder) {
@@ -117,7 +132,7 @@ absl::StatusOr<OwnerSocket> OwnerSocket::In(const std::string& state_folder) {
 }
 
 std::shared_ptr<grpc::Channel> OwnerSocket::MakeChannel() const {
-  return ChannelTo(Target(), nullptr, {});
+  return ChannelTo(Target(), grpc::InsecureChannelCredentials);
 }
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
@@ -132,13 +147,14 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const std::optional<Address>& address,
                                                       const Security& security,
-                                                      const std::vector<grpc::Service*>& services) {
+                                                      const std::vector<grpc::Service*>& services,
+                                                      bool admits_guests) {
   const auto builder = BuilderFor(services);
   std::unique_ptr<Server> server(new Server);
   if (address) {
     RETURN_IF_ERROR(ProbeListening(*address));
     server->address_ = *address;
-    builder->AddListeningPort(address->ToString(), ServerCredentials(security),
+    builder->AddListeningPort(address->ToString(), ServerCredentials(security, admits_guests),
                               &server->address_.port);
   }
   server->acceptor_ = builder->experimental().AddExternalConnectionAcceptor(

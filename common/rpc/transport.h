@@ -26,6 +26,9 @@ namespace netfed {
 std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Security& security,
                                            const Identity& expected);
 
+// The same for a caller that has no certificate yet; see GuestCredentials.
+std::shared_ptr<grpc::Channel> MakeGuestChannel(const Address& address,
+                                                const std::string& authority);
 // The same to a socket in the abstract Unix namespace.
 std::shared_ptr<grpc::Channel> MakeLocalChannel(const std::string& socket_name,
                                                 const Security& security, const Identity& expected);
@@ -51,7 +54,8 @@ class Server {
   // Without an address, it has only the connections that it is given.
   static absl::StatusOr<std::unique_ptr<Server>> Start(const std::optional<Address>& address,
                                                        const Security& security,
-                                                       const std::vector<grpc::Service*>& services);
+                                                       const std::vector<grpc::Service*>& services,
+                                                       bool admits_guests = false);
   static absl::StatusOr<std::unique_ptr<Server>> Start(const OwnerSocket& socket,
                                                        const std::vector<grpc::Service*>& services);
   ~Server();

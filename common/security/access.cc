@@ -10,6 +10,8 @@
 namespace netfed {
 namespace {
 
+constexpr std::string_view kJoinMethod = "/netfed.v1.JoinService/Join";
+
 const std::map<std::string_view, std::vector<Role>>& Rules() {
   using enum Role;
   static const std::map<std::string_view, std::vector<Role>> rules = {
@@ -26,6 +28,8 @@ const std::map<std::string_view, std::vector<Role>>& Rules() {
       {"/netfed.v1.SiteService/Attach", {kSite}},
       {"/netfed.v1.SiteService/Relay", {kSite}},
       {"/netfed.v1.PeerService/Link", {kSite}},
+      {kJoinMethod, {kViewer, kSubmitter, kSite}},
+      {"/netfed.v1.JoinService/Renew", {kViewer, kSubmitter, kSite}},
       {"/grpc.health.v1.Health/Check", {kViewer, kSubmitter, kSite, kRegistry}},
       {"/grpc.health.v1.Health/Watch", {kViewer, kSubmitter, kSite, kRegistry}},
       {"/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
@@ -51,6 +55,13 @@ absl::Status MayCall(const Identity& caller, std::string_view method) {
   return Refuse(caller,
                 fmt::format("may not call {}; use a {}'s certificate",
                             method.substr(method.rfind('/') + 1), RoleName(rule->second[0])));
+}
+
+absl::Status MayGuestCall(std::string_view method) {
+  if (method == kJoinMethod) return absl::OkStatus();
+  const std::string reason = "a caller without a certificate can only redeem a token";
+  AuditRefusal("call_refused", "", {{"reason", reason}});
+  return absl::UnauthenticatedError(reason);
 }
 
 absl::Status MayManageJob(const Caller& caller, const std::string& job_id,

@@ -18,6 +18,9 @@ using Caller = std::optional<Identity>;
 // that has no rule is open to no one.
 absl::Status MayCall(const Identity& caller, std::string_view method);
 
+// The same for a caller that shows no certificate, where a server lets one connect at all.
+absl::Status MayGuestCall(std::string_view method);
+
 // Only its submitter may cancel or delete a job, or fetch its models.
 absl::Status MayManageJob(const Caller& caller, const std::string& job_id,
                           const std::string& submitter);

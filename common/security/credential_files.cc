@@ -73,6 +73,11 @@ absl::StatusOr<CredentialTexts> CredentialTexts::Read(const CredentialPaths& pat
   ASSIGN_OR_RETURN(texts.certificate, ReadFile(paths.certificate));
   ASSIGN_OR_RETURN(texts.authority, ReadFile(paths.authority));
   ASSIGN_OR_RETURN(texts.key, ReadFile(paths.key));
+  if (!Exists(paths.renewal)) return texts;
+  const absl::StatusOr<Certificate> given = Certificate::Parse(texts.certificate);
+  const absl::StatusOr<Certificate> renewed =
+      Certificate::Parse(ReadFile(paths.renewal).value_or(""));
+  if (given.ok() && renewed.ok() && renewed->Renews(*given)) texts.certificate = renewed->chain;
   return texts;
 }
 

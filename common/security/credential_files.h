@@ -18,6 +18,9 @@ struct CredentialPaths {
   std::string certificate;
   std::string key;
   std::string revocations;  // The file need not exist.
+  // Where a certificate that renews itself is kept, if not in its own place. It counts only while
+  // it renews that one.
+  std::string renewal;
 };
 
 // What those files hold at one moment, which may be anything.

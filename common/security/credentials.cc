@@ -25,8 +25,10 @@ void LogDaily(const std::vector<std::string>& warnings, std::map<std::string, Ti
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<Credentials>> Credentials::Load(const std::string& path) {
+absl::StatusOr<std::shared_ptr<Credentials>> Credentials::Load(const std::string& path,
+                                                               const std::string& renewal) {
   std::shared_ptr<Credentials> credentials(new Credentials(CredentialPaths::In(path)));
+  credentials->paths_.renewal = renewal;
   RETURN_IF_ERROR(credentials->ReadLists());
   RETURN_IF_ERROR(credentials->ReadCertificate());
   return credentials;
@@ -39,7 +41,8 @@ absl::Status Credentials::ReadLists() {
   const std::vector<std::string> before = trust_.lists();
   absl::Status result;
   for (const auto& [path, text] : lists) result.Update(At(path, trust_.AddLists(text)));
-  if (trust_.lists() != before) ++changes_of_trust_;
+  // AddRevocations may have brought the same list already, and that tells no listener.
+  if (trust_.lists() != before || result.ok()) ++changes_of_trust_;
   if (result.ok()) lists_ = std::move(lists);
   return result;
 }
@@ -104,6 +107,16 @@ void Credentials::CutInvalidCalls(bool trust_has_changed) {
   }
 }
 
+absl::Status Credentials::StoreRenewal(const std::string& pem) const {
+  ASSIGN_OR_RETURN(const Certificate renewed, Admit(pem));
+  if (!renewed.Renews(own())) return absl::OkStatus();
+  if (paths_.renewal.empty() && paths_.certificate == paths_.key)
+    return BadInput("{} also holds the key; give --tls the folder that `netfed join` wrote",
+                    paths_.key);
+  return WriteFile(paths_.renewal.empty() ? paths_.certificate : paths_.renewal, pem,
+                   /*durable=*/true);
+}
+
 Certificate Credentials::own() const {
   const std::lock_guard lock(mutex_);
   return own_;
@@ -113,9 +126,12 @@ std::vector<std::string> Credentials::Warnings() const {
   const std::lock_guard lock(mutex_);
   std::vector<std::string> warnings;
   if (!own_fault_.empty()) warnings.push_back(own_fault_);
-  if (own_.expiry - std::time(nullptr) <= kWarningSeconds) {
-    warnings.push_back(fmt::format("{} expires on {}; put a new one in its place",
-                                   paths_.certificate, own_.ExpiryDate()));
+  const int64_t left = own_.expiry - std::time(nullptr);
+  if (left <= kWarningSeconds && (!own_.is_invited || 3 * left < own_.expiry - own_.issue_time)) {
+    warnings.push_back(fmt::format("{} expires on {}; {}", paths_.certificate, own_.ExpiryDate(),
+                                   own_.is_invited
+                                       ? "it renews itself if it reaches the registry before then"
+                                       : "put a new one in its place"));
   }
   for (const auto& [path, text] : lists_) {
     for (const std::string& warning : trust_.WarningsAbout(text))

@@ -20,8 +20,9 @@ namespace netfed {
 // any thread.
 class Credentials {
  public:
-  // For `path`, see CredentialPaths.
-  static absl::StatusOr<std::shared_ptr<Credentials>> Load(const std::string& path);
+  // For `path` and `renewal`, see CredentialPaths.
+  static absl::StatusOr<std::shared_ptr<Credentials>> Load(const std::string& path,
+                                                           const std::string& renewal = "");
 
   // From now on, reads the files again every second, and ends calls whose peers are no longer
   // valid. New files take effect only if they are good, and `self` covers their certificate.
@@ -29,6 +30,9 @@ class Credentials {
 
   // From now on, a new certificate must serve for listening if the present one does.
   void NoteListening() { listens_ = true; }
+
+  // Stores a renewal of its own certificate, which takes effect when the files are next read.
+  absl::Status StoreRenewal(const std::string& pem) const;
 
   const VettedFiles& files() const { return files_; }
   Certificate own() const;

@@ -5,7 +5,8 @@ netfed_library(netfed_registry
   PUBLIC netfed_job)
 
 netfed_program(netfed-registry
-  SOURCES main.cc service/client_service.cc service/monitor.cc service/operator_service.cc
+  SOURCES main.cc join/invitations.cc join/registrar.cc service/client_service.cc
+          service/join_service.cc service/monitor.cc service/operator_service.cc
           service/site_service.cc service/switchboard.cc
-  LINK netfed_registry netfed_daemon netfed_web)
+  LINK netfed_registry netfed_daemon netfed_web absl::strings)
 netfed_cold(netfed-registry)

@@ -1,8 +1,11 @@
 #include <absl/cleanup/cleanup.h>
 #include <grpcpp/impl/service_type.h>
 
+#include <cmath>
+
 #include "common/daemon/daemon.h"
 #include "common/rpc/transport.h"
+#include "server/registry/join/registrar.h"
 #include "server/registry/registry.h"
 #include "server/registry/service/monitor.h"
 #include "server/registry/service/services.h"
@@ -12,13 +15,28 @@ namespace {
 
 struct Flags {
   std::string listen;
+  std::string authority;
+  double certificate_days = 365;
   Limits limits;
   Daemon daemon;
 };
 
+// Null without --authority.
+absl::StatusOr<std::unique_ptr<Registrar>> OpenRegistrar(Flags& flags) {
+  if (flags.authority.empty()) return nullptr;
+  if (flags.daemon.state_folder().empty())
+    return BadInput("--authority needs --state DIR, where `netfed invite` finds the registry");
+  RETURN_IF_ERROR(flags.daemon.security_flags().Supply("--authority", flags.authority));
+  auto registrar =
+      Registrar::Open(flags.authority, std::llround(flags.certificate_days * kSecondsOfDay));
+  if (!registrar.ok()) return At("--authority", registrar.status());
+  return registrar;
+}
+
 absl::StatusOr<ExitCode> Run(Flags& flags) {
   flags.daemon.StartLogging({Role::kRegistry});
   ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--listen", flags.listen));
+  ASSIGN_OR_RETURN(const auto registrar, OpenRegistrar(flags));
   RETURN_IF_ERROR(flags.daemon.Begin());
   ASSIGN_OR_RETURN(JobStore store, JobStore::Open(flags.daemon.state_folder()));
   ASSIGN_OR_RETURN(const auto registry, Registry::Open(std::move(store), flags.limits));
@@ -35,15 +53,21 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
     security->OnNewTrust(pass_on_revocations);
     pass_on_revocations();
   }
+  if (registrar != nullptr) {
+    registrar->Start(security);
+    registry->NoteAuthority();
+  }
+  const auto joiners = MakeJoinService(registrar.get());
   const auto clients = MakeClientService(*registry, security);
   const auto sites = MakeSiteService(*registry, security);
   ASSIGN_OR_RETURN(const auto server,
-                   Server::Start(address, security, {clients.get(), sites.get()}));
+                   Server::Start(address, security, {clients.get(), sites.get(), joiners.get()},
+                                 /*admits_guests=*/registrar != nullptr));
   ASSIGN_OR_RETURN(const auto http,
                    flags.daemon.ServeHttp(DashboardPages(*registry), [&](Metrics& metrics) {
                      AddMetrics(*registry, metrics);
                    }));
-  const auto operators = MakeOperatorService(*registry);
+  const auto operators = MakeOperatorService(*registry, registrar.get());
   std::optional<OwnerSocket> socket;
   std::unique_ptr<Server> owner;
   if (!flags.daemon.state_folder().empty()) {
@@ -63,6 +87,15 @@ void Define(Command program) {
       .Required()
       .FromEnvironment();
   flags->daemon.AddFlagsTo(program);
+  program
+      .Option("--authority", flags->authority, "DIR",
+              "In place of --tls: keep an authority there, and sign for those invited")
+      .FromEnvironment();
+  program
+      .Option("--certificate-days", flags->certificate_days, "N",
+              "How long its certificates are valid; they renew themselves")
+      .Between(0.0001, 7300)
+      .FromEnvironment();
   const auto add_limit = [&](const char* name, int64_t& limit, const char* help) {
     program.Option(name, limit, "N", help).Between(1, 4e9).FromEnvironment();
   };
@@ -71,7 +104,7 @@ void Define(Command program) {
   add_limit("--max-jobs", flags->limits.jobs, "The most unfinished jobs");
   add_limit("--max-watchers", flags->limits.watchers, "The most watches at once");
   program.Footer(
-      "Example:\n  netfed-registry --listen 0.0.0.0:7400 --state /var/lib/netfed --tls certs/hub");
+      "Example:\n  netfed-registry --listen 0.0.0.0:7400 --state state --authority authority");
   program.OnRun([flags] { return Run(*flags); });
 }
 

@@ -56,6 +56,8 @@ class Registry {
   void OnMessage(const std::string& site, v1::SiteMessage message);
 
   void SetRevocations(Revocations revocations);
+  // Sites are told that the registry holds the authority. It comes before any attaches.
+  void NoteAuthority() { roster_.NoteAuthority(); }
   // Tells a site that another wants a relayed link.
   absl::Status OfferRelay(const std::string& site, const std::string& id);
 

@@ -65,7 +65,7 @@ absl::Status SiteRoster::Attach(const v1::SiteHello& hello, std::string certific
   if (const absl::Status saved = Save(); !saved.ok()) LogError("{}", PublicMessage(saved));
 
   v1::RegistryMessage welcome;
-  welcome.mutable_welcome();
+  welcome.mutable_welcome()->set_holds_authority(holds_authority_);
   site.send(std::move(welcome));
   SendRevocations(hello.site());
   LogInfo("online");

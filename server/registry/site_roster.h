@@ -44,6 +44,7 @@ class SiteRoster {
   // Has every site told of the lists, now and when it attaches.
   void SetRevocations(Revocations revocations);
 
+  void NoteAuthority() { holds_authority_ = true; }
   // False if the site is offline.
   bool Send(const std::string& site, v1::RegistryMessage message) const;
 
@@ -55,6 +56,7 @@ class SiteRoster {
   SiteDirectory sites_;
   std::set<std::string> unsaved_;
   Revocations revocations_;
+  bool holds_authority_ = false;
 };
 
 }  // namespace netfed

@@ -49,6 +49,8 @@ absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags)
 }
 
 absl::StatusOr<ExitCode> Run(Flags& flags) {
+  ASSIGN_OR_RETURN(flags.site, flags.daemon.security_flags().Site(flags.site));
+  ASSIGN_OR_RETURN(flags.registry, flags.daemon.security_flags().Registry(flags.registry));
   SiteConfig config{.site = CanonicalName(flags.site)};
   RETURN_IF_ERROR(ValidateName("--site: a site", config.site));
   flags.daemon.StartLogging({Role::kSite, config.site});
@@ -83,11 +85,13 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
 
 void Define(Command program) {
   const auto flags = std::make_shared<Flags>();
-  program.Option("--site", flags->site, "NAME", "This site's name, unique in the federation")
-      .Required()
+  program
+      .Option("--site", flags->site, "NAME",
+              "This site's name (default: the one that it joined under)")
       .FromEnvironment();
-  program.Option("--registry", flags->registry, "HOST:PORT", "The registry to join")
-      .Required()
+  program
+      .Option("--registry", flags->registry, "HOST:PORT",
+              "The registry (default: the one that it joined)")
       .FromEnvironment();
   program
       .Option("--dataset", flags->datasets, "NAME=PATH",

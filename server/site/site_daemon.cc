@@ -3,6 +3,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/job/protocol.h"
+#include "common/join/renewal.h"
 #include "common/rpc/probe.h"
 #include "common/rpc/tls.h"
 #include "netfed/v1/site.grpc.pb.h"
@@ -52,6 +53,7 @@ class SiteDaemon final : public Network {
                               return Attach(Hello(address), *server, context, stop);
                             });
     const std::jthread reporter(std::bind_front(&SiteDaemon::ReportTraffic, this));
+    const std::jthread renewer(KeepRenewed, config_.registry, security_);
     daemon_.WaitUntilStopped();
     site_.Close();
     return absl::OkStatus();

@@ -32,11 +32,15 @@ RULES = {
     "SiteService/Attach": {"site"},
     "SiteService/Relay": {"site"},
     "PeerService/Link": {"site"},
+    "JoinService/Join": {"site", *READERS},
+    "JoinService/Renew": {"site", *READERS},
     "OwnerService/AppendRows": set(),
     "OwnerService/GetOwnResults": set(),
     "OperatorService/CancelJob": set(),
     "OperatorService/DeleteJob": set(),
     "OperatorService/ForgetSite": set(),
+    "OperatorService/Invite": set(),
+    "OperatorService/Revoke": set(),
     "DaemonService/GetHealth": set(),
 }
 SHUT_OUT = {"UNAVAILABLE", "UNAUTHENTICATED"}

@@ -1,5 +1,6 @@
 #include "common/base/text.h"
 #include "netfed/v1/owner.grpc.pb.h"
+#include "server/registry/join/registrar.h"
 #include "server/registry/registry.h"
 #include "server/registry/service/reply.h"
 #include "server/registry/service/services.h"
@@ -10,7 +11,8 @@ namespace {
 // It asks for no certificate, as only the registry's own user can open its socket.
 class OperatorService final : public v1::OperatorService::Service {
  public:
-  explicit OperatorService(Registry& registry) : registry_(registry) {}
+  OperatorService(Registry& registry, Registrar* registrar)
+      : registry_(registry), registrar_(registrar) {}
 
   grpc::Status CancelJob(grpc::ServerContext* /*context*/, const v1::CancelJobRequest* request,
                          v1::CancelJobResponse* response) override {
@@ -28,14 +30,25 @@ class OperatorService final : public v1::OperatorService::Service {
     return Reply(registry_.Forget(CanonicalName(request->site())), *response);
   }
 
+  grpc::Status Invite(grpc::ServerContext* /*context*/, const v1::InviteRequest* request,
+                      v1::InviteResponse* response) override {
+    return registrar_ == nullptr ? NoAuthority() : Reply(registrar_->Invite(*request), *response);
+  }
+
+  grpc::Status Revoke(grpc::ServerContext* /*context*/, const v1::RevokeRequest* request,
+                      v1::RevokeResponse* response) override {
+    return registrar_ == nullptr ? NoAuthority() : Reply(registrar_->Revoke(*request), *response);
+  }
+
  private:
   Registry& registry_;
+  Registrar* registrar_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeOperatorService(Registry& registry) {
-  return std::make_unique<OperatorService>(registry);
+std::unique_ptr<grpc::Service> MakeOperatorService(Registry& registry, Registrar* registrar) {
+  return std::make_unique<OperatorService>(registry, registrar);
 }
 
 }  // namespace netfed

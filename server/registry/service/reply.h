@@ -5,6 +5,11 @@
 
 namespace netfed {
 
+inline grpc::Status NoAuthority() {
+  return {grpc::FAILED_PRECONDITION,
+          "the registry holds no authority; start it with --authority, or use `netfed certs`"};
+}
+
 // Ends a call with the result as its response, or with the error.
 template <typename T>
 grpc::Status Reply(absl::StatusOr<T> result, T& response) {

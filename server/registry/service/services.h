@@ -12,11 +12,14 @@ class Service;
 namespace netfed {
 
 class Registry;
+class Registrar;
 
-// The gRPC faces of a registry, which must outlive them.
+// The gRPC faces of a registry, which must outlive them. The registrar is null if it holds no
+// authority.
 std::unique_ptr<grpc::Service> MakeClientService(Registry& registry, Security security);
 std::unique_ptr<grpc::Service> MakeSiteService(Registry& registry, Security security);
-std::unique_ptr<grpc::Service> MakeOperatorService(Registry& registry);
+std::unique_ptr<grpc::Service> MakeOperatorService(Registry& registry, Registrar* registrar);
+std::unique_ptr<grpc::Service> MakeJoinService(Registrar* registrar);
 
 }  // namespace netfed
 

@@ -11,6 +11,8 @@ namespace {
 
 // Two sites need one for their link, and one for each check that is under way.
 constexpr int kMostLinesOfPair = 16;
+// Each line holds two of the registry's threads.
+constexpr int kMostLinesOfCaller = 256;
 constexpr std::chrono::seconds kAnswerPatience{10};
 
 }  // namespace
@@ -27,6 +29,10 @@ absl::Status Switchboard::Call(const std::string& site, const std::string& to_si
     if (std::ranges::count_if(lines_, is_of_pair) >= kMostLinesOfPair)
       return absl::ResourceExhaustedError(
           "the registry has too many lines between the two already");
+    const auto is_of_caller = [&](const auto& entry) { return entry.second->caller.site == site; };
+    if (std::ranges::count_if(lines_, is_of_caller) >= kMostLinesOfCaller)
+      return absl::ResourceExhaustedError(
+          "the registry relays too many of this site's links already; give it --listen");
     lines_[id] = line;
   }
   const absl::Status offered = registry_.OfferRelay(to_site, id);

@@ -15,6 +15,8 @@ namespace netfed {
 // checks, and has one form of advice for all methods. Level 3 has more job keys, and scores with
 // intervals. docs/operations.md tells more.
 inline constexpr int64_t kProtocolLevel = 3;
+// The level that brought the job keys which level 1 lacks, jobs without a graph, and relays.
+inline constexpr int64_t kLevelOfStudies = 3;
 
 // The highest version of predictor.json that this program knows.
 inline constexpr int64_t kPredictorVersion = 2;

@@ -71,9 +71,9 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
     list.header_line = 0;
     ASSIGN_OR_RETURN(holdings.listed, NodeList::Read(list, config.site));
   }
-  if (!flags.policy.empty()) {
-    ASSIGN_OR_RETURN(holdings.policy, Policy::Read(flags.policy));
-  }
+  config.policy_file = {flags.policy, !flags.daemon.state_folder().empty()};
+  ASSIGN_OR_RETURN(Policy policy, config.policy_file.Read());
+  holdings.policy.Replace(std::move(policy));
   RETURN_IF_ERROR(flags.daemon.Begin());
   const std::string& state_folder = flags.daemon.state_folder();
   holdings.keeps_checkpoints = !state_folder.empty();

@@ -17,7 +17,7 @@ namespace {
 
 class SiteDaemon final : public Network {
  public:
-  SiteDaemon(const SiteConfig& config, const Daemon& daemon)
+  SiteDaemon(SiteConfig& config, const Daemon& daemon)
       : config_(config),
         daemon_(daemon),
         security_(daemon.security()),
@@ -54,6 +54,10 @@ class SiteDaemon final : public Network {
                             });
     const std::jthread reporter(std::bind_front(&SiteDaemon::ReportTraffic, this));
     const std::jthread renewer(KeepRenewed, config_.registry, security_);
+    const std::jthread policy_watcher([this](const std::stop_token& stop) {
+      config_.policy_file.Watch(stop, config_.holdings.policy,
+                                std::bind_front(&SiteDaemon::OnNewPolicy, this));
+    });
     daemon_.WaitUntilStopped();
     site_.Close();
     return absl::OkStatus();
@@ -86,6 +90,14 @@ class SiteDaemon final : public Network {
     const absl::Status status =
         security_->Admit(security_->own().chain, Purpose::kListening).status();
     if (!status.ok()) LogWarning("no other site can dial this one: {}", PublicMessage(status));
+  }
+
+  // A new hello tells the registry of `relay`, and it ends the relayed links of a site that leaves.
+  void OnNewPolicy(const Policy& old) {
+    site_.OnOwnersChange();
+    const std::lock_guard lock(mutex_);
+    if (to_registry_ != nullptr && old.accepts_relay() != config_.holdings.policy->accepts_relay())
+      to_registry_->Close();
   }
 
   bool IsAttached() {
@@ -127,7 +139,7 @@ class SiteDaemon final : public Network {
     hello.set_process_id(process_id_);
     hello.set_follows_clean_stop(daemon_.follows_clean_stop());
     hello.set_wants_heartbeats(true);
-    hello.set_accepts_relay(config_.holdings.policy.accepts_relay());
+    hello.set_accepts_relay(config_.holdings.policy->accepts_relay());
     for (const std::string& job_id : JobFiles::Jobs(*disk_, /*unfinished_only=*/false))
       hello.add_jobs(job_id);
     return message;
@@ -156,7 +168,7 @@ class SiteDaemon final : public Network {
     SetRegistryOutbox(&outbox);
     Pump<v1::RegistryMessage>(
         *stream, context, outbox, /*sends_heartbeats=*/false, [&](v1::RegistryMessage message) {
-          if (message.has_relay_offer() && config_.holdings.policy.accepts_relay())
+          if (message.has_relay_offer() && config_.holdings.policy->accepts_relay())
             return relay_.Answer(message.relay_offer().id(), server);
           if (!message.has_revocation_list()) return site_.OnRegistry(std::move(message));
           const absl::Status taken = security_ == nullptr
@@ -176,7 +188,7 @@ class SiteDaemon final : public Network {
     to_registry_ = outbox;
   }
 
-  const SiteConfig& config_;
+  SiteConfig& config_;
   const Daemon& daemon_;
   Security security_;
   const std::string process_id_ = RandomHex(16);
@@ -190,7 +202,7 @@ class SiteDaemon final : public Network {
 
 }  // namespace
 
-absl::Status RunSite(const SiteConfig& config, const Daemon& daemon) {
+absl::Status RunSite(SiteConfig& config, const Daemon& daemon) {
   return SiteDaemon(config, daemon).Run();
 }
 

@@ -7,6 +7,7 @@
 #include "common/daemon/daemon.h"
 #include "common/rpc/address.h"
 #include "server/site/data/holdings.h"
+#include "server/site/data/policy_file.h"
 
 namespace netfed {
 
@@ -16,10 +17,11 @@ struct SiteConfig {
   std::optional<Address> listen;
   std::optional<Address> advertise;  // Default: where it listens.
   Holdings holdings;
+  PolicyFile policy_file;
 };
 
 // Joins a Site to real streams, and serves until the process is told to stop.
-absl::Status RunSite(const SiteConfig& config, const Daemon& daemon);
+absl::Status RunSite(SiteConfig& config, const Daemon& daemon);
 
 }  // namespace netfed
 

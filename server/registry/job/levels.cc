@@ -21,7 +21,7 @@ absl::Status AdmitLevel(const v1::JobRecord& record, const std::string& site,
         site, level, LevelOf(record));
   }
   const std::string key = KeyBeyondLevelOne(record.spec());
-  if (level > 2 || (key.empty() && !record.has_no_graph())) return absl::OkStatus();
+  if (level >= kLevelOfStudies || (key.empty() && !record.has_no_graph())) return absl::OkStatus();
   return BadInput("site {} is of protocol level {}, which lacks {}; upgrade its netfed-node", site,
                   level, key.empty() ? "jobs without a graph" : fmt::format("the job's `{}`", key));
 }

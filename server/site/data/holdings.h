@@ -9,7 +9,7 @@
 #include "common/table/dataset.h"
 #include "server/site/data/memory_budget.h"
 #include "server/site/data/node_list.h"
-#include "server/site/data/policy.h"
+#include "server/site/data/policy_in_force.h"
 #include "server/site/store/pushed_rows.h"
 
 namespace netfed {
@@ -19,7 +19,7 @@ struct Holdings {
   std::map<std::string, Dataset> datasets;
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
   std::unique_ptr<PushedRows> pushed;
-  Policy policy;
+  PolicyInForce policy;
   std::unique_ptr<MemoryBudget> memory = std::make_unique<MemoryBudget>();
   int threads = 1;  // For each job.
   bool keeps_checkpoints = true;

@@ -119,7 +119,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   const size_t warnings_of_tables = warnings_.size();
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
   const Method& method = MethodOf(spec_);
-  const Policy& policy = holdings_.policy;
+  const Policy policy = *holdings_.policy.Now();
   RETURN_IF_ERROR(MakeRoom(graph, capacities));
 
   ignored_.assign(graph.own(), false);
@@ -157,9 +157,9 @@ absl::Status LocalData::MakeRoom(const Subgraph& graph, std::span<const int64_t>
   const Footprint need = Footprint::Of({spec_, graph, *model_, inputs_.size(), capacities,
                                         holdings_.threads, holdings_.keeps_checkpoints});
   // A job that is resuming has been granted its memory before. It only has to fit the site still.
-  const double capacity = holdings_.policy.MemoryForAllJobs();
+  const double capacity = holdings_.policy->MemoryForAllJobs();
   if (!resuming_ || need.bytes > capacity)
-    RETURN_IF_ERROR(holdings_.policy.AdmitMemory(need.bytes));
+    RETURN_IF_ERROR(holdings_.policy->AdmitMemory(need.bytes));
   ASSIGN_OR_RETURN(memory_,
                    holdings_.memory->Reserve(job_id_, need.bytes, resuming_ ? INFINITY : capacity));
   if (need.longest_message < kMaxMessageBytes / 10 * 9) return absl::OkStatus();
@@ -170,7 +170,7 @@ absl::Status LocalData::MakeRoom(const Subgraph& graph, std::span<const int64_t>
 }
 
 void LocalData::Remark(bool has_told_of_gaps) {
-  gaps_.KeepFrom(holdings_.policy.min_rows());
+  gaps_.KeepFrom(holdings_.policy->min_rows());
   if (!gaps_.empty() && !has_told_of_gaps) warnings_.push_back(gaps_.Describe(0));
   for (const absl::Status& warning : stray_codes_) {
     LogWarning("{}", OwnerMessage(warning));
@@ -191,8 +191,8 @@ absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
        {std::pair(&emptied, "no rows, and can only borrow from other nodes"),
         std::pair(&thinned, "less than a quarter of the rows")}) {
     if (nodes->empty()) continue;
-    ASSIGN_OR_RETURN(const std::string cause,
-                     ExplainDroppedRows(dataset_, selection_, *nodes, holdings_.policy.min_rows()));
+    ASSIGN_OR_RETURN(const std::string cause, ExplainDroppedRows(dataset_, selection_, *nodes,
+                                                                 holdings_.policy->min_rows()));
     warnings_.push_back(fmt::format("{} {} {} left with {}: {}",
                                     nodes->size() == 1 ? "node" : "nodes", QuotedList(*nodes),
                                     nodes->size() == 1 ? "is" : "are", fate,
@@ -257,7 +257,7 @@ absl::Status LocalData::Standardize(const v1::Start& start) {
 }
 
 Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
-  const Policy& policy = holdings_.policy;
+  const Policy policy = *holdings_.policy.Now();
   return {spec_,
           graph,
           rows_.value(),

@@ -23,6 +23,11 @@ bool Lists(const Names& names, const std::string& name,
   });
 }
 
+bool Concerns(const v1::Policy::Grant& grant, const std::string& submitter,
+              const std::string& dataset) {
+  return Lists(grant.submitters(), submitter) && Lists(grant.datasets(), dataset);
+}
+
 }  // namespace
 
 Policy::Policy() {
@@ -50,8 +55,7 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
   const std::vector<std::string> columns = selection.ColumnNames();
   std::string refused = "dataset " + Quoted(spec.dataset());
   const bool is_allowed = std::ranges::any_of(rules_.allow(), [&](const v1::Policy::Grant& grant) {
-    if (!Lists(grant.submitters(), submitter) || !Lists(grant.datasets(), spec.dataset()))
-      return false;
+    if (!Concerns(grant, submitter, spec.dataset())) return false;
     const auto barred = std::ranges::find_if(
         columns, [&](const auto& column) { return !Lists(grant.columns(), column, FoldedName); });
     if (barred != columns.end())
@@ -64,7 +68,7 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
         submitter.empty() ? "a submitter without a certificate" : Quoted(submitter), refused);
   }
   for (const std::string& code : spec.missing_values()) {
-    if (IsMissing(code) || Lists(rules_.missing_values(), code, ClassKey)) continue;
+    if (CountsAsMissing(code)) continue;
     return RefuseByPolicy("missing_values",
                           "it does not list {}, and a job could count any value by calling it "
                           "missing; ask the site's owner to list it",
@@ -76,6 +80,26 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
                           Count(spec.batch(), "row"), min_rows());
   }
   return absl::OkStatus();
+}
+
+bool Policy::Grants(const std::string& submitter, const std::string& dataset) const {
+  return std::ranges::any_of(
+      rules_.allow(), [&](const auto& grant) { return Concerns(grant, submitter, dataset); });
+}
+
+bool Policy::Grants(const std::string& submitter, const std::string& dataset,
+                    const std::string& column) const {
+  return std::ranges::any_of(rules_.allow(), [&](const auto& grant) {
+    return Concerns(grant, submitter, dataset) && Lists(grant.columns(), column, FoldedName);
+  });
+}
+
+bool Policy::PublishesValues(const std::string& column) const {
+  return Lists(rules_.publish_values(), column, FoldedName);
+}
+
+bool Policy::CountsAsMissing(const std::string& code) const {
+  return IsMissing(code) || Lists(rules_.missing_values(), code, ClassKey);
 }
 
 absl::Status Policy::AdmitMemory(double bytes) const {

@@ -36,12 +36,26 @@ class Policy {
   // OK if such nodes are to be ignored.
   absl::Status AdmitSmallNodes(std::span<const std::string> nodes, const std::string& advice) const;
 
+  // Whether `allow` grants the submitter any column of the dataset; this column; all of them.
+  bool Grants(const std::string& submitter, const std::string& dataset) const;
+  bool Grants(const std::string& submitter, const std::string& dataset,
+              const std::string& column) const;
+  bool GrantsAll(const std::string& submitter, const std::string& dataset) const {
+    return Grants(submitter, dataset, "*");
+  }
+  bool PublishesValues(const std::string& column) const;
+  bool CountsAsMissing(const std::string& code) const;
+
   // What all jobs together may be estimated to need.
   double MemoryForAllJobs() const;
 
   int64_t min_rows() const { return rules_.min_rows(); }
   bool exports_models() const { return rules_.export_models(); }
   bool accepts_relay() const { return rules_.relay(); }
+  bool exports_node_scores() const { return rules_.export_node_scores(); }
+  bool needs_approval() const { return rules_.approval() == v1::APPROVAL_MANUAL; }
+  bool describes() const { return rules_.describe() != v1::DESCRIBE_NONE; }
+  const v1::Policy& rules() const { return rules_; }
 
  private:
   v1::Policy rules_;

@@ -35,13 +35,13 @@ absl::StatusOr<std::unique_ptr<SiteRun>> BeginDryRun(LocalJob& job,
   ASSIGN_OR_RETURN(v1::Prepared prepared, job.Load(assignment));
   RETURN_IF_ERROR(context.files.ProbeDisk());
   prepared.set_needs_peer_with_rows(ScalingPlan(job.spec()).takes_sums() && prepared.rows() > 0 &&
-                                    !context.holdings.policy.AdmitUnmaskedSums(job.spec()).ok());
+                                    !context.holdings.policy->AdmitUnmaskedSums(job.spec()).ok());
   for (const v1::Partner& partner : job.partners()) {
     v1::LinkCheck link;
     link.set_to_site(partner.site());
     link.set_address(partner.address());
     if (!link.address().empty()) context.effects.to_try.push_back(link);
-    if (!context.holdings.policy.accepts_relay() || job.level() < kProtocolLevel) continue;
+    if (!context.holdings.policy->accepts_relay() || job.level() < kLevelOfStudies) continue;
     link.clear_address();
     link.set_relayed(true);
     context.effects.to_try.push_back(link);

@@ -6,6 +6,7 @@
 #include "common/job/json.h"
 #include "common/job/protocol.h"
 #include "common/job/spec.h"
+#include "common/method/refusal.h"
 
 namespace netfed {
 
@@ -39,7 +40,7 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
   RETURN_IF_ERROR(Readdress(assignment));
   RETURN_IF_ERROR(AdmitColumns(assignment.features()));
   if (ScalingPlan(spec_).takes_sums() && !resuming() && partners_.empty())
-    RETURN_IF_ERROR(context_.holdings.policy.AdmitUnmaskedSums(spec_));
+    RETURN_IF_ERROR(context_.holdings.policy->AdmitUnmaskedSums(spec_));
 
   auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});
   if (!prepared.ok()) return InDataset(prepared.status());
@@ -64,8 +65,20 @@ absl::Status LocalJob::Readdress(const v1::Assignment& assignment) {
   }
   partners_.insert(partners_.end(), assignment.partners().begin(), assignment.partners().end());
   for (const v1::Partner& partner : partners_)
-    RETURN_IF_ERROR(context_.holdings.policy.AdmitPeer(partner.site()));
+    RETURN_IF_ERROR(context_.holdings.policy->AdmitPeer(partner.site()));
   return absl::OkStatus();
+}
+
+absl::Status LocalJob::Readmit() const {
+  const std::shared_ptr<const Policy> policy = context_.holdings.policy.Now();
+  RETURN_IF_ERROR(AdmitColumns((data_ ? data_->SpecWithFeatures() : spec_).features()));
+  for (const v1::Partner& partner : partners_) RETURN_IF_ERROR(policy->AdmitPeer(partner.site()));
+  const std::optional<int64_t> fewest = data_ ? data_->FewestRows(graph_) : std::nullopt;
+  if (!fewest || *fewest >= policy->min_rows()) return absl::OkStatus();
+  return RefuseByPolicy(
+      "min_rows",
+      "it has been raised, and a node learns from fewer than {} rows; submit the job again",
+      policy->min_rows());
 }
 
 absl::Status LocalJob::Announce(int64_t rows) const {
@@ -89,7 +102,7 @@ absl::StatusOr<int64_t> LocalJob::StoreModels(Outcome outcome) {
     has_provenance_ = true;
   }
   RETURN_IF_ERROR(context_.files.SaveModels(models));
-  if (!context_.holdings.policy.exports_models())
+  if (!context_.holdings.policy->exports_models())
     RETURN_IF_ERROR(
         context_.files.SaveOwnersResults(models, data_->SpecWithFeatures(), data_->node_column()));
   return models.untrained_nodes_size();
@@ -109,8 +122,8 @@ absl::Status LocalJob::Record(std::string_view event, const AuditFields& fields)
 
 absl::Status LocalJob::AdmitColumns(
     const google::protobuf::RepeatedPtrField<std::string>& features) const {
-  return context_.holdings.policy.AdmitJob(survey_.submitter(), spec_,
-                                           std::vector(features.begin(), features.end()));
+  return context_.holdings.policy->AdmitJob(survey_.submitter(), spec_,
+                                            std::vector(features.begin(), features.end()));
 }
 
 }  // namespace netfed

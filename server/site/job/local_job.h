@@ -20,6 +20,8 @@ class LocalJob {
 
   absl::StatusOr<v1::Inventory> Admit();
   absl::StatusOr<v1::Prepared> Load(const v1::Assignment& assignment);
+  // Holds it to a policy that has changed since, as far as the job has come.
+  absl::Status Readmit() const;
   // Takes the addresses of an assignment that is otherwise the same.
   absl::Status Readdress(const v1::Assignment& assignment);
   // Notes in the logs that training is about to begin.

@@ -37,7 +37,7 @@ void Site::Begin(const v1::RegistryMessage& survey) {
   const std::string& job_id = survey.job_id();
   Retire(job_id);
   std::erase_if(jobs_, [](const auto& entry) { return entry.second->stopped(); });
-  const absl::Status admitted = resources_.holdings.policy.AdmitOneMoreJob(CountJobsLocked());
+  const absl::Status admitted = resources_.holdings.policy->AdmitOneMoreJob(CountJobsLocked());
   auto& worker = jobs_[job_id] =
       std::make_unique<JobWorker>(JobKey{job_id, survey.epoch()}, resources_);
   if (!admitted.ok() && !survey.survey().resuming())
@@ -67,6 +67,8 @@ void Site::OnLinkUp(const std::string& site) {
   PostToAll([site](SiteJob& run) { run.OnLinkUp(site); });
 }
 void Site::OnRowsPushed() { PostToAll(&SiteJob::OnRowsPushed); }
+
+void Site::OnOwnersChange() { PostToAll(&SiteJob::OnOwnersChange); }
 
 void Site::PostToAll(const JobWorker::Event& event) {
   const std::lock_guard lock(mutex_);
@@ -154,7 +156,7 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
   reply.set_job_id(query.job_id());
   JobFiles files(resources_.disk, query.job_id());
   *reply.mutable_models_answer() =
-      ExportModels(query, ModelsOf(query.job_id()), resources_.holdings.policy, files);
+      ExportModels(query, ModelsOf(query.job_id()), *resources_.holdings.policy.Now(), files);
   resources_.network.ToRegistry(std::move(reply));
 }
 

@@ -26,6 +26,8 @@ class Site final : public NetworkListener {
   void OnLinkUp(const std::string& site) override;
 
   void OnRowsPushed();
+  // The policy has changed, or the owner has decided on a job.
+  void OnOwnersChange();
   // For the site's owner.
   absl::StatusOr<v1::GetOwnResultsResponse> OwnResults(const std::string& job_id);
 

@@ -33,6 +33,10 @@ void SiteJob::OnRowsPushed() {
   if (phase_ == Phase::kRunning) run_->OnRowsPushed();
 }
 
+void SiteJob::OnOwnersChange() {
+  if (job_ && !over()) Settle(job_->Readmit());
+}
+
 Time SiteJob::Step(Time now) {
   if (phase_ != Phase::kRunning) return kNever;
   const absl::StatusOr<Time> next = run_->Step(now);

@@ -23,6 +23,7 @@ class SiteJob {
   void OnLinkUp(const std::string& site);
   void OnLinksTried(const std::vector<v1::LinkCheck>& links);
   void OnRowsPushed();
+  void OnOwnersChange();
 
   // Does the next piece of work. Returns when there will be more, unless a message comes sooner.
   Time Step(Time now);

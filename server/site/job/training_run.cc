@@ -28,7 +28,7 @@ absl::Status TrainingRun::ReportIfPrepared() {
   const Sums& feature_sums = job_.data().feature_sums();
   if ((feature_sums.size() > 0 || MethodOf(job_.spec()).learns_from_totals()) &&
       seeds_.HidesNothing())
-    RETURN_IF_ERROR(job_.context().holdings.policy.AdmitUnmaskedSums(job_.spec()));
+    RETURN_IF_ERROR(job_.context().holdings.policy->AdmitUnmaskedSums(job_.spec()));
   ASSIGN_OR_RETURN(masks_, seeds_.MakeMasks());
   for (std::string& sum : masks_.MaskFirst(feature_sums, job_.level()))
     prepared_.add_feature_sums(std::move(sum));

@@ -80,7 +80,7 @@ std::shared_ptr<void> PeerLinks::Reach(const std::string& site, const std::strin
   if (const absl::StatusOr<Address> parsed = ToDial(address); parsed.ok())
     dialers->push_back(
         Dialer(site, address, std::bind_front(&PeerLinks::Dial, this, site, *parsed)));
-  if (policy_.accepts_relay() && site_ < site)
+  if (policy_->accepts_relay() && site_ < site)
     dialers->push_back(Dialer(
         site, "",
         std::bind_front(&PeerLinks::DialByRelay, this, site, listening_ || !address.empty())));
@@ -140,6 +140,7 @@ absl::Status PeerLinks::DialByRelay(const std::string& site, bool may_go_direct,
       return absl::OkStatus();
   }
   if (may_go_direct && (!Pause(stop, kDirectPatience) || IsLinked(site))) return absl::OkStatus();
+  if (!policy_->accepts_relay()) return absl::OkStatus();
   ASSIGN_OR_RETURN(const Relay::Tunnel tunnel, relay_.Call(site, stop));
   return Open(site, tunnel.channel, Way::kRelayed, context);
 }
@@ -174,7 +175,7 @@ grpc::Status PeerLinks::Link(grpc::ServerContext* context,
   const std::string& site = first.hello().site();
   if (const absl::Status barred = MaySpeakFor(CallerOf(*context), site); !barred.ok())
     return ToGrpc(barred);
-  if (const absl::Status barred = policy_.AdmitPeer(site); !barred.ok()) {
+  if (const absl::Status barred = policy_->AdmitPeer(site); !barred.ok()) {
     AuditRefusal("link_refused", site, {{"site", site}, {"reason", PublicMessage(barred)}});
     return ToGrpc(barred);
   }

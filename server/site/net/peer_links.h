@@ -11,7 +11,7 @@
 #include "common/rpc/redialer.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/peer.grpc.pb.h"
-#include "server/site/data/policy.h"
+#include "server/site/data/policy_in_force.h"
 #include "server/site/job/network.h"
 #include "server/site/net/relay.h"
 
@@ -23,7 +23,7 @@ namespace netfed {
 // later takes its place.
 class PeerLinks final : public v1::PeerService::Service {
  public:
-  PeerLinks(std::string site, Security security, const Policy& policy, const Relay& relay,
+  PeerLinks(std::string site, Security security, const PolicyInForce& policy, const Relay& relay,
             NetworkListener& listener)
       : site_(std::move(site)),
         security_(std::move(security)),
@@ -75,7 +75,7 @@ class PeerLinks final : public v1::PeerService::Service {
 
   std::string site_;
   Security security_;
-  const Policy& policy_;
+  const PolicyInForce& policy_;
   const Relay& relay_;
   NetworkListener& listener_;
   bool listening_ = false;

@@ -1,0 +1,25 @@
+#ifndef NETFED_SERVER_SITE_DATA_POLICY_FILE_H_
+#define NETFED_SERVER_SITE_DATA_POLICY_FILE_H_
+
+#include <functional>
+#include <stop_token>
+#include <string>
+
+#include "server/site/data/policy_in_force.h"
+
+namespace netfed {
+
+// The file that --policy names.
+struct PolicyFile {
+  absl::StatusOr<Policy> Read() const;
+  // Puts each good edit in force, until it is stopped. `on_change` gets the policy from before.
+  void Watch(const std::stop_token& stop, PolicyInForce& in_force,
+             const std::function<void(const Policy&)>& on_change) const;
+
+  std::string path;  // May be empty.
+  bool has_owner_socket = false;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_DATA_POLICY_FILE_H_

@@ -11,6 +11,7 @@ void DefineCancel(Command& program);
 void DefineCerts(Command& program);
 void DefineCheck(Command& program);
 void DefineDelete(Command& program);
+void DefineDescribe(Command& program);
 void DefineFit(Command& program);
 void DefineForget(Command& program);
 void DefineGenerate(Command& program);

@@ -5,10 +5,11 @@ namespace {
 
 void Define(Command program) {
   for (const auto define :
-       {DefineFit,    DefineRun,    DefinePredict, DefineScore,   DefineGraph,  DefineCheck,
-        DefineSubmit, DefineWatch,  DefineStatus,  DefineResults, DefineCancel, DefineDelete,
-        DefineJobs,   DefineSites,  DefineInvite,  DefineJoin,    DefineRevoke, DefineForget,
-        DefineOwner,  DefineAppend, DefineHealth,  DefineCerts,   DefineSplit,  DefineGenerate}) {
+       {DefineFit,      DefineRun,    DefinePredict, DefineScore,  DefineGraph,
+        DefineDescribe, DefineCheck,  DefineSubmit,  DefineWatch,  DefineStatus,
+        DefineResults,  DefineCancel, DefineDelete,  DefineJobs,   DefineSites,
+        DefineInvite,   DefineJoin,   DefineRevoke,  DefineForget, DefineOwner,
+        DefineAppend,   DefineHealth, DefineCerts,   DefineSplit,  DefineGenerate}) {
     define(program);
   }
   program.Footer(

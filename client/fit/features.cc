@@ -15,30 +15,6 @@ namespace {
 
 using Profiles = std::vector<const ColumnProfile*>;
 
-// "id" for patient_id and patientID.
-std::string LastWordOf(const std::string& name) {
-  size_t start = name.size();
-  while (start > 0 && absl::ascii_isalnum(name[start - 1])) {
-    --start;
-    if (start > 0 && absl::ascii_isupper(name[start]) && absl::ascii_islower(name[start - 1]))
-      break;
-  }
-  return absl::AsciiStrToLower(name.substr(start));
-}
-
-bool IsNamedLikeId(const ColumnProfile& column) {
-  constexpr std::array<std::string_view, 7> kIds = {"id",        "uuid",   "guid", "mrn",
-                                                    "patientid", "subjid", "rowid"};
-  constexpr std::array<std::string_view, 8> kIdsIfUnique = {"code", "index", "key",    "no",
-                                                            "nr",   "num",   "number", "row"};
-  const std::string word = LastWordOf(column.name);
-  if (column.has_fractions) return false;
-  return std::ranges::count(kIds, word) > 0 || FoldedName(column.name).starts_with("id_") ||
-         (column.never_repeats && std::ranges::count(kIdsIfUnique, word) > 0);
-}
-
-int64_t Percentage(int64_t part, int64_t whole) { return (200 * part + whole) / (2 * whole); }
-
 // The nodes at which most rows lack the column, if those are a good share of the table.
 std::vector<std::string> NodesWithout(const ColumnProfile& column, const TableProfile& table,
                                       std::span<const int64_t> rows_at) {
@@ -58,19 +34,16 @@ std::vector<std::string> NodesWithout(const ColumnProfile& column, const TablePr
 // Why a column is no feature, or nothing. A counter is one if there is no other.
 std::string ReasonToLeaveOut(const ColumnProfile& column, const TableProfile& table,
                              std::span<const int64_t> rows_at, bool is_only_one) {
-  constexpr int64_t kFewestToCount = 20;
   const int64_t rows = std::ssize(table.node_of_row);
   const int64_t gaps = std::ssize(column.gaps);
   if (2 * gaps > rows) return fmt::format("is empty in {}% of the rows", Percentage(gaps, rows));
   if (FoldedName(column.name) == "intercept") return "has the name of the models' own constant";
   if (column.values.size() == 1) return "has the same value in every row";
-  if (column.dates > column.words + column.numbers) return "holds dates or times";
+  if (HoldsDates(column)) return "holds dates or times";
   if (column.holds_numbers()) {
     if (IsNamedLikeId(column)) return "looks like an id";
-    if (column.counts_rows && column.numbers >= kFewestToCount && !is_only_one)
-      return "looks like an id or a row number";
-  } else if (column.values.size() > kMostLevels ||
-             2 * std::ssize(column.values) > std::max<int64_t>(rows - gaps, 8)) {
+    if (NumbersTheRows(column) && !is_only_one) return "looks like an id or a row number";
+  } else if (HoldsFreeText(column)) {
     return "has too many different values for a category, as an id or free text has";
   } else if (!column.words_vary_within_nodes && column.values.size() == table.nodes.size()) {
     return "only names the nodes again";
@@ -154,6 +127,18 @@ std::string WayAround(const ColumnProfile& column, bool is_listed) {
                    : "leave the column out with --ignore " + Quoted(column.name);
 }
 
+void NoteCodes(const Profiles& coded, JobDraft& draft) {
+  if (coded.empty()) return;
+  std::vector<std::string> names;
+  for (const ColumnProfile* column : coded) names.push_back(column->name);
+  draft.notes.push_back(fmt::format(
+      "{} {} only a few whole numbers, which are taken as amounts; if they are codes, make a "
+      "category, as with {}",
+      QuotedList(names, 20), names.size() == 1 ? "holds" : "hold", AsCategoryFlag(*coded[0])));
+}
+
+}  // namespace
+
 void AddCategory(const ColumnProfile& column, JobDraft& draft) {
   constexpr std::array<std::string_view, 7> kBaselines = {"absent", "control", "false",  "never",
                                                           "no",     "none",    "placebo"};
@@ -168,18 +153,6 @@ void AddCategory(const ColumnProfile& column, JobDraft& draft) {
                                     Quoted(column.name), QuotedList(std::span(values).subspan(1)),
                                     values.size() == 2 ? "is" : "are", Quoted(values[0])));
 }
-
-void NoteCodes(const Profiles& coded, JobDraft& draft) {
-  if (coded.empty()) return;
-  std::vector<std::string> names;
-  for (const ColumnProfile* column : coded) names.push_back(column->name);
-  draft.notes.push_back(fmt::format(
-      "{} {} only a few whole numbers, which are taken as amounts; if they are codes, make a "
-      "category, as with {}",
-      QuotedList(names, 20), names.size() == 1 ? "holds" : "hold", AsCategoryFlag(*coded[0])));
-}
-
-}  // namespace
 
 absl::Status DraftFeatures(const TableProfile& table, std::span<const std::string> ignored,
                            JobDraft& draft) {

@@ -10,6 +10,9 @@
 
 namespace netfed {
 
+// Makes a category of a column's values.
+void AddCategory(const ColumnProfile& column, JobDraft& draft);
+
 // Chooses the features among the table's columns, unless the draft lists them, and makes categories
 // of those that hold text. The `ignored` ones are left out.
 absl::Status DraftFeatures(const TableProfile& table, std::span<const std::string> ignored,

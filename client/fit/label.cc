@@ -14,24 +14,6 @@
 namespace netfed {
 namespace {
 
-// The second of two classes is the one whose chance is predicted: a yes, or else the rarer.
-std::vector<std::string> ClassesOf(const ColumnProfile& label) {
-  constexpr std::array<std::string_view, 8> kYes = {"yes",      "y",   "true",    "t",
-                                                    "positive", "pos", "present", "case"};
-  std::vector<std::string> classes = ValuesInOrder(label);
-  if (classes.size() == 2 && std::ranges::count(kYes, ClassKey(classes[0])) > 0)
-    std::swap(classes[0], classes[1]);
-  return classes;
-}
-
-v1::Loss LossOf(const v1::JobSpec& spec, const ColumnProfile& label) {
-  if (!spec.event().empty()) return v1::LOSS_COX;
-  if (!spec.exposure().empty()) return v1::LOSS_POISSON;
-  const size_t classes = spec.classes().empty() ? label.values.size() : spec.classes_size();
-  if (!spec.trials().empty() || classes == 2) return v1::LOSS_LOGISTIC;
-  return label.holds_numbers() && spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_SOFTMAX;
-}
-
 std::string NoteOfNumbers(const ColumnProfile& label) {
   const std::vector<std::string> values = ValuesInOrder(label);
   std::string note = fmt::format("{} is predicted as a number", Quoted(label.name));
@@ -99,6 +81,23 @@ absl::Status DraftClasses(const ColumnProfile& label, JobDraft& draft) {
 }
 
 }  // namespace
+
+std::vector<std::string> ClassesOf(const ColumnProfile& label) {
+  constexpr std::array<std::string_view, 8> kYes = {"yes",      "y",   "true",    "t",
+                                                    "positive", "pos", "present", "case"};
+  std::vector<std::string> classes = ValuesInOrder(label);
+  if (classes.size() == 2 && std::ranges::count(kYes, ClassKey(classes[0])) > 0)
+    std::swap(classes[0], classes[1]);
+  return classes;
+}
+
+v1::Loss LossOf(const v1::JobSpec& spec, const ColumnProfile& label) {
+  if (!spec.event().empty()) return v1::LOSS_COX;
+  if (!spec.exposure().empty()) return v1::LOSS_POISSON;
+  const size_t classes = spec.classes().empty() ? label.values.size() : spec.classes_size();
+  if (!spec.trials().empty() || classes == 2) return v1::LOSS_LOGISTIC;
+  return label.holds_numbers() && spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_SOFTMAX;
+}
 
 absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
   v1::JobSpec& spec = draft.spec;

@@ -7,6 +7,12 @@
 
 namespace netfed {
 
+// The second of two classes is the one whose chance is predicted: a yes, or else the rarer.
+std::vector<std::string> ClassesOf(const ColumnProfile& label);
+
+// The loss for a job that names none.
+v1::Loss LossOf(const v1::JobSpec& spec, const ColumnProfile& label);
+
 // Tells the loss and the classes from the label's values, unless the draft has them.
 absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft);
 

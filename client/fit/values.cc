@@ -28,12 +28,6 @@ std::vector<std::string> ValuesInOrder(const ColumnProfile& column) {
   return texts;
 }
 
-bool MayHoldCodes(const ColumnProfile& column) {
-  constexpr size_t kMostCodes = 8;
-  return column.holds_numbers() && !column.has_fractions && column.values.size() > 2 &&
-         column.values.size() <= kMostCodes && column.numbers >= 2 * std::ssize(column.values);
-}
-
 absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out) {
   const int64_t strays = column.words + column.dates;
   if (!column.holds_numbers() || strays == 0) return absl::OkStatus();

@@ -5,18 +5,13 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "common/data/column_kind.h"
 #include "common/data/profile.h"
 
 namespace netfed {
 
-// More values than this make no category, and no classes.
-inline constexpr size_t kMostLevels = 50;
-
 // A column's values: in ascending order if they are numbers, and else the commonest first.
 std::vector<std::string> ValuesInOrder(const ColumnProfile& column);
-
-// Whether it has so few whole numbers that they may stand for kinds, and not for amounts.
-bool MayHoldCodes(const ColumnProfile& column);
 
 // Refuses a column of numbers in which some cells hold text. `way_out` is one more that it has.
 absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out);

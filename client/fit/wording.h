@@ -12,6 +12,10 @@
 
 namespace netfed {
 
+inline int64_t Percentage(int64_t part, int64_t whole) {
+  return (200 * part + whole) / (2 * whole);
+}
+
 // The flag that sets a key, as it is typed into a shell.
 inline std::string SetFlag(const std::string& key, const std::string& value) {
   return fmt::format("--set '{}={}'", key, absl::StrReplaceAll(value, {{"'", "'\\''"}}));

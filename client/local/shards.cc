@@ -82,22 +82,6 @@ absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
   return plan;
 }
 
-absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset) {
-  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
-  std::vector<std::string> columns;
-  std::multiset<std::string> seen;
-  for (const DatasetFile& file : files) {
-    ASSIGN_OR_RETURN(const NodeTable table, NodeTable::Open(dataset, file));
-    std::map<std::string, size_t> times;
-    for (const std::string& column : table.ValueColumns()) {
-      if (++times[FoldedName(column)] <= seen.count(FoldedName(column))) continue;
-      seen.insert(FoldedName(column));
-      columns.push_back(column);
-    }
-  }
-  return columns;
-}
-
 std::string NodeColumnBeside(const Dataset& dataset, std::span<const std::string> columns) {
   std::string name = dataset.node_column.empty() ? "node" : dataset.node_column;
   while (dataset.node_column.empty() && std::ranges::count(columns, name, FoldedName) > 0)

@@ -23,10 +23,6 @@ struct ShardPlan {
 absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
                                      const Contents& contents, int64_t most_sites);
 
-// Every column that any of the dataset's tables has, as often as it has it, but for the node
-// column.
-absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset);
-
 // The name for the node column beside those, in a table that is written.
 std::string NodeColumnBeside(const Dataset& dataset, std::span<const std::string> columns);
 

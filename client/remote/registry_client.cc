@@ -171,6 +171,11 @@ absl::StatusOr<std::vector<v1::SiteStatus>> RegistryClient::Sites() const {
   return sites;
 }
 
+absl::StatusOr<v1::DescribeDataResponse> RegistryClient::Describe(
+    const v1::DescribeDataRequest& request) const {
+  return Call<v1::DescribeDataResponse>(&Stub::DescribeData, request);
+}
+
 absl::StatusOr<v1::GetModelsResponse> RegistryClient::Models(const std::string& job_id,
                                                              bool partial) const {
   RETURN_IF_ERROR(Connect(kConnectPatience));

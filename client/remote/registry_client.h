@@ -38,6 +38,7 @@ class RegistryClient {
   absl::StatusOr<v1::DeleteJobResponse> Delete(const std::string& job_id) const;
   absl::StatusOr<std::vector<v1::JobStatus>> Jobs() const;
   absl::StatusOr<std::vector<v1::SiteStatus>> Sites() const;
+  absl::StatusOr<v1::DescribeDataResponse> Describe(const v1::DescribeDataRequest& request) const;
 
   // All sites' models in one message. If it is `partial`, the sites that are away are left out.
   absl::StatusOr<v1::GetModelsResponse> Models(const std::string& job_id, bool partial) const;

@@ -63,14 +63,20 @@ bool AreSerialDates(const std::string& column, std::span<const double> values) {
 
 class ColumnProfiler {
  public:
-  explicit ColumnProfiler(const std::string& name) : profile_{.name = name} {}
+  ColumnProfiler(const std::string& name, ProfileDetail detail)
+      : profile_{.name = name}, is_brief_(detail == ProfileDetail::kBrief) {}
 
   void Add(Table& table, std::optional<size_t> column, const MissingValues& missing, int64_t row,
            uint32_t node) {
     const std::string_view cell = column ? table.Cell(*column) : "";
-    if (!column || missing.AmongWords(cell)) return profile_.gaps.push_back(row);
+    if (!column || missing.AmongWords(cell)) {
+      ++profile_.missing;
+      if (!is_brief_) profile_.gaps.push_back(row);
+      return;
+    }
     if (missing.AmongNumbers(cell)) {
-      gaps_if_numbers_.push_back(row);
+      ++doubtful_rows_;
+      if (!is_brief_) gaps_if_numbers_.push_back(row);
       ++doubtful_[NameInCell(cell)];
       return;
     }
@@ -79,15 +85,17 @@ class ColumnProfiler {
     } else {
       AddWord(table, *column, node);
     }
-    if (profile_.values.size() < ColumnProfile::kMostValues) AddValue(NameInCell(cell), 1);
+    if (profile_.values.size() < (is_brief_ ? kBriefValues : ColumnProfile::kMostValues))
+      AddValue(NameInCell(cell), 1);
   }
 
   ColumnProfile Finish() && {
     if (profile_.holds_numbers()) {
+      profile_.missing += doubtful_rows_;
       profile_.gaps.insert(profile_.gaps.end(), gaps_if_numbers_.begin(), gaps_if_numbers_.end());
       std::ranges::sort(profile_.gaps);
     } else {
-      profile_.words += std::ssize(gaps_if_numbers_);
+      profile_.words += doubtful_rows_;
       for (const auto& [text, rows] : doubtful_) AddValue(text, rows);
     }
     if (profile_.has_fractions || whole_.empty()) return std::move(profile_);
@@ -103,11 +111,15 @@ class ColumnProfiler {
   }
 
  private:
+  static constexpr size_t kBriefValues = 100;
+  static constexpr size_t kBriefRows = 2000;
+
   void AddNumber(double value) {
     ++profile_.numbers;
     profile_.has_fractions =
         profile_.has_fractions || value != std::floor(value) || std::abs(value) > 1e18;
-    if (!profile_.has_fractions) whole_.push_back(value);
+    if (!profile_.has_fractions && !(is_brief_ && whole_.size() == kBriefRows))
+      whole_.push_back(value);
   }
 
   void AddWord(Table& table, size_t column, uint32_t node) {
@@ -118,7 +130,7 @@ class ColumnProfiler {
       profile_.first_word_as_number = table.Number(column).status();
     }
     ++(LooksLikeDate(cell) ? profile_.dates : profile_.words);
-    if (profile_.words_vary_within_nodes) return;
+    if (profile_.words_vary_within_nodes || is_brief_) return;
     const size_t hash = std::hash<std::string_view>()(cell);
     profile_.words_vary_within_nodes = word_of_node_.try_emplace(node, hash).first->second != hash;
   }
@@ -130,8 +142,10 @@ class ColumnProfiler {
   }
 
   ColumnProfile profile_;
+  bool is_brief_;
   std::vector<double> whole_;
   // A dash or "none" is a gap among numbers, and a value among words.
+  int64_t doubtful_rows_ = 0;
   std::vector<int64_t> gaps_if_numbers_;
   std::map<std::string, int64_t> doubtful_;
   absl::flat_hash_map<uint32_t, size_t> word_of_node_;
@@ -160,9 +174,12 @@ const ColumnProfile* TableProfile::Find(const std::string& name) const {
 
 absl::StatusOr<TableProfile> ProfileColumns(const Dataset& dataset,
                                             std::span<const std::string> columns,
-                                            std::span<const std::string> missing_values) {
+                                            std::span<const std::string> missing_values,
+                                            ProfileDetail detail) {
   const MissingValues missing(missing_values);
-  std::vector<ColumnProfiler> profilers(columns.begin(), columns.end());
+  std::vector<ColumnProfiler> profilers;
+  profilers.reserve(columns.size());
+  for (const std::string& column : columns) profilers.emplace_back(column, detail);
   TableProfile profile;
   absl::flat_hash_map<std::string, uint32_t> nodes;
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
@@ -176,9 +193,9 @@ absl::StatusOr<TableProfile> ProfileColumns(const Dataset& dataset,
       const auto [node, is_new] = nodes.try_emplace(rows.node(), nodes.size());
       if (is_new) profile.nodes.push_back(rows.node());
       for (size_t i = 0; i < places.size(); ++i)
-        profilers[i].Add(rows.table(), places[i], missing, std::ssize(profile.node_of_row),
-                         node->second);
-      profile.node_of_row.push_back(node->second);
+        profilers[i].Add(rows.table(), places[i], missing, profile.rows, node->second);
+      ++profile.rows;
+      if (detail == ProfileDetail::kFull) profile.node_of_row.push_back(node->second);
     }
   }
   for (ColumnProfiler& profiler : profilers)

@@ -28,6 +28,7 @@ struct ColumnProfile {
   int64_t numbers = 0;
   int64_t dates = 0;
   int64_t words = 0;
+  int64_t missing = 0;
   std::vector<int64_t> gaps;  // The rows that have no value, in ascending order.
 
   std::map<std::string, Value> values;  // By ClassKey. It stops growing at kMostValues.
@@ -47,13 +48,19 @@ struct TableProfile {
 
   std::vector<ColumnProfile> columns;
   std::vector<std::string> nodes;
+  int64_t rows = 0;
   std::vector<uint32_t> node_of_row;
 };
+
+// A brief profile takes little memory, however long the table is. It has no `gaps` or
+// `node_of_row`, keeps fewer values, and tells an id by the first rows.
+enum class ProfileDetail { kFull, kBrief };
 
 // Reads the named columns of a dataset through. A table that lacks one has gaps there.
 absl::StatusOr<TableProfile> ProfileColumns(const Dataset& dataset,
                                             std::span<const std::string> columns,
-                                            std::span<const std::string> missing_values);
+                                            std::span<const std::string> missing_values,
+                                            ProfileDetail detail = ProfileDetail::kFull);
 
 // Whether a cell is a date or a time of day, in one of the usual ways to write them.
 bool LooksLikeDate(std::string_view cell);

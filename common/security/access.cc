@@ -21,6 +21,7 @@ const std::map<std::string_view, std::vector<Role>>& Rules() {
       {"/netfed.v1.RegistryService/WatchJob", {kViewer, kSubmitter}},
       {"/netfed.v1.RegistryService/SubmitJob", {kSubmitter}},
       {"/netfed.v1.RegistryService/CheckJob", {kSubmitter}},
+      {"/netfed.v1.RegistryService/DescribeData", {kSubmitter}},
       {"/netfed.v1.RegistryService/DeleteJob", {kSubmitter}},
       {"/netfed.v1.RegistryService/GetGraph", {kSubmitter}},
       {"/netfed.v1.RegistryService/CancelJob", {kSubmitter}},

@@ -138,6 +138,31 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset,
   return files;
 }
 
+absl::StatusOr<std::optional<std::vector<std::string>>> ShownColumns(const Dataset& dataset) {
+  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
+  std::vector<std::string> columns;
+  std::multiset<std::string> seen;
+  for (const DatasetFile& file : files) {
+    ASSIGN_OR_RETURN(const NodeTable table, NodeTable::Open(dataset, file));
+    if (table.hides_columns()) return std::nullopt;
+    if (table.awaits_rows()) continue;
+    std::map<std::string, size_t> times;
+    for (const std::string& column : table.ValueColumns()) {
+      if (++times[FoldedName(column)] <= seen.count(FoldedName(column))) continue;
+      seen.insert(FoldedName(column));
+      columns.push_back(column);
+    }
+  }
+  return columns;
+}
+
+absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset) {
+  Dataset own = dataset;
+  own.needs_sure_header = false;
+  ASSIGN_OR_RETURN(const auto columns, ShownColumns(own));
+  return columns.value_or(std::vector<std::string>());
+}
+
 absl::StatusOr<bool> HasFirstLine(const DatasetFile& file) {
   ASSIGN_OR_RETURN(const RecordReader lines,
                    RecordReader::Open(file.path, {.shown_as = file.shown_as, .follow = true}));

@@ -42,6 +42,12 @@ struct DatasetFile {
 absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset,
                                                    std::vector<std::string>* warnings = nullptr);
 
+// Every column that any of the dataset's tables has, as often as it has it, but for the node
+// column.
+absl::StatusOr<std::vector<std::string>> AllColumns(const Dataset& dataset);
+// The same, or nothing if any header may not be shown.
+absl::StatusOr<std::optional<std::vector<std::string>>> ShownColumns(const Dataset& dataset);
+
 // Whether a followed file has a whole line so far.
 absl::StatusOr<bool> HasFirstLine(const DatasetFile& file);
 

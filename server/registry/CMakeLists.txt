@@ -1,7 +1,8 @@
 # The registry's logic, which knows nothing of gRPC.
 netfed_library(netfed_registry
   FOLDERS job
-  SOURCES model_pieces.cc model_queries.cc registry.cc site_roster.cc store/job_store.cc
+  SOURCES disagreements.cc model_pieces.cc registry.cc registry_queries.cc site_roster.cc
+          store/job_store.cc
   PUBLIC netfed_job)
 
 netfed_program(netfed-registry

@@ -15,9 +15,6 @@ namespace {
 using std::chrono::milliseconds;
 
 constexpr milliseconds kProgressInterval{100};
-// gRPC's blocking API does not signal that a caller has left, so waits look this often.
-constexpr milliseconds kLeaveCheckInterval{500};
-
 // A page ends once it has passed this size, so that it stays under gRPC's 4 MiB.
 constexpr size_t kPageBytes = 2 << 20;
 
@@ -118,7 +115,8 @@ absl::StatusOr<v1::ForgetSiteResponse> Registry::Forget(const std::string& site)
 void Registry::Detach(const std::string& site) {
   const std::lock_guard lock(mutex_);
   roster_.Detach(site);
-  queries_.OnSiteOffline(site);
+  model_queries_.OnSiteOffline(site);
+  description_queries_.OnSiteOffline(site);
   ApplyToAll([&](Job& job) { job.OnSiteOffline(site, Now()); });
   changed_.notify_all();
 }
@@ -128,7 +126,10 @@ void Registry::OnMessage(const std::string& site, v1::SiteMessage message) {
   if (message.has_traffic()) {
     roster_.OnTraffic(site, message.traffic());
   } else if (message.has_models_answer()) {
-    queries_.OnAnswer(site, std::move(*message.mutable_models_answer()));
+    model_queries_.OnAnswer(site, std::move(*message.mutable_models_answer()));
+    changed_.notify_all();
+  } else if (message.has_description_answer()) {
+    description_queries_.OnAnswer(site, std::move(*message.mutable_description_answer()));
     changed_.notify_all();
   } else {
     Apply(message.job_id(), [&](Job& job) { job.OnMessage(site, message, Now()); });
@@ -292,34 +293,6 @@ void Registry::AwaitNews(const v1::JobStatus& known, const HasLeft& has_left) {
   while (status() != nullptr && status()->SerializeAsString() == known_bytes && !has_left()) {
     changed_.wait_for(lock, kLeaveCheckInterval);
   }
-}
-
-absl::StatusOr<v1::Models> Registry::FetchModels(const v1::JobRecord& job, const std::string& site,
-                                                 const HasLeft& has_left) {
-  std::unique_lock lock(mutex_);
-  const int64_t id = queries_.Ask(job, site, roster_.sites());
-  while (!queries_.IsAnswered(id) && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
-  return queries_.Collect(id, job.status());
-}
-
-absl::Status Registry::NoteWithheld(const std::string& job_id, int64_t models,
-                                    const std::vector<std::string>& sites) {
-  const auto change = [&](v1::JobStatus& status) {
-    status.set_models_withheld(models);
-    AddWarning(models == 0 ? "since a change of policy, the results hold all models"
-                           : fmt::format("since a change of policy, the results lack {} from {} {}",
-                                         Count(models, "model"),
-                                         sites.size() == 1 ? "site" : "sites", QuotedList(sites)),
-               status);
-  };
-  const std::lock_guard lock(mutex_);
-  if (jobs_.contains(job_id)) {
-    Apply(job_id, [&](Job& job) { job.Amend(change); });
-    return absl::OkStatus();
-  }
-  ASSIGN_OR_RETURN(v1::JobRecord record, store_.Find(job_id));
-  change(*record.mutable_status());
-  return store_.Update(record);
 }
 
 void Registry::StartJob(v1::JobRecord record, Graph graph, bool is_dry_run) {

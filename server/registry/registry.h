@@ -14,7 +14,7 @@
 #include "netfed/v1/registry.pb.h"
 #include "server/registry/job/job.h"
 #include "server/registry/job/submission.h"
-#include "server/registry/model_queries.h"
+#include "server/registry/site_queries.h"
 #include "server/registry/site_roster.h"
 #include "server/registry/store/job_store.h"
 
@@ -81,6 +81,12 @@ class Registry {
   // moment, so that watchers cost training next to nothing.
   void AwaitNews(const v1::JobStatus& known, const HasLeft& has_left);
 
+  // The rest are in registry_queries.cc.
+
+  // Asks the sites what they hold, and waits for them.
+  absl::StatusOr<v1::DescribeDataResponse> Describe(const v1::DescribeDataRequest& request,
+                                                    const std::string& submitter,
+                                                    const HasLeft& has_left);
   // Asks one of a job's sites for its models, and waits for them.
   absl::StatusOr<v1::Models> FetchModels(const v1::JobRecord& job, const std::string& site,
                                          const HasLeft& has_left);
@@ -89,6 +95,9 @@ class Registry {
                             const std::vector<std::string>& sites);
 
  private:
+  // gRPC's blocking API does not signal that a caller has left, so waits look this often.
+  static constexpr std::chrono::milliseconds kLeaveCheckInterval{500};
+
   Registry(JobStore store, const Limits& limits) : limits_(limits), store_(std::move(store)) {}
 
   absl::StatusOr<v1::JobRecord> FindLocked(const std::string& job_id, int64_t after_round) const;
@@ -108,7 +117,8 @@ class Registry {
   JobStore store_;
   SiteRoster roster_{store_};
   std::map<std::string, std::unique_ptr<Job>> jobs_;  // Those that the store lacks the end of.
-  ModelQueries queries_;
+  SiteQueries<v1::ModelsAnswer> model_queries_;
+  SiteQueries<v1::DescriptionAnswer> description_queries_;
   std::array<int64_t, v1::EndReason_ARRAYSIZE> ended_{};
 
   std::condition_variable_any deadlines_changed_;

@@ -21,6 +21,7 @@ READERS = {"submitter", "viewer"}
 RULES = {
     "RegistryService/SubmitJob": {"submitter"},
     "RegistryService/CheckJob": {"submitter"},
+    "RegistryService/DescribeData": {"submitter"},
     "RegistryService/DeleteJob": {"submitter"},
     "RegistryService/GetGraph": {"submitter"},
     "RegistryService/CancelJob": {"submitter"},

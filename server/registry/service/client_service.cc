@@ -153,6 +153,13 @@ class ClientService final : public v1::RegistryService::Service {
     return grpc::Status::OK;
   }
 
+  grpc::Status DescribeData(ServerContext* context, const v1::DescribeDataRequest* request,
+                            v1::DescribeDataResponse* response) override {
+    return Reply(registry_.Describe(*request, CallerOf(*context).value_or(Identity()).name,
+                                    [&] { return context->IsCancelled(); }),
+                 *response);
+  }
+
  private:
   absl::StatusOr<v1::JobRecord> OwnJob(const ServerContext& context, const std::string& job_id) {
     ASSIGN_OR_RETURN(v1::JobRecord record, registry_.Find(job_id));

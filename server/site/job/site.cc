@@ -20,6 +20,7 @@ void Site::Recover(bool has_died) {
 }
 
 void Site::OnRegistry(v1::RegistryMessage message) {
+  if (message.has_description_query()) return describer_.Ask(message.description_query());
   if (!JobFiles::IsJobId(message.job_id())) return;
   if (message.has_models_query()) return AnswerModelsQuery(message);
   if (message.has_dismissal()) return Dismiss(message);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "netfed/v1/owner.pb.h"
+#include "server/site/job/describer.h"
 #include "server/site/job/job_worker.h"
 
 namespace netfed {
@@ -54,6 +55,7 @@ class Site final : public NetworkListener {
   std::deque<std::string> recent_;
   // Told to stop. They are not waited for, since their end needs the lock.
   std::vector<std::unique_ptr<JobWorker>> retired_;
+  Describer describer_{resources_.holdings, resources_.network};
 };
 
 }  // namespace netfed

@@ -1,0 +1,101 @@
+#include "server/registry/disagreements.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "common/base/text.h"
+#include "common/data/selection.h"
+#include "common/job/described_data.h"
+
+namespace netfed {
+namespace {
+
+constexpr size_t kMostDisagreements = 100;
+
+// The column may only be barred, or spelt in another way.
+std::string Absence(const DescribedData& data, const DescribedData::Column& column) {
+  const std::vector<std::string> sites =
+      data.SitesWhere(column, [](const auto* at) { return at == nullptr; });
+  if (sites.empty()) return "";
+  const size_t site = std::ranges::find(column.at, nullptr) - column.at.begin();
+  const auto twin = std::ranges::find_if(data.columns, [&](const DescribedData::Column& other) {
+    return other.at[site] != nullptr && std::ranges::count(other.at, nullptr) > 0 &&
+           IsNearMiss(column.name, other.name);
+  });
+  return fmt::format(
+      "is absent or not granted at {}{}", SitesText(sites),
+      twin == data.columns.end() ? "" : "; is it the same as " + Quoted(twin->name) + "?");
+}
+
+// A small table may have few different values by chance, so only 0 and 1 stand out among numbers.
+v1::ColumnKind Family(v1::ColumnKind kind) {
+  if (kind == v1::COLUMN_KIND_TEXT) return v1::COLUMN_KIND_CATEGORY;
+  return IsNumeric(kind) && kind != v1::COLUMN_KIND_BINARY ? v1::COLUMN_KIND_NUMBER : kind;
+}
+
+std::string OtherKinds(const DescribedData& data, const DescribedData::Column& column) {
+  std::map<v1::ColumnKind, std::vector<std::string>> sites;
+  for (size_t i = 0; i < column.at.size(); ++i) {
+    const v1::ColumnKind kind =
+        column.at[i] == nullptr ? v1::COLUMN_KIND_EMPTY : column.at[i]->kind();
+    if (kind != v1::COLUMN_KIND_EMPTY && kind != v1::COLUMN_KIND_UNSPECIFIED)
+      sites[Family(kind)].push_back(data.sites[i].name);
+  }
+  if (sites.size() < 2) return "";
+  std::vector<std::string> parts;
+  parts.reserve(sites.size());
+  for (const auto& [kind, names] : sites)
+    parts.push_back(fmt::format("{} at {}", KindText(kind), SitesText(names)));
+  return fmt::format("holds {}", fmt::join(parts, ", but "));
+}
+
+std::string Emptiness(const DescribedData& data, const DescribedData::Column& column) {
+  const std::vector<std::string> sites = data.SitesWhere(
+      column, [](const auto* at) { return at != nullptr && at->is_mostly_missing(); });
+  return sites.empty() || sites.size() == data.sites.size()
+             ? ""
+             : "is mostly empty at " + SitesText(sites);
+}
+
+// As "F" and "female" are. A value that only some sites have is common, and no sign of this.
+std::string OtherSpellings(const DescribedData& data, const DescribedData::Column& column) {
+  std::map<std::string, int> sites_with;
+  for (const v1::ColumnDescription* at : column.at) {
+    for (int i = 0; at != nullptr && i < at->values_size(); ++i)
+      ++sites_with[ClassKey(at->values(i).text())];
+  }
+  const auto publishing = data.SitesWhere(
+      column, [](const auto* at) { return at != nullptr && !at->values().empty(); });
+  const auto apart = data.SitesWhere(column, [&](const auto* at) {
+    return at != nullptr && at->values_size() > 1 && at->kind() != v1::COLUMN_KIND_NUMBER &&
+           std::ranges::all_of(at->values(), [&](const auto& value) {
+             return sites_with[ClassKey(value.text())] == 1;
+           });
+  });
+  if (publishing.size() < 2 || apart.empty()) return "";
+  return fmt::format(
+      "has values at {} that no other site has; if they are other spellings, list them in the "
+      "job's `categories`",
+      SitesText(apart));
+}
+
+}  // namespace
+
+std::vector<std::string> Disagreements(const v1::DescribeDataResponse& response) {
+  std::vector<std::string> found;
+  for (const DescribedData& data : DescribedData::Of(response)) {
+    for (const DescribedData::Column& column : data.columns) {
+      for (const auto compare : {Absence, OtherKinds, Emptiness, OtherSpellings}) {
+        const std::string text = found.size() < kMostDisagreements ? compare(data, column) : "";
+        if (!text.empty())
+          found.push_back(fmt::format("dataset {}: column {} {}", Quoted(data.name),
+                                      Quoted(column.name), text));
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace netfed

@@ -1,0 +1,103 @@
+#include "server/site/data/description.h"
+
+#include <algorithm>
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/data/column_kind.h"
+
+namespace netfed {
+namespace {
+
+constexpr size_t kMostNodeNames = 1000;
+
+bool IsSmall(int64_t count, const Policy& policy) { return count > 0 && count < policy.min_rows(); }
+
+// The values' counts and the missing one add up to the rows, so one small count hides them all.
+void PublishValues(const ColumnProfile& profile, const Policy& policy,
+                   v1::ColumnDescription& column) {
+  column.set_has_rare_values(std::ranges::any_of(
+      profile.values, [&](const auto& entry) { return IsSmall(entry.second.rows, policy); }));
+  for (const auto& [key, value] : profile.values) {
+    if (IsSmall(value.rows, policy)) continue;
+    v1::ColumnDescription::Value& shown = *column.add_values();
+    shown.set_text(value.text);
+    if (column.has_missing() && !column.has_rare_values()) shown.set_rows(value.rows);
+  }
+}
+
+v1::ColumnDescription DescribeColumn(const ColumnProfile& profile, int64_t rows,
+                                     const Policy& policy) {
+  v1::ColumnDescription column;
+  column.set_name(profile.name);
+  if (IsSmall(rows, policy)) return column;
+  const bool has_few_values = IsSmall(rows - profile.missing, policy);
+  if (!has_few_values && !IsSmall(profile.missing, policy)) column.set_missing(profile.missing);
+  column.set_is_mostly_missing(2 * profile.missing > rows &&
+                               (column.has_missing() || rows >= 2 * policy.min_rows()));
+  if (has_few_values) return column;
+  column.set_kind(KindOf(profile));
+  column.set_has_two_values_at_most(profile.values.size() <= 2);
+  if (policy.PublishesValues(profile.name) && profile.values.size() <= kMostLevels)
+    PublishValues(profile, policy, column);
+  return column;
+}
+
+absl::Status DescribeDataset(const Dataset& dataset, const v1::DescriptionQuery& query,
+                             const Policy& policy, v1::DatasetDescription& description) {
+  ASSIGN_OR_RETURN(const auto shown, ShownColumns(dataset));
+  if (!shown) {
+    description.set_note(
+        "its header might be a row of data, so it is not shown; the site's owner can name its line "
+        "with --header-line");
+    return absl::OkStatus();
+  }
+  std::vector<std::string> columns = *shown;
+  std::erase_if(columns, [&](const std::string& column) {
+    return !policy.Grants(query.submitter(), description.name(), column);
+  });
+  std::vector<std::string> codes(query.missing_values().begin(), query.missing_values().end());
+  std::erase_if(codes, [&](const std::string& code) { return !policy.CountsAsMissing(code); });
+
+  ASSIGN_OR_RETURN(TableProfile table,
+                   ProfileColumns(dataset, columns, codes, ProfileDetail::kBrief));
+  description.set_nodes(std::ssize(table.nodes));
+  std::ranges::sort(table.nodes);
+  table.nodes.resize(std::min(table.nodes.size(), kMostNodeNames));
+  description.mutable_node_names()->Assign(table.nodes.begin(), table.nodes.end());
+  if (!IsSmall(table.rows, policy)) description.set_rows(table.rows);
+  for (const ColumnProfile& column : table.columns)
+    *description.add_columns() = DescribeColumn(column, table.rows, policy);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+v1::SiteDescription DescribeHoldings(const Holdings& holdings, const v1::DescriptionQuery& query) {
+  const std::shared_ptr<const Policy> policy = holdings.policy.Now();
+  v1::SiteDescription site;
+  site.set_needs_approval(policy->needs_approval());
+  if (!policy->describes()) {
+    site.set_note("its policy has `describe: none`");
+    return site;
+  }
+  for (const auto& [name, dataset] : holdings.datasets) {
+    if ((!query.dataset().empty() && name != query.dataset()) ||
+        !policy->Grants(query.submitter(), name))
+      continue;
+    v1::DatasetDescription& description = *site.add_datasets();
+    description.set_name(name);
+    const absl::Status status = DescribeDataset(dataset, query, *policy, description);
+    if (status.ok()) continue;
+    LogWarning("dataset {}: {}", Quoted(name), OwnerMessage(status));
+    // The error may name a column.
+    description.set_note(policy->GrantsAll(query.submitter(), name)
+                             ? PublicMessage(status)
+                             : "its table cannot be read; the site's log says why");
+  }
+  if (site.datasets().empty())
+    site.set_note("its policy's `allow` does not grant you the data; ask its owner");
+  return site;
+}
+
+}  // namespace netfed

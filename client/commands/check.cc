@@ -22,6 +22,7 @@ std::string Findings(const v1::CheckJobResponse& found) {
   std::vector<std::vector<std::string>> rows;
   const v1::JobStatus& status = found.status();
   for (const v1::SiteProgress& site : status.site_progress()) {
+    if (std::ranges::count(found.obstacles(), site.name(), &v1::Obstacle::site) > 0) continue;
     rows.push_back({site.has_rows() && site.rows() == 0 ? "note" : "ok", "site " + site.name(),
                     "hosts " + Count(site.nodes(), "node") +
                         (site.has_rows() ? " with " + Count(site.rows(), "usable row") : "")});
@@ -33,9 +34,21 @@ std::string Findings(const v1::CheckJobResponse& found) {
                         (link.fault().empty() ? "" : ": " + link.fault())});
   }
   for (const std::string& warning : status.warnings()) rows.push_back({"note", "job", warning});
-  rows.push_back(found.would_run()
-                     ? std::vector<std::string>{"ok", "job", "would run on " + Extent(status)}
-                     : std::vector<std::string>{"FAULT", "job", status.message()});
+  for (const std::string& site : found.unchecked_sites())
+    rows.push_back(
+        {"note", "site " + site,
+         "its owner approves each job, so only its policy and its columns were checked"});
+  for (const v1::Obstacle& obstacle : found.obstacles())
+    rows.push_back(
+        {"FAULT", obstacle.site().empty() ? "job" : "site " + obstacle.site(), obstacle.message()});
+  if (found.would_run()) {
+    rows.push_back({"ok", "job",
+                    found.unchecked_sites().empty() ? "would run on " + Extent(status)
+                                                    : "would wait for approval"});
+  } else if (found.obstacles().empty()) {
+    // An older registry tells only the first.
+    rows.push_back({"FAULT", "job", status.message()});
+  }
   return Tabulate(rows);
 }
 

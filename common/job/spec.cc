@@ -104,6 +104,13 @@ absl::Status CleanNames(v1::JobSpec& spec) {
 
 }  // namespace
 
+void ClearKeysOfGraphFile(v1::JobSpec& spec) {
+  spec.clear_graph();
+  spec.clear_graph_header();
+  spec.clear_graph_symmetrize();
+  spec.clear_graph_names();
+}
+
 absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph) {
   if (has_graph && !spec.sites().empty())
     return BadInput(

@@ -10,6 +10,9 @@
 
 namespace netfed {
 
+// Takes out the graph's path and the keys of how to read it, which only a client has use for.
+void ClearKeysOfGraphFile(v1::JobSpec& spec);
+
 // Settles what depends on whether the job has a graph. It comes before CompleteSpec.
 absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph);
 

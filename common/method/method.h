@@ -94,6 +94,10 @@ class Method {
   virtual std::string AdviceIfFewRows() const { return "leave them out of the graph"; }
 
   // Texts for people. Each may be empty.
+  // What a site sends to one that hosts neighbours of its nodes. It completes "they get ...".
+  virtual std::string SentToNeighbours() const {
+    return "in every round, the models of your nodes that border theirs";
+  }
   virtual std::string WarnOfParts(const v1::JobSpec& /*spec*/, int64_t /*parts_with_rows*/) const {
     return "";
   }

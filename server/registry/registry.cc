@@ -149,6 +149,7 @@ absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
       return now.status();
     }
   }
+  if (!HasAnnouncersGraph(submission)) submission.announced_by.clear();
   ASSIGN_OR_RETURN(const std::string job_id, NewJobId());
   const v1::JobRecord record = NewRecord(job_id, submission);
   RETURN_IF_ERROR(store_.Insert(record, submission.graph));
@@ -160,6 +161,17 @@ absl::StatusOr<v1::JobStatus> Registry::Submit(Submission submission) {
         {{"job_id", job_id}, {"submitter", submission.submitter}, {"spec", JsonText{json}}});
   StartJob(record, std::move(submission.graph));
   return record.status();
+}
+
+// The sites see to the rest, but do not know the graph.
+bool Registry::HasAnnouncersGraph(const Submission& submission) const {
+  if (submission.announced_by.empty()) return false;
+  const absl::StatusOr<v1::JobRecord> first = store_.Find(submission.announced_by);
+  if (!first.ok() || first->status().submitter() != submission.submitter) return false;
+  if (first->has_no_graph()) return submission.graph.nodes.empty();
+  const absl::StatusOr<Graph> graph = store_.GraphOf(submission.announced_by);
+  return graph.ok() && graph->nodes == submission.graph.nodes &&
+         graph->edges == submission.graph.edges;
 }
 
 absl::StatusOr<std::string> Registry::NewJobId() const {
@@ -186,19 +198,12 @@ absl::StatusOr<v1::CheckJobResponse> Registry::DryRun(Submission submission,
   while (!jobs_[job_id]->ended() && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
   Apply(job_id, [](Job& job) { job.Cancel(""); });
   const std::unique_ptr<Job> job = std::move(jobs_.extract(job_id).mapped());
-  v1::CheckJobResponse found;
-  found.set_would_run(job->record().status().state() == v1::JOB_STATE_SUCCEEDED);
-  v1::JobStatus& status = *found.mutable_status() = job->record().status();
-  status.clear_job_id();
-  status.clear_state();
-  status.clear_end_reason();
-  if (const absl::Status room = store_.ProbeDisk(); !room.ok()) {
-    if (!found.would_run()) AddWarning(status.message(), status);
-    found.set_would_run(false);
-    status.set_message(PublicMessage(room));
-  }
-  found.mutable_links()->Assign(job->links().begin(), job->links().end());
-  return found;
+  Findings findings = job->findings();
+  if (job->record().status().state() != v1::JOB_STATE_SUCCEEDED)
+    findings.Add("", job->record().status().message());
+  if (const absl::Status room = store_.ProbeDisk(); !room.ok())
+    findings.Add("", PublicMessage(room));
+  return findings.Response(job->record().status());
 }
 
 absl::StatusOr<Graph> Registry::GraphOf(const std::string& job_id) {

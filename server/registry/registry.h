@@ -102,6 +102,7 @@ class Registry {
 
   absl::StatusOr<v1::JobRecord> FindLocked(const std::string& job_id, int64_t after_round) const;
   absl::StatusOr<std::string> NewJobId() const;
+  bool HasAnnouncersGraph(const Submission& submission) const;
   void StartJob(v1::JobRecord record, Graph graph, bool is_dry_run = false);
   void Apply(const std::string& job_id, const std::function<void(Job&)>& event);
   void ApplyToAll(const std::function<void(Job&)>& event);

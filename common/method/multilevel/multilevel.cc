@@ -72,6 +72,11 @@ class MixedModel final : public Method {
 
   bool learns_from_totals() const override { return true; }
 
+  std::string SentToNeighbours() const override {
+    return "in every round, the part of your nodes' models that they share along the graph, and "
+           "the vectors that solve for it";
+  }
+
   absl::Status AdmitOwnTotals(const Task& task) const override {
     const multilevel::Counts own = multilevel::CountRows(task);
     return multilevel::AdmitTotals(task, multilevel::TermsOf(task.spec, task.selection), own, own);

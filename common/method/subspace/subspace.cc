@@ -103,6 +103,10 @@ class SharedSubspace final : public Method {
     return WithLabelCheck(task, subspace::MakeLearner(task));
   }
 
+  std::string SentToNeighbours() const override {
+    return "in every round, an unmasked sum that holds something of each of your models";
+  }
+
   std::vector<std::string> TableNames() const override { return {kDirectionsTable}; }
 
   ExtraResults MakeExtraResults(const Fetched& job) const override {

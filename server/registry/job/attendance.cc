@@ -4,6 +4,7 @@
 
 #include "common/base/text.h"
 #include "common/job/deaths.h"
+#include "common/job/described_data.h"
 
 namespace netfed {
 
@@ -46,6 +47,7 @@ void Attendance::OnReport(const std::string& site, const v1::Report& report) {
   }
   if (report.round() <= record_.furthest_round()) return;
   record_.set_furthest_round(report.round());
+  record_.clear_starts_over();
   for (auto& [name, attempts] : *record_.mutable_attempts()) attempts.clear_deaths();
 }
 
@@ -69,6 +71,32 @@ void Attendance::OnNewEpoch() {
   for (const std::string& site : record_.sites()) reported_bytes_[site] = 0;
 }
 
+bool Attendance::OnSurveyAnswer(const std::string& site, bool awaits_approval) {
+  // It has no work until its assignment, however long the owners take.
+  (*record_.mutable_attempts())[site].clear_process_id();
+  auto& awaiting = *record_.mutable_status()->mutable_awaiting_approval();
+  if (awaits_approval == (std::ranges::count(awaiting, site) > 0)) return false;
+  if (awaits_approval) {
+    *awaiting.Add() = site;
+    std::sort(awaiting.begin(), awaiting.end());
+  } else {
+    KeepAwaiting([&](const std::string& other) { return other != site; });
+  }
+  return true;
+}
+
+void Attendance::KeepAwaiting(const std::function<bool(const std::string& site)>& is_wanted) {
+  auto& awaiting = *record_.mutable_status()->mutable_awaiting_approval();
+  awaiting.erase(std::remove_if(awaiting.begin(), awaiting.end(), std::not_fn(is_wanted)),
+                 awaiting.end());
+}
+
+void Attendance::Reset() {
+  absent_since_.clear();
+  unreachable_.clear();
+  reported_bytes_.clear();
+}
+
 Time Attendance::deadline() const {
   // With no site left, there is nothing to go on with.
   if (record_.spec().on_site_loss() != v1::ON_SITE_LOSS_PROCEED ||
@@ -90,6 +118,7 @@ std::vector<std::string> Attendance::GiveUp(Time now) {
   for (const std::string& site : overdue) {
     absent_since_.erase(site);
     *missing.Add() = site;
+    OnSurveyAnswer(site, /*awaits_approval=*/false);
   }
   std::sort(missing.begin(), missing.end());
   return overdue;
@@ -99,10 +128,18 @@ void Attendance::Describe(std::vector<std::string> sites, std::string message) {
   v1::JobStatus& status = *record_.mutable_status();
   for (v1::SiteProgress& site : *status.mutable_site_progress())
     site.set_online(IsOnline(directory_, site.name()));
+  if (const std::vector owners(status.awaiting_approval().begin(),
+                               status.awaiting_approval().end());
+      !owners.empty()) {
+    message = fmt::format(
+        "it waits for the owner's approval at {}, which `netfed owner approve {}` gives there{}{}",
+        SitesText(owners), status.job_id(), message.empty() ? "" : "; ", message);
+    sites.insert(sites.end(), owners.begin(), owners.end());
+  }
   for (const auto& [site, since] : absent_since_) {
     if (sites.empty())
       message = fmt::format("site {} {}, or cancel the job", site, OfflineText(directory_, site));
-    sites.push_back(site);
+    if (std::ranges::count(sites, site) == 0) sites.push_back(site);
   }
   for (const auto& [site, unreachable] : unreachable_) {
     for (const std::string& peer : unreachable.sites()) {

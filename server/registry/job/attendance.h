@@ -1,6 +1,7 @@
 #ifndef NETFED_SERVER_REGISTRY_JOB_ATTENDANCE_H_
 #define NETFED_SERVER_REGISTRY_JOB_ATTENDANCE_H_
 
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -29,6 +30,13 @@ class Attendance {
   }
   void OnReport(const std::string& site, const v1::Report& report);
   void OnNewEpoch();
+
+  // Keeps `awaiting_approval` in step with a site's answer to a survey. True if that has changed.
+  bool OnSurveyAnswer(const std::string& site, bool awaits_approval);
+  // Takes the sites out of it that the job no longer waits for.
+  void KeepAwaiting(const std::function<bool(const std::string& site)>& is_wanted);
+  // For a job that starts over.
+  void Reset();
 
   // A site that is given work, and returns as another process without having been stopped, has
   // died.

@@ -68,12 +68,11 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
   RETURN_IF_ERROR(ValidateMasks(spec));
   std::vector<std::string> warnings;
   if (!spec.follow()) {
-    for (v1::SiteProgress& site : *status.mutable_site_progress()) {
-      if (!rows_at_.contains(site.name())) continue;
-      site.set_rows(rows_at_.at(site.name()));
-      if (site.rows() == 0)
+    ShowRows(status);
+    for (const auto& [site, rows] : rows_at_) {
+      if (rows == 0)
         warnings.push_back(
-            fmt::format("site {} has no usable row, and adds nothing to the job", site.name()));
+            fmt::format("site {} has no usable row, and adds nothing to the job", site));
     }
     status.set_rows(rows_);
     status.set_rows_dropped(rows_dropped_);
@@ -92,6 +91,12 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
       !parts.empty())
     warnings.push_back(std::move(parts));
   return warnings;
+}
+
+void Census::ShowRows(v1::JobStatus& status) const {
+  for (v1::SiteProgress& site : *status.mutable_site_progress()) {
+    if (rows_at_.contains(site.name())) site.set_rows(rows_at_.at(site.name()));
+  }
 }
 
 v1::Start Census::FirstStart() const {

@@ -24,6 +24,9 @@ class Census {
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const std::string& site, const v1::Prepared& prepared);
 
+  // Puts the rows of the sites that have been added in the status.
+  void ShowRows(v1::JobStatus& status) const;
+
   // The rest is for when all have been added.
 
   // Puts the counts in the status, and gives warnings. Refuses a job that has no rows.

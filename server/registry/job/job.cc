@@ -39,12 +39,7 @@ Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time
     BeginEpoch();
     Settle(absl::OkStatus());
   } else {
-    record_.set_epoch(record_.epoch() + 1);
-    effects_.store_record = true;
-    survey_ = std::make_unique<SiteSurvey>(spec(), *graph_, directory_);
-    if (!is_dry_run_) survey_deadline_ = now + SiteTimeout(spec());
-    for (const auto& [name, site] : directory_) Invite(name);
-    Settle(TryToPlace());
+    Settle(BeginSurvey(now));
   }
 }
 
@@ -118,51 +113,10 @@ void Job::OnDeadline(Time now) {
 void Job::OnMessage(const std::string& site, const v1::SiteMessage& message, Time now) {
   if (ended() || message.epoch() != record_.epoch()) return;
   if (phase_ == Phase::kFindingHosts) {
-    survey_->Answered(site, message);
-    Settle(TryToPlace());
+    Settle(TakeSurveyAnswer(site, message, now));
   } else if (IsMember(site)) {
     Settle(Collect(site, message, now));
   }
-}
-
-void Job::Invite(const std::string& site) {
-  if (!IsOnline(directory_, site) || !survey_->Wants(site)) return;
-  if (absl::Status fit = AdmitLevel(record_, site, directory_); !fit.ok())
-    return survey_->Exclude(site, std::move(fit));
-  Survey(site);
-  survey_->Asked(site);
-}
-
-absl::Status Job::TryToPlace() {
-  ASSIGN_OR_RETURN(std::optional<SiteSurvey::Plan> plan,
-                   survey_->TryPlan(/*timed_out=*/survey_deadline_ == kNever));
-  if (!plan) return absl::OkStatus();
-  survey_.reset();
-  survey_deadline_ = kNever;
-  if (record_.has_no_graph()) {
-    effects_.graph = graph_ = std::make_shared<const Graph>(std::move(plan->graph));
-    status().set_nodes(std::ssize(graph_->nodes));
-    status().set_edges(std::ssize(graph_->edges));
-  }
-  const Placement& placement = plan->placement;
-  record_.mutable_sites()->Assign(placement.sites.begin(), placement.sites.end());
-  record_.mutable_site_of()->Assign(placement.site_of.begin(), placement.site_of.end());
-  record_.mutable_features()->Assign(plan->features.begin(), plan->features.end());
-  effects_.store_record = true;
-  status().set_sites(record_.sites_size());
-  status().mutable_missing_sites()->Assign(plan->missing_sites.begin(), plan->missing_sites.end());
-  for (const std::string& warning : plan->warnings) Warn(warning);
-  Warn(FixLevel(record_, directory_));
-  for (const std::string& site : placement.sites) status().add_site_progress()->set_name(site);
-  for (const int site : placement.site_of) {
-    v1::SiteProgress& progress = *status().mutable_site_progress(site);
-    progress.set_nodes(progress.nodes() + 1);
-  }
-  for (const std::string& site : surveyed_) {
-    if (!IsMember(site)) SendTo(site).mutable_dismissal();
-  }
-  OrderCut();
-  return absl::OkStatus();
 }
 
 void Job::BeginEpoch() {
@@ -212,15 +166,6 @@ absl::Status Job::Rejoin(Cut cut) {
   return absl::OkStatus();
 }
 
-void Job::Survey(const std::string& site) {
-  v1::Survey& survey = *SendTo(site).mutable_survey();
-  *survey.mutable_spec() = spec();
-  survey.set_submitter(status().submitter());
-  survey.set_resuming(record_.has_first_start());
-  surveyed_.insert(site);
-  attendance_.OnWorkGiven(site);
-}
-
 absl::Status Job::Assign(Cut cut) {
   ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   phase_ = Phase::kPreparing;
@@ -231,6 +176,8 @@ absl::Status Job::Assign(Cut cut) {
                                      is_category);
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(is_dry_run_);
+    assignment.set_lacks_sites(findings_.is_partial());
+    attendance_.OnWorkGiven(site);
     census_->Expect(site, assignment);
     *SendTo(site).mutable_assignment() = std::move(assignment);
   }
@@ -238,7 +185,13 @@ absl::Status Job::Assign(Cut cut) {
 }
 
 absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& message, Time now) {
-  if (message.has_failure()) {
+  if (message.has_awaiting_approval() || message.has_inventory()) NoteApproval(site, message);
+  if (message.has_awaiting_approval()) return absl::OkStatus();
+  if (message.has_failure() && is_dry_run_ && phase_ == Phase::kPreparing) {
+    findings_.Add(site, message.failure());
+  } else if (message.failure().rows_changed() && phase_ == Phase::kPreparing) {
+    return StartOver(site, now);
+  } else if (message.has_failure()) {
     const absl::Status failure = FailureOf(site, message.failure());
     return MethodOf(spec()).learns_from_totals() ? RefuseIfBadInput(failure) : failure;
   }
@@ -249,10 +202,11 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
   if (message.has_report()) attendance_.OnReport(site, message.report());
   if (IsLive()) return CollectLive(site, message, now);
 
-  const bool in_turn = (phase_ == Phase::kSurveying && message.has_inventory()) ||
-                       (phase_ == Phase::kPreparing && message.has_prepared()) ||
-                       (phase_ == Phase::kTraining && message.has_report()) ||
-                       (phase_ == Phase::kFinishing && message.has_finished());
+  const bool in_turn =
+      (phase_ == Phase::kSurveying && message.has_inventory()) ||
+      (phase_ == Phase::kPreparing && (message.has_prepared() || message.has_failure())) ||
+      (phase_ == Phase::kTraining && message.has_report()) ||
+      (phase_ == Phase::kFinishing && message.has_finished());
   if (!in_turn || !answers_.emplace(site, message).second)
     return Fault("site {} sent a message out of turn", site);
   if (answers_.size() < ActiveSites(record_).size()) return absl::OkStatus();
@@ -286,20 +240,32 @@ absl::Status Job::CollectLive(const std::string& site, const v1::SiteMessage& me
 }
 
 absl::Status Job::StartTraining(Time now) {
-  for (const auto& [site, answer] : answers_)
-    RETURN_IF_ERROR(At("site " + site, census_->Add(site, answer.prepared())));
+  for (const auto& [site, answer] : answers_) {
+    // A site that has lost its state cannot tell this by itself.
+    if (record_.members().contains(site) &&
+        record_.members().at(site).rows() != answer.prepared().rows())
+      return StartOver(std::string(site), now);
+    if (answer.has_prepared())
+      RETURN_IF_ERROR(At("site " + site, census_->Add(site, answer.prepared())));
+  }
+  const bool is_partial = findings_.is_partial();
+  if (is_dry_run_) findings_.AddLinks(answers_);
+  if (is_partial) {
+    census_->ShowRows(status());
+    End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
+    return absl::OkStatus();
+  }
   ASSIGN_OR_RETURN(const std::vector<std::string> warnings, census_->Describe(spec(), status()));
   for (const std::string& warning : warnings) Warn(warning);
   if (!record_.has_first_start()) *record_.mutable_first_start() = census_->FirstStart();
   ASSIGN_OR_RETURN(training_, Training::Create(record_, now));
   if (is_dry_run_) {
-    RETURN_IF_ERROR(GatherLinks(answers_, links_));
     End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
     return absl::OkStatus();
   }
   std::map<std::string, v1::Start> starts =
       std::exchange(census_, nullptr)->Starts(record_.first_start());
-  RETURN_IF_ERROR(RecordMembers(starts));
+  RecordMembers(starts);
   RETURN_IF_ERROR(training_->Resume(answers_, starts));
   for (auto& [site, start] : starts) *SendTo(site).mutable_start() = std::move(start);
   phase_ = Phase::kTraining;
@@ -308,20 +274,15 @@ absl::Status Job::StartTraining(Time now) {
   return absl::OkStatus();
 }
 
-absl::Status Job::RecordMembers(const std::map<std::string, v1::Start>& starts) {
+void Job::RecordMembers(const std::map<std::string, v1::Start>& starts) {
   for (const auto& [site, answer] : answers_) {
     const bool is_known = record_.members().contains(site);
     v1::SiteRecord& member = (*record_.mutable_members())[site];
-    if (is_known && member.rows() != answer.prepared().rows()) {
-      return Fault("site {}: its rows have changed since training began; submit the job again",
-                   site);
-    }
     if (is_known && answer.prepared().has_no_state())
       Warn(fmt::format("site {} had lost its state, so training began again", site));
     member.set_rows(answer.prepared().rows());
     if (spec().follow()) *member.mutable_start() = starts.at(site);
   }
-  return absl::OkStatus();
 }
 
 absl::Status Job::Decide(const Answers& reports, Time now) {
@@ -376,6 +337,7 @@ void Job::End(v1::JobState state, v1::EndReason reason, const std::string& messa
   status().set_end_reason(reason);
   status().set_message(Printable(message));
   status().clear_waiting_for();
+  status().clear_awaiting_approval();
   record_.clear_points();
   record_.clear_site_of();
   record_.clear_attempts();

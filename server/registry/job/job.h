@@ -22,8 +22,9 @@ v1::RegistryMessage DismissalOf(const v1::JobRecord& record);
 // The registry's side of one unfinished job: a state machine with no thread, clock or socket. Its
 // owner hands it events, stores its record when that has changed, and then sends its messages.
 //
-// A job is placed once. It then trains in epochs: a new one begins from the latest resume point
-// whenever a daemon has been away. A live stream has just one, which its sites rejoin one by one.
+// A job is placed once, unless its rows change. It then trains in epochs: a new one begins from the
+// latest resume point whenever a daemon has been away. A live stream has just one, which its sites
+// rejoin one by one.
 class Job {
  public:
   struct Effects {
@@ -34,7 +35,8 @@ class Job {
   };
 
   // Takes the job up where its record stands. `directory` must outlive it. A job that is
-  // `is_dry_run` ends where training would begin.
+  // `is_dry_run` ends where training would begin, and what stands in its way may be in its findings
+  // alone.
   Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
       bool is_dry_run = false);
 
@@ -61,7 +63,7 @@ class Job {
   Effects TakeEffects() { return std::exchange(effects_, {}); }
   const v1::JobRecord& record() const { return record_; }
   bool is_dry_run() const { return is_dry_run_; }
-  const std::vector<v1::LinkCheck>& links() const { return links_; }
+  const Findings& findings() const { return findings_; }
   bool ended() const { return phase_ == Phase::kEnded; }
 
  private:
@@ -77,19 +79,27 @@ class Job {
 
   void Settle(const absl::Status& result);
   absl::Status RefuseIfBadInput(absl::Status result);
+  // These are in job_placing.cc.
+  absl::Status BeginSurvey(Time now);
   void Invite(const std::string& site);
+  void Survey(const std::string& site);
+  bool NoteApproval(const std::string& site, const v1::SiteMessage& answer);
+  absl::Status TakeSurveyAnswer(const std::string& site, const v1::SiteMessage& answer, Time now);
   absl::Status TryToPlace();
+  void Place(SiteSurvey::Plan plan);
+  absl::Status StartOver(const std::string& site, Time now);
+
   void BeginEpoch();
   void OrderCut();
   std::vector<std::string> SitesToCutFor() const;
   absl::Status Rejoin(Cut cut);
-  void Survey(const std::string& site);
   absl::Status Assign(Cut cut);
 
   absl::Status Collect(const std::string& site, const v1::SiteMessage& message, Time now);
   absl::Status CollectLive(const std::string& site, const v1::SiteMessage& message, Time now);
   absl::Status StartTraining(Time now);
-  absl::Status RecordMembers(const std::map<std::string, v1::Start>& starts);
+
+  void RecordMembers(const std::map<std::string, v1::Start>& starts);
   absl::Status Decide(const Answers& reports, Time now);
   absl::Status Finish();
   void End(v1::JobState state, v1::EndReason reason, const std::string& message);
@@ -118,7 +128,7 @@ class Job {
   std::unique_ptr<Census> census_;
   std::unique_ptr<Training> training_;
   v1::EndReason ending_ = v1::END_REASON_UNSPECIFIED;
-  std::vector<v1::LinkCheck> links_;
+  Findings findings_;
 };
 
 }  // namespace netfed

@@ -20,6 +20,50 @@ std::vector<std::string> FeaturesAt(const Inventories& inventories, const std::s
 
 }  // namespace
 
+std::vector<std::pair<std::string, std::string>> FeatureGaps(const v1::JobSpec& spec,
+                                                             std::span<const std::string> sites,
+                                                             const Inventories& inventories) {
+  constexpr size_t kMostGaps = 200;
+  std::vector<std::pair<std::string, std::string>> known;  // Each column, with a site that has it.
+  std::set<std::string> folded;
+  for (const std::string& site : sites) {
+    for (const std::string& column : inventories.at(site).features()) {
+      if (folded.insert(FoldedName(column)).second) known.emplace_back(column, site);
+    }
+  }
+  std::vector<std::pair<std::string, std::string>> gaps;
+  for (const std::string& site : sites) {
+    const v1::Inventory& inventory = inventories.at(site);
+    if (inventory.has_unknown_columns()) continue;
+    folded.clear();
+    for (const std::string& column : inventory.features()) folded.insert(FoldedName(column));
+    for (const auto& [column, holder] : known) {
+      if (gaps.size() == kMostGaps || folded.contains(FoldedName(column))) continue;
+      gaps.emplace_back(
+          site,
+          fmt::format("dataset {} has no column {}, which site {} has; list the job's `features`",
+                      Quoted(spec.dataset()), Quoted(column), holder));
+    }
+  }
+  return gaps;
+}
+
+Graph HostedPart(const Graph& graph, Placement& placement) {
+  Graph part;
+  std::vector<uint32_t> place(graph.nodes.size());
+  for (size_t node = 0; node < graph.nodes.size(); ++node) {
+    place[node] = part.nodes.size();
+    if (placement.site_of[node] != kNoSite) part.nodes.push_back(graph.nodes[node]);
+  }
+  for (const Edge& edge : graph.edges) {
+    if (placement.site_of[edge.head] != kNoSite && placement.site_of[edge.tail] != kNoSite)
+      part.edges.push_back({place[edge.head], place[edge.tail], edge.weight});
+  }
+  std::erase(placement.site_of, kNoSite);
+  placement.unhosted.clear();
+  return part;
+}
+
 absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec,
                                                          const Placement& placement,
                                                          const Inventories& inventories) {
@@ -32,17 +76,9 @@ absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec
         "`features`",
         Quoted(spec.dataset()));
   }
-  const std::string& first = sites.front();
-  std::vector<std::string> features = FeaturesAt(inventories, first);
-  for (const std::string& site : sites) {
-    const std::string odd = FirstDifference(features, FeaturesAt(inventories, site));
-    if (odd.empty()) continue;
-    const bool first_has_it = std::ranges::find(features, odd) != features.end();
-    return BadInput(
-        "site {}: dataset {} has no column {}, which site {} has; list the job's `features`",
-        first_has_it ? site : first, Quoted(spec.dataset()), Quoted(odd),
-        first_has_it ? first : site);
-  }
+  if (const auto gaps = FeatureGaps(spec, sites, inventories); !gaps.empty())
+    return BadInput("site {}: {}", gaps[0].first, gaps[0].second);
+  std::vector<std::string> features = FeaturesAt(inventories, sites.front());
   const std::vector<std::string> inputs = InputNames(spec, {features.begin(), features.end()});
   RETURN_IF_ERROR(At("dataset " + Quoted(spec.dataset()), ValidateModelSize(spec, inputs.size())));
   RETURN_IF_ERROR(MakeModel(spec, inputs.size())->ValidateInputs(inputs));
@@ -134,29 +170,6 @@ std::vector<std::string> WarnOfGraph(const Graph& graph, const Placement& placem
         "the graph joins no two nodes that have rows, so nothing is learnt along it; {}", kAdvice));
   }
   return warnings;
-}
-
-absl::Status GatherLinks(const std::map<std::string, v1::SiteMessage>& answers,
-                         std::vector<v1::LinkCheck>& links) {
-  std::set<std::pair<std::string, std::string>> linked;
-  for (const bool relayed : {false, true}) {
-    for (const auto& [site, answer] : answers) {
-      for (const v1::LinkCheck& link : answer.prepared().links()) {
-        const std::pair<std::string, std::string> pair = std::minmax(site, link.to_site());
-        if (link.relayed() != relayed || (relayed && linked.contains(pair))) continue;
-        links.emplace_back(link).set_site(site);
-        if (link.fault().empty()) linked.insert(pair);
-      }
-    }
-  }
-  absl::Status result;
-  for (v1::LinkCheck& link : links) {
-    link.set_pair_is_linked(linked.contains(std::minmax(link.site(), link.to_site())));
-    if (link.pair_is_linked()) continue;
-    result.Update(BadInput("neither of the sites {} and {} can reach the other", link.site(),
-                           link.to_site()));
-  }
-  return result;
 }
 
 }  // namespace netfed

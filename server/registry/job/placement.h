@@ -2,6 +2,7 @@
 #define NETFED_SERVER_REGISTRY_JOB_PLACEMENT_H_
 
 #include <map>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -35,14 +36,19 @@ std::string DescribeStrays(const Placement& placement);
 // before any node is adopted.
 std::vector<std::string> WarnOfGraph(const Graph& graph, const Placement& placement);
 
+// For each column that one of the sites lacks and another would take as a feature: the site that
+// lacks it, and a message.
+std::vector<std::pair<std::string, std::string>> FeatureGaps(const v1::JobSpec& spec,
+                                                             std::span<const std::string> sites,
+                                                             const Inventories& inventories);
+
+// The part of the graph that has hosts. It takes the other nodes out of the placement too.
+Graph HostedPart(const Graph& graph, Placement& placement);
+
 // The first site's order and spelling hold for all. Refuses sites that disagree.
 absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec,
                                                          const Placement& placement,
                                                          const Inventories& inventories);
-
-// Gathers the links in the sites' Prepared answers. Refuses a pair of sites that has no good one.
-absl::Status GatherLinks(const std::map<std::string, v1::SiteMessage>& answers,
-                         std::vector<v1::LinkCheck>& links);
 
 }  // namespace netfed
 

@@ -19,16 +19,19 @@ bool SiteSurvey::Wants(const std::string& site) const {
 
 void SiteSurvey::Forget(const std::string& site) {
   unanswered_.erase(site);
+  undecided_.erase(site);
   inventories_.erase(site);
   failures_.erase(site);
 }
 
 void SiteSurvey::Answered(const std::string& site, const v1::SiteMessage& answer) {
-  if (unanswered_.erase(site) == 0) return;
-  if (answer.has_inventory()) {
+  if (unanswered_.erase(site) + undecided_.erase(site) == 0) return;
+  if (answer.has_awaiting_approval()) {
+    undecided_.insert(site);
+  } else if (answer.has_inventory()) {
     inventories_[site] = answer.inventory();
   } else {
-    failures_[site] = FailureOf(site, answer.failure());
+    failures_[site] = {FailureOf(site, answer.failure()), answer.failure()};
   }
 }
 
@@ -39,8 +42,14 @@ absl::StatusOr<std::optional<SiteSurvey::Plan>> SiteSurvey::TryPlan(bool timed_o
   if (graph_.nodes.empty()) return TryPlanWithoutGraph(timed_out);
   ASSIGN_OR_RETURN(Placement placement, Place(graph_, inventories_));
   if (placement.unhosted.empty()) return MakePlan(std::move(placement));
-  // A site that failed its survey may be the missing host. It matters only in that case.
-  if (!failures_.empty()) return failures_.begin()->second;
+  // The missing host may be a site whose owner has yet to decide.
+  if (AwaitsApproval()) {
+    if (!failures_.empty())
+      lacking_ = "it may fail then, for " + PublicMessage(failures_.begin()->second.status);
+    return std::nullopt;
+  }
+  // So may one that failed its survey. That matters only in this case.
+  if (!failures_.empty()) return failures_.begin()->second.status;
   // So may one that is offline. To adopt its nodes would give them their neighbours' models.
   awaited_ = OfflineSites();
   const bool may_go_on =
@@ -48,20 +57,19 @@ absl::StatusOr<std::optional<SiteSurvey::Plan>> SiteSurvey::TryPlan(bool timed_o
   if (spec_.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT && !placement.sites.empty() && may_go_on)
     return MakePlan(std::move(placement));
   lacking_ = awaited_.empty() ? DescribeUnhosted(placement) : DescribeOffline(placement);
-  if (timed_out) return BadInput("{}", lacking_);
-  return std::nullopt;
+  return WaitOrRefuse(timed_out);
 }
 
 // Nothing shows that a site's nodes are lacking here, so every site that is wanted must answer.
 absl::StatusOr<std::optional<SiteSurvey::Plan>> SiteSurvey::TryPlanWithoutGraph(bool timed_out) {
-  if (!failures_.empty()) return failures_.begin()->second;
+  if (!failures_.empty()) return failures_.begin()->second.status;
+  if (AwaitsApproval()) return std::nullopt;
   awaited_ = OfflineSites();
   const bool may_go_on =
       awaited_.empty() || (timed_out && spec_.on_site_loss() == v1::ON_SITE_LOSS_PROCEED);
   if (inventories_.empty() || !may_go_on) {
     lacking_ = awaited_.empty() ? DescribeUnknownDataset() : DescribeAbsent();
-    if (timed_out) return BadInput("{}", lacking_);
-    return std::nullopt;
+    return WaitOrRefuse(timed_out);
   }
   ASSIGN_OR_RETURN(Graph graph, GraphOfHostedNodes(spec_, inventories_));
   ASSIGN_OR_RETURN(Placement placement, Place(graph, inventories_));
@@ -72,6 +80,47 @@ absl::StatusOr<std::optional<SiteSurvey::Plan>> SiteSurvey::TryPlanWithoutGraph(
       plan.warnings.push_back(fmt::format("site {} hosts no node, and takes no part", site));
   }
   return plan;
+}
+
+// Approvals and rounds are not thrown away because a site is down for a while.
+absl::StatusOr<std::optional<SiteSurvey::Plan>> SiteSurvey::WaitOrRefuse(bool timed_out) const {
+  const bool is_patient =
+      !awaited_.empty() && (record_.has_awaited_approval() || record_.starts_over() > 0);
+  if (timed_out && !is_patient) return BadInput("{}", lacking_);
+  return std::nullopt;
+}
+
+std::optional<SiteSurvey::Plan> SiteSurvey::PlanForRest(const absl::Status& obstacle,
+                                                        Findings& findings) {
+  for (const auto& [site, failure] : failures_) {
+    failure.told.message().empty() ? findings.Add("", PublicMessage(failure.status))
+                                   : findings.Add(site, failure.told);
+  }
+  std::vector<std::string> sites;
+  for (const auto& [site, inventory] : inventories_) {
+    if (!inventory.nodes().empty()) sites.push_back(site);
+  }
+  const auto gaps = FeatureGaps(spec_, sites, inventories_);
+  for (const auto& [site, message] : gaps) findings.Add(site, message);
+  if (!obstacle.ok()) findings.Add("", PublicMessage(obstacle));
+  // The obstacle names the offline sites if they were awaited.
+  for (const std::string& site : awaited_.empty() ? OfflineSites() : std::vector<std::string>()) {
+    if (spec_.on_site_loss() != v1::ON_SITE_LOSS_PROCEED)
+      findings.Add(site, directory_.contains(site)
+                             ? "it " + OfflineText(directory_, site)
+                             : "it has never registered; start it, or correct its name");
+  }
+  for (const std::string& site : undecided_) findings.NoteUnchecked(site);
+
+  for (const auto& [site, message] : gaps) inventories_.erase(site);
+  const absl::StatusOr<Graph> graph =
+      graph_.nodes.empty() ? GraphOfHostedNodes(spec_, inventories_) : graph_;
+  absl::StatusOr<Placement> placement = graph.ok() ? Place(*graph, inventories_) : graph.status();
+  if (!placement.ok() || placement->sites.empty()) return std::nullopt;
+  const auto features = AgreeOnFeatures(spec_, *placement, inventories_);
+  if (!features.ok()) return std::nullopt;
+  Graph part = HostedPart(*graph, *placement);
+  return Plan{.placement = *std::move(placement), .features = *features, .graph = std::move(part)};
 }
 
 std::string SiteSurvey::DescribeAbsent() const {
@@ -137,7 +186,7 @@ std::string SiteSurvey::DescribeUnknownDataset() const {
 absl::StatusOr<SiteSurvey::Plan> SiteSurvey::MakePlan(Placement placement) const {
   Plan plan;
   for (const auto& [site, failure] : failures_) {
-    plan.warnings.push_back("going on without " + PublicMessage(failure));
+    plan.warnings.push_back("going on without " + PublicMessage(failure.status));
   }
   plan.missing_sites = awaited_;
   for (const std::string& site : awaited_) {

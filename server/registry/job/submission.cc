@@ -10,8 +10,38 @@
 namespace netfed {
 
 absl::Status Complete(Submission& submission) {
-  RETURN_IF_ERROR(SuitToGraph(submission.spec, /*has_graph=*/!submission.graph.nodes.empty()));
-  return CompleteSpec(submission.spec);
+  constexpr size_t kMostLaterJobs = 8;
+  if (submission.later_jobs.size() > kMostLaterJobs)
+    return BadInput("later_jobs may list at most {} jobs", kMostLaterJobs);
+  const auto complete = [&](v1::JobSpec& spec) {
+    ClearKeysOfGraphFile(spec);
+    RETURN_IF_ERROR(SuitToGraph(spec, /*has_graph=*/!submission.graph.nodes.empty()));
+    return CompleteSpec(spec);
+  };
+  for (v1::JobSpec& later : submission.later_jobs)
+    RETURN_IF_ERROR(At("later_jobs", complete(later)));
+  return complete(submission.spec);
+}
+
+v1::JobRecord AsIfNew(const v1::JobRecord& record) {
+  const v1::JobStatus& before = record.status();
+  v1::JobRecord fresh = NewRecord(
+      before.job_id(), {.submitter = before.submitter(),
+                        .request_id = record.request_id(),
+                        .spec = record.spec(),
+                        .warnings = {before.warnings().begin(), before.warnings().end()},
+                        .later_jobs = {record.later_jobs().begin(), record.later_jobs().end()},
+                        .announced_by = record.announced_by()});
+  fresh.set_has_no_graph(record.has_no_graph());
+  fresh.set_epoch(record.epoch());
+  fresh.set_has_awaited_approval(record.has_awaited_approval());
+  fresh.set_starts_over(record.starts_over() + 1);
+  v1::JobStatus& status = *fresh.mutable_status();
+  *status.mutable_submit_time() = before.submit_time();
+  status.set_nodes(before.nodes());
+  status.set_edges(before.edges());
+  status.set_peer_bytes(before.peer_bytes());
+  return fresh;
 }
 
 v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission) {
@@ -19,6 +49,8 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   record.set_request_id(submission.request_id);
   *record.mutable_spec() = submission.spec;
   record.set_has_no_graph(submission.graph.nodes.empty());
+  record.mutable_later_jobs()->Assign(submission.later_jobs.begin(), submission.later_jobs.end());
+  record.set_announced_by(submission.announced_by);
   v1::JobStatus& status = *record.mutable_status();
   status.set_job_id(job_id);
   status.set_submitter(submission.submitter);

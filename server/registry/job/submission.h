@@ -17,6 +17,8 @@ struct Submission {
   v1::JobSpec spec;
   Graph graph;
   std::vector<std::string> warnings;
+  std::vector<v1::JobSpec> later_jobs;
+  std::string announced_by;
 };
 
 // Fills in the defaults of its spec, and checks its rules.
@@ -24,6 +26,10 @@ absl::Status Complete(Submission& submission);
 
 // The first record of a submission whose spec is complete.
 v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission);
+
+// The record of a job that starts over. It has only what was submitted, and what must never go
+// back.
+v1::JobRecord AsIfNew(const v1::JobRecord& record);
 
 }  // namespace netfed
 

@@ -15,6 +15,12 @@
 
 namespace netfed {
 
+// What a registry without a registrar answers.
+inline absl::Status NoAuthority() {
+  return absl::FailedPreconditionError(
+      "the registry holds no authority; start it with --authority, or use `netfed certs`");
+}
+
 // The authority of a registry that holds one: it invites, signs, renews and revokes. It has a lock
 // of its own, so none of this delays a job. Safe for any thread.
 class Registrar {

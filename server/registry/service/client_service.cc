@@ -7,12 +7,12 @@
 #include "common/graph/graph_proto.h"
 #include "common/job/protocol.h"
 #include "common/job/spec.h"
+#include "common/rpc/reply.h"
 #include "common/rpc/tls.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/registry.grpc.pb.h"
 #include "server/registry/model_pieces.h"
 #include "server/registry/registry.h"
-#include "server/registry/service/reply.h"
 #include "server/registry/service/services.h"
 
 namespace netfed {
@@ -34,14 +34,14 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& 
   }
   Submission submission{.submitter = CallerOf(context).value_or(Identity()).name,
                         .spec = request.spec()};
-  if constexpr (requires { request.request_id(); }) submission.request_id = request.request_id();
+  if constexpr (requires { request.request_id(); }) {
+    submission.request_id = request.request_id();
+    submission.later_jobs.assign(request.later_jobs().begin(), request.later_jobs().end());
+    submission.announced_by = request.announced_by();
+  }
   if (submission.request_id.size() > kMaxNameBytes) {
     return BadInput("request_id must be at most {} bytes long", kMaxNameBytes);
   }
-  submission.spec.clear_graph();
-  submission.spec.clear_graph_header();
-  submission.spec.clear_graph_symmetrize();
-  submission.spec.clear_graph_names();
   GraphAssembler graph;
   int64_t nodes = 0;
   int64_t edges = 0;

@@ -1,8 +1,8 @@
+#include "common/rpc/reply.h"
 #include "common/rpc/tls.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/joining.grpc.pb.h"
 #include "server/registry/join/registrar.h"
-#include "server/registry/service/reply.h"
 #include "server/registry/service/services.h"
 
 namespace netfed {
@@ -14,14 +14,14 @@ class JoinService final : public v1::JoinService::Service {
 
   grpc::Status Join(grpc::ServerContext* context, const v1::JoinRequest* request,
                     v1::JoinResponse* response) override {
-    if (registrar_ == nullptr) return NoAuthority();
+    if (registrar_ == nullptr) return ToGrpc(NoAuthority());
     return Reply(registrar_->Join(*request, CallerHost(*context)),
                  *response->mutable_certificate());
   }
 
   grpc::Status Renew(grpc::ServerContext* context, const v1::RenewRequest* /*request*/,
                      v1::RenewResponse* response) override {
-    if (registrar_ == nullptr) return NoAuthority();
+    if (registrar_ == nullptr) return ToGrpc(NoAuthority());
     return Reply(registrar_->Renew(CertificatesOf(*context)), *response->mutable_certificate());
   }
 

@@ -1,8 +1,8 @@
 #include "common/base/text.h"
+#include "common/rpc/reply.h"
 #include "netfed/v1/owner.grpc.pb.h"
 #include "server/registry/join/registrar.h"
 #include "server/registry/registry.h"
-#include "server/registry/service/reply.h"
 #include "server/registry/service/services.h"
 
 namespace netfed {
@@ -32,12 +32,14 @@ class OperatorService final : public v1::OperatorService::Service {
 
   grpc::Status Invite(grpc::ServerContext* /*context*/, const v1::InviteRequest* request,
                       v1::InviteResponse* response) override {
-    return registrar_ == nullptr ? NoAuthority() : Reply(registrar_->Invite(*request), *response);
+    return registrar_ == nullptr ? ToGrpc(NoAuthority())
+                                 : Reply(registrar_->Invite(*request), *response);
   }
 
   grpc::Status Revoke(grpc::ServerContext* /*context*/, const v1::RevokeRequest* request,
                       v1::RevokeResponse* response) override {
-    return registrar_ == nullptr ? NoAuthority() : Reply(registrar_->Revoke(*request), *response);
+    return registrar_ == nullptr ? ToGrpc(NoAuthority())
+                                 : Reply(registrar_->Revoke(*request), *response);
   }
 
  private:

@@ -1,14 +1,9 @@
-#ifndef NETFED_SERVER_REGISTRY_SERVICE_REPLY_H_
-#define NETFED_SERVER_REGISTRY_SERVICE_REPLY_H_
+#ifndef NETFED_COMMON_RPC_REPLY_H_
+#define NETFED_COMMON_RPC_REPLY_H_
 
 #include "common/rpc/transport.h"
 
 namespace netfed {
-
-inline grpc::Status NoAuthority() {
-  return {grpc::FAILED_PRECONDITION,
-          "the registry holds no authority; start it with --authority, or use `netfed certs`"};
-}
 
 // Ends a call with the result as its response, or with the error.
 template <typename T>
@@ -20,4 +15,4 @@ grpc::Status Reply(absl::StatusOr<T> result, T& response) {
 
 }  // namespace netfed
 
-#endif  // NETFED_SERVER_REGISTRY_SERVICE_REPLY_H_
+#endif  // NETFED_COMMON_RPC_REPLY_H_

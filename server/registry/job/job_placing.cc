@@ -1,0 +1,129 @@
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "server/registry/job/job.h"
+#include "server/registry/job/levels.h"
+#include "server/registry/job/submission.h"
+
+namespace netfed {
+
+absl::Status Job::BeginSurvey(Time now) {
+  phase_ = Phase::kFindingHosts;
+  record_.set_epoch(record_.epoch() + 1);
+  effects_.store_record = true;
+  survey_.reset();
+  if (record_.has_no_graph()) graph_ = std::make_shared<const Graph>();
+  survey_ = std::make_unique<SiteSurvey>(record_, *graph_, directory_);
+  if (!is_dry_run_) survey_deadline_ = now + SiteTimeout(spec());
+  for (const auto& [name, site] : directory_) Invite(name);
+  return TryToPlace();
+}
+
+void Job::Invite(const std::string& site) {
+  if (!IsOnline(directory_, site) || !survey_->Wants(site)) return;
+  if (absl::Status fit = AdmitLevel(record_, site, directory_); !fit.ok())
+    return survey_->Exclude(site, std::move(fit));
+  Survey(site);
+  survey_->Asked(site);
+}
+
+void Job::Survey(const std::string& site) {
+  constexpr int kMostOtherSites = 100;
+  v1::Survey& survey = *SendTo(site).mutable_survey();
+  *survey.mutable_spec() = spec();
+  survey.set_submitter(status().submitter());
+  survey.set_resuming(record_.has_first_start());
+  survey.set_check_only(is_dry_run_);
+  survey.set_may_wait(true);
+  *survey.mutable_later_jobs() = record_.later_jobs();
+  survey.set_announced_by(record_.announced_by());
+  survey.set_has_graph(!record_.has_no_graph());
+  for (const auto& [name, known] : directory_) {
+    if (survey.other_sites_size() == kMostOtherSites) break;
+    if (name != site && (survey_ == nullptr ? IsMember(name) : survey_->Wants(name)))
+      survey.add_other_sites(name);
+  }
+  surveyed_.insert(site);
+  attendance_.OnWorkGiven(site);
+}
+
+// True if the site has begun or ceased to wait for its owner.
+bool Job::NoteApproval(const std::string& site, const v1::SiteMessage& answer) {
+  if (!attendance_.OnSurveyAnswer(site, answer.has_awaiting_approval())) return false;
+  record_.set_has_awaited_approval(!is_dry_run_);
+  return effects_.store_record = true;
+}
+
+absl::Status Job::TakeSurveyAnswer(const std::string& site, const v1::SiteMessage& answer,
+                                   Time now) {
+  if (!surveyed_.contains(site)) return absl::OkStatus();
+  const bool is_last_approval =
+      NoteApproval(site, answer) && answer.has_inventory() && status().awaiting_approval().empty();
+  // The other sites may have answered weeks ago, of other tables.
+  if (is_last_approval) return BeginSurvey(now);
+  survey_->Answered(site, answer);
+  return TryToPlace();
+}
+
+absl::Status Job::TryToPlace() {
+  attendance_.KeepAwaiting(
+      [&](const std::string& site) { return directory_.contains(site) && survey_->Wants(site); });
+  auto plan = survey_->TryPlan(/*timed_out=*/survey_deadline_ == kNever);
+  if (is_dry_run_ && survey_->has_all_answers() && !(plan.ok() && plan->has_value())) {
+    plan = survey_->PlanForRest(plan.status(), findings_);
+    if (!plan->has_value()) End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
+  }
+  RETURN_IF_ERROR(plan.status());
+  if (plan->has_value()) Place(**std::move(plan));
+  return absl::OkStatus();
+}
+
+void Job::Place(SiteSurvey::Plan plan) {
+  survey_.reset();
+  survey_deadline_ = kNever;
+  attendance_.KeepAwaiting([](const std::string&) { return false; });
+  if (!plan.graph.nodes.empty()) {
+    effects_.graph = graph_ = std::make_shared<const Graph>(std::move(plan.graph));
+    status().set_nodes(std::ssize(graph_->nodes));
+    status().set_edges(std::ssize(graph_->edges));
+  }
+  const Placement& placement = plan.placement;
+  record_.mutable_sites()->Assign(placement.sites.begin(), placement.sites.end());
+  record_.mutable_site_of()->Assign(placement.site_of.begin(), placement.site_of.end());
+  record_.mutable_features()->Assign(plan.features.begin(), plan.features.end());
+  effects_.store_record = true;
+  status().set_sites(record_.sites_size());
+  status().mutable_missing_sites()->Assign(plan.missing_sites.begin(), plan.missing_sites.end());
+  for (const std::string& warning : plan.warnings) Warn(warning);
+  Warn(FixLevel(record_, directory_));
+  for (const std::string& site : placement.sites) status().add_site_progress()->set_name(site);
+  for (const int site : placement.site_of) {
+    v1::SiteProgress& progress = *status().mutable_site_progress(site);
+    progress.set_nodes(progress.nodes() + 1);
+  }
+  for (const std::string& site : surveyed_) {
+    if (!IsMember(site)) SendTo(site).mutable_dismissal();
+  }
+  OrderCut();
+}
+
+// The new rows may have other nodes, and they give another scaling.
+absl::Status Job::StartOver(const std::string& site, Time now) {
+  constexpr int64_t kMostStarts = 3;
+  if (record_.starts_over() == kMostStarts)
+    return Fault(
+        "site {}: its rows keep changing while they are read; give it a copy that stays as it is, "
+        "and submit the job again",
+        site);
+  training_.reset();
+  census_.reset();
+  answers_.clear();
+  attendance_.Reset();
+  survey_.reset();
+  record_ = AsIfNew(record_);
+  Warn(fmt::format("the rows of site {} have changed, so the job started over with the new ones",
+                   site));
+  return BeginSurvey(now);
+}
+
+}  // namespace netfed

@@ -6,6 +6,6 @@ file(GLOB helpers CONFIGURE_DEPENDS fit/*.cc local/*.cc remote/*.cc results/*.cc
 netfed_library(netfed_client
   SOURCES ${helpers}
   PUBLIC netfed_cli netfed_synthetic
-  PRIVATE netfed_web nlohmann_json::nlohmann_json)
+  PRIVATE netfed_web absl::strings nlohmann_json::nlohmann_json)
 netfed_cold(netfed_client)
 netfed_cold(netfed)

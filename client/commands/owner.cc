@@ -2,8 +2,11 @@
 
 #include "client/commands/commands.h"
 #include "client/remote/own_daemon.h"
+#include "client/view/own_jobs_text.h"
 #include "client/view/terminal.h"
+#include "common/base/file.h"
 #include "common/base/text.h"
+#include "common/job/json.h"
 #include "common/job/model_files.h"
 #include "netfed/v1/owner.grpc.pb.h"
 
@@ -14,7 +17,38 @@ struct OwnerFlags {
   std::string state;
   std::string job_id;
   std::string out = "results";
+  std::string reason;
+  bool json = false;
 };
+
+absl::StatusOr<ExitCode> OwnJobs(const OwnerFlags& flags) {
+  v1::ListOwnJobsRequest request;
+  request.set_job_id(CanonicalName(flags.job_id));
+  ASSIGN_OR_RETURN(
+      const v1::ListOwnJobsResponse response,
+      CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::ListOwnJobs, request));
+  if (flags.json) {
+    PrintLine(stdout, ToJsonArray(std::vector(response.jobs().begin(), response.jobs().end())));
+    for (const std::string& caution : response.cautions()) Tell(caution);
+  } else {
+    PrintLine(stdout, request.job_id().empty() ? OwnJobsText(response) : OwnJobText(response));
+  }
+  return kExitDone;
+}
+
+absl::StatusOr<ExitCode> DecideJob(const OwnerFlags& flags, bool approves) {
+  v1::DecideJobRequest request;
+  request.set_job_id(CanonicalName(flags.job_id));
+  request.set_approve(approves);
+  request.set_reason(ToUtf8(flags.reason));
+  ASSIGN_OR_RETURN(const v1::DecideJobResponse response,
+                   CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::DecideJob, request));
+  const int later = response.job().methods_size() - 1;
+  Tell(fmt::format(
+      "{} job {}{}", approves ? "approved" : "refused", request.job_id(),
+      later > 0 ? fmt::format(", and the {} that it announces", Count(later, "later job")) : ""));
+  return kExitDone;
+}
 
 absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
   v1::GetOwnResultsRequest request;
@@ -22,6 +56,9 @@ absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
   ASSIGN_OR_RETURN(
       const v1::GetOwnResultsResponse results,
       CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::GetOwnResults, request));
+  // Its report and its summary would pass for those of these models.
+  if (Exists(flags.out + "/summary.json"))
+    return BadInput("--out: {} holds the results of a whole job; name another folder", flags.out);
   RETURN_IF_ERROR(
       WriteModelFiles(results.spec(), results.models(), results.node_column(), flags.out));
   Tell(fmt::format("wrote {0} to {1}/models.csv, for `netfed predict {1}`",
@@ -34,13 +71,26 @@ absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
 void DefineOwner(Command& program) {
   const auto flags = std::make_shared<OwnerFlags>();
   Command owner = program.Subcommand("owner", "Ask your own site about its jobs");
+  Command jobs = owner.Subcommand("jobs", "Show who asks for your data, and what would leave");
+  jobs.Option("ID", flags->job_id, "", "Only this job, with all its settings");
+  jobs.Switch("--json", flags->json, "Print a JSON array");
+  jobs.OnRun([flags] { return OwnJobs(*flags); });
+
+  Command approve = owner.Subcommand("approve", "Let a job that waits for you begin");
+  approve.OnRun([flags] { return DecideJob(*flags, /*approves=*/true); });
+
+  Command refuse = owner.Subcommand("refuse", "Keep a job from your data, or stop one that runs");
+  refuse.Option("--reason", flags->reason, "TEXT", "What to tell its submitter");
+  refuse.OnRun([flags] { return DecideJob(*flags, /*approves=*/false); });
+
   Command results = owner.Subcommand("results", "Write the models of your site's nodes");
-  results.Option("ID", flags->job_id, "", "The job").Required();
   results.Option("--out", flags->out, "DIR", "Where to write them");
-  results.Option("--state", flags->state, "DIR", "The state folder of the running site")
-      .Required()
-      .FromEnvironment();
   results.OnRun([flags] { return OwnResults(*flags); });
+
+  for (Command command : {approve, refuse, results})
+    command.Option("ID", flags->job_id, "", "The job").Required();
+  for (Command command : {jobs, approve, refuse, results})
+    AddStateFlag(command, flags->state, "site");
 }
 
 }  // namespace netfed

@@ -79,6 +79,7 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   holdings.keeps_checkpoints = !state_folder.empty();
   holdings.spool_folder = state_folder.empty() ? ScratchFolder() : state_folder;
   ASSIGN_OR_RETURN(holdings.pushed, PushedRows::Open(state_folder, flags.max_pushed_mb * 1000000));
+  if (!state_folder.empty()) holdings.requests = std::make_unique<Requests>(OpenDisk(state_folder));
   RETURN_IF_ERROR(RunSite(config, flags.daemon));
   return kExitDone;
 }

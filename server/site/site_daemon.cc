@@ -27,9 +27,8 @@ class SiteDaemon final : public Network {
         peers_(config.site, security_, config.holdings.policy, relay_, site_) {}
 
   absl::Status Run() {
-    std::unique_ptr<OwnerServer> owner;
     if (!daemon_.state_folder().empty()) {
-      ASSIGN_OR_RETURN(owner, OwnerServer::Start(daemon_, config_.holdings, site_));
+      ASSIGN_OR_RETURN(owner_, OwnerServer::Start(daemon_, config_.holdings, site_));
     }
     const auto readiness = [this](const std::string&) {
       return IsAttached() ? Page{"ok\n"} : Page{.body = "no registry\n", .status = 503};
@@ -163,6 +162,8 @@ class SiteDaemon final : public Network {
       return Diagnose(FromGrpc(stream->Finish()), config_.registry, security_, {Role::kRegistry});
     waiting = {};
     const auto guard = GuardCall(security_, context);
+    if (owner_ != nullptr)
+      owner_->set_registry_holds_authority(welcome.welcome().holds_authority());
     Daemon::Announce("registered with " + config_.registry.ToString());
 
     Outbox<v1::SiteMessage> outbox;
@@ -199,6 +200,7 @@ class SiteDaemon final : public Network {
   Site site_;
   Relay relay_;
   PeerLinks peers_;
+  std::unique_ptr<OwnerServer> owner_;
 };
 
 }  // namespace

@@ -2,9 +2,11 @@ import subprocess
 import sys
 import tempfile
 
+import numpy as np
 import pytest
 
 from tests.driver.federation import Federation
+from tests.driver.files import write_columns
 from tests.driver.programs import ROOT, SHARED, Sample
 
 
@@ -63,3 +65,16 @@ def no_relay(tmp_path):
     """The flags of a site that lets the registry relay nothing."""
     (tmp_path / "no-relay.yaml").write_text("relay: false")
     return ["--policy", tmp_path / "no-relay.yaml"]
+
+
+@pytest.fixture
+def tables(tmp_path):
+    """Three plain tables, beside a job.yaml for them."""
+    random = np.random.default_rng(1)
+    (tmp_path / "job.yaml").write_text("label: y")
+    paths = []
+    for level in range(3):
+        x = random.normal(size=40)
+        columns = {"x": x, "y": 2 * x + 10 * level + random.normal(size=40) / 10}
+        paths.append(write_columns(tmp_path / f"t{level}.csv", columns))
+    return paths

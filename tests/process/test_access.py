@@ -37,6 +37,8 @@ RULES = {
     "JoinService/Renew": {"site", *READERS},
     "OwnerService/AppendRows": set(),
     "OwnerService/GetOwnResults": set(),
+    "OwnerService/ListOwnJobs": set(),
+    "OwnerService/DecideJob": set(),
     "OperatorService/CancelJob": set(),
     "OperatorService/DeleteJob": set(),
     "OperatorService/ForgetSite": set(),

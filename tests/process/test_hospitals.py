@@ -1,22 +1,9 @@
 """Sites that each hold one plain table, and what their owners and the analyst get back."""
 
-import numpy as np
 import pytest
 
 from tests.driver.files import parse_rows, read_models, read_summary, write_columns
-from tests.driver.programs import netfed, wait_until
-
-
-@pytest.fixture
-def tables(tmp_path):
-    random = np.random.default_rng(1)
-    (tmp_path / "job.yaml").write_text("label: y")
-    paths = []
-    for level in range(3):
-        x = random.normal(size=40)
-        columns = {"x": x, "y": 2 * x + 10 * level + random.normal(size=40) / 10}
-        paths.append(write_columns(tmp_path / f"t{level}.csv", columns))
-    return paths
+from tests.driver.programs import ENDLESS, netfed, wait_until
 
 
 def test_plain_table_is_one_node_whose_owner_can_predict(federation, tables, tmp_path):
@@ -32,6 +19,8 @@ def test_plain_table_is_one_node_whose_owner_can_predict(federation, tables, tmp
     assert (node, weights) == ("b", pytest.approx([2, 10], abs=0.1))
     rows = parse_rows(netfed("predict", tmp_path / "own", "--data", tables[1]).stdout)
     assert max(abs(float(row["prediction"]) - float(row["y"])) for row in rows) < 0.5
+    whole = federation.results(job).folder
+    netfed("owner", "results", job, "--state", site.state, "--out", whole, code=2)
     for other in ("0123abcd", "../x"):
         assert (
             "no models of job"
@@ -66,3 +55,50 @@ def test_partial_results_say_which_site_is_away(federation, tables, tmp_path):
     for name in "bc":
         federation.sites[name].kill()
     assert "site a cannot give" in federation.cli(*fetch, "--partial", code=1).stderr
+
+
+def test_check_lists_all_faults_of_all_sites(federation, tables, tmp_path):
+    good = {"x": range(9), "z": range(9), "y": range(9)}
+    (tmp_path / "policy.yaml").write_text("allow: [{columns: [y]}]")
+    federation.start_registry()
+    for name, columns, flags in [
+        ("a", {"q": range(9), "y": range(9)}, []),
+        ("b", {**good, "x": [*range(8), "secret"], "z": [1, 2, 3, "secret", *range(5)]}, []),
+        ("c", good, ["--policy", tmp_path / "policy.yaml"]),
+        *[(name, good, []) for name in "def"],
+    ]:
+        federation.start_site(name, write_columns(tmp_path / f"{name}.csv", columns), *flags)
+    federation.sites["d"].kill()
+    wait_until(lambda: not federation.json("sites")[3]["online"])
+
+    text = federation.cli("check", tmp_path / "job.yaml", "--set=features=[x, z]", code=2).stdout
+    faults = [" ".join(line.split()[1:]) for line in text.splitlines() if line.startswith("FAULT")]
+    expected = [
+        ("a", 'no column "x"'),
+        ("a", 'no column "z"'),
+        ("b", 'b.csv:10: column "x"'),
+        ("b", 'b.csv:5: column "z"'),
+        ("c", "`allow`"),
+        ("d", "offline"),
+    ]
+    assert len(faults) == len(expected), text
+    for site, words in expected:
+        assert any(fault.startswith(f"site {site} ") and words in fault for fault in faults), text
+    assert "secret" not in text
+    assert "hosts 1 node with 9 usable rows" in text
+    assert "link e -> f" in text
+
+
+def test_job_without_a_graph_starts_over_with_the_nodes_of_a_new_export(federation, tmp_path):
+    def export(name, nodes):
+        columns = {"node": nodes * 9, "y": range(9 * len(nodes))}
+        return write_columns(tmp_path / f"{name}.csv", columns)
+
+    federation.start([export("a", ["ward 1"]), export("b", ["ward 2"])])
+    (tmp_path / "job.yaml").write_text("label: y\ngtv: {lambda: 1}")
+    job = federation.submit(tmp_path / "job.yaml", *ENDLESS)
+    federation.wait_for_status(job, lambda status: status["rounds"] > 0)
+    export("a", ["ward 1", "ward 3"])
+    federation.registry.restart()
+    status = federation.wait_for_status(job, lambda s: s["nodes"] == 3 and s["rounds"] > 0)
+    assert (status["edges"], status["rows"], len(status["warnings"])) == (3, 27, 1)

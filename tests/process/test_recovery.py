@@ -93,13 +93,23 @@ def test_lost_state_restarts_the_job_with_a_warning(federation, training):
     )
 
 
-def test_changed_data_fails_the_job_with_that_reason(federation, sample, training):
-    table = sample.folder / "split-2/site-1.csv"
-    rows = read_rows(table)
-    rows[0]["y"] = 0
-    write_rows(table, [rows[0].keys(), *(row.values() for row in rows)])
-    restart(federation.sites["a"])
-    assert "rows have changed" in federation.cli("watch", training, code=1).stderr
+@pytest.mark.parametrize("loses_state", [False, True])
+def test_replaced_table_starts_the_job_over(federation, sample, tmp_path, loses_state):
+    tables = sample.split(2)
+    federation.start(tables)
+    long = ["--set=tolerance=0", "--set=max_rounds=30000"]
+    job = federation.submit(sample.job, *long)
+    federation.wait_for_status(job, lambda status: status["rounds"] > 0)
+    federation.sites["a"].kill()
+    rows = read_rows(tables[0])[1 if loses_state else 0 :]
+    rows[0]["x1"] = 50
+    write_rows(tables[0], [rows[0].keys(), *(row.values() for row in rows)])
+    if loses_state:
+        shutil.rmtree(federation.sites["a"].state)
+    federation.sites["a"].start()
+    results = federation.finish(job)
+    assert "rows of site a have changed, so the job started over" in results.summary["warnings"][0]
+    assert results.bytes == federation.finish(federation.submit(sample.job, *long)).bytes
 
 
 def test_job_proceeds_to_the_optimum_of_the_graph_that_remains(federation, sample, tmp_path):

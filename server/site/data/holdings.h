@@ -11,6 +11,7 @@
 #include "server/site/data/node_list.h"
 #include "server/site/data/policy_in_force.h"
 #include "server/site/store/pushed_rows.h"
+#include "server/site/store/requests.h"
 
 namespace netfed {
 
@@ -20,6 +21,8 @@ struct Holdings {
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
   std::unique_ptr<PushedRows> pushed;
   PolicyInForce policy;
+  std::unique_ptr<Requests>
+      requests;  // Null if the site keeps no state, and so has no owner to ask.
   std::unique_ptr<MemoryBudget> memory = std::make_unique<MemoryBudget>();
   int threads = 1;  // For each job.
   bool keeps_checkpoints = true;

@@ -50,7 +50,7 @@ class RowLoader final : public ExampleSink {
     ++counts[*node_];
     checksums[*node_] = Checksum(checksums[*node_], example);
     if (rows_ == nullptr || rows_->Add(*node_, example)) return absl::OkStatus();
-    return BadInput("it changed while it was being read; submit the job again");
+    return ChangeOfRows("while they were being read");
   }
 
   void Lacks(const std::string& column) override { gaps.Add(column); }

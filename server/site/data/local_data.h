@@ -12,6 +12,12 @@
 
 namespace netfed {
 
+// A registry that knows of it has the job start over. The advice is for one that does not.
+inline absl::Status ChangeOfRows(const char* when) {
+  return absl::AbortedError(fmt::format("its rows have changed {}; submit the job again", when));
+}
+inline bool IsChangeOfRows(const absl::Status& failure) { return absl::IsAborted(failure); }
+
 // A job's view of a site's dataset. Each step gives all that the registry is told of it.
 class LocalData {
  public:

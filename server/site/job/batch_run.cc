@@ -27,8 +27,7 @@ class BatchRun final : public TrainingRun {
       return files.SavePlan(plan);
     }
     if (earlier->fingerprint() != job().data().fingerprint())
-      return job().InDataset(
-          BadInput("its rows have changed since training began; submit the job again"));
+      return job().InDataset(ChangeOfRows("since training began"));
     for (const int64_t number : files.SoundCheckpoints()) prepared.add_checkpoints(number);
     return absl::OkStatus();
   }

@@ -1,5 +1,9 @@
 #include "server/site/job/local_job.h"
 
+#include <absl/strings/match.h>
+
+#include <algorithm>
+
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
@@ -7,10 +11,11 @@
 #include "common/job/protocol.h"
 #include "common/job/spec.h"
 #include "common/method/refusal.h"
+#include "server/site/data/table_faults.h"
 
 namespace netfed {
 
-absl::StatusOr<v1::Inventory> LocalJob::Admit() {
+absl::Status LocalJob::Admit() {
   ASSIGN_OR_RETURN(const std::string json, ToProtoJson(spec_));
   RETURN_IF_ERROR(Record("job_asked", {{"job_id", context_.key.job_id},
                                        {"submitter", survey_.submitter()},
@@ -19,6 +24,66 @@ absl::StatusOr<v1::Inventory> LocalJob::Admit() {
   RETURN_IF_ERROR(AdmitColumns(spec_.features()));
   if (!context_.holdings.datasets.contains(spec_.dataset()))
     return InDataset(BadInput("the site has none of that name"));
+  // The owner is shown one dataset.
+  for (const v1::JobSpec& later : survey_.later_jobs()) {
+    if (later.dataset() != survey_.spec().dataset())
+      return BadInput("the job announces one on another dataset; submit that by itself");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<bool> LocalJob::HasApproval() {
+  const bool needs_approval = context_.holdings.policy->needs_approval();
+  if (context_.holdings.requests == nullptr) return !needs_approval;
+  if (needs_approval && !data_) {
+    if (!survey_.may_wait() && !resuming())
+      return RefuseByPolicy("approval",
+                            "the registry is too old to wait for the owner; upgrade it");
+    RETURN_IF_ERROR(RefuseLackingColumns());
+  }
+  if (survey_.check_only()) return !needs_approval;
+  ASSIGN_OR_RETURN(
+      const v1::JobRequest request,
+      context_.holdings.requests->Consider(context_.key.job_id, survey_, needs_approval && !data_));
+  if (request.decision() != v1::OWNER_DECISION_REFUSED)
+    return request.decision() != v1::OWNER_DECISION_WAITING;
+  return absl::PermissionDeniedError(
+      fmt::format("its owner has refused the job{}; to do without the site, leave it out of the "
+                  "job's `sites` or graph",
+                  request.reason().empty() ? "" : ", saying " + Quoted(request.reason())));
+}
+
+// `describe` would tell as much, and no one should wait for a job that cannot run.
+absl::Status LocalJob::RefuseLackingColumns() const {
+  if (!context_.holdings.policy->describes()) return absl::OkStatus();
+  const std::vector<std::string> lacking =
+      LackingColumns(context_.holdings.datasets.at(spec_.dataset()), SelectionOf(spec_));
+  if (lacking.empty()) return absl::OkStatus();
+  return InDataset(BadInput("it has no {} {}; `netfed describe` lists those that it has",
+                            lacking.size() == 1 ? "column" : "columns", QuotedList(lacking, 20)));
+}
+
+std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const {
+  constexpr size_t kMostFaults = 20;
+  if (!data_ || !absl::IsInvalidArgument(first)) return {};
+  const Dataset& dataset = context_.holdings.datasets.at(spec_.dataset());
+  std::vector<std::string> faults;
+  for (const std::string& column : LackingColumns(dataset, SelectionOf(spec_))) {
+    if (!absl::StrContains(PublicMessage(first), "no column " + Quoted(column)))
+      faults.push_back(fmt::format("it has no column {} either", Quoted(column)));
+  }
+  const auto is_news = [&](const std::string& column) {
+    return context_.holdings.policy->Grants(survey_.submitter(), spec_.dataset(), column) &&
+           !absl::StrContains(PublicMessage(first), "column " + Quoted(column));
+  };
+  std::ranges::move(TextAmongNumbers(dataset, SelectionOf(spec_), is_news),
+                    std::back_inserter(faults));
+  faults.resize(std::min(faults.size(), kMostFaults));
+  for (std::string& fault : faults) fault = PublicMessage(InDataset(BadInput("{}", fault)));
+  return faults;
+}
+
+absl::StatusOr<v1::Inventory> LocalJob::TakeInventory() {
   auto inventory =
       data_.emplace(context_.holdings, context_.key.job_id, spec_, resuming()).Survey();
   if (!inventory.ok()) return InDataset(inventory.status());
@@ -39,13 +104,14 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
   ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
   RETURN_IF_ERROR(Readdress(assignment));
   RETURN_IF_ERROR(AdmitColumns(assignment.features()));
-  if (ScalingPlan(spec_).takes_sums() && !resuming() && partners_.empty())
+  if (ScalingPlan(spec_).takes_sums() && !resuming() && partners_.empty() &&
+      !assignment.lacks_sites())
     RETURN_IF_ERROR(context_.holdings.policy->AdmitUnmaskedSums(spec_));
 
   auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});
   if (!prepared.ok()) return InDataset(prepared.status());
   // Among more sites, only the first total can tell how many bring rows.
-  if (assignment.sites() < kFewestSitesThatHide)
+  if (assignment.sites() < kFewestSitesThatHide && !assignment.lacks_sites())
     RETURN_IF_ERROR(MethodOf(spec_).AdmitOwnTotals(data_->TaskOf(graph_, {})));
   for (const std::string& warning : data_->warnings()) context_.Warn(warning);
   // Such a registry cannot say so itself.

@@ -18,10 +18,16 @@ class LocalJob {
   LocalJob(JobContext& context, const v1::Survey& survey)
       : context_(context), survey_(survey), spec_(survey.spec()) {}
 
-  absl::StatusOr<v1::Inventory> Admit();
+  // Holds it to the policy's rules, without a look at the data.
+  absl::Status Admit();
+  // False while its owner has yet to decide. Until then, no row is read.
+  absl::StatusOr<bool> HasApproval();
+  absl::StatusOr<v1::Inventory> TakeInventory();
   absl::StatusOr<v1::Prepared> Load(const v1::Assignment& assignment);
   // Holds it to a policy that has changed since, as far as the job has come.
   absl::Status Readmit() const;
+  // For a check that has failed with `first`: what else is wrong with the data.
+  std::vector<std::string> OtherFaults(const absl::Status& first) const;
   // Takes the addresses of an assignment that is otherwise the same.
   absl::Status Readdress(const v1::Assignment& assignment);
   // Notes in the logs that training is about to begin.
@@ -44,6 +50,7 @@ class LocalJob {
   const std::vector<v1::Partner>& partners() const { return partners_; }
 
  private:
+  absl::Status RefuseLackingColumns() const;
   absl::Status Record(std::string_view event, const AuditFields& fields) const;
   absl::Status AdmitColumns(const google::protobuf::RepeatedPtrField<std::string>& features) const;
 
@@ -52,6 +59,7 @@ class LocalJob {
   v1::JobSpec spec_;
   std::optional<LocalData> data_;
   bool has_unknown_columns_ = false;
+
   int64_t level_ = 1;
   Subgraph graph_;
   std::vector<v1::Partner> partners_;

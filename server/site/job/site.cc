@@ -53,6 +53,8 @@ void Site::Dismiss(const v1::RegistryMessage& message) {
     resources.holdings.pushed->Release(message.job_id());
     JobFiles files(resources.disk, message.job_id());
     message.dismissal().erase() ? files.Erase() : files.Tidy();
+    if (resources.holdings.requests != nullptr)
+      resources.holdings.requests->NoteEnd(message.job_id());
     if (message.dismissal().erase()) Audit("job_deleted", {{"job_id", message.job_id()}});
   });
   const std::lock_guard lock(mutex_);
@@ -131,8 +133,7 @@ absl::StatusOr<v1::Models> Site::ModelsOf(const std::string& job_id) {
 
 absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& job_id) {
   const absl::Status none = absl::NotFoundError(fmt::format(
-      "the site has no models of job {}; its audit.jsonl lists the jobs that it took part in",
-      Quoted(job_id)));
+      "the site has no models of job {}; `netfed owner jobs` lists its jobs", Quoted(job_id)));
   if (!JobFiles::IsJobId(job_id)) return none;
   absl::StatusOr<v1::Models> models = ModelsOf(job_id);
   if (absl::IsNotFound(models.status())) return none;

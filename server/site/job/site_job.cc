@@ -4,6 +4,11 @@
 #include "common/base/text.h"
 
 namespace netfed {
+namespace {
+
+constexpr size_t kMostHeldOrders = 1000;
+
+}  // namespace
 
 void SiteJob::OnRegistry(const v1::RegistryMessage& message) {
   if (!over()) Settle(Handle(message));
@@ -34,7 +39,11 @@ void SiteJob::OnRowsPushed() {
 }
 
 void SiteJob::OnOwnersChange() {
-  if (job_ && !over()) Settle(job_->Readmit());
+  if (!job_ || over()) return;
+  absl::Status status = job_->Readmit();
+  if (status.ok())
+    status = phase_ == Phase::kAwaitingApproval ? AnswerSurvey() : job_->HasApproval().status();
+  Settle(status);
 }
 
 Time SiteJob::Step(Time now) {
@@ -52,22 +61,34 @@ absl::StatusOr<v1::Models> SiteJob::CurrentModels() {
 
 void SiteJob::Fail(const absl::Status& failure) {
   phase_ = Phase::kOver;
-  LogError("{}", OwnerMessage(failure));
+  const bool rows_changed = IsChangeOfRows(failure);
+  if (rows_changed) {
+    LogWarning("its rows have changed under the job, which cannot go on from where it was");
+  } else {
+    LogError("{}", OwnerMessage(failure));
+  }
   const bool has_trained =
       (job_ && job_->resuming()) || (run_ != nullptr && run_->has_begun_training());
   // A policy may refuse what only the first total shows.
   const bool refused = has_trained ? absl::IsPermissionDenied(failure) && !job_->resuming()
                                    : !absl::IsInternal(failure);
-  Audit(refused ? "job_refused" : "job_failed",
+  Audit(rows_changed ? "rows_changed"
+        : refused    ? "job_refused"
+                     : "job_failed",
         {{"job_id", context_.key.job_id}, {"reason", PublicMessage(failure)}});
   v1::SiteMessage message;
   message.mutable_failure()->set_message(Printable(PublicMessage(failure)));
   message.mutable_failure()->set_refused(refused);
+  message.mutable_failure()->set_rows_changed(rows_changed);
+  for (const std::string& other : other_faults_)
+    message.mutable_failure()->add_other_faults(Printable(other));
   context_.ToRegistry(std::move(message));
 }
 
 // Every event that can end the job ends here.
 void SiteJob::Settle(const absl::Status& result) {
+  if (!result.ok() && job_ && job_->survey().check_only())
+    other_faults_ = job_->OtherFaults(result);
   if (!result.ok()) return Fail(result);
   if (phase_ == Phase::kRunning && run_->is_done()) phase_ = Phase::kOver;
 }
@@ -78,15 +99,34 @@ absl::Status SiteJob::Handle(const v1::RegistryMessage& message) {
     return was_running && message.dismissal().keep_models() ? run_->KeepModels() : absl::OkStatus();
   }
   if (phase_ == Phase::kAwaitingSurvey && message.has_survey()) return Survey(message.survey());
+  if (phase_ == Phase::kAwaitingApproval && job_->spec().follow() &&
+      held_orders_.size() < kMostHeldOrders) {
+    held_orders_.push_back(message);
+    return absl::OkStatus();
+  }
   if (phase_ == Phase::kAwaitingAssignment && message.has_assignment()) return BeginRun(message);
   return phase_ == Phase::kRunning ? run_->OnRegistry(message) : OutOfTurn();
 }
 
 absl::Status SiteJob::Survey(const v1::Survey& survey) {
+  RETURN_IF_ERROR(job_.emplace(context_, survey).Admit());
+  return AnswerSurvey();
+}
+
+absl::Status SiteJob::AnswerSurvey() {
+  ASSIGN_OR_RETURN(const bool has_approval, job_->HasApproval());
   v1::SiteMessage reply;
-  ASSIGN_OR_RETURN(*reply.mutable_inventory(), job_.emplace(context_, survey).Admit());
+  if (!has_approval) {
+    reply.mutable_awaiting_approval();
+    if (phase_ == Phase::kAwaitingSurvey) context_.ToRegistry(std::move(reply));
+    phase_ = job_->survey().check_only() ? Phase::kOver : Phase::kAwaitingApproval;
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(*reply.mutable_inventory(), job_->TakeInventory());
   context_.ToRegistry(std::move(reply));
   phase_ = Phase::kAwaitingAssignment;
+  for (const v1::RegistryMessage& order : std::exchange(held_orders_, {}))
+    RETURN_IF_ERROR(Handle(order));
   return absl::OkStatus();
 }
 

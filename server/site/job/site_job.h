@@ -37,18 +37,21 @@ class SiteJob {
   bool over() const { return phase_ == Phase::kOver; }
 
  private:
-  enum class Phase { kAwaitingSurvey, kAwaitingAssignment, kRunning, kOver };
+  enum class Phase { kAwaitingSurvey, kAwaitingApproval, kAwaitingAssignment, kRunning, kOver };
 
   void Settle(const absl::Status& result);
   absl::Status Handle(const v1::RegistryMessage& message);
   absl::Status Survey(const v1::Survey& survey);
+  absl::Status AnswerSurvey();
   absl::Status BeginRun(const v1::RegistryMessage& order);
 
   JobContext context_;
   Phase phase_ = Phase::kAwaitingSurvey;
   std::optional<LocalJob> job_;
+  std::vector<v1::RegistryMessage> held_orders_;  // A live stream gets all of its orders at once.
   std::map<std::string, v1::Exchange> early_seeds_;  // From sites that had their assignment first.
   std::unique_ptr<SiteRun> run_;
+  std::vector<std::string> other_faults_;
 };
 
 }  // namespace netfed

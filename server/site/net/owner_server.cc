@@ -1,12 +1,15 @@
 #include "server/site/net/owner_server.h"
 
 #include <algorithm>
+#include <atomic>
 #include <set>
 
 #include "common/base/audit.h"
 #include "common/base/text.h"
+#include "common/rpc/reply.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/owner.grpc.pb.h"
+#include "server/site/job/own_job.h"
 
 namespace netfed {
 namespace {
@@ -36,7 +39,11 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
       : socket_(std::move(socket)), holdings_(holdings), site_(site) {}
   ~OwnerService() override { server_.reset(); }
 
+  void set_registry_holds_authority(bool holds) override { registry_holds_authority_ = holds; }
+
   absl::Status Serve(const Daemon& daemon) {
+    is_insecure_ = daemon.security() == nullptr;
+    is_invited_ = !is_insecure_ && daemon.security()->own().is_invited;
     ASSIGN_OR_RETURN(server_, Server::Start(socket_, {this, daemon.service()}));
     return absl::OkStatus();
   }
@@ -49,13 +56,56 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
   grpc::Status GetOwnResults(grpc::ServerContext* /*context*/,
                              const v1::GetOwnResultsRequest* request,
                              v1::GetOwnResultsResponse* response) override {
-    absl::StatusOr<v1::GetOwnResultsResponse> results = site_.OwnResults(request->job_id());
-    if (!results.ok()) return ToGrpc(results.status());
-    *response = *std::move(results);
+    return Reply(site_.OwnResults(request->job_id()), *response);
+  }
+
+  grpc::Status ListOwnJobs(grpc::ServerContext* /*context*/, const v1::ListOwnJobsRequest* request,
+                           v1::ListOwnJobsResponse* response) override {
+    for (std::string& caution : Cautions()) response->add_cautions(std::move(caution));
+    if (!request->job_id().empty()) return Reply(OwnJob(request->job_id()), *response->add_jobs());
+    for (const v1::JobRequest& asked : holdings_.requests->All())
+      *response->add_jobs() = Explain(asked);
     return grpc::Status::OK;
   }
 
+  grpc::Status DecideJob(grpc::ServerContext* /*context*/, const v1::DecideJobRequest* request,
+                         v1::DecideJobResponse* response) override {
+    const absl::Status decided =
+        holdings_.requests->Decide(request->job_id(), request->approve(), request->reason());
+    site_.OnOwnersChange();
+    return decided.ok() ? Reply(OwnJob(request->job_id()), *response->mutable_job())
+                        : ToGrpc(decided);
+  }
+
  private:
+  v1::OwnJob Explain(const v1::JobRequest& request) const {
+    v1::OwnJob job = ExplainRequest(request, *holdings_.policy.Now());
+    job.set_has_models(site_.HasModels(request.job_id()));
+    return job;
+  }
+
+  absl::StatusOr<v1::OwnJob> OwnJob(const std::string& job_id) const {
+    ASSIGN_OR_RETURN(const v1::JobRequest request, holdings_.requests->Find(job_id));
+    return Explain(request);
+  }
+
+  std::vector<std::string> Cautions() const {
+    std::vector<std::string> cautions;
+    if (is_insecure_)
+      cautions.emplace_back(
+          "This site runs with --insecure, so anyone can submit a job, and read what it sends.");
+    if (is_invited_ || registry_holds_authority_) {
+      cautions.emplace_back(
+          "The registry holds the authority, so its operator could pass itself off as another site "
+          "or as a submitter, and then read what is meant for them and take the masks off your "
+          "sums. If you cannot accept that, ask for an authority that is kept apart from the "
+          "registry.");
+    }
+    if (const std::string fault = holdings_.policy.fault(); !fault.empty())
+      cautions.push_back("The last edit of your policy is not in force: " + fault);
+    return cautions;
+  }
+
   absl::Status Append(const v1::AppendRowsRequest& request) {
     const std::string name =
         request.dataset().empty() ? "default" : CanonicalName(request.dataset());
@@ -76,6 +126,9 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
   OwnerSocket socket_;
   const Holdings& holdings_;
   Site& site_;
+  bool is_insecure_ = false;
+  bool is_invited_ = false;
+  std::atomic<bool> registry_holds_authority_ = false;
   std::unique_ptr<Server> server_;
 };
 

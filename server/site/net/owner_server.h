@@ -16,6 +16,9 @@ class OwnerServer {
   static absl::StatusOr<std::unique_ptr<OwnerServer>> Start(const Daemon& daemon,
                                                             const Holdings& holdings, Site& site);
   virtual ~OwnerServer() = default;
+
+  // What the registry last said of itself.
+  virtual void set_registry_holds_authority(bool holds) = 0;
 };
 
 }  // namespace netfed

@@ -67,7 +67,7 @@ bool JobFiles::IsJobId(std::string_view text) {
 
 std::set<std::string> JobFiles::Jobs(Disk& disk, bool unfinished_only) {
   std::set<std::string> jobs;
-  for (const std::string folder : {"work", "models"}) {
+  for (const std::string folder : {"work", "models", "requests"}) {
     for (const std::string& name : disk.List(folder)) {
       const std::string id = name.substr(0, name.find('.')).substr(folder.size() + 1);
       if (IsJobId(id)) jobs.insert(id);
@@ -151,6 +151,14 @@ absl::StatusOr<v1::Provenance> JobFiles::LoadProvenance() const {
   return Load<v1::Provenance>(disk_, ProvenanceName());
 }
 
+absl::Status JobFiles::SaveRequest(const v1::JobRequest& request) {
+  return Save(disk_, RequestName(), request);
+}
+
+absl::StatusOr<v1::JobRequest> JobFiles::LoadRequest() const {
+  return Load<v1::JobRequest>(disk_, RequestName());
+}
+
 absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec,
                                          const std::string& node_column) {
   if (disk_.path().empty()) return absl::OkStatus();
@@ -169,6 +177,7 @@ void JobFiles::Tidy() {
 void JobFiles::Erase() {
   Tidy();
   disk_.Remove("results/" + job_id_);
+  disk_.Remove(RequestName());
   disk_.Remove(ProvenanceName());
   disk_.Remove(ModelsName());
 }

@@ -47,11 +47,14 @@ class JobFiles {
 
   absl::Status SaveModels(const v1::Models& models);
   absl::StatusOr<v1::Models> LoadModels() const;
+
   void RemoveModels() { disk_.Remove(ModelsName()); }
 
   absl::Status SaveProvenance(const v1::Provenance& provenance);
   absl::StatusOr<v1::Provenance> LoadProvenance() const;
 
+  absl::Status SaveRequest(const v1::JobRequest& request);
+  absl::StatusOr<v1::JobRequest> LoadRequest() const;
   // Writes models that may not leave as files that the owner can use. A site that keeps nothing on
   // disk writes none.
   absl::Status SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec,
@@ -69,6 +72,8 @@ class JobFiles {
   std::string PlanName() const { return "work/" + job_id_ + ".plan"; }
   std::string ModelsName() const { return "models/" + job_id_ + ".models"; }
   std::string ProvenanceName() const { return "models/" + job_id_ + ".provenance"; }
+
+  std::string RequestName() const { return "requests/" + job_id_ + ".request"; }
 
   Disk& disk_;
   std::string job_id_;

@@ -1,0 +1,129 @@
+#include "client/view/own_jobs_text.h"
+
+#include <absl/strings/str_split.h>
+#include <fmt/chrono.h>
+#include <fmt/format.h>
+
+#include "client/view/terminal.h"
+#include "common/base/text.h"
+#include "common/job/spec.h"
+
+namespace netfed {
+namespace {
+
+using Texts = google::protobuf::RepeatedPtrField<std::string>;
+
+// An owner must see every name, however many there are.
+std::string AllQuoted(const Texts& names) {
+  return QuotedList(std::vector(names.begin(), names.end()), names.size());
+}
+
+// Breaks a paragraph into lines, each but the first under the end of `lead`.
+std::string Wrapped(const std::string& lead, const std::string& text) {
+  constexpr size_t kLineWidth = 100;
+  std::string lines = lead;
+  size_t width = lead.size();
+  const std::vector<std::string> words = absl::StrSplit(Printable(text), ' ');
+  for (const std::string& word : words) {
+    if (width > lead.size() && width + 1 + word.size() > kLineWidth) {
+      lines.append("\n").append(lead.size(), ' ');
+      width = lead.size();
+    }
+    if (width > lead.size()) lines += ' ';
+    lines += word;
+    width += word.size() + 1;
+  }
+  return lines + "\n";
+}
+
+bool IsWaiting(const v1::OwnJob& job) {
+  return job.decision() == v1::OWNER_DECISION_WAITING && !job.has_ended();
+}
+
+std::string AskTime(const v1::OwnJob& job) {
+  return fmt::format("{:%Y-%m-%d %H:%M} UTC", fmt::gmtime(job.ask_time().seconds()));
+}
+
+std::string DecisionText(const v1::OwnJob& job) {
+  if (job.decision() == v1::OWNER_DECISION_WAITING)
+    return job.has_ended() ? "none" : "waits for you";
+  if (job.decision() == v1::OWNER_DECISION_AUTOMATIC) return "allowed by the policy";
+  return ShortName(job.decision()) +
+         (job.decided_with().empty() ? "" : " with " + job.decided_with());
+}
+
+std::string ColumnsText(const v1::OwnJob& job) {
+  std::string text = fmt::format("dataset {}", Quoted(job.dataset()));
+  if (!job.labels().empty()) text += ", to predict " + AllQuoted(job.labels());
+  if (job.takes_all_columns()) return text + ", with every other column that it has";
+  return job.columns().empty() ? text : text + ", with the columns " + AllQuoted(job.columns());
+}
+
+std::string RequestText(const v1::OwnJob& job) {
+  std::string text = Wrapped("", fmt::format("Job {}, named {}, was asked for on {}.", job.job_id(),
+                                             Quoted(job.name()), AskTime(job)));
+  text += Wrapped("  Who asks:    ", job.submitter().empty() ? "someone without a certificate"
+                                                             : Quoted(job.submitter()));
+  text += Wrapped("  For what:    ", ColumnsText(job));
+  text += Wrapped("  How:         ",
+                  job.methods_size() == 1
+                      ? job.methods(0)
+                      : fmt::format("{} jobs in turn, which one decision covers: {}",
+                                    job.methods_size(), fmt::join(job.methods(), ", ")));
+  text += Wrapped("  Other sites: ",
+                  job.other_sites().empty() ? "none so far" : AllQuoted(job.other_sites()));
+  text += "  What would leave your site:\n";
+  for (const std::string& line : job.disclosures()) text += Wrapped("    - ", line);
+  text += Wrapped("  ",
+                  "No row and no cell's text is sent. But models and sums are made from your rows, "
+                  "and can tell something of them.");
+  if (IsWaiting(job))
+    text += fmt::format("  Answer with `netfed owner approve {0}` or `netfed owner refuse {0}`.\n",
+                        job.job_id());
+  return text;
+}
+
+std::string WithCautions(std::string text, const v1::ListOwnJobsResponse& response) {
+  for (const std::string& caution : response.cautions())
+    text.append("\n").append(Wrapped("", caution));
+  text.pop_back();
+  return text;
+}
+
+}  // namespace
+
+std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
+  constexpr int kMostListed = 20;
+  if (response.jobs().empty())
+    return WithCautions("No job has asked for your data yet.\n", response);
+  std::vector<std::vector<std::string>> rows = {
+      {"ID", "ASKED", "SUBMITTER", "NAME", "DECISION", "STATE"}};
+  std::string waiting;
+  for (const v1::OwnJob& job : response.jobs()) {
+    if (IsWaiting(job)) waiting.append("\n").append(RequestText(job));
+    if (rows.size() > kMostListed && !IsWaiting(job)) continue;
+    const char* state = job.has_ended() ? "ended" : "open";
+    rows.push_back({job.job_id(), AskTime(job), job.submitter(), job.name(), DecisionText(job),
+                    job.has_models() ? fmt::format("{}, has models", state) : state});
+  }
+  const int64_t older = response.jobs_size() + 1 - std::ssize(rows);
+  return WithCautions(
+      fmt::format(
+          "{}\n{}{}", Tabulate(rows),
+          older > 0 ? fmt::format("and {}, which --json lists\n", Count(older, "older job")) : "",
+          waiting),
+      response);
+}
+
+std::string OwnJobText(const v1::ListOwnJobsResponse& response) {
+  const v1::OwnJob& job = response.jobs(0);
+  std::string text = RequestText(job) + Wrapped("  Decision:    ", DecisionText(job));
+  for (const std::string& file : job.job_files()) {
+    text += "\nSettings:\n";
+    const std::vector<std::string> lines = absl::StrSplit(file, '\n', absl::SkipEmpty());
+    for (const std::string& line : lines) text += fmt::format("  {}\n", Printable(line));
+  }
+  return WithCautions(std::move(text), response);
+}
+
+}  // namespace netfed

@@ -1,0 +1,44 @@
+#include "server/site/data/table_faults.h"
+
+#include <set>
+
+#include "common/base/text.h"
+#include "common/data/profile.h"
+
+namespace netfed {
+
+std::vector<std::string> LackingColumns(const Dataset& dataset, const Selection& selection) {
+  const auto shown = ShownColumns(dataset).value_or(std::nullopt);
+  if (!shown || shown->empty()) return {};
+  std::set<std::string> present = {FoldedName(dataset.node_column)};
+  for (const std::string& column : *shown) present.insert(FoldedName(column));
+  std::vector<std::string> lacking = selection.ColumnNames();
+  std::erase_if(lacking,
+                [&](const std::string& column) { return present.contains(FoldedName(column)); });
+  return lacking;
+}
+
+std::vector<std::string> TextAmongNumbers(
+    const Dataset& dataset, Selection selection,
+    const std::function<bool(const std::string& column)>& may_tell) {
+  const auto shown = ShownColumns(dataset).value_or(std::nullopt);
+  if (!shown) return {};
+  if (!selection.lists_features()) selection.features = selection.DefaultFeatures(*shown);
+  std::vector<std::string> columns;
+  for (const Selection::Column& column : selection.Columns()) {
+    if (!selection.HoldsClasses(column.role) &&
+        !selection.categories.contains(FoldedName(column.name)) && may_tell(column.name))
+      columns.push_back(column.name);
+  }
+  const TableProfile table =
+      ProfileColumns(dataset, columns, selection.missing_values, ProfileDetail::kBrief)
+          .value_or(TableProfile());
+  std::vector<std::string> faults;
+  for (const ColumnProfile& column : table.columns) {
+    if (!column.first_word_as_number.ok())
+      faults.push_back(PublicMessage(column.first_word_as_number));
+  }
+  return faults;
+}
+
+}  // namespace netfed

@@ -1,0 +1,27 @@
+#ifndef NETFED_SERVER_SITE_DATA_TABLE_FAULTS_H_
+#define NETFED_SERVER_SITE_DATA_TABLE_FAULTS_H_
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "common/data/selection.h"
+#include "common/table/dataset.h"
+
+namespace netfed {
+
+// A job stops at the first fault of a table. These find more of them, in words that may leave the
+// site. They find nothing where the header is in doubt.
+
+// The columns that the job names and the dataset lacks. It reads only headers.
+std::vector<std::string> LackingColumns(const Dataset& dataset, const Selection& selection);
+
+// One fault for each column that the job takes as numbers, that `may_tell` allows, and that has
+// text.
+std::vector<std::string> TextAmongNumbers(
+    const Dataset& dataset, Selection selection,
+    const std::function<bool(const std::string& column)>& may_tell);
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_SITE_DATA_TABLE_FAULTS_H_

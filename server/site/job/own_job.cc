@@ -1,0 +1,88 @@
+#include "server/site/job/own_job.h"
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/job/spec.h"
+#include "common/job/yaml_writer.h"
+#include "common/method/method.h"
+
+namespace netfed {
+namespace {
+
+void AddOnce(const std::string& text, google::protobuf::RepeatedPtrField<std::string>& list) {
+  if (std::ranges::count(list, text) == 0) *list.Add() = text;
+}
+
+std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& survey,
+                                     const Policy& policy) {
+  const Method& method = MethodOf(spec);
+  std::vector<std::string> lines = {
+      "The registry and the submitter get the names of your nodes and of these columns, the counts "
+      "of usable and dropped rows, and the line of any faulty cell."};
+  if (spec.follow()) {
+    lines.emplace_back(
+        "The job goes on learning from new rows until it is cancelled, and the registry gets your "
+        "unmasked sum of losses.");
+  } else {
+    lines.push_back(fmt::format(
+        "The registry gets sums over your rows, masked so that only the total of all connected "
+        "sites can be read: {}.",
+        method.learns_from_totals()
+            ? "those of each column and of each pair of columns, of losses, and of scores"
+            : "those of each feature and its square, of losses, and of scores"));
+  }
+  if (survey.other_sites_size() < 2 && !spec.follow())
+    lines.emplace_back(
+        "With fewer than three sites, masks hide little: your part can be worked out from a "
+        "total.");
+  if (survey.has_graph() || !method.learns_from_totals())
+    lines.push_back(fmt::format("Under {}, sites that host neighbouring nodes get, {}.",
+                                MethodKey(spec), method.SentToNeighbours()));
+  if (method.learns_from_totals())
+    lines.emplace_back(
+        "The other sites and the submitter get the effects that all nodes share, with their "
+        "errors.");
+  lines.emplace_back(
+      policy.exports_models()
+          ? "The submitter gets the models of your nodes, which pass through the registry."
+          : "The models of your nodes are not sent to the submitter.");
+  if (policy.exports_node_scores())
+    lines.emplace_back("The submitter gets each node's number of rows and its losses.");
+  return lines;
+}
+
+void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1::OwnJob& job) {
+  // One that is not valid would be refused when it came.
+  if (!CompleteSpec(spec).ok()) return;
+  job.add_methods(MethodKey(spec));
+  job.add_job_files(ToYaml(spec));
+  const Selection selection = SelectionOf(spec);
+  for (const Selection::Column& column : selection.Columns())
+    AddOnce(column.name,
+            column.role == ColumnRole::kLabel ? *job.mutable_labels() : *job.mutable_columns());
+  if (!selection.lists_features()) job.set_takes_all_columns(true);
+  for (const std::string& line : Disclosures(spec, survey, policy))
+    AddOnce(line, *job.mutable_disclosures());
+}
+
+}  // namespace
+
+v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
+  const v1::Survey& survey = request.survey();
+  v1::OwnJob job;
+  job.set_job_id(request.job_id());
+  job.set_name(survey.spec().name());
+  job.set_submitter(survey.submitter());
+  job.set_decision(request.decision());
+  *job.mutable_ask_time() = request.ask_time();
+  job.set_dataset(survey.spec().dataset());
+  *job.mutable_other_sites() = survey.other_sites();
+  job.set_decided_with(request.decided_with());
+  job.set_has_ended(request.has_ended());
+  AddAsk(survey.spec(), survey, policy, job);
+  for (const v1::JobSpec& later : survey.later_jobs()) AddAsk(later, survey, policy, job);
+  return job;
+}
+
+}  // namespace netfed

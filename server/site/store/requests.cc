@@ -1,0 +1,150 @@
+#include "server/site/store/requests.h"
+
+#include <google/protobuf/util/message_differencer.h>
+#include <google/protobuf/util/time_util.h>
+
+#include <algorithm>
+
+#include "common/base/audit.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "server/site/store/job_files.h"
+
+namespace netfed {
+namespace {
+
+using google::protobuf::util::MessageDifferencer;
+
+bool AsksTheSame(const v1::Survey& a, const v1::Survey& b) {
+  return a.submitter() == b.submitter() && a.has_graph() == b.has_graph() &&
+         MessageDifferencer::Equals(a.spec(), b.spec());
+}
+
+v1::JobRequest NewRequestOf(const std::string& job_id, const v1::Survey& survey) {
+  v1::JobRequest request;
+  request.set_job_id(job_id);
+  *request.mutable_survey() = survey;
+  *request.mutable_ask_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
+  for (int i = 0; i < survey.later_jobs_size(); ++i) request.add_later_job_ids();
+  return request;
+}
+
+bool IsDecided(const v1::JobRequest& request) {
+  return request.decision() == v1::OWNER_DECISION_APPROVED ||
+         request.decision() == v1::OWNER_DECISION_REFUSED;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::JobRequest> Requests::Consider(const std::string& job_id,
+                                                  const v1::Survey& survey, bool needs_approval) {
+  const std::lock_guard lock(mutex_);
+  const v1::JobRequest stored = Find(job_id).value_or(v1::JobRequest());
+  const bool is_known = AsksTheSame(stored.survey(), survey) && !stored.has_ended();
+  v1::JobRequest request = is_known ? stored : NewRequestOf(job_id, survey);
+  if (!is_known) RETURN_IF_ERROR(TakeAnnouncedPlace(request));
+  // A job that began before the policy asked for approval may finish.
+  const bool has_begun = survey.resuming() && (is_known || !stored.has_survey()) &&
+                         JobFiles(*disk_, job_id).LoadPlan().ok();
+  if (!IsDecided(request))
+    request.set_decision(needs_approval && !has_begun ? v1::OWNER_DECISION_WAITING
+                                                      : v1::OWNER_DECISION_AUTOMATIC);
+  if (is_known && request.decision() == stored.decision()) return request;
+
+  const absl::Status saved = Save(request);
+  if (request.decision() != v1::OWNER_DECISION_WAITING) {
+    if (!saved.ok()) LogWarning("{}", OwnerMessage(saved));
+    return request;
+  }
+  RETURN_IF_ERROR(saved);
+  LogWarning("{} asks for your approval; see `netfed owner jobs`",
+             survey.submitter().empty() ? "a submitter" : Quoted(survey.submitter()));
+  Audit("approval_asked", {{"job_id", job_id}, {"submitter", survey.submitter()}});
+  return request;
+}
+
+absl::Status Requests::TakeAnnouncedPlace(v1::JobRequest& request) {
+  absl::StatusOr<v1::JobRequest> first = Find(request.survey().announced_by());
+  if (!first.ok() || first->job_id() == request.job_id() || !first->decided_with().empty() ||
+      !request.later_job_ids().empty())
+    return absl::OkStatus();
+  v1::Survey announced = first->survey();
+  for (int i = 0; i < first->later_job_ids_size(); ++i) {
+    *announced.mutable_spec() = announced.later_jobs(i);
+    // The place is this job's own if the site died before it had stored the rest.
+    const bool is_free =
+        first->later_job_ids(i).empty() ||
+        (first->later_job_ids(i) == request.job_id() && !Find(request.job_id()).ok());
+    if (!is_free || !AsksTheSame(announced, request.survey())) continue;
+    first->set_later_job_ids(i, request.job_id());
+    request.set_decided_with(first->job_id());
+    request.set_decision(first->decision());
+    request.set_reason(first->reason());
+    return Save(*first);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Requests::Decide(const std::string& job_id, bool approves, const std::string& reason) {
+  const std::lock_guard lock(mutex_);
+  ASSIGN_OR_RETURN(const v1::JobRequest named, Find(job_id));
+  if (approves && named.decision() == v1::OWNER_DECISION_REFUSED)
+    return absl::FailedPreconditionError(
+        fmt::format("job {} has been refused; its submitter can submit it again", job_id));
+  const v1::JobRequest first = Find(named.decided_with()).value_or(named);
+  if (named.has_ended() && (approves || first.later_job_ids().empty()))
+    return absl::FailedPreconditionError(
+        fmt::format("job {} has ended, so there is nothing to decide; the policy's `export_models` "
+                    "says whether any models may leave",
+                    job_id));
+
+  RETURN_IF_ERROR(AuditBeforeSending(
+      approves ? "owner_approved" : "owner_refused",
+      {{"job_id", first.job_id()}, {"submitter", first.survey().submitter()}, {"reason", reason}}));
+  std::vector<std::string> family = {first.job_id()};
+  family.insert(family.end(), first.later_job_ids().begin(), first.later_job_ids().end());
+  for (const std::string& id : family) {
+    absl::StatusOr<v1::JobRequest> request = Find(id);
+    if (!request.ok() || (id != first.job_id() && request->decided_with() != first.job_id()))
+      continue;
+    request->set_decision(approves ? v1::OWNER_DECISION_APPROVED : v1::OWNER_DECISION_REFUSED);
+    request->set_reason(reason);
+    RETURN_IF_ERROR(Save(*request));
+  }
+  return absl::OkStatus();
+}
+
+void Requests::NoteEnd(const std::string& job_id) {
+  const std::lock_guard lock(mutex_);
+  absl::StatusOr<v1::JobRequest> request = Find(job_id);
+  if (!request.ok() || request->has_ended()) return;
+  request->set_has_ended(true);
+  Save(*request).IgnoreError();
+}
+
+absl::StatusOr<v1::JobRequest> Requests::Find(const std::string& job_id) const {
+  if (JobFiles::IsJobId(job_id)) {
+    absl::StatusOr<v1::JobRequest> request = JobFiles(*disk_, job_id).LoadRequest();
+    if (!absl::IsNotFound(request.status())) return request;
+  }
+  return absl::NotFoundError(
+      fmt::format("the site knows no job {}; `netfed owner jobs` lists them", Quoted(job_id)));
+}
+
+std::vector<v1::JobRequest> Requests::All() const {
+  std::vector<v1::JobRequest> all;
+  for (const std::string& job_id : JobFiles::Jobs(*disk_, /*unfinished_only=*/false)) {
+    if (absl::StatusOr<v1::JobRequest> request = Find(job_id); request.ok())
+      all.push_back(*std::move(request));
+  }
+  std::ranges::sort(all, std::greater(), [](const v1::JobRequest& request) {
+    return std::pair(request.ask_time().seconds(), request.ask_time().nanos());
+  });
+  return all;
+}
+
+absl::Status Requests::Save(const v1::JobRequest& request) {
+  return JobFiles(*disk_, request.job_id()).SaveRequest(request);
+}
+
+}  // namespace netfed

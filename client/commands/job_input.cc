@@ -28,9 +28,6 @@ absl::StatusOr<JobInput> WithItsGraph(v1::JobSpec spec, DecimalMark decimal) {
                        .symmetrize = job.spec.graph_symmetrize(),
                        .names = job.spec.graph_names()};
   if (job.spec.has_graph_header()) job.graph_options.header = job.spec.graph_header();
-  // A registry of the first release would refuse them.
-  job.spec.clear_graph_symmetrize();
-  job.spec.clear_graph_names();
   ASSIGN_OR_RETURN(job.graph, LoadGraph(job.spec.graph(), job.graph_options));
   return job;
 }

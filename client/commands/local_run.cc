@@ -10,9 +10,7 @@
 #include "common/base/resources.h"
 
 namespace netfed {
-namespace {
 
-// Finds out before training, and without making it, whether the folder can be written to.
 absl::Status ValidateOutFolder(const std::string& folder) {
   namespace fs = std::filesystem;
   std::error_code ignored;
@@ -23,8 +21,6 @@ absl::Status ValidateOutFolder(const std::string& folder) {
     return absl::OkStatus();
   return BadInput("--out: cannot write in {}; name a folder of your own", existing.string());
 }
-
-}  // namespace
 
 void LocalRunFlags::AddTo(Command& command) {
   command.Option("--out", out, "DIR", "Where to write the results");

@@ -15,6 +15,9 @@
 
 namespace netfed {
 
+// Finds out before training, and without making it, whether the folder can be written to.
+absl::Status ValidateOutFolder(const std::string& folder);
+
 // The flags that `run` and `fit` share.
 struct LocalRunFlags {
   void AddTo(Command& command);

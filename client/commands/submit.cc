@@ -3,6 +3,7 @@
 #include "client/view/job_view.h"
 #include "client/view/status_text.h"
 #include "client/view/terminal.h"
+#include "common/base/text.h"
 #include "common/job/json.h"
 
 namespace netfed {
@@ -20,7 +21,9 @@ struct SubmitFlags {
 absl::StatusOr<ExitCode> Submit(const SubmitFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
   ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.decimal.mark()));
-  ASSIGN_OR_RETURN(v1::JobStatus status, registry.Submit(job.spec, job.graph, flags.request_id));
+  v1::SubmitJobRequest request;
+  request.set_request_id(ToUtf8(flags.request_id));
+  ASSIGN_OR_RETURN(v1::JobStatus status, registry.Submit(job.spec, job.graph, request));
   if (!flags.json) PrintLine(stdout, status.job_id());
   if (flags.wait) {
     ASSIGN_OR_RETURN(status, FollowJob(registry, status.job_id(), {}));

@@ -17,15 +17,6 @@ namespace {
 // It gives classes that the features separate an optimum.
 constexpr double kSmallRidge = 1e-3;
 
-bool HasFeatureToBend(const v1::JobSpec& keys, const TableProfile& table) {
-  const Selection selection = SelectionOf(keys);
-  return std::ranges::any_of(keys.features(), [&](const std::string& name) {
-    const ColumnProfile* column = table.Find(name);
-    return column != nullptr && column->values.size() > 2 &&
-           !selection.categories.contains(FoldedName(name));
-  });
-}
-
 Candidate WithGtv(v1::JobSpec keys) {
   keys.mutable_gtv();
   // The scores count every row alike.
@@ -51,8 +42,8 @@ bool IsClearlyWorse(const v1::Scores& scores, const v1::Scores& best) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys,
-                                                     const TableProfile& table, bool has_edges) {
+absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bool may_bend,
+                                                     bool has_edges) {
   const bool is_open = keys.method_case() == v1::JobSpec::METHOD_NOT_SET;
   if (!is_open && !keys.has_multilevel() && !keys.has_gtv())
     return BadInput(
@@ -64,7 +55,7 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys,
     wanted.push_back(plain);
     const bool has_scores =
         !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 || keys.holdout() > 0;
-    if (!keys.multilevel().has_curves() && has_scores && HasFeatureToBend(keys, table)) {
+    if (!keys.multilevel().has_curves() && has_scores && may_bend) {
       plain.keys.mutable_multilevel()->mutable_curves()->set_all(true);
       wanted.push_back({"multilevel with curves", plain.keys});
     }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/data/profile.h"
+#include "common/base/status.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 
@@ -22,8 +22,9 @@ struct Candidate {
 };
 
 // Those that can take the job, the simplest first. If `keys` has a method, all are of that one.
-absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys,
-                                                     const TableProfile& table, bool has_edges);
+// `may_bend` says whether any feature could have a curve.
+absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bool may_bend,
+                                                     bool has_edges);
 
 // The simplest that is not clearly worse than the best, of those that have ended with models. Null
 // if there is none.

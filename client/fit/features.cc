@@ -127,16 +127,6 @@ std::string WayAround(const ColumnProfile& column, bool is_listed) {
                    : "leave the column out with --ignore " + Quoted(column.name);
 }
 
-void NoteCodes(const Profiles& coded, JobDraft& draft) {
-  if (coded.empty()) return;
-  std::vector<std::string> names;
-  for (const ColumnProfile* column : coded) names.push_back(column->name);
-  draft.notes.push_back(fmt::format(
-      "{} {} only a few whole numbers, which are taken as amounts; if they are codes, make a "
-      "category, as with {}",
-      QuotedList(names, 20), names.size() == 1 ? "holds" : "hold", AsCategoryFlag(*coded[0])));
-}
-
 }  // namespace
 
 void AddCategory(const ColumnProfile& column, JobDraft& draft) {
@@ -154,6 +144,27 @@ void AddCategory(const ColumnProfile& column, JobDraft& draft) {
                                     values.size() == 2 ? "is" : "are", Quoted(values[0])));
 }
 
+void NoteCodes(std::span<const std::string> columns, const std::string& flag, JobDraft& draft) {
+  draft.notes.push_back(
+      fmt::format("{} {} only a few whole numbers, which are taken as amounts; if they are codes, "
+                  "make a category, as with {}",
+                  QuotedList(columns, 20), columns.size() == 1 ? "holds" : "hold", flag));
+}
+
+void NoteIfNoFeature(JobDraft& draft) {
+  if (draft.spec.no_features())
+    draft.notes.emplace_back("there is no feature, so each node's model is one number");
+}
+
+bool HasFeatureToBend(const v1::JobSpec& keys, const TableProfile& table) {
+  const Selection selection = SelectionOf(keys);
+  return std::ranges::any_of(keys.features(), [&](const std::string& name) {
+    const ColumnProfile* column = table.Find(name);
+    return column != nullptr && column->values.size() > 2 &&
+           !selection.categories.contains(FoldedName(name));
+  });
+}
+
 absl::Status DraftFeatures(const TableProfile& table, std::span<const std::string> ignored,
                            JobDraft& draft) {
   const Selection selection = SelectionOf(draft.spec);
@@ -167,18 +178,17 @@ absl::Status DraftFeatures(const TableProfile& table, std::span<const std::strin
     draft.spec.set_no_features(features.empty());
   }
 
-  Profiles coded;
+  std::vector<std::string> coded;
   for (const ColumnProfile* column : features) {
     if (selection.categories.contains(FoldedName(column->name))) continue;
     RETURN_IF_ERROR(RefuseStrayText(*column, WayAround(*column, selection.lists_features())));
     if (!column->holds_numbers() && column->values.size() > 1 &&
         column->values.size() < ColumnProfile::kMostValues)
       AddCategory(*column, draft);
-    if (MayHoldCodes(*column)) coded.push_back(column);
+    if (MayHoldCodes(*column)) coded.push_back(column->name);
   }
-  NoteCodes(coded, draft);
-  if (draft.spec.no_features())
-    draft.notes.emplace_back("there is no feature, so each node's model is one number");
+  if (!coded.empty()) NoteCodes(coded, AsCategoryFlag(*table.Find(coded[0])), draft);
+  NoteIfNoFeature(draft);
   return absl::OkStatus();
 }
 

@@ -13,6 +13,13 @@ namespace netfed {
 // Makes a category of a column's values.
 void AddCategory(const ColumnProfile& column, JobDraft& draft);
 
+// Notes that the columns may hold codes. `flag` makes a category of the first.
+void NoteCodes(std::span<const std::string> columns, const std::string& flag, JobDraft& draft);
+void NoteIfNoFeature(JobDraft& draft);
+
+// Whether a feature of the job has more than two different numbers.
+bool HasFeatureToBend(const v1::JobSpec& keys, const TableProfile& table);
+
 // Chooses the features among the table's columns, unless the draft lists them, and makes categories
 // of those that hold text. The `ignored` ones are left out.
 absl::Status DraftFeatures(const TableProfile& table, std::span<const std::string> ignored,

@@ -26,7 +26,7 @@ absl::Status ValidateJobFolder(const std::string& folder) {
       folder);
 }
 
-absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset& data,
+absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset* data,
                       const std::string& folder) {
   if (made_graph != nullptr) {
     RETURN_IF_ERROR(WriteEdgeList(*made_graph, folder + "/" + kMadeGraph));
@@ -34,10 +34,12 @@ absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset& 
   } else if (std::error_code ignored; !keys.graph().empty()) {
     keys.set_graph(std::filesystem::proximate(keys.graph(), folder, ignored).string());
   }
-  const std::string command = fmt::format(
-      "netfed run {} --data {}{}", Quoted(folder + "/job.yaml"), Quoted(data.path),
-      data.node_column == Dataset().node_column ? ""
-                                                : " --node-column " + Quoted(data.node_column));
+  const std::string job = Quoted(folder + "/job.yaml");
+  std::string command = data == nullptr
+                            ? fmt::format("netfed submit {} --wait", job)
+                            : fmt::format("netfed run {} --data {}", job, Quoted(data->path));
+  if (data != nullptr && data->node_column != Dataset().node_column)
+    command += " --node-column " + Quoted(data->node_column);
   return WriteFile(folder + "/job.yaml",
                    fmt::format("{}#   {}\n{}", kFirstLine, command, ToYaml(keys)));
 }

@@ -14,8 +14,8 @@ namespace netfed {
 absl::Status ValidateJobFolder(const std::string& folder);
 
 // Writes the job.yaml that repeats a fit, and beside it the graph if that was made for the fit. A
-// graph that `keys` names is relative to the working folder.
-absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset& data,
+// graph that `keys` names is relative to the working folder. `data` is null if the sites hold it.
+absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset* data,
                       const std::string& folder);
 
 }  // namespace netfed

@@ -91,12 +91,13 @@ std::vector<std::string> ClassesOf(const ColumnProfile& label) {
   return classes;
 }
 
-v1::Loss LossOf(const v1::JobSpec& spec, const ColumnProfile& label) {
+v1::Loss LossOf(const v1::JobSpec& spec, bool holds_numbers, bool has_two_values) {
   if (!spec.event().empty()) return v1::LOSS_COX;
   if (!spec.exposure().empty()) return v1::LOSS_POISSON;
-  const size_t classes = spec.classes().empty() ? label.values.size() : spec.classes_size();
-  if (!spec.trials().empty() || classes == 2) return v1::LOSS_LOGISTIC;
-  return label.holds_numbers() && spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_SOFTMAX;
+  if (!spec.trials().empty() ||
+      (spec.classes().empty() ? has_two_values : spec.classes_size() == 2))
+    return v1::LOSS_LOGISTIC;
+  return holds_numbers && spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_SOFTMAX;
 }
 
 absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
@@ -115,7 +116,7 @@ absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
   if (spec.classes().empty() && (!is_told || LabelKindOf(spec) != LabelKind::kClass))
     RETURN_IF_ERROR(RefuseStrayText(label, "take its values as classes with --set loss=softmax"));
   if (!is_told) {
-    spec.set_loss(LossOf(spec, label));
+    spec.set_loss(LossOf(spec, label.holds_numbers(), label.values.size() == 2));
     if (spec.loss() == v1::LOSS_SQUARED || spec.loss() == v1::LOSS_SOFTMAX)
       WarnOfStrayValues(label, draft);
   }

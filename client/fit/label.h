@@ -11,7 +11,7 @@ namespace netfed {
 std::vector<std::string> ClassesOf(const ColumnProfile& label);
 
 // The loss for a job that names none.
-v1::Loss LossOf(const v1::JobSpec& spec, const ColumnProfile& label);
+v1::Loss LossOf(const v1::JobSpec& spec, bool holds_numbers, bool has_two_values);
 
 // Tells the loss and the classes from the label's values, unless the draft has them.
 absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft);

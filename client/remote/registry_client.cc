@@ -8,6 +8,7 @@
 #include "common/base/text.h"
 #include "common/graph/graph_proto.h"
 #include "common/job/protocol.h"
+#include "common/job/spec.h"
 #include "common/join/renewal.h"
 #include "common/rpc/probe.h"
 #include "common/rpc/silence.h"
@@ -100,7 +101,7 @@ absl::StatusOr<Response> RegistryClient::SendJob(Method method, Request request,
                                                  const v1::JobSpec& spec,
                                                  const Graph& graph) const {
   *request.mutable_spec() = spec;
-  request.mutable_spec()->clear_graph();
+  ClearKeysOfGraphFile(*request.mutable_spec());
   Response response;
   Stub stub(channel_);
   for (int attempt = 1;; ++attempt) {
@@ -114,9 +115,8 @@ absl::StatusOr<Response> RegistryClient::SendJob(Method method, Request request,
 }
 
 absl::StatusOr<v1::JobStatus> RegistryClient::Submit(const v1::JobSpec& spec, const Graph& graph,
-                                                     const std::string& request_id) const {
-  v1::SubmitJobRequest request;
-  request.set_request_id(request_id.empty() ? RandomHex(32) : ToUtf8(request_id));
+                                                     v1::SubmitJobRequest request) const {
+  if (request.request_id().empty()) request.set_request_id(RandomHex(32));
   ASSIGN_OR_RETURN(const auto response,
                    SendJob<v1::SubmitJobResponse>(&Stub::SubmitJob, request, spec, graph));
   return response.status();

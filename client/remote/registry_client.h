@@ -29,8 +29,9 @@ class RegistryClient {
 
   RegistryClient(Address address, Security security);
 
+  // `request` may have the other fields of a submission. It gets a request_id if it has none.
   absl::StatusOr<v1::JobStatus> Submit(const v1::JobSpec& spec, const Graph& graph,
-                                       const std::string& request_id = "") const;
+                                       v1::SubmitJobRequest request = {}) const;
   absl::StatusOr<v1::CheckJobResponse> DryRun(const v1::JobSpec& spec, const Graph& graph) const;
   absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id,
                                          bool with_history = false) const;

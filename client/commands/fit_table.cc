@@ -1,0 +1,55 @@
+#include <algorithm>
+
+#include "client/commands/fitting.h"
+#include "client/fit/features.h"
+#include "client/fit/label.h"
+#include "client/local/node_column.h"
+#include "client/results/results_folder.h"
+#include "client/view/status_text.h"
+#include "common/base/text.h"
+#include "common/data/dataset_reader.h"
+#include "common/job/spec.h"
+
+namespace netfed {
+namespace {
+
+absl::StatusOr<TableProfile> ProfileOf(const Dataset& dataset, const v1::JobSpec& keys,
+                                       std::span<const std::string> ignored) {
+  RETURN_IF_ERROR(ValidateNodeColumn(dataset));
+  ASSIGN_OR_RETURN(const std::vector<std::string> columns, AllColumns(dataset));
+  for (const std::string& name : ignored) {
+    if (std::ranges::count(columns, FoldedName(name), FoldedName) == 0)
+      return BadInput("--ignore: {} has no column {}; its columns are {}", dataset.path,
+                      Quoted(name), QuotedList(columns, 20));
+  }
+  RETURN_IF_ERROR(Inspect(dataset, {.label = keys.label(), .has_no_features = true}).status());
+  ASSIGN_OR_RETURN(TableProfile table,
+                   ProfileColumns(dataset, columns, SelectionOf(keys).missing_values));
+  if (table.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
+  if (table.Find(keys.label()) == nullptr)
+    return BadInput("--label: {} names the nodes; give the column to predict",
+                    Quoted(keys.label()));
+  return table;
+}
+
+}  // namespace
+
+absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
+  const FitFlags& flags = fitting.flags;
+  JobDraft& draft = fitting.draft;
+  ASSIGN_OR_RETURN(const TableProfile table,
+                   ProfileOf(flags.tables.DatasetAt(flags.data), draft.spec, flags.ignored));
+  RETURN_IF_ERROR(DraftLoss(*table.Find(draft.spec.label()), draft));
+  RETURN_IF_ERROR(DraftFeatures(table, flags.ignored, draft));
+  RETURN_IF_ERROR(fitting.Prepare(table.nodes, HasFeatureToBend(draft.spec, table)));
+
+  ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, fitting.job, fitting.own));
+  ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {
+    return local->Run(rest[0].spec, fitting.job.graph, {.is_brief = true});
+  }));
+  if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
+  RETURN_IF_ERROR(WriteResults(local->registry(), chosen->status.job_id(), flags.out, fitting.own));
+  return fitting.Conclude(*chosen);
+}
+
+}  // namespace netfed

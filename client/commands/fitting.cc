@@ -1,0 +1,118 @@
+#include "client/commands/fitting.h"
+
+#include <algorithm>
+
+#include "client/fit/job_folder.h"
+#include "client/local/places.h"
+#include "client/view/status_text.h"
+#include "client/view/terminal.h"
+#include "common/base/text.h"
+#include "common/graph/nearest.h"
+#include "common/job/json.h"
+
+namespace netfed {
+namespace {
+
+// A node with rows and no place has no neighbour, but takes part.
+absl::StatusOr<Graph> GraphOfPlaces(const Places& places, std::span<const std::string> nodes,
+                                    const std::string& path, JobDraft& draft) {
+  constexpr int64_t kNeighbours = 5;
+  Graph graph = NearestGraph(places, kNeighbours, /*has_weights=*/false);
+  draft.notes.push_back(fmt::format("joined each place to its {} nearest, which gives {}",
+                                    kNeighbours, DescribeNearestGraph(places, graph)));
+  std::vector<std::string> lost;
+  std::ranges::copy_if(nodes, std::back_inserter(lost),
+                       [&](const std::string& node) { return !places.by_node.contains(node); });
+  if (lost.empty()) return graph;
+  if (lost.size() == nodes.size()) {
+    return BadInput("{} has a place for none of the data's nodes, such as {}; it names {}{}", path,
+                    Quoted(lost[0]), QuotedList(graph.nodes, 3), NodeHint(lost[0], graph.nodes));
+  }
+  draft.notes.push_back(fmt::format("there is no place, and so no neighbour, for {}{}",
+                                    QuotedList(lost), NodeHint(lost[0], graph.nodes)));
+  return WithLoneNodes(std::move(graph), lost);
+}
+
+void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, OwnData& own) {
+  for (const Candidate& candidate : candidates) {
+    if (candidate.status.has_scores()) {
+      own.rivals.push_back(
+          {candidate.name, candidate.status.scores().netfed().loss(), &candidate == &chosen});
+    } else if (&candidate != &chosen) {
+      Tell(own.notes.emplace_back(
+          fmt::format("{} could not be compared: {}", candidate.name, candidate.status.message())));
+    }
+  }
+  if (own.rivals.size() > 1)
+    Tell(fmt::format("kept {}, the simplest that is not clearly worse than the best", chosen.name));
+  if (chosen.spec.has_gtv() && candidates.size() > 1)
+    Tell("for effects with intervals, add --method multilevel");
+  const v1::Score& score = chosen.status.scores().netfed();
+  if (score.auc() > 0.995 || score.concordance() > 0.995) {
+    Warn(
+        own.warnings.emplace_back("the label is predicted almost perfectly; if a feature gives it "
+                                  "away, leave that out with --ignore"));
+  }
+  for (const std::string& warning : chosen.status.warnings()) Warn(warning);
+  if (ExitCodeOf(chosen.status) != kExitDone) Tell(Headline(chosen.status));
+}
+
+bool MakesGraph(const Fitting& fitting) {
+  return !fitting.flags.places.empty() && fitting.draft.spec.graph().empty();
+}
+
+}  // namespace
+
+absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend) {
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  ASSIGN_OR_RETURN(job, WithItsGraph(draft.spec, dataset.decimal));
+  if (!flags.places.empty()) {
+    ASSIGN_OR_RETURN(own.places, ReadPlacesBeside(dataset, flags.places));
+  }
+  if (MakesGraph(*this)) {
+    ASSIGN_OR_RETURN(job.graph, GraphOfPlaces(own.places, nodes, flags.places, draft));
+  }
+  for (const std::string& note : draft.notes) Tell(note);
+  own.notes = draft.notes;
+  own.warnings = draft.warnings;
+  ASSIGN_OR_RETURN(candidates, CandidatesFor(draft.spec, may_bend, !job.graph.edges.empty()));
+  job.spec = candidates[0].spec;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
+  for (std::span<Candidate> rest = candidates; !rest.empty(); rest = rest.subspan(1)) {
+    ASSIGN_OR_RETURN(rest[0].status, run_next(rest));
+    const v1::JobStatus& status = rest[0].status;
+    if (status.state() == v1::JOB_STATE_CANCELLED) return Fault("{}", Headline(status));
+    if (status.has_scores()) {
+      Tell(fmt::format("tried {}: loss {:.5g}, in {:.1f} s", rest[0].name,
+                       status.scores().netfed().loss(), status.train_seconds()));
+    }
+  }
+  const Candidate* chosen = ChooseAmong(candidates);
+  if (chosen == nullptr) {
+    Tell(Headline(candidates[0].status));
+    return candidates.data();
+  }
+  NoteChoice(candidates, *chosen, own);
+  return chosen;
+}
+
+absl::StatusOr<ExitCode> Fitting::Conclude(const Candidate& chosen) const {
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  RETURN_IF_ERROR(WriteJob(chosen.keys, MakesGraph(*this) ? &job.graph : nullptr,
+                           flags.data.empty() ? nullptr : &dataset, flags.out));
+  v1::JobStatus status = chosen.status;
+  for (const std::string& warning : own.warnings) status.add_warnings(warning);
+  if (flags.json) {
+    PrintLine(stdout, ToJson(status));
+  } else {
+    PrintLine(stderr, "");
+    PrintLine(stdout, status.has_scores() ? ScoresText(status)
+                                          : "There is no verdict, as no row was scored.");
+  }
+  return ExitCodeOf(status);
+}
+
+}  // namespace netfed

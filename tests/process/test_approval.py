@@ -102,7 +102,9 @@ def test_site_reads_no_row_before_approval(secure, owners, tables, tmp_path):
     job = tmp_path / "job.yaml"
     found = secure.json("check", job)
     assert (found["would_run"], found["unchecked_sites"]) == (True, ["b", "c"])
-    assert [(site["name"], site["rows"]) for site in found["status"]["site_progress"]] == [("a", 40)]
+    assert [(site["name"], site["rows"]) for site in found["status"]["site_progress"]] == [
+        ("a", 40)
+    ]
     assert owners[1].jobs() == []
 
     guess = ["--set=features=[hiv]", "--set=sites=[b]", "--wait"]
@@ -125,7 +127,9 @@ def test_approval_covers_each_announced_job_once(secure, owners):
 
     def submit(name="ada", graph=None, **keys):
         request = registry_pb2.SubmitJobRequest(graph=graph, **keys)
-        with channel_to(secure.address, secure.authority, secure.credentials("submitter", name)) as c:
+        with channel_to(
+            secure.address, secure.authority, secure.credentials("submitter", name)
+        ) as c:
             return registry_pb2_grpc.RegistryServiceStub(c).SubmitJob(iter([request])).status.job_id
 
     plain = {"label": "y", "no_features": True, "gtv": {"lambda": 1}}

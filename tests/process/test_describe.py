@@ -69,7 +69,9 @@ def test_small_counts_and_their_complements_are_withheld(start, secure):
     assert [columns[f"x{n}"]["missing"] for n in gaps] == [0, None, None, 5, ROWS - 5, None, None]
     assert columns[f"x{ROWS - 1}"] | {"name": ""} == columns[f"x{ROWS - 4}"] | {"name": ""}
     [small] = secure.json("describe")["sites"][1]["datasets"]
-    assert [small["rows"], small["columns"][0]["kind"], small["columns"][0]["missing"]] == [None] * 3
+    assert [small["rows"], small["columns"][0]["kind"], small["columns"][0]["missing"]] == [
+        None
+    ] * 3
 
 
 def test_values_appear_only_where_they_are_published_and_common(start, secure):

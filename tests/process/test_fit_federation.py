@@ -61,7 +61,9 @@ def test_fit_gives_what_the_pooled_table_gives(start, secure, tmp_path):
     pooled = write_rows(tmp_path / "all.csv", [rows[0].keys(), *(row.values() for row in rows)])
     netfed("fit", pooled, "--label=ill", "--sites=3", "--out", tmp_path / "pooled")
     for name in ("models.csv", "effects.csv"):
-        assert (secure.folder / "fit" / name).read_text() == (tmp_path / "pooled" / name).read_text()
+        assert (secure.folder / "fit" / name).read_text() == (
+            tmp_path / "pooled" / name
+        ).read_text()
     again = secure.finish(secure.submit(secure.folder / "fit/job.yaml"))
     assert again.bytes == Results(secure.folder / "fit").bytes
 

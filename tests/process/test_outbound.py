@@ -4,17 +4,19 @@ import contextlib
 import os
 import queue
 import ssl
+import struct
 import subprocess
 import threading
 
 import grpc
 import pytest
-from netfed.v1 import site_pb2, site_pb2_grpc
+from netfed.v1 import peer_pb2, site_pb2, site_pb2_grpc
 
 from tests.driver.programs import ENDLESS, Sample, netfed, started, wait_until
 from tests.process.calls import channel_to
 from tests.process.proxy import Proxy
-from tests.process.wiretap import Wiretap
+from tests.process.registry_tap import RegistryTap
+from tests.process.wiretap import Wiretap, grpc_messages
 
 LONG = ["--set=tolerance=0", "--set=max_rounds=4000"]
 
@@ -131,6 +133,51 @@ def test_what_the_registry_relays_is_the_sites_own_tls(secure, sample):
         outbox.put(None)
     certificate = (secure.credentials("site", "b") / "cert.pem").read_text()
     assert session.getpeercert(binary_form=True) == ssl.PEM_cert_to_DER_cert(certificate)
+
+
+@contextlib.contextmanager
+def start_tapped(federation, sample):
+    first, second = sample.split(2)
+    federation.start_registry()
+    federation.start_site("b", second, listen=None)
+    with RegistryTap(federation, "a") as tap:
+        federation.start_site("a", first, listen=None, registry=tap.address)
+        yield tap
+
+
+def test_tap_in_the_registry_finds_no_vector_and_no_seed(federation, secure, sample):
+    def relayed(of):
+        with start_tapped(of, sample) as tap:
+            job = of.submit(sample.job, "--wait")
+        return job, bytes(tap.lines[0])
+
+    # Without TLS the tap finds both. The vectors are the same in every run.
+    job, plain = relayed(federation)
+    parcels = [peer_pb2.PeerMessage.FromString(m).exchange.parcel for m in grpc_messages(plain)]
+    values = {struct.pack("<d", value) for parcel in parcels for value in parcel.values if value}
+    assert any(parcel.mask_seed for parcel in parcels)
+    assert len(values) > 100
+    assert all(text in plain for text in [job.encode(), *values])
+
+    job, sealed = relayed(secure)
+    assert len(sealed) > len(plain) / 2
+    assert not any(text in sealed for text in [job.encode(), *values])
+    kinds = []
+    while sealed:
+        kinds.append(sealed[0])
+        sealed = sealed[5 + int.from_bytes(sealed[3:5]) :]
+    # A seed is random, but there is no room for one: after TLS's hello, every record is encrypted.
+    assert kinds[0] == 22
+    assert set(kinds[2:]) == {23}
+
+
+def test_changed_byte_fails_the_link_and_spoils_no_result(secure, sample, tmp_path):
+    with start_tapped(secure, sample) as tap:
+        tap.changes = 3
+        results = secure.finish(secure.submit(sample.job, *LONG))
+    assert tap.changes == 0
+    assert len(tap.lines) > 1
+    assert results.bytes == sample.run(tmp_path / "direct", *LONG).bytes
 
 
 def test_site_and_analyst_get_out_through_a_proxy_with_a_password(secure, sample, tmp_path):

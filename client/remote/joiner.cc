@@ -31,6 +31,18 @@ absl::Status ValidateTlsFolder(const std::string& folder, const Identity& identi
   return absl::OkStatus();
 }
 
+// Only an earlier key for the same name at the same authority may be replaced.
+absl::Status ValidateKeysToReplace(const std::string& folder, const std::string& new_key,
+                                   const v1::Token& token) {
+  const absl::StatusOr<std::string> authority = ReadFile(folder + "/ca.pem");
+  if (authority.ok() && Fingerprint(*authority) != token.authority())
+    return BadInput("--out: {} is from another authority; name another folder, or delete that one",
+                    folder);
+  if (Exists(folder + "/key.pem") && !Exists(folder + "/cert.pem") && !Exists(new_key))
+    return BadInput("--out: {} holds a key already; name another folder", folder);
+  return absl::OkStatus();
+}
+
 // The certificate of the authority that the token pins. The token is sent to no one else.
 absl::StatusOr<std::string> FetchAuthority(const Address& registry, const v1::Token& token) {
   const absl::StatusOr<std::vector<std::string>> shown = FetchCertificates(registry);
@@ -73,12 +85,13 @@ absl::StatusOr<v1::Token> JoinWithToken(const std::string& text, const ProxyFlag
 
   const Identity identity{RoleNamed(token.role()).value_or(Role::kViewer), token.name()};
   RETURN_IF_ERROR(ValidateTlsFolder(folder, identity));
+  const std::string new_key =
+      fmt::format("{}/key-{}.pem", folder, membership.token_id().substr(0, 8));
+  RETURN_IF_ERROR(ValidateKeysToReplace(folder, new_key, token));
   ASSIGN_OR_RETURN(const Address registry, proxy.Reach("the token's registry", token.registry()));
   ASSIGN_OR_RETURN(const std::string authority, FetchAuthority(registry, token));
 
   // The key is on disk before the token leaves, since the token is then good for that key alone.
-  const std::string new_key =
-      fmt::format("{}/key-{}.pem", folder, membership.token_id().substr(0, 8));
   const bool had_folder = Exists(folder);
   RETURN_IF_ERROR(MakeFolder(folder));
   if (!Exists(new_key)) RETURN_IF_ERROR(WriteKey(new_key, NewKey()));

@@ -102,7 +102,12 @@ void Credentials::CutInvalidCalls(bool trust_has_changed) {
     const absl::Status status = trust_.Verify(peer);
     if (status.ok()) continue;
     Audit("stream_cut", {{"who", peer.identity.ToString()}, {"reason", PublicMessage(status)}});
-    LogWarning("cut a stream: {}", PublicMessage(status));
+    if (peer.is_invited && peer.HasExpired()) {
+      LogInfo("ends a stream that began with an earlier certificate of {}",
+              peer.identity.ToString());
+    } else {
+      LogWarning("cut a stream: {}", PublicMessage(status));
+    }
     std::exchange(cut, nullptr)();
   }
 }

@@ -169,6 +169,14 @@ def test_name_in_use_is_replaced_only_on_request(hub, tmp_path):
     assert "belongs to" in netfed("join", hub.invite("bob"), "--out", first, code=2).stderr
 
 
+def test_joining_destroys_no_key(hub, tmp_path):
+    netfed("certs", "request", "--role=submitter", "--name=ada", "--out", tmp_path / "asked")
+    assert "holds a key" in refusal(hub.invite("ada"), tmp_path / "asked")
+    ada = hub.join("ada")
+    elsewhere = forged(hub.invite("ada", "--replace"), authority=bytes(32))
+    assert "from another authority" in netfed("join", elsewhere, "--out", ada, code=2).stderr
+
+
 def test_revoking_cuts_off_a_site_and_withdraws_tokens(hub, tiny, tmp_path):
     sites = [hub.start_site(hub.join(name, role="site"), tiny / "t.csv") for name in "ab"]
     ada = hub.join("ada")

@@ -71,6 +71,7 @@ class ColumnProfiler {
     const std::string_view cell = column ? table.Cell(*column) : "";
     if (!column || missing.AmongWords(cell)) {
       ++profile_.missing;
+      if (!IsMissing(cell)) ++profile_.declared_missing[ClassKey(NameInCell(cell))];
       if (!is_brief_) profile_.gaps.push_back(row);
       return;
     }

@@ -29,6 +29,7 @@ struct ColumnProfile {
   int64_t dates = 0;
   int64_t words = 0;
   int64_t missing = 0;
+  std::map<std::string, int64_t> declared_missing;  // Of those, by the ClassKey of a job's code.
   std::vector<int64_t> gaps;  // The rows that have no value, in ascending order.
 
   std::map<std::string, Value> values;  // By ClassKey. It stops growing at kMostValues.

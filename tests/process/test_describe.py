@@ -3,9 +3,11 @@
 import json
 
 import pytest
+from netfed.v1 import registry_pb2, registry_pb2_grpc
 
 from tests.driver.files import write_columns
 from tests.driver.programs import netfed, wait_until
+from tests.process.calls import channel_to
 
 ROWS = 40
 
@@ -72,6 +74,20 @@ def test_small_counts_and_their_complements_are_withheld(start, secure):
     assert [small["rows"], small["columns"][0]["kind"], small["columns"][0]["missing"]] == [
         None
     ] * 3
+
+
+def test_declaring_a_code_missing_gives_away_no_small_count(start, secure):
+    columns = {"rare": [*with_gaps(AGES[1:], 9), 999], "common": [999] * 6 + AGES[6:]}
+    start("a", columns, missing_values=[999, "*"])
+    with channel_to(secure.address, secure.authority, secure.credentials("submitter", "ada")) as to:
+
+        def missing(*codes):
+            request = registry_pb2.DescribeDataRequest(missing_values=codes)
+            [site] = registry_pb2_grpc.RegistryServiceStub(to).DescribeData(request).sites
+            return [c.missing if c.HasField("missing") else None for c in site.datasets[0].columns]
+
+        assert missing() == missing("50.5") == [9, 0]
+        assert missing("999") == [None, 6]
 
 
 def test_values_appear_only_where_they_are_published_and_common(start, secure):

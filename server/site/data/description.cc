@@ -32,7 +32,11 @@ v1::ColumnDescription DescribeColumn(const ColumnProfile& profile, int64_t rows,
   column.set_name(profile.name);
   if (IsSmall(rows, policy)) return column;
   const bool has_few_values = IsSmall(rows - profile.missing, policy);
-  if (!has_few_values && !IsSmall(profile.missing, policy)) column.set_missing(profile.missing);
+  // The count without a code can be had too.
+  const bool has_rare_code = std::ranges::any_of(
+      profile.declared_missing, [&](const auto& code) { return IsSmall(code.second, policy); });
+  if (!has_few_values && !has_rare_code && !IsSmall(profile.missing, policy))
+    column.set_missing(profile.missing);
   column.set_is_mostly_missing(2 * profile.missing > rows &&
                                (column.has_missing() || rows >= 2 * policy.min_rows()));
   if (has_few_values) return column;
@@ -57,7 +61,7 @@ absl::Status DescribeDataset(const Dataset& dataset, const v1::DescriptionQuery&
     return !policy.Grants(query.submitter(), description.name(), column);
   });
   std::vector<std::string> codes(query.missing_values().begin(), query.missing_values().end());
-  std::erase_if(codes, [&](const std::string& code) { return !policy.CountsAsMissing(code); });
+  std::erase_if(codes, [&](const std::string& code) { return !policy.NamesMissingValue(code); });
 
   ASSIGN_OR_RETURN(TableProfile table,
                    ProfileColumns(dataset, columns, codes, ProfileDetail::kBrief));

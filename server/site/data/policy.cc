@@ -56,11 +56,15 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
   std::string refused = "dataset " + Quoted(spec.dataset());
   const bool is_allowed = std::ranges::any_of(rules_.allow(), [&](const v1::Policy::Grant& grant) {
     if (!Concerns(grant, submitter, spec.dataset())) return false;
-    const auto barred = std::ranges::find_if(
-        columns, [&](const auto& column) { return !Lists(grant.columns(), column, FoldedName); });
-    if (barred != columns.end())
-      refused = fmt::format("column {} of dataset {}", Quoted(*barred), Quoted(spec.dataset()));
-    return barred == columns.end();
+    std::vector<std::string> barred = columns;
+    std::erase_if(barred,
+                  [&](const auto& column) { return Lists(grant.columns(), column, FoldedName); });
+    // Of those that the job did not name itself, one is enough to be told.
+    if (barred.size() > 1 && spec.features().empty()) barred.resize(1);
+    if (!barred.empty())
+      refused = fmt::format("{} {} of dataset {}", barred.size() == 1 ? "column" : "columns",
+                            QuotedList(barred, 20), Quoted(spec.dataset()));
+    return barred.empty();
   });
   if (!is_allowed) {
     return RefuseByPolicy(
@@ -68,7 +72,7 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
         submitter.empty() ? "a submitter without a certificate" : Quoted(submitter), refused);
   }
   for (const std::string& code : spec.missing_values()) {
-    if (CountsAsMissing(code)) continue;
+    if (IsMissing(code) || Lists(rules_.missing_values(), code, ClassKey)) continue;
     return RefuseByPolicy("missing_values",
                           "it does not list {}, and a job could count any value by calling it "
                           "missing; ask the site's owner to list it",
@@ -98,8 +102,8 @@ bool Policy::PublishesValues(const std::string& column) const {
   return Lists(rules_.publish_values(), column, FoldedName);
 }
 
-bool Policy::CountsAsMissing(const std::string& code) const {
-  return IsMissing(code) || Lists(rules_.missing_values(), code, ClassKey);
+bool Policy::NamesMissingValue(const std::string& code) const {
+  return code != "*" && std::ranges::count(rules_.missing_values(), ClassKey(code), ClassKey) > 0;
 }
 
 absl::Status Policy::AdmitMemory(double bytes) const {

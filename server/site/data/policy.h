@@ -44,7 +44,8 @@ class Policy {
     return Grants(submitter, dataset, "*");
   }
   bool PublishesValues(const std::string& column) const;
-  bool CountsAsMissing(const std::string& code) const;
+  // Whether `missing_values` has the code itself, and not just "*".
+  bool NamesMissingValue(const std::string& code) const;
 
   // What all jobs together may be estimated to need.
   double MemoryForAllJobs() const;

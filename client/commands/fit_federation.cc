@@ -90,7 +90,8 @@ absl::StatusOr<v1::JobStatus> RunAtSites(const RegistryClient& registry, const F
     job_id = accepted.job_id();
     return absl::OkStatus();
   }));
-  Tell(fmt::format("submitted {} as job {}", rest[0].name, job_id));
+  Tell(fmt::format("submitted {0} as job {1}, which only `netfed cancel {1}` stops", rest[0].name,
+                   job_id));
   absl::StatusOr<v1::JobStatus> last;
   RETURN_IF_ERROR(
       Patiently([&] { return (last = FollowJob(registry, job_id, {.is_brief = true})).status(); }));

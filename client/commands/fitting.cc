@@ -33,7 +33,8 @@ absl::StatusOr<Graph> GraphOfPlaces(const Places& places, std::span<const std::s
   return WithLoneNodes(std::move(graph), lost);
 }
 
-void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, OwnData& own) {
+void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, bool names_job,
+                OwnData& own) {
   for (const Candidate& candidate : candidates) {
     if (candidate.status.has_scores()) {
       own.rivals.push_back(
@@ -44,7 +45,8 @@ void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, 
     }
   }
   if (own.rivals.size() > 1)
-    Tell(fmt::format("kept {}, the simplest that is not clearly worse than the best", chosen.name));
+    Tell(fmt::format("kept {}{}, the simplest that is not clearly worse than the best", chosen.name,
+                     names_job ? fmt::format(" (job {})", chosen.status.job_id()) : ""));
   if (chosen.spec.has_gtv() && candidates.size() > 1)
     Tell("for effects with intervals, add --method multilevel");
   const v1::Score& score = chosen.status.scores().netfed();
@@ -95,7 +97,7 @@ absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
     Tell(Headline(candidates[0].status));
     return candidates.data();
   }
-  NoteChoice(candidates, *chosen, own);
+  NoteChoice(candidates, *chosen, /*names_job=*/flags.data.empty(), own);
   return chosen;
 }
 

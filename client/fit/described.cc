@@ -49,6 +49,11 @@ absl::Status DraftDescribedClasses(const DescribedColumn& label, JobDraft& draft
         HowToName(label.name(), SetFlag("classes", "[FIRST, SECOND]")),
         label.HoldsNumbers() ? ", or predict it as a number with --set loss=squared" : "");
   }
+  if (const auto sites = label.SitesWithOwnSpellings(); !sites.empty())
+    return BadInput(
+        "the label {} has classes at {} that no other site has; ask the owners to write them "
+        "alike, or list them all with --set classes=...",
+        Quoted(label.name()), SitesText(sites));
   const std::vector<std::string> classes = ClassesOf(label.Published());
   if (classes.size() < 2)
     return BadInput(
@@ -74,13 +79,20 @@ std::string ReasonItCannotBeRead(const DescribedColumn& column) {
   if (column.HoldsNumbers() || IsYesOrNo(column)) return "";
   if (const auto sites = column.SitesOfKind({v1::COLUMN_KIND_MIXED}); !sites.empty())
     return fmt::format(
-        "has text among its numbers at {}, whose owner can correct it or list it in "
-        "`missing_values`",
+        "has text among its numbers at {}, whose owner can correct it, or tell you a code for "
+        "--set missing_values",
         SitesText(sites));
   if (!column.SitesOfKind({v1::COLUMN_KIND_DATE}).empty()) return "holds dates or times";
   if (!column.IsOnlyOfKind(
           {v1::COLUMN_KIND_CATEGORY, v1::COLUMN_KIND_TEXT, v1::COLUMN_KIND_YES_NO}))
     return "holds numbers at some sites and words at others";
+  if (const auto sites = column.SitesWithOwnSpellings(); !sites.empty()) {
+    return fmt::format(
+        "has words at {} that no other site has; say which mean the same with {}", SitesText(sites),
+        SetFlag("categories",
+                fmt::format("{{{}: {{FIRST: [ITS, SPELLINGS], SECOND: [ITS, SPELLINGS]}}}}",
+                            Quoted(column.name()))));
+  }
   if (column.HasKnownValues() && column.Published().values.size() <= kMostLevels)
     return column.Published().values.size() > 1 ? "" : "has the same value in every row";
   if (column.IsOnlyOfKind({v1::COLUMN_KIND_TEXT}))
@@ -176,8 +188,8 @@ absl::Status DraftLoss(const DescribedData& data, JobDraft& draft) {
   if (const auto sites = label.SitesOfKind({v1::COLUMN_KIND_MIXED});
       !sites.empty() && spec.classes().empty())
     return BadInput(
-        "the label {} has text among its numbers at {}, whose owner can correct it or list it in "
-        "`missing_values`",
+        "the label {} has text among its numbers at {}, whose owner can correct it, or tell you a "
+        "code for --set missing_values",
         Quoted(label.name()), SitesText(sites));
   const bool is_told = spec.loss() != v1::LOSS_UNSPECIFIED;
   if (!is_told)

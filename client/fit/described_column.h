@@ -20,6 +20,9 @@ class DescribedColumn {
   const std::string& name() const { return column_->name; }
   std::vector<std::string> SitesWithout() const;
   std::vector<std::string> SitesWhereMostlyMissing() const;
+  std::vector<std::string> SitesWithOwnSpellings() const {
+    return data_->SitesWithOwnSpellings(*column_);
+  }
   std::vector<std::string> SitesOfKind(std::initializer_list<v1::ColumnKind> kinds) const;
 
   // These three go by the sites that tell its kind.

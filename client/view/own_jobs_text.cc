@@ -6,6 +6,7 @@
 
 #include "client/view/terminal.h"
 #include "common/base/text.h"
+#include "common/job/described_data.h"
 #include "common/job/spec.h"
 
 namespace netfed {
@@ -52,6 +53,12 @@ std::string DecisionText(const v1::OwnJob& job) {
          (job.decided_with().empty() ? "" : " with " + job.decided_with());
 }
 
+std::string StateOf(const v1::OwnJob& job) {
+  if (job.end_reason() == v1::END_REASON_FAULT) return "failed";
+  if (job.end_reason() != v1::END_REASON_UNSPECIFIED) return ShortName(job.end_reason());
+  return job.has_ended() ? "ended" : "open";
+}
+
 std::string ColumnsText(const v1::OwnJob& job) {
   std::string text = fmt::format("dataset {}", Quoted(job.dataset()));
   if (!job.labels().empty()) text += ", to predict " + AllQuoted(job.labels());
@@ -70,8 +77,11 @@ std::string RequestText(const v1::OwnJob& job) {
                       ? job.methods(0)
                       : fmt::format("{} jobs in turn, which one decision covers: {}",
                                     job.methods_size(), fmt::join(job.methods(), ", ")));
-  text += Wrapped("  Other sites: ",
-                  job.other_sites().empty() ? "none so far" : AllQuoted(job.other_sites()));
+  text += Wrapped("  Also asked:  ",
+                  job.other_sites().empty()
+                      ? "no other site so far"
+                      : SitesText(std::vector(job.other_sites().begin(), job.other_sites().end()),
+                                  job.other_sites_size()));
   text += "  What would leave your site:\n";
   for (const std::string& line : job.disclosures()) text += Wrapped("    - ", line);
   text += Wrapped("  ",
@@ -102,9 +112,9 @@ std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
   for (const v1::OwnJob& job : response.jobs()) {
     if (IsWaiting(job)) waiting.append("\n").append(RequestText(job));
     if (rows.size() > kMostListed && !IsWaiting(job)) continue;
-    const char* state = job.has_ended() ? "ended" : "open";
+
     rows.push_back({job.job_id(), AskTime(job), job.submitter(), job.name(), DecisionText(job),
-                    job.has_models() ? fmt::format("{}, has models", state) : state});
+                    StateOf(job) + (job.has_models() ? ", has models" : "")});
   }
   const int64_t older = response.jobs_size() + 1 - std::ssize(rows);
   return WithCautions(

@@ -5,6 +5,7 @@
 
 #include "common/base/enums.h"
 #include "common/base/text.h"
+#include "common/data/selection.h"
 
 namespace netfed {
 
@@ -40,8 +41,26 @@ const DescribedData::Column* DescribedData::Find(const std::string& column) cons
   return found == columns.end() ? nullptr : &*found;
 }
 
-std::string SitesText(std::span<const std::string> sites) {
-  return (sites.size() == 1 ? "site " : "sites ") + QuotedList(sites);
+std::vector<std::string> DescribedData::SitesWithOwnSpellings(const Column& column) const {
+  std::map<std::string, int> sites_with;
+  for (const v1::ColumnDescription* at : column.at) {
+    for (int i = 0; at != nullptr && i < at->values_size(); ++i)
+      ++sites_with[ClassKey(at->values(i).text())];
+  }
+  if (SitesWhere(column, [](const auto* at) {
+        return at != nullptr && !at->values().empty();
+      }).size() < 2)
+    return {};
+  return SitesWhere(column, [&](const auto* at) {
+    return at != nullptr && at->values_size() > 1 && at->kind() != v1::COLUMN_KIND_NUMBER &&
+           std::ranges::all_of(at->values(), [&](const auto& value) {
+             return sites_with[ClassKey(value.text())] == 1;
+           });
+  });
+}
+
+std::string SitesText(std::span<const std::string> sites, size_t most) {
+  return (sites.size() == 1 ? "site " : "sites ") + QuotedList(sites, most);
 }
 
 std::string KindText(v1::ColumnKind kind) {

@@ -25,6 +25,9 @@ struct DescribedData {
 
   // Whatever its case. Null if no site shows it.
   const Column* Find(const std::string& column) const;
+  // The sites that publish several values, none of which another site has, as with "F" and "M"
+  // beside "female" and "male". A single value that only one site has is common, and no such sign.
+  std::vector<std::string> SitesWithOwnSpellings(const Column& column) const;
 
   // The sites at which `test` holds of the column's description, or of null.
   template <typename Test>
@@ -42,7 +45,7 @@ struct DescribedData {
 };
 
 // `site "a"`, or `sites "a" and "b"`.
-std::string SitesText(std::span<const std::string> sites);
+std::string SitesText(std::span<const std::string> sites, size_t most = 5);
 
 // Completes "it holds ...".
 std::string KindText(v1::ColumnKind kind);

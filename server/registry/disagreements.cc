@@ -6,7 +6,6 @@
 #include <map>
 
 #include "common/base/text.h"
-#include "common/data/selection.h"
 #include "common/job/described_data.h"
 
 namespace netfed {
@@ -59,22 +58,9 @@ std::string Emptiness(const DescribedData& data, const DescribedData::Column& co
              : "is mostly empty at " + SitesText(sites);
 }
 
-// As "F" and "female" are. A value that only some sites have is common, and no sign of this.
 std::string OtherSpellings(const DescribedData& data, const DescribedData::Column& column) {
-  std::map<std::string, int> sites_with;
-  for (const v1::ColumnDescription* at : column.at) {
-    for (int i = 0; at != nullptr && i < at->values_size(); ++i)
-      ++sites_with[ClassKey(at->values(i).text())];
-  }
-  const auto publishing = data.SitesWhere(
-      column, [](const auto* at) { return at != nullptr && !at->values().empty(); });
-  const auto apart = data.SitesWhere(column, [&](const auto* at) {
-    return at != nullptr && at->values_size() > 1 && at->kind() != v1::COLUMN_KIND_NUMBER &&
-           std::ranges::all_of(at->values(), [&](const auto& value) {
-             return sites_with[ClassKey(value.text())] == 1;
-           });
-  });
-  if (publishing.size() < 2 || apart.empty()) return "";
+  const std::vector<std::string> apart = data.SitesWithOwnSpellings(column);
+  if (apart.empty()) return "";
   return fmt::format(
       "has values at {} that no other site has; if they are other spellings, list them in the "
       "job's `categories`",

@@ -112,6 +112,17 @@ def test_columns_that_the_sites_do_not_share_are_left_out_with_the_reason(start,
     assert {"ward", "height"} < set(job_of(secure)["features"])
 
 
+def test_words_that_a_site_spells_in_its_own_way_make_no_category(start, secure):
+    def abbreviate(site, columns):
+        return columns | {"ward": [w[0] for w in columns["ward"]]} if site == "c" else columns
+
+    start(abbreviate, publish_values=["ward"])
+    assert '"ward", which has words at site "c" that no other site has' in fit(secure).stderr
+    assert "write them alike" in fit(secure, "--set=label=ward", code=2).stderr
+    fit(secure, "--set=categories={ward: {east: [e], north: [n], west: [w]}}")
+    assert "ward" in job_of(secure)["features"]
+
+
 @pytest.mark.parametrize("classes", [[1, 2], ["well", "sick"]])
 def test_classes_that_are_not_shown_are_never_guessed(start, secure, tmp_path, classes):
     start(lambda _, columns: {"age": columns["age"], "ill": np.take(classes, columns["ill"])})

@@ -39,8 +39,10 @@ std::string Findings(const v1::CheckJobResponse& found) {
         {"note", "site " + site,
          "its owner approves each job, so only its policy and its columns were checked"});
   for (const v1::Obstacle& obstacle : found.obstacles())
-    rows.push_back(
-        {"FAULT", obstacle.site().empty() ? "job" : "site " + obstacle.site(), obstacle.message()});
+    rows.push_back({"FAULT", "job",
+                    obstacle.site().empty()
+                        ? obstacle.message()
+                        : fmt::format("site {}: {}", obstacle.site(), obstacle.message())});
   if (found.would_run()) {
     rows.push_back({"ok", "job",
                     found.unchecked_sites().empty() ? "would run on " + Extent(status)

@@ -63,7 +63,13 @@ absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
       WriteModelFiles(results.spec(), results.models(), results.node_column(), flags.out));
   Tell(fmt::format("wrote {0} to {1}/models.csv, for `netfed predict {1}`",
                    Count(results.models().nodes_size(), "model"), flags.out));
-  return kExitDone;
+  if (results.end_reason() != v1::END_REASON_FAULT &&
+      results.end_reason() != v1::END_REASON_REFUSED)
+    return kExitDone;
+  Warn(
+      "the job failed, so these are only the last models that the site had stored, and may be of "
+      "no use");
+  return kExitFailed;
 }
 
 }  // namespace

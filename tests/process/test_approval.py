@@ -97,6 +97,33 @@ def test_owner_can_stop_a_job_that_runs(secure, owners, tmp_path):
     assert "its owner has refused" in secure.cli("watch", job, code=1).stderr
 
 
+def test_owner_can_withdraw_while_the_job_waits_for_a_site(secure, owners, tmp_path):
+    a, b, c = owners
+    c.site.kill()
+    job = secure.submit(tmp_path / "job.yaml")
+    awaits(secure, job, ["b"])
+    b("approve", job)
+    secure.wait_for_status(job, lambda status: status["waiting_for"] == ["c"])
+    a("refuse", job)
+    assert "site a: its owner has refused" in secure.cli("watch", job, code=2).stderr
+
+
+def test_check_finds_faults_between_the_sites_that_need_no_approval(secure, owners, tmp_path):
+    twin = write_columns(tmp_path / "twin.csv", {"node": ["a"] * 9, "x": range(9), "y": range(9)})
+    secure.start_site("d", twin)
+    assert "claimed by both" in secure.cli("check", tmp_path / "job.yaml", code=2).stdout
+
+
+def test_owner_is_told_that_its_models_are_those_of_a_failed_stream(secure, owners, tmp_path):
+    keys = ["diffusion={step: 0.01}", "batch=3", "follow=true", "sites=[a]"]
+    job = secure.submit(tmp_path / "job.yaml", *[f"--set={key}" for key in keys])
+    wait_until(lambda: any(entry["has_models"] for entry in owners[0].jobs()))
+    owners[0]("results", job, "--out", tmp_path / "own")
+    owners[0]("refuse", job)
+    wait_until(lambda: "failed, has models" in owners[0]("jobs").stdout)
+    assert "job failed" in owners[0]("results", job, "--out", tmp_path / "own", code=1).stderr
+
+
 def test_site_reads_no_row_before_approval(secure, owners, tables, tmp_path):
     tables[1].write_text("x,y\n1,2\n2,3\n3,4\nsecret,5\n4,6\n")
     job = tmp_path / "job.yaml"

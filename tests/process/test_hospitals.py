@@ -72,18 +72,18 @@ def test_check_lists_all_faults_of_all_sites(federation, tables, tmp_path):
     wait_until(lambda: not federation.json("sites")[3]["online"])
 
     text = federation.cli("check", tmp_path / "job.yaml", "--set=features=[x, z]", code=2).stdout
-    faults = [" ".join(line.split()[1:]) for line in text.splitlines() if line.startswith("FAULT")]
+    faults = [" ".join(line.split()[2:]) for line in text.splitlines() if line.startswith("FAULT")]
     expected = [
         ("a", 'no column "x"'),
         ("a", 'no column "z"'),
         ("b", 'b.csv:10: column "x"'),
         ("b", 'b.csv:5: column "z"'),
-        ("c", "`allow`"),
+        ("c", 'may not use columns "x" and "z"'),
         ("d", "offline"),
     ]
     assert len(faults) == len(expected), text
     for site, words in expected:
-        assert any(fault.startswith(f"site {site} ") and words in fault for fault in faults), text
+        assert any(fault.startswith(f"site {site}: ") and words in fault for fault in faults), text
     assert "secret" not in text
     assert "hosts 1 node with 9 usable rows" in text
     assert "link e -> f" in text

@@ -73,7 +73,8 @@ void Attendance::OnNewEpoch() {
 
 bool Attendance::OnSurveyAnswer(const std::string& site, bool awaits_approval) {
   // It has no work until its assignment, however long the owners take.
-  (*record_.mutable_attempts())[site].clear_process_id();
+  if (awaits_approval || record_.has_awaited_approval())
+    (*record_.mutable_attempts())[site].clear_process_id();
   auto& awaiting = *record_.mutable_status()->mutable_awaiting_approval();
   if (awaits_approval == (std::ranges::count(awaiting, site) > 0)) return false;
   if (awaits_approval) {

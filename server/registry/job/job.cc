@@ -14,6 +14,7 @@ v1::RegistryMessage DismissalOf(const v1::JobRecord& record) {
   v1::RegistryMessage message;
   message.set_job_id(status.job_id());
   message.set_epoch(record.epoch());
+  message.mutable_dismissal()->set_end_reason(status.end_reason());
   message.mutable_dismissal()->set_keep_models(status.state() == v1::JOB_STATE_CANCELLED &&
                                                HasModels(record.spec(), status));
   return message;

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "common/job/protocol.h"
 #include "server/registry/job/job.h"
 #include "server/registry/job/levels.h"
 #include "server/registry/job/submission.h"
@@ -33,6 +34,10 @@ void Job::Survey(const std::string& site) {
   *survey.mutable_spec() = spec();
   survey.set_submitter(status().submitter());
   survey.set_resuming(record_.has_first_start());
+  surveyed_.insert(site);
+  attendance_.OnWorkGiven(site);
+  if (!IsOnline(directory_, site) || directory_.at(site).status.protocol_level() < kLevelOfStudies)
+    return;
   survey.set_check_only(is_dry_run_);
   survey.set_may_wait(true);
   *survey.mutable_later_jobs() = record_.later_jobs();
@@ -43,8 +48,6 @@ void Job::Survey(const std::string& site) {
     if (name != site && (survey_ == nullptr ? IsMember(name) : survey_->Wants(name)))
       survey.add_other_sites(name);
   }
-  surveyed_.insert(site);
-  attendance_.OnWorkGiven(site);
 }
 
 // True if the site has begun or ceased to wait for its owner.
@@ -121,8 +124,9 @@ absl::Status Job::StartOver(const std::string& site, Time now) {
   attendance_.Reset();
   survey_.reset();
   record_ = AsIfNew(record_);
-  Warn(fmt::format("the rows of site {} have changed, so the job started over with the new ones",
-                   site));
+  Warn(fmt::format(
+      "the rows of site {} have changed, so the job started over with the new ones{}", site,
+      status().warnings().empty() ? "" : "; the warnings before this one are of the old rows"));
   return BeginSurvey(now);
 }
 

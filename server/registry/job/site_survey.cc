@@ -25,7 +25,9 @@ void SiteSurvey::Forget(const std::string& site) {
 }
 
 void SiteSurvey::Answered(const std::string& site, const v1::SiteMessage& answer) {
-  if (unanswered_.erase(site) + undecided_.erase(site) == 0) return;
+  // An owner may withdraw while the job still waits for others.
+  const bool withdraws = answer.has_failure() && inventories_.erase(site) > 0;
+  if (unanswered_.erase(site) + undecided_.erase(site) == 0 && !withdraws) return;
   if (answer.has_awaiting_approval()) {
     undecided_.insert(site);
   } else if (answer.has_inventory()) {
@@ -113,12 +115,18 @@ std::optional<SiteSurvey::Plan> SiteSurvey::PlanForRest(const absl::Status& obst
   for (const std::string& site : undecided_) findings.NoteUnchecked(site);
 
   for (const auto& [site, message] : gaps) inventories_.erase(site);
+  if (std::ranges::none_of(sites, [&](const auto& site) { return inventories_.contains(site); }))
+    return std::nullopt;
+  const auto has_failed = [&](const absl::Status& status) {
+    if (!status.ok()) findings.Add("", PublicMessage(status));
+    return !status.ok();
+  };
   const absl::StatusOr<Graph> graph =
       graph_.nodes.empty() ? GraphOfHostedNodes(spec_, inventories_) : graph_;
   absl::StatusOr<Placement> placement = graph.ok() ? Place(*graph, inventories_) : graph.status();
-  if (!placement.ok() || placement->sites.empty()) return std::nullopt;
+  if (has_failed(placement.status()) || placement->sites.empty()) return std::nullopt;
   const auto features = AgreeOnFeatures(spec_, *placement, inventories_);
-  if (!features.ok()) return std::nullopt;
+  if (has_failed(features.status())) return std::nullopt;
   Graph part = HostedPart(*graph, *placement);
   return Plan{.placement = *std::move(placement), .features = *features, .graph = std::move(part)};
 }

@@ -38,8 +38,7 @@ class SiteSurvey {
   void Exclude(const std::string& site, const absl::Status& reason) { failures_[site] = {reason}; }
   void Forget(const std::string& site);
 
-  // Takes a site's Inventory, Failure or AwaitingApproval. Only the last may be followed by
-  // another.
+  // Takes a site's AwaitingApproval, Inventory or Failure. Each may follow those before it.
   void Answered(const std::string& site, const v1::SiteMessage& answer);
 
   // Gives the plan if the job can begin, a refusal if it never will, and else nothing.

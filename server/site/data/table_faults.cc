@@ -35,8 +35,13 @@ std::vector<std::string> TextAmongNumbers(
           .value_or(TableProfile());
   std::vector<std::string> faults;
   for (const ColumnProfile& column : table.columns) {
-    if (!column.first_word_as_number.ok())
-      faults.push_back(PublicMessage(column.first_word_as_number));
+    if (column.first_word_as_number.ok()) continue;
+    faults.push_back(
+        column.holds_numbers()
+            ? PublicMessage(column.first_word_as_number)
+            : fmt::format(
+                  "column {} holds words; list them in the job's `categories`, or leave it out",
+                  Quoted(column.name)));
   }
   return faults;
 }

@@ -101,6 +101,13 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
   if (has_unknown_columns_ && assignment.protocol_level() == 0)
     return InDataset(BadInput(
         "it has no rows yet, so its header cannot be told from a row; list the job's `features`"));
+  // What the owner approved, and the audit log holds, is the survey.
+  const std::vector assigned(assignment.features().begin(), assignment.features().end());
+  if (const Selection asked = SelectionOf(spec_);
+      asked.lists_features() && !FirstDifference(asked.features, assigned).empty())
+    return Fault("the registry assigned other features than the job lists");
+  if (assignment.lacks_sites() && !assignment.check_only())
+    return Fault("the registry left sites out of a job that is no check");
   ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
   RETURN_IF_ERROR(Readdress(assignment));
   RETURN_IF_ERROR(AdmitColumns(assignment.features()));
@@ -108,7 +115,7 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
       !assignment.lacks_sites())
     RETURN_IF_ERROR(context_.holdings.policy->AdmitUnmaskedSums(spec_));
 
-  auto prepared = data_->Load(graph_, {assignment.features().begin(), assignment.features().end()});
+  auto prepared = data_->Load(graph_, assigned);
   if (!prepared.ok()) return InDataset(prepared.status());
   // Among more sites, only the first total can tell how many bring rows.
   if (assignment.sites() < kFewestSitesThatHide && !assignment.lacks_sites())

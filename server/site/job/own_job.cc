@@ -32,10 +32,12 @@ std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& 
             ? "those of each column and of each pair of columns, of losses, and of scores"
             : "those of each feature and its square, of losses, and of scores"));
   }
-  if (survey.other_sites_size() < 2 && !spec.follow())
+  const bool may_be_few = survey.other_sites_size() < 2 || survey.has_graph() ||
+                          spec.on_site_loss() == v1::ON_SITE_LOSS_PROCEED;
+  if (may_be_few && !spec.follow())
     lines.emplace_back(
-        "With fewer than three sites, masks hide little: your part can be worked out from a "
-        "total.");
+        "The job may run on fewer than three connected sites. Masks then hide little, as your part "
+        "can be worked out from a total.");
   if (survey.has_graph() || !method.learns_from_totals())
     lines.push_back(fmt::format("Under {}, sites that host neighbouring nodes get, {}.",
                                 MethodKey(spec), method.SentToNeighbours()));
@@ -80,6 +82,7 @@ v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
   *job.mutable_other_sites() = survey.other_sites();
   job.set_decided_with(request.decided_with());
   job.set_has_ended(request.has_ended());
+  job.set_end_reason(request.end_reason());
   AddAsk(survey.spec(), survey, policy, job);
   for (const v1::JobSpec& later : survey.later_jobs()) AddAsk(later, survey, policy, job);
   return job;

@@ -54,7 +54,7 @@ void Site::Dismiss(const v1::RegistryMessage& message) {
     JobFiles files(resources.disk, message.job_id());
     message.dismissal().erase() ? files.Erase() : files.Tidy();
     if (resources.holdings.requests != nullptr)
-      resources.holdings.requests->NoteEnd(message.job_id());
+      resources.holdings.requests->NoteEnd(message.job_id(), message.dismissal().end_reason());
     if (message.dismissal().erase()) Audit("job_deleted", {{"job_id", message.job_id()}});
   });
   const std::lock_guard lock(mutex_);
@@ -146,6 +146,8 @@ absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& jo
         "the site has not stored that job's settings; ask its submitter for the results");
   RETURN_IF_ERROR(provenance.status());
   *results.mutable_spec() = provenance->spec();
+  results.set_end_reason(
+      resources_.holdings.requests->Find(job_id).value_or(v1::JobRequest()).end_reason());
   const auto& datasets = resources_.holdings.datasets;
   const auto dataset = datasets.find(results.spec().dataset());
   results.set_node_column((dataset == datasets.end() ? Dataset() : dataset->second).node_column);

@@ -45,6 +45,7 @@ absl::StatusOr<v1::JobRequest> Requests::Consider(const std::string& job_id,
   if (!is_known) RETURN_IF_ERROR(TakeAnnouncedPlace(request));
   // A job that began before the policy asked for approval may finish.
   const bool has_begun = survey.resuming() && (is_known || !stored.has_survey()) &&
+                         stored.decision() != v1::OWNER_DECISION_WAITING &&
                          JobFiles(*disk_, job_id).LoadPlan().ok();
   if (!IsDecided(request))
     request.set_decision(needs_approval && !has_begun ? v1::OWNER_DECISION_WAITING
@@ -114,11 +115,12 @@ absl::Status Requests::Decide(const std::string& job_id, bool approves, const st
   return absl::OkStatus();
 }
 
-void Requests::NoteEnd(const std::string& job_id) {
+void Requests::NoteEnd(const std::string& job_id, v1::EndReason reason) {
   const std::lock_guard lock(mutex_);
   absl::StatusOr<v1::JobRequest> request = Find(job_id);
   if (!request.ok() || request->has_ended()) return;
   request->set_has_ended(true);
+  request->set_end_reason(reason);
   Save(*request).IgnoreError();
 }
 

@@ -22,7 +22,7 @@ class Requests {
                                           bool needs_approval);
   // Records the owner's word, for the job and for those that are decided with it.
   absl::Status Decide(const std::string& job_id, bool approves, const std::string& reason);
-  void NoteEnd(const std::string& job_id);
+  void NoteEnd(const std::string& job_id, v1::EndReason reason);
 
   // The error is for the owner.
   absl::StatusOr<v1::JobRequest> Find(const std::string& job_id) const;

@@ -1,4 +1,5 @@
 #include "server/site/job/site_job.h"
+
 #include "common/aggregate/masks.h"
 #include "common/base/log.h"
 #include "common/graph/graph_proto.h"
@@ -77,6 +78,14 @@ TEST_F(JobAtASite, GoesFromSurveyToStoredModels) {
   EXPECT_THAT(Replies(), testing::ElementsAre("finished"));
   EXPECT_TRUE(job.over());
   EXPECT_NEAR(Must(JobFiles(*disk, "job").LoadModels()).values(0), 2, 1e-6);
+}
+
+TEST_F(JobAtASite, ReadsNoFeatureThatTheSurveyDidNotList) {
+  v1::RegistryMessage order;
+  *order.mutable_survey()->mutable_spec() = SpecOf("gtv: {lambda: 1}\nfeatures: none");
+  job.OnRegistry(order);
+  job.OnRegistry(Assignment(/*has_peer=*/false));
+  EXPECT_THAT(Replies(), testing::ElementsAre("inventory", "failure"));
 }
 
 TEST_F(JobAtASite, IsPreparedOnlyOnceItHasItsPartnersSeed) {

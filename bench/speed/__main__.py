@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench.speed import convergence, jobs, links, rounds
+from bench.speed import convergence, jobs, links, relayed, rounds
 from bench.speed.finding import REPEATS, Finding, Section
 from tests.driver.programs import ROOT
 
@@ -23,6 +23,7 @@ PARTS = {
     "cvxpy": jobs.measure_cvxpy,
     "rates": links.measure_rates,
     "network": links.measure_network,
+    "relayed": relayed.measure,
 }
 KEPT = ROOT / "build" / "speed"
 

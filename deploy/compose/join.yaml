@@ -1,23 +1,36 @@
-# One organisation's site in someone else's federation. Put your table in ./data.csv and the folder
-# that the authority issued to you in ./tls, both readable by user 7400, and then:
+# One organisation's site in someone else's federation. It opens no port. Put your table in
+# ./data.csv and any policy in ./policy.yaml, both readable by user 7400, and then:
 #
-#   SITE=oslo REGISTRY=hub.example.org:7400 ADVERTISE=oslo.example.org:7401 \
-#     docker compose -f join.yaml up -d
+#   TOKEN=netfed1-... docker compose -f join.yaml up -d
 #
-# The table's whole folder is mounted, because a container keeps seeing the old contents of a single
-# mounted file once that has been replaced. DATA_DIR and TABLE name another folder and file.
+#   TOKEN            from the registry's operator. It is redeemed once, into the state volume
+#   DATASET          the name that the study gives to your table (default)
+#   PROXY            http://[USER:PASSWORD@]HOST:PORT, if you get out only that way
+#   DATA_DIR, TABLE  another folder and file
+#   SITE, REGISTRY   in place of TOKEN, with a folder from `netfed certs` in ./tls
+#
+# Whole folders are mounted, because a container keeps seeing the old contents of a single mounted
+# file once that has been replaced. A policy.yaml that is added later needs a restart.
 
 services:
   site:
     image: ${NETFED_IMAGE:-netfed}
-    command: netfed-node --listen 0.0.0.0:7401 --tls /tls
+    command:
+      - bash
+      - -euc
+      - |
+        if [ -n "$$TOKEN" ]; then netfed join - --out /state/tls <<<"$$TOKEN"; fi
+        if [ -d /state/tls ]; then tls=/state/tls; else tls=/setup/tls; fi
+        [ -x /setup ] || { echo "user 7400 may not enter the folder of join.yaml" >&2; exit 2; }
+        if [ -e /setup/policy.yaml ]; then export NETFED_POLICY=/setup/policy.yaml; fi
+        exec netfed-node --tls $$tls
     environment:
-      NETFED_SITE: ${SITE:?name your site}
-      NETFED_REGISTRY: ${REGISTRY:?give the registry's HOST:PORT}
-      NETFED_ADVERTISE: ${ADVERTISE:?give the HOST:PORT at which other sites reach you}
+      TOKEN: ${TOKEN:-}
       NETFED_DATASET: ${DATASET:-default}=/data/${TABLE:-data.csv}
-    ports: ["${PORT:-7401}:7401"]
-    volumes: ["${DATA_DIR:-.}:/data:ro", "./tls:/tls:ro", "state:/state"]
+      NETFED_PROXY: ${PROXY:-}
+      NETFED_SITE: ${SITE:-}
+      NETFED_REGISTRY: ${REGISTRY:-}
+    volumes: ["${DATA_DIR:-.}:/data:ro", ".:/setup:ro", "state:/state"]
     read_only: true
     cap_drop: [ALL]
     restart: unless-stopped

@@ -61,9 +61,10 @@ def test_federation_matches_run_and_outlives_down_and_up(image, tmp_path):
         with Stack(
             image, home, home / "join.yaml", **variables, PORT=f"127.0.0.1:{free_port()}"
         ) as joiner:
+            joiner.command += ["-f", ROOT / "deploy/compose/open-port.yaml"]
             joiner.compose("up", "-d")
             shell("docker", "network", "connect", network, joiner.container("site"))
-            wait_until(lambda: "oslo" in stack.cli("sites"))
+            wait_until(lambda: "oslo:7401" in stack.cli("sites"))
 
             # A table that is replaced by renaming, as most programs save one, is seen at once.
             (home / "g.csv").write_text("source,target\nown\n")

@@ -46,7 +46,7 @@ absl::StatusOr<ExitCode> DecideJob(const OwnerFlags& flags, bool approves) {
   const int later = response.job().methods_size() - 1;
   Tell(fmt::format(
       "{} job {}{}", approves ? "approved" : "refused", request.job_id(),
-      later > 0 ? fmt::format(", and the {} that it announces", Count(later, "later job")) : ""));
+      later > 0 ? fmt::format(", and {} that will follow it", Count(later, "job")) : ""));
   return kExitDone;
 }
 

@@ -1,6 +1,7 @@
 """A site whose owner approves each job, and a policy that changes while the site runs."""
 
 import json
+import shutil
 
 import pytest
 from netfed.v1 import registry_pb2, registry_pb2_grpc
@@ -122,6 +123,27 @@ def test_owner_is_told_that_its_models_are_those_of_a_failed_stream(secure, owne
     owners[0]("refuse", job)
     wait_until(lambda: "failed, has models" in owners[0]("jobs").stdout)
     assert "job failed" in owners[0]("results", job, "--out", tmp_path / "own", code=1).stderr
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        ["--set=gtv.lambda=1", *ENDLESS],
+        ["--set=diffusion={step: 0.01}", "--set=batch=3", "--set=follow=true"],
+    ],
+)
+def test_site_that_has_lost_its_state_asks_its_owner_again(secure, owners, tmp_path, keys):
+    owner = owners[1]
+    job = secure.submit(tmp_path / "job.yaml", "--set=sites=[a, b]", *keys)
+    for _ in range(2):
+        awaits(secure, job, ["b"])
+        assert owner.site.audit("job_admitted") == []
+        owner("approve", job)
+        wait_until(lambda: owner.site.audit("job_admitted"))
+        secure.wait_for_status(job, lambda status: status["rounds"] and not status["waiting_for"])
+        owner.site.kill()
+        shutil.rmtree(owner.site.state)
+        owner.site.start()
 
 
 def test_site_reads_no_row_before_approval(secure, owners, tables, tmp_path):

@@ -57,7 +57,9 @@ std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& 
 void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1::OwnJob& job) {
   // One that is not valid would be refused when it came.
   if (!CompleteSpec(spec).ok()) return;
-  job.add_methods(MethodKey(spec));
+  const v1::Names& curves = spec.multilevel().curves();
+  job.add_methods(MethodKey(spec) +
+                  (curves.all() || !curves.names().empty() ? " with curves" : ""));
   job.add_job_files(ToYaml(spec));
   const Selection selection = SelectionOf(spec);
   for (const Selection::Column& column : selection.Columns())

@@ -119,7 +119,7 @@ class ColumnProfiler {
     ++profile_.numbers;
     profile_.has_fractions =
         profile_.has_fractions || value != std::floor(value) || std::abs(value) > 1e18;
-    if (!profile_.has_fractions && !(is_brief_ && whole_.size() == kBriefRows))
+    if (!profile_.has_fractions && (!is_brief_ || whole_.size() < kBriefRows))
       whole_.push_back(value);
   }
 

@@ -130,7 +130,7 @@ def test_study_from_nothing_to_a_report(image, tmp_path):
         assert fitting.returncode == 0, printed
         assert "smoker=yes" in (desk / "results/report.html").read_text()
 
-        # The proxy makes a round take some 20 ms, so this job can be hit in the midst of its rounds.
+        # The proxy makes a round take some 20 ms, so this job can be hit while it runs.
         long = [
             "features: [age, pressure]",
             "gtv: {lambda: 0.01}",

@@ -22,8 +22,8 @@ absl::Status Job::BeginSurvey(Time now) {
 
 void Job::Invite(const std::string& site) {
   if (!IsOnline(directory_, site) || !survey_->Wants(site)) return;
-  if (absl::Status fit = AdmitLevel(record_, site, directory_); !fit.ok())
-    return survey_->Exclude(site, std::move(fit));
+  if (const absl::Status fit = AdmitLevel(record_, site, directory_); !fit.ok())
+    return survey_->Exclude(site, fit);
   Survey(site);
   survey_->Asked(site);
 }

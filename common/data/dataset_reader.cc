@@ -102,7 +102,9 @@ absl::Status CountRowsOfNodes(const Dataset& dataset, NodeTable& table, RowsByNo
     merged.Add(table);
   }
   rows.erase("");
-  return dataset.follow || dataset.is_tidy ? absl::OkStatus() : merged.Refuse(std::ssize(rows));
+  return dataset.follow || dataset.is_tidy || dataset.is_line_by_line
+             ? absl::OkStatus()
+             : merged.Refuse(std::ssize(rows));
 }
 
 }  // namespace
@@ -146,7 +148,12 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
   ASSIGN_OR_RETURN(const bool found, table.Next());
   if (!found) return RowFate::kNoMore;
   if (!sink.Wants(table.node())) return RowFate::kUnwanted;
-  ASSIGN_OR_RETURN(const bool complete, examples.Read(table));
+  const absl::StatusOr<bool> reading = examples.Read(table);
+  if (!reading.ok() && table.is_line_by_line()) {
+    sink.Skips(reading.status());
+    return RowFate::kDropped;
+  }
+  ASSIGN_OR_RETURN(const bool complete, reading);
   for (const size_t column : examples.gaps()) sink.Lacks(table.table().columns()[column]);
   if (!complete) return RowFate::kDropped;
   if (examples.response().weight == 0) return RowFate::kWeightless;
@@ -174,6 +181,8 @@ absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& se
       dropped += known == RowFate::kDropped ? 1 : 0;
       usable += known == RowFate::kAdded ? 1 : 0;
     }
+    if (!dataset.is_line_by_line) continue;
+    for (const std::string& warning : table->Warnings()) sink.Skips(BadInput("{}", warning));
   }
   // Many bad rows and no good one are no accident, but a job that does not fit its table.
   if (usable == 0 && dropped >= kManyBadRows) RETURN_IF_ERROR(first_skipped);

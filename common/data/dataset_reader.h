@@ -32,6 +32,8 @@ class ExampleSink {
   virtual absl::Status Add(std::span<const double> example) = 0;
   // Called in place of Add, once for each column in which the row lacks a value.
   virtual void Lacks(const std::string& /*column*/) {}
+  // Only in a dataset that is read line by line: rows were left out, for this reason.
+  virtual void Skips(const absl::Status& /*reason*/) {}
 };
 
 enum class RowFate { kAdded, kDropped, kUnwanted, kWeightless, kNoMore };

@@ -72,7 +72,8 @@ bool ExampleReader::IsGap(std::string_view cell, const Feature& feature) const {
 absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature) {
   const std::string_view cell = rows.table().Cell(feature.column);
   if (feature.categories.empty()) {
-    if (feature.may_be_text && !LooksLikeQuantity(cell) && !rows.follows())
+    if (feature.may_be_text && !LooksLikeQuantity(cell) && !rows.follows() &&
+        !rows.is_line_by_line())
       return ExplainText(rows, feature.column, ReadableFeatures(rows.table()));
     feature.may_be_text = false;
     ASSIGN_OR_RETURN(values_[feature.first_value], rows.table().Number(feature.column));

@@ -58,6 +58,7 @@ absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table,
   }
   reader.label_kind_ = selection.label_kind;
   reader.is_job_ = selection.is_job;
+  reader.mixes_usual_classes_ = selection.mixes_usual_classes;
   reader.missing_ = MissingValues(selection.missing_values);
   reader.has_trials_ = !selection.trials.empty();
   reader.label_may_be_text_ = !reader.has_trials_ && selection.label_kind != LabelKind::kTime;
@@ -159,7 +160,7 @@ absl::StatusOr<double> ResponseReader::ReadClass(std::string_view cell, bool is_
   if (key == "0" || (key == "-1" && !is_event) || key == "false" || key == "no") {
     if (usual_negative_.empty()) usual_negative_ = key;
     // A column with -1, 0 and 1 has three classes.
-    if (key == usual_negative_) return 0;
+    if (key == usual_negative_ || mixes_usual_classes_) return 0;
   }
   if (!is_job_) return BadInput(kNotLearnt);
   if (is_event) {

@@ -37,6 +37,7 @@ class ResponseReader {
   LabelKind label_kind_ = LabelKind::kNumber;
   bool is_job_ = false;
   bool has_trials_ = false;
+  bool mixes_usual_classes_ = false;
   bool label_may_be_text_ = true;  // It has shown no number yet.
   std::vector<std::string> classes_;
   std::string usual_negative_;  // The spelling met so far, when no classes are given.

@@ -62,6 +62,8 @@ struct Selection {
   std::vector<std::string> missing_values;
   bool has_no_features = false;  // Then an empty list means none.
   bool drops_unknown_categories = false;
+  // Without `classes`, 0, -1, false and no all mean the negative class, whatever other rows hold.
+  bool mixes_usual_classes = false;
 };
 
 }  // namespace netfed

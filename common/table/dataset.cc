@@ -50,7 +50,8 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(const Dataset& dataset, const D
                             .may_lack_header = !earlier_columns.empty(),
                             .is_tidy = dataset.is_tidy,
                             .sheet = dataset.sheet,
-                            .ignores_value_labels = dataset.ignores_value_labels};
+                            .ignores_value_labels = dataset.ignores_value_labels,
+                            .is_line_by_line = dataset.is_line_by_line};
   ASSIGN_OR_RETURN(std::unique_ptr<Table> table, Table::Open(file.path, options));
   if (table->certainty() == Certainty::kSure || file.sibling.empty()) return table;
   const auto sibling = Table::Open(file.sibling, options);
@@ -98,8 +99,9 @@ absl::StatusOr<std::vector<DatasetFile>> TablesInFolder(const Dataset& dataset,
   if (left_out > 0 && warnings != nullptr) {
     warnings->push_back(fmt::format(
         "{}: left out {} of Excel, Stata, SPSS or SAS, {}", shown, Count(left_out, "file"),
-        dataset.follow ? "which a live stream cannot follow"
-                       : "for having a twin in CSV or other columns than those"));
+        dataset.follow            ? "which a live stream cannot follow"
+        : dataset.is_line_by_line ? "which a private job cannot read"
+                                  : "for having a twin in CSV or other columns than those"));
   }
   texts.insert(texts.end(), others.begin(), others.end());
   return texts;
@@ -175,7 +177,8 @@ absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetF
   NodeTable table(std::move(reader), file.node);
   table.named_by_file_ = !file.node.empty();
   table.follows_ = dataset.follow;
-  if (!dataset.follow && !dataset.is_tidy)
+  table.is_line_by_line_ = dataset.is_line_by_line;
+  if (!dataset.follow && !dataset.is_tidy && !dataset.is_line_by_line)
     table.reopen_ = [dataset, file] { return OpenTable(dataset, file, {}); };
   RETURN_IF_ERROR(table.FindNodeColumn(dataset));
   if (!dataset.needs_sure_header) return table;
@@ -223,6 +226,7 @@ absl::StatusOr<bool> NodeTable::Next() {
       name_cell_ = table_->Cell(*node_column_);
       node_ = NameInCell(name_cell_);
     }
+    if (node_.size() > kMaxNameBytes && is_line_by_line_) node_.clear();
     if (node_.size() > kMaxNameBytes) {
       return BadInput("{}: the node's name is longer than {} bytes; shorten it", table_->Where(),
                       kMaxNameBytes);

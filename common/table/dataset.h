@@ -29,6 +29,8 @@ struct Dataset {
   bool is_tidy = false;
   std::string node;           // If given, that of all rows of a single table.
   std::string node_if_plain;  // The same, for a table that lacks the node column.
+  // No row may change how another is read, or be an error. See OpenLineTable.
+  bool is_line_by_line = false;
 };
 
 struct DatasetFile {
@@ -79,6 +81,7 @@ class NodeTable {
   // It has no node column, and so belongs to Dataset::node_if_plain.
   bool is_plain() const { return is_plain_; }
   bool follows() const { return follows_; }
+  bool is_line_by_line() const { return is_line_by_line_; }
 
   Table& table() { return *table_; }
   const Table& table() const { return *table_; }
@@ -102,6 +105,7 @@ class NodeTable {
   bool named_by_file_ = false;
   bool is_plain_ = false;
   bool follows_ = false;
+  bool is_line_by_line_ = false;
   bool awaits_rows_ = false;
   bool hides_columns_ = false;
 };

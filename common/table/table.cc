@@ -2,13 +2,15 @@
 
 #include "common/base/text.h"
 #include "common/table/binary/binary_table.h"
+#include "common/table/text/line_table.h"
 #include "common/table/text/text_table.h"
 
 namespace netfed {
 
 absl::StatusOr<std::unique_ptr<Table>> Table::Open(const std::string& path,
                                                    const Options& options) {
-  return IsBinaryTable(path) ? OpenBinaryTable(path, options) : OpenTextTable(path, options);
+  if (IsBinaryTable(path, options.is_line_by_line)) return OpenBinaryTable(path, options);
+  return options.is_line_by_line ? OpenLineTable(path, options) : OpenTextTable(path, options);
 }
 
 absl::Status Table::SetColumns(Cells names, Certainty certainty) {

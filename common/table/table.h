@@ -41,6 +41,7 @@ class Table {
     bool is_tidy = false;  // Every line below the header is a row of data.
     std::string sheet;     // Of a workbook. Empty means the first that has a table.
     bool ignores_value_labels = false;
+    bool is_line_by_line = false;  // See OpenLineTable.
   };
 
   // Picks the format.

@@ -113,13 +113,20 @@ absl::StatusOr<std::string> FirstSheetOfColumns(const std::string& path, Decimal
 
 }  // namespace
 
-bool IsBinaryTable(const std::string& path) {
-  const std::string start = FirstBytes(path);
+bool IsBinaryTable(const std::string& path, bool by_first_line) {
+  std::string start = FirstBytes(path);
+  if (by_first_line) start.resize(std::min(start.size(), start.find_first_of("\r\n")));
   return start.starts_with(kZipMark) || StatisticsFormatOf(start);
 }
 
 absl::StatusOr<std::unique_ptr<Table>> OpenBinaryTable(const std::string& path,
                                                        const Table::Options& options) {
+  if (options.is_line_by_line) {
+    return BadInput(
+        "{}: under privacy each row must be read by itself, which this kind of file does not "
+        "allow; save it as CSV",
+        options.shown_as);
+  }
   if (options.follow) {
     return BadInput(
         "{}: a live stream follows a file as it grows, which this kind does not; save it as CSV, "

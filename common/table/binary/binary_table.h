@@ -10,7 +10,7 @@ namespace netfed {
 
 // Whether the file begins like an .xlsx workbook, or like a file of Stata, SPSS or SAS. A pipe
 // never does, and is left unread.
-bool IsBinaryTable(const std::string& path);
+bool IsBinaryTable(const std::string& path, bool by_first_line = false);
 
 // Such a file is held in memory whole.
 absl::StatusOr<std::unique_ptr<Table>> OpenBinaryTable(const std::string& path,

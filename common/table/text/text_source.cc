@@ -63,7 +63,9 @@ absl::StatusOr<Encoding> DetectEncoding(std::string_view start) {
 
 struct TextSource::State {
   absl::Status Begin() {
-    ASSIGN_OR_RETURN(const Encoding encoding, DetectEncoding(raw));
+    const size_t telling = mode == Mode::kLineByLine ? raw.find_first_of("\r\n") : raw.size();
+    ASSIGN_OR_RETURN(const Encoding encoding,
+                     DetectEncoding(std::string_view(raw).substr(0, telling)));
     begun = true;
     raw.erase(0, encoding.mark.size());
     if (encoding.name == nullptr) return absl::OkStatus();
@@ -72,6 +74,7 @@ struct TextSource::State {
       return BadInput("this system cannot read {}; save the file as UTF-8", encoding.name);
     }
     converter.reset(opened);
+    unit_bytes = std::string_view(encoding.name).starts_with("UTF-32") ? 4 : 2;
     return absl::OkStatus();
   }
 
@@ -83,8 +86,14 @@ struct TextSource::State {
     text.resize(before + out_left);
     char* in = raw.data();
     char* out = text.data() + before;
-    const bool whole = iconv(converter.get(), &in, &in_left, &out, &out_left) != SIZE_MAX;
-    if (!whole && errno != EINVAL) return BadInput("its Unicode is damaged; save it as UTF-8");
+    while (iconv(converter.get(), &in, &in_left, &out, &out_left) == SIZE_MAX && errno != EINVAL) {
+      if (mode != Mode::kLineByLine) return BadInput("its Unicode is damaged; save it as UTF-8");
+      constexpr std::string_view kReplacement = "\uFFFD";
+      out = std::ranges::copy(kReplacement, out).out;
+      out_left -= kReplacement.size();
+      in += unit_bytes;
+      in_left -= unit_bytes;
+    }
     text.resize(text.size() - out_left);
     raw.erase(0, raw.size() - in_left);
     return absl::OkStatus();
@@ -94,7 +103,8 @@ struct TextSource::State {
   std::unique_ptr<void, decltype(&iconv_close)> converter{nullptr, iconv_close};
   std::string raw;
   bool begun = false;
-  bool may_grow = false;
+  size_t unit_bytes = 1;
+  Mode mode = Mode::kWhole;
 };
 
 TextSource::TextSource(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -102,9 +112,9 @@ TextSource::TextSource(TextSource&&) noexcept = default;
 TextSource& TextSource::operator=(TextSource&&) noexcept = default;
 TextSource::~TextSource() = default;
 
-absl::StatusOr<TextSource> TextSource::Open(const std::string& path, bool may_grow) {
+absl::StatusOr<TextSource> TextSource::Open(const std::string& path, Mode mode) {
   auto state = std::make_unique<State>();
-  state->may_grow = may_grow;
+  state->mode = mode;
   state->file.reset(gzopen(path.c_str(), "rbe"));
   if (state->file == nullptr) return BadInput("cannot be read: {}", ErrnoText());
   return TextSource(std::move(state));
@@ -119,7 +129,7 @@ absl::StatusOr<bool> TextSource::ReadInto(std::string& text) {
   int error = Z_OK;
   gzerror(file, &error);
   if (error == Z_ERRNO) return BadInput("cannot be read: {}", ErrnoText());
-  if (error != Z_OK && (error != Z_BUF_ERROR || !state_->may_grow))
+  if (error != Z_OK && (error != Z_BUF_ERROR || state_->mode != Mode::kGrowing))
     return BadInput("its gzip data is damaged or cut short; copy it again");
   if (got <= 0) return false;
 

@@ -13,9 +13,14 @@ namespace netfed {
 // Errors do not name the file.
 class TextSource {
  public:
-  // If the file `may_grow`, gzip data that is cut short is no error: the rest is yet to come.
-  static absl::StatusOr<TextSource> Open(const std::string& path, bool may_grow = false);
+  enum class Mode {
+    kWhole,
+    kGrowing,  // gzip data that is cut short is no error: the rest is yet to come.
+    // The first line alone tells the encoding, and a damaged character spoils only its own line.
+    kLineByLine,
+  };
 
+  static absl::StatusOr<TextSource> Open(const std::string& path, Mode mode = Mode::kWhole);
   TextSource(TextSource&&) noexcept;
   TextSource& operator=(TextSource&&) noexcept;
   ~TextSource();

@@ -29,9 +29,14 @@ netfed_library(netfed_aggregate
 
 netfed_library(netfed_model FOLDERS model optimize PUBLIC netfed_aggregate netfed_data)
 
+netfed_library(netfed_privacy
+  FOLDERS privacy
+  PUBLIC netfed_data
+  PRIVATE absl::flat_hash_map OpenSSL::Crypto)
+
 netfed_library(netfed_method
-  FOLDERS method method/subspace method/multilevel
-  PUBLIC netfed_graph netfed_model)
+  FOLDERS method method/subspace method/multilevel method/privacy
+  PUBLIC netfed_graph netfed_model netfed_privacy)
 
 # A round's time is spent in these.
 file(GLOB kernels CONFIGURE_DEPENDS method/gtv/kernels/*.cc)

@@ -7,6 +7,7 @@
 
 #include "common/base/text.h"
 #include "common/job/column_keys.h"
+#include "common/job/privacy_keys.h"
 #include "common/job/rules.h"
 #include "common/method/method.h"
 #include "common/model/loss/row_loss.h"
@@ -124,12 +125,17 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
   if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_gtv();
   RETURN_IF_ERROR(CleanNames(spec));
   if (spec.loss() == v1::LOSS_COX && !spec.has_intercept()) spec.set_intercept(false);
+  if (spec.has_privacy() && spec.has_multilevel() && !spec.multilevel().has_folds())
+    spec.mutable_multilevel()->set_folds(0);
   RETURN_IF_ERROR(ApplyRules(spec));
   // A job that has this key is beyond protocol level 1, so its default stays unset.
   if (spec.graph_symmetrize() == v1::SYMMETRIZE_ERROR) spec.clear_graph_symmetrize();
+  RETURN_IF_ERROR(CleanRanges(spec));
+  if (spec.has_privacy()) RETURN_IF_ERROR(ValidatePrivateKind(spec));
   RETURN_IF_ERROR(ValidateColumnKeys(spec));
   RETURN_IF_ERROR(ValidateModel(spec));
-  return MethodOf(spec).Complete(spec);
+  RETURN_IF_ERROR(MethodOf(spec).Complete(spec));
+  return spec.has_privacy() ? ValidatePrivateColumns(spec, SelectionOf(spec)) : absl::OkStatus();
 }
 
 Selection SelectionOf(const v1::JobSpec& spec) {
@@ -156,7 +162,8 @@ Selection SelectionOf(const v1::JobSpec& spec) {
           .is_job = true,
           .spellings = std::move(spellings),
           .missing_values = {spec.missing_values().begin(), spec.missing_values().end()},
-          .has_no_features = spec.no_features()};
+          .has_no_features = spec.no_features(),
+          .mixes_usual_classes = spec.has_privacy()};
 }
 
 Selection SelectionOf(const v1::JobSpec& spec,

@@ -178,6 +178,42 @@ bool SetsNoFeatures(const YAML::Node& value, const FieldDescriptor& field, Messa
   return spec->no_features();
 }
 
+// `privacy: none` leaves it unset.
+bool ClearsPrivacy(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
+  if (field.message_type() != v1::Privacy::descriptor() || !value.IsScalar() ||
+      FoldedName(value.Scalar()) != "none")
+    return false;
+  message.GetReflection()->ClearField(&message, &field);
+  return true;
+}
+
+// {a: [0, 1]} adds a range, or replaces the one that an earlier file or flag has given the column.
+std::string SetRanges(const YAML::Node& map, v1::JobSpec& spec) {
+  constexpr char kWanted[] = "a mapping of columns to their two bounds, such as {age: [18, 100]}";
+  if (!map.IsMap() || map.size() > kMaxColumns) return kWanted;
+  auto& ranges = *spec.mutable_ranges();
+  std::set<std::string> given;
+  for (const auto& entry : map) {
+    const YAML::Node& bounds = entry.second;
+    if (!entry.first.IsScalar() || !bounds.IsSequence() || bounds.size() != 2) return kWanted;
+    const std::optional<double> low = ParseSignedNumber(bounds[0].Scalar());
+    const std::optional<double> high = ParseSignedNumber(bounds[1].Scalar());
+    if (!low || !high) return kWanted;
+    given.insert(FoldedName(entry.first.Scalar()));
+    v1::Range& range = *ranges.Add();
+    range.set_column(entry.first.Scalar());
+    range.set_low(*low);
+    range.set_high(*high);
+  }
+  const auto added = ranges.end() - static_cast<int>(map.size());
+  ranges.erase(std::remove_if(ranges.begin(), added,
+                              [&](const v1::Range& range) {
+                                return given.contains(FoldedName(range.column()));
+                              }),
+               added);
+  return "";
+}
+
 bool IsSection(const FieldDescriptor& field) {
   return field.message_type() != nullptr && field.message_type() != Duration::descriptor() &&
          field.message_type() != v1::Names::descriptor();
@@ -289,7 +325,7 @@ absl::Status YamlReader::Override(const std::string& setting) {
 
 absl::Status YamlReader::Locate(const absl::Status& status) const {
   const std::string message = PublicMessage(status);
-  for (const char* end : {" ", "."}) {
+  for (const char* end : {" ", ".", ":"}) {
     const auto place = places_.find(message.substr(0, message.find(end)));
     if (place != places_.end()) return At(place->second, status);
   }
@@ -327,21 +363,29 @@ absl::Status YamlReader::Merge(const YAML::Node& map, const std::string& section
 
 absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& field,
                              const std::string& key, Message& message) {
-  if (SetsNoFeatures(value, field, message)) return absl::OkStatus();
+  if (SetsNoFeatures(value, field, message) || ClearsPrivacy(value, field, message))
+    return absl::OkStatus();
   const bool is_short_form = value.IsMap() && field.message_type() == v1::Category::descriptor();
   values_ += 1 + value.size() + (is_short_form ? CountSpellings(value) : 0);
   if (values_ > kMaxValues)
     return BadInput("{}: with its aliases it holds over {} values; shorten it", places_[key],
                     kMaxValues);
   std::string wanted;
-  if (IsSection(field) && field.is_repeated()) {
+  if (field.message_type() == v1::Range::descriptor()) {
+    wanted = SetRanges(value, dynamic_cast<v1::JobSpec&>(message));
+    if (!wanted.empty()) return BadInput("{}: {} must be {}", places_[key], key, wanted);
+  } else if (IsSection(field) && field.is_repeated()) {
     if (is_short_form) return SetSections(AsCategories(value), field, key, message);
     if (value.IsSequence()) return SetSections(value, field, key, message);
     wanted = "a list";
   } else if (IsSection(field)) {
     Message& inner = *message.GetReflection()->MutableMessage(&message, &field);
     if (value.IsMap()) return Merge(value, key, inner);
-    if (!value.IsNull()) wanted = "a mapping such as {lambda: 0.1}";
+    if (!value.IsNull()) {
+      wanted = field.message_type() == v1::Privacy::descriptor()
+                   ? "none, or a mapping such as {epsilon: 3, delta: 1e-6}"
+                   : "a mapping such as {lambda: 0.1}";
+    }
   } else if (value.IsNull()) {
     message.GetReflection()->ClearField(&message, &field);
   } else if (field.message_type() == v1::Names::descriptor()) {

@@ -48,6 +48,12 @@ void EmitCategory(const v1::Category& category, YAML::Emitter& out) {
   out << YAML::EndMap;
 }
 
+void EmitRange(const v1::Range& range, YAML::Emitter& out) {
+  EmitText(range.column(), out);
+  out << YAML::Flow << YAML::BeginSeq << fmt::format("{}", range.low())
+      << fmt::format("{}", range.high()) << YAML::EndSeq;
+}
+
 void EmitKeys(const Message& message, YAML::Emitter& out);
 
 void EmitSection(const Message& section, YAML::Emitter& out) {
@@ -71,6 +77,8 @@ void EmitList(const Message& message, const FieldDescriptor& field, YAML::Emitte
   for (int i = 0; i < access.FieldSize(message, &field); ++i) {
     if (has_sizes) {
       out << access.GetRepeatedInt64(message, &field, i);
+    } else if (field.message_type() == v1::Range::descriptor()) {
+      EmitRange(dynamic_cast<const v1::Range&>(access.GetRepeatedMessage(message, &field, i)), out);
     } else {
       EmitCategory(dynamic_cast<const v1::Category&>(access.GetRepeatedMessage(message, &field, i)),
                    out);

@@ -50,6 +50,12 @@ bool Rows::Add(uint32_t node, std::span<const double> example) {
   return true;
 }
 
+bool Rows::AddWhole(uint32_t node, std::span<const double> row) {
+  if (first_[node] + counts_[node] == first_[node + 1]) return false;
+  std::ranges::copy(row, Touch(node, counts_[node]++, 1).begin());
+  return true;
+}
+
 void Rows::Standardize(const Scaling& scaling) {
   for (uint32_t node = 0; node < nodes(); ++node) {
     for (int64_t row = 0; row < count(node); ++row) scaling.Apply(Touch(node, row, 1));

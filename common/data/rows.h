@@ -26,6 +26,8 @@ class Rows {
 
   // False if the node has no room left.
   bool Add(uint32_t node, std::span<const double> example);
+  // The same for a row that is laid out already, and so may have any number for the constant.
+  bool AddWhole(uint32_t node, std::span<const double> row);
 
   void Standardize(const Scaling& scaling);
 

@@ -30,7 +30,8 @@ class Archive {
     part.prefix_ = prefix_ + prefix;
     return part;
   }
-  void Absorb(const Archive& part) { status_.Update(part.status_); }
+  void Absorb(const Archive& part) { Absorb(part.status_); }
+  void Absorb(const absl::Status& failure) { status_.Update(failure); }
 
   bool loading() const { return mode_ != Mode::kSave; }
   bool graph_changed() const { return mode_ == Mode::kLoadChanged; }

@@ -20,6 +20,8 @@ struct Decision {
   std::vector<double> advice;                      // For every site's learner.
   std::vector<std::string> warnings;               // For the job's status.
   bool postpones_checkpoint = false;  // The next round's state is too large to be worth storing.
+  // The advice has the learners conclude their standing, which no checkpoint holds.
+  bool bars_resuming = false;
 };
 
 // The registry's share of a method. It sees only totals.

@@ -28,6 +28,18 @@ struct Guards {
   bool withholds_models = false;
 };
 
+// Says that the rows only stand in for each node's loss, as those of a private job do. Their labels
+// are standardised already, and have noise of variance 1.
+struct StandIns {
+  double label_centre = 0;
+  double label_scale = 1;
+  bool is_draft = false;  // Only the estimates are wanted, and only roughly.
+  // These two add to the shared effects' errors, and are in the data's units: the way from the
+  // effects of the draft before, if there was one, and errors that the stand-ins do not show.
+  std::vector<double> earlier_effects;
+  std::vector<double> added_errors;
+};
+
 // What a site learns from. It must outlive the learner.
 struct Task {
   const v1::JobSpec& spec;
@@ -38,6 +50,7 @@ struct Task {
   Selection selection;
   Guards guards;
   int64_t level = kLevelOfIntervals;  // The job's protocol level.
+  std::optional<StandIns> stand_ins;
 };
 
 inline Scaling ScalingOf(const v1::Start& start) {

@@ -24,6 +24,7 @@ struct DataSummary {
   Selection selection;
   Scaling scaling;
   int64_t level = kLevelOfIntervals;  // The job's protocol level.
+  std::optional<StandIns> stand_ins;
 };
 
 // What a client has fetched of a job.

@@ -17,6 +17,12 @@ absl::Status RefuseByPolicy(std::string_view rule, fmt::format_string<Args...> f
                                                  fmt::format(format, std::forward<Args>(args)...)));
 }
 
+inline absl::Status RefuseUnhiddenModels() {
+  return RefuseByPolicy("export_models",
+                        "among fewer than three sites with rows, multilevel's totals would give "
+                        "its models away; let more sites take part");
+}
+
 // The way out for a job that the rule `require_masking` refuses.
 inline std::string AdviceIfUnmasked(const v1::JobSpec& spec) {
   if (MethodOf(spec).learns_from_totals() || spec.loss() == v1::LOSS_COX)

@@ -131,11 +131,7 @@ absl::Status AdmitTotals(const Task& task, const std::vector<Term>& terms, const
                          const Counts& total) {
   if (own.rows == 0) return absl::OkStatus();
   const bool is_hidden = total.sites_with_rows >= kFewestSitesThatHide;
-  if (!is_hidden && task.guards.withholds_models) {
-    return RefuseByPolicy("export_models",
-                          "among fewer than three sites with rows, multilevel's totals would give "
-                          "its models away; let more sites take part");
-  }
+  if (!is_hidden && task.guards.withholds_models) return RefuseUnhiddenModels();
   const auto fewest = static_cast<double>(task.guards.min_rows);
   if (fewest < 2) return absl::OkStatus();
   const Counts& counts = is_hidden ? total : own;

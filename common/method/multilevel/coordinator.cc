@@ -15,7 +15,8 @@ class JobCoordinator final : public Coordinator {
       : spec_(spec),
         features_(data.features),
         terms_(TermsOf(spec, data.selection)),
-        scaling_(data.scaling) {}
+        scaling_(data.scaling),
+        stand_ins_(data.stand_ins) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     Decision decision;
@@ -61,10 +62,14 @@ class JobCoordinator final : public Coordinator {
   }
 
  private:
+  bool is_draft() const { return stand_ins_ && stand_ins_->is_draft; }
+
   void SetUp() {
-    setup_ = std::make_unique<Setup>(spec_, terms_, scaling_, counts_, moments_);
+    setup_ = std::make_unique<Setup>(spec_, terms_, scaling_, counts_, moments_, stand_ins_);
+
     for (const FitPlan& plan : PlanFits(spec_))
-      fits_.emplace_back(spec_, *setup_, plan.ShapeIn(setup_->shape), /*is_main=*/fits_.empty());
+      fits_.emplace_back(spec_, *setup_, plan.ShapeIn(setup_->shape),
+                         /*is_main=*/fits_.empty() && !is_draft());
   }
 
   bool Step(int64_t round, Tape& totals) {
@@ -77,7 +82,7 @@ class JobCoordinator final : public Coordinator {
   absl::StatusOr<Decision> DecideOnScores(int64_t round, std::span<const double> sums) {
     Decision decision{.check = fits_[0].check(), .postpones_checkpoint = true};
     if (std::exchange(stage_, Stage::kEnd) == Stage::kEnd) {
-      decision.end = EndOfBatch(spec_, round, fits_[0].converged());
+      decision.end = EndOfBatch(spec_, round, fits_[0].converged() || is_draft());
       return decision;
     }
     RETURN_IF_ERROR(ValidateSums(sums, Rubric::kSums, round));
@@ -92,10 +97,10 @@ class JobCoordinator final : public Coordinator {
   absl::Status NextStage(Decision& decision) {
     if (stage_ == Stage::kCounts) {
       if (counts_.rows == 0) return BadInput("holdout leaves no row to learn from; lower it");
-      decision.warnings = WarningsOfCounts(spec_, terms_, counts_);
+      if (!stand_ins_) decision.warnings = WarningsOfCounts(spec_, terms_, counts_);
       stage_ = Stage::kMoments;
     } else if (stage_ == Stage::kMoments) {
-      RETURN_IF_ERROR(ValidateData(spec_, counts_, moments_));
+      if (!stand_ins_) RETURN_IF_ERROR(ValidateData(spec_, counts_, moments_));
       SetUp();
       stage_ = Stage::kFirstStep;
     } else {
@@ -103,7 +108,7 @@ class JobCoordinator final : public Coordinator {
       stage_ =
           std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kRubric : Stage::kSteps;
       decision.postpones_checkpoint = fits_[0].is_sampling() || stage_ == Stage::kRubric;
-      if (stage_ == Stage::kRubric)
+      if (stage_ == Stage::kRubric && !stand_ins_)
         decision.warnings = WarningsOfFit(spec_, terms_, setup_->shape, fits_[0]);
     }
     return absl::OkStatus();
@@ -123,6 +128,7 @@ class JobCoordinator final : public Coordinator {
   Index features_;
   std::vector<Term> terms_;
   Scaling scaling_;
+  std::optional<StandIns> stand_ins_;
 
   Stage stage_ = Stage::kCounts;
   Counts counts_;

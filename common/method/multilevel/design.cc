@@ -16,7 +16,9 @@ bool IsAmong(int8_t dealt, int8_t fold, bool is_unseen) {
 }  // namespace
 
 Design::Design(const Task& task, const Setup& setup)
-    : scales_label_(task.spec.loss() == v1::LOSS_SQUARED), rows_(task.rows), setup_(setup) {
+    : scales_label_(task.spec.loss() == v1::LOSS_SQUARED && !task.stand_ins),
+      rows_(task.rows),
+      setup_(setup) {
   for (uint32_t node = 0; node < rows_.nodes(); ++node) {
     first_.push_back(std::ssize(folds_));
     const std::vector<int8_t> deal = DealRows(task.spec, task.graph.nodes[node], rows_.count(node));

@@ -27,8 +27,14 @@ double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
   if (is_of_nodes(weight) && std::ranges::any_of(shape.varying, is_of_nodes))
     return std::max(setup.counts.nodes_with_rows - of_nodes, 1.0);
   if (varies(weight)) return setup.counts.nodes_with_rows - 1;
-  if (!HasDispersion(spec.loss())) return kInfinity;
+  if (!HasDispersion(spec.loss()) || setup.stand_ins) return kInfinity;
   return std::max(summary.residual_freedom, 1.0);
+}
+
+double AddedVariance(Index weight, double estimate, const Setup& setup) {
+  if (!setup.stand_ins || setup.stand_ins->earlier_effects.empty()) return 0;
+  return std::pow(estimate - setup.stand_ins->earlier_effects[weight], 2) +
+         std::pow(setup.stand_ins->added_errors[weight], 2);
 }
 
 void DescribeCurve(Index index, const Setup& setup, const Summary& summary, double reach,
@@ -66,7 +72,8 @@ v1::SharedEffects DescribeEffects(const v1::JobSpec& spec, const std::vector<Ter
   const Vector gaps = setup.report * (summary.estimate - summary.second_estimate);
   v1::SharedEffects shared;
   for (Index k = 0; k < setup.shape.linear; ++k) {
-    const double error = std::sqrt(summary.variances[k] + gaps[k] * gaps[k]);
+    const double error =
+        std::sqrt(summary.variances[k] + gaps[k] * gaps[k] + AddedVariance(k, estimates[k], setup));
     const double freedom = FreedomOf(k, spec, setup, summary);
     const double reach = ReachOf95(freedom);
     v1::Effect& effect = *shared.add_effects();

@@ -61,7 +61,7 @@ FitCoordinator::FitCoordinator(const v1::JobSpec& spec, const Setup& setup, Shap
       shape_(std::move(shape)),
       is_main_(is_main),
       shared_(Vector::Zero(shape_.shared())),
-      strengths_(spec, shape_),
+      strengths_(spec, shape_, setup.stand_ins.has_value()),
       accepted_(AllZero<Assessment>(shape_)),
       summary_(AllZero<Summary>(shape_)) {
   if (shape_.intercept) shared_[shape_.linear - 1] = StartOfIntercept(spec.loss(), setup.counts);
@@ -264,7 +264,7 @@ void FitCoordinator::SaveOrLoad(Archive& archive) {
   }
   archive.SaveOrLoad("converged", converged_);
   archive.SaveOrLoad("runs_off", runs_off_);
-  if (is_main_) SaveOrLoadMessage(archive, "summary", summary_, shape_);
+  if (is_main_ || setup_.stand_ins) SaveOrLoadMessage(archive, "summary", summary_, shape_);
 }
 
 }  // namespace netfed::multilevel

@@ -114,7 +114,8 @@ class SiteLearner final : public Learner {
   }
 
   void SetUp() {
-    setup_ = std::make_unique<Setup>(task_.spec, terms_, ScalingOf(task_.start), counts_, moments_);
+    setup_ = std::make_unique<Setup>(task_.spec, terms_, ScalingOf(task_.start), counts_, moments_,
+                                     task_.stand_ins);
     site_ = std::make_unique<Site>(task_, *setup_, keys_);
     for (const FitPlan& plan : PlanFits(task_.spec))
       fits_.emplace_back(*site_, plan.ShapeIn(setup_->shape), plan.left_out);
@@ -134,8 +135,10 @@ class SiteLearner final : public Learner {
   }
 
   Outcome Conclude() const {
-    Outcome outcome{.trained = std::vector<bool>(task_.graph.own(),
-                                                 stage_ == Stage::kEnd && fits_[0].has_errors())};
+    const bool is_draft = task_.stand_ins && task_.stand_ins->is_draft;
+    Outcome outcome{
+        .trained = std::vector<bool>(task_.graph.own(),
+                                     stage_ == Stage::kEnd && (is_draft || fits_[0].has_errors()))};
     if (!outcome.trained.empty() && !outcome.trained[0]) return outcome;
     ScoreUnseenRows(*site_, fits_, rubric_, outcome);
     const v1::SharedEffects shared = DescribeEffects(task_.spec, terms_, *setup_, summary_);
@@ -144,7 +147,7 @@ class SiteLearner final : public Learner {
       const Vector model =
           setup_->ModelOf(is_reached ? fits_[0].WeightsOf(node) : summary_.estimate);
       outcome.weights.insert(outcome.weights.end(), model.begin(), model.end());
-      for (int k = 0; k < shared.effects_size(); ++k) {
+      for (int k = 0; !is_draft && k < shared.effects_size(); ++k) {
         const v1::Effect& effect = shared.effects(k);
         outcome.errors.push_back(is_reached && effect.spread() > 0
                                      ? std::sqrt(fits_[0].SquaredErrorsOf(node)[k])

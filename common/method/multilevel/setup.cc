@@ -47,22 +47,25 @@ Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Term>& terms, const Cou
 }
 
 Setup::Setup(const v1::JobSpec& spec, const std::vector<Term>& terms, Scaling its_scaling,
-             Counts its_counts, const Moments& moments)
+             Counts its_counts, const Moments& moments, std::optional<StandIns> its_stand_ins)
     : counts(std::move(its_counts)),
       scaling(std::move(its_scaling)),
       shape(ShapeOf(spec, terms, counts)),
+      stand_ins(std::move(its_stand_ins)),
       steps(moments.steps / counts.weight),
       step_slopes(moments.step_slopes / counts.weight),
       report(shape.linear, shape.shared()) {
   if (spec.loss() == v1::LOSS_SQUARED)
-    label_scale = std::sqrt(moments.label_squares / counts.weight);
+    label_scale =
+        stand_ins ? stand_ins->label_scale : std::sqrt(moments.label_squares / counts.weight);
   for (Index j = 0; j < shape.shared(); ++j) {
     report.col(j) = ModelOf(Vector::Unit(shape.shared(), j));
     scaling.ToDataUnits(std::span(report.col(j).data(), shape.linear));
   }
   unit_report = report.rowwise().stableNorm().cwiseInverse().asDiagonal() * report;
   // This comes last, as `report` is about changes.
-  if (spec.loss() == v1::LOSS_SQUARED && shape.intercept) label_centre = counts.label_mean();
+  if (spec.loss() == v1::LOSS_SQUARED && shape.intercept)
+    label_centre = stand_ins ? stand_ins->label_centre : counts.label_mean();
 }
 
 Vector Setup::ModelOf(const Vector& weights) const {

@@ -1,9 +1,11 @@
 #ifndef NETFED_COMMON_METHOD_MULTILEVEL_SETUP_H_
 #define NETFED_COMMON_METHOD_MULTILEVEL_SETUP_H_
 
+#include <optional>
 #include <vector>
 
 #include "common/data/scaling.h"
+#include "common/method/learner.h"
 #include "common/method/multilevel/shape.h"
 #include "common/method/multilevel/terms.h"
 
@@ -53,7 +55,7 @@ Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Term>& terms, const Cou
 // What the sites and the registry all derive from those two totals.
 struct Setup {
   Setup(const v1::JobSpec& spec, const std::vector<Term>& terms, Scaling scaling, Counts counts,
-        const Moments& moments);
+        const Moments& moments, std::optional<StandIns> stand_ins);
 
   // Turns weights of a fit into a node's model for standardised features and the label as it is.
   // Each curve gives its mean slope to its feature's weight, and its mean to the intercept.
@@ -62,6 +64,7 @@ struct Setup {
   Counts counts;
   Scaling scaling;
   Shape shape;
+  std::optional<StandIns> stand_ins;
   // Only the squared loss has its label standardised.
   double label_centre = 0;
   double label_scale = 1;

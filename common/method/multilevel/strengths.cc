@@ -14,15 +14,16 @@ constexpr double kLargestFactor = 10;
 
 }  // namespace
 
-Strengths::Strengths(const v1::JobSpec& spec, Shape shape)
+Strengths::Strengths(const v1::JobSpec& spec, Shape shape, bool has_stand_ins)
     : shape_(std::move(shape)),
       loss_(spec.loss()),
+      has_stand_ins_(has_stand_ins),
       caution_(spec.multilevel().caution()),
       values_(Vector::Constant(2 * shape_.own() + std::ssize(shape_.curved), 30)),
       changes_(Vector::Zero(values_.size() + 1)),
       moves_(changes_),
       ridge_(caution_ > 0 ? 1 : 0),
-      dispersion_(loss_ == v1::LOSS_SQUARED ? 0.5 : 1) {
+      dispersion_(loss_ == v1::LOSS_SQUARED && !has_stand_ins ? 0.5 : 1) {
   for (Index k = 0; k < shape_.own(); ++k) {
     const bool is_slope = shape_.varying[k] < shape_.features();
     values_[k] = values_[shape_.own() + k] = 10 * static_cast<double>(is_slope ? shape_.linear : 1);
@@ -58,6 +59,8 @@ void Strengths::Learn(const Assessment& sums, const Vector& shared, const Vector
   if (caution_ > 0)
     ridge_ = (std::max(freedom.head(features).sum(), 0.0) + 1) /
              (shared.head(features).squaredNorm() + 0.1);
+  // Noise may leave so little to go on that a learnt ridge would pass for knowledge in the errors.
+  if (has_stand_ins_ && keeps_off_zero_) ridge_ = std::min(ridge_, 1.0);
   residual_freedom_ = rows - freedom.sum() - sums.own_freedom.sum() - sums.graph_freedom.sum();
   LearnDispersion(sums.scatter);
 }
@@ -72,7 +75,7 @@ void Strengths::Update(Index which, double freedom, double squares, double prior
 }
 
 void Strengths::LearnDispersion(double scatter) {
-  if (!HasDispersion(loss_)) return;
+  if (!HasDispersion(loss_) || has_stand_ins_) return;
   // With no row to spare, small residuals say nothing of the noise.
   const double least =
       residual_freedom_ < 0.5 ? dispersion_ : (loss_ == v1::LOSS_SQUARED ? kLeastDispersion : 1);

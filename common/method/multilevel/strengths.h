@@ -11,7 +11,7 @@ class Strengths {
  public:
   static constexpr double kMost = 1e8;
 
-  Strengths(const v1::JobSpec& spec, Shape shape);
+  Strengths(const v1::JobSpec& spec, Shape shape, bool has_stand_ins);
 
   // Turns to the prior that keeps each spread off zero, which the errors need.
   void KeepSpreadsOffZero();
@@ -42,6 +42,7 @@ class Strengths {
 
   Shape shape_;
   v1::Loss loss_;
+  bool has_stand_ins_;
   double caution_;
   bool keeps_off_zero_ = false;
   // It has an entry for each own part, then each graph part, and then each curve.

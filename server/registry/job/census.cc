@@ -6,8 +6,16 @@
 #include "common/data/scaling.h"
 #include "common/method/method.h"
 #include "common/method/refusal.h"
+#include "common/privacy/scaling.h"
 
 namespace netfed {
+
+Census::Census(v1::JobSpec spec, Selection selection, bool takes_sums)
+    : spec_(std::move(spec)), selection_(std::move(selection)), plan_(spec_) {
+  const size_t inputs = selection_.Inputs().size();
+  if (takes_sums)
+    sum_count_ = spec_.has_privacy() ? CountScalingSums(inputs) : plan_.SumCount(inputs);
+}
 
 void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
   const auto& components = assignment.subgraph().components();
@@ -42,7 +50,7 @@ absl::Status Census::Add(const std::string& site, const v1::Prepared& prepared) 
 }
 
 // In a real job each site finds this out for itself, before its sums leave.
-absl::Status Census::ValidateMasks(const v1::JobSpec& spec) const {
+absl::Status Census::ValidateMasks() const {
   for (const std::string& site : in_need_of_peers_) {
     if (std::ranges::any_of(peers_of_.at(site),
                             [&](const auto& peer) { return rows_at_.at(peer) > 0; }))
@@ -50,24 +58,27 @@ absl::Status Census::ValidateMasks(const v1::JobSpec& spec) const {
     return BadInput(
         "site {}: its policy's rule `require_masking` refuses the job, as none of its neighbouring "
         "sites has a usable row; {}",
-        site, AdviceIfUnmasked(spec));
+        site, AdviceIfUnmasked(spec_));
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spec,
-                                                          v1::JobStatus& status) const {
+absl::StatusOr<std::vector<std::string>> Census::Describe(v1::JobStatus& status) const {
   const std::string dropped = Count(rows_dropped_, "row");
-  if (rows_ == 0 && (!spec.follow() || spec.standardize())) {
+  if (spec_.has_privacy() && nodes_with_rows_ == 0)
     return BadInput(
-        "dataset {} has no usable row for the job's nodes{}", Quoted(spec.dataset()),
+        "no site declares any of the job's nodes; a site lists those of a private job with "
+        "--nodes");
+  if (rows_ == 0 && !spec_.has_privacy() && (!spec_.follow() || spec_.standardize())) {
+    return BadInput(
+        "dataset {} has no usable row for the job's nodes{}", Quoted(spec_.dataset()),
         rows_dropped_ == 0
             ? "; check that the sites' tables have rows, and their policies"
             : ", and " + dropped + " with a missing value; leave empty columns out of `features`");
   }
-  RETURN_IF_ERROR(ValidateMasks(spec));
+  RETURN_IF_ERROR(ValidateMasks());
   std::vector<std::string> warnings;
-  if (!spec.follow()) {
+  if (!spec_.follow() && !spec_.has_privacy()) {
     ShowRows(status);
     for (const auto& [site, rows] : rows_at_) {
       if (rows == 0)
@@ -87,7 +98,7 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
   if (models_withheld_ > 0)
     warnings.push_back(fmt::format("the sites' policies keep {} out of the results",
                                    Count(models_withheld_, "model")));
-  if (std::string parts = MethodOf(spec).WarnOfParts(spec, std::ssize(components_with_rows_));
+  if (std::string parts = MethodOf(spec_).WarnOfParts(spec_, std::ssize(components_with_rows_));
       !parts.empty())
     warnings.push_back(std::move(parts));
   return warnings;
@@ -95,13 +106,16 @@ absl::StatusOr<std::vector<std::string>> Census::Describe(const v1::JobSpec& spe
 
 void Census::ShowRows(v1::JobStatus& status) const {
   for (v1::SiteProgress& site : *status.mutable_site_progress()) {
-    if (rows_at_.contains(site.name())) site.set_rows(rows_at_.at(site.name()));
+    if (rows_at_.contains(site.name()) && !spec_.has_privacy())
+      site.set_rows(rows_at_.at(site.name()));
   }
 }
 
 v1::Start Census::FirstStart() const {
   const Sums sums = feature_sums_.Result();
-  const Scaling scaling = plan_.ScalingOf(sums.reals(), rows_, is_category_);
+  if (spec_.has_privacy() && sum_count_ > 0)
+    return PrivateStartOf(spec_, selection_, sums.Values(), std::ssize(rows_at_), nodes_with_rows_);
+  const Scaling scaling = plan_.ScalingOf(sums.reals(), rows_, selection_.CategoryInputs());
   v1::Start shared;
   if (const std::optional<double> weight = plan_.MeanWeight(sums.reals(), rows_))
     shared.set_mean_weight(*weight);
@@ -113,8 +127,9 @@ v1::Start Census::FirstStart() const {
 
 std::map<std::string, v1::Start> Census::Starts(const v1::Start& first) const {
   v1::Start shared = first;
-  shared.set_mean_rows((first.has_mean_weight() ? first.mean_weight() : 1) *
-                       static_cast<double>(rows_) /
+  const double rows =
+      spec_.has_privacy() ? first.private_start().rows() : static_cast<double>(rows_);
+  shared.set_mean_rows((first.has_mean_weight() ? first.mean_weight() : 1) * rows /
                        static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
   std::map<std::string, v1::Start> starts;
   for (const auto& [site, components] : components_at_) {

@@ -10,6 +10,7 @@
 #include "common/aggregate/masks.h"
 #include "common/base/status.h"
 #include "common/data/scaling.h"
+#include "common/data/selection.h"
 #include "netfed/v1/site.pb.h"
 
 namespace netfed {
@@ -17,9 +18,8 @@ namespace netfed {
 // Adds up what the sites found in their rows, and derives what they must share before training.
 class Census {
  public:
-  // The sites send `sum_count` sums: those of the plan, or none.
-  Census(const ScalingPlan& plan, size_t sum_count, std::vector<bool> is_category)
-      : plan_(plan), sum_count_(sum_count), is_category_(std::move(is_category)) {}
+  // `selection` has the job's features. Unless it `takes_sums`, the sites send none.
+  Census(v1::JobSpec spec, Selection selection, bool takes_sums);
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const std::string& site, const v1::Prepared& prepared);
@@ -30,19 +30,19 @@ class Census {
   // The rest is for when all have been added.
 
   // Puts the counts in the status, and gives warnings. Refuses a job that has no rows.
-  absl::StatusOr<std::vector<std::string>> Describe(const v1::JobSpec& spec,
-                                                    v1::JobStatus& status) const;
+  absl::StatusOr<std::vector<std::string>> Describe(v1::JobStatus& status) const;
 
   // What holds for all sites, and for all later epochs.
   v1::Start FirstStart() const;
   std::map<std::string, v1::Start> Starts(const v1::Start& first) const;
 
  private:
-  absl::Status ValidateMasks(const v1::JobSpec& spec) const;
+  absl::Status ValidateMasks() const;
 
+  v1::JobSpec spec_;
+  Selection selection_;
   ScalingPlan plan_;
-  size_t sum_count_;
-  std::vector<bool> is_category_;  // For each input.
+  size_t sum_count_ = 0;
   std::map<std::string, std::set<uint32_t>> components_at_;
   std::map<std::string, std::vector<std::string>> peers_of_;
   std::map<std::string, int64_t> rows_at_;

@@ -171,10 +171,7 @@ absl::Status Job::Assign(Cut cut) {
   ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   phase_ = Phase::kPreparing;
   const bool takes_sums = !is_dry_run_ && !record_.has_first_start();
-  const ScalingPlan plan(spec());
-  const std::vector<bool> is_category = SelectionOf(spec(), record_.features()).CategoryInputs();
-  census_ = std::make_unique<Census>(plan, takes_sums ? plan.SumCount(is_category.size()) : 0,
-                                     is_category);
+  census_ = std::make_unique<Census>(spec(), SelectionOf(spec(), record_.features()), takes_sums);
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(is_dry_run_);
     assignment.set_lacks_sites(findings_.is_partial());
@@ -256,7 +253,7 @@ absl::Status Job::StartTraining(Time now) {
     End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
     return absl::OkStatus();
   }
-  ASSIGN_OR_RETURN(const std::vector<std::string> warnings, census_->Describe(spec(), status()));
+  ASSIGN_OR_RETURN(const std::vector<std::string> warnings, census_->Describe(status()));
   for (const std::string& warning : warnings) Warn(warning);
   if (!record_.has_first_start()) *record_.mutable_first_start() = census_->FirstStart();
   ASSIGN_OR_RETURN(training_, Training::Create(record_, now));

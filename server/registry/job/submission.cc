@@ -20,7 +20,12 @@ absl::Status Complete(Submission& submission) {
   };
   for (v1::JobSpec& later : submission.later_jobs)
     RETURN_IF_ERROR(At("later_jobs", complete(later)));
-  return complete(submission.spec);
+  RETURN_IF_ERROR(complete(submission.spec));
+  if (!submission.spec.ranges().empty() && !submission.spec.has_privacy())
+    submission.warnings.emplace_back(
+        "the job has `ranges` but no `privacy`, so it is not private, and the ranges have no "
+        "effect");
+  return absl::OkStatus();
 }
 
 v1::JobRecord AsIfNew(const v1::JobRecord& record) {
@@ -59,6 +64,7 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   status.set_state(v1::JOB_STATE_PENDING);
   if (const auto lambda = MethodOf(submission.spec).Lambda(submission.spec))
     status.set_lambda(*lambda);
+  if (submission.spec.has_privacy()) *status.mutable_privacy() = submission.spec.privacy();
   status.set_nodes(std::ssize(submission.graph.nodes));
   status.set_edges(std::ssize(submission.graph.edges));
   status.mutable_warnings()->Assign(submission.warnings.begin(), submission.warnings.end());

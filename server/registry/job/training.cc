@@ -5,6 +5,7 @@
 #include "common/aggregate/masks.h"
 #include "common/job/checkpoint_interval.h"
 #include "common/job/spec.h"
+#include "common/method/privacy/private_job.h"
 #include "common/method/verdict.h"
 #include "server/registry/job/levels.h"
 
@@ -78,8 +79,10 @@ absl::StatusOr<std::unique_ptr<Training>> Training::Create(v1::JobRecord& record
   const DataSummary totals = {record.status().nodes(),          std::ssize(selection.Inputs()),
                               record.first_start().most_rows(), selection,
                               ScalingOf(record.first_start()),  LevelOf(record)};
+  const v1::JobSpec& spec = record.spec();
   ASSIGN_OR_RETURN(std::unique_ptr<Coordinator> coordinator,
-                   MethodOf(record.spec()).MakeCoordinator(record.spec(), totals));
+                   spec.has_privacy() ? MakePrivateCoordinator(spec, totals, record.first_start())
+                                      : MethodOf(spec).MakeCoordinator(spec, totals));
   return std::unique_ptr<Training>(new Training(record, std::move(coordinator), now));
 }
 
@@ -142,7 +145,8 @@ absl::StatusOr<Training::Reply> Training::Decide(const Answers& reports, Time no
     reply.store_record = now >= next_checkpoint_ || is_first;
     if (reply.store_record) next_checkpoint_ = now + CheckpointInterval(0);
   } else if (!reply.verdict.stop()) {
-    PlanCheckpoints(reports, now, !decision.postpones_checkpoint, reply);
+    if (!decision.bars_resuming)
+      PlanCheckpoints(reports, now, !decision.postpones_checkpoint, reply);
   }
   return reply;
 }

@@ -1,0 +1,148 @@
+#include "common/method/privacy/curvature.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/interruption.h"
+#include "common/privacy/plan.h"
+
+namespace netfed::privacy {
+namespace {
+
+// The mean of q is about this, give or take the second.
+constexpr double kTypicalWeight = 0.75;
+constexpr double kDoubtOfWeight = 0.2;
+// The correlation that two features may well have, unless the total shows otherwise.
+constexpr double kLikelyCorrelation = 0.3;
+
+// These follow the packed matrix. The last three are over the nodes, of their sizes in units.
+enum CurvatureSum : size_t {
+  kVarianceOfEntry,
+  kSizes,
+  kSquaredSizes,
+  kNoiseInSquaredSizes,
+  kCurvatureSums
+};
+
+double Square(double x) { return x * x; }
+
+Matrix UnitCurvature(const Frame& frame) {
+  Matrix unit = Matrix::Identity(frame.size(), frame.size());
+  unit(frame.inputs(), frame.inputs()) = Square(frame.constant());
+  return unit;
+}
+
+Matrix NoisyCurvature(Eigen::Index size, std::span<const double> sums, size_t node) {
+  return Unpack(AsVector(sums.subspan(node * PackedSize(size), PackedSize(size))), size);
+}
+
+// How many units fit a matrix best.
+double CountUnits(const Matrix& curvature, const Matrix& unit) {
+  return curvature.cwiseProduct(unit).sum() / unit.squaredNorm();
+}
+
+// The share of a difference that is kept, as by James and Stein, if noise alone would give it the
+// squared length `noise`.
+double ShareBeyondNoise(const Matrix& difference, double noise) {
+  return noise < difference.squaredNorm() ? 1 - noise / difference.squaredNorm() : 0;
+}
+
+// How far noise of this variance in each packed entry moves a typical eigenvalue.
+double DoubtOf(const Matrix& curvature, double variance) {
+  return std::sqrt(variance * static_cast<double>(curvature.rows()) / 2);
+}
+
+Matrix WithDoubt(const Matrix& curvature, double doubt) {
+  return MapEigenvalues(curvature,
+                        [&](double value) { return std::hypot(std::max(value, 0.0), doubt); });
+}
+
+}  // namespace
+
+size_t CountCurvatureSums(const Frame& frame) { return PackedSize(frame.size()) + kCurvatureSums; }
+
+std::vector<double> SumCurvatures(const Frame& frame, const Release& of_nodes,
+                                  const Release& of_site) {
+  const size_t size = PackedSize(frame.size());
+  const Matrix unit = UnitCurvature(frame);
+  std::vector<double> sums(CountCurvatureSums(frame));
+  const std::span<double> rest = std::span(sums).subspan(size);
+  for (size_t node = 0; node < of_nodes.sums.size() / size; ++node) {
+    for (size_t k = 0; k < size; ++k) sums[k] += of_nodes.sums[node * size + k];
+    const double units = CountUnits(NoisyCurvature(frame.size(), of_nodes.sums, node), unit);
+    rest[kVarianceOfEntry] += Square(of_nodes.noise);
+    rest[kSizes] += units;
+    rest[kSquaredSizes] += Square(units);
+    rest[kNoiseInSquaredSizes] += Square(of_nodes.noise) / unit.squaredNorm();
+  }
+  if (of_site.sums.empty()) return sums;
+  const double share = rest[kVarianceOfEntry] / (rest[kVarianceOfEntry] + Square(of_site.noise));
+  for (size_t k = 0; k < size; ++k) sums[k] = std::lerp(sums[k], of_site.sums[k], share);
+  rest[kVarianceOfEntry] = share * Square(of_site.noise);
+  return sums;
+}
+
+WholeCurvature::WholeCurvature(const Frame& frame, const v1::PrivateStart& start,
+                               std::span<const double> total)
+    : unit_(UnitCurvature(frame)), log_of_nodes_(std::log(start.nodes())) {
+  const std::span<const double> rest = total.last(kCurvatureSums);
+  const Matrix noisy = NoisyCurvature(frame.size(), total, 0);
+  const double variance = rest[kVarianceOfEntry];
+  const double noisy_rows = CountUnits(noisy, unit_);
+
+  // The first release has counted the rows too.
+  const double own_precision = unit_.squaredNorm() / variance;
+  const double other_precision =
+      1 / (Square(kDoubtOfWeight * start.rows()) + Square(start.rows_noise()));
+  const double precision = own_precision + other_precision;
+  const double rows = std::max(
+      (own_precision * noisy_rows + other_precision * kTypicalWeight * start.rows()) / precision,
+      1 / std::sqrt(precision));
+
+  const auto entries = static_cast<double>(PackedSize(frame.size()));
+  const Matrix difference = noisy - noisy_rows * unit_;
+  const double kept = ShareBeyondNoise(difference, std::max(entries - 3, 1.0) * variance);
+  const double unseen =
+      std::min(variance * std::sqrt(2 / entries), Square(kLikelyCorrelation * rows));
+  const Matrix estimate = rows * unit_ + kept * difference;
+  const double doubt = DoubtOf(estimate, kept * variance + (1 - kept) * unseen);
+  of_one_row_ = WithDoubt(estimate, doubt) / rows;
+  shortfall_ = MapEigenvalues(estimate, [&](double value) {
+    return std::pow(1 - std::max(value - doubt, 0.0) / std::hypot(value, doubt), kGradients);
+  });
+
+  const auto nodes = static_cast<double>(start.nodes());
+  const double noise = rest[kNoiseInSquaredSizes] / nodes;
+  mean_rows_ = rows / nodes;
+  variance_of_rows_ = std::max(rest[kSquaredSizes] / nodes - Square(rest[kSizes] / nodes) - noise,
+                               std::min(noise * std::sqrt(2 / nodes), Square(mean_rows_ / 2)));
+}
+
+std::vector<Curvature> WholeCurvature::OfNodes(const Release& release) const {
+  // The nodes' sizes are drawn towards their mean in the same way.
+  const double noise = Square(release.noise) / unit_.squaredNorm();
+  const double trust = variance_of_rows_ / (variance_of_rows_ + noise);
+  const double fewest = std::min(std::sqrt(trust * noise), mean_rows_);
+
+  // A node whose noise passed for curvature would outweigh the others. So its difference counts
+  // only beyond what the noisiest of all nodes would show, by the bound of Laurent and Massart.
+  const auto entries = static_cast<double>(PackedSize(unit_.rows()));
+  const double by_chance = (entries + 2 * std::sqrt(entries * log_of_nodes_) + 2 * log_of_nodes_) *
+                           Square(release.noise);
+  std::vector<Curvature> curvatures(release.sums.size() / PackedSize(unit_.rows()));
+  for (size_t node = 0; node < curvatures.size(); ++node) {
+    ThrowIfInterrupted();
+    const Matrix noisy = NoisyCurvature(unit_.rows(), release.sums, node);
+    const double rows = std::max(std::lerp(mean_rows_, CountUnits(noisy, unit_), trust), fewest);
+    const Matrix difference = noisy - rows * of_one_row_;
+    const double kept = difference.squaredNorm() > by_chance
+                            ? ShareBeyondNoise(difference, entries * Square(release.noise))
+                            : 0;
+    curvatures[node] = {rows,
+                        PositiveSpectrum(WithDoubt(rows * of_one_row_ + kept * difference,
+                                                   DoubtOf(noisy, kept * Square(release.noise))))};
+  }
+  return curvatures;
+}
+
+}  // namespace netfed::privacy

@@ -1,0 +1,35 @@
+#ifndef NETFED_COMMON_METHOD_PRIVACY_STAGES_H_
+#define NETFED_COMMON_METHOD_PRIVACY_STAGES_H_
+
+#include "common/method/learner.h"
+#include "common/privacy/frame.h"
+
+namespace netfed::privacy {
+
+// Each stage is one total, or else a whole fit by the job's method. Advice begins with the stage
+// that is to follow. Within a fit the method's own advice comes next, and at any other time the
+// total.
+enum class Stage {
+  kCurvature,
+  kFirstFit,
+  kSecondFit,
+  kScatter,  // Only for the squared loss.
+  kLastFit,
+  kPooling,  // This and the next are only for a holdout.
+  kScores,
+  kEnd
+};
+
+Stage StageAfter(Stage stage, const v1::JobSpec& spec);
+
+// For a fit, the number of its gradient from 0. Nothing for any other stage.
+std::optional<int> StepOf(Stage stage);
+
+// The job that the method runs on the stand-ins.
+v1::JobSpec SpecOfFit(Stage stage, v1::JobSpec spec);
+
+StandIns StandInsOfFit(Stage stage, const v1::JobSpec& spec, const Frame& frame);
+
+}  // namespace netfed::privacy
+
+#endif  // NETFED_COMMON_METHOD_PRIVACY_STAGES_H_

@@ -63,6 +63,7 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
     ASSIGN_OR_RETURN(config.advertise, ParseAddressFlag("--advertise", flags.advertise));
   }
   Holdings& holdings = config.holdings;
+  holdings.site = config.site;
   holdings.threads = flags.threads > 0 ? static_cast<int>(flags.threads) : AvailableCores();
   LogInfo("runs each job on at most {}", Count(holdings.threads, "thread"));
   ASSIGN_OR_RETURN(holdings.datasets, ParseDatasets(flags));

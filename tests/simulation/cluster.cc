@@ -6,6 +6,7 @@
 #include "server/registry/job/job.h"
 #include "server/registry/site_roster.h"
 #include "server/site/job/site_job.h"
+#include "server/site/store/ledger.h"
 #include "tests/simulation/faulty_disk.h"
 #include "tests/support/testing.h"
 
@@ -37,6 +38,10 @@ class Cluster {
     for (const std::string& table : scenario.tables)
       sites_.emplace_back(*this, std::to_string(sites_.size()), table);
     sites_.back().level = scenario.level;
+    for (const auto& [site, nodes] : scenario.nodes)
+      sites_[std::stoi(site)].holdings.listed = {.own = nodes};
+    for (const auto& [site, releases] : scenario.releases)
+      Must(sites_[std::stoi(site)].files.SaveReleases(releases));
   }
 
   Aftermath Run(int faults) {
@@ -56,9 +61,13 @@ class Cluster {
       event.mapped()();
     }
     aftermath_.record = job_ ? job_->record() : stored_;
-    for (Site& site : sites_)
+    for (Site& site : sites_) {
       aftermath_.models[site.name] =
           site.files.LoadModels().value_or(v1::Models()).SerializeAsString();
+      aftermath_.releases[site.name] = site.files.LoadReleases().value_or(v1::Releases());
+      aftermath_.charges[site.name] =
+          Must(Ledger(site.disk, site.holdings.datasets, nullptr).Budgets()).budgets(0).jobs_size();
+    }
     return aftermath_;
   }
 
@@ -269,8 +278,24 @@ class Cluster {
       });
   }
 
+  void NoteSent(const SiteEffects& effects) {
+    for (const auto& [name, message] : effects.to_peers) {
+      v1::PeerMessage plain = *message;
+      plain.mutable_exchange()->mutable_parcel()->clear_mask_seed();
+      aftermath_.sent.push_back(plain.SerializeAsString());
+    }
+    for (v1::SiteMessage message : effects.to_registry) {
+      if (sites_.size() > 1 && message.has_prepared())
+        message.mutable_prepared()->clear_feature_sums();
+      if (sites_.size() > 1 && message.has_report()) message.mutable_report()->clear_share();
+      if (sites_.size() > 1 && message.has_finished()) message.mutable_finished()->clear_share();
+      aftermath_.sent.push_back(message.SerializeAsString());
+    }
+  }
+
   void CarryOut(Site& site, const SiteEffects& effects) {
     EXPECT_THAT(effects.strangers, testing::IsEmpty());
+    if (!scenario_.releases.empty()) NoteSent(effects);
     for (const auto& [name, message] : effects.to_peers)
       ToPeer(site, sites_[std::stoi(name)], message);
     if (!site.attached) return;

@@ -18,12 +18,20 @@ struct Scenario {
   bool kills_first_site = false;    // Whenever training begins there.
   bool loses_first_site = false;    // For good, once it has stored a checkpoint.
   int64_t level = kProtocolLevel;   // That of the last site.
+  // For a private job, by site: its --nodes, and any releases that it has from the start.
+  std::map<std::string, std::vector<std::string>> nodes;
+  std::map<std::string, v1::Releases> releases;
 };
 
 struct Aftermath {
   v1::JobRecord record;
   std::map<std::string, std::string> models;               // By site, serialised.
   std::map<std::string, std::vector<v1::Report>> reports;  // By site, as the registry got them.
+  // These are by site, and for a private job.
+  std::map<std::string, v1::Releases> releases;
+  std::map<std::string, int> charges;
+  // All that the sites sent. Where masks differ from run to run, they are left out with their sums.
+  std::vector<std::string> sent;
   int64_t resumptions = 0;  // How often a site was told to load a checkpoint.
   int most_deaths = 0;      // Of any one site.
 };

@@ -5,6 +5,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/data/column_kind.h"
+#include "server/site/data/private_data.h"
 
 namespace netfed {
 namespace {
@@ -47,8 +48,18 @@ v1::ColumnDescription DescribeColumn(const ColumnProfile& profile, int64_t rows,
   return column;
 }
 
-absl::Status DescribeDataset(const Dataset& dataset, const v1::DescriptionQuery& query,
+void ShowNodes(std::vector<std::string> nodes, v1::DatasetDescription& description) {
+  description.set_nodes(std::ssize(nodes));
+  std::ranges::sort(nodes);
+  nodes.resize(std::min(nodes.size(), kMostNodeNames));
+  description.mutable_node_names()->Assign(nodes.begin(), nodes.end());
+}
+
+absl::Status DescribeDataset(const Holdings& holdings, const v1::DescriptionQuery& query,
                              const Policy& policy, v1::DatasetDescription& description) {
+  Dataset dataset = holdings.datasets.at(description.name());
+  dataset.is_line_by_line = policy.budget() != nullptr;
+  if (policy.budget() != nullptr) *description.mutable_budget() = *policy.budget();
   ASSIGN_OR_RETURN(const auto shown, ShownColumns(dataset));
   if (!shown) {
     description.set_note(
@@ -60,15 +71,18 @@ absl::Status DescribeDataset(const Dataset& dataset, const v1::DescriptionQuery&
   std::erase_if(columns, [&](const std::string& column) {
     return !policy.Grants(query.submitter(), description.name(), column);
   });
+  if (policy.budget() != nullptr) {
+    ASSIGN_OR_RETURN(std::vector<std::string> nodes, DeclaredNodes(holdings, dataset));
+    ShowNodes(std::move(nodes), description);
+    for (const std::string& column : columns) description.add_columns()->set_name(column);
+    return absl::OkStatus();
+  }
   std::vector<std::string> codes(query.missing_values().begin(), query.missing_values().end());
   std::erase_if(codes, [&](const std::string& code) { return !policy.NamesMissingValue(code); });
 
   ASSIGN_OR_RETURN(TableProfile table,
                    ProfileColumns(dataset, columns, codes, ProfileDetail::kBrief));
-  description.set_nodes(std::ssize(table.nodes));
-  std::ranges::sort(table.nodes);
-  table.nodes.resize(std::min(table.nodes.size(), kMostNodeNames));
-  description.mutable_node_names()->Assign(table.nodes.begin(), table.nodes.end());
+  ShowNodes(std::move(table.nodes), description);
   if (!IsSmall(table.rows, policy)) description.set_rows(table.rows);
   for (const ColumnProfile& column : table.columns)
     *description.add_columns() = DescribeColumn(column, table.rows, policy);
@@ -91,7 +105,7 @@ v1::SiteDescription DescribeHoldings(const Holdings& holdings, const v1::Descrip
       continue;
     v1::DatasetDescription& description = *site.add_datasets();
     description.set_name(name);
-    const absl::Status status = DescribeDataset(dataset, query, *policy, description);
+    const absl::Status status = DescribeDataset(holdings, query, *policy, description);
     if (status.ok()) continue;
     LogWarning("dataset {}: {}", Quoted(name), OwnerMessage(status));
     // The error may name a column.

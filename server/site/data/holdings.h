@@ -17,6 +17,7 @@ namespace netfed {
 
 // What its owner has given a site: data, the rules for its use, and the means to work on it.
 struct Holdings {
+  std::string site;  // Its name.
   std::map<std::string, Dataset> datasets;
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
   std::unique_ptr<PushedRows> pushed;

@@ -9,9 +9,6 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/job/spec.h"
-#include "common/method/footprint.h"
-#include "common/numeric/vector_array.h"
-#include "common/rpc/duplex.h"
 #include "server/site/data/dropped_rows.h"
 
 namespace netfed {
@@ -85,17 +82,6 @@ std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& conte
 
 }  // namespace
 
-LocalData::LocalData(const Holdings& holdings, std::string job_id, const v1::JobSpec& spec,
-                     bool resuming)
-    : holdings_(holdings),
-      job_id_(std::move(job_id)),
-      dataset_(holdings.datasets.at(spec.dataset())),
-      spec_(spec),
-      resuming_(resuming),
-      selection_(SelectionOf(spec)) {
-  dataset_.follow = spec.follow();
-}
-
 absl::StatusOr<v1::Inventory> LocalData::Survey() {
   // A live stream finds its tables again by itself, in whatever state they are.
   if (resuming_ && spec_.follow()) return v1::Inventory();
@@ -111,10 +97,7 @@ absl::StatusOr<v1::Inventory> LocalData::Survey() {
 
 absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
                                              std::vector<std::string> features) {
-  selection_.features = std::move(features);
-  inputs_ = selection_.Inputs();
-  RETURN_IF_ERROR(ValidateModelSize(spec_, inputs_.size()));
-  model_ = MakeModel(spec_, inputs_.size());
+  RETURN_IF_ERROR(UseFeatures(std::move(features)));
   if (!resuming_) warnings_ = std::move(contents_.warnings);
   const size_t warnings_of_tables = warnings_.size();
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
@@ -151,22 +134,6 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   if (std::string warning = model_->DataWarning(*rows_, inputs_); !warning.empty())
     warnings_.push_back(std::move(warning));
   return prepared;
-}
-
-absl::Status LocalData::MakeRoom(const Subgraph& graph, std::span<const int64_t> capacities) {
-  const Footprint need = Footprint::Of({spec_, graph, *model_, inputs_.size(), capacities,
-                                        holdings_.threads, holdings_.keeps_checkpoints});
-  // A job that is resuming has been granted its memory before. It only has to fit the site still.
-  const double capacity = holdings_.policy->MemoryForAllJobs();
-  if (!resuming_ || need.bytes > capacity)
-    RETURN_IF_ERROR(holdings_.policy->AdmitMemory(need.bytes));
-  ASSIGN_OR_RETURN(memory_,
-                   holdings_.memory->Reserve(job_id_, need.bytes, resuming_ ? INFINITY : capacity));
-  if (need.longest_message < kMaxMessageBytes / 10 * 9) return absl::OkStatus();
-  return BadInput(
-      "its models would make a message of {} MB, which is too long; use a smaller model, or "
-      "spread its nodes over more sites",
-      need.longest_message / 1000000);
 }
 
 void LocalData::Remark(bool has_told_of_gaps) {
@@ -246,13 +213,13 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
   return prepared;
 }
 
+absl::Status LocalData::AdmitOwnTotals(const Subgraph& graph) const {
+  return MethodOf(spec_).AdmitOwnTotals(TaskOf(graph, {}));
+}
+
 absl::Status LocalData::Standardize(const v1::Start& start) {
-  scaling_ = ScalingOf(start);
-  const size_t expected = ScalingPlan(spec_).has_scaling() ? inputs_.size() : 0;
-  if (!rows_ || scaling_.centres.size() != expected || scaling_.scales.size() != expected) {
-    return Fault("the registry sent a scaling that does not fit the job");
-  }
-  if (expected > 0) rows_->Standardize(scaling_);
+  RETURN_IF_ERROR(UseScaling(start));
+  if (!scaling_.scales.empty()) rows_.value().Standardize(scaling_);
   return absl::OkStatus();
 }
 
@@ -267,19 +234,15 @@ Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
           {policy.min_rows(), !policy.exports_models()}};
 }
 
-v1::JobSpec LocalData::SpecWithFeatures() const {
-  v1::JobSpec spec = spec_;
-  spec.mutable_features()->Assign(selection_.features.begin(), selection_.features.end());
-  return spec;
-}
-
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
   return std::make_unique<LiveRows>(LiveRows::Setup{holdings_, job_id_, spec_, dataset_, selection_,
                                                     graph, rows_->layout(), scaling_});
 }
 
-void LocalData::AddNodeScores(const Subgraph& graph, std::span<const NodeLosses> losses,
-                              v1::Models& models) const {
+absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
+  const std::vector<NodeLosses> losses = std::exchange(outcome.losses, {});
+  ASSIGN_OR_RETURN(v1::Models models, JobData::ToModels(graph, std::move(outcome)));
+  if (MethodOf(spec_).is_stream()) return models;
   for (uint32_t node = 0; node < graph.own(); ++node) {
     v1::NodeScore& score = *models.add_node_scores();
     score.set_node(graph.nodes[node]);
@@ -292,33 +255,6 @@ void LocalData::AddNodeScores(const Subgraph& graph, std::span<const NodeLosses>
     if (sums.weight_alone > 0)
       score.set_loss_alone(model_->LossOfMean(sums.alone / sums.weight_alone));
   }
-}
-
-absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
-  v1::Models models;
-  for (std::string& name : model_->Names(inputs_)) models.add_parameters(std::move(name));
-  const size_t width = models.parameters_size();
-  for (uint32_t node = 0; node < graph.own(); ++node) {
-    if (!outcome.trained[node]) {
-      models.add_untrained_nodes(graph.nodes[node]);
-      continue;
-    }
-    const std::span<double> weights = std::span(outcome.weights).subspan(node * width, width);
-    model_->ToDataUnits(scaling_, weights);
-    if (!AllFinite(weights)) {
-      return Fault("the model of node {} overflows in the data's units; change those units",
-                   Quoted(graph.nodes[node]));
-    }
-    models.add_nodes(graph.nodes[node]);
-    models.mutable_values()->Add(weights.begin(), weights.end());
-    if (outcome.errors.empty()) continue;
-    const std::span<double> errors = std::span(outcome.errors).subspan(node * width, width);
-    models.mutable_errors()->Add(errors.begin(), errors.end());
-  }
-  if (model_->needs_centres())
-    models.mutable_centres()->Assign(scaling_.centres.begin(), scaling_.centres.end());
-  if (outcome.add_shared_part) outcome.add_shared_part(scaling_, models);
-  if (!MethodOf(spec_).is_stream()) AddNodeScores(graph, outcome.losses, models);
   return models;
 }
 

@@ -9,6 +9,7 @@
 #include "common/job/yaml_reader.h"
 #include "common/method/method.h"
 #include "common/method/refusal.h"
+#include "common/privacy/accounting.h"
 #include "common/table/marks.h"
 
 namespace netfed {
@@ -70,6 +71,13 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
     return RefuseByPolicy(
         "allow", "{} may not use {}; leave it out, or ask the site's owner",
         submitter.empty() ? "a submitter without a certificate" : Quoted(submitter), refused);
+  }
+  if (budget() != nullptr && !spec.has_privacy()) {
+    return RefuseByPolicy(
+        "privacy",
+        "dataset {} is only for private jobs, within a budget of {} for all of them; "
+        "add `privacy` with a part of that, and `ranges`",
+        Quoted(spec.dataset()), PrivacyText(*budget()));
   }
   for (const std::string& code : spec.missing_values()) {
     if (IsMissing(code) || Lists(rules_.missing_values(), code, ClassKey)) continue;

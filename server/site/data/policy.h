@@ -56,6 +56,8 @@ class Policy {
   bool exports_node_scores() const { return rules_.export_node_scores(); }
   bool needs_approval() const { return rules_.approval() == v1::APPROVAL_MANUAL; }
   bool describes() const { return rules_.describe() != v1::DESCRIBE_NONE; }
+  // Each dataset's privacy budget, or null.
+  const v1::Privacy* budget() const { return rules_.has_privacy() ? &rules_.privacy() : nullptr; }
   const v1::Policy& rules() const { return rules_; }
 
  private:

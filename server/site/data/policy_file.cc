@@ -26,6 +26,9 @@ absl::StatusOr<Policy> PolicyFile::Read() const {
   if (policy.needs_approval() && !has_owner_socket)
     return BadInput("{}: `approval: manual` needs --state DIR, where `netfed owner` finds the site",
                     path);
+  if (policy.budget() != nullptr && !has_owner_socket)
+    return BadInput(
+        "{}: `privacy` needs --state DIR, or a restart would forget what has been spent", path);
   return policy;
 }
 

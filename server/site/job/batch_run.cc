@@ -33,7 +33,7 @@ class BatchRun final : public TrainingRun {
   }
 
   absl::StatusOr<std::unique_ptr<Trainer>> MakeTrainer(const Task& task, Masks* masks) override {
-    return MakeLockstepTrainer(task, MethodOf(task.spec).MakeLearner(task), job().level(), masks,
+    return MakeLockstepTrainer(task, job().data().MakeLearner(task), job().level(), masks,
                                job().context());
   }
 };

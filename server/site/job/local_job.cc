@@ -11,6 +11,7 @@
 #include "common/job/protocol.h"
 #include "common/job/spec.h"
 #include "common/method/refusal.h"
+#include "server/site/data/private_data.h"
 #include "server/site/data/table_faults.h"
 
 namespace netfed {
@@ -29,7 +30,17 @@ absl::Status LocalJob::Admit() {
     if (later.dataset() != survey_.spec().dataset())
       return BadInput("the job announces one on another dataset; submit that by itself");
   }
-  return absl::OkStatus();
+  if (!spec_.has_privacy()) return absl::OkStatus();
+  // It is charged later, so that another site's refusal costs this one nothing.
+  const std::shared_ptr<const Policy> policy = context_.holdings.policy.Now();
+  return Ledger(context_.files.disk(), context_.holdings.datasets, policy->budget())
+      .Admit(context_.key.job_id, spec_);
+}
+
+Dataset LocalJob::DatasetOfJob() const {
+  Dataset dataset = context_.holdings.datasets.at(spec_.dataset());
+  dataset.is_line_by_line = spec_.has_privacy();
+  return dataset;
 }
 
 absl::StatusOr<bool> LocalJob::HasApproval() {
@@ -56,8 +67,7 @@ absl::StatusOr<bool> LocalJob::HasApproval() {
 // `describe` would tell as much, and no one should wait for a job that cannot run.
 absl::Status LocalJob::RefuseLackingColumns() const {
   if (!context_.holdings.policy->describes()) return absl::OkStatus();
-  const std::vector<std::string> lacking =
-      LackingColumns(context_.holdings.datasets.at(spec_.dataset()), SelectionOf(spec_));
+  const std::vector<std::string> lacking = LackingColumns(DatasetOfJob(), SelectionOf(spec_));
   if (lacking.empty()) return absl::OkStatus();
   return InDataset(BadInput("it has no {} {}; `netfed describe` lists those that it has",
                             lacking.size() == 1 ? "column" : "columns", QuotedList(lacking, 20)));
@@ -66,7 +76,7 @@ absl::Status LocalJob::RefuseLackingColumns() const {
 std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const {
   constexpr size_t kMostFaults = 20;
   if (!data_ || !absl::IsInvalidArgument(first)) return {};
-  const Dataset& dataset = context_.holdings.datasets.at(spec_.dataset());
+  const Dataset dataset = DatasetOfJob();
   std::vector<std::string> faults;
   for (const std::string& column : LackingColumns(dataset, SelectionOf(spec_))) {
     if (!absl::StrContains(PublicMessage(first), "no column " + Quoted(column)))
@@ -76,16 +86,22 @@ std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const 
     return context_.holdings.policy->Grants(survey_.submitter(), spec_.dataset(), column) &&
            !absl::StrContains(PublicMessage(first), "column " + Quoted(column));
   };
-  std::ranges::move(TextAmongNumbers(dataset, SelectionOf(spec_), is_news),
-                    std::back_inserter(faults));
+  if (!spec_.has_privacy())
+    std::ranges::move(TextAmongNumbers(dataset, SelectionOf(spec_), is_news),
+                      std::back_inserter(faults));
   faults.resize(std::min(faults.size(), kMostFaults));
   for (std::string& fault : faults) fault = PublicMessage(InDataset(BadInput("{}", fault)));
   return faults;
 }
 
 absl::StatusOr<v1::Inventory> LocalJob::TakeInventory() {
-  auto inventory =
-      data_.emplace(context_.holdings, context_.key.job_id, spec_, resuming()).Survey();
+  if (spec_.has_privacy()) {
+    data_ = std::make_unique<PrivateData>(context_.holdings, context_.files, survey_.submitter(),
+                                          spec_, resuming());
+  } else {
+    data_ = std::make_unique<LocalData>(context_.holdings, context_.key.job_id, spec_, resuming());
+  }
+  auto inventory = data_->Survey();
   if (!inventory.ok()) return InDataset(inventory.status());
   if (resuming()) return v1::Inventory();
   RETURN_IF_ERROR(AdmitColumns(inventory->features()));
@@ -119,7 +135,7 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
   if (!prepared.ok()) return InDataset(prepared.status());
   // Among more sites, only the first total can tell how many bring rows.
   if (assignment.sites() < kFewestSitesThatHide && !assignment.lacks_sites())
-    RETURN_IF_ERROR(MethodOf(spec_).AdmitOwnTotals(data_->TaskOf(graph_, {})));
+    RETURN_IF_ERROR(data_->AdmitOwnTotals(graph_));
   for (const std::string& warning : data_->warnings()) context_.Warn(warning);
   // Such a registry cannot say so itself.
   if (assignment.protocol_level() == 0 && !spec_.follow())

@@ -41,7 +41,7 @@ class LocalJob {
   const v1::Survey& survey() const { return survey_; }
   const v1::JobSpec& spec() const { return spec_; }
   bool resuming() const { return survey_.resuming(); }
-  LocalData& data() { return *data_; }
+  JobData& data() { return *data_; }
 
   // These are known once the job is loaded.
   int64_t level() const { return level_; }
@@ -50,6 +50,8 @@ class LocalJob {
   const std::vector<v1::Partner>& partners() const { return partners_; }
 
  private:
+  // It reads no row for a private job.
+  Dataset DatasetOfJob() const;
   absl::Status RefuseLackingColumns() const;
   absl::Status Record(std::string_view event, const AuditFields& fields) const;
   absl::Status AdmitColumns(const google::protobuf::RepeatedPtrField<std::string>& features) const;
@@ -57,7 +59,7 @@ class LocalJob {
   JobContext& context_;
   v1::Survey survey_;
   v1::JobSpec spec_;
-  std::optional<LocalData> data_;
+  std::unique_ptr<JobData> data_;
   bool has_unknown_columns_ = false;
 
   int64_t level_ = 1;

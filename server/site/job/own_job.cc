@@ -6,6 +6,7 @@
 #include "common/job/spec.h"
 #include "common/job/yaml_writer.h"
 #include "common/method/method.h"
+#include "common/privacy/accounting.h"
 
 namespace netfed {
 namespace {
@@ -14,8 +15,22 @@ void AddOnce(const std::string& text, google::protobuf::RepeatedPtrField<std::st
   if (std::ranges::count(list, text) == 0) *list.Add() = text;
 }
 
+std::vector<std::string> PrivateDisclosures(const v1::JobSpec& spec, const Policy& policy) {
+  return {
+      fmt::format(
+          "The job is private, with {}. Your site adds noise to a few sums over your rows, and all "
+          "that "
+          "leaves it follows from those. `netfed owner budget` tells what earlier jobs have spent.",
+          PrivacyText(spec.privacy())),
+      "The registry and the submitter get the names of your declared nodes and of these columns.",
+      policy.exports_models()
+          ? "The submitter gets the models of your nodes, which have that noise."
+          : "The models of your nodes are not sent to the submitter."};
+}
+
 std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& survey,
                                      const Policy& policy) {
+  if (spec.has_privacy()) return PrivateDisclosures(spec, policy);
   const Method& method = MethodOf(spec);
   std::vector<std::string> lines = {
       "The registry and the submitter get the names of your nodes and of these columns, the counts "

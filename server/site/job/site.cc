@@ -7,6 +7,7 @@
 #include "common/base/interruption.h"
 #include "common/base/log.h"
 #include "server/site/job/model_export.h"
+#include "server/site/store/ledger.h"
 
 namespace netfed {
 
@@ -152,6 +153,11 @@ absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& jo
   const auto dataset = datasets.find(results.spec().dataset());
   results.set_node_column((dataset == datasets.end() ? Dataset() : dataset->second).node_column);
   return results;
+}
+
+absl::StatusOr<v1::GetBudgetsResponse> Site::Budgets() const {
+  const std::shared_ptr<const Policy> policy = resources_.holdings.policy.Now();
+  return Ledger(resources_.disk, resources_.holdings.datasets, policy->budget()).Budgets();
 }
 
 void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {

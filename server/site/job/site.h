@@ -31,6 +31,7 @@ class Site final : public NetworkListener {
   void OnOwnersChange();
   // For the site's owner.
   absl::StatusOr<v1::GetOwnResultsResponse> OwnResults(const std::string& job_id);
+  absl::StatusOr<v1::GetBudgetsResponse> Budgets() const;
   bool HasModels(const std::string& job_id) const {
     return JobFiles(resources_.disk, job_id).LoadProvenance().ok();
   }

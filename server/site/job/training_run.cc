@@ -18,18 +18,18 @@ absl::Status TrainingRun::Prepare(v1::Prepared prepared, bool masks_checks) {
   masks_checks_ = masks_checks;
   RETURN_IF_ERROR(job_.Announce(prepared_.rows()));
   job_.context().effects.to_connect = job_.partners();
-  if (masks_checks_ || job_.data().feature_sums().size() > 0)
-    seeds_.Begin(job_.partners(), prepared_.rows() > 0);
+  if (masks_checks_ || job_.data().has_feature_sums())
+    seeds_.Begin(job_.partners(), prepared_.rows() > 0 || job_.spec().has_privacy());
   return ReportIfPrepared();
 }
 
 absl::Status TrainingRun::ReportIfPrepared() {
   if (phase_ != Phase::kSwappingSeeds || !seeds_.done()) return absl::OkStatus();
-  const Sums& feature_sums = job_.data().feature_sums();
-  if ((feature_sums.size() > 0 || MethodOf(job_.spec()).learns_from_totals()) &&
+  if ((job_.data().has_feature_sums() || MethodOf(job_.spec()).learns_from_totals()) &&
       seeds_.HidesNothing())
     RETURN_IF_ERROR(job_.context().holdings.policy->AdmitUnmaskedSums(job_.spec()));
   ASSIGN_OR_RETURN(masks_, seeds_.MakeMasks());
+  ASSIGN_OR_RETURN(const Sums feature_sums, job_.data().TakeFeatureSums());
   for (std::string& sum : masks_.MaskFirst(feature_sums, job_.level()))
     prepared_.add_feature_sums(std::move(sum));
   v1::SiteMessage reply;

@@ -77,6 +77,12 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
                         : ToGrpc(decided);
   }
 
+  grpc::Status GetBudgets(grpc::ServerContext* /*context*/,
+                          const v1::GetBudgetsRequest* /*request*/,
+                          v1::GetBudgetsResponse* response) override {
+    return Reply(site_.Budgets(), *response);
+  }
+
  private:
   v1::OwnJob Explain(const v1::JobRequest& request) const {
     v1::OwnJob job = ExplainRequest(request, *holdings_.policy.Now());

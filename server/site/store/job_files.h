@@ -21,6 +21,9 @@ class JobFiles {
   // The id must be one that IsJobId accepts.
   JobFiles(Disk& disk, std::string job_id) : disk_(disk), job_id_(std::move(job_id)) {}
 
+  Disk& disk() const { return disk_; }
+  const std::string& job_id() const { return job_id_; }
+
   static bool IsJobId(std::string_view text);
 
   // The jobs that have any file, or with `unfinished_only` those that have a plan or a checkpoint.
@@ -55,6 +58,8 @@ class JobFiles {
 
   absl::Status SaveRequest(const v1::JobRequest& request);
   absl::StatusOr<v1::JobRequest> LoadRequest() const;
+  absl::Status SaveReleases(const v1::Releases& releases);
+  absl::StatusOr<v1::Releases> LoadReleases() const;
   // Writes models that may not leave as files that the owner can use. A site that keeps nothing on
   // disk writes none.
   absl::Status SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec,
@@ -74,6 +79,7 @@ class JobFiles {
   std::string ProvenanceName() const { return "models/" + job_id_ + ".provenance"; }
 
   std::string RequestName() const { return "requests/" + job_id_ + ".request"; }
+  std::string ReleasesName() const { return "releases/" + job_id_ + ".releases"; }
 
   Disk& disk_;
   std::string job_id_;

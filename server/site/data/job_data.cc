@@ -1,0 +1,91 @@
+#include "server/site/data/job_data.h"
+
+#include "common/base/text.h"
+#include "common/job/spec.h"
+#include "common/method/footprint.h"
+#include "common/numeric/vector_array.h"
+#include "common/rpc/duplex.h"
+
+namespace netfed {
+
+JobData::JobData(const Holdings& holdings, std::string job_id, const v1::JobSpec& spec,
+                 bool resuming)
+    : holdings_(holdings),
+      job_id_(std::move(job_id)),
+      dataset_(holdings.datasets.at(spec.dataset())),
+      spec_(spec),
+      resuming_(resuming),
+      selection_(SelectionOf(spec)) {
+  dataset_.follow = spec.follow();
+}
+
+absl::Status JobData::UseFeatures(std::vector<std::string> features) {
+  selection_.features = std::move(features);
+  inputs_ = selection_.Inputs();
+  RETURN_IF_ERROR(ValidateModelSize(spec_, inputs_.size()));
+  model_ = MakeModel(spec_, inputs_.size());
+  return absl::OkStatus();
+}
+
+absl::Status JobData::MakeRoom(const Subgraph& graph, std::span<const int64_t> capacities,
+                               double more_bytes) {
+  Footprint need = Footprint::Of({spec_, graph, *model_, inputs_.size(), capacities,
+                                  holdings_.threads, holdings_.keeps_checkpoints});
+  need.bytes += more_bytes;
+  // A job that is resuming has been granted its memory before. It only has to fit the site still.
+  const double capacity = holdings_.policy->MemoryForAllJobs();
+  if (!resuming_ || need.bytes > capacity)
+    RETURN_IF_ERROR(holdings_.policy->AdmitMemory(need.bytes));
+  ASSIGN_OR_RETURN(memory_,
+                   holdings_.memory->Reserve(job_id_, need.bytes, resuming_ ? INFINITY : capacity));
+  if (need.longest_message < kMaxMessageBytes / 10 * 9) return absl::OkStatus();
+  return BadInput(
+      "its models would make a message of {} MB, which is too long; use a smaller model, or "
+      "spread its nodes over more sites",
+      need.longest_message / 1000000);
+}
+
+absl::Status JobData::UseScaling(const v1::Start& start) {
+  scaling_ = ScalingOf(start);
+  const size_t expected = ScalingPlan(spec_).has_scaling() ? inputs_.size() : 0;
+  if (model_ != nullptr && scaling_.centres.size() == expected &&
+      scaling_.scales.size() == expected)
+    return absl::OkStatus();
+  return Fault("the registry sent a scaling that does not fit the job");
+}
+
+v1::JobSpec JobData::SpecWithFeatures() const {
+  v1::JobSpec spec = spec_;
+  spec.mutable_features()->Assign(selection_.features.begin(), selection_.features.end());
+  return spec;
+}
+
+absl::StatusOr<v1::Models> JobData::ToModels(const Subgraph& graph, Outcome outcome) const {
+  v1::Models models;
+  for (std::string& name : model_->Names(inputs_)) models.add_parameters(std::move(name));
+  const size_t width = models.parameters_size();
+  for (uint32_t node = 0; node < graph.own(); ++node) {
+    if (!outcome.trained[node]) {
+      models.add_untrained_nodes(graph.nodes[node]);
+      continue;
+    }
+    const std::span<double> weights = std::span(outcome.weights).subspan(node * width, width);
+    model_->ToDataUnits(scaling_, weights);
+    if (!AllFinite(weights)) {
+      return Fault("the model of node {} overflows in the data's units; change those units",
+                   Quoted(graph.nodes[node]));
+    }
+    models.add_nodes(graph.nodes[node]);
+    models.mutable_values()->Add(weights.begin(), weights.end());
+    if (outcome.errors.empty()) continue;
+    const std::span<double> errors = std::span(outcome.errors).subspan(node * width, width);
+    models.mutable_errors()->Add(errors.begin(), errors.end());
+  }
+  if (model_->needs_centres())
+    models.mutable_centres()->Assign(scaling_.centres.begin(), scaling_.centres.end());
+  if (outcome.add_shared_part) outcome.add_shared_part(scaling_, models);
+
+  return models;
+}
+
+}  // namespace netfed

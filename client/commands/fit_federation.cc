@@ -3,6 +3,7 @@
 
 #include "client/commands/fitting.h"
 #include "client/fit/described.h"
+#include "client/fit/private_draft.h"
 #include "client/fit/wording.h"
 #include "client/results/results_folder.h"
 #include "client/view/description_text.h"
@@ -66,8 +67,12 @@ absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& f
         Quoted(draft.spec.dataset()), SetFlag("features", "[age, sex]"));
   }
   const DescribedData& data = described[0];
-  RETURN_IF_ERROR(DraftLoss(data, draft));
-  RETURN_IF_ERROR(DraftFeatures(data, fitting.flags.ignored, draft));
+  if (HasBudget(data)) {
+    RETURN_IF_ERROR(DraftFromNames(data, fitting.flags.ignored, draft));
+  } else {
+    RETURN_IF_ERROR(DraftLoss(data, draft));
+    RETURN_IF_ERROR(DraftFeatures(data, fitting.flags.ignored, draft));
+  }
   std::vector<std::string> nodes;
   for (const DescribedData::Site& site : data.sites)
     nodes.insert(nodes.end(), site.dataset->node_names().begin(), site.dataset->node_names().end());

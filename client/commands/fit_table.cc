@@ -42,6 +42,13 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   RETURN_IF_ERROR(DraftLoss(*table.Find(draft.spec.label()), draft));
   RETURN_IF_ERROR(DraftFeatures(table, flags.ignored, draft));
   RETURN_IF_ERROR(fitting.Prepare(table.nodes, HasFeatureToBend(draft.spec, table)));
+  if (draft.spec.has_privacy()) {
+    // The draft's notes count rows without any noise.
+    fitting.own.notes = {
+        "fit chose the loss, the features and the categories from the rows, which the guarantee "
+        "does not cover"};
+    Tell(fitting.own.notes[0]);
+  }
 
   ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, fitting.job, fitting.own));
   ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "client/fit/job_folder.h"
+#include "client/fit/private_draft.h"
 #include "client/local/places.h"
 #include "client/view/status_text.h"
 #include "client/view/terminal.h"
@@ -66,6 +67,7 @@ bool MakesGraph(const Fitting& fitting) {
 }  // namespace
 
 absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend) {
+  RETURN_IF_ERROR(RequireRanges(draft.spec));
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(job, WithItsGraph(draft.spec, dataset.decimal));
   if (!flags.places.empty()) {
@@ -111,8 +113,11 @@ absl::StatusOr<ExitCode> Fitting::Conclude(const Candidate& chosen) const {
     PrintLine(stdout, ToJson(status));
   } else {
     PrintLine(stderr, "");
-    PrintLine(stdout, status.has_scores() ? ScoresText(status)
-                                          : "There is no verdict, as no row was scored.");
+    PrintLine(stdout,
+              status.has_scores() ? ScoresText(status)
+              : chosen.spec.has_privacy() && chosen.spec.holdout() == 0
+                  ? "There is no verdict. A private job has one only with --set holdout=0.2."
+                  : "There is no verdict, as no row was scored.");
   }
   return ExitCodeOf(status);
 }

@@ -45,6 +45,8 @@ absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& f
   own.node_column = dataset.node_column;
   ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites, own.warnings));
   for (const std::string& warning : own.warnings) Warn(warning);
+  // They tell of the rows without any noise, and so stay out of the results.
+  if (job.spec.has_privacy()) own.warnings.clear();
 
   const int64_t own_cores = std::max<int64_t>(AvailableCores() / std::ssize(sites.sites), 1);
   for (LocalFederation::Site& site : sites.sites)

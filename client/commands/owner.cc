@@ -2,6 +2,7 @@
 
 #include "client/commands/commands.h"
 #include "client/remote/own_daemon.h"
+#include "client/view/budget_text.h"
 #include "client/view/own_jobs_text.h"
 #include "client/view/terminal.h"
 #include "common/base/file.h"
@@ -50,6 +51,16 @@ absl::StatusOr<ExitCode> DecideJob(const OwnerFlags& flags, bool approves) {
   return kExitDone;
 }
 
+absl::StatusOr<ExitCode> OwnBudgets(const OwnerFlags& flags) {
+  ASSIGN_OR_RETURN(const v1::GetBudgetsResponse response,
+                   CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::GetBudgets,
+                                 v1::GetBudgetsRequest()));
+  PrintLine(stdout, flags.json ? ToJsonArray(std::vector(response.budgets().begin(),
+                                                         response.budgets().end()))
+                               : BudgetsText(response));
+  return kExitDone;
+}
+
 absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
   v1::GetOwnResultsRequest request;
   request.set_job_id(CanonicalName(flags.job_id));
@@ -93,9 +104,14 @@ void DefineOwner(Command& program) {
   results.Option("--out", flags->out, "DIR", "Where to write them");
   results.OnRun([flags] { return OwnResults(*flags); });
 
+  Command budget =
+      owner.Subcommand("budget", "Show what private jobs have spent, and what is left");
+  budget.Switch("--json", flags->json, "Print a JSON array");
+  budget.OnRun([flags] { return OwnBudgets(*flags); });
+
   for (Command command : {approve, refuse, results})
     command.Option("ID", flags->job_id, "", "The job").Required();
-  for (Command command : {jobs, approve, refuse, results})
+  for (Command command : {jobs, approve, refuse, results, budget})
     AddStateFlag(command, flags->state, "site");
 }
 

@@ -55,12 +55,13 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
     wanted.push_back(plain);
     const bool has_scores =
         !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 || keys.holdout() > 0;
-    if (!keys.multilevel().has_curves() && has_scores && may_bend) {
+    if (!keys.multilevel().has_curves() && has_scores && may_bend && !keys.has_privacy()) {
       plain.keys.mutable_multilevel()->mutable_curves()->set_all(true);
       wanted.push_back({"multilevel with curves", plain.keys});
     }
   }
-  if (!keys.has_multilevel()) wanted.push_back(WithGtv(keys));
+  // Each private job spends of the sites' budgets.
+  if (keys.has_privacy() ? wanted.empty() : !keys.has_multilevel()) wanted.push_back(WithGtv(keys));
 
   std::vector<Candidate> candidates;
   absl::Status refusal;

@@ -53,8 +53,9 @@ absl::StatusOr<std::unique_ptr<LocalFederation>> LocalFederation::Start(
     std::vector<std::string> arguments = site.arguments;
     arguments.insert(arguments.end(), {"--site", site.name, "--registry", *address, "--policy",
                                        PathOfDescriptor(policy)});
-    RETURN_IF_ERROR(
-        federation->Add({Role::kSite, site.name}, arguments, {policy, site.descriptor}));
+    std::vector<int> descriptors = site.descriptors;
+    descriptors.push_back(policy);
+    RETURN_IF_ERROR(federation->Add({Role::kSite, site.name}, arguments, descriptors));
   }
   for (size_t i = 1; i < daemons.size(); ++i) {
     if (!daemons[i].second.AwaitLine("registered"))

@@ -23,7 +23,7 @@ class LocalFederation {
   struct Site {
     std::string name;
     std::vector<std::string> arguments;  // Those that tell it its data, and what to log.
-    int descriptor = -1;                 // The file that those arguments refer to.
+    std::vector<int> descriptors;        // The files that those arguments refer to.
   };
 
   // Returns once all sites have registered. Call it on the main thread, before any other starts.

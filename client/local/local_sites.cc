@@ -8,6 +8,7 @@
 #include "common/data/row_remarks.h"
 #include "common/graph/partition.h"
 #include "common/job/spec.h"
+#include "common/privacy/private_rows.h"
 
 namespace netfed {
 namespace {
@@ -25,10 +26,15 @@ class RowValidator final : public ExampleSink {
     return absl::OkStatus();
   }
   void Lacks(const std::string& column) override { gaps.Add(column); }
+  void Skips(const absl::Status& reason) override {
+    if (skipped++ == 0) first_skipped = reason;
+  }
 
   bool has_rows = false;
   StrayCodes codes;
   Gaps gaps;
+  int64_t skipped = 0;
+  absl::Status first_skipped;
 
  private:
   NodeIndex nodes_;
@@ -57,22 +63,45 @@ void AddSite(const std::string& node_column, int descriptor, std::vector<std::st
              LocalSites& local) {
   arguments.insert(arguments.end(), {"--node-column", node_column, "--tidy"});
   local.sites.push_back(
-      {SiteName(static_cast<int>(local.sites.size())), std::move(arguments), descriptor});
+      {SiteName(static_cast<int>(local.sites.size())), std::move(arguments), {descriptor}});
 }
 
-// Each site gets a file of its own rows.
+// A table for --nodes. It has those of the graph's nodes that `is_listed`.
+absl::StatusOr<int> AddNodeList(const Graph& graph, const std::string& node_column,
+                                std::span<const int> site_of, const std::vector<bool>& is_listed,
+                                LocalSites& local) {
+  RETURN_IF_ERROR(AddFile(local));
+  CsvWriter& list = local.files.back();
+  list.Text(node_column).Text("site").EndRow();
+  for (size_t node = 0; node < site_of.size(); ++node) {
+    if (is_listed[node]) list.Text(graph.nodes[node]).Text(SiteName(site_of[node])).EndRow();
+  }
+  RETURN_IF_ERROR(list.Commit());
+  return list.descriptor();
+}
+
+// Each site gets a file of its own rows, and for a private job the list of its nodes.
 absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset,
-                                      const Selection& selection, const ShardPlan& plan) {
+                                      const Selection& selection, const ShardPlan& plan,
+                                      bool is_private) {
   LocalSites local;
+  const std::string node_column = NodeColumnBeside(dataset, selection.ColumnNames());
   for (int site = 0; site < plan.sites; ++site) {
     RETURN_IF_ERROR(AddFile(local));
     const int shard = local.files.back().descriptor();
-    AddSite(NodeColumnBeside(dataset, selection.ColumnNames()), shard,
+    AddSite(node_column, shard,
             {"--dataset=" + PathOfDescriptor(shard), "--decimal=point", "--header-line=1",
              "--log-level=off"},
             local);
   }
   RETURN_IF_ERROR(WriteShards(dataset, selection, graph, plan, local.files));
+  if (!is_private) return local;
+  ASSIGN_OR_RETURN(const int list,
+                   AddNodeList(graph, node_column, plan.site_of, plan.has_rows, local));
+  for (LocalFederation::Site& site : local.sites) {
+    site.arguments.push_back("--nodes=" + PathOfDescriptor(list));
+    site.descriptors.push_back(list);
+  }
   return local;
 }
 
@@ -81,26 +110,20 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
 absl::StatusOr<LocalSites> WithNodeList(const Graph& graph, const Dataset& dataset,
                                         int64_t most_sites) {
   const auto sites = static_cast<int>(std::min(most_sites, std::ssize(graph.nodes)));
-  ASSIGN_OR_RETURN(const std::vector<int> site_of,
-                   Partition(graph, sites, std::vector<bool>(graph.nodes.size(), true)));
+  const std::vector<bool> all(graph.nodes.size(), true);
+  ASSIGN_OR_RETURN(const std::vector<int> site_of, Partition(graph, sites, all));
   LocalSites local;
-  RETURN_IF_ERROR(AddFile(local));
-  CsvWriter& list = local.files.back();
-  list.Text(dataset.node_column).Text("site").EndRow();
-  for (size_t node = 0; node < site_of.size(); ++node)
-    list.Text(graph.nodes[node]).Text(SiteName(site_of[node])).EndRow();
-  RETURN_IF_ERROR(list.Commit());
+  ASSIGN_OR_RETURN(const int list, AddNodeList(graph, dataset.node_column, site_of, all, local));
 
   std::vector<std::string> arguments = {"--dataset=default=" + dataset.path,
-                                        "--nodes=" + PathOfDescriptor(list.descriptor()),
+                                        "--nodes=" + PathOfDescriptor(list),
                                         fmt::format("--header-line={}", dataset.header_line),
                                         "--trust-headers", "--log-level=warning"};
   if (dataset.decimal != DecimalMark::kUnknown) {
     arguments.emplace_back(dataset.decimal == DecimalMark::kPoint ? "--decimal=point"
                                                                   : "--decimal=comma");
   }
-  for (int site = 0; site < sites; ++site)
-    AddSite(dataset.node_column, list.descriptor(), arguments, local);
+  for (int site = 0; site < sites; ++site) AddSite(dataset.node_column, list, arguments, local);
   return local;
 }
 
@@ -113,6 +136,8 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
   Dataset source = dataset;
   source.follow = job.spec.follow();
   Selection selection = SelectionOf(job.spec);
+  // A private job reads the table as a site would, if a site could.
+  source.is_line_by_line = job.spec.has_privacy() && ValidateHeaders(source, selection).ok();
   ASSIGN_OR_RETURN(const Contents contents, Inspect(source, selection));
   selection.features = contents.features;
   warnings.insert(warnings.end(), contents.warnings.begin(), contents.warnings.end());
@@ -124,6 +149,12 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
   if (graph.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
   RowValidator validator(graph, selection);
   RETURN_IF_ERROR(ReadExamples(source, selection, validator).status());
+  if (!validator.has_rows) RETURN_IF_ERROR(validator.first_skipped);
+  if (validator.skipped > 0) {
+    warnings.push_back(
+        fmt::format("a private job leaves out the rows that it cannot read, such as {}",
+                    OwnerMessage(validator.first_skipped)));
+  }
   if (!validator.has_rows && !validator.gaps.empty() && !source.follow) {
     return BadInput("{} has no usable row, as {}; {}", dataset.path, validator.gaps.Describe(0),
                     validator.gaps.Advice(selection));
@@ -134,7 +165,7 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
   }
   if (source.follow) return WithNodeList(graph, source, most_sites);
   ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, source, contents, most_sites));
-  return WithShards(graph, source, selection, plan);
+  return WithShards(graph, source, selection, plan, job.spec.has_privacy());
 }
 
 }  // namespace netfed

@@ -47,11 +47,11 @@ absl::Status CopyRows(NodeTable& rows, const Selection& selection, const NodeInd
     CsvWriter& shard = shards[node ? plan.site_of[*node] : 0];
     shard.Text(rows.node());
     for (size_t i = 0; i < places.size(); ++i) {
-      if (places[i]) {
-        RETURN_IF_ERROR(CopyCell(rows.table(), *places[i], node.has_value(), hold_words[i], shard));
-      } else {
-        shard.Empty();
-      }
+      const absl::Status copied =
+          places[i] ? CopyCell(rows.table(), *places[i], node.has_value(), hold_words[i], shard)
+                    : absl::OkStatus();
+      if (!rows.is_line_by_line()) RETURN_IF_ERROR(copied);
+      if (!places[i] || !copied.ok()) shard.Empty();
     }
     shard.EndRow();
   }

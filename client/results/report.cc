@@ -12,6 +12,9 @@
 #include "common/job/json.h"
 #include "common/job/spec.h"
 #include "common/job/yaml_writer.h"
+#include "common/numeric/dense.h"
+#include "common/numeric/student.h"
+#include "common/privacy/accounting.h"
 #include "common/table/number.h"
 #include "common/web/assets.h"
 
@@ -198,6 +201,8 @@ std::string Report(const ReportInput& input) {
                {"own", OwnFacts(input.own)},
                {"checks", Checks(input.job)},
                {"ratio", RatioName(spec)},
+               {"best_guess",
+                spec.has_privacy() ? 1 - TwoSidedTail(MuOf(spec.privacy()) / 2, kInfinity) / 2 : 1},
                {"parameters", Parameters(input, shown)},
                {"all_parameters", input.models.parameters_size()},
                {"shared_level", LevelOf(input, shared_model)},

@@ -13,6 +13,7 @@
 #include "common/job/spec.h"
 #include "common/method/method.h"
 #include "common/model/model.h"
+#include "common/privacy/accounting.h"
 #include "common/table/text/csv_writer.h"
 
 namespace netfed {
@@ -91,6 +92,9 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     Warn(fmt::format("the sites' policies keep {} out of these results",
                      Count(job.status().models_withheld(), "model")));
   if (models.has_shared()) PrintLine(stderr, EffectsText(job.spec(), models.shared()) + "\n");
+  if (job.status().has_privacy())
+    Tell(fmt::format("these results are private, with {}; the report says what that means",
+                     PrivacyText(job.status().privacy())));
   Tell(fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html", folder));
   return absl::OkStatus();
 }

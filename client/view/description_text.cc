@@ -8,6 +8,7 @@
 #include "common/base/text.h"
 #include "common/job/described_data.h"
 #include "common/job/spec.h"
+#include "common/privacy/accounting.h"
 
 namespace netfed {
 namespace {
@@ -34,7 +35,8 @@ std::string ColumnTable(const DescribedData& data, size_t first) {
     const v1::DatasetDescription& dataset = *data.sites[site].dataset;
     rows[0].push_back(data.sites[site].name);
     rows[1].push_back(std::to_string(dataset.nodes()));
-    rows[2].push_back(dataset.has_rows() ? std::to_string(dataset.rows()) : "a few");
+    rows[2].push_back(dataset.has_rows() ? std::to_string(dataset.rows())
+                                         : (dataset.has_budget() ? "withheld" : "a few"));
     for (size_t i = 0; i < data.columns.size(); ++i)
       rows[head + i].push_back(ColumnCell(data.columns[i].at[site]));
   }
@@ -59,6 +61,16 @@ std::string ValueTable(const DescribedData& data) {
     }
   }
   return rows.size() > 1 ? Tabulate(rows) : "";
+}
+
+std::vector<std::string> BudgetLines(const DescribedData& data) {
+  std::vector<std::string> lines;
+  for (const DescribedData::Site& site : data.sites) {
+    if (site.dataset->has_budget())
+      lines.push_back(fmt::format("site {}, whose budget for all jobs is {}", site.name,
+                                  PrivacyText(site.dataset->budget())));
+  }
+  return lines;
 }
 
 std::string Paragraph(const std::string& title, std::span<const std::string> lines) {
@@ -91,6 +103,8 @@ std::string DescriptionText(const v1::DescribeDataResponse& response) {
     for (size_t first = 0; first < data.sites.size(); first += kSitesInATable)
       parts.push_back(ColumnTable(data, first));
     parts.push_back(ValueTable(data));
+    parts.push_back(Paragraph("Only private jobs may use it, and only names are shown, at:",
+                              BudgetLines(data)));
   }
   parts.push_back(
       Paragraph("Where the sites disagree:",

@@ -11,6 +11,7 @@
 #include "common/base/text.h"
 #include "common/job/spec.h"
 #include "common/method/method.h"
+#include "common/privacy/accounting.h"
 
 namespace netfed {
 namespace {
@@ -101,8 +102,8 @@ std::string ScoreText(int64_t rows, const v1::Score& score) {
 std::string ScoresText(const v1::JobStatus& status) {
   const v1::Scores& scores = status.scores();
   const std::string source =
-      fmt::format("by {} on {}", absl::StrReplaceAll(scores.source(), {{"_", "-"}}),
-                  Count(scores.rows(), "row"));
+      fmt::format("by {} on {}{}", absl::StrReplaceAll(scores.source(), {{"_", "-"}}),
+                  status.has_privacy() ? "about " : "", Count(scores.rows(), "row"));
   std::vector<std::vector<std::string>> rows = {{source}};
   for (const auto& [title, value] : FiguresOf(scores.netfed())) {
     if (value) rows[0].emplace_back(title);
@@ -146,8 +147,11 @@ std::string FullText(const v1::JobStatus& status) {
   add(true, "method", status.method());
   add(status.has_lambda(), "lambda", status.lambda());
   add(true, "size", Extent(status));
+  add(status.has_privacy(), "privacy", PrivacyText(status.privacy()));
   add(true, "rows",
-      fmt::format("{} learnt from, {} dropped", status.rows(), status.rows_dropped()));
+      status.has_privacy()
+          ? fmt::format("about {} learnt from", status.rows())
+          : fmt::format("{} learnt from, {} dropped", status.rows(), status.rows_dropped()));
   add(true, "rounds", status.rounds());
   add(status.has_objective(), "objective", status.objective());
   add(status.has_running_error(), "running error", status.running_error());

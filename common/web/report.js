@@ -32,9 +32,25 @@ function showQuestion() {
   const part = (heading, lines) => (lines.length ? [html("h3", {}, heading), bullets(lines.map(sentence))] : []);
   const leftOut = [...columns, ...gaps, ...causes];
   show("question", paragraph(what),
-    paragraph(`The models were learnt together, from ${counted(job.rows, "row")} ${whereFrom()}.${joined}`,
-      leftOut.length ? "" : " Nothing was left out."),
+    paragraph(`The models were learnt together, from ${job.privacy ? "about " : ""}${counted(job.rows, "row")} ${whereFrom()}.${joined}`,
+      leftOut.length || job.privacy ? "" : " Nothing was left out."),
     ...part("What was left out", leftOut), ...part("Take care", [...(job.end_reason === "out_of_rounds" ? [job.message] : []), ...remarks]));
+}
+
+function showPrivacy() {
+  if (!job.privacy) return;
+  const { epsilon, delta } = job.privacy;
+  const right = Math.ceil(100 * data.best_guess);
+  const guess = right < 100 ? `would be right at most ${right} times in 100, where a coin is right 50 times.`
+    : "might be right nearly every time. An epsilon this large promises next to nothing.";
+  show("privacy", html("h2", {}, "What privacy means here"),
+    paragraph(`This job is differentially private, with epsilon ${epsilon} and delta ${delta}. Each site added random noise to a few sums over its rows, ` +
+      "and everything here was computed from those sums. The results would have been much the same with or without any one row."),
+    paragraph(`Suppose that someone knows all other rows, sees all that the sites sent, and must guess whether one row was used, with even odds. The best guess ${guess}`),
+    bullets(["The promise is for one row. A person with several rows has less protection, and each further job on the same rows weakens it.",
+      "It does not hide what is true of many people, the names of the nodes and the columns, or the settings of the job.",
+      "All figures have noise, the count of rows too, and another run gives others. The intervals allow for that.",
+      "Values beyond the job's ranges were taken as the nearer bound. Rows with a missing or bad value were left out, and only their own site knows how many."]));
 }
 
 function scoreTable() {
@@ -53,14 +69,15 @@ function scoreTable() {
 function showVerdict() {
   if (!scores) {
     return show("verdict", html("h2", {}, "There is no verdict"),
-      paragraph("No rows were kept back to test the models. multilevel, and gtv with a holdout or with no given lambda, do that. ",
+      paragraph(job.privacy ? "A private job has scores only with a holdout that is large enough to show through the noise. "
+        : "No rows were kept back to test the models. multilevel, and gtv with a holdout or with no given lambda, do that. ",
         html("code", {}, "netfed score"), " tests finished models on other rows."));
   }
   const [headline, ...details] = scores.verdict.split(/(?<=\.) /);
   const how = scores.source === "holdout" ? "that were held out" : "by cross-validation, so that no model had seen the row that it predicted";
   show("verdict", html("h2", { class: { helped: "good", worse: "bad" }[scores.outcome] ?? "wait" }, headline), paragraph(details.join(" ")), scoreTable(),
-    aside(`The scores are of ${counted(scores.rows, "row")} ${how}. The loss is ${lossMeaning()}, and lower is better. ` +
-      "Each node alone is what its owner could learn with no one else's rows. One model for all treats the nodes as the same."));
+    aside(`The scores are of ${job.privacy ? "about " : ""}${counted(scores.rows, "row")} ${how}. The loss is ${lossMeaning()}, and lower is better. ` +
+      `Each node alone is what ${job.privacy ? "follows from its own noisy sums" : "its owner could learn with no one else's rows"}. One model for all treats the nodes as the same.`));
 }
 
 // Joins neighbouring bins into at most this many.
@@ -129,6 +146,7 @@ function showTechnical() {
 }
 
 showQuestion();
+showPrivacy();
 showVerdict();
 showEffects();
 showNodes();

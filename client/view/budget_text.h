@@ -1,0 +1,15 @@
+#ifndef NETFED_CLIENT_VIEW_BUDGET_TEXT_H_
+#define NETFED_CLIENT_VIEW_BUDGET_TEXT_H_
+
+#include <string>
+
+#include "netfed/v1/owner.pb.h"
+
+namespace netfed {
+
+// For a site's owner: each dataset's privacy budget, and the jobs that have spent of it.
+std::string BudgetsText(const v1::GetBudgetsResponse& response);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_VIEW_BUDGET_TEXT_H_

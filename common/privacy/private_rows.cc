@@ -92,16 +92,14 @@ class PrivateRows::Sink final : public ExampleSink {
   int64_t reasons_ = 0;
 };
 
-PrivateRows::PrivateRows(const v1::JobSpec& spec, Dataset dataset, Selection selection,
+PrivateRows::PrivateRows(const v1::JobSpec& spec, const Dataset& dataset, Selection selection,
                          std::vector<std::string> nodes, std::string secret)
     : holdout_(spec.holdout()),
-      dataset_(std::move(dataset)),
+      dataset_(dataset.LineByLine()),
       selection_(std::move(selection)),
       bounds_(Bounds::Of(spec, selection_)),
       nodes_(std::move(nodes)),
-      secret_(std::move(secret)) {
-  dataset_.is_line_by_line = true;
-}
+      secret_(std::move(secret)) {}
 
 absl::Status PrivateRows::ForEach(Part part, const Visitor& visit) {
   Sink sink(*this, part, visit);
@@ -111,12 +109,19 @@ absl::Status PrivateRows::ForEach(Part part, const Visitor& visit) {
 }
 
 absl::Status ValidateHeaders(const Dataset& dataset, const Selection& selection) {
-  Dataset by_line = dataset;
-  by_line.is_line_by_line = true;
+  const Dataset by_line = dataset.LineByLine();
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(by_line));
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(by_line, file));
-    RETURN_IF_ERROR(ExampleReader::Bind(table.table(), selection).status());
+    const absl::Status bound = ExampleReader::Bind(table.table(), selection).status();
+    if (bound.ok()) continue;
+    const bool has_any = std::ranges::any_of(selection.ColumnNames(), [&](const std::string& name) {
+      return table.table().Find(name).has_value();
+    });
+    return has_any ? bound
+                   : Reworded(bound, PublicMessage(bound) +
+                                         "; if those are a title, the table's owner can name the "
+                                         "header's line with --header-line");
   }
   return absl::OkStatus();
 }

@@ -20,7 +20,7 @@ class PrivateRows {
   using Visitor = std::function<void(size_t node, const Vector& example)>;
 
   // Rows of other nodes are passed over. The `secret` decides which rows are held out.
-  PrivateRows(const v1::JobSpec& spec, Dataset dataset, Selection selection,
+  PrivateRows(const v1::JobSpec& spec, const Dataset& dataset, Selection selection,
               std::vector<std::string> nodes, std::string secret);
 
   size_t nodes() const { return nodes_.size(); }

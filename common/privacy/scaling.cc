@@ -7,6 +7,14 @@
 #include "common/privacy/plan.h"
 
 namespace netfed {
+namespace {
+
+// Of a column that is mapped to [-1, 1]. It is twice the noise in such a variance.
+double LeastVariance(const v1::PrivateStart& found) {
+  return 2 * found.rows_noise() / found.rows();
+}
+
+}  // namespace
 
 const v1::Range* FindRange(const v1::JobSpec& spec, const std::string& column) {
   const auto found =
@@ -65,7 +73,7 @@ v1::Start PrivateStartOf(const v1::JobSpec& spec, const Selection& selection,
     // Where the noise is large, this tends to the middle of the range.
     const double u = std::clamp(total[1 + k] * rows / (rows * rows + 3 * noise * noise), -1.0, 1.0);
     const double square = is_binary[k] ? 1 : total[2 + inputs + k] / rows + 0.5;
-    const double variance = std::min(std::max(square - u * u, 2 * noise / rows), 1.0);
+    const double variance = std::min(std::max(square - u * u, LeastVariance(found)), 1.0);
     const double low = bounds.low[static_cast<Eigen::Index>(k)];
     const double half_width = (bounds.high[static_cast<Eigen::Index>(k)] - low) / 2;
     const double mean = low + half_width * (1 + u);
@@ -80,6 +88,35 @@ v1::Start PrivateStartOf(const v1::JobSpec& spec, const Selection& selection,
     }
   }
   return start;
+}
+
+std::vector<std::string> WarningsOfNoise(const v1::JobSpec& spec, const Selection& selection,
+                                         const v1::Start& start) {
+  const v1::PrivateStart& found = start.private_start();
+  if (found.rows() <= 3 * found.rows_noise()) {
+    return {fmt::format(
+        "the count of usable rows cannot be told from 0, as its noise is about {:.0f}, so the "
+        "models say next to nothing; "
+        "if there should be many more, ask the sites' owners whether their logs tell of rows that "
+        "were left out, as for "
+        "other spellings than those in `classes` and `categories`, and else raise privacy.epsilon",
+        found.rows_noise())};
+  }
+  std::vector<std::string> names = selection.Inputs();
+  if (spec.loss() == v1::LOSS_SQUARED) names.push_back(selection.label);
+  std::vector<std::string> faint;
+  for (int k = 0; k < std::ssize(names); ++k) {
+    const v1::Range* range = FindRange(spec, names[k]);
+    if (range == nullptr) continue;
+    const double deviation = k < start.scales_size() ? start.scales(k) : found.label_deviation();
+    const double variance = std::pow(2 * deviation / (range->high() - range->low()), 2);
+    if (variance < 1.001 * LeastVariance(found)) faint.push_back(names[k]);
+  }
+  if (faint.empty()) return {};
+  return {
+      fmt::format("noise hides how much {} {} within `ranges`, which costs accuracy; narrow any "
+                  "range that is wider than it need be",
+                  QuotedList(faint), faint.size() == 1 ? "varies" : "vary")};
 }
 
 }  // namespace netfed

@@ -33,6 +33,10 @@ void SetScalingTerm(const Bounds& bounds, const Vector& example, Vector& term);
 v1::Start PrivateStartOf(const v1::JobSpec& spec, const Selection& selection,
                          std::span<const double> total, int64_t sites, int64_t nodes);
 
+// Says if the noise in that release hides the rows, or a column's spread.
+std::vector<std::string> WarningsOfNoise(const v1::JobSpec& spec, const Selection& selection,
+                                         const v1::Start& start);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_PRIVACY_SCALING_H_

@@ -14,6 +14,13 @@ namespace netfed {
 
 // Where an owner's rows are: one table with a node column, or a folder of tables <node>.csv.
 struct Dataset {
+  // As a private job reads it.
+  Dataset LineByLine() const {
+    Dataset dataset = *this;
+    dataset.is_line_by_line = true;
+    return dataset;
+  }
+
   std::string path;
   std::string node_column = "node";  // Empty means a first column that has no name.
   DecimalMark decimal = DecimalMark::kUnknown;

@@ -14,6 +14,8 @@ constexpr double kTypicalWeight = 0.75;
 constexpr double kDoubtOfWeight = 0.2;
 // The correlation that two features may well have, unless the total shows otherwise.
 constexpr double kLikelyCorrelation = 0.3;
+// What is added to each node adds up over the nodes, and would slow the steps of all.
+constexpr double kShareOfNodesDoubt = 0.15;
 
 // These follow the packed matrix. The last three are over the nodes, of their sizes in units.
 enum CurvatureSum : size_t {
@@ -124,23 +126,23 @@ std::vector<Curvature> WholeCurvature::OfNodes(const Release& release) const {
   const double trust = variance_of_rows_ / (variance_of_rows_ + noise);
   const double fewest = std::min(std::sqrt(trust * noise), mean_rows_);
 
-  // A node whose noise passed for curvature would outweigh the others. So its difference counts
-  // only beyond what the noisiest of all nodes would show, by the bound of Laurent and Massart.
-  const auto entries = static_cast<double>(PackedSize(unit_.rows()));
-  const double by_chance = (entries + 2 * std::sqrt(entries * log_of_nodes_) + 2 * log_of_nodes_) *
-                           Square(release.noise);
+  // Noise that passed for curvature would give a node too much weight. Its eigenvalues reach twice
+  // the doubt, and a little further at the noisiest of many nodes. So only those beyond count, and
+  // they are shrunk as by Gavish and Donoho, "Optimal Shrinkage of Singular Values".
+  const double doubt = DoubtOf(unit_, Square(release.noise));
+  const double edge = 2 * doubt + release.noise * std::sqrt(log_of_nodes_);
+  const auto beyond_noise = [&](double value) {
+    return std::copysign(std::sqrt(std::max(Square(value) - Square(edge), 0.0)), value);
+  };
   std::vector<Curvature> curvatures(release.sums.size() / PackedSize(unit_.rows()));
   for (size_t node = 0; node < curvatures.size(); ++node) {
     ThrowIfInterrupted();
     const Matrix noisy = NoisyCurvature(unit_.rows(), release.sums, node);
     const double rows = std::max(std::lerp(mean_rows_, CountUnits(noisy, unit_), trust), fewest);
-    const Matrix difference = noisy - rows * of_one_row_;
-    const double kept = difference.squaredNorm() > by_chance
-                            ? ShareBeyondNoise(difference, entries * Square(release.noise))
-                            : 0;
-    curvatures[node] = {rows,
-                        PositiveSpectrum(WithDoubt(rows * of_one_row_ + kept * difference,
-                                                   DoubtOf(noisy, kept * Square(release.noise))))};
+    const Matrix own = MapEigenvalues(noisy - rows * of_one_row_, beyond_noise);
+    curvatures[node] = {
+        rows, PositiveSpectrum(WithDoubt(rows * of_one_row_ + own,
+                                         own.isZero(0) ? 0 : kShareOfNodesDoubt * doubt))};
   }
   return curvatures;
 }

@@ -22,7 +22,7 @@ absl::StatusOr<std::vector<double>> ReleaseScores(const v1::JobSpec& spec,
                                                   const RowMatrix& own,
                                                   std::span<const double> pooled, Curator& curator);
 
-// Nothing if the noise hides whether any row was held out.
+// Nothing if noise drowns the count or the losses.
 absl::StatusOr<std::optional<v1::Scores>> ScoresOf(const v1::JobSpec& spec, const Frame& frame,
                                                    std::span<const double> total);
 

@@ -13,10 +13,7 @@ namespace {
 class PrivateCoordinator final : public Coordinator {
  public:
   PrivateCoordinator(v1::JobSpec spec, DataSummary data, const v1::Start& start)
-      : spec_(std::move(spec)),
-        data_(std::move(data)),
-        start_(start.private_start()),
-        frame_(spec_, start) {}
+      : spec_(std::move(spec)), data_(std::move(data)), start_(start), frame_(spec_, start) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     ASSIGN_OR_RETURN(Decision decision,
@@ -41,7 +38,9 @@ class PrivateCoordinator final : public Coordinator {
     archive.Absorb(part);
   }
 
-  void Show(v1::JobStatus& status) const override { status.set_rows(std::llround(start_.rows())); }
+  void Show(v1::JobStatus& status) const override {
+    status.set_rows(std::llround(start_.private_start().rows()));
+  }
 
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
     fit_->Conclude(sums, status);
@@ -65,26 +64,17 @@ class PrivateCoordinator final : public Coordinator {
     RETURN_IF_ERROR(ValidateSums(sums, sums.size(), round));
     Decision decision{.check = stage_ > Stage::kLastFit ? last_check_ : v1::Check(),
                       .advice = {sums.begin(), sums.end()}};
-    if (stage_ == Stage::kCurvature) decision.warnings = WarningsOfNoise();
+    if (stage_ == Stage::kCurvature)
+      decision.warnings = WarningsOfNoise(spec_, data_.selection, start_);
     if (stage_ == Stage::kScores) {
       ASSIGN_OR_RETURN(scores_, ScoresOf(spec_, frame_, sums));
       if (!scores_)
         decision.warnings = {
-            "there are no scores, as noise drowns the few rows that were held out; raise holdout "
+            "there are no scores, as noise drowns the losses of the held-out rows; raise holdout "
             "or privacy.epsilon"};
     }
     RETURN_IF_ERROR(NextStage(round));
     return decision;
-  }
-
-  std::vector<std::string> WarningsOfNoise() const {
-    if (start_.rows() > 3 * start_.rows_noise()) return {};
-    return {fmt::format(
-        "the count of usable rows cannot be told from 0, as its noise is about {:.2g}, so the "
-        "models "
-        "say next to nothing; raise privacy.epsilon, or ask the sites' owners whether their logs "
-        "tell of rows that were left out",
-        start_.rows_noise())};
   }
 
   absl::Status NextStage(int64_t round) {
@@ -101,7 +91,7 @@ class PrivateCoordinator final : public Coordinator {
 
   v1::JobSpec spec_;
   DataSummary data_;
-  v1::PrivateStart start_;
+  v1::Start start_;
   Frame frame_;
 
   Stage stage_ = Stage::kCurvature;

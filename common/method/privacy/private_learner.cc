@@ -63,6 +63,9 @@ class PrivateLearner final : public Learner {
     auto stage = static_cast<int>(stage_);
     archive.SaveOrLoad("stage", stage);
     stage_ = static_cast<Stage>(stage);
+    if (archive.loading() && stage_ > Stage::kLastFit)
+      archive.Absorb(
+          Fault("the registry asked to go on from a round that has no whole checkpoint"));
     archive.SaveOrLoadList("draft", draft_);
     archive.SaveOrLoadList("draft_effects", draft_effects_);
     quadratics_.SaveOrLoad(archive);

@@ -72,7 +72,7 @@ absl::Status Quadratics::TakeScatter(std::span<const double> total) {
 double Quadratics::ClippingFactor(int step) const {
   const double mu = MuOfShare(spec_, ShareOfGradient(step, spec_.loss()));
   const double rows = start_.rows() / static_cast<double>(start_.nodes());
-  return std::clamp(mu * std::sqrt(rows) / frame_.reach() / 2, 1.0, 4.0);
+  return std::clamp(mu * std::sqrt(rows) / frame_.reach() / 2, 1.15, 4.0);
 }
 
 // For classes, the node's scores are taken to be normal, with the mean and variance that G gives.
@@ -122,7 +122,7 @@ absl::Status Quadratics::ReleaseGradients(int step) {
                  Vector(nodes)};
   // Only the rows whose terms are not cut respond to a step. A typical row is shorter than the
   // reach.
-  const double uncut = std::erf(1.5 * factor / std::numbers::sqrt2);
+  const double uncut = std::erf(1.35 * factor / std::numbers::sqrt2);
   for (Eigen::Index node = 0; node < nodes; ++node) {
     const Factors factors =
         has_classes ? FactorsOf(step, node) : Factors{uncut, uncut * uncut * dispersion_};

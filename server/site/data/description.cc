@@ -58,8 +58,10 @@ void ShowNodes(std::vector<std::string> nodes, v1::DatasetDescription& descripti
 absl::Status DescribeDataset(const Holdings& holdings, const v1::DescriptionQuery& query,
                              const Policy& policy, v1::DatasetDescription& description) {
   Dataset dataset = holdings.datasets.at(description.name());
-  dataset.is_line_by_line = policy.budget() != nullptr;
-  if (policy.budget() != nullptr) *description.mutable_budget() = *policy.budget();
+  if (policy.budget() != nullptr) {
+    dataset = dataset.LineByLine();
+    *description.mutable_budget() = *policy.budget();
+  }
   ASSIGN_OR_RETURN(const auto shown, ShownColumns(dataset));
   if (!shown) {
     description.set_note(

@@ -10,10 +10,7 @@ namespace netfed {
 absl::StatusOr<NodeList> NodeList::Read(const Dataset& table, const std::string& site) {
   ASSIGN_OR_RETURN(NodeTable rows,
                    NodeTable::Open(table, {.path = table.path, .shown_as = table.path}));
-  const std::optional<size_t> site_column =
-      FoldedName(table.node_column) == "site"
-          ? rows.table().FindEach(std::vector<std::string>(2, "site"))[1]
-          : rows.table().Find("site");
+  const std::optional<size_t> site_column = rows.table().Find("site");
   NodeList list;
   while (true) {
     ASSIGN_OR_RETURN(const bool found, rows.Next());

@@ -150,6 +150,8 @@ absl::Status Policy::AdmitExport(const v1::Provenance& provenance) const {
 }
 
 absl::Status Policy::AdmitSharedEffects(const v1::Provenance& provenance) const {
+  if (budget() != nullptr && !provenance.spec().has_privacy())
+    return RefuseByPolicy("privacy", "the job was not private");
   if (!provenance.has_spec()) return absl::OkStatus();
   return AdmitJob(provenance.submitter(), provenance.spec(),
                   SelectionOf(provenance.spec()).features);

@@ -26,7 +26,7 @@ PrivateData::PrivateData(const Holdings& holdings, JobFiles& files, std::string 
       files_(files),
       submitter_(std::move(submitter)),
       releases_(files) {
-  dataset_.is_line_by_line = true;
+  dataset_ = dataset_.LineByLine();
 }
 
 absl::StatusOr<v1::Inventory> PrivateData::Survey() {
@@ -43,9 +43,18 @@ absl::StatusOr<v1::Inventory> PrivateData::Survey() {
 
 absl::Status PrivateData::WarnOfUndeclaredNodes() {
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset_, &warnings_));
-  if (holdings_.listed || !files[0].node.empty()) return absl::OkStatus();
   ASSIGN_OR_RETURN(const NodeTable table, NodeTable::Open(dataset_, files[0]));
-  if (table.is_plain()) return absl::OkStatus();
+  const bool has_node_column = files[0].node.empty() && !table.is_plain();
+  if (holdings_.listed && !has_node_column) {
+    const auto is_listed = [&](const DatasetFile& file) {
+      return std::ranges::binary_search(holdings_.listed->own,
+                                        file.node.empty() ? holdings_.site : file.node);
+    };
+    if (std::ranges::none_of(files, is_listed))
+      warnings_.emplace_back(
+          "its --nodes lists no node that it has a table for, so it brings no row");
+  }
+  if (holdings_.listed || !has_node_column) return absl::OkStatus();
   warnings_.push_back(fmt::format(
       "its table has a node column, but a private job takes no names from the rows, so it uses "
       "only those of node {}; its owner can list others with --nodes",
@@ -55,6 +64,9 @@ absl::Status PrivateData::WarnOfUndeclaredNodes() {
 
 absl::StatusOr<v1::Prepared> PrivateData::Load(const Subgraph& graph,
                                                std::vector<std::string> features) {
+  // In another order the same row would get another coin, and could be both learnt and held out.
+  if (!std::ranges::equal(features, spec_.features()))
+    return Fault("the registry assigned other features than the job lists");
   RETURN_IF_ERROR(UseFeatures(std::move(features)));
   // A job that has begun keeps its nodes, whatever the site declares now.
   if (const absl::StatusOr<v1::Releases> begun = files_.LoadReleases(); begun.ok())

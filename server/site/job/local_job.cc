@@ -38,9 +38,8 @@ absl::Status LocalJob::Admit() {
 }
 
 Dataset LocalJob::DatasetOfJob() const {
-  Dataset dataset = context_.holdings.datasets.at(spec_.dataset());
-  dataset.is_line_by_line = spec_.has_privacy();
-  return dataset;
+  const Dataset& dataset = context_.holdings.datasets.at(spec_.dataset());
+  return spec_.has_privacy() ? dataset.LineByLine() : dataset;
 }
 
 absl::StatusOr<bool> LocalJob::HasApproval() {

@@ -14,6 +14,8 @@ absl::StatusOr<v1::Provenance> ProvenanceOf(const v1::ModelsQuery& query, const 
   v1::Provenance told;
   told.set_submitter(query.submitter());
   if (query.has_spec()) *told.mutable_spec() = query.spec();
+  // A private job always stores its own.
+  if (told.has_spec()) told.mutable_spec()->clear_privacy();
   return told;
 }
 

@@ -30,9 +30,9 @@ std::mutex& LedgerMutex() {
 
 std::set<std::pair<dev_t, ino_t>> FilesOf(const Dataset& dataset) {
   std::set<std::pair<dev_t, ino_t>> files;
-  Dataset by_line = dataset;
-  by_line.is_line_by_line = true;
-  for (const DatasetFile& file : ListFiles(by_line).value_or(std::vector<DatasetFile>())) {
+
+  for (const DatasetFile& file :
+       ListFiles(dataset.LineByLine()).value_or(std::vector<DatasetFile>())) {
     if (struct stat found{}; stat(file.path.c_str(), &found) == 0)
       files.emplace(found.st_dev, found.st_ino);
   }

@@ -62,7 +62,8 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
     ASSIGN_OR_RETURN(CsvWriter shard, CsvWriter::Create(path_of(site)));
     shards.push_back(std::move(shard));
   }
-  RETURN_IF_ERROR(WriteShards(dataset, {.features = columns}, graph, plan, shards));
+  RETURN_IF_ERROR(WriteShards(dataset, {.features = columns}, graph, plan,
+                              NodeColumnBeside(dataset, columns), shards));
 
   WarnOfMismatches(graph, contents, plan);
   if (std::error_code ignored; std::filesystem::exists(path_of(plan.sites), ignored)) {

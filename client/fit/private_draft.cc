@@ -16,9 +16,9 @@ absl::Status DraftLossFromKeys(JobDraft& draft) {
   if (spec.loss() != v1::LOSS_UNSPECIFIED) return absl::OkStatus();
   if (spec.classes().empty() && FindRange(spec, spec.label()) == nullptr) {
     return BadInput(
-        "the sites do not tell what the label {} holds; for two classes add --set loss=logistic, "
-        "and for a number give its bounds with {}",
-        Quoted(spec.label()),
+        "the sites do not tell what the label {} holds; for 0 and 1 add --set loss=logistic, for "
+        "two other classes name them with {}, and for a number give its bounds with {}",
+        Quoted(spec.label()), SetFlag("classes", "[FIRST, SECOND]"),
         SetFlag("ranges", fmt::format("{{{}: [LOW, HIGH]}}", Quoted(spec.label()))));
   }
   spec.set_loss(spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_LOGISTIC);
@@ -71,7 +71,7 @@ absl::Status RequireRanges(const v1::JobSpec& keys) {
   if (ranges.empty()) return absl::OkStatus();
   return BadInput(
       "privacy needs bounds for each column of numbers, which you know without a look at the rows; "
-      "add {}, or leave a column out with --ignore",
+      "add {}, but give a column of words its `categories`, or leave it out with --ignore",
       SetFlag("ranges", ranges));
 }
 

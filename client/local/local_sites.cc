@@ -4,6 +4,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "client/local/node_column.h"
+#include "client/local/rehearsal.h"
 #include "client/local/shards.h"
 #include "common/data/row_remarks.h"
 #include "common/graph/partition.h"
@@ -26,15 +27,10 @@ class RowValidator final : public ExampleSink {
     return absl::OkStatus();
   }
   void Lacks(const std::string& column) override { gaps.Add(column); }
-  void Skips(const absl::Status& reason) override {
-    if (skipped++ == 0) first_skipped = reason;
-  }
 
   bool has_rows = false;
   StrayCodes codes;
   Gaps gaps;
-  int64_t skipped = 0;
-  absl::Status first_skipped;
 
  private:
   NodeIndex nodes_;
@@ -85,7 +81,10 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
                                       const Selection& selection, const ShardPlan& plan,
                                       bool is_private) {
   LocalSites local;
-  const std::string node_column = NodeColumnBeside(dataset, selection.ColumnNames());
+  // A list of nodes has a column "site" of its own.
+  const bool clashes = is_private && FoldedName(dataset.node_column) == "site";
+  const std::string node_column =
+      NodeColumnBeside(clashes ? Dataset{.node_column = ""} : dataset, selection.ColumnNames());
   for (int site = 0; site < plan.sites; ++site) {
     RETURN_IF_ERROR(AddFile(local));
     const int shard = local.files.back().descriptor();
@@ -94,7 +93,7 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
              "--log-level=off"},
             local);
   }
-  RETURN_IF_ERROR(WriteShards(dataset, selection, graph, plan, local.files));
+  RETURN_IF_ERROR(WriteShards(dataset, selection, graph, plan, node_column, local.files));
   if (!is_private) return local;
   ASSIGN_OR_RETURN(const int list,
                    AddNodeList(graph, node_column, plan.site_of, plan.has_rows, local));
@@ -149,12 +148,7 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
   if (graph.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
   RowValidator validator(graph, selection);
   RETURN_IF_ERROR(ReadExamples(source, selection, validator).status());
-  if (!validator.has_rows) RETURN_IF_ERROR(validator.first_skipped);
-  if (validator.skipped > 0) {
-    warnings.push_back(
-        fmt::format("a private job leaves out the rows that it cannot read, such as {}",
-                    OwnerMessage(validator.first_skipped)));
-  }
+  if (job.spec.has_privacy()) RETURN_IF_ERROR(RehearseReading(job.spec, source, warnings));
   if (!validator.has_rows && !validator.gaps.empty() && !source.follow) {
     return BadInput("{} has no usable row, as {}; {}", dataset.path, validator.gaps.Describe(0),
                     validator.gaps.Advice(selection));

@@ -90,11 +90,12 @@ std::string NodeColumnBeside(const Dataset& dataset, std::span<const std::string
 }
 
 absl::Status WriteShards(const Dataset& dataset, const Selection& selection, const Graph& graph,
-                         const ShardPlan& plan, std::span<CsvWriter> shards) {
+                         const ShardPlan& plan, const std::string& node_column,
+                         std::span<CsvWriter> shards) {
   const NodeIndex index(graph.nodes);
   const std::vector<std::string> columns = selection.ColumnNames();
   for (CsvWriter& shard : shards) {
-    shard.Text(NodeColumnBeside(dataset, columns));
+    shard.Text(node_column);
     for (const std::string& column : columns) shard.Text(column);
     shard.EndRow();
   }

@@ -148,7 +148,7 @@ std::string FullText(const v1::JobStatus& status) {
   add(status.has_lambda(), "lambda", status.lambda());
   add(true, "size", Extent(status));
   add(status.has_privacy(), "privacy", PrivacyText(status.privacy()));
-  add(true, "rows",
+  add(!status.has_privacy() || status.rounds() > 0, "rows",
       status.has_privacy()
           ? fmt::format("about {} learnt from", status.rows())
           : fmt::format("{} learnt from, {} dropped", status.rows(), status.rows_dropped()));

@@ -39,6 +39,7 @@ RULES = {
     "OwnerService/GetOwnResults": set(),
     "OwnerService/ListOwnJobs": set(),
     "OwnerService/DecideJob": set(),
+    "OwnerService/GetBudgets": set(),
     "OperatorService/CancelJob": set(),
     "OperatorService/DeleteJob": set(),
     "OperatorService/ForgetSite": set(),

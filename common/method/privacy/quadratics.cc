@@ -141,6 +141,13 @@ void Quadratics::AddEarlierGradient(Eigen::Index node, Knowledge& next) const {
   const Vector way = (next.points.row(node) - known_.points.row(node)).transpose();
   const Vector change = std::sqrt(known_.slopes[node] * next.slopes[node]) *
                         (vectors * values.cwiseProduct(vectors.transpose() * way));
+  // If the gradient points back by more than the whole way, K was too low, and the step overshot.
+  // The way back is then shortened to where the two gradients put the minimum.
+  const double back = -next.released.row(node).dot(way) - 2 * next.noise * way.norm();
+  if (back > change.dot(way)) {
+    next.gradients.row(node) *= change.dot(way) / (change.dot(way) + back);
+    return;
+  }
   const double variance = known_.noise * known_.noise +
                           kDoubtOfSlope * kDoubtOfSlope * change.squaredNorm() /
                               static_cast<double>(frame_.size()) * std::sqrt(start_.nodes());

@@ -98,8 +98,9 @@ absl::StatusOr<v1::JobStatus> RunAtSites(const RegistryClient& registry, const F
   Tell(fmt::format("submitted {0} as job {1}, which only `netfed cancel {1}` stops", rest[0].name,
                    job_id));
   absl::StatusOr<v1::JobStatus> last;
-  RETURN_IF_ERROR(
-      Patiently([&] { return (last = FollowJob(registry, job_id, {.is_brief = true})).status(); }));
+  RETURN_IF_ERROR(Patiently([&] {
+    return (last = FollowJob(registry, job_id, fitting.flags.View(/*is_brief=*/true))).status();
+  }));
   return last;
 }
 

@@ -52,7 +52,7 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
 
   ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, fitting.job, fitting.own));
   ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {
-    return local->Run(rest[0].spec, fitting.job.graph, {.is_brief = true});
+    return local->Run(rest[0].spec, fitting.job.graph, flags.View(/*is_brief=*/true));
   }));
   if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
   RETURN_IF_ERROR(WriteResults(local->registry(), chosen->status.job_id(), flags.out, fitting.own));

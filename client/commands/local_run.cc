@@ -29,6 +29,10 @@ void LocalRunFlags::AddTo(Command& command) {
       .Between(0, 1024);
   tables.AddTo(command);
   command.Switch("--json", json, "Print the summary as JSON");
+  command
+      .Option("--progress", progress, "FORM",
+              "With json, each new status is one line of JSON on stderr")
+      .OneOf({"text", "json"});
 }
 
 absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& flags, JobInput& job,

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <csignal>
 #include <mutex>
 #include <thread>
 
@@ -38,6 +39,8 @@ class JobView {
       Warn(status.warnings(i));
     if (options_.json) {
       PrintLine(options_.stream, ToJson(status, JsonLayout::kOneLine));
+      // The program that was reading has gone, and no one is left to want the job.
+      if (std::ferror(options_.stream) != 0) kill(getpid(), SIGTERM);
     } else {
       ShowProgress(status);
     }

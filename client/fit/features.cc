@@ -53,16 +53,22 @@ std::string ReasonToLeaveOut(const ColumnProfile& column, const TableProfile& ta
 }
 
 // A row is dropped if it lacks any feature, so gaps that are few in each column may add up.
-void KeepMostRows(const TableProfile& table, Profiles& kept, JobDraft& draft) {
+// A category that the user has listed stays, and what looks like a gap may be one of its values.
+void KeepMostRows(const TableProfile& table, const Selection& selection, Profiles& kept,
+                  JobDraft& draft) {
+  const auto gaps_of = [&](const ColumnProfile* column) {
+    const bool is_listed = selection.categories.contains(FoldedName(column->name));
+    return std::span(column->gaps).first(is_listed ? 0 : column->gaps.size());
+  };
   const int64_t rows = std::ssize(table.node_of_row);
   std::vector<int> lacks(rows);
   int64_t dropped = 0;
   for (const ColumnProfile* column : kept) {
-    for (const int64_t row : column->gaps) dropped += lacks[row]++ == 0 ? 1 : 0;
+    for (const int64_t row : gaps_of(column)) dropped += lacks[row]++ == 0 ? 1 : 0;
   }
   while (3 * dropped > rows && kept.size() > 1) {
-    const auto worst =
-        std::ranges::max_element(kept, {}, [](const auto* column) { return column->gaps.size(); });
+    const auto worst = std::ranges::max_element(
+        kept, {}, [&](const auto* column) { return gaps_of(column).size(); });
     draft.notes.push_back(
         fmt::format("left out {}, which is empty in {}% of the rows; with it, {}% would be dropped "
                     "for a missing value",
@@ -111,7 +117,7 @@ Profiles ChooseFeatures(const TableProfile& table, const Selection& selection,
       WarnOfRepeatedIds(column, table, draft);
     }
   }
-  KeepMostRows(table, kept, draft);
+  KeepMostRows(table, selection, kept, draft);
   return kept;
 }
 

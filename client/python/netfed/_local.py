@@ -1,0 +1,144 @@
+"""Jobs on one's own data, with daemons that live as long as the call."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from netfed._engine import FRAME, Command
+from netfed._frames import FRAME_FLAGS, Frame, as_path, cells_of
+from netfed._jobs import JobLike, Keys, Workspace, fit_flags
+from netfed._progress import follow
+from netfed._result import Result, collect
+
+_ROLES = ("label", "weights", "offset", "exposure", "trials", "event")
+_LOSSES_OF_CLASSES = ("logistic", "modified_huber", "softmax")
+_FLAGS = ("sites", "threads", "decimal", "header_line", "sheet")
+
+
+def fit(
+    data: Any,
+    label: str,
+    *,
+    node: str = "node",
+    graph: Any = None,
+    places: Any = None,
+    method: str | None = None,
+    ignore: str | Iterable[str] = (),
+    progress: bool = True,
+    **keys: Any,
+) -> Result:
+    """Drafts a job from the data, compares a few models and keeps one, as `netfed fit` does.
+
+    Args:
+        data: A pandas or Polars frame, an Arrow table, or the path of a table or a folder.
+        label: The column to predict.
+        node: The column that says whose row it is.
+        graph: Which nodes are alike: a frame of edges, a networkx graph, a SciPy sparse matrix or
+            a path.
+        places: A frame or a path with each node's coordinates, for the report's map and for a
+            graph if none is given.
+        method: "multilevel" or "gtv", to try only that one.
+        ignore: Columns to leave out.
+        progress: Whether long work shows a bar.
+        keys: Keys of a job file, as in `loss="poisson"`. `sites` and `threads` are numbers as for
+            the command, and `decimal`, `header_line` and `sheet` say how to read a file.
+    """
+    ignore = [ignore] if isinstance(ignore, str) else list(ignore)
+    with Workspace() as space:
+        flags = _take_flags(keys)
+        table, typed = _stage(space, data, node, {**keys, "label": label}, ignore, drafts=True)
+        arguments = [
+            *["fit", *table, *flags, *fit_flags(label, method, ignore)],
+            *space.settings(keys | typed | {"graph": graph}),
+            *space.places_flags(places, node),
+        ]
+        return _finish(space, arguments, node, progress)
+
+
+def run(
+    job: JobLike,
+    data: Any,
+    *,
+    node: str = "node",
+    graph: Any = None,
+    places: Any = None,
+    progress: bool = True,
+    **keys: Any,
+) -> Result:
+    """Runs one job as it is given, as `netfed run` does.
+
+    Args:
+        job: A dictionary with the keys of a job file, or the path of one.
+        keys: Keys that override the job's. The other arguments are those of `fit`.
+    """
+    with Workspace() as space:
+        flags = _take_flags(keys)
+        # Only the engine reads a job's file, which must then list any categories itself.
+        known = {**job, **keys} if isinstance(job, Mapping) else None
+        table, typed = _stage(space, data, node, known, [], drafts=False)
+        if isinstance(job, Mapping):
+            job, keys = {**job, **typed}, {key: keys[key] for key in keys if key not in typed}
+        arguments = [
+            *["run", *space.job_flags(job, keys | {"graph": graph})],
+            *["--data", *table, *flags, *space.places_flags(places, node)],
+        ]
+        return _finish(space, arguments, node, progress)
+
+
+def _take_flags(keys: Keys) -> list[str]:
+    values = {name.replace("_", "-"): keys.pop(name, None) for name in _FLAGS}
+    return [f"--{name}={value}" for name, value in values.items() if value is not None]
+
+
+def _stage(
+    space: Workspace, data: Any, node: str, keys: Keys | None, ignore: list[str], drafts: bool
+) -> tuple[list[object], Keys]:
+    """Gives the arguments that name the table, and the keys that its columns' types imply."""
+    if (path := as_path(data)) is not None:
+        return [path], {}
+    frame = Frame(data)
+    frame.name_nodes(node, space.ids)
+    typed: Keys = {}
+    if keys is not None:
+        typed = _categories(frame, keys, [node, *ignore]) | _classes(frame, keys, drafts)
+    frame.write(space.folder / FRAME)
+    return [FRAME, *FRAME_FLAGS], typed
+
+
+def _categories(frame: Frame, keys: Keys, others: list[str]) -> Keys:
+    given = keys.get("categories") or {}
+    if not isinstance(given, Mapping):
+        return {}
+    categories = {
+        name: cells_of(values) if frame.is_boolean(name) else values
+        for name, values in given.items()
+    }
+    features = keys.get("features")
+    wanted = list(features) if features is not None and len(features) else list(frame.columns)
+    taken = {frame.find(name) for name in [*others, *given, *(keys.get(r, "") for r in _ROLES)]}
+    for name in [] if isinstance(features, str) else map(frame.find, wanted):
+        if name is None or name in taken:
+            continue
+        # Which values occur is a fact of the rows, which a private job must not use.
+        levels = frame.levels(name, with_unused=keys.get("privacy") not in (None, "none"))
+        if levels is not None and len(levels) > 1:
+            categories[name] = cells_of(levels)
+    return {"categories": categories} if categories else {}
+
+
+def _classes(frame: Frame, keys: Keys, drafts: bool) -> Keys:
+    name = frame.find(keys.get("event") or keys.get("label"))
+    if name is None:
+        return {}
+    if keys.get("classes") is not None:
+        return {"classes": cells_of(keys["classes"])} if frame.is_boolean(name) else {}
+    loss = keys.get("loss")
+    has_classes = loss in _LOSSES_OF_CLASSES or keys.get("event") or (drafts and loss is None)
+    levels = frame.levels(name, with_unused=False) if has_classes else None
+    return {"classes": cells_of(levels)} if levels and len(levels) > 1 else {}
+
+
+def _finish(space: Workspace, arguments: list[object], node: str, progress: bool) -> Result:
+    flags = [f"--node-column={node}", "--out=results", "--progress=json"]
+    command = Command([*arguments, *flags], space.folder)
+    follow(command.statuses(), progress)
+    return collect(space, command.lines if arguments[0] == "fit" else [])

@@ -1,0 +1,257 @@
+"""A job's results."""
+
+import json
+import os
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import yaml
+
+from netfed._display import Report, as_html, as_text
+from netfed._engine import FRAME, Command
+from netfed._errors import InputError
+from netfed._frames import FRAME_FLAGS, Frame, as_path
+from netfed._jobs import Workspace
+from netfed._node_ids import NodeIds
+from netfed._tables import read_csv
+
+_IDS = "node_ids.json"
+_TABLES = ("models", "effects", "errors", "curves", "history", "subspace", "clusters", "nodes")
+_FILES = (
+    *(f"{name}.csv" for name in (*_TABLES, "graph", "neighbours")),
+    *("predictor.json", "summary.json", "report.html", "job.yaml", _IDS),
+)
+_ROW = "netfed row"
+
+
+class Result:
+    """The files of a results folder, held in memory. A table that the job lacks is None."""
+
+    def __init__(self, files: dict[str, bytes], ids: NodeIds, notes: list[str]) -> None:
+        self._files = files
+        self._ids = ids
+        self.notes = notes
+        """What `fit` decided, and why."""
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The job's last status, with its scores and its verdict, as in summary.json."""
+        return dict(json.loads(self._files.get("summary.json", b"{}")))
+
+    @cached_property
+    def job(self) -> dict[str, Any] | None:
+        """From `fit`: the keys of the job that it kept, apart from its graph. `run` takes them."""
+        if "job.yaml" not in self._files:
+            return None
+        keys = yaml.load(self._files["job.yaml"], yaml.BaseLoader)
+        return {key: value for key, value in keys.items() if not key.startswith("graph")}
+
+    @cached_property
+    def graph(self) -> pd.DataFrame | None:
+        """From `fit`: the edges that it made from the places."""
+        if "neighbours.csv" not in self._files:
+            return None
+        ends = ("source", "target")
+        edges = read_csv(self._files["neighbours.csv"], ends)
+        return edges.assign(**{end: self._ids.index(edges[end]) for end in ends})
+
+    @cached_property
+    def models(self) -> pd.DataFrame:
+        """Each node's weights, in the data's units."""
+        return self._by_node("models")
+
+    @cached_property
+    def errors(self) -> pd.DataFrame | None:
+        """From multilevel: the standard errors of those weights."""
+        return self._by_node("errors")
+
+    @cached_property
+    def effects(self) -> pd.DataFrame | None:
+        """From multilevel: the effects that all nodes share, with their intervals."""
+        return self._by_name("effects")
+
+    @cached_property
+    def curves(self) -> pd.DataFrame | None:
+        """From multilevel: points on each effect that bends."""
+        return self._by_name("curves")
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame | None:
+        """Each node's site, rows and losses, where its site allows that."""
+        return self._by_node("nodes")
+
+    @cached_property
+    def clusters(self) -> pd.DataFrame | None:
+        """From gtv: the groups of nodes whose models are fused."""
+        return self._by_node("clusters")
+
+    @cached_property
+    def subspace(self) -> pd.DataFrame | None:
+        """From subspace: each component's basis, by the component's first node."""
+        return self._by_node("subspace")
+
+    @cached_property
+    def history(self) -> pd.DataFrame | None:
+        """The objective and the residuals, by round."""
+        table = self._by_name("history")
+        return None if table is None else table.set_axis(table.index.astype(int))
+
+    def predict(self, data: Any, *, node: Any = None, skip_unknown: bool = False) -> pd.Series:
+        """Gives a prediction for each row, as `netfed predict` does, and NaN for one with a gap.
+
+        For two classes that is the probability of the second, and under softmax the likeliest.
+
+        Args:
+            data: A frame or a path, with the node column and the features.
+            node: The node that all rows belong to, if there is no such column.
+            skip_unknown: Give NaN for an unknown node or category, and not an error.
+        """
+        return self._predictions(data, node, skip_unknown)["prediction"]
+
+    def predict_proba(
+        self, data: Any, *, node: Any = None, skip_unknown: bool = False
+    ) -> pd.DataFrame:
+        """Gives each class's probability, with a column for each."""
+        if self._spec["loss"] not in ("LOSS_LOGISTIC", "LOSS_MODIFIED_HUBER", "LOSS_SOFTMAX"):
+            raise InputError("the label has no classes, so use predict")
+        table = self._predictions(data, node, skip_unknown)
+        if self._spec["loss"] != "LOSS_SOFTMAX":
+            table = table.assign(first=1 - table["prediction"], second=table["prediction"])
+        return table.iloc[:, 1:].set_axis(list(self._classes.values()), axis=1)
+
+    def score(self, data: Any, *, node: Any = None, skip_unknown: bool = False) -> dict[str, Any]:
+        """Gives the loss and the other scores on rows that have labels, as `netfed score` does."""
+        with Workspace() as space:
+            arguments, _ = self._stage(space, data, node, skip_unknown)
+            return dict(Command(["score", *arguments, "--json"], space.folder).json())
+
+    def report(self) -> Report:
+        """The report, which a notebook shows."""
+        if "report.html" not in self._files:
+            raise InputError("these results have no report, as they are only one site's models")
+        return Report(self._files["report.html"].decode())
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes a results folder, for `netfed.load` and for the command line."""
+        folder = Path(folder).expanduser()
+        files = self._files | ({_IDS: ids} if (ids := self._ids.to_json()) else {})
+        job = folder / "job.yaml"
+        is_own_job = job.exists() and not job.read_bytes().startswith(b"# Written by `netfed fit`")
+        if is_own_job and "job.yaml" in files:
+            raise InputError(
+                f"{job} is not from netfed, and would be replaced; name another folder"
+            )
+        folder.mkdir(parents=True, exist_ok=True)
+        # An earlier job's table would pass for this one's.
+        if (folder / "predictor.json").exists():
+            for name in (*(f"{table}.csv" for table in _TABLES), _IDS):
+                (folder / name).unlink(missing_ok=True)
+            if not is_own_job:
+                job.unlink(missing_ok=True)
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
+
+    def __repr__(self) -> str:
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
+    @cached_property
+    def _predictor(self) -> dict[str, Any]:
+        return dict(json.loads(self._files["predictor.json"]))
+
+    @cached_property
+    def _spec(self) -> dict[str, Any]:
+        return dict(self._predictor["job"])
+
+    @cached_property
+    def _classes(self) -> dict[str, Any]:
+        names = self._spec.get("classes", ["0", "1"])
+        are_whole = all(re.fullmatch(r"0|-?[1-9]\d*", name) for name in names)
+        return {name: int(name) if are_whole else name for name in names}
+
+    def _by_name(self, table: str) -> Any:
+        content = self._files.get(f"{table}.csv")
+        if content is None:
+            return None
+        frame = read_csv(content, ["site"] if table == "nodes" else [])
+        return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0], name=frame.columns[0]))
+
+    def _by_node(self, table: str) -> Any:
+        frame = self._by_name(table)
+        if frame is None:
+            return None
+        frame = frame.set_axis(self._ids.index(frame.index))
+        if table in ("models", "errors"):
+            frame = frame.astype(float)
+        return frame.sort_index(kind="stable") if frame.index.dtype.kind in "iufM" else frame
+
+    def _stage(
+        self, space: Workspace, data: Any, node: Any, skip_unknown: bool
+    ) -> tuple[list[object], Frame | None]:
+        for name in ("models.csv", "predictor.json"):
+            (space.results / name).write_bytes(self._files[name])
+        arguments: list[object] = ["results", *(["--skip-unknown"] if skip_unknown else [])]
+        if node is not None:
+            arguments.append(f"--node={space.ids.add([node])[0]}")
+        if (path := as_path(data)) is not None:
+            return [*arguments, "--data", path], None
+        frame = Frame(data)
+        node_columns = list(dict.fromkeys((self._predictor.get("node_column", "node"), "node")))
+        for column in node_columns:
+            frame.name_nodes(column, space.ids)
+        roles = ("label", "weights", "offset", "exposure", "trials", "event")
+        used = [*self._spec.get("features", []), *(self._spec[r] for r in roles if r in self._spec)]
+        frame.keep([*node_columns, *used])
+        # A row with nothing in it would else be a blank line.
+        frame.columns[_ROW] = pa.repeat(1, frame.rows)
+        frame.write(space.folder / FRAME)
+        return [*arguments, "--data", FRAME, *FRAME_FLAGS], frame
+
+    def _predictions(self, data: Any, node: Any, skip_unknown: bool) -> pd.DataFrame:
+        with Workspace() as space:
+            arguments, frame = self._stage(space, data, node, skip_unknown)
+            text = Command(["predict", *arguments], space.folder).output()
+        if self._spec["loss"] == "LOSS_SOFTMAX":
+            columns = ["prediction", *(f"probability:{name}" for name in self._classes)]
+            table = read_csv(text, ["prediction"], only=columns)
+            table["prediction"] = table["prediction"].map(self._classes)
+        else:
+            table = read_csv(text, only=["prediction"]).astype(float)
+        return table if frame is None or frame.index is None else table.set_axis(frame.index)
+
+
+def _read_files(folder: Path) -> dict[str, bytes]:
+    return {name: (folder / name).read_bytes() for name in _FILES if (folder / name).is_file()}
+
+
+def collect(space: Workspace, said: list[str]) -> Result:
+    """Takes the results that a command has written. `said` is all that `fit` has said."""
+    files = _read_files(space.results)
+    if "job.yaml" in files:
+        # The path of a graph elsewhere is relative to the scratch folder.
+        files["job.yaml"] = re.sub(
+            rb'(?m)^(graph: "?)((?:\.\./)+)',
+            lambda found: (
+                found[1]
+                + os.fsencode((space.results / found[2].decode()).resolve()).rstrip(b"/")
+                + b"/"
+            ),
+            files["job.yaml"],
+        )
+    ends = [i for i, line in enumerate(said) if line.startswith(("shared effect", "wrote the "))]
+    return Result(files, space.ids, said[: min(ends, default=0)])
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Reads a results folder, whether `Result.save` or the command line wrote it."""
+    files = _read_files(Path(folder).expanduser())
+    for name in ("models.csv", "predictor.json"):
+        if name not in files:
+            raise InputError(f"{folder} has no {name}; name a folder of results")
+    return Result(files, NodeIds.from_json(files[_IDS]) if _IDS in files else NodeIds(), [])

@@ -1,0 +1,81 @@
+"""The Python package, on a machine that has Python alone."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.docker.clean_machine import clean_machine
+from tests.docker.stack import shell
+from tests.driver.files import parse_rows
+from tests.driver.programs import ROOT, netfed
+
+pytestmark = pytest.mark.timeout(900)
+
+FIT = """
+import json, netfed, pandas
+days, today = (pandas.read_csv(f"{name}.csv", engine="pyarrow") for name in ("days", "today"))
+print(json.dumps(list(netfed.fit(days, label="next_tmax").predict(today))))
+"""
+NOTEBOOK = """
+import nbclient, nbformat
+notebook = nbformat.read("stations.ipynb", 4)
+nbclient.execute(notebook)
+print(nbformat.writes(notebook))
+"""
+
+
+@pytest.fixture(scope="module")
+def wheel():
+    return Path(shell(ROOT / "scripts/wheel"))
+
+
+@pytest.fixture(scope="module")
+def machine(image, wheel, tmp_path_factory):
+    """Gives a function that runs a script there, in a virtual environment with the wheel."""
+    folder = tmp_path_factory.mktemp("machine")
+    (folder / "fit.py").write_text(FIT)
+    (folder / "execute.py").write_text(NOTEBOOK)
+    shell("git", "-C", ROOT, "checkout-index", "--all", f"--prefix={folder}/source/")
+    # pip is to trust what this machine trusts, which may include a mirror's authority.
+    shutil.copy("/etc/ssl/certs/ca-certificates.crt", folder / "trusted.crt")
+    with clean_machine() as (name, run):
+        for source in (wheel, ROOT / "examples", *folder.iterdir()):
+            shell("docker", "cp", source, f"{name}:/tmp/")
+        run("apt-get update -qq && apt-get install -y -qq --no-install-recommends python3-venv")
+        enter = "cd /tmp; export PATH=/tmp/venv/bin:$PATH PIP_CERT=/tmp/trusted.crt"
+        run(f"{enter}; python3 -m venv venv; pip install -q --no-compile {wheel.name}")
+        yield lambda script: run(f"{enter}; {script}")
+
+
+def test_the_wheel_is_small_and_for_every_python(wheel):
+    assert wheel.stat().st_size < 40e6
+    assert "-py3-none-manylinux" in wheel.name
+
+
+def test_it_fits_a_frame_with_the_very_numbers_of_the_command_line(machine, tmp_path):
+    stations = ROOT / "examples/stations"
+    netfed("fit", stations / "days.csv", "--label=next_tmax", "--out", tmp_path)
+    printed = netfed("predict", tmp_path, "--data", stations / "today.csv").stdout
+    expected = [float(row["prediction"]) for row in parse_rows(printed)]
+    assert json.loads(machine("cd examples/stations; python /tmp/fit.py")) == expected
+    for program in ("netfed", "netfed-node", "netfed-registry"):
+        version = machine("python -c 'import netfed; print(netfed.__version__)'").strip()
+        assert version in machine(f"{program} --version")
+
+
+def test_the_example_notebook_runs(machine):
+    machine("pip install -q --no-compile ipykernel matplotlib nbclient")
+    notebook = json.loads(machine("cd examples/python; python /tmp/execute.py"))
+    outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    for words in ("The multilevel model", "<iframe srcdoc", "succeeded after"):
+        assert words in str(outputs)
+
+
+def test_a_build_from_git_names_the_packages_that_it_lacks(machine):
+    machine("apt-get install -y -qq --no-install-recommends git")
+    machine("cd source; git init -q; git add .; git -c user.name=a -c user.email=a@b commit -qm a")
+    printed = machine("! pip install --force-reinstall --no-deps git+file:///tmp/source 2>&1")
+    assert "sudo apt-get install g++ libabsl-dev" in printed

@@ -1,27 +1,25 @@
 """multilevel's test loss on real sets, over that of the best method that had all rows in one table.
 
-Any arguments are passed on to `netfed run`.
+Any arguments are keys of the job, as in multilevel.caution=0.
 """
 
 import sys
-import tempfile
-from pathlib import Path
+from typing import Any
 
 import numpy as np
+import yaml
 
-from tests.driver.accuracy import SETS, best_pooled, held_out_loss
-from tests.driver.programs import run
+from tests.driver.accuracy import SETS, best_pooled, held_out_loss, run_set
 
 
-def main(scratch: Path, arguments: list[str]) -> None:
+def main(keys: dict[str, Any]) -> None:
     print("| set | best pooled method | its loss | multilevel | ratio | with curves | ratio |")
     print("|---|---|---|---|---|---|---|")
     ratios = []
     for name, (method, best) in best_pooled().items():
         cells = [name, method, f"{best:.4g}"]
         for curves in ("none", "all"):
-            keys = [f"--set=multilevel={{curves: {curves}, folds: 0}}", *arguments]
-            results = run(SETS / name / "job.yaml", SETS / name / "train.csv", scratch, *keys)
+            results = run_set(SETS / name, multilevel={"curves": curves, "folds": 0}, **keys)
             loss = held_out_loss(results, SETS / name)
             ratios.append(loss / best)
             cells += [f"{loss:.4g}", f"{loss / best:.3f}"]
@@ -33,5 +31,5 @@ def main(scratch: Path, arguments: list[str]) -> None:
 if __name__ == "__main__":
     if not SETS.is_dir():
         sys.exit("The real data is absent; see docs/development.md.")
-    with tempfile.TemporaryDirectory() as folder:
-        main(Path(folder), sys.argv[1:])
+    pairs = (argument.split("=", 1) for argument in sys.argv[1:])
+    main({key: yaml.safe_load(value) for key, value in pairs})

@@ -6,12 +6,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import netfed
 import numpy as np
 from sklearn.datasets import load_digits
 
 from tests.driver.federation import Federation
 from tests.driver.files import read_rows, write_rows
-from tests.driver.programs import Sample, predict, run, settings
+from tests.driver.programs import Sample, settings
 
 
 def rotated_digits(folder: Path, seed: int) -> None:
@@ -40,9 +41,8 @@ def four_errors(folder: Path, classes: bool) -> list[float]:
 
     def error(name: str, keys: dict[str, Any], prefix: str = "") -> float:
         train, test = (folder / f"{prefix}{part}.csv" for part in ("train", "test"))
-        results = run(folder / "job.yaml", train, folder / name, "--sites=2", *settings(keys))
-        pairs = [(float(row["y"]), float(row["prediction"])) for row in predict(results, test)]
-        wrong = np.subtract(*np.transpose(pairs))
+        results = netfed.run(folder / "job.yaml", train, sites=2, **keys)
+        wrong = results.predict(test).to_numpy() - [float(row["y"]) for row in read_rows(test)]
         print(f"  {name}: {results.summary['train_seconds']:.0f} s", file=sys.stderr)
         return float(np.mean(wrong != 0) if classes else np.sqrt(np.mean(wrong**2)))
 
@@ -55,7 +55,7 @@ def four_errors(folder: Path, classes: bool) -> list[float]:
         error("networked", {}),
         error("linear", {"model": "linear", "hidden": []}),
         error("alone", {"gtv.lambda": 0}),
-        error("one", {"gtv.lambda": 0, "graph": "one.csv"}, "pooled-"),
+        error("one", {"gtv.lambda": 0, "graph": folder / "one.csv"}, "pooled-"),
     ]
 
 

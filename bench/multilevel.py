@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from tests.driver.accuracy import SETS
+from tests.driver.accuracy import SETS, run_set
 from tests.driver.federation import Federation
 from tests.driver.programs import SHARED, Sample, run
 
@@ -27,11 +27,10 @@ cat(system.time(suppressMessages(lmer(formula, rows)))[["elapsed"]])
 """
 
 
-def count_rounds(folder: Path) -> None:
+def count_rounds() -> None:
     rounds: dict[bool, list[int]] = {False: [], True: []}
     for job in sorted(SETS.glob("*/job.yaml")):
-        keys = "--set=multilevel={curves: all, folds: 0}"
-        summary = run(job, job.with_name("train.csv"), folder, keys).summary
+        summary = run_set(job.parent, multilevel={"curves": "all", "folds": 0}).summary
         rounds[summary["edges"] > 0].append(summary["rounds"])
     for has_graph, counts in rounds.items():
         print(f"real sets with{'' if has_graph else 'out'} a graph: {sorted(counts)} rounds")
@@ -69,7 +68,7 @@ def time_generated(folder: Path, nodes: int) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         if SETS.is_dir():
-            count_rounds(Path(scratch))
+            count_rounds()
             time_school(Path(scratch))
         for size in [int(size) for size in sys.argv[1:]] or [25_000, 100_000, 1_000_000]:
             time_generated(Path(scratch) / str(size), size)

@@ -2,19 +2,21 @@
 
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import netfed
 import numpy as np
 import yaml
 from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.model_selection import KFold
 
-from tests.driver.accuracy import SETS, held_out_loss
+from tests.driver.accuracy import SETS, held_out_loss, run_set
 from tests.driver.files import read_rows
 from tests.driver.privacy import bounded_keys, private_loss, school_split
-from tests.driver.programs import ROOT, run, settings
+from tests.driver.programs import ROOT
 
 # The others have one row a node, or counts.
 SUITED = ("school", "weather", "radon", "landmine", "heart", "sleepstudy", "parkinsons")
@@ -23,9 +25,8 @@ DELTA = 1e-5
 REPEATS = 5
 
 
-def open_loss(folder: Path, keys: dict[str, Any], out: Path) -> float:
-    flags = settings({key: keys[key] for key in ("features", "multilevel")})
-    return held_out_loss(run(folder / "job.yaml", folder / "train.csv", out, *flags), folder)
+def open_loss(folder: Path, keys: dict[str, Any]) -> float:
+    return held_out_loss(run_set(folder, **keys | {"ranges": None}), folder)
 
 
 def loss_alone(folder: Path, features: list[str]) -> float:
@@ -72,29 +73,25 @@ def compare_on_school(scratch: Path) -> None:
     for seed in range(5):
         folder = school_split(seed, scratch / f"school-{seed}")
         keys = bounded_keys(folder)
-        private = [private_loss(folder, keys, p, scratch / "out") for p in ((6, 1e-3), (1, 1e-5))]
-        losses.append([open_loss(folder, keys, scratch / "out"), *private])
-    print(
-        "school over five splits: {:.4f} with no privacy, {:.4f} at (6, 1e-3), {:.4f} at (1, 1e-5)\n".format(
-            *np.mean(losses, axis=0)
-        )
-    )
+        private = [private_loss(folder, keys, *p) for p in ((6, 1e-3), (1, 1e-5))]
+        losses.append([open_loss(folder, keys), *private])
+    plain, mild, strong = np.mean(losses, axis=0)
+    print(f"school over five splits: {plain:.4f} with no privacy,", end=" ")
+    print(f"{mild:.4f} at (6, 1e-3), and {strong:.4f} at (1, 1e-5)\n")
 
 
 def main(scratch: Path) -> None:
+    warnings.simplefilter("ignore", netfed.NetfedWarning)
     compare_on_school(scratch)
     print("| set | each node alone |", *(f"ε = {e} |" for e in EPSILONS), "no privacy |")
     print("|---" * (len(EPSILONS) + 3) + "|")
     figure, panels = plt.subplots(2, 4, figsize=(13, 6), layout="constrained")
     for name, panel in zip(SUITED, panels.flat, strict=False):
-        folder, out = SETS / name, scratch / "out"
+        folder = SETS / name
         keys = bounded_keys(folder)
-        alone, plain = loss_alone(folder, keys["features"]), open_loss(folder, keys, out)
+        alone, plain = loss_alone(folder, keys["features"]), open_loss(folder, keys)
         runs = np.array(
-            [
-                [private_loss(folder, keys, (e, DELTA), out) for e in EPSILONS]
-                for _ in range(REPEATS)
-            ]
+            [[private_loss(folder, keys, e, DELTA) for e in EPSILONS] for _ in range(REPEATS)]
         )
         cells = (f"{loss:.3g} |" for loss in (alone, *runs.mean(axis=0), plain))
         print(f"| {name} |", *cells, flush=True)

@@ -6,13 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import netfed
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from tests.driver.files import Models, read_models
-from tests.driver.programs import ROOT, Sample, settings
+from tests.driver.programs import ROOT, Sample
 
 Draws = NDArray[np.float64]  # The first axis runs over the draws.
 
@@ -30,7 +31,8 @@ def repeat(draws: int, trial: Callable[[Path, int], Any]) -> Draws:
 
 def learn(sample: Sample, keys: dict[str, Any], rounds: int | None = None) -> Models:
     keys = keys | ({"tolerance": 0, "max_rounds": rounds} if rounds else {})
-    return sample.run(sample.folder / "out", "--sites=2", *settings(keys)).models
+    models = netfed.run(sample.job, sample.data, sites=2, progress=False, **keys).models.dropna()
+    return dict(zip(models.index, models.to_numpy(), strict=True))
 
 
 def msd(models: Models, sample: Sample) -> float:

@@ -5,20 +5,23 @@ import statistics
 from pathlib import Path
 from typing import Any
 
+import netfed
+
 from bench.speed.finding import Finding, Section
-from tests.driver.programs import SHARED, run, settings
+from tests.driver.programs import SHARED
 
 LOCAL_STEPS = 10
 
 
-def rounds_to_optimum(job: Path, optimum: float, out: Path, keys: dict[str, Any]) -> int:
+def rounds_to_optimum(job: Path, optimum: float, keys: dict[str, Any]) -> int:
     [data] = job.parent.glob("train*")
     goal = optimum * (1 + 1e-6)
 
     def history(more: dict[str, Any]) -> list[tuple[int, float]]:
         sites = 4 if "gtv.local_steps" in keys else 1  # Else the split changes nothing.
-        checks = run(job, data, out, f"--sites={sites}", *settings(keys | more)).history
-        return [(int(check["round"]), float(check["objective"])) for check in checks]
+        checks = netfed.run(job, data, sites=sites, progress=False, **keys | more).history
+        assert checks is not None
+        return list(checks["objective"].items())
 
     checks = [(0, float("inf")), *history({"tolerance": 1e-7})]
     first = next(i for i, (_, objective) in enumerate(checks) if objective <= goal)
@@ -31,7 +34,7 @@ def rounds_to_optimum(job: Path, optimum: float, out: Path, keys: dict[str, Any]
     return high
 
 
-def measure(folder: Path) -> Section:
+def measure(_folder: Path) -> Section:
     lines, gains, local_gains, worst = [], [], [], 0.0
     for path in sorted(SHARED.glob("data/*/expected.json")):
         for name, known in json.loads(path.read_text()).items():
@@ -43,8 +46,7 @@ def measure(folder: Path) -> Section:
                 {"gtv.local_steps": LOCAL_STEPS},
             ]
             fixed, default, local = (
-                rounds_to_optimum(path.parent / name, known["objective"], folder, keys)
-                for keys in ways
+                rounds_to_optimum(path.parent / name, known["objective"], keys) for keys in ways
             )
             gains.append(fixed / default)
             local_gains.append(fixed / local)

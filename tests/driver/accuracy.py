@@ -1,12 +1,15 @@
 """The real sets on which other programs have been scored."""
 
 from pathlib import Path
+from typing import Any
 
+import netfed
 import numpy as np
+import pandas as pd
 import yaml
 
-from tests.driver.files import Results, read_rows
-from tests.driver.programs import SHARED, netfed, predict
+from tests.driver.files import read_rows
+from tests.driver.programs import SHARED
 
 SETS = SHARED / "accuracy"
 POOLED_METHODS = ("pooled", "lme4_intercept", "lme4_slopes", "mgcv", "gwr", "boosting")
@@ -21,11 +24,12 @@ def best_pooled() -> dict[str, tuple[str, float]]:
     return best
 
 
-def held_out_loss(results: Results, folder: Path) -> float:
-    """The mean loss of the results' predictions for a set's test rows."""
+def held_out_loss(result: netfed.Result, folder: Path) -> float:
+    """The mean loss of the result's predictions for a set's test rows."""
     job = yaml.safe_load((folder / "job.yaml").read_text())
-    rows = [row for row in predict(results, folder / "test.csv") if row["prediction"]]
-    y, mean = (np.array([row[key] for row in rows], float) for key in (job["label"], "prediction"))
+    predictions = result.predict(folder / "test.csv").dropna()
+    y = pd.read_csv(folder / "test.csv")[job["label"]][predictions.index].to_numpy(float)
+    mean = predictions.to_numpy()
     if job.get("loss") == "logistic":
         return float(-np.log(np.where(y == 1, mean, 1 - mean)).mean())
     if job.get("loss") == "poisson":
@@ -33,12 +37,14 @@ def held_out_loss(results: Results, folder: Path) -> float:
     return float(((mean - y) ** 2).mean())
 
 
-def fit_set(name: str, out: Path) -> Results:
+def run_set(folder: Path, **keys: Any) -> netfed.Result:
+    return netfed.run(folder / "job.yaml", folder / "train.csv", progress=False, **keys)
+
+
+def fit_set(name: str) -> netfed.Result:
     """Runs `fit` with no more than a set's table, its label, any graph, and the loss of counts."""
     folder = SETS / name
     job = yaml.safe_load((folder / "job.yaml").read_text())
-    arguments = ["--graph", folder / job["graph"]] if "graph" in job else []
-    if job.get("loss") == "poisson":
-        arguments.append("--set=loss=poisson")
-    netfed("fit", folder / "train.csv", "--label", job["label"], "--out", out, *arguments)
-    return Results(out)
+    graph = folder / job["graph"] if "graph" in job else None
+    loss = "poisson" if job.get("loss") == "poisson" else None
+    return netfed.fit(folder / "train.csv", job["label"], graph=graph, loss=loss, progress=False)

@@ -1,15 +1,14 @@
 """Real sets under privacy."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
-from tests.driver.accuracy import held_out_loss
+from tests.driver.accuracy import held_out_loss, run_set
 from tests.driver.files import read_rows, write_rows
-from tests.driver.programs import SHARED, run, settings
+from tests.driver.programs import SHARED
 
 
 def bounded_keys(folder: Path) -> dict[str, Any]:
@@ -24,11 +23,10 @@ def bounded_keys(folder: Path) -> dict[str, Any]:
     return {"features": features, "ranges": ranges, "multilevel": {"folds": 0}}
 
 
-def private_loss(folder: Path, keys: dict[str, Any], privacy: Sequence[float], out: Path) -> float:
-    """The test loss of one private job, with this epsilon and delta."""
-    keys = keys | {"privacy": dict(zip(("epsilon", "delta"), privacy, strict=True))}
-    results = run(folder / "job.yaml", folder / "train.csv", out, *settings(keys))
-    return held_out_loss(results, folder)
+def private_loss(folder: Path, keys: dict[str, Any], epsilon: float, delta: float) -> float:
+    """The test loss of one private job."""
+    privacy = {"epsilon": epsilon, "delta": delta}
+    return held_out_loss(run_set(folder, **keys, privacy=privacy), folder)
 
 
 def school_split(seed: int, folder: Path) -> Path:

@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("DRIVER_BIN", ROOT / "build" / "bin"))
+os.environ["NETFED_PROGRAMS"] = str(BIN)  # For the Python package.
 # Real data, which is not part of the project and may be absent.
 SHARED = Path(os.environ.get("DRIVER_SHARED", ROOT.parent / "shared"))
 ENDLESS = ["--set=tolerance=0", "--set=max_rounds=1e12"]

@@ -215,11 +215,11 @@ def test_picks_gtv_for_clusters_or_does_as_well(noise, tmp_path):
 
 @pytest.mark.needs_shared
 @pytest.mark.unsanitized
-def test_predicts_real_sets_as_well_as_the_best_pooled_method(tmp_path):
+def test_predicts_real_sets_as_well_as_the_best_pooled_method():
     ratios = []
     pooled = {row["set"]: float(row["pooled"]) for row in read_rows(SETS / "losses.csv")}
     for name, (_, best) in best_pooled().items():
-        results = fit_set(name, tmp_path / name)
+        results = fit_set(name)
         loss = held_out_loss(results, SETS / name)
         ratios.append(loss / best)
         assert results.summary["scores"]["outcome"] != "helped" or loss < 1.05 * pooled[name], name

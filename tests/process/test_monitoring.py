@@ -5,7 +5,6 @@ import json
 import os
 import pty
 import subprocess
-import sys
 
 import pytest
 import yaml
@@ -195,15 +194,3 @@ def test_dashboard_draws_live_and_keeps_names_as_text(secure, monitored):
         secure.sites["b"].kill()
         wait_until(lambda: "waits for b" in text_of(browser, "#job"))
         assert job in text_of(browser, "#job")
-
-
-def test_python_example_follows_a_job_to_its_end(secure, sample):
-    secure.start(sample.split(2))
-    example = [sys.executable, ROOT / "examples/python/follow_job.py"]
-    arguments = [secure.address, secure.credentials("submitter", "ada"), sample.graph]
-    variables = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    printed = subprocess.run(
-        [*example, *arguments], env=variables, capture_output=True, text=True, check=True
-    ).stdout
-    assert printed.startswith("round 10: objective")
-    assert "END_REASON_CONVERGED" in printed

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.driver.accuracy import SETS, best_pooled, held_out_loss
+from tests.driver.accuracy import SETS, best_pooled, held_out_loss, run_set
 from tests.driver.files import read_rows, write_rows
-from tests.driver.programs import ROOT, Sample, predict, run, run_keys
+from tests.driver.programs import ROOT, Sample, predict, run_keys
 from tests.optima import studies
 from tests.process import dense_multilevel
 
@@ -167,11 +167,10 @@ def test_scores_foretell_the_losses_on_fresh_rows(keys, tmp_path):
 
 @pytest.mark.needs_shared
 @pytest.mark.unsanitized
-def test_real_sets_are_predicted_as_well_as_by_the_best_pooled_method(tmp_path):
+def test_real_sets_are_predicted_as_well_as_by_the_best_pooled_method():
     ratios = {}
     for name, (_, best) in best_pooled().items():
-        keys = "--set=multilevel={curves: all, folds: 0}"
-        results = run(SETS / name / "job.yaml", SETS / name / "train.csv", tmp_path, keys)
+        results = run_set(SETS / name, multilevel={"curves": "all", "folds": 0})
         ratios[name] = held_out_loss(results, SETS / name) / best
         assert results.summary["rounds"] <= (600 if results.summary["edges"] else 100), name
     assert max(ratios.values()) <= 1.05, ratios

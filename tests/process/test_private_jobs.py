@@ -193,7 +193,7 @@ def test_privacy_costs_little_on_school(tmp_path):
     for seed in range(5):
         folder = school_split(seed, tmp_path / str(seed))
         keys = bounded_keys(folder)
-        losses.append([private_loss(folder, keys, p, tmp_path) for p in ((6, 1e-3), (1, 1e-5))])
+        losses.append([private_loss(folder, keys, *p) for p in ((6, 1e-3), (1, 1e-5))])
     mild, strong = np.mean(losses, axis=0)
     assert mild <= 0.0222
     assert strong <= 0.0245

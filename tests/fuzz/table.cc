@@ -19,7 +19,9 @@ class Sink final : public netfed::ExampleSink {
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  const netfed::Dataset dataset = {.path = netfed::AsFile(data, size), .follow = size % 2 == 0};
+  const netfed::Dataset dataset = {.path = netfed::AsFile(data, size),
+                                   .follow = size % 2 == 0,
+                                   .is_line_by_line = size % 4 == 1};
   netfed::Selection selection = {
       .label = "y",
       .label_kind = static_cast<netfed::LabelKind>(size % 4 / 2 + size % 3),

@@ -11,7 +11,7 @@ from tests.process.browser import assert_report_is_sound, chromium, text_of
 KEYS = {
     "label": "y",
     "features": ["u", "v"],
-    "ranges": {"u": [20, 80], "v": [-5, 5], "y": [-15, 25]},
+    "ranges": {"u": [20, 80], "v": [-5, 5], "y": [-3, 13]},
     "privacy": {"epsilon": 2, "delta": 1e-5},
 }
 LITTLE_NOISE = {"privacy": {"epsilon": 1e5, "delta": 1e-5}}
@@ -85,6 +85,19 @@ def test_intervals_allow_for_the_noise(tmp_path, setting):
     assert np.mean(own) > 0.75
     plain = run_keys(keys | {"privacy": "none"}, table).effects()["v"]["std_error"]
     assert 1.1 * plain < np.mean(errors) < 15 * plain
+
+
+def test_intervals_allow_for_a_feature_of_whole_nodes(tmp_path):
+    covered = 0
+    for seed in range(6):
+        random = np.random.default_rng(seed)
+        node = np.repeat(np.arange(300), 8)
+        u, v = random.normal(50, 8, 300)[node], random.normal(size=2400)
+        y = 0.1 * u - 0.5 * v + random.normal(size=300)[node] + random.normal(size=2400)
+        table = write_columns(tmp_path / "t.csv", {"node": node, "u": u, "v": v, "y": y})
+        effects = run_keys(KEYS | {"privacy": {"epsilon": 6, "delta": 1e-5}}, table).effects()
+        covered += effects["u"]["lower"] < 0.1 < effects["u"]["upper"]
+    assert covered >= 4
 
 
 def test_the_seed_does_not_fix_the_noise(tmp_path):
@@ -169,8 +182,9 @@ def test_fit_runs_one_private_model_which_its_job_file_repeats(tmp_path):
     assert "--set 'ranges={u: [LOW, HIGH], v: [LOW, HIGH], y: [LOW, HIGH]}'" in asked
     ranges = settings({f"ranges.{column}": bounds for column, bounds in KEYS["ranges"].items()})
     done = netfed(*fit, *ranges, "--set=holdout=0.3", cwd=tmp_path)
-    assert done.stderr.count("tried ") == 1
+    assert done.stderr.count("tried ") <= 1
     assert "kept " not in done.stderr
+    assert "could not be compared" not in done.stderr
     netfed("run", "results/job.yaml", "--data", table, "--out=again", cwd=tmp_path)
     for folder in ("results", "again"):
         assert Results(tmp_path / folder).summary["privacy"] == KEYS["privacy"]

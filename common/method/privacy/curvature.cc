@@ -17,7 +17,8 @@ constexpr double kLikelyCorrelation = 0.3;
 // What is added to each node adds up over the nodes, and would slow the steps of all.
 constexpr double kShareOfNodesDoubt = 0.15;
 
-// These follow the packed matrix. The last three are over the nodes, of their sizes in units.
+// These follow the packed matrix, and the sums of the squares of its last row. The last three are
+// over the nodes, of their sizes in units.
 enum CurvatureSum : size_t {
   kVarianceOfEntry,
   kSizes,
@@ -61,17 +62,22 @@ Matrix WithDoubt(const Matrix& curvature, double doubt) {
 
 }  // namespace
 
-size_t CountCurvatureSums(const Frame& frame) { return PackedSize(frame.size()) + kCurvatureSums; }
+size_t CountCurvatureSums(const Frame& frame) {
+  return PackedSize(frame.size()) + frame.inputs() + kCurvatureSums;
+}
 
 std::vector<double> SumCurvatures(const Frame& frame, const Release& of_nodes,
                                   const Release& of_site) {
   const size_t size = PackedSize(frame.size());
   const Matrix unit = UnitCurvature(frame);
   std::vector<double> sums(CountCurvatureSums(frame));
-  const std::span<double> rest = std::span(sums).subspan(size);
+  const std::span<double> rest = std::span(sums).last(kCurvatureSums);
   for (size_t node = 0; node < of_nodes.sums.size() / size; ++node) {
     for (size_t k = 0; k < size; ++k) sums[k] += of_nodes.sums[node * size + k];
-    const double units = CountUnits(NoisyCurvature(frame.size(), of_nodes.sums, node), unit);
+    const Matrix noisy = NoisyCurvature(frame.size(), of_nodes.sums, node);
+    for (Eigen::Index k = 0; k < frame.inputs(); ++k)
+      sums[size + k] += Square(noisy(frame.inputs(), k));
+    const double units = CountUnits(noisy, unit);
     rest[kVarianceOfEntry] += Square(of_nodes.noise);
     rest[kSizes] += units;
     rest[kSquaredSizes] += Square(units);
@@ -118,6 +124,19 @@ WholeCurvature::WholeCurvature(const Frame& frame, const v1::PrivateStart& start
   mean_rows_ = rows / nodes;
   variance_of_rows_ = std::max(rest[kSquaredSizes] / nodes - Square(rest[kSizes] / nodes) - noise,
                                std::min(noise * std::sqrt(2 / nodes), Square(mean_rows_ / 2)));
+
+  // A feature that differs mainly between nodes is learnt from the nodes, and not from their rows.
+  // Where noise hides each node's mean of it, the steps assume otherwise, and leave its effect near
+  // where it began. The last row of a node's G holds those means.
+  const double entry_noise = noise * unit_.squaredNorm() / 2;
+  const double size = Square(frame.constant()) * (Square(mean_rows_) + variance_of_rows_);
+  const double hidden = 1 / (1 + size / (8 * static_cast<double>(frame.size()) * entry_noise));
+  for (Eigen::Index k = 0; k < frame.inputs(); ++k) {
+    const double beyond_noise =
+        total[PackedSize(frame.size()) + k] / nodes - entry_noise * (1 + std::sqrt(2 / nodes));
+    shortfall_(k, k) +=
+        hidden * std::clamp(beyond_noise / size - 1 / (1 + mean_rows_), 0.0, 1.0) / 2;
+  }
 }
 
 std::vector<Curvature> WholeCurvature::OfNodes(const Release& release) const {

@@ -141,11 +141,13 @@ void Quadratics::AddEarlierGradient(Eigen::Index node, Knowledge& next) const {
   const Vector way = (next.points.row(node) - known_.points.row(node)).transpose();
   const Vector change = std::sqrt(known_.slopes[node] * next.slopes[node]) *
                         (vectors * values.cwiseProduct(vectors.transpose() * way));
-  // If the gradient points back by more than the whole way, K was too low, and the step overshot.
-  // The way back is then shortened to where the two gradients put the minimum.
+  // If the gradient has turned round, and by over twice what K foretold, then the step overshot.
+  // The way back is shortened to about where the two gradients put the minimum. A penalty alone can
+  // make a gradient point back, but not turn.
+  const double foretold = change.dot(way);
   const double back = -next.released.row(node).dot(way) - 2 * next.noise * way.norm();
-  if (back > change.dot(way)) {
-    next.gradients.row(node) *= change.dot(way) / (change.dot(way) + back);
+  if (back > foretold && known_.released.row(node).dot(way) > foretold) {
+    next.gradients.row(node) *= foretold / (foretold + back);
     return;
   }
   const double variance = known_.noise * known_.noise +

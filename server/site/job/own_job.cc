@@ -17,11 +17,10 @@ void AddOnce(const std::string& text, google::protobuf::RepeatedPtrField<std::st
 
 std::vector<std::string> PrivateDisclosures(const v1::JobSpec& spec, const Policy& policy) {
   return {
-      fmt::format(
-          "The job is private, with {}. Your site adds noise to a few sums over your rows, and all "
-          "that "
-          "leaves it follows from those. `netfed owner budget` tells what earlier jobs have spent.",
-          PrivacyText(spec.privacy())),
+      fmt::format("The job is private, with {}. Your site adds noise to a few sums over your rows, "
+                  "and all that leaves it follows from those. `netfed owner budget` tells what "
+                  "earlier jobs have spent.",
+                  PrivacyText(spec.privacy())),
       "The registry and the submitter get the names of your declared nodes and of these columns.",
       policy.exports_models()
           ? "The submitter gets the models of your nodes, which have that noise."

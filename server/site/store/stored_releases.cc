@@ -16,8 +16,7 @@ std::mutex& ReleasesMutex() {
 absl::Status LossOfReleases() {
   return Fault(
       "it has lost the job's releases, and to draw new noise would weaken the guarantee; submit "
-      "the "
-      "job again, which is charged anew");
+      "the job again, which is charged anew");
 }
 
 std::optional<Release> FindRelease(const v1::Releases& releases, const std::string& kind) {

@@ -2,6 +2,7 @@ import subprocess
 import sys
 import tempfile
 
+import netfed
 import numpy as np
 import pytest
 
@@ -17,7 +18,7 @@ def pytest_configure(config):
     protoc = [sys.executable, "-m", "grpc_tools.protoc", f"-I{ROOT / 'proto'}"]
     outputs = [f"--python_out={folder.name}", f"--grpc_python_out={folder.name}"]
     subprocess.run([*protoc, *outputs, *ROOT.glob("proto/netfed/v1/*.proto")], check=True)
-    sys.path.insert(0, folder.name)
+    netfed.__path__.append(f"{folder.name}/netfed")
 
 
 def pytest_runtest_setup(item):

@@ -40,7 +40,9 @@ def test_a_job_is_followed_to_the_models_of_a_local_run(client, frame, edges):
 def test_each_way_to_fail_has_its_exception(client, secure):
     assert 'no column "z"' in str(client.check({"label": "z"})["obstacles"])
     with pytest.raises(netfed.InputError, match='was refused: .*no column "z"'):
-        client.submit({"label": "z"}).wait()
+        (refused := client.submit({"label": "z"})).wait()
+    with pytest.raises(netfed.InputError, match='no column "z"'):
+        refused.results()
     with pytest.raises(netfed.InputError, match="unknown key"):
         client.check({"lable": "y"})
 

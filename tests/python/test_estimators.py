@@ -59,7 +59,11 @@ def test_it_works_in_a_pipeline_a_search_and_a_pickle(frame, edges):
 def test_arrays_polars_and_text_features_work(frame):
     x, y = frame[["station", "x"]], frame["y"]
     expected = list(netfed.Regressor(node="station").fit(x, y).predict(x))
-    for node, rows in ((0, x.to_numpy()), ("station", pl.from_pandas(x))):
+    for node, rows in (
+        (0, x.to_numpy()),
+        ("station", pl.from_pandas(x)),
+        (1, x.set_axis([1, 0], axis=1)),
+    ):
         assert list(netfed.Regressor(node=node).fit(rows, y).predict(rows)) == expected
     x = x.assign(kind=["b", "a", "a", "a", "b"] * 48)
     model = netfed.Regressor(node="station").fit(x, y + (x["kind"] == "b"))

@@ -31,6 +31,7 @@ except KeyboardInterrupt:
         ({}, {"gtv": {"lamda": 1}}, 'unknown key "lamda" in gtv; did you mean "lambda"?'),
         ({}, {"seed": object()}, "a job cannot hold"),
         ({}, {"graph": np.eye(6)}, "a graph must be"),
+        ({}, {"graph": {2: [4, 5], 4: [2, 5]}}, "a graph must be"),
         ({"y": 1}, {}, "has the same value in every row"),
         ({"x": [1, 2, np.inf] * 80}, {}, 'row 2 of the data frame: column "x"'),
         ({"x": [[1, 2]] * 240}, {}, 'column "x" holds list'),

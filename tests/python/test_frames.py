@@ -151,6 +151,7 @@ def test_saved_results_serve_the_command_line_and_the_job_of_fit_repeats(frame, 
     assert (tmp_path / "results/models.csv").read_text() == (
         tmp_path / "out/models.csv"
     ).read_text()
+    assert result.job["label"] == "y"
     again = netfed.run(result.job, frame, node="station", graph=edges)
     pd.testing.assert_frame_equal(again.models, result.models, check_exact=True)
 

@@ -165,7 +165,12 @@ class Job:
         return follow(self._watch().statuses(timeout=timeout), progress)
 
     def results(self, *, places: Any = None, partial: bool = False) -> Result:
-        """Fetches the results. With `partial`, it does without the sites that are away."""
+        """Fetches the results of a job that has ended, or of a stream.
+
+        With `partial`, it does without the sites that are away.
+        """
+        if self.status()["state"] == "failed":
+            self.wait(progress=False)  # It raises the reason.
         with Workspace(self._ids) as space:
             flags = [*space.places_flags(places, "node"), *(["--partial"] if partial else [])]
             self._client._command("results", self.id, "--out=results", *flags, space=space).output()

@@ -88,7 +88,10 @@ class Command:
         self._conclude(code)
 
     def _sort(self, lines: Iterable[str]) -> Generator[Status, None, None]:
+        scratch = (f"{self._folder}/results/", f"{self._folder}/") if self._folder else ()
         for line in lines:
+            for prefix in scratch:
+                line = line.replace(prefix, "")
             if line.startswith('{"job_id":') and line.endswith("}\n"):
                 yield json.loads(line)
             elif line.startswith("warning: "):

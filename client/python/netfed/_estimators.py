@@ -92,17 +92,20 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     def _table(self, rows: Any, reset: bool) -> pd.DataFrame:
         """The rows as a frame, with their nodes under a name that no feature has."""
         if hasattr(rows, "__arrow_c_stream__") and hasattr(rows, "columns"):
-            validate_data(self, rows, reset=reset, skip_check_array=True)
             table = rows if isinstance(rows, pd.DataFrame) else pa.table(rows).to_pandas()
+            validate_data(self, table, reset=reset, skip_check_array=True)
         else:
             dtype = "numeric" if self.node is None else None
             table = pd.DataFrame(validate_data(self, rows, reset=reset, dtype=dtype))
+        own_names = list(table.columns)
         names = getattr(self, "feature_names_in_", [f"x{i}" for i in range(table.shape[1])])
         table = table.set_axis(list(names), axis=1).reset_index(drop=True).infer_objects()
         if self.node is None and "node" not in table:
             return table.assign(**{_NODE: "all"})
         node = "node" if self.node is None else self.node
-        if isinstance(node, int) and -len(names) <= node < len(names):
+        if node in own_names:
+            node = names[own_names.index(node)]
+        elif isinstance(node, int) and -len(names) <= node < len(names):
             node = names[node]
         if node not in table:
             raise InputError(

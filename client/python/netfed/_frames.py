@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute
 import pyarrow.csv
 
 from netfed._errors import InputError
@@ -80,6 +81,17 @@ class Frame:
     def is_boolean(self, name: object) -> bool:
         found = self.find(name)
         return found is not None and pa.types.is_boolean(_decoded(self._arrow(found)).type)
+
+    def may_have_empty_rows(self) -> bool:
+        """False if some column is sure to show a letter or a digit in each row."""
+
+        def is_filled(column: Any) -> bool:
+            has_letters = pa.compute.match_substring_regex(
+                column.cast(pa.large_string()), "[[:alnum:]]"
+            )
+            return bool(pa.compute.all(has_letters, skip_nulls=False).as_py())
+
+        return not any(is_filled(_writable(name, self._arrow(name))) for name in list(self.columns))
 
     def holds_text(self, name: str) -> bool:
         kind = self._arrow(name).type

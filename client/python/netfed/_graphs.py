@@ -1,6 +1,7 @@
 """Graphs and places, written as the files that the engine reads."""
 
 import csv
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -49,15 +50,13 @@ def _write_matrix(path: Path, ids: NodeIds, matrix: Any) -> None:
 
 
 def _write_edge_frame(path: Path, ids: NodeIds, edges: Any) -> None:
-    try:
-        frame = Frame(edges)
-    except InputError as error:
-        if isinstance(edges, str | Path):
-            raise
+    # A dictionary may be columns of edges, but just as well each node's neighbours.
+    if not isinstance(edges, str | os.PathLike) and not hasattr(edges, "__arrow_c_stream__"):
         raise InputError(
             "a graph must be a frame or a list of edges, a networkx graph, a SciPy sparse matrix "
             f"or a path, not {type(edges)}"
-        ) from error
+        )
+    frame = Frame(edges)
     # The engine tells which columns are the ends. Any but the weights may be.
     for name in list(frame.columns):
         if name.casefold() not in ("weight", "weights"):

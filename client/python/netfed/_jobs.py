@@ -12,6 +12,9 @@ from netfed._errors import InputError
 from netfed._graphs import graph_keys, places_flags
 from netfed._node_ids import NodeIds
 
+# The keys that name a column which is no feature.
+ROLES = ("label", "weights", "offset", "exposure", "trials", "event")
+
 Keys = dict[str, Any]
 JobLike = Mapping[str, Any] | str | os.PathLike[str]
 
@@ -67,7 +70,7 @@ class Workspace:
         keys = {key: value for key, value in keys.items() if value is not None}
         if "graph" in keys:
             # It lies among the results, so that a saved job.yaml finds it.
-            keys |= graph_keys(keys["graph"], self.ids, self.results / "graph.csv")
+            keys |= graph_keys(keys["graph"], self.ids, self.results / "job_graph.csv")
         return keys
 
 

@@ -5,11 +5,10 @@ from typing import Any
 
 from netfed._engine import FRAME, Command
 from netfed._frames import FRAME_FLAGS, Frame, as_path, cells_of
-from netfed._jobs import JobLike, Keys, Workspace, fit_flags
+from netfed._jobs import ROLES, JobLike, Keys, Workspace, fit_flags
 from netfed._progress import follow
 from netfed._result import Result, collect
 
-_ROLES = ("label", "weights", "offset", "exposure", "trials", "event")
 _LOSSES_OF_CLASSES = ("logistic", "modified_huber", "softmax")
 _FLAGS = ("sites", "threads", "decimal", "header_line", "sheet")
 
@@ -114,7 +113,7 @@ def _categories(frame: Frame, keys: Keys, others: list[str]) -> Keys:
     }
     features = keys.get("features")
     wanted = list(features) if features is not None and len(features) else list(frame.columns)
-    taken = {frame.find(name) for name in [*others, *given, *(keys.get(r, "") for r in _ROLES)]}
+    taken = {frame.find(name) for name in [*others, *given, *(keys.get(r, "") for r in ROLES)]}
     for name in [] if isinstance(features, str) else map(frame.find, wanted):
         if name is None or name in taken:
             continue

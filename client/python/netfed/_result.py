@@ -15,17 +15,27 @@ from netfed._display import Report, as_html, as_text
 from netfed._engine import FRAME, Command
 from netfed._errors import InputError
 from netfed._frames import FRAME_FLAGS, Frame, as_path
-from netfed._jobs import Workspace
+from netfed._jobs import ROLES, Workspace
 from netfed._node_ids import NodeIds
 from netfed._tables import read_csv
 
 _IDS = "node_ids.json"
 _TABLES = ("models", "effects", "errors", "curves", "history", "subspace", "clusters", "nodes")
 _FILES = (
-    *(f"{name}.csv" for name in (*_TABLES, "graph", "neighbours")),
+    *(f"{name}.csv" for name in (*_TABLES, "job_graph", "neighbours")),
     *("predictor.json", "summary.json", "report.html", "job.yaml", _IDS),
 )
 _ROW = "netfed row"
+_KEYS_OF_NAMES = (
+    *ROLES,
+    "name",
+    "dataset",
+    "features",
+    "classes",
+    "categories",
+    "missing_values",
+    "sites",
+)
 
 
 class Result:
@@ -47,8 +57,13 @@ class Result:
         """From `fit`: the keys of the job that it kept, apart from its graph. `run` takes them."""
         if "job.yaml" not in self._files:
             return None
+        # Another loader would take a name such as `no` or `007` for a boolean or a number.
         keys = yaml.load(self._files["job.yaml"], yaml.BaseLoader)
-        return {key: value for key, value in keys.items() if not key.startswith("graph")}
+        return {
+            key: value if key in _KEYS_OF_NAMES else _with_numbers(value)
+            for key, value in keys.items()
+            if not key.startswith("graph")
+        }
 
     @cached_property
     def graph(self) -> pd.DataFrame | None:
@@ -108,7 +123,8 @@ class Result:
         Args:
             data: A frame or a path, with the node column and the features.
             node: The node that all rows belong to, if there is no such column.
-            skip_unknown: Give NaN for an unknown node or category, and not an error.
+            skip_unknown: Give NaN for an unknown node or category, and not an error. Under
+                multilevel an unknown node gets the shared effects in any case.
         """
         return self._predictions(data, node, skip_unknown)["prediction"]
 
@@ -205,11 +221,11 @@ class Result:
         node_columns = list(dict.fromkeys((self._predictor.get("node_column", "node"), "node")))
         for column in node_columns:
             frame.name_nodes(column, space.ids)
-        roles = ("label", "weights", "offset", "exposure", "trials", "event")
-        used = [*self._spec.get("features", []), *(self._spec[r] for r in roles if r in self._spec)]
+        used = [*self._spec.get("features", []), *(self._spec[r] for r in ROLES if r in self._spec)]
         frame.keep([*node_columns, *used])
         # A row with nothing in it would else be a blank line.
-        frame.columns[_ROW] = pa.repeat(1, frame.rows)
+        if frame.may_have_empty_rows():
+            frame.columns[_ROW] = pa.repeat(1, frame.rows)
         frame.write(space.folder / FRAME)
         return [*arguments, "--data", FRAME, *FRAME_FLAGS], frame
 
@@ -224,6 +240,17 @@ class Result:
         else:
             table = read_csv(text, only=["prediction"]).astype(float)
         return table if frame is None or frame.index is None else table.set_axis(frame.index)
+
+
+def _with_numbers(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {k: v if k in ("vary", "curves") else _with_numbers(v) for k, v in value.items()}
+    if isinstance(value, list):
+        return [_with_numbers(item) for item in value]
+    try:
+        return json.loads(value)
+    except ValueError:
+        return value
 
 
 def _read_files(folder: Path) -> dict[str, bytes]:

@@ -102,6 +102,7 @@ def main(scratch: Path) -> None:
         )
         panel.axhline(plain, color="tab:green", linestyle=":", label="no privacy")
         panel.set(title=name, xscale="log", xlabel=f"ε, at δ = {DELTA}", ylabel="test loss")
+        panel.set_ylim(0.97 * min(plain, alone), min(runs.max(), 4 * runs[:, 1].mean()))
         panel.set_xticks(EPSILONS, list(map(str, EPSILONS)))
         panel.minorticks_off()
     panels[-1, -1].axis("off")

@@ -45,7 +45,7 @@ TEST(LineTable, ReadsTheUsualDialectsByTheHeaderAlone) {
 TEST(LineTable, ABadLineSpoilsOnlyItself) {
   for (const std::string& line : {"\"a,3"s, "a,3,4"s, "3"s, "a,3\rb,4"s, "a,\"1,500\""s,
                                   std::string(17 << 20, 'a') + ",3", std::string(900, '\0')})
-    EXPECT_THAT(Must(NumbersOfLines("n,x\n" + line + "\na,1\nb,\"2\"\n" + line)),
+    EXPECT_THAT(Must(NumbersOfLines(fmt::format("n,x\n{0}\na,1\nb,\"2\"\n{0}", line))),
                 ElementsAre(1, 2));
   const std::string lone_surrogate = "\x00\xD8"s;
   EXPECT_THAT(

@@ -8,6 +8,12 @@
 namespace netfed {
 namespace {
 
+// Whether the file that defines JobSpec also defines `type`, as in ".netfed.v1.Gtv".
+bool IsBesideJobSpec(const std::string& type) {
+  const auto* file = v1::JobSpec::descriptor()->file();
+  return !type.empty() && file->pool()->FindFileContainingSymbol(type.substr(1)) == file;
+}
+
 // A job of a later version, in which JobSpec, Gtv and Loss each have one more entry.
 class LaterSpec {
  public:
@@ -18,12 +24,12 @@ class LaterSpec {
     file.set_package("later");
     for (auto& message : *file.mutable_message_type()) {
       for (auto& field : *message.mutable_field()) {
-        if (field.type_name().starts_with(".netfed.v1."))
+        if (IsBesideJobSpec(field.type_name()))
           field.set_type_name(".later." + field.type_name().substr(11));
       }
       auto& added = *message.add_field();
       added.set_name("novel");
-      added.set_number(message.name() == "JobSpec" ? 39 : 99);
+      added.set_number(99);
       added.set_type(google::protobuf::FieldDescriptorProto::TYPE_BOOL);
     }
     auto& value = *file.mutable_enum_type(v1::Loss_descriptor()->index())->add_value();

@@ -20,6 +20,9 @@ Census::Census(v1::JobSpec spec, Selection selection, bool takes_sums)
 void Census::Expect(const std::string& site, const v1::Assignment& assignment) {
   const auto& components = assignment.subgraph().components();
   components_at_[site].insert(components.begin(), components.end());
+  const auto& degrees = assignment.subgraph().degrees();
+  outline_.Add({components.data(), static_cast<size_t>(components.size())},
+               {degrees.data(), static_cast<size_t>(degrees.size())});
   for (const auto& peer : assignment.subgraph().peers()) peers_of_[site].push_back(peer.site());
   for (const auto& partner : assignment.partners()) peers_of_[site].push_back(partner.site());
 }
@@ -131,6 +134,7 @@ std::map<std::string, v1::Start> Census::Starts(const v1::Start& first) const {
       spec_.has_privacy() ? first.private_start().rows() : static_cast<double>(rows_);
   shared.set_mean_rows((first.has_mean_weight() ? first.mean_weight() : 1) * rows /
                        static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
+  outline_.Tell(shared);
   std::map<std::string, v1::Start> starts;
   for (const auto& [site, components] : components_at_) {
     v1::Start& start = starts[site] = shared;

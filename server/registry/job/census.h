@@ -11,6 +11,7 @@
 #include "common/base/status.h"
 #include "common/data/scaling.h"
 #include "common/data/selection.h"
+#include "common/graph/graph_outline.h"
 #include "netfed/v1/site.pb.h"
 
 namespace netfed {
@@ -44,6 +45,7 @@ class Census {
   ScalingPlan plan_;
   size_t sum_count_ = 0;
   std::map<std::string, std::set<uint32_t>> components_at_;
+  GraphOutline outline_;
   std::map<std::string, std::vector<std::string>> peers_of_;
   std::map<std::string, int64_t> rows_at_;
   std::vector<std::string> in_need_of_peers_;  // See Prepared.needs_peer_with_rows.

@@ -1,17 +1,15 @@
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 
+#include "common/method/gtv/extrapolator.h"
 #include "common/method/gtv/gtv.h"
 #include "common/method/lockstep.h"
 #include "common/model/model.h"
 
 namespace netfed::gtv {
 namespace {
-
-// The objective's error goes with the square of the primal residual, so that may be this much
-// larger.
-constexpr double kPrimalAllowance = 100;
 
 // Steps stop adapting once the residuals have not halved while the round count grew tenfold.
 constexpr int64_t kPatience = 10;
@@ -38,7 +36,8 @@ class FitCoordinator final : public Coordinator {
   explicit FitCoordinator(v1::JobSpec spec) : spec_(std::move(spec)), is_convex_(IsConvex(spec_)) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
-    RETURN_IF_ERROR(ValidateSums(sums, kSumCount, round));
+    const bool leaps = sums.size() == kSumCount + Extrapolator::kSums;
+    RETURN_IF_ERROR(ValidateSums(leaps ? sums.first(kSumCount) : sums, kSumCount, round));
     const double tolerance = spec_.tolerance() > 0 ? spec_.tolerance() : 1e-6;
     const double primal =
         Relative(std::sqrt(sums[kImbalanceSquared]), std::sqrt(sums[kPullSquared]),
@@ -58,6 +57,9 @@ class FitCoordinator final : public Coordinator {
                       .advice = std::vector<double>(kAdviceCount)};
     decision.advice[kFreezeSteps] =
         OneIf(round > kPatience * std::max(best_round_, kEarliestStall));
+    if (leaps)
+      std::ranges::copy(WeightsOfLeap(sums.subspan(kSumCount)),
+                        std::back_inserter(decision.advice));
     if (round - first_round_ >= kSlowRounds && !AdviceIfSlow(spec_).empty())
       decision.warnings = {"the fit is slow to converge; " + AdviceIfSlow(spec_)};
     decision.check.set_objective(sums[kObjective]);

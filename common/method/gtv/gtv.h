@@ -28,7 +28,7 @@ enum Sum : size_t {
   kSumCount
 };
 
-// The advice after a check. All but the first are for a job that fits several times.
+// The advice after a check. All but the first are for first_release/tuning.h.
 enum Advice : size_t {
   kFreezeSteps,   // Keep the step sizes as they are.
   kStage,         // The fit to be at work on.
@@ -41,6 +41,10 @@ enum Advice : size_t {
 
 // What lies below this share of the terms it was computed from is taken for rounding.
 inline constexpr double kRounding = 1e-13;
+
+// The objective's error goes with the square of the primal residual, so that may be this much
+// larger than the tolerance.
+inline constexpr double kPrimalAllowance = 100;
 
 // The coordinator of one fit, to the job's tolerance.
 std::unique_ptr<Coordinator> MakeFitCoordinator(const v1::JobSpec& spec);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/method/gtv/drift_guard.h"
+#include "common/method/gtv/extrapolator.h"
 #include "common/method/gtv/kernels/edge_steps.h"
 #include "common/method/gtv/kernels/node_steps.h"
 
@@ -34,6 +35,18 @@ int ThreadsFor(const Task& task, size_t dimension) {
   return static_cast<int>(std::clamp<int64_t>(numbers / kNumbersForAThread, 1, task.threads));
 }
 
+// A leap's sums take as long as many rounds of a large graph, so there it waits until the fittings
+// are far apart. 0 if the fit takes no leaps.
+int64_t RoundsBeforeLeaps(const Task& task, const Model& model) {
+  const int64_t numbers = task.start.graph_size() * static_cast<int64_t>(model.dimension());
+  const bool suits = task.level >= kLevelOfIntervals && model.is_convex() && numbers > 0 &&
+                     numbers <= Extrapolator::kMostNumbers;
+  return suits ? std::clamp<int64_t>(numbers / 100, 100, 2000) : 0;
+}
+
+// A ratio of two lambdas.
+constexpr double kLongWay = 0.1;
+
 // With lambda 0 no edge has any effect, and each node is alone.
 Subgraph WithoutEdges(const Subgraph& graph) {
   return {.nodes = graph.nodes, .components = graph.components};
@@ -43,7 +56,7 @@ Subgraph WithoutEdges(const Subgraph& graph) {
 // the nodes' half and publishes w+, and Receive does the edges'.
 class PrimalDual final : public Solver {
  public:
-  PrimalDual(const Task& task, double lambda)
+  PrimalDual(const Task& task, double lambda, int64_t rounds_before)
       : spec_(task.spec.gtv()),
         lambda_(lambda),
         last_round_(task.spec.max_rounds()),
@@ -52,6 +65,10 @@ class PrimalDual final : public Solver {
         model_(MakeModel(task.spec, task.rows.features())),
         trained_(InComponentWithRows(task)),
         pace_(PaceOf(task.spec)),
+        is_of_first_release_(task.level < kLevelOfIntervals),
+        rounds_before_leaps_(RoundsBeforeLeaps(task, *model_)),
+        rounds_before_(rounds_before),
+        round_(rounds_before),
         iterate_(graph_, model_->dimension(), pace_.relaxation, spec_.local_steps() > 1),
         nodes_(task, *model_, iterate_, ThreadsFor(task, model_->dimension())),
         edges_(spec_.penalty(), iterate_, ThreadsFor(task, model_->dimension())),
@@ -67,7 +84,7 @@ class PrimalDual final : public Solver {
       Publish(graph_, iterate_.w, to_peers);
       return absl::OkStatus();
     }
-    if (round_ == 0) RETURN_IF_ERROR(nodes_.ValidateLoneNodes());
+    if (round_ == rounds_before_) RETURN_IF_ERROR(nodes_.ValidateLoneNodes());
     guard_.Send(IsCheckRound(round_, last_round_), iterate_, to_peers);
     ++round_;
     findings_ = {};
@@ -98,14 +115,25 @@ class PrimalDual final : public Solver {
                                       .adapter = fits ? &*adapter_ : nullptr})));
     if (fits) adapter_->EndFitting();
     if (fits || repaired) nodes_.FollowSigma();
+    if (fits && may_leap_ && round_ - adapter_->first_round() >= rounds_before_leaps_)
+      extrapolator_.Plan(round_, adapter_->next_round());
+    const bool leaps = extrapolator_.Follow(round_);
     if (!pull_) return std::nullopt;
     RETURN_IF_ERROR(Note(nodes_.Measure(*pull_)));
-    return TakeStanding();
+    Standing standing = TakeStanding();
+    if (leaps) standing.sums.Append(extrapolator_.Products());
+    standing.waits = leaps;
+    return standing;
   }
 
   absl::Status ApplyAdvice(std::span<const double> advice) override {
-    RETURN_IF_ERROR(ValidateAdvice(advice, kAdviceCount));
-    if (advice[kFreezeSteps] != 0) adapter_.reset();
+    const bool leaps = advice.size() > kAdviceCount;
+    RETURN_IF_ERROR(ValidateAdvice(advice, kAdviceCount + (leaps ? Extrapolator::kMoves : 0)));
+    if (advice[kFreezeSteps] != 0) {
+      adapter_.reset();
+      extrapolator_.Drop();
+    }
+    if (leaps) extrapolator_.Leap(advice.subspan(kAdviceCount));
     return absl::OkStatus();
   }
 
@@ -123,19 +151,25 @@ class PrimalDual final : public Solver {
     if (!archive.graph_changed()) archive.SaveOrLoad("adapts", adapts);
     if (adapts && !adapter_) RestartAdapter();
     adapts ? adapter_->SaveOrLoad(archive) : adapter_.reset();
+    extrapolator_.SaveOrLoad(archive);
     if (archive.loading()) nodes_.FollowSigma();
   }
 
   void SetLambda(double lambda) override {
-    // Duals go with lambda, and so after a leap do the steps that suit them.
-    if (const double ratio = lambda / lambda_; ratio < 0.1 && ratio > 0) {
+    // Duals go with lambda, and so after a long way do the steps that suit them.
+    const double ratio = lambda / lambda_;
+    if (ratio > 0 && ratio < (is_of_first_release_ ? kLongWay : 1)) {
       for (double& value : iterate_.u.values()) value *= ratio;
+    }
+    if (ratio > 0 && ratio < kLongWay) {
       for (double& step : iterate_.sigma) step = std::max(step * ratio, kSmallestStep);
     }
     lambda_ = lambda;
     nodes_.FollowSigma();
     if (spec_.steps() == v1::STEPS_ADAPTIVE) RestartAdapter();
   }
+
+  void AllowLeaps() override { may_leap_ = rounds_before_leaps_ > 0; }
 
   void SetRound(int64_t round) override { round_ = round; }
 
@@ -157,7 +191,11 @@ class PrimalDual final : public Solver {
   std::span<const double> ModelOf(uint32_t node) const override { return iterate_.w_next[node]; }
 
  private:
-  void RestartAdapter() { adapter_.emplace(iterate_, pace_.firmness, round_); }
+  void RestartAdapter() {
+    adapter_.emplace(iterate_, pace_.firmness,
+                     /*has_floor=*/model_->is_convex() && !is_of_first_release_, round_);
+    extrapolator_.Drop();
+  }
 
   absl::Status Note(const Findings& more) {
     findings_.Add(more);
@@ -189,13 +227,18 @@ class PrimalDual final : public Solver {
   std::unique_ptr<Model> model_;
   std::vector<bool> trained_;
   Pace pace_;
+  bool is_of_first_release_;  // It takes the steps that the daemons of that release take.
+  int64_t rounds_before_leaps_;
+  bool may_leap_ = false;
+  int64_t rounds_before_;
 
-  int64_t round_ = 0;
+  int64_t round_;
   bool rejoining_ = false;  // The next exchange only tells the peers where the models stand.
   Iterate iterate_;
   NodeSteps nodes_;
   EdgeSteps edges_;
   std::optional<StepAdapter> adapter_;
+  Extrapolator extrapolator_{iterate_};
   DriftGuard guard_;
   Findings findings_;                // Of this round.
   std::optional<VectorArray> pull_;  // During a round that is a check.
@@ -203,8 +246,8 @@ class PrimalDual final : public Solver {
 
 }  // namespace
 
-std::unique_ptr<Solver> MakeSolver(const Task& task, double lambda) {
-  return std::make_unique<PrimalDual>(task, lambda);
+std::unique_ptr<Solver> MakeSolver(const Task& task, double lambda, int64_t rounds_before) {
+  return std::make_unique<PrimalDual>(task, lambda, rounds_before);
 }
 
 }  // namespace netfed::gtv

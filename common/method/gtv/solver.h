@@ -13,11 +13,16 @@ class Solver : public Learner {
   virtual void SetLambda(double lambda) = 0;
   virtual void Restart(std::span<const double> own_models) = 0;
 
+  // Lets it speed up a slow fit, where the job allows that. At some checks, the sums and the advice
+  // then end with those of an Extrapolator.
+  virtual void AllowLeaps() = 0;
+
   virtual void SetRound(int64_t round) = 0;
   virtual std::span<const double> ModelOf(uint32_t node) const = 0;
 };
 
-std::unique_ptr<Solver> MakeSolver(const Task& task, double lambda);
+// Its rounds count on from `rounds_before`.
+std::unique_ptr<Solver> MakeSolver(const Task& task, double lambda, int64_t rounds_before = 0);
 
 }  // namespace netfed::gtv
 

@@ -8,7 +8,7 @@ Findings EdgeSteps::Step(const Pass& pass) {
   return blocks_.ForEach([&](const Block& block) {
     Advance(pass, block);
     const Findings findings = pass.measures ? Measure(pass.lambda, block) : Findings();
-    if (pass.adapter != nullptr) pass.adapter->Fit(block);
+    if (pass.adapter != nullptr) pass.adapter->Fit(block, pass.lambda);
     return findings;
   });
 }

@@ -15,15 +15,16 @@ constexpr double kLeastMovement = 1e-8;
 
 }  // namespace
 
-StepAdapter::StepAdapter(Iterate& iterate, double firmness, int64_t round)
+StepAdapter::StepAdapter(Iterate& iterate, double firmness, bool has_floor, int64_t round)
     : iterate_(iterate),
       firmness_(firmness),
+      has_floor_(has_floor),
       old_w_(iterate.w.First(iterate.slots())),
       old_u_(iterate.u.First(iterate.sigma.size())),
       first_round_(round),
       next_round_(round + kFirstFitting) {}
 
-void StepAdapter::Fit(const Block& block) {
+void StepAdapter::Fit(const Block& block, double lambda) {
   const std::span<const Edge> edges = iterate_.edges();
   const size_t reach = iterate_.LookAhead(block.last);
   WithWidth(old_u_.width(), [&](auto d) {
@@ -53,10 +54,24 @@ void StepAdapter::Fit(const Block& block) {
           ratio_to(iterate_.w_next, block.scratch.subspan((e - block.first) * d, d));
       // Half the way to their geometric mean.
       sigma = std::clamp(sigma * std::sqrt(std::sqrt(both)), kSmallestStep, kLargestStep);
+      if (has_floor_)
+        sigma = std::max(sigma, Floor(e, lambda, Dot(u, u), Dot(head, head) + Dot(tail, tail)));
       if (firmness_ > 0) sigma = std::max(sigma, firmness_ * std::sqrt(Dot(u, u)));
       for (size_t j = 0; j < d; ++j) old_u_.At(e, d)[j] = u[j];
     }
   });
+}
+
+// In a direction that the rows hardly fix, models drift far while their duals do not. The ratios
+// then ask for an ever smaller sigma, and the longer steps swing ever wider. So an edge stays firm
+// enough to bring its force to bear against a difference of the size of its ends. That asks for no
+// more than a small share of the first sigma.
+double StepAdapter::Floor(size_t e, double lambda, double dual_squared, double ends_squared) const {
+  const Subgraph& graph = iterate_.graph;
+  const Edge& edge = graph.edges[e];
+  const double force = std::min(lambda * edge.weight, 10 * std::sqrt(dual_squared));
+  const double degree = std::sqrt(1.0 * graph.degrees[edge.head] * graph.degrees[edge.tail]);
+  return ends_squared > 0 ? std::min(0.3 * force / std::sqrt(ends_squared), 0.1 / degree) : 0;
 }
 
 void StepAdapter::EndFitting() {

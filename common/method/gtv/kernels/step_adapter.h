@@ -11,19 +11,24 @@ namespace netfed::gtv {
 class StepAdapter {
  public:
   // Begins from the state at `round`. No step is let fall below `firmness` times the length of its
-  // dual.
-  StepAdapter(Iterate& iterate, double firmness, int64_t round);
+  // dual, nor with `has_floor` so far that the models could swing ever wider.
+  StepAdapter(Iterate& iterate, double firmness, bool has_floor, int64_t round);
 
   bool IsDue(int64_t round) const { return round == next_round_; }
+  int64_t first_round() const { return first_round_; }
+  int64_t next_round() const { return next_round_; }
   // For edges that have just taken their step, and whose u+ is in the block's scratch.
-  void Fit(const Block& block);
+  void Fit(const Block& block, double lambda);
   // Once all blocks have been fitted.
   void EndFitting();
   void SaveOrLoad(Archive& archive);
 
  private:
+  double Floor(size_t e, double lambda, double dual_squared, double ends_squared) const;
+
   Iterate& iterate_;
   double firmness_;
+  bool has_floor_;
   VectorArray old_w_;
   VectorArray old_u_;
   int64_t first_round_;

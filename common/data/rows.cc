@@ -44,6 +44,17 @@ Rows Rows::Slice(uint32_t first, uint32_t last) const {
   return slice;
 }
 
+Rows Rows::Pick(std::span<const uint32_t> nodes) const {
+  Rows picked = Slice(0, 0);
+  picked.first_.clear();
+  for (const uint32_t node : nodes) {
+    picked.first_.push_back(first_[node]);
+    picked.counts_.push_back(counts_[node]);
+  }
+  picked.first_.push_back(nodes.empty() ? 0 : first_[nodes.back() + 1]);
+  return picked;
+}
+
 bool Rows::Add(uint32_t node, std::span<const double> example) {
   if (first_[node] + counts_[node] == first_[node + 1]) return false;
   layout_.LayOut(example, Touch(node, counts_[node]++, 1));

@@ -24,6 +24,9 @@ class Rows {
   // The rows of the nodes from `first` up to `last`, numbered from 0. They stay in this object.
   Rows Slice(uint32_t first, uint32_t last) const;
 
+  // The same for the nodes that are listed, in ascending order.
+  Rows Pick(std::span<const uint32_t> nodes) const;
+
   // False if the node has no room left.
   bool Add(uint32_t node, std::span<const double> example);
   // The same for a row that is laid out already, and so may have any number for the constant.

@@ -68,6 +68,32 @@ void Subgraph::FindBorders() {
   for (Peer& peer : peers) SortUnique(peer.border);
 }
 
+Subgraph Subgraph::Part(const std::vector<bool>& kept) const {
+  std::vector<bool> stays = kept;
+  stays.resize(slots());
+  Subgraph part;
+  for (const Edge& edge : edges) {
+    if (!kept[std::min(edge.head, edge.tail)]) continue;
+    stays[edge.head] = stays[edge.tail] = true;
+    part.edges.push_back(edge);
+  }
+  std::vector<uint32_t> before = {0};  // For each slot, how many stay before it.
+  for (uint32_t slot = 0; slot < slots(); ++slot) {
+    before.push_back(before.back() + (stays[slot] ? 1 : 0));
+    if (stays[slot]) part.degrees.push_back(degrees[slot]);
+    if (!stays[slot] || !IsOwn(slot)) continue;
+    part.nodes.push_back(nodes[slot]);
+    part.components.push_back(components[slot]);
+  }
+  for (const Peer& peer : peers) {
+    const uint32_t first = before[peer.first_slot];
+    part.peers.push_back({peer.site, first, before[peer.first_slot + peer.slots] - first});
+  }
+  for (Edge& edge : part.edges) edge = {before[edge.head], before[edge.tail], edge.weight};
+  part.FindBorders();
+  return part;
+}
+
 std::vector<Subgraph> CutGraph(const Graph& graph, std::span<const int> site_of,
                                std::span<const std::string> sites) {
   std::vector<Subgraph> parts(sites.size());

@@ -42,6 +42,10 @@ struct Subgraph {
   // Fills in each peer's `border` and `edges`.
   void FindBorders();
 
+  // The part with the own nodes that are `kept`, which must be whole components. It has the same
+  // peers, and no trees.
+  Subgraph Part(const std::vector<bool>& kept) const;
+
   std::vector<std::string> nodes;
   std::vector<uint32_t> components;  // Of the own nodes, numbered in the whole graph.
   std::vector<Peer> peers;

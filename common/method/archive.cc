@@ -31,7 +31,7 @@ void Archive::SaveOrLoadList(const std::string& name, std::vector<double>& value
 
 void Archive::SaveOrLoadBySlot(const std::string& name, const Subgraph& graph,
                                std::span<double> values) {
-  const size_t width = values.size() / graph.slots();
+  const size_t width = values.size() / std::max(graph.slots(), 1U);
   SaveOrLoad(name, values.first(graph.own() * width));
   for (const Subgraph::Peer& peer : graph.peers) {
     SaveOrLoad(name + "@" + peer.site, values.subspan(peer.first_slot * width, peer.slots * width));

@@ -35,7 +35,7 @@ netfed_library(netfed_privacy
   PRIVATE absl::flat_hash_map OpenSSL::Crypto)
 
 netfed_library(netfed_method
-  FOLDERS method method/subspace method/multilevel method/privacy
+  FOLDERS method method/gtv/tuning method/subspace method/multilevel method/privacy
   PUBLIC netfed_graph netfed_model netfed_privacy)
 
 # A round's time is spent in these.

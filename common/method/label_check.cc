@@ -81,6 +81,7 @@ class LabelCounter final : public Learner {
   absl::Status ApplyAdvice(std::span<const double> advice) override {
     return learner_->ApplyAdvice(advice);
   }
+  std::optional<Outcome> BestSoFar() const override { return learner_->BestSoFar(); }
   void SaveOrLoad(Archive& archive) override { learner_->SaveOrLoad(archive); }
 
  private:

@@ -26,6 +26,7 @@ inline constexpr int64_t kLevelOfIntervals = 3;
 struct Guards {
   int64_t min_rows = 0;
   bool withholds_models = false;
+  bool requires_masking = false;
 };
 
 // Says that the rows only stand in for each node's loss, as those of a private job do. Their labels
@@ -108,6 +109,9 @@ class Learner {
 
   // Takes Decision::advice. See Standing::waits for when.
   virtual absl::Status ApplyAdvice(std::span<const double> /*advice*/) { return absl::OkStatus(); }
+
+  // What a job that is cancelled now leaves, if it is searching among models and has found some.
+  virtual std::optional<Outcome> BestSoFar() const { return std::nullopt; }
 
   // Called on a new learner, or at a check after the advice of the one before. The round must be
   // kept as "round".

@@ -13,9 +13,9 @@
 namespace netfed {
 namespace {
 
-constexpr int kNodes = 9;
 constexpr int kSites = 3;
 constexpr char kNoGraph[] = "\n# It has no graph.";
+constexpr char kLargeGraph[] = "\n# One model for all comes from totals.";
 
 int64_t FromEnvironment(const char* name, int64_t otherwise) {
   const char* text = secure_getenv(name);
@@ -30,15 +30,20 @@ class Recovery : public testing::TestWithParam<std::string> {
     scenario.spec = SpecOf(GetParam());
     Random random(7);
     const int most_rows = MethodOf(scenario.spec).is_stream() ? 400 : 6;
-    const Problem problem = RandomProblem(scenario.spec, kNodes, 3, most_rows, random);
+    const int nodes = GetParam().ends_with(kLargeGraph) ? 156 : 9;
+    const Problem problem = RandomProblem(scenario.spec, nodes, 3, most_rows, random);
     scenario.graph.edges = problem.edges;
+    // Its last six nodes are a component of their own, which is left to rounds.
+    std::erase_if(scenario.graph.edges, [](const Edge& edge) {
+      return edge.tail - edge.head > 20 || (edge.head < 150 && edge.tail >= 150);
+    });
     Selection columns = SelectionOf(scenario.spec);
     columns.features = {"a", "b", "c"};
     columns.label = "y";
     std::vector<std::string> tables(
         kSites, fmt::format("node,{}\n", fmt::join(columns.ColumnNames(), ",")));
-    for (int node = 0; node < kNodes; ++node) {
-      scenario.graph.nodes.push_back(std::to_string(node));
+    for (int node = 0; node < nodes; ++node) {
+      scenario.graph.nodes.push_back(fmt::format("{:03}", node));
       auto rows = problem.rows[node];
       while (rows.size() < 6) {
         rows.push_back({random.Normal(), random.Normal(), random.Normal()});
@@ -46,7 +51,7 @@ class Recovery : public testing::TestWithParam<std::string> {
         rows.back().back() += static_cast<double>(rows.size() % 2);
       }
       for (const auto& row : rows)
-        tables[node % kSites] += fmt::format("{},{}\n", node, fmt::join(row, ","));
+        tables[node % kSites] += fmt::format("{:03},{}\n", node, fmt::join(row, ","));
     }
     for (const std::string& table : tables)
       scenario.tables.push_back(folder.Write(fmt::format("{}.csv", scenario.tables.size()), table));
@@ -76,11 +81,10 @@ Scenario Without(const google::protobuf::RepeatedPtrField<std::string>& sites,
   for (size_t site = 0; site < kSites; ++site) {
     if (stays(site)) rest.tables.push_back(whole.tables[site]);
   }
-  std::vector<uint32_t> new_index(kNodes);
-  for (size_t node = 0; node < kNodes; ++node) {
+  std::vector<uint32_t> new_index(whole.graph.nodes.size());
+  for (size_t node = 0; node < new_index.size(); ++node) {
     new_index[node] = rest.graph.nodes.size();
-    if (stays(node) && !whole.graph.nodes.empty())
-      rest.graph.nodes.push_back(whole.graph.nodes[node]);
+    if (stays(node)) rest.graph.nodes.push_back(whole.graph.nodes[node]);
   }
   for (const Edge& edge : whole.graph.edges) {
     if (stays(edge.head) && stays(edge.tail))
@@ -188,6 +192,8 @@ std::vector<std::string> Jobs() {
       gtv + kNoGraph,
       "on_site_loss: proceed\nsite_timeout: 0.5s\nmultilevel: {caution: 0, vary: [a], folds: 0}" +
           std::string(kNoGraph),
+      std::string("gtv: {folds: 2}") + kLargeGraph,
+      proceed + "gtv: {lambda: 0.05}\ntolerance: 1e-7\nholdout: 0.2" + kLargeGraph,
       proceed + gtv,
       proceed + local,
       proceed + subspace,
@@ -207,7 +213,7 @@ class LostSite : public Recovery {};
 TEST_P(LostSite, LeavesTheOptimumOfWhatRemains) {
   scenario.loses_first_site = true;
   const v1::JobStatus status = Simulate(scenario, 0, /*faults=*/0).record.status();
-  ASSERT_THAT(status.missing_sites(), testing::ElementsAre("0"));
+  ASSERT_THAT(status.missing_sites(), testing::ElementsAre("0")) << status.message();
   ASSERT_TRUE(status.converged());
   const Aftermath rest = Simulate(Without(status.missing_sites(), scenario), 0, /*faults=*/0);
   EXPECT_NEAR(status.objective() / rest.record.status().objective(), 1, 1e-5);

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "client/synthetic/setting.h"
+#include "common/graph/graph_outline.h"
 #include "common/job/spec.h"
 #include "common/model/loss/row_loss.h"
 #include "common/model/model.h"
@@ -18,6 +19,17 @@ RowLayout LayoutOf(const v1::JobSpec& spec, size_t features) {
   RowLayout layout = SelectionOf(spec).Layout(spec.intercept());
   layout.features = features;
   return layout;
+}
+
+template <typename Half>
+std::unique_ptr<Half> Restored(Half& old, std::unique_ptr<Half> fresh) {
+  v1::State state;
+  Archive saved(Archive::Mode::kSave, state);
+  old.SaveOrLoad(saved);
+  Archive loaded(Archive::Mode::kLoad, state);
+  fresh->SaveOrLoad(loaded);
+  Must(loaded.status());
+  return fresh;
 }
 
 class Lockstep {
@@ -36,22 +48,20 @@ class Lockstep {
     selection_.features = FeatureNames(features);
     start_.mutable_centres()->Resize(static_cast<int>(features), 0);
     start_.mutable_scales()->Resize(static_cast<int>(features), 1);
+    GraphOutline outline;
+    for (const Subgraph& part : parts_) outline.Add(part.components, part.degrees);
+    outline.Tell(start_);
     for (const Subgraph& part : parts_) {
       std::vector<std::vector<Problem::Row>> own;
       for (const std::string& node : part.nodes) own.push_back(problem.rows[std::stoi(node)]);
-      const Rows& rows = rows_.emplace_back(RowsOf(problem.spec, own, features));
-      learners_.push_back(
-          MethodOf(problem.spec)
-              .MakeLearner({problem.spec, part, rows, start_, problem.threads, selection_}));
+      rows_.push_back(RowsOf(problem.spec, own, features));
+      learners_.push_back(NewLearner(learners_.size()));
     }
   }
 
   absl::StatusOr<Solution> Run(const Tamper& tamper) {
-    const auto coordinator = Must(
-        MethodOf(problem_.spec)
-            .MakeCoordinator(problem_.spec,
-                             {std::ssize(problem_.rows), static_cast<int64_t>(rows_[0].features()),
-                              start_.most_rows(), selection_, ScalingOf(start_)}));
+    std::unique_ptr<Coordinator> coordinator = NewCoordinator();
+    bool may_restart = false;
     std::optional<std::vector<double>> advice;
     for (int64_t exchange = 1;; ++exchange) {
       ASSIGN_OR_RETURN(const std::vector<Standing> standings, Exchange(exchange, tamper));
@@ -64,11 +74,30 @@ class Lockstep {
       decision.check.set_round(standings[0].round);
       if (decision.end != v1::END_REASON_UNSPECIFIED)
         return Conclude(standings, decision, *coordinator);
+      if (std::exchange(may_restart, problem_.restarts && !decision.postpones_checkpoint)) {
+        coordinator = Restored(*coordinator, NewCoordinator());
+        for (size_t site = 0; site < learners_.size(); ++site)
+          learners_[site] = Restored(*learners_[site], NewLearner(site));
+      }
       if (standings[0].waits) RETURN_IF_ERROR(Advise(advice));
     }
   }
 
  private:
+  std::unique_ptr<Learner> NewLearner(size_t site) const {
+    return MethodOf(problem_.spec)
+        .MakeLearner({problem_.spec, parts_[site], rows_[site], start_, problem_.threads,
+                      selection_, problem_.guards, problem_.level});
+  }
+
+  std::unique_ptr<Coordinator> NewCoordinator() const {
+    return Must(
+        MethodOf(problem_.spec)
+            .MakeCoordinator(problem_.spec,
+                             {std::ssize(problem_.rows), static_cast<int64_t>(rows_[0].features()),
+                              start_.most_rows(), selection_, ScalingOf(start_), problem_.level}));
+  }
+
   absl::Status Advise(std::optional<std::vector<double>>& advice) {
     for (size_t site = 0; advice && site < learners_.size(); ++site)
       RETURN_IF_ERROR(learners_[site]->ApplyAdvice(*advice));

@@ -18,6 +18,10 @@ struct Problem {
   std::vector<std::vector<Row>> rows;  // For each node. They are not standardised.
   std::vector<Edge> edges;
   int threads = 1;
+  Guards guards;
+  int64_t level = kLevelOfIntervals;
+  // At every check that may have a checkpoint, new learners and a new coordinator go on from it.
+  bool restarts = false;
 };
 
 struct Solution {

@@ -2,8 +2,10 @@
 
 #include "common/method/folds.h"
 #include "common/method/gtv/clusters.h"
+#include "common/method/gtv/extrapolator.h"
+#include "common/method/gtv/first_release/tuning.h"
 #include "common/method/gtv/solver.h"
-#include "common/method/gtv/tuning.h"
+#include "common/method/gtv/tuning/tuning.h"
 #include "common/method/label_check.h"
 #include "common/method/lockstep.h"
 
@@ -29,13 +31,19 @@ class TotalVariation final : public Method {
   }
 
   std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
-    if (IsOneFit(task.spec))
-      return WithLabelCheck(task, gtv::MakeSolver(task, task.spec.gtv().lambda()));
-    return WithLabelCheck(task, gtv::MakeTuner(task));
+    if (!IsOneFit(task.spec)) {
+      return task.level < kLevelOfIntervals ? gtv::first_release::MakeTuner(task)
+                                            : WithLabelCheck(task, gtv::MakeTuner(task));
+    }
+    std::unique_ptr<gtv::Solver> solver = gtv::MakeSolver(task, task.spec.gtv().lambda());
+    solver->AllowLeaps();
+    return WithLabelCheck(task, std::move(solver));
   }
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
       const v1::JobSpec& spec, const DataSummary& data) const override {
+    if (!IsOneFit(spec) && data.level < kLevelOfIntervals)
+      return gtv::first_release::MakeTuningCoordinator(spec, data);
     return WithLabelCheck(
         spec, data,
         IsOneFit(spec) ? gtv::MakeFitCoordinator(spec) : gtv::MakeTuningCoordinator(spec, data));
@@ -45,8 +53,13 @@ class TotalVariation final : public Method {
 
   double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
                    double dimension) const override {
-    return (dimension + 2) * ((spec.gtv().local_steps() > 1 ? 14.0 : 10.0) * graph.slots() +
-                              3.0 * static_cast<double>(graph.edges.size()));
+    const auto edges = static_cast<double>(graph.edges.size());
+    const double per_slot = spec.gtv().local_steps() > 1 ? 14 : 10;
+    // One of the fits may keep states to leap from.
+    const double state = dimension * (graph.slots() + edges);
+    const double kept =
+        state <= gtv::Extrapolator::kMostNumbers ? (gtv::Extrapolator::kMoves + 1) * state : 0;
+    return (dimension + 2) * (per_slot * graph.slots() + 3 * edges) + kept / Fits(spec);
   }
 
   int64_t FewestRowsLearnt(const v1::JobSpec& spec, const Subgraph& /*graph*/,
@@ -66,8 +79,16 @@ class TotalVariation final : public Method {
   }
 
   std::string Activity(const v1::JobStatus& status) const override {
-    return status.has_lambda() ? ""
-                               : fmt::format("choosing lambda: {} tried", status.trials_size());
+    if (status.has_lambda()) return "";
+    if (!status.has_search()) return fmt::format("choosing lambda: {} tried", status.trials_size());
+    const v1::Search& search = status.search();
+    std::string text = fmt::format("choosing lambda, step {}: ", search.step());
+    text +=
+        search.has_lambda() ? fmt::format("trying {:.3g}", search.lambda()) : "one model for all";
+    if (search.has_best())
+      text +=
+          fmt::format(", best loss {:.5g} at {:.3g}", search.best().loss(), search.best().lambda());
+    return text;
   }
 
   std::vector<std::string> TableNames() const override { return {kClustersTable}; }

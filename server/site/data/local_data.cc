@@ -231,7 +231,7 @@ Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
           start,
           holdings_.threads,
           selection_,
-          {policy.min_rows(), !policy.exports_models()}};
+          {policy.min_rows(), !policy.exports_models(), policy.requires_masking()}};
 }
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {

@@ -1,5 +1,5 @@
-#ifndef NETFED_COMMON_METHOD_GTV_ALONE_H_
-#define NETFED_COMMON_METHOD_GTV_ALONE_H_
+#ifndef NETFED_COMMON_METHOD_GTV_TUNING_ALONE_H_
+#define NETFED_COMMON_METHOD_GTV_TUNING_ALONE_H_
 
 #include <vector>
 
@@ -15,4 +15,4 @@ void LearnAlone(const Task& task, const Rows& rows, double ridge, std::vector<do
 
 }  // namespace netfed::gtv
 
-#endif  // NETFED_COMMON_METHOD_GTV_ALONE_H_
+#endif  // NETFED_COMMON_METHOD_GTV_TUNING_ALONE_H_

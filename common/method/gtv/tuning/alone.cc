@@ -1,4 +1,4 @@
-#include "common/method/gtv/alone.h"
+#include "common/method/gtv/tuning/alone.h"
 
 #include <algorithm>
 #include <cmath>

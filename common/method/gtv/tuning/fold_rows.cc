@@ -1,11 +1,11 @@
-#include "common/method/gtv/fold_rows.h"
+#include "common/method/gtv/tuning/fold_rows.h"
 
 #include <algorithm>
 #include <array>
 #include <functional>
 
 #include "common/method/folds.h"
-#include "common/method/gtv/alone.h"
+#include "common/method/gtv/tuning/alone.h"
 #include "common/method/scores/sheet.h"
 
 namespace netfed::gtv {
@@ -45,6 +45,11 @@ void FoldRows::AddPart(const std::vector<std::vector<int8_t>>& deals, int8_t lef
   unseen_.push_back(RowsOfFolds(task_.rows, deals, [&](int8_t fold) {
     return fold == left_out && (fold != kHeldOut || scores_holdout_);
   }));
+}
+
+double FoldRows::MeanRows(size_t part) const {
+  const double share = part == 0 ? 1 : 1 - 1.0 / FoldsOf(task_.spec);
+  return task_.start.mean_rows() * share * (1 - task_.spec.holdout());
 }
 
 std::span<const double> FoldRows::Of(const std::vector<double>& models, uint32_t node) const {
@@ -88,15 +93,17 @@ Sums FoldRows::SumsForRubric() {
         model_->AddToTally(node, w, learnt_[part], unseen_[part], unused, each);
       return each;
     };
-    for (uint32_t node = 0; node < task_.graph.own(); ++node)
+    std::vector<uint32_t> scored;  // Alone.
+    for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       Rubric::AddLabels(score(node, start_), sums);
+      if (learnt_[part].count(node) > 0 && unseen_[part].count(node) > 0) scored.push_back(node);
+    }
+    const Rows learnt = learnt_[part].Pick(scored);
     std::vector<double> alone;
     for (size_t ridge = 0; ridge < kRidges.size(); ++ridge) {
-      LearnAlone(task_, learnt_[part], kRidges.at(ridge), alone);
-      for (uint32_t node = 0; node < task_.graph.own(); ++node) {
-        if (learnt_[part].count(node) > 0)
-          Rubric::AddAlone(ridge, score(node, Of(alone, node)), sums);
-      }
+      LearnAlone(task_, learnt, kRidges.at(ridge), alone);
+      for (uint32_t i = 0; i < scored.size(); ++i)
+        Rubric::AddAlone(ridge, score(scored[i], Of(alone, i)), sums);
     }
   }
   return sums;

@@ -1,5 +1,5 @@
-#ifndef NETFED_COMMON_METHOD_GTV_FOLD_ROWS_H_
-#define NETFED_COMMON_METHOD_GTV_FOLD_ROWS_H_
+#ifndef NETFED_COMMON_METHOD_GTV_TUNING_FOLD_ROWS_H_
+#define NETFED_COMMON_METHOD_GTV_TUNING_FOLD_ROWS_H_
 
 #include <cstdint>
 #include <deque>
@@ -25,6 +25,9 @@ class FoldRows {
 
   size_t parts() const { return learnt_.size(); }
   const Rows& learnt(size_t part) const { return learnt_[part]; }
+  const Rows& unseen(size_t part) const { return unseen_[part]; }
+  // What the rows of a mean node weigh in that part.
+  double MeanRows(size_t part) const;
 
   // Adds the unseen rows of the holdout and of the folds to their tallies. Gives the folds' losses
   // in a fixed order. `models` may lack the folds'.
@@ -52,4 +55,4 @@ class FoldRows {
 
 }  // namespace netfed::gtv
 
-#endif  // NETFED_COMMON_METHOD_GTV_FOLD_ROWS_H_
+#endif  // NETFED_COMMON_METHOD_GTV_TUNING_FOLD_ROWS_H_

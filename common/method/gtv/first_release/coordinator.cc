@@ -1,16 +1,13 @@
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 
 #include "common/method/folds.h"
-#include "common/method/gtv/tuning.h"
+#include "common/method/gtv/first_release/tuning.h"
 #include "common/method/lockstep.h"
 #include "common/method/scores/outcome.h"
-#include "common/method/scores/paired.h"
-#include "common/method/scores/sheet.h"
 #include "common/model/model.h"
 
-namespace netfed::gtv {
+namespace netfed::gtv::first_release {
 namespace {
 
 // A stage before the last needs only its scores right. It ends when both residuals and the change
@@ -36,28 +33,18 @@ v1::JobSpec Roughly(v1::JobSpec spec) {
 
 double RowsIn(std::span<const double> tally) { return tally.front(); }
 
-// More than its standard error. A few wild rows can inflate that error until it hides any gain, so
-// it counts as no more than if each row's difference were a third of the mean loss.
-bool IsClearGain(const Paired& paired) {
-  return paired.gain >
-         std::min(paired.error, std::abs(paired.baseline) / (3 * std::sqrt(paired.pairs)));
-}
-
 class TuningCoordinator final : public Coordinator {
  public:
   TuningCoordinator(const v1::JobSpec& spec, const DataSummary& totals)
       : spec_(spec),
-        has_intervals_(totals.level >= kLevelOfIntervals),
         model_(MakeModel(spec, totals.features)),
         size_(model_->NewTally().size()),
         fit_(MakeFitCoordinator(Roughly(spec))) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
-    RETURN_IF_ERROR(ValidateSums(
-        sums, kFirstTally + 2 * size_ + (has_intervals_ ? Paired::kSums + Rubric::kSums : 0),
-        round));
+    RETURN_IF_ERROR(ValidateSums(sums, kFirstTally + 2 * size_, round));
     rows_ = sums[kRowsLearnt];
-    // Where sites do not wait for advice, the check after a change of stage is of the stage before.
+    // Sites do not wait for advice, so the check after a change of stage is of the stage before.
     const bool is_current = sums[kStages] == static_cast<double>(stage_) * sums[kSites];
     const bool is_final = is_current && phase_ == kLast;
     if (!is_current) fit_ = MakeStageCoordinator();
@@ -76,14 +63,10 @@ class TuningCoordinator final : public Coordinator {
     decision.advice[kStage] = static_cast<double>(stage_);
     decision.advice[kStageLambda] = lambda_;
     decision.advice[kIsLastStage] = OneIf(phase_ == kLast);
-    decision.advice[kMarkModels] = OneIf((has_intervals_ || phase_ != kLast) &&
-                                         (losses_.empty() || lambdas_.back() == Best()));
+    decision.advice[kMarkModels] =
+        OneIf(phase_ != kLast && (losses_.empty() || lambdas_.back() == Best()));
     // A non-convex model never forgets what its neighbours have taught it.
     decision.advice[kBeginsAfresh] = OneIf(phase_ == kAlone && !model_->is_convex());
-    if (has_intervals_) {
-      decision.advice.push_back(OneIf(by_holdout_));
-      std::ranges::copy(rubric_.AsAdvice(), std::back_inserter(decision.advice));
-    }
     return decision;
   }
 
@@ -100,11 +83,8 @@ class TuningCoordinator final : public Coordinator {
 
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
     if (last_.empty()) return;
-    const size_t of_fit = std::min<size_t>(sums.size(), 1);
-    fit_->Conclude(sums.first(of_fit), status);
-    if (!has_intervals_) return AddScoresOfChecks(status);
-    const int choices = std::max(static_cast<int>(lambdas_.size()), 1);
-    AddScores(*model_, {"graph", by_holdout_, choices}, sums.subspan(of_fit), status);
+    fit_->Conclude(sums, status);
+    AddScoresOfChecks(status);
   }
 
   void SaveOrLoad(Archive& archive) override {
@@ -118,13 +98,6 @@ class TuningCoordinator final : public Coordinator {
     archive.SaveOrLoadList("one_model", one_model_);
     archive.SaveOrLoadList("best", best_);
     archive.SaveOrLoadList("alone", alone_);
-    if (has_intervals_) {
-      archive.SaveOrLoad("chosen", chosen_);
-      archive.SaveOrLoad("by_holdout", by_holdout_);
-      rubric_.SaveOrLoad(archive);
-    } else {
-      chosen_ = std::ranges::min_element(losses_) - losses_.begin();
-    }
     if (archive.loading()) fit_ = MakeStageCoordinator();
     fit_->SaveOrLoad(archive);
   }
@@ -143,14 +116,7 @@ class TuningCoordinator final : public Coordinator {
     return RowsIn(tally) > 0 ? model_->ScoreOf(tally).loss() : 0;
   }
 
-  // The residuals are then shares of mere rounding, and need never get small.
-  bool FitsExactly(std::span<const double> tallies) const {
-    const std::span<const double> tally = Tally(tallies, FoldsOf(spec_) == 0);
-    return RowsIn(tally) > 0 && model_->ScoreOf(tally).r2() > 1 - 1e-14;
-  }
-
   bool IsStageDone(int64_t round, const v1::Check& check, std::span<const double> tallies) {
-    if (has_intervals_ && FitsExactly(tallies)) return true;
     const double loss = LossIn(tallies);
     const bool is_steady = std::abs(loss - std::exchange(loss_before_, loss)) <= kSteadyLoss * loss;
     return (is_steady && check.primal_residual() <= kRoughPrimal &&
@@ -175,21 +141,18 @@ class TuningCoordinator final : public Coordinator {
 
   void NextStage(int64_t round, std::span<const double> sums) {
     const std::span<const double> tallies = sums.subspan(kFirstTally, 2 * size_);
-    const Phase after_path = has_intervals_ ? kLast : kAlone;
     ++stage_;
     stage_began_ = round;
     if (phase_ == kOneModel) {
       one_model_.assign(tallies.begin(), tallies.end());
-      by_holdout_ = RowsIn(Tally(tallies, /*of_holdout=*/true)) > 0;
-      if (has_intervals_) rubric_ = Rubric::OfTotal(sums.last(Rubric::kSums));
-      phase_ = FoldsOf(spec_) > 0 ? kPath : after_path;
+      phase_ = FoldsOf(spec_) > 0 ? kPath : kAlone;
       lambda_ = FirstLambda(sums);
     } else if (phase_ == kPath) {
       AddTrial(sums);
       const auto tried = std::ssize(losses_);
       const auto since_lowest = losses_.end() - std::ranges::min_element(losses_) - 1;
       if (tried == kMostTrials || (tried >= kFewestTrials && since_lowest >= kTrialsPastTheBest))
-        phase_ = after_path;
+        phase_ = kAlone;
       lambda_ /= spec_.gtv().penalty() == v1::PENALTY_QUADRATIC ? 3 : 2;
     } else {
       alone_.assign(tallies.begin(), tallies.end());
@@ -203,16 +166,13 @@ class TuningCoordinator final : public Coordinator {
     const std::span<const double> tallies = sums.subspan(kFirstTally, 2 * size_);
     lambdas_.push_back(lambda_);
     losses_.push_back(LossIn(tallies));
-    bool is_better = losses_.back() < losses_[chosen_];
-    if (has_intervals_) {
-      const Paired over_chosen = Paired::Of(sums.subspan(kFirstTally + 2 * size_, Paired::kSums));
-      is_better = is_better && IsClearGain(over_chosen);
-    }
-    if (is_better) chosen_ = losses_.size() - 1;
-    if (chosen_ + 1 == losses_.size()) best_.assign(tallies.begin(), tallies.end());
+    if (lambda_ == Best()) best_.assign(tallies.begin(), tallies.end());
   }
 
-  double Best() const { return lambdas_.empty() ? spec_.gtv().lambda() : lambdas_[chosen_]; }
+  double Best() const {
+    if (lambdas_.empty()) return spec_.gtv().lambda();
+    return lambdas_[std::ranges::min_element(losses_) - losses_.begin()];
+  }
 
   void AddScoresOfChecks(v1::JobStatus& status) const {
     const std::vector<double>& own = RowsIn(Tally(last_, /*of_holdout=*/true)) > 0 ? last_ : best_;
@@ -231,7 +191,6 @@ class TuningCoordinator final : public Coordinator {
   }
 
   v1::JobSpec spec_;
-  bool has_intervals_;
   std::unique_ptr<Model> model_;
   size_t size_;
   std::unique_ptr<Coordinator> fit_;
@@ -244,9 +203,6 @@ class TuningCoordinator final : public Coordinator {
   double rows_ = 0;
   std::vector<double> lambdas_;
   std::vector<double> losses_;
-  size_t chosen_ = 0;  // Of those.
-  bool by_holdout_ = false;
-  Rubric rubric_;
   // The two tallies at the end of a stage.
   std::vector<double> one_model_;
   std::vector<double> best_;
@@ -261,4 +217,4 @@ std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
   return std::make_unique<TuningCoordinator>(spec, totals);
 }
 
-}  // namespace netfed::gtv
+}  // namespace netfed::gtv::first_release

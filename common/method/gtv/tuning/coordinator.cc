@@ -1,0 +1,239 @@
+#include <algorithm>
+#include <cmath>
+
+#include "common/method/folds.h"
+#include "common/method/gtv/tuning/lambda_search.h"
+#include "common/method/gtv/tuning/outlook.h"
+#include "common/method/gtv/tuning/pooling.h"
+#include "common/method/gtv/tuning/stage_watch.h"
+#include "common/method/gtv/tuning/tuning.h"
+#include "common/method/lockstep.h"
+#include "common/method/scores/sheet.h"
+#include "common/model/model.h"
+
+namespace netfed::gtv {
+namespace {
+
+// A stage before the last ends after this many rounds at the latest, and also when it has converged
+// or settled to this tolerance.
+constexpr int64_t kMostStageRounds = 2000;
+constexpr double kRoughTolerance = 5e-6;
+
+// The total of a check in kFusing or kTrials.
+struct Trial {
+  std::vector<double> fit;  // With the share of the components that are pooled.
+  double own_objective = 0;
+  Paired over_marked;
+  v1::Score score;  // On the folds, or else on the holdout. Empty if no row is scored.
+  bool has_holdout = false;
+};
+
+// A few wild predictions, as of a part of the graph whose rows hardly fix its model, must not
+// decide the choice. This bound lets one row move the mean gain by about its standard error at
+// most.
+double LargestGain(const Paired& paired) {
+  return 2 * std::sqrt(paired.pairs) * std::abs(paired.baseline);
+}
+
+class TuningCoordinator final : public Coordinator {
+ public:
+  TuningCoordinator(const v1::JobSpec& spec, const DataSummary& totals)
+      : spec_(spec),
+        features_(totals.features),
+        model_(MakeModel(spec, features_)),
+        tally_size_(model_->NewTally().size()),
+        search_(spec.gtv().penalty() == v1::PENALTY_QUADRATIC ? 3 : 2),
+        outlook_(spec),
+        fit_(MakeStageCoordinator()) {}
+
+  absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
+    if (sums.empty()) return ValidateSums(sums, 1, round);
+    rows_ = sums.front();
+    round_ = round;
+    ASSIGN_OR_RETURN(Decision decision, DecidePhase(sums.subspan(1)));
+    decision.advice = plan_.AsAdvice();
+    decision.postpones_checkpoint = plan_.phase == Phase::kPooling;
+    return decision;
+  }
+
+  void Show(v1::JobStatus& status) const override {
+    if (rows_ > 0) status.set_rows(std::llround(rows_));
+    if (FoldsOf(spec_) == 0) return;
+    status.clear_trials();
+    for (const v1::Trial& trial : search_.Trials()) *status.add_trials() = trial;
+    plan_.phase == Phase::kLast ? status.set_lambda(plan_.lambda) : status.clear_lambda();
+    v1::Search& search = *status.mutable_search();
+    search.Clear();
+    search.set_step(plan_.stage + 1);
+    if (plan_.stage > 0) search.set_lambda(plan_.lambda);
+    if (const std::optional<v1::Trial> best = search_.best()) *search.mutable_best() = *best;
+    if (const std::optional<double> share = outlook_.ShareToGo())
+      search.set_seconds_to_go(*share * status.train_seconds());
+  }
+
+  void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
+    if (sums.empty()) return;
+    status.clear_search();
+    fit_->Conclude(sums.first(1), status);
+    const int choices = std::max(status.trials_size(), 1);
+    AddScores(*model_, {"graph", plan_.by_holdout, choices}, sums.subspan(1), status);
+  }
+
+  void SaveOrLoad(Archive& archive) override {
+    plan_.SaveOrLoad(archive);
+    archive.SaveOrLoad("stage_began", stage_began_);
+    archive.SaveOrLoad("rows", rows_);
+    archive.SaveOrLoad("edge_weights", edge_weights_);
+    archive.SaveOrLoad("joined_nodes", joined_nodes_);
+    pooled_.SaveOrLoad(archive);
+    search_.SaveOrLoad(archive);
+    watch_.SaveOrLoad(archive);
+    outlook_.SaveOrLoad(archive);
+    if (archive.loading()) fit_ = MakeStageCoordinator();
+    fit_->SaveOrLoad(archive);
+  }
+
+ private:
+  bool is_out_of_rounds() const { return round_ >= spec_.max_rounds(); }
+
+  Decision GoOn() const {
+    return {.end = is_out_of_rounds() ? v1::END_REASON_OUT_OF_ROUNDS : v1::END_REASON_UNSPECIFIED};
+  }
+
+  std::unique_ptr<Coordinator> MakeStageCoordinator() const {
+    v1::JobSpec spec = spec_;
+    if (plan_.phase != Phase::kLast) spec.set_tolerance(kRoughTolerance);
+    return MakeFitCoordinator(spec);
+  }
+
+  absl::StatusOr<Decision> DecidePhase(std::span<const double> sums) {
+    if (plan_.phase == Phase::kLast) {
+      ASSIGN_OR_RETURN(const Decision decision, fit_->Decide(round_, sums));
+      plan_.details = decision.advice;
+      outlook_.InLastFit(round_, decision.check);
+      return decision;
+    }
+    if (plan_.phase >= Phase::kFusing) return DecideStage(sums);
+    if (plan_.phase == Phase::kSurvey) {
+      RETURN_IF_ERROR(
+          ValidateSums(sums, kObjections + kMostLargeComponents + Rubric::kSums, round_));
+      edge_weights_ = sums[kEdgeWeights];
+      joined_nodes_ = sums[kJoinedNodes];
+      plan_.rubric = Rubric::OfTotal(sums.last(Rubric::kSums));
+      pooling_.emplace(spec_, features_, sums.subspan(kObjections, kMostLargeComponents));
+    } else if (pooling_) {
+      RETURN_IF_ERROR(ValidateSums(sums, pooling_->sums(), round_));
+      pooling_->Take(sums);
+    }
+    if (!pooling_) return Fault("its checkpoint does not fit the job; submit the job again");
+    plan_.details = pooling_->Details();
+    plan_.phase = pooling_->is_done() ? Phase::kFusing : Phase::kPooling;
+    if (pooling_->is_done()) pooled_ = pooling_->TakeShare();
+    stage_began_ = round_;
+    return GoOn();
+  }
+
+  absl::StatusOr<Trial> TrialIn(std::span<const double> sums) const {
+    RETURN_IF_ERROR(ValidateSums(sums, kSumCount + 1 + Paired::kSums + 2 * tally_size_, round_));
+    const std::span<const double> of_holdout = sums.last(tally_size_);
+    const std::span<const double> tally =
+        FoldsOf(spec_) > 0 ? sums.last(2 * tally_size_).first(tally_size_) : of_holdout;
+    std::vector<double> fit(sums.begin(), sums.begin() + kSumCount);
+    fit[kObjective] += pooled_.objectives;
+    fit[kObjectiveSize] += pooled_.objectives;
+    fit[kPullSquared] += pooled_.slopes_squared;
+    return Trial{.fit = std::move(fit),
+                 .own_objective = sums[kSumCount] + pooled_.own_objective,
+                 .over_marked = Paired::Of(sums.subspan(kSumCount + 1, Paired::kSums)),
+                 .score = tally.front() > 0 ? model_->ScoreOf(tally) : v1::Score(),
+                 .has_holdout = of_holdout.front() > 0};
+  }
+
+  absl::StatusOr<Decision> DecideStage(std::span<const double> sums) {
+    ASSIGN_OR_RETURN(const Trial trial, TrialIn(sums));
+    ASSIGN_OR_RETURN(Decision decision, fit_->Decide(round_, trial.fit));
+    const bool has_converged = std::exchange(decision.end, GoOn().end) == v1::END_REASON_CONVERGED;
+    decision.check.set_objective(trial.own_objective);
+    const bool is_trial = plan_.phase == Phase::kTrials;
+    if ((IsStageDone(decision.check, trial) || has_converged) && !is_out_of_rounds())
+      NextStage(trial);
+    plan_.largest_gain = LargestGain(trial.over_marked);
+    is_trial ? outlook_.InTrial(round_, search_.tried(), search_.TrialsToGo())
+             : outlook_.BeforeTrials(round_);
+    return decision;
+  }
+
+  bool IsStageDone(const v1::Check& check, const Trial& trial) {
+    watch_.Add(plan_.phase == Phase::kFusing ? trial.score.loss()
+                                             : trial.over_marked.baseline - trial.over_marked.gain);
+    // The residuals of an exact fit are shares of mere rounding, and need never get small.
+    if (trial.score.r2() > 1 - 1e-14) return true;
+    if (round_ - stage_began_ >=
+        std::min(kMostStageRounds, spec_.max_rounds() / (2 * LambdaSearch::kMostTrials)))
+      return true;
+    if (plan_.phase == Phase::kFusing) return watch_.IsNearlyExact(check);
+    return watch_.IsGoodEnough(check, trial.over_marked) ||
+           (search_.IsHopeless(trial.over_marked) && watch_.StaysBehind(trial.over_marked));
+  }
+
+  // About where a node's edges can just hold it to one model for all, against its own rows.
+  double FirstLambda(const Trial& one_model) const {
+    const double slopes_squared = one_model.fit[kPullSquared];
+    const double objectives = one_model.fit[kObjectiveSize];
+    // If one model fits perfectly, the slopes are only rounding, and any lambda gives that model.
+    if (one_model.score.r2() > 1 - 1e-12 || objectives < 1e-12 * one_model.score.loss()) return 1;
+    const double hold = spec_.gtv().penalty() == v1::PENALTY_QUADRATIC
+                            ? 2 * slopes_squared / objectives
+                            : std::sqrt(slopes_squared / (joined_nodes_ * (1 + FoldsOf(spec_))));
+    const double lambda = hold * joined_nodes_ / (2 * edge_weights_);
+    return std::isnormal(lambda) ? lambda : 1;
+  }
+
+  void NextStage(const Trial& trial) {
+    if (plan_.phase == Phase::kFusing) {
+      plan_.by_holdout = trial.has_holdout;
+      search_.Begin(FirstLambda(trial));
+      pooled_ = {};
+    } else {
+      plan_.marks = search_.Take(trial.score.loss(), trial.over_marked);
+    }
+    const bool is_last = FoldsOf(spec_) == 0 || search_.is_done();
+    const double lambda = FoldsOf(spec_) == 0 ? spec_.gtv().lambda() : search_.lambda();
+    // Networks that have grown apart do not find together again.
+    plan_.goes_back = !model_->is_convex() && (is_last || lambda > plan_.lambda);
+    plan_.lambda = lambda;
+    plan_.phase = is_last ? Phase::kLast : Phase::kTrials;
+    plan_.details.clear();
+    ++plan_.stage;
+    watch_ = {};
+    stage_began_ = round_;
+    fit_ = MakeStageCoordinator();
+  }
+
+  v1::JobSpec spec_;
+  size_t features_;
+  std::unique_ptr<Model> model_;
+  size_t tally_size_;
+  Plan plan_;
+  LambdaSearch search_;
+  StageWatch watch_;
+  Outlook outlook_;
+  std::unique_ptr<Coordinator> fit_;
+  std::optional<Pooling> pooling_;
+  Pooling::Share pooled_;
+
+  int64_t round_ = 0;
+  int64_t stage_began_ = 0;
+  double rows_ = 0;
+  double edge_weights_ = 0;
+  double joined_nodes_ = 0;  // Those with an edge.
+};
+
+}  // namespace
+
+std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
+                                                   const DataSummary& totals) {
+  return std::make_unique<TuningCoordinator>(spec, totals);
+}
+
+}  // namespace netfed::gtv

@@ -1,0 +1,46 @@
+#ifndef NETFED_COMMON_METHOD_GTV_TUNING_POOLING_H_
+#define NETFED_COMMON_METHOD_GTV_TUNING_POOLING_H_
+
+#include <span>
+#include <vector>
+
+#include "common/method/gtv/tuning/pooled_newton.h"
+#include "common/method/method.h"
+
+namespace netfed::gtv {
+
+// The registry's side of Phase::kPooling: a PooledNewton for each part of each pooled component.
+class Pooling {
+ public:
+  // What the components that are pooled add to the sums of the others.
+  struct Share {
+    void SaveOrLoad(Archive& archive);
+
+    double own_objective = 0;
+    double objectives = 0;  // Of all parts.
+    double slopes_squared = 0;
+  };
+
+  // `objections` has a count for each large component.
+  Pooling(const v1::JobSpec& spec, size_t features, std::span<const double> objections);
+
+  size_t sums() const;
+  // Takes that many.
+  void Take(std::span<const double> totals);
+
+  // A component on which the method has not converged by then is no longer pooled.
+  bool is_done() const;
+
+  // See Plan::details.
+  std::vector<double> Details() const;
+  Share TakeShare() const;
+
+ private:
+  size_t dimension_;
+  std::vector<std::vector<PooledNewton>> components_;  // Empty where one is not pooled.
+  int rounds_ = 0;
+};
+
+}  // namespace netfed::gtv
+
+#endif  // NETFED_COMMON_METHOD_GTV_TUNING_POOLING_H_

@@ -17,6 +17,8 @@ namespace netfed {
 namespace {
 
 std::string Figures(const v1::JobStatus& status) {
+  // They are of the lambda that was being tried.
+  if (status.best_so_far()) return "";
   std::string text;
   if (status.has_running_error()) {
     return fmt::format(", {} learnt, running error {:.4g}", Count(status.rows(), "row"),
@@ -28,6 +30,14 @@ std::string Figures(const v1::JobStatus& status) {
                         status.dual_residual());
   }
   return text;
+}
+
+std::string TimeToGo(const v1::JobStatus& status) {
+  const double seconds = status.search().seconds_to_go();
+  if (seconds < 1) return "";
+  if (seconds < 90) return fmt::format(", about {:.0f} s to go", seconds);
+  return seconds < 90 * 60 ? fmt::format(", about {:.0f} min to go", seconds / 60)
+                           : fmt::format(", about {:.1f} h to go", seconds / 3600);
 }
 
 std::vector<std::pair<std::string, std::optional<double>>> FiguresOf(const v1::Score& score) {
@@ -65,8 +75,9 @@ std::string Headline(const v1::JobStatus& status) {
         return fmt::format("{} waits at round {}{}", job, status.rounds(), reason);
       if (const Method* method = MethodNamed(status.method());
           method != nullptr && !method->Activity(status).empty())
-        return fmt::format("round {}, {}", status.rounds(), method->Activity(status));
-      return fmt::format("round {}{}", status.rounds(), Figures(status));
+        return fmt::format("round {}, {}{}", status.rounds(), method->Activity(status),
+                           TimeToGo(status));
+      return fmt::format("round {}{}{}", status.rounds(), Figures(status), TimeToGo(status));
     case v1::JOB_STATE_SUCCEEDED:
       return fmt::format(
           "{} {} after {} in {:.2f} s{}{}", job, status.converged() ? "converged" : "ended",

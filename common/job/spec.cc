@@ -179,7 +179,7 @@ std::vector<std::string> InputNames(
 }
 
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status) {
-  if (status.state() == v1::JOB_STATE_SUCCEEDED) return true;
+  if (status.state() == v1::JOB_STATE_SUCCEEDED || status.best_so_far()) return true;
   return MethodOf(spec).is_stream() &&
          (status.rounds() > 0 || (spec.follow() && status.state() == v1::JOB_STATE_RUNNING)) &&
          status.state() != v1::JOB_STATE_FAILED;

@@ -37,13 +37,20 @@ def _bar(progress: bool) -> Any:
 def _describe(status: Status) -> str:
     if status["message"] or not status["rounds"]:
         return str(status["message"] or status["state"])
-    tried = f", lambdas tried: {len(status['trials'])}" if status["trials"] else ""
-    return f"{status['method']}, round {status['rounds']}{tried}"
+    text = f"{status['method']}, round {status['rounds']}"
+    if status["trials"]:
+        text += f", lambdas tried: {len(status['trials'])}"
+    if best := (status["search"] or {}).get("best"):
+        text += f", best loss {best['loss']:.5g}"
+    return text
 
 
 def _share_done(status: Status) -> float:
-    """How many of about four decades the residual has fallen. No one knows the rounds to come."""
+    """By the job's own guess, or else by how many of about four decades the residual has fallen."""
     residual = status["primal_residual"]
     if status["end_reason"]:
         return 1
+    if status["search"]:
+        to_go = status["search"]["seconds_to_go"]
+        return min(status["train_seconds"] / (status["train_seconds"] + to_go), 0.99) if to_go else 0
     return min(max(-math.log10(residual) / 4, 0), 0.99) if residual else 0

@@ -300,6 +300,7 @@ absl::Status Job::Decide(const Answers& reports, Time now) {
 absl::Status Job::Finish() {
   status().set_converged(ending_ == v1::END_REASON_CONVERGED);
   RETURN_IF_ERROR(training_->Conclude(answers_));
+  KeepBestSoFar();
   if (status().nodes_untrained() > 0) {
     Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
                      Count(status().nodes_untrained(), "node")));
@@ -309,7 +310,22 @@ absl::Status Job::Finish() {
 }
 
 void Job::Cancel(const std::string& message) {
-  if (!ended()) End(v1::JOB_STATE_CANCELLED, v1::END_REASON_CANCELLED, message);
+  if (ended()) return;
+  // The sites have these models only in memory.
+  const auto is_online = [&](const std::string& site) { return IsOnline(directory_, site); };
+  if (phase_ == Phase::kTraining && std::ranges::all_of(ActiveSites(record_), is_online))
+    KeepBestSoFar();
+  End(v1::JOB_STATE_CANCELLED, v1::END_REASON_CANCELLED, message);
+}
+
+void Job::KeepBestSoFar() {
+  if (!status().search().has_best()) return;
+  status().set_best_so_far(true);
+  status().set_lambda(status().search().best().lambda());
+  Warn(fmt::format(
+      "the job stopped early, so its models are a rough fit of the best lambda so far, {:.3g}; "
+      "give that as gtv.lambda to fit it exactly",
+      status().lambda()));
 }
 
 void Job::Amend(const std::function<void(v1::JobStatus&)>& change) {
@@ -334,6 +350,7 @@ void Job::End(v1::JobState state, v1::EndReason reason, const std::string& messa
   status().set_state(state);
   status().set_end_reason(reason);
   status().set_message(Printable(message));
+  if (status().has_search()) status().mutable_search()->clear_seconds_to_go();
   status().clear_waiting_for();
   status().clear_awaiting_approval();
   record_.clear_points();

@@ -102,6 +102,7 @@ class Job {
   void RecordMembers(const std::map<std::string, v1::Start>& starts);
   absl::Status Decide(const Answers& reports, Time now);
   absl::Status Finish();
+  void KeepBestSoFar();
   void End(v1::JobState state, v1::EndReason reason, const std::string& message);
 
   void Warn(const std::string& warning);

@@ -97,6 +97,7 @@ absl::Status Training::Resume(const Answers& prepared, std::map<std::string, v1:
   if (points.empty()) {
     record_.clear_checks();
     record_.mutable_status()->set_rounds(0);
+    if (record_.status().has_search()) coordinator_->Show(*record_.mutable_status());
     return absl::OkStatus();
   }
 
@@ -123,6 +124,7 @@ absl::Status Training::Resume(const Answers& prepared, std::map<std::string, v1:
   Archive archive(graph_changed ? Archive::Mode::kLoadChanged : Archive::Mode::kLoad,
                   *point.mutable_judge());
   coordinator_->SaveOrLoad(archive);
+  if (record_.status().has_search()) coordinator_->Show(*record_.mutable_status());
   return archive.status();
 }
 

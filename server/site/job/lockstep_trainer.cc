@@ -87,6 +87,8 @@ class LockstepTrainer final : public Trainer {
     return reported_->conclude();
   }
 
+  std::optional<Outcome> BestSoFar() const override { return learner_->BestSoFar(); }
+
  private:
   struct Link {
     std::map<int64_t, v1::Parcel> received;

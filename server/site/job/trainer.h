@@ -29,6 +29,8 @@ class Trainer {
 
   // The result if the job were to end now.
   virtual std::optional<Outcome> Models() = 0;
+  // See Learner::BestSoFar.
+  virtual std::optional<Outcome> BestSoFar() const { return std::nullopt; }
 
   // Live streams: it has stored what it learnt since it began, or had nothing to learn.
   virtual bool has_made_progress() const { return false; }

@@ -89,7 +89,7 @@ absl::StatusOr<Time> TrainingRun::Step(Time now) {
   ASSIGN_OR_RETURN(const Time next, trainer_->Step(now));
   // A stream that is cancelled while this site is down then has models here all the same.
   if (std::exchange(checkpoints_seen_, trainer_->checkpoints()) != trainer_->checkpoints())
-    StoreModels().IgnoreError();
+    Store(ModelsSoFar()).IgnoreError();
   return next;
 }
 
@@ -98,17 +98,19 @@ std::optional<Outcome> TrainingRun::ModelsSoFar() {
   return has_models ? trainer_->Models() : std::nullopt;
 }
 
-absl::Status TrainingRun::StoreModels() {
-  std::optional<Outcome> outcome = ModelsSoFar();
+absl::Status TrainingRun::Store(std::optional<Outcome> outcome) {
   return outcome ? job_.StoreModels(*std::move(outcome)).status() : absl::OkStatus();
 }
 
 absl::Status TrainingRun::KeepModels() {
-  if (StoreModels().ok()) return absl::OkStatus();
+  if (phase_ != Phase::kTraining) return absl::OkStatus();
+  const std::optional<Outcome> outcome =
+      MethodOf(job_.spec()).is_stream() ? trainer_->Models() : trainer_->BestSoFar();
+  if (Store(outcome).ok()) return absl::OkStatus();
   // The disk may be full. Models of an earlier round must not pass for the last.
   job_.context().files.RemoveModels();
   job_.context().files.Tidy();
-  return StoreModels();
+  return Store(outcome);
 }
 
 absl::Status TrainingRun::Finish() {

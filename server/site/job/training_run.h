@@ -41,7 +41,7 @@ class TrainingRun : public SiteRun {
   absl::Status ReportIfPrepared();
   absl::Status Start(const v1::Start& start);
   absl::Status Finish();
-  absl::Status StoreModels();
+  absl::Status Store(std::optional<Outcome> outcome);
 
   LocalJob& job_;
   Phase phase_ = Phase::kSwappingSeeds;

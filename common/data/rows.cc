@@ -51,9 +51,11 @@ Rows Rows::Pick(std::span<const uint32_t> nodes) const {
     picked.first_.push_back(first_[node]);
     picked.counts_.push_back(counts_[node]);
   }
-  picked.first_.push_back(nodes.empty() ? 0 : first_[nodes.back() + 1]);
+  picked.first_.push_back(0);
   return picked;
 }
+
+int64_t Rows::total() const { return std::reduce(counts_.begin(), counts_.end()); }
 
 bool Rows::Add(uint32_t node, std::span<const double> example) {
   if (first_[node] + counts_[node] == first_[node + 1]) return false;

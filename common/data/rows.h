@@ -24,7 +24,7 @@ class Rows {
   // The rows of the nodes from `first` up to `last`, numbered from 0. They stay in this object.
   Rows Slice(uint32_t first, uint32_t last) const;
 
-  // The same for the nodes that are listed, in ascending order.
+  // The same for the nodes that are listed. No row may be added to the result.
   Rows Pick(std::span<const uint32_t> nodes) const;
 
   // False if the node has no room left.
@@ -41,7 +41,7 @@ class Rows {
     return layout_.dimension();
   }  // The features, and the constant if any.
   size_t stride() const { return stride_; }
-  int64_t capacity() const { return first_.back() - first_.front(); }
+  int64_t total() const;
   int64_t count(uint32_t node) const { return counts_[node]; }
 
   std::span<const double> Range(uint32_t node, int64_t first, int64_t count) const {

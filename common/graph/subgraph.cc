@@ -72,7 +72,8 @@ Subgraph Subgraph::Part(const std::vector<bool>& kept) const {
   std::vector<bool> stays = kept;
   stays.resize(slots());
   Subgraph part;
-  for (const Edge& edge : edges) {
+  for (uint32_t rank = 0; rank < edges.size(); ++rank) {
+    const Edge& edge = edges[EdgeInOrder(rank)];
     if (!kept[std::min(edge.head, edge.tail)]) continue;
     stays[edge.head] = stays[edge.tail] = true;
     part.edges.push_back(edge);
@@ -91,6 +92,12 @@ Subgraph Subgraph::Part(const std::vector<bool>& kept) const {
   }
   for (Edge& edge : part.edges) edge = {before[edge.head], before[edge.tail], edge.weight};
   part.FindBorders();
+  for (size_t p = 0; p < peers.size(); ++p) {
+    part.peers[p].border.clear();
+    for (const uint32_t node : peers[p].border) {
+      if (kept[node]) part.peers[p].border.push_back(before[node]);
+    }
+  }
   return part;
 }
 

@@ -39,6 +39,8 @@ struct Subgraph {
   }
   bool IsOwn(uint32_t slot) const { return slot < own(); }
 
+  uint32_t EdgeInOrder(uint32_t rank) const { return edge_order.empty() ? rank : edge_order[rank]; }
+
   // Fills in each peer's `border` and `edges`.
   void FindBorders();
 
@@ -50,6 +52,8 @@ struct Subgraph {
   std::vector<uint32_t> components;  // Of the own nodes, numbered in the whole graph.
   std::vector<Peer> peers;
   std::vector<Edge> edges;
+  // If the edges have been put in another order: their indices, in that of the whole graph.
+  std::vector<uint32_t> edge_order;
   std::vector<uint32_t> degrees;  // Of each slot's node, in the whole graph.
   std::vector<Tree> trees;        // In ascending order of component.
   uint32_t tree_height = 0;

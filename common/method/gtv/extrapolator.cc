@@ -53,6 +53,8 @@ void Extrapolator::Drop() {
 
 bool Extrapolator::Follow(int64_t round) {
   if (round != next_round_) return false;
+  models_.reserve((kMoves + 1) * iterate_.w.values().size());
+  duals_.reserve((kMoves + 1) * iterate_.u.values().size());
   models_.insert(models_.end(), iterate_.w.values().begin(), iterate_.w.values().end());
   duals_.insert(duals_.end(), iterate_.u.values().begin(), iterate_.u.values().end());
   next_round_ = ++kept_ > kMoves ? 0 : round + spacing_;

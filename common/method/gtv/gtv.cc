@@ -4,6 +4,7 @@
 #include "common/method/gtv/clusters.h"
 #include "common/method/gtv/extrapolator.h"
 #include "common/method/gtv/first_release/tuning.h"
+#include "common/method/gtv/local_order.h"
 #include "common/method/gtv/solver.h"
 #include "common/method/gtv/tuning/tuning.h"
 #include "common/method/label_check.h"
@@ -15,6 +16,15 @@ namespace {
 constexpr char kClustersTable[] = "clusters.csv";
 
 bool IsOneFit(const v1::JobSpec& spec) { return spec.gtv().has_lambda() && spec.holdout() == 0; }
+
+std::unique_ptr<Learner> MakeFitOrTuner(const Task& task) {
+  if (!IsOneFit(task.spec))
+    return task.level < kLevelOfIntervals ? gtv::first_release::MakeTuner(task)
+                                          : gtv::MakeTuner(task);
+  std::unique_ptr<gtv::Solver> solver = gtv::MakeSolver(task, task.spec.gtv().lambda());
+  solver->AllowLeaps();
+  return solver;
+}
 
 class TotalVariation final : public Method {
  public:
@@ -31,13 +41,7 @@ class TotalVariation final : public Method {
   }
 
   std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
-    if (!IsOneFit(task.spec)) {
-      return task.level < kLevelOfIntervals ? gtv::first_release::MakeTuner(task)
-                                            : WithLabelCheck(task, gtv::MakeTuner(task));
-    }
-    std::unique_ptr<gtv::Solver> solver = gtv::MakeSolver(task, task.spec.gtv().lambda());
-    solver->AllowLeaps();
-    return WithLabelCheck(task, std::move(solver));
+    return WithLabelCheck(task, gtv::InLocalOrder(task, MakeFitOrTuner));
   }
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(

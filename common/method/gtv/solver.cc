@@ -30,7 +30,7 @@ Pace PaceOf(const v1::JobSpec& spec) {
 constexpr int64_t kNumbersForAThread = 100'000;
 
 int ThreadsFor(const Task& task, size_t dimension) {
-  const int64_t items = task.graph.own() + std::ssize(task.graph.edges) + task.rows.capacity();
+  const int64_t items = task.graph.own() + std::ssize(task.graph.edges) + task.rows.total();
   const int64_t numbers = items * static_cast<int64_t>(dimension);
   return static_cast<int>(std::clamp<int64_t>(numbers / kNumbersForAThread, 1, task.threads));
 }

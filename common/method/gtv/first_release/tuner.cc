@@ -63,7 +63,7 @@ class Tuner final : public Learner {
     sums.Append(Sums(0, kFirstTally - kSites));
     sums.Add(kSites, 1);
     sums.Add(kStages, static_cast<double>(stage_));
-    sums.Add(kRowsLearnt, static_cast<double>(rows_.learnt(0).capacity()));
+    sums.Add(kRowsLearnt, static_cast<double>(rows_.learnt(0).total()));
     Sums of_folds = empty_tally_;
     Sums of_holdout = empty_tally_;
     rows_.Tally(Models(), of_folds, of_holdout);

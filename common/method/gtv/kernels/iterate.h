@@ -29,7 +29,7 @@ struct Iterate {
   // The graph's edges, with mirrors at their ends where that applies.
   std::span<const Edge> edges() const { return has_mirrors ? mirrored_edges : graph.edges; }
   // How many edges ahead a loop that ends at `last` may ask memory for the tails' vectors. Heads
-  // come in order.
+  // mostly come in order.
   size_t LookAhead(size_t last) const { return last + 16 <= graph.edges.size() ? 16 : 0; }
 
   // Sets `ahead` and moves w, at the slots from `first` up to `last`.

@@ -24,7 +24,8 @@ NodeSteps::NodeSteps(const Task& task, const Model& model, Iterate& iterate, int
       slopes_(iterate.graph.own(), d_) {
   const Subgraph& graph = iterate.graph;
   const auto for_each_own_end = [&](const auto& visit) {
-    for (uint32_t e = 0; e < graph.edges.size(); ++e) {
+    for (uint32_t rank = 0; rank < graph.edges.size(); ++rank) {
+      const uint32_t e = graph.EdgeInOrder(rank);
       if (graph.IsOwn(graph.edges[e].head)) visit(graph.edges[e].head, 2 * e);
       if (graph.IsOwn(graph.edges[e].tail)) visit(graph.edges[e].tail, 2 * e + 1);
     }

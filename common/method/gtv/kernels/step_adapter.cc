@@ -12,6 +12,8 @@ constexpr int64_t kThinning = 6;
 constexpr double kMostRatio = 100;
 // A smaller movement, as a share of the models' size, is too near rounding to learn from.
 constexpr double kLeastMovement = 1e-8;
+// Over the geometric mean of the ends' degrees.
+constexpr double kHighestFloor = 0.1;
 
 }  // namespace
 
@@ -54,8 +56,8 @@ void StepAdapter::Fit(const Block& block, double lambda) {
           ratio_to(iterate_.w_next, block.scratch.subspan((e - block.first) * d, d));
       // Half the way to their geometric mean.
       sigma = std::clamp(sigma * std::sqrt(std::sqrt(both)), kSmallestStep, kLargestStep);
-      if (has_floor_)
-        sigma = std::max(sigma, Floor(e, lambda, Dot(u, u), Dot(head, head) + Dot(tail, tail)));
+      if (has_floor_ && sigma < kHighestFloor)
+        sigma = Floored(e, lambda, Dot(u, u), Dot(head, head) + Dot(tail, tail));
       if (firmness_ > 0) sigma = std::max(sigma, firmness_ * std::sqrt(Dot(u, u)));
       for (size_t j = 0; j < d; ++j) old_u_.At(e, d)[j] = u[j];
     }
@@ -66,12 +68,16 @@ void StepAdapter::Fit(const Block& block, double lambda) {
 // then ask for an ever smaller sigma, and the longer steps swing ever wider. So an edge stays firm
 // enough to bring its force to bear against a difference of the size of its ends. That asks for no
 // more than a small share of the first sigma.
-double StepAdapter::Floor(size_t e, double lambda, double dual_squared, double ends_squared) const {
+double StepAdapter::Floored(size_t e, double lambda, double dual_squared,
+                            double ends_squared) const {
   const Subgraph& graph = iterate_.graph;
   const Edge& edge = graph.edges[e];
   const double force = std::min(lambda * edge.weight, 10 * std::sqrt(dual_squared));
+  const double firm = ends_squared > 0 ? 0.3 * force / std::sqrt(ends_squared) : 0;
+  const double sigma = iterate_.sigma[e];
+  if (sigma >= firm) return sigma;
   const double degree = std::sqrt(1.0 * graph.degrees[edge.head] * graph.degrees[edge.tail]);
-  return ends_squared > 0 ? std::min(0.3 * force / std::sqrt(ends_squared), 0.1 / degree) : 0;
+  return std::max(sigma, std::min(firm, kHighestFloor / degree));
 }
 
 void StepAdapter::EndFitting() {

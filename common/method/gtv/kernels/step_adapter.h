@@ -24,7 +24,7 @@ class StepAdapter {
   void SaveOrLoad(Archive& archive);
 
  private:
-  double Floor(size_t e, double lambda, double dual_squared, double ends_squared) const;
+  double Floored(size_t e, double lambda, double dual_squared, double ends_squared) const;
 
   Iterate& iterate_;
   double firmness_;

@@ -46,7 +46,7 @@ class Tuner final : public Learner {
       standing->conclude = [this] { return RoughOutcome(); };
     }
     Sums sums(0, 1);
-    sums.Add(0, static_cast<double>(rows_.learnt(0).capacity()));
+    sums.Add(0, static_cast<double>(rows_.learnt(0).total()));
     sums.Append(standing->sums);
     standing->sums = std::move(sums);
     return standing;

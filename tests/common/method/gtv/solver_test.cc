@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "common/graph/locality.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"
 
@@ -193,6 +194,35 @@ TEST(Gtv, ThreadsChangeNoBit) {
     const Solution three = Must(Solve(problem));
     EXPECT_TRUE(three.weights == one.weights) << loss;
     EXPECT_EQ(three.check.SerializeAsString(), one.check.SerializeAsString()) << loss;
+  }
+}
+
+// A ring whose nodes are named in a scattered order, and a pair. Three sites have too few nodes
+// each to renumber them.
+TEST(Gtv, RenumberingForLocalityChangesNoBit) {
+  constexpr uint32_t kRing = 42'000;
+  Random random(8);
+  Problem problem;
+  for (uint32_t node = 0; node < kRing + 2; ++node) {
+    problem.rows.push_back({{random.Normal(), random.Normal()}});
+    for (const uint32_t reach : {6'002, 12'004, 18'001}) {
+      const uint32_t other = (node + reach) % kRing;
+      if (node < kRing) problem.edges.push_back({std::min(node, other), std::max(node, other)});
+    }
+  }
+  problem.edges.push_back({kRing, kRing + 1});
+  const Graph graph{std::vector<std::string>(kRing + 2), problem.edges};
+  ASSERT_FALSE(
+      LocalOrder(CutGraph(graph, std::vector<int>(kRing + 2), std::vector<std::string>(1))[0])
+          .empty());
+  for (const char* keys : {"gtv: {lambda: 0.1}", "gtv: {folds: 2}"}) {
+    problem.spec = SpecOf(fmt::format("max_rounds: 31\n{}", keys));
+    const Solution plain = Must(Solve(problem, 3));
+    for (const int sites : {1, 2}) {
+      const Solution renumbered = Must(Solve(problem, sites));
+      EXPECT_TRUE(renumbered.weights == plain.weights) << keys << sites;
+      EXPECT_EQ(renumbered.check.DebugString(), plain.check.DebugString());
+    }
   }
 }
 

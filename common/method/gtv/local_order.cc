@@ -1,0 +1,72 @@
+#include "common/method/gtv/local_order.h"
+
+#include "common/graph/locality.h"
+
+namespace netfed::gtv {
+namespace {
+
+class RenumberedLearner final : public Learner {
+ public:
+  RenumberedLearner(const Task& task, std::vector<uint32_t> order,
+                    const std::function<std::unique_ptr<Learner>(const Task&)>& make)
+      : order_(std::move(order)),
+        graph_(Renumbered(task.graph, order_)),
+        rows_(task.rows.Pick(order_)),
+        learner_(make({task.spec, graph_, rows_, task.start, task.threads, task.selection,
+                       task.guards, task.level})) {}
+
+  absl::Status Send(std::span<v1::Parcel> to_peers) override { return learner_->Send(to_peers); }
+
+  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
+    ASSIGN_OR_RETURN(std::optional<Standing> standing, learner_->Receive(from_peers));
+    if (standing) {
+      standing->conclude = [this, conclude = std::move(standing->conclude)] {
+        return InOwnOrder(conclude());
+      };
+    }
+    return standing;
+  }
+
+  absl::Status ApplyAdvice(std::span<const double> advice) override {
+    return learner_->ApplyAdvice(advice);
+  }
+  std::optional<Outcome> BestSoFar() const override {
+    std::optional<Outcome> best = learner_->BestSoFar();
+    return best ? std::optional(InOwnOrder(*std::move(best))) : std::nullopt;
+  }
+  void SaveOrLoad(Archive& archive) override { learner_->SaveOrLoad(archive); }
+
+ private:
+  template <typename T>
+  void PutBack(std::vector<T>& by_node) const {
+    const std::vector<T> renumbered = by_node;
+    const size_t width = by_node.size() / order_.size();
+    for (size_t i = 0; i < by_node.size(); ++i)
+      by_node[order_[i / width] * width + i % width] = renumbered[i];
+  }
+
+  Outcome InOwnOrder(Outcome outcome) const {
+    PutBack(outcome.weights);
+    PutBack(outcome.trained);
+    PutBack(outcome.losses);
+    return outcome;
+  }
+
+  std::vector<uint32_t> order_;
+  Subgraph graph_;
+  Rows rows_;
+  std::unique_ptr<Learner> learner_;
+};
+
+}  // namespace
+
+std::unique_ptr<Learner> InLocalOrder(
+    const Task& task, const std::function<std::unique_ptr<Learner>(const Task&)>& make) {
+  // The checkpoints of the first release are in the order of the names.
+  std::vector<uint32_t> order =
+      task.level < kLevelOfIntervals ? std::vector<uint32_t>() : LocalOrder(task.graph);
+  if (order.empty()) return make(task);
+  return std::make_unique<RenumberedLearner>(task, std::move(order), make);
+}
+
+}  // namespace netfed::gtv

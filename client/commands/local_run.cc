@@ -70,6 +70,7 @@ absl::StatusOr<v1::JobStatus> LocalRun::Run(v1::JobSpec spec, Graph graph, ViewO
   spec.clear_dataset();
   spec.clear_sites();
   ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry_.Submit(spec, std::exchange(graph, {})));
+  ReturnFreeMemory();
   federation_->OnInterrupt(
       [registry = registry_, id = accepted.job_id()] { registry.Cancel(id).IgnoreError(); });
   ASSIGN_OR_RETURN(v1::JobStatus status, FollowJob(registry_, accepted.job_id(), view));

@@ -6,6 +6,7 @@
 #include "client/local/node_column.h"
 #include "client/local/rehearsal.h"
 #include "client/local/shards.h"
+#include "common/base/parallel.h"
 #include "common/data/row_remarks.h"
 #include "common/graph/partition.h"
 #include "common/job/spec.h"
@@ -35,6 +36,23 @@ class RowValidator final : public ExampleSink {
  private:
   NodeIndex nodes_;
 };
+
+absl::Status ValidateRows(const v1::JobSpec& spec, const Dataset& dataset,
+                          const Selection& selection, const Graph& graph,
+                          std::vector<std::string>& warnings) {
+  RowValidator validator(graph, selection);
+  RETURN_IF_ERROR(ReadExamples(dataset, selection, validator).status());
+  if (spec.has_privacy()) RETURN_IF_ERROR(RehearseReading(spec, dataset, warnings));
+  if (!validator.has_rows && !validator.gaps.empty() && !dataset.follow) {
+    return BadInput("{} has no usable row, as {}; {}", dataset.path, validator.gaps.Describe(0),
+                    validator.gaps.Advice(selection));
+  }
+  if (!validator.gaps.empty()) warnings.push_back(validator.gaps.Describe(0));
+  for (const absl::Status& code : validator.codes.Warnings()) {
+    if (!dataset.is_tidy) warnings.push_back(OwnerMessage(code));
+  }
+  return absl::OkStatus();
+}
 
 void WarnOfTwinNodes(std::span<const std::string> nodes, std::vector<std::string>& warnings) {
   absl::flat_hash_map<std::string, const std::string*> by_folded_name;
@@ -146,20 +164,19 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
                          job.graph.nodes.empty() ? contents.nodes : std::vector<std::string>()};
   const Graph& graph = job.graph.nodes.empty() ? hosted : job.graph;
   if (graph.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
-  RowValidator validator(graph, selection);
-  RETURN_IF_ERROR(ReadExamples(source, selection, validator).status());
-  if (job.spec.has_privacy()) RETURN_IF_ERROR(RehearseReading(job.spec, source, warnings));
-  if (!validator.has_rows && !validator.gaps.empty() && !source.follow) {
-    return BadInput("{} has no usable row, as {}; {}", dataset.path, validator.gaps.Describe(0),
-                    validator.gaps.Advice(selection));
+  const auto validate = [&] { return ValidateRows(job.spec, source, selection, graph, warnings); };
+  if (source.follow) {
+    RETURN_IF_ERROR(validate());
+    return WithNodeList(graph, source, most_sites);
   }
-  if (!validator.gaps.empty()) warnings.push_back(validator.gaps.Describe(0));
-  for (const absl::Status& code : validator.codes.Warnings()) {
-    if (!dataset.is_tidy) warnings.push_back(OwnerMessage(code));
-  }
-  if (source.follow) return WithNodeList(graph, source, most_sites);
-  ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, source, contents, most_sites));
-  return WithShards(graph, source, selection, plan, job.spec.has_privacy());
+  LocalSites local;
+  const auto shard = [&]() -> absl::Status {
+    ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, source, contents, most_sites));
+    ASSIGN_OR_RETURN(local, WithShards(graph, source, selection, plan, job.spec.has_privacy()));
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(DoBoth(validate, shard));
+  return local;
 }
 
 }  // namespace netfed

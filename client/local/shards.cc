@@ -32,18 +32,19 @@ absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_word
   return absl::OkStatus();
 }
 
-absl::Status CopyRows(NodeTable& rows, const Selection& selection, const NodeIndex& nodes,
-                      const ShardPlan& plan, std::span<CsvWriter> shards) {
+absl::Status CopyRows(NodeTable& rows, const Selection& selection, const Graph& graph,
+                      const NodeIndex& nodes, const ShardPlan& plan, std::span<CsvWriter> shards) {
   if (selection.is_job) ShowLabelsThatAreListed(selection, rows.table());
   const std::vector<std::optional<size_t>> places = rows.table().FindEach(selection.ColumnNames());
   std::vector<bool> hold_words;
   for (const auto& [name, role] : selection.Columns())
     hold_words.push_back(selection.HoldsClasses(role) ||
                          selection.categories.contains(FoldedName(name)));
+  std::optional<uint32_t> node;
   while (true) {
     ASSIGN_OR_RETURN(const bool found, rows.Next());
     if (!found) return absl::OkStatus();
-    const std::optional<uint32_t> node = nodes.Find(rows.node());
+    if (!node || graph.nodes[*node] != rows.node()) node = nodes.Find(rows.node());
     CsvWriter& shard = shards[node ? plan.site_of[*node] : 0];
     shard.Text(rows.node());
     for (size_t i = 0; i < places.size(); ++i) {
@@ -62,8 +63,9 @@ absl::Status CopyRows(NodeTable& rows, const Selection& selection, const NodeInd
 absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
                                      const Contents& contents, int64_t most_sites) {
   ShardPlan plan{.has_rows = std::vector<bool>(graph.nodes.size())};
+  const NodeIndex index(graph.nodes);
   for (size_t i = 0; i < contents.nodes.size(); ++i) {
-    if (const auto node = graph.Find(contents.nodes[i]))
+    if (const auto node = index.Find(contents.nodes[i]))
       plan.has_rows[*node] = contents.rows[i] > 0;
   }
   plan.sites = static_cast<int>(
@@ -102,7 +104,7 @@ absl::Status WriteShards(const Dataset& dataset, const Selection& selection, con
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset, file));
-    RETURN_IF_ERROR(CopyRows(rows, selection, index, plan, shards));
+    RETURN_IF_ERROR(CopyRows(rows, selection, graph, index, plan, shards));
   }
   for (CsvWriter& shard : shards) RETURN_IF_ERROR(shard.Commit());
   return absl::OkStatus();

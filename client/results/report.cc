@@ -84,19 +84,22 @@ Json LevelOf(const ReportInput& input, std::span<const double> model) {
   return Rounded(level);
 }
 
-// Empty if there are neither places, nor edges that tell which nodes are alike.
-std::vector<Json> PlacesOf(const ReportInput& input) {
+// Of every `stride`th node. Empty if there are neither places, nor edges that tell which nodes are
+// alike.
+std::vector<Json> PlacesOf(const ReportInput& input, size_t stride) {
   const size_t nodes = input.graph.nodes.size();
   std::vector<Json> places;
   if (input.own.places.columns.size() >= 2) {
-    for (const std::string& node : input.graph.nodes) {
-      const auto found = input.own.places.by_node.find(node);
+    for (size_t node = 0; node < nodes; node += stride) {
+      const auto found = input.own.places.by_node.find(input.graph.nodes[node]);
       places.push_back(found == input.own.places.by_node.end()
                            ? Json()
                            : Json{found->second[0], found->second[1]});
     }
   } else if (!input.graph.edges.empty() && 2 * input.graph.edges.size() < nodes * (nodes - 1)) {
-    for (const auto& [x, y] : LayOut(input.graph)) places.push_back({Rounded(x), Rounded(y)});
+    const auto all = LayOut(input.graph);
+    for (size_t node = 0; node < nodes; node += stride)
+      places.push_back({Rounded(all[node][0]), Rounded(all[node][1])});
   }
   return places;
 }
@@ -105,18 +108,20 @@ Json Nodes(const ReportInput& input, std::span<const int> shown) {
   const Graph& graph = input.graph;
   const v1::Models& models = input.models;
   const size_t stride = Stride(graph.nodes.size(), kMostNodes);
-  const std::vector<Json> places = PlacesOf(input);
+  const std::vector<Json> places = PlacesOf(input, stride);
   Json nodes = Json::array();
+  std::vector<std::string> names;
   for (size_t node = 0; node < graph.nodes.size(); node += stride) {
+    names.push_back(graph.nodes[node]);
     nodes.push_back({{"name", graph.nodes[node].substr(0, kMostNameBytes)}});
-    if (!places.empty()) nodes.back()["place"] = places[node];
+    if (!places.empty()) nodes.back()["place"] = places[node / stride];
     if (!input.clusters.empty()) nodes.back()["cluster"] = input.clusters[node];
   }
 
-  const NodeIndex index(graph.nodes);
+  const NodeIndex index(names);
   const auto entry_of = [&](const std::string& name) -> Json* {
     const std::optional<uint32_t> node = index.Find(name);
-    return node && *node % stride == 0 ? &nodes[*node / stride] : nullptr;
+    return node ? &nodes[*node] : nullptr;
   };
   const size_t width = models.parameters_size();
   for (int i = 0; i < models.nodes_size(); ++i) {

@@ -7,6 +7,7 @@
 #include "client/results/report.h"
 #include "client/view/effects_text.h"
 #include "client/view/terminal.h"
+#include "common/base/parallel.h"
 #include "common/base/text.h"
 #include "common/job/json.h"
 #include "common/job/model_files.h"
@@ -81,11 +82,16 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
 
   RETURN_IF_ERROR(MakeFolder(folder));
   RemoveOtherTables(folder, extra.tables);
-  RETURN_IF_ERROR(
-      WriteFile(folder + "/report.html", Report({job, graph, models, extra.groups, scaling, own})));
-  for (const auto& [name, write] : extra.tables)
-    RETURN_IF_ERROR(write(std::filesystem::path(folder) / name));
-  RETURN_IF_ERROR(WriteModelFiles(job.spec(), models, own.node_column, folder));
+  const auto write_report = [&] {
+    return WriteFile(folder + "/report.html",
+                     Report({job, graph, models, extra.groups, scaling, own}));
+  };
+  const auto write_tables = [&] {
+    for (const auto& [name, write] : extra.tables)
+      RETURN_IF_ERROR(write(std::filesystem::path(folder) / name));
+    return WriteModelFiles(job.spec(), models, own.node_column, folder);
+  };
+  RETURN_IF_ERROR(DoBoth(write_report, write_tables));
   RETURN_IF_ERROR(WriteHistory(job, folder + "/history.csv"));
   RETURN_IF_ERROR(WriteFile(folder + "/summary.json", ToJson(job.status()) + "\n"));
   if (job.status().models_withheld() > 0)

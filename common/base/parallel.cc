@@ -1,5 +1,6 @@
 #include "common/base/parallel.h"
 
+#include <array>
 #include <future>
 #include <vector>
 
@@ -17,6 +18,13 @@ void InParallel(int threads, const std::function<void(int thread)>& work) {
     others.push_back(std::async(std::launch::async, help, thread));
   work(0);
   for (std::future<void>& other : others) other.get();
+}
+
+absl::Status DoBoth(const std::function<absl::Status()>& first,
+                    const std::function<absl::Status()>& second) {
+  std::array<absl::Status, 2> results;
+  InParallel(2, [&](int thread) { results.at(thread) = thread == 0 ? first() : second(); });
+  return results[0].ok() ? results[1] : results[0];
 }
 
 }  // namespace netfed

@@ -1,5 +1,6 @@
 #include "common/base/resources.h"
 
+#include <malloc.h>
 #include <sched.h>
 #include <unistd.h>
 
@@ -85,6 +86,8 @@ int AvailableCores() {
       sched_getaffinity(0, sizeof(allowed), &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
   return static_cast<int>(std::min(cores, std::ceil(OwnLimits().cores.value_or(cores))));
 }
+
+void ReturnFreeMemory() { malloc_trim(0); }
 
 double MachineMemoryBytes() {
   return static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));

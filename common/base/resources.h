@@ -20,6 +20,9 @@ struct GroupLimits {
 // How many threads can compute at once.
 int AvailableCores();
 
+// Hands what the heap has free back to the system, as after setting up a large job.
+void ReturnFreeMemory();
+
 double MachineMemoryBytes();
 // Set if a control group allows less than the machine has. The kernel kills a process that passes
 // it.

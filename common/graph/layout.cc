@@ -14,22 +14,32 @@ constexpr Eigen::Index kPivots = 12;
 
 // Brandes and Pich's pivot MDS: the two main axes of the distances from a few far-apart nodes.
 Eigen::MatrixX2d PivotMds(const Adjacency& adjacency, const std::vector<uint32_t>& nodes,
-                          const std::vector<uint32_t>& index) {
+                          const std::vector<uint32_t>& index, std::vector<bool>& is_reached) {
   const auto count = std::ssize(nodes);
   if (count == 1) return Eigen::MatrixX2d::Zero(1, 2);
   Eigen::MatrixXd table = Eigen::MatrixXd::Constant(count, std::min(kPivots, count), -1);
+  Eigen::VectorXd nearest = Eigen::VectorXd::Constant(count, static_cast<double>(count));
   Eigen::Index pivot = 0;
   for (Eigen::Index p = 0; p < table.cols(); ++p) {
     std::vector<uint32_t> reached = {nodes[pivot]};
+    is_reached[reached[0]] = true;
     table(pivot, p) = 0;
-    for (size_t next = 0; next < reached.size(); ++next) {
-      for (const uint32_t other : adjacency.Of(reached[next])) {
-        if (table(index[other], p) >= 0) continue;
-        table(index[other], p) = table(index[reached[next]], p) + 1;
-        reached.push_back(other);
+    // The flags fit the processor's caches, and all else is visited in ascending order.
+    for (size_t next = 0, hops = 1; next < reached.size(); ++hops) {
+      const size_t end = reached.size();
+      for (; next < end; ++next) {
+        for (const uint32_t other : adjacency.Of(reached[next])) {
+          if (!is_reached[other]) reached.push_back(other);
+          is_reached[other] = true;
+        }
       }
+      std::ranges::sort(std::span(reached).subspan(end));
+      for (size_t i = end; i < reached.size(); ++i)
+        table(index[reached[i]], p) = static_cast<double>(hops);
     }
-    table.leftCols(p + 1).rowwise().minCoeff().maxCoeff(&pivot);
+    for (const uint32_t node : nodes) is_reached[node] = false;
+    nearest = nearest.cwiseMin(table.col(p));
+    nearest.maxCoeff(&pivot);
   }
   table = table.cwiseAbs2();
   table.rowwise() -= table.colwise().mean().eval();
@@ -61,6 +71,7 @@ std::vector<std::array<double, 2>> LayOut(const Graph& graph) {
 
   // Each component gets a square by its size, in rows.
   std::vector<std::array<double, 2>> places(graph.nodes.size());
+  std::vector<bool> is_reached(graph.nodes.size());
   const double width = 1.5 * std::sqrt(graph.nodes.size());
   double left = 0;
   double top = 0;
@@ -71,7 +82,7 @@ std::vector<std::array<double, 2>> LayOut(const Graph& graph) {
       top += std::exchange(height, 0);
       left = 0;
     }
-    const Eigen::MatrixX2d inner = PivotMds(adjacency, nodes, index);
+    const Eigen::MatrixX2d inner = PivotMds(adjacency, nodes, index, is_reached);
     // Hops cannot tell a dense graph's nodes apart, so they are spread on a spiral by its density.
     double degrees = 0;
     for (const uint32_t node : nodes) degrees += static_cast<double>(adjacency.Of(node).size());

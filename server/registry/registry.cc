@@ -4,6 +4,7 @@
 
 #include "common/base/audit.h"
 #include "common/base/log.h"
+#include "common/base/resources.h"
 #include "common/base/text.h"
 #include "common/job/json.h"
 #include "common/job/spec.h"
@@ -313,7 +314,10 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
   if (found == jobs_.end() || frozen_) return;
   const LogScope scope(job_id);
   Job& job = *found->second;
+  const bool was_pending = job.record().status().state() == v1::JOB_STATE_PENDING;
   event(job);
+  // Placing and cutting a graph takes several times its size.
+  if (was_pending && job.record().status().state() == v1::JOB_STATE_RUNNING) ReturnFreeMemory();
   Job::Effects effects = job.TakeEffects();
   if (job.is_dry_run()) effects.store_record = false;
   const absl::Status stored = !effects.store_record ? absl::OkStatus()

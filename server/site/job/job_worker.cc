@@ -1,12 +1,11 @@
 #include "server/site/job/job_worker.h"
 
-#include <malloc.h>
-
 #include <chrono>
 
 #include "common/base/audit.h"
 #include "common/base/interruption.h"
 #include "common/base/log.h"
+#include "common/base/resources.h"
 #include "common/base/text.h"
 
 namespace netfed {
@@ -51,7 +50,7 @@ void JobWorker::Work() {
   events_.Close();
   AuditTraffic();
   peers_.clear();
-  malloc_trim(0);
+  ReturnFreeMemory();
   stopped_ = true;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/log.h"
+#include "common/base/resources.h"
 
 namespace netfed {
 namespace {
@@ -75,10 +76,12 @@ void TrainingRun::OnRowsPushed() {
 absl::Status TrainingRun::Start(const v1::Start& start) {
   start_ = start;
   RETURN_IF_ERROR(job_.data().Standardize(start_));
+  ReturnFreeMemory();
   Task task = job_.data().TaskOf(job_.graph(), start_);
   task.level = job_.level();
   ASSIGN_OR_RETURN(trainer_, MakeTrainer(task, masks_checks_ ? &masks_ : nullptr));
   phase_ = Phase::kTraining;
+  ReturnFreeMemory();
   for (auto& [peer, exchange] : std::exchange(early_, {}))
     RETURN_IF_ERROR(trainer_->OnExchange(peer, std::move(exchange)));
   return absl::OkStatus();

@@ -195,7 +195,9 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
   }
   if (message.has_warning())
     Warn(fmt::format("site {}: {}", site, message.warning().substr(0, kMaxNameBytes)));
-  if (message.has_unreachable()) attendance_.OnUnreachable(site, message.unreachable());
+  // A site that has finished closes its links.
+  if (message.has_unreachable() && phase_ != Phase::kFinishing)
+    attendance_.OnUnreachable(site, message.unreachable());
   if (message.has_warning() || message.has_unreachable()) return absl::OkStatus();
   if (message.has_report()) attendance_.OnReport(site, message.report());
   if (IsLive()) return CollectLive(site, message, now);

@@ -157,6 +157,8 @@ std::string FullText(const v1::JobStatus& status) {
   add(!status.message().empty(), "message", status.message());
   add(true, "method", status.method());
   add(status.has_lambda(), "lambda", status.lambda());
+  if (status.has_search() && status.state() == v1::JOB_STATE_RUNNING)
+    add(true, "progress", Headline(status));
   add(true, "size", Extent(status));
   add(status.has_privacy(), "privacy", PrivacyText(status.privacy()));
   add(!status.has_privacy() || status.rounds() > 0, "rows",

@@ -47,8 +47,14 @@ def test_every_mixture_gives_the_released_models(name, tmp_path):
     for number, mixture in enumerate(itertools.product([BIN, OLD], repeat=4)):
         results = train(tmp_path / str(number), sample, keys, *mixture)
         if name == "chosen lambda" and OLD not in mixture[:3]:
-            # Daemons of level 3 prefer a larger lambda that does as well.
-            assert results.summary["lambda"] > 0.999 * released.summary["lambda"]
+            # Daemons of level 3 try other lambdas.
+            now, then = (each.summary["scores"]["netfed"]["loss"] for each in (results, released))
+            assert now < 1.1 * then + 1e-6
+        elif name == "given lambda" and OLD not in mixture[:3]:
+            # They take another way to the same optimum.
+            assert results.summary["objective"] == pytest.approx(
+                released.summary["objective"], 2e-6
+            )
         elif name == "chosen lambda":
             # Exact totals change the last digits of the lambdas that are tried.
             assert largest_difference(results.models, released.models) < 1e-6, mixture

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.driver.files import largest_difference, read_rows, read_summary, write_rows
-from tests.driver.programs import SHARED, Sample, netfed, run, settings
+from tests.driver.programs import ENDLESS, SHARED, Sample, netfed, run, settings
 
 AUTO = "--set=gtv.lambda=auto"
 
@@ -93,6 +93,34 @@ def test_a_fold_with_too_few_rows_is_refused_by_the_default_policy(federation, t
     federation.start([sample.data])
     federation.submit(sample.job, "--wait")
     assert "min_rows" in federation.cli("submit", sample.job, "--wait", AUTO, code=2).stderr
+
+
+def test_cancelled_search_keeps_its_best_models_and_says_so(federation, noisy, tmp_path):
+    exact = noisy.run(tmp_path / "exact", AUTO)
+    assert (exact.summary["search"], exact.summary["best_so_far"]) == (None, False)
+    federation.start(noisy.split(2))
+    job = federation.submit(noisy.job, AUTO, *ENDLESS)
+    search = federation.wait_for_status(job, lambda status: status["lambda"])["search"]
+    assert search["step"] == len(exact.summary["trials"]) + 2
+    assert search["best"]["lambda"] == exact.summary["lambda"]
+    assert search["seconds_to_go"] > 0
+    assert "to go" in federation.cli("status", job).stdout
+    federation.cli("cancel", job)
+    kept = federation.results(job)
+    assert (kept.summary["state"], kept.summary["best_so_far"]) == ("cancelled", True)
+    assert kept.summary["lambda"] == exact.summary["lambda"]
+    assert "rough fit of the best lambda so far" in kept.summary["warnings"][-1]
+    assert 0 < largest_difference(kept.models, exact.models) < 0.2
+
+
+def test_search_that_runs_out_of_rounds_marks_its_models(noisy, tmp_path):
+    arguments = ["--data", noisy.data, "--out", tmp_path, AUTO, "--set=max_rounds=45"]
+    said = netfed("run", noisy.job, *arguments, code=3).stderr
+    assert "rough fit" in said
+    summary = read_summary(tmp_path)
+    assert summary["best_so_far"]
+    assert summary["search"]["best"] in summary["trials"]
+    assert summary["lambda"] == summary["search"]["best"]["lambda"]
 
 
 def test_clusters_are_the_planted_ones(tmp_path):

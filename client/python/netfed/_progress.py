@@ -52,5 +52,7 @@ def _share_done(status: Status) -> float:
         return 1
     if status["search"]:
         to_go = status["search"]["seconds_to_go"]
-        return min(status["train_seconds"] / (status["train_seconds"] + to_go), 0.99) if to_go else 0
+        return (
+            min(status["train_seconds"] / (status["train_seconds"] + to_go), 0.99) if to_go else 0
+        )
     return min(max(-math.log10(residual) / 4, 0), 0.99) if residual else 0

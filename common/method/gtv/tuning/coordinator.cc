@@ -155,6 +155,12 @@ class TuningCoordinator final : public Coordinator {
     const bool has_converged = std::exchange(decision.end, GoOn().end) == v1::END_REASON_CONVERGED;
     decision.check.set_objective(trial.own_objective);
     const bool is_trial = plan_.phase == Phase::kTrials;
+    if (is_trial && trial.over_marked.pairs == 0 && trial.score.loss() > 0) {
+      decision.warnings.emplace_back(
+          "every site was away for a part of the search, so its lambda may be a poor one; submit "
+          "the "
+          "job again");
+    }
     if ((IsStageDone(decision.check, trial) || has_converged) && !is_out_of_rounds())
       NextStage(trial);
     plan_.largest_gain = LargestGain(trial.over_marked);

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "common/method/gtv/tuning/lambda_search.h"
 #include "common/method/gtv/tuning/tuning.h"
 #include "common/method/lockstep.h"
 
@@ -25,7 +26,8 @@ enum PlanEntry : size_t {
 absl::StatusOr<Plan> Plan::OfAdvice(std::span<const double> advice) {
   const bool fits = advice.size() >= kPlanDetails && AllFinite(advice) &&
                     advice[kPlanPhase] >= static_cast<double>(Phase::kPooling) &&
-                    advice[kPlanPhase] <= static_cast<double>(Phase::kLast);
+                    advice[kPlanPhase] <= static_cast<double>(Phase::kLast) &&
+                    std::abs(advice[kPlanStage]) <= LambdaSearch::kMostTrials + 1;
   if (!fits) return ValidateAdvice({}, kPlanDetails);
   return Plan{.phase = static_cast<Phase>(std::lround(advice[kPlanPhase])),
               .stage = std::llround(advice[kPlanStage]),

@@ -19,6 +19,8 @@ bool SetsFewApart(std::vector<double> column, int64_t fewest) {
 
 // For each row, whether it has none of the values that a category's columns stand for.
 void AddFirstValues(const Task& task, std::vector<std::vector<double>>& columns) {
+  std::vector<double> zero(task.rows.features());
+  ScalingOf(task.start).Apply(zero);
   size_t first = 0;
   for (const std::string& feature : task.selection.features) {
     Selection one = task.selection;
@@ -27,7 +29,7 @@ void AddFirstValues(const Task& task, std::vector<std::vector<double>>& columns)
     if (width > 1) {
       std::vector<double> total(columns[first].size());
       for (size_t j = first; j < first + width; ++j) {
-        for (size_t r = 0; r < total.size(); ++r) total[r] += columns[j][r] != 0 ? 1 : 0;
+        for (size_t r = 0; r < total.size(); ++r) total[r] += columns[j][r] != zero[j] ? 1 : 0;
       }
       columns.push_back(std::move(total));
     }

@@ -38,6 +38,7 @@ class Tuner final : public Learner {
                   .is_last = round_ + 1 == task_.spec.max_rounds()};
     }
     round_ = checked_round_ = standing->round;
+    has_been_checked_ = true;
     if (plan_.phase == Phase::kLast) {
       AddScoring(*standing);
     } else {
@@ -54,8 +55,11 @@ class Tuner final : public Learner {
 
   absl::Status ApplyAdvice(std::span<const double> advice) override {
     ASSIGN_OR_RETURN(Plan plan, Plan::OfAdvice(advice));
+    // Only a site that returns may be further on than the job.
+    if (plan.phase < plan_.phase && has_been_checked_) return ValidateAdvice({}, 1);
     if (plan.phase < Phase::kTrials) return FindOneModel(std::move(plan));
-    if (plan.stage != plan_.stage) BeginStage(plan);
+    if (plan.stage != plan_.stage || plan.phase != plan_.phase || plan.lambda != plan_.lambda)
+      BeginStage(plan);
     plan_.largest_gain = plan.largest_gain;
     return plan.details.empty() ? absl::OkStatus() : fits_->whole().ApplyAdvice(plan.details);
   }
@@ -67,7 +71,8 @@ class Tuner final : public Learner {
   void SaveOrLoad(Archive& archive) override {
     archive.SaveOrLoad("round", round_);
     archive.SaveOrLoad("checked_round", checked_round_);
-    archive.SaveOrLoad("has_missed_a_stage", has_missed_a_stage_);
+    archive.SaveOrLoad("has_one_model", has_one_model_);
+    archive.SaveOrLoad("has_marked", has_marked_);
     plan_.SaveOrLoad(archive);
     for (size_t part = 0; part < rows_.parts(); ++part) {
       archive.SaveOrLoad(fmt::format("{}/one_model", part), one_model_[part]);
@@ -104,7 +109,7 @@ class Tuner final : public Learner {
   }
 
   Outcome RoughOutcome() const {
-    const bool has_best = plan_.stage > 1 && !has_missed_a_stage_;
+    const bool has_best = plan_.stage > 1 && has_marked_;
     return {.weights = has_best ? marked_[0] : Models()[0], .trained = InComponentWithRows(task_)};
   }
 
@@ -175,8 +180,9 @@ class Tuner final : public Learner {
 
   void BeginStage(const Plan& plan) {
     const bool is_first = plan_.phase < Phase::kTrials;
-    has_missed_a_stage_ = has_missed_a_stage_ || plan.stage != plan_.stage + 1 ||
-                          (is_first && checked_round_ != round_);
+    const bool is_next = plan.stage == plan_.stage + 1 && (!is_first || checked_round_ == round_);
+    has_marked_ = is_next && (has_marked_ || plan.marks || is_first);
+    if (is_first) has_one_model_ = is_next;
     if (plan.marks || is_first) {
       marked_ = Models();
       marked_losses_.reset();
@@ -199,7 +205,7 @@ class Tuner final : public Learner {
     Sums of_holdout = empty_tally_;
     const std::vector<RowScores::Loss> losses = rows_.Tally(Models(), of_folds, of_holdout);
     Sums paired(Paired::kSums);
-    if (plan_.phase == Phase::kTrials && !has_missed_a_stage_) {
+    if (plan_.phase == Phase::kTrials && has_marked_) {
       Sums unused = empty_tally_;
       if (!marked_losses_) marked_losses_ = rows_.Tally(marked_, unused, unused);
       for (size_t i = 0; i < losses.size(); ++i)
@@ -220,7 +226,7 @@ class Tuner final : public Learner {
       Outcome outcome = conclude();
       FoldModels own = marked_;
       own[0] = outcome.weights;
-      rows_.Score(has_missed_a_stage_ ? FoldModels() : own, one_model_, plan_.by_holdout,
+      rows_.Score(has_one_model_ && has_marked_ ? own : FoldModels(), one_model_, plan_.by_holdout,
                   plan_.rubric, outcome);
       return outcome;
     };
@@ -238,8 +244,10 @@ class Tuner final : public Learner {
   int64_t round_ = 0;
   int64_t checked_round_ = 0;  // It differs at a site that has just returned.
   bool has_new_graph_ = false;
-  // The site was away, so its models of earlier stages are wrong.
-  bool has_missed_a_stage_ = false;
+  bool has_been_checked_ = false;  // Since it was made.
+  // Each is false if the site was away when those models were found.
+  bool has_one_model_ = false;
+  bool has_marked_ = false;
 };
 
 }  // namespace

@@ -163,6 +163,36 @@ TEST_F(Guarded, ColumnThatSetsOneRowApartForbidsTotals) {
 TEST_F(Guarded, RareFirstValueOfACategoryForbidsTotals) {
   for (size_t r = 3; r < table.size(); r += 3) table[r][1] = 1;
   ExpectRefusal();
+  // Cox's model centres a category's columns.
+  for (size_t column = 0; column < 3; ++column) {
+    start.add_centres(0.25);
+    start.add_scales(1);
+    for (Problem::Row& row : table) row[column] -= 0.25;
+  }
+  ExpectRefusal();
+}
+
+TEST_F(Guarded, AdviceOfAnyShapeIsTakenOrRefused) {
+  const Rows rows = RowsOf(spec, {table}, 3);
+  Random random(2);
+  int refusals = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    const auto tuner = MakeTuner({spec, graph, rows, start, 1, selection, guards});
+    for (int check = 0; check < 4; ++check) {
+      std::optional<Standing> standing;
+      while (!standing) {
+        Must(tuner->Send({}));
+        standing = Must(tuner->Receive({}));
+      }
+      Plan plan{.phase = static_cast<Phase>(static_cast<int>(random.Uniform(0, 5))),
+                .stage = static_cast<int64_t>(random.Uniform(0, 3)),
+                .lambda = 1};
+      plan.details.resize(random.Uniform() < 0.5 ? kMostLargeComponents : 0);
+      refusals += tuner->ApplyAdvice(plan.AsAdvice()).ok() ? 0 : 1;
+      EXPECT_EQ(standing->conclude().weights.size(), 4);
+    }
+  }
+  EXPECT_GT(refusals, 100);
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-"""How long it takes to choose lambda, to read a table, and to find nearest neighbours."""
+"""How long it takes to read a table, and to find nearest neighbours."""
 
 import tempfile
 import time
@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.driver.federation import Federation
-from tests.driver.programs import SHARED, Sample, netfed
+from tests.driver.programs import Sample, netfed
 
 
 def measure(*arguments: object) -> float:
@@ -17,19 +17,6 @@ def measure(*arguments: object) -> float:
 
 
 def main(folder: Path) -> None:
-    for name in ("weather", "housing", "school", "chain") if SHARED.is_dir() else ():
-        data = SHARED / "data" / name
-        seconds = measure(
-            "run",
-            data / "job.yaml",
-            "--data",
-            data / "train.csv",
-            "--out",
-            folder,
-            "--set=gtv.lambda=auto",
-        )
-        print(f"lambda: auto on {name}: {seconds:.1f} s")
-
     for rows in (2_000, 20_000):
         sample = Sample(
             folder / str(rows), "diffusion", "--features=20", "--nodes=30", "--rows", rows

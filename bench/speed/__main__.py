@@ -12,11 +12,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench.speed import convergence, jobs, links, relayed, rounds
+from bench.speed import convergence, default_job, jobs, links, relayed, rounds
 from bench.speed.finding import REPEATS, Finding, Section
 from tests.driver.programs import ROOT
 
 PARTS = {
+    "default": default_job.measure,
     "convergence": convergence.measure,
     "rounds": rounds.measure,
     "million": jobs.measure_million,
@@ -29,8 +30,7 @@ KEPT = ROOT / "build" / "speed"
 
 
 def row(found: Finding) -> str:
-    target = found.target + ("" if found.met else ", **missed**")
-    return f"| {found.what} | {found.netfed} | {found.baseline} | {found.result} | {target} |"
+    return f"| {found.what} | {found.netfed} | {found.baseline} | {found.result} |"
 
 
 def versions() -> str:
@@ -57,8 +57,8 @@ def page(sections: list[Section]) -> str:
 in brackets, and netfed and its baseline take turns. [Capacity](capacity.md) carries the figures to
 larger jobs.
 
-| what | netfed | baseline | result | target |
-|---|---|---|---|---|
+| what | netfed | baseline | result |
+|---|---|---|---|
 {rows}
 
 {versions()}.

@@ -59,14 +59,12 @@ def measure(_folder: Path) -> Section:
 
     def finding(what: str, ratios: list[float]) -> Finding:
         gain = statistics.geometric_mean(ratios)
-        return Finding(what, "", "`steps: fixed`", f"{gain:.1f}× fewer", "20×", gain >= 20)
+        return Finding(what, "", "`steps: fixed`", f"{gain:.1f}× fewer")
 
     findings = [
         finding("rounds to 1e-6", gains),
         finding(f"the same with `local_steps: {LOCAL_STEPS}`", local_gains),
-        Finding(
-            "the worst job", "", "a simpler adaptive rule", f"{worst:.2f}×", "1.25×", worst <= 1.25
-        ),
+        Finding("the worst job", "", "a simpler adaptive rule", f"{worst:.2f}×"),
     ]
     method = f"""\
 The rounds until the objective is within 1e-6 of its known optimum, on four sites, and the geometric

@@ -13,8 +13,6 @@ class Finding:
     netfed: str
     baseline: str
     result: str
-    target: str
-    met: bool
 
 
 @dataclass

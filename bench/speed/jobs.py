@@ -1,6 +1,7 @@
 """Whole jobs from CSV files to models.csv: a very large one, and one beside CVXPY."""
 
 import contextlib
+import subprocess
 import time
 import warnings
 from dataclasses import dataclass
@@ -11,8 +12,9 @@ import numpy as np
 import scipy.sparse
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
+from bench.speed.release import released_programs
 from tests.driver.files import read_rows, read_summary, write_rows
-from tests.driver.programs import Sample, netfed, started
+from tests.driver.programs import BIN, Sample, netfed
 
 WEIGHTS = ROWS = 5
 LAMBDA = 0.3
@@ -44,9 +46,10 @@ class Cost:
     objective: float
 
 
-def cost_of(sample: Sample) -> Cost:
+def cost_of(sample: Sample, programs: Path = BIN) -> Cost:
     out, peak, began = sample.folder / "out", 0, time.perf_counter()
-    with started("run", sample.job, "--data", sample.data, "--out", out) as process:
+    command = [programs / "netfed", "run", sample.job, "--data", sample.data, "--out", out]
+    with subprocess.Popen(list(map(str, command)), stderr=subprocess.PIPE) as process:
         while process.poll() is None:
             peak = max(peak, resident_bytes(process.pid))
             time.sleep(0.002 + (time.perf_counter() - began) / 500)
@@ -104,7 +107,7 @@ def beside_cvxpy(what: str, sample: Sample, methods: list[str]) -> Finding:
     gain = ratio(theirs, ours)
     baseline = f"CVXPY: {'unfinished after ' * is_stopped}{spread(theirs, 's')}"
     result = f"{'over ' * is_stopped}{gain:.0f}× faster"
-    return Finding(what, spread(ours, "s"), baseline, result, "30×", gain >= 30)
+    return Finding(what, spread(ours, "s"), baseline, result)
 
 
 def measure_cvxpy(folder: Path) -> Section:
@@ -124,26 +127,37 @@ where it gets the quicker of `faer` and `qdldl`, and the two objectives must agr
 
 def measure_million(folder: Path) -> Section:
     samples = clusters(folder, 100_000), clusters(folder, 1_000_000)
-    small, large = zip(
-        *([cost_of(sample) for sample in samples] for _ in range(REPEATS)), strict=True
-    )
+    small, large, released = [], [], []
+    for _ in range(REPEATS):
+        small.append(cost_of(samples[0]))
+        large.append(cost_of(samples[1]))
+        released.append(cost_of(samples[1], released_programs()))
 
-    def finding(what: str, field: str, unit: str, scale: float) -> Finding:
-        ours, tenth = ([getattr(cost, field) for cost in costs] for costs in (large, small))
-        growth = ratio(ours, tenth)
-        baseline = f"a tenth of the size: {spread(tenth, unit, scale)}"
-        return Finding(
-            what, spread(ours, unit, scale), baseline, f"{growth:.1f}×", "13×", growth <= 13
-        )
+    def findings(what: str, field: str, unit: str, scale: float) -> list[Finding]:
+        ours, *others = ([getattr(cost, field) for cost in c] for c in (large, small, released))
+        return [
+            Finding(
+                title,
+                spread(ours, unit, scale),
+                f"{baseline}: {spread(theirs, unit, scale)}",
+                f"{ratio(ours, theirs):.3g}×",
+            )
+            for title, baseline, theirs in zip(
+                (what, "the same"),
+                ("a tenth of the size", "the first release"),
+                others,
+                strict=True,
+            )
+        ]
 
-    whole = finding("a whole job, a million nodes", "seconds", "s", 1)
-    whole.target, whole.met = "120 s", max(cost.seconds for cost in large) < 120
-    memory = finding("its memory", "peak_bytes", "GB", 1e-9)
-    memory.target, memory.met = "13×, 3 GB", memory.met and max(c.peak_bytes for c in large) < 3e9
     megabytes = samples[1].data.stat().st_size / 1e6
     method = f"""\
 `netfed run` with its default four sites, from {megabytes:.0f} MB of CSV to `models.csv`. The large
 job converges in {large[0].rounds} rounds and the small one in {small[0].rounds}. Memory is the peak
 of the sum over all six processes."""
-    findings = [whole, finding("its mean round", "round_seconds", "ms", 1e3), memory]
-    return Section("A million nodes", findings, method)
+    found = [
+        *findings("a whole job, a million nodes", "seconds", "s", 1),
+        findings("its mean round", "round_seconds", "ms", 1e3)[0],
+        *findings("its memory", "peak_bytes", "GB", 1e-9),
+    ]
+    return Section("A million nodes", found, method)

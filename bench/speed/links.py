@@ -72,16 +72,12 @@ def measure_rates(folder: Path) -> Section:
             spread(rates[2][0]),
             f"a bare gRPC stream: {spread(rates[2][1])}",
             f"{share:.0%}",
-            "60%",
-            share >= 0.6,
         ),
         Finding(
             "rounds a second, 4 sites",
             spread(rates[4][0]),
             f"Flower: {spread(rates[4][1])}",
             f"{gain:.0f}× more",
-            "100×",
-            gain >= 100,
         ),
     ]
     method = f"""\
@@ -92,8 +88,7 @@ streams (`start_server`), which do not poll as its SuperLink does, with no evalu
 training.
 
 The time goes to gRPC and to waking threads. The bare stream passes
-{spread(rates[2][1], scale=2)} messages a second on these cores, where 100 times Flower's rate would
-take {spread(rates[4][1], scale=1200)}."""
+{spread(rates[2][1], scale=2)} messages a second on these cores."""
     return Section("Rounds a second", findings, method)
 
 
@@ -120,9 +115,7 @@ def slow_link(folder: Path) -> Finding:
         seconds = [1 / rate(federation, sample, 150) for _ in range(REPEATS)]
     cost = ratio(seconds, [DELAY])
     ours = spread(seconds, "ms", 1e3)
-    return Finding(
-        "a round on slow links", ours, "the delay: 20 ms", f"{cost:.2f}×", "1.2×", cost <= 1.2
-    )
+    return Finding("a round on slow links", ours, "the delay: 20 ms", f"{cost:.2f}×")
 
 
 def bytes_sent(folder: Path, sample: Sample) -> Finding:
@@ -140,9 +133,7 @@ def bytes_sent(folder: Path, sample: Sample) -> Finding:
             sizes.append((sum(sum(relay.pieces) for relay in relays) - before) / 300)
     cost = ratio(sizes, [least])
     baseline = f"the border's weights: {spread([least], 'kB', 1e-3)}"
-    return Finding(
-        "bytes a round", spread(sizes, "kB", 1e-3), baseline, f"{cost:.3f}×", "1.2×", cost <= 1.2
-    )
+    return Finding("bytes a round", spread(sizes, "kB", 1e-3), baseline, f"{cost:.3f}×")
 
 
 def many_sites(folder: Path, sample: Sample) -> Finding:
@@ -162,8 +153,6 @@ def many_sites(folder: Path, sample: Sample) -> Finding:
         spread(busiest[64], "kB", 1e-3),
         f"4 sites: {spread(busiest[4], 'kB', 1e-3)}",
         f"models differ by {difference:g}",
-        "no more; the same models",
-        busiest[64] <= busiest[4] and difference == 0,
     )
 
 

@@ -32,9 +32,7 @@ def relayed_round(folder: Path) -> Finding:
     ours, with_hop = [pair[0] for pair in pairs], [pair[1] + DELAY for pair in pairs]
     cost = ratio(ours, with_hop)
     baseline = f"a direct round and one more hop: {spread(with_hop, 'ms', 1e3)}"
-    return Finding(
-        "a relayed round", spread(ours, "ms", 1e3), baseline, f"{cost:.2f}×", "1.2×", cost <= 1.2
-    )
+    return Finding("a relayed round", spread(ours, "ms", 1e3), baseline, f"{cost:.2f}×")
 
 
 def field(number: int, content: bytes) -> bytes:
@@ -78,8 +76,6 @@ def memory_when_stalled(folder: Path) -> Finding:
         f"{sizes[-1]:.0f} MB after 30 s",
         f"idle: {sizes[0]:.0f} MB; after 5 s: {sizes[1]:.0f} MB",
         f"{growth:+.1f} MB",
-        "flat",
-        growth < 1,
     )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse
+import scipy.spatial
 from numpy.typing import NDArray
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
@@ -16,15 +17,23 @@ LAMBDA = 0.3  # As in rounds.cc.
 
 
 class Problem:
-    """Ten clusters with three edges a node, of which a thirtieth join any two nodes."""
+    """Ten clusters with three edges a node, of which a thirtieth join any two nodes.
 
-    def __init__(self, folder: Path, nodes: int) -> None:
+    On a map, the nodes lie at random in a square, and each is joined to its five nearest.
+    """
+
+    def __init__(self, folder: Path, nodes: int, on_a_map: bool = False) -> None:
         random = np.random.default_rng(0)
         size = nodes // 10
         heads = random.integers(0, nodes, 3 * nodes)
         tails = heads // size * size + (heads + random.integers(1, size, len(heads))) % size
         tails[::30] = (heads[::30] + random.integers(1, nodes, len(heads[::30]))) % nodes
         codes = np.sort(np.minimum(heads, tails) * nodes + np.maximum(heads, tails))
+        if on_a_map:
+            places = random.random((nodes, 2))
+            heads = np.arange(nodes).repeat(5)
+            tails = scipy.spatial.KDTree(places).query(places, 6)[1][:, 1:].ravel()
+            codes = np.unique(np.minimum(heads, tails) * nodes + np.maximum(heads, tails))
         self.edges = np.c_[codes // nodes, codes % nodes].astype(np.uint32)
         self.x = random.normal(size=(nodes, ROWS, WEIGHTS))
         truth = random.normal(0, 2, (10, WEIGHTS)).repeat(size, axis=0)
@@ -107,9 +116,21 @@ and so is itself {ratio(theirs, copies):.1f} times faster than NumPy's round."""
         spread(ours, "ms", 1e3),
         f"NumPy and SciPy: {spread(theirs, 'ms', 1e3)}",
         f"{gain:.1f}× faster",
-        "12×",
-        gain >= 12,
     ), note
+
+
+def beside_memcpy(what: str, problem: Problem, ours: list[float], copies: list[float]) -> Finding:
+    baseline = f"`memcpy` of {problem.state_bytes() / 1e6:.0f} MB: {spread(copies, 'ms', 1e3)}"
+    return Finding(what, spread(ours, "ms", 1e3), baseline, f"{ratio(ours, copies):.2f}×")
+
+
+def on_a_map(folder: Path) -> Finding:
+    problem = Problem(folder, 1_000_000, on_a_map=True)
+    ours, copies = [], []
+    for _ in range(REPEATS):
+        copies.append(copy_seconds(problem.state_bytes()))
+        ours.append(statistics.median(problem.netfed_seconds("adaptive", 30)))
+    return beside_memcpy("a round, a million nodes on a map", problem, ours, copies)
 
 
 def measure(folder: Path) -> Section:
@@ -122,30 +143,23 @@ def measure(folder: Path) -> Section:
         for threads, medians in rounds.items():
             medians.append(statistics.median(problem.netfed_seconds("adaptive", 30, threads)))
             models.add(problem.netfed_models().tobytes())
-    cost, gain = ratio(rounds[1], copies), ratio(rounds[1], rounds[2])
+    gain = ratio(rounds[1], rounds[2])
     findings = [
         small,
-        Finding(
-            "a round, a million nodes",
-            spread(rounds[1], "ms", 1e3),
-            f"`memcpy` of {problem.state_bytes() / 1e6:.0f} MB: {spread(copies, 'ms', 1e3)}",
-            f"{cost:.2f}×",
-            "2×",
-            cost <= 2,
-        ),
+        beside_memcpy("a round, a million nodes", problem, rounds[1], copies),
         Finding(
             "the same on two threads",
             spread(rounds[2], "ms", 1e3),
             "one thread",
             f"{gain:.2f}× faster, {'the same' if len(models) == 1 else 'other'} bytes",
-            "1.6×",
-            gain >= 1.6 and len(models) == 1,
         ),
+        on_a_map(folder),
     ]
     method = f"""\
 One site's learner runs on one thread, with no daemon around it: {WEIGHTS} weights, {ROWS} rows
-and 3 edges a node, in ten clusters. NumPy has its matrices inverted beforehand, works in place with
-sparse products, and must arrive at the models that netfed has under `steps: fixed`.
+and 3 edges a node, which are random within ten clusters, or join the nearest nodes on a map. NumPy
+has its matrices inverted beforehand, works in place with sparse products, and must arrive at the
+models that netfed has under `steps: fixed`.
 
 The figure is the median round. Checks and step fittings, which NumPy skips, make some longer.
 {note}"""

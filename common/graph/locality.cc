@@ -17,7 +17,9 @@ std::vector<uint32_t> PlacesIn(std::span<const uint32_t> order, size_t size) {
   return places;
 }
 
-int BitsBetween(uint32_t a, uint32_t b) { return std::bit_width(std::max(a, b) - std::min(a, b)); }
+int64_t BitsBetween(uint32_t a, uint32_t b) {
+  return std::bit_width(std::max(a, b) - std::min(a, b));
+}
 
 }  // namespace
 

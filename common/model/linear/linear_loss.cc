@@ -1,7 +1,5 @@
 #include "common/model/linear/linear_loss.h"
 
-#include <algorithm>
-
 #include "common/model/model.h"
 
 namespace netfed {
@@ -16,12 +14,6 @@ LinearLossMaker::LinearLossMaker(v1::JobSpec spec, const Rows& rows, double mean
     : spec_(std::move(spec)), rows_(rows), mean_rows_(mean_rows), loss_(MakeSampleLoss(spec_)) {}
 
 LinearLoss LinearLossMaker::Of(uint32_t node) {
-  // Nodes are mostly asked for in turn, but their rows may lie in any order.
-  if (const uint32_t later = node + 2; later < rows_.nodes()) {
-    const std::span<const double> ahead =
-        rows_.Range(later, 0, std::min<int64_t>(rows_.count(later), 8));
-    for (size_t i = 0; i < ahead.size(); i += 8) __builtin_prefetch(&ahead[i]);
-  }
   responses_.clear();
   AppendResponses(rows_, node, responses_);
   loss_->SetRows(responses_);

@@ -52,8 +52,7 @@ std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& 
     lines.emplace_back(
         "On a graph of 100 nodes or more, it may also get sums of each pair of columns, for each "
         "fold and each connected part of the graph, unless your min_rows forbids that. No mask "
-        "hides "
-        "them for a part that only your site has rows in, and all sites get that part's one "
+        "hides them for a part that only your site has rows in, and all sites get that part's one "
         "model.");
   const bool may_be_few = survey.other_sites_size() < 2 || survey.has_graph() ||
                           spec.on_site_loss() == v1::ON_SITE_LOSS_PROCEED;

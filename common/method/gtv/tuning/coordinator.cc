@@ -158,8 +158,7 @@ class TuningCoordinator final : public Coordinator {
     if (is_trial && trial.over_marked.pairs == 0 && trial.score.loss() > 0) {
       decision.warnings.emplace_back(
           "every site was away for a part of the search, so its lambda may be a poor one; submit "
-          "the "
-          "job again");
+          "the job again");
     }
     if ((IsStageDone(decision.check, trial) || has_converged) && !is_out_of_rounds())
       NextStage(trial);

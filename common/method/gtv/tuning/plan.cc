@@ -65,11 +65,12 @@ void Plan::SaveOrLoad(Archive& archive) {
   archive.SaveOrLoad("by_holdout", by_holdout);
   rubric.SaveOrLoad(archive);
   archive.SaveOrLoadList("details", details);
-  // The components are numbered anew, so none counts as pooled any more.
-  if (archive.graph_changed() && phase < Phase::kTrials) {
-    phase = Phase::kFusing;
-    details.assign(kMostLargeComponents, 0);
-  }
+  if (archive.graph_changed() && phase < Phase::kTrials) PoolNothing();
+}
+
+void Plan::PoolNothing() {
+  phase = Phase::kFusing;
+  details.assign(kMostLargeComponents, 0);
 }
 
 }  // namespace netfed::gtv

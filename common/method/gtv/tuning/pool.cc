@@ -22,8 +22,8 @@ void AddFirstValues(const Task& task, std::vector<std::vector<double>>& columns)
   std::vector<double> zero(task.rows.features());
   ScalingOf(task.start).Apply(zero);
   size_t first = 0;
+  Selection one = task.selection;
   for (const std::string& feature : task.selection.features) {
-    Selection one = task.selection;
     one.features = {feature};
     const size_t width = one.Inputs().size();
     if (width > 1) {
@@ -43,9 +43,10 @@ Pool::Pool(const Task& task, const FoldRows& rows, uint32_t component) : task_(t
   for (uint32_t node = 0; node < task.graph.own(); ++node) {
     if (task.graph.components[node] == component) nodes_.push_back(node);
   }
+  is_forbidden_ = !SuitsPooling(task.spec) || GuardsForbid();
 }
 
-bool Pool::IsForbidden() const {
+bool Pool::GuardsForbid() const {
   if (std::ranges::none_of(nodes_, [&](uint32_t node) { return task_.rows.count(node) > 0; }))
     return false;
   if (task_.guards.withholds_models || task_.guards.requires_masking) return true;

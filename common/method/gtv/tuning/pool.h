@@ -41,18 +41,21 @@ class Pool {
 
   std::span<const uint32_t> nodes() const { return nodes_; }
 
-  // Whether the site's guards forbid these totals. They go by its own rows, and by those of each
-  // fold, whose totals are the difference of two parts'.
-  bool IsForbidden() const;
+  // Whether the job's model or the site's guards forbid these totals.
+  bool is_forbidden() const { return is_forbidden_; }
 
   Sums SumsAt(size_t part, std::span<const double> w) const;
 
  private:
+  // They go by the site's own rows, and by those of each fold, whose totals are the difference of
+  // two parts'.
+  bool GuardsForbid() const;
   bool WouldShow(const Rows& rows) const;
 
   const Task& task_;
   const FoldRows& rows_;
   std::vector<uint32_t> nodes_;
+  bool is_forbidden_ = true;
 };
 
 }  // namespace netfed::gtv

@@ -126,9 +126,7 @@ class Tuner final : public Learner {
     return sums;
   }
 
-  bool Objects(size_t pool) const {
-    return pool >= pools_.size() || !SuitsPooling(task_.spec) || pools_[pool].IsForbidden();
-  }
+  bool Objects(size_t pool) const { return pool >= pools_.size() || pools_[pool].is_forbidden(); }
 
   // Calls `visit` with each pool that the plan has, each part, and its model there.
   template <typename Visitor>
@@ -163,10 +161,7 @@ class Tuner final : public Learner {
   absl::Status FindOneModel(Plan plan) {
     if (fits_ && plan.phase == plan_.phase) return absl::OkStatus();
     // The verdict may be from before the change.
-    if (has_new_graph_) {
-      plan.phase = Phase::kFusing;
-      plan.details.assign(kMostLargeComponents, 0);
-    }
+    if (has_new_graph_) plan.PoolNothing();
     RETURN_IF_ERROR(ValidatePooling(plan));
     plan_ = std::move(plan);
     VisitPooled([&](const Pool& pool, size_t part, std::span<const double> w) {

@@ -37,6 +37,8 @@ struct Plan {
   static absl::StatusOr<Plan> OfAdvice(std::span<const double> advice);
   std::vector<double> AsAdvice() const;
   void SaveOrLoad(Archive& archive);
+  // Leaves one model for all to rounds. A change of graph needs that, as it renumbers components.
+  void PoolNothing();
 
   Phase phase = Phase::kSurvey;
   int64_t stage = 0;  // Counts the changes of lambda.

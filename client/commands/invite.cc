@@ -24,7 +24,7 @@ absl::StatusOr<ExitCode> Invite(const InviteFlags& flags) {
   request.set_role(flags.role);
   request.set_name(CanonicalName(flags.name));
   request.set_registry(ToUtf8(flags.registry));
-  request.set_seconds(std::llround(flags.days * kSecondsOfDay));
+  request.mutable_lifetime()->set_seconds(std::llround(flags.days * kSecondsOfDay));
   request.set_replace(flags.replace);
   ASSIGN_OR_RETURN(
       const v1::InviteResponse response,
@@ -33,7 +33,7 @@ absl::StatusOr<ExitCode> Invite(const InviteFlags& flags) {
   Tell(
       fmt::format("send this token to {} {} privately; it is good once, until {}, for `netfed join "
                   "TOKEN --out DIR`",
-                  flags.role, Quoted(request.name()), DateText(response.expiry())));
+                  flags.role, Quoted(request.name()), DateText(response.expire_time().seconds())));
   return kExitDone;
 }
 

@@ -30,7 +30,7 @@ absl::StatusOr<ExitCode> OwnJobs(const OwnerFlags& flags) {
       CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::ListOwnJobs, request));
   if (flags.json) {
     PrintLine(stdout, ToJsonArray(std::vector(response.jobs().begin(), response.jobs().end())));
-    for (const std::string& caution : response.cautions()) Tell(caution);
+    for (const std::string& warning : response.warnings()) Tell(warning);
   } else {
     PrintLine(stdout, request.job_id().empty() ? OwnJobsText(response) : OwnJobText(response));
   }

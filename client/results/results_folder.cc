@@ -71,7 +71,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   const v1::Models& models = fetched.models();
   ASSIGN_OR_RETURN(v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
   for (const std::string& warning : own.warnings) job.mutable_status()->add_warnings(warning);
-  for (const std::string& site : fetched.absent_sites()) NoteAbsence(site, *job.mutable_status());
+  for (const std::string& site : fetched.missing_sites()) NoteAbsence(site, *job.mutable_status());
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
   const auto model = MakeModel(job.spec(), InputNames(job.spec(), job.spec().features()).size());

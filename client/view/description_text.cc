@@ -84,11 +84,13 @@ std::string Paragraph(const std::string& title, std::span<const std::string> lin
 std::vector<std::string> NotesOfUndescribed(const v1::DescribeDataResponse& response) {
   std::vector<std::string> notes;
   for (const v1::SiteDescription& site : response.sites()) {
-    if (!site.note().empty()) notes.push_back(fmt::format("site {}: {}", site.site(), site.note()));
+    if (!site.message().empty())
+      notes.push_back(fmt::format("site {}: {}", site.site(), site.message()));
     for (const v1::DatasetDescription& dataset : site.datasets()) {
-      if (dataset.note().empty() && dataset.nodes() > 0) continue;
-      notes.push_back(fmt::format("site {}: dataset {}: {}", site.site(), Quoted(dataset.name()),
-                                  dataset.note().empty() ? "it has no rows" : dataset.note()));
+      if (dataset.message().empty() && dataset.nodes() > 0) continue;
+      notes.push_back(
+          fmt::format("site {}: dataset {}: {}", site.site(), Quoted(dataset.name()),
+                      dataset.message().empty() ? "it has no rows" : dataset.message()));
     }
   }
   return notes;

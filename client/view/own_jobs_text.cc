@@ -93,9 +93,9 @@ std::string RequestText(const v1::OwnJob& job) {
   return text;
 }
 
-std::string WithCautions(std::string text, const v1::ListOwnJobsResponse& response) {
-  for (const std::string& caution : response.cautions())
-    text.append("\n").append(Wrapped("", caution));
+std::string WithWarnings(std::string text, const v1::ListOwnJobsResponse& response) {
+  for (const std::string& warning : response.warnings())
+    text.append("\n").append(Wrapped("", warning));
   text.pop_back();
   return text;
 }
@@ -105,7 +105,7 @@ std::string WithCautions(std::string text, const v1::ListOwnJobsResponse& respon
 std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
   constexpr int kMostListed = 20;
   if (response.jobs().empty())
-    return WithCautions("No job has asked for your data yet.\n", response);
+    return WithWarnings("No job has asked for your data yet.\n", response);
   std::vector<std::vector<std::string>> rows = {
       {"ID", "ASKED", "SUBMITTER", "NAME", "DECISION", "STATE"}};
   std::string waiting;
@@ -117,7 +117,7 @@ std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
                     StateOf(job) + (job.has_models() ? ", has models" : "")});
   }
   const int64_t older = response.jobs_size() + 1 - std::ssize(rows);
-  return WithCautions(
+  return WithWarnings(
       fmt::format(
           "{}\n{}{}", Tabulate(rows),
           older > 0 ? fmt::format("and {}, which --json lists\n", Count(older, "older job")) : "",
@@ -133,7 +133,7 @@ std::string OwnJobText(const v1::ListOwnJobsResponse& response) {
     const std::vector<std::string> lines = absl::StrSplit(file, '\n', absl::SkipEmpty());
     for (const std::string& line : lines) text += fmt::format("  {}\n", Printable(line));
   }
-  return WithCautions(std::move(text), response);
+  return WithWarnings(std::move(text), response);
 }
 
 }  // namespace netfed

@@ -13,7 +13,7 @@ std::vector<DescribedData> DescribedData::Of(const v1::DescribeDataResponse& res
   std::map<std::string, DescribedData> datasets;
   for (const v1::SiteDescription& site : response.sites()) {
     for (const v1::DatasetDescription& dataset : site.datasets()) {
-      if (dataset.note().empty() && dataset.nodes() > 0)
+      if (dataset.message().empty() && dataset.nodes() > 0)
         datasets[dataset.name()].sites.push_back({site.site(), &dataset});
     }
   }

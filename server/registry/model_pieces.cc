@@ -83,7 +83,7 @@ absl::StatusOr<Withheld> RelayPieces(
     absl::StatusOr<v1::Models> answer = fetch(site.name());
     if (partial && absl::IsAborted(answer.status())) {
       absence.Update(answer.status());
-      withheld.absent_sites.push_back(site.name());
+      withheld.missing_sites.push_back(site.name());
       continue;
     }
     ASSIGN_OR_RETURN(v1::Models models, std::move(answer));

@@ -16,7 +16,7 @@ using TakePiece = std::function<bool(v1::Models piece)>;
 struct Withheld {
   int64_t models = 0;
   std::vector<std::string> sites;
-  std::vector<std::string> absent_sites;  // Those that could not be asked.
+  std::vector<std::string> missing_sites;  // Those that could not be asked.
 };
 
 // Fetches a job's models from each of its sites in turn, and passes them on in pieces that each fit

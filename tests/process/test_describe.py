@@ -138,7 +138,7 @@ def test_sites_that_disagree_are_named(start, secure):
     start("d", usual).kill()
     wait_until(lambda: not secure.json("sites")[3]["online"])
     found = secure.json("describe")
-    assert "offline" in found["sites"][3]["note"]
+    assert "offline" in found["sites"][3]["message"]
     for text, words in zip(
         found["disagreements"],
         [

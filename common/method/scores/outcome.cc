@@ -84,13 +84,13 @@ void AddOutcome(std::string_view subject, double loss_beside_alone, v1::Scores& 
   }
   std::string headline;
   if (unbeaten.empty()) {
-    scores.set_outcome("helped");
+    scores.set_outcome(v1::OUTCOME_HELPED);
     headline = fmt::format("The {} helped", subject);
   } else if (!better.empty()) {
-    scores.set_outcome("worse");
+    scores.set_outcome(v1::OUTCOME_WORSE);
     headline = fmt::format("The {} did worse than {}", subject, fmt::join(better, " and "));
   } else {
-    scores.set_outcome("cannot_tell");
+    scores.set_outcome(v1::OUTCOME_CANNOT_TELL);
     headline = fmt::format("These rows cannot tell whether the {} does better than {}", subject,
                            fmt::join(unbeaten, " or "));
   }

@@ -97,17 +97,18 @@ absl::StatusOr<v1::InviteResponse> Registrar::Invite(const v1::InviteRequest& re
   token.set_secret(absl::HexStringToBytes(RandomHex(32)));
   v1::InviteResponse response;
   response.set_token(TokenText(token));
-  response.set_expiry(std::time(nullptr) + (request.seconds() > 0
-                                                ? std::min(request.seconds(), 365 * kSecondsOfDay)
-                                                : kTokenSeconds));
+  const int64_t asked = request.lifetime().seconds();
+  const int64_t expiry =
+      std::time(nullptr) + (asked > 0 ? std::min(asked, 365 * kSecondsOfDay) : kTokenSeconds);
+  response.mutable_expire_time()->set_seconds(expiry);
 
   v1::Invitation invitation;
   invitation.set_role(request.role());
   invitation.set_name(identity.name);
-  invitation.set_expiry(response.expiry());
+  *invitation.mutable_expire_time() = response.expire_time();
   invitation.set_replaces(request.replace());
   RETURN_IF_ERROR(invitations_.Put(TokenId(response.token()), invitation));
-  Audit("invited", {{"who", identity.ToString()}, {"until", DateText(response.expiry())}});
+  Audit("invited", {{"who", identity.ToString()}, {"until", DateText(expiry)}});
   return response;
 }
 
@@ -140,8 +141,8 @@ absl::StatusOr<Certificate> Registrar::Redeem(const v1::JoinRequest& request,
   const std::string id = TokenId(request.token());
   ASSIGN_OR_RETURN(std::optional<v1::Invitation> invitation, invitations_.Find(id));
   if (!invitation) return RefuseToken("the registry does not know the token, or it was withdrawn");
-  if (invitation->certificate().empty() && std::time(nullptr) > invitation->expiry())
-    return RefuseToken("the token expired on " + DateText(invitation->expiry()));
+  if (invitation->certificate().empty() && std::time(nullptr) > invitation->expire_time().seconds())
+    return RefuseToken("the token expired on " + DateText(invitation->expire_time().seconds()));
   ASSIGN_OR_RETURN(const Identity identity, Invitee(invitation->role(), invitation->name()));
   const absl::StatusOr<std::string> pem =
       folder_.authority().Sign(request.request(), identity, terms_);
@@ -237,7 +238,9 @@ absl::StatusOr<int64_t> Registrar::WithdrawTokens(const std::string& role, const
   for (const auto& [id, invitation] : invitations) {
     if (id == kept_id || (!role.empty() && invitation.role() != role)) continue;
     RETURN_IF_ERROR(invitations_.Remove(id));
-    if (invitation.certificate().empty() && invitation.expiry() >= std::time(nullptr)) ++good;
+    if (invitation.certificate().empty() &&
+        invitation.expire_time().seconds() >= std::time(nullptr))
+      ++good;
   }
   return good;
 }

@@ -218,10 +218,10 @@ class ClientService final : public v1::RegistryService::Service {
       return registry_.FetchModels(record, site, [&] { return context.IsCancelled(); });
     };
     ASSIGN_OR_RETURN(const Withheld withheld, RelayPieces(record, request.partial(), fetch, send));
-    if (!withheld.absent_sites.empty()) {
+    if (!withheld.missing_sites.empty()) {
       v1::GetModelsResponse last;
-      last.mutable_absent_sites()->Assign(withheld.absent_sites.begin(),
-                                          withheld.absent_sites.end());
+      last.mutable_missing_sites()->Assign(withheld.missing_sites.begin(),
+                                           withheld.missing_sites.end());
       return writer.Write(last) ? absl::OkStatus() : absl::CancelledError();
     }
     if (withheld.models == status.models_withheld()) return absl::OkStatus();

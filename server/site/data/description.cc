@@ -64,7 +64,7 @@ absl::Status DescribeDataset(const Holdings& holdings, const v1::DescriptionQuer
   }
   ASSIGN_OR_RETURN(const auto shown, ShownColumns(dataset));
   if (!shown) {
-    description.set_note(
+    description.set_message(
         "its header might be a row of data, so it is not shown; the site's owner can name its line "
         "with --header-line");
     return absl::OkStatus();
@@ -98,7 +98,7 @@ v1::SiteDescription DescribeHoldings(const Holdings& holdings, const v1::Descrip
   v1::SiteDescription site;
   site.set_needs_approval(policy->needs_approval());
   if (!policy->describes()) {
-    site.set_note("its policy has `describe: none`");
+    site.set_message("its policy has `describe: none`");
     return site;
   }
   for (const auto& [name, dataset] : holdings.datasets) {
@@ -111,12 +111,12 @@ v1::SiteDescription DescribeHoldings(const Holdings& holdings, const v1::Descrip
     if (status.ok()) continue;
     LogWarning("dataset {}: {}", Quoted(name), OwnerMessage(status));
     // The error may name a column.
-    description.set_note(policy->GrantsAll(query.submitter(), name)
-                             ? PublicMessage(status)
-                             : "its table cannot be read; the site's log says why");
+    description.set_message(policy->GrantsAll(query.submitter(), name)
+                                ? PublicMessage(status)
+                                : "its table cannot be read; the site's log says why");
   }
   if (site.datasets().empty())
-    site.set_note("its policy's `allow` does not grant you the data; ask its owner");
+    site.set_message("its policy's `allow` does not grant you the data; ask its owner");
   return site;
 }
 

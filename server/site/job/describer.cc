@@ -12,7 +12,7 @@ constexpr int kMostUnanswered = 16;
 
 v1::SiteDescription NoDescription(const std::string& reason) {
   v1::SiteDescription description;
-  description.set_note(reason);
+  description.set_message(reason);
   return description;
 }
 

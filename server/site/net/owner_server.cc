@@ -61,7 +61,7 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
 
   grpc::Status ListOwnJobs(grpc::ServerContext* /*context*/, const v1::ListOwnJobsRequest* request,
                            v1::ListOwnJobsResponse* response) override {
-    for (std::string& caution : Cautions()) response->add_cautions(std::move(caution));
+    for (std::string& warning : Warnings()) response->add_warnings(std::move(warning));
     if (!request->job_id().empty()) return Reply(OwnJob(request->job_id()), *response->add_jobs());
     for (const v1::JobRequest& asked : holdings_.requests->All())
       *response->add_jobs() = Explain(asked);
@@ -95,21 +95,21 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
     return Explain(request);
   }
 
-  std::vector<std::string> Cautions() const {
-    std::vector<std::string> cautions;
+  std::vector<std::string> Warnings() const {
+    std::vector<std::string> warnings;
     if (is_insecure_)
-      cautions.emplace_back(
+      warnings.emplace_back(
           "This site runs with --insecure, so anyone can submit a job, and read what it sends.");
     if (is_invited_ || registry_holds_authority_) {
-      cautions.emplace_back(
+      warnings.emplace_back(
           "The registry holds the authority, so its operator could pass itself off as another site "
           "or as a submitter, and then read what is meant for them and take the masks off your "
           "sums. If you cannot accept that, ask for an authority that is kept apart from the "
           "registry.");
     }
     if (const std::string fault = holdings_.policy.fault(); !fault.empty())
-      cautions.push_back("The last edit of your policy is not in force: " + fault);
-    return cautions;
+      warnings.push_back("The last edit of your policy is not in force: " + fault);
+    return warnings;
   }
 
   absl::Status Append(const v1::AppendRowsRequest& request) {

@@ -145,7 +145,8 @@ absl::Status Ledger::Charge(const std::string& job_id, const std::string& submit
   charge.set_job_id(job_id);
   charge.set_submitter(submitter);
   *charge.mutable_privacy() = spec.privacy();
-  *charge.mutable_time() = google::protobuf::util::TimeUtil::TimeTToTimestamp(std::time(nullptr));
+  *charge.mutable_charge_time() =
+      google::protobuf::util::TimeUtil::TimeTToTimestamp(std::time(nullptr));
   RETURN_IF_ERROR(SaveFile(disk_, kLedgerName, ledger));
   Audit(
       "budget_charged",
@@ -170,7 +171,7 @@ absl::StatusOr<v1::GetBudgetsResponse> Ledger::Budgets() const {
       job.set_job_id(charge.job_id());
       job.set_submitter(charge.submitter());
       *job.mutable_privacy() = charge.privacy();
-      *job.mutable_charge_time() = charge.time();
+      *job.mutable_charge_time() = charge.charge_time();
       delta = std::min(delta, charge.privacy().delta());
     }
     if (limit_ == nullptr && budget.jobs().empty()) continue;

@@ -30,7 +30,9 @@ int HelpedInAHundred(const std::string& keys, double gap) {
   int helped = 0;
   for (uint64_t seed = 1; seed <= 100; ++seed)
     helped +=
-        Must(Solve(Chain(keys, 20, 10, gap, seed))).status.scores().outcome() == "helped" ? 1 : 0;
+        Must(Solve(Chain(keys, 20, 10, gap, seed))).status.scores().outcome() == v1::OUTCOME_HELPED
+            ? 1
+            : 0;
   return helped;
 }
 
@@ -47,7 +49,7 @@ TEST(Outcome, IsHelpedWhenThereAreClearClusters) {
 TEST(Outcome, IsWorseWhenAGivenLambdaFusesUnlikeNodes) {
   const v1::Scores scores =
       Must(Solve(Chain("gtv: {lambda: 1000}\nholdout: 0.3", 6, 40, 3, 1))).status.scores();
-  EXPECT_EQ(scores.outcome(), "worse");
+  EXPECT_EQ(scores.outcome(), v1::OUTCOME_WORSE);
   EXPECT_LT(scores.gain_over_alone().upper(), 0);
   EXPECT_THAT(scores.verdict(), testing::StartsWith("The graph did worse than each node alone."));
 }

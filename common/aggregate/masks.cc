@@ -6,6 +6,7 @@
 #include <array>
 #include <stdexcept>
 
+#include "common/base/levels.h"
 #include "common/security/openssl.h"
 
 namespace netfed {
@@ -62,7 +63,7 @@ bool Masks::AddPartner(const std::string& sent, const std::string& received) {
 }
 
 PackedSums Masks::MaskFirst(const Sums& sums, int64_t level) const {
-  return Mask(sums, level > 1 ? std::optional<int64_t>(0) : std::nullopt);
+  return Mask(sums, level >= kLevelOfMaskedChecks ? std::optional<int64_t>(0) : std::nullopt);
 }
 
 v1::Share Masks::MaskNext(const Sums& sums) {

@@ -6,17 +6,11 @@
 #include <algorithm>
 #include <string>
 
+#include "common/base/levels.h"
 #include "common/base/status.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {
-
-// What daemons say to each other. Level 1 is that of the first release. Level 2 masks the sums at
-// checks, and has one form of advice for all methods. Level 3 has more job keys, and scores with
-// intervals. docs/operations.md tells more.
-inline constexpr int64_t kProtocolLevel = 3;
-// The level that brought the job keys which level 1 lacks, jobs without a graph, and relays.
-inline constexpr int64_t kLevelOfStudies = 3;
 
 // The highest version of predictor.json that this program knows.
 inline constexpr int64_t kPredictorVersion = 2;

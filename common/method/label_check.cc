@@ -25,7 +25,7 @@ enum LabelCount : size_t {
 
 // 0 if the label needs no check. For counts and times, the second class is an event.
 size_t ClassesToCheck(const v1::JobSpec& spec, int64_t level) {
-  if (level < kLevelOfIntervals || LabelKindOf(spec) == LabelKind::kNumber) return 0;
+  if (level < kLevelOfStudies || LabelKindOf(spec) == LabelKind::kNumber) return 0;
   return spec.loss() == v1::LOSS_SOFTMAX ? spec.classes_size() : 2;
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/aggregate/sums.h"
+#include "common/base/levels.h"
 #include "common/base/status.h"
 #include "common/data/rows.h"
 #include "common/data/selection.h"
@@ -18,9 +19,6 @@ namespace netfed {
 
 // Of two sites, each can take its own share from a total.
 inline constexpr int kFewestSitesThatHide = 3;
-
-// The protocol level from which the label is checked and the scores have intervals.
-inline constexpr int64_t kLevelOfIntervals = 3;
 
 // What a site's owner asks of totals that describe rows.
 struct Guards {
@@ -50,7 +48,7 @@ struct Task {
   int threads = 1;  // The most that it may compute on. Their number changes no result.
   Selection selection;
   Guards guards;
-  int64_t level = kLevelOfIntervals;  // The job's protocol level.
+  int64_t level = kProtocolLevel;  // The job's protocol level.
   std::optional<StandIns> stand_ins;
 };
 

@@ -23,7 +23,7 @@ struct DataSummary {
   int64_t most_rows = 0;  // At any one node.
   Selection selection;
   Scaling scaling;
-  int64_t level = kLevelOfIntervals;  // The job's protocol level.
+  int64_t level = kProtocolLevel;  // The job's protocol level.
   std::optional<StandIns> stand_ins;
 };
 

@@ -1,5 +1,6 @@
 #include "common/method/verdict.h"
 
+#include "common/base/levels.h"
 #include "common/method/gtv/gtv.h"
 #include "common/method/subspace/subspace.h"
 
@@ -7,7 +8,7 @@ namespace netfed {
 
 void PutAdvice(const v1::JobSpec& spec, int64_t level, std::span<const double> advice,
                v1::Verdict& verdict) {
-  if (level > 1) {
+  if (level >= kLevelOfMaskedChecks) {
     verdict.mutable_advice()->Assign(advice.begin(), advice.end());
   } else if (spec.has_subspace()) {
     verdict.set_restart(advice[subspace::kRestart] != 0);
@@ -22,7 +23,7 @@ void PutAdvice(const v1::JobSpec& spec, int64_t level, std::span<const double> a
 }
 
 std::vector<double> AdviceIn(const v1::JobSpec& spec, int64_t level, const v1::Verdict& verdict) {
-  if (level > 1) return {verdict.advice().begin(), verdict.advice().end()};
+  if (level >= kLevelOfMaskedChecks) return {verdict.advice().begin(), verdict.advice().end()};
   if (spec.has_subspace()) return {OneIf(verdict.restart())};
   if (!spec.has_gtv()) return {};
   return {OneIf(verdict.freeze_steps()),

@@ -52,11 +52,11 @@ absl::StatusOr<v1::DescribeDataResponse> Registry::Describe(const v1::DescribeDa
     if (!query.dataset().empty() && !site.Offers(query.dataset())) continue;
     v1::SiteDescription& description = *response.add_sites();
     description.set_site(name);
+    const bool can_describe = site.status.protocol_level() >= kLevelOfStudies;
     description.set_message(!site.status.online() ? "it " + OfflineText(roster_.sites(), name)
-                            : site.knows_descriptions
-                                ? "it did not answer; ask again"
-                                : "its netfed-node is too old for this; upgrade it");
-    if (!site.status.online() || !site.knows_descriptions) continue;
+                            : can_describe        ? "it did not answer; ask again"
+                                           : "its netfed-node is too old for this; upgrade it");
+    if (!site.status.online() || !can_describe) continue;
     query.set_query_id(description_queries_.Open(name));
     asked[query.query_id()] = &description;
     roster_.Send(name, message);

@@ -23,7 +23,6 @@ struct KnownSite {
   // From its latest SiteHello.
   std::string process_id;
   bool follows_clean_stop = false;
-  bool knows_descriptions = false;
   std::string certificates;  // That it showed then.
 };
 

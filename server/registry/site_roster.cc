@@ -59,7 +59,6 @@ absl::Status SiteRoster::Attach(const v1::SiteHello& hello, std::string certific
   site.send = std::move(send);
   site.process_id = hello.process_id();
   site.follows_clean_stop = hello.follows_clean_stop();
-  site.knows_descriptions = hello.knows_descriptions();
   site.certificates = std::move(certificates);
   const LogScope scope("", hello.site());
   if (RecordOf(site).SerializeAsString() != stored) unsaved_.insert(hello.site());

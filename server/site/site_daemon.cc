@@ -138,7 +138,6 @@ class SiteDaemon final : public Network {
     hello.set_process_id(process_id_);
     hello.set_follows_clean_stop(daemon_.follows_clean_stop());
     hello.set_wants_heartbeats(true);
-    hello.set_knows_descriptions(true);
     hello.set_accepts_relay(config_.holdings.policy->accepts_relay());
     for (const std::string& job_id : JobFiles::Jobs(*disk_, /*unfinished_only=*/false))
       hello.add_jobs(job_id);

@@ -19,7 +19,7 @@ struct Problem {
   std::vector<Edge> edges;
   int threads = 1;
   Guards guards;
-  int64_t level = kLevelOfIntervals;
+  int64_t level = kProtocolLevel;
   // At every check that may have a checkpoint, new learners and a new coordinator go on from it.
   bool restarts = false;
 };

@@ -19,8 +19,8 @@ bool IsOneFit(const v1::JobSpec& spec) { return spec.gtv().has_lambda() && spec.
 
 std::unique_ptr<Learner> MakeFitOrTuner(const Task& task) {
   if (!IsOneFit(task.spec))
-    return task.level < kLevelOfIntervals ? gtv::first_release::MakeTuner(task)
-                                          : gtv::MakeTuner(task);
+    return task.level < kLevelOfStudies ? gtv::first_release::MakeTuner(task)
+                                        : gtv::MakeTuner(task);
   std::unique_ptr<gtv::Solver> solver = gtv::MakeSolver(task, task.spec.gtv().lambda());
   solver->AllowLeaps();
   return solver;
@@ -46,7 +46,7 @@ class TotalVariation final : public Method {
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
       const v1::JobSpec& spec, const DataSummary& data) const override {
-    if (!IsOneFit(spec) && data.level < kLevelOfIntervals)
+    if (!IsOneFit(spec) && data.level < kLevelOfStudies)
       return gtv::first_release::MakeTuningCoordinator(spec, data);
     return WithLabelCheck(
         spec, data,

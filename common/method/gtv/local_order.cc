@@ -64,7 +64,7 @@ std::unique_ptr<Learner> InLocalOrder(
     const Task& task, const std::function<std::unique_ptr<Learner>(const Task&)>& make) {
   // The checkpoints of the first release are in the order of the names.
   std::vector<uint32_t> order =
-      task.level < kLevelOfIntervals ? std::vector<uint32_t>() : LocalOrder(task.graph);
+      task.level < kLevelOfStudies ? std::vector<uint32_t>() : LocalOrder(task.graph);
   if (order.empty()) return make(task);
   return std::make_unique<RenumberedLearner>(task, std::move(order), make);
 }

@@ -39,7 +39,7 @@ int ThreadsFor(const Task& task, size_t dimension) {
 // are far apart. 0 if the fit takes no leaps.
 int64_t RoundsBeforeLeaps(const Task& task, const Model& model) {
   const int64_t numbers = task.start.graph_size() * static_cast<int64_t>(model.dimension());
-  const bool suits = task.level >= kLevelOfIntervals && model.is_convex() && numbers > 0 &&
+  const bool suits = task.level >= kLevelOfStudies && model.is_convex() && numbers > 0 &&
                      numbers <= Extrapolator::kMostNumbers;
   return suits ? std::clamp<int64_t>(numbers / 100, 100, 2000) : 0;
 }
@@ -65,7 +65,7 @@ class PrimalDual final : public Solver {
         model_(MakeModel(task.spec, task.rows.features())),
         trained_(InComponentWithRows(task)),
         pace_(PaceOf(task.spec)),
-        is_of_first_release_(task.level < kLevelOfIntervals),
+        is_of_first_release_(task.level < kLevelOfStudies),
         rounds_before_leaps_(RoundsBeforeLeaps(task, *model_)),
         rounds_before_(rounds_before),
         round_(rounds_before),

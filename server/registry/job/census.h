@@ -35,7 +35,7 @@ class Census {
 
   // What holds for all sites, and for all later epochs.
   v1::Start FirstStart() const;
-  std::map<std::string, v1::Start> Starts(const v1::Start& first) const;
+  std::map<std::string, v1::Start> Starts(const v1::Start& first, int64_t level) const;
 
  private:
   absl::Status ValidateMasks() const;

@@ -264,16 +264,10 @@ absl::Status Job::StartTraining(Time now) {
     return absl::OkStatus();
   }
   std::map<std::string, v1::Start> starts =
-      std::exchange(census_, nullptr)->Starts(record_.first_start());
+      std::exchange(census_, nullptr)->Starts(record_.first_start(), LevelOf(record_));
   RecordMembers(starts);
   RETURN_IF_ERROR(training_->Resume(answers_, starts));
-  for (auto& [site, start] : starts) {
-    if (LevelOf(record_) < kLevelOfIntervals) {
-      start.clear_graph_size();
-      start.clear_large_components();
-    }
-    *SendTo(site).mutable_start() = std::move(start);
-  }
+  for (auto& [site, start] : starts) *SendTo(site).mutable_start() = std::move(start);
   phase_ = Phase::kTraining;
   status().set_state(v1::JOB_STATE_RUNNING);
   effects_.store_record = true;

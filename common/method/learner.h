@@ -22,6 +22,9 @@ inline constexpr int kFewestSitesThatHide = 3;
 
 // What a site's owner asks of totals that describe rows.
 struct Guards {
+  // Whether a total may leave that could be this site's alone.
+  bool allow_own_totals() const { return !withholds_models && !requires_masking; }
+
   int64_t min_rows = 0;
   bool withholds_models = false;
   bool requires_masking = false;

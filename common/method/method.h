@@ -99,6 +99,10 @@ class Method {
   virtual std::string SentToNeighbours() const {
     return "in every round, the models of your nodes that border theirs";
   }
+  // A sentence on any totals that the registry may get beyond those that every method takes.
+  virtual std::string FurtherTotals(const v1::JobSpec& /*spec*/, const Guards& /*guards*/) const {
+    return "";
+  }
   virtual std::string WarnOfParts(const v1::JobSpec& /*spec*/, int64_t /*parts_with_rows*/) const {
     return "";
   }

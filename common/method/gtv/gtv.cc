@@ -75,6 +75,16 @@ class TotalVariation final : public Method {
     return "a fold or holdout leaves fewer still, so give gtv.lambda";
   }
 
+  std::string FurtherTotals(const v1::JobSpec& spec, const Guards& guards) const override {
+    if (IsOneFit(spec) || !guards.allow_own_totals()) return "";
+    return "On a graph of 100 nodes or more, it may also get sums of each pair of columns, for "
+           "each "
+           "fold and each connected part of the graph, unless your min_rows forbids that. No mask "
+           "hides them for a part that only your site has rows in, and all sites get that part's "
+           "one "
+           "model.";
+  }
+
   std::string WarnOfParts(const v1::JobSpec& spec, int64_t parts_with_rows) const override {
     if (parts_with_rows < 2 || IsOneFit(spec)) return "";
     return fmt::format(

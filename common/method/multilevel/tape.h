@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/method/archive.h"
+#include "common/method/matrix_archive.h"
 #include "common/numeric/dense.h"
 
 namespace netfed::multilevel {
@@ -75,18 +75,6 @@ std::vector<double> Written(Message message, const Sizes& sizes) {
   Tape tape = Tape::ToWrite();
   message.Carry(tape, sizes);
   return std::move(tape).written();
-}
-
-// Keeps a matrix and its size in a checkpoint.
-template <typename Derived>
-void SaveOrLoadMatrix(Archive& archive, const std::string& name,
-                      Eigen::PlainObjectBase<Derived>& matrix) {
-  Index rows = matrix.rows();
-  Index columns = matrix.cols();
-  archive.SaveOrLoad(name + ".rows", rows);
-  archive.SaveOrLoad(name + ".columns", columns);
-  matrix.resize(rows, columns);
-  archive.SaveOrLoad(name, std::span(matrix.data(), matrix.size()));
 }
 
 // Keeps a message in a checkpoint.

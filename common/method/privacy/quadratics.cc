@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "common/method/lockstep.h"
-#include "common/method/multilevel/tape.h"
+#include "common/method/matrix_archive.h"
 
 namespace netfed::privacy {
 namespace {
@@ -201,7 +201,6 @@ std::vector<double> Quadratics::ErrorsOfShortfall(const Scaling& scaling) const 
 }
 
 void Quadratics::SaveOrLoad(Archive& archive) {
-  using multilevel::SaveOrLoadMatrix;
   archive.SaveOrLoadList("curvature_total", curvature_total_);
   if (archive.loading() && !curvature_total_.empty())
     archive.Absorb(TakeCurvatures(curvature_total_));

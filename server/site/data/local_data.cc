@@ -225,13 +225,7 @@ absl::Status LocalData::Standardize(const v1::Start& start) {
 
 Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
   const Policy policy = *holdings_.policy.Now();
-  return {spec_,
-          graph,
-          rows_.value(),
-          start,
-          holdings_.threads,
-          selection_,
-          {policy.min_rows(), !policy.exports_models(), policy.requires_masking()}};
+  return {spec_, graph, rows_.value(), start, holdings_.threads, selection_, policy.guards()};
 }
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {

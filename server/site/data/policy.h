@@ -5,6 +5,7 @@
 #include <string>
 
 #include "common/base/status.h"
+#include "common/method/learner.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/policy.pb.h"
 #include "netfed/v1/stored.pb.h"
@@ -52,7 +53,7 @@ class Policy {
 
   int64_t min_rows() const { return rules_.min_rows(); }
   bool exports_models() const { return rules_.export_models(); }
-  bool requires_masking() const { return rules_.require_masking(); }
+  Guards guards() const { return {min_rows(), !exports_models(), rules_.require_masking()}; }
   bool accepts_relay() const { return rules_.relay(); }
   bool exports_node_scores() const { return rules_.export_node_scores(); }
   bool needs_approval() const { return rules_.approval() == v1::APPROVAL_MANUAL; }

@@ -46,14 +46,8 @@ std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& 
             ? "those of each column and of each pair of columns, of losses, and of scores"
             : "those of each feature and its square, of losses, and of scores"));
   }
-  const bool may_pool = spec.has_gtv() && (!spec.gtv().has_lambda() || spec.holdout() > 0) &&
-                        policy.exports_models() && !policy.requires_masking();
-  if (may_pool)
-    lines.emplace_back(
-        "On a graph of 100 nodes or more, it may also get sums of each pair of columns, for each "
-        "fold and each connected part of the graph, unless your min_rows forbids that. No mask "
-        "hides them for a part that only your site has rows in, and all sites get that part's one "
-        "model.");
+  if (std::string further = method.FurtherTotals(spec, policy.guards()); !further.empty())
+    lines.push_back(std::move(further));
   const bool may_be_few = survey.other_sites_size() < 2 || survey.has_graph() ||
                           spec.on_site_loss() == v1::ON_SITE_LOSS_PROCEED;
   if (may_be_few && !spec.follow())

@@ -49,7 +49,7 @@ Pool::Pool(const Task& task, const FoldRows& rows, uint32_t component) : task_(t
 bool Pool::GuardsForbid() const {
   if (std::ranges::none_of(nodes_, [&](uint32_t node) { return task_.rows.count(node) > 0; }))
     return false;
-  if (task_.guards.withholds_models || task_.guards.requires_masking) return true;
+  if (!task_.guards.allow_own_totals()) return true;
   if (task_.guards.min_rows < 2) return false;
   if (rows_.parts() == 1) return WouldShow(rows_.learnt(0));
   for (size_t part = 1; part < rows_.parts(); ++part) {

@@ -153,6 +153,7 @@ def test_every_form_gives_the_graphs_own_optimum(names, is_weighted, tmp_path):
         ("DOT", lambda g, p: of_igraph(g).write_dot(str(p))),
         ("JSON", lambda g, p: p.write_text(json.dumps(nx.node_link_data(g), indent=1))),
         ("graph6", nx.write_graph6),
+        ("LGL", lambda g, p: of_igraph(g).write_lgl(str(p))),
         ("LEDA", lambda g, p: of_igraph(g).write_leda(str(p))),
         ("coordinate form", lambda g, p: scipy.io.mmwrite(p.open("wb"), nx.to_numpy_array(g))),
         ("is a matrix", lambda g, p: nx.to_pandas_adjacency(g).iloc[:4].to_csv(p)),
@@ -205,3 +206,9 @@ def test_degrees_are_measured_on_the_globe(columns, flags, tmp_path):
     (tmp_path / "places.csv").write_text(places)
     edges = parse_rows(netfed("graph", "knn", tmp_path / "places.csv", "--k=1", *flags).stdout)
     assert [edge["source"] + edge["target"] for edge in edges] == ["ab", "cd"]
+
+
+def test_edges_in_sections_under_comments_are_no_lgl(tmp_path):
+    (tmp_path / "graph").write_text("# 1\n1 2\n1 3\n# 2\n2 3\n")
+    counts = json.loads(netfed("graph", "info", tmp_path / "graph", "--json").stdout)
+    assert (counts["nodes"], counts["edges"]) == (3, 3)

@@ -14,6 +14,10 @@
 namespace netfed {
 namespace {
 
+std::vector<std::string> WordsOf(const std::string& line) {
+  return absl::StrSplit(line, absl::ByAnyChar(" \t"), absl::SkipEmpty());
+}
+
 // A file's name and first lines, in lower case.
 class Opening {
  public:
@@ -23,10 +27,11 @@ class Opening {
     text = text.substr(0, 1 << 16);
     while (!text.empty() && lines_.size() < kLines) {
       const std::string line = absl::AsciiStrToLower(std::string(Trim(TakeLine(text))));
+      if (lines_.empty() && line.starts_with('#')) ++comments_above_;
       if (!line.empty()) (line.starts_with('#') ? comments_ : lines_).push_back(line);
     }
     lines_.resize(std::max<size_t>(lines_.size(), 2));
-    words_ = absl::StrSplit(lines_[0], absl::ByAnyChar(" \t"), absl::SkipEmpty());
+    words_ = WordsOf(lines_[0]);
   }
 
   bool IsNamed(std::string_view ending) const { return name_.ends_with(ending); }
@@ -49,6 +54,30 @@ class Opening {
                                [](auto& line) { return line.ends_with('{'); });
   }
 
+  // LGL names a node in a line such as "# a", and then each neighbour and any weight on a line. An
+  // edge list with a comment for each of its sections has two names on most lines instead.
+  bool IsLgl() const {
+    const auto names_one = [](const std::string& comment) {
+      return comment.starts_with("# ") && WordsOf(comment).size() == 2;
+    };
+    const auto is_neighbour = [](const std::string& line) {
+      const std::vector<std::string> words = WordsOf(line);
+      return line.find_first_of(",;|") == std::string::npos &&
+             (words.size() < 2 || (words.size() == 2 && ParsePlainNumber(words[1])));
+    };
+    const auto is_named_below = [&](const std::string& comment) {
+      return std::ranges::any_of(lines_, [&](const std::string& line) {
+        return !line.empty() && WordsOf(line)[0] == WordsOf(comment)[1];
+      });
+    };
+    const auto is_own_neighbour = [&] {
+      return WordsOf(lines_[0])[0] == WordsOf(comments_[comments_above_ - 1])[1];
+    };
+    return comments_above_ > 0 && comments_.size() > comments_above_ &&
+           std::ranges::all_of(comments_, names_one) && std::ranges::all_of(lines_, is_neighbour) &&
+           std::ranges::any_of(comments_, is_named_below) && !is_own_neighbour();
+  }
+
   bool HasDictionaries() const {
     return std::ranges::any_of(lines_, [](const std::string& line) {
       return line.ends_with('}') && (line.ends_with("{}") || line.find("{'") != std::string::npos);
@@ -65,15 +94,14 @@ class Opening {
     if (words_.size() != 4 || words_[0] != "0" || !ParsePlainNumber(words_[1]) ||
         ParsePlainNumber(words_[3]))
       return 0;
-    return std::vector<std::string>(
-               absl::StrSplit(lines_[1], absl::ByAnyChar(" \t"), absl::SkipEmpty()))
-        .size();
+    return WordsOf(lines_[1]).size();
   }
 
  private:
   std::string name_;
   std::vector<std::string> lines_;  // At least two.
   std::vector<std::string> comments_;
+  size_t comments_above_ = 0;       // Those before the first line.
   std::vector<std::string> words_;  // Of the first line.
 };
 
@@ -102,6 +130,7 @@ constexpr auto kForeignFormats = std::to_array<Foreign>({
 std::string_view NameIfForeign(const Opening& file) {
   if (file.IsDot()) return "Graphviz's DOT";
   if (file.IsJson()) return "JSON";
+  if (file.IsLgl()) return "the LGL format";
   const auto* const found = std::ranges::find_if(kForeignFormats, [&](const Foreign& format) {
     return file.IsNamed(format.ending) || (!format.start.empty() && file.Begins(format.start));
   });

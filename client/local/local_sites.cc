@@ -86,7 +86,7 @@ absl::StatusOr<int> AddNodeList(const Graph& graph, const std::string& node_colu
                                 LocalSites& local) {
   RETURN_IF_ERROR(AddFile(local));
   CsvWriter& list = local.files.back();
-  list.Text(node_column).Text("site").EndRow();
+  list.Text(node_column).Text(SiteColumnBeside(node_column)).EndRow();
   for (size_t node = 0; node < site_of.size(); ++node) {
     if (is_listed[node]) list.Text(graph.nodes[node]).Text(SiteName(site_of[node])).EndRow();
   }
@@ -99,10 +99,7 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
                                       const Selection& selection, const ShardPlan& plan,
                                       bool is_private) {
   LocalSites local;
-  // A list of nodes has a column "site" of its own.
-  const bool clashes = is_private && FoldedName(dataset.node_column) == "site";
-  const std::string node_column =
-      NodeColumnBeside(clashes ? Dataset{.node_column = ""} : dataset, selection.ColumnNames());
+  const std::string node_column = NodeColumnBeside(dataset, selection.ColumnNames());
   for (int site = 0; site < plan.sites; ++site) {
     RETURN_IF_ERROR(AddFile(local));
     const int shard = local.files.back().descriptor();

@@ -263,4 +263,8 @@ std::vector<std::string> NodeTable::ValueColumns() const {
   return names;
 }
 
+std::string SiteColumnBeside(const std::string& node_column) {
+  return FoldedName(node_column) == "site" ? "host" : "site";
+}
+
 }  // namespace netfed

@@ -117,6 +117,10 @@ class NodeTable {
   bool hides_columns_ = false;
 };
 
+// The column of a --nodes table that says which site hosts each node: "site", or "host" if "site"
+// names the nodes themselves.
+std::string SiteColumnBeside(const std::string& node_column);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_TABLE_DATASET_H_

@@ -59,10 +59,12 @@ def test_step_too_large_fails_with_a_safe_one(stream, tmp_path):
     netfed(*command, "--set=diffusion.step=" + error.split("diffusion.step to ")[1].split()[0])
 
 
-def test_run_follows_its_table_and_keeps_the_models_on_ctrl_c(stream, tmp_path):
+@pytest.mark.parametrize("column", ["node", "site"])
+def test_run_follows_its_table_and_keeps_the_models_on_ctrl_c(column, stream, tmp_path):
     lines = stream.data.read_text().splitlines(keepends=True)
-    stream.data.write_text(lines[0])
-    with started("run", stream.job, "--data", stream.data, "--out", tmp_path, LIVE) as process:
+    stream.data.write_text(lines[0].replace("node", column))
+    flags = ["--data", stream.data, "--out", tmp_path, "--node-column", column, LIVE]
+    with started("run", stream.job, *flags) as process:
         assert "diffusion on 6 nodes" in process.stderr.readline()
         with open(stream.data, "a") as table:
             table.writelines(["no,good\n", "n1,x,1,1,1\n", "stray,1,1,1,1\n", *lines[1:]])

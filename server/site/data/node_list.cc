@@ -10,7 +10,8 @@ namespace netfed {
 absl::StatusOr<NodeList> NodeList::Read(const Dataset& table, const std::string& site) {
   ASSIGN_OR_RETURN(NodeTable rows,
                    NodeTable::Open(table, {.path = table.path, .shown_as = table.path}));
-  const std::optional<size_t> site_column = rows.table().Find("site");
+  std::optional<size_t> site_column = rows.table().Find(SiteColumnBeside(table.node_column));
+  if (!site_column) site_column = rows.table().Find("site");
   NodeList list;
   while (true) {
     ASSIGN_OR_RETURN(const bool found, rows.Next());

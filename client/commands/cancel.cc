@@ -39,7 +39,7 @@ absl::StatusOr<ExitCode> Cancel(const CancelFlags& flags) {
 
 void DefineCancel(Command& program) {
   const auto flags = std::make_shared<CancelFlags>();
-  Command command = program.Subcommand("cancel", "End a job");
+  Command command = program.Subcommand("cancel", "Stop a job that has not ended");
   flags->AddTo(command, /*for_operator=*/true);
   command.Switch("--json", flags->json, "Print the job's status as JSON");
   command.OnRun([flags] { return Cancel(*flags); });

@@ -120,14 +120,17 @@ absl::StatusOr<ExitCode> Revoke(const CertsFlags& flags) {
 
 void DefineCerts(Command& program) {
   const auto flags = std::make_shared<CertsFlags>();
-  Command certs = program.Subcommand("certs", "Run a private certificate authority");
+  Command certs =
+      program.Subcommand("certs", "Run a certificate authority apart from the registry");
   const auto add_folder = [&](Command& command) {
     command.Option("DIR", flags->folder, "", "The authority's folder").Required();
   };
   const auto add_identity = [&](Command& command) {
     command.Option("--name", flags->name, "NAME", "Whose certificate it is; for a site, its --site")
         .Required();
-    return command.Option("--role", flags->role, "ROLE", "registry, site, submitter or viewer")
+    return command
+        .Option("--role", flags->role, "ROLE",
+                "Its role: `registry`, `site`, `submitter` or `viewer`")
         .OneOf({"registry", "site", "submitter", "viewer"});
   };
 
@@ -142,7 +145,8 @@ void DefineCerts(Command& program) {
   issue.Option("--request", flags->request, "FILE", "Sign this request, instead of making a key");
   issue.Option("--host", flags->hosts, "HOST", "A host name or address, for clients that check it")
       .OneEachTime();
-  issue.Option("--days", flags->days, "N", "How long it is valid").Between(1, 7300);
+  issue.Option("--days", flags->days, "N", "How many days the certificate is valid for")
+      .Between(1, 7300);
   issue.OnRun([flags] { return Issue(*flags); });
 
   Command request =

@@ -66,8 +66,8 @@ absl::StatusOr<ExitCode> Check(const CheckFlags& flags) {
 
 void DefineCheck(Command& program) {
   const auto flags = std::make_shared<CheckFlags>();
-  Command command =
-      program.Subcommand("check", "Tell whether a job would run: sites, columns, policies, links");
+  Command command = program.Subcommand(
+      "check", "Tell whether a job would run, by trying its sites, columns and links");
   flags->job.AddTo(command);
   flags->decimal.AddTo(command);
   command.Switch("--json", flags->json, "Print the findings as JSON");

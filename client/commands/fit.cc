@@ -37,16 +37,22 @@ absl::StatusOr<ExitCode> Fit(const FitFlags& flags) {
 void DefineFit(Command& program) {
   const auto flags = std::make_shared<FitFlags>();
   Command command = program.Subcommand(
-      "fit", "Learn from a table with no job file, and say whether sharing helped");
+      "fit", "Choose a model for a table, learn it, and say whether sharing helped");
   command.Option("TABLE", flags->data, "", "A table with a node column, or a folder of <node>.csv");
-  command.Option("--dataset", flags->dataset, "NAME", "In place of TABLE: a federation's dataset");
+  command.Option("--dataset", flags->dataset, "NAME",
+                 "The name of a dataset that the sites of a federation hold, in place of TABLE");
   command.Option("--label", flags->label, "COLUMN", "The column to predict").Required();
-  command.Option("--graph", flags->graph, "FILE", "Which nodes are alike");
+  command.Option("--graph", flags->graph, "FILE",
+                 "A graph, such as a list of source,target rows, that says which nodes are alike");
   command.Option("--places", flags->places, "FILE",
-                 "A table of the nodes' places: for a map, and for a graph if none is given");
-  command.Option("--method", flags->method, "NAME", "Try only this method")
+                 "A table with each node's lat and lon. It gives the report a map, and without "
+                 "--graph each node is joined to its five nearest");
+  command
+      .Option("--method", flags->method, "NAME",
+              "Try only `multilevel`, which gives effects with intervals, or only `gtv`")
       .OneOf({"multilevel", "gtv"});
-  command.Option("--ignore", flags->ignored, "COLUMN", "Leave a column out").OneEachTime();
+  command.Option("--ignore", flags->ignored, "COLUMN", "Do not predict from this column")
+      .OneEachTime();
   command
       .Option("--set", flags->overrides, "KEY=VALUE", "Give a key of the job, as in loss=poisson")
       .OneEachTime();

@@ -29,8 +29,8 @@ absl::StatusOr<ExitCode> Forget(const ForgetFlags& flags) {
 
 void DefineForget(Command& program) {
   const auto flags = std::make_shared<ForgetFlags>();
-  Command command =
-      program.Subcommand("forget", "Have your own registry forget a site that is gone for good");
+  Command command = program.Subcommand(
+      "forget", "Forget a site that is gone for good, so that no new job waits for it");
   command.Option("SITE", flags->site, "", "The site's name").Required();
   AddStateFlag(command, flags->state, "registry");
   command.OnRun([flags] { return Forget(*flags); });

@@ -42,11 +42,11 @@ void AddBlockFlags(Command& command, Blocks& options) {
       .Between(1, 1e8);
   command
       .Option("--p-in", options.p_in, "P",
-              "The chance of an edge inside a cluster (default: 0.5, or 50 edges a node)")
+              "The chance of an edge inside a cluster. Default: 0.5, or at most 50 edges a node")
       .Between(0, 1);
   command
       .Option("--p-out", options.p_out, "P",
-              "The chance of an edge across (default: 0.01, or 1 edge a node)")
+              "The chance of an edge between clusters. Default: 0.01, or at most 1 edge a node")
       .Between(0, 1);
 }
 
@@ -130,7 +130,9 @@ void AddStudyFlags(Command& command, MultilevelOptions& options) {
 
 void AddMultilevelFlags(Command& command, MultilevelOptions& options) {
   AddStudyFlags(command, options);
-  command.Option("--loss", options.loss, "LOSS", "The kind of label")
+  command
+      .Option("--loss", options.loss, "LOSS",
+              "The loss: `squared` for numbers, `logistic` for two classes or `poisson` for counts")
       .OneOf({"squared", "logistic", "poisson"});
   command
       .Option("--noise", options.noise, "SD",

@@ -87,7 +87,8 @@ void DefineGraph(Command& program) {
              "A table with a node column, and lat and lon or other coordinates")
       .Required();
   knn.Option("--k", flags->k, "K", "How many neighbours each node chooses").Between(1, 10000);
-  knn.Option("--column", flags->columns.names, "NAME", "A coordinate's column (default: all)")
+  knn.Option("--column", flags->columns.names, "NAME",
+             "A coordinate's column. Default: all columns")
       .OneEachTime();
   knn.Option("--lat", flags->columns.latitude, "NAME",
              "The column of latitudes, if its name does not say so");

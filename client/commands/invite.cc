@@ -41,18 +41,20 @@ absl::StatusOr<ExitCode> Invite(const InviteFlags& flags) {
 
 void DefineInvite(Command& program) {
   const auto flags = std::make_shared<InviteFlags>();
-  Command command =
-      program.Subcommand("invite", "Have your own registry make a token for one participant");
-  command.Option("--role", flags->role, "ROLE", "site, submitter or viewer")
+  Command command = program.Subcommand("invite", "Make the token with which one participant joins");
+  command
+      .Option("--role", flags->role, "ROLE",
+              "What it joins as: `site`, `submitter` (an analyst) or `viewer`")
       .OneOf({"site", "submitter", "viewer"})
       .Required();
   command.Option("--name", flags->name, "NAME", "The participant's name").Required();
   command
       .Option("--registry", flags->registry, "HOST:PORT",
-              "Where the participant reaches the registry")
+              "The address at which the participant will reach the registry")
       .Required()
       .FromEnvironment();
-  command.Option("--days", flags->days, "N", "How long the token is good").Between(0.00001, 365);
+  command.Option("--days", flags->days, "N", "How many days the token is good for")
+      .Between(0.00001, 365);
   command.Switch("--replace", flags->replace,
                  "Revoke the name's present certificate once the token is used");
   AddStateFlag(command, flags->state, "registry");

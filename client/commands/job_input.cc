@@ -34,7 +34,9 @@ absl::StatusOr<JobInput> WithItsGraph(v1::JobSpec spec, DecimalMark decimal) {
 
 void GraphFileFlags::AddTo(Command& command) {
   command.Option("--graph-header", header_, "BOOL", "Whether an edge list's first row is a header");
-  command.Option("--graph-symmetrize", symmetrize_, "HOW", "What to take of an edge's two weights")
+  command
+      .Option("--graph-symmetrize", symmetrize_, "HOW",
+              "What becomes of an edge with two weights: an `error`, their `mean` or their `max`")
       .OneOf({"error", "mean", "max"});
   command.Option("--graph-names", names_, "ATTRIBUTE",
                  "The attribute that names the nodes of GraphML or GML, or id");

@@ -23,15 +23,19 @@ absl::Status ValidateOutFolder(const std::string& folder) {
 }
 
 void LocalRunFlags::AddTo(Command& command) {
-  command.Option("--out", out, "DIR", "Where to write the results");
-  command.Option("--sites", sites, "K", "How many sites to spread the nodes over").Between(1, 256);
-  command.Option("--threads", threads, "N", "The most threads at each site; 0 shares out the cores")
+  command.Option("--out", out, "DIR", "The folder for the results");
+  command.Option("--sites", sites, "K", "How many site daemons to start on this machine")
+      .Between(1, 256);
+  command
+      .Option("--threads", threads, "N",
+              "The most threads at each site, or 0 to share out the cores")
       .Between(0, 1024);
   tables.AddTo(command);
   command.Switch("--json", json, "Print the summary as JSON");
   command
-      .Option("--progress", progress, "FORM",
-              "With json, each new status is one line of JSON on stderr")
+      .Option(
+          "--progress", progress, "FORM",
+          "How progress is shown on stderr: as `text`, or as a line of `json` for each new status")
       .OneOf({"text", "json"});
 }
 

@@ -4,18 +4,22 @@ namespace netfed {
 namespace {
 
 void Define(Command program) {
-  for (const auto define :
-       {DefineFit,      DefineRun,    DefinePredict, DefineScore,  DefineGraph,
-        DefineDescribe, DefineCheck,  DefineSubmit,  DefineWatch,  DefineStatus,
-        DefineResults,  DefineCancel, DefineDelete,  DefineJobs,   DefineSites,
-        DefineInvite,   DefineJoin,   DefineRevoke,  DefineForget, DefineOwner,
-        DefineAppend,   DefineHealth, DefineCerts,   DefineSplit,  DefineGenerate}) {
-    define(program);
-  }
+  const auto add = [&](const char* heading, std::initializer_list<void (*)(Command&)> commands) {
+    Command section = program.Under(heading);
+    for (const auto define : commands) define(section);
+  };
+  add("With data on this machine",
+      {DefineFit, DefineRun, DefinePredict, DefineScore, DefineGraph, DefineSplit, DefineGenerate});
+  add("As an analyst in a federation",
+      {DefineJoin, DefineDescribe, DefineCheck, DefineSubmit, DefineWatch, DefineStatus,
+       DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites});
+  add("As the owner of a site", {DefineOwner, DefineAppend, DefineHealth});
+  add("As the operator of the registry", {DefineInvite, DefineRevoke, DefineForget, DefineCerts});
   program.Footer(
       "Try it:\n"
       "  netfed generate sbm --out demo\n"
       "  netfed fit demo/train.csv --label y --graph demo/edges.csv\n\n"
+      "`netfed COMMAND --help` explains a command.\n"
       "Exit codes: 0 done, 1 failed or cancelled, 2 bad input, 3 out of rounds, 4 no registry.");
 }
 
@@ -24,7 +28,7 @@ void Define(Command program) {
 
 int main(int argc, char** argv) {
   return netfed::RunProgram(argc, argv, "netfed",
-                            "Trains a model for each node of a graph, from rows that stay at "
-                            "their sites.",
+                            "Learns a model for each hospital, station or other group of rows, "
+                            "from tables that stay with their owners",
                             netfed::Define);
 }

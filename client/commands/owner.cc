@@ -87,9 +87,10 @@ absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
 
 void DefineOwner(Command& program) {
   const auto flags = std::make_shared<OwnerFlags>();
-  Command owner = program.Subcommand("owner", "Ask your own site about its jobs");
+  Command owner = program.Subcommand(
+      "owner", "See who asks for your data, decide on it, and get your own models");
   Command jobs = owner.Subcommand("jobs", "Show who asks for your data, and what would leave");
-  jobs.Option("ID", flags->job_id, "", "Only this job, with all its settings");
+  jobs.Option("ID", flags->job_id, "", "Show only this job, with all its settings");
   jobs.Switch("--json", flags->json, "Print a JSON array");
   jobs.OnRun([flags] { return OwnJobs(*flags); });
 
@@ -101,7 +102,7 @@ void DefineOwner(Command& program) {
   refuse.OnRun([flags] { return DecideJob(*flags, /*approves=*/false); });
 
   Command results = owner.Subcommand("results", "Write the models of your site's nodes");
-  results.Option("--out", flags->out, "DIR", "Where to write them");
+  results.Option("--out", flags->out, "DIR", "The folder for the models");
   results.OnRun([flags] { return OwnResults(*flags); });
 
   Command budget =
@@ -110,7 +111,7 @@ void DefineOwner(Command& program) {
   budget.OnRun([flags] { return OwnBudgets(*flags); });
 
   for (Command command : {approve, refuse, results})
-    command.Option("ID", flags->job_id, "", "The job").Required();
+    command.Option("ID", flags->job_id, "", "The id of the job").Required();
   for (Command command : {jobs, approve, refuse, results, budget})
     AddStateFlag(command, flags->state, "site");
 }

@@ -24,9 +24,10 @@ absl::StatusOr<ExitCode> Results(const ResultsFlags& flags) {
 
 void DefineResults(Command& program) {
   const auto flags = std::make_shared<ResultsFlags>();
-  Command command = program.Subcommand("results", "Fetch a job's models, history and summary");
+  Command command =
+      program.Subcommand("results", "Fetch a job's models and scores, and write its report");
   flags->AddTo(command);
-  command.Option("--out", flags->out, "DIR", "Where to write them");
+  command.Option("--out", flags->out, "DIR", "The folder for the results");
   command.Option("--places", flags->places, "FILE",
                  "A table of the nodes' places, for the report's map");
   command.Switch("--partial", flags->partial,

@@ -32,9 +32,10 @@ absl::StatusOr<ExitCode> RevokeName(const RevokeFlags& flags) {
 
 void DefineRevoke(Command& program) {
   const auto flags = std::make_shared<RevokeFlags>();
-  Command command = program.Subcommand("revoke", "Have your own registry shut a participant out");
+  Command command = program.Subcommand(
+      "revoke", "Shut a participant out, by revoking its certificates and tokens");
   command.Option("--name", flags->name, "NAME", "The participant's name").Required();
-  command.Option("--role", flags->role, "ROLE", "Only in this role")
+  command.Option("--role", flags->role, "ROLE", "Revoke only those of this role")
       .OneOf({"site", "submitter", "viewer"});
   AddStateFlag(command, flags->state, "registry");
   command.OnRun([flags] { return RevokeName(*flags); });

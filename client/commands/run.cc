@@ -38,7 +38,8 @@ absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
 
 void DefineRun(Command& program) {
   const auto flags = std::make_shared<RunFlags>();
-  Command command = program.Subcommand("run", "Run a job on this machine, with daemons of its own");
+  Command command = program.Subcommand(
+      "run", "Run a job file on this machine, with a registry and sites that it starts itself");
   flags->job.AddTo(command);
   command
       .Option("--data", flags->data, "PATH",

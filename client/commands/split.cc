@@ -83,8 +83,8 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
 
 void DefineSplit(Command& program) {
   const auto flags = std::make_shared<SplitFlags>();
-  Command command =
-      program.Subcommand("split", "Cut a dataset into one table for each site, along any graph");
+  Command command = program.Subcommand(
+      "split", "Cut a table into one for each site, and keep neighbours together");
   command
       .Option("--data", flags->data, "PATH",
               "A table with a node column, or a folder of <node>.csv")

@@ -243,16 +243,18 @@ absl::StatusOr<v1::JobStatus> RegistryClient::Watch(const std::string& job_id,
   }
 }
 
-void RegistryFlags::AddTo(Command& command, bool for_operator) {
+void RegistryFlags::AddTo(Command& parent, bool for_operator) {
+  Command command = parent.Under("How the registry is reached");
   command
       .Option("--registry", address_, "HOST:PORT",
-              "The registry to ask (default: the one that you joined)")
+              "The registry to ask. Default: the one that you joined")
       .FromEnvironment();
   security_.AddTo(command);
   proxy_.AddTo(command);
   if (for_operator) {
-    command.Option("--state", state_folder_, "DIR",
-                   "For its operator, in place of --registry: the registry's state folder");
+    command.Option(
+        "--state", state_folder_, "DIR",
+        "The registry's state folder, which its operator may give in place of --registry");
   }
 }
 

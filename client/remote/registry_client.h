@@ -73,7 +73,7 @@ class RegistryClient {
 class RegistryFlags {
  public:
   // A command that is `for_operator` too takes --state in place of the others.
-  void AddTo(Command& command, bool for_operator = false);
+  void AddTo(Command& parent, bool for_operator = false);
 
   // The registry's state folder, if the command is to go that way.
   absl::StatusOr<std::optional<std::string>> OperatorsFolder() const;
@@ -89,7 +89,7 @@ class RegistryFlags {
 // The arguments of every command about one job.
 struct OneJobFlags {
   void AddTo(Command& command, bool for_operator = false) {
-    command.Option("ID", job_id, "", "The job").Required();
+    command.Option("ID", job_id, "", "The id of the job").Required();
     registry.AddTo(command, for_operator);
   }
 

@@ -19,24 +19,6 @@ std::string AllQuoted(const Texts& names) {
   return QuotedList(std::vector(names.begin(), names.end()), names.size());
 }
 
-// Breaks a paragraph into lines, each but the first under the end of `lead`.
-std::string Wrapped(const std::string& lead, const std::string& text) {
-  constexpr size_t kLineWidth = 100;
-  std::string lines = lead;
-  size_t width = lead.size();
-  const std::vector<std::string> words = absl::StrSplit(Printable(text), ' ');
-  for (const std::string& word : words) {
-    if (width > lead.size() && width + 1 + word.size() > kLineWidth) {
-      lines.append("\n").append(lead.size(), ' ');
-      width = lead.size();
-    }
-    if (width > lead.size()) lines += ' ';
-    lines += word;
-    width += word.size() + 1;
-  }
-  return lines + "\n";
-}
-
 bool IsWaiting(const v1::OwnJob& job) {
   return job.decision() == v1::OWNER_DECISION_WAITING && !job.has_ended();
 }

@@ -2,6 +2,7 @@
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 #include <utf8proc.h>
 
@@ -11,6 +12,7 @@
 #include <functional>
 #include <numeric>
 #include <random>
+#include <utility>
 #include <vector>
 
 namespace netfed {
@@ -176,6 +178,25 @@ std::string QuotedList(std::span<const std::string> names, size_t most) {
   }
   if (shown < names.size()) list += fmt::format(" and {} more", names.size() - shown);
   return list;
+}
+
+std::string Wrapped(const std::string& lead, std::string_view text) {
+  constexpr size_t kLineWidth = 100;
+  std::string lines = lead;
+  size_t line_start = 0;
+  bool is_first = true;
+  const std::vector<std::string> words = absl::StrSplit(Printable(text), ' ');
+  for (const std::string& word : words) {
+    if (std::exchange(is_first, false)) {
+      lines += word;
+    } else if (lines.size() - line_start + 1 + word.size() > kLineWidth) {
+      line_start = lines.size() + 1;
+      lines.append("\n").append(lead.size(), ' ').append(word);
+    } else {
+      lines.append(" ").append(word);
+    }
+  }
+  return lines + "\n";
 }
 
 std::string Count(int64_t count, std::string_view noun) {

@@ -44,6 +44,10 @@ std::string Quoted(std::string_view text);
 // `"a", "b" and 3 more`.
 std::string QuotedList(std::span<const std::string> names, size_t most = 5);
 
+// Breaks a paragraph into printable lines of at most 100 bytes. The first begins with `lead`, and
+// the others are indented as far.
+std::string Wrapped(const std::string& lead, std::string_view text);
+
 // "1 node", "2,500 nodes".
 std::string Count(int64_t count, std::string_view noun);
 

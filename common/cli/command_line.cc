@@ -16,6 +16,7 @@ namespace netfed {
 
 struct Definition {
   std::map<const CLI::Option*, FlagOutline> flags;
+  std::map<const CLI::App*, std::string> headings;
   Command::Action chosen;
 };
 
@@ -32,6 +33,7 @@ const char* TypeName() {
 void AddOutline(const CLI::App& app, const std::string& path, const Definition& definition,
                 Outline& outline) {
   CommandOutline command{path, app.get_description(), app.get_footer()};
+  if (definition.headings.contains(&app)) command.heading = definition.headings.at(&app);
   for (const CLI::Option* option : app.get_options()) {
     if (!definition.flags.contains(option)) continue;
     FlagOutline& flag = command.flags.emplace_back(definition.flags.at(option));
@@ -46,21 +48,23 @@ void AddOutline(const CLI::App& app, const std::string& path, const Definition& 
     AddOutline(*inner, path + " " + inner->get_name(), definition, outline);
 }
 
+Outline OutlineOf(const CLI::App& program, const Definition& definition) {
+  Outline outline;
+  AddOutline(program, program.get_name(), definition, outline);
+  return outline;
+}
+
 // Like --help, it is answered before any required flag is missed.
 void AddDescribeFlag(CLI::App& program, const Definition& definition) {
   const auto describe = [&](const std::string& what) {
-    Outline outline;
-    AddOutline(program, program.get_name(), definition, outline);
+    const Outline outline = OutlineOf(program, definition);
     fmt::print("{}", what == "manual"       ? ManualPage(outline, Version())
                      : what == "completion" ? Completion(outline)
                                             : FlagList(outline));
     throw CLI::Success();
   };
-  program
-      .add_option_function<std::string>(
-          "--describe", describe, "Print the manual, bash's completion or the flags, and exit")
-      ->check(CLI::IsMember({"manual", "completion", "flags"}).description(""))
-      ->type_name("WHAT");
+  program.add_option_function<std::string>("--describe", describe)
+      ->check(CLI::IsMember({"manual", "completion", "flags"}).description(""));
 }
 
 ExitCode ExitCodeOf(const absl::Status& status) {
@@ -151,7 +155,8 @@ Flag Command::Option(const std::string& name, T& target, const std::string& show
   if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
     option->default_str(fmt::format("{}", target));
   }
-  definition_->flags[option] = {name, shown_as, TypeName<T>(), help};
+  definition_->flags[option] = {
+      .name = name, .shown_as = shown_as, .type = TypeName<T>(), .help = help, .heading = heading_};
   return {option, definition_};
 }
 
@@ -165,13 +170,21 @@ template Flag Command::Option(Text, std::vector<std::string>&, Text, Text);
 
 Flag Command::Switch(const std::string& name, bool& target, const std::string& help) {
   CLI::Option* option = app_->add_flag(name, target, help);
-  definition_->flags[option] = {name, "", "switch", help};
+  definition_->flags[option] = {.name = name, .type = "switch", .help = help, .heading = heading_};
   return {option, definition_};
 }
 
 Command Command::Subcommand(const std::string& name, const std::string& description) {
   app_->require_subcommand(1);
-  return {app_->add_subcommand(name, description)->footer(""), definition_};
+  CLI::App* inner = app_->add_subcommand(name, description)->footer("");
+  definition_->headings[inner] = heading_;
+  return {inner, definition_};
+}
+
+Command Command::Under(std::string heading) const {
+  Command copy = *this;
+  copy.heading_ = std::move(heading);
+  return copy;
 }
 
 void Command::Footer(const std::string& text) { app_->footer(text); }
@@ -190,13 +203,12 @@ int RunProgram(int argc, char** argv, const std::string& name, const std::string
   absl::Status failure;
   try {
     CLI::App program(description, name);
-    program.set_version_flag("--version", fmt::format("{} {}", name, Version()),
-                             "Print the version and exit");
-    program.get_formatter()->column_width(34);
-    program.get_formatter()->label("REQUIRED", "(required)");
-    program.get_formatter()->label("SUBCOMMAND", "COMMAND");
-    program.group("Commands");
+    program.set_version_flag("--version", fmt::format("{} {}", name, Version()));
     Definition definition;
+    program.formatter_fn(
+        [&](const CLI::App* /*command*/, const std::string& path, CLI::AppFormatMode /*mode*/) {
+          return Help(OutlineOf(program, definition), path);
+        });
     AddDescribeFlag(program, definition);
     define(Command(&program, &definition));
     try {

@@ -56,13 +56,16 @@ class Command {
 
   // `name` is "--flag", or a positional's name. `shown_as` stands for the value in the help, which
   // gives the target's present value as the default. T is std::string, int64_t, double,
-  // std::optional<double>, std::optional<bool> or std::vector<std::string>.
+  // std::optional<double>, std::optional<bool> or std::vector<std::string>. The help
+  // adds the last full stop to `help`, and to a command's description.
   template <typename T>
   Flag Option(const std::string& name, T& target, const std::string& shown_as,
               const std::string& help);
   Flag Switch(const std::string& name, bool& target, const std::string& help);
 
   Command Subcommand(const std::string& name, const std::string& description);
+  // The same command, but what is added to the copy stands under this heading in the help.
+  Command Under(std::string heading) const;
   void Footer(const std::string& text);
   void OnRun(Action action);
 
@@ -73,6 +76,7 @@ class Command {
 
   CLI::App* app_;
   Definition* definition_;
+  std::string heading_;
 };
 
 // Lets `define` describe the program, parses its arguments, and runs the chosen action. Prints any

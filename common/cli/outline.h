@@ -19,6 +19,7 @@ struct FlagOutline {
   std::string variable;  // In the environment.
   std::vector<std::string> choices;
   bool required = false;
+  std::string heading;  // In the help. Empty for a command's own flags.
 };
 
 struct CommandOutline {
@@ -27,10 +28,14 @@ struct CommandOutline {
   std::string footer;
   std::vector<FlagOutline> flags;
   std::vector<std::string> subcommands;
+  std::string heading;  // In its parent's help.
 };
 
 // The program itself comes first, and each command before its own subcommands.
 using Outline = std::vector<CommandOutline>;
+
+// What --help prints for the command with this path.
+std::string Help(const Outline& outline, const std::string& path);
 
 // In the format of man(7).
 std::string ManualPage(const Outline& outline, const std::string& version);

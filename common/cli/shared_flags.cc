@@ -14,7 +14,10 @@ absl::StatusOr<std::string> GivenOrNoted(std::string_view flag, const std::strin
 }  // namespace
 
 void DecimalFlag::AddTo(Command& command) {
-  command.Option("--decimal", name_, "MARK", "The files' decimal mark: point, comma or auto")
+  command
+      .Option(
+          "--decimal", name_, "MARK",
+          "The decimal mark of the files: `point`, `comma`, or `auto` to tell it from the numbers")
       .OneOf({"auto", "point", "comma"})
       .FromEnvironment();
 }
@@ -24,21 +27,22 @@ DecimalMark DecimalFlag::mark() const {
   return name_ == "point" ? DecimalMark::kPoint : DecimalMark::kComma;
 }
 
-void TableFlags::AddTo(Command& command) {
-  node_flag_ =
-      command
-          .Option("--node-column", node_column_, "NAME",
-                  "The column that names each row's node; '' means a first column that has no name")
-          .FromEnvironment();
+void TableFlags::AddTo(Command& parent) {
+  Command command = parent.Under("How tables are read");
+  node_flag_ = command
+                   .Option("--node-column", node_column_, "NAME",
+                           "The column that names each row's node, which is whatever gets a model "
+                           "of its own. '' means a first column that has no name")
+                   .FromEnvironment();
   command
       .Option("--header-line", header_line_, "N",
-              "The line on which each table's header stands; 0 finds it")
+              "The line on which each table's header stands, or 0 to find it")
       .Between(0, 1e9)
       .FromEnvironment();
   decimal_.AddTo(command);
   command
       .Option("--sheet", sheet_, "NAME",
-              "The sheet of a workbook (default: the first with a table)")
+              "The sheet of a workbook. Default: the first that has a table")
       .FromEnvironment();
   command
       .Switch("--no-value-labels", ignores_value_labels_,
@@ -76,9 +80,10 @@ absl::StatusOr<Address> ProxyFlag::Reach(std::string_view flag, std::string_view
 void SecurityFlags::AddTo(Command& command) {
   command
       .Option("--tls", tls_, "DIR",
-              "Your certificate, key and authority, from `netfed join` or `certs`")
+              "The folder with your certificate, from `netfed join` or `netfed certs issue`")
       .FromEnvironment();
-  command.Switch("--insecure", insecure_, "Use no encryption and no authentication")
+  command
+      .Switch("--insecure", insecure_, "In place of --tls: use no encryption and no authentication")
       .FromEnvironment();
 }
 

@@ -24,7 +24,7 @@ class DecimalFlag {
 // How to read an owner's tables.
 class TableFlags {
  public:
-  void AddTo(Command& command);
+  void AddTo(Command& parent);
   Dataset DatasetAt(const std::string& path) const;
   bool names_node_column() const { return node_flag_ && node_flag_->WasGiven(); }
 

@@ -60,21 +60,27 @@ class HealthService final : public v1::DaemonService::Service {
 
 }  // namespace
 
-void Daemon::AddFlagsTo(Command& command) {
+void Daemon::AddFlagsTo(Command& parent) {
+  Command command = parent.Under("State, certificates and monitoring");
   command.Option("--state", state_folder_, "DIR", "The folder that holds this daemon's state")
       .FromEnvironment();
   command.Switch("--ephemeral", ephemeral_, "Keep state in memory only, instead of --state")
       .FromEnvironment();
   security_flags_.AddTo(command);
-  command.Option("--log-level", log_level_, "LEVEL", "What to log: info, warning, error or off")
+  command
+      .Option("--log-level", log_level_, "LEVEL",
+              "What to log: `info`, `warning`, `error` or `off`")
       .OneOf({"info", "warning", "error", "off"})
       .FromEnvironment();
-  command.Option("--log-format", log_format_, "FORMAT", "text, or json for one object a line")
+  command
+      .Option("--log-format", log_format_, "FORMAT",
+              "How to log: as `text`, or as a line of `json` for each message")
       .OneOf({"text", "json"})
       .FromEnvironment();
   command
       .Option("--http", http_, "HOST:PORT",
-              "Where to serve /metrics, /healthz and a registry's dashboard, open to all")
+              "Where to serve /metrics, /healthz and a registry's dashboard. It asks for no "
+              "certificate")
       .FromEnvironment();
 }
 

@@ -18,7 +18,7 @@ namespace netfed {
 // What the two daemons' processes have in common.
 class Daemon {
  public:
-  void AddFlagsTo(Command& command);
+  void AddFlagsTo(Command& parent);
   SecurityFlags& security_flags() { return security_flags_; }
 
   // Starts the log, and says there that the daemon is starting. It comes before all else.

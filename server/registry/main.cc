@@ -89,11 +89,12 @@ void Define(Command program) {
   flags->daemon.AddFlagsTo(program);
   program
       .Option("--authority", flags->authority, "DIR",
-              "In place of --tls: keep an authority there, and sign for those invited")
+              "In place of --tls: keep a certificate authority in this folder, and sign for those "
+              "whom `netfed invite` invites")
       .FromEnvironment();
   program
       .Option("--certificate-days", flags->certificate_days, "N",
-              "How long its certificates are valid; they renew themselves")
+              "How many days those certificates are valid for. They renew themselves")
       .Between(0.0001, 7300)
       .FromEnvironment();
   const auto add_limit = [&](const char* name, int64_t& limit, const char* help) {
@@ -102,7 +103,7 @@ void Define(Command program) {
   add_limit("--max-nodes", flags->limits.nodes, "The most nodes in a job's graph");
   add_limit("--max-edges", flags->limits.edges, "The most edges in a job's graph");
   add_limit("--max-jobs", flags->limits.jobs, "The most unfinished jobs");
-  add_limit("--max-watchers", flags->limits.watchers, "The most watches at once");
+  add_limit("--max-watchers", flags->limits.watchers, "The most clients that watch jobs at once");
   program.Footer(
       "Example:\n  netfed-registry --listen 0.0.0.0:7400 --state state --authority authority");
   program.OnRun([flags] { return Run(*flags); });
@@ -114,6 +115,6 @@ void Define(Command program) {
 int main(int argc, char** argv) {
   return netfed::RunProgram(argc, argv, "netfed-registry",
                             "The registry of a netfed federation: it knows the sites, hands each "
-                            "its part of a job's graph, and tracks jobs. It sees no rows.",
+                            "its part of a job's graph, and tracks jobs. It sees no rows",
                             netfed::Define);
 }

@@ -89,20 +89,21 @@ void Define(Command program) {
   const auto flags = std::make_shared<Flags>();
   program
       .Option("--site", flags->site, "NAME",
-              "This site's name (default: the one that it joined under)")
+              "This site's name. Default: the one that it joined under")
       .FromEnvironment();
   program
       .Option("--registry", flags->registry, "HOST:PORT",
-              "The registry (default: the one that it joined)")
+              "The registry's address. Default: the one that it joined")
       .FromEnvironment();
   program
       .Option("--dataset", flags->datasets, "NAME=PATH",
-              "A table, which is one node if it has no node column, or a folder of <node>.csv")
+              "A table or a folder of <node>.csv, and the name by which jobs ask for it. A table "
+              "with no node column is one node")
       .Required()
       .FromEnvironment();
   program
       .Option("--listen", flags->listen, "HOST:PORT",
-              "Where to take calls from other sites; without it, this site only dials out")
+              "Where to take calls from other sites. Without it, this site only dials out")
       .FromEnvironment();
   program
       .Option("--advertise", flags->advertise, "HOST:PORT",
@@ -113,11 +114,14 @@ void Define(Command program) {
       .Option("--nodes", flags->nodes, "FILE",
               "A table of the nodes to host, even before they have rows")
       .FromEnvironment();
-  program.Option("--policy", flags->policy, "FILE", "Who may use which data, and what may leave")
+  program
+      .Option("--policy", flags->policy, "FILE",
+              "A YAML file that says who may use which data, and what may leave. Without it, every "
+              "submitter may use all of the data")
       .FromEnvironment();
   program
       .Option("--threads", flags->threads, "N",
-              "The most threads for one job; 0 is one for each core")
+              "The most threads for one job, or 0 for one for each core")
       .Between(0, 1024)
       .FromEnvironment();
   program
@@ -126,7 +130,7 @@ void Define(Command program) {
       .Between(1, 1e9)
       .FromEnvironment();
   flags->tables.AddTo(program);
-  program
+  program.Under("How tables are read")
       .Switch("--trust-headers", flags->trusts_headers,
               "Take a table's likeliest line for its header, even if it might be a row of data")
       .FromEnvironment();
@@ -143,6 +147,6 @@ void Define(Command program) {
 int main(int argc, char** argv) {
   return netfed::RunProgram(argc, argv, "netfed-node",
                             "A site of a netfed federation: it keeps one owner's rows, and trains "
-                            "its nodes' models with the neighbouring sites.",
+                            "its nodes' models with the neighbouring sites",
                             netfed::Define);
 }

@@ -38,7 +38,9 @@ class Description(dict[str, Any]):
         return pd.DataFrame(rows, columns=names).set_index(names[:3]).convert_dtypes()
 
     def _repr_html_(self) -> str:
-        notes = [f"site {site['site']}: {site['message']}" for site in self["sites"] if site["message"]]
+        notes = [
+            f"site {site['site']}: {site['message']}" for site in self["sites"] if site["message"]
+        ]
         notes += self["disagreements"]
         remarks = pd.DataFrame({"notes": notes}).to_html(index=False) if notes else ""
         return str(self.columns.to_html() + remarks)

@@ -3,12 +3,15 @@
 `python -m tests.interface.facts` adds the new ones to snapshot.txt. It never takes one out.
 """
 
+import inspect
 import json
+import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import netfed as package
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 
 from tests.driver.files import read_rows
@@ -87,16 +90,54 @@ def flag_facts():
 
 
 def output_facts():
+    runs = {
+        "sbm": (["--set=max_rounds=1"], 3),
+        "subspace": (["--set=max_rounds=1"], 3),
+        "multilevel": (["--set=multilevel={curves: all, folds: 0}"], 0),
+    }
     with tempfile.TemporaryDirectory() as scratch:
-        for kind in ("sbm", "subspace"):
+        for kind, (keys, code) in runs.items():
             sample = Sample(Path(scratch) / kind, kind)
-            results = sample.run(sample.folder / "out", "--set=max_rounds=1", code=3)
+            results = sample.run(sample.folder / "out", *keys, code=code)
             yield from (f"key summary.json: {key}" for key in results.summary)
             for path in results.folder.iterdir():
                 yield f"result {kind}: {path.name}"
                 for place, column in enumerate(read_rows(path)[0] if path.suffix == ".csv" else []):
-                    if place < 5:
+                    if place < 5 or not column.startswith("x"):
                         yield f"column {kind}: {path.name} {place + 1} {column}"
+
+
+def parameter_facts(name, function):
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if parameter.name == "self":
+            continue
+        is_required = parameter.default is parameter.empty and "VAR" not in parameter.kind.name
+        yield f"parameter {name} {parameter.name}: given" + ", required" * is_required
+        if parameter.kind == parameter.POSITIONAL_OR_KEYWORD:
+            yield f"position {name} {parameter.name}: {place}"
+        if parameter.default is not parameter.empty:
+            yield f"default {name} {parameter.name}: {parameter.default!r}"
+
+
+def python_facts():
+    for name in package.__all__:
+        thing = getattr(package, name)
+        members = {f"netfed.{name}": thing}
+        for base in thing.__mro__ if inspect.isclass(thing) else []:
+            if issubclass(base, Exception):
+                yield f"base netfed.{name}: {base.__name__}"
+            if not base.__module__.startswith("netfed"):
+                continue
+            # scikit-learn adds methods of its own to its subclasses.
+            own = [key for key in vars(base) if not re.match(r"_(?!_init__)|set_.*_request", key)]
+            members |= {f"netfed.{name}.{key}": getattr(thing, key) for key in own}
+        for path, member in members.items():
+            # netfed makes each Job and each Result.
+            if path in ("netfed.Job.__init__", "netfed.Result.__init__"):
+                continue
+            yield f"python {path}"
+            if inspect.isroutine(member) and callable(member):
+                yield from parameter_facts(path, member)
 
 
 def printed_facts():
@@ -111,7 +152,7 @@ def printed_facts():
 
 
 def present():
-    return {*proto_facts(), *flag_facts(), *output_facts(), *printed_facts()}
+    return {*proto_facts(), *flag_facts(), *output_facts(), *printed_facts(), *python_facts()}
 
 
 def promised():
@@ -124,6 +165,8 @@ def demands(added, promises):
         kind, name = fact.partition(":")[0].split(" ", 1)
         if kind == "flag" and fact.endswith(", required"):
             owner = "command " + name.rpartition(" ")[0]
+        elif kind == "parameter" and fact.endswith(", required"):
+            owner = "python " + name.rpartition(" ")[0]
         elif kind == "rule" and fact.endswith("required True"):
             owner = "message " + name.rpartition(".")[0]
         else:
@@ -133,7 +176,7 @@ def demands(added, promises):
 
 
 def breaches(facts, promises):
-    # A flag that was required may become optional.
+    # A flag or a parameter that was required may become optional.
     gone = {
         promise for promise in promises - facts if promise.removesuffix(", required") not in facts
     }

@@ -38,3 +38,14 @@ def test_a_new_flag_may_be_required_only_by_a_new_command():
     before = set(facts.flag_facts())
     added = {"flag netfed run --key: text, required", "flag netfed new --key: text, required"}
     assert facts.breaches(before | added, before) == ["flag netfed run --key: text, required"]
+
+
+def test_a_changed_python_signature_is_named():
+    before = {"python f", *facts.parameter_facts("f", lambda data, label=None: 0)}
+    for changed, named in [
+        (lambda label=None, data=None: 0, "position f data"),
+        (lambda data, label="y": 0, "default f label"),
+        (lambda data, label=None, *, key: 0, "parameter f key"),
+    ]:
+        after = {"python f", *facts.parameter_facts("f", changed)}
+        assert any(breach.startswith(named) for breach in facts.breaches(after, before))

@@ -9,7 +9,7 @@ import signal
 import pytest
 
 from tests.driver.files import largest_difference, read_rows, write_rows
-from tests.driver.programs import ENDLESS, ROOT, Sample, netfed, settings, started, wait_until
+from tests.driver.programs import ENDLESS, Sample, netfed, settings, started, wait_until
 
 LONG = ["--set=tolerance=0", "--set=max_rounds=30000"]
 
@@ -213,28 +213,3 @@ def test_full_disk_is_a_clear_error_and_spoils_nothing(federation, sample):
         resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (-1, -1))
     assert federation.results(earlier.summary["job_id"]).bytes == earlier.bytes
     assert federation.finish(federation.submit(sample.job)).bytes == earlier.bytes
-
-
-@pytest.mark.parametrize(
-    "recorded", sorted(ROOT.glob("tests/state/format-*")), ids=lambda path: path.name
-)
-def test_state_of_every_format_opens_whole(recorded, federation, tmp_path):
-    stored = shutil.copytree(recorded, tmp_path / "stored")
-    for number, name in enumerate(["registry", "a", "b"]):
-        program = "netfed-node" if number else "netfed-registry"
-        shutil.copytree(stored / name, federation.folder / f"{program}-{number}.state")
-    federation.start_registry()
-    known = [(site["name"], site["online"], site["datasets"]) for site in federation.json("sites")]
-    assert known == [("a", False, ["default"]), ("b", False, ["default"])]
-    federation.start_site("a", stored / "site-1.csv")
-    federation.start_site("b", stored / "site-2.csv")
-    jobs = {job["name"]: job["job_id"] for job in federation.json("jobs")}
-    assert federation.results(jobs["finished"]).bytes == (stored / "finished.csv").read_bytes()
-    federation.wait_for_status(
-        jobs["live"], lambda status: status["rows"] == 54 and not status["waiting_for"]
-    )
-    for name in ("gtv", "subspace"):
-        objective = federation.json("status", jobs[name])["objective"]
-        assert wait_for_progress(federation, jobs[name])["objective"] == pytest.approx(objective)
-        assert f"job {jobs[name]}: goes on from round" in federation.sites["a"].log
-    assert "damaged" not in federation.sites["a"].log

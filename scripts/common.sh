@@ -45,6 +45,14 @@ build_targets() {
   cmake --build build --parallel "$(parallel_jobs)" --target "$@"
 }
 
+# Runs the unit tests on all cores. The arguments are their program and its flags.
+run_unit_tests() {
+  local shards
+  shards=$(parallel_jobs)
+  seq 0 $((shards - 1)) | GTEST_TOTAL_SHARDS=$shards xargs -P "$shards" -I {} \
+    env GTEST_SHARD_INDEX={} "$@" --gtest_brief=1
+}
+
 # Puts the Python tools that a folder's requirements.txt lists on the PATH.
 use_python() {
   local venv=build/venv-$1

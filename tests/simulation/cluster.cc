@@ -1,5 +1,6 @@
 #include "tests/simulation/cluster.h"
 
+#include <cstdlib>
 #include <deque>
 #include <functional>
 
@@ -16,6 +17,11 @@ namespace {
 constexpr char kJobId[] = "job";
 constexpr double kFaultySeconds = 8;
 constexpr double kLongestSeconds = 2000;
+
+int64_t FromEnvironment(const char* name, int64_t otherwise) {
+  const char* text = secure_getenv(name);
+  return text == nullptr ? otherwise : std::stoll(text);
+}
 
 // One direction of a stream. What is under way when it breaks is lost.
 struct Wire {
@@ -197,6 +203,9 @@ class Cluster {
     site.attached = true;
     Must(roster_->Attach(site.Hello(), "", [](const auto&) {}));
     AtRegistry([&](Job& job) { job.OnSiteOnline(site.name); });
+    if (!scenario_.is_relayed) return;
+    for (Site& other : sites_)
+      After(random_.Uniform(0, 3), [this, &site, &other] { Link(site, other); });
   }
 
   // The registry notices later than the site does.
@@ -204,6 +213,9 @@ class Cluster {
     if (!std::exchange(site.attached, false)) return;
     ++site.up.generation;
     ++site.down.generation;
+    for (Site& other : sites_) {
+      if (scenario_.is_relayed) Unlink(site, other);
+    }
     AtSite(site, &SiteJob::OnRegistryLost);
     After(random_.Uniform(0, 1.5), [this, &site, generation = site.up.generation] {
       if (site.attached || generation != site.up.generation ||
@@ -216,6 +228,7 @@ class Cluster {
   }
 
   void Link(Site& a, Site& b) {
+    if (scenario_.is_relayed && (!a.attached || !b.attached)) return;
     if (&a == &b || !a.alive || !b.alive || !links_.insert(std::minmax(&a, &b)).second) return;
     AtSite(a, [&](SiteJob& run) { run.OnLinkUp(b.name); });
     AtSite(b, [&](SiteJob& run) { run.OnLinkUp(a.name); });
@@ -346,6 +359,10 @@ class Cluster {
 };
 
 }  // namespace
+
+Seeds::Seeds(int64_t usual)
+    : first(FromEnvironment("SIMULATION_FIRST_SEED", 1)),
+      count(FromEnvironment("SIMULATION_SEEDS", usual)) {}
 
 Aftermath Simulate(const Scenario& scenario, uint64_t seed, int faults) {
   return Cluster(scenario, seed).Run(faults);

@@ -17,6 +17,7 @@ struct Scenario {
   std::vector<std::string> tables;  // One path for each site.
   bool kills_first_site = false;    // Whenever training begins there.
   bool loses_first_site = false;    // For good, once it has stored a checkpoint.
+  bool is_relayed = false;          // Two sites have a link only while both reach the registry.
   int64_t level = kProtocolLevel;   // That of the last site.
   // For a private job, by site: its --nodes, and any releases that it has from the start.
   std::map<std::string, std::vector<std::string>> nodes;
@@ -34,6 +35,15 @@ struct Aftermath {
   std::vector<std::string> sent;
   int64_t resumptions = 0;  // How often a site was told to load a checkpoint.
   int most_deaths = 0;      // Of any one site.
+};
+
+// The seeds that a test tries: `usual` of them from 1, unless SIMULATION_SEEDS and
+// SIMULATION_FIRST_SEED say otherwise.
+struct Seeds {
+  explicit Seeds(int64_t usual);
+
+  int64_t first;
+  int64_t count;
 };
 
 // Runs the real Job and SiteJobs in this thread on virtual time, until the job has ended or has

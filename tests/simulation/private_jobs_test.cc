@@ -68,12 +68,13 @@ TEST_P(PrivateJob, SendsTheSameBytesFromAnyTableOnceItsReleasesAreFixed) {
 
 // The noise is fresh in each run, so a seed fixes the faults but not every step.
 TEST_P(PrivateJob, IsChargedOnceWhateverFailsAndGivesTheModelsOfItsReleases) {
-  const Scenario scenario = ScenarioAt(3);
-  constexpr int kSeeds = 32;
+  Scenario scenario = ScenarioAt(3);
+  const auto [first, count] = Seeds(32);
   int succeeded = 0;
   int64_t resumptions = 0;
-  for (int seed = 1; seed <= kSeeds && !HasFailure(); ++seed) {
-    const Aftermath after = Simulate(scenario, seed, 1 + seed % 8);
+  for (int64_t seed = first; seed < first + count && !HasFailure(); ++seed) {
+    scenario.is_relayed = seed % 3 == 0;
+    const Aftermath after = Simulate(scenario, seed, static_cast<int>(1 + seed % 8));
     const v1::JobStatus& status = after.record.status();
     SCOPED_TRACE(fmt::format("seed {}: {}", seed, status.message()));
     if (status.state() != v1::JOB_STATE_SUCCEEDED) {
@@ -90,8 +91,9 @@ TEST_P(PrivateJob, IsChargedOnceWhateverFailsAndGivesTheModelsOfItsReleases) {
     EXPECT_EQ(status.rounds(), implied.record.status().rounds());
     EXPECT_EQ(status.scores().DebugString(), implied.record.status().scores().DebugString());
   }
-  EXPECT_GT(succeeded, kSeeds * 3 / 4);
-  EXPECT_GT(resumptions, kSeeds / 4);
+  if (count < 32) return;
+  EXPECT_GT(succeeded, count * 3 / 4);
+  EXPECT_GT(resumptions, count / 4);
 }
 
 INSTANTIATE_TEST_SUITE_P(Methods, PrivateJob,

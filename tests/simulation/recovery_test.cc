@@ -1,7 +1,6 @@
 #include <fmt/ranges.h>
 
 #include <cmath>
-#include <cstdlib>
 #include <set>
 
 #include "common/base/log.h"
@@ -16,11 +15,6 @@ namespace {
 constexpr int kSites = 3;
 constexpr char kNoGraph[] = "\n# It has no graph.";
 constexpr char kLargeGraph[] = "\n# One model for all comes from totals.";
-
-int64_t FromEnvironment(const char* name, int64_t otherwise) {
-  const char* text = secure_getenv(name);
-  return text == nullptr ? otherwise : std::stoll(text);
-}
 
 // The parameter is a job file's lines.
 class Recovery : public testing::TestWithParam<std::string> {
@@ -133,13 +127,13 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
       KeyBeyondLevelOne(scenario.spec).empty() && !scenario.graph.nodes.empty();
   scenario.level = has_level_one ? 1 : kProtocolLevel;
   const Aftermath calm_at_level_one = Simulate(scenario, 0, /*faults=*/0);
-  const int64_t first = FromEnvironment("SIMULATION_FIRST_SEED", 1);
-  const int64_t count = FromEnvironment("SIMULATION_SEEDS", 64);
+  const auto [first, count] = Seeds(64);
   int64_t resumptions = 0;
   int64_t failures = 0;
   for (int64_t seed = first; seed < first + count && !HasFailure(); ++seed) {
     SCOPED_TRACE(fmt::format("replay it with SIMULATION_FIRST_SEED={} SIMULATION_SEEDS=1", seed));
     scenario.level = has_level_one && seed % 4 == 0 ? 1 : kProtocolLevel;
+    scenario.is_relayed = scenario.level == kProtocolLevel && seed % 3 == 0;
     const Aftermath after = Simulate(scenario, seed, static_cast<int>(1 + seed % 8));
     ExpectUndisturbed(scenario, after, scenario.level == 1 ? calm_at_level_one : calm);
     resumptions += after.resumptions;

@@ -30,6 +30,6 @@ def main(keys: dict[str, Any]) -> None:
 
 if __name__ == "__main__":
     if not SETS.is_dir():
-        sys.exit("The real data is absent; see docs/development.md.")
+        sys.exit("The real data is absent; see docs/guides/testing.md.")
     pairs = (argument.split("=", 1) for argument in sys.argv[1:])
     main({key: yaml.safe_load(value) for key, value in pairs})

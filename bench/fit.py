@@ -35,5 +35,5 @@ def main() -> None:
 
 if __name__ == "__main__":
     if not SETS.is_dir():
-        sys.exit("The real data is absent; see docs/development.md.")
+        sys.exit("The real data is absent; see docs/guides/testing.md.")
     main()

@@ -112,6 +112,6 @@ def main(scratch: Path) -> None:
 
 if __name__ == "__main__":
     if not SETS.is_dir():
-        sys.exit("The real data is absent; see docs/development.md.")
+        sys.exit("The real data is absent; see docs/guides/testing.md.")
     with tempfile.TemporaryDirectory() as scratch_folder:
         main(Path(scratch_folder))

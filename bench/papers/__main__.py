@@ -1,4 +1,4 @@
-"""Reruns the experiments, and writes docs/experiments.md with its plots."""
+"""Reruns the experiments, and writes docs/explanation/experiments.md with its plots."""
 
 from bench.papers import diffusion, faces, gtv, joint_sparse, subspace
 from tests.driver.programs import ROOT
@@ -11,4 +11,4 @@ squared distance of a model from the true one, averaged over the nodes.
 """
 
 sections = [paper.section() for paper in (gtv, diffusion, joint_sparse, subspace, faces)]
-(ROOT / "docs" / "experiments.md").write_text("\n".join([HEADING, *sections]))
+(ROOT / "docs/explanation/experiments.md").write_text("\n".join([HEADING, *sections]))

@@ -74,4 +74,4 @@ def save(figure: Figure, name: str) -> str:
     """Returns the Markdown that shows the figure."""
     (ROOT / "docs" / "images").mkdir(exist_ok=True)
     figure.savefig(ROOT / "docs" / "images" / f"{name}.png", dpi=80)
-    return f"![{name}: means, with the range of the draws shaded](images/{name}.png)"
+    return f"![{name}: means, with the range of the draws shaded](../images/{name}.png)"

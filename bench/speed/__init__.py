@@ -1,1 +1,1 @@
-"""The benchmarks behind docs/performance.md, each beside its baseline."""
+"""The benchmarks behind docs/explanation/performance.md, each beside its baseline."""

@@ -1,4 +1,4 @@
-"""`bench/run speed` measures every part, and writes docs/performance.md.
+"""`bench/run speed` measures every part, and writes docs/explanation/performance.md.
 
 `bench/run speed PART...` measures only those, and takes the rest from this build's earlier runs.
 """
@@ -54,8 +54,8 @@ def page(sections: list[Section]) -> str:
 # Performance
 
 `bench/run speed` writes this page. Each time is the median of {REPEATS} runs, with their range
-in brackets, and netfed and its baseline take turns. [Capacity](capacity.md) carries the figures to
-larger jobs.
+in brackets, and netfed and its baseline take turns.
+[Planning a large job](../guides/capacity.md) carries the figures to larger jobs.
 
 | what | netfed | baseline | result |
 |---|---|---|---|
@@ -78,7 +78,7 @@ def main(names: list[str]) -> None:
         (KEPT / name).write_bytes(pickle.dumps(section))
     if all((KEPT / name).exists() for name in PARTS):
         sections = [pickle.loads((KEPT / name).read_bytes()) for name in PARTS]
-        (ROOT / "docs" / "performance.md").write_text(page(sections))
+        (ROOT / "docs/explanation/performance.md").write_text(page(sections))
 
 
 if __name__ == "__main__":

@@ -55,7 +55,7 @@ def measure(_folder: Path) -> Section:
             lines.append(
                 f"| {job} | {fixed:,} | {known['rounds_adaptive']} | {default} | {local} |"
             )
-    assert lines, "this benchmark needs the real data; see docs/development.md"
+    assert lines, "this benchmark needs the real data; see docs/guides/testing.md"
 
     def finding(what: str, ratios: list[float]) -> Finding:
         gain = statistics.geometric_mean(ratios)

@@ -75,7 +75,7 @@ def line(name: str, now: Runs, then: Runs) -> str:
 
 
 def measure(folder: Path) -> Section:
-    assert SETS.is_dir(), "this benchmark needs the real data; see docs/development.md"
+    assert SETS.is_dir(), "this benchmark needs the real data; see docs/guides/testing.md"
     real = {name: run_both(SETS / name, folder / "out", REPEATS) for name in REAL_SETS}
     ours, theirs = run_both(make_map(folder / "map"), folder / "out", repeats=1)
     fewer, faster, trains_faster = (

@@ -1,4 +1,4 @@
-# A registry, and one site for each shard of `netfed split`. docs/deployment.md has the steps.
+# A registry, and one site for each shard of `netfed split`. docs/guides/deployment.md has the steps.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 commonLabels:

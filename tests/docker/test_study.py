@@ -17,7 +17,9 @@ from tests.driver.programs import ROOT, run, wait_until
 pytestmark = pytest.mark.timeout(900)
 
 HOSPITALS = ["oslo", "bergen", "tromso"]
-POLICY = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/hospitals.md").read_text(), re.DOTALL)[0]
+POLICY = re.findall(
+    r"```yaml\n(.*?)```", (ROOT / "docs/tutorials/hospitals.md").read_text(), re.DOTALL
+)[0]
 PROXY_SETTINGS = "Port 3128\nConnectPort 7400\nBasicAuth tromso secret\nLogLevel Connect\n"
 
 

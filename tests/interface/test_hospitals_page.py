@@ -1,4 +1,4 @@
-"""docs/hospitals.md, followed command by command by each of its five parties."""
+"""docs/tutorials/hospitals.md, followed command by command by each of its five parties."""
 
 import re
 import shlex
@@ -9,7 +9,7 @@ from tests.driver.federation import Federation
 from tests.driver.files import parse_rows, read_rows, read_summary
 from tests.driver.programs import BIN, ROOT, wait_until
 
-PAGE = (ROOT / "docs/hospitals.md").read_text()
+PAGE = (ROOT / "docs/tutorials/hospitals.md").read_text()
 HOSPITALS = ["oslo", "bergen", "tromso"]
 
 

@@ -10,7 +10,7 @@ from tests.driver.files import read_rows, read_summary
 from tests.driver.programs import BIN, ROOT, netfed
 from tests.interface import facts
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 
 
 def follow(page, folder):
@@ -38,7 +38,7 @@ def test_readme_leads_to_models_and_predictions(tmp_path):
 
 
 def test_tutorial_leads_to_a_report_and_a_forecast(tmp_path):
-    follow(ROOT / "docs/tutorial.md", tmp_path)
+    follow(ROOT / "docs/tutorials/first-model.md", tmp_path)
     folder = tmp_path / "examples/stations"
     assert read_summary(folder / "results")["scores"]["outcome"] == "helped"
     assert (folder / "results/report.html").exists()
@@ -66,7 +66,10 @@ def keys_of(message, prefix=""):
 
 def test_reference_has_every_key_and_value():
     pool, _ = facts.descriptors(ROOT / "proto")
-    for message, page in (("JobSpec", "job-file.md"), ("Policy", "security.md")):
+    for message, page in (
+        ("JobSpec", "reference/job-file.md"),
+        ("Policy", "guides/site-policy.md"),
+    ):
         keys = keys_of(pool.FindMessageTypeByName(f"netfed.v1.{message}"))
         assert unmentioned(keys, page) == []
 
@@ -75,15 +78,15 @@ def test_reference_has_every_command_and_daemon_flag():
     lines = list(facts.flag_facts())
     commands = [line.removeprefix("command ") for line in lines if line.startswith("command ")]
     flags = re.findall(r"^flag netfed-\w+ (--[\w-]+)", "\n".join(lines), re.MULTILINE)
-    assert unmentioned(commands + flags, "cli.md") == []
+    assert unmentioned(commands + flags, "reference/commands.md") == []
 
 
 def test_reference_has_every_call():
     calls = re.findall(r"^rpc \w+\.(\w+)", "\n".join(facts.proto_facts()), re.MULTILINE)
-    assert unmentioned(calls, "api.md") == []
+    assert unmentioned(calls, "reference/api.md") == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
         target = page.parent / path if path else page

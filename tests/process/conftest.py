@@ -23,7 +23,7 @@ def pytest_configure(config):
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("needs_shared") and not SHARED.is_dir():
-        pytest.skip("the real data is absent; see docs/development.md")
+        pytest.skip("the real data is absent; see docs/guides/testing.md")
 
 
 @pytest.fixture

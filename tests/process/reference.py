@@ -1,4 +1,4 @@
-"""The mathematics of docs/methods.md in NumPy, sharing nothing with the C++."""
+"""The mathematics of docs/explanation in NumPy, sharing nothing with the C++."""
 
 import csv
 

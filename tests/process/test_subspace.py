@@ -26,7 +26,7 @@ def test_papers_experiment_reaches_the_known_objective(name, sites, tmp_path):
 
 
 def convex_optimum(tables, rank, alpha, eta, epsilon):
-    """Minimises over the models and over M in turn, as docs/methods.md defines them."""
+    """Minimises over the models and over M in turn, as the manual defines them."""
     identity = np.eye(tables[0][0].shape[1])
     penalty = alpha * identity
     for _ in range(3000):

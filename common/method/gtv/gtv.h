@@ -4,7 +4,7 @@
 #include "common/method/method.h"
 
 // Generalised total variation minimisation, after SarcheshmehPour, Tian, Zhang and Jung,
-// "Networked Federated Multi-Task Learning". docs/methods.md derives it.
+// "Networked Federated Multi-Task Learning". docs/explanation/gtv.md derives it.
 //
 //   minimise  F(w) = sum_i L_i(w_i) + lambda sum_e A_e phi((Dw)_e),   (Dw)_e = w_head - w_tail
 

@@ -5,7 +5,7 @@
 
 // Learning models that lie near one subspace, after Hua, Li and Shen's distributed multitask
 // learning. In a round each node minimises L(w) + w'Rw, the nodes of a component agree on Z, the
-// mean of w w', and R is made anew from Z. docs/methods.md has the formulas.
+// mean of w w', and R is made anew from Z. docs/explanation/subspace.md has the formulas.
 
 namespace netfed {
 

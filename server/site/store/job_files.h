@@ -11,8 +11,8 @@
 
 namespace netfed {
 
-// What a site stores of one job. docs/operations.md lists the files. An error's message may leave
-// the site, so the path is its private detail.
+// What a site stores of one job. docs/reference/stored-files.md lists the files. An error's message
+// may leave the site, so the path is its private detail.
 class JobFiles {
  public:
   // The registry resumes from either of two, while a third may be under way.

@@ -1,6 +1,6 @@
 """What programs written against netfed may rely on, as one line for each fact.
 
-`python -m tests.interface.facts` adds the new ones to snapshot.txt. It never takes one out.
+scripts/snapshot adds the new ones to snapshot.txt. It never takes one out.
 """
 
 import inspect

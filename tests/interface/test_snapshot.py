@@ -11,7 +11,7 @@ from tests.interface import facts
 def test_nothing_promised_has_changed_and_all_is_recorded():
     present, promised = facts.present(), facts.promised()
     assert facts.breaches(present, promised) == []
-    assert sorted(present - promised) == [], "record them with `python -m tests.interface.facts`"
+    assert sorted(present - promised) == [], "record them with scripts/snapshot"
 
 
 @pytest.mark.parametrize(

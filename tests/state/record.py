@@ -1,8 +1,7 @@
 """Records a small sample of everything that the programs store, for later versions to open.
 
-    python -m tests.state.record tests/state/format-N
-
-It adds the parts that the folder lacks. DRIVER_BIN may name the programs of an earlier release.
+It takes a folder such as tests/state/format-2, and adds the parts that this lacks.
+DRIVER_BIN may name the programs of an earlier release.
 """
 
 import sys

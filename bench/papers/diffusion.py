@@ -37,8 +37,9 @@ def section() -> str:
     ]
     return f"""## diffusion
 
-10 nodes share 20 weights, of which one is 1. Each has 12,000 rows with noise of variance 0.1;
-{DRAWS} draws. The paper gives its input and noise powers only as a plot, so these are ours.
+10 nodes share 20 weights, of which one is 1. Each has 12,000 rows with noise of variance 0.1,
+and there are {DRAWS} draws.
+The paper gives its input and noise powers only as a plot, so these are ours.
 
 {lab.save(figure, "diffusion")}
 

@@ -32,8 +32,9 @@ def section() -> str:
         rows += [[title, values[i], lab.spread(draws[:, i], ".1e")] for i in (0, -3, -1)]
     return f"""## gtv
 
-Two clusters of 100 nodes with edge probability 0.5 inside, five rows a node, lambda 0.01, {DRAWS}
-draws. Unless varied, 60% of the nodes have rows, there is no noise, and the probability across is
+There are two clusters of 100 nodes, with an edge probability of 0.5 inside each. A node has five
+rows, lambda is 0.01, and there are {DRAWS} draws.
+Unless it is varied, 60% of the nodes have rows, there is no noise, and the probability across is
 0.01. The paper shows, in plots only, an error that falls as more nodes have rows, and rises with
 the noise and with the edges across.
 

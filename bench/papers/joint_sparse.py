@@ -44,8 +44,9 @@ def section() -> str:
             )
     return f"""## joint_sparse
 
-20 nodes whose 30 weights are zero but for the same 3, drawn anew after round {CHANGE}. The step
-is 0.005, lambda 0.2, the threshold 0.05 and the noise variance 0.1; {DRAWS} draws. Coloured
+20 nodes have 30 weights each, which are zero but for the same 3, and are drawn anew after round
+{CHANGE}. The step is 0.005, lambda 0.2, the threshold 0.05 and the noise variance 0.1. There are
+{DRAWS} draws. Coloured
 inputs have the correlation 0.5 between neighbouring features. ℓ1 LMS gets the best of four
 `lasso` values in each draw. The paper shows, in plots only, the joint method below both
 baselines.

@@ -56,8 +56,9 @@ def section() -> str:
     rows = [[name, lab.spread(c[:, 3]), lab.spread(c[:, -1])] for name, c in curves.items()]
     return f"""## subspace
 
-20 nodes with 20 rows of 20 features each, a true subspace of dimension 5, alpha and eta 0.01;
-{DRAWS} draws. The ridge fit gets the best of four penalties in each draw. The paper finds that 3,
+20 nodes have 20 rows of 20 features each, and the true subspace has 5 dimensions. alpha and eta are
+0.01, and there are {DRAWS} draws.
+The ridge fit gets the best of four penalties in each draw. The paper finds that 3,
 6 and 9 inner rounds all reach the exact result, sooner with more; that this beats the ridge fit
 by far; and that its streaming baseline, for which `multitask_lms` stands in, does worse than the
 ridge fit.

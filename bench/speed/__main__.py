@@ -42,28 +42,40 @@ def versions() -> str:
     return (
         f"The machine has {len(os.sched_getaffinity(0))} cores ({processor}), "
         f"GCC {output('g++', '-dumpfullversion')} and gRPC "
-        f"{output('pkg-config', '--modversion', 'grpc++')}. The peers are\n"
+        f"{output('pkg-config', '--modversion', 'grpc++')}. The other programs are\n"
         + ", ".join(f"{name} {importlib.metadata.version(name)}" for name in peers)
     )
 
 
-def page(sections: list[Section]) -> str:
-    rows = "\n".join(row(found) for section in sections for found in section.findings)
-    methods = "\n\n".join(f"## {section.title}\n\n{section.method}" for section in sections)
+def section_text(section: Section) -> str:
+    rows = "\n".join(map(row, section.findings))
     return f"""\
-# Performance
+## {section.title}
 
-`bench/run speed` writes this page. Each time is the median of {REPEATS} runs, with their range
-in brackets, and netfed and its baseline take turns.
-[Planning a large job](../guides/capacity.md) carries the figures to larger jobs.
+{section.method}
 
-| what | netfed | baseline | result |
+| what | netfed | compared with | result |
 |---|---|---|---|
 {rows}
 
+{section.remarks}""".strip()
+
+
+def page(sections: list[Section]) -> str:
+    texts = "\n\n".join(map(section_text, sections))
+    return f"""\
+# Performance
+
+This page tells how fast the method [`gtv`](gtv.md) is, beside other programs and netfed's first
+release. Training goes in rounds, so its time depends on how many rounds a job takes, on the
+computing in each, and on the network. [Time and memory](costs.md) has the other methods, and
+[Planning a large job](../guides/capacity.md) carries the figures to larger jobs.
+
+`bench/run speed` measures all of this, and writes the page. Each time is the median of {REPEATS}
+runs, with their range in brackets, and netfed takes turns with what it is compared with.
 {versions()}.
 
-{methods}
+{texts}
 """
 
 

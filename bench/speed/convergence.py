@@ -2,6 +2,7 @@
 
 import json
 import statistics
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,7 @@ def rounds_to_optimum(job: Path, optimum: float, keys: dict[str, Any]) -> int:
 
 
 def measure(_folder: Path) -> Section:
+    warnings.simplefilter("ignore", netfed.NetfedWarning)
     lines, gains, local_gains, worst = [], [], [], 0.0
     for path in sorted(SHARED.glob("data/*/expected.json")):
         for name, known in json.loads(path.read_text()).items():
@@ -62,16 +64,20 @@ def measure(_folder: Path) -> Section:
         return Finding(what, "", "`steps: fixed`", f"{gain:.1f}× fewer")
 
     findings = [
-        finding("rounds to 1e-6", gains),
-        finding(f"the same with `local_steps: {LOCAL_STEPS}`", local_gains),
-        Finding("the worst job", "", "a simpler adaptive rule", f"{worst:.2f}×"),
+        finding("rounds with the default steps", gains),
+        finding(f"rounds with `local_steps: {LOCAL_STEPS}`", local_gains),
+        Finding("rounds of the worst job", "", "a simpler adaptive rule", f"{worst:.2f}× as many"),
     ]
-    method = f"""\
-The rounds until the objective is within 1e-6 of its known optimum, on four sites, and the geometric
-mean of their ratios. They are the same in every run. The simpler rule starts at σ = ½ and fits it
-to the movement since the last fitting alone; its figures come with the data.
+    method = """\
+This counts the rounds until the objective of a real data set is within 1e-6 of its known optimum,
+on four sites and at a given lambda. The counts are the same in every run. netfed adapts its
+[step sizes](gtv.md#steps), while `steps: fixed` has those of the paper that `gtv` comes from. The
+first two results are geometric means over the jobs."""
+    remarks = f"""\
+These are the single jobs. The simpler rule starts from the fixed steps, and refits them to the
+movement since the last fitting alone. Its figures come with the data.
 
 | job | `steps: fixed` | simpler rule | default | `local_steps: {LOCAL_STEPS}` |
 |---|--:|--:|--:|--:|
 """
-    return Section("Fewest rounds", findings, method + "\n".join(lines))
+    return Section("The number of rounds", findings, method, remarks + "\n".join(lines))

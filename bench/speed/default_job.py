@@ -93,13 +93,11 @@ def measure(folder: Path) -> Section:
         )
     )
     findings = [
+        Finding("rounds on real data", "", "the first release", f"{fewer:.1f}× fewer"),
+        Finding("time in training", "", "the first release", f"{trains_faster:.1f}× faster"),
+        Finding("time from start to exit", "", "the first release", f"{faster:.1f}× faster"),
         Finding(
-            "`lambda: auto` on real data: rounds", "", "the first release", f"{fewer:.1f}× fewer"
-        ),
-        Finding("its training", "", "the first release", f"{trains_faster:.1f}× faster"),
-        Finding("its whole run", "", "the first release", f"{faster:.1f}× faster"),
-        Finding(
-            f"the same on a map of {MAP_NODES:,} nodes",
+            f"time from start to exit, on a map of {MAP_NODES:,} nodes",
             spread(ours.seconds, "s"),
             f"the first release: {spread(theirs.seconds, 's')}",
             f"{ratio(theirs.seconds, ours.seconds):.1f}× faster",
@@ -107,11 +105,14 @@ def measure(folder: Path) -> Section:
     ]
     lines = [line(name, *runs) for name, runs in real.items()] + [line("the map", ours, theirs)]
     method = """\
-`netfed run` is given only a graph and a label, and is timed from start to exit. The results above
-are geometric means over four real data sets. The map is made up, has one row a node and four
-weights that vary smoothly, and is run once. The last column compares the losses on test rows.
+`netfed run` is given only a graph and a label, so it also chooses lambda by cross-validation. The
+first three results are geometric means over four real data sets. The map is made up, has one row a
+node and four weights that vary smoothly, and is run once."""
+    remarks = """\
+These are the single sets. The last column tells how the loss on test rows differs from the first
+release's.
 
 | data | rounds | first release | seconds | first release | test loss |
 |---|--:|--:|--:|--:|--:|
 """
-    return Section("The default job", findings, method + "\n".join(lines))
+    return Section("The default job", findings, method, remarks + "\n".join(lines))

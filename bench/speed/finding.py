@@ -19,7 +19,8 @@ class Finding:
 class Section:
     title: str
     findings: list[Finding]
-    method: str  # In Markdown.
+    method: str  # In Markdown, above the findings.
+    remarks: str = ""  # Below them.
 
 
 def figure(value: float) -> str:

@@ -113,12 +113,13 @@ def beside_cvxpy(what: str, sample: Sample, methods: list[str]) -> Finding:
 def measure_cvxpy(folder: Path) -> Section:
     mapped = on_a_map(clusters(folder / "map", 10_000))
     findings = [
-        beside_cvxpy("a whole job, 10,000 nodes", clusters(folder, 10_000), ["faer"]),
-        beside_cvxpy("the same, joined by nearness on a map", mapped, ["faer", "qdldl"]),
+        beside_cvxpy("10,000 nodes with random edges", clusters(folder, 10_000), ["faer"]),
+        beside_cvxpy("10,000 nodes on a map", mapped, ["faer", "qdldl"]),
     ]
     method = f"""\
-`netfed run` is timed from start to exit, with its five daemons, TLS and files, on data like the
-above. CVXPY is given the pooled rows in memory, one vectorised expression, and Clarabel with
+CVXPY is a general solver for convex problems. `netfed run` is timed from start to exit, with its
+five daemons, TLS and files, on data like the above.
+CVXPY is given the pooled rows in memory, one vectorised expression, and Clarabel with
 tolerances eased to 1e-6. Random edges fill its factorisation in, so it gets the multithreaded
 `faer` there, and is stopped at its first iteration after {CVXPY_SECONDS} s. A map is its best case,
 where it gets the quicker of `faer` and `qdldl`, and the two objectives must agree to 3e-6."""
@@ -140,10 +141,10 @@ def measure_million(folder: Path) -> Section:
                 title,
                 spread(ours, unit, scale),
                 f"{baseline}: {spread(theirs, unit, scale)}",
-                f"{ratio(ours, theirs):.3g}×",
+                f"{ratio(ours, theirs):.3g}× as much",
             )
             for title, baseline, theirs in zip(
-                (what, "the same"),
+                (what, what),
                 ("a tenth of the size", "the first release"),
                 others,
                 strict=True,
@@ -152,12 +153,13 @@ def measure_million(folder: Path) -> Section:
 
     megabytes = samples[1].data.stat().st_size / 1e6
     method = f"""\
-`netfed run` with its default four sites, from {megabytes:.0f} MB of CSV to `models.csv`. The large
-job converges in {large[0].rounds} rounds and the small one in {small[0].rounds}. Memory is the peak
+`netfed run` fits a million nodes with three million edges at a given lambda, on its default four
+sites. It is timed from reading {megabytes:.0f} MB of CSV to writing `models.csv`. The job converges
+in {large[0].rounds} rounds, and one of a tenth of the size in {small[0].rounds}. Memory is the peak
 of the sum over all six processes."""
     found = [
-        *findings("a whole job, a million nodes", "seconds", "s", 1),
-        findings("its mean round", "round_seconds", "ms", 1e3)[0],
-        *findings("its memory", "peak_bytes", "GB", 1e-9),
+        *findings("time", "seconds", "s", 1),
+        findings("time of a mean round", "round_seconds", "ms", 1e3)[0],
+        *findings("memory", "peak_bytes", "GB", 1e-9),
     ]
     return Section("A million nodes", found, method)

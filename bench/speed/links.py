@@ -71,25 +71,26 @@ def measure_rates(folder: Path) -> Section:
             "rounds a second, 2 sites",
             spread(rates[2][0]),
             f"a bare gRPC stream: {spread(rates[2][1])}",
-            f"{share:.0%}",
+            f"{share:.0%} as many",
         ),
         Finding(
             "rounds a second, 4 sites",
             spread(rates[4][0]),
             f"Flower: {spread(rates[4][1])}",
-            f"{gain:.0f}× more",
+            f"{gain:.0f}× as many",
         ),
     ]
     method = f"""\
+With tiny models, a round's time goes to its messages.
 Each site has one node of {WEIGHTS} weights, and all are neighbours, so a round of four sites is
 twelve messages. Nothing is encrypted. The bare stream has netfed's messages and gRPC options, and
 each end writes one and reads one on a single thread. Flower runs FedAvg over its two-way gRPC
 streams (`start_server`), which do not poll as its SuperLink does, with no evaluation, logging or
-training.
-
+training."""
+    remarks = f"""\
 The time goes to gRPC and to waking threads. The bare stream passes
 {spread(rates[2][1], scale=2)} messages a second on these cores."""
-    return Section("Rounds a second", findings, method)
+    return Section("Rounds a second", findings, method, remarks)
 
 
 def start_behind_relays(
@@ -115,7 +116,7 @@ def slow_link(folder: Path) -> Finding:
         seconds = [1 / rate(federation, sample, 150) for _ in range(REPEATS)]
     cost = ratio(seconds, [DELAY])
     ours = spread(seconds, "ms", 1e3)
-    return Finding("a round on slow links", ours, "the delay: 20 ms", f"{cost:.2f}×")
+    return Finding("a round on slow links", ours, "the delay: 20 ms", f"{cost:.2f}× as long")
 
 
 def bytes_sent(folder: Path, sample: Sample) -> Finding:
@@ -133,7 +134,7 @@ def bytes_sent(folder: Path, sample: Sample) -> Finding:
             sizes.append((sum(sum(relay.pieces) for relay in relays) - before) / 300)
     cost = ratio(sizes, [least])
     baseline = f"the border's weights: {spread([least], 'kB', 1e-3)}"
-    return Finding("bytes a round", spread(sizes, "kB", 1e-3), baseline, f"{cost:.3f}×")
+    return Finding("bytes a round", spread(sizes, "kB", 1e-3), baseline, f"{cost:.3f}× as many")
 
 
 def many_sites(folder: Path, sample: Sample) -> Finding:
@@ -160,9 +161,9 @@ def measure_network(folder: Path) -> Section:
     sample = clusters(folder, 20_000)
     findings = [slow_link(folder), bytes_sent(folder, sample), many_sites(folder, sample)]
     method = """\
-Links pass through TCP relays on loopback. The slow ones hold every byte for 20 ms, to and from the
+Links pass through TCP proxies on loopback. The slow ones hold every byte for 20 ms, to and from the
 registry too, while 1,000 nodes train on four sites under TLS; checks and checkpoints are included.
-Bytes are counted at the relay, both ways, with TLS and HTTP/2 framing, for 20,000 nodes on two
+Bytes are counted at the proxy, both ways, with TLS and HTTP/2 framing, for 20,000 nodes on two
 sites. The same job runs once on 4 daemons and once on 64, and the busiest site's bytes to and from
 the registry are counted from its start to the job's end."""
     return Section("Between sites", findings, method)

@@ -32,7 +32,7 @@ def relayed_round(folder: Path) -> Finding:
     ours, with_hop = [pair[0] for pair in pairs], [pair[1] + DELAY for pair in pairs]
     cost = ratio(ours, with_hop)
     baseline = f"a direct round and one more hop: {spread(with_hop, 'ms', 1e3)}"
-    return Finding("a relayed round", spread(ours, "ms", 1e3), baseline, f"{cost:.2f}×")
+    return Finding("a relayed round", spread(ours, "ms", 1e3), baseline, f"{cost:.2f}× as long")
 
 
 def field(number: int, content: bytes) -> bytes:
@@ -81,9 +81,10 @@ def memory_when_stalled(folder: Path) -> Finding:
 
 def measure(folder: Path) -> Section:
     method = """\
-Every link holds each byte for 20 ms, while 1,000 nodes train on three sites under TLS. The direct
-sites listen, and the relayed ones do not. For the memory, one end of a relayed link sends pieces of
-1 MB as fast as it may, and the other reads none."""
+Sites that open no port have their links relayed by the registry.
+Here every link holds each byte for 20 ms, while 1,000 nodes train on three sites under TLS.
+The direct sites listen, and the relayed ones do not. For the memory, one end of a relayed link
+sends pieces of 1 MB as fast as it may, and the other reads none."""
     return Section(
         "Through the registry", [relayed_round(folder), memory_when_stalled(folder)], method
     )

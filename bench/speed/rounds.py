@@ -121,7 +121,7 @@ and so is itself {ratio(theirs, copies):.1f} times faster than NumPy's round."""
 
 def beside_memcpy(what: str, problem: Problem, ours: list[float], copies: list[float]) -> Finding:
     baseline = f"`memcpy` of {problem.state_bytes() / 1e6:.0f} MB: {spread(copies, 'ms', 1e3)}"
-    return Finding(what, spread(ours, "ms", 1e3), baseline, f"{ratio(ours, copies):.2f}×")
+    return Finding(what, spread(ours, "ms", 1e3), baseline, f"{ratio(ours, copies):.2f}× as long")
 
 
 def on_a_map(folder: Path) -> Finding:
@@ -151,16 +151,18 @@ def measure(folder: Path) -> Section:
             "the same on two threads",
             spread(rounds[2], "ms", 1e3),
             "one thread",
-            f"{gain:.2f}× faster, {'the same' if len(models) == 1 else 'other'} bytes",
+            f"{gain:.2f}× faster, with {'the same' if len(models) == 1 else 'other'} models",
         ),
         on_a_map(folder),
     ]
     method = f"""\
-One site's learner runs on one thread, with no daemon around it: {WEIGHTS} weights, {ROWS} rows
-and 3 edges a node, which are random within ten clusters, or join the nearest nodes on a map. NumPy
-has its matrices inverted beforehand, works in place with sparse products, and must arrive at the
-models that netfed has under `steps: fixed`.
-
-The figure is the median round. Checks and step fittings, which NumPy skips, make some longer.
+This is the computing of one site, on one thread and with no daemon around it. A node has
+{WEIGHTS} weights, {ROWS} rows and 3 edges. The edges are random within ten clusters, or join the
+nearest nodes on a map. NumPy has its matrices inverted beforehand, works in place with sparse
+products, and must arrive at the models that netfed has under `steps: fixed`. A round must read and
+write all of its state, so the time to copy that state with `memcpy` is about the least that it
+could take."""
+    remarks = f"""\
+Each figure is the median round. Checks and step fittings, which NumPy skips, make some longer.
 {note}"""
-    return Section("Quickest rounds", findings, method)
+    return Section("The time of a round", findings, method, remarks)

@@ -1,6 +1,7 @@
 """The manual's commands work, its reference is whole, and its links lead somewhere."""
 
 import re
+import runpy
 import shutil
 import subprocess
 
@@ -16,8 +17,8 @@ PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 def follow(page, folder):
     """Runs the page's shell blocks in a copy of the examples, and returns what they print."""
     blocks = re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL)
-    # scripts/test is what runs this, and tests/docker installs the package.
-    script = re.sub(r"^(scripts/test|sudo apt) .*", "", "".join(blocks), flags=re.MULTILINE)
+    # scripts/test is what runs this.
+    script = re.sub(r"^scripts/test .*", "", "".join(blocks), flags=re.MULTILINE)
     shutil.copytree(ROOT / "examples", folder / "examples", ignore=shutil.ignore_patterns("data"))
     (folder / "build").mkdir()
     (folder / "build/bin").symlink_to(BIN)
@@ -30,19 +31,39 @@ def follow(page, folder):
 
 
 @pytest.mark.unsanitized
-def test_readme_leads_to_models_and_predictions(tmp_path):
+def test_readme_leads_to_a_report(tmp_path):
     printed = follow(ROOT / "README.md", tmp_path)
     assert "The report is " in printed
     assert read_summary(tmp_path / "examples/stations/results")["converged"]
-    assert "wind,prediction" in printed
 
 
 def test_tutorial_leads_to_a_report_and_a_forecast(tmp_path):
     follow(ROOT / "docs/tutorials/first-model.md", tmp_path)
     folder = tmp_path / "examples/stations"
-    assert read_summary(folder / "results")["scores"]["outcome"] == "helped"
+    scores = read_summary(folder / "results")["scores"]
+    assert scores["outcome"] == "helped"
     assert (folder / "results/report.html").exists()
+    assert (folder / "effects/effects.csv").exists()
+    assert read_summary(folder / "calm")["scores"]["netfed"]["loss"] > 2 * scores["netfed"]["loss"]
+    # The page shows what was printed.
+    assert f"{scores['netfed']['loss']:.5g}" in (ROOT / "docs/tutorials/first-model.md").read_text()
     assert len(read_rows(folder / "forecast.csv")) == len(read_rows(folder / "stations.csv"))
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorials/python.md"])
+def test_python_blocks_lead_to_models(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "examples/stations", tmp_path / "stations"))
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    (tmp_path / "page.py").write_text("".join(blocks))
+    assert len(runpy.run_path(tmp_path / "page.py")["result"].models) == 40
+
+
+def test_contents_list_every_page():
+    listed = re.findall(r"\]\(([^)#]*)", (ROOT / "docs/README.md").read_text())
+    assert set(listed) == {
+        str(page.relative_to(ROOT / "docs")) for page in ROOT.glob("docs/*/*.md")
+    }
 
 
 def unmentioned(names, page):

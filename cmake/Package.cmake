@@ -18,7 +18,7 @@ endforeach()
 install(DIRECTORY proto/netfed TYPE INCLUDE)
 install(FILES deploy/systemd/netfed-node.service deploy/systemd/netfed-registry.service
         DESTINATION lib/systemd/system)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md SECURITY.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC PATTERN data EXCLUDE PATTERN __pycache__ EXCLUDE)
 
 set(CPACK_GENERATOR DEB)

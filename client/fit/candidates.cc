@@ -14,7 +14,7 @@
 namespace netfed {
 namespace {
 
-// It gives classes that the features separate an optimum.
+// A small ridge keeps the optimum finite when the features separate the classes perfectly.
 constexpr double kSmallRidge = 1e-3;
 
 Candidate WithGtv(v1::JobSpec keys) {

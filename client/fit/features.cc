@@ -31,7 +31,8 @@ std::vector<std::string> NodesWithout(const ColumnProfile& column, const TablePr
   return 10 * rows >= std::ssize(table.node_of_row) ? nodes : std::vector<std::string>();
 }
 
-// Why a column is no feature, or nothing. A counter is one if there is no other.
+// Returns why the column is left out, or an empty text. A column that counts the rows is kept if it
+// is the only one.
 std::string ReasonToLeaveOut(const ColumnProfile& column, const TableProfile& table,
                              std::span<const int64_t> rows_at, bool is_only_one) {
   const int64_t rows = std::ssize(table.node_of_row);
@@ -79,7 +80,7 @@ void KeepMostRows(const TableProfile& table, const Selection& selection, Profile
   }
 }
 
-// The folds part such rows, so a model that has learnt one of them is flattered on the others.
+// Rows with the same id land in different folds, which makes the cross-validated scores too good.
 void WarnOfRepeatedIds(const ColumnProfile& column, const TableProfile& table, JobDraft& draft) {
   int64_t rows = 0;
   for (const auto& [key, value] : column.values) rows += value.rows;

@@ -19,7 +19,7 @@ from netfed._local import run
 _LABEL = "netfed label"
 _WEIGHT = "netfed weight"
 _NODE = "netfed node"
-# It gives classes that the features separate an optimum, as in `netfed fit`.
+# As in `netfed fit`, a small ridge keeps the optimum finite if the features separate the classes.
 _SMALL_RIDGE = 1e-3
 
 

@@ -10,7 +10,8 @@
 namespace netfed {
 namespace {
 
-// Of the root mean square of the models' lengths.
+// Neighbours are fused if their distance is at most this share of the models' root mean square
+// norm.
 constexpr double kFusedShare = 1e-4;
 
 }  // namespace

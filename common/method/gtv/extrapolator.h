@@ -21,8 +21,8 @@ class Extrapolator {
  public:
   static constexpr size_t kMoves = 10;
   static constexpr size_t kSums = kMoves * (kMoves + 1) / 2;
-  // It keeps the states of no graph whose nodes and edges have more numbers. The slow directions of
-  // a larger one are too many for it.
+  // A graph whose nodes and edges hold more numbers takes no leaps, as it converges slowly in too
+  // many directions.
   static constexpr int64_t kMostNumbers = 1'000'000;
 
   explicit Extrapolator(Iterate& iterate) : iterate_(iterate) {}

@@ -18,8 +18,9 @@ struct Pace {
   bool starts_by_degree = false;
 };
 
-// A loss that is not convex bends downwards about as much as it slopes, and the duals balance its
-// slope. Steps that are firmer than the duals are long thus keep the proximal problem convex.
+// A loss that is not convex has a negative curvature about as large as its gradient, which the
+// duals balance. Keeping sigma above a multiple of the dual's norm thus keeps the proximal problem
+// convex.
 Pace PaceOf(const v1::JobSpec& spec) {
   if (spec.gtv().steps() == v1::STEPS_FIXED) return {};
   return IsConvex(spec) ? Pace{.relaxation = 1.7, .starts_by_degree = true}

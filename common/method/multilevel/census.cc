@@ -54,8 +54,8 @@ void CountGraph(const Task& task, Counts& counts) {
   }
 }
 
-// The groups of rows that a line of a matrix would be the sum of, with the names of their columns.
-// The first value of a category has no column, but its line follows from the others'.
+// Returns the column and the size of each group of rows that a column of 0 and 1 singles out. A
+// category's baseline is among them, since its sums follow from the others' by subtraction.
 std::vector<std::pair<std::string, double>> GroupsSetApart(const Task& task,
                                                            const std::vector<Term>& terms,
                                                            const Counts& counts) {

@@ -37,8 +37,8 @@ Matrix InverseRoot(const Matrix& hessian, const Shape& shape) {
   return root;
 }
 
-// Where events are rare, so that every row's curvature is tiny, that says nothing of convergence.
-// This is below 1 from one event in twenty rows down.
+// Rare events make every row's curvature tiny, which would look like convergence. This factor
+// corrects for that, and is below 1 when fewer than one row in twenty has an event.
 double Commonness(v1::Loss loss, const Counts& counts) {
   if (loss == v1::LOSS_SQUARED) return 1;
   const double mean = counts.label_mean();

@@ -6,7 +6,7 @@
 namespace netfed::multilevel {
 namespace {
 
-// So many right-hand sides, or the next number that fills the kernels' lanes.
+// Rounds a number of right-hand sides up to a multiple of kLanes.
 Index InWholeLanes(double wanted) { return kLanes * std::lround(std::ceil(wanted / kLanes)); }
 
 }  // namespace

@@ -98,7 +98,7 @@ absl::StatusOr<std::optional<v1::Scores>> ScoresOf(const v1::JobSpec& spec, cons
   const double half = kLargestScoredLoss / 2;
   const double rows = total[kHeldOutRows] / half;
   const double noise = std::sqrt(total[kNoiseVariance]);
-  // Each sum of losses has the noise of two of these.
+  // A sum of losses is recovered from two released values, so it has the noise of both.
   const double baselines = std::min(total[kOneModelLoss], total[kAloneLoss]) + total[kHeldOutRows];
   if (rows < std::max(5 * noise, 1.5) || baselines < 3 * noise) return std::nullopt;
   const auto mean = [&](size_t loss) {

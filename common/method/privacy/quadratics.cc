@@ -94,8 +94,8 @@ Quadratics::Factors Quadratics::FactorsOf(int step, Eigen::Index node) const {
       mean_factors.variance += WeightOfChance(chance) * slope;
     }
   }
-  // A slope that is too low would make a wild step. So it begins with the most common that the
-  // rarer class may be, and falls only so fast.
+  // Too low a slope would make the step overshoot. So the slope starts from an upper bound on the
+  // rarer class's share, and may fall only so fast.
   const double rarer = std::min(start_.label_mean(), 1 - start_.label_mean());
   const double least = step == 0 ? std::min(rarer + start_.rows_noise() / start_.rows(), 0.5) / 2
                                  : known_.slopes[node];

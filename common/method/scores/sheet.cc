@@ -53,7 +53,7 @@ void AddGains(const Model& model, const Contest& contest, const Paired& over_one
         gain(over_one_model, scores.one_model(),
              contest.by_holdout ? ReachOf95(freedom) : ReachOnFolds(freedom, contest.choices));
   }
-  // Each node alone had as much choice as netfed.
+  // This needs no correction for netfed's choice of lambda, as the baseline chose its ridge too.
   if (const double freedom = over_alone.pairs - 1; freedom > 0)
     *scores.mutable_gain_over_alone() = gain(over_alone, scores.alone(), ReachOf95(freedom));
 }

@@ -5,14 +5,15 @@
 namespace netfed::gtv {
 namespace {
 
-// Fittings begin soon, and thin out to one in a sixth of the rounds so far.
+// The step sizes are first fitted in round 2. Later fittings are a sixth of the rounds so far
+// apart, and at least 4 rounds.
 constexpr int64_t kFirstFitting = 2;
 constexpr int64_t kLeastInterval = 4;
 constexpr int64_t kThinning = 6;
 constexpr double kMostRatio = 100;
 // A smaller movement, as a share of the models' size, is too near rounding to learn from.
 constexpr double kLeastMovement = 1e-8;
-// Over the geometric mean of the ends' degrees.
+// The floor under sigma is at most this, divided by the geometric mean of the ends' degrees.
 constexpr double kHighestFloor = 0.1;
 
 }  // namespace

@@ -21,8 +21,8 @@ double ErrorOf(const Paired& paired) {
 
 }  // namespace
 
-// A whole step down needs a clear gain. A half step has the losses on both sides in its favour, so
-// upwards it need only not be clearly worse.
+// A whole step down must win by one standard error. A half step up is taken unless it loses by one,
+// because the losses on both sides of it already speak for it.
 bool LambdaSearch::Take(double loss, const Paired& over_best) {
   const double step = now_ - chosen_;
   const double errors = step <= -1 ? 1 : (step == 0.5 ? -1 : 0);

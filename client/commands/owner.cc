@@ -3,6 +3,7 @@
 #include "client/commands/commands.h"
 #include "client/remote/own_daemon.h"
 #include "client/view/budget_text.h"
+#include "client/view/description_text.h"
 #include "client/view/own_jobs_text.h"
 #include "client/view/terminal.h"
 #include "common/base/file.h"
@@ -19,8 +20,22 @@ struct OwnerFlags {
   std::string job_id;
   std::string out = "results";
   std::string reason;
+  std::string submitter;
   bool json = false;
 };
+
+absl::StatusOr<ExitCode> DescribeOwnData(const OwnerFlags& flags) {
+  v1::DescribeOwnDataRequest request;
+  if (!flags.submitter.empty()) request.set_submitter(CanonicalName(flags.submitter));
+  ASSIGN_OR_RETURN(
+      const v1::DescribeOwnDataResponse response,
+      CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::DescribeOwnData, request));
+  v1::DescribeDataResponse described;
+  *described.add_sites() = response.description();
+  PrintLine(stdout, flags.json ? ToJson(described) : DescriptionText(described));
+  for (const std::string& warning : response.warnings()) Warn(warning);
+  return kExitDone;
+}
 
 absl::StatusOr<ExitCode> OwnJobs(const OwnerFlags& flags) {
   v1::ListOwnJobsRequest request;
@@ -30,7 +45,7 @@ absl::StatusOr<ExitCode> OwnJobs(const OwnerFlags& flags) {
       CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::ListOwnJobs, request));
   if (flags.json) {
     PrintLine(stdout, ToJsonArray(std::vector(response.jobs().begin(), response.jobs().end())));
-    for (const std::string& warning : response.warnings()) Tell(warning);
+    for (const std::string& warning : response.warnings()) Warn(warning);
   } else {
     PrintLine(stdout, request.job_id().empty() ? OwnJobsText(response) : OwnJobText(response));
   }
@@ -88,7 +103,14 @@ absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
 void DefineOwner(Command& program) {
   const auto flags = std::make_shared<OwnerFlags>();
   Command owner = program.Subcommand(
-      "owner", "See who asks for your data, decide on it, and get your own models");
+      "owner", "Check your data, decide on the jobs that ask for it, and get your own models");
+  Command describe = owner.Subcommand(
+      "describe", "Show how your site reads its tables, and what is amiss in them");
+  describe.Option("--as", flags->submitter, "NAME",
+                  "Show only what your policy lets this submitter see");
+  describe.Switch("--json", flags->json, "Print the description as JSON");
+  describe.OnRun([flags] { return DescribeOwnData(*flags); });
+
   Command jobs = owner.Subcommand("jobs", "Show who asks for your data, and what would leave");
   jobs.Option("ID", flags->job_id, "", "Show only this job, with all its settings");
   jobs.Switch("--json", flags->json, "Print a JSON array");
@@ -112,7 +134,7 @@ void DefineOwner(Command& program) {
 
   for (Command command : {approve, refuse, results})
     command.Option("ID", flags->job_id, "", "The id of the job").Required();
-  for (Command command : {jobs, approve, refuse, results, budget})
+  for (Command command : {describe, jobs, approve, refuse, results, budget})
     AddStateFlag(command, flags->state, "site");
 }
 

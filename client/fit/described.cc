@@ -79,8 +79,8 @@ std::string ReasonItCannotBeRead(const DescribedColumn& column) {
   if (column.HoldsNumbers() || IsYesOrNo(column)) return "";
   if (const auto sites = column.SitesOfKind({v1::COLUMN_KIND_MIXED}); !sites.empty())
     return fmt::format(
-        "has text among its numbers at {}, whose owner can correct it, or tell you a code for "
-        "--set missing_values",
+        "has text among its numbers at {}, whose owner can find it with `netfed owner describe`; "
+        "if it means a missing value, give it with --set missing_values",
         SitesText(sites));
   if (!column.SitesOfKind({v1::COLUMN_KIND_DATE}).empty()) return "holds dates or times";
   if (!column.IsOnlyOfKind(
@@ -188,8 +188,8 @@ absl::Status DraftLoss(const DescribedData& data, JobDraft& draft) {
   if (const auto sites = label.SitesOfKind({v1::COLUMN_KIND_MIXED});
       !sites.empty() && spec.classes().empty())
     return BadInput(
-        "the label {} has text among its numbers at {}, whose owner can correct it, or tell you a "
-        "code for --set missing_values",
+        "the label {} has text among its numbers at {}, whose owner can find it with `netfed owner "
+        "describe`; if it means a missing value, give it with --set missing_values",
         Quoted(label.name()), SitesText(sites));
   const bool is_told = spec.loss() != v1::LOSS_UNSPECIFIED;
   if (!is_told)

@@ -25,21 +25,28 @@ absl::Status DraftLossFromKeys(JobDraft& draft) {
   return absl::OkStatus();
 }
 
+std::vector<std::string> SitesWithBudget(const DescribedData& data) {
+  std::vector<std::string> sites;
+  for (const DescribedData::Site& site : data.sites) {
+    if (site.dataset->has_budget()) sites.push_back(site.name);
+  }
+  return sites;
+}
+
 }  // namespace
 
-bool HasBudget(const DescribedData& data) {
-  return std::ranges::any_of(
-      data.sites, [](const DescribedData::Site& site) { return site.dataset->has_budget(); });
-}
+bool HasBudget(const DescribedData& data) { return !SitesWithBudget(data).empty(); }
 
 absl::Status DraftFromNames(const DescribedData& data, std::span<const std::string> ignored,
                             JobDraft& draft) {
   v1::JobSpec& spec = draft.spec;
   if (!spec.has_privacy()) {
     return BadInput(
-        "dataset {} is only for private jobs; `netfed describe` shows its budgets, of which you "
+        "dataset {} is only for private jobs at {}; `netfed describe` shows its budgets, of which "
+        "you "
         "can spend a part as with {}",
-        Quoted(data.name), SetFlag("privacy", "{epsilon: 1, delta: 1e-6}"));
+        Quoted(data.name), SitesText(SitesWithBudget(data)),
+        SetFlag("privacy", "{epsilon: 1, delta: 1e-6}"));
   }
   RETURN_IF_ERROR(DraftLossFromKeys(draft));
   const Selection selection = SelectionOf(spec);

@@ -4,11 +4,11 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "client/local/node_column.h"
-#include "client/local/rehearsal.h"
 #include "client/local/shards.h"
 #include "common/base/parallel.h"
 #include "common/data/row_remarks.h"
 #include "common/graph/partition.h"
+#include "common/job/rehearsal.h"
 #include "common/job/spec.h"
 #include "common/privacy/private_rows.h"
 
@@ -42,11 +42,11 @@ absl::Status ValidateRows(const v1::JobSpec& spec, const Dataset& dataset,
                           std::vector<std::string>& warnings) {
   RowValidator validator(graph, selection);
   RETURN_IF_ERROR(ReadExamples(dataset, selection, validator).status());
-  if (spec.has_privacy()) RETURN_IF_ERROR(RehearseReading(spec, dataset, warnings));
   if (!validator.has_rows && !validator.gaps.empty() && !dataset.follow) {
     return BadInput("{} has no usable row, as {}; {}", dataset.path, validator.gaps.Describe(0),
                     validator.gaps.Advice(selection));
   }
+  if (spec.has_privacy()) RETURN_IF_ERROR(RehearseReading(spec, dataset, warnings));
   if (!validator.gaps.empty()) warnings.push_back(validator.gaps.Describe(0));
   for (const absl::Status& code : validator.codes.Warnings()) {
     if (!dataset.is_tidy) warnings.push_back(OwnerMessage(code));

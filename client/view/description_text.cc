@@ -53,7 +53,7 @@ std::string ValuesText(const v1::ColumnDescription& column) {
 }
 
 std::string ValueTable(const DescribedData& data) {
-  std::vector<std::vector<std::string>> rows = {{"COLUMN", "SITE", "PUBLISHED VALUES"}};
+  std::vector<std::vector<std::string>> rows = {{"COLUMN", "SITE", "VALUES"}};
   for (const DescribedData::Column& column : data.columns) {
     for (size_t site = 0; site < data.sites.size(); ++site) {
       const std::string values = column.at[site] == nullptr ? "" : ValuesText(*column.at[site]);

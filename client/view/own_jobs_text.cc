@@ -69,6 +69,7 @@ std::string RequestText(const v1::OwnJob& job) {
   text += Wrapped("  ",
                   "No row and no cell's text is sent. But models and sums are made from your rows, "
                   "and can tell something of them.");
+  for (const std::string& warning : job.warnings()) text += Wrapped("  Warning: ", warning);
   if (IsWaiting(job))
     text += fmt::format("  Answer with `netfed owner approve {0}` or `netfed owner refuse {0}`.\n",
                         job.job_id());
@@ -77,7 +78,7 @@ std::string RequestText(const v1::OwnJob& job) {
 
 std::string WithWarnings(std::string text, const v1::ListOwnJobsResponse& response) {
   for (const std::string& warning : response.warnings())
-    text.append("\n").append(Wrapped("", warning));
+    text.append("\n").append(Wrapped("Warning: ", warning));
   text.pop_back();
   return text;
 }
@@ -110,8 +111,11 @@ std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
 std::string OwnJobText(const v1::ListOwnJobsResponse& response) {
   const v1::OwnJob& job = response.jobs(0);
   std::string text = RequestText(job) + Wrapped("  Decision:    ", DecisionText(job));
+  int number = 0;
   for (const std::string& file : job.job_files()) {
-    text += "\nSettings:\n";
+    text += job.job_files_size() == 1
+                ? "\nSettings:\n"
+                : fmt::format("\nSettings of job {} of {}:\n", ++number, job.job_files_size());
     const std::vector<std::string> lines = absl::StrSplit(file, '\n', absl::SkipEmpty());
     for (const std::string& line : lines) text += fmt::format("  {}\n", Printable(line));
   }

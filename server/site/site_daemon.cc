@@ -45,7 +45,7 @@ class SiteDaemon final : public Network {
       if (!address) address = server->address();
       WarnIfNoPeerCanDial();
     }
-    const std::jthread first_look(LogDatasets, std::cref(config_.holdings.datasets));
+    const std::jthread first_look(LogDatasets, std::cref(config_.holdings));
     site_.Recover(/*has_died=*/!daemon_.follows_clean_stop());
     const Redialer registry(RegistryName(),
                             [&](grpc::ClientContext& context, const std::stop_token& stop) {

@@ -242,3 +242,41 @@ def test_site_that_keeps_no_state_cannot_ask_its_owner(tables, tmp_path):
     flags = ["--site=a", "--registry=127.0.0.1:1", "--insecure", "--ephemeral"]
     flags += ["--dataset", tables[0], "--policy", tmp_path / "policy.yaml"]
     assert "needs --state" in netfed(*flags, program="netfed-node", code=2).stderr
+
+
+def test_start_without_a_policy_is_pointed_out_and_audited(federation, tables):
+    federation.start_registry()
+    owner = Owner(federation, "a", tables[0], "export_models: false")
+    assert "without --policy" not in owner.site.log + owner("jobs").stdout
+    del owner.site.command[-2:]
+    owner.site.restart()
+    owner.site.wait_for("registered")
+    assert "without --policy" in owner.site.log
+    assert "without --policy" in owner("jobs").stdout
+    exports = [entry["policy"]["export_models"] for entry in owner.site.audit("policy_loaded")]
+    assert exports == [False, True]
+
+
+def test_owner_is_told_when_a_withheld_model_can_follow_from_the_others(secure, owners, tmp_path):
+    _, b, c = owners
+    b.edit("approval: manual\nexport_models: false")
+    job = secure.submit(tmp_path / "job.yaml")
+    awaits(secure, job, ["b", "c"])
+    assert "work out the mean of yours" in " ".join(b("jobs").stdout.split())
+    assert "work out the mean of yours" not in " ".join(c("jobs").stdout.split())
+    assert "waits for you" in b("results", job, code=2).stderr
+
+
+def test_owner_alone_sees_that_a_private_job_would_find_no_row(federation, tmp_path):
+    columns = {"x": range(20), "sex": ["female", "male"] * 10, "y": [0, 1, 1, 0] * 5}
+    federation.start_registry()
+    owner = Owner(federation, "a", write_columns(tmp_path / "t.csv", columns), "approval: manual")
+    keys = {"label": "y", "loss": "logistic", "features": ["x"], "ranges": {"x": [0, 20]}}
+    keys["privacy"] = {"epsilon": 1, "delta": 1e-6}
+    for values, is_usable in [(["F", "M"], False), (["female", "male"], True)]:
+        (tmp_path / "job.yaml").write_text(json.dumps(keys | {"categories": {"sex": values}}))
+        job = federation.submit(tmp_path / "job.yaml")
+        assert "female" not in json.dumps(awaits(federation, job, ["a"]))
+        shown = " ".join(owner("jobs", job).stdout.split())
+        assert ("none of your rows" not in shown) == is_usable
+        assert is_usable or '"female"' in shown

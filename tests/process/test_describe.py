@@ -151,3 +151,29 @@ def test_sites_that_disagree_are_named(start, secure):
         strict=True,
     ):
         assert words in text
+
+
+def test_owner_sees_every_column_the_faulty_cell_and_what_a_submitter_would(start, secure):
+    columns = {"age": AGES, "sex": cycle("F", "M"), "kappa": [*AGES[:18], "<0.05", *AGES[19:]]}
+    grant = {"submitters": ["ada"], "datasets": ["default", "defualt"], "columns": ["AGE", "sexx"]}
+    site = start("a", columns, allow=[grant])
+
+    def describe(*arguments):
+        return netfed("owner", "describe", "--state", site.state, *arguments)
+
+    own = describe()
+    assert '"F" (20), "M" (20)' in own.stdout
+    assert "30.5" not in own.stdout
+    for words in ["a.csv:20", '"<0.05"', 'did you mean "sex"?', 'did you mean "default"?']:
+        assert words in own.stderr
+    assert "AGE" not in own.stderr
+    wait_until(lambda: '"sexx"' in site.log)
+    assert json.loads(describe("--as=ada", "--json").stdout) == secure.json("describe")
+    assert "does not grant" in describe("--as=eve").stdout
+
+
+def test_sites_log_has_the_cell_that_a_description_only_hints_at(start, secure):
+    site = start("a", {"age": AGES, "kappa": [*AGES[1:], "secret"], "other": AGES})
+    assert columns_of(secure)["kappa"]["kind"] == "mixed"
+    assert "a.csv:41" in site.log
+    assert '"secret"' in site.log

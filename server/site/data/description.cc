@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/data/column_kind.h"
 #include "server/site/data/private_data.h"
@@ -56,7 +55,8 @@ void ShowNodes(std::vector<std::string> nodes, v1::DatasetDescription& descripti
 }
 
 absl::Status DescribeDataset(const Holdings& holdings, const v1::DescriptionQuery& query,
-                             const Policy& policy, v1::DatasetDescription& description) {
+                             const Policy& policy, v1::DatasetDescription& description,
+                             std::vector<absl::Status>& faults) {
   Dataset dataset = holdings.datasets.at(description.name());
   if (policy.budget() != nullptr) {
     dataset = dataset.LineByLine();
@@ -86,37 +86,57 @@ absl::Status DescribeDataset(const Holdings& holdings, const v1::DescriptionQuer
                    ProfileColumns(dataset, columns, codes, ProfileDetail::kBrief));
   ShowNodes(std::move(table.nodes), description);
   if (!IsSmall(table.rows, policy)) description.set_rows(table.rows);
-  for (const ColumnProfile& column : table.columns)
+  for (const ColumnProfile& column : table.columns) {
     *description.add_columns() = DescribeColumn(column, table.rows, policy);
+    if (KindOf(column) == v1::COLUMN_KIND_MIXED) faults.push_back(column.first_word_as_number);
+  }
   return absl::OkStatus();
 }
 
 }  // namespace
 
-v1::SiteDescription DescribeHoldings(const Holdings& holdings, const v1::DescriptionQuery& query) {
-  const std::shared_ptr<const Policy> policy = holdings.policy.Now();
+v1::SiteDescription DescribeHoldings(const Holdings& holdings, const Policy& policy,
+                                     const v1::DescriptionQuery& query,
+                                     std::vector<std::string>& faults) {
   v1::SiteDescription site;
-  site.set_needs_approval(policy->needs_approval());
-  if (!policy->describes()) {
+  site.set_needs_approval(policy.needs_approval());
+  if (!policy.describes()) {
     site.set_message("its policy has `describe: none`");
     return site;
   }
   for (const auto& [name, dataset] : holdings.datasets) {
     if ((!query.dataset().empty() && name != query.dataset()) ||
-        !policy->Grants(query.submitter(), name))
+        !policy.Grants(query.submitter(), name))
       continue;
     v1::DatasetDescription& description = *site.add_datasets();
     description.set_name(name);
-    const absl::Status status = DescribeDataset(holdings, query, *policy, description);
+    std::vector<absl::Status> found;
+    const absl::Status status = DescribeDataset(holdings, query, policy, description, found);
+    found.push_back(status);
+    for (const absl::Status& fault : found) {
+      if (!fault.ok())
+        faults.push_back(fmt::format("dataset {}: {}", Quoted(name), OwnerMessage(fault)));
+    }
     if (status.ok()) continue;
-    LogWarning("dataset {}: {}", Quoted(name), OwnerMessage(status));
     // The error may name a column.
-    description.set_message(policy->GrantsAll(query.submitter(), name)
+    description.set_message(policy.GrantsAll(query.submitter(), name)
                                 ? PublicMessage(status)
                                 : "its table cannot be read; the site's log says why");
   }
   if (site.datasets().empty())
     site.set_message("its policy's `allow` does not grant you the data; ask its owner");
+  return site;
+}
+
+v1::SiteDescription DescribeToOwner(const Holdings& holdings, std::vector<std::string>& faults) {
+  v1::SiteDescription site = DescribeHoldings(holdings, Policy::ForOwnersEyes(), {}, faults);
+  for (v1::DatasetDescription& dataset : *site.mutable_datasets()) {
+    for (v1::ColumnDescription& column : *dataset.mutable_columns()) {
+      if (column.kind() != v1::COLUMN_KIND_CATEGORY && column.kind() != v1::COLUMN_KIND_CODE &&
+          !column.has_two_values_at_most())
+        column.clear_values();
+    }
+  }
   return site;
 }
 

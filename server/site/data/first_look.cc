@@ -9,6 +9,7 @@
 #include "common/base/status.h"
 #include "common/base/text.h"
 #include "common/data/dataset_reader.h"
+#include "server/site/data/policy_slips.h"
 
 namespace netfed {
 namespace {
@@ -36,13 +37,14 @@ absl::Status LogDataset(const std::string& name, const Dataset& dataset) {
 
 }  // namespace
 
-void LogDatasets(const std::stop_token& stop, const std::map<std::string, Dataset>& datasets) {
+void LogDatasets(const std::stop_token& stop, const Holdings& holdings) {
   if (!LogsInfo()) return;
   std::atomic<bool> is_stopped = false;
   const std::stop_callback interrupt(stop, [&] { is_stopped = true; });
   const InterruptionScope scope(&is_stopped);
   try {
-    for (const auto& [name, dataset] : datasets) {
+    for (const std::string& slip : SlipsInPolicy(holdings)) LogWarning("{}", slip);
+    for (const auto& [name, dataset] : holdings.datasets) {
       if (const absl::Status status = LogDataset(name, dataset); !status.ok())
         LogWarning("dataset {}: {}", Quoted(name), OwnerMessage(status));
     }

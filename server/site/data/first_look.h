@@ -1,17 +1,15 @@
 #ifndef NETFED_SERVER_SITE_DATA_FIRST_LOOK_H_
 #define NETFED_SERVER_SITE_DATA_FIRST_LOOK_H_
 
-#include <map>
 #include <stop_token>
-#include <string>
 
-#include "common/table/dataset.h"
+#include "server/site/data/holdings.h"
 
 namespace netfed {
 
-// Reads each dataset through and logs what it holds, so that its owner sees a mistake before any
-// job does. A fault is only logged, as jobs read the tables anew.
-void LogDatasets(const std::stop_token& stop, const std::map<std::string, Dataset>& datasets);
+// Reads each dataset through and logs what it holds and any slip in the policy, so that its owner
+// sees a mistake before any job does. A fault is only logged, as jobs read the tables anew.
+void LogDatasets(const std::stop_token& stop, const Holdings& holdings);
 
 }  // namespace netfed
 

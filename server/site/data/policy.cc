@@ -40,6 +40,13 @@ Policy::Policy() {
   ApplyRules(rules_).IgnoreError();
 }
 
+Policy Policy::ForOwnersEyes() {
+  Policy policy;
+  policy.rules_.set_min_rows(0);
+  policy.rules_.add_publish_values("*");
+  return policy;
+}
+
 absl::StatusOr<Policy> Policy::Read(const std::string& path) {
   Policy policy;
   YamlReader reader(path, policy.rules_);

@@ -17,6 +17,8 @@ class Policy {
  public:
   // The default rules.
   Policy();
+  // Rules under which a description withholds nothing.
+  static Policy ForOwnersEyes();
   static absl::StatusOr<Policy> Read(const std::string& path);
 
   // `features` may be empty while they are not yet known.

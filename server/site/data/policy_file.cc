@@ -32,6 +32,15 @@ absl::StatusOr<Policy> PolicyFile::Read() const {
   return policy;
 }
 
+void PolicyFile::Announce(const Policy& policy) const {
+  Audit("policy_loaded", {{"policy", JsonText{ToJson(policy.rules())}}});
+  if (path.empty()) {
+    LogWarning("{}", kWarningOfNoPolicy);
+  } else {
+    LogInfo("follows the policy in {}", path);
+  }
+}
+
 void PolicyFile::Watch(const std::stop_token& stop, PolicyInForce& in_force,
                        const std::function<void(const Policy&)>& on_change) const {
   if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return;

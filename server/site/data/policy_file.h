@@ -9,9 +9,15 @@
 
 namespace netfed {
 
+inline constexpr char kWarningOfNoPolicy[] =
+    "this site was started without --policy, so every submitter may use all of its data, and fetch "
+    "the models of its own jobs, even those that an earlier policy withheld";
+
 // The file that --policy names.
 struct PolicyFile {
   absl::StatusOr<Policy> Read() const;
+  // Says in the log and the audit log which policy the site starts with.
+  void Announce(const Policy& policy) const;
   // Puts each good edit in force, until it is stopped. `on_change` gets the policy from before.
   void Watch(const std::stop_token& stop, PolicyInForce& in_force,
              const std::function<void(const Policy&)>& on_change) const;

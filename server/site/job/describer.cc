@@ -43,7 +43,10 @@ void Describer::Work() {
 }
 
 v1::SiteDescription Describer::Describe(const v1::DescriptionQuery& query) const {
-  v1::SiteDescription description = DescribeHoldings(holdings_, query);
+  std::vector<std::string> faults;
+  v1::SiteDescription description =
+      DescribeHoldings(holdings_, *holdings_.policy.Now(), query, faults);
+  for (const std::string& fault : faults) LogWarning("{}", fault);
   std::vector<std::string> datasets;
   for (const v1::DatasetDescription& dataset : description.datasets())
     datasets.push_back(dataset.name());

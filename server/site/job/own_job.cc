@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "common/job/rehearsal.h"
 #include "common/job/spec.h"
 #include "common/job/yaml_writer.h"
 #include "common/method/method.h"
@@ -10,6 +11,11 @@
 
 namespace netfed {
 namespace {
+
+constexpr char kModelsCanFollow[] =
+    "But the shared effects are close to the mean of all nodes' models. If the other sites hand "
+    "theirs over, the submitter can nearly work out the mean of yours, which for a single node is "
+    "its model.";
 
 void AddOnce(const std::string& text, google::protobuf::RepeatedPtrField<std::string>& list) {
   if (std::ranges::count(list, text) == 0) *list.Add() = text;
@@ -65,6 +71,7 @@ std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& 
       policy.exports_models()
           ? "The submitter gets the models of your nodes, which pass through the registry."
           : "The models of your nodes are not sent to the submitter.");
+  if (!policy.exports_models() && method.learns_from_totals()) lines.emplace_back(kModelsCanFollow);
   if (policy.exports_node_scores())
     lines.emplace_back("The submitter gets each node's number of rows and its losses.");
   return lines;
@@ -104,6 +111,21 @@ v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
   AddAsk(survey.spec(), survey, policy, job);
   for (const v1::JobSpec& later : survey.later_jobs()) AddAsk(later, survey, policy, job);
   return job;
+}
+
+std::vector<std::string> RehearseRequest(const v1::JobRequest& request,
+                                         const std::map<std::string, Dataset>& datasets) {
+  v1::JobSpec spec = request.survey().spec();
+  if (request.decision() != v1::OWNER_DECISION_WAITING || request.has_ended() ||
+      !spec.has_privacy() || !CompleteSpec(spec).ok() || !datasets.contains(spec.dataset()))
+    return {};
+  std::vector<std::string> warnings;
+  const absl::Status read =
+      RehearseReading(spec, datasets.at(spec.dataset()).LineByLine(), warnings);
+  if (!read.ok())
+    warnings.push_back("the job could use none of your rows, and would still spend its epsilon: " +
+                       OwnerMessage(read));
+  return warnings;
 }
 
 }  // namespace netfed

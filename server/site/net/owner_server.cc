@@ -9,6 +9,9 @@
 #include "common/rpc/reply.h"
 #include "common/rpc/transport.h"
 #include "netfed/v1/owner.grpc.pb.h"
+#include "server/site/data/description.h"
+#include "server/site/data/policy_file.h"
+#include "server/site/data/policy_slips.h"
 #include "server/site/job/own_job.h"
 
 namespace netfed {
@@ -59,6 +62,22 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
     return Reply(site_.OwnResults(request->job_id()), *response);
   }
 
+  grpc::Status DescribeOwnData(grpc::ServerContext* /*context*/,
+                               const v1::DescribeOwnDataRequest* request,
+                               v1::DescribeOwnDataResponse* response) override {
+    std::vector<std::string> warnings = PolicyWarnings();
+    std::ranges::move(SlipsInPolicy(holdings_), std::back_inserter(warnings));
+    v1::DescriptionQuery query;
+    query.set_submitter(request->submitter());
+    *response->mutable_description() =
+        request->has_submitter()
+            ? DescribeHoldings(holdings_, *holdings_.policy.Now(), query, warnings)
+            : DescribeToOwner(holdings_, warnings);
+    response->mutable_description()->set_site(holdings_.site);
+    response->mutable_warnings()->Assign(warnings.begin(), warnings.end());
+    return grpc::Status::OK;
+  }
+
   grpc::Status ListOwnJobs(grpc::ServerContext* /*context*/, const v1::ListOwnJobsRequest* request,
                            v1::ListOwnJobsResponse* response) override {
     for (std::string& warning : Warnings()) response->add_warnings(std::move(warning));
@@ -87,6 +106,8 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
   v1::OwnJob Explain(const v1::JobRequest& request) const {
     v1::OwnJob job = ExplainRequest(request, *holdings_.policy.Now());
     job.set_has_models(site_.HasModels(request.job_id()));
+    for (std::string& warning : RehearseRequest(request, holdings_.datasets))
+      job.add_warnings(std::move(warning));
     return job;
   }
 
@@ -95,20 +116,25 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
     return Explain(request);
   }
 
+  std::vector<std::string> PolicyWarnings() const {
+    if (!holdings_.has_policy_file) return {kWarningOfNoPolicy};
+    const std::string fault = holdings_.policy.fault();
+    if (fault.empty()) return {};
+    return {"the last edit of your policy is not in force: " + fault};
+  }
+
   std::vector<std::string> Warnings() const {
-    std::vector<std::string> warnings;
+    std::vector<std::string> warnings = PolicyWarnings();
     if (is_insecure_)
       warnings.emplace_back(
-          "This site runs with --insecure, so anyone can submit a job, and read what it sends.");
+          "this site runs with --insecure, so anyone can submit a job, and read what it sends");
     if (is_invited_ || registry_holds_authority_) {
       warnings.emplace_back(
-          "The registry holds the authority, so its operator could pass itself off as another site "
+          "the registry holds the authority, so its operator could pass itself off as another site "
           "or as a submitter, and then read what is meant for them and take the masks off your "
-          "sums. If you cannot accept that, ask for an authority that is kept apart from the "
-          "registry.");
+          "sums; if you cannot accept that, ask for an authority that is kept apart from the "
+          "registry");
     }
-    if (const std::string fault = holdings_.policy.fault(); !fault.empty())
-      warnings.push_back("The last edit of your policy is not in force: " + fault);
     return warnings;
   }
 

@@ -1,5 +1,5 @@
-#ifndef NETFED_CLIENT_LOCAL_REHEARSAL_H_
-#define NETFED_CLIENT_LOCAL_REHEARSAL_H_
+#ifndef NETFED_COMMON_JOB_REHEARSAL_H_
+#define NETFED_COMMON_JOB_REHEARSAL_H_
 
 #include <string>
 #include <vector>
@@ -16,4 +16,4 @@ absl::Status RehearseReading(const v1::JobSpec& spec, const Dataset& dataset,
 
 }  // namespace netfed
 
-#endif  // NETFED_CLIENT_LOCAL_REHEARSAL_H_
+#endif  // NETFED_COMMON_JOB_REHEARSAL_H_

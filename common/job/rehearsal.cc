@@ -1,4 +1,4 @@
-#include "client/local/rehearsal.h"
+#include "common/job/rehearsal.h"
 
 #include "common/base/text.h"
 #include "common/data/dataset_reader.h"
@@ -43,6 +43,8 @@ absl::Status RehearseReading(const v1::JobSpec& spec, const Dataset& dataset,
   }
   Rehearsal rehearsal(Bounds::Of(spec, selection));
   ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset, selection, rehearsal));
+  if (rehearsal.usable == 0 && rehearsal.first_skipped.ok())
+    return BadInput("no row has a value in all of the job's columns");
   if (rehearsal.usable == 0) return rehearsal.first_skipped;
   if (!rehearsal.first_skipped.ok()) {
     warnings.push_back(fmt::format(

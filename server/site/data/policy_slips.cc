@@ -1,0 +1,48 @@
+#include "server/site/data/policy_slips.h"
+
+#include <algorithm>
+
+#include "common/base/text.h"
+
+namespace netfed {
+namespace {
+
+void AddSlips(std::string_view noun, const google::protobuf::RepeatedPtrField<std::string>& named,
+              std::span<const std::string> known, std::string (*normal)(std::string_view),
+              std::vector<std::string>& slips) {
+  for (const std::string& name : named) {
+    if (name == "*" || known.empty() || std::ranges::count(known, normal(name), normal) > 0)
+      continue;
+    const std::string nearest = Nearest(name, known);
+    slips.push_back(fmt::format(
+        "the policy names the {} {}, which the site lacks{}", noun, Quoted(name),
+        IsNearMiss(name, nearest) ? fmt::format("; did you mean {}?", Quoted(nearest)) : ""));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> SlipsInPolicy(const Holdings& holdings) {
+  std::vector<std::string> datasets;
+  std::vector<std::string> columns;
+  bool knows_all_columns = true;
+  for (const auto& [name, dataset] : holdings.datasets) {
+    datasets.push_back(name);
+    const std::vector<std::string> own = AllColumns(dataset).value_or(std::vector<std::string>());
+    knows_all_columns = knows_all_columns && !own.empty();
+    columns.insert(columns.end(), own.begin(), own.end());
+    columns.push_back(dataset.node_column);
+  }
+  if (!knows_all_columns) columns.clear();
+
+  const std::shared_ptr<const Policy> policy = holdings.policy.Now();
+  std::vector<std::string> slips;
+  for (const v1::Policy::Grant& grant : policy->rules().allow()) {
+    AddSlips("dataset", grant.datasets(), datasets, CanonicalName, slips);
+    AddSlips("column", grant.columns(), columns, FoldedName, slips);
+  }
+  AddSlips("column", policy->rules().publish_values(), columns, FoldedName, slips);
+  return slips;
+}
+
+}  // namespace netfed

@@ -128,3 +128,14 @@ def test_job_that_makes_no_sense_is_refused_with_the_reason(keys, message, tmp_p
     table = write(tmp_path, draw(4, 5) | {"flat": [1] * 20})
     (tmp_path / "job.yaml").write_text(json.dumps({"label": "y"} | keys))
     assert message in netfed("run", "job.yaml", "--data", table, cwd=tmp_path, code=2).stderr
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_collinear_feature_is_named_although_the_ridge_gives_it_an_estimate(loss, tmp_path):
+    columns = draw(6, 15)
+    if loss != "squared":
+        columns["y"] = (columns["y"] > np.median(columns["y"])) * 1
+    assert not has_warning(fit(tmp_path, columns, loss=loss), "collinear")
+    results = fit(tmp_path, columns | {"centred": columns["a"] - 3}, loss=loss)
+    assert has_warning(results, '"centred" is collinear')
+    assert results.effects()["centred"]["estimate"] != 0

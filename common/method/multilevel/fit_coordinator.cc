@@ -102,6 +102,9 @@ bool FitCoordinator::Expanded(const Expansion& total) {
   rows_ = total.rows;
   objective_ = strengths_.Objective(total.loss, accepted_, shared_);
   root_ = InverseRoot(total.curvature + Matrix(strengths.asDiagonal()), shape_);
+  if (is_main_ && purpose_ == kEstimates && steps_ == 0)
+    pivots_ =
+        InverseRoot(total.curvature.topLeftCorner(shape_.linear, shape_.linear), shape_).diagonal();
   forces_ = total.forces;
   if (purpose_ != kErrors) {
     forces_.col(0) -= strengths.cwiseProduct(shared_);
@@ -252,6 +255,7 @@ void FitCoordinator::SaveOrLoad(Archive& archive) {
   archive.SaveOrLoad("objective", objective_);
   SaveOrLoadMatrix(archive, "root", root_);
   SaveOrLoadMatrix(archive, "forces", forces_);
+  SaveOrLoadMatrix(archive, "pivots", pivots_);
   graph_steps_.SaveOrLoad(archive);
   std::vector<double> figures;
   if (check_.has_objective())

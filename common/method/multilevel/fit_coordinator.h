@@ -35,6 +35,8 @@ class FitCoordinator {
   // For each shared weight: whether its column adds nothing to those before it, so that it stays
   // put.
   bool IsRedundant(Index weight) const { return root_(weight, weight) == 0; }
+  // The same for a weight that is no curve's, even if the ridge gives it an estimate.
+  bool IsCollinear(Index weight) const { return weight < pivots_.size() && pivots_[weight] == 0; }
 
   // Once the main fit is done.
   Summary& summary() { return summary_; }
@@ -75,6 +77,7 @@ class FitCoordinator {
   RowMatrix forces_;
   GraphSteps graph_steps_;
 
+  Vector pivots_;  // Of the first step's curvature, without the ridge. Only the main fit has them.
   v1::Check check_;
   bool converged_ = false;
   bool runs_off_ = false;

@@ -23,7 +23,8 @@ absl::Status ValidateKeys(const v1::JobSpec& spec) {
   if (spec.loss() != v1::LOSS_SQUARED && spec.loss() != v1::LOSS_LOGISTIC &&
       spec.loss() != v1::LOSS_POISSON && spec.loss() != v1::LOSS_COX)
     return BadInput(
-        "loss must be squared, logistic, poisson or cox for multilevel; `gtv` takes the others");
+        "loss must be squared, logistic, poisson or cox for multilevel, which is also the default "
+        "without a graph; `gtv` takes the others, so add `gtv: {{}}`");
   if (spec.ridge() > 0) return needless("ridge", "learns its own penalties");
   if (spec.lasso() > 0) return needless("lasso", "learns its own penalties");
   if (spec.node_weights() == v1::NODE_WEIGHTS_ROWS)

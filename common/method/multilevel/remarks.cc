@@ -83,10 +83,21 @@ std::vector<std::string> WarningsOfFit(const v1::JobSpec& spec, const std::vecto
                                         : "set multilevel.caution above 0"));
   }
   std::vector<std::string> redundant;
+  std::vector<std::string> collinear;
   for (Index k = 0; k < shape.linear && !fit.runs_off(); ++k) {
-    if (fit.IsRedundant(k) && std::ranges::count(shape.constant, k) == 0)
+    if (std::ranges::count(shape.constant, k) > 0) continue;
+    if (fit.IsRedundant(k)) {
       redundant.push_back(terms[k].name);
+    } else if (fit.IsCollinear(k)) {
+      collinear.push_back(terms[k].name);
+    }
   }
+  WarnOf(collinear,
+         "is collinear with the features before it, so their effect is split among them and each "
+         "looks weaker than it is; leave it out",
+         "are collinear with the features before them, so their effects are split among them and "
+         "each looks weaker than it is; leave them out",
+         warnings);
   WarnOf(redundant,
          "is collinear with the features before it, so its shared effect is not estimated",
          "are collinear with the features before them, so their shared effects are not estimated",

@@ -19,6 +19,11 @@ absl::Status ValidateList(const char* key, const v1::Names& list, const std::vec
   for (const std::string& name : list.names()) {
     if (std::ranges::any_of(terms, [&](const Term& term) { return IsCalled(term, name); }))
       continue;
+    if (FoldedName(name) == "intercept")
+      return BadInput(
+          "multilevel.{} holds \"intercept\", but the job has none; take it out, or write `none` "
+          "if that leaves nothing",
+          key);
     std::vector<std::string> names(terms.size());
     std::ranges::transform(terms, names.begin(), &Term::name);
     const std::string nearest = Nearest(name, names);

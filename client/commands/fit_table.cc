@@ -3,6 +3,7 @@
 #include "client/commands/fitting.h"
 #include "client/fit/features.h"
 #include "client/fit/label.h"
+#include "client/fit/roles.h"
 #include "client/local/node_column.h"
 #include "client/results/results_folder.h"
 #include "client/view/status_text.h"
@@ -41,6 +42,7 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
                    ProfileOf(flags.tables.DatasetAt(flags.data), draft.spec, flags.ignored));
   RETURN_IF_ERROR(DraftLoss(*table.Find(draft.spec.label()), draft));
   RETURN_IF_ERROR(DraftFeatures(table, flags.ignored, draft));
+  WarnOfMistakenRoles(table, draft);
   RETURN_IF_ERROR(fitting.Prepare(table.nodes, HasFeatureToBend(draft.spec, table)));
   if (draft.spec.has_privacy()) {
     // The draft's notes count rows without any noise.

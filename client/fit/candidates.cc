@@ -17,13 +17,13 @@ namespace {
 // A small ridge keeps the optimum finite when the features separate the classes perfectly.
 constexpr double kSmallRidge = 1e-3;
 
-Candidate WithGtv(v1::JobSpec keys) {
+Candidate WithGtv(v1::JobSpec keys, bool names_ridge) {
   keys.mutable_gtv();
   // The scores count every row alike.
   if (keys.node_weights() == v1::NODE_WEIGHTS_UNSPECIFIED)
     keys.set_node_weights(v1::NODE_WEIGHTS_ROWS);
   const bool may_run_off = LabelKindOf(keys) == LabelKind::kClass || keys.loss() == v1::LOSS_COX;
-  if (may_run_off && keys.ridge() == 0 && keys.lasso() == 0) keys.set_ridge(kSmallRidge);
+  if (may_run_off && !names_ridge && keys.lasso() == 0) keys.set_ridge(kSmallRidge);
   return {"gtv", std::move(keys)};
 }
 
@@ -43,7 +43,7 @@ bool IsClearlyWorse(const v1::Scores& scores, const v1::Scores& best) {
 }  // namespace
 
 absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bool may_bend,
-                                                     bool has_edges) {
+                                                     bool has_edges, bool names_ridge) {
   const bool is_open = keys.method_case() == v1::JobSpec::METHOD_NOT_SET;
   if (!is_open && !keys.has_multilevel() && !keys.has_gtv())
     return BadInput(
@@ -55,13 +55,17 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
     wanted.push_back(plain);
     const bool has_scores =
         !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 || keys.holdout() > 0;
-    if (!keys.multilevel().has_curves() && has_scores && may_bend && !keys.has_privacy()) {
+    // Whoever asks for the classical estimates expects straight lines.
+    const bool is_classical = keys.multilevel().has_caution() && keys.multilevel().caution() == 0;
+    if (!keys.multilevel().has_curves() && has_scores && may_bend && !keys.has_privacy() &&
+        !is_classical) {
       plain.keys.mutable_multilevel()->mutable_curves()->set_all(true);
       wanted.push_back({"multilevel with curves", plain.keys});
     }
   }
   // Each private job spends of the sites' budgets.
-  if (keys.has_privacy() ? wanted.empty() : !keys.has_multilevel()) wanted.push_back(WithGtv(keys));
+  if (keys.has_privacy() ? wanted.empty() : !keys.has_multilevel())
+    wanted.push_back(WithGtv(keys, names_ridge));
 
   std::vector<Candidate> candidates;
   absl::Status refusal;

@@ -22,9 +22,10 @@ struct Candidate {
 };
 
 // Those that can take the job, the simplest first. If `keys` has a method, all are of that one.
-// `may_bend` says whether any feature could have a curve.
+// `may_bend` says whether any feature could have a curve, and `names_ridge` whether the user has
+// given a ridge, even one of 0.
 absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bool may_bend,
-                                                     bool has_edges);
+                                                     bool has_edges, bool names_ridge);
 
 // The simplest that is not clearly worse than the best, of those that have ended with models. Null
 // if there is none.

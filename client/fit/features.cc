@@ -115,7 +115,6 @@ Profiles ChooseFeatures(const TableProfile& table, const Selection& selection,
       kept.push_back(&column);
     } else {
       draft.notes.push_back(fmt::format("left out {}, which {}", Quoted(column.name), reason));
-      WarnOfRepeatedIds(column, table, draft);
     }
   }
   KeepMostRows(table, selection, kept, draft);
@@ -183,6 +182,10 @@ absl::Status DraftFeatures(const TableProfile& table, std::span<const std::strin
     features = ChooseFeatures(table, selection, ignored, draft);
     for (const ColumnProfile* column : features) draft.spec.add_features(column->name);
     draft.spec.set_no_features(features.empty());
+  }
+
+  for (const ColumnProfile& column : table.columns) {
+    if (std::ranges::count(features, &column) == 0) WarnOfRepeatedIds(column, table, draft);
   }
 
   std::vector<std::string> coded;

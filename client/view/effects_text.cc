@@ -46,7 +46,11 @@ std::string EffectsText(const v1::JobSpec& spec, const v1::SharedEffects& shared
   }
   const int left_out = shared.effects_size() + 1 - static_cast<int>(rows.size());
   return Tabulate(rows) +
-         (left_out > 0 ? fmt::format("\nand {} more in effects.csv", left_out) : "");
+         (left_out > 0 ? fmt::format("\nand {} more in effects.csv", left_out) : "") +
+         (spec.multilevel().caution() > 0 && !spec.has_privacy()
+              ? "\nThese are drawn towards 0, most where the evidence is weak. "
+                "multilevel.caution=0 gives the classical ones."
+              : "");
 }
 
 }  // namespace netfed

@@ -66,7 +66,7 @@ function howToRead() {
     : `Each effect is the change in ${HAS_CLASSES || !spec.label ? "the model's score" : spec.label} with one step up in that feature, while the others stay the same.`;
   const marks = HAS_EFFECTS
     ? "The dot is the effect that all nodes share, and the line its 95% interval. A hollow dot means that the interval includes no effect."
-    : `The dot is the middle node's weight. ${job.method} gives no intervals; the multilevel method does.`;
+    : `The dot is the middle node's weight. ${job.method} gives no intervals. Only the multilevel method does, for the losses that it takes.`;
   return [paragraph(meaning, " These are associations, and need not be causes."), aside(marks, " A shaded band holds nine in ten of the nodes' own values.")];
 }
 
@@ -83,7 +83,7 @@ function caveats() {
   const code = (text) => html("code", {}, text);
   const hasFewNodes = job.nodes > 1 && job.nodes < 10 && TERMS.some((term) => term.effect?.spread > 0);
   return [
-    spec.caution > 0 && aside("The effects are shrunk a little towards none, which predicts better. ",
+    spec.caution > 0 && aside("The effects are shrunk towards none, most where the evidence is weak, which predicts better. ",
       code("caution: 0"), " under ", code("multilevel"), " gives the classical ones."),
     hasFewNodes && aside(`With only ${job.nodes} nodes, differences between them are hard to rule out, and the intervals are wide to allow for that. `,
       "If you can assume that each effect is the same at all nodes, ", code(spec.loss === "cox" ? "vary: none" : "vary: [intercept]"), " gives narrower ones."),

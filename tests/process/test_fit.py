@@ -224,3 +224,46 @@ def test_predicts_real_sets_as_well_as_the_best_pooled_method():
         ratios.append(loss / best)
         assert results.summary["scores"]["outcome"] != "helped" or loss < 1.05 * pooled[name], name
     assert np.exp(np.log(ratios).mean()) <= 1.01
+
+
+def test_classical_estimates_get_no_curves_and_the_others_are_said_to_be_shrunk(tmp_path):
+    columns = base()
+    columns["y"] += 3 * columns["x"] ** 2
+    said = fit(tmp_path, columns).stderr
+    assert "kept multilevel with curves" in said
+    assert "drawn towards 0" in said
+    said = fit(tmp_path, columns, "--set=multilevel={vary: none, caution: 0}").stderr
+    assert "drawn towards 0" not in said
+    slope = Results(tmp_path / "results").effects()["x"]["estimate"]
+    assert slope == pytest.approx(np.polyfit(columns["x"], columns["y"], 1)[0], rel=1e-6)
+
+
+def test_ridge_of_zero_is_kept_if_it_is_given(tmp_path):
+    columns = base()
+    columns["y"] = (np.random.default_rng(0).logistic(size=ROWS) < columns["x"]) * 1
+    fit(tmp_path, columns, "--set=gtv.lambda=1")
+    assert float(job_in(tmp_path)["ridge"]) == 0.001
+    fit(tmp_path, columns, "--set=gtv.lambda=1", "--set=ridge=0")
+    assert "ridge" not in job_in(tmp_path)
+
+
+def test_repeated_ids_are_warned_of_although_the_features_are_listed(tmp_path):
+    columns = base() | {"patient_id": np.arange(ROWS) // 2 + 1000}
+    assert '"patient_id" repeat' in fit(tmp_path, columns, "--set=features=[x]").stderr
+
+
+def test_advice_on_an_unnamed_event_and_on_an_offset_works(tmp_path):
+    random = np.random.default_rng(3)
+    columns = base()
+    times = random.exponential(np.exp(-columns.pop("y") / 9))
+    write_columns(tmp_path / "s.csv", columns | {"time": times, "died": np.arange(ROWS) % 3 // 2})
+    command = ["fit", "s.csv", "--label=time"]
+    advice = advice_in(netfed(*command, cwd=tmp_path).stderr, "event")
+    assert "hazard ratio" in netfed(*command, *advice, cwd=tmp_path).stderr
+    refused = netfed(*command, *advice, "--set=multilevel.vary=[intercept]", cwd=tmp_path, code=2)
+    assert "write `none`" in refused.stderr
+
+    size = random.integers(1, 6, ROWS)
+    columns |= {"size": size, "y": random.poisson(size)}
+    said = fit(tmp_path, columns, "--set=loss=poisson", "--set=offset=size").stderr
+    assert "must be a logarithm" not in fit(tmp_path, columns, *advice_in(said, "exposure")).stderr

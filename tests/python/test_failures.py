@@ -10,6 +10,7 @@ from pathlib import Path
 import netfed
 import numpy as np
 import pytest
+from netfed._advice import as_keywords
 
 from tests.driver.programs import ROOT, wait_until
 
@@ -91,3 +92,30 @@ def test_long_work_shows_a_bar_and_leaves_no_process_when_it_is_stopped(ending, 
             wait_until(lambda: not any(map(is_running, started)))
         finally:
             python.kill()
+
+
+@pytest.mark.parametrize(
+    ("said", "meant"),
+    [
+        ("add --set loss=poisson; if", "add loss='poisson'; if"),
+        ("with --set gtv.lambda=0.5.", "with gtv={'lambda': 0.5}."),
+        ("""with --set 'classes=["no", "007"]' and""", "with classes=['no', '007'] and"),
+        ("""--set 'categories={"o'\\''k": [1, 2]}'""", """categories={"o'k": [1, 2]}"""),
+        ('with --node-column "id", or --ignore', 'with node="id", or ignore=...'),
+        ("add --method multilevel", "add method='multilevel'"),
+        ("give --skip-unknown or --tidy", "give skip_unknown=True or --tidy"),
+        ('the cell "--set a=1" is no number', 'the cell "--set a=1" is no number'),
+    ],
+)
+def test_advice_names_keywords_and_leaves_a_users_text_alone(said, meant):
+    assert as_keywords(said) == meant
+
+
+def test_advice_on_the_node_column_leads_to_the_keyword(frame):
+    with pytest.raises(netfed.InputError, match="node=") as error:
+        netfed.fit(frame, label="y")
+    assert "--node" not in str(error.value)
+    with pytest.raises(netfed.InputError, match="write node='station'"):
+        netfed.fit(frame, label="y", node_column="station")
+    with pytest.warns(netfed.NetfedWarning, match="all rows count as one node"):
+        netfed.Regressor().fit(frame[["station", "x"]], frame["y"])

@@ -163,3 +163,13 @@ def test_a_notebook_shows_the_summary_and_the_report_with_names_as_text(frame):
         assert "<b>x" not in shown
     assert "&lt;b&gt;x" in result._repr_html_()
     assert result.report().html.startswith("<!doctype html>")
+
+
+def test_classes_have_odds_ratios_and_an_effect_that_is_not_estimated_is_nan(frame):
+    assert netfed.run({"label": "y"}, frame, node="station").ratios is None
+    frame = frame.assign(y=frame["y"] > 1, still=1.0)
+    result = netfed.run({"label": "y", "loss": "logistic"}, frame, node="station")
+    assert result.ratios.loc["x", "odds_ratio"] == np.exp(result.effects.loc["x", "estimate"])
+    assert result.ratios.loc["still"].isna().all()
+    assert "odds_ratio" in repr(result)
+    assert "drawn towards none" in repr(result)

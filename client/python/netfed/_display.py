@@ -33,6 +33,19 @@ class Report:
         )
 
 
+def _effects(result: "Result") -> list[Any]:
+    parts: list[Any] = [result.effects if result.ratios is None else result.ratios]
+    if result.curves is not None:
+        curved = ", ".join(result.curves.index.unique())
+        parts.append(f"The effects of {curved} bend, so these are their mean slopes.")
+    if result._spec["multilevel"].get("caution") and "privacy" not in result._spec:
+        parts.append(
+            "The effects are drawn towards none, most where the evidence is weak. "
+            "multilevel={'caution': 0} gives the classical ones."
+        )
+    return parts
+
+
 def _parts(result: "Result") -> list[Any]:
     """Paragraphs and tables."""
     summary = result.summary
@@ -51,7 +64,7 @@ def _parts(result: "Result") -> list[Any]:
     if scores := summary.get("scores"):
         table = pd.DataFrame({name: scores[key] for key, name in _FITS.items() if scores[key]})
         parts += [scores["verdict"], table.T.astype(float).dropna(axis=1, how="all")]
-    parts.append(result.models.head() if result.effects is None else result.effects)
+    parts += [result.models.head()] if result.effects is None else _effects(result)
     return [*parts, *result.notes, *(f"Warning: {text}" for text in summary.get("warnings", []))]
 
 

@@ -11,6 +11,7 @@ from collections.abc import Generator, Iterable, Sequence
 from pathlib import Path
 from typing import IO, Any
 
+from netfed._advice import as_keywords
 from netfed._errors import (
     ConvergenceWarning,
     Error,
@@ -95,9 +96,9 @@ class Command:
             if line.startswith('{"job_id":') and line.endswith("}\n"):
                 yield json.loads(line)
             elif line.startswith("warning: "):
-                warn(_in_frame(line.removeprefix("warning: ").rstrip()))
+                warn(_in_frame(as_keywords(line.removeprefix("warning: ").rstrip())))
             elif line.strip():
-                self.lines.append(_in_frame(line.rstrip()))
+                self.lines.append(_in_frame(as_keywords(line.rstrip())))
 
     def _conclude(self, code: int) -> None:
         if code == 0:

@@ -1,4 +1,4 @@
-"""Errors and warnings. Their messages are those of the command line."""
+"""Errors and warnings. Their messages are the command line's, with keywords in place of flags."""
 
 import sys
 import warnings

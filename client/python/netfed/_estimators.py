@@ -11,7 +11,7 @@ from sklearn.utils import check_array, check_consistent_length, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from netfed._errors import InputError
+from netfed._errors import InputError, warn
 from netfed._frames import Frame
 from netfed._jobs import Keys
 from netfed._local import run
@@ -101,6 +101,8 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
         names = getattr(self, "feature_names_in_", [f"x{i}" for i in range(table.shape[1])])
         table = table.set_axis(list(names), axis=1).reset_index(drop=True).infer_objects()
         if self.node is None and "node" not in table:
+            if reset and hasattr(self, "feature_names_in_"):
+                warn("all rows count as one node; name the column that tells them apart with node=")
             return table.assign(**{_NODE: "all"})
         node = "node" if self.node is None else self.node
         if node in own_names:

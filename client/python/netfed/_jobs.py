@@ -13,6 +13,7 @@ from netfed._graphs import graph_keys, places_flags
 from netfed._node_ids import NodeIds
 
 # The keys that name a column which is no feature.
+LOSSES_OF_CLASSES = ("logistic", "modified_huber", "softmax")
 ROLES = ("label", "weights", "offset", "exposure", "trials", "event")
 
 Keys = dict[str, Any]
@@ -68,6 +69,8 @@ class Workspace:
 
     def _resolve(self, keys: Keys) -> Keys:
         keys = {key: value for key, value in keys.items() if value is not None}
+        if "node_column" in keys:
+            raise InputError(f"there is no keyword node_column; write node={keys['node_column']!r}")
         if "graph" in keys:
             # It lies among the results, so that a saved job.yaml finds it.
             keys |= graph_keys(keys["graph"], self.ids, self.results / "job_graph.csv")

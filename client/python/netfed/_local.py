@@ -5,11 +5,10 @@ from typing import Any
 
 from netfed._engine import FRAME, Command
 from netfed._frames import FRAME_FLAGS, Frame, as_path, cells_of
-from netfed._jobs import ROLES, JobLike, Keys, Workspace, fit_flags
+from netfed._jobs import LOSSES_OF_CLASSES, ROLES, JobLike, Keys, Workspace, fit_flags
 from netfed._progress import follow
 from netfed._result import Result, collect
 
-_LOSSES_OF_CLASSES = ("logistic", "modified_huber", "softmax")
 _FLAGS = ("sites", "threads", "decimal", "header_line", "sheet")
 
 
@@ -131,7 +130,7 @@ def _classes(frame: Frame, keys: Keys, drafts: bool) -> Keys:
     if keys.get("classes") is not None:
         return {"classes": cells_of(keys["classes"])} if frame.is_boolean(name) else {}
     loss = keys.get("loss")
-    has_classes = loss in _LOSSES_OF_CLASSES or keys.get("event") or (drafts and loss is None)
+    has_classes = loss in LOSSES_OF_CLASSES or keys.get("event") or (drafts and loss is None)
     levels = frame.levels(name, with_unused=False) if has_classes else None
     return {"classes": cells_of(levels)} if levels and len(levels) > 1 else {}
 

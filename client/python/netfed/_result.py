@@ -7,15 +7,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import yaml
 
+from netfed._advice import with_numbers
 from netfed._display import Report, as_html, as_text
 from netfed._engine import FRAME, Command
 from netfed._errors import InputError
 from netfed._frames import FRAME_FLAGS, Frame, as_path
-from netfed._jobs import ROLES, Workspace
+from netfed._jobs import LOSSES_OF_CLASSES, ROLES, Workspace
 from netfed._node_ids import NodeIds
 from netfed._tables import read_csv
 
@@ -26,6 +28,7 @@ _FILES = (
     *("predictor.json", "summary.json", "report.html", "job.yaml", _IDS),
 )
 _ROW = "netfed row"
+_RATIOS = {"LOSS_LOGISTIC": "odds_ratio", "LOSS_POISSON": "rate_ratio", "LOSS_COX": "hazard_ratio"}
 _KEYS_OF_NAMES = (
     *ROLES,
     "name",
@@ -60,7 +63,7 @@ class Result:
         # Another loader would take a name such as `no` or `007` for a boolean or a number.
         keys = yaml.load(self._files["job.yaml"], yaml.BaseLoader)
         return {
-            key: value if key in _KEYS_OF_NAMES else _with_numbers(value)
+            key: value if key in _KEYS_OF_NAMES else with_numbers(value)
             for key, value in keys.items()
             if not key.startswith("graph")
         }
@@ -86,8 +89,25 @@ class Result:
 
     @cached_property
     def effects(self) -> pd.DataFrame | None:
-        """From multilevel: the effects that all nodes share, with their intervals."""
-        return self._by_name("effects")
+        """From multilevel: the effects that all nodes share, with their intervals.
+
+        One that the rows cannot tell, such as that of a constant feature, is NaN.
+        """
+        table = self._by_name("effects")
+        if table is None:
+            return None
+        table = table.astype(float)
+        table.loc[table["std_error"] == 0, table.columns != "spread"] = float("nan")
+        return table
+
+    @cached_property
+    def ratios(self) -> pd.DataFrame | None:
+        """The same effects as odds, rate or hazard ratios, if the loss has such a thing."""
+        name = _RATIOS.get(self._spec["loss"])
+        if name is None or self.effects is None:
+            return None
+        ratios = np.exp(self.effects[["estimate", "lower", "upper"]])
+        return ratios.rename(columns={"estimate": name}).join(self.effects["p_value"])
 
     @cached_property
     def curves(self) -> pd.DataFrame | None:
@@ -132,7 +152,7 @@ class Result:
         self, data: Any, *, node: Any = None, skip_unknown: bool = False
     ) -> pd.DataFrame:
         """Gives each class's probability, with a column for each."""
-        if self._spec["loss"] not in ("LOSS_LOGISTIC", "LOSS_MODIFIED_HUBER", "LOSS_SOFTMAX"):
+        if self._spec["loss"].removeprefix("LOSS_").lower() not in LOSSES_OF_CLASSES:
             raise InputError("the label has no classes, so use predict")
         table = self._predictions(data, node, skip_unknown)
         if self._spec["loss"] != "LOSS_SOFTMAX":
@@ -240,17 +260,6 @@ class Result:
         else:
             table = read_csv(text, only=["prediction"]).astype(float)
         return table if frame is None or frame.index is None else table.set_axis(frame.index)
-
-
-def _with_numbers(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {k: v if k in ("vary", "curves") else _with_numbers(v) for k, v in value.items()}
-    if isinstance(value, list):
-        return [_with_numbers(item) for item in value]
-    try:
-        return json.loads(value)
-    except ValueError:
-        return value
 
 
 def _read_files(folder: Path) -> dict[str, bytes]:

@@ -52,9 +52,10 @@ def test_long_replay_matches_plain_lms_with_scaled_features(tmp_path):
     assert models["n1"] == pytest.approx(w / scale, abs=1e-10)
 
 
-def test_step_too_large_fails_with_a_safe_one(stream, tmp_path):
-    command = ["run", stream.job, "--data", stream.data, "--out", tmp_path]
-    error = netfed(*command, "--set=diffusion.step=3", code=1).stderr
+@pytest.mark.parametrize(("loss", "step"), [("squared", 3), ("huber", 10)])
+def test_step_too_large_fails_with_a_safe_one(loss, step, stream, tmp_path):
+    command = ["run", stream.job, "--data", stream.data, "--out", tmp_path, f"--set=loss={loss}"]
+    error = netfed(*command, f"--set=diffusion.step={step}", code=1).stderr
     assert "too large" in error
     netfed(*command, "--set=diffusion.step=" + error.split("diffusion.step to ")[1].split()[0])
 

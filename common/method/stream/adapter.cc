@@ -10,8 +10,11 @@ namespace netfed::stream {
 namespace {
 
 // As multiples of the loss of always predicting the score 0.
+constexpr double kLastinglyWorse = 10;
 constexpr double kFarWorse = 100;
 constexpr double kHopeless = 1e12;
+// After so many rows, a bad mean loss is no accident of the first few.
+constexpr double kLastingRows = 500;
 
 void SaveOrLoadSum(Archive& archive, const std::string& name, ExactSum& sum) {
   std::vector<double> parts = sum.Parts();
@@ -101,9 +104,13 @@ bool Adapter::Diverges(bool has_other_cause) const {
   if (!std::isfinite(loss_before_)) return true;
   if (loss_of_zero_ > 0 && loss_before_ > kHopeless * loss_of_zero_ && step_ * stiffness_ > 2)
     return true;
-  // Weights make long steps of a slope that is bounded, under which a loss grows only slowly.
-  if (layout_.has_weight && step_ * stiffness_ > 2 &&
-      std::min(loss_before_, loss_after_) > 2 * loss_of_zero_)
+  // Under a bounded slope, as Huber's is, steps that are too long make the loss grow only slowly.
+  // Weights on the rows make such steps likelier.
+  const double least_loss = std::min(loss_before_, loss_after_);
+  if (step_ * stiffness_ > 2 &&
+      (layout_.has_weight ? least_loss > 2 * loss_of_zero_
+                          : rows_ >= kLastingRows && loss_of_zero_ > 0 &&
+                                least_loss > kLastinglyWorse * loss_of_zero_))
     return true;
   return loss_before_ > kFarWorse * loss_of_zero_ &&
          (has_other_cause || loss_after_ > loss_before_);

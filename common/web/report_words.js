@@ -30,11 +30,14 @@ function target() {
 
 function lossMeaning() {
   if (!spec.label) return "the variance that the model leaves unexplained";
+  const ofClasses = "the mean negative logarithm of the chance that was given to the true class";
   return {
+    logistic: ofClasses,
+    softmax: ofClasses,
     squared: "the mean squared error",
     huber: "the mean squared error, in which large errors count less",
     poisson: "half the mean deviance of the counts",
     cox: "the negative log partial likelihood of a row",
     modified_huber: "a penalty for being on the wrong side",
-  }[spec.loss] ?? "the mean negative logarithm of the chance that was given to the true class";
+  }[spec.loss] ?? `the mean of the rows' ${spec.loss} losses`;
 }

@@ -17,6 +17,7 @@ LOSSES = {
         (t := (2 * y - 1) * z) >= -1, np.maximum(0, 1 - t) ** 2, -4 * t
     ),
 }
+LOSSES_OF_CLASSES = ("logistic", "modified_huber")
 PENALTIES = {"l2": np.linalg.norm, "l1": lambda d: abs(d).sum(), "quadratic": lambda d: d @ d / 2}
 
 

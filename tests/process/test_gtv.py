@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 import scipy.optimize
+from netfed.v1 import job_pb2
 
 from tests.driver.files import largest_difference, read_rows, write_rows
 from tests.driver.programs import SHARED, Sample, run, settings
@@ -58,15 +59,16 @@ def test_nodes_without_rows_learn_their_clusters_model(penalty, tmp_path):
     assert np.mean(np.square(errors)) < 2e-5
 
 
+def test_reference_has_every_loss_of_one_score():
+    names = {name.removeprefix("LOSS_").lower() for name in job_pb2.Loss.keys()}  # noqa: SIM118
+    assert names - {"unspecified", "softmax", "cox"} == set(reference.LOSSES)
+
+
 @pytest.mark.parametrize("loss", reference.LOSSES)
 def test_each_loss_matches_a_general_optimiser(loss, tmp_path):
     random = np.random.default_rng(1)
     x = random.normal([5, -100], [2, 30], (36, 2))
-    y = (
-        random.poisson(3, 36)
-        if loss in ("squared", "huber", "poisson")
-        else random.integers(0, 2, 36)
-    )
+    y = random.integers(0, 2, 36) if loss in reference.LOSSES_OF_CLASSES else random.poisson(3, 36)
     data = write_rows(
         tmp_path / "t.csv", [["node", "p", "q", "y"], *zip("abc" * 12, *x.T, y, strict=True)]
     )

@@ -25,7 +25,8 @@ class Loss {
   // The label that the score stands for, or for classes the probability of the second.
   virtual double Predict(double z) const { return z; }
 
-  // The greatest second slope between the score 0 and the one that suits y best.
+  // The greatest second slope between the score 0 and the one that suits y best. A stream's safe
+  // step follows from it, so too large a value is the safe side.
   virtual double Curvature(double /*y*/) const { return 2; }
 };
 

@@ -28,7 +28,26 @@ TEST_P(EachLoss, SlopesMatchFiniteDifferences) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Losses, EachLoss, testing::ValuesIn(LossesOfOneScore()));
+// A count's mean is e to the power of the score, so its scores stay small.
+TEST_P(EachLoss, StaysFiniteFarFromTheLabel) {
+  const auto loss = MakeLoss(Spec());
+  const double far = loss->label_kind() == LabelKind::kCount ? 100 : 1e6;
+  for (const double z : {-far, far}) {
+    const Loss::Slopes slopes = loss->SlopesAt(z, 1);
+    EXPECT_TRUE(std::isfinite(loss->Value(z, 1) + slopes.first + slopes.second + loss->Predict(z)))
+        << z;
+  }
+}
+
+TEST_P(EachLoss, CurvatureBoundsTheSecondSlopeOnTheWayToTheLabel) {
+  const auto loss = MakeLoss(Spec());
+  const double y = loss->label_kind() == LabelKind::kClass ? 1 : 7;
+  for (int step = 0; step < 100 && loss->SlopesAt(step / 10.0, y).first <= 0; ++step)
+    EXPECT_LE(loss->SlopesAt(step / 10.0, y).second, loss->Curvature(y)) << step;
+}
+
+INSTANTIATE_TEST_SUITE_P(Losses, EachLoss, testing::ValuesIn(LossesOfOneScore()),
+                         [](const auto& test) { return test.param; });
 
 TEST(Loss, ValuesFollowTheirFormulas) {
   const auto value = [](const std::string& loss, double z, double y) {

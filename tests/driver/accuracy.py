@@ -31,7 +31,8 @@ def held_out_loss(result: netfed.Result, folder: Path) -> float:
     y = pd.read_csv(folder / "test.csv")[job["label"]][predictions.index].to_numpy(float)
     mean = predictions.to_numpy()
     if job.get("loss") == "logistic":
-        return float(-np.log(np.where(y == 1, mean, 1 - mean)).mean())
+        # A probability that has rounded to 1 would make one row's loss infinite.
+        return float(-np.log(np.where(y == 1, mean, 1 - mean).clip(1e-16)).mean())
     if job.get("loss") == "poisson":
         return float((mean - y + y * np.log(np.where(y > 0, y, 1) / mean)).mean())
     return float(((mean - y) ** 2).mean())

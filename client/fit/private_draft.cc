@@ -43,8 +43,7 @@ absl::Status DraftFromNames(const DescribedData& data, std::span<const std::stri
   if (!spec.has_privacy()) {
     return BadInput(
         "dataset {} is only for private jobs at {}; `netfed describe` shows its budgets, of which "
-        "you "
-        "can spend a part as with {}",
+        "you can spend a part as with {}",
         Quoted(data.name), SitesText(SitesWithBudget(data)),
         SetFlag("privacy", "{epsilon: 1, delta: 1e-6}"));
   }

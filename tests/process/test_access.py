@@ -38,6 +38,7 @@ RULES = {
     "OwnerService/AppendRows": set(),
     "OwnerService/GetOwnResults": set(),
     "OwnerService/ListOwnJobs": set(),
+    "OwnerService/DescribeOwnData": set(),
     "OwnerService/DecideJob": set(),
     "OwnerService/GetBudgets": set(),
     "OperatorService/CancelJob": set(),

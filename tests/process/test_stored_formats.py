@@ -41,7 +41,7 @@ def test_finished_jobs_give_their_models_and_the_others_go_on(stored, federation
     version = int(stored.name.removeprefix("format-"))
     for job in (jobs[name] for name, (since, _) in UNFINISHED.items() if since <= version):
         objective = federation.json("status", job)["objective"]
-        assert wait_for_progress(federation, job)["objective"] == pytest.approx(objective, 1e-4)
+        assert wait_for_progress(federation, job)["objective"] == pytest.approx(objective)
         assert f"job {job}: goes on from round" in federation.sites["a"].log
     assert "damaged" not in federation.sites["a"].log
 

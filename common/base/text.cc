@@ -205,16 +205,16 @@ std::string Count(int64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", digits, noun, count == 1 ? "" : "s");
 }
 
-std::string Nearest(std::string_view word, std::span<const std::string> candidates) {
+std::optional<std::string> NearMiss(std::string_view word,
+                                    std::span<const std::string> candidates) {
+  if (candidates.empty()) return std::nullopt;
   const std::string folded = FoldedName(word.substr(0, kMaxNameBytes));
-  return *std::ranges::min_element(candidates, {}, [&](const std::string& candidate) {
-    return EditDistance(folded, FoldedName(candidate));
-  });
-}
-
-bool IsNearMiss(std::string_view a, std::string_view b) {
-  const size_t shorter = std::min(a.size(), b.size());
-  return EditDistance(FoldedName(a), FoldedName(b)) <= std::min<size_t>(2, (shorter + 1) / 3);
+  const std::string& nearest = *std::ranges::min_element(
+      candidates, {},
+      [&](const std::string& candidate) { return EditDistance(folded, FoldedName(candidate)); });
+  const size_t most_edits = std::min<size_t>(2, (std::min(word.size(), nearest.size()) + 1) / 3);
+  if (EditDistance(FoldedName(word), FoldedName(nearest)) > most_edits) return std::nullopt;
+  return nearest;
 }
 
 std::string NodeHint(std::string_view name, std::span<const std::string> nodes) {
@@ -231,9 +231,9 @@ std::string NodeHint(std::string_view name, std::span<const std::string> nodes) 
     candidates.push_back(node);
     shortened.push_back(std::move(form));
   }
-  if (candidates.empty()) return "";
-  const auto nearest = std::ranges::find(shortened, Nearest(wanted, shortened));
-  if (!IsNearMiss(wanted, *nearest)) return "";
+  const std::optional<std::string> meant = NearMiss(wanted, shortened);
+  if (!meant) return "";
+  const auto nearest = std::ranges::find(shortened, *meant);
   return fmt::format("; is {} the graph's {}?", Quoted(name),
                      Quoted(candidates[nearest - shortened.begin()]));
 }

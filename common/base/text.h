@@ -2,6 +2,7 @@
 #define NETFED_COMMON_BASE_TEXT_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -51,11 +52,8 @@ std::string Wrapped(const std::string& lead, std::string_view text);
 // "1 node", "2,500 nodes".
 std::string Count(int64_t count, std::string_view noun);
 
-// The candidate that the fewest edits turn `word` into. There must be one.
-std::string Nearest(std::string_view word, std::span<const std::string> candidates);
-
-// Whether the two differ by no more than a slip of the hand.
-bool IsNearMiss(std::string_view a, std::string_view b);
+// The candidate that is nearest to `word`, if the two differ by no more than a slip of the hand.
+std::optional<std::string> NearMiss(std::string_view word, std::span<const std::string> candidates);
 
 // `; is "oslo" the graph's "Oslo"?` if one of the nodes is a near miss, or empty. Its numbers
 // must be the same, but for leading zeros and a final ".0".

@@ -103,9 +103,8 @@ std::string UsageError(const CLI::App& program, const CLI::ParseError& error) {
       if (!is_flag) known.push_back(inner->get_name());
     }
     problem = "unexpected argument " + Quoted(extra[0]);
-    if (!known.empty() && IsNearMiss(extra[0], Nearest(extra[0], known))) {
-      return fmt::format("{}; did you mean {}?", problem, Nearest(extra[0], known));
-    }
+    if (const auto meant = NearMiss(extra[0], known))
+      return fmt::format("{}; did you mean {}?", problem, *meant);
   }
   return fmt::format("{}; see `{} --help`", problem, path);
 }

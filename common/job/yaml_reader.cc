@@ -231,10 +231,9 @@ absl::Status UnknownKey(const std::string& key, const Descriptor& type, const st
       owner = field.name();
     }
   }
-  const std::string nearest = Nearest(key, keys);
-  std::string advice = IsNearMiss(key, nearest)
-                           ? fmt::format("did you mean {}?", Quoted(nearest))
-                           : fmt::format("the keys are {}", absl::StrJoin(keys, ", "));
+  const auto meant = NearMiss(key, keys);
+  std::string advice = meant ? fmt::format("did you mean {}?", Quoted(*meant))
+                             : fmt::format("the keys are {}", absl::StrJoin(keys, ", "));
   if (!owner.empty()) advice = fmt::format("it belongs one level down, as {}.{} does", owner, key);
   if (!section.empty() && top.FindFieldByName(key) != nullptr) {
     advice = "it belongs at the top level";

@@ -85,8 +85,8 @@ std::string Table::ListColumns(std::string_view wanted) const {
   std::vector<std::string> named = columns_;
   std::erase(named, "");
   std::string listing = "its columns are " + QuotedList(named, 30);
-  if (named.empty() || !IsNearMiss(wanted, Nearest(wanted, named))) return listing;
-  return fmt::format("did you mean {}? All {}", Quoted(Nearest(wanted, named)), listing);
+  const auto meant = NearMiss(wanted, named);
+  return meant ? fmt::format("did you mean {}? All {}", Quoted(*meant), listing) : listing;
 }
 
 absl::Status Table::CellError(size_t column, const absl::Status& problem) const {

@@ -21,7 +21,7 @@ std::string Absence(const DescribedData& data, const DescribedData::Column& colu
   const size_t site = std::ranges::find(column.at, nullptr) - column.at.begin();
   const auto twin = std::ranges::find_if(data.columns, [&](const DescribedData::Column& other) {
     return other.at[site] != nullptr && std::ranges::count(other.at, nullptr) > 0 &&
-           IsNearMiss(column.name, other.name);
+           NearMiss(column.name, {&other.name, 1}).has_value();
   });
   return fmt::format(
       "is absent or not granted at {}{}", SitesText(sites),

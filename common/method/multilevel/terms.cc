@@ -26,11 +26,11 @@ absl::Status ValidateList(const char* key, const v1::Names& list, const std::vec
           key);
     std::vector<std::string> names(terms.size());
     std::ranges::transform(terms, names.begin(), &Term::name);
-    const std::string nearest = Nearest(name, names);
+    const auto meant = NearMiss(name, names);
     return BadInput("multilevel.{} holds {}, which is not among the job's weights; {}", key,
                     Quoted(name),
-                    IsNearMiss(name, nearest) ? fmt::format("did you mean {}?", Quoted(nearest))
-                                              : "choose from " + QuotedList(names, 20));
+                    meant ? fmt::format("did you mean {}?", Quoted(*meant))
+                          : "choose from " + QuotedList(names, 20));
   }
   return absl::OkStatus();
 }

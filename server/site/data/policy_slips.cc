@@ -13,10 +13,10 @@ void AddSlips(std::string_view noun, const google::protobuf::RepeatedPtrField<st
   for (const std::string& name : named) {
     if (name == "*" || known.empty() || std::ranges::count(known, normal(name), normal) > 0)
       continue;
-    const std::string nearest = Nearest(name, known);
-    slips.push_back(fmt::format(
-        "the policy names the {} {}, which the site lacks{}", noun, Quoted(name),
-        IsNearMiss(name, nearest) ? fmt::format("; did you mean {}?", Quoted(nearest)) : ""));
+    const auto meant = NearMiss(name, known);
+    slips.push_back(fmt::format("the policy names the {} {}, which the site lacks{}", noun,
+                                Quoted(name),
+                                meant ? fmt::format("; did you mean {}?", Quoted(*meant)) : ""));
   }
 }
 

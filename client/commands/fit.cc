@@ -8,26 +8,26 @@
 namespace netfed {
 namespace {
 
-// The keys that the user has given.
-absl::StatusOr<v1::JobSpec> KeysOf(const FitFlags& flags) {
-  v1::JobSpec keys;
+// Begins the draft with the keys that the user has given.
+absl::Status TakeKeys(const FitFlags& flags, JobDraft& draft) {
+  v1::JobSpec& keys = draft.spec;
   keys.set_name(CanonicalName(flags.label));
   keys.set_label(CanonicalName(flags.label));
   keys.set_graph(flags.graph);
   YamlReader reader("--set", keys);
   for (const std::string& setting : flags.overrides) RETURN_IF_ERROR(reader.Override(setting));
-  if (flags.method.empty()) return keys;
+  draft.names_ridge = reader.HasRead("ridge");
+  if (flags.method.empty()) return absl::OkStatus();
   if (keys.method_case() != v1::JobSpec::METHOD_NOT_SET && MethodKey(keys) != flags.method)
     return BadInput("--method is {}, but --set names {}; keep one", flags.method, MethodKey(keys));
-  RETURN_IF_ERROR(reader.Override(flags.method + "={}"));
-  return keys;
+  return reader.Override(flags.method + "={}");
 }
 
 absl::StatusOr<ExitCode> Fit(const FitFlags& flags) {
   if (!flags.data.empty() && !flags.dataset.empty())
     return BadInput("give either a TABLE on this machine or a federation's --dataset, not both");
   Fitting fitting{.flags = flags};
-  ASSIGN_OR_RETURN(fitting.draft.spec, KeysOf(flags));
+  RETURN_IF_ERROR(TakeKeys(flags, fitting.draft));
   RETURN_IF_ERROR(ValidateJobFolder(flags.out));
   return flags.data.empty() ? FitFederation(fitting) : FitTable(fitting);
 }

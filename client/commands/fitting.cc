@@ -79,11 +79,8 @@ absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend)
   for (const std::string& note : draft.notes) Tell(note);
   own.notes = draft.notes;
   own.warnings = draft.warnings;
-  const bool names_ridge = std::ranges::any_of(flags.overrides, [](const std::string& setting) {
-    return Trim(std::string_view(setting).substr(0, setting.find('='))) == "ridge";
-  });
-  ASSIGN_OR_RETURN(candidates,
-                   CandidatesFor(draft.spec, may_bend, !job.graph.edges.empty(), names_ridge));
+  ASSIGN_OR_RETURN(
+      candidates, CandidatesFor(draft.spec, may_bend, !job.graph.edges.empty(), draft.names_ridge));
   job.spec = candidates[0].spec;
   return absl::OkStatus();
 }

@@ -11,6 +11,7 @@ namespace netfed {
 // A job that is being made from what a table holds.
 struct JobDraft {
   v1::JobSpec spec;
+  bool names_ridge = false;           // The user has given `ridge`, which may be 0.
   std::vector<std::string> notes;     // What was decided for the user, and why.
   std::vector<std::string> warnings;  // What may make the answer wrong.
 };

@@ -26,6 +26,9 @@ class YamlReader {
   // Takes KEY=VALUE, as --set does.
   absl::Status Override(const std::string& setting);
 
+  // Whether the file or a --set has given the key, even if only its default.
+  bool HasRead(const std::string& key) const { return places_.contains(key); }
+
   // Puts its place before an error whose message begins with a key.
   absl::Status Locate(const absl::Status& status) const;
 

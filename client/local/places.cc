@@ -48,14 +48,16 @@ absl::StatusOr<Places> ReadPlacesOrAdvise(const Dataset& dataset, const PlaceCol
   const std::vector<std::string> globe = wanted.latitude.empty()
                                              ? GlobeColumns(columns)
                                              : std::vector{wanted.latitude, wanted.longitude};
-  ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, {}));
-  for (const std::string& warning : contents.warnings) Warn(warning);
-
   Places places{.columns = globe.empty() ? columns : globe, .is_on_globe = !globe.empty()};
   PlaceSink sink(places);
+  std::vector<std::string> warnings;
   const absl::Status read =
-      ReadExamples(dataset, {.features = places.columns, .missing_is_error = true}, sink).status();
+      ReadExamples(dataset, {.features = places.columns, .missing_is_error = true}, sink, &warnings)
+          .status();
+  for (const std::string& warning : warnings) Warn(warning);
   if (!read.ok()) {
+    // A fault of the table itself has its own advice.
+    RETURN_IF_ERROR(Inspect(dataset, {}).status());
     const std::string cause = PublicMessage(read).substr(0, PublicMessage(read).rfind(';'));
     return Reworded(read, fmt::format("{}; give each node one place, and {}", cause, advice));
   }

@@ -60,6 +60,11 @@ absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_tab
                   has_it ? first_table : name, Quoted(odd), has_it ? name : first_table);
 }
 
+void AddWarnings(const NodeTable& table, std::vector<std::string>& warnings) {
+  if (warnings.size() < kMostWarnings)
+    std::ranges::move(table.Warnings(), std::back_inserter(warnings));
+}
+
 using RowsByNode = absl::flat_hash_map<std::string, int64_t>;
 
 // A spreadsheet names a node once, in a cell that is merged over its rows. Saved as text, the rest
@@ -132,8 +137,7 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
                         std::back_inserter(contents.warnings));
     }
     RETURN_IF_ERROR(CountRowsOfNodes(dataset, *table, rows));
-    if (contents.warnings.size() < kMostWarnings)
-      std::ranges::move(table->Warnings(), std::back_inserter(contents.warnings));
+    AddWarnings(*table, contents.warnings);
   }
   rows.erase("");
   contents.features = std::move(resolved.features);
@@ -162,8 +166,8 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
 }
 
 absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& selection,
-                                     ExampleSink& sink) {
-  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
+                                     ExampleSink& sink, std::vector<std::string>* warnings) {
+  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset, warnings));
   int64_t dropped = 0;
   int64_t usable = 0;
   absl::Status first_skipped;
@@ -181,6 +185,7 @@ absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& se
       dropped += known == RowFate::kDropped ? 1 : 0;
       usable += known == RowFate::kAdded ? 1 : 0;
     }
+    if (warnings != nullptr) AddWarnings(*table, *warnings);
     if (!dataset.is_line_by_line) continue;
     for (const std::string& warning : table->Warnings()) sink.Skips(BadInput("{}", warning));
   }

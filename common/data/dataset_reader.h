@@ -42,8 +42,10 @@ enum class RowFate { kAdded, kDropped, kUnwanted, kWeightless, kNoMore };
 absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, ExampleSink& sink);
 
 // Reads every wanted row in file order. Returns how many were dropped for a missing value.
+// `warnings` gets what is not read as rows, for a caller that does not Inspect the dataset first.
 absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& selection,
-                                     ExampleSink& sink);
+                                     ExampleSink& sink,
+                                     std::vector<std::string>* warnings = nullptr);
 
 // A name that one list has and the other lacks, whatever the order and case. Empty if none.
 std::string FirstDifference(std::span<const std::string> a, std::span<const std::string> b);

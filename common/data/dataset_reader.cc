@@ -84,8 +84,8 @@ class MergedCells {
       return absl::OkStatus();
     return BadInput(
         "{}: this row and many others name no node, as if the node's cell had been merged over its "
-        "rows; "
-        "fill each name down, give the .xlsx file itself, or take out the rows that have no node",
+        "rows; fill each name down, give the .xlsx file itself, or take out the rows that have no "
+        "node",
         first_nameless_);
   }
 

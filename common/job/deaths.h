@@ -13,8 +13,7 @@ inline absl::Status LimitDeaths(int64_t deaths) {
   if (deaths < kMostDeaths) return absl::OkStatus();
   return Fault(
       "it died {} times during this job without making progress, perhaps for lack of memory; give "
-      "it "
-      "more, or make the job smaller",
+      "it more, or make the job smaller",
       deaths);
 }
 

@@ -184,8 +184,7 @@ std::vector<std::string> Trust::WarningsAbout(std::string_view bytes) const {
     if (state_->SignerOf(list.get()) == nullptr) {
       warnings.push_back(fmt::format(
           "the revocation list of {} is not signed by an authority in these files, so it counts "
-          "only "
-          "for those who show that authority's certificate; take it out if the federation has "
+          "only for those who show that authority's certificate; take it out if the federation has "
           "changed its authority, or else add that certificate to ca.pem",
           signer));
     }

@@ -71,9 +71,8 @@ std::string_view WhyNoNumber(std::string_view cell) {
            "it";
   if (IsLimit(cell)) {
     return "is a limit and not a measured number, as when a laboratory detects nothing; the "
-           "table's "
-           "owner must choose a number for such cells, since to drop them would lose just the "
-           "lowest or the highest rows";
+           "table's owner must choose a number for such cells, since to drop them would lose just "
+           "the lowest or the highest rows";
   }
   const size_t letters = cell.find_first_not_of("+-0123456789., ");
   if (letters != std::string_view::npos && LooksNumeric(Trim(cell.substr(0, letters))) &&

@@ -151,8 +151,7 @@ absl::StatusOr<bool> ReadAdjacencyMatrix(const RecordReader& records, std::vecto
     if (!IsWideTableOfNumbers(rows) && !HasNamesOnBothSides(rows)) return false;
     return BadInput(
         "{}: this is a matrix, but its rows and its columns are not the same nodes; make it "
-        "square, "
-        "or list its edges under the header source,target",
+        "square, or list its edges under the header source,target",
         records.name());
   }
   if (!table->has_names()) {

@@ -77,12 +77,10 @@ class TotalVariation final : public Method {
 
   std::string FurtherTotals(const v1::JobSpec& spec, const Guards& guards) const override {
     if (IsOneFit(spec) || !guards.allow_own_totals()) return "";
-    return "On a graph of 100 nodes or more, it may also get sums of each pair of columns, for "
-           "each "
-           "fold and each connected part of the graph, unless your min_rows forbids that. No mask "
-           "hides them for a part that only your site has rows in, and all sites get that part's "
-           "one "
-           "model.";
+    return "On a graph of 100 nodes or more, it may also get sums of each pair of columns, "
+           "for each fold and each connected part of the graph, unless your min_rows forbids "
+           "that. No mask hides them for a part that only your site has rows in, and all sites "
+           "get that part's one model.";
   }
 
   std::string WarnOfParts(const v1::JobSpec& spec, int64_t parts_with_rows) const override {

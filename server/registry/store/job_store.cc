@@ -152,8 +152,8 @@ absl::StatusOr<v1::JobRecord> JobStore::FindRequest(const std::string& request_i
 absl::StatusOr<std::vector<v1::JobRecord>> JobStore::List(const std::string& before,
                                                           int most) const {
   return Records(
-      "SELECT record FROM jobs WHERE length(?1) = 0 OR number < (SELECT number FROM jobs WHERE id "
-      "= ?1) "
+      "SELECT record FROM jobs "
+      "WHERE length(?1) = 0 OR number < (SELECT number FROM jobs WHERE id = ?1) "
       "ORDER BY number DESC LIMIT CAST(?2 AS INTEGER)",
       {before, std::to_string(most)});
 }

@@ -8,6 +8,7 @@
 #include "common/job/yaml_writer.h"
 #include "common/method/method.h"
 #include "common/privacy/accounting.h"
+#include "server/site/store/requests.h"
 
 namespace netfed {
 namespace {
@@ -116,8 +117,8 @@ v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
 std::vector<std::string> RehearseRequest(const v1::JobRequest& request,
                                          const std::map<std::string, Dataset>& datasets) {
   v1::JobSpec spec = request.survey().spec();
-  if (request.decision() != v1::OWNER_DECISION_WAITING || request.has_ended() ||
-      !spec.has_privacy() || !CompleteSpec(spec).ok() || !datasets.contains(spec.dataset()))
+  if (!WaitsForOwner(request) || !spec.has_privacy() || !CompleteSpec(spec).ok() ||
+      !datasets.contains(spec.dataset()))
     return {};
   std::vector<std::string> warnings;
   const absl::Status read =

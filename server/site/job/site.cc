@@ -136,9 +136,10 @@ absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& jo
   const absl::Status none = absl::NotFoundError(fmt::format(
       "the site has no models of job {}; `netfed owner jobs` lists its jobs", Quoted(job_id)));
   if (!JobFiles::IsJobId(job_id)) return none;
-  const v1::JobRequest request =
-      resources_.holdings.requests->Find(job_id).value_or(v1::JobRequest());
-  if (request.decision() == v1::OWNER_DECISION_WAITING && !request.has_ended())
+  const auto request = [&] {
+    return resources_.holdings.requests->Find(job_id).value_or(v1::JobRequest());
+  };
+  if (WaitsForOwner(request()))
     return absl::FailedPreconditionError(
         fmt::format("job {0} waits for you; `netfed owner jobs {0}` shows what it asks", job_id));
   absl::StatusOr<v1::Models> models = ModelsOf(job_id);
@@ -152,7 +153,8 @@ absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& jo
         "the site has not stored that job's settings; ask its submitter for the results");
   RETURN_IF_ERROR(provenance.status());
   *results.mutable_spec() = provenance->spec();
-  results.set_end_reason(request.end_reason());
+  // The job may have failed while its models were awaited.
+  results.set_end_reason(request().end_reason());
   for (v1::NodeScore& score : *results.mutable_models()->mutable_node_scores())
     score.set_site(resources_.holdings.site);
   const auto& datasets = resources_.holdings.datasets;

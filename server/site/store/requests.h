@@ -11,6 +11,10 @@
 
 namespace netfed {
 
+inline bool WaitsForOwner(const v1::JobRequest& request) {
+  return request.decision() == v1::OWNER_DECISION_WAITING && !request.has_ended();
+}
+
 // What jobs have asked of a site, and what its owner has said to each. Safe for any thread.
 class Requests {
  public:

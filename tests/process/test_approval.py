@@ -91,6 +91,23 @@ def test_refusal_tells_the_submitter_why_and_is_final(secure, owners, tmp_path):
     assert "knows no job" in c("approve", "../x", code=2).stderr
 
 
+def test_repeated_decision_is_audited_once_and_keeps_its_reason(secure, owners, tmp_path):
+    _, b, _ = owners
+    job = secure.submit(tmp_path / "job.yaml")
+    awaits(secure, job, ["b", "c"])
+    b("approve", job)
+    b("approve", job)
+    assert len(b.site.audit("owner_approved")) == 1
+
+    # Without the registry the job cannot end, so the second refusal finds it open.
+    secure.registry.kill()
+    b("refuse", job, "--reason=no ethics vote")
+    b("refuse", job)
+    assert [entry["reason"] for entry in b.site.audit("owner_refused")] == ["no ethics vote"]
+    secure.registry.start()
+    assert 'saying "no ethics vote"' in secure.cli("watch", job, code=2).stderr
+
+
 def test_owner_can_stop_a_job_that_runs(secure, owners, tmp_path):
     job = secure.submit(tmp_path / "job.yaml", "--set=gtv.lambda=1", "--set=sites=[a]", *ENDLESS)
     secure.wait_for_status(job, lambda status: status["rounds"] > 0)

@@ -99,20 +99,33 @@ absl::Status Requests::Decide(const std::string& job_id, bool approves, const st
                     "says whether any models may leave",
                     job_id));
 
+  const v1::OwnerDecision decision =
+      approves ? v1::OWNER_DECISION_APPROVED : v1::OWNER_DECISION_REFUSED;
+  std::vector<v1::JobRequest> family = FamilyOf(first);
+  // A decision that is only repeated changes nothing, and keeps the reason that it had.
+  std::erase_if(family, [&](const v1::JobRequest& request) {
+    return request.decision() == decision && (reason.empty() || reason == request.reason());
+  });
+  if (family.empty()) return absl::OkStatus();
+
   RETURN_IF_ERROR(AuditBeforeSending(
       approves ? "owner_approved" : "owner_refused",
       {{"job_id", first.job_id()}, {"submitter", first.survey().submitter()}, {"reason", reason}}));
-  std::vector<std::string> family = {first.job_id()};
-  family.insert(family.end(), first.later_job_ids().begin(), first.later_job_ids().end());
-  for (const std::string& id : family) {
-    absl::StatusOr<v1::JobRequest> request = Find(id);
-    if (!request.ok() || (id != first.job_id() && request->decided_with() != first.job_id()))
-      continue;
-    request->set_decision(approves ? v1::OWNER_DECISION_APPROVED : v1::OWNER_DECISION_REFUSED);
-    request->set_reason(reason);
-    RETURN_IF_ERROR(Save(*request));
+  for (v1::JobRequest& request : family) {
+    request.set_decision(decision);
+    request.set_reason(reason);
+    RETURN_IF_ERROR(Save(request));
   }
   return absl::OkStatus();
+}
+
+std::vector<v1::JobRequest> Requests::FamilyOf(const v1::JobRequest& first) const {
+  std::vector<v1::JobRequest> family = {first};
+  for (const std::string& id : first.later_job_ids()) {
+    absl::StatusOr<v1::JobRequest> later = Find(id);
+    if (later.ok() && later->decided_with() == first.job_id()) family.push_back(*std::move(later));
+  }
+  return family;
 }
 
 void Requests::NoteEnd(const std::string& job_id, v1::EndReason reason) {

@@ -34,6 +34,8 @@ class Requests {
   std::vector<v1::JobRequest> All() const;
 
  private:
+  // A request, and the later ones that are decided with it.
+  std::vector<v1::JobRequest> FamilyOf(const v1::JobRequest& first) const;
   absl::Status TakeAnnouncedPlace(v1::JobRequest& request);
   absl::Status Save(const v1::JobRequest& request);
 

@@ -77,7 +77,6 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   holdings.policy.Replace(std::move(policy));
   RETURN_IF_ERROR(flags.daemon.Begin());
   config.policy_file.Announce(*holdings.policy.Now());
-  holdings.has_policy_file = !flags.policy.empty();
   const std::string& state_folder = flags.daemon.state_folder();
   holdings.keeps_checkpoints = !state_folder.empty();
   holdings.spool_folder = state_folder.empty() ? ScratchFolder() : state_folder;

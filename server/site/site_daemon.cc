@@ -28,7 +28,8 @@ class SiteDaemon final : public Network {
 
   absl::Status Run() {
     if (!daemon_.state_folder().empty()) {
-      ASSIGN_OR_RETURN(owner_, OwnerServer::Start(daemon_, config_.holdings, site_));
+      ASSIGN_OR_RETURN(owner_,
+                       OwnerServer::Start(daemon_, config_.holdings, config_.policy_file, site_));
     }
     const auto readiness = [this](const std::string&) {
       return IsAttached() ? Page{"ok\n"} : Page{.body = "no registry\n", .status = 503};

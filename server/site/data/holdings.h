@@ -22,9 +22,8 @@ struct Holdings {
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
   std::unique_ptr<PushedRows> pushed;
   PolicyInForce policy;
-  bool has_policy_file = false;
-  std::unique_ptr<Requests>
-      requests;  // Null if the site keeps no state, and so has no owner to ask.
+  // Null if the site keeps no state, and so has no owner to ask.
+  std::unique_ptr<Requests> requests;
   std::unique_ptr<MemoryBudget> memory = std::make_unique<MemoryBudget>();
   int threads = 1;  // For each job.
   bool keeps_checkpoints = true;

@@ -12,6 +12,10 @@
 namespace netfed {
 namespace {
 
+constexpr char kWarningOfNoPolicy[] =
+    "this site was started without --policy, so every submitter may use all of its data, and fetch "
+    "the models of its own jobs, even those that an earlier policy withheld";
+
 void PutInForce(Policy policy, PolicyInForce& in_force) {
   Audit("policy_changed", {{"policy", JsonText{ToJson(policy.rules())}}});
   in_force.Replace(std::move(policy));
@@ -39,6 +43,13 @@ void PolicyFile::Announce(const Policy& policy) const {
   } else {
     LogInfo("follows the policy in {}", path);
   }
+}
+
+std::vector<std::string> PolicyFile::Warnings(const PolicyInForce& in_force) const {
+  if (path.empty()) return {kWarningOfNoPolicy};
+  const std::string fault = in_force.fault();
+  if (fault.empty()) return {};
+  return {"the last edit of your policy is not in force: " + fault};
 }
 
 void PolicyFile::Watch(const std::stop_token& stop, PolicyInForce& in_force,

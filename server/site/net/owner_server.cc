@@ -10,7 +10,6 @@
 #include "common/rpc/transport.h"
 #include "netfed/v1/owner.grpc.pb.h"
 #include "server/site/data/description.h"
-#include "server/site/data/policy_file.h"
 #include "server/site/data/policy_slips.h"
 #include "server/site/job/own_job.h"
 
@@ -38,8 +37,9 @@ absl::Status ValidateShape(const v1::AppendRowsRequest& request, const Dataset& 
 
 class OwnerService final : public OwnerServer, public v1::OwnerService::Service {
  public:
-  OwnerService(OwnerSocket socket, const Holdings& holdings, Site& site)
-      : socket_(std::move(socket)), holdings_(holdings), site_(site) {}
+  OwnerService(OwnerSocket socket, const Holdings& holdings, const PolicyFile& policy_file,
+               Site& site)
+      : socket_(std::move(socket)), holdings_(holdings), policy_file_(policy_file), site_(site) {}
   ~OwnerService() override { server_.reset(); }
 
   void set_registry_holds_authority(bool holds) override { registry_holds_authority_ = holds; }
@@ -65,7 +65,7 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
   grpc::Status DescribeOwnData(grpc::ServerContext* /*context*/,
                                const v1::DescribeOwnDataRequest* request,
                                v1::DescribeOwnDataResponse* response) override {
-    std::vector<std::string> warnings = PolicyWarnings();
+    std::vector<std::string> warnings = policy_file_.Warnings(holdings_.policy);
     std::ranges::move(SlipsInPolicy(holdings_), std::back_inserter(warnings));
     v1::DescriptionQuery query;
     query.set_submitter(request->submitter());
@@ -116,15 +116,8 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
     return Explain(request);
   }
 
-  std::vector<std::string> PolicyWarnings() const {
-    if (!holdings_.has_policy_file) return {kWarningOfNoPolicy};
-    const std::string fault = holdings_.policy.fault();
-    if (fault.empty()) return {};
-    return {"the last edit of your policy is not in force: " + fault};
-  }
-
   std::vector<std::string> Warnings() const {
-    std::vector<std::string> warnings = PolicyWarnings();
+    std::vector<std::string> warnings = policy_file_.Warnings(holdings_.policy);
     if (is_insecure_)
       warnings.emplace_back(
           "this site runs with --insecure, so anyone can submit a job, and read what it sends");
@@ -157,6 +150,7 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
 
   OwnerSocket socket_;
   const Holdings& holdings_;
+  const PolicyFile& policy_file_;
   Site& site_;
   bool is_insecure_ = false;
   bool is_invited_ = false;
@@ -168,9 +162,10 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
 
 absl::StatusOr<std::unique_ptr<OwnerServer>> OwnerServer::Start(const Daemon& daemon,
                                                                 const Holdings& holdings,
+                                                                const PolicyFile& policy_file,
                                                                 Site& site) {
   ASSIGN_OR_RETURN(OwnerSocket socket, OwnerSocket::In(daemon.state_folder()));
-  auto service = std::make_unique<OwnerService>(std::move(socket), holdings, site);
+  auto service = std::make_unique<OwnerService>(std::move(socket), holdings, policy_file, site);
   RETURN_IF_ERROR(service->Serve(daemon));
   return service;
 }

@@ -6,6 +6,7 @@
 
 #include "common/daemon/daemon.h"
 #include "server/site/data/holdings.h"
+#include "server/site/data/policy_file.h"
 #include "server/site/job/site.h"
 
 namespace netfed {
@@ -14,7 +15,9 @@ namespace netfed {
 class OwnerServer {
  public:
   static absl::StatusOr<std::unique_ptr<OwnerServer>> Start(const Daemon& daemon,
-                                                            const Holdings& holdings, Site& site);
+                                                            const Holdings& holdings,
+                                                            const PolicyFile& policy_file,
+                                                            Site& site);
   virtual ~OwnerServer() = default;
 
   // What the registry last said of itself.

@@ -55,8 +55,10 @@ class SiteDaemon final : public Network {
     const std::jthread reporter(std::bind_front(&SiteDaemon::ReportTraffic, this));
     const std::jthread renewer(KeepRenewed, config_.registry, security_);
     const std::jthread policy_watcher([this](const std::stop_token& stop) {
-      config_.policy_file.Watch(stop, config_.holdings.policy,
-                                std::bind_front(&SiteDaemon::OnNewPolicy, this));
+      config_.policy_file.Watch(stop, config_.holdings.policy, [&](const Policy& old) {
+        OnNewPolicy(old);
+        LogSlipsInPolicy(stop, config_.holdings);
+      });
     });
     daemon_.WaitUntilStopped();
     site_.Close();

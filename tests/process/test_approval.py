@@ -108,6 +108,14 @@ def test_repeated_decision_is_audited_once_and_keeps_its_reason(secure, owners, 
     assert 'saying "no ethics vote"' in secure.cli("watch", job, code=2).stderr
 
 
+def test_site_warns_of_a_misspelt_column_in_an_edited_policy(federation, tables):
+    federation.start_registry()
+    owner = Owner(federation, "a", tables[0], "publish_values: [x]")
+    owner.edit("publish_values: [x, height]")
+    wait_until(lambda: 'the policy names the column "height"' in owner.site.log)
+    assert 'the column "x"' not in owner.site.log
+
+
 def test_owner_can_stop_a_job_that_runs(secure, owners, tmp_path):
     job = secure.submit(tmp_path / "job.yaml", "--set=gtv.lambda=1", "--set=sites=[a]", *ENDLESS)
     secure.wait_for_status(job, lambda status: status["rounds"] > 0)

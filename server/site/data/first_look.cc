@@ -1,6 +1,7 @@
 #include "server/site/data/first_look.h"
 
 #include <atomic>
+#include <functional>
 #include <numeric>
 #include <vector>
 
@@ -35,22 +36,34 @@ absl::Status LogDataset(const std::string& name, const Dataset& dataset) {
   return absl::OkStatus();
 }
 
-}  // namespace
-
-void LogDatasets(const std::stop_token& stop, const Holdings& holdings) {
-  if (!LogsInfo()) return;
+void Interruptibly(const std::stop_token& stop, const std::function<void()>& work) {
   std::atomic<bool> is_stopped = false;
   const std::stop_callback interrupt(stop, [&] { is_stopped = true; });
   const InterruptionScope scope(&is_stopped);
   try {
+    work();
+  } catch (const Interrupted&) {
+    return;
+  }
+}
+
+}  // namespace
+
+void LogSlipsInPolicy(const std::stop_token& stop, const Holdings& holdings) {
+  Interruptibly(stop, [&] {
     for (const std::string& slip : SlipsInPolicy(holdings)) LogWarning("{}", slip);
+  });
+}
+
+void LogDatasets(const std::stop_token& stop, const Holdings& holdings) {
+  LogSlipsInPolicy(stop, holdings);
+  if (!LogsInfo()) return;
+  Interruptibly(stop, [&] {
     for (const auto& [name, dataset] : holdings.datasets) {
       if (const absl::Status status = LogDataset(name, dataset); !status.ok())
         LogWarning("dataset {}: {}", Quoted(name), OwnerMessage(status));
     }
-  } catch (const Interrupted&) {
-    return;
-  }
+  });
 }
 
 }  // namespace netfed

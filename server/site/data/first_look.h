@@ -7,8 +7,11 @@
 
 namespace netfed {
 
-// Reads each dataset through and logs what it holds and any slip in the policy, so that its owner
-// sees a mistake before any job does. A fault is only logged, as jobs read the tables anew.
+// Logs each name in the policy that no table has.
+void LogSlipsInPolicy(const std::stop_token& stop, const Holdings& holdings);
+
+// Does that too, and reads each dataset through and logs what it holds, so that its owner sees a
+// mistake before any job does. A fault is only logged, as jobs read the tables anew.
 void LogDatasets(const std::stop_token& stop, const Holdings& holdings);
 
 }  // namespace netfed

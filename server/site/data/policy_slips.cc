@@ -20,28 +20,34 @@ void AddSlips(std::string_view noun, const google::protobuf::RepeatedPtrField<st
   }
 }
 
-}  // namespace
-
-std::vector<std::string> SlipsInPolicy(const Holdings& holdings) {
-  std::vector<std::string> datasets;
+// Empty unless every table's are known, as a name might then be in the one that cannot be read.
+std::vector<std::string> ColumnsOfAll(const Holdings& holdings) {
   std::vector<std::string> columns;
-  bool knows_all_columns = true;
   for (const auto& [name, dataset] : holdings.datasets) {
-    datasets.push_back(name);
     const std::vector<std::string> own = AllColumns(dataset).value_or(std::vector<std::string>());
-    knows_all_columns = knows_all_columns && !own.empty();
+    if (own.empty()) return {};
     columns.insert(columns.end(), own.begin(), own.end());
     columns.push_back(dataset.node_column);
   }
-  if (!knows_all_columns) columns.clear();
+  return columns;
+}
 
+}  // namespace
+
+std::vector<std::string> SlipsInPolicy(const Holdings& holdings) {
   const std::shared_ptr<const Policy> policy = holdings.policy.Now();
+  const v1::Policy& rules = policy->rules();
+  if (rules.allow().empty() && rules.publish_values().empty()) return {};
+  std::vector<std::string> datasets;
+  for (const auto& [name, dataset] : holdings.datasets) datasets.push_back(name);
+  const std::vector<std::string> columns = ColumnsOfAll(holdings);
+
   std::vector<std::string> slips;
-  for (const v1::Policy::Grant& grant : policy->rules().allow()) {
+  for (const v1::Policy::Grant& grant : rules.allow()) {
     AddSlips("dataset", grant.datasets(), datasets, CanonicalName, slips);
     AddSlips("column", grant.columns(), columns, FoldedName, slips);
   }
-  AddSlips("column", policy->rules().publish_values(), columns, FoldedName, slips);
+  AddSlips("column", rules.publish_values(), columns, FoldedName, slips);
   return slips;
 }
 

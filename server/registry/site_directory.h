@@ -42,8 +42,10 @@ inline bool AcceptsRelay(const SiteDirectory& sites, const std::string& name) {
 // Completes "site x ...", and ends with a way out.
 inline std::string OfflineText(const SiteDirectory& sites, const std::string& name) {
   const auto found = sites.find(name);
-  if (found == sites.end() || found->second.status.message().empty())
-    return "is offline; start it again";
+  if (found == sites.end())
+    return "is offline, and the registry has forgotten it; unless it is gone for good, start it "
+           "again";
+  if (found->second.status.message().empty()) return "is offline; start it again";
   return "is offline: " + found->second.status.message();
 }
 

@@ -74,6 +74,7 @@ def test_forgotten_site_is_waited_for_no_longer(federation, job):
     federation.wait_for_status(pending, lambda status: status["waiting_for"])
 
     assert f"job {running} has nodes there" in netfed("forget", "b", *state).stderr
+    assert "the registry has forgotten it" in federation.json("status", running)["message"]
     assert slope_of_n2(federation, pending) == pytest.approx(2, abs=0.01)
     federation.registry.restart()
     assert [site["name"] for site in federation.json("sites")] == ["a"]

@@ -57,6 +57,7 @@ void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, 
                                   "away, leave that out with --ignore"));
   }
   for (const std::string& warning : chosen.status.warnings()) Warn(warning);
+  own.models_known_withheld = chosen.status.models_withheld();
   if (ExitCodeOf(chosen.status) != kExitDone) Tell(Headline(chosen.status));
 }
 

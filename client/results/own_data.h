@@ -1,6 +1,7 @@
 #ifndef NETFED_CLIENT_RESULTS_OWN_DATA_H_
 #define NETFED_CLIENT_RESULTS_OWN_DATA_H_
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -20,7 +21,8 @@ struct OwnData {
   std::string table;  // Its file's name.
   std::string node_column = "node";
   std::vector<std::string> warnings;
-  std::vector<std::string> notes;  // What `fit` decided.
+  int64_t models_known_withheld = 0;  // The user has been warned of so many already.
+  std::vector<std::string> notes;     // What `fit` decided.
   std::vector<Rival> rivals;
   Places places;
 };

@@ -94,7 +94,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   RETURN_IF_ERROR(DoBoth(write_report, write_tables));
   RETURN_IF_ERROR(WriteHistory(job, folder + "/history.csv"));
   RETURN_IF_ERROR(WriteFile(folder + "/summary.json", ToJson(job.status()) + "\n"));
-  if (job.status().models_withheld() > 0)
+  if (job.status().models_withheld() > own.models_known_withheld)
     Warn(fmt::format("the sites' policies keep {} out of these results",
                      Count(job.status().models_withheld(), "model")));
   if (models.has_shared()) PrintLine(stderr, EffectsText(job.spec(), models.shared()) + "\n");

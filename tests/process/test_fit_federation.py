@@ -68,6 +68,16 @@ def test_fit_gives_what_the_pooled_table_gives(start, secure, tmp_path):
     assert again.bytes == Results(secure.folder / "fit").bytes
 
 
+def test_fit_warns_once_of_withheld_models(start, secure, tmp_path):
+    start()
+    (tmp_path / "shy.yaml").write_text("export_models: false")
+    table = write_columns(tmp_path / "d.csv", patients(4))
+    secure.start_site("d", table, "--policy", tmp_path / "shy.yaml")
+    assert fit(secure).stderr.count("policies keep 1 model") == 1
+    job = Results(secure.folder / "fit").summary["job_id"]
+    assert "policies keep 1 model" in secure.cli("results", job, "--out", tmp_path / "r").stderr
+
+
 def test_one_fit_is_one_approval(start, secure, tmp_path):
     start(approval="manual")
     (tmp_path / "g.csv").write_text("source,target\na,b\nb,c\n")

@@ -56,6 +56,13 @@ def test_knn_takes_repeated_points_and_weighs_by_distance(tmp_path):
     assert all((float(weight) < 1) == (target == "far") for _, target, weight in edges)
 
 
+def test_knn_warns_once_of_a_row_that_is_no_place(tmp_path):
+    rows = [["node", "x"], ["a", 1], ["b", 2], ["node", "x"], ["c", 4]]
+    done = netfed("graph", "knn", write_rows(tmp_path / "t.csv", rows), "--k=1")
+    assert done.stderr.count("repeated header") == 1
+    assert "2 edges between 3 nodes" in done.stderr
+
+
 def test_complete_joins_every_pair(tmp_path):
     assert edges_of("complete", write_rows(tmp_path / "t.csv", [["node"], *"abca"])) == [
         ["a", "b"],

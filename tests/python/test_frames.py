@@ -156,6 +156,13 @@ def test_saved_results_serve_the_command_line_and_the_job_of_fit_repeats(frame, 
     pd.testing.assert_frame_equal(again.models, result.models, check_exact=True)
 
 
+def test_loaded_results_keep_what_fit_decided(frame, tmp_path):
+    result = netfed.fit(frame.assign(**{"<same>": 1}), "y", node="station")
+    result.save(tmp_path)
+    [note] = [note for note in result.notes if "<same>" in note]
+    assert note in netfed.load(tmp_path).notes
+
+
 def test_a_notebook_shows_the_summary_and_the_report_with_names_as_text(frame):
     result = netfed.fit(frame.rename(columns={"x": "<b>x"}), "y", node="station")
     assert result.summary["scores"]["verdict"] in repr(result)

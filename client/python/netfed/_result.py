@@ -284,10 +284,20 @@ def collect(space: Workspace, said: list[str]) -> Result:
     return Result(files, space.ids, said[: min(ends, default=0)])
 
 
+def _notes_in(report: bytes) -> list[str]:
+    """A folder keeps what `fit` decided only among its report's data. Version 0.1.0 kept none."""
+    data = re.search(rb'<script type="application/json" id="data">([^<]*)', report)
+    try:
+        return list(json.loads(data[1])["own"]["notes"]) if data else []
+    except (KeyError, ValueError):
+        return []
+
+
 def load(folder: str | os.PathLike[str]) -> Result:
     """Reads a results folder, whether `Result.save` or the command line wrote it."""
     files = _read_files(Path(folder).expanduser())
     for name in ("models.csv", "predictor.json"):
         if name not in files:
             raise InputError(f"{folder} has no {name}; name a folder of results")
-    return Result(files, NodeIds.from_json(files[_IDS]) if _IDS in files else NodeIds(), [])
+    ids = NodeIds.from_json(files[_IDS]) if _IDS in files else NodeIds()
+    return Result(files, ids, _notes_in(files.get("report.html", b"")))

@@ -24,7 +24,7 @@ absl::Status ExplainText(NodeTable& rows, size_t column,
   do {
     const std::string_view cell = table.Cell(column);
     if (IsMissing(cell)) continue;
-    ++(LooksLikeQuantity(cell) ? numbers : words);
+    ++(LooksLikeQuantity(cell) || cell == kFormulaWithoutResult ? numbers : words);
     if (values.size() <= kMostValues) values.insert(Quoted(NameInCell(cell)));
   } while (numbers + words < kMostRows && rows.Next().value_or(false));
   if (numbers >= words) return as_number;
@@ -34,8 +34,7 @@ absl::Status ExplainText(NodeTable& rows, size_t column,
   const std::string name = Quoted(table.columns()[column]);
   const absl::Status error = BadInput(
       "{}: column {} is not a finite number; if it holds a few words, list them in `categories: "
-      "{{{}: [...]}}`, "
-      "or else leave it out with `features: {}`",
+      "{{{}: [...]}}`, or else leave it out with `features: {}`",
       where, name, name, others.empty() ? "none" : fmt::format("[{}]", fmt::join(others, ", ")));
   if (values.size() < 2 || values.size() > kMostValues)
     return WithPrivateDetail(error, "the cell holds " + first);

@@ -8,6 +8,7 @@
 
 #include "common/base/file.h"
 #include "common/base/text.h"
+#include "common/table/marks.h"
 #include "common/table/text/csv_writer.h"
 #include "common/table/text/record_reader.h"
 #include "common/table/totals.h"
@@ -226,6 +227,8 @@ absl::StatusOr<bool> NodeTable::Next() {
       name_cell_ = table_->Cell(*node_column_);
       node_ = NameInCell(name_cell_);
     }
+    if (name_cell_ == kFormulaWithoutResult && !is_line_by_line_)
+      return BadInput("{}: the node's name {}", table_->Where(), kWhyFormulaIsRefused);
     if (node_.size() > kMaxNameBytes && is_line_by_line_) node_.clear();
     if (node_.size() > kMaxNameBytes) {
       return BadInput("{}: the node's name is longer than {} bytes; shorten it", table_->Where(),

@@ -11,6 +11,9 @@ namespace netfed {
 
 // What a workbook's cell is read as if it has a formula, but no result.
 inline constexpr std::string_view kFormulaWithoutResult = "=...";
+inline constexpr std::string_view kWhyFormulaIsRefused =
+    "is a formula that was never worked out; have a spreadsheet recalculate the workbook, and save "
+    "it";
 
 // Whether a cell says that it has no value: it is empty, or a program's mark such as NA, . or \N.
 bool IsMissing(std::string_view cell);

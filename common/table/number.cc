@@ -66,9 +66,7 @@ std::optional<double> ParseUnder(DecimalMark mark, std::string_view cell) {
 }
 
 std::string_view WhyNoNumber(std::string_view cell) {
-  if (cell == kFormulaWithoutResult)
-    return "is a formula that was never worked out; open the workbook in a spreadsheet, and save "
-           "it";
+  if (cell == kFormulaWithoutResult) return kWhyFormulaIsRefused;
   if (IsLimit(cell)) {
     return "is a limit and not a measured number, as when a laboratory detects nothing; the "
            "table's owner must choose a number for such cells, since to drop them would lose just "

@@ -175,6 +175,16 @@ def test_labelled_codes_may_be_named_either_way_and_are_warned_of_as_numbers(tmp
     assert '"kind" has value labels' in str(results.summary["warnings"])
 
 
+@pytest.mark.parametrize("engine", ["openpyxl", "xlsxwriter"])
+@pytest.mark.parametrize("column", ["x", "node"])
+def test_formula_that_was_never_worked_out_is_refused(engine, column, tmp_path):
+    table().assign(**{column: "=1+2"}).to_excel(tmp_path / "t.xlsx", engine=engine)
+    (tmp_path / "job.yaml").write_text(json.dumps(JOB))
+    done = netfed("run", "job.yaml", "--data=t.xlsx", cwd=tmp_path, code=2)
+    assert "t.xlsx:2" in done.stderr
+    assert "never worked out" in done.stderr
+
+
 def test_workbook_is_refused_in_a_live_stream(tmp_path):
     table().to_excel(tmp_path / "t.xlsx")
     (tmp_path / "job.yaml").write_text("label: y\ndiffusion: {step: 0.1}\nfollow: true")

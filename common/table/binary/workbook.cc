@@ -25,6 +25,10 @@ size_t IndexIn(std::string_view text) {
   return index;
 }
 
+bool IsSet(const Tag& tag, std::string_view attribute) {
+  return tag.Attribute(attribute) == "1" || tag.Attribute(attribute) == "true";
+}
+
 bool IsBuiltInDate(size_t format) {
   return (format >= 14 && format <= 22) || (format >= 27 && format <= 36) ||
          (format >= 45 && format <= 47) || (format >= 50 && format <= 58);
@@ -101,6 +105,9 @@ class SheetReader {
     const std::string& value = value_.text;
     const std::optional<double> number =
         type_.empty() || type_ == "n" ? ParsePlainNumber(value) : std::nullopt;
+    // A program that cannot work formulas out stores 0, and leaves the rest to a spreadsheet.
+    if (has_formula_ && number == 0 && shared_.awaits_calculation)
+      return grid_.Set(place_, kFormulaWithoutResult, true);
     if (number) return PutNumber(*number);
     if (type_ == "s") {
       const size_t index = IndexIn(value);
@@ -161,9 +168,8 @@ absl::Status Workbook::ReadSheets() {
                                 }}));
   return archive_.Read(
       kBookPart, {[&](const Tag& tag) {
-        if (tag.name == "workbookPr")
-          shared_.counts_from_1904 =
-              tag.Attribute("date1904") == "1" || tag.Attribute("date1904") == "true";
+        if (tag.name == "workbookPr") shared_.counts_from_1904 = IsSet(tag, "date1904");
+        if (tag.name == "calcPr") shared_.awaits_calculation = IsSet(tag, "fullCalcOnLoad");
         const auto part = parts.find(tag.Attribute("id"));
         if (tag.name == "sheet" && part != parts.end())
           sheets_.push_back({CanonicalName(tag.Attribute("name")), parts.extract(part).mapped(),

@@ -23,6 +23,7 @@ class Workbook {
     std::vector<std::string> strings;
     std::vector<bool> date_styles;
     bool counts_from_1904 = false;
+    bool awaits_calculation = false;
   };
 
   static absl::StatusOr<Workbook> Open(const std::string& path);

@@ -80,6 +80,10 @@ std::string_view WhyNoNumber(std::string_view cell) {
          "it in the job's `missing_values`";
 }
 
+constexpr std::string_view kMarkInDoubt =
+    "has a mark that may be for decimals or for thousands; settle it with --decimal point or "
+    "--decimal comma";
+
 absl::Status Refuse(std::string_view cell, std::string_view reason) {
   return WithPrivateDetail(BadInput("{}", reason), "the cell holds " + Quoted(ToUtf8(cell)));
 }
@@ -132,6 +136,15 @@ absl::StatusOr<double> NumberColumn::Read(std::string_view cell) {
                 "lacks the % of the cells above, so its scale is in doubt; write all in one way");
 }
 
+absl::StatusOr<double> NumberColumn::ReadTypedOrStored(std::string_view cell) {
+  const std::optional<double> plain = ParsePlainNumber(cell);
+  if (!plain) return Read(cell);
+  if (mark_ == DecimalMark::kPoint ||
+      ParseUnder(DecimalMark::kComma, cell).value_or(*plain) == *plain)
+    return *plain;
+  return mark_ == DecimalMark::kComma ? Refuse(cell, kMarkInDoubt) : ReadBare(cell, cell);
+}
+
 absl::StatusOr<double> NumberColumn::ReadAmount(std::string_view cell) {
   const std::optional<Amount> amount = Amount::Of(cell);
   if (!amount || !LooksNumeric(amount->number)) return Refuse(cell, WhyNoNumber(cell));
@@ -146,11 +159,7 @@ absl::StatusOr<double> NumberColumn::ReadBare(std::string_view number, std::stri
   const auto point = ParseUnder(DecimalMark::kPoint, number);
   const auto comma = ParseUnder(DecimalMark::kComma, number);
   if (mark_ == DecimalMark::kUnknown && point != comma) {
-    if (point && comma && (doubts_point_ || has_no_mark)) {
-      return Refuse(cell,
-                    "has a mark that may be for decimals or for thousands; settle it with "
-                    "--decimal point or --decimal comma");
-    }
+    if (point && comma && (doubts_point_ || has_no_mark)) return Refuse(cell, kMarkInDoubt);
     mark_ = point ? DecimalMark::kPoint : DecimalMark::kComma;
   }
   const auto value = mark_ == DecimalMark::kComma ? comma : point;

@@ -185,6 +185,16 @@ def test_formula_that_was_never_worked_out_is_refused(engine, column, tmp_path):
     assert "never worked out" in done.stderr
 
 
+def test_point_among_typed_decimal_commas_is_not_guessed(tmp_path):
+    cells = pd.Series(["2,5", "1.500", 0.125, 7.5], dtype=object)
+    pd.DataFrame({"node": list("abcd"), "y": cells}).to_excel(tmp_path / "t.xlsx", index=False)
+    job = {"label": "y", "gtv": {"lambda": 0}}
+    models = run_keys(job, tmp_path / "t.xlsx", "--decimal=comma").models
+    assert [models[node][0] for node in "abcd"] == pytest.approx([2.5, 1500, 0.125, 7.5])
+    done = netfed("run", "job.yaml", "--data=t.xlsx", cwd=tmp_path, code=2)
+    assert "--decimal comma" in done.stderr
+
+
 def test_workbook_is_refused_in_a_live_stream(tmp_path):
     table().to_excel(tmp_path / "t.xlsx")
     (tmp_path / "job.yaml").write_text("label: y\ndiffusion: {step: 0.1}\nfollow: true")

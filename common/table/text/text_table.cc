@@ -186,9 +186,8 @@ absl::StatusOr<bool> TextTable::Next() {
 }
 
 absl::StatusOr<double> TextTable::Number(size_t column) {
-  if (const auto stored = trusts_points_ ? ParsePlainNumber(Cell(column)) : std::nullopt)
-    return *stored;
-  auto number = numbers_[column].Read(Cell(column));
+  auto number = trusts_points_ ? numbers_[column].ReadTypedOrStored(Cell(column))
+                               : numbers_[column].Read(Cell(column));
   if (!number.ok()) return CellError(column, number.status());
   return number;
 }

@@ -63,17 +63,18 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(const Dataset& dataset, const D
 
 // Beside text files, a workbook may be their source or their codebook. It is a node's table if it
 // has no twin, and most of their columns but no node column that they lack.
-bool BelongsAmong(const Dataset& dataset, const DatasetFile& file,
-                  std::span<const DatasetFile> texts) {
+absl::StatusOr<bool> BelongsAmong(const Dataset& dataset, const DatasetFile& file,
+                                  std::span<const DatasetFile> texts) {
   if (dataset.follow || std::ranges::count(texts, file.node, &DatasetFile::node) > 0) return false;
   if (texts.empty()) return true;
-  const auto own = OpenTable(dataset, file, {});
+  if (dataset.is_line_by_line) return false;
+  ASSIGN_OR_RETURN(const std::unique_ptr<Table> own, OpenTable(dataset, file, {}));
   const auto other = OpenTable(dataset, std::ranges::min(texts, {}, &DatasetFile::node), {});
-  if (!own.ok() || !other.ok()) return false;
+  if (!other.ok()) return false;
   const auto shared = std::ranges::count_if(
-      (*other)->columns(), [&](const std::string& name) { return (*own)->Find(name).has_value(); });
+      (*other)->columns(), [&](const std::string& name) { return own->Find(name).has_value(); });
   return 2 * shared > std::ssize((*other)->columns()) &&
-         (!(*own)->Find(dataset.node_column) || (*other)->Find(dataset.node_column));
+         (!own->Find(dataset.node_column) || (*other)->Find(dataset.node_column));
 }
 
 absl::StatusOr<std::vector<DatasetFile>> TablesInFolder(const Dataset& dataset,
@@ -95,8 +96,15 @@ absl::StatusOr<std::vector<DatasetFile>> TablesInFolder(const Dataset& dataset,
     add_to(others, kBinaryEndings);
   }
   if (error) return BadInput("{}: cannot be read: {}", shown, error.message());
-  const auto left_out = static_cast<int64_t>(std::erase_if(
-      others, [&](const DatasetFile& file) { return !BelongsAmong(dataset, file, texts); }));
+  int64_t left_out = 0;
+  std::erase_if(others, [&](const DatasetFile& file) {
+    const absl::StatusOr<bool> belongs = BelongsAmong(dataset, file, texts);
+    if (belongs.ok() && !*belongs) ++left_out;
+    if (!belongs.ok() && warnings != nullptr)
+      warnings->push_back(
+          fmt::format("left out a file that cannot be read: {}", PublicMessage(belongs.status())));
+    return !belongs.value_or(false);
+  });
   if (left_out > 0 && warnings != nullptr) {
     warnings->push_back(fmt::format(
         "{}: left out {} of Excel, Stata, SPSS or SAS, {}", shown, Count(left_out, "file"),

@@ -147,6 +147,7 @@ def test_daemon_reads_a_folder_of_mixed_files_and_tells_what_it_skips(federation
     second.to_excel(folder / "Total.xlsx", index=False)
     third.to_stata(folder / "c.dta", write_index=False)
     pd.DataFrame({"name": ["x"], "meaning": ["heat"]}).to_excel(folder / "codebook.xlsx")
+    (folder / "cut.xlsx").write_bytes((folder / "Total.xlsx").read_bytes()[:900])
     federation.start([folder])
     (tmp_path / "job.yaml").write_text(json.dumps(JOB))
     results = federation.finish(federation.submit(tmp_path / "job.yaml"))
@@ -154,6 +155,7 @@ def test_daemon_reads_a_folder_of_mixed_files_and_tells_what_it_skips(federation
     warnings = str(results.summary["warnings"])
     assert "Åre.csv:2: skipped a row of units" in warnings
     assert "left out 1 file" in warnings
+    assert "cannot be read: cut.xlsx: " in warnings
 
 
 def test_sheet_can_be_named_and_a_date_is_no_number(tmp_path):

@@ -29,6 +29,7 @@ class GraphBuilder {
                        int64_t line);
 
   bool Has(const std::string& name) const { return numbers_.contains(name); }
+  int64_t node_count() const { return std::ssize(numbers_); }
   const std::string& source() const { return source_; }
 
   void Warn(std::string_view text) { warnings_.push_back(fmt::format("{}: {}", source_, text)); }

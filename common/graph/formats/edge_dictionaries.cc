@@ -76,10 +76,26 @@ std::vector<std::string> NamesBefore(std::string_view text, bool has_dictionary)
   return names;
 }
 
+// In a multiline list, the line "NAME COUNT" that stands above those of a node's neighbours.
+struct Heading {
+  absl::Status CheckIsComplete(const std::string& path) const {
+    if (awaited == 0) return absl::OkStatus();
+    return BadInput(
+        "{}:{}: this line has no dictionary, and no such number of neighbours follows it; end an "
+        "edge with {{}}, or copy the file again if it was cut short",
+        path, line);
+  }
+
+  std::string node;
+  double awaited = 0;
+  int64_t line = 0;
+};
+
 }  // namespace
 
 absl::Status ReadEdgeDictionaries(const GraphText& file, GraphBuilder& graph) {
-  std::string node;  // In a multiline list, the one whose neighbours follow.
+  Heading heading;
+  bool has_pairs = false;
   int64_t number = 0;
   for (std::string_view rest = file.text; !rest.empty();) {
     const std::string_view line = Trim(TakeLine(rest));
@@ -89,23 +105,37 @@ absl::Status ReadEdgeDictionaries(const GraphText& file, GraphBuilder& graph) {
     const size_t brace = line.ends_with('}') ? line.find('{') : std::string_view::npos;
     const bool has_dictionary = brace != std::string_view::npos;
     std::vector<std::string> names = NamesBefore(line.substr(0, brace), has_dictionary);
-    if (!has_dictionary && (names.size() == 1 || (names.size() == 2 && LooksNumeric(names[1])))) {
-      node = names[0];
-      RETURN_IF_ERROR(graph.AddNode(node, number).status());
+    const std::optional<double> count =
+        names.size() == 2 && !has_dictionary ? ParsePlainNumber(names[1]) : std::nullopt;
+    if (count && !has_pairs) {
+      RETURN_IF_ERROR(heading.CheckIsComplete(file.path));
+      heading = {names[0], *count, number};
+      RETURN_IF_ERROR(graph.AddNode(heading.node, number).status());
       continue;
     }
-    if (names.size() == 1 && !node.empty()) names.push_back(node);
-    if (!has_dictionary || names.size() != 2) {
+    if (!has_dictionary && names.size() == 1 &&
+        line.find_first_of(",;|") == std::string_view::npos) {
+      RETURN_IF_ERROR(graph.AddNode(names[0], number).status());
+      continue;
+    }
+    const bool is_neighbour = heading.line > 0;
+    if (!has_dictionary || names.size() != (is_neighbour ? 1U : 2U)) {
+      RETURN_IF_ERROR(heading.CheckIsComplete(file.path));
       return BadInput(
-          "{}: a line of NetworkX's edge list is two names and a dictionary; if names hold spaces, "
-          "write the list with a tab as its delimiter",
+          "{}: a line of NetworkX's edge list is two names and a dictionary, which may be {{}}; if "
+          "names hold spaces, write the list with a tab as its delimiter",
           where());
     }
+    if (is_neighbour) {
+      names.push_back(heading.node);
+      --heading.awaited;
+    }
+    has_pairs = !is_neighbour;
     const auto weight = WeightAmong(line.substr(brace + 1, line.size() - brace - 2), graph);
     if (!weight.ok()) return At(where(), weight.status());
     RETURN_IF_ERROR(graph.AddEdge(names[0], names[1], *weight, number));
   }
-  return absl::OkStatus();
+  return heading.CheckIsComplete(file.path);
 }
 
 }  // namespace netfed

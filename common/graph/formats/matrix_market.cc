@@ -24,6 +24,7 @@ absl::Status ReadMatrixMarket(const GraphText& file, GraphBuilder& graph) {
                     path, lines.number, Count(kMostDeclaredNodes, "row"));
   }
   int64_t read = 0;
+  size_t width = 0;
   std::vector<std::pair<Edge, int64_t>> edges;
   for (; lines.Next(); ++read) {
     const auto [low, high] = std::minmax({lines.Whole(0), lines.Whole(1)});
@@ -32,6 +33,11 @@ absl::Status ReadMatrixMarket(const GraphText& file, GraphBuilder& graph) {
     if (low < 1 || high > nodes || !weight || lines.words.size() > 3) {
       return BadInput("{}:{}: an entry is two numbers from 1 to {}, and perhaps a weight", path,
                       lines.number, nodes);
+    }
+    if (read == 0) width = lines.words.size();
+    if (lines.words.size() != width) {
+      return BadInput("{}:{}: only some entries have a weight; give one to all, or copy it again",
+                      path, lines.number);
     }
     edges.push_back(
         {{static_cast<uint32_t>(low - 1), static_cast<uint32_t>(high - 1), *weight}, lines.number});

@@ -98,6 +98,7 @@ TEST_F(EdgeList, WhatMayBeMisreadIsWarnedOf) {
            {"id,from,to,km,kind\n1,a,b,3.5,road\n", "column \"km\" is not used"},
            {"a b {'km': 3}\n", "column \"km\" is not used"},
            {"a b {'weight': 3}\nb c {}\n", "the weight 1 to 1 edge"},
+           {"0 3 towns ID\na b 1\nb a 1\n", "declares 3 nodes but names 2"},
            {"kind,from_id,to_id\nroad,a,b\n", "\"from_id\" and \"to_id\""},
            {"1,7,9\n2,9,8\n3,8,7\n", "row numbers"},
            {"0,1,2\n0,2,0.5\n", "may be a header"},
@@ -105,6 +106,17 @@ TEST_F(EdgeList, WhatMayBeMisreadIsWarnedOf) {
     Must(Read(text));
     EXPECT_THAT(warnings, testing::Contains(HasSubstr(warning))) << text;
   }
+}
+
+TEST_F(EdgeList, LineThatLacksItsEndIsRefused) {
+  for (const auto& [text, place] : std::vector<std::pair<std::string, std::string>>{
+           {"1 2 {}\n3 4\n4 5 {}\n", "g.csv:2"},
+           {"1 2 {}\n3 0\n", "g.csv:2"},
+           {"3 4\n1 2 {}\n", "g.csv:1"},
+           {"a,b,{}\nb,c\n", "g.csv:2"},
+           {"a 1\nb {}\nb 2\nc {}\n", "g.csv:3"},
+           {"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0.5\n2 3", "g.csv:4"}})
+    EXPECT_THAT(ErrorOf(Read(text)), HasSubstr(place)) << text;
 }
 
 TEST_F(EdgeList, GraphMlIsReadWholeOrRefused) {

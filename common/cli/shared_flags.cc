@@ -42,7 +42,7 @@ void TableFlags::AddTo(Command& parent) {
   decimal_.AddTo(command);
   command
       .Option("--sheet", sheet_, "NAME",
-              "The sheet of a workbook. Default: the first that has a table")
+              "The sheet of a workbook. Default: the first with nodes and numbers")
       .FromEnvironment();
   command
       .Switch("--no-value-labels", ignores_value_labels_,

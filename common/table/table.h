@@ -39,7 +39,7 @@ class Table {
     // `other_header`.
     bool may_lack_header = false;
     bool is_tidy = false;  // Every line below the header is a row of data.
-    std::string sheet;     // Of a workbook. Empty means the first that has a table.
+    std::string sheet;     // Of a workbook. Empty means the one most like a table.
     bool ignores_value_labels = false;
     bool is_line_by_line = false;  // See OpenLineTable.
   };

@@ -19,6 +19,10 @@ if(NETFED_SANITIZE)
   add_compile_options(-fsanitize=${NETFED_SANITIZE} -U__SANITIZE_ADDRESS__ -U__SANITIZE_THREAD__ -w)
   add_link_options(-fsanitize=${NETFED_SANITIZE})
 endif()
+# libstdc++ must know of it all the same, or shared_ptr takes a short cut that looks like a race.
+if(NETFED_SANITIZE MATCHES thread)
+  add_compile_definitions(_GLIBCXX_TSAN=1)
+endif()
 
 function(netfed_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers

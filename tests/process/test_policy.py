@@ -129,10 +129,11 @@ def test_policy_that_changes_after_a_job_counts_for_its_models(tighter, secure, 
     sample = Sample(tmp_path / "sample", "subspace")
     policy = tmp_path / "policy.yaml"
     policy.write_text("min_rows: 3")
-    secure.start(sample.split(2), "--policy", policy)
+    first, second = sample.split(2)
+    secure.start([first])
+    site = secure.start_site("b", second, "--policy", policy)
     job = secure.submit(sample.job)
     whole = secure.finish(job)
-    site = secure.sites["b"]
 
     def fetch_under(rules):
         policy.write_text(rules)

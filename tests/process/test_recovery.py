@@ -39,6 +39,15 @@ def wait_for_progress(federation, job):
     return federation.wait_for_status(job, lambda status: status["rounds"] > rounds)
 
 
+def wait_for_round(federation, job, wanted):
+    """Waits in strides, so that only a job that stalls runs out of time, and not a slow one."""
+    reached = 0
+    while reached < wanted:
+        goal = min(reached + 1000, wanted)
+        status = federation.wait_for_status(job, lambda status, goal=goal: status["rounds"] >= goal)
+        reached = status["rounds"]
+
+
 def test_kills_at_random_moments_leave_the_same_bytes(federation, sample):
     federation.start(sample.split(3))
     expected = federation.finish(federation.submit(sample.job, *LONG))
@@ -48,9 +57,7 @@ def test_kills_at_random_moments_leave_the_same_bytes(federation, sample):
     with started("watch", job, *federation.flags()) as watcher:
         watcher.stdout.readline()
         for moment, daemons in zip(moments, victims, strict=True):
-            federation.wait_for_status(
-                job, lambda status, moment=moment: status["rounds"] >= moment
-            )
+            wait_for_round(federation, job, moment)
             restart(*daemons)
         assert watcher.wait() == 0
     results = federation.results(job)

@@ -16,8 +16,12 @@ inline constexpr int64_t kLevelOfMaskedChecks = 2;
 // descriptions, scores with intervals, and gtv's quicker steps and search.
 inline constexpr int64_t kLevelOfStudies = 3;
 
+// From this level on, the baselines of a job's scores have its curves, a curve knows its feature's
+// range and gaps, and classes may have several spellings.
+inline constexpr int64_t kLevelOfFairCurves = 4;
+
 // The highest level that this program knows.
-inline constexpr int64_t kProtocolLevel = kLevelOfStudies;
+inline constexpr int64_t kProtocolLevel = kLevelOfFairCurves;
 
 }  // namespace netfed
 

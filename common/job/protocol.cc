@@ -1,7 +1,9 @@
 #include "common/job/protocol.h"
 
+#include <array>
 #include <map>
 #include <vector>
+#include "netfed/v1/rule.pb.h"
 
 namespace netfed {
 namespace {
@@ -21,38 +23,47 @@ bool IsOfLevelOne(const std::string& type, int number) {
   return is_method || (highest.contains(type) && number <= highest.at(type));
 }
 
-std::string KeyBeyondLevelOneIn(const google::protobuf::Message& message,
-                                const FieldDescriptor& field) {
+// Level 2 has the keys of level 1. Those that came after level 3 say so in their rules.
+std::string KeyBeyondLevelIn(int64_t level, const google::protobuf::Message& message,
+                             const FieldDescriptor& field) {
   const auto& access = *message.GetReflection();
-  if (!IsOfLevelOne(field.containing_type()->name(), field.number())) return field.name();
-  // Level 1 has no list of enums.
-  if (field.enum_type() != nullptr)
-    return IsOfLevelOne(field.enum_type()->name(), access.GetEnumValue(message, &field))
-               ? ""
-               : field.name();
+  if (field.options().GetExtension(v1::rule).level() > level) return field.name();
+  if (level < kLevelOfStudies) {
+    if (!IsOfLevelOne(field.containing_type()->name(), field.number())) return field.name();
+    // Level 1 has no list of enums.
+    if (field.enum_type() != nullptr &&
+        !IsOfLevelOne(field.enum_type()->name(), access.GetEnumValue(message, &field)))
+      return field.name();
+  }
   if (field.message_type() == nullptr) return "";
   for (int i = 0; i < (field.is_repeated() ? access.FieldSize(message, &field) : 1); ++i) {
     const std::string inner =
-        KeyBeyondLevelOne(field.is_repeated() ? access.GetRepeatedMessage(message, &field, i)
-                                              : access.GetMessage(message, &field));
+        KeyBeyondLevel(level, field.is_repeated() ? access.GetRepeatedMessage(message, &field, i)
+                                                  : access.GetMessage(message, &field));
     if (!inner.empty()) return field.name() + "." + inner;
   }
   return "";
 }
 
+// The protocol level whose keys each version of predictor.json may have, from version 1 on.
+constexpr std::array<int64_t, kPredictorVersion> kLevelOfPredictor = {1, kLevelOfStudies,
+                                                                      kLevelOfFairCurves};
+
 }  // namespace
 
-std::string KeyBeyondLevelOne(const google::protobuf::Message& spec) {
+std::string KeyBeyondLevel(int64_t level, const google::protobuf::Message& spec) {
   std::vector<const FieldDescriptor*> fields;
   spec.GetReflection()->ListFields(spec, &fields);
   for (const FieldDescriptor* field : fields) {
-    if (std::string key = KeyBeyondLevelOneIn(spec, *field); !key.empty()) return key;
+    if (std::string key = KeyBeyondLevelIn(level, spec, *field); !key.empty()) return key;
   }
   return "";
 }
 
 int64_t PredictorVersionOf(const google::protobuf::Message& spec) {
-  return KeyBeyondLevelOne(spec).empty() ? 1 : 2;
+  return 1 + std::ranges::count_if(kLevelOfPredictor, [&](int64_t level) {
+           return !KeyBeyondLevel(level, spec).empty();
+         });
 }
 
 absl::Status AdmitPredictor(const google::protobuf::Message& spec, int64_t known) {
@@ -60,7 +71,7 @@ absl::Status AdmitPredictor(const google::protobuf::Message& spec, int64_t known
   return absl::FailedPreconditionError(
       fmt::format("this client does not know the job's `{}`, and would apply its models wrongly; "
                   "upgrade netfed",
-                  KeyBeyondLevelOne(spec)));
+                  KeyBeyondLevel(kLevelOfPredictor.at(AtLeastOne(known) - 1), spec)));
 }
 
 }  // namespace netfed

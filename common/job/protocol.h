@@ -13,14 +13,14 @@
 namespace netfed {
 
 // The highest version of predictor.json that this program knows.
-inline constexpr int64_t kPredictorVersion = 2;
+inline constexpr int64_t kPredictorVersion = 3;
 
 // A program of level or version 1 says nothing of it.
 inline int64_t AtLeastOne(int64_t told) { return std::max<int64_t>(told, 1); }
 
-// A key that is set in a job or a part of one, and that level 1 lacks or has no such value for. It
-// is empty if there is none. Level 2 has the same keys.
-std::string KeyBeyondLevelOne(const google::protobuf::Message& spec);
+// A key that is set in a job or a part of one, and that `level` lacks or has no such value for. It
+// is empty if there is none.
+std::string KeyBeyondLevel(int64_t level, const google::protobuf::Message& spec);
 
 // The version of predictor.json that a program must know to apply the job's models rightly.
 int64_t PredictorVersionOf(const google::protobuf::Message& spec);

@@ -124,7 +124,7 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
   ASSERT_NE(calm.record.status().state(), v1::JOB_STATE_FAILED) << calm.record.status().message();
   // At level 1 each site rounds its sums, which changes the last digits of the figures.
   const bool has_level_one =
-      KeyBeyondLevelOne(scenario.spec).empty() && !scenario.graph.nodes.empty();
+      KeyBeyondLevel(1, scenario.spec).empty() && !scenario.graph.nodes.empty();
   scenario.level = has_level_one ? 1 : kProtocolLevel;
   const Aftermath calm_at_level_one = Simulate(scenario, 0, /*faults=*/0);
   const auto [first, count] = Seeds(64);

@@ -1,12 +1,25 @@
 #include "server/registry/job/levels.h"
 
 #include "common/base/text.h"
+#include "common/job/described_data.h"
 
 namespace netfed {
 namespace {
 
 int64_t LevelAt(const std::string& site, const SiteDirectory& directory) {
   return AtLeastOne(directory.at(site).status.protocol_level());
+}
+
+// What a job loses at a level below this program's. Empty if nothing that matters to it.
+std::string LackAt(int64_t level, const v1::JobSpec& spec) {
+  // A live stream's sums are unmasked at any level.
+  if (spec.follow()) return "";
+  if (level == 1) return "the registry sees each site's sums and scores have no intervals";
+  if (level < kLevelOfStudies) return "scores have no intervals";
+  const v1::Names& curves = spec.multilevel().curves();
+  if (level >= kLevelOfFairCurves || (!curves.all() && curves.names().empty())) return "";
+  return "the verdict credits sharing with what the curves gain, and a curve may be drawn and "
+         "summed up over values that no row has";
 }
 
 }  // namespace
@@ -20,8 +33,8 @@ absl::Status AdmitLevel(const v1::JobRecord& record, const std::string& site,
         "netfed-node, or submit the job again",
         site, level, LevelOf(record));
   }
-  const std::string key = KeyBeyondLevelOne(record.spec());
-  if (level >= kLevelOfStudies || (key.empty() && !record.has_no_graph())) return absl::OkStatus();
+  const std::string key = KeyBeyondLevel(level, record.spec());
+  if (key.empty() && (level >= kLevelOfStudies || !record.has_no_graph())) return absl::OkStatus();
   return BadInput("site {} is of protocol level {}, which lacks {}; upgrade its netfed-node", site,
                   level, key.empty() ? "jobs without a graph" : fmt::format("the job's `{}`", key));
 }
@@ -34,13 +47,10 @@ std::string FixLevel(v1::JobRecord& record, const SiteDirectory& directory) {
     if (LevelAt(site, directory) < kProtocolLevel) behind.push_back(site);
   }
   record.mutable_status()->set_protocol_level(level);
-  // A live stream's sums are unmasked at any level.
-  if (behind.empty() || record.spec().follow()) return "";
-  return fmt::format(
-      "the job runs at protocol level {}, at which {}scores have no intervals; upgrade netfed-node "
-      "at {} {}",
-      level, level == 1 ? "the registry sees each site's sums and " : "",
-      behind.size() == 1 ? "site" : "sites", QuotedList(behind));
+  const std::string lack = LackAt(level, record.spec());
+  if (lack.empty()) return "";
+  return fmt::format("the job runs at protocol level {}, at which {}; upgrade netfed-node at {}",
+                     level, lack, SitesText(behind));
 }
 
 }  // namespace netfed

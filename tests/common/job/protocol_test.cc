@@ -53,7 +53,7 @@ TEST(Protocol, ReleasedKeysAreOfLevelOne) {
                            "0.1\ncategories: {c: [u, v]}",
                            "subspace: {rank: 1, alpha: 1, eta: 1, consensus: admm}",
                            "diffusion: {step: 1}\nfollow: true"}) {
-    EXPECT_EQ(KeyBeyondLevelOne(SpecOf(yaml)), "");
+    EXPECT_EQ(KeyBeyondLevel(1, SpecOf(yaml)), "");
     EXPECT_TRUE(AdmitPredictor(SpecOf(yaml), 0).ok());
   }
 }
@@ -64,7 +64,7 @@ TEST(Protocol, NewKeyOrValueNeedsMoreWithoutAnyoneSayingSo) {
                                   {"loss: LOSS_NOVEL", "loss"},
                                   {"categories {} categories {novel: true}", "categories.novel"}}) {
     const LaterSpec later(text);
-    EXPECT_EQ(KeyBeyondLevelOne(later.spec()), key);
+    EXPECT_EQ(KeyBeyondLevel(1, later.spec()), key);
     EXPECT_EQ(PredictorVersionOf(later.spec()), 2);
     EXPECT_THAT(PublicMessage(AdmitPredictor(later.spec(), 0)), testing::HasSubstr("upgrade"));
     EXPECT_TRUE(AdmitPredictor(later.spec(), 2).ok());

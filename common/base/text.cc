@@ -130,6 +130,17 @@ std::string ToUtf8(std::string_view bytes) {
   return text;
 }
 
+std::string FromUtf16(std::u16string_view units) {
+  std::string text;
+  for (size_t i = 0; i < units.size(); ++i) {
+    int32_t point = units[i];
+    if (point >> 10 == 0x36 && i + 1 < units.size() && units[i + 1] >> 10 == 0x37)
+      point = 0x10000 + ((point & 0x3FF) << 10 | (units[++i] & 0x3FF));
+    AppendCodePoint(utf8proc_codepoint_valid(point) ? point : 0xFFFD, text);
+  }
+  return text;
+}
+
 std::string WithPlainSpaces(const std::string& text) {
   return absl::StrReplaceAll(text, {{"\u00A0", " "}, {"\u202F", " "}});
 }
@@ -141,6 +152,29 @@ std::string CanonicalName(std::string_view bytes) {
 
 std::string FoldedName(std::string_view bytes) {
   return Normalise(CanonicalName(bytes), UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD);
+}
+
+std::string LooseName(std::string_view bytes) {
+  constexpr int kLoosely =
+      UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD | UTF8PROC_COMPAT | UTF8PROC_IGNORE | UTF8PROC_LUMP;
+  std::string name = IsAscii(bytes) ? absl::AsciiStrToLower(std::string(bytes))
+                                    : Normalise(CanonicalName(bytes), kLoosely);
+  // In other scripts than the Latin one, marks may be the vowels.
+  if (const std::string bare =
+          IsAscii(name) ? name : Normalise(name, kLoosely | UTF8PROC_STRIPMARK);
+      IsAscii(bare))
+    name = bare;
+  std::string loose;
+  for (size_t i = 0; i < name.size(); ++i) {
+    const bool follows_digit = !loose.empty() && absl::ascii_isdigit(loose.back());
+    const bool precedes_digit = absl::ascii_isdigit(name[i + 1]);
+    // A dash at either end is a sign, and a mark between digits keeps two numbers apart.
+    const bool is_idle = std::string_view(" .,;:_-'\"").find(name[i]) != std::string_view::npos &&
+                         !(name[i] == '-' && (loose.empty() || i + 1 == name.size())) &&
+                         !(precedes_digit && (follows_digit || loose.empty()));
+    if (!is_idle) loose += name[i];
+  }
+  return loose;
 }
 
 std::string Printable(std::string_view text) {

@@ -26,6 +26,9 @@ std::string_view Trim(std::string_view text);
 // Returns `bytes` unchanged if they are UTF-8, and else reads them as Windows-1252.
 std::string ToUtf8(std::string_view bytes);
 
+// Half a surrogate pair becomes U+FFFD.
+std::string FromUtf16(std::u16string_view units);
+
 // Replaces the no-break spaces that text picks up on its way through a web page or a word
 // processor.
 std::string WithPlainSpaces(const std::string& text);
@@ -35,6 +38,10 @@ std::string CanonicalName(std::string_view bytes);
 
 // The canonical name without regard to case. Columns and classes are compared so.
 std::string FoldedName(std::string_view bytes);
+
+// The same without accents, the width of letters, and the spaces and marks that carry no meaning.
+// Two names that are alike so are probably one.
+std::string LooseName(std::string_view bytes);
 
 // Escapes what could break a line or steer a terminal.
 std::string Printable(std::string_view text);

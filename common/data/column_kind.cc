@@ -3,23 +3,12 @@
 #include <absl/strings/ascii.h>
 
 #include <algorithm>
-#include <array>
 
 #include "common/base/text.h"
+#include "common/table/words.h"
 
 namespace netfed {
 namespace {
-
-// "id" for patient_id and patientID.
-std::string LastWordOf(const std::string& name) {
-  size_t start = name.size();
-  while (start > 0 && absl::ascii_isalnum(name[start - 1])) {
-    --start;
-    if (start > 0 && absl::ascii_isupper(name[start]) && absl::ascii_islower(name[start - 1]))
-      break;
-  }
-  return absl::AsciiStrToLower(name.substr(start));
-}
 
 bool HasNoValueBut(const ColumnProfile& column, std::initializer_list<std::string_view> keys) {
   return std::ranges::all_of(
@@ -29,14 +18,10 @@ bool HasNoValueBut(const ColumnProfile& column, std::initializer_list<std::strin
 }  // namespace
 
 bool IsNamedLikeId(const ColumnProfile& column) {
-  constexpr std::array<std::string_view, 7> kIds = {"id",        "uuid",   "guid", "mrn",
-                                                    "patientid", "subjid", "rowid"};
-  constexpr std::array<std::string_view, 8> kIdsIfUnique = {"code", "index", "key",    "no",
-                                                            "nr",   "num",   "number", "row"};
-  const std::string word = LastWordOf(column.name);
-  if (column.has_fractions) return false;
-  return std::ranges::count(kIds, word) > 0 || FoldedName(column.name).starts_with("id_") ||
-         (column.never_repeats && std::ranges::count(kIdsIfUnique, word) > 0);
+  const std::vector<std::string> words = WordsOf(column.name);
+  if (column.has_fractions || words.empty()) return false;
+  return IsWord(Word::kNamesId, words.back()) || FoldedName(column.name).starts_with("id_") ||
+         (column.never_repeats && IsWord(Word::kNamesIdIfUnique, words.back()));
 }
 
 bool MayHoldCodes(const ColumnProfile& column) {

@@ -34,7 +34,7 @@ absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_word
 
 absl::Status CopyRows(NodeTable& rows, const Selection& selection, const Graph& graph,
                       const NodeIndex& nodes, const ShardPlan& plan, std::span<CsvWriter> shards) {
-  if (selection.is_job) ShowLabelsThatAreListed(selection, rows.table());
+  if (selection.is_job) ReadInJobsTerms(selection, rows.table());
   const std::vector<std::optional<size_t>> places = rows.table().FindEach(selection.ColumnNames());
   std::vector<bool> hold_words;
   for (const auto& [name, role] : selection.Columns())

@@ -24,7 +24,8 @@ absl::Status ExplainText(NodeTable& rows, size_t column,
   do {
     const std::string_view cell = table.Cell(column);
     if (IsMissing(cell)) continue;
-    ++(LooksLikeQuantity(cell) || cell == kFormulaWithoutResult ? numbers : words);
+    ++(LooksLikeQuantity(cell) || IsInfinite(cell) || cell == kFormulaWithoutResult ? numbers
+                                                                                    : words);
     if (values.size() <= kMostValues) values.insert(Quoted(NameInCell(cell)));
   } while (numbers + words < kMostRows && rows.Next().value_or(false));
   if (numbers >= words) return as_number;

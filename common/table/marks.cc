@@ -22,6 +22,8 @@ constexpr auto kMissingNumbers = std::to_array<std::string_view>(
 constexpr auto kLimitWords =
     std::to_array<std::string_view>({"bdl", "bld", "blq", "bql", "lod", "loq", "lloq", "nd", "n.d.",
                                      "not detected", "undetectable"});
+constexpr auto kInfinities =
+    std::to_array<std::string_view>({"inf", "infinity", "1.#inf", "\u221E"});
 // The last three are the euro, the pound and the yen of Windows-1252.
 constexpr auto kAmountUnits = std::to_array<std::string_view>(
     {"%",   "US$", "R$",  "$",   "€",   "£",  "¥",  "₹",  "₩",    "USD",  "EUR", "GBP",
@@ -54,6 +56,10 @@ bool IsLimit(std::string_view cell) {
     if (cell.starts_with(sign) && cell.size() > sign.size() && !cell.ends_with('>')) return true;
   }
   return IsAmong(kLimitWords, cell);
+}
+
+bool IsInfinite(std::string_view cell) {
+  return IsAmong(kInfinities, cell.substr(cell.starts_with('-') || cell.starts_with('+') ? 1 : 0));
 }
 
 std::optional<Amount> Amount::Of(std::string_view cell) {

@@ -24,6 +24,9 @@ bool IsMissingNumber(std::string_view cell);
 // Whether it is a bound on a value that was not measured: <0.5, >90 or BDL.
 bool IsLimit(std::string_view cell);
 
+// Whether it is infinity of either sign, as programs write that.
+bool IsInfinite(std::string_view cell);
+
 // A cell such as 12%, $3.00 or -1,50 €.
 struct Amount {
   // Nothing unless the cell has a percent sign or a currency at one of its ends.

@@ -67,6 +67,10 @@ std::optional<double> ParseUnder(DecimalMark mark, std::string_view cell) {
 
 std::string_view WhyNoNumber(std::string_view cell) {
   if (cell == kFormulaWithoutResult) return kWhyFormulaIsRefused;
+  if (IsInfinite(cell)) {
+    return "is infinite, as a logarithm of 0 or a division by 0 is, and not a finite number; "
+           "compute the column in another way, or list the cell in the job's `missing_values`";
+  }
   if (IsLimit(cell)) {
     return "is a limit and not a measured number, as when a laboratory detects nothing; the "
            "table's owner must choose a number for such cells, since to drop them would lose just "
@@ -136,7 +140,7 @@ absl::StatusOr<double> NumberColumn::Read(std::string_view cell) {
                 "lacks the % of the cells above, so its scale is in doubt; write all in one way");
 }
 
-absl::StatusOr<double> NumberColumn::ReadTypedOrStored(std::string_view cell) {
+absl::StatusOr<double> NumberColumn::ReadTyped(std::string_view cell) {
   const std::optional<double> plain = ParsePlainNumber(cell);
   if (!plain) return Read(cell);
   if (mark_ == DecimalMark::kPoint ||

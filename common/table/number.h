@@ -34,9 +34,9 @@ class NumberColumn {
 
   // An error's message completes "column x ...". The cell's text is its private detail.
   absl::StatusOr<double> Read(std::string_view cell);
-  // The same for a workbook, whose stored numbers have a point whatever mark its text cells have.
-  // Beside decimal commas, 1.500 may be either kind, and is refused.
-  absl::StatusOr<double> ReadTypedOrStored(std::string_view cell);
+  // The same for a workbook's cells of text, which a program may have written with a point,
+  // whatever mark the others have. Beside decimal commas, 1.500 may be either kind, and is refused.
+  absl::StatusOr<double> ReadTyped(std::string_view cell);
 
  private:
   absl::StatusOr<double> ReadBare(std::string_view number, std::string_view cell);

@@ -41,7 +41,16 @@ class Table {
     bool is_tidy = false;  // Every line below the header is a row of data.
     std::string sheet;     // Of a workbook. Empty means the one most like a table.
     bool ignores_value_labels = false;
-    bool is_line_by_line = false;  // See OpenLineTable.
+    bool is_line_by_line = false;          // See OpenLineTable.
+    bool may_name_nodes_anywhere = false;  // As a graph does, and not in `node_column` alone.
+  };
+
+  // How the cells of a statistics program's file are given, whose numbers may be codes with labels.
+  enum class Reading {
+    kLabels,
+    kCodes,
+    kAmounts,       // As codes, but one that is labelled "refused" or the like is missing.
+    kNamedAmounts,  // The same for a column that a job names, in which a time gives its seconds.
   };
 
   // Picks the format.
@@ -57,10 +66,11 @@ class Table {
   // An error is one that CellError has worded.
   virtual absl::StatusOr<double> Number(size_t column) = 0;
 
-  // Statistics programs store codes, and a label for each. Cell gives the labels in a column whose
-  // codes all have one of their own, unless it is told otherwise. Number always gives the code.
+  // Cell gives the labels in a column whose codes all have one, and else amounts, unless it is told
+  // otherwise. No two nodes may share a label. Number always gives the code.
   virtual std::map<double, std::string> ValueLabels(size_t /*column*/) const { return {}; }
-  virtual void ShowLabels(size_t /*column*/, bool /*shows*/) {}
+  virtual bool HasCodesOfNoAnswer(size_t /*column*/) const { return false; }
+  virtual void ReadAs(size_t /*column*/, Reading /*reading*/) {}
 
   virtual const std::string& name() const = 0;
   // The file, and the place of the current row in it.

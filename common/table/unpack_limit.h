@@ -1,5 +1,5 @@
-#ifndef NETFED_COMMON_TABLE_BINARY_UNPACK_LIMIT_H_
-#define NETFED_COMMON_TABLE_BINARY_UNPACK_LIMIT_H_
+#ifndef NETFED_COMMON_TABLE_UNPACK_LIMIT_H_
+#define NETFED_COMMON_TABLE_UNPACK_LIMIT_H_
 
 #include <algorithm>
 #include <filesystem>
@@ -16,7 +16,14 @@ class UnpackLimit {
   explicit UnpackLimit(const std::string& path) {
     std::error_code error;
     const uintmax_t size = std::filesystem::file_size(path, error);
-    if (!error) bytes_ = std::max(kLeastBytes, kLargestRatio * size);
+    if (!error) *this = ForAtLeast(size);
+  }
+
+  // For a pipe, which has no size, or a file that has grown, of which so many bytes have been read.
+  UnpackLimit ForAtLeast(uint64_t packed_bytes) const {
+    UnpackLimit limit = *this;
+    limit.bytes_ = std::max(bytes_, kLargestRatio * packed_bytes);
+    return limit;
   }
 
   // The error does not name the file.
@@ -32,9 +39,9 @@ class UnpackLimit {
   static constexpr uint64_t kLeastBytes = 64 << 20;
   static constexpr uint64_t kLargestRatio = 100;
 
-  uint64_t bytes_ = UINT64_MAX;  // A pipe has no size.
+  uint64_t bytes_ = kLeastBytes;
 };
 
 }  // namespace netfed
 
-#endif  // NETFED_COMMON_TABLE_BINARY_UNPACK_LIMIT_H_
+#endif  // NETFED_COMMON_TABLE_UNPACK_LIMIT_H_

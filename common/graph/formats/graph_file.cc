@@ -6,7 +6,7 @@
 #include "common/graph/formats/graph_format.h"
 #include "common/graph/formats/whole_formats.h"
 #include "common/table/binary/binary_table.h"
-#include "common/table/binary/unpack_limit.h"
+#include "common/table/unpack_limit.h"
 
 namespace netfed {
 namespace {

@@ -143,8 +143,9 @@ absl::StatusOr<std::string> BinaryTableAsText(const std::string& path, DecimalMa
     absl::StatusOr<std::string> text = FirstSheetOfColumns(path, decimal);
     return text.ok() ? text : At(path, text.status());
   }
-  ASSIGN_OR_RETURN(const std::unique_ptr<Table> table,
-                   OpenStatisticsTable(path, *format, {.shown_as = path}));
+  ASSIGN_OR_RETURN(
+      const std::unique_ptr<Table> table,
+      OpenStatisticsTable(path, *format, {.shown_as = path, .may_name_nodes_anywhere = true}));
   std::string text;
   const auto append = [&](std::string cell, bool is_last) {
     if (decimal == DecimalMark::kComma && ParsePlainNumber(cell))

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "common/table/binary/unpack_limit.h"
+#include "common/table/unpack_limit.h"
 
 namespace netfed {
 

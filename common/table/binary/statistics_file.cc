@@ -1,14 +1,18 @@
 #include "common/table/binary/statistics_file.h"
 
+#include <fcntl.h>
 #include <readstat.h>
+#include <unistd.h>
 
 #include <cmath>
 #include <filesystem>
 #include <memory>
 
+#include "common/base/file.h"
 #include "common/base/text.h"
-#include "common/table/binary/unpack_limit.h"
+#include "common/table/binary/statistics_checks.h"
 #include "common/table/number.h"
+#include "common/table/unpack_limit.h"
 
 namespace netfed {
 namespace {
@@ -53,7 +57,7 @@ struct Gathering {
   }
 
   static int OnLabel(const char* set, readstat_value_t value, const char* label, void* context) {
-    if (set != nullptr && label != nullptr &&
+    if (set != nullptr && label != nullptr && !Trim(label).empty() &&
         readstat_value_type_class(value) == READSTAT_TYPE_CLASS_NUMERIC &&
         readstat_value_is_missing(value, nullptr) == 0 && !std::isnan(NumberOf(value)))
       At(context).label_sets[set][NumberOf(value)] = CanonicalName(label);
@@ -66,6 +70,38 @@ struct Gathering {
   StatisticsFile file;
   std::vector<std::string> label_sets_used;  // By each column.
   std::map<std::string, std::map<double, std::string>> label_sets;
+};
+
+// Gives ReadStat a file, and notes whether that ends in the midst of something. ReadStat takes that
+// for the end of Stata's value labels, each table of which begins with its length in four bytes.
+struct WatchedFile {
+  static WatchedFile& At(void* context) { return *static_cast<WatchedFile*>(context); }
+
+  void Serve(readstat_parser_t* parser) {
+    readstat_set_io_ctx(parser, this);
+    readstat_set_open_handler(parser, [](const char* path, void* context) {
+      return (At(context).file = Descriptor(open(path, O_RDONLY | O_CLOEXEC))).get();
+    });
+    readstat_set_close_handler(parser, [](void* /*context*/) { return 0; });
+    readstat_set_update_handler(
+        parser, [](long, readstat_progress_handler, void*, void*) { return READSTAT_OK; });
+    readstat_set_seek_handler(
+        parser,
+        [](readstat_off_t offset, readstat_io_flags_t from, void* context) -> readstat_off_t {
+          const int whence = from == READSTAT_SEEK_SET
+                                 ? SEEK_SET
+                                 : (from == READSTAT_SEEK_CUR ? SEEK_CUR : SEEK_END);
+          return lseek(At(context).file.get(), offset, whence);
+        });
+    readstat_set_read_handler(parser, [](void* buffer, size_t wanted, void* context) {
+      const ssize_t got = read(At(context).file.get(), buffer, wanted);
+      if (std::cmp_less(got, wanted) && (got > 0 || wanted > 4)) At(context).ends_early = true;
+      return got;
+    });
+  }
+
+  Descriptor file;
+  bool ends_early = false;
 };
 
 auto ParserOf(StatisticsFile::Format format) {
@@ -95,8 +131,11 @@ std::string CatalogueBeside(std::filesystem::path path) {
 }  // namespace
 
 absl::StatusOr<StatisticsFile> StatisticsFile::Read(const std::string& path, Format format) {
+  RETURN_IF_ERROR(RefuseMisreadFile(path, format));
+  WatchedFile input;
   const std::unique_ptr<readstat_parser_t, decltype(&readstat_parser_free)> parser(
       readstat_parser_init(), readstat_parser_free);
+  input.Serve(parser.get());
   readstat_set_variable_handler(parser.get(), Gathering::OnVariable);
   readstat_set_value_handler(parser.get(), Gathering::OnValue);
   readstat_set_value_label_handler(parser.get(), Gathering::OnLabel);
@@ -106,6 +145,7 @@ absl::StatusOr<StatisticsFile> StatisticsFile::Read(const std::string& path, For
   if (error == READSTAT_OK && !catalogue.empty())
     error = readstat_parse_sas7bcat(parser.get(), catalogue.c_str(), &all);
   RETURN_IF_ERROR(all.fault);
+  if (format == Format::kStata && input.ends_early) return CutShort();
 
   StatisticsFile& file = all.file;
   for (size_t i = 0; i < file.columns.size(); ++i) {

@@ -3,52 +3,58 @@
 #include <absl/strings/ascii.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-
-#include "common/table/binary/dates.h"
+#include "common/table/binary/date_formats.h"
+#include "common/table/words.h"
 
 namespace netfed {
 namespace {
 
-// The seconds that one unit of a column of dates lasts, or 0 if it holds no dates.
-double SecondsInAUnit(std::string shown, bool is_spss) {
-  absl::AsciiStrToLower(&shown);
-  std::erase(shown, '-');
-  if (shown.starts_with("%tc")) return 1e-3;
-  if (shown.starts_with("%td") || shown.starts_with("%d")) return kSecondsInADay;
-  if (shown.starts_with("datetime") || shown.starts_with("e8601dt") || shown.starts_with("ymdhms"))
-    return 1;
-  const auto begins_it = [&](const char* word) { return shown.starts_with(word); };
-  const bool is_date =
-      std::ranges::any_of(std::array{"date", "adate", "edate", "jdate", "sdate", "ddmmyy", "mmddyy",
-                                     "yymmdd", "e8601da", "weekdate", "worddate"},
-                          begins_it);
-  return !is_date ? 0 : (is_spss ? 1 : kSecondsInADay);
+bool AreAllLabelled(const StatisticsFile::Column& column) {
+  return std::ranges::all_of(column.numbers, [&](double code) {
+    return std::isnan(code) || column.labels.contains(code);
+  });
 }
 
+// Each code must have a label.
 bool LabelsTellCodesApart(const StatisticsFile::Column& column) {
   std::map<std::string_view, double> codes;  // By label.
   return std::ranges::all_of(column.numbers, [&](double code) {
-    if (std::isnan(code)) return true;
-    const auto label = column.labels.find(code);
-    return label != column.labels.end() && codes.emplace(label->second, code).first->second == code;
+    return std::isnan(code) || codes.emplace(column.labels.at(code), code).first->second == code;
   });
+}
+
+// Those in use whose labels say that there is no value.
+std::set<double> CodesOfNoAnswer(const StatisticsFile::Column& column) {
+  std::set<double> labelled;
+  for (const auto& [code, label] : column.labels) {
+    if (IsWord(Word::kNoAnswer, label)) labelled.insert(code);
+  }
+  std::set<double> used;
+  for (const double code : column.numbers) {
+    if (!std::isnan(code) && labelled.contains(code)) used.insert(code);
+  }
+  return used;
 }
 
 class StatisticsTable final : public Table {
  public:
-  StatisticsTable(StatisticsFile file, bool is_spss, Options options)
-      : file_(std::move(file)), is_spss_(is_spss), options_(std::move(options)) {}
+  StatisticsTable(StatisticsFile file, Options options)
+      : file_(std::move(file)), options_(std::move(options)) {}
 
-  absl::Status ReadHeader() {
+  absl::Status ReadHeader(StatisticsFile::Format format) {
     Cells names;
-    for (const StatisticsFile::Column& column : file_.columns) {
+    for (StatisticsFile::Column& column : file_.columns) {
+      if (options_.ignores_value_labels) column.labels.clear();
       names.push_back(column.name);
-      views_.push_back(
-          {.numbers = NumberColumn(options_.decimal, ','),
-           .seconds_in_a_unit = column.is_text ? 0 : SecondsInAUnit(column.format, is_spss_),
-           .shows_labels = !options_.ignores_value_labels && LabelsTellCodesApart(column)});
+      View& view = views_.emplace_back(View{.numbers = NumberColumn(options_.decimal, ',')});
+      if (!column.is_text) view.dates = DateFormat::Of(column.format, format);
+      const bool names_nodes = options_.may_name_nodes_anywhere ||
+                               FoldedName(column.name) == FoldedName(options_.node_column);
+      if (!names_nodes) view.no_answers = CodesOfNoAnswer(column);
+      if (!column.labels.empty() && AreAllLabelled(column) &&
+          (!names_nodes || LabelsTellCodesApart(column)))
+        view.reading = Reading::kLabels;
     }
     return SetColumns(std::move(names), Certainty::kSure);
   }
@@ -61,28 +67,30 @@ class StatisticsTable final : public Table {
     const double number = column.numbers[row_ - 1];
     if (std::isnan(number)) return "";
     const View& view = views_[index];
-    const auto label = view.shows_labels ? column.labels.find(number) : column.labels.end();
-    if (label != column.labels.end()) return label->second;
-    if (view.seconds_in_a_unit == 0) return view.text = fmt::format("{}", number);
-    return view.text =
-               DateText(is_spss_ ? absl::CivilDay(1582, 10, 14) : absl::CivilDay(1960, 1, 1),
-                        number * view.seconds_in_a_unit);
+    if (view.reading == Reading::kLabels) {
+      if (const auto label = column.labels.find(number); label != column.labels.end())
+        return label->second;
+    } else if (view.reading != Reading::kCodes && view.no_answers.contains(number)) {
+      return "";
+    }
+    return view.text = view.shows_dates() ? view.dates->TextOf(number) : fmt::format("{}", number);
   }
 
   absl::StatusOr<double> Number(size_t index) override {
     const StatisticsFile::Column& column = file_.columns[index];
-    if (!column.is_text && views_[index].seconds_in_a_unit == 0 &&
-        std::isfinite(column.numbers[row_ - 1]))
+    if (!column.is_text && !views_[index].shows_dates() && std::isfinite(column.numbers[row_ - 1]))
       return column.numbers[row_ - 1];
     absl::StatusOr<double> number = views_[index].numbers.Read(Cell(index));
     return number.ok() ? number : CellError(index, number.status());
   }
 
   std::map<double, std::string> ValueLabels(size_t column) const override {
-    return options_.ignores_value_labels ? std::map<double, std::string>()
-                                         : file_.columns[column].labels;
+    return file_.columns[column].labels;
   }
-  void ShowLabels(size_t column, bool shows) override { views_[column].shows_labels = shows; }
+  bool HasCodesOfNoAnswer(size_t column) const override {
+    return !views_[column].no_answers.empty();
+  }
+  void ReadAs(size_t column, Reading reading) override { views_[column].reading = reading; }
 
   const std::string& name() const override { return options_.shown_as; }
   std::string Where() const override {
@@ -91,14 +99,20 @@ class StatisticsTable final : public Table {
 
  private:
   struct View {
+    bool shows_dates() const {
+      return dates &&
+             (dates->kind != DateFormat::Kind::kTimeOfDay || reading != Reading::kNamedAmounts);
+    }
+
     NumberColumn numbers;  // For a column of text.
-    double seconds_in_a_unit = 0;
-    bool shows_labels = false;
+    std::optional<DateFormat> dates;
+    std::set<double> no_answers;
+    Reading reading = Reading::kAmounts;
     mutable std::string text;  // Of the cell that was last asked for.
   };
 
   StatisticsFile file_;
-  bool is_spss_;
+
   Options options_;
   std::vector<View> views_;
   size_t row_ = 0;  // From 1.
@@ -111,10 +125,8 @@ absl::StatusOr<std::unique_ptr<Table>> OpenStatisticsTable(const std::string& pa
                                                            const Table::Options& options) {
   absl::StatusOr<StatisticsFile> file = StatisticsFile::Read(path, format);
   if (!file.ok()) return At(options.shown_as, file.status());
-  const bool is_spss =
-      format == StatisticsFile::Format::kSpss || format == StatisticsFile::Format::kSpssPortable;
-  auto table = std::make_unique<StatisticsTable>(*std::move(file), is_spss, options);
-  RETURN_IF_ERROR(table->ReadHeader());
+  auto table = std::make_unique<StatisticsTable>(*std::move(file), options);
+  RETURN_IF_ERROR(table->ReadHeader(format));
   return table;
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <filesystem>
 #include <map>
 
 #include "common/base/text.h"
@@ -15,9 +16,53 @@ namespace {
 
 using Tag = XmlArchive::Tag;
 
-constexpr char kBookPart[] = "xl/workbook.xml";
-constexpr char kStringsPart[] = "xl/sharedStrings.xml";
-constexpr char kStylesPart[] = "xl/styles.xml";
+// A part that another refers to.
+struct Relation {
+  std::string id;
+  std::string type;  // The end of its URI, such as "worksheet".
+  std::string part;
+};
+
+// Those of the archive itself if `part` is empty.
+absl::StatusOr<std::vector<Relation>> RelationsOf(XmlArchive& archive,
+                                                  const std::filesystem::path& part) {
+  const std::string list = part.parent_path() / "_rels" / (part.filename().string() + ".rels");
+  std::vector<Relation> relations;
+  const auto add = [&](const Tag& tag) {
+    const std::string_view type = tag.Attribute("Type");
+    const auto target = ("/" / part.parent_path() / tag.Attribute("Target")).lexically_normal();
+    relations.push_back({std::string(tag.Attribute("Id")),
+                         std::string(type.substr(type.rfind('/') + 1)), target.relative_path()});
+  };
+  if (!part.empty() || archive.Has(list)) RETURN_IF_ERROR(archive.Read(list, {add}));
+  return relations;
+}
+
+std::string PartOfType(std::span<const Relation> relations, std::string_view type,
+                       const std::string& usual) {
+  const auto found = std::ranges::find(relations, type, &Relation::type);
+  return found == relations.end() ? usual : found->part;
+}
+
+// _x000D_ is a carriage return, and _x005F_ the underscore before what only looks like that.
+std::string Unescaped(std::string_view text) {
+  constexpr size_t kLength = 7;
+  std::string plain;
+  std::u16string units;
+  while (!text.empty()) {
+    uint16_t unit = 0;
+    while (text.size() >= kLength && text.starts_with("_x") && text[kLength - 1] == '_' &&
+           std::from_chars(&text[2], &text[kLength - 1], unit, 16).ptr == &text[kLength - 1]) {
+      units += unit;
+      text.remove_prefix(kLength);
+    }
+    plain += FromUtf16(std::exchange(units, {}));
+    const size_t run = std::min(text.find('_', 1), text.size());
+    plain += text.substr(0, run);
+    text.remove_prefix(run);
+  }
+  return plain;
+}
 
 size_t IndexIn(std::string_view text) {
   size_t index = SIZE_MAX;
@@ -116,10 +161,12 @@ class SheetReader {
           index < shared_.strings.size() ? std::string_view(shared_.strings[index]) : "a lost text",
           true);
     }
+    if (type_ == "b" && (Trim(value) == "0" || Trim(value) == "1"))
+      return grid_.Set(place_, Trim(value) == "0" ? "FALSE" : "TRUE", false);
     if (type_ == "b" && !value.empty())
-      return grid_.Set(place_, value == "0" ? "FALSE" : "TRUE", false);
+      return grid_.Set(place_, absl::AsciiStrToUpper(value), true);
     const bool lacks_result = has_formula_ && value.empty() && type_ != "str";
-    grid_.Set(place_, lacks_result ? kFormulaWithoutResult : std::string_view(value), true);
+    grid_.Set(place_, lacks_result ? std::string(kFormulaWithoutResult) : Unescaped(value), true);
   }
 
   void PutNumber(double number) {
@@ -147,50 +194,56 @@ class SheetReader {
 
 absl::StatusOr<Workbook> Workbook::Open(const std::string& path) {
   ASSIGN_OR_RETURN(XmlArchive archive, XmlArchive::Open(path));
-  if (!archive.Has(kBookPart))
-    return BadInput(
-        "this archive is no .xlsx workbook; unpack it, or save the table as .xlsx or CSV");
+  ASSIGN_OR_RETURN(const std::vector<Relation> roots, RelationsOf(archive, ""));
+  const std::filesystem::path main = PartOfType(roots, "officeDocument", "xl/workbook.xml");
+  const absl::Status other_kind =
+      BadInput("this archive is no .xlsx workbook; unpack it, or save the table as .xlsx or CSV");
+  if (!archive.Has(main) || main.extension() == ".bin") return other_kind;
+  ASSIGN_OR_RETURN(const std::vector<Relation> relations, RelationsOf(archive, main));
+  PartsById sheets;
+  for (const Relation& relation : relations) {
+    if (relation.type == "worksheet") sheets.emplace(relation.id, relation.part);
+  }
+  if (sheets.empty()) return other_kind;
+
   Workbook book(std::move(archive));
-  RETURN_IF_ERROR(book.ReadSheets());
-  if (book.archive_.Has(kStringsPart)) RETURN_IF_ERROR(book.ReadStrings());
-  if (book.archive_.Has(kStylesPart)) RETURN_IF_ERROR(book.ReadStyles());
+  RETURN_IF_ERROR(book.ReadSheets(main, std::move(sheets)));
+  const std::string strings =
+      PartOfType(relations, "sharedStrings", main.parent_path() / "sharedStrings.xml");
+  if (book.archive_.Has(strings)) RETURN_IF_ERROR(book.ReadStrings(strings));
+  const std::string styles = PartOfType(relations, "styles", main.parent_path() / "styles.xml");
+  if (book.archive_.Has(styles)) RETURN_IF_ERROR(book.ReadStyles(styles));
   return book;
 }
 
-absl::Status Workbook::ReadSheets() {
-  std::map<std::string, std::string, std::less<>> parts;  // By id.
-  RETURN_IF_ERROR(archive_.Read("xl/_rels/workbook.xml.rels", {[&](const Tag& tag) {
-                                  const std::string target(tag.Attribute("Target"));
-                                  if (tag.Attribute("Type").ends_with("/worksheet"))
-                                    parts.emplace(tag.Attribute("Id"), target.starts_with('/')
-                                                                           ? target.substr(1)
-                                                                           : "xl/" + target);
-                                }}));
-  return archive_.Read(
-      kBookPart, {[&](const Tag& tag) {
-        if (tag.name == "workbookPr") shared_.counts_from_1904 = IsSet(tag, "date1904");
-        if (tag.name == "calcPr") shared_.awaits_calculation = IsSet(tag, "fullCalcOnLoad");
-        const auto part = parts.find(tag.Attribute("id"));
-        if (tag.name == "sheet" && part != parts.end())
-          sheets_.push_back({CanonicalName(tag.Attribute("name")), parts.extract(part).mapped(),
-                             tag.Attribute("state").ends_with("idden")});
-      }});
+// Excel's extensions repeat some of these tags, without the attributes.
+absl::Status Workbook::ReadSheets(const std::string& part, PartsById sheets) {
+  const auto open = [&](const Tag& tag) {
+    if (tag.name == "workbookPr" && IsSet(tag, "date1904")) shared_.counts_from_1904 = true;
+    if (tag.name == "calcPr" && IsSet(tag, "fullCalcOnLoad")) shared_.awaits_calculation = true;
+    const auto sheet = sheets.find(tag.Attribute("id"));
+    if (tag.name == "sheet" && sheet != sheets.end())
+      sheets_.push_back({CanonicalName(Unescaped(tag.Attribute("name"))),
+                         sheets.extract(sheet).mapped(),
+                         tag.Attribute("state").ends_with("idden")});
+  };
+  return archive_.Read(part, {open});
 }
 
-absl::Status Workbook::ReadStrings() {
+absl::Status Workbook::ReadStrings(const std::string& part) {
   TextGatherer string;
-  return archive_.Read(kStringsPart,
-                       {.open = [&](const Tag& tag) { string.Open(tag.name); },
-                        .close =
-                            [&](std::string_view name) {
-                              string.Close(name);
-                              if (name == "si")
-                                shared_.strings.push_back(std::exchange(string.text, ""));
-                            },
-                        .text = [&](std::string_view text) { string.Take(text); }});
+  return archive_.Read(
+      part, {.open = [&](const Tag& tag) { string.Open(tag.name); },
+             .close =
+                 [&](std::string_view name) {
+                   string.Close(name);
+                   if (name == "si")
+                     shared_.strings.push_back(Unescaped(std::exchange(string.text, "")));
+                 },
+             .text = [&](std::string_view text) { string.Take(text); }});
 }
 
-absl::Status Workbook::ReadStyles() {
+absl::Status Workbook::ReadStyles(const std::string& part) {
   std::map<size_t, bool> own_formats;  // Whether each is a date.
   bool is_in_styles = false;
   const auto open = [&](const Tag& tag) {
@@ -205,7 +258,7 @@ absl::Status Workbook::ReadStyles() {
   const auto close = [&](std::string_view name) {
     is_in_styles = is_in_styles && name != "cellXfs";
   };
-  return archive_.Read(kStylesPart, {open, close});
+  return archive_.Read(part, {open, close});
 }
 
 absl::StatusOr<std::string> Workbook::TextOf(const Sheet& sheet, DecimalMark decimal) {

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_TABLE_BINARY_WORKBOOK_H_
 #define NETFED_COMMON_TABLE_BINARY_WORKBOOK_H_
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -36,9 +37,11 @@ class Workbook {
  private:
   explicit Workbook(XmlArchive archive) : archive_(std::move(archive)) {}
 
-  absl::Status ReadSheets();
-  absl::Status ReadStrings();
-  absl::Status ReadStyles();
+  using PartsById = std::map<std::string, std::string, std::less<>>;
+
+  absl::Status ReadSheets(const std::string& part, PartsById sheets);
+  absl::Status ReadStrings(const std::string& part);
+  absl::Status ReadStyles(const std::string& part);
 
   XmlArchive archive_;
   std::vector<Sheet> sheets_;

@@ -88,6 +88,7 @@ class RecordParser {
       for (size_t i = 0; i < cell.size(); i += cell[i] == '"' ? 2 : 1) plain += cell[i];
       cell = plain;
     }
+    record_.quoted.push_back(record_.cells.size());
     record_.cells.push_back(Trim(cell));
     if (separator_ != ' ') SkipPadding();
     return AtLineEnd() || IsSeparator(text_[at_]) ? Parse::kRecord : Parse::kTextAfterQuote;
@@ -137,6 +138,7 @@ bool Record::IsBlank() const {
 
 Parse ParseRecord(std::string_view text, bool at_end, Dialect dialect, Record& record) {
   record.cells.clear();
+  record.quoted.clear();
   record.comment = {};
   record.unescaped.clear();
   record.lines = 0;

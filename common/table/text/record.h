@@ -19,7 +19,8 @@ struct Record {
   bool IsBlank() const;
 
   std::vector<std::string_view> cells;
-  std::string_view comment;           // The whole line, if it is a comment.
+  std::vector<size_t> quoted;  // The places of those that stood in quotes, in ascending order.
+  std::string_view comment;    // The whole line, if it is a comment.
   std::deque<std::string> unescaped;  // Holds the cells that had doubled quotes.
   size_t bytes = 0;                   // How much text it took, with its line end.
   int lines = 0;                      // How many line ends that text holds.

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstdint>
 #include <string_view>
+#include "common/table/unpack_limit.h"
 
 namespace netfed {
 namespace {
@@ -62,6 +63,7 @@ absl::StatusOr<Encoding> DetectEncoding(std::string_view start) {
 }  // namespace
 
 struct TextSource::State {
+  explicit State(const std::string& path) : limit(path) {}
   absl::Status Begin() {
     const size_t telling = mode == Mode::kLineByLine ? raw.find_first_of("\r\n") : raw.size();
     ASSIGN_OR_RETURN(const Encoding encoding,
@@ -101,6 +103,7 @@ struct TextSource::State {
 
   std::unique_ptr<gzFile_s, decltype(&gzclose)> file{nullptr, gzclose};
   std::unique_ptr<void, decltype(&iconv_close)> converter{nullptr, iconv_close};
+  UnpackLimit limit;
   std::string raw;
   bool begun = false;
   size_t unit_bytes = 1;
@@ -113,7 +116,7 @@ TextSource& TextSource::operator=(TextSource&&) noexcept = default;
 TextSource::~TextSource() = default;
 
 absl::StatusOr<TextSource> TextSource::Open(const std::string& path, Mode mode) {
-  auto state = std::make_unique<State>();
+  auto state = std::make_unique<State>(path);
   state->mode = mode;
   state->file.reset(gzopen(path.c_str(), "rbe"));
   if (state->file == nullptr) return BadInput("cannot be read: {}", ErrnoText());
@@ -132,6 +135,8 @@ absl::StatusOr<bool> TextSource::ReadInto(std::string& text) {
   if (error != Z_OK && (error != Z_BUF_ERROR || state_->mode != Mode::kGrowing))
     return BadInput("its gzip data is damaged or cut short; copy it again");
   if (got <= 0) return false;
+  if (gzdirect(file) == 0)
+    RETURN_IF_ERROR(state_->limit.ForAtLeast(gzoffset(file)).Admit(gztell(file)));
 
   state_->raw.append(piece.data(), got);
   if (!state_->begun) RETURN_IF_ERROR(state_->Begin());

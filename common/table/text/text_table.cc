@@ -39,8 +39,9 @@ class TextTable final : public Table {
   absl::StatusOr<bool> NextRowOfData();
 
   RecordReader records_;
-  bool trusts_points_;  // A plain number means what it does to a program.
-  Cells header_;        // As its line has it.
+  // It is a sheet, whose stored numbers have a point and no quotes, whatever its typed ones have.
+  bool trusts_points_;
+  Cells header_;  // As its line has it.
   std::optional<StrayRows> strays_;
   std::vector<size_t> unnamed_columns_;  // Not counting row numbers in front.
   std::vector<NumberColumn> numbers_;
@@ -126,6 +127,9 @@ void TextTable::ChooseDecimalMarks(std::span<const Cells> sample, DecimalMark gi
   for (const Cells& row : sample) {
     for (size_t i = 0; i < std::min(row.size(), marks.size()); ++i) {
       if (marks[i] == DecimalMark::kUnknown) marks[i] = MarkShownBy(row[i]);
+      if (trusts_points_ && given == DecimalMark::kUnknown &&
+          MarkShownBy(row[i]) == DecimalMark::kComma)
+        marks[i] = DecimalMark::kComma;
     }
   }
   std::set<DecimalMark> shown(marks.begin(), marks.end());
@@ -186,7 +190,10 @@ absl::StatusOr<bool> TextTable::Next() {
 }
 
 absl::StatusOr<double> TextTable::Number(size_t column) {
-  auto number = trusts_points_ ? numbers_[column].ReadTypedOrStored(Cell(column))
+  if (trusts_points_ && !std::ranges::binary_search(records_.record().quoted, column)) {
+    if (const std::optional<double> stored = ParsePlainNumber(Cell(column))) return *stored;
+  }
+  auto number = trusts_points_ ? numbers_[column].ReadTyped(Cell(column))
                                : numbers_[column].Read(Cell(column));
   if (!number.ok()) return CellError(column, number.status());
   return number;

@@ -121,6 +121,7 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
       !selection.label.empty() || selection.lists_features() || selection.takes_all_columns;
   Selection resolved = selection;
   RowsByNode rows;
+  Codebook codebook;
   std::string first_table;
   for (const DatasetFile& file : files) {
     rows.try_emplace(file.node);
@@ -131,15 +132,14 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
         RETURN_IF_ERROR(TakeAllColumns(*table, first_table, resolved));
       RETURN_IF_ERROR(ExampleReader::Bind(table->table(), resolved).status());
     }
-    if (first_table.empty()) {
-      first_table = table->table().name();
-      std::ranges::move(WarnOfCodes(resolved, table->table()),
-                        std::back_inserter(contents.warnings));
-    }
+    if (first_table.empty()) first_table = table->table().name();
+    RETURN_IF_ERROR(codebook.Add(resolved, table->table()));
     RETURN_IF_ERROR(CountRowsOfNodes(dataset, *table, rows));
     AddWarnings(*table, contents.warnings);
   }
   rows.erase("");
+  std::ranges::move(codebook.Warnings(), std::back_inserter(contents.warnings));
+  contents.label_orders = codebook.LabelOrders();
   contents.features = std::move(resolved.features);
   contents.has_unknown_columns = !selection.lists_features() && first_table.empty();
   for (const auto& [node, count] : rows) contents.nodes.push_back(node);

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_DATA_DATASET_READER_H_
 #define NETFED_COMMON_DATA_DATASET_READER_H_
 
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -16,6 +17,7 @@ struct Contents {
   std::vector<std::string> features;
   std::vector<std::string> warnings;  // Of what is not read as rows. They hold no cell's text.
   bool has_unknown_columns = false;   // No table has a row yet, and the job lists no features.
+  std::map<std::string, std::vector<int>> label_orders;  // See Codebook.
 };
 
 // Finds a dataset's nodes, and checks that every table has the selected columns.

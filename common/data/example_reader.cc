@@ -17,7 +17,7 @@ constexpr char kWayOut[] = "fill it in, or set `missing: drop`";
 }  // namespace
 
 absl::StatusOr<ExampleReader> ExampleReader::Bind(Table& table, const Selection& selection) {
-  ShowLabelsThatAreListed(selection, table);
+  ReadInJobsTerms(selection, table);
   ExampleReader reader;
   ASSIGN_OR_RETURN(reader.responses_, ResponseReader::Bind(table, selection));
   for (const auto& [column, values] : selection.categories)

@@ -6,6 +6,7 @@
 
 #include "common/base/text.h"
 #include "common/table/number.h"
+#include "common/table/words.h"
 
 namespace netfed {
 namespace {
@@ -62,7 +63,7 @@ absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table,
   reader.missing_ = MissingValues(selection.missing_values);
   reader.has_trials_ = !selection.trials.empty();
   reader.label_may_be_text_ = !reader.has_trials_ && selection.label_kind != LabelKind::kTime;
-  for (const std::string& name : selection.classes) reader.classes_.push_back(ClassKey(name));
+  reader.classes_ = selection.ClassKeys();
   return reader;
 }
 
@@ -108,7 +109,7 @@ absl::StatusOr<Response> ResponseReader::Read(Table& table, std::vector<size_t>&
 // A listed value such as NA is not a missing one.
 bool ResponseReader::IsGap(std::string_view cell, Column column) const {
   if (!column.holds_classes) return missing_.AmongNumbers(cell);
-  return missing_.AmongWords(cell) && std::ranges::count(classes_, ClassKey(cell)) == 0;
+  return missing_.AmongWords(cell) && !classes_.contains(ClassKey(cell));
 }
 
 absl::StatusOr<double> ResponseReader::ReadCell(Table& table, Column column) {
@@ -120,8 +121,8 @@ absl::StatusOr<double> ResponseReader::ReadCell(Table& table, Column column) {
   absl::StatusOr<double> number = table.Number(column.index);
   const bool is_label = column.role == ColumnRole::kLabel;
   if (is_label)
-    label_may_be_text_ =
-        label_may_be_text_ && !number.ok() && !LooksLikeQuantity(cell) && !IsLimit(cell);
+    label_may_be_text_ = label_may_be_text_ && !number.ok() && !LooksLikeQuantity(cell) &&
+                         !IsLimit(cell) && !IsInfinite(cell);
   if (!number.ok() && is_label && label_may_be_text_) {
     return RefuseCell(
         table, column.index,
@@ -151,22 +152,26 @@ absl::Status ResponseReader::Validate(ColumnRole role, double value) const {
 absl::StatusOr<double> ResponseReader::ReadClass(std::string_view cell, bool is_event) {
   const std::string key = ClassKey(NameInCell(cell));
   if (!classes_.empty()) {
-    const auto found = std::ranges::find(classes_, key);
-    if (found != classes_.end()) return static_cast<double>(found - classes_.begin());
+    if (const auto found = classes_.find(key); found != classes_.end())
+      return static_cast<double>(found->second);
     return is_job_ ? BadInput("is none of the job's `classes`; correct the cell or the list")
                    : BadInput(kNotLearnt);
   }
-  if (key == "1" || key == "true" || key == "yes") return 1;
-  if (key == "0" || (key == "-1" && !is_event) || key == "false" || key == "no") {
+  if (key == "1" || key == "true" || key == "yes" || key == "checked") return 1;
+  if (key == "0" || (key == "-1" && !is_event) || key == "false" || key == "no" ||
+      key == "unchecked") {
     if (usual_negative_.empty()) usual_negative_ = key;
     // A column with -1, 0 and 1 has three classes.
     if (key == usual_negative_ || mixes_usual_classes_) return 0;
   }
+  if (is_event && IsWord(Word::kHappened, key)) return 1;
+  if (is_event && IsWord(Word::kCensored, key)) return 0;
   if (!is_job_) return BadInput(kNotLearnt);
   if (is_event) {
     return BadInput(
         "is neither 0 (censored) nor 1 (happened); name the event's two values in the job, the "
-        "censored first, as in `classes: [1, 2]` for R's coding or `classes: [alive, dead]`");
+        "censored first, as in `classes: [1, 2]` for R's coding or `classes: [alive, dead]`, or "
+        "several of each, as in `classes: {{censored: [1, 2, 3], event: [0]}}`");
   }
   return BadInput(
       "is not one of two classes 0/1, -1/1, false/true or no/yes; name the two in the job, as in "

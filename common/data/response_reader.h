@@ -38,9 +38,9 @@ class ResponseReader {
   bool is_job_ = false;
   bool has_trials_ = false;
   bool mixes_usual_classes_ = false;
-  bool label_may_be_text_ = true;  // It has shown no number yet.
-  std::vector<std::string> classes_;
-  std::string usual_negative_;  // The spelling met so far, when no classes are given.
+  bool label_may_be_text_ = true;          // It has shown no number yet.
+  std::map<std::string, size_t> classes_;  // See Selection::ClassKeys.
+  std::string usual_negative_;             // The spelling met so far, when no classes are given.
 };
 
 }  // namespace netfed

@@ -9,6 +9,20 @@
 
 namespace netfed {
 
+namespace {
+
+std::map<std::string, size_t> PlacesByKey(std::span<const std::string> values,
+                                          const std::map<std::string, std::string>& spellings) {
+  std::map<std::string, size_t> keys;
+  for (size_t i = 0; i < values.size(); ++i) keys[ClassKey(values[i])] = i;
+  for (const auto& [text, value] : spellings) {
+    if (keys.contains(ClassKey(value))) keys[ClassKey(text)] = keys[ClassKey(value)];
+  }
+  return keys;
+}
+
+}  // namespace
+
 std::string ClassKey(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   if (!LooksNumeric(text)) return FoldedName(text);
@@ -28,14 +42,15 @@ std::vector<std::string> Selection::Inputs() const {
 }
 
 std::map<std::string, size_t> Selection::CategoryKeys(const std::string& column) const {
-  std::map<std::string, size_t> keys;
   const auto category = categories.find(FoldedName(column));
-  if (category == categories.end()) return keys;
-  for (size_t i = 0; i < category->second.size(); ++i) keys[ClassKey(category->second[i])] = i;
+  if (category == categories.end()) return {};
   const auto others = spellings.find(category->first);
-  if (others == spellings.end()) return keys;
-  for (const auto& [text, value] : others->second) keys[ClassKey(text)] = keys.at(ClassKey(value));
-  return keys;
+  return others == spellings.end() ? PlacesByKey(category->second, {})
+                                   : PlacesByKey(category->second, others->second);
+}
+
+std::map<std::string, size_t> Selection::ClassKeys() const {
+  return PlacesByKey(classes, class_spellings);
 }
 
 std::vector<Selection::Column> Selection::Columns() const {

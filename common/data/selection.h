@@ -38,6 +38,8 @@ struct Selection {
   // The place of each way to write a category's values, by its ClassKey. Empty for any other
   // column.
   std::map<std::string, size_t> CategoryKeys(const std::string& column) const;
+  // The same for the classes. Empty if the job lists none.
+  std::map<std::string, size_t> ClassKeys() const;
   // The names of the values that the features give: "age", "kind=flat".
   std::vector<std::string> Inputs() const;
   // For each of those, whether it stands for a category's value.
@@ -64,6 +66,7 @@ struct Selection {
   bool drops_unknown_categories = false;
   // Without `classes`, 0, -1, false and no all mean the negative class, whatever other rows hold.
   bool mixes_usual_classes = false;
+  std::map<std::string, std::string> class_spellings;  // The class that each stands for.
 };
 
 }  // namespace netfed

@@ -1,47 +1,145 @@
 #include "common/data/value_labels.h"
 
 #include <algorithm>
+#include <set>
 
+#include "common/base/status.h"
 #include "common/base/text.h"
+#include "common/table/words.h"
 
 namespace netfed {
 namespace {
 
-bool WantsLabels(const Selection& selection, const Selection::Column& column,
-                 const std::map<double, std::string>& labels) {
-  std::map<std::string, size_t> listed = selection.CategoryKeys(column.name);
-  if (selection.HoldsClasses(column.role)) {
-    // Codes of 0 and 1 speak for themselves, but SPSS's 1 and 2 need their yes and no.
-    if (selection.classes.empty()) return !labels.contains(0);
-    for (const std::string& name : selection.classes) listed[ClassKey(name)];
+using ValueLabels = std::map<double, std::string>;
+using Reading = Table::Reading;
+
+enum CodebookWarning : int { kTakenAsNumbers, kTakenAsMissing, kWordedOtherwise };
+
+// "Dead of disease", but neither "no event" nor "alive after relapse".
+bool SaysOnly(Word kind, Word opposite, const std::string& label) {
+  return HasWord(kind, label) && !HasWord(opposite, label) && !HasWord(Word::kNegation, label);
+}
+
+// Whether the labels say that 0 is what happened or is true, or that 1 is not.
+bool ContradictCodes(const ValueLabels& labels, ColumnRole role) {
+  const auto label = [&](double code) { return labels.contains(code) ? labels.at(code) : ""; };
+  if (AreYesAndNo(label(0), label(1)) && IsWord(Word::kNo, label(1))) return true;
+  return role == ColumnRole::kEvent && (SaysOnly(Word::kHappened, Word::kCensored, label(0)) ||
+                                        IsWord(Word::kCensored, label(1)) ||
+                                        SaysOnly(Word::kCensored, Word::kHappened, label(1)));
+}
+
+Reading ReadingOf(const Selection& selection, const Selection::Column& column,
+                  const ValueLabels& labels) {
+  const bool holds_classes = selection.HoldsClasses(column.role);
+  const auto listed = holds_classes ? selection.ClassKeys() : selection.CategoryKeys(column.name);
+  if (!listed.empty()) {
+    const auto is_listed = [&](const auto& entry) {
+      return listed.contains(ClassKey(entry.second));
+    };
+    // A class that is given by its codes may be named like one of their labels.
+    const auto has_listed_code = [&](const auto& entry) {
+      return !selection.class_spellings.empty() && listed.contains(fmt::format("{}", entry.first));
+    };
+    return std::ranges::any_of(labels, is_listed) &&
+                   !(holds_classes && std::ranges::any_of(labels, has_listed_code))
+               ? Reading::kLabels
+               : Reading::kCodes;
   }
-  return std::ranges::any_of(
-      labels, [&](const auto& entry) { return listed.contains(ClassKey(entry.second)); });
+  if (!holds_classes) {
+    return column.role == ColumnRole::kFeature && selection.takes_all_columns
+               ? Reading::kAmounts
+               : Reading::kNamedAmounts;
+  }
+  // Codes of 0 and 1 speak for themselves, but SPSS's 1 and 2 need their yes and no.
+  const bool has_other_codes =
+      !labels.contains(0) && std::ranges::any_of(labels, [](const auto& entry) {
+        return entry.first != 1 && !IsWord(Word::kNoAnswer, entry.second);
+      });
+  return has_other_codes || ContradictCodes(labels, column.role) ? Reading::kLabels
+                                                                 : Reading::kAmounts;
 }
 
 }  // namespace
 
-void ShowLabelsThatAreListed(const Selection& selection, Table& table) {
+void ReadInJobsTerms(const Selection& selection, Table& table) {
   for (const Selection::Column& column : selection.Columns()) {
-    const std::optional<size_t> index = table.Find(column.name);
-    const auto labels = index ? table.ValueLabels(*index) : std::map<double, std::string>();
-    if (!labels.empty()) table.ShowLabels(*index, WantsLabels(selection, column, labels));
+    if (const std::optional<size_t> index = table.Find(column.name))
+      table.ReadAs(*index, ReadingOf(selection, column, table.ValueLabels(*index)));
   }
 }
 
-std::vector<std::string> WarnOfCodes(const Selection& selection, const Table& table) {
-  std::vector<std::string> warnings;
-  for (const std::string& feature : selection.features) {
-    const std::optional<size_t> index = table.Find(feature);
-    if (!index || table.ValueLabels(*index).size() < 3 ||
-        selection.categories.contains(FoldedName(feature)))
-      continue;
-    warnings.push_back(
-        fmt::format("{}: column {} has value labels, but its codes are taken as numbers; if it is "
-                    "a category, list the labels in `categories`",
-                    table.name(), Quoted(feature)));
+absl::Status Codebook::Add(const Selection& selection, const Table& table) {
+  for (const Selection::Column& column : selection.Columns()) {
+    const std::optional<size_t> index = table.Find(column.name);
+    Entry entry{table.name(), index ? table.ValueLabels(*index) : ValueLabels()};
+    if (entry.labels.empty()) continue;
+    const Reading reading = ReadingOf(selection, column, entry.labels);
+    if (reading == Reading::kLabels) continue;
+    const auto warn = [&](CodebookWarning kind, std::string_view text) {
+      warnings_.try_emplace({column.name, kind}, fmt::format("{}: column {} {}", table.name(),
+                                                             Quoted(column.name), text));
+    };
+    std::erase_if(entry.labels,
+                  [](const auto& code) { return IsWord(Word::kNoAnswer, code.second); });
+    if (reading != Reading::kCodes && table.HasCodesOfNoAnswer(*index))
+      warn(kTakenAsMissing,
+           "has codes whose value labels say that there is no answer, so they count as missing; "
+           "--no-value-labels takes them as numbers");
+    if (reading != Reading::kCodes && column.role == ColumnRole::kFeature &&
+        entry.labels.size() >= 3)
+      warn(kTakenAsNumbers,
+           "has value labels, but its codes are taken as numbers; if it is a category, list the "
+           "labels in `categories`");
+    for (auto& [code, label] : entry.labels) label = UsualSpelling(label);
+    RETURN_IF_ERROR(Compare(column.name, entry));
   }
+  return absl::OkStatus();
+}
+
+absl::Status Codebook::Compare(const std::string& column, const Entry& entry) {
+  constexpr char kWayOut[] =
+      "list the labels in `categories` or `classes`, or go by the codes with --no-value-labels";
+  const Entry& first = columns_.try_emplace(column, entry).first->second;
+  std::set<std::string> known;
+  for (const auto& [code, label] : first.labels) known.insert(label);
+  for (const auto& [code, label] : entry.labels) {
+    const auto same_code = first.labels.find(code);
+    const bool has_code = same_code != first.labels.end();
+    if (has_code && same_code->second == label) continue;
+    if (known.contains(label) && (has_code || first.labels.size() == entry.labels.size()))
+      return BadInput(
+          "{}: the value labels of column {} differ from those in {}, so that one value has two "
+          "codes; {}",
+          entry.table, Quoted(column), first.table, kWayOut);
+    if (has_code)
+      warnings_.try_emplace(
+          {column, kWordedOtherwise},
+          fmt::format(
+              "{}: the value labels of column {} differ from those in {}, but the job goes by "
+              "the codes; unless they mean the same, {}",
+              entry.table, Quoted(column), first.table, kWayOut));
+  }
+  return absl::OkStatus();
+}
+
+std::vector<std::string> Codebook::Warnings() const {
+  std::vector<std::string> warnings;
+  for (const auto& [kind, text] : warnings_) warnings.push_back(text);
   return warnings;
+}
+
+std::map<std::string, std::vector<int>> Codebook::LabelOrders() const {
+  std::map<std::string, std::vector<int>> orders;
+  for (const auto& [column, entry] : columns_) {
+    std::vector<std::string> sorted;
+    for (const auto& [code, label] : entry.labels) sorted.push_back(label);
+    std::ranges::sort(sorted);
+    for (const auto& [code, label] : entry.labels)
+      orders[column].push_back(
+          static_cast<int>(std::ranges::lower_bound(sorted, label) - sorted.begin()));
+  }
+  return orders;
 }
 
 }  // namespace netfed

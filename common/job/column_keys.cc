@@ -4,6 +4,7 @@
 #include <string>
 
 #include "common/base/text.h"
+#include "common/table/words.h"
 
 namespace netfed {
 namespace {
@@ -42,6 +43,32 @@ absl::Status ValidateSurvival(const v1::JobSpec& spec) {
 }
 
 }  // namespace
+
+bool NamesCensoring(const std::string& column) {
+  if (std::ranges::count(WordsOf(column), "cnsr") > 0) return true;
+  return HasWord(Word::kNamesCensoring, column) && !HasWord(Word::kNegation, column) &&
+         !HasWord(Word::kHappened, column);
+}
+
+std::string WarnOfSwappedEvent(const v1::JobSpec& spec) {
+  const std::string& event = spec.event();
+  if (spec.classes_size() == 2) {
+    if (event.empty() || !IsWord(Word::kHappened, spec.classes(0)) ||
+        !IsWord(Word::kCensored, spec.classes(1)))
+      return "";
+    return fmt::format(
+        "`classes` lists the censored value first, so in {} the job takes {} as the event, and {} "
+        "as censored; unless that is meant, swap them",
+        Quoted(event), Quoted(spec.classes(1)), Quoted(spec.classes(0)));
+  }
+  if (!HasWord(Word::kNamesCensoring, event) && !HasWord(Word::kMayNameCensoring, event)) return "";
+  return fmt::format(
+      "the job takes 1 or yes in {} as the event, but by its name that may mark the censored rows, "
+      "which would turn every hazard ratio upside down; settle it with `classes: [1, 0]` if 1 "
+      "means "
+      "censored, or else with `classes: [0, 1]`",
+      Quoted(event));
+}
 
 absl::Status ValidateColumnKeys(const v1::JobSpec& spec) {
   RETURN_IF_ERROR(ValidateOneRoleEach(spec));

@@ -10,6 +10,13 @@ namespace netfed {
 // loss, the model or each other. The names must be clean. A message begins with the key.
 absl::Status ValidateColumnKeys(const v1::JobSpec& spec);
 
+// Whether the name of a column of 0 and 1 leaves no doubt that 1 means censored, as CNSR does.
+bool NamesCensoring(const std::string& column);
+
+// Empty unless the event's name, or its classes, suggest that the job takes the censored rows for
+// the events.
+std::string WarnOfSwappedEvent(const v1::JobSpec& spec);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_JOB_COLUMN_KEYS_H_

@@ -37,20 +37,23 @@ absl::Status CleanList(const std::string& key,
   return absl::OkStatus();
 }
 
-absl::Status CleanSpellings(v1::Category& category) {
-  if (category.spellings_size() > kMaxColumns)
-    return BadInput("categories may hold at most {} spellings", kMaxColumns);
+// `owner` completes "just one ...".
+absl::Status CleanSpellings(const std::string& key, const std::string& owner,
+                            const google::protobuf::RepeatedPtrField<std::string>& known,
+                            google::protobuf::RepeatedPtrField<v1::Spelling>& spellings) {
+  if (spellings.size() > kMaxColumns)
+    return BadInput("{} may hold at most {} spellings", key, kMaxColumns);
   std::map<std::string, std::string> values;  // By the key of each spelling.
-  for (const std::string& value : category.values()) values[ClassKey(value)] = value;
-  for (v1::Spelling& spelling : *category.mutable_spellings()) {
-    RETURN_IF_ERROR(CleanName("categories", *spelling.mutable_text()));
-    RETURN_IF_ERROR(CleanName("categories", *spelling.mutable_value()));
-    if (std::ranges::count(category.values(), spelling.value()) > 0 &&
+  for (const std::string& value : known) values[ClassKey(value)] = value;
+  for (v1::Spelling& spelling : spellings) {
+    RETURN_IF_ERROR(CleanName(key, *spelling.mutable_text()));
+    RETURN_IF_ERROR(CleanName(key, *spelling.mutable_value()));
+    if (std::ranges::count(known, spelling.value()) > 0 &&
         values.emplace(ClassKey(spelling.text()), spelling.value()).first->second ==
             spelling.value())
       continue;
-    return BadInput("categories must give {} as a spelling of just one value of {}",
-                    Quoted(spelling.text()), Quoted(category.column()));
+    return BadInput("{} must give {} as a spelling of just one {}", key, Quoted(spelling.text()),
+                    owner);
   }
   return absl::OkStatus();
 }
@@ -67,7 +70,8 @@ absl::Status CleanCategories(v1::JobSpec& spec) {
                       Quoted(category.column()));
     }
     const auto is_it = [&](const std::string& feature) { return FoldedName(feature) == column; };
-    RETURN_IF_ERROR(CleanSpellings(category));
+    RETURN_IF_ERROR(CleanSpellings("categories", "value of " + Quoted(category.column()),
+                                   category.values(), *category.mutable_spellings()));
     if ((!spec.features().empty() || spec.no_features()) &&
         std::ranges::none_of(spec.features(), is_it))
       spec.add_features(category.column());
@@ -87,6 +91,12 @@ absl::Status CleanNames(v1::JobSpec& spec) {
     RETURN_IF_ERROR(CleanName(key, *column));
   RETURN_IF_ERROR(CleanList("features", *spec.mutable_features(), FoldedName));
   RETURN_IF_ERROR(CleanList("classes", *spec.mutable_classes(), ClassKey));
+  RETURN_IF_ERROR(
+      CleanSpellings("classes", "class", spec.classes(), *spec.mutable_class_spellings()));
+  // A mapping says by its keys which class is the censored one, whatever their order.
+  if (!spec.class_spellings().empty() && !spec.event().empty() &&
+      FoldedName(*spec.classes().rbegin()) == "censored")
+    std::reverse(spec.mutable_classes()->begin(), spec.mutable_classes()->end());
   RETURN_IF_ERROR(CleanList("sites", *spec.mutable_sites(), CanonicalName));
   RETURN_IF_ERROR(CleanCategories(spec));
   if (!spec.features().empty()) spec.clear_no_features();
@@ -147,6 +157,9 @@ Selection SelectionOf(const v1::JobSpec& spec) {
     for (const v1::Spelling& spelling : category.spellings())
       spellings[column][spelling.text()] = spelling.value();
   }
+  std::map<std::string, std::string> class_spellings;
+  for (const v1::Spelling& spelling : spec.class_spellings())
+    class_spellings[spelling.text()] = spelling.value();
   return {.label = spec.label(),
           .features = {spec.features().begin(), spec.features().end()},
           .weight = spec.weights(),
@@ -163,7 +176,8 @@ Selection SelectionOf(const v1::JobSpec& spec) {
           .spellings = std::move(spellings),
           .missing_values = {spec.missing_values().begin(), spec.missing_values().end()},
           .has_no_features = spec.no_features(),
-          .mixes_usual_classes = spec.has_privacy()};
+          .mixes_usual_classes = spec.has_privacy(),
+          .class_spellings = std::move(class_spellings)};
 }
 
 Selection SelectionOf(const v1::JobSpec& spec,

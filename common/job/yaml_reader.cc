@@ -3,20 +3,17 @@
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_join.h>
 #include <absl/time/time.h>
-#include <yaml-cpp/depthguard.h>
-#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
-#include <sstream>
 
 #include "common/base/text.h"
 #include "common/job/field_types.h"
 #include "common/job/spec.h"
+#include "common/job/yaml_file.h"
 #include "common/table/number.h"
-#include "common/table/text/text_source.h"
 
 namespace netfed {
 namespace {
@@ -26,7 +23,6 @@ using google::protobuf::Duration;
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-constexpr size_t kMaxFileBytes = 1 << 20;
 constexpr size_t kMaxValues = 1 << 18;
 
 std::string Described(const YAML::Node& value) {
@@ -169,6 +165,38 @@ size_t CountSpellings(const YAML::Node& map) {
   return count;
 }
 
+// {a: [x, y], b: z} and [[a, x, y], [b, z]] both give the classes a and b, with their spellings.
+std::string SetClasses(const YAML::Node& value, v1::JobSpec& spec) {
+  constexpr char kWanted[] =
+      "a list of names such as [a, b], or of their spellings, as in {ill: [1, 2], well: [0]}";
+  if (!value.IsMap() && !value.IsSequence()) return kWanted;
+  spec.clear_classes();
+  spec.clear_class_spellings();
+  for (const auto& entry : value) {
+    std::vector<YAML::Node> texts;
+    if (value.IsMap()) texts.push_back(entry.first);
+    const YAML::Node rest = value.IsMap() ? entry.second : YAML::Node(entry);
+    if (rest.IsSequence()) {
+      for (const YAML::Node& text : rest) texts.push_back(text);
+    } else if (!rest.IsNull()) {
+      texts.push_back(rest);
+    }
+    const auto is_name = [](const YAML::Node& text) {
+      return text.IsScalar() && text.Scalar().size() <= kMaxNameBytes;
+    };
+    if (texts.empty() || !std::ranges::all_of(texts, is_name) ||
+        spec.class_spellings_size() > kMaxColumns)
+      return kWanted;
+    spec.add_classes(texts[0].Scalar());
+    for (const YAML::Node& text : std::span(texts).subspan(1)) {
+      v1::Spelling& spelling = *spec.add_class_spellings();
+      spelling.set_text(text.Scalar());
+      spelling.set_value(texts[0].Scalar());
+    }
+  }
+  return "";
+}
+
 // `features: none` is short for `no_features: true`.
 bool SetsNoFeatures(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
   auto* const spec = dynamic_cast<v1::JobSpec*>(&message);
@@ -242,62 +270,10 @@ absl::Status UnknownKey(const std::string& key, const Descriptor& type, const st
                   advice);
 }
 
-absl::StatusOr<std::string> ReadText(const std::string& path) {
-  ASSIGN_OR_RETURN(TextSource source, TextSource::Open(path));
-  std::string text;
-  for (bool more = true; more;) {
-    ASSIGN_OR_RETURN(more, source.ReadInto(text));
-    if (text.size() > kMaxFileBytes)
-      return BadInput("it is larger than 1 MiB; is it the right file?");
-  }
-  if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
-  return WithPlainSpaces(ToUtf8(text));
-}
-
-class Unheeding final : public YAML::EventHandler {
-  using Mark = const YAML::Mark&;
-  using Text = const std::string&;
-
-  void OnDocumentStart(Mark /*mark*/) override {}
-  void OnDocumentEnd() override {}
-  void OnNull(Mark /*mark*/, YAML::anchor_t /*anchor*/) override {}
-  void OnAlias(Mark /*mark*/, YAML::anchor_t /*anchor*/) override {}
-  void OnScalar(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/, Text /*value*/) override {}
-  void OnSequenceStart(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/,
-                       YAML::EmitterStyle::value /*style*/) override {}
-  void OnSequenceEnd() override {}
-  void OnMapStart(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/,
-                  YAML::EmitterStyle::value /*style*/) override {}
-  void OnMapEnd() override {}
-};
-
-// At a stray comma, yaml-cpp 0.7 finds empty documents without end, and LoadAll never returns.
-bool HasFewDocuments(const std::string& text) {
-  std::istringstream stream(text);
-  YAML::Parser parser(stream);
-  Unheeding handler;
-  for (int count = 0; count < 8; ++count) {
-    if (!parser.HandleNextDocument(handler)) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
 absl::Status YamlReader::ReadFile(std::string_view form) {
-  const auto text = ReadText(path_);
-  if (!text.ok()) return At(path_, text.status());
-  std::vector<YAML::Node> documents;
-  try {
-    if (HasFewDocuments(*text)) documents = YAML::LoadAll(*text);
-  } catch (const YAML::DeepRecursion& error) {
-    return BadInput("{}:{}: it is nested too deeply; look for brackets that are not closed", path_,
-                    error.mark.line + 1);
-  } catch (const YAML::Exception& error) {
-    return BadInput("{}:{}: this is not valid YAML: {}; check the indentation, brackets and quotes",
-                    path_, error.mark.line + 1, error.msg);
-  }
-  std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
+  ASSIGN_OR_RETURN(const std::vector<YAML::Node> documents, ReadYamlDocuments(path_));
   if (documents.size() != 1 || !documents[0].IsMap()) return BadInput("{}: {}", path_, form);
   return Merge(documents[0], "", message_);
 }
@@ -385,6 +361,9 @@ absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& fie
                    ? "none, or a mapping such as {epsilon: 3, delta: 1e-6}"
                    : "a mapping such as {lambda: 0.1}";
     }
+  } else if (field.full_name() == "netfed.v1.JobSpec.classes") {
+    wanted = SetClasses(value.IsNull() ? YAML::Node(YAML::NodeType::Sequence) : value,
+                        dynamic_cast<v1::JobSpec&>(message));
   } else if (value.IsNull()) {
     message.GetReflection()->ClearField(&message, &field);
   } else if (field.message_type() == v1::Names::descriptor()) {

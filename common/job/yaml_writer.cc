@@ -33,19 +33,25 @@ void EmitTexts(const List& texts, YAML::Emitter& out) {
   out << YAML::EndSeq;
 }
 
-void EmitCategory(const v1::Category& category, YAML::Emitter& out) {
-  EmitText(category.column(), out);
-  if (category.spellings().empty()) return EmitTexts(category.values(), out);
+void EmitValues(const google::protobuf::RepeatedPtrField<std::string>& values,
+                const google::protobuf::RepeatedPtrField<v1::Spelling>& spellings,
+                YAML::Emitter& out) {
+  if (spellings.empty()) return EmitTexts(values, out);
   out << YAML::Flow << YAML::BeginMap;
-  for (const std::string& value : category.values()) {
-    std::vector<std::string> spellings;
-    for (const v1::Spelling& spelling : category.spellings()) {
-      if (spelling.value() == value) spellings.push_back(spelling.text());
+  for (const std::string& value : values) {
+    std::vector<std::string> texts;
+    for (const v1::Spelling& spelling : spellings) {
+      if (spelling.value() == value) texts.push_back(spelling.text());
     }
     EmitText(value, out);
-    EmitTexts(spellings, out);
+    EmitTexts(texts, out);
   }
   out << YAML::EndMap;
+}
+
+void EmitCategory(const v1::Category& category, YAML::Emitter& out) {
+  EmitText(category.column(), out);
+  EmitValues(category.values(), category.spellings(), out);
 }
 
 void EmitRange(const v1::Range& range, YAML::Emitter& out) {
@@ -70,6 +76,9 @@ void EmitSection(const Message& section, YAML::Emitter& out) {
 
 void EmitList(const Message& message, const FieldDescriptor& field, YAML::Emitter& out) {
   const auto& access = *message.GetReflection();
+  if (const auto* spec = dynamic_cast<const v1::JobSpec*>(&message);
+      spec != nullptr && field.name() == "classes")
+    return EmitValues(spec->classes(), spec->class_spellings(), out);
   if (field.cpp_type() == FieldDescriptor::CPPTYPE_STRING)
     return EmitTexts(access.GetRepeatedFieldRef<std::string>(message, &field), out);
   const bool has_sizes = field.cpp_type() == FieldDescriptor::CPPTYPE_INT64;
@@ -113,6 +122,7 @@ void EmitKeys(const Message& message, YAML::Emitter& out) {
   message.GetReflection()->ListFields(message, &fields);
   out << YAML::BeginMap;
   for (const FieldDescriptor* field : fields) {
+    if (field->name() == "class_spellings") continue;
     if (field->name() == "no_features") {
       out << "features"
           << "none";

@@ -70,12 +70,13 @@ class CoxScorer final : public Scorer {
       return std::ranges::lower_bound(ranked, risks[r]) - ranked.begin();
     };
     std::vector<Eigen::Index> order;
-    SortByTime(rows, order);
+    std::vector<double> times;
+    SortByTime(rows, times, order);
     RankedWeights later(ranked.size());
     auto next = order.begin();
     for (const Eigen::Index r : order) {
       if (rows[r].event == 0) continue;
-      for (; rows[*next].label > rows[r].label || rows[*next].event == 0; ++next)
+      for (; times[*next] > times[r] || rows[*next].event == 0; ++next)
         later.Add(rank_of(*next), rows[*next].weight);
       const size_t rank = rank_of(r);
       tally.Add(kPairs, rows[r].weight * later.Below(ranked.size()));

@@ -8,22 +8,43 @@
 
 namespace netfed {
 
-void SortByTime(std::span<const Response> rows, std::vector<Eigen::Index>& order) {
+void SortByTime(std::span<const Response> rows, std::vector<double>& times,
+                std::vector<Eigen::Index>& order) {
+  constexpr double kRounding = 0x1p-26;  // The root of a double's precision.
+  times.resize(rows.size());
+  std::ranges::transform(rows, times.begin(), &Response::label);
   order.resize(rows.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {},
-                    [&](Eigen::Index r) { return std::tuple(-rows[r].label, rows[r].event, r); });
+  const auto sort = [&] {
+    std::ranges::sort(order, {},
+                      [&](Eigen::Index r) { return std::tuple(-times[r], rows[r].event, r); });
+  };
+  sort();
+  // Unlike R's, the reach is never more than a sliver of the time itself, so that one huge time or
+  // a tiny unit cannot tie all the others.
+  const double mean =
+      std::reduce(times.begin(), times.end()) / std::max(1.0, static_cast<double>(times.size()));
+  bool has_moved = false;
+  for (size_t i = 1; i < order.size(); ++i) {
+    const double later = rows[order[i - 1]].label;
+    if (later - rows[order[i]].label > kRounding * std::min(mean, 100 * later)) continue;
+    has_moved = has_moved || times[order[i]] != times[order[i - 1]];
+    times[order[i]] = times[order[i - 1]];
+  }
+  if (has_moved) sort();
 }
 
 void PartialLikelihood::SetRows(std::span<const Response> rows) {
   rows_ = rows;
-  SortByTime(rows, order_);
+  SortByTime(rows, row_times_, order_);
   times_.clear();
   double events = 0;
   for (size_t first = 0, next = 1; next <= order_.size(); ++next) {
     const Response& row = rows[order_[next - 1]];
     events += row.event * row.weight;
-    if (events == 0 || (next < order_.size() && rows[order_[next]].label == row.label)) continue;
+    if (events == 0 ||
+        (next < order_.size() && row_times_[order_[next]] == row_times_[order_[next - 1]]))
+      continue;
     times_.push_back(
         {.entrants = std::span(order_).subspan(first, next - first), .events = events});
     first = next;

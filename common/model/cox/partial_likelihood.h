@@ -48,14 +48,17 @@ class PartialLikelihood final : public SampleLoss {
 
   std::span<const Response> rows_;
   std::vector<Eigen::Index> order_;
+  std::vector<double> row_times_;
   std::vector<Time> times_;  // The latest first.
   Vector powers_;            // Times the rows' weights.
   double factor_ = 1;
   RowMatrix means_;
 };
 
-// The rows' places, the latest time first. At one time, censored rows come before events.
-void SortByTime(std::span<const Response> rows, std::vector<Eigen::Index>& order);
+// Sets each row's time, and the rows' places with the latest time first. At one time, censored rows
+// come before events. Times that differ only by rounding become one, by the rule of R's coxph.
+void SortByTime(std::span<const Response> rows, std::vector<double>& times,
+                std::vector<Eigen::Index>& order);
 
 }  // namespace netfed
 

@@ -28,6 +28,7 @@ struct Guards {
   int64_t min_rows = 0;
   bool withholds_models = false;
   bool requires_masking = false;
+  bool counts_on_three_sites = false;  // The owner approved the job as one among so many with rows.
 };
 
 // Says that the rows only stand in for each node's loss, as those of a private job do. Their labels

@@ -86,6 +86,12 @@ class Method {
     return 0;
   }
 
+  // About how many sums a site sends the registry at most in one round. Before the data has its
+  // scaling, this may be too few.
+  virtual double TotalSize(const v1::JobSpec& /*spec*/, const DataSummary& /*data*/) const {
+    return 0;
+  }
+
   // The fewest rows, other than none, that a node with `rows` may learn from in any fit, and how a
   // job can raise that.
   virtual int64_t FewestRowsLearnt(const v1::JobSpec& /*spec*/, const Subgraph& /*graph*/,

@@ -23,6 +23,12 @@ inline absl::Status RefuseUnhiddenModels() {
                         "its models away; let more sites take part");
 }
 
+inline absl::Status RefuseFewerSitesThanApproved() {
+  return RefuseByPolicy("approval",
+                        "its owner approved it for three sites or more, but fewer bring rows; list "
+                        "only those in the job's `sites`, and submit it again");
+}
+
 // The way out for a job that the rule `require_masking` refuses.
 inline std::string AdviceIfUnmasked(const v1::JobSpec& spec) {
   if (MethodOf(spec).learns_from_totals() || spec.loss() == v1::LOSS_COX)

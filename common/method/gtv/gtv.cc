@@ -6,9 +6,11 @@
 #include "common/method/gtv/first_release/tuning.h"
 #include "common/method/gtv/local_order.h"
 #include "common/method/gtv/solver.h"
+#include "common/method/gtv/tuning/pooling.h"
 #include "common/method/gtv/tuning/tuning.h"
 #include "common/method/label_check.h"
 #include "common/method/lockstep.h"
+#include "common/model/model.h"
 
 namespace netfed {
 namespace {
@@ -54,6 +56,11 @@ class TotalVariation final : public Method {
   }
 
   int Fits(const v1::JobSpec& spec) const override { return 1 + FoldsOf(spec); }
+
+  double TotalSize(const v1::JobSpec& spec, const DataSummary& data) const override {
+    const auto dimension = static_cast<double>(MakeModel(spec, data.features)->dimension());
+    return std::min<double>(gtv::kMostPooledSums, Fits(spec) * dimension * dimension);
+  }
 
   double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
                    double dimension) const override {

@@ -114,6 +114,7 @@ Counts CountRows(const Task& task) {
 
 Moments TakeMoments(const Task& task, const Shape& shape, double label_mean) {
   auto moments = AllZero<Moments>(shape);
+  Eigen::Matrix<double, kCurveSteps + 2, 1> columns;
   ForEachRowLearnt(task, [&](uint32_t /*node*/, std::span<const double> row) {
     const Response response = task.rows.layout().ResponseOf(row);
     const double gap = TargetOf(task.spec.loss(), response) - label_mean;
@@ -122,8 +123,19 @@ Moments TakeMoments(const Task& task, const Shape& shape, double label_mean) {
       const Steps steps = StepsAt(row[shape.curved[curve]]);
       moments.steps.col(curve) += response.weight * steps;
       moments.step_slopes.col(curve) += response.weight * SlopesOf(steps);
+      if (!shape.has_fair_curves) continue;
+      const double u = row[shape.curved[curve]];
+      columns << 1, u, steps;
+      moments.products[curve] += (response.weight * columns).lazyProduct(columns.transpose());
+      for (int point = 0; point < kCurvePoints; ++point) {
+        // Rounding must not cut off a value that lies on the grid.
+        const double at = GridPoint(point) * (1 - 1e-12);
+        if (at < 0 ? u <= at : u >= at) ++moments.sites_reaching(point, curve);
+      }
     }
   });
+  const auto fewest = static_cast<double>(std::max<int64_t>(task.guards.min_rows, 1));
+  moments.sites_reaching = (moments.sites_reaching.array() >= fewest).cast<double>();
   return moments;
 }
 
@@ -132,6 +144,7 @@ absl::Status AdmitTotals(const Task& task, const std::vector<Term>& terms, const
   if (own.rows == 0) return absl::OkStatus();
   const bool is_hidden = total.sites_with_rows >= kFewestSitesThatHide;
   if (!is_hidden && task.guards.withholds_models) return RefuseUnhiddenModels();
+  if (!is_hidden && task.guards.counts_on_three_sites) return RefuseFewerSitesThanApproved();
   const auto fewest = static_cast<double>(task.guards.min_rows);
   if (fewest < 2) return absl::OkStatus();
   const Counts& counts = is_hidden ? total : own;

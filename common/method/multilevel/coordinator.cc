@@ -16,7 +16,8 @@ class JobCoordinator final : public Coordinator {
         features_(data.features),
         terms_(TermsOf(spec, data.selection)),
         scaling_(data.scaling),
-        stand_ins_(data.stand_ins) {}
+        stand_ins_(data.stand_ins),
+        level_(data.level) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     Decision decision;
@@ -25,7 +26,7 @@ class JobCoordinator final : public Coordinator {
     const bool is_finite = stage_ < Stage::kFirstStep ? AllFinite(sums) : Step(round, totals);
     if (stage_ == Stage::kCounts) counts_ = Read<Counts>(totals, features_);
     if (stage_ == Stage::kMoments)
-      moments_ = Read<Moments>(totals, ShapeOf(spec_, terms_, counts_));
+      moments_ = Read<Moments>(totals, ShapeOf(spec_, terms_, counts_, level_));
     if (!totals.was_read_whole())
       return Fault("the sites' sums in round {} do not fit the method", round);
     if (is_finite) RETURN_IF_ERROR(NextStage(decision));
@@ -52,7 +53,7 @@ class JobCoordinator final : public Coordinator {
     stage_ = static_cast<Stage>(stage);
     SaveOrLoadMessage(archive, "counts", counts_, features_);
     if (stage_ < Stage::kFirstStep) return;
-    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(spec_, terms_, counts_));
+    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(spec_, terms_, counts_, level_));
     if (archive.loading()) SetUp();
     for (size_t fit = 0; fit < fits_.size(); ++fit) {
       Archive part = archive.Part(fmt::format("{}/", fit));
@@ -65,11 +66,11 @@ class JobCoordinator final : public Coordinator {
   bool is_draft() const { return stand_ins_ && stand_ins_->is_draft; }
 
   void SetUp() {
-    setup_ = std::make_unique<Setup>(spec_, terms_, scaling_, counts_, moments_, stand_ins_);
-
-    for (const FitPlan& plan : PlanFits(spec_))
-      fits_.emplace_back(spec_, *setup_, plan.ShapeIn(setup_->shape),
-                         /*is_main=*/fits_.empty() && !is_draft());
+    setup_ =
+        std::make_unique<Setup>(spec_, terms_, scaling_, counts_, moments_, stand_ins_, level_);
+    for (const FitPlan& plan : PlanAllFits(spec_, *setup_))
+      fits_.emplace_back(spec_, *setup_, plan.ShapeIn(*setup_),
+                         /*is_main=*/(fits_.empty() || plan.is_for_trends) && !is_draft());
   }
 
   bool Step(int64_t round, Tape& totals) {
@@ -107,7 +108,8 @@ class JobCoordinator final : public Coordinator {
       decision.check = fits_[0].check();
       stage_ =
           std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kRubric : Stage::kSteps;
-      decision.postpones_checkpoint = fits_[0].is_sampling() || stage_ == Stage::kRubric;
+      decision.postpones_checkpoint =
+          std::ranges::any_of(fits_, &FitCoordinator::is_sampling) || stage_ == Stage::kRubric;
       if (stage_ == Stage::kRubric && !stand_ins_)
         decision.warnings = WarningsOfFit(spec_, terms_, setup_->shape, fits_[0]);
     }
@@ -121,6 +123,8 @@ class JobCoordinator final : public Coordinator {
     if (stage_ == Stage::kFirstStep) moments_.Carry(advice, setup_->shape);
     for (FitCoordinator& fit : fits_) fit.WriteOrder(advice);
     if (stage_ == Stage::kRubric) fits_[0].summary().Carry(advice, setup_->shape);
+    if (stage_ == Stage::kRubric && !setup_->trends.empty())
+      fits_.back().summary().Carry(advice, setup_->shape);
     return std::move(advice).written();
   }
 
@@ -129,6 +133,7 @@ class JobCoordinator final : public Coordinator {
   std::vector<Term> terms_;
   Scaling scaling_;
   std::optional<StandIns> stand_ins_;
+  int64_t level_;
 
   Stage stage_ = Stage::kCounts;
   Counts counts_;

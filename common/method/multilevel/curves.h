@@ -13,6 +13,10 @@ inline constexpr int kCurveSteps = 7;
 
 using Steps = Eigen::Matrix<double, kCurveSteps, 1>;
 
+// A curve is shown at so many points, which lie within two standard deviations of the mean.
+inline constexpr int kCurvePoints = 41;
+inline double GridPoint(int point) { return 4.0 * point / (kCurvePoints - 1) - 2; }
+
 Steps StepsAt(double u);
 
 // Their derivatives, from their values.

@@ -9,13 +9,16 @@
 namespace netfed::multilevel {
 namespace {
 
-constexpr int kCurvePoints = 41;
+bool HasTrend(Index weight, const Setup& setup) {
+  return std::ranges::any_of(setup.trends,
+                             [&](Index curve) { return setup.shape.curved[curve] == weight; });
+}
 
 // What is known of a weight that varies rests on the nodes, however many rows each has. So does
 // what is known of a feature of whole nodes, such as the arm of a cluster trial, and each of those
 // uses up one of them.
 double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
-                 const Summary& summary) {
+                 const Findings& findings) {
   const Shape& shape = setup.shape;
   const auto is_of_nodes = [&](Index k) {
     return k == shape.features() ||
@@ -27,8 +30,9 @@ double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
   if (is_of_nodes(weight) && std::ranges::any_of(shape.varying, is_of_nodes))
     return std::max(setup.counts.nodes_with_rows - of_nodes, 1.0);
   if (varies(weight)) return setup.counts.nodes_with_rows - 1;
-  if (!HasDispersion(spec.loss()) || setup.stand_ins) return kInfinity;
-  return std::max(summary.residual_freedom, 1.0);
+  if (!HasDispersion(spec.loss()) || setup.stand_ins || findings.has_unit_dispersion)
+    return kInfinity;
+  return std::max(findings.main.residual_freedom, 1.0);
 }
 
 double AddedVariance(Index weight, double estimate, const Setup& setup) {
@@ -47,8 +51,9 @@ void DescribeCurve(Index index, const Setup& setup, const Summary& summary, doub
   curve.mutable_weights()->Assign(weights.begin(), weights.end());
   curve.set_slope(setup.step_slopes.col(index).dot(weights));
   curve.set_level(setup.steps.col(index).dot(weights));
-  for (int i = 0; i < kCurvePoints; ++i) {
-    const double u = 4.0 * i / (kCurvePoints - 1) - 2;
+  const auto [low, high] = setup.ranges[index];
+  for (int i = 0; i < (low < high ? kCurvePoints : 1); ++i) {
+    const double u = (high - low) * i / (kCurvePoints - 1) + low;
     Vector row = u * Vector::Unit(setup.shape.shared(), feature);
     row.segment<kCurveSteps>(first) = StepsAt(u) - setup.steps.col(index);
     row *= setup.label_scale;
@@ -65,16 +70,34 @@ void DescribeCurve(Index index, const Setup& setup, const Summary& summary, doub
 
 }  // namespace
 
+Vector ShiftsToTrends(const Setup& setup, const Findings& findings) {
+  Vector shifts = Vector::Zero(setup.shape.linear);
+  if (setup.trends.empty()) return shifts;
+  const Vector gaps =
+      setup.ModelOf(findings.trends.estimate) - setup.ModelOf(findings.main.estimate);
+  for (const Index curve : setup.trends)
+    shifts[setup.shape.curved[curve]] = gaps[setup.shape.curved[curve]];
+  return shifts;
+}
+
 v1::SharedEffects DescribeEffects(const v1::JobSpec& spec, const std::vector<Term>& terms,
-                                  const Setup& setup, const Summary& summary) {
-  Vector estimates = setup.ModelOf(summary.estimate);
+                                  const Setup& setup, const Findings& findings) {
+  const Vector shifts = ShiftsToTrends(setup, findings);
+  Vector estimates = setup.ModelOf(findings.main.estimate) + shifts;
   setup.scaling.ToDataUnits(std::span(estimates.data(), estimates.size()));
-  const Vector gaps = setup.report * (summary.estimate - summary.second_estimate);
+  const auto gaps_of = [&](const Summary& summary) -> Vector {
+    return setup.report * (summary.estimate - summary.second_estimate);
+  };
+  const Vector main_gaps = gaps_of(findings.main);
+  const Vector trend_gaps = setup.trends.empty() ? Vector() : gaps_of(findings.trends);
   v1::SharedEffects shared;
   for (Index k = 0; k < setup.shape.linear; ++k) {
+    const bool has_trend = HasTrend(k, setup);
+    const Summary& summary = has_trend ? findings.trends : findings.main;
+    const double gap = (has_trend ? trend_gaps : main_gaps)[k];
     const double error =
-        std::sqrt(summary.variances[k] + gaps[k] * gaps[k] + AddedVariance(k, estimates[k], setup));
-    const double freedom = FreedomOf(k, spec, setup, summary);
+        std::sqrt(summary.variances[k] + gap * gap + AddedVariance(k, estimates[k], setup));
+    const double freedom = FreedomOf(k, spec, setup, findings);
     const double reach = ReachOf95(freedom);
     v1::Effect& effect = *shared.add_effects();
     effect.set_term(terms[k].name);
@@ -83,11 +106,13 @@ v1::SharedEffects DescribeEffects(const v1::JobSpec& spec, const std::vector<Ter
     effect.set_lower(estimates[k] - reach * error);
     effect.set_upper(estimates[k] + reach * error);
     effect.set_p_value(error > 0 ? TwoSidedTail(estimates[k] / error, freedom) : 1);
-    effect.set_spread(summary.spreads[k]);
+    effect.set_spread(findings.main.spreads[k]);
     if (std::ranges::count(setup.shape.curved, k) == 0) continue;
     v1::Curve& curve = *shared.add_curves();
     curve.set_feature(terms[k].name);
-    DescribeCurve(shared.curves_size() - 1, setup, summary, reach, curve);
+    DescribeCurve(shared.curves_size() - 1, setup, findings.main, reach, curve);
+    curve.set_has_trend(has_trend);
+    curve.set_slope(curve.slope() + shifts[k]);
   }
   return shared;
 }

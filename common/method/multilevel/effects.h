@@ -9,9 +9,19 @@
 
 namespace netfed::multilevel {
 
+struct Findings {
+  Summary main;
+  Summary trends;  // If the Setup has any.
+  // Counts scatter no more than Poisson's law says, so that no dispersion was estimated.
+  bool has_unit_dispersion = false;
+};
+
+// What every node's model takes over from the curves, so that the mean model has the trends.
+Vector ShiftsToTrends(const Setup& setup, const Findings& findings);
+
 // The shared effects with their intervals, and the curves, in the data's units.
 v1::SharedEffects DescribeEffects(const v1::JobSpec& spec, const std::vector<Term>& terms,
-                                  const Setup& setup, const Summary& summary);
+                                  const Setup& setup, const Findings& findings);
 
 }  // namespace netfed::multilevel
 

@@ -75,14 +75,20 @@ class SiteLearner final : public Learner {
       return tape.was_read_whole() ? AdmitTotals(task_, terms_, own_counts_, counts_) : unfit;
     }
     if (stage_ == Stage::kFirstStep) {
-      moments_ = Read<Moments>(tape, ShapeOf(task_.spec, terms_, counts_));
+      moments_ = Read<Moments>(tape, ShapeByCounts());
       SetUp();
     }
     orders_.clear();
     for (const SiteFit& fit : fits_) {
       if (!fit.CanObey(orders_.emplace_back(Read<Order>(tape, fit.shape())))) return unfit;
     }
-    if (stage_ == Stage::kRubric) summary_ = Read<Summary>(tape, setup_->shape);
+    if (stage_ == Stage::kRubric) {
+      findings_.main = Read<Summary>(tape, setup_->shape);
+      if (!setup_->trends.empty()) findings_.trends = Read<Summary>(tape, setup_->shape);
+      findings_.has_unit_dispersion = task_.spec.loss() == v1::LOSS_POISSON &&
+                                      task_.level >= kLevelOfFairCurves &&
+                                      fits_[0].dispersion() == 1;
+    }
     return tape.was_read_whole() ? absl::OkStatus() : unfit;
   }
 
@@ -98,7 +104,7 @@ class SiteLearner final : public Learner {
     if (stage_ == Stage::kCounts) return;
     SaveOrLoadMessage(archive, "counts", counts_, features_);
     if (stage_ == Stage::kMoments) return;
-    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(task_.spec, terms_, counts_));
+    SaveOrLoadMessage(archive, "moments", moments_, ShapeByCounts());
     if (archive.loading()) SetUp();
     for (size_t fit = 0; fit < fits_.size(); ++fit) {
       Archive part = archive.Part(fmt::format("{}/", fit));
@@ -113,21 +119,23 @@ class SiteLearner final : public Learner {
            (stage == Stage::kSteps && before == stage);
   }
 
+  Shape ShapeByCounts() const { return ShapeOf(task_.spec, terms_, counts_, task_.level); }
+
   void SetUp() {
     setup_ = std::make_unique<Setup>(task_.spec, terms_, ScalingOf(task_.start), counts_, moments_,
-                                     task_.stand_ins);
+                                     task_.stand_ins, task_.level);
     site_ = std::make_unique<Site>(task_, *setup_, keys_);
-    for (const FitPlan& plan : PlanFits(task_.spec))
-      fits_.emplace_back(*site_, plan.ShapeIn(setup_->shape), plan.left_out);
+    for (const FitPlan& plan : PlanAllFits(task_.spec, *setup_))
+      fits_.emplace_back(*site_, plan.ShapeIn(*setup_), plan.left_out);
   }
 
   Sums TakeSums() {
     if (stage_ == Stage::kCounts) return ExactSums(Written(own_counts_, features_));
     if (stage_ == Stage::kMoments) {
-      const Shape shape = ShapeOf(task_.spec, terms_, counts_);
+      const Shape shape = ShapeByCounts();
       return ExactSums(Written(TakeMoments(task_, shape, counts_.label_mean()), shape));
     }
-    if (stage_ == Stage::kRubric) return SumsForRubric(*site_);
+    if (stage_ == Stage::kRubric) return SumsForRubric(*site_, fits_);
     if (stage_ == Stage::kEnd) return {};
     Sums sums;
     for (SiteFit& fit : fits_) sums.Append(Sums::Fixed(fit.End()));
@@ -141,11 +149,12 @@ class SiteLearner final : public Learner {
                                      stage_ == Stage::kEnd && (is_draft || fits_[0].has_errors()))};
     if (!outcome.trained.empty() && !outcome.trained[0]) return outcome;
     ScoreUnseenRows(*site_, fits_, rubric_, outcome);
-    const v1::SharedEffects shared = DescribeEffects(task_.spec, terms_, *setup_, summary_);
+    const v1::SharedEffects shared = DescribeEffects(task_.spec, terms_, *setup_, findings_);
+    const Vector shifts = ShiftsToTrends(*setup_, findings_);
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       const bool is_reached = site_->is_reached[node];
       const Vector model =
-          setup_->ModelOf(is_reached ? fits_[0].WeightsOf(node) : summary_.estimate);
+          setup_->ModelOf(is_reached ? fits_[0].WeightsOf(node) : findings_.main.estimate) + shifts;
       outcome.weights.insert(outcome.weights.end(), model.begin(), model.end());
       for (int k = 0; !is_draft && k < shared.effects_size(); ++k) {
         const v1::Effect& effect = shared.effects(k);
@@ -176,7 +185,7 @@ class SiteLearner final : public Learner {
   std::deque<SiteFit> fits_;
   std::vector<Order> orders_;
   std::vector<VectorArray*> exchanged_;
-  Summary summary_;
+  Findings findings_;
   Rubric rubric_;
 };
 

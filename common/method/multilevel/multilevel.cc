@@ -45,6 +45,12 @@ double VaryingAtMost(const v1::JobSpec& spec, double dimension) {
   return spec.multilevel().vary().all() ? dimension : spec.multilevel().vary().names_size();
 }
 
+// Going by its mean and its deviation.
+bool IsOfZeroAndOne(const Scaling& scaling, size_t feature) {
+  const double mean = scaling.centres[feature];
+  return std::abs(mean * (1 - mean) - std::pow(scaling.scales[feature], 2)) < 1e-9;
+}
+
 class MixedModel final : public Method {
  public:
   absl::Status Complete(v1::JobSpec& spec) const override {
@@ -94,9 +100,28 @@ class MixedModel final : public Method {
     const double varying = VaryingAtMost(spec, dimension);
     const double nodes = graph.slots();
     const double columns = graph.edges.empty() ? 0 : multilevel::ColumnsFor(nodes);
-    // A total is several times the size of its matrix while it is masked and sent.
+    // A total is several times the size of its matrix while it is masked and sent. With curves,
+    // that of the pooled fit is as large.
     return nodes * (varying * (shared + varying + 7 * columns + 6) + dimension) +
-           20 * shared * shared;
+           (curves > 0 ? 40 : 20) * shared * shared;
+  }
+
+  double TotalSize(const v1::JobSpec& spec, const DataSummary& data) const override {
+    const std::vector<multilevel::Term> terms = multilevel::TermsOf(spec, data.selection);
+    const auto linear = static_cast<double>(terms.size());
+    double shared = linear;
+    for (size_t k = 0; k < std::min(terms.size(), data.scaling.scales.size()); ++k)
+      shared += terms[k].curves && !IsOfZeroAndOne(data.scaling, k) ? multilevel::kCurveSteps : 0;
+    // Such a job is refused for its width.
+    if (shared > kMostSharedWeights) return 0;
+    const auto size_of = [](double weights) {
+      return weights * (weights / 2 + 2 * multilevel::ColumnsFor(1));
+    };
+    // There may be a fit for trends.
+    double size = shared > linear ? size_of(shared) : 0;
+    for (const multilevel::FitPlan& plan : multilevel::PlanFits(spec))
+      size += size_of(plan.is_pooled && data.level < kLevelOfFairCurves ? linear : shared);
+    return size;
   }
 
   double PassingSize(const v1::JobSpec& spec, const Subgraph& graph,

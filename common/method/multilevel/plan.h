@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/method/folds.h"
-#include "common/method/multilevel/shape.h"
+#include "common/method/multilevel/setup.h"
 
 namespace netfed::multilevel {
 
@@ -15,10 +15,15 @@ enum class Stage { kCounts, kMoments, kFirstStep, kSteps, kRubric, kEnd };
 
 // One of the fits that a job runs side by side.
 struct FitPlan {
-  Shape ShapeIn(const Shape& whole) const { return is_pooled ? whole.Pooled() : whole; }
+  Shape ShapeIn(const Setup& setup) const {
+    Shape shape = is_pooled ? setup.shape.Pooled() : setup.shape;
+    if (is_for_trends) shape.straight = setup.trends;
+    return shape;
+  }
 
   int8_t left_out = kHeldOut;  // The rows that it lacks, and is scored on.
   bool is_pooled = false;      // It is one model for all.
+  bool is_for_trends = false;
 };
 
 // The main fit, which gives the results, and then those that are only for the scores. If there are
@@ -30,6 +35,13 @@ inline std::vector<FitPlan> PlanFits(const v1::JobSpec& spec) {
       plans.push_back({static_cast<int8_t>(fold), is_pooled});
   }
   if (spec.holdout() > 0) plans.push_back({.is_pooled = true});
+  return plans;
+}
+
+// Those, and last any fit for Setup::trends.
+inline std::vector<FitPlan> PlanAllFits(const v1::JobSpec& spec, const Setup& setup) {
+  std::vector<FitPlan> plans = PlanFits(spec);
+  if (!setup.trends.empty()) plans.push_back({.is_for_trends = true});
   return plans;
 }
 

@@ -11,13 +11,20 @@
 namespace netfed::multilevel {
 namespace {
 
-// The folds that are scored, in the order of their pooled fits.
-std::vector<int8_t> ScoredFolds(const Task& task) {
-  std::vector<int8_t> folds;
-  for (const FitPlan& plan : PlanFits(task.spec)) {
-    if (plan.is_pooled) folds.push_back(plan.left_out);
-  }
-  return HoldsOutTooFewRows(task) ? std::vector<int8_t>() : folds;
+// A fold that is scored, and the places of the two fits that lack it.
+struct ScoredFold {
+  int8_t fold = kHeldOut;
+  size_t own = 0;
+  size_t pooled = 0;
+};
+
+std::vector<ScoredFold> ScoredFolds(const Task& task) {
+  const std::vector<FitPlan> plans = PlanFits(task.spec);
+  const auto count = static_cast<size_t>(std::ranges::count_if(plans, &FitPlan::is_pooled));
+  std::vector<ScoredFold> folds;
+  for (size_t pooled = plans.size() - count; pooled < plans.size(); ++pooled)
+    folds.push_back({plans[pooled].left_out, pooled - count, pooled});
+  return HoldsOutTooFewRows(task) ? std::vector<ScoredFold>() : folds;
 }
 
 // One node's rows of one fold at a time.
@@ -26,16 +33,29 @@ class UnseenRows {
   explicit UnseenRows(const Site& site)
       : site_(site), scorer_(MakeScorer(site.task.spec)), likelihood_(site.task.spec) {}
 
-  // False if there are none.
-  bool Take(uint32_t node, int8_t fold) {
+  // False if there are none. The node alone is given the bends that the `own` fit has found without
+  // these rows, so that no gain over it is a curve's.
+  bool Take(uint32_t node, int8_t fold, const SiteFit& own) {
     unseen_ = site_.design.Unseen(node, fold, scorer_->needs_learnt_rows(), scored_);
-    if (unseen_ > 0) site_.design.Learnt(node, fold, site_.setup.shape.linear, learnt_);
-    return unseen_ > 0;
+    if (unseen_ == 0) return false;
+    const Shape& shape = site_.setup.shape;
+    const bool has_bends = shape.has_fair_curves && !shape.curved.empty();
+    bends_ =
+        has_bends ? site_.setup.BendsOf(own.WeightsOf(node)) : Vector::Zero(shape.linear).eval();
+    site_.design.Learnt(node, fold, bends_.size(), learnt_);
+    if (!has_bends) return true;
+    for (Index r = 0; r < learnt_.x.rows(); ++r)
+      learnt_.responses[r].offset += learnt_.x.row(r).dot(bends_);
+    learnt_.x = learnt_.x.leftCols(shape.linear).eval();
+    return true;
   }
 
   bool has_others() const { return learnt_.x.rows() > 0; }
   Matrix LearnAlone(size_t ridges) {
-    return FitAlone(likelihood_, learnt_, site_.setup.shape, ridges);
+    Matrix fits = bends_.replicate(1, static_cast<Index>(ridges));
+    fits.topRows(site_.setup.shape.linear) +=
+        FitAlone(likelihood_, learnt_, site_.setup.shape, ridges);
+    return fits;
   }
 
   // The weights may lack the curves'.
@@ -53,22 +73,23 @@ class UnseenRows {
   Likelihood likelihood_;
   Sample learnt_;
   Sample scored_;
+  Vector bends_;
   Index unseen_ = 0;  // Of its rows.
   RowMatrix scores_;
 };
 
 }  // namespace
 
-Sums SumsForRubric(const Site& site) {
-  const std::vector<int8_t> folds = ScoredFolds(site.task);
+Sums SumsForRubric(const Site& site, const std::deque<SiteFit>& fits) {
+  const std::vector<ScoredFold> folds = ScoredFolds(site.task);
   std::vector<Sums> parts(site.shards.size(), Sums(Rubric::kSums));
   site.shards.Run([&](size_t shard, uint32_t first, uint32_t last) {
     UnseenRows rows(site);
     Sums unused = rows.NewTally();
     RowScores each;
     for (uint32_t node = first; node < last; ++node) {
-      for (const int8_t fold : folds) {
-        if (!rows.Take(node, fold)) continue;
+      for (const ScoredFold& scored : folds) {
+        if (!rows.Take(node, scored.fold, fits[scored.own])) continue;
         each.Clear();
         rows.Score(Vector::Zero(site.setup.shape.linear), unused, each);
         Rubric::AddLabels(each, parts[shard]);
@@ -87,8 +108,8 @@ Sums SumsForRubric(const Site& site) {
 
 void ScoreUnseenRows(const Site& site, const std::deque<SiteFit>& fits, const Rubric& rubric,
                      Outcome& outcome) {
-  if (fits.size() == 1) return;
-  const std::vector<int8_t> folds = ScoredFolds(site.task);
+  if (PlanFits(site.task.spec).size() == 1) return;
+  const std::vector<ScoredFold> folds = ScoredFolds(site.task);
   const auto model = MakeModel(site.task.spec, site.task.rows.features());
   outcome.losses.resize(site.task.graph.own());
   std::vector<ScoreSheet> sheets(site.shards.size(),
@@ -96,15 +117,14 @@ void ScoreUnseenRows(const Site& site, const std::deque<SiteFit>& fits, const Ru
   site.shards.Run([&](size_t shard, uint32_t first, uint32_t last) {
     UnseenRows rows(site);
     for (uint32_t node = first; node < last; ++node) {
-      for (size_t i = 0; i < folds.size(); ++i) {
-        if (!rows.Take(node, folds[i])) continue;
-        const size_t pooled = fits.size() - folds.size() + i;
+      for (const ScoredFold& scored : folds) {
+        if (!rows.Take(node, scored.fold, fits[scored.own])) continue;
         sheets[shard].Add(
-            node, folds[i], rows.has_others(), [&](Fit fit, Sums& tally, RowScores& each) {
+            node, scored.fold, rows.has_others(), [&](Fit fit, Sums& tally, RowScores& each) {
               if (fit == kAloneFit)
                 return rows.Score(rows.LearnAlone(rubric.ridge + 1).rightCols(1), tally, each);
-              rows.Score(fits[fit == kOwnFit ? pooled - folds.size() : pooled].WeightsOf(node),
-                         tally, each);
+              rows.Score(fits[fit == kOwnFit ? scored.own : scored.pooled].WeightsOf(node), tally,
+                         each);
             });
       }
     }

@@ -11,10 +11,10 @@
 namespace netfed::multilevel {
 
 // A site's part in the total that gives the Rubric.
-Sums SumsForRubric(const Site& site);
+Sums SumsForRubric(const Site& site, const std::deque<SiteFit>& fits);
 
 // Adds the site's score sheet to its outcome, if the job has scores. The fits are those of
-// PlanFits.
+// PlanAllFits.
 void ScoreUnseenRows(const Site& site, const std::deque<SiteFit>& fits, const Rubric& rubric,
                      Outcome& outcome);
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "common/base/levels.h"
 #include "common/data/scaling.h"
 #include "common/method/learner.h"
 #include "common/method/multilevel/shape.h"
@@ -48,18 +49,25 @@ struct Moments {
   // Sums over the rows, with a column for each curve.
   Matrix steps;
   Matrix step_slopes;
+  // The rest is for each curve, if the shape has_fair_curves.
+  std::vector<Matrix> products;  // Of 1, the feature and the steps, with each other.
+  // For each GridPoint, the sites that have min_rows rows there or further from the mean.
+  Matrix sites_reaching;
 };
 
-Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Term>& terms, const Counts& counts);
+Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Term>& terms, const Counts& counts,
+              int64_t level = kProtocolLevel);
 
 // What the sites and the registry all derive from those two totals.
 struct Setup {
   Setup(const v1::JobSpec& spec, const std::vector<Term>& terms, Scaling scaling, Counts counts,
-        const Moments& moments, std::optional<StandIns> stand_ins);
+        const Moments& moments, std::optional<StandIns> stand_ins, int64_t level);
 
   // Turns weights of a fit into a node's model for standardised features and the label as it is.
   // Each curve gives its mean slope to its feature's weight, and its mean to the intercept.
   Vector ModelOf(const Vector& weights) const;
+  // What is left of the curves without that slope and that mean, as weights of a fit.
+  Vector BendsOf(const Vector& weights) const;
 
   Counts counts;
   Scaling scaling;
@@ -71,6 +79,11 @@ struct Setup {
   // Means over the rows, with a column for each curve.
   Matrix steps;
   Matrix step_slopes;
+  // The curves, by their places, whose features have gaps so wide that the rows say nothing of the
+  // slope at their own values. Their step_slopes are those of the best straight line instead, and
+  // their effects come from a fit that keeps them straight.
+  std::vector<Index> trends;
+  std::vector<std::pair<double, double>> ranges;  // Of each curve, in standardised units.
   // What a change in a fit's weights does to a node's model, in the data's units.
   Matrix report;
   // The same with rows of length 1, whatever the units are.

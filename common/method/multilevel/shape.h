@@ -29,8 +29,13 @@ struct Shape {
   // For indexing a matrix without a copy of the list.
   std::span<const Index> Varying() const { return varying; }
 
-  // One model for all nodes, with no curves.
-  Shape Pooled() const { return {.linear = linear, .intercept = intercept, .constant = constant}; }
+  // One model for all nodes.
+  Shape Pooled() const {
+    return {.linear = linear,
+            .intercept = intercept,
+            .curved = has_fair_curves ? curved : std::vector<Index>(),
+            .constant = constant};
+  }
 
   // The shape of the solve that gives the errors. Its right-hand sides are a sample from the
   // posterior each, and then one for each shared effect.
@@ -46,7 +51,11 @@ struct Shape {
   std::vector<Index> varying;
   std::vector<Index> curved;
   std::vector<Index> constant;  // Their features tell no row from another.
-  bool has_graph = false;       // The weights that vary have a graph part.
+  std::vector<Index> straight;  // Those of the curves, by their places, that are held at zero.
+  // As from kLevelOfFairCurves on: the baselines get the curves too, and the Moments tell where the
+  // rows lie along them.
+  bool has_fair_curves = false;
+  bool has_graph = false;  // The weights that vary have a graph part.
   // The right-hand sides of a step: Newton's, and then any probes.
   Index columns = 1;
   Index samples = 0;

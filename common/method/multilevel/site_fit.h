@@ -32,6 +32,7 @@ class SiteFit {
   std::span<const double> SquaredErrorsOf(uint32_t node) const { return squared_errors_[node]; }
 
   const Shape& shape() const { return shape_; }
+  double dispersion() const { return expanded_.dispersion; }
   bool has_errors() const { return expanded_.is_for_errors; }
 
   void SaveOrLoad(Archive& archive);

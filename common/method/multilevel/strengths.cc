@@ -28,6 +28,7 @@ Strengths::Strengths(const v1::JobSpec& spec, Shape shape, bool has_stand_ins)
     const bool is_slope = shape_.varying[k] < shape_.features();
     values_[k] = values_[shape_.own() + k] = 10 * static_cast<double>(is_slope ? shape_.linear : 1);
   }
+  for (const Index curve : shape_.straight) values_[2 * shape_.own() + curve] = kMost;
 }
 
 void Strengths::KeepSpreadsOffZero() {
@@ -52,6 +53,7 @@ void Strengths::Learn(const Assessment& sums, const Vector& shared, const Vector
     if (shape_.has_graph) learn(shape_.own() + k, sums.graph_freedom[k], sums.graph_squares[k]);
   }
   for (Index curve = 0; curve < std::ssize(shape_.curved); ++curve) {
+    if (std::ranges::count(shape_.straight, curve) > 0) continue;
     const Index first = shape_.FirstStepOf(curve);
     Update(2 * shape_.own() + curve, freedom.segment(first, kCurveSteps).sum(),
            shared.segment(first, kCurveSteps).squaredNorm(), caution_);

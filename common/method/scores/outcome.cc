@@ -68,6 +68,14 @@ std::vector<Baseline> BaselinesOf(const v1::Scores& scores, double loss_beside_a
 
 }  // namespace
 
+void WithholdVerdict(v1::Scores& scores) {
+  scores.clear_gain_over_alone();
+  scores.clear_gain_over_one_model();
+  scores.set_graph_helped(false);
+  scores.set_outcome(v1::OUTCOME_CANNOT_TELL);
+  scores.set_verdict("There is no verdict on sharing, as only one node has rows.");
+}
+
 void AddOutcome(std::string_view subject, double loss_beside_alone, v1::Scores& scores) {
   constexpr double kClearGain = 0.01;
   const std::vector<Baseline> baselines = BaselinesOf(scores, loss_beside_alone);

@@ -15,6 +15,9 @@ inline bool IsPerfect(const v1::Score& score) { return score.r2() > 1 - 1e-6; }
 // of.
 void AddOutcome(std::string_view subject, double loss_beside_alone, v1::Scores& scores);
 
+// For a job in which only one node has rows, so that nothing was shared.
+void WithholdVerdict(v1::Scores& scores);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_METHOD_SCORES_OUTCOME_H_

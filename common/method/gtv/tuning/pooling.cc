@@ -8,9 +8,6 @@
 namespace netfed::gtv {
 namespace {
 
-// An exact sum travels as some hundred bytes.
-constexpr size_t kMostPooledSums = 20'000;
-
 bool AllConverged(const std::vector<PooledNewton>& parts) {
   return std::ranges::all_of(parts, &PooledNewton::has_converged);
 }

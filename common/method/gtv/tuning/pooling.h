@@ -9,6 +9,9 @@
 
 namespace netfed::gtv {
 
+// An exact sum travels as some hundred bytes.
+inline constexpr size_t kMostPooledSums = 20'000;
+
 // The registry's side of Phase::kPooling: a PooledNewton for each part of each pooled component.
 class Pooling {
  public:

@@ -6,6 +6,7 @@
 #include "client/local/node_column.h"
 #include "client/local/shards.h"
 #include "common/base/parallel.h"
+#include "common/data/node_differences.h"
 #include "common/data/row_remarks.h"
 #include "common/graph/partition.h"
 #include "common/job/rehearsal.h"
@@ -19,22 +20,28 @@ namespace {
 class RowValidator final : public ExampleSink {
  public:
   RowValidator(const Graph& graph, const Selection& selection)
-      : codes(selection), nodes_(graph.nodes) {}
+      : codes(selection), units(selection, graph.nodes.size()), nodes_(graph.nodes) {}
 
-  bool Wants(const std::string& node) override { return node.empty() || nodes_.Find(node); }
+  bool Wants(const std::string& node) override {
+    node_ = nodes_.Find(node);
+    return node.empty() || node_;
+  }
   absl::Status Add(std::span<const double> example) override {
     has_rows = true;
     codes.Add(example);
+    units.Add(node_.value(), example);
     return absl::OkStatus();
   }
   void Lacks(const std::string& column) override { gaps.Add(column); }
 
   bool has_rows = false;
   StrayCodes codes;
+  UnitCheck units;
   Gaps gaps;
 
  private:
   NodeIndex nodes_;
+  std::optional<uint32_t> node_;
 };
 
 absl::Status ValidateRows(const v1::JobSpec& spec, const Dataset& dataset,
@@ -51,20 +58,9 @@ absl::Status ValidateRows(const v1::JobSpec& spec, const Dataset& dataset,
   for (const absl::Status& code : validator.codes.Warnings()) {
     if (!dataset.is_tidy) warnings.push_back(OwnerMessage(code));
   }
+  std::ranges::move(validator.units.Warnings(graph.nodes, /*min_rows=*/0),
+                    std::back_inserter(warnings));
   return absl::OkStatus();
-}
-
-void WarnOfTwinNodes(std::span<const std::string> nodes, std::vector<std::string>& warnings) {
-  absl::flat_hash_map<std::string, const std::string*> by_folded_name;
-  for (const std::string& node : nodes) {
-    const auto [twin, is_new] = by_folded_name.try_emplace(FoldedName(node), &node);
-    if (is_new) continue;
-    warnings.push_back(
-        fmt::format("{} and {} differ only in case, and are taken as two nodes; if they are one, "
-                    "write them alike",
-                    Quoted(*twin->second), Quoted(node)));
-    return;
-  }
 }
 
 absl::Status AddFile(LocalSites& local) {
@@ -155,7 +151,10 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
   ASSIGN_OR_RETURN(const Contents contents, Inspect(source, selection));
   selection.features = contents.features;
   warnings.insert(warnings.end(), contents.warnings.begin(), contents.warnings.end());
-  WarnOfTwinNodes(contents.nodes, warnings);
+  // The registry hears only of the nodes that take part, and with no graph those are all.
+  if (std::string twins = job.graph.nodes.empty() ? "" : WarnOfTwinNodes(contents.nodes);
+      !twins.empty())
+    warnings.push_back(std::move(twins));
   if (!job.graph.nodes.empty()) MatchGraphNames(contents.nodes, job);
   const Graph hosted{.nodes =
                          job.graph.nodes.empty() ? contents.nodes : std::vector<std::string>()};

@@ -87,7 +87,7 @@ class ColumnProfiler {
       AddWord(table, *column, node);
     }
     if (profile_.values.size() < (is_brief_ ? kBriefValues : ColumnProfile::kMostValues))
-      AddValue(NameInCell(cell), 1);
+      NoteNode(node, AddValue(NameInCell(cell), 1));
   }
 
   ColumnProfile Finish() && {
@@ -136,10 +136,17 @@ class ColumnProfiler {
     profile_.words_vary_within_nodes = word_of_node_.try_emplace(node, hash).first->second != hash;
   }
 
-  void AddValue(const std::string& text, int64_t rows) {
+  ColumnProfile::Value& AddValue(const std::string& text, int64_t rows) {
     ColumnProfile::Value& value = profile_.values[ClassKey(text)];
     if (value.rows == 0) value.text = text;
     value.rows += rows;
+    return value;
+  }
+
+  void NoteNode(uint32_t node, ColumnProfile::Value& value) const {
+    if (is_brief_ || profile_.values.size() > kBriefValues) return;
+    if (value.at_node.size() <= node) value.at_node.resize(node + 1);
+    value.at_node[node] = true;
   }
 
   ColumnProfile profile_;

@@ -20,6 +20,8 @@ struct ColumnProfile {
   struct Value {
     std::string text;  // As it was first written.
     int64_t rows = 0;
+    // Whether each of the table's first nodes has it. It is kept up while the values are few.
+    std::vector<bool> at_node;
   };
 
   bool holds_numbers() const { return numbers > words + dates; }

@@ -4,6 +4,8 @@ netfed_library(netfed_base
   PRIVATE absl::strings absl::time nlohmann_json::nlohmann_json spdlog::spdlog SQLite::SQLite3
           ${UTF8PROC_LIBRARY})
 
+target_compile_definitions(netfed_base PRIVATE NETFED_VERSION="${PROJECT_VERSION}")
+
 netfed_library(netfed_numeric FOLDERS numeric PUBLIC netfed_base Eigen3::Eigen)
 
 netfed_library(netfed_table
@@ -20,7 +22,7 @@ netfed_library(netfed_graph
 netfed_library(netfed_data
   FOLDERS data
   PUBLIC netfed_numeric netfed_table netfed_proto
-  PRIVATE absl::flat_hash_map ZLIB::ZLIB)
+  PRIVATE absl::flat_hash_map OpenSSL::Crypto ZLIB::ZLIB)
 
 netfed_library(netfed_aggregate
   FOLDERS aggregate
@@ -65,7 +67,6 @@ netfed_library(netfed_rpc
 netfed_cold(netfed_rpc)
 
 netfed_library(netfed_cli FOLDERS cli PUBLIC netfed_rpc netfed_table PRIVATE CLI11::CLI11)
-target_compile_definitions(netfed_cli PRIVATE NETFED_VERSION="${PROJECT_VERSION}")
 netfed_cold(netfed_cli)
 
 netfed_library(netfed_daemon

@@ -26,6 +26,7 @@ class JobFlags {
 
   // Reads the job and its graph, and prints the warnings that they give.
   absl::StatusOr<JobInput> Load(DecimalMark decimal) const;
+  const std::string& path() const { return path_; }
 
  private:
   std::string path_;

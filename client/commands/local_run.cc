@@ -8,8 +8,23 @@
 
 #include "client/view/terminal.h"
 #include "common/base/resources.h"
+#include "common/data/fingerprint.h"
 
 namespace netfed {
+
+namespace {
+
+// Empty for a user who has no home to keep it in.
+std::string SecretOfUser() {
+  const char* state = secure_getenv("XDG_STATE_HOME");
+  const char* home = secure_getenv("HOME");
+  const std::string folder = state != nullptr && *state == '/' ? state
+                             : home != nullptr && *home == '/' ? std::string(home) + "/.local/state"
+                                                               : "";
+  return folder.empty() ? "" : SecretIn(folder + "/netfed/secret").value_or("");
+}
+
+}  // namespace
 
 absl::Status ValidateOutFolder(const std::string& folder) {
   namespace fs = std::filesystem;
@@ -51,7 +66,10 @@ absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& f
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   own.table = ToUtf8((std::filesystem::path(flags.data) / "").parent_path().filename().string());
   own.node_column = dataset.node_column;
+  const DataFingerprint fingerprint(
+      dataset, job.spec.has_privacy() || job.spec.follow() ? "" : SecretOfUser());
   ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites, own.warnings));
+  own.fingerprint = fingerprint.Confirmed();
   for (const std::string& warning : own.warnings) Warn(warning);
   // They tell of the rows without any noise, and so stay out of the results.
   if (job.spec.has_privacy()) own.warnings.clear();
@@ -73,6 +91,7 @@ absl::StatusOr<v1::JobStatus> LocalRun::Run(v1::JobSpec spec, Graph graph, ViewO
   spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
   spec.clear_dataset();
   spec.clear_sites();
+  spec.clear_fingerprints();
   ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry_.Submit(spec, std::exchange(graph, {})));
   ReturnFreeMemory();
   federation_->OnInterrupt(

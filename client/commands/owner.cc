@@ -73,6 +73,7 @@ absl::StatusOr<ExitCode> OwnBudgets(const OwnerFlags& flags) {
   PrintLine(stdout, flags.json ? ToJsonArray(std::vector(response.budgets().begin(),
                                                          response.budgets().end()))
                                : BudgetsText(response));
+  for (const std::string& warning : response.warnings()) Warn(warning);
   return kExitDone;
 }
 
@@ -86,7 +87,7 @@ absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
   if (Exists(flags.out + "/summary.json"))
     return BadInput("--out: {} holds the results of a whole job; name another folder", flags.out);
   RETURN_IF_ERROR(
-      WriteModelFiles(results.spec(), results.models(), results.node_column(), flags.out));
+      ReplaceModelFiles(results.spec(), results.models(), results.node_column(), flags.out));
   Tell(fmt::format("wrote {0} to {1}/models.csv, for `netfed predict {1}`",
                    Count(results.models().nodes_size(), "model"), flags.out));
   if (results.end_reason() != v1::END_REASON_FAULT &&

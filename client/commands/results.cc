@@ -16,7 +16,7 @@ absl::StatusOr<ExitCode> Results(const ResultsFlags& flags) {
   if (!flags.places.empty()) {
     ASSIGN_OR_RETURN(own.places, ReadPlacesBeside({}, flags.places));
   }
-  RETURN_IF_ERROR(WriteResults(registry, flags.job_id, flags.out, own, flags.partial));
+  RETURN_IF_ERROR(WriteResults(registry, flags.job_id, flags.out, own, {.partial = flags.partial}));
   return kExitDone;
 }
 

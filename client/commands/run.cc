@@ -19,18 +19,17 @@ struct RunFlags : LocalRunFlags {
 absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(JobInput job, flags.job.Load(dataset.decimal));
-  OwnData own;
+  OwnData own{.inputs = {flags.job.path(), job.spec.graph()}};
   if (!flags.places.empty()) {
     ASSIGN_OR_RETURN(own.places, ReadPlacesBeside(dataset, flags.places));
   }
   ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, job, own));
-  ASSIGN_OR_RETURN(v1::JobStatus status,
+  ASSIGN_OR_RETURN(const v1::JobStatus status,
                    local->Run(job.spec, std::move(job.graph), flags.View(/*is_brief=*/false)));
   if (HasModels(job.spec, status)) {
     RETURN_IF_ERROR(WriteResults(local->registry(), status.job_id(), flags.out, own));
   }
-  for (const std::string& warning : own.warnings) status.add_warnings(warning);
-  if (flags.json) PrintLine(stdout, ToJson(status));
+  if (flags.json) PrintLine(stdout, ToJson(WithOwnData(status, own)));
   return ExitCodeOf(status);
 }
 

@@ -2,12 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "common/base/file.h"
 #include "common/base/status.h"
 #include "common/base/text.h"
 #include "common/graph/formats/edge_list.h"
+#include "common/job/job_file.h"
 #include "common/job/yaml_writer.h"
 
 namespace netfed {
@@ -26,10 +28,33 @@ absl::Status ValidateJobFolder(const std::string& folder) {
       folder);
 }
 
+std::vector<std::string> EarlierJobFiles(const std::string& folder, const v1::JobSpec& spec,
+                                         std::span<const std::string> inputs) {
+  const auto is_input = [&](const std::string& path) {
+    return std::ranges::any_of(inputs, [&](const std::string& input) {
+      std::error_code ignored;
+      return std::filesystem::equivalent(input, path, ignored);
+    });
+  };
+  const std::string path = folder + "/job.yaml";
+  if (!ReadFile(path).value_or("").starts_with(kFirstLine) || is_input(path)) return {};
+  const v1::JobSpec earlier = ReadJobFile(path, {}).value_or(v1::JobSpec());
+  // `results` has no input, and may fetch a job that was submitted from this very file.
+  if (inputs.empty() && earlier.name() == spec.name() && earlier.label() == spec.label() &&
+      earlier.dataset() == spec.dataset() && earlier.method_case() == spec.method_case() &&
+      std::ranges::equal(earlier.features(), spec.features()))
+    return {};
+  const std::filesystem::path graph = std::filesystem::path(folder) / kMadeGraph;
+  if (std::error_code ignored;
+      is_input(graph) || !std::filesystem::equivalent(earlier.graph(), graph, ignored))
+    return {"job.yaml"};
+  return {"job.yaml", kMadeGraph};
+}
+
 absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset* data,
-                      const std::string& folder) {
+                      const std::string& folder, const std::string& draft) {
   if (made_graph != nullptr) {
-    RETURN_IF_ERROR(WriteEdgeList(*made_graph, folder + "/" + kMadeGraph));
+    RETURN_IF_ERROR(WriteEdgeList(*made_graph, draft + "/" + kMadeGraph));
     keys.set_graph(kMadeGraph);
   } else if (std::error_code ignored; !keys.graph().empty()) {
     keys.set_graph(std::filesystem::proximate(keys.graph(), folder, ignored).string());
@@ -40,7 +65,7 @@ absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset* 
                             : fmt::format("netfed run {} --data {}", job, Quoted(data->path));
   if (data != nullptr && data->node_column != Dataset().node_column)
     command += " --node-column " + Quoted(data->node_column);
-  return WriteFile(folder + "/job.yaml",
+  return WriteFile(draft + "/job.yaml",
                    fmt::format("{}#   {}\n{}", kFirstLine, command, ToYaml(keys)));
 }
 

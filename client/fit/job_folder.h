@@ -1,7 +1,9 @@
 #ifndef NETFED_CLIENT_FIT_JOB_FOLDER_H_
 #define NETFED_CLIENT_FIT_JOB_FOLDER_H_
 
+#include <span>
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "common/graph/graph.h"
@@ -13,10 +15,16 @@ namespace netfed {
 // Refuses a folder in which WriteJob would replace a job file that it did not write.
 absl::Status ValidateJobFolder(const std::string& folder);
 
-// Writes the job.yaml that repeats a fit, and beside it the graph if that was made for the fit. A
-// graph that `keys` names is relative to the working folder. `data` is null if the sites hold it.
+// The files that an earlier fit has left in the folder, and that are not of this job. `inputs` are
+// the paths that this job was read from.
+std::vector<std::string> EarlierJobFiles(const std::string& folder, const v1::JobSpec& spec,
+                                         std::span<const std::string> inputs);
+
+// Writes the job.yaml that repeats a fit into the `draft` of its `folder`, and beside it the graph
+// if that was made for the fit. A graph that `keys` names is relative to the working folder. `data`
+// is null if the sites hold it.
 absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset* data,
-                      const std::string& folder);
+                      const std::string& folder, const std::string& draft);
 
 }  // namespace netfed
 

@@ -25,6 +25,8 @@ struct OwnData {
   std::vector<std::string> notes;     // What `fit` decided.
   std::vector<Rival> rivals;
   Places places;
+  std::string fingerprint;          // Of the table.
+  std::vector<std::string> inputs;  // The paths of the job's file and graph, which must stay.
 };
 
 }  // namespace netfed

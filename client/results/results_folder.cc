@@ -4,10 +4,12 @@
 #include <filesystem>
 #include <utility>
 
+#include "client/fit/job_folder.h"
 #include "client/results/report.h"
 #include "client/view/effects_text.h"
 #include "client/view/terminal.h"
 #include "common/base/parallel.h"
+#include "common/base/staged_folder.h"
 #include "common/base/text.h"
 #include "common/job/json.h"
 #include "common/job/model_files.h"
@@ -51,26 +53,34 @@ void NoteAbsence(const std::string& site, v1::JobStatus& status) {
   status.add_missing_sites(site);
 }
 
-// An earlier job's table would pass for this one's.
-void RemoveOtherTables(const std::string& folder, std::span<const ExtraResults::Table> kept) {
-  std::error_code ignored;
-  if (!std::filesystem::exists(folder + "/summary.json", ignored)) return;
-  for (const std::string& key : MethodKeys()) {
-    for (const std::string& name : MethodNamed(key)->TableNames()) {
-      if (std::ranges::count(kept, name, &ExtraResults::Table::name) == 0)
-        std::filesystem::remove(std::filesystem::path(folder) / name, ignored);
-    }
-  }
+// An earlier job's files would pass for this one's.
+std::vector<std::string> OutdatedFiles(const std::string& folder, const v1::JobSpec& spec,
+                                       const OwnData& own) {
+  if (!Exists(folder + "/summary.json")) return EarlierModelFiles(folder);
+  std::vector<std::string> names = EarlierJobFiles(folder, spec, own.inputs);
+  std::ranges::move(EarlierModelFiles(folder), std::back_inserter(names));
+  for (const std::string& key : MethodKeys())
+    std::ranges::move(MethodNamed(key)->TableNames(), std::back_inserter(names));
+  return names;
 }
 
 }  // namespace
 
+v1::JobStatus WithOwnData(v1::JobStatus status, const OwnData& own) {
+  for (const std::string& warning : own.warnings) {
+    if (std::ranges::count(status.warnings(), warning) == 0) status.add_warnings(warning);
+  }
+  if (!own.fingerprint.empty()) status.set_fingerprint(own.fingerprint);
+  return status;
+}
+
 absl::Status WriteResults(const RegistryClient& registry, const std::string& job_id,
-                          const std::string& folder, const OwnData& own, bool partial) {
-  ASSIGN_OR_RETURN(const v1::GetModelsResponse fetched, registry.Models(job_id, partial));
+                          const std::string& folder, const OwnData& own,
+                          const ResultsOptions& options) {
+  ASSIGN_OR_RETURN(const v1::GetModelsResponse fetched, registry.Models(job_id, options.partial));
   const v1::Models& models = fetched.models();
   ASSIGN_OR_RETURN(v1::GetJobResponse job, registry.Get(job_id, /*with_history=*/true));
-  for (const std::string& warning : own.warnings) job.mutable_status()->add_warnings(warning);
+  *job.mutable_status() = WithOwnData(job.status(), own);
   for (const std::string& site : fetched.missing_sites()) NoteAbsence(site, *job.mutable_status());
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
@@ -80,24 +90,29 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   const ExtraResults extra =
       MethodOf(job.spec()).MakeExtraResults({job.spec(), graph, models, *model, scaling});
 
-  RETURN_IF_ERROR(MakeFolder(folder));
-  RemoveOtherTables(folder, extra.tables);
-  const auto write_report = [&] {
-    return WriteFile(folder + "/report.html",
-                     Report({job, graph, models, extra.groups, scaling, own}));
+  const auto write_all = [&](const std::string& draft) {
+    const auto write_report = [&] {
+      return WriteFile(draft + "/report.html",
+                       Report({job, graph, models, extra.groups, scaling, own}));
+    };
+    const auto write_tables = [&] {
+      for (const auto& [name, write] : extra.tables)
+        RETURN_IF_ERROR(write(std::filesystem::path(draft) / name));
+      return WriteModelFiles(job.spec(), models, own.node_column, draft);
+    };
+    RETURN_IF_ERROR(DoBoth(write_report, write_tables));
+    RETURN_IF_ERROR(WriteHistory(job, draft + "/history.csv"));
+    if (options.write_more) RETURN_IF_ERROR(options.write_more(draft));
+    return WriteFile(draft + "/summary.json", ToJson(job.status()) + "\n");
   };
-  const auto write_tables = [&] {
-    for (const auto& [name, write] : extra.tables)
-      RETURN_IF_ERROR(write(std::filesystem::path(folder) / name));
-    return WriteModelFiles(job.spec(), models, own.node_column, folder);
-  };
-  RETURN_IF_ERROR(DoBoth(write_report, write_tables));
-  RETURN_IF_ERROR(WriteHistory(job, folder + "/history.csv"));
-  RETURN_IF_ERROR(WriteFile(folder + "/summary.json", ToJson(job.status()) + "\n"));
+  RETURN_IF_ERROR(ReplaceFiles(folder, OutdatedFiles(folder, job.spec(), own), write_all));
   if (job.status().models_withheld() > own.models_known_withheld)
     Warn(fmt::format("the sites' policies keep {} out of these results",
                      Count(job.status().models_withheld(), "model")));
-  if (models.has_shared()) PrintLine(stderr, EffectsText(job.spec(), models.shared()) + "\n");
+  if (models.has_shared())
+    PrintLine(stderr, EffectsText(job.spec(), models.shared(),
+                                  StepsOfFeatures(job.spec(), scaling, job.status().rows())) +
+                          "\n");
   if (job.status().has_privacy())
     Tell(fmt::format("these results are private, with {}; the report says what that means",
                      PrivacyText(job.status().privacy())));

@@ -9,6 +9,7 @@
 #include <type_traits>
 
 #include "common/base/text.h"
+#include "common/base/version.h"
 #include "common/cli/outline.h"
 #include "common/rpc/address.h"
 
@@ -230,7 +231,5 @@ int RunProgram(int argc, char** argv, const std::string& name, const std::string
   std::fputs(fmt::format("{}: {}\n", name, Printable(OwnerMessage(failure))).c_str(), stderr);
   return ExitCodeOf(failure);
 }
-
-const char* Version() { return NETFED_VERSION; }
 
 }  // namespace netfed

@@ -84,8 +84,6 @@ class Command {
 int RunProgram(int argc, char** argv, const std::string& name, const std::string& description,
                const std::function<void(Command)>& define);
 
-const char* Version();
-
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_CLI_COMMAND_LINE_H_

@@ -12,6 +12,7 @@
 #include "common/base/audit.h"
 #include "common/base/clock.h"
 #include "common/base/log.h"
+#include "common/base/version.h"
 #include "netfed/v1/owner.grpc.pb.h"
 
 namespace netfed {

@@ -2,6 +2,7 @@
 #define NETFED_COMMON_JOB_MODEL_FILES_H_
 
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "netfed/v1/job.pb.h"
@@ -9,10 +10,16 @@
 
 namespace netfed {
 
-// Writes the files of a results folder that follow from the models alone, and removes those that an
-// earlier job has left there.
+// Writes the files of a results folder that follow from the models alone.
 absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
                              const std::string& node_column, const std::string& folder);
+
+// Those of them that only some jobs have, if the folder has an earlier job's models.
+std::vector<std::string> EarlierModelFiles(const std::string& folder);
+
+// Writes a folder that has the models alone, or leaves it as it was.
+absl::Status ReplaceModelFiles(const v1::JobSpec& spec, const v1::Models& models,
+                               const std::string& node_column, const std::string& folder);
 
 }  // namespace netfed
 

@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/base/version.h"
 #include "common/job/protocol.h"
 #include "common/join/renewal.h"
 #include "common/rpc/probe.h"

@@ -123,7 +123,7 @@ absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::Job
                                          const std::string& node_column) {
   if (disk_.path().empty()) return absl::OkStatus();
   absl::Status written =
-      WriteModelFiles(spec, models, node_column, disk_.path() + "/results/" + job_id_);
+      ReplaceModelFiles(spec, models, node_column, disk_.path() + "/results/" + job_id_);
   if (written.ok()) return written;
   return WithPrivateDetail(Fault("cannot store its own results; make room in its state folder"),
                            PublicMessage(written));

@@ -5,7 +5,6 @@
 #include "client/fit/described.h"
 #include "client/fit/private_draft.h"
 #include "client/fit/wording.h"
-#include "client/results/results_folder.h"
 #include "client/view/description_text.h"
 #include "client/view/status_text.h"
 #include "client/view/terminal.h"
@@ -132,8 +131,7 @@ absl::StatusOr<ExitCode> FitFederation(Fitting& fitting) {
   }));
   if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
   const std::string& job_id = chosen->status.job_id();
-  const absl::Status written =
-      Patiently([&] { return WriteResults(*registry, job_id, flags.out, fitting.own); });
+  const absl::Status written = Patiently([&] { return fitting.Write(*registry, *chosen); });
   if (!written.ok())
     return Reworded(written, fmt::format("{}; `netfed results {}` fetches them later",
                                          PublicMessage(written), job_id));

@@ -5,7 +5,6 @@
 #include "client/fit/label.h"
 #include "client/fit/roles.h"
 #include "client/local/node_column.h"
-#include "client/results/results_folder.h"
 #include "client/view/status_text.h"
 #include "common/base/text.h"
 #include "common/data/dataset_reader.h"
@@ -40,7 +39,12 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   JobDraft& draft = fitting.draft;
   ASSIGN_OR_RETURN(const TableProfile table,
                    ProfileOf(flags.tables.DatasetAt(flags.data), draft.spec, flags.ignored));
-  RETURN_IF_ERROR(DraftLoss(*table.Find(draft.spec.label()), draft));
+  if (const ColumnProfile* event = table.Find(draft.spec.event())) DraftEvent(*event, draft);
+  const ColumnProfile& label = *table.Find(draft.spec.label());
+  const bool lists_classes = !draft.spec.classes().empty();
+  RETURN_IF_ERROR(DraftLoss(label, draft));
+  if (!lists_classes && !draft.spec.classes().empty())
+    WarnOfOtherSpelling(label, table.nodes, "node", draft);
   RETURN_IF_ERROR(DraftFeatures(table, flags.ignored, draft));
   WarnOfMistakenRoles(table, draft);
   RETURN_IF_ERROR(fitting.Prepare(table.nodes, HasFeatureToBend(draft.spec, table)));
@@ -57,7 +61,7 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
     return local->Run(rest[0].spec, fitting.job.graph, flags.View(/*is_brief=*/true));
   }));
   if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
-  RETURN_IF_ERROR(WriteResults(local->registry(), chosen->status.job_id(), flags.out, fitting.own));
+  RETURN_IF_ERROR(fitting.Write(local->registry(), *chosen));
   return fitting.Conclude(*chosen);
 }
 

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "client/fit/constant.h"
 #include "client/fit/job_folder.h"
 #include "client/fit/private_draft.h"
 #include "client/local/places.h"
+#include "client/results/results_folder.h"
 #include "client/view/status_text.h"
 #include "client/view/terminal.h"
 #include "common/base/text.h"
@@ -37,7 +39,10 @@ absl::StatusOr<Graph> GraphOfPlaces(const Places& places, std::span<const std::s
 void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, bool names_job,
                 OwnData& own) {
   for (const Candidate& candidate : candidates) {
-    if (candidate.status.has_scores()) {
+    if (!candidate.obstacle.empty()) {
+      Warn(own.warnings.emplace_back(
+          fmt::format("{} could not be compared: {}", candidate.name, candidate.obstacle)));
+    } else if (candidate.status.has_scores()) {
       own.rivals.push_back(
           {candidate.name, candidate.status.scores().netfed().loss(), &candidate == &chosen});
     } else if (&candidate != &chosen) {
@@ -78,6 +83,7 @@ absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend)
     ASSIGN_OR_RETURN(job.graph, GraphOfPlaces(own.places, nodes, flags.places, draft));
   }
   for (const std::string& note : draft.notes) Tell(note);
+  own.inputs = {draft.spec.graph()};
   own.notes = draft.notes;
   own.warnings = draft.warnings;
   ASSIGN_OR_RETURN(
@@ -102,15 +108,34 @@ absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
     return candidates.data();
   }
   NoteChoice(candidates, *chosen, /*names_job=*/flags.data.empty(), own);
+  if (IsWorseThanConstant(chosen->spec, chosen->status.scores(), draft.label_entropy)) {
+    Warn(own.warnings.emplace_back(
+        "the kept model predicts worse than one constant for all rows; the features may say "
+        "nothing of the label, or have a few extreme values, which a logarithm would tame"));
+  }
   return chosen;
 }
 
-absl::StatusOr<ExitCode> Fitting::Conclude(const Candidate& chosen) const {
+absl::Status Fitting::Write(const RegistryClient& registry, const Candidate& chosen) const {
+  v1::JobSpec keys = chosen.keys;
+  if (flags.data.empty()) {
+    keys.clear_sites();
+    keys.clear_fingerprints();
+    for (const v1::SiteProgress& site : chosen.status.site_progress()) {
+      keys.add_sites(site.name());
+      if (!site.fingerprint().empty()) keys.add_fingerprints(site.fingerprint());
+    }
+  }
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
-  RETURN_IF_ERROR(WriteJob(chosen.keys, MakesGraph(*this) ? &job.graph : nullptr,
-                           flags.data.empty() ? nullptr : &dataset, flags.out));
-  v1::JobStatus status = chosen.status;
-  for (const std::string& warning : own.warnings) status.add_warnings(warning);
+  const auto write_job = [&](const std::string& staged) {
+    return WriteJob(keys, MakesGraph(*this) ? &job.graph : nullptr,
+                    flags.data.empty() ? nullptr : &dataset, flags.out, staged);
+  };
+  return WriteResults(registry, chosen.status.job_id(), flags.out, own, {.write_more = write_job});
+}
+
+ExitCode Fitting::Conclude(const Candidate& chosen) const {
+  const v1::JobStatus status = WithOwnData(chosen.status, own);
   if (flags.json) {
     PrintLine(stdout, ToJson(status));
   } else {

@@ -31,8 +31,10 @@ struct Fitting {
   absl::Status Prepare(std::span<const std::string> nodes, bool may_bend);
   // Runs them all, and says how they compare. If none has models, it gives the first.
   absl::StatusOr<const Candidate*> Compare(const RunNext& run_next);
-  // For a candidate whose results are written: adds its job file, and prints the verdict.
-  absl::StatusOr<ExitCode> Conclude(const Candidate& chosen) const;
+  // Writes its results, with the job file that repeats them.
+  absl::Status Write(const RegistryClient& registry, const Candidate& chosen) const;
+  // Prints the verdict.
+  ExitCode Conclude(const Candidate& chosen) const;
 
   const FitFlags& flags;
   JobDraft draft;

@@ -27,17 +27,56 @@ Candidate WithGtv(v1::JobSpec keys, bool names_ridge) {
   return {"gtv", std::move(keys)};
 }
 
-// By half a percent at least, and by more than the blocks' scatter would give once in ten times.
+// By 5%, or by half a percent at least and by more than the blocks' scatter would give once in ten
+// times. The scatter alone cannot tell, as one wild block widens it as much as the gap.
 bool IsClearlyWorse(const v1::Scores& scores, const v1::Scores& best) {
   constexpr double kLeastShare = 0.005;
+  constexpr double kMostShare = 0.05;
   constexpr double kErrors = 1.3;
-  if (scores.netfed().loss() <= (1 + kLeastShare) * best.netfed().loss()) return false;
+  const double gap = scores.netfed().loss() - best.netfed().loss();
+  if (gap <= kLeastShare * std::abs(best.netfed().loss())) return false;
+  if (!(gap <= kMostShare * std::abs(best.netfed().loss()))) return true;
   if (scores.block_losses_size() != best.block_losses_size()) return true;
   Sums sums(Paired::kSums);
   for (int block = 0; block < best.block_losses_size(); ++block)
     Paired::Add({best.block_losses(block)}, scores.block_losses(block), sums);
   const Paired paired = Paired::Of(sums.Values());
   return paired.gain > kErrors * paired.error;
+}
+
+bool SawTheSameTables(const v1::JobStatus& a, const v1::JobStatus& b) {
+  return std::ranges::equal(a.site_progress(), b.site_progress(),
+                            [](const v1::SiteProgress& x, const v1::SiteProgress& y) {
+                              return x.name() == y.name() && x.rows() == y.rows() &&
+                                     x.fingerprint() == y.fingerprint();
+                            });
+}
+
+// Those that have ended well, saw the tables that the last one saw, and scored the most rows.
+std::vector<const Candidate*> Comparable(std::span<Candidate> candidates) {
+  std::vector<Candidate*> fitted;
+  for (Candidate& candidate : candidates) {
+    if (candidate.status.state() == v1::JOB_STATE_SUCCEEDED) fitted.push_back(&candidate);
+  }
+  int64_t most_rows = 0;
+  for (Candidate* candidate : fitted) {
+    if (SawTheSameTables(candidate->status, fitted.back()->status)) {
+      most_rows = std::max(most_rows, candidate->status.scores().rows());
+    } else {
+      candidate->obstacle =
+          "the sites or their tables changed after it ran; run fit again to compare all";
+    }
+  }
+  std::vector<const Candidate*> comparable;
+  for (Candidate* candidate : fitted) {
+    // gtv cannot score the only row of an unconnected part.
+    if (const int64_t rows = candidate->status.scores().rows();
+        candidate->obstacle.empty() && rows < most_rows)
+      candidate->obstacle =
+          fmt::format("it can score only {} of the {}", rows, Count(most_rows, "row"));
+    if (candidate->obstacle.empty()) comparable.push_back(candidate);
+  }
+  return comparable;
 }
 
 }  // namespace
@@ -83,18 +122,8 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
   return candidates;
 }
 
-const Candidate* ChooseAmong(std::span<const Candidate> candidates) {
-  std::vector<const Candidate*> fitted;
-  int64_t most_rows = 0;
-  for (const Candidate& candidate : candidates) {
-    if (candidate.status.state() != v1::JOB_STATE_SUCCEEDED) continue;
-    fitted.push_back(&candidate);
-    most_rows = std::max(most_rows, candidate.status.scores().rows());
-  }
-  // gtv cannot score the only row of an unconnected part.
-  std::erase_if(fitted, [&](const Candidate* candidate) {
-    return 100 * candidate->status.scores().rows() < 99 * most_rows;
-  });
+const Candidate* ChooseAmong(std::span<Candidate> candidates) {
+  const std::vector<const Candidate*> fitted = Comparable(candidates);
   if (fitted.empty()) return nullptr;
   // Where the nodes differ but have no noise, every method fits their rows, and the folds say
   // nothing of the nodes that have none. multilevel weighs the nodes against their noise, and gtv
@@ -104,10 +133,10 @@ const Candidate* ChooseAmong(std::span<const Candidate> candidates) {
     return fitted.back();
 
   const Candidate* best = std::ranges::min(fitted, {}, [](const Candidate* candidate) {
-    return candidate->status.scores().netfed().loss();
+    return std::fmin(candidate->status.scores().netfed().loss(), INFINITY);
   });
   return *std::ranges::find_if_not(fitted, [&](const Candidate* candidate) {
-    return IsClearlyWorse(candidate->status.scores(), best->status.scores());
+    return candidate != best && IsClearlyWorse(candidate->status.scores(), best->status.scores());
   });
 }
 

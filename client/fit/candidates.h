@@ -19,6 +19,7 @@ struct Candidate {
   v1::JobSpec keys;  // As in its job file.
   v1::JobSpec spec;  // With the defaults filled in.
   v1::JobStatus status;
+  std::string obstacle;  // Why it cannot be compared with the others, although it has ended well.
 };
 
 // Those that can take the job, the simplest first. If `keys` has a method, all are of that one.
@@ -27,9 +28,9 @@ struct Candidate {
 absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bool may_bend,
                                                      bool has_edges, bool names_ridge);
 
-// The simplest that is not clearly worse than the best, of those that have ended with models. Null
-// if there is none.
-const Candidate* ChooseAmong(std::span<const Candidate> candidates);
+// The simplest that is not clearly worse than the best, of those that have ended with models and
+// were scored on the same rows. Null if there is none. It gives the others their obstacles.
+const Candidate* ChooseAmong(std::span<Candidate> candidates);
 
 }  // namespace netfed
 

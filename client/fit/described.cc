@@ -9,6 +9,7 @@
 #include "client/fit/wording.h"
 #include "common/base/text.h"
 #include "common/job/spec.h"
+#include "common/table/number.h"
 
 namespace netfed {
 namespace {
@@ -59,6 +60,7 @@ absl::Status DraftDescribedClasses(const DescribedColumn& label, JobDraft& draft
     return BadInput(
         "the label {} has one class in every row, so there is nothing to learn; check --label",
         Quoted(label.name()));
+  WarnOfOtherSpelling(label.Published(), label.SitesWithValues(), "site", draft);
   draft.spec.mutable_classes()->Assign(classes.begin(), classes.end());
   draft.notes.push_back(
       classes.size() == 2 && draft.spec.loss() != v1::LOSS_SOFTMAX
@@ -74,18 +76,48 @@ bool IsYesOrNo(const DescribedColumn& column) {
          column.IsOnlyOfKind({v1::COLUMN_KIND_BINARY, v1::COLUMN_KIND_YES_NO});
 }
 
+// The values of an event of two kinds are known even if no site publishes them.
+void DraftDescribedEvent(const DescribedColumn& event, JobDraft& draft) {
+  if (event.HasKnownValues()) return DraftEvent(event.Published(), draft);
+  if (!event.IsOnlyOfKind({v1::COLUMN_KIND_BINARY, v1::COLUMN_KIND_YES_NO})) return;
+  ColumnProfile usual{.name = event.name()};
+  for (const char* value : {"0", "1"}) usual.values[value].text = value;
+  for (const char* value : {"false", "true", "no", "yes"}) {
+    if (!event.HoldsNumbers()) usual.values[value].text = value;
+  }
+  DraftEvent(usual, draft);
+}
+
+// Such as 0, 1, 2 and "3+".
+bool IsFewNumbersAndWords(const DescribedColumn& column) {
+  constexpr size_t kFewValues = 10;
+  const ColumnProfile published = column.Published();
+  return column.HasKnownValues() && published.values.size() > 1 &&
+         published.values.size() <= kFewValues &&
+         std::ranges::any_of(
+             published.values,
+             [](const auto& value) { return ParsePlainNumber(value.first).has_value(); }) &&
+         !column.HoldsNumbers();
+}
+
 // Why a column can be no feature, whoever has chosen it. Empty if it can.
 std::string ReasonItCannotBeRead(const DescribedColumn& column) {
   if (column.HoldsNumbers() || IsYesOrNo(column)) return "";
-  if (const auto sites = column.SitesOfKind({v1::COLUMN_KIND_MIXED}); !sites.empty())
+  const std::string as_category =
+      SetFlag("categories", fmt::format("{{{}: [FIRST, SECOND]}}", Quoted(column.name())));
+  if (const auto sites = column.SitesOfKind({v1::COLUMN_KIND_MIXED}); !sites.empty()) {
+    if (IsFewNumbersAndWords(column) && column.SitesWithOwnSpellings().empty()) return "";
     return fmt::format(
         "has text among its numbers at {}, whose owner can find it with `netfed owner describe`; "
-        "if it means a missing value, give it with --set missing_values",
-        SitesText(sites));
+        "if it means a missing value, give it with --set missing_values, or else list the column's "
+        "values with {}",
+        SitesText(sites), as_category);
+  }
   if (!column.SitesOfKind({v1::COLUMN_KIND_DATE}).empty()) return "holds dates or times";
   if (!column.IsOnlyOfKind(
           {v1::COLUMN_KIND_CATEGORY, v1::COLUMN_KIND_TEXT, v1::COLUMN_KIND_YES_NO}))
-    return "holds numbers at some sites and words at others";
+    return "holds numbers at some sites and words at others; say which mean the same with --set "
+           "categories";
   if (const auto sites = column.SitesWithOwnSpellings(); !sites.empty()) {
     return fmt::format(
         "has words at {} that no other site has; say which mean the same with {}", SitesText(sites),
@@ -97,9 +129,7 @@ std::string ReasonItCannotBeRead(const DescribedColumn& column) {
     return column.Published().values.size() > 1 ? "" : "has the same value in every row";
   if (column.IsOnlyOfKind({v1::COLUMN_KIND_TEXT}))
     return "has too many different values for a category, as an id or free text has";
-  return "holds words that you are not shown in full; " +
-         HowToName(column.name(), SetFlag("categories", fmt::format("{{{}: [FIRST, SECOND]}}",
-                                                                    Quoted(column.name()))));
+  return "holds words that you are not shown in full; " + HowToName(column.name(), as_category);
 }
 
 std::string ReasonToLeaveOut(const DescribedColumn& column, bool is_category) {
@@ -191,6 +221,8 @@ absl::Status DraftLoss(const DescribedData& data, JobDraft& draft) {
         "the label {} has text among its numbers at {}, whose owner can find it with `netfed owner "
         "describe`; if it means a missing value, give it with --set missing_values",
         Quoted(label.name()), SitesText(sites));
+  if (const DescribedData::Column* event = data.Find(spec.event()))
+    DraftDescribedEvent({data, *event}, draft);
   const bool is_told = spec.loss() != v1::LOSS_UNSPECIFIED;
   if (!is_told)
     spec.set_loss(LossOf(spec, label.HoldsNumbers(),
@@ -228,8 +260,13 @@ absl::Status DraftFeatures(const DescribedData& data, std::span<const std::strin
     if (selection.categories.contains(FoldedName(column.name()))) continue;
     if (const std::string reason = ReasonItCannotBeRead(column); !reason.empty())
       return BadInput("the feature {} {}", Quoted(column.name()), reason);
+    ColumnProfile published = column.Published();
+    WarnOfOtherSpelling(published, column.SitesWithValues(), "site", draft);
+    // Its values then come in ascending order.
+    if (!column.SitesOfKind({v1::COLUMN_KIND_MIXED}).empty())
+      std::swap(published.numbers, published.words);
     if (!column.HoldsNumbers())
-      IsYesOrNo(column) ? AddYesOrNo(column.name(), draft) : AddCategory(column.Published(), draft);
+      IsYesOrNo(column) ? AddYesOrNo(column.name(), draft) : AddCategory(published, draft);
     if (column.IsOnlyOfKind({v1::COLUMN_KIND_CODE}) && !column.HasTwoValuesAtMost())
       coded.push_back(column.name());
     WarnOfOtherCoding(column, draft);

@@ -57,16 +57,27 @@ bool DescribedColumn::IsId() const {
 
 ColumnProfile DescribedColumn::Published() const {
   ColumnProfile profile{.name = name()};
-  (HoldsNumbers() ? profile.numbers : profile.words) = 1;
+  int64_t& rows = HoldsNumbers() ? profile.numbers : profile.words;
+  size_t sites = 0;
   for (const v1::ColumnDescription* at : column_->at) {
-    if (at == nullptr) continue;
+    if (at == nullptr || at->values().empty()) continue;
+    ++sites;
     for (const v1::ColumnDescription::Value& shown : at->values()) {
       ColumnProfile::Value& value = profile.values[ClassKey(shown.text())];
       if (value.rows == 0) value.text = shown.text();
-      value.rows += shown.has_rows() ? shown.rows() : 1;
+      const int64_t count = shown.has_rows() ? shown.rows() : 1;
+      value.rows += count;
+      rows += count;
+      value.at_node.resize(sites);
+      value.at_node.back() = true;
     }
   }
   return profile;
+}
+
+std::vector<std::string> DescribedColumn::SitesWithValues() const {
+  return data_->SitesWhere(*column_,
+                           [](const auto* at) { return at != nullptr && !at->values().empty(); });
 }
 
 bool DescribedColumn::HasKnownValues() const {

@@ -37,6 +37,9 @@ class DescribedColumn {
   // Whether every site publishes its values, and any that one keeps back may be among the others'.
   bool HasKnownValues() const;
 
+  // The sites that Published() has as its nodes.
+  std::vector<std::string> SitesWithValues() const;
+
   // At one of the data's sites, the share of the rows that lack it.
   double MissingShare(size_t site) const;
 

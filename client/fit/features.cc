@@ -1,14 +1,15 @@
 #include "client/fit/features.h"
 
 #include <algorithm>
-#include <array>
 #include <map>
 
 #include "absl/strings/ascii.h"
 #include "client/fit/values.h"
 #include "client/fit/wording.h"
 #include "common/base/status.h"
+#include "common/data/node_differences.h"
 #include "common/job/spec.h"
+#include "common/table/words.h"
 
 namespace netfed {
 namespace {
@@ -136,18 +137,38 @@ std::string WayAround(const ColumnProfile& column, bool is_listed) {
 }  // namespace
 
 void AddCategory(const ColumnProfile& column, JobDraft& draft) {
-  constexpr std::array<std::string_view, 7> kBaselines = {"absent", "control", "false",  "never",
-                                                          "no",     "none",    "placebo"};
   std::vector<std::string> values = ValuesInOrder(column);
-  std::ranges::stable_partition(values, [&](const std::string& value) {
-    return std::ranges::count(kBaselines, ClassKey(value)) > 0;
-  });
+  if (values.size() == 2 && AreYesAndNo(values[0], values[1])) std::swap(values[0], values[1]);
+  std::ranges::stable_partition(
+      values, [](const std::string& value) { return IsWord(Word::kBaseline, value); });
   v1::Category& category = *draft.spec.add_categories();
   category.set_column(column.name);
   category.mutable_values()->Assign(values.begin(), values.end());
   draft.notes.push_back(fmt::format("{} is a category, in which {} {} compared with {}",
                                     Quoted(column.name), QuotedList(std::span(values).subspan(1)),
                                     values.size() == 2 ? "is" : "are", Quoted(values[0])));
+}
+
+void WarnOfOtherSpelling(const ColumnProfile& column, std::span<const std::string> places,
+                         std::string_view where, JobDraft& draft) {
+  const std::optional<OtherSpelling> found = FindOtherSpelling(column, places);
+  if (!found) return;
+  std::vector<std::string> joined;
+  for (const std::string& value : ValuesInOrder(column)) {
+    if (ClassKey(value) == ClassKey(found->rarer)) continue;
+    std::vector spellings = {value};
+    if (ClassKey(value) == ClassKey(found->usual)) spellings.push_back(found->rarer);
+    joined.push_back(fmt::format("{}: {}", Quoted(value), YamlList(spellings)));
+  }
+  const std::string values = fmt::format("{{{}}}", fmt::join(joined, ", "));
+  const bool is_label = FoldedName(column.name) == FoldedName(draft.spec.label());
+  draft.warnings.push_back(fmt::format(
+      "{} has {} at {}{} {}, which is taken as another value than {}; if they mean the same, write "
+      "them alike, or add {}",
+      Quoted(column.name), Quoted(found->rarer), where, found->nodes.size() == 1 ? "" : "s",
+      QuotedList(found->nodes, 3), Quoted(found->usual),
+      is_label ? SetFlag("classes", values)
+               : SetFlag("categories", fmt::format("{{{}: {}}}", Quoted(column.name), values))));
 }
 
 void NoteCodes(std::span<const std::string> columns, const std::string& flag, JobDraft& draft) {
@@ -195,6 +216,7 @@ absl::Status DraftFeatures(const TableProfile& table, std::span<const std::strin
     if (!column->holds_numbers() && column->values.size() > 1 &&
         column->values.size() < ColumnProfile::kMostValues)
       AddCategory(*column, draft);
+    WarnOfOtherSpelling(*column, table.nodes, "node", draft);
     if (MayHoldCodes(*column)) coded.push_back(column->name);
   }
   if (!coded.empty()) NoteCodes(coded, AsCategoryFlag(*table.Find(coded[0])), draft);

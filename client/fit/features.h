@@ -13,6 +13,10 @@ namespace netfed {
 // Makes a category of a column's values.
 void AddCategory(const ColumnProfile& column, JobDraft& draft);
 
+// Warns if two of its values seem to be one. `where` is what the `places` are: "node" or "site".
+void WarnOfOtherSpelling(const ColumnProfile& column, std::span<const std::string> places,
+                         std::string_view where, JobDraft& draft);
+
 // Notes that the columns may hold codes. `flag` makes a category of the first.
 void NoteCodes(std::span<const std::string> columns, const std::string& flag, JobDraft& draft);
 void NoteIfNoFeature(JobDraft& draft);

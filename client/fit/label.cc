@@ -2,14 +2,20 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
+#include <numeric>
+#include <set>
 
 #include "client/fit/values.h"
 #include "client/fit/wording.h"
 #include "common/base/status.h"
 #include "common/data/selection.h"
+#include "common/job/column_keys.h"
 #include "common/job/spec.h"
 #include "common/model/loss/row_loss.h"
+#include "common/table/number.h"
+#include "common/table/words.h"
 
 namespace netfed {
 namespace {
@@ -27,6 +33,17 @@ std::string NoteOfNumbers(const ColumnProfile& label) {
 int64_t RowsOf(const ColumnProfile& label, const std::string& value) {
   const auto found = label.values.find(ClassKey(value));
   return found == label.values.end() ? 0 : found->second.rows;
+}
+
+// Under all of its spellings.
+int64_t RowsOfClass(const ColumnProfile& label, const v1::JobSpec& spec, const std::string& name) {
+  std::set<std::string> keys = {ClassKey(name)};
+  for (const v1::Spelling& spelling : spec.class_spellings()) {
+    if (ClassKey(spelling.value()) == ClassKey(name)) keys.insert(ClassKey(spelling.text()));
+  }
+  int64_t rows = 0;
+  for (const std::string& key : keys) rows += RowsOf(label, key);
+  return rows;
 }
 
 // A few cells such as 9 or "unknown" turn two classes into numbers, or into three.
@@ -48,10 +65,11 @@ void WarnOfStrayValues(const ColumnProfile& label, JobDraft& draft) {
 void WarnOfRareClasses(const ColumnProfile& label, JobDraft& draft) {
   constexpr int64_t kFewRows = 10;
   for (const std::string& name : draft.spec.classes()) {
-    if (RowsOf(label, name) >= kFewRows) continue;
+    const int64_t rows = RowsOfClass(label, draft.spec, name);
+    if (rows >= kFewRows) continue;
     draft.warnings.push_back(
         fmt::format("the class {} has only {}, so its effects and scores say little", Quoted(name),
-                    Count(RowsOf(label, name), "row")));
+                    Count(rows, "row")));
     return;
   }
 }
@@ -69,12 +87,22 @@ absl::Status DraftClasses(const ColumnProfile& label, JobDraft& draft) {
   }
   WarnOfRareClasses(label, draft);
   const std::vector classes(spec.classes().begin(), spec.classes().end());
+  std::vector<int64_t> rows;
+  rows.reserve(classes.size());
+  for (const std::string& name : classes) rows.push_back(RowsOfClass(label, spec, name));
+  const auto all_rows = static_cast<double>(std::reduce(rows.begin(), rows.end()));
+  double entropy = 0;
+  for (const auto count : rows) {
+    const double share = static_cast<double>(count) / all_rows;
+    entropy -= count == 0 ? 0 : share * std::log(share);
+  }
+  if (spec.weights().empty()) draft.label_entropy = entropy;
   draft.notes.push_back(
       classes.size() == 2 && spec.loss() != v1::LOSS_SOFTMAX
           ? fmt::format(
                 "{} has two classes, so the chance of {} ({}) rather than {} ({}) is predicted",
-                Quoted(label.name), Quoted(classes[1]), Count(RowsOf(label, classes[1]), "row"),
-                Quoted(classes[0]), Count(RowsOf(label, classes[0]), "row"))
+                Quoted(label.name), Quoted(classes[1]), Count(rows[1], "row"), Quoted(classes[0]),
+                Count(rows[0], "row"))
           : fmt::format("{} has {} classes: {}", Quoted(label.name), classes.size(),
                         QuotedList(classes, 10)));
   return absl::OkStatus();
@@ -83,12 +111,42 @@ absl::Status DraftClasses(const ColumnProfile& label, JobDraft& draft) {
 }  // namespace
 
 std::vector<std::string> ClassesOf(const ColumnProfile& label) {
-  constexpr std::array<std::string_view, 8> kYes = {"yes",      "y",   "true",    "t",
-                                                    "positive", "pos", "present", "case"};
   std::vector<std::string> classes = ValuesInOrder(label);
-  if (classes.size() == 2 && std::ranges::count(kYes, ClassKey(classes[0])) > 0)
-    std::swap(classes[0], classes[1]);
+  if (classes.size() == 2 && AreYesAndNo(classes[0], classes[1])) std::swap(classes[0], classes[1]);
   return classes;
+}
+
+void DraftEvent(const ColumnProfile& event, JobDraft& draft) {
+  v1::JobSpec& spec = draft.spec;
+  if (!spec.classes().empty() || event.values.size() > kMostLevels) return;
+  const bool is_reversed = NamesCensoring(event.name);
+  std::array<std::vector<std::string>, 2> sides;  // The censored values, and those of the event.
+  for (const std::string& value : ValuesInOrder(event)) {
+    const std::optional<double> code = ParsePlainNumber(value);
+    if (IsWord(Word::kHappened, value) ||
+        (is_reversed && (code == 0 || IsWord(Word::kNo, value)))) {
+      sides[1].push_back(value);
+    } else if (IsWord(Word::kCensored, value) ||
+               (is_reversed && (code > 0 || IsWord(Word::kYes, value)))) {
+      sides[0].push_back(value);
+    } else {
+      return;
+    }
+  }
+  if (sides[0].empty() || sides[1].empty()) return;
+  for (const std::vector<std::string>& side : sides) {
+    spec.add_classes(side[0]);
+    for (const std::string& text : std::span(side).subspan(1)) {
+      v1::Spelling& spelling = *spec.add_class_spellings();
+      spelling.set_text(text);
+      spelling.set_value(side[0]);
+    }
+  }
+  draft.notes.push_back(fmt::format(
+      "{}in {} the event is {}, and rows with {} are censored; if not, list the censored value "
+      "first in --set classes=...",
+      is_reversed ? "going by the column's name, " : "", Quoted(event.name), QuotedList(sides[1]),
+      QuotedList(sides[0])));
 }
 
 v1::Loss LossOf(const v1::JobSpec& spec, bool holds_numbers, bool has_two_values) {
@@ -113,7 +171,8 @@ absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
         "--label",
         Quoted(label.name));
   const bool is_told = spec.loss() != v1::LOSS_UNSPECIFIED;
-  if (spec.classes().empty() && (!is_told || LabelKindOf(spec) != LabelKind::kClass))
+  if ((spec.classes().empty() || !spec.event().empty()) &&
+      (!is_told || LabelKindOf(spec) != LabelKind::kClass))
     RETURN_IF_ERROR(RefuseStrayText(label, "take its values as classes with --set loss=softmax"));
   if (!is_told) {
     spec.set_loss(LossOf(spec, label.holds_numbers(), label.values.size() == 2));

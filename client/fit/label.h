@@ -10,6 +10,10 @@ namespace netfed {
 // The second of two classes is the one whose chance is predicted: a yes, or else the rarer.
 std::vector<std::string> ClassesOf(const ColumnProfile& label);
 
+// Says which of the event's values mean censored, where its name or its words tell and the draft
+// does not.
+void DraftEvent(const ColumnProfile& event, JobDraft& draft);
+
 // The loss for a job that names none.
 v1::Loss LossOf(const v1::JobSpec& spec, bool holds_numbers, bool has_two_values);
 

@@ -5,22 +5,15 @@
 
 #include "client/fit/wording.h"
 #include "common/base/text.h"
+#include "common/table/words.h"
 
 namespace netfed {
 namespace {
 
-bool NameHolds(const std::string& name, std::initializer_list<std::string_view> words) {
-  return std::ranges::any_of(words, [folded = FoldedName(name)](std::string_view word) {
-    return folded.find(word) != std::string::npos;
-  });
-}
-
 void WarnOfUnnamedEvent(const TableProfile& table, JobDraft& draft) {
-  if (!NameHolds(draft.spec.label(), {"time", "days", "months", "years", "surv", "duration"}))
-    return;
+  if (!HasPart(Word::kNamesTime, draft.spec.label())) return;
   const auto event = std::ranges::find_if(table.columns, [](const ColumnProfile& column) {
-    return column.values.size() == 2 &&
-           NameHolds(column.name, {"status", "event", "death", "died", "dead", "censor"});
+    return column.values.size() == 2 && HasPart(Word::kNamesEvent, column.name);
   });
   if (event == table.columns.end()) return;
   draft.warnings.push_back(fmt::format(

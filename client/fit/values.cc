@@ -31,7 +31,8 @@ std::vector<std::string> ValuesInOrder(const ColumnProfile& column) {
 absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out) {
   const int64_t strays = column.words + column.dates;
   if (!column.holds_numbers() || strays == 0) return absl::OkStatus();
-  if (const absl::Status& limit = column.first_word_as_number; IsLimit(column.first_word))
+  if (const absl::Status& limit = column.first_word_as_number;
+      IsLimit(column.first_word) || IsInfinite(column.first_word))
     return Reworded(limit, fmt::format("{}, or {}", PublicMessage(limit), way_out));
   return BadInput(
       "{}: column {} holds numbers, but text in {}, here {}; correct {}, call that a missing value "

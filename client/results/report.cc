@@ -7,11 +7,13 @@
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_replace.h"
+#include "client/view/effect_words.h"
 #include "client/view/effects_text.h"
 #include "common/graph/layout.h"
 #include "common/job/json.h"
 #include "common/job/spec.h"
 #include "common/job/yaml_writer.h"
+#include "common/method/multilevel/terms.h"
 #include "common/numeric/dense.h"
 #include "common/numeric/student.h"
 #include "common/privacy/accounting.h"
@@ -54,20 +56,21 @@ Json Parameters(const ReportInput& input, std::span<const int> shown) {
   const v1::JobSpec& spec = input.job.spec();
   const std::vector<bool> is_category = SelectionOf(spec).CategoryInputs();
   const Scaling& scaling = input.scaling;
+  const std::vector<FeatureStep> steps = StepsOfFeatures(spec, scaling, input.job.status().rows());
+  const std::vector<multilevel::Term> terms = multilevel::TermsOf(spec, SelectionOf(spec));
   Json parameters = Json::array();
   for (const int j : shown) {
     Json parameter = {{"name", input.models.parameters(j)}};
     if (j < input.models.shared().effects_size())
       parameter["effect"] = Parsed(input.models.shared().effects(j));
+    if (spec.has_multilevel()) parameter["is_held_equal"] = !terms.at(j).varies;
     if (spec.model() == v1::MODEL_LINEAR) {
       const size_t k = j % (is_category.size() + (spec.intercept() ? 1 : 0));
       parameter["is_intercept"] = k == is_category.size();
-      if (k < scaling.scales.size()) {
-        const double mean = scaling.centres[k];
-        const double variance = scaling.scales[k] * scaling.scales[k];
+      if (k < steps.size()) {
         parameter["deviation"] = scaling.scales[k];
-        parameter["is_binary"] =
-            is_category[k] || std::abs(mean * (1 - mean) - variance) < 1e-9 * variance;
+        parameter["is_binary"] = steps[k].is_binary;
+        parameter["step"] = steps[k].size;
       }
     }
     parameters.push_back(std::move(parameter));
@@ -215,8 +218,10 @@ std::string Report(const ReportInput& input) {
                {"clusters", input.clusters.empty() ? 0 : std::ranges::max(input.clusters)},
                {"nodes", Nodes(input, shown)},
                {"edges", Edges(input.graph)}};
-  for (int i = 0; i < std::min<int>(shared.curves_size(), kMostParameters); ++i)
+  for (int i = 0; i < std::min<int>(shared.curves_size(), kMostParameters); ++i) {
     data["curves"].push_back(Parsed(shared.curves(i)));
+    data["curves"].back()["turn"] = TurnOf(shared.curves(i));
+  }
 
   // With no "<" in it, no name can end the script element.
   const std::string text =

@@ -1,8 +1,10 @@
 #ifndef NETFED_CLIENT_VIEW_EFFECTS_TEXT_H_
 #define NETFED_CLIENT_VIEW_EFFECTS_TEXT_H_
 
+#include <span>
 #include <string>
 
+#include "client/view/effect_words.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 
@@ -12,7 +14,8 @@ namespace netfed {
 std::string RatioName(const v1::JobSpec& spec);
 
 // A table of a job's shared effects, for people.
-std::string EffectsText(const v1::JobSpec& spec, const v1::SharedEffects& shared);
+std::string EffectsText(const v1::JobSpec& spec, const v1::SharedEffects& shared,
+                        std::span<const FeatureStep> steps);
 
 }  // namespace netfed
 

@@ -77,7 +77,8 @@ function showVerdict() {
   const how = scores.source === "holdout" ? "that were held out" : "by cross-validation, so that no model had seen the row that it predicted";
   show("verdict", html("h2", { class: { helped: "good", worse: "bad" }[scores.outcome] ?? "wait" }, headline), paragraph(details.join(" ")), scoreTable(),
     aside(`The scores are of ${job.privacy ? "about " : ""}${counted(scores.rows, "row")} ${how}. The loss is ${lossMeaning()}, and lower is better. ` +
-      `Each node alone is what ${job.privacy ? "follows from its own noisy sums" : "its owner could learn with no one else's rows"}. One model for all treats the nodes as the same.`));
+      `Each node alone is what ${job.privacy ? "follows from its own noisy sums" : "its owner could learn with no one else's rows"}. One model for all treats the nodes as the same.`,
+      data.curves.length && job.protocol_level > 3 ? " Both have the curves too, so that only the sharing is judged." : ""));
 }
 
 // Joins neighbouring bins into at most this many.
@@ -136,7 +137,8 @@ function showTechnical() {
   const decisions = own.notes.filter((note) => !isAboutLeavingOut(note));
   show("technical", html("summary", {}, "How it was computed"),
     paragraph(`Job ${job.job_id} used ${job.method}${job.lambda === null ? "" : ` with lambda ${number(job.lambda, 3)}`}. ` +
-      `${ending} after ${counted(job.rounds, "round")} and ${number(job.train_seconds, 2)} s.`),
+      `${ending} after ${counted(job.rounds, "round")} and ${number(job.train_seconds, 2)} s.`,
+      job.version ? ` The registry ran netfed ${job.version}.` : "", job.fingerprint ? ` The fingerprint of the data is ${job.fingerprint}.` : ""),
     ...(decisions.length ? [bullets(decisions.map(sentence))] : []),
     ...(own.rivals.length > 1 ? [html("h3", {}, "The simplest model that is not clearly worse was kept"),
       table(["model", "loss"], own.rivals.map((rival) => [rival.name, number(rival.loss, 5)]), (i) => own.rivals[i].is_chosen)] : []),

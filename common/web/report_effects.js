@@ -12,9 +12,7 @@ function middleOf(values) {
 }
 
 // Effects are shown for a round step near the feature's standard deviation, so that they can be compared.
-function stepOf({ deviation, is_binary }) {
-  return is_binary || !deviation ? 1 : 10 ** Math.round(Math.log10(deviation / 2));
-}
+const stepOf = (parameter) => parameter.step ?? 1;
 
 function stepInWords(parameter) {
   const category = spec.categories.find(({ column }) => parameter.name.includes(`${column}=`));
@@ -31,15 +29,29 @@ function differs(values, deviation = 1) {
   return (high - low) * deviation > Math.max(NOTICEABLE, 1e-4 * Math.abs(high) * deviation);
 }
 
-const TERMS = data.parameters.map((parameter, j) => ({ ...parameter, j, differs: differs(weightsOf(j), parameter.deviation) }))
-  .filter((term) => !term.is_intercept);
+const MODELS = data.nodes.filter((node) => node.model).length;
+// Only multilevel weighs differences between nodes against noise, and only nodes with rows can show one.
+const CAN_COMPARE = MODELS > 1 && !job.warnings.some((warning) => warning.startsWith("only one node has rows"));
+const IS_TESTED = CAN_COMPARE && HAS_EFFECTS && !job.models_withheld;
+
+const TERMS = data.parameters.map((parameter, j) => ({
+  ...parameter, j,
+  differs: differs(weightsOf(j), parameter.deviation),
+  turn: data.curves.find((curve) => curve.feature === parameter.name)?.turn,
+})).filter((term) => !term.is_intercept);
+
+function wordForSameness(term) {
+  if (!CAN_COMPARE || term.effect?.std_error === 0) return "–";
+  if (term.is_held_equal) return "held equal";
+  return IS_TESTED ? "alike" : "close";
+}
 
 function effectLine(term) {
   const scaled = (value) => asRatio(value * stepOf(term));
   const weights = weightsOf(term.j);
   const band = term.differs ? middleOf(weights).map(scaled) : null;
   if (!term.effect) return weights.length ? { estimate: scaled(quantile(weights, 0.5)), band } : null;
-  if (term.effect.std_error === 0) return null;
+  if (term.effect.std_error === 0 || term.turn) return null;
   return { estimate: scaled(term.effect.estimate), lower: scaled(term.effect.lower), upper: scaled(term.effect.upper), band };
 }
 
@@ -53,8 +65,9 @@ function effectsForest() {
   const range = (ends) => ends.map((end) => number(end, 3)).join(" to ");
   const rows = TERMS.map((term, i) => {
     const line = lines[i];
+    if (term.turn) return [term.name, "see its curve", cells[i], "–", term.turn, "–", term.differs ? "differs" : wordForSameness(term)];
     const evidence = term.effect ? [line ? range([line.lower, line.upper]) : "not estimated", pValue(term.effect)] : [];
-    return [term.name, stepInWords(term), cells[i], number(line?.estimate, 3), ...evidence, line?.band ? range(line.band) : "alike"];
+    return [term.name, stepInWords(term), cells[i], number(line?.estimate, 3), ...evidence, line?.band ? range(line.band) : wordForSameness(term)];
   });
   const header = ["feature", "step", "", data.ratio || "effect", ...(HAS_EFFECTS ? ["95% interval", "p"] : []), "across nodes"];
   return table(header, [...rows, ["", "", cells.at(-1)]]);
@@ -71,12 +84,26 @@ function howToRead() {
 }
 
 function whichDiffer() {
-  if (data.nodes.filter((node) => node.model).length < 2) return paragraph("Too few of the nodes' models are in these results to compare them.");
+  if (!CAN_COMPARE) return paragraph("Too few nodes have rows and a model in these results to compare them.");
   const levels = data.nodes.map((node) => node.level).filter(Number.isFinite);
   const names = TERMS.filter((term) => term.differs).map((term) => term.name);
   const parts = [...(differs(levels) ? ["their overall level"] : []), ...(names.length ? [`the effect${names.length > 1 ? "s" : ""} of ${listed(names)}`] : [])];
-  const rest = names.length < TERMS.length && parts.length ? ` No clear difference was found in the ${names.length ? "other " : ""}effects.` : "";
-  return paragraph(html("b", {}, parts.length ? `The nodes differ in ${parts.join(", and in ")}.` : "No clear difference between the nodes was found."), rest);
+  const headline = parts.length ? `The nodes differ in ${parts.join(", and in ")}.` : "";
+  const nameOf = (term) => (term.is_intercept ? "the overall level" : term.name);
+  const held = data.parameters.filter((term) => term.is_held_equal).map(nameOf);
+  if (held.length === data.parameters.length && held.length) {
+    return paragraph(html("b", {}, "The job held every weight equal at all nodes,"), " so it does not show whether they differ.");
+  }
+  const same = TERMS.filter((term) => !term.differs && wordForSameness(term) === "alike").map(nameOf);
+  const isAllSame = IS_TESTED && !parts.length && !held.length && levels.length > 0;
+  const rest = [
+    !isAllSame && same.length && `No clear difference was found in the effect${same.length > 1 ? "s" : ""} of ${listed(same)}.`,
+    held.length && `The job held ${listed(held)} equal at all nodes, and so does not show a difference there.`,
+    spec.loss === "cox" && "Each node has its own baseline hazard, and those were not compared.",
+    !HAS_EFFECTS && `${job.method} does not test whether nodes differ, so weights that are close need not be equal.`,
+    job.models_withheld && "The nodes whose models stayed at their sites are not compared.",
+  ].filter(Boolean);
+  return paragraph(html("b", {}, isAllSame ? "No clear difference between the nodes was found." : headline), ` ${rest.join(" ")}`);
 }
 
 function caveats() {
@@ -100,6 +127,7 @@ function curveFigure({ feature, points }) {
 // Those that bend by enough to see, at points within their feature's usual range.
 function bentCurves() {
   return data.curves.filter(({ points }) => {
+    if (points.length < 2) return false;
     const [first, last] = [points[0], points.at(-1)];
     const straight = (x) => first.effect + ((x - first.x) / (last.x - first.x)) * (last.effect - first.effect);
     return differs(points.map((p) => p.effect - straight(p.x)), 3);
@@ -109,10 +137,12 @@ function bentCurves() {
 function curvesPart() {
   if (!data.curves.length) return [];
   const bent = bentCurves();
-  const straight = data.curves.filter((curve) => !bent.includes(curve));
+  const straight = data.curves.filter((curve) => !bent.includes(curve) && curve.points.length > 1);
+  const trends = data.curves.filter((curve) => curve.has_trend).map((curve) => curve.feature);
   const gallery = (curves) => html("div", { class: "pair many" }, ...curves.map(curveFigure));
   return [html("h3", {}, "Curves"),
-    aside("These effects were allowed to bend, so the table has their mean slopes. Each curve compares a value with the average row, within its 95% interval."),
+    aside("These effects were allowed to bend, so the table has their mean slopes, unless they turn. Each curve compares a value with the average row, within its 95% interval.",
+      trends.length ? ` For ${listed(trends)} the table has the trend of a straight line, as the rows have only a few different values, and say nothing of the curve between those.` : ""),
     gallery(bent),
     ...(straight.length ? [html("details", {}, html("summary", {}, `Nearly straight: ${listed(straight.map((curve) => curve.feature))}`), gallery(straight))] : [])];
 }

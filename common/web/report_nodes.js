@@ -106,7 +106,8 @@ function showNodeTable(view) {
   const shared = `${HAS_EFFECTS ? "shared" : "the middle node"}: ${number(view.shared)} (dashed)`;
   const sample = data.nodes.length < job.nodes ? `This report has an even sample of ${number(data.nodes.length, 15)} of the ${counted(job.nodes, "node")}. ` : "";
   show("models", table(["node", ...facts.map(([, title]) => title), view.column, shared], [...rows, ["", ...blank, "", cells.at(-1)]]),
-    aside(sample, `models.csv has every node's model${isGiven("rows") ? ", and nodes.csv its scores" : ""}.`));
+    aside(sample, job.nodes > 1 ? "These estimates are shrunk towards the other nodes', most where a node has few rows, so they lie closer together than the nodes' own fits would. " : "",
+      `models.csv has every node's model${isGiven("rows") ? ", and nodes.csv its scores" : ""}.`));
 }
 
 function nodesNote() {

@@ -12,6 +12,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "common/base/file.h"
+#include "common/rpc/proxy.h"
 
 namespace netfed {
 namespace {
@@ -75,6 +76,8 @@ void CutSilentConnections(std::string_view endpoint, const std::function<bool(Ou
 }
 
 std::string EndpointOf(const std::string& peer) {
+  if (const size_t mark = peer.find(kProxyPortMark); mark != std::string::npos)
+    return fmt::format(":{}", peer.substr(mark + kProxyPortMark.size()));
   return absl::StrReplaceAll(peer.substr(peer.find(':') + 1),
                              {{"%5B", "["}, {"%5D", "]"}, {"%25", "%"}});
 }

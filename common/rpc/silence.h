@@ -29,6 +29,7 @@ void CutSilentConnections(std::string_view endpoint,
                           const std::function<bool(Outflow)>& spare = nullptr);
 
 // The HOST:PORT in gRPC's name for a peer, which is like "ipv4:1.2.3.4:5" or "ipv6:%5B::1%5D:5".
+// Behind a proxy it is that one's :PORT.
 std::string EndpointOf(const std::string& peer);
 
 }  // namespace netfed

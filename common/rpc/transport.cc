@@ -15,6 +15,7 @@
 #include <mutex>
 
 #include "common/base/text.h"
+#include "common/rpc/proxy.h"
 #include "common/rpc/silence.h"
 #include "common/rpc/tls.h"
 
@@ -83,15 +84,14 @@ std::shared_ptr<grpc::Channel> ChannelTo(const std::string& target,
 
 std::shared_ptr<grpc::Channel> ChannelTo(const Address& address,
                                          const MakeCredentials& credentials) {
-  grpc::ChannelArguments arguments;
+  if (!address.proxy) return ChannelTo("dns:///" + address.ToString(), credentials);
   // gRPC's own option for a proxy would heed no_proxy. These are what it comes down to.
-  if (address.proxy) {
-    arguments.SetString("grpc.http_connect_server", address.ToString());
-    if (!address.proxy->authorization.empty())
-      arguments.SetString("grpc.http_connect_headers",
-                          "Proxy-Authorization:" + address.proxy->authorization);
-  }
-  return ChannelTo("dns:///" + FirstHop(address).ToString(), credentials, arguments);
+  grpc::ChannelArguments arguments;
+  arguments.SetString("grpc.http_connect_server", address.ToString());
+  if (!address.proxy->authorization.empty())
+    arguments.SetString("grpc.http_connect_headers",
+                        "Proxy-Authorization:" + address.proxy->authorization);
+  return ChannelTo("unix-abstract:" + SocketToProxy(*address.proxy), credentials, arguments);
 }
 
 std::unique_ptr<grpc::ServerBuilder> BuilderFor(const std::vector<grpc::Service*>& services) {

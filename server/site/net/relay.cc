@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,6 +13,7 @@
 #include "common/base/log.h"
 #include "common/base/status.h"
 #include "common/base/text.h"
+#include "common/rpc/own_socket.h"
 #include "common/rpc/silence.h"
 #include "netfed/v1/site.grpc.pb.h"
 
@@ -64,7 +64,7 @@ class RelayLine {
       SendFrom(socket);
       end();
     });
-    for (v1::RelayMessage message; stream_->Read(&message) && Deliver(message.data(), socket);)
+    for (v1::RelayMessage message; stream_->Read(&message) && SendAll(message.data(), socket);)
       has_heard = true;
     end();
   }
@@ -80,48 +80,10 @@ class RelayLine {
     } while (stream_->Write(message));
   }
 
-  static bool Deliver(std::string_view bytes, const Descriptor& socket) {
-    while (!bytes.empty()) {
-      const ssize_t count =
-          TEMP_FAILURE_RETRY(send(socket.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL));
-      if (count <= 0) return false;
-      bytes.remove_prefix(count);
-    }
-    return true;
-  }
-
   std::unique_ptr<v1::SiteService::Stub> stub_;
   grpc::ClientContext context_;
   std::unique_ptr<grpc::ClientReaderWriter<v1::RelayMessage, v1::RelayMessage>> stream_;
 };
-
-// gRPC runs TLS only on a connection that it has dialled itself, so it is given a name to dial.
-absl::StatusOr<Descriptor> ListenAt(const std::string& name) {
-  Descriptor listener(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  sockaddr_un address{.sun_family = AF_UNIX};
-  std::ranges::copy(name, std::begin(address.sun_path) + 1);
-  const socklen_t size = offsetof(sockaddr_un, sun_path) + 1 + name.size();
-  if (bind(listener.get(), reinterpret_cast<const sockaddr*>(&address), size) == 0 &&
-      listen(listener.get(), 1) == 0)
-    return listener;
-  return Fault("cannot make a socket: {}", ErrnoText());
-}
-
-// Any process on the machine could dial such a name.
-Descriptor AcceptFromThisProcess(Descriptor&& socket, const std::stop_token& stop) {
-  const Descriptor listener = std::move(socket);
-  const std::stop_callback on_stop(stop, [&] { shutdown(listener.get(), SHUT_RDWR); });
-  while (true) {
-    Descriptor connection(static_cast<int>(
-        TEMP_FAILURE_RETRY(accept4(listener.get(), nullptr, nullptr, SOCK_CLOEXEC))));
-    ucred caller{};
-    socklen_t size = sizeof caller;
-    if (!connection.valid() ||
-        (getsockopt(connection.get(), SOL_SOCKET, SO_PEERCRED, &caller, &size) == 0 &&
-         caller.pid == getpid()))
-      return connection;
-  }
-}
 
 }  // namespace
 
@@ -136,7 +98,7 @@ absl::StatusOr<Relay::Tunnel> Relay::Call(const std::string& to_site,
   ASSIGN_OR_RETURN(Descriptor listener, ListenAt(name));
   auto splice = [line = std::move(line),
                  listener = std::move(listener)](const std::stop_token& over) mutable {
-    const Descriptor connection = AcceptFromThisProcess(std::move(listener), over);
+    const Descriptor connection = AcceptFromThisProcess(std::exchange(listener, {}), over);
     if (connection.valid()) line->Splice(connection, over);
   };
   return Tunnel{std::jthread(std::move(splice)),

@@ -58,6 +58,8 @@ bool Certificate::HasExpired() const { return expiry < std::time(nullptr); }
 
 std::string Certificate::ExpiryDate() const { return DateText(expiry); }
 
+bool Certificate::IsYetToBegin() const { return issue_time - kSkewSeconds > std::time(nullptr); }
+
 bool Certificate::IsDueForRenewal() const {
   return is_invited && 3 * (std::time(nullptr) - issue_time) > expiry - issue_time;
 }

@@ -40,6 +40,8 @@ struct Certificate {
   static absl::StatusOr<Certificate> Parse(std::string_view pem);
 
   bool HasExpired() const;
+  // As when it was issued by a clock that ran ahead.
+  bool IsYetToBegin() const;
   std::string ExpiryDate() const;
   // Whether it renews itself, and a third of its life has passed.
   bool IsDueForRenewal() const;

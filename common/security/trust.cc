@@ -12,6 +12,8 @@
 namespace netfed {
 namespace {
 
+constexpr char kIsRevoked[] = "is revoked; get a new one";
+
 using SharedCert = std::shared_ptr<X509>;
 using SharedCrl = std::shared_ptr<X509_CRL>;
 
@@ -80,7 +82,7 @@ std::string Cause(X509_STORE_CTX* path, Purpose purpose, const std::vector<std::
                         Quoted(openssl::NameText(X509_get_subject_name(culprit))));
   switch (error) {
     case X509_V_ERR_CERT_REVOKED:
-      return level + "is revoked; get a new one";
+      return level + kIsRevoked;
     case X509_V_ERR_CERT_HAS_EXPIRED:
       return fmt::format("{}expired on {}; get a new one", level,
                          DateText(openssl::SecondsOf(X509_get0_notAfter(culprit))));
@@ -252,6 +254,10 @@ std::vector<std::string> Trust::RootNames() const {
       names.push_back(openssl::NameText(X509_get_subject_name(root.get())));
   }
   return names;
+}
+
+bool IsRevocation(const absl::Status& failure) {
+  return PublicMessage(failure).ends_with(kIsRevoked);
 }
 
 int LeastSecurityBits() {

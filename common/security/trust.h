@@ -48,6 +48,9 @@ class Trust {
   std::unique_ptr<State> state_;
 };
 
+// Whether a failure of Verify is for a revocation, and not, say, for age.
+bool IsRevocation(const absl::Status& failure);
+
 // The fewest bits of security that TLS accepts of a key on this system.
 int LeastSecurityBits();
 

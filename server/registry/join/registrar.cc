@@ -52,7 +52,8 @@ absl::Status Registrar::RenewOwnCertificate() const {
   const std::string path = folder_.path() + "/cert.pem";
   const std::string key_path = folder_.path() + "/key.pem";
   const absl::StatusOr<Certificate> held = Certificate::Parse(ReadFile(path).value_or(""));
-  if (held.ok() && !held->IsDueForRenewal() && Exists(key_path)) return absl::OkStatus();
+  if (held.ok() && !held->IsDueForRenewal() && !held->IsYetToBegin() && Exists(key_path))
+    return absl::OkStatus();
   if (!Exists(key_path)) RETURN_IF_ERROR(WriteKey(key_path, NewKey()));
   const Identity self{Role::kRegistry, "registry"};
   ASSIGN_OR_RETURN(const std::string key, ReadFile(key_path));
@@ -66,8 +67,8 @@ void Registrar::Start(Security security) {
   renewer_ = std::jthread([this](const std::stop_token& stop) {
     absl::Status logged;
     while (Pause(stop, std::chrono::seconds(1))) {
-      const absl::Status status =
-          security_->own().IsDueForRenewal() ? RenewOwnCertificate() : absl::OkStatus();
+      // The file may be ahead of the certificate in use, if the clock has jumped and come back.
+      const absl::Status status = RenewOwnCertificate();
       if (!status.ok() && status != logged)
         LogWarning("cannot renew its certificate: {}", PublicMessage(status));
       logged = status;

@@ -1,5 +1,5 @@
-#ifndef NETFED_SERVER_SITE_DATA_MEMORY_BUDGET_H_
-#define NETFED_SERVER_SITE_DATA_MEMORY_BUDGET_H_
+#ifndef NETFED_COMMON_BASE_MEMORY_BUDGET_H_
+#define NETFED_COMMON_BASE_MEMORY_BUDGET_H_
 
 #include <map>
 #include <memory>
@@ -10,8 +10,8 @@
 
 namespace netfed {
 
-// Keeps the jobs that a site runs at once within its memory, going by their estimates. Safe for any
-// thread.
+// Keeps the jobs that a daemon runs at once within its memory, going by their estimates. Safe for
+// any thread.
 class MemoryBudget {
  public:
   // Sets `bytes` aside for the job, for as long as the result is held. Fails if all jobs together
@@ -26,4 +26,4 @@ class MemoryBudget {
 
 }  // namespace netfed
 
-#endif  // NETFED_SERVER_SITE_DATA_MEMORY_BUDGET_H_
+#endif  // NETFED_COMMON_BASE_MEMORY_BUDGET_H_

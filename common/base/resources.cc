@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 #include <sched.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -94,8 +95,20 @@ double MachineMemoryBytes() {
 }
 
 std::optional<double> MemoryLimitBytes() {
-  const std::optional<double> limit = OwnLimits().memory_bytes;
-  return limit && *limit < MachineMemoryBytes() ? limit : std::nullopt;
+  double limit = OwnLimits().memory_bytes.value_or(INFINITY);
+  // These also count what threads' stacks and heaps have set aside and never touch.
+  constexpr double kUsableShare = 0.5;
+  for (const auto resource : {RLIMIT_DATA, RLIMIT_AS}) {
+    if (rlimit set{}; getrlimit(resource, &set) == 0 && set.rlim_cur != RLIM_INFINITY)
+      limit = std::min(limit, kUsableShare * static_cast<double>(set.rlim_cur));
+  }
+  return limit < MachineMemoryBytes() ? std::optional(limit) : std::nullopt;
+}
+
+std::optional<double> MemoryLeftForJobs() {
+  constexpr double kDaemonBytes = 30e6;
+  const std::optional<double> limit = MemoryLimitBytes();
+  return limit ? std::optional(std::max(*limit - kDaemonBytes, *limit / 4)) : std::nullopt;
 }
 
 }  // namespace netfed

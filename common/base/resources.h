@@ -24,9 +24,10 @@ int AvailableCores();
 void ReturnFreeMemory();
 
 double MachineMemoryBytes();
-// Set if a control group allows less than the machine has. The kernel kills a process that passes
-// it.
+// Set if a control group or ulimit allows less than the machine has. A process that passes it dies.
 std::optional<double> MemoryLimitBytes();
+// What that leaves a daemon's jobs.
+std::optional<double> MemoryLeftForJobs();
 
 }  // namespace netfed
 

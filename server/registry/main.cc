@@ -42,8 +42,9 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   ASSIGN_OR_RETURN(const auto registry, Registry::Open(std::move(store), flags.limits));
   const Security& security = flags.daemon.security();
   const auto pass_on_revocations = [&] {
-    registry->SetRevocations({security->revocation_lists(), [security](const std::string& pem) {
-                                return security->Admit(pem).status();
+    const auto check = [security](const std::string& pem) { return security->Admit(pem).status(); };
+    registry->SetRevocations({security->revocation_lists(), check, [check](const std::string& pem) {
+                                return IsRevocation(check(pem));
                               }});
   };
   const absl::Cleanup stop_passing_on = [&] {
@@ -104,6 +105,12 @@ void Define(Command program) {
   add_limit("--max-edges", flags->limits.edges, "The most edges in a job's graph");
   add_limit("--max-jobs", flags->limits.jobs, "The most unfinished jobs");
   add_limit("--max-watchers", flags->limits.watchers, "The most clients that watch jobs at once");
+  program
+      .Option("--max-memory-mb", flags->limits.memory_mb, "N",
+              "The most memory for all jobs together, or 0 for what the machine or its container "
+              "allows")
+      .Between(0, 1e9)
+      .FromEnvironment();
   program.Footer(
       "Example:\n  netfed-registry --listen 0.0.0.0:7400 --state state --authority authority");
   program.OnRun([flags] { return Run(*flags); });

@@ -82,6 +82,10 @@ absl::Status Registry::Attach(const v1::SiteHello& hello, std::string certificat
 
 void Registry::SetRevocations(Revocations revocations) {
   const std::lock_guard lock(mutex_);
+  ApplyToAll([&](Job& job) {
+    const std::string& certificates = job.record().submitter_certificates();
+    if (!certificates.empty() && revocations.is_revoked(certificates)) job.OnSubmitterRevoked();
+  });
   roster_.SetRevocations(std::move(revocations));
   for (const auto& entry : roster_.sites()) {
     if (!entry.second.status.message().empty())
@@ -304,7 +308,7 @@ void Registry::AwaitNews(const v1::JobStatus& known, const HasLeft& has_left) {
 void Registry::StartJob(v1::JobRecord record, Graph graph, bool is_dry_run) {
   const std::string job_id = record.status().job_id();
   jobs_[job_id] = std::make_unique<Job>(std::move(record), std::move(graph), roster_.sites(), Now(),
-                                        is_dry_run);
+                                        is_dry_run, &memory_);
   Apply(job_id, [](Job&) {});
 }
 

@@ -26,6 +26,7 @@ struct Limits {
   int64_t edges = 200'000'000;
   int64_t jobs = 1000;  // Unfinished ones.
   int64_t watchers = 1000;
+  int64_t memory_mb = 0;  // For all jobs, or 0 for what the machine or its container allows.
 };
 
 // Holds the sites, the jobs and their store behind one lock, for the services' threads to call.
@@ -98,7 +99,10 @@ class Registry {
   // gRPC's blocking API does not signal that a caller has left, so waits look this often.
   static constexpr std::chrono::milliseconds kLeaveCheckInterval{500};
 
-  Registry(JobStore store, const Limits& limits) : limits_(limits), store_(std::move(store)) {}
+  Registry(JobStore store, const Limits& limits)
+      : limits_(limits),
+        memory_(1e6 * static_cast<double>(limits.memory_mb)),
+        store_(std::move(store)) {}
 
   absl::StatusOr<v1::JobRecord> FindLocked(const std::string& job_id, int64_t after_round) const;
   absl::StatusOr<std::string> NewJobId() const;
@@ -112,6 +116,7 @@ class Registry {
   void KeepDeadlines(const std::stop_token& stop);
 
   Limits limits_;
+  JobMemory memory_;
   std::mutex mutex_;
   std::condition_variable changed_;
   bool frozen_ = false;

@@ -17,6 +17,7 @@ struct Revocations {
   std::vector<std::string> lists;  // In PEM form.
   // Refuses certificates that are no longer valid.
   std::function<absl::Status(const std::string& certificates)> check;
+  std::function<bool(const std::string& certificates)> is_revoked;
 };
 
 // Keeps the directory of sites, and its copy in the store. A site that the registry did not

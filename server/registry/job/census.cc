@@ -125,6 +125,8 @@ v1::Start Census::FirstStart() const {
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
   shared.set_most_rows(most_rows_);
+  shared.set_scaled_rows(static_cast<double>(rows_) *
+                         (shared.has_mean_weight() ? shared.mean_weight() : 1));
   return shared;
 }
 

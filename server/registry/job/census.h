@@ -33,6 +33,8 @@ class Census {
   // Puts the counts in the status, and gives warnings. Refuses a job that has no rows.
   absl::StatusOr<std::vector<std::string>> Describe(v1::JobStatus& status) const;
 
+  int64_t nodes_with_rows() const { return nodes_with_rows_; }
+
   // What holds for all sites, and for all later epochs.
   v1::Start FirstStart() const;
   std::map<std::string, v1::Start> Starts(const v1::Start& first, int64_t level) const;

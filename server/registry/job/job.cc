@@ -4,7 +4,9 @@
 
 #include "common/base/text.h"
 #include "common/job/spec.h"
+#include "common/method/scores/outcome.h"
 #include "server/registry/job/levels.h"
+#include "server/registry/job/provenance.h"
 #include "server/registry/job/warnings.h"
 
 namespace netfed {
@@ -21,11 +23,12 @@ v1::RegistryMessage DismissalOf(const v1::JobRecord& record) {
 }
 
 Job::Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
-         bool is_dry_run)
+         bool is_dry_run, JobMemory* memory)
     : record_(std::move(record)),
       graph_(std::make_shared<const Graph>(std::move(graph))),
       directory_(directory),
       is_dry_run_(is_dry_run),
+      memory_(memory),
       attendance_(record_, directory) {
   for (const std::string& site : record_.sites()) {
     if (!IsOnline(directory_, site)) attendance_.OnOffline(site, now);
@@ -167,7 +170,14 @@ absl::Status Job::Rejoin(Cut cut) {
   return absl::OkStatus();
 }
 
+absl::Status Job::ReserveMemory() {
+  if (memory_ == nullptr) return absl::OkStatus();
+  ASSIGN_OR_RETURN(reserved_, memory_->Reserve(record_));
+  return absl::OkStatus();
+}
+
 absl::Status Job::Assign(Cut cut) {
+  RETURN_IF_ERROR(ReserveMemory());
   ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   phase_ = Phase::kPreparing;
   const bool takes_sums = !is_dry_run_ && !record_.has_first_start();
@@ -257,8 +267,13 @@ absl::Status Job::StartTraining(Time now) {
   }
   ASSIGN_OR_RETURN(const std::vector<std::string> warnings, census_->Describe(status()));
   for (const std::string& warning : warnings) Warn(warning);
-  if (!record_.has_first_start()) *record_.mutable_first_start() = census_->FirstStart();
+  has_one_node_ = census_->nodes_with_rows() == 1;
+  if (!record_.has_first_start()) {
+    Warn(RecordFingerprints(answers_, record_));
+    *record_.mutable_first_start() = census_->FirstStart();
+  }
   ASSIGN_OR_RETURN(training_, Training::Create(record_, now));
+  RETURN_IF_ERROR(ReserveMemory());
   if (is_dry_run_) {
     End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
     return absl::OkStatus();
@@ -302,6 +317,7 @@ absl::Status Job::Decide(const Answers& reports, Time now) {
 absl::Status Job::Finish() {
   status().set_converged(ending_ == v1::END_REASON_CONVERGED);
   RETURN_IF_ERROR(training_->Conclude(answers_));
+  if (has_one_node_ && status().has_scores()) WithholdVerdict(*status().mutable_scores());
   KeepBestSoFar();
   if (status().nodes_untrained() > 0) {
     Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
@@ -358,6 +374,8 @@ void Job::End(v1::JobState state, v1::EndReason reason, const std::string& messa
   record_.clear_points();
   record_.clear_site_of();
   record_.clear_attempts();
+  record_.clear_submitter_certificates();
+  reserved_.reset();
   effects_.store_record = true;
   surveyed_.insert(record_.sites().begin(), record_.sites().end());
   for (const std::string& site : surveyed_) SendTo(site) = DismissalOf(record_);

@@ -11,6 +11,7 @@
 #include "server/registry/job/assignments.h"
 #include "server/registry/job/attendance.h"
 #include "server/registry/job/census.h"
+#include "server/registry/job/job_memory.h"
 #include "server/registry/job/site_survey.h"
 #include "server/registry/job/training.h"
 
@@ -36,9 +37,9 @@ class Job {
 
   // Takes the job up where its record stands. `directory` must outlive it. A job that is
   // `is_dry_run` ends where training would begin, and what stands in its way may be in its findings
-  // alone.
+  // alone. Any `memory` must outlive it too.
   Job(v1::JobRecord record, Graph graph, const SiteDirectory& directory, Time now,
-      bool is_dry_run = false);
+      bool is_dry_run = false, JobMemory* memory = nullptr);
 
   void OnSiteOnline(const std::string& site);
   // Also for a site that was offline already, when what is known of it has changed.
@@ -46,6 +47,7 @@ class Job {
   void OnMessage(const std::string& site, const v1::SiteMessage& message, Time now);
   void OnDeadline(Time now);
   void OnCut(Cut cut);
+  void OnSubmitterRevoked();
   void Cancel(const std::string& message);
   // Changes the status, for what has been learnt outside the job.
   void Amend(const std::function<void(v1::JobStatus&)>& change);
@@ -81,6 +83,8 @@ class Job {
   absl::Status RefuseIfBadInput(absl::Status result);
   // These are in job_placing.cc.
   absl::Status BeginSurvey(Time now);
+  absl::Status SurveyAll();
+  std::vector<std::string> WantedSites() const;
   void Invite(const std::string& site);
   void Survey(const std::string& site);
   bool NoteApproval(const std::string& site, const v1::SiteMessage& answer);
@@ -94,6 +98,7 @@ class Job {
   std::vector<std::string> SitesToCutFor() const;
   absl::Status Rejoin(Cut cut);
   absl::Status Assign(Cut cut);
+  absl::Status ReserveMemory();
 
   absl::Status Collect(const std::string& site, const v1::SiteMessage& message, Time now);
   absl::Status CollectLive(const std::string& site, const v1::SiteMessage& message, Time now);
@@ -116,6 +121,8 @@ class Job {
   std::shared_ptr<const Graph> graph_;
   const SiteDirectory& directory_;
   bool is_dry_run_;
+  JobMemory* memory_;
+  std::shared_ptr<void> reserved_;
   Attendance attendance_;
   Effects effects_;
 
@@ -123,11 +130,13 @@ class Job {
   std::unique_ptr<SiteSurvey> survey_;
   Time survey_deadline_ = kNever;
   std::set<std::string> surveyed_;
+  std::vector<std::string> wanted_;  // As the sites were told when the survey began.
   bool is_cutting_ = false;
   std::set<std::string> rejoining_;  // The sites of a live stream that wait for the cut.
   Answers answers_;
   std::unique_ptr<Census> census_;
   std::unique_ptr<Training> training_;
+  bool has_one_node_ = false;  // With rows.
   v1::EndReason ending_ = v1::END_REASON_UNSPECIFIED;
   Findings findings_;
 };

@@ -9,13 +9,26 @@
 namespace netfed {
 
 absl::Status Job::BeginSurvey(Time now) {
+  if (!is_dry_run_) survey_deadline_ = now + SiteTimeout(spec());
+  return SurveyAll();
+}
+
+std::vector<std::string> Job::WantedSites() const {
+  std::set<std::string> sites(spec().sites().begin(), spec().sites().end());
+  for (const auto& [name, known] : directory_) {
+    if (survey_->Wants(name)) sites.insert(name);
+  }
+  return {sites.begin(), sites.end()};
+}
+
+absl::Status Job::SurveyAll() {
   phase_ = Phase::kFindingHosts;
   record_.set_epoch(record_.epoch() + 1);
   effects_.store_record = true;
   survey_.reset();
   if (record_.has_no_graph()) graph_ = std::make_shared<const Graph>();
   survey_ = std::make_unique<SiteSurvey>(record_, *graph_, directory_);
-  if (!is_dry_run_) survey_deadline_ = now + SiteTimeout(spec());
+  wanted_ = WantedSites();
   for (const auto& [name, site] : directory_) Invite(name);
   return TryToPlace();
 }
@@ -43,10 +56,23 @@ void Job::Survey(const std::string& site) {
   *survey.mutable_later_jobs() = record_.later_jobs();
   survey.set_announced_by(record_.announced_by());
   survey.set_has_graph(!record_.has_no_graph());
-  for (const auto& [name, known] : directory_) {
-    if (survey.other_sites_size() == kMostOtherSites) break;
-    if (name != site && (survey_ == nullptr ? IsMember(name) : survey_->Wants(name)))
-      survey.add_other_sites(name);
+  survey.set_submitter_is_revoked(record_.submitter_is_revoked());
+  survey.set_is_placed(survey_ == nullptr);
+  for (const std::string& name : survey_ == nullptr
+                                     ? std::vector(record_.sites().begin(), record_.sites().end())
+                                     : WantedSites()) {
+    if (name != site && survey.other_sites_size() < kMostOtherSites) survey.add_other_sites(name);
+  }
+}
+
+void Job::OnSubmitterRevoked() {
+  if (ended() || record_.submitter_is_revoked()) return;
+  record_.set_submitter_is_revoked(true);
+  effects_.store_record = true;
+  for (const auto& [site, known] : directory_) {
+    if ((surveyed_.contains(site) || IsMember(site)) &&
+        known.status.protocol_level() >= kLevelOfFairCurves)
+      SendTo(site).mutable_submitter_revoked();
   }
 }
 
@@ -69,6 +95,10 @@ absl::Status Job::TakeSurveyAnswer(const std::string& site, const v1::SiteMessag
 }
 
 absl::Status Job::TryToPlace() {
+  // An approval holds only for the sites that its owner was shown.
+  if ((record_.has_awaited_approval() || !record_.announced_by().empty()) &&
+      WantedSites() != wanted_)
+    return SurveyAll();
   attendance_.KeepAwaiting(
       [&](const std::string& site) { return directory_.contains(site) && survey_->Wants(site); });
   auto plan = survey_->TryPlan(/*timed_out=*/survey_deadline_ == kNever);
@@ -99,7 +129,11 @@ void Job::Place(SiteSurvey::Plan plan) {
   status().mutable_missing_sites()->Assign(plan.missing_sites.begin(), plan.missing_sites.end());
   for (const std::string& warning : plan.warnings) Warn(warning);
   Warn(FixLevel(record_, directory_));
-  for (const std::string& site : placement.sites) status().add_site_progress()->set_name(site);
+  for (const std::string& site : placement.sites) {
+    v1::SiteProgress& progress = *status().add_site_progress();
+    progress.set_name(site);
+    progress.set_version(directory_.at(site).status.version());
+  }
   for (const int site : placement.site_of) {
     v1::SiteProgress& progress = *status().mutable_site_progress(site);
     progress.set_nodes(progress.nodes() + 1);

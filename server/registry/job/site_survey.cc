@@ -4,6 +4,7 @@
 
 #include "common/base/text.h"
 #include "common/graph/partition.h"
+#include "server/registry/job/site_differences.h"
 
 namespace netfed {
 
@@ -206,6 +207,7 @@ absl::StatusOr<SiteSurvey::Plan> SiteSurvey::MakePlan(Placement placement) const
   if (!placement.strays.empty()) plan.warnings.push_back("left out: " + DescribeStrays(placement));
   if (!graph_.nodes.empty())
     std::ranges::move(WarnOfGraph(graph_, placement), std::back_inserter(plan.warnings));
+  std::ranges::move(WarnOfDifferences(placement, inventories_), std::back_inserter(plan.warnings));
   if (!placement.unhosted.empty())
     AdoptNodes(graph_, static_cast<int>(placement.sites.size()), placement.site_of);
   ASSIGN_OR_RETURN(plan.features, AgreeOnFeatures(spec_, placement, inventories_));

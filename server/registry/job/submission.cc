@@ -4,6 +4,8 @@
 
 #include <ctime>
 
+#include "common/base/version.h"
+#include "common/job/column_keys.h"
 #include "common/job/spec.h"
 #include "common/method/method.h"
 
@@ -13,14 +15,19 @@ absl::Status Complete(Submission& submission) {
   constexpr size_t kMostLaterJobs = 8;
   if (submission.later_jobs.size() > kMostLaterJobs)
     return BadInput("later_jobs may list at most {} jobs", kMostLaterJobs);
+  submission.earlier_fingerprints.assign(submission.spec.fingerprints().begin(),
+                                         submission.spec.fingerprints().end());
   const auto complete = [&](v1::JobSpec& spec) {
     ClearKeysOfGraphFile(spec);
+    spec.clear_fingerprints();
     RETURN_IF_ERROR(SuitToGraph(spec, /*has_graph=*/!submission.graph.nodes.empty()));
     return CompleteSpec(spec);
   };
   for (v1::JobSpec& later : submission.later_jobs)
     RETURN_IF_ERROR(At("later_jobs", complete(later)));
   RETURN_IF_ERROR(complete(submission.spec));
+  if (std::string swapped = WarnOfSwappedEvent(submission.spec); !swapped.empty())
+    submission.warnings.push_back(std::move(swapped));
   if (!submission.spec.ranges().empty() && !submission.spec.has_privacy())
     submission.warnings.emplace_back(
         "the job has `ranges` but no `privacy`, so it is not private, and the ranges have no "
@@ -38,6 +45,9 @@ v1::JobRecord AsIfNew(const v1::JobRecord& record) {
                         .later_jobs = {record.later_jobs().begin(), record.later_jobs().end()},
                         .announced_by = record.announced_by()});
   fresh.set_has_no_graph(record.has_no_graph());
+  *fresh.mutable_earlier_fingerprints() = record.earlier_fingerprints();
+  fresh.set_submitter_certificates(record.submitter_certificates());
+  fresh.set_submitter_is_revoked(record.submitter_is_revoked());
   fresh.set_epoch(record.epoch());
   fresh.set_has_awaited_approval(record.has_awaited_approval());
   fresh.set_starts_over(record.starts_over() + 1);
@@ -56,8 +66,12 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   record.set_has_no_graph(submission.graph.nodes.empty());
   record.mutable_later_jobs()->Assign(submission.later_jobs.begin(), submission.later_jobs.end());
   record.set_announced_by(submission.announced_by);
+  record.set_submitter_certificates(submission.certificates);
+  record.mutable_earlier_fingerprints()->Assign(submission.earlier_fingerprints.begin(),
+                                                submission.earlier_fingerprints.end());
   v1::JobStatus& status = *record.mutable_status();
   status.set_job_id(job_id);
+  status.set_version(Version());
   status.set_submitter(submission.submitter);
   status.set_name(submission.spec.name());
   status.set_method(MethodKey(submission.spec));

@@ -19,6 +19,8 @@ struct Submission {
   std::vector<std::string> warnings;
   std::vector<v1::JobSpec> later_jobs;
   std::string announced_by;
+  std::string certificates;  // The submitter's.
+  std::vector<std::string> earlier_fingerprints;
 };
 
 // Fills in the defaults of its spec, and checks its rules.

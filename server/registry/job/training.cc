@@ -67,6 +67,13 @@ bool IsOfTheseSites(const v1::ResumePoint& point, const Answers& prepared) {
 
 }  // namespace
 
+DataSummary DataSummaryOf(const v1::JobRecord& record) {
+  const Selection selection = SelectionOf(record.spec(), record.features());
+  return {record.status().nodes(),          std::ssize(selection.Inputs()),
+          record.first_start().most_rows(), selection,
+          ScalingOf(record.first_start()),  LevelOf(record)};
+}
+
 Training::Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinator, Time now)
     : record_(record),
       coordinator_(std::move(coordinator)),
@@ -75,10 +82,7 @@ Training::Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinat
       next_checkpoint_(now + CheckpointInterval(0)) {}
 
 absl::StatusOr<std::unique_ptr<Training>> Training::Create(v1::JobRecord& record, Time now) {
-  const Selection selection = SelectionOf(record.spec(), record.features());
-  const DataSummary totals = {record.status().nodes(),          std::ssize(selection.Inputs()),
-                              record.first_start().most_rows(), selection,
-                              ScalingOf(record.first_start()),  LevelOf(record)};
+  const DataSummary totals = DataSummaryOf(record);
   const v1::JobSpec& spec = record.spec();
   ASSIGN_OR_RETURN(std::unique_ptr<Coordinator> coordinator,
                    spec.has_privacy() ? MakePrivateCoordinator(spec, totals, record.first_start())

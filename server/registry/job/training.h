@@ -14,6 +14,9 @@ namespace netfed {
 // Each site's answer to what all were sent.
 using Answers = std::map<std::string, v1::SiteMessage>;
 
+// Of a job that has been placed. It lacks the scaling until the job has its first_start.
+DataSummary DataSummaryOf(const v1::JobRecord& record);
+
 // Runs the checks of one epoch: it asks the method's coordinator, and keeps the job's figures,
 // history and resume points in its record.
 class Training {

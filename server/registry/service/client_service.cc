@@ -33,7 +33,8 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& 
     return BadInput("the first message of a submission must hold the spec");
   }
   Submission submission{.submitter = CallerOf(context).value_or(Identity()).name,
-                        .spec = request.spec()};
+                        .spec = request.spec(),
+                        .certificates = CertificatesOf(context)};
   if constexpr (requires { request.request_id(); }) {
     submission.request_id = request.request_id();
     submission.later_jobs.assign(request.later_jobs().begin(), request.later_jobs().end());

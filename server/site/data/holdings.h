@@ -6,8 +6,8 @@
 #include <optional>
 #include <string>
 
+#include "common/base/memory_budget.h"
 #include "common/table/dataset.h"
-#include "server/site/data/memory_budget.h"
 #include "server/site/data/node_list.h"
 #include "server/site/data/policy_in_force.h"
 #include "server/site/store/pushed_rows.h"
@@ -25,7 +25,8 @@ struct Holdings {
   // Null if the site keeps no state, and so has no owner to ask.
   std::unique_ptr<Requests> requests;
   std::unique_ptr<MemoryBudget> memory = std::make_unique<MemoryBudget>();
-  int threads = 1;  // For each job.
+  std::string secret;  // It keys the datasets' fingerprints. Empty if the site keeps no state.
+  int threads = 1;     // For each job.
   bool keeps_checkpoints = true;
   std::string spool_folder;  // Where a long stream's rows lie while it is replayed.
 };

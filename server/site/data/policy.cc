@@ -135,11 +135,8 @@ absl::Status Policy::AdmitMemory(double bytes) const {
 }
 
 double Policy::MemoryForAllJobs() const {
-  // The daemon itself needs this much.
-  constexpr double kDaemonBytes = 30e6;
-  if (const std::optional<double> limit = MemoryLimitBytes())
-    return std::max(*limit - kDaemonBytes, *limit / 4);
-  return std::max(MachineMemoryBytes(), 1e6 * static_cast<double>(rules_.max_memory_mb()));
+  return MemoryLeftForJobs().value_or(
+      std::max(MachineMemoryBytes(), 1e6 * static_cast<double>(rules_.max_memory_mb())));
 }
 
 absl::Status Policy::AdmitUnmaskedSums(const v1::JobSpec& spec) const {

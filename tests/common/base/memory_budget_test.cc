@@ -1,4 +1,4 @@
-#include "server/site/data/memory_budget.h"
+#include "common/base/memory_budget.h"
 #include "tests/support/testing.h"
 
 namespace netfed {

@@ -48,11 +48,16 @@ std::string ColumnsText(const v1::OwnJob& job) {
   return job.columns().empty() ? text : text + ", with the columns " + AllQuoted(job.columns());
 }
 
+std::string RevocationMark(const v1::OwnJob& job) {
+  return job.submitter_is_revoked() ? " (revoked)" : "";
+}
+
 std::string RequestText(const v1::OwnJob& job) {
   std::string text = Wrapped("", fmt::format("Job {}, named {}, was asked for on {}.", job.job_id(),
                                              Quoted(job.name()), AskTime(job)));
-  text += Wrapped("  Who asks:    ", job.submitter().empty() ? "someone without a certificate"
-                                                             : Quoted(job.submitter()));
+  text += Wrapped("  Who asks:    ", job.submitter().empty()
+                                         ? "someone without a certificate"
+                                         : Quoted(job.submitter()) + RevocationMark(job));
   text += Wrapped("  For what:    ", ColumnsText(job));
   text += Wrapped("  How:         ",
                   job.methods_size() == 1
@@ -69,6 +74,10 @@ std::string RequestText(const v1::OwnJob& job) {
   text += Wrapped("  ",
                   "No row and no cell's text is sent. But models and sums are made from your rows, "
                   "and can tell something of them.");
+  if (job.submitter_is_revoked() && !job.has_ended())
+    text += Wrapped(
+        "  Warning: ",
+        "the submitter has been revoked since it asked; unless you know why, refuse the job");
   for (const std::string& warning : job.warnings()) text += Wrapped("  Warning: ", warning);
   if (IsWaiting(job))
     text += fmt::format("  Answer with `netfed owner approve {0}` or `netfed owner refuse {0}`.\n",
@@ -96,8 +105,8 @@ std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
     if (IsWaiting(job)) waiting.append("\n").append(RequestText(job));
     if (rows.size() > kMostListed && !IsWaiting(job)) continue;
 
-    rows.push_back({job.job_id(), AskTime(job), job.submitter(), job.name(), DecisionText(job),
-                    StateOf(job) + (job.has_models() ? ", has models" : "")});
+    rows.push_back({job.job_id(), AskTime(job), job.submitter() + RevocationMark(job), job.name(),
+                    DecisionText(job), StateOf(job) + (job.has_models() ? ", has models" : "")});
   }
   const int64_t older = response.jobs_size() + 1 - std::ssize(rows);
   return WithWarnings(

@@ -55,6 +55,8 @@ class PrivateRows::Sink final : public ExampleSink {
   absl::Status Add(std::span<const double> example) override {
     example_ = AsVector(example).cwiseMax(rows_.bounds_.low).cwiseMin(rows_.bounds_.high);
     ++usable_;
+    checksum_ += std::hash<std::string_view>()(
+        {reinterpret_cast<const char*>(example.data()), example.size_bytes()});
     clipped_ += example_ == AsVector(example) ? 0 : 1;
     const bool is_held_out =
         rows_.holdout_ > 0 && coins_.Toss(rows_.nodes_[node_], example) < rows_.holdout_;
@@ -74,8 +76,12 @@ class PrivateRows::Sink final : public ExampleSink {
         "missing or bad value, and {} of nodes that the site or the job does not list",
         Count(usable_, "usable row"),
         fmt::format("{} {}", clipped_, clipped_ == 1 ? "has" : "have"), dropped, strangers_);
-    clipped_ + dropped + strangers_ > 0 ? LogWarning("{}", text) : LogInfo("{}", text);
+    clipped_ + dropped + strangers_ > 0 || usable_ == 0 ? LogWarning("{}", text)
+                                                        : LogInfo("{}", text);
   }
+
+  int64_t usable() const { return usable_; }
+  size_t checksum() const { return checksum_; }
 
  private:
   const PrivateRows& rows_;
@@ -87,6 +93,7 @@ class PrivateRows::Sink final : public ExampleSink {
   Vector example_;
   // These are for the log alone.
   int64_t usable_ = 0;
+  size_t checksum_ = 0;
   int64_t clipped_ = 0;
   int64_t strangers_ = 0;
   int64_t reasons_ = 0;
@@ -104,7 +111,17 @@ PrivateRows::PrivateRows(const v1::JobSpec& spec, const Dataset& dataset, Select
 absl::Status PrivateRows::ForEach(Part part, const Visitor& visit) {
   Sink sink(*this, part, visit);
   ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset_, selection_, sink));
-  if (!std::exchange(has_logged_, true)) sink.Log(dropped);
+  if (!std::exchange(has_logged_, true)) {
+    sink.Log(dropped);
+  } else if (sink.checksum() != checksum_before_) {
+    LogWarning(
+        "the table has changed under the private job, which had {} and now has {}; its results "
+        "will "
+        "mix the two, and its submitter is not told, so tell them or refuse the job",
+        Count(usable_before_, "usable row"), sink.usable());
+  }
+  usable_before_ = sink.usable();
+  checksum_before_ = sink.checksum();
   return absl::OkStatus();
 }
 

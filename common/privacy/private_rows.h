@@ -26,7 +26,8 @@ class PrivateRows {
   size_t nodes() const { return nodes_.size(); }
   const Bounds& bounds() const { return bounds_; }
 
-  // The first call tells the owner's log what was left out or moved to a bound.
+  // The first call tells the owner's log what was left out or moved to a bound, and a later one if
+  // the rows have changed.
   absl::Status ForEach(Part part, const Visitor& visit);
 
  private:
@@ -40,6 +41,8 @@ class PrivateRows {
   std::vector<std::string> nodes_;
   std::string secret_;
   bool has_logged_ = false;
+  int64_t usable_before_ = 0;
+  size_t checksum_before_ = 0;
 };
 
 // Checks that every table has the selected columns, by its header alone.

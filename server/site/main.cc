@@ -2,6 +2,7 @@
 #include "common/base/log.h"
 #include "common/base/resources.h"
 #include "common/base/text.h"
+#include "common/data/fingerprint.h"
 #include "server/site/site_daemon.h"
 
 namespace netfed {
@@ -82,6 +83,11 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   holdings.spool_folder = state_folder.empty() ? ScratchFolder() : state_folder;
   ASSIGN_OR_RETURN(holdings.pushed, PushedRows::Open(state_folder, flags.max_pushed_mb * 1000000));
   if (!state_folder.empty()) holdings.requests = std::make_unique<Requests>(OpenDisk(state_folder));
+  if (!state_folder.empty()) {
+    const absl::StatusOr<std::string> secret = SecretIn(state_folder + "/secret");
+    if (!secret.ok()) LogWarning("its jobs get no fingerprints: {}", OwnerMessage(secret.status()));
+    holdings.secret = secret.value_or("");
+  }
   RETURN_IF_ERROR(RunSite(config, flags.daemon));
   return kExitDone;
 }

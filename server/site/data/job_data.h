@@ -26,6 +26,9 @@ class JobData {
   // What the submitter should know of the loaded data.
   const std::vector<std::string>& warnings() const { return warnings_; }
   const std::string& node_column() const { return dataset_.node_column; }
+  // See Guards.
+  void CountOnThreeSites() { counts_on_three_sites_ = true; }
+  bool counts_on_three_sites() const { return counts_on_three_sites_; }
   // See Method::AdmitOwnTotals.
   virtual absl::Status AdmitOwnTotals(const Subgraph& graph) const = 0;
   // The fewest rows that a node learns from at a time, if min_rows applies and any has rows.
@@ -43,6 +46,11 @@ class JobData {
 
   // Takes up the units that all sites share.
   virtual absl::Status Standardize(const v1::Start& start) = 0;
+  // What those show of the site's own rows, for the submitter.
+  virtual std::vector<std::string> WarningsOfScale(const Subgraph& /*graph*/,
+                                                   const v1::Start& /*start*/) {
+    return {};
+  }
 
   // What there is to learn, in the units that it has now, and the learner of a batch job.
   virtual Task TaskOf(const Subgraph& graph, const v1::Start& start) const = 0;
@@ -79,6 +87,7 @@ class JobData {
 
  private:
   std::shared_ptr<void> memory_;
+  bool counts_on_three_sites_ = false;
 };
 
 }  // namespace netfed

@@ -8,6 +8,7 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/data/fingerprint.h"
 #include "common/job/spec.h"
 #include "server/site/data/dropped_rows.h"
 
@@ -28,6 +29,7 @@ class RowLoader final : public ExampleSink {
         checksums(graph.own()),
         sums(plan ? plan->SumCount(features.size()) : 0),
         codes(selection),
+        units(selection, graph.own()),
         slots_(graph.nodes),
         ignored_(ignored),
         layout_(selection.Layout(/*intercept=*/false)),
@@ -44,6 +46,7 @@ class RowLoader final : public ExampleSink {
     if (plan_)
       RETURN_IF_ERROR(plan_->Add(example, layout_.ResponseOf(example).weight, features_, sums));
     codes.Add(example);
+    units.Add(*node_, example);
     ++counts[*node_];
     checksums[*node_] = Checksum(checksums[*node_], example);
     if (rows_ == nullptr || rows_->Add(*node_, example)) return absl::OkStatus();
@@ -57,6 +60,7 @@ class RowLoader final : public ExampleSink {
   std::vector<uint32_t> checksums;
   std::vector<ExactSum> sums;
   StrayCodes codes;
+  UnitCheck units;
   Gaps gaps;
 
  private:
@@ -92,6 +96,11 @@ absl::StatusOr<v1::Inventory> LocalData::Survey() {
   inventory.mutable_nodes()->Assign(nodes.begin(), nodes.end());
   inventory.mutable_features()->Assign(contents_.features.begin(), contents_.features.end());
   inventory.set_has_unknown_columns(contents_.has_unknown_columns);
+  for (const auto& [column, ranks] : contents_.label_orders) {
+    v1::LabelOrder& order = *inventory.add_label_orders();
+    order.set_column(column);
+    order.mutable_ranks()->Assign(ranks.begin(), ranks.end());
+  }
   return inventory;
 }
 
@@ -106,6 +115,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   RETURN_IF_ERROR(MakeRoom(graph, capacities));
 
   ignored_.assign(graph.own(), false);
+  const DataFingerprint of_files(dataset_, spec_.follow() || resuming_ ? "" : holdings_.secret);
   ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities));
   if (prepared.rows_dropped() > 0 && !resuming_)
     RETURN_IF_ERROR(WarnOfDroppedRows(graph, capacities));
@@ -130,6 +140,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
       warnings_.push_back(fmt::format("its min_rows leaves out the rows of {}", QuotedList(small)));
     }
   }
+  prepared.set_fingerprint(of_files.Confirmed());
   if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
   if (std::string warning = model_->DataWarning(*rows_, inputs_); !warning.empty())
     warnings_.push_back(std::move(warning));
@@ -209,6 +220,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
   counts_ = std::move(loader.counts);
   gaps_ = std::move(loader.gaps);
   stray_codes_ = loader.codes.Warnings();
+  if (!resuming_ && !dataset_.is_tidy) units_ = std::move(loader.units);
   feature_sums_ = Sums(std::move(loader.sums));
   return prepared;
 }
@@ -223,9 +235,17 @@ absl::Status LocalData::Standardize(const v1::Start& start) {
   return absl::OkStatus();
 }
 
+std::vector<std::string> LocalData::WarningsOfScale(const Subgraph& graph, const v1::Start& start) {
+  const std::optional<UnitCheck> units = std::exchange(units_, std::nullopt);
+  if (!units) return {};
+  return units->Warnings(graph.nodes, holdings_.policy->min_rows(),
+                         spec_.standardize() ? scaling_ : Scaling(), start.scaled_rows());
+}
+
 Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
-  const Policy policy = *holdings_.policy.Now();
-  return {spec_, graph, rows_.value(), start, holdings_.threads, selection_, policy.guards()};
+  Guards guards = holdings_.policy->guards();
+  guards.counts_on_three_sites = counts_on_three_sites();
+  return {spec_, graph, rows_.value(), start, holdings_.threads, selection_, guards};
 }
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "common/data/dataset_reader.h"
+#include "common/data/node_differences.h"
 #include "common/data/row_remarks.h"
 #include "server/site/data/job_data.h"
 
@@ -31,6 +32,7 @@ class LocalData final : public JobData {
   bool has_feature_sums() const override { return feature_sums_.size() > 0; }
   absl::StatusOr<Sums> TakeFeatureSums() override { return feature_sums_; }
   absl::Status Standardize(const v1::Start& start) override;
+  std::vector<std::string> WarningsOfScale(const Subgraph& graph, const v1::Start& start) override;
   Task TaskOf(const Subgraph& graph, const v1::Start& start) const override;
   std::unique_ptr<Learner> MakeLearner(const Task& task) override {
     return MethodOf(spec_).MakeLearner(task);
@@ -52,6 +54,7 @@ class LocalData final : public JobData {
   Sums feature_sums_;
   Gaps gaps_;
   std::vector<absl::Status> stray_codes_;
+  std::optional<UnitCheck> units_;
 };
 
 }  // namespace netfed

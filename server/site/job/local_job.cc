@@ -13,6 +13,7 @@
 #include "common/method/refusal.h"
 #include "server/site/data/private_data.h"
 #include "server/site/data/table_faults.h"
+#include "server/site/job/own_job.h"
 
 namespace netfed {
 
@@ -55,6 +56,9 @@ absl::StatusOr<bool> LocalJob::HasApproval() {
   ASSIGN_OR_RETURN(
       const v1::JobRequest request,
       context_.holdings.requests->Consider(context_.key.job_id, survey_, needs_approval && !data_));
+  if (!data_)
+    counts_on_three_sites_ = request.decision() == v1::OWNER_DECISION_APPROVED &&
+                             PromisesThreeSites(spec_, request.survey());
   if (request.decision() != v1::OWNER_DECISION_REFUSED)
     return request.decision() != v1::OWNER_DECISION_WAITING;
   return absl::PermissionDeniedError(
@@ -100,6 +104,7 @@ absl::StatusOr<v1::Inventory> LocalJob::TakeInventory() {
   } else {
     data_ = std::make_unique<LocalData>(context_.holdings, context_.key.job_id, spec_, resuming());
   }
+  if (counts_on_three_sites_) data_->CountOnThreeSites();
   auto inventory = data_->Survey();
   if (!inventory.ok()) return InDataset(inventory.status());
   if (resuming()) return v1::Inventory();

@@ -61,6 +61,7 @@ class LocalJob {
   v1::JobSpec spec_;
   std::unique_ptr<JobData> data_;
   bool has_unknown_columns_ = false;
+  bool counts_on_three_sites_ = false;
 
   int64_t level_ = 1;
   Subgraph graph_;

@@ -55,9 +55,11 @@ std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& 
   }
   if (std::string further = method.FurtherTotals(spec, policy.guards()); !further.empty())
     lines.push_back(std::move(further));
-  const bool may_be_few = survey.other_sites_size() < 2 || survey.has_graph() ||
-                          spec.on_site_loss() == v1::ON_SITE_LOSS_PROCEED;
-  if (may_be_few && !spec.follow())
+  if (PromisesThreeSites(spec, survey) && policy.needs_approval())
+    lines.emplace_back(
+        "An approval holds only for these sites. If too few of them have rows to hide your part, "
+        "your site stops the job.");
+  if (!PromisesThreeSites(spec, survey) && !spec.follow())
     lines.emplace_back(
         "The job may run on fewer than three connected sites. Masks then hide little, as your part "
         "can be worked out from a total.");
@@ -96,6 +98,12 @@ void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1
 
 }  // namespace
 
+bool PromisesThreeSites(const v1::JobSpec& spec, const v1::Survey& survey) {
+  return survey.other_sites_size() + 1 >= kFewestSitesThatHide && !survey.has_graph() &&
+         spec.on_site_loss() != v1::ON_SITE_LOSS_PROCEED && !spec.has_privacy() &&
+         MethodOf(spec).learns_from_totals();
+}
+
 v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
   const v1::Survey& survey = request.survey();
   v1::OwnJob job;
@@ -109,6 +117,13 @@ v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
   job.set_decided_with(request.decided_with());
   job.set_has_ended(request.has_ended());
   job.set_end_reason(request.end_reason());
+  job.set_submitter_is_revoked(survey.submitter_is_revoked());
+  if (WaitsForOwner(request) && HasOtherSitesThanShown(request)) {
+    const std::vector before(request.shown().names().begin(), request.shown().names().end());
+    job.add_warnings(
+        fmt::format("the sites have changed since you last looked, when it also asked {}",
+                    before.empty() ? "no other" : QuotedList(before, before.size())));
+  }
   AddAsk(survey.spec(), survey, policy, job);
   for (const v1::JobSpec& later : survey.later_jobs()) AddAsk(later, survey, policy, job);
   return job;

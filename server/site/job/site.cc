@@ -12,6 +12,7 @@
 namespace netfed {
 
 void Site::Recover(bool has_died) {
+  for (const std::string& warning : WarningsOfBudgets()) LogWarning("{}", warning);
   for (const std::string& job_id : JobFiles::Jobs(resources_.disk, /*unfinished_only=*/true)) {
     JobFiles files(resources_.disk, job_id);
     if (has_died) files.NoteDeath();
@@ -25,6 +26,11 @@ void Site::OnRegistry(v1::RegistryMessage message) {
   if (!JobFiles::IsJobId(message.job_id())) return;
   if (message.has_models_query()) return AnswerModelsQuery(message);
   if (message.has_dismissal()) return Dismiss(message);
+  if (message.has_submitter_revoked()) {
+    if (resources_.holdings.requests != nullptr)
+      resources_.holdings.requests->NoteRevocation(message.job_id());
+    return;
+  }
   const std::lock_guard lock(mutex_);
   // A live stream keeps its epoch, and is surveyed again whenever its site returns.
   if (message.has_survey() && !closed_ && Find(message.job_id(), message.epoch()) == nullptr)

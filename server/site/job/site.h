@@ -10,6 +10,7 @@
 #include "netfed/v1/owner.pb.h"
 #include "server/site/job/describer.h"
 #include "server/site/job/job_worker.h"
+#include "server/site/store/ledger.h"
 
 namespace netfed {
 
@@ -32,6 +33,9 @@ class Site final : public NetworkListener {
   // For the site's owner.
   absl::StatusOr<v1::GetOwnResultsResponse> OwnResults(const std::string& job_id);
   absl::StatusOr<v1::GetBudgetsResponse> Budgets() const;
+  std::vector<std::string> WarningsOfBudgets() const {
+    return Ledger(resources_.disk, resources_.holdings.datasets, nullptr).Warnings();
+  }
   bool HasModels(const std::string& job_id) const {
     return JobFiles(resources_.disk, job_id).LoadProvenance().ok();
   }

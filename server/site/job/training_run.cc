@@ -4,6 +4,7 @@
 
 #include "common/base/log.h"
 #include "common/base/resources.h"
+#include "common/method/refusal.h"
 
 namespace netfed {
 namespace {
@@ -29,6 +30,8 @@ absl::Status TrainingRun::ReportIfPrepared() {
   if ((job_.data().has_feature_sums() || MethodOf(job_.spec()).learns_from_totals()) &&
       seeds_.HidesNothing())
     RETURN_IF_ERROR(job_.context().holdings.policy->AdmitUnmaskedSums(job_.spec()));
+  if (job_.data().counts_on_three_sites() && seeds_.HidesNothing() && job_.partners().size() < 2)
+    return RefuseFewerSitesThanApproved();
   ASSIGN_OR_RETURN(masks_, seeds_.MakeMasks());
   ASSIGN_OR_RETURN(const Sums feature_sums, job_.data().TakeFeatureSums());
   for (std::string& sum : masks_.MaskFirst(feature_sums, job_.level()))
@@ -76,6 +79,8 @@ void TrainingRun::OnRowsPushed() {
 absl::Status TrainingRun::Start(const v1::Start& start) {
   start_ = start;
   RETURN_IF_ERROR(job_.data().Standardize(start_));
+  for (const std::string& warning : job_.data().WarningsOfScale(job_.graph(), start_))
+    job_.context().Warn(warning);
   ReturnFreeMemory();
   Task task = job_.data().TaskOf(job_.graph(), start_);
   task.level = job_.level();

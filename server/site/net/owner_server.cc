@@ -81,9 +81,16 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
   grpc::Status ListOwnJobs(grpc::ServerContext* /*context*/, const v1::ListOwnJobsRequest* request,
                            v1::ListOwnJobsResponse* response) override {
     for (std::string& warning : Warnings()) response->add_warnings(std::move(warning));
-    if (!request->job_id().empty()) return Reply(OwnJob(request->job_id()), *response->add_jobs());
-    for (const v1::JobRequest& asked : holdings_.requests->All())
+    const auto show = [&](const v1::JobRequest& asked) {
       *response->add_jobs() = Explain(asked);
+      holdings_.requests->NoteShown(asked);
+    };
+    if (!request->job_id().empty()) {
+      const absl::StatusOr<v1::JobRequest> asked = holdings_.requests->Find(request->job_id());
+      if (asked.ok()) show(*asked);
+      return ToGrpc(asked.status());
+    }
+    std::ranges::for_each(holdings_.requests->All(), show);
     return grpc::Status::OK;
   }
 
@@ -118,6 +125,7 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
 
   std::vector<std::string> Warnings() const {
     std::vector<std::string> warnings = policy_file_.Warnings(holdings_.policy);
+    std::ranges::move(site_.WarningsOfBudgets(), std::back_inserter(warnings));
     if (is_insecure_)
       warnings.emplace_back(
           "this site runs with --insecure, so anyone can submit a job, and read what it sends");

@@ -1,5 +1,6 @@
 #include "server/site/store/ledger.h"
 
+#include <fcntl.h>
 #include <google/protobuf/util/time_util.h>
 #include <sys/stat.h>
 
@@ -10,6 +11,7 @@
 #include <set>
 
 #include "common/base/audit.h"
+#include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/method/refusal.h"
 #include "common/privacy/accounting.h"
@@ -39,12 +41,22 @@ std::set<std::pair<dev_t, ino_t>> FilesOf(const Dataset& dataset) {
   return files;
 }
 
+// It outlasts a new name. An inode alone would not do, as a new file may get a removed one's.
+void AddBirth(const std::string& path, v1::Ledger::Charge& identity) {
+  struct statx facts {};
+  if (statx(AT_FDCWD, path.c_str(), 0, STATX_INO | STATX_BTIME, &facts) == 0 &&
+      (facts.stx_mask & STATX_BTIME) != 0 && facts.stx_btime.tv_sec != 0)
+    identity.add_births(
+        fmt::format("{} {}.{:09}", facts.stx_ino, facts.stx_btime.tv_sec, facts.stx_btime.tv_nsec));
+}
+
 bool Concerns(const v1::Ledger::Charge& charge, const v1::Ledger::Charge& identity) {
   const auto overlap = [](const std::filesystem::path& a, const std::filesystem::path& b) {
     return a == b || a.parent_path() == b || b.parent_path() == a;
   };
   return std::ranges::find_first_of(charge.datasets(), identity.datasets()) !=
              charge.datasets().end() ||
+         std::ranges::find_first_of(charge.births(), identity.births()) != charge.births().end() ||
          std::ranges::find_first_of(charge.paths(), identity.paths(), overlap) !=
              charge.paths().end();
 }
@@ -98,6 +110,7 @@ v1::Ledger::Charge Ledger::IdentityOf(const std::string& dataset) const {
     const std::filesystem::path path = std::filesystem::canonical(datasets_.at(name).path, error);
     identity.add_datasets(name);
     if (!error) identity.add_paths(ToUtf8(path.string()));
+    AddBirth(datasets_.at(name).path, identity);
   };
   add(dataset);
   if (datasets_.size() == 1) return identity;
@@ -108,6 +121,33 @@ v1::Ledger::Charge Ledger::IdentityOf(const std::string& dataset) const {
       add(name);
   }
   return identity;
+}
+
+std::vector<std::string> Ledger::WarningsOf(const v1::Ledger& ledger) const {
+  std::vector<v1::Ledger::Charge> identities;
+  identities.reserve(datasets_.size());
+  for (const auto& [name, dataset] : datasets_) identities.push_back(IdentityOf(name));
+  std::map<std::string, int64_t> jobs_by_dataset;
+  for (const v1::Ledger::Charge& charge : ledger.charges()) {
+    if (!charge.datasets().empty() && std::ranges::none_of(identities, [&](const auto& identity) {
+          return Concerns(charge, identity);
+        }))
+      ++jobs_by_dataset[charge.datasets(0)];
+  }
+  std::vector<std::string> warnings;
+  warnings.reserve(jobs_by_dataset.size());
+  for (const auto& [name, jobs] : jobs_by_dataset) {
+    warnings.push_back(fmt::format(
+        "the site no longer has dataset {0}, which was charged for {1}; if its rows are now in "
+        "another dataset, that one has a fresh budget, so name it {0} again",
+        Quoted(name), Count(jobs, "private job")));
+  }
+  return warnings;
+}
+
+std::vector<std::string> Ledger::Warnings() const {
+  const std::lock_guard lock(LedgerMutex());
+  return WarningsOf(Load().value_or(v1::Ledger()));
 }
 
 absl::StatusOr<bool> Ledger::HasCharged(const std::string& job_id) const {
@@ -141,6 +181,7 @@ absl::Status Ledger::Charge(const std::string& job_id, const std::string& submit
   ASSIGN_OR_RETURN(v1::Ledger ledger, Load());
   if (Lists(ledger, job_id)) return absl::OkStatus();
   RETURN_IF_ERROR(AdmitBy(ledger, spec));
+  for (const std::string& warning : WarningsOf(ledger)) LogWarning("{}", warning);
   v1::Ledger::Charge& charge = *ledger.add_charges() = IdentityOf(spec.dataset());
   charge.set_job_id(job_id);
   charge.set_submitter(submitter);
@@ -158,6 +199,7 @@ absl::StatusOr<v1::GetBudgetsResponse> Ledger::Budgets() const {
   const std::lock_guard lock(LedgerMutex());
   ASSIGN_OR_RETURN(const v1::Ledger ledger, Load());
   v1::GetBudgetsResponse response;
+  for (std::string& warning : WarningsOf(ledger)) response.add_warnings(std::move(warning));
   for (const auto& [name, dataset] : datasets_) {
     const v1::Ledger::Charge identity = IdentityOf(name);
     v1::Budget& budget = *response.add_budgets();

@@ -13,8 +13,8 @@
 namespace netfed {
 
 // What private jobs have spent of a site's datasets. A charge counts against every dataset that has
-// the name or the path of the one that it was for, or that shares a file with it. It is never taken
-// back. Safe for any thread.
+// the name or the path of the one that it was for, that is its file under another name, or that
+// shares a file with it. It is never taken back. Safe for any thread.
 class Ledger {
  public:
   // Both must outlive it. `limit` is the policy's budget, and may be null.
@@ -31,10 +31,13 @@ class Ledger {
                       const v1::JobSpec& spec);
 
   absl::StatusOr<v1::GetBudgetsResponse> Budgets() const;
+  // Of charges that count against none of the datasets, for the owner.
+  std::vector<std::string> Warnings() const;
 
  private:
   absl::StatusOr<v1::Ledger> Load() const;
   absl::Status AdmitBy(const v1::Ledger& ledger, const v1::JobSpec& spec) const;
+  std::vector<std::string> WarningsOf(const v1::Ledger& ledger) const;
   // A charge that has only the names and paths by which the dataset is known.
   v1::Ledger::Charge IdentityOf(const std::string& dataset) const;
 

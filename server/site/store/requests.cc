@@ -34,7 +34,22 @@ bool IsDecided(const v1::JobRequest& request) {
          request.decision() == v1::OWNER_DECISION_REFUSED;
 }
 
+// Once a job is placed, its surveys name only those of the sites that take part.
+bool AsksOtherSites(const v1::Survey& before, const v1::Survey& now) {
+  return !now.is_placed() && !now.resuming() &&
+         !std::ranges::equal(before.other_sites(), now.other_sites());
+}
+
+void MarkShown(const v1::Survey& survey, v1::JobRequest& request) {
+  *request.mutable_shown()->mutable_names() = survey.other_sites();
+}
+
 }  // namespace
+
+bool HasOtherSitesThanShown(const v1::JobRequest& request) {
+  return request.has_shown() &&
+         !std::ranges::equal(request.shown().names(), request.survey().other_sites());
+}
 
 absl::StatusOr<v1::JobRequest> Requests::Consider(const std::string& job_id,
                                                   const v1::Survey& survey, bool needs_approval) {
@@ -43,6 +58,14 @@ absl::StatusOr<v1::JobRequest> Requests::Consider(const std::string& job_id,
   const bool is_known = AsksTheSame(stored.survey(), survey) && !stored.has_ended();
   v1::JobRequest request = is_known ? stored : NewRequestOf(job_id, survey);
   if (!is_known) RETURN_IF_ERROR(TakeAnnouncedPlace(request));
+  if (AsksOtherSites(request.survey(), survey)) {
+    if (request.decision() == v1::OWNER_DECISION_APPROVED) {
+      MarkShown(request.survey(), request);
+      request.clear_decision();
+    }
+    *request.mutable_survey()->mutable_other_sites() = survey.other_sites();
+  }
+  if (survey.submitter_is_revoked()) request.mutable_survey()->set_submitter_is_revoked(true);
   // A job that began before the policy asked for approval may finish.
   const bool has_begun = survey.resuming() && (is_known || !stored.has_survey()) &&
                          stored.decision() != v1::OWNER_DECISION_WAITING &&
@@ -50,7 +73,10 @@ absl::StatusOr<v1::JobRequest> Requests::Consider(const std::string& job_id,
   if (!IsDecided(request))
     request.set_decision(needs_approval && !has_begun ? v1::OWNER_DECISION_WAITING
                                                       : v1::OWNER_DECISION_AUTOMATIC);
-  if (is_known && request.decision() == stored.decision()) return request;
+  if (is_known && request.decision() == stored.decision()) {
+    if (!MessageDifferencer::Equals(request, stored)) Keep(request);
+    return request;
+  }
 
   const absl::Status saved = Save(request);
   if (request.decision() != v1::OWNER_DECISION_WAITING) {
@@ -77,6 +103,8 @@ absl::Status Requests::TakeAnnouncedPlace(v1::JobRequest& request) {
         first->later_job_ids(i).empty() ||
         (first->later_job_ids(i) == request.job_id() && !Find(request.job_id()).ok());
     if (!is_free || !AsksTheSame(announced, request.survey())) continue;
+    // Consider then finds whether the sites are still those that were approved.
+    *request.mutable_survey()->mutable_other_sites() = announced.other_sites();
     first->set_later_job_ids(i, request.job_id());
     request.set_decided_with(first->job_id());
     request.set_decision(first->decision());
@@ -99,6 +127,11 @@ absl::Status Requests::Decide(const std::string& job_id, bool approves, const st
                     "says whether any models may leave",
                     job_id));
 
+  if (approves && WaitsForOwner(named) && HasOtherSitesThanShown(named))
+    return absl::FailedPreconditionError(fmt::format(
+        "job {0} now asks other sites than you were shown; look at `netfed owner jobs {0}` again",
+        job_id));
+
   const v1::OwnerDecision decision =
       approves ? v1::OWNER_DECISION_APPROVED : v1::OWNER_DECISION_REFUSED;
   std::vector<v1::JobRequest> family = FamilyOf(first);
@@ -108,13 +141,15 @@ absl::Status Requests::Decide(const std::string& job_id, bool approves, const st
   });
   if (family.empty()) return absl::OkStatus();
 
-  RETURN_IF_ERROR(AuditBeforeSending(
-      approves ? "owner_approved" : "owner_refused",
-      {{"job_id", first.job_id()}, {"submitter", first.survey().submitter()}, {"reason", reason}}));
+  const AuditFields fields = {
+      {"job_id", first.job_id()}, {"submitter", first.survey().submitter()}, {"reason", reason}};
+  if (approves) RETURN_IF_ERROR(AuditBeforeSending("owner_approved", fields));
+  if (!approves) Audit("owner_refused", fields);
   for (v1::JobRequest& request : family) {
     request.set_decision(decision);
     request.set_reason(reason);
-    RETURN_IF_ERROR(Save(request));
+    if (approves) RETURN_IF_ERROR(Save(request));
+    if (!approves) Keep(request);
   }
   return absl::OkStatus();
 }
@@ -134,12 +169,34 @@ void Requests::NoteEnd(const std::string& job_id, v1::EndReason reason) {
   if (!request.ok() || request->has_ended()) return;
   request->set_has_ended(true);
   request->set_end_reason(reason);
-  Save(*request).IgnoreError();
+  Keep(*request);
+}
+
+void Requests::NoteRevocation(const std::string& job_id) {
+  const std::lock_guard lock(mutex_);
+  absl::StatusOr<v1::JobRequest> request = Find(job_id);
+  if (!request.ok() || request->survey().submitter_is_revoked()) return;
+  LogWarning("the submitter of job {} has been revoked; `netfed owner refuse` stops the job",
+             job_id);
+  request->mutable_survey()->set_submitter_is_revoked(true);
+  Keep(*request);
+}
+
+void Requests::NoteShown(const v1::JobRequest& shown) {
+  if (!WaitsForOwner(shown) || (shown.has_shown() && !HasOtherSitesThanShown(shown))) return;
+  const std::lock_guard lock(mutex_);
+  absl::StatusOr<v1::JobRequest> request = Find(shown.job_id());
+  if (!request.ok()) return;
+  MarkShown(shown.survey(), *request);
+  Keep(*request);
 }
 
 absl::StatusOr<v1::JobRequest> Requests::Find(const std::string& job_id) const {
   if (JobFiles::IsJobId(job_id)) {
     absl::StatusOr<v1::JobRequest> request = JobFiles(*disk_, job_id).LoadRequest();
+    const std::lock_guard lock(unsaved_mutex_);
+    // One that has no file has been deleted.
+    if (request.ok() && unsaved_.contains(job_id)) return unsaved_.at(job_id);
     if (!absl::IsNotFound(request.status())) return request;
   }
   return absl::NotFoundError(
@@ -159,7 +216,19 @@ std::vector<v1::JobRequest> Requests::All() const {
 }
 
 absl::Status Requests::Save(const v1::JobRequest& request) {
-  return JobFiles(*disk_, request.job_id()).SaveRequest(request);
+  RETURN_IF_ERROR(JobFiles(*disk_, request.job_id()).SaveRequest(request));
+  const std::lock_guard lock(unsaved_mutex_);
+  unsaved_.erase(request.job_id());
+  return absl::OkStatus();
+}
+
+void Requests::Keep(const v1::JobRequest& request) {
+  const absl::Status saved = Save(request);
+  if (saved.ok()) return;
+  LogWarning("{}; what is known of job {} lasts only until the site restarts", OwnerMessage(saved),
+             request.job_id());
+  const std::lock_guard lock(unsaved_mutex_);
+  unsaved_[request.job_id()] = request;
 }
 
 }  // namespace netfed

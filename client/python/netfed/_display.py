@@ -34,10 +34,15 @@ class Report:
 
 
 def _effects(result: "Result") -> list[Any]:
-    parts: list[Any] = [result.effects if result.ratios is None else result.ratios]
+    ratios = result.ratios
+    parts: list[Any] = [
+        result.effects if ratios is None else ratios.drop("intercept", errors="ignore")
+    ]
     if result.curves is not None:
         curved = ", ".join(result.curves.index.unique())
-        parts.append(f"The effects of {curved} bend, so these are their mean slopes.")
+        parts.append(
+            f"The effects of {curved} bend, so these are only their mean slopes or trends. `curves` has their shapes."
+        )
     if result._spec["multilevel"].get("caution") and "privacy" not in result._spec:
         parts.append(
             "The effects are drawn towards none, most where the evidence is weak. "

@@ -18,6 +18,7 @@ from netfed._node_ids import NodeIds, plain, text_of
 FRAME_FLAGS = ("--tidy", "--header-line=1", "--decimal=point")
 
 _ROWS_AT_A_TIME = 100_000
+_TICKS_IN_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
 def as_path(data: Any) -> Path | None:
@@ -36,12 +37,14 @@ class Frame:
             data = _read_parquet(Path(data).expanduser())
         if isinstance(data, Mapping):
             data = pd.DataFrame(data)
+        self._coded_text: list[str] = []
         self.index = data.index if isinstance(data, pd.DataFrame) else None
         if isinstance(data, pd.DataFrame):
             pairs = [(str(name), column) for name, column in data.items()]
         elif hasattr(data, "__arrow_c_stream__"):
             table = data.to_arrow() if hasattr(data, "to_arrow") else pa.table(data)
             pairs = list(zip(table.column_names, table.columns, strict=True))
+            self._coded_text = [] if hasattr(data, "to_arrow") else _coded_text_in(table.schema)
         else:
             raise InputError(
                 f"data must be a pandas or Polars frame, an Arrow table or a path, not {type(data)}"
@@ -74,9 +77,14 @@ class Frame:
             ids.dtype = distinct.dtype if ids.dtype is None else ids.dtype
             places, distinct = pa.array(codes, mask=codes < 0), list(distinct)
         else:
-            encoded = _decoded(column).combine_chunks().dictionary_encode()
+            encoded = _decoded(self._arrow(found)).combine_chunks().dictionary_encode()
             places, distinct = encoded.indices, encoded.dictionary.to_pylist()
         self.columns[found] = pa.array(ids.add(distinct), pa.string()).take(places)
+
+    def decode_text(self) -> None:
+        """Makes plain text of the columns in which Arrow's dictionary only saves room."""
+        for name in self._coded_text:
+            self.columns[name] = _decoded(self._arrow(name))
 
     def is_boolean(self, name: object) -> bool:
         found = self.find(name)
@@ -125,7 +133,8 @@ class Frame:
         column = self.columns[name]
         if isinstance(column, pd.Series):
             column = _from_pandas(column)
-        self.columns[name] = pa.chunked_array([column]) if isinstance(column, pa.Array) else column
+        column = pa.chunked_array([column]) if isinstance(column, pa.Array) else column
+        self.columns[name] = _without_views(column)
         return self.columns[name]
 
 
@@ -156,6 +165,37 @@ def _from_pandas(column: pd.Series) -> Any:
         return pa.array(cells, pa.string())
 
 
+def _coded_text_in(schema: Any) -> list[str]:
+    described = (schema.pandas_metadata or {}).get("columns", [])
+    categoricals = {
+        column["name"] for column in described if column["pandas_type"] == "categorical"
+    }
+    return [
+        field.name
+        for field in schema
+        if pa.types.is_dictionary(field.type)
+        and "string" in str(field.type.value_type)
+        and not (field.type.ordered or field.metadata or field.name in categoricals)
+    ]
+
+
+def _without_views(column: Any) -> Any:
+    """Few of Arrow's functions take string views, and older versions cannot even cast them."""
+
+    def as_text(array: Any) -> Any:
+        return pa.array(array.to_pylist(), pa.large_string())
+
+    kind = column.type
+    if pa.types.is_string_view(kind):
+        return pa.chunked_array(map(as_text, column.chunks), pa.large_string())
+    if not pa.types.is_dictionary(kind) or not pa.types.is_string_view(kind.value_type):
+        return column
+    chunks = [
+        pa.DictionaryArray.from_arrays(c.indices, as_text(c.dictionary)) for c in column.chunks
+    ]
+    return pa.chunked_array(chunks, pa.dictionary(kind.index_type, pa.large_string()))
+
+
 def _decoded(column: Any) -> Any:
     return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
 
@@ -170,12 +210,15 @@ def _writable(name: str, column: Any) -> Any:
         return column.cast(pa.int8())
     if pa.types.is_integer(kind):
         return column
+    if pa.types.is_duration(kind):
+        ticks = column.cast(pa.int64()).cast(pa.float64(), safe=False)
+        return pa.compute.divide(ticks, 86400.0 * _TICKS_IN_A_SECOND[kind.unit])
     try:
-        if not pa.types.is_duration(kind):
-            return column.cast(pa.large_string())
+        return column.cast(pa.large_string())
     except pa.ArrowException:
-        pass
-    raise InputError(f'column "{name}" holds {kind}; turn it into numbers or text, or drop it')
+        raise InputError(
+            f'column "{name}" holds {kind}; turn it into numbers or text, or drop it'
+        ) from None
 
 
 def cells_of(values: Collection[Any]) -> list[Any]:

@@ -95,6 +95,8 @@ def _stage(
         return [path], {}
     frame = Frame(data)
     frame.name_nodes(node, space.ids)
+    if drafts:
+        frame.decode_text()
     typed: Keys = {}
     if keys is not None:
         typed = _categories(frame, keys, [node, *ignore]) | _classes(frame, keys, drafts)
@@ -102,12 +104,21 @@ def _stage(
     return [FRAME, *FRAME_FLAGS], typed
 
 
+def _as_cells(values: Any) -> Any:
+    """Classes or a category's values, each of which may have several spellings."""
+    if isinstance(values, Mapping):
+        return {name: _as_cells(spellings) for name, spellings in values.items()}
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return [_as_cells(value) for value in values]
+    return cells_of([values])[0]
+
+
 def _categories(frame: Frame, keys: Keys, others: list[str]) -> Keys:
     given = keys.get("categories") or {}
     if not isinstance(given, Mapping):
         return {}
     categories = {
-        name: cells_of(values) if frame.is_boolean(name) else values
+        name: _as_cells(values) if frame.is_boolean(name) else values
         for name, values in given.items()
     }
     features = keys.get("features")
@@ -128,7 +139,7 @@ def _classes(frame: Frame, keys: Keys, drafts: bool) -> Keys:
     if name is None:
         return {}
     if keys.get("classes") is not None:
-        return {"classes": cells_of(keys["classes"])} if frame.is_boolean(name) else {}
+        return {"classes": _as_cells(keys["classes"])} if frame.is_boolean(name) else {}
     loss = keys.get("loss")
     has_classes = loss in LOSSES_OF_CLASSES or keys.get("event") or (drafts and loss is None)
     levels = frame.levels(name, with_unused=False) if has_classes else None

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import tempfile
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -23,9 +24,10 @@ from netfed._tables import read_csv
 
 _IDS = "node_ids.json"
 _TABLES = ("models", "effects", "errors", "curves", "history", "subspace", "clusters", "nodes")
+_OF_THE_JOB = ("job.yaml", "job_graph.csv", "neighbours.csv")
 _FILES = (
-    *(f"{name}.csv" for name in (*_TABLES, "job_graph", "neighbours")),
-    *("predictor.json", "summary.json", "report.html", "job.yaml", _IDS),
+    *(f"{name}.csv" for name in _TABLES),
+    *("predictor.json", "summary.json", "report.html", *_OF_THE_JOB, _IDS),
 )
 _ROW = "netfed row"
 _RATIOS = {"LOSS_LOGISTIC": "odds_ratio", "LOSS_POISSON": "rate_ratio", "LOSS_COX": "hazard_ratio"}
@@ -38,6 +40,7 @@ _KEYS_OF_NAMES = (
     "categories",
     "missing_values",
     "sites",
+    "fingerprints",
 )
 
 
@@ -102,11 +105,15 @@ class Result:
 
     @cached_property
     def ratios(self) -> pd.DataFrame | None:
-        """The same effects as odds, rate or hazard ratios, if the loss has such a thing."""
+        """The same effects as odds, rate or hazard ratios, if the loss has such a thing.
+
+        The intercept compares nothing, so its ratio is NaN.
+        """
         name = _RATIOS.get(self._spec["loss"])
         if name is None or self.effects is None:
             return None
         ratios = np.exp(self.effects[["estimate", "lower", "upper"]])
+        ratios.loc[ratios.index == "intercept"] = float("nan")
         return ratios.rename(columns={"estimate": name}).join(self.effects["p_value"])
 
     @cached_property
@@ -172,7 +179,10 @@ class Result:
         return Report(self._files["report.html"].decode())
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Writes a results folder, for `netfed.load` and for the command line."""
+        """Writes a results folder, for `netfed.load` and for the command line.
+
+        If it cannot write all files, the folder stays as it was.
+        """
         folder = Path(folder).expanduser()
         files = self._files | ({_IDS: ids} if (ids := self._ids.to_json()) else {})
         job = folder / "job.yaml"
@@ -182,14 +192,17 @@ class Result:
                 f"{job} is not from netfed, and would be replaced; name another folder"
             )
         folder.mkdir(parents=True, exist_ok=True)
-        # An earlier job's table would pass for this one's.
+        outdated = set(files)
+        # An earlier job's files would pass for this one's.
         if (folder / "predictor.json").exists():
-            for name in (*(f"{table}.csv" for table in _TABLES), _IDS):
+            outdated |= set(_FILES) - (set(_OF_THE_JOB) if is_own_job else set())
+        with tempfile.TemporaryDirectory(".part", ".netfed-", folder) as draft:
+            for name, content in files.items():
+                Path(draft, name).write_bytes(content)
+            for name in outdated:
                 (folder / name).unlink(missing_ok=True)
-            if not is_own_job:
-                job.unlink(missing_ok=True)
-        for name, content in files.items():
-            (folder / name).write_bytes(content)
+            for name in files:
+                Path(draft, name).replace(folder / name)
 
     def __repr__(self) -> str:
         return as_text(self)

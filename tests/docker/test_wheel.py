@@ -54,6 +54,16 @@ def test_the_wheel_is_small_and_for_every_python(wheel):
     assert "-py3-none-manylinux" in wheel.name
 
 
+def test_the_programs_need_only_the_libraries_that_every_python_has(wheel, tmp_path):
+    shutil.unpack_archive(wheel, tmp_path, "zip")
+    programs = [path for path in tmp_path.rglob("netfed*") if path.is_file() and not path.suffix]
+    assert len(programs) == 3
+    lines = [line.split() for path in programs for line in shell("ldd", path).splitlines()]
+    found = {words[0]: words[2] for words in lines if "=>" in words}
+    outside = {name.split(".")[0] for name, path in found.items() if str(tmp_path) not in path}
+    assert outside <= {"libc", "libgcc_s", "libm", "libresolv", "libstdc++", "libz"}
+
+
 def test_it_fits_a_frame_with_the_very_numbers_of_the_command_line(machine, tmp_path):
     stations = ROOT / "examples/stations"
     netfed("fit", stations / "days.csv", "--label=next_tmax", "--out", tmp_path)

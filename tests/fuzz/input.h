@@ -7,6 +7,7 @@
 #include <string>
 
 #include "common/base/file.h"
+#include "common/table/table.h"
 
 namespace netfed {
 
@@ -15,6 +16,15 @@ inline std::string AsFile(const uint8_t* data, size_t size, const std::string& s
   const std::string path = fmt::format("{}/netfed-fuzz-{}{}", ScratchFolder(), getpid(), suffix);
   if (!WriteFile(path, {reinterpret_cast<const char*>(data), size}).ok()) std::abort();
   return path;
+}
+
+inline void ReadEveryCell(const std::string& path) {
+  const auto table = Table::Open(path, {.node_column = "node"});
+  while (table.ok() && (*table)->Next().value_or(false)) {
+    for (size_t column = 0; column < (*table)->columns().size(); ++column) {
+      if (!(*table)->columns()[column].empty()) (*table)->Number(column).IgnoreError();
+    }
+  }
 }
 
 }  // namespace netfed

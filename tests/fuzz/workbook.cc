@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "common/table/table.h"
 #include "tests/fuzz/input.h"
 
 // Checksums would keep the fuzzer from the XML, so its input is packed here. It holds the parts in
@@ -19,11 +18,6 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   }
   if (zip_close(archive) != 0) std::abort();
 
-  const auto table = netfed::Table::Open(path, {.node_column = "node"});
-  while (table.ok() && (*table)->Next().value_or(false)) {
-    for (size_t column = 0; column < (*table)->columns().size(); ++column) {
-      if (!(*table)->columns()[column].empty()) (*table)->Number(column).IgnoreError();
-    }
-  }
+  netfed::ReadEveryCell(path);
   return 0;
 }

@@ -65,16 +65,16 @@ use_python() {
   PATH="$PWD/$venv/bin:$PATH"
 }
 
-# Builds the first release from this repository's history, unless DRIVER_RELEASED names the folder
-# of its programs already.
+# Builds a release from this repository's history, unless the variable names the folder of its
+# programs already.
 use_release() {
-  local release=f88e217
+  local variable=$1 release=$2
   local folder=build/release-$release
-  [[ -z "${DRIVER_RELEASED:-}" ]] || return 0
+  [[ -z "${!variable:-}" ]] || return 0
   if [[ ! -d "$folder" ]]; then
     mkdir -p "$folder"
     git archive "$release" | tar -x -C "$folder"
   fi
   "$folder/scripts/build"
-  export DRIVER_RELEASED="$PWD/$folder/build/bin"
+  export "$variable=$PWD/$folder/build/bin"
 }

@@ -1,4 +1,4 @@
-"""Today's programs beside those of the first release. scripts/compatibility runs these."""
+"""Today's programs beside those of format 1. scripts/compatibility runs these."""
 
 import itertools
 import os

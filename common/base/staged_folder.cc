@@ -3,6 +3,7 @@
 #include <absl/strings/str_replace.h>
 #include <fcntl.h>
 #include <sys/file.h>
+#include <unistd.h>
 
 #include <filesystem>
 #include <ranges>
@@ -59,6 +60,7 @@ absl::Status ReplaceFiles(const std::string& folder, std::span<const std::string
   if (status.ok()) status = write(draft);
   if (status.ok()) status = MoveIn(draft, folder, stage, {outdated.begin(), outdated.end()});
   std::filesystem::remove_all(stage, ignored);
+  fsync(lock.get());
   if (status.ok()) return status;
   if (is_new) std::filesystem::remove(folder, ignored);
   return Reworded(status, absl::StrReplaceAll(PublicMessage(status), {{draft, folder}}) +

@@ -142,7 +142,7 @@ function curvesPart() {
   const gallery = (curves) => html("div", { class: "pair many" }, ...curves.map(curveFigure));
   return [html("h3", {}, "Curves"),
     aside("These effects were allowed to bend, so the table has their mean slopes, unless they turn. Each curve compares a value with the average row, within its 95% interval.",
-      trends.length ? ` For ${listed(trends)} the table has the trend of a straight line, as the rows have only a few different values, and say nothing of the curve between those.` : ""),
+      trends.length ? ` For ${listed(trends)} the table has the trend of a straight line, as the rows are bunched at a few values, and say nothing of the curve between those.` : ""),
     gallery(bent),
     ...(straight.length ? [html("details", {}, html("summary", {}, `Nearly straight: ${listed(straight.map((curve) => curve.feature))}`), gallery(straight))] : [])];
 }

@@ -136,7 +136,7 @@ std::map<std::string, v1::Start> Census::Starts(const v1::Start& first, int64_t 
       spec_.has_privacy() ? first.private_start().rows() : static_cast<double>(rows_);
   shared.set_mean_rows((first.has_mean_weight() ? first.mean_weight() : 1) * rows /
                        static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
-  if (level >= kLevelOfStudies) outline_.Tell(shared);
+  level >= kLevelOfStudies ? outline_.Tell(shared) : shared.clear_scaled_rows();
   std::map<std::string, v1::Start> starts;
   for (const auto& [site, components] : components_at_) {
     v1::Start& start = starts[site] = shared;

@@ -19,7 +19,10 @@ constexpr double kBytesForAGraphEdge = 60;
 double BytesFor(const v1::JobRecord& record) {
   // Those of the scores.
   constexpr double kUsualSums = 1000;
-  const DataSummary data = DataSummaryOf(record);
+  DataSummary data = DataSummaryOf(record);
+  // A check takes no sums, and so must reckon that no feature has only 0 and 1.
+  if (record.has_first_start() && data.scaling.scales.empty())
+    data.scaling = {std::vector<double>(data.features, 0), std::vector<double>(data.features, 1)};
   const double sums = std::max({MethodOf(record.spec()).TotalSize(record.spec(), data),
                                 2 * static_cast<double>(data.features), kUsualSums});
   // The total, and the matrices that are made of it, take as much as one more site's share.

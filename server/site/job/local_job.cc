@@ -137,6 +137,7 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
 
   auto prepared = data_->Load(graph_, assigned);
   if (!prepared.ok()) return InDataset(prepared.status());
+  if (level_ < kLevelOfStudies) prepared->clear_fingerprint();
   // Among more sites, only the first total can tell how many bring rows.
   if (assignment.sites() < kFewestSitesThatHide && !assignment.lacks_sites())
     RETURN_IF_ERROR(data_->AdmitOwnTotals(graph_));

@@ -48,6 +48,7 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   RETURN_IF_ERROR(DraftFeatures(table, flags.ignored, draft));
   WarnOfMistakenRoles(table, draft);
   RETURN_IF_ERROR(fitting.Prepare(table.nodes, HasFeatureToBend(draft.spec, table)));
+  fitting.job.expects_empty_nodes = draft.spec.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT;
   if (draft.spec.has_privacy()) {
     // The draft's notes count rows without any noise.
     fitting.own.notes = {

@@ -14,6 +14,8 @@ struct JobInput {
   v1::JobSpec spec;
   Graph graph;
   GraphOptions graph_options;
+  // The user has said that some of the graph's nodes have no rows, so `fit` gives no warning of it.
+  bool expects_empty_nodes = false;
 };
 
 // Reads the job's graph, if it has one, and prints the warnings that it gives.

@@ -90,10 +90,11 @@ absl::StatusOr<int> AddNodeList(const Graph& graph, const std::string& node_colu
   return list.descriptor();
 }
 
-// Each site gets a file of its own rows, and for a private job the list of its nodes.
+// Each site gets a file of its own rows. It also gets the list of its nodes for a private job, and
+// where those without rows are to count as hosted.
 absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset,
                                       const Selection& selection, const ShardPlan& plan,
-                                      bool is_private) {
+                                      const JobInput& job) {
   LocalSites local;
   const std::string node_column = NodeColumnBeside(dataset, selection.ColumnNames());
   for (int site = 0; site < plan.sites; ++site) {
@@ -105,9 +106,10 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
             local);
   }
   RETURN_IF_ERROR(WriteShards(dataset, selection, graph, plan, node_column, local.files));
-  if (!is_private) return local;
-  ASSIGN_OR_RETURN(const int list,
-                   AddNodeList(graph, node_column, plan.site_of, plan.has_rows, local));
+  if (!job.spec.has_privacy() && !job.expects_empty_nodes) return local;
+  const std::vector<bool> is_listed =
+      job.spec.has_privacy() ? plan.has_rows : std::vector<bool>(graph.nodes.size(), true);
+  ASSIGN_OR_RETURN(const int list, AddNodeList(graph, node_column, plan.site_of, is_listed, local));
   for (LocalFederation::Site& site : local.sites) {
     site.arguments.push_back("--nodes=" + PathOfDescriptor(list));
     site.descriptors.push_back(list);
@@ -168,7 +170,7 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
   LocalSites local;
   const auto shard = [&]() -> absl::Status {
     ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, source, contents, most_sites));
-    ASSIGN_OR_RETURN(local, WithShards(graph, source, selection, plan, job.spec.has_privacy()));
+    ASSIGN_OR_RETURN(local, WithShards(graph, source, selection, plan, job));
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(DoBoth(validate, shard));

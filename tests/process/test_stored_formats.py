@@ -10,7 +10,7 @@ import pytest
 from netfed.v1 import joining_pb2, joining_pb2_grpc
 
 from tests.driver.files import parse_rows, read_rows
-from tests.driver.programs import ROOT, netfed, wait_until
+from tests.driver.programs import ROOT, netfed, run, wait_until
 from tests.process.calls import channel_to
 from tests.process.test_recovery import wait_for_progress
 from tests.state import folders
@@ -60,6 +60,34 @@ def test_results_folder_predicts_as_it_did(stored):
     assert result.predict(pd.read_csv(stored / "rows.csv")).tolist() == pytest.approx(expected)
     if (stored / "node_ids.json").exists():
         assert sorted(result.models.index) == [0, 10, 20, 30]
+
+
+@each("format-*/results/fit")
+def test_the_job_and_the_notes_of_a_fit_are_still_read(stored, tmp_path):
+    result = package.load(stored)
+    assert "joined each place" in " ".join(result.notes)
+    assert (len(result.graph), result.history.index[-1]) == (6, result.summary["rounds"])
+    checked = run(stored / "job.yaml", stored / "rows.csv", tmp_path)
+    assert checked.summary["edges"] == 6
+
+
+@each("format-*/logs")
+def test_kept_models_audit_logs_and_a_job_with_curves_live_on(stored, secure):
+    folders.restore(secure, stored / "registry", stored / "a")
+    secure.start_registry()
+    # Its renewed.pem is for a key that was not kept, and must not stand in the way.
+    site = secure.start_site("a", stored / "a.csv")
+    jobs = {job["name"]: job["job_id"] for job in secure.json("jobs")}
+    kept = stored / "a/results" / jobs["kept"]
+    printed = netfed("predict", kept, "--data", kept / "rows.csv").stdout
+    assert printed == (kept / "predictions.csv").read_text()
+    wait_for_progress(secure, jobs["curves"])
+    assert "goes on from round" in site.log
+    for name, daemon in {"registry": secure.registry, "a": site}.items():
+        before, now = (
+            (state / "audit.jsonl").read_text() for state in (stored / name, daemon.state)
+        )
+        assert now.startswith(before) and now != before
 
 
 @each("format-*/study")

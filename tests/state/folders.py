@@ -1,5 +1,6 @@
 """Copies of daemons' state folders, small enough to keep in the project."""
 
+import re
 import shutil
 import sqlite3
 
@@ -16,6 +17,8 @@ def save(folder, out):
     # No key is kept.
     left_out = shutil.ignore_patterns("*.sock", "lock", "*.jsonl", "*-reserve", "*.pem")
     shutil.copytree(folder, out, ignore=left_out)
+    for secret in out.glob("secret"):
+        secret.write_text(re.sub("[0-9a-f]{64}", "0" * 64, secret.read_text()))
 
 
 def restore(federation, registry, *sites):

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.state import jobs, results, study
+from tests.state import jobs, logs, results, study
 
 
 def record(out, scratch):
@@ -16,8 +16,9 @@ def record(out, scratch):
     out.mkdir(exist_ok=True)
     if not (out / "registry").exists():
         jobs.record(out, scratch, version)
-    if not (out / "results").exists():
-        results.record(out / "results", scratch, version)
+    results.record(out / "results", scratch, version)
+    if not (out / "logs").exists() and version > 1:
+        logs.record(out / "logs", scratch)
     if not (out / "study").exists() and version > 1:
         study.record(out / "study", scratch)
 

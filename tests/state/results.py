@@ -5,6 +5,7 @@ import shutil
 import netfed as package
 import pandas as pd
 
+from tests.driver.files import write_columns
 from tests.driver.programs import Sample, netfed, settings
 
 # By name, the first format that has the folder, what is generated, and the job's keys.
@@ -14,6 +15,8 @@ KINDS = {
     "mlp": (1, ["mlp", "--features=2", "--hidden=1"], {"gtv.lambda": 0.1}),
     "curves": (2, ["multilevel", "--loss=logistic", "--rows=60"], {"multilevel.curves": ["x1"]}),
     "cox": (2, ["cox"], {}),
+    "subspace": (2, ["subspace", "--features=3", "--rank=1"], {}),
+    "spellings": (3, ["cox"], {"classes": [[0, 2], 1]}),
 }
 
 
@@ -22,19 +25,32 @@ def add_predictions(folder, table):
     (folder / "rows.csv").write_text("".join([lines[0], *lines[1 :: len(lines) // 4]]))
     printed = netfed("predict", folder, "--data", folder / "rows.csv").stdout
     (folder / "predictions.csv").write_text(printed)
-    # Nothing reads these again, and they are large.
-    for name in ("report.html", "history.csv"):
-        (folder / name).unlink()
+    # They are large, so only the folder of `fit` keeps them.
+    for name in () if (folder / "neighbours.csv").exists() else ("report.html", "history.csv"):
+        (folder / name).unlink(missing_ok=True)
+
+
+def record_fits(out, scratch):
+    table = Sample(scratch / "fit", "multilevel", "--nodes=4", "--features=1").data
+    nodes = pd.read_csv(table)["node"].unique()
+    write_columns(table.with_name("places.csv"), {"node": nodes, "x": range(4), "y": range(4)})
+    private = {"privacy": {"epsilon": 8, "delta": 1e-6}, "ranges": {"x1": [-4, 4], "y": [-9, 9]}}
+    for name, flags in {"fit": ["--places=places.csv"], "private": settings(private)}.items():
+        if not (out / name).exists():
+            netfed("fit", table.name, "--label=y", "--out", name, *flags, cwd=table.parent)
+            add_predictions(shutil.copytree(table.with_name(name), out / name), table)
 
 
 def record(out, scratch, version):
     for name, (since, kind, keys) in KINDS.items():
-        if since > version:
+        if since > version or (out / name).exists():
             continue
         sample = Sample(scratch / name, *kind, "--nodes=4")
         shutil.copytree(sample.run(sample.folder / "out", *settings(keys)).folder, out / name)
         add_predictions(out / name, sample.data)
     if version > 1:
+        record_fits(out, scratch)
+    if version > 1 and not (out / "python").exists():
         frame = pd.read_csv(Sample(scratch / "python", "multilevel", "--nodes=4").data)
         frame["node"] = pd.factorize(frame["node"])[0] * 10
         package.run({"label": "y"}, frame).save(out / "python")

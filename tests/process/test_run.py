@@ -168,4 +168,21 @@ def test_demo_says_that_its_data_is_generated_and_compares_with_the_truth(tmp_pa
         [ROOT / "scripts/demo"], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     assert "generated data" in done.stdout
+    assert "warning" not in done.stderr
     assert float(done.stdout.split("without rows: mean ")[1].split(",")[0]) < 0.2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```yaml\ngraph: g.csv\nlabel: y\ngtv: {lambda: 1}\n```",
+        "graph: g.csv\nlabel: y\ngtv:\n\tlambda: 1",
+    ],
+)
+def test_a_job_may_have_its_fence_or_tabs(text, tiny):
+    plain = run(tiny / "job.yaml", tiny / "t.csv", tiny / "out").bytes
+    (tiny / "job.yaml").write_text(text)
+    assert run(tiny / "job.yaml", tiny / "t.csv", tiny / "out").bytes == plain
+    (tiny / "job.yaml").write_text("label: y\ngtv:\n  lambda: 1\n\tpenalty: l1\n")
+    refusal = netfed("run", "job.yaml", "--data=t.csv", code=2, cwd=tiny).stderr
+    assert "job.yaml:4" in refusal and "tab" in refusal

@@ -197,6 +197,13 @@ def test_point_among_typed_decimal_commas_is_not_guessed(tmp_path):
     assert "--decimal comma" in done.stderr
 
 
+def test_a_typed_comma_puts_no_stored_number_in_doubt(tmp_path):
+    rows = table().assign(x=np.arange(1001, 1021) ** 2 % 997 / 1000 + 1)
+    rows.loc[4, "x"] = 2.5
+    rows.assign(x=[*rows.x[:4], "2,5", *rows.x[5:]]).to_excel(tmp_path / "t.xlsx", index=False)
+    assert_own_fits(run_keys(JOB, tmp_path / "t.xlsx"), rows)
+
+
 def test_workbook_is_refused_in_a_live_stream(tmp_path):
     table().to_excel(tmp_path / "t.xlsx")
     (tmp_path / "job.yaml").write_text("label: y\ndiffusion: {step: 0.1}\nfollow: true")

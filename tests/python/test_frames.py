@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+from pathlib import Path
 
 import netfed
 import networkx as nx
@@ -180,3 +181,54 @@ def test_classes_have_odds_ratios_and_an_effect_that_is_not_estimated_is_nan(fra
     assert result.ratios.loc["still"].isna().all()
     assert "odds_ratio" in repr(result)
     assert "drawn towards none" in repr(result)
+
+
+@pytest.mark.parametrize("library", [lambda frame: frame, pl.from_pandas], ids=["pandas", "polars"])
+def test_durations_count_in_days(frame, library):
+    stay = pd.to_timedelta((frame["x"] * 1440).round(), unit="min")
+    result = netfed.run(PLAIN, library(frame.assign(x=stay)), node="station")
+    expected = netfed.run(PLAIN, frame.assign(x=stay / pd.Timedelta(days=1)), node="station")
+    pd.testing.assert_frame_equal(result.models, expected.models)
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda text: pa.array(text, pa.string_view()),
+        lambda text: pa.array(text).dictionary_encode(),
+        lambda text: pa.array(text, pa.string_view()).dictionary_encode(),
+    ],
+    ids=["view", "dictionary", "both"],
+)
+def test_arrows_ways_to_store_text_are_all_text(frame, stored):
+    texts = {
+        "station": frame["station"].astype(str).tolist(),
+        "kind": np.resize(["rare", "usual", "usual"], len(frame)).tolist(),
+        "ill": ["yes", *np.where(frame["y"][1:] > 1, "yes", "no").tolist()],
+    }
+    plain, table = (
+        pa.table({"x": frame["x"], **{name: store(text) for name, text in texts.items()}})
+        for store in (pa.array, stored)
+    )
+    expected, result = (netfed.fit(data, "ill", node="station") for data in (plain, table))
+    pd.testing.assert_frame_equal(result.models, expected.models, check_exact=True)
+    assert list(result.predict(table)) == list(expected.predict(plain))
+    assert result.ratios.loc["intercept"][:3].isna().all()
+    assert "intercept" not in repr(result)
+
+
+def test_a_result_that_cannot_be_saved_leaves_the_folder_as_it_was(frame, tmp_path, monkeypatch):
+    netfed.run(PLAIN, frame, node="station").save(tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    other = netfed.run(PLAIN | {"label": "x"}, frame, node="station")
+    write = Path.write_bytes
+
+    def write_little(path, content):
+        if len(content) > 20000:
+            raise OSError("No space left on device")
+        write(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", write_little)
+    with pytest.raises(OSError, match="No space"):
+        other.save(tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -6,8 +6,9 @@ from tests.process.wiretap import Wiretap
 
 
 class Proxy(Wiretap):
-    def __init__(self, hosts, password=None):
+    def __init__(self, hosts, password=None, interim=""):
         self.hosts = hosts
+        self.interim = interim
         self.token = password and base64.b64encode(password.encode())
         super().__init__("127.0.0.1:0")
 
@@ -20,7 +21,7 @@ class Proxy(Wiretap):
             answer = "407 Proxy Authentication Required"
         else:
             answer = "200 Connected" if wanted in self.hosts else "403 Forbidden"
-        near.sendall(f"HTTP/1.1 {answer}\r\n\r\n".encode())
+        near.sendall(f"{self.interim}HTTP/1.1 {answer}\r\n\r\n".encode())
         if not answer.startswith("200"):
             raise ConnectionRefusedError
         host, port = self.hosts[wanted].rsplit(":", 1)

@@ -216,3 +216,24 @@ def test_fit_drafts_one_job_from_the_columns_names(federation, sites, tmp_path):
         fit.append(flag)
     assert "--set holdout=0.2" in federation.cli(*fit).stdout
     assert len(federation.json("jobs")) == len(budget_of(sites[0])["jobs"]) == 1
+
+
+def test_a_renamed_table_keeps_its_budget_and_a_copy_is_pointed_out(
+    federation, sites, job, tmp_path
+):
+    federation.finish(federation.submit(job))
+    site = sites[0]
+    spent = budget_of(site)["spent"]
+
+    def serve(path):
+        site.command = [
+            f"--dataset=new={path}" if "--dataset" in word else word for word in site.command
+        ]
+        site.restart()
+        site.wait_for("registered")
+        return netfed("owner", "budget", "--state", site.state).stderr
+
+    renamed = (tmp_path / "a.csv").rename(tmp_path / "renamed.csv")
+    assert (serve(renamed), budget_of(site)["spent"]) == ("", spent)
+    assert 'no longer has dataset "default"' in serve(shutil.copy(renamed, tmp_path / "copy.csv"))
+    assert "fresh budget" in site.log

@@ -131,7 +131,8 @@ def test_sites_own_results_are_synced_before_the_job_ends(federation, sample, tm
     synced = (tmp_path / "trace").read_text()
     folder = f"{site.state}/results/{job}"
     # Three files, synced before they get their names, and the three folders on their path.
-    assert synced.count(f"<{folder}/") == 3
+    assert synced.count(f"<{folder}/.netfed.part/new/") == 3
+    assert synced.rindex(f"<{folder}>") > synced.rindex(f"<{folder}/")
     assert all(f"<{path}>" in synced for path in (folder, site.state / "results", site.state))
 
 
@@ -181,3 +182,18 @@ def test_stream_cancelled_on_a_full_disk_keeps_its_last_models(federation, tmp_p
         wait_until(lambda: not list(site.state.glob("work/*")))
         filler.unlink()
         assert federation.results(job).models["a"] == pytest.approx([5])
+
+
+def test_an_owner_can_refuse_a_running_job_on_a_full_disk(federation, sample):
+    federation.start(sample.split(2))
+    site = federation.sites["a"]
+    with small_disk(site, 8):
+        job = federation.submit(sample.job, *ENDLESS)
+        federation.wait_for_status(job, lambda status: status["rounds"] > 0)
+        filler = fill(site)
+        netfed("owner", "refuse", job, "--state", site.state)
+        assert "its owner has refused" in federation.cli("watch", job, code=1).stderr
+        assert "refused" in netfed("owner", "jobs", "--state", site.state).stdout
+        filler.unlink()
+        federation.cli("check", sample.job)
+        wait_until(lambda: site.audit("owner_refused"))

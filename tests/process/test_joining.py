@@ -13,6 +13,7 @@ from netfed.v1 import joining_pb2, joining_pb2_grpc
 
 from tests.driver.programs import netfed, wait_until
 from tests.process.calls import channel_to, outcome
+from tests.process.outside_authority import openssl
 from tests.process.test_access import RULES
 from tests.process.wiretap import Wiretap
 
@@ -248,3 +249,27 @@ def test_mistakes_in_setting_up_name_a_way_out(secure, tmp_path):
     ]:
         assert words in netfed(*start, *arguments, program="netfed-registry", code=2).stderr
     assert "--registry is required" in netfed("jobs", "--insecure", code=2).stderr
+
+
+def test_a_registry_replaces_its_certificate_if_a_fast_clock_has_dated_it_ahead(federation):
+    hub = Hub(federation)
+    ada = hub.join("ada")
+    hub.daemon.kill()
+    (hub.authority / "index").touch()
+    (hub.authority / "settings").write_text(
+        "[ca]\ndefault_ca = own\n[own]\ndatabase = index\nserial = serial\n"
+        "default_md = sha256\npolicy = any\n[any]\n"
+    )
+    subject = "/O=netfed invitation/OU=registry/CN=registry"
+    openssl(
+        "req", "-new", "-key", "key.pem", "-subj", subject, "-out", "request", folder=hub.authority
+    )
+    openssl(
+        *["ca", "-batch", "-notext", "-config", "settings", "-preserveDN", "-rand_serial"],
+        *["-cert", "ca.pem", "-keyfile", "ca-key.pem", "-outdir", ".", "-in", "request"],
+        *["-startdate", "20900101000000Z", "-enddate", "20910101000000Z", "-out", "cert.pem"],
+        folder=hub.authority,
+    )
+    hub.daemon.start()
+    hub.daemon.wait_for("listening")
+    assert netfed("sites", "--tls", ada, "--json").stdout.strip() == "[]"

@@ -2,10 +2,11 @@
 
 import random
 
+import numpy as np
 import pytest
 from netfed.v1 import registry_pb2, registry_pb2_grpc
 
-from tests.driver.files import write_rows
+from tests.driver.files import write_columns, write_rows
 from tests.driver.programs import predict, settings, wait_until
 from tests.process.calls import channel_to
 
@@ -58,3 +59,31 @@ def test_cancel_stops_a_round_in_its_midst(features, keys, federation, tmp_path)
     wait_until(lambda: "stopped in the midst of its work" in site.log and site.audit("sent"))
     assert federation.json("status", job_id)["rounds"] == 0
     wait_until(lambda: not list(site.state.glob("work/*")))
+
+
+@pytest.mark.unsanitized
+def test_the_registry_refuses_a_job_beyond_its_memory_and_stays_within_its_estimate(
+    federation, tmp_path
+):
+    draw = np.random.default_rng(0).random
+    columns = {f"x{i}": draw(100) for i in range(24)}
+    table = write_columns(tmp_path / "t.csv", columns | {"y": draw(100)})
+    job = tmp_path / "job.yaml"
+    job.write_text("label: y\nmultilevel: {curves: all}\nmax_rounds: 4\ntolerance: 0")
+    federation.prefix = ["prlimit", "--data=400000000"]
+    registry = federation.start_registry()
+    federation.prefix = []
+    for name in "abc":
+        federation.start_site(name, table)
+    refusal = federation.cli("submit", job, "--wait", code=2).stderr
+    assert "the registry would need" in federation.cli("check", job, code=2).stdout
+
+    federation.cli("submit", job, "--set=multilevel.curves=none", "--wait")
+
+    needed = int(refusal.split("would need about ")[1].split()[0])
+    registry.command = registry.command[2:]
+    registry.restart(f"--max-memory-mb={needed + 1}")
+    registry.wait_for("listening")
+    idle = registry.megabytes()
+    federation.cli("submit", job, "--wait")
+    assert needed / 4 < registry.megabytes("VmHWM") - idle < needed

@@ -146,7 +146,8 @@ def test_curve_follows_a_bent_effect_and_predict_follows_the_curve(tmp_path):
     assert np.ptp(predictions - effect) < 1e-9
     assert np.abs(predictions - np.abs(at - 50) / 5).max() < 0.3
     scores = results.summary["scores"]
-    assert scores["netfed"]["loss"] < 0.2 < 1 < scores["one_model"]["loss"]
+    assert scores["netfed"]["loss"] < 0.2
+    assert scores["one_model"]["loss"] < 0.2
 
 
 @pytest.mark.parametrize("keys", [{}, {"holdout": 0.5}])

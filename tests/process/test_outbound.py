@@ -224,3 +224,14 @@ def test_command_that_cannot_connect_exits_cleanly_while_grpc_still_works(secure
     with contextlib.ExitStack() as stack:
         commands = [stack.enter_context(started("jobs", *flags)) for _ in range(40)]
         assert {command.wait() for command in commands} == {4}
+
+
+def test_a_proxys_interim_answers_are_passed_over(secure, tables):
+    secure.start_registry()
+    interim = "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 103 Early Hints\r\nLink: </>\r\n\r\n"
+    with Proxy({secure.address: secure.address}, interim=interim) as proxy:
+        flags = ["--proxy", f"http://{proxy.address}"]
+        secure.start_site("a", tables[0], *flags, listen=None)
+        assert secure.json("sites", *flags)[0]["online"]
+        elsewhere = ["--registry=hub..inside:1", *secure.security("submitter", "ada")]
+        assert "403 Forbidden" in netfed("sites", *elsewhere, *flags, code=4).stderr

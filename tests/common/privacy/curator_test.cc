@@ -70,6 +70,23 @@ v1::JobSpec PrivateSpec(const std::string& more) {
       more);
 }
 
+TEST(PrivateRows, TheLogTellsOfATableThatChangesBetweenTwoReleases) {
+  const v1::JobSpec spec = PrivateSpec("");
+  const TempFolder folder;
+  PrivateRows rows(spec, {.path = folder.path() + "/t.csv"}, SelectionOf(spec), {"a"}, "secret");
+  const auto log_of_reading = [&](const std::string& lines) {
+    folder.Write("t.csv", "node,u,v,k,y\n" + lines);
+    StartLog("", "warning", /*json=*/false);
+    testing::internal::CaptureStderr();
+    Must(rows.ForEach(PrivateRows::Part::kLearnt, [](size_t, const Vector&) {}));
+    StartLog("", "off", /*json=*/false);
+    return testing::internal::GetCapturedStderr();
+  };
+  EXPECT_EQ(log_of_reading("a,0,0,p,1\na,1,0,q,0\n"), "");
+  EXPECT_EQ(log_of_reading("a,1,0,q,0\na,0,0,p,1\n"), "");
+  EXPECT_THAT(log_of_reading(""), testing::HasSubstr("had 2 usable rows and now has 0"));
+}
+
 Vector Difference(const Release& a, const Release& b) {
   return AsVector(a.sums) - AsVector(b.sums);
 }

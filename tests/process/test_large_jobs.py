@@ -66,8 +66,8 @@ def test_the_registry_refuses_a_job_beyond_its_memory_and_stays_within_its_estim
     federation, tmp_path
 ):
     draw = np.random.default_rng(0).random
-    columns = {f"x{i}": draw(100) for i in range(24)}
-    table = write_columns(tmp_path / "t.csv", columns | {"y": draw(100)})
+    columns = {f"x{i}": draw(250) for i in range(24)}
+    table = write_columns(tmp_path / "t.csv", columns | {"y": draw(250)})
     job = tmp_path / "job.yaml"
     job.write_text("label: y\nmultilevel: {curves: all}\nmax_rounds: 4\ntolerance: 0")
     federation.prefix = ["prlimit", "--data=400000000"]

@@ -6,6 +6,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from tests.driver.federation import Federation
@@ -21,6 +22,14 @@ JOBS = {
 }
 
 
+def halves(sample):
+    rows = pd.read_csv(sample.data, dtype=str)
+    paths = [sample.folder / f"half-{half}.csv" for half in range(2)]
+    for half, path in enumerate(paths):
+        rows[pd.factorize(rows["node"])[0] % 2 == half].to_csv(path, index=False)
+    return paths
+
+
 def start(federation, tables, registry, sites, *flags):
     federation.programs = registry
     federation.start_registry()
@@ -31,7 +40,7 @@ def start(federation, tables, registry, sites, *flags):
 
 def train(folder, sample, keys, registry, a, b, client):
     with Federation(folder, tls=True) as federation:
-        start(federation, sample.split(2), registry, [a, b])
+        start(federation, halves(sample), registry, [a, b])
         cli = {"program": client / "netfed"}
         federation.cli("describe", **cli)
         federation.cli("check", sample.job, *settings(keys), **cli)
@@ -55,14 +64,14 @@ def test_every_mixture_gives_the_released_models(name, tmp_path):
         netfed("predict", results.folder, "--data", sample.data, program=OLD / "netfed")
 
 
-@pytest.mark.parametrize("mixture", list(itertools.product([BIN, OLD], repeat=3))[1:-1], ids=str)
+@pytest.mark.parametrize("mixture", list(itertools.product([BIN, OLD], repeat=3))[1:-1])
 def test_one_approval_serves_a_whole_fit(mixture, tmp_path):
     registry, sites, client = mixture
     sample = Sample(tmp_path / "sample", "multilevel", "--nodes=6", "--rows=40")
     (tmp_path / "policy.yaml").write_text("approval: manual")
     with Federation(tmp_path / "federation") as federation:
         start(
-            federation, sample.split(2), registry, [sites] * 2, "--policy", tmp_path / "policy.yaml"
+            federation, halves(sample), registry, [sites] * 2, "--policy", tmp_path / "policy.yaml"
         )
 
         def own(site, *words):
@@ -80,7 +89,7 @@ def test_one_approval_serves_a_whole_fit(mixture, tmp_path):
 def test_a_key_that_an_old_site_lacks_is_refused(tmp_path):
     sample = Sample(tmp_path / "sample", "cox", "--nodes=6")
     with Federation(tmp_path / "federation") as federation:
-        start(federation, sample.split(2), BIN, [BIN, OLD])
+        start(federation, halves(sample), BIN, [BIN, OLD])
         flags = ["--set=classes=[[0, 2], 1]", "--wait"]
         refusal = federation.cli("submit", sample.job, *flags, code=2).stderr
         assert "site b" in refusal and "upgrade" in refusal
@@ -90,7 +99,7 @@ def test_a_key_that_an_old_site_lacks_is_refused(tmp_path):
 def test_job_outlasts_the_upgrade_of_each_daemon_in_turn(order, tmp_path):
     sample = Sample(tmp_path / "sample", "multilevel", "--nodes=12")
     with Federation(tmp_path / "federation") as federation:
-        start(federation, sample.split(2), OLD, [OLD, OLD])
+        start(federation, halves(sample), OLD, [OLD, OLD])
         job = federation.submit(sample.job, *ENDLESS, "--set=multilevel.curves=all")
         wait_until(lambda: len(list(federation.sites["a"].state.glob("work/*.checkpoint"))) > 1)
         for name in order:

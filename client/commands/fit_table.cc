@@ -43,7 +43,7 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   const ColumnProfile& label = *table.Find(draft.spec.label());
   const bool lists_classes = !draft.spec.classes().empty();
   RETURN_IF_ERROR(DraftLoss(label, draft));
-  if (!lists_classes && !draft.spec.classes().empty())
+  if (!lists_classes && draft.spec.event().empty() && draft.spec.loss() != v1::LOSS_POISSON)
     WarnOfOtherSpelling(label, table.nodes, "node", draft);
   RETURN_IF_ERROR(DraftFeatures(table, flags.ignored, draft));
   WarnOfMistakenRoles(table, draft);

@@ -14,8 +14,10 @@ struct JobDraft {
   v1::JobSpec spec;
   bool names_ridge = false;             // The user has given `ridge`, which may be 0.
   std::optional<double> label_entropy;  // Of its classes, if their shares are known.
-  std::vector<std::string> notes;       // What was decided for the user, and why.
-  std::vector<std::string> warnings;    // What may make the answer wrong.
+  std::vector<std::string>
+      advised_categories;             // Entries for `categories`, which one flag must give.
+  std::vector<std::string> notes;     // What was decided for the user, and why.
+  std::vector<std::string> warnings;  // What may make the answer wrong.
 };
 
 }  // namespace netfed

@@ -127,6 +127,20 @@ std::string AsCategoryFlag(const ColumnProfile& column) {
                  fmt::format("{{{}: {}}}", Quoted(column.name), YamlList(ValuesInOrder(column))));
 }
 
+std::string WithSpellingsJoined(const ColumnProfile& column,
+                                const std::map<std::string, std::string>& meanings) {
+  std::vector<std::string> joined;
+  for (const std::string& value : ValuesInOrder(column)) {
+    if (meanings.contains(value)) continue;
+    std::vector spellings = {value};
+    for (const auto& [other, meaning] : meanings) {
+      if (meaning == value) spellings.push_back(other);
+    }
+    joined.push_back(fmt::format("{}: {}", Quoted(value), YamlList(spellings)));
+  }
+  return fmt::format("{{{}}}", fmt::join(joined, ", "));
+}
+
 std::string WayAround(const ColumnProfile& column, bool is_listed) {
   constexpr size_t kFewValues = 10;
   if (column.values.size() <= kFewValues) return "make a category with " + AsCategoryFlag(column);
@@ -151,24 +165,25 @@ void AddCategory(const ColumnProfile& column, JobDraft& draft) {
 
 void WarnOfOtherSpelling(const ColumnProfile& column, std::span<const std::string> places,
                          std::string_view where, JobDraft& draft) {
-  const std::optional<OtherSpelling> found = FindOtherSpelling(column, places);
+  const std::optional<OtherSpellings> found = FindOtherSpellings(column, places);
   if (!found) return;
-  std::vector<std::string> joined;
-  for (const std::string& value : ValuesInOrder(column)) {
-    if (ClassKey(value) == ClassKey(found->rarer)) continue;
-    std::vector spellings = {value};
-    if (ClassKey(value) == ClassKey(found->usual)) spellings.push_back(found->rarer);
-    joined.push_back(fmt::format("{}: {}", Quoted(value), YamlList(spellings)));
-  }
-  const std::string values = fmt::format("{{{}}}", fmt::join(joined, ", "));
   const bool is_label = FoldedName(column.name) == FoldedName(draft.spec.label());
-  draft.warnings.push_back(fmt::format(
-      "{} has {} at {}{} {}, which is taken as another value than {}; if they mean the same, write "
-      "them alike, or add {}",
-      Quoted(column.name), Quoted(found->rarer), where, found->nodes.size() == 1 ? "" : "s",
-      QuotedList(found->nodes, 3), Quoted(found->usual),
-      is_label ? SetFlag("classes", values)
-               : SetFlag("categories", fmt::format("{{{}: {}}}", Quoted(column.name), values))));
+  std::string advice =
+      fmt::format("code the column alike everywhere, or else list its values in `{}`",
+                  is_label ? "classes" : "categories");
+  if (!found->meanings.empty()) {
+    const std::string values = WithSpellingsJoined(column, found->meanings);
+    if (!is_label)
+      draft.advised_categories.push_back(fmt::format("{}: {}", Quoted(column.name), values));
+    advice = "if that only means what others write differently, add " +
+             (is_label ? SetFlag("classes", values)
+                       : SetFlag("categories",
+                                 fmt::format("{{{}}}", fmt::join(draft.advised_categories, ", "))));
+  }
+  draft.warnings.push_back(
+      fmt::format("{} seems to be written in another way at {}{} {}, where it has {}; {}",
+                  Quoted(column.name), where, found->nodes.size() == 1 ? "" : "s",
+                  QuotedList(found->nodes, 3), QuotedList(found->values), advice));
 }
 
 void NoteCodes(std::span<const std::string> columns, const std::string& flag, JobDraft& draft) {

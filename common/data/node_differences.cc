@@ -6,9 +6,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
+#include <utility>
 
 #include "common/base/text.h"
 #include "common/data/column_kind.h"
+#include "common/table/number.h"
 #include "common/table/words.h"
 
 namespace netfed {
@@ -37,30 +40,47 @@ bool MayShorten(const std::string& brief, const std::string& full) {
          (letters.size() > 4 && NearMiss(brief, std::array{full}).has_value());
 }
 
-bool SeemOne(const ColumnProfile& column, const Value& rarer, const Value& usual, size_t nodes) {
-  constexpr int64_t kFewestRows = 10;
-  const bool are_words = !column.holds_numbers();
-  if (are_words && (LooseName(rarer.text) == LooseName(usual.text) ||
-                    UsualSpelling(rarer.text) == UsualSpelling(usual.text)))
-    return true;
-  size_t with_rarer = 0;
-  size_t with_usual = 0;
-  bool varies = true;
-  for (size_t node = 0; node < nodes; ++node) {
-    if (IsAt(rarer, node) && IsAt(usual, node)) return false;
-    with_usual += IsAt(usual, node) ? 1 : 0;
-    if (!IsAt(rarer, node)) continue;
-    ++with_rarer;
-    varies = varies && std::ranges::count_if(column.values, [&](const auto& other) {
-                         return IsAt(other.second, node);
-                       }) > 1;
+// 1 for a yes and -1 for a no, in words or as a digit. Else 0.
+int SideOf(const std::string& value) {
+  if (ClassKey(value) == "1" || IsWord(Word::kYes, value)) return 1;
+  return ClassKey(value) == "0" || IsWord(Word::kNo, value) ? -1 : 0;
+}
+
+bool ShareNoNode(const Value& a, const Value& b) {
+  for (size_t node = 0; node < a.at_node.size(); ++node) {
+    if (IsAt(a, node) && IsAt(b, node)) return false;
   }
-  if (are_words && (MayShorten(rarer.text, usual.text) || MayShorten(usual.text, rarer.text)))
+  return !a.at_node.empty() && !b.at_node.empty();
+}
+
+bool SayTheSame(const Value& a, const Value& b) {
+  if (LooseName(a.text) == LooseName(b.text) || UsualSpelling(a.text) == UsualSpelling(b.text))
     return true;
-  // Whatever the words: each node has one of the two, often, and most nodes agree on which.
-  return varies && with_rarer + with_usual == nodes && with_usual > with_rarer &&
-         rarer.rows >= kFewestRows * static_cast<int64_t>(with_rarer) &&
-         usual.rows >= kFewestRows * static_cast<int64_t>(with_usual);
+  // "Stage II" and "II".
+  const auto ends_with = [](const std::string& full, const std::string& brief) {
+    const std::vector<std::string> words = WordsOf(full);
+    return words.size() == 2 && words[1] == FoldedName(brief) && !IsWord(Word::kNegation, words[0]);
+  };
+  return ShareNoNode(a, b) &&
+         (MayShorten(a.text, b.text) || MayShorten(b.text, a.text) || ends_with(a.text, b.text) ||
+          ends_with(b.text, a.text) || (SideOf(a.text) != 0 && SideOf(a.text) == SideOf(b.text)));
+}
+
+// Whatever the words: each node has one of the two, often, and most nodes agree on which.
+bool TakesPlaceOf(const ColumnProfile& column, const Value& odd, const Value& usual, size_t nodes) {
+  constexpr int64_t kFewestRows = 10;
+  const int64_t with_odd = std::ranges::count(odd.at_node, true);
+  const int64_t with_usual = std::ranges::count(usual.at_node, true);
+  if (std::cmp_not_equal(with_odd + with_usual, nodes) || with_usual <= with_odd ||
+      odd.rows < kFewestRows * with_odd || usual.rows < kFewestRows * with_usual ||
+      !ShareNoNode(odd, usual))
+    return false;
+  // A value that is all that its node has is a fact of that node.
+  for (size_t node = 0; node < nodes; ++node) {
+    const auto is_here = [&](const auto& entry) { return IsAt(entry.second, node); };
+    if (IsAt(odd, node) && std::ranges::count_if(column.values, is_here) == 1) return false;
+  }
+  return true;
 }
 
 // The values of a column at one node, or at all other sites.
@@ -89,13 +109,33 @@ Level Together(std::span<const Level> levels) {
   return all;
 }
 
+std::vector<std::string> NamesOf(std::span<const Level> levels) {
+  std::vector<std::string> nodes;
+  for (const Level& level : levels) {
+    if (level.node != nullptr) nodes.push_back(*level.node);
+  }
+  std::ranges::sort(nodes);
+  return nodes;
+}
+
 // The nodes on the smaller side of a gap that a change of unit would explain.
 std::vector<std::string> NodesInOtherUnit(std::vector<Level> levels) {
   constexpr double kLeastFactor = 1.5;
   constexpr double kDeviations = 4;
+  constexpr double kDeviationsFromZero = 3;
   constexpr double kMostRatioOfVariation = 2;
   constexpr double kIsolation = 3;
   std::ranges::sort(levels, {}, &Level::mean);
+  const auto zeros =
+      std::ranges::find_if(
+          levels, [](const Level& level) { return level.mean != 0 || level.variance != 0; }) -
+      levels.begin();
+  if (zeros > 0 && zeros < std::ssize(levels)) {
+    const double deviation = std::sqrt(Together(std::span(levels).subspan(zeros)).variance);
+    const bool is_far = deviation > 1e-6 * levels[zeros].mean &&
+                        levels[zeros].mean > kDeviationsFromZero * deviation;
+    return is_far ? NamesOf(std::span(levels).first(zeros)) : std::vector<std::string>();
+  }
   if (levels.size() < 2 || !(levels[0].mean > 0)) return {};
   size_t cut = 1;
   const auto factor_at = [&](size_t i) { return levels[i].mean / levels[i - 1].mean; };
@@ -113,12 +153,7 @@ std::vector<std::string> NodesInOtherUnit(std::vector<Level> levels) {
       high.mean - low.mean < kDeviations * std::sqrt(low.variance) ||
       variation_ratio > kMostRatioOfVariation || variation_ratio < 1 / kMostRatioOfVariation)
     return {};
-  std::vector<std::string> nodes;
-  for (const Level& level : high.weight <= low.weight ? above : below) {
-    if (level.node != nullptr) nodes.push_back(*level.node);
-  }
-  std::ranges::sort(nodes);
-  return nodes;
+  return NamesOf(high.weight <= low.weight ? above : below);
 }
 
 }  // namespace
@@ -126,7 +161,12 @@ std::vector<std::string> NodesInOtherUnit(std::vector<Level> levels) {
 std::string WarnOfTwinNodes(std::span<const std::string> nodes) {
   absl::flat_hash_map<std::string, const std::string*> by_loose_name;
   for (const std::string& node : nodes) {
-    const auto [twin, is_new] = by_loose_name.try_emplace(LooseName(node), &node);
+    // A spreadsheet makes 7 of 007, and pandas makes 7.0 of that.
+    const double number = ParsePlainNumber(node).value_or(0.5);
+    const bool is_whole = number == std::floor(number) && std::abs(number) < 1e15 &&
+                          node.find_first_of("eE") == std::string::npos;
+    const auto [twin, is_new] =
+        by_loose_name.try_emplace(is_whole ? ClassKey(node) : LooseName(node), &node);
     if (is_new) continue;
     return fmt::format(
         "{} and {} differ only in {}, and are taken as two nodes; if they are one, write them "
@@ -137,26 +177,42 @@ std::string WarnOfTwinNodes(std::span<const std::string> nodes) {
   return "";
 }
 
-std::optional<OtherSpelling> FindOtherSpelling(const ColumnProfile& column,
-                                               std::span<const std::string> nodes) {
+std::optional<OtherSpellings> FindOtherSpellings(const ColumnProfile& column,
+                                                 std::span<const std::string> nodes) {
   if (column.values.size() > kMostLevels || (column.holds_numbers() && !MayHoldCodes(column)))
     return std::nullopt;
   std::vector<const Value*> values;
   values.reserve(column.values.size());
   for (const auto& [key, value] : column.values) values.push_back(&value);
-  std::ranges::stable_sort(values, std::greater(), &Value::rows);
-  for (const Value* rarer : values) {
-    for (const Value* usual : values) {
-      if (rarer == usual) break;
-      if (!SeemOne(column, *rarer, *usual, nodes.size())) continue;
-      OtherSpelling found{rarer->text, usual->text};
-      for (size_t node = 0; node < nodes.size(); ++node) {
-        if (IsAt(*rarer, node)) found.nodes.push_back(nodes[node]);
-      }
-      return found;
+  std::ranges::stable_sort(values, std::greater(), [](const Value* value) {
+    return std::pair(std::ranges::count(value->at_node, true), value->rows);
+  });
+  OtherSpellings found;
+  std::set<std::string> odd_nodes;
+  for (auto odd = values.begin(); odd != values.end(); ++odd) {
+    const auto same = std::find_if(values.begin(), odd, [&](const Value* usual) {
+      return !column.holds_numbers() && !found.meanings.contains(usual->text) &&
+             SayTheSame(**odd, *usual);
+    });
+    const auto replaced = std::find_if(values.begin(), odd, [&](const Value* usual) {
+      return TakesPlaceOf(column, **odd, *usual, nodes.size());
+    });
+    if (same == odd && replaced == odd) continue;
+    found.values.push_back((*odd)->text);
+    // Of two words, one is written alike and the other remains.
+    if (same != odd || (values.size() == 3 && !column.holds_numbers()))
+      found.meanings[(*odd)->text] = (*(same != odd ? same : replaced))->text;
+    for (size_t node = 0; node < nodes.size(); ++node) {
+      if (IsAt(**odd, node)) odd_nodes.insert(nodes[node]);
     }
   }
-  return std::nullopt;
+  // Among several grades, one node may well lack the lowest and alone have the highest.
+  if (odd_nodes.empty() ||
+      (found.meanings.empty() && found.values.size() == 1 && values.size() > 3))
+    return std::nullopt;
+  if (found.meanings.size() < found.values.size()) found.meanings.clear();
+  found.nodes.assign(odd_nodes.begin(), odd_nodes.end());
+  return found;
 }
 
 UnitCheck::UnitCheck(const Selection& selection, size_t nodes)
@@ -167,7 +223,8 @@ UnitCheck::UnitCheck(const Selection& selection, size_t nodes)
   for (size_t j = 0; j < inputs.size(); ++j) {
     if (!is_category[j]) columns_.push_back({inputs[j], j});
   }
-  if (selection.label_kind == LabelKind::kNumber || selection.label_kind == LabelKind::kTime)
+  // A time's unit does not matter, as cox compares times only within a node.
+  if (selection.label_kind == LabelKind::kNumber)
     columns_.push_back({selection.label, layout_.stride() - 1});
   if (columns_.size() * nodes > kMostMoments) columns_.clear();
   moments_.resize(columns_.size() * nodes);
@@ -214,7 +271,7 @@ std::vector<std::string> UnitCheck::Warnings(std::span<const std::string> nodes,
     if (odd.empty()) continue;
     warnings.push_back(fmt::format(
         "column {} is on another scale at {} {} than elsewhere; if that is another unit, convert "
-        "it, or leave the column out",
+        "it, and if it stands for no value, empty those cells",
         Quoted(columns_[c].name), odd.size() == 1 ? "node" : "nodes", QuotedList(odd)));
   }
   return warnings;

@@ -2,6 +2,7 @@
 #define NETFED_COMMON_DATA_NODE_DIFFERENCES_H_
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -13,23 +14,24 @@
 
 namespace netfed {
 
-// Signs that nodes write the same thing in different ways. No warning here but OtherSpelling's
+// Signs that nodes write the same thing in different ways. No warning here but OtherSpellings
 // holds a cell's text or a figure.
 
 // Of two nodes whose names are so alike that they are probably one. Empty if there are none.
 std::string WarnOfTwinNodes(std::span<const std::string> nodes);
 
-// Two values of a column that seem to be one.
-struct OtherSpelling {
-  std::string rarer;
-  std::string usual;
-  std::vector<std::string> nodes;  // Those that have the rarer.
+// The values of a column that seem to be others, written in another way.
+struct OtherSpellings {
+  std::vector<std::string> values;
+  std::vector<std::string> nodes;  // Those that have any.
+  // The usual value for each of them. Empty unless that can be told for all.
+  std::map<std::string, std::string> meanings;
 };
-std::optional<OtherSpelling> FindOtherSpelling(const ColumnProfile& column,
-                                               std::span<const std::string> nodes);
+std::optional<OtherSpellings> FindOtherSpellings(const ColumnProfile& column,
+                                                 std::span<const std::string> nodes);
 
 // Looks for a column that some nodes give in another unit: its values there lie far from all
-// others, and vary in proportion.
+// others, and vary in proportion. Or they are all 0, which no other node comes near.
 class UnitCheck {
  public:
   // The selection must list its features.

@@ -34,6 +34,8 @@ def test_real_differences_give_no_warning(patients, tmp_path):
     patients["beds"] = patients.node.map({"east": 80, "hill": 2000, "lake": 90, "west": 100})
     patients["ward"] = patients.node + patients.smoker.map({0: " upper", 1: " lower"})
     patients = at_hill(patients, "mass", lambda mass: mass + 20)
+    patients["pain"] = np.resize(["None", "Mild", "Severe"], ROWS)
+    patients["grade"] = np.arange(ROWS) % 3 + (patients.node == "hill")
     _, results = fit(saved(at_hill(patients, "sex", lambda _: "Female"), tmp_path), "y", CLASSICAL)
     assert warnings_about("another", results) == []
 
@@ -45,6 +47,7 @@ def test_real_differences_give_no_warning(patients, tmp_path):
         ("heat", lambda celsius: 1.8 * celsius + 32),
         ("crp", lambda amount: amount / 10),
         ("y", lambda y: 12 * y),
+        ("mass", lambda _: 0),
     ],
 )
 def test_another_unit_at_one_node(patients, column, change, tmp_path):
@@ -70,19 +73,37 @@ def test_another_unit_at_one_site(patients, federation, tmp_path):
         ("sex", {"Female": "F", "Male": "Male"}),
         ("sex", {"Female": "Nainen", "Male": "Male"}),
         ("sex", {"Female": "Female", "Male": "Male."}),
-        ("smoker", {0: 2, 1: 1}),
+        ("sex", {"Female": "F", "Male": "M"}),
+        ("treated", {"No": 0, "Yes": 1}),
+        ("treated", {"No": "FALSE", "Yes": "TRUE"}),
+        ("stage", {stage: f"Stage {stage}" for stage in ("I", "II", "III")}),
     ],
 )
 def test_another_spelling_at_one_node_comes_with_a_flag_that_mends_it(
     patients, column, spellings, tmp_path
 ):
+    patients["treated"] = patients.smoker.map({0: "No", 1: "Yes"})
+    patients = patients.drop(columns="smoker").assign(stage=np.resize(["I", "II", "III"], ROWS))
     clean = fit(saved(patients, tmp_path), "y", CLASSICAL)[1].effects()["mass"]
     table = saved(at_hill(patients, column, spellings), tmp_path)
-    [warning] = warnings_about("another value", fit(table, "y", CLASSICAL)[1])
+    [warning] = warnings_about("another way", fit(table, "y", CLASSICAL)[1])
     assert f'"{column}"' in warning and 'node "hill"' in warning
     _, mended = fit(table, "y", CLASSICAL, "--set", warning.split("'")[1])
-    assert warnings_about("another value", mended) == []
+    assert warnings_about("another way", mended) == []
     assert mended.effects()["mass"] == pytest.approx(clean)
+
+
+@pytest.mark.parametrize("label", ["y", "smoker"])
+def test_other_codes_at_one_node_are_not_paired_by_a_guess(patients, label, tmp_path):
+    table = saved(at_hill(patients, "smoker", lambda code: code + 1), tmp_path)
+    [warning] = warnings_about("another way", fit(table, label, CLASSICAL)[1])
+    assert 'node "hill"' in warning and "--set" not in warning
+
+
+def test_whole_numbers_are_twins_however_they_are_written(patients, tmp_path):
+    table = saved(patients.assign(node=np.resize(["7", "007", "1.1", "1.10"], ROWS)), tmp_path)
+    [warning] = warnings_about("two nodes", run_keys({"label": "y", "features": ["mass"]}, table))
+    assert '"007"' in warning
 
 
 @pytest.mark.parametrize("twin", ["hill.", "ｈｉｌｌ", "Hill", "híll"])

@@ -123,11 +123,9 @@ void DraftEvent(const ColumnProfile& event, JobDraft& draft) {
   std::array<std::vector<std::string>, 2> sides;  // The censored values, and those of the event.
   for (const std::string& value : ValuesInOrder(event)) {
     const std::optional<double> code = ParsePlainNumber(value);
-    if (IsWord(Word::kHappened, value) ||
-        (is_reversed && (code == 0 || IsWord(Word::kNo, value)))) {
+    if (SaysEvent(value) || (is_reversed && (code == 0 || IsWord(Word::kNo, value)))) {
       sides[1].push_back(value);
-    } else if (IsWord(Word::kCensored, value) ||
-               (is_reversed && (code > 0 || IsWord(Word::kYes, value)))) {
+    } else if (SaysCensored(value) || (is_reversed && (code > 0 || IsWord(Word::kYes, value)))) {
       sides[0].push_back(value);
     } else {
       return;

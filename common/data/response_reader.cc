@@ -164,8 +164,8 @@ absl::StatusOr<double> ResponseReader::ReadClass(std::string_view cell, bool is_
     // A column with -1, 0 and 1 has three classes.
     if (key == usual_negative_ || mixes_usual_classes_) return 0;
   }
-  if (is_event && IsWord(Word::kHappened, key)) return 1;
-  if (is_event && IsWord(Word::kCensored, key)) return 0;
+  if (is_event && SaysEvent(key)) return 1;
+  if (is_event && SaysCensored(key)) return 0;
   if (!is_job_) return BadInput(kNotLearnt);
   if (is_event) {
     return BadInput(

@@ -13,20 +13,14 @@ namespace {
 using ValueLabels = std::map<double, std::string>;
 using Reading = Table::Reading;
 
-enum CodebookWarning : int { kTakenAsNumbers, kTakenAsMissing, kWordedOtherwise };
+enum CodebookWarning : int { kTakenAsNumbers, kTakenAsMissing, kWordedOtherwise, kTakenAsEvent };
 
-// "Dead of disease", but neither "no event" nor "alive after relapse".
-bool SaysOnly(Word kind, Word opposite, const std::string& label) {
-  return HasWord(kind, label) && !HasWord(opposite, label) && !HasWord(Word::kNegation, label);
-}
-
-// Whether the labels say that 0 is what happened or is true, or that 1 is not.
-bool ContradictCodes(const ValueLabels& labels, ColumnRole role) {
-  const auto label = [&](double code) { return labels.contains(code) ? labels.at(code) : ""; };
-  if (AreYesAndNo(label(0), label(1)) && IsWord(Word::kNo, label(1))) return true;
-  return role == ColumnRole::kEvent && (SaysOnly(Word::kHappened, Word::kCensored, label(0)) ||
-                                        IsWord(Word::kCensored, label(1)) ||
-                                        SaysOnly(Word::kCensored, Word::kHappened, label(1)));
+// Whether the labels say that this one of 0 and 1 is what happened or is true, or that the other is
+// not.
+bool PointTo(double code, const ValueLabels& labels, ColumnRole role) {
+  const auto label = [&](double of) { return labels.contains(of) ? labels.at(of) : ""; };
+  if (AreYesAndNo(label(code), label(1 - code)) && IsWord(Word::kNo, label(1 - code))) return true;
+  return role == ColumnRole::kEvent && (SaysEvent(label(code)) || SaysCensored(label(1 - code)));
 }
 
 Reading ReadingOf(const Selection& selection, const Selection::Column& column,
@@ -54,10 +48,9 @@ Reading ReadingOf(const Selection& selection, const Selection::Column& column,
   // Codes of 0 and 1 speak for themselves, but SPSS's 1 and 2 need their yes and no.
   const bool has_other_codes =
       !labels.contains(0) && std::ranges::any_of(labels, [](const auto& entry) {
-        return entry.first != 1 && !IsWord(Word::kNoAnswer, entry.second);
+        return entry.first != 1 && !MeansNoAnswer(entry.second);
       });
-  return has_other_codes || ContradictCodes(labels, column.role) ? Reading::kLabels
-                                                                 : Reading::kAmounts;
+  return has_other_codes || PointTo(0, labels, column.role) ? Reading::kLabels : Reading::kAmounts;
 }
 
 }  // namespace
@@ -80,8 +73,13 @@ absl::Status Codebook::Add(const Selection& selection, const Table& table) {
       warnings_.try_emplace({column.name, kind}, fmt::format("{}: column {} {}", table.name(),
                                                              Quoted(column.name), text));
     };
-    std::erase_if(entry.labels,
-                  [](const auto& code) { return IsWord(Word::kNoAnswer, code.second); });
+    std::erase_if(entry.labels, [](const auto& code) { return MeansNoAnswer(code.second); });
+    if (reading != Reading::kCodes && column.role == ColumnRole::kEvent && !entry.labels.empty() &&
+        !PointTo(1, entry.labels, column.role))
+      warn(
+          kTakenAsEvent,
+          "has value labels, but the job takes its code 1 as the event whatever they say; list the "
+          "labels in `classes`, the censored one first");
     if (reading != Reading::kCodes && table.HasCodesOfNoAnswer(*index))
       warn(kTakenAsMissing,
            "has codes whose value labels say that there is no answer, so they count as missing; "

@@ -45,28 +45,36 @@ absl::Status ValidateSurvival(const v1::JobSpec& spec) {
 }  // namespace
 
 bool NamesCensoring(const std::string& column) {
-  if (std::ranges::count(WordsOf(column), "cnsr") > 0) return true;
+  if (FoldedName(column).find("cnsr") != std::string::npos) return true;
   return HasWord(Word::kNamesCensoring, column) && !HasWord(Word::kNegation, column) &&
          !HasWord(Word::kHappened, column);
+}
+
+bool NameEventFirst(const v1::JobSpec& spec) {
+  if (spec.class_spellings().empty() || spec.event().empty() || spec.classes_size() != 2)
+    return false;
+  const std::string& first = spec.classes(0);
+  const std::string& second = spec.classes(1);
+  return (SaysCensored(second) && !SaysCensored(first)) ||
+         (FoldedName(first) == "event" && !SaysEvent(second));
 }
 
 std::string WarnOfSwappedEvent(const v1::JobSpec& spec) {
   const std::string& event = spec.event();
   if (spec.classes_size() == 2) {
-    if (event.empty() || !IsWord(Word::kHappened, spec.classes(0)) ||
-        !IsWord(Word::kCensored, spec.classes(1)))
-      return "";
+    if (event.empty() || !SaysCensored(spec.classes(1)) || SaysCensored(spec.classes(0))) return "";
     return fmt::format(
         "`classes` lists the censored value first, so in {} the job takes {} as the event, and {} "
         "as censored; unless that is meant, swap them",
         Quoted(event), Quoted(spec.classes(1)), Quoted(spec.classes(0)));
   }
-  if (!HasWord(Word::kNamesCensoring, event) && !HasWord(Word::kMayNameCensoring, event)) return "";
+  if (!HasWord(Word::kNamesCensoring, event) && !HasPart(Word::kMayNameCensoring, event) &&
+      FoldedName(event) != "survival")
+    return "";
   return fmt::format(
       "the job takes 1 or yes in {} as the event, but by its name that may mark the censored rows, "
-      "which would turn every hazard ratio upside down; settle it with `classes: [1, 0]` if 1 "
-      "means "
-      "censored, or else with `classes: [0, 1]`",
+      "which would turn every hazard ratio upside down; settle it by listing the column's two "
+      "values, the censored one first, as in `classes: [1, 0]` or `classes: [no, yes]`",
       Quoted(event));
 }
 

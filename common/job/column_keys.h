@@ -13,6 +13,10 @@ absl::Status ValidateColumnKeys(const v1::JobSpec& spec);
 // Whether the name of a column of 0 and 1 leaves no doubt that 1 means censored, as CNSR does.
 bool NamesCensoring(const std::string& column);
 
+// Whether classes with several spellings are named so that the first must be the event, as in
+// {event: [0], censored: [1, 2]}.
+bool NameEventFirst(const v1::JobSpec& spec);
+
 // Empty unless the event's name, or its classes, suggest that the job takes the censored rows for
 // the events.
 std::string WarnOfSwappedEvent(const v1::JobSpec& spec);

@@ -94,8 +94,7 @@ absl::Status CleanNames(v1::JobSpec& spec) {
   RETURN_IF_ERROR(
       CleanSpellings("classes", "class", spec.classes(), *spec.mutable_class_spellings()));
   // A mapping says by its keys which class is the censored one, whatever their order.
-  if (!spec.class_spellings().empty() && !spec.event().empty() &&
-      FoldedName(*spec.classes().rbegin()) == "censored")
+  if (NameEventFirst(spec))
     std::reverse(spec.mutable_classes()->begin(), spec.mutable_classes()->end());
   RETURN_IF_ERROR(CleanList("sites", *spec.mutable_sites(), CanonicalName));
   RETURN_IF_ERROR(CleanCategories(spec));

@@ -50,7 +50,7 @@ class Table {
     kLabels,
     kCodes,
     kAmounts,       // As codes, but one that is labelled "refused" or the like is missing.
-    kNamedAmounts,  // The same for a column that a job names, in which a time gives its seconds.
+    kNamedAmounts,  // The same for a column that a job names. A time or a month is a number there.
   };
 
   // Picks the format.

@@ -35,13 +35,16 @@ constexpr WordList kWordLists[] = {
     // `classes`.
     {Word::kHappened,
      "event,dead,death,died,deceased,failure,failed,relapse,relapsed,recurrence,recurred,"
-     "progression,progressed"},
-    {Word::kCensored, "censored,censor,alive,living,survived,no event,lost,lost to follow up"},
+     "progression,progressed,events,deaths,expired,verstorben,tot,décédé,fallecido"},
+    {Word::kCensored,
+     "censored,censor,censoring,cens,cnsr,alive,living,survived,survivor,survivors,lost,lebt,"
+     "lebend,vivant,vivo"},
+    {Word::kCompeting, "other,competing,unrelated"},
     {Word::kNamesCensoring, "cnsr,censored,alive,living,survived,survivor"},
-    {Word::kMayNameCensoring, "cens,censor,censoring,censure,censorship"},
+    {Word::kMayNameCensoring, "cens,cnsr,free"},
     // `event`.
-    {Word::kNamesTime, "time,days,months,years,surv,duration,aval"},
-    {Word::kNamesEvent, "status,event,death,died,dead,censor,cnsr"},
+    {Word::kNamesTime, "time,days,months,years,surv,duration,aval,follow,pfs"},
+    {Word::kNamesEvent, "status,fustat,event,death,died,dead,censor,cnsr,progress,relapse"},
     // --no-value-labels.
     {Word::kNoAnswer,
      "missing,missing value,missing data,system missing,no data,refused,refusal,refuse,declined,"
@@ -49,7 +52,9 @@ constexpr WordList kWordLists[] = {
      "dont know,do not know,dk,dk na,unknown,not known,not sure,no answer,no response,not answered,"
      "not asked,not stated,not recorded,not reported,not measured,not done,not available,"
      "not ascertained,not applicable,inapplicable,n a,na,skipped,invalid,keine angabe,weiss nicht,"
-     "fehlend,verweigert,ne sait pas,refus,manquant,no sabe,no contesta"},
+     "fehlend,verweigert,ne sait pas,refus,manquant,no sabe,no contesta,not collected,not "
+     "assessed,not documented,not obtained"},
+    {Word::kWithinNoAnswer, "missing,refused,unknown,declined"},
     // `features`.
     {Word::kNamesId, "id,uuid,guid,mrn,patientid,subjid,rowid"},
     {Word::kNamesIdIfUnique, "code,index,key,no,nr,num,number,row"},
@@ -102,6 +107,32 @@ bool AreYesAndNo(std::string_view first, std::string_view second) {
   const std::string negated = PhraseOf(second);
   return !plain.empty() && negated.ends_with(plain) &&
          IsWord(Word::kNegation, negated.substr(0, negated.size() - plain.size()));
+}
+
+bool MeansNoAnswer(std::string_view label) {
+  constexpr size_t kMostWords = 3;
+  const auto is_such = [](std::string_view part) {
+    std::vector<std::string> words = WordsOf(part);
+    std::erase_if(words, [](const std::string& word) { return absl::ascii_isdigit(word[0]); });
+    const std::string phrase = fmt::format("{}", fmt::join(words, " "));
+    // "Unknown primary" is an answer, and "patient refused" is none.
+    return IsWord(Word::kNoAnswer, phrase) || (!words.empty() && words.size() <= kMostWords &&
+                                               IsWord(Word::kWithinNoAnswer, words.back()));
+  };
+  const std::vector<std::string> parts =
+      absl::StrSplit(std::string(label), absl::ByAnyChar("/,;("));
+  return is_such(label) || std::ranges::all_of(parts, is_such);
+}
+
+bool SaysEvent(std::string_view value) {
+  return HasWord(Word::kHappened, value) && !HasWord(Word::kCensored, value) &&
+         !HasWord(Word::kNegation, value) && !HasWord(Word::kCompeting, value);
+}
+
+bool SaysCensored(std::string_view value) {
+  const bool is_negated = HasWord(Word::kNegation, value);
+  return HasWord(Word::kHappened, value) ? is_negated
+                                         : HasWord(Word::kCensored, value) && !is_negated;
 }
 
 std::string UsualSpelling(std::string_view value) {

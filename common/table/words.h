@@ -18,7 +18,9 @@ enum class Word {
   kMale,
   kHappened,
   kCensored,
+  kCompeting,
   kNoAnswer,
+  kWithinNoAnswer,
   kNamesTime,
   kNamesEvent,
   kNamesCensoring,
@@ -40,6 +42,14 @@ bool HasPart(Word kind, std::string_view text);
 // Whether of two values the first says yes and the second no: "Checked" and "Unchecked", "smoker"
 // and "non-smoker", or any word and "negative".
 bool AreYesAndNo(std::string_view first, std::string_view second);
+
+// Whether a value label says that there is no answer, as "99. Refused" and "Unknown/Missing" do.
+bool MeansNoAnswer(std::string_view label);
+
+// Whether a value says that the event happened, as "Dead of disease" does, or that the row is
+// censored, as "no event" does. "Alive after relapse" and "died of other causes" say neither.
+bool SaysEvent(std::string_view value);
+bool SaysCensored(std::string_view value);
 
 // The same text for the usual spellings of one value, such as F and Female.
 std::string UsualSpelling(std::string_view value);

@@ -41,7 +41,11 @@ def cox_effect(rows):
     [
         ("CNSR", [1], 0, []),
         ("OS_CNSR", [1, 2, 3], 0, []),
+        ("PFSCNSR1", [1], 0, []),
         ("alive", ["yes"], "no", []),
+        ("state", ["no relapse", "Alive, NED"], "Dead of disease", []),
+        ("status", [0], 1, ["--set=classes={event: [1], cens: [0]}"]),
+        ("status", [0], 1, ["--set=classes={relapse: [1], no relapse: [0]}"]),
         ("censor", ["Alive", "lost to follow-up"], "Dead", []),
         ("outcome", ["Unchecked"], "Checked", []),
         ("status", [1, 2], 0, ["--set=classes={censored: [1, 2], event: [0]}"]),
@@ -73,11 +77,17 @@ def test_an_event_follows_its_value_labels(trial, tmp_path):
     assert fit(tmp_path / "t.dta", "days", *flags)[1].effects()["drug"]["estimate"] == cox_effect(
         trial
     )
-    labels["died"][0] = "dead"
-    pyreadstat.write_dta(swapped, tmp_path / "t.dta", variable_value_labels=labels)
+
     job = {"label": "days", "event": "died", "loss": "cox"}
     results = run_keys(job, tmp_path / "t.dta", CLASSICAL)
     assert results.effects()["drug"]["estimate"] == cox_effect(trial)
+
+
+def test_an_event_whose_labels_say_nothing_known_is_warned_of(trial, tmp_path):
+    job = {"label": "days", "event": "died", "loss": "cox"}
+    for labels, is_warned in [({0: "kuollut", 1: "elossa"}, True), ({0: "no", 1: "yes"}, False)]:
+        pyreadstat.write_sav(trial, tmp_path / "t.sav", variable_value_labels={"died": labels})
+        assert bool(warnings_about("code 1", run_keys(job, tmp_path / "t.sav"))) == is_warned
 
 
 def test_times_that_differ_only_by_rounding_are_tied(trial, tmp_path):
@@ -99,10 +109,25 @@ def survey():
     return with_nodes(ROWS, x=x, y=3 * x + random.normal(size=ROWS))
 
 
-def test_codes_that_are_labelled_as_no_answer_are_missing(survey, tmp_path):
+def test_one_of_two_answers_is_never_missing(survey, tmp_path):
+    labels = {"x": {1: "Not done", 2: "Done"}}
+    pyreadstat.write_dta(survey, tmp_path / "t.dta", variable_value_labels=labels)
+    assert run_keys({"label": "y"}, tmp_path / "t.dta").summary["rows"] == ROWS
+
+
+def test_a_month_of_stata_is_a_number_if_the_job_names_it(survey, tmp_path):
+    pyreadstat.write_dta(survey, tmp_path / "t.dta", variable_format={"x": "%tm"})
+    results = run_keys({"label": "y", "features": ["x"]}, tmp_path / "t.dta", CLASSICAL)
+    assert results.effects()["x"]["estimate"] == pytest.approx(np.polyfit(survey.x, survey.y, 1)[0])
+
+
+@pytest.mark.parametrize(
+    "words", [("Don't know/Not sure", "99. Refused"), ("Not collected", "Patient refused")]
+)
+def test_codes_that_are_labelled_as_no_answer_are_missing(survey, words, tmp_path):
     expected = np.polyfit(survey.x[10:], survey.y[10:], 1)[0]
     survey.loc[:9, "x"] = np.resize([98, 99], 10)
-    labels = {"x": {98: "Don't know", 99: "Refused"}}
+    labels = {"x": dict(zip([98, 99], words, strict=True))}
     pyreadstat.write_sav(survey, tmp_path / "t.sav", variable_value_labels=labels)
     results = run_keys({"label": "y"}, tmp_path / "t.sav", CLASSICAL)
     assert results.effects()["x"]["estimate"] == pytest.approx(expected)

@@ -28,8 +28,12 @@ bool LabelsTellCodesApart(const StatisticsFile::Column& column) {
 std::set<double> CodesOfNoAnswer(const StatisticsFile::Column& column) {
   std::set<double> labelled;
   for (const auto& [code, label] : column.labels) {
-    if (IsWord(Word::kNoAnswer, label)) labelled.insert(code);
+    if (MeansNoAnswer(label)) labelled.insert(code);
   }
+  // Beside "done", "not done" is an answer.
+  if (labelled.size() == 1 && column.labels.size() == 2 &&
+      column.labels.rbegin()->first == column.labels.begin()->first + 1)
+    return {};
   std::set<double> used;
   for (const double code : column.numbers) {
     if (!std::isnan(code) && labelled.contains(code)) used.insert(code);
@@ -100,8 +104,7 @@ class StatisticsTable final : public Table {
  private:
   struct View {
     bool shows_dates() const {
-      return dates &&
-             (dates->kind != DateFormat::Kind::kTimeOfDay || reading != Reading::kNamedAmounts);
+      return dates && (dates->kind == DateFormat::Kind::kDate || reading != Reading::kNamedAmounts);
     }
 
     NumberColumn numbers;  // For a column of text.

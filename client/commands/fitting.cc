@@ -131,7 +131,7 @@ absl::Status Fitting::Write(const RegistryClient& registry, const Candidate& cho
     return WriteJob(keys, MakesGraph(*this) ? &job.graph : nullptr,
                     flags.data.empty() ? nullptr : &dataset, flags.out, staged);
   };
-  return WriteResults(registry, chosen.status.job_id(), flags.out, own, {.write_more = write_job});
+  return WriteResults(registry, chosen.status.job_id(), flags.out, own, {.write_job = write_job});
 }
 
 ExitCode Fitting::Conclude(const Candidate& chosen) const {

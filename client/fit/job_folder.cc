@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "client/view/terminal.h"
 #include "common/base/file.h"
 #include "common/base/status.h"
 #include "common/base/text.h"
+#include "common/data/fingerprint.h"
 #include "common/graph/formats/edge_list.h"
 #include "common/job/job_file.h"
 #include "common/job/yaml_writer.h"
@@ -17,6 +19,17 @@ namespace {
 
 constexpr char kFirstLine[] = "# Written by `netfed fit`. To repeat its result:\n";
 constexpr char kMadeGraph[] = "neighbours.csv";
+
+std::string SealOf(std::string_view text) {
+  return fmt::format(
+      "# While this checksum holds, another job's results may replace the file: {}\n",
+      KeyedDigest("", text).substr(0, 8));
+}
+
+bool IsUnedited(std::string_view text) {
+  const size_t body = text.size() - std::min(text.size(), SealOf("").size());
+  return text.substr(body) == SealOf(text.substr(0, body));
+}
 
 }  // namespace
 
@@ -29,7 +42,7 @@ absl::Status ValidateJobFolder(const std::string& folder) {
 }
 
 std::vector<std::string> EarlierJobFiles(const std::string& folder, const v1::JobSpec& spec,
-                                         std::span<const std::string> inputs) {
+                                         std::span<const std::string> inputs, bool brings_job) {
   const auto is_input = [&](const std::string& path) {
     return std::ranges::any_of(inputs, [&](const std::string& input) {
       std::error_code ignored;
@@ -37,13 +50,20 @@ std::vector<std::string> EarlierJobFiles(const std::string& folder, const v1::Jo
     });
   };
   const std::string path = folder + "/job.yaml";
-  if (!ReadFile(path).value_or("").starts_with(kFirstLine) || is_input(path)) return {};
+  const std::string text = ReadFile(path).value_or("");
+  if (!text.starts_with(kFirstLine) || is_input(path)) return {};
   const v1::JobSpec earlier = ReadJobFile(path, {}).value_or(v1::JobSpec());
   // `results` has no input, and may fetch a job that was submitted from this very file.
   if (inputs.empty() && earlier.name() == spec.name() && earlier.label() == spec.label() &&
-      earlier.dataset() == spec.dataset() && earlier.method_case() == spec.method_case() &&
-      std::ranges::equal(earlier.features(), spec.features()))
+      earlier.dataset() == spec.dataset())
     return {};
+  if (!IsUnedited(text)) {
+    // `fit` replaces it in any case.
+    if (!brings_job)
+      Warn(fmt::format("{} may have been edited, so it stays, but these results are not its own",
+                       path));
+    return {};
+  }
   const std::filesystem::path graph = std::filesystem::path(folder) / kMadeGraph;
   if (std::error_code ignored;
       is_input(graph) || !std::filesystem::equivalent(earlier.graph(), graph, ignored))
@@ -65,8 +85,8 @@ absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset* 
                             : fmt::format("netfed run {} --data {}", job, Quoted(data->path));
   if (data != nullptr && data->node_column != Dataset().node_column)
     command += " --node-column " + Quoted(data->node_column);
-  return WriteFile(draft + "/job.yaml",
-                   fmt::format("{}#   {}\n{}", kFirstLine, command, ToYaml(keys)));
+  const std::string text = fmt::format("{}#   {}\n{}", kFirstLine, command, ToYaml(keys));
+  return WriteFile(draft + "/job.yaml", text + SealOf(text));
 }
 
 }  // namespace netfed

@@ -16,9 +16,10 @@ namespace netfed {
 absl::Status ValidateJobFolder(const std::string& folder);
 
 // The files that an earlier fit has left in the folder, and that are not of this job. `inputs` are
-// the paths that this job was read from.
+// the paths that this job was read from. A job file that has been edited is the user's, and stays
+// with a warning.
 std::vector<std::string> EarlierJobFiles(const std::string& folder, const v1::JobSpec& spec,
-                                         std::span<const std::string> inputs);
+                                         std::span<const std::string> inputs, bool brings_job);
 
 // Writes the job.yaml that repeats a fit into the `draft` of its `folder`, and beside it the graph
 // if that was made for the fit. A graph that `keys` names is relative to the working folder. `data`

@@ -55,9 +55,9 @@ void NoteAbsence(const std::string& site, v1::JobStatus& status) {
 
 // An earlier job's files would pass for this one's.
 std::vector<std::string> OutdatedFiles(const std::string& folder, const v1::JobSpec& spec,
-                                       const OwnData& own) {
+                                       const OwnData& own, bool brings_job) {
   if (!Exists(folder + "/summary.json")) return EarlierModelFiles(folder);
-  std::vector<std::string> names = EarlierJobFiles(folder, spec, own.inputs);
+  std::vector<std::string> names = EarlierJobFiles(folder, spec, own.inputs, brings_job);
   std::ranges::move(EarlierModelFiles(folder), std::back_inserter(names));
   for (const std::string& key : MethodKeys())
     std::ranges::move(MethodNamed(key)->TableNames(), std::back_inserter(names));
@@ -102,10 +102,11 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     };
     RETURN_IF_ERROR(DoBoth(write_report, write_tables));
     RETURN_IF_ERROR(WriteHistory(job, draft + "/history.csv"));
-    if (options.write_more) RETURN_IF_ERROR(options.write_more(draft));
+    if (options.write_job) RETURN_IF_ERROR(options.write_job(draft));
     return WriteFile(draft + "/summary.json", ToJson(job.status()) + "\n");
   };
-  RETURN_IF_ERROR(ReplaceFiles(folder, OutdatedFiles(folder, job.spec(), own), write_all));
+  RETURN_IF_ERROR(ReplaceFiles(
+      folder, OutdatedFiles(folder, job.spec(), own, options.write_job != nullptr), write_all));
   if (job.status().models_withheld() > own.models_known_withheld)
     Warn(fmt::format("the sites' policies keep {} out of these results",
                      Count(job.status().models_withheld(), "model")));

@@ -11,8 +11,8 @@ namespace netfed {
 
 struct ResultsOptions {
   bool partial = false;  // Do without the sites that are away.
-  // Adds files of the caller's to the draft of the folder.
-  std::function<absl::Status(const std::string& draft)> write_more;
+  // Adds the job's own files to the draft of the folder.
+  std::function<absl::Status(const std::string& draft)> write_job;
 };
 
 // Fetches a job's results, and writes their files in `folder` in place of an earlier job's. The

@@ -44,6 +44,13 @@ def test_the_job_file_of_fit_goes_with_its_results_unless_it_is_run(sample, tmp_
     }
 
 
+def test_a_job_file_that_was_edited_is_never_removed(sample):
+    job = fit(sample.data, "y", "--method=multilevel")[1].folder / "job.yaml"
+    job.write_text(job.read_text().replace("label:", "seed: 3\nlabel:"))
+    said = netfed("run", sample.job, "--data", sample.data, "--out", job.parent).stderr
+    assert "seed: 3" in job.read_text() and "not its own" in said
+
+
 def test_a_local_fingerprint_follows_the_table_and_the_users_secret(tiny):
     def fingerprint(user):
         home = os.environ | {"XDG_STATE_HOME": str(tiny / user)}

@@ -27,9 +27,12 @@ bool HasPeak(const v1::Curve& curve, double sign) {
   const auto reach = [](const v1::Curve::Point& point) { return point.upper() - point.effect(); };
   const auto peak = std::ranges::max_element(points, {}, height);
   const double range = height(*peak) - height(*std::ranges::min_element(points, {}, height));
+  // Away from the mean, the interval is widened by a slope that differs between nodes, which does
+  // not put the turn in doubt.
+  const double of_bend = 3 * reach(*std::ranges::min_element(points, {}, reach));
   const auto lies_below = [&](const v1::Curve::Point& point) {
     return height(*peak) - height(point) >
-           std::max(kLeastShare * range, std::hypot(reach(*peak), reach(point)));
+           std::max(kLeastShare * range, std::min(of_bend, std::hypot(reach(*peak), reach(point))));
   };
   return std::any_of(points.begin(), peak, lies_below) &&
          std::any_of(peak, points.end(), lies_below);

@@ -78,8 +78,11 @@ absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
   if (node_column != "node") predictor.set_node_column(node_column);
   *predictor.mutable_centres() = models.centres();
   if (models.has_shared()) *predictor.mutable_shared() = models.shared();
-  for (int i = 0; i < predictor.shared().curves_size(); ++i)
+  for (int i = 0; i < predictor.shared().curves_size(); ++i) {
+    // No prediction needs these, and an earlier release would stumble over the latter.
     predictor.mutable_shared()->mutable_curves(i)->clear_points();
+    predictor.mutable_shared()->mutable_curves(i)->clear_has_trend();
+  }
   ASSIGN_OR_RETURN(const std::string json, ToProtoJson(predictor));
   return WriteFile(path, json, /*durable=*/true);
 }

@@ -78,6 +78,8 @@ def test_a_curve_through_three_values_has_the_trend_of_the_straight_model(random
     assert effect["estimate"] == pytest.approx(straight.coef_[0, 0], rel=1e-3)
     assert effect["p_value"] < 1e-10
     assert results.models["hill"][0] == pytest.approx(effect["estimate"])
+    # Version 2 of the format lacks that field.
+    assert "has_trend" not in (results.folder / "predictor.json").read_text()
     chances = np.array([float(row["prediction"]) for row in predict(results, table)])
     for value in (1, 2, 3):
         assert chances[stage == value] == pytest.approx(died[stage == value].mean(), abs=0.02)

@@ -96,6 +96,10 @@ absl::Status Requests::TakeAnnouncedPlace(v1::JobRequest& request) {
       !request.later_job_ids().empty())
     return absl::OkStatus();
   v1::Survey announced = first->survey();
+  for (const v1::JobRequest& earlier : FamilyOf(*first)) {
+    if (earlier.decision() == v1::OWNER_DECISION_APPROVED)
+      *announced.mutable_other_sites() = earlier.survey().other_sites();
+  }
   for (int i = 0; i < first->later_job_ids_size(); ++i) {
     *announced.mutable_spec() = announced.later_jobs(i);
     // The place is this job's own if the site died before it had stored the rest.

@@ -41,7 +41,8 @@ def _effects(result: "Result") -> list[Any]:
     if result.curves is not None:
         curved = ", ".join(result.curves.index.unique())
         parts.append(
-            f"The effects of {curved} bend, so these are only their mean slopes or trends. `curves` has their shapes."
+            f"The effects of {curved} bend, so these are only their mean slopes or trends. "
+            "`curves` has their shapes."
         )
     if result._spec["multilevel"].get("caution") and "privacy" not in result._spec:
         parts.append(

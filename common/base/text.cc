@@ -169,10 +169,10 @@ std::string LooseName(std::string_view bytes) {
     const bool follows_digit = !loose.empty() && absl::ascii_isdigit(loose.back());
     const bool precedes_digit = absl::ascii_isdigit(name[i + 1]);
     // A dash at either end is a sign, and a mark between digits keeps two numbers apart.
-    const bool is_idle = std::string_view(" .,;:_-'\"").find(name[i]) != std::string_view::npos &&
-                         !(name[i] == '-' && (loose.empty() || i + 1 == name.size())) &&
-                         !(precedes_digit && (follows_digit || loose.empty()));
-    if (!is_idle) loose += name[i];
+    const bool is_sign = name[i] == '-' && (loose.empty() || i + 1 == name.size());
+    const bool parts_digits = precedes_digit && (follows_digit || loose.empty());
+    const bool is_mark = std::string_view(" .,;:_-'\"").find(name[i]) != std::string_view::npos;
+    if (!is_mark || is_sign || parts_digits) loose += name[i];
   }
   return loose;
 }

@@ -265,7 +265,7 @@ std::vector<std::string> UnitCheck::Warnings(std::span<const std::string> nodes,
           (own.squares != own.sum || own.sum == 0))
         levels.push_back(LevelOfSums(&nodes[node], weights_[node], own.sum, own.squares));
     }
-    if (weight >= std::max(kFewestRows, min_rows))
+    if (weight >= static_cast<double>(std::max(kFewestRows, min_rows)))
       levels.push_back(LevelOfSums(nullptr, weight, rest.sum, rest.squares));
     const std::vector<std::string> odd = NodesInOtherUnit(std::move(levels));
     if (odd.empty()) continue;

@@ -53,7 +53,7 @@ std::string Unescaped(std::string_view text) {
     uint16_t unit = 0;
     while (text.size() >= kLength && text.starts_with("_x") && text[kLength - 1] == '_' &&
            std::from_chars(&text[2], &text[kLength - 1], unit, 16).ptr == &text[kLength - 1]) {
-      units += unit;
+      units.push_back(static_cast<char16_t>(unit));
       text.remove_prefix(kLength);
     }
     plain += FromUtf16(std::exchange(units, {}));

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cmath>
+#include <cstring>
 #include <filesystem>
 #include <memory>
 
@@ -27,6 +28,18 @@ double NumberOf(readstat_value_t value) {
 struct Gathering {
   static Gathering& At(void* context) { return *static_cast<Gathering*>(context); }
 
+  // Stata names a set of labels in a field of fixed width, which a damaged file may fill to its
+  // end.
+  static int OnStataHeader(readstat_metadata_t* header, void* context) {
+    const int version = readstat_get_file_format_version(header);
+    At(context).longest_set_name = version >= 118 ? 128 : (version >= 110 ? 32 : 8);
+    return READSTAT_HANDLER_OK;
+  }
+
+  std::string NameOfSet(const char* name) const {
+    return name == nullptr ? "" : std::string(name, strnlen(name, longest_set_name));
+  }
+
   static int OnVariable(int /*index*/, readstat_variable_t* variable, const char* labels,
                         void* context) {
     const char* const name = readstat_variable_get_name(variable);
@@ -35,7 +48,7 @@ struct Gathering {
         {.name = name == nullptr ? "" : CanonicalName(name),
          .format = format == nullptr ? "" : format,
          .is_text = readstat_variable_get_type_class(variable) == READSTAT_TYPE_CLASS_STRING});
-    At(context).label_sets_used.emplace_back(labels == nullptr ? "" : labels);
+    At(context).label_sets_used.push_back(At(context).NameOfSet(labels));
     return READSTAT_HANDLER_OK;
   }
 
@@ -60,12 +73,13 @@ struct Gathering {
     if (set != nullptr && label != nullptr && !Trim(label).empty() &&
         readstat_value_type_class(value) == READSTAT_TYPE_CLASS_NUMERIC &&
         readstat_value_is_missing(value, nullptr) == 0 && !std::isnan(NumberOf(value)))
-      At(context).label_sets[set][NumberOf(value)] = CanonicalName(label);
+      At(context).label_sets[At(context).NameOfSet(set)][NumberOf(value)] = CanonicalName(label);
     return READSTAT_HANDLER_OK;
   }
 
   UnpackLimit limit;
   uint64_t bytes = 0;
+  size_t longest_set_name = 1024;
   absl::Status fault;
   StatisticsFile file;
   std::vector<std::string> label_sets_used;  // By each column.
@@ -136,6 +150,8 @@ absl::StatusOr<StatisticsFile> StatisticsFile::Read(const std::string& path, For
   const std::unique_ptr<readstat_parser_t, decltype(&readstat_parser_free)> parser(
       readstat_parser_init(), readstat_parser_free);
   input.Serve(parser.get());
+  if (format == Format::kStata)
+    readstat_set_metadata_handler(parser.get(), Gathering::OnStataHeader);
   readstat_set_variable_handler(parser.get(), Gathering::OnVariable);
   readstat_set_value_handler(parser.get(), Gathering::OnValue);
   readstat_set_value_label_handler(parser.get(), Gathering::OnLabel);

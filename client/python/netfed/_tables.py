@@ -15,8 +15,12 @@ def read_csv(text: bytes, names: Collection[str] = (), only: Sequence[str] = ())
     header = next(csv.reader(io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="")))
     is_text = [place == 0 or name in names for place, name in enumerate(header)]
     keys = [str(place) for place in range(len(header))]
+    # Arrow's threads let go of their source after the call has returned. If that is an object of
+    # Python's and the interpreter is ending by then, the process aborts. So Arrow gets a copy.
+    source = pa.BufferOutputStream()
+    source.write(text)
     table = pyarrow.csv.read_csv(
-        io.BytesIO(text),
+        source.getvalue(),
         pyarrow.csv.ReadOptions(column_names=keys, skip_rows_after_names=1, block_size=len(text)),
         pyarrow.csv.ParseOptions(newlines_in_values=True),
         pyarrow.csv.ConvertOptions(

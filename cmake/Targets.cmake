@@ -29,17 +29,20 @@ function(netfed_warnings target)
                                            $<$<BOOL:${NETFED_WERROR}>:-Werror>)
 endfunction()
 
-# Most of a file's compile time goes to the libraries' headers, so all that is under one of FOLDERS is
-# compiled as one unit, and so are the loose SOURCES. Private names must differ within a unit. A
-# folder that is named after its parent makes a unit of its own.
+# Most of a file's compile time goes to the libraries' headers, so all of a target's FOLDERS and SOURCES
+# are compiled as one unit, within which private names must differ. Each folder that is named in APART
+# makes a unit of its own.
 function(netfed_sources target)
-  cmake_parse_arguments(ARG "" "" "FOLDERS;SOURCES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "FOLDERS;SOURCES;APART" ${ARGN})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${NETFED_UNITY} UNITY_BUILD_MODE GROUP)
   target_sources(${target} PRIVATE ${ARG_SOURCES})
-  set_source_files_properties(${ARG_SOURCES} PROPERTIES UNITY_GROUP loose)
-  foreach(folder IN LISTS ARG_FOLDERS)
+  set_source_files_properties(${ARG_SOURCES} PROPERTIES UNITY_GROUP all)
+  foreach(folder IN LISTS ARG_FOLDERS ARG_APART)
     file(GLOB_RECURSE files CONFIGURE_DEPENDS ${folder}/*.cc)
-    string(MAKE_C_IDENTIFIER ${folder} unit)
+    set(unit all)
+    if(folder IN_LIST ARG_APART)
+      string(MAKE_C_IDENTIFIER ${folder} unit)
+    endif()
     target_sources(${target} PRIVATE ${files})
     set_source_files_properties(${files} PROPERTIES UNITY_GROUP ${unit})
   endforeach()
@@ -47,19 +50,20 @@ function(netfed_sources target)
   netfed_warnings(${target})
 endfunction()
 
-# netfed_library(NAME [FOLDERS folder...] [SOURCES file...] [PUBLIC lib...] [PRIVATE lib...])
+# netfed_library(NAME [FOLDERS folder...] [SOURCES file...] [APART folder...] [PUBLIC lib...]
+#                [PRIVATE lib...])
 function(netfed_library name)
-  cmake_parse_arguments(ARG "" "" "FOLDERS;SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "PUBLIC;PRIVATE" ${ARGN})
   add_library(${name} STATIC)
-  netfed_sources(${name} FOLDERS ${ARG_FOLDERS} SOURCES ${ARG_SOURCES})
+  netfed_sources(${name} ${ARG_UNPARSED_ARGUMENTS})
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()
 
-# netfed_program(NAME [FOLDERS folder...] [SOURCES file...] LINK lib...)
+# netfed_program(NAME [FOLDERS folder...] [SOURCES file...] [APART folder...] LINK lib...)
 function(netfed_program name)
-  cmake_parse_arguments(ARG "" "" "FOLDERS;SOURCES;LINK" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "LINK" ${ARGN})
   add_executable(${name})
-  netfed_sources(${name} FOLDERS ${ARG_FOLDERS} SOURCES ${ARG_SOURCES})
+  netfed_sources(${name} ${ARG_UNPARSED_ARGUMENTS})
   target_link_libraries(${name} PRIVATE ${ARG_LINK})
 endfunction()
 

@@ -8,10 +8,10 @@
 #include <cstring>
 #include <numeric>
 
-#include "common/base/clock.h"
-#include "common/base/file.h"
-#include "common/job/spec.h"
-#include "common/method/method.h"
+#include "common/method/core/method.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/system/file.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -58,14 +58,14 @@ absl::Status Run(const std::vector<std::string>& arguments) {
   const auto learner =
       MethodOf(spec).MakeLearner({spec, graph, rows, start, std::stoi(arguments[5])});
 
-  std::optional<Standing> standing;
-  while (!standing || !standing->is_last) {
+  std::optional<CheckReport> check_report;
+  while (!check_report || !check_report->is_last) {
     const Time began = Now();
     RETURN_IF_ERROR(learner->Send({}));
-    ASSIGN_OR_RETURN(standing, learner->Receive({}));
+    ASSIGN_OR_RETURN(check_report, learner->Receive({}));
     fmt::print("{}\n", std::chrono::duration<double>(Now() - began).count());
   }
-  const std::vector<double> models = standing->conclude().weights;
+  const std::vector<double> models = check_report->conclude().weights;
   return WriteFile(folder + "/models",
                    {reinterpret_cast<const char*>(models.data()), models.size() * sizeof(double)});
 }

@@ -6,8 +6,8 @@
 
 #include <cstdio>
 
-#include "common/base/clock.h"
-#include "common/rpc/transport.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/rpc/transport.h"
 #include "netfed/v1/peer.grpc.pb.h"
 
 namespace netfed {

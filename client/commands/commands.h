@@ -1,7 +1,7 @@
 #ifndef NETFED_CLIENT_COMMANDS_COMMANDS_H_
 #define NETFED_CLIENT_COMMANDS_COMMANDS_H_
 
-#include "common/cli/command_line.h"
+#include "common/platform/cli/command_line.h"
 
 namespace netfed {
 

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <utility>
 
-#include "common/base/status.h"
-#include "common/base/text.h"
-#include "common/job/spec.h"
-#include "common/method/scores/outcome.h"
 #include "common/method/scores/paired.h"
+#include "common/method/scores/verdict_text.h"
 #include "common/model/loss/row_loss.h"
+#include "common/platform/base/status.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/base/status.h"
+#include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <csignal>
 
-#include "client/view/terminal.h"
-#include "common/cli/command_line.h"
+#include "client/terminal/terminal.h"
+#include "common/platform/cli/command_line.h"
 
 namespace netfed {
 namespace {

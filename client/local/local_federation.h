@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "client/local/child_process.h"
-#include "common/rpc/address.h"
-#include "common/security/authority.h"
-#include "common/security/credentials.h"
+#include "common/platform/rpc/address.h"
+#include "common/platform/security/authority.h"
+#include "common/platform/security/credentials.h"
 
 namespace netfed {
 

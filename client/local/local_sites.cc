@@ -5,13 +5,13 @@
 #include "absl/container/flat_hash_map.h"
 #include "client/local/node_column.h"
 #include "client/local/shards.h"
-#include "common/base/parallel.h"
-#include "common/data/node_differences.h"
-#include "common/data/row_remarks.h"
+#include "common/design/profile/node_differences.h"
+#include "common/design/profile/row_remarks.h"
+#include "common/disclosure/noise/private_rows.h"
+#include "common/disclosure/noise/rehearsal.h"
 #include "common/graph/partition.h"
-#include "common/job/rehearsal.h"
-#include "common/job/spec.h"
-#include "common/privacy/private_rows.h"
+#include "common/platform/base/parallel.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {

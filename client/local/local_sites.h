@@ -3,10 +3,10 @@
 
 #include <vector>
 
-#include "client/commands/job_input.h"
+#include "client/input/job_input.h"
 #include "client/local/local_federation.h"
-#include "common/table/dataset.h"
-#include "common/table/text/csv_writer.h"
+#include "common/io/dataset/dataset.h"
+#include "common/io/table/text/csv_writer.h"
 
 namespace netfed {
 

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "client/local/shards.h"
-#include "common/base/status.h"
-#include "common/base/text.h"
-#include "common/data/profile.h"
+#include "common/design/profile/profile.h"
+#include "common/platform/base/status.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

@@ -2,7 +2,7 @@
 #define NETFED_CLIENT_LOCAL_NODE_COLUMN_H_
 
 #include "absl/status/status.h"
-#include "common/table/dataset.h"
+#include "common/io/dataset/dataset.h"
 
 namespace netfed {
 

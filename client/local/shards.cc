@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
-#include "common/base/text.h"
-#include "common/data/value_labels.h"
+#include "common/design/reading/value_labels.h"
 #include "common/graph/partition.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "common/data/dataset_reader.h"
+#include "common/design/reading/dataset_reader.h"
 #include "common/graph/graph.h"
-#include "common/table/text/csv_writer.h"
+#include "common/io/table/text/csv_writer.h"
 
 // Cutting one owner's dataset into a table for each of several sites.
 

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "common/base/file.h"
-#include "common/join/membership.h"
-#include "common/join/token.h"
-#include "common/rpc/probe.h"
-#include "common/rpc/transport.h"
-#include "common/security/authority_folder.h"
+#include "common/platform/join/membership.h"
+#include "common/platform/join/token.h"
+#include "common/platform/rpc/probe.h"
+#include "common/platform/rpc/transport.h"
+#include "common/platform/security/authority_folder.h"
+#include "common/platform/system/file.h"
 #include "netfed/v1/joining.grpc.pb.h"
 
 namespace netfed {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "common/cli/shared_flags.h"
+#include "common/platform/cli/shared_flags.h"
 #include "netfed/v1/joining.pb.h"
 
 namespace netfed {

@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "common/cli/command_line.h"
-#include "common/rpc/transport.h"
+#include "common/platform/cli/command_line.h"
+#include "common/platform/rpc/transport.h"
 #include "netfed/v1/owner.grpc.pb.h"
 
 namespace netfed {

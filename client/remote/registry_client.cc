@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "client/view/terminal.h"
-#include "common/base/clock.h"
-#include "common/base/text.h"
+#include "client/terminal/terminal.h"
 #include "common/graph/graph_proto.h"
-#include "common/job/protocol.h"
-#include "common/job/spec.h"
-#include "common/join/renewal.h"
-#include "common/rpc/probe.h"
-#include "common/rpc/silence.h"
-#include "common/rpc/transport.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/base/text.h"
+#include "common/platform/join/renewal.h"
+#include "common/platform/rpc/probe.h"
+#include "common/platform/rpc/silence.h"
+#include "common/platform/rpc/transport.h"
+#include "common/protocol/protocol.h"
+#include "common/spec/spec.h"
 #include "netfed/v1/registry.grpc.pb.h"
 
 namespace netfed {

@@ -9,10 +9,10 @@
 #include <thread>
 #include <vector>
 
-#include "common/cli/shared_flags.h"
-#include "common/data/scaling.h"
+#include "common/design/scaling.h"
 #include "common/graph/graph.h"
-#include "common/rpc/address.h"
+#include "common/platform/cli/shared_flags.h"
+#include "common/platform/rpc/address.h"
 #include "netfed/v1/registry.pb.h"
 
 namespace grpc {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/job/models_file.h"
-#include "common/job/spec.h"
-#include "common/method/multilevel/curves.h"
+#include "common/method/multilevel/equations/curves.h"
 #include "common/numeric/vector_array.h"
+#include "common/results/models_file.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "common/graph/graph.h"
-#include "common/model/model.h"
+#include "common/model/core/model.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {

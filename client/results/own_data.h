@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "client/local/places.h"
+#include "client/input/places.h"
 
 namespace netfed {
 

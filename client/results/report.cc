@@ -9,15 +9,15 @@
 #include "absl/strings/str_replace.h"
 #include "client/view/effect_words.h"
 #include "client/view/effects_text.h"
+#include "common/disclosure/noise/accounting.h"
 #include "common/graph/layout.h"
-#include "common/job/json.h"
-#include "common/job/spec.h"
-#include "common/job/yaml_writer.h"
-#include "common/method/multilevel/terms.h"
+#include "common/io/messages/json.h"
+#include "common/io/messages/yaml_writer.h"
+#include "common/io/table/number.h"
+#include "common/method/multilevel/equations/coefficients.h"
 #include "common/numeric/dense.h"
 #include "common/numeric/student.h"
-#include "common/privacy/accounting.h"
-#include "common/table/number.h"
+#include "common/spec/spec.h"
 #include "common/web/assets.h"
 
 namespace netfed {
@@ -57,7 +57,8 @@ Json Parameters(const ReportInput& input, std::span<const int> shown) {
   const std::vector<bool> is_category = SelectionOf(spec).CategoryInputs();
   const Scaling& scaling = input.scaling;
   const std::vector<FeatureStep> steps = StepsOfFeatures(spec, scaling, input.job.status().rows());
-  const std::vector<multilevel::Term> terms = multilevel::TermsOf(spec, SelectionOf(spec));
+  const std::vector<multilevel::Coefficient> terms =
+      multilevel::CoefficientsOf(spec, SelectionOf(spec));
   Json parameters = Json::array();
   for (const int j : shown) {
     Json parameter = {{"name", input.models.parameters(j)}};

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "client/results/own_data.h"
-#include "common/data/scaling.h"
+#include "common/design/scaling.h"
 #include "common/graph/graph.h"
 #include "netfed/v1/registry.pb.h"
 

@@ -4,20 +4,20 @@
 #include <filesystem>
 #include <utility>
 
-#include "client/fit/job_folder.h"
+#include "client/results/job_folder.h"
 #include "client/results/report.h"
+#include "client/terminal/terminal.h"
 #include "client/view/effects_text.h"
-#include "client/view/terminal.h"
-#include "common/base/parallel.h"
-#include "common/base/staged_folder.h"
-#include "common/base/text.h"
-#include "common/job/json.h"
-#include "common/job/model_files.h"
-#include "common/job/spec.h"
-#include "common/method/method.h"
-#include "common/model/model.h"
-#include "common/privacy/accounting.h"
-#include "common/table/text/csv_writer.h"
+#include "common/disclosure/noise/accounting.h"
+#include "common/io/messages/json.h"
+#include "common/io/table/text/csv_writer.h"
+#include "common/method/core/method.h"
+#include "common/model/core/model.h"
+#include "common/platform/base/parallel.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/staged_folder.h"
+#include "common/results/model_files.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {

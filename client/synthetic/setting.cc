@@ -4,8 +4,8 @@
 #include <cmath>
 #include <filesystem>
 
-#include "common/graph/formats/edge_list.h"
-#include "common/table/text/csv_writer.h"
+#include "common/io/graph/edge_list.h"
+#include "common/io/table/text/csv_writer.h"
 
 namespace netfed {
 namespace {

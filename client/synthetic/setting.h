@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "client/synthetic/random.h"
-#include "common/base/status.h"
 #include "common/graph/graph.h"
+#include "common/platform/base/status.h"
 
 namespace netfed {
 

@@ -5,9 +5,9 @@
 #include <numeric>
 
 #include "client/synthetic/kinds.h"
+#include "common/model/core/model.h"
 #include "common/model/layered/layers.h"
 #include "common/model/loss/row_loss.h"
-#include "common/model/model.h"
 
 namespace netfed {
 namespace {

@@ -3,14 +3,14 @@
 #include <fmt/format.h>
 #include <google/protobuf/util/time_util.h>
 
-#include "client/view/terminal.h"
-#include "common/base/text.h"
-#include "common/privacy/accounting.h"
+#include "client/terminal/terminal.h"
+#include "common/disclosure/noise/accounting.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {
 
-std::string StandingOf(const v1::Budget& budget) {
+std::string BudgetSentences(const v1::Budget& budget) {
   std::string text = "Dataset " + Quoted(budget.dataset());
   if (!budget.shared_with().empty())
     text += fmt::format(
@@ -36,7 +36,7 @@ std::string StandingOf(const v1::Budget& budget) {
 std::string BudgetsText(const v1::GetBudgetsResponse& response) {
   std::vector<std::string> parts;
   for (const v1::Budget& budget : response.budgets()) {
-    parts.push_back(StandingOf(budget));
+    parts.push_back(BudgetSentences(budget));
     std::vector<std::vector<std::string>> rows = {
         {"JOB", "CHARGED", "SUBMITTER", "EPSILON", "DELTA"}};
     for (const v1::Budget::Job& job : budget.jobs())

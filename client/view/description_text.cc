@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "client/view/terminal.h"
-#include "common/base/text.h"
-#include "common/job/described_data.h"
-#include "common/job/spec.h"
-#include "common/privacy/accounting.h"
+#include "client/terminal/terminal.h"
+#include "common/design/profile/described_data.h"
+#include "common/disclosure/noise/accounting.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {

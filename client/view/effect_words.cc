@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/job/spec.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/data/scaling.h"
+#include "common/design/scaling.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 

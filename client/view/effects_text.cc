@@ -6,8 +6,8 @@
 #include <cmath>
 #include <vector>
 
-#include "client/view/terminal.h"
-#include "common/base/text.h"
+#include "client/terminal/terminal.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 

@@ -6,12 +6,12 @@
 #include <mutex>
 #include <thread>
 
+#include "client/terminal/terminal.h"
 #include "client/view/live_view.h"
 #include "client/view/status_text.h"
-#include "client/view/terminal.h"
-#include "common/base/clock.h"
-#include "common/base/text.h"
-#include "common/job/json.h"
+#include "common/io/messages/json.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

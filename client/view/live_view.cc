@@ -4,9 +4,9 @@
 #include <array>
 #include <cmath>
 
+#include "client/terminal/terminal.h"
 #include "client/view/status_text.h"
-#include "client/view/terminal.h"
-#include "common/base/text.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

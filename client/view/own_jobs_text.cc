@@ -4,10 +4,10 @@
 #include <fmt/chrono.h>
 #include <fmt/format.h>
 
-#include "client/view/terminal.h"
-#include "common/base/text.h"
-#include "common/job/described_data.h"
-#include "common/job/spec.h"
+#include "client/terminal/terminal.h"
+#include "common/design/profile/described_data.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {

@@ -6,12 +6,12 @@
 #include <algorithm>
 #include <array>
 
-#include "client/view/terminal.h"
-#include "common/base/enums.h"
-#include "common/base/text.h"
-#include "common/job/spec.h"
-#include "common/method/method.h"
-#include "common/privacy/accounting.h"
+#include "client/terminal/terminal.h"
+#include "common/disclosure/noise/accounting.h"
+#include "common/method/core/method.h"
+#include "common/platform/base/enums.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {

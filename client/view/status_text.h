@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "common/cli/command_line.h"
+#include "common/platform/cli/command_line.h"
 #include "netfed/v1/status.pb.h"
 
 // A job's status in words.

@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "common/base/text.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "common/base/text.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "common/base/status.h"
 #include "common/graph/graph.h"
+#include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/text.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "common/base/status.h"
 #include "common/graph/graph_builder.h"
 #include "common/graph/subgraph.h"
+#include "common/platform/base/status.h"
 #include "netfed/v1/graph.pb.h"
 
 namespace netfed {

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "common/base/status.h"
 #include "common/graph/graph.h"
+#include "common/platform/base/status.h"
 
 namespace netfed {
 

@@ -1,8 +1,8 @@
 #include "common/method/verdict.h"
 
-#include "common/base/levels.h"
-#include "common/method/gtv/gtv.h"
+#include "common/method/gtv/kernels/check_sums.h"
 #include "common/method/subspace/subspace.h"
+#include "common/platform/base/levels.h"
 
 namespace netfed {
 

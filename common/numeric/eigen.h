@@ -14,7 +14,7 @@
 
 #include <string_view>
 
-#include "common/base/interruption.h"
+#include "common/platform/base/interruption.h"
 
 namespace netfed {
 

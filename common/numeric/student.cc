@@ -10,19 +10,19 @@
 
 namespace netfed {
 
-double TwoSidedTail(double t, double freedom) {
+double TwoSidedTail(double t, double df) {
   // Beyond this, the two distributions agree better than the incomplete beta function converges.
-  constexpr double kMostFreedom = 1e6;
-  if (freedom > kMostFreedom) return std::erfc(std::abs(t) / std::numbers::sqrt2);
-  return Eigen::numext::betainc(freedom / 2, 0.5, freedom / (freedom + t * t));
+  constexpr double kMostDf = 1e6;
+  if (df > kMostDf) return std::erfc(std::abs(t) / std::numbers::sqrt2);
+  return Eigen::numext::betainc(df / 2, 0.5, df / (df + t * t));
 }
 
-double ReachOfTail(double tail, double freedom) {
+double StudentQuantile(double tail, double df) {
   double low = 0;
   double high = 1 / tail;  // With one degree of freedom, it is less than 2 / (pi tail).
   for (int halving = 0; halving < 60; ++halving) {
     const double middle = (low + high) / 2;
-    (TwoSidedTail(middle, freedom) > tail ? low : high) = middle;
+    (TwoSidedTail(middle, df) > tail ? low : high) = middle;
   }
   return low;
 }

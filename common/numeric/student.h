@@ -6,13 +6,13 @@ namespace netfed {
 // Student's t distribution. With infinite degrees of freedom, it is the normal one.
 
 // The chance of a value at least as far from 0 as t.
-double TwoSidedTail(double t, double freedom);
+double TwoSidedTail(double t, double df);
 
 // The t that has this TwoSidedTail. There must be a degree of freedom at least.
-double ReachOfTail(double tail, double freedom);
+double StudentQuantile(double tail, double df);
 
 // How far from 0 the middle 95% reach.
-inline double ReachOf95(double freedom) { return ReachOfTail(0.05, freedom); }
+inline double CriticalValue(double df) { return StudentQuantile(0.05, df); }
 
 }  // namespace netfed
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/huge_pages.h"
+#include "common/platform/system/huge_pages.h"
 
 namespace netfed {
 

@@ -3,10 +3,10 @@
 
 #include <cmath>
 
-#include "common/daemon/daemon.h"
-#include "common/rpc/transport.h"
+#include "common/platform/daemon/daemon.h"
+#include "common/platform/rpc/transport.h"
+#include "server/registry/core/registry.h"
 #include "server/registry/join/registrar.h"
-#include "server/registry/registry.h"
 #include "server/registry/service/monitor.h"
 #include "server/registry/service/services.h"
 

@@ -1,8 +1,9 @@
-#include "common/base/clock.h"
-#include "common/base/log.h"
-#include "common/base/resources.h"
-#include "common/base/text.h"
-#include "common/data/fingerprint.h"
+#include "common/io/dataset/fingerprint.h"
+#include "common/io/flags/table_flags.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/resources.h"
 #include "server/site/site_daemon.h"
 
 namespace netfed {

@@ -1,12 +1,12 @@
 #include "server/site/site_daemon.h"
 
-#include "common/base/log.h"
-#include "common/base/text.h"
-#include "common/base/version.h"
-#include "common/job/protocol.h"
-#include "common/join/renewal.h"
-#include "common/rpc/probe.h"
-#include "common/rpc/tls.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/platform/base/version.h"
+#include "common/platform/join/renewal.h"
+#include "common/platform/rpc/probe.h"
+#include "common/platform/rpc/tls.h"
+#include "common/protocol/protocol.h"
 #include "netfed/v1/site.grpc.pb.h"
 #include "server/site/data/first_look.h"
 #include "server/site/job/site.h"
@@ -58,7 +58,7 @@ class SiteDaemon final : public Network {
     const std::jthread policy_watcher([this](const std::stop_token& stop) {
       config_.policy_file.Watch(stop, config_.holdings.policy, [&](const Policy& old) {
         OnNewPolicy(old);
-        LogSlipsInPolicy(stop, config_.holdings);
+        LogUnknownNamesInPolicy(stop, config_.holdings);
       });
     });
     daemon_.WaitUntilStopped();

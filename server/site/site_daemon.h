@@ -4,10 +4,10 @@
 #include <optional>
 #include <string>
 
-#include "common/daemon/daemon.h"
-#include "common/rpc/address.h"
+#include "common/platform/daemon/daemon.h"
+#include "common/platform/rpc/address.h"
 #include "server/site/data/holdings.h"
-#include "server/site/data/policy_file.h"
+#include "server/site/policy/policy_file.h"
 
 namespace netfed {
 

@@ -1,7 +1,7 @@
 # Without libFuzzer the targets are only compiled, so that they cannot rot.
 foreach(reader graph job statistics table workbook)
   add_library(fuzz_${reader} OBJECT ${reader}.cc)
-  target_link_libraries(fuzz_${reader} PUBLIC netfed_job ${ZIP_LIBRARY})
+  target_link_libraries(fuzz_${reader} PUBLIC netfed_spec ${ZIP_LIBRARY})
   netfed_warnings(fuzz_${reader})
   if(NETFED_SANITIZE MATCHES fuzzer)
     add_executable(fuzz-${reader})

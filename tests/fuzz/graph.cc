@@ -1,6 +1,6 @@
 #include <array>
 
-#include "common/graph/formats/graph_file.h"
+#include "common/io/graph/graph_file.h"
 #include "tests/fuzz/input.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <string>
 
-#include "common/base/file.h"
-#include "common/table/table.h"
+#include "common/io/dataset/dataset.h"
+#include "common/platform/system/file.h"
 
 namespace netfed {
 
@@ -19,7 +19,7 @@ inline std::string AsFile(const uint8_t* data, size_t size, const std::string& s
 }
 
 inline void ReadEveryCell(const std::string& path) {
-  const auto table = Table::Open(path, {.node_column = "node"});
+  const auto table = OpenTable(path, {.node_column = "node"});
   while (table.ok() && (*table)->Next().value_or(false)) {
     for (size_t column = 0; column < (*table)->columns().size(); ++column) {
       if (!(*table)->columns()[column].empty()) (*table)->Number(column).IgnoreError();

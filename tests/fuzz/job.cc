@@ -1,5 +1,5 @@
-#include "common/job/job_file.h"
-#include "common/job/models_file.h"
+#include "common/results/models_file.h"
+#include "common/spec/job_file.h"
 #include "tests/fuzz/input.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

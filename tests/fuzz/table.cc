@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/data/dataset_reader.h"
+#include "common/design/reading/dataset_reader.h"
 #include "tests/fuzz/input.h"
 
 namespace {

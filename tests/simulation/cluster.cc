@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "server/registry/job/job.h"
-#include "server/registry/site_roster.h"
+#include "server/registry/sites/site_roster.h"
 #include "server/site/job/site_job.h"
 #include "server/site/store/ledger.h"
 #include "tests/simulation/faulty_disk.h"

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/graph/graph.h"
-#include "common/job/protocol.h"
+#include "common/protocol/protocol.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {

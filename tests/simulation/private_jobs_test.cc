@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "client/synthetic/random.h"
-#include "common/base/log.h"
+#include "common/platform/base/log.h"
 #include "tests/simulation/cluster.h"
 #include "tests/support/testing.h"
 

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <set>
 
-#include "common/base/log.h"
-#include "common/job/spec.h"
+#include "common/platform/base/log.h"
+#include "common/spec/spec.h"
 #include "tests/simulation/cluster.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"

@@ -7,9 +7,9 @@
 
 #include "client/synthetic/setting.h"
 #include "common/graph/graph_outline.h"
-#include "common/job/spec.h"
+#include "common/model/core/model.h"
 #include "common/model/loss/row_loss.h"
-#include "common/model/model.h"
+#include "common/spec/spec.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -44,7 +44,7 @@ class Lockstep {
     std::vector<std::string> names(sites);
     for (int site = 0; site < sites; ++site) names[site] = std::to_string(site);
     parts_ = CutGraph(graph, site_of, names);
-    const size_t features = TakeCensus();
+    const size_t features = CountRows();
     selection_.features = FeatureNames(features);
     start_.mutable_centres()->Resize(static_cast<int>(features), 0);
     start_.mutable_scales()->Resize(static_cast<int>(features), 1);
@@ -64,22 +64,23 @@ class Lockstep {
     bool may_restart = false;
     std::optional<std::vector<double>> advice;
     for (int64_t exchange = 1;; ++exchange) {
-      ASSIGN_OR_RETURN(const std::vector<Standing> standings, Exchange(exchange, tamper));
-      if (standings.empty()) continue;
+      ASSIGN_OR_RETURN(const std::vector<CheckReport> check_reports, Exchange(exchange, tamper));
+      if (check_reports.empty()) continue;
       RETURN_IF_ERROR(Advise(advice));
       Sums sums;
-      for (const Standing& standing : standings) sums.Add(standing.sums);
-      ASSIGN_OR_RETURN(Decision decision, coordinator->Decide(standings[0].round, sums.Values()));
+      for (const CheckReport& check_report : check_reports) sums.Add(check_report.sums);
+      ASSIGN_OR_RETURN(Decision decision,
+                       coordinator->Decide(check_reports[0].round, sums.Values()));
       advice = decision.advice;
-      decision.check.set_round(standings[0].round);
+      decision.check.set_round(check_reports[0].round);
       if (decision.end != v1::END_REASON_UNSPECIFIED)
-        return Conclude(standings, decision, *coordinator);
+        return Conclude(check_reports, decision, *coordinator);
       if (std::exchange(may_restart, problem_.restarts && !decision.postpones_checkpoint)) {
         coordinator = Restored(*coordinator, NewCoordinator());
         for (size_t site = 0; site < learners_.size(); ++site)
           learners_[site] = Restored(*learners_[site], NewLearner(site));
       }
-      if (standings[0].waits) RETURN_IF_ERROR(Advise(advice));
+      if (check_reports[0].waits) RETURN_IF_ERROR(Advise(advice));
     }
   }
 
@@ -106,7 +107,7 @@ class Lockstep {
   }
 
   // Returns the number of features.
-  size_t TakeCensus() {
+  size_t CountRows() {
     const std::vector<uint32_t> components = Components(problem_.rows.size(), problem_.edges);
     std::set<uint32_t> empty(components.begin(), components.end());
     size_t features = 0;
@@ -125,7 +126,7 @@ class Lockstep {
     return features;
   }
 
-  absl::StatusOr<std::vector<Standing>> Exchange(int64_t exchange, const Tamper& tamper) {
+  absl::StatusOr<std::vector<CheckReport>> Exchange(int64_t exchange, const Tamper& tamper) {
     std::vector<std::vector<v1::Parcel>> inboxes(parts_.size());
     for (size_t site = 0; site < parts_.size(); ++site) {
       std::vector<v1::Parcel> parcels(parts_[site].peers.size());
@@ -135,32 +136,33 @@ class Lockstep {
         inboxes[std::stoi(parts_[site].peers[p].site)].push_back(std::move(parcels[p]));
       }
     }
-    std::vector<Standing> standings;
+    std::vector<CheckReport> check_reports;
     for (size_t site = 0; site < parts_.size(); ++site) {
-      ASSIGN_OR_RETURN(std::optional<Standing> standing, learners_[site]->Receive(inboxes[site]));
-      if (standing) standings.push_back(*std::move(standing));
+      ASSIGN_OR_RETURN(std::optional<CheckReport> check_report,
+                       learners_[site]->Receive(inboxes[site]));
+      if (check_report) check_reports.push_back(*std::move(check_report));
     }
-    return standings;
+    return check_reports;
   }
 
-  Solution Conclude(const std::vector<Standing>& standings, const Decision& decision,
+  Solution Conclude(const std::vector<CheckReport>& check_reports, const Decision& decision,
                     Coordinator& coordinator) const {
     Solution solution{.check = decision.check, .end = decision.end};
     solution.weights.resize(problem_.rows.size());
     solution.errors.resize(problem_.rows.size());
     Sums sums;
     for (size_t site = 0; site < parts_.size(); ++site) {
-      const Outcome outcome = standings[site].conclude();
-      sums.Add(outcome.sums);
-      if (outcome.add_shared_part) outcome.add_shared_part({}, solution.shared);
+      const SiteResult result = check_reports[site].conclude();
+      sums.Add(result.sums);
+      if (result.add_shared_part) result.add_shared_part({}, solution.shared);
       const size_t d = MakeModel(problem_.spec, rows_[site].features())->dimension();
       for (uint32_t node = 0; node < parts_[site].own(); ++node) {
-        if (!outcome.trained[node]) continue;
-        const double* first = &outcome.weights[node * d];
+        if (!result.trained[node]) continue;
+        const double* first = &result.weights[node * d];
         solution.weights[std::stoi(parts_[site].nodes[node])].assign(first, first + d);
-        if (!outcome.errors.empty())
-          solution.errors[std::stoi(parts_[site].nodes[node])].assign(
-              &outcome.errors[node * d], &outcome.errors[node * d] + d);
+        if (!result.errors.empty())
+          solution.errors[std::stoi(parts_[site].nodes[node])].assign(&result.errors[node * d],
+                                                                      &result.errors[node * d] + d);
       }
     }
     coordinator.Show(solution.status);

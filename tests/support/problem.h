@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "client/synthetic/random.h"
-#include "common/method/method.h"
+#include "common/method/core/method.h"
 
 // Runs a method's learners and coordinator against each other, with no daemon between them.
 

@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "common/privacy/noise.h"
+#include "common/disclosure/noise/noise.h"
 
 namespace netfed {
 

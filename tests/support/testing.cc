@@ -2,10 +2,10 @@
 
 #include <filesystem>
 
-#include "common/base/file.h"
-#include "common/base/text.h"
-#include "common/job/job_file.h"
-#include "common/job/spec.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/file.h"
+#include "common/spec/job_file.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/status.h"
+#include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {

@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "common/graph/models_by_node.h"
+#include "common/io/table/text/csv_writer.h"
 #include "common/numeric/vector_array.h"
-#include "common/table/text/csv_writer.h"
 
 namespace netfed {
 namespace {

@@ -1,16 +1,16 @@
 #include "common/method/gtv/gtv.h"
 
-#include "common/method/folds.h"
+#include "common/method/core/folds.h"
+#include "common/method/core/label_check.h"
+#include "common/method/core/lockstep.h"
 #include "common/method/gtv/clusters.h"
-#include "common/method/gtv/extrapolator.h"
 #include "common/method/gtv/first_release/tuning.h"
-#include "common/method/gtv/local_order.h"
-#include "common/method/gtv/solver.h"
+#include "common/method/gtv/solver/extrapolator.h"
+#include "common/method/gtv/solver/local_order.h"
+#include "common/method/gtv/solver/solver.h"
 #include "common/method/gtv/tuning/pooling.h"
 #include "common/method/gtv/tuning/tuning.h"
-#include "common/method/label_check.h"
-#include "common/method/lockstep.h"
-#include "common/model/model.h"
+#include "common/model/core/model.h"
 
 namespace netfed {
 namespace {

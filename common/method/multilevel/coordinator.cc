@@ -1,9 +1,10 @@
 #include <deque>
 #include <utility>
 
+#include "common/method/core/lockstep.h"
 #include "common/method/multilevel/multilevel.h"
-#include "common/method/multilevel/plan.h"
-#include "common/method/multilevel/remarks.h"
+#include "common/method/multilevel/registry/remarks.h"
+#include "common/method/multilevel/stages.h"
 #include "common/method/scores/sheet.h"
 
 namespace netfed::multilevel {
@@ -14,19 +15,19 @@ class JobCoordinator final : public Coordinator {
   JobCoordinator(const v1::JobSpec& spec, const DataSummary& data)
       : spec_(spec),
         features_(data.features),
-        terms_(TermsOf(spec, data.selection)),
+        coefficients_(CoefficientsOf(spec, data.selection)),
         scaling_(data.scaling),
         stand_ins_(data.stand_ins),
         level_(data.level) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     Decision decision;
-    Tape totals = Tape::ToRead(sums);
-    if (stage_ >= Stage::kRubric) return DecideOnScores(round, sums);
+    Packer totals = Packer::ToRead(sums);
+    if (stage_ >= Stage::kScoreLayout) return DecideOnScores(round, sums);
     const bool is_finite = stage_ < Stage::kFirstStep ? AllFinite(sums) : Step(round, totals);
     if (stage_ == Stage::kCounts) counts_ = Read<Counts>(totals, features_);
     if (stage_ == Stage::kMoments)
-      moments_ = Read<Moments>(totals, ShapeOf(spec_, terms_, counts_, level_));
+      moments_ = Read<Moments>(totals, ShapeOf(spec_, coefficients_, counts_, level_));
     if (!totals.was_read_whole())
       return Fault("the sites' sums in round {} do not fit the method", round);
     if (is_finite) RETURN_IF_ERROR(NextStage(decision));
@@ -53,7 +54,7 @@ class JobCoordinator final : public Coordinator {
     stage_ = static_cast<Stage>(stage);
     SaveOrLoadMessage(archive, "counts", counts_, features_);
     if (stage_ < Stage::kFirstStep) return;
-    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(spec_, terms_, counts_, level_));
+    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(spec_, coefficients_, counts_, level_));
     if (archive.loading()) SetUp();
     for (size_t fit = 0; fit < fits_.size(); ++fit) {
       Archive part = archive.Part(fmt::format("{}/", fit));
@@ -66,14 +67,14 @@ class JobCoordinator final : public Coordinator {
   bool is_draft() const { return stand_ins_ && stand_ins_->is_draft; }
 
   void SetUp() {
-    setup_ =
-        std::make_unique<Setup>(spec_, terms_, scaling_, counts_, moments_, stand_ins_, level_);
+    setup_ = std::make_unique<Setup>(spec_, coefficients_, scaling_, counts_, moments_, stand_ins_,
+                                     level_);
     for (const FitPlan& plan : PlanAllFits(spec_, *setup_))
       fits_.emplace_back(spec_, *setup_, plan.ShapeIn(*setup_),
                          /*is_main=*/(fits_.empty() || plan.is_for_trends) && !is_draft());
   }
 
-  bool Step(int64_t round, Tape& totals) {
+  bool Step(int64_t round, Packer& totals) {
     bool is_finite = true;
     for (FitCoordinator& fit : fits_)
       is_finite = fit.Advance(totals, round >= spec_.max_rounds()) && is_finite;
@@ -86,11 +87,11 @@ class JobCoordinator final : public Coordinator {
       decision.end = EndOfBatch(spec_, round, fits_[0].converged() || is_draft());
       return decision;
     }
-    RETURN_IF_ERROR(ValidateSums(sums, Rubric::kSums, round));
-    Tape advice = Tape::ToWrite();
+    RETURN_IF_ERROR(ValidateSums(sums, ScoreLayout::kSums, round));
+    Packer advice = Packer::ToWrite();
     advice.CarryChoice(stage_, Stage::kEnd);
-    auto rubric = Rubric::OfTotal(sums).AsAdvice();
-    advice.Carry(rubric);
+    auto score_layout = ScoreLayout::OfTotal(sums).AsAdvice();
+    advice.Carry(score_layout);
     decision.advice = std::move(advice).written();
     return decision;
   }
@@ -98,7 +99,7 @@ class JobCoordinator final : public Coordinator {
   absl::Status NextStage(Decision& decision) {
     if (stage_ == Stage::kCounts) {
       if (counts_.rows == 0) return BadInput("holdout leaves no row to learn from; lower it");
-      if (!stand_ins_) decision.warnings = WarningsOfCounts(spec_, terms_, counts_);
+      if (!stand_ins_) decision.warnings = WarningsOfCounts(spec_, coefficients_, counts_);
       stage_ = Stage::kMoments;
     } else if (stage_ == Stage::kMoments) {
       if (!stand_ins_) RETURN_IF_ERROR(ValidateData(spec_, counts_, moments_));
@@ -106,31 +107,31 @@ class JobCoordinator final : public Coordinator {
       stage_ = Stage::kFirstStep;
     } else {
       decision.check = fits_[0].check();
-      stage_ =
-          std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kRubric : Stage::kSteps;
+      stage_ = std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kScoreLayout
+                                                                    : Stage::kSteps;
       decision.postpones_checkpoint =
-          std::ranges::any_of(fits_, &FitCoordinator::is_sampling) || stage_ == Stage::kRubric;
-      if (stage_ == Stage::kRubric && !stand_ins_)
-        decision.warnings = WarningsOfFit(spec_, terms_, setup_->shape, fits_[0]);
+          std::ranges::any_of(fits_, &FitCoordinator::is_sampling) || stage_ == Stage::kScoreLayout;
+      if (stage_ == Stage::kScoreLayout && !stand_ins_)
+        decision.warnings = WarningsOfFit(spec_, coefficients_, setup_->shape, fits_[0]);
     }
     return absl::OkStatus();
   }
 
   std::vector<double> Advice() {
-    Tape advice = Tape::ToWrite();
+    Packer advice = Packer::ToWrite();
     advice.CarryChoice(stage_, Stage::kEnd);
     if (stage_ == Stage::kMoments) counts_.Carry(advice, features_);
     if (stage_ == Stage::kFirstStep) moments_.Carry(advice, setup_->shape);
     for (FitCoordinator& fit : fits_) fit.WriteOrder(advice);
-    if (stage_ == Stage::kRubric) fits_[0].summary().Carry(advice, setup_->shape);
-    if (stage_ == Stage::kRubric && !setup_->trends.empty())
+    if (stage_ == Stage::kScoreLayout) fits_[0].summary().Carry(advice, setup_->shape);
+    if (stage_ == Stage::kScoreLayout && !setup_->trends.empty())
       fits_.back().summary().Carry(advice, setup_->shape);
     return std::move(advice).written();
   }
 
   v1::JobSpec spec_;
   Index features_;
-  std::vector<Term> terms_;
+  std::vector<Coefficient> coefficients_;
   Scaling scaling_;
   std::optional<StandIns> stand_ins_;
   int64_t level_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/multilevel/likelihood.h"
+#include "common/method/multilevel/site/likelihood.h"
 #include "common/numeric/student.h"
 
 namespace netfed::multilevel {
@@ -17,8 +17,8 @@ bool HasTrend(Index weight, const Setup& setup) {
 // What is known of a weight that varies rests on the nodes, however many rows each has. So does
 // what is known of a feature of whole nodes, such as the arm of a cluster trial, and each of those
 // uses up one of them.
-double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
-                 const Findings& findings) {
+double DegreesOfFreedom(Index weight, const v1::JobSpec& spec, const Setup& setup,
+                        const Estimates& found) {
   const Shape& shape = setup.shape;
   const auto is_of_nodes = [&](Index k) {
     return k == shape.features() ||
@@ -30,9 +30,8 @@ double FreedomOf(Index weight, const v1::JobSpec& spec, const Setup& setup,
   if (is_of_nodes(weight) && std::ranges::any_of(shape.varying, is_of_nodes))
     return std::max(setup.counts.nodes_with_rows - of_nodes, 1.0);
   if (varies(weight)) return setup.counts.nodes_with_rows - 1;
-  if (!HasDispersion(spec.loss()) || setup.stand_ins || findings.has_unit_dispersion)
-    return kInfinity;
-  return std::max(findings.main.residual_freedom, 1.0);
+  if (!HasDispersion(spec.loss()) || setup.stand_ins || found.has_unit_dispersion) return kInfinity;
+  return std::max(found.main.residual_df, 1.0);
 }
 
 double AddedVariance(Index weight, double estimate, const Setup& setup) {
@@ -70,47 +69,47 @@ void DescribeCurve(Index index, const Setup& setup, const Summary& summary, doub
 
 }  // namespace
 
-Vector ShiftsToTrends(const Setup& setup, const Findings& findings) {
+Vector ShiftsToTrends(const Setup& setup, const Estimates& found) {
   Vector shifts = Vector::Zero(setup.shape.linear);
   if (setup.trends.empty()) return shifts;
-  const Vector gaps =
-      setup.ModelOf(findings.trends.estimate) - setup.ModelOf(findings.main.estimate);
+  const Vector gaps = setup.ModelOf(found.trends.estimate) - setup.ModelOf(found.main.estimate);
   for (const Index curve : setup.trends)
     shifts[setup.shape.curved[curve]] = gaps[setup.shape.curved[curve]];
   return shifts;
 }
 
-v1::SharedEffects DescribeEffects(const v1::JobSpec& spec, const std::vector<Term>& terms,
-                                  const Setup& setup, const Findings& findings) {
-  const Vector shifts = ShiftsToTrends(setup, findings);
-  Vector estimates = setup.ModelOf(findings.main.estimate) + shifts;
+v1::SharedEffects DescribeEffects(const v1::JobSpec& spec,
+                                  const std::vector<Coefficient>& coefficients, const Setup& setup,
+                                  const Estimates& found) {
+  const Vector shifts = ShiftsToTrends(setup, found);
+  Vector estimates = setup.ModelOf(found.main.estimate) + shifts;
   setup.scaling.ToDataUnits(std::span(estimates.data(), estimates.size()));
   const auto gaps_of = [&](const Summary& summary) -> Vector {
     return setup.report * (summary.estimate - summary.second_estimate);
   };
-  const Vector main_gaps = gaps_of(findings.main);
-  const Vector trend_gaps = setup.trends.empty() ? Vector() : gaps_of(findings.trends);
+  const Vector main_gaps = gaps_of(found.main);
+  const Vector trend_gaps = setup.trends.empty() ? Vector() : gaps_of(found.trends);
   v1::SharedEffects shared;
   for (Index k = 0; k < setup.shape.linear; ++k) {
     const bool has_trend = HasTrend(k, setup);
-    const Summary& summary = has_trend ? findings.trends : findings.main;
+    const Summary& summary = has_trend ? found.trends : found.main;
     const double gap = (has_trend ? trend_gaps : main_gaps)[k];
     const double error =
         std::sqrt(summary.variances[k] + gap * gap + AddedVariance(k, estimates[k], setup));
-    const double freedom = FreedomOf(k, spec, setup, findings);
-    const double reach = ReachOf95(freedom);
+    const double df = DegreesOfFreedom(k, spec, setup, found);
+    const double reach = CriticalValue(df);
     v1::Effect& effect = *shared.add_effects();
-    effect.set_term(terms[k].name);
+    effect.set_term(coefficients[k].name);
     effect.set_estimate(estimates[k]);
     effect.set_std_error(error);
     effect.set_lower(estimates[k] - reach * error);
     effect.set_upper(estimates[k] + reach * error);
-    effect.set_p_value(error > 0 ? TwoSidedTail(estimates[k] / error, freedom) : 1);
-    effect.set_spread(findings.main.spreads[k]);
+    effect.set_p_value(error > 0 ? TwoSidedTail(estimates[k] / error, df) : 1);
+    effect.set_spread(found.main.spreads[k]);
     if (std::ranges::count(setup.shape.curved, k) == 0) continue;
     v1::Curve& curve = *shared.add_curves();
-    curve.set_feature(terms[k].name);
-    DescribeCurve(shared.curves_size() - 1, setup, findings.main, reach, curve);
+    curve.set_feature(coefficients[k].name);
+    DescribeCurve(shared.curves_size() - 1, setup, found.main, reach, curve);
     curve.set_has_trend(has_trend);
     curve.set_slope(curve.slope() + shifts[k]);
   }

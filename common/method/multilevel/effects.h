@@ -3,13 +3,13 @@
 
 #include <vector>
 
-#include "common/method/multilevel/messages.h"
-#include "common/method/multilevel/setup.h"
+#include "common/method/multilevel/equations/messages.h"
+#include "common/method/multilevel/equations/setup.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed::multilevel {
 
-struct Findings {
+struct Estimates {
   Summary main;
   Summary trends;  // If the Setup has any.
   // Counts scatter no more than Poisson's law says, so that no dispersion was estimated.
@@ -17,11 +17,12 @@ struct Findings {
 };
 
 // What every node's model takes over from the curves, so that the mean model has the trends.
-Vector ShiftsToTrends(const Setup& setup, const Findings& findings);
+Vector ShiftsToTrends(const Setup& setup, const Estimates& found);
 
 // The shared effects with their intervals, and the curves, in the data's units.
-v1::SharedEffects DescribeEffects(const v1::JobSpec& spec, const std::vector<Term>& terms,
-                                  const Setup& setup, const Findings& findings);
+v1::SharedEffects DescribeEffects(const v1::JobSpec& spec,
+                                  const std::vector<Coefficient>& coefficients, const Setup& setup,
+                                  const Estimates& found);
 
 }  // namespace netfed::multilevel
 

@@ -2,11 +2,11 @@
 #include <deque>
 #include <optional>
 
-#include "common/method/multilevel/census.h"
 #include "common/method/multilevel/effects.h"
 #include "common/method/multilevel/multilevel.h"
-#include "common/method/multilevel/plan.h"
 #include "common/method/multilevel/scoring.h"
+#include "common/method/multilevel/site/first_totals.h"
+#include "common/method/multilevel/stages.h"
 
 namespace netfed::multilevel {
 namespace {
@@ -23,7 +23,7 @@ class SiteLearner final : public Learner {
   explicit SiteLearner(const Task& task)
       : task_(task),
         features_(static_cast<Index>(task.rows.features())),
-        terms_(TermsOf(task.spec, task.selection)),
+        coefficients_(CoefficientsOf(task.spec, task.selection)),
         own_counts_(CountRows(task)),
         keys_(OwnKeys(task)) {}
 
@@ -42,7 +42,8 @@ class SiteLearner final : public Learner {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
+  absl::StatusOr<std::optional<CheckReport>> Receive(
+      std::span<const v1::Parcel> from_peers) override {
     for (size_t p = 0; p < from_peers.size(); ++p) {
       if (from_peers[p].parts_size() != std::ssize(exchanged_))
         return Malformed(task_.graph.peers[p]);
@@ -51,45 +52,45 @@ class SiteLearner final : public Learner {
     }
     // The rounds that the errors and scores take beyond max_rounds are not counted.
     round_ = std::min(round_ + 1, task_.spec.max_rounds());
-    return Standing{.round = round_, .sums = TakeSums(), .waits = true, .conclude = [this] {
-                      return Conclude();
-                    }};
+    return CheckReport{.round = round_, .sums = TakeSums(), .waits = true, .conclude = [this] {
+                         return Conclude();
+                       }};
   }
 
   absl::Status ApplyAdvice(std::span<const double> advice) override {
     if (std::exchange(begins_again_, false)) return absl::OkStatus();
     const absl::Status unfit = Fault("the registry sent advice that does not fit the method");
-    Tape tape = Tape::ToRead(advice);
+    Packer packer = Packer::ToRead(advice);
     const Stage before = stage_;
-    tape.CarryChoice(stage_, Stage::kEnd);
+    packer.CarryChoice(stage_, Stage::kEnd);
     if (!Follows(stage_, before) || !AllFinite(advice)) return unfit;
     if (stage_ == Stage::kEnd) {
-      std::array<double, Rubric::kAdvice> rubric{};
-      tape.Carry(rubric);
-      rubric_ = Rubric::OfAdvice(rubric);
+      std::array<double, ScoreLayout::kAdvice> score_layout{};
+      packer.Carry(score_layout);
+      score_layout_ = ScoreLayout::OfAdvice(score_layout);
       orders_.clear();
-      return tape.was_read_whole() ? absl::OkStatus() : unfit;
+      return packer.was_read_whole() ? absl::OkStatus() : unfit;
     }
     if (stage_ == Stage::kMoments) {
-      counts_ = Read<Counts>(tape, features_);
-      return tape.was_read_whole() ? AdmitTotals(task_, terms_, own_counts_, counts_) : unfit;
+      counts_ = Read<Counts>(packer, features_);
+      return packer.was_read_whole() ? AdmitTotals(task_, coefficients_, own_counts_, counts_)
+                                     : unfit;
     }
     if (stage_ == Stage::kFirstStep) {
-      moments_ = Read<Moments>(tape, ShapeByCounts());
+      moments_ = Read<Moments>(packer, ShapeByCounts());
       SetUp();
     }
     orders_.clear();
     for (const SiteFit& fit : fits_) {
-      if (!fit.CanObey(orders_.emplace_back(Read<Order>(tape, fit.shape())))) return unfit;
+      if (!fit.CanObey(orders_.emplace_back(Read<Order>(packer, fit.shape())))) return unfit;
     }
-    if (stage_ == Stage::kRubric) {
-      findings_.main = Read<Summary>(tape, setup_->shape);
-      if (!setup_->trends.empty()) findings_.trends = Read<Summary>(tape, setup_->shape);
-      findings_.has_unit_dispersion = task_.spec.loss() == v1::LOSS_POISSON &&
-                                      task_.level >= kLevelOfFairCurves &&
-                                      fits_[0].dispersion() == 1;
+    if (stage_ == Stage::kScoreLayout) {
+      found_.main = Read<Summary>(packer, setup_->shape);
+      if (!setup_->trends.empty()) found_.trends = Read<Summary>(packer, setup_->shape);
+      found_.has_unit_dispersion = task_.spec.loss() == v1::LOSS_POISSON &&
+                                   task_.level >= kLevelOfFairCurves && fits_[0].dispersion() == 1;
     }
-    return tape.was_read_whole() ? absl::OkStatus() : unfit;
+    return packer.was_read_whole() ? absl::OkStatus() : unfit;
   }
 
   void SaveOrLoad(Archive& archive) override {
@@ -119,12 +120,12 @@ class SiteLearner final : public Learner {
            (stage == Stage::kSteps && before == stage);
   }
 
-  Shape ShapeByCounts() const { return ShapeOf(task_.spec, terms_, counts_, task_.level); }
+  Shape ShapeByCounts() const { return ShapeOf(task_.spec, coefficients_, counts_, task_.level); }
 
   void SetUp() {
-    setup_ = std::make_unique<Setup>(task_.spec, terms_, ScalingOf(task_.start), counts_, moments_,
-                                     task_.stand_ins, task_.level);
-    site_ = std::make_unique<Site>(task_, *setup_, keys_);
+    setup_ = std::make_unique<Setup>(task_.spec, coefficients_, ScalingOf(task_.start), counts_,
+                                     moments_, task_.stand_ins, task_.level);
+    site_ = std::make_unique<SiteContext>(task_, *setup_, keys_);
     for (const FitPlan& plan : PlanAllFits(task_.spec, *setup_))
       fits_.emplace_back(*site_, plan.ShapeIn(*setup_), plan.left_out);
   }
@@ -135,43 +136,43 @@ class SiteLearner final : public Learner {
       const Shape shape = ShapeByCounts();
       return ExactSums(Written(TakeMoments(task_, shape, counts_.label_mean()), shape));
     }
-    if (stage_ == Stage::kRubric) return SumsForRubric(*site_, fits_);
+    if (stage_ == Stage::kScoreLayout) return SumsForScoreLayout(*site_, fits_);
     if (stage_ == Stage::kEnd) return {};
     Sums sums;
     for (SiteFit& fit : fits_) sums.Append(Sums::Fixed(fit.End()));
     return sums;
   }
 
-  Outcome Conclude() const {
+  SiteResult Conclude() const {
     const bool is_draft = task_.stand_ins && task_.stand_ins->is_draft;
-    Outcome outcome{
+    SiteResult result{
         .trained = std::vector<bool>(task_.graph.own(),
                                      stage_ == Stage::kEnd && (is_draft || fits_[0].has_errors()))};
-    if (!outcome.trained.empty() && !outcome.trained[0]) return outcome;
-    ScoreUnseenRows(*site_, fits_, rubric_, outcome);
-    const v1::SharedEffects shared = DescribeEffects(task_.spec, terms_, *setup_, findings_);
-    const Vector shifts = ShiftsToTrends(*setup_, findings_);
+    if (!result.trained.empty() && !result.trained[0]) return result;
+    ScoreUnseenRows(*site_, fits_, score_layout_, result);
+    const v1::SharedEffects shared = DescribeEffects(task_.spec, coefficients_, *setup_, found_);
+    const Vector shifts = ShiftsToTrends(*setup_, found_);
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       const bool is_reached = site_->is_reached[node];
       const Vector model =
-          setup_->ModelOf(is_reached ? fits_[0].WeightsOf(node) : findings_.main.estimate) + shifts;
-      outcome.weights.insert(outcome.weights.end(), model.begin(), model.end());
+          setup_->ModelOf(is_reached ? fits_[0].WeightsOf(node) : found_.main.estimate) + shifts;
+      result.weights.insert(result.weights.end(), model.begin(), model.end());
       for (int k = 0; !is_draft && k < shared.effects_size(); ++k) {
         const v1::Effect& effect = shared.effects(k);
-        outcome.errors.push_back(is_reached && effect.spread() > 0
-                                     ? std::sqrt(fits_[0].SquaredErrorsOf(node)[k])
-                                     : std::hypot(effect.std_error(), effect.spread()));
+        result.errors.push_back(is_reached && effect.spread() > 0
+                                    ? std::sqrt(fits_[0].SquaredErrorsOf(node)[k])
+                                    : std::hypot(effect.std_error(), effect.spread()));
       }
     }
-    outcome.add_shared_part = [shared](const Scaling& /*scaling*/, v1::Models& models) {
+    result.add_shared_part = [shared](const Scaling& /*scaling*/, v1::Models& models) {
       *models.mutable_shared() = shared;
     };
-    return outcome;
+    return result;
   }
 
   Task task_;
   Index features_;
-  std::vector<Term> terms_;
+  std::vector<Coefficient> coefficients_;
   Counts own_counts_;
   VectorArray keys_;
 
@@ -181,12 +182,12 @@ class SiteLearner final : public Learner {
   Counts counts_;
   Moments moments_;
   std::unique_ptr<Setup> setup_;
-  std::unique_ptr<Site> site_;
+  std::unique_ptr<SiteContext> site_;
   std::deque<SiteFit> fits_;
   std::vector<Order> orders_;
   std::vector<VectorArray*> exchanged_;
-  Findings findings_;
-  Rubric rubric_;
+  Estimates found_;
+  ScoreLayout score_layout_;
 };
 
 }  // namespace

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "common/base/text.h"
-#include "common/method/lockstep.h"
-#include "common/method/multilevel/census.h"
-#include "common/method/multilevel/plan.h"
-#include "common/method/multilevel/shape.h"
+#include "common/method/core/lockstep.h"
+#include "common/method/multilevel/equations/shape.h"
+#include "common/method/multilevel/site/first_totals.h"
+#include "common/method/multilevel/stages.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {
@@ -65,11 +65,13 @@ class MixedModel final : public Method {
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
       const v1::JobSpec& spec, const DataSummary& data) const override {
-    const std::vector<multilevel::Term> terms = multilevel::TermsOf(spec, data.selection);
-    RETURN_IF_ERROR(multilevel::ValidateNames(spec, terms));
+    const std::vector<multilevel::Coefficient> coefficients =
+        multilevel::CoefficientsOf(spec, data.selection);
+    RETURN_IF_ERROR(multilevel::ValidateNames(spec, coefficients));
     const int64_t weights =
-        std::ssize(terms) +
-        multilevel::kCurveSteps * std::ranges::count_if(terms, &multilevel::Term::curves);
+        std::ssize(coefficients) +
+        multilevel::kCurveSteps *
+            std::ranges::count_if(coefficients, &multilevel::Coefficient::curves);
     if (weights <= kMostSharedWeights) return multilevel::MakeCoordinator(spec, data);
     return BadInput(
         "multilevel would have {}, counting seven for a curve, and may have {}; use fewer features "
@@ -86,7 +88,8 @@ class MixedModel final : public Method {
 
   absl::Status AdmitOwnTotals(const Task& task) const override {
     const multilevel::Counts own = multilevel::CountRows(task);
-    return multilevel::AdmitTotals(task, multilevel::TermsOf(task.spec, task.selection), own, own);
+    return multilevel::AdmitTotals(task, multilevel::CoefficientsOf(task.spec, task.selection), own,
+                                   own);
   }
 
   int Fits(const v1::JobSpec& spec) const override { return 1 + FoldsOf(spec); }
@@ -107,11 +110,13 @@ class MixedModel final : public Method {
   }
 
   double TotalSize(const v1::JobSpec& spec, const DataSummary& data) const override {
-    const std::vector<multilevel::Term> terms = multilevel::TermsOf(spec, data.selection);
-    const auto linear = static_cast<double>(terms.size());
+    const std::vector<multilevel::Coefficient> coefficients =
+        multilevel::CoefficientsOf(spec, data.selection);
+    const auto linear = static_cast<double>(coefficients.size());
     double shared = linear;
-    for (size_t k = 0; k < std::min(terms.size(), data.scaling.scales.size()); ++k)
-      shared += terms[k].curves && !IsOfZeroAndOne(data.scaling, k) ? multilevel::kCurveSteps : 0;
+    for (size_t k = 0; k < std::min(coefficients.size(), data.scaling.scales.size()); ++k)
+      shared +=
+          coefficients[k].curves && !IsOfZeroAndOne(data.scaling, k) ? multilevel::kCurveSteps : 0;
     // Such a job is refused for its width.
     if (shared > kMostSharedWeights) return 0;
     const auto size_of = [](double weights) {

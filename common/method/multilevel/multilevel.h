@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "common/method/method.h"
+#include "common/method/core/method.h"
 
 namespace netfed {
 

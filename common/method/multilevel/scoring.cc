@@ -3,10 +3,10 @@
 #include <memory>
 #include <vector>
 
-#include "common/method/multilevel/alone.h"
-#include "common/method/multilevel/plan.h"
+#include "common/method/multilevel/site/alone.h"
+#include "common/method/multilevel/stages.h"
 #include "common/method/scores/sheet.h"
-#include "common/model/model.h"
+#include "common/model/core/model.h"
 
 namespace netfed::multilevel {
 namespace {
@@ -30,19 +30,19 @@ std::vector<ScoredFold> ScoredFolds(const Task& task) {
 // One node's rows of one fold at a time.
 class UnseenRows {
  public:
-  explicit UnseenRows(const Site& site)
+  explicit UnseenRows(const SiteContext& site)
       : site_(site), scorer_(MakeScorer(site.task.spec)), likelihood_(site.task.spec) {}
 
   // False if there are none. The node alone is given the bends that the `own` fit has found without
   // these rows, so that no gain over it is a curve's.
   bool Take(uint32_t node, int8_t fold, const SiteFit& own) {
-    unseen_ = site_.design.Unseen(node, fold, scorer_->needs_learnt_rows(), scored_);
+    unseen_ = site_.dealt_rows.Unseen(node, fold, scorer_->needs_learnt_rows(), scored_);
     if (unseen_ == 0) return false;
     const Shape& shape = site_.setup.shape;
     const bool has_bends = shape.has_fair_curves && !shape.curved.empty();
     bends_ =
         has_bends ? site_.setup.BendsOf(own.WeightsOf(node)) : Vector::Zero(shape.linear).eval();
-    site_.design.Learnt(node, fold, bends_.size(), learnt_);
+    site_.dealt_rows.Learnt(node, fold, bends_.size(), learnt_);
     if (!has_bends) return true;
     for (Index r = 0; r < learnt_.x.rows(); ++r)
       learnt_.responses[r].offset += learnt_.x.row(r).dot(bends_);
@@ -68,7 +68,7 @@ class UnseenRows {
   Sums NewTally() const { return scorer_->NewTally(); }
 
  private:
-  const Site& site_;
+  const SiteContext& site_;
   std::unique_ptr<Scorer> scorer_;
   Likelihood likelihood_;
   Sample learnt_;
@@ -80,10 +80,10 @@ class UnseenRows {
 
 }  // namespace
 
-Sums SumsForRubric(const Site& site, const std::deque<SiteFit>& fits) {
+Sums SumsForScoreLayout(const SiteContext& site, const std::deque<SiteFit>& fits) {
   const std::vector<ScoredFold> folds = ScoredFolds(site.task);
-  std::vector<Sums> parts(site.shards.size(), Sums(Rubric::kSums));
-  site.shards.Run([&](size_t shard, uint32_t first, uint32_t last) {
+  std::vector<Sums> parts(site.batches.size(), Sums(ScoreLayout::kSums));
+  site.batches.Run([&](size_t batch, uint32_t first, uint32_t last) {
     UnseenRows rows(site);
     Sums unused = rows.NewTally();
     RowScores each;
@@ -92,45 +92,46 @@ Sums SumsForRubric(const Site& site, const std::deque<SiteFit>& fits) {
         if (!rows.Take(node, scored.fold, fits[scored.own])) continue;
         each.Clear();
         rows.Score(Vector::Zero(site.setup.shape.linear), unused, each);
-        Rubric::AddLabels(each, parts[shard]);
+        ScoreLayout::AddLabels(each, parts[batch]);
         const Matrix alone = rows.has_others() ? rows.LearnAlone(kRidges.size()) : Matrix();
         for (Index ridge = 0; ridge < alone.cols(); ++ridge) {
           each.Clear();
           rows.Score(alone.col(ridge), unused, each);
-          Rubric::AddAlone(ridge, each, parts[shard]);
+          ScoreLayout::AddAlone(ridge, each, parts[batch]);
         }
       }
     }
   });
-  for (size_t shard = 1; shard < parts.size(); ++shard) parts[0].Add(parts[shard]);
+  for (size_t batch = 1; batch < parts.size(); ++batch) parts[0].Add(parts[batch]);
   return parts[0];
 }
 
-void ScoreUnseenRows(const Site& site, const std::deque<SiteFit>& fits, const Rubric& rubric,
-                     Outcome& outcome) {
+void ScoreUnseenRows(const SiteContext& site, const std::deque<SiteFit>& fits,
+                     const ScoreLayout& score_layout, SiteResult& result) {
   if (PlanFits(site.task.spec).size() == 1) return;
   const std::vector<ScoredFold> folds = ScoredFolds(site.task);
   const auto model = MakeModel(site.task.spec, site.task.rows.features());
-  outcome.losses.resize(site.task.graph.own());
-  std::vector<ScoreSheet> sheets(site.shards.size(),
-                                 ScoreSheet(site.task, *model, rubric, outcome.losses));
-  site.shards.Run([&](size_t shard, uint32_t first, uint32_t last) {
+  result.losses.resize(site.task.graph.own());
+  std::vector<ScoreSheet> sheets(site.batches.size(),
+                                 ScoreSheet(site.task, *model, score_layout, result.losses));
+  site.batches.Run([&](size_t batch, uint32_t first, uint32_t last) {
     UnseenRows rows(site);
     for (uint32_t node = first; node < last; ++node) {
       for (const ScoredFold& scored : folds) {
         if (!rows.Take(node, scored.fold, fits[scored.own])) continue;
-        sheets[shard].Add(
+        sheets[batch].Add(
             node, scored.fold, rows.has_others(), [&](Fit fit, Sums& tally, RowScores& each) {
               if (fit == kAloneFit)
-                return rows.Score(rows.LearnAlone(rubric.ridge + 1).rightCols(1), tally, each);
+                return rows.Score(rows.LearnAlone(score_layout.ridge + 1).rightCols(1), tally,
+                                  each);
               rows.Score(fits[fit == kOwnFit ? scored.own : scored.pooled].WeightsOf(node), tally,
                          each);
             });
       }
     }
   });
-  for (size_t shard = 1; shard < sheets.size(); ++shard) sheets[0].Add(sheets[shard]);
-  outcome.sums = sheets[0].TakeSums();
+  for (size_t batch = 1; batch < sheets.size(); ++batch) sheets[0].Add(sheets[batch]);
+  result.sums = sheets[0].TakeSums();
 }
 
 }  // namespace netfed::multilevel

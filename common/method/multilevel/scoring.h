@@ -3,20 +3,20 @@
 
 #include <deque>
 
-#include "common/method/learner.h"
-#include "common/method/multilevel/site.h"
-#include "common/method/multilevel/site_fit.h"
-#include "common/method/scores/rubric.h"
+#include "common/method/core/learner.h"
+#include "common/method/multilevel/site/site_context.h"
+#include "common/method/multilevel/site/site_fit.h"
+#include "common/method/scores/score_layout.h"
 
 namespace netfed::multilevel {
 
-// A site's part in the total that gives the Rubric.
-Sums SumsForRubric(const Site& site, const std::deque<SiteFit>& fits);
+// A site's part in the total that gives the ScoreLayout.
+Sums SumsForScoreLayout(const SiteContext& site, const std::deque<SiteFit>& fits);
 
-// Adds the site's score sheet to its outcome, if the job has scores. The fits are those of
+// Adds the site's score sheet to its result, if the job has scores. The fits are those of
 // PlanAllFits.
-void ScoreUnseenRows(const Site& site, const std::deque<SiteFit>& fits, const Rubric& rubric,
-                     Outcome& outcome);
+void ScoreUnseenRows(const SiteContext& site, const std::deque<SiteFit>& fits,
+                     const ScoreLayout& score_layout, SiteResult& result);
 
 }  // namespace netfed::multilevel
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/interruption.h"
-#include "common/privacy/plan.h"
+#include "common/disclosure/noise/budget_shares.h"
+#include "common/platform/base/interruption.h"
 
 namespace netfed::privacy {
 namespace {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/privacy/frame.h"
-#include "common/privacy/noisy_sums.h"
+#include "common/disclosure/noise/frame.h"
+#include "common/disclosure/noise/noisy_sums.h"
 
 namespace netfed::privacy {
 

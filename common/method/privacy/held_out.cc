@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/lockstep.h"
-#include "common/method/scores/outcome.h"
+#include "common/method/core/lockstep.h"
+#include "common/method/scores/verdict_text.h"
 #include "common/numeric/student.h"
 
 namespace netfed::privacy {
@@ -116,8 +116,8 @@ absl::StatusOr<std::optional<v1::Scores>> ScoresOf(const v1::JobSpec& spec, cons
     const double error = std::sqrt(noises * noise * noise + rows * scatter) / (rows * mean(loss));
     v1::Gain gain;
     gain.set_estimate(1 - ratio);
-    gain.set_lower(1 - ratio - ReachOf95(kInfinity) * error);
-    gain.set_upper(std::min(1 - ratio + ReachOf95(kInfinity) * error, 1.0));
+    gain.set_lower(1 - ratio - CriticalValue(kInfinity) * error);
+    gain.set_upper(std::min(1 - ratio + CriticalValue(kInfinity) * error, 1.0));
     return gain;
   };
 

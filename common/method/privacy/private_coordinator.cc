@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "common/method/lockstep.h"
+#include "common/method/core/lockstep.h"
 #include "common/method/privacy/held_out.h"
 #include "common/method/privacy/private_job.h"
 #include "common/method/privacy/stages.h"

@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "common/method/method.h"
-#include "common/privacy/curator.h"
+#include "common/disclosure/noise/curator.h"
+#include "common/method/core/method.h"
 
 namespace netfed {
 

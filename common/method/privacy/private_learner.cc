@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/lockstep.h"
+#include "common/method/core/lockstep.h"
 #include "common/method/privacy/held_out.h"
 #include "common/method/privacy/private_job.h"
 #include "common/method/privacy/stages.h"
-#include "common/model/model.h"
+#include "common/model/core/model.h"
 
 namespace netfed {
 
@@ -27,20 +27,21 @@ class PrivateLearner final : public Learner {
     return StepOf(stage_) ? fit_->learner->Send(to_peers) : absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
+  absl::StatusOr<std::optional<CheckReport>> Receive(
+      std::span<const v1::Parcel> from_peers) override {
     if (!StepOf(stage_)) {
-      return Standing{
+      return CheckReport{
           .round = ++round_, .sums = Sums::Fixed(sums_), .waits = true, .conclude = [this] {
             return stage_ == Stage::kScores ? result_ : Conclude();
           }};
     }
-    ASSIGN_OR_RETURN(std::optional<Standing> standing, fit_->learner->Receive(from_peers));
-    if (!standing) return standing;
-    fit_->conclude = std::exchange(standing->conclude, [this] { return Conclude(); });
-    standing->round = round_ = rounds_before_ + standing->round;
-    standing->waits = true;
-    standing->is_last = false;
-    return standing;
+    ASSIGN_OR_RETURN(std::optional<CheckReport> check_report, fit_->learner->Receive(from_peers));
+    if (!check_report) return check_report;
+    fit_->conclude = std::exchange(check_report->conclude, [this] { return Conclude(); });
+    check_report->round = round_ = rounds_before_ + check_report->round;
+    check_report->waits = true;
+    check_report->is_last = false;
+    return check_report;
   }
 
   absl::Status ApplyAdvice(std::span<const double> advice) override {
@@ -83,7 +84,7 @@ class PrivateLearner final : public Learner {
     v1::JobSpec spec;
     Rows rows;
     std::unique_ptr<Learner> learner;
-    std::function<Outcome()> conclude;
+    std::function<SiteResult()> conclude;
   };
 
   absl::Status EndStage(std::span<const double> total) {
@@ -94,16 +95,16 @@ class PrivateLearner final : public Learner {
                        ReleaseScores(task_.spec, quadratics_, PointsOf(result_), total, curator_));
       return absl::OkStatus();
     }
-    Outcome outcome = Conclude();
-    if (outcome.weights.empty()) return Fault("the registry ended a fit that had no models");
+    SiteResult result = Conclude();
+    if (result.weights.empty()) return Fault("the registry ended a fit that had no models");
     if (stage_ == Stage::kLastFit) {
-      result_ = std::move(outcome);
+      result_ = std::move(result);
       return absl::OkStatus();
     }
-    quadratics_.MoveTo(PointsOf(outcome));
-    draft_ = std::move(outcome.weights);
+    quadratics_.MoveTo(PointsOf(result));
+    draft_ = std::move(result.weights);
     v1::Models shared;
-    if (outcome.add_shared_part) outcome.add_shared_part(ScalingOf(task_.start), shared);
+    if (result.add_shared_part) result.add_shared_part(ScalingOf(task_.start), shared);
     draft_effects_.clear();
     for (const v1::Effect& effect : shared.shared().effects())
       draft_effects_.push_back(effect.estimate());
@@ -152,31 +153,31 @@ class PrivateLearner final : public Learner {
     return rows;
   }
 
-  RowMatrix PointsOf(const Outcome& outcome) const {
+  RowMatrix PointsOf(const SiteResult& result) const {
     const size_t width = task_.rows.dimension();
     RowMatrix points(slots_.size(), quadratics_.frame().size());
     for (Eigen::Index node = 0; node < points.rows(); ++node)
       points.row(node) = quadratics_.frame().PointOf(
-          AsVector(std::span(outcome.weights).subspan(slots_[node] * width, width)));
+          AsVector(std::span(result.weights).subspan(slots_[node] * width, width)));
     return points;
   }
 
   // Three steps need not reach the optimum, and the last one shows how far off that may still be.
-  Outcome Conclude() const {
+  SiteResult Conclude() const {
     if (!fit_ || !fit_->conclude) return {.trained = std::vector<bool>(task_.graph.own())};
-    Outcome outcome = fit_->conclude();
-    if (outcome.errors.size() != draft_.size()) return outcome;
+    SiteResult result = fit_->conclude();
+    if (result.errors.size() != draft_.size()) return result;
     const Scaling scaling = ScalingOf(task_.start);
     const std::vector<double> shortfall = quadratics_.ErrorsOfShortfall(scaling);
     std::vector<double> way(task_.rows.dimension());
     for (size_t first = 0; first < draft_.size(); first += way.size()) {
       for (size_t k = 0; k < way.size(); ++k)
-        way[k] = outcome.weights[first + k] - draft_[first + k];
+        way[k] = result.weights[first + k] - draft_[first + k];
       scaling.ToDataUnits(way);
       for (size_t k = 0; k < way.size(); ++k)
-        outcome.errors[first + k] = std::hypot(outcome.errors[first + k], way[k], shortfall[k]);
+        result.errors[first + k] = std::hypot(result.errors[first + k], way[k], shortfall[k]);
     }
-    return outcome;
+    return result;
   }
 
   Task task_;
@@ -191,7 +192,7 @@ class PrivateLearner final : public Learner {
   std::unique_ptr<Fit> fit_;
   std::vector<double> draft_;  // The weights of the fit before.
   std::vector<double> draft_effects_;
-  Outcome result_;
+  SiteResult result_;
 };
 
 }  // namespace

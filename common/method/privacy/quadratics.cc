@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/method/lockstep.h"
-#include "common/method/matrix_archive.h"
+#include "common/method/core/lockstep.h"
+#include "common/method/core/matrix_archive.h"
 
 namespace netfed::privacy {
 namespace {

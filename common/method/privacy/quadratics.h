@@ -3,10 +3,10 @@
 
 #include <vector>
 
-#include "common/method/archive.h"
-#include "common/method/learner.h"
+#include "common/disclosure/noise/curator.h"
+#include "common/method/core/archive.h"
+#include "common/method/core/learner.h"
 #include "common/method/privacy/curvature.h"
-#include "common/privacy/curator.h"
 
 namespace netfed::privacy {
 

@@ -1,8 +1,8 @@
 #ifndef NETFED_COMMON_METHOD_PRIVACY_STAGES_H_
 #define NETFED_COMMON_METHOD_PRIVACY_STAGES_H_
 
-#include "common/method/learner.h"
-#include "common/privacy/frame.h"
+#include "common/disclosure/noise/frame.h"
+#include "common/method/core/learner.h"
 
 namespace netfed::privacy {
 

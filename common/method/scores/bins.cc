@@ -32,8 +32,8 @@ std::vector<size_t> EndsOfRuns(std::span<const double> sizes, double least) {
 
 }  // namespace
 
-PredictionBins::PredictionBins(const v1::JobSpec& spec, const Rubric& rubric)
-    : rubric_(rubric),
+PredictionBins::PredictionBins(const v1::JobSpec& spec, const ScoreLayout& score_layout)
+    : score_layout_(score_layout),
       has_classes_(LabelKindOf(spec) == LabelKind::kClass),
       predictions_of_row_(spec.loss() == v1::LOSS_SOFTMAX ? spec.classes_size() : 1),
       bins_(kBins, EmptyBin()) {}
@@ -41,8 +41,9 @@ PredictionBins::PredictionBins(const v1::JobSpec& spec, const Rubric& rubric)
 // Bins are narrow in the middle, and widen outwards.
 size_t PredictionBins::BinOf(double expected) const {
   constexpr double kReach = 4;
-  const double place = std::asinh(has_classes_ ? 2 * std::log(expected / (1 - expected))
-                                               : 4 * (expected - rubric_.centre) / rubric_.scale);
+  const double place =
+      std::asinh(has_classes_ ? 2 * std::log(expected / (1 - expected))
+                              : 4 * (expected - score_layout_.centre) / score_layout_.scale);
   return static_cast<size_t>(std::fmin(std::fmax((place / kReach + 1) * kBins / 2, 0), kBins - 1));
 }
 

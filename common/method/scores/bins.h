@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "common/aggregate/sums.h"
-#include "common/method/scores/rubric.h"
-#include "common/model/loss/scores.h"
+#include "common/disclosure/totals/sums.h"
+#include "common/method/scores/score_layout.h"
+#include "common/model/loss/scorer.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed {
@@ -19,7 +19,7 @@ class PredictionBins {
   static constexpr size_t kBins = 120;
   static constexpr size_t kSums = 5 * kBins;
 
-  PredictionBins(const v1::JobSpec& spec, const Rubric& rubric);
+  PredictionBins(const v1::JobSpec& spec, const ScoreLayout& score_layout);
 
   void Add(const RowScores& rows);
   void Add(const PredictionBins& other);
@@ -33,7 +33,7 @@ class PredictionBins {
  private:
   size_t BinOf(double expected) const;
 
-  Rubric rubric_;
+  ScoreLayout score_layout_;
   bool has_classes_;
   int predictions_of_row_;
   std::vector<Sums> bins_;

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <span>
 
-#include "common/aggregate/sums.h"
-#include "common/model/loss/scores.h"
+#include "common/disclosure/totals/sums.h"
+#include "common/model/loss/scorer.h"
 
 namespace netfed {
 

@@ -5,8 +5,8 @@
 #include <numbers>
 #include <utility>
 
-#include "common/method/scores/outcome.h"
 #include "common/method/scores/paired.h"
+#include "common/method/scores/verdict_text.h"
 #include "common/numeric/split_mix.h"
 #include "common/numeric/student.h"
 
@@ -22,8 +22,8 @@ Sums EmptyBlock() { return Sums(kBlockRows, 1); }
 // cross-validation. A row is both scored and learnt from, which doubles the variance of the gain
 // between two fits that are nearly the same. And the fit was picked from several, for which
 // Bonferroni's rule allows.
-double ReachOnFolds(double freedom, int choices) {
-  return std::max(std::numbers::sqrt2 * ReachOf95(freedom), ReachOfTail(0.05 / choices, freedom));
+double CriticalValueOnFolds(double df, int choices) {
+  return std::max(std::numbers::sqrt2 * CriticalValue(df), StudentQuantile(0.05 / choices, df));
 }
 
 v1::Gain GainOf(const Model& model, const Paired& paired, double reach) {
@@ -41,32 +41,32 @@ v1::Gain GainOf(const Model& model, const Paired& paired, double reach) {
   return gain;
 }
 
-void AddGains(const Model& model, const Contest& contest, const Paired& over_one_model,
+void AddGains(const Model& model, const ScoringSetup& setup, const Paired& over_one_model,
               const Paired& over_alone, v1::Scores& scores) {
   // Between two perfect fits, the differences are only rounding.
   const auto gain = [&](const Paired& paired, const v1::Score& baseline, double reach) {
     return IsPerfect(baseline) && IsPerfect(scores.netfed()) ? v1::Gain()
                                                              : GainOf(model, paired, reach);
   };
-  if (const double freedom = over_one_model.pairs - 1; freedom > 0) {
+  if (const double df = over_one_model.pairs - 1; df > 0) {
     *scores.mutable_gain_over_one_model() =
         gain(over_one_model, scores.one_model(),
-             contest.by_holdout ? ReachOf95(freedom) : ReachOnFolds(freedom, contest.choices));
+             setup.by_holdout ? CriticalValue(df) : CriticalValueOnFolds(df, setup.choices));
   }
   // This needs no correction for netfed's choice of lambda, as the baseline chose its ridge too.
-  if (const double freedom = over_alone.pairs - 1; freedom > 0)
-    *scores.mutable_gain_over_alone() = gain(over_alone, scores.alone(), ReachOf95(freedom));
+  if (const double df = over_alone.pairs - 1; df > 0)
+    *scores.mutable_gain_over_alone() = gain(over_alone, scores.alone(), CriticalValue(df));
 }
 
 }  // namespace
 
-ScoreSheet::ScoreSheet(const Task& task, const Model& model, const Rubric& rubric,
+ScoreSheet::ScoreSheet(const Task& task, const Model& model, const ScoreLayout& score_layout,
                        std::span<NodeLosses> losses)
     : task_(task),
       losses_(losses),
       over_one_model_(Paired::kSums),
       over_alone_(Paired::kSums),
-      bins_(task.spec, rubric),
+      bins_(task.spec, score_layout),
       blocks_(kBlocks, EmptyBlock()) {
   tallies_.fill(model.NewTally());
 }
@@ -128,7 +128,7 @@ Sums ScoreSheet::TakeSums() const {
   return sums;
 }
 
-void AddScores(const Model& model, const Contest& contest, std::span<const double> total,
+void AddScores(const Model& model, const ScoringSetup& setup, std::span<const double> total,
                v1::JobStatus& status) {
   const size_t tally_size = model.NewTally().size();
   if (total.size() !=
@@ -140,7 +140,7 @@ void AddScores(const Model& model, const Contest& contest, std::span<const doubl
   };
 
   v1::Scores& scores = *status.mutable_scores();
-  scores.set_source(contest.by_holdout ? "holdout" : "cross_validation");
+  scores.set_source(setup.by_holdout ? "holdout" : "cross_validation");
   scores.set_rows(std::llround(total[0]));
   *scores.mutable_netfed() = model.ScoreOf(take(tally_size));
   *scores.mutable_one_model() = model.ScoreOf(take(tally_size));
@@ -150,14 +150,14 @@ void AddScores(const Model& model, const Contest& contest, std::span<const doubl
 
   const Paired over_one_model = Paired::Of(take(Paired::kSums));
   const Paired over_alone = Paired::Of(take(Paired::kSums));
-  AddGains(model, contest, over_one_model, over_alone, scores);
+  AddGains(model, setup, over_one_model, over_alone, scores);
   PredictionBins::Describe(take(PredictionBins::kSums), scores);
   while (!total.empty()) {
     const std::span<const double> block = take(kBlockSums);
     if (block[kBlockRows] > 0)
       scores.add_block_losses(model.LossOfMean(block[kBlockLoss] / block[kBlockWeight]));
   }
-  AddOutcome(contest.subject, model.LossOfMean(over_alone.baseline - over_alone.gain), scores);
+  AddOutcome(setup.subject, model.LossOfMean(over_alone.baseline - over_alone.gain), scores);
 }
 
 }  // namespace netfed

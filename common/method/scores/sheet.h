@@ -8,10 +8,10 @@
 #include <string_view>
 #include <vector>
 
-#include "common/method/learner.h"
+#include "common/method/core/learner.h"
 #include "common/method/scores/bins.h"
-#include "common/method/scores/rubric.h"
-#include "common/model/model.h"
+#include "common/method/scores/score_layout.h"
+#include "common/model/core/model.h"
 
 namespace netfed {
 
@@ -25,7 +25,7 @@ class ScoreSheet {
   using Scoring = std::function<void(Fit fit, Sums& tally, RowScores& each)>;
 
   // `losses` has an entry for each own node. It and the task must outlive the sheet.
-  ScoreSheet(const Task& task, const Model& model, const Rubric& rubric,
+  ScoreSheet(const Task& task, const Model& model, const ScoreLayout& score_layout,
              std::span<NodeLosses> losses);
 
   // Scores the node's rows of one fold. It `has_alone` if it has others to learn from.
@@ -50,14 +50,14 @@ class ScoreSheet {
 };
 
 // How a job came by its scores.
-struct Contest {
+struct ScoringSetup {
   std::string_view subject;  // What is to have helped: "graph".
   bool by_holdout = false;
   int choices = 1;  // How many fits its own was picked from, by their losses on the folds.
 };
 
 // Puts the scores in the status, if `total` is that of all sites' sheets and they have any rows.
-void AddScores(const Model& model, const Contest& contest, std::span<const double> total,
+void AddScores(const Model& model, const ScoringSetup& setup, std::span<const double> total,
                v1::JobStatus& status);
 
 }  // namespace netfed

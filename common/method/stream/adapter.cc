@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/lockstep.h"
+#include "common/method/core/lockstep.h"
 #include "common/method/stream/stream.h"
 
 namespace netfed::stream {

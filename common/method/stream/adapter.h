@@ -4,8 +4,8 @@
 #include <memory>
 #include <span>
 
-#include "common/data/rows.h"
-#include "common/method/archive.h"
+#include "common/design/rows.h"
+#include "common/method/core/archive.h"
 #include "common/model/loss/row_loss.h"
 
 namespace netfed::stream {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "common/method/lockstep.h"
+#include "common/method/core/lockstep.h"
 
 namespace netfed::stream {
 

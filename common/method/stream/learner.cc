@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/text.h"
 #include "common/method/stream/adapter.h"
 #include "common/method/stream/combiner.h"
 #include "common/method/stream/stream.h"
+#include "common/platform/base/text.h"
 
 namespace netfed::stream {
 namespace {
@@ -83,7 +83,7 @@ class StreamLearner final : public LiveLearner {
     return sums;
   }
 
-  Outcome Models() const override { return {.weights = w_.values(), .trained = Trained()}; }
+  SiteResult Models() const override { return {.weights = w_.values(), .trained = Trained()}; }
 
   void SaveOrLoad(Archive& archive) override {
     archive.SaveOrLoad("w", w_.values());
@@ -146,14 +146,15 @@ class Replay final : public Learner, private RowSource {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
+  absl::StatusOr<std::optional<CheckReport>> Receive(
+      std::span<const v1::Parcel> from_peers) override {
     for (size_t p = 0; p < from_peers.size(); ++p) RETURN_IF_ERROR(learner_.Hear(p, from_peers[p]));
     learner_.Combine();
     if (!IsCheckRound(round_, last_round_)) return std::nullopt;
-    return Standing{.round = round_,
-                    .sums = learner_.TakeSums(),
-                    .is_last = round_ == last_round_,
-                    .conclude = [models = learner_.Models()] { return models; }};
+    return CheckReport{.round = round_,
+                       .sums = learner_.TakeSums(),
+                       .is_last = round_ == last_round_,
+                       .conclude = [models = learner_.Models()] { return models; }};
   }
 
   void SaveOrLoad(Archive& archive) override {

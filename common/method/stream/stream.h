@@ -1,7 +1,7 @@
 #ifndef NETFED_COMMON_METHOD_STREAM_STREAM_H_
 #define NETFED_COMMON_METHOD_STREAM_STREAM_H_
 
-#include "common/method/method.h"
+#include "common/method/core/method.h"
 
 // The streams diffusion, joint_sparse and multitask_lms. In each round a node adapts its model w to
 // its next rows, which gives psi, and then combines its neighbours' psi into a new w. The three
@@ -34,7 +34,7 @@ int64_t LastRound(const v1::JobSpec& spec, int64_t most_rows);
 std::unique_ptr<Learner> MakeLearner(const Task& task);
 std::unique_ptr<LiveLearner> MakeLiveLearner(const Task& task);
 absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(const v1::JobSpec& spec,
-                                                             const DataSummary& totals);
+                                                             const DataSummary& data);
 
 }  // namespace stream
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "common/method/lockstep.h"
+#include "common/method/core/lockstep.h"
 #include "common/method/subspace/penalty.h"
 
 namespace netfed::subspace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/table/text/csv_writer.h"
+#include "common/io/table/text/csv_writer.h"
 
 namespace netfed::subspace {
 

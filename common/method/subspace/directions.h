@@ -3,9 +3,9 @@
 
 #include <string>
 
-#include "common/base/status.h"
-#include "common/data/scaling.h"
+#include "common/design/scaling.h"
 #include "common/numeric/dense.h"
+#include "common/platform/base/status.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed::subspace {

@@ -6,7 +6,7 @@ namespace netfed::subspace {
 
 // With v = (R + ridge I)^(1/2) p the penalty is |v|^2: a ridge problem in changed features, whose
 // answer lies in the span of their rows.
-void Fit(const LinearLoss& loss, const Penalty& penalty, NewtonSolver& newton,
+void Fit(const LinearObjective& loss, const Penalty& penalty, NewtonSolver& newton,
          Eigen::Ref<Vector> w) {
   const Eigen::Index rows = loss.x.rows();
   const Eigen::Index features = loss.penalised;
@@ -26,13 +26,14 @@ void Fit(const LinearLoss& loss, const Penalty& penalty, NewtonSolver& newton,
   Vector z(kept + intercepts);
   z.head(kept) = v.transpose();
   z.tail(intercepts) = w.tail(intercepts);
-  const LinearLoss ridge = {.loss = loss.loss,
-                            .x = {table.data(), rows, z.size(), Eigen::OuterStride<>(z.size())},
-                            .responses = loss.responses,
-                            .mean_weight = loss.mean_weight,
-                            .row_weight = loss.row_weight,
-                            .ridge = 1,
-                            .penalised = kept};
+  const LinearObjective ridge = {
+      .loss = loss.loss,
+      .x = {table.data(), rows, z.size(), Eigen::OuterStride<>(z.size())},
+      .responses = loss.responses,
+      .mean_weight = loss.mean_weight,
+      .row_weight = loss.row_weight,
+      .ridge = 1,
+      .penalised = kept};
   // The stiffness holds back the intercept of a node with one class, which has no finite optimum.
   const Vector origin = Vector::Zero(z.size());
   newton.Solve({.loss = ridge, .anchor = origin, .stiffness = 1e-12, .reduction = 1e-9}, z);

@@ -30,15 +30,16 @@ class SubspaceLearner final : public Learner {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
+  absl::StatusOr<std::optional<CheckReport>> Receive(
+      std::span<const v1::Parcel> from_peers) override {
     RETURN_IF_ERROR(consensus_->Receive(exchange_, from_peers));
     exchange_ = (exchange_ + 1) % consensus_->exchanges();
     if (exchange_ > 0) return std::nullopt;
     // A round is much work, so each is a check.
-    return Standing{.round = round_,
-                    .sums = TakeSums(),
-                    .is_last = round_ == task_.spec.max_rounds(),
-                    .conclude = [models = Models()] { return models; }};
+    return CheckReport{.round = round_,
+                       .sums = TakeSums(),
+                       .is_last = round_ == task_.spec.max_rounds(),
+                       .conclude = [models = Models()] { return models; }};
   }
 
   absl::Status ApplyAdvice(std::span<const double> advice) override {
@@ -99,8 +100,8 @@ class SubspaceLearner final : public Learner {
     return sums;
   }
 
-  Outcome Models() const {
-    Outcome outcome{.weights = w_.values()};
+  SiteResult Models() const {
+    SiteResult result{.weights = w_.values()};
     // Each component's basis comes from the site of its first node.
     std::vector<std::pair<std::string, Matrix>> bases;
     std::set<uint32_t> done;
@@ -108,23 +109,23 @@ class SubspaceLearner final : public Learner {
       if (tree.parent) done.insert(tree.component);
     }
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
-      outcome.trained.push_back(task_.rows.count(node) > 0);
+      result.trained.push_back(task_.rows.count(node) > 0);
       if (!done.insert(task_.graph.components[node]).second) continue;
       const Matrix& directions = consensus_->PenaltyOf(node).directions;
       bases.emplace_back(task_.graph.nodes[node], directions.leftCols(std::min<Eigen::Index>(
                                                       spec_.rank(), directions.cols())));
     }
-    outcome.add_shared_part = [bases = std::move(bases)](const Scaling& scaling,
-                                                         v1::Models& models) {
+    result.add_shared_part = [bases = std::move(bases)](const Scaling& scaling,
+                                                        v1::Models& models) {
       for (const auto& [component, basis] : bases) AddDirections(component, basis, scaling, models);
     };
-    return outcome;
+    return result;
   }
 
   Task task_;
   const v1::Subspace& spec_;
   Eigen::Index features_;
-  LinearLossMaker losses_;
+  LinearObjectives losses_;
   std::vector<bool> near_rows_;
   NewtonSolver newton_;
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/text.h"
-#include "common/method/label_check.h"
-#include "common/method/lockstep.h"
+#include "common/method/core/label_check.h"
+#include "common/method/core/lockstep.h"
 #include "common/method/subspace/directions.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace subspace {
@@ -87,16 +87,16 @@ class SharedSubspace final : public Method {
   }
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
-      const v1::JobSpec& spec, const DataSummary& totals) const override {
-    if (spec.subspace().rank() > totals.features) {
+      const v1::JobSpec& spec, const DataSummary& data) const override {
+    if (spec.subspace().rank() > data.features) {
       return BadInput("subspace.rank is {}, but the data has only {}; lower it",
-                      spec.subspace().rank(), Count(totals.features, "feature"));
+                      spec.subspace().rank(), Count(data.features, "feature"));
     }
-    if (spec.subspace().consensus() == v1::CONSENSUS_ADMM && totals.features > kMostAdmmFeatures) {
+    if (spec.subspace().consensus() == v1::CONSENSUS_ADMM && data.features > kMostAdmmFeatures) {
       return BadInput("subspace.consensus admm takes at most {} features, not {}; use exact",
-                      kMostAdmmFeatures, totals.features);
+                      kMostAdmmFeatures, data.features);
     }
-    return WithLabelCheck(spec, totals, std::make_unique<SubspaceCoordinator>(spec));
+    return WithLabelCheck(spec, data, std::make_unique<SubspaceCoordinator>(spec));
   }
 
   std::unique_ptr<Learner> MakeLearner(const Task& task) const override {

@@ -1,7 +1,7 @@
 #ifndef NETFED_COMMON_METHOD_SUBSPACE_SUBSPACE_H_
 #define NETFED_COMMON_METHOD_SUBSPACE_SUBSPACE_H_
 
-#include "common/method/method.h"
+#include "common/method/core/method.h"
 
 // Learning models that lie near one subspace, after Hua, Li and Shen's distributed multitask
 // learning. In a round each node minimises L(w) + w'Rw, the nodes of a component agree on Z, the

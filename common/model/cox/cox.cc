@@ -1,6 +1,6 @@
 #include "common/model/cox/cox.h"
 
-#include "common/data/node_rows.h"
+#include "common/design/node_rows.h"
 #include "common/model/layered/supervised.h"
 #include "common/numeric/vector_array.h"
 

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "common/model/loss/scores.h"
-#include "common/model/model.h"
+#include "common/model/core/model.h"
+#include "common/model/loss/scorer.h"
 
 namespace netfed {
 

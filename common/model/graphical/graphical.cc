@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/base/text.h"
-#include "common/data/node_rows.h"
+#include "common/design/node_rows.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

@@ -1,7 +1,7 @@
 #ifndef NETFED_COMMON_MODEL_GRAPHICAL_GRAPHICAL_H_
 #define NETFED_COMMON_MODEL_GRAPHICAL_GRAPHICAL_H_
 
-#include "common/model/model.h"
+#include "common/model/core/model.h"
 
 // The Gaussian graphical model. Its parameters are a whole precision matrix T, row by row, and
 //

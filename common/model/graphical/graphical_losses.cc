@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/data/node_rows.h"
+#include "common/design/node_rows.h"
 #include "common/model/graphical/graphical.h"
 #include "common/model/graphical/graphical_lasso.h"
 

@@ -4,7 +4,7 @@
 #include "common/model/layered/layers.h"
 #include "common/model/layered/supervised.h"
 #include "common/model/loss/row_loss.h"
-#include "common/optimize/quasi_newton.h"
+#include "common/numeric/quasi_newton.h"
 
 namespace netfed {
 namespace {

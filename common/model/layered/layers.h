@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/data/node_rows.h"
+#include "common/design/node_rows.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {

@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "common/base/text.h"
 #include "common/model/layered/layers.h"
 #include "common/model/loss/row_loss.h"
-#include "common/model/loss/scores.h"
+#include "common/model/loss/scorer.h"
 #include "common/numeric/split_mix.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

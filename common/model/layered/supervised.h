@@ -1,7 +1,7 @@
 #ifndef NETFED_COMMON_MODEL_LAYERED_SUPERVISED_H_
 #define NETFED_COMMON_MODEL_LAYERED_SUPERVISED_H_
 
-#include "common/model/model.h"
+#include "common/model/core/model.h"
 
 // Models that predict a label: linear ones, and networks with hidden layers.
 

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "common/model/layered/supervised.h"
-#include "common/optimize/least_squares.h"
-#include "common/optimize/newton.h"
+#include "common/model/linear/least_squares.h"
+#include "common/model/linear/newton.h"
 
 namespace netfed {
 namespace {
@@ -34,7 +34,7 @@ class LinearLosses final : public LocalLosses {
     } else if (rows_.count(node) == 0) {
       std::ranges::copy(v, w.begin());
     } else {
-      const LinearLoss loss = losses_.Of(node);
+      const LinearObjective loss = losses_.Of(node);
       newton_.Solve(
           {.loss = loss,
            .anchor = AsVector(v),
@@ -65,7 +65,7 @@ class LinearLosses final : public LocalLosses {
     if (rows_.count(node) == 0 || (too_few && !tilt.isZero(0))) return kInfinity;
 
     // Where there is no minimum, only the stiffness stops the descent, and a slope remains.
-    const LinearLoss loss = losses_.Of(node);
+    const LinearObjective loss = losses_.Of(node);
     const double stiffness = NewtonSolver::NegligibleStiffness(loss);
     Vector best = AsVector(w);
     for (int pass = 0; pass < 2; ++pass) {
@@ -81,7 +81,7 @@ class LinearLosses final : public LocalLosses {
  private:
   bool is_penalised_;
   const Rows& rows_;
-  LinearLossMaker losses_;
+  LinearObjectives losses_;
   std::optional<LeastSquares> closed_form_;
   NewtonSolver newton_;
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/enums.h"
+#include "common/platform/base/enums.h"
 
 namespace netfed {
 namespace {
@@ -97,7 +97,7 @@ std::unique_ptr<Loss> MakeLoss(const v1::JobSpec& spec) {
     case v1::LOSS_UNSPECIFIED:
     case v1::LOSS_SQUARED:
       return std::make_unique<SquaredLoss>();
-    case v1::LOSS_COX:      // It ties rows together, and so is only a SampleLoss.
+    case v1::LOSS_COX:      // It ties rows together, and so is only a NodeLoss.
     case v1::LOSS_SOFTMAX:  // It has several scores, and so is only a RowLoss.
       NETFED_NO_SUCH_VALUE(v1::Loss);
   }

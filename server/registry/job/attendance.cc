@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "common/base/text.h"
-#include "common/job/deaths.h"
-#include "common/job/described_data.h"
+#include "common/design/profile/described_data.h"
+#include "common/platform/base/text.h"
+#include "common/protocol/deaths.h"
 
 namespace netfed {
 

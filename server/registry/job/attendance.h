@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "common/base/clock.h"
-#include "common/base/status.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/base/status.h"
 #include "netfed/v1/stored.pb.h"
-#include "server/registry/site_directory.h"
+#include "server/registry/sites/site_directory.h"
 
 namespace netfed {
 

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "common/base/text.h"
-#include "common/job/spec.h"
-#include "common/method/scores/outcome.h"
-#include "server/registry/job/levels.h"
+#include "common/method/scores/verdict_text.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
 #include "server/registry/job/provenance.h"
 #include "server/registry/job/warnings.h"
+#include "server/registry/sites/levels.h"
 
 namespace netfed {
 
@@ -181,12 +181,13 @@ absl::Status Job::Assign(Cut cut) {
   ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   phase_ = Phase::kPreparing;
   const bool takes_sums = !is_dry_run_ && !record_.has_first_start();
-  census_ = std::make_unique<Census>(spec(), SelectionOf(spec(), record_.features()), takes_sums);
+  statistics_ =
+      std::make_unique<RowStatistics>(spec(), SelectionOf(spec(), record_.features()), takes_sums);
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(is_dry_run_);
-    assignment.set_lacks_sites(findings_.is_partial());
+    assignment.set_lacks_sites(dry_run_.is_partial());
     attendance_.OnWorkGiven(site);
-    census_->Expect(site, assignment);
+    statistics_->Expect(site, assignment);
     *SendTo(site).mutable_assignment() = std::move(assignment);
   }
   return absl::OkStatus();
@@ -196,7 +197,7 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
   if (message.has_awaiting_approval() || message.has_inventory()) NoteApproval(site, message);
   if (message.has_awaiting_approval()) return absl::OkStatus();
   if (message.has_failure() && is_dry_run_ && phase_ == Phase::kPreparing) {
-    findings_.Add(site, message.failure());
+    dry_run_.Add(site, message.failure());
   } else if (message.failure().rows_changed() && phase_ == Phase::kPreparing) {
     return StartOver(site, now);
   } else if (message.has_failure()) {
@@ -256,21 +257,21 @@ absl::Status Job::StartTraining(Time now) {
         record_.members().at(site).rows() != answer.prepared().rows())
       return StartOver(std::string(site), now);
     if (answer.has_prepared())
-      RETURN_IF_ERROR(At("site " + site, census_->Add(site, answer.prepared())));
+      RETURN_IF_ERROR(At("site " + site, statistics_->Add(site, answer.prepared())));
   }
-  const bool is_partial = findings_.is_partial();
-  if (is_dry_run_) findings_.AddLinks(answers_);
+  const bool is_partial = dry_run_.is_partial();
+  if (is_dry_run_) dry_run_.AddLinks(answers_);
   if (is_partial) {
-    census_->ShowRows(status());
+    statistics_->ShowRows(status());
     End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
     return absl::OkStatus();
   }
-  ASSIGN_OR_RETURN(const std::vector<std::string> warnings, census_->Describe(status()));
+  ASSIGN_OR_RETURN(const std::vector<std::string> warnings, statistics_->Describe(status()));
   for (const std::string& warning : warnings) Warn(warning);
-  has_one_node_ = census_->nodes_with_rows() == 1;
+  has_one_node_ = statistics_->nodes_with_rows() == 1;
   if (!record_.has_first_start()) {
     Warn(RecordFingerprints(answers_, record_));
-    *record_.mutable_first_start() = census_->FirstStart();
+    *record_.mutable_first_start() = statistics_->FirstStart();
   }
   ASSIGN_OR_RETURN(training_, Training::Create(record_, now));
   RETURN_IF_ERROR(ReserveMemory());
@@ -279,7 +280,7 @@ absl::Status Job::StartTraining(Time now) {
     return absl::OkStatus();
   }
   std::map<std::string, v1::Start> starts =
-      std::exchange(census_, nullptr)->Starts(record_.first_start(), LevelOf(record_));
+      std::exchange(statistics_, nullptr)->Starts(record_.first_start(), LevelOf(record_));
   RecordMembers(starts);
   RETURN_IF_ERROR(training_->Resume(answers_, starts));
   for (auto& [site, start] : starts) *SendTo(site).mutable_start() = std::move(start);

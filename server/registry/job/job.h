@@ -8,12 +8,12 @@
 #include <string>
 #include <utility>
 
-#include "server/registry/job/assignments.h"
 #include "server/registry/job/attendance.h"
-#include "server/registry/job/census.h"
 #include "server/registry/job/job_memory.h"
-#include "server/registry/job/site_survey.h"
+#include "server/registry/job/row_statistics.h"
 #include "server/registry/job/training.h"
+#include "server/registry/placement/assignments.h"
+#include "server/registry/placement/site_survey.h"
 
 namespace netfed {
 
@@ -65,7 +65,7 @@ class Job {
   Effects TakeEffects() { return std::exchange(effects_, {}); }
   const v1::JobRecord& record() const { return record_; }
   bool is_dry_run() const { return is_dry_run_; }
-  const Findings& findings() const { return findings_; }
+  const DryRunReport& dry_run() const { return dry_run_; }
   bool ended() const { return phase_ == Phase::kEnded; }
 
  private:
@@ -90,7 +90,7 @@ class Job {
   bool NoteApproval(const std::string& site, const v1::SiteMessage& answer);
   absl::Status TakeSurveyAnswer(const std::string& site, const v1::SiteMessage& answer, Time now);
   absl::Status TryToPlace();
-  void Place(SiteSurvey::Plan plan);
+  void Place(SiteSurvey::Proposal proposal);
   absl::Status StartOver(const std::string& site, Time now);
 
   void BeginEpoch();
@@ -134,11 +134,11 @@ class Job {
   bool is_cutting_ = false;
   std::set<std::string> rejoining_;  // The sites of a live stream that wait for the cut.
   Answers answers_;
-  std::unique_ptr<Census> census_;
+  std::unique_ptr<RowStatistics> statistics_;
   std::unique_ptr<Training> training_;
   bool has_one_node_ = false;  // With rows.
   v1::EndReason ending_ = v1::END_REASON_UNSPECIFIED;
-  Findings findings_;
+  DryRunReport dry_run_;
 };
 
 }  // namespace netfed

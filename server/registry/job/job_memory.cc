@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/resources.h"
-#include "common/base/text.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/resources.h"
 #include "server/registry/job/training.h"
 
 namespace netfed {

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "common/base/memory_budget.h"
-#include "common/base/status.h"
+#include "common/platform/base/status.h"
+#include "common/platform/system/memory_budget.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {

@@ -1,10 +1,10 @@
 #include <algorithm>
 
-#include "common/base/text.h"
-#include "common/job/protocol.h"
+#include "common/platform/base/text.h"
+#include "common/protocol/protocol.h"
 #include "server/registry/job/job.h"
-#include "server/registry/job/levels.h"
 #include "server/registry/job/submission.h"
+#include "server/registry/sites/levels.h"
 
 namespace netfed {
 
@@ -101,33 +101,34 @@ absl::Status Job::TryToPlace() {
     return SurveyAll();
   attendance_.KeepAwaiting(
       [&](const std::string& site) { return directory_.contains(site) && survey_->Wants(site); });
-  auto plan = survey_->TryPlan(/*timed_out=*/survey_deadline_ == kNever);
-  if (is_dry_run_ && survey_->has_all_answers() && !(plan.ok() && plan->has_value())) {
-    plan = survey_->PlanForRest(plan.status(), findings_);
-    if (!plan->has_value()) End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
+  auto proposal = survey_->TryProposal(/*timed_out=*/survey_deadline_ == kNever);
+  if (is_dry_run_ && survey_->has_all_answers() && !(proposal.ok() && proposal->has_value())) {
+    proposal = survey_->ProposalForRest(proposal.status(), dry_run_);
+    if (!proposal->has_value()) End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
   }
-  RETURN_IF_ERROR(plan.status());
-  if (plan->has_value()) Place(**std::move(plan));
+  RETURN_IF_ERROR(proposal.status());
+  if (proposal->has_value()) Place(**std::move(proposal));
   return absl::OkStatus();
 }
 
-void Job::Place(SiteSurvey::Plan plan) {
+void Job::Place(SiteSurvey::Proposal proposal) {
   survey_.reset();
   survey_deadline_ = kNever;
   attendance_.KeepAwaiting([](const std::string&) { return false; });
-  if (!plan.graph.nodes.empty()) {
-    effects_.graph = graph_ = std::make_shared<const Graph>(std::move(plan.graph));
+  if (!proposal.graph.nodes.empty()) {
+    effects_.graph = graph_ = std::make_shared<const Graph>(std::move(proposal.graph));
     status().set_nodes(std::ssize(graph_->nodes));
     status().set_edges(std::ssize(graph_->edges));
   }
-  const Placement& placement = plan.placement;
+  const Placement& placement = proposal.placement;
   record_.mutable_sites()->Assign(placement.sites.begin(), placement.sites.end());
   record_.mutable_site_of()->Assign(placement.site_of.begin(), placement.site_of.end());
-  record_.mutable_features()->Assign(plan.features.begin(), plan.features.end());
+  record_.mutable_features()->Assign(proposal.features.begin(), proposal.features.end());
   effects_.store_record = true;
   status().set_sites(record_.sites_size());
-  status().mutable_missing_sites()->Assign(plan.missing_sites.begin(), plan.missing_sites.end());
-  for (const std::string& warning : plan.warnings) Warn(warning);
+  status().mutable_missing_sites()->Assign(proposal.missing_sites.begin(),
+                                           proposal.missing_sites.end());
+  for (const std::string& warning : proposal.warnings) Warn(warning);
   Warn(FixLevel(record_, directory_));
   for (const std::string& site : placement.sites) {
     v1::SiteProgress& progress = *status().add_site_progress();
@@ -153,7 +154,7 @@ absl::Status Job::StartOver(const std::string& site, Time now) {
         "and submit the job again",
         site);
   training_.reset();
-  census_.reset();
+  statistics_.reset();
   answers_.clear();
   attendance_.Reset();
   survey_.reset();

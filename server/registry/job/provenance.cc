@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "common/base/text.h"
-#include "common/data/fingerprint.h"
-#include "common/job/described_data.h"
+#include "common/design/profile/described_data.h"
+#include "common/io/dataset/fingerprint.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 

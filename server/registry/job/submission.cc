@@ -4,10 +4,10 @@
 
 #include <ctime>
 
-#include "common/base/version.h"
-#include "common/job/column_keys.h"
-#include "common/job/spec.h"
-#include "common/method/method.h"
+#include "common/method/core/method.h"
+#include "common/platform/base/version.h"
+#include "common/spec/column_keys.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 

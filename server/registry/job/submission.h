@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "common/base/status.h"
 #include "common/graph/graph.h"
+#include "common/platform/base/status.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {

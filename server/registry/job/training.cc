@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "common/aggregate/masks.h"
-#include "common/job/checkpoint_interval.h"
-#include "common/job/spec.h"
+#include "common/disclosure/totals/masks.h"
 #include "common/method/privacy/private_job.h"
 #include "common/method/verdict.h"
-#include "server/registry/job/levels.h"
+#include "common/protocol/checkpoint_interval.h"
+#include "common/spec/spec.h"
+#include "server/registry/sites/levels.h"
 
 namespace netfed {
 namespace {

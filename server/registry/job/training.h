@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
-#include "common/base/clock.h"
-#include "common/method/method.h"
+#include "common/method/core/method.h"
+#include "common/platform/base/clock.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <string>
 
-#include "common/base/text.h"
+#include "common/platform/base/text.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed {

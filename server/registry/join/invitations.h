@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "common/base/database.h"
+#include "common/platform/system/database.h"
 #include "netfed/v1/joining.pb.h"
 
 namespace netfed {

@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-#include "common/base/clock.h"
+#include "common/platform/base/clock.h"
 
 namespace netfed {
 

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <ctime>
 
-#include "common/base/audit.h"
-#include "common/base/file.h"
-#include "common/base/log.h"
-#include "common/base/text.h"
-#include "common/join/token.h"
-#include "common/rpc/address.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/platform/join/token.h"
+#include "common/platform/rpc/address.h"
+#include "common/platform/system/audit.h"
+#include "common/platform/system/file.h"
 
 namespace netfed {
 namespace {

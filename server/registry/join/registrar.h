@@ -7,8 +7,8 @@
 #include <thread>
 #include <vector>
 
-#include "common/security/authority_folder.h"
-#include "common/security/credentials.h"
+#include "common/platform/security/authority_folder.h"
+#include "common/platform/security/credentials.h"
 #include "netfed/v1/owner.pb.h"
 #include "server/registry/join/invitations.h"
 #include "server/registry/join/rate_limit.h"

@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <atomic>
 
-#include "common/base/text.h"
 #include "common/graph/graph_proto.h"
-#include "common/job/protocol.h"
-#include "common/job/spec.h"
-#include "common/rpc/reply.h"
-#include "common/rpc/tls.h"
-#include "common/rpc/transport.h"
+#include "common/platform/base/text.h"
+#include "common/platform/rpc/reply.h"
+#include "common/platform/rpc/tls.h"
+#include "common/platform/rpc/transport.h"
+#include "common/protocol/protocol.h"
+#include "common/spec/spec.h"
 #include "netfed/v1/registry.grpc.pb.h"
-#include "server/registry/model_pieces.h"
-#include "server/registry/registry.h"
+#include "server/registry/core/model_pieces.h"
+#include "server/registry/core/registry.h"
 #include "server/registry/service/services.h"
 
 namespace netfed {

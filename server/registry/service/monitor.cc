@@ -1,7 +1,7 @@
 #include "server/registry/service/monitor.h"
 
-#include "common/job/json.h"
-#include "common/job/spec.h"
+#include "common/io/messages/json.h"
+#include "common/spec/spec.h"
 #include "common/web/assets.h"
 
 namespace netfed {

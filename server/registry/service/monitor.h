@@ -1,9 +1,9 @@
 #ifndef NETFED_SERVER_REGISTRY_SERVICE_MONITOR_H_
 #define NETFED_SERVER_REGISTRY_SERVICE_MONITOR_H_
 
-#include "common/http/http_server.h"
-#include "common/http/metrics.h"
-#include "server/registry/registry.h"
+#include "common/platform/http/http_server.h"
+#include "common/platform/http/metrics.h"
+#include "server/registry/core/registry.h"
 
 namespace netfed {
 

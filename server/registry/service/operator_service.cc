@@ -1,8 +1,8 @@
-#include "common/base/text.h"
-#include "common/rpc/reply.h"
+#include "common/platform/base/text.h"
+#include "common/platform/rpc/reply.h"
 #include "netfed/v1/owner.grpc.pb.h"
+#include "server/registry/core/registry.h"
 #include "server/registry/join/registrar.h"
-#include "server/registry/registry.h"
 #include "server/registry/service/services.h"
 
 namespace netfed {

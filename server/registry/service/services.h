@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "common/security/credentials.h"
+#include "common/platform/security/credentials.h"
 
 namespace grpc {
 class Service;

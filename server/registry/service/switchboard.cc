@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "common/base/audit.h"
-#include "common/base/clock.h"
-#include "common/base/text.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/audit.h"
 
 namespace netfed {
 namespace {

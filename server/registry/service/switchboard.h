@@ -9,7 +9,7 @@
 
 #include "absl/status/status.h"
 #include "netfed/v1/site.grpc.pb.h"
-#include "server/registry/registry.h"
+#include "server/registry/core/registry.h"
 
 namespace netfed {
 

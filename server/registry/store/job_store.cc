@@ -4,9 +4,9 @@
 #include <array>
 #include <map>
 
-#include "common/base/file.h"
-#include "common/base/text.h"
 #include "common/graph/graph_proto.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/file.h"
 
 namespace netfed {
 namespace {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "common/base/database.h"
 #include "common/graph/graph.h"
+#include "common/platform/system/database.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {

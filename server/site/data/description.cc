@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/base/text.h"
-#include "common/data/column_kind.h"
+#include "common/design/profile/column_kind.h"
+#include "common/platform/base/text.h"
 #include "server/site/data/private_data.h"
 
 namespace netfed {

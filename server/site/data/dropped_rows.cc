@@ -3,8 +3,8 @@
 #include <set>
 #include <vector>
 
-#include "common/base/text.h"
-#include "common/data/row_remarks.h"
+#include "common/design/profile/row_remarks.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

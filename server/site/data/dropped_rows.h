@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "common/data/dataset_reader.h"
+#include "common/design/reading/dataset_reader.h"
 
 namespace netfed {
 

@@ -5,12 +5,12 @@
 #include <numeric>
 #include <vector>
 
-#include "common/base/interruption.h"
-#include "common/base/log.h"
-#include "common/base/status.h"
-#include "common/base/text.h"
-#include "common/data/dataset_reader.h"
-#include "server/site/data/policy_slips.h"
+#include "common/design/reading/dataset_reader.h"
+#include "common/platform/base/interruption.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/status.h"
+#include "common/platform/base/text.h"
+#include "server/site/data/unknown_names.h"
 
 namespace netfed {
 namespace {
@@ -49,14 +49,14 @@ void Interruptibly(const std::stop_token& stop, const std::function<void()>& wor
 
 }  // namespace
 
-void LogSlipsInPolicy(const std::stop_token& stop, const Holdings& holdings) {
+void LogUnknownNamesInPolicy(const std::stop_token& stop, const Holdings& holdings) {
   Interruptibly(stop, [&] {
-    for (const std::string& slip : SlipsInPolicy(holdings)) LogWarning("{}", slip);
+    for (const std::string& warning : UnknownNamesInPolicy(holdings)) LogWarning("{}", warning);
   });
 }
 
 void LogDatasets(const std::stop_token& stop, const Holdings& holdings) {
-  LogSlipsInPolicy(stop, holdings);
+  LogUnknownNamesInPolicy(stop, holdings);
   if (!LogsInfo()) return;
   Interruptibly(stop, [&] {
     for (const auto& [name, dataset] : holdings.datasets) {

@@ -8,7 +8,7 @@
 namespace netfed {
 
 // Logs each name in the policy that no table has.
-void LogSlipsInPolicy(const std::stop_token& stop, const Holdings& holdings);
+void LogUnknownNamesInPolicy(const std::stop_token& stop, const Holdings& holdings);
 
 // Does that too, and reads each dataset through and logs what it holds, so that its owner sees a
 // mistake before any job does. A fault is only logged, as jobs read the tables anew.

@@ -6,10 +6,10 @@
 #include <optional>
 #include <string>
 
-#include "common/base/memory_budget.h"
-#include "common/table/dataset.h"
+#include "common/io/dataset/dataset.h"
+#include "common/platform/system/memory_budget.h"
 #include "server/site/data/node_list.h"
-#include "server/site/data/policy_in_force.h"
+#include "server/site/policy/policy_in_force.h"
 #include "server/site/store/pushed_rows.h"
 #include "server/site/store/requests.h"
 

@@ -1,10 +1,10 @@
 #include "server/site/data/job_data.h"
 
-#include "common/base/text.h"
-#include "common/job/spec.h"
-#include "common/method/footprint.h"
+#include "common/method/core/footprint.h"
 #include "common/numeric/vector_array.h"
-#include "common/rpc/duplex.h"
+#include "common/platform/base/text.h"
+#include "common/platform/rpc/duplex.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 
@@ -60,16 +60,16 @@ v1::JobSpec JobData::SpecWithFeatures() const {
   return spec;
 }
 
-absl::StatusOr<v1::Models> JobData::ToModels(const Subgraph& graph, Outcome outcome) const {
+absl::StatusOr<v1::Models> JobData::ToModels(const Subgraph& graph, SiteResult result) const {
   v1::Models models;
   for (std::string& name : model_->Names(inputs_)) models.add_parameters(std::move(name));
   const size_t width = models.parameters_size();
   for (uint32_t node = 0; node < graph.own(); ++node) {
-    if (!outcome.trained[node]) {
+    if (!result.trained[node]) {
       models.add_untrained_nodes(graph.nodes[node]);
       continue;
     }
-    const std::span<double> weights = std::span(outcome.weights).subspan(node * width, width);
+    const std::span<double> weights = std::span(result.weights).subspan(node * width, width);
     model_->ToDataUnits(scaling_, weights);
     if (!AllFinite(weights)) {
       return Fault("the model of node {} overflows in the data's units; change those units",
@@ -77,13 +77,13 @@ absl::StatusOr<v1::Models> JobData::ToModels(const Subgraph& graph, Outcome outc
     }
     models.add_nodes(graph.nodes[node]);
     models.mutable_values()->Add(weights.begin(), weights.end());
-    if (outcome.errors.empty()) continue;
-    const std::span<double> errors = std::span(outcome.errors).subspan(node * width, width);
+    if (result.errors.empty()) continue;
+    const std::span<double> errors = std::span(result.errors).subspan(node * width, width);
     models.mutable_errors()->Add(errors.begin(), errors.end());
   }
   if (model_->needs_centres())
     models.mutable_centres()->Assign(scaling_.centres.begin(), scaling_.centres.end());
-  if (outcome.add_shared_part) outcome.add_shared_part(scaling_, models);
+  if (result.add_shared_part) result.add_shared_part(scaling_, models);
 
   return models;
 }

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "common/graph/subgraph.h"
-#include "common/method/method.h"
-#include "common/model/model.h"
+#include "common/method/core/method.h"
+#include "common/model/core/model.h"
 #include "server/site/data/live_rows.h"
 
 namespace netfed {
@@ -62,7 +62,7 @@ class JobData {
   v1::JobSpec SpecWithFeatures() const;
 
   // Names a result's weights, and puts them back in the data's units.
-  virtual absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, Outcome outcome) const;
+  virtual absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, SiteResult result) const;
 
  protected:
   // The holdings must have the job's dataset. A job that is `resuming` has its scaling already.

@@ -4,9 +4,9 @@
 #include <bit>
 #include <cmath>
 
-#include "common/base/log.h"
-#include "common/base/text.h"
-#include "common/table/text/csv_writer.h"
+#include "common/io/table/text/csv_writer.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

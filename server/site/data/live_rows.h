@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "common/data/followed_table.h"
-#include "common/method/method.h"
+#include "common/design/reading/followed_table.h"
+#include "common/method/core/method.h"
 #include "server/site/data/holdings.h"
 #include "server/site/store/job_files.h"
 

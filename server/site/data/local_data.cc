@@ -6,10 +6,10 @@
 #include <cmath>
 #include <set>
 
-#include "common/base/log.h"
-#include "common/base/text.h"
-#include "common/data/fingerprint.h"
-#include "common/job/spec.h"
+#include "common/io/dataset/fingerprint.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
 #include "server/site/data/dropped_rows.h"
 
 namespace netfed {
@@ -253,9 +253,9 @@ std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
                                                     graph, rows_->layout(), scaling_});
 }
 
-absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, Outcome outcome) const {
-  const std::vector<NodeLosses> losses = std::exchange(outcome.losses, {});
-  ASSIGN_OR_RETURN(v1::Models models, JobData::ToModels(graph, std::move(outcome)));
+absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, SiteResult result) const {
+  const std::vector<NodeLosses> losses = std::exchange(result.losses, {});
+  ASSIGN_OR_RETURN(v1::Models models, JobData::ToModels(graph, std::move(result)));
   if (MethodOf(spec_).is_stream()) return models;
   for (uint32_t node = 0; node < graph.own(); ++node) {
     v1::NodeScore& score = *models.add_node_scores();

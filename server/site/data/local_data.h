@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "common/data/dataset_reader.h"
-#include "common/data/node_differences.h"
-#include "common/data/row_remarks.h"
+#include "common/design/profile/node_differences.h"
+#include "common/design/profile/row_remarks.h"
+#include "common/design/reading/dataset_reader.h"
 #include "server/site/data/job_data.h"
 
 namespace netfed {
@@ -38,7 +38,7 @@ class LocalData final : public JobData {
     return MethodOf(spec_).MakeLearner(task);
   }
   std::unique_ptr<LiveRows> Follow(const Subgraph& graph) const override;
-  absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, Outcome outcome) const override;
+  absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, SiteResult result) const override;
 
  private:
   absl::Status WarnOfDroppedRows(const Subgraph& graph, std::span<const int64_t> capacities);

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/base/text.h"
-#include "common/table/text/csv_writer.h"
+#include "common/io/table/text/csv_writer.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/table/dataset.h"
+#include "common/io/dataset/dataset.h"
 
 namespace netfed {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
-#include "common/base/text.h"
+#include "common/method/core/refusal.h"
 #include "common/method/privacy/private_job.h"
-#include "common/method/refusal.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/privacy/curator.h"
+#include "common/disclosure/noise/curator.h"
 #include "server/site/data/job_data.h"
 #include "server/site/store/stored_releases.h"
 

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "common/base/text.h"
-#include "common/data/profile.h"
+#include "common/design/profile/profile.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "common/data/selection.h"
-#include "common/table/dataset.h"
+#include "common/design/selection.h"
+#include "common/io/dataset/dataset.h"
 
 namespace netfed {
 

@@ -1,6 +1,6 @@
 #include "server/site/job/training_run.h"
 
-#include "common/base/levels.h"
+#include "common/platform/base/levels.h"
 
 namespace netfed {
 namespace {

@@ -1,8 +1,8 @@
 #include "server/site/job/describer.h"
 
-#include "common/base/audit.h"
-#include "common/base/interruption.h"
-#include "common/base/log.h"
+#include "common/platform/base/interruption.h"
+#include "common/platform/base/log.h"
+#include "common/platform/system/audit.h"
 #include "server/site/data/description.h"
 
 namespace netfed {

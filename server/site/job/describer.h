@@ -4,7 +4,7 @@
 #include <atomic>
 #include <thread>
 
-#include "common/base/mailbox.h"
+#include "common/platform/base/mailbox.h"
 #include "netfed/v1/site.pb.h"
 #include "server/site/data/holdings.h"
 #include "server/site/job/network.h"

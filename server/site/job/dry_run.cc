@@ -1,4 +1,4 @@
-#include "common/job/protocol.h"
+#include "common/protocol/protocol.h"
 #include "server/site/job/run.h"
 
 namespace netfed {

@@ -2,11 +2,11 @@
 
 #include <chrono>
 
-#include "common/base/audit.h"
-#include "common/base/interruption.h"
-#include "common/base/log.h"
-#include "common/base/resources.h"
-#include "common/base/text.h"
+#include "common/platform/base/interruption.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/audit.h"
+#include "common/platform/system/resources.h"
 
 namespace netfed {
 namespace {

@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "common/base/mailbox.h"
+#include "common/platform/base/mailbox.h"
 #include "server/site/job/network.h"
 #include "server/site/job/site_job.h"
 

@@ -1,4 +1,4 @@
-#include "common/job/deaths.h"
+#include "common/protocol/deaths.h"
 #include "server/site/job/training_run.h"
 
 namespace netfed {

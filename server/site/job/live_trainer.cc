@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <deque>
 
-#include "common/job/checkpoint_interval.h"
+#include "common/protocol/checkpoint_interval.h"
 #include "server/site/job/trainer.h"
 
 namespace netfed {
@@ -63,7 +63,7 @@ class LiveTrainer final : public Trainer {
   absl::Status OnVerdict(const v1::Verdict& /*verdict*/) override { return absl::OkStatus(); }
   void OnRegistryBack() override { has_news_ = true; }
   void OnRowsPushed() override { rows_->OnRowsPushed(); }
-  std::optional<Outcome> Models() override { return learner_->Models(); }
+  std::optional<SiteResult> Models() override { return learner_->Models(); }
   bool has_made_progress() const override {
     return stored_round_ > first_round_ ||
            (!rows_->may_have_more() && !rows_->has_batch() && adapted_at_ == kNever);

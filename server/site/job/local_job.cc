@@ -4,16 +4,16 @@
 
 #include <algorithm>
 
-#include "common/base/log.h"
-#include "common/base/text.h"
 #include "common/graph/graph_proto.h"
-#include "common/job/json.h"
-#include "common/job/protocol.h"
-#include "common/job/spec.h"
-#include "common/method/refusal.h"
+#include "common/io/messages/json.h"
+#include "common/method/core/refusal.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/protocol/protocol.h"
+#include "common/spec/spec.h"
 #include "server/site/data/private_data.h"
 #include "server/site/data/table_faults.h"
-#include "server/site/job/own_job.h"
+#include "server/site/policy/own_job.h"
 
 namespace netfed {
 
@@ -184,8 +184,8 @@ absl::Status LocalJob::Announce(int64_t rows) const {
                                  {"features", SelectionOf(data_->SpecWithFeatures()).features}});
 }
 
-absl::StatusOr<int64_t> LocalJob::StoreModels(Outcome outcome) {
-  ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, std::move(outcome)));
+absl::StatusOr<int64_t> LocalJob::StoreModels(SiteResult result) {
+  ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, std::move(result)));
   if (!has_provenance_) {
     v1::Provenance provenance;
     *provenance.mutable_spec() = data_->SpecWithFeatures();

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/audit.h"
+#include "common/platform/system/audit.h"
 #include "server/site/data/local_data.h"
 #include "server/site/job/job_context.h"
 
@@ -33,7 +33,7 @@ class LocalJob {
   // Notes in the logs that training is about to begin.
   absl::Status Announce(int64_t rows) const;
   // Gives how many nodes got no model.
-  absl::StatusOr<int64_t> StoreModels(Outcome outcome);
+  absl::StatusOr<int64_t> StoreModels(SiteResult result);
 
   absl::Status InDataset(const absl::Status& failure) const;
 

@@ -3,9 +3,9 @@
 #include <map>
 #include <utility>
 
-#include "common/base/log.h"
-#include "common/base/text.h"
 #include "common/method/verdict.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
 #include "server/site/job/trainer.h"
 
 namespace netfed {
@@ -82,12 +82,12 @@ class LockstepTrainer final : public Trainer {
     return now;
   }
 
-  std::optional<Outcome> Models() override {
+  std::optional<SiteResult> Models() override {
     if (!reported_) return std::nullopt;
     return reported_->conclude();
   }
 
-  std::optional<Outcome> BestSoFar() const override { return learner_->BestSoFar(); }
+  std::optional<SiteResult> BestSoFar() const override { return learner_->BestSoFar(); }
 
  private:
   struct Link {
@@ -131,13 +131,13 @@ class LockstepTrainer final : public Trainer {
 
   absl::Status Report() {
     RETURN_IF_ERROR(ApplyAdvice());
-    const Standing& standing = reported_.emplace(*std::exchange(due_, std::nullopt));
+    const CheckReport& check_report = reported_.emplace(*std::exchange(due_, std::nullopt));
     awaits_verdict_ = true;
     v1::SiteMessage message;
     v1::Report& report = *message.mutable_report();
-    report.set_round(standing.round);
-    report.set_waits(standing.waits);
-    PutSums(standing.sums, masks_, report);
+    report.set_round(check_report.round);
+    report.set_waits(check_report.waits);
+    PutSums(check_report.sums, masks_, report);
     report.set_peer_bytes(peer_bytes_);
     if (verdict_ && verdict_->checkpoint() != 0 && context_.files.keeps_checkpoints()) {
       context_.files.RemoveCheckpointsBut(
@@ -163,9 +163,9 @@ class LockstepTrainer final : public Trainer {
   int64_t heard_ = 0;
   int64_t peer_bytes_ = 0;
 
-  std::optional<Standing> reported_;
+  std::optional<CheckReport> reported_;
   bool awaits_verdict_ = false;
-  std::optional<Standing> due_;                // Awaits the verdict on the one before.
+  std::optional<CheckReport> due_;             // Awaits the verdict on the one before.
   std::optional<v1::Verdict> verdict_;         // The latest.
   std::optional<std::vector<double>> advice_;  // Its advice, until the learner has it.
   // A failure past a check counts only if the verdict on that check is to go on.

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "common/base/status.h"
+#include "common/platform/base/status.h"
 #include "netfed/v1/peer.pb.h"
 #include "netfed/v1/site.pb.h"
 

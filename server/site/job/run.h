@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/clock.h"
+#include "common/platform/base/clock.h"
 #include "server/site/job/local_job.h"
 
 namespace netfed {
@@ -27,7 +27,7 @@ class SiteRun {
   virtual absl::StatusOr<Time> Step(Time /*now*/) { return kNever; }
 
   // The models of a stream that is under way, and the storing of them when it is cancelled.
-  virtual std::optional<Outcome> ModelsSoFar() { return std::nullopt; }
+  virtual std::optional<SiteResult> ModelsSoFar() { return std::nullopt; }
   virtual absl::Status KeepModels() { return absl::OkStatus(); }
 
   virtual bool has_begun_training() const { return false; }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/base/text.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 

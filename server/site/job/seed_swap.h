@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "common/aggregate/masks.h"
+#include "common/disclosure/totals/masks.h"
 #include "server/site/job/job_context.h"
 
 namespace netfed {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <future>
 
-#include "common/base/audit.h"
-#include "common/base/interruption.h"
-#include "common/base/log.h"
-#include "server/site/job/model_export.h"
+#include "common/platform/base/interruption.h"
+#include "common/platform/base/log.h"
+#include "common/platform/system/audit.h"
+#include "server/site/policy/model_export.h"
 #include "server/site/store/ledger.h"
 
 namespace netfed {

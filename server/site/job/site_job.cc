@@ -1,7 +1,7 @@
 #include "server/site/job/site_job.h"
 
-#include "common/base/log.h"
-#include "common/base/text.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {
@@ -54,9 +54,9 @@ Time SiteJob::Step(Time now) {
 }
 
 absl::StatusOr<v1::Models> SiteJob::CurrentModels() {
-  std::optional<Outcome> outcome = run_ == nullptr ? std::nullopt : run_->ModelsSoFar();
-  if (!outcome) return Fault("it has none yet; ask again");
-  return job_->data().ToModels(job_->graph(), *std::move(outcome));
+  std::optional<SiteResult> result = run_ == nullptr ? std::nullopt : run_->ModelsSoFar();
+  if (!result) return Fault("it has none yet; ask again");
+  return job_->data().ToModels(job_->graph(), *std::move(result));
 }
 
 void SiteJob::Fail(const absl::Status& failure) {

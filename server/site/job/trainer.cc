@@ -1,6 +1,6 @@
 #include "server/site/job/trainer.h"
 
-#include "common/base/log.h"
+#include "common/platform/base/log.h"
 
 namespace netfed {
 

@@ -4,9 +4,9 @@
 #include <memory>
 #include <optional>
 
-#include "common/aggregate/masks.h"
-#include "common/base/clock.h"
-#include "common/method/method.h"
+#include "common/disclosure/totals/masks.h"
+#include "common/method/core/method.h"
+#include "common/platform/base/clock.h"
 #include "server/site/data/live_rows.h"
 #include "server/site/job/job_context.h"
 
@@ -28,9 +28,9 @@ class Trainer {
   virtual absl::StatusOr<Time> Step(Time now) = 0;
 
   // The result if the job were to end now.
-  virtual std::optional<Outcome> Models() = 0;
+  virtual std::optional<SiteResult> Models() = 0;
   // See Learner::BestSoFar.
-  virtual std::optional<Outcome> BestSoFar() const { return std::nullopt; }
+  virtual std::optional<SiteResult> BestSoFar() const { return std::nullopt; }
 
   // Live streams: it has stored what it learnt since it began, or had nothing to learn.
   virtual bool has_made_progress() const { return false; }

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "common/base/log.h"
-#include "common/base/resources.h"
-#include "common/method/refusal.h"
+#include "common/method/core/refusal.h"
+#include "common/platform/base/log.h"
+#include "common/platform/system/resources.h"
 
 namespace netfed {
 namespace {
@@ -101,32 +101,32 @@ absl::StatusOr<Time> TrainingRun::Step(Time now) {
   return next;
 }
 
-std::optional<Outcome> TrainingRun::ModelsSoFar() {
+std::optional<SiteResult> TrainingRun::ModelsSoFar() {
   const bool has_models = phase_ == Phase::kTraining && MethodOf(job_.spec()).is_stream();
   return has_models ? trainer_->Models() : std::nullopt;
 }
 
-absl::Status TrainingRun::Store(std::optional<Outcome> outcome) {
-  return outcome ? job_.StoreModels(*std::move(outcome)).status() : absl::OkStatus();
+absl::Status TrainingRun::Store(std::optional<SiteResult> result) {
+  return result ? job_.StoreModels(*std::move(result)).status() : absl::OkStatus();
 }
 
 absl::Status TrainingRun::KeepModels() {
   if (phase_ != Phase::kTraining) return absl::OkStatus();
-  const std::optional<Outcome> outcome =
+  const std::optional<SiteResult> result =
       MethodOf(job_.spec()).is_stream() ? trainer_->Models() : trainer_->BestSoFar();
-  if (Store(outcome).ok()) return absl::OkStatus();
+  if (Store(result).ok()) return absl::OkStatus();
   // The disk may be full. Models of an earlier round must not pass for the last.
   job_.context().files.RemoveModels();
   job_.context().files.Tidy();
-  return Store(outcome);
+  return Store(result);
 }
 
 absl::Status TrainingRun::Finish() {
-  std::optional<Outcome> outcome = trainer_->Models();
-  if (!outcome) return Fault("the job ended before it had models");
+  std::optional<SiteResult> result = trainer_->Models();
+  if (!result) return Fault("the job ended before it had models");
   v1::SiteMessage reply;
-  PutSums(outcome->sums, masks_checks_ ? &masks_ : nullptr, *reply.mutable_finished());
-  ASSIGN_OR_RETURN(const int64_t untrained, job_.StoreModels(*std::move(outcome)));
+  PutSums(result->sums, masks_checks_ ? &masks_ : nullptr, *reply.mutable_finished());
+  ASSIGN_OR_RETURN(const int64_t untrained, job_.StoreModels(*std::move(result)));
   reply.mutable_finished()->set_nodes_untrained(untrained);
   LogInfo("stored its models");
   phase_ = Phase::kDone;

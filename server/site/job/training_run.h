@@ -17,7 +17,7 @@ class TrainingRun : public SiteRun {
   void OnLinkUp(const std::string& site) override;
   void OnRowsPushed() override;
   absl::StatusOr<Time> Step(Time now) override;
-  std::optional<Outcome> ModelsSoFar() override;
+  std::optional<SiteResult> ModelsSoFar() override;
   absl::Status KeepModels() override;
 
   bool has_begun_training() const override { return phase_ >= Phase::kTraining; }
@@ -41,7 +41,7 @@ class TrainingRun : public SiteRun {
   absl::Status ReportIfPrepared();
   absl::Status Start(const v1::Start& start);
   absl::Status Finish();
-  absl::Status Store(std::optional<Outcome> outcome);
+  absl::Status Store(std::optional<SiteResult> result);
 
   LocalJob& job_;
   Phase phase_ = Phase::kSwappingSeeds;

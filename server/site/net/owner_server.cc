@@ -4,14 +4,14 @@
 #include <atomic>
 #include <set>
 
-#include "common/base/audit.h"
-#include "common/base/text.h"
-#include "common/rpc/reply.h"
-#include "common/rpc/transport.h"
+#include "common/platform/base/text.h"
+#include "common/platform/rpc/reply.h"
+#include "common/platform/rpc/transport.h"
+#include "common/platform/system/audit.h"
 #include "netfed/v1/owner.grpc.pb.h"
 #include "server/site/data/description.h"
-#include "server/site/data/policy_slips.h"
-#include "server/site/job/own_job.h"
+#include "server/site/data/unknown_names.h"
+#include "server/site/policy/own_job.h"
 
 namespace netfed {
 namespace {
@@ -66,7 +66,7 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
                                const v1::DescribeOwnDataRequest* request,
                                v1::DescribeOwnDataResponse* response) override {
     std::vector<std::string> warnings = policy_file_.Warnings(holdings_.policy);
-    std::ranges::move(SlipsInPolicy(holdings_), std::back_inserter(warnings));
+    std::ranges::move(UnknownNamesInPolicy(holdings_), std::back_inserter(warnings));
     v1::DescriptionQuery query;
     query.set_submitter(request->submitter());
     *response->mutable_description() =

@@ -4,10 +4,10 @@
 #include <memory>
 #include <string>
 
-#include "common/daemon/daemon.h"
+#include "common/platform/daemon/daemon.h"
 #include "server/site/data/holdings.h"
-#include "server/site/data/policy_file.h"
 #include "server/site/job/site.h"
+#include "server/site/policy/policy_file.h"
 
 namespace netfed {
 

@@ -3,12 +3,12 @@
 #include <functional>
 #include <vector>
 
-#include "common/base/audit.h"
-#include "common/base/clock.h"
-#include "common/base/log.h"
-#include "common/base/text.h"
-#include "common/rpc/probe.h"
-#include "common/rpc/tls.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/platform/rpc/probe.h"
+#include "common/platform/rpc/tls.h"
+#include "common/platform/system/audit.h"
 
 namespace netfed {
 namespace {

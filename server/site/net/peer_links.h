@@ -7,13 +7,13 @@
 #include <mutex>
 #include <string>
 
-#include "common/rpc/duplex.h"
-#include "common/rpc/redialer.h"
-#include "common/rpc/transport.h"
+#include "common/platform/rpc/duplex.h"
+#include "common/platform/rpc/redialer.h"
+#include "common/platform/rpc/transport.h"
 #include "netfed/v1/peer.grpc.pb.h"
-#include "server/site/data/policy_in_force.h"
 #include "server/site/job/network.h"
 #include "server/site/net/relay.h"
+#include "server/site/policy/policy_in_force.h"
 
 namespace netfed {
 

@@ -9,12 +9,12 @@
 #include <atomic>
 #include <cstddef>
 
-#include "common/base/clock.h"
-#include "common/base/log.h"
-#include "common/base/status.h"
-#include "common/base/text.h"
-#include "common/rpc/own_socket.h"
-#include "common/rpc/silence.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/status.h"
+#include "common/platform/base/text.h"
+#include "common/platform/rpc/own_socket.h"
+#include "common/platform/rpc/silence.h"
 #include "netfed/v1/site.grpc.pb.h"
 
 namespace netfed {

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/rpc/address.h"
-#include "common/rpc/transport.h"
+#include "common/platform/rpc/address.h"
+#include "common/platform/rpc/transport.h"
 
 namespace netfed {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <mutex>
 
-#include "common/base/file.h"
+#include "common/platform/system/file.h"
 
 namespace netfed {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/status.h"
+#include "common/platform/base/status.h"
 
 namespace netfed {
 

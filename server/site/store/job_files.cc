@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <charconv>
 
-#include "common/base/file.h"
-#include "common/base/log.h"
-#include "common/job/model_files.h"
+#include "common/platform/base/log.h"
+#include "common/platform/system/file.h"
+#include "common/results/model_files.h"
 #include "server/site/store/stored_file.h"
 
 namespace netfed {

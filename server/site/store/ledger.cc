@@ -10,12 +10,12 @@
 #include <mutex>
 #include <set>
 
-#include "common/base/audit.h"
-#include "common/base/log.h"
-#include "common/base/text.h"
-#include "common/method/refusal.h"
-#include "common/privacy/accounting.h"
-#include "common/table/number.h"
+#include "common/disclosure/noise/accounting.h"
+#include "common/io/table/number.h"
+#include "common/method/core/refusal.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/audit.h"
 #include "server/site/store/stored_file.h"
 
 namespace netfed {

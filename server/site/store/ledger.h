@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/table/dataset.h"
+#include "common/io/dataset/dataset.h"
 #include "netfed/v1/owner.pb.h"
 #include "netfed/v1/stored.pb.h"
 #include "server/site/store/disk.h"

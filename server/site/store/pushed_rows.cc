@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "common/base/log.h"
+#include "common/platform/base/log.h"
 
 namespace netfed {
 namespace {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "common/base/database.h"
+#include "common/platform/system/database.h"
 #include "netfed/v1/owner.pb.h"
 
 namespace netfed {

@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
-#include "common/base/audit.h"
-#include "common/base/log.h"
-#include "common/base/text.h"
+#include "common/platform/base/log.h"
+#include "common/platform/base/text.h"
+#include "common/platform/system/audit.h"
 #include "server/site/store/job_files.h"
 
 namespace netfed {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/privacy/curator.h"
+#include "common/disclosure/noise/curator.h"
 #include "server/site/store/job_files.h"
 #include "server/site/store/ledger.h"
 

@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "common/method/lockstep.h"
-#include "common/model/model.h"
+#include "common/method/core/lockstep.h"
+#include "common/model/core/model.h"
 #include "common/numeric/dense.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"

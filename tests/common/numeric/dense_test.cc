@@ -1,5 +1,5 @@
 #include "common/numeric/dense.h"
-#include "common/base/parallel.h"
+#include "common/platform/base/parallel.h"
 #include "tests/support/testing.h"
 
 namespace netfed {

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/folds.h"
+#include "common/method/core/folds.h"
+#include "common/method/core/lockstep.h"
 #include "common/method/gtv/first_release/tuning.h"
-#include "common/method/lockstep.h"
-#include "common/method/scores/outcome.h"
-#include "common/model/model.h"
+#include "common/method/scores/verdict_text.h"
+#include "common/model/core/model.h"
 
 namespace netfed::gtv::first_release {
 namespace {
@@ -35,9 +35,9 @@ double RowsIn(std::span<const double> tally) { return tally.front(); }
 
 class TuningCoordinator final : public Coordinator {
  public:
-  TuningCoordinator(const v1::JobSpec& spec, const DataSummary& totals)
+  TuningCoordinator(const v1::JobSpec& spec, const DataSummary& data)
       : spec_(spec),
-        model_(MakeModel(spec, totals.features)),
+        model_(MakeModel(spec, data.features)),
         size_(model_->NewTally().size()),
         fit_(MakeFitCoordinator(Roughly(spec))) {}
 
@@ -213,8 +213,8 @@ class TuningCoordinator final : public Coordinator {
 }  // namespace
 
 std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
-                                                   const DataSummary& totals) {
-  return std::make_unique<TuningCoordinator>(spec, totals);
+                                                   const DataSummary& data) {
+  return std::make_unique<TuningCoordinator>(spec, data);
 }
 
 }  // namespace netfed::gtv::first_release

@@ -1,8 +1,8 @@
 #include <cmath>
 
+#include "common/method/core/lockstep.h"
 #include "common/method/gtv/first_release/tuning.h"
 #include "common/method/gtv/tuning/fits.h"
-#include "common/method/lockstep.h"
 
 namespace netfed::gtv::first_release {
 namespace {
@@ -18,13 +18,14 @@ class Tuner final : public Learner {
 
   absl::Status Send(std::span<v1::Parcel> to_peers) override { return fits_.Send(to_peers); }
 
-  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
-    ASSIGN_OR_RETURN(std::optional<Standing> standing, fits_.Receive(from_peers));
-    if (standing) {
-      round_ = standing->round;
-      AddTallies(standing->sums);
+  absl::StatusOr<std::optional<CheckReport>> Receive(
+      std::span<const v1::Parcel> from_peers) override {
+    ASSIGN_OR_RETURN(std::optional<CheckReport> check_report, fits_.Receive(from_peers));
+    if (check_report) {
+      round_ = check_report->round;
+      AddTallies(check_report->sums);
     }
-    return standing;
+    return check_report;
   }
 
   absl::Status ApplyAdvice(std::span<const double> advice) override {

@@ -1,7 +1,8 @@
 #ifndef NETFED_COMMON_METHOD_GTV_FIRST_RELEASE_TUNING_H_
 #define NETFED_COMMON_METHOD_GTV_FIRST_RELEASE_TUNING_H_
 
-#include "common/method/gtv/gtv.h"
+#include "common/method/gtv/kernels/check_sums.h"
+#include "common/method/gtv/solver/solver.h"
 
 // Choosing lambda as the first release does, for a job in which a daemon of that release takes
 // part. See ../tuning/tuning.h for all other jobs. Each fold has a solver, and one more learns from
@@ -22,7 +23,7 @@ enum TuningSum : size_t { kSites = kSumCount, kStages, kRowsLearnt, kFirstTally 
 
 std::unique_ptr<Learner> MakeTuner(const Task& task);
 std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
-                                                   const DataSummary& totals);
+                                                   const DataSummary& data);
 
 }  // namespace netfed::gtv::first_release
 

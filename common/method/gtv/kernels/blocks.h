@@ -8,15 +8,16 @@
 #include <span>
 #include <vector>
 
-#include "common/base/interruption.h"
-#include "common/base/parallel.h"
-#include "common/method/gtv/gtv.h"
+#include "common/disclosure/totals/sums.h"
+#include "common/method/gtv/kernels/check_sums.h"
+#include "common/platform/base/interruption.h"
+#include "common/platform/base/parallel.h"
 
 namespace netfed::gtv {
 
 // What a pass over nodes or edges has found.
-struct Findings {
-  void Add(const Findings& later) {
+struct BlockReport {
+  void Add(const BlockReport& later) {
     if (later.sums.size() > 0) sums.Add(later.sums);
     if (!overflowed) overflowed = later.overflowed;
   }
@@ -54,8 +55,8 @@ class Blocks {
     return std::min(items_, count_ * thread / threads() * size_);
   }
 
-  Findings ForEach(const std::function<Findings(const Block&)>& work) {
-    std::vector<Findings> by_thread(threads());
+  BlockReport ForEach(const std::function<BlockReport(const Block&)>& work) {
+    std::vector<BlockReport> by_thread(threads());
     InParallel(threads(), [&](int thread) {
       for (uint32_t first = FirstOf(thread); first < FirstOf(thread + 1); first += size_) {
         ThrowIfInterrupted();
@@ -63,8 +64,8 @@ class Blocks {
         by_thread[thread].Add(work({thread, first, last, scratch_[thread]}));
       }
     });
-    Findings total;
-    for (const Findings& part : by_thread) total.Add(part);
+    BlockReport total;
+    for (const BlockReport& part : by_thread) total.Add(part);
     return total;
   }
 

@@ -4,12 +4,12 @@
 
 namespace netfed::gtv {
 
-Findings EdgeSteps::Step(const Pass& pass) {
+BlockReport EdgeSteps::Step(const Pass& pass) {
   return blocks_.ForEach([&](const Block& block) {
     Advance(pass, block);
-    const Findings findings = pass.measures ? Measure(pass.lambda, block) : Findings();
+    const BlockReport report = pass.measures ? Measure(pass.lambda, block) : BlockReport();
     if (pass.adapter != nullptr) pass.adapter->Fit(block, pass.lambda);
-    return findings;
+    return report;
   });
 }
 
@@ -55,11 +55,11 @@ void EdgeSteps::Advance(const Pass& pass, const Block& block) {
 }
 
 // An edge between sites is counted where its head is.
-Findings EdgeSteps::Measure(double lambda, const Block& block) const {
-  Findings findings{.sums = Sums(kSumCount)};
+BlockReport EdgeSteps::Measure(double lambda, const Block& block) const {
+  BlockReport report{.sums = Sums(kSumCount)};
   const auto add = [&](Sum sum, double term, uint32_t node) {
-    findings.sums.Add(sum, term);
-    findings.ExpectFinite(term, node);
+    report.sums.Add(sum, term);
+    report.ExpectFinite(term, node);
   };
   const size_t reach = iterate_.LookAhead(block.last);
   WithWidth(iterate_.u.width(), [&](auto d) {
@@ -88,8 +88,8 @@ Findings EdgeSteps::Measure(double lambda, const Block& block) const {
       }
     }
   });
-  findings.sums.Add(kObjectiveSize, findings.sums.real(kObjective));
-  return findings;
+  report.sums.Add(kObjectiveSize, report.sums.real(kObjective));
+  return report;
 }
 
 }  // namespace netfed::gtv

@@ -21,12 +21,12 @@ class EdgeSteps {
   EdgeSteps(v1::Penalty kind, Iterate& iterate, int threads)
       : kind_(kind), iterate_(iterate), blocks_(iterate.sigma.size(), iterate.u.width(), threads) {}
 
-  Findings Step(const Pass& pass);
+  BlockReport Step(const Pass& pass);
 
  private:
   // Leaves u+ in the block's scratch.
   void Advance(const Pass& pass, const Block& block);
-  Findings Measure(double lambda, const Block& block) const;
+  BlockReport Measure(double lambda, const Block& block) const;
   Penalty PenaltyOf(double lambda) const;  // Of an edge of weight 1.
 
   v1::Penalty kind_;

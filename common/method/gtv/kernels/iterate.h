@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/method/lockstep.h"
+#include "common/method/core/lockstep.h"
 
 namespace netfed::gtv {
 

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "common/base/text.h"
 #include "common/numeric/width.h"
+#include "common/platform/base/text.h"
 
 namespace netfed::gtv {
 namespace {
@@ -60,7 +60,7 @@ void NodeSteps::FollowSigma() {
       tau_[node] = 1 / (2 * all);
       if (to_peers > 0) mirror_share_[node] = to_peers / all;
     }
-    return Findings();
+    return BlockReport();
   });
 }
 
@@ -111,15 +111,15 @@ void NodeSteps::PullToAnchors(const Block& block) const {
   });
 }
 
-void NodeSteps::Relax(const Block& block, Findings& findings) {
+void NodeSteps::Relax(const Block& block, BlockReport& report) {
   iterate_.Relax(block.first, block.last);
   WithWidth(d_, [&](auto d) {
     for (uint32_t node = block.first; node < block.last; ++node)
-      findings.ExpectFinite(Dot(iterate_.w_next.At(node, d), iterate_.w_next.At(node, d)), node);
+      report.ExpectFinite(Dot(iterate_.w_next.At(node, d), iterate_.w_next.At(node, d)), node);
   });
 }
 
-Findings NodeSteps::Step() {
+BlockReport NodeSteps::Step() {
   return blocks_.ForEach([&](const Block& block) {
     const Share& share = shares_[block.thread];
     const size_t count = block.last - block.first;
@@ -128,33 +128,33 @@ Findings NodeSteps::Step() {
     share.losses->ProxMany(block.first - share.first, block.scratch.first(count * d_),
                            std::span(tau_).subspan(block.first, count),
                            iterate_.w_next.Range(block.first, block.last), block.scratch.last(d_));
-    Findings findings;
-    Relax(block, findings);
-    return findings;
+    BlockReport report;
+    Relax(block, report);
+    return report;
   });
 }
 
-Findings NodeSteps::StepForCheck(VectorArray& pull) {
+BlockReport NodeSteps::StepForCheck(VectorArray& pull) {
   return blocks_.ForEach([&](const Block& block) {
     const Share& share = shares_[block.thread];
     GatherPull(block);
     const std::span<double> kept = pull.Range(block.first, block.last);
     std::ranges::copy(block.scratch.first(kept.size()), kept.begin());
     PullToAnchors(block);
-    Findings findings{.sums = Sums(kSumCount)};
+    BlockReport report{.sums = Sums(kSumCount)};
     for (uint32_t node = block.first; node < block.last; ++node) {
       const double size = share.losses->Prox(node - share.first,
                                              block.scratch.subspan((node - block.first) * d_, d_),
                                              tau_[node], iterate_.w_next[node], slopes_[node]);
-      findings.sums.Add(kSlopeSizeSquared, size * size);
-      findings.ExpectFinite(size * size, node);
+      report.sums.Add(kSlopeSizeSquared, size * size);
+      report.ExpectFinite(size * size, node);
     }
-    Relax(block, findings);
-    return findings;
+    Relax(block, report);
+    return report;
   });
 }
 
-Findings NodeSteps::Measure(VectorArray& pull) {
+BlockReport NodeSteps::Measure(VectorArray& pull) {
   return blocks_.ForEach([&](const Block& block) {
     const Share& share = shares_[block.thread];
     GatherPull(block);
@@ -163,35 +163,35 @@ Findings NodeSteps::Measure(VectorArray& pull) {
     const double back = 1 / iterate_.relaxation;
     for (size_t i = 0; i < pulls.size(); ++i) pulls[i] += back * (block.scratch[i] - pulls[i]);
 
-    Findings findings{.sums = Sums(kSumCount)};
+    BlockReport report{.sums = Sums(kSumCount)};
     const std::span<double> imbalance = block.scratch.last(d_);
     for (uint32_t node = block.first; node < block.last; ++node) {
       std::ranges::transform(slopes_[node], pull[node], imbalance.begin(), std::plus());
       const double loss = share.losses->Value(node - share.first, iterate_.w_next[node]);
       const double imbalance_squared = Dot(imbalance, imbalance);
       const double pull_squared = Dot(pull[node], pull[node]);
-      findings.sums.Add(kObjective, loss);
-      findings.sums.Add(kObjectiveSize, std::abs(loss));
-      findings.sums.Add(kImbalanceSquared, imbalance_squared);
-      findings.sums.Add(kPullSquared, pull_squared);
-      findings.ExpectFinite(std::abs(loss) + imbalance_squared + pull_squared, node);
+      report.sums.Add(kObjective, loss);
+      report.sums.Add(kObjectiveSize, std::abs(loss));
+      report.sums.Add(kImbalanceSquared, imbalance_squared);
+      report.sums.Add(kPullSquared, pull_squared);
+      report.ExpectFinite(std::abs(loss) + imbalance_squared + pull_squared, node);
     }
-    return findings;
+    return report;
   });
 }
 
 Sums NodeSteps::Slack(const VectorArray& w, const VectorArray& pull) {
   std::vector<char> is_unbounded(shares_.size());
-  const Findings total = blocks_.ForEach([&](const Block& block) {
+  const BlockReport total = blocks_.ForEach([&](const Block& block) {
     const Share& share = shares_[block.thread];
-    Findings findings{.sums = Sums(1)};
+    BlockReport report{.sums = Sums(1)};
     for (uint32_t node = block.first; node < block.last && is_unbounded[block.thread] == 0;
          ++node) {
       const double slack = share.losses->Slack(node - share.first, w[node], pull[node]);
-      findings.sums.Add(0, slack);
+      report.sums.Add(0, slack);
       is_unbounded[block.thread] = std::isfinite(slack) ? 0 : 1;
     }
-    return findings;
+    return report;
   });
   return total.sums;
 }

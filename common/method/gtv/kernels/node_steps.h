@@ -6,7 +6,7 @@
 
 #include "common/method/gtv/kernels/blocks.h"
 #include "common/method/gtv/kernels/iterate.h"
-#include "common/model/model.h"
+#include "common/model/core/model.h"
 
 namespace netfed::gtv {
 
@@ -23,12 +23,12 @@ class NodeSteps {
   absl::Status ValidateLoneNodes() const;
 
   // Finds w+, and relaxes.
-  Findings Step();
+  BlockReport Step();
 
   // At a check, StepForCheck stands for Step, and Measure follows the edges' half. It gives the
   // nodes' sums at (w+, u+), and leaves D'u+ in the `pull` that both are given.
-  Findings StepForCheck(VectorArray& pull);
-  Findings Measure(VectorArray& pull);
+  BlockReport StepForCheck(VectorArray& pull);
+  BlockReport Measure(VectorArray& pull);
 
   // The nodes' share of the duality gap.
   Sums Slack(const VectorArray& w, const VectorArray& pull);
@@ -44,7 +44,7 @@ class NodeSteps {
   // Both fill the block's scratch, node by node: with D'u, and from that with w - tau D'u.
   void GatherPull(const Block& block) const;
   void PullToAnchors(const Block& block) const;
-  void Relax(const Block& block, Findings& findings);
+  void Relax(const Block& block, BlockReport& report);
 
   Iterate& iterate_;
   size_t d_;

@@ -6,7 +6,7 @@
 #include <limits>
 #include <span>
 
-#include "common/method/lockstep.h"
+#include "common/method/core/lockstep.h"
 
 namespace netfed::gtv {
 

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <limits>
 
-#include "common/base/interruption.h"
-#include "common/base/parallel.h"
-#include "common/method/scores/rubric.h"
+#include "common/method/scores/score_layout.h"
+#include "common/model/core/model.h"
 #include "common/model/loss/row_loss.h"
-#include "common/model/model.h"
 #include "common/numeric/dense.h"
+#include "common/platform/base/interruption.h"
+#include "common/platform/base/parallel.h"
 
 namespace netfed::gtv {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "common/data/rows.h"
-#include "common/method/learner.h"
+#include "common/design/rows.h"
+#include "common/method/core/learner.h"
 
 namespace netfed::gtv {
 

@@ -1,15 +1,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/folds.h"
+#include "common/method/core/folds.h"
+#include "common/method/core/lockstep.h"
 #include "common/method/gtv/tuning/lambda_search.h"
-#include "common/method/gtv/tuning/outlook.h"
 #include "common/method/gtv/tuning/pooling.h"
 #include "common/method/gtv/tuning/stage_watch.h"
 #include "common/method/gtv/tuning/tuning.h"
-#include "common/method/lockstep.h"
+#include "common/method/gtv/tuning/work_estimate.h"
 #include "common/method/scores/sheet.h"
-#include "common/model/model.h"
+#include "common/model/core/model.h"
 
 namespace netfed::gtv {
 namespace {
@@ -37,13 +37,13 @@ double LargestGain(const Paired& paired) {
 
 class TuningCoordinator final : public Coordinator {
  public:
-  TuningCoordinator(const v1::JobSpec& spec, const DataSummary& totals)
+  TuningCoordinator(const v1::JobSpec& spec, const DataSummary& data)
       : spec_(spec),
-        features_(totals.features),
+        features_(data.features),
         model_(MakeModel(spec, features_)),
         tally_size_(model_->NewTally().size()),
         search_(spec.gtv().penalty() == v1::PENALTY_QUADRATIC ? 3 : 2),
-        outlook_(spec),
+        work_(spec),
         fit_(MakeStageCoordinator()) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
@@ -67,7 +67,7 @@ class TuningCoordinator final : public Coordinator {
     search.set_step(plan_.stage + 1);
     if (plan_.stage > 0) search.set_lambda(plan_.lambda);
     if (const std::optional<v1::Trial> best = search_.best()) *search.mutable_best() = *best;
-    if (const std::optional<double> share = outlook_.ShareToGo())
+    if (const std::optional<double> share = work_.ShareToGo())
       search.set_seconds_to_go(*share * status.train_seconds());
   }
 
@@ -88,7 +88,7 @@ class TuningCoordinator final : public Coordinator {
     pooled_.SaveOrLoad(archive);
     search_.SaveOrLoad(archive);
     watch_.SaveOrLoad(archive);
-    outlook_.SaveOrLoad(archive);
+    work_.SaveOrLoad(archive);
     if (archive.loading()) fit_ = MakeStageCoordinator();
     fit_->SaveOrLoad(archive);
   }
@@ -110,16 +110,16 @@ class TuningCoordinator final : public Coordinator {
     if (plan_.phase == Phase::kLast) {
       ASSIGN_OR_RETURN(const Decision decision, fit_->Decide(round_, sums));
       plan_.details = decision.advice;
-      outlook_.InLastFit(round_, decision.check);
+      work_.InLastFit(round_, decision.check);
       return decision;
     }
     if (plan_.phase >= Phase::kFusing) return DecideStage(sums);
     if (plan_.phase == Phase::kSurvey) {
       RETURN_IF_ERROR(
-          ValidateSums(sums, kObjections + kMostLargeComponents + Rubric::kSums, round_));
+          ValidateSums(sums, kObjections + kMostLargeComponents + ScoreLayout::kSums, round_));
       edge_weights_ = sums[kEdgeWeights];
       joined_nodes_ = sums[kJoinedNodes];
-      plan_.rubric = Rubric::OfTotal(sums.last(Rubric::kSums));
+      plan_.score_layout = ScoreLayout::OfTotal(sums.last(ScoreLayout::kSums));
       pooling_.emplace(spec_, features_, sums.subspan(kObjections, kMostLargeComponents));
     } else if (pooling_) {
       RETURN_IF_ERROR(ValidateSums(sums, pooling_->sums(), round_));
@@ -163,8 +163,8 @@ class TuningCoordinator final : public Coordinator {
     if ((IsStageDone(decision.check, trial) || has_converged) && !is_out_of_rounds())
       NextStage(trial);
     plan_.largest_gain = LargestGain(trial.over_marked);
-    is_trial ? outlook_.InTrial(round_, search_.tried(), search_.TrialsToGo())
-             : outlook_.BeforeTrials(round_);
+    is_trial ? work_.InTrial(round_, search_.tried(), search_.TrialsToGo())
+             : work_.BeforeTrials(round_);
     return decision;
   }
 
@@ -219,10 +219,10 @@ class TuningCoordinator final : public Coordinator {
   size_t features_;
   std::unique_ptr<Model> model_;
   size_t tally_size_;
-  Plan plan_;
+  SearchPlan plan_;
   LambdaSearch search_;
   StageWatch watch_;
-  Outlook outlook_;
+  WorkEstimate work_;
   std::unique_ptr<Coordinator> fit_;
   std::optional<Pooling> pooling_;
   Pooling::Share pooled_;
@@ -237,8 +237,8 @@ class TuningCoordinator final : public Coordinator {
 }  // namespace
 
 std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
-                                                   const DataSummary& totals) {
-  return std::make_unique<TuningCoordinator>(spec, totals);
+                                                   const DataSummary& data) {
+  return std::make_unique<TuningCoordinator>(spec, data);
 }
 
 }  // namespace netfed::gtv

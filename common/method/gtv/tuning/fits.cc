@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/method/gtv/gtv.h"
-#include "common/method/lockstep.h"
+#include "common/method/core/lockstep.h"
+#include "common/method/gtv/kernels/check_sums.h"
 
 namespace netfed::gtv {
 
@@ -33,8 +33,8 @@ absl::Status Fits::Send(std::span<v1::Parcel> to_peers) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::optional<Standing>> Fits::Receive(std::span<const v1::Parcel> from_peers) {
-  std::optional<Standing> all;
+absl::StatusOr<std::optional<CheckReport>> Fits::Receive(std::span<const v1::Parcel> from_peers) {
+  std::optional<CheckReport> all;
   for (int s = 0; s < std::ssize(solvers()); ++s) {
     std::vector<v1::Parcel> parts;
     for (const v1::Parcel& parcel : from_peers) {
@@ -42,13 +42,13 @@ absl::StatusOr<std::optional<Standing>> Fits::Receive(std::span<const v1::Parcel
         return Malformed(graph_.peers[parts.size()]);
       parts.push_back(parcel.parts(s));
     }
-    ASSIGN_OR_RETURN(std::optional<Standing> standing, solvers_[s]->Receive(parts));
-    if (!standing) continue;
+    ASSIGN_OR_RETURN(std::optional<CheckReport> check_report, solvers_[s]->Receive(parts));
+    if (!check_report) continue;
     if (all) {
-      all->sums.Add(standing->sums);
+      all->sums.Add(check_report->sums);
     } else {
-      objective_ = standing->sums.real(kObjective);
-      all = std::move(standing);
+      objective_ = check_report->sums.real(kObjective);
+      all = std::move(check_report);
     }
   }
   return all;

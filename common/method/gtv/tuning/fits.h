@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/method/gtv/solver.h"
+#include "common/method/gtv/solver/solver.h"
 #include "common/method/gtv/tuning/fold_rows.h"
 
 namespace netfed::gtv {
@@ -28,8 +28,8 @@ class Fits {
   void RunFolds(bool has_folds) { has_folds_ = has_folds; }
 
   absl::Status Send(std::span<v1::Parcel> to_peers);
-  // A standing is that of whole(), with the sums of all solvers.
-  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers);
+  // A report is that of whole(), with the sums of all solvers.
+  absl::StatusOr<std::optional<CheckReport>> Receive(std::span<const v1::Parcel> from_peers);
   // The site's part in the objective of whole(), at the latest check.
   const ExactSum& objective() const { return objective_; }
 

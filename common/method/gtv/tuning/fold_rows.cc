@@ -4,7 +4,7 @@
 #include <array>
 #include <functional>
 
-#include "common/method/folds.h"
+#include "common/method/core/folds.h"
 #include "common/method/gtv/tuning/alone.h"
 #include "common/method/scores/sheet.h"
 
@@ -82,8 +82,8 @@ std::vector<RowScores::Loss> FoldRows::Tally(const FoldModels& models, Sums& of_
 }
 
 // The ridge is chosen on the folds, as lambda is, or else on the holdout.
-Sums FoldRows::SumsForRubric() {
-  Sums sums(Rubric::kSums);
+Sums FoldRows::SumsForScoreLayout() {
+  Sums sums(ScoreLayout::kSums);
   Sums unused = model_->NewTally();
   RowScores each;
   for (size_t part = parts() > 1 ? 1 : 0; part < parts(); ++part) {
@@ -95,7 +95,7 @@ Sums FoldRows::SumsForRubric() {
     };
     std::vector<uint32_t> scored;  // Alone.
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
-      Rubric::AddLabels(score(node, start_), sums);
+      ScoreLayout::AddLabels(score(node, start_), sums);
       if (learnt_[part].count(node) > 0 && unseen_[part].count(node) > 0) scored.push_back(node);
     }
     const Rows learnt = learnt_[part].Pick(scored);
@@ -103,20 +103,20 @@ Sums FoldRows::SumsForRubric() {
     for (size_t ridge = 0; ridge < kRidges.size(); ++ridge) {
       LearnAlone(task_, learnt, kRidges.at(ridge), alone);
       for (uint32_t i = 0; i < scored.size(); ++i)
-        Rubric::AddAlone(ridge, score(scored[i], Of(alone, i)), sums);
+        ScoreLayout::AddAlone(ridge, score(scored[i], Of(alone, i)), sums);
     }
   }
   return sums;
 }
 
 void FoldRows::Score(const FoldModels& own, const FoldModels& one_model, bool by_holdout,
-                     const Rubric& rubric, Outcome& outcome) {
-  outcome.losses.resize(task_.graph.own());
-  ScoreSheet sheet(task_, *model_, rubric, outcome.losses);
+                     const ScoreLayout& score_layout, SiteResult& result) {
+  result.losses.resize(task_.graph.own());
+  ScoreSheet sheet(task_, *model_, score_layout, result.losses);
   for (size_t part = 0; part < own.size(); ++part) {
     if ((part == 0) != by_holdout) continue;
     std::vector<double> alone;
-    LearnAlone(task_, learnt_[part], kRidges.at(rubric.ridge), alone);
+    LearnAlone(task_, learnt_[part], kRidges.at(score_layout.ridge), alone);
     const std::array<const std::vector<double>*, kFits> models = {&own[part], &one_model[part],
                                                                   &alone};
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
@@ -128,7 +128,7 @@ void FoldRows::Score(const FoldModels& own, const FoldModels& one_model, bool by
                 });
     }
   }
-  outcome.sums.Append(sheet.TakeSums());
+  result.sums.Append(sheet.TakeSums());
 }
 
 }  // namespace netfed::gtv

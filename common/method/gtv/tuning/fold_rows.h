@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
-#include "common/method/learner.h"
-#include "common/method/scores/rubric.h"
-#include "common/model/model.h"
+#include "common/method/core/learner.h"
+#include "common/method/scores/score_layout.h"
+#include "common/model/core/model.h"
 
 namespace netfed::gtv {
 
@@ -33,12 +33,12 @@ class FoldRows {
   // in a fixed order. `models` may lack the folds'.
   std::vector<RowScores::Loss> Tally(const FoldModels& models, Sums& of_folds, Sums& of_holdout);
 
-  // The site's part in the total that gives the Rubric.
-  Sums SumsForRubric();
+  // The site's part in the total that gives the ScoreLayout.
+  Sums SumsForScoreLayout();
 
-  // Adds the site's score sheet to its outcome. Without `own` models, it is an empty one.
+  // Adds the site's score sheet to its result. Without `own` models, it is an empty one.
   void Score(const FoldModels& own, const FoldModels& one_model, bool by_holdout,
-             const Rubric& rubric, Outcome& outcome);
+             const ScoreLayout& score_layout, SiteResult& result);
 
  private:
   void AddPart(const std::vector<std::vector<int8_t>>& deals, int8_t left_out);

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/method/archive.h"
+#include "common/method/core/archive.h"
 #include "common/method/scores/paired.h"
 #include "netfed/v1/status.pb.h"
 

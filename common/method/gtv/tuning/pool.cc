@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/interruption.h"
-#include "common/model/linear/linear_loss.h"
+#include "common/model/linear/objective.h"
+#include "common/platform/base/interruption.h"
 
 namespace netfed::gtv {
 namespace {
@@ -74,7 +74,7 @@ bool Pool::WouldShow(const Rows& rows) const {
 
 Sums Pool::SumsAt(size_t part, std::span<const double> w) const {
   const Rows& rows = rows_.learnt(part);
-  LinearLossMaker losses(task_.spec, rows, rows_.MeanRows(part));
+  LinearObjectives losses(task_.spec, rows, rows_.MeanRows(part));
   Sums sums(PoolSums(w.size()));
   Vector scores;
   Vector slope;
@@ -82,7 +82,7 @@ Sums Pool::SumsAt(size_t part, std::span<const double> w) const {
   for (const uint32_t node : nodes_) {
     ThrowIfInterrupted();
     if (rows.count(node) == 0) continue;
-    const LinearLoss loss = losses.Of(node);
+    const LinearObjective loss = losses.Of(node);
     const double value = loss.Value(AsVector(w));
     scores = Vector::NullaryExpr(loss.x.rows(),
                                  [&](Eigen::Index r) { return loss.x.row(r).dot(AsVector(w)); });

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "common/method/gtv/tuning/pool.h"
-#include "common/optimize/newton.h"
+#include "common/model/linear/newton.h"
 
 namespace netfed::gtv {
 namespace {
@@ -72,12 +72,12 @@ Vector PooledNewton::NextPoint(std::span<const double> sums) const {
   squared.set_loss(v1::LOSS_SQUARED);
   const auto rows = MakeSampleLoss(squared);
   rows->SetRows(labels);
-  const LinearLoss model = {.loss = rows.get(),
-                            .x = Inputs(root.data(), d, d, Eigen::OuterStride<>(d)),
-                            .responses = labels,
-                            .row_weight = 0.5,
-                            .lasso = sums[kPoolLasso],
-                            .penalised = features_};
+  const LinearObjective model = {.loss = rows.get(),
+                                 .x = Inputs(root.data(), d, d, Eigen::OuterStride<>(d)),
+                                 .responses = labels,
+                                 .row_weight = 0.5,
+                                 .lasso = sums[kPoolLasso],
+                                 .penalised = features_};
 
   // No loss falls below 0. A step that promises much more than that comes of a loss with little
   // curvature here, and is held back. The last stiffness always suffices.

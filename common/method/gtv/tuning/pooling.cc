@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/method/folds.h"
+#include "common/method/core/folds.h"
 #include "common/method/gtv/tuning/pool.h"
 
 namespace netfed::gtv {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "common/method/core/method.h"
 #include "common/method/gtv/tuning/pooled_newton.h"
-#include "common/method/method.h"
 
 namespace netfed::gtv {
 
@@ -34,7 +34,7 @@ class Pooling {
   // A component on which the method has not converged by then is no longer pooled.
   bool is_done() const;
 
-  // See Plan::details.
+  // See SearchPlan::details.
   std::vector<double> Details() const;
   Share TakeShare() const;
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "common/method/archive.h"
+#include "common/method/core/archive.h"
 #include "common/method/scores/paired.h"
 #include "netfed/v1/status.pb.h"
 

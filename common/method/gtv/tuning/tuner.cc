@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/method/core/lockstep.h"
 #include "common/method/gtv/tuning/fits.h"
 #include "common/method/gtv/tuning/pool.h"
 #include "common/method/gtv/tuning/tuning.h"
-#include "common/method/lockstep.h"
 #include "common/method/scores/paired.h"
 
 namespace netfed::gtv {
@@ -27,34 +27,35 @@ class Tuner final : public Learner {
     return fits_ ? fits_->Send(to_peers) : absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Standing>> Receive(std::span<const v1::Parcel> from_peers) override {
-    std::optional<Standing> standing;
+  absl::StatusOr<std::optional<CheckReport>> Receive(
+      std::span<const v1::Parcel> from_peers) override {
+    std::optional<CheckReport> check_report;
     if (fits_) {
-      ASSIGN_OR_RETURN(standing, fits_->Receive(from_peers));
-      if (!standing) return std::nullopt;
+      ASSIGN_OR_RETURN(check_report, fits_->Receive(from_peers));
+      if (!check_report) return std::nullopt;
     } else {
-      standing = {.round = round_ + 1,
-                  .sums = plan_.phase == Phase::kSurvey ? SurveySums() : PooledSums(),
-                  .is_last = round_ + 1 == task_.spec.max_rounds()};
+      check_report = {.round = round_ + 1,
+                      .sums = plan_.phase == Phase::kSurvey ? SurveySums() : PooledSums(),
+                      .is_last = round_ + 1 == task_.spec.max_rounds()};
     }
-    round_ = checked_round_ = standing->round;
+    round_ = checked_round_ = check_report->round;
     has_been_checked_ = true;
     if (plan_.phase == Phase::kLast) {
-      AddScoring(*standing);
+      AddScoring(*check_report);
     } else {
-      if (fits_) AddTrialSums(standing->sums);
-      standing->waits = true;
-      standing->conclude = [this] { return RoughOutcome(); };
+      if (fits_) AddTrialSums(check_report->sums);
+      check_report->waits = true;
+      check_report->conclude = [this] { return RoughOutcome(); };
     }
     Sums sums(0, 1);
     sums.Add(0, static_cast<double>(rows_.learnt(0).total()));
-    sums.Append(standing->sums);
-    standing->sums = std::move(sums);
-    return standing;
+    sums.Append(check_report->sums);
+    check_report->sums = std::move(sums);
+    return check_report;
   }
 
   absl::Status ApplyAdvice(std::span<const double> advice) override {
-    ASSIGN_OR_RETURN(Plan plan, Plan::OfAdvice(advice));
+    ASSIGN_OR_RETURN(SearchPlan plan, SearchPlan::OfAdvice(advice));
     // Only a site that returns may be further on than the job.
     if (plan.phase < plan_.phase && has_been_checked_) return ValidateAdvice({}, 1);
     if (plan.phase < Phase::kTrials) return FindOneModel(std::move(plan));
@@ -64,7 +65,7 @@ class Tuner final : public Learner {
     return plan.details.empty() ? absl::OkStatus() : fits_->whole().ApplyAdvice(plan.details);
   }
 
-  std::optional<Outcome> BestSoFar() const override {
+  std::optional<SiteResult> BestSoFar() const override {
     return plan_.stage > 1 ? std::optional(RoughOutcome()) : std::nullopt;
   }
 
@@ -108,7 +109,7 @@ class Tuner final : public Learner {
     return models;
   }
 
-  Outcome RoughOutcome() const {
+  SiteResult RoughOutcome() const {
     const bool has_best = plan_.stage > 1 && has_marked_;
     return {.weights = has_best ? marked_[0] : Models()[0], .trained = InComponentWithRows(task_)};
   }
@@ -122,7 +123,7 @@ class Tuner final : public Learner {
       sums.Add(kJoinedNodes, OneIf(task_.graph.degrees[node] > 0));
     for (size_t pool = 0; pool < kMostLargeComponents; ++pool)
       sums.Add(kObjections + pool, OneIf(Objects(pool)));
-    sums.Append(rows_.SumsForRubric());
+    sums.Append(rows_.SumsForScoreLayout());
     return sums;
   }
 
@@ -147,7 +148,7 @@ class Tuner final : public Learner {
     return sums;
   }
 
-  absl::Status ValidatePooling(const Plan& plan) const {
+  absl::Status ValidatePooling(const SearchPlan& plan) const {
     size_t size = kMostLargeComponents;
     for (size_t pool = 0; pool < std::min(kMostLargeComponents, plan.details.size()); ++pool) {
       if (plan.details[pool] == 0) continue;
@@ -158,7 +159,7 @@ class Tuner final : public Learner {
     return ValidateAdvice(plan.details, size);
   }
 
-  absl::Status FindOneModel(Plan plan) {
+  absl::Status FindOneModel(SearchPlan plan) {
     if (fits_ && plan.phase == plan_.phase) return absl::OkStatus();
     // The verdict may be from before the change.
     if (has_new_graph_) plan.PoolNothing();
@@ -173,7 +174,7 @@ class Tuner final : public Learner {
     return absl::OkStatus();
   }
 
-  void BeginStage(const Plan& plan) {
+  void BeginStage(const SearchPlan& plan) {
     const bool is_first = plan_.phase < Phase::kTrials;
     const bool is_next = plan.stage == plan_.stage + 1 && (!is_first || checked_round_ == round_);
     has_marked_ = is_next && (has_marked_ || plan.marks || is_first);
@@ -216,14 +217,14 @@ class Tuner final : public Learner {
     Paired::Add(own, marked, paired);
   }
 
-  void AddScoring(Standing& standing) {
-    standing.conclude = [this, conclude = std::move(standing.conclude)] {
-      Outcome outcome = conclude();
+  void AddScoring(CheckReport& check_report) {
+    check_report.conclude = [this, conclude = std::move(check_report.conclude)] {
+      SiteResult result = conclude();
       FoldModels own = marked_;
-      own[0] = outcome.weights;
+      own[0] = result.weights;
       rows_.Score(has_one_model_ && has_marked_ ? own : FoldModels(), one_model_, plan_.by_holdout,
-                  plan_.rubric, outcome);
-      return outcome;
+                  plan_.score_layout, result);
+      return result;
     };
   }
 
@@ -232,7 +233,7 @@ class Tuner final : public Learner {
   Sums empty_tally_;
   std::vector<Pool> pools_;   // One for each large component.
   std::optional<Fits> fits_;  // From kFusing on.
-  Plan plan_;
+  SearchPlan plan_;
   FoldModels one_model_;
   FoldModels marked_;  // Those of the lambda that is chosen so far.
   std::optional<std::vector<RowScores::Loss>> marked_losses_;

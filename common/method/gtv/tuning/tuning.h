@@ -2,8 +2,9 @@
 #define NETFED_COMMON_METHOD_GTV_TUNING_TUNING_H_
 
 #include "common/graph/graph_outline.h"
-#include "common/method/gtv/gtv.h"
-#include "common/method/scores/rubric.h"
+#include "common/method/gtv/kernels/check_sums.h"
+#include "common/method/gtv/solver/solver.h"
+#include "common/method/scores/score_layout.h"
 
 // Choosing lambda, and scoring the choice. Each fold has a fit, and one more learns from all rows
 // that are not held out. They go through the phases below side by side. The sites wait for the
@@ -14,7 +15,7 @@ namespace netfed::gtv {
 // The first three find one model for all. The sums of every check begin with the number of rows
 // that are learnt from.
 enum class Phase {
-  // One round. The sums are of SurveySum, and then the Rubric's.
+  // One round. The sums are of SurveySum, and then the ScoreLayout's.
   kSurvey,
   // Newton's method on totals, where the survey allows that. The sums are those of each component
   // that is pooled, for each part in turn.
@@ -33,8 +34,8 @@ enum class Phase {
 enum SurveySum : size_t { kEdgeWeights, kJoinedNodes, kObjections };
 
 // Every verdict tells all that holds, as a site may have been away.
-struct Plan {
-  static absl::StatusOr<Plan> OfAdvice(std::span<const double> advice);
+struct SearchPlan {
+  static absl::StatusOr<SearchPlan> OfAdvice(std::span<const double> advice);
   std::vector<double> AsAdvice() const;
   void SaveOrLoad(Archive& archive);
   // Leaves one model for all to rounds. A change of graph needs that, as it renumbers components.
@@ -48,7 +49,7 @@ struct Plan {
   bool goes_back = false;
   double largest_gain = 0;  // Bounds the difference of a row's two losses, if it is above 0.
   bool by_holdout = false;
-  Rubric rubric;
+  ScoreLayout score_layout;
   // Before the trials: for each large component 1 if it is pooled, and then the models of those
   // that are. In the last phase: the solver's advice.
   std::vector<double> details;
@@ -56,7 +57,7 @@ struct Plan {
 
 std::unique_ptr<Learner> MakeTuner(const Task& task);
 std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
-                                                   const DataSummary& totals);
+                                                   const DataSummary& data);
 
 }  // namespace netfed::gtv
 

@@ -1,8 +1,8 @@
 #include <cmath>
 
+#include "common/method/core/lockstep.h"
 #include "common/method/gtv/tuning/pool.h"
 #include "common/method/gtv/tuning/tuning.h"
-#include "common/method/lockstep.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"
 
@@ -106,7 +106,7 @@ class Guarded : public testing::Test {
   absl::Status AskForTotals(int rounds = 1) {
     const Rows rows = RowsOf(spec, {table}, 3);
     const auto tuner = MakeTuner({spec, graph, rows, start, 1, selection, guards});
-    Plan plan{.phase = Phase::kPooling, .details = {1}};
+    SearchPlan plan{.phase = Phase::kPooling, .details = {1}};
     plan.details.resize(kMostLargeComponents + (spec.gtv().has_lambda() ? 4 : 12));
     for (int round = 0; round < rounds; ++round) {
       RETURN_IF_ERROR(tuner->Receive({}).status());
@@ -179,17 +179,17 @@ TEST_F(Guarded, AdviceOfAnyShapeIsTakenOrRefused) {
   for (int trial = 0; trial < 200; ++trial) {
     const auto tuner = MakeTuner({spec, graph, rows, start, 1, selection, guards});
     for (int check = 0; check < 4; ++check) {
-      std::optional<Standing> standing;
-      while (!standing) {
+      std::optional<CheckReport> check_report;
+      while (!check_report) {
         Must(tuner->Send({}));
-        standing = Must(tuner->Receive({}));
+        check_report = Must(tuner->Receive({}));
       }
-      Plan plan{.phase = static_cast<Phase>(static_cast<int>(random.Uniform(0, 5))),
-                .stage = static_cast<int64_t>(random.Uniform(0, 3)),
-                .lambda = 1};
+      SearchPlan plan{.phase = static_cast<Phase>(static_cast<int>(random.Uniform(0, 5))),
+                      .stage = static_cast<int64_t>(random.Uniform(0, 3)),
+                      .lambda = 1};
       plan.details.resize(random.Uniform() < 0.5 ? kMostLargeComponents : 0);
       refusals += tuner->ApplyAdvice(plan.AsAdvice()).ok() ? 0 : 1;
-      EXPECT_EQ(standing->conclude().weights.size(), 4);
+      EXPECT_EQ(check_report->conclude().weights.size(), 4);
     }
   }
   EXPECT_GT(refusals, 100);

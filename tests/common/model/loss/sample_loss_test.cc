@@ -1,9 +1,9 @@
-#include "common/model/loss/sample_loss.h"
+#include "common/model/loss/node_cost.h"
 
 #include <cmath>
 
 #include "client/synthetic/random.h"
-#include "common/data/node_rows.h"
+#include "common/design/node_rows.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"
 

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "client/synthetic/random.h"
-#include "common/method/folds.h"
-#include "common/model/loss/scores.h"
+#include "common/method/core/folds.h"
+#include "common/model/loss/scorer.h"
 #include "tests/support/testing.h"
 
 namespace netfed {

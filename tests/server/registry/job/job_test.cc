@@ -1,8 +1,9 @@
 #include "server/registry/job/job.h"
 
-#include "common/aggregate/masks.h"
-#include "common/job/protocol.h"
+#include "common/disclosure/totals/masks.h"
 #include "common/method/gtv/gtv.h"
+#include "common/method/gtv/kernels/check_sums.h"
+#include "common/protocol/protocol.h"
 #include "tests/support/testing.h"
 
 namespace netfed {

@@ -1,5 +1,5 @@
-#include "common/base/log.h"
-#include "common/job/protocol.h"
+#include "common/platform/base/log.h"
+#include "common/protocol/protocol.h"
 #include "server/site/job/trainer.h"
 #include "tests/support/testing.h"
 
@@ -12,9 +12,9 @@ class Listener final : public Learner {
   Listener(bool waits, std::vector<std::string>& heard) : waits_(waits), heard_(heard) {}
 
   absl::Status Send(std::span<v1::Parcel> /*to_peers*/) override { return absl::OkStatus(); }
-  absl::StatusOr<std::optional<Standing>> Receive(
+  absl::StatusOr<std::optional<CheckReport>> Receive(
       std::span<const v1::Parcel> /*from_peers*/) override {
-    return Standing{.round = ++round_, .sums = Sums(1), .waits = waits_};
+    return CheckReport{.round = ++round_, .sums = Sums(1), .waits = waits_};
   }
   absl::Status ApplyAdvice(std::span<const double> advice) override {
     heard_.push_back(fmt::format("{} after round {}", advice[0], round_));

@@ -1,9 +1,9 @@
 #include "server/site/job/site_job.h"
 
-#include "common/aggregate/masks.h"
-#include "common/base/log.h"
+#include "common/disclosure/totals/masks.h"
 #include "common/graph/graph_proto.h"
-#include "common/job/protocol.h"
+#include "common/platform/base/log.h"
+#include "common/protocol/protocol.h"
 #include "tests/support/testing.h"
 
 namespace netfed {

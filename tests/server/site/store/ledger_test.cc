@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <thread>
 
-#include "common/base/log.h"
+#include "common/platform/base/log.h"
 #include "server/site/store/stored_releases.h"
 #include "tests/support/testing.h"
 

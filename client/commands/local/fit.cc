@@ -1,0 +1,71 @@
+#include "client/commands/commands.h"
+#include "client/fit/fitting.h"
+#include "client/results/job_folder.h"
+#include "common/io/messages/yaml_reader.h"
+#include "common/method/core/method.h"
+#include "common/platform/base/text.h"
+
+namespace netfed {
+namespace {
+
+// Begins the draft with the keys that the user has given.
+absl::Status TakeKeys(const FitFlags& flags, JobDraft& draft) {
+  v1::JobSpec& keys = draft.spec;
+  keys.set_name(CanonicalName(flags.label));
+  keys.set_label(CanonicalName(flags.label));
+  keys.set_graph(flags.graph);
+  YamlReader reader("--set", keys);
+  for (const std::string& setting : flags.overrides) RETURN_IF_ERROR(reader.Override(setting));
+  draft.names_ridge = reader.HasRead("ridge");
+  if (flags.method.empty()) return absl::OkStatus();
+  if (keys.method_case() != v1::JobSpec::METHOD_NOT_SET && MethodKey(keys) != flags.method)
+    return BadInput("--method is {}, but --set names {}; keep one", flags.method, MethodKey(keys));
+  return reader.Override(flags.method + "={}");
+}
+
+absl::StatusOr<ExitCode> Fit(const FitFlags& flags) {
+  if (!flags.data.empty() && !flags.dataset.empty())
+    return BadInput("give either a TABLE on this machine or a federation's --dataset, not both");
+  Fitting fitting{.flags = flags};
+  RETURN_IF_ERROR(TakeKeys(flags, fitting.draft));
+  RETURN_IF_ERROR(ValidateJobFolder(flags.out));
+  return flags.data.empty() ? FitFederation(fitting) : FitTable(fitting);
+}
+
+}  // namespace
+
+void DefineFit(Command& program) {
+  const auto flags = std::make_shared<FitFlags>();
+  Command command = program.Subcommand(
+      "fit", "Choose a model for a table, learn it, and say whether sharing helped");
+  command.Option("TABLE", flags->data, "", "A table with a node column, or a folder of <node>.csv");
+  command.Option("--dataset", flags->dataset, "NAME",
+                 "The name of a dataset that the sites of a federation hold, in place of TABLE");
+  command.Option("--label", flags->label, "COLUMN", "The column to predict").Required();
+  command.Option("--graph", flags->graph, "FILE",
+                 "A graph, such as a list of source,target rows, that says which nodes are alike");
+  command.Option("--places", flags->places, "FILE",
+                 "A table with each node's lat and lon. It gives the report a map, and without "
+                 "--graph each node is joined to its five nearest");
+  command
+      .Option("--method", flags->method, "NAME",
+              "Try only `multilevel`, which gives effects with intervals, or only `gtv`")
+      .OneOf({"multilevel", "gtv"});
+  command.Option("--ignore", flags->ignored, "COLUMN", "Do not predict from this column")
+      .OneEachTime();
+  command
+      .Option("--set", flags->overrides, "KEY=VALUE", "Give a key of the job, as in loss=poisson")
+      .OneEachTime();
+  flags->AddTo(command);
+  flags->registry.AddTo(command);
+  command.Footer(
+      "It tells the loss from the label, makes categories of text, and leaves out ids, dates and\n"
+      "nearly empty columns. It compares multilevel with and without curves, and gtv if there is\n"
+      "a graph, and keeps the simplest that is not clearly worse. The results hold a job.yaml\n"
+      "that repeats it.\n\n"
+      "Examples:\n  netfed fit days.csv --label next_tmax --places stations.csv\n"
+      "  netfed fit --dataset heart --label ill --tls ada");
+  command.OnRun([flags] { return Fit(*flags); });
+}
+
+}  // namespace netfed

@@ -1,0 +1,85 @@
+#include <algorithm>
+#include <memory>
+#include <optional>
+
+#include "client/commands/commands.h"
+#include "client/local/shards.h"
+#include "client/results/new_rows.h"
+#include "common/io/table/text/csv_writer.h"
+#include "common/platform/base/text.h"
+
+namespace netfed {
+namespace {
+
+std::vector<std::string> AddedColumns(const v1::JobSpec& spec) {
+  std::vector<std::string> columns = {"prediction"};
+  if (spec.loss() != v1::LOSS_SOFTMAX) return columns;
+  for (const std::string& name : spec.classes()) columns.push_back("probability:" + name);
+  return columns;
+}
+
+// It is empty for a row that gets none.
+void WritePrediction(const v1::JobSpec& spec, std::span<const double> prediction, CsvWriter& out) {
+  const bool names_class = spec.loss() == v1::LOSS_SOFTMAX;
+  if (names_class) {
+    const auto likeliest =
+        static_cast<int>(std::ranges::max_element(prediction) - prediction.begin());
+    out.Text(prediction.empty() ? "" : spec.classes(likeliest));
+  }
+  for (int k = 0; k < (names_class ? spec.classes_size() : 1); ++k)
+    prediction.empty() ? out.Empty() : out.Number(prediction[k]);
+}
+
+absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
+  ASSIGN_OR_RETURN(NewRows input, NewRows::Open(flags, /*needs_labels=*/false));
+  FittedModels& models = input.models();
+  ASSIGN_OR_RETURN(std::vector<std::string> columns, AllColumns(input.dataset()));
+  const std::vector<std::string> added = AddedColumns(models.spec());
+  for (const std::string& name : added)
+    std::erase_if(
+        columns, [&](const std::string& column) { return FoldedName(column) == FoldedName(name); });
+
+  // Nothing is printed unless all can be.
+  RETURN_IF_ERROR(input.ForEach([](const auto&... /*row*/) {}));
+  input.WarnOfRows("prediction");
+
+  CsvWriter out(OutputFile::Stdout());
+  out.Text(NodeColumnBeside(input.dataset(), columns));
+  for (const std::string& column : columns) out.Text(column);
+  for (const std::string& column : added) out.Text(column);
+  out.EndRow();
+  std::vector<std::optional<size_t>> places;
+  const auto write = [&](const NodeTable& rows, const ExampleReader& example,
+                         std::span<const double> weights) {
+    out.Text(rows.node());
+    for (const std::optional<size_t> column : places)
+      out.Text(column ? NameInCell(rows.table().Cell(*column)) : "");
+    WritePrediction(models.spec(),
+                    weights.empty()
+                        ? weights
+                        : models.Predict(weights, example.inputs(), example.response().offset),
+                    out);
+    out.EndRow();
+  };
+  RETURN_IF_ERROR(
+      input.ForEach(write, [&](const Table& table) { places = table.FindEach(columns); }));
+  RETURN_IF_ERROR(out.Commit());
+  return kExitDone;
+}
+
+}  // namespace
+
+void DefinePredict(Command& program) {
+  const auto flags = std::make_shared<NewRowsFlags>();
+  Command command = program.Subcommand("predict", "Apply a job's models to new rows");
+  flags->AddTo(command);
+  command.Footer(
+      "It prints the rows as CSV with a column `prediction`. For two classes, that is the\n"
+      "probability of the second, and with `trials` that of a success. For softmax it is the\n"
+      "likeliest class, and each class's probability follows. For poisson it is the mean count,\n"
+      "and for cox the risk score. The rows need any `offset` and `exposure` of the job. Under\n"
+      "multilevel, a node that is not in the results gets the shared effects.");
+  command.OnRun([flags] { return Predict(*flags); });
+}
+
+}  // namespace netfed

@@ -1,0 +1,21 @@
+#ifndef NETFED_CLIENT_FIT_DRAFT_VALUES_H_
+#define NETFED_CLIENT_FIT_DRAFT_VALUES_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "common/design/profile/column_kind.h"
+#include "common/design/profile/profile.h"
+
+namespace netfed {
+
+// A column's values: in ascending order if they are numbers, and else the commonest first.
+std::vector<std::string> ValuesInOrder(const ColumnProfile& column);
+
+// Refuses a column of numbers in which some cells hold text. `way_out` is one more that it has.
+absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out);
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_FIT_DRAFT_VALUES_H_

@@ -1,0 +1,141 @@
+#include <algorithm>
+#include <set>
+
+#include "client/fit/draft/described.h"
+#include "client/fit/draft/private_draft.h"
+#include "client/fit/draft/wording.h"
+#include "client/fit/fitting.h"
+#include "client/terminal/terminal.h"
+#include "client/view/description_text.h"
+#include "client/view/status_text.h"
+#include "common/platform/base/clock.h"
+#include "common/platform/base/text.h"
+
+namespace netfed {
+namespace {
+
+// Repeats a call for a while, if the registry or a site is away for the moment.
+absl::Status Patiently(const std::function<absl::Status()>& call) {
+  const Time deadline = Now() + std::chrono::minutes(2);
+  for (bool is_first = true;; is_first = false) {
+    absl::Status status = call();
+    if (!(absl::IsUnavailable(status) || absl::IsAborted(status)) || Now() > deadline)
+      return status;
+    if (is_first) Warn("trying again for two minutes: " + PublicMessage(status));
+    Pause({}, std::chrono::seconds(1));
+  }
+}
+
+// Leaves out the sites that the job does not ask, and settles its dataset if the sites have but
+// one.
+absl::StatusOr<v1::DescribeDataResponse> AskSites(const RegistryClient& registry,
+                                                  v1::JobSpec& keys) {
+  v1::DescribeDataRequest request;
+  if (keys.dataset().empty()) {
+    ASSIGN_OR_RETURN(const std::vector<v1::SiteStatus> sites, registry.Sites());
+    std::set<std::string> names;
+    for (const v1::SiteStatus& site : sites)
+      names.insert(site.datasets().begin(), site.datasets().end());
+    if (names.size() > 1 && !names.contains("default"))
+      return BadInput("the sites have the datasets {}; choose one with --dataset",
+                      QuotedList(std::vector(names.begin(), names.end()), 20));
+    keys.set_dataset(names.size() == 1 ? *names.begin() : "default");
+  }
+  request.set_dataset(keys.dataset());
+  *request.mutable_missing_values() = keys.missing_values();
+  ASSIGN_OR_RETURN(v1::DescribeDataResponse response, registry.Describe(request));
+  auto& sites = *response.mutable_sites();
+  const auto is_left_out = [&](const v1::SiteDescription& site) {
+    return !keys.sites().empty() && std::ranges::count(keys.sites(), site.site()) == 0;
+  };
+  sites.erase(std::remove_if(sites.begin(), sites.end(), is_left_out), sites.end());
+  return response;
+}
+
+absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& fitting) {
+  JobDraft& draft = fitting.draft;
+  for (const std::string& note : NotesOfUndescribed(response)) Warn(note);
+  const std::vector<DescribedData> described = DescribedData::Of(response);
+  if (described.empty()) {
+    if (draft.spec.loss() != v1::LOSS_UNSPECIFIED &&
+        (!draft.spec.features().empty() || draft.spec.no_features()))
+      return fitting.Prepare({}, /*may_bend=*/!draft.spec.no_features());
+    return BadInput(
+        "no site describes dataset {}; give the loss and the columns yourself, as with --set "
+        "loss=logistic {}",
+        Quoted(draft.spec.dataset()), SetFlag("features", "[age, sex]"));
+  }
+  const DescribedData& data = described[0];
+  if (HasBudget(data)) {
+    RETURN_IF_ERROR(DraftFromNames(data, fitting.flags.ignored, draft));
+  } else {
+    RETURN_IF_ERROR(DraftLoss(data, draft));
+    RETURN_IF_ERROR(DraftFeatures(data, fitting.flags.ignored, draft));
+  }
+  std::vector<std::string> nodes;
+  for (const DescribedData::Site& site : data.sites)
+    nodes.insert(nodes.end(), site.dataset->node_names().begin(), site.dataset->node_names().end());
+  return fitting.Prepare(nodes, HasFeatureToBend(draft.spec, data));
+}
+
+// The first job announces the others, so that a site's owner decides once.
+absl::StatusOr<v1::JobStatus> RunAtSites(const RegistryClient& registry, const Fitting& fitting,
+                                         std::span<const Candidate> rest) {
+  v1::SubmitJobRequest request;
+  request.set_request_id(RandomHex(32));
+  request.set_announced_by(fitting.candidates[0].status.job_id());
+  if (request.announced_by().empty()) {
+    for (const Candidate& later : rest.subspan(1)) *request.add_later_jobs() = later.spec;
+  }
+  std::string job_id;
+  RETURN_IF_ERROR(Patiently([&]() -> absl::Status {
+    ASSIGN_OR_RETURN(const v1::JobStatus accepted,
+                     registry.Submit(rest[0].spec, fitting.job.graph, request));
+    job_id = accepted.job_id();
+    return absl::OkStatus();
+  }));
+  Tell(fmt::format("submitted {0} as job {1}, which only `netfed cancel {1}` stops", rest[0].name,
+                   job_id));
+  absl::StatusOr<v1::JobStatus> last;
+  RETURN_IF_ERROR(Patiently([&] {
+    return (last = FollowJob(registry, job_id, fitting.flags.View(/*is_brief=*/true))).status();
+  }));
+  return last;
+}
+
+}  // namespace
+
+absl::StatusOr<ExitCode> FitFederation(Fitting& fitting) {
+  const FitFlags& flags = fitting.flags;
+  v1::JobSpec& keys = fitting.draft.spec;
+  if (flags.sites != LocalRunFlags().sites || flags.threads != 0)
+    return BadInput(
+        "--sites and --threads are for a TABLE; to choose among a federation's sites, add {}",
+        SetFlag("sites", "[oslo, bergen]"));
+  RETURN_IF_ERROR(ValidateOutFolder(flags.out));
+  const absl::StatusOr<RegistryClient> registry = flags.registry.Client();
+  RETURN_IF_ERROR(flags.dataset.empty()
+                      ? At("without a TABLE, fit asks a registry", registry.status())
+                      : registry.status());
+  if (!flags.dataset.empty()) keys.set_dataset(CanonicalName(flags.dataset));
+  const bool has_graph = !keys.graph().empty() || !flags.places.empty();
+  if (has_graph && keys.unhosted_nodes() == v1::UNHOSTED_NODES_UNSPECIFIED)
+    keys.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
+  ASSIGN_OR_RETURN(const v1::DescribeDataResponse response, AskSites(*registry, keys));
+  RETURN_IF_ERROR(DraftFromSites(response, fitting));
+  for (const std::string& warning : fitting.own.warnings) Warn(warning);
+  fitting.own.table = keys.dataset();
+
+  ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {
+    return RunAtSites(*registry, fitting, rest);
+  }));
+  if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
+  const std::string& job_id = chosen->status.job_id();
+  const absl::Status written = Patiently([&] { return fitting.Write(*registry, *chosen); });
+  if (!written.ok())
+    return Reworded(written, fmt::format("{}; `netfed results {}` fetches them later",
+                                         PublicMessage(written), job_id));
+  return fitting.Conclude(*chosen);
+}
+
+}  // namespace netfed

@@ -1,0 +1,69 @@
+#include <algorithm>
+
+#include "client/fit/draft/features.h"
+#include "client/fit/draft/label.h"
+#include "client/fit/draft/roles.h"
+#include "client/fit/fitting.h"
+#include "client/local/node_column.h"
+#include "client/view/status_text.h"
+#include "common/design/reading/dataset_reader.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
+
+namespace netfed {
+namespace {
+
+absl::StatusOr<TableProfile> ProfileOf(const Dataset& dataset, const v1::JobSpec& keys,
+                                       std::span<const std::string> ignored) {
+  RETURN_IF_ERROR(ValidateNodeColumn(dataset));
+  ASSIGN_OR_RETURN(const std::vector<std::string> columns, AllColumns(dataset));
+  for (const std::string& name : ignored) {
+    if (std::ranges::count(columns, FoldedName(name), FoldedName) == 0)
+      return BadInput("--ignore: {} has no column {}; its columns are {}", dataset.path,
+                      Quoted(name), QuotedList(columns, 20));
+  }
+  RETURN_IF_ERROR(Inspect(dataset, {.label = keys.label(), .has_no_features = true}).status());
+  ASSIGN_OR_RETURN(TableProfile table,
+                   ProfileColumns(dataset, columns, SelectionOf(keys).missing_values));
+  if (table.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
+  if (table.Find(keys.label()) == nullptr)
+    return BadInput("--label: {} names the nodes; give the column to predict",
+                    Quoted(keys.label()));
+  return table;
+}
+
+}  // namespace
+
+absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
+  const FitFlags& flags = fitting.flags;
+  JobDraft& draft = fitting.draft;
+  ASSIGN_OR_RETURN(const TableProfile table,
+                   ProfileOf(flags.tables.DatasetAt(flags.data), draft.spec, flags.ignored));
+  if (const ColumnProfile* event = table.Find(draft.spec.event())) DraftEvent(*event, draft);
+  const ColumnProfile& label = *table.Find(draft.spec.label());
+  const bool lists_classes = !draft.spec.classes().empty();
+  RETURN_IF_ERROR(DraftLoss(label, draft));
+  if (!lists_classes && draft.spec.event().empty() && draft.spec.loss() != v1::LOSS_POISSON)
+    WarnOfOtherSpelling(label, table.nodes, "node", draft);
+  RETURN_IF_ERROR(DraftFeatures(table, flags.ignored, draft));
+  WarnOfMistakenRoles(table, draft);
+  RETURN_IF_ERROR(fitting.Prepare(table.nodes, HasFeatureToBend(draft.spec, table)));
+  fitting.job.expects_empty_nodes = draft.spec.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT;
+  if (draft.spec.has_privacy()) {
+    // The draft's notes count rows without any noise.
+    fitting.own.notes = {
+        "fit chose the loss, the features and the categories from the rows, which the guarantee "
+        "does not cover"};
+    Tell(fitting.own.notes[0]);
+  }
+
+  ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, fitting.job, fitting.own));
+  ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {
+    return local->Run(rest[0].spec, fitting.job.graph, flags.View(/*is_brief=*/true));
+  }));
+  if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
+  RETURN_IF_ERROR(fitting.Write(local->registry(), *chosen));
+  return fitting.Conclude(*chosen);
+}
+
+}  // namespace netfed

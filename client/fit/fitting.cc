@@ -1,0 +1,152 @@
+#include "client/fit/fitting.h"
+
+#include <algorithm>
+
+#include "client/fit/constant.h"
+#include "client/fit/draft/private_draft.h"
+#include "client/input/places.h"
+#include "client/results/job_folder.h"
+#include "client/results/results_folder.h"
+#include "client/terminal/terminal.h"
+#include "client/view/status_text.h"
+#include "common/graph/nearest.h"
+#include "common/io/messages/json.h"
+#include "common/platform/base/text.h"
+
+namespace netfed {
+namespace {
+
+// A node with rows and no place has no neighbour, but takes part.
+absl::StatusOr<Graph> GraphOfPlaces(const Places& places, std::span<const std::string> nodes,
+                                    const std::string& path, JobDraft& draft) {
+  constexpr int64_t kNeighbours = 5;
+  Graph graph = NearestGraph(places, kNeighbours, /*has_weights=*/false);
+  draft.notes.push_back(fmt::format("joined each place to its {} nearest, which gives {}",
+                                    kNeighbours, DescribeNearestGraph(places, graph)));
+  std::vector<std::string> lost;
+  std::ranges::copy_if(nodes, std::back_inserter(lost),
+                       [&](const std::string& node) { return !places.by_node.contains(node); });
+  if (lost.empty()) return graph;
+  if (lost.size() == nodes.size()) {
+    return BadInput("{} has a place for none of the data's nodes, such as {}; it names {}{}", path,
+                    Quoted(lost[0]), QuotedList(graph.nodes, 3), NodeHint(lost[0], graph.nodes));
+  }
+  draft.notes.push_back(fmt::format("there is no place, and so no neighbour, for {}{}",
+                                    QuotedList(lost), NodeHint(lost[0], graph.nodes)));
+  return WithLoneNodes(std::move(graph), lost);
+}
+
+void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, bool names_job,
+                OwnData& own) {
+  for (const Candidate& candidate : candidates) {
+    if (!candidate.obstacle.empty()) {
+      Warn(own.warnings.emplace_back(
+          fmt::format("{} could not be compared: {}", candidate.name, candidate.obstacle)));
+    } else if (candidate.status.has_scores()) {
+      own.rivals.push_back(
+          {candidate.name, candidate.status.scores().netfed().loss(), &candidate == &chosen});
+    } else if (&candidate != &chosen) {
+      Tell(own.notes.emplace_back(
+          fmt::format("{} could not be compared: {}", candidate.name, candidate.status.message())));
+    }
+  }
+  if (own.rivals.size() > 1)
+    Tell(fmt::format("kept {}{}, the simplest that is not clearly worse than the best", chosen.name,
+                     names_job ? fmt::format(" (job {})", chosen.status.job_id()) : ""));
+  if (chosen.spec.has_gtv() && candidates.size() > 1)
+    Tell("for effects with intervals, add --method multilevel");
+  const v1::Score& score = chosen.status.scores().netfed();
+  if (score.auc() > 0.995 || score.concordance() > 0.995) {
+    Warn(
+        own.warnings.emplace_back("the label is predicted almost perfectly; if a feature gives it "
+                                  "away, leave that out with --ignore"));
+  }
+  for (const std::string& warning : chosen.status.warnings()) Warn(warning);
+  own.models_known_withheld = chosen.status.models_withheld();
+  if (ExitCodeOf(chosen.status) != kExitDone) Tell(Headline(chosen.status));
+}
+
+bool MakesGraph(const Fitting& fitting) {
+  return !fitting.flags.places.empty() && fitting.draft.spec.graph().empty();
+}
+
+}  // namespace
+
+absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend) {
+  RETURN_IF_ERROR(RequireRanges(draft.spec));
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  ASSIGN_OR_RETURN(job, WithItsGraph(draft.spec, dataset.decimal));
+  if (!flags.places.empty()) {
+    ASSIGN_OR_RETURN(own.places, ReadPlacesBeside(dataset, flags.places));
+  }
+  if (MakesGraph(*this)) {
+    ASSIGN_OR_RETURN(job.graph, GraphOfPlaces(own.places, nodes, flags.places, draft));
+  }
+  for (const std::string& note : draft.notes) Tell(note);
+  own.inputs = {draft.spec.graph()};
+  own.notes = draft.notes;
+  own.warnings = draft.warnings;
+  ASSIGN_OR_RETURN(
+      candidates, CandidatesFor(draft.spec, may_bend, !job.graph.edges.empty(), draft.names_ridge));
+  job.spec = candidates[0].spec;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
+  for (std::span<Candidate> rest = candidates; !rest.empty(); rest = rest.subspan(1)) {
+    ASSIGN_OR_RETURN(rest[0].status, run_next(rest));
+    const v1::JobStatus& status = rest[0].status;
+    if (status.state() == v1::JOB_STATE_CANCELLED) return Fault("{}", Headline(status));
+    if (status.has_scores()) {
+      Tell(fmt::format("tried {}: loss {:.5g}, in {:.1f} s", rest[0].name,
+                       status.scores().netfed().loss(), status.train_seconds()));
+    }
+  }
+  const Candidate* chosen = ChooseAmong(candidates);
+  if (chosen == nullptr) {
+    Tell(Headline(candidates[0].status));
+    return candidates.data();
+  }
+  NoteChoice(candidates, *chosen, /*names_job=*/flags.data.empty(), own);
+  if (IsWorseThanConstant(chosen->spec, chosen->status.scores(), draft.label_entropy)) {
+    Warn(own.warnings.emplace_back(
+        "the kept model predicts worse than one constant for all rows; the features may say "
+        "nothing of the label, or have a few extreme values, which a logarithm would tame"));
+  }
+  return chosen;
+}
+
+absl::Status Fitting::Write(const RegistryClient& registry, const Candidate& chosen) const {
+  v1::JobSpec keys = chosen.keys;
+  if (flags.data.empty()) {
+    keys.clear_sites();
+    keys.clear_fingerprints();
+    for (const v1::SiteProgress& site : chosen.status.site_progress()) {
+      keys.add_sites(site.name());
+      if (!site.fingerprint().empty()) keys.add_fingerprints(site.fingerprint());
+    }
+  }
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  const auto write_job = [&](const std::string& staged) {
+    return WriteJob(keys, MakesGraph(*this) ? &job.graph : nullptr,
+                    flags.data.empty() ? nullptr : &dataset, flags.out, staged);
+  };
+  return WriteResults(registry, chosen.status.job_id(), flags.out, own, {.write_job = write_job});
+}
+
+ExitCode Fitting::Conclude(const Candidate& chosen) const {
+  const v1::JobStatus status = WithOwnData(chosen.status, own);
+  if (flags.json) {
+    PrintLine(stdout, ToJson(status));
+  } else {
+    PrintLine(stderr, "");
+    PrintLine(stdout,
+              status.has_scores() ? ScoresText(status)
+              : chosen.spec.has_privacy() && chosen.spec.holdout() == 0
+                  ? "There is no verdict. A private job has one only with --set holdout=0.2."
+                  : "There is no verdict, as no row was scored.");
+  }
+  return ExitCodeOf(status);
+}
+
+}  // namespace netfed

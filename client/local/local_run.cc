@@ -1,0 +1,104 @@
+#include "client/local/local_run.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <utility>
+
+#include "client/terminal/terminal.h"
+#include "common/io/dataset/fingerprint.h"
+#include "common/platform/system/resources.h"
+
+namespace netfed {
+
+namespace {
+
+// Empty for a user who has no home to keep it in.
+std::string SecretOfUser() {
+  const char* state = secure_getenv("XDG_STATE_HOME");
+  const char* home = secure_getenv("HOME");
+  const std::string folder = state != nullptr && *state == '/' ? state
+                             : home != nullptr && *home == '/' ? std::string(home) + "/.local/state"
+                                                               : "";
+  return folder.empty() ? "" : SecretIn(folder + "/netfed/secret").value_or("");
+}
+
+}  // namespace
+
+absl::Status ValidateOutFolder(const std::string& folder) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  fs::path existing = fs::absolute(folder, ignored);
+  while (existing.has_relative_path() && !fs::exists(existing, ignored))
+    existing = existing.parent_path();
+  if (fs::is_directory(existing, ignored) && access(existing.c_str(), W_OK | X_OK) == 0)
+    return absl::OkStatus();
+  return BadInput("--out: cannot write in {}; name a folder of your own", existing.string());
+}
+
+void LocalRunFlags::AddTo(Command& command) {
+  command.Option("--out", out, "DIR", "The folder for the results");
+  command.Option("--sites", sites, "K", "How many site daemons to start on this machine")
+      .Between(1, 256);
+  command
+      .Option("--threads", threads, "N",
+              "The most threads at each site, or 0 to share out the cores")
+      .Between(0, 1024);
+  tables.AddTo(command);
+  command.Switch("--json", json, "Print the summary as JSON");
+  command
+      .Option(
+          "--progress", progress, "FORM",
+          "How progress is shown on stderr: as `text`, or as a line of `json` for each new status")
+      .OneOf({"text", "json"});
+}
+
+absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& flags, JobInput& job,
+                                                          OwnData& own) {
+  if (std::error_code ignored; std::filesystem::equivalent(job.spec.graph(), flags.data, ignored)) {
+    return BadInput(
+        "{} is both the graph and the data; a graph lists source,target rows, and `netfed graph` "
+        "makes one",
+        flags.data);
+  }
+  RETURN_IF_ERROR(ValidateOutFolder(flags.out));
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  own.table = ToUtf8((std::filesystem::path(flags.data) / "").parent_path().filename().string());
+  own.node_column = dataset.node_column;
+  const DataFingerprint fingerprint(
+      dataset, job.spec.has_privacy() || job.spec.follow() ? "" : SecretOfUser());
+  ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites, own.warnings));
+  own.fingerprint = fingerprint.Confirmed();
+  for (const std::string& warning : own.warnings) Warn(warning);
+  // They tell of the rows without any noise, and so stay out of the results.
+  if (job.spec.has_privacy()) own.warnings.clear();
+
+  const int64_t own_cores = std::max<int64_t>(AvailableCores() / std::ssize(sites.sites), 1);
+  for (LocalFederation::Site& site : sites.sites)
+    site.arguments.push_back(
+        fmt::format("--threads={}", flags.threads > 0 ? flags.threads : own_cores));
+  ASSIGN_OR_RETURN(auto federation, LocalFederation::Start(sites.sites));
+  return std::unique_ptr<LocalRun>(new LocalRun(std::move(sites), std::move(federation)));
+}
+
+LocalRun::LocalRun(LocalSites sites, std::unique_ptr<LocalFederation> federation)
+    : sites_(std::move(sites)),
+      federation_(std::move(federation)),
+      registry_(federation_->registry(), federation_->security()) {}
+
+absl::StatusOr<v1::JobStatus> LocalRun::Run(v1::JobSpec spec, Graph graph, ViewOptions view) {
+  spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
+  spec.clear_dataset();
+  spec.clear_sites();
+  spec.clear_fingerprints();
+  ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry_.Submit(spec, std::exchange(graph, {})));
+  ReturnFreeMemory();
+  federation_->OnInterrupt(
+      [registry = registry_, id = accepted.job_id()] { registry.Cancel(id).IgnoreError(); });
+  ASSIGN_OR_RETURN(v1::JobStatus status, FollowJob(registry_, accepted.job_id(), view));
+  federation_->OnInterrupt(nullptr);
+  return status;
+}
+
+}  // namespace netfed

@@ -1,0 +1,64 @@
+#ifndef NETFED_CLIENT_LOCAL_LOCAL_RUN_H_
+#define NETFED_CLIENT_LOCAL_LOCAL_RUN_H_
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "client/input/job_input.h"
+#include "client/local/local_federation.h"
+#include "client/local/local_sites.h"
+#include "client/remote/registry_client.h"
+#include "client/results/own_data.h"
+#include "client/view/job_view.h"
+#include "common/io/flags/table_flags.h"
+#include "common/platform/cli/shared_flags.h"
+
+namespace netfed {
+
+// Finds out before training, and without making it, whether the folder can be written to.
+absl::Status ValidateOutFolder(const std::string& folder);
+
+// The flags that `run` and `fit` share.
+struct LocalRunFlags {
+  void AddTo(Command& command);
+
+  // How the job is shown while it runs.
+  ViewOptions View(bool is_brief) const {
+    return {.json = progress == "json", .is_brief = is_brief};
+  }
+
+  std::string data;
+  TableFlags tables;
+  int64_t sites = 4;
+  int64_t threads = 0;
+  std::string out = "results";
+  std::string places;
+  bool json = false;
+  std::string progress = "text";
+};
+
+// Daemons on this machine, over which the rows of one table are spread.
+class LocalRun {
+ public:
+  // The daemons get the columns and the nodes of this job. It prints the warnings that the rows
+  // give, and adds to `own` what it finds.
+  static absl::StatusOr<std::unique_ptr<LocalRun>> Start(const LocalRunFlags& flags, JobInput& job,
+                                                         OwnData& own);
+
+  // Runs a job to its end. The graph is freed as soon as it is sent.
+  absl::StatusOr<v1::JobStatus> Run(v1::JobSpec spec, Graph graph, ViewOptions view);
+
+  const RegistryClient& registry() const { return registry_; }
+
+ private:
+  LocalRun(LocalSites sites, std::unique_ptr<LocalFederation> federation);
+
+  LocalSites sites_;
+  std::unique_ptr<LocalFederation> federation_;
+  RegistryClient registry_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_CLIENT_LOCAL_LOCAL_RUN_H_

@@ -1,0 +1,107 @@
+#include "client/results/new_rows.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <iterator>
+#include <optional>
+
+#include "client/terminal/terminal.h"
+#include "common/spec/spec.h"
+
+namespace netfed {
+namespace {
+
+// The rows' nodes come from a flag, the column of the training, or the usual one. A table with none
+// of those belongs to the results' only node, if there is just one.
+Dataset DatasetOf(const NewRowsFlags& flags, const FittedModels& models) {
+  Dataset dataset = flags.tables.DatasetAt(flags.data);
+  dataset.node = CanonicalName(flags.node);
+  if (flags.tables.names_node_column() || !dataset.node.empty()) return dataset;
+  Dataset as_trained = dataset;
+  as_trained.node_column = models.node_column();
+  if (AllColumns(as_trained).ok()) return as_trained;
+  if (AllColumns(dataset).ok()) return dataset;
+  if (models.nodes().size() == 1) as_trained.node = models.nodes()[0];
+  return as_trained;
+}
+
+}  // namespace
+
+void NewRowsFlags::AddTo(Command& command) {
+  command.Option("DIR", folder, "", "A results folder").Required();
+  command.Option("--data", data, "PATH", "A table with a node column, or a folder of <node>.csv")
+      .Required();
+  command.Option("--node", node, "NAME", "The node that all of the table's rows belong to");
+  command.Switch("--skip-unknown", skips_unknown,
+                 "Leave a row with an unknown node or category without a prediction");
+  tables.AddTo(command);
+}
+
+absl::StatusOr<NewRows> NewRows::Open(const NewRowsFlags& flags, bool needs_labels) {
+  if (std::error_code ignored; std::filesystem::is_regular_file(flags.folder, ignored))
+    return BadInput("{} is a file; give the folder of results, and the new rows with --data",
+                    flags.folder);
+  NewRows rows;
+  ASSIGN_OR_RETURN(rows.models_, FittedModels::Read(flags.folder));
+  rows.dataset_ = DatasetOf(flags, *rows.models_);
+  Selection& selection = rows.selection_ = SelectionOf(rows.models_->spec());
+  if (!needs_labels) selection.label = selection.weight = selection.trials = selection.event = "";
+  selection.missing_is_error = selection.is_job = false;
+  selection.drops_unknown_categories = flags.skips_unknown;
+  return rows;
+}
+
+absl::Status NewRows::ForEach(const Visitor& visit,
+                              const std::function<void(const Table&)>& on_table) {
+  warnings_.clear();
+  left_out_.clear();
+  rows_of_new_nodes_ = 0;
+  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset_, &warnings_));
+  for (const DatasetFile& file : files) {
+    ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset_, file));
+    ASSIGN_OR_RETURN(ExampleReader example, ExampleReader::Bind(rows.table(), selection_));
+    if (on_table) on_table(rows.table());
+    while (true) {
+      ASSIGN_OR_RETURN(const bool found, rows.Next());
+      if (!found) break;
+      ASSIGN_OR_RETURN(const std::span<const double> weights, Read(rows, example));
+      visit(rows, example, weights);
+    }
+    std::ranges::move(rows.Warnings(), std::back_inserter(warnings_));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::span<const double>> NewRows::Read(NodeTable& rows, ExampleReader& example) {
+  std::optional<std::span<const double>> weights = models_->WeightsOf(rows.node());
+  const bool is_new = !weights && !rows.node().empty();
+  if (is_new) weights = models_->SharedWeights();
+  if (is_new && !weights && !selection_.drops_unknown_categories) {
+    const bool is_untrained = models_->IsUntrained(rows.node());
+    return BadInput("{}: node {} {}; leave such rows without a prediction with --skip-unknown{}",
+                    rows.table().Where(), Quoted(rows.node()),
+                    is_untrained ? "got no model in training" : "is not in the results",
+                    is_untrained ? "" : NodeHint(rows.node(), models_->nodes()));
+  }
+  ASSIGN_OR_RETURN(const bool complete, example.Read(rows));
+  if (!complete || !weights) {
+    const char* unknown =
+        example.has_unknown_category() ? "an unknown category" : "a missing value";
+    ++left_out_[is_new && !weights ? "an unknown node" : unknown];
+    return std::span<const double>();
+  }
+  if (is_new && rows_of_new_nodes_++ == 0) first_new_node_ = rows.node();
+  return *weights;
+}
+
+void NewRows::WarnOfRows(std::string_view lack) const {
+  for (const std::string& warning : warnings_) Warn(warning);
+  for (const auto& [cause, rows] : left_out_)
+    Warn(fmt::format("no {} for {} with {}", lack, Count(rows, "row"), cause));
+  if (rows_of_new_nodes_ == 0) return;
+  Warn(fmt::format("used the shared effects for {} whose node is not in the results, such as {}{}",
+                   Count(rows_of_new_nodes_, "row"), Quoted(first_new_node_),
+                   NodeHint(first_new_node_, models_->nodes())));
+}
+
+}  // namespace netfed

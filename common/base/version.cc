@@ -1,7 +1,0 @@
-#include "common/base/version.h"
-
-namespace netfed {
-
-const char* Version() { return NETFED_VERSION; }
-
-}  // namespace netfed

@@ -1,0 +1,61 @@
+#ifndef NETFED_COMMON_DESIGN_READING_EXAMPLE_READER_H_
+#define NETFED_COMMON_DESIGN_READING_EXAMPLE_READER_H_
+
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/design/reading/response_reader.h"
+#include "common/design/selection.h"
+#include "common/io/dataset/dataset.h"
+#include "common/platform/base/status.h"
+
+namespace netfed {
+
+// Turns the rows of one table into numbers.
+class ExampleReader {
+ public:
+  static absl::StatusOr<ExampleReader> Bind(Table& table, const Selection& selection);
+
+  // Reads the table's current row. False means that it lacks a value, and is to be dropped.
+  absl::StatusOr<bool> Read(NodeTable& rows);
+
+  // The row as an example: in the selection's layout, without an intercept.
+  std::span<const double> values() const { return values_; }
+  std::span<const double> inputs() const { return values().first(layout_.features); }
+  Response response() const { return layout_.ResponseOf(values_); }
+  // The table's columns in which the row lacks a value.
+  std::span<const size_t> gaps() const { return gaps_; }
+  // Whether it is dropped for a value that the selection's categories lack.
+  bool has_unknown_category() const { return has_unknown_category_; }
+
+ private:
+  ExampleReader() = default;
+
+  struct Feature {
+    size_t column = 0;
+    size_t first_value = 0;
+    std::map<std::string, size_t> categories;  // Each one's place in the job's list.
+    size_t values = 1;
+    bool may_be_text = false;  // It has shown no number yet.
+  };
+  absl::Status ReadFeature(NodeTable& rows, Feature& feature);
+  bool IsGap(std::string_view cell, const Feature& feature) const;
+  std::vector<std::string> ReadableFeatures(const Table& table) const;
+
+  std::vector<Feature> features_;
+  ResponseReader responses_;
+  RowLayout layout_;
+  bool missing_is_error_ = false;
+  MissingValues missing_;
+  bool is_job_ = false;
+  bool drops_unknown_categories_ = false;
+  bool has_unknown_category_ = false;
+  std::vector<double> values_;
+  std::vector<size_t> gaps_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_DESIGN_READING_EXAMPLE_READER_H_

@@ -1,0 +1,112 @@
+#include "common/disclosure/totals/masks.h"
+
+#include <openssl/rand.h>
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+
+#include "common/platform/base/levels.h"
+#include "common/platform/security/openssl.h"
+
+namespace netfed {
+namespace {
+
+unsigned char* Bytes(std::string& text) { return reinterpret_cast<unsigned char*>(text.data()); }
+
+void FillByShake(const std::string& seed, std::string& pad) {
+  const openssl::Owned<EVP_MD_CTX, EVP_MD_CTX_free> hash(EVP_MD_CTX_new());
+  if (EVP_DigestInit_ex(hash.get(), EVP_shake256(), nullptr) != 1 ||
+      EVP_DigestUpdate(hash.get(), seed.data(), seed.size()) != 1 ||
+      EVP_DigestFinalXOF(hash.get(), Bytes(pad), pad.size()) != 1) {
+    throw std::runtime_error("OpenSSL has no SHAKE256");
+  }
+}
+
+// The pad must hold zeros.
+void FillByAes(std::string key, int64_t number, std::string& pad) {
+  std::array<unsigned char, 16> counter{};
+  for (size_t i = 0; i < 8; ++i) counter.at(7 - i) = static_cast<unsigned char>(number >> (8 * i));
+  const openssl::Owned<EVP_CIPHER_CTX, EVP_CIPHER_CTX_free> cipher(EVP_CIPHER_CTX_new());
+  int length = 0;
+  if (EVP_EncryptInit_ex(cipher.get(), EVP_aes_256_ctr(), nullptr, Bytes(key), counter.data()) !=
+          1 ||
+      EVP_EncryptUpdate(cipher.get(), Bytes(pad), &length, Bytes(pad),
+                        static_cast<int>(pad.size())) != 1) {
+    throw std::runtime_error("OpenSSL has no AES");
+  }
+}
+
+// Adds or subtracts little-endian integers of one length, and drops the last carry.
+void AddInteger(std::string_view term, int sign, std::string& sum) {
+  int carry = 0;
+  for (size_t i = 0; i < sum.size(); ++i) {
+    carry += static_cast<unsigned char>(sum[i]) + sign * static_cast<unsigned char>(term[i]);
+    sum[i] = static_cast<char>(carry);
+    carry >>= 8;
+  }
+}
+
+}  // namespace
+
+std::string NewMaskSeed() {
+  std::string seed(kMaskSeedBytes, '\0');
+  if (RAND_bytes(Bytes(seed), kMaskSeedBytes) != 1)
+    throw std::runtime_error("the system has no random source");
+  return seed;
+}
+
+bool Masks::AddPartner(const std::string& sent, const std::string& received) {
+  if (received.size() != kMaskSeedBytes || received == sent) return false;
+  seeds_.emplace_back(sent, received);
+  return true;
+}
+
+PackedSums Masks::MaskFirst(const Sums& sums, int64_t level) const {
+  return Mask(sums, level >= kLevelOfMaskedChecks ? std::optional<int64_t>(0) : std::nullopt);
+}
+
+v1::Share Masks::MaskNext(const Sums& sums) {
+  v1::Share share;
+  share.set_number(++totals_);
+  for (std::string& sum : Mask(sums, totals_)) share.add_sums(std::move(sum));
+  return share;
+}
+
+PackedSums Masks::Mask(const Sums& sums, std::optional<int64_t> number) const {
+  PackedSums packed = sums.Pack();
+  if (packed.empty()) return packed;
+  size_t length = 0;
+  for (const std::string& sum : packed) length += sum.size();
+  const auto apply = [&](const std::string& seed, int sign) {
+    std::string pad(length, '\0');
+    number ? FillByAes(seed, *number, pad) : FillByShake(seed, pad);
+    std::string_view rest = pad;
+    for (std::string& sum : packed) {
+      AddInteger(rest, sign, sum);
+      rest.remove_prefix(sum.size());
+    }
+  };
+  for (const auto& [sent, received] : seeds_) {
+    apply(sent, 1);
+    apply(received, -1);
+  }
+  return packed;
+}
+
+bool Total::Add(int64_t number, const google::protobuf::RepeatedPtrField<std::string>& share) {
+  if (!number_) {
+    PackedSums first(share.begin(), share.end());
+    if (!Sums::Unpack(first)) return false;
+    number_ = number;
+    sums_ = std::move(first);
+    return true;
+  }
+  if (number != number_ ||
+      !std::ranges::equal(sums_, share, {}, &std::string::size, &std::string::size))
+    return false;
+  for (int i = 0; i < share.size(); ++i) AddInteger(share[i], 1, sums_[i]);
+  return true;
+}
+
+}  // namespace netfed

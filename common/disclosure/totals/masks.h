@@ -1,0 +1,55 @@
+#ifndef NETFED_COMMON_DISCLOSURE_TOTALS_MASKS_H_
+#define NETFED_COMMON_DISCLOSURE_TOTALS_MASKS_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/disclosure/totals/sums.h"
+#include "netfed/v1/site.pb.h"
+
+namespace netfed {
+
+inline constexpr size_t kMaskSeedBytes = 32;
+
+std::string NewMaskSeed();
+
+// Hides one site's sums from the registry, for one epoch. The site has sent a seed to each partner.
+// It adds the numbers that the seed stands for, and the partner subtracts them, so they cancel in
+// the total and leave every single share uniformly random. No numbers are used twice.
+class Masks {
+ public:
+  // False for a seed that is malformed, or that would cancel the one sent.
+  bool AddPartner(const std::string& sent, const std::string& received);
+
+  // The epoch's total number 0, which standardises. Level 1 has no other, and derives it otherwise.
+  PackedSums MaskFirst(const Sums& sums, int64_t level) const;
+
+  // The site's part of the epoch's next total. All sites must take the same totals in turn.
+  v1::Share MaskNext(const Sums& sums);
+
+ private:
+  // Without a number, the masks are those of level 1.
+  PackedSums Mask(const Sums& sums, std::optional<int64_t> number) const;
+
+  std::vector<std::pair<std::string, std::string>> seeds_;  // Sent and received.
+  int64_t totals_ = 0;
+};
+
+// Adds up the sites' shares of one total.
+class Total {
+ public:
+  // False, with no effect, if the share's number or shape differs from that of those before.
+  bool Add(int64_t number, const google::protobuf::RepeatedPtrField<std::string>& share);
+
+  // It means nothing until every share is in.
+  Sums Result() const { return Sums::Unpack(sums_).value_or(Sums()); }
+
+ private:
+  std::optional<int64_t> number_;
+  PackedSums sums_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_DISCLOSURE_TOTALS_MASKS_H_

@@ -1,0 +1,56 @@
+#include "common/io/flags/table_flags.h"
+
+namespace netfed {
+
+void DecimalFlag::AddTo(Command& command) {
+  command
+      .Option(
+          "--decimal", name_, "MARK",
+          "The decimal mark of the files: `point`, `comma`, or `auto` to tell it from the numbers")
+      .OneOf({"auto", "point", "comma"})
+      .FromEnvironment();
+}
+
+DecimalMark DecimalFlag::mark() const {
+  if (name_ == "auto") return DecimalMark::kUnknown;
+  return name_ == "point" ? DecimalMark::kPoint : DecimalMark::kComma;
+}
+
+void TableFlags::AddTo(Command& parent) {
+  Command command = parent.Under("How tables are read");
+  node_flag_ = command
+                   .Option("--node-column", node_column_, "NAME",
+                           "The column that names each row's node, which is whatever gets a model "
+                           "of its own. '' means a first column that has no name")
+                   .FromEnvironment();
+  command
+      .Option("--header-line", header_line_, "N",
+              "The line on which each table's header stands, or 0 to find it")
+      .Between(0, 1e9)
+      .FromEnvironment();
+  decimal_.AddTo(command);
+  command
+      .Option("--sheet", sheet_, "NAME",
+              "The sheet of a workbook. Default: the first with nodes and numbers")
+      .FromEnvironment();
+  command
+      .Switch("--no-value-labels", ignores_value_labels_,
+              "Take the codes of Stata, SPSS and SAS files, and not their labels")
+      .FromEnvironment();
+  command
+      .Switch("--tidy", is_tidy_,
+              "Take every line below a header as data, and point out nothing odd")
+      .FromEnvironment();
+}
+
+Dataset TableFlags::DatasetAt(const std::string& path) const {
+  return {.path = path,
+          .node_column = node_column_,
+          .decimal = decimal_.mark(),
+          .header_line = header_line_,
+          .sheet = sheet_,
+          .ignores_value_labels = ignores_value_labels_,
+          .is_tidy = is_tidy_};
+}
+
+}  // namespace netfed

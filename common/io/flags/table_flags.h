@@ -1,0 +1,41 @@
+#ifndef NETFED_COMMON_IO_FLAGS_TABLE_FLAGS_H_
+#define NETFED_COMMON_IO_FLAGS_TABLE_FLAGS_H_
+
+#include <optional>
+#include <string>
+
+#include "common/io/dataset/dataset.h"
+#include "common/platform/cli/command_line.h"
+
+namespace netfed {
+
+// Which mark the numbers in people's files have.
+class DecimalFlag {
+ public:
+  void AddTo(Command& command);
+  DecimalMark mark() const;
+
+ private:
+  std::string name_ = "auto";
+};
+
+// How to read an owner's tables.
+class TableFlags {
+ public:
+  void AddTo(Command& parent);
+  Dataset DatasetAt(const std::string& path) const;
+  bool names_node_column() const { return node_flag_ && node_flag_->WasGiven(); }
+
+ private:
+  std::string node_column_ = "node";
+  std::optional<Flag> node_flag_;
+  int64_t header_line_ = 0;
+  std::string sheet_;
+  bool ignores_value_labels_ = false;
+  bool is_tidy_ = false;
+  DecimalFlag decimal_;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_IO_FLAGS_TABLE_FLAGS_H_

@@ -1,0 +1,19 @@
+#ifndef NETFED_COMMON_IO_MESSAGES_YAML_FILE_H_
+#define NETFED_COMMON_IO_MESSAGES_YAML_FILE_H_
+
+#include <yaml-cpp/yaml.h>
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace netfed {
+
+// A file's documents, but for the empty ones. It may be fenced as in Markdown, or indented with
+// tabs.
+absl::StatusOr<std::vector<YAML::Node>> ReadYamlDocuments(const std::string& path);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_IO_MESSAGES_YAML_FILE_H_

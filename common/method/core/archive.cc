@@ -1,0 +1,71 @@
+#include "common/method/core/archive.h"
+
+#include <algorithm>
+
+namespace netfed {
+
+void Archive::SaveOrLoad(const std::string& name, std::span<double> values) {
+  if (!loading())
+    return (*state_.mutable_lists())[prefix_ + name].mutable_values()->Assign(values.begin(),
+                                                                              values.end());
+  const auto found = state_.lists().find(prefix_ + name);
+  if (found == state_.lists().end()) return;
+  if (found->second.values_size() == std::ssize(values)) {
+    std::ranges::copy(found->second.values(), values.begin());
+  } else {
+    status_.Update(Fault("its checkpoint does not fit the job; submit the job again"));
+  }
+}
+
+void Archive::SaveOrLoad(const std::string& name, std::vector<bool>& flags) {
+  std::vector<double> values(flags.begin(), flags.end());
+  SaveOrLoad(name, values);
+  for (size_t i = 0; i < flags.size(); ++i) flags[i] = values[i] != 0;
+}
+
+void Archive::SaveOrLoadList(const std::string& name, std::vector<double>& values) {
+  if (loading() && state_.lists().contains(prefix_ + name))
+    values.resize(state_.lists().at(prefix_ + name).values_size());
+  SaveOrLoad(name, values);
+}
+
+void Archive::SaveOrLoadBySlot(const std::string& name, const Subgraph& graph,
+                               std::span<double> values) {
+  const size_t width = values.size() / std::max(graph.slots(), 1U);
+  SaveOrLoad(name, values.first(graph.own() * width));
+  for (const Subgraph::Peer& peer : graph.peers) {
+    SaveOrLoad(name + "@" + peer.site, values.subspan(peer.first_slot * width, peer.slots * width));
+  }
+}
+
+void Archive::SaveOrLoadByEdge(const std::string& name, const Subgraph& graph,
+                               std::span<double> values) {
+  const size_t width = graph.edges.empty() ? 0 : values.size() / graph.edges.size();
+  const auto keep = [&](const std::string& part, const std::vector<uint32_t>& edges) {
+    std::vector<double> gathered(edges.size() * width);
+    for (size_t i = 0; i < edges.size(); ++i)
+      std::copy_n(&values[edges[i] * width], width, &gathered[i * width]);
+    SaveOrLoad(part, gathered);
+    for (size_t i = 0; loading() && i < edges.size(); ++i)
+      std::copy_n(&gathered[i * width], width, &values[edges[i] * width]);
+  };
+  std::vector<uint32_t> inner;
+  for (uint32_t e = 0; e < graph.edges.size(); ++e) {
+    if (graph.IsOwn(graph.edges[e].head) && graph.IsOwn(graph.edges[e].tail)) inner.push_back(e);
+  }
+  keep(name, inner);
+  for (const Subgraph::Peer& peer : graph.peers) keep(name + "@" + peer.site, peer.edges);
+}
+
+void Rebase(v1::State& state, int64_t round, const std::vector<std::string>& peers) {
+  auto& lists = *state.mutable_lists();
+  for (auto list = lists.begin(); list != lists.end();) {
+    const size_t at = list->first.find('@');
+    const bool stays =
+        at == std::string::npos || std::ranges::count(peers, list->first.substr(at + 1)) > 0;
+    list = stays ? std::next(list) : lists.erase(list);
+  }
+  Archive(Archive::Mode::kSave, state).SaveOrLoad("round", round);
+}
+
+}  // namespace netfed

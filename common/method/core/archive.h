@@ -1,0 +1,72 @@
+#ifndef NETFED_COMMON_METHOD_CORE_ARCHIVE_H_
+#define NETFED_COMMON_METHOD_CORE_ARCHIVE_H_
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/graph/subgraph.h"
+#include "common/platform/base/status.h"
+#include "netfed/v1/state.pb.h"
+
+namespace netfed {
+
+// Saves a state, or loads it: one function names each part once, and serves for both. A part that
+// a loaded state lacks keeps its value. The names are part of the stored format.
+class Archive {
+ public:
+  enum class Mode {
+    kSave,
+    kLoad,
+    // The graph has lost or regained a site, so what both ends of an edge must share may differ.
+    kLoadChanged,
+  };
+
+  Archive(Mode mode, v1::State& state) : mode_(mode), state_(state) {}
+
+  // For a part of the state whose names all begin with `prefix`. Its status is its own.
+  Archive Part(const std::string& prefix) const {
+    Archive part(mode_, state_);
+    part.prefix_ = prefix_ + prefix;
+    return part;
+  }
+  void Absorb(const Archive& part) { Absorb(part.status_); }
+  void Absorb(const absl::Status& failure) { status_.Update(failure); }
+
+  bool loading() const { return mode_ != Mode::kSave; }
+  bool graph_changed() const { return mode_ == Mode::kLoadChanged; }
+
+  // An error if a part did not fit.
+  const absl::Status& status() const { return status_; }
+
+  void SaveOrLoad(const std::string& name, std::span<double> values);
+  void SaveOrLoad(const std::string& name, std::vector<bool>& flags);
+
+  template <typename T>
+    requires std::is_arithmetic_v<T>
+  void SaveOrLoad(const std::string& name, T& number) {
+    auto value = static_cast<double>(number);
+    SaveOrLoad(name, std::span(&value, 1));
+    if (loading()) number = static_cast<T>(value);
+  }
+
+  // For a list whose length is part of the state.
+  void SaveOrLoadList(const std::string& name, std::vector<double>& values);
+
+  // For arrays with as many values for each slot, or for each edge. They are kept peer by peer.
+  void SaveOrLoadBySlot(const std::string& name, const Subgraph& graph, std::span<double> values);
+  void SaveOrLoadByEdge(const std::string& name, const Subgraph& graph, std::span<double> values);
+
+ private:
+  Mode mode_;
+  v1::State& state_;
+  std::string prefix_;
+  absl::Status status_;
+};
+
+// Makes a state fit to go on from at `round`, without what it holds about any peer but `peers`.
+void Rebase(v1::State& state, int64_t round, const std::vector<std::string>& peers);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_CORE_ARCHIVE_H_

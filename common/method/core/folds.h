@@ -1,0 +1,26 @@
+#ifndef NETFED_COMMON_METHOD_CORE_FOLDS_H_
+#define NETFED_COMMON_METHOD_CORE_FOLDS_H_
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "netfed/v1/job.pb.h"
+
+namespace netfed {
+
+inline constexpr int8_t kHeldOut = -1;
+
+// 0 for a job without cross-validation.
+int FoldsOf(const v1::JobSpec& spec);
+
+// Deals a node's rows evenly to the folds, after its share to kHeldOut. The deal is fixed by the
+// job's seed and the node's name, and begins at a random fold, so that it works for single rows.
+std::vector<int8_t> DealRows(const v1::JobSpec& spec, std::string_view node, int64_t rows);
+
+// The fewest rows, other than none, that a node with `rows` may learn from in any fit.
+int64_t FewestRowsDealt(double holdout, int folds, int64_t rows);
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_CORE_FOLDS_H_

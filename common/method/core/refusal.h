@@ -1,0 +1,43 @@
+#ifndef NETFED_COMMON_METHOD_CORE_REFUSAL_H_
+#define NETFED_COMMON_METHOD_CORE_REFUSAL_H_
+
+#include <string>
+#include <string_view>
+
+#include "common/method/core/method.h"
+#include "common/platform/base/status.h"
+
+namespace netfed {
+
+// A site's answer to a job that a rule of its owner's forbids.
+template <typename... Args>
+absl::Status RefuseByPolicy(std::string_view rule, fmt::format_string<Args...> format,
+                            Args&&... args) {
+  return absl::PermissionDeniedError(fmt::format("its policy's rule `{}` refuses the job: {}", rule,
+                                                 fmt::format(format, std::forward<Args>(args)...)));
+}
+
+inline absl::Status RefuseUnhiddenModels() {
+  return RefuseByPolicy("export_models",
+                        "among fewer than three sites with rows, multilevel's totals would give "
+                        "its models away; let more sites take part");
+}
+
+inline absl::Status RefuseFewerSitesThanApproved() {
+  return RefuseByPolicy("approval",
+                        "its owner approved it for three sites or more, but fewer bring rows; list "
+                        "only those in the job's `sites`, and submit it again");
+}
+
+// The way out for a job that the rule `require_masking` refuses.
+inline std::string AdviceIfUnmasked(const v1::JobSpec& spec) {
+  if (MethodOf(spec).learns_from_totals() || spec.loss() == v1::LOSS_COX)
+    return "let more sites with rows take part";
+  return HasRowWeights(spec) && spec.node_weights() == v1::NODE_WEIGHTS_ROWS
+             ? "set `standardize: false` and `node_weights: equal`"
+             : "set `standardize: false`";
+}
+
+}  // namespace netfed
+
+#endif  // NETFED_COMMON_METHOD_CORE_REFUSAL_H_

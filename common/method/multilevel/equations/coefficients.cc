@@ -1,0 +1,78 @@
+#include "common/method/multilevel/equations/coefficients.h"
+
+#include <algorithm>
+
+#include "common/platform/base/text.h"
+
+namespace netfed::multilevel {
+namespace {
+
+bool IsCalled(const Coefficient& coefficient, const std::string& name) {
+  return FoldedName(name) == FoldedName(coefficient.name) ||
+         FoldedName(name) == FoldedName(coefficient.column);
+}
+
+bool IsListed(const Coefficient& coefficient, const v1::Names& list) {
+  return std::ranges::any_of(list.names(),
+                             [&](const auto& name) { return IsCalled(coefficient, name); });
+}
+
+absl::Status ValidateList(const char* key, const v1::Names& list,
+                          const std::vector<Coefficient>& coefficients) {
+  for (const std::string& name : list.names()) {
+    if (std::ranges::any_of(coefficients, [&](const Coefficient& coefficient) {
+          return IsCalled(coefficient, name);
+        }))
+      continue;
+    if (FoldedName(name) == "intercept")
+      return BadInput(
+          "multilevel.{} holds \"intercept\", but the job has none; take it out, or write `none` "
+          "if that leaves nothing",
+          key);
+    std::vector<std::string> names(coefficients.size());
+    std::ranges::transform(coefficients, names.begin(), &Coefficient::name);
+    const auto meant = NearMiss(name, names);
+    return BadInput("multilevel.{} holds {}, which is not among the job's weights; {}", key,
+                    Quoted(name),
+                    meant ? fmt::format("did you mean {}?", Quoted(*meant))
+                          : "choose from " + QuotedList(names, 20));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const Selection& selection) {
+  std::vector<Coefficient> coefficients;
+  Selection one = selection;
+  for (const std::string& feature : selection.features) {
+    one.features = {feature};
+    for (std::string& name : one.Inputs())
+      coefficients.push_back(
+          {std::move(name), feature, selection.categories.contains(FoldedName(feature))});
+  }
+  if (spec.intercept()) coefficients.push_back({.name = "intercept"});
+  const v1::Multilevel& wanted = spec.multilevel();
+  for (Coefficient& coefficient : coefficients) {
+    coefficient.varies = wanted.vary().all() || IsListed(coefficient, wanted.vary());
+    coefficient.curves =
+        IsListed(coefficient, wanted.curves()) ||
+        (wanted.curves().all() && !coefficient.is_category && !coefficient.column.empty());
+  }
+  return coefficients;
+}
+
+absl::Status ValidateNames(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients) {
+  RETURN_IF_ERROR(ValidateList("vary", spec.multilevel().vary(), coefficients));
+  RETURN_IF_ERROR(ValidateList("curves", spec.multilevel().curves(), coefficients));
+  for (const Coefficient& coefficient : coefficients) {
+    if (coefficient.curves && (coefficient.is_category || coefficient.column.empty())) {
+      return BadInput(
+          "multilevel.curves holds {}, but only a column of numbers can have a curve; take it out",
+          Quoted(coefficient.is_category ? coefficient.column : coefficient.name));
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace netfed::multilevel

@@ -1,0 +1,31 @@
+#ifndef NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_COEFFICIENTS_H_
+#define NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_COEFFICIENTS_H_
+
+#include <string>
+#include <vector>
+
+#include "common/design/selection.h"
+#include "common/platform/base/status.h"
+#include "netfed/v1/job.pb.h"
+
+namespace netfed::multilevel {
+
+// One weight of a node's model, and what the job asks of it.
+struct Coefficient {
+  std::string name;
+  std::string column;  // Empty for the intercept.
+  bool is_category = false;
+  bool varies = false;
+  bool curves = false;
+};
+
+// The features' coefficients, and then any intercept.
+std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const Selection& selection);
+
+// Refuses a name in `vary` or `curves` that stands for no coefficient, or for one that cannot have
+// that.
+absl::Status ValidateNames(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients);
+
+}  // namespace netfed::multilevel
+
+#endif  // NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_COEFFICIENTS_H_

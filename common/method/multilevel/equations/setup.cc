@@ -1,0 +1,142 @@
+#include "common/method/multilevel/equations/setup.h"
+
+#include <algorithm>
+#include <cmath>
+#include "common/method/multilevel/equations/node_block.h"
+
+namespace netfed::multilevel {
+namespace {
+
+// Rounds a number of right-hand sides up to a multiple of kLanes.
+Index InWholeLanes(double wanted) { return kLanes * std::lround(std::ceil(wanted / kLanes)); }
+
+// The slopes of the straight lines that fit the steps best, if their mean slopes differ from those
+// in a direction that the rows hardly determine.
+std::optional<Steps> TrendOf(const Matrix& products, const Steps& mean_slopes) {
+  // The variance that the mean slope has beyond the line's, for one row with unit noise. Smooth
+  // features stay below 100, and those with a few values lie above 1,000.
+  constexpr double kMostVariance = 250;
+  constexpr double kRidge = 1e-5;
+  const Vector means = products.col(0) / products(0, 0);
+  const Matrix covariance = products / products(0, 0) - means * means.transpose();
+  if (!(covariance(1, 1) > 0)) return std::nullopt;
+  const Steps slopes = covariance.col(1).tail<kCurveSteps>() / covariance(1, 1);
+  Matrix rest = covariance.bottomRightCorner<kCurveSteps, kCurveSteps>() -
+                covariance(1, 1) * slopes * slopes.transpose();
+  rest.diagonal().array() += kRidge;
+  FactorInPlace(rest, 1e-15);
+  RowMatrix solved = mean_slopes - slopes;
+  SolveInPlace(rest, solved);
+  return solved.col(0).dot(mean_slopes - slopes) > kMostVariance ? std::optional(slopes)
+                                                                 : std::nullopt;
+}
+
+std::pair<double, double> RangeOf(const Vector& sites_reaching) {
+  std::pair<double, double> range = {0, 0};
+  for (int point = 0; point < kCurvePoints; ++point) {
+    if (sites_reaching[point] > 0)
+      range = {std::min(range.first, GridPoint(point)), std::max(range.second, GridPoint(point))};
+  }
+  return range;
+}
+
+}  // namespace
+
+void Counts::Carry(Packer& packer, Index features) {
+  for (double* count :
+       {&rows, &weight, &label_sum, &offset_sum, &rows_above_zero, &rows_below_one,
+        &sites_with_rows, &nodes, &nodes_with_rows, &nodes_reached, &edge_ends, &edge_end_weights})
+    packer.Carry(*count);
+  for (Vector* by_column : {&sites_with_others, &ones, &sites_off_centre, &sites_varying_within})
+    packer.Carry(*by_column, features + 1);
+}
+
+void Moments::Carry(Packer& packer, const Shape& shape) {
+  packer.Carry(label_squares);
+  packer.Carry(steps, kCurveSteps, std::ssize(shape.curved));
+  packer.Carry(step_slopes, kCurveSteps, std::ssize(shape.curved));
+  if (!shape.has_fair_curves) return;
+  products.resize(shape.curved.size());
+  for (Matrix& matrix : products) packer.CarrySymmetric(matrix, kCurveSteps + 2);
+  packer.Carry(sites_reaching, kCurvePoints, std::ssize(shape.curved));
+}
+
+Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients,
+              const Counts& counts, int64_t level) {
+  Shape shape{.linear = std::ssize(coefficients),
+              .intercept = spec.intercept(),
+              .has_fair_curves = level >= kLevelOfFairCurves};
+  for (Index k = 0; k < shape.linear; ++k) {
+    // A node's baseline hazard takes up whatever all its rows have in common.
+    if (k < shape.features() && (counts.sites_off_centre[k] == 0 ||
+                                 (spec.loss() == v1::LOSS_COX && counts.IsOfWholeNodes(k)))) {
+      shape.constant.push_back(k);
+      continue;
+    }
+    if (coefficients[k].varies && counts.nodes_with_rows > 1) shape.varying.push_back(k);
+    if (coefficients[k].curves && !counts.IsBinary(k)) shape.curved.push_back(k);
+  }
+  shape.has_graph = counts.edge_ends > 0 && shape.own() > 0;
+  if (!shape.has_graph) return shape;
+  shape.columns = InWholeLanes(ColumnsFor(counts.nodes_with_rows));
+  const double samples = SamplesFor(counts.nodes);
+  shape.samples = InWholeLanes(samples + static_cast<double>(shape.linear)) - shape.linear;
+  return shape;
+}
+
+Setup::Setup(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients,
+             Scaling its_scaling, Counts its_counts, const Moments& moments,
+             std::optional<StandIns> its_stand_ins, int64_t level)
+    : counts(std::move(its_counts)),
+      scaling(std::move(its_scaling)),
+      shape(ShapeOf(spec, coefficients, counts, level)),
+      stand_ins(std::move(its_stand_ins)),
+      steps(moments.steps / counts.weight),
+      step_slopes(moments.step_slopes / counts.weight),
+      ranges(shape.curved.size(), {GridPoint(0), GridPoint(kCurvePoints - 1)}),
+      report(shape.linear, shape.shared()) {
+  for (Index curve = 0; curve < std::ssize(moments.products); ++curve) {
+    ranges[curve] = RangeOf(moments.sites_reaching.col(curve));
+    if (const std::optional<Steps> trend =
+            TrendOf(moments.products[curve], step_slopes.col(curve))) {
+      step_slopes.col(curve) = *trend;
+      trends.push_back(curve);
+    }
+  }
+  if (spec.loss() == v1::LOSS_SQUARED)
+    label_scale =
+        stand_ins ? stand_ins->label_scale : std::sqrt(moments.label_squares / counts.weight);
+  for (Index j = 0; j < shape.shared(); ++j) {
+    report.col(j) = ModelOf(Vector::Unit(shape.shared(), j));
+    scaling.ToDataUnits(std::span(report.col(j).data(), shape.linear));
+  }
+  unit_report = report.rowwise().stableNorm().cwiseInverse().asDiagonal() * report;
+  // This comes last, as `report` is about changes.
+  if (spec.loss() == v1::LOSS_SQUARED && shape.intercept)
+    label_centre = stand_ins ? stand_ins->label_centre : counts.label_mean();
+}
+
+Vector Setup::BendsOf(const Vector& weights) const {
+  Vector bends = weights;
+  bends.head(shape.linear).setZero();
+  for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
+    const Steps bend = weights.segment<kCurveSteps>(shape.FirstStepOf(curve));
+    bends[shape.curved[curve]] -= step_slopes.col(curve).dot(bend);
+    if (shape.intercept) bends[shape.linear - 1] -= steps.col(curve).dot(bend);
+  }
+  return bends;
+}
+
+Vector Setup::ModelOf(const Vector& weights) const {
+  Vector model = weights.head(shape.linear);
+  for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
+    const Steps bend = weights.segment<kCurveSteps>(shape.FirstStepOf(curve));
+    model[shape.curved[curve]] += step_slopes.col(curve).dot(bend);
+    if (shape.intercept) model[shape.linear - 1] += steps.col(curve).dot(bend);
+  }
+  model *= label_scale;
+  if (shape.intercept) model[shape.linear - 1] += label_centre;
+  return model;
+}
+
+}  // namespace netfed::multilevel

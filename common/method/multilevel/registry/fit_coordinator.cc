@@ -1,0 +1,274 @@
+#include "common/method/multilevel/registry/fit_coordinator.h"
+
+#include <cmath>
+
+#include "common/method/multilevel/equations/node_block.h"
+#include "common/method/multilevel/registry/summary.h"
+#include "common/numeric/vector_array.h"
+
+namespace netfed::multilevel {
+namespace {
+
+constexpr int kIterationsInAStep = 7;
+constexpr int kMostIterationsForErrors = 80;
+constexpr int kMostStepsOfAFold = 40;
+constexpr int kMostStepsOfSecondFit = 12;
+constexpr double kFoldTolerance = 2e-3;
+constexpr double kSecondFitTolerance = 0.02;
+constexpr double kShortestStep = 1e-12;
+
+// The inverse of the Cholesky factor, with the intercept first. As in R, a column that adds nothing
+// to those before it is passed over, and gets a row of zeros.
+Matrix InverseRoot(const Matrix& hessian, const Shape& shape) {
+  constexpr double kLeastPivot = 1e-11;
+  const Index size = hessian.rows();
+  Matrix root = Matrix::Zero(size, size);
+  for (Index turn = 0; turn < size; ++turn) {
+    const Index j =
+        shape.intercept && turn < shape.linear ? (turn + shape.linear - 1) % shape.linear : turn;
+    const Index known = std::max(turn + 1, shape.linear);
+    auto corner = root.topLeftCorner(known, known);
+    const Vector along = corner * hessian.col(j).head(known);
+    const double pivot = hessian(j, j) - along.squaredNorm();
+    if (pivot > kLeastPivot * hessian(j, j))
+      corner.row(j) =
+          (Vector::Unit(known, j) - corner.transpose() * along).eval() / std::sqrt(pivot);
+  }
+  return root;
+}
+
+// Rare events make every row's curvature tiny, which would look like convergence. This factor
+// corrects for that, and is below 1 when fewer than one row in twenty has an event.
+double Commonness(v1::Loss loss, const Counts& counts) {
+  if (loss == v1::LOSS_SQUARED) return 1;
+  const double mean = counts.label_mean();
+  return std::min(1.0, 20 * (loss == v1::LOSS_LOGISTIC ? std::min(mean, 1 - mean) : mean));
+}
+
+double StartOfIntercept(v1::Loss loss, const Counts& counts) {
+  if (loss == v1::LOSS_POISSON) return std::log(counts.label_sum / counts.offset_sum);
+  if (loss != v1::LOSS_LOGISTIC) return 0;
+  return std::log(counts.label_sum / (counts.weight - counts.label_sum)) -
+         counts.offset_sum / counts.weight;
+}
+
+}  // namespace
+
+FitCoordinator::FitCoordinator(const v1::JobSpec& spec, const Setup& setup, Shape shape,
+                               bool is_main)
+    : spec_(spec),
+      setup_(setup),
+      shape_(std::move(shape)),
+      is_main_(is_main),
+      shared_(Vector::Zero(shape_.shared())),
+      precisions_(spec, shape_, setup.stand_ins.has_value()),
+      accepted_(AllZero<Assessment>(shape_)),
+      summary_(AllZero<Summary>(shape_)) {
+  if (shape_.intercept) shared_[shape_.linear - 1] = StartOfIntercept(spec.loss(), setup.counts);
+  OrderExpansion();
+}
+
+bool FitCoordinator::Advance(Packer& totals, bool is_out_of_rounds) {
+  const Shape solved = purpose_ == kErrors ? shape_.ForErrors() : shape_;
+  order_.keeps_estimate = false;
+  switch (order_.action) {
+    case Action::kExpand:
+      return Expanded(Read<Expansion>(totals, solved));
+    case Action::kIterate:
+      Iterated(Read<Iteration>(totals, solved));
+      break;
+    case Action::kAssess:
+      return Assessed(Read<Assessment>(totals, solved), is_out_of_rounds);
+    case Action::kMeasure:
+      Measured(Read<Measurement>(totals, solved));
+      break;
+    case Action::kRest:
+      break;
+  }
+  return true;
+}
+
+void FitCoordinator::OrderExpansion() {
+  order_.action = Action::kExpand;
+  order_.is_for_errors = purpose_ == kErrors;
+  order_.shared = shared_;
+  order_.own_precisions = precisions_.own();
+  order_.graph_precisions = precisions_.graph();
+  order_.dispersion = precisions_.dispersion();
+}
+
+bool FitCoordinator::Expanded(const Expansion& total) {
+  const Vector precisions = precisions_.OnShared();
+  rows_ = total.rows;
+  objective_ = precisions_.Objective(total.loss, accepted_, shared_);
+  root_ = InverseRoot(total.curvature + Matrix(precisions.asDiagonal()), shape_);
+  if (is_main_ && purpose_ == kEstimates && steps_ == 0)
+    pivots_ =
+        InverseRoot(total.curvature.topLeftCorner(shape_.linear, shape_.linear), shape_).diagonal();
+  rhs_ = total.rhs;
+  if (purpose_ != kErrors) {
+    rhs_.col(0) -= precisions.cwiseProduct(shared_);
+  } else if (shape_.has_graph) {
+    RowMatrix signs(shape_.shared(), shape_.samples);
+    DrawSigns(-1, static_cast<double>(spec_.seed()), signs);
+    rhs_.leftCols(shape_.samples) += precisions.cwiseSqrt().asDiagonal() * signs;
+    rhs_.rightCols(shape_.linear) = setup_.unit_report.transpose();
+  }
+  if (shape_.has_graph) {
+    order_.action = Action::kIterate;
+    // The mean of the graph part is held as firmly as a typical node is.
+    const double nodes = setup_.counts.nodes_reached;
+    const Vector firmness = (total.curvature.diagonal()(shape_.Varying()) +
+                             setup_.counts.edge_ends * precisions_.graph()) /
+                            nodes;
+    order_.move = graph_steps_.Begin(root_.transpose() * (root_ * (rhs_ - total.coupling)),
+                                     total.graph_sums, firmness / nodes);
+    objective_ += graph_steps_.Penalty(accepted_.graph_sum);
+  } else {
+    order_.covariance = root_.transpose() * root_;
+    OrderTrial(root_.transpose() * (root_ * rhs_));
+  }
+  return std::isfinite(objective_) && total.curvature.allFinite();
+}
+
+void FitCoordinator::Iterated(const Iteration& total) {
+  order_.move = graph_steps_.Next(total, root_);
+  // A fit that is slow to settle may be held back by its solves, so those grow.
+  const int64_t most = purpose_ == kErrors ? kMostIterationsForErrors
+                                           : std::clamp<int64_t>(steps_ / 6, kIterationsInAStep,
+                                                                 kMostIterationsForErrors);
+  if (graph_steps_.iterations() >= most ||
+      graph_steps_.HasSettled(purpose_ == kErrors ? 1e-6 : 1e-4))
+    OrderTrial(graph_steps_.solution());
+}
+
+void FitCoordinator::OrderTrial(const RowMatrix& solution) {
+  order_.action = purpose_ == kErrors ? Action::kMeasure : Action::kAssess;
+  order_.length = 1;
+  order_.solution = solution;
+  order_.shared = shared_ + solution.col(0);
+}
+
+bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
+  const double objective = precisions_.Objective(total.loss, total, order_.shared) +
+                           (shape_.has_graph ? graph_steps_.Penalty(total.graph_sum) : 0);
+  const bool has_fallen =
+      spec_.loss() == v1::LOSS_SQUARED || objective <= objective_ + 1e-9 * (1 + objective_);
+  if (!has_fallen && order_.length > kShortestStep) {
+    order_.length /= 4;
+    order_.shared = shared_ + order_.length * order_.solution.col(0);
+    order_.move.length.setZero();
+    return true;
+  }
+  if (!AllFinite(Written(total, shape_))) return false;
+  ++steps_;
+  shared_ = order_.shared;
+  accepted_ = total;
+  const double dispersion = precisions_.dispersion();
+  // A step that was cut short tells too little of the spreads.
+  if (order_.length == 1) precisions_.Learn(total, shared_, SharedEffectiveDf(), rows_);
+  const Counts& counts = setup_.counts;
+  const double commonness = Commonness(spec_.loss(), counts);
+  const double rows = commonness * (rows_ > 0 ? rows_ : 1);
+  const double movement = std::sqrt(total.movement / dispersion / rows) / order_.length;
+  const double dispersion_change = std::abs(precisions_.dispersion() / dispersion - 1);
+  const double change = std::max(movement, dispersion_change);
+  if (purpose_ == kEstimates) {
+    converged_ = steps_ > 1 && change < Tolerance();
+    runs_off_ =
+        spec_.loss() != v1::LOSS_SQUARED && converged_ &&
+        commonness * counts.weight / counts.rows * total.plain_movement > 1e4 * total.movement &&
+        total.plain_movement > 0.25;
+    check_.set_objective(objective);
+    check_.set_primal_residual(movement);
+    check_.set_dual_residual(dispersion_change);
+    if (converged_ || is_out_of_rounds || (!is_main_ && steps_ == kMostStepsOfAFold))
+      EndEstimates();
+  } else if (std::max(change, precisions_.spread_change()) < kSecondFitTolerance ||
+             steps_ == kMostStepsOfSecondFit) {
+    purpose_ = kErrors;
+  }
+  OrderExpansion();
+  if (order_.keeps_estimate && !is_main_) order_.action = Action::kRest;
+  return true;
+}
+
+double FitCoordinator::Tolerance() const {
+  const bool is_cautious = spec_.multilevel().caution() > 0;
+  const double root = is_main_ ? std::sqrt(spec_.tolerance()) : kFoldTolerance;
+  // The probes' noise leaves the precisions less certain than further steps would change them.
+  if (shape_.has_graph) return (is_cautious || !is_main_ ? 5 : 0.2) * root;
+  return is_cautious || !is_main_ ? root : spec_.tolerance();
+}
+
+void FitCoordinator::EndEstimates() {
+  order_.keeps_estimate = true;
+  summary_.estimate = WithGraphMean();
+  steps_ = 0;
+  purpose_ = spec_.multilevel().caution() > 0 && shape_.own() > 0 ? kSecondFit : kErrors;
+  if (purpose_ == kSecondFit) precisions_.KeepSpreadsOffZero();
+}
+
+// They are exact given the graph part. The probes add what its uncertainty takes away.
+Vector FitCoordinator::SharedEffectiveDf() const {
+  Vector df =
+      1 - precisions_.OnShared().array() * root_.colwise().squaredNorm().transpose().array();
+  if (shape_.has_graph) {
+    const Index probes = shape_.columns - 1;
+    const auto rhs = rhs_.rightCols(probes);
+    df += (order_.solution.rightCols(probes) - root_.transpose() * (root_ * rhs))
+              .cwiseProduct(rhs)
+              .rowwise()
+              .sum() /
+          probes;
+  }
+  for (Index j = 0; j < df.size(); ++j) {
+    if (IsRedundant(j)) df[j] = 0;
+  }
+  return df;
+}
+
+Vector FitCoordinator::WithGraphMean() const {
+  Vector weights = shared_;
+  weights(shape_.Varying()) += accepted_.graph_sum / setup_.counts.nodes_reached;
+  return weights;
+}
+
+void FitCoordinator::Measured(const Measurement& total) {
+  order_.action = Action::kRest;
+  summary_.second_estimate = WithGraphMean();
+  summary_.residual_df = precisions_.residual_df();
+  SummariseWithoutGraph(setup_, root_, precisions_.own(), summary_);
+  if (shape_.has_graph)
+    AddGraphPart(setup_, total, accepted_.graph_sum,
+                 order_.solution - root_.transpose() * (root_ * rhs_), summary_);
+}
+
+void FitCoordinator::SaveOrLoad(Archive& archive) {
+  archive.SaveOrLoad("purpose", purpose_);
+  archive.SaveOrLoad("steps", steps_);
+  SaveOrLoadMessage(archive, "order", order_, shape_);
+  SaveOrLoadMatrix(archive, "shared", shared_);
+  precisions_.SaveOrLoad(archive);
+  SaveOrLoadMessage(archive, "accepted", accepted_, shape_);
+  archive.SaveOrLoad("rows", rows_);
+  archive.SaveOrLoad("objective", objective_);
+  SaveOrLoadMatrix(archive, "root", root_);
+  SaveOrLoadMatrix(archive, "forces", rhs_);
+  SaveOrLoadMatrix(archive, "pivots", pivots_);
+  graph_steps_.SaveOrLoad(archive);
+  std::vector<double> figures;
+  if (check_.has_objective())
+    figures = {check_.objective(), check_.primal_residual(), check_.dual_residual()};
+  archive.SaveOrLoadList("figures", figures);
+  if (figures.size() == 3) {
+    check_.set_objective(figures[0]);
+    check_.set_primal_residual(figures[1]);
+    check_.set_dual_residual(figures[2]);
+  }
+  archive.SaveOrLoad("converged", converged_);
+  archive.SaveOrLoad("runs_off", runs_off_);
+  if (is_main_ || setup_.stand_ins) SaveOrLoadMessage(archive, "summary", summary_, shape_);
+}
+
+}  // namespace netfed::multilevel

@@ -1,0 +1,168 @@
+#include "common/method/multilevel/site/first_totals.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "common/method/core/folds.h"
+#include "common/method/core/lockstep.h"
+#include "common/method/core/refusal.h"
+#include "common/platform/base/text.h"
+
+namespace netfed::multilevel {
+namespace {
+
+template <typename Visitor>
+void ForEachRowLearnt(const Task& task, const Visitor& visit) {
+  for (uint32_t node = 0; node < task.graph.own(); ++node) {
+    const std::vector<int8_t> deal =
+        DealRows(task.spec, task.graph.nodes[node], task.rows.count(node));
+    for (int64_t row = 0; row < std::ssize(deal); ++row) {
+      if (deal[row] != kHeldOut) visit(node, task.rows.Range(node, row, 1));
+    }
+  }
+}
+
+// What the label's moments are taken of. No time of an event may enter a total.
+double TargetOf(v1::Loss loss, const Response& row) {
+  if (loss == v1::LOSS_COX) return row.event;
+  return loss == v1::LOSS_SQUARED ? row.label - row.offset : row.label;
+}
+
+const std::string& OutcomeColumn(const v1::JobSpec& spec) {
+  return spec.loss() == v1::LOSS_COX ? spec.event() : spec.label();
+}
+
+void CountResponse(v1::Loss loss, const Response& row, Counts& counts) {
+  ++counts.rows;
+  counts.weight += row.weight;
+  counts.label_sum += row.weight * TargetOf(loss, row);
+  if (row.label > 0 && (loss == v1::LOSS_POISSON || loss == v1::LOSS_LOGISTIC))
+    ++counts.rows_above_zero;
+  if (row.label < 1 && loss == v1::LOSS_LOGISTIC) ++counts.rows_below_one;
+  if (loss == v1::LOSS_POISSON) counts.offset_sum += row.weight * std::exp(row.offset);
+  if (loss == v1::LOSS_LOGISTIC) counts.offset_sum += row.weight * row.offset;
+}
+
+void CountGraph(const Task& task, Counts& counts) {
+  counts.nodes = task.graph.own();
+  counts.nodes_reached = static_cast<double>(std::ranges::count(InComponentWithRows(task), true));
+  for (const Edge& edge : task.graph.edges) {
+    const double ends = task.graph.IsOwn(edge.head) && task.graph.IsOwn(edge.tail) ? 2 : 1;
+    counts.edge_ends += ends;
+    counts.edge_end_weights += ends * edge.weight;
+  }
+}
+
+// Returns the column and the size of each group of rows that a column of 0 and 1 singles out. A
+// category's baseline is among them, since its sums follow from the others' by subtraction.
+std::vector<std::pair<std::string, double>> GroupsSetApart(
+    const Task& task, const std::vector<Coefficient>& coefficients, const Counts& counts) {
+  std::map<std::string, double> ones;
+  const auto features = static_cast<Index>(task.rows.features());
+  for (Index k = 0; k < features; ++k) {
+    if (counts.IsBinary(k)) ones[coefficients[k].name] = counts.ones[k];
+    if (!coefficients[k].is_category) continue;
+    const std::string& first =
+        task.selection.categories.at(FoldedName(coefficients[k].column)).front();
+    ones.try_emplace(fmt::format("{}={}", coefficients[k].column, first), counts.rows)
+        .first->second -= counts.ones[k];
+  }
+  if (counts.IsBinary(features)) ones[OutcomeColumn(task.spec)] = counts.ones[features];
+  std::vector<std::pair<std::string, double>> groups = {{task.spec.label(), counts.rows_above_zero},
+                                                        {task.spec.label(), counts.rows_below_one}};
+  for (const auto& [name, count] : ones)
+    groups.insert(groups.end(), {{name, count}, {name, counts.rows - count}});
+  return groups;
+}
+
+}  // namespace
+
+Counts CountRows(const Task& task) {
+  const auto features = static_cast<Index>(task.rows.features());
+  auto counts = AllZero<Counts>(features);
+  std::vector<double> zero(features + 1, 0);
+  std::vector<double> one(features + 1, 1);
+  const Scaling scaling = ScalingOf(task.start);
+  scaling.Apply(zero);
+  scaling.Apply(one);
+  const bool is_cox = task.spec.loss() == v1::LOSS_COX;
+  std::vector<double> first_row(features);
+  int64_t last_node = -1;
+  ForEachRowLearnt(task, [&](uint32_t node, std::span<const double> row) {
+    const Response response = task.rows.layout().ResponseOf(row);
+    CountResponse(task.spec.loss(), response, counts);
+    if (std::exchange(last_node, node) != node) {
+      ++counts.nodes_with_rows;
+      std::ranges::copy(row.first(features), first_row.begin());
+    }
+    const double outcome = is_cox ? response.event : response.label;
+    for (Index k = 0; k <= features; ++k) {
+      const double value = k < features ? row[k] : outcome;
+      if (value == one[k]) ++counts.ones[k];
+      if (value != one[k] && value != zero[k]) counts.sites_with_others[k] = 1;
+      if (k == features) continue;
+      if (value != 0) counts.sites_off_centre[k] = 1;
+      if (value != first_row[k]) counts.sites_varying_within[k] = 1;
+    }
+  });
+  counts.ones.array() *= 1 - counts.sites_with_others.array();
+  counts.sites_with_rows = std::min(counts.rows, 1.0);
+  CountGraph(task, counts);
+  return counts;
+}
+
+Moments TakeMoments(const Task& task, const Shape& shape, double label_mean) {
+  auto moments = AllZero<Moments>(shape);
+  Eigen::Matrix<double, kCurveSteps + 2, 1> columns;
+  ForEachRowLearnt(task, [&](uint32_t /*node*/, std::span<const double> row) {
+    const Response response = task.rows.layout().ResponseOf(row);
+    const double gap = TargetOf(task.spec.loss(), response) - label_mean;
+    moments.label_squares += response.weight * gap * gap;
+    for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
+      const Steps steps = StepsAt(row[shape.curved[curve]]);
+      moments.steps.col(curve) += response.weight * steps;
+      moments.step_slopes.col(curve) += response.weight * SlopesOf(steps);
+      if (!shape.has_fair_curves) continue;
+      const double u = row[shape.curved[curve]];
+      columns << 1, u, steps;
+      moments.products[curve] += (response.weight * columns).lazyProduct(columns.transpose());
+      for (int point = 0; point < kCurvePoints; ++point) {
+        // Rounding must not cut off a value that lies on the grid.
+        const double at = GridPoint(point) * (1 - 1e-12);
+        if (at < 0 ? u <= at : u >= at) ++moments.sites_reaching(point, curve);
+      }
+    }
+  });
+  const auto fewest = static_cast<double>(std::max<int64_t>(task.guards.min_rows, 1));
+  moments.sites_reaching = (moments.sites_reaching.array() >= fewest).cast<double>();
+  return moments;
+}
+
+absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coefficients,
+                         const Counts& own, const Counts& total) {
+  if (own.rows == 0) return absl::OkStatus();
+  const bool is_hidden = total.sites_with_rows >= kFewestSitesThatHide;
+  if (!is_hidden && task.guards.withholds_models) return RefuseUnhiddenModels();
+  if (!is_hidden && task.guards.counts_on_three_sites) return RefuseFewerSitesThanApproved();
+  const auto fewest = static_cast<double>(task.guards.min_rows);
+  if (fewest < 2) return absl::OkStatus();
+  const Counts& counts = is_hidden ? total : own;
+  const char* where = is_hidden ? "at all sites together"
+                                : "at this site, whose totals fewer than three sites cannot hide";
+  for (const auto& [name, rows] : GroupsSetApart(task, coefficients, counts)) {
+    if (rows == 0 || rows >= fewest) continue;
+    return RefuseByPolicy("min_rows",
+                          "{} sets apart fewer than {} rows {}, so a total would show them; {}",
+                          Quoted(name), fewest, where,
+                          name == OutcomeColumn(task.spec) ? "the job needs more rows"
+                                                           : "leave that column out of `features`");
+  }
+  const Index weights = ShapeOf(task.spec, coefficients, counts).shared();
+  if (counts.rows >= fewest * static_cast<double>(weights)) return absl::OkStatus();
+  return RefuseByPolicy(
+      "min_rows", "there are fewer than {} rows for each of {} {}; use fewer features or curves",
+      fewest, Count(weights, "shared weight"), where);
+}
+
+}  // namespace netfed::multilevel

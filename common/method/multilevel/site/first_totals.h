@@ -1,0 +1,23 @@
+#ifndef NETFED_COMMON_METHOD_MULTILEVEL_SITE_FIRST_TOTALS_H_
+#define NETFED_COMMON_METHOD_MULTILEVEL_SITE_FIRST_TOTALS_H_
+
+#include <vector>
+
+#include "common/method/core/learner.h"
+#include "common/method/multilevel/equations/setup.h"
+
+namespace netfed::multilevel {
+
+// A site's shares of a job's first two totals. See Counts and Moments.
+Counts CountRows(const Task& task);
+Moments TakeMoments(const Task& task, const Shape& shape, double label_mean);
+
+// A total of a matrix can itself be a row: if one patient is in a category, that category's line of
+// X'X is her features. This refuses a job whose matrices would rest on too few rows by the site's
+// guards. `total` may be the site's own counts, where it has no others.
+absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coefficients,
+                         const Counts& own, const Counts& total);
+
+}  // namespace netfed::multilevel
+
+#endif  // NETFED_COMMON_METHOD_MULTILEVEL_SITE_FIRST_TOTALS_H_

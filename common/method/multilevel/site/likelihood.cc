@@ -1,0 +1,42 @@
+#include "common/method/multilevel/site/likelihood.h"
+
+#include <algorithm>
+
+namespace netfed::multilevel {
+
+Likelihood::Likelihood(const v1::JobSpec& spec)
+    : loss_(MakeSampleLoss(spec)),
+      is_quadratic_(spec.loss() == v1::LOSS_SQUARED),
+      has_dispersion_(HasDispersion(spec.loss())),
+      factor_(is_quadratic_ ? 0.5 : 1) {}
+
+void Likelihood::SetSample(Sample& sample) {
+  sample_ = &sample;
+  loss_->SetRows(sample.responses);
+  if (loss_->ignores_shifts() && sample.x.rows() > 0) sample.x.rowwise() -= sample.x.row(0).eval();
+  rows_ = 0;
+  for (const Response& row : sample.responses) rows_ += row.weight;
+}
+
+double Likelihood::Expand(const Vector& z, Vector& descent, Matrix& curvature) {
+  loss_->Differentiate(z, factor_);
+  descent.noalias() = -sample_->x.transpose() * loss_->slopes();
+  loss_->Hessian(sample_->x, curvature);
+  return Value(z);
+}
+
+Likelihood::Misfit Likelihood::Assess(const Vector& z, const Vector& change) {
+  // A row whose curvature has all but vanished would outweigh all others in Pearson's sum.
+  constexpr double kLeastCurvature = 1e-8;
+  loss_->Differentiate(z, factor_);
+  loss_->Hessian(Eigen::Map<const RowMatrix>(change.data(), change.size(), 1), movement_);
+  Misfit misfit{.value = Value(z), .movement = std::max(movement_(0, 0), 0.0)};
+  for (Eigen::Index r = 0; r < z.size(); ++r) {
+    const double weight = sample_->responses[r].weight;
+    const double slope = has_dispersion_ ? loss_->slopes()[r] : 0;
+    misfit.scatter += slope * slope / std::max(loss_->curvatures()[r], weight * kLeastCurvature);
+  }
+  return misfit;
+}
+
+}  // namespace netfed::multilevel

@@ -1,0 +1,277 @@
+#include "common/method/multilevel/site/site_fit.h"
+
+#include <algorithm>
+
+#include "common/method/multilevel/site/node_errors.h"
+
+namespace netfed::multilevel {
+
+struct SiteFit::Workspace {
+  explicit Workspace(const v1::JobSpec& spec) : likelihood(spec) {}
+
+  Likelihood likelihood;
+  NodeBlock block;
+  Sample sample;
+  Vector weights;
+  Vector step;
+  Vector scores;
+  Vector change;
+  RowMatrix rhs;
+  RowMatrix own_rhs;
+};
+
+SiteFit::SiteFit(const SiteContext& site, Shape shape, int8_t left_out)
+    : site_(site),
+      shape_(std::move(shape)),
+      solved_(shape_),
+      left_out_(left_out),
+      expanded_(AllZero<Order>(shape_)),
+      own_(site.task.graph.own(), shape_.own()),
+      graph_(own_),
+      tried_own_(own_),
+      tried_graph_(site.task.graph.slots(), shape_.own()),
+      own_steps_(own_),
+      couplings_(site.task.graph.own(), shape_.own() * shape_.shared()),
+      kept_(own_),
+      squared_errors_(0, 0),
+      kept_shared_(Vector::Zero(shape_.shared())) {}
+
+VectorArray* SiteFit::Begin(Order order) {
+  order_ = std::move(order);
+  const v1::JobSpec& spec = site_.task.spec;
+  sums_.clear();
+  if (order_.keeps_estimate || order_.action == Action::kExpand) Accept();
+  switch (order_.action) {
+    case Action::kExpand:
+      expanded_ = order_;
+      Prepare();
+      sums_ = site_.batches.Total<Expansion>(solved_,
+                                             [&](uint32_t first, uint32_t last, Expansion& sums) {
+                                               Workspace space(spec);
+                                               for (uint32_t node = first; node < last; ++node)
+                                                 ExpandNode(node, space, sums);
+                                             });
+      return solver_ ? &solver_->published() : nullptr;
+    case Action::kIterate:
+      sums_ = solver_->Advance(order_.move);
+      return &solver_->published();
+    case Action::kAssess:
+      sums_ = site_.batches.Total<Assessment>(shape_,
+                                              [&](uint32_t first, uint32_t last, Assessment& sums) {
+                                                Workspace space(spec);
+                                                for (uint32_t node = first; node < last; ++node)
+                                                  AssessNode(node, space, sums);
+                                              });
+      return solver_ ? &tried_graph_ : nullptr;
+    case Action::kMeasure:
+      sums_ = site_.batches.Total<Measurement>(
+          solved_, [&](uint32_t first, uint32_t last, Measurement& sums) {
+            for (uint32_t node = first; node < last; ++node) MeasureNode(node, sums);
+          });
+      break;
+    case Action::kRest:
+      is_at_rest_ = true;
+      solver_.reset();
+      couplings_ = VectorArray(0, 0);
+  }
+  return nullptr;
+}
+
+std::vector<double> SiteFit::End() {
+  if (solver_ && order_.action == Action::kExpand)
+    solver_->TakeNeighbours(expanded_.graph_precisions);
+  if (solver_ && order_.action == Action::kIterate)
+    NodeBatches::AddTo(solver_->Apply(expanded_.graph_precisions), sums_);
+  if (solver_ && order_.action == Action::kAssess) NodeBatches::AddTo(GraphSquares(), sums_);
+  return std::move(sums_);
+}
+
+bool SiteFit::CanObey(const Order& order) const {
+  if (order.action == Action::kRest) return true;
+  if (is_at_rest_) return false;
+  if (order.action == Action::kExpand)
+    return !order.is_for_errors || shape_.shared() == site_.setup.shape.shared();
+  const bool fits_solve = order.action == Action::kIterate
+                              ? shape_.has_graph
+                              : order.is_for_errors == (order.action == Action::kMeasure);
+  return fits_solve && order.is_for_errors == expanded_.is_for_errors &&
+         shape_.has_graph == (solver_ != nullptr);
+}
+
+void SiteFit::Accept() {
+  own_ = tried_own_;
+  graph_ = tried_graph_.First(site_.task.graph.own());
+  if (!order_.keeps_estimate) return;
+  kept_shared_ = order_.shared;
+  std::ranges::transform(own_.values(), graph_.values(), kept_.values().begin(), std::plus());
+}
+
+// A step's probes begin from their solutions in the step before.
+void SiteFit::Prepare() {
+  solved_ = expanded_.is_for_errors ? shape_.ForErrors() : shape_;
+  if (expanded_.is_for_errors) {
+    solver_.reset();
+    squared_errors_ = VectorArray(site_.task.graph.own(), shape_.linear);
+  }
+  if (shape_.has_graph && !solver_ && !is_at_rest_)
+    solver_ = std::make_unique<GraphSolver>(site_, solved_, couplings_);
+}
+
+void SiteFit::AddParts(uint32_t node, const VectorArray& own, const VectorArray& graph,
+                       Vector& weights) const {
+  for (Index k = 0; k < shape_.own(); ++k)
+    weights[shape_.varying[k]] += own[node][k] + graph[node][k];
+}
+
+void SiteFit::ExpandNode(uint32_t node, Workspace& space, Expansion& sums) {
+  NodeBlock& block = space.block;
+  site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space.sample);
+  space.likelihood.SetSample(space.sample);
+  space.weights = order_.shared;
+  AddParts(node, own_, graph_, space.weights);
+  space.scores.noalias() = space.sample.x * space.weights;
+  sums.rows += space.likelihood.rows();
+  sums.loss += space.likelihood.Expand(space.scores, block.descent, block.curvature);
+  block.descent *= 1 / order_.dispersion;
+  block.curvature *= 1 / order_.dispersion;
+  block.Eliminate(shape_, order_.own_precisions, AsVector(own_[node]), AsVector(own_steps_[node]));
+  sums.curvature += block.curvature;
+  auto coupling = BlockOf(couplings_, node, shape_.own());
+  if (shape_.own() > 0) coupling = block.curvature(shape_.Varying(), Eigen::all);
+  if (!solver_) {
+    sums.rhs.col(0) += block.descent;
+    return;
+  }
+  RowMatrix& rhs = space.rhs.setZero(shape_.shared(), solved_.columns);
+  if (order_.is_for_errors) {
+    block.Draw(site_.keys[node][0], rhs.leftCols(shape_.samples));
+  } else {
+    block.Draw(site_.keys[node][0], rhs);
+    // The unknowns are the shared part's step and the whole graph part.
+    rhs.col(0) = block.descent + coupling.transpose().lazyProduct(AsVector(graph_[node]));
+    solver_->solution(node).col(0) = AsVector(graph_[node]);
+  }
+  sums.rhs += rhs;
+  space.own_rhs = rhs(shape_.Varying(), Eigen::all);
+  if (order_.is_for_errors) AddRhsForErrors(site_, node, order_.graph_precisions, space.own_rhs);
+  solver_->Begin(node, order_.graph_precisions, space.own_rhs, sums);
+}
+
+void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
+  const auto coupling = BlockOf(couplings_, node, shape_.own());
+  Vector& step = space.step = order_.solution.col(0);
+  if (solver_) solver_->Finish(node, order_.move);
+  for (Index k = 0; solver_ && k < shape_.own(); ++k) {
+    const double graph_step = solver_->solution(node)(k, 0) - graph_[node][k];
+    step[shape_.varying[k]] += graph_step;
+    sums.graph_sum[k] += tried_graph_[node][k] = graph_[node][k] + order_.length * graph_step;
+  }
+  for (Index k = 0; k < shape_.own(); ++k) {
+    const double own_step =
+        own_steps_[node][k] - coupling.row(k).dot(step) / expanded_.own_precisions[k];
+    tried_own_[node][k] = own_[node][k] + order_.length * own_step;
+  }
+  sums.own_squares += AsVector(tried_own_[node]).cwiseAbs2();
+  AddEffectiveDf(node, space, sums);
+
+  site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space.sample);
+  space.likelihood.SetSample(space.sample);
+  space.weights = order_.shared;
+  AddParts(node, tried_own_, tried_graph_, space.weights);
+  step = expanded_.shared;
+  AddParts(node, own_, graph_, step);
+  step = space.weights - step;
+  space.scores.noalias() = space.sample.x * space.weights;
+  space.change.noalias() = space.sample.x * step;
+  const Likelihood::Misfit misfit = space.likelihood.Assess(space.scores, space.change);
+  sums.loss += misfit.value;
+  sums.scatter += misfit.scatter;
+  sums.movement += misfit.movement;
+  sums.plain_movement += space.change.squaredNorm();
+}
+
+// An own part's degrees of freedom are diag(M_V - M C M' A), where C is the covariance of the other
+// parts. A probe's solution times its right-hand side estimates C times the node's Hessian, which
+// gives both that and the graph part's degrees of freedom.
+void SiteFit::AddEffectiveDf(uint32_t node, Workspace& space, Assessment& sums) {
+  if (shape_.own() == 0) return;
+  const auto coupling = BlockOf(couplings_, node, shape_.own());
+  Vector& taken = space.weights;
+  if (solver_) {
+    const Index probes = shape_.columns - 1;
+    const auto rhs = solver_->rhs(node).rightCols(probes);
+    const auto solution = solver_->solution(node).rightCols(probes);
+    space.rhs = order_.solution.rightCols(probes);
+    space.rhs(shape_.Varying(), Eigen::all) += solution;
+    space.own_rhs.noalias() = coupling * space.rhs;
+    taken = space.own_rhs.cwiseProduct(rhs).rowwise().sum() / probes;
+    sums.graph_effective_df += solution.cwiseProduct(rhs).rowwise().sum() / probes;
+  } else {
+    space.own_rhs.noalias() = coupling * order_.covariance;
+    taken = space.own_rhs.cwiseProduct(coupling).rowwise().sum();
+  }
+  for (Index k = 0; k < shape_.own(); ++k)
+    sums.own_effective_df[k] +=
+        (coupling(k, shape_.varying[k]) - taken[k]) / expanded_.own_precisions[k];
+}
+
+// Each edge gives half of its square to each end.
+std::vector<double> SiteFit::GraphSquares() const {
+  return site_.batches.Total<Assessment>(
+      shape_, [&](uint32_t first, uint32_t last, Assessment& sums) {
+        for (uint32_t node = first; node < last; ++node) {
+          const auto own = AsVector(tried_graph_[node]);
+          sums.graph_squares += site_.laplacian.anchor(node) * own.cwiseAbs2();
+          for (const Laplacian::Link& link : site_.laplacian.LinksOf(node))
+            sums.graph_squares +=
+                link.weight / 2 * (own - AsVector(tried_graph_[link.slot])).cwiseAbs2();
+        }
+      });
+}
+
+void SiteFit::MeasureNode(uint32_t node, Measurement& sums) {
+  const Setup& setup = site_.setup;
+  const NodeErrors errors(setup, expanded_.own_precisions, BlockOf(couplings_, node, shape_.own()));
+  Vector weights = expanded_.shared;
+  AddParts(node, own_, graph_, weights);
+  auto squared = AsVector(squared_errors_[node]);
+  squared = (setup.report * (weights - WeightsOf(node))).cwiseAbs2();
+  if (!solver_) {
+    squared += errors.Exact(order_.covariance);
+    return;
+  }
+  solver_->Finish(node, order_.move);
+  if (!site_.is_reached[node]) return;
+  const auto samples = solver_->solution(node).leftCols(shape_.samples);
+  squared += errors.Sampled(order_.solution.leftCols(shape_.samples), samples,
+                            solver_->rhs(node).leftCols(shape_.samples), solver_->inverse(node));
+  const Matrix report = setup.unit_report(Eigen::all, shape_.Varying());
+  sums.graph_sums += solver_->solution(node);
+  sums.graph_squares += (report * AsVector(graph_[node])).cwiseAbs2() +
+                        (report * samples).rowwise().squaredNorm() / shape_.samples;
+}
+
+Vector SiteFit::WeightsOf(uint32_t node) const {
+  Vector weights = kept_shared_;
+  weights(shape_.Varying()) += AsVector(kept_[node]);
+  return weights;
+}
+
+void SiteFit::SaveOrLoad(Archive& archive) {
+  archive.SaveOrLoad("is_at_rest", is_at_rest_);
+  SaveOrLoadMessage(archive, "expanded", expanded_, shape_);
+  if (archive.loading()) Prepare();
+  archive.SaveOrLoad("kept", kept_.values());
+  SaveOrLoadMatrix(archive, "kept_shared", kept_shared_);
+  archive.SaveOrLoad("squared_errors", squared_errors_.values());
+  if (is_at_rest_) return;
+  archive.SaveOrLoad("own", own_.values());
+  archive.SaveOrLoad("graph", graph_.values());
+  archive.SaveOrLoad("tried_own", tried_own_.values());
+  archive.SaveOrLoad("tried_graph", tried_graph_.Range(0, site_.task.graph.own()));
+  archive.SaveOrLoad("own_steps", own_steps_.values());
+  archive.SaveOrLoad("couplings", couplings_.values());
+  if (solver_) solver_->SaveOrLoad(archive);
+}
+
+}  // namespace netfed::multilevel

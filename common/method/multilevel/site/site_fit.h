@@ -1,0 +1,79 @@
+#ifndef NETFED_COMMON_METHOD_MULTILEVEL_SITE_SITE_FIT_H_
+#define NETFED_COMMON_METHOD_MULTILEVEL_SITE_SITE_FIT_H_
+
+#include <memory>
+#include <vector>
+
+#include "common/method/multilevel/equations/node_block.h"
+#include "common/method/multilevel/site/graph_solver.h"
+
+namespace netfed::multilevel {
+
+// A site's half of one fit. It does what its FitCoordinator orders, a round at a time.
+class SiteFit {
+ public:
+  // `site` must outlive it. The fit lacks the rows of the fold `left_out`.
+  SiteFit(const SiteContext& site, Shape shape, int8_t left_out);
+  SiteFit(const SiteFit&) = delete;
+
+  // False for an order that its coordinator cannot have given now.
+  bool CanObey(const Order& order) const;
+
+  // The work before the round's exchange. Gives the vectors to exchange, for each slot, or null.
+  VectorArray* Begin(Order order);
+
+  // The work after it. Gives the site's share of the round's total.
+  std::vector<double> End();
+
+  // The node's weights in the fit's result.
+  Vector WeightsOf(uint32_t node) const;
+
+  // The squared errors of the node's model in the data's units, once they have been measured.
+  std::span<const double> SquaredErrorsOf(uint32_t node) const { return squared_errors_[node]; }
+
+  const Shape& shape() const { return shape_; }
+  double dispersion() const { return expanded_.dispersion; }
+  bool has_errors() const { return expanded_.is_for_errors; }
+
+  void SaveOrLoad(Archive& archive);
+
+ private:
+  struct Workspace;
+
+  void Accept();
+  void Prepare();
+  void ExpandNode(uint32_t node, Workspace& space, Expansion& sums);
+  void AssessNode(uint32_t node, Workspace& space, Assessment& sums);
+  void AddEffectiveDf(uint32_t node, Workspace& space, Assessment& sums);
+  void MeasureNode(uint32_t node, Measurement& sums);
+  std::vector<double> GraphSquares() const;
+  // The node's own and graph parts, added to `weights`.
+  void AddParts(uint32_t node, const VectorArray& own, const VectorArray& graph,
+                Vector& weights) const;
+
+  const SiteContext& site_;
+  Shape shape_;
+  Shape solved_;  // That of the solve at hand, which is another for the errors.
+  int8_t left_out_;
+  Order order_;
+  Order expanded_;  // The latest order to expand.
+  std::vector<double> sums_;
+
+  // These have an entry for each node.
+  VectorArray own_;
+  VectorArray graph_;
+  VectorArray tried_own_;
+  VectorArray tried_graph_;  // For each slot.
+  VectorArray own_steps_;    // Newton's step, if the other parts stood still.
+  VectorArray couplings_;    // See NodeBlock.
+  VectorArray kept_;         // The sum of both parts in the result.
+  VectorArray squared_errors_;
+  Vector kept_shared_;
+
+  bool is_at_rest_ = false;
+  std::unique_ptr<GraphSolver> solver_;
+};
+
+}  // namespace netfed::multilevel
+
+#endif  // NETFED_COMMON_METHOD_MULTILEVEL_SITE_SITE_FIT_H_

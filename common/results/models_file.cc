@@ -1,0 +1,102 @@
+#include "common/results/models_file.h"
+
+#include <google/protobuf/util/json_util.h>
+
+#include <algorithm>
+
+#include "common/io/dataset/dataset.h"
+#include "common/io/messages/json.h"
+#include "common/io/table/text/csv_writer.h"
+#include "common/io/table/text/record_reader.h"
+#include "common/protocol/protocol.h"
+#include "common/spec/spec.h"
+#include "netfed/v1/stored.pb.h"
+
+namespace netfed {
+
+absl::Status WriteModels(const v1::Models& models, const std::string& path) {
+  return WriteByNode(models, models.values(), path);
+}
+
+absl::Status WriteByNode(const v1::Models& models,
+                         const google::protobuf::RepeatedField<double>& numbers,
+                         const std::string& path) {
+  const int64_t width = models.parameters_size();
+  std::vector<std::pair<std::string_view, const double*>> rows;
+  rows.reserve(models.nodes_size() + models.untrained_nodes_size());
+  for (int i = 0; i < models.nodes_size(); ++i) {
+    rows.emplace_back(models.nodes(i), numbers.data() + i * width);
+  }
+  for (const std::string& node : models.untrained_nodes()) rows.emplace_back(node, nullptr);
+  std::ranges::sort(rows);
+
+  ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
+  csv.Text("node");
+  for (const std::string& parameter : models.parameters()) csv.Text(parameter);
+  csv.EndRow();
+  for (const auto& [node, values] : rows) {
+    csv.Text(node);
+    for (int64_t j = 0; j < width; ++j) values == nullptr ? csv.Empty() : csv.Number(values[j]);
+    csv.EndRow();
+  }
+  return csv.Commit(/*durable=*/true);
+}
+
+absl::StatusOr<v1::Models> ReadModels(const std::string& path) {
+  // The header has a long name for each of up to half a million parameters.
+  ASSIGN_OR_RETURN(RecordReader records,
+                   RecordReader::Open(path, {.shown_as = path, .most_mebibytes = 1024}));
+  v1::Models models;
+  for (bool is_header = true;; is_header = false) {
+    ASSIGN_OR_RETURN(const bool found, records.Next());
+    if (!found) return models;
+    const std::span<const std::string_view> cells = std::span(records.record().cells).subspan(1);
+    const std::string name = NameInCell(records.record().cells[0]);
+    if (is_header) {
+      for (const std::string_view cell : cells) models.add_parameters(NameInCell(cell));
+    } else if (std::ranges::all_of(cells, &std::string_view::empty)) {
+      models.add_untrained_nodes(name);
+    } else {
+      models.add_nodes(name);
+      for (const std::string_view cell : cells) {
+        if (const std::optional<double> value = ParsePlainNumber(cell)) models.add_values(*value);
+      }
+      if (std::ssize(cells) != models.parameters_size() ||
+          models.values_size() != std::ssize(cells) * models.nodes_size()) {
+        return BadInput("{}: this is not a model as netfed wrote it; fetch the results again",
+                        records.Where());
+      }
+    }
+  }
+}
+
+absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
+                            const std::string& node_column, const std::string& path) {
+  v1::Predictor predictor;
+  predictor.set_version(static_cast<int32_t>(PredictorVersionOf(spec)));
+  *predictor.mutable_job() = spec;
+  if (node_column != "node") predictor.set_node_column(node_column);
+  *predictor.mutable_centres() = models.centres();
+  if (models.has_shared()) *predictor.mutable_shared() = models.shared();
+  for (int i = 0; i < predictor.shared().curves_size(); ++i) {
+    // No prediction needs these, and an earlier release would stumble over the latter.
+    predictor.mutable_shared()->mutable_curves(i)->clear_points();
+    predictor.mutable_shared()->mutable_curves(i)->clear_has_trend();
+  }
+  ASSIGN_OR_RETURN(const std::string json, ToProtoJson(predictor));
+  return WriteFile(path, json, /*durable=*/true);
+}
+
+absl::StatusOr<v1::Predictor> ReadPredictor(const std::string& path) {
+  ASSIGN_OR_RETURN(const std::string json, ReadFile(path));
+  v1::Predictor predictor;
+  if (!google::protobuf::util::JsonStringToMessage(json, &predictor).ok() ||
+      predictor.version() < 1 || predictor.version() > kPredictorVersion) {
+    return BadInput("{} is damaged, or from a later version of netfed; fetch the results again",
+                    path);
+  }
+  RETURN_IF_ERROR(At(path, CompleteSpec(*predictor.mutable_job())));
+  return predictor;
+}
+
+}  // namespace netfed

@@ -1,0 +1,112 @@
+#include "server/registry/core/model_pieces.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/method/core/shared_part.h"
+
+namespace netfed {
+namespace {
+
+constexpr size_t kPieceBytes = 1 << 20;
+
+absl::Status CutParameters(const v1::Models& models, const TakePiece& take) {
+  for (int next = 0; next < models.parameters_size();) {
+    v1::Models piece;
+    for (size_t bytes = 0; next < models.parameters_size() && bytes < kPieceBytes; ++next) {
+      piece.add_parameters(models.parameters(next));
+      bytes += models.parameters(next).size() + 3;
+    }
+    if (!take(std::move(piece))) return absl::CancelledError();
+  }
+  return absl::OkStatus();
+}
+
+// All but the parameters' names.
+absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
+  const int64_t width = models.parameters_size();
+  const bool has_errors = !models.errors().empty();
+  if (models.values_size() != width * models.nodes_size() ||
+      (has_errors && models.errors_size() != models.values_size()))
+    return Fault("its models are malformed");
+  int trained = 0;
+  int untrained = 0;
+  do {
+    v1::Models piece;
+    size_t bytes = 0;
+    for (; trained < models.nodes_size() && bytes < kPieceBytes; ++trained) {
+      piece.add_nodes(models.nodes(trained));
+      const double* values = models.values().data() + trained * width;
+      piece.mutable_values()->Add(values, values + width);
+      if (has_errors) {
+        const double* errors = models.errors().data() + trained * width;
+        piece.mutable_errors()->Add(errors, errors + width);
+      }
+      bytes += models.nodes(trained).size() + 3 + (has_errors ? 2 : 1) * width * sizeof(double);
+    }
+    for (; untrained < models.untrained_nodes_size() && bytes < kPieceBytes; ++untrained) {
+      piece.add_untrained_nodes(models.untrained_nodes(untrained));
+      bytes += models.untrained_nodes(untrained).size() + 3;
+    }
+    if (!take(std::move(piece))) return absl::CancelledError();
+  } while (trained < models.nodes_size() || untrained < models.untrained_nodes_size());
+  return absl::OkStatus();
+}
+
+absl::Status CutNodeScores(const v1::Models& models, const std::string& site,
+                           const TakePiece& take) {
+  for (int next = 0; next < models.node_scores_size();) {
+    v1::Models piece;
+    for (size_t bytes = 0; next < models.node_scores_size() && bytes < kPieceBytes; ++next) {
+      v1::NodeScore& score = *piece.add_node_scores() = models.node_scores(next);
+      score.set_site(site);
+      bytes += score.ByteSizeLong() + 3;
+    }
+    if (!take(std::move(piece))) return absl::CancelledError();
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Withheld> RelayPieces(
+    const v1::JobRecord& job, bool partial,
+    const std::function<absl::StatusOr<v1::Models>(const std::string& site)>& fetch,
+    const TakePiece& take) {
+  Withheld withheld;
+  v1::Models shared;
+  v1::Models effects;  // Every site has the same.
+  bool is_first = true;
+  absl::Status absence;
+  for (const v1::SiteProgress& site : job.status().site_progress()) {
+    if (std::ranges::count(job.status().missing_sites(), site.name()) > 0) continue;
+    absl::StatusOr<v1::Models> answer = fetch(site.name());
+    if (partial && absl::IsAborted(answer.status())) {
+      absence.Update(answer.status());
+      withheld.missing_sites.push_back(site.name());
+      continue;
+    }
+    ASSIGN_OR_RETURN(v1::Models models, std::move(answer));
+    if (const int64_t lacking = site.nodes() - models.nodes_size() - models.untrained_nodes_size();
+        lacking > 0) {
+      withheld.models += lacking;
+      withheld.sites.push_back(site.name());
+    }
+    shared.MergeFrom(TakeSharedPart(models));
+    if (models.has_shared()) effects.mutable_shared()->Swap(models.mutable_shared());
+    if (!models.centres().empty()) effects.mutable_centres()->Swap(models.mutable_centres());
+    if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
+    RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
+    RETURN_IF_ERROR(CutNodeScores(models, site.name(), take));
+  }
+  if (is_first) RETURN_IF_ERROR(absence);
+  if (effects.ByteSizeLong() > 0 && !take(std::move(effects))) return absl::CancelledError();
+  // An absent site's policy is not known.
+  if (withheld.models > 0 || !absence.ok()) return withheld;
+  for (v1::Models& piece : CutSharedPart(shared, kPieceBytes)) {
+    if (!take(std::move(piece))) return absl::CancelledError();
+  }
+  return withheld;
+}
+
+}  // namespace netfed

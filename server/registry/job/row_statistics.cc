@@ -1,0 +1,151 @@
+#include "server/registry/job/row_statistics.h"
+
+#include <algorithm>
+
+#include "common/design/scaling.h"
+#include "common/disclosure/noise/first_release.h"
+#include "common/method/core/method.h"
+#include "common/method/core/refusal.h"
+#include "common/platform/base/text.h"
+
+namespace netfed {
+
+RowStatistics::RowStatistics(v1::JobSpec spec, Selection selection, bool takes_sums)
+    : spec_(std::move(spec)), selection_(std::move(selection)), plan_(spec_) {
+  const size_t inputs = selection_.Inputs().size();
+  if (takes_sums)
+    sum_count_ = spec_.has_privacy() ? CountScalingSums(inputs) : plan_.SumCount(inputs);
+}
+
+void RowStatistics::Expect(const std::string& site, const v1::Assignment& assignment) {
+  const auto& components = assignment.subgraph().components();
+  components_at_[site].insert(components.begin(), components.end());
+  const auto& degrees = assignment.subgraph().degrees();
+  outline_.Add({components.data(), static_cast<size_t>(components.size())},
+               {degrees.data(), static_cast<size_t>(degrees.size())});
+  for (const auto& peer : assignment.subgraph().peers()) peers_of_[site].push_back(peer.site());
+  for (const auto& partner : assignment.partners()) peers_of_[site].push_back(partner.site());
+}
+
+absl::Status RowStatistics::Add(const std::string& site, const v1::Prepared& prepared) {
+  constexpr int64_t kMostRows = int64_t{1} << 48;
+  const absl::Status malformed = Fault("it sent malformed statistics of its rows");
+  // A later share must have the shape of the first.
+  if (!feature_sums_.Add(0, prepared.feature_sums()) ||
+      (rows_at_.empty() && feature_sums_.Result().reals().size() != sum_count_))
+    return malformed;
+  for (const int64_t count :
+       {prepared.rows(), prepared.rows_dropped(), prepared.nodes_with_rows(), prepared.most_rows(),
+        prepared.nodes_ignored(), prepared.models_withheld()}) {
+    if (count < 0 || count > kMostRows) return malformed;
+  }
+  rows_ += rows_at_[site] = prepared.rows();
+  if (prepared.needs_peer_with_rows() && peers_of_.contains(site))
+    in_need_of_peers_.push_back(site);
+  nodes_ignored_ += prepared.nodes_ignored();
+  models_withheld_ += prepared.models_withheld();
+  most_rows_ = std::max(most_rows_, prepared.most_rows());
+  rows_dropped_ += prepared.rows_dropped();
+  nodes_with_rows_ += prepared.nodes_with_rows();
+  components_with_rows_.insert(prepared.components_with_rows().begin(),
+                               prepared.components_with_rows().end());
+  return absl::OkStatus();
+}
+
+// In a real job each site finds this out for itself, before its sums leave.
+absl::Status RowStatistics::ValidateMasks() const {
+  for (const std::string& site : in_need_of_peers_) {
+    if (std::ranges::any_of(peers_of_.at(site),
+                            [&](const auto& peer) { return rows_at_.at(peer) > 0; }))
+      continue;
+    return BadInput(
+        "site {}: its policy's rule `require_masking` refuses the job, as none of its neighbouring "
+        "sites has a usable row; {}",
+        site, AdviceIfUnmasked(spec_));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<std::string>> RowStatistics::Describe(v1::JobStatus& status) const {
+  const std::string dropped = Count(rows_dropped_, "row");
+  if (spec_.has_privacy() && nodes_with_rows_ == 0)
+    return BadInput(
+        "no site declares any of the job's nodes; a site lists those of a private job with "
+        "--nodes");
+  if (rows_ == 0 && !spec_.has_privacy() && (!spec_.follow() || spec_.standardize())) {
+    return BadInput(
+        "dataset {} has no usable row for the job's nodes{}", Quoted(spec_.dataset()),
+        rows_dropped_ == 0
+            ? "; check that the sites' tables have rows, and their policies"
+            : ", and " + dropped + " with a missing value; leave empty columns out of `features`");
+  }
+  RETURN_IF_ERROR(ValidateMasks());
+  std::vector<std::string> warnings;
+  if (!spec_.follow() && !spec_.has_privacy()) {
+    ShowRows(status);
+    for (const auto& [site, rows] : rows_at_) {
+      if (rows == 0)
+        warnings.push_back(
+            fmt::format("site {} has no usable row, and adds nothing to the job", site));
+    }
+    status.set_rows(rows_);
+    status.set_rows_dropped(rows_dropped_);
+    if (rows_dropped_ > 0)
+      warnings.push_back(fmt::format("dropped {} with a missing value", dropped));
+  }
+  status.set_nodes_ignored(nodes_ignored_);
+  status.set_models_withheld(models_withheld_);
+  if (nodes_ignored_ > 0)
+    warnings.push_back("the sites' min_rows leaves out the rows of " +
+                       Count(nodes_ignored_, "node"));
+  if (models_withheld_ > 0)
+    warnings.push_back(fmt::format("the sites' policies keep {} out of the results",
+                                   Count(models_withheld_, "model")));
+  if (std::string parts = MethodOf(spec_).WarnOfParts(spec_, std::ssize(components_with_rows_));
+      !parts.empty())
+    warnings.push_back(std::move(parts));
+  return warnings;
+}
+
+void RowStatistics::ShowRows(v1::JobStatus& status) const {
+  for (v1::SiteProgress& site : *status.mutable_site_progress()) {
+    if (rows_at_.contains(site.name()) && !spec_.has_privacy())
+      site.set_rows(rows_at_.at(site.name()));
+  }
+}
+
+v1::Start RowStatistics::FirstStart() const {
+  const Sums sums = feature_sums_.Result();
+  if (spec_.has_privacy() && sum_count_ > 0)
+    return PrivateStartOf(spec_, selection_, sums.Values(), std::ssize(rows_at_), nodes_with_rows_);
+  const Scaling scaling = plan_.ScalingOf(sums.reals(), rows_, selection_.CategoryInputs());
+  v1::Start shared;
+  if (const std::optional<double> weight = plan_.MeanWeight(sums.reals(), rows_))
+    shared.set_mean_weight(*weight);
+  shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
+  shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
+  shared.set_most_rows(most_rows_);
+  shared.set_scaled_rows(static_cast<double>(rows_) *
+                         (shared.has_mean_weight() ? shared.mean_weight() : 1));
+  return shared;
+}
+
+std::map<std::string, v1::Start> RowStatistics::Starts(const v1::Start& first,
+                                                       int64_t level) const {
+  v1::Start shared = first;
+  const double rows =
+      spec_.has_privacy() ? first.private_start().rows() : static_cast<double>(rows_);
+  shared.set_mean_rows((first.has_mean_weight() ? first.mean_weight() : 1) * rows /
+                       static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
+  level >= kLevelOfStudies ? outline_.Tell(shared) : shared.clear_scaled_rows();
+  std::map<std::string, v1::Start> starts;
+  for (const auto& [site, components] : components_at_) {
+    v1::Start& start = starts[site] = shared;
+    for (const uint32_t component : components) {
+      if (!components_with_rows_.contains(component)) start.add_empty_components(component);
+    }
+  }
+  return starts;
+}
+
+}  // namespace netfed

@@ -1,0 +1,66 @@
+#ifndef NETFED_SERVER_REGISTRY_JOB_ROW_STATISTICS_H_
+#define NETFED_SERVER_REGISTRY_JOB_ROW_STATISTICS_H_
+
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "common/design/scaling.h"
+#include "common/design/selection.h"
+#include "common/disclosure/totals/masks.h"
+#include "common/graph/graph_outline.h"
+#include "common/platform/base/status.h"
+#include "netfed/v1/site.pb.h"
+
+namespace netfed {
+
+// Adds up what the sites found in their rows, and derives what they must share before training.
+class RowStatistics {
+ public:
+  // `selection` has the job's features. Unless it `takes_sums`, the sites send none.
+  RowStatistics(v1::JobSpec spec, Selection selection, bool takes_sums);
+
+  void Expect(const std::string& site, const v1::Assignment& assignment);
+  absl::Status Add(const std::string& site, const v1::Prepared& prepared);
+
+  // Puts the rows of the sites that have been added in the status.
+  void ShowRows(v1::JobStatus& status) const;
+
+  // The rest is for when all have been added.
+
+  // Puts the counts in the status, and gives warnings. Refuses a job that has no rows.
+  absl::StatusOr<std::vector<std::string>> Describe(v1::JobStatus& status) const;
+
+  int64_t nodes_with_rows() const { return nodes_with_rows_; }
+
+  // What holds for all sites, and for all later epochs.
+  v1::Start FirstStart() const;
+  std::map<std::string, v1::Start> Starts(const v1::Start& first, int64_t level) const;
+
+ private:
+  absl::Status ValidateMasks() const;
+
+  v1::JobSpec spec_;
+  Selection selection_;
+  ScalingPlan plan_;
+  size_t sum_count_ = 0;
+  std::map<std::string, std::set<uint32_t>> components_at_;
+  GraphOutline outline_;
+  std::map<std::string, std::vector<std::string>> peers_of_;
+  std::map<std::string, int64_t> rows_at_;
+  std::vector<std::string> in_need_of_peers_;  // See Prepared.needs_peer_with_rows.
+  std::set<uint32_t> components_with_rows_;
+  Total feature_sums_;
+  int64_t most_rows_ = 0;
+  int64_t nodes_ignored_ = 0;
+  int64_t models_withheld_ = 0;
+  int64_t rows_ = 0;
+  int64_t rows_dropped_ = 0;
+  int64_t nodes_with_rows_ = 0;
+};
+
+}  // namespace netfed
+
+#endif  // NETFED_SERVER_REGISTRY_JOB_ROW_STATISTICS_H_

@@ -1,0 +1,70 @@
+#include "server/site/policy/model_export.h"
+
+#include "common/method/core/shared_part.h"
+#include "common/platform/base/log.h"
+#include "common/platform/system/audit.h"
+
+namespace netfed {
+namespace {
+
+// Models of format 1, and those of a stream that has stored none yet, go by the registry's word.
+absl::StatusOr<v1::Provenance> ProvenanceOf(const v1::ModelsQuery& query, const JobFiles& files) {
+  absl::StatusOr<v1::Provenance> stored = files.LoadProvenance();
+  if (!absl::IsNotFound(stored.status())) return stored;
+  v1::Provenance told;
+  told.set_submitter(query.submitter());
+  if (query.has_spec()) *told.mutable_spec() = query.spec();
+  // A private job always stores its own.
+  if (told.has_spec()) told.mutable_spec()->clear_privacy();
+  return told;
+}
+
+absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQuery& query,
+                                  v1::Models models, const Policy& policy, JobFiles& files) {
+  ASSIGN_OR_RETURN(const v1::Provenance provenance, ProvenanceOf(query, files));
+  const absl::Status barred = policy.AdmitExport(provenance);
+  if (!barred.ok()) {
+    const absl::Status saved = provenance.has_spec()
+                                   ? files.SaveOwnersResults(models, provenance.spec())
+                                   : absl::OkStatus();
+    if (!saved.ok()) LogWarning("{}", OwnerMessage(saved));
+    // A registry that sends no spec also does not count the models that it gets.
+    if (!query.has_spec() && !query.without_directions()) return barred;
+    v1::Models names;
+    names.mutable_parameters()->Swap(models.mutable_parameters());
+    names.mutable_centres()->Swap(models.mutable_centres());
+    names.mutable_node_scores()->Swap(models.mutable_node_scores());
+    if (models.has_shared() && policy.AdmitSharedEffects(provenance).ok())
+      names.mutable_shared()->Swap(models.mutable_shared());
+    models = std::move(names);
+  }
+  policy.WithholdNodeScores(provenance, models);
+  if (query.without_directions()) TakeSharedPart(models);
+  AuditFields fields = {{"job_id", job_id},
+                        {"submitter", query.submitter()},
+                        {"bytes", static_cast<int64_t>(models.ByteSizeLong())}};
+  if (!models.node_scores().empty())
+    fields.emplace_back("node_scores", int64_t{models.node_scores_size()});
+  if (!barred.ok()) fields.emplace_back("reason", PublicMessage(barred));
+  RETURN_IF_ERROR(AuditBeforeSending(barred.ok() ? "models_sent" : "models_withheld", fields));
+  return models;
+}
+
+}  // namespace
+
+v1::ModelsAnswer ExportModels(const v1::RegistryMessage& query, absl::StatusOr<v1::Models> models,
+                              const Policy& policy, JobFiles& files) {
+  if (models.ok())
+    models = Export(query.job_id(), query.models_query(), *std::move(models), policy, files);
+  v1::ModelsAnswer answer;
+  answer.set_query_id(query.models_query().query_id());
+  if (models.ok()) {
+    *answer.mutable_models() = *std::move(models);
+  } else {
+    LogWarning("{}", OwnerMessage(models.status()));
+    answer.set_error(PublicMessage(models.status()));
+  }
+  return answer;
+}
+
+}  // namespace netfed

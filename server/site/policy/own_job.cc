@@ -1,0 +1,147 @@
+#include "server/site/policy/own_job.h"
+
+#include <algorithm>
+
+#include "common/disclosure/noise/accounting.h"
+#include "common/disclosure/noise/rehearsal.h"
+#include "common/io/messages/yaml_writer.h"
+#include "common/method/core/method.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
+#include "server/site/store/requests.h"
+
+namespace netfed {
+namespace {
+
+constexpr char kModelsCanFollow[] =
+    "But the shared effects are close to the mean of all nodes' models. If the other sites hand "
+    "theirs over, the submitter can nearly work out the mean of yours, which for a single node is "
+    "its model.";
+
+void AddOnce(const std::string& text, google::protobuf::RepeatedPtrField<std::string>& list) {
+  if (std::ranges::count(list, text) == 0) *list.Add() = text;
+}
+
+std::vector<std::string> PrivateDisclosures(const v1::JobSpec& spec, const Policy& policy) {
+  return {
+      fmt::format("The job is private, with {}. Your site adds noise to a few sums over your rows, "
+                  "and all that leaves it follows from those. `netfed owner budget` tells what "
+                  "earlier jobs have spent.",
+                  PrivacyText(spec.privacy())),
+      "The registry and the submitter get the names of your declared nodes and of these columns.",
+      policy.exports_models()
+          ? "The submitter gets the models of your nodes, which have that noise."
+          : "The models of your nodes are not sent to the submitter."};
+}
+
+std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& survey,
+                                     const Policy& policy) {
+  if (spec.has_privacy()) return PrivateDisclosures(spec, policy);
+  const Method& method = MethodOf(spec);
+  std::vector<std::string> lines = {
+      "The registry and the submitter get the names of your nodes and of these columns, the counts "
+      "of usable and dropped rows, and the line of any faulty cell."};
+  if (spec.follow()) {
+    lines.emplace_back(
+        "The job goes on learning from new rows until it is cancelled, and the registry gets your "
+        "unmasked sum of losses.");
+  } else {
+    lines.push_back(fmt::format(
+        "The registry gets sums over your rows, masked so that only the total of all connected "
+        "sites can be read: {}.",
+        method.learns_from_totals()
+            ? "those of each column and of each pair of columns, of losses, and of scores"
+            : "those of each feature and its square, of losses, and of scores"));
+  }
+  if (std::string further = method.FurtherTotals(spec, policy.guards()); !further.empty())
+    lines.push_back(std::move(further));
+  if (PromisesThreeSites(spec, survey) && policy.needs_approval())
+    lines.emplace_back(
+        "An approval holds only for these sites. If too few of them have rows to hide your part, "
+        "your site stops the job.");
+  if (!PromisesThreeSites(spec, survey) && !spec.follow())
+    lines.emplace_back(
+        "The job may run on fewer than three connected sites. Masks then hide little, as your part "
+        "can be worked out from a total.");
+  if (survey.has_graph() || !method.learns_from_totals())
+    lines.push_back(fmt::format("Under {}, sites that host neighbouring nodes get, {}.",
+                                MethodKey(spec), method.SentToNeighbours()));
+  if (method.learns_from_totals())
+    lines.emplace_back(
+        "The other sites and the submitter get the effects that all nodes share, with their "
+        "errors.");
+  lines.emplace_back(
+      policy.exports_models()
+          ? "The submitter gets the models of your nodes, which pass through the registry."
+          : "The models of your nodes are not sent to the submitter.");
+  if (!policy.exports_models() && method.learns_from_totals()) lines.emplace_back(kModelsCanFollow);
+  if (policy.exports_node_scores())
+    lines.emplace_back("The submitter gets each node's number of rows and its losses.");
+  return lines;
+}
+
+void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1::OwnJob& job) {
+  // One that is not valid would be refused when it came.
+  if (!CompleteSpec(spec).ok()) return;
+  const v1::Names& curves = spec.multilevel().curves();
+  job.add_methods(MethodKey(spec) +
+                  (curves.all() || !curves.names().empty() ? " with curves" : ""));
+  job.add_job_files(ToYaml(spec));
+  const Selection selection = SelectionOf(spec);
+  for (const Selection::Column& column : selection.Columns())
+    AddOnce(column.name,
+            column.role == ColumnRole::kLabel ? *job.mutable_labels() : *job.mutable_columns());
+  if (!selection.lists_features()) job.set_takes_all_columns(true);
+  for (const std::string& line : Disclosures(spec, survey, policy))
+    AddOnce(line, *job.mutable_disclosures());
+}
+
+}  // namespace
+
+bool PromisesThreeSites(const v1::JobSpec& spec, const v1::Survey& survey) {
+  return survey.other_sites_size() + 1 >= kFewestSitesThatHide && !survey.has_graph() &&
+         spec.on_site_loss() != v1::ON_SITE_LOSS_PROCEED && !spec.has_privacy() &&
+         MethodOf(spec).learns_from_totals();
+}
+
+v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
+  const v1::Survey& survey = request.survey();
+  v1::OwnJob job;
+  job.set_job_id(request.job_id());
+  job.set_name(survey.spec().name());
+  job.set_submitter(survey.submitter());
+  job.set_decision(request.decision());
+  *job.mutable_ask_time() = request.ask_time();
+  job.set_dataset(survey.spec().dataset());
+  *job.mutable_other_sites() = survey.other_sites();
+  job.set_decided_with(request.decided_with());
+  job.set_has_ended(request.has_ended());
+  job.set_end_reason(request.end_reason());
+  job.set_submitter_is_revoked(survey.submitter_is_revoked());
+  if (WaitsForOwner(request) && HasOtherSitesThanShown(request)) {
+    const std::vector before(request.shown().names().begin(), request.shown().names().end());
+    job.add_warnings(
+        fmt::format("the sites have changed since you last looked, when it also asked {}",
+                    before.empty() ? "no other" : QuotedList(before, before.size())));
+  }
+  AddAsk(survey.spec(), survey, policy, job);
+  for (const v1::JobSpec& later : survey.later_jobs()) AddAsk(later, survey, policy, job);
+  return job;
+}
+
+std::vector<std::string> RehearseRequest(const v1::JobRequest& request,
+                                         const std::map<std::string, Dataset>& datasets) {
+  v1::JobSpec spec = request.survey().spec();
+  if (!WaitsForOwner(request) || !spec.has_privacy() || !CompleteSpec(spec).ok() ||
+      !datasets.contains(spec.dataset()))
+    return {};
+  std::vector<std::string> warnings;
+  const absl::Status read =
+      RehearseReading(spec, datasets.at(spec.dataset()).LineByLine(), warnings);
+  if (!read.ok())
+    warnings.push_back("the job could use none of your rows, and would still spend its epsilon: " +
+                       OwnerMessage(read));
+  return warnings;
+}
+
+}  // namespace netfed

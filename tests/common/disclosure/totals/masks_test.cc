@@ -1,0 +1,95 @@
+#include <cmath>
+#include <set>
+
+#include "client/synthetic/random.h"
+#include "common/disclosure/totals/masks.h"
+#include "tests/support/testing.h"
+
+namespace netfed {
+namespace {
+
+// The sites of a ring, each of which has swapped seeds with the next.
+std::vector<Masks> Ring(size_t sites) {
+  std::vector<Masks> masks(sites);
+  for (size_t site = 0; site < sites; ++site) {
+    const std::string there = NewMaskSeed();
+    const std::string back = NewMaskSeed();
+    EXPECT_TRUE(masks[site].AddPartner(there, back));
+    EXPECT_TRUE(masks[(site + 1) % sites].AddPartner(back, there));
+  }
+  return masks;
+}
+
+std::string CountBytes(uint64_t count) {
+  std::string bytes;
+  for (int i = 0; i < 8; ++i) bytes.push_back(static_cast<char>(count >> (8 * i)));
+  return bytes;
+}
+
+TEST(Masks, CancelInTheTotalWhateverTheSplit) {
+  Random random(1);
+  std::vector<Masks> masks = Ring(4);
+  for (int number = 1; number <= 20; ++number) {
+    Sums whole(1, 1);
+    std::vector<Sums> parts(masks.size(), whole);
+    for (int i = 0; i < 100; ++i) {
+      const double term = std::ldexp(random.Normal(), static_cast<int>(random.Uniform(-900, 900)));
+      for (Sums* sums : {&whole, &parts[static_cast<size_t>(random.Uniform(0, 4))]}) {
+        sums->Add(0, term);
+        sums->Add(1, -i);
+      }
+    }
+    Total total;
+    for (size_t site = 0; site < masks.size(); ++site) {
+      const v1::Share share = masks[site].MaskNext(parts[site]);
+      EXPECT_NE(share.sums(1), parts[site].Pack()[1]);
+      ASSERT_TRUE(total.Add(share.number(), share.sums()));
+    }
+    EXPECT_EQ(total.Result().Pack(), whole.Pack());
+    EXPECT_EQ(total.Result().Values()[1], -4950);
+  }
+}
+
+TEST(Masks, AreNeverUsedTwice) {
+  Masks masks = Ring(2)[0];
+  std::set<std::string> seen = {masks.MaskFirst(Sums(0, 1), 1)[0],
+                                masks.MaskFirst(Sums(0, 1), 2)[0]};
+  for (int i = 0; i < 500; ++i) {
+    const v1::Share share = masks.MaskNext(Sums(0, 4));
+    seen.insert(share.sums().begin(), share.sums().end());
+  }
+  EXPECT_EQ(seen.size(), 2002);
+}
+
+// The values are from Python's hashlib and the openssl command.
+TEST(Masks, AreThoseOfTheProtocol) {
+  Masks masks;
+  ASSERT_TRUE(masks.AddPartner(std::string(32, 'a'), std::string(32, 'b')));
+  EXPECT_EQ(masks.MaskFirst(Sums(0, 1), 1)[0], CountBytes(0xDFF5E96556A87F36U));
+  EXPECT_EQ(masks.MaskNext(Sums(0, 1)).sums(0), CountBytes(0xF0E97F87937A5895U));
+}
+
+TEST(Masks, EchoedOrShortSeedIsRefused) {
+  const std::string seed = NewMaskSeed();
+  EXPECT_FALSE(Masks().AddPartner(seed, seed));
+  EXPECT_FALSE(Masks().AddPartner(seed, "short"));
+}
+
+TEST(Masks, ShareOfAnotherTotalOrShapeIsRefused) {
+  Total total;
+  ASSERT_TRUE(total.Add(1, Masks().MaskNext(Sums(2)).sums()));
+  EXPECT_FALSE(total.Add(2, Masks().MaskNext(Sums(2)).sums()));
+  EXPECT_FALSE(total.Add(1, Masks().MaskNext(Sums(1, 1)).sums()));
+}
+
+TEST(Sums, TermThatIsNotFiniteCannotBeCancelled) {
+  for (const double term : {HUGE_VAL, -HUGE_VAL, std::nan("")}) {
+    Sums sums(1);
+    sums.Add(0, term);
+    for (int i = 0; i < 100; ++i) sums.Add(0, -1.7e308);
+    EXPECT_TRUE(std::isinf(sums.Values()[0]));
+  }
+}
+
+}  // namespace
+}  // namespace netfed

@@ -22,9 +22,12 @@ absl::StatusOr<TableProfile> ProfileOf(const Dataset& dataset, const v1::JobSpec
       return BadInput("--ignore: {} has no column {}; its columns are {}", dataset.path,
                       Quoted(name), QuotedList(columns, 20));
   }
-  RETURN_IF_ERROR(Inspect(dataset, {.label = keys.label(), .has_no_features = true}).status());
+  v1::JobSpec label_alone;
+  label_alone.set_label(keys.label());
+  label_alone.set_no_features(true);
+  RETURN_IF_ERROR(Inspect(dataset, MatrixOf(label_alone)).status());
   ASSIGN_OR_RETURN(TableProfile table,
-                   ProfileColumns(dataset, columns, SelectionOf(keys).missing_values));
+                   ProfileColumns(dataset, columns, MatrixOf(keys).rules.missing_values));
   if (table.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
   if (table.Find(keys.label()) == nullptr)
     return BadInput("--label: {} names the nodes; give the column to predict",

@@ -51,8 +51,7 @@ absl::StatusOr<Places> ReadPlacesOrAdvise(const Dataset& dataset, const PlaceCol
   PlaceSink sink(places);
   std::vector<std::string> warnings;
   const absl::Status read =
-      ReadExamples(dataset, {.features = places.columns, .missing_is_error = true}, sink, &warnings)
-          .status();
+      ReadExamples(dataset, ModelMatrix::OfNumbers(places.columns), sink, &warnings).status();
   for (const std::string& warning : warnings) Warn(warning);
   if (!read.ok()) {
     // A fault of the table itself has its own advice.

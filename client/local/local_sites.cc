@@ -19,8 +19,8 @@ namespace {
 // Has the rows of the graph's nodes read, and keeps only what is odd about them.
 class RowValidator final : public ExampleSink {
  public:
-  RowValidator(const Graph& graph, const Selection& selection)
-      : codes(selection), units(selection, graph.nodes.size()), nodes_(graph.nodes) {}
+  RowValidator(const Graph& graph, const ModelMatrix& matrix)
+      : codes(matrix), units(matrix, graph.nodes.size()), nodes_(graph.nodes) {}
 
   bool Wants(const std::string& node) override {
     node_ = nodes_.Find(node);
@@ -45,15 +45,15 @@ class RowValidator final : public ExampleSink {
 };
 
 absl::Status ValidateRows(const v1::JobSpec& spec, const Dataset& dataset,
-                          const Selection& selection, const Graph& graph,
+                          const ModelMatrix& matrix, const Graph& graph,
                           std::vector<std::string>& warnings) {
-  RowValidator validator(graph, selection);
-  RETURN_IF_ERROR(ReadExamples(dataset, selection, validator).status());
+  RowValidator validator(graph, matrix);
+  RETURN_IF_ERROR(ReadExamples(dataset, matrix, validator).status());
   if (!validator.has_rows && !validator.gaps.empty() && !dataset.follow) {
     return BadInput("{} has no usable row, as {}; {}", dataset.path, validator.gaps.Describe(0),
-                    validator.gaps.Advice(selection));
+                    validator.gaps.Advice(matrix));
   }
-  if (spec.has_privacy()) RETURN_IF_ERROR(RehearseReading(spec, dataset, warnings));
+  if (spec.has_privacy()) RETURN_IF_ERROR(RehearseReading(spec, matrix, dataset, warnings));
   if (!validator.gaps.empty()) warnings.push_back(validator.gaps.Describe(0));
   for (const absl::Status& code : validator.codes.Warnings()) {
     if (!dataset.is_tidy) warnings.push_back(OwnerMessage(code));
@@ -93,10 +93,10 @@ absl::StatusOr<int> AddNodeList(const Graph& graph, const std::string& node_colu
 // Each site gets a file of its own rows. It also gets the list of its nodes for a private job, and
 // where those without rows are to count as hosted.
 absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset,
-                                      const Selection& selection, const ShardPlan& plan,
+                                      const ModelMatrix& matrix, const ShardPlan& plan,
                                       const JobInput& job) {
   LocalSites local;
-  const std::string node_column = NodeColumnBeside(dataset, selection.ColumnNames());
+  const std::string node_column = NodeColumnBeside(dataset, matrix.ColumnNames());
   for (int site = 0; site < plan.sites; ++site) {
     RETURN_IF_ERROR(AddFile(local));
     const int shard = local.files.back().descriptor();
@@ -105,7 +105,7 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
              "--log-level=off"},
             local);
   }
-  RETURN_IF_ERROR(WriteShards(dataset, selection, graph, plan, node_column, local.files));
+  RETURN_IF_ERROR(WriteShards(dataset, matrix, graph, plan, node_column, local.files));
   if (!job.spec.has_privacy() && !job.expects_empty_nodes) return local;
   const std::vector<bool> is_listed =
       job.spec.has_privacy() ? plan.has_rows : std::vector<bool>(graph.nodes.size(), true);
@@ -147,11 +147,11 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
   if (!job.spec.follow()) RETURN_IF_ERROR(ValidateNodeColumn(dataset));
   Dataset source = dataset;
   source.follow = job.spec.follow();
-  Selection selection = SelectionOf(job.spec);
+  ModelMatrix matrix = MatrixOf(job.spec);
   // A private job reads the table as a site would, if a site could.
-  source.is_line_by_line = job.spec.has_privacy() && ValidateHeaders(source, selection).ok();
-  ASSIGN_OR_RETURN(const Contents contents, Inspect(source, selection));
-  selection.features = contents.features;
+  source.is_line_by_line = job.spec.has_privacy() && ValidateHeaders(source, matrix).ok();
+  ASSIGN_OR_RETURN(const Contents contents, Inspect(source, matrix));
+  matrix.SetFeatures(contents.features);
   warnings.insert(warnings.end(), contents.warnings.begin(), contents.warnings.end());
   // The registry hears only of the nodes that take part, and with no graph those are all.
   if (std::string twins = job.graph.nodes.empty() ? "" : WarnOfTwinNodes(contents.nodes);
@@ -162,7 +162,7 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
                          job.graph.nodes.empty() ? contents.nodes : std::vector<std::string>()};
   const Graph& graph = job.graph.nodes.empty() ? hosted : job.graph;
   if (graph.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
-  const auto validate = [&] { return ValidateRows(job.spec, source, selection, graph, warnings); };
+  const auto validate = [&] { return ValidateRows(job.spec, source, matrix, graph, warnings); };
   if (source.follow) {
     RETURN_IF_ERROR(validate());
     return WithNodeList(graph, source, most_sites);
@@ -170,7 +170,7 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
   LocalSites local;
   const auto shard = [&]() -> absl::Status {
     ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, source, contents, most_sites));
-    ASSIGN_OR_RETURN(local, WithShards(graph, source, selection, plan, job));
+    ASSIGN_OR_RETURN(local, WithShards(graph, source, matrix, plan, job));
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(DoBoth(validate, shard));

@@ -32,14 +32,10 @@ absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_word
   return absl::OkStatus();
 }
 
-absl::Status CopyRows(NodeTable& rows, const Selection& selection, const Graph& graph,
+absl::Status CopyRows(NodeTable& rows, const ModelMatrix& matrix, const Graph& graph,
                       const NodeIndex& nodes, const ShardPlan& plan, std::span<CsvWriter> shards) {
-  if (selection.is_job) ReadInJobsTerms(selection, rows.table());
-  const std::vector<std::optional<size_t>> places = rows.table().FindEach(selection.ColumnNames());
-  std::vector<bool> hold_words;
-  for (const auto& [name, role] : selection.Columns())
-    hold_words.push_back(selection.HoldsClasses(role) ||
-                         selection.categories.contains(FoldedName(name)));
+  if (matrix.rules.is_job) ReadInJobsTerms(matrix, rows.table());
+  const std::vector<std::optional<size_t>> places = rows.table().FindEach(matrix.ColumnNames());
   std::optional<uint32_t> node;
   while (true) {
     ASSIGN_OR_RETURN(const bool found, rows.Next());
@@ -48,9 +44,9 @@ absl::Status CopyRows(NodeTable& rows, const Selection& selection, const Graph& 
     CsvWriter& shard = shards[node ? plan.site_of[*node] : 0];
     shard.Text(rows.node());
     for (size_t i = 0; i < places.size(); ++i) {
-      const absl::Status copied =
-          places[i] ? CopyCell(rows.table(), *places[i], node.has_value(), hold_words[i], shard)
-                    : absl::OkStatus();
+      const absl::Status copied = places[i] ? CopyCell(rows.table(), *places[i], node.has_value(),
+                                                       matrix.columns()[i].holds_words, shard)
+                                            : absl::OkStatus();
       if (!rows.is_line_by_line()) RETURN_IF_ERROR(copied);
       if (!places[i] || !copied.ok()) shard.Empty();
     }
@@ -91,11 +87,11 @@ std::string NodeColumnBeside(const Dataset& dataset, std::span<const std::string
   return name;
 }
 
-absl::Status WriteShards(const Dataset& dataset, const Selection& selection, const Graph& graph,
+absl::Status WriteShards(const Dataset& dataset, const ModelMatrix& matrix, const Graph& graph,
                          const ShardPlan& plan, const std::string& node_column,
                          std::span<CsvWriter> shards) {
   const NodeIndex index(graph.nodes);
-  const std::vector<std::string> columns = selection.ColumnNames();
+  const std::vector<std::string> columns = matrix.ColumnNames();
   for (CsvWriter& shard : shards) {
     shard.Text(node_column);
     for (const std::string& column : columns) shard.Text(column);
@@ -104,7 +100,7 @@ absl::Status WriteShards(const Dataset& dataset, const Selection& selection, con
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset, file));
-    RETURN_IF_ERROR(CopyRows(rows, selection, graph, index, plan, shards));
+    RETURN_IF_ERROR(CopyRows(rows, matrix, graph, index, plan, shards));
   }
   for (CsvWriter& shard : shards) RETURN_IF_ERROR(shard.Commit());
   return absl::OkStatus();

@@ -28,7 +28,7 @@ std::string NodeColumnBeside(const Dataset& dataset, std::span<const std::string
 
 // Writes the node column and the selected ones of each row to its site's table, as plain CSV with
 // decimal points, and commits the tables. Rows of nodes that the graph lacks go to the first site.
-absl::Status WriteShards(const Dataset& dataset, const Selection& selection, const Graph& graph,
+absl::Status WriteShards(const Dataset& dataset, const ModelMatrix& matrix, const Graph& graph,
                          const ShardPlan& plan, const std::string& node_column,
                          std::span<CsvWriter> shards);
 

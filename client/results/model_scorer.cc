@@ -33,7 +33,7 @@ double AreaUnderRoc(std::vector<RowScores::Prediction> rows) {
 }  // namespace
 
 ModelScorer::ModelScorer(const FittedModels& models)
-    : models_(models), layout_(SelectionOf(models.spec()).Layout(models.spec().intercept())) {
+    : models_(models), layout_(MatrixOf(models.spec()).layout()) {
   layout_.has_offset = true;
 }
 

@@ -44,10 +44,10 @@ absl::StatusOr<NewRows> NewRows::Open(const NewRowsFlags& flags, bool needs_labe
   NewRows rows;
   ASSIGN_OR_RETURN(rows.models_, FittedModels::Read(flags.folder));
   rows.dataset_ = DatasetOf(flags, *rows.models_);
-  Selection& selection = rows.selection_ = SelectionOf(rows.models_->spec());
-  if (!needs_labels) selection.label = selection.weight = selection.trials = selection.event = "";
-  selection.missing_is_error = selection.is_job = false;
-  selection.drops_unknown_categories = flags.skips_unknown;
+  ModelMatrix& matrix = rows.matrix_ = MatrixOf(rows.models_->spec());
+  if (!needs_labels) matrix.DropLabels();
+  matrix.rules.missing_is_error = matrix.rules.is_job = false;
+  matrix.rules.drops_unknown_categories = flags.skips_unknown;
   return rows;
 }
 
@@ -59,7 +59,7 @@ absl::Status NewRows::ForEach(const Visitor& visit,
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset_, &warnings_));
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset_, file));
-    ASSIGN_OR_RETURN(ExampleReader example, ExampleReader::Bind(rows.table(), selection_));
+    ASSIGN_OR_RETURN(ExampleReader example, ExampleReader::Bind(rows.table(), matrix_));
     if (on_table) on_table(rows.table());
     while (true) {
       ASSIGN_OR_RETURN(const bool found, rows.Next());
@@ -76,7 +76,7 @@ absl::StatusOr<std::span<const double>> NewRows::Read(NodeTable& rows, ExampleRe
   std::optional<std::span<const double>> weights = models_->WeightsOf(rows.node());
   const bool is_new = !weights && !rows.node().empty();
   if (is_new) weights = models_->SharedWeights();
-  if (is_new && !weights && !selection_.drops_unknown_categories) {
+  if (is_new && !weights && !matrix_.rules.drops_unknown_categories) {
     const bool is_untrained = models_->IsUntrained(rows.node());
     return BadInput("{}: node {} {}; leave such rows without a prediction with --skip-unknown{}",
                     rows.table().Where(), Quoted(rows.node()),

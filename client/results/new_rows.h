@@ -54,7 +54,7 @@ class NewRows {
 
   std::unique_ptr<FittedModels> models_;
   Dataset dataset_;
-  Selection selection_;
+  ModelMatrix matrix_;
   std::vector<std::string> warnings_;
   std::map<std::string, int64_t> left_out_;  // By cause.
   int64_t rows_of_new_nodes_ = 0;

@@ -54,11 +54,11 @@ std::vector<int> ShownParameters(const ReportInput& input) {
 // With each, what the page needs to put it on a scale that can be compared with the others'.
 Json Parameters(const ReportInput& input, std::span<const int> shown) {
   const v1::JobSpec& spec = input.job.spec();
-  const std::vector<bool> is_category = SelectionOf(spec).CategoryInputs();
+  const size_t inputs = MatrixOf(spec).inputs().size();
   const Scaling& scaling = input.scaling;
   const std::vector<FeatureStep> steps = StepsOfFeatures(spec, scaling, input.job.status().rows());
   const std::vector<multilevel::Coefficient> terms =
-      multilevel::CoefficientsOf(spec, SelectionOf(spec));
+      multilevel::CoefficientsOf(spec, MatrixOf(spec));
   Json parameters = Json::array();
   for (const int j : shown) {
     Json parameter = {{"name", input.models.parameters(j)}};
@@ -66,8 +66,8 @@ Json Parameters(const ReportInput& input, std::span<const int> shown) {
       parameter["effect"] = Parsed(input.models.shared().effects(j));
     if (spec.has_multilevel()) parameter["is_held_equal"] = !terms.at(j).varies;
     if (spec.model() == v1::MODEL_LINEAR) {
-      const size_t k = j % (is_category.size() + (spec.intercept() ? 1 : 0));
-      parameter["is_intercept"] = k == is_category.size();
+      const size_t k = j % (inputs + (spec.intercept() ? 1 : 0));
+      parameter["is_intercept"] = k == inputs;
       if (k < steps.size()) {
         parameter["deviation"] = scaling.scales[k];
         parameter["is_binary"] = steps[k].is_binary;

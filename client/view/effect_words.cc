@@ -42,13 +42,13 @@ bool HasPeak(const v1::Curve& curve, double sign) {
 
 std::vector<FeatureStep> StepsOfFeatures(const v1::JobSpec& spec, const Scaling& scaling,
                                          int64_t rows) {
-  const std::vector<bool> is_category = SelectionOf(spec).CategoryInputs();
-  std::vector<FeatureStep> steps(std::min(scaling.scales.size(), is_category.size()));
+  const ModelMatrix matrix = MatrixOf(spec);
+  std::vector<FeatureStep> steps(std::min(scaling.scales.size(), matrix.inputs().size()));
   for (size_t k = 0; k < steps.size(); ++k) {
     const double mean = scaling.centres[k];
     const double deviation = scaling.scales[k];
-    steps[k].is_binary =
-        is_category[k] || std::abs(mean * (1 - mean) / deviation / deviation - 1) < 1e-9;
+    steps[k].is_binary = matrix.inputs()[k].is_level ||
+                         std::abs(mean * (1 - mean) / deviation / deviation - 1) < 1e-9;
     if (steps[k].is_binary) continue;
     steps[k].size = std::pow(10, std::round(std::log10(deviation / 2)));
     if (steps[k].size < 1 && SeemsWhole(spec, mean, deviation, static_cast<double>(rows)))

@@ -9,6 +9,13 @@ namespace netfed {
 // What a job uses a column for.
 enum class ColumnRole { kFeature, kWeight, kTrials, kOffset, kExposure, kEvent, kLabel };
 
+enum class LabelKind {
+  kNumber,
+  kCount,  // A number that is not negative.
+  kClass,  // One of a list of values, read as its place there.
+  kTime,   // The time of an event or of censoring.
+};
+
 // What a row holds beside its inputs.
 struct Response {
   double label = 0;   // With trials, the share of them that succeeded.

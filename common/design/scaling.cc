@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/design/model_matrix.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
@@ -38,42 +39,41 @@ void Scaling::FromDataUnits(std::span<double> weights) const {
   }
 }
 
-ScalingPlan::ScalingPlan(const v1::JobSpec& spec)
-    : scales_(spec.standardize()),
-      centres_(spec.loss() == v1::LOSS_COX || (scales_ && spec.intercept())),
-      centres_categories_(spec.loss() == v1::LOSS_COX),
-      sums_weights_(HasRowWeights(spec) &&
-                    (has_scaling() || spec.node_weights() == v1::NODE_WEIGHTS_ROWS)) {}
+size_t ModelMatrix::SumCount() const {
+  return (has_scaling() ? 2 * inputs_.size() : 0) + (sums_weights_ ? 1 : 0);
+}
 
-absl::Status ScalingPlan::Add(std::span<const double> row, double weight,
-                              std::span<const std::string> names, std::span<ExactSum> sums) const {
+absl::Status ModelMatrix::AddToSums(std::span<const double> inputs, double weight,
+                                    std::span<ExactSum> sums) const {
   if (sums_weights_) sums.back().Add(weight);
-  for (size_t j = 0; has_scaling() && j < names.size(); ++j) {
-    if (std::abs(row[j]) > kLargestFeature) {
+  for (size_t j = 0; has_scaling() && j < inputs_.size(); ++j) {
+    if (std::abs(inputs[j]) > kLargestFeature) {
       return BadInput(
           "column {} holds a value beyond {}, which is too large to standardise; "
           "correct it, or change the column's unit",
-          Quoted(names[j]), kLargestFeature);
+          Quoted(inputs_[j].name), kLargestFeature);
     }
-    const double weighted = weight * row[j];
+    const double weighted = weight * inputs[j];
     sums[2 * j].Add(weighted);
-    sums[2 * j + 1].AddProduct(weighted, row[j]);
+    sums[2 * j + 1].AddProduct(weighted, inputs[j]);
     if (weight == 1) continue;
-    const double rounded_off = std::fma(weight, row[j], -weighted);
+    const double rounded_off = std::fma(weight, inputs[j], -weighted);
     sums[2 * j].Add(rounded_off);
-    sums[2 * j + 1].AddProduct(rounded_off, row[j]);
+    sums[2 * j + 1].AddProduct(rounded_off, inputs[j]);
   }
   return absl::OkStatus();
 }
 
-std::optional<double> ScalingPlan::MeanWeight(std::span<const ExactSum> sums, int64_t rows) const {
+std::optional<double> ModelMatrix::MeanWeight(std::span<const ExactSum> sums, int64_t rows) const {
   if (!sums_weights_ || sums.empty()) return std::nullopt;
   return sums.back().ToDouble() / static_cast<double>(rows);
 }
 
-Scaling ScalingPlan::ScalingOf(std::span<const ExactSum> sums, int64_t rows,
-                               const std::vector<bool>& is_category) const {
+Scaling ModelMatrix::ScalingOf(std::span<const ExactSum> sums, int64_t rows) const {
   if (sums.empty()) return {};
+  // Only an intercept or a baseline hazard makes up for centring.
+  const bool has_baseline = label_kind_ == LabelKind::kTime;
+  const bool centres = has_baseline || (standardizes_ && has_intercept_);
   ExactSum count;
   sums_weights_ ? count.Add(sums.back()) : count.Add(static_cast<double>(rows));
   const double n = count.ToDouble();
@@ -92,9 +92,11 @@ Scaling ScalingPlan::ScalingOf(std::span<const ExactSum> sums, int64_t rows,
     AddMultiple(sums[j], -mean, spread);
     AddMultiple(excess_over(mean), -mean, spread);
     const double variance = spread.ToDouble() / n;
-    const bool keeps_zero = is_category[j / 2] && !centres_categories_ && variance > 0;
-    scaling.centres.push_back(centres_ && !keeps_zero ? mean : 0);
-    scaling.scales.push_back(scales_ && variance > 0 ? std::sqrt(variance) : 1);
+    // A level that a node never has would, if centred, be a constant there, and so take up the gap
+    // between its intercept and its neighbours'.
+    const bool keeps_zero = inputs_[j / 2].is_level && !has_baseline && variance > 0;
+    scaling.centres.push_back(centres && !keeps_zero ? mean : 0);
+    scaling.scales.push_back(standardizes_ && variance > 0 ? std::sqrt(variance) : 1);
   }
   return scaling;
 }

@@ -45,11 +45,11 @@ std::string AsYamlKey(const std::string& column) {
 
 }  // namespace
 
-std::string RangesToWrite(const v1::JobSpec& spec, const Selection& selection) {
+std::string RangesToWrite(const v1::JobSpec& spec, const ModelMatrix& matrix) {
   bool lacks_any = false;
   std::vector<std::string> entries;
-  for (const auto& [column, role] : selection.Columns()) {
-    if (selection.HoldsClasses(role) || selection.categories.contains(FoldedName(column))) continue;
+  for (const auto& [column, role, holds_words, levels] : matrix.columns()) {
+    if (holds_words) continue;
     const v1::Range* range = FindRange(spec, column);
     lacks_any = lacks_any || range == nullptr;
     entries.push_back(range == nullptr ? AsYamlKey(column) + ": [LOW, HIGH]"
@@ -101,26 +101,26 @@ absl::Status ValidatePrivateKind(const v1::JobSpec& spec) {
   return absl::OkStatus();
 }
 
-absl::Status ValidatePrivateColumns(const v1::JobSpec& spec, const Selection& selection) {
-  if (!selection.lists_features()) {
+absl::Status ValidatePrivateColumns(const v1::JobSpec& spec, const ModelMatrix& matrix) {
+  if (!matrix.lists_features()) {
     std::vector<std::string> named;
     for (const v1::Range& range : spec.ranges()) named.push_back(range.column());
     for (const v1::Category& category : spec.categories()) named.push_back(category.column());
-    named = selection.DefaultFeatures(std::move(named));
+    named = matrix.DefaultFeatures(std::move(named));
     std::ranges::transform(named, named.begin(), AsYamlKey);
     if (named.empty()) named = {"age", "dose"};
     return BadInput("privacy needs the job to list its features, as in `features: [{}]`",
                     fmt::join(named, ", "));
   }
-  if (const std::string ranges = RangesToWrite(spec, selection); !ranges.empty())
+  if (const std::string ranges = RangesToWrite(spec, matrix); !ranges.empty())
     return BadInput(
         "privacy needs bounds for each column of numbers, which you know without a look at the "
         "rows; write `ranges: {}`",
         ranges);
-  const size_t inputs = selection.Inputs().size();
+  const size_t inputs = matrix.inputs().size();
   RETURN_IF_ERROR(ValidateModelSize(spec, inputs));
   return MethodOf(spec)
-      .MakeCoordinator(spec, {.features = static_cast<int64_t>(inputs), .selection = selection})
+      .MakeCoordinator(spec, {.features = static_cast<int64_t>(inputs), .matrix = matrix})
       .status();
 }
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
 
@@ -18,11 +18,11 @@ absl::Status ValidatePrivateKind(const v1::JobSpec& spec);
 
 // The value for `ranges` that a job should have, with LOW and HIGH for the bounds that it lacks. It
 // is empty if none is lacking.
-std::string RangesToWrite(const v1::JobSpec& spec, const Selection& selection);
+std::string RangesToWrite(const v1::JobSpec& spec, const ModelMatrix& matrix);
 
 // Refuses a complete job that leaves anything about its columns to the rows, or that would be
 // refused only once the sites had been charged for it.
-absl::Status ValidatePrivateColumns(const v1::JobSpec& spec, const Selection& selection);
+absl::Status ValidatePrivateColumns(const v1::JobSpec& spec, const ModelMatrix& matrix);
 
 }  // namespace netfed
 

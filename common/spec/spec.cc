@@ -142,51 +142,25 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
   RETURN_IF_ERROR(ValidateColumnKeys(spec));
   RETURN_IF_ERROR(ValidateModel(spec));
   RETURN_IF_ERROR(MethodOf(spec).Complete(spec));
-  return spec.has_privacy() ? ValidatePrivateColumns(spec, SelectionOf(spec)) : absl::OkStatus();
+  return spec.has_privacy() ? ValidatePrivateColumns(spec, MatrixOf(spec)) : absl::OkStatus();
 }
 
-Selection SelectionOf(const v1::JobSpec& spec) {
-  std::map<std::string, std::vector<std::string>> categories;
-  std::map<std::string, std::map<std::string, std::string>> spellings;
-  for (const v1::Category& category : spec.categories()) {
-    const std::string column = FoldedName(category.column());
-    categories[column].assign(category.values().begin(), category.values().end());
-    for (const v1::Spelling& spelling : category.spellings())
-      spellings[column][spelling.text()] = spelling.value();
-  }
-  std::map<std::string, std::string> class_spellings;
-  for (const v1::Spelling& spelling : spec.class_spellings())
-    class_spellings[spelling.text()] = spelling.value();
-  return {.label = spec.label(),
-          .features = {spec.features().begin(), spec.features().end()},
-          .weight = spec.weights(),
-          .trials = spec.trials(),
-          .offset = spec.offset(),
-          .exposure = spec.exposure(),
-          .event = spec.event(),
-          .label_kind = LabelKindOf(spec),
-          .classes = {spec.classes().begin(), spec.classes().end()},
-          .missing_is_error = spec.missing() == v1::MISSING_ERROR,
-          .categories = std::move(categories),
-          .takes_all_columns = spec.features().empty() && !spec.no_features(),
-          .is_job = true,
-          .spellings = std::move(spellings),
-          .missing_values = {spec.missing_values().begin(), spec.missing_values().end()},
-          .has_no_features = spec.no_features(),
-          .mixes_usual_classes = spec.has_privacy(),
-          .class_spellings = std::move(class_spellings)};
+ModelMatrix MatrixOf(const v1::JobSpec& spec) {
+  ModelMatrix matrix(spec, LabelKindOf(spec));
+  matrix.rules.mixes_usual_classes = spec.has_privacy();
+  return matrix;
 }
 
-Selection SelectionOf(const v1::JobSpec& spec,
-                      const google::protobuf::RepeatedPtrField<std::string>& features) {
-  Selection selection = SelectionOf(spec);
-  selection.features.assign(features.begin(), features.end());
-  return selection;
+ModelMatrix MatrixOf(const v1::JobSpec& spec,
+                     const google::protobuf::RepeatedPtrField<std::string>& features) {
+  ModelMatrix matrix = MatrixOf(spec);
+  matrix.SetFeatures({features.begin(), features.end()});
+  return matrix;
 }
 
 std::vector<std::string> InputNames(
     const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features) {
-  return SelectionOf(spec, features).Inputs();
+  return MatrixOf(spec, features).InputNames();
 }
 
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status) {

@@ -22,10 +22,10 @@ absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph);
 absl::Status CompleteSpec(v1::JobSpec& spec);
 
 // What a complete spec takes from each row.
-Selection SelectionOf(const v1::JobSpec& spec);
+ModelMatrix MatrixOf(const v1::JobSpec& spec);
 // The same, with the features that the sites have agreed on.
-Selection SelectionOf(const v1::JobSpec& spec,
-                      const google::protobuf::RepeatedPtrField<std::string>& features);
+ModelMatrix MatrixOf(const v1::JobSpec& spec,
+                     const google::protobuf::RepeatedPtrField<std::string>& features);
 
 // The names of a model's inputs, for these feature columns: "age", "kind=flat".
 std::vector<std::string> InputNames(

@@ -22,14 +22,13 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const netfed::Dataset dataset = {.path = netfed::AsFile(data, size),
                                    .follow = size % 2 == 0,
                                    .is_line_by_line = size % 4 == 1};
-  netfed::Selection selection = {
-      .label = "y",
-      .label_kind = static_cast<netfed::LabelKind>(size % 4 / 2 + size % 3),
-      .takes_all_columns = true};
-  const auto contents = netfed::Inspect(dataset, selection);
+  netfed::v1::JobSpec spec;
+  spec.set_label("y");
+  netfed::ModelMatrix matrix(spec, static_cast<netfed::LabelKind>(size % 4 / 2 + size % 3));
+  const auto contents = netfed::Inspect(dataset, matrix);
   if (!contents.ok()) return 0;
-  selection.features = contents->features;
+  matrix.SetFeatures(contents->features);
   Sink sink;
-  netfed::ReadExamples(dataset, selection, sink).IgnoreError();
+  netfed::ReadExamples(dataset, matrix, sink).IgnoreError();
   return 0;
 }

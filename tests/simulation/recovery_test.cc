@@ -31,9 +31,10 @@ class Recovery : public testing::TestWithParam<std::string> {
     std::erase_if(scenario.graph.edges, [](const Edge& edge) {
       return edge.tail - edge.head > 20 || (edge.head < 150 && edge.tail >= 150);
     });
-    Selection columns = SelectionOf(scenario.spec);
-    columns.features = {"a", "b", "c"};
-    columns.label = "y";
+    v1::JobSpec labelled = scenario.spec;
+    labelled.set_label("y");
+    ModelMatrix columns = MatrixOf(labelled);
+    columns.SetFeatures({"a", "b", "c"});
     std::vector<std::string> tables(
         kSites, fmt::format("node,{}\n", fmt::join(columns.ColumnNames(), ",")));
     for (int node = 0; node < nodes; ++node) {
@@ -41,7 +42,7 @@ class Recovery : public testing::TestWithParam<std::string> {
       auto rows = problem.rows[node];
       while (rows.size() < 6) {
         rows.push_back({random.Normal(), random.Normal(), random.Normal()});
-        rows.back().resize(columns.Columns().size(), 1);
+        rows.back().resize(columns.columns().size(), 1);
         rows.back().back() += static_cast<double>(rows.size() % 2);
       }
       for (const auto& row : rows)

@@ -16,7 +16,7 @@ namespace netfed {
 namespace {
 
 RowLayout LayoutOf(const v1::JobSpec& spec, size_t features) {
-  RowLayout layout = SelectionOf(spec).Layout(spec.intercept());
+  RowLayout layout = MatrixOf(spec).layout();
   layout.features = features;
   return layout;
 }
@@ -45,7 +45,8 @@ class Lockstep {
     for (int site = 0; site < sites; ++site) names[site] = std::to_string(site);
     parts_ = CutGraph(graph, site_of, names);
     const size_t features = CountRows();
-    selection_.features = FeatureNames(features);
+    matrix_ = MatrixOf(problem.spec);
+    matrix_.SetFeatures(FeatureNames(features));
     start_.mutable_centres()->Resize(static_cast<int>(features), 0);
     start_.mutable_scales()->Resize(static_cast<int>(features), 1);
     GraphOutline outline;
@@ -87,8 +88,8 @@ class Lockstep {
  private:
   std::unique_ptr<Learner> NewLearner(size_t site) const {
     return MethodOf(problem_.spec)
-        .MakeLearner({problem_.spec, parts_[site], rows_[site], start_, problem_.threads,
-                      selection_, problem_.guards, problem_.level});
+        .MakeLearner({problem_.spec, parts_[site], rows_[site], start_, problem_.threads, matrix_,
+                      problem_.guards, problem_.level});
   }
 
   std::unique_ptr<Coordinator> NewCoordinator() const {
@@ -96,7 +97,7 @@ class Lockstep {
         MethodOf(problem_.spec)
             .MakeCoordinator(problem_.spec,
                              {std::ssize(problem_.rows), static_cast<int64_t>(rows_[0].features()),
-                              start_.most_rows(), selection_, ScalingOf(start_), problem_.level}));
+                              start_.most_rows(), matrix_, ScalingOf(start_), problem_.level}));
   }
 
   absl::Status Advise(std::optional<std::vector<double>>& advice) {
@@ -172,7 +173,7 @@ class Lockstep {
 
   const Problem& problem_;
   v1::Start start_;
-  Selection selection_;
+  ModelMatrix matrix_;
   std::vector<Subgraph> parts_;
   std::deque<Rows> rows_;
   std::vector<std::unique_ptr<Learner>> learners_;

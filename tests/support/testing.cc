@@ -56,4 +56,11 @@ v1::JobSpec SpecOf(const std::string& yaml) {
   return Must(ReadJobFile(folder.Write("job.yaml", "graph: edges.csv\n" + label + yaml), {}));
 }
 
+ModelMatrix MatrixFor(const std::string& label, const std::vector<std::string>& features) {
+  v1::JobSpec spec;
+  spec.set_label(label);
+  spec.mutable_features()->Assign(features.begin(), features.end());
+  return MatrixOf(spec);
+}
+
 }  // namespace netfed

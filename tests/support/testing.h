@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/platform/base/status.h"
+#include "common/spec/spec.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {
@@ -54,6 +55,9 @@ std::vector<std::string> Penalties();
 
 // A complete spec from a job file's lines, which need name no graph and no label.
 v1::JobSpec SpecOf(const std::string& yaml);
+
+// It takes all other columns, unless it is given `features`.
+ModelMatrix MatrixFor(const std::string& label, const std::vector<std::string>& features = {});
 
 }  // namespace netfed
 

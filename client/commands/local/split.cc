@@ -63,7 +63,7 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
     ASSIGN_OR_RETURN(CsvWriter shard, CsvWriter::Create(path_of(site)));
     shards.push_back(std::move(shard));
   }
-  RETURN_IF_ERROR(WriteShards(dataset, {.features = columns}, graph, plan,
+  RETURN_IF_ERROR(WriteShards(dataset, ModelMatrix::OfNumbers(columns), graph, plan,
                               NodeColumnBeside(dataset, columns), shards));
 
   WarnOfMismatches(graph, contents, plan);

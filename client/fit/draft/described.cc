@@ -155,16 +155,15 @@ double DroppedShare(const DescribedData& data, std::span<const DescribedColumn> 
   return dropped / std::max(rows, 1.0);
 }
 
-std::vector<DescribedColumn> ChooseFeatures(const DescribedData& data, const Selection& selection,
+std::vector<DescribedColumn> ChooseFeatures(const DescribedData& data, const ModelMatrix& matrix,
                                             std::span<const std::string> ignored, JobDraft& draft) {
   std::vector<DescribedColumn> kept;
   for (const DescribedData::Column& described : data.columns) {
-    if (selection.DefaultFeatures({described.name}).empty() ||
+    if (matrix.DefaultFeatures({described.name}).empty() ||
         std::ranges::count(ignored, FoldedName(described.name), FoldedName) > 0)
       continue;
     const DescribedColumn column(data, described);
-    const std::string reason =
-        ReasonToLeaveOut(column, selection.categories.contains(FoldedName(column.name())));
+    const std::string reason = ReasonToLeaveOut(column, matrix.IsCategory(column.name()));
     if (reason.empty()) {
       kept.push_back(column);
     } else {
@@ -227,7 +226,7 @@ absl::Status DraftLoss(const DescribedData& data, JobDraft& draft) {
   if (!is_told)
     spec.set_loss(LossOf(spec, label.HoldsNumbers(),
                          label.HasTwoValuesAtMost() && label.Published().values.size() <= 2));
-  if (SelectionOf(spec).HoldsClasses(ColumnRole::kLabel))
+  if (MatrixOf(spec).has_classes())
     return spec.classes().empty() ? DraftDescribedClasses(label, draft) : absl::OkStatus();
   WarnOfOtherCoding(label, draft);
   if (!is_told && spec.loss() == v1::LOSS_SQUARED) {
@@ -244,20 +243,20 @@ absl::Status DraftFeatures(const DescribedData& data, std::span<const std::strin
   for (const std::string& name : ignored) {
     if (data.Find(name) == nullptr) return At("--ignore", RequireColumn(data, name).status());
   }
-  const Selection selection = SelectionOf(draft.spec);
+  const ModelMatrix matrix = MatrixOf(draft.spec);
   std::vector<DescribedColumn> features;
-  for (const std::string& name : selection.features) {
+  for (const std::string& name : matrix.features()) {
     ASSIGN_OR_RETURN(const DescribedColumn column, RequireColumn(data, name));
     features.push_back(column);
   }
-  if (!selection.lists_features()) {
-    features = ChooseFeatures(data, selection, ignored, draft);
+  if (!matrix.lists_features()) {
+    features = ChooseFeatures(data, matrix, ignored, draft);
     for (const DescribedColumn& column : features) draft.spec.add_features(column.name());
     draft.spec.set_no_features(features.empty());
   }
   std::vector<std::string> coded;
   for (const DescribedColumn& column : features) {
-    if (selection.categories.contains(FoldedName(column.name()))) continue;
+    if (matrix.IsCategory(column.name())) continue;
     if (const std::string reason = ReasonItCannotBeRead(column); !reason.empty())
       return BadInput("the feature {} {}", Quoted(column.name()), reason);
     ColumnProfile published = column.Published();
@@ -281,11 +280,11 @@ absl::Status DraftFeatures(const DescribedData& data, std::span<const std::strin
 }
 
 bool HasFeatureToBend(const v1::JobSpec& keys, const DescribedData& data) {
-  const Selection selection = SelectionOf(keys);
+  const ModelMatrix matrix = MatrixOf(keys);
   return std::ranges::any_of(keys.features(), [&](const std::string& name) {
     const DescribedData::Column* column = data.Find(name);
     return column != nullptr && !DescribedColumn(data, *column).HasTwoValuesAtMost() &&
-           !selection.categories.contains(FoldedName(name));
+           !matrix.IsCategory(name);
   });
 }
 

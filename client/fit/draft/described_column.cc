@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 
 namespace netfed {
 namespace {

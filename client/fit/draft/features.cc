@@ -56,10 +56,10 @@ std::string ReasonToLeaveOut(const ColumnProfile& column, const TableProfile& ta
 
 // A row is dropped if it lacks any feature, so gaps that are few in each column may add up.
 // A category that the user has listed stays, and what looks like a gap may be one of its values.
-void KeepMostRows(const TableProfile& table, const Selection& selection, Profiles& kept,
+void KeepMostRows(const TableProfile& table, const ModelMatrix& matrix, Profiles& kept,
                   JobDraft& draft) {
   const auto gaps_of = [&](const ColumnProfile* column) {
-    const bool is_listed = selection.categories.contains(FoldedName(column->name));
+    const bool is_listed = matrix.IsCategory(column->name);
     return std::span(column->gaps).first(is_listed ? 0 : column->gaps.size());
   };
   const int64_t rows = std::ssize(table.node_of_row);
@@ -95,21 +95,21 @@ void WarnOfRepeatedIds(const ColumnProfile& column, const TableProfile& table, J
                   Quoted(column.name)));
 }
 
-Profiles ChooseFeatures(const TableProfile& table, const Selection& selection,
+Profiles ChooseFeatures(const TableProfile& table, const ModelMatrix& matrix,
                         std::span<const std::string> ignored, JobDraft& draft) {
   std::vector<std::string> names;
   for (const ColumnProfile& column : table.columns) {
     if (std::ranges::count(ignored, FoldedName(column.name), FoldedName) == 0)
       names.push_back(column.name);
   }
-  names = selection.DefaultFeatures(std::move(names));
+  names = matrix.DefaultFeatures(std::move(names));
   std::vector<int64_t> rows_at(table.nodes.size());
   for (const uint32_t node : table.node_of_row) ++rows_at[node];
 
   Profiles kept;
   for (const ColumnProfile& column : table.columns) {
     if (std::ranges::count(names, column.name) == 0) continue;
-    const std::string reason = selection.categories.contains(FoldedName(column.name))
+    const std::string reason = matrix.IsCategory(column.name)
                                    ? ""
                                    : ReasonToLeaveOut(column, table, rows_at, names.size() == 1);
     if (reason.empty()) {
@@ -118,7 +118,7 @@ Profiles ChooseFeatures(const TableProfile& table, const Selection& selection,
       draft.notes.push_back(fmt::format("left out {}, which {}", Quoted(column.name), reason));
     }
   }
-  KeepMostRows(table, selection, kept, draft);
+  KeepMostRows(table, matrix, kept, draft);
   return kept;
 }
 
@@ -199,23 +199,22 @@ void NoteIfNoFeature(JobDraft& draft) {
 }
 
 bool HasFeatureToBend(const v1::JobSpec& keys, const TableProfile& table) {
-  const Selection selection = SelectionOf(keys);
+  const ModelMatrix matrix = MatrixOf(keys);
   return std::ranges::any_of(keys.features(), [&](const std::string& name) {
     const ColumnProfile* column = table.Find(name);
-    return column != nullptr && column->values.size() > 2 &&
-           !selection.categories.contains(FoldedName(name));
+    return column != nullptr && column->values.size() > 2 && !matrix.IsCategory(name);
   });
 }
 
 absl::Status DraftFeatures(const TableProfile& table, std::span<const std::string> ignored,
                            JobDraft& draft) {
-  const Selection selection = SelectionOf(draft.spec);
+  const ModelMatrix matrix = MatrixOf(draft.spec);
   Profiles features;
-  if (selection.lists_features()) {
-    for (const std::string& name : selection.features) features.push_back(table.Find(name));
+  if (matrix.lists_features()) {
+    for (const std::string& name : matrix.features()) features.push_back(table.Find(name));
     std::erase(features, nullptr);
   } else {
-    features = ChooseFeatures(table, selection, ignored, draft);
+    features = ChooseFeatures(table, matrix, ignored, draft);
     for (const ColumnProfile* column : features) draft.spec.add_features(column->name);
     draft.spec.set_no_features(features.empty());
   }
@@ -226,8 +225,8 @@ absl::Status DraftFeatures(const TableProfile& table, std::span<const std::strin
 
   std::vector<std::string> coded;
   for (const ColumnProfile* column : features) {
-    if (selection.categories.contains(FoldedName(column->name))) continue;
-    RETURN_IF_ERROR(RefuseStrayText(*column, WayAround(*column, selection.lists_features())));
+    if (matrix.IsCategory(column->name)) continue;
+    RETURN_IF_ERROR(RefuseStrayText(*column, WayAround(*column, matrix.lists_features())));
     if (!column->holds_numbers() && column->values.size() > 1 &&
         column->values.size() < ColumnProfile::kMostValues)
       AddCategory(*column, draft);

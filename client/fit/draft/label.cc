@@ -9,7 +9,7 @@
 
 #include "client/fit/draft/values.h"
 #include "client/fit/draft/wording.h"
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/io/table/number.h"
 #include "common/io/table/words.h"
 #include "common/model/loss/row_loss.h"
@@ -177,7 +177,7 @@ absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
     if (spec.loss() == v1::LOSS_SQUARED || spec.loss() == v1::LOSS_SOFTMAX)
       WarnOfStrayValues(label, draft);
   }
-  if (SelectionOf(spec).HoldsClasses(ColumnRole::kLabel)) return DraftClasses(label, draft);
+  if (MatrixOf(spec).has_classes()) return DraftClasses(label, draft);
   if (!is_told && spec.loss() == v1::LOSS_SQUARED) draft.notes.push_back(NoteOfNumbers(label));
   return absl::OkStatus();
 }

@@ -48,16 +48,15 @@ absl::Status DraftFromNames(const DescribedData& data, std::span<const std::stri
         SetFlag("privacy", "{epsilon: 1, delta: 1e-6}"));
   }
   RETURN_IF_ERROR(DraftLossFromKeys(draft));
-  const Selection selection = SelectionOf(spec);
-  if (selection.lists_features()) return absl::OkStatus();
+  const ModelMatrix matrix = MatrixOf(spec);
+  if (matrix.lists_features()) return absl::OkStatus();
 
   std::vector<std::string> unbounded;
   for (const DescribedData::Column& column : data.columns) {
-    if (selection.DefaultFeatures({column.name}).empty() ||
+    if (matrix.DefaultFeatures({column.name}).empty() ||
         std::ranges::count(ignored, FoldedName(column.name), FoldedName) > 0)
       continue;
-    if (FindRange(spec, column.name) != nullptr ||
-        selection.categories.contains(FoldedName(column.name))) {
+    if (FindRange(spec, column.name) != nullptr || matrix.IsCategory(column.name)) {
       spec.add_features(column.name);
     } else {
       unbounded.push_back(column.name);
@@ -73,7 +72,7 @@ absl::Status DraftFromNames(const DescribedData& data, std::span<const std::stri
 }
 
 absl::Status RequireRanges(const v1::JobSpec& keys) {
-  const std::string ranges = keys.has_privacy() ? RangesToWrite(keys, SelectionOf(keys)) : "";
+  const std::string ranges = keys.has_privacy() ? RangesToWrite(keys, MatrixOf(keys)) : "";
   if (ranges.empty()) return absl::OkStatus();
   return BadInput(
       "privacy needs bounds for each column of numbers, which you know without a look at the rows; "

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/platform/base/enums.h"
 #include "common/platform/base/text.h"
 

@@ -215,17 +215,15 @@ std::optional<OtherSpellings> FindOtherSpellings(const ColumnProfile& column,
   return found;
 }
 
-UnitCheck::UnitCheck(const Selection& selection, size_t nodes)
-    : layout_(selection.Layout(/*intercept=*/false)), rows_(nodes), weights_(nodes) {
+UnitCheck::UnitCheck(const ModelMatrix& matrix, size_t nodes)
+    : layout_(matrix.example_layout()), rows_(nodes), weights_(nodes) {
   constexpr size_t kMostMoments = 1 << 20;
-  const std::vector<std::string> inputs = selection.Inputs();
-  const std::vector<bool> is_category = selection.CategoryInputs();
-  for (size_t j = 0; j < inputs.size(); ++j) {
-    if (!is_category[j]) columns_.push_back({inputs[j], j});
+  for (size_t j = 0; j < layout_.features; ++j) {
+    if (!matrix.inputs()[j].is_level) columns_.push_back({matrix.inputs()[j].name, j});
   }
   // A time's unit does not matter, as cox compares times only within a node.
-  if (selection.label_kind == LabelKind::kNumber)
-    columns_.push_back({selection.label, layout_.stride() - 1});
+  if (matrix.label_kind() == LabelKind::kNumber)
+    columns_.push_back({matrix.label(), layout_.stride() - 1});
   if (columns_.size() * nodes > kMostMoments) columns_.clear();
   moments_.resize(columns_.size() * nodes);
 }

@@ -8,9 +8,9 @@
 #include <string>
 #include <vector>
 
+#include "common/design/model_matrix.h"
 #include "common/design/profile/profile.h"
 #include "common/design/scaling.h"
-#include "common/design/selection.h"
 
 namespace netfed {
 
@@ -34,8 +34,8 @@ std::optional<OtherSpellings> FindOtherSpellings(const ColumnProfile& column,
 // others, and vary in proportion. Or they are all 0, which no other node comes near.
 class UnitCheck {
  public:
-  // The selection must list its features.
-  UnitCheck(const Selection& selection, size_t nodes);
+  // The matrix must list its features.
+  UnitCheck(const ModelMatrix& matrix, size_t nodes);
 
   void Add(size_t node, std::span<const double> example);
 

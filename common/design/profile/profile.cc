@@ -10,7 +10,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "common/design/missing_values.h"
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/io/table/text/csv_writer.h"
 #include "common/platform/base/status.h"
 #include "common/platform/base/text.h"

@@ -51,19 +51,19 @@ std::string Gaps::Describe(int64_t least_count) const {
   return text;
 }
 
-std::string Gaps::Advice(const Selection& selection) const {
+std::string Gaps::Advice(const ModelMatrix& matrix) const {
   const std::string costliest = FoldedName(ByCost().front().first);
-  if (costliest == FoldedName(selection.label)) return "fill in the label";
-  return std::ranges::count(selection.features, costliest, FoldedName) > 0
+  if (costliest == FoldedName(matrix.label())) return "fill in the label";
+  return std::ranges::count(matrix.features(), costliest, FoldedName) > 0
              ? "leave such columns out of `features`"
              : "fill it in";
 }
 
-StrayCodes::StrayCodes(const Selection& selection) {
-  for (std::string& name : selection.Inputs()) columns_.push_back({std::move(name)});
-  const RowLayout layout = selection.Layout(/*intercept=*/false);
+StrayCodes::StrayCodes(const ModelMatrix& matrix) {
+  for (std::string& name : matrix.InputNames()) columns_.push_back({std::move(name)});
+  const RowLayout layout = matrix.example_layout();
   columns_.resize(layout.stride());
-  columns_.back().name = selection.label;
+  columns_.back().name = matrix.label();
 }
 
 void StrayCodes::Column::Add(double value) {

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/platform/base/status.h"
 
 namespace netfed {
@@ -25,7 +25,7 @@ class Gaps {
   // out, as it would tell of single rows.
   std::string Describe(int64_t least_count) const;
   // What to do about the costliest.
-  std::string Advice(const Selection& selection) const;
+  std::string Advice(const ModelMatrix& matrix) const;
 
  private:
   std::vector<std::pair<std::string, int64_t>> ByCost() const;
@@ -37,8 +37,8 @@ class Gaps {
 // stand for a missing value.
 class StrayCodes {
  public:
-  // The selection must list its features.
-  explicit StrayCodes(const Selection& selection);
+  // The matrix must list its features.
+  explicit StrayCodes(const ModelMatrix& matrix);
 
   void Add(std::span<const double> example) {
     for (size_t i = 0; i < columns_.size(); ++i) {

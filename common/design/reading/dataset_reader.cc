@@ -31,28 +31,28 @@ absl::StatusOr<std::optional<NodeTable>> OpenIfReady(const Dataset& dataset,
   return *std::move(table);
 }
 
-// Fills in or checks the features of `selection` for one more table of a dataset.
+// Fills in or checks the features of `matrix` for one more table of a dataset.
 absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_table,
-                            Selection& selection) {
+                            ModelMatrix& matrix) {
   if (table.hides_columns()) {
     return BadInput(
         "{}: this line might be a row of data, so its cells are not sent as names; list the job's "
         "`features`, or name the header's line with the site's --header-line",
         table.table().Where());
   }
-  if (!selection.label.empty()) RETURN_IF_ERROR(table.table().Require(selection.label).status());
-  const std::vector<std::string> own = selection.DefaultFeatures(table.ValueColumns());
+  if (!matrix.label().empty()) RETURN_IF_ERROR(table.table().Require(matrix.label()).status());
+  const std::vector<std::string> own = matrix.DefaultFeatures(table.ValueColumns());
   // A site has refused such a header by now. For the table's owner, a label can vouch for it.
   const auto is_value = [](const std::string& name) {
     return LooksNumeric(name) || IsMissing(name);
   };
-  if (table.table().certainty() != Certainty::kSure && selection.label.empty() &&
+  if (table.table().certainty() != Certainty::kSure && matrix.label().empty() &&
       std::ranges::any_of(own, is_value)) {
     return BadInput("{}: its first row holds values, not names; add a header, or list `features`",
                     table.table().name());
   }
-  if (first_table.empty()) selection.features = own;
-  const std::string odd = FirstDifference(own, selection.features);
+  if (first_table.empty()) matrix.SetFeatures(own);
+  const std::string odd = FirstDifference(own, matrix.features());
   if (odd.empty()) return absl::OkStatus();
   const bool has_it = table.table().Find(odd).has_value();
   const std::string& name = table.table().name();
@@ -114,12 +114,11 @@ absl::Status CountRowsOfNodes(const Dataset& dataset, NodeTable& table, RowsByNo
 
 }  // namespace
 
-absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& selection) {
+absl::StatusOr<Contents> Inspect(const Dataset& dataset, const ModelMatrix& matrix) {
   Contents contents;
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset, &contents.warnings));
-  const bool selects_values =
-      !selection.label.empty() || selection.lists_features() || selection.takes_all_columns;
-  Selection resolved = selection;
+  const bool selects_values = matrix.lists_features() || matrix.takes_all_columns();
+  ModelMatrix resolved = matrix;
   RowsByNode rows;
   Codebook codebook;
   std::string first_table;
@@ -128,8 +127,7 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
     ASSIGN_OR_RETURN(std::optional<NodeTable> table, OpenIfReady(dataset, file));
     if (!table) continue;
     if (selects_values) {
-      if (!selection.lists_features())
-        RETURN_IF_ERROR(TakeAllColumns(*table, first_table, resolved));
+      if (!matrix.lists_features()) RETURN_IF_ERROR(TakeAllColumns(*table, first_table, resolved));
       RETURN_IF_ERROR(ExampleReader::Bind(table->table(), resolved).status());
     }
     if (first_table.empty()) first_table = table->table().name();
@@ -140,8 +138,8 @@ absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& select
   rows.erase("");
   std::ranges::move(codebook.Warnings(), std::back_inserter(contents.warnings));
   contents.label_orders = codebook.LabelOrders();
-  contents.features = std::move(resolved.features);
-  contents.has_unknown_columns = !selection.lists_features() && first_table.empty();
+  contents.features = resolved.features();
+  contents.has_unknown_columns = !matrix.lists_features() && first_table.empty();
   for (const auto& [node, count] : rows) contents.nodes.push_back(node);
   std::ranges::sort(contents.nodes);
   for (const std::string& node : contents.nodes) contents.rows.push_back(rows[node]);
@@ -165,7 +163,7 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
   return RowFate::kAdded;
 }
 
-absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& selection,
+absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const ModelMatrix& matrix,
                                      ExampleSink& sink, std::vector<std::string>* warnings) {
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset, warnings));
   int64_t dropped = 0;
@@ -174,7 +172,7 @@ absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& se
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(std::optional<NodeTable> table, OpenIfReady(dataset, file));
     if (!table) continue;
-    ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table->table(), selection));
+    ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table->table(), matrix));
     while (true) {
       const absl::StatusOr<RowFate> fate = ReadRow(*table, examples, sink);
       if (absl::IsDataLoss(fate.status())) break;

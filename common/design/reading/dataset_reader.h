@@ -21,7 +21,7 @@ struct Contents {
 };
 
 // Finds a dataset's nodes, and checks that every table has the selected columns.
-absl::StatusOr<Contents> Inspect(const Dataset& dataset, const Selection& selection);
+absl::StatusOr<Contents> Inspect(const Dataset& dataset, const ModelMatrix& matrix);
 
 // Takes the examples of a dataset.
 class ExampleSink {
@@ -45,7 +45,7 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
 
 // Reads every wanted row in file order. Returns how many were dropped for a missing value.
 // `warnings` gets what is not read as rows, for a caller that does not Inspect the dataset first.
-absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const Selection& selection,
+absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const ModelMatrix& matrix,
                                      ExampleSink& sink,
                                      std::vector<std::string>* warnings = nullptr);
 

@@ -16,28 +16,22 @@ constexpr char kWayOut[] = "fill it in, or set `missing: drop`";
 
 }  // namespace
 
-absl::StatusOr<ExampleReader> ExampleReader::Bind(Table& table, const Selection& selection) {
-  ReadInJobsTerms(selection, table);
+absl::StatusOr<ExampleReader> ExampleReader::Bind(Table& table, const ModelMatrix& matrix) {
+  ReadInJobsTerms(matrix, table);
   ExampleReader reader;
-  ASSIGN_OR_RETURN(reader.responses_, ResponseReader::Bind(table, selection));
-  for (const auto& [column, values] : selection.categories)
+  ASSIGN_OR_RETURN(reader.responses_, ResponseReader::Bind(table, matrix));
+  for (const auto& [column, values] : matrix.categories())
     RETURN_IF_ERROR(table.Require(column).status());
-  size_t values = 0;
-  for (const std::string& name : selection.features) {
-    Feature& feature = reader.features_.emplace_back(
-        Feature{.first_value = values, .may_be_text = selection.is_job});
-    ASSIGN_OR_RETURN(feature.column, table.Require(name));
-    feature.categories = selection.CategoryKeys(name);
-    if (!feature.categories.empty())
-      feature.values = selection.categories.at(FoldedName(name)).size() - 1;
-    values += feature.values;
+  for (const auto& wanted : std::span(matrix.columns()).first(matrix.features().size())) {
+    ASSIGN_OR_RETURN(const size_t column, table.Require(wanted.name));
+    reader.features_.push_back({&wanted, column, /*may_be_text=*/matrix.rules.is_job});
   }
-  reader.missing_ = MissingValues(selection.missing_values);
-  reader.is_job_ = selection.is_job;
-  reader.drops_unknown_categories_ = selection.drops_unknown_categories;
-  reader.layout_ = selection.Layout(/*intercept=*/false);
+  reader.matrix_ = &matrix;
+  reader.missing_ = MissingValues(matrix.rules.missing_values);
+  reader.cells_.resize(reader.features_.size());
+  reader.layout_ = matrix.example_layout();
   reader.values_.resize(reader.layout_.stride());
-  reader.missing_is_error_ = selection.missing_is_error;
+
   return reader;
 }
 
@@ -45,54 +39,55 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows) {
   Table& table = rows.table();
 
   gaps_.clear();
-  if (rows.node().empty() && missing_is_error_) {
+  if (rows.node().empty() && matrix_->rules.missing_is_error) {
     return BadInput("{}: the row names no node; {}", table.Where(), kWayOut);
   }
   has_unknown_category_ = false;
-  for (Feature& feature : features_) {
-    if (IsGap(table.Cell(feature.column), feature)) {
-      gaps_.push_back(feature.column);
+  for (size_t i = 0; i < features_.size(); ++i) {
+    if (IsGap(table.Cell(features_[i].column), features_[i])) {
+      gaps_.push_back(features_[i].column);
     } else {
-      RETURN_IF_ERROR(ReadFeature(rows, feature));
+      RETURN_IF_ERROR(ReadFeature(rows, features_[i], cells_[i]));
     }
   }
+  matrix_->Expand(cells_, values_);
   ASSIGN_OR_RETURN(const Response response, responses_.Read(table, gaps_));
   layout_.Put(response, values_);
-  if (missing_is_error_ && !gaps_.empty())
+  if (matrix_->rules.missing_is_error && !gaps_.empty())
     return table.CellError(gaps_[0], BadInput("has no value; {}", kWayOut));
   return gaps_.empty() && !rows.node().empty() && !has_unknown_category_;
 }
 
 // A listed value such as NA, for North America, is not a missing one.
 bool ExampleReader::IsGap(std::string_view cell, const Feature& feature) const {
-  if (feature.categories.empty()) return missing_.AmongNumbers(cell);
-  return missing_.AmongWords(cell) && !feature.categories.contains(ClassKey(cell));
+  if (!feature.wanted->holds_words) return missing_.AmongNumbers(cell);
+  return missing_.AmongWords(cell) && !feature.wanted->levels.places.contains(ClassKey(cell));
 }
 
-absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature) {
+absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature, double& cell_value) {
   const std::string_view cell = rows.table().Cell(feature.column);
-  if (feature.categories.empty()) {
+  if (!feature.wanted->holds_words) {
     if (feature.may_be_text && !LooksLikeQuantity(cell) && !rows.follows() &&
         !rows.is_line_by_line())
       return ExplainText(rows, feature.column, ReadableFeatures(rows.table()));
     feature.may_be_text = false;
-    ASSIGN_OR_RETURN(values_[feature.first_value], rows.table().Number(feature.column));
+    ASSIGN_OR_RETURN(cell_value, rows.table().Number(feature.column));
     return absl::OkStatus();
   }
-  const auto found = feature.categories.find(ClassKey(NameInCell(cell)));
-  if (found == feature.categories.end()) {
+  const auto found = feature.wanted->levels.places.find(ClassKey(NameInCell(cell)));
+  if (found == feature.wanted->levels.places.end()) {
     has_unknown_category_ = true;
-    if (drops_unknown_categories_) return absl::OkStatus();
+    if (matrix_->rules.drops_unknown_categories) return absl::OkStatus();
     const absl::Status problem =
-        is_job_ ? BadInput("holds a value that the job's `categories` lacks; add it there")
-                : BadInput(
-                      "holds a value that the models have not learnt; correct it, or leave such "
-                      "rows without a prediction with --skip-unknown");
+        matrix_->rules.is_job
+            ? BadInput("holds a value that the job's `categories` lacks; add it there")
+            : BadInput(
+                  "holds a value that the models have not learnt; correct it, or leave such "
+                  "rows without a prediction with --skip-unknown");
     return WithPrivateDetail(rows.table().CellError(feature.column, problem),
                              "the cell holds " + Quoted(ToUtf8(cell)));
   }
-  for (size_t place = 1; place <= feature.values; ++place)
-    values_[feature.first_value + place - 1] = place == found->second ? 1 : 0;
+  cell_value = static_cast<double>(found->second);
   return absl::OkStatus();
 }
 
@@ -100,7 +95,7 @@ std::vector<std::string> ExampleReader::ReadableFeatures(const Table& table) con
   std::vector<std::string> names;
   for (const Feature& feature : features_) {
     const std::string_view cell = table.Cell(feature.column);
-    if (!feature.categories.empty() || LooksLikeQuantity(cell) || IsGap(cell, feature))
+    if (feature.wanted->holds_words || LooksLikeQuantity(cell) || IsGap(cell, feature))
       names.push_back(table.columns()[feature.column]);
   }
   return names;

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "common/design/model_matrix.h"
 #include "common/design/reading/response_reader.h"
-#include "common/design/selection.h"
 #include "common/io/dataset/dataset.h"
 #include "common/platform/base/status.h"
 
@@ -16,42 +16,41 @@ namespace netfed {
 // Turns the rows of one table into numbers.
 class ExampleReader {
  public:
-  static absl::StatusOr<ExampleReader> Bind(Table& table, const Selection& selection);
+  // The matrix must outlive the reader.
+  static absl::StatusOr<ExampleReader> Bind(Table& table, const ModelMatrix& matrix);
 
   // Reads the table's current row. False means that it lacks a value, and is to be dropped.
   absl::StatusOr<bool> Read(NodeTable& rows);
 
-  // The row as an example: in the selection's layout, without an intercept.
+  // The row as an example: in the matrix's layout, without an intercept.
   std::span<const double> values() const { return values_; }
   std::span<const double> inputs() const { return values().first(layout_.features); }
   Response response() const { return layout_.ResponseOf(values_); }
   // The table's columns in which the row lacks a value.
   std::span<const size_t> gaps() const { return gaps_; }
-  // Whether it is dropped for a value that the selection's categories lack.
+  // Whether it is dropped for a value that the matrix's categories lack.
   bool has_unknown_category() const { return has_unknown_category_; }
 
  private:
   ExampleReader() = default;
 
   struct Feature {
+    const ModelMatrix::Column* wanted = nullptr;
     size_t column = 0;
-    size_t first_value = 0;
-    std::map<std::string, size_t> categories;  // Each one's place in the job's list.
-    size_t values = 1;
     bool may_be_text = false;  // It has shown no number yet.
   };
-  absl::Status ReadFeature(NodeTable& rows, Feature& feature);
+
+  absl::Status ReadFeature(NodeTable& rows, Feature& feature, double& cell_value);
   bool IsGap(std::string_view cell, const Feature& feature) const;
   std::vector<std::string> ReadableFeatures(const Table& table) const;
 
+  const ModelMatrix* matrix_ = nullptr;
   std::vector<Feature> features_;
   ResponseReader responses_;
   RowLayout layout_;
-  bool missing_is_error_ = false;
   MissingValues missing_;
-  bool is_job_ = false;
-  bool drops_unknown_categories_ = false;
   bool has_unknown_category_ = false;
+  std::vector<double> cells_;
   std::vector<double> values_;
   std::vector<size_t> gaps_;
 };

@@ -26,9 +26,9 @@ uint32_t MarkOf(const Descriptor& file, int64_t bytes) {
 
 }  // namespace
 
-FollowedTable::FollowedTable(const Dataset& dataset, const Selection& selection, DatasetFile file,
+FollowedTable::FollowedTable(const Dataset& dataset, const ModelMatrix& matrix, DatasetFile file,
                              Position position)
-    : dataset_(dataset), selection_(selection), file_(std::move(file)), position_(position) {}
+    : dataset_(dataset), matrix_(matrix), file_(std::move(file)), position_(position) {}
 
 void FollowedTable::Look() {
   if (next_file_) return;
@@ -88,7 +88,7 @@ absl::Status FollowedTable::Open() {
   if (!has_line) return absl::OkStatus();
   ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset_, file_, columns_));
   if (table.awaits_rows()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(examples_, ExampleReader::Bind(table.table(), selection_));
+  ASSIGN_OR_RETURN(examples_, ExampleReader::Bind(table.table(), matrix_));
   for (int64_t row = 0; row < position_.rows && table.Next().value_or(true);) ++row;
   columns_ = table.table().columns();
   table_ = std::move(table);

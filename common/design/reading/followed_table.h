@@ -21,7 +21,7 @@ class FollowedTable {
   };
 
   // The first two must outlive it. It begins at `position` if the file still fits that.
-  FollowedTable(const Dataset& dataset, const Selection& selection, DatasetFile file,
+  FollowedTable(const Dataset& dataset, const ModelMatrix& matrix, DatasetFile file,
                 Position position);
 
   // Looks whether the file has changed, and so whether Next may find more.
@@ -40,7 +40,7 @@ class FollowedTable {
   absl::Status PutAside(const absl::Status& failure);
 
   const Dataset& dataset_;
-  const Selection& selection_;
+  const ModelMatrix& matrix_;
   DatasetFile file_;
   Position position_;
 

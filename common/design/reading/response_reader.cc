@@ -49,21 +49,21 @@ absl::Status ValidateLabel(double label, LabelKind kind, bool has_trials) {
 
 }  // namespace
 
-absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table,
-                                                    const Selection& selection) {
+absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table, const ModelMatrix& matrix) {
   ResponseReader reader;
-  for (const auto& [name, role] : selection.Columns()) {
+  for (const auto& [name, role, holds_classes, levels] : matrix.columns()) {
     if (role == ColumnRole::kFeature) continue;
     ASSIGN_OR_RETURN(const size_t index, table.Require(name));
-    reader.columns_.push_back({index, role, selection.HoldsClasses(role)});
+    reader.columns_.push_back({index, role, holds_classes});
+    if (holds_classes) reader.classes_ = levels.places;
   }
-  reader.label_kind_ = selection.label_kind;
-  reader.is_job_ = selection.is_job;
-  reader.mixes_usual_classes_ = selection.mixes_usual_classes;
-  reader.missing_ = MissingValues(selection.missing_values);
-  reader.has_trials_ = !selection.trials.empty();
-  reader.label_may_be_text_ = !reader.has_trials_ && selection.label_kind != LabelKind::kTime;
-  reader.classes_ = selection.ClassKeys();
+  reader.label_kind_ = matrix.label_kind();
+  reader.is_job_ = matrix.rules.is_job;
+  reader.mixes_usual_classes_ = matrix.rules.mixes_usual_classes;
+  reader.missing_ = MissingValues(matrix.rules.missing_values);
+  reader.has_trials_ = matrix.Find(ColumnRole::kTrials) != nullptr;
+  reader.label_may_be_text_ = !reader.has_trials_ && matrix.label_kind() != LabelKind::kTime;
+
   return reader;
 }
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/design/missing_values.h"
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/io/table/table.h"
 #include "common/platform/base/status.h"
 
@@ -14,7 +14,7 @@ namespace netfed {
 // Reads what the rows of one table hold beside their features.
 class ResponseReader {
  public:
-  static absl::StatusOr<ResponseReader> Bind(const Table& table, const Selection& selection);
+  static absl::StatusOr<ResponseReader> Bind(const Table& table, const ModelMatrix& matrix);
 
   // Reads the table's current row, and adds the columns in which it lacks a value to `gaps`.
   absl::StatusOr<Response> Read(Table& table, std::vector<size_t>& gaps);
@@ -39,7 +39,7 @@ class ResponseReader {
   bool has_trials_ = false;
   bool mixes_usual_classes_ = false;
   bool label_may_be_text_ = true;          // It has shown no number yet.
-  std::map<std::string, size_t> classes_;  // See Selection::ClassKeys.
+  std::map<std::string, size_t> classes_;  // See Levels::places.
   std::string usual_negative_;             // The spelling met so far, when no classes are given.
 };
 

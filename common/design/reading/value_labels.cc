@@ -23,17 +23,17 @@ bool PointTo(double code, const ValueLabels& labels, ColumnRole role) {
   return role == ColumnRole::kEvent && (SaysEvent(label(code)) || SaysCensored(label(1 - code)));
 }
 
-Reading ReadingOf(const Selection& selection, const Selection::Column& column,
+Reading ReadingOf(const ModelMatrix& matrix, const ModelMatrix::Column& column,
                   const ValueLabels& labels) {
-  const bool holds_classes = selection.HoldsClasses(column.role);
-  const auto listed = holds_classes ? selection.ClassKeys() : selection.CategoryKeys(column.name);
+  const bool holds_classes = column.holds_words && column.role != ColumnRole::kFeature;
+  const auto& listed = column.levels.places;
   if (!listed.empty()) {
     const auto is_listed = [&](const auto& entry) {
       return listed.contains(ClassKey(entry.second));
     };
     // A class that is given by its codes may be named like one of their labels.
     const auto has_listed_code = [&](const auto& entry) {
-      return !selection.class_spellings.empty() && listed.contains(fmt::format("{}", entry.first));
+      return column.levels.has_spellings && listed.contains(fmt::format("{}", entry.first));
     };
     return std::ranges::any_of(labels, is_listed) &&
                    !(holds_classes && std::ranges::any_of(labels, has_listed_code))
@@ -41,7 +41,7 @@ Reading ReadingOf(const Selection& selection, const Selection::Column& column,
                : Reading::kCodes;
   }
   if (!holds_classes) {
-    return column.role == ColumnRole::kFeature && selection.takes_all_columns
+    return column.role == ColumnRole::kFeature && matrix.takes_all_columns()
                ? Reading::kAmounts
                : Reading::kNamedAmounts;
   }
@@ -55,19 +55,19 @@ Reading ReadingOf(const Selection& selection, const Selection::Column& column,
 
 }  // namespace
 
-void ReadInJobsTerms(const Selection& selection, Table& table) {
-  for (const Selection::Column& column : selection.Columns()) {
+void ReadInJobsTerms(const ModelMatrix& matrix, Table& table) {
+  for (const ModelMatrix::Column& column : matrix.columns()) {
     if (const std::optional<size_t> index = table.Find(column.name))
-      table.ReadAs(*index, ReadingOf(selection, column, table.ValueLabels(*index)));
+      table.ReadAs(*index, ReadingOf(matrix, column, table.ValueLabels(*index)));
   }
 }
 
-absl::Status Codebook::Add(const Selection& selection, const Table& table) {
-  for (const Selection::Column& column : selection.Columns()) {
+absl::Status Codebook::Add(const ModelMatrix& matrix, const Table& table) {
+  for (const ModelMatrix::Column& column : matrix.columns()) {
     const std::optional<size_t> index = table.Find(column.name);
     Entry entry{table.name(), index ? table.ValueLabels(*index) : ValueLabels()};
     if (entry.labels.empty()) continue;
-    const Reading reading = ReadingOf(selection, column, entry.labels);
+    const Reading reading = ReadingOf(matrix, column, entry.labels);
     if (reading == Reading::kLabels) continue;
     const auto warn = [&](CodebookWarning kind, std::string_view text) {
       warnings_.try_emplace({column.name, kind}, fmt::format("{}: column {} {}", table.name(),

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/io/table/table.h"
 
 namespace netfed {
@@ -14,14 +14,14 @@ namespace netfed {
 // Has each selected column of a statistics program's file give its cells in the job's terms: as
 // labels where `categories` or `classes` list those or where the codes would mislead, as codes
 // where they list the codes, and else as amounts.
-void ReadInJobsTerms(const Selection& selection, Table& table);
+void ReadInJobsTerms(const ModelMatrix& matrix, Table& table);
 
 // Looks at the value labels of the columns that a job reads by their codes, in each of a dataset's
 // tables.
 class Codebook {
  public:
   // Refuses a table that gives a label another code than an earlier one does.
-  absl::Status Add(const Selection& selection, const Table& table);
+  absl::Status Add(const ModelMatrix& matrix, const Table& table);
 
   // They hold no label's text.
   std::vector<std::string> Warnings() const;

@@ -23,20 +23,18 @@ const v1::Range* FindRange(const v1::JobSpec& spec, const std::string& column) {
   return found == spec.ranges().end() ? nullptr : &*found;
 }
 
-Bounds Bounds::Of(const v1::JobSpec& spec, const Selection& selection) {
-  const Eigen::Index size = std::ssize(selection.Inputs()) + 1;
+Bounds Bounds::Of(const v1::JobSpec& spec, const ModelMatrix& matrix) {
+  const Eigen::Index size = std::ssize(matrix.inputs()) + 1;
   Bounds bounds{.low = Vector::Zero(size), .high = Vector::Ones(size)};
-  Eigen::Index k = 0;
-  for (const auto& [column, role] : selection.Columns()) {
-    const auto category = selection.categories.find(FoldedName(column));
-    if (category != selection.categories.end()) {
-      k += std::ssize(category->second) - 1;
-    } else if (!selection.HoldsClasses(role)) {
-      const v1::Range& range = *FindRange(spec, column);
-      bounds.low[k] = range.low();
-      bounds.high[k++] = range.high();
-    }
+  const auto bound = [&](Eigen::Index k, const std::string& column) {
+    const v1::Range& range = *FindRange(spec, column);
+    bounds.low[k] = range.low();
+    bounds.high[k] = range.high();
+  };
+  for (Eigen::Index k = 0; k + 1 < size; ++k) {
+    if (!matrix.inputs()[k].is_level) bound(k, matrix.inputs()[k].name);
   }
+  if (!matrix.has_classes()) bound(size - 1, matrix.label());
   return bounds;
 }
 
@@ -53,15 +51,13 @@ void SetScalingTerm(const Bounds& bounds, const Vector& example, Vector& term) {
   term.tail(size) = u.square() - 0.5;
 }
 
-v1::Start PrivateStartOf(const v1::JobSpec& spec, const Selection& selection,
+v1::Start PrivateStartOf(const v1::JobSpec& spec, const ModelMatrix& matrix,
                          std::span<const double> total, int64_t sites, int64_t nodes) {
-  const Bounds bounds = Bounds::Of(spec, selection);
+  const Bounds bounds = Bounds::Of(spec, matrix);
   const size_t inputs = bounds.low.size() - 1;
   const double noise =
       SensitivityOfScaling(inputs) * std::sqrt(sites) / MuOfShare(spec, kShareOfScaling);
   const double rows = std::max({total[0], noise, 1.0});
-  std::vector<bool> is_binary = selection.CategoryInputs();
-  is_binary.push_back(spec.loss() == v1::LOSS_LOGISTIC);
 
   v1::Start start;
   v1::PrivateStart& found = *start.mutable_private_start();
@@ -72,7 +68,8 @@ v1::Start PrivateStartOf(const v1::JobSpec& spec, const Selection& selection,
   for (size_t k = 0; k <= inputs; ++k) {
     // Where the noise is large, this tends to the middle of the range.
     const double u = std::clamp(total[1 + k] * rows / (rows * rows + 3 * noise * noise), -1.0, 1.0);
-    const double square = is_binary[k] ? 1 : total[2 + inputs + k] / rows + 0.5;
+    const bool is_binary = k < inputs ? matrix.inputs()[k].is_level : matrix.has_classes();
+    const double square = is_binary ? 1 : total[2 + inputs + k] / rows + 0.5;
     const double variance = std::min(std::max(square - u * u, LeastVariance(found)), 1.0);
     const double low = bounds.low[static_cast<Eigen::Index>(k)];
     const double half_width = (bounds.high[static_cast<Eigen::Index>(k)] - low) / 2;
@@ -83,14 +80,14 @@ v1::Start PrivateStartOf(const v1::JobSpec& spec, const Selection& selection,
       found.set_label_deviation(deviation);
     } else {
       found.add_means(mean);
-      start.add_centres(spec.intercept() && !is_binary[k] ? mean : 0);
+      start.add_centres(spec.intercept() && !is_binary ? mean : 0);
       start.add_scales(deviation);
     }
   }
   return start;
 }
 
-std::vector<std::string> WarningsOfNoise(const v1::JobSpec& spec, const Selection& selection,
+std::vector<std::string> WarningsOfNoise(const v1::JobSpec& spec, const ModelMatrix& matrix,
                                          const v1::Start& start) {
   const v1::PrivateStart& found = start.private_start();
   if (found.rows() <= 3 * found.rows_noise()) {
@@ -102,8 +99,8 @@ std::vector<std::string> WarningsOfNoise(const v1::JobSpec& spec, const Selectio
         "other spellings than those in `classes` and `categories`, and else raise privacy.epsilon",
         found.rows_noise())};
   }
-  std::vector<std::string> names = selection.Inputs();
-  if (spec.loss() == v1::LOSS_SQUARED) names.push_back(selection.label);
+  std::vector<std::string> names = matrix.InputNames();
+  if (!matrix.has_classes()) names.push_back(matrix.label());
   std::vector<std::string> faint;
   for (int k = 0; k < std::ssize(names); ++k) {
     const v1::Range* range = FindRange(spec, names[k]);

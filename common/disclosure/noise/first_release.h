@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/numeric/dense.h"
 #include "netfed/v1/site.pb.h"
 
@@ -18,7 +18,7 @@ const v1::Range* FindRange(const v1::JobSpec& spec, const std::string& column);
 
 // The public bounds of each input and then of the label. Categories and classes lie in [0, 1].
 struct Bounds {
-  static Bounds Of(const v1::JobSpec& spec, const Selection& selection);
+  static Bounds Of(const v1::JobSpec& spec, const ModelMatrix& matrix);
 
   Vector low;
   Vector high;
@@ -30,11 +30,11 @@ double SensitivityOfScaling(size_t inputs);
 void SetScalingTerm(const Bounds& bounds, const Vector& example, Vector& term);
 
 // What follows from the total of the releases of so many sites, which have declared so many nodes.
-v1::Start PrivateStartOf(const v1::JobSpec& spec, const Selection& selection,
+v1::Start PrivateStartOf(const v1::JobSpec& spec, const ModelMatrix& matrix,
                          std::span<const double> total, int64_t sites, int64_t nodes);
 
 // Says if the noise in that release hides the rows, or a column's spread.
-std::vector<std::string> WarningsOfNoise(const v1::JobSpec& spec, const Selection& selection,
+std::vector<std::string> WarningsOfNoise(const v1::JobSpec& spec, const ModelMatrix& matrix,
                                          const v1::Start& start);
 
 }  // namespace netfed

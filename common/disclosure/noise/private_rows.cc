@@ -99,18 +99,18 @@ class PrivateRows::Sink final : public ExampleSink {
   int64_t reasons_ = 0;
 };
 
-PrivateRows::PrivateRows(const v1::JobSpec& spec, const Dataset& dataset, Selection selection,
+PrivateRows::PrivateRows(const v1::JobSpec& spec, const Dataset& dataset, ModelMatrix matrix,
                          std::vector<std::string> nodes, std::string secret)
     : holdout_(spec.holdout()),
       dataset_(dataset.LineByLine()),
-      selection_(std::move(selection)),
-      bounds_(Bounds::Of(spec, selection_)),
+      matrix_(std::move(matrix)),
+      bounds_(Bounds::Of(spec, matrix_)),
       nodes_(std::move(nodes)),
       secret_(std::move(secret)) {}
 
 absl::Status PrivateRows::ForEach(Part part, const Visitor& visit) {
   Sink sink(*this, part, visit);
-  ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset_, selection_, sink));
+  ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset_, matrix_, sink));
   if (!std::exchange(has_logged_, true)) {
     sink.Log(dropped);
   } else if (sink.checksum() != checksum_before_) {
@@ -125,14 +125,14 @@ absl::Status PrivateRows::ForEach(Part part, const Visitor& visit) {
   return absl::OkStatus();
 }
 
-absl::Status ValidateHeaders(const Dataset& dataset, const Selection& selection) {
+absl::Status ValidateHeaders(const Dataset& dataset, const ModelMatrix& matrix) {
   const Dataset by_line = dataset.LineByLine();
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(by_line));
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(by_line, file));
-    const absl::Status bound = ExampleReader::Bind(table.table(), selection).status();
+    const absl::Status bound = ExampleReader::Bind(table.table(), matrix).status();
     if (bound.ok()) continue;
-    const bool has_any = std::ranges::any_of(selection.ColumnNames(), [&](const std::string& name) {
+    const bool has_any = std::ranges::any_of(matrix.ColumnNames(), [&](const std::string& name) {
       return table.table().Find(name).has_value();
     });
     return has_any ? bound

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/disclosure/noise/first_release.h"
 #include "common/io/dataset/dataset.h"
 
@@ -20,7 +20,7 @@ class PrivateRows {
   using Visitor = std::function<void(size_t node, const Vector& example)>;
 
   // Rows of other nodes are passed over. The `secret` decides which rows are held out.
-  PrivateRows(const v1::JobSpec& spec, const Dataset& dataset, Selection selection,
+  PrivateRows(const v1::JobSpec& spec, const Dataset& dataset, ModelMatrix matrix,
               std::vector<std::string> nodes, std::string secret);
 
   size_t nodes() const { return nodes_.size(); }
@@ -36,7 +36,7 @@ class PrivateRows {
 
   double holdout_;
   Dataset dataset_;
-  Selection selection_;
+  ModelMatrix matrix_;
   Bounds bounds_;
   std::vector<std::string> nodes_;
   std::string secret_;
@@ -46,7 +46,7 @@ class PrivateRows {
 };
 
 // Checks that every table has the selected columns, by its header alone.
-absl::Status ValidateHeaders(const Dataset& dataset, const Selection& selection);
+absl::Status ValidateHeaders(const Dataset& dataset, const ModelMatrix& matrix);
 
 }  // namespace netfed
 

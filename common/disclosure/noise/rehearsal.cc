@@ -3,7 +3,6 @@
 #include "common/design/reading/dataset_reader.h"
 #include "common/disclosure/noise/first_release.h"
 #include "common/platform/base/text.h"
-#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -32,17 +31,16 @@ class Rehearsal final : public ExampleSink {
 
 }  // namespace
 
-absl::Status RehearseReading(const v1::JobSpec& spec, const Dataset& dataset,
-                             std::vector<std::string>& warnings) {
-  const Selection selection = SelectionOf(spec);
+absl::Status RehearseReading(const v1::JobSpec& spec, const ModelMatrix& matrix,
+                             const Dataset& dataset, std::vector<std::string>& warnings) {
   if (!dataset.is_line_by_line) {
     warnings.push_back(
         fmt::format("a site could not use {} for a private job as it is, but only as text that "
                     "begins with its header",
                     dataset.path));
   }
-  Rehearsal rehearsal(Bounds::Of(spec, selection));
-  ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset, selection, rehearsal));
+  Rehearsal rehearsal(Bounds::Of(spec, matrix));
+  ASSIGN_OR_RETURN(const int64_t dropped, ReadExamples(dataset, matrix, rehearsal));
   if (rehearsal.usable == 0 && rehearsal.first_skipped.ok())
     return BadInput("no row has a value in all of the job's columns");
   if (rehearsal.usable == 0) return rehearsal.first_skipped;
@@ -52,8 +50,8 @@ absl::Status RehearseReading(const v1::JobSpec& spec, const Dataset& dataset,
         "{}",
         rehearsal.usable, rehearsal.usable + dropped, OwnerMessage(rehearsal.first_skipped)));
   }
-  std::vector<std::string> names = selection.Inputs();
-  names.push_back(selection.label);
+  std::vector<std::string> names = matrix.InputNames();
+  names.push_back(matrix.label());
   for (size_t k = 0; k < names.size(); ++k) {
     if (100 * rehearsal.beyond[k] <= rehearsal.usable) continue;
     warnings.push_back(

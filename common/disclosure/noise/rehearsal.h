@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/design/model_matrix.h"
 #include "common/io/dataset/dataset.h"
 #include "netfed/v1/job.pb.h"
 
@@ -11,8 +12,8 @@ namespace netfed {
 
 // Tells the table's owner what a private job does to its rows in silence: which it leaves out, and
 // how many values its ranges cut off. Fails if it can read no row.
-absl::Status RehearseReading(const v1::JobSpec& spec, const Dataset& dataset,
-                             std::vector<std::string>& warnings);
+absl::Status RehearseReading(const v1::JobSpec& spec, const ModelMatrix& matrix,
+                             const Dataset& dataset, std::vector<std::string>& warnings);
 
 }  // namespace netfed
 

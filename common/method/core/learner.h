@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "common/design/model_matrix.h"
 #include "common/design/rows.h"
-#include "common/design/selection.h"
 #include "common/disclosure/totals/sums.h"
 #include "common/graph/subgraph.h"
 #include "common/method/core/archive.h"
@@ -50,7 +50,7 @@ struct Task {
   const Rows& rows;
   const v1::Start& start;
   int threads = 1;  // The most that it may compute on. Their number changes no result.
-  Selection selection;
+  ModelMatrix matrix;
   Guards guards;
   int64_t level = kProtocolLevel;  // The job's protocol level.
   std::optional<StandIns> stand_ins;

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/graph/graph.h"
 #include "common/method/core/coordinator.h"
 #include "common/method/core/learner.h"
@@ -21,7 +21,7 @@ struct DataSummary {
   int64_t nodes = 0;
   int64_t features = 0;
   int64_t most_rows = 0;  // At any one node.
-  Selection selection;
+  ModelMatrix matrix;
   Scaling scaling;
   int64_t level = kProtocolLevel;  // The job's protocol level.
   std::optional<StandIns> stand_ins;

@@ -15,7 +15,7 @@ class JobCoordinator final : public Coordinator {
   JobCoordinator(const v1::JobSpec& spec, const DataSummary& data)
       : spec_(spec),
         features_(data.features),
-        coefficients_(CoefficientsOf(spec, data.selection)),
+        coefficients_(CoefficientsOf(spec, data.matrix)),
         scaling_(data.scaling),
         stand_ins_(data.stand_ins),
         level_(data.level) {}

@@ -23,7 +23,7 @@ class SiteLearner final : public Learner {
   explicit SiteLearner(const Task& task)
       : task_(task),
         features_(static_cast<Index>(task.rows.features())),
-        coefficients_(CoefficientsOf(task.spec, task.selection)),
+        coefficients_(CoefficientsOf(task.spec, task.matrix)),
         own_counts_(CountRows(task)),
         keys_(OwnKeys(task)) {}
 

@@ -66,7 +66,7 @@ class MixedModel final : public Method {
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
       const v1::JobSpec& spec, const DataSummary& data) const override {
     const std::vector<multilevel::Coefficient> coefficients =
-        multilevel::CoefficientsOf(spec, data.selection);
+        multilevel::CoefficientsOf(spec, data.matrix);
     RETURN_IF_ERROR(multilevel::ValidateNames(spec, coefficients));
     const int64_t weights =
         std::ssize(coefficients) +
@@ -88,7 +88,7 @@ class MixedModel final : public Method {
 
   absl::Status AdmitOwnTotals(const Task& task) const override {
     const multilevel::Counts own = multilevel::CountRows(task);
-    return multilevel::AdmitTotals(task, multilevel::CoefficientsOf(task.spec, task.selection), own,
+    return multilevel::AdmitTotals(task, multilevel::CoefficientsOf(task.spec, task.matrix), own,
                                    own);
   }
 
@@ -111,7 +111,7 @@ class MixedModel final : public Method {
 
   double TotalSize(const v1::JobSpec& spec, const DataSummary& data) const override {
     const std::vector<multilevel::Coefficient> coefficients =
-        multilevel::CoefficientsOf(spec, data.selection);
+        multilevel::CoefficientsOf(spec, data.matrix);
     const auto linear = static_cast<double>(coefficients.size());
     double shared = linear;
     for (size_t k = 0; k < std::min(coefficients.size(), data.scaling.scales.size()); ++k)

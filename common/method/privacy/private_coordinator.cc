@@ -65,7 +65,7 @@ class PrivateCoordinator final : public Coordinator {
     Decision decision{.check = stage_ > Stage::kLastFit ? last_check_ : v1::Check(),
                       .advice = {sums.begin(), sums.end()}};
     if (stage_ == Stage::kCurvature)
-      decision.warnings = WarningsOfNoise(spec_, data_.selection, start_);
+      decision.warnings = WarningsOfNoise(spec_, data_.matrix, start_);
     if (stage_ == Stage::kScores) {
       ASSIGN_OR_RETURN(scores_, ScoresOf(spec_, frame_, sums));
       if (!scores_)

@@ -131,7 +131,7 @@ class PrivateLearner final : public Learner {
     fit_->learner =
         MethodOf(fit_->spec)
             .MakeLearner({fit_->spec, task_.graph, fit_->rows, task_.start, task_.threads,
-                          task_.selection, task_.guards, task_.level, std::move(stand_ins)});
+                          task_.matrix, task_.guards, task_.level, std::move(stand_ins)});
     return absl::OkStatus();
   }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/design/model_matrix.h"
 #include "common/design/node_rows.h"
 #include "common/platform/base/text.h"
 

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "common/design/label_kind.h"
+#include "common/design/row_layout.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "common/design/model_matrix.h"
 #include "common/design/scaling.h"
 #include "common/model/cox/cox.h"
 #include "common/model/loss/row_loss.h"

@@ -182,7 +182,7 @@ absl::Status Job::Assign(Cut cut) {
   phase_ = Phase::kPreparing;
   const bool takes_sums = !is_dry_run_ && !record_.has_first_start();
   statistics_ =
-      std::make_unique<RowStatistics>(spec(), SelectionOf(spec(), record_.features()), takes_sums);
+      std::make_unique<RowStatistics>(spec(), MatrixOf(spec(), record_.features()), takes_sums);
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(is_dry_run_);
     assignment.set_lacks_sites(dry_run_.is_partial());

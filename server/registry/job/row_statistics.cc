@@ -10,11 +10,10 @@
 
 namespace netfed {
 
-RowStatistics::RowStatistics(v1::JobSpec spec, Selection selection, bool takes_sums)
-    : spec_(std::move(spec)), selection_(std::move(selection)), plan_(spec_) {
-  const size_t inputs = selection_.Inputs().size();
-  if (takes_sums)
-    sum_count_ = spec_.has_privacy() ? CountScalingSums(inputs) : plan_.SumCount(inputs);
+RowStatistics::RowStatistics(v1::JobSpec spec, ModelMatrix matrix, bool takes_sums)
+    : spec_(std::move(spec)), matrix_(std::move(matrix)) {
+  const size_t inputs = matrix_.inputs().size();
+  if (takes_sums) sum_count_ = spec_.has_privacy() ? CountScalingSums(inputs) : matrix_.SumCount();
 }
 
 void RowStatistics::Expect(const std::string& site, const v1::Assignment& assignment) {
@@ -117,10 +116,10 @@ void RowStatistics::ShowRows(v1::JobStatus& status) const {
 v1::Start RowStatistics::FirstStart() const {
   const Sums sums = feature_sums_.Result();
   if (spec_.has_privacy() && sum_count_ > 0)
-    return PrivateStartOf(spec_, selection_, sums.Values(), std::ssize(rows_at_), nodes_with_rows_);
-  const Scaling scaling = plan_.ScalingOf(sums.reals(), rows_, selection_.CategoryInputs());
+    return PrivateStartOf(spec_, matrix_, sums.Values(), std::ssize(rows_at_), nodes_with_rows_);
+  const Scaling scaling = matrix_.ScalingOf(sums.reals(), rows_);
   v1::Start shared;
-  if (const std::optional<double> weight = plan_.MeanWeight(sums.reals(), rows_))
+  if (const std::optional<double> weight = matrix_.MeanWeight(sums.reals(), rows_))
     shared.set_mean_weight(*weight);
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());

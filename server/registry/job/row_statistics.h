@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "common/design/model_matrix.h"
 #include "common/design/scaling.h"
-#include "common/design/selection.h"
 #include "common/disclosure/totals/masks.h"
 #include "common/graph/graph_outline.h"
 #include "common/platform/base/status.h"
@@ -19,8 +19,8 @@ namespace netfed {
 // Adds up what the sites found in their rows, and derives what they must share before training.
 class RowStatistics {
  public:
-  // `selection` has the job's features. Unless it `takes_sums`, the sites send none.
-  RowStatistics(v1::JobSpec spec, Selection selection, bool takes_sums);
+  // `matrix` has the job's features. Unless it `takes_sums`, the sites send none.
+  RowStatistics(v1::JobSpec spec, ModelMatrix matrix, bool takes_sums);
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const std::string& site, const v1::Prepared& prepared);
@@ -43,8 +43,8 @@ class RowStatistics {
   absl::Status ValidateMasks() const;
 
   v1::JobSpec spec_;
-  Selection selection_;
-  ScalingPlan plan_;
+  ModelMatrix matrix_;
+
   size_t sum_count_ = 0;
   std::map<std::string, std::set<uint32_t>> components_at_;
   GraphOutline outline_;

@@ -68,9 +68,9 @@ bool IsOfTheseSites(const v1::ResumePoint& point, const Answers& prepared) {
 }  // namespace
 
 DataSummary DataSummaryOf(const v1::JobRecord& record) {
-  const Selection selection = SelectionOf(record.spec(), record.features());
-  return {record.status().nodes(),          std::ssize(selection.Inputs()),
-          record.first_start().most_rows(), selection,
+  const ModelMatrix matrix = MatrixOf(record.spec(), record.features());
+  return {record.status().nodes(),          std::ssize(matrix.InputNames()),
+          record.first_start().most_rows(), matrix,
           ScalingOf(record.first_start()),  LevelOf(record)};
 }
 

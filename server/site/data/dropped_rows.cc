@@ -25,13 +25,13 @@ class GapCounter final : public ExampleSink {
 
 }  // namespace
 
-absl::StatusOr<std::string> ExplainDroppedRows(const Dataset& dataset, const Selection& selection,
+absl::StatusOr<std::string> ExplainDroppedRows(const Dataset& dataset, const ModelMatrix& matrix,
                                                std::span<const std::string> nodes,
                                                int64_t least_count) {
   GapCounter counter(nodes);
-  RETURN_IF_ERROR(ReadExamples(dataset, selection, counter).status());
+  RETURN_IF_ERROR(ReadExamples(dataset, matrix, counter).status());
   const Gaps& gaps = counter.gaps;
-  return gaps.empty() ? "" : gaps.Describe(least_count) + "; " + gaps.Advice(selection);
+  return gaps.empty() ? "" : gaps.Describe(least_count) + "; " + gaps.Advice(matrix);
 }
 
 }  // namespace netfed

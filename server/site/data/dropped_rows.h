@@ -11,7 +11,7 @@ namespace netfed {
 // Says which columns cost the nodes their rows, the costliest first, and what to do about it. It
 // reads the dataset again, and gives an empty text if no value is missing. A count below
 // `least_count` is left out, as it would tell of single rows.
-absl::StatusOr<std::string> ExplainDroppedRows(const Dataset& dataset, const Selection& selection,
+absl::StatusOr<std::string> ExplainDroppedRows(const Dataset& dataset, const ModelMatrix& matrix,
                                                std::span<const std::string> nodes,
                                                int64_t least_count);
 

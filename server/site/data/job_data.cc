@@ -15,13 +15,13 @@ JobData::JobData(const Holdings& holdings, std::string job_id, const v1::JobSpec
       dataset_(holdings.datasets.at(spec.dataset())),
       spec_(spec),
       resuming_(resuming),
-      selection_(SelectionOf(spec)) {
+      matrix_(MatrixOf(spec)) {
   dataset_.follow = spec.follow();
 }
 
 absl::Status JobData::UseFeatures(std::vector<std::string> features) {
-  selection_.features = std::move(features);
-  inputs_ = selection_.Inputs();
+  matrix_.SetFeatures(std::move(features));
+  inputs_ = matrix_.InputNames();
   RETURN_IF_ERROR(ValidateModelSize(spec_, inputs_.size()));
   model_ = MakeModel(spec_, inputs_.size());
   return absl::OkStatus();
@@ -47,7 +47,7 @@ absl::Status JobData::MakeRoom(const Subgraph& graph, std::span<const int64_t> c
 
 absl::Status JobData::UseScaling(const v1::Start& start) {
   scaling_ = ScalingOf(start);
-  const size_t expected = ScalingPlan(spec_).has_scaling() ? inputs_.size() : 0;
+  const size_t expected = matrix_.has_scaling() ? inputs_.size() : 0;
   if (model_ != nullptr && scaling_.centres.size() == expected &&
       scaling_.scales.size() == expected)
     return absl::OkStatus();
@@ -56,7 +56,7 @@ absl::Status JobData::UseScaling(const v1::Start& start) {
 
 v1::JobSpec JobData::SpecWithFeatures() const {
   v1::JobSpec spec = spec_;
-  spec.mutable_features()->Assign(selection_.features.begin(), selection_.features.end());
+  spec.mutable_features()->Assign(matrix_.features().begin(), matrix_.features().end());
   return spec;
 }
 

@@ -79,7 +79,7 @@ class JobData {
   Dataset dataset_;
   const v1::JobSpec& spec_;
   bool resuming_;
-  Selection selection_;
+  ModelMatrix matrix_;
   std::vector<std::string> inputs_;
   std::unique_ptr<Model> model_;
   Scaling scaling_;

@@ -28,7 +28,7 @@ size_t LiveRows::Look() {
   // In the midst of a rotation there may be no file to list.
   for (const DatasetFile& file : ListFiles(setup_.dataset).value_or(std::vector<DatasetFile>())) {
     if (!file.node.empty() && !slots_.Find(file.node)) continue;
-    tables_.try_emplace(file.node, setup_.dataset, setup_.selection, file, positions_[file.node]);
+    tables_.try_emplace(file.node, setup_.dataset, setup_.matrix, file, positions_[file.node]);
   }
   for (auto& [node, table] : tables_) table.Look();
   may_have_more_ = true;
@@ -106,7 +106,7 @@ absl::Status LiveRows::ReadEntry(const PushedRows::Entry& entry) {
   const DatasetFile source = {.path = PathOfDescriptor(csv.descriptor()),
                               .shown_as = fmt::format("push {}", entry.number)};
   ASSIGN_OR_RETURN(NodeTable table, NodeTable::Open(dataset, source));
-  ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table.table(), setup_.selection));
+  ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table.table(), setup_.matrix));
   for (int row = 0; row < entry.rows.rows_size(); ++row) {
     slot_.reset();
     RETURN_IF_ERROR(

@@ -23,7 +23,7 @@ class LiveRows final : public RowSource, private ExampleSink {
     const std::string& job_id;
     const v1::JobSpec& spec;
     const Dataset& dataset;
-    const Selection& selection;
+    const ModelMatrix& matrix;
     const Subgraph& graph;
     const RowLayout& layout;
     const Scaling& scaling;

@@ -22,19 +22,18 @@ uint32_t Checksum(uint32_t before, std::span<const T> values) {
 
 class RowLoader final : public ExampleSink {
  public:
-  // `rows` may be null. With no `plan`, it takes no sums.
-  RowLoader(const Subgraph& graph, const std::vector<bool>& ignored, const Selection& selection,
-            std::span<const std::string> features, std::optional<ScalingPlan> plan, Rows* rows)
+  // `rows` may be null.
+  RowLoader(const Subgraph& graph, const std::vector<bool>& ignored, const ModelMatrix& matrix,
+            bool takes_sums, Rows* rows)
       : counts(graph.own()),
         checksums(graph.own()),
-        sums(plan ? plan->SumCount(features.size()) : 0),
-        codes(selection),
-        units(selection, graph.own()),
+        sums(takes_sums ? matrix.SumCount() : 0),
+        codes(matrix),
+        units(matrix, graph.own()),
         slots_(graph.nodes),
         ignored_(ignored),
-        layout_(selection.Layout(/*intercept=*/false)),
-        features_(features),
-        plan_(plan),
+        layout_(matrix.example_layout()),
+        matrix_(matrix),
         rows_(rows) {}
 
   bool Wants(const std::string& node) override {
@@ -43,8 +42,8 @@ class RowLoader final : public ExampleSink {
   }
 
   absl::Status Add(std::span<const double> example) override {
-    if (plan_)
-      RETURN_IF_ERROR(plan_->Add(example, layout_.ResponseOf(example).weight, features_, sums));
+    if (!sums.empty())
+      RETURN_IF_ERROR(matrix_.AddToSums(example, layout_.ResponseOf(example).weight, sums));
     codes.Add(example);
     units.Add(*node_, example);
     ++counts[*node_];
@@ -67,8 +66,7 @@ class RowLoader final : public ExampleSink {
   NodeIndex slots_;
   const std::vector<bool>& ignored_;
   RowLayout layout_;
-  std::span<const std::string> features_;
-  std::optional<ScalingPlan> plan_;
+  const ModelMatrix& matrix_;
   Rows* rows_;
   std::optional<uint32_t> node_;
 };
@@ -89,7 +87,7 @@ std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& conte
 absl::StatusOr<v1::Inventory> LocalData::Survey() {
   // A live stream finds its tables again by itself, in whatever state they are.
   if (resuming_ && spec_.follow()) return v1::Inventory();
-  ASSIGN_OR_RETURN(contents_, Inspect(dataset_, selection_));
+  ASSIGN_OR_RETURN(contents_, Inspect(dataset_, matrix_));
   const std::vector<std::string>& nodes =
       holdings_.listed ? holdings_.listed->own : contents_.nodes;
   v1::Inventory inventory;
@@ -130,7 +128,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
     // A stream never learns from less than a batch, but the rows must stay out of the sums too.
     if (!method.is_stream()) {
       ASSIGN_OR_RETURN(const std::string cause,
-                       ExplainDroppedRows(dataset_, selection_, small, policy.min_rows()));
+                       ExplainDroppedRows(dataset_, matrix_, small, policy.min_rows()));
       RETURN_IF_ERROR(
           policy.AdmitSmallNodes(small, cause.empty() ? method.AdviceIfFewRows() : cause));
     }
@@ -169,8 +167,8 @@ absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
        {std::pair(&emptied, "no rows, and can only borrow from other nodes"),
         std::pair(&thinned, "less than a quarter of the rows")}) {
     if (nodes->empty()) continue;
-    ASSIGN_OR_RETURN(const std::string cause, ExplainDroppedRows(dataset_, selection_, *nodes,
-                                                                 holdings_.policy->min_rows()));
+    ASSIGN_OR_RETURN(const std::string cause,
+                     ExplainDroppedRows(dataset_, matrix_, *nodes, holdings_.policy->min_rows()));
     warnings_.push_back(fmt::format("{} {} {} left with {}: {}",
                                     nodes->size() == 1 ? "node" : "nodes", QuotedList(*nodes),
                                     nodes->size() == 1 ? "is" : "are", fate,
@@ -195,14 +193,13 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
   rows_.reset();
   if (spec_.follow()) std::ranges::fill(capacities, 0);
   ASSIGN_OR_RETURN(Rows room,
-                   Rows::Create(capacities, selection_.Layout(spec_.intercept()),
+                   Rows::Create(capacities, matrix_.layout(),
                                 MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
-  RowLoader loader(graph, ignored_, selection_, inputs_,
-                   resuming_ ? std::nullopt : std::optional(ScalingPlan(spec_)),
+  RowLoader loader(graph, ignored_, matrix_, /*takes_sums=*/!resuming_,
                    spec_.follow() ? nullptr : &rows);
   ASSIGN_OR_RETURN(const int64_t dropped,
-                   resuming_&& spec_.follow() ? 0 : ReadExamples(dataset_, selection_, loader));
+                   resuming_&& spec_.follow() ? 0 : ReadExamples(dataset_, matrix_, loader));
 
   v1::Prepared prepared;
   prepared.set_rows_dropped(dropped);
@@ -245,11 +242,11 @@ std::vector<std::string> LocalData::WarningsOfScale(const Subgraph& graph, const
 Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
   Guards guards = holdings_.policy->guards();
   guards.counts_on_three_sites = counts_on_three_sites();
-  return {spec_, graph, rows_.value(), start, holdings_.threads, selection_, guards};
+  return {spec_, graph, rows_.value(), start, holdings_.threads, matrix_, guards};
 }
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
-  return std::make_unique<LiveRows>(LiveRows::Setup{holdings_, job_id_, spec_, dataset_, selection_,
+  return std::make_unique<LiveRows>(LiveRows::Setup{holdings_, job_id_, spec_, dataset_, matrix_,
                                                     graph, rows_->layout(), scaling_});
 }
 

@@ -32,7 +32,7 @@ PrivateData::PrivateData(const Holdings& holdings, JobFiles& files, std::string 
 absl::StatusOr<v1::Inventory> PrivateData::Survey() {
   // It may have made all its releases, and then needs no table.
   if (resuming_) return v1::Inventory();
-  RETURN_IF_ERROR(ValidateHeaders(dataset_, selection_));
+  RETURN_IF_ERROR(ValidateHeaders(dataset_, matrix_));
   RETURN_IF_ERROR(WarnOfUndeclaredNodes());
   ASSIGN_OR_RETURN(nodes_, DeclaredNodes(holdings_, dataset_));
   v1::Inventory inventory;
@@ -89,8 +89,7 @@ absl::StatusOr<v1::Prepared> PrivateData::Load(const Subgraph& graph,
   RETURN_IF_ERROR(MakeRoom(graph, stand_ins,
                            kMatricesForANode * sizeof(double) *
                                static_cast<double>(std::ssize(nodes_) * size * (size + 3))));
-  ASSIGN_OR_RETURN(Rows none, Rows::Create(std::vector<int64_t>(graph.own()),
-                                           selection_.Layout(spec_.intercept())));
+  ASSIGN_OR_RETURN(Rows none, Rows::Create(std::vector<int64_t>(graph.own()), matrix_.layout()));
   no_rows_.emplace(std::move(none));
   if (resuming_) RETURN_IF_ERROR(OpenReleases());
 
@@ -114,8 +113,8 @@ absl::Status PrivateData::OpenReleases() {
                    releases_.Open(spec_, submitter_, nodes_, resuming_, ledger));
   if (!std::ranges::equal(begun.nodes(), nodes_))
     return Fault("the job has other nodes than it was charged for; submit it again");
-  curator_.emplace(spec_, PrivateRows(spec_, dataset_, selection_, nodes_, begun.secret()),
-                   releases_, bits_);
+  curator_.emplace(spec_, PrivateRows(spec_, dataset_, matrix_, nodes_, begun.secret()), releases_,
+                   bits_);
   return absl::OkStatus();
 }
 
@@ -141,7 +140,7 @@ Task PrivateData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
           no_rows_.value(),
           start,
           holdings_.threads,
-          selection_,
+          matrix_,
           {.withholds_models = !holdings_.policy->exports_models()}};
 }
 

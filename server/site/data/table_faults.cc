@@ -7,31 +7,29 @@
 
 namespace netfed {
 
-std::vector<std::string> LackingColumns(const Dataset& dataset, const Selection& selection) {
+std::vector<std::string> LackingColumns(const Dataset& dataset, const ModelMatrix& matrix) {
   const auto shown = ShownColumns(dataset).value_or(std::nullopt);
   if (!shown || shown->empty()) return {};
   std::set<std::string> present = {FoldedName(dataset.node_column)};
   for (const std::string& column : *shown) present.insert(FoldedName(column));
-  std::vector<std::string> lacking = selection.ColumnNames();
+  std::vector<std::string> lacking = matrix.ColumnNames();
   std::erase_if(lacking,
                 [&](const std::string& column) { return present.contains(FoldedName(column)); });
   return lacking;
 }
 
 std::vector<std::string> TextAmongNumbers(
-    const Dataset& dataset, Selection selection,
+    const Dataset& dataset, ModelMatrix matrix,
     const std::function<bool(const std::string& column)>& may_tell) {
   const auto shown = ShownColumns(dataset).value_or(std::nullopt);
   if (!shown) return {};
-  if (!selection.lists_features()) selection.features = selection.DefaultFeatures(*shown);
+  if (!matrix.lists_features()) matrix.SetFeatures(matrix.DefaultFeatures(*shown));
   std::vector<std::string> columns;
-  for (const Selection::Column& column : selection.Columns()) {
-    if (!selection.HoldsClasses(column.role) &&
-        !selection.categories.contains(FoldedName(column.name)) && may_tell(column.name))
-      columns.push_back(column.name);
+  for (const ModelMatrix::Column& column : matrix.columns()) {
+    if (!column.holds_words && may_tell(column.name)) columns.push_back(column.name);
   }
   const TableProfile table =
-      ProfileColumns(dataset, columns, selection.missing_values, ProfileDetail::kBrief)
+      ProfileColumns(dataset, columns, matrix.rules.missing_values, ProfileDetail::kBrief)
           .value_or(TableProfile());
   std::vector<std::string> faults;
   for (const ColumnProfile& column : table.columns) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/io/dataset/dataset.h"
 
 namespace netfed {
@@ -14,12 +14,12 @@ namespace netfed {
 // site. They find nothing where the header is in doubt.
 
 // The columns that the job names and the dataset lacks. It reads only headers.
-std::vector<std::string> LackingColumns(const Dataset& dataset, const Selection& selection);
+std::vector<std::string> LackingColumns(const Dataset& dataset, const ModelMatrix& matrix);
 
 // One fault for each column that the job takes as numbers, that `may_tell` allows, and that has
 // text.
 std::vector<std::string> TextAmongNumbers(
-    const Dataset& dataset, Selection selection,
+    const Dataset& dataset, ModelMatrix matrix,
     const std::function<bool(const std::string& column)>& may_tell);
 
 }  // namespace netfed

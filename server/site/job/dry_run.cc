@@ -1,4 +1,5 @@
 #include "common/protocol/protocol.h"
+#include "common/spec/spec.h"
 #include "server/site/job/run.h"
 
 namespace netfed {
@@ -34,7 +35,7 @@ absl::StatusOr<std::unique_ptr<SiteRun>> BeginDryRun(LocalJob& job,
   JobContext& context = job.context();
   ASSIGN_OR_RETURN(v1::Prepared prepared, job.Load(assignment));
   RETURN_IF_ERROR(context.files.ProbeDisk());
-  prepared.set_needs_peer_with_rows(ScalingPlan(job.spec()).takes_sums() && prepared.rows() > 0 &&
+  prepared.set_needs_peer_with_rows(MatrixOf(job.spec()).takes_sums() && prepared.rows() > 0 &&
                                     !assignment.lacks_sites() &&
                                     !context.holdings.policy->AdmitUnmaskedSums(job.spec()).ok());
   for (const v1::Partner& partner : job.partners()) {

@@ -70,7 +70,7 @@ absl::StatusOr<bool> LocalJob::HasApproval() {
 // `describe` would tell as much, and no one should wait for a job that cannot run.
 absl::Status LocalJob::RefuseLackingColumns() const {
   if (!context_.holdings.policy->describes()) return absl::OkStatus();
-  const std::vector<std::string> lacking = LackingColumns(DatasetOfJob(), SelectionOf(spec_));
+  const std::vector<std::string> lacking = LackingColumns(DatasetOfJob(), MatrixOf(spec_));
   if (lacking.empty()) return absl::OkStatus();
   return InDataset(BadInput("it has no {} {}; `netfed describe` lists those that it has",
                             lacking.size() == 1 ? "column" : "columns", QuotedList(lacking, 20)));
@@ -81,7 +81,7 @@ std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const 
   if (!data_ || !absl::IsInvalidArgument(first)) return {};
   const Dataset dataset = DatasetOfJob();
   std::vector<std::string> faults;
-  for (const std::string& column : LackingColumns(dataset, SelectionOf(spec_))) {
+  for (const std::string& column : LackingColumns(dataset, MatrixOf(spec_))) {
     if (!absl::StrContains(PublicMessage(first), "no column " + Quoted(column)))
       faults.push_back(fmt::format("it has no column {} either", Quoted(column)));
   }
@@ -90,7 +90,7 @@ std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const 
            !absl::StrContains(PublicMessage(first), "column " + Quoted(column));
   };
   if (!spec_.has_privacy())
-    std::ranges::move(TextAmongNumbers(dataset, SelectionOf(spec_), is_news),
+    std::ranges::move(TextAmongNumbers(dataset, MatrixOf(spec_), is_news),
                       std::back_inserter(faults));
   faults.resize(std::min(faults.size(), kMostFaults));
   for (std::string& fault : faults) fault = PublicMessage(InDataset(BadInput("{}", fault)));
@@ -123,16 +123,15 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
         "it has no rows yet, so its header cannot be told from a row; list the job's `features`"));
   // What the owner approved, and the audit log holds, is the survey.
   const std::vector assigned(assignment.features().begin(), assignment.features().end());
-  if (const Selection asked = SelectionOf(spec_);
-      asked.lists_features() && !FirstDifference(asked.features, assigned).empty())
+  if (const ModelMatrix asked = MatrixOf(spec_);
+      asked.lists_features() && !FirstDifference(asked.features(), assigned).empty())
     return Fault("the registry assigned other features than the job lists");
   if (assignment.lacks_sites() && !assignment.check_only())
     return Fault("the registry left sites out of a job that is no check");
   ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
   RETURN_IF_ERROR(Readdress(assignment));
   RETURN_IF_ERROR(AdmitColumns(assignment.features()));
-  if (ScalingPlan(spec_).takes_sums() && !resuming() && partners_.empty() &&
-      !assignment.lacks_sites())
+  if (MatrixOf(spec_).takes_sums() && !resuming() && partners_.empty() && !assignment.lacks_sites())
     RETURN_IF_ERROR(context_.holdings.policy->AdmitUnmaskedSums(spec_));
 
   auto prepared = data_->Load(graph_, assigned);
@@ -181,7 +180,7 @@ absl::Status LocalJob::Announce(int64_t rows) const {
   return Record("job_admitted", {{"job_id", context_.key.job_id},
                                  {"nodes", graph_.own()},
                                  {"rows", rows},
-                                 {"features", SelectionOf(data_->SpecWithFeatures()).features}});
+                                 {"features", MatrixOf(data_->SpecWithFeatures()).features()}});
 }
 
 absl::StatusOr<int64_t> LocalJob::StoreModels(SiteResult result) {

@@ -87,11 +87,11 @@ void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1
   job.add_methods(MethodKey(spec) +
                   (curves.all() || !curves.names().empty() ? " with curves" : ""));
   job.add_job_files(ToYaml(spec));
-  const Selection selection = SelectionOf(spec);
-  for (const Selection::Column& column : selection.Columns())
+  const ModelMatrix matrix = MatrixOf(spec);
+  for (const ModelMatrix::Column& column : matrix.columns())
     AddOnce(column.name,
             column.role == ColumnRole::kLabel ? *job.mutable_labels() : *job.mutable_columns());
-  if (!selection.lists_features()) job.set_takes_all_columns(true);
+  if (!matrix.lists_features()) job.set_takes_all_columns(true);
   for (const std::string& line : Disclosures(spec, survey, policy))
     AddOnce(line, *job.mutable_disclosures());
 }
@@ -137,7 +137,7 @@ std::vector<std::string> RehearseRequest(const v1::JobRequest& request,
     return {};
   std::vector<std::string> warnings;
   const absl::Status read =
-      RehearseReading(spec, datasets.at(spec.dataset()).LineByLine(), warnings);
+      RehearseReading(spec, MatrixOf(spec), datasets.at(spec.dataset()).LineByLine(), warnings);
   if (!read.ok())
     warnings.push_back("the job could use none of your rows, and would still spend its epsilon: " +
                        OwnerMessage(read));

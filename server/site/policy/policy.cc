@@ -58,9 +58,9 @@ absl::StatusOr<Policy> Policy::Read(const std::string& path) {
 
 absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& spec,
                               std::span<const std::string> features) const {
-  Selection selection = SelectionOf(spec);
-  selection.features.assign(features.begin(), features.end());
-  const std::vector<std::string> columns = selection.ColumnNames();
+  ModelMatrix matrix = MatrixOf(spec);
+  matrix.SetFeatures({features.begin(), features.end()});
+  const std::vector<std::string> columns = matrix.ColumnNames();
   std::string refused = "dataset " + Quoted(spec.dataset());
   const bool is_allowed = std::ranges::any_of(rules_.allow(), [&](const v1::Policy::Grant& grant) {
     if (!Concerns(grant, submitter, spec.dataset())) return false;
@@ -158,7 +158,7 @@ absl::Status Policy::AdmitSharedEffects(const v1::Provenance& provenance) const 
     return RefuseByPolicy("privacy", "the job was not private");
   if (!provenance.has_spec()) return absl::OkStatus();
   return AdmitJob(provenance.submitter(), provenance.spec(),
-                  SelectionOf(provenance.spec()).features);
+                  MatrixOf(provenance.spec()).features());
 }
 
 void Policy::WithholdNodeScores(const v1::Provenance& provenance, v1::Models& models) const {

@@ -12,23 +12,22 @@ using testing::DoubleEq;
 using testing::ElementsAre;
 
 Scaling ScalingOf(const std::vector<Problem::Row>& table, bool intercept) {
-  const std::vector<std::string> names(table[0].size() - 1);
-  const ScalingPlan plan(SpecOf(fmt::format("intercept: {}", intercept)));
-  std::vector<ExactSum> sums(plan.SumCount(names.size()));
-  for (const Problem::Row& row : table) Must(plan.Add(row, 1, names, sums));
-  return plan.ScalingOf(sums, std::ssize(table), std::vector<bool>(sums.size() / 2));
+  const ModelMatrix matrix =
+      MatrixOf(SpecOf(fmt::format("features: [x]\nintercept: {}", intercept)));
+  std::vector<ExactSum> sums(matrix.SumCount());
+  for (const Problem::Row& row : table) Must(matrix.AddToSums(row, 1, sums));
+  return matrix.ScalingOf(sums, std::ssize(table));
 }
 
 TEST(Scaling, ConstantFeatureStaysConstantUnderAnyWeights) {
-  const ScalingPlan plan(SpecOf("weights: w"));
-  const std::vector<std::string> names(2);
-  std::vector<ExactSum> sums(plan.SumCount(2));
-  Must(plan.Add(std::vector{0.1, 0.0}, 0.3, names, sums));
-  Must(plan.Add(std::vector{0.1, 4.0}, 0.9, names, sums));
-  const Scaling scaling = plan.ScalingOf(sums, 2, {false, false});
+  const ModelMatrix matrix = MatrixOf(SpecOf("features: [a, b]\nweights: w"));
+  std::vector<ExactSum> sums(matrix.SumCount());
+  Must(matrix.AddToSums(std::vector{0.1, 0.0}, 0.3, sums));
+  Must(matrix.AddToSums(std::vector{0.1, 4.0}, 0.9, sums));
+  const Scaling scaling = matrix.ScalingOf(sums, 2);
   EXPECT_THAT(scaling.centres, ElementsAre(0.1, DoubleEq(3)));
   EXPECT_THAT(scaling.scales, ElementsAre(1, DoubleEq(std::sqrt(3))));
-  EXPECT_THAT(plan.MeanWeight(sums, 2), testing::Optional(DoubleEq(0.6)));
+  EXPECT_THAT(matrix.MeanWeight(sums, 2), testing::Optional(DoubleEq(0.6)));
 }
 
 TEST(ExactSum, KeepsWhatRoundingWouldLose) {

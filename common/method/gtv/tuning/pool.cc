@@ -21,19 +21,13 @@ bool SetsFewApart(std::vector<double> column, int64_t fewest) {
 void AddFirstValues(const Task& task, std::vector<std::vector<double>>& columns) {
   std::vector<double> zero(task.rows.features());
   ScalingOf(task.start).Apply(zero);
-  size_t first = 0;
-  Selection one = task.selection;
-  for (const std::string& feature : task.selection.features) {
-    one.features = {feature};
-    const size_t width = one.Inputs().size();
-    if (width > 1) {
-      std::vector<double> total(columns[first].size());
-      for (size_t j = first; j < first + width; ++j) {
-        for (size_t r = 0; r < total.size(); ++r) total[r] += columns[j][r] != zero[j] ? 1 : 0;
-      }
-      columns.push_back(std::move(total));
+  for (const ModelMatrix::Term& term : task.matrix.terms()) {
+    if (term.inputs < 2) continue;
+    std::vector<double> total(columns[0].size());
+    for (size_t j = term.first_input; j < term.first_input + term.inputs; ++j) {
+      for (size_t r = 0; r < total.size(); ++r) total[r] += columns[j][r] != zero[j] ? 1 : 0;
     }
-    first += width;
+    columns.push_back(std::move(total));
   }
 }
 

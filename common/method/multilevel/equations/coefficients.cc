@@ -42,14 +42,11 @@ absl::Status ValidateList(const char* key, const v1::Names& list,
 
 }  // namespace
 
-std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const Selection& selection) {
+std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const ModelMatrix& matrix) {
   std::vector<Coefficient> coefficients;
-  Selection one = selection;
-  for (const std::string& feature : selection.features) {
-    one.features = {feature};
-    for (std::string& name : one.Inputs())
-      coefficients.push_back(
-          {std::move(name), feature, selection.categories.contains(FoldedName(feature))});
+  for (const ModelMatrix::Term& term : matrix.terms()) {
+    for (const auto& input : std::span(matrix.inputs()).subspan(term.first_input, term.inputs))
+      coefficients.push_back({input.name, term.name, input.is_level});
   }
   if (spec.intercept()) coefficients.push_back({.name = "intercept"});
   const v1::Multilevel& wanted = spec.multilevel();

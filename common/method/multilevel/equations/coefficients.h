@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/design/selection.h"
+#include "common/design/model_matrix.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
 
@@ -20,7 +20,7 @@ struct Coefficient {
 };
 
 // The features' coefficients, and then any intercept.
-std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const Selection& selection);
+std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const ModelMatrix& matrix);
 
 // Refuses a name in `vary` or `curves` that stands for no coefficient, or for one that cannot have
 // that.

@@ -29,10 +29,6 @@ double TargetOf(v1::Loss loss, const Response& row) {
   return loss == v1::LOSS_SQUARED ? row.label - row.offset : row.label;
 }
 
-const std::string& OutcomeColumn(const v1::JobSpec& spec) {
-  return spec.loss() == v1::LOSS_COX ? spec.event() : spec.label();
-}
-
 void CountResponse(v1::Loss loss, const Response& row, Counts& counts) {
   ++counts.rows;
   counts.weight += row.weight;
@@ -64,11 +60,11 @@ std::vector<std::pair<std::string, double>> GroupsSetApart(
     if (counts.IsBinary(k)) ones[coefficients[k].name] = counts.ones[k];
     if (!coefficients[k].is_category) continue;
     const std::string& first =
-        task.selection.categories.at(FoldedName(coefficients[k].column)).front();
+        task.matrix.categories().at(FoldedName(coefficients[k].column)).values.front();
     ones.try_emplace(fmt::format("{}={}", coefficients[k].column, first), counts.rows)
         .first->second -= counts.ones[k];
   }
-  if (counts.IsBinary(features)) ones[OutcomeColumn(task.spec)] = counts.ones[features];
+  if (counts.IsBinary(features)) ones[task.matrix.outcome()] = counts.ones[features];
   std::vector<std::pair<std::string, double>> groups = {{task.spec.label(), counts.rows_above_zero},
                                                         {task.spec.label(), counts.rows_below_one}};
   for (const auto& [name, count] : ones)
@@ -155,8 +151,8 @@ absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coeff
     return RefuseByPolicy("min_rows",
                           "{} sets apart fewer than {} rows {}, so a total would show them; {}",
                           Quoted(name), fewest, where,
-                          name == OutcomeColumn(task.spec) ? "the job needs more rows"
-                                                           : "leave that column out of `features`");
+                          name == task.matrix.outcome() ? "the job needs more rows"
+                                                        : "leave that column out of `features`");
   }
   const Index weights = ShapeOf(task.spec, coefficients, counts).shared();
   if (counts.rows >= fewest * static_cast<double>(weights)) return absl::OkStatus();

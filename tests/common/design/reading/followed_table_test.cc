@@ -23,7 +23,7 @@ class Following : public testing::Test, private ExampleSink {
   }
   void Rotate() const { std::filesystem::rename(path, path + ".1"); }
   void Restart() {
-    table.emplace(dataset, selection, DatasetFile{.path = path},
+    table.emplace(dataset, matrix, DatasetFile{.path = path},
                   FollowedTable::Position(table->position()));
   }
 
@@ -40,8 +40,8 @@ class Following : public testing::Test, private ExampleSink {
   TempFolder folder;
   std::string path = folder.Write("t.csv", "node,y\na,1\n");
   Dataset dataset{.path = path, .follow = true};
-  Selection selection{.label = "y"};
-  std::optional<FollowedTable> table = FollowedTable(dataset, selection, {.path = path}, {});
+  ModelMatrix matrix = MatrixFor("y");
+  std::optional<FollowedTable> table = FollowedTable(dataset, matrix, {.path = path}, {});
 
  private:
   bool Wants(const std::string& /*node*/) override { return true; }

@@ -30,13 +30,13 @@ class Collector final : public ExampleSink {
   std::string node_;
 };
 
-absl::StatusOr<Examples> Read(const std::string& bytes, Selection selection = {.label = "y"}) {
+absl::StatusOr<Examples> Read(const std::string& bytes, ModelMatrix matrix = MatrixFor("y")) {
   const TempFolder folder;
   const Dataset dataset{.path = folder.Write("t.csv", bytes), .hide_folders = true};
-  ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, selection));
-  selection.features = contents.features;
+  ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, matrix));
+  matrix.SetFeatures(contents.features);
   Collector collector;
-  RETURN_IF_ERROR(ReadExamples(dataset, selection, collector).status());
+  RETURN_IF_ERROR(ReadExamples(dataset, matrix, collector).status());
   return collector.examples;
 }
 
@@ -82,21 +82,18 @@ TEST(Table, RowsAreTotalsByTheirSumsAndNotByTheirNamesAlone) {
            {"Total,,1,3\nTotal,,1,3\nb,,5,4\nTotal,,7,10\n", 3},
            {"All Saints,,4,11\nAll Saints,,2,5\nb,,1,3\nb,,1,2\n", 4},
            {"a,Note: redo,1,2\na,,2,4\n", 2}}) {
-    EXPECT_EQ(Must(Read("node,month,x,y\n" + rows, {.label = "y", .features = {"x"}})).size(), kept)
-        << rows;
+    EXPECT_EQ(Must(Read("node,month,x,y\n" + rows, MatrixFor("y", {"x"}))).size(), kept) << rows;
   }
-  EXPECT_EQ(
-      Must(Read("remark,node,y\nNote: redo,a,1\n,a,2\n", {.label = "y", .has_no_features = true}))
-          .size(),
-      2);
+  EXPECT_EQ(Must(Read("remark,node,y\nNote: redo,a,1\n,a,2\n", MatrixOf(SpecOf("features: none"))))
+                .size(),
+            2);
 }
 
 TEST(Table, ClassesAreReadByName) {
-  const Selection usual = {.label = "y", .label_kind = LabelKind::kClass};
+  const ModelMatrix usual = MatrixOf(SpecOf("loss: logistic"));
   EXPECT_EQ(Must(Read("node,y\na,No\nb,YES\n", usual)), (Examples{{"a", {0}}, {"b", {1}}}));
   EXPECT_THAT(ErrorOf(Read("node,y\na,-1\nb,0\nc,1\n", usual)), HasSubstr("t.csv:3"));
-  Selection named = usual;
-  named.classes = {"well", "ill"};
+  const ModelMatrix named = MatrixOf(SpecOf("loss: logistic\nclasses: [well, ill]"));
   EXPECT_EQ(Must(Read("node,y\na,ill\nb,well\n", named)), (Examples{{"a", {1}}, {"b", {0}}}));
 }
 

@@ -96,8 +96,7 @@ class Guarded : public testing::Test {
     Random random(1);
     for (int r = 0; r < 60; ++r)
       table.push_back({random.Normal(), OneIf(r % 3 == 1), OneIf(r % 3 == 2), random.Normal()});
-    selection.features = {"x", "kind"};
-    selection.categories["kind"] = {"a", "b", "c"};
+
     start.add_large_components(0);
     start.set_mean_rows(60);
   }
@@ -105,7 +104,7 @@ class Guarded : public testing::Test {
   // What the site says to advice that pools its component.
   absl::Status AskForTotals(int rounds = 1) {
     const Rows rows = RowsOf(spec, {table}, 3);
-    const auto tuner = MakeTuner({spec, graph, rows, start, 1, selection, guards});
+    const auto tuner = MakeTuner({spec, graph, rows, start, 1, matrix, guards});
     SearchPlan plan{.phase = Phase::kPooling, .details = {1}};
     plan.details.resize(kMostLargeComponents + (spec.gtv().has_lambda() ? 4 : 12));
     for (int round = 0; round < rounds; ++round) {
@@ -123,7 +122,7 @@ class Guarded : public testing::Test {
   v1::JobSpec spec = SpecOf("gtv: {folds: 2}");
   Subgraph graph{.nodes = {"n"}, .components = {0}, .degrees = {0}};
   std::vector<Problem::Row> table;
-  Selection selection;
+  ModelMatrix matrix = MatrixOf(SpecOf("features: [x, kind]\ncategories: {kind: [a, b, c]}"));
   v1::Start start;
   Guards guards{.min_rows = 3};
 };
@@ -177,7 +176,7 @@ TEST_F(Guarded, AdviceOfAnyShapeIsTakenOrRefused) {
   Random random(2);
   int refusals = 0;
   for (int trial = 0; trial < 200; ++trial) {
-    const auto tuner = MakeTuner({spec, graph, rows, start, 1, selection, guards});
+    const auto tuner = MakeTuner({spec, graph, rows, start, 1, matrix, guards});
     for (int check = 0; check < 4; ++check) {
       std::optional<CheckReport> check_report;
       while (!check_report) {

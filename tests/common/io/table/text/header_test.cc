@@ -79,7 +79,7 @@ TEST(Header, AnotherTableVouchesForTheSameNames) {
   EXPECT_EQ(Guess("0,1\n1,1", {"0", "1"}).certainty, Certainty::kInDoubt);
 }
 
-absl::StatusOr<Contents> InspectAtASite(const std::string& text, const Selection& selection,
+absl::StatusOr<Contents> InspectAtASite(const std::string& text, const ModelMatrix& matrix,
                                         int64_t header_line = 0) {
   const TempFolder folder;
   folder.Write("a.csv", text);
@@ -87,47 +87,45 @@ absl::StatusOr<Contents> InspectAtASite(const std::string& text, const Selection
                   .header_line = header_line,
                   .needs_sure_header = true,
                   .hide_folders = true},
-                 selection);
+                 matrix);
 }
 
 TEST(Header, OwnerSettlesADoubtByItsLine) {
   const std::string text = "Survey\n\ny,7,2020\n1,2,3\n";
-  EXPECT_THAT(ErrorOf(InspectAtASite(text, {.label = "y"})),
+  EXPECT_THAT(ErrorOf(InspectAtASite(text, MatrixFor("y"))),
               testing::AllOf(testing::StartsWith("a.csv:3:"), testing::HasSubstr("--header-line")));
-  EXPECT_EQ(Must(InspectAtASite(text, {.label = "y"}, 3)).features, (Cells{"7", "2020"}));
-  EXPECT_THAT(ErrorOf(InspectAtASite(text, {.label = "y"}, 2)),
+  EXPECT_EQ(Must(InspectAtASite(text, MatrixFor("y"), 3)).features, (Cells{"7", "2020"}));
+  EXPECT_THAT(ErrorOf(InspectAtASite(text, MatrixFor("y"), 2)),
               testing::HasSubstr("no row begins"));
 }
 
 TEST(Header, LoneLineAnswersNoGuess) {
   for (const std::string label : {"ill", "well"}) {
-    const Contents contents =
-        Must(InspectAtASite("Ann,F,ill\n", {.label = label, .features = {"F"}}));
+    const Contents contents = Must(InspectAtASite("Ann,F,ill\n", MatrixFor(label, {"F"})));
     EXPECT_EQ(contents.rows, std::vector<int64_t>{0});
   }
-  const Contents contents = Must(InspectAtASite("Ann,F,ill\n", {.label = "ill"}));
+  const Contents contents = Must(InspectAtASite("Ann,F,ill\n", MatrixFor("ill")));
   EXPECT_TRUE(contents.has_unknown_columns);
   EXPECT_THAT(contents.features, testing::IsEmpty());
 }
 
 TEST(Header, LikelyOneServesAJobThatListsItsFeaturesAndIsNeverShown) {
   const std::string text = "age,secret,y\n54,a,b\n67,c,d\n";
-  EXPECT_EQ(Must(InspectAtASite(text, {.label = "y", .features = {"age"}})).rows[0], 2);
-  for (const Selection& selection : {Selection{.label = "y"}, {.label = "z", .features = {"age"}}})
-    EXPECT_THAT(ErrorOf(InspectAtASite(text, selection)),
-                testing::Not(testing::HasSubstr("secret")));
+  EXPECT_EQ(Must(InspectAtASite(text, MatrixFor("y", {"age"}))).rows[0], 2);
+  for (const ModelMatrix& matrix : {MatrixFor("y"), MatrixFor("z", {"age"})})
+    EXPECT_THAT(ErrorOf(InspectAtASite(text, matrix)), testing::Not(testing::HasSubstr("secret")));
 }
 
 TEST(Header, OwnersLineMakesNoRowOfAnotherTableItsHeader) {
-  EXPECT_EQ(Must(InspectAtASite("x,y\n1,2\n3,4\n5,6\n", {.label = "y"}, 3)).features, Cells{"x"});
+  EXPECT_EQ(Must(InspectAtASite("x,y\n1,2\n3,4\n5,6\n", MatrixFor("y"), 3)).features, Cells{"x"});
 }
 
 TEST(Header, NameMaySpanLines) {
-  EXPECT_EQ(Must(InspectAtASite("\"Weight, kg\n(visit 1)\",y\n1,2\n", {.label = "y"})).rows[0], 1);
+  EXPECT_EQ(Must(InspectAtASite("\"Weight, kg\n(visit 1)\",y\n1,2\n", MatrixFor("y"))).rows[0], 1);
 }
 
 TEST(Header, RowsThatAQuoteHasSwallowedStayAtTheSite) {
-  EXPECT_THAT(ErrorOf(InspectAtASite("y,\"x\n54,secret\"\n1,2\n", {.label = "z"})),
+  EXPECT_THAT(ErrorOf(InspectAtASite("y,\"x\n54,secret\"\n1,2\n", MatrixFor("z"))),
               testing::AllOf(testing::HasSubstr("might be a row"),
                              testing::Not(testing::HasSubstr("secret"))));
 }

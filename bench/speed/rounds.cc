@@ -55,8 +55,10 @@ absl::Status Run(const std::vector<std::string>& arguments) {
   ASSIGN_OR_RETURN(const Subgraph graph, ReadOneSite(folder, nodes));
   ASSIGN_OR_RETURN(const Rows rows, ReadRows(folder, nodes, std::stoul(arguments[2])));
   const v1::Start start;
+  for (size_t j = 0; j < rows.features(); ++j) spec.add_features(std::to_string(j));
+  const Plan plan = PlanOf(spec);
   const auto learner =
-      MethodOf(spec).MakeLearner({spec, graph, rows, start, std::stoi(arguments[5])});
+      plan.method->MakeLearner({plan, graph, rows, start, std::stoi(arguments[5])});
 
   std::optional<CheckReport> check_report;
   while (!check_report || !check_report->is_last) {

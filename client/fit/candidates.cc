@@ -6,7 +6,7 @@
 
 #include "common/method/scores/paired.h"
 #include "common/method/scores/verdict_text.h"
-#include "common/model/loss/row_loss.h"
+#include "common/model/family/family.h"
 #include "common/platform/base/status.h"
 #include "common/platform/base/text.h"
 #include "common/spec/spec.h"
@@ -22,7 +22,8 @@ Candidate WithGtv(v1::JobSpec keys, bool names_ridge) {
   // The scores count every row alike.
   if (keys.node_weights() == v1::NODE_WEIGHTS_UNSPECIFIED)
     keys.set_node_weights(v1::NODE_WEIGHTS_ROWS);
-  const bool may_run_off = LabelKindOf(keys) == LabelKind::kClass || keys.loss() == v1::LOSS_COX;
+  const FamilyPtr family = FamilyOf(keys);
+  const bool may_run_off = family->has_classes() || family->has_baseline_hazard();
   if (may_run_off && !names_ridge && keys.lasso() == 0) keys.set_ridge(kSmallRidge);
   return {"gtv", std::move(keys)};
 }
@@ -87,6 +88,7 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
   if (!is_open && !keys.has_multilevel() && !keys.has_gtv())
     return BadInput(
         "fit compares multilevel and gtv; for another method, write a job file for `netfed run`");
+  const bool is_private = PlanOf(keys).is_private;
   std::vector<Candidate> wanted;
   if (!keys.has_gtv()) {
     Candidate plain{"multilevel", keys};
@@ -96,14 +98,13 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
         !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 || keys.holdout() > 0;
     // Whoever asks for the classical estimates expects straight lines.
     const bool is_classical = keys.multilevel().has_caution() && keys.multilevel().caution() == 0;
-    if (!keys.multilevel().has_curves() && has_scores && may_bend && !keys.has_privacy() &&
-        !is_classical) {
+    if (!keys.multilevel().has_curves() && has_scores && may_bend && !is_private && !is_classical) {
       plain.keys.mutable_multilevel()->mutable_curves()->set_all(true);
       wanted.push_back({"multilevel with curves", plain.keys});
     }
   }
   // Each private job spends of the sites' budgets.
-  if (keys.has_privacy() ? wanted.empty() : !keys.has_multilevel())
+  if (is_private ? wanted.empty() : !keys.has_multilevel())
     wanted.push_back(WithGtv(keys, names_ridge));
 
   std::vector<Candidate> candidates;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "common/model/family/family.h"
 
 namespace netfed {
 namespace {
@@ -29,15 +30,16 @@ bool IsWorseThanConstant(const v1::JobSpec& spec, const v1::Scores& scores,
   const double margin = std::max(0.005, 3 / rows);
   if (score.has_concordance()) return score.concordance() < 0.5 - 0.5 / std::sqrt(rows);
   const double mean = MeanOverBins(scores, [](const v1::Bin& bin) { return bin.observed(); });
-  if (spec.loss() == v1::LOSS_POISSON) {
+  const FamilyPtr family = FamilyOf(spec);
+  if (family->has_counts()) {
     const double excess = MeanOverBins(scores, [&](const v1::Bin& bin) {
       return bin.predicted() - mean - TimesLog(bin.observed(), bin.predicted() / mean);
     });
     return excess > margin * score.loss();
   }
-  if (spec.loss() == v1::LOSS_SOFTMAX)
+  if (family->traits.has_score_per_class)
     return score.log_loss() > (1 + margin) * label_entropy.value_or(std::log(spec.classes_size()));
-  if (spec.loss() == v1::LOSS_LOGISTIC && !scores.bins().empty())
+  if (family->has_classes() && family->traits.is_likelihood && !scores.bins().empty())
     return score.log_loss() > -(1 + margin) * (TimesLog(mean, mean) + TimesLog(1 - mean, 1 - mean));
   return score.r2() < -margin;
 }

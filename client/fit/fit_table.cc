@@ -25,9 +25,9 @@ absl::StatusOr<TableProfile> ProfileOf(const Dataset& dataset, const v1::JobSpec
   v1::JobSpec label_alone;
   label_alone.set_label(keys.label());
   label_alone.set_no_features(true);
-  RETURN_IF_ERROR(Inspect(dataset, MatrixOf(label_alone)).status());
+  RETURN_IF_ERROR(Inspect(dataset, PlanOf(label_alone).matrix).status());
   ASSIGN_OR_RETURN(TableProfile table,
-                   ProfileColumns(dataset, columns, MatrixOf(keys).rules.missing_values));
+                   ProfileColumns(dataset, columns, PlanOf(keys).matrix.rules.missing_values));
   if (table.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
   if (table.Find(keys.label()) == nullptr)
     return BadInput("--label: {} names the nodes; give the column to predict",

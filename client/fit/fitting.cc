@@ -12,6 +12,7 @@
 #include "common/graph/nearest.h"
 #include "common/io/messages/json.h"
 #include "common/platform/base/text.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -142,7 +143,7 @@ ExitCode Fitting::Conclude(const Candidate& chosen) const {
     PrintLine(stderr, "");
     PrintLine(stdout,
               status.has_scores() ? ScoresText(status)
-              : chosen.spec.has_privacy() && chosen.spec.holdout() == 0
+              : PlanOf(chosen.spec).is_private && chosen.spec.holdout() == 0
                   ? "There is no verdict. A private job has one only with --set holdout=0.2."
                   : "There is no verdict, as no row was scored.");
   }

@@ -9,6 +9,7 @@
 #include "client/terminal/terminal.h"
 #include "common/io/dataset/fingerprint.h"
 #include "common/platform/system/resources.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 
@@ -66,13 +67,15 @@ absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& f
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   own.table = ToUtf8((std::filesystem::path(flags.data) / "").parent_path().filename().string());
   own.node_column = dataset.node_column;
-  const DataFingerprint fingerprint(
-      dataset, job.spec.has_privacy() || job.spec.follow() ? "" : SecretOfUser());
-  ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, dataset, flags.sites, own.warnings));
+  const Plan plan = PlanOf(job.spec);
+  const DataFingerprint fingerprint(dataset,
+                                    plan.is_private || job.spec.follow() ? "" : SecretOfUser());
+  ASSIGN_OR_RETURN(LocalSites sites,
+                   PrepareLocalSites(job, plan, dataset, flags.sites, own.warnings));
   own.fingerprint = fingerprint.Confirmed();
   for (const std::string& warning : own.warnings) Warn(warning);
   // They tell of the rows without any noise, and so stay out of the results.
-  if (job.spec.has_privacy()) own.warnings.clear();
+  if (plan.is_private) own.warnings.clear();
 
   const int64_t own_cores = std::max<int64_t>(AvailableCores() / std::ssize(sites.sites), 1);
   for (LocalFederation::Site& site : sites.sites)

@@ -11,7 +11,6 @@
 #include "common/disclosure/noise/rehearsal.h"
 #include "common/graph/partition.h"
 #include "common/platform/base/parallel.h"
-#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -44,16 +43,16 @@ class RowValidator final : public ExampleSink {
   std::optional<uint32_t> node_;
 };
 
-absl::Status ValidateRows(const v1::JobSpec& spec, const Dataset& dataset,
-                          const ModelMatrix& matrix, const Graph& graph,
+absl::Status ValidateRows(const Plan& plan, const Dataset& dataset, const Graph& graph,
                           std::vector<std::string>& warnings) {
+  const ModelMatrix& matrix = plan.matrix;
   RowValidator validator(graph, matrix);
   RETURN_IF_ERROR(ReadExamples(dataset, matrix, validator).status());
   if (!validator.has_rows && !validator.gaps.empty() && !dataset.follow) {
     return BadInput("{} has no usable row, as {}; {}", dataset.path, validator.gaps.Describe(0),
                     validator.gaps.Advice(matrix));
   }
-  if (spec.has_privacy()) RETURN_IF_ERROR(RehearseReading(spec, matrix, dataset, warnings));
+  if (plan.is_private) RETURN_IF_ERROR(RehearseReading(plan.spec, matrix, dataset, warnings));
   if (!validator.gaps.empty()) warnings.push_back(validator.gaps.Describe(0));
   for (const absl::Status& code : validator.codes.Warnings()) {
     if (!dataset.is_tidy) warnings.push_back(OwnerMessage(code));
@@ -92,12 +91,11 @@ absl::StatusOr<int> AddNodeList(const Graph& graph, const std::string& node_colu
 
 // Each site gets a file of its own rows. It also gets the list of its nodes for a private job, and
 // where those without rows are to count as hosted.
-absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset,
-                                      const ModelMatrix& matrix, const ShardPlan& plan,
-                                      const JobInput& job) {
+absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset, const Plan& plan,
+                                      const ShardPlan& shards, const JobInput& job) {
   LocalSites local;
-  const std::string node_column = NodeColumnBeside(dataset, matrix.ColumnNames());
-  for (int site = 0; site < plan.sites; ++site) {
+  const std::string node_column = NodeColumnBeside(dataset, plan.matrix.ColumnNames());
+  for (int site = 0; site < shards.sites; ++site) {
     RETURN_IF_ERROR(AddFile(local));
     const int shard = local.files.back().descriptor();
     AddSite(node_column, shard,
@@ -105,11 +103,12 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
              "--log-level=off"},
             local);
   }
-  RETURN_IF_ERROR(WriteShards(dataset, matrix, graph, plan, node_column, local.files));
-  if (!job.spec.has_privacy() && !job.expects_empty_nodes) return local;
+  RETURN_IF_ERROR(WriteShards(dataset, plan.matrix, graph, shards, node_column, local.files));
+  if (!plan.is_private && !job.expects_empty_nodes) return local;
   const std::vector<bool> is_listed =
-      job.spec.has_privacy() ? plan.has_rows : std::vector<bool>(graph.nodes.size(), true);
-  ASSIGN_OR_RETURN(const int list, AddNodeList(graph, node_column, plan.site_of, is_listed, local));
+      plan.is_private ? shards.has_rows : std::vector<bool>(graph.nodes.size(), true);
+  ASSIGN_OR_RETURN(const int list,
+                   AddNodeList(graph, node_column, shards.site_of, is_listed, local));
   for (LocalFederation::Site& site : local.sites) {
     site.arguments.push_back("--nodes=" + PathOfDescriptor(list));
     site.descriptors.push_back(list);
@@ -141,15 +140,15 @@ absl::StatusOr<LocalSites> WithNodeList(const Graph& graph, const Dataset& datas
 
 }  // namespace
 
-absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& dataset,
+absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dataset& dataset,
                                              int64_t most_sites,
                                              std::vector<std::string>& warnings) {
   if (!job.spec.follow()) RETURN_IF_ERROR(ValidateNodeColumn(dataset));
   Dataset source = dataset;
   source.follow = job.spec.follow();
-  ModelMatrix matrix = MatrixOf(job.spec);
+  ModelMatrix& matrix = plan.matrix;
   // A private job reads the table as a site would, if a site could.
-  source.is_line_by_line = job.spec.has_privacy() && ValidateHeaders(source, matrix).ok();
+  source.is_line_by_line = plan.is_private && ValidateHeaders(source, matrix).ok();
   ASSIGN_OR_RETURN(const Contents contents, Inspect(source, matrix));
   matrix.SetFeatures(contents.features);
   warnings.insert(warnings.end(), contents.warnings.begin(), contents.warnings.end());
@@ -162,15 +161,15 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& datas
                          job.graph.nodes.empty() ? contents.nodes : std::vector<std::string>()};
   const Graph& graph = job.graph.nodes.empty() ? hosted : job.graph;
   if (graph.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
-  const auto validate = [&] { return ValidateRows(job.spec, source, matrix, graph, warnings); };
+  const auto validate = [&] { return ValidateRows(plan, source, graph, warnings); };
   if (source.follow) {
     RETURN_IF_ERROR(validate());
     return WithNodeList(graph, source, most_sites);
   }
   LocalSites local;
   const auto shard = [&]() -> absl::Status {
-    ASSIGN_OR_RETURN(const ShardPlan plan, PlanShards(graph, source, contents, most_sites));
-    ASSIGN_OR_RETURN(local, WithShards(graph, source, matrix, plan, job));
+    ASSIGN_OR_RETURN(const ShardPlan shards, PlanShards(graph, source, contents, most_sites));
+    ASSIGN_OR_RETURN(local, WithShards(graph, source, plan, shards, job));
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(DoBoth(validate, shard));

@@ -7,6 +7,7 @@
 #include "client/local/local_federation.h"
 #include "common/io/dataset/dataset.h"
 #include "common/io/table/text/csv_writer.h"
+#include "common/method/core/plan.h"
 
 namespace netfed {
 
@@ -17,7 +18,7 @@ struct LocalSites {
 };
 
 // Checks the data first, since here an error can name the user's own file and show the cell.
-absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, const Dataset& dataset,
+absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dataset& dataset,
                                              int64_t most_sites,
                                              std::vector<std::string>& warnings);
 

@@ -18,7 +18,7 @@ absl::StatusOr<std::unique_ptr<FittedModels>> FittedModels::Read(const std::stri
     return BadInput("{}: its job has no label to predict; the result is the matrices in models.csv",
                     folder);
   }
-  RETURN_IF_ERROR(At(folder, ValidateModelSize(spec, InputNames(spec, spec.features()).size())));
+  RETURN_IF_ERROR(At(folder, PlanOf(spec).ValidateModelSize()));
   std::unique_ptr<FittedModels> fitted(new FittedModels(std::move(predictor), std::move(models)));
   if (fitted->FitsItsJob()) return fitted;
   return BadInput(
@@ -28,8 +28,9 @@ absl::StatusOr<std::unique_ptr<FittedModels>> FittedModels::Read(const std::stri
 FittedModels::FittedModels(v1::Predictor predictor, v1::Models models)
     : predictor_(std::move(predictor)),
       models_(std::move(models)),
-      inputs_(InputNames(spec(), spec().features())),
-      model_(MakeModel(spec(), inputs_.size())),
+      plan_(PlanOf(predictor_.job())),
+      inputs_(plan_.matrix.InputNames()),
+      model_(plan_.MakeModel()),
       nodes_(models_.nodes().begin(), models_.nodes().end()),
       index_(nodes_) {
   for (const v1::Effect& effect : predictor_.shared().effects())
@@ -45,9 +46,9 @@ bool FittedModels::FitsItsJob() {
     return curve.weights_size() == multilevel::kCurveSteps && curve.scale() > 0;
   };
   return std::ranges::equal(names, models_.parameters()) &&
-         (!spec().has_multilevel() ||
+         (!plan_.spec.has_multilevel() ||
           std::ranges::equal(names, shared.effects(), {}, {}, &v1::Effect::term)) &&
-         spec().has_multilevel() == predictor_.has_shared() &&
+         plan_.spec.has_multilevel() == predictor_.has_shared() &&
          std::ranges::all_of(shared.curves(), is_whole) &&
          std::cmp_equal(predictor_.centres_size(), model_->needs_centres() ? inputs_.size() : 0) &&
          std::ranges::count(curved_inputs_, inputs_.size()) == 0;

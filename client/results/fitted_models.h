@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/graph/graph.h"
+#include "common/method/core/plan.h"
 #include "common/model/core/model.h"
 #include "netfed/v1/stored.pb.h"
 
@@ -18,7 +19,7 @@ class FittedModels {
  public:
   static absl::StatusOr<std::unique_ptr<FittedModels>> Read(const std::string& folder);
 
-  const v1::JobSpec& spec() const { return predictor_.job(); }
+  const Plan& plan() const { return plan_; }
   const std::vector<std::string>& nodes() const { return nodes_; }
   std::string node_column() const {
     return predictor_.has_node_column() ? predictor_.node_column() : "node";
@@ -45,6 +46,7 @@ class FittedModels {
 
   v1::Predictor predictor_;
   v1::Models models_;
+  Plan plan_;
   std::vector<std::string> inputs_;
   std::unique_ptr<Model> model_;
   std::vector<std::string> nodes_;

@@ -4,7 +4,6 @@
 
 #include "common/design/rows.h"
 #include "common/model/core/model.h"
-#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -33,7 +32,7 @@ double AreaUnderRoc(std::vector<RowScores::Prediction> rows) {
 }  // namespace
 
 ModelScorer::ModelScorer(const FittedModels& models)
-    : models_(models), layout_(MatrixOf(models.spec()).layout()) {
+    : models_(models), layout_(models.plan().matrix.layout()) {
   layout_.has_offset = true;
 }
 
@@ -48,7 +47,7 @@ void ModelScorer::Add(const std::string& node, std::span<const double> weights,
 }
 
 v1::Score ModelScorer::Score() const {
-  const auto model = MakeModel(models_.spec(), layout_.features);
+  const auto model = models_.plan().MakeModel();
   const size_t width = layout_.features + layout_.extras() + 1;
   const Rows none = Rows::Create(std::vector<int64_t>{0}, layout_).value();
   Sums tally = model->NewTally();

@@ -6,7 +6,6 @@
 #include <optional>
 
 #include "client/terminal/terminal.h"
-#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -44,7 +43,7 @@ absl::StatusOr<NewRows> NewRows::Open(const NewRowsFlags& flags, bool needs_labe
   NewRows rows;
   ASSIGN_OR_RETURN(rows.models_, FittedModels::Read(flags.folder));
   rows.dataset_ = DatasetOf(flags, *rows.models_);
-  ModelMatrix& matrix = rows.matrix_ = MatrixOf(rows.models_->spec());
+  ModelMatrix& matrix = rows.matrix_ = rows.models_->plan().matrix;
   if (!needs_labels) matrix.DropLabels();
   matrix.rules.missing_is_error = matrix.rules.is_job = false;
   matrix.rules.drops_unknown_categories = flags.skips_unknown;

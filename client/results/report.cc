@@ -38,27 +38,23 @@ double Rounded(double value) { return ParsePlainNumber(fmt::format("{:.6g}", val
 
 Json Parsed(const google::protobuf::Message& message) { return Json::parse(ToJson(message)); }
 
-bool HasOneScore(const v1::JobSpec& spec) {
-  return spec.model() == v1::MODEL_LINEAR && spec.loss() != v1::LOSS_SOFTMAX;
-}
-
 // The parameters that the page shows: the first few, and any intercept of a model with one score.
 std::vector<int> ShownParameters(const ReportInput& input) {
   const int count = input.models.parameters_size();
   std::vector<int> shown;
   for (int j = 0; j < std::min<int>(count, kMostParameters); ++j) shown.push_back(j);
-  if (count > std::ssize(shown) && HasOneScore(input.job.spec())) shown.back() = count - 1;
+  if (count > std::ssize(shown) && input.plan.has_one_score()) shown.back() = count - 1;
   return shown;
 }
 
 // With each, what the page needs to put it on a scale that can be compared with the others'.
 Json Parameters(const ReportInput& input, std::span<const int> shown) {
   const v1::JobSpec& spec = input.job.spec();
-  const size_t inputs = MatrixOf(spec).inputs().size();
+  const size_t inputs = input.plan.inputs();
   const Scaling& scaling = input.scaling;
-  const std::vector<FeatureStep> steps = StepsOfFeatures(spec, scaling, input.job.status().rows());
-  const std::vector<multilevel::Coefficient> terms =
-      multilevel::CoefficientsOf(spec, MatrixOf(spec));
+  const std::vector<FeatureStep> steps =
+      StepsOfFeatures(input.plan, scaling, input.job.status().rows());
+  const std::vector<multilevel::Coefficient> terms = multilevel::CoefficientsOf(input.plan);
   Json parameters = Json::array();
   for (const int j : shown) {
     Json parameter = {{"name", input.models.parameters(j)}};
@@ -82,7 +78,7 @@ Json Parameters(const ReportInput& input, std::span<const int> shown) {
 // The score of a row whose numbers are at their means, and whose categories at their first values.
 Json LevelOf(const ReportInput& input, std::span<const double> model) {
   const std::vector<double>& centres = input.scaling.centres;
-  if (!HasOneScore(input.job.spec()) || model.size() != centres.size() + 1) return nullptr;
+  if (!input.plan.has_one_score() || model.size() != centres.size() + 1) return nullptr;
   double level = model.back();
   for (size_t j = 0; j < centres.size(); ++j) level += model[j] * centres[j];
   return Rounded(level);
@@ -176,7 +172,7 @@ Json Question(const v1::JobSpec& spec) {
                {"event", spec.event()},
                {"trials", spec.trials()},
                {"exposure", spec.exposure()},
-               {"loss", ShortName(spec.loss())},
+
                {"model", ShortName(spec.model())},
                {"caution", spec.multilevel().caution()},
                {"categories", Json::array()}};
@@ -198,27 +194,37 @@ Json OwnFacts(const OwnData& own) {
 
 }  // namespace
 
+Json FamilyAsJson(const Family& family) {
+  return {{"meaning", family.traits.meaning},
+          {"link", family.traits.link},
+          {"ratio", family.traits.ratio},
+          {"has_classes", family.has_classes()},
+          {"has_score_per_class", family.traits.has_score_per_class},
+          {"has_baseline_hazard", family.has_baseline_hazard()}};
+}
+
 std::string Report(const ReportInput& input) {
   const v1::JobSpec& spec = input.job.spec();
   const v1::SharedEffects& shared = input.models.shared();
   const std::vector<int> shown = ShownParameters(input);
   std::vector<double> shared_model;
   for (const v1::Effect& effect : shared.effects()) shared_model.push_back(effect.estimate());
-  Json data = {{"status", Parsed(input.job.status())},
-               {"spec", Question(spec)},
-               {"job_file", ToYaml(spec)},
-               {"own", OwnFacts(input.own)},
-               {"checks", Checks(input.job)},
-               {"ratio", RatioName(spec)},
-               {"best_guess",
-                spec.has_privacy() ? 1 - TwoSidedTail(MuOf(spec.privacy()) / 2, kInfinity) / 2 : 1},
-               {"parameters", Parameters(input, shown)},
-               {"all_parameters", input.models.parameters_size()},
-               {"shared_level", LevelOf(input, shared_model)},
-               {"curves", Json::array()},
-               {"clusters", input.clusters.empty() ? 0 : std::ranges::max(input.clusters)},
-               {"nodes", Nodes(input, shown)},
-               {"edges", Edges(input.graph)}};
+  Json data = {
+      {"status", Parsed(input.job.status())},
+      {"spec", Question(spec)},
+      {"job_file", ToYaml(spec)},
+      {"own", OwnFacts(input.own)},
+      {"checks", Checks(input.job)},
+      {"family", FamilyAsJson(*input.plan.family)},
+      {"best_guess",
+       input.plan.is_private ? 1 - TwoSidedTail(MuOf(spec.privacy()) / 2, kInfinity) / 2 : 1},
+      {"parameters", Parameters(input, shown)},
+      {"all_parameters", input.models.parameters_size()},
+      {"shared_level", LevelOf(input, shared_model)},
+      {"curves", Json::array()},
+      {"clusters", input.clusters.empty() ? 0 : std::ranges::max(input.clusters)},
+      {"nodes", Nodes(input, shown)},
+      {"edges", Edges(input.graph)}};
   for (int i = 0; i < std::min<int>(shared.curves_size(), kMostParameters); ++i) {
     data["curves"].push_back(Parsed(shared.curves(i)));
     data["curves"].back()["turn"] = TurnOf(shared.curves(i));

@@ -4,9 +4,11 @@
 #include <span>
 #include <string>
 
+#include <nlohmann/json.hpp>
 #include "client/results/own_data.h"
 #include "common/design/scaling.h"
 #include "common/graph/graph.h"
+#include "common/method/core/plan.h"
 #include "netfed/v1/registry.pb.h"
 
 namespace netfed {
@@ -14,12 +16,16 @@ namespace netfed {
 // All that a client knows of a finished job.
 struct ReportInput {
   const v1::GetJobResponse& job;
+  const Plan& plan;
   const Graph& graph;
   const v1::Models& models;
   std::span<const int> clusters;  // It may be empty.
   const Scaling& scaling;
   const OwnData& own;
 };
+
+// What the report and other programs need to know of a loss.
+nlohmann::json FamilyAsJson(const Family& family);
 
 // One page of HTML that needs no other file. Of a large job it shows an even sample.
 std::string Report(const ReportInput& input);

@@ -12,6 +12,7 @@
 #include "common/io/messages/json.h"
 #include "common/io/table/text/csv_writer.h"
 #include "common/method/core/method.h"
+#include "common/method/methods.h"
 #include "common/model/core/model.h"
 #include "common/platform/base/parallel.h"
 #include "common/platform/base/text.h"
@@ -59,8 +60,8 @@ std::vector<std::string> OutdatedFiles(const std::string& folder, const v1::JobS
   if (!Exists(folder + "/summary.json")) return EarlierModelFiles(folder);
   std::vector<std::string> names = EarlierJobFiles(folder, spec, own.inputs, brings_job);
   std::ranges::move(EarlierModelFiles(folder), std::back_inserter(names));
-  for (const std::string& key : MethodKeys())
-    std::ranges::move(MethodNamed(key)->TableNames(), std::back_inserter(names));
+  for (const v1::JobSpec& other : SpecsOfAllMethods())
+    std::ranges::move(PlanOf(other).traits.tables, std::back_inserter(names));
   return names;
 }
 
@@ -84,16 +85,15 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   for (const std::string& site : fetched.missing_sites()) NoteAbsence(site, *job.mutable_status());
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
-  const auto model = MakeModel(job.spec(), InputNames(job.spec(), job.spec().features()).size());
-  if (std::cmp_not_equal(model->dimension(), models.parameters_size()))
+  const Plan plan = PlanOf(job.spec());
+  if (std::cmp_not_equal(plan.MakeModel()->dimension(), models.parameters_size()))
     return Fault("the sites' models do not fit job {}", job_id);
-  const ExtraResults extra =
-      MethodOf(job.spec()).MakeExtraResults({job.spec(), graph, models, *model, scaling});
+  const ExtraResults extra = plan.method->MakeExtraResults({plan, graph, models, scaling});
 
   const auto write_all = [&](const std::string& draft) {
     const auto write_report = [&] {
       return WriteFile(draft + "/report.html",
-                       Report({job, graph, models, extra.groups, scaling, own}));
+                       Report({job, plan, graph, models, extra.groups, scaling, own}));
     };
     const auto write_tables = [&] {
       for (const auto& [name, write] : extra.tables)
@@ -111,12 +111,12 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     Warn(fmt::format("the sites' policies keep {} out of these results",
                      Count(job.status().models_withheld(), "model")));
   if (models.has_shared())
-    PrintLine(stderr, EffectsText(job.spec(), models.shared(),
-                                  StepsOfFeatures(job.spec(), scaling, job.status().rows())) +
+    PrintLine(stderr, EffectsText(plan, models.shared(),
+                                  StepsOfFeatures(plan, scaling, job.status().rows())) +
                           "\n");
-  if (job.status().has_privacy())
+  if (plan.is_private)
     Tell(fmt::format("these results are private, with {}; the report says what that means",
-                     PrivacyText(job.status().privacy())));
+                     PrivacyText(plan.spec.privacy())));
   Tell(fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html", folder));
   return absl::OkStatus();
 }

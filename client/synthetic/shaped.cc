@@ -6,8 +6,8 @@
 
 #include "client/synthetic/kinds.h"
 #include "common/model/core/model.h"
+#include "common/model/family/family.h"
 #include "common/model/layered/layers.h"
-#include "common/model/loss/row_loss.h"
 
 namespace netfed {
 namespace {
@@ -21,8 +21,9 @@ struct Recipe {
 absl::StatusOr<Setting> Cook(const ShapedOptions& options, const v1::JobSpec& spec,
                              const std::string& job, const Recipe& recipe, Random& random) {
   Setting setting{.features = static_cast<size_t>(options.features), .job = job};
-  RETURN_IF_ERROR(ValidateModelSize(spec, setting.features));
-  setting.parameters = MakeModel(spec, setting.features)->Names(FeatureNames(setting.features));
+  RETURN_IF_ERROR(ValidateModelSize(spec, FamilyOf(spec), setting.features));
+  setting.parameters =
+      MakeModel(spec, FamilyOf(spec), setting.features)->Names(FeatureNames(setting.features));
   ASSIGN_OR_RETURN(setting.graph, BlockGraph(options.blocks, random.Fork()));
   std::vector<std::vector<double>> models(options.blocks.clusters);
   for (std::vector<double>& model : models) model = recipe.model(random);
@@ -43,7 +44,7 @@ absl::StatusOr<Setting> Cook(const ShapedOptions& options, const v1::JobSpec& sp
 // Normal inputs, and normal weights that give each unit's sum about the spread `gain`.
 Recipe Layered(const v1::JobSpec& spec, int64_t features, double gain,
                const std::function<double(std::span<double> scores, Random&)>& label) {
-  const auto layers = std::make_shared<Layers>(spec, features);
+  const auto layers = std::make_shared<Layers>(spec, FamilyOf(spec)->by_row().scores(), features);
   const auto model = [=](Random& random) {
     std::vector<double> w;
     for (const Layers::Layer& layer : layers->layers()) {
@@ -69,9 +70,8 @@ absl::StatusOr<Setting> MakeSoftmax(const ShapedOptions& options, Random& random
   spec.set_intercept(true);
   spec.set_loss(v1::LOSS_SOFTMAX);
   for (int64_t k = 0; k < options.classes; ++k) spec.add_classes(std::to_string(k));
-  const auto label = [loss = std::shared_ptr(MakeRowLoss(spec))](std::span<double> chances,
-                                                                 Random& source) {
-    loss->Predict(chances);
+  const auto label = [family = FamilyOf(spec)](std::span<double> chances, Random& source) {
+    family->by_row().Predict(chances);
     std::partial_sum(chances.begin(), chances.end(), chances.begin());
     return static_cast<double>(
         std::upper_bound(chances.begin(), chances.end() - 1, source.Uniform()) - chances.begin());

@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/spec/spec.h"
-
 namespace netfed {
 namespace {
 
 // No one here has seen a row. But whole numbers have a whole sum and a whole sum of squares.
-bool SeemsWhole(const v1::JobSpec& spec, double mean, double deviation, double rows) {
+bool SeemsWhole(const Plan& plan, double mean, double deviation, double rows) {
   constexpr double kLeastUsualDeviation = 0.2;
-  if (HasRowWeights(spec) || spec.has_privacy() || mean == 0)
+  if (HasRowWeights(plan.spec) || plan.is_private || mean == 0)
     return deviation >= kLeastUsualDeviation;
   const double rest = mean - std::round(mean);
   const auto is_whole = [](double sum) { return std::abs(sum - std::round(sum)) < 1e-4; };
@@ -40,18 +38,15 @@ bool HasPeak(const v1::Curve& curve, double sign) {
 
 }  // namespace
 
-std::vector<FeatureStep> StepsOfFeatures(const v1::JobSpec& spec, const Scaling& scaling,
-                                         int64_t rows) {
-  const ModelMatrix matrix = MatrixOf(spec);
-  std::vector<FeatureStep> steps(std::min(scaling.scales.size(), matrix.inputs().size()));
+std::vector<FeatureStep> StepsOfFeatures(const Plan& plan, const Scaling& scaling, int64_t rows) {
+  std::vector<FeatureStep> steps(std::min(scaling.scales.size(), plan.inputs()));
   for (size_t k = 0; k < steps.size(); ++k) {
     const double mean = scaling.centres[k];
     const double deviation = scaling.scales[k];
-    steps[k].is_binary = matrix.inputs()[k].is_level ||
-                         std::abs(mean * (1 - mean) / deviation / deviation - 1) < 1e-9;
+    steps[k].is_binary = plan.matrix.inputs()[k].is_level || scaling.IsOfZeroAndOne(k);
     if (steps[k].is_binary) continue;
     steps[k].size = std::pow(10, std::round(std::log10(deviation / 2)));
-    if (steps[k].size < 1 && SeemsWhole(spec, mean, deviation, static_cast<double>(rows)))
+    if (steps[k].size < 1 && SeemsWhole(plan, mean, deviation, static_cast<double>(rows)))
       steps[k].size = 1;
   }
   return steps;

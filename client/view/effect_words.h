@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/design/scaling.h"
+#include "common/method/core/plan.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 
@@ -19,8 +20,7 @@ struct FeatureStep {
 };
 
 // For each input that the scaling has. It is of so many `rows`.
-std::vector<FeatureStep> StepsOfFeatures(const v1::JobSpec& spec, const Scaling& scaling,
-                                         int64_t rows);
+std::vector<FeatureStep> StepsOfFeatures(const Plan& plan, const Scaling& scaling, int64_t rows);
 
 // "rises, then falls" or the reverse, for a curve that no one slope describes. Else empty.
 std::string TurnOf(const v1::Curve& curve);

@@ -46,16 +46,10 @@ std::vector<std::string> RowOfEffect(const v1::Effect& effect, const v1::Curve* 
 
 }  // namespace
 
-std::string RatioName(const v1::JobSpec& spec) {
-  if (spec.loss() == v1::LOSS_LOGISTIC) return "odds ratio";
-  if (spec.loss() == v1::LOSS_COX) return "hazard ratio";
-  return spec.loss() == v1::LOSS_POISSON ? "rate ratio" : "";
-}
-
-std::string EffectsText(const v1::JobSpec& spec, const v1::SharedEffects& shared,
+std::string EffectsText(const Plan& plan, const v1::SharedEffects& shared,
                         std::span<const FeatureStep> steps) {
   constexpr size_t kMostEffects = 40;
-  const std::string ratio = RatioName(spec);
+  const std::string& ratio = plan.family->traits.ratio;
 
   std::vector<std::vector<std::string>> rows = {
       {"shared effect", "estimate", "error", ratio, "95% interval", "p", "spread"}};
@@ -72,7 +66,7 @@ std::string EffectsText(const v1::JobSpec& spec, const v1::SharedEffects& shared
   const int left_out = shared.effects_size() + 1 - static_cast<int>(rows.size());
   return Tabulate(rows) +
          (left_out > 0 ? fmt::format("\nand {} more in effects.csv", left_out) : "") +
-         (spec.multilevel().caution() > 0 && !spec.has_privacy()
+         (plan.spec.multilevel().caution() > 0 && !plan.is_private
               ? "\nThese are drawn towards 0, most where the evidence is weak. "
                 "multilevel.caution=0 gives the classical ones."
               : "");

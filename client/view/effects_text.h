@@ -10,11 +10,8 @@
 
 namespace netfed {
 
-// What e to the power of an effect is called under the job's loss: "odds ratio". Empty if nothing.
-std::string RatioName(const v1::JobSpec& spec);
-
 // A table of a job's shared effects, for people.
-std::string EffectsText(const v1::JobSpec& spec, const v1::SharedEffects& shared,
+std::string EffectsText(const Plan& plan, const v1::SharedEffects& shared,
                         std::span<const FeatureStep> steps);
 
 }  // namespace netfed

@@ -8,7 +8,6 @@
 
 #include "client/terminal/terminal.h"
 #include "common/disclosure/noise/accounting.h"
-#include "common/method/core/method.h"
 #include "common/platform/base/enums.h"
 #include "common/platform/base/text.h"
 #include "common/spec/spec.h"
@@ -29,6 +28,19 @@ std::string Figures(const v1::JobStatus& status) {
     text += fmt::format(", residuals {:.1e} and {:.1e}", status.primal_residual(),
                         status.dual_residual());
   }
+  return text;
+}
+
+// Empty unless the job is choosing its lambda.
+std::string SearchText(const v1::JobStatus& status) {
+  if (status.has_lambda() || status.method() != "gtv") return "";
+  if (!status.has_search()) return fmt::format(", choosing lambda: {} tried", status.trials_size());
+  const v1::Search& search = status.search();
+  std::string text = fmt::format(", choosing lambda, step {}: ", search.step());
+  text += search.has_lambda() ? fmt::format("trying {:.3g}", search.lambda()) : "one model for all";
+  if (search.has_best())
+    text +=
+        fmt::format(", best loss {:.5g} at {:.3g}", search.best().loss(), search.best().lambda());
   return text;
 }
 
@@ -73,11 +85,9 @@ std::string Headline(const v1::JobStatus& status) {
     case v1::JOB_STATE_RUNNING:
       if (!message.empty())
         return fmt::format("{} waits at round {}{}", job, status.rounds(), reason);
-      if (const Method* method = MethodNamed(status.method());
-          method != nullptr && !method->Activity(status).empty())
-        return fmt::format("round {}, {}{}", status.rounds(), method->Activity(status),
-                           TimeToGo(status));
-      return fmt::format("round {}{}{}", status.rounds(), Figures(status), TimeToGo(status));
+      return fmt::format("round {}{}{}", status.rounds(),
+                         SearchText(status).empty() ? Figures(status) : SearchText(status),
+                         TimeToGo(status));
     case v1::JOB_STATE_SUCCEEDED:
       return fmt::format(
           "{} {} after {} in {:.2f} s{}{}", job, status.converged() ? "converged" : "ended",

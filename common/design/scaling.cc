@@ -39,6 +39,11 @@ void Scaling::FromDataUnits(std::span<double> weights) const {
   }
 }
 
+bool Scaling::IsOfZeroAndOne(size_t feature) const {
+  const double mean = centres[feature];
+  return std::abs(mean * (1 - mean) / scales[feature] / scales[feature] - 1) < 1e-9;
+}
+
 size_t ModelMatrix::SumCount() const {
   return (has_scaling() ? 2 * inputs_.size() : 0) + (sums_weights_ ? 1 : 0);
 }

@@ -17,6 +17,9 @@ struct Scaling {
   void ToDataUnits(std::span<double> weights) const;
   void FromDataUnits(std::span<double> weights) const;
 
+  // Going by its mean and its deviation.
+  bool IsOfZeroAndOne(size_t feature) const;
+
   std::vector<double> centres;
   std::vector<double> scales;
 };

@@ -28,8 +28,8 @@ absl::Status ValidateOneRoleEach(const v1::JobSpec& spec) {
   return absl::OkStatus();
 }
 
-absl::Status ValidateSurvival(const v1::JobSpec& spec) {
-  if (spec.loss() != v1::LOSS_COX) {
+absl::Status ValidateSurvival(const v1::JobSpec& spec, const Family& family) {
+  if (!family.Takes("event")) {
     if (spec.event().empty()) return absl::OkStatus();
     return BadInput("event is for `loss: cox`; set that, or take it out");
   }
@@ -78,13 +78,13 @@ std::string WarnOfSwappedEvent(const v1::JobSpec& spec) {
       Quoted(event));
 }
 
-absl::Status ValidateColumnKeys(const v1::JobSpec& spec) {
+absl::Status ValidateColumnKeys(const v1::JobSpec& spec, const Family& family) {
   RETURN_IF_ERROR(ValidateOneRoleEach(spec));
-  if (!spec.exposure().empty() && spec.loss() != v1::LOSS_POISSON)
+  if (!spec.exposure().empty() && !family.Takes("exposure"))
     return BadInput(
         "exposure turns counts into rates, so it needs `loss: poisson`; set that, or "
         "use `offset` or `weights`");
-  if (!spec.trials().empty() && spec.loss() != v1::LOSS_LOGISTIC)
+  if (!spec.trials().empty() && !family.Takes("trials"))
     return BadInput(
         "trials is for cases out of n, so it needs `loss: logistic`; set that, or take "
         "it out");
@@ -93,11 +93,11 @@ absl::Status ValidateColumnKeys(const v1::JobSpec& spec) {
         "classes makes no sense with `trials`, where the label counts successes; take "
         "it out");
   if (!spec.offset().empty() &&
-      (spec.loss() == v1::LOSS_SOFTMAX || spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL))
+      (family.traits.has_score_per_class || spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL))
     return BadInput(
         "offset is added to a row's one score, which softmax and gaussian_graphical "
         "lack; take it out");
-  return ValidateSurvival(spec);
+  return ValidateSurvival(spec, family);
 }
 
 }  // namespace netfed

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_SPEC_COLUMN_KEYS_H_
 #define NETFED_COMMON_SPEC_COLUMN_KEYS_H_
 
+#include "common/model/family/family.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
 
@@ -8,7 +9,7 @@ namespace netfed {
 
 // Refuses `weights`, `offset`, `exposure`, `trials` and `event` where they make no sense with the
 // loss, the model or each other. The names must be clean. A message begins with the key.
-absl::Status ValidateColumnKeys(const v1::JobSpec& spec);
+absl::Status ValidateColumnKeys(const v1::JobSpec& spec, const Family& family);
 
 // Whether the name of a column of 0 and 1 leaves no doubt that 1 means censored, as CNSR does.
 bool NamesCensoring(const std::string& column);

@@ -45,12 +45,12 @@ std::string AsYamlKey(const std::string& column) {
 
 }  // namespace
 
-std::string RangesToWrite(const v1::JobSpec& spec, const ModelMatrix& matrix) {
+std::string RangesToWrite(const Plan& plan) {
   bool lacks_any = false;
   std::vector<std::string> entries;
-  for (const auto& [column, role, holds_words, levels] : matrix.columns()) {
+  for (const auto& [column, role, holds_words, levels] : plan.matrix.columns()) {
     if (holds_words) continue;
-    const v1::Range* range = FindRange(spec, column);
+    const v1::Range* range = FindRange(plan.spec, column);
     lacks_any = lacks_any || range == nullptr;
     entries.push_back(range == nullptr ? AsYamlKey(column) + ": [LOW, HIGH]"
                                        : fmt::format("{}: [{}, {}]", AsYamlKey(column),
@@ -79,12 +79,12 @@ absl::Status CleanRanges(v1::JobSpec& spec) {
   return absl::OkStatus();
 }
 
-absl::Status ValidatePrivateKind(const v1::JobSpec& spec) {
+absl::Status ValidatePrivateKind(const v1::JobSpec& spec, const Family& family) {
   if (spec.model() != v1::MODEL_LINEAR)
     return Unsuited("model", "only a linear model follows from a few sums");
-  if (spec.loss() != v1::LOSS_SQUARED && spec.loss() != v1::LOSS_LOGISTIC)
-    return BadInput(
-        "loss must be squared or logistic under privacy, which has no noisy sums for the others");
+  if (!family.traits.may_be_private)
+    return BadInput("loss must be {} under privacy, which has no noisy sums for the others",
+                    LossesThatAre(&Family::Traits::may_be_private));
   RETURN_IF_ERROR(ValidatePrivateMethod(spec));
   for (const auto& [key, column] :
        {std::pair("weights", &spec.weights()), {"trials", &spec.trials()}}) {
@@ -96,32 +96,29 @@ absl::Status ValidatePrivateKind(const v1::JobSpec& spec) {
     return Unsuited("standardize: false", "a row's influence is bounded in standardised units");
   if (spec.missing() == v1::MISSING_ERROR)
     return Unsuited("missing: error", "the error would tell of a row");
-  if (spec.on_site_loss() == v1::ON_SITE_LOSS_PROCEED)
+  if (OutlivesSites(spec))
     return Unsuited("on_site_loss: proceed", "to go on with other sites would take new releases");
   return absl::OkStatus();
 }
 
-absl::Status ValidatePrivateColumns(const v1::JobSpec& spec, const ModelMatrix& matrix) {
-  if (!matrix.lists_features()) {
+absl::Status ValidatePrivateColumns(const Plan& plan) {
+  if (!plan.matrix.lists_features()) {
     std::vector<std::string> named;
-    for (const v1::Range& range : spec.ranges()) named.push_back(range.column());
-    for (const v1::Category& category : spec.categories()) named.push_back(category.column());
-    named = matrix.DefaultFeatures(std::move(named));
+    for (const v1::Range& range : plan.spec.ranges()) named.push_back(range.column());
+    for (const v1::Category& category : plan.spec.categories()) named.push_back(category.column());
+    named = plan.matrix.DefaultFeatures(std::move(named));
     std::ranges::transform(named, named.begin(), AsYamlKey);
     if (named.empty()) named = {"age", "dose"};
     return BadInput("privacy needs the job to list its features, as in `features: [{}]`",
                     fmt::join(named, ", "));
   }
-  if (const std::string ranges = RangesToWrite(spec, matrix); !ranges.empty())
+  if (const std::string ranges = RangesToWrite(plan); !ranges.empty())
     return BadInput(
         "privacy needs bounds for each column of numbers, which you know without a look at the "
         "rows; write `ranges: {}`",
         ranges);
-  const size_t inputs = matrix.inputs().size();
-  RETURN_IF_ERROR(ValidateModelSize(spec, inputs));
-  return MethodOf(spec)
-      .MakeCoordinator(spec, {.features = static_cast<int64_t>(inputs), .matrix = matrix})
-      .status();
+  RETURN_IF_ERROR(plan.ValidateModelSize());
+  return plan.method->MakeCoordinator(plan, {}).status();
 }
 
 }  // namespace netfed

@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "common/method/core/method.h"
-#include "common/model/core/model.h"
-#include "common/model/loss/row_loss.h"
+#include "common/method/methods.h"
 #include "common/platform/base/text.h"
 #include "common/spec/column_keys.h"
 #include "common/spec/privacy_keys.h"
@@ -131,41 +129,40 @@ absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph) {
 absl::Status CompleteSpec(v1::JobSpec& spec) {
   if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_gtv();
   RETURN_IF_ERROR(CleanNames(spec));
-  if (spec.loss() == v1::LOSS_COX && !spec.has_intercept()) spec.set_intercept(false);
+  const bool names_intercept = spec.has_intercept();
   if (spec.has_privacy() && spec.has_multilevel() && !spec.multilevel().has_folds())
     spec.mutable_multilevel()->set_folds(0);
   RETURN_IF_ERROR(ApplyRules(spec));
+  const FamilyPtr family = FamilyOf(spec);
+  if (family->has_baseline_hazard() && !names_intercept) spec.set_intercept(false);
   // A job that has this key is beyond protocol level 1, so its default stays unset.
   if (spec.graph_symmetrize() == v1::SYMMETRIZE_ERROR) spec.clear_graph_symmetrize();
   RETURN_IF_ERROR(CleanRanges(spec));
-  if (spec.has_privacy()) RETURN_IF_ERROR(ValidatePrivateKind(spec));
-  RETURN_IF_ERROR(ValidateColumnKeys(spec));
-  RETURN_IF_ERROR(ValidateModel(spec));
-  RETURN_IF_ERROR(MethodOf(spec).Complete(spec));
-  return spec.has_privacy() ? ValidatePrivateColumns(spec, MatrixOf(spec)) : absl::OkStatus();
+  if (spec.has_privacy()) RETURN_IF_ERROR(ValidatePrivateKind(spec, *family));
+  RETURN_IF_ERROR(ValidateColumnKeys(spec, *family));
+  RETURN_IF_ERROR(ValidateModel(spec, family));
+  RETURN_IF_ERROR(MethodOf(spec).Complete(spec, *family));
+  return spec.has_privacy() ? ValidatePrivateColumns(PlanOf(spec)) : absl::OkStatus();
 }
 
-ModelMatrix MatrixOf(const v1::JobSpec& spec) {
-  ModelMatrix matrix(spec, LabelKindOf(spec));
-  matrix.rules.mixes_usual_classes = spec.has_privacy();
-  return matrix;
+Plan PlanOf(v1::JobSpec spec) {
+  Plan plan{.family = FamilyOf(spec), .method = &MethodOf(spec), .is_private = spec.has_privacy()};
+  plan.matrix = ModelMatrix(spec, plan.family->traits.label_kind);
+  plan.matrix.rules.mixes_usual_classes = plan.is_private;
+  plan.traits = plan.method->TraitsOf(spec);
+  plan.spec = std::move(spec);
+  return plan;
 }
 
-ModelMatrix MatrixOf(const v1::JobSpec& spec,
-                     const google::protobuf::RepeatedPtrField<std::string>& features) {
-  ModelMatrix matrix = MatrixOf(spec);
-  matrix.SetFeatures({features.begin(), features.end()});
-  return matrix;
-}
-
-std::vector<std::string> InputNames(
-    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features) {
-  return MatrixOf(spec, features).InputNames();
+Plan PlanOf(v1::JobSpec spec, const google::protobuf::RepeatedPtrField<std::string>& features) {
+  Plan plan = PlanOf(std::move(spec));
+  plan.matrix.SetFeatures({features.begin(), features.end()});
+  return plan;
 }
 
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status) {
   if (status.state() == v1::JOB_STATE_SUCCEEDED || status.best_so_far()) return true;
-  return MethodOf(spec).is_stream() &&
+  return MethodOf(spec).TraitsOf(spec).is_stream &&
          (status.rounds() > 0 || (spec.follow() && status.state() == v1::JOB_STATE_RUNNING)) &&
          status.state() != v1::JOB_STATE_FAILED;
 }

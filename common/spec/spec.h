@@ -5,6 +5,7 @@
 
 #include "common/design/reading/dataset_reader.h"
 #include "common/io/messages/enum_names.h"
+#include "common/method/core/method.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
@@ -21,15 +22,10 @@ absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph);
 // begins with the key at fault, such as "gtv.lambda".
 absl::Status CompleteSpec(v1::JobSpec& spec);
 
-// What a complete spec takes from each row.
-ModelMatrix MatrixOf(const v1::JobSpec& spec);
+// Compiles a spec. It may be a draft that is not yet complete, if this version knows its values.
+Plan PlanOf(v1::JobSpec spec);
 // The same, with the features that the sites have agreed on.
-ModelMatrix MatrixOf(const v1::JobSpec& spec,
-                     const google::protobuf::RepeatedPtrField<std::string>& features);
-
-// The names of a model's inputs, for these feature columns: "age", "kind=flat".
-std::vector<std::string> InputNames(
-    const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<std::string>& features);
+Plan PlanOf(v1::JobSpec spec, const google::protobuf::RepeatedPtrField<std::string>& features);
 
 // Whether a job's sites have models to give.
 bool HasModels(const v1::JobSpec& spec, const v1::JobStatus& status);

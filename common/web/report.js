@@ -9,7 +9,7 @@ function whereFrom() {
 }
 
 function showQuestion() {
-  const title = spec.label ? `Predicting ${spec.loss === "cox" ? spec.event : spec.label}` : "How the columns depend on each other";
+  const title = spec.label ? `Predicting ${family.has_baseline_hazard ? spec.event : spec.label}` : "How the columns depend on each other";
   document.title = title;
   const day = new Date(job.submit_time).toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
   show("title", `${title} `, html("small", {}, day));
@@ -76,7 +76,7 @@ function showVerdict() {
   const [headline, ...details] = scores.verdict.split(/(?<=\.) /);
   const how = scores.source === "holdout" ? "that were held out" : "by cross-validation, so that no model had seen the row that it predicted";
   show("verdict", html("h2", { class: { helped: "good", worse: "bad" }[scores.outcome] ?? "wait" }, headline), paragraph(details.join(" ")), scoreTable(),
-    aside(`The scores are of ${job.privacy ? "about " : ""}${counted(scores.rows, "row")} ${how}. The loss is ${lossMeaning()}, and lower is better. ` +
+    aside(`The scores are of ${job.privacy ? "about " : ""}${counted(scores.rows, "row")} ${how}. The loss is ${spec.label ? family.meaning : "the variance that the model leaves unexplained"}, and lower is better. ` +
       `Each node alone is what ${job.privacy ? "follows from its own noisy sums" : "its owner could learn with no one else's rows"}. One model for all treats the nodes as the same.`,
       data.curves.length && job.protocol_level > 3 ? " Both have the curves too, so that only the sharing is judged." : ""));
 }
@@ -112,7 +112,7 @@ function rocCurve() {
   const points = sums.map(([wrong, right]) => ({ x: wrong / sums.at(-1)[0], y: right / sums.at(-1)[1] }));
   return figure(pointChart(points, [[0, 0], [1, 1]], { xLabel: "false alarms (1 − specificity)", yLabel: "cases found (sensitivity)", joins: true }),
     `The ROC curve, for every threshold. The area under it is ${number(scores.netfed.auc, 3)}, where 1 is perfect` +
-    (spec.loss === "softmax" ? ". Knowing only which classes are common can already make it high." : " and 0.5 is guessing."));
+    (family.has_score_per_class ? ". Knowing only which classes are common can already make it high." : " and 0.5 is guessing."));
 }
 
 function residuals() {
@@ -124,8 +124,8 @@ function residuals() {
 
 function showFit() {
   if (!scores?.bins.length) return;
-  const figures = HAS_CLASSES ? [calibration(), ...(scores.netfed.auc === null ? [] : [rocCurve()])] : [residuals()];
-  const pooled = spec.loss === "softmax" ? [aside("Each class is a question of its own, and their answers are pooled.")] : [];
+  const figures = family.has_classes ? [calibration(), ...(scores.netfed.auc === null ? [] : [rocCurve()])] : [residuals()];
+  const pooled = family.has_score_per_class ? [aside("Each class is a question of its own, and their answers are pooled.")] : [];
   show("fit", html("h2", {}, "How good the predictions are"), ...pooled, html("div", { class: "pair" }, ...figures));
 }
 

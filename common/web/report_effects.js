@@ -1,7 +1,7 @@
 // The report's section on the effects.
 
 const HAS_EFFECTS = data.parameters.some((parameter) => parameter.effect);
-const asRatio = (value) => (data.ratio ? Math.exp(value) : value);
+const asRatio = (value) => (family.ratio ? Math.exp(value) : value);
 
 function weightsOf(j) {
   return data.nodes.filter((node) => node.model).map((node) => node.model[j]);
@@ -21,7 +21,7 @@ function stepInWords(parameter) {
 }
 
 // The least change in a row's score that matters beside the noise.
-const NOTICEABLE = 0.15 * (data.ratio || HAS_CLASSES ? 1 : scores?.netfed.rmse ?? 0);
+const NOTICEABLE = 0.15 * (family.ratio || family.has_classes ? 1 : scores?.netfed.rmse ?? 0);
 
 // Whether the nodes' values of a weight move a usual row's score by that much.
 function differs(values, deviation = 1) {
@@ -61,7 +61,7 @@ function pValue({ p_value, std_error }) {
 
 function effectsForest() {
   const lines = TERMS.map(effectLine);
-  const cells = forest(lines, { guide: asRatio(0), isLog: Boolean(data.ratio) });
+  const cells = forest(lines, { guide: asRatio(0), isLog: Boolean(family.ratio) });
   const range = (ends) => ends.map((end) => number(end, 3)).join(" to ");
   const rows = TERMS.map((term, i) => {
     const line = lines[i];
@@ -69,14 +69,14 @@ function effectsForest() {
     const evidence = term.effect ? [line ? range([line.lower, line.upper]) : "not estimated", pValue(term.effect)] : [];
     return [term.name, stepInWords(term), cells[i], number(line?.estimate, 3), ...evidence, line?.band ? range(line.band) : wordForSameness(term)];
   });
-  const header = ["feature", "step", "", data.ratio || "effect", ...(HAS_EFFECTS ? ["95% interval", "p"] : []), "across nodes"];
+  const header = ["feature", "step", "", family.ratio || "effect", ...(HAS_EFFECTS ? ["95% interval", "p"] : []), "across nodes"];
   return table(header, [...rows, ["", "", cells.at(-1)]]);
 }
 
 function howToRead() {
-  const meaning = data.ratio
-    ? `Each ${data.ratio} compares two rows at one node that differ by one step in that feature alone. Above 1, ${target()} is higher after the step.`
-    : `Each effect is the change in ${HAS_CLASSES || !spec.label ? "the model's score" : spec.label} with one step up in that feature, while the others stay the same.`;
+  const meaning = family.ratio
+    ? `Each ${family.ratio} compares two rows at one node that differ by one step in that feature alone. Above 1, ${target()} is higher after the step.`
+    : `Each effect is the change in ${family.has_classes || !spec.label ? "the model's score" : spec.label} with one step up in that feature, while the others stay the same.`;
   const marks = HAS_EFFECTS
     ? "The dot is the effect that all nodes share, and the line its 95% interval. A hollow dot means that the interval includes no effect."
     : `The dot is the middle node's weight. ${job.method} gives no intervals. Only the multilevel method does, for the losses that it takes.`;
@@ -99,7 +99,7 @@ function whichDiffer() {
   const rest = [
     !isAllSame && same.length && `No clear difference was found in the effect${same.length > 1 ? "s" : ""} of ${listed(same)}.`,
     held.length && `The job held ${listed(held)} equal at all nodes, and so does not show a difference there.`,
-    spec.loss === "cox" && "Each node has its own baseline hazard, and those were not compared.",
+    family.has_baseline_hazard && "Each node has its own baseline hazard, and those were not compared.",
     !HAS_EFFECTS && `${job.method} does not test whether nodes differ, so weights that are close need not be equal.`,
     job.models_withheld && "The nodes whose models stayed at their sites are not compared.",
   ].filter(Boolean);
@@ -113,15 +113,15 @@ function caveats() {
     spec.caution > 0 && aside("The effects are shrunk towards none, most where the evidence is weak, which predicts better. ",
       code("caution: 0"), " under ", code("multilevel"), " gives the classical ones."),
     hasFewNodes && aside(`With only ${job.nodes} nodes, differences between them are hard to rule out, and the intervals are wide to allow for that. `,
-      "If you can assume that each effect is the same at all nodes, ", code(spec.loss === "cox" ? "vary: none" : "vary: [intercept]"), " gives narrower ones."),
+      "If you can assume that each effect is the same at all nodes, ", code(family.has_baseline_hazard ? "vary: none" : "vary: [intercept]"), " gives narrower ones."),
   ].filter(Boolean);
 }
 
 function curveFigure({ feature, points }) {
   const line = [{ points: points.map((p) => [p.x, asRatio(p.effect)]) }];
   const band = points.map((p) => [p.x, asRatio(p.lower), asRatio(p.upper)]);
-  const yLabel = data.ratio || `change in ${spec.label}`;
-  return html("figure", {}, lineChart(line, { xLabel: feature, yLabel, logY: Boolean(data.ratio), band, height: 300 }));
+  const yLabel = family.ratio || `change in ${spec.label}`;
+  return html("figure", {}, lineChart(line, { xLabel: feature, yLabel, logY: Boolean(family.ratio), band, height: 300 }));
 }
 
 // Those that bend by enough to see, at points within their feature's usual range.

@@ -4,8 +4,8 @@ const MOST_ROWS = 50;
 const ROWS_AT_EACH_END = 10;  // Of a longer table.
 
 function meanOfScore(score) {
-  if (spec.loss === "logistic") return 1 / (1 + Math.exp(-score));
-  return spec.loss === "poisson" ? Math.exp(score) : score;
+  if (family.link === "logit") return 1 / (1 + Math.exp(-score));
+  return family.link === "log" ? Math.exp(score) : score;
 }
 
 // The shared value of a view, and how far around it a difference is too small to magnify.
@@ -27,12 +27,12 @@ function levelView() {
 
 function weightView(parameter, j) {
   const step = stepOf(parameter);
-  const isLog = Boolean(data.ratio) && !parameter.is_intercept;
+  const isLog = Boolean(family.ratio) && !parameter.is_intercept;
   const scaled = (value) => (isLog ? Math.exp(value * step) : value * step);
   const isEffect = spec.model === "linear" && !parameter.is_intercept;
   return {
-    name: isEffect ? `the ${data.ratio || "effect"} of ${parameter.name}, ${stepInWords(parameter)}` : `the weight ${parameter.name}`,
-    column: isEffect ? data.ratio || "effect" : "weight",
+    name: isEffect ? `the ${family.ratio || "effect"} of ${parameter.name}, ${stepInWords(parameter)}` : `the weight ${parameter.name}`,
+    column: isEffect ? family.ratio || "effect" : "weight",
     isLog,
     ...around(parameter.effect?.estimate ?? quantile(weightsOf(j), 0.5), NOTICEABLE / (parameter.deviation ?? 1), scaled),
     lineOf: ({ model, errors }) => ({

@@ -1,9 +1,8 @@
 // The report's data, and the words for what it is about.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const { status: job, spec, own } = data;
+const { status: job, spec, family, own } = data;
 const scores = job.scores;
-const HAS_CLASSES = ["logistic", "modified_huber", "softmax"].includes(spec.loss);
 
 const paragraph = (...words) => html("p", {}, ...words);
 const aside = (...words) => html("p", { class: "faint" }, ...words);
@@ -20,24 +19,10 @@ function listed(names, most = 12) {
 
 // What is predicted, as the object of a sentence.
 function target() {
-  if (spec.loss === "cox") return `the hazard of the event in the column ${spec.event}, at the time in ${spec.label},`;
-  if (spec.loss === "softmax") return `which of ${listed(spec.classes)} is a row's ${spec.label}`;
+  if (family.has_baseline_hazard) return `the hazard of the event in the column ${spec.event}, at the time in ${spec.label},`;
+  if (family.has_score_per_class) return `which of ${listed(spec.classes)} is a row's ${spec.label}`;
   if (spec.trials) return `the share of ${spec.label} in ${spec.trials}`;
   if (spec.exposure) return `${spec.label} per unit of ${spec.exposure}`;
-  if (!HAS_CLASSES) return spec.label;
+  if (!family.has_classes) return spec.label;
   return `the chance that ${spec.label} is ${spec.classes[1] ?? "1 (yes)"}`;
-}
-
-function lossMeaning() {
-  if (!spec.label) return "the variance that the model leaves unexplained";
-  const ofClasses = "the mean negative logarithm of the chance that was given to the true class";
-  return {
-    logistic: ofClasses,
-    softmax: ofClasses,
-    squared: "the mean squared error",
-    huber: "the mean squared error, in which large errors count less",
-    poisson: "half the mean deviance of the counts",
-    cox: "the negative log partial likelihood of a row",
-    modified_huber: "a penalty for being on the wrong side",
-  }[spec.loss] ?? `the mean of the rows' ${spec.loss} losses`;
 }

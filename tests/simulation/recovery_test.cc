@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "common/method/methods.h"
 #include "common/platform/base/log.h"
 #include "common/spec/spec.h"
 #include "tests/simulation/cluster.h"
@@ -23,7 +24,7 @@ class Recovery : public testing::TestWithParam<std::string> {
     StartLog("", "off", /*json=*/false);
     scenario.spec = SpecOf(GetParam());
     Random random(7);
-    const int most_rows = MethodOf(scenario.spec).is_stream() ? 400 : 6;
+    const int most_rows = PlanOf(scenario.spec).traits.is_stream ? 400 : 6;
     const int nodes = GetParam().ends_with(kLargeGraph) ? 156 : 9;
     const Problem problem = RandomProblem(scenario.spec, nodes, 3, most_rows, random);
     scenario.graph.edges = problem.edges;
@@ -33,7 +34,7 @@ class Recovery : public testing::TestWithParam<std::string> {
     });
     v1::JobSpec labelled = scenario.spec;
     labelled.set_label("y");
-    ModelMatrix columns = MatrixOf(labelled);
+    ModelMatrix columns = PlanOf(labelled).matrix;
     columns.SetFeatures({"a", "b", "c"});
     std::vector<std::string> tables(
         kSites, fmt::format("node,{}\n", fmt::join(columns.ColumnNames(), ",")));
@@ -200,7 +201,9 @@ INSTANTIATE_TEST_SUITE_P(Methods, Recovery, testing::ValuesIn(Jobs()));
 TEST(Simulation, TriesEveryMethod) {
   std::set<std::string> tried;
   for (const std::string& job : Jobs()) tried.insert(MethodKey(SpecOf(job)));
-  EXPECT_THAT(tried, testing::UnorderedElementsAreArray(MethodKeys()));
+  std::vector<std::string> all;
+  std::ranges::transform(SpecsOfAllMethods(), std::back_inserter(all), MethodKey);
+  EXPECT_THAT(tried, testing::UnorderedElementsAreArray(all));
 }
 
 class LostSite : public Recovery {};

@@ -8,7 +8,7 @@
 #include "client/synthetic/setting.h"
 #include "common/graph/graph_outline.h"
 #include "common/model/core/model.h"
-#include "common/model/loss/row_loss.h"
+#include "common/model/family/family.h"
 #include "common/spec/spec.h"
 #include "tests/support/testing.h"
 
@@ -16,7 +16,7 @@ namespace netfed {
 namespace {
 
 RowLayout LayoutOf(const v1::JobSpec& spec, size_t features) {
-  RowLayout layout = MatrixOf(spec).layout();
+  RowLayout layout = PlanOf(spec).matrix.layout();
   layout.features = features;
   return layout;
 }
@@ -34,7 +34,7 @@ std::unique_ptr<Half> Restored(Half& old, std::unique_ptr<Half> fresh) {
 
 class Lockstep {
  public:
-  Lockstep(const Problem& problem, int sites) : problem_(problem) {
+  Lockstep(const Problem& problem, int sites) : problem_(problem), plan_(PlanOf(problem.spec)) {
     Graph graph{.edges = problem.edges};
     std::vector<int> site_of;
     for (size_t node = 0; node < problem.rows.size(); ++node) {
@@ -45,8 +45,8 @@ class Lockstep {
     for (int site = 0; site < sites; ++site) names[site] = std::to_string(site);
     parts_ = CutGraph(graph, site_of, names);
     const size_t features = CountRows();
-    matrix_ = MatrixOf(problem.spec);
-    matrix_.SetFeatures(FeatureNames(features));
+    if (problem.family != nullptr) plan_.family = problem.family;
+    plan_.matrix.SetFeatures(FeatureNames(features));
     start_.mutable_centres()->Resize(static_cast<int>(features), 0);
     start_.mutable_scales()->Resize(static_cast<int>(features), 1);
     GraphOutline outline;
@@ -87,17 +87,13 @@ class Lockstep {
 
  private:
   std::unique_ptr<Learner> NewLearner(size_t site) const {
-    return MethodOf(problem_.spec)
-        .MakeLearner({problem_.spec, parts_[site], rows_[site], start_, problem_.threads, matrix_,
-                      problem_.guards, problem_.level});
+    return plan_.method->MakeLearner({plan_, parts_[site], rows_[site], start_, problem_.threads,
+                                      problem_.guards, problem_.level});
   }
 
   std::unique_ptr<Coordinator> NewCoordinator() const {
-    return Must(
-        MethodOf(problem_.spec)
-            .MakeCoordinator(problem_.spec,
-                             {std::ssize(problem_.rows), static_cast<int64_t>(rows_[0].features()),
-                              start_.most_rows(), matrix_, ScalingOf(start_), problem_.level}));
+    return Must(plan_.method->MakeCoordinator(
+        plan_, {std::ssize(problem_.rows), start_.most_rows(), ScalingOf(start_), problem_.level}));
   }
 
   absl::Status Advise(std::optional<std::vector<double>>& advice) {
@@ -156,7 +152,7 @@ class Lockstep {
       const SiteResult result = check_reports[site].conclude();
       sums.Add(result.sums);
       if (result.add_shared_part) result.add_shared_part({}, solution.shared);
-      const size_t d = MakeModel(problem_.spec, rows_[site].features())->dimension();
+      const size_t d = plan_.MakeModel()->dimension();
       for (uint32_t node = 0; node < parts_[site].own(); ++node) {
         if (!result.trained[node]) continue;
         const double* first = &result.weights[node * d];
@@ -172,15 +168,15 @@ class Lockstep {
   }
 
   const Problem& problem_;
+  Plan plan_;
   v1::Start start_;
-  ModelMatrix matrix_;
   std::vector<Subgraph> parts_;
   std::deque<Rows> rows_;
   std::vector<std::unique_ptr<Learner>> learners_;
 };
 
 double DrawLabel(const v1::JobSpec& spec, double score, Random& random) {
-  const LabelKind kind = LabelKindOf(spec);
+  const LabelKind kind = FamilyOf(spec)->traits.label_kind;
   if (spec.loss() == v1::LOSS_SOFTMAX)
     return std::clamp(std::ceil(score + random.Normal()), 0.0, spec.classes_size() - 1.0);
   if (!spec.trials().empty())

@@ -22,6 +22,7 @@ struct Problem {
   int64_t level = kProtocolLevel;
   // At every check that may have a checkpoint, new learners and a new coordinator go on from it.
   bool restarts = false;
+  FamilyPtr family;  // If set, it takes the place of the spec's.
 };
 
 struct Solution {

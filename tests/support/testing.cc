@@ -27,8 +27,10 @@ std::string TempFolder::Write(const std::string& name, std::string_view bytes) c
 std::vector<std::string> LossesOfOneScore() {
   std::vector<std::string> names;
   for (int value = 1; value <= v1::Loss_MAX; ++value) {
-    if (value != v1::LOSS_SOFTMAX && value != v1::LOSS_COX)
-      names.push_back(ShortName(static_cast<v1::Loss>(value)));
+    v1::JobSpec spec;
+    spec.set_loss(static_cast<v1::Loss>(value));
+    if (std::dynamic_pointer_cast<const ScalarFamily>(FamilyOf(spec)) != nullptr)
+      names.push_back(ShortName(spec.loss()));
   }
   return names;
 }
@@ -60,7 +62,7 @@ ModelMatrix MatrixFor(const std::string& label, const std::vector<std::string>& 
   v1::JobSpec spec;
   spec.set_label(label);
   spec.mutable_features()->Assign(features.begin(), features.end());
-  return MatrixOf(spec);
+  return PlanOf(spec).matrix;
 }
 
 }  // namespace netfed

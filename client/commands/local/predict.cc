@@ -11,22 +11,22 @@
 namespace netfed {
 namespace {
 
-std::vector<std::string> AddedColumns(const v1::JobSpec& spec) {
+std::vector<std::string> AddedColumns(const Plan& plan) {
   std::vector<std::string> columns = {"prediction"};
-  if (spec.loss() != v1::LOSS_SOFTMAX) return columns;
-  for (const std::string& name : spec.classes()) columns.push_back("probability:" + name);
+  if (!plan.family->traits.has_score_per_class) return columns;
+  for (const std::string& name : plan.spec.classes()) columns.push_back("probability:" + name);
   return columns;
 }
 
 // It is empty for a row that gets none.
-void WritePrediction(const v1::JobSpec& spec, std::span<const double> prediction, CsvWriter& out) {
-  const bool names_class = spec.loss() == v1::LOSS_SOFTMAX;
+void WritePrediction(const Plan& plan, std::span<const double> prediction, CsvWriter& out) {
+  const bool names_class = plan.family->traits.has_score_per_class;
   if (names_class) {
     const auto likeliest =
         static_cast<int>(std::ranges::max_element(prediction) - prediction.begin());
-    out.Text(prediction.empty() ? "" : spec.classes(likeliest));
+    out.Text(prediction.empty() ? "" : plan.spec.classes(likeliest));
   }
-  for (int k = 0; k < (names_class ? spec.classes_size() : 1); ++k)
+  for (int k = 0; k < (names_class ? plan.spec.classes_size() : 1); ++k)
     prediction.empty() ? out.Empty() : out.Number(prediction[k]);
 }
 
@@ -34,7 +34,7 @@ absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
   ASSIGN_OR_RETURN(NewRows input, NewRows::Open(flags, /*needs_labels=*/false));
   FittedModels& models = input.models();
   ASSIGN_OR_RETURN(std::vector<std::string> columns, AllColumns(input.dataset()));
-  const std::vector<std::string> added = AddedColumns(models.spec());
+  const std::vector<std::string> added = AddedColumns(models.plan());
   for (const std::string& name : added)
     std::erase_if(
         columns, [&](const std::string& column) { return FoldedName(column) == FoldedName(name); });
@@ -54,7 +54,7 @@ absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
     out.Text(rows.node());
     for (const std::optional<size_t> column : places)
       out.Text(column ? NameInCell(rows.table().Cell(*column)) : "");
-    WritePrediction(models.spec(),
+    WritePrediction(models.plan(),
                     weights.empty()
                         ? weights
                         : models.Predict(weights, example.inputs(), example.response().offset),

@@ -35,7 +35,7 @@ absl::StatusOr<ExitCode> ScoreModels(const ScoreFlags& flags) {
         "{} has no row that can be scored; a row needs its label, and a value for each feature",
         flags.data);
 
-  if (input.models().spec().loss() == v1::LOSS_COX)
+  if (input.models().plan().family->has_baseline_hazard())
     Tell("the loss of cox grows with the rows at a node, so compare it only on the same rows");
   const v1::Score score = scorer.Score();
   nlohmann::ordered_json figures = {{"rows", scored}, {"rows_dropped", dropped}};

@@ -226,7 +226,7 @@ absl::Status DraftLoss(const DescribedData& data, JobDraft& draft) {
   if (!is_told)
     spec.set_loss(LossOf(spec, label.HoldsNumbers(),
                          label.HasTwoValuesAtMost() && label.Published().values.size() <= 2));
-  if (MatrixOf(spec).has_classes())
+  if (PlanOf(spec).matrix.has_classes())
     return spec.classes().empty() ? DraftDescribedClasses(label, draft) : absl::OkStatus();
   WarnOfOtherCoding(label, draft);
   if (!is_told && spec.loss() == v1::LOSS_SQUARED) {
@@ -243,7 +243,7 @@ absl::Status DraftFeatures(const DescribedData& data, std::span<const std::strin
   for (const std::string& name : ignored) {
     if (data.Find(name) == nullptr) return At("--ignore", RequireColumn(data, name).status());
   }
-  const ModelMatrix matrix = MatrixOf(draft.spec);
+  const ModelMatrix matrix = PlanOf(draft.spec).matrix;
   std::vector<DescribedColumn> features;
   for (const std::string& name : matrix.features()) {
     ASSIGN_OR_RETURN(const DescribedColumn column, RequireColumn(data, name));
@@ -280,7 +280,7 @@ absl::Status DraftFeatures(const DescribedData& data, std::span<const std::strin
 }
 
 bool HasFeatureToBend(const v1::JobSpec& keys, const DescribedData& data) {
-  const ModelMatrix matrix = MatrixOf(keys);
+  const ModelMatrix matrix = PlanOf(keys).matrix;
   return std::ranges::any_of(keys.features(), [&](const std::string& name) {
     const DescribedData::Column* column = data.Find(name);
     return column != nullptr && !DescribedColumn(data, *column).HasTwoValuesAtMost() &&

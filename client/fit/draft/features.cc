@@ -199,7 +199,7 @@ void NoteIfNoFeature(JobDraft& draft) {
 }
 
 bool HasFeatureToBend(const v1::JobSpec& keys, const TableProfile& table) {
-  const ModelMatrix matrix = MatrixOf(keys);
+  const ModelMatrix matrix = PlanOf(keys).matrix;
   return std::ranges::any_of(keys.features(), [&](const std::string& name) {
     const ColumnProfile* column = table.Find(name);
     return column != nullptr && column->values.size() > 2 && !matrix.IsCategory(name);
@@ -208,7 +208,7 @@ bool HasFeatureToBend(const v1::JobSpec& keys, const TableProfile& table) {
 
 absl::Status DraftFeatures(const TableProfile& table, std::span<const std::string> ignored,
                            JobDraft& draft) {
-  const ModelMatrix matrix = MatrixOf(draft.spec);
+  const ModelMatrix matrix = PlanOf(draft.spec).matrix;
   Profiles features;
   if (matrix.lists_features()) {
     for (const std::string& name : matrix.features()) features.push_back(table.Find(name));

@@ -12,7 +12,7 @@
 #include "common/design/model_matrix.h"
 #include "common/io/table/number.h"
 #include "common/io/table/words.h"
-#include "common/model/loss/row_loss.h"
+#include "common/model/family/family.h"
 #include "common/platform/base/status.h"
 #include "common/spec/column_keys.h"
 #include "common/spec/spec.h"
@@ -170,14 +170,14 @@ absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
         Quoted(label.name));
   const bool is_told = spec.loss() != v1::LOSS_UNSPECIFIED;
   if ((spec.classes().empty() || !spec.event().empty()) &&
-      (!is_told || LabelKindOf(spec) != LabelKind::kClass))
+      (!is_told || !FamilyOf(spec)->has_classes()))
     RETURN_IF_ERROR(RefuseStrayText(label, "take its values as classes with --set loss=softmax"));
   if (!is_told) {
     spec.set_loss(LossOf(spec, label.holds_numbers(), label.values.size() == 2));
     if (spec.loss() == v1::LOSS_SQUARED || spec.loss() == v1::LOSS_SOFTMAX)
       WarnOfStrayValues(label, draft);
   }
-  if (MatrixOf(spec).has_classes()) return DraftClasses(label, draft);
+  if (PlanOf(spec).matrix.has_classes()) return DraftClasses(label, draft);
   if (!is_told && spec.loss() == v1::LOSS_SQUARED) draft.notes.push_back(NoteOfNumbers(label));
   return absl::OkStatus();
 }

@@ -48,7 +48,7 @@ absl::Status DraftFromNames(const DescribedData& data, std::span<const std::stri
         SetFlag("privacy", "{epsilon: 1, delta: 1e-6}"));
   }
   RETURN_IF_ERROR(DraftLossFromKeys(draft));
-  const ModelMatrix matrix = MatrixOf(spec);
+  const ModelMatrix matrix = PlanOf(spec).matrix;
   if (matrix.lists_features()) return absl::OkStatus();
 
   std::vector<std::string> unbounded;
@@ -72,7 +72,7 @@ absl::Status DraftFromNames(const DescribedData& data, std::span<const std::stri
 }
 
 absl::Status RequireRanges(const v1::JobSpec& keys) {
-  const std::string ranges = keys.has_privacy() ? RangesToWrite(keys, MatrixOf(keys)) : "";
+  const std::string ranges = keys.has_privacy() ? RangesToWrite(PlanOf(keys)) : "";
   if (ranges.empty()) return absl::OkStatus();
   return BadInput(
       "privacy needs bounds for each column of numbers, which you know without a look at the rows; "

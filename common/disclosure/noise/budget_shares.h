@@ -22,9 +22,9 @@ inline constexpr double kShareOfScatter = 0.02;
 inline constexpr int kGradients = 3;
 
 // Classes have no scatter, so their last gradient gets its share.
-inline double ShareOfGradient(int step, v1::Loss loss) {
+inline double ShareOfGradient(int step, bool has_classes) {
   constexpr std::array<double, kGradients> kShares = {0.08, 0.17, 0.33};
-  const bool inherits = step == kGradients - 1 && loss != v1::LOSS_SQUARED;
+  const bool inherits = step == kGradients - 1 && has_classes;
   return kShares.at(step) + (inherits ? kShareOfScatter : 0);
 }
 

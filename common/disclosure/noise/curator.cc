@@ -53,12 +53,12 @@ absl::StatusOr<Release> Curator::SiteCurvature(const Frame& frame) {
 
 absl::StatusOr<Release> Curator::Gradients(int step, const Frame& frame, const RowMatrix& points,
                                            double bound) {
-  return Answer({fmt::format("gradient {}", step + 1), ShareOfGradient(step, spec_.loss()), bound,
-                 static_cast<size_t>(frame.size()), /*is_by_node=*/true},
+  return Answer({fmt::format("gradient {}", step + 1), ShareOfGradient(step, rows_.has_classes()),
+                 bound, static_cast<size_t>(frame.size()), /*is_by_node=*/true},
                 [&](Eigen::Index node, const Vector& example, Vector& term) {
                   double factor = frame.SetRow(example, term);
                   double expected = points.row(node).dot(term);
-                  if (spec_.loss() == v1::LOSS_LOGISTIC) {
+                  if (rows_.has_classes()) {
                     expected = ChanceOf(expected);
                     factor *= WeightOfChance(expected);
                   }
@@ -78,7 +78,7 @@ absl::StatusOr<Release> Curator::Scatter(const Frame& frame, const RowMatrix& po
 absl::StatusOr<Release> Curator::Scores(const Frame& frame,
                                         const std::array<RowMatrix, kScoredModels>& points) {
   const auto loss_of = [&](double score, double label) {
-    if (spec_.loss() == v1::LOSS_SQUARED) return std::pow(score - label, 2);
+    if (!rows_.has_classes()) return std::pow(score - label, 2);
     return std::log1p(std::exp(label == 1 ? -score : score));
   };
   Vector x;

@@ -93,10 +93,9 @@ std::vector<std::string> WarningsOfNoise(const v1::JobSpec& spec, const ModelMat
   if (found.rows() <= 3 * found.rows_noise()) {
     return {fmt::format(
         "the count of usable rows cannot be told from 0, as its noise is about {:.0f}, so the "
-        "models say next to nothing; "
-        "if there should be many more, ask the sites' owners whether their logs tell of rows that "
-        "were left out, as for "
-        "other spellings than those in `classes` and `categories`, and else raise privacy.epsilon",
+        "models say next to nothing; if there should be many more, ask the sites' owners whether "
+        "their logs tell of rows that were left out, as for other spellings than those in "
+        "`classes` and `categories`, and else raise privacy.epsilon",
         found.rows_noise())};
   }
   std::vector<std::string> names = matrix.InputNames();

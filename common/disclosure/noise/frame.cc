@@ -13,13 +13,14 @@ Vector VectorOf(const google::protobuf::RepeatedField<double>& values) {
 
 }  // namespace
 
-Frame::Frame(const v1::JobSpec& spec, const v1::Start& start)
-    : means_(VectorOf(start.private_start().means())),
+Frame::Frame(const v1::Start& start, bool has_classes)
+    : has_classes_(has_classes),
+      means_(VectorOf(start.private_start().means())),
       scales_(VectorOf(start.scales())),
       shifts_((means_ - VectorOf(start.centres())).cwiseQuotient(scales_)),
       constant_(std::max(1.0, std::sqrt(static_cast<double>(inputs()) / 3))),
       reach_(std::sqrt(static_cast<double>(inputs()) + constant_ * constant_)) {
-  if (spec.loss() != v1::LOSS_SQUARED) return;
+  if (has_classes) return;
   label_centre_ = start.private_start().label_mean();
   label_scale_ = start.private_start().label_deviation();
 }

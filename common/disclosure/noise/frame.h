@@ -12,7 +12,9 @@ namespace netfed {
 class Frame {
  public:
   // `start` must be that of a private job.
-  Frame(const v1::JobSpec& spec, const v1::Start& start);
+  Frame(const v1::Start& start, bool has_classes);
+
+  bool has_classes() const { return has_classes_; }
 
   Eigen::Index inputs() const { return means_.size(); }
   Eigen::Index size() const { return inputs() + 1; }
@@ -35,6 +37,7 @@ class Frame {
   Vector ChangeOfWeights(const Vector& change) const;
 
  private:
+  bool has_classes_;
   Vector means_;
   Vector scales_;
   Vector shifts_;  // How far each mean lies from the job's centre, in deviations.

@@ -116,8 +116,7 @@ absl::Status PrivateRows::ForEach(Part part, const Visitor& visit) {
   } else if (sink.checksum() != checksum_before_) {
     LogWarning(
         "the table has changed under the private job, which had {} and now has {}; its results "
-        "will "
-        "mix the two, and its submitter is not told, so tell them or refuse the job",
+        "will mix the two, and its submitter is not told, so tell them or refuse the job",
         Count(usable_before_, "usable row"), sink.usable());
   }
   usable_before_ = sink.usable();

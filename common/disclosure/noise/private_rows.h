@@ -25,6 +25,7 @@ class PrivateRows {
 
   size_t nodes() const { return nodes_.size(); }
   const Bounds& bounds() const { return bounds_; }
+  bool has_classes() const { return matrix_.has_classes(); }
 
   // The first call tells the owner's log what was left out or moved to a bound, and a later one if
   // the rows have changed.

@@ -1,6 +1,7 @@
 #include "common/method/core/footprint.h"
 
 #include <algorithm>
+#include "common/method/core/folds.h"
 
 namespace netfed {
 namespace {
@@ -11,9 +12,8 @@ constexpr double kBytesForAnEdge = 60;
 
 // Each fit has its own rows, and may have a decomposition of each node's.
 double NumbersForRows(const Footprint::Setting& setting, double fits) {
-  const auto width = static_cast<double>(
-      setting.inputs + 2 + (HasRowWeights(setting.spec) ? 1 : 0) +
-      (setting.spec.offset().empty() && setting.spec.exposure().empty() ? 0 : 1));
+  const RowLayout layout = setting.plan.matrix.layout();
+  const auto width = static_cast<double>(layout.features + 2 + layout.extras());
   double numbers = 0;
   for (const int64_t count : setting.rows) {
     const auto rows = static_cast<double>(count);
@@ -37,14 +37,14 @@ size_t LongestMessage(const Footprint::Setting& setting, size_t fits) {
 }  // namespace
 
 Footprint Footprint::Of(const Setting& setting) {
-  const Method& method = MethodOf(setting.spec);
-  const int fits = method.Fits(setting.spec);
+  const Plan& plan = setting.plan;
+  const int fits = 1 + FoldsOf(plan.spec);
   // A checkpoint copies the state into a message, and that into bytes. Not all of it is stored.
   const double copies = setting.keeps_checkpoints ? 3 : 1;
   const auto dimension = static_cast<double>(setting.model.dimension());
-  double numbers = copies * fits * method.StateSize(setting.spec, setting.graph, dimension);
-  numbers += method.PassingSize(setting.spec, setting.graph, dimension);
-  if (!method.is_stream() && !setting.rows.empty()) numbers += NumbersForRows(setting, fits);
+  const Method::Size size = plan.method->SizeAtSite(plan.spec, setting.graph, dimension);
+  double numbers = copies * fits * size.of_each_fit + size.passing;
+  if (!plan.traits.is_stream && !setting.rows.empty()) numbers += NumbersForRows(setting, fits);
   return {.bytes = sizeof(double) * numbers + kBytesForANode * setting.graph.slots() +
                    kBytesForAnEdge * static_cast<double>(setting.graph.edges.size()),
           .longest_message = LongestMessage(setting, fits)};

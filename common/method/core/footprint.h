@@ -4,6 +4,7 @@
 #include <span>
 
 #include "common/method/core/method.h"
+#include "common/method/core/plan.h"
 #include "common/model/core/model.h"
 
 namespace netfed {
@@ -11,10 +12,10 @@ namespace netfed {
 // What a job will cost a site, told before it reads a row.
 struct Footprint {
   struct Setting {
-    const v1::JobSpec& spec;
+    const Plan& plan;
     const Subgraph& graph;
     const Model& model;
-    size_t inputs = 0;
+
     std::span<const int64_t> rows;  // At each own node.
     int threads = 1;
     bool keeps_checkpoints = false;

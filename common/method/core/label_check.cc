@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "common/method/core/lockstep.h"
-#include "common/model/loss/row_loss.h"
+#include "common/model/family/family.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
@@ -24,18 +24,18 @@ enum LabelCount : size_t {
 };
 
 // 0 if the label needs no check. For counts and times, the second class is an event.
-size_t ClassesToCheck(const v1::JobSpec& spec, int64_t level) {
-  if (level < kLevelOfStudies || LabelKindOf(spec) == LabelKind::kNumber) return 0;
-  return spec.loss() == v1::LOSS_SOFTMAX ? spec.classes_size() : 2;
+size_t ClassesToCheck(const Plan& plan, int64_t level) {
+  if (level < kLevelOfStudies || plan.family->traits.label_kind == LabelKind::kNumber) return 0;
+  return plan.family->traits.has_score_per_class ? plan.spec.classes_size() : 2;
 }
 
-void NoteClasses(const v1::JobSpec& spec, const Response& row, std::vector<bool>& has) {
-  if (spec.loss() == v1::LOSS_SOFTMAX) {
+void NoteClasses(const Plan& plan, const Response& row, std::vector<bool>& has) {
+  if (plan.family->traits.has_score_per_class) {
     has[static_cast<size_t>(row.label)] = true;
     return;
   }
-  if (LabelKindOf(spec) != LabelKind::kClass || row.label < 1) has[0] = true;
-  if ((spec.loss() == v1::LOSS_COX ? row.event : row.label) > 0) has[1] = true;
+  if (!plan.family->has_classes() || row.label < 1) has[0] = true;
+  if (plan.family->OutcomeOf(row) > 0) has[1] = true;
 }
 
 Sums CountClasses(const Task& task, size_t classes) {
@@ -47,8 +47,8 @@ Sums CountClasses(const Task& task, size_t classes) {
         by_component.try_emplace(task.graph.components[node], classes).first->second;
     for (int64_t r = 0; r < task.rows.count(node); ++r) {
       const Response row = task.rows.layout().ResponseOf(task.rows.Range(node, r, 1));
-      NoteClasses(task.spec, row, has);
-      NoteClasses(task.spec, row, at_site);
+      NoteClasses(task.plan, row, has);
+      NoteClasses(task.plan, row, at_site);
     }
   }
   std::set<uint32_t> shared;
@@ -92,22 +92,20 @@ class LabelCounter final : public Learner {
 
 class LabelChecker final : public Coordinator {
  public:
-  LabelChecker(v1::JobSpec spec, size_t classes, std::unique_ptr<Coordinator> coordinator)
-      : spec_(std::move(spec)),
-        size_(kFirstClass + classes),
-        coordinator_(std::move(coordinator)) {}
+  LabelChecker(const Plan& plan, size_t classes, std::unique_ptr<Coordinator> coordinator)
+      : plan_(plan), size_(kFirstClass + classes), coordinator_(std::move(coordinator)) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     if (sums.size() < size_) return ValidateSums(sums, size_, round);
     const std::span<const double> counts = sums.last(size_);
     const auto present =
         std::ranges::count_if(counts.subspan(kFirstClass), [](double sites) { return sites > 0; });
-    if (present < 2 && (RunsOff() || spec_.loss() == v1::LOSS_COX))
-      return RefuseOneSidedLabel(spec_);
+    if (present < 2 && (RunsOff() || plan_.family->has_baseline_hazard()))
+      return RefuseOneSidedLabel(plan_);
     ASSIGN_OR_RETURN(Decision decision,
                      coordinator_->Decide(round, sums.first(sums.size() - size_)));
     std::string warning =
-        present < 2 ? PublicMessage(RefuseOneSidedLabel(spec_)) : WarningOf(counts, round);
+        present < 2 ? PublicMessage(RefuseOneSidedLabel(plan_)) : WarningOf(counts, round);
     if (!warning.empty()) decision.warnings.push_back(std::move(warning));
     return decision;
   }
@@ -119,7 +117,7 @@ class LabelChecker final : public Coordinator {
   }
 
  private:
-  bool RunsOff() const { return spec_.intercept() && spec_.loss() != v1::LOSS_MODIFIED_HUBER; }
+  bool RunsOff() const { return plan_.spec.intercept() && plan_.family->traits.can_run_off; }
 
   std::string WarningOf(std::span<const double> counts, int64_t round) const {
     // The other sites of a component may have what one share lacks, so only a slow fit tells.
@@ -129,10 +127,9 @@ class LabelChecker final : public Coordinator {
     if (const auto absent = std::ranges::find(sites, 0.0); absent != sites.end()) {
       return fmt::format(
           "no row is of the class {}, so the job has no optimum; take it out of `classes`",
-          Quoted(spec_.classes(static_cast<int>(absent - sites.begin()))));
+          Quoted(plan_.spec.classes(static_cast<int>(absent - sites.begin()))));
     }
-    const char* lack =
-        spec_.loss() == v1::LOSS_POISSON ? "every count is 0" : "a class never occurs";
+    const char* lack = plan_.family->has_counts() ? "every count is 0" : "a class never occurs";
     constexpr char kWayOut[] = "join such a part to the rest of the graph, or use multilevel";
     if (counts[kOneSidedComponents] > 0) {
       return fmt::format("in {} of the graph {}, so the job has no optimum; {}",
@@ -146,7 +143,7 @@ class LabelChecker final : public Coordinator {
                        lack, kWayOut);
   }
 
-  v1::JobSpec spec_;
+  Plan plan_;
   size_t size_;
   std::unique_ptr<Coordinator> coordinator_;
 };
@@ -154,30 +151,30 @@ class LabelChecker final : public Coordinator {
 }  // namespace
 
 std::unique_ptr<Learner> WithLabelCheck(const Task& task, std::unique_ptr<Learner> learner) {
-  const size_t classes = ClassesToCheck(task.spec, task.level);
+  const size_t classes = ClassesToCheck(task.plan, task.level);
   if (classes == 0) return learner;
   return std::make_unique<LabelCounter>(CountClasses(task, classes), std::move(learner));
 }
 
-std::unique_ptr<Coordinator> WithLabelCheck(const v1::JobSpec& spec, const DataSummary& data,
+std::unique_ptr<Coordinator> WithLabelCheck(const Plan& plan, const DataSummary& data,
                                             std::unique_ptr<Coordinator> coordinator) {
-  const size_t classes = ClassesToCheck(spec, data.level);
+  const size_t classes = ClassesToCheck(plan, data.level);
   if (classes == 0) return coordinator;
-  return std::make_unique<LabelChecker>(spec, classes, std::move(coordinator));
+  return std::make_unique<LabelChecker>(plan, classes, std::move(coordinator));
 }
 
-absl::Status RefuseOneSidedLabel(const v1::JobSpec& spec) {
-  if (spec.loss() == v1::LOSS_COX)
+absl::Status RefuseOneSidedLabel(const Plan& plan) {
+  if (plan.family->has_baseline_hazard())
     return BadInput(
         "no row has an event in {}, so there is nothing to learn; check `event` and `classes`",
-        Quoted(spec.event()));
-  if (spec.loss() == v1::LOSS_POISSON)
+        Quoted(plan.spec.event()));
+  if (plan.family->has_counts())
     return BadInput("the label {} is 0 in every row, so there is nothing to learn; check `label`",
-                    Quoted(spec.label()));
+                    Quoted(plan.spec.label()));
   return BadInput(
       "the label {} has one class in every row, so there is nothing to learn; check `label` and "
       "`{}`",
-      Quoted(spec.label()), spec.trials().empty() ? "classes" : "trials");
+      Quoted(plan.spec.label()), plan.spec.trials().empty() ? "classes" : "trials");
 }
 
 }  // namespace netfed

@@ -14,11 +14,11 @@ namespace netfed {
 // two wrap the halves of a method, and find that out at its first check. All that they add to a
 // total is how many sites have each class, and how many parts of the graph lack one.
 std::unique_ptr<Learner> WithLabelCheck(const Task& task, std::unique_ptr<Learner> learner);
-std::unique_ptr<Coordinator> WithLabelCheck(const v1::JobSpec& spec, const DataSummary& data,
+std::unique_ptr<Coordinator> WithLabelCheck(const Plan& plan, const DataSummary& data,
                                             std::unique_ptr<Coordinator> coordinator);
 
 // The error for such a label.
-absl::Status RefuseOneSidedLabel(const v1::JobSpec& spec);
+absl::Status RefuseOneSidedLabel(const Plan& plan);
 
 }  // namespace netfed
 

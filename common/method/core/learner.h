@@ -6,11 +6,11 @@
 #include <span>
 #include <vector>
 
-#include "common/design/model_matrix.h"
 #include "common/design/rows.h"
 #include "common/disclosure/totals/sums.h"
 #include "common/graph/subgraph.h"
 #include "common/method/core/archive.h"
+#include "common/method/core/plan.h"
 #include "common/platform/base/levels.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/site.pb.h"
@@ -31,29 +31,16 @@ struct Guards {
   bool counts_on_three_sites = false;  // The owner approved the job as one among so many with rows.
 };
 
-// Says that the rows only stand in for each node's loss, as those of a private job do. Their labels
-// are standardised already, and have noise of variance 1.
-struct StandIns {
-  double label_centre = 0;
-  double label_scale = 1;
-  bool is_draft = false;  // Only the estimates are wanted, and only roughly.
-  // These two add to the shared effects' errors, and are in the data's units: the way from the
-  // effects of the draft before, if there was one, and errors that the stand-ins do not show.
-  std::vector<double> earlier_effects;
-  std::vector<double> added_errors;
-};
-
 // What a site learns from. It must outlive the learner.
 struct Task {
-  const v1::JobSpec& spec;
+  const Plan& plan;
   const Subgraph& graph;
   const Rows& rows;
   const v1::Start& start;
   int threads = 1;  // The most that it may compute on. Their number changes no result.
-  ModelMatrix matrix;
+
   Guards guards;
   int64_t level = kProtocolLevel;  // The job's protocol level.
-  std::optional<StandIns> stand_ins;
 };
 
 inline Scaling ScalingOf(const v1::Start& start) {

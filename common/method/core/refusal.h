@@ -4,7 +4,6 @@
 #include <string>
 #include <string_view>
 
-#include "common/method/core/method.h"
 #include "common/platform/base/status.h"
 
 namespace netfed {
@@ -27,15 +26,6 @@ inline absl::Status RefuseFewerSitesThanApproved() {
   return RefuseByPolicy("approval",
                         "its owner approved it for three sites or more, but fewer bring rows; list "
                         "only those in the job's `sites`, and submit it again");
-}
-
-// The way out for a job that the rule `require_masking` refuses.
-inline std::string AdviceIfUnmasked(const v1::JobSpec& spec) {
-  if (MethodOf(spec).learns_from_totals() || spec.loss() == v1::LOSS_COX)
-    return "let more sites with rows take part";
-  return HasRowWeights(spec) && spec.node_weights() == v1::NODE_WEIGHTS_ROWS
-             ? "set `standardize: false` and `node_weights: equal`"
-             : "set `standardize: false`";
 }
 
 }  // namespace netfed

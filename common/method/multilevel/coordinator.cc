@@ -12,12 +12,12 @@ namespace {
 
 class JobCoordinator final : public Coordinator {
  public:
-  JobCoordinator(const v1::JobSpec& spec, const DataSummary& data)
-      : spec_(spec),
-        features_(data.features),
-        coefficients_(CoefficientsOf(spec, data.matrix)),
+  JobCoordinator(const Plan& plan, const DataSummary& data)
+      : plan_(plan),
+        features_(std::ssize(plan.matrix.inputs())),
+        coefficients_(CoefficientsOf(plan)),
         scaling_(data.scaling),
-        stand_ins_(data.stand_ins),
+
         level_(data.level) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
@@ -27,7 +27,7 @@ class JobCoordinator final : public Coordinator {
     const bool is_finite = stage_ < Stage::kFirstStep ? AllFinite(sums) : Step(round, totals);
     if (stage_ == Stage::kCounts) counts_ = Read<Counts>(totals, features_);
     if (stage_ == Stage::kMoments)
-      moments_ = Read<Moments>(totals, ShapeOf(spec_, coefficients_, counts_, level_));
+      moments_ = Read<Moments>(totals, ShapeOf(plan_, coefficients_, counts_, level_));
     if (!totals.was_read_whole())
       return Fault("the sites' sums in round {} do not fit the method", round);
     if (is_finite) RETURN_IF_ERROR(NextStage(decision));
@@ -42,8 +42,7 @@ class JobCoordinator final : public Coordinator {
   void Show(v1::JobStatus& status) const override { status.set_rows(std::llround(counts_.rows)); }
 
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
-    AddScores(*MakeModel(spec_, features_), {"multilevel model", spec_.holdout() > 0}, sums,
-              status);
+    AddScores(*plan_.MakeModel(), {"multilevel model", plan_.spec.holdout() > 0}, sums, status);
   }
 
   void SaveOrLoad(Archive& archive) override {
@@ -54,7 +53,7 @@ class JobCoordinator final : public Coordinator {
     stage_ = static_cast<Stage>(stage);
     SaveOrLoadMessage(archive, "counts", counts_, features_);
     if (stage_ < Stage::kFirstStep) return;
-    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(spec_, coefficients_, counts_, level_));
+    SaveOrLoadMessage(archive, "moments", moments_, ShapeOf(plan_, coefficients_, counts_, level_));
     if (archive.loading()) SetUp();
     for (size_t fit = 0; fit < fits_.size(); ++fit) {
       Archive part = archive.Part(fmt::format("{}/", fit));
@@ -64,27 +63,26 @@ class JobCoordinator final : public Coordinator {
   }
 
  private:
-  bool is_draft() const { return stand_ins_ && stand_ins_->is_draft; }
-
   void SetUp() {
-    setup_ = std::make_unique<Setup>(spec_, coefficients_, scaling_, counts_, moments_, stand_ins_,
-                                     level_);
-    for (const FitPlan& plan : PlanAllFits(spec_, *setup_))
-      fits_.emplace_back(spec_, *setup_, plan.ShapeIn(*setup_),
-                         /*is_main=*/(fits_.empty() || plan.is_for_trends) && !is_draft());
+    setup_ = std::make_unique<Setup>(plan_, coefficients_, scaling_, counts_, moments_, level_);
+    for (const FitPlan& fit : PlanAllFits(plan_, *setup_))
+      fits_.emplace_back(
+          plan_, *setup_, fit.ShapeIn(*setup_),
+          /*is_main=*/(fits_.empty() || fit.is_for_trends) && plan_.options.needs_errors);
   }
 
   bool Step(int64_t round, Packer& totals) {
     bool is_finite = true;
     for (FitCoordinator& fit : fits_)
-      is_finite = fit.Advance(totals, round >= spec_.max_rounds()) && is_finite;
+      is_finite = fit.Advance(totals, round >= plan_.spec.max_rounds()) && is_finite;
     return is_finite;
   }
 
   absl::StatusOr<Decision> DecideOnScores(int64_t round, std::span<const double> sums) {
     Decision decision{.check = fits_[0].check(), .postpones_checkpoint = true};
     if (std::exchange(stage_, Stage::kEnd) == Stage::kEnd) {
-      decision.end = EndOfBatch(spec_, round, fits_[0].converged() || is_draft());
+      decision.end =
+          EndOfBatch(plan_.spec, round, fits_[0].converged() || !plan_.options.needs_errors);
       return decision;
     }
     RETURN_IF_ERROR(ValidateSums(sums, ScoreLayout::kSums, round));
@@ -99,10 +97,11 @@ class JobCoordinator final : public Coordinator {
   absl::Status NextStage(Decision& decision) {
     if (stage_ == Stage::kCounts) {
       if (counts_.rows == 0) return BadInput("holdout leaves no row to learn from; lower it");
-      if (!stand_ins_) decision.warnings = WarningsOfCounts(spec_, coefficients_, counts_);
+      if (plan_.options.remarks_on_rows)
+        decision.warnings = WarningsOfCounts(plan_, coefficients_, counts_);
       stage_ = Stage::kMoments;
     } else if (stage_ == Stage::kMoments) {
-      if (!stand_ins_) RETURN_IF_ERROR(ValidateData(spec_, counts_, moments_));
+      if (plan_.options.remarks_on_rows) RETURN_IF_ERROR(ValidateData(plan_, counts_, moments_));
       SetUp();
       stage_ = Stage::kFirstStep;
     } else {
@@ -111,8 +110,8 @@ class JobCoordinator final : public Coordinator {
                                                                     : Stage::kSteps;
       decision.postpones_checkpoint =
           std::ranges::any_of(fits_, &FitCoordinator::is_sampling) || stage_ == Stage::kScoreLayout;
-      if (stage_ == Stage::kScoreLayout && !stand_ins_)
-        decision.warnings = WarningsOfFit(spec_, coefficients_, setup_->shape, fits_[0]);
+      if (stage_ == Stage::kScoreLayout && plan_.options.remarks_on_rows)
+        decision.warnings = WarningsOfFit(plan_, coefficients_, setup_->shape, fits_[0]);
     }
     return absl::OkStatus();
   }
@@ -129,11 +128,11 @@ class JobCoordinator final : public Coordinator {
     return std::move(advice).written();
   }
 
-  v1::JobSpec spec_;
+  Plan plan_;
   Index features_;
   std::vector<Coefficient> coefficients_;
   Scaling scaling_;
-  std::optional<StandIns> stand_ins_;
+
   int64_t level_;
 
   Stage stage_ = Stage::kCounts;
@@ -145,8 +144,8 @@ class JobCoordinator final : public Coordinator {
 
 }  // namespace
 
-std::unique_ptr<Coordinator> MakeCoordinator(const v1::JobSpec& spec, const DataSummary& data) {
-  return std::make_unique<JobCoordinator>(spec, data);
+std::unique_ptr<Coordinator> MakeCoordinator(const Plan& plan, const DataSummary& data) {
+  return std::make_unique<JobCoordinator>(plan, data);
 }
 
 }  // namespace netfed::multilevel

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/multilevel/site/likelihood.h"
 #include "common/numeric/student.h"
 
 namespace netfed::multilevel {
@@ -17,7 +16,7 @@ bool HasTrend(Index weight, const Setup& setup) {
 // What is known of a weight that varies rests on the nodes, however many rows each has. So does
 // what is known of a feature of whole nodes, such as the arm of a cluster trial, and each of those
 // uses up one of them.
-double DegreesOfFreedom(Index weight, const v1::JobSpec& spec, const Setup& setup,
+double DegreesOfFreedom(Index weight, const Plan& plan, const Setup& setup,
                         const Estimates& found) {
   const Shape& shape = setup.shape;
   const auto is_of_nodes = [&](Index k) {
@@ -30,14 +29,9 @@ double DegreesOfFreedom(Index weight, const v1::JobSpec& spec, const Setup& setu
   if (is_of_nodes(weight) && std::ranges::any_of(shape.varying, is_of_nodes))
     return std::max(setup.counts.nodes_with_rows - of_nodes, 1.0);
   if (varies(weight)) return setup.counts.nodes_with_rows - 1;
-  if (!HasDispersion(spec.loss()) || setup.stand_ins || found.has_unit_dispersion) return kInfinity;
+  if (plan.family->traits.dispersion == Dispersion::kOne || found.has_unit_dispersion)
+    return kInfinity;
   return std::max(found.main.residual_df, 1.0);
-}
-
-double AddedVariance(Index weight, double estimate, const Setup& setup) {
-  if (!setup.stand_ins || setup.stand_ins->earlier_effects.empty()) return 0;
-  return std::pow(estimate - setup.stand_ins->earlier_effects[weight], 2) +
-         std::pow(setup.stand_ins->added_errors[weight], 2);
 }
 
 void DescribeCurve(Index index, const Setup& setup, const Summary& summary, double reach,
@@ -78,9 +72,8 @@ Vector ShiftsToTrends(const Setup& setup, const Estimates& found) {
   return shifts;
 }
 
-v1::SharedEffects DescribeEffects(const v1::JobSpec& spec,
-                                  const std::vector<Coefficient>& coefficients, const Setup& setup,
-                                  const Estimates& found) {
+v1::SharedEffects DescribeEffects(const Plan& plan, const std::vector<Coefficient>& coefficients,
+                                  const Setup& setup, const Estimates& found) {
   const Vector shifts = ShiftsToTrends(setup, found);
   Vector estimates = setup.ModelOf(found.main.estimate) + shifts;
   setup.scaling.ToDataUnits(std::span(estimates.data(), estimates.size()));
@@ -94,9 +87,10 @@ v1::SharedEffects DescribeEffects(const v1::JobSpec& spec,
     const bool has_trend = HasTrend(k, setup);
     const Summary& summary = has_trend ? found.trends : found.main;
     const double gap = (has_trend ? trend_gaps : main_gaps)[k];
-    const double error =
-        std::sqrt(summary.variances[k] + gap * gap + AddedVariance(k, estimates[k], setup));
-    const double df = DegreesOfFreedom(k, spec, setup, found);
+    const double added =
+        plan.options.added_variance ? plan.options.added_variance(k, estimates[k]) : 0;
+    const double error = std::sqrt(summary.variances[k] + gap * gap + added);
+    const double df = DegreesOfFreedom(k, plan, setup, found);
     const double reach = CriticalValue(df);
     v1::Effect& effect = *shared.add_effects();
     effect.set_term(coefficients[k].name);

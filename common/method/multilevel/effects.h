@@ -20,9 +20,8 @@ struct Estimates {
 Vector ShiftsToTrends(const Setup& setup, const Estimates& found);
 
 // The shared effects with their intervals, and the curves, in the data's units.
-v1::SharedEffects DescribeEffects(const v1::JobSpec& spec,
-                                  const std::vector<Coefficient>& coefficients, const Setup& setup,
-                                  const Estimates& found);
+v1::SharedEffects DescribeEffects(const Plan& plan, const std::vector<Coefficient>& coefficients,
+                                  const Setup& setup, const Estimates& found);
 
 }  // namespace netfed::multilevel
 

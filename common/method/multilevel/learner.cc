@@ -23,7 +23,7 @@ class SiteLearner final : public Learner {
   explicit SiteLearner(const Task& task)
       : task_(task),
         features_(static_cast<Index>(task.rows.features())),
-        coefficients_(CoefficientsOf(task.spec, task.matrix)),
+        coefficients_(CoefficientsOf(task.plan)),
         own_counts_(CountRows(task)),
         keys_(OwnKeys(task)) {}
 
@@ -51,7 +51,7 @@ class SiteLearner final : public Learner {
         RETURN_IF_ERROR(Absorb(task_.graph.peers[p], from_peers[p].parts(part), *exchanged_[part]));
     }
     // The rounds that the errors and scores take beyond max_rounds are not counted.
-    round_ = std::min(round_ + 1, task_.spec.max_rounds());
+    round_ = std::min(round_ + 1, task_.plan.spec.max_rounds());
     return CheckReport{.round = round_, .sums = TakeSums(), .waits = true, .conclude = [this] {
                          return Conclude();
                        }};
@@ -87,8 +87,9 @@ class SiteLearner final : public Learner {
     if (stage_ == Stage::kScoreLayout) {
       found_.main = Read<Summary>(packer, setup_->shape);
       if (!setup_->trends.empty()) found_.trends = Read<Summary>(packer, setup_->shape);
-      found_.has_unit_dispersion = task_.spec.loss() == v1::LOSS_POISSON &&
-                                   task_.level >= kLevelOfFairCurves && fits_[0].dispersion() == 1;
+      found_.has_unit_dispersion =
+          task_.plan.family->traits.dispersion == Dispersion::kAtLeastOne &&
+          task_.level >= kLevelOfFairCurves && fits_[0].dispersion() == 1;
     }
     return packer.was_read_whole() ? absl::OkStatus() : unfit;
   }
@@ -120,14 +121,14 @@ class SiteLearner final : public Learner {
            (stage == Stage::kSteps && before == stage);
   }
 
-  Shape ShapeByCounts() const { return ShapeOf(task_.spec, coefficients_, counts_, task_.level); }
+  Shape ShapeByCounts() const { return ShapeOf(task_.plan, coefficients_, counts_, task_.level); }
 
   void SetUp() {
-    setup_ = std::make_unique<Setup>(task_.spec, coefficients_, ScalingOf(task_.start), counts_,
-                                     moments_, task_.stand_ins, task_.level);
+    setup_ = std::make_unique<Setup>(task_.plan, coefficients_, ScalingOf(task_.start), counts_,
+                                     moments_, task_.level);
     site_ = std::make_unique<SiteContext>(task_, *setup_, keys_);
-    for (const FitPlan& plan : PlanAllFits(task_.spec, *setup_))
-      fits_.emplace_back(*site_, plan.ShapeIn(*setup_), plan.left_out);
+    for (const FitPlan& fit : PlanAllFits(task_.plan, *setup_))
+      fits_.emplace_back(*site_, fit.ShapeIn(*setup_), fit.left_out);
   }
 
   Sums TakeSums() {
@@ -144,13 +145,13 @@ class SiteLearner final : public Learner {
   }
 
   SiteResult Conclude() const {
-    const bool is_draft = task_.stand_ins && task_.stand_ins->is_draft;
+    const bool is_draft = !task_.plan.options.needs_errors;
     SiteResult result{
         .trained = std::vector<bool>(task_.graph.own(),
                                      stage_ == Stage::kEnd && (is_draft || fits_[0].has_errors()))};
     if (!result.trained.empty() && !result.trained[0]) return result;
     ScoreUnseenRows(*site_, fits_, score_layout_, result);
-    const v1::SharedEffects shared = DescribeEffects(task_.spec, coefficients_, *setup_, found_);
+    const v1::SharedEffects shared = DescribeEffects(task_.plan, coefficients_, *setup_, found_);
     const Vector shifts = ShiftsToTrends(*setup_, found_);
     for (uint32_t node = 0; node < task_.graph.own(); ++node) {
       const bool is_reached = site_->is_reached[node];

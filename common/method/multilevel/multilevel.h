@@ -9,14 +9,14 @@ namespace netfed {
 
 // A mixed model for every weight, with a part that follows the graph if there is one: that of
 // Besag, York and Mollie, "Bayesian image restoration, with two applications in spatial
-// statistics". See v1::Multilevel for the objective, plan.h for a job's rounds, and messages.h for
-// those of a fit.
+// statistics". See v1::Multilevel for the objective, stages.h for a job's rounds, and messages.h
+// for those of a fit.
 const Method& MultilevelMethod();
 
 namespace multilevel {
 
 std::unique_ptr<Learner> MakeLearner(const Task& task);
-std::unique_ptr<Coordinator> MakeCoordinator(const v1::JobSpec& spec, const DataSummary& data);
+std::unique_ptr<Coordinator> MakeCoordinator(const Plan& plan, const DataSummary& data);
 
 }  // namespace multilevel
 

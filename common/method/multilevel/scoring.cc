@@ -19,7 +19,7 @@ struct ScoredFold {
 };
 
 std::vector<ScoredFold> ScoredFolds(const Task& task) {
-  const std::vector<FitPlan> plans = PlanFits(task.spec);
+  const std::vector<FitPlan> plans = PlanFits(task.plan);
   const auto count = static_cast<size_t>(std::ranges::count_if(plans, &FitPlan::is_pooled));
   std::vector<ScoredFold> folds;
   for (size_t pooled = plans.size() - count; pooled < plans.size(); ++pooled)
@@ -31,7 +31,9 @@ std::vector<ScoredFold> ScoredFolds(const Task& task) {
 class UnseenRows {
  public:
   explicit UnseenRows(const SiteContext& site)
-      : site_(site), scorer_(MakeScorer(site.task.spec)), likelihood_(site.task.spec) {}
+      : site_(site),
+        scorer_(site.task.plan.family->MakeScorer(site.task.plan.spec)),
+        likelihood_(*site.task.plan.family) {}
 
   // False if there are none. The node alone is given the bends that the `own` fit has found without
   // these rows, so that no gain over it is a curve's.
@@ -108,9 +110,9 @@ Sums SumsForScoreLayout(const SiteContext& site, const std::deque<SiteFit>& fits
 
 void ScoreUnseenRows(const SiteContext& site, const std::deque<SiteFit>& fits,
                      const ScoreLayout& score_layout, SiteResult& result) {
-  if (PlanFits(site.task.spec).size() == 1) return;
+  if (PlanFits(site.task.plan).size() == 1) return;
   const std::vector<ScoredFold> folds = ScoredFolds(site.task);
-  const auto model = MakeModel(site.task.spec, site.task.rows.features());
+  const auto model = site.task.plan.MakeModel();
   result.losses.resize(site.task.graph.own());
   std::vector<ScoreSheet> sheets(site.batches.size(),
                                  ScoreSheet(site.task, *model, score_layout, result.losses));

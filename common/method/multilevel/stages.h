@@ -28,19 +28,19 @@ struct FitPlan {
 
 // The main fit, which gives the results, and then those that are only for the scores. If there are
 // scores, the last half of the fits are pooled, in the order of those that they are compared with.
-inline std::vector<FitPlan> PlanFits(const v1::JobSpec& spec) {
+inline std::vector<FitPlan> PlanFits(const Plan& plan) {
   std::vector<FitPlan> plans(1);
   for (const bool is_pooled : {false, true}) {
-    for (int fold = 0; fold < FoldsOf(spec); ++fold)
+    for (int fold = 0; fold < FoldsOf(plan.spec); ++fold)
       plans.push_back({static_cast<int8_t>(fold), is_pooled});
   }
-  if (spec.holdout() > 0) plans.push_back({.is_pooled = true});
+  if (plan.spec.holdout() > 0) plans.push_back({.is_pooled = true});
   return plans;
 }
 
 // Those, and last any fit for Setup::trends.
-inline std::vector<FitPlan> PlanAllFits(const v1::JobSpec& spec, const Setup& setup) {
-  std::vector<FitPlan> plans = PlanFits(spec);
+inline std::vector<FitPlan> PlanAllFits(const Plan& plan, const Setup& setup) {
+  std::vector<FitPlan> plans = PlanFits(plan);
   if (!setup.trends.empty()) plans.push_back({.is_for_trends = true});
   return plans;
 }

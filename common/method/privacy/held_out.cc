@@ -38,17 +38,16 @@ Matrix NormalEquations(const Quadratic& quadratic) {
 Vector SolveForPoint(const v1::JobSpec& spec, const Frame& frame, const Matrix& equations) {
   Matrix gram = equations.leftCols(equations.rows());
   gram.diagonal().head(frame.inputs()).array() += static_cast<double>(frame.inputs());
-  if (spec.intercept())
-    gram(frame.inputs(), frame.inputs()) += spec.loss() == v1::LOSS_SQUARED ? 1 : 0.1;
+  if (spec.intercept()) gram(frame.inputs(), frame.inputs()) += frame.has_classes() ? 0.1 : 1;
   Vector weights = frame.label_scale() * (Inverse(gram) * equations.rightCols(1));
   if (spec.intercept()) weights[frame.inputs()] += frame.label_centre();
   return frame.PointOf(weights);
 }
 
-v1::Score ScoreOfLoss(const v1::JobSpec& spec, double loss) {
+v1::Score ScoreOfLoss(const Frame& frame, double loss) {
   v1::Score score;
   score.set_loss(loss);
-  spec.loss() == v1::LOSS_SQUARED ? score.set_rmse(std::sqrt(loss)) : score.set_log_loss(loss);
+  frame.has_classes() ? score.set_log_loss(loss) : score.set_rmse(std::sqrt(loss));
   return score;
 }
 
@@ -109,8 +108,7 @@ absl::StatusOr<std::optional<v1::Scores>> ScoresOf(const v1::JobSpec& spec, cons
   // No sum of squares is released, so the scatter of a difference in loss follows from the models.
   const auto gain_over = [&](size_t loss, size_t gaps) {
     const double gap = total[gaps] / total[kRowsOfGaps];
-    const double scatter =
-        spec.loss() == v1::LOSS_SQUARED ? 4 * own * gap + 2 * gap * gap : gap / 4;
+    const double scatter = frame.has_classes() ? gap / 4 : 4 * own * gap + 2 * gap * gap;
     const double ratio = own / mean(loss);
     const double noises = std::max(2.0, 1 + ratio * ratio + (1 - ratio) * (1 - ratio));
     const double error = std::sqrt(noises * noise * noise + rows * scatter) / (rows * mean(loss));
@@ -126,9 +124,9 @@ absl::StatusOr<std::optional<v1::Scores>> ScoresOf(const v1::JobSpec& spec, cons
   scores.set_source("holdout");
   scores.set_rows(std::llround(rows));
   scores.set_alone_rows(scores.rows());
-  *scores.mutable_netfed() = ScoreOfLoss(spec, unit * own);
-  *scores.mutable_one_model() = ScoreOfLoss(spec, unit * mean(kOneModelLoss));
-  *scores.mutable_alone() = ScoreOfLoss(spec, unit * mean(kAloneLoss));
+  *scores.mutable_netfed() = ScoreOfLoss(frame, unit * own);
+  *scores.mutable_one_model() = ScoreOfLoss(frame, unit * mean(kOneModelLoss));
+  *scores.mutable_alone() = ScoreOfLoss(frame, unit * mean(kAloneLoss));
   *scores.mutable_gain_over_one_model() = gain_over(kOneModelLoss, kOneModelGap);
   *scores.mutable_gain_over_alone() = gain_over(kAloneLoss, kAloneGap);
   AddOutcome(spec.has_gtv() ? "graph" : "multilevel model", unit * own, scores);

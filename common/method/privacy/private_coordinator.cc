@@ -12,8 +12,11 @@ namespace {
 
 class PrivateCoordinator final : public Coordinator {
  public:
-  PrivateCoordinator(v1::JobSpec spec, DataSummary data, const v1::Start& start)
-      : spec_(std::move(spec)), data_(std::move(data)), start_(start), frame_(spec_, start) {}
+  PrivateCoordinator(const Plan& plan, DataSummary data, const v1::Start& start)
+      : plan_(plan),
+        data_(std::move(data)),
+        start_(start),
+        frame_(start, plan.family->has_classes()) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     ASSIGN_OR_RETURN(Decision decision,
@@ -65,9 +68,9 @@ class PrivateCoordinator final : public Coordinator {
     Decision decision{.check = stage_ > Stage::kLastFit ? last_check_ : v1::Check(),
                       .advice = {sums.begin(), sums.end()}};
     if (stage_ == Stage::kCurvature)
-      decision.warnings = WarningsOfNoise(spec_, data_.matrix, start_);
+      decision.warnings = WarningsOfNoise(plan_.spec, plan_.matrix, start_);
     if (stage_ == Stage::kScores) {
-      ASSIGN_OR_RETURN(scores_, ScoresOf(spec_, frame_, sums));
+      ASSIGN_OR_RETURN(scores_, ScoresOf(plan_.spec, frame_, sums));
       if (!scores_)
         decision.warnings = {
             "there are no scores, as noise drowns the losses of the held-out rows; raise holdout "
@@ -78,18 +81,17 @@ class PrivateCoordinator final : public Coordinator {
   }
 
   absl::Status NextStage(int64_t round) {
-    stage_ = StageAfter(stage_, spec_);
+    stage_ = StageAfter(stage_, plan_);
     rounds_before_ = round;
     return StepOf(stage_) ? BeginFit() : absl::OkStatus();
   }
 
   absl::Status BeginFit() {
-    data_.stand_ins = StandInsOfFit(stage_, spec_, frame_);
-    ASSIGN_OR_RETURN(fit_, MethodOf(spec_).MakeCoordinator(SpecOfFit(stage_, spec_), data_));
+    ASSIGN_OR_RETURN(fit_, plan_.method->MakeCoordinator(PlanOfFit(stage_, plan_, frame_), data_));
     return absl::OkStatus();
   }
 
-  v1::JobSpec spec_;
+  Plan plan_;
   DataSummary data_;
   v1::Start start_;
   Frame frame_;
@@ -106,10 +108,9 @@ class PrivateCoordinator final : public Coordinator {
 }  // namespace
 }  // namespace privacy
 
-std::unique_ptr<Coordinator> MakePrivateCoordinator(const v1::JobSpec& spec,
-                                                    const DataSummary& data,
+std::unique_ptr<Coordinator> MakePrivateCoordinator(const Plan& plan, const DataSummary& data,
                                                     const v1::Start& start) {
-  return std::make_unique<privacy::PrivateCoordinator>(spec, data, start);
+  return std::make_unique<privacy::PrivateCoordinator>(plan, data, start);
 }
 
 }  // namespace netfed

@@ -17,8 +17,7 @@ namespace netfed {
 std::unique_ptr<Learner> MakePrivateLearner(const Task& task, std::vector<uint32_t> slots,
                                             Curator& curator);
 
-std::unique_ptr<Coordinator> MakePrivateCoordinator(const v1::JobSpec& spec,
-                                                    const DataSummary& data,
+std::unique_ptr<Coordinator> MakePrivateCoordinator(const Plan& plan, const DataSummary& data,
                                                     const v1::Start& start);
 
 }  // namespace netfed

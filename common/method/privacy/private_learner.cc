@@ -18,7 +18,7 @@ class PrivateLearner final : public Learner {
       : task_(task),
         slots_(std::move(slots)),
         curator_(curator),
-        quadratics_(task.spec, task.start, curator, std::ssize(slots_)) {}
+        quadratics_(task.plan, task.start, curator, std::ssize(slots_)) {}
 
   absl::Status Send(std::span<v1::Parcel> to_peers) override {
     if (stage_ == Stage::kCurvature && sums_.empty()) {
@@ -49,7 +49,7 @@ class PrivateLearner final : public Learner {
       return !advice.empty() && advice[0] == static_cast<int>(stage);
     };
     if (is(stage_) && StepOf(stage_)) return fit_->learner->ApplyAdvice(advice.subspan(1));
-    const Stage next = StageAfter(stage_, task_.spec);
+    const Stage next = StageAfter(stage_, task_.plan);
     if (!is(next) || next == Stage::kEnd || !AllFinite(advice))
       return Fault("the registry sent advice that does not fit the method");
     RETURN_IF_ERROR(EndStage(advice.subspan(1)));
@@ -81,7 +81,7 @@ class PrivateLearner final : public Learner {
  private:
   // The job's method at work on the stand-ins.
   struct Fit {
-    v1::JobSpec spec;
+    Plan plan;
     Rows rows;
     std::unique_ptr<Learner> learner;
     std::function<SiteResult()> conclude;
@@ -91,8 +91,8 @@ class PrivateLearner final : public Learner {
     if (stage_ == Stage::kCurvature) return quadratics_.TakeCurvatures(total);
     if (stage_ == Stage::kScatter) return quadratics_.TakeScatter(total);
     if (stage_ == Stage::kPooling) {
-      ASSIGN_OR_RETURN(sums_,
-                       ReleaseScores(task_.spec, quadratics_, PointsOf(result_), total, curator_));
+      ASSIGN_OR_RETURN(
+          sums_, ReleaseScores(task_.plan.spec, quadratics_, PointsOf(result_), total, curator_));
       return absl::OkStatus();
     }
     SiteResult result = Conclude();
@@ -115,7 +115,7 @@ class PrivateLearner final : public Learner {
     if (stage_ == Stage::kScatter) {
       ASSIGN_OR_RETURN(sums_, quadratics_.ReleaseScatter());
     }
-    if (stage_ == Stage::kPooling) sums_ = SumForPooling(task_.spec, quadratics_);
+    if (stage_ == Stage::kPooling) sums_ = SumForPooling(task_.plan.spec, quadratics_);
     if (!StepOf(stage_)) return absl::OkStatus();
     RETURN_IF_ERROR(quadratics_.ReleaseGradients(*StepOf(stage_)));
     return BeginFit();
@@ -123,20 +123,25 @@ class PrivateLearner final : public Learner {
 
   absl::Status BeginFit() {
     fit_.reset();
-    StandIns stand_ins = StandInsOfFit(stage_, task_.spec, quadratics_.frame());
-    stand_ins.earlier_effects = draft_effects_;
-    stand_ins.added_errors = quadratics_.ErrorsOfShortfall(ScalingOf(task_.start));
-    ASSIGN_OR_RETURN(Rows rows, MakeStandIns(stand_ins));
-    fit_ = std::make_unique<Fit>(Fit{SpecOfFit(stage_, task_.spec), std::move(rows)});
+    Plan plan = PlanOfFit(stage_, task_.plan, quadratics_.frame());
+    // The way from the draft before, and what the steps may have left, add to the errors.
+    if (!draft_effects_.empty()) {
+      plan.options.added_variance = [earlier = draft_effects_,
+                                     shortfall = quadratics_.ErrorsOfShortfall(
+                                         ScalingOf(task_.start))](size_t weight, double estimate) {
+        return std::pow(estimate - earlier[weight], 2) + std::pow(shortfall[weight], 2);
+      };
+    }
+    ASSIGN_OR_RETURN(Rows rows, MakeStandIns(plan.options));
+    fit_ = std::make_unique<Fit>(Fit{std::move(plan), std::move(rows)});
     fit_->learner =
-        MethodOf(fit_->spec)
-            .MakeLearner({fit_->spec, task_.graph, fit_->rows, task_.start, task_.threads,
-                          task_.matrix, task_.guards, task_.level, std::move(stand_ins)});
+        task_.plan.method->MakeLearner({fit_->plan, task_.graph, fit_->rows, task_.start,
+                                        task_.threads, task_.guards, task_.level});
     return absl::OkStatus();
   }
 
-  absl::StatusOr<Rows> MakeStandIns(const StandIns& units) const {
-    const v1::JobSpec& spec = task_.spec;
+  absl::StatusOr<Rows> MakeStandIns(const FitOptions& units) const {
+    const v1::JobSpec& spec = task_.plan.spec;
     std::vector<int64_t> capacities(task_.graph.own());
     for (const uint32_t slot : slots_) capacities[slot] = quadratics_.frame().size();
     ASSIGN_OR_RETURN(Rows rows, Rows::Create(capacities, task_.rows.layout()));

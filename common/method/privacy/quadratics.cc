@@ -26,14 +26,14 @@ constexpr std::array kNormalScores = {0.0784, 0.2372, 0.4023, 0.5791,
 
 }  // namespace
 
-Quadratics::Quadratics(const v1::JobSpec& spec, const v1::Start& start, Curator& curator,
+Quadratics::Quadratics(const Plan& plan, const v1::Start& start, Curator& curator,
                        Eigen::Index nodes)
-    : spec_(spec),
+    : spec_(plan.spec),
       start_(start.private_start()),
       curator_(curator),
-      frame_(spec, start),
+      frame_(start, plan.family->has_classes()),
       points_(RowMatrix::Zero(nodes, frame_.size())) {
-  if (spec.loss() != v1::LOSS_LOGISTIC) return;
+  if (!frame_.has_classes()) return;
   const double least = std::clamp(start_.rows_noise() / start_.rows() / 2, 1e-4, 0.5);
   const double chance = std::clamp(start_.label_mean(), least, 1 - least);
   points_.rightCols(1).setConstant(std::log(chance / (1 - chance)) / frame_.constant());
@@ -70,7 +70,7 @@ absl::Status Quadratics::TakeScatter(std::span<const double> total) {
 // Residuals are cut at about so many standard deviations. More would add noise, so there are more
 // only where the noise stays well below a typical node's own sampling error.
 double Quadratics::ClippingFactor(int step) const {
-  const double mu = MuOfShare(spec_, ShareOfGradient(step, spec_.loss()));
+  const double mu = MuOfShare(spec_, ShareOfGradient(step, frame_.has_classes()));
   const double rows = start_.rows() / static_cast<double>(start_.nodes());
   return std::clamp(mu * std::sqrt(rows) / frame_.reach() / 2, 1.15, 4.0);
 }
@@ -105,7 +105,7 @@ Quadratics::Factors Quadratics::FactorsOf(int step, Eigen::Index node) const {
 }
 
 absl::Status Quadratics::ReleaseGradients(int step) {
-  const bool has_classes = spec_.loss() == v1::LOSS_LOGISTIC;
+  const bool has_classes = frame_.has_classes();
   if (step == 1 && !has_classes) dispersion_ = kDispersionOfSecondStep;
   const double factor = ClippingFactor(step);
   const double bound = frame_.reach() * (has_classes ? 0.5 : factor * std::sqrt(dispersion_));
@@ -174,11 +174,11 @@ Quadratic Quadratics::Of(Eigen::Index node) const {
   return quadratic;
 }
 
-void Quadratics::MakeMeanLoss(Eigen::Index node, const StandIns& units,
+void Quadratics::MakeMeanLoss(Eigen::Index node, const FitOptions& units,
                               Quadratic& quadratic) const {
   const double rows =
       spec_.node_weights() == v1::NODE_WEIGHTS_ROWS ? whole_->mean_rows() : curvatures_[node].rows;
-  const double of_likelihood = spec_.loss() == v1::LOSS_SQUARED ? dispersion_ : 0.5;
+  const double of_likelihood = frame_.has_classes() ? 0.5 : dispersion_;
   const double factor = std::sqrt(of_likelihood * static_cast<double>(quadratic.y.size()) / rows);
   quadratic.y *= units.label_scale;
   if (spec_.intercept()) quadratic.y += units.label_centre * quadratic.x.rightCols(1);
@@ -188,8 +188,8 @@ void Quadratics::MakeMeanLoss(Eigen::Index node, const StandIns& units,
 
 // The way from the start is taken to be as long as if the features explained all of the label.
 std::vector<double> Quadratics::ErrorsOfShortfall(const Scaling& scaling) const {
-  const double way = (spec_.loss() == v1::LOSS_SQUARED ? 1 : 2) /
-                     std::sqrt(std::max<Eigen::Index>(frame_.inputs(), 1));
+  const double way =
+      (frame_.has_classes() ? 2 : 1) / std::sqrt(std::max<Eigen::Index>(frame_.inputs(), 1));
   std::vector<double> errors(frame_.inputs() + (spec_.intercept() ? 1 : 0));
   for (Eigen::Index k = 0; k < frame_.inputs(); ++k) {
     Vector change = frame_.ChangeOfWeights(way * whole_->shortfall().col(k)).head(errors.size());

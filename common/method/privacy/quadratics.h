@@ -11,7 +11,7 @@
 namespace netfed::privacy {
 
 // Half of |x w - y|^2 stands in for a node's negative log-likelihood. The weights are in the job's
-// units, but with the label standardised as StandIns says.
+// units, but with the label standardised as FitOptions says.
 struct Quadratic {
   RowMatrix x;
   Vector y;
@@ -23,7 +23,7 @@ struct Quadratic {
 class Quadratics {
  public:
   // All three must outlive it.
-  Quadratics(const v1::JobSpec& spec, const v1::Start& start, Curator& curator, Eigen::Index nodes);
+  Quadratics(const Plan& plan, const v1::Start& start, Curator& curator, Eigen::Index nodes);
 
   const Frame& frame() const { return frame_; }
 
@@ -43,7 +43,7 @@ class Quadratics {
   Quadratic Of(Eigen::Index node) const;
   // Rescales it so that the mean of its rows' squared errors stands in for the node's mean loss,
   // times any node weight, with the label as it is.
-  void MakeMeanLoss(Eigen::Index node, const StandIns& units, Quadratic& quadratic) const;
+  void MakeMeanLoss(Eigen::Index node, const FitOptions& units, Quadratic& quadratic) const;
 
   // For each of the job's weights, in the data's units: the error from WholeCurvature::shortfall.
   std::vector<double> ErrorsOfShortfall(const Scaling& scaling) const;

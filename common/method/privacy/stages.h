@@ -20,15 +20,14 @@ enum class Stage {
   kEnd
 };
 
-Stage StageAfter(Stage stage, const v1::JobSpec& spec);
+Stage StageAfter(Stage stage, const Plan& plan);
 
 // For a fit, the number of its gradient from 0. Nothing for any other stage.
 std::optional<int> StepOf(Stage stage);
 
-// The job that the method runs on the stand-ins.
-v1::JobSpec SpecOfFit(Stage stage, v1::JobSpec spec);
-
-StandIns StandInsOfFit(Stage stage, const v1::JobSpec& spec, const Frame& frame);
+// The job that the method runs on the rows that stand in for each node's loss. Their labels are
+// standardised already, and have noise of variance 1.
+Plan PlanOfFit(Stage stage, Plan plan, const Frame& frame);
 
 }  // namespace netfed::privacy
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <functional>
 
-#include "common/model/loss/row_loss.h"
+#include "common/model/family/family.h"
 
 namespace netfed {
 namespace {
@@ -32,10 +32,10 @@ std::vector<size_t> EndsOfRuns(std::span<const double> sizes, double least) {
 
 }  // namespace
 
-PredictionBins::PredictionBins(const v1::JobSpec& spec, const ScoreLayout& score_layout)
+PredictionBins::PredictionBins(const Plan& plan, const ScoreLayout& score_layout)
     : score_layout_(score_layout),
-      has_classes_(LabelKindOf(spec) == LabelKind::kClass),
-      predictions_of_row_(spec.loss() == v1::LOSS_SOFTMAX ? spec.classes_size() : 1),
+      has_classes_(plan.family->has_classes()),
+      predictions_of_row_(plan.family->traits.has_score_per_class ? plan.spec.classes_size() : 1),
       bins_(kBins, EmptyBin()) {}
 
 // Bins are narrow in the middle, and widen outwards.

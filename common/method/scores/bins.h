@@ -8,7 +8,7 @@
 
 #include "common/disclosure/totals/sums.h"
 #include "common/method/scores/score_layout.h"
-#include "common/model/loss/scorer.h"
+#include "common/model/family/scorer.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed {
@@ -19,7 +19,7 @@ class PredictionBins {
   static constexpr size_t kBins = 120;
   static constexpr size_t kSums = 5 * kBins;
 
-  PredictionBins(const v1::JobSpec& spec, const ScoreLayout& score_layout);
+  PredictionBins(const Plan& plan, const ScoreLayout& score_layout);
 
   void Add(const RowScores& rows);
   void Add(const PredictionBins& other);

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "common/disclosure/totals/sums.h"
-#include "common/model/loss/scorer.h"
+#include "common/model/family/scorer.h"
 
 namespace netfed {
 

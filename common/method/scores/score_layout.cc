@@ -43,11 +43,11 @@ void ScoreLayout::SaveOrLoad(Archive& archive) {
 }
 
 bool HoldsOutTooFewRows(const Task& task) {
-  if (task.spec.holdout() == 0) return false;
+  if (task.plan.spec.holdout() == 0) return false;
   int64_t rows = 0;
   for (uint32_t node = 0; node < task.graph.own() && rows < task.guards.min_rows; ++node)
-    rows += std::ranges::count(DealRows(task.spec, task.graph.nodes[node], task.rows.count(node)),
-                               kHeldOut);
+    rows += std::ranges::count(
+        DealRows(task.plan.spec, task.graph.nodes[node], task.rows.count(node)), kHeldOut);
   return rows < task.guards.min_rows;
 }
 

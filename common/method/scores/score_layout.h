@@ -8,7 +8,7 @@
 
 #include "common/disclosure/totals/sums.h"
 #include "common/method/core/learner.h"
-#include "common/model/loss/scorer.h"
+#include "common/model/family/scorer.h"
 
 namespace netfed {
 

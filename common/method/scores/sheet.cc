@@ -66,7 +66,7 @@ ScoreSheet::ScoreSheet(const Task& task, const Model& model, const ScoreLayout& 
       losses_(losses),
       over_one_model_(Paired::kSums),
       over_alone_(Paired::kSums),
-      bins_(task.spec, score_layout),
+      bins_(task.plan, score_layout),
       blocks_(kBlocks, EmptyBlock()) {
   tallies_.fill(model.NewTally());
 }

@@ -25,12 +25,13 @@ void SaveOrLoadSum(Archive& archive, const std::string& name, ExactSum& sum) {
 
 }  // namespace
 
-Adapter::Adapter(const v1::JobSpec& spec, const Rows& layout)
-    : loss_(MakeRowLoss(spec)),
-      scores_(loss_->scores()),
-      slopes_(loss_->scores()),
+Adapter::Adapter(const Plan& plan, const Rows& layout)
+    : family_(plan.family->by_row()),
+      scores_(family_.scores()),
+      slopes_(family_.scores()),
       layout_(layout.layout()),
-      step_(StepOf(spec)) {
+      step_(StepOf(plan.spec)) {
+  const v1::JobSpec& spec = plan.spec;
   const double prox_step = std::pow(step_, 1 + spec.diffusion().exponent());
   threshold_ = prox_step * spec.lasso();
   shrinkage_ = 1 + 2 * prox_step * spec.ridge();
@@ -40,8 +41,8 @@ double Adapter::Stiffness(std::span<const double> row) const {
   const std::span<const double> x = row.first(layout_.dimension());
   const Response response = layout_.ResponseOf(row);
   // A count's curvature is its mean, which an offset multiplies.
-  const double of_offset = loss_->label_kind() == LabelKind::kCount ? std::exp(response.offset) : 0;
-  return response.weight * std::max(loss_->Curvature(response.label), of_offset) * Dot(x, x);
+  const double of_offset = family_.has_counts() ? std::exp(response.offset) : 0;
+  return response.weight * std::max(family_.Curvature(response.label), of_offset) * Dot(x, x);
 }
 
 // A row's weight multiplies its gradient. Dividing by the weights would undo them in a batch of
@@ -55,7 +56,7 @@ void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
   for (size_t r = 0; r < count; ++r) {
     const std::span<const double> row = batch.subspan(r * stride, stride);
     const auto [label, weight, offset, event] = layout_.ResponseOf(row);
-    const double loss = weight * loss_->Differentiate(Scores(w, row, offset), label, slopes_);
+    const double loss = weight * family_.Differentiate(Scores(w, row, offset), label, slopes_);
     loss_before_ += loss;
     exact_loss_.Add(loss);
     if (layout_.has_weight) weight_.Add(weight);
@@ -64,14 +65,14 @@ void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
       for (size_t j = 0; j < width; ++j) psi[k * width + j] -= move * row[j];
     }
     std::ranges::fill(scores_, offset);
-    loss_of_zero_ += weight * loss_->Value(scores_, label);
+    loss_of_zero_ += weight * family_.Value(scores_, label);
     stiffness_ = std::max(stiffness_, Stiffness(row));
   }
   for (size_t r = 0; r < count; ++r) {
     const std::span<const double> row = batch.subspan(r * stride, stride);
     const Response response = layout_.ResponseOf(row);
     loss_after_ +=
-        response.weight * loss_->Value(Scores(psi, row, response.offset), response.label);
+        response.weight * family_.Value(Scores(psi, row, response.offset), response.label);
   }
   rows_ += static_cast<double>(count);
   for (size_t first = 0; first < psi.size(); first += width) {

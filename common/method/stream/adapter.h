@@ -6,14 +6,16 @@
 
 #include "common/design/rows.h"
 #include "common/method/core/archive.h"
-#include "common/model/loss/row_loss.h"
+#include "common/method/core/plan.h"
+#include "common/model/family/family.h"
 
 namespace netfed::stream {
 
 // Takes the nodes' gradient steps, and keeps the score of their predictions.
 class Adapter {
  public:
-  Adapter(const v1::JobSpec& spec, const Rows& layout);
+  // The plan must outlive it.
+  Adapter(const Plan& plan, const Rows& layout);
 
   void Adapt(std::span<const double> w, std::span<const double> batch, std::span<double> psi);
 
@@ -38,7 +40,7 @@ class Adapter {
   std::span<const double> Scores(std::span<const double> w, std::span<const double> row,
                                  double offset);
 
-  std::unique_ptr<RowLoss> loss_;
+  const RowFamily& family_;
   std::vector<double> scores_;
   std::vector<double> slopes_;
   RowLayout layout_;

@@ -17,8 +17,8 @@ class StreamLearner final : public LiveLearner {
   explicit StreamLearner(const Task& task)
       : task_(task),
         graph_(task.graph),
-        adapter_(task.spec, task.rows),
-        combiner_(task.spec, graph_, task.rows.features()),
+        adapter_(task.plan, task.rows),
+        combiner_(task.plan.spec, graph_, task.rows.features()),
         near_rows_(InComponentWithRows(task)),
         w_(graph_.own(), adapter_.dimension()),
         psi_(graph_.slots(), adapter_.dimension()),
@@ -29,7 +29,7 @@ class StreamLearner final : public LiveLearner {
   }
 
   absl::Status Adapt(RowSource& rows) override {
-    const bool mixes_too_much = StepOf(task_.spec) > combiner_.safe_step();
+    const bool mixes_too_much = StepOf(task_.plan.spec) > combiner_.safe_step();
     for (uint32_t node = 0; node < graph_.own(); ++node) {
       const std::span<const double> batch = rows.Take(node);
       adapted_[node] = !batch.empty();
@@ -75,8 +75,8 @@ class StreamLearner final : public LiveLearner {
 
   Sums TakeSums() const override {
     const std::vector<bool> trained = Trained();
-    Sums sums(SumCount(task_.spec));
-    if (HasRowWeights(task_.spec)) sums.Add(kWeight, adapter_.weight());
+    Sums sums(SumCount(task_.plan.spec));
+    if (HasRowWeights(task_.plan.spec)) sums.Add(kWeight, adapter_.weight());
     sums.Add(kRows, adapter_.rows());
     sums.Add(kLoss, adapter_.loss());
     sums.Add(kUntrained, static_cast<double>(std::count(trained.begin(), trained.end(), false)));
@@ -107,14 +107,14 @@ class StreamLearner final : public LiveLearner {
   }
 
   absl::Status Diverged(uint32_t node) const {
-    const double step = StepOf(task_.spec);
+    const double step = StepOf(task_.plan.spec);
     // Other sites' rows may be larger. A power of ten leaves a margin, and tells little of a row.
     const double limit = std::min({adapter_.SafeStep(task_.rows), combiner_.safe_step(), step});
     const double safe = std::pow(10, std::floor(std::log10(limit / 2)));
     return Fault(
         "the step {} is too large: the model of node {} diverges; set {}.step to {:g} or less{}",
-        step, Quoted(graph_.nodes[node]), MethodKey(task_.spec), safe,
-        task_.spec.standardize() ? "" : ", or `standardize: true` if the features are large");
+        step, Quoted(graph_.nodes[node]), MethodKey(task_.plan.spec), safe,
+        task_.plan.spec.standardize() ? "" : ", or `standardize: true` if the features are large");
   }
 
   Task task_;
@@ -136,8 +136,8 @@ class Replay final : public Learner, private RowSource {
   explicit Replay(const Task& task)
       : learner_(task),
         rows_(task.rows),
-        batch_(task.spec.batch()),
-        last_round_(LastRound(task.spec, task.start.most_rows())) {}
+        batch_(task.plan.spec.batch()),
+        last_round_(LastRound(task.plan.spec, task.start.most_rows())) {}
 
   absl::Status Send(std::span<v1::Parcel> to_peers) override {
     ++round_;

@@ -7,11 +7,11 @@ namespace {
 
 class Streams final : public Method {
  public:
-  absl::Status Complete(v1::JobSpec& spec) const override {
+  absl::Status Complete(v1::JobSpec& spec, const Family& family) const override {
     if (!spec.has_standardize()) spec.set_standardize(false);
     if (spec.model() != v1::MODEL_LINEAR)
       return BadInput("model must be linear in a stream; other models learn under gtv");
-    if (spec.loss() == v1::LOSS_COX) {
+    if (family.has_baseline_hazard()) {
       return BadInput(
           "loss cannot be cox in a stream, as it compares each row with all of its node's; use "
           "multilevel or gtv");
@@ -30,19 +30,18 @@ class Streams final : public Method {
     return absl::OkStatus();
   }
 
-  std::optional<double> Lambda(const v1::JobSpec& spec) const override {
-    if (spec.has_diffusion()) return std::nullopt;
-    return spec.has_joint_sparse() ? spec.joint_sparse().lambda() : spec.multitask_lms().lambda();
+  MethodTraits TraitsOf(const v1::JobSpec& spec) const override {
+    if (spec.has_diffusion()) return {.is_stream = true};
+    return {.is_stream = true,
+            .lambda = spec.has_joint_sparse() ? spec.joint_sparse().lambda()
+                                              : spec.multitask_lms().lambda()};
   }
 
-  double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
-                   double dimension) const override {
+  Size SizeAtSite(const v1::JobSpec& spec, const Subgraph& graph, double dimension) const override {
     const double waiting = spec.follow() ? static_cast<double>(spec.batch()) : 0;
-    return (dimension + 2) * (4 + waiting) * graph.slots() +
-           6.0 * static_cast<double>(graph.edges.size());
+    return {(dimension + 2) * (4 + waiting) * graph.slots() +
+            6.0 * static_cast<double>(graph.edges.size())};
   }
-
-  bool is_stream() const override { return true; }
 
   std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
     return stream::MakeLearner(task);
@@ -53,8 +52,8 @@ class Streams final : public Method {
   }
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
-      const v1::JobSpec& spec, const DataSummary& data) const override {
-    return stream::MakeCoordinator(spec, data);
+      const Plan& plan, const DataSummary& data) const override {
+    return stream::MakeCoordinator(plan.spec, data);
   }
 };
 

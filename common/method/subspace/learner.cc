@@ -14,9 +14,9 @@ class SubspaceLearner final : public Learner {
  public:
   explicit SubspaceLearner(const Task& task)
       : task_(task),
-        spec_(task.spec.subspace()),
+        spec_(task.plan.spec.subspace()),
         features_(static_cast<Eigen::Index>(task.rows.features())),
-        losses_(task.spec, task.rows, task.start.mean_rows()),
+        losses_(task.plan.spec, task.plan.family, task.rows, task.start.mean_rows()),
         near_rows_(InComponentWithRows(task)),
         consensus_(spec_.consensus() == v1::CONSENSUS_EXACT
                        ? MakeExactConsensus(spec_, task.graph, features_)
@@ -38,7 +38,7 @@ class SubspaceLearner final : public Learner {
     // A round is much work, so each is a check.
     return CheckReport{.round = round_,
                        .sums = TakeSums(),
-                       .is_last = round_ == task_.spec.max_rounds(),
+                       .is_last = round_ == task_.plan.spec.max_rounds(),
                        .conclude = [models = Models()] { return models; }};
   }
 

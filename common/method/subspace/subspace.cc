@@ -60,23 +60,22 @@ constexpr char kDirectionsTable[] = "subspace.csv";
 
 class SharedSubspace final : public Method {
  public:
-  double StateSize(const v1::JobSpec& spec, const Subgraph& graph,
-                   double dimension) const override {
+  Size SizeAtSite(const v1::JobSpec& spec, const Subgraph& graph, double dimension) const override {
     if (spec.subspace().consensus() == v1::CONSENSUS_ADMM)
-      return 3 * dimension * dimension * graph.slots();
+      return {3 * dimension * dimension * graph.slots()};
     double nodes = graph.own();
     for (const Subgraph::Tree& tree : graph.trees) nodes += std::min<double>(tree.nodes, dimension);
-    return 8 * dimension * nodes;
+    return {8 * dimension * nodes};
   }
 
-  absl::Status Complete(v1::JobSpec& spec) const override {
+  absl::Status Complete(v1::JobSpec& spec, const Family& family) const override {
     if (spec.model() != v1::MODEL_LINEAR)
       return BadInput("model must be linear under subspace, which relates weight vectors; use gtv");
-    if (spec.loss() == v1::LOSS_SOFTMAX)
+    if (family.traits.has_score_per_class)
       return BadInput(
           "loss cannot be softmax under subspace, which needs one weight vector at each node; use "
           "gtv");
-    if (spec.loss() == v1::LOSS_COX)
+    if (family.has_baseline_hazard())
       return BadInput("loss cannot be cox under subspace; use multilevel or gtv");
     if (spec.lasso() > 0)
       return BadInput(
@@ -87,27 +86,29 @@ class SharedSubspace final : public Method {
   }
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
-      const v1::JobSpec& spec, const DataSummary& data) const override {
-    if (spec.subspace().rank() > data.features) {
+      const Plan& plan, const DataSummary& data) const override {
+    const v1::JobSpec& spec = plan.spec;
+    const auto features = static_cast<int64_t>(plan.inputs());
+    if (spec.subspace().rank() > features) {
       return BadInput("subspace.rank is {}, but the data has only {}; lower it",
-                      spec.subspace().rank(), Count(data.features, "feature"));
+                      spec.subspace().rank(), Count(features, "feature"));
     }
-    if (spec.subspace().consensus() == v1::CONSENSUS_ADMM && data.features > kMostAdmmFeatures) {
+    if (spec.subspace().consensus() == v1::CONSENSUS_ADMM && features > kMostAdmmFeatures) {
       return BadInput("subspace.consensus admm takes at most {} features, not {}; use exact",
-                      kMostAdmmFeatures, data.features);
+                      kMostAdmmFeatures, features);
     }
-    return WithLabelCheck(spec, data, std::make_unique<SubspaceCoordinator>(spec));
+    return WithLabelCheck(plan, data, std::make_unique<SubspaceCoordinator>(spec));
   }
 
   std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
     return WithLabelCheck(task, subspace::MakeLearner(task));
   }
 
-  std::string SentToNeighbours() const override {
-    return "in every round, an unmasked sum that holds something of each of your models";
+  MethodTraits TraitsOf(const v1::JobSpec& /*spec*/) const override {
+    return {.tables = {kDirectionsTable},
+            .sent_to_neighbours =
+                "in every round, an unmasked sum that holds something of each of your models"};
   }
-
-  std::vector<std::string> TableNames() const override { return {kDirectionsTable}; }
 
   ExtraResults MakeExtraResults(const Fetched& job) const override {
     if (job.models.directions().empty()) return {};

@@ -10,7 +10,7 @@
 #include "common/design/scaling.h"
 #include "common/disclosure/totals/sums.h"
 #include "common/model/core/local_losses.h"
-#include "common/model/loss/scorer.h"
+#include "common/model/family/family.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 
@@ -81,18 +81,13 @@ class Model {
 };
 
 // `inputs` is how many values a row gives, beside its label.
-std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, size_t inputs);
-
-inline bool IsConvex(const v1::JobSpec& spec) { return MakeModel(spec, 1)->is_convex(); }
-
-// What to try if a fit does not converge, where the spec may have no optimum. Else empty.
-std::string AdviceIfSlow(const v1::JobSpec& spec);
+std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, const FamilyPtr& family, size_t inputs);
 
 // Refuses keys that make no sense for the spec's model and loss. A message begins with the key.
-absl::Status ValidateModel(const v1::JobSpec& spec);
+absl::Status ValidateModel(const v1::JobSpec& spec, const FamilyPtr& family);
 
 // Refuses a model that has no parameters on so many inputs, or too many.
-absl::Status ValidateModelSize(const v1::JobSpec& spec, size_t inputs);
+absl::Status ValidateModelSize(const v1::JobSpec& spec, const FamilyPtr& family, size_t inputs);
 
 // How much a node whose rows' weights add up to `rows` counts in the objective.
 inline double NodeWeight(const v1::JobSpec& spec, double rows, double mean_rows) {

@@ -1,7 +1,7 @@
 #include "common/model/cox/cox.h"
 
 #include "common/design/node_rows.h"
-#include "common/model/layered/supervised.h"
+#include "common/model/linear/linear_losses.h"
 #include "common/numeric/vector_array.h"
 
 namespace netfed {
@@ -9,7 +9,8 @@ namespace {
 
 class CoxModel final : public Model {
  public:
-  CoxModel(v1::JobSpec spec, size_t inputs) : spec_(std::move(spec)), inputs_(inputs) {}
+  CoxModel(v1::JobSpec spec, FamilyPtr family, size_t inputs)
+      : spec_(std::move(spec)), family_(std::move(family)), inputs_(inputs) {}
 
   size_t dimension() const override { return inputs_; }
   bool is_convex() const override { return true; }
@@ -27,7 +28,7 @@ class CoxModel final : public Model {
   bool needs_centres() const override { return true; }
 
   std::unique_ptr<LocalLosses> MakeLosses(const Rows& rows, double mean_rows) const override {
-    return MakeLinearLosses(spec_, rows, mean_rows);
+    return MakeLinearLosses(spec_, family_, rows, mean_rows);
   }
 
   std::span<const double> Predict(std::span<const double> w, std::span<const double> inputs,
@@ -60,15 +61,17 @@ class CoxModel final : public Model {
 
  private:
   v1::JobSpec spec_;
+  FamilyPtr family_;
   size_t inputs_;
-  std::unique_ptr<Scorer> scorer_ = MakeCoxScorer();
+  std::unique_ptr<Scorer> scorer_ = family_->MakeScorer(spec_);
   double risk_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Model> MakeCoxModel(const v1::JobSpec& spec, size_t inputs) {
-  return std::make_unique<CoxModel>(spec, inputs);
+std::unique_ptr<Model> MakeCoxModel(const v1::JobSpec& spec, const FamilyPtr& family,
+                                    size_t inputs) {
+  return std::make_unique<CoxModel>(spec, family, inputs);
 }
 
 }  // namespace netfed

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/model/family/family.h"
 #include "common/model/layered/layers.h"
 #include "common/model/layered/supervised.h"
-#include "common/model/loss/row_loss.h"
 #include "common/numeric/quasi_newton.h"
 
 namespace netfed {
@@ -22,12 +22,14 @@ constexpr Effort kWholeWay = {1e-10, 2000};
 
 class LayeredLosses final : public LocalLosses {
  public:
-  LayeredLosses(const v1::JobSpec& spec, const Rows& rows, double mean_rows)
+  LayeredLosses(const v1::JobSpec& spec, const FamilyPtr& family, const Rows& rows,
+                double mean_rows)
       : spec_(spec),
-        loss_(MakeRowLoss(spec)),
+        family_(family),
+        loss_(family->by_row()),
         rows_(rows),
         mean_rows_(mean_rows),
-        layers_(spec, rows.features()),
+        layers_(spec, loss_.scores(), rows.features()),
         penalised_(layers_.dimension()) {
     for (uint32_t node = 0; node < rows.nodes(); ++node)
       counts_.push_back(RowWeightsOf(rows, node).sum());
@@ -43,7 +45,7 @@ class LayeredLosses final : public LocalLosses {
     RowMatrix& scores = Scores(node, z_);
     double sum = 0;
     for (Index r = 0; r < scores.rows(); ++r)
-      sum += responses_[r].weight * loss_->Value(RowOf(scores, r), responses_[r].label);
+      sum += responses_[r].weight * loss_.Value(RowOf(scores, r), responses_[r].label);
     return WeightOf(node) * (sum / counts_[node] + spec_.ridge() * penalised_.dot(z_.cwiseAbs2()) +
                              spec_.lasso() * penalised_.dot(z_.cwiseAbs()));
   }
@@ -58,7 +60,7 @@ class LayeredLosses final : public LocalLosses {
     z_ = AsVector(w);
     anchor_ = AsVector(v);
     const double size =
-        Minimise(node, 1 / tau, nullptr, IsConvex(spec_) ? kConvexStep : kRoughStep);
+        Minimise(node, 1 / tau, nullptr, spec_.hidden().empty() ? kConvexStep : kRoughStep);
     AsVector(w) = z_;
     AsVector(slope) = solver_.residual() - (z_ - anchor_) / tau;
     return size;
@@ -66,7 +68,7 @@ class LayeredLosses final : public LocalLosses {
 
   double Slack(uint32_t node, std::span<const double> w, std::span<const double> s) override {
     const Vector tilt = AsVector(s);
-    if (!IsConvex(spec_)) return kInfinity;
+    if (!spec_.hidden().empty()) return kInfinity;
     if (rows_.count(node) == 0) return tilt.isZero(0) ? 0 : kInfinity;
     z_ = anchor_ = AsVector(w);
     const double size = Minimise(node, 0, &tilt, kWholeWay);
@@ -98,7 +100,7 @@ class LayeredLosses final : public LocalLosses {
     double sum = 0;
     for (Index r = 0; r < scores.rows(); ++r) {
       const Response& row = responses_[r];
-      sum += row.weight * loss_->Differentiate(RowOf(scores, r), row.label, RowOf(slopes_, r));
+      sum += row.weight * loss_.Differentiate(RowOf(scores, r), row.label, RowOf(slopes_, r));
       slopes_.row(r) *= row_weight * row.weight;
     }
     layers_.Backward(z, InputsOf(rows_, node), slopes_, gradient);
@@ -144,13 +146,14 @@ class LayeredLosses final : public LocalLosses {
     curvatures_.head(first.size()) =
         (squares.array() > 0).select(squares, 1).replicate(first.units, 1);
     const double of_loss =
-        loss_->Curvature(LabelsOf(rows_, node).mean()) / static_cast<double>(loss_->scores());
+        loss_.Curvature(LabelsOf(rows_, node).mean()) / static_cast<double>(loss_.scores());
     curvatures_ = WeightOf(node) * (of_loss * curvatures_ + 2 * spec_.ridge() * penalised_);
     curvatures_.array() += stiffness;
   }
 
   v1::JobSpec spec_;
-  std::unique_ptr<RowLoss> loss_;
+  FamilyPtr family_;
+  const RowFamily& loss_;
   const Rows& rows_;
   double mean_rows_;
   std::vector<double> counts_;  // Each node's rows, by their weights.
@@ -168,9 +171,9 @@ class LayeredLosses final : public LocalLosses {
 
 }  // namespace
 
-std::unique_ptr<LocalLosses> MakeLayeredLosses(const v1::JobSpec& spec, const Rows& rows,
-                                               double mean_rows) {
-  return std::make_unique<LayeredLosses>(spec, rows, mean_rows);
+std::unique_ptr<LocalLosses> MakeLayeredLosses(const v1::JobSpec& spec, const FamilyPtr& family,
+                                               const Rows& rows, double mean_rows) {
+  return std::make_unique<LayeredLosses>(spec, family, rows, mean_rows);
 }
 
 }  // namespace netfed

@@ -1,7 +1,5 @@
 #include "common/model/layered/layers.h"
 
-#include "common/model/loss/row_loss.h"
-
 namespace netfed {
 namespace {
 
@@ -17,9 +15,9 @@ Inputs View(const RowMatrix& matrix) {
 
 }  // namespace
 
-Layers::Layers(const v1::JobSpec& spec, size_t inputs) {
+Layers::Layers(const v1::JobSpec& spec, size_t scores, size_t inputs) {
   std::vector<Index> sizes(spec.hidden().begin(), spec.hidden().end());
-  sizes.push_back(static_cast<Index>(MakeRowLoss(spec)->scores()));
+  sizes.push_back(static_cast<Index>(scores));
   auto before = static_cast<Index>(inputs);
   for (const Index units : sizes) {
     layers_.push_back({.first = layers_.empty() ? 0 : dimension(),

@@ -24,7 +24,7 @@ class Layers {
     Eigen::Index width = 0;  // A unit's parameters.
   };
 
-  Layers(const v1::JobSpec& spec, size_t inputs);
+  Layers(const v1::JobSpec& spec, size_t scores, size_t inputs);
 
   std::span<const Layer> layers() const { return layers_; }
   Eigen::Index dimension() const { return layers_.back().first + layers_.back().size(); }

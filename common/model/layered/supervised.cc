@@ -3,8 +3,7 @@
 #include <cmath>
 
 #include "common/model/layered/layers.h"
-#include "common/model/loss/row_loss.h"
-#include "common/model/loss/scorer.h"
+#include "common/model/linear/linear_losses.h"
 #include "common/numeric/split_mix.h"
 #include "common/platform/base/text.h"
 
@@ -15,11 +14,12 @@ using Eigen::Index;
 
 class SupervisedModel final : public Model {
  public:
-  SupervisedModel(const v1::JobSpec& spec, size_t inputs)
+  SupervisedModel(const v1::JobSpec& spec, const FamilyPtr& family, size_t inputs)
       : spec_(spec),
-        loss_(MakeRowLoss(spec)),
-        scorer_(MakeScorer(spec)),
-        layers_(spec, inputs),
+        family_(family),
+        loss_(family->by_row()),
+        scorer_(family->MakeScorer(spec)),
+        layers_(spec, loss_.scores(), inputs),
         first_(layers_.layers().front()) {}
 
   size_t dimension() const override { return layers_.dimension(); }
@@ -75,15 +75,15 @@ class SupervisedModel final : public Model {
   }
 
   std::unique_ptr<LocalLosses> MakeLosses(const Rows& rows, double mean_rows) const override {
-    return IsOneUnit() ? MakeLinearLosses(spec_, rows, mean_rows)
-                       : MakeLayeredLosses(spec_, rows, mean_rows);
+    return IsOneUnit() ? MakeLinearLosses(spec_, family_, rows, mean_rows)
+                       : MakeLayeredLosses(spec_, family_, rows, mean_rows);
   }
 
   // Hidden units lie between -1 and 1, and the start and the steps suit labels of that size.
   std::string DataWarning(const Rows& rows,
                           std::span<const std::string> /*inputs*/) const override {
     constexpr double kLargestUsualLabel = 20;
-    if (spec_.hidden().empty() || loss_->label_kind() != LabelKind::kNumber) return "";
+    if (spec_.hidden().empty() || loss_.traits.label_kind != LabelKind::kNumber) return "";
     double excess = 0;
     for (uint32_t node = 0; node < rows.nodes(); ++node) {
       if (rows.count(node) > 0)
@@ -101,7 +101,7 @@ class SupervisedModel final : public Model {
     const Inputs row(x.data(), 1, first_.width, Eigen::OuterStride<>(first_.width));
     const std::span<double> scores = RowOf(layers_.Forward(AsVector(w), row), 0);
     scores[0] += offset;
-    loss_->Predict(scores);
+    loss_.Predict(scores);
     return scores;
   }
 
@@ -127,11 +127,11 @@ class SupervisedModel final : public Model {
   }
 
  private:
-  bool IsOneUnit() const { return spec_.hidden().empty() && loss_->scores() == 1; }
+  bool IsOneUnit() const { return spec_.hidden().empty() && loss_.scores() == 1; }
 
   std::vector<std::string> UnitNames(size_t l) const {
     if (l + 1 == layers_.layers().size()) {
-      if (loss_->scores() > 1) return {spec_.classes().begin(), spec_.classes().end()};
+      if (loss_.scores() > 1) return {spec_.classes().begin(), spec_.classes().end()};
       return {IsOneUnit() ? "" : "score"};
     }
     std::vector<std::string> names;
@@ -141,7 +141,8 @@ class SupervisedModel final : public Model {
   }
 
   v1::JobSpec spec_;
-  std::unique_ptr<RowLoss> loss_;
+  FamilyPtr family_;
+  const RowFamily& loss_;
   std::unique_ptr<Scorer> scorer_;
   Layers layers_;
   Layers::Layer first_;
@@ -150,8 +151,9 @@ class SupervisedModel final : public Model {
 
 }  // namespace
 
-std::unique_ptr<Model> MakeSupervisedModel(const v1::JobSpec& spec, size_t inputs) {
-  return std::make_unique<SupervisedModel>(spec, inputs);
+std::unique_ptr<Model> MakeSupervisedModel(const v1::JobSpec& spec, const FamilyPtr& family,
+                                           size_t inputs) {
+  return std::make_unique<SupervisedModel>(spec, family, inputs);
 }
 
 }  // namespace netfed

@@ -7,15 +7,12 @@
 
 namespace netfed {
 
-std::unique_ptr<Model> MakeSupervisedModel(const v1::JobSpec& spec, size_t inputs);
-
-// For a linear model with one score, whose proximal step is a closed form or Newton's method.
-std::unique_ptr<LocalLosses> MakeLinearLosses(const v1::JobSpec& spec, const Rows& rows,
-                                              double mean_rows);
+std::unique_ptr<Model> MakeSupervisedModel(const v1::JobSpec& spec, const FamilyPtr& family,
+                                           size_t inputs);
 
 // For any layers. Its proximal step needs gradients only.
-std::unique_ptr<LocalLosses> MakeLayeredLosses(const v1::JobSpec& spec, const Rows& rows,
-                                               double mean_rows);
+std::unique_ptr<LocalLosses> MakeLayeredLosses(const v1::JobSpec& spec, const FamilyPtr& family,
+                                               const Rows& rows, double mean_rows);
 
 }  // namespace netfed
 

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <optional>
 
-#include "common/model/layered/supervised.h"
 #include "common/model/linear/least_squares.h"
+#include "common/model/linear/linear_losses.h"
 #include "common/model/linear/newton.h"
 
 namespace netfed {
@@ -11,11 +11,11 @@ namespace {
 
 class LinearLosses final : public LocalLosses {
  public:
-  LinearLosses(const v1::JobSpec& spec, const Rows& rows, double mean_rows)
+  LinearLosses(const v1::JobSpec& spec, const FamilyPtr& family, const Rows& rows, double mean_rows)
       : is_penalised_(spec.ridge() > 0 || spec.lasso() > 0),
         rows_(rows),
-        losses_(spec, rows, mean_rows) {
-    if (spec.loss() != v1::LOSS_SQUARED || spec.lasso() > 0) return;
+        losses_(spec, family, rows, mean_rows) {
+    if (!family->traits.is_quadratic || spec.lasso() > 0) return;
     closed_form_.emplace(rows);
     for (uint32_t node = 0; node < rows.nodes(); ++node) {
       if (rows.count(node) > 0) closed_form_->Set(node, losses_.Of(node));
@@ -88,9 +88,9 @@ class LinearLosses final : public LocalLosses {
 
 }  // namespace
 
-std::unique_ptr<LocalLosses> MakeLinearLosses(const v1::JobSpec& spec, const Rows& rows,
-                                              double mean_rows) {
-  return std::make_unique<LinearLosses>(spec, rows, mean_rows);
+std::unique_ptr<LocalLosses> MakeLinearLosses(const v1::JobSpec& spec, const FamilyPtr& family,
+                                              const Rows& rows, double mean_rows) {
+  return std::make_unique<LinearLosses>(spec, family, rows, mean_rows);
 }
 
 }  // namespace netfed

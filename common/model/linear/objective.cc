@@ -10,8 +10,13 @@ double LinearObjective::Value(const Eigen::Ref<const Vector>& w) const {
   return row_weight * loss->Value(z) + ridge * p.squaredNorm() + lasso * p.lpNorm<1>();
 }
 
-LinearObjectives::LinearObjectives(v1::JobSpec spec, const Rows& rows, double mean_rows)
-    : spec_(std::move(spec)), rows_(rows), mean_rows_(mean_rows), loss_(MakeSampleLoss(spec_)) {}
+LinearObjectives::LinearObjectives(v1::JobSpec spec, FamilyPtr family, const Rows& rows,
+                                   double mean_rows)
+    : spec_(std::move(spec)),
+      family_(std::move(family)),
+      rows_(rows),
+      mean_rows_(mean_rows),
+      loss_(family_->MakeNodeLoss()) {}
 
 LinearObjective LinearObjectives::Of(uint32_t node) {
   responses_.clear();

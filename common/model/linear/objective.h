@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/design/node_rows.h"
-#include "common/model/loss/node_cost.h"
+#include "common/model/family/family.h"
 
 namespace netfed {
 
@@ -30,13 +30,14 @@ struct LinearObjective {
 class LinearObjectives {
  public:
   // `rows` must outlive it.
-  LinearObjectives(v1::JobSpec spec, const Rows& rows, double mean_rows);
+  LinearObjectives(v1::JobSpec spec, FamilyPtr family, const Rows& rows, double mean_rows);
 
   // The node must have rows. The loss is valid until the next call.
   LinearObjective Of(uint32_t node);
 
  private:
   v1::JobSpec spec_;
+  FamilyPtr family_;
   const Rows& rows_;
   double mean_rows_;
   std::unique_ptr<NodeLoss> loss_;

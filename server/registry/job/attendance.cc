@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/design/profile/described_data.h"
+#include "common/method/core/plan.h"
 #include "common/platform/base/text.h"
 #include "common/protocol/deaths.h"
 
@@ -100,8 +101,7 @@ void Attendance::Reset() {
 
 Time Attendance::deadline() const {
   // With no site left, there is nothing to go on with.
-  if (record_.spec().on_site_loss() != v1::ON_SITE_LOSS_PROCEED ||
-      absent_since_.size() == ActiveSites(record_).size())
+  if (!OutlivesSites(record_.spec()) || absent_since_.size() == ActiveSites(record_).size())
     return kNever;
   Time deadline = kNever;
   for (const auto& [site, since] : absent_since_)

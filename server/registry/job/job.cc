@@ -181,8 +181,7 @@ absl::Status Job::Assign(Cut cut) {
   ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   phase_ = Phase::kPreparing;
   const bool takes_sums = !is_dry_run_ && !record_.has_first_start();
-  statistics_ =
-      std::make_unique<RowStatistics>(spec(), MatrixOf(spec(), record_.features()), takes_sums);
+  statistics_ = std::make_unique<RowStatistics>(plan(), takes_sums);
   for (auto& [site, assignment] : assignments) {
     assignment.set_check_only(is_dry_run_);
     assignment.set_lacks_sites(dry_run_.is_partial());
@@ -202,7 +201,7 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
     return StartOver(site, now);
   } else if (message.has_failure()) {
     const absl::Status failure = FailureOf(site, message.failure());
-    return MethodOf(spec()).learns_from_totals() ? RefuseIfBadInput(failure) : failure;
+    return plan().traits.learns_from_totals ? RefuseIfBadInput(failure) : failure;
   }
   if (message.has_warning())
     Warn(fmt::format("site {}: {}", site, message.warning().substr(0, kMaxNameBytes)));
@@ -324,7 +323,7 @@ absl::Status Job::Finish() {
     Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
                      Count(status().nodes_untrained(), "node")));
   }
-  End(v1::JOB_STATE_SUCCEEDED, ending_, MethodOf(spec()).ClosingMessage(spec(), ending_));
+  End(v1::JOB_STATE_SUCCEEDED, ending_, plan().ClosingMessage(ending_));
   return absl::OkStatus();
 }
 

@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "common/spec/spec.h"
 #include "server/registry/job/attendance.h"
 #include "server/registry/job/job_memory.h"
 #include "server/registry/job/row_statistics.h"
@@ -115,6 +116,7 @@ class Job {
   bool IsMember(const std::string& site) const;
   bool IsLive() const { return spec().follow() && record_.has_first_start(); }
   const v1::JobSpec& spec() const { return record_.spec(); }
+  Plan plan() const { return PlanOf(spec(), record_.features()); }
   v1::JobStatus& status() { return *record_.mutable_status(); }
 
   v1::JobRecord record_;

@@ -5,6 +5,7 @@
 
 #include "common/platform/base/text.h"
 #include "common/platform/system/resources.h"
+#include "common/spec/spec.h"
 #include "server/registry/job/training.h"
 
 namespace netfed {
@@ -19,12 +20,13 @@ constexpr double kBytesForAGraphEdge = 60;
 double BytesFor(const v1::JobRecord& record) {
   // Those of the scores.
   constexpr double kUsualSums = 1000;
+  const Plan plan = PlanOf(record.spec(), record.features());
   DataSummary data = DataSummaryOf(record);
   // A check takes no sums, and so must reckon that no feature has only 0 and 1.
   if (record.has_first_start() && data.scaling.scales.empty())
-    data.scaling = {std::vector<double>(data.features, 0), std::vector<double>(data.features, 1)};
-  const double sums = std::max({MethodOf(record.spec()).TotalSize(record.spec(), data),
-                                2 * static_cast<double>(data.features), kUsualSums});
+    data.scaling = {std::vector<double>(plan.inputs(), 0), std::vector<double>(plan.inputs(), 1)};
+  const double sums = std::max(
+      {plan.method->TotalSize(plan, data), 2 * static_cast<double>(plan.inputs()), kUsualSums});
   // The total, and the matrices that are made of it, take as much as one more site's share.
   return kBytesForASum * sums * (record.sites_size() + 1) +
          kBytesForAGraphNode * static_cast<double>(record.status().nodes()) +
@@ -41,8 +43,7 @@ absl::StatusOr<std::shared_ptr<void>> JobMemory::Reserve(const v1::JobRecord& re
   if (bytes > capacity_) {
     return BadInput(
         "the registry would need about {:.0f} MB of memory for the job at {}, but has {:.0f} MB; "
-        "use "
-        "fewer features, curves, folds or edges, or give the registry more",
+        "use fewer features, curves, folds or edges, or give the registry more",
         bytes / 1e6, Count(record.sites_size(), "site"), capacity_ / 1e6);
   }
   // A job that has begun was granted its memory before.

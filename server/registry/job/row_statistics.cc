@@ -10,10 +10,9 @@
 
 namespace netfed {
 
-RowStatistics::RowStatistics(v1::JobSpec spec, ModelMatrix matrix, bool takes_sums)
-    : spec_(std::move(spec)), matrix_(std::move(matrix)) {
-  const size_t inputs = matrix_.inputs().size();
-  if (takes_sums) sum_count_ = spec_.has_privacy() ? CountScalingSums(inputs) : matrix_.SumCount();
+RowStatistics::RowStatistics(Plan plan, bool takes_sums) : plan_(std::move(plan)) {
+  if (takes_sums)
+    sum_count_ = plan_.is_private ? CountScalingSums(plan_.inputs()) : plan_.matrix.SumCount();
 }
 
 void RowStatistics::Expect(const std::string& site, const v1::Assignment& assignment) {
@@ -60,27 +59,27 @@ absl::Status RowStatistics::ValidateMasks() const {
     return BadInput(
         "site {}: its policy's rule `require_masking` refuses the job, as none of its neighbouring "
         "sites has a usable row; {}",
-        site, AdviceIfUnmasked(spec_));
+        site, plan_.AdviceIfUnmasked());
   }
   return absl::OkStatus();
 }
 
 absl::StatusOr<std::vector<std::string>> RowStatistics::Describe(v1::JobStatus& status) const {
   const std::string dropped = Count(rows_dropped_, "row");
-  if (spec_.has_privacy() && nodes_with_rows_ == 0)
+  if (plan_.is_private && nodes_with_rows_ == 0)
     return BadInput(
         "no site declares any of the job's nodes; a site lists those of a private job with "
         "--nodes");
-  if (rows_ == 0 && !spec_.has_privacy() && (!spec_.follow() || spec_.standardize())) {
+  if (rows_ == 0 && !plan_.is_private && (!plan_.spec.follow() || plan_.spec.standardize())) {
     return BadInput(
-        "dataset {} has no usable row for the job's nodes{}", Quoted(spec_.dataset()),
+        "dataset {} has no usable row for the job's nodes{}", Quoted(plan_.spec.dataset()),
         rows_dropped_ == 0
             ? "; check that the sites' tables have rows, and their policies"
             : ", and " + dropped + " with a missing value; leave empty columns out of `features`");
   }
   RETURN_IF_ERROR(ValidateMasks());
   std::vector<std::string> warnings;
-  if (!spec_.follow() && !spec_.has_privacy()) {
+  if (!plan_.spec.follow() && !plan_.is_private) {
     ShowRows(status);
     for (const auto& [site, rows] : rows_at_) {
       if (rows == 0)
@@ -100,26 +99,28 @@ absl::StatusOr<std::vector<std::string>> RowStatistics::Describe(v1::JobStatus& 
   if (models_withheld_ > 0)
     warnings.push_back(fmt::format("the sites' policies keep {} out of the results",
                                    Count(models_withheld_, "model")));
-  if (std::string parts = MethodOf(spec_).WarnOfParts(spec_, std::ssize(components_with_rows_));
-      !parts.empty())
-    warnings.push_back(std::move(parts));
+  if (plan_.traits.pools_components && components_with_rows_.size() > 1)
+    warnings.push_back(fmt::format(
+        "the graph has {} unconnected parts with rows, so \"one model for all\" is one for each",
+        components_with_rows_.size()));
   return warnings;
 }
 
 void RowStatistics::ShowRows(v1::JobStatus& status) const {
   for (v1::SiteProgress& site : *status.mutable_site_progress()) {
-    if (rows_at_.contains(site.name()) && !spec_.has_privacy())
+    if (rows_at_.contains(site.name()) && !plan_.is_private)
       site.set_rows(rows_at_.at(site.name()));
   }
 }
 
 v1::Start RowStatistics::FirstStart() const {
   const Sums sums = feature_sums_.Result();
-  if (spec_.has_privacy() && sum_count_ > 0)
-    return PrivateStartOf(spec_, matrix_, sums.Values(), std::ssize(rows_at_), nodes_with_rows_);
-  const Scaling scaling = matrix_.ScalingOf(sums.reals(), rows_);
+  if (plan_.is_private && sum_count_ > 0)
+    return PrivateStartOf(plan_.spec, plan_.matrix, sums.Values(), std::ssize(rows_at_),
+                          nodes_with_rows_);
+  const Scaling scaling = plan_.matrix.ScalingOf(sums.reals(), rows_);
   v1::Start shared;
-  if (const std::optional<double> weight = matrix_.MeanWeight(sums.reals(), rows_))
+  if (const std::optional<double> weight = plan_.matrix.MeanWeight(sums.reals(), rows_))
     shared.set_mean_weight(*weight);
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
@@ -132,8 +133,7 @@ v1::Start RowStatistics::FirstStart() const {
 std::map<std::string, v1::Start> RowStatistics::Starts(const v1::Start& first,
                                                        int64_t level) const {
   v1::Start shared = first;
-  const double rows =
-      spec_.has_privacy() ? first.private_start().rows() : static_cast<double>(rows_);
+  const double rows = plan_.is_private ? first.private_start().rows() : static_cast<double>(rows_);
   shared.set_mean_rows((first.has_mean_weight() ? first.mean_weight() : 1) * rows /
                        static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
   level >= kLevelOfStudies ? outline_.Tell(shared) : shared.clear_scaled_rows();

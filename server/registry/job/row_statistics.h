@@ -7,10 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include "common/design/model_matrix.h"
-#include "common/design/scaling.h"
 #include "common/disclosure/totals/masks.h"
 #include "common/graph/graph_outline.h"
+#include "common/method/core/plan.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/site.pb.h"
 
@@ -19,8 +18,8 @@ namespace netfed {
 // Adds up what the sites found in their rows, and derives what they must share before training.
 class RowStatistics {
  public:
-  // `matrix` has the job's features. Unless it `takes_sums`, the sites send none.
-  RowStatistics(v1::JobSpec spec, ModelMatrix matrix, bool takes_sums);
+  // The plan has the job's features. Unless it `takes_sums`, the sites send none.
+  RowStatistics(Plan plan, bool takes_sums);
 
   void Expect(const std::string& site, const v1::Assignment& assignment);
   absl::Status Add(const std::string& site, const v1::Prepared& prepared);
@@ -42,8 +41,7 @@ class RowStatistics {
  private:
   absl::Status ValidateMasks() const;
 
-  v1::JobSpec spec_;
-  ModelMatrix matrix_;
+  Plan plan_;
 
   size_t sum_count_ = 0;
   std::map<std::string, std::set<uint32_t>> components_at_;

@@ -28,7 +28,7 @@ absl::Status Complete(Submission& submission) {
   RETURN_IF_ERROR(complete(submission.spec));
   if (std::string swapped = WarnOfSwappedEvent(submission.spec); !swapped.empty())
     submission.warnings.push_back(std::move(swapped));
-  if (!submission.spec.ranges().empty() && !submission.spec.has_privacy())
+  if (!submission.spec.ranges().empty() && !PlanOf(submission.spec).is_private)
     submission.warnings.emplace_back(
         "the job has `ranges` but no `privacy`, so it is not private, and the ranges have no "
         "effect");
@@ -76,9 +76,9 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   status.set_name(submission.spec.name());
   status.set_method(MethodKey(submission.spec));
   status.set_state(v1::JOB_STATE_PENDING);
-  if (const auto lambda = MethodOf(submission.spec).Lambda(submission.spec))
-    status.set_lambda(*lambda);
-  if (submission.spec.has_privacy()) *status.mutable_privacy() = submission.spec.privacy();
+  const Plan plan = PlanOf(submission.spec);
+  if (plan.traits.lambda) status.set_lambda(*plan.traits.lambda);
+  if (plan.is_private) *status.mutable_privacy() = submission.spec.privacy();
   status.set_nodes(std::ssize(submission.graph.nodes));
   status.set_edges(std::ssize(submission.graph.edges));
   status.mutable_warnings()->Assign(submission.warnings.begin(), submission.warnings.end());

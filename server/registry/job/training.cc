@@ -68,10 +68,8 @@ bool IsOfTheseSites(const v1::ResumePoint& point, const Answers& prepared) {
 }  // namespace
 
 DataSummary DataSummaryOf(const v1::JobRecord& record) {
-  const ModelMatrix matrix = MatrixOf(record.spec(), record.features());
-  return {record.status().nodes(),          std::ssize(matrix.InputNames()),
-          record.first_start().most_rows(), matrix,
-          ScalingOf(record.first_start()),  LevelOf(record)};
+  return {record.status().nodes(), record.first_start().most_rows(),
+          ScalingOf(record.first_start()), LevelOf(record)};
 }
 
 Training::Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinator, Time now)
@@ -83,10 +81,10 @@ Training::Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinat
 
 absl::StatusOr<std::unique_ptr<Training>> Training::Create(v1::JobRecord& record, Time now) {
   const DataSummary totals = DataSummaryOf(record);
-  const v1::JobSpec& spec = record.spec();
+  const Plan plan = PlanOf(record.spec(), record.features());
   ASSIGN_OR_RETURN(std::unique_ptr<Coordinator> coordinator,
-                   spec.has_privacy() ? MakePrivateCoordinator(spec, totals, record.first_start())
-                                      : MethodOf(spec).MakeCoordinator(spec, totals));
+                   plan.is_private ? MakePrivateCoordinator(plan, totals, record.first_start())
+                                   : plan.method->MakeCoordinator(plan, totals));
   return std::unique_ptr<Training>(new Training(record, std::move(coordinator), now));
 }
 

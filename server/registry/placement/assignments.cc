@@ -4,7 +4,7 @@
 #include <set>
 
 #include "common/graph/graph_proto.h"
-#include "common/method/core/method.h"
+#include "common/spec/spec.h"
 #include "server/registry/sites/levels.h"
 
 namespace netfed {
@@ -78,7 +78,7 @@ absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobR
                                                                   Cut&& cut,
                                                                   const SiteDirectory& directory) {
   std::map<std::string, std::set<std::string>> partners;
-  if (MethodOf(record.spec()).learns_from_totals() && !AreJoined(cut.parts)) {
+  if (PlanOf(record.spec()).traits.learns_from_totals && !AreJoined(cut.parts)) {
     ASSIGN_OR_RETURN(partners, PickPartners(cut.sites, directory));
   }
   std::map<std::string, v1::Assignment> assignments;

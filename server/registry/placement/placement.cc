@@ -79,9 +79,9 @@ absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec
   if (const auto gaps = FeatureGaps(spec, sites, inventories); !gaps.empty())
     return BadInput("site {}: {}", gaps[0].first, gaps[0].second);
   std::vector<std::string> features = FeaturesAt(inventories, sites.front());
-  const std::vector<std::string> inputs = InputNames(spec, {features.begin(), features.end()});
-  RETURN_IF_ERROR(At("dataset " + Quoted(spec.dataset()), ValidateModelSize(spec, inputs.size())));
-  RETURN_IF_ERROR(MakeModel(spec, inputs.size())->ValidateInputs(inputs));
+  const Plan plan = PlanOf(spec, {features.begin(), features.end()});
+  RETURN_IF_ERROR(At("dataset " + Quoted(spec.dataset()), plan.ValidateModelSize()));
+  RETURN_IF_ERROR(plan.MakeModel()->ValidateInputs(plan.matrix.InputNames()));
   return features;
 }
 
@@ -99,7 +99,7 @@ absl::StatusOr<Graph> GraphOfHostedNodes(const v1::JobSpec& spec, const Inventor
   if (nodes.empty())
     return BadInput("dataset {} has no node at any site; check that the sites' tables have rows",
                     Quoted(spec.dataset()));
-  if (MethodOf(spec).learns_from_totals()) return Graph{.nodes = std::move(nodes)};
+  if (PlanOf(spec).traits.learns_from_totals) return Graph{.nodes = std::move(nodes)};
   if (std::ssize(nodes) <= kMostJoinedNodes) return CompleteGraph(std::move(nodes));
   return BadInput(
       "without a graph, {} joins every node to every other, which it does for at most {}, not {}; "

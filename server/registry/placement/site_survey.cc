@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/graph/partition.h"
+#include "common/method/core/plan.h"
 #include "common/platform/base/text.h"
 #include "server/registry/placement/site_differences.h"
 
@@ -55,8 +56,7 @@ absl::StatusOr<std::optional<SiteSurvey::Proposal>> SiteSurvey::TryProposal(bool
   if (!failures_.empty()) return failures_.begin()->second.status;
   // So may one that is offline. To adopt its nodes would give them their neighbours' models.
   awaited_ = OfflineSites();
-  const bool may_go_on =
-      awaited_.empty() || (timed_out && spec_.on_site_loss() == v1::ON_SITE_LOSS_PROCEED);
+  const bool may_go_on = awaited_.empty() || (timed_out && OutlivesSites(spec_));
   if (spec_.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT && !placement.sites.empty() && may_go_on)
     return MakeProposal(std::move(placement));
   lacking_ = awaited_.empty() ? DescribeUnhosted(placement) : DescribeOffline(placement);
@@ -69,8 +69,7 @@ absl::StatusOr<std::optional<SiteSurvey::Proposal>> SiteSurvey::TryProposalWitho
   if (!failures_.empty()) return failures_.begin()->second.status;
   if (AwaitsApproval()) return std::nullopt;
   awaited_ = OfflineSites();
-  const bool may_go_on =
-      awaited_.empty() || (timed_out && spec_.on_site_loss() == v1::ON_SITE_LOSS_PROCEED);
+  const bool may_go_on = awaited_.empty() || (timed_out && OutlivesSites(spec_));
   if (inventories_.empty() || !may_go_on) {
     lacking_ = awaited_.empty() ? DescribeUnknownDataset() : DescribeAbsent();
     return WaitOrRefuse(timed_out);
@@ -109,7 +108,7 @@ std::optional<SiteSurvey::Proposal> SiteSurvey::ProposalForRest(const absl::Stat
   if (!obstacle.ok()) dry_run.Add("", PublicMessage(obstacle));
   // The obstacle names the offline sites if they were awaited.
   for (const std::string& site : awaited_.empty() ? OfflineSites() : std::vector<std::string>()) {
-    if (spec_.on_site_loss() != v1::ON_SITE_LOSS_PROCEED)
+    if (!OutlivesSites(spec_))
       dry_run.Add(site, directory_.contains(site)
                             ? "it " + OfflineText(directory_, site)
                             : "it has never registered; start it, or correct its name");

@@ -8,29 +8,26 @@
 
 namespace netfed {
 
-JobData::JobData(const Holdings& holdings, std::string job_id, const v1::JobSpec& spec,
-                 bool resuming)
+JobData::JobData(const Holdings& holdings, std::string job_id, Plan plan, bool resuming)
     : holdings_(holdings),
       job_id_(std::move(job_id)),
-      dataset_(holdings.datasets.at(spec.dataset())),
-      spec_(spec),
-      resuming_(resuming),
-      matrix_(MatrixOf(spec)) {
-  dataset_.follow = spec.follow();
+      dataset_(holdings.datasets.at(plan.spec.dataset())),
+      plan_(std::move(plan)),
+      resuming_(resuming) {
+  dataset_.follow = plan_.spec.follow();
 }
 
 absl::Status JobData::UseFeatures(std::vector<std::string> features) {
-  matrix_.SetFeatures(std::move(features));
-  inputs_ = matrix_.InputNames();
-  RETURN_IF_ERROR(ValidateModelSize(spec_, inputs_.size()));
-  model_ = MakeModel(spec_, inputs_.size());
+  plan_.matrix.SetFeatures(std::move(features));
+  RETURN_IF_ERROR(plan_.ValidateModelSize());
+  model_ = plan_.MakeModel();
   return absl::OkStatus();
 }
 
 absl::Status JobData::MakeRoom(const Subgraph& graph, std::span<const int64_t> capacities,
                                double more_bytes) {
-  Footprint need = Footprint::Of({spec_, graph, *model_, inputs_.size(), capacities,
-                                  holdings_.threads, holdings_.keeps_checkpoints});
+  Footprint need = Footprint::Of(
+      {plan_, graph, *model_, capacities, holdings_.threads, holdings_.keeps_checkpoints});
   need.bytes += more_bytes;
   // A job that is resuming has been granted its memory before. It only has to fit the site still.
   const double capacity = holdings_.policy->MemoryForAllJobs();
@@ -47,7 +44,7 @@ absl::Status JobData::MakeRoom(const Subgraph& graph, std::span<const int64_t> c
 
 absl::Status JobData::UseScaling(const v1::Start& start) {
   scaling_ = ScalingOf(start);
-  const size_t expected = matrix_.has_scaling() ? inputs_.size() : 0;
+  const size_t expected = plan_.matrix.has_scaling() ? plan_.inputs() : 0;
   if (model_ != nullptr && scaling_.centres.size() == expected &&
       scaling_.scales.size() == expected)
     return absl::OkStatus();
@@ -55,14 +52,15 @@ absl::Status JobData::UseScaling(const v1::Start& start) {
 }
 
 v1::JobSpec JobData::SpecWithFeatures() const {
-  v1::JobSpec spec = spec_;
-  spec.mutable_features()->Assign(matrix_.features().begin(), matrix_.features().end());
+  v1::JobSpec spec = plan_.spec;
+  spec.mutable_features()->Assign(features().begin(), features().end());
   return spec;
 }
 
 absl::StatusOr<v1::Models> JobData::ToModels(const Subgraph& graph, SiteResult result) const {
   v1::Models models;
-  for (std::string& name : model_->Names(inputs_)) models.add_parameters(std::move(name));
+  for (std::string& name : model_->Names(plan_.matrix.InputNames()))
+    models.add_parameters(std::move(name));
   const size_t width = models.parameters_size();
   for (uint32_t node = 0; node < graph.own(); ++node) {
     if (!result.trained[node]) {

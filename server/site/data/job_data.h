@@ -58,6 +58,7 @@ class JobData {
   // The rows of a live stream from its beginning, in those units.
   virtual std::unique_ptr<LiveRows> Follow(const Subgraph& /*graph*/) const { return nullptr; }
 
+  const std::vector<std::string>& features() const { return plan_.matrix.features(); }
   // The job, with the features that were loaded.
   v1::JobSpec SpecWithFeatures() const;
 
@@ -66,7 +67,7 @@ class JobData {
 
  protected:
   // The holdings must have the job's dataset. A job that is `resuming` has its scaling already.
-  JobData(const Holdings& holdings, std::string job_id, const v1::JobSpec& spec, bool resuming);
+  JobData(const Holdings& holdings, std::string job_id, Plan plan, bool resuming);
 
   absl::Status UseFeatures(std::vector<std::string> features);
   // Reserves memory for so many rows at each node, and `more_bytes`.
@@ -77,10 +78,9 @@ class JobData {
   const Holdings& holdings_;
   std::string job_id_;
   Dataset dataset_;
-  const v1::JobSpec& spec_;
+  Plan plan_;  // Its matrix has the features that were loaded.
   bool resuming_;
-  ModelMatrix matrix_;
-  std::vector<std::string> inputs_;
+
   std::unique_ptr<Model> model_;
   Scaling scaling_;
   std::vector<std::string> warnings_;

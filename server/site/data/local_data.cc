@@ -86,8 +86,8 @@ std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& conte
 
 absl::StatusOr<v1::Inventory> LocalData::Survey() {
   // A live stream finds its tables again by itself, in whatever state they are.
-  if (resuming_ && spec_.follow()) return v1::Inventory();
-  ASSIGN_OR_RETURN(contents_, Inspect(dataset_, matrix_));
+  if (resuming_ && plan_.spec.follow()) return v1::Inventory();
+  ASSIGN_OR_RETURN(contents_, Inspect(dataset_, plan_.matrix));
   const std::vector<std::string>& nodes =
       holdings_.listed ? holdings_.listed->own : contents_.nodes;
   v1::Inventory inventory;
@@ -108,39 +108,41 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   if (!resuming_) warnings_ = std::move(contents_.warnings);
   const size_t warnings_of_tables = warnings_.size();
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
-  const Method& method = MethodOf(spec_);
+
   const Policy policy = *holdings_.policy.Now();
   RETURN_IF_ERROR(MakeRoom(graph, capacities));
 
   ignored_.assign(graph.own(), false);
-  const DataFingerprint of_files(dataset_, spec_.follow() || resuming_ ? "" : holdings_.secret);
+  const DataFingerprint of_files(dataset_,
+                                 plan_.spec.follow() || resuming_ ? "" : holdings_.secret);
   ASSIGN_OR_RETURN(v1::Prepared prepared, Read(graph, capacities));
   if (prepared.rows_dropped() > 0 && !resuming_)
     RETURN_IF_ERROR(WarnOfDroppedRows(graph, capacities));
   if (!resuming_ && !dataset_.is_tidy) Remark(warnings_.size() > warnings_of_tables);
   std::vector<std::string> small;
   for (uint32_t node = 0; node < graph.own(); ++node) {
-    ignored_[node] = counts_[node] > 0 &&
-                     method.FewestRowsLearnt(spec_, graph, counts_[node]) < policy.min_rows();
+    ignored_[node] =
+        counts_[node] > 0 && plan_.FewestRowsLearnt(graph, counts_[node]) < policy.min_rows();
     if (ignored_[node]) small.push_back(graph.nodes[node]);
   }
   if (!small.empty()) {
     // A stream never learns from less than a batch, but the rows must stay out of the sums too.
-    if (!method.is_stream()) {
+    if (!plan_.traits.is_stream) {
       ASSIGN_OR_RETURN(const std::string cause,
-                       ExplainDroppedRows(dataset_, matrix_, small, policy.min_rows()));
+                       ExplainDroppedRows(dataset_, plan_.matrix, small, policy.min_rows()));
       RETURN_IF_ERROR(
-          policy.AdmitSmallNodes(small, cause.empty() ? method.AdviceIfFewRows() : cause));
+          policy.AdmitSmallNodes(small, cause.empty() ? plan_.traits.advice_if_few_rows : cause));
     }
     ASSIGN_OR_RETURN(prepared, Read(graph, capacities));
-    if (!spec_.follow()) {
+    if (!plan_.spec.follow()) {
       prepared.set_nodes_ignored(std::ssize(small));
       warnings_.push_back(fmt::format("its min_rows leaves out the rows of {}", QuotedList(small)));
     }
   }
   prepared.set_fingerprint(of_files.Confirmed());
   if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
-  if (std::string warning = model_->DataWarning(*rows_, inputs_); !warning.empty())
+  if (std::string warning = model_->DataWarning(*rows_, plan_.matrix.InputNames());
+      !warning.empty())
     warnings_.push_back(std::move(warning));
   return prepared;
 }
@@ -167,8 +169,8 @@ absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
        {std::pair(&emptied, "no rows, and can only borrow from other nodes"),
         std::pair(&thinned, "less than a quarter of the rows")}) {
     if (nodes->empty()) continue;
-    ASSIGN_OR_RETURN(const std::string cause,
-                     ExplainDroppedRows(dataset_, matrix_, *nodes, holdings_.policy->min_rows()));
+    ASSIGN_OR_RETURN(const std::string cause, ExplainDroppedRows(dataset_, plan_.matrix, *nodes,
+                                                                 holdings_.policy->min_rows()));
     warnings_.push_back(fmt::format("{} {} {} left with {}: {}",
                                     nodes->size() == 1 ? "node" : "nodes", QuotedList(*nodes),
                                     nodes->size() == 1 ? "is" : "are", fate,
@@ -178,12 +180,10 @@ absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
 }
 
 std::optional<int64_t> LocalData::FewestRows(const Subgraph& graph) const {
-  if (MethodOf(spec_).is_stream()) return spec_.batch();
+  if (plan_.traits.is_stream) return plan_.spec.batch();
   std::optional<int64_t> fewest;
   for (const int64_t count : counts_) {
-    if (count > 0)
-      fewest =
-          std::min(fewest.value_or(count), MethodOf(spec_).FewestRowsLearnt(spec_, graph, count));
+    if (count > 0) fewest = std::min(fewest.value_or(count), plan_.FewestRowsLearnt(graph, count));
   }
   return fewest;
 }
@@ -191,15 +191,15 @@ std::optional<int64_t> LocalData::FewestRows(const Subgraph& graph) const {
 absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
                                              std::vector<int64_t> capacities) {
   rows_.reset();
-  if (spec_.follow()) std::ranges::fill(capacities, 0);
-  ASSIGN_OR_RETURN(Rows room,
-                   Rows::Create(capacities, matrix_.layout(),
-                                MethodOf(spec_).is_stream() ? holdings_.spool_folder : ""));
+  if (plan_.spec.follow()) std::ranges::fill(capacities, 0);
+  ASSIGN_OR_RETURN(Rows room, Rows::Create(capacities, plan_.matrix.layout(),
+                                           plan_.traits.is_stream ? holdings_.spool_folder : ""));
   Rows& rows = rows_.emplace(std::move(room));
-  RowLoader loader(graph, ignored_, matrix_, /*takes_sums=*/!resuming_,
-                   spec_.follow() ? nullptr : &rows);
-  ASSIGN_OR_RETURN(const int64_t dropped,
-                   resuming_&& spec_.follow() ? 0 : ReadExamples(dataset_, matrix_, loader));
+  RowLoader loader(graph, ignored_, plan_.matrix, /*takes_sums=*/!resuming_,
+                   plan_.spec.follow() ? nullptr : &rows);
+  ASSIGN_OR_RETURN(const int64_t dropped, resuming_&& plan_.spec.follow()
+                                              ? 0
+                                              : ReadExamples(dataset_, plan_.matrix, loader));
 
   v1::Prepared prepared;
   prepared.set_rows_dropped(dropped);
@@ -208,7 +208,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
     const int64_t count = loader.counts[node];
     prepared.set_rows(prepared.rows() + count);
     prepared.set_most_rows(std::max(prepared.most_rows(), count));
-    if (count < spec_.batch()) continue;
+    if (count < plan_.spec.batch()) continue;
     prepared.set_nodes_with_rows(prepared.nodes_with_rows() + 1);
     components.insert(graph.components[node]);
   }
@@ -223,7 +223,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
 }
 
 absl::Status LocalData::AdmitOwnTotals(const Subgraph& graph) const {
-  return MethodOf(spec_).AdmitOwnTotals(TaskOf(graph, {}));
+  return plan_.method->AdmitOwnTotals(TaskOf(graph, {}));
 }
 
 absl::Status LocalData::Standardize(const v1::Start& start) {
@@ -236,24 +236,24 @@ std::vector<std::string> LocalData::WarningsOfScale(const Subgraph& graph, const
   const std::optional<UnitCheck> units = std::exchange(units_, std::nullopt);
   if (!units) return {};
   return units->Warnings(graph.nodes, holdings_.policy->min_rows(),
-                         spec_.standardize() ? scaling_ : Scaling(), start.scaled_rows());
+                         plan_.spec.standardize() ? scaling_ : Scaling(), start.scaled_rows());
 }
 
 Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
   Guards guards = holdings_.policy->guards();
   guards.counts_on_three_sites = counts_on_three_sites();
-  return {spec_, graph, rows_.value(), start, holdings_.threads, matrix_, guards};
+  return {plan_, graph, rows_.value(), start, holdings_.threads, guards};
 }
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
-  return std::make_unique<LiveRows>(LiveRows::Setup{holdings_, job_id_, spec_, dataset_, matrix_,
-                                                    graph, rows_->layout(), scaling_});
+  return std::make_unique<LiveRows>(LiveRows::Setup{
+      holdings_, job_id_, plan_.spec, dataset_, plan_.matrix, graph, rows_->layout(), scaling_});
 }
 
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, SiteResult result) const {
   const std::vector<NodeLosses> losses = std::exchange(result.losses, {});
   ASSIGN_OR_RETURN(v1::Models models, JobData::ToModels(graph, std::move(result)));
-  if (MethodOf(spec_).is_stream()) return models;
+  if (plan_.traits.is_stream) return models;
   for (uint32_t node = 0; node < graph.own(); ++node) {
     v1::NodeScore& score = *models.add_node_scores();
     score.set_node(graph.nodes[node]);

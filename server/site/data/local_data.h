@@ -19,8 +19,8 @@ inline bool IsChangeOfRows(const absl::Status& failure) { return absl::IsAborted
 // The data of a job that learns from the rows themselves.
 class LocalData final : public JobData {
  public:
-  LocalData(const Holdings& holdings, std::string job_id, const v1::JobSpec& spec, bool resuming)
-      : JobData(holdings, std::move(job_id), spec, resuming) {}
+  LocalData(const Holdings& holdings, std::string job_id, const Plan& plan, bool resuming)
+      : JobData(holdings, std::move(job_id), plan, resuming) {}
 
   absl::StatusOr<v1::Inventory> Survey() override;
   // It reads the rows. For a live stream they are only counted, and read again by Follow.
@@ -35,7 +35,7 @@ class LocalData final : public JobData {
   std::vector<std::string> WarningsOfScale(const Subgraph& graph, const v1::Start& start) override;
   Task TaskOf(const Subgraph& graph, const v1::Start& start) const override;
   std::unique_ptr<Learner> MakeLearner(const Task& task) override {
-    return MethodOf(spec_).MakeLearner(task);
+    return plan_.method->MakeLearner(task);
   }
   std::unique_ptr<LiveRows> Follow(const Subgraph& graph) const override;
   absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, SiteResult result) const override;

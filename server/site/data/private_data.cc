@@ -21,8 +21,8 @@ absl::StatusOr<std::vector<std::string>> DeclaredNodes(const Holdings& holdings,
 }
 
 PrivateData::PrivateData(const Holdings& holdings, JobFiles& files, std::string submitter,
-                         const v1::JobSpec& spec, bool resuming)
-    : JobData(holdings, files.job_id(), spec, resuming),
+                         const Plan& plan, bool resuming)
+    : JobData(holdings, files.job_id(), plan, resuming),
       files_(files),
       submitter_(std::move(submitter)),
       releases_(files) {
@@ -32,12 +32,12 @@ PrivateData::PrivateData(const Holdings& holdings, JobFiles& files, std::string 
 absl::StatusOr<v1::Inventory> PrivateData::Survey() {
   // It may have made all its releases, and then needs no table.
   if (resuming_) return v1::Inventory();
-  RETURN_IF_ERROR(ValidateHeaders(dataset_, matrix_));
+  RETURN_IF_ERROR(ValidateHeaders(dataset_, plan_.matrix));
   RETURN_IF_ERROR(WarnOfUndeclaredNodes());
   ASSIGN_OR_RETURN(nodes_, DeclaredNodes(holdings_, dataset_));
   v1::Inventory inventory;
   inventory.mutable_nodes()->Assign(nodes_.begin(), nodes_.end());
-  *inventory.mutable_features() = spec_.features();
+  *inventory.mutable_features() = plan_.spec.features();
   return inventory;
 }
 
@@ -65,7 +65,7 @@ absl::Status PrivateData::WarnOfUndeclaredNodes() {
 absl::StatusOr<v1::Prepared> PrivateData::Load(const Subgraph& graph,
                                                std::vector<std::string> features) {
   // In another order the same row would get another coin, and could be both learnt and held out.
-  if (!std::ranges::equal(features, spec_.features()))
+  if (!std::ranges::equal(features, plan_.spec.features()))
     return Fault("the registry assigned other features than the job lists");
   RETURN_IF_ERROR(UseFeatures(std::move(features)));
   // A job that has begun keeps its nodes, whatever the site declares now.
@@ -74,7 +74,7 @@ absl::StatusOr<v1::Prepared> PrivateData::Load(const Subgraph& graph,
   const std::set<std::string> declared(nodes_.begin(), nodes_.end());
   nodes_.clear();
 
-  const auto size = static_cast<int64_t>(inputs_.size()) + 1;
+  const auto size = static_cast<int64_t>(plan_.inputs()) + 1;
   std::vector<int64_t> stand_ins(graph.own());
   std::set<uint32_t> components;
   for (uint32_t node = 0; node < graph.own(); ++node) {
@@ -89,7 +89,8 @@ absl::StatusOr<v1::Prepared> PrivateData::Load(const Subgraph& graph,
   RETURN_IF_ERROR(MakeRoom(graph, stand_ins,
                            kMatricesForANode * sizeof(double) *
                                static_cast<double>(std::ssize(nodes_) * size * (size + 3))));
-  ASSIGN_OR_RETURN(Rows none, Rows::Create(std::vector<int64_t>(graph.own()), matrix_.layout()));
+  ASSIGN_OR_RETURN(Rows none,
+                   Rows::Create(std::vector<int64_t>(graph.own()), plan_.matrix.layout()));
   no_rows_.emplace(std::move(none));
   if (resuming_) RETURN_IF_ERROR(OpenReleases());
 
@@ -101,8 +102,7 @@ absl::StatusOr<v1::Prepared> PrivateData::Load(const Subgraph& graph,
 }
 
 absl::Status PrivateData::AdmitOwnTotals(const Subgraph& /*graph*/) const {
-  const bool shows_models =
-      MethodOf(spec_).learns_from_totals() && !holdings_.policy->exports_models();
+  const bool shows_models = plan_.traits.learns_from_totals && !holdings_.policy->exports_models();
   return shows_models ? RefuseUnhiddenModels() : absl::OkStatus();
 }
 
@@ -110,11 +110,12 @@ absl::Status PrivateData::OpenReleases() {
   const std::shared_ptr<const Policy> policy = holdings_.policy.Now();
   Ledger ledger(files_.disk(), holdings_.datasets, policy->budget());
   ASSIGN_OR_RETURN(const v1::Releases begun,
-                   releases_.Open(spec_, submitter_, nodes_, resuming_, ledger));
+                   releases_.Open(plan_.spec, submitter_, nodes_, resuming_, ledger));
   if (!std::ranges::equal(begun.nodes(), nodes_))
     return Fault("the job has other nodes than it was charged for; submit it again");
-  curator_.emplace(spec_, PrivateRows(spec_, dataset_, matrix_, nodes_, begun.secret()), releases_,
-                   bits_);
+  curator_.emplace(plan_.spec,
+                   PrivateRows(plan_.spec, dataset_, plan_.matrix, nodes_, begun.secret()),
+                   releases_, bits_);
   return absl::OkStatus();
 }
 
@@ -128,19 +129,18 @@ absl::StatusOr<Sums> PrivateData::TakeFeatureSums() {
 }
 
 absl::Status PrivateData::Standardize(const v1::Start& start) {
-  if (curator_ && start.private_start().means_size() == std::ssize(inputs_) &&
+  if (curator_ && start.private_start().means_size() == std::ssize(plan_.matrix.inputs()) &&
       start.private_start().nodes() > 0)
     return UseScaling(start);
   return Fault("the registry sent a scaling that does not fit the job");
 }
 
 Task PrivateData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
-  return {spec_,
+  return {plan_,
           graph,
           no_rows_.value(),
           start,
           holdings_.threads,
-          matrix_,
           {.withholds_models = !holdings_.policy->exports_models()}};
 }
 

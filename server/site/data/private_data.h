@@ -21,8 +21,8 @@ absl::StatusOr<std::vector<std::string>> DeclaredNodes(const Holdings& holdings,
 class PrivateData final : public JobData {
  public:
   // `files` must outlive it.
-  PrivateData(const Holdings& holdings, JobFiles& files, std::string submitter,
-              const v1::JobSpec& spec, bool resuming);
+  PrivateData(const Holdings& holdings, JobFiles& files, std::string submitter, const Plan& plan,
+              bool resuming);
 
   absl::StatusOr<v1::Inventory> Survey() override;
   absl::StatusOr<v1::Prepared> Load(const Subgraph& graph,

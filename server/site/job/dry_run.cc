@@ -1,5 +1,4 @@
 #include "common/protocol/protocol.h"
-#include "common/spec/spec.h"
 #include "server/site/job/run.h"
 
 namespace netfed {
@@ -35,9 +34,9 @@ absl::StatusOr<std::unique_ptr<SiteRun>> BeginDryRun(LocalJob& job,
   JobContext& context = job.context();
   ASSIGN_OR_RETURN(v1::Prepared prepared, job.Load(assignment));
   RETURN_IF_ERROR(context.files.ProbeDisk());
-  prepared.set_needs_peer_with_rows(MatrixOf(job.spec()).takes_sums() && prepared.rows() > 0 &&
+  prepared.set_needs_peer_with_rows(job.plan().matrix.takes_sums() && prepared.rows() > 0 &&
                                     !assignment.lacks_sites() &&
-                                    !context.holdings.policy->AdmitUnmaskedSums(job.spec()).ok());
+                                    !context.holdings.policy->AdmitUnmaskedSums(job.plan()).ok());
   for (const v1::Partner& partner : job.partners()) {
     v1::LinkCheck link;
     link.set_to_site(partner.site());

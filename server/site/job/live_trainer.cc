@@ -30,8 +30,8 @@ class LiveTrainer final : public Trainer {
  public:
   LiveTrainer(const Task& task, std::unique_ptr<LiveRows> rows, JobContext& context)
       : graph_(task.graph),
-        last_round_(task.spec.has_max_rounds() ? task.spec.max_rounds() : INT64_MAX),
-        learner_(MethodOf(task.spec).MakeLiveLearner(task)),
+        last_round_(task.plan.spec.has_max_rounds() ? task.plan.spec.max_rounds() : INT64_MAX),
+        learner_(task.plan.method->MakeLiveLearner(task)),
         rows_(std::move(rows)),
         context_(context),
         links_(graph_.peers.size()) {}

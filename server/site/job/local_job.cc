@@ -18,29 +18,30 @@
 namespace netfed {
 
 absl::Status LocalJob::Admit() {
-  ASSIGN_OR_RETURN(const std::string json, ToProtoJson(spec_));
+  ASSIGN_OR_RETURN(const std::string json, ToProtoJson(plan_.spec));
   RETURN_IF_ERROR(Record("job_asked", {{"job_id", context_.key.job_id},
                                        {"submitter", survey_.submitter()},
                                        {"spec", JsonText{json}}}));
-  RETURN_IF_ERROR(CompleteSpec(spec_));
-  RETURN_IF_ERROR(AdmitColumns(spec_.features()));
-  if (!context_.holdings.datasets.contains(spec_.dataset()))
+  RETURN_IF_ERROR(CompleteSpec(plan_.spec));
+  plan_ = PlanOf(plan_.spec);
+  RETURN_IF_ERROR(AdmitColumns(plan_.spec.features()));
+  if (!context_.holdings.datasets.contains(plan_.spec.dataset()))
     return InDataset(BadInput("the site has none of that name"));
   // The owner is shown one dataset.
   for (const v1::JobSpec& later : survey_.later_jobs()) {
     if (later.dataset() != survey_.spec().dataset())
       return BadInput("the job announces one on another dataset; submit that by itself");
   }
-  if (!spec_.has_privacy()) return absl::OkStatus();
+  if (!plan_.is_private) return absl::OkStatus();
   // It is charged later, so that another site's refusal costs this one nothing.
   const std::shared_ptr<const Policy> policy = context_.holdings.policy.Now();
   return Ledger(context_.files.disk(), context_.holdings.datasets, policy->budget())
-      .Admit(context_.key.job_id, spec_);
+      .Admit(context_.key.job_id, plan_.spec);
 }
 
 Dataset LocalJob::DatasetOfJob() const {
-  const Dataset& dataset = context_.holdings.datasets.at(spec_.dataset());
-  return spec_.has_privacy() ? dataset.LineByLine() : dataset;
+  const Dataset& dataset = context_.holdings.datasets.at(plan_.spec.dataset());
+  return plan_.is_private ? dataset.LineByLine() : dataset;
 }
 
 absl::StatusOr<bool> LocalJob::HasApproval() {
@@ -58,7 +59,7 @@ absl::StatusOr<bool> LocalJob::HasApproval() {
       context_.holdings.requests->Consider(context_.key.job_id, survey_, needs_approval && !data_));
   if (!data_)
     counts_on_three_sites_ = request.decision() == v1::OWNER_DECISION_APPROVED &&
-                             PromisesThreeSites(spec_, request.survey());
+                             PromisesThreeSites(plan_, request.survey());
   if (request.decision() != v1::OWNER_DECISION_REFUSED)
     return request.decision() != v1::OWNER_DECISION_WAITING;
   return absl::PermissionDeniedError(
@@ -70,7 +71,7 @@ absl::StatusOr<bool> LocalJob::HasApproval() {
 // `describe` would tell as much, and no one should wait for a job that cannot run.
 absl::Status LocalJob::RefuseLackingColumns() const {
   if (!context_.holdings.policy->describes()) return absl::OkStatus();
-  const std::vector<std::string> lacking = LackingColumns(DatasetOfJob(), MatrixOf(spec_));
+  const std::vector<std::string> lacking = LackingColumns(DatasetOfJob(), plan_.matrix);
   if (lacking.empty()) return absl::OkStatus();
   return InDataset(BadInput("it has no {} {}; `netfed describe` lists those that it has",
                             lacking.size() == 1 ? "column" : "columns", QuotedList(lacking, 20)));
@@ -81,28 +82,27 @@ std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const 
   if (!data_ || !absl::IsInvalidArgument(first)) return {};
   const Dataset dataset = DatasetOfJob();
   std::vector<std::string> faults;
-  for (const std::string& column : LackingColumns(dataset, MatrixOf(spec_))) {
+  for (const std::string& column : LackingColumns(dataset, plan_.matrix)) {
     if (!absl::StrContains(PublicMessage(first), "no column " + Quoted(column)))
       faults.push_back(fmt::format("it has no column {} either", Quoted(column)));
   }
   const auto is_news = [&](const std::string& column) {
-    return context_.holdings.policy->Grants(survey_.submitter(), spec_.dataset(), column) &&
+    return context_.holdings.policy->Grants(survey_.submitter(), plan_.spec.dataset(), column) &&
            !absl::StrContains(PublicMessage(first), "column " + Quoted(column));
   };
-  if (!spec_.has_privacy())
-    std::ranges::move(TextAmongNumbers(dataset, MatrixOf(spec_), is_news),
-                      std::back_inserter(faults));
+  if (!plan_.is_private)
+    std::ranges::move(TextAmongNumbers(dataset, plan_.matrix, is_news), std::back_inserter(faults));
   faults.resize(std::min(faults.size(), kMostFaults));
   for (std::string& fault : faults) fault = PublicMessage(InDataset(BadInput("{}", fault)));
   return faults;
 }
 
 absl::StatusOr<v1::Inventory> LocalJob::TakeInventory() {
-  if (spec_.has_privacy()) {
+  if (plan_.is_private) {
     data_ = std::make_unique<PrivateData>(context_.holdings, context_.files, survey_.submitter(),
-                                          spec_, resuming());
+                                          plan_, resuming());
   } else {
-    data_ = std::make_unique<LocalData>(context_.holdings, context_.key.job_id, spec_, resuming());
+    data_ = std::make_unique<LocalData>(context_.holdings, context_.key.job_id, plan_, resuming());
   }
   if (counts_on_three_sites_) data_->CountOnThreeSites();
   auto inventory = data_->Survey();
@@ -123,16 +123,15 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
         "it has no rows yet, so its header cannot be told from a row; list the job's `features`"));
   // What the owner approved, and the audit log holds, is the survey.
   const std::vector assigned(assignment.features().begin(), assignment.features().end());
-  if (const ModelMatrix asked = MatrixOf(spec_);
-      asked.lists_features() && !FirstDifference(asked.features(), assigned).empty())
+  if (plan_.matrix.lists_features() && !FirstDifference(plan_.matrix.features(), assigned).empty())
     return Fault("the registry assigned other features than the job lists");
   if (assignment.lacks_sites() && !assignment.check_only())
     return Fault("the registry left sites out of a job that is no check");
   ASSIGN_OR_RETURN(graph_, FromProto(assignment.subgraph()));
   RETURN_IF_ERROR(Readdress(assignment));
   RETURN_IF_ERROR(AdmitColumns(assignment.features()));
-  if (MatrixOf(spec_).takes_sums() && !resuming() && partners_.empty() && !assignment.lacks_sites())
-    RETURN_IF_ERROR(context_.holdings.policy->AdmitUnmaskedSums(spec_));
+  if (plan_.matrix.takes_sums() && !resuming() && partners_.empty() && !assignment.lacks_sites())
+    RETURN_IF_ERROR(context_.holdings.policy->AdmitUnmaskedSums(plan_));
 
   auto prepared = data_->Load(graph_, assigned);
   if (!prepared.ok()) return InDataset(prepared.status());
@@ -142,7 +141,7 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
     RETURN_IF_ERROR(data_->AdmitOwnTotals(graph_));
   for (const std::string& warning : data_->warnings()) context_.Warn(warning);
   // Such a registry cannot say so itself.
-  if (assignment.protocol_level() == 0 && !spec_.follow())
+  if (assignment.protocol_level() == 0 && !plan_.spec.follow())
     context_.Warn(
         "the registry is of protocol level 1, so it sees this site's sums; upgrade the registry");
   return prepared;
@@ -164,7 +163,7 @@ absl::Status LocalJob::Readdress(const v1::Assignment& assignment) {
 
 absl::Status LocalJob::Readmit() const {
   const std::shared_ptr<const Policy> policy = context_.holdings.policy.Now();
-  RETURN_IF_ERROR(AdmitColumns((data_ ? data_->SpecWithFeatures() : spec_).features()));
+  RETURN_IF_ERROR(AdmitColumns((data_ ? data_->SpecWithFeatures() : plan_.spec).features()));
   for (const v1::Partner& partner : partners_) RETURN_IF_ERROR(policy->AdmitPeer(partner.site()));
   const std::optional<int64_t> fewest = data_ ? data_->FewestRows(graph_) : std::nullopt;
   if (!fewest || *fewest >= policy->min_rows()) return absl::OkStatus();
@@ -175,12 +174,12 @@ absl::Status LocalJob::Readmit() const {
 }
 
 absl::Status LocalJob::Announce(int64_t rows) const {
-  LogInfo("{} on {} of dataset {}, with {}", MethodKey(spec_), Count(graph_.own(), "node"),
-          Quoted(spec_.dataset()), Count(std::ssize(partners_), "peer"));
+  LogInfo("{} on {} of dataset {}, with {}", MethodKey(plan_.spec), Count(graph_.own(), "node"),
+          Quoted(plan_.spec.dataset()), Count(std::ssize(partners_), "peer"));
   return Record("job_admitted", {{"job_id", context_.key.job_id},
                                  {"nodes", graph_.own()},
                                  {"rows", rows},
-                                 {"features", MatrixOf(data_->SpecWithFeatures()).features()}});
+                                 {"features", data_->features()}});
 }
 
 absl::StatusOr<int64_t> LocalJob::StoreModels(SiteResult result) {
@@ -203,7 +202,7 @@ absl::StatusOr<int64_t> LocalJob::StoreModels(SiteResult result) {
 
 absl::Status LocalJob::InDataset(const absl::Status& failure) const {
   if (absl::IsPermissionDenied(failure)) return failure;
-  return At("dataset " + Quoted(spec_.dataset()), failure);
+  return At("dataset " + Quoted(plan_.spec.dataset()), failure);
 }
 
 // A new job goes no further than the audit log can follow. One that is resuming is in it already.
@@ -215,7 +214,7 @@ absl::Status LocalJob::Record(std::string_view event, const AuditFields& fields)
 
 absl::Status LocalJob::AdmitColumns(
     const google::protobuf::RepeatedPtrField<std::string>& features) const {
-  return context_.holdings.policy->AdmitJob(survey_.submitter(), spec_,
+  return context_.holdings.policy->AdmitJob(survey_.submitter(), plan_.spec,
                                             std::vector(features.begin(), features.end()));
 }
 

@@ -16,7 +16,7 @@ namespace netfed {
 class LocalJob {
  public:
   LocalJob(JobContext& context, const v1::Survey& survey)
-      : context_(context), survey_(survey), spec_(survey.spec()) {}
+      : context_(context), survey_(survey), plan_{.spec = survey.spec()} {}
 
   // Holds it to the policy's rules, without a look at the data.
   absl::Status Admit();
@@ -39,7 +39,8 @@ class LocalJob {
 
   JobContext& context() { return context_; }
   const v1::Survey& survey() const { return survey_; }
-  const v1::JobSpec& spec() const { return spec_; }
+  const v1::JobSpec& spec() const { return plan_.spec; }
+  const Plan& plan() const { return plan_; }
   bool resuming() const { return survey_.resuming(); }
   JobData& data() { return *data_; }
 
@@ -58,7 +59,7 @@ class LocalJob {
 
   JobContext& context_;
   v1::Survey survey_;
-  v1::JobSpec spec_;
+  Plan plan_;  // It has only its spec until the job is admitted.
   std::unique_ptr<JobData> data_;
   bool has_unknown_columns_ = false;
   bool counts_on_three_sites_ = false;

@@ -16,7 +16,7 @@ class LockstepTrainer final : public Trainer {
  public:
   LockstepTrainer(const Task& task, std::unique_ptr<Learner> learner, int64_t level, Masks* masks,
                   JobContext& context)
-      : spec_(task.spec),
+      : spec_(task.plan.spec),
         graph_(task.graph),
         level_(level),
         masks_(masks),

@@ -21,15 +21,15 @@ absl::Status TrainingRun::Prepare(v1::Prepared prepared, bool masks_checks) {
   RETURN_IF_ERROR(job_.Announce(prepared_.rows()));
   job_.context().effects.to_connect = job_.partners();
   if (masks_checks_ || job_.data().has_feature_sums())
-    seeds_.Begin(job_.partners(), prepared_.rows() > 0 || job_.spec().has_privacy());
+    seeds_.Begin(job_.partners(), prepared_.rows() > 0 || job_.plan().is_private);
   return ReportIfPrepared();
 }
 
 absl::Status TrainingRun::ReportIfPrepared() {
   if (phase_ != Phase::kSwappingSeeds || !seeds_.done()) return absl::OkStatus();
-  if ((job_.data().has_feature_sums() || MethodOf(job_.spec()).learns_from_totals()) &&
+  if ((job_.data().has_feature_sums() || job_.plan().traits.learns_from_totals) &&
       seeds_.HidesNothing())
-    RETURN_IF_ERROR(job_.context().holdings.policy->AdmitUnmaskedSums(job_.spec()));
+    RETURN_IF_ERROR(job_.context().holdings.policy->AdmitUnmaskedSums(job_.plan()));
   if (job_.data().counts_on_three_sites() && seeds_.HidesNothing() && job_.partners().size() < 2)
     return RefuseFewerSitesThanApproved();
   ASSIGN_OR_RETURN(masks_, seeds_.MakeMasks());
@@ -102,7 +102,7 @@ absl::StatusOr<Time> TrainingRun::Step(Time now) {
 }
 
 std::optional<SiteResult> TrainingRun::ModelsSoFar() {
-  const bool has_models = phase_ == Phase::kTraining && MethodOf(job_.spec()).is_stream();
+  const bool has_models = phase_ == Phase::kTraining && job_.plan().traits.is_stream;
   return has_models ? trainer_->Models() : std::nullopt;
 }
 
@@ -113,7 +113,7 @@ absl::Status TrainingRun::Store(std::optional<SiteResult> result) {
 absl::Status TrainingRun::KeepModels() {
   if (phase_ != Phase::kTraining) return absl::OkStatus();
   const std::optional<SiteResult> result =
-      MethodOf(job_.spec()).is_stream() ? trainer_->Models() : trainer_->BestSoFar();
+      job_.plan().traits.is_stream ? trainer_->Models() : trainer_->BestSoFar();
   if (Store(result).ok()) return absl::OkStatus();
   // The disk may be full. Models of an earlier round must not pass for the last.
   job_.context().files.RemoveModels();

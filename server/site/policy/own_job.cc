@@ -34,10 +34,11 @@ std::vector<std::string> PrivateDisclosures(const v1::JobSpec& spec, const Polic
           : "The models of your nodes are not sent to the submitter."};
 }
 
-std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& survey,
+std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
                                      const Policy& policy) {
-  if (spec.has_privacy()) return PrivateDisclosures(spec, policy);
-  const Method& method = MethodOf(spec);
+  const v1::JobSpec& spec = plan.spec;
+  if (plan.is_private) return PrivateDisclosures(spec, policy);
+
   std::vector<std::string> lines = {
       "The registry and the submitter get the names of your nodes and of these columns, the counts "
       "of usable and dropped rows, and the line of any faulty cell."};
@@ -49,24 +50,28 @@ std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& 
     lines.push_back(fmt::format(
         "The registry gets sums over your rows, masked so that only the total of all connected "
         "sites can be read: {}.",
-        method.learns_from_totals()
+        plan.traits.learns_from_totals
             ? "those of each column and of each pair of columns, of losses, and of scores"
             : "those of each feature and its square, of losses, and of scores"));
   }
-  if (std::string further = method.FurtherTotals(spec, policy.guards()); !further.empty())
-    lines.push_back(std::move(further));
-  if (PromisesThreeSites(spec, survey) && policy.needs_approval())
+  if (plan.traits.pools_components && policy.guards().allow_own_totals())
+    lines.emplace_back(
+        "On a graph of 100 nodes or more, it may also get sums of each pair of columns, for each "
+        "fold and each connected part of the graph, unless your min_rows forbids that. No mask "
+        "hides them for a part that only your site has rows in, and all sites get that part's one "
+        "model.");
+  if (PromisesThreeSites(plan, survey) && policy.needs_approval())
     lines.emplace_back(
         "An approval holds only for these sites. If too few of them have rows to hide your part, "
         "your site stops the job.");
-  if (!PromisesThreeSites(spec, survey) && !spec.follow())
+  if (!PromisesThreeSites(plan, survey) && !spec.follow())
     lines.emplace_back(
         "The job may run on fewer than three connected sites. Masks then hide little, as your part "
         "can be worked out from a total.");
-  if (survey.has_graph() || !method.learns_from_totals())
+  if (survey.has_graph() || !plan.traits.learns_from_totals)
     lines.push_back(fmt::format("Under {}, sites that host neighbouring nodes get, {}.",
-                                MethodKey(spec), method.SentToNeighbours()));
-  if (method.learns_from_totals())
+                                MethodKey(spec), plan.traits.sent_to_neighbours));
+  if (plan.traits.learns_from_totals)
     lines.emplace_back(
         "The other sites and the submitter get the effects that all nodes share, with their "
         "errors.");
@@ -74,7 +79,8 @@ std::vector<std::string> Disclosures(const v1::JobSpec& spec, const v1::Survey& 
       policy.exports_models()
           ? "The submitter gets the models of your nodes, which pass through the registry."
           : "The models of your nodes are not sent to the submitter.");
-  if (!policy.exports_models() && method.learns_from_totals()) lines.emplace_back(kModelsCanFollow);
+  if (!policy.exports_models() && plan.traits.learns_from_totals)
+    lines.emplace_back(kModelsCanFollow);
   if (policy.exports_node_scores())
     lines.emplace_back("The submitter gets each node's number of rows and its losses.");
   return lines;
@@ -87,21 +93,20 @@ void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1
   job.add_methods(MethodKey(spec) +
                   (curves.all() || !curves.names().empty() ? " with curves" : ""));
   job.add_job_files(ToYaml(spec));
-  const ModelMatrix matrix = MatrixOf(spec);
-  for (const ModelMatrix::Column& column : matrix.columns())
+  const Plan plan = PlanOf(spec);
+  for (const ModelMatrix::Column& column : plan.matrix.columns())
     AddOnce(column.name,
             column.role == ColumnRole::kLabel ? *job.mutable_labels() : *job.mutable_columns());
-  if (!matrix.lists_features()) job.set_takes_all_columns(true);
-  for (const std::string& line : Disclosures(spec, survey, policy))
+  if (!plan.matrix.lists_features()) job.set_takes_all_columns(true);
+  for (const std::string& line : Disclosures(plan, survey, policy))
     AddOnce(line, *job.mutable_disclosures());
 }
 
 }  // namespace
 
-bool PromisesThreeSites(const v1::JobSpec& spec, const v1::Survey& survey) {
+bool PromisesThreeSites(const Plan& plan, const v1::Survey& survey) {
   return survey.other_sites_size() + 1 >= kFewestSitesThatHide && !survey.has_graph() &&
-         spec.on_site_loss() != v1::ON_SITE_LOSS_PROCEED && !spec.has_privacy() &&
-         MethodOf(spec).learns_from_totals();
+         !OutlivesSites(plan.spec) && !plan.is_private && plan.traits.learns_from_totals;
 }
 
 v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
@@ -132,12 +137,13 @@ v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
 std::vector<std::string> RehearseRequest(const v1::JobRequest& request,
                                          const std::map<std::string, Dataset>& datasets) {
   v1::JobSpec spec = request.survey().spec();
-  if (!WaitsForOwner(request) || !spec.has_privacy() || !CompleteSpec(spec).ok() ||
-      !datasets.contains(spec.dataset()))
+  if (!WaitsForOwner(request) || !CompleteSpec(spec).ok() || !datasets.contains(spec.dataset()))
     return {};
+  const Plan plan = PlanOf(spec);
+  if (!plan.is_private) return {};
   std::vector<std::string> warnings;
   const absl::Status read =
-      RehearseReading(spec, MatrixOf(spec), datasets.at(spec.dataset()).LineByLine(), warnings);
+      RehearseReading(spec, plan.matrix, datasets.at(spec.dataset()).LineByLine(), warnings);
   if (!read.ok())
     warnings.push_back("the job could use none of your rows, and would still spend its epsilon: " +
                        OwnerMessage(read));

@@ -13,7 +13,7 @@
 namespace netfed {
 
 // Whether the owner is told that three sites or more will hide this one's totals.
-bool PromisesThreeSites(const v1::JobSpec& spec, const v1::Survey& survey);
+bool PromisesThreeSites(const Plan& plan, const v1::Survey& survey);
 
 // Tells a site's owner what a job asks, and what would leave the site under the policy.
 v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy);

@@ -58,9 +58,9 @@ absl::StatusOr<Policy> Policy::Read(const std::string& path) {
 
 absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& spec,
                               std::span<const std::string> features) const {
-  ModelMatrix matrix = MatrixOf(spec);
-  matrix.SetFeatures({features.begin(), features.end()});
-  const std::vector<std::string> columns = matrix.ColumnNames();
+  Plan plan = PlanOf(spec);
+  plan.matrix.SetFeatures({features.begin(), features.end()});
+  const std::vector<std::string> columns = plan.matrix.ColumnNames();
   std::string refused = "dataset " + Quoted(spec.dataset());
   const bool is_allowed = std::ranges::any_of(rules_.allow(), [&](const v1::Policy::Grant& grant) {
     if (!Concerns(grant, submitter, spec.dataset())) return false;
@@ -79,7 +79,7 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
         "allow", "{} may not use {}; leave it out, or ask the site's owner",
         submitter.empty() ? "a submitter without a certificate" : Quoted(submitter), refused);
   }
-  if (budget() != nullptr && !spec.has_privacy()) {
+  if (budget() != nullptr && !plan.is_private) {
     return RefuseByPolicy(
         "privacy",
         "dataset {} is only for private jobs, within a budget of {} for all of them; "
@@ -93,7 +93,7 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
                           "missing; ask the site's owner to list it",
                           Quoted(code));
   }
-  if (MethodOf(spec).is_stream() && spec.batch() < min_rows()) {
+  if (plan.traits.is_stream && spec.batch() < min_rows()) {
     return RefuseByPolicy("min_rows",
                           "a step on {} tells too much of them; set `batch: {}` or more",
                           Count(spec.batch(), "row"), min_rows());
@@ -139,11 +139,11 @@ double Policy::MemoryForAllJobs() const {
       std::max(MachineMemoryBytes(), 1e6 * static_cast<double>(rules_.max_memory_mb())));
 }
 
-absl::Status Policy::AdmitUnmaskedSums(const v1::JobSpec& spec) const {
+absl::Status Policy::AdmitUnmaskedSums(const Plan& plan) const {
   if (!rules_.require_masking()) return absl::OkStatus();
   return RefuseByPolicy("require_masking", "no neighbouring site that has rows can mask its {}; {}",
-                        MethodOf(spec).learns_from_totals() ? "totals" : "feature statistics",
-                        AdviceIfUnmasked(spec));
+                        plan.traits.learns_from_totals ? "totals" : "feature statistics",
+                        plan.AdviceIfUnmasked());
 }
 
 absl::Status Policy::AdmitExport(const v1::Provenance& provenance) const {
@@ -154,11 +154,11 @@ absl::Status Policy::AdmitExport(const v1::Provenance& provenance) const {
 }
 
 absl::Status Policy::AdmitSharedEffects(const v1::Provenance& provenance) const {
-  if (budget() != nullptr && !provenance.spec().has_privacy())
+  const Plan plan = PlanOf(provenance.spec());
+  if (budget() != nullptr && !plan.is_private)
     return RefuseByPolicy("privacy", "the job was not private");
   if (!provenance.has_spec()) return absl::OkStatus();
-  return AdmitJob(provenance.submitter(), provenance.spec(),
-                  MatrixOf(provenance.spec()).features());
+  return AdmitJob(provenance.submitter(), provenance.spec(), plan.matrix.features());
 }
 
 void Policy::WithholdNodeScores(const v1::Provenance& provenance, v1::Models& models) const {

@@ -26,7 +26,7 @@ class Policy {
                         std::span<const std::string> features) const;
   absl::Status AdmitMemory(double bytes) const;
   // For sums that the site's own rows alone make up, as far as it can tell.
-  absl::Status AdmitUnmaskedSums(const v1::JobSpec& spec) const;
+  absl::Status AdmitUnmaskedSums(const Plan& plan) const;
   // The rules may have changed since the models were learnt. A provenance may lack its spec.
   absl::Status AdmitExport(const v1::Provenance& provenance) const;
   // The same for what a job's sites have learnt from their totals.

@@ -21,7 +21,7 @@ TEST(ModelMatrix, EveryRoleIsListedReadAndLeftOutOfTheDefaultFeatures) {
   const TempFolder folder;
   const Dataset dataset{
       .path = folder.Write("t.csv", "node,Dead,x,w,y,o,z\na,0,1,2,3,4,5\na,1,1,,3,4,5\n")};
-  ModelMatrix matrix = MatrixOf(SpecOf("loss: cox\nweights: w\noffset: o\nevent: dead"));
+  ModelMatrix matrix = PlanOf(SpecOf("loss: cox\nweights: w\noffset: o\nevent: dead")).matrix;
   matrix.SetFeatures(Must(Inspect(dataset, matrix)).features);
   EXPECT_THAT(matrix.ColumnNames(), testing::ElementsAre("x", "z", "w", "o", "dead", "y"));
 
@@ -36,7 +36,7 @@ TEST(ModelMatrix, EveryRoleIsListedReadAndLeftOutOfTheDefaultFeatures) {
 TEST(ModelMatrix, TermOfSeveralCellsIsTheirProduct) {
   const TempFolder folder;
   const Dataset dataset{.path = folder.Write("t.csv", "node,arm,dose,y\nn,C,7,9\nn,a,2,8\n")};
-  ModelMatrix matrix = MatrixOf(SpecOf("features: [dose, arm]\ncategories: {arm: [a, b, c]}"));
+  ModelMatrix matrix = PlanOf(SpecOf("features: [dose, arm]\ncategories: {arm: [a, b, c]}")).matrix;
   matrix.AddTerm({0, 1});
   EXPECT_THAT(matrix.InputNames(),
               testing::ElementsAre("dose", "arm=b", "arm=c", "dose:arm=b", "dose:arm=c"));

@@ -13,14 +13,14 @@ using testing::ElementsAre;
 
 Scaling ScalingOf(const std::vector<Problem::Row>& table, bool intercept) {
   const ModelMatrix matrix =
-      MatrixOf(SpecOf(fmt::format("features: [x]\nintercept: {}", intercept)));
+      PlanOf(SpecOf(fmt::format("features: [x]\nintercept: {}", intercept))).matrix;
   std::vector<ExactSum> sums(matrix.SumCount());
   for (const Problem::Row& row : table) Must(matrix.AddToSums(row, 1, sums));
   return matrix.ScalingOf(sums, std::ssize(table));
 }
 
 TEST(Scaling, ConstantFeatureStaysConstantUnderAnyWeights) {
-  const ModelMatrix matrix = MatrixOf(SpecOf("features: [a, b]\nweights: w"));
+  const ModelMatrix matrix = PlanOf(SpecOf("features: [a, b]\nweights: w")).matrix;
   std::vector<ExactSum> sums(matrix.SumCount());
   Must(matrix.AddToSums(std::vector{0.1, 0.0}, 0.3, sums));
   Must(matrix.AddToSums(std::vector{0.1, 4.0}, 0.9, sums));

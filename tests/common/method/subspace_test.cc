@@ -26,7 +26,7 @@ TEST(SubspaceFit, NoNudgeImprovesItWithFewRowsOrMany) {
       const v1::JobSpec spec = SpecOf(fmt::format(
           "loss: {}\nridge: 0.01\nsubspace: {{rank: 2, alpha: 0.5, eta: 0.1}}", loss_name));
       const Rows rows = RowsOf(spec, RandomProblem(spec, 1, 8, count, random).rows, 8);
-      LinearObjectives losses(spec, rows, count);
+      LinearObjectives losses(spec, FamilyOf(spec), rows, count);
       const LinearObjective loss = losses.Of(0);
       const Matrix models = Matrix::NullaryExpr(3, 8, [&] { return random.Normal(); });
       const Penalty penalty = BestPenalty(spec.subspace(), QuickSpectrumOfGram(models));

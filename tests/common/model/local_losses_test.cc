@@ -17,7 +17,7 @@ struct Trial {
   Trial(const std::string& yaml, int row_count, Random& random)
       : spec(SpecOf(yaml)),
         rows(RowsOf(spec, RandomProblem(spec, 1, kFeatures, row_count, random).rows, kFeatures)),
-        model(MakeModel(spec, kFeatures)),
+        model(MakeModel(spec, FamilyOf(spec), kFeatures)),
         losses(model->MakeLosses(rows, row_count)),
         tau(std::pow(10, random.Uniform(-2, 2))),
         v(model->dimension()),

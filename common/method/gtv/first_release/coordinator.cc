@@ -26,20 +26,20 @@ constexpr double kAloneShare = 1e-4;  // Of the best lambda.
 
 enum Phase { kOneModel, kPath, kAlone, kLast };
 
-v1::JobSpec Roughly(v1::JobSpec spec) {
-  spec.set_tolerance(kRoughTolerance);
-  return spec;
+Plan Roughly(Plan plan) {
+  plan.spec.set_tolerance(kRoughTolerance);
+  return plan;
 }
 
 double RowsIn(std::span<const double> tally) { return tally.front(); }
 
 class TuningCoordinator final : public Coordinator {
  public:
-  TuningCoordinator(const v1::JobSpec& spec, const DataSummary& data)
-      : spec_(spec),
-        model_(MakeModel(spec, data.features)),
+  explicit TuningCoordinator(const Plan& plan)
+      : plan_(plan),
+        model_(plan.MakeModel()),
         size_(model_->NewTally().size()),
-        fit_(MakeFitCoordinator(Roughly(spec))) {}
+        fit_(MakeFitCoordinator(Roughly(plan))) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     RETURN_IF_ERROR(ValidateSums(sums, kFirstTally + 2 * size_, round));
@@ -54,8 +54,8 @@ class TuningCoordinator final : public Coordinator {
       last_.assign(tallies.begin(), tallies.end());
     } else {
       const bool has_settled = decision.end == v1::END_REASON_CONVERGED && !model_->is_convex();
-      decision.end =
-          round < spec_.max_rounds() ? v1::END_REASON_UNSPECIFIED : v1::END_REASON_OUT_OF_ROUNDS;
+      decision.end = round < plan_.spec.max_rounds() ? v1::END_REASON_UNSPECIFIED
+                                                     : v1::END_REASON_OUT_OF_ROUNDS;
       decision.advice[kFreezeSteps] = 0;
       if (is_current && (IsStageDone(round, decision.check, tallies) || has_settled))
         NextStage(round, sums);
@@ -104,7 +104,7 @@ class TuningCoordinator final : public Coordinator {
 
  private:
   std::unique_ptr<Coordinator> MakeStageCoordinator() const {
-    return MakeFitCoordinator(phase_ == kLast ? spec_ : Roughly(spec_));
+    return MakeFitCoordinator(phase_ == kLast ? plan_ : Roughly(plan_));
   }
 
   std::span<const double> Tally(std::span<const double> tallies, bool of_holdout) const {
@@ -112,7 +112,7 @@ class TuningCoordinator final : public Coordinator {
   }
 
   double LossIn(std::span<const double> tallies) const {
-    const std::span<const double> tally = Tally(tallies, FoldsOf(spec_) == 0);
+    const std::span<const double> tally = Tally(tallies, FoldsOf(plan_.spec) == 0);
     return RowsIn(tally) > 0 ? model_->ScoreOf(tally).loss() : 0;
   }
 
@@ -122,7 +122,7 @@ class TuningCoordinator final : public Coordinator {
     return (is_steady && check.primal_residual() <= kRoughPrimal &&
             check.dual_residual() <= kRoughDual) ||
            round - stage_began_ >=
-               std::min(kMostStageRounds, spec_.max_rounds() / (2 * kMostTrials));
+               std::min(kMostStageRounds, plan_.spec.max_rounds() / (2 * kMostTrials));
   }
 
   // The lambda below which edges begin to give way, in the data's own scale.
@@ -133,7 +133,7 @@ class TuningCoordinator final : public Coordinator {
     if (score.r2() > 1 - 1e-12 || sums[kObjectiveSize] < 1e-12 * score.loss()) return 1;
     const double force = sums[kForceSquared] / sums[kForce];
     // A quadratic edge always gives, so the path begins where that gains a hundredth of the loss.
-    const double lambda = spec_.gtv().penalty() == v1::PENALTY_QUADRATIC
+    const double lambda = plan_.spec.gtv().penalty() == v1::PENALTY_QUADRATIC
                               ? 50 * sums[kForceSquared] / sums[kObjectiveSize]
                               : 2 * force;
     return std::isnormal(lambda) ? lambda : 1;
@@ -145,7 +145,7 @@ class TuningCoordinator final : public Coordinator {
     stage_began_ = round;
     if (phase_ == kOneModel) {
       one_model_.assign(tallies.begin(), tallies.end());
-      phase_ = FoldsOf(spec_) > 0 ? kPath : kAlone;
+      phase_ = FoldsOf(plan_.spec) > 0 ? kPath : kAlone;
       lambda_ = FirstLambda(sums);
     } else if (phase_ == kPath) {
       AddTrial(sums);
@@ -153,7 +153,7 @@ class TuningCoordinator final : public Coordinator {
       const auto since_lowest = losses_.end() - std::ranges::min_element(losses_) - 1;
       if (tried == kMostTrials || (tried >= kFewestTrials && since_lowest >= kTrialsPastTheBest))
         phase_ = kAlone;
-      lambda_ /= spec_.gtv().penalty() == v1::PENALTY_QUADRATIC ? 3 : 2;
+      lambda_ /= plan_.spec.gtv().penalty() == v1::PENALTY_QUADRATIC ? 3 : 2;
     } else {
       alone_.assign(tallies.begin(), tallies.end());
       phase_ = kLast;
@@ -170,7 +170,7 @@ class TuningCoordinator final : public Coordinator {
   }
 
   double Best() const {
-    if (lambdas_.empty()) return spec_.gtv().lambda();
+    if (lambdas_.empty()) return plan_.spec.gtv().lambda();
     return lambdas_[std::ranges::min_element(losses_) - losses_.begin()];
   }
 
@@ -190,7 +190,7 @@ class TuningCoordinator final : public Coordinator {
     AddOutcome("graph", scores.netfed().loss(), scores);
   }
 
-  v1::JobSpec spec_;
+  Plan plan_;
   std::unique_ptr<Model> model_;
   size_t size_;
   std::unique_ptr<Coordinator> fit_;
@@ -212,9 +212,8 @@ class TuningCoordinator final : public Coordinator {
 
 }  // namespace
 
-std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
-                                                   const DataSummary& data) {
-  return std::make_unique<TuningCoordinator>(spec, data);
+std::unique_ptr<Coordinator> MakeTuningCoordinator(const Plan& plan) {
+  return std::make_unique<TuningCoordinator>(plan);
 }
 
 }  // namespace netfed::gtv::first_release

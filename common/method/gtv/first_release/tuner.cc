@@ -12,7 +12,7 @@ class Tuner final : public Learner {
   explicit Tuner(const Task& task)
       : task_(task),
         rows_(task_),
-        empty_tally_(MakeModel(task.spec, task.rows.features())->NewTally()),
+        empty_tally_(task.plan.MakeModel()->NewTally()),
         fits_(task_, rows_, /*rounds_before=*/0),
         marked_(Models()[0]) {}
 

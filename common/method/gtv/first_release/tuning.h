@@ -22,8 +22,7 @@ namespace netfed::gtv::first_release {
 enum TuningSum : size_t { kSites = kSumCount, kStages, kRowsLearnt, kFirstTally };
 
 std::unique_ptr<Learner> MakeTuner(const Task& task);
-std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
-                                                   const DataSummary& data);
+std::unique_ptr<Coordinator> MakeTuningCoordinator(const Plan& plan);
 
 }  // namespace netfed::gtv::first_release
 

@@ -34,7 +34,10 @@ double Relative(double error, double size, double rounding, double tolerance) {
 
 class FitCoordinator final : public Coordinator {
  public:
-  explicit FitCoordinator(v1::JobSpec spec) : spec_(std::move(spec)), is_convex_(IsConvex(spec_)) {}
+  explicit FitCoordinator(const Plan& plan)
+      : spec_(plan.spec),
+        is_convex_(plan.MakeModel()->is_convex()),
+        advice_if_slow_(plan.AdviceIfSlow()) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     const bool leaps = sums.size() == kSumCount + Extrapolator::kSums;
@@ -61,8 +64,8 @@ class FitCoordinator final : public Coordinator {
     if (leaps)
       std::ranges::copy(WeightsOfLeap(sums.subspan(kSumCount)),
                         std::back_inserter(decision.advice));
-    if (round - first_round_ >= kSlowRounds && !AdviceIfSlow(spec_).empty())
-      decision.warnings = {"the fit is slow to converge; " + AdviceIfSlow(spec_)};
+    if (round - first_round_ >= kSlowRounds && !advice_if_slow_.empty())
+      decision.warnings = {"the fit is slow to converge; " + advice_if_slow_};
     decision.check.set_objective(sums[kObjective]);
     decision.check.set_primal_residual(primal);
     decision.check.set_dual_residual(dual);
@@ -93,6 +96,7 @@ class FitCoordinator final : public Coordinator {
 
   v1::JobSpec spec_;
   bool is_convex_;
+  std::string advice_if_slow_;
   double best_residual_ = std::numeric_limits<double>::infinity();
   int64_t best_round_ = 0;
   int64_t first_round_ = 0;
@@ -101,8 +105,8 @@ class FitCoordinator final : public Coordinator {
 
 }  // namespace
 
-std::unique_ptr<Coordinator> MakeFitCoordinator(const v1::JobSpec& spec) {
-  return std::make_unique<FitCoordinator>(spec);
+std::unique_ptr<Coordinator> MakeFitCoordinator(const Plan& plan) {
+  return std::make_unique<FitCoordinator>(plan);
 }
 
 }  // namespace netfed::gtv

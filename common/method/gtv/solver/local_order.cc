@@ -12,8 +12,8 @@ class RenumberedLearner final : public Learner {
       : order_(std::move(order)),
         graph_(Renumbered(task.graph, order_)),
         rows_(task.rows.Pick(order_)),
-        learner_(make({task.spec, graph_, rows_, task.start, task.threads, task.matrix, task.guards,
-                       task.level})) {}
+        learner_(
+            make({task.plan, graph_, rows_, task.start, task.threads, task.guards, task.level})) {}
 
   absl::Status Send(std::span<v1::Parcel> to_peers) override { return learner_->Send(to_peers); }
 

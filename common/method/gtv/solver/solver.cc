@@ -21,10 +21,10 @@ struct Pace {
 // A loss that is not convex has a negative curvature about as large as its gradient, which the
 // duals balance. Keeping sigma above a multiple of the dual's norm thus keeps the proximal problem
 // convex.
-Pace PaceOf(const v1::JobSpec& spec) {
-  if (spec.gtv().steps() == v1::STEPS_FIXED) return {};
-  return IsConvex(spec) ? Pace{.relaxation = 1.7, .starts_by_degree = true}
-                        : Pace{.relaxation = 1.5, .firmness = 2};
+Pace PaceOf(const Plan& plan) {
+  if (plan.spec.gtv().steps() == v1::STEPS_FIXED) return {};
+  return plan.MakeModel()->is_convex() ? Pace{.relaxation = 1.7, .starts_by_degree = true}
+                                       : Pace{.relaxation = 1.5, .firmness = 2};
 }
 
 // Starting a thread costs about as much as a step on this many numbers.
@@ -58,14 +58,14 @@ Subgraph WithoutEdges(const Subgraph& graph) {
 class PrimalDual final : public Solver {
  public:
   PrimalDual(const Task& task, double lambda, int64_t rounds_before)
-      : spec_(task.spec.gtv()),
+      : spec_(task.plan.spec.gtv()),
         lambda_(lambda),
-        last_round_(task.spec.max_rounds()),
+        last_round_(task.plan.spec.max_rounds()),
         edgeless_(lambda_ == 0 ? WithoutEdges(task.graph) : Subgraph()),
         graph_(lambda_ == 0 ? edgeless_ : task.graph),
-        model_(MakeModel(task.spec, task.rows.features())),
+        model_(task.plan.MakeModel()),
         trained_(InComponentWithRows(task)),
-        pace_(PaceOf(task.spec)),
+        pace_(PaceOf(task.plan)),
         is_of_first_release_(task.level < kLevelOfStudies),
         rounds_before_leaps_(RoundsBeforeLeaps(task, *model_)),
         rounds_before_(rounds_before),

@@ -25,7 +25,7 @@ class Solver : public Learner {
 std::unique_ptr<Solver> MakeSolver(const Task& task, double lambda, int64_t rounds_before = 0);
 
 // The coordinator of one fit, to the job's tolerance.
-std::unique_ptr<Coordinator> MakeFitCoordinator(const v1::JobSpec& spec);
+std::unique_ptr<Coordinator> MakeFitCoordinator(const Plan& plan);
 
 }  // namespace netfed::gtv
 

@@ -6,7 +6,7 @@
 
 #include "common/method/scores/score_layout.h"
 #include "common/model/core/model.h"
-#include "common/model/loss/row_loss.h"
+#include "common/model/family/family.h"
 #include "common/numeric/dense.h"
 #include "common/platform/base/interruption.h"
 #include "common/platform/base/parallel.h"
@@ -32,15 +32,15 @@ void Settle(LocalLosses& losses, uint32_t node, std::span<const double> start, d
 }  // namespace
 
 void LearnAlone(const Task& task, const Rows& rows, double ridge, std::vector<double>& models) {
-  v1::JobSpec spec = task.spec;
+  v1::JobSpec spec = task.plan.spec;
   spec.set_node_weights(v1::NODE_WEIGHTS_EQUAL);
   spec.set_ridge(ridge / task.start.mean_rows());
-  const auto model = MakeModel(spec, rows.features());
+  const auto model = MakeModel(spec, task.plan.family, rows.features());
   const std::vector<double> start = model->Start();
   if (!model->is_convex()) models.clear();
   while (models.size() < rows.nodes() * start.size())
     models.insert(models.end(), start.begin(), start.end());
-  const double tau = LabelKindOf(spec) == LabelKind::kNumber
+  const double tau = task.plan.family->traits.label_kind == LabelKind::kNumber
                          ? std::numeric_limits<double>::infinity()
                          : task.start.mean_rows() / kRidgeOnIntercept;
 

@@ -37,13 +37,13 @@ double LargestGain(const Paired& paired) {
 
 class TuningCoordinator final : public Coordinator {
  public:
-  TuningCoordinator(const v1::JobSpec& spec, const DataSummary& data)
-      : spec_(spec),
-        features_(data.features),
-        model_(MakeModel(spec, features_)),
+  explicit TuningCoordinator(const Plan& plan)
+      : plan_(plan),
+
+        model_(plan.MakeModel()),
         tally_size_(model_->NewTally().size()),
-        search_(spec.gtv().penalty() == v1::PENALTY_QUADRATIC ? 3 : 2),
-        work_(spec),
+        search_(plan.spec.gtv().penalty() == v1::PENALTY_QUADRATIC ? 3 : 2),
+        work_(plan.spec),
         fit_(MakeStageCoordinator()) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
@@ -51,21 +51,21 @@ class TuningCoordinator final : public Coordinator {
     rows_ = sums.front();
     round_ = round;
     ASSIGN_OR_RETURN(Decision decision, DecidePhase(sums.subspan(1)));
-    decision.advice = plan_.AsAdvice();
-    decision.postpones_checkpoint = plan_.phase == Phase::kPooling;
+    decision.advice = next_.AsAdvice();
+    decision.postpones_checkpoint = next_.phase == Phase::kPooling;
     return decision;
   }
 
   void Show(v1::JobStatus& status) const override {
     if (rows_ > 0) status.set_rows(std::llround(rows_));
-    if (FoldsOf(spec_) == 0) return;
+    if (FoldsOf(plan_.spec) == 0) return;
     status.clear_trials();
     for (const v1::Trial& trial : search_.Trials()) *status.add_trials() = trial;
-    plan_.phase == Phase::kLast ? status.set_lambda(plan_.lambda) : status.clear_lambda();
+    next_.phase == Phase::kLast ? status.set_lambda(next_.lambda) : status.clear_lambda();
     v1::Search& search = *status.mutable_search();
     search.Clear();
-    search.set_step(plan_.stage + 1);
-    if (plan_.stage > 0) search.set_lambda(plan_.lambda);
+    search.set_step(next_.stage + 1);
+    if (next_.stage > 0) search.set_lambda(next_.lambda);
     if (const std::optional<v1::Trial> best = search_.best()) *search.mutable_best() = *best;
     if (const std::optional<double> share = work_.ShareToGo())
       search.set_seconds_to_go(*share * status.train_seconds());
@@ -76,11 +76,11 @@ class TuningCoordinator final : public Coordinator {
     status.clear_search();
     fit_->Conclude(sums.first(1), status);
     const int choices = std::max(status.trials_size(), 1);
-    AddScores(*model_, {"graph", plan_.by_holdout, choices}, sums.subspan(1), status);
+    AddScores(*model_, {"graph", next_.by_holdout, choices}, sums.subspan(1), status);
   }
 
   void SaveOrLoad(Archive& archive) override {
-    plan_.SaveOrLoad(archive);
+    next_.SaveOrLoad(archive);
     archive.SaveOrLoad("stage_began", stage_began_);
     archive.SaveOrLoad("rows", rows_);
     archive.SaveOrLoad("edge_weights", edge_weights_);
@@ -94,40 +94,40 @@ class TuningCoordinator final : public Coordinator {
   }
 
  private:
-  bool is_out_of_rounds() const { return round_ >= spec_.max_rounds(); }
+  bool is_out_of_rounds() const { return round_ >= plan_.spec.max_rounds(); }
 
   Decision GoOn() const {
     return {.end = is_out_of_rounds() ? v1::END_REASON_OUT_OF_ROUNDS : v1::END_REASON_UNSPECIFIED};
   }
 
   std::unique_ptr<Coordinator> MakeStageCoordinator() const {
-    v1::JobSpec spec = spec_;
-    if (plan_.phase != Phase::kLast) spec.set_tolerance(kRoughTolerance);
-    return MakeFitCoordinator(spec);
+    Plan plan = plan_;
+    if (next_.phase != Phase::kLast) plan.spec.set_tolerance(kRoughTolerance);
+    return MakeFitCoordinator(plan);
   }
 
   absl::StatusOr<Decision> DecidePhase(std::span<const double> sums) {
-    if (plan_.phase == Phase::kLast) {
+    if (next_.phase == Phase::kLast) {
       ASSIGN_OR_RETURN(const Decision decision, fit_->Decide(round_, sums));
-      plan_.details = decision.advice;
+      next_.details = decision.advice;
       work_.InLastFit(round_, decision.check);
       return decision;
     }
-    if (plan_.phase >= Phase::kFusing) return DecideStage(sums);
-    if (plan_.phase == Phase::kSurvey) {
+    if (next_.phase >= Phase::kFusing) return DecideStage(sums);
+    if (next_.phase == Phase::kSurvey) {
       RETURN_IF_ERROR(
           ValidateSums(sums, kObjections + kMostLargeComponents + ScoreLayout::kSums, round_));
       edge_weights_ = sums[kEdgeWeights];
       joined_nodes_ = sums[kJoinedNodes];
-      plan_.score_layout = ScoreLayout::OfTotal(sums.last(ScoreLayout::kSums));
-      pooling_.emplace(spec_, features_, sums.subspan(kObjections, kMostLargeComponents));
+      next_.score_layout = ScoreLayout::OfTotal(sums.last(ScoreLayout::kSums));
+      pooling_.emplace(plan_, sums.subspan(kObjections, kMostLargeComponents));
     } else if (pooling_) {
       RETURN_IF_ERROR(ValidateSums(sums, pooling_->sums(), round_));
       pooling_->Take(sums);
     }
     if (!pooling_) return Fault("its checkpoint does not fit the job; submit the job again");
-    plan_.details = pooling_->Details();
-    plan_.phase = pooling_->is_done() ? Phase::kFusing : Phase::kPooling;
+    next_.details = pooling_->Details();
+    next_.phase = pooling_->is_done() ? Phase::kFusing : Phase::kPooling;
     if (pooling_->is_done()) pooled_ = pooling_->TakeShare();
     stage_began_ = round_;
     return GoOn();
@@ -137,7 +137,7 @@ class TuningCoordinator final : public Coordinator {
     RETURN_IF_ERROR(ValidateSums(sums, kSumCount + 1 + Paired::kSums + 2 * tally_size_, round_));
     const std::span<const double> of_holdout = sums.last(tally_size_);
     const std::span<const double> tally =
-        FoldsOf(spec_) > 0 ? sums.last(2 * tally_size_).first(tally_size_) : of_holdout;
+        FoldsOf(plan_.spec) > 0 ? sums.last(2 * tally_size_).first(tally_size_) : of_holdout;
     std::vector<double> fit(sums.begin(), sums.begin() + kSumCount);
     fit[kObjective] += pooled_.objectives;
     fit[kObjectiveSize] += pooled_.objectives;
@@ -154,7 +154,7 @@ class TuningCoordinator final : public Coordinator {
     ASSIGN_OR_RETURN(Decision decision, fit_->Decide(round_, trial.fit));
     const bool has_converged = std::exchange(decision.end, GoOn().end) == v1::END_REASON_CONVERGED;
     decision.check.set_objective(trial.own_objective);
-    const bool is_trial = plan_.phase == Phase::kTrials;
+    const bool is_trial = next_.phase == Phase::kTrials;
     if (is_trial && trial.over_marked.pairs == 0 && trial.score.loss() > 0) {
       decision.warnings.emplace_back(
           "every site was away for a part of the search, so its lambda may be a poor one; submit "
@@ -162,21 +162,21 @@ class TuningCoordinator final : public Coordinator {
     }
     if ((IsStageDone(decision.check, trial) || has_converged) && !is_out_of_rounds())
       NextStage(trial);
-    plan_.largest_gain = LargestGain(trial.over_marked);
+    next_.largest_gain = LargestGain(trial.over_marked);
     is_trial ? work_.InTrial(round_, search_.tried(), search_.TrialsToGo())
              : work_.BeforeTrials(round_);
     return decision;
   }
 
   bool IsStageDone(const v1::Check& check, const Trial& trial) {
-    watch_.Add(plan_.phase == Phase::kFusing ? trial.score.loss()
+    watch_.Add(next_.phase == Phase::kFusing ? trial.score.loss()
                                              : trial.over_marked.baseline - trial.over_marked.gain);
     // The residuals of an exact fit are shares of mere rounding, and need never get small.
     if (trial.score.r2() > 1 - 1e-14) return true;
     if (round_ - stage_began_ >=
-        std::min(kMostStageRounds, spec_.max_rounds() / (2 * LambdaSearch::kMostTrials)))
+        std::min(kMostStageRounds, plan_.spec.max_rounds() / (2 * LambdaSearch::kMostTrials)))
       return true;
-    if (plan_.phase == Phase::kFusing) return watch_.IsNearlyExact(check);
+    if (next_.phase == Phase::kFusing) return watch_.IsNearlyExact(check);
     return watch_.IsGoodEnough(check, trial.over_marked) ||
            (search_.IsHopeless(trial.over_marked) && watch_.StaysBehind(trial.over_marked));
   }
@@ -187,39 +187,40 @@ class TuningCoordinator final : public Coordinator {
     const double objectives = one_model.fit[kObjectiveSize];
     // If one model fits perfectly, the slopes are only rounding, and any lambda gives that model.
     if (one_model.score.r2() > 1 - 1e-12 || objectives < 1e-12 * one_model.score.loss()) return 1;
-    const double hold = spec_.gtv().penalty() == v1::PENALTY_QUADRATIC
-                            ? 2 * slopes_squared / objectives
-                            : std::sqrt(slopes_squared / (joined_nodes_ * (1 + FoldsOf(spec_))));
+    const double hold =
+        plan_.spec.gtv().penalty() == v1::PENALTY_QUADRATIC
+            ? 2 * slopes_squared / objectives
+            : std::sqrt(slopes_squared / (joined_nodes_ * (1 + FoldsOf(plan_.spec))));
     const double lambda = hold * joined_nodes_ / (2 * edge_weights_);
     return std::isnormal(lambda) ? lambda : 1;
   }
 
   void NextStage(const Trial& trial) {
-    if (plan_.phase == Phase::kFusing) {
-      plan_.by_holdout = trial.has_holdout;
+    if (next_.phase == Phase::kFusing) {
+      next_.by_holdout = trial.has_holdout;
       search_.Begin(FirstLambda(trial));
       pooled_ = {};
     } else {
-      plan_.marks = search_.Take(trial.score.loss(), trial.over_marked);
+      next_.marks = search_.Take(trial.score.loss(), trial.over_marked);
     }
-    const bool is_last = FoldsOf(spec_) == 0 || search_.is_done();
-    const double lambda = FoldsOf(spec_) == 0 ? spec_.gtv().lambda() : search_.lambda();
+    const bool is_last = FoldsOf(plan_.spec) == 0 || search_.is_done();
+    const double lambda = FoldsOf(plan_.spec) == 0 ? plan_.spec.gtv().lambda() : search_.lambda();
     // Networks that have grown apart do not find together again.
-    plan_.goes_back = !model_->is_convex() && (is_last || lambda > plan_.lambda);
-    plan_.lambda = lambda;
-    plan_.phase = is_last ? Phase::kLast : Phase::kTrials;
-    plan_.details.clear();
-    ++plan_.stage;
+    next_.goes_back = !model_->is_convex() && (is_last || lambda > next_.lambda);
+    next_.lambda = lambda;
+    next_.phase = is_last ? Phase::kLast : Phase::kTrials;
+    next_.details.clear();
+    ++next_.stage;
     watch_ = {};
     stage_began_ = round_;
     fit_ = MakeStageCoordinator();
   }
 
-  v1::JobSpec spec_;
-  size_t features_;
+  Plan plan_;
+
   std::unique_ptr<Model> model_;
   size_t tally_size_;
-  SearchPlan plan_;
+  SearchPlan next_;
   LambdaSearch search_;
   StageWatch watch_;
   WorkEstimate work_;
@@ -236,9 +237,8 @@ class TuningCoordinator final : public Coordinator {
 
 }  // namespace
 
-std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
-                                                   const DataSummary& data) {
-  return std::make_unique<TuningCoordinator>(spec, data);
+std::unique_ptr<Coordinator> MakeTuningCoordinator(const Plan& plan) {
+  return std::make_unique<TuningCoordinator>(plan);
 }
 
 }  // namespace netfed::gtv

@@ -18,9 +18,8 @@ Fits::Fits(const Task& task, const FoldRows& rows, int64_t rounds_before,
     v1::Start start = task.start;
     start.set_mean_rows(rows.MeanRows(part));
     const Rows learnt = rows.learnt(part).Pick(nodes_);
-    solvers_.push_back(
-        MakeSolver({task.spec, graph_, learnt, start, task.threads, {}, {}, task.level}, kInfinity,
-                   rounds_before));
+    solvers_.push_back(MakeSolver({task.plan, graph_, learnt, start, task.threads, {}, task.level},
+                                  kInfinity, rounds_before));
   }
 }
 
@@ -74,7 +73,7 @@ void Fits::SaveOrLoad(Archive& archive, int64_t round) {
 }
 
 FoldModels StartModels(const Task& task, size_t parts) {
-  const std::vector<double> start = MakeModel(task.spec, task.rows.features())->Start();
+  const std::vector<double> start = task.plan.MakeModel()->Start();
   std::vector<double> all;
   all.reserve(start.size() * task.graph.own());
   for (uint32_t node = 0; node < task.graph.own(); ++node)

@@ -29,14 +29,15 @@ Rows RowsOfFolds(const Rows& all, const std::vector<std::vector<int8_t>>& deals,
 
 FoldRows::FoldRows(const Task& task)
     : task_(task),
-      model_(MakeModel(task.spec, task.rows.features())),
+      model_(task.plan.MakeModel()),
       start_(model_->Start()),
       scores_holdout_(!HoldsOutTooFewRows(task)) {
   std::vector<std::vector<int8_t>> deals;
   for (uint32_t node = 0; node < task.graph.own(); ++node)
-    deals.push_back(DealRows(task.spec, task.graph.nodes[node], task.rows.count(node)));
+    deals.push_back(DealRows(task.plan.spec, task.graph.nodes[node], task.rows.count(node)));
   AddPart(deals, kHeldOut);
-  for (int fold = 0; fold < FoldsOf(task.spec); ++fold) AddPart(deals, static_cast<int8_t>(fold));
+  for (int fold = 0; fold < FoldsOf(task.plan.spec); ++fold)
+    AddPart(deals, static_cast<int8_t>(fold));
 }
 
 void FoldRows::AddPart(const std::vector<std::vector<int8_t>>& deals, int8_t left_out) {
@@ -48,8 +49,8 @@ void FoldRows::AddPart(const std::vector<std::vector<int8_t>>& deals, int8_t lef
 }
 
 double FoldRows::MeanRows(size_t part) const {
-  const double share = part == 0 ? 1 : 1 - 1.0 / FoldsOf(task_.spec);
-  return task_.start.mean_rows() * share * (1 - task_.spec.holdout());
+  const double share = part == 0 ? 1 : 1 - 1.0 / FoldsOf(task_.plan.spec);
+  return task_.start.mean_rows() * share * (1 - task_.plan.spec.holdout());
 }
 
 std::span<const double> FoldRows::Of(const std::vector<double>& models, uint32_t node) const {

@@ -21,7 +21,7 @@ bool SetsFewApart(std::vector<double> column, int64_t fewest) {
 void AddFirstValues(const Task& task, std::vector<std::vector<double>>& columns) {
   std::vector<double> zero(task.rows.features());
   ScalingOf(task.start).Apply(zero);
-  for (const ModelMatrix::Term& term : task.matrix.terms()) {
+  for (const ModelMatrix::Term& term : task.plan.matrix.terms()) {
     if (term.inputs < 2) continue;
     std::vector<double> total(columns[0].size());
     for (size_t j = term.first_input; j < term.first_input + term.inputs; ++j) {
@@ -37,7 +37,7 @@ Pool::Pool(const Task& task, const FoldRows& rows, uint32_t component) : task_(t
   for (uint32_t node = 0; node < task.graph.own(); ++node) {
     if (task.graph.components[node] == component) nodes_.push_back(node);
   }
-  is_forbidden_ = !SuitsPooling(task.spec) || GuardsForbid();
+  is_forbidden_ = !task.plan.has_one_score() || GuardsForbid();
 }
 
 bool Pool::GuardsForbid() const {
@@ -68,7 +68,7 @@ bool Pool::WouldShow(const Rows& rows) const {
 
 Sums Pool::SumsAt(size_t part, std::span<const double> w) const {
   const Rows& rows = rows_.learnt(part);
-  LinearObjectives losses(task_.spec, rows, rows_.MeanRows(part));
+  LinearObjectives losses(task_.plan.spec, task_.plan.family, rows, rows_.MeanRows(part));
   Sums sums(PoolSums(w.size()));
   Vector scores;
   Vector slope;

@@ -28,11 +28,6 @@ constexpr size_t PoolSums(size_t dimension) {
 // No site gives more totals than this for one job.
 inline constexpr int kMostPoolRounds = 30;
 
-// Whether the job's model is one whose loss has a Hessian.
-inline bool SuitsPooling(const v1::JobSpec& spec) {
-  return spec.model() == v1::MODEL_LINEAR && spec.loss() != v1::LOSS_SOFTMAX;
-}
-
 // A site's nodes in one large component.
 class Pool {
  public:

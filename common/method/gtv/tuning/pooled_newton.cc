@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "common/method/gtv/tuning/pool.h"
+#include "common/model/family/squared.h"
 #include "common/model/linear/newton.h"
 
 namespace netfed::gtv {
@@ -68,9 +69,8 @@ Vector PooledNewton::NextPoint(std::span<const double> sums) const {
   const RowMatrix root = RootOf(HessianIn(sums, d));
   std::vector<Response> labels(d);
   for (Eigen::Index r = 0; r < d; ++r) labels[r].label = root.row(r).dot(best_);
-  v1::JobSpec squared;
-  squared.set_loss(v1::LOSS_SQUARED);
-  const auto rows = MakeSampleLoss(squared);
+  const SquaredFamily squared;
+  const auto rows = squared.MakeNodeLoss();
   rows->SetRows(labels);
   const LinearObjective model = {.loss = rows.get(),
                                  .x = Inputs(root.data(), d, d, Eigen::OuterStride<>(d)),

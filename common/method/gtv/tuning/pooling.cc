@@ -21,12 +21,12 @@ void Pooling::Share::SaveOrLoad(Archive& archive) {
   if (archive.graph_changed()) *this = {};
 }
 
-Pooling::Pooling(const v1::JobSpec& spec, size_t features, std::span<const double> objections)
-    : dimension_(features + (spec.intercept() ? 1 : 0)), components_(objections.size()) {
-  const size_t parts = 1 + FoldsOf(spec);
+Pooling::Pooling(const Plan& plan, std::span<const double> objections)
+    : dimension_(plan.matrix.layout().dimension()), components_(objections.size()) {
+  const size_t parts = 1 + FoldsOf(plan.spec);
   for (size_t c = 0; c < objections.size(); ++c) {
     if (objections[c] == 0 && sums() + parts * PoolSums(dimension_) <= kMostPooledSums)
-      components_[c].assign(parts, PooledNewton(dimension_, features));
+      components_[c].assign(parts, PooledNewton(dimension_, plan.inputs()));
   }
 }
 

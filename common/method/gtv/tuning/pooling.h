@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/method/core/method.h"
+#include "common/method/core/plan.h"
 #include "common/method/gtv/tuning/pooled_newton.h"
 
 namespace netfed::gtv {
@@ -25,7 +26,7 @@ class Pooling {
   };
 
   // `objections` has a count for each large component.
-  Pooling(const v1::JobSpec& spec, size_t features, std::span<const double> objections);
+  Pooling(const Plan& plan, std::span<const double> objections);
 
   size_t sums() const;
   // Takes that many.

@@ -15,7 +15,7 @@ class Tuner final : public Learner {
   explicit Tuner(const Task& task)
       : task_(task),
         rows_(task_),
-        empty_tally_(MakeModel(task.spec, task.rows.features())->NewTally()),
+        empty_tally_(task.plan.MakeModel()->NewTally()),
         one_model_(StartModels(task, rows_.parts())),
         marked_(one_model_) {
     for (const uint32_t component : task.start.large_components()) {
@@ -36,7 +36,7 @@ class Tuner final : public Learner {
     } else {
       check_report = {.round = round_ + 1,
                       .sums = plan_.phase == Phase::kSurvey ? SurveySums() : PooledSums(),
-                      .is_last = round_ + 1 == task_.spec.max_rounds()};
+                      .is_last = round_ + 1 == task_.plan.spec.max_rounds()};
     }
     round_ = checked_round_ = check_report->round;
     has_been_checked_ = true;

@@ -56,8 +56,7 @@ struct SearchPlan {
 };
 
 std::unique_ptr<Learner> MakeTuner(const Task& task);
-std::unique_ptr<Coordinator> MakeTuningCoordinator(const v1::JobSpec& spec,
-                                                   const DataSummary& data);
+std::unique_ptr<Coordinator> MakeTuningCoordinator(const Plan& plan);
 
 }  // namespace netfed::gtv
 

@@ -42,14 +42,14 @@ absl::Status ValidateList(const char* key, const v1::Names& list,
 
 }  // namespace
 
-std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const ModelMatrix& matrix) {
+std::vector<Coefficient> CoefficientsOf(const Plan& plan) {
   std::vector<Coefficient> coefficients;
-  for (const ModelMatrix::Term& term : matrix.terms()) {
-    for (const auto& input : std::span(matrix.inputs()).subspan(term.first_input, term.inputs))
+  for (const ModelMatrix::Term& term : plan.matrix.terms()) {
+    for (const auto& input : std::span(plan.matrix.inputs()).subspan(term.first_input, term.inputs))
       coefficients.push_back({input.name, term.name, input.is_level});
   }
-  if (spec.intercept()) coefficients.push_back({.name = "intercept"});
-  const v1::Multilevel& wanted = spec.multilevel();
+  if (plan.spec.intercept()) coefficients.push_back({.name = "intercept"});
+  const v1::Multilevel& wanted = plan.spec.multilevel();
   for (Coefficient& coefficient : coefficients) {
     coefficient.varies = wanted.vary().all() || IsListed(coefficient, wanted.vary());
     coefficient.curves =
@@ -59,9 +59,9 @@ std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const ModelMatr
   return coefficients;
 }
 
-absl::Status ValidateNames(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients) {
-  RETURN_IF_ERROR(ValidateList("vary", spec.multilevel().vary(), coefficients));
-  RETURN_IF_ERROR(ValidateList("curves", spec.multilevel().curves(), coefficients));
+absl::Status ValidateNames(const Plan& plan, const std::vector<Coefficient>& coefficients) {
+  RETURN_IF_ERROR(ValidateList("vary", plan.spec.multilevel().vary(), coefficients));
+  RETURN_IF_ERROR(ValidateList("curves", plan.spec.multilevel().curves(), coefficients));
   for (const Coefficient& coefficient : coefficients) {
     if (coefficient.curves && (coefficient.is_category || coefficient.column.empty())) {
       return BadInput(

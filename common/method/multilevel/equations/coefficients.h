@@ -4,9 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "common/design/model_matrix.h"
+#include "common/method/core/plan.h"
 #include "common/platform/base/status.h"
-#include "netfed/v1/job.pb.h"
 
 namespace netfed::multilevel {
 
@@ -20,11 +19,11 @@ struct Coefficient {
 };
 
 // The features' coefficients, and then any intercept.
-std::vector<Coefficient> CoefficientsOf(const v1::JobSpec& spec, const ModelMatrix& matrix);
+std::vector<Coefficient> CoefficientsOf(const Plan& plan);
 
 // Refuses a name in `vary` or `curves` that stands for no coefficient, or for one that cannot have
 // that.
-absl::Status ValidateNames(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients);
+absl::Status ValidateNames(const Plan& plan, const std::vector<Coefficient>& coefficients);
 
 }  // namespace netfed::multilevel
 

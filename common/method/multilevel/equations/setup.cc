@@ -61,15 +61,16 @@ void Moments::Carry(Packer& packer, const Shape& shape) {
   packer.Carry(sites_reaching, kCurvePoints, std::ssize(shape.curved));
 }
 
-Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients,
-              const Counts& counts, int64_t level) {
+Shape ShapeOf(const Plan& plan, const std::vector<Coefficient>& coefficients, const Counts& counts,
+              int64_t level) {
   Shape shape{.linear = std::ssize(coefficients),
-              .intercept = spec.intercept(),
+              .intercept = plan.spec.intercept(),
               .has_fair_curves = level >= kLevelOfFairCurves};
   for (Index k = 0; k < shape.linear; ++k) {
     // A node's baseline hazard takes up whatever all its rows have in common.
-    if (k < shape.features() && (counts.sites_off_centre[k] == 0 ||
-                                 (spec.loss() == v1::LOSS_COX && counts.IsOfWholeNodes(k)))) {
+    if (k < shape.features() &&
+        (counts.sites_off_centre[k] == 0 ||
+         (plan.family->has_baseline_hazard() && counts.IsOfWholeNodes(k)))) {
       shape.constant.push_back(k);
       continue;
     }
@@ -84,13 +85,12 @@ Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficie
   return shape;
 }
 
-Setup::Setup(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients,
-             Scaling its_scaling, Counts its_counts, const Moments& moments,
-             std::optional<StandIns> its_stand_ins, int64_t level)
+Setup::Setup(const Plan& plan, const std::vector<Coefficient>& coefficients, Scaling its_scaling,
+             Counts its_counts, const Moments& moments, int64_t level)
     : counts(std::move(its_counts)),
       scaling(std::move(its_scaling)),
-      shape(ShapeOf(spec, coefficients, counts, level)),
-      stand_ins(std::move(its_stand_ins)),
+      shape(ShapeOf(plan, coefficients, counts, level)),
+
       steps(moments.steps / counts.weight),
       step_slopes(moments.step_slopes / counts.weight),
       ranges(shape.curved.size(), {GridPoint(0), GridPoint(kCurvePoints - 1)}),
@@ -103,38 +103,36 @@ Setup::Setup(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficien
       trends.push_back(curve);
     }
   }
-  if (spec.loss() == v1::LOSS_SQUARED)
-    label_scale =
-        stand_ins ? stand_ins->label_scale : std::sqrt(moments.label_squares / counts.weight);
+  const bool scales_label = plan.family->traits.dispersion == Dispersion::kFree;
+  label_scale =
+      scales_label ? std::sqrt(moments.label_squares / counts.weight) : plan.options.label_scale;
   for (Index j = 0; j < shape.shared(); ++j) {
     report.col(j) = ModelOf(Vector::Unit(shape.shared(), j));
     scaling.ToDataUnits(std::span(report.col(j).data(), shape.linear));
   }
   unit_report = report.rowwise().stableNorm().cwiseInverse().asDiagonal() * report;
   // This comes last, as `report` is about changes.
-  if (spec.loss() == v1::LOSS_SQUARED && shape.intercept)
-    label_centre = stand_ins ? stand_ins->label_centre : counts.label_mean();
+  if (shape.intercept)
+    label_centre = scales_label ? counts.label_mean() : plan.options.label_centre;
 }
 
 Vector Setup::BendsOf(const Vector& weights) const {
   Vector bends = weights;
-  bends.head(shape.linear).setZero();
-  for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
-    const Steps bend = weights.segment<kCurveSteps>(shape.FirstStepOf(curve));
-    bends[shape.curved[curve]] -= step_slopes.col(curve).dot(bend);
-    if (shape.intercept) bends[shape.linear - 1] -= steps.col(curve).dot(bend);
-  }
+  bends.head(shape.linear) = -WithMeansOfCurves(Vector::Zero(shape.linear), weights);
   return bends;
 }
 
-Vector Setup::ModelOf(const Vector& weights) const {
-  Vector model = weights.head(shape.linear);
+Vector Setup::WithMeansOfCurves(Vector model, const Vector& weights) const {
   for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
     const Steps bend = weights.segment<kCurveSteps>(shape.FirstStepOf(curve));
     model[shape.curved[curve]] += step_slopes.col(curve).dot(bend);
     if (shape.intercept) model[shape.linear - 1] += steps.col(curve).dot(bend);
   }
-  model *= label_scale;
+  return model;
+}
+
+Vector Setup::ModelOf(const Vector& weights) const {
+  Vector model = label_scale * WithMeansOfCurves(weights.head(shape.linear), weights);
   if (shape.intercept) model[shape.linear - 1] += label_centre;
   return model;
 }

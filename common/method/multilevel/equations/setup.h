@@ -55,13 +55,13 @@ struct Moments {
   Matrix sites_reaching;
 };
 
-Shape ShapeOf(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients,
-              const Counts& counts, int64_t level = kProtocolLevel);
+Shape ShapeOf(const Plan& plan, const std::vector<Coefficient>& coefficients, const Counts& counts,
+              int64_t level = kProtocolLevel);
 
 // What the sites and the registry all derive from those two totals.
 struct Setup {
-  Setup(const v1::JobSpec& spec, const std::vector<Coefficient>& coefficients, Scaling scaling,
-        Counts counts, const Moments& moments, std::optional<StandIns> stand_ins, int64_t level);
+  Setup(const Plan& plan, const std::vector<Coefficient>& coefficients, Scaling scaling,
+        Counts counts, const Moments& moments, int64_t level);
 
   // Turns weights of a fit into a node's model for standardised features and the label as it is.
   // Each curve gives its mean slope to its feature's weight, and its mean to the intercept.
@@ -72,8 +72,8 @@ struct Setup {
   Counts counts;
   Scaling scaling;
   Shape shape;
-  std::optional<StandIns> stand_ins;
-  // Only the squared loss has its label standardised.
+
+  // Only a label whose dispersion is free is standardised here.
   double label_centre = 0;
   double label_scale = 1;
   // Means over the rows, with a column for each curve.
@@ -88,6 +88,9 @@ struct Setup {
   Matrix report;
   // The same with rows of length 1, whatever the units are.
   Matrix unit_report;
+
+ private:
+  Vector WithMeansOfCurves(Vector model, const Vector& weights) const;
 };
 
 }  // namespace netfed::multilevel

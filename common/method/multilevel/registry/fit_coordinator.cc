@@ -39,32 +39,27 @@ Matrix InverseRoot(const Matrix& hessian, const Shape& shape) {
 
 // Rare events make every row's curvature tiny, which would look like convergence. This factor
 // corrects for that, and is below 1 when fewer than one row in twenty has an event.
-double Commonness(v1::Loss loss, const Counts& counts) {
-  if (loss == v1::LOSS_SQUARED) return 1;
+double Commonness(const Family& family, const Counts& counts) {
+  if (family.traits.is_quadratic) return 1;
   const double mean = counts.label_mean();
-  return std::min(1.0, 20 * (loss == v1::LOSS_LOGISTIC ? std::min(mean, 1 - mean) : mean));
-}
-
-double StartOfIntercept(v1::Loss loss, const Counts& counts) {
-  if (loss == v1::LOSS_POISSON) return std::log(counts.label_sum / counts.offset_sum);
-  if (loss != v1::LOSS_LOGISTIC) return 0;
-  return std::log(counts.label_sum / (counts.weight - counts.label_sum)) -
-         counts.offset_sum / counts.weight;
+  return std::min(1.0, 20 * (family.has_classes() ? std::min(mean, 1 - mean) : mean));
 }
 
 }  // namespace
 
-FitCoordinator::FitCoordinator(const v1::JobSpec& spec, const Setup& setup, Shape shape,
-                               bool is_main)
-    : spec_(spec),
+FitCoordinator::FitCoordinator(const Plan& plan, const Setup& setup, Shape shape, bool is_main)
+    : plan_(plan),
       setup_(setup),
       shape_(std::move(shape)),
       is_main_(is_main),
       shared_(Vector::Zero(shape_.shared())),
-      precisions_(spec, shape_, setup.stand_ins.has_value()),
+      precisions_(plan, shape_),
       accepted_(AllZero<Assessment>(shape_)),
       summary_(AllZero<Summary>(shape_)) {
-  if (shape_.intercept) shared_[shape_.linear - 1] = StartOfIntercept(spec.loss(), setup.counts);
+  const Counts& counts = setup.counts;
+  if (shape_.intercept)
+    shared_[shape_.linear - 1] =
+        plan.family->FirstIntercept(counts.label_sum, counts.offset_sum, counts.weight);
   OrderExpansion();
 }
 
@@ -110,7 +105,7 @@ bool FitCoordinator::Expanded(const Expansion& total) {
     rhs_.col(0) -= precisions.cwiseProduct(shared_);
   } else if (shape_.has_graph) {
     RowMatrix signs(shape_.shared(), shape_.samples);
-    DrawSigns(-1, static_cast<double>(spec_.seed()), signs);
+    DrawSigns(-1, static_cast<double>(plan_.spec.seed()), signs);
     rhs_.leftCols(shape_.samples) += precisions.cwiseSqrt().asDiagonal() * signs;
     rhs_.rightCols(shape_.linear) = setup_.unit_report.transpose();
   }
@@ -153,7 +148,7 @@ bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
   const double objective = precisions_.Objective(total.loss, total, order_.shared) +
                            (shape_.has_graph ? graph_steps_.Penalty(total.graph_sum) : 0);
   const bool has_fallen =
-      spec_.loss() == v1::LOSS_SQUARED || objective <= objective_ + 1e-9 * (1 + objective_);
+      plan_.family->traits.is_quadratic || objective <= objective_ + 1e-9 * (1 + objective_);
   if (!has_fallen && order_.length > kShortestStep) {
     order_.length /= 4;
     order_.shared = shared_ + order_.length * order_.solution.col(0);
@@ -168,7 +163,7 @@ bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
   // A step that was cut short tells too little of the spreads.
   if (order_.length == 1) precisions_.Learn(total, shared_, SharedEffectiveDf(), rows_);
   const Counts& counts = setup_.counts;
-  const double commonness = Commonness(spec_.loss(), counts);
+  const double commonness = Commonness(*plan_.family, counts);
   const double rows = commonness * (rows_ > 0 ? rows_ : 1);
   const double movement = std::sqrt(total.movement / dispersion / rows) / order_.length;
   const double dispersion_change = std::abs(precisions_.dispersion() / dispersion - 1);
@@ -176,7 +171,7 @@ bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
   if (purpose_ == kEstimates) {
     converged_ = steps_ > 1 && change < Tolerance();
     runs_off_ =
-        spec_.loss() != v1::LOSS_SQUARED && converged_ &&
+        !plan_.family->traits.is_quadratic && converged_ &&
         commonness * counts.weight / counts.rows * total.plain_movement > 1e4 * total.movement &&
         total.plain_movement > 0.25;
     check_.set_objective(objective);
@@ -194,18 +189,18 @@ bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
 }
 
 double FitCoordinator::Tolerance() const {
-  const bool is_cautious = spec_.multilevel().caution() > 0;
-  const double root = is_main_ ? std::sqrt(spec_.tolerance()) : kFoldTolerance;
+  const bool is_cautious = plan_.spec.multilevel().caution() > 0;
+  const double root = is_main_ ? std::sqrt(plan_.spec.tolerance()) : kFoldTolerance;
   // The probes' noise leaves the precisions less certain than further steps would change them.
   if (shape_.has_graph) return (is_cautious || !is_main_ ? 5 : 0.2) * root;
-  return is_cautious || !is_main_ ? root : spec_.tolerance();
+  return is_cautious || !is_main_ ? root : plan_.spec.tolerance();
 }
 
 void FitCoordinator::EndEstimates() {
   order_.keeps_estimate = true;
   summary_.estimate = WithGraphMean();
   steps_ = 0;
-  purpose_ = spec_.multilevel().caution() > 0 && shape_.own() > 0 ? kSecondFit : kErrors;
+  purpose_ = plan_.spec.multilevel().caution() > 0 && shape_.own() > 0 ? kSecondFit : kErrors;
   if (purpose_ == kSecondFit) precisions_.KeepSpreadsOffZero();
 }
 
@@ -268,7 +263,8 @@ void FitCoordinator::SaveOrLoad(Archive& archive) {
   }
   archive.SaveOrLoad("converged", converged_);
   archive.SaveOrLoad("runs_off", runs_off_);
-  if (is_main_ || setup_.stand_ins) SaveOrLoadMessage(archive, "summary", summary_, shape_);
+  if (is_main_ || !plan_.options.needs_errors)
+    SaveOrLoadMessage(archive, "summary", summary_, shape_);
 }
 
 }  // namespace netfed::multilevel

@@ -14,9 +14,9 @@ namespace netfed::multilevel {
 // round of the SiteFits.
 class FitCoordinator {
  public:
-  // `spec` and `setup` must outlive it. Only the main fit has errors, and goes on to the job's
+  // `plan` and `setup` must outlive it. Only the main fit has errors, and goes on to the job's
   // tolerance.
-  FitCoordinator(const v1::JobSpec& spec, const Setup& setup, Shape shape, bool is_main);
+  FitCoordinator(const Plan& plan, const Setup& setup, Shape shape, bool is_main);
 
   // Reads the total of the round that it ordered, and decides on the next. A fit that is out of
   // rounds ends with its present step. False if a number has overflowed.
@@ -58,7 +58,7 @@ class FitCoordinator {
   Vector SharedEffectiveDf() const;
   Vector WithGraphMean() const;
 
-  const v1::JobSpec& spec_;
+  const Plan& plan_;
   const Setup& setup_;
   Shape shape_;
   bool is_main_;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/method/multilevel/site/likelihood.h"
-
 namespace netfed::multilevel {
 namespace {
 
@@ -14,16 +12,16 @@ constexpr double kLargestFactor = 10;
 
 }  // namespace
 
-Precisions::Precisions(const v1::JobSpec& spec, Shape shape, bool has_stand_ins)
+Precisions::Precisions(const Plan& plan, Shape shape)
     : shape_(std::move(shape)),
-      loss_(spec.loss()),
-      has_stand_ins_(has_stand_ins),
-      caution_(spec.multilevel().caution()),
+      kind_of_dispersion_(plan.family->traits.dispersion),
+      most_ridge_in_errors_(plan.options.most_ridge_in_errors),
+      caution_(plan.spec.multilevel().caution()),
       values_(Vector::Constant(2 * shape_.own() + std::ssize(shape_.curved), 30)),
       changes_(Vector::Zero(values_.size() + 1)),
       moves_(changes_),
       ridge_(caution_ > 0 ? 1 : 0),
-      dispersion_(loss_ == v1::LOSS_SQUARED && !has_stand_ins ? 0.5 : 1) {
+      dispersion_(kind_of_dispersion_ == Dispersion::kFree ? 0.5 : 1) {
   for (Index k = 0; k < shape_.own(); ++k) {
     const bool is_slope = shape_.varying[k] < shape_.features();
     values_[k] = values_[shape_.own() + k] = 10 * static_cast<double>(is_slope ? shape_.linear : 1);
@@ -62,8 +60,7 @@ void Precisions::Learn(const Assessment& sums, const Vector& shared, const Vecto
   if (caution_ > 0)
     ridge_ =
         (std::max(df.head(features).sum(), 0.0) + 1) / (shared.head(features).squaredNorm() + 0.1);
-  // Noise may leave so little to go on that a learnt ridge would pass for knowledge in the errors.
-  if (has_stand_ins_ && keeps_off_zero_) ridge_ = std::min(ridge_, 1.0);
+  if (keeps_off_zero_) ridge_ = std::min(ridge_, most_ridge_in_errors_);
   residual_df_ = rows - df.sum() - sums.own_effective_df.sum() - sums.graph_effective_df.sum();
   LearnDispersion(sums.scatter);
 }
@@ -78,10 +75,11 @@ void Precisions::Update(Index which, double df, double squares, double prior) {
 }
 
 void Precisions::LearnDispersion(double scatter) {
-  if (!HasDispersion(loss_) || has_stand_ins_) return;
+  if (kind_of_dispersion_ == Dispersion::kOne) return;
   // With no row to spare, small residuals say nothing of the noise.
-  const double least =
-      residual_df_ < 0.5 ? dispersion_ : (loss_ == v1::LOSS_SQUARED ? kLeastDispersion : 1);
+  const double least = residual_df_ < 0.5
+                           ? dispersion_
+                           : (kind_of_dispersion_ == Dispersion::kFree ? kLeastDispersion : 1);
   const double target = std::max(least, scatter / std::max(residual_df_, 0.5));
   dispersion_ = std::max(
       least, dispersion_ * std::exp(MoveFor(values_.size(), std::log(target / dispersion_))));

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_METHOD_MULTILEVEL_REGISTRY_PRECISIONS_H_
 #define NETFED_COMMON_METHOD_MULTILEVEL_REGISTRY_PRECISIONS_H_
 
+#include "common/method/core/plan.h"
 #include "common/method/multilevel/equations/messages.h"
 
 namespace netfed::multilevel {
@@ -11,7 +12,7 @@ class Precisions {
  public:
   static constexpr double kMost = 1e8;
 
-  Precisions(const v1::JobSpec& spec, Shape shape, bool has_stand_ins);
+  Precisions(const Plan& plan, Shape shape);
 
   // Turns to the prior that keeps each spread off zero, which the errors need.
   void KeepSpreadsOffZero();
@@ -41,8 +42,8 @@ class Precisions {
   double MoveFor(Index which, double change);
 
   Shape shape_;
-  v1::Loss loss_;
-  bool has_stand_ins_;
+  Dispersion kind_of_dispersion_;
+  double most_ridge_in_errors_;
   double caution_;
   bool keeps_off_zero_ = false;
   // It has an entry for each own part, then each graph part, and then each curve.

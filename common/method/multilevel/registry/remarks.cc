@@ -20,33 +20,33 @@ void WarnOf(const std::vector<std::string>& names, std::string_view of_one,
 
 }  // namespace
 
-absl::Status ValidateData(const v1::JobSpec& spec, const Counts& counts, const Moments& moments) {
+absl::Status ValidateData(const Plan& plan, const Counts& counts, const Moments& moments) {
   // Less than this is the rounding of the label's mean.
   constexpr double kLeastSpread = 1e-13;
   const double mean = counts.label_mean();
-  if (spec.loss() == v1::LOSS_COX) return mean > 0 ? absl::OkStatus() : RefuseOneSidedLabel(spec);
-  if (spec.loss() == v1::LOSS_LOGISTIC)
-    return mean > 0 && mean < 1 ? absl::OkStatus() : RefuseOneSidedLabel(spec);
-  const bool has_rates = spec.loss() == v1::LOSS_POISSON && mean > 0 &&
-                         (!spec.offset().empty() || !spec.exposure().empty());
+  if (plan.family->has_baseline_hazard())
+    return mean > 0 ? absl::OkStatus() : RefuseOneSidedLabel(plan);
+  if (plan.family->has_classes())
+    return mean > 0 && mean < 1 ? absl::OkStatus() : RefuseOneSidedLabel(plan);
+  const bool has_rates = plan.family->has_counts() && mean > 0 && plan.matrix.layout().has_offset;
   if (has_rates || std::sqrt(moments.label_squares / counts.weight) > kLeastSpread * std::abs(mean))
     return absl::OkStatus();
   return BadInput(
       "the label {} has the same value in every row, so there is nothing to learn; check `label`",
-      Quoted(spec.label()));
+      Quoted(plan.spec.label()));
 }
 
-std::vector<std::string> WarningsOfCounts(const v1::JobSpec& spec,
+std::vector<std::string> WarningsOfCounts(const Plan& plan,
                                           const std::vector<Coefficient>& coefficients,
                                           const Counts& counts) {
-  const Shape shape = ShapeOf(spec, coefficients, counts);
+  const Shape shape = ShapeOf(plan, coefficients, counts);
   std::vector<std::string> warnings;
   if (counts.sites_with_rows < kFewestSitesThatHide)
     warnings.emplace_back(
         "fewer than three sites bring rows, so masks hide little of each one's totals");
   if (counts.nodes_with_rows == 1 && std::ranges::any_of(coefficients, &Coefficient::varies))
     warnings.emplace_back("only one node has rows, so no weight can be seen to vary between nodes");
-  if (!spec.weights().empty() && counts.weight < counts.rows / 2)
+  if (!plan.spec.weights().empty() && counts.weight < counts.rows / 2)
     warnings.emplace_back(
         "the weights count as numbers of rows, and average below a half, which makes the errors "
         "wide and the effects cautious; if they are shares, scale them to a mean of 1");
@@ -55,11 +55,12 @@ std::vector<std::string> WarningsOfCounts(const v1::JobSpec& spec,
   for (Index k = 0; k < shape.features(); ++k) {
     if (std::ranges::count(shape.constant, k) > 0) {
       constant.push_back(coefficients[k].name);
-    } else if (coefficients[k].curves && counts.IsBinary(k) && !spec.multilevel().curves().all()) {
+    } else if (coefficients[k].curves && counts.IsBinary(k) &&
+               !plan.spec.multilevel().curves().all()) {
       straight.push_back(coefficients[k].name);
     }
   }
-  const char* where = spec.loss() == v1::LOSS_COX ? " within each node" : "";
+  const char* where = plan.family->has_baseline_hazard() ? " within each node" : "";
   WarnOf(constant,
          fmt::format("is constant{}, so it has no effect to estimate and its weight is fixed at 0",
                      where),
@@ -72,7 +73,7 @@ std::vector<std::string> WarningsOfCounts(const v1::JobSpec& spec,
   return warnings;
 }
 
-std::vector<std::string> WarningsOfFit(const v1::JobSpec& spec,
+std::vector<std::string> WarningsOfFit(const Plan& plan,
                                        const std::vector<Coefficient>& coefficients,
                                        const Shape& shape, FitCoordinator& fit) {
   std::vector<std::string> warnings;
@@ -80,9 +81,9 @@ std::vector<std::string> WarningsOfFit(const v1::JobSpec& spec,
     warnings.push_back(fmt::format(
         "the features separate {} perfectly, so some effects have no finite estimate and their "
         "errors mean nothing; {}",
-        spec.loss() == v1::LOSS_LOGISTIC ? "some rows' classes" : "some rows from the events",
-        spec.multilevel().caution() > 0 ? "raise multilevel.caution"
-                                        : "set multilevel.caution above 0"));
+        plan.family->has_classes() ? "some rows' classes" : "some rows from the events",
+        plan.spec.multilevel().caution() > 0 ? "raise multilevel.caution"
+                                             : "set multilevel.caution above 0"));
   }
   std::vector<std::string> redundant;
   std::vector<std::string> collinear;

@@ -11,14 +11,14 @@ namespace netfed::multilevel {
 // What a job's submitter is told of its totals and of its main fit.
 
 // Refuses data from which nothing can be learnt.
-absl::Status ValidateData(const v1::JobSpec& spec, const Counts& counts, const Moments& moments);
+absl::Status ValidateData(const Plan& plan, const Counts& counts, const Moments& moments);
 
-std::vector<std::string> WarningsOfCounts(const v1::JobSpec& spec,
+std::vector<std::string> WarningsOfCounts(const Plan& plan,
                                           const std::vector<Coefficient>& coefficients,
                                           const Counts& counts);
 
 // The fit must be done.
-std::vector<std::string> WarningsOfFit(const v1::JobSpec& spec,
+std::vector<std::string> WarningsOfFit(const Plan& plan,
                                        const std::vector<Coefficient>& coefficients,
                                        const Shape& shape, FitCoordinator& fit);
 

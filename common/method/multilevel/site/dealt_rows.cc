@@ -16,12 +16,13 @@ bool IsAmong(int8_t dealt, int8_t fold, bool is_unseen) {
 }  // namespace
 
 DealtRows::DealtRows(const Task& task, const Setup& setup)
-    : scales_label_(task.spec.loss() == v1::LOSS_SQUARED && !task.stand_ins),
+    : scales_label_(task.plan.family->traits.dispersion == Dispersion::kFree),
       rows_(task.rows),
       setup_(setup) {
   for (uint32_t node = 0; node < rows_.nodes(); ++node) {
     first_.push_back(std::ssize(folds_));
-    const std::vector<int8_t> deal = DealRows(task.spec, task.graph.nodes[node], rows_.count(node));
+    const std::vector<int8_t> deal =
+        DealRows(task.plan.spec, task.graph.nodes[node], rows_.count(node));
     folds_.insert(folds_.end(), deal.begin(), deal.end());
   }
   const std::vector<Index>& curved = setup.shape.curved;

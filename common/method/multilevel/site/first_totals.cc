@@ -16,28 +16,20 @@ template <typename Visitor>
 void ForEachRowLearnt(const Task& task, const Visitor& visit) {
   for (uint32_t node = 0; node < task.graph.own(); ++node) {
     const std::vector<int8_t> deal =
-        DealRows(task.spec, task.graph.nodes[node], task.rows.count(node));
+        DealRows(task.plan.spec, task.graph.nodes[node], task.rows.count(node));
     for (int64_t row = 0; row < std::ssize(deal); ++row) {
       if (deal[row] != kHeldOut) visit(node, task.rows.Range(node, row, 1));
     }
   }
 }
 
-// What the label's moments are taken of. No time of an event may enter a total.
-double TargetOf(v1::Loss loss, const Response& row) {
-  if (loss == v1::LOSS_COX) return row.event;
-  return loss == v1::LOSS_SQUARED ? row.label - row.offset : row.label;
-}
-
-void CountResponse(v1::Loss loss, const Response& row, Counts& counts) {
+void CountResponse(const Family& family, const Response& row, Counts& counts) {
   ++counts.rows;
   counts.weight += row.weight;
-  counts.label_sum += row.weight * TargetOf(loss, row);
-  if (row.label > 0 && (loss == v1::LOSS_POISSON || loss == v1::LOSS_LOGISTIC))
-    ++counts.rows_above_zero;
-  if (row.label < 1 && loss == v1::LOSS_LOGISTIC) ++counts.rows_below_one;
-  if (loss == v1::LOSS_POISSON) counts.offset_sum += row.weight * std::exp(row.offset);
-  if (loss == v1::LOSS_LOGISTIC) counts.offset_sum += row.weight * row.offset;
+  counts.label_sum += row.weight * family.TargetOf(row);
+  counts.offset_sum += row.weight * family.OffsetTerm(row.offset);
+  if (row.label > 0 && (family.has_counts() || family.has_classes())) ++counts.rows_above_zero;
+  if (row.label < 1 && family.has_classes()) ++counts.rows_below_one;
 }
 
 void CountGraph(const Task& task, Counts& counts) {
@@ -60,13 +52,14 @@ std::vector<std::pair<std::string, double>> GroupsSetApart(
     if (counts.IsBinary(k)) ones[coefficients[k].name] = counts.ones[k];
     if (!coefficients[k].is_category) continue;
     const std::string& first =
-        task.matrix.categories().at(FoldedName(coefficients[k].column)).values.front();
+        task.plan.matrix.categories().at(FoldedName(coefficients[k].column)).values.front();
     ones.try_emplace(fmt::format("{}={}", coefficients[k].column, first), counts.rows)
         .first->second -= counts.ones[k];
   }
-  if (counts.IsBinary(features)) ones[task.matrix.outcome()] = counts.ones[features];
-  std::vector<std::pair<std::string, double>> groups = {{task.spec.label(), counts.rows_above_zero},
-                                                        {task.spec.label(), counts.rows_below_one}};
+  if (counts.IsBinary(features)) ones[task.plan.matrix.outcome()] = counts.ones[features];
+  std::vector<std::pair<std::string, double>> groups = {
+      {task.plan.spec.label(), counts.rows_above_zero},
+      {task.plan.spec.label(), counts.rows_below_one}};
   for (const auto& [name, count] : ones)
     groups.insert(groups.end(), {{name, count}, {name, counts.rows - count}});
   return groups;
@@ -82,17 +75,17 @@ Counts CountRows(const Task& task) {
   const Scaling scaling = ScalingOf(task.start);
   scaling.Apply(zero);
   scaling.Apply(one);
-  const bool is_cox = task.spec.loss() == v1::LOSS_COX;
+  const Family& family = *task.plan.family;
   std::vector<double> first_row(features);
   int64_t last_node = -1;
   ForEachRowLearnt(task, [&](uint32_t node, std::span<const double> row) {
     const Response response = task.rows.layout().ResponseOf(row);
-    CountResponse(task.spec.loss(), response, counts);
+    CountResponse(family, response, counts);
     if (std::exchange(last_node, node) != node) {
       ++counts.nodes_with_rows;
       std::ranges::copy(row.first(features), first_row.begin());
     }
-    const double outcome = is_cox ? response.event : response.label;
+    const double outcome = family.OutcomeOf(response);
     for (Index k = 0; k <= features; ++k) {
       const double value = k < features ? row[k] : outcome;
       if (value == one[k]) ++counts.ones[k];
@@ -113,7 +106,7 @@ Moments TakeMoments(const Task& task, const Shape& shape, double label_mean) {
   Eigen::Matrix<double, kCurveSteps + 2, 1> columns;
   ForEachRowLearnt(task, [&](uint32_t /*node*/, std::span<const double> row) {
     const Response response = task.rows.layout().ResponseOf(row);
-    const double gap = TargetOf(task.spec.loss(), response) - label_mean;
+    const double gap = task.plan.family->TargetOf(response) - label_mean;
     moments.label_squares += response.weight * gap * gap;
     for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
       const Steps steps = StepsAt(row[shape.curved[curve]]);
@@ -148,13 +141,13 @@ absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coeff
                                 : "at this site, whose totals fewer than three sites cannot hide";
   for (const auto& [name, rows] : GroupsSetApart(task, coefficients, counts)) {
     if (rows == 0 || rows >= fewest) continue;
-    return RefuseByPolicy("min_rows",
-                          "{} sets apart fewer than {} rows {}, so a total would show them; {}",
-                          Quoted(name), fewest, where,
-                          name == task.matrix.outcome() ? "the job needs more rows"
-                                                        : "leave that column out of `features`");
+    return RefuseByPolicy(
+        "min_rows", "{} sets apart fewer than {} rows {}, so a total would show them; {}",
+        Quoted(name), fewest, where,
+        name == task.plan.matrix.outcome() ? "the job needs more rows"
+                                           : "leave that column out of `features`");
   }
-  const Index weights = ShapeOf(task.spec, coefficients, counts).shared();
+  const Index weights = ShapeOf(task.plan, coefficients, counts).shared();
   if (counts.rows >= fewest * static_cast<double>(weights)) return absl::OkStatus();
   return RefuseByPolicy(
       "min_rows", "there are fewer than {} rows for each of {} {}; use fewer features or curves",

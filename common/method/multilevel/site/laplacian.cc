@@ -30,7 +30,7 @@ std::vector<double> Anchors(const Subgraph& graph, double all_nodes) {
 VectorArray OwnKeys(const Task& task) {
   VectorArray keys(task.graph.slots(), 1);
   for (uint32_t node = 0; node < task.graph.own(); ++node) {
-    SplitMix random{~static_cast<uint64_t>(task.spec.seed())};
+    SplitMix random{~static_cast<uint64_t>(task.plan.spec.seed())};
     for (const unsigned char byte : task.graph.nodes[node]) random.state = random.Next() ^ byte;
     keys[node][0] = random.Uniform();
   }

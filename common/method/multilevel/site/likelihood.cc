@@ -4,10 +4,10 @@
 
 namespace netfed::multilevel {
 
-Likelihood::Likelihood(const v1::JobSpec& spec)
-    : loss_(MakeSampleLoss(spec)),
-      is_quadratic_(spec.loss() == v1::LOSS_SQUARED),
-      has_dispersion_(HasDispersion(spec.loss())),
+Likelihood::Likelihood(const Family& family)
+    : loss_(family.MakeNodeLoss()),
+      is_quadratic_(family.traits.is_quadratic),
+      has_dispersion_(family.traits.dispersion != Dispersion::kOne),
       factor_(is_quadratic_ ? 0.5 : 1) {}
 
 void Likelihood::SetSample(Sample& sample) {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "common/model/loss/node_cost.h"
+#include "common/model/family/family.h"
 
 namespace netfed::multilevel {
 
@@ -24,7 +24,8 @@ class Likelihood {
     double movement = 0;  // The squares of the change in z, weighted by the curvature.
   };
 
-  explicit Likelihood(const v1::JobSpec& spec);
+  // The family must outlive it.
+  explicit Likelihood(const Family& family);
 
   bool is_quadratic() const { return is_quadratic_; }
 
@@ -47,10 +48,6 @@ class Likelihood {
   double rows_ = 0;
   Matrix movement_;
 };
-
-inline bool HasDispersion(v1::Loss loss) {
-  return loss == v1::LOSS_SQUARED || loss == v1::LOSS_POISSON;
-}
 
 }  // namespace netfed::multilevel
 

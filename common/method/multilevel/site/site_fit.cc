@@ -7,7 +7,7 @@
 namespace netfed::multilevel {
 
 struct SiteFit::Workspace {
-  explicit Workspace(const v1::JobSpec& spec) : likelihood(spec) {}
+  explicit Workspace(const Plan& plan) : likelihood(*plan.family) {}
 
   Likelihood likelihood;
   NodeBlock block;
@@ -38,7 +38,7 @@ SiteFit::SiteFit(const SiteContext& site, Shape shape, int8_t left_out)
 
 VectorArray* SiteFit::Begin(Order order) {
   order_ = std::move(order);
-  const v1::JobSpec& spec = site_.task.spec;
+  const Plan& plan = site_.task.plan;
   sums_.clear();
   if (order_.keeps_estimate || order_.action == Action::kExpand) Accept();
   switch (order_.action) {
@@ -47,7 +47,7 @@ VectorArray* SiteFit::Begin(Order order) {
       Prepare();
       sums_ = site_.batches.Total<Expansion>(solved_,
                                              [&](uint32_t first, uint32_t last, Expansion& sums) {
-                                               Workspace space(spec);
+                                               Workspace space(plan);
                                                for (uint32_t node = first; node < last; ++node)
                                                  ExpandNode(node, space, sums);
                                              });
@@ -58,7 +58,7 @@ VectorArray* SiteFit::Begin(Order order) {
     case Action::kAssess:
       sums_ = site_.batches.Total<Assessment>(shape_,
                                               [&](uint32_t first, uint32_t last, Assessment& sums) {
-                                                Workspace space(spec);
+                                                Workspace space(plan);
                                                 for (uint32_t node = first; node < last; ++node)
                                                   AssessNode(node, space, sums);
                                               });

@@ -84,16 +84,17 @@ TEST(Table, RowsAreTotalsByTheirSumsAndNotByTheirNamesAlone) {
            {"a,Note: redo,1,2\na,,2,4\n", 2}}) {
     EXPECT_EQ(Must(Read("node,month,x,y\n" + rows, MatrixFor("y", {"x"}))).size(), kept) << rows;
   }
-  EXPECT_EQ(Must(Read("remark,node,y\nNote: redo,a,1\n,a,2\n", MatrixOf(SpecOf("features: none"))))
-                .size(),
-            2);
+  EXPECT_EQ(
+      Must(Read("remark,node,y\nNote: redo,a,1\n,a,2\n", PlanOf(SpecOf("features: none")).matrix))
+          .size(),
+      2);
 }
 
 TEST(Table, ClassesAreReadByName) {
-  const ModelMatrix usual = MatrixOf(SpecOf("loss: logistic"));
+  const ModelMatrix usual = PlanOf(SpecOf("loss: logistic")).matrix;
   EXPECT_EQ(Must(Read("node,y\na,No\nb,YES\n", usual)), (Examples{{"a", {0}}, {"b", {1}}}));
   EXPECT_THAT(ErrorOf(Read("node,y\na,-1\nb,0\nc,1\n", usual)), HasSubstr("t.csv:3"));
-  const ModelMatrix named = MatrixOf(SpecOf("loss: logistic\nclasses: [well, ill]"));
+  const ModelMatrix named = PlanOf(SpecOf("loss: logistic\nclasses: [well, ill]")).matrix;
   EXPECT_EQ(Must(Read("node,y\na,ill\nb,well\n", named)), (Examples{{"a", {1}}, {"b", {0}}}));
 }
 

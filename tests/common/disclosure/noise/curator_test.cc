@@ -49,9 +49,10 @@ struct Arguments {
 std::map<std::string, Release> ReleaseAll(const v1::JobSpec& spec, const std::string& path,
                                           const Arguments& given, RandomBits& bits) {
   ReleasesInMemory store;
-  Curator curator(spec, PrivateRows(spec, {.path = path}, MatrixOf(spec), {"a", "b"}, "secret"),
+  Curator curator(spec,
+                  PrivateRows(spec, {.path = path}, PlanOf(spec).matrix, {"a", "b"}, "secret"),
                   store, bits);
-  const Frame frame(spec, given.start);
+  const Frame frame(given.start, FamilyOf(spec)->has_classes());
   Must(curator.Scaling());
   Must(curator.Curvatures(frame));
   Must(curator.SiteCurvature(frame));
@@ -73,7 +74,7 @@ v1::JobSpec PrivateSpec(const std::string& more) {
 TEST(PrivateRows, TheLogTellsOfATableThatChangesBetweenTwoReleases) {
   const v1::JobSpec spec = PrivateSpec("");
   const TempFolder folder;
-  PrivateRows rows(spec, {.path = folder.path() + "/t.csv"}, MatrixOf(spec), {"a"}, "secret");
+  PrivateRows rows(spec, {.path = folder.path() + "/t.csv"}, PlanOf(spec).matrix, {"a"}, "secret");
   const auto log_of_reading = [&](const std::string& lines) {
     folder.Write("t.csv", "node,u,v,k,y\n" + lines);
     StartLog("", "warning", /*json=*/false);
@@ -217,7 +218,7 @@ TEST(Curator, HoldsOutTheSameRowsWhenTheFileIsSortedOrAddedTo) {
     const std::string path =
         folder.Write("t.csv", fmt::format("node,u,v,k,y\n{}", fmt::join(lines, "\n")));
     std::map<double, int> counts;
-    Must(PrivateRows(spec, {.path = path}, MatrixOf(spec), {"a"}, "secret")
+    Must(PrivateRows(spec, {.path = path}, PlanOf(spec).matrix, {"a"}, "secret")
              .ForEach(PrivateRows::Part::kScored,
                       [&](size_t /*node*/, const Vector& row) { ++counts[row[0]]; }));
     return counts;

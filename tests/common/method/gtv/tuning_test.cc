@@ -104,12 +104,13 @@ class Guarded : public testing::Test {
   // What the site says to advice that pools its component.
   absl::Status AskForTotals(int rounds = 1) {
     const Rows rows = RowsOf(spec, {table}, 3);
-    const auto tuner = MakeTuner({spec, graph, rows, start, 1, matrix, guards});
-    SearchPlan plan{.phase = Phase::kPooling, .details = {1}};
-    plan.details.resize(kMostLargeComponents + (spec.gtv().has_lambda() ? 4 : 12));
+    const Plan plan = PlanOf(spec);
+    const auto tuner = MakeTuner({plan, graph, rows, start, 1, guards});
+    SearchPlan search{.phase = Phase::kPooling, .details = {1}};
+    search.details.resize(kMostLargeComponents + (spec.gtv().has_lambda() ? 4 : 12));
     for (int round = 0; round < rounds; ++round) {
       RETURN_IF_ERROR(tuner->Receive({}).status());
-      RETURN_IF_ERROR(tuner->ApplyAdvice(plan.AsAdvice()));
+      RETURN_IF_ERROR(tuner->ApplyAdvice(search.AsAdvice()));
     }
     return absl::OkStatus();
   }
@@ -119,10 +120,10 @@ class Guarded : public testing::Test {
                 HasSubstr("totals that this site does not give"));
   }
 
-  v1::JobSpec spec = SpecOf("gtv: {folds: 2}");
+  v1::JobSpec spec = SpecOf("features: [x, kind]\ncategories: {kind: [a, b, c]}\ngtv: {folds: 2}");
   Subgraph graph{.nodes = {"n"}, .components = {0}, .degrees = {0}};
   std::vector<Problem::Row> table;
-  ModelMatrix matrix = MatrixOf(SpecOf("features: [x, kind]\ncategories: {kind: [a, b, c]}"));
+
   v1::Start start;
   Guards guards{.min_rows = 3};
 };
@@ -173,21 +174,22 @@ TEST_F(Guarded, RareFirstValueOfACategoryForbidsTotals) {
 
 TEST_F(Guarded, AdviceOfAnyShapeIsTakenOrRefused) {
   const Rows rows = RowsOf(spec, {table}, 3);
+  const Plan plan = PlanOf(spec);
   Random random(2);
   int refusals = 0;
   for (int trial = 0; trial < 200; ++trial) {
-    const auto tuner = MakeTuner({spec, graph, rows, start, 1, matrix, guards});
+    const auto tuner = MakeTuner({plan, graph, rows, start, 1, guards});
     for (int check = 0; check < 4; ++check) {
       std::optional<CheckReport> check_report;
       while (!check_report) {
         Must(tuner->Send({}));
         check_report = Must(tuner->Receive({}));
       }
-      SearchPlan plan{.phase = static_cast<Phase>(static_cast<int>(random.Uniform(0, 5))),
-                      .stage = static_cast<int64_t>(random.Uniform(0, 3)),
-                      .lambda = 1};
-      plan.details.resize(random.Uniform() < 0.5 ? kMostLargeComponents : 0);
-      refusals += tuner->ApplyAdvice(plan.AsAdvice()).ok() ? 0 : 1;
+      SearchPlan search{.phase = static_cast<Phase>(static_cast<int>(random.Uniform(0, 5))),
+                        .stage = static_cast<int64_t>(random.Uniform(0, 3)),
+                        .lambda = 1};
+      search.details.resize(random.Uniform() < 0.5 ? kMostLargeComponents : 0);
+      refusals += tuner->ApplyAdvice(search.AsAdvice()).ok() ? 0 : 1;
       EXPECT_EQ(check_report->conclude().weights.size(), 4);
     }
   }

@@ -34,7 +34,7 @@ TEST(PredictionBins, NoBinThatLeavesHasFewerThanMinRows) {
   constexpr int kMinRows = 5;
   Random random(1);
   for (int rows = 1; rows < 200; ++rows) {
-    PredictionBins bins(SpecOf(""), {});
+    PredictionBins bins(PlanOf(SpecOf("")), {});
     RowScores scored;
     for (int row = 0; row < rows; ++row)
       scored.predictions.push_back({3 * random.Normal(), random.Normal()});
@@ -51,7 +51,7 @@ TEST(PredictionBins, NoBinThatLeavesHasFewerThanMinRows) {
 
 TEST(PredictionBins, ShowABiasThatGrowsWithThePrediction) {
   Random random(1);
-  PredictionBins bins(SpecOf(""), {.centre = 300, .scale = 2});
+  PredictionBins bins(PlanOf(SpecOf("")), {.centre = 300, .scale = 2});
   RowScores scored;
   for (int row = 0; row < 30000; ++row) {
     const double z = 2 * random.Normal();

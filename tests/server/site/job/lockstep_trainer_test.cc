@@ -42,7 +42,7 @@ std::vector<std::string> AdviceHeard(bool waits, int64_t resumed = 0) {
   const Holdings holdings;
   const std::unique_ptr<Disk> disk = OpenDisk("");
   JobContext context{{"job", 1}, holdings, JobFiles(*disk, "job")};
-  const v1::JobSpec spec;
+  const Plan plan;
   const Subgraph graph;
   const Rows rows = Must(Rows::Create({}, {}));
   v1::Start start;
@@ -50,7 +50,7 @@ std::vector<std::string> AdviceHeard(bool waits, int64_t resumed = 0) {
   Masks masks;
   std::vector<std::string> heard;
   const auto trainer =
-      Must(MakeLockstepTrainer({spec, graph, rows, start}, std::make_unique<Listener>(waits, heard),
+      Must(MakeLockstepTrainer({plan, graph, rows, start}, std::make_unique<Listener>(waits, heard),
                                kProtocolLevel, &masks, context));
   for (int64_t round = resumed + 1; round <= resumed + 2; ++round) {
     while (Must(trainer->Step(Time())) != kNever) {

@@ -1,9 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <vector>
-
-#include "common/model/cox/cox.h"
-#include "common/model/loss/partial_likelihood.h"
+#include "common/model/family/cox.h"
 
 namespace netfed {
 namespace {
@@ -89,6 +87,8 @@ class CoxScorer final : public Scorer {
 
 }  // namespace
 
-std::unique_ptr<Scorer> MakeCoxScorer() { return std::make_unique<CoxScorer>(); }
+std::unique_ptr<Scorer> CoxFamily::MakeScorer(const v1::JobSpec& /*spec*/) const {
+  return std::make_unique<CoxScorer>();
+}
 
 }  // namespace netfed

@@ -5,7 +5,7 @@
 
 #include "client/synthetic/random.h"
 #include "common/method/core/folds.h"
-#include "common/model/loss/scorer.h"
+#include "common/model/family/scorer.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -14,7 +14,8 @@ namespace {
 // The first `unseen` rows are scored, or else all.
 v1::Score ScoreRows(const std::string& yaml, RowMatrix scores, const std::vector<Response>& rows,
                     std::optional<Eigen::Index> unseen = {}) {
-  const auto scorer = MakeScorer(SpecOf(yaml));
+  const Plan plan = PlanOf(SpecOf(yaml));
+  const auto scorer = plan.family->MakeScorer(plan.spec);
   Sums tally = scorer->NewTally();
   RowScores each;
   scorer->Add(scores, rows, unseen.value_or(scores.rows()), tally, each);

@@ -1,4 +1,4 @@
-#include "common/model/loss/partial_likelihood.h"
+#include "common/model/family/partial_likelihood.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,3 @@
-#include "common/model/loss/scorer.h"
 
 #include <algorithm>
 #include <array>
@@ -7,8 +6,7 @@
 
 #include "common/design/model_matrix.h"
 #include "common/design/scaling.h"
-#include "common/model/cox/cox.h"
-#include "common/model/loss/row_loss.h"
+#include "common/model/family/family.h"
 
 namespace netfed {
 namespace {
@@ -21,9 +19,9 @@ constexpr double kLeastChance = 1e-6;
 
 class RowScorer final : public Scorer {
  public:
-  explicit RowScorer(const v1::JobSpec& spec)
-      : loss_(MakeRowLoss(spec)),
-        has_classes_(loss_->label_kind() == LabelKind::kClass),
+  RowScorer(const RowFamily& family, const v1::JobSpec& spec)
+      : family_(family),
+        has_classes_(family.has_classes()),
         has_weights_(HasRowWeights(spec)),
         has_trials_(!spec.trials().empty()),
         bins_odds_(spec.has_multilevel() || has_weights_) {}
@@ -46,12 +44,12 @@ class RowScorer final : public Scorer {
       z[0] += row.offset;
       tally.Add(kRows, 1);
       if (has_weights_) tally.Add(tally.size() - 1, row.weight);
-      const double loss = row.weight * std::fmin(loss_->Value(z, row.label), kWorstLoss);
+      const double loss = row.weight * std::fmin(family_.Value(z, row.label), kWorstLoss);
       tally.Add(kLoss, loss);
       each.losses.push_back({loss, row.weight});
       tally.Add(kLabels, row.weight * row.label);
       tally.Add(kLabelsSquared, row.weight * row.label * row.label);
-      loss_->Predict(z);
+      family_.Predict(z);
       for (size_t k = 0; k < z.size(); ++k) {
         const double is_class = static_cast<double>(k) == row.label ? 1 : 0;
         each.predictions.push_back({z[k], z.size() == 1 ? row.label : is_class, row.weight});
@@ -116,7 +114,7 @@ class RowScorer final : public Scorer {
     }
   }
 
-  std::unique_ptr<RowLoss> loss_;
+  const RowFamily& family_;
   bool has_classes_;
   bool has_weights_;
   bool has_trials_;
@@ -127,9 +125,8 @@ class RowScorer final : public Scorer {
 
 }  // namespace
 
-std::unique_ptr<Scorer> MakeScorer(const v1::JobSpec& spec) {
-  if (spec.loss() == v1::LOSS_COX) return MakeCoxScorer();
-  return std::make_unique<RowScorer>(spec);
+std::unique_ptr<Scorer> RowFamily::MakeScorer(const v1::JobSpec& spec) const {
+  return std::make_unique<RowScorer>(*this, spec);
 }
 
 }  // namespace netfed

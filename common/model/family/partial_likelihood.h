@@ -1,10 +1,10 @@
-#ifndef NETFED_COMMON_MODEL_LOSS_PARTIAL_LIKELIHOOD_H_
-#define NETFED_COMMON_MODEL_LOSS_PARTIAL_LIKELIHOOD_H_
+#ifndef NETFED_COMMON_MODEL_FAMILY_PARTIAL_LIKELIHOOD_H_
+#define NETFED_COMMON_MODEL_FAMILY_PARTIAL_LIKELIHOOD_H_
 
 #include <span>
 #include <vector>
 
-#include "common/model/loss/node_cost.h"
+#include "common/model/family/node_loss.h"
 
 namespace netfed {
 
@@ -62,4 +62,4 @@ void SortByTime(std::span<const Response> rows, std::vector<double>& times,
 
 }  // namespace netfed
 
-#endif  // NETFED_COMMON_MODEL_LOSS_PARTIAL_LIKELIHOOD_H_
+#endif  // NETFED_COMMON_MODEL_FAMILY_PARTIAL_LIKELIHOOD_H_

@@ -1,9 +1,10 @@
-#include "common/model/loss/node_cost.h"
+#include "common/model/family/node_loss.h"
 
 #include <cmath>
 
 #include "client/synthetic/random.h"
 #include "common/design/node_rows.h"
+#include "common/model/family/partial_likelihood.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"
 
@@ -11,15 +12,16 @@ namespace netfed {
 namespace {
 
 // The parameter is a job file's lines.
-class EachSampleLoss : public testing::TestWithParam<std::string> {};
+class EachNodeLoss : public testing::TestWithParam<std::string> {};
 
-TEST_P(EachSampleLoss, GradientAndHessianMatchFiniteDifferences) {
+TEST_P(EachNodeLoss, GradientAndHessianMatchFiniteDifferences) {
   const v1::JobSpec spec = SpecOf(GetParam());
   Random random(1);
   const Rows rows = RowsOf(spec, RandomProblem(spec, 1, 3, 40, random).rows, 3);
   std::vector<Response> responses;
   AppendResponses(rows, 0, responses);
-  const auto loss = MakeSampleLoss(spec);
+  const FamilyPtr family = FamilyOf(spec);
+  const auto loss = family->MakeNodeLoss();
   loss->SetRows(responses);
   const Inputs x = InputsOf(rows, 0);
   const auto gradient_at = [&](const Vector& w) -> Vector {
@@ -39,7 +41,7 @@ TEST_P(EachSampleLoss, GradientAndHessianMatchFiniteDifferences) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Columns, EachSampleLoss, testing::ValuesIn(JobsWithMoreColumns()));
+INSTANTIATE_TEST_SUITE_P(Columns, EachNodeLoss, testing::ValuesIn(JobsWithMoreColumns()));
 
 // Efron's rule as it is written, for rows that all have their event at one time.
 double AllTied(const Vector& z, int64_t repeats) {
@@ -52,7 +54,7 @@ double AllTied(const Vector& z, int64_t repeats) {
 }
 
 TEST(PartialLikelihood, HeavyRowsAreRepeatedRows) {
-  const auto loss = MakeSampleLoss(SpecOf("loss: cox\nevent: e"));
+  const auto loss = std::make_unique<PartialLikelihood>();
   const Vector z{{0.3, -1, 2}};
   for (const int64_t repeats : {1, 7, 100, 300000}) {
     const std::vector<Response> rows(3, {.label = 1, .weight = static_cast<double>(repeats)});
@@ -62,7 +64,7 @@ TEST(PartialLikelihood, HeavyRowsAreRepeatedRows) {
 }
 
 TEST(PartialLikelihood, ScoresFarApartLoseNoTerm) {
-  const auto loss = MakeSampleLoss(SpecOf("loss: cox\nevent: e"));
+  const auto loss = std::make_unique<PartialLikelihood>();
   const std::vector<Response> rows = {{.label = 0}, {.label = 1}, {.label = 2, .event = 0}};
   loss->SetRows(rows);
   const Vector z{{5000, -5000, -5000}};

@@ -1,26 +1,29 @@
 #include <cmath>
 
 #include "client/synthetic/random.h"
-#include "common/model/loss/loss.h"
+#include "common/model/family/family.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
 namespace {
 
+std::shared_ptr<const ScalarFamily> ScalarFamilyOf(const std::string& yaml) {
+  return std::dynamic_pointer_cast<const ScalarFamily>(FamilyOf(SpecOf(yaml)));
+}
+
 class EachLoss : public testing::TestWithParam<std::string> {
  protected:
-  static v1::JobSpec Spec() { return SpecOf("loss: " + GetParam()); }
+  std::shared_ptr<const ScalarFamily> loss = ScalarFamilyOf("loss: " + GetParam());
 };
 
 TEST_P(EachLoss, SlopesMatchFiniteDifferences) {
-  const auto loss = MakeLoss(Spec());
   Random random(1);
   constexpr double kStep = 1e-6;
   for (int i = 0; i < 200; ++i) {
     const double z = random.Uniform(-4, 4);
-    const double y = std::floor(random.Uniform(0, loss->label_kind() == LabelKind::kClass ? 2 : 5));
+    const double y = std::floor(random.Uniform(0, loss->has_classes() ? 2 : 5));
     EXPECT_NEAR(loss->SlopesAt(z, y).first,
-                (loss->Value(z + kStep, y) - loss->Value(z - kStep, y)) / (2 * kStep), 1e-6);
+                (loss->Loss(z + kStep, y) - loss->Loss(z - kStep, y)) / (2 * kStep), 1e-6);
     EXPECT_NEAR(
         loss->SlopesAt(z, y).second,
         (loss->SlopesAt(z + kStep, y).first - loss->SlopesAt(z - kStep, y).first) / (2 * kStep),
@@ -30,18 +33,16 @@ TEST_P(EachLoss, SlopesMatchFiniteDifferences) {
 
 // A count's mean is e to the power of the score, so its scores stay small.
 TEST_P(EachLoss, StaysFiniteFarFromTheLabel) {
-  const auto loss = MakeLoss(Spec());
-  const double far = loss->label_kind() == LabelKind::kCount ? 100 : 1e6;
+  const double far = loss->has_counts() ? 100 : 1e6;
   for (const double z : {-far, far}) {
-    const Loss::Slopes slopes = loss->SlopesAt(z, 1);
-    EXPECT_TRUE(std::isfinite(loss->Value(z, 1) + slopes.first + slopes.second + loss->Predict(z)))
+    const ScalarFamily::Slopes slopes = loss->SlopesAt(z, 1);
+    EXPECT_TRUE(std::isfinite(loss->Loss(z, 1) + slopes.first + slopes.second + loss->Mean(z)))
         << z;
   }
 }
 
 TEST_P(EachLoss, CurvatureBoundsTheSecondSlopeOnTheWayToTheLabel) {
-  const auto loss = MakeLoss(Spec());
-  const double y = loss->label_kind() == LabelKind::kClass ? 1 : 7;
+  const double y = loss->has_classes() ? 1 : 7;
   for (int step = 0; step < 100 && loss->SlopesAt(step / 10.0, y).first <= 0; ++step)
     EXPECT_LE(loss->SlopesAt(step / 10.0, y).second, loss->Curvature(y)) << step;
 }
@@ -52,7 +53,7 @@ INSTANTIATE_TEST_SUITE_P(Losses, EachLoss, testing::ValuesIn(LossesOfOneScore())
 TEST(Loss, ValuesFollowTheirFormulas) {
   const auto value = [](const std::string& loss, double z, double y) {
     const std::string delta = loss == "huber" ? "\nhuber_delta: 2" : "";
-    return MakeLoss(SpecOf("gtv: {lambda: 1}\nloss: " + loss + delta))->Value(z, y);
+    return ScalarFamilyOf("gtv: {lambda: 1}\nloss: " + loss + delta)->Loss(z, y);
   };
   EXPECT_DOUBLE_EQ(value("squared", 1, 4), 9);
   EXPECT_DOUBLE_EQ(value("huber", 1, 4), 8);

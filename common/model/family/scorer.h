@@ -1,8 +1,7 @@
-#ifndef NETFED_COMMON_MODEL_LOSS_SCORER_H_
-#define NETFED_COMMON_MODEL_LOSS_SCORER_H_
+#ifndef NETFED_COMMON_MODEL_FAMILY_SCORER_H_
+#define NETFED_COMMON_MODEL_FAMILY_SCORER_H_
 
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -67,8 +66,6 @@ class Scorer {
   virtual v1::Score ScoreOf(std::span<const double> tally) const = 0;
 };
 
-std::unique_ptr<Scorer> MakeScorer(const v1::JobSpec& spec);
-
 }  // namespace netfed
 
-#endif  // NETFED_COMMON_MODEL_LOSS_SCORER_H_
+#endif  // NETFED_COMMON_MODEL_FAMILY_SCORER_H_

@@ -1,13 +1,11 @@
-#ifndef NETFED_COMMON_MODEL_LOSS_NODE_COST_H_
-#define NETFED_COMMON_MODEL_LOSS_NODE_COST_H_
+#ifndef NETFED_COMMON_MODEL_FAMILY_NODE_LOSS_H_
+#define NETFED_COMMON_MODEL_FAMILY_NODE_LOSS_H_
 
-#include <memory>
 #include <span>
 #include <vector>
 
 #include "common/design/row_layout.h"
 #include "common/numeric/dense.h"
-#include "netfed/v1/job.pb.h"
 
 namespace netfed {
 
@@ -49,9 +47,6 @@ class NodeLoss {
   RowMatrix weighted_;
 };
 
-// For any loss but softmax.
-std::unique_ptr<NodeLoss> MakeSampleLoss(const v1::JobSpec& spec);
-
 }  // namespace netfed
 
-#endif  // NETFED_COMMON_MODEL_LOSS_NODE_COST_H_
+#endif  // NETFED_COMMON_MODEL_FAMILY_NODE_LOSS_H_

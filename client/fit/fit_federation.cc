@@ -1,8 +1,7 @@
 #include <algorithm>
 #include <set>
 
-#include "client/fit/draft/described.h"
-#include "client/fit/draft/private_draft.h"
+#include "client/fit/draft/label.h"
 #include "client/fit/draft/wording.h"
 #include "client/fit/fitting.h"
 #include "client/terminal/terminal.h"
@@ -57,25 +56,16 @@ absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& f
   for (const std::string& note : NotesOfUndescribed(response)) Warn(note);
   const std::vector<DescribedData> described = DescribedData::Of(response);
   if (described.empty()) {
-    if (draft.spec.loss() != v1::LOSS_UNSPECIFIED &&
-        (!draft.spec.features().empty() || draft.spec.no_features()))
+    if (NamesLoss(draft.spec) && (!draft.spec.features().empty() || draft.spec.no_features()))
       return fitting.Prepare({}, /*may_bend=*/!draft.spec.no_features());
     return BadInput(
         "no site describes dataset {}; give the loss and the columns yourself, as with --set "
         "loss=logistic {}",
         Quoted(draft.spec.dataset()), SetFlag("features", "[age, sex]"));
   }
-  const DescribedData& data = described[0];
-  if (HasBudget(data)) {
-    RETURN_IF_ERROR(DraftFromNames(data, fitting.flags.ignored, draft));
-  } else {
-    RETURN_IF_ERROR(DraftLoss(data, draft));
-    RETURN_IF_ERROR(DraftFeatures(data, fitting.flags.ignored, draft));
-  }
-  std::vector<std::string> nodes;
-  for (const DescribedData::Site& site : data.sites)
-    nodes.insert(nodes.end(), site.dataset->node_names().begin(), site.dataset->node_names().end());
-  return fitting.Prepare(nodes, HasFeatureToBend(draft.spec, data));
+  const DataFacts data = FactsOfSites(described[0]);
+  RETURN_IF_ERROR(Draft(data, fitting.flags.ignored, draft));
+  return fitting.Prepare(data.nodes, HasFeatureToBend(draft.spec, data));
 }
 
 // The first job announces the others, so that a site's owner decides once.

@@ -1,8 +1,5 @@
 #include <algorithm>
 
-#include "client/fit/draft/features.h"
-#include "client/fit/draft/label.h"
-#include "client/fit/draft/roles.h"
 #include "client/fit/fitting.h"
 #include "client/local/node_column.h"
 #include "client/view/status_text.h"
@@ -40,19 +37,13 @@ absl::StatusOr<TableProfile> ProfileOf(const Dataset& dataset, const v1::JobSpec
 absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   const FitFlags& flags = fitting.flags;
   JobDraft& draft = fitting.draft;
-  ASSIGN_OR_RETURN(const TableProfile table,
+  ASSIGN_OR_RETURN(TableProfile table,
                    ProfileOf(flags.tables.DatasetAt(flags.data), draft.spec, flags.ignored));
-  if (const ColumnProfile* event = table.Find(draft.spec.event())) DraftEvent(*event, draft);
-  const ColumnProfile& label = *table.Find(draft.spec.label());
-  const bool lists_classes = !draft.spec.classes().empty();
-  RETURN_IF_ERROR(DraftLoss(label, draft));
-  if (!lists_classes && draft.spec.event().empty() && draft.spec.loss() != v1::LOSS_POISSON)
-    WarnOfOtherSpelling(label, table.nodes, "node", draft);
-  RETURN_IF_ERROR(DraftFeatures(table, flags.ignored, draft));
-  WarnOfMistakenRoles(table, draft);
-  RETURN_IF_ERROR(fitting.Prepare(table.nodes, HasFeatureToBend(draft.spec, table)));
+  const DataFacts data = FactsOfTable(std::move(table));
+  RETURN_IF_ERROR(Draft(data, flags.ignored, draft));
+  RETURN_IF_ERROR(fitting.Prepare(data.nodes, HasFeatureToBend(draft.spec, data)));
   fitting.job.expects_empty_nodes = draft.spec.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT;
-  if (draft.spec.has_privacy()) {
+  if (PlanOf(draft.spec).is_private) {
     // The draft's notes count rows without any noise.
     fitting.own.notes = {
         "fit chose the loss, the features and the categories from the rows, which the guarantee "

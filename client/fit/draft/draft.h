@@ -5,11 +5,13 @@
 #include <string>
 #include <vector>
 
+#include <span>
+#include "client/fit/draft/facts.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {
 
-// A job that is being made from what a table holds.
+// A job that is being made from a description of its data.
 struct JobDraft {
   v1::JobSpec spec;
   bool names_ridge = false;             // The user has given `ridge`, which may be 0.
@@ -19,6 +21,13 @@ struct JobDraft {
   std::vector<std::string> notes;     // What was decided for the user, and why.
   std::vector<std::string> warnings;  // What may make the answer wrong.
 };
+
+// Fills in what the user has not given: the loss, the classes, the features and their categories.
+// The `ignored` columns are left out. It refuses to guess what the description does not show.
+absl::Status Draft(const DataFacts& data, std::span<const std::string> ignored, JobDraft& draft);
+
+// Whether a feature of the job has more than two different numbers.
+bool HasFeatureToBend(const v1::JobSpec& keys, const DataFacts& data);
 
 }  // namespace netfed
 

@@ -10,6 +10,7 @@
 #include "client/fit/draft/values.h"
 #include "client/fit/draft/wording.h"
 #include "common/design/model_matrix.h"
+#include "common/disclosure/noise/first_release.h"
 #include "common/io/table/number.h"
 #include "common/io/table/words.h"
 #include "common/model/family/family.h"
@@ -20,12 +21,10 @@
 namespace netfed {
 namespace {
 
-std::string NoteOfNumbers(const ColumnProfile& label) {
-  const std::vector<std::string> values = ValuesInOrder(label);
-  std::string note = fmt::format("{} is predicted as a number", Quoted(label.name));
-  if (label.has_fractions) return note;
-  if (!values.front().starts_with('-')) note += "; if it counts events, add --set loss=poisson";
-  if (MayHoldCodes(label))
+std::string NoteOfNumbers(const ColumnFacts& label) {
+  std::string note = fmt::format("{} is predicted as a number", Quoted(label.name()));
+  if (label.may_hold_counts) note += "; if it counts events, add --set loss=poisson";
+  if (label.may_hold_codes)
     note += "; if its few values are codes for classes, add --set loss=softmax";
   return note;
 }
@@ -74,54 +73,80 @@ void WarnOfRareClasses(const ColumnProfile& label, JobDraft& draft) {
   }
 }
 
-absl::Status DraftClasses(const ColumnProfile& label, JobDraft& draft) {
-  v1::JobSpec& spec = draft.spec;
-  if (spec.classes().empty()) {
-    if (label.values.size() > kMostLevels) {
-      return BadInput(
-          "the label {} has over {} different values, which are too many to be classes; check "
-          "--label, or list the classes with --set",
-          Quoted(label.name), kMostLevels);
-    }
-    for (std::string& name : ClassesOf(label)) spec.add_classes(std::move(name));
-  }
-  WarnOfRareClasses(label, draft);
-  const std::vector classes(spec.classes().begin(), spec.classes().end());
+double EntropyOf(const ColumnProfile& label, const v1::JobSpec& spec) {
   std::vector<int64_t> rows;
-  rows.reserve(classes.size());
-  for (const std::string& name : classes) rows.push_back(RowsOfClass(label, spec, name));
+  for (const std::string& name : spec.classes()) rows.push_back(RowsOfClass(label, spec, name));
   const auto all_rows = static_cast<double>(std::reduce(rows.begin(), rows.end()));
   double entropy = 0;
   for (const auto count : rows) {
     const double share = static_cast<double>(count) / all_rows;
     entropy -= count == 0 ? 0 : share * std::log(share);
   }
-  if (spec.weights().empty()) draft.label_entropy = entropy;
+  return entropy;
+}
+
+// The second of two classes is the one whose chance is predicted: a yes, or else the rarer.
+absl::Status ListClasses(const ColumnFacts& label, v1::JobSpec& spec) {
+  if (!label.has_all_values)
+    return BadInput(
+        "the label {} holds classes whose values you are not shown; {}{}", Quoted(label.name()),
+        HowToName(label.name(), SetFlag("classes", "[FIRST, SECOND]")),
+        label.holds_numbers ? ", or predict it as a number with --set loss=squared" : "");
+  if (!label.own_spellings_at.empty())
+    return BadInput(
+        "the label {} has classes at {} that no other site has; ask the owners to write them "
+        "alike, or list them all with --set classes=...",
+        Quoted(label.name()), SitesText(label.own_spellings_at));
+  if (label.seen.values.size() > kMostLevels)
+    return BadInput(
+        "the label {} has over {} different values, which are too many to be classes; check "
+        "--label, or list the classes with --set",
+        Quoted(label.name()), kMostLevels);
+  for (std::string& name : LevelsInOrder(label.seen)) spec.add_classes(std::move(name));
+  return absl::OkStatus();
+}
+
+absl::Status DraftClasses(const ColumnFacts& label, const DataFacts& data, JobDraft& draft) {
+  v1::JobSpec& spec = draft.spec;
+  const bool has_one_score = !FamilyOf(spec)->traits.has_score_per_class;
+  if (spec.classes().empty() && label.is_usual_pair && has_one_score) {
+    draft.notes.push_back(fmt::format("{} has two classes, so the chance of {} is predicted",
+                                      Quoted(label.name()), label.holds_numbers ? "1" : "a yes"));
+    return absl::OkStatus();
+  }
+  if (spec.classes().empty()) RETURN_IF_ERROR(ListClasses(label, spec));
+  if (data.is_at_hand) WarnOfRareClasses(label.seen, draft);
+  if (data.is_at_hand && spec.weights().empty()) draft.label_entropy = EntropyOf(label.seen, spec);
+  const std::vector classes(spec.classes().begin(), spec.classes().end());
+  const auto counted = [&](const std::string& name) {
+    return Quoted(name) +
+           (data.is_at_hand ? " (" + Count(RowsOfClass(label.seen, spec, name), "row") + ")" : "");
+  };
   draft.notes.push_back(
-      classes.size() == 2 && spec.loss() != v1::LOSS_SOFTMAX
-          ? fmt::format(
-                "{} has two classes, so the chance of {} ({}) rather than {} ({}) is predicted",
-                Quoted(label.name), Quoted(classes[1]), Count(rows[1], "row"), Quoted(classes[0]),
-                Count(rows[0], "row"))
-          : fmt::format("{} has {} classes: {}", Quoted(label.name), classes.size(),
+      classes.size() == 2 && has_one_score
+          ? fmt::format("{} has two classes, so the chance of {} rather than {} is predicted",
+                        Quoted(label.name()), counted(classes[1]), counted(classes[0]))
+          : fmt::format("{} has {} classes: {}", Quoted(label.name()), classes.size(),
                         QuotedList(classes, 10)));
   return absl::OkStatus();
 }
 
-}  // namespace
-
-std::vector<std::string> ClassesOf(const ColumnProfile& label) {
-  std::vector<std::string> classes = ValuesInOrder(label);
-  if (classes.size() == 2 && AreYesAndNo(classes[0], classes[1])) std::swap(classes[0], classes[1]);
-  return classes;
+// The values of a usual pair are known even if no site publishes them.
+std::vector<std::string> ValuesOfEvent(const ColumnFacts& event) {
+  if (event.has_all_values) return ValuesInOrder(event.seen);
+  if (!event.is_usual_pair) return {};
+  if (event.holds_numbers) return {"0", "1"};
+  return {"0", "1", "false", "no", "true", "yes"};
 }
 
-void DraftEvent(const ColumnProfile& event, JobDraft& draft) {
+// Says which of the event's values mean censored, where its name or its words tell and the draft
+// does not.
+void DraftEvent(const ColumnFacts& event, JobDraft& draft) {
   v1::JobSpec& spec = draft.spec;
-  if (!spec.classes().empty() || event.values.size() > kMostLevels) return;
-  const bool is_reversed = NamesCensoring(event.name);
+  if (!spec.classes().empty() || event.seen.values.size() > kMostLevels) return;
+  const bool is_reversed = NamesCensoring(event.name());
   std::array<std::vector<std::string>, 2> sides;  // The censored values, and those of the event.
-  for (const std::string& value : ValuesInOrder(event)) {
+  for (const std::string& value : ValuesOfEvent(event)) {
     const std::optional<double> code = ParsePlainNumber(value);
     if (SaysEvent(value) || (is_reversed && (code == 0 || IsWord(Word::kNo, value)))) {
       sides[1].push_back(value);
@@ -143,42 +168,80 @@ void DraftEvent(const ColumnProfile& event, JobDraft& draft) {
   draft.notes.push_back(fmt::format(
       "{}in {} the event is {}, and rows with {} are censored; if not, list the censored value "
       "first in --set classes=...",
-      is_reversed ? "going by the column's name, " : "", Quoted(event.name), QuotedList(sides[1]),
+      is_reversed ? "going by the column's name, " : "", Quoted(event.name()), QuotedList(sides[1]),
       QuotedList(sides[0])));
 }
 
-v1::Loss LossOf(const v1::JobSpec& spec, bool holds_numbers, bool has_two_values) {
+v1::Loss LossOf(const v1::JobSpec& spec, const ColumnFacts& label) {
+  const bool has_two_values = label.has_two_values_at_most && label.seen.values.size() <= 2;
   if (!spec.event().empty()) return v1::LOSS_COX;
   if (!spec.exposure().empty()) return v1::LOSS_POISSON;
   if (!spec.trials().empty() ||
       (spec.classes().empty() ? has_two_values : spec.classes_size() == 2))
     return v1::LOSS_LOGISTIC;
-  return holds_numbers && spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_SOFTMAX;
+  return label.holds_numbers && spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_SOFTMAX;
 }
 
-absl::Status DraftLoss(const ColumnProfile& label, JobDraft& draft) {
-  v1::JobSpec& spec = draft.spec;
-  if (label.values.empty())
+absl::Status ValidateLabelColumn(const ColumnFacts& label, const v1::JobSpec& spec) {
+  const size_t values = label.seen.values.size();
+  if (label.has_all_values && values == 0)
     return BadInput(
         "the label {} is empty in every row, so there is nothing to learn; check --label",
-        Quoted(label.name));
-  if (label.values.size() == 1 && spec.trials().empty() && spec.exposure().empty() &&
+        Quoted(label.name()));
+  if (label.has_all_values && values == 1 && spec.trials().empty() && spec.exposure().empty() &&
       spec.event().empty())
     return BadInput(
         "the label {} has one class or value in every row, so there is nothing to learn; check "
         "--label",
-        Quoted(label.name));
-  const bool is_told = spec.loss() != v1::LOSS_UNSPECIFIED;
-  if ((spec.classes().empty() || !spec.event().empty()) &&
-      (!is_told || !FamilyOf(spec)->has_classes()))
-    RETURN_IF_ERROR(RefuseStrayText(label, "take its values as classes with --set loss=softmax"));
-  if (!is_told) {
-    spec.set_loss(LossOf(spec, label.holds_numbers(), label.values.size() == 2));
-    if (spec.loss() == v1::LOSS_SQUARED || spec.loss() == v1::LOSS_SOFTMAX)
-      WarnOfStrayValues(label, draft);
+        Quoted(label.name()));
+  if (!spec.classes().empty() && spec.event().empty()) return absl::OkStatus();
+  if (!label.mixed_at.empty())
+    return BadInput(
+        "the label {} has text among its numbers at {}, whose owner can find it with `netfed owner "
+        "describe`; if it means a missing value, give it with --set missing_values",
+        Quoted(label.name()), SitesText(label.mixed_at));
+  if (FamilyOf(spec)->has_classes()) return absl::OkStatus();
+  return RefuseStrayText(label.seen, "take its values as classes with --set loss=softmax");
+}
+
+}  // namespace
+
+bool NamesLoss(const v1::JobSpec& keys) { return keys.loss() != v1::LOSS_UNSPECIFIED; }
+
+absl::Status DraftLoss(const DataFacts& data, JobDraft& draft) {
+  v1::JobSpec& spec = draft.spec;
+  ASSIGN_OR_RETURN(const ColumnFacts* label, data.Require(spec.label()));
+  RETURN_IF_ERROR(ValidateLabelColumn(*label, spec));
+  if (const ColumnFacts* event = data.Find(spec.event())) DraftEvent(*event, draft);
+  const bool lists_classes = !spec.classes().empty();
+  const bool is_told = NamesLoss(spec);
+  if (!is_told) spec.set_loss(LossOf(spec, *label));
+  const Plan plan = PlanOf(spec);
+  const Family::Traits& family = plan.family->traits;
+  if (!is_told && data.is_at_hand && (family.is_quadratic || family.has_score_per_class))
+    WarnOfStrayValues(label->seen, draft);
+  if (plan.matrix.has_classes()) {
+    RETURN_IF_ERROR(DraftClasses(*label, data, draft));
+  } else {
+    WarnOfOtherCoding(*label, draft);
+    if (!is_told && family.is_quadratic) draft.notes.push_back(NoteOfNumbers(*label));
   }
-  if (PlanOf(spec).matrix.has_classes()) return DraftClasses(label, draft);
-  if (!is_told && spec.loss() == v1::LOSS_SQUARED) draft.notes.push_back(NoteOfNumbers(label));
+  if (!lists_classes && !label->is_usual_pair && spec.event().empty() && !plan.family->has_counts())
+    WarnOfOtherSpelling(*label, data, draft);
+  return absl::OkStatus();
+}
+
+absl::Status DraftLossFromKeys(JobDraft& draft) {
+  v1::JobSpec& spec = draft.spec;
+  if (NamesLoss(spec)) return absl::OkStatus();
+  if (spec.classes().empty() && FindRange(spec, spec.label()) == nullptr) {
+    return BadInput(
+        "the sites do not tell what the label {} holds; for 0 and 1 add --set loss=logistic, for "
+        "two other classes name them with {}, and for a number give its bounds with {}",
+        Quoted(spec.label()), SetFlag("classes", "[FIRST, SECOND]"),
+        SetFlag("ranges", fmt::format("{{{}: [LOW, HIGH]}}", Quoted(spec.label()))));
+  }
+  spec.set_loss(spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_LOGISTIC);
   return absl::OkStatus();
 }
 

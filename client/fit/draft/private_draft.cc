@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "client/fit/draft/features.h"
+#include "client/fit/draft/label.h"
 #include "client/fit/draft/wording.h"
 #include "common/disclosure/noise/first_release.h"
 #include "common/platform/base/text.h"
@@ -9,57 +11,27 @@
 #include "common/spec/spec.h"
 
 namespace netfed {
-namespace {
 
-absl::Status DraftLossFromKeys(JobDraft& draft) {
-  v1::JobSpec& spec = draft.spec;
-  if (spec.loss() != v1::LOSS_UNSPECIFIED) return absl::OkStatus();
-  if (spec.classes().empty() && FindRange(spec, spec.label()) == nullptr) {
-    return BadInput(
-        "the sites do not tell what the label {} holds; for 0 and 1 add --set loss=logistic, for "
-        "two other classes name them with {}, and for a number give its bounds with {}",
-        Quoted(spec.label()), SetFlag("classes", "[FIRST, SECOND]"),
-        SetFlag("ranges", fmt::format("{{{}: [LOW, HIGH]}}", Quoted(spec.label()))));
-  }
-  spec.set_loss(spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_LOGISTIC);
-  return absl::OkStatus();
-}
-
-std::vector<std::string> SitesWithBudget(const DescribedData& data) {
-  std::vector<std::string> sites;
-  for (const DescribedData::Site& site : data.sites) {
-    if (site.dataset->has_budget()) sites.push_back(site.name);
-  }
-  return sites;
-}
-
-}  // namespace
-
-bool HasBudget(const DescribedData& data) { return !SitesWithBudget(data).empty(); }
-
-absl::Status DraftFromNames(const DescribedData& data, std::span<const std::string> ignored,
+absl::Status DraftFromNames(const DataFacts& data, std::span<const std::string> ignored,
                             JobDraft& draft) {
   v1::JobSpec& spec = draft.spec;
-  if (!spec.has_privacy()) {
+  const Plan plan = PlanOf(spec);
+  if (!plan.is_private) {
     return BadInput(
         "dataset {} is only for private jobs at {}; `netfed describe` shows its budgets, of which "
         "you can spend a part as with {}",
-        Quoted(data.name), SitesText(SitesWithBudget(data)),
+        Quoted(data.name), SitesText(data.budget_at),
         SetFlag("privacy", "{epsilon: 1, delta: 1e-6}"));
   }
   RETURN_IF_ERROR(DraftLossFromKeys(draft));
-  const ModelMatrix matrix = PlanOf(spec).matrix;
-  if (matrix.lists_features()) return absl::OkStatus();
+  if (plan.matrix.lists_features()) return absl::OkStatus();
 
   std::vector<std::string> unbounded;
-  for (const DescribedData::Column& column : data.columns) {
-    if (matrix.DefaultFeatures({column.name}).empty() ||
-        std::ranges::count(ignored, FoldedName(column.name), FoldedName) > 0)
-      continue;
-    if (FindRange(spec, column.name) != nullptr || matrix.IsCategory(column.name)) {
-      spec.add_features(column.name);
+  for (const std::string& name : CandidateFeatures(data, plan.matrix, ignored)) {
+    if (FindRange(spec, name) != nullptr || plan.matrix.IsCategory(name)) {
+      spec.add_features(name);
     } else {
-      unbounded.push_back(column.name);
+      unbounded.push_back(name);
     }
   }
   // The user is then asked for all their ranges.
@@ -72,7 +44,8 @@ absl::Status DraftFromNames(const DescribedData& data, std::span<const std::stri
 }
 
 absl::Status RequireRanges(const v1::JobSpec& keys) {
-  const std::string ranges = keys.has_privacy() ? RangesToWrite(PlanOf(keys)) : "";
+  const Plan plan = PlanOf(keys);
+  const std::string ranges = plan.is_private ? RangesToWrite(plan) : "";
   if (ranges.empty()) return absl::OkStatus();
   return BadInput(
       "privacy needs bounds for each column of numbers, which you know without a look at the rows; "

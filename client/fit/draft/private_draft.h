@@ -5,15 +5,12 @@
 #include <string>
 
 #include "client/fit/draft/draft.h"
-#include "common/design/profile/described_data.h"
 
 namespace netfed {
 
-// Whether any of the sites has a privacy budget, and so shows only its columns' names.
-bool HasBudget(const DescribedData& data);
-
-// Drafts the loss and the features from those names and from the keys that the user has given.
-absl::Status DraftFromNames(const DescribedData& data, std::span<const std::string> ignored,
+// Drafts the loss and the features from the columns' names and from the keys that the user has
+// given, as a site with a privacy budget shows no more.
+absl::Status DraftFromNames(const DataFacts& data, std::span<const std::string> ignored,
                             JobDraft& draft);
 
 // Refuses a private draft that lacks a range, with the flag that gives it.

@@ -6,11 +6,31 @@
 #include <utility>
 
 #include "client/fit/draft/wording.h"
+#include "common/design/profile/node_differences.h"
 #include "common/io/table/marks.h"
 #include "common/io/table/number.h"
+#include "common/io/table/words.h"
 #include "common/platform/base/status.h"
 
 namespace netfed {
+
+namespace {
+
+std::string WithSpellingsJoined(const ColumnProfile& column,
+                                const std::map<std::string, std::string>& meanings) {
+  std::vector<std::string> joined;
+  for (const std::string& value : ValuesInOrder(column)) {
+    if (meanings.contains(value)) continue;
+    std::vector spellings = {value};
+    for (const auto& [other, meaning] : meanings) {
+      if (meaning == value) spellings.push_back(other);
+    }
+    joined.push_back(fmt::format("{}: {}", Quoted(value), YamlList(spellings)));
+  }
+  return fmt::format("{{{}}}", fmt::join(joined, ", "));
+}
+
+}  // namespace
 
 std::vector<std::string> ValuesInOrder(const ColumnProfile& column) {
   std::vector<std::pair<double, std::string>> ranked;
@@ -26,6 +46,43 @@ std::vector<std::string> ValuesInOrder(const ColumnProfile& column) {
   texts.reserve(ranked.size());
   for (auto& [rank, text] : ranked) texts.push_back(std::move(text));
   return texts;
+}
+
+std::vector<std::string> LevelsInOrder(const ColumnProfile& column) {
+  std::vector<std::string> values = ValuesInOrder(column);
+  if (values.size() == 2 && AreYesAndNo(values[0], values[1])) std::swap(values[0], values[1]);
+  return values;
+}
+
+void WarnOfOtherSpelling(const ColumnFacts& column, const DataFacts& data, JobDraft& draft) {
+  const std::optional<OtherSpellings> found =
+      FindOtherSpellings(column.seen, data.is_at_hand ? data.nodes : column.shown_at);
+  if (!found) return;
+  const bool is_label = FoldedName(column.name()) == FoldedName(draft.spec.label());
+  std::string advice =
+      fmt::format("code the column alike everywhere, or else list its values in `{}`",
+                  is_label ? "classes" : "categories");
+  if (!found->meanings.empty()) {
+    const std::string values = WithSpellingsJoined(column.seen, found->meanings);
+    if (!is_label)
+      draft.advised_categories.push_back(fmt::format("{}: {}", Quoted(column.name()), values));
+    advice = "if that only means what others write differently, add " +
+             (is_label ? SetFlag("classes", values)
+                       : SetFlag("categories",
+                                 fmt::format("{{{}}}", fmt::join(draft.advised_categories, ", "))));
+  }
+  draft.warnings.push_back(fmt::format(
+      "{} seems to be written in another way at {}{} {}, where it has {}; {}",
+      Quoted(column.name()), data.is_at_hand ? "node" : "site", found->nodes.size() == 1 ? "" : "s",
+      QuotedList(found->nodes, 3), QuotedList(found->values), advice));
+}
+
+void WarnOfOtherCoding(const ColumnFacts& column, JobDraft& draft) {
+  if (column.binary_at.empty()) return;
+  draft.warnings.push_back(
+      fmt::format("{} holds only 0 or 1 at {}, but other numbers elsewhere; check that the sites "
+                  "code it alike, and that 0 does not stand for a missing value",
+                  Quoted(column.name()), SitesText(column.binary_at)));
 }
 
 absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out) {

@@ -12,10 +12,6 @@
 
 namespace netfed {
 
-inline int64_t Percentage(int64_t part, int64_t whole) {
-  return (200 * part + whole) / (2 * whole);
-}
-
 // The flag that sets a key, as it is typed into a shell.
 inline std::string SetFlag(const std::string& key, const std::string& value) {
   return fmt::format("--set '{}={}'", key, absl::StrReplaceAll(value, {{"'", "'\\''"}}));
@@ -25,6 +21,12 @@ inline std::string YamlList(std::span<const std::string> texts) {
   std::vector<std::string> quoted;
   for (const std::string& text : texts) quoted.push_back(Quoted(text));
   return fmt::format("[{}]", fmt::join(quoted, ", "));
+}
+
+inline std::string HowToName(const std::string& column, const std::string& flag) {
+  return fmt::format(
+      "name them with {}, or ask the sites' owners to list {} in their policies' `publish_values`",
+      flag, Quoted(column));
 }
 
 }  // namespace netfed

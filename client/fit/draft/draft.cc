@@ -1,0 +1,60 @@
+
+#include <algorithm>
+#include <initializer_list>
+
+#include "client/fit/draft/draft.h"
+#include "client/fit/draft/features.h"
+#include "client/fit/draft/label.h"
+#include "client/fit/draft/private_draft.h"
+#include "client/fit/draft/wording.h"
+#include "common/io/table/words.h"
+#include "common/platform/base/text.h"
+#include "common/spec/spec.h"
+
+namespace netfed {
+namespace {
+
+void WarnOfUnnamedEvent(const DataFacts& data, JobDraft& draft) {
+  if (!HasPart(Word::kNamesTime, draft.spec.label())) return;
+  const auto event = std::ranges::find_if(data.columns, [](const ColumnFacts& column) {
+    return column.seen.values.size() == 2 && HasPart(Word::kNamesEvent, column.name());
+  });
+  if (event == data.columns.end()) return;
+  draft.warnings.push_back(fmt::format(
+      "if {} is a time to an event and {} says whether that happened, add {}; as it is, no time "
+      "counts as censored",
+      Quoted(draft.spec.label()), Quoted(event->name()), SetFlag("event", Quoted(event->name()))));
+}
+
+// A logarithm is seldom a whole number.
+void WarnOfWholeOffsets(const ColumnFacts* offset, JobDraft& draft) {
+  if (offset == nullptr || offset->seen.has_fractions || offset->has_two_values_at_most) return;
+  draft.warnings.push_back(
+      fmt::format("the offset {0} holds whole numbers, but must be a logarithm; if it is a time or "
+                  "a population at risk, give {1} in its place",
+                  Quoted(offset->name()), SetFlag("exposure", Quoted(offset->name()))));
+}
+
+}  // namespace
+
+absl::Status Draft(const DataFacts& data, std::span<const std::string> ignored, JobDraft& draft) {
+  if (!data.budget_at.empty()) return DraftFromNames(data, ignored, draft);
+  RETURN_IF_ERROR(DraftLoss(data, draft));
+  RETURN_IF_ERROR(DraftFeatures(data, ignored, draft));
+  if (!data.is_at_hand) return absl::OkStatus();
+  const FamilyPtr family = FamilyOf(draft.spec);
+  if (family->traits.is_quadratic) WarnOfUnnamedEvent(data, draft);
+  if (family->has_counts() && !draft.spec.offset().empty())
+    WarnOfWholeOffsets(data.Find(draft.spec.offset()), draft);
+  return absl::OkStatus();
+}
+
+bool HasFeatureToBend(const v1::JobSpec& keys, const DataFacts& data) {
+  return std::ranges::any_of(PlanOf(keys).matrix.columns(), [&](const ModelMatrix::Column& used) {
+    const ColumnFacts* column = data.Find(used.name);
+    return used.role == ColumnRole::kFeature && !used.holds_words && column != nullptr &&
+           !column->has_two_values_at_most;
+  });
+}
+
+}  // namespace netfed

@@ -1,7 +1,6 @@
 #include "common/protocol/protocol.h"
 
-#include <array>
-#include <map>
+#include <fmt/format.h>
 #include <vector>
 #include "netfed/v1/rule.pb.h"
 
@@ -10,68 +9,78 @@ namespace {
 
 using google::protobuf::FieldDescriptor;
 
-// The highest number in each message and enum at level 1. This must never change. What it lacks is
-// beyond level 1 without anyone having to say so.
-bool IsOfLevelOne(const std::string& type, int number) {
-  static const std::map<std::string, int> highest = {
-      {"JobSpec", 27},      {"Category", 2},     {"Gtv", 5},         {"Diffusion", 3},
-      {"JointSparse", 3},   {"MultitaskLms", 2}, {"Subspace", 8},    {"Duration", 2},
-      {"Model", 3},         {"Loss", 6},         {"NodeWeights", 2}, {"Missing", 2},
-      {"UnhostedNodes", 2}, {"OnSiteLoss", 2},   {"Penalty", 3},     {"Steps", 2},
-      {"Combine", 2},       {"Form", 2},         {"Consensus", 2}};
-  const bool is_method = type == "JobSpec" && number >= 40 && number <= 44;
-  return is_method || (highest.contains(type) && number <= highest.at(type));
+// A key that is set, with its own rule or with that of its value.
+struct KeyInUse {
+  std::string key;
+  const v1::Rule* rule = nullptr;
+};
+
+std::vector<const FieldDescriptor*> FieldsSetIn(const google::protobuf::Message& message) {
+  std::vector<const FieldDescriptor*> fields;
+  message.GetReflection()->ListFields(message, &fields);
+  return fields;
 }
 
-// Level 2 has the keys of level 1. Those that came after level 3 say so in their rules.
-std::string KeyBeyondLevelIn(int64_t level, const google::protobuf::Message& message,
-                             const FieldDescriptor& field) {
+void AddKeysInUse(const google::protobuf::Message& message, const std::string& prefix,
+                  std::vector<KeyInUse>& keys) {
   const auto& access = *message.GetReflection();
-  if (field.options().GetExtension(v1::rule).level() > level) return field.name();
-  if (level < kLevelOfStudies) {
-    if (!IsOfLevelOne(field.containing_type()->name(), field.number())) return field.name();
-    // Level 1 has no list of enums.
-    if (field.enum_type() != nullptr &&
-        !IsOfLevelOne(field.enum_type()->name(), access.GetEnumValue(message, &field)))
-      return field.name();
+  for (const FieldDescriptor* field : FieldsSetIn(message)) {
+    const std::string key = prefix + field->name();
+    keys.push_back({key, &field->options().GetExtension(v1::rule)});
+    if (field->enum_type() != nullptr && !field->is_repeated())
+      keys.push_back(
+          {key, &access.GetEnum(message, field)->options().GetExtension(v1::value_rule)});
+    if (field->message_type() == nullptr) continue;
+    for (int i = 0; i < (field->is_repeated() ? access.FieldSize(message, field) : 1); ++i)
+      AddKeysInUse(field->is_repeated() ? access.GetRepeatedMessage(message, field, i)
+                                        : access.GetMessage(message, field),
+                   key + ".", keys);
   }
-  if (field.message_type() == nullptr) return "";
-  for (int i = 0; i < (field.is_repeated() ? access.FieldSize(message, &field) : 1); ++i) {
-    const std::string inner =
-        KeyBeyondLevel(level, field.is_repeated() ? access.GetRepeatedMessage(message, &field, i)
-                                                  : access.GetMessage(message, &field));
-    if (!inner.empty()) return field.name() + "." + inner;
-  }
-  return "";
 }
 
-// The protocol level whose keys each version of predictor.json may have, from version 1 on.
-constexpr std::array<int64_t, kPredictorVersion> kLevelOfPredictor = {1, kLevelOfStudies,
-                                                                      kLevelOfFairCurves};
+std::vector<KeyInUse> KeysInUse(const google::protobuf::Message& spec) {
+  std::vector<KeyInUse> keys;
+  AddKeysInUse(spec, "", keys);
+  return keys;
+}
+
+int64_t PredictorVersionFor(const v1::Rule& rule) {
+  return rule.affects_predictions() ? AtLeastOne(rule.level() - 1) : 1;
+}
 
 }  // namespace
 
 std::string KeyBeyondLevel(int64_t level, const google::protobuf::Message& spec) {
-  std::vector<const FieldDescriptor*> fields;
-  spec.GetReflection()->ListFields(spec, &fields);
-  for (const FieldDescriptor* field : fields) {
-    if (std::string key = KeyBeyondLevelIn(level, spec, *field); !key.empty()) return key;
+  for (const auto& [key, rule] : KeysInUse(spec)) {
+    if (rule->level() > level) return key;
   }
   return "";
 }
 
 int64_t PredictorVersionOf(const google::protobuf::Message& spec) {
-  return 1 + std::ranges::count_if(kLevelOfPredictor, [&](int64_t level) {
-           return !KeyBeyondLevel(level, spec).empty();
-         });
+  int64_t version = 1;
+  for (const auto& [key, rule] : KeysInUse(spec))
+    version = std::max(version, PredictorVersionFor(*rule));
+  return version;
+}
+
+void KeepKeysOfPredictor(google::protobuf::Message& spec) {
+  const int64_t level = PredictorVersionOf(spec) + 1;
+  for (const FieldDescriptor* field : FieldsSetIn(spec)) {
+    if (field->options().GetExtension(v1::rule).level() > level)
+      spec.GetReflection()->ClearField(&spec, field);
+  }
 }
 
 absl::Status AdmitPredictor(const google::protobuf::Message& spec, int64_t known) {
-  if (PredictorVersionOf(spec) <= AtLeastOne(known)) return absl::OkStatus();
-  return absl::FailedPreconditionError(
-      fmt::format("this client does not know the job's `{}`, and would apply its models wrongly; "
-                  "upgrade netfed",
-                  KeyBeyondLevel(kLevelOfPredictor.at(AtLeastOne(known) - 1), spec)));
+  for (const auto& [key, rule] : KeysInUse(spec)) {
+    if (PredictorVersionFor(*rule) <= AtLeastOne(known)) continue;
+    return absl::FailedPreconditionError(
+        fmt::format("this client does not know the job's `{}`, and would apply its models wrongly; "
+                    "upgrade netfed",
+                    key));
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace netfed

@@ -12,8 +12,9 @@
 
 namespace netfed {
 
-// The highest version of predictor.json that this program knows.
-inline constexpr int64_t kPredictorVersion = 3;
+// The highest version of predictor.json that this program knows. Version 1 has the keys of levels 1
+// and 2, and each later one those of one more level.
+inline constexpr int64_t kPredictorVersion = kProtocolLevel - 1;
 
 // A program of level or version 1 says nothing of it.
 inline int64_t AtLeastOne(int64_t told) { return std::max<int64_t>(told, 1); }
@@ -24,6 +25,9 @@ std::string KeyBeyondLevel(int64_t level, const google::protobuf::Message& spec)
 
 // The version of predictor.json that a program must know to apply the job's models rightly.
 int64_t PredictorVersionOf(const google::protobuf::Message& spec);
+
+// Takes out the keys that this version lacks, none of which affects predictions.
+void KeepKeysOfPredictor(google::protobuf::Message& spec);
 
 // Refuses a caller that knows no more than version `known`.
 absl::Status AdmitPredictor(const google::protobuf::Message& spec, int64_t known);

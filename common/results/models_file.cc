@@ -74,7 +74,7 @@ absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
                             const std::string& node_column, const std::string& path) {
   v1::Predictor predictor;
   predictor.set_version(static_cast<int32_t>(PredictorVersionOf(spec)));
-  *predictor.mutable_job() = spec;
+  KeepKeysOfPredictor(*predictor.mutable_job() = spec);
   if (node_column != "node") predictor.set_node_column(node_column);
   *predictor.mutable_centres() = models.centres();
   if (models.has_shared()) *predictor.mutable_shared() = models.shared();

@@ -2,6 +2,7 @@
 #include <google/protobuf/dynamic_message.h>
 #include <google/protobuf/text_format.h>
 
+#include <map>
 #include "common/protocol/protocol.h"
 #include "tests/support/testing.h"
 
@@ -14,10 +15,13 @@ bool IsBesideJobSpec(const std::string& type) {
   return !type.empty() && file->pool()->FindFileContainingSymbol(type.substr(1)) == file;
 }
 
-// A job of a later version, in which JobSpec, Gtv and Loss each have one more entry.
+// A job of the next level, in which each message and Loss have one more entry.
 class LaterSpec {
  public:
-  explicit LaterSpec(const std::string& text) {
+  LaterSpec(const std::string& text, bool affects_predictions) {
+    v1::Rule rule;
+    rule.set_level(kProtocolLevel + 1);
+    rule.set_affects_predictions(affects_predictions);
     google::protobuf::FileDescriptorProto file;
     v1::JobSpec::descriptor()->file()->CopyTo(&file);
     file.set_name("later.proto");
@@ -30,17 +34,19 @@ class LaterSpec {
       auto& added = *message.add_field();
       added.set_name("novel");
       added.set_number(99);
+      *added.mutable_options()->MutableExtension(v1::rule) = rule;
       added.set_type(google::protobuf::FieldDescriptorProto::TYPE_BOOL);
     }
     auto& value = *file.mutable_enum_type(v1::Loss_descriptor()->index())->add_value();
     value.set_name("LOSS_NOVEL");
     value.set_number(99);
+    *value.mutable_options()->MutableExtension(v1::value_rule) = rule;
     spec_.reset(
         factory_.GetPrototype(pool_.BuildFile(file)->FindMessageTypeByName("JobSpec"))->New());
     EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(text, spec_.get()));
   }
 
-  const google::protobuf::Message& spec() const { return *spec_; }
+  google::protobuf::Message& spec() const { return *spec_; }
 
  private:
   google::protobuf::DescriptorPool pool_{google::protobuf::DescriptorPool::generated_pool()};
@@ -58,16 +64,80 @@ TEST(Protocol, ReleasedKeysAreOfLevelOne) {
   }
 }
 
-TEST(Protocol, NewKeyOrValueNeedsMoreWithoutAnyoneSayingSo) {
+// By type, the highest number in the first release.
+bool IsOfFirstRelease(const std::string& type, int number) {
+  static const std::map<std::string, int> highest = {{"JobSpec", 27},
+                                                     {"Category", 2},
+                                                     {"Gtv", 5},
+                                                     {"Diffusion", 3},
+                                                     {"JointSparse", 3},
+                                                     {"MultitaskLms", 2},
+                                                     {"Subspace", 8},
+                                                     {"Duration", 2},
+                                                     {"Model", 3},
+                                                     {"Loss", 6},
+                                                     {"NodeWeights", 2},
+                                                     {"Missing", 2},
+                                                     {"UnhostedNodes", 2},
+                                                     {"OnSiteLoss", 2},
+                                                     {"Penalty", 3},
+                                                     {"Steps", 2},
+                                                     {"Combine", 2},
+                                                     {"Form", 2},
+                                                     {"Consensus", 2},
+                                                     // These came whole with a later key.
+                                                     {"Privacy", 2},
+                                                     {"Range", 3},
+                                                     {"Spelling", 2},
+                                                     {"Multilevel", 4},
+                                                     {"Names", 2},
+                                                     {"Symmetrize", 3}};
+  return (type == "JobSpec" && number >= 40 && number <= 44) ||
+         (highest.contains(type) && number <= highest.at(type));
+}
+
+void ExpectRules(const google::protobuf::Descriptor& message) {
+  const auto expect = [](const std::string& type, const auto& entry, const v1::Rule& rule) {
+    EXPECT_EQ(rule.level() == 0, IsOfFirstRelease(type, entry.number()))
+        << entry.full_name() << " must say which level brought it";
+    EXPECT_EQ(rule.has_affects_predictions(), rule.level() > 0) << entry.full_name();
+    EXPECT_LE(rule.level(), kProtocolLevel) << entry.full_name();
+  };
+  for (int i = 0; i < message.field_count(); ++i) {
+    const auto& field = *message.field(i);
+    expect(message.name(), field, field.options().GetExtension(v1::rule));
+    if (field.message_type() != nullptr) ExpectRules(*field.message_type());
+    for (int v = 0; field.enum_type() != nullptr && v < field.enum_type()->value_count(); ++v) {
+      const auto& value = *field.enum_type()->value(v);
+      expect(field.enum_type()->name(), value, value.options().GetExtension(v1::value_rule));
+    }
+  }
+}
+
+TEST(Protocol, EveryLaterKeySaysItsLevelAndWhetherItAffectsPredictions) {
+  ExpectRules(*v1::JobSpec::descriptor());
+}
+
+TEST(Protocol, KeyThatNoPredictionNeedsLeavesThePredictorToOlderPrograms) {
+  const LaterSpec later("label: 'y' novel: true", /*affects_predictions=*/false);
+  EXPECT_EQ(KeyBeyondLevel(kProtocolLevel, later.spec()), "novel");
+  EXPECT_EQ(PredictorVersionOf(later.spec()), 1);
+  EXPECT_TRUE(AdmitPredictor(later.spec(), 0).ok());
+  KeepKeysOfPredictor(later.spec());
+  EXPECT_EQ(later.spec().ShortDebugString(), "label: \"y\"");
+}
+
+TEST(Protocol, LaterKeyOrValueIsBeyondTodaysDaemonsAndPredictor) {
   for (const auto& [text, key] : {std::pair("novel: true", "novel"),
                                   {"gtv {novel: true}", "gtv.novel"},
                                   {"loss: LOSS_NOVEL", "loss"},
                                   {"categories {} categories {novel: true}", "categories.novel"}}) {
-    const LaterSpec later(text);
-    EXPECT_EQ(KeyBeyondLevel(1, later.spec()), key);
-    EXPECT_EQ(PredictorVersionOf(later.spec()), 2);
-    EXPECT_THAT(PublicMessage(AdmitPredictor(later.spec(), 0)), testing::HasSubstr("upgrade"));
-    EXPECT_TRUE(AdmitPredictor(later.spec(), 2).ok());
+    const LaterSpec later(text, /*affects_predictions=*/true);
+    EXPECT_EQ(KeyBeyondLevel(kProtocolLevel, later.spec()), key);
+    EXPECT_EQ(PredictorVersionOf(later.spec()), kPredictorVersion + 1);
+    EXPECT_THAT(PublicMessage(AdmitPredictor(later.spec(), kPredictorVersion)),
+                testing::HasSubstr("upgrade"));
+    EXPECT_TRUE(AdmitPredictor(later.spec(), kPredictorVersion + 1).ok());
   }
 }
 

@@ -55,7 +55,8 @@ netfed_library(netfed_rpc
   PRIVATE absl::synchronization gRPC::grpc++_reflection)
 netfed_cold(netfed_rpc)
 
-netfed_library(netfed_cli FOLDERS platform/cli io/flags PUBLIC netfed_rpc netfed_table PRIVATE CLI11::CLI11)
+netfed_library(netfed_cli FOLDERS platform/cli io/flags PUBLIC netfed_rpc netfed_table 
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 netfed_cold(netfed_cli)
 
 netfed_library(netfed_daemon

@@ -1,4 +1,6 @@
 #include "client/commands/commands.h"
+#include "client/results/report.h"
+#include "common/platform/cli/notices.h"
 
 namespace netfed {
 namespace {
@@ -15,6 +17,8 @@ void Define(Command program) {
        DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites});
   add("As the owner of a site", {DefineOwner, DefineAppend, DefineHealth});
   add("As the operator of the registry", {DefineInvite, DefineRevoke, DefineForget, DefineCerts});
+  AddProgressFlag(program);
+  program.Describes("losses", LossesAsJson);
   program.Footer(
       "Try it:\n"
       "  netfed generate sbm --out demo\n"

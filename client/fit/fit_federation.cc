@@ -2,7 +2,6 @@
 #include <set>
 
 #include "client/fit/draft/label.h"
-#include "client/fit/draft/wording.h"
 #include "client/fit/fitting.h"
 #include "client/terminal/terminal.h"
 #include "client/view/description_text.h"
@@ -59,9 +58,8 @@ absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& f
     if (NamesLoss(draft.spec) && (!draft.spec.features().empty() || draft.spec.no_features()))
       return fitting.Prepare({}, /*may_bend=*/!draft.spec.no_features());
     return BadInput(
-        "no site describes dataset {}; give the loss and the columns yourself, as with --set "
-        "loss=logistic {}",
-        Quoted(draft.spec.dataset()), SetFlag("features", "[age, sex]"));
+        "no site describes dataset {}; give the loss and the columns yourself, as with {} {}",
+        Quoted(draft.spec.dataset()), SetKey("loss", "logistic"), SetKey("features", "[age, sex]"));
   }
   const DataFacts data = FactsOfSites(described[0]);
   RETURN_IF_ERROR(Draft(data, fitting.flags.ignored, draft));
@@ -87,9 +85,8 @@ absl::StatusOr<v1::JobStatus> RunAtSites(const RegistryClient& registry, const F
   Tell(fmt::format("submitted {0} as job {1}, which only `netfed cancel {1}` stops", rest[0].name,
                    job_id));
   absl::StatusOr<v1::JobStatus> last;
-  RETURN_IF_ERROR(Patiently([&] {
-    return (last = FollowJob(registry, job_id, fitting.flags.View(/*is_brief=*/true))).status();
-  }));
+  RETURN_IF_ERROR(
+      Patiently([&] { return (last = FollowJob(registry, job_id, {.is_brief = true})).status(); }));
   return last;
 }
 
@@ -101,7 +98,7 @@ absl::StatusOr<ExitCode> FitFederation(Fitting& fitting) {
   if (flags.sites != LocalRunFlags().sites || flags.threads != 0)
     return BadInput(
         "--sites and --threads are for a TABLE; to choose among a federation's sites, add {}",
-        SetFlag("sites", "[oslo, bergen]"));
+        SetKey("sites", "[oslo, bergen]"));
   RETURN_IF_ERROR(ValidateOutFolder(flags.out));
   const absl::StatusOr<RegistryClient> registry = flags.registry.Client();
   RETURN_IF_ERROR(flags.dataset.empty()
@@ -113,7 +110,7 @@ absl::StatusOr<ExitCode> FitFederation(Fitting& fitting) {
     keys.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
   ASSIGN_OR_RETURN(const v1::DescribeDataResponse response, AskSites(*registry, keys));
   RETURN_IF_ERROR(DraftFromSites(response, fitting));
-  for (const std::string& warning : fitting.own.warnings) Warn(warning);
+  for (const Notice& warning : fitting.own.warnings) Warn(warning);
   fitting.own.table = keys.dataset();
 
   ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {

@@ -16,8 +16,8 @@ absl::StatusOr<TableProfile> ProfileOf(const Dataset& dataset, const v1::JobSpec
   ASSIGN_OR_RETURN(const std::vector<std::string> columns, AllColumns(dataset));
   for (const std::string& name : ignored) {
     if (std::ranges::count(columns, FoldedName(name), FoldedName) == 0)
-      return BadInput("--ignore: {} has no column {}; its columns are {}", dataset.path,
-                      Quoted(name), QuotedList(columns, 20));
+      return BadInput("{}: {} has no column {}; its columns are {}", GiveFlag("--ignore"),
+                      dataset.path, Quoted(name), QuotedList(columns, 20));
   }
   v1::JobSpec label_alone;
   label_alone.set_label(keys.label());
@@ -27,7 +27,7 @@ absl::StatusOr<TableProfile> ProfileOf(const Dataset& dataset, const v1::JobSpec
                    ProfileColumns(dataset, columns, PlanOf(keys).matrix.rules.missing_values));
   if (table.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
   if (table.Find(keys.label()) == nullptr)
-    return BadInput("--label: {} names the nodes; give the column to predict",
+    return BadInput("{}: {} names the nodes; give the column to predict", GiveFlag("--label"),
                     Quoted(keys.label()));
   return table;
 }
@@ -53,7 +53,7 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
 
   ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, fitting.job, fitting.own));
   ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {
-    return local->Run(rest[0].spec, fitting.job.graph, flags.View(/*is_brief=*/true));
+    return local->Run(rest[0].spec, fitting.job.graph, {.is_brief = true});
   }));
   if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
   RETURN_IF_ERROR(fitting.Write(local->registry(), *chosen));

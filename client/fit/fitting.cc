@@ -22,8 +22,8 @@ absl::StatusOr<Graph> GraphOfPlaces(const Places& places, std::span<const std::s
                                     const std::string& path, JobDraft& draft) {
   constexpr int64_t kNeighbours = 5;
   Graph graph = NearestGraph(places, kNeighbours, /*has_weights=*/false);
-  draft.notes.push_back(fmt::format("joined each place to its {} nearest, which gives {}",
-                                    kNeighbours, DescribeNearestGraph(places, graph)));
+  draft.notes.emplace_back(fmt::format("joined each place to its {} nearest, which gives {}",
+                                       kNeighbours, DescribeNearestGraph(places, graph)));
   std::vector<std::string> lost;
   std::ranges::copy_if(nodes, std::back_inserter(lost),
                        [&](const std::string& node) { return !places.by_node.contains(node); });
@@ -32,8 +32,8 @@ absl::StatusOr<Graph> GraphOfPlaces(const Places& places, std::span<const std::s
     return BadInput("{} has a place for none of the data's nodes, such as {}; it names {}{}", path,
                     Quoted(lost[0]), QuotedList(graph.nodes, 3), NodeHint(lost[0], graph.nodes));
   }
-  draft.notes.push_back(fmt::format("there is no place, and so no neighbour, for {}{}",
-                                    QuotedList(lost), NodeHint(lost[0], graph.nodes)));
+  draft.notes.emplace_back(fmt::format("there is no place, and so no neighbour, for {}{}",
+                                       QuotedList(lost), NodeHint(lost[0], graph.nodes)));
   return WithLoneNodes(std::move(graph), lost);
 }
 
@@ -55,16 +55,17 @@ void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, 
     Tell(fmt::format("kept {}{}, the simplest that is not clearly worse than the best", chosen.name,
                      names_job ? fmt::format(" (job {})", chosen.status.job_id()) : ""));
   if (chosen.spec.has_gtv() && candidates.size() > 1)
-    Tell("for effects with intervals, add --method multilevel");
+    Tell(Say("for effects with intervals, add {}", Choose("--method", "multilevel")));
   const v1::Score& score = chosen.status.scores().netfed();
   if (score.auc() > 0.995 || score.concordance() > 0.995) {
     Warn(
-        own.warnings.emplace_back("the label is predicted almost perfectly; if a feature gives it "
-                                  "away, leave that out with --ignore"));
+        own.warnings.emplace_back(Say("the label is predicted almost perfectly; if a feature gives "
+                                      "it away, leave that out with {}",
+                                      GiveFlag("--ignore"))));
   }
   for (const std::string& warning : chosen.status.warnings()) Warn(warning);
   own.models_known_withheld = chosen.status.models_withheld();
-  if (ExitCodeOf(chosen.status) != kExitDone) Tell(Headline(chosen.status));
+  if (ExitCodeOf(chosen.status) != kExitDone) Complain(Headline(chosen.status));
 }
 
 bool MakesGraph(const Fitting& fitting) {
@@ -83,7 +84,7 @@ absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend)
   if (MakesGraph(*this)) {
     ASSIGN_OR_RETURN(job.graph, GraphOfPlaces(own.places, nodes, flags.places, draft));
   }
-  for (const std::string& note : draft.notes) Tell(note);
+  for (const Notice& note : draft.notes) Tell(note);
   own.inputs = {draft.spec.graph()};
   own.notes = draft.notes;
   own.warnings = draft.warnings;
@@ -105,7 +106,7 @@ absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
   }
   const Candidate* chosen = ChooseAmong(candidates);
   if (chosen == nullptr) {
-    Tell(Headline(candidates[0].status));
+    Complain(Headline(candidates[0].status));
     return candidates.data();
   }
   NoteChoice(candidates, *chosen, /*names_job=*/flags.data.empty(), own);
@@ -140,7 +141,7 @@ ExitCode Fitting::Conclude(const Candidate& chosen) const {
   if (flags.json) {
     PrintLine(stdout, ToJson(status));
   } else {
-    PrintLine(stderr, "");
+    if (!PrintsJson()) PrintLine(stderr, "");
     PrintLine(stdout,
               status.has_scores() ? ScoresText(status)
               : PlanOf(chosen.spec).is_private && chosen.spec.holdout() == 0

@@ -48,11 +48,7 @@ void LocalRunFlags::AddTo(Command& command) {
       .Between(0, 1024);
   tables.AddTo(command);
   command.Switch("--json", json, "Print the summary as JSON");
-  command
-      .Option(
-          "--progress", progress, "FORM",
-          "How progress is shown on stderr: as `text`, or as a line of `json` for each new status")
-      .OneOf({"text", "json"});
+  AddProgressFlag(command);
 }
 
 absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& flags, JobInput& job,
@@ -70,10 +66,11 @@ absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& f
   const Plan plan = PlanOf(job.spec);
   const DataFingerprint fingerprint(dataset,
                                     plan.is_private || job.spec.follow() ? "" : SecretOfUser());
-  ASSIGN_OR_RETURN(LocalSites sites,
-                   PrepareLocalSites(job, plan, dataset, flags.sites, own.warnings));
+  std::vector<std::string> warnings;
+  ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, plan, dataset, flags.sites, warnings));
   own.fingerprint = fingerprint.Confirmed();
-  for (const std::string& warning : own.warnings) Warn(warning);
+  own.warnings.insert(own.warnings.end(), warnings.begin(), warnings.end());
+  for (const Notice& warning : own.warnings) Warn(warning);
   // They tell of the rows without any noise, and so stay out of the results.
   if (plan.is_private) own.warnings.clear();
 

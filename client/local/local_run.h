@@ -23,11 +23,6 @@ absl::Status ValidateOutFolder(const std::string& folder);
 struct LocalRunFlags {
   void AddTo(Command& command);
 
-  // How the job is shown while it runs.
-  ViewOptions View(bool is_brief) const {
-    return {.json = progress == "json", .is_brief = is_brief};
-  }
-
   std::string data;
   TableFlags tables;
   int64_t sites = 4;
@@ -35,7 +30,6 @@ struct LocalRunFlags {
   std::string out = "results";
   std::string places;
   bool json = false;
-  std::string progress = "text";
 };
 
 // Daemons on this machine, over which the rows of one table are spread.

@@ -72,9 +72,9 @@ absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
     }
     return BadInput(
         "{} has no row of any node in the graph: its nodes are {}, and the graph's are {}; "
-        "check --node-column and the graph{}",
+        "check {} and the graph{}",
         dataset.path, QuotedList(contents.nodes, 3), QuotedList(graph.nodes, 3),
-        NodeHint(contents.nodes[0], graph.nodes));
+        GiveFlag("--node-column"), NodeHint(contents.nodes[0], graph.nodes));
   }
   ASSIGN_OR_RETURN(plan.site_of, Partition(graph, plan.sites, plan.has_rows));
   return plan;

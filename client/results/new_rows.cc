@@ -77,10 +77,10 @@ absl::StatusOr<std::span<const double>> NewRows::Read(NodeTable& rows, ExampleRe
   if (is_new) weights = models_->SharedWeights();
   if (is_new && !weights && !matrix_.rules.drops_unknown_categories) {
     const bool is_untrained = models_->IsUntrained(rows.node());
-    return BadInput("{}: node {} {}; leave such rows without a prediction with --skip-unknown{}",
-                    rows.table().Where(), Quoted(rows.node()),
-                    is_untrained ? "got no model in training" : "is not in the results",
-                    is_untrained ? "" : NodeHint(rows.node(), models_->nodes()));
+    return BadInput(
+        "{}: node {} {}; leave such rows without a prediction with {}{}", rows.table().Where(),
+        Quoted(rows.node()), is_untrained ? "got no model in training" : "is not in the results",
+        GiveFlag("--skip-unknown"), is_untrained ? "" : NodeHint(rows.node(), models_->nodes()));
   }
   ASSIGN_OR_RETURN(const bool complete, example.Read(rows));
   if (!complete || !weights) {

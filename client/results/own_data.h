@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "client/input/places.h"
+#include "common/platform/base/notice.h"
 
 namespace netfed {
 
@@ -20,9 +21,9 @@ struct OwnData {
 
   std::string table;  // Its file's name.
   std::string node_column = "node";
-  std::vector<std::string> warnings;
+  std::vector<Notice> warnings;
   int64_t models_known_withheld = 0;  // The user has been warned of so many already.
-  std::vector<std::string> notes;     // What `fit` decided.
+  std::vector<Notice> notes;          // What `fit` decided.
   std::vector<Rival> rivals;
   Places places;
   std::string fingerprint;          // Of the table.

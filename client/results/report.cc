@@ -183,16 +183,15 @@ Json Question(const v1::JobSpec& spec) {
 
 Json OwnFacts(const OwnData& own) {
   Json facts = {{"table", own.table},
-                {"notes", own.notes},
+                {"notes", Json::array()},
                 {"rivals", Json::array()},
                 {"has_map", own.places.columns.size() >= 2},
                 {"is_on_globe", own.places.is_on_globe}};
+  for (const Notice& note : own.notes) facts["notes"].push_back(note.text);
   for (const auto& [name, loss, is_chosen] : own.rivals)
     facts["rivals"].push_back({{"name", name}, {"loss", loss}, {"is_chosen", is_chosen}});
   return facts;
 }
-
-}  // namespace
 
 Json FamilyAsJson(const Family& family) {
   return {{"meaning", family.traits.meaning},
@@ -201,6 +200,15 @@ Json FamilyAsJson(const Family& family) {
           {"has_classes", family.has_classes()},
           {"has_score_per_class", family.traits.has_score_per_class},
           {"has_baseline_hazard", family.has_baseline_hazard()}};
+}
+
+}  // namespace
+
+std::string LossesAsJson() {
+  Json losses;
+  for (const auto& [loss, family] : AllFamilies())
+    (losses[v1::Loss_Name(loss)] = FamilyAsJson(*family))["name"] = ShortName(loss);
+  return losses.dump(2) + "\n";
 }
 
 std::string Report(const ReportInput& input) {

@@ -4,7 +4,6 @@
 #include <span>
 #include <string>
 
-#include <nlohmann/json.hpp>
 #include "client/results/own_data.h"
 #include "common/design/scaling.h"
 #include "common/graph/graph.h"
@@ -24,8 +23,8 @@ struct ReportInput {
   const OwnData& own;
 };
 
-// What the report and other programs need to know of a loss.
-nlohmann::json FamilyAsJson(const Family& family);
+// What other programs need to know of each loss, by its name in predictor.json.
+std::string LossesAsJson();
 
 // One page of HTML that needs no other file. Of a large job it shows an even sample.
 std::string Report(const ReportInput& input);

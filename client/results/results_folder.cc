@@ -54,12 +54,23 @@ void NoteAbsence(const std::string& site, v1::JobStatus& status) {
   status.add_missing_sites(site);
 }
 
+constexpr char kNotesFile[] = "notes.json";
+
+absl::Status WriteNotes(const OwnData& own, const std::string& draft) {
+  std::vector<std::string> lines;
+  lines.reserve(own.notes.size());
+  for (const Notice& note : own.notes) lines.push_back("\n  " + NoticeAsJson("note", note));
+  return WriteFile(draft + "/" + kNotesFile,
+                   fmt::format("{{\"version\": 1, \"notes\": [{}\n]}}\n", fmt::join(lines, ",")));
+}
+
 // An earlier job's files would pass for this one's.
 std::vector<std::string> OutdatedFiles(const std::string& folder, const v1::JobSpec& spec,
                                        const OwnData& own, bool brings_job) {
   if (!Exists(folder + "/summary.json")) return EarlierModelFiles(folder);
   std::vector<std::string> names = EarlierJobFiles(folder, spec, own.inputs, brings_job);
   std::ranges::move(EarlierModelFiles(folder), std::back_inserter(names));
+  names.emplace_back(kNotesFile);
   for (const v1::JobSpec& other : SpecsOfAllMethods())
     std::ranges::move(PlanOf(other).traits.tables, std::back_inserter(names));
   return names;
@@ -68,8 +79,8 @@ std::vector<std::string> OutdatedFiles(const std::string& folder, const v1::JobS
 }  // namespace
 
 v1::JobStatus WithOwnData(v1::JobStatus status, const OwnData& own) {
-  for (const std::string& warning : own.warnings) {
-    if (std::ranges::count(status.warnings(), warning) == 0) status.add_warnings(warning);
+  for (const Notice& warning : own.warnings) {
+    if (std::ranges::count(status.warnings(), warning.text) == 0) status.add_warnings(warning.text);
   }
   if (!own.fingerprint.empty()) status.set_fingerprint(own.fingerprint);
   return status;
@@ -102,7 +113,10 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     };
     RETURN_IF_ERROR(DoBoth(write_report, write_tables));
     RETURN_IF_ERROR(WriteHistory(job, draft + "/history.csv"));
-    if (options.write_job) RETURN_IF_ERROR(options.write_job(draft));
+    if (options.write_job) {
+      RETURN_IF_ERROR(options.write_job(draft));
+      RETURN_IF_ERROR(WriteNotes(own, draft));
+    }
     return WriteFile(draft + "/summary.json", ToJson(job.status()) + "\n");
   };
   RETURN_IF_ERROR(ReplaceFiles(
@@ -110,14 +124,16 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   if (job.status().models_withheld() > own.models_known_withheld)
     Warn(fmt::format("the sites' policies keep {} out of these results",
                      Count(job.status().models_withheld(), "model")));
-  if (models.has_shared())
+  if (models.has_shared() && !PrintsJson())
     PrintLine(stderr, EffectsText(plan, models.shared(),
                                   StepsOfFeatures(plan, scaling, job.status().rows())) +
                           "\n");
   if (plan.is_private)
     Tell(fmt::format("these results are private, with {}; the report says what that means",
                      PrivacyText(plan.spec.privacy())));
-  Tell(fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html", folder));
+  PrintNotice(
+      "progress",
+      fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html", folder));
   return absl::OkStatus();
 }
 

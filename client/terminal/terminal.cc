@@ -19,9 +19,6 @@ void PrintLine(std::FILE* stream, std::string_view text) {
   std::fflush(stream);
 }
 
-void Tell(std::string_view message) { PrintLine(stderr, Printable(message)); }
-void Warn(std::string_view message) { PrintLine(stderr, "warning: " + Printable(message)); }
-
 std::string Tabulate(const std::vector<std::vector<std::string>>& rows) {
   std::vector<size_t> widths;
   for (const auto& row : rows) {

@@ -5,15 +5,17 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "common/platform/cli/notices.h"
 
 namespace netfed {
 
 // Writes `text` and a line end, at once.
 void PrintLine(std::FILE* stream, std::string_view text);
 
-// Both write one line to stderr, whatever `message` holds.
-void Tell(std::string_view message);
-void Warn(std::string_view message);
+inline void Tell(const Notice& note) { PrintNotice("note", note); }
+inline void Warn(const Notice& warning) { PrintNotice("warning", warning, "warning: "); }
+// Why the exit code will not be 0, where that is a job's own end.
+inline void Complain(const Notice& error) { PrintNotice("error", error); }
 
 // Lines up the cells in columns.
 std::string Tabulate(const std::vector<std::vector<std::string>>& rows);

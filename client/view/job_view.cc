@@ -48,9 +48,11 @@ class JobView {
   }
 
   void ShowEnd(const v1::JobStatus& status) const {
-    const bool is_done = ExitCodeOf(status) == kExitDone;
-    if (!is_done || !options_.json)
-      PrintLine(is_done ? options_.stream : stderr, Printable(Headline(status)));
+    if (ExitCodeOf(status) != kExitDone) {
+      Complain(Headline(status));
+    } else if (!options_.json) {
+      PrintLine(options_.stream, Printable(Headline(status)));
+    }
     if (status.has_scores() && !options_.json)
       PrintLine(options_.stream, "\n" + ScoresText(status) + "\n");
   }

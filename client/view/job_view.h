@@ -5,12 +5,13 @@
 #include <string>
 
 #include "client/remote/registry_client.h"
+#include "common/platform/cli/notices.h"
 
 namespace netfed {
 
 struct ViewOptions {
   std::FILE* stream = stderr;  // For progress. Warnings and failures always go to stderr.
-  bool json = false;           // Each piece of news is one line of JSON.
+  bool json = PrintsJson();    // Each piece of news is one line of JSON.
   bool is_brief = false;       // Only progress is shown: no warnings, and nothing of the end.
 };
 

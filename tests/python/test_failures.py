@@ -10,7 +10,7 @@ from pathlib import Path
 import netfed
 import numpy as np
 import pytest
-from netfed._advice import as_keywords
+from netfed._notices import message_of
 
 from tests.driver.programs import ROOT, wait_until
 
@@ -95,20 +95,38 @@ def test_long_work_shows_a_bar_and_leaves_no_process_when_it_is_stopped(ending, 
 
 
 @pytest.mark.parametrize(
-    ("said", "meant"),
+    ("said", "fixes", "meant"),
     [
-        ("add --set loss=poisson; if", "add loss='poisson'; if"),
-        ("with --set gtv.lambda=0.5.", "with gtv={'lambda': 0.5}."),
-        ("""with --set 'classes=["no", "007"]' and""", "with classes=['no', '007'] and"),
-        ("""--set 'categories={"o'\\''k": [1, 2]}'""", """categories={"o'k": [1, 2]}"""),
-        ('with --node-column "id", or --ignore', 'with node="id", or ignore=...'),
-        ("add --method multilevel", "add method='multilevel'"),
-        ("give --skip-unknown or --tidy", "give skip_unknown=True or --tidy"),
-        ('the cell "--set a=1" is no number', 'the cell "--set a=1" is no number'),
+        ("add {}; if", [("loss", "poisson")], "add loss='poisson'; if"),
+        ("with {}.", [("gtv.lambda", "0.5")], "with gtv={'lambda': 0.5}."),
+        ("with {} and", [("classes", '["no", "007"]')], "with classes=['no', '007'] and"),
+        ("{}", [("categories", """{"o'k": [1, 2]}""")], """categories={"o'k": [1, 2]}"""),
+        ("{}, or {}", [("--node-column", "id"), ("--ignore", None)], "node='id', or ignore=..."),
+        ("{}, or {}", [("--ignore", None), ("--ignore", "id")], "ignore=..., or ignore='id'"),
+        ("add {}", [("--method", "multilevel")], "add method='multilevel'"),
+        ("give {} or --tidy", [("--skip-unknown", None)], "give skip_unknown=True or --tidy"),
+        ('the cell "--set a=1" is no number', [], 'the cell "--set a=1" is no number'),
     ],
 )
-def test_advice_names_keywords_and_leaves_a_users_text_alone(said, meant):
-    assert as_keywords(said) == meant
+def test_advice_names_keywords_and_leaves_a_users_text_alone(said, fixes, meant):
+    named = [
+        {"flag" if name[0] == "-" else "key": name, "value": value, "text": f"{name} {value or ''}"}
+        for name, value in fixes
+    ]
+    message = said.format(*(fix["text"] for fix in named))
+    notice = {"message": message, "fix": (named or [None])[0], "other_fixes": named[1:]}
+    assert message_of(notice) == meant
+
+
+def test_a_note_of_fit_names_a_keyword_and_outlasts_its_report(frame, tmp_path):
+    result = netfed.fit(frame.assign(y=frame["y"].abs().round()), label="y", node="station")
+    [note] = [note for note in result.notes if "add loss='poisson'" in note]
+    result.save(tmp_path)
+    (tmp_path / "report.html").unlink()
+    assert note in netfed.load(tmp_path).notes
+    (tmp_path / "notes.json").write_text('{"version": 2, "notes": []}')
+    with pytest.raises(netfed.InputError, match="from a later netfed"):
+        netfed.load(tmp_path)
 
 
 def test_advice_on_the_node_column_leads_to_the_keyword(frame):

@@ -19,7 +19,8 @@ absl::Status TakeKeys(const FitFlags& flags, JobDraft& draft) {
   draft.names_ridge = reader.HasRead("ridge");
   if (flags.method.empty()) return absl::OkStatus();
   if (keys.method_case() != v1::JobSpec::METHOD_NOT_SET && MethodKey(keys) != flags.method)
-    return BadInput("--method is {}, but --set names {}; keep one", flags.method, MethodKey(keys));
+    return BadInput("{} is {}, but --set names {}; keep one", GiveFlag("--method"), flags.method,
+                    MethodKey(keys));
   return reader.Override(flags.method + "={}");
 }
 

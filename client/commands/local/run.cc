@@ -24,8 +24,7 @@ absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
     ASSIGN_OR_RETURN(own.places, ReadPlacesBeside(dataset, flags.places));
   }
   ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, job, own));
-  ASSIGN_OR_RETURN(const v1::JobStatus status,
-                   local->Run(job.spec, std::move(job.graph), flags.View(/*is_brief=*/false)));
+  ASSIGN_OR_RETURN(const v1::JobStatus status, local->Run(job.spec, std::move(job.graph), {}));
   if (HasModels(job.spec, status)) {
     RETURN_IF_ERROR(WriteResults(local->registry(), status.job_id(), flags.out, own));
   }

@@ -20,19 +20,19 @@ void WarnOfUnnamedEvent(const DataFacts& data, JobDraft& draft) {
     return column.seen.values.size() == 2 && HasPart(Word::kNamesEvent, column.name());
   });
   if (event == data.columns.end()) return;
-  draft.warnings.push_back(fmt::format(
+  draft.warnings.push_back(Say(
       "if {} is a time to an event and {} says whether that happened, add {}; as it is, no time "
       "counts as censored",
-      Quoted(draft.spec.label()), Quoted(event->name()), SetFlag("event", Quoted(event->name()))));
+      Quoted(draft.spec.label()), Quoted(event->name()), SetKey("event", Quoted(event->name()))));
 }
 
 // A logarithm is seldom a whole number.
 void WarnOfWholeOffsets(const ColumnFacts* offset, JobDraft& draft) {
   if (offset == nullptr || offset->seen.has_fractions || offset->has_two_values_at_most) return;
   draft.warnings.push_back(
-      fmt::format("the offset {0} holds whole numbers, but must be a logarithm; if it is a time or "
-                  "a population at risk, give {1} in its place",
-                  Quoted(offset->name()), SetFlag("exposure", Quoted(offset->name()))));
+      Say("the offset {0} holds whole numbers, but must be a logarithm; if it is a time or "
+          "a population at risk, give {1} in its place",
+          Quoted(offset->name()), SetKey("exposure", Quoted(offset->name()))));
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 
 #include <span>
 #include "client/fit/draft/facts.h"
+#include "common/platform/base/notice.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {
@@ -17,9 +18,9 @@ struct JobDraft {
   bool names_ridge = false;             // The user has given `ridge`, which may be 0.
   std::optional<double> label_entropy;  // Of its classes, if their shares are known.
   std::vector<std::string>
-      advised_categories;             // Entries for `categories`, which one flag must give.
-  std::vector<std::string> notes;     // What was decided for the user, and why.
-  std::vector<std::string> warnings;  // What may make the answer wrong.
+      advised_categories;        // Entries for `categories`, which one flag must give.
+  std::vector<Notice> notes;     // What was decided for the user, and why.
+  std::vector<Notice> warnings;  // What may make the answer wrong.
 };
 
 // Fills in what the user has not given: the loss, the classes, the features and their categories.

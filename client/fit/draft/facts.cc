@@ -22,9 +22,8 @@ absl::StatusOr<const ColumnFacts*> DataFacts::Require(const std::string& column)
   }
   if (found->absent_at.empty()) return found;
   return BadInput(
-      "column {} is absent or not granted at {}; ask the owner, or list the other sites with --set "
-      "sites=[...]",
-      Quoted(column), SitesText(found->absent_at));
+      "column {} is absent or not granted at {}; ask the owner, or list the other sites with {}",
+      Quoted(column), SitesText(found->absent_at), SetKey("sites"));
 }
 
 }  // namespace netfed

@@ -19,25 +19,25 @@ void WarnOfRepeatedIds(const ColumnProfile& column, const DataFacts& data, JobDr
       4 * std::ssize(column.values) > 3 * rows)
     return;
   draft.warnings.push_back(
-      fmt::format("the values of {0} repeat, but rows are taken as independent, which makes the "
-                  "scores too good and the intervals too narrow; keep one row for each, or make "
-                  "them the nodes with --node-column {0}",
-                  Quoted(column.name)));
+      Say("the values of {0} repeat, but rows are taken as independent, which makes the "
+          "scores too good and the intervals too narrow; keep one row for each, or make "
+          "them the nodes with {1}",
+          Quoted(column.name), GiveFlag("--node-column", column.name)));
 }
 
-std::string AsCategoryFlag(const ColumnFacts& column) {
-  return SetFlag("categories",
-                 fmt::format("{{{}: {}}}", Quoted(column.name()),
-                             column.has_all_values ? YamlList(ValuesInOrder(column.seen))
-                                                   : "[FIRST, SECOND, THIRD]"));
+Notice AsCategoryFlag(const ColumnFacts& column) {
+  return SetKey("categories",
+                fmt::format("{{{}: {}}}", Quoted(column.name()),
+                            column.has_all_values ? YamlList(ValuesInOrder(column.seen))
+                                                  : "[FIRST, SECOND, THIRD]"));
 }
 
-std::string WayAround(const ColumnFacts& column, bool is_listed) {
+Notice WayAround(const ColumnFacts& column, bool is_listed) {
   constexpr size_t kFewValues = 10;
   if (column.seen.values.size() <= kFewValues)
-    return "make a category with " + AsCategoryFlag(column);
+    return Say("make a category with {}", AsCategoryFlag(column));
   return is_listed ? "take it out of `features`"
-                   : "leave the column out with --ignore " + Quoted(column.name());
+                   : Say("leave the column out with {}", GiveFlag("--ignore", column.name()));
 }
 
 // No site need say how it writes them.
@@ -67,9 +67,9 @@ void AddCategory(const ColumnFacts& column, JobDraft& draft) {
   v1::Category& category = *draft.spec.add_categories();
   category.set_column(column.name());
   category.mutable_values()->Assign(values.begin(), values.end());
-  draft.notes.push_back(fmt::format("{} is a category, in which {} {} compared with {}",
-                                    Quoted(column.name()), QuotedList(std::span(values).subspan(1)),
-                                    values.size() == 2 ? "is" : "are", Quoted(values[0])));
+  draft.notes.push_back(Say("{} is a category, in which {} {} compared with {}",
+                            Quoted(column.name()), QuotedList(std::span(values).subspan(1)),
+                            values.size() == 2 ? "is" : "are", Quoted(values[0])));
 }
 
 absl::StatusOr<std::vector<const ColumnFacts*>> FeaturesOf(const DataFacts& data,
@@ -104,7 +104,7 @@ std::vector<std::string> CandidateFeatures(const DataFacts& data, const ModelMat
 absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> ignored,
                            JobDraft& draft) {
   for (const std::string& name : ignored) {
-    if (data.Find(name) == nullptr) return At("--ignore", data.Require(name).status());
+    if (data.Find(name) == nullptr) return At(GiveFlag("--ignore"), data.Require(name).status());
   }
   const ModelMatrix matrix = PlanOf(draft.spec).matrix;
   ASSIGN_OR_RETURN(const auto features, FeaturesOf(data, matrix, ignored, draft));
@@ -118,8 +118,8 @@ absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> i
     if (matrix.IsCategory(column->name())) continue;
     RETURN_IF_ERROR(RefuseStrayText(column->seen, WayAround(*column, matrix.lists_features())));
     // With all values at hand, the user may have any column as a category.
-    if (const std::string reason = ReasonItCannotBeRead(*column);
-        !reason.empty() && !data.is_at_hand)
+    if (const Notice reason = ReasonItCannotBeRead(*column);
+        !reason.text.empty() && !data.is_at_hand)
       return BadInput("the feature {} {}", Quoted(column->name()), reason);
     if (!column->holds_numbers) AddCategory(*column, draft);
     WarnOfOtherSpelling(*column, data, draft);
@@ -128,10 +128,10 @@ absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> i
   }
   if (!coded.empty())
     draft.notes.push_back(
-        fmt::format("{} {} only a few whole numbers, which are taken as amounts; if they are "
-                    "codes, make a category, as with {}",
-                    QuotedList(coded, 20), coded.size() == 1 ? "holds" : "hold",
-                    AsCategoryFlag(*data.Find(coded[0]))));
+        Say("{} {} only a few whole numbers, which are taken as amounts; if they are "
+            "codes, make a category, as with {}",
+            QuotedList(coded, 20), coded.size() == 1 ? "holds" : "hold",
+            AsCategoryFlag(*data.Find(coded[0]))));
   if (draft.spec.no_features())
     draft.notes.emplace_back("there is no feature, so each node's model is one number");
   return absl::OkStatus();

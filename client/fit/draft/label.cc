@@ -21,12 +21,13 @@
 namespace netfed {
 namespace {
 
-std::string NoteOfNumbers(const ColumnFacts& label) {
-  std::string note = fmt::format("{} is predicted as a number", Quoted(label.name()));
-  if (label.may_hold_counts) note += "; if it counts events, add --set loss=poisson";
-  if (label.may_hold_codes)
-    note += "; if its few values are codes for classes, add --set loss=softmax";
-  return note;
+Notice NoteOfNumbers(const ColumnFacts& label) {
+  return Say(
+      "{} is predicted as a number{}{}", Quoted(label.name()),
+      label.may_hold_counts ? Say("; if it counts events, add {}", SetKey("loss", "poisson")) : "",
+      label.may_hold_codes
+          ? Say("; if its few values are codes for classes, add {}", SetKey("loss", "softmax"))
+          : "");
 }
 
 int64_t RowsOf(const ColumnProfile& label, const std::string& value) {
@@ -55,10 +56,10 @@ void WarnOfStrayValues(const ColumnProfile& label, JobDraft& draft) {
   int64_t rows = 0;
   for (const std::string& value : strays) rows += RowsOf(label, value);
   if (10 * rows > RowsOf(label, values[1])) return;
-  draft.warnings.push_back(fmt::format(
-      "the label {} has two values in all but {}; if {} {} no answer, add {}", Quoted(label.name),
-      Count(rows, "row"), QuotedList(strays), strays.size() == 1 ? "means" : "mean",
-      SetFlag("missing_values", YamlList(strays))));
+  draft.warnings.push_back(
+      Say("the label {} has two values in all but {}; if {} {} no answer, add {}",
+          Quoted(label.name), Count(rows, "row"), QuotedList(strays),
+          strays.size() == 1 ? "means" : "mean", SetKey("missing_values", YamlList(strays))));
 }
 
 void WarnOfRareClasses(const ColumnProfile& label, JobDraft& draft) {
@@ -66,9 +67,8 @@ void WarnOfRareClasses(const ColumnProfile& label, JobDraft& draft) {
   for (const std::string& name : draft.spec.classes()) {
     const int64_t rows = RowsOfClass(label, draft.spec, name);
     if (rows >= kFewRows) continue;
-    draft.warnings.push_back(
-        fmt::format("the class {} has only {}, so its effects and scores say little", Quoted(name),
-                    Count(rows, "row")));
+    draft.warnings.push_back(Say("the class {} has only {}, so its effects and scores say little",
+                                 Quoted(name), Count(rows, "row")));
     return;
   }
 }
@@ -90,18 +90,19 @@ absl::Status ListClasses(const ColumnFacts& label, v1::JobSpec& spec) {
   if (!label.has_all_values)
     return BadInput(
         "the label {} holds classes whose values you are not shown; {}{}", Quoted(label.name()),
-        HowToName(label.name(), SetFlag("classes", "[FIRST, SECOND]")),
-        label.holds_numbers ? ", or predict it as a number with --set loss=squared" : "");
+        HowToName(label.name(), SetKey("classes", "[FIRST, SECOND]")),
+        label.holds_numbers ? Say(", or predict it as a number with {}", SetKey("loss", "squared"))
+                            : "");
   if (!label.own_spellings_at.empty())
     return BadInput(
         "the label {} has classes at {} that no other site has; ask the owners to write them "
-        "alike, or list them all with --set classes=...",
-        Quoted(label.name()), SitesText(label.own_spellings_at));
+        "alike, or list them all with {}",
+        Quoted(label.name()), SitesText(label.own_spellings_at), SetKey("classes"));
   if (label.seen.values.size() > kMostLevels)
     return BadInput(
         "the label {} has over {} different values, which are too many to be classes; check "
-        "--label, or list the classes with --set",
-        Quoted(label.name()), kMostLevels);
+        "{}, or list the classes with {}",
+        Quoted(label.name()), kMostLevels, GiveFlag("--label"), SetKey("classes"));
   for (std::string& name : LevelsInOrder(label.seen)) spec.add_classes(std::move(name));
   return absl::OkStatus();
 }
@@ -110,8 +111,8 @@ absl::Status DraftClasses(const ColumnFacts& label, const DataFacts& data, JobDr
   v1::JobSpec& spec = draft.spec;
   const bool has_one_score = !FamilyOf(spec)->traits.has_score_per_class;
   if (spec.classes().empty() && label.is_usual_pair && has_one_score) {
-    draft.notes.push_back(fmt::format("{} has two classes, so the chance of {} is predicted",
-                                      Quoted(label.name()), label.holds_numbers ? "1" : "a yes"));
+    draft.notes.push_back(Say("{} has two classes, so the chance of {} is predicted",
+                              Quoted(label.name()), label.holds_numbers ? "1" : "a yes"));
     return absl::OkStatus();
   }
   if (spec.classes().empty()) RETURN_IF_ERROR(ListClasses(label, spec));
@@ -124,10 +125,10 @@ absl::Status DraftClasses(const ColumnFacts& label, const DataFacts& data, JobDr
   };
   draft.notes.push_back(
       classes.size() == 2 && has_one_score
-          ? fmt::format("{} has two classes, so the chance of {} rather than {} is predicted",
-                        Quoted(label.name()), counted(classes[1]), counted(classes[0]))
-          : fmt::format("{} has {} classes: {}", Quoted(label.name()), classes.size(),
-                        QuotedList(classes, 10)));
+          ? Say("{} has two classes, so the chance of {} rather than {} is predicted",
+                Quoted(label.name()), counted(classes[1]), counted(classes[0]))
+          : Say("{} has {} classes: {}", Quoted(label.name()), classes.size(),
+                QuotedList(classes, 10)));
   return absl::OkStatus();
 }
 
@@ -165,11 +166,11 @@ void DraftEvent(const ColumnFacts& event, JobDraft& draft) {
       spelling.set_value(side[0]);
     }
   }
-  draft.notes.push_back(fmt::format(
-      "{}in {} the event is {}, and rows with {} are censored; if not, list the censored value "
-      "first in --set classes=...",
-      is_reversed ? "going by the column's name, " : "", Quoted(event.name()), QuotedList(sides[1]),
-      QuotedList(sides[0])));
+  draft.notes.push_back(
+      Say("{}in {} the event is {}, and rows with {} are censored; if not, list the censored value "
+          "first in {}",
+          is_reversed ? "going by the column's name, " : "", Quoted(event.name()),
+          QuotedList(sides[1]), QuotedList(sides[0]), SetKey("classes")));
 }
 
 v1::Loss LossOf(const v1::JobSpec& spec, const ColumnFacts& label) {
@@ -185,23 +186,22 @@ v1::Loss LossOf(const v1::JobSpec& spec, const ColumnFacts& label) {
 absl::Status ValidateLabelColumn(const ColumnFacts& label, const v1::JobSpec& spec) {
   const size_t values = label.seen.values.size();
   if (label.has_all_values && values == 0)
-    return BadInput(
-        "the label {} is empty in every row, so there is nothing to learn; check --label",
-        Quoted(label.name()));
+    return BadInput("the label {} is empty in every row, so there is nothing to learn; check {}",
+                    Quoted(label.name()), GiveFlag("--label"));
   if (label.has_all_values && values == 1 && spec.trials().empty() && spec.exposure().empty() &&
       spec.event().empty())
     return BadInput(
-        "the label {} has one class or value in every row, so there is nothing to learn; check "
-        "--label",
-        Quoted(label.name()));
+        "the label {} has one class or value in every row, so there is nothing to learn; check {}",
+        Quoted(label.name()), GiveFlag("--label"));
   if (!spec.classes().empty() && spec.event().empty()) return absl::OkStatus();
   if (!label.mixed_at.empty())
     return BadInput(
         "the label {} has text among its numbers at {}, whose owner can find it with `netfed owner "
-        "describe`; if it means a missing value, give it with --set missing_values",
-        Quoted(label.name()), SitesText(label.mixed_at));
+        "describe`; if it means a missing value, give it with {}",
+        Quoted(label.name()), SitesText(label.mixed_at), SetKey("missing_values"));
   if (FamilyOf(spec)->has_classes()) return absl::OkStatus();
-  return RefuseStrayText(label.seen, "take its values as classes with --set loss=softmax");
+  return RefuseStrayText(label.seen,
+                         Say("take its values as classes with {}", SetKey("loss", "softmax")));
 }
 
 }  // namespace
@@ -236,10 +236,10 @@ absl::Status DraftLossFromKeys(JobDraft& draft) {
   if (NamesLoss(spec)) return absl::OkStatus();
   if (spec.classes().empty() && FindRange(spec, spec.label()) == nullptr) {
     return BadInput(
-        "the sites do not tell what the label {} holds; for 0 and 1 add --set loss=logistic, for "
+        "the sites do not tell what the label {} holds; for 0 and 1 add {}, for "
         "two other classes name them with {}, and for a number give its bounds with {}",
-        Quoted(spec.label()), SetFlag("classes", "[FIRST, SECOND]"),
-        SetFlag("ranges", fmt::format("{{{}: [LOW, HIGH]}}", Quoted(spec.label()))));
+        Quoted(spec.label()), SetKey("loss", "logistic"), SetKey("classes", "[FIRST, SECOND]"),
+        SetKey("ranges", fmt::format("{{{}: [LOW, HIGH]}}", Quoted(spec.label()))));
   }
   spec.set_loss(spec.classes().empty() ? v1::LOSS_SQUARED : v1::LOSS_LOGISTIC);
   return absl::OkStatus();

@@ -21,7 +21,7 @@ absl::Status DraftFromNames(const DataFacts& data, std::span<const std::string> 
         "dataset {} is only for private jobs at {}; `netfed describe` shows its budgets, of which "
         "you can spend a part as with {}",
         Quoted(data.name), SitesText(data.budget_at),
-        SetFlag("privacy", "{epsilon: 1, delta: 1e-6}"));
+        SetKey("privacy", "{epsilon: 1, delta: 1e-6}"));
   }
   RETURN_IF_ERROR(DraftLossFromKeys(draft));
   if (plan.matrix.lists_features()) return absl::OkStatus();
@@ -38,8 +38,8 @@ absl::Status DraftFromNames(const DataFacts& data, std::span<const std::string> 
   if (spec.features().empty()) spec.mutable_features()->Assign(unbounded.begin(), unbounded.end());
   if (spec.features().empty()) spec.set_no_features(true);
   if (!unbounded.empty())
-    draft.notes.push_back(fmt::format("left out {}, for want of `ranges` or `categories`",
-                                      QuotedList(unbounded, 30)));
+    draft.notes.push_back(
+        Say("left out {}, for want of `ranges` or `categories`", QuotedList(unbounded, 30)));
   return absl::OkStatus();
 }
 
@@ -49,8 +49,8 @@ absl::Status RequireRanges(const v1::JobSpec& keys) {
   if (ranges.empty()) return absl::OkStatus();
   return BadInput(
       "privacy needs bounds for each column of numbers, which you know without a look at the rows; "
-      "add {}, but give a column of words its `categories`, or leave it out with --ignore",
-      SetFlag("ranges", ranges));
+      "add {}, but give a column of words its `categories`, or leave it out with {}",
+      SetKey("ranges", ranges), GiveFlag("--ignore"));
 }
 
 }  // namespace netfed

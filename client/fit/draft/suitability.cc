@@ -29,7 +29,7 @@ double Percentage(double rows, const DataFacts& data) {
 }
 
 // A table's column that counts the rows is kept if it is the only one.
-std::string ReasonToLeaveOut(const ColumnFacts& column, const DataFacts& data, bool is_only_one) {
+Notice ReasonToLeaveOut(const ColumnFacts& column, const DataFacts& data, bool is_only_one) {
   if (const double gaps = RowsWithout(column, data); data.is_at_hand && 2 * gaps > data.rows)
     return fmt::format("is empty in {}% of the rows", Percentage(gaps, data));
   if (!column.mostly_empty_at.empty())
@@ -40,8 +40,8 @@ std::string ReasonToLeaveOut(const ColumnFacts& column, const DataFacts& data, b
   if (column.is_named_like_id) return "looks like an id";
   if (column.numbers_rows && !(is_only_one && data.is_at_hand))
     return "looks like an id or a row number";
-  const std::string obstacle = ReasonItCannotBeRead(column);
-  return obstacle.empty() && column.names_nodes ? "only names the nodes again" : obstacle;
+  const Notice obstacle = ReasonItCannotBeRead(column);
+  return obstacle.text.empty() && column.names_nodes ? "only names the nodes again" : obstacle;
 }
 
 // Counts the rows that some columns cost together. Within a group, their gaps are taken to fall
@@ -88,10 +88,10 @@ void KeepMostRows(const DataFacts& data, const ModelMatrix& matrix,
     const auto worst =
         std::ranges::max_element(kept, {}, [&](const auto* column) { return costs[column]; });
     draft.notes.push_back(
-        fmt::format("left out {}, which is empty in {}% of the rows; with it, {}{}% would be "
-                    "dropped for a missing value",
-                    Quoted((*worst)->name()), Percentage(costs[*worst], data),
-                    data.is_at_hand ? "" : "about ", Percentage(dropped.rows(), data)));
+        Say("left out {}, which is empty in {}% of the rows; with it, {}{}% would be "
+            "dropped for a missing value",
+            Quoted((*worst)->name()), Percentage(costs[*worst], data),
+            data.is_at_hand ? "" : "about ", Percentage(dropped.rows(), data)));
     dropped.Count(**worst, -1);
     kept.erase(worst);
   }
@@ -99,33 +99,32 @@ void KeepMostRows(const DataFacts& data, const ModelMatrix& matrix,
 
 }  // namespace
 
-std::string ReasonItCannotBeRead(const ColumnFacts& column) {
+Notice ReasonItCannotBeRead(const ColumnFacts& column) {
   if (column.holds_numbers || column.is_usual_pair) return "";
   const auto as_category = [&](std::string_view values) {
-    return SetFlag("categories", fmt::format("{{{}: {}}}", Quoted(column.name()), values));
+    return SetKey("categories", fmt::format("{{{}: {}}}", Quoted(column.name()), values));
   };
   if (!column.mixed_at.empty()) {
     if (IsFewNumbersAndWords(column) && column.own_spellings_at.empty()) return "";
-    return fmt::format(
+    return Say(
         "has text among its numbers at {}, whose owner can find it with `netfed owner describe`; "
-        "if it means a missing value, give it with --set missing_values, or else list the column's "
-        "values with {}",
-        SitesText(column.mixed_at), as_category("[FIRST, SECOND]"));
+        "if it means a missing value, give it with {}, or else list the column's values with {}",
+        SitesText(column.mixed_at), SetKey("missing_values"), as_category("[FIRST, SECOND]"));
   }
   if (column.holds_dates) return "holds dates or times";
   if (column.mixes_kinds)
-    return "holds numbers at some sites and words at others; say which mean the same with --set "
-           "categories";
+    return Say("holds numbers at some sites and words at others; say which mean the same with {}",
+               SetKey("categories"));
   if (!column.own_spellings_at.empty())
-    return fmt::format("has words at {} that no other site has; say which mean the same with {}",
-                       SitesText(column.own_spellings_at),
-                       as_category("{FIRST: [ITS, SPELLINGS], SECOND: [ITS, SPELLINGS]}"));
+    return Say("has words at {} that no other site has; say which mean the same with {}",
+               SitesText(column.own_spellings_at),
+               as_category("{FIRST: [ITS, SPELLINGS], SECOND: [ITS, SPELLINGS]}"));
   if (column.is_constant) return "has the same value in every row";
   if (column.holds_free_text)
     return "has too many different values for a category, as an id or free text has";
   if (column.has_all_values && column.seen.values.size() <= kMostLevels) return "";
-  return "holds words that you are not shown in full; " +
-         HowToName(column.name(), as_category("[FIRST, SECOND]"));
+  return Say("holds words that you are not shown in full; {}",
+             HowToName(column.name(), as_category("[FIRST, SECOND]")));
 }
 
 std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const ModelMatrix& matrix,
@@ -134,16 +133,16 @@ std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const Mode
   std::vector<const ColumnFacts*> kept;
   for (const ColumnFacts& column : data.columns) {
     if (std::ranges::count(candidates, column.name()) == 0) continue;
-    std::string reason;
+    Notice reason;
     if (!column.absent_at.empty()) {
       reason = "is absent or not granted at " + SitesText(column.absent_at);
     } else if (!matrix.IsCategory(column.name())) {
       reason = ReasonToLeaveOut(column, data, candidates.size() == 1);
     }
-    if (reason.empty()) {
+    if (reason.text.empty()) {
       kept.push_back(&column);
     } else {
-      draft.notes.push_back(fmt::format("left out {}, which {}", Quoted(column.name()), reason));
+      draft.notes.push_back(Say("left out {}, which {}", Quoted(column.name()), reason));
     }
   }
   KeepMostRows(data, matrix, kept, draft);

@@ -9,7 +9,7 @@ namespace netfed {
 // Which columns make good features.
 
 // Why a column cannot be read without the user's help. It completes "the column ...", or is empty.
-std::string ReasonItCannotBeRead(const ColumnFacts& column);
+Notice ReasonItCannotBeRead(const ColumnFacts& column);
 
 // Those of the `candidates` that are worth their place. It notes why any other is left out.
 std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const ModelMatrix& matrix,

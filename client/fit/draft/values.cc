@@ -59,19 +59,19 @@ void WarnOfOtherSpelling(const ColumnFacts& column, const DataFacts& data, JobDr
       FindOtherSpellings(column.seen, data.is_at_hand ? data.nodes : column.shown_at);
   if (!found) return;
   const bool is_label = FoldedName(column.name()) == FoldedName(draft.spec.label());
-  std::string advice =
-      fmt::format("code the column alike everywhere, or else list its values in `{}`",
-                  is_label ? "classes" : "categories");
+  Notice advice = fmt::format("code the column alike everywhere, or else list its values in `{}`",
+                              is_label ? "classes" : "categories");
   if (!found->meanings.empty()) {
     const std::string values = WithSpellingsJoined(column.seen, found->meanings);
     if (!is_label)
       draft.advised_categories.push_back(fmt::format("{}: {}", Quoted(column.name()), values));
-    advice = "if that only means what others write differently, add " +
-             (is_label ? SetFlag("classes", values)
-                       : SetFlag("categories",
-                                 fmt::format("{{{}}}", fmt::join(draft.advised_categories, ", "))));
+    advice =
+        Say("if that only means what others write differently, add {}",
+            is_label ? SetKey("classes", values)
+                     : SetKey("categories",
+                              fmt::format("{{{}}}", fmt::join(draft.advised_categories, ", "))));
   }
-  draft.warnings.push_back(fmt::format(
+  draft.warnings.push_back(Say(
       "{} seems to be written in another way at {}{} {}, where it has {}; {}",
       Quoted(column.name()), data.is_at_hand ? "node" : "site", found->nodes.size() == 1 ? "" : "s",
       QuotedList(found->nodes, 3), QuotedList(found->values), advice));
@@ -80,23 +80,23 @@ void WarnOfOtherSpelling(const ColumnFacts& column, const DataFacts& data, JobDr
 void WarnOfOtherCoding(const ColumnFacts& column, JobDraft& draft) {
   if (column.binary_at.empty()) return;
   draft.warnings.push_back(
-      fmt::format("{} holds only 0 or 1 at {}, but other numbers elsewhere; check that the sites "
-                  "code it alike, and that 0 does not stand for a missing value",
-                  Quoted(column.name()), SitesText(column.binary_at)));
+      Say("{} holds only 0 or 1 at {}, but other numbers elsewhere; check that the sites "
+          "code it alike, and that 0 does not stand for a missing value",
+          Quoted(column.name()), SitesText(column.binary_at)));
 }
 
-absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out) {
+absl::Status RefuseStrayText(const ColumnProfile& column, const Notice& way_out) {
   const int64_t strays = column.words + column.dates;
   if (!column.holds_numbers() || strays == 0) return absl::OkStatus();
   if (const absl::Status& limit = column.first_word_as_number;
       IsLimit(column.first_word) || IsInfinite(column.first_word))
-    return Reworded(limit, fmt::format("{}, or {}", PublicMessage(limit), way_out));
+    return Reworded(limit, Say("{}, or {}", PublicMessage(limit), way_out));
   return BadInput(
       "{}: column {} holds numbers, but text in {}, here {}; correct {}, call that a missing value "
       "with {}, or {}",
       column.first_word_place, Quoted(column.name), Count(strays, "cell"),
       Quoted(column.first_word), strays == 1 ? "it" : "them",
-      SetFlag("missing_values", YamlList(std::array{column.first_word})), way_out);
+      SetKey("missing_values", YamlList(std::array{column.first_word})), way_out);
 }
 
 }  // namespace netfed

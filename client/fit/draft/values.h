@@ -22,7 +22,7 @@ void WarnOfOtherSpelling(const ColumnFacts& column, const DataFacts& data, JobDr
 void WarnOfOtherCoding(const ColumnFacts& column, JobDraft& draft);
 
 // Refuses a column of numbers in which some cells hold text. `way_out` is one more that it has.
-absl::Status RefuseStrayText(const ColumnProfile& column, const std::string& way_out);
+absl::Status RefuseStrayText(const ColumnProfile& column, const Notice& way_out);
 
 }  // namespace netfed
 

@@ -7,15 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "absl/strings/str_replace.h"
+#include "common/platform/base/notice.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
-
-// The flag that sets a key, as it is typed into a shell.
-inline std::string SetFlag(const std::string& key, const std::string& value) {
-  return fmt::format("--set '{}={}'", key, absl::StrReplaceAll(value, {{"'", "'\\''"}}));
-}
 
 inline std::string YamlList(std::span<const std::string> texts) {
   std::vector<std::string> quoted;
@@ -23,8 +18,8 @@ inline std::string YamlList(std::span<const std::string> texts) {
   return fmt::format("[{}]", fmt::join(quoted, ", "));
 }
 
-inline std::string HowToName(const std::string& column, const std::string& flag) {
-  return fmt::format(
+inline Notice HowToName(const std::string& column, const Notice& flag) {
+  return Say(
       "name them with {}, or ask the sites' owners to list {} in their policies' `publish_values`",
       flag, Quoted(column));
 }

@@ -137,9 +137,9 @@ class Client:
                 *space.settings(keys | {"graph": graph}),
                 *space.places_flags(places, "node"),
             ]
-            command = self._command("fit", *flags, "--out=results", "--progress=json", space=space)
+            command = self._command("fit", *flags, "--out=results",  space=space)
             follow(command.statuses(), progress)
-            return collect(space, command.lines)
+            return collect(space, command.notes)
 
     def _command(self, name: str, *arguments: object, space: Workspace | None = None) -> Command:
         return Command([name, *self._flags, *arguments], space.folder if space else None)

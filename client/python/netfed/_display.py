@@ -3,12 +3,9 @@
 import html
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
-
-if TYPE_CHECKING:
-    from netfed._result import Result
 
 _FITS = {"alone": "each node alone", "one_model": "one model for all", "netfed": "netfed"}
 
@@ -33,18 +30,15 @@ class Report:
         )
 
 
-def _effects(result: "Result") -> list[Any]:
-    ratios = result.ratios
-    parts: list[Any] = [
-        result.effects if ratios is None else ratios.drop("intercept", errors="ignore")
-    ]
-    if result.curves is not None:
-        curved = ", ".join(result.curves.index.unique())
+def describe_effects(spec: dict[str, Any], effects: Any, ratios: Any, curves: Any) -> list[Any]:
+    parts = [effects if ratios is None else ratios.drop("intercept", errors="ignore")]
+    if curves is not None:
+        curved = ", ".join(curves.index.unique())
         parts.append(
             f"The effects of {curved} bend, so these are only their mean slopes or trends. "
             "`curves` has their shapes."
         )
-    if result._spec["multilevel"].get("caution") and "privacy" not in result._spec:
+    if spec["multilevel"].get("caution") and "privacy" not in spec:
         parts.append(
             "The effects are drawn towards none, most where the evidence is weak. "
             "multilevel={'caution': 0} gives the classical ones."
@@ -52,10 +46,8 @@ def _effects(result: "Result") -> list[Any]:
     return parts
 
 
-def _parts(result: "Result") -> list[Any]:
-    """Paragraphs and tables."""
-    summary = result.summary
-    parts: list[Any] = [f"Models of {len(result.models):,} nodes."]
+def describe_job(summary: dict[str, Any], models: int) -> list[Any]:
+    parts: list[Any] = [f"Models of {models:,} nodes."]
     if summary:
         rows = f"{'about ' if summary.get('privacy') else ''}{summary['rows']:,} rows"
         ending = "converged" if summary["converged"] else "ended"
@@ -70,27 +62,26 @@ def _parts(result: "Result") -> list[Any]:
     if scores := summary.get("scores"):
         table = pd.DataFrame({name: scores[key] for key, name in _FITS.items() if scores[key]})
         parts += [scores["verdict"], table.T.astype(float).dropna(axis=1, how="all")]
-    parts += [result.models.head()] if result.effects is None else _effects(result)
-    return [*parts, *result.notes, *(f"Warning: {text}" for text in summary.get("warnings", []))]
+    return parts
 
 
 def _digits(value: float) -> str:
     return f"{value:.4g}"
 
 
-def as_text(result: "Result") -> str:
+def as_text(parts: list[Any]) -> str:
     return "\n".join(
         part
         if isinstance(part, str)
         else f"\n{part.to_string(float_format=_digits, max_rows=40, max_cols=12)}\n"
-        for part in _parts(result)
+        for part in parts
     ).rstrip()
 
 
-def as_html(result: "Result") -> str:
+def as_html(parts: list[Any]) -> str:
     return "".join(
         f"<p>{html.escape(part)}</p>"
         if isinstance(part, str)
         else part.to_html(float_format=_digits, max_rows=40, max_cols=12)
-        for part in _parts(result)
+        for part in parts
     )

@@ -1,9 +1,9 @@
 """Runs the command line, and turns what it says into statuses, warnings and errors."""
 
 import contextlib
+import functools
 import json
 import os
-import re
 import subprocess
 import tempfile
 import threading
@@ -11,7 +11,6 @@ from collections.abc import Generator, Iterable, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from netfed._advice import as_keywords
 from netfed._errors import (
     ConvergenceWarning,
     Error,
@@ -20,6 +19,7 @@ from netfed._errors import (
     UnreachableError,
     warn,
 )
+from netfed._notices import message_of
 from netfed._programs import path_of
 
 Status = dict[str, Any]
@@ -41,7 +41,9 @@ class Command:
         self._arguments = [str(argument) for argument in arguments]
         self._folder = folder
         self._text = text
-        self.lines: list[str] = []  # What it has said, apart from statuses and warnings.
+        self._error = ""
+        self._other_output = ""  # Its last line that is no JSON, such as one on a wrong flag.
+        self.notes: list[str] = []
 
     def output(self, or_refusal: bool = False) -> bytes:
         """Runs it to its end, and gives its standard output, which may also explain a refusal."""
@@ -63,7 +65,7 @@ class Command:
     ) -> Generator[Status, None, None]:
         """Runs it, and yields each status that it prints. It is ended if the caller stops early."""
         process = subprocess.Popen(
-            [path_of("netfed"), *self._arguments],
+            [path_of("netfed"), "--progress=json", *self._arguments],
             cwd=self._folder,
             stdin=subprocess.PIPE,
             stdout=stdout or subprocess.PIPE,
@@ -89,22 +91,28 @@ class Command:
         self._conclude(code)
 
     def _sort(self, lines: Iterable[str]) -> Generator[Status, None, None]:
-        scratch = (f"{self._folder}/results/", f"{self._folder}/") if self._folder else ()
         for line in lines:
-            for prefix in scratch:
-                line = line.replace(prefix, "")
-            if line.startswith('{"job_id":') and line.endswith("}\n"):
-                yield json.loads(line)
-            elif line.startswith("warning: "):
-                warn(_in_frame(as_keywords(line.removeprefix("warning: ").rstrip())))
-            elif line.strip():
-                self.lines.append(_in_frame(as_keywords(line.rstrip())))
+            if not (line.startswith(('{"job_id":', '{"kind":')) and line.endswith("}\n")):
+                self._other_output = line.strip() or self._other_output
+            elif "kind" not in (event := json.loads(line)):
+                yield event
+            else:
+                self._take(event["kind"], message_of(event))
+
+    def _take(self, kind: str, message: str) -> None:
+        for scratch in (f"{self._folder}/results/", f"{self._folder}/") if self._folder else ():
+            message = message.replace(scratch, "")
+        if kind == "warning":
+            warn(message)
+        elif kind == "note":
+            self.notes.append(message)
+        elif kind == "error":
+            self._error = message.removeprefix("job:1: ")
 
     def _conclude(self, code: int) -> None:
         if code == 0:
             return
-        own = [line for line in self.lines if re.match(r"netfed: |job \w+ (?!converged)", line)]
-        message = (own or self.lines or [""])[-1].removeprefix("netfed: ").removeprefix("job:1: ")
+        message = self._error or self._other_output
         if code == _OUT_OF_ROUNDS:
             warn(message, ConvergenceWarning)
         elif code < 0:
@@ -113,14 +121,10 @@ class Command:
             raise _ERRORS.get(code, JobError)(message)
 
 
-def _in_frame(message: str) -> str:
-    """Turns a line of the frame's file into the position of its row."""
-
-    def position(found: re.Match[str]) -> str:
-        line = int(found[1])
-        return FRAME if line == 1 else f"row {line - 2} of {FRAME}"
-
-    return re.sub(f"{FRAME}:(\\d+)", position, message)
+@functools.cache
+def losses() -> dict[str, dict[str, Any]]:
+    """What the engine tells of each loss, by its name in predictor.json."""
+    return dict(Command(["--describe=losses"]).json())
 
 
 def _end(process: "subprocess.Popen[str]") -> None:

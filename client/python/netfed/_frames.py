@@ -15,7 +15,7 @@ from netfed._errors import InputError
 from netfed._node_ids import NodeIds, plain, text_of
 
 # A frame has no titles, totals or decimal commas, and none of its rows may be taken for such.
-FRAME_FLAGS = ("--tidy", "--header-line=1", "--decimal=point")
+FRAME_FLAGS = ("--tidy", "--header-line=1", "--decimal=point", "--first-row=0")
 
 _ROWS_AT_A_TIME = 100_000
 _TICKS_IN_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}

@@ -13,7 +13,6 @@ from netfed._graphs import graph_keys, places_flags
 from netfed._node_ids import NodeIds
 
 # The keys that name a column which is no feature.
-LOSSES_OF_CLASSES = ("logistic", "modified_huber", "softmax")
 ROLES = ("label", "weights", "offset", "exposure", "trials", "event")
 
 Keys = dict[str, Any]

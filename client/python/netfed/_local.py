@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from netfed._engine import FRAME, Command
+from netfed._engine import FRAME, Command, losses
 from netfed._frames import FRAME_FLAGS, Frame, as_path, cells_of
-from netfed._jobs import LOSSES_OF_CLASSES, ROLES, JobLike, Keys, Workspace, fit_flags
+from netfed._jobs import  ROLES, JobLike, Keys, Workspace, fit_flags
 from netfed._progress import follow
 from netfed._result import Result, collect
 
@@ -141,13 +141,13 @@ def _classes(frame: Frame, keys: Keys, drafts: bool) -> Keys:
     if keys.get("classes") is not None:
         return {"classes": _as_cells(keys["classes"])} if frame.is_boolean(name) else {}
     loss = keys.get("loss")
-    has_classes = loss in LOSSES_OF_CLASSES or keys.get("event") or (drafts and loss is None)
+    of_classes = [family["name"] for family in losses().values() if family["has_classes"]]
+    has_classes = loss in of_classes or keys.get("event") or (drafts and loss is None)
     levels = frame.levels(name, with_unused=False) if has_classes else None
     return {"classes": cells_of(levels)} if levels and len(levels) > 1 else {}
 
 
 def _finish(space: Workspace, arguments: list[object], node: str, progress: bool) -> Result:
-    flags = [f"--node-column={node}", "--out=results", "--progress=json"]
-    command = Command([*arguments, *flags], space.folder)
+    command = Command([*arguments, f"--node-column={node}", "--out=results"], space.folder)
     follow(command.statuses(), progress)
-    return collect(space, command.lines if arguments[0] == "fit" else [])
+    return collect(space, command.notes if arguments[0] == "fit" else [])

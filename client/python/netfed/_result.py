@@ -13,13 +13,14 @@ import pandas as pd
 import pyarrow as pa
 import yaml
 
-from netfed._advice import with_numbers
-from netfed._display import Report, as_html, as_text
-from netfed._engine import FRAME, Command
+from netfed._display import Report, as_html, as_text, describe_effects, describe_job
+from netfed._engine import FRAME, Command, losses
 from netfed._errors import InputError
 from netfed._frames import FRAME_FLAGS, Frame, as_path
-from netfed._jobs import LOSSES_OF_CLASSES, ROLES, Workspace
+from netfed._jobs import ROLES, Workspace
 from netfed._node_ids import NodeIds
+from netfed._notes import notes_in
+from netfed._notices import with_numbers
 from netfed._tables import read_csv
 
 _IDS = "node_ids.json"
@@ -27,10 +28,9 @@ _TABLES = ("models", "effects", "errors", "curves", "history", "subspace", "clus
 _OF_THE_JOB = ("job.yaml", "job_graph.csv", "neighbours.csv")
 _FILES = (
     *(f"{name}.csv" for name in _TABLES),
-    *("predictor.json", "summary.json", "report.html", *_OF_THE_JOB, _IDS),
+    *("predictor.json", "summary.json", "notes.json", "report.html", *_OF_THE_JOB, _IDS),
 )
 _ROW = "netfed row"
-_RATIOS = {"LOSS_LOGISTIC": "odds_ratio", "LOSS_POISSON": "rate_ratio", "LOSS_COX": "hazard_ratio"}
 _KEYS_OF_NAMES = (
     *ROLES,
     "name",
@@ -109,8 +109,8 @@ class Result:
 
         The intercept compares nothing, so its ratio is NaN.
         """
-        name = _RATIOS.get(self._spec["loss"])
-        if name is None or self.effects is None:
+        name = self._family["ratio"].replace(" ", "_")
+        if not name or self.effects is None:
             return None
         ratios = np.exp(self.effects[["estimate", "lower", "upper"]])
         ratios.loc[ratios.index == "intercept"] = float("nan")
@@ -159,10 +159,10 @@ class Result:
         self, data: Any, *, node: Any = None, skip_unknown: bool = False
     ) -> pd.DataFrame:
         """Gives each class's probability, with a column for each."""
-        if self._spec["loss"].removeprefix("LOSS_").lower() not in LOSSES_OF_CLASSES:
+        if not self._family["has_classes"]:
             raise InputError("the label has no classes, so use predict")
         table = self._predictions(data, node, skip_unknown)
-        if self._spec["loss"] != "LOSS_SOFTMAX":
+        if not self._family["has_score_per_class"]:
             table = table.assign(first=1 - table["prediction"], second=table["prediction"])
         return table.iloc[:, 1:].set_axis(list(self._classes.values()), axis=1)
 
@@ -205,10 +205,18 @@ class Result:
                 Path(draft, name).replace(folder / name)
 
     def __repr__(self) -> str:
-        return as_text(self)
+        return as_text(self._parts())
 
     def _repr_html_(self) -> str:
-        return as_html(self)
+        return as_html(self._parts())
+
+    def _parts(self) -> list[Any]:
+        """Paragraphs and tables."""
+        weights = [self.models.head()]
+        if self.effects is not None:
+            weights = describe_effects(self._spec, self.effects, self.ratios, self.curves)
+        warnings = [f"Warning: {text}" for text in self.summary.get("warnings", [])]
+        return [*describe_job(self.summary, len(self.models)), *weights, *self.notes, *warnings]
 
     @cached_property
     def _predictor(self) -> dict[str, Any]:
@@ -217,6 +225,12 @@ class Result:
     @cached_property
     def _spec(self) -> dict[str, Any]:
         return dict(self._predictor["job"])
+
+    @cached_property
+    def _family(self) -> dict[str, Any]:
+        if self._spec["loss"] not in losses():
+            raise InputError("these results have a loss that only a later netfed knows; upgrade")
+        return losses()[self._spec["loss"]]
 
     @cached_property
     def _classes(self) -> dict[str, Any]:
@@ -266,7 +280,7 @@ class Result:
         with Workspace() as space:
             arguments, frame = self._stage(space, data, node, skip_unknown)
             text = Command(["predict", *arguments], space.folder).output()
-        if self._spec["loss"] == "LOSS_SOFTMAX":
+        if self._family["has_score_per_class"]:
             columns = ["prediction", *(f"probability:{name}" for name in self._classes)]
             table = read_csv(text, ["prediction"], only=columns)
             table["prediction"] = table["prediction"].map(self._classes)
@@ -279,8 +293,8 @@ def _read_files(folder: Path) -> dict[str, bytes]:
     return {name: (folder / name).read_bytes() for name in _FILES if (folder / name).is_file()}
 
 
-def collect(space: Workspace, said: list[str]) -> Result:
-    """Takes the results that a command has written. `said` is all that `fit` has said."""
+def collect(space: Workspace, notes: list[str]) -> Result:
+    """Takes the results that a command has written."""
     files = _read_files(space.results)
     if "job.yaml" in files:
         # The path of a graph elsewhere is relative to the scratch folder.
@@ -293,17 +307,7 @@ def collect(space: Workspace, said: list[str]) -> Result:
             ),
             files["job.yaml"],
         )
-    ends = [i for i, line in enumerate(said) if line.startswith(("shared effect", "wrote the "))]
-    return Result(files, space.ids, said[: min(ends, default=0)])
-
-
-def _notes_in(report: bytes) -> list[str]:
-    """A folder keeps what `fit` decided only among its report's data. Version 0.1.0 kept none."""
-    data = re.search(rb'<script type="application/json" id="data">([^<]*)', report)
-    try:
-        return list(json.loads(data[1])["own"]["notes"]) if data else []
-    except (KeyError, ValueError):
-        return []
+    return Result(files, space.ids, notes)
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
@@ -313,4 +317,4 @@ def load(folder: str | os.PathLike[str]) -> Result:
         if name not in files:
             raise InputError(f"{folder} has no {name}; name a folder of results")
     ids = NodeIds.from_json(files[_IDS]) if _IDS in files else NodeIds()
-    return Result(files, ids, _notes_in(files.get("report.html", b"")))
+    return Result(files, ids, notes_in(files))

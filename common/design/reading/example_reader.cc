@@ -83,7 +83,8 @@ absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature, doubl
             ? BadInput("holds a value that the job's `categories` lacks; add it there")
             : BadInput(
                   "holds a value that the models have not learnt; correct it, or leave such "
-                  "rows without a prediction with --skip-unknown");
+                  "rows without a prediction with {}",
+                  GiveFlag("--skip-unknown"));
     return WithPrivateDetail(rows.table().CellError(feature.column, problem),
                              "the cell holds " + Quoted(ToUtf8(cell)));
   }

@@ -26,6 +26,11 @@ std::string ShownName(const Dataset& dataset, const fs::path& path) {
   return (path.has_filename() ? path : path.parent_path()).filename().string();
 }
 
+// A site's flag is no fix for the job's submitter.
+Notice FlagOfOwner(const Dataset& dataset, const std::string& flag) {
+  return dataset.hide_folders ? "the site's " + flag : GiveFlag(flag);
+}
+
 constexpr auto kTextEndings =
     std::to_array<std::string_view>({".csv", ".tsv", ".csv.gz", ".tsv.gz"});
 constexpr auto kBinaryEndings = std::to_array<std::string_view>(
@@ -55,7 +60,8 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(const Dataset& dataset, const D
                             .is_tidy = dataset.is_tidy,
                             .sheet = dataset.sheet,
                             .ignores_value_labels = dataset.ignores_value_labels,
-                            .is_line_by_line = dataset.is_line_by_line};
+                            .is_line_by_line = dataset.is_line_by_line,
+                            .first_row = dataset.first_row};
   ASSIGN_OR_RETURN(std::unique_ptr<Table> table, OpenTable(file.path, options));
   if (table->certainty() == Certainty::kSure || file.sibling.empty()) return table;
   const auto sibling = OpenTable(file.sibling, options);
@@ -205,8 +211,8 @@ absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetF
   if (table.table_->certainty() != Certainty::kInDoubt) return table;
   return BadInput(
       "{}: this line might be a row of data and not the header; add a header, or name its line "
-      "with {}--header-line",
-      table.table_->Where(), dataset.hide_folders ? "the site's " : "");
+      "with {}",
+      table.table_->Where(), FlagOfOwner(dataset, "--header-line"));
 }
 
 // Row names may be those of patients, so a site takes them only when its owner says so.
@@ -227,11 +233,11 @@ absl::Status NodeTable::FindNodeColumn(const Dataset& dataset) {
     return absl::OkStatus();
   }
   return WithPrivateDetail(
-      BadInput(
-          "{} has no column {} to tell each row's node; name that column with {}--node-column{}",
-          table_->name(), Quoted(dataset.node_column), dataset.hide_folders ? "the site's " : "",
-          has_unnamed_column ? ", or take the first, which has no name, with --node-column ''"
-                             : ""),
+      BadInput("{} has no column {} to tell each row's node; name that column with {}{}",
+               table_->name(), Quoted(dataset.node_column), FlagOfOwner(dataset, "--node-column"),
+               has_unnamed_column ? Say(", or take the first, which has no name, with {}",
+                                        GiveFlag("--node-column", ""))
+                                  : ""),
       table_->ListColumns(dataset.node_column));
 }
 

@@ -1,4 +1,5 @@
 #include "common/io/flags/table_flags.h"
+#include <cmath>
 
 namespace netfed {
 
@@ -28,6 +29,11 @@ void TableFlags::AddTo(Command& parent) {
               "The line on which each table's header stands, or 0 to find it")
       .Between(0, 1e9)
       .FromEnvironment();
+  command
+      .Option("--first-row", first_row_, "N",
+              "In messages, number the rows below --header-line from N, and name no lines")
+      .Between(0, 1)
+      .FromEnvironment();
   decimal_.AddTo(command);
   command
       .Option("--sheet", sheet_, "NAME",
@@ -50,7 +56,8 @@ Dataset TableFlags::DatasetAt(const std::string& path) const {
           .header_line = header_line_,
           .sheet = sheet_,
           .ignores_value_labels = ignores_value_labels_,
-          .is_tidy = is_tidy_};
+          .is_tidy = is_tidy_,
+          .first_row = first_row_ ? std::optional(std::llround(*first_row_)) : std::nullopt};
 }
 
 }  // namespace netfed

@@ -31,6 +31,7 @@ class TableFlags {
   std::optional<Flag> node_flag_;
   int64_t header_line_ = 0;
   std::string sheet_;
+  std::optional<double> first_row_;
   bool ignores_value_labels_ = false;
   bool is_tidy_ = false;
   DecimalFlag decimal_;

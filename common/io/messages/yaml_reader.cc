@@ -282,6 +282,7 @@ absl::Status YamlReader::Override(const std::string& setting) {
   override_ = "--set " + Printable(setting);
   const size_t equals = setting.find('=');
   if (equals == std::string::npos) return BadInput("{}: write it as KEY=VALUE", override_);
+  override_.fixes = {{override_.text, setting.substr(0, equals), setting.substr(equals + 1)}};
   YAML::Node tree;
   try {
     tree = YAML::Load(ToUtf8(setting.substr(equals + 1)));
@@ -314,10 +315,10 @@ absl::Status YamlReader::Merge(const YAML::Node& map, const std::string& section
   for (const auto& entry : map) {
     const std::string name = entry.first.IsScalar() ? entry.first.Scalar() : "";
     const bool is_written = !entry.first.Mark().is_null();
-    const std::string place = !is_written && places_.contains(section) ? places_[section]
-                              : override_.empty()
-                                  ? fmt::format("{}:{}", path_, entry.first.Mark().line + 1)
-                                  : override_;
+    const Notice place = !is_written && places_.contains(section) ? places_[section]
+                         : override_.text.empty()
+                             ? fmt::format("{}:{}", path_, entry.first.Mark().line + 1)
+                             : override_;
     const FieldDescriptor* field = message.GetDescriptor()->FindFieldByName(name);
     if (field == nullptr)
       return At(place,

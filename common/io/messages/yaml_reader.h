@@ -6,6 +6,7 @@
 #include <map>
 #include <string>
 
+#include "common/platform/base/notice.h"
 #include "common/platform/base/status.h"
 
 namespace YAML {  // NOLINT(readability-identifier-naming)
@@ -44,8 +45,8 @@ class YamlReader {
 
   std::string path_;
   google::protobuf::Message& message_;
-  std::string override_;  // The --set being read, once the file is done.
-  std::map<std::string, std::string> places_;
+  Notice override_;  // The --set being read, once the file is done.
+  std::map<std::string, Notice> places_;
   size_t values_ = 0;  // How many have been read, each use of an alias anew.
 };
 

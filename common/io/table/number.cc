@@ -65,8 +65,8 @@ std::optional<double> ParseUnder(DecimalMark mark, std::string_view cell) {
   return cell.empty() ? ParsePlainNumber(plain) : std::nullopt;
 }
 
-std::string_view WhyNoNumber(std::string_view cell) {
-  if (cell == kFormulaWithoutResult) return kWhyFormulaIsRefused;
+std::string WhyNoNumber(std::string_view cell) {
+  if (cell == kFormulaWithoutResult) return std::string(kWhyFormulaIsRefused);
   if (IsInfinite(cell)) {
     return "is infinite, as a logarithm of 0 or a division by 0 is, and not a finite number; "
            "compute the column in another way, or list the cell in the job's `missing_values`";
@@ -84,11 +84,12 @@ std::string_view WhyNoNumber(std::string_view cell) {
          "it in the job's `missing_values`";
 }
 
-constexpr std::string_view kMarkInDoubt =
-    "has a mark that may be for decimals or for thousands; settle it with --decimal point or "
-    "--decimal comma";
+Notice MarkInDoubt() {
+  return Say("has a mark that may be for decimals or for thousands; settle it with {} or {}",
+             Choose("--decimal", "point"), Choose("--decimal", "comma"));
+}
 
-absl::Status Refuse(std::string_view cell, std::string_view reason) {
+absl::Status Refuse(std::string_view cell, const Notice& reason) {
   return WithPrivateDetail(BadInput("{}", reason), "the cell holds " + Quoted(ToUtf8(cell)));
 }
 
@@ -146,7 +147,7 @@ absl::StatusOr<double> NumberColumn::ReadTyped(std::string_view cell) {
   if (mark_ == DecimalMark::kPoint ||
       ParseUnder(DecimalMark::kComma, cell).value_or(*plain) == *plain)
     return *plain;
-  return mark_ == DecimalMark::kComma ? Refuse(cell, kMarkInDoubt) : ReadBare(cell, cell);
+  return mark_ == DecimalMark::kComma ? Refuse(cell, MarkInDoubt()) : ReadBare(cell, cell);
 }
 
 absl::StatusOr<double> NumberColumn::ReadAmount(std::string_view cell) {
@@ -163,14 +164,14 @@ absl::StatusOr<double> NumberColumn::ReadBare(std::string_view number, std::stri
   const auto point = ParseUnder(DecimalMark::kPoint, number);
   const auto comma = ParseUnder(DecimalMark::kComma, number);
   if (mark_ == DecimalMark::kUnknown && point != comma) {
-    if (point && comma && (doubts_point_ || has_no_mark)) return Refuse(cell, kMarkInDoubt);
+    if (point && comma && (doubts_point_ || has_no_mark)) return Refuse(cell, MarkInDoubt());
     mark_ = point ? DecimalMark::kPoint : DecimalMark::kComma;
   }
   const auto value = mark_ == DecimalMark::kComma ? comma : point;
   if (value) return *value;
-  return Refuse(cell, fmt::format("is not written with the decimal {} of the rest; use one mark, "
-                                  "or name it with --decimal",
-                                  mark_ == DecimalMark::kComma ? "comma" : "point"));
+  return Refuse(
+      cell, Say("is not written with the decimal {} of the rest; use one mark, or name it with {}",
+                mark_ == DecimalMark::kComma ? "comma" : "point", GiveFlag("--decimal")));
 }
 
 }  // namespace netfed

@@ -80,6 +80,12 @@ std::string Table::ListColumns(std::string_view wanted) const {
   return meant ? fmt::format("did you mean {}? All {}", Quoted(*meant), listing) : listing;
 }
 
+std::string Table::Options::PlaceOf(int64_t line) const {
+  if (!first_row) return fmt::format("{}:{}", shown_as, line);
+  const int64_t row = line - std::max<int64_t>(header_line, 1) - 1;
+  return row < 0 ? shown_as : fmt::format("row {} of {}", *first_row + row, shown_as);
+}
+
 absl::Status Table::CellError(size_t column, const absl::Status& problem) const {
   return Reworded(problem, fmt::format("{}: column {} {}", Where(), Quoted(columns_[column]),
                                        PublicMessage(problem)));

@@ -29,6 +29,9 @@ class Table {
  public:
   // A format ignores those that it has no use for.
   struct Options {
+    // Where a line of the file is, for a message.
+    std::string PlaceOf(int64_t line) const;
+
     std::string shown_as;     // The file's name in messages.
     std::string node_column;  // Helps to tell the header, if the table should have one.
     int64_t header_line = 0;  // Where the owner says that the header is, or 0.
@@ -43,6 +46,8 @@ class Table {
     bool ignores_value_labels = false;
     bool is_line_by_line = false;          // See OpenLineTable.
     bool may_name_nodes_anywhere = false;  // As a graph does, and not in `node_column` alone.
+    // If set, messages name a row by its number, counting from this one, and not by its line.
+    std::optional<int64_t> first_row;
   };
 
   // How the cells of a statistics program's file are given, whose numbers may be codes with labels.

@@ -8,13 +8,18 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include "common/platform/base/notice.h"
 
 namespace netfed {
+
+// Returns `status` with another message and its fixes. It keeps its code, its private detail and
+// its earlier fixes.
+absl::Status Reworded(const absl::Status& status, const Notice& message);
 
 // The user's job, data, graph or flags are at fault.
 template <typename... Args>
 absl::Status BadInput(fmt::format_string<Args...> format, Args&&... args) {
-  return absl::InvalidArgumentError(fmt::format(format, std::forward<Args>(args)...));
+  return Reworded(absl::InvalidArgumentError(""), Say(format, std::forward<Args>(args)...));
 }
 
 // Work that had begun broke down.
@@ -23,11 +28,8 @@ absl::Status Fault(fmt::format_string<Args...> format, Args&&... args) {
   return absl::InternalError(fmt::format(format, std::forward<Args>(args)...));
 }
 
-// Returns `status` with another message, and the same code and private detail.
-absl::Status Reworded(const absl::Status& status, const std::string& message);
-
 // Returns `status` with "`where`: " before its message.
-absl::Status At(std::string_view where, const absl::Status& status);
+absl::Status At(const Notice& where, const absl::Status& status);
 
 // Attaches what only the data's owner may read, such as a cell's text.
 absl::Status WithPrivateDetail(absl::Status status, std::string_view detail);
@@ -37,6 +39,9 @@ std::string PublicMessage(const absl::Status& status);
 
 // The message with its private detail, for the owner's log or terminal.
 std::string OwnerMessage(const absl::Status& status);
+
+// The same with its fixes.
+Notice OwnerNotice(const absl::Status& status);
 
 // The text of the current `errno`.
 std::string ErrnoText();

@@ -10,6 +10,7 @@
 
 #include "common/platform/base/text.h"
 #include "common/platform/base/version.h"
+#include "common/platform/cli/notices.h"
 #include "common/platform/cli/outline.h"
 #include "common/platform/rpc/address.h"
 
@@ -18,6 +19,7 @@ namespace netfed {
 struct Definition {
   std::map<const CLI::Option*, FlagOutline> flags;
   std::map<const CLI::App*, std::string> headings;
+  std::map<std::string, std::function<std::string()>> descriptions;
   Command::Action chosen;
 };
 
@@ -56,16 +58,17 @@ Outline OutlineOf(const CLI::App& program, const Definition& definition) {
 }
 
 // Like --help, it is answered before any required flag is missed.
-void AddDescribeFlag(CLI::App& program, const Definition& definition) {
+void AddDescribeFlag(CLI::App& program, Definition& definition) {
+  const auto outline = [&] { return OutlineOf(program, definition); };
+  definition.descriptions = {{"manual", [=] { return ManualPage(outline(), Version()); }},
+                             {"completion", [=] { return Completion(outline()); }},
+                             {"flags", [=] { return FlagList(outline()); }}};
   const auto describe = [&](const std::string& what) {
-    const Outline outline = OutlineOf(program, definition);
-    fmt::print("{}", what == "manual"       ? ManualPage(outline, Version())
-                     : what == "completion" ? Completion(outline)
-                                            : FlagList(outline));
+    fmt::print("{}", definition.descriptions.at(what)());
     throw CLI::Success();
   };
   program.add_option_function<std::string>("--describe", describe)
-      ->check(CLI::IsMember({"manual", "completion", "flags"}).description(""));
+      ->check(CLI::IsMember(&definition.descriptions).description(""));
 }
 
 ExitCode ExitCodeOf(const absl::Status& status) {
@@ -187,6 +190,10 @@ Command Command::Under(std::string heading) const {
   return copy;
 }
 
+void Command::Describes(const std::string& what, std::function<std::string()> text) {
+  definition_->descriptions[what] = std::move(text);
+}
+
 void Command::Footer(const std::string& text) { app_->footer(text); }
 
 void Command::OnRun(Action action) {
@@ -228,7 +235,7 @@ int RunProgram(int argc, char** argv, const std::string& name, const std::string
   } catch (const std::exception& error) {
     failure = Fault("{}", error.what());
   }
-  std::fputs(fmt::format("{}: {}\n", name, Printable(OwnerMessage(failure))).c_str(), stderr);
+  PrintNotice("error", OwnerNotice(failure), name + ": ");
   return ExitCodeOf(failure);
 }
 

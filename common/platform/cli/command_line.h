@@ -66,6 +66,8 @@ class Command {
   Command Subcommand(const std::string& name, const std::string& description);
   // The same command, but what is added to the copy stands under this heading in the help.
   Command Under(std::string heading) const;
+  // Lets `--describe WHAT` print one more text.
+  void Describes(const std::string& what, std::function<std::string()> text);
   void Footer(const std::string& text);
   void OnRun(Action action);
 

@@ -44,7 +44,7 @@ absl::StatusOr<Address> Address::Parse(std::string_view text) {
 
 absl::StatusOr<Address> ParseAddressFlag(std::string_view flag, std::string_view text) {
   auto address = Address::Parse(text);
-  if (!address.ok()) return At(flag, address.status());
+  if (!address.ok()) return At(std::string(flag), address.status());
   return address;
 }
 

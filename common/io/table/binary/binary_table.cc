@@ -53,7 +53,7 @@ absl::StatusOr<std::vector<size_t>> SheetsToTry(const Workbook& book,
   }
   if (!numbers.empty() || options.sheet.empty()) return numbers;
   return WithPrivateDetail(
-      BadInput("{} has no sheet of that name; correct --sheet", options.shown_as),
+      BadInput("{} has no sheet of that name; correct {}", options.shown_as, GiveFlag("--sheet")),
       "its sheets are " + QuotedList(names, 20));
 }
 

@@ -93,24 +93,25 @@ bool MayBeValue(std::string_view cell) {
 
 class LineTable final : public Table {
  public:
-  LineTable(TextSource source, const Options& options)
-      : lines_(std::move(source)), name_(options.shown_as), decimal_(options.decimal) {}
+  LineTable(TextSource source, Options options)
+      : lines_(std::move(source)), options_(std::move(options)) {}
 
-  absl::Status ReadHeader(const Options& options) {
+  absl::Status ReadHeader() {
     do {
       ASSIGN_OR_RETURN(const bool found, NextLine());
-      if (!found) return BadInput("{}: the file ends before its header; add one", name_);
-    } while (options.header_line > 0 ? lines_.number() < options.header_line
-                                     : Trim(lines_.line()).empty());
+      if (!found)
+        return BadInput("{}: the file ends before its header; add one", options_.shown_as);
+    } while (options_.header_line > 0 ? lines_.number() < options_.header_line
+                                      : Trim(lines_.line()).empty());
     dialect_.separator = SeparatorOf(lines_.line());
     if (!Split() || lines_.line().find('\0') != std::string_view::npos)
       return RefuseHeader("this line cannot be read as a header");
     Cells names;
     for (const std::string_view cell : record_.cells) names.push_back(NameInCell(cell));
     const bool is_vouched_for =
-        options.header_line > 0 ||
-        (!options.node_column.empty() &&
-         std::ranges::count(names, FoldedName(options.node_column), FoldedName) > 0);
+        options_.header_line > 0 ||
+        (!options_.node_column.empty() &&
+         std::ranges::count(names, FoldedName(options_.node_column), FoldedName) > 0);
     if (!is_vouched_for && std::ranges::any_of(names, MayBeValue))
       return RefuseHeader("this line might be a row of data and not the header");
     return SetColumns(std::move(names), Certainty::kSure);
@@ -133,22 +134,23 @@ class LineTable final : public Table {
   absl::StatusOr<double> Number(size_t column) override {
     const std::string_view cell = Cell(column);
     // Semicolons part the cells where the comma is needed for decimals.
-    const bool has_decimal_comma = decimal_ == DecimalMark::kUnknown && dialect_.separator == ';' &&
+    const bool has_decimal_comma = options_.decimal == DecimalMark::kUnknown &&
+                                   dialect_.separator == ';' &&
                                    cell.find('.') == std::string_view::npos;
     auto number =
-        NumberColumn(has_decimal_comma ? DecimalMark::kComma : decimal_, dialect_.separator)
+        NumberColumn(has_decimal_comma ? DecimalMark::kComma : options_.decimal, dialect_.separator)
             .Read(cell);
     if (!number.ok()) return CellError(column, number.status());
     return number;
   }
 
-  const std::string& name() const override { return name_; }
-  std::string Where() const override { return fmt::format("{}:{}", name_, lines_.number()); }
+  const std::string& name() const override { return options_.shown_as; }
+  std::string Where() const override { return options_.PlaceOf(lines_.number()); }
 
  private:
   absl::StatusOr<bool> NextLine() {
     absl::StatusOr<bool> found = lines_.Next();
-    return found.ok() ? found : At(name_, found.status());
+    return found.ok() ? found : At(options_.shown_as, found.status());
   }
 
   bool Split() {
@@ -170,13 +172,12 @@ class LineTable final : public Table {
   absl::Status RefuseHeader(std::string_view problem) const {
     return BadInput(
         "{}: {}, and under privacy no other row may help to find that; put the header first, or "
-        "name its line with --header-line",
-        Where(), problem);
+        "name its line with {}",
+        Where(), problem, GiveFlag("--header-line"));
   }
 
   LineSource lines_;
-  std::string name_;
-  DecimalMark decimal_;
+  Options options_;
   Dialect dialect_;
   Record record_;
 };
@@ -188,7 +189,7 @@ absl::StatusOr<std::unique_ptr<Table>> OpenLineTable(const std::string& path,
   absl::StatusOr<TextSource> source = TextSource::Open(path, TextSource::Mode::kLineByLine);
   if (!source.ok()) return At(options.shown_as, source.status());
   auto table = std::make_unique<LineTable>(*std::move(source), options);
-  RETURN_IF_ERROR(table->ReadHeader(options));
+  RETURN_IF_ERROR(table->ReadHeader());
   return table;
 }
 

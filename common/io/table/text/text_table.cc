@@ -16,20 +16,20 @@ namespace {
 
 class TextTable final : public Table {
  public:
-  TextTable(RecordReader records, bool trusts_points)
-      : records_(std::move(records)), trusts_points_(trusts_points) {}
+  TextTable(RecordReader records, bool trusts_points, Options options)
+      : records_(std::move(records)), options_(std::move(options)), trusts_points_(trusts_points) {}
 
   // False if the owner's line, which holds for all tables, is a row of this one, whose header is
   // plainly elsewhere.
-  absl::StatusOr<bool> ReadHeader(const Options& options);
+  absl::StatusOr<bool> ReadHeader();
   // Learns from the first rows how to read the rest.
-  void Study(const Options& options);
+  void Study();
 
   absl::StatusOr<bool> Next() override;
   std::string_view Cell(size_t column) const override { return records_.record().cells[column]; }
   absl::StatusOr<double> Number(size_t column) override;
   const std::string& name() const override { return records_.name(); }
-  std::string Where() const override { return records_.Where(); }
+  std::string Where() const override { return options_.PlaceOf(records_.line()); }
 
  private:
   absl::StatusOr<bool> UseHeader(Cells names, Certainty certainty);
@@ -39,6 +39,7 @@ class TextTable final : public Table {
   absl::StatusOr<bool> NextRowOfData();
 
   RecordReader records_;
+  Options options_;
   // It is a sheet, whose stored numbers have a point and no quotes, whatever its typed ones have.
   bool trusts_points_;
   Cells header_;  // As its line has it.
@@ -47,34 +48,34 @@ class TextTable final : public Table {
   std::vector<NumberColumn> numbers_;
 };
 
-absl::StatusOr<bool> TextTable::ReadHeader(const Options& options) {
+absl::StatusOr<bool> TextTable::ReadHeader() {
   std::vector<Cells> sample = records_.Peek(/*with_blanks=*/true);
-  const bool is_shifted = options.header_line <= 1 && LacksNameOfRowNames(sample);
+  const bool is_shifted = options_.header_line <= 1 && LacksNameOfRowNames(sample);
   if (is_shifted) sample[0].insert(sample[0].begin(), "");
-  const HeaderGuess guess = FindHeader(sample, {.node_column = options.node_column,
-                                                .other_header = options.other_header,
+  const HeaderGuess guess = FindHeader(sample, {.node_column = options_.node_column,
+                                                .other_header = options_.other_header,
                                                 .separator = records_.separator()});
-  if (options.may_lack_header && !sample.empty() &&
+  if (options_.may_lack_header && !sample.empty() &&
       (guess.certainty == Certainty::kInDoubt ||
-       !SharesAName(sample[guess.row], options.other_header))) {
-    return UseHeader(options.other_header, Certainty::kSure);
+       !SharesAName(sample[guess.row], options_.other_header))) {
+    return UseHeader(options_.other_header, Certainty::kSure);
   }
-  const bool is_told = options.header_line > 0;
+  const bool is_told = options_.header_line > 0;
   auto titles =
       std::ranges::count_if(std::span(sample).first(guess.row), std::not_fn(&Cells::empty));
   do {
     ASSIGN_OR_RETURN(const bool found, records_.Next());
     if (!found && is_told && guess.certainty != Certainty::kInDoubt) return false;
     if (!found) return BadInput("{}: the file is empty; a table needs a header row", name());
-  } while (is_told ? records_.line() < options.header_line : titles-- > 0);
+  } while (is_told ? records_.line() < options_.header_line : titles-- > 0);
   Cells names(records_.record().cells.begin(), records_.record().cells.end());
   if (is_shifted && (is_told || guess.row == 0)) names = sample[0];
   if (is_told && guess.certainty <= Certainty::kLikely && names != sample[guess.row] &&
       LooksLikeData(names, records_.Peek()))
     return false;
-  if (is_told && records_.line() > options.header_line)
-    return BadInput("{}: no row begins on line {}; correct --header-line", name(),
-                    options.header_line);
+  if (is_told && records_.line() > options_.header_line)
+    return BadInput("{}: no row begins on line {}; correct {}", name(), options_.header_line,
+                    GiveFlag("--header-line"));
   header_ = names;
   // pandas and readr give these names to a column of row names that they once read back.
   for (std::string& cell : names)
@@ -109,16 +110,16 @@ absl::StatusOr<bool> TextTable::UseHeader(Cells names, Certainty certainty) {
   return true;
 }
 
-void TextTable::Study(const Options& options) {
+void TextTable::Study() {
   const std::vector<Cells> sample = records_.Peek();
-  ChooseDecimalMarks(sample, options.decimal);
+  ChooseDecimalMarks(sample, options_.decimal);
   set_has_row_names(
       columns()[0].empty() && !sample.empty() &&
       std::ranges::none_of(sample, [](const Cells& row) { return LooksNumeric(row[0]); }) &&
       !sample[0][0].empty());
   // A live stream counts what it cannot learn, and goes on.
-  if (!options.follow && !options.is_tidy)
-    strays_.emplace(header_, sample, Find(options.node_column));
+  if (!options_.follow && !options_.is_tidy)
+    strays_.emplace(header_, sample, Find(options_.node_column));
 }
 
 // A column's own cells tell its mark best. One that shows none takes that of the other columns.
@@ -204,10 +205,10 @@ absl::StatusOr<std::unique_ptr<Table>> ReadTable(
     Table::Options options) {
   for (;; options.header_line = 0) {
     ASSIGN_OR_RETURN(RecordReader records, open());
-    auto table = std::make_unique<TextTable>(std::move(records), trusts_points);
-    ASSIGN_OR_RETURN(const bool has_header, table->ReadHeader(options));
+    auto table = std::make_unique<TextTable>(std::move(records), trusts_points, options);
+    ASSIGN_OR_RETURN(const bool has_header, table->ReadHeader());
     if (!has_header) continue;
-    table->Study(options);
+    table->Study();
     return table;
   }
 }

@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <memory>
 
+#include <uriparser/Uri.h>
 #include "common/platform/base/clock.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/file.h"
@@ -83,6 +84,11 @@ absl::Status ProbeListening(const Address& address) {
   }
   if (any_works) return absl::OkStatus();
   return BadInput("cannot listen on {}: {}; check the address", address.ToString(), reason);
+}
+
+std::string PercentDecoded(std::string text) {
+  text.resize(uriUnescapeInPlaceA(text.data()) - text.data());
+  return text;
 }
 
 }  // namespace netfed

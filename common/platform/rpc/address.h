@@ -54,6 +54,9 @@ absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(const Address& address);
 // Says why the address cannot be listened on, which gRPC does not.
 absl::Status ProbeListening(const Address& address);
 
+// Undoes a URL's percent signs.
+std::string PercentDecoded(std::string text);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_PLATFORM_RPC_ADDRESS_H_

@@ -5,7 +5,6 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include <charconv>
 #include <cstdlib>
 #include <map>
 #include <mutex>
@@ -21,22 +20,6 @@
 
 namespace netfed {
 namespace {
-
-std::string PercentDecoded(std::string_view text) {
-  std::string bytes;
-  for (size_t i = 0; i < text.size(); ++i) {
-    unsigned char byte = text[i];
-    const char* digits = text.data() + i + 1;
-    unsigned char coded = 0;
-    if (byte == '%' && i + 2 < text.size() &&
-        std::from_chars(digits, digits + 2, coded, 16).ptr == digits + 2) {
-      byte = coded;
-      i += 2;
-    }
-    bytes += static_cast<char>(byte);
-  }
-  return bytes;
-}
 
 // The head of the proxy's final answer, or as much as came of it.
 std::string ReadAnswer(const Descriptor& connection) {
@@ -122,7 +105,8 @@ absl::StatusOr<std::shared_ptr<const Proxy>> Proxy::Parse(std::string_view url) 
   if (!address.ok() || address->IsEveryInterface()) return malformed;
   Proxy proxy{.address = *address};
   if (at != std::string_view::npos)
-    proxy.authorization = "Basic " + absl::Base64Escape(PercentDecoded(url.substr(0, at)));
+    proxy.authorization =
+        "Basic " + absl::Base64Escape(PercentDecoded(std::string(url.substr(0, at))));
   return std::make_shared<const Proxy>(std::move(proxy));
 }
 

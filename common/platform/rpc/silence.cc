@@ -10,7 +10,7 @@
 #include <filesystem>
 
 #include "absl/strings/numbers.h"
-#include "absl/strings/str_replace.h"
+#include "common/platform/rpc/address.h"
 #include "common/platform/rpc/proxy.h"
 #include "common/platform/system/file.h"
 
@@ -56,7 +56,8 @@ Outflow OutflowOf(const tcp_info& facts) {
 void CutSilentConnections(std::string_view endpoint, const std::function<bool(Outflow)>& spare) {
   namespace fs = std::filesystem;
   if (endpoint.empty()) return;
-  // gRPC does not hand out its sockets, so they are found among the process's descriptors.
+  // gRPC does not hand out its sockets, and no library lists a process's own, so they are found
+  // among its descriptors.
   std::error_code error;
   for (fs::directory_iterator entry("/proc/self/fd", error); !error && entry != fs::end(entry);
        entry.increment(error)) {
@@ -78,8 +79,7 @@ void CutSilentConnections(std::string_view endpoint, const std::function<bool(Ou
 std::string EndpointOf(const std::string& peer) {
   if (const size_t mark = peer.find(kProxyPortMark); mark != std::string::npos)
     return fmt::format(":{}", peer.substr(mark + kProxyPortMark.size()));
-  return absl::StrReplaceAll(peer.substr(peer.find(':') + 1),
-                             {{"%5B", "["}, {"%5D", "]"}, {"%25", "%"}});
+  return PercentDecoded(peer.substr(peer.find(':') + 1));
 }
 
 }  // namespace netfed

@@ -17,7 +17,8 @@ FROM ${BASE}
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
         libcpp-httplib0.11 libgrpc++1.51 libmetis5 libprometheus-cpp-core1.0 libspdlog1.10 \
-        libexpat1 libpugixml1v5 libreadstat1 libsqlite3-0 libutf8proc2 libyaml-cpp0.7 libzip4 \
+        libexpat1 libpugixml1v5 libreadstat1 libsqlite3-0 liburiparser1 libutf8proc2 \
+        libyaml-cpp0.7 libzip4 \
     && rm -rf /var/lib/apt/lists/* /var/cache/apt/*.bin /var/cache/apt/archives/*.deb \
     && useradd --uid 7400 --no-create-home --shell /usr/sbin/nologin netfed \
     && install -d -o netfed -m 700 /state

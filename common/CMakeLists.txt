@@ -10,7 +10,7 @@ netfed_library(netfed_table
   FOLDERS io/table io/dataset
   PUBLIC netfed_base
   PRIVATE absl::time EXPAT::EXPAT FastFloat::fast_float OpenSSL::Crypto ${READSTAT_LIBRARY}
-          ${ZIP_LIBRARY} ZLIB::ZLIB)
+          ${ZIP_LIBRARY} ZLIB::ZLIB ${ICU_DETECTOR_LIBRARY} ${ICU_COMMON_LIBRARY})
 
 netfed_library(netfed_graph
   FOLDERS graph io/graph
@@ -52,7 +52,7 @@ netfed_cold(netfed_security)
 netfed_library(netfed_rpc
   FOLDERS platform/rpc platform/join
   PUBLIC netfed_security netfed_services
-  PRIVATE absl::synchronization gRPC::grpc++_reflection)
+  PRIVATE absl::synchronization gRPC::grpc++_reflection ${URIPARSER_LIBRARY})
 netfed_cold(netfed_rpc)
 
 netfed_library(netfed_cli FOLDERS platform/cli io/flags PUBLIC netfed_rpc netfed_table 

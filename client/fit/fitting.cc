@@ -77,7 +77,7 @@ bool MakesGraph(const Fitting& fitting) {
 absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend) {
   RETURN_IF_ERROR(RequireRanges(draft.spec));
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
-  ASSIGN_OR_RETURN(job, WithItsGraph(draft.spec, dataset.decimal));
+  ASSIGN_OR_RETURN(job, WithItsGraph(draft.spec, flags.tables.ForGraph()));
   if (!flags.places.empty()) {
     ASSIGN_OR_RETURN(own.places, ReadPlacesBeside(dataset, flags.places));
   }

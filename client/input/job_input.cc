@@ -16,17 +16,17 @@ void JobFlags::AddTo(Command& command) {
       .OneEachTime();
 }
 
-absl::StatusOr<JobInput> JobFlags::Load(DecimalMark decimal) const {
+absl::StatusOr<JobInput> JobFlags::Load(const GraphOptions& options) const {
   ASSIGN_OR_RETURN(v1::JobSpec spec, ReadJobFile(path_, overrides_));
-  return WithItsGraph(std::move(spec), decimal);
+  return WithItsGraph(std::move(spec), options);
 }
 
-absl::StatusOr<JobInput> WithItsGraph(v1::JobSpec spec, DecimalMark decimal) {
+absl::StatusOr<JobInput> WithItsGraph(v1::JobSpec spec, const GraphOptions& options) {
   JobInput job{.spec = std::move(spec)};
   if (job.spec.graph().empty()) return job;
-  job.graph_options = {.decimal = decimal,
-                       .symmetrize = job.spec.graph_symmetrize(),
-                       .names = job.spec.graph_names()};
+  job.graph_options = options;
+  job.graph_options.symmetrize = job.spec.graph_symmetrize();
+  job.graph_options.names = job.spec.graph_names();
   if (job.spec.has_graph_header()) job.graph_options.header = job.spec.graph_header();
   ASSIGN_OR_RETURN(job.graph, LoadGraph(job.spec.graph(), job.graph_options));
   return job;
@@ -42,8 +42,9 @@ void GraphFileFlags::AddTo(Command& command) {
                  "The attribute that names the nodes of GraphML or GML, or id");
 }
 
-GraphOptions GraphFileFlags::Options(DecimalMark decimal) const {
-  GraphOptions options{.header = header_, .decimal = decimal, .names = names_};
+GraphOptions GraphFileFlags::Options(GraphOptions options) const {
+  options.header = header_;
+  options.names = names_;
   if (symmetrize_ != "error")
     options.symmetrize = symmetrize_ == "mean" ? v1::SYMMETRIZE_MEAN : v1::SYMMETRIZE_MAX;
   return options;

@@ -19,7 +19,7 @@ struct JobInput {
 };
 
 // Reads the job's graph, if it has one, and prints the warnings that it gives.
-absl::StatusOr<JobInput> WithItsGraph(v1::JobSpec spec, DecimalMark decimal);
+absl::StatusOr<JobInput> WithItsGraph(v1::JobSpec spec, const GraphOptions& options);
 
 // The arguments that name a job: its file, and --set.
 class JobFlags {
@@ -27,7 +27,7 @@ class JobFlags {
   void AddTo(Command& command);
 
   // Reads the job and its graph, and prints the warnings that they give.
-  absl::StatusOr<JobInput> Load(DecimalMark decimal) const;
+  absl::StatusOr<JobInput> Load(const GraphOptions& options) const;
   const std::string& path() const { return path_; }
 
  private:
@@ -39,7 +39,7 @@ class JobFlags {
 class GraphFileFlags {
  public:
   void AddTo(Command& command);
-  GraphOptions Options(DecimalMark decimal) const;
+  GraphOptions Options(GraphOptions options) const;
 
  private:
   std::optional<bool> header_;

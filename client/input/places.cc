@@ -83,7 +83,7 @@ absl::StatusOr<Places> ReadPlaces(const Dataset& dataset, const PlaceColumns& wa
 }
 
 absl::StatusOr<Places> ReadPlacesBeside(const Dataset& data, const std::string& path) {
-  Dataset dataset{.path = path, .decimal = data.decimal};
+  Dataset dataset{.path = path, .decimal = data.decimal, .encoding = data.encoding};
   if (!AllColumns(dataset).ok()) dataset.node_column = data.node_column;
   return ReadPlacesOrAdvise(dataset, {},
                             "name its coordinates lat and lon, or keep no other column");

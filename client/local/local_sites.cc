@@ -130,6 +130,7 @@ absl::StatusOr<LocalSites> WithNodeList(const Graph& graph, const Dataset& datas
                                         "--nodes=" + PathOfDescriptor(list),
                                         fmt::format("--header-line={}", dataset.header_line),
                                         "--trust-headers", "--log-level=warning"};
+  if (!dataset.encoding.empty()) arguments.push_back("--encoding=" + dataset.encoding);
   if (dataset.decimal != DecimalMark::kUnknown) {
     arguments.emplace_back(dataset.decimal == DecimalMark::kPoint ? "--decimal=point"
                                                                   : "--decimal=comma");

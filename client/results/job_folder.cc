@@ -85,6 +85,8 @@ absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset* 
                             : fmt::format("netfed run {} --data {}", job, Quoted(data->path));
   if (data != nullptr && data->node_column != Dataset().node_column)
     command += " --node-column " + Quoted(data->node_column);
+  if (data != nullptr && !data->encoding.empty())
+    command += " --encoding " + Quoted(data->encoding);
   const std::string text = fmt::format("{}#   {}\n{}", kFirstLine, command, ToYaml(keys));
   return WriteFile(draft + "/job.yaml", text + SealOf(text));
 }

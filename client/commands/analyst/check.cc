@@ -14,7 +14,7 @@ namespace {
 
 struct CheckFlags {
   JobFlags job;
-  DecimalFlag decimal;
+  TextFlags text;
   RegistryFlags registry;
   bool json = false;
 };
@@ -57,7 +57,7 @@ std::string CheckText(const v1::CheckJobResponse& found) {
 
 absl::StatusOr<ExitCode> Check(const CheckFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
-  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.decimal.mark()));
+  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.text.ForGraph()));
   ASSIGN_OR_RETURN(const v1::CheckJobResponse found, registry.DryRun(job.spec, job.graph));
   PrintLine(stdout, flags.json ? ToJson(found) : CheckText(found));
   return found.would_run() ? kExitDone : kExitBadInput;
@@ -70,7 +70,7 @@ void DefineCheck(Command& program) {
   Command command = program.Subcommand(
       "check", "Tell whether a job would run, by trying its sites, columns and links");
   flags->job.AddTo(command);
-  flags->decimal.AddTo(command);
+  flags->text.AddTo(command);
   command.Switch("--json", flags->json, "Print the findings as JSON");
   flags->registry.AddTo(command);
   command.OnRun([flags] { return Check(*flags); });

@@ -12,7 +12,7 @@ namespace {
 
 struct SubmitFlags {
   JobFlags job;
-  DecimalFlag decimal;
+  TextFlags text;
   RegistryFlags registry;
   std::string request_id;
   bool wait = false;
@@ -21,7 +21,7 @@ struct SubmitFlags {
 
 absl::StatusOr<ExitCode> Submit(const SubmitFlags& flags) {
   ASSIGN_OR_RETURN(const RegistryClient registry, flags.registry.Client());
-  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.decimal.mark()));
+  ASSIGN_OR_RETURN(const JobInput job, flags.job.Load(flags.text.ForGraph()));
   v1::SubmitJobRequest request;
   request.set_request_id(ToUtf8(flags.request_id));
   ASSIGN_OR_RETURN(v1::JobStatus status, registry.Submit(job.spec, job.graph, request));
@@ -39,7 +39,7 @@ void DefineSubmit(Command& program) {
   const auto flags = std::make_shared<SubmitFlags>();
   Command command = program.Subcommand("submit", "Hand a job to a registry, and print its id");
   flags->job.AddTo(command);
-  flags->decimal.AddTo(command);
+  flags->text.AddTo(command);
   command.Switch("--wait", flags->wait, "Follow the job to its end, and exit with its code");
   command.Option("--request-id", flags->request_id, "ID",
                  "Submitting again with the same id gives the same job");

@@ -23,7 +23,7 @@ struct GraphFlags {
   bool weights = false;
 
   GraphFileFlags graph_file;
-  DecimalFlag decimal;
+  TextFlags text;
   bool json = false;
 };
 
@@ -56,7 +56,7 @@ absl::StatusOr<ExitCode> Complete(const GraphFlags& flags) {
 
 absl::StatusOr<ExitCode> Info(const GraphFlags& flags) {
   ASSIGN_OR_RETURN(const Graph graph,
-                   LoadGraph(flags.path, flags.graph_file.Options(flags.decimal.mark())));
+                   LoadGraph(flags.path, flags.graph_file.Options(flags.text.ForGraph())));
   const Adjacency adjacency(graph.nodes.size(), graph.edges);
   std::vector<size_t> degrees;
   for (uint32_t node = 0; node < graph.nodes.size(); ++node)
@@ -112,7 +112,7 @@ void DefineGraph(Command& program) {
       .Required();
   flags->graph_file.AddTo(info);
   info.Switch("--json", flags->json, "Print JSON");
-  flags->decimal.AddTo(info);
+  flags->text.AddTo(info);
   info.OnRun([flags] { return Info(*flags); });
 }
 

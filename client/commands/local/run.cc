@@ -18,7 +18,7 @@ struct RunFlags : LocalRunFlags {
 
 absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
-  ASSIGN_OR_RETURN(JobInput job, flags.job.Load(dataset.decimal));
+  ASSIGN_OR_RETURN(JobInput job, flags.job.Load(flags.tables.ForGraph()));
   OwnData own{.inputs = {flags.job.path(), job.spec.graph()}};
   if (!flags.places.empty()) {
     ASSIGN_OR_RETURN(own.places, ReadPlacesBeside(dataset, flags.places));

@@ -38,7 +38,8 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   Graph graph;
   if (!flags.graph.empty()) {
-    ASSIGN_OR_RETURN(graph, LoadGraph(flags.graph, flags.graph_file.Options(dataset.decimal)));
+    ASSIGN_OR_RETURN(graph,
+                     LoadGraph(flags.graph, flags.graph_file.Options(flags.tables.ForGraph())));
   }
   ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, {}));
   for (const std::string& warning : contents.warnings) Warn(warning);

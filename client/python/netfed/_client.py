@@ -137,7 +137,7 @@ class Client:
                 *space.settings(keys | {"graph": graph}),
                 *space.places_flags(places, "node"),
             ]
-            command = self._command("fit", *flags, "--out=results",  space=space)
+            command = self._command("fit", *flags, "--out=results", space=space)
             follow(command.statuses(), progress)
             return collect(space, command.notes)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from netfed._engine import FRAME, Command, losses
 from netfed._frames import FRAME_FLAGS, Frame, as_path, cells_of
-from netfed._jobs import  ROLES, JobLike, Keys, Workspace, fit_flags
+from netfed._jobs import ROLES, JobLike, Keys, Workspace, fit_flags
 from netfed._progress import follow
 from netfed._result import Result, collect
 

@@ -61,7 +61,8 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(const Dataset& dataset, const D
                             .sheet = dataset.sheet,
                             .ignores_value_labels = dataset.ignores_value_labels,
                             .is_line_by_line = dataset.is_line_by_line,
-                            .first_row = dataset.first_row};
+                            .first_row = dataset.first_row,
+                            .encoding = dataset.encoding};
   ASSIGN_OR_RETURN(std::unique_ptr<Table> table, OpenTable(file.path, options));
   if (table->certainty() == Certainty::kSure || file.sibling.empty()) return table;
   const auto sibling = OpenTable(file.sibling, options);

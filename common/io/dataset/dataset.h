@@ -38,7 +38,8 @@ struct Dataset {
   std::string node_if_plain;  // The same, for a table that lacks the node column.
   // No row may change how another is read, or be an error. See OpenLineTable.
   bool is_line_by_line = false;
-  std::optional<int64_t> first_row;  // See Table::Options.
+  std::optional<int64_t> first_row;  // These two are those of Table::Options too.
+  std::string encoding;
 };
 
 struct DatasetFile {

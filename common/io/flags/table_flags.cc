@@ -1,20 +1,27 @@
 #include "common/io/flags/table_flags.h"
 #include <cmath>
+#include "common/platform/base/decoder.h"
 
 namespace netfed {
 
-void DecimalFlag::AddTo(Command& command) {
+void TextFlags::AddTo(Command& command) {
   command
       .Option(
-          "--decimal", name_, "MARK",
+          "--decimal", decimal_, "MARK",
           "The decimal mark of the files: `point`, `comma`, or `auto` to tell it from the numbers")
       .OneOf({"auto", "point", "comma"})
       .FromEnvironment();
+  command
+      .Option("--encoding", encoding_, "NAME",
+              "The encoding of text files that have no byte-order mark, such as shift_jis or "
+              "windows-1251. Default: UTF-8, UTF-16, UTF-32 or Windows-1252")
+      .Checked([](const std::string& name) { return Decoder::Open(name).status(); })
+      .FromEnvironment();
 }
 
-DecimalMark DecimalFlag::mark() const {
-  if (name_ == "auto") return DecimalMark::kUnknown;
-  return name_ == "point" ? DecimalMark::kPoint : DecimalMark::kComma;
+GraphOptions TextFlags::ForGraph() const {
+  const DecimalMark given = decimal_ == "point" ? DecimalMark::kPoint : DecimalMark::kComma;
+  return {.decimal = decimal_ == "auto" ? DecimalMark::kUnknown : given, .encoding = encoding_};
 }
 
 void TableFlags::AddTo(Command& parent) {
@@ -34,7 +41,7 @@ void TableFlags::AddTo(Command& parent) {
               "In messages, number the rows below --header-line from N, and name no lines")
       .Between(0, 1)
       .FromEnvironment();
-  decimal_.AddTo(command);
+  text_.AddTo(command);
   command
       .Option("--sheet", sheet_, "NAME",
               "The sheet of a workbook. Default: the first with nodes and numbers")
@@ -52,12 +59,13 @@ void TableFlags::AddTo(Command& parent) {
 Dataset TableFlags::DatasetAt(const std::string& path) const {
   return {.path = path,
           .node_column = node_column_,
-          .decimal = decimal_.mark(),
+          .decimal = ForGraph().decimal,
           .header_line = header_line_,
           .sheet = sheet_,
           .ignores_value_labels = ignores_value_labels_,
           .is_tidy = is_tidy_,
-          .first_row = first_row_ ? std::optional(std::llround(*first_row_)) : std::nullopt};
+          .first_row = first_row_ ? std::optional(std::llround(*first_row_)) : std::nullopt,
+          .encoding = ForGraph().encoding};
 }
 
 }  // namespace netfed

@@ -5,18 +5,20 @@
 #include <string>
 
 #include "common/io/dataset/dataset.h"
+#include "common/io/graph/graph_options.h"
 #include "common/platform/cli/command_line.h"
 
 namespace netfed {
 
-// Which mark the numbers in people's files have.
-class DecimalFlag {
+// How people's files write their numbers and their letters.
+class TextFlags {
  public:
   void AddTo(Command& command);
-  DecimalMark mark() const;
+  GraphOptions ForGraph() const;
 
  private:
-  std::string name_ = "auto";
+  std::string decimal_ = "auto";
+  std::string encoding_;
 };
 
 // How to read an owner's tables.
@@ -24,6 +26,7 @@ class TableFlags {
  public:
   void AddTo(Command& parent);
   Dataset DatasetAt(const std::string& path) const;
+  GraphOptions ForGraph() const { return text_.ForGraph(); }
   bool names_node_column() const { return node_flag_ && node_flag_->WasGiven(); }
 
  private:
@@ -34,7 +37,7 @@ class TableFlags {
   std::optional<double> first_row_;
   bool ignores_value_labels_ = false;
   bool is_tidy_ = false;
-  DecimalFlag decimal_;
+  TextFlags text_;
 };
 
 }  // namespace netfed

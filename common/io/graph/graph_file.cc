@@ -38,7 +38,7 @@ class GraphFile {
       ASSIGN_OR_RETURN(text_, BinaryTableAsText(path_, options_.decimal));
       return absl::OkStatus();
     }
-    absl::StatusOr<TextSource> source = TextSource::Open(path_);
+    absl::StatusOr<TextSource> source = TextSource::Open(path_, options_.encoding);
     RETURN_IF_ERROR(At(path_, source.status()));
     source_ = *std::move(source);
     return ReadUpTo(kMostBytesInDoubt);

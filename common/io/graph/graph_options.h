@@ -15,7 +15,8 @@ struct GraphOptions {
       header;  // Whether an edge list's first row is one. Unset: tell from the file.
   DecimalMark decimal = DecimalMark::kUnknown;
   v1::Symmetrize symmetrize = v1::SYMMETRIZE_ERROR;
-  std::string names;  // The attribute that names the nodes. Empty: tell from the file.
+  std::string names;     // The attribute that names the nodes. Empty: tell from the file.
+  std::string encoding;  // See TextSource.
 };
 
 }  // namespace netfed

@@ -48,6 +48,7 @@ class Table {
     bool may_name_nodes_anywhere = false;  // As a graph does, and not in `node_column` alone.
     // If set, messages name a row by its number, counting from this one, and not by its line.
     std::optional<int64_t> first_row;
+    std::string encoding;  // See TextSource.
   };
 
   // How the cells of a statistics program's file are given, whose numbers may be codes with labels.

@@ -14,17 +14,13 @@
 #include <random>
 #include <utility>
 #include <vector>
+#include "common/platform/base/decoder.h"
 
 namespace netfed {
 namespace {
 
 constexpr std::array<std::string_view, 6> kWideSpaces = {"\u00A0", "\u2009", "\u200B",
                                                          "\u202F", "\u3000", "\uFEFF"};
-
-// Windows-1252 is Latin-1 but for the bytes 0x80 to 0x9F.
-constexpr std::u16string_view kWindows1252 =
-    u"€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008DŽ\u008F\u0090‘’“”•–—˜™š›œ\u009DžŸ";
-static_assert(kWindows1252.size() == 32);
 
 bool IsAsciiByte(char c) { return static_cast<unsigned char>(c) < 0x80; }
 bool IsAscii(std::string_view text) { return std::ranges::all_of(text, IsAsciiByte); }
@@ -123,10 +119,10 @@ std::string ToUtf8(std::string_view bytes) {
   for (std::string_view rest = bytes; valid && !rest.empty();) valid = PopCodePoint(rest) >= 0;
   if (valid) return std::string(bytes);
   std::string text;
-  for (const char c : bytes) {
-    const auto byte = static_cast<unsigned char>(c);
-    AppendCodePoint(byte >= 0x80 && byte < 0xA0 ? kWindows1252[byte - 0x80] : byte, text);
-  }
+  thread_local Decoder decoder = Decoder::Open("WINDOWS-1252").value();
+  // As in Windows, each of the five bytes without a meaning stands for the character of its number.
+  for (; !decoder.Convert(bytes, text); bytes.remove_prefix(1))
+    AppendCodePoint(static_cast<unsigned char>(bytes.front()), text);
   return text;
 }
 

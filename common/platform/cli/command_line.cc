@@ -146,6 +146,11 @@ Flag& Flag::Between(double least, double most) {
   return *this;
 }
 
+Flag& Flag::Checked(const std::function<absl::Status(const std::string&)>& check) {
+  option_->check([=](const std::string& text) { return PublicMessage(check(text)); });
+  return *this;
+}
+
 Flag& Flag::OneEachTime() {
   option_->allow_extra_args(false);
   return *this;

@@ -38,6 +38,7 @@ class Flag {
   Flag& FromEnvironment();
   Flag& OneOf(const std::vector<std::string>& choices);
   Flag& Between(double least, double most);
+  Flag& Checked(const std::function<absl::Status(const std::string&)>& check);
   // The flag may be repeated, but takes one value each time, and so leaves a positional alone.
   Flag& OneEachTime();
 

@@ -186,7 +186,8 @@ class LineTable final : public Table {
 
 absl::StatusOr<std::unique_ptr<Table>> OpenLineTable(const std::string& path,
                                                      const Table::Options& options) {
-  absl::StatusOr<TextSource> source = TextSource::Open(path, TextSource::Mode::kLineByLine);
+  absl::StatusOr<TextSource> source =
+      TextSource::Open(path, options.encoding, TextSource::Mode::kLineByLine);
   if (!source.ok()) return At(options.shown_as, source.status());
   auto table = std::make_unique<LineTable>(*std::move(source), options);
   RETURN_IF_ERROR(table->ReadHeader());

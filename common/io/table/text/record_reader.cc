@@ -23,8 +23,9 @@ RecordReader::RecordReader(std::optional<TextSource> source, Options options)
     : source_(std::move(source)), options_(std::move(options)) {}
 
 absl::StatusOr<RecordReader> RecordReader::Open(const std::string& path, Options options) {
-  auto source = TextSource::Open(
-      path, options.follow ? TextSource::Mode::kGrowing : TextSource::Mode::kWhole);
+  auto source =
+      TextSource::Open(path, options.encoding,
+                       options.follow ? TextSource::Mode::kGrowing : TextSource::Mode::kWhole);
   if (!source.ok()) return At(options.shown_as, source.status());
   return Resume(*std::move(source), "", std::move(options));
 }

@@ -23,6 +23,7 @@ class RecordReader {
     // A file that cannot be read on gives kDataLoss.
     bool follow = false;
     size_t most_mebibytes = 16;  // Of one record.
+    std::string encoding;        // See TextSource.
   };
 
   static absl::StatusOr<RecordReader> Open(const std::string& path, Options options);

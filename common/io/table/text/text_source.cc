@@ -1,38 +1,23 @@
 #include "common/io/table/text/text_source.h"
 
-#include <iconv.h>
 #include <zlib.h>
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
 #include <cstdint>
+#include <optional>
 #include <string_view>
+#include "absl/strings/ascii.h"
+#include "common/io/table/text/unicode_form.h"
 #include "common/io/table/unpack_limit.h"
+#include "common/platform/base/decoder.h"
 
 namespace netfed {
 namespace {
 
-using namespace std::string_view_literals;
-
 constexpr unsigned kPieceBytes = 1 << 17;
+constexpr size_t kTellingBytes = 1024;
 
-struct Encoding {
-  std::string_view mark;
-  const char* name;  // Null if the text needs no conversion.
-};
-
-// UTF-32LE's mark begins like UTF-16LE's, so it comes first.
-constexpr std::array<Encoding, 5> kMarkedEncodings = {{{"\xEF\xBB\xBF"sv, nullptr},
-                                                       {"\xFF\xFE\0\0"sv, "UTF-32LE"},
-                                                       {"\0\0\xFE\xFF"sv, "UTF-32BE"},
-                                                       {"\xFF\xFE"sv, "UTF-16LE"},
-                                                       {"\xFE\xFF"sv, "UTF-16BE"}}};
-
-absl::StatusOr<Encoding> DetectEncoding(std::string_view start) {
-  for (const Encoding& encoding : kMarkedEncodings) {
-    if (start.starts_with(encoding.mark)) return encoding;
-  }
+absl::Status RefuseOtherKinds(std::string_view start) {
   if (start.starts_with("PK\3\4"))
     return BadInput(
         "this is a workbook or an archive, which must be a plain file; unpack it, or save the "
@@ -42,22 +27,7 @@ absl::StatusOr<Encoding> DetectEncoding(std::string_view start) {
         "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV");
   if (start.starts_with("\u250C"))
     return BadInput("this table is drawn in boxes for a screen; have the database write it as CSV");
-  start = start.substr(0, 1024);
-  std::array<size_t, 4> of_four{};
-  for (size_t i = 0; i < start.size(); ++i) of_four[i % 4] += start[i] == '\0' ? 1 : 0;
-  const std::array zeros = {of_four[0] + of_four[2], of_four[1] + of_four[3]};
-  if (zeros[0] + zeros[1] == 0) return Encoding{};
-  // In UTF-32 the top byte is always zero, the next nearly always, and the lowest hardly ever.
-  const auto is_utf32 = [&](size_t top, size_t next, size_t lowest) {
-    const size_t units = start.size() / 4;
-    return of_four[top] >= units && 2 * of_four[next] > units && 8 * of_four[lowest] < units;
-  };
-  if (is_utf32(3, 2, 0)) return Encoding{.name = "UTF-32LE"};
-  if (is_utf32(0, 1, 3)) return Encoding{.name = "UTF-32BE"};
-  // Digits and separators in UTF-16 leave every other byte zero.
-  if (zeros[1] > start.size() / 8 + 8 * zeros[0]) return Encoding{.name = "UTF-16LE"};
-  if (zeros[0] > start.size() / 8 + 8 * zeros[1]) return Encoding{.name = "UTF-16BE"};
-  return BadInput("this is not a text file; save it as CSV");
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -65,48 +35,52 @@ absl::StatusOr<Encoding> DetectEncoding(std::string_view start) {
 struct TextSource::State {
   explicit State(const std::string& path) : limit(path) {}
   absl::Status Begin() {
-    const size_t telling = mode == Mode::kLineByLine ? raw.find_first_of("\r\n") : raw.size();
-    ASSIGN_OR_RETURN(const Encoding encoding,
-                     DetectEncoding(std::string_view(raw).substr(0, telling)));
     begun = true;
-    raw.erase(0, encoding.mark.size());
-    if (encoding.name == nullptr) return absl::OkStatus();
-    iconv_t opened = iconv_open("UTF-8", encoding.name);
-    if (reinterpret_cast<intptr_t>(opened) == -1) {
-      return BadInput("this system cannot read {}; save the file as UTF-8", encoding.name);
+    std::string_view start = raw;
+    if (const std::string marked = TakeByteOrderMark(start); !marked.empty()) {
+      raw = std::string(start);
+      encoding = marked == "UTF-8" ? "" : marked;
+    } else {
+      RETURN_IF_ERROR(RefuseOtherKinds(start));
+      start = start.substr(
+          0, std::min(kTellingBytes,
+                      mode == Mode::kLineByLine ? start.find_first_of("\r\n") : start.size()));
+      // ICU goes by the first few characters, and tells the Latin ones alone.
+      if (const size_t zero = start.find('\0');
+          encoding.empty() && zero != std::string_view::npos) {
+        encoding = WideFormOf(start.substr(zero / 4 * 4));
+        if (encoding.empty())
+          return BadInput("this is not a text file; save it as CSV, or name its {}",
+                          GiveFlag("--encoding"));
+      }
     }
-    converter.reset(opened);
-    unit_bytes = std::string_view(encoding.name).starts_with("UTF-32") ? 4 : 2;
+    if (encoding.empty()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(decoder, Decoder::Open(encoding));
     return absl::OkStatus();
   }
 
   // A character cut off at the end of `raw` stays there for the next piece to complete.
   absl::Status Convert(std::string& text) {
-    const size_t before = text.size();
-    size_t in_left = raw.size();
-    size_t out_left = 2 * in_left;
-    text.resize(before + out_left);
-    char* in = raw.data();
-    char* out = text.data() + before;
-    while (iconv(converter.get(), &in, &in_left, &out, &out_left) == SIZE_MAX && errno != EINVAL) {
-      if (mode != Mode::kLineByLine) return BadInput("its Unicode is damaged; save it as UTF-8");
-      constexpr std::string_view kReplacement = "\uFFFD";
-      out = std::ranges::copy(kReplacement, out).out;
-      out_left -= kReplacement.size();
-      in += unit_bytes;
-      in_left -= unit_bytes;
+    const size_t unit =
+        encoding.starts_with("UTF-32") ? 4 : (encoding.starts_with("UTF-16") ? 2 : 1);
+    std::string_view rest = raw;
+    for (; !decoder->Convert(rest, text); rest.remove_prefix(std::min(unit, rest.size()))) {
+      if (mode != Mode::kLineByLine)
+        return BadInput("its text is damaged, or is not in {}; save it as UTF-8, or name its {}",
+                        encoding, GiveFlag("--encoding"));
+      text += "\uFFFD";
     }
-    text.resize(text.size() - out_left);
-    raw.erase(0, raw.size() - in_left);
+    raw = std::string(rest);
     return absl::OkStatus();
   }
 
   std::unique_ptr<gzFile_s, decltype(&gzclose)> file{nullptr, gzclose};
-  std::unique_ptr<void, decltype(&iconv_close)> converter{nullptr, iconv_close};
+  std::string encoding;
+  std::optional<Decoder> decoder;
   UnpackLimit limit;
   std::string raw;
   bool begun = false;
-  size_t unit_bytes = 1;
+
   Mode mode = Mode::kWhole;
 };
 
@@ -115,9 +89,11 @@ TextSource::TextSource(TextSource&&) noexcept = default;
 TextSource& TextSource::operator=(TextSource&&) noexcept = default;
 TextSource::~TextSource() = default;
 
-absl::StatusOr<TextSource> TextSource::Open(const std::string& path, Mode mode) {
+absl::StatusOr<TextSource> TextSource::Open(const std::string& path, const std::string& encoding,
+                                            Mode mode) {
   auto state = std::make_unique<State>(path);
   state->mode = mode;
+  state->encoding = absl::AsciiStrToUpper(encoding);
   state->file.reset(gzopen(path.c_str(), "rbe"));
   if (state->file == nullptr) return BadInput("cannot be read: {}", ErrnoText());
   return TextSource(std::move(state));
@@ -140,7 +116,7 @@ absl::StatusOr<bool> TextSource::ReadInto(std::string& text) {
 
   state_->raw.append(piece.data(), got);
   if (!state_->begun) RETURN_IF_ERROR(state_->Begin());
-  if (state_->converter != nullptr) {
+  if (state_->decoder) {
     RETURN_IF_ERROR(state_->Convert(text));
   } else {
     text += state_->raw;

@@ -8,9 +8,9 @@
 
 namespace netfed {
 
-// A text file, read piece by piece. It undoes gzip, UTF-16, UTF-32 and byte-order marks. Text in
-// UTF-8 or a one-byte code page passes through as it is, for ToUtf8 to settle cell by cell.
-// Errors do not name the file.
+// A text file, read piece by piece. It undoes gzip and byte-order marks, and turns UTF-16, UTF-32
+// and an `encoding` that is named into UTF-8. A byte-order mark overrules that name. Other text
+// passes through as it is, for ToUtf8 to settle cell by cell. Errors do not name the file.
 class TextSource {
  public:
   enum class Mode {
@@ -20,7 +20,8 @@ class TextSource {
     kLineByLine,
   };
 
-  static absl::StatusOr<TextSource> Open(const std::string& path, Mode mode = Mode::kWhole);
+  static absl::StatusOr<TextSource> Open(const std::string& path, const std::string& encoding = "",
+                                         Mode mode = Mode::kWhole);
   TextSource(TextSource&&) noexcept;
   TextSource& operator=(TextSource&&) noexcept;
   ~TextSource();

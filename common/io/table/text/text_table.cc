@@ -218,7 +218,9 @@ absl::StatusOr<std::unique_ptr<Table>> ReadTable(
 absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(const std::string& path,
                                                      const Table::Options& options) {
   const auto open = [&] {
-    return RecordReader::Open(path, {.shown_as = options.shown_as, .follow = options.follow});
+    return RecordReader::Open(
+        path,
+        {.shown_as = options.shown_as, .follow = options.follow, .encoding = options.encoding});
   };
   return ReadTable(open, /*trusts_points=*/false, options);
 }

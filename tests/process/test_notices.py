@@ -31,7 +31,10 @@ def test_notes_and_warnings_have_fixes_that_work_as_they_are_given(counts, tmp_p
     said = [notice for notice in notices(*fit) if notice["fix"]]
     assert [(notice["kind"], notice["fix"]) for notice in said] == [
         ("note", {"key": "loss", "value": "poisson", "text": "--set loss=poisson"}),
-        ("warning", {"flag": "--node-column", "value": "patient id", "text": '--node-column "patient id"'}),
+        (
+            "warning",
+            {"flag": "--node-column", "value": "patient id", "text": '--node-column "patient id"'},
+        ),
     ]
     assert all(notice["fix"]["text"] in notice["message"] for notice in said)
     stored = json.loads((tmp_path / "out/notes.json").read_text())
@@ -40,7 +43,9 @@ def test_notes_and_warnings_have_fixes_that_work_as_they_are_given(counts, tmp_p
 
     key, flag = (notice["fix"] for notice in said)
     fixes = [f"--set={key['key']}={key['value']}", flag["flag"], flag["value"]]
-    assert not {key["text"], flag["text"]} & {n["fix"]["text"] for n in notices(*fit, *fixes) if n["fix"]}
+    assert not {key["text"], flag["text"]} & {
+        n["fix"]["text"] for n in notices(*fit, *fixes) if n["fix"]
+    }
 
 
 def test_people_and_programs_are_told_the_same(counts, tmp_path):

@@ -20,6 +20,8 @@ std::string TakeByteOrderMark(std::string_view& start) {
 
 std::string WideFormOf(std::string_view text) {
   constexpr int kLeastConfidence = 30;
+  // ICU would take a run of zeros, as a crash leaves one, for UTF-32.
+  if (text.find_first_not_of('\0') >= 4) return "";
   UErrorCode error = U_ZERO_ERROR;
   const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&error));
   ucsdet_setText(detector.getAlias(), text.data(), static_cast<int32_t>(text.size()), &error);

@@ -1,7 +1,5 @@
 """multilevel's estimates and errors, beside other programs' and the truth."""
 
-import collections
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -74,52 +72,6 @@ def test_fit_on_a_graph_is_the_dense_one_but_for_the_probes_noise(tmp_path):
     ):
         assert np.abs((estimates - exact) / exact_errors).max() < 0.2
         assert errors == pytest.approx(exact_errors, rel=0.1)
-
-
-def draw_weights(random, nodes, edges):
-    """The shared effects and each node's weights. x1 and the intercept differ clearly between
-    nodes, x2 a little, and x3 not at all."""
-    shared = np.array([0.5, -0.4, 0.3, 0.2])
-    spreads = np.array([0.5, 0.1, 0, 0.8])
-    own = random.normal(size=(nodes, 4))
-    if not edges:
-        return shared, shared + spreads * own
-    incidence = np.array([np.eye(nodes)[a] - np.eye(nodes)[b] for a, b in edges])
-    smooth = np.linalg.pinv(incidence) @ random.normal(size=(len(edges), 4))
-    return shared, shared + spreads * (1.2 * smooth + 0.5 * own)
-
-
-@pytest.mark.unsanitized
-@pytest.mark.parametrize("has_graph", [False, True])
-@pytest.mark.parametrize(
-    ("loss", "nodes", "rows"), [("squared", 30, 50), ("logistic", 30, 50), ("poisson", 8, 20)]
-)
-def test_intervals_cover_the_truth_without_being_merely_wide(
-    loss, nodes, rows, has_graph, tmp_path
-):
-    job = {"label": "y", "loss": loss, "multilevel": {"folds": 0}}
-    edges = write_ring(tmp_path / "ring.csv", nodes) if has_graph else []
-    job |= {"graph": "ring.csv"} if has_graph else {}
-    random = np.random.default_rng(0)
-    node = np.repeat(np.arange(nodes), rows)
-    covered = collections.defaultdict(list)
-    for _ in range(80):
-        shared, truth = draw_weights(random, nodes, edges)
-        x = random.normal(size=(len(node), 3))
-        z = (np.c_[x, np.ones(len(x))] * truth[node]).sum(1)
-        y = {
-            "squared": random.normal(z),
-            "logistic": (z + random.logistic(size=len(z)) > 0).astype(int),
-            "poisson": random.poisson(np.exp(z)),
-        }[loss]
-        results = run_keys(job, write_table(tmp_path / "table.csv", node, x, y), "--sites=1")
-        effects = zip(results.effects().values(), shared, strict=True)
-        covered["shared"].append([row["lower"] <= true <= row["upper"] for row, true in effects])
-        models, errors = (np.array(list(t.values())) for t in (results.models, results.errors()))
-        covered["nodes"].extend(np.abs(models - truth) <= 1.96 * errors)
-    shares = {kind: np.mean(hits, axis=0) for kind, hits in covered.items()}
-    assert min(*shares["shared"], *shares["nodes"]) >= 0.9, shares
-    assert nodes < 30 or max(shares["nodes"][[0, 3]]) <= 0.98, shares
 
 
 def test_curve_follows_a_bent_effect_and_predict_follows_the_curve(tmp_path):

@@ -42,10 +42,11 @@ def has_warning(results, words):
     return any(words in warning for warning in results.summary["warnings"])
 
 
-@pytest.mark.parametrize("loss", LOSSES)
-@pytest.mark.parametrize("caution", [0, 3])
-@pytest.mark.parametrize("has_graph", [False, True])
-@pytest.mark.parametrize(("nodes", "rows"), [(60, 1), (2, 30), (1, 30)])
+# The unit tests try every combination of these.
+@pytest.mark.parametrize(
+    ("nodes", "rows", "has_graph", "caution", "loss"),
+    [(60, 1, False, 0, "squared"), (2, 30, True, 3, "logistic"), (1, 30, True, 0, "poisson")],
+)
 def test_few_nodes_or_rows_give_a_finite_answer(nodes, rows, has_graph, caution, loss, tmp_path):
     # Two more nodes have no rows, and one of them no edge either.
     chain = [(f"n{i}", f"n{i + 1}") for i in range(nodes)]

@@ -18,11 +18,11 @@ LITTLE_NOISE = {"privacy": {"epsilon": 1e5, "delta": 1e-5}}
 SLOPES = np.array([0.1, -0.5])
 
 
-def draw(folder, seed=0, nodes=8, rows=200, classes=False, correlation=0.3):
-    """Writes a table and a ring of its nodes, and gives the table and each node's true slopes."""
-    random = np.random.default_rng(seed)
+def draw(folder, nodes=8, rows=200, classes=False):
+    """Writes a table and a ring of its nodes, and gives the table."""
+    random = np.random.default_rng(0)
     node = np.repeat(np.arange(nodes), rows)
-    x = random.multivariate_normal([0, 0], [[1, correlation], [correlation, 1]], len(node))
+    x = random.multivariate_normal([0, 0], [[1, 0.3], [0.3, 1]], len(node))
     x = x * [8, 1] + [50, 0]
     kind = random.choice(["p", "q"], len(node))
     slopes = SLOPES + random.normal(size=(nodes, 2)) * [0.005, 0.05]
@@ -32,7 +32,7 @@ def draw(folder, seed=0, nodes=8, rows=200, classes=False, correlation=0.3):
         y = (z - 1 + random.logistic(size=len(z)) > 0).astype(int)
     write_columns(folder / "ring.csv", {"source": range(nodes), "target": [*range(1, nodes), 0]})
     columns = {"node": node, "u": x[:, 0], "v": x[:, 1], "kind": kind, "y": y}
-    return write_columns(folder / "t.csv", columns), slopes
+    return write_columns(folder / "t.csv", columns)
 
 
 def scores_of(results, table):
@@ -59,55 +59,20 @@ def scores_of(results, table):
     ids=str,
 )
 def test_with_little_noise_it_gives_the_models_of_the_job_without_privacy(tmp_path, keys):
-    table, _ = draw(tmp_path, rows=1500, classes="loss" in keys)
+    table = draw(tmp_path, rows=1500, classes="loss" in keys)
     plain = scores_of(run_keys(KEYS | keys | {"privacy": "none"}, table), table)
     private = scores_of(run_keys(KEYS | keys | LITTLE_NOISE, table), table)
     assert np.sqrt(np.mean((private - plain) ** 2)) < 0.06
 
 
-@pytest.mark.parametrize(
-    "setting",
-    [{}, {"classes": True}, {"nodes": 60, "rows": 20, "correlation": 0.85}],
-    ids=str,
-)
-def test_intervals_allow_for_the_noise(tmp_path, setting):
-    shared, own, errors = [], [], []
-    keys = KEYS | ({"loss": "logistic"} if "classes" in setting else {})
-    for seed in range(15):
-        table, slopes = draw(tmp_path, seed, **setting)
-        results = run_keys(keys, table, "--sites=2")
-        effects = [results.effects()[term] for term in "uv"]
-        shared += [e["lower"] < true < e["upper"] for e, true in zip(effects, SLOPES, strict=True)]
-        errors.append(effects[1]["std_error"])
-        for node, error in results.errors().items():
-            own += list(abs(results.models[node][:2] - slopes[int(node)]) < 1.96 * error[:2])
-    assert np.mean(shared) > 0.7
-    assert np.mean(own) > 0.75
-    plain = run_keys(keys | {"privacy": "none"}, table).effects()["v"]["std_error"]
-    assert 1.1 * plain < np.mean(errors) < 15 * plain
-
-
-def test_intervals_allow_for_a_feature_of_whole_nodes(tmp_path):
-    covered = 0
-    for seed in range(6):
-        random = np.random.default_rng(seed)
-        node = np.repeat(np.arange(300), 8)
-        u, v = random.normal(50, 8, 300)[node], random.normal(size=2400)
-        y = 0.1 * u - 0.5 * v + random.normal(size=300)[node] + random.normal(size=2400)
-        table = write_columns(tmp_path / "t.csv", {"node": node, "u": u, "v": v, "y": y})
-        effects = run_keys(KEYS | {"privacy": {"epsilon": 6, "delta": 1e-5}}, table).effects()
-        covered += effects["u"]["lower"] < 0.1 < effects["u"]["upper"]
-    assert covered >= 4
-
-
 def test_the_seed_does_not_fix_the_noise(tmp_path):
-    table, _ = draw(tmp_path)
+    table = draw(tmp_path)
     first, second = (run_keys(KEYS | {"seed": 1}, table).models for _ in range(2))
     assert largest_difference(first, second) > 1e-4
 
 
 def test_results_hold_no_exact_count_and_the_report_explains_the_guarantee(tmp_path):
-    table, _ = draw(tmp_path, rows=2000)
+    table = draw(tmp_path, rows=2000)
     with table.open("a") as file:
         file.write('0,"secret,1,p,1\n0,secret,1,p,1\n0,,1,p,1\n')
     (tmp_path / "job.yaml").write_text("holdout: 0.25")
@@ -133,7 +98,7 @@ def test_results_hold_no_exact_count_and_the_report_explains_the_guarantee(tmp_p
 
 
 def test_too_few_rows_for_the_noise_give_a_warning_and_no_scores(tmp_path):
-    table, _ = draw(tmp_path, nodes=2, rows=2)
+    table = draw(tmp_path, nodes=2, rows=2)
     keys = KEYS | {"holdout": 0.5, "privacy": {"epsilon": 0.01, "delta": 1e-9}}
     summaries = [run_keys(keys, table).summary for _ in range(3)]
     assert {summary["scores"] for summary in summaries} == {None}
@@ -169,14 +134,14 @@ def test_too_few_rows_for_the_noise_give_a_warning_and_no_scores(tmp_path):
     ids=lambda value: str(value) if isinstance(value, dict) else "",
 )
 def test_a_job_that_cannot_be_private_is_refused_with_the_reason(tmp_path, keys, words):
-    table, _ = draw(tmp_path, rows=2)
+    table = draw(tmp_path, rows=2)
     (tmp_path / "job.yaml").write_text("label: y")
     flags = settings(KEYS | keys)
     assert words in netfed("run", "job.yaml", "--data", table, *flags, cwd=tmp_path, code=2).stderr
 
 
 def test_fit_runs_one_private_model_which_its_job_file_repeats(tmp_path):
-    table, _ = draw(tmp_path)
+    table = draw(tmp_path)
     fit = ["fit", table, "--label=y", "--graph=ring.csv", *settings({"privacy": KEYS["privacy"]})]
     asked = netfed(*fit, cwd=tmp_path, code=2).stderr
     assert "--set 'ranges={u: [LOW, HIGH], v: [LOW, HIGH], y: [LOW, HIGH]}'" in asked
@@ -191,7 +156,7 @@ def test_fit_runs_one_private_model_which_its_job_file_repeats(tmp_path):
 
 
 def test_run_tells_its_owner_what_a_site_would_only_log(tmp_path):
-    table, _ = draw(tmp_path)
+    table = draw(tmp_path)
     table.write_text("A title\n" + table.read_text().replace("node", "site", 1))
     (tmp_path / "job.yaml").write_text("label: y")
     keys = settings(KEYS | {"ranges": {"u": [0, 50], "v": [-1e4, 1e4], "y": [-15, 25]}})

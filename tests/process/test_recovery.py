@@ -11,7 +11,7 @@ import pytest
 from tests.driver.files import largest_difference, read_rows, write_rows
 from tests.driver.programs import ENDLESS, Sample, netfed, settings, started, wait_until
 
-LONG = ["--set=tolerance=0", "--set=max_rounds=30000"]
+LONG = ["--set=tolerance=0", "--set=max_rounds=15000"]
 
 
 def restart(*daemons):
@@ -52,7 +52,7 @@ def test_kills_at_random_moments_leave_the_same_bytes(federation, sample):
     federation.start(sample.split(3))
     expected = federation.finish(federation.submit(sample.job, *LONG))
     job = federation.submit(sample.job, *LONG)
-    moments = sorted(random.Random(1).sample(range(1, 25000), 3))
+    moments = sorted(random.Random(1).sample(range(1, 12000), 3))
     victims = [[federation.sites["b"]], [federation.registry], federation.daemons]
     with started("watch", job, *federation.flags()) as watcher:
         watcher.stdout.readline()

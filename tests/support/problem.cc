@@ -73,6 +73,7 @@ class Lockstep {
       ASSIGN_OR_RETURN(Decision decision,
                        coordinator->Decide(check_reports[0].round, sums.Values()));
       advice = decision.advice;
+      warnings_.insert(decision.warnings.begin(), decision.warnings.end());
       decision.check.set_round(check_reports[0].round);
       if (decision.end != v1::END_REASON_UNSPECIFIED)
         return Conclude(check_reports, decision, *coordinator);
@@ -162,6 +163,7 @@ class Lockstep {
                                                                       &result.errors[node * d] + d);
       }
     }
+    solution.status.mutable_warnings()->Assign(warnings_.begin(), warnings_.end());
     coordinator.Show(solution.status);
     coordinator.Conclude(sums.Values(), solution.status);
     return solution;
@@ -170,6 +172,7 @@ class Lockstep {
   const Problem& problem_;
   Plan plan_;
   v1::Start start_;
+  std::set<std::string> warnings_;
   std::vector<Subgraph> parts_;
   std::deque<Rows> rows_;
   std::vector<std::unique_ptr<Learner>> learners_;

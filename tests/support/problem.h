@@ -31,7 +31,7 @@ struct Solution {
   v1::Models shared;
   v1::Check check;
   v1::EndReason end = v1::END_REASON_UNSPECIFIED;
-  v1::JobStatus status;  // What Coordinator::Conclude added.
+  v1::JobStatus status;  // What Coordinator::Conclude added, and the warnings of all checks.
 };
 
 // May change a parcel on its way from the first site.

@@ -1,4 +1,4 @@
-#include "common/method/subspace/fit.h"
+#include "common/method/subspace/penalty.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"
 

@@ -45,6 +45,47 @@ build_targets() {
   cmake --build build --parallel "$(parallel_jobs)" --target "$@"
 }
 
+declare -A background_logs=()
+
+# Starts a command that wait_for_background ends with. It is stopped if the script ends sooner.
+in_background() {
+  local log
+  log=$(mktemp)
+  set -m
+  "$@" >"$log" 2>&1 </dev/null &
+  set +m
+  background_logs[$!]=$log
+  trap stop_background EXIT
+}
+
+stop_background() {
+  local job
+  for job in "${!background_logs[@]}"; do kill -- "-$job" 2>/dev/null || true; done
+  rm -f "${background_logs[@]}"
+}
+
+# Shows what each of those commands has said, and fails if any has.
+wait_for_background() {
+  local job status=0
+  for job in "${!background_logs[@]}"; do
+    wait "$job" || status=$?
+    cat "${background_logs[$job]}"
+    rm "${background_logs[$job]}"
+    unset "background_logs[$job]"
+  done
+  return "$status"
+}
+
+# Builds everything, and meanwhile fetches the tests' Python packages.
+prepare_tests() {
+  install_listed scripts/packages.txt
+  install_packages python3-venv
+  in_background use_python scripts
+  build_targets all
+  wait_for_background
+  use_python scripts
+}
+
 # Runs the unit tests on all cores. The arguments are their program and its flags.
 run_unit_tests() {
   local shards

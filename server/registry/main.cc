@@ -82,38 +82,37 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
 }
 
 void Define(Command program) {
-  const auto flags = std::make_shared<Flags>();
+  Flags& flags = program.Runs(Run);
   program
-      .Option("--listen", flags->listen, "HOST:PORT", "Where to take calls from sites and clients")
+      .Option("--listen", flags.listen, "HOST:PORT", "Where to take calls from sites and clients")
       .Required()
       .FromEnvironment();
-  flags->daemon.AddFlagsTo(program);
+  flags.daemon.AddFlagsTo(program);
   program
-      .Option("--authority", flags->authority, "DIR",
+      .Option("--authority", flags.authority, "DIR",
               "In place of --tls: keep a certificate authority in this folder, and sign for those "
               "whom `netfed invite` invites")
       .FromEnvironment();
   program
-      .Option("--certificate-days", flags->certificate_days, "N",
+      .Option("--certificate-days", flags.certificate_days, "N",
               "How many days those certificates are valid for. They renew themselves")
       .Between(0.0001, 7300)
       .FromEnvironment();
   const auto add_limit = [&](const char* name, int64_t& limit, const char* help) {
     program.Option(name, limit, "N", help).Between(1, 4e9).FromEnvironment();
   };
-  add_limit("--max-nodes", flags->limits.nodes, "The most nodes in a job's graph");
-  add_limit("--max-edges", flags->limits.edges, "The most edges in a job's graph");
-  add_limit("--max-jobs", flags->limits.jobs, "The most unfinished jobs");
-  add_limit("--max-watchers", flags->limits.watchers, "The most clients that watch jobs at once");
+  add_limit("--max-nodes", flags.limits.nodes, "The most nodes in a job's graph");
+  add_limit("--max-edges", flags.limits.edges, "The most edges in a job's graph");
+  add_limit("--max-jobs", flags.limits.jobs, "The most unfinished jobs");
+  add_limit("--max-watchers", flags.limits.watchers, "The most clients that watch jobs at once");
   program
-      .Option("--max-memory-mb", flags->limits.memory_mb, "N",
+      .Option("--max-memory-mb", flags.limits.memory_mb, "N",
               "The most memory for all jobs together, or 0 for what the machine or its container "
               "allows")
       .Between(0, 1e9)
       .FromEnvironment();
   program.Footer(
       "Example:\n  netfed-registry --listen 0.0.0.0:7400 --state state --authority authority");
-  program.OnRun([flags] { return Run(*flags); });
 }
 
 }  // namespace

@@ -94,59 +94,58 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
 }
 
 void Define(Command program) {
-  const auto flags = std::make_shared<Flags>();
+  Flags& flags = program.Runs(Run);
   program
-      .Option("--site", flags->site, "NAME",
+      .Option("--site", flags.site, "NAME",
               "This site's name. Default: the one that it joined under")
       .FromEnvironment();
   program
-      .Option("--registry", flags->registry, "HOST:PORT",
+      .Option("--registry", flags.registry, "HOST:PORT",
               "The registry's address. Default: the one that it joined")
       .FromEnvironment();
   program
-      .Option("--dataset", flags->datasets, "NAME=PATH",
+      .Option("--dataset", flags.datasets, "NAME=PATH",
               "A table or a folder of <node>.csv, and the name by which jobs ask for it. A table "
               "with no node column is one node")
       .Required()
       .FromEnvironment();
   program
-      .Option("--listen", flags->listen, "HOST:PORT",
+      .Option("--listen", flags.listen, "HOST:PORT",
               "Where to take calls from other sites. Without it, this site only dials out")
       .FromEnvironment();
   program
-      .Option("--advertise", flags->advertise, "HOST:PORT",
+      .Option("--advertise", flags.advertise, "HOST:PORT",
               "Where other sites reach --listen, if that differs")
       .FromEnvironment();
-  flags->proxy.AddTo(program);
+  flags.proxy.AddTo(program);
   program
-      .Option("--nodes", flags->nodes, "FILE",
+      .Option("--nodes", flags.nodes, "FILE",
               "A table of the nodes to host, even before they have rows")
       .FromEnvironment();
   program
-      .Option("--policy", flags->policy, "FILE",
+      .Option("--policy", flags.policy, "FILE",
               "A YAML file that says who may use which data, and what may leave. Without it, every "
               "submitter may use all of the data")
       .FromEnvironment();
   program
-      .Option("--threads", flags->threads, "N",
+      .Option("--threads", flags.threads, "N",
               "The most threads for one job, or 0 for one for each core")
       .Between(0, 1024)
       .FromEnvironment();
   program
-      .Option("--max-pushed-mb", flags->max_pushed_mb, "N",
+      .Option("--max-pushed-mb", flags.max_pushed_mb, "N",
               "How many megabytes of pushed rows to keep for live streams")
       .Between(1, 1e9)
       .FromEnvironment();
-  flags->tables.AddTo(program);
+  flags.tables.AddTo(program);
   program.Under("How tables are read")
-      .Switch("--trust-headers", flags->trusts_headers,
+      .Switch("--trust-headers", flags.trusts_headers,
               "Take a table's likeliest line for its header, even if it might be a row of data")
       .FromEnvironment();
-  flags->daemon.AddFlagsTo(program);
+  flags.daemon.AddFlagsTo(program);
   program.Footer(
       "Example:\n  netfed-node --site oslo --registry hub:7400 --listen 0.0.0.0:7401 \\\n"
       "      --state /var/lib/netfed --dataset weather=oslo.csv --tls certs/oslo");
-  program.OnRun([flags] { return Run(*flags); });
 }
 
 }  // namespace

@@ -38,11 +38,10 @@ absl::StatusOr<ExitCode> Cancel(const CancelFlags& flags) {
 }  // namespace
 
 void DefineCancel(Command& program) {
-  const auto flags = std::make_shared<CancelFlags>();
   Command command = program.Subcommand("cancel", "Stop a job that has not ended");
-  flags->AddTo(command, /*for_operator=*/true);
-  command.Switch("--json", flags->json, "Print the job's status as JSON");
-  command.OnRun([flags] { return Cancel(*flags); });
+  CancelFlags& flags = command.Runs(Cancel);
+  flags.AddTo(command, /*for_operator=*/true);
+  command.Switch("--json", flags.json, "Print the job's status as JSON");
 }
 
 }  // namespace netfed

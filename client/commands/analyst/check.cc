@@ -66,14 +66,13 @@ absl::StatusOr<ExitCode> Check(const CheckFlags& flags) {
 }  // namespace
 
 void DefineCheck(Command& program) {
-  const auto flags = std::make_shared<CheckFlags>();
   Command command = program.Subcommand(
       "check", "Tell whether a job would run, by trying its sites, columns and links");
-  flags->job.AddTo(command);
-  flags->text.AddTo(command);
-  command.Switch("--json", flags->json, "Print the findings as JSON");
-  flags->registry.AddTo(command);
-  command.OnRun([flags] { return Check(*flags); });
+  CheckFlags& flags = command.Runs(Check);
+  flags.job.AddTo(command);
+  flags.text.AddTo(command);
+  command.Switch("--json", flags.json, "Print the findings as JSON");
+  flags.registry.AddTo(command);
 }
 
 }  // namespace netfed

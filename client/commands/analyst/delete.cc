@@ -29,10 +29,9 @@ absl::StatusOr<ExitCode> Delete(const OneJobFlags& flags) {
 }  // namespace
 
 void DefineDelete(Command& program) {
-  const auto flags = std::make_shared<OneJobFlags>();
   Command command = program.Subcommand("delete", "Remove an ended job and its models everywhere");
-  flags->AddTo(command, /*for_operator=*/true);
-  command.OnRun([flags] { return Delete(*flags); });
+  OneJobFlags& flags = command.Runs(Delete);
+  flags.AddTo(command, /*for_operator=*/true);
 }
 
 }  // namespace netfed

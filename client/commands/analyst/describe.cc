@@ -26,13 +26,12 @@ absl::StatusOr<ExitCode> Describe(const DescribeFlags& flags) {
 }  // namespace
 
 void DefineDescribe(Command& program) {
-  const auto flags = std::make_shared<DescribeFlags>();
   Command command =
       program.Subcommand("describe", "Show what the sites hold, and where they disagree");
-  command.Option("DATASET", flags->dataset, "", "Show only this dataset");
-  command.Switch("--json", flags->json, "Print the description as JSON");
-  flags->registry.AddTo(command);
-  command.OnRun([flags] { return Describe(*flags); });
+  DescribeFlags& flags = command.Runs(Describe);
+  command.Option("DATASET", flags.dataset, "", "Show only this dataset");
+  command.Switch("--json", flags.json, "Print the description as JSON");
+  flags.registry.AddTo(command);
 }
 
 }  // namespace netfed

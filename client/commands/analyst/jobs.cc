@@ -35,11 +35,10 @@ absl::StatusOr<ExitCode> Jobs(const JobsFlags& flags) {
 }  // namespace
 
 void DefineJobs(Command& program) {
-  const auto flags = std::make_shared<JobsFlags>();
   Command command = program.Subcommand("jobs", "List a registry's jobs, newest first");
-  command.Switch("--json", flags->json, "Print a JSON array");
-  flags->registry.AddTo(command);
-  command.OnRun([flags] { return Jobs(*flags); });
+  JobsFlags& flags = command.Runs(Jobs);
+  command.Switch("--json", flags.json, "Print a JSON array");
+  flags.registry.AddTo(command);
 }
 
 }  // namespace netfed

@@ -30,15 +30,14 @@ absl::StatusOr<ExitCode> Join(const JoinFlags& flags) {
 }  // namespace
 
 void DefineJoin(Command& program) {
-  const auto flags = std::make_shared<JoinFlags>();
   Command command =
       program.Subcommand("join", "Get your certificate with a token from the registry's operator");
+  JoinFlags& flags = command.Runs(Join);
   command
-      .Option("TOKEN", flags->token, "", "What `netfed invite` printed, or - to read it from stdin")
+      .Option("TOKEN", flags.token, "", "What `netfed invite` printed, or - to read it from stdin")
       .Required();
-  command.Option("--out", flags->out, "DIR", "The folder to write, for --tls").Required();
-  flags->proxy.AddTo(command);
-  command.OnRun([flags] { return Join(*flags); });
+  command.Option("--out", flags.out, "DIR", "The folder to write, for --tls").Required();
+  flags.proxy.AddTo(command);
 }
 
 }  // namespace netfed

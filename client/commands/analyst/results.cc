@@ -23,16 +23,15 @@ absl::StatusOr<ExitCode> Results(const ResultsFlags& flags) {
 }  // namespace
 
 void DefineResults(Command& program) {
-  const auto flags = std::make_shared<ResultsFlags>();
   Command command =
       program.Subcommand("results", "Fetch a job's models and scores, and write its report");
-  flags->AddTo(command);
-  command.Option("--out", flags->out, "DIR", "The folder for the results");
-  command.Option("--places", flags->places, "FILE",
+  ResultsFlags& flags = command.Runs(Results);
+  flags.AddTo(command);
+  command.Option("--out", flags.out, "DIR", "The folder for the results");
+  command.Option("--places", flags.places, "FILE",
                  "A table of the nodes' places, for the report's map");
-  command.Switch("--partial", flags->partial,
+  command.Switch("--partial", flags.partial,
                  "Do without the sites that are away, and say which they are");
-  command.OnRun([flags] { return Results(*flags); });
 }
 
 }  // namespace netfed

@@ -49,11 +49,10 @@ absl::StatusOr<ExitCode> Sites(const SitesFlags& flags) {
 }  // namespace
 
 void DefineSites(Command& program) {
-  const auto flags = std::make_shared<SitesFlags>();
   Command command = program.Subcommand("sites", "List a registry's sites");
-  command.Switch("--json", flags->json, "Print a JSON array");
-  flags->registry.AddTo(command);
-  command.OnRun([flags] { return Sites(*flags); });
+  SitesFlags& flags = command.Runs(Sites);
+  command.Switch("--json", flags.json, "Print a JSON array");
+  flags.registry.AddTo(command);
 }
 
 }  // namespace netfed

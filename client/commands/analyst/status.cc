@@ -21,11 +21,10 @@ absl::StatusOr<ExitCode> Status(const StatusFlags& flags) {
 }  // namespace
 
 void DefineStatus(Command& program) {
-  const auto flags = std::make_shared<StatusFlags>();
   Command command = program.Subcommand("status", "Show how a job stands");
-  flags->AddTo(command);
-  command.Switch("--json", flags->json, "Print JSON, as in summary.json");
-  command.OnRun([flags] { return Status(*flags); });
+  StatusFlags& flags = command.Runs(Status);
+  flags.AddTo(command);
+  command.Switch("--json", flags.json, "Print JSON, as in summary.json");
 }
 
 }  // namespace netfed

@@ -36,16 +36,15 @@ absl::StatusOr<ExitCode> Submit(const SubmitFlags& flags) {
 }  // namespace
 
 void DefineSubmit(Command& program) {
-  const auto flags = std::make_shared<SubmitFlags>();
   Command command = program.Subcommand("submit", "Hand a job to a registry, and print its id");
-  flags->job.AddTo(command);
-  flags->text.AddTo(command);
-  command.Switch("--wait", flags->wait, "Follow the job to its end, and exit with its code");
-  command.Option("--request-id", flags->request_id, "ID",
+  SubmitFlags& flags = command.Runs(Submit);
+  flags.job.AddTo(command);
+  flags.text.AddTo(command);
+  command.Switch("--wait", flags.wait, "Follow the job to its end, and exit with its code");
+  command.Option("--request-id", flags.request_id, "ID",
                  "Submitting again with the same id gives the same job");
-  command.Switch("--json", flags->json, "Print the job's status as JSON, instead of its id");
-  flags->registry.AddTo(command);
-  command.OnRun([flags] { return Submit(*flags); });
+  command.Switch("--json", flags.json, "Print the job's status as JSON, instead of its id");
+  flags.registry.AddTo(command);
 }
 
 }  // namespace netfed

@@ -19,11 +19,10 @@ absl::StatusOr<ExitCode> Watch(const WatchFlags& flags) {
 }  // namespace
 
 void DefineWatch(Command& program) {
-  const auto flags = std::make_shared<WatchFlags>();
   Command command = program.Subcommand("watch", "Follow a job to its end, and exit with its code");
-  flags->AddTo(command);
-  command.Switch("--json", flags->json, "Print each new status as one line of JSON");
-  command.OnRun([flags] { return Watch(*flags); });
+  WatchFlags& flags = command.Runs(Watch);
+  flags.AddTo(command);
+  command.Switch("--json", flags.json, "Print each new status as one line of JSON");
 }
 
 }  // namespace netfed

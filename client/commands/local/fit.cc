@@ -36,29 +36,28 @@ absl::StatusOr<ExitCode> Fit(const FitFlags& flags) {
 }  // namespace
 
 void DefineFit(Command& program) {
-  const auto flags = std::make_shared<FitFlags>();
   Command command = program.Subcommand(
       "fit", "Choose a model for a table, learn it, and say whether sharing helped");
-  command.Option("TABLE", flags->data, "", "A table with a node column, or a folder of <node>.csv");
-  command.Option("--dataset", flags->dataset, "NAME",
+  FitFlags& flags = command.Runs(Fit);
+  command.Option("TABLE", flags.data, "", "A table with a node column, or a folder of <node>.csv");
+  command.Option("--dataset", flags.dataset, "NAME",
                  "The name of a dataset that the sites of a federation hold, in place of TABLE");
-  command.Option("--label", flags->label, "COLUMN", "The column to predict").Required();
-  command.Option("--graph", flags->graph, "FILE",
+  command.Option("--label", flags.label, "COLUMN", "The column to predict").Required();
+  command.Option("--graph", flags.graph, "FILE",
                  "A graph, such as a list of source,target rows, that says which nodes are alike");
-  command.Option("--places", flags->places, "FILE",
+  command.Option("--places", flags.places, "FILE",
                  "A table with each node's lat and lon. It gives the report a map, and without "
                  "--graph each node is joined to its five nearest");
   command
-      .Option("--method", flags->method, "NAME",
+      .Option("--method", flags.method, "NAME",
               "Try only `multilevel`, which gives effects with intervals, or only `gtv`")
       .OneOf({"multilevel", "gtv"});
-  command.Option("--ignore", flags->ignored, "COLUMN", "Do not predict from this column")
+  command.Option("--ignore", flags.ignored, "COLUMN", "Do not predict from this column")
       .OneEachTime();
-  command
-      .Option("--set", flags->overrides, "KEY=VALUE", "Give a key of the job, as in loss=poisson")
+  command.Option("--set", flags.overrides, "KEY=VALUE", "Give a key of the job, as in loss=poisson")
       .OneEachTime();
-  flags->AddTo(command);
-  flags->registry.AddTo(command);
+  flags.AddTo(command);
+  flags.registry.AddTo(command);
   command.Footer(
       "It tells the loss from the label, makes categories of text, and leaves out ids, dates and\n"
       "nearly empty columns. It compares multilevel with and without curves, and gtv if there is\n"
@@ -66,7 +65,6 @@ void DefineFit(Command& program) {
       "that repeats it.\n\n"
       "Examples:\n  netfed fit days.csv --label next_tmax --places stations.csv\n"
       "  netfed fit --dataset heart --label ill --tls ada");
-  command.OnRun([flags] { return Fit(*flags); });
 }
 
 }  // namespace netfed

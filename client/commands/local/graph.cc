@@ -8,7 +8,6 @@
 #include "client/terminal/terminal.h"
 #include "common/io/flags/table_flags.h"
 #include "common/platform/base/text.h"
-#include "common/platform/cli/shared_flags.h"
 
 namespace netfed {
 namespace {

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <memory>
 #include <optional>
 
 #include "client/commands/commands.h"
@@ -70,16 +69,15 @@ absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
 }  // namespace
 
 void DefinePredict(Command& program) {
-  const auto flags = std::make_shared<NewRowsFlags>();
   Command command = program.Subcommand("predict", "Apply a job's models to new rows");
-  flags->AddTo(command);
+  NewRowsFlags& flags = command.Runs(Predict);
+  flags.AddTo(command);
   command.Footer(
       "It prints the rows as CSV with a column `prediction`. For two classes, that is the\n"
       "probability of the second, and with `trials` that of a success. For softmax it is the\n"
       "likeliest class, and each class's probability follows. For poisson it is the mean count,\n"
       "and for cox the risk score. The rows need any `offset` and `exposure` of the job. Under\n"
       "multilevel, a node that is not in the results gets the shared effects.");
-  command.OnRun([flags] { return Predict(*flags); });
 }
 
 }  // namespace netfed

@@ -1,4 +1,3 @@
-#include <memory>
 #include <utility>
 
 #include "client/commands/commands.h"
@@ -35,20 +34,18 @@ absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
 }  // namespace
 
 void DefineRun(Command& program) {
-  const auto flags = std::make_shared<RunFlags>();
   Command command = program.Subcommand(
       "run", "Run a job file on this machine, with a registry and sites that it starts itself");
-  flags->job.AddTo(command);
+  RunFlags& flags = command.Runs(Run);
+  flags.job.AddTo(command);
   command
-      .Option("--data", flags->data, "PATH",
-              "A table with a node column, or a folder of <node>.csv")
+      .Option("--data", flags.data, "PATH", "A table with a node column, or a folder of <node>.csv")
       .Required();
-  command.Option("--places", flags->places, "FILE",
+  command.Option("--places", flags.places, "FILE",
                  "A table of the nodes' places, for the report's map");
-  flags->AddTo(command);
+  flags.AddTo(command);
   command.Footer(
       "Example:\n  netfed run job.yaml --data train.csv --out results --set gtv.lambda=0.5");
-  command.OnRun([flags] { return Run(*flags); });
 }
 
 }  // namespace netfed

@@ -1,4 +1,3 @@
-#include <memory>
 #include <nlohmann/json.hpp>
 
 #include "client/commands/commands.h"
@@ -47,13 +46,12 @@ absl::StatusOr<ExitCode> ScoreModels(const ScoreFlags& flags) {
 }  // namespace
 
 void DefineScore(Command& program) {
-  const auto flags = std::make_shared<ScoreFlags>();
   Command command =
       program.Subcommand("score", "Score a job's models on other rows that have labels");
-  flags->AddTo(command);
-  command.Switch("--json", flags->json, "Print JSON");
+  ScoreFlags& flags = command.Runs(ScoreModels);
+  flags.AddTo(command);
+  command.Switch("--json", flags.json, "Print JSON");
   command.Footer("Example:\n  netfed score results --data test.csv");
-  command.OnRun([flags] { return ScoreModels(*flags); });
 }
 
 }  // namespace netfed

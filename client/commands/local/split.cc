@@ -7,7 +7,6 @@
 #include "client/terminal/terminal.h"
 #include "common/io/flags/table_flags.h"
 #include "common/platform/base/text.h"
-#include "common/platform/cli/shared_flags.h"
 
 namespace netfed {
 namespace {
@@ -84,22 +83,20 @@ absl::StatusOr<ExitCode> Split(const SplitFlags& flags) {
 }  // namespace
 
 void DefineSplit(Command& program) {
-  const auto flags = std::make_shared<SplitFlags>();
   Command command = program.Subcommand(
       "split", "Cut a table into one for each site, and keep neighbours together");
+  SplitFlags& flags = command.Runs(Split);
   command
-      .Option("--data", flags->data, "PATH",
-              "A table with a node column, or a folder of <node>.csv")
+      .Option("--data", flags.data, "PATH", "A table with a node column, or a folder of <node>.csv")
       .Required();
-  command.Option("--graph", flags->graph, "GRAPH", "The graph, if there is one");
-  command.Option("--sites", flags->sites, "K", "How many tables to make")
+  command.Option("--graph", flags.graph, "GRAPH", "The graph, if there is one");
+  command.Option("--sites", flags.sites, "K", "How many tables to make")
       .Required()
       .Between(1, 1000);
-  command.Option("--out", flags->out, "DIR", "Where to write site-1.csv, site-2.csv and so on")
+  command.Option("--out", flags.out, "DIR", "Where to write site-1.csv, site-2.csv and so on")
       .Required();
-  flags->graph_file.AddTo(command);
-  flags->tables.AddTo(command);
-  command.OnRun([flags] { return Split(*flags); });
+  flags.graph_file.AddTo(command);
+  flags.tables.AddTo(command);
 }
 
 }  // namespace netfed

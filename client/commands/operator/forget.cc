@@ -28,12 +28,11 @@ absl::StatusOr<ExitCode> Forget(const ForgetFlags& flags) {
 }  // namespace
 
 void DefineForget(Command& program) {
-  const auto flags = std::make_shared<ForgetFlags>();
   Command command = program.Subcommand(
       "forget", "Forget a site that is gone for good, so that no new job waits for it");
-  command.Option("SITE", flags->site, "", "The site's name").Required();
-  AddStateFlag(command, flags->state, "registry");
-  command.OnRun([flags] { return Forget(*flags); });
+  ForgetFlags& flags = command.Runs(Forget);
+  command.Option("SITE", flags.site, "", "The site's name").Required();
+  AddStateFlag(command, flags.state, "registry");
 }
 
 }  // namespace netfed

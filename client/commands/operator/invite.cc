@@ -40,25 +40,24 @@ absl::StatusOr<ExitCode> Invite(const InviteFlags& flags) {
 }  // namespace
 
 void DefineInvite(Command& program) {
-  const auto flags = std::make_shared<InviteFlags>();
   Command command = program.Subcommand("invite", "Make the token with which one participant joins");
+  InviteFlags& flags = command.Runs(Invite);
   command
-      .Option("--role", flags->role, "ROLE",
+      .Option("--role", flags.role, "ROLE",
               "What it joins as: `site`, `submitter` (an analyst) or `viewer`")
       .OneOf({"site", "submitter", "viewer"})
       .Required();
-  command.Option("--name", flags->name, "NAME", "The participant's name").Required();
+  command.Option("--name", flags.name, "NAME", "The participant's name").Required();
   command
-      .Option("--registry", flags->registry, "HOST:PORT",
+      .Option("--registry", flags.registry, "HOST:PORT",
               "The address at which the participant will reach the registry")
       .Required()
       .FromEnvironment();
-  command.Option("--days", flags->days, "N", "How many days the token is good for")
+  command.Option("--days", flags.days, "N", "How many days the token is good for")
       .Between(0.00001, 365);
-  command.Switch("--replace", flags->replace,
+  command.Switch("--replace", flags.replace,
                  "Revoke the name's present certificate once the token is used");
-  AddStateFlag(command, flags->state, "registry");
-  command.OnRun([flags] { return Invite(*flags); });
+  AddStateFlag(command, flags.state, "registry");
 }
 
 }  // namespace netfed

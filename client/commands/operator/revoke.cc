@@ -31,14 +31,13 @@ absl::StatusOr<ExitCode> RevokeName(const RevokeFlags& flags) {
 }  // namespace
 
 void DefineRevoke(Command& program) {
-  const auto flags = std::make_shared<RevokeFlags>();
   Command command = program.Subcommand(
       "revoke", "Shut a participant out, by revoking its certificates and tokens");
-  command.Option("--name", flags->name, "NAME", "The participant's name").Required();
-  command.Option("--role", flags->role, "ROLE", "Revoke only those of this role")
+  RevokeFlags& flags = command.Runs(RevokeName);
+  command.Option("--name", flags.name, "NAME", "The participant's name").Required();
+  command.Option("--role", flags.role, "ROLE", "Revoke only those of this role")
       .OneOf({"site", "submitter", "viewer"});
-  AddStateFlag(command, flags->state, "registry");
-  command.OnRun([flags] { return RevokeName(*flags); });
+  AddStateFlag(command, flags.state, "registry");
 }
 
 }  // namespace netfed

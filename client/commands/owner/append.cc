@@ -69,14 +69,13 @@ absl::StatusOr<ExitCode> Append(const AppendFlags& flags) {
 }  // namespace
 
 void DefineAppend(Command& program) {
-  const auto flags = std::make_shared<AppendFlags>();
   Command command = program.Subcommand("append", "Push rows to the live streams of your own site");
-  command.Option("TABLE", flags->table, "", "A table with a node column, or - for stdin");
-  command.Option("--state", flags->state, "DIR", "The state folder of the running site")
+  AppendFlags& flags = command.Runs(Append);
+  command.Option("TABLE", flags.table, "", "A table with a node column, or - for stdin");
+  command.Option("--state", flags.state, "DIR", "The state folder of the running site")
       .Required()
       .FromEnvironment();
-  command.Option("--dataset", flags->dataset, "NAME", "The dataset that the rows belong to");
-  command.OnRun([flags] { return Append(*flags); });
+  command.Option("--dataset", flags.dataset, "NAME", "The dataset that the rows belong to");
 }
 
 }  // namespace netfed

@@ -20,11 +20,10 @@ absl::StatusOr<ExitCode> Health(const std::string& state_folder) {
 }  // namespace
 
 void DefineHealth(Command& program) {
-  const auto state = std::make_shared<std::string>();
   Command command = program.Subcommand(
       "health", "Tell whether your own daemon answers, and has room on its disk");
-  command.Option("--state", *state, "DIR", "Its state folder").Required().FromEnvironment();
-  command.OnRun([state] { return Health(*state); });
+  std::string& state = command.Runs(Health);
+  command.Option("--state", state, "DIR", "Its state folder").Required().FromEnvironment();
 }
 
 }  // namespace netfed

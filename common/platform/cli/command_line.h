@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -71,6 +70,13 @@ class Command {
   void Describes(const std::string& what, std::function<std::string()> text);
   void Footer(const std::string& text);
   void OnRun(Action action);
+  // The same for an action with flags of its own. Gives those, which live as long as it does.
+  template <typename Flags>
+  auto& Runs(absl::StatusOr<ExitCode> (*action)(Flags&)) {
+    const auto flags = std::make_shared<std::remove_const_t<Flags>>();
+    OnRun([flags, action] { return action(*flags); });
+    return *flags;
+  }
 
  private:
   friend int RunProgram(int, char**, const std::string&, const std::string&,

@@ -1,7 +1,6 @@
 #ifndef NETFED_COMMON_PLATFORM_CLI_SHARED_FLAGS_H_
 #define NETFED_COMMON_PLATFORM_CLI_SHARED_FLAGS_H_
 
-#include <optional>
 #include <string>
 
 #include "common/platform/cli/command_line.h"

@@ -1,6 +1,7 @@
 #ifndef NETFED_CLIENT_FIT_CANDIDATES_H_
 #define NETFED_CLIENT_FIT_CANDIDATES_H_
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -31,6 +32,11 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
 // The simplest that is not clearly worse than the best, of those that have ended with models and
 // were scored on the same rows. Null if there is none. It gives the others their obstacles.
 const Candidate* ChooseAmong(std::span<Candidate> candidates);
+
+// Whether the scores show that one prediction for all rows would do better, by more than
+// cross-validation itself costs. `label_entropy` is that of more than two classes, if it is known.
+bool IsWorseThanConstant(const v1::JobSpec& spec, const v1::Scores& scores,
+                         std::optional<double> label_entropy);
 
 }  // namespace netfed
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <set>
 
-#include "client/fit/draft/label.h"
+#include "client/fit/draft/steps.h"
 #include "client/fit/fitting.h"
 #include "client/terminal/terminal.h"
 #include "client/view/description_text.h"

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 
-#include "client/fit/constant.h"
-#include "client/fit/draft/private_draft.h"
+#include "client/fit/candidates.h"
+#include "client/fit/draft/steps.h"
 #include "client/input/places.h"
 #include "client/results/job_folder.h"
 #include "client/results/results_folder.h"
 #include "client/terminal/terminal.h"
 #include "client/view/status_text.h"
-#include "common/graph/nearest.h"
 #include "common/io/messages/json.h"
 #include "common/platform/base/text.h"
 #include "common/spec/spec.h"

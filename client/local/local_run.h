@@ -12,7 +12,6 @@
 #include "client/results/own_data.h"
 #include "client/view/job_view.h"
 #include "common/io/flags/table_flags.h"
-#include "common/platform/cli/shared_flags.h"
 
 namespace netfed {
 

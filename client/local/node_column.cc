@@ -6,7 +6,6 @@
 #include <tuple>
 #include <vector>
 
-#include "client/local/shards.h"
 #include "common/design/profile/profile.h"
 #include "common/platform/base/status.h"
 #include "common/platform/base/text.h"

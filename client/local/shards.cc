@@ -1,7 +1,6 @@
 #include "client/local/shards.h"
 
 #include <algorithm>
-#include <set>
 
 #include "common/design/reading/value_labels.h"
 #include "common/graph/partition.h"

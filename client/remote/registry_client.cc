@@ -1,13 +1,12 @@
 #include "client/remote/registry_client.h"
 
-#include <algorithm>
 #include <cstdlib>
 
 #include "client/terminal/terminal.h"
 #include "common/graph/graph_proto.h"
 #include "common/platform/base/clock.h"
 #include "common/platform/base/text.h"
-#include "common/platform/join/renewal.h"
+#include "common/platform/join/membership.h"
 #include "common/platform/rpc/probe.h"
 #include "common/platform/rpc/silence.h"
 #include "common/platform/rpc/transport.h"

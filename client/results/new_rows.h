@@ -12,7 +12,6 @@
 #include "common/design/reading/example_reader.h"
 #include "common/io/flags/table_flags.h"
 #include "common/platform/cli/command_line.h"
-#include "common/platform/cli/shared_flags.h"
 
 namespace netfed {
 

@@ -3,12 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_replace.h"
 #include "client/view/effect_words.h"
-#include "client/view/effects_text.h"
 #include "common/disclosure/noise/accounting.h"
 #include "common/graph/layout.h"
 #include "common/io/messages/json.h"

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "client/terminal/terminal.h"
-#include "common/platform/base/text.h"
 
 namespace netfed {
 

@@ -1,7 +1,6 @@
 #ifndef NETFED_COMMON_METHOD_METHODS_H_
 #define NETFED_COMMON_METHOD_METHODS_H_
 
-#include <string>
 #include <vector>
 #include "common/method/core/method.h"
 

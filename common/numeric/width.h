@@ -35,7 +35,7 @@ template <typename Kernel>
 template <typename Kernel>
 void WithWidthAndSimd(size_t width, const Kernel& kernel) {
 #ifdef __x86_64__
-  if (static_cast<bool>(__builtin_cpu_supports("avx2"))) return WithWidthInAvx2(width, kernel);
+  if (int{__builtin_cpu_supports("avx2")} != 0) return WithWidthInAvx2(width, kernel);
 #endif
   WithWidth(width, kernel);
 }

@@ -4,6 +4,8 @@
 #include <google/protobuf/message.h>
 
 #include <algorithm>
+#include <chrono>
+#include <cstdint>
 #include <string>
 
 #include "common/platform/base/levels.h"
@@ -31,6 +33,24 @@ void KeepKeysOfPredictor(google::protobuf::Message& spec);
 
 // Refuses a caller that knows no more than version `known`.
 absl::Status AdmitPredictor(const google::protobuf::Message& spec, int64_t known);
+
+// How long to train after a checkpoint of this size, so that storing takes a few hundredths of the
+// time even at 100 MB a second.
+inline std::chrono::milliseconds CheckpointInterval(int64_t bytes) {
+  return std::chrono::milliseconds(1000 + std::clamp<int64_t>(bytes / 3000, 0, 3'600'000));
+}
+
+// A job may be what kills a site, as by taking all its memory. The site would then be restarted and
+// killed for ever, so the job fails instead. The registry counts the deaths during a batch job, and
+// the site itself those during a live stream, which it takes up again without the registry.
+inline absl::Status LimitDeaths(int64_t deaths) {
+  constexpr int64_t kMostDeaths = 3;
+  if (deaths < kMostDeaths) return absl::OkStatus();
+  return Fault(
+      "it died {} times during this job without making progress, perhaps for lack of memory; give "
+      "it more, or make the job smaller",
+      deaths);
+}
 
 }  // namespace netfed
 

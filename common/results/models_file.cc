@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "common/io/dataset/dataset.h"
 #include "common/io/messages/json.h"
 #include "common/io/table/text/csv_writer.h"
 #include "common/io/table/text/record_reader.h"

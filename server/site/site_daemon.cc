@@ -3,7 +3,7 @@
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 #include "common/platform/base/version.h"
-#include "common/platform/join/renewal.h"
+#include "common/platform/join/membership.h"
 #include "common/platform/rpc/probe.h"
 #include "common/platform/rpc/tls.h"
 #include "common/protocol/protocol.h"

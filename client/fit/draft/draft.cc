@@ -3,10 +3,7 @@
 #include <initializer_list>
 
 #include "client/fit/draft/draft.h"
-#include "client/fit/draft/features.h"
-#include "client/fit/draft/label.h"
-#include "client/fit/draft/private_draft.h"
-#include "client/fit/draft/wording.h"
+#include "client/fit/draft/steps.h"
 #include "common/io/table/words.h"
 #include "common/platform/base/text.h"
 #include "common/spec/spec.h"

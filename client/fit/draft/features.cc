@@ -1,9 +1,7 @@
-#include "client/fit/draft/features.h"
 
 #include <algorithm>
-#include "client/fit/draft/suitability.h"
+#include "client/fit/draft/steps.h"
 #include "client/fit/draft/values.h"
-#include "client/fit/draft/wording.h"
 #include "common/design/profile/column_kind.h"
 #include "common/io/table/words.h"
 #include "common/spec/spec.h"

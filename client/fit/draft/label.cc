@@ -1,4 +1,3 @@
-#include "client/fit/draft/label.h"
 
 #include <algorithm>
 #include <array>
@@ -7,8 +6,8 @@
 #include <numeric>
 #include <set>
 
+#include "client/fit/draft/steps.h"
 #include "client/fit/draft/values.h"
-#include "client/fit/draft/wording.h"
 #include "common/design/model_matrix.h"
 #include "common/disclosure/noise/first_release.h"
 #include "common/io/table/number.h"

@@ -1,10 +1,6 @@
-#include "client/fit/draft/private_draft.h"
 
-#include <algorithm>
 
-#include "client/fit/draft/features.h"
-#include "client/fit/draft/label.h"
-#include "client/fit/draft/wording.h"
+#include "client/fit/draft/steps.h"
 #include "common/disclosure/noise/first_release.h"
 #include "common/platform/base/text.h"
 #include "common/spec/privacy_keys.h"

@@ -1,8 +1,7 @@
-#include "client/fit/draft/suitability.h"
 
 #include <algorithm>
 #include <cmath>
-#include "client/fit/draft/wording.h"
+#include "client/fit/draft/steps.h"
 #include "common/design/profile/column_kind.h"
 #include "common/io/table/number.h"
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "client/fit/draft/wording.h"
+#include "client/fit/draft/steps.h"
 #include "common/design/profile/node_differences.h"
 #include "common/io/table/marks.h"
 #include "common/io/table/number.h"

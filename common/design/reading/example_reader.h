@@ -1,7 +1,6 @@
 #ifndef NETFED_COMMON_DESIGN_READING_EXAMPLE_READER_H_
 #define NETFED_COMMON_DESIGN_READING_EXAMPLE_READER_H_
 
-#include <map>
 #include <span>
 #include <string>
 #include <vector>

@@ -5,7 +5,6 @@
 #include <string_view>
 
 #include "common/io/dataset/dataset.h"
-#include "common/platform/base/status.h"
 
 namespace netfed {
 

@@ -1,6 +1,6 @@
 #include <set>
 
-#include "common/io/graph/adjacency.h"
+#include "common/io/graph/readers.h"
 #include "common/io/table/text/csv_writer.h"
 
 namespace netfed {

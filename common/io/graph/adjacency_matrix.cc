@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <optional>
 
-#include "common/io/graph/adjacency.h"
 #include "common/io/graph/edge_columns.h"
+#include "common/io/graph/readers.h"
 #include "common/io/table/text/csv_writer.h"
 #include "common/platform/base/text.h"
 

@@ -4,9 +4,8 @@
 #include <map>
 #include <span>
 #include <string>
-#include <vector>
 
-#include "common/io/graph/whole_formats.h"
+#include "common/io/graph/readers.h"
 
 namespace netfed {
 

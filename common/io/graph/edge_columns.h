@@ -1,7 +1,6 @@
 #ifndef NETFED_COMMON_IO_GRAPH_EDGE_COLUMNS_H_
 #define NETFED_COMMON_IO_GRAPH_EDGE_COLUMNS_H_
 
-#include <cstdint>
 #include <span>
 #include <string>
 #include <vector>

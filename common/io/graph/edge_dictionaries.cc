@@ -1,6 +1,6 @@
 #include <vector>
 
-#include "common/io/graph/whole_formats.h"
+#include "common/io/graph/readers.h"
 #include "common/io/graph/word_lines.h"
 #include "common/io/table/text/record.h"
 #include "common/platform/base/text.h"

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include "common/io/graph/adjacency.h"
 #include "common/io/graph/graph_format.h"
-#include "common/io/graph/whole_formats.h"
+#include "common/io/graph/readers.h"
 #include "common/io/table/binary/binary_table.h"
 #include "common/io/table/unpack_limit.h"
 

@@ -1,4 +1,4 @@
-#include "common/io/graph/whole_formats.h"
+#include "common/io/graph/readers.h"
 #include "common/io/graph/word_lines.h"
 #include "common/platform/base/text.h"
 

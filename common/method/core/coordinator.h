@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "common/method/core/archive.h"
-#include "common/platform/base/status.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed {

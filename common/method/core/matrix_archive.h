@@ -5,7 +5,6 @@
 #include <string>
 
 #include "common/method/core/archive.h"
-#include "common/numeric/dense.h"
 
 namespace netfed {
 

@@ -3,11 +3,9 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "common/design/model_matrix.h"
 #include "common/graph/graph.h"
 #include "common/method/core/coordinator.h"
 #include "common/method/core/learner.h"

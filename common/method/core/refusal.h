@@ -1,7 +1,6 @@
 #ifndef NETFED_COMMON_METHOD_CORE_REFUSAL_H_
 #define NETFED_COMMON_METHOD_CORE_REFUSAL_H_
 
-#include <string>
 #include <string_view>
 
 #include "common/platform/base/status.h"

@@ -1,11 +1,9 @@
-#include <algorithm>
 #include <cmath>
 
 #include "common/method/core/lockstep.h"
 #include "common/method/privacy/held_out.h"
 #include "common/method/privacy/private_job.h"
 #include "common/method/privacy/stages.h"
-#include "common/model/core/model.h"
 
 namespace netfed {
 

@@ -1,7 +1,6 @@
 #include "common/method/privacy/stages.h"
 
 #include <algorithm>
-#include "common/method/core/method.h"
 #include "common/model/family/squared.h"
 
 namespace netfed::privacy {

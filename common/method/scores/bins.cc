@@ -5,8 +5,6 @@
 #include <cmath>
 #include <functional>
 
-#include "common/model/family/family.h"
-
 namespace netfed {
 namespace {
 

@@ -4,7 +4,6 @@
 #include <array>
 #include <cstddef>
 #include <span>
-#include <vector>
 
 #include "common/disclosure/totals/sums.h"
 #include "common/method/core/learner.h"

@@ -1,7 +1,6 @@
 #ifndef NETFED_COMMON_METHOD_STREAM_ADAPTER_H_
 #define NETFED_COMMON_METHOD_STREAM_ADAPTER_H_
 
-#include <memory>
 #include <span>
 
 #include "common/design/rows.h"

@@ -1,4 +1,3 @@
-#include <algorithm>
 
 #include "common/method/subspace/consensus.h"
 #include "common/method/subspace/subspace.h"

@@ -4,7 +4,7 @@
 
 #include "common/method/subspace/consensus.h"
 #include "common/method/subspace/directions.h"
-#include "common/method/subspace/fit.h"
+#include "common/method/subspace/penalty.h"
 #include "common/method/subspace/subspace.h"
 
 namespace netfed::subspace {

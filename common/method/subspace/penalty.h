@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_METHOD_SUBSPACE_PENALTY_H_
 #define NETFED_COMMON_METHOD_SUBSPACE_PENALTY_H_
 
+#include "common/model/linear/newton.h"
 #include "common/numeric/dense.h"
 #include "netfed/v1/job.pb.h"
 
@@ -25,6 +26,11 @@ Penalty FirstPenalty(const v1::Subspace& spec, Eigen::Index features);
 
 // The R that is best for models whose mean w w' has the spectrum `z`.
 Penalty BestPenalty(const v1::Subspace& spec, Spectrum z);
+
+// Sets w to the minimiser of L(w) + p'Rp, where p is w without its intercept, starting from w.
+// L must have no lasso. The work grows only linearly with the features when the rows are fewer.
+void Fit(const LinearObjective& loss, const Penalty& penalty, NewtonSolver& newton,
+         Eigen::Ref<Vector> w);
 
 }  // namespace netfed::subspace
 

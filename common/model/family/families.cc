@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <algorithm>
 #include <array>
 #include "common/io/messages/enum_names.h"
 #include "common/model/family/cox.h"

@@ -2,7 +2,6 @@
 #define NETFED_COMMON_MODEL_FAMILY_NODE_LOSS_H_
 
 #include <span>
-#include <vector>
 
 #include "common/design/row_layout.h"
 #include "common/numeric/dense.h"

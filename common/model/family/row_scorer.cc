@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "common/design/model_matrix.h"
-#include "common/design/scaling.h"
 #include "common/model/family/family.h"
 
 namespace netfed {

@@ -2,7 +2,6 @@
 #define NETFED_COMMON_MODEL_LAYERED_LAYERS_H_
 
 #include <span>
-#include <string>
 #include <vector>
 
 #include "common/design/node_rows.h"

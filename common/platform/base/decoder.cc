@@ -19,7 +19,7 @@ absl::StatusOr<Decoder> Decoder::Open(const std::string& encoding) {
 
 bool Decoder::Convert(std::string_view& bytes, std::string& text) {
   while (true) {
-    std::array<char, 4096> piece;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    std::array<char, 4096> piece;
     char* in = const_cast<char*>(bytes.data());
     char* out = piece.data();
     size_t in_left = bytes.size();

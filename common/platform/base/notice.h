@@ -17,8 +17,8 @@ struct Fix {
 
 // The text of a note, a warning or an error, and the fixes that it names.
 struct Notice {
-  Notice(std::string its_text = "")
-      : text(std::move(its_text)) {}                // NOLINT(google-explicit-constructor)
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  Notice(std::string its_text = "") : text(std::move(its_text)) {}
   Notice(const char* its_text) : text(its_text) {}  // NOLINT(google-explicit-constructor)
 
   std::string text;

@@ -51,10 +51,10 @@ std::string ErrnoText();
 #define NETFED_JOIN_INNER(a, b) a##b
 #define NETFED_JOIN(a, b) NETFED_JOIN_INNER(a, b)
 
-#define RETURN_IF_ERROR(expression)                                           \
-  do {                                                                        \
-    if (absl::Status returned_status_ = (expression); !returned_status_.ok()) \
-      return returned_status_;                                                \
+#define RETURN_IF_ERROR(expression)                                         \
+  do {                                                                      \
+    if (absl::Status returned_status = (expression); !returned_status.ok()) \
+      return returned_status;                                               \
   } while (false)
 
 // NOLINTBEGIN(bugprone-macro-parentheses): `target` may be a declaration.

@@ -38,7 +38,7 @@ struct Proxy {
 };
 
 // Where this machine's connection leads.
-inline const Address& FirstHop(const Address& address) {
+inline Address FirstHop(const Address& address) {
   return address.proxy ? address.proxy->address : address;
 }
 

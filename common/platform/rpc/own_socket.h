@@ -5,7 +5,6 @@
 #include <string>
 #include <string_view>
 
-#include "common/platform/base/status.h"
 #include "common/platform/system/file.h"
 
 namespace netfed {

@@ -2,7 +2,6 @@
 #define NETFED_COMMON_PLATFORM_RPC_REDIALER_H_
 
 #include <array>
-#include <chrono>
 #include <functional>
 #include <stop_token>
 #include <string>

@@ -80,6 +80,14 @@ std::string CallerHost(const grpc::ServerContext& context);
 grpc::Status ToGrpc(const absl::Status& status);
 absl::Status FromGrpc(const grpc::Status& status);
 
+// Ends a call with the result as its response, or with the error.
+template <typename T>
+grpc::Status Reply(absl::StatusOr<T> result, T& response) {
+  if (!result.ok()) return ToGrpc(result.status());
+  response = *std::move(result);
+  return grpc::Status::OK;
+}
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_PLATFORM_RPC_TRANSPORT_H_

@@ -7,8 +7,6 @@
 #include "common/platform/base/text.h"
 #include "common/platform/system/audit.h"
 #include "common/platform/system/resources.h"
-#include "common/spec/spec.h"
-#include "server/registry/job/warnings.h"
 
 namespace netfed {
 namespace {

@@ -1,10 +1,9 @@
-#include <algorithm>
 #include <set>
 
 #include "common/platform/base/text.h"
 #include "common/platform/system/audit.h"
 #include "server/registry/core/registry.h"
-#include "server/registry/job/warnings.h"
+#include "server/registry/job/job.h"
 #include "server/registry/sites/disagreements.h"
 
 namespace netfed {

@@ -5,7 +5,7 @@
 #include "common/design/profile/described_data.h"
 #include "common/method/core/plan.h"
 #include "common/platform/base/text.h"
-#include "common/protocol/deaths.h"
+#include "common/protocol/protocol.h"
 
 namespace netfed {
 

@@ -6,7 +6,6 @@
 #include "common/platform/base/text.h"
 #include "common/spec/spec.h"
 #include "server/registry/job/provenance.h"
-#include "server/registry/job/warnings.h"
 #include "server/registry/sites/levels.h"
 
 namespace netfed {
@@ -156,7 +155,7 @@ void Job::OnCut(Cut cut) {
 }
 
 // A site that returns gets all its orders at once, and the others its address.
-absl::Status Job::Rejoin(Cut cut) {
+absl::Status Job::Rejoin(Cut&& cut) {
   ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   for (const std::string& site : rejoining_) Survey(site);
   for (auto& [site, assignment] : assignments)
@@ -176,7 +175,7 @@ absl::Status Job::ReserveMemory() {
   return absl::OkStatus();
 }
 
-absl::Status Job::Assign(Cut cut) {
+absl::Status Job::Assign(Cut&& cut) {
   RETURN_IF_ERROR(ReserveMemory());
   ASSIGN_OR_RETURN(auto assignments, Assignments(record_, std::move(cut), directory_));
   phase_ = Phase::kPreparing;

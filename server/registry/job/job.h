@@ -1,6 +1,7 @@
 #ifndef NETFED_SERVER_REGISTRY_JOB_JOB_H_
 #define NETFED_SERVER_REGISTRY_JOB_JOB_H_
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -8,7 +9,9 @@
 #include <string>
 #include <utility>
 
+#include "common/platform/base/text.h"
 #include "common/spec/spec.h"
+#include "netfed/v1/status.pb.h"
 #include "server/registry/job/attendance.h"
 #include "server/registry/job/job_memory.h"
 #include "server/registry/job/row_statistics.h"
@@ -97,8 +100,8 @@ class Job {
   void BeginEpoch();
   void OrderCut();
   std::vector<std::string> SitesToCutFor() const;
-  absl::Status Rejoin(Cut cut);
-  absl::Status Assign(Cut cut);
+  absl::Status Rejoin(Cut&& cut);
+  absl::Status Assign(Cut&& cut);
   absl::Status ReserveMemory();
 
   absl::Status Collect(const std::string& site, const v1::SiteMessage& message, Time now);
@@ -142,6 +145,14 @@ class Job {
   v1::EndReason ending_ = v1::END_REASON_UNSPECIFIED;
   DryRunReport dry_run_;
 };
+
+// Adds a warning to a job's status, unless it is there already or the list is full.
+inline void AddWarning(const std::string& warning, v1::JobStatus& status) {
+  constexpr int kMostWarnings = 200;
+  const std::string text = Printable(warning);
+  if (status.warnings_size() < kMostWarnings && std::ranges::count(status.warnings(), text) == 0)
+    status.add_warnings(text);
+}
 
 }  // namespace netfed
 

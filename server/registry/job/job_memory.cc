@@ -1,7 +1,6 @@
 #include "server/registry/job/job_memory.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "common/platform/base/text.h"
 #include "common/platform/system/resources.h"

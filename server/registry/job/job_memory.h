@@ -3,7 +3,6 @@
 
 #include <memory>
 
-#include "common/platform/base/status.h"
 #include "common/platform/system/memory_budget.h"
 #include "netfed/v1/stored.pb.h"
 

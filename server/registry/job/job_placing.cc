@@ -1,7 +1,4 @@
-#include <algorithm>
 
-#include "common/platform/base/text.h"
-#include "common/protocol/protocol.h"
 #include "server/registry/job/job.h"
 #include "server/registry/job/submission.h"
 #include "server/registry/sites/levels.h"

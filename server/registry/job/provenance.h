@@ -2,7 +2,6 @@
 #define NETFED_SERVER_REGISTRY_JOB_PROVENANCE_H_
 
 #include <string>
-#include <vector>
 
 #include "netfed/v1/stored.pb.h"
 #include "server/registry/job/training.h"

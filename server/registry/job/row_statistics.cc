@@ -5,7 +5,6 @@
 #include "common/design/scaling.h"
 #include "common/disclosure/noise/first_release.h"
 #include "common/method/core/method.h"
-#include "common/method/core/refusal.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {

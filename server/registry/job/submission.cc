@@ -4,7 +4,6 @@
 
 #include <ctime>
 
-#include "common/method/core/method.h"
 #include "common/platform/base/version.h"
 #include "common/spec/column_keys.h"
 #include "common/spec/spec.h"

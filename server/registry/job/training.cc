@@ -5,7 +5,7 @@
 #include "common/disclosure/totals/masks.h"
 #include "common/method/privacy/private_job.h"
 #include "common/method/verdict.h"
-#include "common/protocol/checkpoint_interval.h"
+#include "common/protocol/protocol.h"
 #include "common/spec/spec.h"
 #include "server/registry/sites/levels.h"
 

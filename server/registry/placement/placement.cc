@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "common/design/reading/dataset_reader.h"
 #include "common/graph/partition.h"
-#include "common/method/core/method.h"
 #include "common/model/core/model.h"
 #include "common/platform/base/text.h"
 #include "common/spec/spec.h"

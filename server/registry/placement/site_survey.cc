@@ -1,13 +1,47 @@
 #include "server/registry/placement/site_survey.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "common/design/profile/node_differences.h"
 #include "common/graph/partition.h"
 #include "common/method/core/plan.h"
 #include "common/platform/base/text.h"
-#include "server/registry/placement/site_differences.h"
 
 namespace netfed {
+namespace {
+
+// Warns where the sites that take part seem to write a node's name or a column's codes differently.
+std::vector<std::string> WarnOfDifferences(const Placement& placement,
+                                           const Inventories& inventories) {
+  std::vector<std::string> warnings;
+  std::vector<std::string> nodes;
+  std::map<std::string, std::pair<std::string, const v1::LabelOrder*>> first_orders;
+  for (const std::string& site : placement.sites) {
+    const v1::Inventory& inventory = inventories.at(site);
+    nodes.insert(nodes.end(), inventory.nodes().begin(), inventory.nodes().end());
+    for (const v1::LabelOrder& order : inventory.label_orders()) {
+      const auto& [other, first] =
+          first_orders.try_emplace(FoldedName(order.column()), site, &order).first->second;
+      if (first->ranks_size() != order.ranks_size() ||
+          std::ranges::equal(first->ranks(), order.ranks()))
+        continue;
+      warnings.push_back(fmt::format(
+          "the value labels of column {} differ between the sites {} and {}, but the job goes by "
+          "the "
+          "codes; unless those mean the same, list the labels in `categories` or `classes`",
+          Quoted(order.column()), Quoted(other), Quoted(site)));
+    }
+  }
+  std::ranges::sort(nodes);
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  if (std::string twins = WarnOfTwinNodes(nodes); !twins.empty())
+    warnings.push_back(std::move(twins));
+  return warnings;
+}
+
+}  // namespace
 
 absl::Status FailureOf(const std::string& site, const v1::Failure& failure) {
   const std::string text = fmt::format("site {}: {}", site, failure.message());

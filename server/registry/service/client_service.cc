@@ -5,7 +5,6 @@
 
 #include "common/graph/graph_proto.h"
 #include "common/platform/base/text.h"
-#include "common/platform/rpc/reply.h"
 #include "common/platform/rpc/tls.h"
 #include "common/platform/rpc/transport.h"
 #include "common/protocol/protocol.h"

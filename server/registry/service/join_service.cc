@@ -1,4 +1,3 @@
-#include "common/platform/rpc/reply.h"
 #include "common/platform/rpc/tls.h"
 #include "common/platform/rpc/transport.h"
 #include "netfed/v1/joining.grpc.pb.h"

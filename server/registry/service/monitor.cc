@@ -1,7 +1,6 @@
 #include "server/registry/service/monitor.h"
 
 #include "common/io/messages/json.h"
-#include "common/spec/spec.h"
 #include "common/web/assets.h"
 
 namespace netfed {

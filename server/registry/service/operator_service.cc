@@ -1,5 +1,5 @@
 #include "common/platform/base/text.h"
-#include "common/platform/rpc/reply.h"
+#include "common/platform/rpc/transport.h"
 #include "netfed/v1/owner.grpc.pb.h"
 #include "server/registry/core/registry.h"
 #include "server/registry/join/registrar.h"

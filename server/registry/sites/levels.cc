@@ -1,7 +1,6 @@
 #include "server/registry/sites/levels.h"
 
 #include "common/design/profile/described_data.h"
-#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

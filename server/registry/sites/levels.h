@@ -2,7 +2,6 @@
 #define NETFED_SERVER_REGISTRY_SITES_LEVELS_H_
 
 #include <string>
-#include <vector>
 
 #include "common/platform/base/status.h"
 #include "common/protocol/protocol.h"

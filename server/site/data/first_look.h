@@ -2,6 +2,8 @@
 #define NETFED_SERVER_SITE_DATA_FIRST_LOOK_H_
 
 #include <stop_token>
+#include <string>
+#include <vector>
 
 #include "server/site/data/holdings.h"
 
@@ -13,6 +15,10 @@ void LogUnknownNamesInPolicy(const std::stop_token& stop, const Holdings& holdin
 // Does that too, and reads each dataset through and logs what it holds, so that its owner sees a
 // mistake before any job does. A fault is only logged, as jobs read the tables anew.
 void LogDatasets(const std::stop_token& stop, const Holdings& holdings);
+
+// A warning for each dataset or column that the site's policy names and that the site lacks. It
+// reads the tables' headers.
+std::vector<std::string> UnknownNamesInPolicy(const Holdings& holdings);
 
 }  // namespace netfed
 

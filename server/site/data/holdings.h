@@ -5,15 +5,27 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "common/io/dataset/dataset.h"
 #include "common/platform/system/memory_budget.h"
-#include "server/site/data/node_list.h"
 #include "server/site/policy/policy_in_force.h"
 #include "server/site/store/pushed_rows.h"
 #include "server/site/store/requests.h"
 
 namespace netfed {
+
+// The table given with --nodes. With a column `site` it divides the nodes among several sites,
+// which can then read one and the same dataset.
+struct NodeList {
+  static absl::StatusOr<NodeList> Read(const Dataset& table, const std::string& site);
+
+  // Both ascend.
+  std::vector<std::string> own;
+  std::vector<std::string> others;
+  // The site in the first row answers for the rows that belong to no listed node.
+  bool is_first = true;
+};
 
 // What its owner has given a site: data, the rules for its use, and the means to work on it.
 struct Holdings {

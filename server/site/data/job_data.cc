@@ -4,7 +4,6 @@
 #include "common/numeric/vector_array.h"
 #include "common/platform/base/text.h"
 #include "common/platform/rpc/duplex.h"
-#include "common/spec/spec.h"
 
 namespace netfed {
 

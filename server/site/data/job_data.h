@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "common/graph/subgraph.h"
-#include "common/method/core/method.h"
 #include "common/model/core/model.h"
 #include "server/site/data/live_rows.h"
 

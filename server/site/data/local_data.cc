@@ -3,14 +3,12 @@
 #include <zlib.h>
 
 #include <algorithm>
-#include <cmath>
 #include <set>
 
 #include "common/io/dataset/fingerprint.h"
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
-#include "common/spec/spec.h"
-#include "server/site/data/dropped_rows.h"
+#include "server/site/data/table_faults.h"
 
 namespace netfed {
 namespace {

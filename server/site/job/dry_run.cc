@@ -1,4 +1,3 @@
-#include "common/protocol/protocol.h"
 #include "server/site/job/run.h"
 
 namespace netfed {

@@ -1,4 +1,4 @@
-#include "common/protocol/deaths.h"
+#include "common/protocol/protocol.h"
 #include "server/site/job/training_run.h"
 
 namespace netfed {

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <deque>
 
-#include "common/protocol/checkpoint_interval.h"
+#include "common/protocol/protocol.h"
 #include "server/site/job/trainer.h"
 
 namespace netfed {

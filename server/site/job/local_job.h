@@ -1,7 +1,6 @@
 #ifndef NETFED_SERVER_SITE_JOB_LOCAL_JOB_H_
 #define NETFED_SERVER_SITE_JOB_LOCAL_JOB_H_
 
-#include <optional>
 #include <string>
 #include <vector>
 

@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "common/disclosure/totals/masks.h"
-#include "common/method/core/method.h"
 #include "common/platform/base/clock.h"
 #include "server/site/data/live_rows.h"
 #include "server/site/job/job_context.h"

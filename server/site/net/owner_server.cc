@@ -5,12 +5,11 @@
 #include <set>
 
 #include "common/platform/base/text.h"
-#include "common/platform/rpc/reply.h"
 #include "common/platform/rpc/transport.h"
 #include "common/platform/system/audit.h"
 #include "netfed/v1/owner.grpc.pb.h"
 #include "server/site/data/description.h"
-#include "server/site/data/unknown_names.h"
+#include "server/site/data/first_look.h"
 #include "server/site/policy/own_job.h"
 
 namespace netfed {

@@ -2,7 +2,6 @@
 #define NETFED_SERVER_SITE_NET_OWNER_SERVER_H_
 
 #include <memory>
-#include <string>
 
 #include "common/platform/daemon/daemon.h"
 #include "server/site/data/holdings.h"

@@ -9,7 +9,6 @@
 
 #include "common/platform/rpc/duplex.h"
 #include "common/platform/rpc/redialer.h"
-#include "common/platform/rpc/transport.h"
 #include "netfed/v1/peer.grpc.pb.h"
 #include "server/site/job/network.h"
 #include "server/site/net/relay.h"

@@ -5,7 +5,6 @@
 #include "common/disclosure/noise/accounting.h"
 #include "common/disclosure/noise/rehearsal.h"
 #include "common/io/messages/yaml_writer.h"
-#include "common/method/core/method.h"
 #include "common/platform/base/text.h"
 #include "common/spec/spec.h"
 #include "server/site/store/requests.h"

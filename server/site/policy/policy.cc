@@ -5,7 +5,6 @@
 #include "common/disclosure/noise/accounting.h"
 #include "common/io/messages/yaml_reader.h"
 #include "common/io/table/marks.h"
-#include "common/method/core/method.h"
 #include "common/method/core/refusal.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/resources.h"

@@ -7,7 +7,6 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
-#include "common/io/table/binary/dates.h"
 
 namespace netfed {
 namespace {

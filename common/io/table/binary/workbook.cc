@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <map>
 
-#include "common/io/table/binary/dates.h"
+#include "common/io/table/binary/date_formats.h"
 #include "common/io/table/binary/sheet_grid.h"
 #include "common/platform/base/text.h"
 

@@ -48,7 +48,7 @@ absl::Status XmlArchive::Read(const std::string& part, const Visitor& visitor) {
   if (file == nullptr || parser == nullptr) return Damaged();
 
   const Visitor* pointer = &visitor;
-  XML_SetUserData(parser.get(), &pointer);
+  XML_SetUserData(parser.get(), static_cast<void*>(&pointer));
   XML_SetElementHandler(
       parser.get(),
       [](void* data, const char* name, const char** attributes) {

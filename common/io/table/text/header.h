@@ -2,9 +2,7 @@
 #define NETFED_COMMON_IO_TABLE_TEXT_HEADER_H_
 
 #include <span>
-#include <string>
 #include <string_view>
-#include <vector>
 
 #include "common/io/table/text/header_evidence.h"
 

@@ -8,7 +8,6 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
 #include "common/io/table/number.h"
-#include "common/platform/base/text.h"
 
 namespace netfed {
 namespace {

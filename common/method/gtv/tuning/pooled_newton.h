@@ -2,7 +2,6 @@
 #define NETFED_COMMON_METHOD_GTV_TUNING_POOLED_NEWTON_H_
 
 #include <span>
-#include <vector>
 
 #include "common/numeric/dense.h"
 

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 
 #include "common/method/core/lockstep.h"
 #include "common/method/gtv/tuning/fits.h"

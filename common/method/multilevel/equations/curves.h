@@ -1,8 +1,6 @@
 #ifndef NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_CURVES_H_
 #define NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_CURVES_H_
 
-#include <span>
-
 #include "common/numeric/dense.h"
 #include "netfed/v1/status.pb.h"
 

@@ -1,7 +1,6 @@
 #ifndef NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_SETUP_H_
 #define NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_SETUP_H_
 
-#include <optional>
 #include <vector>
 
 #include "common/design/scaling.h"

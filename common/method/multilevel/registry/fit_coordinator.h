@@ -1,8 +1,6 @@
 #ifndef NETFED_COMMON_METHOD_MULTILEVEL_REGISTRY_FIT_COORDINATOR_H_
 #define NETFED_COMMON_METHOD_MULTILEVEL_REGISTRY_FIT_COORDINATOR_H_
 
-#include <vector>
-
 #include "common/method/multilevel/equations/setup.h"
 #include "common/method/multilevel/registry/graph_steps.h"
 #include "common/method/multilevel/registry/precisions.h"

@@ -1,7 +1,6 @@
 #include "common/method/multilevel/site/first_totals.h"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include "common/method/core/folds.h"

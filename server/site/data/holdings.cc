@@ -1,4 +1,4 @@
-#include "server/site/data/node_list.h"
+#include "server/site/data/holdings.h"
 
 #include <algorithm>
 

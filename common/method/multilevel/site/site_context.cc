@@ -1,4 +1,4 @@
-#include "common/method/multilevel/site/node_batches.h"
+#include "common/method/multilevel/site/site_context.h"
 
 #include <algorithm>
 #include <atomic>

@@ -1,5 +1,5 @@
-#ifndef NETFED_CLIENT_VIEW_OWN_JOBS_TEXT_H_
-#define NETFED_CLIENT_VIEW_OWN_JOBS_TEXT_H_
+#ifndef NETFED_CLIENT_VIEW_OWNER_TEXT_H_
+#define NETFED_CLIENT_VIEW_OWNER_TEXT_H_
 
 #include <string>
 
@@ -13,6 +13,9 @@ std::string OwnJobsText(const v1::ListOwnJobsResponse& response);
 // The first job in full, with its settings.
 std::string OwnJobText(const v1::ListOwnJobsResponse& response);
 
+// For a site's owner: each dataset's privacy budget, and the jobs that have spent of it.
+std::string BudgetsText(const v1::GetBudgetsResponse& response);
+
 }  // namespace netfed
 
-#endif  // NETFED_CLIENT_VIEW_OWN_JOBS_TEXT_H_
+#endif  // NETFED_CLIENT_VIEW_OWNER_TEXT_H_

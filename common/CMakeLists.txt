@@ -4,7 +4,7 @@ netfed_library(netfed_base
   PRIVATE absl::time nlohmann_json::nlohmann_json spdlog::spdlog SQLite::SQLite3 ${UTF8PROC_LIBRARY})
 target_compile_definitions(netfed_base PRIVATE NETFED_VERSION="${PROJECT_VERSION}")
 
-netfed_library(netfed_numeric FOLDERS numeric PUBLIC netfed_base Eigen3::Eigen)
+netfed_library(netfed_numeric FOLDERS numeric PUBLIC netfed_base Eigen3::Eigen PRIVATE Boost::headers)
 
 netfed_library(netfed_table
   FOLDERS io/table io/dataset

@@ -1,30 +1,21 @@
 #include "common/numeric/student.h"
 
-#include <cmath>
-#include <numbers>
-
-#include "common/numeric/eigen.h"
-
-// After the line above, as it asks.
-#include <unsupported/Eigen/SpecialFunctions>
+#include <boost/math/distributions/students_t.hpp>
 
 namespace netfed {
+namespace {
 
-double TwoSidedTail(double t, double df) {
-  // Beyond this, the two distributions agree better than the incomplete beta function converges.
-  constexpr double kMostDf = 1e6;
-  if (df > kMostDf) return std::erfc(std::abs(t) / std::numbers::sqrt2);
-  return Eigen::numext::betainc(df / 2, 0.5, df / (df + t * t));
-}
+// A fit that has broken down gets NaN, and no exception.
+namespace policies = boost::math::policies;
+using Quiet = policies::policy<policies::domain_error<policies::ignore_error>,
+                               policies::overflow_error<policies::ignore_error>,
+                               policies::promote_double<false>>;
+using Student = boost::math::students_t_distribution<double, Quiet>;
 
-double StudentQuantile(double tail, double df) {
-  double low = 0;
-  double high = 1 / tail;  // With one degree of freedom, it is less than 2 / (pi tail).
-  for (int halving = 0; halving < 60; ++halving) {
-    const double middle = (low + high) / 2;
-    (TwoSidedTail(middle, df) > tail ? low : high) = middle;
-  }
-  return low;
-}
+}  // namespace
+
+double TwoSidedTail(double t, double df) { return 2 * cdf(Student(df), -std::abs(t)); }
+
+double StudentQuantile(double tail, double df) { return -quantile(Student(df), tail / 2); }
 
 }  // namespace netfed

@@ -80,14 +80,14 @@ struct TextSource::State {
       start = start.substr(
           0, std::min(kTellingBytes,
                       mode == Mode::kLineByLine ? start.find_first_of("\r\n") : start.size()));
-      // ICU goes by the first few characters, and tells the Latin ones alone.
-      if (const size_t zero = start.find('\0');
-          encoding.empty() && zero != std::string_view::npos) {
-        encoding = WideFormOf(start.substr(zero / 4 * 4));
-        if (encoding.empty())
-          return BadInput("this is not a text file; save it as CSV, or name its {}",
-                          GiveFlag("--encoding"));
-      }
+      // ICU goes by a few characters at a time, and tells the Latin ones alone.
+      constexpr size_t kStep = 32;
+      const size_t zero = start.find('\0');
+      for (size_t at = zero / 4 * 4; encoding.empty() && at < start.size(); at += kStep)
+        encoding = WideFormOf(start.substr(at));
+      if (encoding.empty() && zero != std::string_view::npos)
+        return BadInput("this is not a text file; save it as CSV, or name its {}",
+                        GiveFlag("--encoding"));
     }
     if (encoding.empty()) return absl::OkStatus();
     ASSIGN_OR_RETURN(decoder, Decoder::Open(encoding));

@@ -10,7 +10,8 @@ endif()
 
 # Both ends of an edge must compute the same bits, so no CPU may fuse a multiply with an add.
 add_compile_options(-ffp-contract=off)
-add_link_options(LINKER:--as-needed)
+add_compile_options(-ffunction-sections)
+add_link_options(LINKER:--as-needed,--gc-sections)
 
 if(NETFED_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG")

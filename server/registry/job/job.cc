@@ -151,7 +151,8 @@ void Job::OnCut(Cut cut) {
   is_cutting_ = false;
   if (ended() || (!IsLive() && phase_ != Phase::kCutting)) return;
   if (cut.sites != SitesToCutFor()) return OrderCut();
-  Settle(IsLive() ? Rejoin(std::move(cut)) : Assign(std::move(cut)));
+  const absl::Status sent = IsLive() ? Rejoin(std::move(cut)) : Assign(std::move(cut));
+  Settle(sent);
 }
 
 // A site that returns gets all its orders at once, and the others its address.

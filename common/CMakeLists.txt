@@ -20,7 +20,7 @@ netfed_library(netfed_graph
 netfed_library(netfed_design
   FOLDERS design disclosure
   PUBLIC netfed_numeric netfed_table netfed_proto
-  PRIVATE absl::flat_hash_map OpenSSL::Crypto ZLIB::ZLIB)
+  PRIVATE absl::flat_hash_map Boost::headers OpenSSL::Crypto ZLIB::ZLIB)
 
 netfed_library(netfed_model FOLDERS model PUBLIC netfed_design)
 

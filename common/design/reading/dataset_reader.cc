@@ -173,6 +173,7 @@ absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const ModelMatrix& 
     ASSIGN_OR_RETURN(std::optional<NodeTable> table, OpenIfReady(dataset, file));
     if (!table) continue;
     ASSIGN_OR_RETURN(ExampleReader examples, ExampleReader::Bind(table->table(), matrix));
+    sink.Opens(*table);
     while (true) {
       const absl::StatusOr<RowFate> fate = ReadRow(*table, examples, sink);
       if (absl::IsDataLoss(fate.status())) break;

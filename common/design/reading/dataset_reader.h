@@ -28,6 +28,9 @@ class ExampleSink {
  public:
   virtual ~ExampleSink() = default;
 
+  // The rows that follow are this table's, until the next call.
+  virtual void Opens(const NodeTable& /*table*/) {}
+
   // Whether the node's rows are to be read. Add then gives the row that was asked about. A row that
   // names no node has an empty one, and is dropped if it is wanted.
   virtual bool Wants(const std::string& node) = 0;

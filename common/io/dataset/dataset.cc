@@ -22,6 +22,7 @@ namespace {
 namespace fs = std::filesystem;
 
 std::string ShownName(const Dataset& dataset, const fs::path& path) {
+  if (!dataset.shown_as.empty()) return dataset.shown_as;
   if (!dataset.hide_folders) return path.string();
   return (path.has_filename() ? path : path.parent_path()).filename().string();
 }

@@ -29,6 +29,7 @@ struct Dataset {
   bool needs_sure_header = false;
   // Messages name a file without its folder, as befits those that leave a site.
   bool hide_folders = false;
+  std::string shown_as;  // If given, what messages call any of its files.
   // The tables are being written to, and a bad row is no reason to stop. See RecordReader.
   bool follow = false;
   std::string sheet;  // These three are those of Table::Options.

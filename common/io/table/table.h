@@ -65,6 +65,8 @@ class Table {
   virtual absl::StatusOr<bool> Next() = 0;
 
   virtual std::string_view Cell(size_t column) const = 0;
+  // Bytes that stand for the cell, whatever ReadAs has been told.
+  virtual std::string_view StoredCell(size_t column) const { return Cell(column); }
   // An error is one that CellError has worded.
   virtual absl::StatusOr<double> Number(size_t column) = 0;
 

@@ -80,6 +80,12 @@ class StatisticsTable final : public Table {
     return view.text = view.shows_dates() ? view.dates->TextOf(number) : fmt::format("{}", number);
   }
 
+  std::string_view StoredCell(size_t index) const override {
+    const StatisticsFile::Column& column = file_.columns[index];
+    if (column.is_text) return column.texts[row_ - 1];
+    return {reinterpret_cast<const char*>(&column.numbers[row_ - 1]), sizeof(double)};
+  }
+
   absl::StatusOr<double> Number(size_t index) override {
     const StatisticsFile::Column& column = file_.columns[index];
     if (!column.is_text && !views_[index].shows_dates() && std::isfinite(column.numbers[row_ - 1]))

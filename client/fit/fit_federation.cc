@@ -24,6 +24,16 @@ absl::Status Patiently(const std::function<absl::Status()>& call) {
   }
 }
 
+// An owner may take days, as she may before a job.
+void AwaitModels(const RegistryClient& registry, const v1::JobStatus& job) {
+  for (int asked = 0; !job.models_waited_at().empty(); ++asked) {
+    const absl::Status fetched = registry.Models(job.job_id(), /*partial=*/false).status();
+    if (!absl::IsAborted(fetched)) break;
+    if (asked == 0) Tell(fmt::format("waiting for the models of job {}", job.job_id()));
+    Pause({}, std::chrono::milliseconds(std::min(250 * (asked + 1), 30'000)));
+  }
+}
+
 // Leaves out the sites that the job does not ask, and settles its dataset if the sites have but
 // one.
 absl::StatusOr<v1::DescribeDataResponse> AskSites(const RegistryClient& registry,
@@ -118,6 +128,7 @@ absl::StatusOr<ExitCode> FitFederation(Fitting& fitting) {
   }));
   if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
   const std::string& job_id = chosen->status.job_id();
+  AwaitModels(*registry, chosen->status);
   const absl::Status written = Patiently([&] { return fitting.Write(*registry, *chosen); });
   if (!written.ok())
     return Reworded(written, fmt::format("{}; `netfed results {}` fetches them later",

@@ -57,7 +57,7 @@ absl::Status ValidateRows(const Plan& plan, const Dataset& dataset, const Graph&
   for (const absl::Status& code : validator.codes.Warnings()) {
     if (!dataset.is_tidy) warnings.push_back(OwnerMessage(code));
   }
-  std::ranges::move(validator.units.Warnings(graph.nodes, /*min_rows=*/0),
+  std::ranges::move(validator.units.Warnings(graph.nodes, /*least_count=*/0),
                     std::back_inserter(warnings));
   return absl::OkStatus();
 }

@@ -22,7 +22,7 @@ std::string AllQuoted(const Texts& names) {
 }
 
 bool IsWaiting(const v1::OwnJob& job) {
-  return job.decision() == v1::OWNER_DECISION_WAITING && !job.has_ended();
+  return job.decision() == v1::OWNER_DECISION_WAITING && (!job.has_ended() || job.models_wait());
 }
 
 std::string AskTime(const v1::OwnJob& job) {
@@ -30,6 +30,7 @@ std::string AskTime(const v1::OwnJob& job) {
 }
 
 std::string DecisionText(const v1::OwnJob& job) {
+  if (job.models_wait()) return "its models wait for you";
   if (job.decision() == v1::OWNER_DECISION_WAITING)
     return job.has_ended() ? "none" : "waits for you";
   if (job.decision() == v1::OWNER_DECISION_AUTOMATIC) return "allowed by the policy";
@@ -54,6 +55,19 @@ std::string RevocationMark(const v1::OwnJob& job) {
   return job.submitter_is_revoked() ? " (revoked)" : "";
 }
 
+std::string FindingsText(const v1::OwnJob& job) {
+  std::string text;
+  for (const v1::Finding& finding : job.findings()) {
+    std::string kind = ShortName(finding.kind());
+    std::ranges::replace(kind, '_', ' ');
+    kind[0] = absl::ascii_toupper(kind[0]);
+    text += Wrapped(
+        "    - ",
+        fmt::format("{}{}. {}", kind, finding.is_foreseen() ? " (foreseen)" : "", finding.text()));
+  }
+  return text;
+}
+
 std::string RequestText(const v1::OwnJob& job) {
   std::string text = Wrapped("", fmt::format("Job {}, named {}, was asked for on {}.", job.job_id(),
                                              Quoted(job.name()), AskTime(job)));
@@ -76,6 +90,7 @@ std::string RequestText(const v1::OwnJob& job) {
   text += Wrapped("  ",
                   "No row and no cell's text is sent. But models and sums are made from your rows, "
                   "and can tell something of them.");
+  if (!job.findings().empty()) text += "  How it could single out a row:\n" + FindingsText(job);
   if (job.submitter_is_revoked() && !job.has_ended())
     text += Wrapped(
         "  Warning: ",
@@ -123,11 +138,15 @@ std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
     return WithWarnings("No job has asked for your data yet.\n", response);
   std::vector<std::vector<std::string>> rows = {
       {"ID", "ASKED", "SUBMITTER", "NAME", "DECISION", "STATE"}};
+  std::string found;
   std::string waiting;
   for (const v1::OwnJob& job : response.jobs()) {
     if (IsWaiting(job)) waiting.append("\n").append(RequestText(job));
     if (rows.size() > kMostListed && !IsWaiting(job)) continue;
 
+    if (!IsWaiting(job) && !job.findings().empty())
+      found +=
+          fmt::format("\nHow job {} could single out a row:\n{}", job.job_id(), FindingsText(job));
     rows.push_back({job.job_id(), AskTime(job), job.submitter() + RevocationMark(job), job.name(),
                     DecisionText(job), StateOf(job) + (job.has_models() ? ", has models" : "")});
   }
@@ -136,7 +155,7 @@ std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
       fmt::format(
           "{}\n{}{}", Tabulate(rows),
           older > 0 ? fmt::format("and {}, which --json lists\n", Count(older, "older job")) : "",
-          waiting),
+          found + waiting),
       response);
 }
 

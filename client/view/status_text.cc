@@ -15,7 +15,7 @@
 namespace netfed {
 namespace {
 
-std::string Figures(const v1::JobStatus& status) {
+std::string FiguresText(const v1::JobStatus& status) {
   // They are of the lambda that was being tried.
   if (status.best_so_far()) return "";
   std::string text;
@@ -86,15 +86,15 @@ std::string Headline(const v1::JobStatus& status) {
       if (!message.empty())
         return fmt::format("{} waits at round {}{}", job, status.rounds(), reason);
       return fmt::format("round {}{}{}", status.rounds(),
-                         SearchText(status).empty() ? Figures(status) : SearchText(status),
+                         SearchText(status).empty() ? FiguresText(status) : SearchText(status),
                          TimeToGo(status));
     case v1::JOB_STATE_SUCCEEDED:
       return fmt::format(
           "{} {} after {} in {:.2f} s{}{}", job, status.converged() ? "converged" : "ended",
-          Count(status.rounds(), "round"), status.train_seconds(), Figures(status), reason);
+          Count(status.rounds(), "round"), status.train_seconds(), FiguresText(status), reason);
     case v1::JOB_STATE_CANCELLED:
-      return fmt::format("{} was cancelled at round {}{}{}", job, status.rounds(), Figures(status),
-                         reason);
+      return fmt::format("{} was cancelled at round {}{}{}", job, status.rounds(),
+                         FiguresText(status), reason);
     case v1::JOB_STATE_FAILED:
       return fmt::format("{} {}{}", job,
                          status.end_reason() == v1::END_REASON_REFUSED ? "was refused" : "failed",

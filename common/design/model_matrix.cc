@@ -113,6 +113,17 @@ void ModelMatrix::DropLabels() {
   });
 }
 
+void ModelMatrix::DropColumn(size_t place) {
+  const auto at = static_cast<ptrdiff_t>(place);
+  if (place >= features_.size()) {
+    columns_.erase(columns_.begin() + at);
+    return;
+  }
+  std::vector<std::string> features = features_;
+  features.erase(features.begin() + at);
+  SetFeatures(std::move(features));
+}
+
 std::vector<std::string> ModelMatrix::ColumnNames() const {
   std::vector<std::string> names(columns_.size());
   std::ranges::transform(columns_, names.begin(), &Column::name);

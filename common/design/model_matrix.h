@@ -81,6 +81,8 @@ class ModelMatrix {
   void AddTerm(const std::vector<size_t>& columns);
   // Leaves out the columns that no prediction needs.
   void DropLabels();
+  // Leaves out one of columns(). What is left is good for finding faults, and for no model.
+  void DropColumn(size_t place);
 
   // Every column that is read, in the order of the roles. A site's policy, the shards of `run` and
   // the default features all go by this list.

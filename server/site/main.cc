@@ -74,7 +74,7 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
     list.header_line = 0;
     ASSIGN_OR_RETURN(holdings.listed, NodeList::Read(list, config.site));
   }
-  config.policy_file = {flags.policy, !flags.daemon.state_folder().empty()};
+  config.policy_file = {flags.policy, flags.daemon.state_folder()};
   ASSIGN_OR_RETURN(Policy policy, config.policy_file.Read());
   holdings.policy.Replace(std::move(policy));
   RETURN_IF_ERROR(flags.daemon.Begin());
@@ -123,9 +123,10 @@ void Define(Command program) {
               "A table of the nodes to host, even before they have rows")
       .FromEnvironment();
   program
-      .Option("--policy", flags.policy, "FILE",
-              "A YAML file that says who may use which data, and what may leave. Without it, every "
-              "submitter may use all of the data")
+      .Option(
+          "--policy", flags.policy, "FILE",
+          "A YAML file that says who may use which data, and what may leave. Without it, the site "
+          "keeps to the last one that it had, or else lets every submitter use all of the data")
       .FromEnvironment();
   program
       .Option("--threads", flags.threads, "N",

@@ -9,6 +9,7 @@
 #include "common/protocol/protocol.h"
 #include "netfed/v1/site.grpc.pb.h"
 #include "server/site/data/first_look.h"
+#include "server/site/guard/findings.h"
 #include "server/site/job/site.h"
 #include "server/site/net/owner_server.h"
 #include "server/site/net/peer_links.h"
@@ -113,6 +114,11 @@ class SiteDaemon final : public Network {
                 IsAttached() ? 1 : 0);
     metrics.Add("netfed_site_jobs", "The jobs that it works on.",
                 static_cast<double>(site_.CountJobs()));
+    for (const auto& [kind, count] : CountFindings()) {
+      metrics.Add("netfed_guard_findings_total",
+                  "The ways to single out a row that it has found in jobs.",
+                  static_cast<double>(count), {{"kind", kind}});
+    }
     const v1::TrafficReport traffic = peers_.traffic();
     for (const v1::Traffic& peer : traffic.peers()) {
       metrics.Add("netfed_peer_connected", "Whether it has a stream to the peer.",

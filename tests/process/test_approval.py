@@ -12,10 +12,12 @@ from tests.process.calls import channel_to
 
 
 class Owner:
-    def __init__(self, federation, name, table, policy):
+    def __init__(self, federation, name, table, policy, *arguments):
         self.path = federation.folder / f"{name}.yaml"
         self.path.write_text(policy)
-        self.site = federation.start_site(name, table, "--policy", self.path, listen=None)
+        self.site = federation.start_site(
+            name, table, "--policy", self.path, *arguments, listen=None
+        )
 
     def __call__(self, *arguments, **options):
         return netfed("owner", *arguments, "--state", self.site.state, **options)
@@ -279,7 +281,7 @@ def test_start_without_a_policy_is_pointed_out_and_audited(federation, tables):
     assert "without --policy" in owner.site.log
     assert "without --policy" in owner("jobs").stdout
     exports = [entry["policy"]["export_models"] for entry in owner.site.audit("policy_loaded")]
-    assert exports == [False, True]
+    assert exports == [False, False]
 
 
 def test_owner_is_told_when_a_withheld_model_can_follow_from_the_others(secure, owners, tmp_path):

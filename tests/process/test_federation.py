@@ -103,7 +103,8 @@ def test_bad_cell_is_shown_only_in_its_sites_log(federation, sample):
     with open(tables[0], "a") as table:
         table.write(f"{read_rows(tables[0])[0]['node']},secret,1,1\n")
     federation.start(tables)
-    assert_refused(federation, sample.job, 'site-1.csv:77: column "x1"')
+    assert_refused(federation, sample.job, 'its table: column "x1"')
+    assert 'site-1.csv:77: column "x1"' in federation.sites["a"].log
     assert "secret" in federation.sites["a"].log
     assert "secret" not in federation.registry.log + json.dumps(federation.json("jobs"))
 

@@ -110,8 +110,9 @@ def test_header_in_doubt_stops_a_site_until_its_owner_names_the_line(federation,
 
     federation.start([tmp_path / "rows"])
     refusal = federation.cli("submit", job, "--wait", code=2).stderr
-    assert "a.csv:2" in refusal and "--header-line" in refusal and "1990" not in refusal
+    assert "--header-line" in refusal and "1990" not in refusal
     site = federation.sites["a"]
+    assert "a.csv:2" in site.log
     command = list(site.command)
     for flag in ("--header-line=2", "--trust-headers"):
         site.command = list(command)

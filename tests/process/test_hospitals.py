@@ -76,8 +76,8 @@ def test_check_lists_all_faults_of_all_sites(federation, tables, tmp_path):
     expected = [
         ("a", 'no column "x"'),
         ("a", 'no column "z"'),
-        ("b", 'b.csv:10: column "x"'),
-        ("b", 'b.csv:5: column "z"'),
+        ("b", 'its table: column "x"'),
+        ("b", 'its table: column "z"'),
         ("c", 'may not use columns "x" and "z"'),
         ("d", "offline"),
     ]

@@ -58,7 +58,7 @@ class Recovery : public testing::TestWithParam<std::string> {
   Scenario scenario;
 };
 
-std::vector<std::vector<double>> Figures(const v1::JobRecord& record) {
+std::vector<std::vector<double>> FiguresOf(const v1::JobRecord& record) {
   std::vector<std::vector<double>> figures;
   for (const v1::Check& check : record.checks()) {
     figures.push_back({static_cast<double>(check.round()), check.objective(), check.dual_residual(),
@@ -109,7 +109,7 @@ void ExpectUndisturbed(const Scenario& scenario, const Aftermath& after, const A
     EXPECT_EQ(status.rows(), calm.record.status().rows());
   } else if (after.record.spec().on_site_loss() == v1::ON_SITE_LOSS_WAIT) {
     EXPECT_TRUE(after.models == calm.models);
-    EXPECT_TRUE(Figures(after.record) == Figures(calm.record));
+    EXPECT_TRUE(FiguresOf(after.record) == FiguresOf(calm.record));
     EXPECT_EQ(status.scores().DebugString(), calm.record.status().scores().DebugString());
   } else {
     const Aftermath rest =

@@ -89,7 +89,7 @@ class Lockstep {
  private:
   std::unique_ptr<Learner> NewLearner(size_t site) const {
     return plan_.method->MakeLearner({plan_, parts_[site], rows_[site], start_, problem_.threads,
-                                      problem_.guards, problem_.level});
+                                      Guard(problem_.guards), problem_.level});
   }
 
   std::unique_ptr<Coordinator> NewCoordinator() const {

@@ -18,7 +18,7 @@ struct Problem {
   std::vector<std::vector<Row>> rows;  // For each node. They are not standardised.
   std::vector<Edge> edges;
   int threads = 1;
-  Guards guards;
+  Guard::Rules guards;
   int64_t level = kProtocolLevel;
   // At every check that may have a checkpoint, new learners and a new coordinator go on from it.
   bool restarts = false;

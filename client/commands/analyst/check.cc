@@ -5,6 +5,7 @@
 #include "client/remote/registry_client.h"
 #include "client/terminal/terminal.h"
 #include "client/view/status_text.h"
+#include "common/design/profile/described_data.h"
 #include "common/io/flags/table_flags.h"
 #include "common/io/messages/json.h"
 #include "common/platform/base/text.h"
@@ -38,16 +39,20 @@ std::string CheckText(const v1::CheckJobResponse& found) {
   for (const std::string& site : found.unchecked_sites())
     rows.push_back(
         {"note", "site " + site,
-         "its owner approves each job, so only its policy and its columns were checked"});
+         "its owner must approve the job, so only its policy and its columns were checked"});
   for (const v1::Obstacle& obstacle : found.obstacles())
     rows.push_back({"FAULT", "job",
                     obstacle.site().empty()
                         ? obstacle.message()
                         : fmt::format("site {}: {}", obstacle.site(), obstacle.message())});
   if (found.would_run()) {
+    // An older registry names only those that it could not check.
+    const auto& waiting =
+        found.waiting_sites().empty() ? found.unchecked_sites() : found.waiting_sites();
     rows.push_back({"ok", "job",
-                    found.unchecked_sites().empty() ? "would run on " + Extent(status)
-                                                    : "would wait for approval"});
+                    waiting.empty() ? "would run on " + Extent(status)
+                                    : "would wait for approval at " +
+                                          SitesText(std::vector(waiting.begin(), waiting.end()))});
   } else if (found.obstacles().empty()) {
     // An older registry tells only the first.
     rows.push_back({"FAULT", "job", status.message()});
@@ -71,7 +76,7 @@ void DefineCheck(Command& program) {
   CheckFlags& flags = command.Runs(Check);
   flags.job.AddTo(command);
   flags.text.AddTo(command);
-  command.Switch("--json", flags.json, "Print the findings as JSON");
+  command.Switch("--json", flags.json, "Print the outcome as JSON");
   flags.registry.AddTo(command);
 }
 

@@ -240,8 +240,9 @@ void UnitCheck::Add(size_t node, std::span<const double> example) {
   }
 }
 
-std::vector<std::string> UnitCheck::Warnings(std::span<const std::string> nodes, int64_t min_rows,
-                                             const Scaling& all, double all_rows) const {
+std::vector<std::string> UnitCheck::Warnings(std::span<const std::string> nodes,
+                                             int64_t least_count, const Scaling& all,
+                                             double all_rows) const {
   constexpr int64_t kFewestRows = 5;
   constexpr size_t kMostWarnings = 10;
   std::vector<std::string> warnings;
@@ -259,11 +260,11 @@ std::vector<std::string> UnitCheck::Warnings(std::span<const std::string> nodes,
       weight -= weights_[node];
       rest = {rest.sum - own.sum, rest.squares - own.squares};
       // Squares equal the sum in a column of 0 and 1, which has no unit.
-      if (rows_[node] >= std::max(min_rows, kFewestRows) &&
+      if (rows_[node] >= std::max(least_count, kFewestRows) &&
           (own.squares != own.sum || own.sum == 0))
         levels.push_back(LevelOfSums(&nodes[node], weights_[node], own.sum, own.squares));
     }
-    if (weight >= static_cast<double>(std::max(kFewestRows, min_rows)))
+    if (weight >= static_cast<double>(std::max(kFewestRows, least_count)))
       levels.push_back(LevelOfSums(nullptr, weight, rest.sum, rest.squares));
     const std::vector<std::string> odd = NodesInOtherUnit(std::move(levels));
     if (odd.empty()) continue;

@@ -39,9 +39,9 @@ class UnitCheck {
 
   void Add(size_t node, std::span<const double> example);
 
-  // Nodes with fewer than `min_rows` rows are left out. If `all` is the scaling of the job's
+  // Nodes with fewer than `least_count` rows are left out. If `all` is the scaling of the job's
   // `all_rows`, by their weights, the other sites' rows count as one more node.
-  std::vector<std::string> Warnings(std::span<const std::string> nodes, int64_t min_rows,
+  std::vector<std::string> Warnings(std::span<const std::string> nodes, int64_t least_count,
                                     const Scaling& all = {}, double all_rows = 0) const;
 
  private:

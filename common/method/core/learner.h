@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/design/rows.h"
+#include "common/disclosure/guard/guard.h"
 #include "common/disclosure/totals/sums.h"
 #include "common/graph/subgraph.h"
 #include "common/method/core/archive.h"
@@ -17,20 +18,6 @@
 
 namespace netfed {
 
-// Of two sites, each can take its own share from a total.
-inline constexpr int kFewestSitesThatHide = 3;
-
-// What a site's owner asks of totals that describe rows.
-struct Guards {
-  // Whether a total may leave that could be this site's alone.
-  bool allow_own_totals() const { return !withholds_models && !requires_masking; }
-
-  int64_t min_rows = 0;
-  bool withholds_models = false;
-  bool requires_masking = false;
-  bool counts_on_three_sites = false;  // The owner approved the job as one among so many with rows.
-};
-
 // What a site learns from. It must outlive the learner.
 struct Task {
   const Plan& plan;
@@ -39,7 +26,7 @@ struct Task {
   const v1::Start& start;
   int threads = 1;  // The most that it may compute on. Their number changes no result.
 
-  Guards guards;
+  Guard guard;
   int64_t level = kProtocolLevel;  // The job's protocol level.
 };
 
@@ -65,6 +52,8 @@ struct SiteResult {
   std::vector<double> errors;   // If it has any: the weights' standard errors, in the data's units.
   Sums sums;                    // Coordinator::Conclude gets their total.
   std::vector<NodeLosses> losses;  // For each own node, if the job has scores.
+                                   // See Figures::tells_leverage. The learner must be alive.
+  std::function<bool(uint32_t node)> has_dominant_row;
   // If set, it adds what the nodes have learnt in common. See shared_part.h.
   std::function<void(const Scaling& scaling, v1::Models& models)> add_shared_part;
 };

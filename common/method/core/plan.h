@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 #include "common/design/model_matrix.h"
+#include "common/disclosure/guard/figures.h"
 #include "common/graph/subgraph.h"
 #include "common/model/core/model.h"
 
@@ -24,6 +25,8 @@ struct MethodTraits {
   bool is_stream = false;
   // It fits one model to each connected part of the graph, for which it may take further totals.
   bool pools_components = false;
+  // A site's guard lets nothing of a job leave unless this is set.
+  std::optional<Figures> figures;
   std::optional<double> lambda;
   std::vector<std::string> tables;  // All that it may add to a results folder.
   // What a site sends to one that hosts neighbours of its nodes. It completes "they get ...".

@@ -40,6 +40,7 @@ class TotalVariation final : public Method {
 
   MethodTraits TraitsOf(const v1::JobSpec& spec) const override {
     return {.pools_components = !IsOneFit(spec),
+            .figures = Figures(),
             .lambda = spec.gtv().has_lambda() ? std::optional(spec.gtv().lambda()) : std::nullopt,
             .tables = {kClustersTable},
             .advice_if_few_rows = "a fold or holdout leaves fewer still, so give gtv.lambda"};

@@ -96,7 +96,7 @@ class SiteLearner final : public Learner {
 
   void SaveOrLoad(Archive& archive) override {
     archive.SaveOrLoad("round", round_);
-    // Other sites make other totals, which the guards must see anew.
+    // Other sites make other totals, which the guard must see anew.
     begins_again_ = archive.graph_changed();
     if (begins_again_) return;
     auto stage = static_cast<int>(stage_);
@@ -165,6 +165,7 @@ class SiteLearner final : public Learner {
                                     : std::hypot(effect.std_error(), effect.spread()));
       }
     }
+    result.has_dominant_row = fits_[0].TestOfLeverage();
     result.add_shared_part = [shared](const Scaling& /*scaling*/, v1::Models& models) {
       *models.mutable_shared() = shared;
     };

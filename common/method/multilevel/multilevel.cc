@@ -70,6 +70,7 @@ class MixedModel final : public Method {
 
   MethodTraits TraitsOf(const v1::JobSpec& /*spec*/) const override {
     return {.learns_from_totals = true,
+            .figures = Figures{.by_component = false, .tells_leverage = true},
             .sent_to_neighbours =
                 "in every round, the part of your nodes' models that they share along the graph, "
                 "and the vectors that solve for it",

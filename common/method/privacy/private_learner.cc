@@ -134,7 +134,7 @@ class PrivateLearner final : public Learner {
     fit_ = std::make_unique<Fit>(Fit{std::move(plan), std::move(rows)});
     fit_->learner =
         task_.plan.method->MakeLearner({fit_->plan, task_.graph, fit_->rows, task_.start,
-                                        task_.threads, task_.guards, task_.level});
+                                        task_.threads, task_.guard, task_.level});
     return absl::OkStatus();
   }
 

@@ -13,21 +13,6 @@ enum BinSum : size_t { kMass, kExpected, kResidual, kResidualSquared, kEntries, 
 
 Sums EmptyBin() { return Sums(kEntries, 1); }
 
-// Cuts bins of these sizes into runs of at least `least`, and gives their ends. There is no run if
-// all together have less.
-std::vector<size_t> EndsOfRuns(std::span<const double> sizes, double least) {
-  std::vector<size_t> ends;
-  double size = 0;
-  for (size_t bin = 0; bin < sizes.size(); ++bin) {
-    size += sizes[bin];
-    if (size < least) continue;
-    ends.push_back(bin + 1);
-    size = 0;
-  }
-  if (size > 0 && !ends.empty()) ends.back() = sizes.size();
-  return ends;
-}
-
 }  // namespace
 
 PredictionBins::PredictionBins(const Plan& plan, const ScoreLayout& score_layout)
@@ -64,14 +49,13 @@ void PredictionBins::Add(const PredictionBins& other) {
   for (size_t bin = 0; bin < kBins; ++bin) bins_[bin].Add(other.bins_[bin]);
 }
 
-Sums PredictionBins::Pooled(int64_t min_rows) const {
+Sums PredictionBins::Pooled(const Guard& guard) const {
   std::vector<double> sizes;
   sizes.reserve(kBins);
   for (const Sums& bin : bins_) sizes.push_back(bin.Values()[kEntries]);
   std::vector<Sums> pooled(kBins, EmptyBin());
   size_t first = 0;
-  for (const size_t end :
-       EndsOfRuns(sizes, std::max(1.0, static_cast<double>(min_rows) * predictions_of_row_))) {
+  for (const size_t end : guard.EndsOfRuns(sizes, predictions_of_row_)) {
     Sums run = EmptyBin();
     for (; first < end; ++first) run.Add(bins_[first]);
     const std::vector<double> values = run.Values();

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "common/disclosure/guard/guard.h"
 #include "common/disclosure/totals/sums.h"
 #include "common/method/scores/score_layout.h"
 #include "common/model/family/scorer.h"
@@ -24,8 +25,8 @@ class PredictionBins {
   void Add(const RowScores& rows);
   void Add(const PredictionBins& other);
 
-  // Neighbouring bins are joined until each has `min_rows` rows or none.
-  Sums Pooled(int64_t min_rows) const;
+  // Neighbouring bins are joined until each is empty or has enough rows to leave.
+  Sums Pooled(const Guard& guard) const;
 
   // Joins the bins of a total into a few of about equal size.
   static void Describe(std::span<const double> total, v1::Scores& scores);

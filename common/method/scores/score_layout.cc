@@ -45,10 +45,10 @@ void ScoreLayout::SaveOrLoad(Archive& archive) {
 bool HoldsOutTooFewRows(const Task& task) {
   if (task.plan.spec.holdout() == 0) return false;
   int64_t rows = 0;
-  for (uint32_t node = 0; node < task.graph.own() && rows < task.guards.min_rows; ++node)
+  for (uint32_t node = 0; node < task.graph.own() && !task.guard.Allows(rows); ++node)
     rows += std::ranges::count(
         DealRows(task.plan.spec, task.graph.nodes[node], task.rows.count(node)), kHeldOut);
-  return rows < task.guards.min_rows;
+  return !task.guard.Allows(rows);
 }
 
 }  // namespace netfed

@@ -42,7 +42,7 @@ struct ScoreLayout {
   double scale = 1;   // Their standard deviation, if that is above 0.
 };
 
-// Whether the site holds out so few rows that its min_rows keeps them out of every score.
+// Whether the site holds out so few rows that its guard keeps them out of every score.
 bool HoldsOutTooFewRows(const Task& task);
 
 }  // namespace netfed

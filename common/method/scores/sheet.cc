@@ -120,11 +120,21 @@ Sums ScoreSheet::TakeSums() const {
   for (const Sums& tally : tallies_) sums.Append(tally);
   sums.Append(over_one_model_);
   sums.Append(over_alone_);
-  sums.Append(bins_.Pooled(task_.guards.min_rows));
+  sums.Append(bins_.Pooled(task_.guard));
+  // The blocks that are left out follow from the total, so together they must be enough.
+  std::vector<const Sums*> by_size;
+  by_size.reserve(blocks_.size());
+  for (const Sums& block : blocks_) by_size.push_back(&block);
+  const auto rows_of = [](const Sums* block) { return block->Values()[kBlockRows]; };
+  std::ranges::stable_sort(by_size, {}, rows_of);
+  auto first_shown = by_size.begin();
+  for (double hidden = 0; first_shown != by_size.end(); hidden += rows_of(*first_shown++)) {
+    if (task_.guard.Allows(rows_of(*first_shown)) && (hidden == 0 || task_.guard.Allows(hidden)))
+      break;
+  }
   for (const Sums& block : blocks_)
-    sums.Append(block.Values()[kBlockRows] < static_cast<double>(task_.guards.min_rows)
-                    ? EmptyBlock()
-                    : block);
+    sums.Append(std::find(by_size.begin(), first_shown, &block) == first_shown ? block
+                                                                               : EmptyBlock());
   return sums;
 }
 

@@ -32,7 +32,7 @@ class ScoreSheet {
   void Add(uint32_t node, int fold, bool has_alone, const Scoring& score);
   void Add(const ScoreSheet& other);
 
-  // No part of them rests on fewer rows than the site's min_rows.
+  // Each part of them has passed the site's guard.
   Sums TakeSums() const;
 
  private:

@@ -31,8 +31,11 @@ class Streams final : public Method {
   }
 
   MethodTraits TraitsOf(const v1::JobSpec& spec) const override {
-    if (spec.has_diffusion()) return {.is_stream = true};
+    Figures figures{.batches = Figures::Batches{.rows = spec.batch()}};
+    if (spec.has_max_rounds()) figures.batches->most = spec.max_rounds();
+    if (spec.has_diffusion()) return {.is_stream = true, .figures = figures};
     return {.is_stream = true,
+            .figures = figures,
             .lambda = spec.has_joint_sparse() ? spec.joint_sparse().lambda()
                                               : spec.multitask_lms().lambda()};
   }

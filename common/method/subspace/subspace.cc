@@ -105,7 +105,8 @@ class SharedSubspace final : public Method {
   }
 
   MethodTraits TraitsOf(const v1::JobSpec& /*spec*/) const override {
-    return {.tables = {kDirectionsTable},
+    return {.figures = Figures(),
+            .tables = {kDirectionsTable},
             .sent_to_neighbours =
                 "in every round, an unmasked sum that holds something of each of your models"};
   }

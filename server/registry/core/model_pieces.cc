@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/disclosure/guard/node_scores.h"
 #include "common/method/core/shared_part.h"
 
 namespace netfed {
@@ -53,14 +54,21 @@ absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
   return absl::OkStatus();
 }
 
-absl::Status CutNodeScores(const v1::Models& models, const std::string& site,
-                           const TakePiece& take) {
+// Each site sees to its own lines, but only here can it be seen that a single node's are lacking.
+void HideLoneNode(const v1::JobStatus& status, v1::Models& all) {
+  HiddenNodes hidden{.nodes = status.nodes(), .rows = status.scores().rows()};
+  for (const v1::NodeScore& score : all.node_scores()) {
+    if (score.rows_scored() > 0 || (score.has_rows() && score.rows() == 0)) --hidden.nodes;
+    hidden.rows -= score.rows_scored();
+  }
+  if (hidden.rows > 0) WithholdLosses(Guard(), hidden, *all.mutable_node_scores());
+}
+
+absl::Status CutNodeScores(const v1::Models& models, const TakePiece& take) {
   for (int next = 0; next < models.node_scores_size();) {
     v1::Models piece;
     for (size_t bytes = 0; next < models.node_scores_size() && bytes < kPieceBytes; ++next) {
-      v1::NodeScore& score = *piece.add_node_scores() = models.node_scores(next);
-      score.set_site(site);
-      bytes += score.ByteSizeLong() + 3;
+      bytes += (*piece.add_node_scores() = models.node_scores(next)).ByteSizeLong() + 3;
     }
     if (!take(std::move(piece))) return absl::CancelledError();
   }
@@ -76,6 +84,7 @@ absl::StatusOr<Withheld> RelayPieces(
   Withheld withheld;
   v1::Models shared;
   v1::Models effects;  // Every site has the same.
+  v1::Models scores;
   bool is_first = true;
   absl::Status absence;
   for (const v1::SiteProgress& site : job.status().site_progress()) {
@@ -97,8 +106,13 @@ absl::StatusOr<Withheld> RelayPieces(
     if (!models.centres().empty()) effects.mutable_centres()->Swap(models.mutable_centres());
     if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
     RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
-    RETURN_IF_ERROR(CutNodeScores(models, site.name(), take));
+    for (v1::NodeScore& score : *models.mutable_node_scores()) {
+      score.set_site(site.name());
+      *scores.add_node_scores() = std::move(score);
+    }
   }
+  HideLoneNode(job.status(), scores);
+  RETURN_IF_ERROR(CutNodeScores(scores, take));
   if (is_first) RETURN_IF_ERROR(absence);
   if (effects.ByteSizeLong() > 0 && !take(std::move(effects))) return absl::CancelledError();
   // An absent site's policy is not known.

@@ -36,7 +36,9 @@ v1::JobRecord WithChecksAfter(const v1::JobRecord& whole, int64_t round) {
   *part.mutable_spec() = whole.spec();
   *part.mutable_status() = whole.status();
   *part.mutable_sites() = whole.sites();
-  *part.mutable_first_start() = whole.first_start();
+  // The scaling of a lone node is that node's means.
+  if (!whole.hides_totals() || whole.status().models_withheld() == 0)
+    *part.mutable_first_start() = whole.first_start();
   if (!whole.features().empty()) *part.mutable_spec()->mutable_features() = whole.features();
   part.mutable_checks()->Add(std::ranges::upper_bound(whole.checks(), round, {}, &v1::Check::round),
                              whole.checks().end());

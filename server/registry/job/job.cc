@@ -195,6 +195,11 @@ absl::Status Job::Assign(Cut&& cut) {
 absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& message, Time now) {
   if (message.has_awaiting_approval() || message.has_inventory()) NoteApproval(site, message);
   if (message.has_awaiting_approval()) return absl::OkStatus();
+  // Its guard may have held the job once it had read its rows.
+  if (message.has_prepared() && std::ranges::count(status().awaiting_approval(), site) > 0) {
+    NoteApproval(site, message);
+    attendance_.OnWorkGiven(site);
+  }
   if (message.has_failure() && is_dry_run_ && phase_ == Phase::kPreparing) {
     dry_run_.Add(site, message.failure());
   } else if (message.failure().rows_changed() && phase_ == Phase::kPreparing) {
@@ -259,7 +264,7 @@ absl::Status Job::StartTraining(Time now) {
       RETURN_IF_ERROR(At("site " + site, statistics_->Add(site, answer.prepared())));
   }
   const bool is_partial = dry_run_.is_partial();
-  if (is_dry_run_) dry_run_.AddLinks(answers_);
+  if (is_dry_run_) dry_run_.AddPrepared(answers_);
   if (is_partial) {
     statistics_->ShowRows(status());
     End(v1::JOB_STATE_SUCCEEDED, v1::END_REASON_COMPLETED, "");
@@ -268,6 +273,11 @@ absl::Status Job::StartTraining(Time now) {
   ASSIGN_OR_RETURN(const std::vector<std::string> warnings, statistics_->Describe(status()));
   for (const std::string& warning : warnings) Warn(warning);
   has_one_node_ = statistics_->nodes_with_rows() == 1;
+  record_.set_hides_totals(statistics_->rests_on_withheld_node());
+  if (record_.hides_totals())
+    Warn(
+        "only one node has rows, and its site withholds each node's figures, so the job shows no "
+        "objective or scores");
   if (!record_.has_first_start()) {
     Warn(RecordFingerprints(answers_, record_));
     *record_.mutable_first_start() = statistics_->FirstStart();

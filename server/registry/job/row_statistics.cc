@@ -44,6 +44,8 @@ absl::Status RowStatistics::Add(const std::string& site, const v1::Prepared& pre
   most_rows_ = std::max(most_rows_, prepared.most_rows());
   rows_dropped_ += prepared.rows_dropped();
   nodes_with_rows_ += prepared.nodes_with_rows();
+  if (prepared.withholds_figures_of_nodes() && (prepared.rows() > 0 || plan_.spec.follow()))
+    ++withholding_sites_;
   components_with_rows_.insert(prepared.components_with_rows().begin(),
                                prepared.components_with_rows().end());
   return absl::OkStatus();

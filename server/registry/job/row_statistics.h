@@ -32,6 +32,8 @@ class RowStatistics {
   absl::StatusOr<std::vector<std::string>> Describe(v1::JobStatus& status) const;
 
   int64_t nodes_with_rows() const { return nodes_with_rows_; }
+  // Whether every total is a figure of one node, whose site withholds those.
+  bool rests_on_withheld_node() const { return nodes_with_rows_ <= 1 && withholding_sites_ > 0; }
 
   // What holds for all sites, and for all later epochs.
   v1::Start FirstStart() const;
@@ -56,6 +58,7 @@ class RowStatistics {
   int64_t rows_ = 0;
   int64_t rows_dropped_ = 0;
   int64_t nodes_with_rows_ = 0;
+  int64_t withholding_sites_ = 0;  // Of those that have rows, or may come to.
 };
 
 }  // namespace netfed

@@ -57,6 +57,13 @@ absl::StatusOr<int64_t> RoundOf(const Answers& reports, bool is_live) {
   return round;
 }
 
+void HideTotals(v1::JobStatus& status) {
+  status.clear_objective();
+  status.clear_running_error();
+  status.clear_scores();
+  if (status.search().has_best()) status.mutable_search()->mutable_best()->clear_loss();
+}
+
 bool Holds(const v1::SiteMessage& answer, const v1::ResumePoint& point) {
   return std::ranges::count(answer.prepared().checkpoints(), point.checkpoint()) > 0;
 }
@@ -135,6 +142,10 @@ absl::StatusOr<Training::Reply> Training::Decide(const Answers& reports, Time no
   ASSIGN_OR_RETURN(const std::vector<double> sums, TotalOf(reports, record_));
   ASSIGN_OR_RETURN(Decision decision, coordinator_->Decide(round, sums));
   decision.check.set_round(round);
+  if (record_.hides_totals()) {
+    decision.check.clear_objective();
+    decision.check.clear_running_error();
+  }
   decision.check.set_seconds(earlier_seconds_ +
                              std::chrono::duration<double>(now - began_).count());
   const bool is_first = record_.checks().empty();
@@ -176,6 +187,7 @@ void Training::Record(const v1::Check& check) {
   if (check.has_dual_residual()) status.set_dual_residual(check.dual_residual());
   if (check.has_running_error()) status.set_running_error(check.running_error());
   coordinator_->Show(status);
+  if (record_.hides_totals()) HideTotals(status);
 }
 
 // A verdict asks for checkpoints at the next check, whose own verdict makes them a resume point.
@@ -212,9 +224,17 @@ void Training::PlanCheckpoints(const Answers& reports, Time now, bool may_ask, R
 absl::Status Training::Conclude(const Answers& finished) {
   ASSIGN_OR_RETURN(const std::vector<double> sums, TotalOf(finished, record_));
   coordinator_->Conclude(sums, *record_.mutable_status());
+  v1::JobStatus& status = *record_.mutable_status();
+  if (record_.hides_totals()) HideTotals(status);
   uint64_t untrained = 0;
-  for (const auto& [site, answer] : finished) untrained += answer.finished().nodes_untrained();
-  record_.mutable_status()->set_nodes_untrained(static_cast<int64_t>(untrained));
+  uint64_t withheld = status.models_withheld();
+  for (const auto& [site, answer] : finished) {
+    untrained += answer.finished().nodes_untrained();
+    withheld += answer.finished().models_withheld();
+    if (answer.finished().models_wait()) status.add_models_waited_at(site);
+  }
+  status.set_nodes_untrained(static_cast<int64_t>(untrained));
+  status.set_models_withheld(static_cast<int64_t>(withheld));
   return absl::OkStatus();
 }
 

@@ -34,7 +34,10 @@ void DryRunReport::Add(const std::string& site, const v1::Failure& failure) {
 }
 
 // A relayed link matters only to a pair that has no direct one.
-void DryRunReport::AddLinks(const std::map<std::string, v1::SiteMessage>& answers) {
+void DryRunReport::AddPrepared(const std::map<std::string, v1::SiteMessage>& answers) {
+  for (const auto& [site, answer] : answers) {
+    if (answer.prepared().would_wait()) found_.add_waiting_sites(site);
+  }
   std::set<std::pair<std::string, std::string>> linked;
   for (const bool relayed : {false, true}) {
     for (const auto& [site, answer] : answers) {

@@ -15,9 +15,12 @@ class DryRunReport {
   // `site` may be empty. What has been added before is dropped.
   void Add(const std::string& site, const std::string& message);
   void Add(const std::string& site, const v1::Failure& failure);
-  void NoteUnchecked(const std::string& site) { found_.add_unchecked_sites(site); }
-  // Takes the links in the sites' Prepared answers. A pair that has no good one is an obstacle.
-  void AddLinks(const std::map<std::string, v1::SiteMessage>& answers);
+  void NoteUnchecked(const std::string& site) {
+    found_.add_unchecked_sites(site);
+    found_.add_waiting_sites(site);
+  }
+  // Takes the sites' Prepared answers. A pair of sites that has no good link is an obstacle.
+  void AddPrepared(const std::map<std::string, v1::SiteMessage>& answers);
 
   // Whether some sites could not be taken as far as the others.
   bool is_partial() const {

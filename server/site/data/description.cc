@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t kMostNodeNames = 1000;
 
-bool IsSmall(int64_t count, const Policy& policy) { return count > 0 && count < policy.min_rows(); }
+bool IsSmall(int64_t count, const Policy& policy) { return policy.guard().IsTooFew(count); }
 
 // The values' counts and the missing one add up to the rows, so one small count hides them all.
 void PublishValues(const ColumnProfile& profile, const Policy& policy,
@@ -38,7 +38,7 @@ v1::ColumnDescription DescribeColumn(const ColumnProfile& profile, int64_t rows,
   if (!has_few_values && !has_rare_code && !IsSmall(profile.missing, policy))
     column.set_missing(profile.missing);
   column.set_is_mostly_missing(2 * profile.missing > rows &&
-                               (column.has_missing() || rows >= 2 * policy.min_rows()));
+                               (column.has_missing() || policy.guard().Allows(rows / 2)));
   if (has_few_values) return column;
   column.set_kind(KindOf(profile));
   column.set_has_two_values_at_most(profile.values.size() <= 2);

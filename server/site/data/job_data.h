@@ -9,6 +9,7 @@
 #include "common/graph/subgraph.h"
 #include "common/model/core/model.h"
 #include "server/site/data/live_rows.h"
+#include "server/site/data/seen_rows.h"
 
 namespace netfed {
 
@@ -25,7 +26,13 @@ class JobData {
   // What the submitter should know of the loaded data.
   const std::vector<std::string>& warnings() const { return warnings_; }
   const std::string& node_column() const { return dataset_.node_column; }
-  // See Guards.
+  // With the features that were loaded.
+  const Plan& plan() const { return plan_; }
+  // Hands over what was loaded, unless the guard has no row to look after. It must come before
+  // Standardize.
+  virtual std::optional<SeenRows> TakeSeenRows() { return std::nullopt; }
+
+  // See Guard::Rules.
   void CountOnThreeSites() { counts_on_three_sites_ = true; }
   bool counts_on_three_sites() const { return counts_on_three_sites_; }
   // See Method::AdmitOwnTotals.
@@ -50,6 +57,9 @@ class JobData {
                                                    const v1::Start& /*start*/) {
     return {};
   }
+
+  // Lets go of what only the guard needed.
+  virtual void ForgetSeenRows() {}
 
   // What there is to learn, in the units that it has now, and the learner of a batch job.
   virtual Task TaskOf(const Subgraph& graph, const v1::Start& start) const = 0;

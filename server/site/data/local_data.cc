@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "common/disclosure/guard/row_keys.h"
 #include "common/io/dataset/fingerprint.h"
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
@@ -17,6 +18,34 @@ template <typename T>
 uint32_t Checksum(uint32_t before, std::span<const T> values) {
   return crc32_z(before, reinterpret_cast<const Bytef*>(values.data()), values.size_bytes());
 }
+
+// Lays the rows' keys out as Rows does the rows.
+class KeyCollector {
+ public:
+  explicit KeyCollector(std::span<const int64_t> capacities) : first_(capacities.size() + 1) {
+    std::partial_sum(capacities.begin(), capacities.end(), first_.begin() + 1);
+    used_.resize(first_.back());
+  }
+
+  void Add(uint32_t node, int64_t row) { used_[first_[node] + row].key = hasher.OfCurrentRow(); }
+
+  SeenRows Take(const Rows& rows, const std::string& secret) {
+    size_t size = 0;
+    for (uint32_t node = 0; node < rows.nodes(); ++node) {
+      for (int64_t row = 0; row < rows.count(node); ++row)
+        used_[size++] = used_[first_[node] + row];
+    }
+    used_.resize(size);
+    MakeKeys(secret, used_);
+    return {&rows, std::move(used_), hasher.kind_of_table()};
+  }
+
+  RowHasher hasher;
+
+ private:
+  std::vector<int64_t> first_;
+  std::vector<UsedRow> used_;
+};
 
 class RowLoader final : public ExampleSink {
  public:
@@ -34,6 +63,10 @@ class RowLoader final : public ExampleSink {
         matrix_(matrix),
         rows_(rows) {}
 
+  void Opens(const NodeTable& table) override {
+    if (collector) collector->hasher.Open(table);
+  }
+
   bool Wants(const std::string& node) override {
     node_ = slots_.Find(node);
     return node_ ? !ignored_[*node_] : node.empty();
@@ -46,12 +79,16 @@ class RowLoader final : public ExampleSink {
     units.Add(*node_, example);
     ++counts[*node_];
     checksums[*node_] = Checksum(checksums[*node_], example);
-    if (rows_ == nullptr || rows_->Add(*node_, example)) return absl::OkStatus();
-    return ChangeOfRows("while they were being read");
+    if (rows_ == nullptr || !rows_->Add(*node_, example))
+      return may_grow ? absl::OkStatus() : ChangeOfRows("while they were being read");
+    if (collector) collector->Add(*node_, rows_->count(*node_) - 1);
+    return absl::OkStatus();
   }
 
   void Lacks(const std::string& column) override { gaps.Add(column); }
 
+  bool may_grow = false;  // The tables, as a live stream's do.
+  std::optional<KeyCollector> collector;
   std::vector<int64_t> counts;
   // By node, so that it does not matter how nodes' rows are mixed.
   std::vector<uint32_t> checksums;
@@ -108,7 +145,11 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   const std::vector<int64_t> capacities = RowsAtEachNode(graph, std::exchange(contents_, {}));
 
   const Policy policy = *holdings_.policy.Now();
-  RETURN_IF_ERROR(MakeRoom(graph, capacities));
+  // The guard holds a row's key, its place in the partition, and that once more while it is stored.
+  constexpr double kBytesOfGuard = 32;
+  const auto all_rows = static_cast<double>(std::reduce(capacities.begin(), capacities.end()));
+  RETURN_IF_ERROR(MakeRoom(graph, capacities,
+                           policy.guard().most_too_few() > 0 ? kBytesOfGuard * all_rows : 0));
 
   ignored_.assign(graph.own(), false);
   const DataFingerprint of_files(dataset_,
@@ -120,7 +161,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   std::vector<std::string> small;
   for (uint32_t node = 0; node < graph.own(); ++node) {
     ignored_[node] =
-        counts_[node] > 0 && plan_.FewestRowsLearnt(graph, counts_[node]) < policy.min_rows();
+        counts_[node] > 0 && !policy.guard().Allows(plan_.FewestRowsLearnt(graph, counts_[node]));
     if (ignored_[node]) small.push_back(graph.nodes[node]);
   }
   if (!small.empty()) {
@@ -139,6 +180,7 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
   }
   prepared.set_fingerprint(of_files.Confirmed());
   if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
+  prepared.set_withholds_figures_of_nodes(policy.withholds_figures_of_nodes());
   if (std::string warning = model_->DataWarning(*rows_, plan_.matrix.InputNames());
       !warning.empty())
     warnings_.push_back(std::move(warning));
@@ -187,14 +229,26 @@ std::optional<int64_t> LocalData::FewestRows(const Subgraph& graph) const {
 }
 
 absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
-                                             std::vector<int64_t> capacities) {
+                                             std::span<const int64_t> capacities) {
   rows_.reset();
-  if (plan_.spec.follow()) std::ranges::fill(capacities, 0);
-  ASSIGN_OR_RETURN(Rows room, Rows::Create(capacities, plan_.matrix.layout(),
-                                           plan_.traits.is_stream ? holdings_.spool_folder : ""));
-  Rows& rows = rows_.emplace(std::move(room));
+  backlog_.reset();
+  seen_.reset();
+  const bool is_live = plan_.spec.follow();
+  const bool is_guarded = holdings_.policy->guard().most_too_few() > 0 && !(is_live && resuming_);
+  const auto make_room = [&](std::optional<Rows>& rows, std::span<const int64_t> sizes) {
+    absl::StatusOr<Rows> room = Rows::Create(sizes, plan_.matrix.layout(),
+                                             plan_.traits.is_stream ? holdings_.spool_folder : "");
+    RETURN_IF_ERROR(room.status());
+    rows.emplace(*std::move(room));
+    return absl::OkStatus();
+  };
+  if (is_live) RETURN_IF_ERROR(make_room(rows_, std::vector<int64_t>(graph.own())));
+  std::optional<Rows>& rows = is_live ? backlog_ : rows_;
+  if (!is_live || is_guarded) RETURN_IF_ERROR(make_room(rows, capacities));
   RowLoader loader(graph, ignored_, plan_.matrix, /*takes_sums=*/!resuming_,
-                   plan_.spec.follow() ? nullptr : &rows);
+                   rows ? &*rows : nullptr);
+  loader.may_grow = is_live;
+  if (is_guarded) loader.collector.emplace(capacities);
   ASSIGN_OR_RETURN(const int64_t dropped, resuming_&& plan_.spec.follow()
                                               ? 0
                                               : ReadExamples(dataset_, plan_.matrix, loader));
@@ -211,6 +265,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
     components.insert(graph.components[node]);
   }
   prepared.mutable_components_with_rows()->Assign(components.begin(), components.end());
+  if (is_guarded) seen_ = loader.collector->Take(*rows, holdings_.secret);
   fingerprint_ = Checksum<uint32_t>(0, loader.checksums);
   counts_ = std::move(loader.counts);
   gaps_ = std::move(loader.gaps);
@@ -238,9 +293,12 @@ std::vector<std::string> LocalData::WarningsOfScale(const Subgraph& graph, const
 }
 
 Task LocalData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
-  Guards guards = holdings_.policy->guards();
-  guards.counts_on_three_sites = counts_on_three_sites();
-  return {plan_, graph, rows_.value(), start, holdings_.threads, guards};
+  return {plan_,
+          graph,
+          rows_.value(),
+          start,
+          holdings_.threads,
+          holdings_.policy->guard(counts_on_three_sites())};
 }
 
 std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {

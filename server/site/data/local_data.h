@@ -26,6 +26,8 @@ class LocalData final : public JobData {
   // It reads the rows. For a live stream they are only counted, and read again by Follow.
   absl::StatusOr<v1::Prepared> Load(const Subgraph& graph,
                                     std::vector<std::string> features) override;
+  std::optional<SeenRows> TakeSeenRows() override { return std::exchange(seen_, std::nullopt); }
+  void ForgetSeenRows() override { backlog_.reset(); }
   absl::Status AdmitOwnTotals(const Subgraph& graph) const override;
   std::optional<int64_t> FewestRows(const Subgraph& graph) const override;
   uint32_t fingerprint() const override { return fingerprint_; }
@@ -42,13 +44,15 @@ class LocalData final : public JobData {
 
  private:
   absl::Status WarnOfDroppedRows(const Subgraph& graph, std::span<const int64_t> capacities);
-  absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::vector<int64_t> capacities);
+  absl::StatusOr<v1::Prepared> Read(const Subgraph& graph, std::span<const int64_t> capacities);
   // Passes on what the first reading found odd.
   void Remark(bool has_told_of_gaps);
 
   uint32_t fingerprint_ = 0;
   Contents contents_;
   std::optional<Rows> rows_;
+  std::optional<Rows> backlog_;  // For the guard: those that a live stream's tables hold at first.
+  std::optional<SeenRows> seen_;
   std::vector<int64_t> counts_;
   std::vector<bool> ignored_;  // The nodes whose rows are too few for min_rows.
   Sums feature_sums_;

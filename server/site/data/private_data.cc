@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "common/method/core/refusal.h"
+#include "common/disclosure/guard/refusal.h"
 #include "common/method/privacy/private_job.h"
 #include "common/platform/base/text.h"
 
@@ -141,7 +141,7 @@ Task PrivateData::TaskOf(const Subgraph& graph, const v1::Start& start) const {
           no_rows_.value(),
           start,
           holdings_.threads,
-          {.withholds_models = !holdings_.policy->exports_models()}};
+          Guard({.withholds_models = !holdings_.policy->exports_models()})};
 }
 
 std::unique_ptr<Learner> PrivateData::MakeLearner(const Task& task) {

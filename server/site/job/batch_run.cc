@@ -12,6 +12,7 @@ class BatchRun final : public TrainingRun {
   absl::Status Begin(const v1::Assignment& assignment) {
     ASSIGN_OR_RETURN(v1::Prepared prepared, job().Load(assignment));
     RETURN_IF_ERROR(MatchPlan(prepared));
+
     return Prepare(std::move(prepared), /*masks_checks=*/job().level() >= kLevelOfMaskedChecks);
   }
 

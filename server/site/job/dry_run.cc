@@ -33,6 +33,8 @@ absl::StatusOr<std::unique_ptr<SiteRun>> BeginDryRun(LocalJob& job,
   JobContext& context = job.context();
   ASSIGN_OR_RETURN(v1::Prepared prepared, job.Load(assignment));
   RETURN_IF_ERROR(context.files.ProbeDisk());
+  ASSIGN_OR_RETURN(const bool passes, job.guard().AdmitRows());
+  prepared.set_would_wait(!passes);
   prepared.set_needs_peer_with_rows(job.plan().matrix.takes_sums() && prepared.rows() > 0 &&
                                     !assignment.lacks_sites() &&
                                     !context.holdings.policy->AdmitUnmaskedSums(job.plan()).ok());

@@ -4,18 +4,36 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+#include "common/design/reading/dataset_reader.h"
+#include "common/disclosure/guard/refusal.h"
 #include "common/graph/graph_proto.h"
 #include "common/io/messages/json.h"
-#include "common/method/core/refusal.h"
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 #include "common/protocol/protocol.h"
 #include "common/spec/spec.h"
 #include "server/site/data/private_data.h"
 #include "server/site/data/table_faults.h"
+#include "server/site/guard/refusals.h"
 #include "server/site/policy/own_job.h"
 
 namespace netfed {
+
+namespace {
+
+// Has the rows of the job's nodes read, and keeps nothing.
+class Discard final : public ExampleSink {
+ public:
+  explicit Discard(const Subgraph& graph) : nodes_(graph.nodes) {}
+  bool Wants(const std::string& node) override { return node.empty() || nodes_.Find(node); }
+  absl::Status Add(std::span<const double> /*example*/) override { return absl::OkStatus(); }
+
+ private:
+  NodeIndex nodes_;
+};
+
+}  // namespace
 
 absl::Status LocalJob::Admit() {
   ASSIGN_OR_RETURN(const std::string json, ToProtoJson(plan_.spec));
@@ -45,6 +63,14 @@ Dataset LocalJob::DatasetOfJob() const {
 }
 
 absl::StatusOr<bool> LocalJob::HasApproval() {
+  ASSIGN_OR_RETURN(const bool has_word, HasOwnersWord());
+  if (data_) return has_word;
+  ASSIGN_OR_RETURN(const bool passes, guard_.AdmitKeys(plan_));
+  if (!has_word && context_.holdings.requests != nullptr) guard_.Preview(plan_);
+  return has_word && passes;
+}
+
+absl::StatusOr<bool> LocalJob::HasOwnersWord() {
   const bool needs_approval = context_.holdings.policy->needs_approval();
   if (context_.holdings.requests == nullptr) return !needs_approval;
   if (needs_approval && !data_) {
@@ -77,11 +103,29 @@ absl::Status LocalJob::RefuseLackingColumns() const {
                             lacking.size() == 1 ? "column" : "columns", QuotedList(lacking, 20)));
 }
 
+absl::Status LocalJob::RefuseTable(
+    const absl::Status& failure,
+    const std::function<absl::Status(const Dataset&, const ModelMatrix&)>& read) {
+  Dataset dataset = DatasetOfJob();
+  dataset.follow = plan_.spec.follow();
+  // The sites of `netfed run` answer to the rows' own owner.
+  if (!absl::IsInvalidArgument(failure) || dataset.is_tidy) return InDataset(failure);
+  std::vector<std::string> faults = FaultsByColumn(dataset, data_->plan().matrix, read);
+  if (faults.empty()) return InDataset(failure);
+  if (survey_.check_only()) {
+    other_faults_.assign(faults.begin() + 1, faults.end());
+    faults.resize(1);
+  }
+  return InDataset(
+      WithPrivateDetail(BadInput("{}. The site's log tells where", fmt::join(faults, ". Also in ")),
+                        OwnerMessage(failure)));
+}
+
 std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const {
   constexpr size_t kMostFaults = 20;
   if (!data_ || !absl::IsInvalidArgument(first)) return {};
-  const Dataset dataset = DatasetOfJob();
-  std::vector<std::string> faults;
+  const Dataset dataset = Nameless(DatasetOfJob());
+  std::vector<std::string> faults = other_faults_;
   for (const std::string& column : LackingColumns(dataset, plan_.matrix)) {
     if (!absl::StrContains(PublicMessage(first), "no column " + Quoted(column)))
       faults.push_back(fmt::format("it has no column {} either", Quoted(column)));
@@ -90,10 +134,11 @@ std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const 
     return context_.holdings.policy->Grants(survey_.submitter(), plan_.spec.dataset(), column) &&
            !absl::StrContains(PublicMessage(first), "column " + Quoted(column));
   };
-  if (!plan_.is_private)
+  if (!plan_.is_private && graph_.nodes.empty())
     std::ranges::move(TextAmongNumbers(dataset, plan_.matrix, is_news), std::back_inserter(faults));
   faults.resize(std::min(faults.size(), kMostFaults));
-  for (std::string& fault : faults) fault = PublicMessage(InDataset(BadInput("{}", fault)));
+  for (std::string& fault : faults)
+    fault = PublicMessage(InDataset(BadInput("{}", WithoutPlaces(fault))));
   return faults;
 }
 
@@ -106,7 +151,12 @@ absl::StatusOr<v1::Inventory> LocalJob::TakeInventory() {
   }
   if (counts_on_three_sites_) data_->CountOnThreeSites();
   auto inventory = data_->Survey();
-  if (!inventory.ok()) return InDataset(inventory.status());
+  if (!inventory.ok()) {
+    return RefuseTable(inventory.status(), [&](const Dataset& dataset, const ModelMatrix& matrix) {
+      return plan_.is_private ? ValidateHeaders(dataset, matrix)
+                              : Inspect(dataset, matrix).status();
+    });
+  }
   if (resuming()) return v1::Inventory();
   RETURN_IF_ERROR(AdmitColumns(inventory->features()));
   has_unknown_columns_ = inventory->has_unknown_columns();
@@ -134,11 +184,18 @@ absl::StatusOr<v1::Prepared> LocalJob::Load(const v1::Assignment& assignment) {
     RETURN_IF_ERROR(context_.holdings.policy->AdmitUnmaskedSums(plan_));
 
   auto prepared = data_->Load(graph_, assigned);
-  if (!prepared.ok()) return InDataset(prepared.status());
+  if (!prepared.ok()) {
+    return RefuseTable(prepared.status(), [&](const Dataset& dataset, const ModelMatrix& matrix) {
+      Discard rows(graph_);
+      return plan_.is_private ? absl::OkStatus() : ReadExamples(dataset, matrix, rows).status();
+    });
+  }
   if (level_ < kLevelOfStudies) prepared->clear_fingerprint();
   // Among more sites, only the first total can tell how many bring rows.
   if (assignment.sites() < kFewestSitesThatHide && !assignment.lacks_sites())
     RETURN_IF_ERROR(data_->AdmitOwnTotals(graph_));
+  guard_.Inspect(*data_, graph_,
+                 assignment.lacks_sites() ? survey_.other_sites_size() + 1 : assignment.sites());
   for (const std::string& warning : data_->warnings()) context_.Warn(warning);
   // Such a registry cannot say so itself.
   if (assignment.protocol_level() == 0 && !plan_.spec.follow())
@@ -166,7 +223,7 @@ absl::Status LocalJob::Readmit() const {
   RETURN_IF_ERROR(AdmitColumns((data_ ? data_->SpecWithFeatures() : plan_.spec).features()));
   for (const v1::Partner& partner : partners_) RETURN_IF_ERROR(policy->AdmitPeer(partner.site()));
   const std::optional<int64_t> fewest = data_ ? data_->FewestRows(graph_) : std::nullopt;
-  if (!fewest || *fewest >= policy->min_rows()) return absl::OkStatus();
+  if (!fewest || policy->guard().Allows(*fewest)) return absl::OkStatus();
   return RefuseByPolicy(
       "min_rows",
       "it has been raised, and a node learns from fewer than {} rows; submit the job again",
@@ -182,17 +239,45 @@ absl::Status LocalJob::Announce(int64_t rows) const {
                                  {"features", data_->features()}});
 }
 
-absl::StatusOr<int64_t> LocalJob::StoreModels(SiteResult result) {
-  ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, std::move(result)));
-  if (!has_provenance_) {
-    v1::Provenance provenance;
-    *provenance.mutable_spec() = data_->SpecWithFeatures();
-    provenance.set_submitter(survey_.submitter());
-    if (const std::optional<int64_t> rows = data_->FewestRows(graph_))
-      provenance.set_fewest_rows(*rows);
-    RETURN_IF_ERROR(context_.files.SaveProvenance(provenance));
-    has_provenance_ = true;
+absl::Status LocalJob::StoreProvenance(const SiteResult& result) {
+  if (provenance_) return absl::OkStatus();
+  v1::Provenance provenance;
+  // A live stream that is taken up again does not read its first rows anew.
+  if (plan_.spec.follow() && resuming())
+    provenance = context_.files.LoadProvenance().value_or(provenance);
+  *provenance.mutable_spec() = data_->SpecWithFeatures();
+  provenance.set_submitter(survey_.submitter());
+  if (const std::optional<int64_t> rows = data_->FewestRows(graph_))
+    provenance.set_fewest_rows(*rows);
+  for (v1::Finding& finding : guard_.InspectModels(result))
+    *provenance.add_findings() = std::move(finding);
+  RETURN_IF_ERROR(context_.files.SaveProvenance(provenance));
+  provenance_ = std::move(provenance);
+  return absl::OkStatus();
+}
+
+absl::Status LocalJob::TellOfModels(v1::Finished& finished) {
+  if (!context_.holdings.policy->exports_models()) return absl::OkStatus();
+  // `fit` fetches the models of only one of its jobs, so the owner is asked once it does.
+  const bool is_candidate = !survey_.later_jobs().empty() || !survey_.announced_by().empty();
+  ASSIGN_OR_RETURN(const Passage passage,
+                   PassageOfModels(provenance_.value(), context_.holdings, context_.files,
+                                   /*asks_owner=*/!is_candidate));
+  finished.set_models_wait(passage == Passage::kWaits);
+  if (passage == Passage::kWaits)
+    context_.Warn(fmt::format(
+        "its models wait for its owner's approval, which `netfed owner approve {}` gives there",
+        context_.key.job_id));
+  if (passage == Passage::kRefused) {
+    finished.set_models_withheld(graph_.own());
+    context_.Warn("its policy's rule `findings` keeps its models at the site");
   }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<int64_t> LocalJob::StoreModels(SiteResult result) {
+  RETURN_IF_ERROR(StoreProvenance(result));
+  ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, std::move(result)));
   RETURN_IF_ERROR(context_.files.SaveModels(models));
   if (!context_.holdings.policy->exports_models())
     RETURN_IF_ERROR(

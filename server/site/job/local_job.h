@@ -6,6 +6,7 @@
 
 #include "common/platform/system/audit.h"
 #include "server/site/data/local_data.h"
+#include "server/site/guard/job_guard.h"
 #include "server/site/job/job_context.h"
 
 namespace netfed {
@@ -19,7 +20,7 @@ class LocalJob {
 
   // Holds it to the policy's rules, without a look at the data.
   absl::Status Admit();
-  // False while its owner has yet to decide. Until then, no row is read.
+  // False while its owner has yet to decide. Until then, nothing that follows from a row leaves.
   absl::StatusOr<bool> HasApproval();
   absl::StatusOr<v1::Inventory> TakeInventory();
   absl::StatusOr<v1::Prepared> Load(const v1::Assignment& assignment);
@@ -34,6 +35,11 @@ class LocalJob {
   // Gives how many nodes got no model.
   absl::StatusOr<int64_t> StoreModels(SiteResult result);
 
+  // Stores what a later policy must know of the models, once.
+  absl::Status StoreProvenance(const SiteResult& result);
+  // Says whether the stored models are held back.
+  absl::Status TellOfModels(v1::Finished& finished);
+
   absl::Status InDataset(const absl::Status& failure) const;
 
   JobContext& context() { return context_; }
@@ -42,6 +48,7 @@ class LocalJob {
   const Plan& plan() const { return plan_; }
   bool resuming() const { return survey_.resuming(); }
   JobData& data() { return *data_; }
+  JobGuard& guard() { return guard_; }
 
   // These are known once the job is loaded.
   int64_t level() const { return level_; }
@@ -52,7 +59,12 @@ class LocalJob {
  private:
   // It reads no row for a private job.
   Dataset DatasetOfJob() const;
+  absl::StatusOr<bool> HasOwnersWord();
   absl::Status RefuseLackingColumns() const;
+  // Words a failure of `read` so that it may leave.
+  absl::Status RefuseTable(
+      const absl::Status& failure,
+      const std::function<absl::Status(const Dataset&, const ModelMatrix&)>& read);
   absl::Status Record(std::string_view event, const AuditFields& fields) const;
   absl::Status AdmitColumns(const google::protobuf::RepeatedPtrField<std::string>& features) const;
 
@@ -66,7 +78,9 @@ class LocalJob {
   int64_t level_ = 1;
   Subgraph graph_;
   std::vector<v1::Partner> partners_;
-  bool has_provenance_ = false;
+  JobGuard guard_{context_.holdings, context_.files, survey_};
+  std::vector<std::string> other_faults_;
+  std::optional<v1::Provenance> provenance_;
 };
 
 }  // namespace netfed

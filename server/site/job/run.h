@@ -22,6 +22,7 @@ class SiteRun {
   virtual void OnLinkUp(const std::string& /*site*/) {}
   virtual void OnLinksTried(const std::vector<v1::LinkCheck>& /*links*/) {}
   virtual void OnRowsPushed() {}
+  virtual absl::Status OnOwnersChange() { return absl::OkStatus(); }
 
   // Does the next piece of work. Returns when there will be more, unless a message comes sooner.
   virtual absl::StatusOr<Time> Step(Time /*now*/) { return kNever; }

@@ -6,7 +6,7 @@
 #include "common/platform/base/interruption.h"
 #include "common/platform/base/log.h"
 #include "common/platform/system/audit.h"
-#include "server/site/policy/model_export.h"
+#include "server/site/guard/model_export.h"
 #include "server/site/store/ledger.h"
 
 namespace netfed {
@@ -180,7 +180,7 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
   reply.set_job_id(query.job_id());
   JobFiles files(resources_.disk, query.job_id());
   *reply.mutable_models_answer() =
-      ExportModels(query, ModelsOf(query.job_id()), *resources_.holdings.policy.Now(), files);
+      ExportModels(query, ModelsOf(query.job_id()), resources_.holdings, files);
   resources_.network.ToRegistry(std::move(reply));
 }
 

@@ -43,6 +43,7 @@ void SiteJob::OnOwnersChange() {
   absl::Status status = job_->Readmit();
   if (status.ok())
     status = phase_ == Phase::kAwaitingApproval ? AnswerSurvey() : job_->HasApproval().status();
+  if (status.ok() && phase_ == Phase::kRunning) status = run_->OnOwnersChange();
   Settle(status);
 }
 
@@ -56,6 +57,7 @@ Time SiteJob::Step(Time now) {
 absl::StatusOr<v1::Models> SiteJob::CurrentModels() {
   std::optional<SiteResult> result = run_ == nullptr ? std::nullopt : run_->ModelsSoFar();
   if (!result) return Fault("it has none yet; ask again");
+  RETURN_IF_ERROR(job_->StoreProvenance(*result));
   return job_->data().ToModels(job_->graph(), *std::move(result));
 }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/method/core/refusal.h"
+#include "common/disclosure/guard/refusal.h"
 #include "common/platform/base/log.h"
 #include "common/platform/system/resources.h"
 
@@ -18,6 +18,24 @@ size_t IndexOf(const std::string& site, std::span<const v1::Partner> partners) {
 absl::Status TrainingRun::Prepare(v1::Prepared prepared, bool masks_checks) {
   prepared_ = std::move(prepared);
   masks_checks_ = masks_checks;
+  ASSIGN_OR_RETURN(const bool passes, job_.guard().AdmitRows());
+  if (passes) return SwapSeeds();
+  v1::SiteMessage reply;
+  reply.mutable_awaiting_approval();
+  job_.context().ToRegistry(std::move(reply));
+  return absl::OkStatus();
+}
+
+absl::Status TrainingRun::OnOwnersChange() {
+  if (phase_ != Phase::kAwaitingOwner) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const bool passes, job_.guard().AdmitRows());
+  return passes ? SwapSeeds() : absl::OkStatus();
+}
+
+absl::Status TrainingRun::SwapSeeds() {
+  phase_ = Phase::kSwappingSeeds;
+
+  job_.data().ForgetSeenRows();
   RETURN_IF_ERROR(job_.Announce(prepared_.rows()));
   job_.context().effects.to_connect = job_.partners();
   if (masks_checks_ || job_.data().has_feature_sums())
@@ -128,6 +146,7 @@ absl::Status TrainingRun::Finish() {
   PutSums(result->sums, masks_checks_ ? &masks_ : nullptr, *reply.mutable_finished());
   ASSIGN_OR_RETURN(const int64_t untrained, job_.StoreModels(*std::move(result)));
   reply.mutable_finished()->set_nodes_untrained(untrained);
+  RETURN_IF_ERROR(job_.TellOfModels(*reply.mutable_finished()));
   LogInfo("stored its models");
   phase_ = Phase::kDone;
   job_.context().ToRegistry(std::move(reply));

@@ -16,6 +16,7 @@ class TrainingRun : public SiteRun {
   absl::Status OnExchange(const std::string& site, v1::Exchange&& exchange) override;
   void OnLinkUp(const std::string& site) override;
   void OnRowsPushed() override;
+  absl::Status OnOwnersChange() override;
   absl::StatusOr<Time> Step(Time now) override;
   std::optional<SiteResult> ModelsSoFar() override;
   absl::Status KeepModels() override;
@@ -26,7 +27,8 @@ class TrainingRun : public SiteRun {
  protected:
   explicit TrainingRun(LocalJob& job) : job_(job), seeds_(job.context()) {}
 
-  // Connects to the partners, and tells the registry once the masks are agreed.
+  // Takes the job past the guard. It then connects to the partners,
+  // and tells the registry once the masks are agreed.
   absl::Status Prepare(v1::Prepared prepared, bool masks_checks);
 
   // `masks` is null unless the run masks its checks.
@@ -36,15 +38,16 @@ class TrainingRun : public SiteRun {
   Trainer& trainer() { return *trainer_; }
 
  private:
-  enum class Phase { kSwappingSeeds, kAwaitingStart, kTraining, kDone };
+  enum class Phase { kAwaitingOwner, kSwappingSeeds, kAwaitingStart, kTraining, kDone };
 
+  absl::Status SwapSeeds();
   absl::Status ReportIfPrepared();
   absl::Status Start(const v1::Start& start);
   absl::Status Finish();
   absl::Status Store(std::optional<SiteResult> result);
 
   LocalJob& job_;
-  Phase phase_ = Phase::kSwappingSeeds;
+  Phase phase_ = Phase::kAwaitingOwner;
   v1::Prepared prepared_;
   SeedSwap seeds_;
   Masks masks_;

@@ -40,7 +40,7 @@ std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
 
   std::vector<std::string> lines = {
       "The registry and the submitter get the names of your nodes and of these columns, the counts "
-      "of usable and dropped rows, and the line of any faulty cell."};
+      "of usable and dropped rows, and which columns have a faulty cell."};
   if (spec.follow()) {
     lines.emplace_back(
         "The job goes on learning from new rows until it is cancelled, and the registry gets your "
@@ -53,7 +53,7 @@ std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
             ? "those of each column and of each pair of columns, of losses, and of scores"
             : "those of each feature and its square, of losses, and of scores"));
   }
-  if (plan.traits.pools_components && policy.guards().allow_own_totals())
+  if (plan.traits.pools_components && policy.guard().allows_own_totals())
     lines.emplace_back(
         "On a graph of 100 nodes or more, it may also get sums of each pair of columns, for each "
         "fold and each connected part of the graph, unless your min_rows forbids that. No mask "
@@ -85,6 +85,14 @@ std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
   return lines;
 }
 
+v1::OwnerDecision DecisionShown(const v1::JobRequest& request) {
+  if (request.decision() == v1::OWNER_DECISION_REFUSED) return request.decision();
+  if (request.job_is_held() || request.models_are_held()) return v1::OWNER_DECISION_WAITING;
+  return request.has_approved_findings() && request.decision() == v1::OWNER_DECISION_AUTOMATIC
+             ? v1::OWNER_DECISION_APPROVED
+             : request.decision();
+}
+
 void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1::OwnJob& job) {
   // One that is not valid would be refused when it came.
   if (!CompleteSpec(spec).ok()) return;
@@ -114,7 +122,9 @@ v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
   job.set_job_id(request.job_id());
   job.set_name(survey.spec().name());
   job.set_submitter(survey.submitter());
-  job.set_decision(request.decision());
+  job.set_decision(DecisionShown(request));
+  *job.mutable_findings() = request.findings();
+  job.set_models_wait(request.models_are_held());
   *job.mutable_ask_time() = request.ask_time();
   job.set_dataset(survey.spec().dataset());
   *job.mutable_other_sites() = survey.other_sites();

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
+#include "common/disclosure/guard/node_scores.h"
+#include "common/disclosure/guard/refusal.h"
 #include "common/disclosure/noise/accounting.h"
 #include "common/io/messages/yaml_reader.h"
 #include "common/io/table/marks.h"
-#include "common/method/core/refusal.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/resources.h"
 #include "common/spec/rules.h"
@@ -52,7 +53,22 @@ absl::StatusOr<Policy> Policy::Read(const std::string& path) {
   RETURN_IF_ERROR(
       reader.ReadFile("a policy is one YAML mapping, with lines such as `min_rows: 5`"));
   RETURN_IF_ERROR(reader.Locate(ApplyRules(policy.rules_)));
+  policy.is_given_ = true;
+  const google::protobuf::Descriptor& keys = *v1::Policy::descriptor();
+  for (int key = 0; key < keys.field_count(); ++key) {
+    if (reader.HasRead(keys.field(key)->name())) policy.keys_.insert(keys.field(key)->name());
+  }
   return policy;
+}
+
+Policy::Policy(const v1::GivenPolicy& given)
+    : rules_(given.rules()), keys_(given.keys().begin(), given.keys().end()), is_given_(true) {}
+
+v1::GivenPolicy Policy::AsGiven() const {
+  v1::GivenPolicy given;
+  *given.mutable_rules() = rules_;
+  given.mutable_keys()->Assign(keys_.begin(), keys_.end());
+  return given;
 }
 
 absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& spec,
@@ -164,13 +180,9 @@ void Policy::WithholdNodeScores(const v1::Provenance& provenance, v1::Models& mo
   if (!rules_.export_node_scores() || !AdmitSharedEffects(provenance).ok())
     models.clear_node_scores();
   for (v1::NodeScore& score : *models.mutable_node_scores()) {
-    if (score.rows() > 0 && score.rows() < min_rows()) score.clear_rows();
-    if (score.rows_scored() >= min_rows()) continue;
-    score.clear_rows_scored();
-    score.clear_loss();
-    score.clear_loss_alone();
-    score.clear_loss_one_model();
+    if (guard().IsTooFew(score.rows())) score.clear_rows();
   }
+  WithholdLosses(guard(), {}, *models.mutable_node_scores());
 }
 
 absl::Status Policy::AdmitPeer(const std::string& site) const {

@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include <set>
 #include "common/method/core/learner.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
@@ -20,6 +21,8 @@ class Policy {
   // Rules under which a description withholds nothing.
   static Policy ForOwnersEyes();
   static absl::StatusOr<Policy> Read(const std::string& path);
+  explicit Policy(const v1::GivenPolicy& given);
+  v1::GivenPolicy AsGiven() const;
 
   // `features` may be empty while they are not yet known.
   absl::Status AdmitJob(const std::string& submitter, const v1::JobSpec& spec,
@@ -55,7 +58,18 @@ class Policy {
 
   int64_t min_rows() const { return rules_.min_rows(); }
   bool exports_models() const { return rules_.export_models(); }
-  Guards guards() const { return {min_rows(), !exports_models(), rules_.require_masking()}; }
+  Guard guard(bool counts_on_three_sites = false) const {
+    return Guard({min_rows(), !exports_models(), rules_.require_masking(), counts_on_three_sites});
+  }
+  // A policy that says nothing of either lets a lone node's job have its scores.
+  bool withholds_figures_of_nodes() const {
+    return !exports_models() || (Says("export_node_scores") && !exports_node_scores());
+  }
+  v1::Findings findings() const { return rules_.findings(); }
+  // Whether its file has the key, and does not leave it to the default.
+  bool Says(const std::string& key) const { return keys_.contains(key); }
+  // False for the default rules of a site that has never had a policy.
+  bool is_given() const { return is_given_; }
   bool accepts_relay() const { return rules_.relay(); }
   bool exports_node_scores() const { return rules_.export_node_scores(); }
   bool needs_approval() const { return rules_.approval() == v1::APPROVAL_MANUAL; }
@@ -66,6 +80,8 @@ class Policy {
 
  private:
   v1::Policy rules_;
+  std::set<std::string> keys_;
+  bool is_given_ = false;
 };
 
 }  // namespace netfed

@@ -12,8 +12,9 @@ namespace netfed {
 
 // The file that --policy names.
 struct PolicyFile {
+  // Without a file, it gives the last policy that the site had.
   absl::StatusOr<Policy> Read() const;
-  // Says in the log and the audit log which policy the site starts with.
+  // Stores the policy that the site starts with, and tells of it in the log and the audit log.
   void Announce(const Policy& policy) const;
   // For the owner: that there is no such file, or that its last edit is not in force.
   std::vector<std::string> Warnings(const PolicyInForce& in_force) const;
@@ -21,8 +22,8 @@ struct PolicyFile {
   void Watch(const std::stop_token& stop, PolicyInForce& in_force,
              const std::function<void(const Policy&)>& on_change) const;
 
-  std::string path;  // May be empty.
-  bool has_owner_socket = false;
+  std::string path;          // May be empty.
+  std::string state_folder;  // May be empty.
 };
 
 }  // namespace netfed

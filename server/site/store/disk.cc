@@ -15,7 +15,7 @@ class FolderDisk final : public Disk {
  public:
   explicit FolderDisk(fs::path root) : root_(std::move(root)) {
     // A kill may have come in the midst of a write.
-    for (const char* folder : {"work", "models", "requests", "releases", "budget"}) {
+    for (const char* folder : {"work", "models", "requests", "releases", "budget", "guard"}) {
       for (const std::string& name : List(folder)) {
         if (name.ends_with(".part")) Remove(name);
       }

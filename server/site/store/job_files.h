@@ -65,6 +65,8 @@ class JobFiles {
   absl::Status SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec,
                                  const std::string& node_column = "node");
 
+  bool HasOwnersResults() const { return !disk_.List("results/" + job_id_).empty(); }
+
   // Removes the plan and the checkpoints, or with Erase everything.
   void Tidy();
   void Erase();

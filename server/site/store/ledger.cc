@@ -10,9 +10,9 @@
 #include <mutex>
 #include <set>
 
+#include "common/disclosure/guard/refusal.h"
 #include "common/disclosure/noise/accounting.h"
 #include "common/io/table/number.h"
-#include "common/method/core/refusal.h"
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/audit.h"
@@ -193,6 +193,17 @@ absl::Status Ledger::Charge(const std::string& job_id, const std::string& submit
       "budget_charged",
       {{"job_id", job_id}, {"dataset", spec.dataset()}, {"privacy", PrivacyText(spec.privacy())}});
   return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Privacy> Ledger::TotalWith(const std::string& job_id,
+                                              const v1::JobSpec& spec) const {
+  const std::lock_guard lock(LedgerMutex());
+  ASSIGN_OR_RETURN(const v1::Ledger ledger, Load());
+  const double cost = Lists(ledger, job_id) ? 0 : CostOf(spec.privacy());
+  v1::Privacy total = PrivacyOf(std::sqrt(Spent(ledger, IdentityOf(spec.dataset())) + cost),
+                                spec.privacy().delta());
+  total.set_epsilon(WithDigits(total.epsilon(), 6));
+  return total;
 }
 
 absl::StatusOr<v1::GetBudgetsResponse> Ledger::Budgets() const {

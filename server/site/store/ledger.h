@@ -30,6 +30,9 @@ class Ledger {
   absl::Status Charge(const std::string& job_id, const std::string& submitter,
                       const v1::JobSpec& spec);
 
+  // The guarantee of the job and all earlier ones on its dataset together, at the job's delta.
+  absl::StatusOr<v1::Privacy> TotalWith(const std::string& job_id, const v1::JobSpec& spec) const;
+
   absl::StatusOr<v1::GetBudgetsResponse> Budgets() const;
   // Of charges that count against none of the datasets, for the owner.
   std::vector<std::string> Warnings() const;

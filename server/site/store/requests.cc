@@ -8,6 +8,7 @@
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/audit.h"
+#include "server/site/store/approvals.h"
 #include "server/site/store/job_files.h"
 
 namespace netfed {
@@ -38,6 +39,13 @@ bool IsDecided(const v1::JobRequest& request) {
 bool AsksOtherSites(const v1::Survey& before, const v1::Survey& now) {
   return !now.is_placed() && !now.resuming() &&
          !std::ranges::equal(before.other_sites(), now.other_sites());
+}
+
+void AnnounceWait(const v1::JobRequest& request) {
+  const std::string& submitter = request.survey().submitter();
+  LogWarning("{} asks for your approval; see `netfed owner jobs`",
+             submitter.empty() ? "a submitter" : Quoted(submitter));
+  Audit("approval_asked", {{"job_id", request.job_id()}, {"submitter", submitter}});
 }
 
 void MarkShown(const v1::Survey& survey, v1::JobRequest& request) {
@@ -84,9 +92,7 @@ absl::StatusOr<v1::JobRequest> Requests::Consider(const std::string& job_id,
     return request;
   }
   RETURN_IF_ERROR(saved);
-  LogWarning("{} asks for your approval; see `netfed owner jobs`",
-             survey.submitter().empty() ? "a submitter" : Quoted(survey.submitter()));
-  Audit("approval_asked", {{"job_id", job_id}, {"submitter", survey.submitter()}});
+  AnnounceWait(request);
   return request;
 }
 
@@ -124,6 +130,11 @@ absl::Status Requests::Decide(const std::string& job_id, bool approves, const st
   if (approves && named.decision() == v1::OWNER_DECISION_REFUSED)
     return absl::FailedPreconditionError(
         fmt::format("job {} has been refused; its submitter can submit it again", job_id));
+  const bool only_findings_wait =
+      named.has_ended() ? std::ranges::any_of(named.findings(), &v1::Finding::concerns_models)
+                        : approves && named.decision() != v1::OWNER_DECISION_WAITING &&
+                              (named.job_is_held() || named.models_are_held());
+  if (only_findings_wait) return DecideFindings(named, approves, reason);
   const v1::JobRequest first = Find(named.decided_with()).value_or(named);
   if (named.has_ended() && (approves || first.later_job_ids().empty()))
     return absl::FailedPreconditionError(
@@ -152,9 +163,62 @@ absl::Status Requests::Decide(const std::string& job_id, bool approves, const st
   for (v1::JobRequest& request : family) {
     request.set_decision(decision);
     request.set_reason(reason);
+    request.clear_job_is_held();
+    request.clear_models_are_held();
+    if (approves) RETURN_IF_ERROR(Approve(*disk_, request.findings()));
     if (approves) RETURN_IF_ERROR(Save(request));
     if (!approves) Keep(request);
   }
+  return absl::OkStatus();
+}
+
+// The jobs that it announced are not concerned, as the owner has not seen their findings.
+absl::Status Requests::DecideFindings(v1::JobRequest request, bool approves,
+                                      const std::string& reason) {
+  const AuditFields fields = {{"job_id", request.job_id()},
+                              {"submitter", request.survey().submitter()},
+                              {"reason", reason}};
+  request.clear_job_is_held();
+  request.clear_models_are_held();
+  if (approves) {
+    RETURN_IF_ERROR(AuditBeforeSending("owner_approved", fields));
+    RETURN_IF_ERROR(Approve(*disk_, request.findings()));
+    request.set_has_approved_findings(true);
+  } else {
+    Audit("owner_refused", fields);
+    request.set_decision(v1::OWNER_DECISION_REFUSED);
+    request.set_reason(reason);
+  }
+  Keep(request);
+  return absl::OkStatus();
+}
+
+absl::Status Requests::NoteFindings(const std::string& job_id, const News& news) {
+  const std::lock_guard lock(mutex_);
+  const absl::StatusOr<v1::JobRequest> before = Find(job_id);
+  const bool holds = news.holds_job.value_or(false) || news.holds_models.value_or(false);
+  if (!before.ok())
+    return holds ? Fault("it has lost its record of the job; submit it again") : absl::OkStatus();
+  v1::JobRequest request = *before;
+  auto& findings = *request.mutable_findings();
+  // Once the job goes on, what was only foreseen is either found or no more.
+  if (news.holds_job == false && request.decision() != v1::OWNER_DECISION_WAITING)
+    findings.erase(
+        std::remove_if(findings.begin(), findings.end(), std::mem_fn(&v1::Finding::is_foreseen)),
+        findings.end());
+  for (const v1::Finding& finding : news.findings) {
+    const auto known = std::ranges::find(findings, finding.key(), &v1::Finding::key);
+    *(known == findings.end() ? findings.Add() : &*known) = finding;
+  }
+  request.set_job_is_held(news.holds_job.value_or(request.job_is_held()));
+  request.set_models_are_held(news.holds_models.value_or(request.models_are_held()));
+  if (MessageDifferencer::Equals(request, *before)) return absl::OkStatus();
+  if (!holds) {
+    Keep(request);
+    return absl::OkStatus();
+  }
+  RETURN_IF_ERROR(Save(request));
+  if (!WaitsForOwner(*before) && !before->models_are_held()) AnnounceWait(request);
   return absl::OkStatus();
 }
 

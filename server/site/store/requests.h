@@ -13,7 +13,8 @@
 namespace netfed {
 
 inline bool WaitsForOwner(const v1::JobRequest& request) {
-  return request.decision() == v1::OWNER_DECISION_WAITING && !request.has_ended();
+  return (request.decision() == v1::OWNER_DECISION_WAITING || request.job_is_held()) &&
+         !request.has_ended();
 }
 
 // Whether the job now asks other sites than its owner last saw.
@@ -31,6 +32,16 @@ class Requests {
   // Records the owner's word, for the job and for those that are decided with it. A refusal takes
   // effect even if it cannot be stored.
   absl::Status Decide(const std::string& job_id, bool approves, const std::string& reason);
+  // What the guard has found in a job, beside what is known of it already.
+  struct News {
+    std::span<const v1::Finding> findings;
+    // Whether they make the job wait, or its models.
+    std::optional<bool> holds_job;
+    std::optional<bool> holds_models;
+  };
+  // Fails only if something is to wait, and that cannot be stored.
+  absl::Status NoteFindings(const std::string& job_id, const News& news);
+
   void NoteEnd(const std::string& job_id, v1::EndReason reason);
   void NoteRevocation(const std::string& job_id);
   // The owner has been shown this record.
@@ -44,6 +55,7 @@ class Requests {
  private:
   // A request, and the later ones that are decided with it.
   std::vector<v1::JobRequest> FamilyOf(const v1::JobRequest& first) const;
+  absl::Status DecideFindings(v1::JobRequest request, bool approves, const std::string& reason);
   absl::Status TakeAnnouncedPlace(v1::JobRequest& request);
   absl::Status Save(const v1::JobRequest& request);
   // Holds it in memory if the disk is full.

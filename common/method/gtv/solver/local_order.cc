@@ -13,7 +13,7 @@ class RenumberedLearner final : public Learner {
         graph_(Renumbered(task.graph, order_)),
         rows_(task.rows.Pick(order_)),
         learner_(
-            make({task.plan, graph_, rows_, task.start, task.threads, task.guards, task.level})) {}
+            make({task.plan, graph_, rows_, task.start, task.threads, task.guard, task.level})) {}
 
   absl::Status Send(std::span<v1::Parcel> to_peers) override { return learner_->Send(to_peers); }
 

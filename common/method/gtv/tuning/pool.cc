@@ -9,14 +9,6 @@
 namespace netfed::gtv {
 namespace {
 
-// Whether a column has one value in all rows but 1 to `fewest` - 1.
-bool SetsFewApart(std::vector<double> column, int64_t fewest) {
-  const auto middle = column.begin() + std::ssize(column) / 2;
-  std::ranges::nth_element(column, middle);
-  const int64_t others = std::ssize(column) - std::ranges::count(column, *middle);
-  return others > 0 && others < fewest;
-}
-
 // For each row, whether it has none of the values that a category's columns stand for.
 void AddFirstValues(const Task& task, std::vector<std::vector<double>>& columns) {
   std::vector<double> zero(task.rows.features());
@@ -37,14 +29,14 @@ Pool::Pool(const Task& task, const FoldRows& rows, uint32_t component) : task_(t
   for (uint32_t node = 0; node < task.graph.own(); ++node) {
     if (task.graph.components[node] == component) nodes_.push_back(node);
   }
-  is_forbidden_ = !task.plan.has_one_score() || GuardsForbid();
+  is_forbidden_ = !task.plan.has_one_score() || GuardForbids();
 }
 
-bool Pool::GuardsForbid() const {
+bool Pool::GuardForbids() const {
   if (std::ranges::none_of(nodes_, [&](uint32_t node) { return task_.rows.count(node) > 0; }))
     return false;
-  if (!task_.guards.allow_own_totals()) return true;
-  if (task_.guards.min_rows < 2) return false;
+  if (!task_.guard.allows_own_totals()) return true;
+  if (task_.guard.most_too_few() == 0) return false;
   if (rows_.parts() == 1) return WouldShow(rows_.learnt(0));
   for (size_t part = 1; part < rows_.parts(); ++part) {
     if (WouldShow(rows_.unseen(part))) return true;
@@ -58,12 +50,8 @@ bool Pool::WouldShow(const Rows& rows) const {
     const std::span<const double> values = rows.Range(node, 0, rows.count(node));
     for (size_t i = 0; i < values.size(); ++i) columns[i % rows.stride()].push_back(values[i]);
   }
-  const int64_t fewest = task_.guards.min_rows;
-  if (std::ssize(columns[0]) / fewest < static_cast<int64_t>(std::max<size_t>(rows.dimension(), 2)))
-    return true;
   AddFirstValues(task_, columns);
-  return std::ranges::any_of(
-      columns, [&](const std::vector<double>& column) { return SetsFewApart(column, fewest); });
+  return !task_.guard.AllowsOwnMatrix(columns, rows.dimension());
 }
 
 Sums Pool::SumsAt(size_t part, std::span<const double> w) const {

@@ -36,15 +36,15 @@ class Pool {
 
   std::span<const uint32_t> nodes() const { return nodes_; }
 
-  // Whether the job's model or the site's guards forbid these totals.
+  // Whether the job's model or the site's guard forbids these totals.
   bool is_forbidden() const { return is_forbidden_; }
 
   Sums SumsAt(size_t part, std::span<const double> w) const;
 
  private:
-  // They go by the site's own rows, and by those of each fold, whose totals are the difference of
+  // It goes by the site's own rows, and by those of each fold, whose totals are the difference of
   // two parts'.
-  bool GuardsForbid() const;
+  bool GuardForbids() const;
   bool WouldShow(const Rows& rows) const;
 
   const Task& task_;

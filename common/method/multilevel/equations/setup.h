@@ -50,7 +50,7 @@ struct Moments {
   Matrix step_slopes;
   // The rest is for each curve, if the shape has_fair_curves.
   std::vector<Matrix> products;  // Of 1, the feature and the steps, with each other.
-  // For each GridPoint, the sites that have min_rows rows there or further from the mean.
+  // For each GridPoint, the sites that have enough rows there or further from the mean.
   Matrix sites_reaching;
 };
 

@@ -5,7 +5,6 @@
 
 #include "common/method/core/folds.h"
 #include "common/method/core/lockstep.h"
-#include "common/method/core/refusal.h"
 #include "common/platform/base/text.h"
 
 namespace netfed::multilevel {
@@ -41,10 +40,9 @@ void CountGraph(const Task& task, Counts& counts) {
   }
 }
 
-// Returns the column and the size of each group of rows that a column of 0 and 1 singles out. A
-// category's baseline is among them, since its sums follow from the others' by subtraction.
-std::vector<std::pair<std::string, double>> GroupsSetApart(
-    const Task& task, const std::vector<Coefficient>& coefficients, const Counts& counts) {
+// A category's baseline is among the groups, since its sums follow from the others' by subtraction.
+CountsOfMatrix CountsForGuard(const Task& task, const std::vector<Coefficient>& coefficients,
+                              const Counts& counts) {
   std::map<std::string, double> ones;
   const auto features = static_cast<Index>(task.rows.features());
   for (Index k = 0; k < features; ++k) {
@@ -56,12 +54,18 @@ std::vector<std::pair<std::string, double>> GroupsSetApart(
         .first->second -= counts.ones[k];
   }
   if (counts.IsBinary(features)) ones[task.plan.matrix.outcome()] = counts.ones[features];
-  std::vector<std::pair<std::string, double>> groups = {
-      {task.plan.spec.label(), counts.rows_above_zero},
-      {task.plan.spec.label(), counts.rows_below_one}};
-  for (const auto& [name, count] : ones)
-    groups.insert(groups.end(), {{name, count}, {name, counts.rows - count}});
-  return groups;
+  CountsOfMatrix matrix{.rows = counts.rows,
+                        .weights = ShapeOf(task.plan, coefficients, counts).shared()};
+  const auto add = [&](const std::string& column, double rows) {
+    matrix.groups.push_back({column, rows, column == task.plan.matrix.outcome()});
+  };
+  add(task.plan.spec.label(), counts.rows_above_zero);
+  add(task.plan.spec.label(), counts.rows_below_one);
+  for (const auto& [name, count] : ones) {
+    add(name, count);
+    add(name, counts.rows - count);
+  }
+  return matrix;
 }
 
 }  // namespace
@@ -122,35 +126,16 @@ Moments TakeMoments(const Task& task, const Shape& shape, double label_mean) {
       }
     }
   });
-  const auto fewest = static_cast<double>(std::max<int64_t>(task.guards.min_rows, 1));
-  moments.sites_reaching = (moments.sites_reaching.array() >= fewest).cast<double>();
+  for (double& rows : moments.sites_reaching.reshaped())
+    rows = rows > 0 && task.guard.Allows(rows) ? 1 : 0;
   return moments;
 }
 
 absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coefficients,
                          const Counts& own, const Counts& total) {
   if (own.rows == 0) return absl::OkStatus();
-  const bool is_hidden = total.sites_with_rows >= kFewestSitesThatHide;
-  if (!is_hidden && task.guards.withholds_models) return RefuseUnhiddenModels();
-  if (!is_hidden && task.guards.counts_on_three_sites) return RefuseFewerSitesThanApproved();
-  const auto fewest = static_cast<double>(task.guards.min_rows);
-  if (fewest < 2) return absl::OkStatus();
-  const Counts& counts = is_hidden ? total : own;
-  const char* where = is_hidden ? "at all sites together"
-                                : "at this site, whose totals fewer than three sites cannot hide";
-  for (const auto& [name, rows] : GroupsSetApart(task, coefficients, counts)) {
-    if (rows == 0 || rows >= fewest) continue;
-    return RefuseByPolicy(
-        "min_rows", "{} sets apart fewer than {} rows {}, so a total would show them; {}",
-        Quoted(name), fewest, where,
-        name == task.plan.matrix.outcome() ? "the job needs more rows"
-                                           : "leave that column out of `features`");
-  }
-  const Index weights = ShapeOf(task.plan, coefficients, counts).shared();
-  if (counts.rows >= fewest * static_cast<double>(weights)) return absl::OkStatus();
-  return RefuseByPolicy(
-      "min_rows", "there are fewer than {} rows for each of {} {}; use fewer features or curves",
-      fewest, Count(weights, "shared weight"), where);
+  return task.guard.AdmitTotals(CountsForGuard(task, coefficients, own),
+                                CountsForGuard(task, coefficients, total), total.sites_with_rows);
 }
 
 }  // namespace netfed::multilevel

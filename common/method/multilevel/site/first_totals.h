@@ -12,9 +12,8 @@ namespace netfed::multilevel {
 Counts CountRows(const Task& task);
 Moments TakeMoments(const Task& task, const Shape& shape, double label_mean);
 
-// A total of a matrix can itself be a row: if one patient is in a category, that category's line of
-// X'X is her features. This refuses a job whose matrices would rest on too few rows by the site's
-// guards. `total` may be the site's own counts, where it has no others.
+// Hands the site's guard what the job's matrices would rest on. `total` may be the site's own
+// counts, where it has no others.
 absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coefficients,
                          const Counts& own, const Counts& total);
 

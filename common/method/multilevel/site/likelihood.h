@@ -37,6 +37,12 @@ class Likelihood {
   double Value(const Vector& z) { return factor_ * loss_->Value(z); }
   // Gives the value, and sets minus its gradient and its Hessian in the weights.
   double Expand(const Vector& z, Vector& descent, Matrix& curvature);
+  // Each row's second derivative.
+  const Vector& Curvatures(const Vector& z) {
+    loss_->Differentiate(z, factor_);
+    return loss_->curvatures();
+  }
+
   Misfit Assess(const Vector& z, const Vector& change);
 
  private:

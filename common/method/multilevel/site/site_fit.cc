@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/disclosure/guard/leverage.h"
 #include "common/method/multilevel/site/node_errors.h"
 
 namespace netfed::multilevel {
@@ -255,6 +256,25 @@ Vector SiteFit::WeightsOf(uint32_t node) const {
   Vector weights = kept_shared_;
   weights(shape_.Varying()) += AsVector(kept_[node]);
   return weights;
+}
+
+// Given the shared weights and the neighbours, the variances of the own and graph parts add up.
+std::function<bool(uint32_t node)> SiteFit::TestOfLeverage() const {
+  return [this, space = std::make_shared<Workspace>(site_.task.plan),
+          leverages = Leverages()](uint32_t node) mutable {
+    if (shape_.own() == 0) return false;
+    site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space->sample);
+    space->likelihood.SetSample(space->sample);
+    const RowMatrix& x = space->sample.x;
+    const Vector& curvatures = space->likelihood.Curvatures(x * WeightsOf(node));
+    Vector variances = expanded_.own_precisions.cwiseInverse();
+    if (shape_.has_graph)
+      variances += (site_.laplacian.diagonal(node) * expanded_.graph_precisions).cwiseInverse();
+    return leverages.HasDominantRow(dispersion() * variances.cwiseInverse(), [&] {
+      for (Index row = 0; row < x.rows(); ++row)
+        leverages.NextRow() = std::sqrt(curvatures[row]) * x(row, shape_.Varying());
+    });
+  };
 }
 
 void SiteFit::SaveOrLoad(Archive& archive) {

@@ -31,6 +31,9 @@ class SiteFit {
   // The squared errors of the node's model in the data's units, once they have been measured.
   std::span<const double> SquaredErrorsOf(uint32_t node) const { return squared_errors_[node]; }
 
+  // Gives a test of whether one of a node's rows dominates its part in that result.
+  std::function<bool(uint32_t node)> TestOfLeverage() const;
+
   const Shape& shape() const { return shape_; }
   double dispersion() const { return expanded_.dispersion; }
   bool has_errors() const { return expanded_.is_for_errors; }

@@ -105,7 +105,7 @@ class Guarded : public testing::Test {
   absl::Status AskForTotals(int rounds = 1) {
     const Rows rows = RowsOf(spec, {table}, 3);
     const Plan plan = PlanOf(spec);
-    const auto tuner = MakeTuner({plan, graph, rows, start, 1, guards});
+    const auto tuner = MakeTuner({plan, graph, rows, start, 1, Guard(guards)});
     SearchPlan search{.phase = Phase::kPooling, .details = {1}};
     search.details.resize(kMostLargeComponents + (spec.gtv().has_lambda() ? 4 : 12));
     for (int round = 0; round < rounds; ++round) {
@@ -125,7 +125,7 @@ class Guarded : public testing::Test {
   std::vector<Problem::Row> table;
 
   v1::Start start;
-  Guards guards{.min_rows = 3};
+  Guard::Rules guards{.min_rows = 3};
 };
 
 TEST_F(Guarded, OrdinaryRowsAreSummedButNotWithoutEnd) {
@@ -178,7 +178,7 @@ TEST_F(Guarded, AdviceOfAnyShapeIsTakenOrRefused) {
   Random random(2);
   int refusals = 0;
   for (int trial = 0; trial < 200; ++trial) {
-    const auto tuner = MakeTuner({plan, graph, rows, start, 1, guards});
+    const auto tuner = MakeTuner({plan, graph, rows, start, 1, Guard(guards)});
     for (int check = 0; check < 4; ++check) {
       std::optional<CheckReport> check_report;
       while (!check_report) {

@@ -39,7 +39,7 @@ TEST(PredictionBins, NoBinThatLeavesHasFewerThanMinRows) {
     for (int row = 0; row < rows; ++row)
       scored.predictions.push_back({3 * random.Normal(), random.Normal()});
     bins.Add(scored);
-    const std::vector<double> sums = bins.Pooled(kMinRows).Values();
+    const std::vector<double> sums = bins.Pooled(Guard({.min_rows = kMinRows})).Values();
     double kept = 0;
     for (size_t first = 0; first < sums.size(); first += kSumsOfBin) {
       EXPECT_TRUE(sums[first] == 0 || sums[first] >= kMinRows) << rows;
@@ -59,7 +59,7 @@ TEST(PredictionBins, ShowABiasThatGrowsWithThePrediction) {
   }
   bins.Add(scored);
   v1::Scores scores;
-  PredictionBins::Describe(bins.Pooled(0).Values(), scores);
+  PredictionBins::Describe(bins.Pooled(Guard()).Values(), scores);
   ASSERT_GT(scores.bins_size(), 15);
   for (const v1::Bin& bin : scores.bins()) {
     EXPECT_NEAR(bin.observed() - 300, 1.5 * (bin.predicted() - 300), 0.06);

@@ -1,8 +1,10 @@
-#include "server/site/policy/model_export.h"
+#include "server/site/guard/model_export.h"
 
+#include "common/disclosure/guard/refusal.h"
 #include "common/method/core/shared_part.h"
 #include "common/platform/base/log.h"
 #include "common/platform/system/audit.h"
+#include "server/site/guard/findings.h"
 
 namespace netfed {
 namespace {
@@ -20,9 +22,25 @@ absl::StatusOr<v1::Provenance> ProvenanceOf(const v1::ModelsQuery& query, const 
 }
 
 absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQuery& query,
-                                  v1::Models models, const Policy& policy, JobFiles& files) {
+                                  v1::Models models, const Holdings& holdings, JobFiles& files) {
+  const Policy policy = *holdings.policy.Now();
   ASSIGN_OR_RETURN(const v1::Provenance provenance, ProvenanceOf(query, files));
-  const absl::Status barred = policy.AdmitExport(provenance);
+  absl::Status barred = policy.AdmitExport(provenance);
+  // Earlier releases did not store the policy, but wrote out the models that it withheld.
+  if (!policy.is_given() && files.HasOwnersResults())
+    barred.Update(RefuseByPolicy("export_models", "an earlier policy withheld its models"));
+  ASSIGN_OR_RETURN(const Passage passage,
+                   barred.ok() ? PassageOfModels(provenance, holdings, files, /*asks_owner=*/true)
+                               : Passage::kPasses);
+  if (passage == Passage::kWaits)
+    return absl::UnavailableError(
+        fmt::format("they wait for its owner's approval, which `netfed owner approve {}` gives "
+                    "there; ask again then, or fetch the rest with --partial",
+                    job_id));
+  if (passage == Passage::kRefused) {
+    barred = RefuseByFindings("its models");
+    models.clear_shared();
+  }
   if (!barred.ok()) {
     const absl::Status saved = provenance.has_spec()
                                    ? files.SaveOwnersResults(models, provenance.spec())
@@ -53,15 +71,15 @@ absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQue
 }  // namespace
 
 v1::ModelsAnswer ExportModels(const v1::RegistryMessage& query, absl::StatusOr<v1::Models> models,
-                              const Policy& policy, JobFiles& files) {
+                              const Holdings& holdings, JobFiles& files) {
   if (models.ok())
-    models = Export(query.job_id(), query.models_query(), *std::move(models), policy, files);
+    models = Export(query.job_id(), query.models_query(), *std::move(models), holdings, files);
   v1::ModelsAnswer answer;
   answer.set_query_id(query.models_query().query_id());
   if (models.ok()) {
     *answer.mutable_models() = *std::move(models);
   } else {
-    LogWarning("{}", OwnerMessage(models.status()));
+    if (!absl::IsUnavailable(models.status())) LogWarning("{}", OwnerMessage(models.status()));
     answer.set_error(PublicMessage(models.status()));
   }
   return answer;

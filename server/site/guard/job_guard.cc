@@ -1,0 +1,111 @@
+#include "server/site/guard/job_guard.h"
+
+#include <algorithm>
+#include "common/disclosure/guard/refusal.h"
+#include "common/platform/base/log.h"
+#include "server/site/data/local_data.h"
+#include "server/site/store/ledger.h"
+
+namespace netfed {
+namespace {
+
+void AddAsForeseen(std::vector<v1::Finding> more, std::vector<v1::Finding>& findings) {
+  for (v1::Finding& finding : more) findings.emplace_back(std::move(finding)).set_is_foreseen(true);
+}
+
+}  // namespace
+
+absl::StatusOr<bool> JobGuard::AdmitKeys(const Plan& plan) {
+  if (!plan.traits.figures)
+    return Fault("its method does not tell the guard what its figures rest on");
+  if (!plan.is_private || survey_.resuming()) return true;
+  std::vector<v1::Finding> findings;
+  if (holdings_.policy->budget() == nullptr) {
+    ASSIGN_OR_RETURN(
+        const v1::Privacy total,
+        Ledger(files_.disk(), holdings_.datasets, nullptr).TotalWith(files_.job_id(), plan.spec));
+    findings = FindWeakPrivacy(files_.job_id(), plan.spec.privacy(), total);
+  }
+  return Settle(std::move(findings), [] { return std::vector<v1::Finding>(); });
+}
+
+void JobGuard::Preview(const Plan& plan) {
+  if (plan.is_private || survey_.check_only() || std::exchange(has_previewed_, true)) return;
+  const std::shared_ptr<const Policy> policy = holdings_.policy.Now();
+  if (policy->guard().most_too_few() == 0) return;
+  LocalData data(holdings_, files_.job_id(), plan, /*resuming=*/false);
+  const absl::StatusOr<v1::Inventory> inventory = data.Survey();
+  if (!inventory.ok() || inventory->nodes().empty()) return;
+  const Graph nodes{.nodes = {inventory->nodes().begin(), inventory->nodes().end()}};
+  Subgraph graph = CutGraph(nodes, std::vector<int>(nodes.nodes.size()), {&holdings_.site, 1})[0];
+  std::ranges::fill(graph.components, 0);
+  if (!data.Load(graph, {inventory->features().begin(), inventory->features().end()}).ok()) return;
+  std::optional<SeenRows> seen = data.TakeSeenRows();
+  if (!seen || seen->used.empty()) return;
+
+  const Inspection inspection(data.plan(), graph, *std::move(seen), policy->guard(),
+                              survey_.submitter(), survey_.other_sites_size() + 1,
+                              holdings_.threads);
+  StoredPartition stored = inspection.LoadPartition(files_.disk());
+  std::vector<v1::Finding> findings;
+  AddAsForeseen(inspection.OfJob(*policy, stored).findings, findings);
+  if (policy->exports_models()) AddAsForeseen(inspection.Foresee(), findings);
+  holdings_.requests->NoteFindings(files_.job_id(), {.findings = findings}).IgnoreError();
+}
+
+void JobGuard::Inspect(JobData& data, const Subgraph& graph, int64_t sites) {
+  std::optional<SeenRows> seen = data.TakeSeenRows();
+  if (seen && !seen->used.empty())
+    inspection_.emplace(data.plan(), graph, *std::move(seen), holdings_.policy->guard(),
+                        survey_.submitter(), sites, holdings_.threads);
+}
+
+absl::StatusOr<bool> JobGuard::AdmitRows() {
+  if (!inspection_) return true;
+  const std::shared_ptr<const Policy> policy = holdings_.policy.Now();
+
+  StoredPartition stored = inspection_->LoadPartition(files_.disk());
+  auto [findings, has_changed] = inspection_->OfJob(*policy, stored);
+  ASSIGN_OR_RETURN(const bool passes, Settle(std::move(findings), [&] {
+                     return policy->exports_models() ? inspection_->Foresee()
+                                                     : std::vector<v1::Finding>();
+                   }));
+  if (passes) inspection_->ForgetRows();
+  if (!passes || !has_changed || survey_.check_only()) return passes;
+  const absl::Status saved = stored.Save();
+  // A guard that only reports must not stop a job.
+  if (policy->findings() != v1::FINDINGS_REPORT) RETURN_IF_ERROR(saved);
+  if (!saved.ok()) LogWarning("{}; later jobs are not compared with this one", OwnerMessage(saved));
+  return true;
+}
+
+std::vector<v1::Finding> JobGuard::InspectModels(const SiteResult& result) {
+  if (!inspection_) return {};
+  std::vector<v1::Finding> findings = inspection_->OfModels(result.has_dominant_row);
+  if (holdings_.policy->exports_models()) Report(findings);
+  return findings;
+}
+
+absl::StatusOr<bool> JobGuard::Settle(std::vector<v1::Finding> findings,
+                                      const std::function<std::vector<v1::Finding>()>& foresee) {
+  const Passage passage = PassageOf(findings, *holdings_.policy.Now(), files_.disk());
+  const bool waits = passage == Passage::kWaits;
+  if (waits && (holdings_.requests == nullptr || !survey_.may_wait()))
+    return RefuseByPolicy("findings", "the registry is too old to wait for the owner; upgrade it");
+  Report(findings);
+  if (holdings_.requests != nullptr && !survey_.check_only()) {
+    if (waits) AddAsForeseen(foresee(), findings);
+    RETURN_IF_ERROR(holdings_.requests->NoteFindings(files_.job_id(),
+                                                     {.findings = findings, .holds_job = waits}));
+  }
+  if (passage == Passage::kRefused) return RefuseByFindings("it");
+  return !waits;
+}
+
+void JobGuard::Report(std::span<const v1::Finding> findings) {
+  for (const v1::Finding& finding : findings) {
+    if (reported_.insert(finding.key()).second) ReportFinding(files_.job_id(), finding);
+  }
+}
+
+}  // namespace netfed

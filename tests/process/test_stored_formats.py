@@ -143,3 +143,17 @@ def test_joined_folder_still_names_its_site(stored, secure):
     flags = ["--tls", folder, "--registry", secure.address, "--dataset", stored / "a.csv"]
     secure.launch("netfed-node", *flags)
     assert wait_until(lambda: secure.json("sites"))[0]["name"] == "a"
+
+
+@each("format-*/guard")
+def test_guard_still_knows_its_policy_and_the_earlier_jobs(stored, federation):
+    shutil.copytree(stored / "a", federation.folder / "netfed-node-1.state")
+    federation.start([stored / "a.csv"])
+
+    def waits(*keys):
+        return federation.json("check", stored / "job.yaml", *keys)["waiting_sites"] == ["a"]
+
+    assert not waits()
+    assert not waits("--set=features=[u]", "--set=seed=2")
+    assert waits("--set=features=[v]")
+    assert waits("--set=seed=3")

@@ -6,6 +6,7 @@
 
 #include "server/registry/job/job.h"
 #include "server/registry/sites/site_roster.h"
+#include "server/site/guard/model_export.h"
 #include "server/site/job/site_job.h"
 #include "server/site/store/ledger.h"
 #include "tests/simulation/faulty_disk.h"
@@ -44,6 +45,14 @@ class Cluster {
     for (const std::string& table : scenario.tables)
       sites_.emplace_back(*this, std::to_string(sites_.size()), table);
     sites_.back().level = scenario.level;
+    for (Site& site : sites_) {
+      if (scenario.policy.empty()) break;
+      site.holdings.policy.Replace(Must(Policy::Read(scenario.policy)));
+      site.disk.may_lose_all = false;
+    }
+    for (const auto& [site, files] : scenario.guard_files) {
+      for (const auto& [name, bytes] : files) Must(sites_[std::stoi(site)].disk.Write(name, bytes));
+    }
     for (const auto& [site, nodes] : scenario.nodes)
       sites_[std::stoi(site)].holdings.listed = {.own = nodes};
     for (const auto& [site, releases] : scenario.releases)
@@ -70,6 +79,11 @@ class Cluster {
     for (Site& site : sites_) {
       aftermath_.models[site.name] =
           site.files.LoadModels().value_or(v1::Models()).SerializeAsString();
+      if (const auto models = site.files.LoadModels(); models.ok() && !scenario_.policy.empty())
+        aftermath_.exported[site.name] =
+            ExportModels({}, models, site.holdings, site.files).models();
+      for (const std::string& name : site.disk.List("guard"))
+        aftermath_.guard_files[site.name][name] = Must(site.disk.Read(name));
       aftermath_.releases[site.name] = site.files.LoadReleases().value_or(v1::Releases());
       aftermath_.charges[site.name] =
           Must(Ledger(site.disk, site.holdings.datasets, nullptr).Budgets()).budgets(0).jobs_size();

@@ -11,6 +11,8 @@
 
 namespace netfed {
 
+using GuardFiles = std::map<std::string, std::string>;  // By name.
+
 struct Scenario {
   v1::JobSpec spec;
   Graph graph;                      // It may be empty.
@@ -22,12 +24,18 @@ struct Scenario {
   // For a private job, by site: its --nodes, and any releases that it has from the start.
   std::map<std::string, std::vector<std::string>> nodes;
   std::map<std::string, v1::Releases> releases;
+  // For a job that follows others: the path of every site's policy, and by site what its guard has
+  // stored so far. No disk is then lost whole.
+  std::string policy;
+  std::map<std::string, GuardFiles> guard_files;
 };
 
 struct Aftermath {
   v1::JobRecord record;
   std::map<std::string, std::string> models;               // By site, serialised.
   std::map<std::string, std::vector<v1::Report>> reports;  // By site, as the registry got them.
+  std::map<std::string, v1::Models> exported;              // By site, as a submitter gets them.
+  std::map<std::string, GuardFiles> guard_files;
   // These are by site, and for a private job.
   std::map<std::string, v1::Releases> releases;
   std::map<std::string, int> charges;

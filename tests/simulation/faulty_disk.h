@@ -53,10 +53,11 @@ class FaultyDisk final : public Disk {
       const auto at = static_cast<size_t>(random_.Uniform(30, static_cast<double>(bytes.size())));
       random_.Uniform() < 0.5 ? bytes.resize(at) : static_cast<void>(bytes[at] ^= 0x10);
     }
-    if (random_.Uniform() < 0.05) files_.clear();
+    if (random_.Uniform() < 0.05 && may_lose_all) files_.clear();
   }
 
   bool dies_in_next_write = false;
+  bool may_lose_all = true;
 
  private:
   Random& random_;

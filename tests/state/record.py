@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.state import jobs, logs, results, study
+from tests.state import guard, jobs, logs, results, study
 
 
 def record(out, scratch):
@@ -21,6 +21,8 @@ def record(out, scratch):
         logs.record(out / "logs", scratch)
     if not (out / "study").exists() and version > 1:
         study.record(out / "study", scratch)
+    if not (out / "guard").exists() and version > 2:
+        guard.record(out / "guard", scratch)
 
 
 if __name__ == "__main__":

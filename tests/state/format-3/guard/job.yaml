@@ -1,0 +1,3 @@
+label: y
+features: [x]
+multilevel: {vary: none}

@@ -17,6 +17,7 @@ x-site-environment: &site-environment
   NETFED_LISTEN: 0.0.0.0:7401
   NETFED_DATASET: /input/data.csv
   NETFED_TLS: /input/tls
+  NETFED_POLICY: /input/policy.yaml
   NETFED_HTTP: 0.0.0.0:7480
 
 services:

@@ -10,7 +10,8 @@
 #   SITE, REGISTRY   in place of TOKEN, with a folder from `netfed certs` in ./tls
 #
 # Whole folders are mounted, because a container keeps seeing the old contents of a single mounted
-# file once that has been replaced. A policy.yaml that is added later needs a restart.
+# file once that has been replaced. A policy.yaml that is added later needs a restart. Until then
+# the site has the one from `netfed join`, under which a job that could single out a row waits.
 
 services:
   site:
@@ -22,7 +23,9 @@ services:
         if [ -n "$$TOKEN" ]; then netfed join - --out /state/tls <<<"$$TOKEN"; fi
         if [ -d /state/tls ]; then tls=/state/tls; else tls=/setup/tls; fi
         [ -x /setup ] || { echo "user 7400 may not enter the folder of join.yaml" >&2; exit 2; }
-        if [ -e /setup/policy.yaml ]; then export NETFED_POLICY=/setup/policy.yaml; fi
+        for policy in /state/tls/policy.yaml /setup/policy.yaml; do
+          if [ -e $$policy ]; then export NETFED_POLICY=$$policy; fi
+        done
         exec netfed-node --tls $$tls
     environment:
       TOKEN: ${TOKEN:-}

@@ -5,6 +5,8 @@ commonLabels:
   app.kubernetes.io/name: netfed
 images:
   - {name: netfed, newName: netfed, newTag: latest}
+configMapGenerator:
+  - {name: netfed-policy, files: [policy.yaml]}
 resources:
   - registry.yaml
   - sites.yaml

@@ -34,7 +34,7 @@ spec:
             - |
               site=site-$$((${HOSTNAME##*-} + 1))
               exec netfed-node --site $site --dataset /shards/$site.csv --tls /tls/$site.pem \
-                --registry netfed-registry:7400 --listen 0.0.0.0:7401 \
+                --registry netfed-registry:7400 --listen 0.0.0.0:7401 --policy /policy/policy.yaml \
                 --advertise $HOSTNAME.netfed-sites:7401 --http 0.0.0.0:7480
           ports:
             - {name: grpc, containerPort: 7401}
@@ -51,9 +51,12 @@ spec:
             - {name: state, mountPath: /state}
             - {name: shards, mountPath: /shards, readOnly: true}
             - {name: tls, mountPath: /tls, readOnly: true}
+            - {name: policy, mountPath: /policy, readOnly: true}
       volumes:
         - name: shards
           persistentVolumeClaim: {claimName: netfed-shards, readOnly: true}
+        - name: policy
+          configMap: {name: netfed-policy}
         - name: tls
           secret: {secretName: netfed-sites-tls, defaultMode: 288}  # 0440
   volumeClaimTemplates:

@@ -1,5 +1,6 @@
 # The Kubernetes layout as a Swarm stack. $INPUT is a folder that every machine can read, with the
-# shards as site-1.csv ..., their credentials as site-1.pem ..., and registry.pem.
+# shards as site-1.csv ..., their credentials as site-1.pem ..., and registry.pem. $POLICY may
+# name another policy than the one beside this file.
 #
 #   INPUT=/srv/netfed SITES=4 docker stack deploy -c stack.yaml netfed
 version: "3.8"
@@ -23,11 +24,16 @@ services:
       NETFED_SITE: site-{{.Task.Slot}}
       NETFED_DATASET: /input/site-{{.Task.Slot}}.csv
       NETFED_TLS: /input/site-{{.Task.Slot}}.pem
+      NETFED_POLICY: /policy.yaml
+    configs: [{source: policy, target: /policy.yaml}]
     read_only: true
     volumes: ["${INPUT}:/input:ro", "site-state:/state"]
     deploy:
       endpoint_mode: dnsrr
       replicas: ${SITES:-4}
+
+configs:
+  policy: {file: "${POLICY:-policy.yaml}"}
 
 volumes:
   registry-state:

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 import shutil
 import stat
 import subprocess
@@ -273,3 +274,20 @@ def test_a_registry_replaces_its_certificate_if_a_fast_clock_has_dated_it_ahead(
     hub.daemon.start()
     hub.daemon.wait_for("listening")
     assert netfed("sites", "--tls", ada, "--json").stdout.strip() == "[]"
+
+
+def test_site_gets_a_policy_that_asks_and_keeps_its_edits(hub, tmp_path):
+    token = hub.invite("oslo", role="site")
+    policy = tmp_path / "oslo/policy.yaml"
+    assert f"--policy {policy}" in netfed("join", token, "--out", policy.parent).stderr
+    # Each of its examples is a rule that works.
+    edited = re.sub(r"(?m)^# (\w+: )", r"\1", policy.read_text())
+    policy.write_text(edited)
+    netfed("join", token, "--out", policy.parent)
+    assert policy.read_text() == edited
+    (tmp_path / "t.csv").write_text("age,outcome\n1,2\n")
+    flags = ["--tls", policy.parent, "--policy", policy, "--dataset", tmp_path / "t.csv"]
+    site = hub.federation.launch("netfed-node", *flags)
+    site.wait_for("registered")
+    rules = site.audit("policy_loaded")[0]["policy"]
+    assert (rules["findings"], rules["approval"]) == ("ask", "manual")

@@ -5,6 +5,7 @@
 #include "client/remote/joiner.h"
 #include "client/terminal/terminal.h"
 #include "common/platform/base/text.h"
+#include "common/platform/system/file.h"
 
 namespace netfed {
 namespace {
@@ -15,6 +16,28 @@ struct JoinFlags {
   ProxyFlag proxy;
 };
 
+constexpr char kStarterPolicy[] =
+    R"(# What others may do with this site's data. Give it to netfed-node as --policy.
+# An edit takes effect within a second, and `netfed owner jobs` shows what each job asks.
+
+# A job that could single out a row waits for you. `refuse` stops it, and `report` lets it run.
+findings: ask
+
+# The fewest rows that a model or any other figure may rest on.
+min_rows: 3
+
+# Take the mark off a line below to put it in force.
+
+# Every job waits for you, whatever the guard finds.
+# approval: manual
+
+# Only these submitters may use these columns.
+# allow: [{submitters: [ada], columns: [age, sex, outcome]}]
+
+# Your nodes' models stay at your site.
+# export_models: false
+)";
+
 absl::StatusOr<ExitCode> Join(const JoinFlags& flags) {
   std::string text = flags.token;
   if (text == "-") std::getline(std::cin, text, '\0');
@@ -24,6 +47,13 @@ absl::StatusOr<ExitCode> Join(const JoinFlags& flags) {
   Tell(fmt::format("joined {} as {} {}; give {} `--tls {}`, which also names the registry",
                    token.registry(), token.role(), Quoted(token.name()),
                    token.role() == "site" ? "netfed-node" : "each command", flags.out));
+  if (token.role() != "site") return kExitDone;
+  const std::string policy = flags.out + "/policy.yaml";
+  if (!Exists(policy)) RETURN_IF_ERROR(WriteFile(policy, kStarterPolicy));
+  Tell(
+      fmt::format("read {0}, which says what others may do with your data, and give netfed-node "
+                  "`--policy {0}` too",
+                  policy));
   return kExitDone;
 }
 

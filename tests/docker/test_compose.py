@@ -79,7 +79,10 @@ def test_federation_matches_run_and_outlives_down_and_up(image, tmp_path):
 
 def test_kubernetes_manifests_fit_the_schemas_and_start_the_right_site(tmp_path):
     manifests = list(yaml.safe_load_all(shell("kubectl", "kustomize", ROOT / "deploy/kubernetes")))
-    assert sorted(m["kind"] for m in manifests) == ["Service"] * 2 + ["StatefulSet"] * 2
+    assert (
+        sorted(m["kind"] for m in manifests)
+        == ["ConfigMap"] + ["Service"] * 2 + ["StatefulSet"] * 2
+    )
     for manifest in manifests:
         validate(manifest, "1.32", strict=True)
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
 #include "common/platform/cli/notices.h"
 
 namespace netfed {

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-
 #include <utility>
+
 #include "common/io/table/number.h"
 #include "common/platform/base/text.h"
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
 #include "absl/status/status.h"
 #include "common/design/row_layout.h"
 #include "common/design/scaling.h"

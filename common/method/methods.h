@@ -2,6 +2,7 @@
 #define NETFED_COMMON_METHOD_METHODS_H_
 
 #include <vector>
+
 #include "common/method/core/method.h"
 
 namespace netfed {

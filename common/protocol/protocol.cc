@@ -1,7 +1,9 @@
 #include "common/protocol/protocol.h"
 
 #include <fmt/format.h>
+
 #include <vector>
+
 #include "netfed/v1/rule.pb.h"
 
 namespace netfed {

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <numbers>
+
 #include "common/model/family/family.h"
 
 namespace netfed {

@@ -1,5 +1,7 @@
 #include <fmt/ranges.h>
+
 #include <numeric>
+
 #include "common/method/core/folds.h"
 #include "common/numeric/dense.h"
 #include "common/platform/base/log.h"

@@ -2,10 +2,10 @@
 #define NETFED_CLIENT_FIT_DRAFT_DRAFT_H_
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
-#include <span>
 #include "client/fit/draft/facts.h"
 #include "common/platform/base/notice.h"
 #include "netfed/v1/job.pb.h"

@@ -1,6 +1,7 @@
 #include "client/fit/draft/facts.h"
 
 #include <algorithm>
+
 #include "common/platform/base/status.h"
 #include "common/platform/base/text.h"
 

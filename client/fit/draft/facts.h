@@ -3,6 +3,7 @@
 
 #include <string>
 #include <vector>
+
 #include "common/design/profile/described_data.h"
 #include "common/design/profile/profile.h"
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+
 #include "client/fit/draft/facts.h"
 #include "common/design/model_matrix.h"
 #include "common/design/profile/column_kind.h"

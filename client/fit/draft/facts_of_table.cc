@@ -1,4 +1,5 @@
 #include <map>
+
 #include "client/fit/draft/facts.h"
 #include "common/design/profile/column_kind.h"
 

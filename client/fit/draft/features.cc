@@ -1,5 +1,6 @@
 
 #include <algorithm>
+
 #include "client/fit/draft/steps.h"
 #include "client/fit/draft/values.h"
 #include "common/design/profile/column_kind.h"

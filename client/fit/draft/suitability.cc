@@ -1,6 +1,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "client/fit/draft/steps.h"
 #include "common/design/profile/column_kind.h"
 #include "common/io/table/number.h"

@@ -1,6 +1,7 @@
 #include "common/disclosure/guard/guard.h"
 
 #include <algorithm>
+
 #include "common/disclosure/guard/refusal.h"
 #include "common/platform/base/text.h"
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <vector>
+
 #include "common/platform/base/status.h"
 
 namespace netfed {

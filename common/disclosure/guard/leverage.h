@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <vector>
+
 #include "common/numeric/dense.h"
 
 namespace netfed {

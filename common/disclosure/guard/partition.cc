@@ -1,8 +1,9 @@
 #include "common/disclosure/guard/partition.h"
 
 #include <absl/container/flat_hash_map.h>
-#include <algorithm>
 #include <boost/sort/spreadsort/integer_sort.hpp>
+
+#include <algorithm>
 #include <map>
 
 namespace netfed {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 #include <vector>
+
 #include "common/disclosure/guard/guard.h"
 #include "netfed/v1/guard.pb.h"
 

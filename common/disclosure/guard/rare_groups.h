@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <vector>
+
 #include "common/design/model_matrix.h"
 #include "common/disclosure/guard/guard.h"
 #include "common/disclosure/guard/leverage.h"

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 #include <openssl/evp.h>
+
 #include <algorithm>
 #include <array>
+
 #include "common/io/dataset/fingerprint.h"
 #include "common/platform/base/text.h"
 

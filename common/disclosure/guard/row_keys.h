@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <vector>
+
 #include "common/disclosure/guard/partition.h"
 #include "common/io/dataset/dataset.h"
 

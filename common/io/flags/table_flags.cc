@@ -1,5 +1,6 @@
-#include "common/io/flags/table_flags.h"
 #include <cmath>
+
+#include "common/io/flags/table_flags.h"
 #include "common/platform/base/decoder.h"
 
 namespace netfed {

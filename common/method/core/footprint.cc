@@ -1,6 +1,7 @@
 #include "common/method/core/footprint.h"
 
 #include <algorithm>
+
 #include "common/method/core/folds.h"
 
 namespace netfed {

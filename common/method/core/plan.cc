@@ -1,6 +1,7 @@
 #include "common/method/core/plan.h"
 
 #include <fmt/format.h>
+
 #include "common/method/core/folds.h"
 
 namespace netfed {

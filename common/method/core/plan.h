@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+
 #include "common/design/model_matrix.h"
 #include "common/disclosure/guard/figures.h"
 #include "common/graph/subgraph.h"

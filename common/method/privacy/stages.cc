@@ -1,6 +1,7 @@
 #include "common/method/privacy/stages.h"
 
 #include <algorithm>
+
 #include "common/model/family/squared.h"
 
 namespace netfed::privacy {

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <vector>
+
 #include "common/model/family/cox.h"
 
 namespace netfed {

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
+
 #include <array>
+
 #include "common/io/messages/enum_names.h"
 #include "common/model/family/cox.h"
 #include "common/model/family/family.h"

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
 #include "common/design/row_layout.h"
 #include "common/model/family/node_loss.h"
 #include "common/model/family/scorer.h"

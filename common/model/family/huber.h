@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "common/model/family/family.h"
 
 namespace netfed {

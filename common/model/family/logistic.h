@@ -2,6 +2,7 @@
 #define NETFED_COMMON_MODEL_FAMILY_LOGISTIC_H_
 
 #include <cmath>
+
 #include "common/model/family/family.h"
 
 namespace netfed {

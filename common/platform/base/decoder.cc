@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cerrno>
+
 #include "common/platform/base/status.h"
 #include "common/platform/base/text.h"
 

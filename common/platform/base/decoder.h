@@ -2,9 +2,11 @@
 #define NETFED_COMMON_PLATFORM_BASE_DECODER_H_
 
 #include <iconv.h>
+
 #include <memory>
 #include <string>
 #include <string_view>
+
 #include "absl/status/statusor.h"
 
 namespace netfed {

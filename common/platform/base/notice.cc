@@ -1,6 +1,7 @@
 #include "common/platform/base/notice.h"
 
 #include <algorithm>
+
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "common/platform/base/text.h"

@@ -2,6 +2,7 @@
 #define NETFED_COMMON_PLATFORM_BASE_NOTICE_H_
 
 #include <fmt/format.h>
+
 #include <optional>
 #include <string>
 #include <vector>

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+
 #include "common/platform/base/notice.h"
 
 namespace netfed {

@@ -14,6 +14,7 @@
 #include <random>
 #include <utility>
 #include <vector>
+
 #include "common/platform/base/decoder.h"
 
 namespace netfed {

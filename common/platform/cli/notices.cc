@@ -1,7 +1,9 @@
 #include "common/platform/cli/notices.h"
 
-#include <cstdio>
 #include <nlohmann/json.hpp>
+
+#include <cstdio>
+
 #include "common/platform/base/text.h"
 
 namespace netfed {

@@ -2,6 +2,7 @@
 #define NETFED_COMMON_PLATFORM_CLI_NOTICES_H_
 
 #include <string>
+
 #include "common/platform/base/notice.h"
 #include "common/platform/cli/command_line.h"
 

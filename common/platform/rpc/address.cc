@@ -2,6 +2,7 @@
 
 #include <netdb.h>
 #include <sys/socket.h>
+#include <uriparser/Uri.h>
 
 #include <algorithm>
 #include <cctype>
@@ -10,7 +11,6 @@
 #include <cstdlib>
 #include <memory>
 
-#include <uriparser/Uri.h>
 #include "common/platform/base/clock.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/file.h"

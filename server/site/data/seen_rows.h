@@ -3,6 +3,7 @@
 
 #include <string>
 #include <vector>
+
 #include "common/design/rows.h"
 #include "common/disclosure/guard/partition.h"
 

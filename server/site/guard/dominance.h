@@ -2,6 +2,7 @@
 #define NETFED_SERVER_SITE_GUARD_DOMINANCE_H_
 
 #include <span>
+
 #include "common/disclosure/guard/leverage.h"
 #include "server/site/guard/job_rows.h"
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <atomic>
+
 #include "common/disclosure/guard/refusal.h"
 #include "common/io/messages/enum_names.h"
 #include "common/platform/base/log.h"

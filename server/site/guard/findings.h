@@ -4,6 +4,7 @@
 #include <map>
 #include <span>
 #include <string>
+
 #include "netfed/v1/guard.pb.h"
 #include "netfed/v1/stored.pb.h"
 #include "server/site/data/holdings.h"

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+
 #include <algorithm>
 #include <map>
 #include <numeric>
+
 #include "common/disclosure/guard/rare_groups.h"
 #include "common/disclosure/noise/accounting.h"
 #include "common/io/dataset/fingerprint.h"

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+
 #include "netfed/v1/guard.pb.h"
 #include "server/site/guard/job_rows.h"
 #include "server/site/policy/policy.h"

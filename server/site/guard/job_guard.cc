@@ -1,6 +1,7 @@
 #include "server/site/guard/job_guard.h"
 
 #include <algorithm>
+
 #include "common/disclosure/guard/refusal.h"
 #include "common/platform/base/log.h"
 #include "server/site/data/local_data.h"

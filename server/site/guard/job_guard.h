@@ -5,6 +5,7 @@
 #include <set>
 #include <string>
 #include <vector>
+
 #include "server/site/data/job_data.h"
 #include "server/site/guard/findings.h"
 #include "server/site/guard/inspection.h"

@@ -1,9 +1,11 @@
 #include "server/site/guard/job_rows.h"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <map>
 #include <set>
+
 #include "common/disclosure/guard/row_keys.h"
 #include "common/method/core/folds.h"
 #include "common/numeric/split_mix.h"

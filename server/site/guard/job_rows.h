@@ -2,6 +2,7 @@
 #define NETFED_SERVER_SITE_GUARD_JOB_ROWS_H_
 
 #include <vector>
+
 #include "common/disclosure/guard/guard.h"
 #include "common/graph/subgraph.h"
 #include "common/method/core/plan.h"

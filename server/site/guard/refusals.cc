@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <regex>
+
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 

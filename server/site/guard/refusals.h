@@ -4,6 +4,7 @@
 #include <functional>
 #include <string>
 #include <vector>
+
 #include "common/design/model_matrix.h"
 #include "common/io/dataset/dataset.h"
 

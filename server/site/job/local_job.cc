@@ -1,10 +1,10 @@
 #include "server/site/job/local_job.h"
 
 #include <absl/strings/match.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include <fmt/format.h>
 #include "common/design/reading/dataset_reader.h"
 #include "common/disclosure/guard/refusal.h"
 #include "common/graph/graph_proto.h"

@@ -1,10 +1,10 @@
 #ifndef NETFED_SERVER_SITE_POLICY_POLICY_H_
 #define NETFED_SERVER_SITE_POLICY_POLICY_H_
 
+#include <set>
 #include <span>
 #include <string>
 
-#include <set>
 #include "common/method/core/learner.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"

@@ -1,6 +1,7 @@
 #include "server/site/store/approvals.h"
 
 #include <algorithm>
+
 #include "server/site/store/stored_file.h"
 
 namespace netfed {

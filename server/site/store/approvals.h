@@ -3,6 +3,7 @@
 
 #include <span>
 #include <vector>
+
 #include "netfed/v1/guard.pb.h"
 #include "server/site/store/disk.h"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+
 #include "common/disclosure/guard/partition.h"
 #include "server/site/store/stored_file.h"
 

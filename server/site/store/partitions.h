@@ -3,6 +3,7 @@
 
 #include <mutex>
 #include <string>
+
 #include "netfed/v1/guard.pb.h"
 #include "server/site/store/disk.h"
 

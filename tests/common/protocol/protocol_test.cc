@@ -3,6 +3,7 @@
 #include <google/protobuf/text_format.h>
 
 #include <map>
+
 #include "common/protocol/protocol.h"
 #include "tests/support/testing.h"
 

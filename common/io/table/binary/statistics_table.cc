@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "common/io/table/binary/date_formats.h"
 #include "common/io/table/words.h"
 

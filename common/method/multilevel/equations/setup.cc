@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "common/method/multilevel/equations/node_block.h"
 
 namespace netfed::multilevel {

@@ -1,7 +1,9 @@
-#include "common/disclosure/guard/partition.h"
 #include <gtest/gtest.h>
+
 #include <map>
+
 #include "client/synthetic/random.h"
+#include "common/disclosure/guard/partition.h"
 
 namespace netfed {
 namespace {

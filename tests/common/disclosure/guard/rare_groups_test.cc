@@ -1,7 +1,8 @@
-#include "common/disclosure/guard/rare_groups.h"
 #include <absl/strings/str_join.h>
 #include <gtest/gtest.h>
+
 #include "client/synthetic/random.h"
+#include "common/disclosure/guard/rare_groups.h"
 
 namespace netfed {
 namespace {

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <string>
+
 #include "client/synthetic/random.h"
 
 namespace netfed {

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
+
 #include "tests/common/method/multilevel/drawn.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"

@@ -1,6 +1,7 @@
-#include "common/method/multilevel/equations/node_block.h"
 #include <gmock/gmock.h>
+
 #include "client/synthetic/random.h"
+#include "common/method/multilevel/equations/node_block.h"
 #include "common/numeric/dense.h"
 
 namespace netfed::multilevel {

@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+
 #include "tests/extending/log_cosh.h"
 #include "tests/support/problem.h"
 #include "tests/support/testing.h"

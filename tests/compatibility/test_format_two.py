@@ -50,6 +50,11 @@ def train(folder, sample, keys, registry, a, b, client):
     return Results(folder / "out")
 
 
+def rounded(figures):
+    """The releases differ in the last digits of Student's quantile."""
+    return json.loads(json.dumps(figures), parse_float=lambda text: float(f"{float(text):.9g}"))
+
+
 @pytest.mark.parametrize("name", JOBS)
 def test_every_mixture_gives_the_released_models(name, tmp_path):
     kind, keys = JOBS[name]
@@ -60,7 +65,9 @@ def test_every_mixture_gives_the_released_models(name, tmp_path):
         assert largest_difference(results.models, released.models) < 1e-12, mixture
         assert results.summary["protocol_level"] == (3 if OLD in mixture[:3] else 4)
         if OLD in mixture[:3]:
-            assert results.summary["scores"] == released.summary["scores"], mixture
+            assert rounded(results.summary["scores"]) == rounded(released.summary["scores"]), (
+                mixture
+            )
         netfed("predict", results.folder, "--data", sample.data, program=OLD / "netfed")
 
 

@@ -307,3 +307,12 @@ def test_site_without_a_policy_keeps_to_its_last(federation, table):
     assert models_after_restart() == {}
     clinic.path.write_text("{}")
     assert len(models_after_restart("--policy", clinic.path)) == 3
+
+
+def test_edit_of_the_policy_leaves_a_file_that_a_job_is_writing(federation, table):
+    clinic = Clinic(federation, table, "min_rows: 3")
+    half = clinic.site.state / "guard/rows.partition.part"
+    half.touch()
+    clinic.edit("min_rows: 4")
+    wait_until(lambda: "new policy is in force" in clinic.site.log)
+    assert half.exists()

@@ -25,7 +25,8 @@ const char* WarningOfNoFile(const Policy& policy) {
 
 absl::StatusOr<Policy> LastPolicy(const std::string& state_folder) {
   if (state_folder.empty() || !Exists(state_folder + "/" + kLastPolicy)) return Policy();
-  const auto rules = LoadFile<v1::GivenPolicy>(*OpenDisk(state_folder), kLastPolicy);
+  const auto rules =
+      LoadFile<v1::GivenPolicy>(*OpenDisk(state_folder, /*may_be_in_use=*/true), kLastPolicy);
   if (rules.ok()) return Policy(*rules);
   return BadInput("{}/{} cannot be read, so the site's last policy is not known; give --policy",
                   state_folder, kLastPolicy);
@@ -33,7 +34,8 @@ absl::StatusOr<Policy> LastPolicy(const std::string& state_folder) {
 
 void Remember(const Policy& policy, const std::string& state_folder) {
   if (state_folder.empty() || !policy.is_given()) return;
-  const absl::Status saved = SaveFile(*OpenDisk(state_folder), kLastPolicy, policy.AsGiven());
+  const absl::Status saved =
+      SaveFile(*OpenDisk(state_folder, /*may_be_in_use=*/true), kLastPolicy, policy.AsGiven());
   if (!saved.ok()) LogWarning("{}", OwnerMessage(saved));
 }
 

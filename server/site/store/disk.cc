@@ -13,7 +13,8 @@ namespace fs = std::filesystem;
 
 class FolderDisk final : public Disk {
  public:
-  explicit FolderDisk(fs::path root) : root_(std::move(root)) {
+  FolderDisk(fs::path root, bool may_be_in_use) : root_(std::move(root)) {
+    if (may_be_in_use) return;
     // A kill may have come in the midst of a write.
     for (const char* folder : {"work", "models", "requests", "releases", "budget", "guard"}) {
       for (const std::string& name : List(folder)) {
@@ -89,9 +90,9 @@ class MemoryDisk final : public Disk {
 
 }  // namespace
 
-std::unique_ptr<Disk> OpenDisk(const std::string& state_folder) {
+std::unique_ptr<Disk> OpenDisk(const std::string& state_folder, bool may_be_in_use) {
   if (state_folder.empty()) return std::make_unique<MemoryDisk>();
-  return std::make_unique<FolderDisk>(state_folder);
+  return std::make_unique<FolderDisk>(state_folder, may_be_in_use);
 }
 
 }  // namespace netfed

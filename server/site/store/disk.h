@@ -30,8 +30,9 @@ class Disk {
   virtual std::string path() const = 0;
 };
 
-// With an empty `state_folder`, files are kept in memory.
-std::unique_ptr<Disk> OpenDisk(const std::string& state_folder);
+// With an empty `state_folder`, files are kept in memory. It removes the files that are half
+// written, unless the folder `may_be_in_use`.
+std::unique_ptr<Disk> OpenDisk(const std::string& state_folder, bool may_be_in_use = false);
 
 }  // namespace netfed
 

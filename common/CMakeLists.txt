@@ -20,13 +20,13 @@ netfed_library(netfed_graph
 netfed_library(netfed_design
   FOLDERS design disclosure
   PUBLIC netfed_numeric netfed_table netfed_proto
-  PRIVATE absl::flat_hash_map Boost::headers OpenSSL::Crypto ZLIB::ZLIB)
+  PRIVATE absl::flat_hash_map absl::time Boost::headers OpenSSL::Crypto ZLIB::ZLIB)
 
 netfed_library(netfed_model FOLDERS model PUBLIC netfed_design)
 
 netfed_library(netfed_method
   FOLDERS method
-  APART method/gtv method/gtv/kernels method/multilevel
+  APART method/gtv method/gtv/kernels method/multilevel method/multilevel/classical
   PUBLIC netfed_graph netfed_model)
 
 # A round's time is spent in these.

@@ -41,9 +41,9 @@ absl::StatusOr<std::unique_ptr<LocalFederation>> LocalFederation::Start(
   ASSIGN_OR_RETURN(const int own, federation->CredentialsOf({Role::kSubmitter, "local"}));
   ASSIGN_OR_RETURN(federation->security_, Credentials::Load(PathOfDescriptor(own)));
   // One person owns all the data, so there is no one to hide a small node's rows from.
-  ASSIGN_OR_RETURN(
-      const int policy,
-      federation->InMemoryFile("{min_rows: 0, missing_values: ['*'], export_node_scores: true}"));
+  ASSIGN_OR_RETURN(const int policy, federation->InMemoryFile(
+                                         "{min_rows: 0, missing_values: ['*'], export_node_scores: "
+                                         "true, expressions: allow, findings: report}"));
   const std::optional<std::string> address = daemons[0].second.AwaitLine("listening on ");
   if (!address) return Fault("the registry did not start");
   ASSIGN_OR_RETURN(federation->registry_, Address::Parse(*address));

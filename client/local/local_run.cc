@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "client/terminal/terminal.h"
+#include "common/design/expression/formula.h"
 #include "common/io/dataset/fingerprint.h"
 #include "common/platform/system/resources.h"
 #include "common/spec/spec.h"
@@ -49,6 +50,16 @@ void LocalRunFlags::AddTo(Command& command) {
   tables.AddTo(command);
   command.Switch("--json", json, "Print the summary as JSON");
   AddProgressFlag(command);
+}
+
+void LocalRunFlags::TakeNodesOfFormula(const v1::JobSpec& spec) {
+  const absl::StatusOr<Formula> formula = Formula::Of({"formula", spec.formula()}, {});
+  if (!formula.ok() || tables.names_node_column()) return;
+  if (!formula->group.empty()) return tables.set_node_column(formula->group);
+  const Program program = ModelMatrix(spec, LabelKind::kClass).recipe().program;
+  if (!formula->has_node_intercepts && spec.graph().empty() && !spec.has_gtv() && places.empty() &&
+      std::ranges::count(program, Step::Action::kNode, &Step::action) == 0)
+    tables.set_node_if_plain("all");
 }
 
 absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& flags, JobInput& job,

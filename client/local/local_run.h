@@ -21,6 +21,9 @@ absl::Status ValidateOutFolder(const std::string& folder);
 // The flags that `run` and `fit` share.
 struct LocalRunFlags {
   void AddTo(Command& command);
+  // Unless --node-column is given: a formula's group names that column, and a formula that does not
+  // speak of nodes needs none.
+  void TakeNodesOfFormula(const v1::JobSpec& spec);
 
   std::string data;
   TableFlags tables;

@@ -34,6 +34,7 @@ class RowValidator final : public ExampleSink {
   void Lacks(const std::string& column) override { gaps.Add(column); }
 
   bool has_rows = false;
+
   StrayCodes codes;
   UnitCheck units;
   Gaps gaps;

@@ -31,11 +31,20 @@ absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_word
   return absl::OkStatus();
 }
 
-absl::Status CopyRows(NodeTable& rows, const ModelMatrix& matrix, const Graph& graph,
-                      const NodeIndex& nodes, const ShardPlan& plan, std::span<CsvWriter> shards) {
+// An expression may read that column too, which a shard must not have twice.
+size_t PlaceOfNodeColumn(const ModelMatrix& matrix, const std::string& node_column) {
+  const std::vector<std::string> columns = matrix.ColumnNames();
+  if (matrix.recipe().program.empty()) return columns.size();
+  return std::ranges::find(columns, FoldedName(node_column), FoldedName) - columns.begin();
+}
+
+absl::Status CopyRows(NodeTable& rows, const ModelMatrix& matrix, const std::string& node_column,
+                      const Graph& graph, const NodeIndex& nodes, const ShardPlan& plan,
+                      std::span<CsvWriter> shards) {
   if (matrix.rules.is_job) ReadInJobsTerms(matrix, rows.table());
   const std::vector<std::optional<size_t>> places = rows.table().FindEach(matrix.ColumnNames());
   std::optional<uint32_t> node;
+  const size_t of_node = PlaceOfNodeColumn(matrix, node_column);
   while (true) {
     ASSIGN_OR_RETURN(const bool found, rows.Next());
     if (!found) return absl::OkStatus();
@@ -43,8 +52,9 @@ absl::Status CopyRows(NodeTable& rows, const ModelMatrix& matrix, const Graph& g
     CsvWriter& shard = shards[node ? plan.site_of[*node] : 0];
     shard.Text(rows.node());
     for (size_t i = 0; i < places.size(); ++i) {
+      if (i == of_node) continue;
       const absl::Status copied = places[i] ? CopyCell(rows.table(), *places[i], node.has_value(),
-                                                       matrix.columns()[i].holds_words, shard)
+                                                       matrix.sources()[i].holds_words, shard)
                                             : absl::OkStatus();
       if (!rows.is_line_by_line()) RETURN_IF_ERROR(copied);
       if (!places[i] || !copied.ok()) shard.Empty();
@@ -90,7 +100,9 @@ absl::Status WriteShards(const Dataset& dataset, const ModelMatrix& matrix, cons
                          const ShardPlan& plan, const std::string& node_column,
                          std::span<CsvWriter> shards) {
   const NodeIndex index(graph.nodes);
-  const std::vector<std::string> columns = matrix.ColumnNames();
+  std::vector<std::string> columns = matrix.ColumnNames();
+  if (const size_t of_node = PlaceOfNodeColumn(matrix, node_column); of_node < columns.size())
+    columns.erase(columns.begin() + static_cast<ptrdiff_t>(of_node));
   for (CsvWriter& shard : shards) {
     shard.Text(node_column);
     for (const std::string& column : columns) shard.Text(column);
@@ -99,7 +111,7 @@ absl::Status WriteShards(const Dataset& dataset, const ModelMatrix& matrix, cons
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset, file));
-    RETURN_IF_ERROR(CopyRows(rows, matrix, graph, index, plan, shards));
+    RETURN_IF_ERROR(CopyRows(rows, matrix, node_column, graph, index, plan, shards));
   }
   for (CsvWriter& shard : shards) RETURN_IF_ERROR(shard.Commit());
   return absl::OkStatus();

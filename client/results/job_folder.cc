@@ -12,6 +12,7 @@
 #include "common/platform/base/status.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/file.h"
+#include "common/spec/formula_keys.h"
 #include "common/spec/job_file.h"
 
 namespace netfed {
@@ -87,7 +88,8 @@ absl::Status WriteJob(v1::JobSpec keys, const Graph* made_graph, const Dataset* 
     command += " --node-column " + Quoted(data->node_column);
   if (data != nullptr && !data->encoding.empty())
     command += " --encoding " + Quoted(data->encoding);
-  const std::string text = fmt::format("{}#   {}\n{}", kFirstLine, command, ToYaml(keys));
+  const std::string text =
+      fmt::format("{}#   {}\n{}", kFirstLine, command, ToYaml(AsWritten(keys)));
   return WriteFile(draft + "/job.yaml", text + SealOf(text));
 }
 

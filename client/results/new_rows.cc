@@ -44,6 +44,7 @@ absl::StatusOr<NewRows> NewRows::Open(const NewRowsFlags& flags, bool needs_labe
   ASSIGN_OR_RETURN(rows.models_, FittedModels::Read(flags.folder));
   rows.dataset_ = DatasetOf(flags, *rows.models_);
   ModelMatrix& matrix = rows.matrix_ = rows.models_->plan().matrix;
+  matrix.DropSelection();
   if (!needs_labels) matrix.DropLabels();
   matrix.rules.missing_is_error = matrix.rules.is_job = false;
   matrix.rules.drops_unknown_categories = flags.skips_unknown;

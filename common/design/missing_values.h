@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "common/design/model_matrix.h"
+#include "common/design/levels.h"
 #include "common/io/table/number.h"
 #include "common/io/table/text/csv_writer.h"
 

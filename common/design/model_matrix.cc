@@ -1,64 +1,33 @@
 #include "common/design/model_matrix.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <utility>
+#include <set>
 
-#include "common/io/table/number.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
 
-namespace {
-
-Levels LevelsOf(const google::protobuf::RepeatedPtrField<std::string>& values,
-                const google::protobuf::RepeatedPtrField<v1::Spelling>& spellings) {
-  Levels levels{.values = {values.begin(), values.end()}, .has_spellings = !spellings.empty()};
-  for (int i = 0; i < values.size(); ++i) levels.places[ClassKey(values[i])] = i;
-  for (const v1::Spelling& spelling : spellings) {
-    if (const auto meant = levels.places.find(ClassKey(spelling.value()));
-        meant != levels.places.end())
-      levels.places[ClassKey(spelling.text())] = meant->second;
-  }
-  return levels;
-}
-
-}  // namespace
-
-std::string ClassKey(std::string_view text) {
-  if (text.starts_with('+')) text.remove_prefix(1);
-  if (!LooksNumeric(text)) return FoldedName(text);
-  const auto number = NumberColumn(DecimalMark::kUnknown, ',').Read(text);
-  return number.ok() ? fmt::format("{}", *number + 0.0) : FoldedName(text);
-}
-
 ModelMatrix::ModelMatrix(const v1::JobSpec& spec, LabelKind label_kind)
     : rules{.missing_values = {spec.missing_values().begin(), spec.missing_values().end()},
             .missing_is_error = spec.missing() == v1::MISSING_ERROR,
-            .is_job = true},
+            .is_job = true,
+            .needs_all_categories = spec.formula().empty() && spec.derive().empty(),
+            .needs_whole_weights = label_kind == LabelKind::kTime && !HasRobustErrors(spec),
+            .reads_truths = !spec.formula().empty()},
+      spec_(std::make_shared<v1::JobSpec>(spec)),
       label_kind_(label_kind),
-      has_no_features_(spec.no_features()),
-      takes_all_columns_(spec.features().empty() && !spec.no_features()),
       has_intercept_(spec.intercept()),
       standardizes_(spec.standardize()),
       sums_weights_(HasRowWeights(spec) &&
                     (has_scaling() || spec.node_weights() == v1::NODE_WEIGHTS_ROWS)) {
   for (const v1::Category& category : spec.categories())
-    categories_[FoldedName(category.column())] = LevelsOf(category.values(), category.spellings());
-  for (Column column : {Column{spec.weights(), ColumnRole::kWeight},
-                        {spec.trials(), ColumnRole::kTrials},
-                        {spec.offset(), ColumnRole::kOffset},
-                        {spec.exposure(), ColumnRole::kExposure},
-                        {spec.event(), ColumnRole::kEvent},
-                        {spec.label(), ColumnRole::kLabel}}) {
-    if (column.name.empty()) continue;
-    column.holds_words =
-        column.role == ColumnRole::kEvent || (column.role == ColumnRole::kLabel && has_classes());
-    if (column.holds_words) column.levels = LevelsOf(spec.classes(), spec.class_spellings());
-    columns_.push_back(std::move(column));
-  }
+    categories_[FoldedName(category.column())] =
+        Levels::Of({category.values().begin(), category.values().end()}, category.spellings());
   SetFeatures({spec.features().begin(), spec.features().end()});
+  has_no_features_ = spec.no_features() || (recipe_.variation && !recipe_.has_dot);
+  takes_all_columns_ = !lists_features();
+  takes_census_ = (!recipe_.program.empty() || !spec.entry().empty()) && !spec.follow() &&
+                  spec.privacy().epsilon() == 0;
 }
 
 ModelMatrix ModelMatrix::OfNumbers(std::vector<std::string> columns) {
@@ -69,72 +38,147 @@ ModelMatrix ModelMatrix::OfNumbers(std::vector<std::string> columns) {
 }
 
 void ModelMatrix::SetFeatures(std::vector<std::string> features) {
-  std::vector<Column> columns;
-  for (const std::string& name : features) {
-    const bool is_category = IsCategory(name);
-    columns.push_back({name, ColumnRole::kFeature, is_category,
-                       is_category ? categories_.at(FoldedName(name)) : Levels()});
-  }
-  std::ranges::move(std::span(columns_).subspan(features_.size()), std::back_inserter(columns));
-  columns_ = std::move(columns);
   features_ = std::move(features);
-  terms_.clear();
-  inputs_.clear();
-  for (size_t column = 0; column < features_.size(); ++column) AddTerm({column});
+  recipe_ = Recipe::Of(*spec_, label_kind_, categories_, features_);
+  FindSources();
 }
 
-void ModelMatrix::AddTerm(const std::vector<size_t>& columns) {
-  Term term{.columns = columns, .first_input = inputs_.size()};
-  std::vector<Input> products(1);
-  for (const size_t place : columns) {
-    const Column& column = columns_.at(place);
-    const std::string name = (term.name.empty() ? "" : ":") + column.name;
-    term.name += name;
-    for (const Input& before : std::exchange(products, {})) {
-      const auto extend = [&](const std::string& part, std::optional<double> level) {
-        products.push_back(
-            {before.name + part, before.factors, before.is_level && level.has_value()});
-        products.back().factors.push_back({place, level});
-      };
-      if (!column.holds_words) extend(name, std::nullopt);
-      for (size_t level = 1; level < column.levels.values.size(); ++level)
-        extend(name + "=" + column.levels.values[level], static_cast<double>(level));
-    }
+void ModelMatrix::FindSources() {
+  sources_.clear();
+  std::map<std::string, size_t> places;
+  const bool may_repeat = !recipe_.program.empty() || recipe_.variation;
+  const auto add = [&](const Column& column) {
+    if (!may_repeat || places.try_emplace(FoldedName(column.name), sources_.size()).second)
+      return sources_.push_back(column);
+    Column& known = sources_[places.at(FoldedName(column.name))];
+    if (known.role == ColumnRole::kFeature && known.levels.values.empty())
+      known.holds_words = known.holds_words && column.holds_words;
+  };
+  for (const Column& column : recipe_.columns) {
+    if (!column.step) add(column);
   }
-  term.inputs = products.size();
-  terms_.push_back(std::move(term));
-  std::ranges::move(products, std::back_inserter(inputs_));
+  std::vector<uint32_t> results = Results();
+  for (const Recipe::Named& condition : recipe_.conditions) results.push_back(condition.step);
+  std::vector<bool> marks;
+  for (const uint32_t place : StepsFor(recipe_.program, results, marks)) {
+    const Step& step = recipe_.program[place];
+    if (step.action != Step::Action::kRead) continue;
+    const bool is_category = step.is_text() && IsCategory(step.column);
+    add({.name = step.column,
+         .holds_words =
+             is_category || step.type == Step::Type::kText || step.type == Step::Type::kDate,
+         .levels = is_category ? categories_.at(FoldedName(step.column)) : Levels()});
+  }
+}
+
+void ModelMatrix::DropSelection() {
+  recipe_.conditions.clear();
+  std::erase_if(recipe_.columns,
+                [](const Column& column) { return column.role == ColumnRole::kCluster; });
+  FindSources();
 }
 
 void ModelMatrix::DropLabels() {
-  std::erase_if(columns_, [](const Column& column) {
+  std::erase_if(recipe_.columns, [](const Column& column) {
     return column.role != ColumnRole::kFeature && column.role != ColumnRole::kOffset &&
            column.role != ColumnRole::kExposure;
   });
+  FindSources();
 }
 
 void ModelMatrix::DropColumn(size_t place) {
-  const auto at = static_cast<ptrdiff_t>(place);
-  if (place >= features_.size()) {
-    columns_.erase(columns_.begin() + at);
-    return;
-  }
-  std::vector<std::string> features = features_;
-  features.erase(features.begin() + at);
-  SetFeatures(std::move(features));
+  const std::string name = FoldedName(sources_[place].name);
+  std::vector<bool> rests_on_it;
+  for (const Step& step : recipe_.program)
+    rests_on_it.push_back(FoldedName(step.column) == name ||
+                          std::ranges::any_of(step.arguments, [&](uint32_t earlier) {
+                            return rests_on_it[earlier];
+                          }));
+  std::erase_if(recipe_.conditions,
+                [&](const Recipe::Named& condition) { return rests_on_it[condition.step]; });
+  std::erase_if(recipe_.columns, [&](const Column& column) {
+    return column.step ? rests_on_it[*column.step] : FoldedName(column.name) == name;
+  });
+  // What a dot or a default stands for is then settled.
+  has_no_features_ = lists_features();
+  recipe_.terms.clear();
+  recipe_.inputs.clear();
+  FindSources();
+}
+
+std::span<const ModelMatrix::Column> ModelMatrix::feature_columns() const {
+  return {columns().begin(), std::ranges::partition_point(columns(), [](const Column& column) {
+            return column.role == ColumnRole::kFeature;
+          })};
 }
 
 std::vector<std::string> ModelMatrix::ColumnNames() const {
-  std::vector<std::string> names(columns_.size());
-  std::ranges::transform(columns_, names.begin(), &Column::name);
+  std::vector<std::string> names(sources_.size());
+  std::ranges::transform(sources_, names.begin(), &Column::name);
   return names;
 }
 
-std::vector<std::string> ModelMatrix::DefaultFeatures(std::vector<std::string> columns) const {
-  for (const Column& used : std::span(columns_).subspan(features_.size())) {
-    const std::string folded = FoldedName(used.name);
-    std::erase_if(columns, [&](const std::string& name) { return FoldedName(name) == folded; });
+std::vector<uint32_t> ModelMatrix::Results() const {
+  std::vector<uint32_t> steps;
+  for (const Column& column : recipe_.columns) {
+    if (column.step) steps.push_back(*column.step);
   }
+  return steps;
+}
+
+std::optional<uint32_t> ModelMatrix::StepOf(const std::string& name) const {
+  if (recipe_.program.empty()) return std::nullopt;
+  for (const Column& column : recipe_.columns) {
+    const bool is_group =
+        column.role == ColumnRole::kStratum || column.role == ColumnRole::kCluster;
+    if (column.step && !is_group && FoldedName(column.name) == FoldedName(name)) return column.step;
+  }
+  for (const Recipe::Named& derived : recipe_.derived) {
+    if (FoldedName(derived.name) == FoldedName(name)) return derived.step;
+  }
+  return std::nullopt;
+}
+
+bool ModelMatrix::lacks_knots() const {
+  return std::ranges::any_of(recipe_.splines,
+                             [](const Recipe::Spline& spline) { return !spline.basis; });
+}
+
+absl::Status ModelMatrix::Validate() const {
+  RETURN_IF_ERROR(recipe_.fault);
+  for (const Column& column : feature_columns()) {
+    if (!column.holds_words || column.levels.values.size() > 1) continue;
+    return BadInput(
+        "categories must list the values of {0}, the baseline first, as in `categories: {{{0}: [1, "
+        "2, 3]}}`; `netfed fit` finds them",
+        Quoted(column.name));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ModelMatrix::ValidateNodeColumn(const std::string& node_column) const {
+  if (!recipe_.variation) return absl::OkStatus();
+  const std::string& group = recipe_.variation->group;
+  if (!group.empty() && group != kNodeName && FoldedName(group) != FoldedName(node_column))
+    return BadInput(
+        "the formula groups the rows by {}, but their nodes are in the column {}; write `node` "
+        "after the bar, or name the nodes with {}",
+        Quoted(group), Quoted(node_column), GiveFlag("--node-column", group));
+  for (const Column& column : feature_columns()) {
+    if (FoldedName(column.name) == FoldedName(node_column))
+      return BadInput("{} names the nodes; in a formula, write `node` for it", Quoted(column.name));
+  }
+  return absl::OkStatus();
+}
+
+std::vector<std::string> ModelMatrix::DefaultFeatures(std::vector<std::string> columns) const {
+  for (const Recipe::Named& derived : recipe_.derived) {
+    if (std::ranges::count(columns, FoldedName(derived.name), FoldedName) == 0)
+      columns.push_back(derived.name);
+  }
+  std::set<std::string> taken;
+  for (const std::string& name : recipe_.no_features) taken.insert(FoldedName(name));
+  std::erase_if(columns, [&](const std::string& name) { return taken.contains(FoldedName(name)); });
   return columns;
 }
 
@@ -143,21 +187,21 @@ bool ModelMatrix::IsCategory(const std::string& column) const {
 }
 
 const ModelMatrix::Column* ModelMatrix::Find(ColumnRole role) const {
-  const auto found = std::ranges::find(columns_, role, &Column::role);
-  return found == columns_.end() ? nullptr : &*found;
+  const auto found = std::ranges::find(columns(), role, &Column::role);
+  return found == columns().end() ? nullptr : &*found;
 }
 
 std::vector<std::string> ModelMatrix::InputNames() const {
-  std::vector<std::string> names(inputs_.size());
-  std::ranges::transform(inputs_, names.begin(), &Input::name);
+  std::vector<std::string> names(inputs().size());
+  std::ranges::transform(inputs(), names.begin(), &Input::name);
   return names;
 }
 
 void ModelMatrix::Expand(std::span<const double> cells, std::span<double> inputs) const {
-  for (size_t j = 0; j < inputs_.size(); ++j) {
+  for (size_t j = 0; j < recipe_.inputs.size(); ++j) {
     inputs[j] = 1;
-    for (const auto& [column, level] : inputs_[j].factors)
-      inputs[j] *= level ? (cells[column] == *level ? 1 : 0) : cells[column];
+    for (const auto& [column, cell, level] : recipe_.inputs[j].factors)
+      inputs[j] *= level ? (cells[cell] == *level ? 1 : 0) : cells[cell];
   }
 }
 
@@ -169,10 +213,13 @@ RowLayout ModelMatrix::layout() const {
 
 RowLayout ModelMatrix::example_layout() const {
   const auto has = [&](ColumnRole role) { return Find(role) != nullptr; };
-  return {.features = inputs_.size(),
+  return {.features = inputs().size(),
           .has_weight = has(ColumnRole::kWeight) || has(ColumnRole::kTrials),
           .has_offset = has(ColumnRole::kOffset) || has(ColumnRole::kExposure),
-          .has_event = has(ColumnRole::kEvent)};
+          .has_event = has(ColumnRole::kEvent),
+          .has_entry = has(ColumnRole::kEntry),
+          .has_stratum = has(ColumnRole::kStratum),
+          .has_cluster = has(ColumnRole::kCluster)};
 }
 
 }  // namespace netfed

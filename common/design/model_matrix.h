@@ -2,6 +2,7 @@
 #define NETFED_COMMON_DESIGN_MODEL_MATRIX_H_
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "common/design/recipe.h"
 #include "common/design/row_layout.h"
 #include "common/design/scaling.h"
 #include "common/numeric/exact_sum.h"
@@ -16,20 +18,13 @@
 
 namespace netfed {
 
-// What tells classes and categories apart. It folds case, and the spellings of one number: 1, 1.0
-// and +1.
-std::string ClassKey(std::string_view text);
-
 inline bool HasRowWeights(const v1::JobSpec& spec) {
   return !spec.weights().empty() || !spec.trials().empty();
 }
 
-// The values that a column of words may hold, with the baseline first.
-struct Levels {
-  std::vector<std::string> values;
-  std::map<std::string, size_t> places;  // By the ClassKey of each way to write one.
-  bool has_spellings = false;
-};
+inline bool HasRobustErrors(const v1::JobSpec& spec) {
+  return spec.errors().kind() == v1::ERROR_KIND_ROBUST || !spec.errors().cluster().empty();
+}
 
 // What a reader does with a cell that it cannot use.
 struct ReadingRules {
@@ -39,6 +34,9 @@ struct ReadingRules {
   bool drops_unknown_categories = false;
   // Without `classes`, 0, -1, false and no all mean the negative class, whatever other rows hold.
   bool mixes_usual_classes = false;
+  bool needs_all_categories = false;  // A table must have their columns, used or not.
+  bool needs_whole_weights = false;
+  bool reads_truths = false;  // TRUE and FALSE are numbers.
 };
 
 // The recipe that turns a row's named cells into numbers. Columns are read, terms are computed from
@@ -46,28 +44,9 @@ struct ReadingRules {
 // `fit` and the report all go by it.
 class ModelMatrix {
  public:
-  struct Column {
-    std::string name;
-    ColumnRole role = ColumnRole::kFeature;
-    bool holds_words = false;  // Its cell is read as its place among the levels.
-    Levels levels;             // Classes that have none are the usual pairs.
-  };
-  struct Term {
-    std::string name;
-    std::vector<size_t> columns;
-    size_t first_input = 0;
-    size_t inputs = 0;
-  };
-  // The product of its factors, each of which is a column's number, or 1 at one of its levels.
-  struct Input {
-    struct Factor {
-      size_t column = 0;
-      std::optional<double> level;
-    };
-    std::string name;  // "age", or "kind=flat".
-    std::vector<Factor> factors;
-    bool is_level = true;  // All its factors are.
-  };
+  using Column = Recipe::Column;
+  using Term = Recipe::Term;
+  using Input = Recipe::Input;
 
   // It takes no column.
   ModelMatrix() = default;
@@ -76,31 +55,49 @@ class ModelMatrix {
   // For a table that must have a number in each of these columns.
   static ModelMatrix OfNumbers(std::vector<std::string> columns);
 
-  // Each feature is a term of its own. They replace all earlier terms.
+  // Each feature is a term of its own, or else they are what the formula's dot stands for.
   void SetFeatures(std::vector<std::string> features);
-  // Adds the product of the features at these places.
-  void AddTerm(const std::vector<size_t>& columns);
+  // Leaves out the conditions and the clusters, which are only for learning.
+  void DropSelection();
   // Leaves out the columns that no prediction needs.
   void DropLabels();
-  // Leaves out one of columns(). What is left is good for finding faults, and for no model.
+  // Leaves out all that rests on one of sources(). What is left is good for finding faults, and for
+  // no model.
   void DropColumn(size_t place);
 
-  // Every column that is read, in the order of the roles. A site's policy, the shards of `run` and
-  // the default features all go by this list.
-  const std::vector<Column>& columns() const { return columns_; }
+  const Recipe& recipe() const { return recipe_; }
+  // Those that a row's values come from, read or computed, in the order of the roles.
+  const std::vector<Column>& columns() const { return recipe_.columns; }
+  std::span<const Column> feature_columns() const;
+  // The table's columns that any of those, or any condition, rests on. A site's policy and the
+  // shards of `run` go by this list.
+  const std::vector<Column>& sources() const { return sources_; }
   std::vector<std::string> ColumnNames() const;
+  // The steps that give the computed columns.
+  std::vector<uint32_t> Results() const;
+  // That of a computed column, or of a derived one, by its name.
+  std::optional<uint32_t> StepOf(const std::string& name) const;
+  bool lacks_knots() const;
+  // Refuses a faulty formula or expression, and a category whose values are not known.
+  absl::Status Validate() const;
+  // Refuses a formula that knows the nodes by another name than the table's, or takes that for a
+  // feature.
+  absl::Status ValidateNodeColumn(const std::string& node_column) const;
   const std::vector<std::string>& features() const { return features_; }
   // False while the features are still to be all the other columns of a table.
   bool lists_features() const { return !features_.empty() || has_no_features_; }
   bool takes_all_columns() const { return takes_all_columns_; }  // The job named no features.
-  // Those of a table's `columns` that have no other role.
+  // Those of a table's `columns`, and of the derived ones, that have no other role.
   std::vector<std::string> DefaultFeatures(std::vector<std::string> columns) const;
   // By folded name. They need not be features yet.
-  const std::map<std::string, Levels>& categories() const { return categories_; }
+  const Categories& categories() const { return categories_; }
   bool IsCategory(const std::string& column) const;
 
   // Null if no column has that role.
   const Column* Find(ColumnRole role) const;
+  std::string NameOf(ColumnRole role) const {
+    return Find(role) == nullptr ? "" : Find(role)->name;
+  }
   std::string label() const { return NameOf(ColumnRole::kLabel); }
   LabelKind label_kind() const { return label_kind_; }
   // The label holds classes, and does not count successes.
@@ -112,8 +109,8 @@ class ModelMatrix {
     return NameOf(label_kind_ == LabelKind::kTime ? ColumnRole::kEvent : ColumnRole::kLabel);
   }
 
-  const std::vector<Term>& terms() const { return terms_; }
-  const std::vector<Input>& inputs() const { return inputs_; }
+  const std::vector<Term>& terms() const { return recipe_.terms; }
+  const std::vector<Input>& inputs() const { return recipe_.inputs; }
   std::vector<std::string> InputNames() const;
   // Sets a row's inputs from what was read of each feature.
   void Expand(std::span<const double> cells, std::span<double> inputs) const;
@@ -124,7 +121,9 @@ class ModelMatrix {
   // Before a job begins, it totals each input and its square if it `has_scaling`, and then any
   // weights. These are in scaling.cc.
   bool has_scaling() const { return standardizes_ || label_kind_ == LabelKind::kTime; }
-  bool takes_sums() const { return has_scaling() || sums_weights_; }
+  bool takes_sums() const { return has_scaling() || sums_weights_ || takes_census_; }
+  // Whether it totals a Census too.
+  bool takes_census() const { return takes_census_; }
   size_t SumCount() const;
   absl::Status AddToSums(std::span<const double> inputs, double weight,
                          std::span<ExactSum> sums) const;
@@ -136,21 +135,20 @@ class ModelMatrix {
   ReadingRules rules;
 
  private:
-  std::string NameOf(ColumnRole role) const {
-    return Find(role) == nullptr ? "" : Find(role)->name;
-  }
+  void FindSources();
 
+  std::shared_ptr<const v1::JobSpec> spec_ = std::make_shared<v1::JobSpec>();
   std::vector<std::string> features_;
-  std::vector<Column> columns_;
-  std::vector<Term> terms_;
-  std::vector<Input> inputs_;
-  std::map<std::string, Levels> categories_;
+  Recipe recipe_;
+  std::vector<Column> sources_;
+  Categories categories_;
   LabelKind label_kind_ = LabelKind::kNumber;
   bool has_no_features_ = false;
   bool takes_all_columns_ = false;
   bool has_intercept_ = false;
   bool standardizes_ = false;
   bool sums_weights_ = false;
+  bool takes_census_ = false;
 };
 
 }  // namespace netfed

@@ -45,18 +45,18 @@ bool Scaling::IsOfZeroAndOne(size_t feature) const {
 }
 
 size_t ModelMatrix::SumCount() const {
-  return (has_scaling() ? 2 * inputs_.size() : 0) + (sums_weights_ ? 1 : 0);
+  return (has_scaling() ? 2 * inputs().size() : 0) + (sums_weights_ ? 1 : 0);
 }
 
 absl::Status ModelMatrix::AddToSums(std::span<const double> inputs, double weight,
                                     std::span<ExactSum> sums) const {
   if (sums_weights_) sums.back().Add(weight);
-  for (size_t j = 0; has_scaling() && j < inputs_.size(); ++j) {
+  for (size_t j = 0; has_scaling() && j < recipe_.inputs.size(); ++j) {
     if (std::abs(inputs[j]) > kLargestFeature) {
       return BadInput(
           "column {} holds a value beyond {}, which is too large to standardise; "
           "correct it, or change the column's unit",
-          Quoted(inputs_[j].name), kLargestFeature);
+          Quoted(recipe_.inputs[j].name), kLargestFeature);
     }
     const double weighted = weight * inputs[j];
     sums[2 * j].Add(weighted);
@@ -99,7 +99,7 @@ Scaling ModelMatrix::ScalingOf(std::span<const ExactSum> sums, int64_t rows) con
     const double variance = spread.ToDouble() / n;
     // A level that a node never has would, if centred, be a constant there, and so take up the gap
     // between its intercept and its neighbours'.
-    const bool keeps_zero = inputs_[j / 2].is_level && !has_baseline && variance > 0;
+    const bool keeps_zero = inputs()[j / 2].is_level && !has_baseline && variance > 0;
     scaling.centres.push_back(centres && !keeps_zero ? mean : 0);
     scaling.scales.push_back(standardizes_ && variance > 0 ? std::sqrt(variance) : 1);
   }

@@ -32,6 +32,11 @@ Spectrum PositiveSpectrum(const Matrix& symmetric) {
   return {values.tail(rank).reverse(), solver.eigenvectors().rightCols(rank).rowwise().reverse()};
 }
 
+Spectrum WholeSpectrum(const Matrix& symmetric) {
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(symmetric);
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
 Spectrum QuickSpectrumOfGram(const Matrix& factor) {
   if (factor.rows() >= factor.cols()) return PositiveSpectrum(factor.transpose() * factor);
   const Matrix basis = OrthonormalBasis(factor.transpose());

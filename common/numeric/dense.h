@@ -29,7 +29,8 @@ inline Eigen::Map<Vector> AsVector(std::span<double> values) {
   return {values.data(), std::ssize(values)};
 }
 
-// The positive eigenvalues of a symmetric matrix, largest first, and their eigenvectors as columns.
+// The eigenvalues of a symmetric matrix, usually the positive ones with the largest first, and
+// their eigenvectors as columns.
 struct Spectrum {
   Vector values;
   Matrix vectors;
@@ -41,6 +42,9 @@ Spectrum SpectrumOfGram(const Matrix& factor);
 // The spectrum of a symmetric matrix, of which only the lower triangle is read. Negative
 // eigenvalues, and those that are only rounding, are left out.
 Spectrum PositiveSpectrum(const Matrix& symmetric);
+
+// All eigenvalues of a symmetric matrix, the smallest first.
+Spectrum WholeSpectrum(const Matrix& symmetric);
 
 // Like SpectrumOfGram, and far quicker for a large F, but blind below 1e-14 of the top eigenvalue.
 Spectrum QuickSpectrumOfGram(const Matrix& factor);

@@ -14,6 +14,12 @@ double StudentQuantile(double tail, double df);
 // How far from 0 the middle 95% reach.
 inline double CriticalValue(double df) { return StudentQuantile(0.05, df); }
 
+// The chance that a sum of so many squares of standard normal values is at least this large.
+double ChiSquaredTail(double statistic, double df);
+
+// Of any n from 0 up.
+double LogFactorial(double n);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_NUMERIC_STUDENT_H_

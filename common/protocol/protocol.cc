@@ -46,6 +46,17 @@ std::vector<KeyInUse> KeysInUse(const google::protobuf::Message& spec) {
   return keys;
 }
 
+void ClearKeysBeyond(int64_t level, google::protobuf::Message& message) {
+  const auto& access = *message.GetReflection();
+  for (const FieldDescriptor* field : FieldsSetIn(message)) {
+    if (field->options().GetExtension(v1::rule).level() > level) {
+      access.ClearField(&message, field);
+    } else if (field->message_type() != nullptr && !field->is_repeated()) {
+      ClearKeysBeyond(level, *access.MutableMessage(&message, field));
+    }
+  }
+}
+
 int64_t PredictorVersionFor(const v1::Rule& rule) {
   return rule.affects_predictions() ? AtLeastOne(rule.level() - 1) : 1;
 }
@@ -67,11 +78,7 @@ int64_t PredictorVersionOf(const google::protobuf::Message& spec) {
 }
 
 void KeepKeysOfPredictor(google::protobuf::Message& spec) {
-  const int64_t level = PredictorVersionOf(spec) + 1;
-  for (const FieldDescriptor* field : FieldsSetIn(spec)) {
-    if (field->options().GetExtension(v1::rule).level() > level)
-      spec.GetReflection()->ClearField(&spec, field);
-  }
+  ClearKeysBeyond(PredictorVersionOf(spec) + 1, spec);
 }
 
 absl::Status AdmitPredictor(const google::protobuf::Message& spec, int64_t known) {

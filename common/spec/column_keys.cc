@@ -19,6 +19,7 @@ absl::Status ValidateOneRoleEach(const v1::JobSpec& spec) {
                                     {"offset", spec.offset()},
                                     {"exposure", spec.exposure()},
                                     {"trials", spec.trials()},
+                                    {"entry", spec.entry()},
                                     {"event", spec.event()}}) {
     const auto [other, is_new] = keys.emplace(FoldedName(column), key);
     if (is_new || column.empty()) continue;
@@ -30,8 +31,10 @@ absl::Status ValidateOneRoleEach(const v1::JobSpec& spec) {
 
 absl::Status ValidateSurvival(const v1::JobSpec& spec, const Family& family) {
   if (!family.Takes("event")) {
-    if (spec.event().empty()) return absl::OkStatus();
-    return BadInput("event is for `loss: cox`; set that, or take it out");
+    if (spec.event().empty() && spec.entry().empty() && spec.strata().empty())
+      return absl::OkStatus();
+    return BadInput("{} is for `loss: cox`; set that, or take it out",
+                    !spec.event().empty() ? "event" : (spec.entry().empty() ? "strata" : "entry"));
   }
   if (spec.event().empty()) {
     return BadInput(
@@ -43,6 +46,11 @@ absl::Status ValidateSurvival(const v1::JobSpec& spec, const Family& family) {
 }
 
 }  // namespace
+
+absl::Status ValidateErrors(const v1::JobSpec& spec) {
+  if (!spec.has_errors() || spec.has_multilevel()) return absl::OkStatus();
+  return BadInput("errors is for multilevel, as no other method gives any; take it out");
+}
 
 bool NamesCensoring(const std::string& column) {
   if (FoldedName(column).find("cnsr") != std::string::npos) return true;
@@ -79,7 +87,7 @@ std::string WarnOfSwappedEvent(const v1::JobSpec& spec) {
 }
 
 absl::Status ValidateColumnKeys(const v1::JobSpec& spec, const Family& family) {
-  RETURN_IF_ERROR(ValidateOneRoleEach(spec));
+  if (spec.formula().empty()) RETURN_IF_ERROR(ValidateOneRoleEach(spec));
   if (!spec.exposure().empty() && !family.Takes("exposure"))
     return BadInput(
         "exposure turns counts into rates, so it needs `loss: poisson`; set that, or "

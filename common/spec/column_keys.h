@@ -11,6 +11,9 @@ namespace netfed {
 // loss, the model or each other. The names must be clean. A message begins with the key.
 absl::Status ValidateColumnKeys(const v1::JobSpec& spec, const Family& family);
 
+// Refuses `errors` under a method that gives none.
+absl::Status ValidateErrors(const v1::JobSpec& spec);
+
 // Whether the name of a column of 0 and 1 leaves no doubt that 1 means censored, as CNSR does.
 bool NamesCensoring(const std::string& column);
 

@@ -38,6 +38,21 @@ absl::Status ValidatePrivateMethod(const v1::JobSpec& spec) {
   return absl::OkStatus();
 }
 
+// Each input must have the bounds of one column, and each category a baseline.
+absl::Status ValidatePrivateFormula(const ModelMatrix& matrix) {
+  if (!matrix.recipe().variation) return absl::OkStatus();
+  for (const ModelMatrix::Term& term : matrix.terms()) {
+    const ModelMatrix::Column& first = matrix.columns()[term.columns[0]];
+    if (term.columns.size() == 1 && !first.spline && term.inputs != first.levels.values.size())
+      continue;
+    return BadInput(
+        "formula cannot have {} under privacy, whose noise is made for one bounded value in each "
+        "term; make a column of a product with `derive`, and give that its range",
+        Quoted(term.name));
+  }
+  return absl::OkStatus();
+}
+
 std::string AsYamlKey(const std::string& column) {
   const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
   return std::ranges::all_of(column, is_plain) ? column : Quoted(column);
@@ -48,8 +63,9 @@ std::string AsYamlKey(const std::string& column) {
 std::string RangesToWrite(const Plan& plan) {
   bool lacks_any = false;
   std::vector<std::string> entries;
-  for (const auto& [column, role, holds_words, levels] : plan.matrix.columns()) {
-    if (holds_words) continue;
+  for (const ModelMatrix::Column& used : plan.matrix.columns()) {
+    if (used.holds_words) continue;
+    const std::string& column = used.name;
     const v1::Range* range = FindRange(plan.spec, column);
     lacks_any = lacks_any || range == nullptr;
     entries.push_back(range == nullptr ? AsYamlKey(column) + ": [LOW, HIGH]"
@@ -90,6 +106,7 @@ absl::Status ValidatePrivateKind(const v1::JobSpec& spec, const Family& family) 
        {std::pair("weights", &spec.weights()), {"trials", &spec.trials()}}) {
     if (!column->empty()) return Unsuited(key, "one row could then count for many");
   }
+  if (HasRobustErrors(spec)) return Unsuited("errors", "the noisy sums have no row's residual");
   if (!spec.offset().empty())
     return Unsuited("offset", "the noisy sums have no place for it", "make that column a feature");
   if (spec.has_standardize() && !spec.standardize())
@@ -102,6 +119,9 @@ absl::Status ValidatePrivateKind(const v1::JobSpec& spec, const Family& family) 
 }
 
 absl::Status ValidatePrivateColumns(const Plan& plan) {
+  if (plan.matrix.recipe().has_dot)
+    return BadInput("formula must name its terms under privacy; write them in place of the dot");
+  RETURN_IF_ERROR(ValidatePrivateFormula(plan.matrix));
   if (!plan.matrix.lists_features()) {
     std::vector<std::string> named;
     for (const v1::Range& range : plan.spec.ranges()) named.push_back(range.column());

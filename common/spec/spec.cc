@@ -6,6 +6,7 @@
 #include "common/method/methods.h"
 #include "common/platform/base/text.h"
 #include "common/spec/column_keys.h"
+#include "common/spec/formula_keys.h"
 #include "common/spec/privacy_keys.h"
 #include "common/spec/rules.h"
 
@@ -54,13 +55,15 @@ absl::Status CleanSpellings(const std::string& key, const std::string& owner,
   return absl::OkStatus();
 }
 
+// A formula's label may be among them, as it is in a plan for several models.
 absl::Status CleanCategories(v1::JobSpec& spec) {
+  const bool are_features = spec.formula().empty();
   std::set<std::string> seen;
   for (v1::Category& category : *spec.mutable_categories()) {
     RETURN_IF_ERROR(CleanName("categories", *category.mutable_column()));
     RETURN_IF_ERROR(CleanList("categories", *category.mutable_values(), ClassKey));
     const std::string column = FoldedName(category.column());
-    if (!seen.insert(column).second || column == FoldedName(spec.label()) ||
+    if (!seen.insert(column).second || (are_features && column == FoldedName(spec.label())) ||
         category.values_size() < 2) {
       return BadInput("categories must give {} once, as a feature with two values or more",
                       Quoted(category.column()));
@@ -68,7 +71,8 @@ absl::Status CleanCategories(v1::JobSpec& spec) {
     const auto is_it = [&](const std::string& feature) { return FoldedName(feature) == column; };
     RETURN_IF_ERROR(CleanSpellings("categories", "value of " + Quoted(category.column()),
                                    category.values(), *category.mutable_spellings()));
-    if ((!spec.features().empty() || spec.no_features()) &&
+    const bool is_group = std::ranges::any_of(spec.strata(), is_it);
+    if (are_features && !is_group && (!spec.features().empty() || spec.no_features()) &&
         std::ranges::none_of(spec.features(), is_it))
       spec.add_features(category.column());
   }
@@ -83,9 +87,15 @@ absl::Status CleanNames(v1::JobSpec& spec) {
                                     {"offset", spec.mutable_offset()},
                                     {"exposure", spec.mutable_exposure()},
                                     {"trials", spec.mutable_trials()},
+                                    {"entry", spec.mutable_entry()},
                                     {"event", spec.mutable_event()}})
     RETURN_IF_ERROR(CleanName(key, *column));
   RETURN_IF_ERROR(CleanList("features", *spec.mutable_features(), FoldedName));
+  RETURN_IF_ERROR(CleanList("strata", *spec.mutable_strata(), FoldedName));
+  if (spec.has_errors())
+    RETURN_IF_ERROR(CleanName("errors.cluster", *spec.mutable_errors()->mutable_cluster()));
+  for (v1::Derived& derived : *spec.mutable_derive())
+    RETURN_IF_ERROR(CleanName("derive", *derived.mutable_name()));
   RETURN_IF_ERROR(CleanList("classes", *spec.mutable_classes(), ClassKey));
   RETURN_IF_ERROR(
       CleanSpellings("classes", "class", spec.classes(), *spec.mutable_class_spellings()));
@@ -108,6 +118,56 @@ absl::Status CleanNames(v1::JobSpec& spec) {
   return absl::OkStatus();
 }
 
+// Classes that are not listed may be known from `categories`, or from the label's expression.
+void TakeClassesFromLevels(const ModelMatrix& matrix, v1::JobSpec& spec) {
+  const ModelMatrix::Column* outcome = matrix.Find(
+      matrix.label_kind() == LabelKind::kTime ? ColumnRole::kEvent : ColumnRole::kLabel);
+  if (!spec.classes().empty() || outcome == nullptr || !outcome->holds_words) return;
+  spec.mutable_classes()->Assign(outcome->levels.values.begin(), outcome->levels.values.end());
+  for (const v1::Category& category : spec.categories()) {
+    if (FoldedName(category.column()) != FoldedName(outcome->name)) continue;
+    *spec.mutable_classes() = category.values();
+    *spec.mutable_class_spellings() = category.spellings();
+  }
+}
+
+absl::Status CompleteExpressions(v1::JobSpec& spec) {
+  if (spec.formula().empty() && spec.where().empty() && spec.derive().empty())
+    return absl::OkStatus();
+  const ModelMatrix matrix = PlanOf(spec).matrix;
+  RETURN_IF_ERROR(matrix.Validate());
+  TakeClassesFromLevels(matrix, spec);
+  if (!matrix.lacks_knots() || !spec.follow()) return absl::OkStatus();
+  return BadInput(
+      "formula must give ns() its knots and Boundary.knots under `follow`, as the rows "
+      "are still to come");
+}
+
+// A formula, or robust errors, ask for the classical fit unless the job says otherwise.
+void TakeDefaultsOfMultilevel(v1::JobSpec& spec) {
+  if (!spec.has_multilevel()) return;
+  v1::Multilevel& own = *spec.mutable_multilevel();
+  const bool has_formula = !spec.formula().empty();
+  if (!own.has_folds() && (has_formula || spec.has_privacy())) own.set_folds(0);
+  if (!own.has_caution() && (has_formula || HasRobustErrors(spec))) own.set_caution(0);
+  if (!own.has_vary() && HasRobustErrors(spec)) own.mutable_vary();
+  if (has_formula && own.dispersion() == v1::DISPERSION_UNSPECIFIED && FamilyOf(spec)->has_counts())
+    own.set_dispersion(v1::DISPERSION_FIXED);
+}
+
+// A job that has one of these keys is beyond an earlier protocol level, so their defaults stay
+// unset.
+void ClearLateDefaults(v1::JobSpec& spec) {
+  if (spec.graph_symmetrize() == v1::SYMMETRIZE_ERROR) spec.clear_graph_symmetrize();
+  if (HasRobustErrors(spec)) {
+    spec.mutable_errors()->set_kind(v1::ERROR_KIND_ROBUST);
+  } else {
+    spec.clear_errors();
+  }
+  if (spec.formula().empty() && spec.multilevel().dispersion() == v1::DISPERSION_ESTIMATE)
+    spec.mutable_multilevel()->clear_dispersion();
+}
+
 }  // namespace
 
 void ClearKeysOfGraphFile(v1::JobSpec& spec) {
@@ -122,27 +182,37 @@ absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph) {
     return BadInput(
         "sites is for a job without a graph; a graph's nodes decide who takes part, so take it "
         "out");
-  if (!has_graph && spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_multilevel();
+  if ((!has_graph || !spec.formula().empty()) && spec.method_case() == v1::JobSpec::METHOD_NOT_SET)
+    spec.mutable_multilevel();
   return absl::OkStatus();
 }
 
 absl::Status CompleteSpec(v1::JobSpec& spec) {
-  if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET) spec.mutable_gtv();
+  if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET)
+    spec.formula().empty() ? void(spec.mutable_gtv()) : void(spec.mutable_multilevel());
   RETURN_IF_ERROR(CleanNames(spec));
+  if (!v1::Loss_IsValid(spec.loss())) return ApplyRules(spec);
+  RETURN_IF_ERROR(TakeKeysFromFormula(spec));
   const bool names_intercept = spec.has_intercept();
-  if (spec.has_privacy() && spec.has_multilevel() && !spec.multilevel().has_folds())
-    spec.mutable_multilevel()->set_folds(0);
+  TakeDefaultsOfMultilevel(spec);
   RETURN_IF_ERROR(ApplyRules(spec));
   const FamilyPtr family = FamilyOf(spec);
   if (family->has_baseline_hazard() && !names_intercept) spec.set_intercept(false);
-  // A job that has this key is beyond protocol level 1, so its default stays unset.
-  if (spec.graph_symmetrize() == v1::SYMMETRIZE_ERROR) spec.clear_graph_symmetrize();
+  ClearLateDefaults(spec);
+  RETURN_IF_ERROR(CompleteExpressions(spec));
   RETURN_IF_ERROR(CleanRanges(spec));
   if (spec.has_privacy()) RETURN_IF_ERROR(ValidatePrivateKind(spec, *family));
   RETURN_IF_ERROR(ValidateColumnKeys(spec, *family));
   RETURN_IF_ERROR(ValidateModel(spec, family));
   RETURN_IF_ERROR(MethodOf(spec).Complete(spec, *family));
-  return spec.has_privacy() ? ValidatePrivateColumns(PlanOf(spec)) : absl::OkStatus();
+  RETURN_IF_ERROR(ValidateErrors(spec));
+  if (spec.has_privacy()) return ValidatePrivateColumns(PlanOf(spec));
+  if (!spec.has_multilevel() || (spec.formula().empty() && !spec.has_errors()))
+    return absl::OkStatus();
+  // No owner should be asked for a job that would be refused only then.
+  const Plan plan = PlanOf(spec);
+  if (!plan.matrix.lists_features()) return absl::OkStatus();
+  return plan.method->MakeCoordinator(plan, {}).status();
 }
 
 Plan PlanOf(v1::JobSpec spec) {

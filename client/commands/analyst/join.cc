@@ -23,6 +23,9 @@ constexpr char kStarterPolicy[] =
 # A job that could single out a row waits for you. `refuse` stops it, and `report` lets it run.
 findings: ask
 
+# A job with `where`, `derive` or a computed term waits until you have approved each of those once.
+expressions: ask
+
 # The fewest rows that a model or any other figure may rest on.
 min_rows: 3
 

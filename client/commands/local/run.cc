@@ -15,9 +15,11 @@ struct RunFlags : LocalRunFlags {
   JobFlags job;
 };
 
-absl::StatusOr<ExitCode> Run(const RunFlags& flags) {
-  const Dataset dataset = flags.tables.DatasetAt(flags.data);
+absl::StatusOr<ExitCode> Run(const RunFlags& given) {
+  RunFlags flags = given;
   ASSIGN_OR_RETURN(JobInput job, flags.job.Load(flags.tables.ForGraph()));
+  flags.TakeNodesOfFormula(job.spec);
+  const Dataset dataset = flags.tables.DatasetAt(flags.data);
   OwnData own{.inputs = {flags.job.path(), job.spec.graph()}};
   if (!flags.places.empty()) {
     ASSIGN_OR_RETURN(own.places, ReadPlacesBeside(dataset, flags.places));

@@ -11,6 +11,7 @@
 #include "absl/strings/ascii.h"
 #include "common/design/missing_values.h"
 #include "common/design/model_matrix.h"
+#include "common/design/reading/calculator.h"
 #include "common/io/table/text/csv_writer.h"
 #include "common/platform/base/status.h"
 #include "common/platform/base/text.h"
@@ -90,6 +91,19 @@ class ColumnProfiler {
       NoteNode(node, AddValue(NameInCell(cell), 1));
   }
 
+  void AddComputed(Calculator& calculator, uint32_t step, int64_t row) {
+    const Calculator::Value& value = calculator[step];
+    if (value.is_missing()) {
+      ++profile_.missing;
+      profile_.gaps.push_back(row);
+      return;
+    }
+    value.phrase == nullptr ? AddNumber(value.number) : void(++profile_.words);
+    profile_.words_vary_within_nodes = true;
+    if (profile_.values.size() < ColumnProfile::kMostValues)
+      AddValue(std::string(calculator.TextOf(step)), 1);
+  }
+
   ColumnProfile Finish() && {
     if (profile_.holds_numbers()) {
       profile_.missing += doubtful_rows_;
@@ -159,6 +173,40 @@ class ColumnProfiler {
   absl::flat_hash_map<uint32_t, size_t> word_of_node_;
 };
 
+absl::StatusOr<TableProfile> ProfileOfRows(const Dataset& dataset,
+                                           std::span<const std::string> columns,
+                                           const ModelMatrix& matrix, ProfileDetail detail) {
+  const MissingValues missing(matrix.rules.missing_values);
+  std::vector<ColumnProfiler> profilers;
+  std::vector<std::optional<uint32_t>> steps;
+  std::vector<uint32_t> results;
+  for (const std::string& column : columns) {
+    profilers.emplace_back(column, detail);
+    if (const auto step = steps.emplace_back(matrix.StepOf(column))) results.push_back(*step);
+  }
+  TableProfile profile;
+  absl::flat_hash_map<std::string, uint32_t> nodes;
+  std::vector<std::optional<size_t>> places;
+  const auto add = [&](NodeTable& rows, Calculator& calculator) {
+    if (rows.node().empty()) return;
+    const auto [node, is_new] = nodes.try_emplace(rows.node(), nodes.size());
+    if (is_new) profile.nodes.push_back(rows.node());
+    for (size_t i = 0; i < places.size(); ++i) {
+      const std::optional<uint32_t> step = steps[i];
+      step ? profilers[i].AddComputed(calculator, *step, profile.rows)
+           : profilers[i].Add(rows.table(), places[i], missing, profile.rows, node->second);
+    }
+    ++profile.rows;
+    if (detail == ProfileDetail::kFull) profile.node_of_row.push_back(node->second);
+  };
+  RETURN_IF_ERROR(ForEachSelected(dataset, {matrix, results, add, [&](const Table& table) {
+                                              places = table.FindEach(columns);
+                                            }}));
+  for (ColumnProfiler& profiler : profilers)
+    profile.columns.push_back(std::move(profiler).Finish());
+  return profile;
+}
+
 }  // namespace
 
 bool LooksLikeDate(std::string_view cell) {
@@ -184,31 +232,15 @@ absl::StatusOr<TableProfile> ProfileColumns(const Dataset& dataset,
                                             std::span<const std::string> columns,
                                             std::span<const std::string> missing_values,
                                             ProfileDetail detail) {
-  const MissingValues missing(missing_values);
-  std::vector<ColumnProfiler> profilers;
-  profilers.reserve(columns.size());
-  for (const std::string& column : columns) profilers.emplace_back(column, detail);
-  TableProfile profile;
-  absl::flat_hash_map<std::string, uint32_t> nodes;
-  ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
-  for (const DatasetFile& file : files) {
-    ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset, file));
-    const std::vector<std::optional<size_t>> places = rows.table().FindEach(columns);
-    while (true) {
-      ASSIGN_OR_RETURN(const bool found, rows.Next());
-      if (!found) break;
-      if (rows.node().empty()) continue;
-      const auto [node, is_new] = nodes.try_emplace(rows.node(), nodes.size());
-      if (is_new) profile.nodes.push_back(rows.node());
-      for (size_t i = 0; i < places.size(); ++i)
-        profilers[i].Add(rows.table(), places[i], missing, profile.rows, node->second);
-      ++profile.rows;
-      if (detail == ProfileDetail::kFull) profile.node_of_row.push_back(node->second);
-    }
-  }
-  for (ColumnProfiler& profiler : profilers)
-    profile.columns.push_back(std::move(profiler).Finish());
-  return profile;
+  ModelMatrix no_job;
+  no_job.rules.missing_values.assign(missing_values.begin(), missing_values.end());
+  return ProfileOfRows(dataset, columns, no_job, detail);
+}
+
+absl::StatusOr<TableProfile> ProfileSelection(const Dataset& dataset,
+                                              std::span<const std::string> columns,
+                                              const ModelMatrix& matrix) {
+  return ProfileOfRows(dataset, columns, matrix, ProfileDetail::kFull);
 }
 
 }  // namespace netfed

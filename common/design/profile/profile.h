@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "common/design/model_matrix.h"
 #include "common/io/dataset/dataset.h"
 
 namespace netfed {
@@ -64,6 +65,11 @@ absl::StatusOr<TableProfile> ProfileColumns(const Dataset& dataset,
                                             std::span<const std::string> columns,
                                             std::span<const std::string> missing_values,
                                             ProfileDetail detail = ProfileDetail::kFull);
+
+// The same for the rows that meet a job's conditions. The columns may be those that it computes.
+absl::StatusOr<TableProfile> ProfileSelection(const Dataset& dataset,
+                                              std::span<const std::string> columns,
+                                              const ModelMatrix& matrix);
 
 // Whether a cell is a date or a time of day, in one of the usual ways to write them.
 bool LooksLikeDate(std::string_view cell);

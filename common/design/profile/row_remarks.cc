@@ -54,6 +54,7 @@ std::string Gaps::Describe(int64_t least_count) const {
 std::string Gaps::Advice(const ModelMatrix& matrix) const {
   const std::string costliest = FoldedName(ByCost().front().first);
   if (costliest == FoldedName(matrix.label())) return "fill in the label";
+  if (matrix.recipe().variation) return "fill it in, or leave it out of the formula";
   return std::ranges::count(matrix.features(), costliest, FoldedName) > 0
              ? "leave such columns out of `features`"
              : "fill it in";

@@ -40,7 +40,8 @@ absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_tab
         "`features`, or name the header's line with the site's --header-line",
         table.table().Where());
   }
-  if (!matrix.label().empty()) RETURN_IF_ERROR(table.table().Require(matrix.label()).status());
+  if (const auto* label = matrix.Find(ColumnRole::kLabel); label != nullptr && !label->step)
+    RETURN_IF_ERROR(table.table().Require(label->name).status());
   const std::vector<std::string> own = matrix.DefaultFeatures(table.ValueColumns());
   // A site has refused such a header by now. For the table's owner, a label can vouch for it.
   const auto is_value = [](const std::string& name) {
@@ -52,6 +53,7 @@ absl::Status TakeAllColumns(const NodeTable& table, const std::string& first_tab
                     table.table().name());
   }
   if (first_table.empty()) matrix.SetFeatures(own);
+  RETURN_IF_ERROR(matrix.recipe().fault);
   const std::string odd = FirstDifference(own, matrix.features());
   if (odd.empty()) return absl::OkStatus();
   const bool has_it = table.table().Find(odd).has_value();
@@ -115,6 +117,7 @@ absl::Status CountRowsOfNodes(const Dataset& dataset, NodeTable& table, RowsByNo
 }  // namespace
 
 absl::StatusOr<Contents> Inspect(const Dataset& dataset, const ModelMatrix& matrix) {
+  RETURN_IF_ERROR(matrix.ValidateNodeColumn(dataset.node_column));
   Contents contents;
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset, &contents.warnings));
   const bool selects_values = matrix.lists_features() || matrix.takes_all_columns();
@@ -150,13 +153,17 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
   ASSIGN_OR_RETURN(const bool found, table.Next());
   if (!found) return RowFate::kNoMore;
   if (!sink.Wants(table.node())) return RowFate::kUnwanted;
-  const absl::StatusOr<bool> reading = examples.Read(table);
+  const absl::StatusOr<bool> reading = examples.Read(table, sink.census());
   if (!reading.ok() && table.is_line_by_line()) {
     sink.Skips(reading.status());
     return RowFate::kDropped;
   }
   ASSIGN_OR_RETURN(const bool complete, reading);
-  for (const size_t column : examples.gaps()) sink.Lacks(table.table().columns()[column]);
+  if (examples.fails_condition()) {
+    sink.Excludes();
+    return RowFate::kExcluded;
+  }
+  for (const ColumnPlace& gap : examples.gaps()) sink.Lacks(gap.NameIn(table.table()));
   if (!complete) return RowFate::kDropped;
   if (examples.response().weight == 0) return RowFate::kWeightless;
   RETURN_IF_ERROR(sink.Add(examples.values()));
@@ -184,6 +191,7 @@ absl::StatusOr<int64_t> ReadExamples(const Dataset& dataset, const ModelMatrix& 
       dropped += known == RowFate::kDropped ? 1 : 0;
       usable += known == RowFate::kAdded ? 1 : 0;
     }
+    if (sink.census() != nullptr) examples.TellOfPhrases(*sink.census());
     if (warnings != nullptr) AddWarnings(*table, *warnings);
     if (!dataset.is_line_by_line) continue;
     for (const std::string& warning : table->Warnings()) sink.Skips(BadInput("{}", warning));

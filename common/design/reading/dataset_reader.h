@@ -37,11 +37,15 @@ class ExampleSink {
   virtual absl::Status Add(std::span<const double> example) = 0;
   // Called in place of Add, once for each column in which the row lacks a value.
   virtual void Lacks(const std::string& /*column*/) {}
+  // Called in place of Add for a row that fails a condition.
+  virtual void Excludes() {}
+  // Where the wanted rows are to be counted, if anywhere.
+  virtual Census* census() { return nullptr; }
   // Only in a dataset that is read line by line: rows were left out, for this reason.
   virtual void Skips(const absl::Status& /*reason*/) {}
 };
 
-enum class RowFate { kAdded, kDropped, kUnwanted, kWeightless, kNoMore };
+enum class RowFate { kAdded, kDropped, kUnwanted, kExcluded, kWeightless, kNoMore };
 
 // Reads a table's next row into the sink.
 absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, ExampleSink& sink);

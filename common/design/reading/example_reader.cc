@@ -16,7 +16,7 @@ namespace {
 // further. `other_features` are those that hold numbers or categories. It reads on in the table, to
 // show its owner the column's values.
 absl::Status ExplainText(NodeTable& rows, size_t column,
-                         std::span<const std::string> other_features) {
+                         std::span<const std::string> other_features, bool has_formula) {
   constexpr size_t kMostValues = 20;
   constexpr int kMostRows = 10000;
   Table& table = rows.table();
@@ -41,8 +41,11 @@ absl::Status ExplainText(NodeTable& rows, size_t column,
   const std::string name = Quoted(table.columns()[column]);
   const absl::Status error = BadInput(
       "{}: column {} is not a finite number; if it holds a few words, list them in `categories: "
-      "{{{}: [...]}}`, or else leave it out with `features: {}`",
-      where, name, name, others.empty() ? "none" : fmt::format("[{}]", fmt::join(others, ", ")));
+      "{{{}: [...]}}`, or else leave it out {}",
+      where, name, name,
+      has_formula      ? "of the formula"
+      : others.empty() ? "with `features: none`"
+                       : fmt::format("with `features: [{}]`", fmt::join(others, ", ")));
   if (values.size() < 2 || values.size() > kMostValues)
     return WithPrivateDetail(error, "the cell holds " + first);
   return WithPrivateDetail(
@@ -57,84 +60,123 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(Table& table, const ModelMatri
   ReadInJobsTerms(matrix, table);
   ExampleReader reader;
   ASSIGN_OR_RETURN(reader.responses_, ResponseReader::Bind(table, matrix));
-  for (const auto& [column, values] : matrix.categories())
-    RETURN_IF_ERROR(table.Require(column).status());
-  for (const auto& wanted : std::span(matrix.columns()).first(matrix.features().size())) {
-    ASSIGN_OR_RETURN(const size_t column, table.Require(wanted.name));
-    reader.features_.push_back({&wanted, column, /*may_be_text=*/matrix.rules.is_job});
+  for (const auto& [column, values] : matrix.categories()) {
+    if (matrix.rules.needs_all_categories) RETURN_IF_ERROR(table.Require(column).status());
   }
+  for (const ModelMatrix::Column& wanted : matrix.feature_columns()) {
+    ASSIGN_OR_RETURN(const ColumnPlace place, ColumnPlace::Of(table, wanted));
+    reader.features_.push_back({place, /*may_be_text=*/matrix.rules.is_job});
+  }
+  if (const ModelMatrix::Column* entry = matrix.Find(ColumnRole::kEntry)) {
+    ASSIGN_OR_RETURN(reader.entry_, ColumnPlace::Of(table, *entry));
+  }
+  ASSIGN_OR_RETURN(reader.calculator_, Calculator::Bind(table, matrix, matrix.Results()));
   reader.matrix_ = &matrix;
   reader.missing_ = MissingValues(matrix.rules.missing_values);
-  reader.cells_.resize(reader.features_.size());
+  reader.cells_.resize(matrix.recipe().cells);
   reader.layout_ = matrix.example_layout();
   reader.values_.resize(reader.layout_.stride());
 
   return reader;
 }
 
-absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows) {
+absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows, Census* census) {
   Table& table = rows.table();
-
   gaps_.clear();
+  has_unknown_category_ = false;
+  ASSIGN_OR_RETURN(const bool is_selected, calculator_.Compute(rows, census));
+  fails_condition_ = !is_selected;
+  if (fails_condition_) return false;
   if (rows.node().empty() && matrix_->rules.missing_is_error) {
     return BadInput("{}: the row names no node; {}", table.Where(), kWayOut);
   }
-  has_unknown_category_ = false;
-  for (size_t i = 0; i < features_.size(); ++i) {
-    if (IsGap(table.Cell(features_[i].column), features_[i])) {
-      gaps_.push_back(features_[i].column);
+  for (Feature& feature : features_) {
+    if (IsGap(table, feature.place)) {
+      gaps_.push_back(feature.place);
     } else {
-      RETURN_IF_ERROR(ReadFeature(rows, features_[i], cells_[i]));
+      RETURN_IF_ERROR(ReadFeature(rows, feature, census));
     }
   }
   matrix_->Expand(cells_, values_);
-  ASSIGN_OR_RETURN(const Response response, responses_.Read(table, gaps_));
+  ASSIGN_OR_RETURN(const Response response, responses_.Read(table, calculator_, gaps_));
   layout_.Put(response, values_);
+  NoteOddities(response, census);
   if (matrix_->rules.missing_is_error && !gaps_.empty())
-    return table.CellError(gaps_[0], BadInput("has no value; {}", kWayOut));
+    return gaps_[0].Error(table, BadInput("has no value; {}", kWayOut));
   return gaps_.empty() && !rows.node().empty() && !has_unknown_category_;
 }
 
-// A listed value such as NA, for North America, is not a missing one.
-bool ExampleReader::IsGap(std::string_view cell, const Feature& feature) const {
-  if (!feature.wanted->holds_words) return missing_.AmongNumbers(cell);
-  return missing_.AmongWords(cell) && !feature.wanted->levels.places.contains(ClassKey(cell));
+void ExampleReader::NoteOddities(const Response& response, Census* census) {
+  for (const ColumnPlace& gap : gaps_) {
+    const std::optional<uint32_t> step = gap.wanted->step;
+    if (census != nullptr && step && calculator_[*step].is_not_finite) census->AddNotFinite(*step);
+  }
+  // Such a row is never at risk, and R takes it as missing too.
+  if (!entry_ || !gaps_.empty() || response.entry < response.label) return;
+  gaps_.push_back(*entry_);
+  if (census != nullptr) census->AddLateEntry();
 }
 
-absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature, double& cell_value) {
-  const std::string_view cell = rows.table().Cell(feature.column);
-  if (!feature.wanted->holds_words) {
-    if (feature.may_be_text && !LooksLikeQuantity(cell) && !rows.follows() &&
-        !rows.is_line_by_line())
-      return ExplainText(rows, feature.column, ReadableFeatures(rows.table()));
-    feature.may_be_text = false;
-    ASSIGN_OR_RETURN(cell_value, rows.table().Number(feature.column));
+// A listed value such as NA, for North America, is not a missing one.
+bool ExampleReader::IsGap(const Table& table, ColumnPlace place) const {
+  const ModelMatrix::Column& wanted = *place.wanted;
+  if (wanted.step) return calculator_[*wanted.step].is_missing();
+  const std::string_view cell = table.Cell(place.index);
+  if (!wanted.holds_words) return missing_.AmongNumbers(cell);
+  return missing_.AmongWords(cell) && !wanted.levels.places.contains(ClassKey(cell));
+}
+
+absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature, Census* census) {
+  const ModelMatrix::Column& wanted = *feature.place.wanted;
+  double& value = cells_[wanted.first_cell];
+  if (wanted.holds_words) return ReadLevel(rows.table(), feature.place, value);
+  if (wanted.step) {
+    value = calculator_[*wanted.step].number;
+    if (!wanted.spline) return absl::OkStatus();
+    if (census != nullptr) census->AddToSpline(*wanted.spline, value);
+    if (const auto& basis = matrix_->recipe().splines[*wanted.spline].basis)
+      basis->Evaluate(value, {&value, basis->columns()});
     return absl::OkStatus();
   }
-  const auto found = feature.wanted->levels.places.find(ClassKey(NameInCell(cell)));
-  if (found == feature.wanted->levels.places.end()) {
-    has_unknown_category_ = true;
-    if (matrix_->rules.drops_unknown_categories) return absl::OkStatus();
-    const absl::Status problem =
-        matrix_->rules.is_job
-            ? BadInput("holds a value that the job's `categories` lacks; add it there")
-            : BadInput(
-                  "holds a value that the models have not learnt; correct it, or leave such "
-                  "rows without a prediction with {}",
-                  GiveFlag("--skip-unknown"));
-    return WithPrivateDetail(rows.table().CellError(feature.column, problem),
-                             "the cell holds " + Quoted(ToUtf8(cell)));
+  const size_t column = feature.place.index;
+  const std::string_view cell = rows.table().Cell(column);
+  if (const auto truth = matrix_->rules.reads_truths ? TruthIn(cell) : std::nullopt) {
+    value = *truth;
+    return absl::OkStatus();
   }
-  cell_value = static_cast<double>(found->second);
+  if (feature.may_be_text && !LooksLikeQuantity(cell) && !rows.follows() && !rows.is_line_by_line())
+    return ExplainText(rows, column, ReadableFeatures(rows.table()),
+                       matrix_->recipe().variation.has_value());
+  feature.may_be_text = false;
+  ASSIGN_OR_RETURN(value, rows.table().Number(column));
   return absl::OkStatus();
+}
+
+absl::Status ExampleReader::ReadLevel(const Table& table, ColumnPlace place, double& level) {
+  const auto& places = place.wanted->levels.places;
+  const auto found = places.find(ClassKey(NameInCell(place.TextIn(table, calculator_))));
+  if (found != places.end()) {
+    level = static_cast<double>(found->second);
+    return absl::OkStatus();
+  }
+  has_unknown_category_ = true;
+  if (matrix_->rules.drops_unknown_categories) return absl::OkStatus();
+  return place.Refuse(
+      table, calculator_,
+      matrix_->rules.is_job
+          ? BadInput("holds a value that the job's `categories` lacks; add it there")
+          : BadInput("holds a value that the models have not learnt; correct it, or leave such "
+                     "rows without a prediction with {}",
+                     GiveFlag("--skip-unknown")));
 }
 
 std::vector<std::string> ExampleReader::ReadableFeatures(const Table& table) const {
   std::vector<std::string> names;
   for (const Feature& feature : features_) {
-    const std::string_view cell = table.Cell(feature.column);
-    if (feature.wanted->holds_words || LooksLikeQuantity(cell) || IsGap(cell, feature))
-      names.push_back(table.columns()[feature.column]);
+    const ColumnPlace place = feature.place;
+    if (place.wanted->step || place.wanted->holds_words ||
+        LooksLikeQuantity(table.Cell(place.index)) || IsGap(table, place))
+      names.push_back(place.NameIn(table));
   }
   return names;
 }

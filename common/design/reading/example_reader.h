@@ -18,15 +18,19 @@ class ExampleReader {
   // The matrix must outlive the reader.
   static absl::StatusOr<ExampleReader> Bind(Table& table, const ModelMatrix& matrix);
 
-  // Reads the table's current row. False means that it lacks a value, and is to be dropped.
-  absl::StatusOr<bool> Read(NodeTable& rows);
+  // Reads the table's current row. False means that it lacks a value or fails a condition, and is
+  // to be left out. `census` may be null.
+  absl::StatusOr<bool> Read(NodeTable& rows, Census* census = nullptr);
+  // Ends the table's part in the census.
+  void TellOfPhrases(Census& census) const { calculator_.TellOfPhrases(census); }
 
   // The row as an example: in the matrix's layout, without an intercept.
   std::span<const double> values() const { return values_; }
   std::span<const double> inputs() const { return values().first(layout_.features); }
   Response response() const { return layout_.ResponseOf(values_); }
-  // The table's columns in which the row lacks a value.
-  std::span<const size_t> gaps() const { return gaps_; }
+  bool fails_condition() const { return fails_condition_; }
+  // The columns in which the row lacks a value.
+  std::span<const ColumnPlace> gaps() const { return gaps_; }
   // Whether it is dropped for a value that the matrix's categories lack.
   bool has_unknown_category() const { return has_unknown_category_; }
 
@@ -34,24 +38,28 @@ class ExampleReader {
   ExampleReader() = default;
 
   struct Feature {
-    const ModelMatrix::Column* wanted = nullptr;
-    size_t column = 0;
+    ColumnPlace place;
     bool may_be_text = false;  // It has shown no number yet.
   };
 
-  absl::Status ReadFeature(NodeTable& rows, Feature& feature, double& cell_value);
-  bool IsGap(std::string_view cell, const Feature& feature) const;
+  absl::Status ReadFeature(NodeTable& rows, Feature& feature, Census* census);
+  absl::Status ReadLevel(const Table& table, ColumnPlace place, double& level);
+  bool IsGap(const Table& table, ColumnPlace place) const;
+  void NoteOddities(const Response& response, Census* census);
   std::vector<std::string> ReadableFeatures(const Table& table) const;
 
   const ModelMatrix* matrix_ = nullptr;
   std::vector<Feature> features_;
+  Calculator calculator_;
   ResponseReader responses_;
+  std::optional<ColumnPlace> entry_;
+  bool fails_condition_ = false;
   RowLayout layout_;
   MissingValues missing_;
   bool has_unknown_category_ = false;
   std::vector<double> cells_;
   std::vector<double> values_;
-  std::vector<size_t> gaps_;
+  std::vector<ColumnPlace> gaps_;
 };
 
 }  // namespace netfed

@@ -21,18 +21,15 @@ constexpr char kNotLearnt[] =
 
 bool IsWhole(double value) { return value == std::floor(value); }
 
-absl::Status RefuseCell(const Table& table, size_t column, const absl::Status& reason) {
-  return WithPrivateDetail(table.CellError(column, reason),
-                           "the cell holds " + Quoted(ToUtf8(table.Cell(column))));
-}
-
 absl::Status ValidateWeight(double weight, bool must_be_whole) {
   if (weight < 0) return BadInput("is negative, but counts rows or trials; correct the cell");
   if (weight > kLargestWeight)
     return BadInput("is beyond {:g}, the most that a row can count; correct the cell",
                     kLargestWeight);
   if (!must_be_whole || IsWhole(weight)) return absl::OkStatus();
-  return BadInput("is not a whole number, as trials and the weights of cox must be; round it");
+  return BadInput(
+      "is not a whole number, as trials and the weights of cox must be; round it, or for weights "
+      "set `errors: robust`");
 }
 
 absl::Status ValidateLabel(double label, LabelKind kind, bool has_trials) {
@@ -49,14 +46,31 @@ absl::Status ValidateLabel(double label, LabelKind kind, bool has_trials) {
 
 }  // namespace
 
+absl::StatusOr<ColumnPlace> ColumnPlace::Of(const Table& table, const ModelMatrix::Column& wanted) {
+  ASSIGN_OR_RETURN(const size_t index, wanted.step ? 0 : table.Require(wanted.name));
+  return ColumnPlace{&wanted, index};
+}
+
+absl::Status ColumnPlace::Error(const Table& table, const absl::Status& problem) const {
+  if (!wanted->step) return table.CellError(index, problem);
+  return Reworded(problem, fmt::format("{}: {} {}", table.Where(), Quoted(wanted->name),
+                                       PublicMessage(problem)));
+}
+
+absl::Status ColumnPlace::Refuse(const Table& table, Calculator& calculator,
+                                 const absl::Status& problem) const {
+  return WithPrivateDetail(Error(table, problem), (wanted->step ? "it is " : "the cell holds ") +
+                                                      Quoted(ToUtf8(TextIn(table, calculator))));
+}
+
 absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table, const ModelMatrix& matrix) {
   ResponseReader reader;
-  for (const auto& [name, role, holds_classes, levels] : matrix.columns()) {
-    if (role == ColumnRole::kFeature) continue;
-    ASSIGN_OR_RETURN(const size_t index, table.Require(name));
-    reader.columns_.push_back({index, role, holds_classes});
-    if (holds_classes) reader.classes_ = levels.places;
+  for (const auto& column : std::span(matrix.columns()).subspan(matrix.feature_columns().size())) {
+    ASSIGN_OR_RETURN(reader.columns_.emplace_back(), ColumnPlace::Of(table, column));
+    if (column.holds_words) reader.classes_ = column.levels.places;
   }
+  reader.needs_whole_weights_ = matrix.rules.needs_whole_weights;
+  reader.reads_truths_ = matrix.rules.reads_truths;
   reader.label_kind_ = matrix.label_kind();
   reader.is_job_ = matrix.rules.is_job;
   reader.mixes_usual_classes_ = matrix.rules.mixes_usual_classes;
@@ -67,16 +81,17 @@ absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table, const Mo
   return reader;
 }
 
-absl::StatusOr<Response> ResponseReader::Read(Table& table, std::vector<size_t>& gaps) {
+absl::StatusOr<Response> ResponseReader::Read(Table& table, Calculator& calculator,
+                                              std::vector<ColumnPlace>& gaps) {
   Response response;
   std::optional<double> trials;
-  for (const Column column : columns_) {
-    if (IsGap(table.Cell(column.index), column)) {
-      gaps.push_back(column.index);
+  for (const ColumnPlace column : columns_) {
+    if (IsGap(table, calculator, column)) {
+      gaps.push_back(column);
       continue;
     }
-    ASSIGN_OR_RETURN(const double value, ReadCell(table, column));
-    switch (column.role) {
+    ASSIGN_OR_RETURN(const double value, ReadCell(table, calculator, column));
+    switch (column.wanted->role) {
       case ColumnRole::kTrials:
         trials = value;
         [[fallthrough]];
@@ -89,14 +104,24 @@ absl::StatusOr<Response> ResponseReader::Read(Table& table, std::vector<size_t>&
       case ColumnRole::kExposure:
         response.offset += std::log(value);
         break;
+      case ColumnRole::kEntry:
+        response.entry = value;
+        break;
+      case ColumnRole::kStratum:
+        response.stratum = value;
+        break;
+      case ColumnRole::kCluster:
+        response.cluster = value;
+        break;
       case ColumnRole::kEvent:
         response.event = value;
         break;
       case ColumnRole::kLabel:
         if (value > trials.value_or(value))
-          return RefuseCell(table, column.index,
-                            BadInput("counts more successes than the row has trials; correct the "
-                                     "cell, or check `label` and `trials`"));
+          return column.Refuse(
+              table, calculator,
+              BadInput("counts more successes than the row has trials; correct the "
+                       "cell, or check `label` and `trials`"));
         response.label = value / std::max(trials.value_or(1), 1.0);
         break;
       case ColumnRole::kFeature:
@@ -107,35 +132,44 @@ absl::StatusOr<Response> ResponseReader::Read(Table& table, std::vector<size_t>&
 }
 
 // A listed value such as NA is not a missing one.
-bool ResponseReader::IsGap(std::string_view cell, Column column) const {
-  if (!column.holds_classes) return missing_.AmongNumbers(cell);
+bool ResponseReader::IsGap(const Table& table, const Calculator& calculator,
+                           ColumnPlace column) const {
+  if (column.wanted->step) return calculator[*column.wanted->step].is_missing();
+  const std::string_view cell = table.Cell(column.index);
+  if (!column.wanted->holds_words) return missing_.AmongNumbers(cell);
   return missing_.AmongWords(cell) && !classes_.contains(ClassKey(cell));
 }
 
-absl::StatusOr<double> ResponseReader::ReadCell(Table& table, Column column) {
-  const std::string_view cell = table.Cell(column.index);
-  if (column.holds_classes) {
-    const absl::StatusOr<double> place = ReadClass(cell, column.role == ColumnRole::kEvent);
-    return place.ok() ? place : RefuseCell(table, column.index, place.status());
+absl::StatusOr<double> ResponseReader::ReadCell(Table& table, Calculator& calculator,
+                                                ColumnPlace column) {
+  const ColumnRole role = column.wanted->role;
+  if (column.wanted->holds_words) {
+    const absl::StatusOr<double> place =
+        ReadClass(column.TextIn(table, calculator), role == ColumnRole::kEvent);
+    return place.ok() ? place : column.Refuse(table, calculator, place.status());
   }
-  absl::StatusOr<double> number = table.Number(column.index);
-  const bool is_label = column.role == ColumnRole::kLabel;
+  const std::optional<uint32_t> step = column.wanted->step;
+  const std::string_view cell = step ? "" : table.Cell(column.index);
+  absl::StatusOr<double> number = step ? calculator[*step].number : table.Number(column.index);
+  if (const auto truth = !number.ok() && reads_truths_ ? TruthIn(cell) : std::nullopt)
+    number = *truth;
+  const bool is_label = role == ColumnRole::kLabel;
   if (is_label)
     label_may_be_text_ = label_may_be_text_ && !number.ok() && !LooksLikeQuantity(cell) &&
                          !IsLimit(cell) && !IsInfinite(cell);
   if (!number.ok() && is_label && label_may_be_text_) {
-    return RefuseCell(
-        table, column.index,
+    return column.Refuse(
+        table, calculator,
         BadInput("is not a finite number; if it holds classes, set `loss: logistic` for two or "
                  "`loss: softmax` for more, and list them in `classes`"));
   }
-  const absl::Status fault = number.ok() ? Validate(column.role, *number) : absl::OkStatus();
-  return fault.ok() ? number : RefuseCell(table, column.index, fault);
+  const absl::Status fault = number.ok() ? Validate(role, *number) : absl::OkStatus();
+  return fault.ok() ? number : column.Refuse(table, calculator, fault);
 }
 
 absl::Status ResponseReader::Validate(ColumnRole role, double value) const {
   if (role == ColumnRole::kLabel) return ValidateLabel(value, label_kind_, has_trials_);
-  if (role == ColumnRole::kWeight) return ValidateWeight(value, label_kind_ == LabelKind::kTime);
+  if (role == ColumnRole::kWeight) return ValidateWeight(value, needs_whole_weights_);
   if (role == ColumnRole::kTrials) return ValidateWeight(value, /*must_be_whole=*/true);
   if (role == ColumnRole::kExposure && value <= 0)
     return BadInput(

@@ -40,6 +40,8 @@ Reading ReadingOf(const ModelMatrix& matrix, const ModelMatrix::Column& column,
                ? Reading::kLabels
                : Reading::kCodes;
   }
+  // An expression takes it as text.
+  if (column.holds_words && !holds_classes) return Reading::kLabels;
   if (!holds_classes) {
     return column.role == ColumnRole::kFeature && matrix.takes_all_columns()
                ? Reading::kAmounts
@@ -56,14 +58,24 @@ Reading ReadingOf(const ModelMatrix& matrix, const ModelMatrix::Column& column,
 }  // namespace
 
 void ReadInJobsTerms(const ModelMatrix& matrix, Table& table) {
-  for (const ModelMatrix::Column& column : matrix.columns()) {
+  for (const ModelMatrix::Column& column : matrix.sources()) {
     if (const std::optional<size_t> index = table.Find(column.name))
       table.ReadAs(*index, ReadingOf(matrix, column, table.ValueLabels(*index)));
   }
 }
 
+void ReadForExpressions(const ModelMatrix& matrix, Table& table) {
+  std::set<std::string> read;
+  for (const Step& step : matrix.recipe().program) read.insert(FoldedName(step.column));
+  for (const ModelMatrix::Column& column : matrix.sources()) {
+    const std::optional<size_t> index = table.Find(column.name);
+    if (index && read.contains(FoldedName(column.name)))
+      table.ReadAs(*index, ReadingOf(matrix, column, table.ValueLabels(*index)));
+  }
+}
+
 absl::Status Codebook::Add(const ModelMatrix& matrix, const Table& table) {
-  for (const ModelMatrix::Column& column : matrix.columns()) {
+  for (const ModelMatrix::Column& column : matrix.sources()) {
     const std::optional<size_t> index = table.Find(column.name);
     Entry entry{table.name(), index ? table.ValueLabels(*index) : ValueLabels()};
     if (entry.labels.empty()) continue;

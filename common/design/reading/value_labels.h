@@ -16,6 +16,9 @@ namespace netfed {
 // where they list the codes, and else as amounts.
 void ReadInJobsTerms(const ModelMatrix& matrix, Table& table);
 
+// The same for only those that an expression reads.
+void ReadForExpressions(const ModelMatrix& matrix, Table& table);
+
 // Looks at the value labels of the columns that a job reads by their codes, in each of a dataset's
 // tables.
 class Codebook {

@@ -54,6 +54,8 @@ class Guard {
   // `entries_of_row` to the sizes.
   std::vector<size_t> EndsOfRuns(std::span<const double> sizes, int entries_of_row) const;
 
+  // Whether something may leave that one node's model would tell too.
+  bool allows_models() const { return !rules_.withholds_models; }
   // Whether a total may leave that could be this site's alone.
   bool allows_own_totals() const { return !rules_.withholds_models && !rules_.requires_masking; }
   // The same for the sums of the products of these columns, of which `weights` are fitted.

@@ -63,7 +63,8 @@ RareGroups::RareGroups(const ModelMatrix& matrix, const Guard& guard, bool is_hi
     columns_.push_back({matrix.inputs()[input].name, input});
   // A category's first value has no input of its own.
   for (const ModelMatrix::Term& term : matrix.terms()) {
-    if (term.inputs > 1) columns_.push_back({term.name, term.first_input, term.inputs});
+    if (term.inputs > 1 && matrix.inputs()[term.first_input].is_level)
+      columns_.push_back({term.name, term.first_input, term.inputs});
   }
   if (matrix.label().empty()) return;
   const RowLayout layout = matrix.layout();

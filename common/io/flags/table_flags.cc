@@ -65,6 +65,7 @@ Dataset TableFlags::DatasetAt(const std::string& path) const {
           .sheet = sheet_,
           .ignores_value_labels = ignores_value_labels_,
           .is_tidy = is_tidy_,
+          .node_if_plain = node_if_plain_,
           .first_row = first_row_ ? std::optional(std::llround(*first_row_)) : std::nullopt,
           .encoding = ForGraph().encoding};
 }

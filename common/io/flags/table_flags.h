@@ -27,10 +27,14 @@ class TableFlags {
   void AddTo(Command& parent);
   Dataset DatasetAt(const std::string& path) const;
   GraphOptions ForGraph() const { return text_.ForGraph(); }
+  void set_node_column(std::string name) { node_column_ = std::move(name); }
+  // A table that lacks the node column is then one node of this name.
+  void set_node_if_plain(std::string name) { node_if_plain_ = std::move(name); }
   bool names_node_column() const { return node_flag_ && node_flag_->WasGiven(); }
 
  private:
   std::string node_column_ = "node";
+  std::string node_if_plain_;
   std::optional<Flag> node_flag_;
   int64_t header_line_ = 0;
   std::string sheet_;

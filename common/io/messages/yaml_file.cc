@@ -4,6 +4,7 @@
 #include <yaml-cpp/eventhandler.h>
 
 #include <algorithm>
+#include <optional>
 #include <sstream>
 
 #include "absl/strings/str_join.h"
@@ -46,32 +47,62 @@ void MendLines(std::vector<std::string>& lines) {
   }
 }
 
-class Unheeding final : public YAML::EventHandler {
+constexpr char kTagTrap[] =
+    "YAML takes a leading ! for a tag, and would drop it; put the whole expression in quotes, as "
+    "in "
+    "\"!is.na(x)\"";
+
+// Finds the first value that begins with a single !. A tag such as !!str is meant as one.
+class TagFinder final : public YAML::EventHandler {
+ public:
+  explicit TagFinder(std::string_view text) : text_(text) {}
+
+  std::optional<int> line;
+
+ private:
   using Mark = const YAML::Mark&;
   using Text = const std::string&;
 
+  void Look(Mark mark) {
+    const std::string_view rest = text_.substr(std::min<size_t>(mark.pos, text_.size()));
+    if (!line && rest.starts_with('!') && !rest.starts_with("!!")) line = mark.line + 1;
+  }
   void OnDocumentStart(Mark /*mark*/) override {}
   void OnDocumentEnd() override {}
-  void OnNull(Mark /*mark*/, YAML::anchor_t /*anchor*/) override {}
+  void OnNull(Mark mark, YAML::anchor_t /*anchor*/) override { Look(mark); }
   void OnAlias(Mark /*mark*/, YAML::anchor_t /*anchor*/) override {}
-  void OnScalar(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/, Text /*value*/) override {}
+  void OnScalar(Mark mark, Text /*tag*/, YAML::anchor_t /*anchor*/, Text /*value*/) override {
+    Look(mark);
+  }
   void OnSequenceStart(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/,
                        YAML::EmitterStyle::value /*style*/) override {}
   void OnSequenceEnd() override {}
   void OnMapStart(Mark /*mark*/, Text /*tag*/, YAML::anchor_t /*anchor*/,
                   YAML::EmitterStyle::value /*style*/) override {}
   void OnMapEnd() override {}
+
+  std::string_view text_;
 };
 
 // At a stray comma, yaml-cpp 0.7 finds empty documents without end, and LoadAll never returns.
-bool HasFewDocuments(const std::string& text) {
+bool HasFewDocuments(const std::string& text, YAML::EventHandler& handler) {
   std::istringstream stream(text);
   YAML::Parser parser(stream);
-  Unheeding handler;
+
   for (int count = 0; count < 8; ++count) {
     if (!parser.HandleNextDocument(handler)) return true;
   }
   return false;
+}
+
+// What to do about a line that YAML cannot read.
+const char* AdviceOn(const std::string& line) {
+  for (const char* start : {": !", "- !", "[!", ", !"}) {
+    if (line.find(start) != std::string::npos) return kTagTrap;
+  }
+  return line.find_first_of("~`%=<>(") == std::string::npos
+             ? "check the indentation, brackets and quotes"
+             : "check the indentation, and put a formula or an expression in single quotes";
 }
 
 // Inside brackets, where the indentation means nothing, tabs are as good as spaces.
@@ -96,18 +127,35 @@ absl::StatusOr<std::vector<YAML::Node>> ReadYamlDocuments(const std::string& pat
   MendLines(*lines);
   const std::string text = absl::StrJoin(*lines, "\n");
   std::vector<YAML::Node> documents;
+  TagFinder tags(text);
   try {
-    if (HasFewDocuments(text)) documents = YAML::LoadAll(text);
+    if (HasFewDocuments(text, tags)) documents = YAML::LoadAll(text);
   } catch (const YAML::DeepRecursion& error) {
     return BadInput("{}:{}: it is nested too deeply; look for brackets that are not closed", path,
                     error.mark.line + 1);
   } catch (const YAML::Exception& error) {
     RETURN_IF_ERROR(RefuseTabs(path, *lines));
-    return BadInput("{}:{}: this is not valid YAML: {}; check the indentation, brackets and quotes",
-                    path, error.mark.line + 1, error.msg);
+    const size_t line = std::min<size_t>(error.mark.line, lines->size() - 1);
+    if (!tags.line)
+      return BadInput("{}:{}: this is not valid YAML: {}; {}", path, error.mark.line + 1, error.msg,
+                      AdviceOn((*lines)[line]));
   }
+  if (tags.line) return BadInput("{}:{}: {}", path, *tags.line, kTagTrap);
   std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
   return documents;
+}
+
+absl::StatusOr<YAML::Node> ReadYamlValue(const std::string& text) {
+  if (Trim(text).starts_with('!') && !Trim(text).starts_with("!!")) return YAML::Node(text);
+  TagFinder tags(text);
+  try {
+    HasFewDocuments(text, tags);
+    if (!tags.line) return YAML::Load(text);
+  } catch (const YAML::Exception& error) {
+    if (!tags.line)
+      return BadInput("the value is not valid YAML: {}; {}", error.msg, AdviceOn(text));
+  }
+  return BadInput("{}", kTagTrap);
 }
 
 }  // namespace netfed

@@ -14,6 +14,9 @@ namespace netfed {
 // tabs.
 absl::StatusOr<std::vector<YAML::Node>> ReadYamlDocuments(const std::string& path);
 
+// One value, as --set gives it. A text that begins with ! stays that text.
+absl::StatusOr<YAML::Node> ReadYamlValue(const std::string& text);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_IO_MESSAGES_YAML_FILE_H_

@@ -11,6 +11,7 @@
 
 #include "common/io/messages/enum_names.h"
 #include "common/io/messages/field_types.h"
+#include "common/io/messages/yaml_expressions.h"
 #include "common/io/messages/yaml_file.h"
 #include "common/io/table/number.h"
 #include "common/platform/base/text.h"
@@ -283,12 +284,9 @@ absl::Status YamlReader::Override(const std::string& setting) {
   const size_t equals = setting.find('=');
   if (equals == std::string::npos) return BadInput("{}: write it as KEY=VALUE", override_);
   override_.fixes = {{override_.text, setting.substr(0, equals), setting.substr(equals + 1)}};
-  YAML::Node tree;
-  try {
-    tree = YAML::Load(ToUtf8(setting.substr(equals + 1)));
-  } catch (const YAML::Exception& error) {
-    return BadInput("{}: the value is not valid YAML: {}", override_, error.msg);
-  }
+  const absl::StatusOr<YAML::Node> value = ReadYamlValue(ToUtf8(setting.substr(equals + 1)));
+  if (!value.ok()) return At(override_, value.status());
+  YAML::Node tree = *value;
   std::string key(Trim(std::string_view(setting).substr(0, equals)));
   for (size_t dot = 0; dot != std::string::npos; key.resize(std::min(dot, key.size()))) {
     dot = key.rfind('.');
@@ -332,6 +330,7 @@ absl::Status YamlReader::Merge(const YAML::Node& map, const std::string& section
       method = name;
     }
     places_[key] = place;
+    if (key == "formula" || key == "where") RETURN_IF_ERROR(At(place, RefuseSplitExpression(map)));
     RETURN_IF_ERROR(Set(entry.second, *field, key, message));
   }
   return absl::OkStatus();
@@ -341,6 +340,8 @@ absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& fie
                              const std::string& key, Message& message) {
   if (SetsNoFeatures(value, field, message) || ClearsPrivacy(value, field, message))
     return absl::OkStatus();
+  if (IsKeyOfExpressions(field))
+    return At(places_[key], SetKeyOfExpressions(value, key, dynamic_cast<v1::JobSpec&>(message)));
   const bool is_short_form = value.IsMap() && field.message_type() == v1::Category::descriptor();
   values_ += 1 + value.size() + (is_short_form ? CountSpellings(value) : 0);
   if (values_ > kMaxValues)

@@ -68,6 +68,11 @@ void EmitSection(const Message& section, YAML::Emitter& out) {
   } else if (const auto* names = dynamic_cast<const v1::Names*>(&section)) {
     names->names().empty() ? EmitText(names->all() ? "all" : "none", out)
                            : EmitTexts(names->names(), out);
+  } else if (const auto* errors = dynamic_cast<const v1::Errors*>(&section)) {
+    if (errors->cluster().empty()) return EmitText(ShortName(errors->kind()), out);
+    out << YAML::Flow << YAML::BeginMap << "cluster";
+    EmitText(errors->cluster(), out);
+    out << YAML::EndMap;
   } else {
     out << YAML::Flow;
     EmitKeys(section, out);
@@ -86,6 +91,11 @@ void EmitList(const Message& message, const FieldDescriptor& field, YAML::Emitte
   for (int i = 0; i < access.FieldSize(message, &field); ++i) {
     if (has_sizes) {
       out << access.GetRepeatedInt64(message, &field, i);
+    } else if (field.message_type() == v1::Derived::descriptor()) {
+      const auto& derived =
+          dynamic_cast<const v1::Derived&>(access.GetRepeatedMessage(message, &field, i));
+      EmitText(derived.name(), out);
+      EmitText(derived.expression(), out);
     } else if (field.message_type() == v1::Range::descriptor()) {
       EmitRange(dynamic_cast<const v1::Range&>(access.GetRepeatedMessage(message, &field, i)), out);
     } else {
@@ -122,7 +132,7 @@ void EmitKeys(const Message& message, YAML::Emitter& out) {
   message.GetReflection()->ListFields(message, &fields);
   out << YAML::BeginMap;
   for (const FieldDescriptor* field : fields) {
-    if (field->name() == "class_spellings") continue;
+    if (field->name() == "class_spellings" || field->name() == "knots") continue;
     if (field->name() == "no_features") {
       out << "features"
           << "none";

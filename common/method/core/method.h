@@ -20,6 +20,9 @@ struct DataSummary {
 
   Scaling scaling;
   int64_t level = kProtocolLevel;  // The job's protocol level.
+  // See v1::Start.
+  int64_t nodes_with_rows = 0;
+  bool has_edges = false;
 };
 
 // What a client has fetched of a job.
@@ -70,6 +73,8 @@ class Method {
   // Refuses totals that a site's owner would not allow if its own rows made them up alone.
   virtual absl::Status AdmitOwnTotals(const Task& /*task*/) const { return absl::OkStatus(); }
 
+  // What the submitter should know of a site's rows, as far as its guard lets that leave.
+  virtual std::vector<std::string> RemarksOnOwnRows(const Task& /*task*/) const { return {}; }
   virtual Size SizeAtSite(const v1::JobSpec& spec, const Subgraph& graph,
                           double dimension) const = 0;
   // About how many sums a site sends the registry at most in one round. Before the data has its

@@ -22,6 +22,7 @@ struct MethodTraits {
   // Its nodes learn from each other through totals, which then tell much of the rows. It needs no
   // graph, and all its sites mask together.
   bool learns_from_totals = false;
+  bool gives_errors = false;
   // A stream reads each row once, and has models at any time. Only a stream can be live.
   bool is_stream = false;
   // It fits one model to each connected part of the graph, for which it may take further totals.
@@ -42,6 +43,8 @@ struct FitOptions {
   double label_scale = 1;
   bool needs_errors = true;
   bool remarks_on_rows = true;
+  bool is_for_scores = false;          // Another fit gives the models.
+  bool varies_only_intercept = false;  // Whatever the job says.
   // The most that a learnt ridge may count as knowledge in the errors.
   double most_ridge_in_errors = std::numeric_limits<double>::infinity();
   // What a shared effect with this estimate has beyond the variance that the rows show.
@@ -53,6 +56,7 @@ struct Plan {
   size_t inputs() const { return matrix.inputs().size(); }
   std::unique_ptr<Model> MakeModel() const { return netfed::MakeModel(spec, family, inputs()); }
   absl::Status ValidateModelSize() const {
+    RETURN_IF_ERROR(matrix.Validate());
     return netfed::ValidateModelSize(spec, family, inputs());
   }
   // Its model is one weight for each input.

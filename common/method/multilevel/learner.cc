@@ -11,12 +11,6 @@
 namespace netfed::multilevel {
 namespace {
 
-Sums ExactSums(std::span<const double> terms) {
-  Sums sums(terms.size());
-  for (size_t i = 0; i < terms.size(); ++i) sums.Add(i, terms[i]);
-  return sums;
-}
-
 // Every round is a check, and waits for its advice.
 class SiteLearner final : public Learner {
  public:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "common/method/core/lockstep.h"
 #include "common/method/stream/stream.h"
@@ -55,7 +56,9 @@ void Adapter::Adapt(std::span<const double> w, std::span<const double> batch,
   std::ranges::copy(w, psi.begin());
   for (size_t r = 0; r < count; ++r) {
     const std::span<const double> row = batch.subspan(r * stride, stride);
-    const auto [label, weight, offset, event] = layout_.ResponseOf(row);
+    const Response response = layout_.ResponseOf(row);
+    const auto [label, weight, offset] =
+        std::tuple(response.label, response.weight, response.offset);
     const double loss = weight * family_.Differentiate(Scores(w, row, offset), label, slopes_);
     loss_before_ += loss;
     exact_loss_.Add(loss);

@@ -27,6 +27,8 @@ class RankedWeights {
 
 class CoxScorer final : public Scorer {
  public:
+  explicit CoxScorer(bool counts_rows_once) : loss_(counts_rows_once) {}
+
   Sums NewTally() const override { return Sums(kSumCount); }
   bool needs_learnt_rows() const override { return true; }
 
@@ -60,25 +62,34 @@ class CoxScorer final : public Scorer {
  private:
   enum Sum : size_t { kRows, kWeight, kLoss, kPairs, kPairsInOrder, kSumCount };
 
-  // An event is paired with each row that outlived it. Equal risks count half.
+  // An event is paired with each row that was at risk then, and outlived it. Equal risks count
+  // half.
   static void AddPairs(std::span<const double> risks, std::span<const Response> rows, Sums& tally) {
     std::vector<double> ranked(risks.begin(), risks.end());
     std::ranges::sort(ranked);
     const auto rank_of = [&](Eigen::Index r) -> size_t {
       return std::ranges::lower_bound(ranked, risks[r]) - ranked.begin();
     };
-    std::vector<Eigen::Index> order;
-    std::vector<double> times;
-    SortByTime(rows, times, order);
+    RiskSets risk_sets;
+    risk_sets.SetRows(rows);
     RankedWeights later(ranked.size());
-    auto next = order.begin();
-    for (const Eigen::Index r : order) {
-      if (rows[r].event == 0) continue;
-      for (; times[*next] > times[r] || rows[*next].event == 0; ++next)
-        later.Add(rank_of(*next), rows[*next].weight);
-      const size_t rank = rank_of(r);
-      tally.Add(kPairs, rows[r].weight * later.Below(ranked.size()));
-      tally.Add(kPairsInOrder, rows[r].weight * (later.Below(rank) + later.Below(rank + 1)) / 2);
+    std::vector<Eigen::Index> entered;
+    std::vector<bool> is_in(rows.size());
+    const auto put = [&](Eigen::Index r, bool in) {
+      if (is_in[r] != in) later.Add(rank_of(r), in ? rows[r].weight : -rows[r].weight);
+      is_in[r] = in;
+    };
+    for (const RiskSets::Set& set : risk_sets.sets()) {
+      for (const Eigen::Index r : set.begins_anew ? entered : set.leavers) put(r, false);
+      if (set.begins_anew) entered.clear();
+      for (const Eigen::Index r : set.entrants) {
+        put(r, rows[r].event == 0);
+        if (rows[r].event == 0) continue;
+        const size_t rank = rank_of(r);
+        tally.Add(kPairs, rows[r].weight * later.Below(ranked.size()));
+        tally.Add(kPairsInOrder, rows[r].weight * (later.Below(rank) + later.Below(rank + 1)) / 2);
+      }
+      for (const Eigen::Index r : set.entrants) put(entered.emplace_back(r), true);
     }
   }
 
@@ -88,7 +99,7 @@ class CoxScorer final : public Scorer {
 }  // namespace
 
 std::unique_ptr<Scorer> CoxFamily::MakeScorer(const v1::JobSpec& /*spec*/) const {
-  return std::make_unique<CoxScorer>();
+  return std::make_unique<CoxScorer>(counts_rows_once_);
 }
 
 }  // namespace netfed

@@ -55,6 +55,9 @@ class Family {
     return 0;
   }
 
+  // What a row's log-likelihood has beside minus its loss, if the dispersion is 1.
+  virtual double LogConstant(const Response& /*row*/) const { return 0; }
+
   bool Takes(std::string_view key) const;
   bool has_classes() const { return traits.label_kind == LabelKind::kClass; }
   bool has_counts() const { return traits.label_kind == LabelKind::kCount; }

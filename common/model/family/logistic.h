@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/model/family/family.h"
+#include "common/numeric/student.h"
 
 namespace netfed {
 
@@ -32,6 +33,11 @@ class LogisticFamily final : public ScalarFamily {
   }
   double Mean(double z) const override { return 1 / (1 + std::exp(-z)); }
   double Curvature(double /*y*/) const override { return 0.25; }
+  double LogConstant(const Response& row) const override {
+    if (row.label == 0 || row.label == 1) return 0;
+    return LogFactorial(row.weight) - LogFactorial(row.weight * row.label) -
+           LogFactorial(row.weight * (1 - row.label));
+  }
   double OffsetTerm(double offset) const override { return offset; }
   double FirstIntercept(double targets, double offsets, double weight) const override {
     return std::log(targets / (weight - targets)) - offsets / weight;

@@ -30,6 +30,12 @@ class NodeLoss {
     weighted_ = curvatures_.asDiagonal() * x;
     hessian.noalias() = x.transpose() * weighted_;
   }
+  // Likewise: each row's share in the gradient in w.
+  virtual void RowGradients(const Design& x, RowMatrix& gradients) {
+    gradients.noalias() = slopes_.asDiagonal() * x;
+  }
+  // If its terms are times: has Differentiate weigh each by this power of its time.
+  virtual void WeighByTime(int /*power*/) {}
   // Its curvature on the scale of the labels, from 1 down. A loss with a bounded slope is flat on
   // the scale of large ones.
   virtual double Flatness() const { return 1; }

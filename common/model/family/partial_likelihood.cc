@@ -2,54 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <numeric>
-#include <tuple>
 
 namespace netfed {
 
-void SortByTime(std::span<const Response> rows, std::vector<double>& times,
-                std::vector<Eigen::Index>& order) {
-  constexpr double kRounding = 0x1p-26;  // The root of a double's precision.
-  times.resize(rows.size());
-  std::ranges::transform(rows, times.begin(), &Response::label);
-  order.resize(rows.size());
-  std::iota(order.begin(), order.end(), 0);
-  const auto sort = [&] {
-    std::ranges::sort(order, {},
-                      [&](Eigen::Index r) { return std::tuple(-times[r], rows[r].event, r); });
-  };
-  sort();
-  // Unlike R's, the reach is never more than a sliver of the time itself, so that one huge time or
-  // a tiny unit cannot tie all the others.
-  const double mean =
-      std::reduce(times.begin(), times.end()) / std::max(1.0, static_cast<double>(times.size()));
-  bool has_moved = false;
-  for (size_t i = 1; i < order.size(); ++i) {
-    const double later = rows[order[i - 1]].label;
-    if (later - rows[order[i]].label > kRounding * std::min(mean, 100 * later)) continue;
-    has_moved = has_moved || times[order[i]] != times[order[i - 1]];
-    times[order[i]] = times[order[i - 1]];
-  }
-  if (has_moved) sort();
-}
-
 void PartialLikelihood::SetRows(std::span<const Response> rows) {
   rows_ = rows;
-  SortByTime(rows, row_times_, order_);
+  risk_sets_.SetRows(rows);
   times_.clear();
-  double events = 0;
-  for (size_t first = 0, next = 1; next <= order_.size(); ++next) {
-    const Response& row = rows[order_[next - 1]];
-    events += row.event * row.weight;
-    if (events == 0 ||
-        (next < order_.size() && row_times_[order_[next]] == row_times_[order_[next - 1]]))
-      continue;
-    times_.push_back(
-        {.entrants = std::span(order_).subspan(first, next - first), .events = events});
-    first = next;
-    events = 0;
-  }
+  for (const RiskSets::Set& set : risk_sets_.sets())
+    times_.push_back({set, counts_rows_once_ ? set.events / set.event_rows : 1});
 }
 
 // Weights can tie billions of events. Beyond the 192 terms with the least D, a run of terms that is
@@ -80,14 +41,19 @@ PartialLikelihood::EfronSums PartialLikelihood::SumOverTies(double events, doubl
 
 double PartialLikelihood::Sweep(const Vector& z) {
   powers_.resize(z.size());
+  last_powers_.resize(z.size());
   double value = 0;
-  double top = -std::numeric_limits<double>::infinity();
+  double top = -kInfinity;
   double at_risk = 0;
   for (Time& time : times_) {
+    if (time.begins_anew) top = -kInfinity;
     const double later_top = top;
     for (const Eigen::Index r : time.entrants) top = std::max(top, z[r] + rows_[r].offset);
     time.shrink = std::exp(later_top - top);
     double others = at_risk * time.shrink;
+    for (const Eigen::Index r : time.leavers)
+      others -= last_powers_[r] = rows_[r].weight * std::exp(z[r] + rows_[r].offset - top);
+    others = std::max(others, 0.0);
     double tied = 0;
     for (const Eigen::Index r : time.entrants) {
       const double score = z[r] + rows_[r].offset - top;
@@ -95,8 +61,8 @@ double PartialLikelihood::Sweep(const Vector& z) {
       value -= rows_[r].event * rows_[r].weight * score;
     }
     time.at_risk = at_risk = others + tied;
-    time.sums = SumOverTies(time.events, tied, others);
-    value += time.events * std::log(at_risk) + time.sums.logs;
+    time.sums = SumOverTies(counts_rows_once_ ? time.event_rows : time.events, tied, others);
+    value += time.events * std::log(at_risk) + time.weight * time.sums.logs;
   }
   return value;
 }
@@ -109,39 +75,80 @@ void PartialLikelihood::Differentiate(const Vector& z, double factor) {
   curvatures_.setZero(z.size());
   double hazard = 0;
   for (size_t later = times_.size(); later > 0; --later) {
-    const auto& time = times_[later - 1];
-    hazard += time.sums.inverses / time.at_risk;
+    Time& time = times_[later - 1];
+    time.by_time = power_of_time_ == 0 ? 1 : std::pow(time.time, power_of_time_);
+    const double weight = time.weight * time.by_time;
+    hazard += weight * time.sums.inverses / time.at_risk;
+    for (const Eigen::Index r : time.leavers) curvatures_[r] = -factor * last_powers_[r] * hazard;
     for (const Eigen::Index r : time.entrants) {
-      curvatures_[r] =
-          factor * powers_[r] * (hazard - rows_[r].event * time.sums.shares / time.at_risk);
-      slopes_[r] = curvatures_[r] - factor * rows_[r].event * rows_[r].weight;
+      curvatures_[r] += factor * powers_[r] *
+                        (hazard - rows_[r].event * weight * time.sums.shares / time.at_risk);
+      slopes_[r] = curvatures_[r] - factor * time.by_time * rows_[r].event * rows_[r].weight;
     }
     hazard *= time.shrink;
+  }
+  curvatures_ = curvatures_.cwiseMax(0);
+}
+
+template <typename Visitor>
+void PartialLikelihood::ForEachTime(const Design& x, const Visitor& visit) const {
+  Eigen::RowVectorXd at_risk = Eigen::RowVectorXd::Zero(x.cols());
+  Eigen::RowVectorXd tied = at_risk;
+  for (const Time& time : times_) {
+    at_risk *= time.shrink;
+    for (const Eigen::Index r : time.leavers) at_risk -= last_powers_[r] * x.row(r);
+    tied.setZero();
+    for (const Eigen::Index r : time.entrants)
+      (rows_[r].event == 0 ? at_risk : tied) += powers_[r] * x.row(r);
+    at_risk += tied;
+    visit(time, at_risk, tied);
   }
 }
 
 // Each term takes away the square of its mean of x. A time's terms make two squares together.
 void PartialLikelihood::Hessian(const Design& x, Matrix& hessian) {
   NodeLoss::Hessian(x, hessian);
-  means_.resize(std::ssize(times_) +
-                    std::ranges::count_if(times_, [](const Time& time) { return time.events > 1; }),
-                x.cols());
-  Eigen::RowVectorXd at_risk = Eigen::RowVectorXd::Zero(x.cols());
-  Eigen::RowVectorXd tied = at_risk;
+  const auto has_ties = [](const Time& time) { return time.sums.shares > 0; };
+  means_.resize(std::ssize(times_) + std::ranges::count_if(times_, has_ties), x.cols());
   Eigen::Index next = 0;
-  for (const Time& time : times_) {
-    at_risk *= time.shrink;
-    tied.setZero();
-    for (const Eigen::Index r : time.entrants)
-      (rows_[r].event == 0 ? at_risk : tied) += powers_[r] * x.row(r);
-    at_risk += tied;
+  ForEachTime(x, [&](const Time& time, const auto& at_risk, const auto& tied) {
     const EfronSums& sums = time.sums;
+    const double weight = time.weight * time.by_time;
     const double share = sums.share_squares / sums.squares;
-    means_.row(next++) = std::sqrt(sums.squares) / time.at_risk * (at_risk - share * tied);
+    means_.row(next++) = std::sqrt(weight * sums.squares) / time.at_risk * (at_risk - share * tied);
     const double rest = std::max(sums.shares_squared - share * sums.share_squares, 0.0);
-    if (time.events > 1) means_.row(next++) = std::sqrt(rest) / time.at_risk * tied;
-  }
+    if (has_ties(time)) means_.row(next++) = std::sqrt(weight * rest) / time.at_risk * tied;
+  });
   hessian.noalias() -= factor_ * means_.transpose() * means_;
+}
+
+// They count each row's x from the mean of those at risk, for its event and for what it was
+// expected to have.
+void PartialLikelihood::RowGradients(const Design& x, RowMatrix& gradients) {
+  NodeLoss::RowGradients(x, gradients);
+  means_.resize(std::ssize(times_), x.cols());
+  Eigen::Index next = 0;
+  ForEachTime(x, [&](const Time& time, const auto& at_risk, const auto& tied) {
+    const EfronSums& sums = time.sums;
+    const double weight = factor_ * time.weight / time.at_risk;
+    means_.row(next++) =
+        weight / time.at_risk * (sums.squares * at_risk - sums.share_squares * tied);
+    for (const Eigen::Index r : time.entrants) {
+      if (rows_[r].event == 0) continue;
+      gradients.row(r) +=
+          weight * rows_[r].weight / time.events * (sums.inverses * at_risk - sums.shares * tied) +
+          weight * powers_[r] / time.at_risk *
+              (sums.share_squares * at_risk - sums.shares_squared * tied);
+    }
+  });
+  Eigen::RowVectorXd so_far = Eigen::RowVectorXd::Zero(x.cols());
+  for (; next > 0; --next) {
+    const Time& time = times_[next - 1];
+    so_far += means_.row(next - 1);
+    for (const Eigen::Index r : time.leavers) gradients.row(r) += last_powers_[r] * so_far;
+    for (const Eigen::Index r : time.entrants) gradients.row(r) -= powers_[r] * so_far;
+    so_far *= time.shrink;
+  }
 }
 
 }  // namespace netfed

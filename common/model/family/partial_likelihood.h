@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/model/family/node_loss.h"
+#include "common/model/family/risk_sets.h"
 
 namespace netfed {
 
@@ -15,14 +16,20 @@ namespace netfed {
 //
 //   sum_{l < d} log(R - T l / d) - sum_events z.
 //
-// A row's weight must be whole, and repeats it. After a sort, all takes one pass over the rows.
+// A row's weight is whole and repeats it, unless `counts_rows_once`. As in R, d then counts rows,
+// and each has the events' mean weight. After a sort, all takes one pass over the rows.
 class PartialLikelihood final : public NodeLoss {
  public:
+  explicit PartialLikelihood(bool counts_rows_once = false) : counts_rows_once_(counts_rows_once) {}
+
   void SetRows(std::span<const Response> rows) override;
   bool ignores_shifts() const override { return true; }
   double Value(const Vector& z) override { return Sweep(z); }
   void Differentiate(const Vector& z, double factor) override;
   void Hessian(const Design& x, Matrix& hessian) override;
+  // They are the score residuals.
+  void RowGradients(const Design& x, RowMatrix& gradients) override;
+  void WeighByTime(int power) override { power_of_time_ = power; }
 
  private:
   // Sums over a time's l, with f = l / d and D = 1 - f T / R.
@@ -35,9 +42,9 @@ class PartialLikelihood final : public NodeLoss {
     double shares_squared = 0;  // f^2 / D^2
   };
   // A time that has events. Powers e^z are kept over the largest one that is at risk then.
-  struct Time {
-    std::span<const Eigen::Index> entrants;  // They are at risk at this time, and at no later one.
-    double events = 0;
+  struct Time : RiskSets::Set {
+    double weight = 1;  // Of each of its terms.
+    double by_time = 1;
     double shrink = 0;  // Turns a power of the next later time into one of this.
     double at_risk = 0;
     EfronSums sums;
@@ -46,19 +53,21 @@ class PartialLikelihood final : public NodeLoss {
   static EfronSums SumOverTies(double events, double tied, double others);
   double Sweep(const Vector& z);
 
+  // Calls `visit` with each time, the latest first, and the sums of x by the powers over its rows
+  // at risk and over its events.
+  template <typename Visitor>
+  void ForEachTime(const Design& x, const Visitor& visit) const;
+
+  bool counts_rows_once_;
+  int power_of_time_ = 0;
   std::span<const Response> rows_;
-  std::vector<Eigen::Index> order_;
-  std::vector<double> row_times_;
+  RiskSets risk_sets_;
   std::vector<Time> times_;  // The latest first.
   Vector powers_;            // Times the rows' weights.
+  Vector last_powers_;       // The same at the time at which a row is no longer at risk.
   double factor_ = 1;
   RowMatrix means_;
 };
-
-// Sets each row's time, and the rows' places with the latest time first. At one time, censored rows
-// come before events. Times that differ only by rounding become one, by the rule of R's coxph.
-void SortByTime(std::span<const Response> rows, std::vector<double>& times,
-                std::vector<Eigen::Index>& order);
 
 }  // namespace netfed
 

@@ -5,18 +5,22 @@
 #include <cmath>
 
 #include "common/model/family/family.h"
+#include "common/numeric/student.h"
 
 namespace netfed {
 
 class PoissonFamily final : public ScalarFamily {
  public:
-  PoissonFamily()
+  explicit PoissonFamily(const v1::JobSpec& spec)
+
       : ScalarFamily({.meaning = "half the mean deviance of the counts",
                       .label_kind = LabelKind::kCount,
                       .link = "log",
                       .ratio = "rate ratio",
                       .keys = {"exposure"},
-                      .dispersion = Dispersion::kAtLeastOne,
+                      .dispersion = spec.multilevel().dispersion() == v1::DISPERSION_FIXED
+                                        ? Dispersion::kOne
+                                        : Dispersion::kAtLeastOne,
                       .is_likelihood = true,
                       .can_run_off = true}) {}
 
@@ -32,6 +36,10 @@ class PoissonFamily final : public ScalarFamily {
   }
   double Mean(double z) const override { return std::exp(z); }
   double Curvature(double y) const override { return std::max(y, 1.0); }
+  double LogConstant(const Response& row) const override {
+    const double y = row.label;
+    return y == 0 ? 0 : row.weight * (y * std::log(y) - y - LogFactorial(y));
+  }
   double OffsetTerm(double offset) const override { return std::exp(offset); }
   double FirstIntercept(double targets, double offsets, double /*weight*/) const override {
     return std::log(targets / offsets);

@@ -20,8 +20,12 @@ inline constexpr int64_t kLevelOfStudies = 3;
 // range and gaps, and classes may have several spellings.
 inline constexpr int64_t kLevelOfFairCurves = 4;
 
+// From this level on, there are formulas, expressions, and multilevel's classical fits and common
+// effects.
+inline constexpr int64_t kLevelOfFormulas = 5;
+
 // The highest level that this program knows.
-inline constexpr int64_t kProtocolLevel = kLevelOfFairCurves;
+inline constexpr int64_t kProtocolLevel = kLevelOfFormulas;
 
 }  // namespace netfed
 

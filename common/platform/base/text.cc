@@ -148,6 +148,7 @@ std::string CanonicalName(std::string_view bytes) {
 }
 
 std::string FoldedName(std::string_view bytes) {
+  if (IsAscii(bytes)) return absl::AsciiStrToLower(CanonicalName(bytes));
   return Normalise(CanonicalName(bytes), UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD);
 }
 

@@ -271,6 +271,12 @@ absl::Status Job::StartTraining(Time now) {
     return absl::OkStatus();
   }
   ASSIGN_OR_RETURN(const std::vector<std::string> warnings, statistics_->Describe(status()));
+  // The sites read their rows again in each step of the search for knots.
+  if (!is_dry_run_ && plan().matrix.lacks_knots()) {
+    RETURN_IF_ERROR(statistics_->AdvanceKnots(*record_.mutable_spec()));
+    BeginEpoch();
+    return absl::OkStatus();
+  }
   for (const std::string& warning : warnings) Warn(warning);
   has_one_node_ = statistics_->nodes_with_rows() == 1;
   record_.set_hides_totals(statistics_->rests_on_withheld_node());
@@ -280,7 +286,11 @@ absl::Status Job::StartTraining(Time now) {
         "objective or scores");
   if (!record_.has_first_start()) {
     Warn(RecordFingerprints(answers_, record_));
-    *record_.mutable_first_start() = statistics_->FirstStart();
+    v1::Start& first = *record_.mutable_first_start() = statistics_->FirstStart();
+    if (LevelOf(record_) >= kLevelOfFormulas) {
+      first.set_nodes_with_rows(statistics_->nodes_with_rows());
+      first.set_has_edges(status().edges() > 0);
+    }
   }
   ASSIGN_OR_RETURN(training_, Training::Create(record_, now));
   RETURN_IF_ERROR(ReserveMemory());
@@ -330,8 +340,11 @@ absl::Status Job::Finish() {
   if (has_one_node_ && status().has_scores()) WithholdVerdict(*status().mutable_scores());
   KeepBestSoFar();
   if (status().nodes_untrained() > 0) {
-    Warn(fmt::format("{} got no model, having no rows and no way to borrow from a node that has",
-                     Count(status().nodes_untrained(), "node")));
+    Warn(fmt::format(
+        "{} got no model, having {}", Count(status().nodes_untrained(), "node"),
+        plan().matrix.recipe().variation.value_or(Recipe::Variation()).has_node_intercepts
+            ? "no rows that give it a finite intercept"
+            : "no rows and no way to borrow from a node that has"));
   }
   End(v1::JOB_STATE_SUCCEEDED, ending_, plan().ClosingMessage(ending_));
   return absl::OkStatus();

@@ -12,6 +12,19 @@ namespace netfed {
 RowStatistics::RowStatistics(Plan plan, bool takes_sums) : plan_(std::move(plan)) {
   if (takes_sums)
     sum_count_ = plan_.is_private ? CountScalingSums(plan_.inputs()) : plan_.matrix.SumCount();
+  if (takes_sums && plan_.matrix.takes_census())
+    sum_count_ += census_count_ = Census(plan_.matrix).AsSums().size();
+}
+
+std::optional<Census> RowStatistics::TotalCensus() const {
+  if (census_count_ == 0) return std::nullopt;
+  Census census(plan_.matrix);
+  census.TakeTotal(feature_sums_.Result().reals().last(census_count_));
+  return census;
+}
+
+absl::Status RowStatistics::AdvanceKnots(v1::JobSpec& spec) const {
+  return TotalCensus().value().AdvanceKnots(*spec.mutable_knots());
 }
 
 void RowStatistics::Expect(const std::string& site, const v1::Assignment& assignment) {
@@ -41,6 +54,8 @@ absl::Status RowStatistics::Add(const std::string& site, const v1::Prepared& pre
     in_need_of_peers_.push_back(site);
   nodes_ignored_ += prepared.nodes_ignored();
   models_withheld_ += prepared.models_withheld();
+  has_fractional_weights_ = has_fractional_weights_ || prepared.has_fractional_weights();
+  min_rows_ = std::max(min_rows_, prepared.min_rows());
   most_rows_ = std::max(most_rows_, prepared.most_rows());
   rows_dropped_ += prepared.rows_dropped();
   nodes_with_rows_ += prepared.nodes_with_rows();
@@ -71,6 +86,11 @@ absl::StatusOr<std::vector<std::string>> RowStatistics::Describe(v1::JobStatus& 
     return BadInput(
         "no site declares any of the job's nodes; a site lists those of a private job with "
         "--nodes");
+  const std::optional<Census> census = TotalCensus();
+  std::vector<std::string> warnings;
+  if (census) warnings = census->Warnings(min_rows_);
+  if (census && census->RowsLeft().back() == 0 && census->RowsLeft().front() > 0)
+    return census->RefuseEmptySelection("dataset " + Quoted(plan_.spec.dataset()), min_rows_);
   if (rows_ == 0 && !plan_.is_private && (!plan_.spec.follow() || plan_.spec.standardize())) {
     return BadInput(
         "dataset {} has no usable row for the job's nodes{}", Quoted(plan_.spec.dataset()),
@@ -79,7 +99,10 @@ absl::StatusOr<std::vector<std::string>> RowStatistics::Describe(v1::JobStatus& 
             : ", and " + dropped + " with a missing value; leave empty columns out of `features`");
   }
   RETURN_IF_ERROR(ValidateMasks());
-  std::vector<std::string> warnings;
+  if (census) {
+    const std::vector<v1::FlowStep> flow = census->Flow(rows_, min_rows_);
+    status.mutable_flow()->Assign(flow.begin(), flow.end());
+  }
   if (!plan_.spec.follow() && !plan_.is_private) {
     ShowRows(status);
     for (const auto& [site, rows] : rows_at_) {
@@ -92,6 +115,11 @@ absl::StatusOr<std::vector<std::string>> RowStatistics::Describe(v1::JobStatus& 
     if (rows_dropped_ > 0)
       warnings.push_back(fmt::format("dropped {} with a missing value", dropped));
   }
+  if (has_fractional_weights_ && !HasRobustErrors(plan_.spec))
+    warnings.push_back(fmt::format(
+        "the weights in {} are no whole numbers, but the errors take them for counts of rows; for "
+        "sampling or inverse-probability weights, set `errors: robust`",
+        Quoted(plan_.spec.weights())));
   status.set_nodes_ignored(nodes_ignored_);
   status.set_models_withheld(models_withheld_);
   if (nodes_ignored_ > 0)
@@ -119,9 +147,10 @@ v1::Start RowStatistics::FirstStart() const {
   if (plan_.is_private && sum_count_ > 0)
     return PrivateStartOf(plan_.spec, plan_.matrix, sums.Values(), std::ssize(rows_at_),
                           nodes_with_rows_);
-  const Scaling scaling = plan_.matrix.ScalingOf(sums.reals(), rows_);
+  const std::span<const ExactSum> of_inputs = sums.reals().first(sum_count_ - census_count_);
+  const Scaling scaling = plan_.matrix.ScalingOf(of_inputs, rows_);
   v1::Start shared;
-  if (const std::optional<double> weight = plan_.matrix.MeanWeight(sums.reals(), rows_))
+  if (const std::optional<double> weight = plan_.matrix.MeanWeight(of_inputs, rows_))
     shared.set_mean_weight(*weight);
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());

@@ -2,10 +2,12 @@
 #define NETFED_SERVER_REGISTRY_JOB_ROW_STATISTICS_H_
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "common/design/census.h"
 #include "common/disclosure/totals/masks.h"
 #include "common/graph/graph_outline.h"
 #include "common/method/core/plan.h"
@@ -35,16 +37,22 @@ class RowStatistics {
   // Whether every total is a figure of one node, whose site withholds those.
   bool rests_on_withheld_node() const { return nodes_with_rows_ <= 1 && withholding_sites_ > 0; }
 
+  // Takes the job's search for knots one step further.
+  absl::Status AdvanceKnots(v1::JobSpec& spec) const;
   // What holds for all sites, and for all later epochs.
   v1::Start FirstStart() const;
   std::map<std::string, v1::Start> Starts(const v1::Start& first, int64_t level) const;
 
  private:
   absl::Status ValidateMasks() const;
+  // Nothing if the sites have sent none.
+  std::optional<Census> TotalCensus() const;
 
   Plan plan_;
 
   size_t sum_count_ = 0;
+  size_t census_count_ = 0;  // Of those, the last.
+  int64_t min_rows_ = 0;     // The highest of any site.
   std::map<std::string, std::set<uint32_t>> components_at_;
   GraphOutline outline_;
   std::map<std::string, std::vector<std::string>> peers_of_;
@@ -52,6 +60,7 @@ class RowStatistics {
   std::vector<std::string> in_need_of_peers_;  // See Prepared.needs_peer_with_rows.
   std::set<uint32_t> components_with_rows_;
   Total feature_sums_;
+  bool has_fractional_weights_ = false;
   int64_t most_rows_ = 0;
   int64_t nodes_ignored_ = 0;
   int64_t models_withheld_ = 0;

@@ -19,6 +19,7 @@ absl::Status Complete(Submission& submission) {
   const auto complete = [&](v1::JobSpec& spec) {
     ClearKeysOfGraphFile(spec);
     spec.clear_fingerprints();
+    spec.clear_knots();
     RETURN_IF_ERROR(SuitToGraph(spec, /*has_graph=*/!submission.graph.nodes.empty()));
     return CompleteSpec(spec);
   };
@@ -43,6 +44,7 @@ v1::JobRecord AsIfNew(const v1::JobRecord& record) {
                         .warnings = {before.warnings().begin(), before.warnings().end()},
                         .later_jobs = {record.later_jobs().begin(), record.later_jobs().end()},
                         .announced_by = record.announced_by()});
+  fresh.mutable_spec()->clear_knots();
   fresh.set_has_no_graph(record.has_no_graph());
   *fresh.mutable_earlier_fingerprints() = record.earlier_fingerprints();
   fresh.set_submitter_certificates(record.submitter_certificates());

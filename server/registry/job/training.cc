@@ -61,6 +61,9 @@ void HideTotals(v1::JobStatus& status) {
   status.clear_objective();
   status.clear_running_error();
   status.clear_scores();
+  status.clear_dispersion();
+  status.clear_log_likelihood();
+  status.clear_aic();
   if (status.search().has_best()) status.mutable_search()->mutable_best()->clear_loss();
 }
 
@@ -75,8 +78,12 @@ bool IsOfTheseSites(const v1::ResumePoint& point, const Answers& prepared) {
 }  // namespace
 
 DataSummary DataSummaryOf(const v1::JobRecord& record) {
-  return {record.status().nodes(), record.first_start().most_rows(),
-          ScalingOf(record.first_start()), LevelOf(record)};
+  return {record.status().nodes(),
+          record.first_start().most_rows(),
+          ScalingOf(record.first_start()),
+          LevelOf(record),
+          record.first_start().nodes_with_rows(),
+          record.first_start().has_edges()};
 }
 
 Training::Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinator, Time now)

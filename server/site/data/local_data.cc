@@ -53,10 +53,12 @@ class RowLoader final : public ExampleSink {
   RowLoader(const Subgraph& graph, const std::vector<bool>& ignored, const ModelMatrix& matrix,
             bool takes_sums, Rows* rows)
       : counts(graph.own()),
+        excluded(graph.own()),
         checksums(graph.own()),
         sums(takes_sums ? matrix.SumCount() : 0),
         codes(matrix),
         units(matrix, graph.own()),
+        found(matrix),
         slots_(graph.nodes),
         ignored_(ignored),
         layout_(matrix.example_layout()),
@@ -73,8 +75,9 @@ class RowLoader final : public ExampleSink {
   }
 
   absl::Status Add(std::span<const double> example) override {
-    if (!sums.empty())
-      RETURN_IF_ERROR(matrix_.AddToSums(example, layout_.ResponseOf(example).weight, sums));
+    const double weight = layout_.ResponseOf(example).weight;
+    if (!sums.empty()) RETURN_IF_ERROR(matrix_.AddToSums(example, weight, sums));
+    if (layout_.has_weight && weight != std::floor(weight)) has_fractional_weights = true;
     codes.Add(example);
     units.Add(*node_, example);
     ++counts[*node_];
@@ -86,15 +89,22 @@ class RowLoader final : public ExampleSink {
   }
 
   void Lacks(const std::string& column) override { gaps.Add(column); }
+  void Excludes() override {
+    if (node_) ++excluded[*node_];
+  }
+  Census* census() override { return &found; }
 
   bool may_grow = false;  // The tables, as a live stream's do.
+  bool has_fractional_weights = false;
   std::optional<KeyCollector> collector;
   std::vector<int64_t> counts;
+  std::vector<int64_t> excluded;
   // By node, so that it does not matter how nodes' rows are mixed.
   std::vector<uint32_t> checksums;
   std::vector<ExactSum> sums;
   StrayCodes codes;
   UnitCheck units;
+  Census found;
   Gaps gaps;
 
  private:
@@ -179,6 +189,10 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
     }
   }
   prepared.set_fingerprint(of_files.Confirmed());
+  if (plan_.matrix.takes_census()) prepared.set_min_rows(policy.min_rows());
+  if (!resuming_)
+    std::ranges::move(plan_.method->RemarksOnOwnRows(TaskOf(graph, {})),
+                      std::back_inserter(warnings_));
   if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
   prepared.set_withholds_figures_of_nodes(policy.withholds_figures_of_nodes());
   if (std::string warning = model_->DataWarning(*rows_, plan_.matrix.InputNames());
@@ -202,7 +216,7 @@ absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
   std::vector<std::string> emptied;
   std::vector<std::string> thinned;
   for (uint32_t node = 0; node < graph.own(); ++node) {
-    if (4 * counts_[node] < capacities[node])
+    if (4 * counts_[node] < capacities[node] - excluded_[node])
       (counts_[node] == 0 ? emptied : thinned).push_back(graph.nodes[node]);
   }
   for (const auto& [nodes, fate] :
@@ -255,6 +269,7 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
 
   v1::Prepared prepared;
   prepared.set_rows_dropped(dropped);
+  prepared.set_has_fractional_weights(loader.has_fractional_weights && plan_.traits.gives_errors);
   std::set<uint32_t> components;
   for (uint32_t node = 0; node < graph.own(); ++node) {
     const int64_t count = loader.counts[node];
@@ -266,12 +281,16 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
   }
   prepared.mutable_components_with_rows()->Assign(components.begin(), components.end());
   if (is_guarded) seen_ = loader.collector->Take(*rows, holdings_.secret);
+  for (size_t spline = 0; seen_ && spline < plan_.matrix.recipe().splines.size(); ++spline)
+    seen_->fewest_between_knots.push_back(loader.found.FewestBetweenKnots(spline));
   fingerprint_ = Checksum<uint32_t>(0, loader.checksums);
+  excluded_ = std::move(loader.excluded);
   counts_ = std::move(loader.counts);
   gaps_ = std::move(loader.gaps);
   stray_codes_ = loader.codes.Warnings();
   if (!resuming_ && !dataset_.is_tidy) units_ = std::move(loader.units);
   feature_sums_ = Sums(std::move(loader.sums));
+  if (plan_.matrix.takes_census() && !resuming_) feature_sums_.Append(Sums(loader.found.AsSums()));
   return prepared;
 }
 

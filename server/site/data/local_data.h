@@ -54,7 +54,8 @@ class LocalData final : public JobData {
   std::optional<Rows> backlog_;  // For the guard: those that a live stream's tables hold at first.
   std::optional<SeenRows> seen_;
   std::vector<int64_t> counts_;
-  std::vector<bool> ignored_;  // The nodes whose rows are too few for min_rows.
+  std::vector<int64_t> excluded_;  // By the job's conditions.
+  std::vector<bool> ignored_;      // The nodes whose rows are too few for min_rows.
   Sums feature_sums_;
   Gaps gaps_;
   std::vector<absl::Status> stray_codes_;

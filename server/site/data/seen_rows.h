@@ -11,9 +11,10 @@ namespace netfed {
 
 // A job's rows, as the site's guard gets them.
 struct SeenRows {
-  const Rows* rows = nullptr;  // In the data's units.
-  std::vector<UsedRow> used;   // In the same order. Only their keys are set.
-  std::string kind_of_table;   // See RowHasher.
+  const Rows* rows = nullptr;                 // In the data's units.
+  std::vector<UsedRow> used;                  // In the same order. Only their keys are set.
+  std::string kind_of_table;                  // See RowHasher.
+  std::vector<int64_t> fewest_between_knots;  // For each spline. See Census.
 };
 
 }  // namespace netfed

@@ -15,10 +15,12 @@ class GapCounter final : public ExampleSink {
   explicit GapCounter(std::span<const std::string> nodes) : nodes_(nodes.begin(), nodes.end()) {}
 
   bool Wants(const std::string& node) override { return nodes_.contains(node); }
+  void Excludes() override { has_excluded = true; }
   absl::Status Add(std::span<const double> /*example*/) override { return absl::OkStatus(); }
   void Lacks(const std::string& column) override { gaps.Add(column); }
 
   Gaps gaps;
+  bool has_excluded = false;
 
  private:
   std::set<std::string> nodes_;
@@ -44,8 +46,11 @@ std::vector<std::string> TextAmongNumbers(
   if (!shown) return {};
   if (!matrix.lists_features()) matrix.SetFeatures(matrix.DefaultFeatures(*shown));
   std::vector<std::string> columns;
-  for (const ModelMatrix::Column& column : matrix.columns()) {
-    if (!column.holds_words && may_tell(column.name)) columns.push_back(column.name);
+  for (const ModelMatrix::Column& column : matrix.sources()) {
+    // An expression may take other cells than numbers from a column that holds no words.
+    const bool is_plain =
+        std::ranges::count(matrix.columns(), column.name, &ModelMatrix::Column::name) > 0;
+    if (is_plain && !column.holds_words && may_tell(column.name)) columns.push_back(column.name);
   }
   const TableProfile table =
       ProfileColumns(dataset, columns, matrix.rules.missing_values, ProfileDetail::kBrief)
@@ -69,6 +74,7 @@ absl::StatusOr<std::string> ExplainDroppedRows(const Dataset& dataset, const Mod
   GapCounter counter(nodes);
   RETURN_IF_ERROR(ReadExamples(dataset, matrix, counter).status());
   const Gaps& gaps = counter.gaps;
+  if (gaps.empty() && counter.has_excluded) return "`where` leaves out the others, so widen it";
   return gaps.empty() ? "" : gaps.Describe(least_count) + "; " + gaps.Advice(matrix);
 }
 

@@ -7,6 +7,7 @@
 #include "common/io/messages/enum_names.h"
 #include "common/platform/base/log.h"
 #include "common/platform/system/audit.h"
+#include "common/spec/spec.h"
 #include "server/site/store/approvals.h"
 
 namespace netfed {
@@ -16,9 +17,9 @@ std::array<std::atomic<int64_t>, v1::FindingKind_ARRAYSIZE> reported_findings;
 
 }  // namespace
 
-Passage PassageOf(std::span<const v1::Finding> findings, const Policy& policy, Disk& disk) {
-  if (findings.empty() || policy.findings() == v1::FINDINGS_REPORT) return Passage::kPasses;
-  if (policy.findings() == v1::FINDINGS_REFUSE) return Passage::kRefused;
+Passage PassageOf(std::span<const v1::Finding> findings, v1::Findings rule, Disk& disk) {
+  if (findings.empty() || rule == v1::FINDINGS_REPORT) return Passage::kPasses;
+  if (rule == v1::FINDINGS_REFUSE) return Passage::kRefused;
   return Unapproved(disk, findings).empty() ? Passage::kPasses : Passage::kWaits;
 }
 
@@ -47,7 +48,9 @@ absl::StatusOr<Passage> PassageOfModels(const v1::Provenance& provenance, const 
   const std::vector findings(provenance.findings().begin(), provenance.findings().end());
   const std::shared_ptr<const Policy> policy = holdings.policy.Now();
   Passage passage =
-      policy->exports_models() ? PassageOf(findings, *policy, files.disk()) : Passage::kPasses;
+      policy->exports_models()
+          ? PassageOf(findings, policy->FindingsIn(PlanOf(provenance.spec())), files.disk())
+          : Passage::kPasses;
   if (findings.empty() || holdings.requests == nullptr) return passage;
   if (holdings.requests->Find(files.job_id()).value_or(v1::JobRequest()).decision() ==
       v1::OWNER_DECISION_REFUSED)

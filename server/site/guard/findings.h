@@ -16,7 +16,7 @@ namespace netfed {
 
 enum class Passage { kPasses, kWaits, kRefused };
 
-Passage PassageOf(std::span<const v1::Finding> findings, const Policy& policy, Disk& disk);
+Passage PassageOf(std::span<const v1::Finding> findings, v1::Findings rule, Disk& disk);
 
 // All that a submitter is told of them. `subject` is "the job" or "its models".
 absl::Status RefuseByFindings(std::string_view subject);

@@ -22,6 +22,11 @@ std::string IdentityOf(const Plan& plan, const std::string& submitter, uint64_t 
   for (const ModelMatrix::Column& column : plan.matrix.columns())
     columns.push_back(fmt::format("{} {} {}", static_cast<int>(column.role),
                                   FoldedName(column.name), column.levels.places));
+  for (const Recipe::Code& code : plan.matrix.recipe().code) columns.push_back(code.identity);
+  // Two formulas can make other products of the same columns.
+  for (const ModelMatrix::Term& term : plan.matrix.terms()) {
+    if (term.columns.size() > 1) columns.push_back(FoldedName(term.name));
+  }
   std::ranges::sort(columns);
   return KeyedDigest(submitter, fmt::format("{} {}", rows, columns));
 }
@@ -56,6 +61,7 @@ Inspection::Inspection(const Plan& plan, const Subgraph& graph, SeenRows seen, c
       guard_(guard),
       is_hidden_(sites >= kFewestSitesThatHide),
       threads_(threads),
+      fewest_between_knots_(seen.fewest_between_knots),
       rows_(std::in_place, plan, graph, std::move(seen), guard),
       identity_(IdentityOf(plan, submitter, rows_->digest())) {
   SideBySide([&] { FindDominantRows(); }, [&] { rows_->Sort(); });
@@ -132,6 +138,17 @@ std::optional<v1::Finding> Inspection::RareGroupFinding() const {
 std::vector<v1::Finding> Inspection::OfRows(const Policy& policy) const {
   std::vector<v1::Finding> findings;
   if (std::optional<v1::Finding> rare = RareGroupFinding()) findings.push_back(*std::move(rare));
+  for (size_t place = 0; place < fewest_between_knots_.size(); ++place) {
+    if (!guard_.IsTooFew(fewest_between_knots_[place])) continue;
+    const Recipe::Spline& spline = plan_.matrix.recipe().splines[place];
+    findings.push_back(MakeFinding(
+        v1::FINDING_KIND_RARE_GROUP,
+        fmt::format("Two knots of {} have only {} between them at your site. The job's figures "
+                    "could give away what those hold. The submitter can use fewer knots, or move "
+                    "them apart.",
+                    Quoted(spline.term), Count(fewest_between_knots_[place], "row")),
+        fmt::format("{} {}", spline.term, spline.basis.value().knots())));
+  }
   if (!policy.exports_models()) {
     if (has_dominated_totals_)
       findings.push_back(MakeFinding(
@@ -171,7 +188,9 @@ Inspection::Review Inspection::CompareWithEarlier(StoredPartition& stored) const
     findings.push_back(MakeFinding(
         v1::FINDING_KIND_NEAR_REPEAT,
         fmt::format("The job {}, at {}. The difference between two jobs could give away what those "
-                    "rows hold. The usual causes are a column that a few rows lack, a weight of 0, "
+                    "rows hold. The usual causes are a column that a few rows lack, a condition, a "
+                    "weight of 0, "
+
                     "another grouping of values, and a new export. The submitter can keep to the "
                     "same columns and groupings in all jobs.",
                     ChangesText(found), NodesText(found.groups)),

@@ -35,6 +35,7 @@ class Inspection {
     return {disk, rows_->kind_of_table(), rows_->sorted().size()};
   }
 
+  const Plan& plan() const { return plan_; }
   // Only OfModels may follow.
   void ForgetRows() { rows_.reset(); }
 
@@ -60,6 +61,7 @@ class Inspection {
   Guard guard_;
   bool is_hidden_;  // The site's totals are, among those of other sites.
   int threads_;
+  std::vector<int64_t> fewest_between_knots_;
   std::optional<JobRows> rows_;
   std::string identity_;  // What all keys of its findings have in common.
   std::vector<bool> dominated_;

@@ -5,6 +5,7 @@
 #include "common/disclosure/guard/refusal.h"
 #include "common/platform/base/log.h"
 #include "server/site/data/local_data.h"
+#include "server/site/guard/expressions.h"
 #include "server/site/store/ledger.h"
 
 namespace netfed {
@@ -19,7 +20,9 @@ void AddAsForeseen(std::vector<v1::Finding> more, std::vector<v1::Finding>& find
 absl::StatusOr<bool> JobGuard::AdmitKeys(const Plan& plan) {
   if (!plan.traits.figures)
     return Fault("its method does not tell the guard what its figures rest on");
-  if (!plan.is_private || survey_.resuming()) return true;
+  if (survey_.resuming()) return true;
+  ASSIGN_OR_RETURN(const bool may_compute, AdmitExpressions(plan));
+  if (!plan.is_private) return may_compute;
   std::vector<v1::Finding> findings;
   if (holdings_.policy->budget() == nullptr) {
     ASSIGN_OR_RETURN(
@@ -27,7 +30,29 @@ absl::StatusOr<bool> JobGuard::AdmitKeys(const Plan& plan) {
         Ledger(files_.disk(), holdings_.datasets, nullptr).TotalWith(files_.job_id(), plan.spec));
     findings = FindWeakPrivacy(files_.job_id(), plan.spec.privacy(), total);
   }
-  return Settle(std::move(findings), [] { return std::vector<v1::Finding>(); });
+  const auto nothing = [] { return std::vector<v1::Finding>(); };
+  // The owner is shown both at once.
+  if (!may_compute) findings.insert(findings.end(), expressions_.begin(), expressions_.end());
+  const v1::Findings rule = holdings_.policy->FindingsIn(plan);
+  if (!may_compute && rule != v1::FINDINGS_ASK) return false;
+  return Settle(std::move(findings), rule, nothing);
+}
+
+absl::StatusOr<bool> JobGuard::AdmitExpressions(const Plan& plan) {
+  const v1::Findings rule = holdings_.policy->FindingsOfExpressions();
+  if (rule == v1::FINDINGS_REPORT) return true;
+  std::vector<v1::Finding> findings = FindExpressions(plan, survey_.submitter());
+  if (PassageOf(findings, rule, files_.disk()) == Passage::kPasses) return true;
+  if (holdings_.requests == nullptr)
+    return RefuseByPolicy("expressions",
+                          "the site keeps no state, and so cannot ask its owner, who can give it "
+                          "--state or set `expressions: allow`");
+  if (expressions_.empty()) {
+    if (!survey_.check_only())
+      DescribeExpressions(plan, holdings_.datasets.at(plan.spec.dataset()), findings);
+    expressions_ = std::move(findings);
+  }
+  return Settle(expressions_, rule, [] { return std::vector<v1::Finding>(); });
 }
 
 void JobGuard::Preview(const Plan& plan) {
@@ -67,7 +92,8 @@ absl::StatusOr<bool> JobGuard::AdmitRows() {
 
   StoredPartition stored = inspection_->LoadPartition(files_.disk());
   auto [findings, has_changed] = inspection_->OfJob(*policy, stored);
-  ASSIGN_OR_RETURN(const bool passes, Settle(std::move(findings), [&] {
+  const v1::Findings rule = policy->FindingsIn(inspection_->plan());
+  ASSIGN_OR_RETURN(const bool passes, Settle(std::move(findings), rule, [&] {
                      return policy->exports_models() ? inspection_->Foresee()
                                                      : std::vector<v1::Finding>();
                    }));
@@ -75,7 +101,7 @@ absl::StatusOr<bool> JobGuard::AdmitRows() {
   if (!passes || !has_changed || survey_.check_only()) return passes;
   const absl::Status saved = stored.Save();
   // A guard that only reports must not stop a job.
-  if (policy->findings() != v1::FINDINGS_REPORT) RETURN_IF_ERROR(saved);
+  if (rule != v1::FINDINGS_REPORT) RETURN_IF_ERROR(saved);
   if (!saved.ok()) LogWarning("{}; later jobs are not compared with this one", OwnerMessage(saved));
   return true;
 }
@@ -87,11 +113,15 @@ std::vector<v1::Finding> JobGuard::InspectModels(const SiteResult& result) {
   return findings;
 }
 
-absl::StatusOr<bool> JobGuard::Settle(std::vector<v1::Finding> findings,
+absl::StatusOr<bool> JobGuard::Settle(std::vector<v1::Finding> findings, v1::Findings rule,
                                       const std::function<std::vector<v1::Finding>()>& foresee) {
-  const Passage passage = PassageOf(findings, *holdings_.policy.Now(), files_.disk());
+  const Passage passage = PassageOf(findings, rule, files_.disk());
   const bool waits = passage == Passage::kWaits;
-  if (waits && (holdings_.requests == nullptr || !survey_.may_wait()))
+  if (waits && holdings_.requests == nullptr)
+    return RefuseByPolicy("findings",
+                          "it could single out a row, and the site cannot ask its owner without "
+                          "--state");
+  if (waits && !survey_.may_wait())
     return RefuseByPolicy("findings", "the registry is too old to wait for the owner; upgrade it");
   Report(findings);
   if (holdings_.requests != nullptr && !survey_.check_only()) {

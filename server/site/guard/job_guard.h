@@ -39,15 +39,17 @@ class JobGuard {
 
  private:
   // `foresee` gives what the owner should see too, if the job has to wait.
-  absl::StatusOr<bool> Settle(std::vector<v1::Finding> findings,
+  absl::StatusOr<bool> Settle(std::vector<v1::Finding> findings, v1::Findings rule,
                               const std::function<std::vector<v1::Finding>()>& foresee);
   void Report(std::span<const v1::Finding> findings);
+  absl::StatusOr<bool> AdmitExpressions(const Plan& plan);
 
   const Holdings& holdings_;
   JobFiles& files_;
   const v1::Survey& survey_;
   std::optional<Inspection> inspection_;
   bool has_previewed_ = false;
+  std::vector<v1::Finding> expressions_;  // Once they have been described.
   std::set<std::string> reported_;
 };
 

@@ -31,14 +31,16 @@ uint64_t DealOf(const Plan& plan, uint64_t order) {
   return FoldsOf(spec) == 0 ? 0 : HashOf(fmt::format("folds {} {}", spec.seed(), FoldsOf(spec)));
 }
 
-// Weights with so few values sort the rows into kinds, as a weight of 0 does.
-bool HasFewWeights(const Rows& rows) {
-  constexpr size_t kMostValues = 3;
-  std::set<double> weights;
+// Weights, or a computed column, with so few values sort the rows into kinds.
+constexpr size_t kFewWeights = 3;
+constexpr size_t kFewComputedValues = 8;
+
+bool HasFewValues(const Rows& rows, size_t place, size_t most) {
+  std::set<double> values;
   for (uint32_t node = 0; node < rows.nodes(); ++node) {
     for (int64_t row = 0; row < rows.count(node); ++row) {
-      weights.insert(rows.layout().ResponseOf(rows.Range(node, row, 1)).weight);
-      if (weights.size() > kMostValues) return false;
+      values.insert(rows.Range(node, row, 1)[place]);
+      if (values.size() > most) return false;
     }
   }
   return true;
@@ -48,18 +50,30 @@ bool HasFewWeights(const Rows& rows) {
 std::vector<size_t> PlacesOfGroupings(const ModelMatrix& matrix, const Rows& rows) {
   const RowLayout& layout = rows.layout();
   std::vector<size_t> places;
+  const auto groups = [&](const ModelMatrix::Column* column, size_t place) {
+    return column != nullptr &&
+           (column->levels.has_spellings ||
+            (column->is_code && HasFewValues(rows, place, kFewComputedValues)));
+  };
   for (size_t input = 0; input < matrix.inputs().size(); ++input) {
     if (std::ranges::any_of(matrix.inputs()[input].factors, [&](const auto& factor) {
-          return matrix.columns()[factor.column].levels.has_spellings;
+          return groups(&matrix.columns()[factor.column], input);
         }))
       places.push_back(input);
   }
-  const ModelMatrix::Column* outcome =
-      matrix.Find(layout.has_event ? ColumnRole::kEvent : ColumnRole::kLabel);
-  if (outcome != nullptr && outcome->levels.has_spellings)
-    places.push_back(layout.stride() - (layout.has_event ? 2 : 1));
-  if (matrix.Find(ColumnRole::kWeight) != nullptr && HasFewWeights(rows))
+  for (const auto& [role, place] :
+       {std::pair(ColumnRole::kLabel, layout.stride() - 1),
+        {ColumnRole::kEvent, layout.stride() - 2},
+        {ColumnRole::kOffset, layout.dimension() + (layout.has_weight ? 1 : 0)},
+        {ColumnRole::kExposure, layout.dimension() + (layout.has_weight ? 1 : 0)},
+        {ColumnRole::kEntry, layout.place_of_stratum() - (layout.has_stratum ? 1 : 0)}}) {
+    if (groups(matrix.Find(role), place)) places.push_back(place);
+  }
+  if (matrix.Find(ColumnRole::kWeight) != nullptr &&
+      HasFewValues(rows, layout.dimension(), kFewWeights))
     places.push_back(layout.dimension());
+  // A row that has a stratum to itself is as good as left out.
+  if (layout.has_stratum) places.push_back(layout.place_of_stratum());
   return places;
 }
 

@@ -66,19 +66,19 @@ absl::StatusOr<bool> LocalJob::HasApproval() {
   ASSIGN_OR_RETURN(const bool has_word, HasOwnersWord());
   if (data_) return has_word;
   ASSIGN_OR_RETURN(const bool passes, guard_.AdmitKeys(plan_));
-  if (!has_word && context_.holdings.requests != nullptr) guard_.Preview(plan_);
+  if ((!has_word || !passes) && context_.holdings.requests != nullptr) guard_.Preview(plan_);
   return has_word && passes;
 }
 
 absl::StatusOr<bool> LocalJob::HasOwnersWord() {
   const bool needs_approval = context_.holdings.policy->needs_approval();
   if (context_.holdings.requests == nullptr) return !needs_approval;
-  if (needs_approval && !data_) {
-    if (!survey_.may_wait() && !resuming())
-      return RefuseByPolicy("approval",
-                            "the registry is too old to wait for the owner; upgrade it");
-    RETURN_IF_ERROR(RefuseLackingColumns());
-  }
+  if (needs_approval && !data_ && !survey_.may_wait() && !resuming())
+    return RefuseByPolicy("approval", "the registry is too old to wait for the owner; upgrade it");
+  const bool may_ask_of_code =
+      !plan_.matrix.recipe().code.empty() &&
+      context_.holdings.policy->FindingsOfExpressions() == v1::FINDINGS_ASK;
+  if ((needs_approval || may_ask_of_code) && !data_) RETURN_IF_ERROR(RefuseLackingColumns());
   if (survey_.check_only()) return !needs_approval;
   ASSIGN_OR_RETURN(
       const v1::JobRequest request,

@@ -6,6 +6,7 @@
 #include "common/disclosure/noise/rehearsal.h"
 #include "common/io/messages/yaml_writer.h"
 #include "common/platform/base/text.h"
+#include "common/spec/formula_keys.h"
 #include "common/spec/spec.h"
 #include "server/site/store/requests.h"
 
@@ -74,6 +75,13 @@ std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
     lines.emplace_back(
         "The other sites and the submitter get the effects that all nodes share, with their "
         "errors.");
+  if (plan.matrix.takes_census())
+    lines.emplace_back(
+        "The registry and the submitter learn how many rows each condition leaves at all sites "
+        "together, and whether any row has a text that an expression looks for.");
+  if (plan.matrix.lacks_knots())
+    lines.emplace_back(
+        "The registry gets a histogram of each spline's variable over all sites, for its knots.");
   lines.emplace_back(
       policy.exports_models()
           ? "The submitter gets the models of your nodes, which pass through the registry."
@@ -99,9 +107,9 @@ void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1
   const v1::Names& curves = spec.multilevel().curves();
   job.add_methods(MethodKey(spec) +
                   (curves.all() || !curves.names().empty() ? " with curves" : ""));
-  job.add_job_files(ToYaml(spec));
+  job.add_job_files(ToYaml(AsWritten(spec)));
   const Plan plan = PlanOf(spec);
-  for (const ModelMatrix::Column& column : plan.matrix.columns())
+  for (const ModelMatrix::Column& column : plan.matrix.sources())
     AddOnce(column.name,
             column.role == ColumnRole::kLabel ? *job.mutable_labels() : *job.mutable_columns());
   if (!plan.matrix.lists_features()) job.set_takes_all_columns(true);

@@ -94,6 +94,12 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
         "allow", "{} may not use {}; leave it out, or ask the site's owner",
         submitter.empty() ? "a submitter without a certificate" : Quoted(submitter), refused);
   }
+  if (const auto& code = plan.matrix.recipe().code;
+      !code.empty() && rules_.expressions() == v1::EXPRESSIONS_REFUSE)
+    return RefuseByPolicy("expressions",
+                          "it has {} in `{}`; name plain columns, or ask the "
+                          "site's owner",
+                          Quoted(code[0].text), code[0].key);
   if (budget() != nullptr && !plan.is_private) {
     return RefuseByPolicy(
         "privacy",
@@ -126,6 +132,16 @@ bool Policy::Grants(const std::string& submitter, const std::string& dataset,
   return std::ranges::any_of(rules_.allow(), [&](const auto& grant) {
     return Concerns(grant, submitter, dataset) && Lists(grant.columns(), column, FoldedName);
   });
+}
+
+v1::Findings Policy::FindingsIn(const Plan& plan) const {
+  return Says("findings") || plan.matrix.recipe().code.empty() ? rules_.findings()
+                                                               : v1::FINDINGS_ASK;
+}
+
+v1::Findings Policy::FindingsOfExpressions() const {
+  if (rules_.expressions() == v1::EXPRESSIONS_ALLOW) return v1::FINDINGS_REPORT;
+  return rules_.expressions() == v1::EXPRESSIONS_REFUSE ? v1::FINDINGS_REFUSE : v1::FINDINGS_ASK;
 }
 
 bool Policy::PublishesValues(const std::string& column) const {

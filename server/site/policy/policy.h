@@ -65,7 +65,11 @@ class Policy {
   bool withholds_figures_of_nodes() const {
     return !exports_models() || (Says("export_node_scores") && !exports_node_scores());
   }
-  v1::Findings findings() const { return rules_.findings(); }
+  // What a finding leads to in this job. One with expressions is only reported if the policy
+  // itself says so.
+  v1::Findings FindingsIn(const Plan& plan) const;
+  // The same for its expressions themselves.
+  v1::Findings FindingsOfExpressions() const;
   // Whether its file has the key, and does not leave it to the default.
   bool Says(const std::string& key) const { return keys_.contains(key); }
   // False for the default rules of a site that has never had a policy.

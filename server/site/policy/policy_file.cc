@@ -18,8 +18,7 @@ constexpr char kLastPolicy[] = "guard/last.policy";
 const char* WarningOfNoFile(const Policy& policy) {
   return policy.is_given()
              ? "this site was started without --policy, so it keeps to the last policy that it "
-               "had; to "
-               "lift all rules, give it a file that holds only {}"
+               "had; to lift all rules, give it a file that holds only {}"
              : "this site was started without --policy, so every submitter may use all of its data";
 }
 
@@ -48,7 +47,7 @@ absl::StatusOr<Policy> PolicyFile::Read() const {
   if (policy.needs_approval() && !has_owner_socket)
     return BadInput("{}: `approval: manual` needs --state DIR, where `netfed owner` finds the site",
                     path);
-  if (policy.findings() == v1::FINDINGS_ASK && !has_owner_socket)
+  if (policy.rules().findings() == v1::FINDINGS_ASK && !has_owner_socket)
     return BadInput("{}: `findings: ask` needs --state DIR, where `netfed owner` finds the site",
                     path);
   if (policy.budget() != nullptr && !has_owner_socket)

@@ -16,9 +16,12 @@ namespace {
 
 using google::protobuf::util::MessageDifferencer;
 
+// The registry adds the knots as it finds them, and the guard looks at those itself.
 bool AsksTheSame(const v1::Survey& a, const v1::Survey& b) {
+  MessageDifferencer differencer;
+  differencer.IgnoreField(v1::JobSpec::descriptor()->FindFieldByName("knots"));
   return a.submitter() == b.submitter() && a.has_graph() == b.has_graph() &&
-         MessageDifferencer::Equals(a.spec(), b.spec());
+         differencer.Compare(a.spec(), b.spec());
 }
 
 v1::JobRequest NewRequestOf(const std::string& job_id, const v1::Survey& survey) {

@@ -47,11 +47,13 @@ CountsOfMatrix CountsForGuard(const Task& task, const std::vector<Coefficient>& 
   const auto features = static_cast<Index>(task.rows.features());
   for (Index k = 0; k < features; ++k) {
     if (counts.IsBinary(k)) ones[coefficients[k].name] = counts.ones[k];
-    if (!coefficients[k].is_category) continue;
-    const std::string& first =
-        task.plan.matrix.categories().at(FoldedName(coefficients[k].column)).values.front();
-    ones.try_emplace(fmt::format("{}={}", coefficients[k].column, first), counts.rows)
-        .first->second -= counts.ones[k];
+  }
+  const ModelMatrix& design = task.plan.matrix;
+  for (const ModelMatrix::Term& term : design.terms()) {
+    if (term.inputs == 0 || !design.inputs()[term.first_input].is_level) continue;
+    const std::string& first = design.columns()[term.columns[0]].levels.values.front();
+    ones.try_emplace(term.columns.size() == 1 ? fmt::format("{}={}", term.name, first) : term.name,
+                     counts.rows - counts.ones(Eigen::seqN(term.first_input, term.inputs)).sum());
   }
   if (counts.IsBinary(features)) ones[task.plan.matrix.outcome()] = counts.ones[features];
   CountsOfMatrix matrix{.rows = counts.rows,
@@ -69,6 +71,12 @@ CountsOfMatrix CountsForGuard(const Task& task, const std::vector<Coefficient>& 
 }
 
 }  // namespace
+
+Sums ExactSums(std::span<const double> terms) {
+  Sums sums(terms.size());
+  for (size_t i = 0; i < terms.size(); ++i) sums.Add(i, terms[i]);
+  return sums;
+}
 
 Counts CountRows(const Task& task) {
   const auto features = static_cast<Index>(task.rows.features());

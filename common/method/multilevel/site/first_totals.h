@@ -12,6 +12,9 @@ namespace netfed::multilevel {
 Counts CountRows(const Task& task);
 Moments TakeMoments(const Task& task, const Shape& shape, double label_mean);
 
+// As they travel.
+Sums ExactSums(std::span<const double> terms);
+
 // Hands the site's guard what the job's matrices would rest on. `total` may be the site's own
 // counts, where it has no others.
 absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coefficients,

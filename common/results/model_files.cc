@@ -15,17 +15,26 @@ constexpr char kEffectsFile[] = "effects.csv";
 constexpr char kErrorsFile[] = "errors.csv";
 constexpr char kCurvesFile[] = "curves.csv";
 constexpr char kNodeScoresFile[] = "nodes.csv";
+constexpr char kCovarianceFile[] = "vcov.csv";
+constexpr char kTestsFile[] = "tests.csv";
+constexpr char kCorrelationsFile[] = "correlations.csv";
 
 absl::Status WriteEffectRows(const v1::SharedEffects& shared, const std::string& path) {
   ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
   for (const char* name : {"term", "estimate", "std_error", "lower", "upper", "p_value", "spread"})
     csv.Text(name);
+  const bool has_common = std::ranges::any_of(shared.effects(), &v1::Effect::has_common_estimate);
+  if (has_common) csv.Text("common_estimate").Text("common_lower").Text("common_upper");
   csv.EndRow();
   for (const v1::Effect& effect : shared.effects()) {
     csv.Text(effect.term());
     for (const double value : {effect.estimate(), effect.std_error(), effect.lower(),
                                effect.upper(), effect.p_value(), effect.spread()})
       csv.Number(value);
+    for (const double value :
+         {effect.common_estimate(), effect.common_lower(), effect.common_upper()}) {
+      if (has_common) csv.Number(value);
+    }
     csv.EndRow();
   }
   return csv.Commit(/*durable=*/true);
@@ -46,13 +55,59 @@ absl::Status WriteCurves(const v1::SharedEffects& shared, const std::string& pat
   return csv.Commit(/*durable=*/true);
 }
 
-// Writes effects.csv, errors.csv and any curves.csv in a results folder, if the models have them.
+absl::Status WriteCovariance(const v1::SharedEffects& shared, const std::string& path) {
+  const int size = shared.effects_size();
+  if (shared.covariance_size() != int64_t{size} * (size + 1) / 2)
+    return Fault("the effects' covariance does not fit the effects");
+  ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
+  csv.Text("term");
+  for (const v1::Effect& effect : shared.effects()) csv.Text(effect.term());
+  csv.EndRow();
+  for (int i = 0; i < size; ++i) {
+    csv.Text(shared.effects(i).term());
+    for (int j = 0; j < size; ++j)
+      csv.Number(shared.covariance(std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j)));
+    csv.EndRow();
+  }
+  return csv.Commit(/*durable=*/true);
+}
+
+absl::Status WriteTests(const v1::SharedEffects& shared, const std::string& path) {
+  ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
+  for (const char* name : {"term", "test", "df", "statistic", "p_value"}) csv.Text(name);
+  csv.EndRow();
+  for (const v1::TermTest& test : shared.tests()) {
+    csv.Text(test.term()).Text(test.test()).Text(std::to_string(test.df()));
+    csv.Number(test.statistic());
+    csv.Number(test.p_value());
+    csv.EndRow();
+  }
+  return csv.Commit(/*durable=*/true);
+}
+
+absl::Status WriteCorrelations(const v1::SharedEffects& shared, const std::string& path) {
+  ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
+  csv.Text("term").Text("other_term").Text("correlation").EndRow();
+  for (const v1::Correlation& pair : shared.correlations()) {
+    csv.Text(pair.term()).Text(pair.other_term()).Number(pair.correlation());
+    csv.EndRow();
+  }
+  return csv.Commit(/*durable=*/true);
+}
+
+// Writes the files of the shared effects in a results folder, as far as the models have them.
 absl::Status WriteEffects(const v1::Models& models, const std::string& folder) {
   if (!models.has_shared()) return absl::OkStatus();
   if (models.errors_size() != models.values_size())
     return Fault("the models' errors do not fit the models");
   RETURN_IF_ERROR(WriteEffectRows(models.shared(), folder + "/" + kEffectsFile));
   RETURN_IF_ERROR(WriteByNode(models, models.errors(), folder + "/" + kErrorsFile));
+  if (!models.shared().covariance().empty()) {
+    RETURN_IF_ERROR(WriteCovariance(models.shared(), folder + "/" + kCovarianceFile));
+    RETURN_IF_ERROR(WriteTests(models.shared(), folder + "/" + kTestsFile));
+  }
+  if (!models.shared().correlations().empty())
+    RETURN_IF_ERROR(WriteCorrelations(models.shared(), folder + "/" + kCorrelationsFile));
   if (models.shared().curves().empty()) return absl::OkStatus();
   return WriteCurves(models.shared(), folder + "/" + kCurvesFile);
 }
@@ -92,7 +147,8 @@ absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
 
 std::vector<std::string> EarlierModelFiles(const std::string& folder) {
   if (!Exists(folder + "/predictor.json")) return {};
-  return {kEffectsFile, kErrorsFile, kCurvesFile, kNodeScoresFile};
+  return {kEffectsFile,    kErrorsFile, kCurvesFile,      kNodeScoresFile,
+          kCovarianceFile, kTestsFile,  kCorrelationsFile};
 }
 
 absl::Status ReplaceModelFiles(const v1::JobSpec& spec, const v1::Models& models,

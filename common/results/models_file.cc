@@ -13,6 +13,26 @@
 
 namespace netfed {
 
+namespace {
+
+// No prediction needs the rest, and an earlier release would stumble over most of it.
+void KeepWhatPredicts(v1::SharedEffects& shared) {
+  shared.clear_covariance();
+  shared.clear_tests();
+  shared.clear_correlations();
+  for (v1::Curve& curve : *shared.mutable_curves()) {
+    curve.clear_points();
+    curve.clear_has_trend();
+  }
+  for (v1::Effect& effect : *shared.mutable_effects()) {
+    effect.clear_common_estimate();
+    effect.clear_common_lower();
+    effect.clear_common_upper();
+  }
+}
+
+}  // namespace
+
 absl::Status WriteModels(const v1::Models& models, const std::string& path) {
   return WriteByNode(models, models.values(), path);
 }
@@ -77,11 +97,7 @@ absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
   if (node_column != "node") predictor.set_node_column(node_column);
   *predictor.mutable_centres() = models.centres();
   if (models.has_shared()) *predictor.mutable_shared() = models.shared();
-  for (int i = 0; i < predictor.shared().curves_size(); ++i) {
-    // No prediction needs these, and an earlier release would stumble over the latter.
-    predictor.mutable_shared()->mutable_curves(i)->clear_points();
-    predictor.mutable_shared()->mutable_curves(i)->clear_has_trend();
-  }
+  if (models.has_shared()) KeepWhatPredicts(*predictor.mutable_shared());
   ASSIGN_OR_RETURN(const std::string json, ToProtoJson(predictor));
   return WriteFile(path, json, /*durable=*/true);
 }

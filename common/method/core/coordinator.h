@@ -21,7 +21,21 @@ struct Decision {
   bool postpones_checkpoint = false;  // The next round's state is too large to be worth storing.
   // The advice has the learners conclude their report, which no checkpoint holds.
   bool bars_resuming = false;
+  // The advice begins the last few rounds, whose state no checkpoint holds whole.
+  bool closes = false;
 };
+
+// Keeps a check's objective and residuals, if it has any, in a checkpoint.
+inline void SaveOrLoadCheck(Archive& archive, v1::Check& check) {
+  std::vector<double> figures;
+  if (check.has_objective())
+    figures = {check.objective(), check.primal_residual(), check.dual_residual()};
+  archive.SaveOrLoadList("figures", figures);
+  if (figures.size() != 3) return;
+  check.set_objective(figures[0]);
+  check.set_primal_residual(figures[1]);
+  check.set_dual_residual(figures[2]);
+}
 
 // The registry's share of a method. It sees only totals.
 class Coordinator {

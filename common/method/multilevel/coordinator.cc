@@ -3,6 +3,7 @@
 
 #include "common/method/core/lockstep.h"
 #include "common/method/multilevel/multilevel.h"
+#include "common/method/multilevel/registry/fit_coordinator.h"
 #include "common/method/multilevel/registry/remarks.h"
 #include "common/method/multilevel/stages.h"
 #include "common/method/scores/sheet.h"
@@ -43,6 +44,8 @@ class JobCoordinator final : public Coordinator {
 
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
     AddScores(*plan_.MakeModel(), {"multilevel model", plan_.spec.holdout() > 0}, sums, status);
+    if (!plan_.is_private && !fits_.empty())
+      status.set_dispersion(fits_[0].dispersion() * setup_->label_scale * setup_->label_scale);
   }
 
   void SaveOrLoad(Archive& archive) override {
@@ -108,10 +111,11 @@ class JobCoordinator final : public Coordinator {
       decision.check = fits_[0].check();
       stage_ = std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kScoreLayout
                                                                     : Stage::kSteps;
+      decision.closes = stage_ == Stage::kScoreLayout;
       decision.postpones_checkpoint =
-          std::ranges::any_of(fits_, &FitCoordinator::is_sampling) || stage_ == Stage::kScoreLayout;
+          std::ranges::any_of(fits_, &FitCoordinator::is_sampling) || decision.closes;
       if (stage_ == Stage::kScoreLayout && plan_.options.remarks_on_rows)
-        decision.warnings = WarningsOfFit(plan_, coefficients_, setup_->shape, fits_[0]);
+        decision.warnings = WarningsOfFit(plan_, coefficients_, setup_->shape, fits_[0].Facts());
     }
     return absl::OkStatus();
   }

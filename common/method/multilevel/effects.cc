@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/method/multilevel/equations/inference.h"
 #include "common/numeric/student.h"
 
 namespace netfed::multilevel {
@@ -11,27 +12,6 @@ namespace {
 bool HasTrend(Index weight, const Setup& setup) {
   return std::ranges::any_of(setup.trends,
                              [&](Index curve) { return setup.shape.curved[curve] == weight; });
-}
-
-// What is known of a weight that varies rests on the nodes, however many rows each has. So does
-// what is known of a feature of whole nodes, such as the arm of a cluster trial, and each of those
-// uses up one of them.
-double DegreesOfFreedom(Index weight, const Plan& plan, const Setup& setup,
-                        const Estimates& found) {
-  const Shape& shape = setup.shape;
-  const auto is_of_nodes = [&](Index k) {
-    return k == shape.features() ||
-           (setup.counts.IsOfWholeNodes(k) && std::ranges::count(shape.constant, k) == 0);
-  };
-  const auto varies = [&](Index k) { return std::ranges::count(shape.varying, k) > 0; };
-  double of_nodes = 0;
-  for (Index k = 0; k < shape.linear; ++k) of_nodes += is_of_nodes(k) ? 1 : 0;
-  if (is_of_nodes(weight) && std::ranges::any_of(shape.varying, is_of_nodes))
-    return std::max(setup.counts.nodes_with_rows - of_nodes, 1.0);
-  if (varies(weight)) return setup.counts.nodes_with_rows - 1;
-  if (plan.family->traits.dispersion == Dispersion::kOne || found.has_unit_dispersion)
-    return kInfinity;
-  return std::max(found.main.residual_df, 1.0);
 }
 
 void DescribeCurve(Index index, const Setup& setup, const Summary& summary, double reach,
@@ -82,6 +62,8 @@ v1::SharedEffects DescribeEffects(const Plan& plan, const std::vector<Coefficien
   };
   const Vector main_gaps = gaps_of(found.main);
   const Vector trend_gaps = setup.trends.empty() ? Vector() : gaps_of(found.trends);
+  const bool has_known_dispersion =
+      plan.family->traits.dispersion == Dispersion::kOne || found.has_unit_dispersion;
   v1::SharedEffects shared;
   for (Index k = 0; k < setup.shape.linear; ++k) {
     const bool has_trend = HasTrend(k, setup);
@@ -90,23 +72,24 @@ v1::SharedEffects DescribeEffects(const Plan& plan, const std::vector<Coefficien
     const double added =
         plan.options.added_variance ? plan.options.added_variance(k, estimates[k]) : 0;
     const double error = std::sqrt(summary.variances[k] + gap * gap + added);
-    const double df = DegreesOfFreedom(k, plan, setup, found);
-    const double reach = CriticalValue(df);
+    const double df =
+        DegreesOfFreedom(k, setup, has_known_dispersion ? kInfinity : found.main.residual_df);
     v1::Effect& effect = *shared.add_effects();
     effect.set_term(coefficients[k].name);
-    effect.set_estimate(estimates[k]);
-    effect.set_std_error(error);
-    effect.set_lower(estimates[k] - reach * error);
-    effect.set_upper(estimates[k] + reach * error);
-    effect.set_p_value(error > 0 ? TwoSidedTail(estimates[k] / error, df) : 1);
+    SetEstimate(estimates[k], error, df, effect);
     effect.set_spread(found.main.spreads[k]);
     if (std::ranges::count(setup.shape.curved, k) == 0) continue;
     v1::Curve& curve = *shared.add_curves();
     curve.set_feature(coefficients[k].name);
-    DescribeCurve(shared.curves_size() - 1, setup, found.main, reach, curve);
+    DescribeCurve(shared.curves_size() - 1, setup, found.main, CriticalValue(df), curve);
     curve.set_has_trend(has_trend);
     curve.set_slope(curve.slope() + shifts[k]);
   }
+  // The noise of a private job is known only for each effect alone.
+  if (!plan.is_private)
+    AddCovariance(plan.matrix,
+                  setup.unit_report * found.main.covariance * setup.unit_report.transpose(),
+                  shared);
   return shared;
 }
 

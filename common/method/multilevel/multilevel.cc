@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "common/method/core/lockstep.h"
+#include "common/method/multilevel/classical/classical.h"
 #include "common/method/multilevel/equations/shape.h"
+#include "common/method/multilevel/fits.h"
 #include "common/method/multilevel/site/first_totals.h"
 #include "common/method/multilevel/stages.h"
 #include "common/platform/base/text.h"
@@ -34,6 +36,10 @@ absl::Status ValidateKeys(const v1::JobSpec& spec, const Family& family) {
         "standardize must be true for multilevel, whose penalties are in standardised units; take "
         "it out");
   const v1::Multilevel& own = spec.multilevel();
+  if (own.dispersion() == v1::DISPERSION_FIXED && family.traits.dispersion == Dispersion::kFree)
+    return BadInput(
+        "multilevel.dispersion is for counts, as the noise of numbers is always "
+        "estimated; take it out");
   if (own.folds() == 1) return BadInput("multilevel.folds must be 0 or at least 2, not 1");
   if (!spec.intercept() && !family.has_baseline_hazard() &&
       (own.curves().all() || !own.curves().names().empty()))
@@ -50,7 +56,7 @@ class MixedModel final : public Method {
   }
 
   std::unique_ptr<Learner> MakeLearner(const Task& task) const override {
-    return multilevel::MakeLearner(task);
+    return multilevel::MakeFits(task);
   }
 
   absl::StatusOr<std::unique_ptr<Coordinator>> MakeCoordinator(
@@ -61,7 +67,7 @@ class MixedModel final : public Method {
         std::ssize(coefficients) +
         multilevel::kCurveSteps *
             std::ranges::count_if(coefficients, &multilevel::Coefficient::curves);
-    if (weights <= kMostSharedWeights) return multilevel::MakeCoordinator(plan, data);
+    if (weights <= kMostSharedWeights) return multilevel::CoordinateFits(plan, data);
     return BadInput(
         "multilevel would have {}, counting seven for a curve, and may have {}; use fewer features "
         "or curves",
@@ -70,6 +76,7 @@ class MixedModel final : public Method {
 
   MethodTraits TraitsOf(const v1::JobSpec& /*spec*/) const override {
     return {.learns_from_totals = true,
+            .gives_errors = true,
             .figures = Figures{.by_component = false, .tells_leverage = true},
             .sent_to_neighbours =
                 "in every round, the part of your nodes' models that they share along the graph, "
@@ -82,6 +89,10 @@ class MixedModel final : public Method {
   absl::Status AdmitOwnTotals(const Task& task) const override {
     const multilevel::Counts own = multilevel::CountRows(task);
     return multilevel::AdmitTotals(task, multilevel::CoefficientsOf(task.plan), own, own);
+  }
+
+  std::vector<std::string> RemarksOnOwnRows(const Task& task) const override {
+    return multilevel::classical::RemarksOnOwnRows(task);
   }
 
   Size SizeAtSite(const v1::JobSpec& spec, const Subgraph& graph, double dimension) const override {
@@ -117,7 +128,7 @@ class MixedModel final : public Method {
     double size = shared > linear ? size_of(shared) : 0;
     for (const multilevel::FitPlan& fit : multilevel::PlanFits(plan))
       size += size_of(fit.is_pooled && data.level < kLevelOfFairCurves ? linear : shared);
-    return size;
+    return size + multilevel::SumsOfOtherFits(plan, data);
   }
 };
 

@@ -15,6 +15,7 @@ const Method& MultilevelMethod();
 
 namespace multilevel {
 
+// The two halves of the penalised fit.
 std::unique_ptr<Learner> MakeLearner(const Task& task);
 std::unique_ptr<Coordinator> MakeCoordinator(const Plan& plan, const DataSummary& data);
 

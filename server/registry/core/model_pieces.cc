@@ -75,6 +75,21 @@ absl::Status CutNodeScores(const v1::Models& models, const TakePiece& take) {
   return absl::OkStatus();
 }
 
+absl::Status CutEffects(v1::Models effects, const TakePiece& take) {
+  constexpr int kNumbersInAPiece = kPieceBytes / sizeof(double);
+  google::protobuf::RepeatedField<double> rest;
+  if (effects.shared().covariance_size() > kNumbersInAPiece)
+    rest.Swap(effects.mutable_shared()->mutable_covariance());
+  if (effects.ByteSizeLong() > 0 && !take(std::move(effects))) return absl::CancelledError();
+  for (int next = 0; next < rest.size(); next += kNumbersInAPiece) {
+    v1::Models piece;
+    piece.mutable_shared()->mutable_covariance()->Add(
+        rest.begin() + next, rest.begin() + std::min(next + kNumbersInAPiece, rest.size()));
+    if (!take(std::move(piece))) return absl::CancelledError();
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<Withheld> RelayPieces(
@@ -114,7 +129,7 @@ absl::StatusOr<Withheld> RelayPieces(
   HideLoneNode(job.status(), scores);
   RETURN_IF_ERROR(CutNodeScores(scores, take));
   if (is_first) RETURN_IF_ERROR(absence);
-  if (effects.ByteSizeLong() > 0 && !take(std::move(effects))) return absl::CancelledError();
+  RETURN_IF_ERROR(CutEffects(std::move(effects), take));
   // An absent site's policy is not known.
   if (withheld.models > 0 || !absence.ok()) return withheld;
   for (v1::Models& piece : CutSharedPart(shared, kPieceBytes)) {

@@ -52,6 +52,7 @@ std::vector<Coefficient> CoefficientsOf(const Plan& plan) {
   const v1::Multilevel& wanted = plan.spec.multilevel();
   for (Coefficient& coefficient : coefficients) {
     coefficient.varies = wanted.vary().all() || IsListed(coefficient, wanted.vary());
+    if (plan.options.varies_only_intercept) coefficient.varies = coefficient.column.empty();
     coefficient.curves =
         IsListed(coefficient, wanted.curves()) ||
         (wanted.curves().all() && !coefficient.is_category && !coefficient.column.empty());

@@ -77,6 +77,24 @@ void FactorInPlace(Eigen::Ref<Matrix> matrix, double lift) {
   }
 }
 
+Matrix InverseRoot(const Matrix& hessian, const Shape& shape, double usual_entry) {
+  constexpr double kLeastPivot = 1e-11;
+  const Index size = hessian.rows();
+  Matrix root = Matrix::Zero(size, size);
+  for (Index turn = 0; turn < size; ++turn) {
+    const Index j =
+        shape.intercept && turn < shape.linear ? (turn + shape.linear - 1) % shape.linear : turn;
+    const Index known = std::max(turn + 1, shape.linear);
+    auto corner = root.topLeftCorner(known, known);
+    const Vector along = corner * hessian.col(j).head(known);
+    const double pivot = hessian(j, j) - along.squaredNorm();
+    if (pivot > kLeastPivot * std::max(hessian(j, j), usual_entry))
+      corner.row(j) =
+          (Vector::Unit(known, j) - corner.transpose() * along).eval() / std::sqrt(pivot);
+  }
+  return root;
+}
+
 void SolveInPlace(const Matrix& factor, Eigen::Ref<RowMatrix> sides) {
   const Index size = factor.rows();
   const Index width = sides.cols();

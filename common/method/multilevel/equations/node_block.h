@@ -39,6 +39,11 @@ void DrawSigns(double key, double other_key, Eigen::Ref<RowMatrix> signs);
 // is raised a little, so that the factor changes smoothly even if the matrix is singular.
 void FactorInPlace(Eigen::Ref<Matrix> matrix, double lift);
 
+// The inverse of the Cholesky factor, with the shape's intercept first. As in R, a column that adds
+// nothing to those before it is passed over, and gets a row of zeros. That goes by its own entry on
+// the diagonal, or by `usual_entry` if that is larger.
+Matrix InverseRoot(const Matrix& hessian, const Shape& shape = {}, double usual_entry = 0);
+
 // Replaces `sides` by the solutions of the equations that have been factored so.
 void SolveInPlace(const Matrix& factor, Eigen::Ref<RowMatrix> sides);
 

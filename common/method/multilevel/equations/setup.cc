@@ -62,6 +62,12 @@ void Moments::Carry(Packer& packer, const Shape& shape) {
   packer.Carry(sites_reaching, kCurvePoints, std::ssize(shape.curved));
 }
 
+double Commonness(const Family& family, const Counts& counts) {
+  if (family.traits.is_quadratic) return 1;
+  const double mean = counts.label_mean();
+  return std::min(1.0, 20 * (family.has_classes() ? std::min(mean, 1 - mean) : mean));
+}
+
 Shape ShapeOf(const Plan& plan, const std::vector<Coefficient>& coefficients, const Counts& counts,
               int64_t level) {
   Shape shape{.linear = std::ssize(coefficients),

@@ -54,6 +54,10 @@ struct Moments {
   Matrix sites_reaching;
 };
 
+// Rare events make every row's curvature tiny, which would look like convergence. This factor
+// corrects for that, and is below 1 when fewer than one row in twenty has an event.
+double Commonness(const Family& family, const Counts& counts);
+
 Shape ShapeOf(const Plan& plan, const std::vector<Coefficient>& coefficients, const Counts& counts,
               int64_t level = kProtocolLevel);
 

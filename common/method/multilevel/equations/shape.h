@@ -13,6 +13,9 @@ namespace netfed::multilevel {
 // How many right-hand sides the graph's kernels take at a time.
 inline constexpr Index kLanes = 4;
 
+// The most weights that may vary in a classical fit.
+inline constexpr Index kMostIntegrated = 20;
+
 // About how many right-hand sides a step takes, and how many samples the errors. What those
 // estimate are sums over the nodes, so the more nodes there are, the fewer it takes.
 inline double ColumnsFor(double nodes) { return std::clamp(24000 / nodes, 4.0, 32.0); }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "common/method/core/coordinator.h"
 #include "common/method/multilevel/equations/node_block.h"
 #include "common/method/multilevel/registry/summary.h"
 #include "common/numeric/vector_array.h"
@@ -16,34 +17,6 @@ constexpr int kMostStepsOfSecondFit = 12;
 constexpr double kFoldTolerance = 2e-3;
 constexpr double kSecondFitTolerance = 0.02;
 constexpr double kShortestStep = 1e-12;
-
-// The inverse of the Cholesky factor, with the intercept first. As in R, a column that adds nothing
-// to those before it is passed over, and gets a row of zeros.
-Matrix InverseRoot(const Matrix& hessian, const Shape& shape) {
-  constexpr double kLeastPivot = 1e-11;
-  const Index size = hessian.rows();
-  Matrix root = Matrix::Zero(size, size);
-  for (Index turn = 0; turn < size; ++turn) {
-    const Index j =
-        shape.intercept && turn < shape.linear ? (turn + shape.linear - 1) % shape.linear : turn;
-    const Index known = std::max(turn + 1, shape.linear);
-    auto corner = root.topLeftCorner(known, known);
-    const Vector along = corner * hessian.col(j).head(known);
-    const double pivot = hessian(j, j) - along.squaredNorm();
-    if (pivot > kLeastPivot * hessian(j, j))
-      corner.row(j) =
-          (Vector::Unit(known, j) - corner.transpose() * along).eval() / std::sqrt(pivot);
-  }
-  return root;
-}
-
-// Rare events make every row's curvature tiny, which would look like convergence. This factor
-// corrects for that, and is below 1 when fewer than one row in twenty has an event.
-double Commonness(const Family& family, const Counts& counts) {
-  if (family.traits.is_quadratic) return 1;
-  const double mean = counts.label_mean();
-  return std::min(1.0, 20 * (family.has_classes() ? std::min(mean, 1 - mean) : mean));
-}
 
 }  // namespace
 
@@ -239,6 +212,15 @@ void FitCoordinator::Measured(const Measurement& total) {
                  order_.solution - root_.transpose() * (root_ * rhs_), summary_);
 }
 
+FitFacts FitCoordinator::Facts() const {
+  FitFacts facts{.runs_off = runs_off_, .residual_df = summary_.residual_df};
+  for (Index k = 0; k < shape_.linear; ++k) {
+    facts.is_redundant.push_back(IsRedundant(k));
+    facts.is_collinear.push_back(k < pivots_.size() && pivots_[k] == 0);
+  }
+  return facts;
+}
+
 void FitCoordinator::SaveOrLoad(Archive& archive) {
   archive.SaveOrLoad("purpose", purpose_);
   archive.SaveOrLoad("steps", steps_);
@@ -252,15 +234,7 @@ void FitCoordinator::SaveOrLoad(Archive& archive) {
   SaveOrLoadMatrix(archive, "forces", rhs_);
   SaveOrLoadMatrix(archive, "pivots", pivots_);
   graph_steps_.SaveOrLoad(archive);
-  std::vector<double> figures;
-  if (check_.has_objective())
-    figures = {check_.objective(), check_.primal_residual(), check_.dual_residual()};
-  archive.SaveOrLoadList("figures", figures);
-  if (figures.size() == 3) {
-    check_.set_objective(figures[0]);
-    check_.set_primal_residual(figures[1]);
-    check_.set_dual_residual(figures[2]);
-  }
+  SaveOrLoadCheck(archive, check_);
   archive.SaveOrLoad("converged", converged_);
   archive.SaveOrLoad("runs_off", runs_off_);
   if (is_main_ || !plan_.options.needs_errors)

@@ -4,6 +4,7 @@
 #include "common/method/multilevel/equations/setup.h"
 #include "common/method/multilevel/registry/graph_steps.h"
 #include "common/method/multilevel/registry/precisions.h"
+#include "common/method/multilevel/registry/remarks.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed::multilevel {
@@ -28,13 +29,8 @@ class FitCoordinator {
   // The rest is of the fit that gives the estimates, and not of the one for their errors.
   const v1::Check& check() const { return check_; }
   bool converged() const { return converged_; }
-  // Its scores still grew, in rows that no longer count: the weights have no finite best value.
-  bool runs_off() const { return runs_off_; }
-  // For each shared weight: whether its column adds nothing to those before it, so that it stays
-  // put.
-  bool IsRedundant(Index weight) const { return root_(weight, weight) == 0; }
-  // The same for a weight that is no curve's, even if the ridge gives it an estimate.
-  bool IsCollinear(Index weight) const { return weight < pivots_.size() && pivots_[weight] == 0; }
+  double dispersion() const { return precisions_.dispersion(); }
+  FitFacts Facts() const;
 
   // Once the main fit is done.
   Summary& summary() { return summary_; }
@@ -49,6 +45,7 @@ class FitCoordinator {
   bool Assessed(const Assessment& total, bool is_out_of_rounds);
   void Measured(const Measurement& total);
 
+  bool IsRedundant(Index weight) const { return root_(weight, weight) == 0; }
   void OrderExpansion();
   void OrderTrial(const RowMatrix& solution);
   void EndEstimates();

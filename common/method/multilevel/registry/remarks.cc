@@ -46,10 +46,17 @@ std::vector<std::string> WarningsOfCounts(const Plan& plan,
         "fewer than three sites bring rows, so masks hide little of each one's totals");
   if (counts.nodes_with_rows == 1 && std::ranges::any_of(coefficients, &Coefficient::varies))
     warnings.emplace_back("only one node has rows, so no weight can be seen to vary between nodes");
-  if (!plan.spec.weights().empty() && counts.weight < counts.rows / 2)
+  if (!plan.spec.weights().empty() && !HasRobustErrors(plan.spec) &&
+      counts.weight < counts.rows / 2)
     warnings.emplace_back(
         "the weights count as numbers of rows, and average below a half, which makes the errors "
         "wide and the effects cautious; if they are shares, scale them to a mean of 1");
+  if (plan.spec.multilevel().caution() == 0 && !plan.family->traits.is_quadratic &&
+      !plan.family->has_baseline_hazard() && !shape.has_graph && shape.own() > kMostIntegrated)
+    warnings.push_back(fmt::format(
+        "over {} weights vary, so they are not integrated out, which draws the effects towards 0 "
+        "where nodes have few rows; list fewer in multilevel.vary",
+        kMostIntegrated));
   std::vector<std::string> constant;
   std::vector<std::string> straight;
   for (Index k = 0; k < shape.features(); ++k) {
@@ -75,23 +82,24 @@ std::vector<std::string> WarningsOfCounts(const Plan& plan,
 
 std::vector<std::string> WarningsOfFit(const Plan& plan,
                                        const std::vector<Coefficient>& coefficients,
-                                       const Shape& shape, FitCoordinator& fit) {
+                                       const Shape& shape, const FitFacts& fit) {
   std::vector<std::string> warnings;
-  if (fit.runs_off()) {
+  if (fit.runs_off) {
     warnings.push_back(fmt::format(
         "the features separate {} perfectly, so some effects have no finite estimate and their "
         "errors mean nothing; {}",
         plan.family->has_classes() ? "some rows' classes" : "some rows from the events",
         plan.spec.multilevel().caution() > 0 ? "raise multilevel.caution"
+        : plan.matrix.recipe().variation     ? "join rare levels, or leave a term out"
                                              : "set multilevel.caution above 0"));
   }
   std::vector<std::string> redundant;
   std::vector<std::string> collinear;
-  for (Index k = 0; k < shape.linear && !fit.runs_off(); ++k) {
+  for (Index k = 0; k < shape.linear && !fit.runs_off; ++k) {
     if (std::ranges::count(shape.constant, k) > 0) continue;
-    if (fit.IsRedundant(k)) {
+    if (fit.is_redundant[k]) {
       redundant.push_back(coefficients[k].name);
-    } else if (fit.IsCollinear(k)) {
+    } else if (fit.is_collinear[k]) {
       collinear.push_back(coefficients[k].name);
     }
   }
@@ -105,7 +113,7 @@ std::vector<std::string> WarningsOfFit(const Plan& plan,
          "is collinear with the features before it, so its shared effect is not estimated",
          "are collinear with the features before them, so their shared effects are not estimated",
          warnings);
-  if (fit.summary().residual_df < 1)
+  if (fit.residual_df < 1)
     warnings.emplace_back(
         "the model has as many degrees of freedom as there are rows, so its errors cannot be "
         "trusted; use fewer features");

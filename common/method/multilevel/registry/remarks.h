@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/method/multilevel/registry/fit_coordinator.h"
+#include "common/method/multilevel/equations/setup.h"
 
 namespace netfed::multilevel {
 
@@ -17,10 +17,20 @@ std::vector<std::string> WarningsOfCounts(const Plan& plan,
                                           const std::vector<Coefficient>& coefficients,
                                           const Counts& counts);
 
-// The fit must be done.
+// What is odd about a fit that is done.
+struct FitFacts {
+  // Its scores still grew, in rows that no longer count: the weights have no finite best value.
+  bool runs_off = false;
+  // For each weight of a model: whether its column adds nothing to those before it, so that it
+  // stays put; and the same even if a ridge gives it an estimate.
+  std::vector<bool> is_redundant;
+  std::vector<bool> is_collinear;
+  double residual_df = 0;
+};
+
 std::vector<std::string> WarningsOfFit(const Plan& plan,
                                        const std::vector<Coefficient>& coefficients,
-                                       const Shape& shape, FitCoordinator& fit);
+                                       const Shape& shape, const FitFacts& fit);
 
 }  // namespace netfed::multilevel
 

@@ -25,18 +25,22 @@ double Likelihood::Expand(const Vector& z, Vector& descent, Matrix& curvature) {
   return Value(z);
 }
 
-Likelihood::Misfit Likelihood::Assess(const Vector& z, const Vector& change) {
+double Likelihood::Scatter() const {
   // A row whose curvature has all but vanished would outweigh all others in Pearson's sum.
   constexpr double kLeastCurvature = 1e-8;
+  double scatter = 0;
+  for (Eigen::Index r = 0; has_dispersion_ && r < loss_->slopes().size(); ++r) {
+    const double slope = loss_->slopes()[r];
+    scatter += slope * slope /
+               std::max(loss_->curvatures()[r], sample_->responses[r].weight * kLeastCurvature);
+  }
+  return scatter;
+}
+
+Likelihood::Misfit Likelihood::Assess(const Vector& z, const Vector& change) {
   loss_->Differentiate(z, factor_);
   loss_->Hessian(Eigen::Map<const RowMatrix>(change.data(), change.size(), 1), movement_);
-  Misfit misfit{.value = Value(z), .movement = std::max(movement_(0, 0), 0.0)};
-  for (Eigen::Index r = 0; r < z.size(); ++r) {
-    const double weight = sample_->responses[r].weight;
-    const double slope = has_dispersion_ ? loss_->slopes()[r] : 0;
-    misfit.scatter += slope * slope / std::max(loss_->curvatures()[r], weight * kLeastCurvature);
-  }
-  return misfit;
+  return {.value = Value(z), .scatter = Scatter(), .movement = std::max(movement_(0, 0), 0.0)};
 }
 
 }  // namespace netfed::multilevel

@@ -43,6 +43,12 @@ class Likelihood {
     return loss_->curvatures();
   }
 
+  // The loss itself, at the scores that it was last differentiated at.
+  NodeLoss& loss() { return *loss_; }
+  const Vector& slopes() const { return loss_->slopes(); }
+  const Vector& curvatures() const { return loss_->curvatures(); }
+  // Pearson's squared residuals at those, if the loss has a dispersion.
+  double Scatter() const;
   Misfit Assess(const Vector& z, const Vector& change);
 
  private:

@@ -103,6 +103,8 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
     return BadInput(
         "fit compares multilevel and gtv; for another method, write a job file for `netfed run`");
   const bool is_private = PlanOf(keys).is_private;
+  // These ask for one model, and its effects.
+  const bool is_one_model = !keys.formula().empty() || HasRobustErrors(keys);
   std::vector<Candidate> wanted;
   if (!keys.has_gtv()) {
     Candidate plain{"multilevel", keys};
@@ -111,14 +113,15 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
     const bool has_scores =
         !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 || keys.holdout() > 0;
     // Whoever asks for the classical estimates expects straight lines.
-    const bool is_classical = keys.multilevel().has_caution() && keys.multilevel().caution() == 0;
+    const bool is_classical =
+        is_one_model || (keys.multilevel().has_caution() && keys.multilevel().caution() == 0);
     if (!keys.multilevel().has_curves() && has_scores && may_bend && !is_private && !is_classical) {
       plain.keys.mutable_multilevel()->mutable_curves()->set_all(true);
       wanted.push_back({"multilevel with curves", plain.keys});
     }
   }
   // Each private job spends of the sites' budgets.
-  if (is_private ? wanted.empty() : !keys.has_multilevel())
+  if (is_private || is_one_model ? wanted.empty() : !keys.has_multilevel())
     wanted.push_back(WithGtv(keys, names_ridge));
 
   std::vector<Candidate> candidates;

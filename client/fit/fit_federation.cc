@@ -65,13 +65,14 @@ absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& f
   for (const std::string& note : NotesOfUndescribed(response)) Warn(note);
   const std::vector<DescribedData> described = DescribedData::Of(response);
   if (described.empty()) {
-    if (NamesLoss(draft.spec) && (!draft.spec.features().empty() || draft.spec.no_features()))
+    if (NamesLoss(draft.spec) && ViewOf(draft.spec).lists_features())
       return fitting.Prepare({}, /*may_bend=*/!draft.spec.no_features());
     return BadInput(
         "no site describes dataset {}; give the loss and the columns yourself, as with {} {}",
         Quoted(draft.spec.dataset()), SetKey("loss", "logistic"), SetKey("features", "[age, sex]"));
   }
-  const DataFacts data = FactsOfSites(described[0]);
+  DataFacts data = FactsOfSites(described[0]);
+  AddComputedColumns(ViewOf(draft.spec), data);
   RETURN_IF_ERROR(Draft(data, fitting.flags.ignored, draft));
   return fitting.Prepare(data.nodes, HasFeatureToBend(draft.spec, data));
 }

@@ -8,6 +8,7 @@
 #include "client/results/job_folder.h"
 #include "client/results/results_folder.h"
 #include "client/terminal/terminal.h"
+#include "client/view/effects_text.h"
 #include "client/view/status_text.h"
 #include "common/io/messages/json.h"
 #include "common/platform/base/text.h"
@@ -128,6 +129,12 @@ absl::Status Fitting::Write(const RegistryClient& registry, const Candidate& cho
     }
   }
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
+  // The registry may have found knots.
+  if (ViewOf(keys).lacks_knots()) {
+    ASSIGN_OR_RETURN(const v1::GetJobResponse ended,
+                     registry.Get(chosen.status.job_id(), /*with_history=*/false));
+    *keys.mutable_knots() = ended.spec().knots();
+  }
   const auto write_job = [&](const std::string& staged) {
     return WriteJob(keys, MakesGraph(*this) ? &job.graph : nullptr,
                     flags.data.empty() ? nullptr : &dataset, flags.out, staged);
@@ -142,7 +149,8 @@ ExitCode Fitting::Conclude(const Candidate& chosen) const {
   } else {
     if (!PrintsJson()) PrintLine(stderr, "");
     PrintLine(stdout,
-              status.has_scores() ? ScoresText(status)
+              status.has_scores()              ? ScoresText(status)
+              : !chosen.spec.formula().empty() ? FitText(status)
               : PlanOf(chosen.spec).is_private && chosen.spec.holdout() == 0
                   ? "There is no verdict. A private job has one only with --set holdout=0.2."
                   : "There is no verdict, as no row was scored.");

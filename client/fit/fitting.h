@@ -14,6 +14,9 @@ namespace netfed {
 
 struct FitFlags : LocalRunFlags {
   std::string label;
+  std::string formula;
+  std::vector<std::string> conditions;
+  std::vector<std::string> derived;
   std::string graph;
   std::string method;
   std::vector<std::string> ignored;

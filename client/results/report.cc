@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_replace.h"
+#include "client/results/report_terms.h"
 #include "client/view/effect_words.h"
 #include "common/disclosure/noise/accounting.h"
 #include "common/graph/layout.h"
@@ -15,6 +16,7 @@
 #include "common/method/multilevel/equations/coefficients.h"
 #include "common/numeric/dense.h"
 #include "common/numeric/student.h"
+#include "common/spec/formula_keys.h"
 #include "common/spec/spec.h"
 #include "common/web/assets.h"
 
@@ -62,6 +64,7 @@ Json Parameters(const ReportInput& input, std::span<const int> shown) {
     if (spec.model() == v1::MODEL_LINEAR) {
       const size_t k = j % (inputs + (spec.intercept() ? 1 : 0));
       parameter["is_intercept"] = k == inputs;
+      if (k < inputs) parameter.update(DescribeInput(input.plan.matrix, k));
       if (k < steps.size()) {
         parameter["deviation"] = scaling.scales[k];
         parameter["is_binary"] = steps[k].is_binary;
@@ -163,20 +166,37 @@ Json Checks(const v1::GetJobResponse& job) {
 }
 
 // The keys that say what is predicted from what.
-Json Question(const v1::JobSpec& spec) {
+Json Question(const Plan& plan) {
+  const v1::JobSpec& spec = plan.spec;
+  const auto& variation = plan.matrix.recipe().variation;
   Json keys = {{"label", spec.label()},
                {"features", spec.features()},
                {"classes", spec.classes()},
                {"event", spec.event()},
+               {"entry", spec.entry()},
+               {"strata", spec.strata()},
                {"trials", spec.trials()},
                {"exposure", spec.exposure()},
-
                {"model", ShortName(spec.model())},
                {"caution", spec.multilevel().caution()},
-               {"categories", Json::array()}};
-  for (const v1::Category& category : spec.categories())
-    keys["categories"].push_back({{"column", category.column()}, {"baseline", category.values(0)}});
+               {"formula", spec.formula()},
+               {"where", spec.where()},
+               {"derive", Json::array()},
+               {"has_node_intercepts", variation && variation->has_node_intercepts},
+               {"is_robust", HasRobustErrors(spec)},
+               {"cluster", spec.errors().cluster()}};
+  for (const Recipe::Code& code : plan.matrix.recipe().code) {
+    if (code.key == "derive") keys["derive"].push_back(code.text);
+  }
   return keys;
+}
+
+template <typename Message>
+Json FirstFew(const google::protobuf::RepeatedPtrField<Message>& messages) {
+  Json list = Json::array();
+  for (int i = 0; i < std::min<int>(messages.size(), kMostParameters); ++i)
+    list.push_back(Parsed(messages[i]));
+  return list;
 }
 
 Json OwnFacts(const OwnData& own) {
@@ -217,8 +237,8 @@ std::string Report(const ReportInput& input) {
   for (const v1::Effect& effect : shared.effects()) shared_model.push_back(effect.estimate());
   Json data = {
       {"status", Parsed(input.job.status())},
-      {"spec", Question(spec)},
-      {"job_file", ToYaml(spec)},
+      {"spec", Question(input.plan)},
+      {"job_file", ToYaml(AsWritten(spec))},
       {"own", OwnFacts(input.own)},
       {"checks", Checks(input.job)},
       {"family", FamilyAsJson(*input.plan.family)},
@@ -227,22 +247,23 @@ std::string Report(const ReportInput& input) {
       {"parameters", Parameters(input, shown)},
       {"all_parameters", input.models.parameters_size()},
       {"shared_level", LevelOf(input, shared_model)},
-      {"curves", Json::array()},
+      {"curves", FirstFew(shared.curves())},
+      {"splines", SplineCurves(input.plan.matrix, shared)},
+      {"tests", FirstFew(shared.tests())},
+      {"correlations", FirstFew(shared.correlations())},
       {"clusters", input.clusters.empty() ? 0 : std::ranges::max(input.clusters)},
       {"nodes", Nodes(input, shown)},
       {"edges", Edges(input.graph)}};
-  for (int i = 0; i < std::min<int>(shared.curves_size(), kMostParameters); ++i) {
-    data["curves"].push_back(Parsed(shared.curves(i)));
-    data["curves"].back()["turn"] = TurnOf(shared.curves(i));
-  }
+  for (int i = 0; i < std::ssize(data["curves"]); ++i)
+    data["curves"][i]["turn"] = TurnOf(shared.curves(i));
 
   // With no "<" in it, no name can end the script element.
   const std::string text =
       absl::StrReplaceAll(data.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace),
                           {{"<", "\\u003c"}});
   std::string script;
-  for (const char* name : {"charts.js", "plots.js", "report_words.js", "report_effects.js",
-                           "report_nodes.js", "report.js"})
+  for (const char* name : {"charts.js", "plots.js", "report_words.js", "report_inference.js",
+                           "report_effects.js", "report_nodes.js", "report.js"})
     script += WebAsset(name);
   return absl::StrReplaceAll(
       std::string(WebAsset("report.html")),

@@ -55,6 +55,16 @@ void NoteAbsence(const std::string& site, v1::JobStatus& status) {
 }
 
 constexpr char kNotesFile[] = "notes.json";
+constexpr char kFlowFile[] = "flow.csv";
+
+absl::Status WriteFlow(const v1::JobStatus& status, const std::string& draft) {
+  if (status.flow().empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(draft + "/" + kFlowFile));
+  csv.Text("step").Text("rows").EndRow();
+  for (const v1::FlowStep& step : status.flow())
+    csv.Text(step.step()).Text(step.has_rows() ? std::to_string(step.rows()) : "").EndRow();
+  return csv.Commit();
+}
 
 absl::Status WriteNotes(const OwnData& own, const std::string& draft) {
   std::vector<std::string> lines;
@@ -70,7 +80,7 @@ std::vector<std::string> OutdatedFiles(const std::string& folder, const v1::JobS
   if (!Exists(folder + "/summary.json")) return EarlierModelFiles(folder);
   std::vector<std::string> names = EarlierJobFiles(folder, spec, own.inputs, brings_job);
   std::ranges::move(EarlierModelFiles(folder), std::back_inserter(names));
-  names.emplace_back(kNotesFile);
+  names.insert(names.end(), {kNotesFile, kFlowFile});
   for (const v1::JobSpec& other : SpecsOfAllMethods())
     std::ranges::move(PlanOf(other).traits.tables, std::back_inserter(names));
   return names;
@@ -113,6 +123,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     };
     RETURN_IF_ERROR(DoBoth(write_report, write_tables));
     RETURN_IF_ERROR(WriteHistory(job, draft + "/history.csv"));
+    RETURN_IF_ERROR(WriteFlow(job.status(), draft));
     if (options.write_job) {
       RETURN_IF_ERROR(options.write_job(draft));
       RETURN_IF_ERROR(WriteNotes(own, draft));
@@ -124,6 +135,8 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   if (job.status().models_withheld() > own.models_known_withheld)
     Warn(fmt::format("the sites' policies keep {} out of these results",
                      Count(job.status().models_withheld(), "model")));
+  if (!job.status().flow().empty() && !PrintsJson())
+    PrintLine(stderr, FlowText(job.status()) + "\n");
   if (models.has_shared() && !PrintsJson())
     PrintLine(stderr, EffectsText(plan, models.shared(),
                                   StepsOfFeatures(plan, scaling, job.status().rows())) +

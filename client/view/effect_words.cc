@@ -44,7 +44,10 @@ std::vector<FeatureStep> StepsOfFeatures(const Plan& plan, const Scaling& scalin
     const double mean = scaling.centres[k];
     const double deviation = scaling.scales[k];
     steps[k].is_binary = plan.matrix.inputs()[k].is_level || scaling.IsOfZeroAndOne(k);
-    if (steps[k].is_binary) continue;
+    // A product is counted in its factors' own units, and a spline's columns have none.
+    const auto& factors = plan.matrix.inputs()[k].factors;
+    if (steps[k].is_binary || factors.size() > 1 || plan.matrix.columns()[factors[0].column].spline)
+      continue;
     steps[k].size = std::pow(10, std::round(std::log10(deviation / 2)));
     if (steps[k].size < 1 && SeemsWhole(plan, mean, deviation, static_cast<double>(rows)))
       steps[k].size = 1;

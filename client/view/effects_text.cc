@@ -7,12 +7,17 @@
 #include <vector>
 
 #include "client/terminal/terminal.h"
+#include "common/platform/base/text.h"
 
 namespace netfed {
 
 namespace {
 
+constexpr size_t kMostEffects = 40;
+
 std::string Figure(double value) { return fmt::format("{:.4g}", value); }
+
+std::string PValue(double p) { return p < 1e-4 ? "<0.0001" : fmt::format("{:.2g}", p); }
 
 // `step` is null for the intercept, which compares nothing and so has no ratio. `curve` may be
 // null.
@@ -39,15 +44,42 @@ std::vector<std::string> RowOfEffect(const v1::Effect& effect, const v1::Curve* 
       Figure(effect.std_error()),
       is_shown ? shown(effect.estimate()) + (is_stepped ? " per " + Figure(step->size) : "") : "-",
       is_shown ? fmt::format("{} to {}", shown(effect.lower()), shown(effect.upper())) : "-",
-      effect.p_value() < 1e-4 ? "<0.0001" : fmt::format("{:.2g}", effect.p_value()),
+      PValue(effect.p_value()),
       spread};
+}
+
+std::string CommonEffectsText(const v1::SharedEffects& shared, const std::string& ratio) {
+  if (std::ranges::none_of(shared.effects(), &v1::Effect::has_common_estimate)) return "";
+  const auto shown = [&](double value) { return Figure(ratio.empty() ? value : std::exp(value)); };
+  std::vector<std::vector<std::string>> rows = {
+      {"common effect", ratio.empty() ? "estimate" : ratio, "95% interval"}};
+  for (const v1::Effect& effect : shared.effects()) {
+    if (rows.size() > kMostEffects || effect.term() == "intercept" ||
+        effect.common_lower() == effect.common_upper())
+      continue;
+    rows.push_back(
+        {effect.term(), shown(effect.common_estimate()),
+         fmt::format("{} to {}", shown(effect.common_lower()), shown(effect.common_upper()))});
+  }
+  return "\n\nThose are for nodes like these. For these very nodes, if each effect is the same at "
+         "all of them:\n" +
+         Tabulate(rows);
+}
+
+std::string TestsText(const v1::SharedEffects& shared) {
+  std::vector<std::vector<std::string>> rows = {{"term", "test", "df", "statistic", "p"}};
+  for (const v1::TermTest& test : shared.tests()) {
+    if (rows.size() > kMostEffects) break;
+    rows.push_back({test.term(), test.test() == "wald" ? "any effect" : "proportional hazards",
+                    std::to_string(test.df()), Figure(test.statistic()), PValue(test.p_value())});
+  }
+  return rows.size() == 1 ? "" : "\n\n" + Tabulate(rows);
 }
 
 }  // namespace
 
 std::string EffectsText(const Plan& plan, const v1::SharedEffects& shared,
                         std::span<const FeatureStep> steps) {
-  constexpr size_t kMostEffects = 40;
   const std::string& ratio = plan.family->traits.ratio;
 
   std::vector<std::vector<std::string>> rows = {
@@ -68,7 +100,25 @@ std::string EffectsText(const Plan& plan, const v1::SharedEffects& shared,
          (plan.spec.multilevel().caution() > 0 && !plan.is_private
               ? "\nThese are drawn towards 0, most where the evidence is weak. "
                 "multilevel.caution=0 gives the classical ones."
-              : "");
+              : "") +
+         CommonEffectsText(shared, ratio) +
+         (plan.matrix.recipe().variation ? TestsText(shared) : "");
+}
+
+std::string FlowText(const v1::JobStatus& status) {
+  std::vector<std::vector<std::string>> rows = {{"step", "rows left"}};
+  for (const v1::FlowStep& step : status.flow())
+    rows.push_back({step.step(), step.has_rows() ? std::to_string(step.rows()) : "withheld"});
+  return rows.size() == 1 ? "" : Tabulate(rows);
+}
+
+std::string FitText(const v1::JobStatus& status) {
+  const std::string fit = fmt::format("The model was fitted to {}{} of {}.",
+                                      status.privacy().epsilon() > 0 ? "about " : "",
+                                      Count(status.rows(), "row"), Count(status.nodes(), "node"));
+  if (!status.has_log_likelihood()) return fit;
+  return fmt::format("{} Its log-likelihood is {:.2f}, and its AIC {:.2f}.", fit,
+                     status.log_likelihood(), status.aic());
 }
 
 }  // namespace netfed

@@ -1,6 +1,6 @@
 set(entries "")
 foreach(name charts.js dashboard.html dashboard.js plots.js report.css report.html report.js
-             report_effects.js report_nodes.js report_words.js style.css)
+             report_effects.js report_inference.js report_nodes.js report_words.js style.css)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${name})
   file(READ ${name} text)
   string(APPEND entries "  if (name == \"${name}\") return R\"netfed(${text})netfed\";\n")

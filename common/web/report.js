@@ -9,7 +9,8 @@ function whereFrom() {
 }
 
 function showQuestion() {
-  const title = spec.label ? `Predicting ${family.has_baseline_hazard ? spec.event : spec.label}` : "How the columns depend on each other";
+  const outcome = family.has_baseline_hazard ? spec.event : spec.label;
+  const title = spec.label ? `${spec.formula && HAS_EFFECTS ? "Effects on" : "Predicting"} ${outcome}` : "How the columns depend on each other";
   document.title = title;
   const day = new Date(job.submit_time).toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
   show("title", `${title} `, html("small", {}, day));
@@ -31,10 +32,11 @@ function showQuestion() {
   const remarks = job.warnings.filter((warning) => !causes.includes(warning) && !/^dropped [\d,]+ rows? with a missing value$/.test(warning));
   const part = (heading, lines) => (lines.length ? [html("h3", {}, heading), bullets(lines.map(sentence))] : []);
   const leftOut = [...columns, ...gaps, ...causes];
-  show("question", paragraph(what),
-    paragraph(`The models were learnt together, from ${job.privacy ? "about " : ""}${counted(job.rows, "row")} ${whereFrom()}.${joined}`,
-      leftOut.length || job.privacy ? "" : " Nothing was left out."),
-    ...part("What was left out", leftOut), ...part("Take care", [...(job.end_reason === "out_of_rounds" ? [job.message] : []), ...remarks]));
+  const learnt = spec.formula && HAS_EFFECTS ? `It was fitted across ${counted(job.nodes, "node")}, to` : "The models were learnt together, from";
+  show("question", ...(spec.formula ? modelPart() : [paragraph(what)]),
+    paragraph(`${learnt} ${job.privacy ? "about " : ""}${counted(job.rows, "row")} ${whereFrom()}.${joined}`,
+      leftOut.length || spec.where.length || job.privacy ? "" : " Nothing was left out."),
+    ...selectionPart(), ...part("What was left out", leftOut), ...part("Take care", [...(job.end_reason === "out_of_rounds" ? [job.message] : []), ...remarks]));
 }
 
 function showPrivacy() {
@@ -67,6 +69,7 @@ function scoreTable() {
 }
 
 function showVerdict() {
+  if (!scores && spec.formula) return;
   if (!scores) {
     return show("verdict", html("h2", {}, "There is no verdict"),
       paragraph(job.privacy ? "A private job has scores only with a holdout that is large enough to show through the noise. "

@@ -15,8 +15,8 @@ function middleOf(values) {
 const stepOf = (parameter) => parameter.step ?? 1;
 
 function stepInWords(parameter) {
-  const category = spec.categories.find(({ column }) => parameter.name.includes(`${column}=`));
-  if (category) return `against ${category.baseline}`;
+  if (parameter.baseline !== undefined) return `against ${parameter.baseline}`;
+  if (parameter.is_product) return "interaction";
   return parameter.is_binary ? "1 against 0" : `per ${number(stepOf(parameter))}`;
 }
 
@@ -38,7 +38,7 @@ const TERMS = data.parameters.map((parameter, j) => ({
   ...parameter, j,
   differs: differs(weightsOf(j), parameter.deviation),
   turn: data.curves.find((curve) => curve.feature === parameter.name)?.turn,
-})).filter((term) => !term.is_intercept);
+})).filter((term) => !term.is_intercept && !(term.is_of_spline && data.splines.length));
 
 function wordForSameness(term) {
   if (!CAN_COMPARE || term.effect?.std_error === 0) return "–";
@@ -56,7 +56,7 @@ function effectLine(term) {
 }
 
 function pValue({ p_value, std_error }) {
-  return std_error === 0 ? "–" : p_value < 1e-3 ? "< 0.001" : number(p_value, 2);
+  return std_error === 0 ? "–" : pText(p_value);
 }
 
 function effectsForest() {
@@ -80,7 +80,9 @@ function howToRead() {
   const marks = HAS_EFFECTS
     ? "The dot is the effect that all nodes share, and the line its 95% interval. A hollow dot means that the interval includes no effect."
     : `The dot is the middle node's weight. ${job.method} gives no intervals. Only the multilevel method does, for the losses that it takes.`;
-  return [paragraph(meaning, " These are associations, and need not be causes."), aside(marks, " A shaded band holds nine in ten of the nodes' own values.")];
+  return [paragraph(meaning, " These are associations, and need not be causes."), aside(marks, TERMS.some((term) => term.differs) ? " A shaded band holds nine in ten of the nodes' own values." : "",
+    TERMS.some((term) => term.is_product) ? " An interaction is what its terms do together beyond their own effects, each of which holds where the other is 0 or at its baseline." : "",
+    howErrorsWereFound())];
 }
 
 function whichDiffer() {
@@ -107,14 +109,8 @@ function whichDiffer() {
 }
 
 function caveats() {
-  const code = (text) => html("code", {}, text);
-  const hasFewNodes = job.nodes > 1 && job.nodes < 10 && TERMS.some((term) => term.effect?.spread > 0);
-  return [
-    spec.caution > 0 && aside("The effects are shrunk towards none, most where the evidence is weak, which predicts better. ",
-      code("caution: 0"), " under ", code("multilevel"), " gives the classical ones."),
-    hasFewNodes && aside(`With only ${job.nodes} nodes, differences between them are hard to rule out, and the intervals are wide to allow for that. `,
-      "If you can assume that each effect is the same at all nodes, ", code(family.has_baseline_hazard ? "vary: none" : "vary: [intercept]"), " gives narrower ones."),
-  ].filter(Boolean);
+  return spec.caution > 0 ? [aside("The effects are shrunk towards none, most where the evidence is weak, which predicts better. ",
+    code("caution: 0"), " under ", code("multilevel"), " gives the classical ones.")] : [];
 }
 
 function curveFigure({ feature, points }) {
@@ -160,5 +156,6 @@ function showEffects() {
   const more = data.all_parameters - data.parameters.length;
   show("effects", heading, ...(TERMS.length ? [...howToRead(), effectsForest()] : []),
     ...(more ? [aside(`The results' files have ${counted(more, "more weight")}.`)] : []),
-    whichDiffer(), ...caveats(), ...curvesPart(), ...(HAS_EFFECTS ? [effectsPerUnit()] : []));
+    ...(spec.formula && job.nodes === 1 ? [] : [whichDiffer()]), ...caveats(), ...commonPart(TERMS, (term, value) => asRatio(value * stepOf(term))),
+    ...curvesPart(), ...splinesPart(), ...testsPart(), ...(HAS_EFFECTS ? [effectsPerUnit()] : []));
 }

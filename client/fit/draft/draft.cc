@@ -36,6 +36,7 @@ void WarnOfWholeOffsets(const ColumnFacts* offset, JobDraft& draft) {
 
 absl::Status Draft(const DataFacts& data, std::span<const std::string> ignored, JobDraft& draft) {
   if (!data.budget_at.empty()) return DraftFromNames(data, ignored, draft);
+  DraftLossOfFormula(data, draft);
   RETURN_IF_ERROR(DraftLoss(data, draft));
   RETURN_IF_ERROR(DraftFeatures(data, ignored, draft));
   if (!data.is_at_hand) return absl::OkStatus();

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "client/fit/draft/facts.h"
+#include "common/design/model_matrix.h"
 #include "common/platform/base/notice.h"
 #include "netfed/v1/job.pb.h"
 
@@ -22,6 +23,15 @@ struct JobDraft {
   std::vector<Notice> notes;     // What was decided for the user, and why.
   std::vector<Notice> warnings;  // What may make the answer wrong.
 };
+
+// What the keys compute and read, whatever their loss will be.
+inline ModelMatrix ViewOf(const v1::JobSpec& keys) { return {keys, LabelKind::kClass}; }
+
+// Gives a draft with a formula its name, and the keys that say what it predicts.
+void NameColumnsOfFormula(v1::JobSpec& keys);
+
+// Puts in what the job's expressions tell of the columns that they compute.
+void AddComputedColumns(const ModelMatrix& view, DataFacts& data);
 
 // Fills in what the user has not given: the loss, the classes, the features and their categories.
 // The `ignored` columns are left out. It refuses to guess what the description does not show.

@@ -22,7 +22,8 @@ struct ColumnFacts {
   // Its values, as far as they are shown. One whose count is withheld counts as one row.
   ColumnProfile seen;
   std::vector<Gap> gaps;
-  bool has_all_values = true;  // Any that one site keeps back may be among the others'.
+  std::vector<std::string> order;  // Of its values, if an expression gives them one.
+  bool has_all_values = true;      // Any that one site keeps back may be among the others'.
   bool holds_numbers = false;
   bool has_two_values_at_most = false;
   bool is_usual_pair = false;  // The sites say that it holds only 0 and 1, or no and yes.

@@ -54,23 +54,6 @@ void AddYesOrNo(const std::string& column, JobDraft& draft) {
   }
 }
 
-void AddCategory(const ColumnFacts& column, JobDraft& draft) {
-  if (column.is_usual_pair) return AddYesOrNo(column.name(), draft);
-  ColumnProfile seen = column.seen;
-  if (seen.values.size() < 2 || seen.values.size() >= ColumnProfile::kMostValues) return;
-  // Its values then come in ascending order.
-  if (!column.mixed_at.empty()) std::swap(seen.numbers, seen.words);
-  std::vector<std::string> values = LevelsInOrder(seen);
-  std::ranges::stable_partition(
-      values, [](const std::string& value) { return IsWord(Word::kBaseline, value); });
-  v1::Category& category = *draft.spec.add_categories();
-  category.set_column(column.name());
-  category.mutable_values()->Assign(values.begin(), values.end());
-  draft.notes.push_back(Say("{} is a category, in which {} {} compared with {}",
-                            Quoted(column.name()), QuotedList(std::span(values).subspan(1)),
-                            values.size() == 2 ? "is" : "are", Quoted(values[0])));
-}
-
 absl::StatusOr<std::vector<const ColumnFacts*>> FeaturesOf(const DataFacts& data,
                                                            const ModelMatrix& matrix,
                                                            std::span<const std::string> ignored,
@@ -90,6 +73,27 @@ absl::StatusOr<std::vector<const ColumnFacts*>> FeaturesOf(const DataFacts& data
 
 }  // namespace
 
+void AddCategory(const ColumnFacts& column, JobDraft& draft) {
+  if (column.is_usual_pair && !column.holds_numbers) return AddYesOrNo(column.name(), draft);
+  ColumnProfile seen = column.seen;
+  if (seen.values.size() < 2 || seen.values.size() >= ColumnProfile::kMostValues) return;
+  // Its values then come in ascending order.
+  if (!column.mixed_at.empty()) std::swap(seen.numbers, seen.words);
+  std::vector<std::string> values = column.order.empty() ? LevelsInOrder(seen) : column.order;
+  std::erase_if(values, [&](const std::string& value) {
+    return !column.order.empty() && !seen.values.contains(ClassKey(value));
+  });
+  std::ranges::stable_partition(values, [&](const std::string& value) {
+    return column.order.empty() && IsWord(Word::kBaseline, value);
+  });
+  v1::Category& category = *draft.spec.add_categories();
+  category.set_column(column.name());
+  category.mutable_values()->Assign(values.begin(), values.end());
+  draft.notes.push_back(Say("{} is a category, in which {} {} compared with {}",
+                            Quoted(column.name()), QuotedList(std::span(values).subspan(1)),
+                            values.size() == 2 ? "is" : "are", Quoted(values[0])));
+}
+
 std::vector<std::string> CandidateFeatures(const DataFacts& data, const ModelMatrix& matrix,
                                            std::span<const std::string> ignored) {
   std::vector<std::string> names;
@@ -107,6 +111,7 @@ absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> i
   }
   const ModelMatrix matrix = PlanOf(draft.spec).matrix;
   ASSIGN_OR_RETURN(const auto features, FeaturesOf(data, matrix, ignored, draft));
+  if (matrix.recipe().variation) return DraftLevels(data, draft);
   for (const ColumnFacts& column : data.columns) {
     if (data.is_at_hand && std::ranges::count(features, &column) == 0)
       WarnOfRepeatedIds(column.seen, data, draft);

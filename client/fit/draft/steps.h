@@ -40,6 +40,15 @@ absl::Status DraftLossFromKeys(JobDraft& draft);
 std::vector<std::string> CandidateFeatures(const DataFacts& data, const ModelMatrix& matrix,
                                            std::span<const std::string> ignored);
 
+// Lists the values of a column, with its baseline first.
+void AddCategory(const ColumnFacts& column, JobDraft& draft);
+
+// What follows from a formula for the loss, before DraftLoss.
+void DraftLossOfFormula(const DataFacts& data, JobDraft& draft);
+
+// Finds the levels of a formula's categories. The draft has the columns that a dot stands for.
+absl::Status DraftLevels(const DataFacts& data, JobDraft& draft);
+
 // Chooses the features, unless the draft lists them, and makes categories of those that hold words.
 absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> ignored,
                            JobDraft& draft);

@@ -232,3 +232,25 @@ def test_a_result_that_cannot_be_saved_leaves_the_folder_as_it_was(frame, tmp_pa
     with pytest.raises(OSError, match="No space"):
         other.save(tmp_path)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_formula_takes_its_nodes_levels_and_conditions_from_the_frame(tmp_path):
+    random = np.random.default_rng(5)
+    frame = pd.DataFrame({"ward": np.resize([7, 8, 9], 120), "x": random.uniform(1, 3, 120)})
+    frame["arm"] = pd.Categorical(random.choice(["b", "a"], 120), ["b", "a"])
+    frame["y"] = np.log(frame.x) + frame.ward + random.normal(size=120)
+    keys = {"where": "x > 1.2", "derive": {"lx": "log(x)"}}
+    result = netfed.fit(frame, formula="y ~ lx + arm + (1 | ward)", **keys)
+    assert list(result.models.index) == [7, 8, 9]
+    assert list(result.vcov.columns) == list(result.effects.index) == ["lx", "arm=a", "intercept"]
+    assert result.flow.rows["x > 1.2"] == (frame.x > 1.2).sum()
+    weights = result.models.loc[frame.ward].to_numpy()
+    inputs = np.column_stack([np.log(frame.x), frame.arm == "a", np.ones(120)])
+    result.save(tmp_path)
+    assert netfed.load(tmp_path).predict(frame).to_numpy() == pytest.approx(
+        (weights * inputs).sum(1)
+    )
+    assert netfed.run(result.job, frame).models.equals(result.models)
+
+    plain = netfed.fit(frame.drop(columns="ward"), formula="y ~ x")
+    assert list(plain.effects.estimate) == pytest.approx(np.polyfit(frame.x, frame.y, 1))

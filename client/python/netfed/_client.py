@@ -120,8 +120,9 @@ class Client:
     def fit(
         self,
         dataset: str | None,
-        label: str,
+        label: str | None = None,
         *,
+        formula: str | None = None,
         graph: Any = None,
         places: Any = None,
         method: str | None = None,
@@ -134,7 +135,7 @@ class Client:
             flags = [
                 *([] if dataset is None else [f"--dataset={dataset}"]),
                 *fit_flags(label, method, ignore),
-                *space.settings(keys | {"graph": graph}),
+                *space.settings(keys | {"graph": graph, "formula": formula}),
                 *space.places_flags(places, "node"),
             ]
             command = self._command("fit", *flags, "--out=results", space=space)

@@ -13,7 +13,7 @@ from netfed._graphs import graph_keys, places_flags
 from netfed._node_ids import NodeIds
 
 # The keys that name a column which is no feature.
-ROLES = ("label", "weights", "offset", "exposure", "trials", "event")
+ROLES = ("label", "weights", "offset", "exposure", "trials", "event", "entry")
 
 Keys = dict[str, Any]
 JobLike = Mapping[str, Any] | str | os.PathLike[str]
@@ -76,7 +76,8 @@ class Workspace:
         return keys
 
 
-def fit_flags(label: str, method: str | None, ignore: Any) -> list[str]:
+def fit_flags(label: str | None, method: str | None, ignore: Any) -> list[str]:
     ignored = [ignore] if isinstance(ignore, str) else list(ignore)
     methods = [] if method is None else [f"--method={method}"]
-    return [f"--label={label}", *methods, *(f"--ignore={column}" for column in ignored)]
+    labels = [] if label is None else [f"--label={label}"]
+    return [*labels, *methods, *(f"--ignore={column}" for column in ignored)]

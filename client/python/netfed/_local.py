@@ -1,5 +1,6 @@
 """Jobs on one's own data, with daemons that live as long as the call."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,12 +11,15 @@ from netfed._progress import follow
 from netfed._result import Result, collect
 
 _FLAGS = ("sites", "threads", "decimal", "header_line", "sheet")
+# The name after a formula's bar, whose bracket belongs to no function.
+_GROUP = re.compile(r"(?<![\w.])\((?:[^()]|\([^()]*\))*\|\s*(?:`([^`]+)`|([\w.]+))\s*\)")
 
 
 def fit(
     data: Any,
-    label: str,
+    label: str | None = None,
     *,
+    formula: str | None = None,
     node: str = "node",
     graph: Any = None,
     places: Any = None,
@@ -29,6 +33,8 @@ def fit(
     Args:
         data: A pandas or Polars frame, an Arrow table, or the path of a table or a folder.
         label: The column to predict.
+        formula: In place of `label`: the one model to fit, as R writes it. The name after a bar
+            is the node column. `where=` and `derive=` are keys like any other.
         node: The column that says whose row it is.
         graph: Which nodes are alike: a frame of edges, a networkx graph, a SciPy sparse matrix or
             a path.
@@ -41,6 +47,8 @@ def fit(
             the command, and `decimal`, `header_line` and `sheet` say how to read a file.
     """
     ignore = [ignore] if isinstance(ignore, str) else list(ignore)
+    keys["formula"] = formula
+    node = _node_column(node, keys)
     with Workspace() as space:
         flags = _take_flags(keys)
         table, typed = _stage(space, data, node, {**keys, "label": label}, ignore, drafts=True)
@@ -49,7 +57,7 @@ def fit(
             *space.settings(keys | typed | {"graph": graph}),
             *space.places_flags(places, node),
         ]
-        return _finish(space, arguments, node, progress)
+        return _finish(space, [*arguments, *_node_flags(node, keys)], progress)
 
 
 def run(
@@ -72,6 +80,7 @@ def run(
         flags = _take_flags(keys)
         # Only the engine reads a job's file, which must then list any categories itself.
         known = {**job, **keys} if isinstance(job, Mapping) else None
+        node = _node_column(node, known or keys)
         table, typed = _stage(space, data, node, known, [], drafts=False)
         if isinstance(job, Mapping):
             job, keys = {**job, **typed}, {key: keys[key] for key in keys if key not in typed}
@@ -79,7 +88,17 @@ def run(
             *["run", *space.job_flags(job, keys | {"graph": graph})],
             *["--data", *table, *flags, *space.places_flags(places, node)],
         ]
-        return _finish(space, arguments, node, progress)
+        return _finish(space, [*arguments, *_node_flags(node, known or keys)], progress)
+
+
+def _node_column(node: str, keys: Keys) -> str:
+    group = _GROUP.search(str(keys.get("formula")))
+    return (group[1] or group[2]) if group and node == "node" else node
+
+
+def _node_flags(node: str, keys: Keys) -> list[str]:
+    """A formula that does not speak of nodes needs no column of them."""
+    return [] if node == "node" and keys.get("formula") else [f"--node-column={node}"]
 
 
 def _take_flags(keys: Keys) -> list[str]:
@@ -147,7 +166,7 @@ def _classes(frame: Frame, keys: Keys, drafts: bool) -> Keys:
     return {"classes": cells_of(levels)} if levels and len(levels) > 1 else {}
 
 
-def _finish(space: Workspace, arguments: list[object], node: str, progress: bool) -> Result:
-    command = Command([*arguments, f"--node-column={node}", "--out=results"], space.folder)
+def _finish(space: Workspace, arguments: list[object], progress: bool) -> Result:
+    command = Command([*arguments, "--out=results"], space.folder)
     follow(command.statuses(), progress)
     return collect(space, command.notes if arguments[0] == "fit" else [])

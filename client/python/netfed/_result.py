@@ -24,7 +24,10 @@ from netfed._notices import with_numbers
 from netfed._tables import read_csv
 
 _IDS = "node_ids.json"
-_TABLES = ("models", "effects", "errors", "curves", "history", "subspace", "clusters", "nodes")
+_TABLES = (
+    *("models", "effects", "errors", "curves", "history", "subspace", "clusters", "nodes"),
+    *("vcov", "tests", "correlations", "flow"),
+)
 _OF_THE_JOB = ("job.yaml", "job_graph.csv", "neighbours.csv")
 _FILES = (
     *(f"{name}.csv" for name in _TABLES),
@@ -41,6 +44,7 @@ _KEYS_OF_NAMES = (
     "missing_values",
     "sites",
     "fingerprints",
+    *("formula", "where", "derive", "strata", "errors"),
 )
 
 
@@ -115,6 +119,27 @@ class Result:
         ratios = np.exp(self.effects[["estimate", "lower", "upper"]])
         ratios.loc[ratios.index == "intercept"] = float("nan")
         return ratios.rename(columns={"estimate": name}).join(self.effects["p_value"])
+
+    @cached_property
+    def vcov(self) -> pd.DataFrame | None:
+        """From multilevel: the covariance of the effects."""
+        table = self._by_name("vcov")
+        return None if table is None else table.astype(float)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame | None:
+        """From multilevel: the tests of whole terms, and of proportional hazards."""
+        return self._by_name("tests")
+
+    @cached_property
+    def correlations(self) -> pd.DataFrame | None:
+        """How the weights of a formula's bar go together between nodes."""
+        return self._by_name("correlations")
+
+    @cached_property
+    def flow(self) -> pd.DataFrame | None:
+        """For a job with `where`: how many rows each condition leaves."""
+        return self._by_name("flow")
 
     @cached_property
     def curves(self) -> pd.DataFrame | None:
@@ -269,7 +294,9 @@ class Result:
         for column in node_columns:
             frame.name_nodes(column, space.ids)
         used = [*self._spec.get("features", []), *(self._spec[r] for r in ROLES if r in self._spec)]
-        frame.keep([*node_columns, *used])
+        # Only the engine knows which columns those read.
+        if not self._spec.keys() & {"formula", "derive", "strata"}:
+            frame.keep([*node_columns, *used])
         # A row with nothing in it would else be a blank line.
         if frame.may_have_empty_rows():
             frame.columns[_ROW] = pa.repeat(1, frame.rows)

@@ -112,6 +112,10 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   ASSIGN_OR_RETURN(TableProfile table, ProfileOf(dataset, draft.spec, flags.ignored));
   DataFacts data = FactsOfTable(std::move(table));
   AddComputedColumns(ViewOf(draft.spec), data);
+  if (data.nodes == std::vector{dataset.node_if_plain})
+    draft.notes.push_back(
+        Say("all rows are taken as one node; if a column tells nodes apart, name it with {}",
+            GiveFlag("--node-column")));
   RETURN_IF_ERROR(Draft(data, flags.ignored, draft));
   if (ViewOf(draft.spec).lacks_knots()) RETURN_IF_ERROR(FindKnots(dataset, draft.spec));
   RETURN_IF_ERROR(fitting.Prepare(data.nodes, HasFeatureToBend(draft.spec, data)));

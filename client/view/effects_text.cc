@@ -91,6 +91,9 @@ std::string EffectsText(const Plan& plan, const v1::SharedEffects& shared,
     rows.push_back(RowOfEffect(effect, curve == shared.curves().end() ? nullptr : &*curve,
                                k < steps.size() ? &steps[k] : nullptr, !ratio.empty()));
   }
+  if (plan.matrix.recipe().variation && plan.spec.multilevel().vary().names().empty()) {
+    for (auto& row : rows) row.pop_back();
+  }
   if (ratio.empty()) {
     for (auto& row : rows) row.erase(row.begin() + 3);
   }

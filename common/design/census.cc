@@ -40,7 +40,7 @@ Census::Census(const ModelMatrix& matrix)
   for (const Recipe::Spline& spline : recipe_.splines) {
     OfSpline& counts = splines_.emplace_back();
     if (spline.basis) counts.pieces.resize(spline.basis->knots().size() + 1);
-    if (!spline.basis && spline.grid) counts.cells.resize(kGridCounts);
+    if (!spline.basis && spline.grid) counts.cells.resize(CountsOf(*spline.grid));
   }
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "common/design/expression/arguments.h"
+#include "common/io/table/number.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
@@ -28,8 +29,11 @@ ColumnMaker::ColumnMaker(const v1::JobSpec& spec, LabelKind label_kind,
       label_kind_(label_kind),
       categories_(categories),
       recipe_(recipe),
-      compiler_(
-          [&](const std::string& column) { return categories.contains(FoldedName(column)); }) {}
+      compiler_([&](const std::string& column) {
+        const auto listed = categories.find(FoldedName(column));
+        return listed != categories.end() &&
+               !std::ranges::all_of(listed->second.values, LooksNumeric);
+      }) {}
 
 absl::Status ColumnMaker::AddExpressions() {
   if (spec_.derive_size() > kMostDerived)
@@ -133,6 +137,7 @@ void ColumnMaker::Finish() {
 absl::Status ColumnMaker::Fill(const Written& written, const Syntax& syntax, Step::Type usual,
                                Recipe::Column& column) {
   column.name = NameOf(syntax);
+  if (written.key == "formula") column.place = written.PlaceOf(syntax.begin);
   if (compiler_.IsPlainColumn(syntax)) return absl::OkStatus();
   ASSIGN_OR_RETURN(const uint32_t step, compiler_.Compile(written, syntax, usual));
   column.step = step;

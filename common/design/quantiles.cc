@@ -10,7 +10,7 @@ namespace {
 constexpr int64_t kUsualCells = 80;
 
 double CellsOf(const v1::Grid& grid) {
-  return static_cast<double>(std::clamp<int64_t>(grid.cells(), 1, kGridCounts - 2));
+  return static_cast<double>(std::clamp<int64_t>(grid.cells(), 1, kMostGridCells));
 }
 
 // The value of the row at this place in their order, from 0.
@@ -28,7 +28,7 @@ double ValueAt(const v1::Grid& grid, std::span<const double> counts, double plac
 v1::Grid GridFor(double mean, double deviation, bool are_whole) {
   v1::Grid grid;
   const double low = mean - 2 * deviation;
-  grid.set_is_exact(are_whole && 4 * deviation <= kUsualCells - 1);
+  grid.set_is_exact(are_whole && 4 * deviation <= kMostGridCells - 3);
   grid.set_first(grid.is_exact() ? std::floor(low) - 0.5 : low);
   grid.set_width(grid.is_exact() ? 1 : 4 * deviation / kUsualCells);
   grid.set_cells(grid.is_exact()
@@ -36,6 +36,8 @@ v1::Grid GridFor(double mean, double deviation, bool are_whole) {
                      : kUsualCells);
   return grid;
 }
+
+size_t CountsOf(const v1::Grid& grid) { return static_cast<size_t>(CellsOf(grid)) + 2; }
 
 size_t CellOf(const v1::Grid& grid, double value) {
   const double cell = std::floor((value - grid.first()) / grid.width()) + 1;

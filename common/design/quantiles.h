@@ -10,8 +10,10 @@ namespace netfed {
 // Quantiles of all sites' rows, from their summed counts in a grid's cells. The grid reaches two
 // deviations from the mean, so that no row far from the others has a cell to itself.
 
-// The counts that any grid has room in.
-inline constexpr size_t kGridCounts = 84;
+inline constexpr int64_t kMostGridCells = 4000;
+
+// One for each cell, and the two for what lies beyond them.
+size_t CountsOf(const v1::Grid& grid);
 
 // Its cells are a twentieth of the deviation wide, or hold one whole number each.
 v1::Grid GridFor(double mean, double deviation, bool are_whole);

@@ -99,9 +99,9 @@ class RecipeMaker {
       ASSIGN_OR_RETURN(const std::vector<size_t> columns, ColumnsOf(formula, formula.terms[term]));
       std::vector<bool> has_margins;
       for (size_t i = 0; i < columns.size(); ++i) {
-        const bool needs_none = formula.HasMargin(term, formula.terms[term][i]);
-        has_margins.push_back(needs_none && (!recipe_.columns[columns[i]].holds_words ||
-                                             std::exchange(has_baseline, true)));
+        const bool stands_in =
+            recipe_.columns[columns[i]].holds_words && !std::exchange(has_baseline, true);
+        has_margins.push_back(!stands_in && formula.HasMargin(term, formula.terms[term][i]));
       }
       RETURN_IF_ERROR(AddFormulasTerm(columns, has_margins));
     }

@@ -21,6 +21,7 @@ struct Recipe {
     ColumnRole role = ColumnRole::kFeature;
     bool holds_words = false;  // It is read as its place among the levels.
     Levels levels;             // Classes that have none are the usual pairs.
+    std::string place;         // Where a formula has it, for a message.
     std::optional<uint32_t> step;
     bool is_code = false;  // The submitter is free to make its values whatever she likes.
     bool bends = false;    // The formula has it in s().

@@ -26,6 +26,7 @@ class Compiler {
     std::set<size_t> uses;         // The earlier ones that it rests on, and itself.
   };
 
+  // `is_category` tells the columns that the job lists words for.
   explicit Compiler(std::function<bool(const std::string& column)> is_category)
       : is_category_(std::move(is_category)) {}
 

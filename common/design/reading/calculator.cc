@@ -43,7 +43,9 @@ absl::StatusOr<double> ReadNumber(const Step& step, Table& table, size_t column)
   if (const std::optional<double> truth = TruthIn(cell)) return *truth;
   if (step.type == Step::Type::kTruth && (IsWord(Word::kYes, cell) || IsWord(Word::kNo, cell)))
     return IsWord(Word::kYes, cell) ? 1 : 0;
-  if (!DaysOf(cell) && !IsDateInDoubt(cell)) return number;
+  if (!DaysOf(cell) && !IsDateInDoubt(cell))
+    return Reworded(number.status(), fmt::format("{}; it is read as a number for {}",
+                                                 PublicMessage(number.status()), step.place));
   if (step.type == Step::Type::kDateOrNumber) return ReadDate(step, table, column);
   return RefuseCellOfStep(table, column,
                           BadInput("holds a date, but is used as a number; put it in as.Date()"));
@@ -56,6 +58,20 @@ std::optional<double> TruthIn(std::string_view cell) {
   const absl::string_view text(cell.data(), cell.size());
   if (absl::EqualsIgnoreCase(text, "true")) return 1;
   return absl::EqualsIgnoreCase(text, "false") ? std::optional(0.0) : std::nullopt;
+}
+
+absl::StatusOr<size_t> RequireColumn(const Table& table, const std::string& name,
+                                     const std::string& place, const Recipe& recipe) {
+  absl::StatusOr<size_t> column = table.Require(name);
+  if (column.ok()) return column;
+  std::vector<std::string> derived(recipe.derived.size());
+  std::ranges::transform(recipe.derived, derived.begin(), &Recipe::Named::name);
+  if (const std::optional<std::string> meant = NearMiss(name, derived); meant && !table.Find(name))
+    column = BadInput("{} has no column {}; {}", table.name(), Quoted(name),
+                      FoldedName(*meant) == FoldedName(name)
+                          ? "`derive` must make it before it is used"
+                          : fmt::format("did you mean the derived {}?", Quoted(*meant)));
+  return place.empty() ? column.status() : At(place, column.status());
 }
 
 absl::StatusOr<Calculator> Calculator::Bind(const Table& table, const ModelMatrix& matrix,
@@ -78,8 +94,11 @@ absl::StatusOr<Calculator> Calculator::Bind(const Table& table, const ModelMatri
           step.phrases.empty() ? Value{step.numbers[0]} : Value{.phrase = step.phrases.data()};
     slot.seen.resize(step.phrases.size());
     if (step.action != Step::Action::kRead) continue;
-    const absl::StatusOr<size_t> column = table.Require(step.column);
-    if (!column.ok()) return At(step.place, column.status());
+    const absl::StatusOr<size_t> column = RequireColumn(table, step.column, step.place, recipe);
+    if (!column.ok() && step.type == Step::Type::kCell)
+      return Reworded(column.status(),
+                      PublicMessage(column.status()) + "; a text belongs in quotes");
+    RETURN_IF_ERROR(column.status());
     slot.column = *column;
     if (matrix.IsCategory(step.column))
       slot.levels = &matrix.categories().at(FoldedName(step.column));

@@ -18,6 +18,11 @@ namespace netfed {
 // 1 or 0 for a cell that says TRUE or FALSE.
 std::optional<double> TruthIn(std::string_view cell);
 
+// Finds a column that is written at `place`, which may be empty. The error suggests a derived one
+// too.
+absl::StatusOr<size_t> RequireColumn(const Table& table, const std::string& name,
+                                     const std::string& place, const Recipe& recipe);
+
 // Works out a job's expressions for the rows of one table.
 class Calculator {
  public:

@@ -64,11 +64,11 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(Table& table, const ModelMatri
     if (matrix.rules.needs_all_categories) RETURN_IF_ERROR(table.Require(column).status());
   }
   for (const ModelMatrix::Column& wanted : matrix.feature_columns()) {
-    ASSIGN_OR_RETURN(const ColumnPlace place, ColumnPlace::Of(table, wanted));
+    ASSIGN_OR_RETURN(const ColumnPlace place, ColumnPlace::Of(table, matrix, wanted));
     reader.features_.push_back({place, /*may_be_text=*/matrix.rules.is_job});
   }
   if (const ModelMatrix::Column* entry = matrix.Find(ColumnRole::kEntry)) {
-    ASSIGN_OR_RETURN(reader.entry_, ColumnPlace::Of(table, *entry));
+    ASSIGN_OR_RETURN(reader.entry_, ColumnPlace::Of(table, matrix, *entry));
   }
   ASSIGN_OR_RETURN(reader.calculator_, Calculator::Bind(table, matrix, matrix.Results()));
   reader.matrix_ = &matrix;

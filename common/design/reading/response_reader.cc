@@ -46,8 +46,11 @@ absl::Status ValidateLabel(double label, LabelKind kind, bool has_trials) {
 
 }  // namespace
 
-absl::StatusOr<ColumnPlace> ColumnPlace::Of(const Table& table, const ModelMatrix::Column& wanted) {
-  ASSIGN_OR_RETURN(const size_t index, wanted.step ? 0 : table.Require(wanted.name));
+absl::StatusOr<ColumnPlace> ColumnPlace::Of(const Table& table, const ModelMatrix& matrix,
+                                            const ModelMatrix::Column& wanted) {
+  ASSIGN_OR_RETURN(
+      const size_t index,
+      wanted.step ? 0 : RequireColumn(table, wanted.name, wanted.place, matrix.recipe()));
   return ColumnPlace{&wanted, index};
 }
 
@@ -66,7 +69,7 @@ absl::Status ColumnPlace::Refuse(const Table& table, Calculator& calculator,
 absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table, const ModelMatrix& matrix) {
   ResponseReader reader;
   for (const auto& column : std::span(matrix.columns()).subspan(matrix.feature_columns().size())) {
-    ASSIGN_OR_RETURN(reader.columns_.emplace_back(), ColumnPlace::Of(table, column));
+    ASSIGN_OR_RETURN(reader.columns_.emplace_back(), ColumnPlace::Of(table, matrix, column));
     if (column.holds_words) reader.classes_ = column.levels.places;
   }
   reader.needs_whole_weights_ = matrix.rules.needs_whole_weights;

@@ -14,7 +14,8 @@ namespace netfed {
 
 // Where one table has a column of a matrix: in a cell, unless it is computed.
 struct ColumnPlace {
-  static absl::StatusOr<ColumnPlace> Of(const Table& table, const ModelMatrix::Column& wanted);
+  static absl::StatusOr<ColumnPlace> Of(const Table& table, const ModelMatrix& matrix,
+                                        const ModelMatrix::Column& wanted);
 
   std::string_view TextIn(const Table& table, Calculator& calculator) const {
     return wanted->step ? calculator.TextOf(*wanted->step) : table.Cell(index);

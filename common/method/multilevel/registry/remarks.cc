@@ -41,7 +41,9 @@ std::vector<std::string> WarningsOfCounts(const Plan& plan,
                                           const Counts& counts) {
   const Shape shape = ShapeOf(plan, coefficients, counts);
   std::vector<std::string> warnings;
-  if (counts.sites_with_rows < kFewestSitesThatHide)
+  // A formula is also fitted to one plain table, which has no one to hide among.
+  const bool is_one_table = counts.nodes == 1 && plan.matrix.recipe().variation;
+  if (counts.sites_with_rows < kFewestSitesThatHide && !is_one_table)
     warnings.emplace_back(
         "fewer than three sites bring rows, so masks hide little of each one's totals");
   if (counts.nodes_with_rows == 1 && std::ranges::any_of(coefficients, &Coefficient::varies))

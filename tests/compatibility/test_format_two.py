@@ -63,7 +63,7 @@ def test_every_mixture_gives_the_released_models(name, tmp_path):
     for number, mixture in enumerate(itertools.product([BIN, OLD], repeat=4)):
         results = train(tmp_path / str(number), sample, keys, *mixture)
         assert largest_difference(results.models, released.models) < 1e-12, mixture
-        assert results.summary["protocol_level"] == (3 if OLD in mixture[:3] else 4)
+        assert results.summary["protocol_level"] == (3 if OLD in mixture[:3] else 5)
         if OLD in mixture[:3]:
             assert rounded(results.summary["scores"]) == rounded(released.summary["scores"]), (
                 mixture
@@ -100,6 +100,26 @@ def test_a_key_that_an_old_site_lacks_is_refused(tmp_path):
         flags = ["--set=classes=[[0, 2], 1]", "--wait"]
         refusal = federation.cli("submit", sample.job, *flags, code=2).stderr
         assert "site b" in refusal and "upgrade" in refusal
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"formula": "y ~ x1"},
+        {"label": "y", "where": "x1 > 0"},
+        {"label": "y", "derive": {"z": "x1^2"}},
+    ],
+)
+def test_old_programs_refuse_expressions(keys, tmp_path):
+    sample = Sample(tmp_path / "sample", "multilevel", "--nodes=6")
+    sample.job.write_text(json.dumps(keys))
+    for registry, site in [(BIN, OLD), (OLD, BIN)]:
+        with Federation(tmp_path / str(site == OLD)) as federation:
+            start(federation, halves(sample), registry, [site, site])
+            assert "upgrade" in federation.cli("submit", sample.job, "--wait", code=2).stderr
+    folder = sample.run(tmp_path / "out").folder
+    done = netfed("predict", folder, "--data", sample.data, program=OLD / "netfed", code=2)
+    assert "version" in done.stderr
 
 
 @pytest.mark.parametrize("order", ["rab", "abr"])

@@ -1,5 +1,5 @@
 # Without libFuzzer the targets are only compiled, so that they cannot rot.
-foreach(reader graph job statistics table workbook)
+foreach(reader formula graph job statistics table workbook)
   add_library(fuzz_${reader} OBJECT ${reader}.cc)
   target_link_libraries(fuzz_${reader} PUBLIC netfed_spec ${ZIP_LIBRARY})
   netfed_warnings(fuzz_${reader})

@@ -14,7 +14,6 @@ from pathlib import Path
 import netfed as package
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 
-from tests.driver.files import read_rows
 from tests.driver.programs import ROOT, Sample, netfed, predict
 
 SNAPSHOT = Path(__file__).with_name("snapshot.txt")
@@ -102,7 +101,8 @@ def output_facts():
             yield from (f"key summary.json: {key}" for key in results.summary)
             for path in results.folder.iterdir():
                 yield f"result {kind}: {path.name}"
-                for place, column in enumerate(read_rows(path)[0] if path.suffix == ".csv" else []):
+                header = path.read_text().partition("\n")[0].split(",")
+                for place, column in enumerate(header if path.suffix == ".csv" else []):
                     if place < 5 or not column.startswith("x"):
                         yield f"column {kind}: {path.name} {place + 1} {column}"
 

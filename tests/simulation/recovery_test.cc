@@ -33,6 +33,7 @@ class Recovery : public testing::TestWithParam<std::string> {
       return edge.tail - edge.head > 20 || (edge.head < 150 && edge.tail >= 150);
     });
     v1::JobSpec labelled = scenario.spec;
+    labelled.clear_formula();
     labelled.set_label("y");
     ModelMatrix columns = PlanOf(labelled).matrix;
     columns.SetFeatures({"a", "b", "c"});
@@ -187,6 +188,10 @@ std::vector<std::string> Jobs() {
       "diffusion: {step: 0.003}\nbatch: 3\nweights: w",
       gtv + kNoGraph,
       "on_site_loss: proceed\nsite_timeout: 0.5s\nmultilevel: {caution: 0, vary: [a], folds: 0}" +
+          std::string(kNoGraph),
+      "loss: poisson\nmultilevel: {caution: 0, vary: [intercept, a], folds: 2}" +
+          std::string(kNoGraph),
+      "formula: y ~ ns(a, df = 2) + m + (1 + b | node)\nwhere: c > -2\nderive: {m: b * c}" +
           std::string(kNoGraph),
       std::string("gtv: {folds: 2}") + kLargeGraph,
       proceed + "gtv: {lambda: 0.05}\ntolerance: 1e-7\nholdout: 0.2" + kLargeGraph,

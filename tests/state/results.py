@@ -41,6 +41,17 @@ def record_fits(out, scratch):
             add_predictions(shutil.copytree(table.with_name(name), out / name), table)
 
 
+def record_formula(out, scratch):
+    table = Sample(scratch / "formula", "multilevel", "--nodes=4", "--rows=30").data
+    flags = [
+        "--formula=y ~ ns(x1, df = 2) + z + (1 + z | node)",
+        "--derive=z=x2^2",
+        "--where=x1>-2",
+    ]
+    netfed("fit", table.name, *flags, "--out=out", cwd=table.parent)
+    add_predictions(shutil.copytree(table.with_name("out"), out), table)
+
+
 def record(out, scratch, version):
     for name, (since, kind, keys) in KINDS.items():
         if since > version or (out / name).exists():
@@ -50,6 +61,8 @@ def record(out, scratch, version):
         add_predictions(out / name, sample.data)
     if version > 1:
         record_fits(out, scratch)
+    if version > 2 and not (out / "formula").exists():
+        record_formula(out / "formula", scratch)
     if version > 1 and not (out / "python").exists():
         frame = pd.read_csv(Sample(scratch / "python", "multilevel", "--nodes=4").data)
         frame["node"] = pd.factorize(frame["node"])[0] * 10

@@ -94,7 +94,8 @@ class Lockstep {
 
   std::unique_ptr<Coordinator> NewCoordinator() const {
     return Must(plan_.method->MakeCoordinator(
-        plan_, {std::ssize(problem_.rows), start_.most_rows(), ScalingOf(start_), problem_.level}));
+        plan_, {std::ssize(problem_.rows), start_.most_rows(), ScalingOf(start_), problem_.level,
+                start_.nodes_with_rows(), start_.has_edges()}));
   }
 
   absl::Status Advise(std::optional<std::vector<double>>& advice) {
@@ -120,6 +121,8 @@ class Lockstep {
       start_.set_most_rows(std::max<int64_t>(start_.most_rows(), std::ssize(problem_.rows[node])));
     }
     start_.set_mean_rows(rows / nodes);
+    start_.set_nodes_with_rows(static_cast<int64_t>(nodes));
+    start_.set_has_edges(!problem_.edges.empty());
     start_.mutable_empty_components()->Assign(empty.begin(), empty.end());
     return features;
   }

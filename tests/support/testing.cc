@@ -53,8 +53,9 @@ std::vector<std::string> Penalties() {
 
 v1::JobSpec SpecOf(const std::string& yaml) {
   const TempFolder folder;
-  const std::string label =
-      yaml.find("gaussian_graphical") == std::string::npos ? "label: y\n" : "";
+  const bool needs_label =
+      yaml.find("gaussian_graphical") == std::string::npos && !yaml.starts_with("formula");
+  const std::string label = needs_label ? "label: y\n" : "";
   return Must(ReadJobFile(folder.Write("job.yaml", "graph: edges.csv\n" + label + yaml), {}));
 }
 

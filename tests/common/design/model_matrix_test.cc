@@ -30,17 +30,18 @@ TEST(ModelMatrix, EveryRoleIsListedReadAndLeftOutOfTheDefaultFeatures) {
   EXPECT_EQ(Must(ReadExamples(dataset, matrix, sink)), 1);
   const std::span<const double> row = rows.Range(0, 0, 1);
   EXPECT_THAT(std::vector(row.begin(), row.begin() + 2), testing::ElementsAre(1, 5));
-  EXPECT_THAT(rows.layout().ResponseOf(row), testing::FieldsAre(3, 2, 4, 0));
+  EXPECT_THAT(rows.layout().ResponseOf(row), testing::FieldsAre(3, 2, 4, 0, -INFINITY, 0, 0));
 }
 
 TEST(ModelMatrix, TermOfSeveralCellsIsTheirProduct) {
   const TempFolder folder;
   const Dataset dataset{.path = folder.Write("t.csv", "node,arm,dose,y\nn,C,7,9\nn,a,2,8\n")};
-  ModelMatrix matrix = PlanOf(SpecOf("features: [dose, arm]\ncategories: {arm: [a, b, c]}")).matrix;
-  matrix.AddTerm({0, 1});
+  const ModelMatrix matrix =
+      PlanOf(SpecOf("formula: y ~ dose * arm\ncategories: {arm: [a, b, c]}")).matrix;
   EXPECT_THAT(matrix.InputNames(),
               testing::ElementsAre("dose", "arm=b", "arm=c", "dose:arm=b", "dose:arm=c"));
-  EXPECT_THAT(matrix.terms().back(), testing::FieldsAre("dose:arm", testing::SizeIs(2), 3, 2));
+  EXPECT_THAT(matrix.terms().back(),
+              testing::FieldsAre("dose:arm", testing::SizeIs(2), 3, 2, true));
 
   Rows rows = Must(Rows::Create(std::vector<int64_t>{2}, matrix.layout()));
   OneNode sink(rows);
@@ -53,7 +54,7 @@ TEST(ModelMatrix, TermOfSeveralCellsIsTheirProduct) {
 TEST(ModelMatrix, RoleThatAJobLacksIsNeutral) {
   const RowLayout layout{.features = 1};
   const std::vector<double> row = {7, 9};
-  EXPECT_THAT(layout.ResponseOf(row), testing::FieldsAre(9, 1, 0, 1));
+  EXPECT_THAT(layout.ResponseOf(row), testing::FieldsAre(9, 1, 0, 1, -INFINITY, 0, 0));
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "common/design/expression/tokens.h"
+#include "common/io/messages/expression_limit.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {

@@ -10,7 +10,7 @@
 namespace netfed {
 
 // The limits of one formula or expression.
-inline constexpr size_t kMostExpressionBytes = 10000;
+
 inline constexpr int kMostNesting = 50;
 inline constexpr int kMostChainedOperators = 1000;
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <set>
 
-#include "common/design/expression/syntax.h"
+#include "common/io/messages/expression_limit.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {

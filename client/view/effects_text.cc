@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -19,6 +20,25 @@ std::string Figure(double value) { return fmt::format("{:.4g}", value); }
 
 std::string PValue(double p) { return p < 1e-4 ? "<0.0001" : fmt::format("{:.2g}", p); }
 
+// An estimate and its interval, as ratios if there is a `step`.
+std::array<std::string, 2> WithInterval(double estimate, double lower, double upper,
+                                        const FeatureStep* step) {
+  // A ratio for one unit may be astronomical, or all but 1.
+  const double farthest = std::max(std::abs(lower), std::abs(upper));
+  const bool is_stepped =
+      step != nullptr && ((step->size < 1 && farthest > 5) || (step->size > 1 && farthest < 0.005));
+  const auto shown = [&](double value) {
+    return Figure(step == nullptr ? value : std::exp(is_stepped ? step->size * value : value));
+  };
+  return {shown(estimate) + (is_stepped ? " per " + Figure(step->size) : ""),
+          fmt::format("{} to {}", shown(lower), shown(upper))};
+}
+
+const v1::Curve* CurveOf(const v1::SharedEffects& shared, const v1::Effect& effect) {
+  const auto curve = std::ranges::find(shared.curves(), effect.term(), &v1::Curve::feature);
+  return curve == shared.curves().end() ? nullptr : &*curve;
+}
+
 // `step` is null for the intercept, which compares nothing and so has no ratio. `curve` may be
 // null.
 std::vector<std::string> RowOfEffect(const v1::Effect& effect, const v1::Curve* curve,
@@ -29,38 +49,35 @@ std::vector<std::string> RowOfEffect(const v1::Effect& effect, const v1::Curve* 
   const std::string term =
       effect.term() + (curve == nullptr ? "" : (curve->has_trend() ? " (trend)" : " (mean slope)"));
   if (effect.std_error() == 0) return {term, "-", "-", "-", "-", "-", spread};
-  // A ratio for one unit may be astronomical, or all but 1.
-  const double farthest = std::max(std::abs(effect.lower()), std::abs(effect.upper()));
-  const bool is_stepped =
-      has_ratio && step != nullptr &&
-      ((step->size < 1 && farthest > 5) || (step->size > 1 && farthest < 0.005));
-  const auto shown = [&](double value) {
-    return Figure(has_ratio ? std::exp(is_stepped ? step->size * value : value) : value);
-  };
-  const bool is_shown = !has_ratio || step != nullptr;
-  return {
-      term,
-      Figure(effect.estimate()),
-      Figure(effect.std_error()),
-      is_shown ? shown(effect.estimate()) + (is_stepped ? " per " + Figure(step->size) : "") : "-",
-      is_shown ? fmt::format("{} to {}", shown(effect.lower()), shown(effect.upper())) : "-",
-      PValue(effect.p_value()),
-      spread};
+  std::array<std::string, 2> shown = {"-", "-"};
+  if (!has_ratio || step != nullptr)
+    shown =
+        WithInterval(effect.estimate(), effect.lower(), effect.upper(), has_ratio ? step : nullptr);
+  return {term,
+          Figure(effect.estimate()),
+          Figure(effect.std_error()),
+          shown[0],
+          shown[1],
+          PValue(effect.p_value()),
+          spread};
 }
 
-std::string CommonEffectsText(const v1::SharedEffects& shared, const std::string& ratio) {
-  if (std::ranges::none_of(shared.effects(), &v1::Effect::has_common_estimate)) return "";
-  const auto shown = [&](double value) { return Figure(ratio.empty() ? value : std::exp(value)); };
+std::string CommonEffectsText(const v1::SharedEffects& shared, const std::string& ratio,
+                              std::span<const FeatureStep> steps) {
   std::vector<std::vector<std::string>> rows = {
       {"common effect", ratio.empty() ? "estimate" : ratio, "95% interval"}};
-  for (const v1::Effect& effect : shared.effects()) {
-    if (rows.size() > kMostEffects || effect.term() == "intercept" ||
-        effect.common_lower() == effect.common_upper())
+  for (int k = 0; k < shared.effects_size() && k < std::ssize(steps) && rows.size() <= kMostEffects;
+       ++k) {
+    const v1::Effect& effect = shared.effects(k);
+    const v1::Curve* curve = CurveOf(shared, effect);
+    if (effect.common_lower() == effect.common_upper() ||
+        (curve != nullptr && !TurnOf(*curve).empty()))
       continue;
-    rows.push_back(
-        {effect.term(), shown(effect.common_estimate()),
-         fmt::format("{} to {}", shown(effect.common_lower()), shown(effect.common_upper()))});
+    const auto shown = WithInterval(effect.common_estimate(), effect.common_lower(),
+                                    effect.common_upper(), ratio.empty() ? nullptr : &steps[k]);
+    rows.push_back({effect.term(), shown[0], shown[1]});
   }
+  if (rows.size() == 1) return "";
   return "\n\nThose are for nodes like these. For these very nodes, if each effect is the same at "
          "all of them:\n" +
          Tabulate(rows);
@@ -87,8 +104,7 @@ std::string EffectsText(const Plan& plan, const v1::SharedEffects& shared,
   for (const v1::Effect& effect : shared.effects()) {
     if (rows.size() > kMostEffects) break;
     const size_t k = rows.size() - 1;
-    const auto curve = std::ranges::find(shared.curves(), effect.term(), &v1::Curve::feature);
-    rows.push_back(RowOfEffect(effect, curve == shared.curves().end() ? nullptr : &*curve,
+    rows.push_back(RowOfEffect(effect, CurveOf(shared, effect),
                                k < steps.size() ? &steps[k] : nullptr, !ratio.empty()));
   }
   if (plan.matrix.recipe().variation && plan.spec.multilevel().vary().names().empty()) {
@@ -104,7 +120,7 @@ std::string EffectsText(const Plan& plan, const v1::SharedEffects& shared,
               ? "\nThese are drawn towards 0, most where the evidence is weak. "
                 "multilevel.caution=0 gives the classical ones."
               : "") +
-         CommonEffectsText(shared, ratio) +
+         CommonEffectsText(shared, ratio, steps) +
          (plan.matrix.recipe().variation ? TestsText(shared) : "");
 }
 

@@ -138,7 +138,9 @@ class Cluster {
   void Send(Wire& wire, std::function<void()> arrive) {
     const double delay =
         random_.Uniform() < 0.02 ? random_.Uniform(0, 0.5) : random_.Uniform(0.001, 0.04);
-    wire.last_arrival = std::max(wire.last_arrival, now_ + Seconds(delay));
+    const bool is_running = stored_.status().state() == v1::JOB_STATE_RUNNING;
+    wire.last_arrival =
+        std::max(wire.last_arrival, now_ + Seconds(delay * (is_running ? scenario_.slowness : 1)));
     events_.emplace(wire.last_arrival,
                     [&wire, generation = wire.generation, arrive = std::move(arrive)] {
                       if (wire.generation == generation) arrive();

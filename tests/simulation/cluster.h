@@ -21,6 +21,7 @@ struct Scenario {
   bool loses_first_site = false;    // For good, once it has stored a checkpoint.
   bool is_relayed = false;          // Two sites have a link only while both reach the registry.
   int64_t level = kProtocolLevel;   // That of the last site.
+  double slowness = 1;  // Of messages while the job runs, so that faults meet a job of few rounds.
   // For a private job, by site: its --nodes, and any releases that it has from the start.
   std::map<std::string, std::vector<std::string>> nodes;
   std::map<std::string, v1::Releases> releases;

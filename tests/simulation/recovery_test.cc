@@ -15,6 +15,7 @@ namespace {
 
 constexpr int kSites = 3;
 constexpr char kNoGraph[] = "\n# It has no graph.";
+constexpr char kFewRounds[] = "\n# It takes few rounds.";
 constexpr char kLargeGraph[] = "\n# One model for all comes from totals.";
 
 // The parameter is a job file's lines.
@@ -53,6 +54,9 @@ class Recovery : public testing::TestWithParam<std::string> {
     for (const std::string& table : tables)
       scenario.tables.push_back(folder.Write(fmt::format("{}.csv", scenario.tables.size()), table));
     if (GetParam().ends_with(kNoGraph)) scenario.graph = {};
+    scenario.policy = folder.Write("policy.yaml", "{min_rows: 0, expressions: allow}");
+    if (scenario.spec.where().empty()) scenario.policy.clear();
+    if (GetParam().find(kFewRounds) != std::string::npos) scenario.slowness = 8;
   }
 
   TempFolder folder;
@@ -66,6 +70,10 @@ std::vector<std::vector<double>> FiguresOf(const v1::JobRecord& record) {
                        check.running_error()});
   }
   return figures;
+}
+
+double ObjectiveOf(const v1::JobStatus& status) {
+  return status.has_log_likelihood() ? status.log_likelihood() : status.objective();
 }
 
 // The job that is left when some sites and their nodes are taken out of it.
@@ -110,14 +118,14 @@ void ExpectUndisturbed(const Scenario& scenario, const Aftermath& after, const A
     EXPECT_EQ(status.rows(), calm.record.status().rows());
   } else if (after.record.spec().on_site_loss() == v1::ON_SITE_LOSS_WAIT) {
     EXPECT_TRUE(after.models == calm.models);
-    EXPECT_TRUE(FiguresOf(after.record) == FiguresOf(calm.record));
+    EXPECT_EQ(FiguresOf(after.record), FiguresOf(calm.record));
     EXPECT_EQ(status.scores().DebugString(), calm.record.status().scores().DebugString());
   } else {
     const Aftermath rest =
         status.missing_sites().empty()
             ? calm
             : Simulate(Without(status.missing_sites(), scenario), 0, /*faults=*/0);
-    EXPECT_NEAR(status.objective() / rest.record.status().objective(), 1, 1e-5);
+    EXPECT_NEAR(ObjectiveOf(status) / ObjectiveOf(rest.record.status()), 1, 1e-5);
   }
 }
 
@@ -164,6 +172,7 @@ TEST_P(Recovery, JobThatKeepsKillingASiteFailsAfterThreeDeaths) {
 std::vector<std::string> Jobs() {
   const std::string gtv = "gtv: {lambda: 0.5}\ntolerance: 1e-9\n";
   const std::string subspace = "subspace: {rank: 1, alpha: 1, eta: 0.01}\ntolerance: 1e-10\n";
+  const std::string classical = std::string(kFewRounds) + kNoGraph;
   const std::string brief = "tolerance: 0\nmax_rounds: 100\n";
   const std::string proceed = "on_site_loss: proceed\nsite_timeout: 0.5s\nstandardize: false\n";
   const std::string local = "gtv: {lambda: 0.5, local_steps: 3}\ntolerance: 1e-9\n";
@@ -187,12 +196,10 @@ std::vector<std::string> Jobs() {
       gtv + "weights: w\noffset: o\nnode_weights: rows\nstandardize: false",
       "diffusion: {step: 0.003}\nbatch: 3\nweights: w",
       gtv + kNoGraph,
-      "on_site_loss: proceed\nsite_timeout: 0.5s\nmultilevel: {caution: 0, vary: [a], folds: 0}" +
-          std::string(kNoGraph),
-      "loss: poisson\nmultilevel: {caution: 0, vary: [intercept, a], folds: 2}" +
-          std::string(kNoGraph),
+      "formula: y ~ a + b + (1 | node)\non_site_loss: proceed\nsite_timeout: 0.5s" + classical,
+      "loss: poisson\nmultilevel: {caution: 0, vary: [intercept, a], folds: 2}" + classical,
       "formula: y ~ ns(a, df = 2) + m + (1 + b | node)\nwhere: c > -2\nderive: {m: b * c}" +
-          std::string(kNoGraph),
+          classical,
       std::string("gtv: {folds: 2}") + kLargeGraph,
       proceed + "gtv: {lambda: 0.05}\ntolerance: 1e-7\nholdout: 0.2" + kLargeGraph,
       proceed + gtv,
@@ -219,12 +226,13 @@ TEST_P(LostSite, LeavesTheOptimumOfWhatRemains) {
   ASSERT_THAT(status.missing_sites(), testing::ElementsAre("0")) << status.message();
   ASSERT_TRUE(status.converged());
   const Aftermath rest = Simulate(Without(status.missing_sites(), scenario), 0, /*faults=*/0);
-  EXPECT_NEAR(status.objective() / rest.record.status().objective(), 1, 1e-5);
+  EXPECT_NEAR(ObjectiveOf(status) / ObjectiveOf(rest.record.status()), 1, 1e-5);
 }
 
 std::vector<std::string> ImpatientJobs() {
   std::vector<std::string> jobs = Jobs();
-  std::erase_if(jobs, [](const std::string& job) { return !job.starts_with("on_site_loss"); });
+  std::erase_if(
+      jobs, [](const std::string& job) { return job.find("on_site_loss") == std::string::npos; });
   return jobs;
 }
 

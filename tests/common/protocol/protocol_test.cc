@@ -92,6 +92,12 @@ bool IsOfFirstRelease(const std::string& type, int number) {
                                                      {"Spelling", 2},
                                                      {"Multilevel", 4},
                                                      {"Names", 2},
+                                                     {"Derived", 2},
+                                                     {"Errors", 2},
+                                                     {"ErrorKind", 2},
+                                                     {"Knots", 3},
+                                                     {"Grid", 4},
+                                                     {"Dispersion", 2},
                                                      {"Symmetrize", 3}};
   return (type == "JobSpec" && number >= 40 && number <= 44) ||
          (highest.contains(type) && number <= highest.at(type));

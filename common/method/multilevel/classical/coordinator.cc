@@ -37,7 +37,9 @@ class ClassicalCoordinator final : public Coordinator {
       return Fault("the sites' sums in round {} do not fit the method", round);
     decision.advice = std::move(advice).written();
     decision.advice.insert(decision.advice.begin(), static_cast<double>(stage_));
-    decision.closes = decision.postpones_checkpoint = stage_ == Stage::kEnd;
+    decision.closes = stage_ == Stage::kEnd;
+    // A checkpoint is stored a round after it is asked for, and none may lie within the closing.
+    decision.postpones_checkpoint = stage_ >= Stage::kLastStep;
     if (AllFinite(decision.advice)) return decision;
     return overflow;
   }

@@ -70,6 +70,7 @@ void Census::ForEachTotalled(Self& self, const Visitor& visit) {
   std::ranges::for_each(self.stopped_, visit);
   for (auto& [step, result] : self.not_finite_) visit(result.rows);
   visit(self.late_entries_);
+  visit(self.dropped_);
   for (auto& [step, seen] : self.phrases_) std::ranges::for_each(seen, visit);
   for (auto& spline : self.splines_) {
     visit(spline.rows);
@@ -110,8 +111,7 @@ std::vector<v1::FlowStep> Census::Flow(int64_t complete_rows, int64_t least_coun
   std::vector<v1::FlowStep> flow(left.size() + 1);
   flow.back().set_step("complete");
   flow.back().set_rows(complete_rows);
-  // The last condition's count is no secret, as the status has the rows that were dropped.
-  int64_t shown = left.back();
+  int64_t shown = complete_rows;
   for (size_t step = left.size(); step-- > 0;) {
     flow[step].set_step(step == 0 ? "all" : recipe_.conditions[step - 1].name);
     if (left[step] != shown && left[step] - shown < least_count) continue;

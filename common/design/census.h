@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_DESIGN_CENSUS_H_
 #define NETFED_COMMON_DESIGN_CENSUS_H_
 
+#include <cmath>
 #include <map>
 #include <span>
 #include <string>
@@ -23,6 +24,7 @@ class Census {
   // A row has met so many of the conditions, one after the other.
   void AddRow(size_t conditions_met) { ++stopped_[conditions_met]; }
   void AddNotFinite(uint32_t step) { ++not_finite_.at(step).rows; }
+  void AddDropped() { ++dropped_; }
   void AddLateEntry() { ++late_entries_; }
   void AddToSpline(size_t spline, double value);
   // `seen` has an entry for each phrase of the step.
@@ -32,6 +34,8 @@ class Census {
   // Takes up a total of those, which must have their size.
   void TakeTotal(std::span<const ExactSum> total);
 
+  // For a missing value.
+  int64_t dropped() const { return std::llround(dropped_); }
   // The rows that are left at first, and after each condition.
   std::vector<int64_t> RowsLeft() const;
   // A count is withheld if it, or its difference from a later one, is below `least_count`.
@@ -69,6 +73,7 @@ class Census {
   std::vector<double> stopped_;
   std::map<uint32_t, NotFinite> not_finite_;
   double late_entries_ = 0;
+  double dropped_ = 0;
   std::map<uint32_t, std::vector<double>> phrases_;  // Whether any row has each.
   std::vector<OfSpline> splines_;
 };

@@ -84,6 +84,11 @@ absl::Status ColumnMaker::AddFeature(const Written& written, const Syntax& synta
   return absl::OkStatus();
 }
 
+absl::Status ColumnMaker::AddCategory(const Written& written, const Syntax& syntax) {
+  return AddFeature(written,
+                    {.kind = Syntax::Kind::kCall, .text = "factor", .arguments = {syntax}});
+}
+
 absl::Status ColumnMaker::AddRole(ColumnRole role, const Written& written, const Syntax& syntax) {
   const bool holds_classes =
       role == ColumnRole::kEvent ||
@@ -129,9 +134,12 @@ void ColumnMaker::Finish() {
     if (derived.step) recipe_.derived.push_back({derived.name, *derived.step});
     if (!used_derived_.contains(place)) continue;
     recipe_.code.push_back({"derive", fmt::format("{} = {}", derived.name, Deparse(derived.syntax)),
-                            Definitions(derived.uses), derived.step});
+                            Definitions(derived.uses), derived.step, derived.name});
   }
   recipe_.program = std::move(compiler_.program());
+  if (!spec_.given_models().empty())
+    recipe_.code.push_back(
+        {"given_models", "weights that the submitter has chosen", spec_.given_models()});
 }
 
 absl::Status ColumnMaker::Fill(const Written& written, const Syntax& syntax, Step::Type usual,

@@ -21,6 +21,8 @@ class ColumnMaker {
   absl::Status AddExpressions();
   // The features come before all other roles.
   absl::Status AddFeature(const Written& written, const Syntax& syntax);
+  // A feature that sorts the rows into kinds, even if it holds numbers.
+  absl::Status AddCategory(const Written& written, const Syntax& syntax);
   absl::Status AddRole(ColumnRole role, const Written& written, const Syntax& syntax);
   // One column for the group of rows that agree in all parts.
   absl::Status AddGroup(ColumnRole role, const Written& written, std::span<const Syntax> parts);

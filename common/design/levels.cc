@@ -12,6 +12,13 @@ std::string ClassKey(std::string_view text) {
   return number.ok() ? fmt::format("{}", *number + 0.0) : FoldedName(text);
 }
 
+void GroupNumber::Add(std::string_view text) {
+  // Long ids would lose their last digits as numbers.
+  for (const unsigned char byte : text.size() > 15 ? FoldedName(text) : ClassKey(text))
+    hash_.state = hash_.Next() ^ byte;
+  hash_.state = hash_.Next();
+}
+
 Levels Levels::Of(std::vector<std::string> values,
                   const google::protobuf::RepeatedPtrField<v1::Spelling>& spellings) {
   Levels levels{.values = std::move(values), .has_spellings = !spellings.empty()};

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/numeric/split_mix.h"
 #include "netfed/v1/job.pb.h"
 
 namespace netfed {
@@ -22,6 +23,16 @@ struct Levels {
   std::vector<std::string> values;
   std::map<std::string, size_t> places;  // By the ClassKey of each way to write one.
   bool has_spellings = false;
+};
+
+// Takes one text after another, and gives the number of the stratum or cluster that has them.
+class GroupNumber {
+ public:
+  void Add(std::string_view text);
+  double Take() { return static_cast<double>(hash_.Next() >> 11); }
+
+ private:
+  SplitMix hash_;
 };
 
 // By the folded name of their column.

@@ -11,9 +11,10 @@ ModelMatrix::ModelMatrix(const v1::JobSpec& spec, LabelKind label_kind)
     : rules{.missing_values = {spec.missing_values().begin(), spec.missing_values().end()},
             .missing_is_error = spec.missing() == v1::MISSING_ERROR,
             .is_job = true,
-            .needs_all_categories = spec.formula().empty() && spec.derive().empty(),
+            .needs_all_categories =
+                spec.formula().empty() && spec.derive().empty() && !IsTabulation(spec),
             .needs_whole_weights = label_kind == LabelKind::kTime && !HasRobustErrors(spec),
-            .reads_truths = !spec.formula().empty()},
+            .reads_truths = !spec.formula().empty() || IsTabulation(spec)},
       spec_(std::make_shared<v1::JobSpec>(spec)),
       label_kind_(label_kind),
       has_intercept_(spec.intercept()),
@@ -24,10 +25,12 @@ ModelMatrix::ModelMatrix(const v1::JobSpec& spec, LabelKind label_kind)
     categories_[FoldedName(category.column())] =
         Levels::Of({category.values().begin(), category.values().end()}, category.spellings());
   SetFeatures({spec.features().begin(), spec.features().end()});
-  has_no_features_ = spec.no_features() || (recipe_.variation && !recipe_.has_dot);
+  has_no_features_ =
+      spec.no_features() || IsTabulation(spec) || (recipe_.variation && !recipe_.has_dot);
   takes_all_columns_ = !lists_features();
-  takes_census_ = (!recipe_.program.empty() || !spec.entry().empty()) && !spec.follow() &&
-                  spec.privacy().epsilon() == 0;
+  takes_census_ = (!recipe_.program.empty() || !spec.entry().empty() || IsTabulation(spec) ||
+                   !spec.study().empty() || !spec.given_models().empty()) &&
+                  !spec.follow() && spec.privacy().epsilon() == 0;
 }
 
 ModelMatrix ModelMatrix::OfNumbers(std::vector<std::string> columns) {
@@ -71,6 +74,19 @@ void ModelMatrix::FindSources() {
   }
 }
 
+void ModelMatrix::AddSources(const ModelMatrix& other) {
+  for (const Column& column : other.sources_) {
+    const auto known = std::ranges::find(sources_, FoldedName(column.name),
+                                         [](const Column& own) { return FoldedName(own.name); });
+    if (known == sources_.end()) {
+      sources_.push_back(column);
+    } else if (known->levels.values.empty()) {
+      known->holds_words = known->holds_words && column.holds_words;
+    }
+  }
+  may_read_nodes_ = true;
+}
+
 void ModelMatrix::DropSelection() {
   recipe_.conditions.clear();
   std::erase_if(recipe_.columns,
@@ -79,7 +95,8 @@ void ModelMatrix::DropSelection() {
 }
 
 void ModelMatrix::DropLabels() {
-  std::erase_if(recipe_.columns, [](const Column& column) {
+  std::erase_if(recipe_.columns, [&](const Column& column) {
+    if (column.role == ColumnRole::kStratum) return spec_->risk_at().empty();
     return column.role != ColumnRole::kFeature && column.role != ColumnRole::kOffset &&
            column.role != ColumnRole::kExposure;
   });

@@ -57,6 +57,11 @@ class ModelMatrix {
 
   // Each feature is a term of its own, or else they are what the formula's dot stands for.
   void SetFeatures(std::vector<std::string> features);
+  // Adds to sources() those of another job. The result is good for copying a table, and for no
+  // model.
+  void AddSources(const ModelMatrix& other);
+  // Whether one of sources() may be the column that names the nodes.
+  bool may_read_nodes() const { return may_read_nodes_ || !recipe_.program.empty(); }
   // Leaves out the conditions and the clusters, which are only for learning.
   void DropSelection();
   // Leaves out the columns that no prediction needs.
@@ -149,6 +154,7 @@ class ModelMatrix {
   bool standardizes_ = false;
   bool sums_weights_ = false;
   bool takes_census_ = false;
+  bool may_read_nodes_ = false;
 };
 
 }  // namespace netfed

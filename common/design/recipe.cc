@@ -40,7 +40,10 @@ class RecipeMaker {
 
   absl::Status Make(std::span<const std::string> features) {
     absl::Status made = columns_.AddExpressions();
-    if (made.ok()) made = spec_.formula().empty() ? FromKeys(features) : FromFormula(features);
+    if (made.ok())
+      made = IsTabulation(spec_)       ? FromTabulation()
+             : spec_.formula().empty() ? FromKeys(features)
+                                       : FromFormula(features);
     if (made.ok()) made = AddRoles();
     columns_.Finish();
     return made;
@@ -77,6 +80,25 @@ class RecipeMaker {
     for (const std::string& feature : features) {
       RETURN_IF_ERROR(columns_.AddFeature({"features", feature}, Named(feature)));
       AddTerm({recipe_.columns.size() - 1}, {true});
+    }
+    return absl::OkStatus();
+  }
+
+  // Each cell is an input as it is read, so that a category's is its level. The groups come last.
+  absl::Status FromTabulation() {
+    TakeKey(ColumnRole::kEntry, "survival.entry", spec_.survival().entry());
+    TakeKey(ColumnRole::kEvent, "survival.event", spec_.survival().event());
+    TakeKey(ColumnRole::kLabel, "survival.time", spec_.survival().time());
+    for (const std::string& name : spec_.table().columns()) {
+      RETURN_IF_ERROR(columns_.AddFeature({"table.columns", name}, Named(name)));
+      recipe_.columns.back().may_be_absent = true;
+    }
+    if (const std::string& by = GroupsOf(spec_); !by.empty() && by != kNodeName)
+      RETURN_IF_ERROR(columns_.AddCategory({"by", by}, Named(by)));
+    for (size_t place = 0; place < recipe_.columns.size(); ++place) {
+      const Recipe::Column& column = recipe_.columns[place];
+      recipe_.terms.push_back({column.name, {place}, place, 1});
+      recipe_.inputs.push_back({column.name, {{place, column.first_cell}}, column.holds_words});
     }
     return absl::OkStatus();
   }

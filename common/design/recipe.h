@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_DESIGN_RECIPE_H_
 #define NETFED_COMMON_DESIGN_RECIPE_H_
 
+#include <limits>
 #include <optional>
 #include <span>
 #include <string>
@@ -13,8 +14,19 @@
 
 namespace netfed {
 
+// Whether the job learns no model, but a table or survival curves.
+inline bool IsTabulation(const v1::JobSpec& spec) {
+  return spec.has_table() || spec.has_survival();
+}
+
+// The `by` of such a job.
+inline const std::string& GroupsOf(const v1::JobSpec& spec) {
+  return spec.has_table() ? spec.table().by() : spec.survival().by();
+}
+
 // What a job's keys, formula and expressions come to. See ModelMatrix.
 struct Recipe {
+  static constexpr double kAbsent = std::numeric_limits<double>::infinity();
   // A cell of the table, or a value that is computed from some.
   struct Column {
     std::string name;
@@ -23,8 +35,9 @@ struct Recipe {
     Levels levels;             // Classes that have none are the usual pairs.
     std::string place;         // Where a formula has it, for a message.
     std::optional<uint32_t> step;
-    bool is_code = false;  // The submitter is free to make its values whatever she likes.
-    bool bends = false;    // The formula has it in s().
+    bool is_code = false;        // The submitter is free to make its values whatever she likes.
+    bool bends = false;          // The formula has it in s().
+    bool may_be_absent = false;  // A row that lacks it is kept, with kAbsent in its place.
     // A feature takes one cell of a row as it is read, or one for each column of its spline.
     size_t first_cell = 0;
     std::optional<size_t> spline;
@@ -73,6 +86,7 @@ struct Recipe {
     std::string text;
     std::string identity;          // With all that it rests on, and whatever its spaces.
     std::optional<uint32_t> step;  // That of its value, if it is no condition.
+    std::string name;              // If it is a derived column.
   };
 
   // What a formula says of the nodes' own parts.

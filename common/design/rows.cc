@@ -55,6 +55,12 @@ Rows Rows::Pick(std::span<const uint32_t> nodes) const {
   return picked;
 }
 
+Rows Rows::Without(std::span<const uint32_t> nodes) const {
+  Rows rest = Slice(0, this->nodes());
+  for (const uint32_t node : nodes) rest.counts_[node] = 0;
+  return rest;
+}
+
 int64_t Rows::total() const { return std::reduce(counts_.begin(), counts_.end()); }
 
 bool Rows::Add(uint32_t node, std::span<const double> example) {

@@ -27,6 +27,9 @@ class Rows {
   // The same for the nodes that are listed. No row may be added to the result.
   Rows Pick(std::span<const uint32_t> nodes) const;
 
+  // All nodes, but none of the rows of those that are listed.
+  Rows Without(std::span<const uint32_t> nodes) const;
+
   // False if the node has no room left.
   bool Add(uint32_t node, std::span<const double> example);
   // The same for a row that is laid out already, and so may have any number for the constant.

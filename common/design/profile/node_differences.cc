@@ -216,7 +216,7 @@ std::optional<OtherSpellings> FindOtherSpellings(const ColumnProfile& column,
 }
 
 UnitCheck::UnitCheck(const ModelMatrix& matrix, size_t nodes)
-    : layout_(matrix.example_layout()), rows_(nodes), weights_(nodes) {
+    : layout_(matrix.example_layout()), nodes_(nodes) {
   constexpr size_t kMostMoments = 1 << 20;
   for (size_t j = 0; j < layout_.features; ++j) {
     if (!matrix.inputs()[j].is_level) columns_.push_back({matrix.inputs()[j].name, j});
@@ -230,13 +230,16 @@ UnitCheck::UnitCheck(const ModelMatrix& matrix, size_t nodes)
 
 void UnitCheck::Add(size_t node, std::span<const double> example) {
   const double weight = layout_.ResponseOf(example).weight;
-  ++rows_[node];
-  weights_[node] += weight;
   Moments* moments = moments_.data() + node * columns_.size();
   for (const Column& column : columns_) {
-    const double weighted = weight * example[column.place];
-    moments->sum += weighted;
-    moments++->squares += weighted * example[column.place];
+    const double value = example[column.place];
+    if (value != Recipe::kAbsent) {
+      ++moments->rows;
+      moments->weight += weight;
+      moments->sum += weight * value;
+      moments->squares += weight * value * value;
+    }
+    ++moments;
   }
 }
 
@@ -255,14 +258,14 @@ std::vector<std::string> UnitCheck::Warnings(std::span<const std::string> nodes,
       rest = {weight * all.centres[j],
               weight * std::pow(std::hypot(all.centres[j], all.scales[j]), 2)};
     std::vector<Level> levels;
-    for (size_t node = 0; node < rows_.size(); ++node) {
+    for (size_t node = 0; node < nodes_; ++node) {
       const Moments& own = moments_[node * columns_.size() + c];
-      weight -= weights_[node];
+      weight -= own.weight;
       rest = {rest.sum - own.sum, rest.squares - own.squares};
       // Squares equal the sum in a column of 0 and 1, which has no unit.
-      if (rows_[node] >= std::max(least_count, kFewestRows) &&
+      if (own.rows >= std::max(least_count, kFewestRows) &&
           (own.squares != own.sum || own.sum == 0))
-        levels.push_back(LevelOfSums(&nodes[node], weights_[node], own.sum, own.squares));
+        levels.push_back(LevelOfSums(&nodes[node], own.weight, own.sum, own.squares));
     }
     if (weight >= static_cast<double>(std::max(kFewestRows, least_count)))
       levels.push_back(LevelOfSums(nullptr, weight, rest.sum, rest.squares));

@@ -52,12 +52,13 @@ class UnitCheck {
   struct Moments {
     double sum = 0;
     double squares = 0;
+    double weight = 0;
+    int64_t rows = 0;
   };
 
   RowLayout layout_;
   std::vector<Column> columns_;
-  std::vector<int64_t> rows_;
-  std::vector<double> weights_;
+  size_t nodes_;
   std::vector<Moments> moments_;  // For each node, those of each column.
 };
 

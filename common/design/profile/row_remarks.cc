@@ -69,7 +69,7 @@ StrayCodes::StrayCodes(const ModelMatrix& matrix) {
 
 void StrayCodes::Column::Add(double value) {
   constexpr size_t kMostCodes = 10;
-  if (codes.contains(value)) return;
+  if (value == Recipe::kAbsent || codes.contains(value)) return;
   if (IsLikeACode(value) && codes.size() < kMostCodes) {
     codes.insert(value);
   } else {

@@ -8,7 +8,6 @@
 #include "common/design/reading/value_labels.h"
 #include "common/io/table/text/csv_writer.h"
 #include "common/io/table/words.h"
-#include "common/numeric/split_mix.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
@@ -253,16 +252,12 @@ double Calculator::IsAmong(uint32_t place, const Value& value) {
 
 // It has 53 bits of a hash, which a double holds exactly.
 double Calculator::GroupOf(const Step& step) {
-  SplitMix hash;
+  GroupNumber group;
   for (const uint32_t part : step.arguments) {
     if (values_[part].is_missing()) return NAN;
-    // Long ids would lose their last digits as numbers.
-    const std::string_view text = TextOf(part);
-    for (const unsigned char byte : text.size() > 15 ? FoldedName(text) : ClassKey(text))
-      hash.state = hash.Next() ^ byte;
-    hash.state = hash.Next();
+    group.Add(TextOf(part));
   }
-  return static_cast<double>(hash.Next() >> 11);
+  return group.Take();
 }
 
 absl::Status ForEachSelected(const Dataset& dataset, const Selection& selection) {

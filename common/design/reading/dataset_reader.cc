@@ -164,6 +164,7 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
     return RowFate::kExcluded;
   }
   for (const ColumnPlace& gap : examples.gaps()) sink.Lacks(gap.NameIn(table.table()));
+  if (!complete && sink.census() != nullptr) sink.census()->AddDropped();
   if (!complete) return RowFate::kDropped;
   if (examples.response().weight == 0) return RowFate::kWeightless;
   RETURN_IF_ERROR(sink.Add(examples.values()));

@@ -16,7 +16,7 @@ namespace {
 // further. `other_features` are those that hold numbers or categories. It reads on in the table, to
 // show its owner the column's values.
 absl::Status ExplainText(NodeTable& rows, size_t column,
-                         std::span<const std::string> other_features, bool has_formula) {
+                         std::span<const std::string> other_features, const ModelMatrix& matrix) {
   constexpr size_t kMostValues = 20;
   constexpr int kMostRows = 10000;
   Table& table = rows.table();
@@ -43,8 +43,9 @@ absl::Status ExplainText(NodeTable& rows, size_t column,
       "{}: column {} is not a finite number; if it holds a few words, list them in `categories: "
       "{{{}: [...]}}`, or else leave it out {}",
       where, name, name,
-      has_formula      ? "of the formula"
-      : others.empty() ? "with `features: none`"
+      matrix.recipe().variation           ? "of the formula"
+      : matrix.columns()[0].may_be_absent ? "of the table's `columns`"
+      : others.empty()                    ? "with `features: none`"
                        : fmt::format("with `features: [{}]`", fmt::join(others, ", ")));
   if (values.size() < 2 || values.size() > kMostValues)
     return WithPrivateDetail(error, "the cell holds " + first);
@@ -91,10 +92,13 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows, Census* census) {
     return BadInput("{}: the row names no node; {}", table.Where(), kWayOut);
   }
   for (Feature& feature : features_) {
-    if (IsGap(table, feature.place)) {
-      gaps_.push_back(feature.place);
-    } else {
+    if (!IsGap(table, feature.place)) {
       RETURN_IF_ERROR(ReadFeature(rows, feature, census));
+    } else if (feature.place.wanted->may_be_absent) {
+      cells_[feature.place.wanted->first_cell] = Recipe::kAbsent;
+      NoteIfNotFinite(feature.place, census);
+    } else {
+      gaps_.push_back(feature.place);
     }
   }
   matrix_->Expand(cells_, values_);
@@ -106,11 +110,13 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows, Census* census) {
   return gaps_.empty() && !rows.node().empty() && !has_unknown_category_;
 }
 
+void ExampleReader::NoteIfNotFinite(ColumnPlace gap, Census* census) const {
+  const std::optional<uint32_t> step = gap.wanted->step;
+  if (census != nullptr && step && calculator_[*step].is_not_finite) census->AddNotFinite(*step);
+}
+
 void ExampleReader::NoteOddities(const Response& response, Census* census) {
-  for (const ColumnPlace& gap : gaps_) {
-    const std::optional<uint32_t> step = gap.wanted->step;
-    if (census != nullptr && step && calculator_[*step].is_not_finite) census->AddNotFinite(*step);
-  }
+  for (const ColumnPlace& gap : gaps_) NoteIfNotFinite(gap, census);
   // Such a row is never at risk, and R takes it as missing too.
   if (!entry_ || !gaps_.empty() || response.entry < response.label) return;
   gaps_.push_back(*entry_);
@@ -145,8 +151,7 @@ absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature, Censu
     return absl::OkStatus();
   }
   if (feature.may_be_text && !LooksLikeQuantity(cell) && !rows.follows() && !rows.is_line_by_line())
-    return ExplainText(rows, column, ReadableFeatures(rows.table()),
-                       matrix_->recipe().variation.has_value());
+    return ExplainText(rows, column, ReadableFeatures(rows.table()), *matrix_);
   feature.may_be_text = false;
   ASSIGN_OR_RETURN(value, rows.table().Number(column));
   return absl::OkStatus();

@@ -45,6 +45,7 @@ class ExampleReader {
   absl::Status ReadFeature(NodeTable& rows, Feature& feature, Census* census);
   absl::Status ReadLevel(const Table& table, ColumnPlace place, double& level);
   bool IsGap(const Table& table, ColumnPlace place) const;
+  void NoteIfNotFinite(ColumnPlace gap, Census* census) const;
   void NoteOddities(const Response& response, Census* census);
   std::vector<std::string> ReadableFeatures(const Table& table) const;
 

@@ -22,6 +22,12 @@ struct Figures {
   // Its result tells each node's leverage. Otherwise the guard takes the node's rows as fitted
   // without any penalty, since a submitter who knows the penalty can undo it.
   bool tells_leverage = false;
+  // All nodes get the same model, so no row has more leverage than in the totals.
+  bool has_one_model = false;
+  // It totals the products of columns, which show what a combination of them sets apart.
+  bool combines_columns = true;
+  // The registry can work out each node's part of its totals.
+  bool by_node = false;
 };
 
 }  // namespace netfed

@@ -1,6 +1,7 @@
 #include "common/disclosure/guard/guard.h"
 
 #include <algorithm>
+#include <map>
 
 #include "common/disclosure/guard/refusal.h"
 #include "common/platform/base/text.h"
@@ -26,7 +27,22 @@ std::vector<size_t> Guard::EndsOfRuns(std::span<const double> sizes, int entries
 }
 
 bool Guard::AllowsOwnMatrix(std::span<const std::vector<double>> columns, size_t weights) const {
-  if (!allows_own_totals()) return false;
+  return allows_own_totals() && HasRowsEnough(columns, weights);
+}
+
+// An estimate and its error give away the four counts of a table of two columns with two values.
+bool Guard::AllowsOwnFit(std::span<const std::vector<double>> columns, size_t weights) const {
+  const auto has_rare_cell = [&](const std::vector<double>& column) {
+    std::map<std::pair<double, double>, int64_t> cells;
+    for (size_t row = 0; row < column.size() && cells.size() <= 4; ++row)
+      ++cells[{column[row], columns.back()[row]}];
+    return cells.size() <= 4 &&
+           std::ranges::any_of(cells, [&](const auto& cell) { return IsTooFew(cell.second); });
+  };
+  return HasRowsEnough(columns, weights) && std::ranges::none_of(columns, has_rare_cell);
+}
+
+bool Guard::HasRowsEnough(std::span<const std::vector<double>> columns, size_t weights) const {
   if (most_too_few() == 0) return true;
   if (std::ssize(columns[0]) / rules_.min_rows < static_cast<int64_t>(std::max<size_t>(weights, 2)))
     return false;

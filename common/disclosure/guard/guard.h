@@ -61,6 +61,10 @@ class Guard {
   // The same for the sums of the products of these columns, of which `weights` are fitted.
   bool AllowsOwnMatrix(std::span<const std::vector<double>> columns, size_t weights) const;
 
+  // Whether estimates may leave that are fitted to these columns of one node alone. The last is the
+  // outcome.
+  bool AllowsOwnFit(std::span<const std::vector<double>> columns, size_t weights) const;
+
   // A total of a matrix can itself be a row: if one patient is in a category, that category's line
   // of X'X is her features. This refuses a job whose matrices would rest on too few rows. It goes
   // by the site's `own` counts if too few `sites` have rows to hide those in the `total`.
@@ -68,6 +72,7 @@ class Guard {
                            double sites) const;
 
  private:
+  bool HasRowsEnough(std::span<const std::vector<double>> columns, size_t weights) const;
   Rules rules_;
 };
 

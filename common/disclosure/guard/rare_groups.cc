@@ -57,8 +57,8 @@ double RareGroups::Column::Of(std::span<const double> row) const {
   return level ? (sum == *level ? 1 : 0) : sum;
 }
 
-RareGroups::RareGroups(const ModelMatrix& matrix, const Guard& guard, bool is_hidden)
-    : guard_(guard), is_hidden_(is_hidden) {
+RareGroups::RareGroups(const ModelMatrix& matrix, const Guard& guard, bool is_hidden, bool combines)
+    : guard_(guard), is_hidden_(is_hidden), combines_(combines) {
   for (size_t input = 0; input < matrix.inputs().size(); ++input)
     columns_.push_back({matrix.inputs()[input].name, input});
   // A category's first value has no input of its own.
@@ -115,7 +115,8 @@ std::optional<RareGroup> RareGroups::Find(const Scan& scan) {
       return RareGroup{others, {tally.column->name}};
     }
   }
-  if (combined.size() < 2 || combined.size() > kMostColumnsFitted) return std::nullopt;
+  if (!combines_ || combined.size() < 2 || combined.size() > kMostColumnsFitted)
+    return std::nullopt;
 
   const auto fill = [&](std::span<const double> row) {
     const auto is_usual = [&](const Tally& tally) {

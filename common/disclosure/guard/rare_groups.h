@@ -29,7 +29,8 @@ class RareGroups {
   using Scan = std::function<void(const Visitor&)>;
 
   // If `is_hidden`, the counts of each column of 0 and 1 are judged over all sites, and not here.
-  RareGroups(const ModelMatrix& matrix, const Guard& guard, bool is_hidden);
+  // Unless it `combines` them, it looks at each column alone.
+  RareGroups(const ModelMatrix& matrix, const Guard& guard, bool is_hidden, bool combines = true);
 
   // Gives one such group, if the rows have any. They are in the matrix's layout and the data's
   // units.
@@ -55,6 +56,7 @@ class RareGroups {
 
   Guard guard_;
   bool is_hidden_;
+  bool combines_;
   std::vector<Column> columns_;
   Leverages leverages_;
 };

@@ -15,6 +15,11 @@ absl::Status RefuseByPolicy(std::string_view rule, fmt::format_string<Args...> f
                                                  fmt::format(format, std::forward<Args>(args)...)));
 }
 
+// Whether a message that a site has sent is such an answer.
+inline bool IsRefusalByPolicy(std::string_view message) {
+  return message.find("its policy's rule `") != std::string_view::npos;
+}
+
 inline absl::Status RefuseUnhiddenModels() {
   return RefuseByPolicy("export_models",
                         "among fewer than three sites with rows, multilevel's totals would give "

@@ -20,8 +20,8 @@ inline constexpr int64_t kLevelOfStudies = 3;
 // range and gaps, and classes may have several spellings.
 inline constexpr int64_t kLevelOfFairCurves = 4;
 
-// From this level on, there are formulas, expressions, and multilevel's classical fits and common
-// effects.
+// From this level on, there are formulas, expressions, multilevel's classical fits and common
+// effects, and the plans and tables of a study.
 inline constexpr int64_t kLevelOfFormulas = 5;
 
 // The highest level that this program knows.

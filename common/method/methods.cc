@@ -1,16 +1,22 @@
 
 
 #include "common/method/methods.h"
+#include "common/method/appraisal/scoring.h"
 #include "common/method/gtv/gtv.h"
 #include "common/method/multilevel/multilevel.h"
 #include "common/method/stream/stream.h"
 #include "common/method/subspace/subspace.h"
+#include "common/method/tabulation/tabulation.h"
 #include "common/platform/base/enums.h"
 
 namespace netfed {
 
 const Method& MethodOf(const v1::JobSpec& spec) {
+  if (!spec.given_models().empty()) return ScoringMethod();
   switch (spec.method_case()) {
+    case v1::JobSpec::kTable:
+    case v1::JobSpec::kSurvival:
+      return TabulationMethod();
     case v1::JobSpec::kDiffusion:
     case v1::JobSpec::kJointSparse:
     case v1::JobSpec::kMultitaskLms:

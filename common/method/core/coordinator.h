@@ -23,6 +23,7 @@ struct Decision {
   bool bars_resuming = false;
   // The advice begins the last few rounds, whose state no checkpoint holds whole.
   bool closes = false;
+  v1::Tables tables;  // With `end`: for the sites to keep with their models.
 };
 
 // Keeps a check's objective and residuals, if it has any, in a checkpoint.

@@ -34,13 +34,13 @@ void SaveOrLoadFit(Archive& archive, size_t place, Part& fit) {
 
 class EnsembleLearner final : public Learner {
  public:
-  EnsembleLearner(const Task& task, std::vector<Plan> plans,
+  EnsembleLearner(const Task& task, std::vector<EnsembleFit> plans,
                   const std::function<std::unique_ptr<Learner>(const Task&)>& make,
                   std::function<SiteResult(std::vector<SiteResult>)> merge)
       : task_(task), plans_(std::move(plans)), merge_(std::move(merge)) {
-    for (const Plan& plan : plans_)
-      fits_.push_back(
-          {make({plan, task.graph, task.rows, task.start, task.threads, task.guard, task.level})});
+    for (const auto& [plan, rows] : plans_)
+      fits_.push_back({make({plan, task.graph, rows ? *rows : task.rows, task.start, task.threads,
+                             rows ? Guard() : task.guard, task.level})});
   }
 
   absl::Status Send(std::span<v1::Parcel> to_peers) override {
@@ -109,7 +109,7 @@ class EnsembleLearner final : public Learner {
   }
 
   Task task_;
-  std::vector<Plan> plans_;
+  std::vector<EnsembleFit> plans_;
   std::function<SiteResult(std::vector<SiteResult>)> merge_;
   std::vector<Fit> fits_;
   int64_t round_ = 0;
@@ -173,7 +173,10 @@ class EnsembleCoordinator final : public Coordinator {
   };
 
   absl::Status Advance(int64_t round, std::span<const double> sums, Fit& fit, Decision& all) {
-    ASSIGN_OR_RETURN(Decision decision, fit.coordinator->Decide(round, sums));
+    absl::StatusOr<Decision> decided = fit.coordinator->Decide(round, sums);
+    if (!decided.ok() && &fit != fits_.data())
+      return At("in a fit beside the main one, as `validate` has them", decided.status());
+    ASSIGN_OR_RETURN(Decision decision, std::move(decided));
     fit.rests = decision.closes || decision.end != v1::END_REASON_UNSPECIFIED;
     fit.advice = std::move(decision.advice);
     if (decision.postpones_checkpoint && !fit.rests) all.postpones_checkpoint = true;
@@ -194,7 +197,7 @@ class EnsembleCoordinator final : public Coordinator {
 }  // namespace
 
 std::unique_ptr<Learner> MakeEnsembleLearner(
-    const Task& task, std::vector<Plan> plans,
+    const Task& task, std::vector<EnsembleFit> plans,
     const std::function<std::unique_ptr<Learner>(const Task&)>& make,
     std::function<SiteResult(std::vector<SiteResult>)> merge) {
   return std::make_unique<EnsembleLearner>(task, std::move(plans), make, std::move(merge));

@@ -14,9 +14,16 @@ namespace netfed {
 // must wait for the advice of every round, and must say when it `closes`. A fit that is ready to
 // close rests until all are. The first fit is the main one, and gives the job's checks and its end.
 
+struct EnsembleFit {
+  Plan plan;
+  // Some of the task's rows, if it is not to have them all. The guard must know of those from the
+  // method's Figures, as it is not asked again.
+  std::optional<Rows> rows;
+};
+
 // `merge` makes the job's result of the fits' results.
 std::unique_ptr<Learner> MakeEnsembleLearner(
-    const Task& task, std::vector<Plan> plans,
+    const Task& task, std::vector<EnsembleFit> plans,
     const std::function<std::unique_ptr<Learner>(const Task&)>& make,
     std::function<SiteResult(std::vector<SiteResult>)> merge);
 

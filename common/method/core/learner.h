@@ -12,6 +12,7 @@
 #include "common/graph/subgraph.h"
 #include "common/method/core/archive.h"
 #include "common/method/core/plan.h"
+#include "common/numeric/dense.h"
 #include "common/platform/base/levels.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/site.pb.h"
@@ -52,7 +53,11 @@ struct SiteResult {
   std::vector<double> errors;   // If it has any: the weights' standard errors, in the data's units.
   Sums sums;                    // Coordinator::Conclude gets their total.
   std::vector<NodeLosses> losses;  // For each own node, if the job has scores.
-                                   // See Figures::tells_leverage. The learner must be alive.
+  v1::Tables tables;               // Those of Decision::tables.
+  v1::Tables node_tables;          // As far as the site's guard lets them leave.
+  // For `validate`: each own node's rows' scores, by a fit that has not seen them.
+  std::vector<Vector> unseen_scores;
+  // See Figures::tells_leverage. The learner must be alive.
   std::function<bool(uint32_t node)> has_dominant_row;
   // If set, it adds what the nodes have learnt in common. See shared_part.h.
   std::function<void(const Scaling& scaling, v1::Models& models)> add_shared_part;

@@ -23,6 +23,7 @@ struct DataSummary {
   // See v1::Start.
   int64_t nodes_with_rows = 0;
   bool has_edges = false;
+  Guard guard;  // That of the strictest site, for figures that are made of the totals.
 };
 
 // What a client has fetched of a job.

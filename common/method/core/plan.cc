@@ -32,6 +32,7 @@ std::string Plan::AdviceIfUnmasked() const {
 }
 
 std::string Plan::ClosingMessage(v1::EndReason end) const {
+  if (!traits.learns_models) return "";
   if (end != v1::END_REASON_OUT_OF_ROUNDS)
     return MakeModel()->is_convex() ? "" : "the model is not convex, so no optimum is certified";
   const std::string advice = AdviceIfSlow();
@@ -41,6 +42,8 @@ std::string Plan::ClosingMessage(v1::EndReason end) const {
 }
 
 const std::string& MethodKey(const v1::JobSpec& spec) {
+  static const std::string of_given_models = "score";
+  if (!spec.given_models().empty()) return of_given_models;
   const bool is_set = spec.method_case() != v1::JobSpec::METHOD_NOT_SET;
   const int field = is_set ? spec.method_case() : v1::JobSpec::kGtv;
   return v1::JobSpec::descriptor()->FindFieldByNumber(field)->name();

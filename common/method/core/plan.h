@@ -23,6 +23,9 @@ struct MethodTraits {
   // graph, and all its sites mask together.
   bool learns_from_totals = false;
   bool gives_errors = false;
+  bool learns_models = true;  // Otherwise its results are only Tables.
+  bool gives_lines_of_nodes =
+      false;  // It is of no use unless the sites export each node's figures.
   // A stream reads each row once, and has models at any time. Only a stream can be live.
   bool is_stream = false;
   // It fits one model to each connected part of the graph, for which it may take further totals.
@@ -45,6 +48,7 @@ struct FitOptions {
   bool remarks_on_rows = true;
   bool is_for_scores = false;          // Another fit gives the models.
   bool varies_only_intercept = false;  // Whatever the job says.
+  std::optional<int64_t> left_out;     // See LeftOutNodes.
   // The most that a learnt ridge may count as knowledge in the errors.
   double most_ridge_in_errors = std::numeric_limits<double>::infinity();
   // What a shared effect with this estimate has beyond the variance that the rows show.
@@ -57,7 +61,8 @@ struct Plan {
   std::unique_ptr<Model> MakeModel() const { return netfed::MakeModel(spec, family, inputs()); }
   absl::Status ValidateModelSize() const {
     RETURN_IF_ERROR(matrix.Validate());
-    return netfed::ValidateModelSize(spec, family, inputs());
+    return traits.learns_models ? netfed::ValidateModelSize(spec, family, inputs())
+                                : absl::OkStatus();
   }
   // Its model is one weight for each input.
   bool has_one_score() const {

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <optional>
 
+#include "common/method/appraisal/agreement.h"
+#include "common/method/appraisal/node_rows.h"
+#include "common/method/appraisal/validation.h"
 #include "common/method/core/ensemble.h"
 #include "common/method/core/folds.h"
 #include "common/method/multilevel/classical/classical.h"
@@ -72,6 +75,8 @@ std::string NeedOfClassical(const Plan& plan) {
 }
 
 absl::Status ValidateNeeds(const Plan& plan, const DataSummary& data) {
+  if (plan.spec.validate() && data.nodes_with_rows == 1)
+    return BadInput("validate leaves out each node in turn, but only one has rows; take it out");
   const std::string obstacle = ObstacleTo(plan, data);
   if (HasRobustErrors(plan.spec)) {
     if (!VariationOf(plan).has_node_intercepts &&
@@ -92,6 +97,18 @@ struct Fits {
   Fits(const Plan& plan, const DataSummary& data) : plans({plan}) {
     Plan other = plan;
     other.options.remarks_on_rows = false;
+    AddOwnFits(other, data);
+    first_left_out = plans.size();
+    if (!plan.spec.validate()) return;
+    other.options.needs_errors = false;
+    other.spec.clear_holdout();
+    other.spec.mutable_multilevel()->set_folds(0);
+    for (int64_t fit = 0; fit < FitsToValidate(data.nodes_with_rows); ++fit)
+      plans.emplace_back(other).options.left_out = fit;
+  }
+
+  void AddOwnFits(Plan other, const DataSummary& data) {
+    const Plan plan = other;
     if (ObstacleTo(plan, data).empty() && HasScores(plan)) {
       scored = plans.size();
       plans.push_back(other);
@@ -114,10 +131,30 @@ struct Fits {
   std::vector<Plan> plans;
   size_t scored = 0;
   std::optional<size_t> common;
+  size_t first_left_out = 0;
 };
 
-bool IsClassical(const Plan& plan, const DataSummary& data) {
-  return !plan.options.is_for_scores && ObstacleTo(plan, data).empty();
+// A node that a fit has no rows of gets what it would as a new one.
+std::vector<Vector> UnseenScores(const Task& task, std::span<const SiteResult> results) {
+  const Scaling scaling = ScalingOf(task.start);
+  const std::unique_ptr<Model> model = task.plan.MakeModel();
+  std::vector<Vector> scores(task.graph.own());
+  for (size_t fit = 0; fit < results.size(); ++fit) {
+    if (!results[fit].add_shared_part) continue;
+    v1::Models shared;
+    results[fit].add_shared_part(scaling, shared);
+    if (model->needs_centres())
+      shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
+    const RowScoring scoring(task.plan.matrix, task.rows, scaling, shared);
+    for (const uint32_t node : LeftOutNodes(task, static_cast<int64_t>(fit))) {
+      const std::span own =
+          std::span(results[fit].weights).subspan(node * model->dimension(), model->dimension());
+      std::vector<double> weights(own.begin(), own.end());
+      model->ToDataUnits(scaling, weights);
+      scores[node] = scoring.At(node, weights);
+    }
+  }
+  return scores;
 }
 
 SiteResult Merged(std::vector<SiteResult> results, size_t scored, std::optional<size_t> common) {
@@ -141,9 +178,7 @@ SiteResult Merged(std::vector<SiteResult> results, size_t scored, std::optional<
   return result;
 }
 
-}  // namespace
-
-std::unique_ptr<Learner> MakeFits(const Task& task) {
+std::unique_ptr<Learner> MakeEnsemble(const Task& task) {
   const DataSummary data{.level = task.level,
                          .nodes_with_rows = task.start.nodes_with_rows(),
                          .has_edges = task.start.has_edges()};
@@ -152,10 +187,38 @@ std::unique_ptr<Learner> MakeFits(const Task& task) {
   };
   Fits fits(task.plan, data);
   if (fits.plans.size() == 1) return make(task);
-  return MakeEnsembleLearner(task, std::move(fits.plans), make,
-                             [scored = fits.scored, common = fits.common](auto results) {
-                               return Merged(std::move(results), scored, common);
-                             });
+  std::vector<EnsembleFit> members;
+  for (Plan& plan : std::exchange(fits.plans, {})) {
+    EnsembleFit& member = members.emplace_back(EnsembleFit{std::move(plan)});
+    if (const std::optional<int64_t> fit = member.plan.options.left_out)
+      member.rows.emplace(task.rows.Without(LeftOutNodes(task, *fit)));
+  }
+  return MakeEnsembleLearner(
+      task, std::move(members), make, [task, fits](std::vector<SiteResult> results) {
+        std::vector<Vector> unseen =
+            UnseenScores(task, std::span(results).subspan(fits.first_left_out));
+        SiteResult result = Merged(std::move(results), fits.scored, fits.common);
+        result.unseen_scores = std::move(unseen);
+        return result;
+      });
+}
+
+}  // namespace
+
+bool IsClassical(const Plan& plan, const DataSummary& data) {
+  return !plan.options.is_for_scores && ObstacleTo(plan, data).empty();
+}
+
+std::unique_ptr<Learner> MakeFits(const Task& task) {
+  std::unique_ptr<Learner> learner = MakeEnsemble(task);
+  if (task.plan.spec.by_node())
+    learner = MakeInquiryLearner(task, std::bind_front(MakeAgreementRespondent, task),
+                                 std::move(learner));
+  if (!task.plan.spec.validate()) return learner;
+  const auto make = [task](const SiteResult& result) {
+    return MakeValidationRespondent(task, result.unseen_scores);
+  };
+  return MakeInquiryLearner(task, make, std::move(learner));
 }
 
 absl::StatusOr<std::unique_ptr<Coordinator>> CoordinateFits(const Plan& plan,
@@ -167,13 +230,22 @@ absl::StatusOr<std::unique_ptr<Coordinator>> CoordinateFits(const Plan& plan,
   for (const Plan& own : fits.plans)
     coordinators.push_back(IsClassical(own, data) ? classical::MakeCoordinator(own, data)
                                                   : MakeCoordinator(own, data));
-  if (coordinators.size() == 1) return std::move(coordinators[0]);
-  return MakeEnsembleCoordinator(std::move(coordinators), fits.scored);
+  std::unique_ptr<Coordinator> all =
+      coordinators.size() == 1 ? std::move(coordinators[0])
+                               : MakeEnsembleCoordinator(std::move(coordinators), fits.scored);
+  if (plan.spec.by_node())
+    all = MakeInquiryCoordinator(MakeAgreementInquirer(plan), std::move(all));
+  if (plan.spec.validate())
+    all = MakeInquiryCoordinator(MakeValidationInquirer(plan), std::move(all));
+  return all;
 }
 
 double SumsOfOtherFits(const Plan& plan, const DataSummary& data) {
   const auto size = static_cast<double>(plan.inputs() + 1);
-  return (IsClassical(plan, data) ? ClassicalSums(plan) : 0) +
+  const double of_one = IsClassical(plan, data) ? ClassicalSums(plan) : size * size;
+  return (IsClassical(plan, data) ? of_one : 0) +
+         (plan.spec.validate() ? static_cast<double>(FitsToValidate(data.nodes_with_rows)) * of_one
+                               : 0) +
          (Fits(plan, data).common ? size * size : 0);
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/method/appraisal/validation.h"
+#include "common/method/core/folds.h"
 #include "common/method/core/lockstep.h"
 #include "common/method/multilevel/classical/classical.h"
 #include "common/method/multilevel/equations/shape.h"
@@ -74,10 +76,15 @@ class MixedModel final : public Method {
         Count(weights, "shared weight"), kMostSharedWeights);
   }
 
-  MethodTraits TraitsOf(const v1::JobSpec& /*spec*/) const override {
+  MethodTraits TraitsOf(const v1::JobSpec& spec) const override {
+    const v1::Names& vary = spec.multilevel().vary();
     return {.learns_from_totals = true,
             .gives_errors = true,
-            .figures = Figures{.by_component = false, .tells_leverage = true},
+            .figures = Figures{.by_component = false,
+                               .tells_leverage = true,
+                               .has_one_model = spec.multilevel().has_vary() && !vary.all() &&
+                                                vary.names().empty(),
+                               .by_node = spec.validate()},
             .sent_to_neighbours =
                 "in every round, the part of your nodes' models that they share along the graph, "
                 "and the vectors that solve for it",
@@ -105,8 +112,13 @@ class MixedModel final : public Method {
     const double columns = graph.edges.empty() ? 0 : multilevel::ColumnsFor(nodes);
     // A total is several times the size of its matrix while it is masked and sent. With curves,
     // that of the pooled fit is as large.
-    return {nodes * (varying * (shared + varying + 7 * columns + 6) + dimension) +
-                (curves > 0 ? 40 : 20) * shared * shared,
+    const double of_each_fit =
+        nodes * (varying * (shared + varying + 7 * columns + 6) + dimension) +
+        (curves > 0 ? 40 : 20) * shared * shared;
+    const double more_fits = spec.validate() ? static_cast<double>(FitsToValidate(std::max<int64_t>(
+                                                   graph.own(), kMostNodesLeftOutAlone)))
+                                             : 0;
+    return {of_each_fit * (1 + more_fits / (1 + FoldsOf(spec))),
             graph.edges.empty()
                 ? 0
                 : nodes * varying * 7 * (multilevel::SamplesFor(nodes) + dimension)};

@@ -1,0 +1,37 @@
+#include "common/method/appraisal/node_rows.h"
+
+#include <algorithm>
+
+#include "common/method/multilevel/equations/curves.h"
+
+namespace netfed {
+
+std::vector<Response> ResponsesAt(const Rows& rows, uint32_t node) {
+  std::vector<Response> responses;
+  responses.reserve(rows.count(node));
+  for (int64_t row = 0; row < rows.count(node); ++row)
+    responses.push_back(rows.layout().ResponseOf(rows.Range(node, row, 1)));
+  return responses;
+}
+
+Eigen::Map<const RowMatrix, 0, Eigen::OuterStride<>> InputsAt(const Rows& rows, uint32_t node) {
+  return {rows.Range(node, 0, rows.count(node)).data(), rows.count(node),
+          static_cast<Eigen::Index>(rows.dimension()),
+          Eigen::OuterStride<>(static_cast<Eigen::Index>(rows.stride()))};
+}
+
+Vector RowScoring::At(uint32_t node, std::span<const double> model) const {
+  RowMatrix x = InputsAt(rows_, node);
+  for (Eigen::Index j = 0; j < std::ssize(scaling_.scales); ++j)
+    x.col(j) = x.col(j).array() * scaling_.scales[j] + scaling_.centres[j];
+  Vector scores = Vector::Zero(x.rows());
+  for (const v1::Curve& curve : models_.shared().curves()) {
+    const Eigen::Index input = std::ranges::find(inputs_, curve.feature()) - inputs_.begin();
+    scores +=
+        x.col(input).unaryExpr([&](double value) { return multilevel::BendAt(curve, value); });
+  }
+  for (int j = 0; j < models_.centres_size(); ++j) x.col(j).array() -= models_.centres(j);
+  return scores + x * AsVector(model);
+}
+
+}  // namespace netfed

@@ -3,10 +3,12 @@
 #include <algorithm>
 
 #include "common/io/table/text/csv_writer.h"
+#include "common/method/methods.h"
 #include "common/platform/base/status.h"
 #include "common/platform/system/file.h"
 #include "common/platform/system/staged_folder.h"
 #include "common/results/models_file.h"
+#include "common/results/table_files.h"
 
 namespace netfed {
 namespace {
@@ -16,7 +18,6 @@ constexpr char kErrorsFile[] = "errors.csv";
 constexpr char kCurvesFile[] = "curves.csv";
 constexpr char kNodeScoresFile[] = "nodes.csv";
 constexpr char kCovarianceFile[] = "vcov.csv";
-constexpr char kTestsFile[] = "tests.csv";
 constexpr char kCorrelationsFile[] = "correlations.csv";
 
 absl::Status WriteEffectRows(const v1::SharedEffects& shared, const std::string& path) {
@@ -72,19 +73,6 @@ absl::Status WriteCovariance(const v1::SharedEffects& shared, const std::string&
   return csv.Commit(/*durable=*/true);
 }
 
-absl::Status WriteTests(const v1::SharedEffects& shared, const std::string& path) {
-  ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
-  for (const char* name : {"term", "test", "df", "statistic", "p_value"}) csv.Text(name);
-  csv.EndRow();
-  for (const v1::TermTest& test : shared.tests()) {
-    csv.Text(test.term()).Text(test.test()).Text(std::to_string(test.df()));
-    csv.Number(test.statistic());
-    csv.Number(test.p_value());
-    csv.EndRow();
-  }
-  return csv.Commit(/*durable=*/true);
-}
-
 absl::Status WriteCorrelations(const v1::SharedEffects& shared, const std::string& path) {
   ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
   csv.Text("term").Text("other_term").Text("correlation").EndRow();
@@ -102,10 +90,8 @@ absl::Status WriteEffects(const v1::Models& models, const std::string& folder) {
     return Fault("the models' errors do not fit the models");
   RETURN_IF_ERROR(WriteEffectRows(models.shared(), folder + "/" + kEffectsFile));
   RETURN_IF_ERROR(WriteByNode(models, models.errors(), folder + "/" + kErrorsFile));
-  if (!models.shared().covariance().empty()) {
+  if (!models.shared().covariance().empty())
     RETURN_IF_ERROR(WriteCovariance(models.shared(), folder + "/" + kCovarianceFile));
-    RETURN_IF_ERROR(WriteTests(models.shared(), folder + "/" + kTestsFile));
-  }
   if (!models.shared().correlations().empty())
     RETURN_IF_ERROR(WriteCorrelations(models.shared(), folder + "/" + kCorrelationsFile));
   if (models.shared().curves().empty()) return absl::OkStatus();
@@ -139,6 +125,8 @@ absl::Status WriteNodeScores(const v1::Models& models, const std::string& folder
 
 absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
                              const std::string& node_column, const std::string& folder) {
+  RETURN_IF_ERROR(WriteTables(AllTablesOf(models), folder));
+  if (!MethodOf(spec).TraitsOf(spec).learns_models) return absl::OkStatus();
   RETURN_IF_ERROR(WritePredictor(spec, models, node_column, folder + "/predictor.json"));
   RETURN_IF_ERROR(WriteEffects(models, folder));
   RETURN_IF_ERROR(WriteNodeScores(models, folder));
@@ -146,9 +134,11 @@ absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
 }
 
 std::vector<std::string> EarlierModelFiles(const std::string& folder) {
-  if (!Exists(folder + "/predictor.json")) return {};
-  return {kEffectsFile,    kErrorsFile, kCurvesFile,      kNodeScoresFile,
-          kCovarianceFile, kTestsFile,  kCorrelationsFile};
+  if (!Exists(folder + "/predictor.json") && !Exists(folder + "/summary.json")) return {};
+  std::vector<std::string> names = NamesOfTableFiles();
+  names.insert(names.end(), {"models.csv", "predictor.json", kEffectsFile, kErrorsFile, kCurvesFile,
+                             kNodeScoresFile, kCovarianceFile, kCorrelationsFile});
+  return names;
 }
 
 absl::Status ReplaceModelFiles(const v1::JobSpec& spec, const v1::Models& models,

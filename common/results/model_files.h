@@ -14,7 +14,7 @@ namespace netfed {
 absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
                              const std::string& node_column, const std::string& folder);
 
-// Those of them that only some jobs have, if the folder has an earlier job's models.
+// All that any job may have, if the folder has an earlier job's results.
 std::vector<std::string> EarlierModelFiles(const std::string& folder);
 
 // Writes a folder that has the models alone, or leaves it as it was.

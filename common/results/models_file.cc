@@ -8,6 +8,7 @@
 #include "common/io/table/text/csv_writer.h"
 #include "common/io/table/text/record_reader.h"
 #include "common/protocol/protocol.h"
+#include "common/results/table_files.h"
 #include "common/spec/spec.h"
 #include "netfed/v1/stored.pb.h"
 
@@ -96,6 +97,7 @@ absl::Status WritePredictor(const v1::JobSpec& spec, const v1::Models& models,
   KeepKeysOfPredictor(*predictor.mutable_job() = spec);
   if (node_column != "node") predictor.set_node_column(node_column);
   *predictor.mutable_centres() = models.centres();
+  *predictor.mutable_baseline() = AllTablesOf(models).baseline();
   if (models.has_shared()) *predictor.mutable_shared() = models.shared();
   if (models.has_shared()) KeepWhatPredicts(*predictor.mutable_shared());
   ASSIGN_OR_RETURN(const std::string json, ToProtoJson(predictor));

@@ -10,6 +10,7 @@
 #include "common/io/messages/enum_names.h"
 #include "common/model/family/family.h"
 #include "common/platform/base/text.h"
+#include "common/spec/study_keys.h"
 
 namespace netfed {
 namespace {
@@ -107,6 +108,9 @@ absl::Status TakeVariation(const ModelMatrix& matrix, v1::JobSpec& spec) {
 absl::Status RefuseKeysBesideFormula(const v1::JobSpec& spec) {
   if (!spec.knots().empty())
     return BadInput("knots belong in the formula, as in ns(age, knots = c(50, 70))");
+  if (!spec.given_models().empty())
+    return BadInput(
+        "given_models is set by the registry; to score models, run `netfed score --dataset`");
   if (spec.formula().empty()) return absl::OkStatus();
   for (const auto& [key, is_given] : {std::pair("label", !spec.label().empty()),
                                       {"features", !spec.features().empty() || spec.no_features()},
@@ -146,6 +150,7 @@ absl::Status TakeKeysFromFormula(v1::JobSpec& spec) {
 }
 
 v1::JobSpec AsWritten(v1::JobSpec spec) {
+  if (IsTabulation(spec)) return WithoutKeysOfModels(spec);
   const absl::StatusOr<Syntax> formula = Written{"formula", spec.formula()}.Parse();
   if (!formula.ok()) return spec;
   Edits edits;

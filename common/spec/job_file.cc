@@ -6,6 +6,7 @@
 #include "common/platform/base/text.h"
 #include "common/spec/formula_keys.h"
 #include "common/spec/spec.h"
+#include "common/spec/study_keys.h"
 
 namespace netfed {
 
@@ -16,6 +17,7 @@ absl::StatusOr<v1::JobSpec> ReadJobFile(const std::string& path,
   RETURN_IF_ERROR(reader.ReadFile(
       "a job file is one YAML mapping, with lines such as `graph: edges.csv` and `label: y`"));
   for (const std::string& setting : overrides) RETURN_IF_ERROR(reader.Override(setting));
+  RETURN_IF_ERROR(reader.Locate(RefuseKeysBesideTabulation(spec)));
   RETURN_IF_ERROR(reader.Locate(RefuseKeysBesideFormula(spec)));
   const std::filesystem::path file(path);
   if (spec.name().empty()) spec.set_name(ToUtf8(file.stem().string()));

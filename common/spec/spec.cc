@@ -9,6 +9,7 @@
 #include "common/spec/formula_keys.h"
 #include "common/spec/privacy_keys.h"
 #include "common/spec/rules.h"
+#include "common/spec/study_keys.h"
 
 namespace netfed {
 namespace {
@@ -57,7 +58,7 @@ absl::Status CleanSpellings(const std::string& key, const std::string& owner,
 
 // A formula's label may be among them, as it is in a plan for several models.
 absl::Status CleanCategories(v1::JobSpec& spec) {
-  const bool are_features = spec.formula().empty();
+  const bool are_features = spec.formula().empty() && !IsTabulation(spec);
   std::set<std::string> seen;
   for (v1::Category& category : *spec.mutable_categories()) {
     RETURN_IF_ERROR(CleanName("categories", *category.mutable_column()));
@@ -82,6 +83,7 @@ absl::Status CleanCategories(v1::JobSpec& spec) {
 absl::Status CleanNames(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CleanName("name", *spec.mutable_name()));
   RETURN_IF_ERROR(CleanName("dataset", *spec.mutable_dataset()));
+  RETURN_IF_ERROR(CleanName("study", *spec.mutable_study()));
   for (const auto& [key, column] : {std::pair("label", spec.mutable_label()),
                                     {"weights", spec.mutable_weights()},
                                     {"offset", spec.mutable_offset()},
@@ -132,7 +134,8 @@ void TakeClassesFromLevels(const ModelMatrix& matrix, v1::JobSpec& spec) {
 }
 
 absl::Status CompleteExpressions(v1::JobSpec& spec) {
-  if (spec.formula().empty() && spec.where().empty() && spec.derive().empty())
+  if (spec.formula().empty() && spec.where().empty() && spec.derive().empty() &&
+      !IsTabulation(spec))
     return absl::OkStatus();
   const ModelMatrix matrix = PlanOf(spec).matrix;
   RETURN_IF_ERROR(matrix.Validate());
@@ -178,6 +181,9 @@ void ClearKeysOfGraphFile(v1::JobSpec& spec) {
 }
 
 absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph) {
+  if (has_graph && IsTabulation(spec))
+    return BadInput("graph does not apply to {}, which learns no model; take it out",
+                    MethodKey(spec));
   if (has_graph && !spec.sites().empty())
     return BadInput(
         "sites is for a job without a graph; a graph's nodes decide who takes part, so take it "
@@ -192,6 +198,7 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
     spec.formula().empty() ? void(spec.mutable_gtv()) : void(spec.mutable_multilevel());
   RETURN_IF_ERROR(CleanNames(spec));
   if (!v1::Loss_IsValid(spec.loss())) return ApplyRules(spec);
+  RETURN_IF_ERROR(CompleteTabulation(spec));
   RETURN_IF_ERROR(TakeKeysFromFormula(spec));
   const bool names_intercept = spec.has_intercept();
   TakeDefaultsOfMultilevel(spec);
@@ -202,12 +209,14 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
   RETURN_IF_ERROR(CompleteExpressions(spec));
   RETURN_IF_ERROR(CleanRanges(spec));
   if (spec.has_privacy()) RETURN_IF_ERROR(ValidatePrivateKind(spec, *family));
-  RETURN_IF_ERROR(ValidateColumnKeys(spec, *family));
-  RETURN_IF_ERROR(ValidateModel(spec, family));
+  if (!IsTabulation(spec)) RETURN_IF_ERROR(ValidateColumnKeys(spec, *family));
+  if (!spec.has_table()) RETURN_IF_ERROR(ValidateModel(spec, family));
   RETURN_IF_ERROR(MethodOf(spec).Complete(spec, *family));
   RETURN_IF_ERROR(ValidateErrors(spec));
+  RETURN_IF_ERROR(CompleteAppraisals(spec));
   if (spec.has_privacy()) return ValidatePrivateColumns(PlanOf(spec));
-  if (!spec.has_multilevel() || (spec.formula().empty() && !spec.has_errors()))
+  if (!IsTabulation(spec) &&
+      (!spec.has_multilevel() || (spec.formula().empty() && !spec.has_errors())))
     return absl::OkStatus();
   // No owner should be asked for a job that would be refused only then.
   const Plan plan = PlanOf(spec);

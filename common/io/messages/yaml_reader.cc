@@ -100,7 +100,23 @@ std::string SetSizes(const YAML::Node& value, const FieldDescriptor& field, Mess
   return "";
 }
 
+// One may stand without a list.
+std::string SetNumbers(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
+  constexpr char kWanted[] = "a list of numbers such as [30, 365]";
+  if (value.IsMap()) return kWanted;
+  message.GetReflection()->ClearField(&message, &field);
+  for (const YAML::Node& item : value.IsScalar()
+                                    ? std::vector{value}
+                                    : std::vector<YAML::Node>(value.begin(), value.end())) {
+    const std::optional<double> number = ParseSignedNumber(Trim(item.Scalar()));
+    if (!number) return kWanted;
+    message.GetReflection()->AddDouble(&message, &field, *number);
+  }
+  return "";
+}
+
 std::string SetList(const YAML::Node& value, const FieldDescriptor& field, Message& message) {
+  if (field.cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE) return SetNumbers(value, field, message);
   if (field.cpp_type() == FieldDescriptor::CPPTYPE_INT64) return SetSizes(value, field, message);
   constexpr char kWanted[] = "a list of names such as [a, b]";
   if (!value.IsSequence()) return kWanted;
@@ -264,6 +280,8 @@ absl::Status UnknownKey(const std::string& key, const google::protobuf::Descript
   std::string advice = meant ? fmt::format("did you mean {}?", Quoted(*meant))
                              : fmt::format("the keys are {}", absl::StrJoin(keys, ", "));
   if (!owner.empty()) advice = fmt::format("it belongs one level down, as {}.{} does", owner, key);
+  if (key == "analyses" && section.empty())
+    advice = "that makes the file a plan, which `netfed study` runs";
   if (!section.empty() && top.FindFieldByName(key) != nullptr) {
     advice = "it belongs at the top level";
   }
@@ -276,7 +294,12 @@ absl::Status UnknownKey(const std::string& key, const google::protobuf::Descript
 absl::Status YamlReader::ReadFile(std::string_view form) {
   ASSIGN_OR_RETURN(const std::vector<YAML::Node> documents, ReadYamlDocuments(path_));
   if (documents.size() != 1 || !documents[0].IsMap()) return BadInput("{}: {}", path_, form);
-  return Merge(documents[0], "", message_);
+  return Read(documents[0]);
+}
+
+absl::Status YamlReader::Read(const YAML::Node& map) {
+  override_ = {};
+  return Merge(map, "", message_);
 }
 
 absl::Status YamlReader::Override(const std::string& setting) {
@@ -359,9 +382,11 @@ absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& fie
     Message& inner = *message.GetReflection()->MutableMessage(&message, &field);
     if (value.IsMap()) return Merge(value, key, inner);
     if (!value.IsNull()) {
-      wanted = field.message_type() == v1::Privacy::descriptor()
-                   ? "none, or a mapping such as {epsilon: 3, delta: 1e-6}"
-                   : "a mapping such as {lambda: 0.1}";
+      wanted =
+          field.message_type() == v1::Privacy::descriptor()
+              ? "none, or a mapping such as {epsilon: 3, delta: 1e-6}"
+              : fmt::format("a mapping of keys such as `{}`",
+                            field.message_type()->field(field.name() == "gtv" ? 1 : 0)->name());
     }
   } else if (field.full_name() == "netfed.v1.JobSpec.classes") {
     wanted = SetClasses(value.IsNull() ? YAML::Node(YAML::NodeType::Sequence) : value,

@@ -24,6 +24,9 @@ class YamlReader {
   // `form` says what the file should hold, for the error if it is no mapping.
   absl::Status ReadFile(std::string_view form);
 
+  // Takes a mapping that is part of the file.
+  absl::Status Read(const YAML::Node& map);
+
   // Takes KEY=VALUE, as --set does.
   absl::Status Override(const std::string& setting);
 

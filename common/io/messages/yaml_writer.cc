@@ -86,6 +86,12 @@ void EmitList(const Message& message, const FieldDescriptor& field, YAML::Emitte
     return EmitValues(spec->classes(), spec->class_spellings(), out);
   if (field.cpp_type() == FieldDescriptor::CPPTYPE_STRING)
     return EmitTexts(access.GetRepeatedFieldRef<std::string>(message, &field), out);
+  if (field.cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE) {
+    std::vector<std::string> numbers;
+    for (const double number : access.GetRepeatedFieldRef<double>(message, &field))
+      numbers.push_back(fmt::format("{}", number));
+    return EmitTexts(numbers, out);
+  }
   const bool has_sizes = field.cpp_type() == FieldDescriptor::CPPTYPE_INT64;
   has_sizes ? out << YAML::Flow << YAML::BeginSeq : out << YAML::BeginMap;
   for (int i = 0; i < access.FieldSize(message, &field); ++i) {

@@ -1,0 +1,40 @@
+#include "common/spec/job_words.h"
+
+#include <fmt/format.h>
+
+#include "common/design/recipe.h"
+
+namespace netfed {
+namespace {
+
+std::string ModelInWords(const v1::JobSpec& spec) {
+  if (!spec.formula().empty()) return spec.formula();
+  if (spec.label().empty()) return "how the columns depend on each other";
+  const std::string label =
+      spec.event().empty() ? spec.label() : fmt::format("the time to {}", spec.event());
+  if (spec.no_features()) return label;
+  return spec.features().empty()
+             ? label + " from all other columns"
+             : fmt::format("{} from {}", label, fmt::join(spec.features(), ", "));
+}
+
+}  // namespace
+
+std::string QuestionOf(const v1::JobSpec& spec) {
+  std::string text =
+      spec.has_table() ? fmt::format("a table of {}", fmt::join(spec.table().columns(), ", "))
+      : spec.has_survival()
+          ? fmt::format("survival curves of the time to {}", spec.survival().event())
+          : fmt::format("{} of {}",
+                        spec.given_models().empty() ? "a model" : "the scores of a finished model",
+                        ModelInWords(spec));
+  if (!GroupsOf(spec).empty()) text += ", by " + GroupsOf(spec);
+  if (!spec.where().empty()) text += fmt::format(", where {}", fmt::join(spec.where(), " and "));
+  if (spec.by_node()) text += ", also fitted at each node alone";
+  if (spec.validate()) text += ", tested at each node after a fit without it";
+  if (!spec.risk_at().empty())
+    text += fmt::format(", with each node's hazard by {}", fmt::join(spec.risk_at(), " and "));
+  return text;
+}
+
+}  // namespace netfed

@@ -4,7 +4,9 @@
 #include <utility>
 
 #include "common/disclosure/guard/node_scores.h"
+#include "common/disclosure/guard/node_tables.h"
 #include "common/method/core/shared_part.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -75,6 +77,26 @@ absl::Status CutNodeScores(const v1::Models& models, const TakePiece& take) {
   return absl::OkStatus();
 }
 
+// The lists of a table may be as long as the nodes are many.
+absl::Status CutTables(const v1::Tables& tables, v1::Tables* (v1::Models::*part_of)(),
+                       const TakePiece& take) {
+  const auto& access = *v1::Tables::GetReflection();
+  std::vector<const google::protobuf::FieldDescriptor*> lists;
+  access.ListFields(tables, &lists);
+  for (const auto* list : lists) {
+    for (int next = 0; next < access.FieldSize(tables, list);) {
+      v1::Models piece;
+      for (size_t bytes = 0; next < access.FieldSize(tables, list) && bytes < kPieceBytes; ++next) {
+        google::protobuf::Message& line = *access.AddMessage((piece.*part_of)(), list);
+        line.CopyFrom(access.GetRepeatedMessage(tables, list, next));
+        bytes += line.ByteSizeLong() + 3;
+      }
+      if (!take(std::move(piece))) return absl::CancelledError();
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CutEffects(v1::Models effects, const TakePiece& take) {
   constexpr int kNumbersInAPiece = kPieceBytes / sizeof(double);
   google::protobuf::RepeatedField<double> rest;
@@ -100,6 +122,9 @@ absl::StatusOr<Withheld> RelayPieces(
   v1::Models shared;
   v1::Models effects;  // Every site has the same.
   v1::Models scores;
+  v1::Tables tables;  // So it has.
+  v1::Tables node_tables;
+  const bool has_models = PlanOf(job.spec()).traits.learns_models;
   bool is_first = true;
   absl::Status absence;
   for (const v1::SiteProgress& site : job.status().site_progress()) {
@@ -112,11 +137,13 @@ absl::StatusOr<Withheld> RelayPieces(
     }
     ASSIGN_OR_RETURN(v1::Models models, std::move(answer));
     if (const int64_t lacking = site.nodes() - models.nodes_size() - models.untrained_nodes_size();
-        lacking > 0) {
+        has_models && lacking > 0) {
       withheld.models += lacking;
       withheld.sites.push_back(site.name());
     }
     shared.MergeFrom(TakeSharedPart(models));
+    if (models.has_tables()) tables.Swap(models.mutable_tables());
+    node_tables.MergeFrom(models.node_tables());
     if (models.has_shared()) effects.mutable_shared()->Swap(models.mutable_shared());
     if (!models.centres().empty()) effects.mutable_centres()->Swap(models.mutable_centres());
     if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
@@ -130,6 +157,10 @@ absl::StatusOr<Withheld> RelayPieces(
   RETURN_IF_ERROR(CutNodeScores(scores, take));
   if (is_first) RETURN_IF_ERROR(absence);
   RETURN_IF_ERROR(CutEffects(std::move(effects), take));
+  HideRestOfNodes(Guard({.min_rows = job.first_start().min_rows()}),
+                  {job.status().rows(), job.first_start().nodes_with_rows()}, tables, node_tables);
+  RETURN_IF_ERROR(CutTables(tables, &v1::Models::mutable_tables, take));
+  RETURN_IF_ERROR(CutTables(node_tables, &v1::Models::mutable_node_tables, take));
   // An absent site's policy is not known.
   if (withheld.models > 0 || !absence.ok()) return withheld;
   for (v1::Models& piece : CutSharedPart(shared, kPieceBytes)) {

@@ -301,6 +301,7 @@ absl::Status Job::StartTraining(Time now) {
   std::map<std::string, v1::Start> starts =
       std::exchange(statistics_, nullptr)->Starts(record_.first_start(), LevelOf(record_));
   RecordMembers(starts);
+  if (record_.has_given_models()) DealGivenModels(record_, *graph_, starts);
   RETURN_IF_ERROR(training_->Resume(answers_, starts));
   for (auto& [site, start] : starts) *SendTo(site).mutable_start() = std::move(start);
   phase_ = Phase::kTraining;
@@ -396,6 +397,7 @@ void Job::End(v1::JobState state, v1::EndReason reason, const std::string& messa
   status().clear_awaiting_approval();
   record_.clear_points();
   record_.clear_site_of();
+  record_.clear_given_models();
   record_.clear_attempts();
   record_.clear_submitter_certificates();
   reserved_.reset();

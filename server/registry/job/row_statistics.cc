@@ -58,7 +58,7 @@ absl::Status RowStatistics::Add(const std::string& site, const v1::Prepared& pre
   min_rows_ = std::max(min_rows_, prepared.min_rows());
   most_rows_ = std::max(most_rows_, prepared.most_rows());
   rows_dropped_ += prepared.rows_dropped();
-  nodes_with_rows_ += prepared.nodes_with_rows();
+  nodes_with_rows_ += nodes_at_[site] = prepared.nodes_with_rows();
   if (prepared.withholds_figures_of_nodes() && (prepared.rows() > 0 || plan_.spec.follow()))
     ++withholding_sites_;
   components_with_rows_.insert(prepared.components_with_rows().begin(),
@@ -111,9 +111,7 @@ absl::StatusOr<std::vector<std::string>> RowStatistics::Describe(v1::JobStatus& 
             fmt::format("site {} has no usable row, and adds nothing to the job", site));
     }
     status.set_rows(rows_);
-    status.set_rows_dropped(rows_dropped_);
-    if (rows_dropped_ > 0)
-      warnings.push_back(fmt::format("dropped {} with a missing value", dropped));
+    ShowDroppedRows(census, status, warnings);
   }
   if (has_fractional_weights_ && !HasRobustErrors(plan_.spec))
     warnings.push_back(fmt::format(
@@ -133,6 +131,18 @@ absl::StatusOr<std::vector<std::string>> RowStatistics::Describe(v1::JobStatus& 
         "the graph has {} unconnected parts with rows, so \"one model for all\" is one for each",
         components_with_rows_.size()));
   return warnings;
+}
+
+void RowStatistics::ShowDroppedRows(const std::optional<Census>& census, v1::JobStatus& status,
+                                    std::vector<std::string>& warnings) const {
+  // A job that is taken up again has no census, and has said it already.
+  if (!census && plan_.matrix.takes_census() && status.state() == v1::JOB_STATE_RUNNING) return;
+  const int64_t dropped = census ? census->dropped() : rows_dropped_;
+  status.set_drops_few_rows(Guard({.min_rows = min_rows_}).IsTooFew(dropped));
+  status.set_rows_dropped(status.drops_few_rows() ? 0 : dropped);
+  if (dropped > 0)
+    warnings.push_back(fmt::format("dropped {} with a missing value",
+                                   status.drops_few_rows() ? "a few rows" : Count(dropped, "row")));
 }
 
 void RowStatistics::ShowRows(v1::JobStatus& status) const {
@@ -155,6 +165,7 @@ v1::Start RowStatistics::FirstStart() const {
   shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
   shared.mutable_scales()->Assign(scaling.scales.begin(), scaling.scales.end());
   shared.set_most_rows(most_rows_);
+  shared.set_min_rows(min_rows_);
   shared.set_scaled_rows(static_cast<double>(rows_) *
                          (shared.has_mean_weight() ? shared.mean_weight() : 1));
   return shared;
@@ -167,9 +178,13 @@ std::map<std::string, v1::Start> RowStatistics::Starts(const v1::Start& first,
   shared.set_mean_rows((first.has_mean_weight() ? first.mean_weight() : 1) * rows /
                        static_cast<double>(std::max<int64_t>(nodes_with_rows_, 1)));
   level >= kLevelOfStudies ? outline_.Tell(shared) : shared.clear_scaled_rows();
+  if (level >= kLevelOfFormulas)
+    shared.set_sites_with_rows(
+        std::ranges::count_if(rows_at_, [](const auto& site) { return site.second > 0; }));
   std::map<std::string, v1::Start> starts;
   for (const auto& [site, components] : components_at_) {
     v1::Start& start = starts[site] = shared;
+    if (plan_.spec.validate()) shared.set_nodes_before(shared.nodes_before() + nodes_at_.at(site));
     for (const uint32_t component : components) {
       if (!components_with_rows_.contains(component)) start.add_empty_components(component);
     }

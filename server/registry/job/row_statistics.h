@@ -45,6 +45,8 @@ class RowStatistics {
 
  private:
   absl::Status ValidateMasks() const;
+  void ShowDroppedRows(const std::optional<Census>& census, v1::JobStatus& status,
+                       std::vector<std::string>& warnings) const;
   // Nothing if the sites have sent none.
   std::optional<Census> TotalCensus() const;
 
@@ -57,6 +59,7 @@ class RowStatistics {
   GraphOutline outline_;
   std::map<std::string, std::vector<std::string>> peers_of_;
   std::map<std::string, int64_t> rows_at_;
+  std::map<std::string, int64_t> nodes_at_;    // With rows.
   std::vector<std::string> in_need_of_peers_;  // See Prepared.needs_peer_with_rows.
   std::set<uint32_t> components_with_rows_;
   Total feature_sums_;

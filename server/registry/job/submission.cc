@@ -4,28 +4,36 @@
 
 #include <ctime>
 
+#include "common/io/dataset/fingerprint.h"
+#include "common/method/appraisal/scoring.h"
 #include "common/platform/base/version.h"
 #include "common/spec/column_keys.h"
+#include "common/spec/job_words.h"
+#include "common/spec/plan_file.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
 
 absl::Status Complete(Submission& submission) {
-  constexpr size_t kMostLaterJobs = 8;
-  if (submission.later_jobs.size() > kMostLaterJobs)
-    return BadInput("later_jobs may list at most {} jobs", kMostLaterJobs);
+  const size_t most_later_jobs = submission.spec.study().empty() ? 8 : kMostAnalyses - 1;
+  if (submission.later_jobs.size() > most_later_jobs)
+    return BadInput("later_jobs may list at most {} jobs", most_later_jobs);
   submission.earlier_fingerprints.assign(submission.spec.fingerprints().begin(),
                                          submission.spec.fingerprints().end());
   const auto complete = [&](v1::JobSpec& spec) {
     ClearKeysOfGraphFile(spec);
     spec.clear_fingerprints();
     spec.clear_knots();
+    const bool has_models = &spec == &submission.spec && !submission.models.parameters().empty();
+    spec.set_given_models(has_models ? KeyedDigest("", submission.models.SerializeAsString()) : "");
     RETURN_IF_ERROR(SuitToGraph(spec, /*has_graph=*/!submission.graph.nodes.empty()));
     return CompleteSpec(spec);
   };
   for (v1::JobSpec& later : submission.later_jobs)
     RETURN_IF_ERROR(At("later_jobs", complete(later)));
   RETURN_IF_ERROR(complete(submission.spec));
+  if (!submission.spec.given_models().empty())
+    RETURN_IF_ERROR(ValidateGivenModels(PlanOf(submission.spec), submission.models));
   if (std::string swapped = WarnOfSwappedEvent(submission.spec); !swapped.empty())
     submission.warnings.push_back(std::move(swapped));
   if (!submission.spec.ranges().empty() && !PlanOf(submission.spec).is_private)
@@ -43,7 +51,8 @@ v1::JobRecord AsIfNew(const v1::JobRecord& record) {
                         .spec = record.spec(),
                         .warnings = {before.warnings().begin(), before.warnings().end()},
                         .later_jobs = {record.later_jobs().begin(), record.later_jobs().end()},
-                        .announced_by = record.announced_by()});
+                        .announced_by = record.announced_by(),
+                        .models = record.given_models()});
   fresh.mutable_spec()->clear_knots();
   fresh.set_has_no_graph(record.has_no_graph());
   *fresh.mutable_earlier_fingerprints() = record.earlier_fingerprints();
@@ -67,6 +76,7 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   record.set_has_no_graph(submission.graph.nodes.empty());
   record.mutable_later_jobs()->Assign(submission.later_jobs.begin(), submission.later_jobs.end());
   record.set_announced_by(submission.announced_by);
+  if (!submission.spec.given_models().empty()) *record.mutable_given_models() = submission.models;
   record.set_submitter_certificates(submission.certificates);
   record.mutable_earlier_fingerprints()->Assign(submission.earlier_fingerprints.begin(),
                                                 submission.earlier_fingerprints.end());
@@ -76,6 +86,13 @@ v1::JobRecord NewRecord(const std::string& job_id, const Submission& submission)
   status.set_submitter(submission.submitter);
   status.set_name(submission.spec.name());
   status.set_method(MethodKey(submission.spec));
+  constexpr size_t kLongestQuestion = 500;
+  const std::string question = QuestionOf(submission.spec);
+  status.set_question(question.size() <= kLongestQuestion
+                          ? question
+                          : question.substr(0, question.rfind(' ', kLongestQuestion)) + " ...");
+  status.set_dataset(submission.spec.dataset());
+  status.set_study(submission.spec.study());
   status.set_state(v1::JOB_STATE_PENDING);
   const Plan plan = PlanOf(submission.spec);
   if (plan.traits.lambda) status.set_lambda(*plan.traits.lambda);

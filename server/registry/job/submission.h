@@ -21,6 +21,7 @@ struct Submission {
   std::string announced_by;
   std::string certificates;  // The submitter's.
   std::vector<std::string> earlier_fingerprints;
+  v1::Models models;  // To be scored, if it has any parameters.
 };
 
 // Fills in the defaults of its spec, and checks its rules.

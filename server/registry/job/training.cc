@@ -83,7 +83,8 @@ DataSummary DataSummaryOf(const v1::JobRecord& record) {
           ScalingOf(record.first_start()),
           LevelOf(record),
           record.first_start().nodes_with_rows(),
-          record.first_start().has_edges()};
+          record.first_start().has_edges(),
+          Guard({.min_rows = record.first_start().min_rows()})};
 }
 
 Training::Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinator, Time now)
@@ -162,6 +163,9 @@ absl::StatusOr<Training::Reply> Training::Decide(const Answers& reports, Time no
   PutAdvice(record_.spec(), LevelOf(record_), decision.advice, reply.verdict);
   reply.verdict.set_is_awaited(reports.begin()->second.report().waits());
   reply.verdict.set_round(round);
+  if (record_.hides_totals()) decision.tables.clear_validation();
+  if (decision.tables.ByteSizeLong() > 0)
+    *reply.verdict.mutable_tables() = std::move(decision.tables);
   reply.verdict.set_stop(decision.end != v1::END_REASON_UNSPECIFIED);
   if (record_.spec().follow()) {
     reply.store_record = now >= next_checkpoint_ || is_first;

@@ -109,4 +109,26 @@ absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobR
   return assignments;
 }
 
+void DealGivenModels(const v1::JobRecord& record, const Graph& graph,
+                     std::map<std::string, v1::Start>& starts) {
+  const v1::Models& all = record.given_models();
+  for (auto& [site, start] : starts) {
+    v1::Models& own = *start.mutable_given_models();
+    *own.mutable_parameters() = all.parameters();
+    *own.mutable_shared() = all.shared();
+    *own.mutable_centres() = all.centres();
+  }
+  const NodeIndex index(graph.nodes);
+  for (int place = 0; place < all.nodes_size(); ++place) {
+    const std::optional<uint32_t> node = index.Find(all.nodes(place));
+    const auto start =
+        node ? starts.find(record.sites(record.site_of(static_cast<int>(*node)))) : starts.end();
+    if (start == starts.end()) continue;
+    const auto* const model = all.values().data() + int64_t{place} * all.parameters_size();
+    start->second.mutable_given_models()->add_nodes(all.nodes(place));
+    start->second.mutable_given_models()->mutable_values()->Add(model,
+                                                                model + all.parameters_size());
+  }
+}
+
 }  // namespace netfed

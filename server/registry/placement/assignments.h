@@ -32,6 +32,10 @@ absl::StatusOr<std::map<std::string, v1::Assignment>> Assignments(const v1::JobR
                                                                   Cut&& cut,
                                                                   const SiteDirectory& directory);
 
+// Gives each site the shared part of the job's given models, and the models of its own nodes.
+void DealGivenModels(const v1::JobRecord& record, const Graph& graph,
+                     std::map<std::string, v1::Start>& starts);
+
 }  // namespace netfed
 
 #endif  // NETFED_SERVER_REGISTRY_PLACEMENT_ASSIGNMENTS_H_

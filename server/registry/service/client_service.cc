@@ -38,6 +38,7 @@ absl::StatusOr<Submission> ReadSubmission(ServerContext& context, const Limits& 
     submission.request_id = request.request_id();
     submission.later_jobs.assign(request.later_jobs().begin(), request.later_jobs().end());
     submission.announced_by = request.announced_by();
+    submission.models = request.models();
   }
   if (submission.request_id.size() > kMaxNameBytes) {
     return BadInput("request_id must be at most {} bytes long", kMaxNameBytes);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/design/profile/column_kind.h"
+#include "common/io/dataset/fingerprint.h"
 #include "common/platform/base/text.h"
 #include "server/site/data/private_data.h"
 
@@ -79,12 +80,14 @@ absl::Status DescribeDataset(const Holdings& holdings, const v1::DescriptionQuer
     for (const std::string& column : columns) description.add_columns()->set_name(column);
     return absl::OkStatus();
   }
+  const DataFingerprint fingerprint(dataset, holdings.secret);
   std::vector<std::string> codes(query.missing_values().begin(), query.missing_values().end());
   std::erase_if(codes, [&](const std::string& code) { return !policy.NamesMissingValue(code); });
 
   ASSIGN_OR_RETURN(TableProfile table,
                    ProfileColumns(dataset, columns, codes, ProfileDetail::kBrief));
   ShowNodes(std::move(table.nodes), description);
+  description.set_fingerprint(fingerprint.Confirmed());
   if (!IsSmall(table.rows, policy)) description.set_rows(table.rows);
   for (const ColumnProfile& column : table.columns) {
     *description.add_columns() = DescribeColumn(column, table.rows, policy);

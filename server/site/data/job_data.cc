@@ -58,6 +58,10 @@ v1::JobSpec JobData::SpecWithFeatures() const {
 
 absl::StatusOr<v1::Models> JobData::ToModels(const Subgraph& graph, SiteResult result) const {
   v1::Models models;
+  if (result.tables.ByteSizeLong() > 0) *models.mutable_tables() = std::move(result.tables);
+  if (result.node_tables.ByteSizeLong() > 0)
+    *models.mutable_node_tables() = std::move(result.node_tables);
+  if (!plan_.traits.learns_models) return models;
   for (std::string& name : model_->Names(plan_.matrix.InputNames()))
     models.add_parameters(std::move(name));
   const size_t width = models.parameters_size();

@@ -7,6 +7,7 @@
 
 #include "common/disclosure/guard/row_keys.h"
 #include "common/io/dataset/fingerprint.h"
+#include "common/method/appraisal/baseline.h"
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 #include "server/site/data/table_faults.h"
@@ -189,11 +190,16 @@ absl::StatusOr<v1::Prepared> LocalData::Load(const Subgraph& graph,
     }
   }
   prepared.set_fingerprint(of_files.Confirmed());
-  if (plan_.matrix.takes_census()) prepared.set_min_rows(policy.min_rows());
+  min_rows_ = policy.min_rows();
+  if (plan_.matrix.takes_census()) {
+    prepared.set_min_rows(min_rows_);
+    if (policy.guard().IsTooFew(prepared.rows_dropped())) prepared.clear_rows_dropped();
+  }
   if (!resuming_)
     std::ranges::move(plan_.method->RemarksOnOwnRows(TaskOf(graph, {})),
                       std::back_inserter(warnings_));
-  if (!policy.exports_models()) prepared.set_models_withheld(graph.own());
+  if (!policy.exports_models() && plan_.traits.learns_models)
+    prepared.set_models_withheld(graph.own());
   prepared.set_withholds_figures_of_nodes(policy.withholds_figures_of_nodes());
   if (std::string warning = model_->DataWarning(*rows_, plan_.matrix.InputNames());
       !warning.empty())
@@ -220,7 +226,9 @@ absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
       (counts_[node] == 0 ? emptied : thinned).push_back(graph.nodes[node]);
   }
   for (const auto& [nodes, fate] :
-       {std::pair(&emptied, "no rows, and can only borrow from other nodes"),
+       {std::pair(&emptied, plan_.traits.learns_models
+                                ? "no rows, and can only borrow from other nodes"
+                                : "no rows"),
         std::pair(&thinned, "less than a quarter of the rows")}) {
     if (nodes->empty()) continue;
     ASSIGN_OR_RETURN(const std::string cause, ExplainDroppedRows(dataset_, plan_.matrix, *nodes,
@@ -235,6 +243,8 @@ absl::Status LocalData::WarnOfDroppedRows(const Subgraph& graph,
 
 std::optional<int64_t> LocalData::FewestRows(const Subgraph& graph) const {
   if (plan_.traits.is_stream) return plan_.spec.batch();
+  // Its tables show every count that the policy then allowed.
+  if (IsTabulation(plan_.spec) && !counts_.empty()) return std::max<int64_t>(min_rows_, 1);
   std::optional<int64_t> fewest;
   for (const int64_t count : counts_) {
     if (count > 0) fewest = std::min(fewest.value_or(count), plan_.FewestRowsLearnt(graph, count));
@@ -328,7 +338,8 @@ std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, SiteResult result) const {
   const std::vector<NodeLosses> losses = std::exchange(result.losses, {});
   ASSIGN_OR_RETURN(v1::Models models, JobData::ToModels(graph, std::move(result)));
-  if (plan_.traits.is_stream) return models;
+  if (plan_.traits.is_stream || !plan_.traits.learns_models) return models;
+  if (!plan_.spec.risk_at().empty()) AddBaselineHazards(TaskOf(graph, {}), scaling_, models);
   for (uint32_t node = 0; node < graph.own(); ++node) {
     v1::NodeScore& score = *models.add_node_scores();
     score.set_node(graph.nodes[node]);

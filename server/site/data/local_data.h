@@ -49,6 +49,7 @@ class LocalData final : public JobData {
   void Remark(bool has_told_of_gaps);
 
   uint32_t fingerprint_ = 0;
+  int64_t min_rows_ = 0;  // When the rows were loaded.
   Contents contents_;
   std::optional<Rows> rows_;
   std::optional<Rows> backlog_;  // For the guard: those that a live stream's tables hold at first.

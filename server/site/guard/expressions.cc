@@ -51,7 +51,8 @@ std::vector<v1::Finding> FindExpressions(const Plan& plan, const std::string& su
     finding.set_text(fmt::format("The job {}: {}.",
                                  code.key == "where"    ? "uses only the rows for which this holds"
                                  : code.key == "derive" ? "makes a new column"
-                                                        : "computes this in its formula",
+                                 : code.key == "given_models" ? "scores your rows with"
+                                                              : "computes this in its formula",
                                  Printable(code.text)));
   }
   return findings;

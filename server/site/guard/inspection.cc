@@ -27,6 +27,9 @@ std::string IdentityOf(const Plan& plan, const std::string& submitter, uint64_t 
   for (const ModelMatrix::Term& term : plan.matrix.terms()) {
     if (term.columns.size() > 1) columns.push_back(FoldedName(term.name));
   }
+  if (IsTabulation(plan.spec))
+    columns.push_back(MethodKey(plan.spec) + " by " + FoldedName(GroupsOf(plan.spec)));
+  if (plan.traits.figures->by_node) columns.emplace_back("by node");
   std::ranges::sort(columns);
   return KeyedDigest(submitter, fmt::format("{} {}", rows, columns));
 }
@@ -75,6 +78,8 @@ void Inspection::SideBySide(const std::function<void()>& first,
 }
 
 void Inspection::FindDominantRows() {
+  dominated_.resize(graph_.own());
+  if (!plan_.traits.learns_models) return;
   const bool tells_leverage = plan_.traits.figures->tells_leverage;
   dominated_ = NodesWithDominantRows(/*by_leverage=*/!tells_leverage);
   // A row that rules all rules its own node too.
@@ -110,11 +115,14 @@ std::string Inspection::NodesText(std::vector<uint32_t> nodes) const {
 }
 
 std::optional<v1::Finding> Inspection::RareGroupFinding() const {
-  const bool by_component = plan_.traits.figures->by_component;
+  const Figures& figures = plan_.traits.figures.value();
   std::map<uint32_t, std::vector<uint32_t>> parts;
   for (uint32_t node = 0; node < graph_.own(); ++node)
-    parts[by_component ? graph_.components[node] : 0].push_back(node);
-  RareGroups search(plan_.matrix, guard_, is_hidden_ && !by_component);
+    parts[figures.by_component ? graph_.components[node] : 0].push_back(node);
+  // The site as a whole comes first.
+  for (uint32_t node = 0; figures.by_node && node < graph_.own(); ++node) parts[node + 1] = {node};
+  RareGroups search(plan_.matrix, guard_, is_hidden_ && !figures.by_component && !figures.by_node,
+                    figures.combines_columns);
   for (const auto& part : parts) {
     const std::optional<RareGroup> group = search.Find([&](const RareGroups::Visitor& visit) {
       for (const uint32_t node : part.second) rows_->ForEachLearnt(node, visit);
@@ -123,14 +131,18 @@ std::optional<v1::Finding> Inspection::RareGroupFinding() const {
     const bool is_one = group->columns.size() == 1;
     return MakeFinding(
         v1::FINDING_KIND_RARE_GROUP,
-        fmt::format("{} {} sets {} apart from all others {}. The job's figures could give away "
-                    "what {} in the other columns that it uses. The submitter can leave {} out, or "
-                    "join rare values with others in `categories`.",
-                    is_one ? "The column" : "A combination of the columns",
-                    QuotedList(group->columns, 10), Count(group->rows, "row"),
-                    parts.size() == 1 ? "at your site" : "of " + NodesText(part.second),
-                    group->rows == 1 ? "that row holds" : "those rows hold",
-                    is_one ? "the column" : "one of the columns"));
+        fmt::format(
+            "{} {} sets {} apart from all others {}. The job's figures could give away "
+            "what {} in the other columns that it uses. The submitter can leave {} out, or "
+            "join rare values with others in `categories`.",
+            is_one ? "The column" : "A combination of the columns", QuotedList(group->columns, 10),
+            Count(group->rows, "row"),
+            part.second.size() == graph_.own()
+                ? "at your site"
+                : "of " + NodesText(part.second) +
+                      (figures.by_node ? ", whose own sums `validate` shows the registry" : ""),
+            group->rows == 1 ? "that row holds" : "those rows hold",
+            is_one ? "the column" : "one of the columns"));
   }
   return std::nullopt;
 }
@@ -230,8 +242,13 @@ std::vector<v1::Finding> Inspection::DominantRowFindings(const std::vector<bool>
   return {finding};
 }
 
+std::string Inspection::KeyAfterEarlierJobs(v1::FindingKind kind) const {
+  return MakeFinding(kind, "", fmt::format("{}", rows_->deal())).key();
+}
+
 std::vector<v1::Finding> Inspection::Foresee() const {
-  return DominantRowFindings(plan_.traits.figures->tells_leverage
+  return DominantRowFindings(plan_.traits.figures->tells_leverage &&
+                                     !plan_.traits.figures->has_one_model
                                  ? NodesWithDominantRows(/*by_leverage=*/true)
                                  : dominated_);
 }

@@ -28,6 +28,9 @@ class Inspection {
   // What follows from the job's rows, and from the earlier jobs. It refines the partition.
   Review OfJob(const Policy& policy, StoredPartition& stored) const;
 
+  // The key that a finding of this kind would have, for one that follows from earlier jobs.
+  std::string KeyAfterEarlierJobs(v1::FindingKind kind) const;
+
   // What OfModels may come to find.
   std::vector<v1::Finding> Foresee() const;
 

@@ -4,8 +4,9 @@
 
 #include "common/disclosure/guard/refusal.h"
 #include "common/platform/base/log.h"
-#include "server/site/data/local_data.h"
+#include "common/spec/spec.h"
 #include "server/site/guard/expressions.h"
+#include "server/site/store/approvals.h"
 #include "server/site/store/ledger.h"
 
 namespace netfed {
@@ -55,27 +56,29 @@ absl::StatusOr<bool> JobGuard::AdmitExpressions(const Plan& plan) {
   return Settle(expressions_, rule, [] { return std::vector<v1::Finding>(); });
 }
 
-void JobGuard::Preview(const Plan& plan) {
-  if (plan.is_private || survey_.check_only() || std::exchange(has_previewed_, true)) return;
-  const std::shared_ptr<const Policy> policy = holdings_.policy.Now();
-  if (policy->guard().most_too_few() == 0) return;
-  LocalData data(holdings_, files_.job_id(), plan, /*resuming=*/false);
-  const absl::StatusOr<v1::Inventory> inventory = data.Survey();
-  if (!inventory.ok() || inventory->nodes().empty()) return;
-  const Graph nodes{.nodes = {inventory->nodes().begin(), inventory->nodes().end()}};
-  Subgraph graph = CutGraph(nodes, std::vector<int>(nodes.nodes.size()), {&holdings_.site, 1})[0];
-  std::ranges::fill(graph.components, 0);
-  if (!data.Load(graph, {inventory->features().begin(), inventory->features().end()}).ok()) return;
-  std::optional<SeenRows> seen = data.TakeSeenRows();
-  if (!seen || seen->used.empty()) return;
+absl::StatusOr<bool> JobGuard::AdmitStudy(const Plan& first, bool has_owners_word) {
+  if (holdings_.requests == nullptr || survey_.resuming() || survey_.is_placed()) return true;
+  const v1::JobRequest request =
+      holdings_.requests->Find(files_.job_id()).value_or(v1::JobRequest());
+  if (request.decision() == v1::OWNER_DECISION_APPROVED || request.has_approved_findings())
+    return true;
+  if (!of_study_) {
+    std::vector<Plan> plans = {first};
+    for (v1::JobSpec later : survey_.later_jobs()) {
+      if (CompleteSpec(later).ok()) plans.push_back(PlanOf(later));
+    }
+    of_study_ = ForeseeStudy({holdings_, files_, survey_}, plans);
+  }
+  const bool waits = !Unapproved(files_.disk(), of_study_->asked).empty();
+  if (!waits && has_owners_word) return true;
+  RETURN_IF_ERROR(holdings_.requests->NoteFindings(
+      files_.job_id(), {.findings = of_study_->findings, .holds_job = waits}));
+  return false;
+}
 
-  const Inspection inspection(data.plan(), graph, *std::move(seen), policy->guard(),
-                              survey_.submitter(), survey_.other_sites_size() + 1,
-                              holdings_.threads);
-  StoredPartition stored = inspection.LoadPartition(files_.disk());
-  std::vector<v1::Finding> findings;
-  AddAsForeseen(inspection.OfJob(*policy, stored).findings, findings);
-  if (policy->exports_models()) AddAsForeseen(inspection.Foresee(), findings);
+void JobGuard::Preview(const Plan& plan) {
+  if (survey_.check_only() || std::exchange(has_previewed_, true)) return;
+  const std::vector<v1::Finding> findings = ForeseeJob({holdings_, files_, survey_}, plan);
   holdings_.requests->NoteFindings(files_.job_id(), {.findings = findings}).IgnoreError();
 }
 

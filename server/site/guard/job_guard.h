@@ -8,6 +8,7 @@
 
 #include "server/site/data/job_data.h"
 #include "server/site/guard/findings.h"
+#include "server/site/guard/foresight.h"
 #include "server/site/guard/inspection.h"
 
 namespace netfed {
@@ -22,6 +23,10 @@ class JobGuard {
 
   // Goes by the job's keys alone. False while the job must wait.
   absl::StatusOr<bool> AdmitKeys(const Plan& plan);
+
+  // For the first job of a study, before AdmitKeys: puts all that the analyses will come to before
+  // the owner at once, so that none of them need ask again. False while the job must wait.
+  absl::StatusOr<bool> AdmitStudy(const Plan& first, bool has_owners_word);
 
   // For a job that waits for its owner in any case: tells her what it may come to, if all the
   // site's nodes take part. Nothing of that leaves the site.
@@ -51,6 +56,7 @@ class JobGuard {
   bool has_previewed_ = false;
   std::vector<v1::Finding> expressions_;  // Once they have been described.
   std::set<std::string> reported_;
+  std::optional<Foresight> of_study_;
 };
 
 }  // namespace netfed

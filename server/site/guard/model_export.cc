@@ -40,7 +40,10 @@ absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQue
   if (passage == Passage::kRefused) {
     barred = RefuseByFindings("its models");
     models.clear_shared();
+    models.clear_tables();
   }
+  // The other sites have the same tables, so this one's silence would not keep them back.
+  if (!PlanOf(provenance.spec()).traits.learns_models) RETURN_IF_ERROR(barred);
   if (!barred.ok()) {
     const absl::Status saved = provenance.has_spec()
                                    ? files.SaveOwnersResults(models, provenance.spec())
@@ -52,11 +55,14 @@ absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQue
     names.mutable_parameters()->Swap(models.mutable_parameters());
     names.mutable_centres()->Swap(models.mutable_centres());
     names.mutable_node_scores()->Swap(models.mutable_node_scores());
-    if (models.has_shared() && policy.AdmitSharedEffects(provenance).ok())
-      names.mutable_shared()->Swap(models.mutable_shared());
+    if (policy.AdmitSharedEffects(provenance).ok()) {
+      if (models.has_shared()) names.mutable_shared()->Swap(models.mutable_shared());
+      if (models.has_tables()) names.mutable_tables()->Swap(models.mutable_tables());
+    }
     models = std::move(names);
   }
   policy.WithholdNodeScores(provenance, models);
+  policy.WithholdNodeTables(provenance, models);
   if (query.without_directions()) TakeSharedPart(models);
   AuditFields fields = {{"job_id", job_id},
                         {"submitter", query.submitter()},

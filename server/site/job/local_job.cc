@@ -65,6 +65,10 @@ Dataset LocalJob::DatasetOfJob() const {
 absl::StatusOr<bool> LocalJob::HasApproval() {
   ASSIGN_OR_RETURN(const bool has_word, HasOwnersWord());
   if (data_) return has_word;
+  if (!plan_.spec.study().empty() && !survey_.later_jobs().empty()) {
+    ASSIGN_OR_RETURN(const bool study_passes, guard_.AdmitStudy(plan_, has_word));
+    if (!study_passes) return false;
+  }
   ASSIGN_OR_RETURN(const bool passes, guard_.AdmitKeys(plan_));
   if ((!has_word || !passes) && context_.holdings.requests != nullptr) guard_.Preview(plan_);
   return has_word && passes;
@@ -279,7 +283,7 @@ absl::StatusOr<int64_t> LocalJob::StoreModels(SiteResult result) {
   RETURN_IF_ERROR(StoreProvenance(result));
   ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, std::move(result)));
   RETURN_IF_ERROR(context_.files.SaveModels(models));
-  if (!context_.holdings.policy->exports_models())
+  if (!context_.holdings.policy->exports_models() && plan_.traits.learns_models)
     RETURN_IF_ERROR(
         context_.files.SaveOwnersResults(models, data_->SpecWithFeatures(), data_->node_column()));
   return models.untrained_nodes_size();

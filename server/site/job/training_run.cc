@@ -65,7 +65,7 @@ absl::Status TrainingRun::OnRegistry(const v1::RegistryMessage& message) {
   if (phase_ == Phase::kAwaitingStart && message.has_start()) return Start(message.start());
   if (phase_ != Phase::kTraining || !message.has_verdict()) return OutOfTurn();
   RETURN_IF_ERROR(trainer_->OnVerdict(message.verdict()));
-  return message.verdict().stop() ? Finish() : absl::OkStatus();
+  return message.verdict().stop() ? Finish(message.verdict()) : absl::OkStatus();
 }
 
 absl::Status TrainingRun::OnExchange(const std::string& site, v1::Exchange&& exchange) {
@@ -139,9 +139,10 @@ absl::Status TrainingRun::KeepModels() {
   return Store(result);
 }
 
-absl::Status TrainingRun::Finish() {
+absl::Status TrainingRun::Finish(const v1::Verdict& verdict) {
   std::optional<SiteResult> result = trainer_->Models();
   if (!result) return Fault("the job ended before it had models");
+  result->tables.MergeFrom(verdict.tables());
   v1::SiteMessage reply;
   PutSums(result->sums, masks_checks_ ? &masks_ : nullptr, *reply.mutable_finished());
   ASSIGN_OR_RETURN(const int64_t untrained, job_.StoreModels(*std::move(result)));

@@ -43,7 +43,7 @@ class TrainingRun : public SiteRun {
   absl::Status SwapSeeds();
   absl::Status ReportIfPrepared();
   absl::Status Start(const v1::Start& start);
-  absl::Status Finish();
+  absl::Status Finish(const v1::Verdict& verdict);
   absl::Status Store(std::optional<SiteResult> result);
 
   LocalJob& job_;

@@ -7,6 +7,7 @@
 #include "common/io/messages/yaml_writer.h"
 #include "common/platform/base/text.h"
 #include "common/spec/formula_keys.h"
+#include "common/spec/job_words.h"
 #include "common/spec/spec.h"
 #include "server/site/store/requests.h"
 
@@ -34,6 +35,52 @@ std::vector<std::string> PrivateDisclosures(const v1::JobSpec& spec, const Polic
           : "The models of your nodes are not sent to the submitter."};
 }
 
+// It completes "the registry gets sums: ...".
+const char* SumsInWords(const Plan& plan) {
+  if (plan.spec.has_table())
+    return "for a table, the counts of each value, the sums of each column and its square, and "
+           "histograms for the quartiles";
+  if (plan.spec.has_survival())
+    return "for survival curves, the events and the censored rows in each of about 40 stretches of "
+           "time";
+  if (!plan.traits.learns_models) return "those of losses and of scores";
+  return plan.traits.learns_from_totals
+             ? "those of each column and of each pair of columns, of losses, and of scores"
+             : "those of each feature and its square, of losses, and of scores";
+}
+
+// What the submitter gets of single nodes, or the registry could work out of them.
+void AddFiguresOfNodes(const Plan& plan, const Policy& policy, std::vector<std::string>& lines) {
+  if (plan.traits.gives_lines_of_nodes)
+    lines.emplace_back("The submitter gets a table or a curve of each of your nodes.");
+  if (plan.spec.validate())
+    lines.emplace_back(
+        "Under `validate`, the registry gets totals without each node in turn, and so can nearly "
+        "work out each node's own sums.");
+  if (plan.spec.by_node() && policy.exports_models())
+    lines.emplace_back(
+        "The submitter gets the estimates of each of your nodes alone, unless a count of too few "
+        "rows would follow from them.");
+  if (!plan.spec.risk_at().empty() && policy.exports_models())
+    lines.emplace_back(
+        "The submitter gets each node's baseline hazard at the times that the job names.");
+  if (IsTabulation(plan.spec)) {
+    lines.emplace_back(
+        "The other sites and the submitter get the table or the curves of all sites together, "
+        "without any count of fewer rows than your min_rows.");
+    return;
+  }
+  if (policy.exports_node_scores())
+    lines.emplace_back("The submitter gets each node's number of rows and its losses.");
+  if (!plan.traits.learns_models) return;
+  lines.emplace_back(
+      policy.exports_models()
+          ? "The submitter gets the models of your nodes, which pass through the registry."
+          : "The models of your nodes are not sent to the submitter.");
+  if (!policy.exports_models() && plan.traits.learns_from_totals)
+    lines.emplace_back(kModelsCanFollow);
+}
+
 std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
                                      const Policy& policy) {
   const v1::JobSpec& spec = plan.spec;
@@ -50,9 +97,7 @@ std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
     lines.push_back(fmt::format(
         "The registry gets sums over your rows, masked so that only the total of all connected "
         "sites can be read: {}.",
-        plan.traits.learns_from_totals
-            ? "those of each column and of each pair of columns, of losses, and of scores"
-            : "those of each feature and its square, of losses, and of scores"));
+        SumsInWords(plan)));
   }
   if (plan.traits.pools_components && policy.guard().allows_own_totals())
     lines.emplace_back(
@@ -71,25 +116,18 @@ std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
   if (survey.has_graph() || !plan.traits.learns_from_totals)
     lines.push_back(fmt::format("Under {}, sites that host neighbouring nodes get, {}.",
                                 MethodKey(spec), plan.traits.sent_to_neighbours));
-  if (plan.traits.learns_from_totals)
+  if (plan.traits.learns_from_totals && plan.traits.learns_models)
     lines.emplace_back(
         "The other sites and the submitter get the effects that all nodes share, with their "
         "errors.");
-  if (plan.matrix.takes_census())
+  if (!plan.matrix.recipe().code.empty())
     lines.emplace_back(
         "The registry and the submitter learn how many rows each condition leaves at all sites "
         "together, and whether any row has a text that an expression looks for.");
   if (plan.matrix.lacks_knots())
     lines.emplace_back(
         "The registry gets a histogram of each spline's variable over all sites, for its knots.");
-  lines.emplace_back(
-      policy.exports_models()
-          ? "The submitter gets the models of your nodes, which pass through the registry."
-          : "The models of your nodes are not sent to the submitter.");
-  if (!policy.exports_models() && plan.traits.learns_from_totals)
-    lines.emplace_back(kModelsCanFollow);
-  if (policy.exports_node_scores())
-    lines.emplace_back("The submitter gets each node's number of rows and its losses.");
+  AddFiguresOfNodes(plan, policy, lines);
   return lines;
 }
 
@@ -108,6 +146,7 @@ void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1
   job.add_methods(MethodKey(spec) +
                   (curves.all() || !curves.names().empty() ? " with curves" : ""));
   job.add_job_files(ToYaml(AsWritten(spec)));
+  job.add_questions(fmt::format("{}: {}", spec.name(), QuestionOf(spec)));
   const Plan plan = PlanOf(spec);
   for (const ModelMatrix::Column& column : plan.matrix.sources())
     AddOnce(column.name,
@@ -129,6 +168,7 @@ v1::OwnJob ExplainRequest(const v1::JobRequest& request, const Policy& policy) {
   v1::OwnJob job;
   job.set_job_id(request.job_id());
   job.set_name(survey.spec().name());
+  job.set_study(survey.spec().study());
   job.set_submitter(survey.submitter());
   job.set_decision(DecisionShown(request));
   *job.mutable_findings() = request.findings();

@@ -29,6 +29,18 @@ bool Concerns(const v1::Policy::Grant& grant, const std::string& submitter,
   return Lists(grant.submitters(), submitter) && Lists(grant.datasets(), dataset);
 }
 
+absl::Status AdmitFiguresOfNodes(const Plan& plan, const Policy& policy) {
+  if (plan.traits.gives_lines_of_nodes && !policy.exports_node_scores())
+    return RefuseByPolicy(
+        "export_node_scores",
+        "`by: node` would show each node's figures; take it out, or ask the site's owner");
+  if (!plan.traits.figures.value_or(Figures()).by_node || policy.guard().allows_own_totals())
+    return absl::OkStatus();
+  return RefuseByPolicy(
+      policy.exports_models() ? "require_masking" : "export_models",
+      "under `validate`, the registry could work out each node's sums; take it out");
+}
+
 }  // namespace
 
 Policy::Policy() {
@@ -100,6 +112,7 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
                           "it has {} in `{}`; name plain columns, or ask the "
                           "site's owner",
                           Quoted(code[0].text), code[0].key);
+  RETURN_IF_ERROR(AdmitFiguresOfNodes(plan, *this));
   if (budget() != nullptr && !plan.is_private) {
     return RefuseByPolicy(
         "privacy",
@@ -135,8 +148,9 @@ bool Policy::Grants(const std::string& submitter, const std::string& dataset,
 }
 
 v1::Findings Policy::FindingsIn(const Plan& plan) const {
-  return Says("findings") || plan.matrix.recipe().code.empty() ? rules_.findings()
-                                                               : v1::FINDINGS_ASK;
+  return Says("findings") || (plan.matrix.recipe().code.empty() && plan.traits.learns_models)
+             ? rules_.findings()
+             : v1::FINDINGS_ASK;
 }
 
 v1::Findings Policy::FindingsOfExpressions() const {
@@ -178,7 +192,8 @@ absl::Status Policy::AdmitUnmaskedSums(const Plan& plan) const {
 }
 
 absl::Status Policy::AdmitExport(const v1::Provenance& provenance) const {
-  if (!exports_models()) return RefuseByPolicy("export_models", "its models stay at the site");
+  if (!exports_models() && PlanOf(provenance.spec()).traits.learns_models)
+    return RefuseByPolicy("export_models", "its models stay at the site");
   if (provenance.has_fewest_rows() && provenance.fewest_rows() < min_rows())
     return RefuseByPolicy("min_rows", "a node learnt from fewer than {} rows", min_rows());
   return AdmitSharedEffects(provenance);
@@ -199,6 +214,11 @@ void Policy::WithholdNodeScores(const v1::Provenance& provenance, v1::Models& mo
     if (guard().IsTooFew(score.rows())) score.clear_rows();
   }
   WithholdLosses(guard(), {}, *models.mutable_node_scores());
+}
+
+void Policy::WithholdNodeTables(const v1::Provenance& provenance, v1::Models& models) const {
+  if (exports_node_scores() && AdmitSharedEffects(provenance).ok()) return;
+  if (models.has_node_tables()) models.mutable_node_tables()->clear_validation();
 }
 
 absl::Status Policy::AdmitPeer(const std::string& site) const {

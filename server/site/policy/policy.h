@@ -36,6 +36,8 @@ class Policy {
   absl::Status AdmitSharedEffects(const v1::Provenance& provenance) const;
   // Takes out those of the nodes' scores that may not leave.
   void WithholdNodeScores(const v1::Provenance& provenance, v1::Models& models) const;
+  // The same for the lines of Models.node_tables.
+  void WithholdNodeTables(const v1::Provenance& provenance, v1::Models& models) const;
   absl::Status AdmitPeer(const std::string& site) const;
   absl::Status AdmitOneMoreJob(int64_t running) const;
 
@@ -65,8 +67,8 @@ class Policy {
   bool withholds_figures_of_nodes() const {
     return !exports_models() || (Says("export_node_scores") && !exports_node_scores());
   }
-  // What a finding leads to in this job. One with expressions is only reported if the policy
-  // itself says so.
+  // What a finding leads to in this job. One with expressions, or without models, is only reported
+  // if the policy itself says so.
   v1::Findings FindingsIn(const Plan& plan) const;
   // The same for its expressions themselves.
   v1::Findings FindingsOfExpressions() const;

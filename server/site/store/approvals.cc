@@ -27,11 +27,16 @@ std::vector<v1::Finding> Unapproved(Disk& disk, std::span<const v1::Finding> fin
 
 absl::Status Approve(Disk& disk, const google::protobuf::RepeatedPtrField<v1::Finding>& findings) {
   constexpr int kMostKeys = 10000;
-  const std::vector<v1::Finding> open =
-      Unapproved(disk, std::vector(findings.begin(), findings.end()));
-  if (open.empty()) return absl::OkStatus();
   v1::ApprovedFindings approved = LoadApprovals(disk);
-  for (const v1::Finding& finding : open) approved.add_keys(finding.key());
+  const int before = approved.keys_size();
+  const auto add = [&](const std::string& key) {
+    if (std::ranges::count(approved.keys(), key) == 0) approved.add_keys(key);
+  };
+  for (const v1::Finding& finding : findings) {
+    add(finding.key());
+    std::ranges::for_each(finding.other_keys(), add);
+  }
+  if (approved.keys_size() == before) return absl::OkStatus();
   approved.mutable_keys()->DeleteSubrange(0, std::max(0, approved.keys_size() - kMostKeys));
   return SaveFile(disk, kApprovalsName, approved);
 }

@@ -1,16 +1,25 @@
 #include "client/results/fitted_models.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "common/method/appraisal/baseline.h"
 #include "common/method/multilevel/equations/curves.h"
 #include "common/numeric/vector_array.h"
+#include "common/platform/system/file.h"
 #include "common/results/models_file.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
 
 absl::StatusOr<std::unique_ptr<FittedModels>> FittedModels::Read(const std::string& folder) {
+  for (const char* table : {"table.csv", "survival.csv"}) {
+    if (Exists(folder + "/" + table) && !Exists(folder + "/models.csv"))
+      return BadInput("{}: its job has learnt no model; its result is {}", folder, table);
+  }
+  if (Exists(folder + "/plan.yaml") && !Exists(folder + "/models.csv"))
+    return BadInput("{} holds a whole study; name the folder of one analysis within it", folder);
   ASSIGN_OR_RETURN(v1::Models models, ReadModels(folder + "/models.csv"));
   ASSIGN_OR_RETURN(v1::Predictor predictor, ReadPredictor(folder + "/predictor.json"));
   const v1::JobSpec& spec = predictor.job();
@@ -37,6 +46,11 @@ FittedModels::FittedModels(v1::Predictor predictor, v1::Models models)
     shared_weights_.push_back(effect.estimate());
   for (const v1::Curve& curve : predictor_.shared().curves())
     curved_inputs_.push_back(std::ranges::find(inputs_, curve.feature()) - inputs_.begin());
+  strata_ = NamesOfStrata(plan_.matrix);
+  for (const v1::BaselineHazard& line : predictor_.baseline()) {
+    if (line.has_cumulative_hazard())
+      hazards_[{line.node(), line.stratum(), line.time()}] = line.cumulative_hazard();
+  }
 }
 
 bool FittedModels::FitsItsJob() {
@@ -52,6 +66,25 @@ bool FittedModels::FitsItsJob() {
          std::ranges::all_of(shared.curves(), is_whole) &&
          std::cmp_equal(predictor_.centres_size(), model_->needs_centres() ? inputs_.size() : 0) &&
          std::ranges::count(curved_inputs_, inputs_.size()) == 0;
+}
+
+std::vector<std::optional<double>> FittedModels::RisksOf(const std::string& node, double stratum,
+                                                         double score) const {
+  std::vector<std::optional<double>> risks(plan_.spec.risk_at_size());
+  for (int k = 0; strata_.contains(stratum) && k < std::ssize(risks); ++k) {
+    const auto hazard = hazards_.find({node, strata_.at(stratum), plan_.spec.risk_at(k)});
+    if (hazard != hazards_.end())
+      risks[k] = -std::expm1(-std::exp(score + std::log(hazard->second)));
+  }
+  return risks;
+}
+
+v1::Models FittedModels::ForSites() const {
+  v1::Models models = models_;
+  models.clear_untrained_nodes();
+  *models.mutable_shared() = predictor_.shared();
+  *models.mutable_centres() = predictor_.centres();
+  return models;
 }
 
 bool FittedModels::IsUntrained(const std::string& node) const {

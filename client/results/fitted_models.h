@@ -1,6 +1,7 @@
 #ifndef NETFED_CLIENT_RESULTS_FITTED_MODELS_H_
 #define NETFED_CLIENT_RESULTS_FITTED_MODELS_H_
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -39,6 +40,14 @@ class FittedModels {
   std::span<const double> Predict(std::span<const double> weights, std::span<const double> inputs,
                                   double offset);
 
+  // The chance of an event by each time in `risk_at`, where the node's baseline hazard is known.
+  // `score` is the row's prediction.
+  std::vector<std::optional<double>> RisksOf(const std::string& node, double stratum,
+                                             double score) const;
+
+  // For SubmitJobRequest.models.
+  v1::Models ForSites() const;
+
  private:
   FittedModels(v1::Predictor predictor, v1::Models models);
 
@@ -53,6 +62,9 @@ class FittedModels {
   NodeIndex index_;
   std::vector<double> shared_weights_;
   std::vector<size_t> curved_inputs_;  // For each curve.
+  std::map<double, std::string> strata_;
+  // By node, stratum and time.
+  std::map<std::tuple<std::string, std::string, double>, double> hazards_;
 };
 
 }  // namespace netfed

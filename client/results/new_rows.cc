@@ -26,14 +26,15 @@ Dataset DatasetOf(const NewRowsFlags& flags, const FittedModels& models) {
 
 }  // namespace
 
-void NewRowsFlags::AddTo(Command& command) {
+Flag NewRowsFlags::AddTo(Command& command) {
   command.Option("DIR", folder, "", "A results folder").Required();
-  command.Option("--data", data, "PATH", "A table with a node column, or a folder of <node>.csv")
-      .Required();
+  const Flag of_data = command.Option("--data", data, "PATH",
+                                      "A table with a node column, or a folder of <node>.csv");
   command.Option("--node", node, "NAME", "The node that all of the table's rows belong to");
   command.Switch("--skip-unknown", skips_unknown,
                  "Leave a row with an unknown node or category without a prediction");
   tables.AddTo(command);
+  return of_data;
 }
 
 absl::StatusOr<NewRows> NewRows::Open(const NewRowsFlags& flags, bool needs_labels) {

@@ -17,7 +17,8 @@ namespace netfed {
 
 // The arguments that name finished models, and rows to apply them to.
 struct NewRowsFlags {
-  void AddTo(Command& command);
+  // Gives --data.
+  Flag AddTo(Command& command);
 
   std::string folder;
   std::string data;

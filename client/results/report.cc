@@ -14,8 +14,10 @@
 #include "common/io/messages/yaml_writer.h"
 #include "common/io/table/number.h"
 #include "common/method/multilevel/equations/coefficients.h"
+#include "common/method/multilevel/fits.h"
 #include "common/numeric/dense.h"
 #include "common/numeric/student.h"
+#include "common/results/table_files.h"
 #include "common/spec/formula_keys.h"
 #include "common/spec/spec.h"
 #include "common/web/assets.h"
@@ -39,10 +41,10 @@ double Rounded(double value) { return ParsePlainNumber(fmt::format("{:.6g}", val
 Json Parsed(const google::protobuf::Message& message) { return Json::parse(ToJson(message)); }
 
 // The parameters that the page shows: the first few, and any intercept of a model with one score.
-std::vector<int> ShownParameters(const ReportInput& input) {
+std::vector<int> ShownParameters(const ReportInput& input, size_t most = kMostParameters) {
   const int count = input.models.parameters_size();
   std::vector<int> shown;
-  for (int j = 0; j < std::min<int>(count, kMostParameters); ++j) shown.push_back(j);
+  for (int j = 0; j < std::min(count, static_cast<int>(most)); ++j) shown.push_back(j);
   if (count > std::ssize(shown) && input.plan.has_one_score()) shown.back() = count - 1;
   return shown;
 }
@@ -220,6 +222,36 @@ Json FamilyAsJson(const Family& family) {
           {"has_baseline_hazard", family.has_baseline_hazard()}};
 }
 
+// Of a long list, it has the first lines and the last, which may be that of all rows.
+Json TablesOfPage(const v1::Models& models) {
+  constexpr ptrdiff_t kMostLines = 20000;
+  v1::Tables tables = AllTablesOf(models);
+  tables.clear_baseline();
+  if (tables.table_size() > kMostLines) *tables.mutable_table() = models.tables().table();
+  Json lists = Parsed(tables);
+  for (Json& lines : lists) {
+    if (std::ssize(lines) > kMostLines)
+      lines.erase(lines.begin() + kMostLines - 1, lines.end() - 1);
+  }
+  return lists;
+}
+
+std::string PageOf(const char* frame, const Json& data, std::initializer_list<const char*> styles,
+                   std::initializer_list<const char*> scripts) {
+  const auto joined = [](std::initializer_list<const char*> names) {
+    std::string text;
+    for (const char* name : names) text += WebAsset(name);
+    return text;
+  };
+  // With no "<" in it, no name can end the script element.
+  const std::string text =
+      absl::StrReplaceAll(data.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace),
+                          {{"<", "\\u003c"}});
+  return absl::StrReplaceAll(
+      std::string(WebAsset(frame)),
+      {{"/*STYLE*/", joined(styles)}, {"/*DATA*/", text}, {"/*SCRIPT*/", joined(scripts)}});
+}
+
 }  // namespace
 
 std::string LossesAsJson() {
@@ -229,7 +261,46 @@ std::string LossesAsJson() {
   return losses.dump(2) + "\n";
 }
 
+std::string FiguresForPaper(const ReportInput& input) {
+  constexpr size_t kMostEffects = 1000;
+  const v1::JobSpec& spec = input.job.spec();
+  const v1::JobStatus& status = input.job.status();
+  const v1::SharedEffects& shared = input.models.shared();
+  const bool is_multilevel = spec.has_multilevel() && input.plan.traits.learns_models;
+  const Json figures = {
+      {"name", spec.name()},
+      {"status", Parsed(status)},
+      {"job",
+       {{"table", spec.has_table() ? Parsed(spec.table()) : Json()},
+        {"survival", spec.has_survival() ? Parsed(spec.survival()) : Json()},
+        {"weights", spec.weights()}}},
+      {"spec", Question(input.plan)},
+      {"family", FamilyAsJson(*input.plan.family)},
+      {"loss", ShortName(spec.loss())},
+      {"is_classical",
+       is_multilevel && multilevel::IsClassical(input.plan, {.level = status.protocol_level(),
+                                                             .has_edges = status.edges() > 0})},
+      {"parameters",
+       is_multilevel ? Parameters(input, ShownParameters(input, kMostEffects)) : Json::array()},
+      {"curves", FirstFew(shared.curves())},
+      {"splines", SplineCurves(input.plan.matrix, shared)},
+      {"correlations", FirstFew(shared.correlations())},
+      {"tables", TablesOfPage(input.models)}};
+  return figures.dump(-1, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace);
+}
+
+std::string PaperPage(const std::string& study) {
+  return PageOf("paper.html", Json::parse(study), {"paper.css"},
+                {"charts.js", "words.js", "appraisal.js", "paper_figures.js", "paper_flow.js",
+                 "paper_tables.js", "paper_methods.js", "paper.js"});
+}
+
 std::string Report(const ReportInput& input) {
+  if (!input.plan.traits.learns_models)
+    return PaperPage(Json{{"name", input.job.spec().name()},
+                          {"warnings", Json::array()},
+                          {"analyses", {Json::parse(FiguresForPaper(input))}}}
+                         .dump());
   const v1::JobSpec& spec = input.job.spec();
   const v1::SharedEffects& shared = input.models.shared();
   const std::vector<int> shown = ShownParameters(input);
@@ -253,23 +324,13 @@ std::string Report(const ReportInput& input) {
       {"correlations", FirstFew(shared.correlations())},
       {"clusters", input.clusters.empty() ? 0 : std::ranges::max(input.clusters)},
       {"nodes", Nodes(input, shown)},
+      {"tables", TablesOfPage(input.models)},
       {"edges", Edges(input.graph)}};
   for (int i = 0; i < std::ssize(data["curves"]); ++i)
     data["curves"][i]["turn"] = TurnOf(shared.curves(i));
-
-  // With no "<" in it, no name can end the script element.
-  const std::string text =
-      absl::StrReplaceAll(data.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace),
-                          {{"<", "\\u003c"}});
-  std::string script;
-  for (const char* name : {"charts.js", "plots.js", "report_words.js", "report_inference.js",
-                           "report_effects.js", "report_nodes.js", "report.js"})
-    script += WebAsset(name);
-  return absl::StrReplaceAll(
-      std::string(WebAsset("report.html")),
-      {{"/*STYLE*/", std::string(WebAsset("style.css")).append(WebAsset("report.css"))},
-       {"/*DATA*/", text},
-       {"/*SCRIPT*/", script}});
+  return PageOf("report.html", data, {"style.css", "report.css"},
+                {"charts.js", "plots.js", "words.js", "appraisal.js", "report_words.js",
+                 "report_inference.js", "report_effects.js", "report_nodes.js", "report.js"});
 }
 
 }  // namespace netfed

@@ -26,6 +26,13 @@ struct ReportInput {
 // What other programs need to know of each loss, by its name in predictor.json.
 std::string LossesAsJson();
 
+// What the page of a study shows of one job, as JSON.
+std::string FiguresForPaper(const ReportInput& input);
+
+// A page like that below, with the tables and figures of a paper. `study` is JSON, with a `name`,
+// any `warnings`, and `analyses` that each have such figures, or a `name` and a `failure`.
+std::string PaperPage(const std::string& study);
+
 // One page of HTML that needs no other file. Of a large job it shows an even sample.
 std::string Report(const ReportInput& input);
 

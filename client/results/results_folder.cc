@@ -8,6 +8,7 @@
 #include "client/results/report.h"
 #include "client/terminal/terminal.h"
 #include "client/view/effects_text.h"
+#include "client/view/tables_text.h"
 #include "common/disclosure/noise/accounting.h"
 #include "common/io/messages/json.h"
 #include "common/io/table/text/csv_writer.h"
@@ -18,6 +19,7 @@
 #include "common/platform/base/text.h"
 #include "common/platform/system/staged_folder.h"
 #include "common/results/model_files.h"
+#include "common/results/table_files.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
@@ -80,10 +82,35 @@ std::vector<std::string> OutdatedFiles(const std::string& folder, const v1::JobS
   if (!Exists(folder + "/summary.json")) return EarlierModelFiles(folder);
   std::vector<std::string> names = EarlierJobFiles(folder, spec, own.inputs, brings_job);
   std::ranges::move(EarlierModelFiles(folder), std::back_inserter(names));
-  names.insert(names.end(), {kNotesFile, kFlowFile});
+  names.insert(names.end(), {kNotesFile, kFlowFile, kAnalysisFile});
   for (const v1::JobSpec& other : SpecsOfAllMethods())
     std::ranges::move(PlanOf(other).traits.tables, std::back_inserter(names));
   return names;
+}
+
+void PrintResults(const ReportInput& input, const v1::Tables& tables, const std::string& folder) {
+  const v1::JobStatus& status = input.job.status();
+  const Plan& plan = input.plan;
+  if (status.models_withheld() > input.own.models_known_withheld)
+    Warn(fmt::format("the sites' policies keep {} out of these results",
+                     Count(status.models_withheld(), "model")));
+  for (const std::string& warning : WarningsOfTables(plan.spec, tables)) Warn(warning);
+  if (!status.flow().empty() && !PrintsJson()) PrintLine(stderr, FlowText(status) + "\n");
+  if (input.models.has_shared() && !PrintsJson())
+    PrintLine(stderr, EffectsText(plan, input.models.shared(),
+                                  StepsOfFeatures(plan, input.scaling, status.rows())) +
+                          "\n");
+  if (!PrintsJson()) std::fputs(TablesText(plan.spec, tables).c_str(), stderr);
+  if (plan.is_private)
+    Tell(fmt::format("these results are private, with {}; the report says what that means",
+                     PrivacyText(plan.spec.privacy())));
+  PrintNotice(
+      "progress",
+      plan.traits.learns_models
+          ? fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html",
+                        folder)
+          : fmt::format("wrote the figures to {0}/{1}.csv, and a report to {0}/report.html", folder,
+                        IsTabulation(plan.spec) ? MethodKey(plan.spec) : "validation"));
 }
 
 }  // namespace
@@ -94,6 +121,12 @@ v1::JobStatus WithOwnData(v1::JobStatus status, const OwnData& own) {
   }
   if (!own.fingerprint.empty()) status.set_fingerprint(own.fingerprint);
   return status;
+}
+
+absl::Status RemoveResults(const std::string& folder) {
+  std::vector<std::string> names = OutdatedFiles(folder, {}, {}, /*brings_job=*/false);
+  names.insert(names.end(), {"summary.json", "report.html", "history.csv"});
+  return ReplaceFiles(folder, names, [](const std::string& /*draft*/) { return absl::OkStatus(); });
 }
 
 absl::Status WriteResults(const RegistryClient& registry, const std::string& job_id,
@@ -107,15 +140,17 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
   const Plan plan = PlanOf(job.spec());
-  if (std::cmp_not_equal(plan.MakeModel()->dimension(), models.parameters_size()))
+  if (plan.traits.learns_models &&
+      std::cmp_not_equal(plan.MakeModel()->dimension(), models.parameters_size()))
     return Fault("the sites' models do not fit job {}", job_id);
   const ExtraResults extra = plan.method->MakeExtraResults({plan, graph, models, scaling});
 
+  const v1::Tables tables = AllTablesOf(models);
+  for (const std::string& warning : WarningsOfTables(plan.spec, tables))
+    job.mutable_status()->add_warnings(warning);
+  const ReportInput input{job, plan, graph, models, extra.groups, scaling, own};
   const auto write_all = [&](const std::string& draft) {
-    const auto write_report = [&] {
-      return WriteFile(draft + "/report.html",
-                       Report({job, plan, graph, models, extra.groups, scaling, own}));
-    };
+    const auto write_report = [&] { return WriteFile(draft + "/report.html", Report(input)); };
     const auto write_tables = [&] {
       for (const auto& [name, write] : extra.tables)
         RETURN_IF_ERROR(write(std::filesystem::path(draft) / name));
@@ -123,6 +158,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     };
     RETURN_IF_ERROR(DoBoth(write_report, write_tables));
     RETURN_IF_ERROR(WriteHistory(job, draft + "/history.csv"));
+    if (options.write_analysis) RETURN_IF_ERROR(options.write_analysis(draft, input));
     RETURN_IF_ERROR(WriteFlow(job.status(), draft));
     if (options.write_job) {
       RETURN_IF_ERROR(options.write_job(draft));
@@ -132,21 +168,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   };
   RETURN_IF_ERROR(ReplaceFiles(
       folder, OutdatedFiles(folder, job.spec(), own, options.write_job != nullptr), write_all));
-  if (job.status().models_withheld() > own.models_known_withheld)
-    Warn(fmt::format("the sites' policies keep {} out of these results",
-                     Count(job.status().models_withheld(), "model")));
-  if (!job.status().flow().empty() && !PrintsJson())
-    PrintLine(stderr, FlowText(job.status()) + "\n");
-  if (models.has_shared() && !PrintsJson())
-    PrintLine(stderr, EffectsText(plan, models.shared(),
-                                  StepsOfFeatures(plan, scaling, job.status().rows())) +
-                          "\n");
-  if (plan.is_private)
-    Tell(fmt::format("these results are private, with {}; the report says what that means",
-                     PrivacyText(plan.spec.privacy())));
-  PrintNotice(
-      "progress",
-      fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html", folder));
+  if (!options.write_analysis) PrintResults(input, tables, folder);
   return absl::OkStatus();
 }
 

@@ -46,6 +46,14 @@ std::string StateOf(const v1::OwnJob& job) {
 
 std::string ColumnsText(const v1::OwnJob& job) {
   std::string text = fmt::format("dataset {}", Quoted(job.dataset()));
+  if (!job.study().empty()) {
+    Texts columns = job.labels();
+    for (const std::string& column : job.columns()) {
+      if (std::ranges::count(columns, column) == 0) *columns.Add() = column;
+    }
+    return text + (job.takes_all_columns() ? ", with all of its columns"
+                                           : ", with the columns " + AllQuoted(columns));
+  }
   if (!job.labels().empty()) text += ", to predict " + AllQuoted(job.labels());
   if (job.takes_all_columns()) return text + ", with every other column that it has";
   return job.columns().empty() ? text : text + ", with the columns " + AllQuoted(job.columns());
@@ -68,23 +76,37 @@ std::string FindingsText(const v1::OwnJob& job) {
   return text;
 }
 
+std::string AnalysesText(const v1::OwnJob& job) {
+  std::string text =
+      job.questions_size() == 1
+          ? "  What it asks:\n"
+          : fmt::format("  Its {} analyses, which one decision covers:\n", job.questions_size());
+  for (const std::string& question : job.questions()) text += Wrapped("    - ", question);
+  return text;
+}
+
 std::string RequestText(const v1::OwnJob& job) {
-  std::string text = Wrapped("", fmt::format("Job {}, named {}, was asked for on {}.", job.job_id(),
-                                             Quoted(job.name()), AskTime(job)));
+  std::string text =
+      Wrapped("", fmt::format("Job {}, {}, was asked for on {}.", job.job_id(),
+                              job.study().empty() ? "named " + Quoted(job.name())
+                                                  : "of the study " + Quoted(job.study()),
+                              AskTime(job)));
   text += Wrapped("  Who asks:    ", job.submitter().empty()
                                          ? "someone without a certificate"
                                          : Quoted(job.submitter()) + RevocationMark(job));
   text += Wrapped("  For what:    ", ColumnsText(job));
-  text += Wrapped("  How:         ",
-                  job.methods_size() == 1
-                      ? job.methods(0)
-                      : fmt::format("{} jobs in turn, which one decision covers: {}",
-                                    job.methods_size(), fmt::join(job.methods(), ", ")));
+  if (job.study().empty())
+    text += Wrapped("  How:         ",
+                    job.methods_size() == 1
+                        ? job.methods(0)
+                        : fmt::format("{} jobs in turn, which one decision covers: {}",
+                                      job.methods_size(), fmt::join(job.methods(), ", ")));
   text += Wrapped("  Also asked:  ",
                   job.other_sites().empty()
                       ? "no other site so far"
                       : SitesText(std::vector(job.other_sites().begin(), job.other_sites().end()),
                                   job.other_sites_size()));
+  if (!job.study().empty() || job.questions_size() == 1) text += AnalysesText(job);
   text += "  What would leave your site:\n";
   for (const std::string& line : job.disclosures()) text += Wrapped("    - ", line);
   text += Wrapped("  ",
@@ -147,7 +169,8 @@ std::string OwnJobsText(const v1::ListOwnJobsResponse& response) {
     if (!IsWaiting(job) && !job.findings().empty())
       found +=
           fmt::format("\nHow job {} could single out a row:\n{}", job.job_id(), FindingsText(job));
-    rows.push_back({job.job_id(), AskTime(job), job.submitter() + RevocationMark(job), job.name(),
+    rows.push_back({job.job_id(), AskTime(job), job.submitter() + RevocationMark(job),
+                    job.study().empty() ? job.name() : job.study() + ": " + job.name(),
                     DecisionText(job), StateOf(job) + (job.has_models() ? ", has models" : "")});
   }
   const int64_t older = response.jobs_size() + 1 - std::ssize(rows);

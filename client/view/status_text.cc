@@ -106,7 +106,9 @@ std::string Headline(const v1::JobStatus& status) {
 }
 
 std::string Extent(const v1::JobStatus& status) {
-  if (status.edges() == 0 && status.method() == "multilevel")
+  if (status.edges() == 0 &&
+      std::ranges::count(std::array{"multilevel", "table", "survival", "score"}, status.method()) >
+          0)
     return fmt::format("{} at {}", Count(status.nodes(), "node"), Count(status.sites(), "site"));
   return fmt::format("{} and {} at {}", Count(status.nodes(), "node"),
                      Count(status.edges(), "edge"), Count(status.sites(), "site"));
@@ -161,6 +163,8 @@ std::string FullText(const v1::JobStatus& status) {
   const auto rough = [](double value) { return fmt::format("{:.2e}", value); };
   add(true, "job", status.job_id());
   add(true, "name", status.name());
+  add(!status.study().empty(), "study", status.study());
+  add(!status.question().empty(), "asks for", status.question());
   add(true, "submitted", google::protobuf::util::TimeUtil::ToString(status.submit_time()));
   add(!status.submitter().empty(), "submitter", status.submitter());
   add(true, "state", StateText(status) + (status.converged() ? ", converged" : ""));
@@ -174,7 +178,8 @@ std::string FullText(const v1::JobStatus& status) {
   add(!status.has_privacy() || status.rounds() > 0, "rows",
       status.has_privacy()
           ? fmt::format("about {} learnt from", status.rows())
-          : fmt::format("{} learnt from, {} dropped", status.rows(), status.rows_dropped()));
+          : fmt::format("{} learnt from, {} dropped", status.rows(),
+                        status.drops_few_rows() ? "a few" : std::to_string(status.rows_dropped())));
   add(true, "rounds", status.rounds());
   add(status.has_objective(), "objective", status.objective());
   add(status.has_running_error(), "running error", status.running_error());

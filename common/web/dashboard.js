@@ -13,11 +13,19 @@ function state(job) {
   return html("span", { class: TONES[job.state] }, job.converged ? "converged" : job.state);
 }
 
+// A cell cuts a long text short, and the pointer shows all of it.
+const abridged = (text) => html("span", { title: text }, text);
+
+function whomOf(job) {
+  const sites = [...new Set([...job.site_progress.map((site) => site.name), ...job.waiting_for])].sort();
+  return [job.dataset, sites.join(", ")].filter(Boolean).join(" at ");
+}
+
 function showJobs(jobs, chosen) {
-  const header = ["id", "name", "method", "state", "round", "objective", "nodes", "sites", "submitted"];
+  const header = ["id", "name", "study", "asks for", "of", "method", "state", "round", "objective", "nodes", "submitted"];
   const rows = jobs.map((job) => [
-    html("a", { href: `#${job.job_id}` }, job.job_id), job.name, job.method, state(job),
-    number(job.rounds, 15), number(job.objective, 7), number(job.nodes, 15), job.sites,
+    html("a", { href: `#${job.job_id}` }, job.job_id), job.name, job.study, abridged(job.question), abridged(whomOf(job)), job.method, state(job),
+    number(job.rounds, 15), number(job.objective, 7), number(job.nodes, 15),
     new Date(job.submit_time).toLocaleString("sv"),
   ]);
   show("jobs", jobs.length ? table(header, rows, (i) => jobs[i] === chosen) : "None yet.");
@@ -25,7 +33,7 @@ function showJobs(jobs, chosen) {
 
 function showJob(job, checks) {
   if (!job) return show("job", html("h2", {}, "Convergence"), "Submit a job with `netfed submit`.");
-  show("job", html("h2", {}, `${job.name} (${job.job_id}): `, state(job)), convergenceChart(checks),
+  show("job", html("h2", {}, `${job.name} (${job.job_id}): `, state(job)), html("p", {}, job.question), convergenceChart(checks),
     html("p", { class: "bad" }, job.message), ...job.warnings.map((w) => html("p", { class: "faint" }, w)));
 }
 

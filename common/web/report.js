@@ -22,6 +22,7 @@ function showQuestion() {
   const joined = !job.edges ? "" : isComplete ? " The graph joins every node to every other." : ` A graph of ${counted(job.edges, "edge")} says which nodes are alike.`;
   const gaps = [
     job.rows_dropped && `${counted(job.rows_dropped, "row")} that lacked a value`,
+    job.drops_few_rows && "a few rows that lacked a value",
     job.nodes_ignored && `the rows of ${counted(job.nodes_ignored, "node")} that had too few for their site's policy`,
     job.missing_sites.length && `the sites that went missing: ${listed(job.missing_sites)}`,
     job.models_withheld && `${counted(job.models_withheld, "model")} that stayed at their sites`,
@@ -29,7 +30,7 @@ function showQuestion() {
   ].filter(Boolean);
   const columns = own.notes.filter(isAboutLeavingOut).map((note) => note.replace("left out", "the column"));
   const causes = job.warnings.filter((warning) => warning.includes("values are missing in"));
-  const remarks = job.warnings.filter((warning) => !causes.includes(warning) && !/^dropped [\d,]+ rows? with a missing value$/.test(warning));
+  const remarks = job.warnings.filter((warning) => !causes.includes(warning) && !/^dropped ([\d,]+|a few) rows? with a missing value$/.test(warning));
   const part = (heading, lines) => (lines.length ? [html("h3", {}, heading), bullets(lines.map(sentence))] : []);
   const leftOut = [...columns, ...gaps, ...causes];
   const learnt = spec.formula && HAS_EFFECTS ? `It was fitted across ${counted(job.nodes, "node")}, to` : "The models were learnt together, from";
@@ -132,6 +133,13 @@ function showFit() {
   show("fit", html("h2", {}, "How good the predictions are"), ...pooled, html("div", { class: "pair" }, ...figures));
 }
 
+function showAppraisal() {
+  const { heterogeneity, validation } = data.tables;
+  const part = (heading, { header, rows, note }) => [html("h2", {}, heading), table(header, rows), aside(note)];
+  show("appraisal", ...(heterogeneity.length ? part("Do the nodes agree?", agreementTable(data)) : []),
+    ...(validation.length ? part("Does the model travel?", validationTable(data)) : []));
+}
+
 function showTechnical() {
   const ending = job.converged ? "It converged" : `It ended${job.message && ` (${job.message})`}`;
   const titled = (heading, drawing) => html("figure", {}, html("h3", {}, heading), drawing);
@@ -154,6 +162,7 @@ showQuestion();
 showPrivacy();
 showVerdict();
 showEffects();
+showAppraisal();
 showNodes();
 showFit();
 showTechnical();

@@ -1,8 +1,5 @@
 // The parts of the report that say what model was fitted, and what was tested.
 
-const code = (text) => html("code", {}, text);
-const pText = (p) => (p < 1e-3 ? "< 0.001" : number(p, 2));
-
 function selectionPart() {
   const derived = spec.derive.length ? [paragraph("These columns were computed:"), bullets(spec.derive.map(code))] : [];
   if (!spec.where.length) return derived;

@@ -29,6 +29,7 @@ void DefineScore(Command& program);
 void DefineSites(Command& program);
 void DefineSplit(Command& program);
 void DefineStatus(Command& program);
+void DefineStudy(Command& program);
 void DefineSubmit(Command& program);
 void DefineWatch(Command& program);
 

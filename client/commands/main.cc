@@ -10,8 +10,8 @@ void Define(Command program) {
     Command section = program.Under(heading);
     for (const auto define : commands) define(section);
   };
-  add("With data on this machine",
-      {DefineFit, DefineRun, DefinePredict, DefineScore, DefineGraph, DefineSplit, DefineGenerate});
+  add("With data on this machine", {DefineFit, DefineStudy, DefineRun, DefinePredict, DefineScore,
+                                    DefineGraph, DefineSplit, DefineGenerate});
   add("As an analyst in a federation",
       {DefineJoin, DefineDescribe, DefineCheck, DefineSubmit, DefineWatch, DefineStatus,
        DefineResults, DefineCancel, DefineDelete, DefineJobs, DefineSites});

@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <set>
 
+#include "client/fit/draft/sources.h"
 #include "client/fit/draft/steps.h"
 #include "client/fit/fitting.h"
+#include "client/remote/patience.h"
 #include "client/terminal/terminal.h"
 #include "client/view/description_text.h"
 #include "client/view/status_text.h"
@@ -11,54 +13,6 @@
 
 namespace netfed {
 namespace {
-
-// Repeats a call for a while, if the registry or a site is away for the moment.
-absl::Status Patiently(const std::function<absl::Status()>& call) {
-  const Time deadline = Now() + std::chrono::minutes(2);
-  for (bool is_first = true;; is_first = false) {
-    absl::Status status = call();
-    if (!(absl::IsUnavailable(status) || absl::IsAborted(status)) || Now() > deadline)
-      return status;
-    if (is_first) Warn("trying again for two minutes: " + PublicMessage(status));
-    Pause({}, std::chrono::seconds(1));
-  }
-}
-
-// An owner may take days, as she may before a job.
-void AwaitModels(const RegistryClient& registry, const v1::JobStatus& job) {
-  for (int asked = 0; !job.models_waited_at().empty(); ++asked) {
-    const absl::Status fetched = registry.Models(job.job_id(), /*partial=*/false).status();
-    if (!absl::IsAborted(fetched)) break;
-    if (asked == 0) Tell(fmt::format("waiting for the models of job {}", job.job_id()));
-    Pause({}, std::chrono::milliseconds(std::min(250 * (asked + 1), 30'000)));
-  }
-}
-
-// Leaves out the sites that the job does not ask, and settles its dataset if the sites have but
-// one.
-absl::StatusOr<v1::DescribeDataResponse> AskSites(const RegistryClient& registry,
-                                                  v1::JobSpec& keys) {
-  v1::DescribeDataRequest request;
-  if (keys.dataset().empty()) {
-    ASSIGN_OR_RETURN(const std::vector<v1::SiteStatus> sites, registry.Sites());
-    std::set<std::string> names;
-    for (const v1::SiteStatus& site : sites)
-      names.insert(site.datasets().begin(), site.datasets().end());
-    if (names.size() > 1 && !names.contains("default"))
-      return BadInput("the sites have the datasets {}; choose one with --dataset",
-                      QuotedList(std::vector(names.begin(), names.end()), 20));
-    keys.set_dataset(names.size() == 1 ? *names.begin() : "default");
-  }
-  request.set_dataset(keys.dataset());
-  *request.mutable_missing_values() = keys.missing_values();
-  ASSIGN_OR_RETURN(v1::DescribeDataResponse response, registry.Describe(request));
-  auto& sites = *response.mutable_sites();
-  const auto is_left_out = [&](const v1::SiteDescription& site) {
-    return !keys.sites().empty() && std::ranges::count(keys.sites(), site.site()) == 0;
-  };
-  sites.erase(std::remove_if(sites.begin(), sites.end(), is_left_out), sites.end());
-  return response;
-}
 
 absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& fitting) {
   JobDraft& draft = fitting.draft;

@@ -16,6 +16,8 @@ struct JobInput {
   GraphOptions graph_options;
   // The user has said that some of the graph's nodes have no rows, so `fit` gives no warning of it.
   bool expects_empty_nodes = false;
+  // For a study: all its analyses, whose rows have been checked. The sites get their columns too.
+  std::vector<v1::JobSpec> analyses;
 };
 
 // Reads the job's graph, if it has one, and prints the warnings that it gives.

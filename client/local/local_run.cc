@@ -52,14 +52,31 @@ void LocalRunFlags::AddTo(Command& command) {
   AddProgressFlag(command);
 }
 
-void LocalRunFlags::TakeNodesOfFormula(const v1::JobSpec& spec) {
-  const absl::StatusOr<Formula> formula = Formula::Of({"formula", spec.formula()}, {});
-  if (!formula.ok() || tables.names_node_column()) return;
-  if (!formula->group.empty()) return tables.set_node_column(formula->group);
-  const Program program = ModelMatrix(spec, LabelKind::kClass).recipe().program;
-  if (!formula->has_node_intercepts && spec.graph().empty() && !spec.has_gtv() && places.empty() &&
-      std::ranges::count(program, Step::Action::kNode, &Step::action) == 0)
-    tables.set_node_if_plain("all");
+DataFingerprint FingerprintForUser(const Dataset& dataset) { return {dataset, SecretOfUser()}; }
+
+v1::JobSpec ForThisMachine(v1::JobSpec spec) {
+  if (!IsTabulation(spec)) spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
+  spec.clear_dataset();
+  spec.clear_sites();
+  spec.clear_fingerprints();
+  return spec;
+}
+
+void LocalRunFlags::TakeNodesOfFormulas(std::span<const v1::JobSpec> specs) {
+  if (tables.names_node_column()) return;
+  bool needs_nodes = !places.empty();
+  for (const v1::JobSpec& spec : specs) {
+    const Recipe recipe = ModelMatrix(spec, LabelKind::kClass).recipe();
+    if (recipe.variation && !recipe.variation->group.empty())
+      return tables.set_node_column(recipe.variation->group);
+    needs_nodes =
+        needs_nodes ||
+        (recipe.variation ? recipe.variation->has_node_intercepts : !IsTabulation(spec)) ||
+        GroupsOf(spec) == kNodeName || spec.by_node() || spec.validate() || !spec.graph().empty() ||
+        spec.has_gtv() ||
+        std::ranges::count(recipe.program, Step::Action::kNode, &Step::action) > 0;
+  }
+  if (!needs_nodes) tables.set_node_if_plain("all");
 }
 
 absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& flags, JobInput& job,
@@ -75,8 +92,8 @@ absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& f
   own.table = ToUtf8((std::filesystem::path(flags.data) / "").parent_path().filename().string());
   own.node_column = dataset.node_column;
   const Plan plan = PlanOf(job.spec);
-  const DataFingerprint fingerprint(dataset,
-                                    plan.is_private || job.spec.follow() ? "" : SecretOfUser());
+  const DataFingerprint fingerprint =
+      plan.is_private || job.spec.follow() ? DataFingerprint() : FingerprintForUser(dataset);
   std::vector<std::string> warnings;
   ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, plan, dataset, flags.sites, warnings));
   own.fingerprint = fingerprint.Confirmed();
@@ -99,11 +116,8 @@ LocalRun::LocalRun(LocalSites sites, std::unique_ptr<LocalFederation> federation
       registry_(federation_->registry(), federation_->security()) {}
 
 absl::StatusOr<v1::JobStatus> LocalRun::Run(v1::JobSpec spec, Graph graph, ViewOptions view) {
-  spec.set_unhosted_nodes(v1::UNHOSTED_NODES_ADOPT);
-  spec.clear_dataset();
-  spec.clear_sites();
-  spec.clear_fingerprints();
-  ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry_.Submit(spec, std::exchange(graph, {})));
+  ASSIGN_OR_RETURN(const v1::JobStatus accepted,
+                   registry_.Submit(ForThisMachine(std::move(spec)), std::exchange(graph, {})));
   ReturnFreeMemory();
   federation_->OnInterrupt(
       [registry = registry_, id = accepted.job_id()] { registry.Cancel(id).IgnoreError(); });

@@ -11,6 +11,7 @@
 #include "client/remote/registry_client.h"
 #include "client/results/own_data.h"
 #include "client/view/job_view.h"
+#include "common/io/dataset/fingerprint.h"
 #include "common/io/flags/table_flags.h"
 
 namespace netfed {
@@ -18,12 +19,18 @@ namespace netfed {
 // Finds out before training, and without making it, whether the folder can be written to.
 absl::Status ValidateOutFolder(const std::string& folder);
 
-// The flags that `run` and `fit` share.
+// That of a table on this machine, keyed with a secret of the user. It may be empty.
+DataFingerprint FingerprintForUser(const Dataset& dataset);
+
+// The job without the keys that only a federation has use for.
+v1::JobSpec ForThisMachine(v1::JobSpec spec);
+
+// The flags that `run`, `fit` and `study` share.
 struct LocalRunFlags {
   void AddTo(Command& command);
-  // Unless --node-column is given: a formula's group names that column, and a formula that does not
-  // speak of nodes needs none.
-  void TakeNodesOfFormula(const v1::JobSpec& spec);
+  // Unless --node-column is given: a formula's group names that column, and formulas and tables
+  // that do not speak of nodes need none.
+  void TakeNodesOfFormulas(std::span<const v1::JobSpec> specs);
 
   std::string data;
   TableFlags tables;

@@ -11,6 +11,7 @@
 #include "common/disclosure/noise/rehearsal.h"
 #include "common/graph/partition.h"
 #include "common/platform/base/parallel.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -142,6 +143,12 @@ absl::StatusOr<LocalSites> WithNodeList(const Graph& graph, const Dataset& datas
 
 }  // namespace
 
+absl::Status CheckRows(const Plan& plan, const Dataset& dataset,
+                       std::vector<std::string>& warnings) {
+  ASSIGN_OR_RETURN(const Contents contents, Inspect(dataset, plan.matrix));
+  return ValidateRows(plan, dataset, {.nodes = contents.nodes}, warnings);
+}
+
 absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dataset& dataset,
                                              int64_t most_sites,
                                              std::vector<std::string>& warnings) {
@@ -153,6 +160,7 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dat
   source.is_line_by_line = plan.is_private && ValidateHeaders(source, matrix).ok();
   ASSIGN_OR_RETURN(const Contents contents, Inspect(source, matrix));
   matrix.SetFeatures(contents.features);
+  for (const v1::JobSpec& analysis : job.analyses) matrix.AddSources(PlanOf(analysis).matrix);
   warnings.insert(warnings.end(), contents.warnings.begin(), contents.warnings.end());
   // The registry hears only of the nodes that take part, and with no graph those are all.
   if (std::string twins = job.graph.nodes.empty() ? "" : WarnOfTwinNodes(contents.nodes);
@@ -163,7 +171,9 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dat
                          job.graph.nodes.empty() ? contents.nodes : std::vector<std::string>()};
   const Graph& graph = job.graph.nodes.empty() ? hosted : job.graph;
   if (graph.nodes.empty()) return BadInput("{} has no rows below its header", dataset.path);
-  const auto validate = [&] { return ValidateRows(plan, source, graph, warnings); };
+  const auto validate = [&] {
+    return job.analyses.empty() ? ValidateRows(plan, source, graph, warnings) : absl::OkStatus();
+  };
   if (source.follow) {
     RETURN_IF_ERROR(validate());
     return WithNodeList(graph, source, most_sites);

@@ -17,6 +17,10 @@ struct LocalSites {
   std::vector<CsvWriter> files;
 };
 
+// Reads the rows of a job with no graph, and adds to `warnings` what is odd about them.
+absl::Status CheckRows(const Plan& plan, const Dataset& dataset,
+                       std::vector<std::string>& warnings);
+
 // Checks the data first, since here an error can name the user's own file and show the cell.
 absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dataset& dataset,
                                              int64_t most_sites,

@@ -34,7 +34,7 @@ absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_word
 // An expression may read that column too, which a shard must not have twice.
 size_t PlaceOfNodeColumn(const ModelMatrix& matrix, const std::string& node_column) {
   const std::vector<std::string> columns = matrix.ColumnNames();
-  if (matrix.recipe().program.empty()) return columns.size();
+  if (!matrix.may_read_nodes()) return columns.size();
   return std::ranges::find(columns, FoldedName(node_column), FoldedName) - columns.begin();
 }
 

@@ -56,7 +56,7 @@ absl::StatusOr<ExitCode> Fit(const FitFlags& given) {
     return BadInput("give either a TABLE on this machine or a federation's --dataset, not both");
   Fitting fitting{.flags = flags};
   RETURN_IF_ERROR(TakeKeys(flags, fitting.draft));
-  flags.TakeNodesOfFormula(fitting.draft.spec);
+  flags.TakeNodesOfFormulas({&fitting.draft.spec, 1});
   RETURN_IF_ERROR(ValidateJobFolder(flags.out));
   return flags.data.empty() ? FitFederation(fitting) : FitTable(fitting);
 }

@@ -12,6 +12,7 @@ namespace {
 
 std::vector<std::string> AddedColumns(const Plan& plan) {
   std::vector<std::string> columns = {"prediction"};
+  for (const double time : plan.spec.risk_at()) columns.push_back(fmt::format("risk_{}", time));
   if (!plan.family->traits.has_score_per_class) return columns;
   for (const std::string& name : plan.spec.classes()) columns.push_back("probability:" + name);
   return columns;
@@ -27,6 +28,15 @@ void WritePrediction(const Plan& plan, std::span<const double> prediction, CsvWr
   }
   for (int k = 0; k < (names_class ? plan.spec.classes_size() : 1); ++k)
     prediction.empty() ? out.Empty() : out.Number(prediction[k]);
+}
+
+// Gives whether a row that has a prediction lacks any.
+bool WriteRisks(const FittedModels& models, const std::string& node, double stratum,
+                std::span<const double> prediction, CsvWriter& out) {
+  std::vector<std::optional<double>> risks(models.plan().spec.risk_at_size());
+  if (!prediction.empty() && !risks.empty()) risks = models.RisksOf(node, stratum, prediction[0]);
+  for (const std::optional<double> risk : risks) risk ? out.Number(*risk) : out.Empty();
+  return !prediction.empty() && std::ranges::count(risks, std::optional<double>()) > 0;
 }
 
 absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
@@ -48,21 +58,27 @@ absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
   for (const std::string& column : added) out.Text(column);
   out.EndRow();
   std::vector<std::optional<size_t>> places;
+  int64_t without_risks = 0;
   const auto write = [&](const NodeTable& rows, const ExampleReader& example,
                          std::span<const double> weights) {
     out.Text(rows.node());
     for (const std::optional<size_t> column : places)
       out.Text(column ? NameInCell(rows.table().Cell(*column)) : "");
-    WritePrediction(models.plan(),
-                    weights.empty()
-                        ? weights
-                        : models.Predict(weights, example.inputs(), example.response().offset),
-                    out);
+    const std::span<const double> prediction =
+        weights.empty() ? weights
+                        : models.Predict(weights, example.inputs(), example.response().offset);
+    WritePrediction(models.plan(), prediction, out);
+    if (WriteRisks(models, rows.node(), example.response().stratum, prediction, out))
+      ++without_risks;
     out.EndRow();
   };
   RETURN_IF_ERROR(
       input.ForEach(write, [&](const Table& table) { places = table.FindEach(columns); }));
   RETURN_IF_ERROR(out.Commit());
+  if (without_risks > 0)
+    Warn(fmt::format(
+        "a risk is left empty in {}, as baseline.csv has no hazard for that node and time",
+        Count(without_risks, "row")));
   return kExitDone;
 }
 
@@ -71,13 +87,14 @@ absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
 void DefinePredict(Command& program) {
   Command command = program.Subcommand("predict", "Apply a job's models to new rows");
   NewRowsFlags& flags = command.Runs(Predict);
-  flags.AddTo(command);
+  flags.AddTo(command).Required();
   command.Footer(
       "It prints the rows as CSV with a column `prediction`. For two classes, that is the\n"
       "probability of the second, and with `trials` that of a success. For softmax it is the\n"
       "likeliest class, and each class's probability follows. For poisson it is the mean count,\n"
-      "and for cox the risk score. The rows need any `offset` and `exposure` of the job. Under\n"
-      "multilevel, a node that is not in the results gets the shared effects.");
+      "and for cox the risk score, with a column such as `risk_365` for each time in the job's\n"
+      "`risk_at`. The rows need any `offset` and `exposure` of the job. Under multilevel, a node\n"
+      "that is not in the results gets the shared effects.");
 }
 
 }  // namespace netfed

@@ -18,7 +18,7 @@ struct RunFlags : LocalRunFlags {
 absl::StatusOr<ExitCode> Run(const RunFlags& given) {
   RunFlags flags = given;
   ASSIGN_OR_RETURN(JobInput job, flags.job.Load(flags.tables.ForGraph()));
-  flags.TakeNodesOfFormula(job.spec);
+  flags.TakeNodesOfFormulas({&job.spec, 1});
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   OwnData own{.inputs = {flags.job.path(), job.spec.graph()}};
   if (!flags.places.empty()) {

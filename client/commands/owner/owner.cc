@@ -87,8 +87,10 @@ absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
     return BadInput("--out: {} holds the results of a whole job; name another folder", flags.out);
   RETURN_IF_ERROR(
       ReplaceModelFiles(results.spec(), results.models(), results.node_column(), flags.out));
-  Tell(fmt::format("wrote {0} to {1}/models.csv, for `netfed predict {1}`",
-                   Count(results.models().nodes_size(), "model"), flags.out));
+  Tell(results.models().parameters().empty()
+           ? fmt::format("wrote the job's tables to {}", flags.out)
+           : fmt::format("wrote {0} to {1}/models.csv, for `netfed predict {1}`",
+                         Count(results.models().nodes_size(), "model"), flags.out));
   if (results.end_reason() != v1::END_REASON_FAULT &&
       results.end_reason() != v1::END_REASON_REFUSED)
     return kExitDone;

@@ -37,8 +37,16 @@ void WarnOfWholeOffsets(const ColumnFacts* offset, JobDraft& draft) {
 absl::Status Draft(const DataFacts& data, std::span<const std::string> ignored, JobDraft& draft) {
   if (!data.budget_at.empty()) return DraftFromNames(data, ignored, draft);
   DraftLossOfFormula(data, draft);
-  RETURN_IF_ERROR(DraftLoss(data, draft));
+  if (!draft.spec.label().empty()) RETURN_IF_ERROR(DraftLoss(data, draft));
+  if (IsTabulation(draft.spec)) {
+    // No level is compared with another.
+    const std::vector<Notice> notes = draft.notes;
+    RETURN_IF_ERROR(DraftLevels(data, draft));
+    draft.notes = notes;
+    return absl::OkStatus();
+  }
   RETURN_IF_ERROR(DraftFeatures(data, ignored, draft));
+  RETURN_IF_ERROR(DraftStrata(data, draft));
   if (!data.is_at_hand) return absl::OkStatus();
   const FamilyPtr family = FamilyOf(draft.spec);
   if (family->traits.is_quadratic) WarnOfUnnamedEvent(data, draft);

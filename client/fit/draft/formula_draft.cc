@@ -40,8 +40,9 @@ absl::Status DraftCategory(ColumnFacts column, const DataFacts& data, JobDraft& 
     column.has_all_values = true;
   }
   if (column.has_all_values && column.seen.values.size() < 2)
-    return BadInput("{} has fewer than two values in the job's rows; take it out of the formula",
-                    Quoted(column.name()));
+    return BadInput(
+        "{} has fewer than two values in the job's rows; take it out{}", Quoted(column.name()),
+        draft.spec.formula().empty() ? ", or list two in `categories`" : " of the formula");
   if (column.holds_numbers && !column.has_all_values)
     return BadInput(
         "{} has values that you are not shown; {}", Quoted(column.name()),
@@ -61,7 +62,7 @@ absl::Status DraftCategory(ColumnFacts column, const DataFacts& data, JobDraft& 
 }  // namespace
 
 void NameColumnsOfFormula(v1::JobSpec& keys) {
-  if (keys.formula().empty()) return;
+  if (keys.formula().empty() && !keys.has_survival()) return;
   const ModelMatrix view = ViewOf(keys);
   keys.set_label(view.label());
   keys.set_event(view.NameOf(ColumnRole::kEvent));
@@ -91,7 +92,7 @@ void AddComputedColumns(const ModelMatrix& view, DataFacts& data) {
 
 void DraftLossOfFormula(const DataFacts& data, JobDraft& draft) {
   v1::JobSpec& spec = draft.spec;
-  if (spec.formula().empty()) return;
+  if (spec.formula().empty() && !spec.has_survival()) return;
   const ColumnFacts* event = data.Find(spec.event());
   if (event != nullptr && spec.classes().empty() && HasJust(*event, {"1", "2"})) {
     spec.add_classes("1");
@@ -111,6 +112,18 @@ void DraftLossOfFormula(const DataFacts& data, JobDraft& draft) {
                             Quoted(spec.label()), SetKey("loss", "squared")));
 }
 
+absl::Status DraftStrata(const DataFacts& data, JobDraft& draft) {
+  const ModelMatrix view = ViewOf(draft.spec);
+  const std::vector<Notice> notes = draft.notes;
+  for (const std::string& name : view.recipe().strata) {
+    if (draft.spec.risk_at().empty() || view.IsCategory(name) || data.Find(name) == nullptr)
+      continue;
+    RETURN_IF_ERROR(DraftCategory(*data.Find(name), data, draft));
+  }
+  draft.notes = notes;
+  return absl::OkStatus();
+}
+
 absl::Status DraftLevels(const DataFacts& data, JobDraft& draft) {
   const ModelMatrix view = ViewOf(draft.spec);
   RETURN_IF_ERROR(view.recipe().fault);
@@ -122,7 +135,9 @@ absl::Status DraftLevels(const DataFacts& data, JobDraft& draft) {
     ASSIGN_OR_RETURN(const ColumnFacts* column, data.Require(used.name));
     if (!used.holds_words) {
       RETURN_IF_ERROR(RefuseStrayText(
-          column->seen, fmt::format("make it a category with factor({})", Printable(used.name))));
+          column->seen, IsTabulation(draft.spec) ? "list its values in `categories`"
+                                                 : fmt::format("make it a category with factor({})",
+                                                               Printable(used.name))));
       WarnOfOtherCoding(*column, draft);
       if (column->holds_numbers || HasJust(*column, {"false", "true"})) continue;
     }

@@ -49,6 +49,9 @@ void DraftLossOfFormula(const DataFacts& data, JobDraft& draft);
 // Finds the levels of a formula's categories. The draft has the columns that a dot stands for.
 absl::Status DraftLevels(const DataFacts& data, JobDraft& draft);
 
+// Lists the values of the strata, which `risk_at` needs to name them.
+absl::Status DraftStrata(const DataFacts& data, JobDraft& draft);
+
 // Chooses the features, unless the draft lists them, and makes categories of those that hold words.
 absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> ignored,
                            JobDraft& draft);

@@ -42,37 +42,61 @@ absl::StatusOr<bool> JobGuard::AdmitKeys(const Plan& plan) {
 absl::StatusOr<bool> JobGuard::AdmitExpressions(const Plan& plan) {
   const v1::Findings rule = holdings_.policy->FindingsOfExpressions();
   if (rule == v1::FINDINGS_REPORT) return true;
-  std::vector<v1::Finding> findings = FindExpressions(plan, survey_.submitter());
-  if (PassageOf(findings, rule, files_.disk()) == Passage::kPasses) return true;
+  if (PassageOf(FindExpressions(plan, survey_.submitter()), rule, files_.disk()) ==
+      Passage::kPasses)
+    return true;
   if (holdings_.requests == nullptr)
     return RefuseByPolicy("expressions",
                           "the site keeps no state, and so cannot ask its owner, who can give it "
                           "--state or set `expressions: allow`");
-  if (expressions_.empty()) {
-    if (!survey_.check_only())
-      DescribeExpressions(plan, holdings_.datasets.at(plan.spec.dataset()), findings);
-    expressions_ = std::move(findings);
+  return Settle(DescribedExpressions(plan), rule, [] { return std::vector<v1::Finding>(); });
+}
+
+const std::vector<v1::Finding>& JobGuard::DescribedExpressions(const Plan& plan) {
+  if (!expressions_.empty()) return expressions_;
+  expressions_ = FindExpressions(plan, survey_.submitter());
+  if (!survey_.check_only())
+    DescribeExpressions(plan, holdings_.datasets.at(plan.spec.dataset()), expressions_);
+  return expressions_;
+}
+
+bool JobGuard::BeginsStudy() const {
+  return !survey_.spec().study().empty() && !survey_.later_jobs().empty();
+}
+
+const Foresight& JobGuard::StudyAhead(const Plan& first) {
+  if (of_study_) return *of_study_;
+  std::vector<Plan> plans = {first};
+  for (v1::JobSpec later : survey_.later_jobs()) {
+    if (CompleteSpec(later).ok()) plans.push_back(PlanOf(later));
   }
-  return Settle(expressions_, rule, [] { return std::vector<v1::Finding>(); });
+  return of_study_.emplace(ForeseeStudy({holdings_, files_, survey_}, plans));
+}
+
+std::vector<v1::Finding> JobGuard::ForeseeForNewRequest(const Plan& plan) {
+  if (!survey_.announced_by().empty() || holdings_.requests->Find(files_.job_id()).ok()) return {};
+  if (BeginsStudy()) return StudyAhead(plan).findings;
+  std::vector<v1::Finding> findings;
+  if (PassageOf(FindExpressions(plan, survey_.submitter()),
+                holdings_.policy->FindingsOfExpressions(), files_.disk()) == Passage::kWaits)
+    findings = DescribedExpressions(plan);
+  has_previewed_ = true;
+  std::ranges::move(ForeseeJob({holdings_, files_, survey_}, plan), std::back_inserter(findings));
+  return findings;
 }
 
 absl::StatusOr<bool> JobGuard::AdmitStudy(const Plan& first, bool has_owners_word) {
-  if (holdings_.requests == nullptr || survey_.resuming() || survey_.is_placed()) return true;
+  if (!BeginsStudy() || holdings_.requests == nullptr || survey_.resuming() || survey_.is_placed())
+    return true;
   const v1::JobRequest request =
       holdings_.requests->Find(files_.job_id()).value_or(v1::JobRequest());
   if (request.decision() == v1::OWNER_DECISION_APPROVED || request.has_approved_findings())
     return true;
-  if (!of_study_) {
-    std::vector<Plan> plans = {first};
-    for (v1::JobSpec later : survey_.later_jobs()) {
-      if (CompleteSpec(later).ok()) plans.push_back(PlanOf(later));
-    }
-    of_study_ = ForeseeStudy({holdings_, files_, survey_}, plans);
-  }
-  const bool waits = !Unapproved(files_.disk(), of_study_->asked).empty();
+  const Foresight& ahead = StudyAhead(first);
+  const bool waits = !Unapproved(files_.disk(), ahead.asked).empty();
   if (!waits && has_owners_word) return true;
   RETURN_IF_ERROR(holdings_.requests->NoteFindings(
-      files_.job_id(), {.findings = of_study_->findings, .holds_job = waits}));
+      files_.job_id(), {.findings = ahead.findings, .holds_job = waits}));
   return false;
 }
 

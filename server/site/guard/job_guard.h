@@ -28,6 +28,10 @@ class JobGuard {
   // the owner at once, so that none of them need ask again. False while the job must wait.
   absl::StatusOr<bool> AdmitStudy(const Plan& first, bool has_owners_word);
 
+  // What a request that is not yet stored is to be stored with. An owner who could approve it any
+  // sooner would not see these, and be asked again.
+  std::vector<v1::Finding> ForeseeForNewRequest(const Plan& plan);
+
   // For a job that waits for its owner in any case: tells her what it may come to, if all the
   // site's nodes take part. Nothing of that leaves the site.
   void Preview(const Plan& plan);
@@ -48,6 +52,9 @@ class JobGuard {
                               const std::function<std::vector<v1::Finding>()>& foresee);
   void Report(std::span<const v1::Finding> findings);
   absl::StatusOr<bool> AdmitExpressions(const Plan& plan);
+  const std::vector<v1::Finding>& DescribedExpressions(const Plan& plan);
+  bool BeginsStudy() const;
+  const Foresight& StudyAhead(const Plan& first);
 
   const Holdings& holdings_;
   JobFiles& files_;

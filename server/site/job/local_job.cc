@@ -65,10 +65,8 @@ Dataset LocalJob::DatasetOfJob() const {
 absl::StatusOr<bool> LocalJob::HasApproval() {
   ASSIGN_OR_RETURN(const bool has_word, HasOwnersWord());
   if (data_) return has_word;
-  if (!plan_.spec.study().empty() && !survey_.later_jobs().empty()) {
-    ASSIGN_OR_RETURN(const bool study_passes, guard_.AdmitStudy(plan_, has_word));
-    if (!study_passes) return false;
-  }
+  ASSIGN_OR_RETURN(const bool study_passes, guard_.AdmitStudy(plan_, has_word));
+  if (!study_passes) return false;
   ASSIGN_OR_RETURN(const bool passes, guard_.AdmitKeys(plan_));
   if ((!has_word || !passes) && context_.holdings.requests != nullptr) guard_.Preview(plan_);
   return has_word && passes;
@@ -84,9 +82,11 @@ absl::StatusOr<bool> LocalJob::HasOwnersWord() {
       context_.holdings.policy->FindingsOfExpressions() == v1::FINDINGS_ASK;
   if ((needs_approval || may_ask_of_code) && !data_) RETURN_IF_ERROR(RefuseLackingColumns());
   if (survey_.check_only()) return !needs_approval;
-  ASSIGN_OR_RETURN(
-      const v1::JobRequest request,
-      context_.holdings.requests->Consider(context_.key.job_id, survey_, needs_approval && !data_));
+  const bool asks = needs_approval && !data_;
+  const std::vector<v1::Finding> foreseen =
+      asks ? guard_.ForeseeForNewRequest(plan_) : std::vector<v1::Finding>();
+  ASSIGN_OR_RETURN(const v1::JobRequest request, context_.holdings.requests->Consider(
+                                                     context_.key.job_id, survey_, asks, foreseen));
   if (!data_)
     counts_on_three_sites_ = request.decision() == v1::OWNER_DECISION_APPROVED &&
                              PromisesThreeSites(plan_, request.survey());

@@ -63,12 +63,14 @@ bool HasOtherSitesThanShown(const v1::JobRequest& request) {
 }
 
 absl::StatusOr<v1::JobRequest> Requests::Consider(const std::string& job_id,
-                                                  const v1::Survey& survey, bool needs_approval) {
+                                                  const v1::Survey& survey, bool needs_approval,
+                                                  std::span<const v1::Finding> foreseen) {
   const std::lock_guard lock(mutex_);
   const v1::JobRequest stored = Find(job_id).value_or(v1::JobRequest());
   const bool is_known = AsksTheSame(stored.survey(), survey) && !stored.has_ended();
   v1::JobRequest request = is_known ? stored : NewRequestOf(job_id, survey);
   if (!is_known) RETURN_IF_ERROR(TakeAnnouncedPlace(request));
+  if (!is_known) request.mutable_findings()->Assign(foreseen.begin(), foreseen.end());
   if (AsksOtherSites(request.survey(), survey)) {
     if (request.decision() == v1::OWNER_DECISION_APPROVED) {
       MarkShown(request.survey(), request);

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -27,8 +28,10 @@ class Requests {
 
   // Records what a job asks, and gives the record. An approval holds for the submitter, the
   // settings and the sites that the owner saw, and once for each later job that these announced.
+  // A new request is stored with the `foreseen` findings.
   absl::StatusOr<v1::JobRequest> Consider(const std::string& job_id, const v1::Survey& survey,
-                                          bool needs_approval);
+                                          bool needs_approval,
+                                          std::span<const v1::Finding> foreseen = {});
   // Records the owner's word, for the job and for those that are decided with it. A refusal takes
   // effect even if it cannot be stored.
   absl::Status Decide(const std::string& job_id, bool approves, const std::string& reason);

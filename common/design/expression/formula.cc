@@ -87,6 +87,9 @@ class TermExpander {
   absl::StatusOr<Terms> ExpandProduct(const Syntax& product) {
     ASSIGN_OR_RETURN(const Terms left, Expand(product.arguments[0], {}));
     ASSIGN_OR_RETURN(const Terms right, Expand(product.arguments[1], {}));
+    // R would silently drop the other side too.
+    if (left.empty())
+      return written_.Refuse(product.arguments[0], "no term is left of this; take it out");
     ASSIGN_OR_RETURN(Terms products,
                      Cross(product, product.text == "/" ? Terms{ProductOf(left)} : left,
                            product.text == "%in%" ? Terms{ProductOf(right)} : right));

@@ -160,6 +160,13 @@ TEST(Formula, ColumnsAndRowsAreRs) {
     spec.add_where(random.Condition(random.Below(4)));
     const std::string terms = random.Terms(random.Below(4));
     spec.set_formula("y ~ " + terms + random.OneOf({"", "", " + m", " - 1", " + 0"}));
+    if (ModelMatrix(spec, LabelKind::kNumber)
+            .Validate()
+            .ToString()
+            .find("no term is left of this") != std::string::npos) {
+      specs.pop_back();
+      continue;
+    }
     cases += fmt::format("{}\t{}\t{}\n", derived.expression(), spec.where(0), spec.formula());
   }
   folder.Write("cases.txt", cases);

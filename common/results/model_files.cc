@@ -125,7 +125,7 @@ absl::Status WriteNodeScores(const v1::Models& models, const std::string& folder
 
 absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
                              const std::string& node_column, const std::string& folder) {
-  RETURN_IF_ERROR(WriteTables(AllTablesOf(models), folder));
+  RETURN_IF_ERROR(WriteTables(models, folder));
   if (!MethodOf(spec).TraitsOf(spec).learns_models) return absl::OkStatus();
   RETURN_IF_ERROR(WritePredictor(spec, models, node_column, folder + "/predictor.json"));
   RETURN_IF_ERROR(WriteEffects(models, folder));

@@ -60,10 +60,13 @@ v1::Tables AllTablesOf(const v1::Models& models) {
   return all;
 }
 
-absl::Status WriteTables(const v1::Tables& tables, const std::string& folder) {
+absl::Status WriteTables(const v1::Models& models, const std::string& folder) {
+  const v1::Tables tables = AllTablesOf(models);
   const auto& access = *v1::Tables::GetReflection();
   std::vector<const FieldDescriptor*> lists;
   access.ListFields(tables, &lists);
+  if (tables.tests().empty() && !models.shared().covariance().empty())
+    lists.push_back(v1::Tables::descriptor()->FindFieldByName("tests"));
   for (const FieldDescriptor* list : lists) {
     ASSIGN_OR_RETURN(CsvWriter csv,
                      CsvWriter::Create(fmt::format("{}/{}.csv", folder, list->name())));

@@ -13,8 +13,8 @@ namespace netfed {
 // The lines of all rows and those of single nodes, in the order in which they are shown.
 v1::Tables AllTablesOf(const v1::Models& models);
 
-// Writes a file in the folder for each list that has any line.
-absl::Status WriteTables(const v1::Tables& tables, const std::string& folder);
+// Writes a file in the folder for each list that has any line, and for the tests of any effects.
+absl::Status WriteTables(const v1::Models& models, const std::string& folder);
 
 // The names of all such files.
 std::vector<std::string> NamesOfTableFiles();

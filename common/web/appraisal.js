@@ -28,16 +28,18 @@ function agreementTable(analysis) {
   };
 }
 
-function validationTable({ tables }, mostNodes = 60) {
+function validationTable({ tables, job }, mostNodes = 60) {
   const names = { loss: "Loss", auc: "AUC", concordance: "Concordance", calibration_slope: "Calibration slope", calibration_intercept: "Calibration intercept" };
   const all = tables.validation.at(-1);
+  if (all?.node !== "all") return { header: [], rows: [], note: "The sites' policies withhold these figures." };
   const keys = Object.keys(names).filter((key) => all[key] !== null);
   const cells = (line) => [whole(line.rows), ...keys.map((key) => (isWithheld(line, key) ? "withheld" : fixed(line[key], key.startsWith("calibration") ? 2 : 3)))];
   const nodes = tables.validation.length - 1 <= mostNodes ? tables.validation.slice(0, -1) : [];
   return {
     header: ["Node", "Rows", ...keys.map((key) => names[key])],
     rows: [["All", ...cells(all)], ...nodes.map((line) => [line.node, ...cells(line)])],
-    note: "Each node's rows were predicted by a fit that had not seen that node. A well calibrated model has the slope 1 and the intercept 0."
+    note: (job?.has_given_models ? "" : "Each node's rows were predicted by a fit that had not seen that node. ")
+      + "A well calibrated model has the slope 1 and the intercept 0."
       + (nodes.length + 1 < tables.validation.length ? " The single nodes are in validation.csv." : ""),
   };
 }

@@ -80,12 +80,17 @@ function modelParts(analysis) {
 
 const care = (lines) => (lines.length ? [html("div", { class: "care" }, bullets(lines))] : []);
 
+// The methods and the flow say what was left out.
+const isOfRowsLeftOut = (warning) => /^dropped ([\d,]+|a few) rows? with a missing value$|values are missing in|^the sites' min_rows leaves out/.test(warning);
+const warningsOfAll = (finished[0]?.status.warnings ?? [])
+  .filter((warning) => !isOfRowsLeftOut(warning) && finished.every(({ status }) => status.warnings.includes(warning)));
+
 function sectionOf(analysis) {
   const { job, status, spec } = analysis;
-  // The methods and the flow say what was left out.
-  const warnings = status.warnings.filter((warning) => !/^dropped ([\d,]+|a few) rows? with a missing value$|values are missing in/.test(warning));
+  const warnings = status.warnings.filter((warning) => !isOfRowsLeftOut(warning) && !warningsOfAll.includes(warning));
   const parts = job.table ? [numberedTable(`The rows${job.table.by && `, by ${job.table.by}`}.`, descriptionTable(analysis))]
-    : job.survival ? survivalParts(analysis) : modelParts(analysis);
+    : job.has_given_models ? [numberedTable("How well the model predicts these rows.", validationTable(analysis))]
+      : job.survival ? survivalParts(analysis) : modelParts(analysis);
   const asked = [...(spec.formula ? [code(spec.formula)] : []), ...(spec.where.length ? [spec.formula ? ", where " : "Where ", code(spec.where.join(" and "))] : [])];
   return html("section", {}, html("h2", {}, analysis.name), ...(asked.length ? [paragraph(...asked)] : []),
     ...care([...(status.end_reason === "out_of_rounds" ? [status.message] : []), ...warnings].map(sentence)), ...parts);
@@ -94,7 +99,7 @@ function sectionOf(analysis) {
 document.title = study.name;
 const days = finished.map(({ status }) => status.submit_time).sort();
 show("title", html("h1", {}, study.name), ...days.slice(-1).map((day) => aside(new Date(day).toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" }))));
-show("gaps", ...care([...study.warnings.map(sentence), ...study.analyses.filter((analysis) => !analysis.status).map(({ name, failure }) => `The analysis ${name} has no results: ${failure}.`)]));
+show("gaps", ...care([...[...study.warnings, ...warningsOfAll].map(sentence), ...study.analyses.filter((analysis) => !analysis.status).map(({ name, failure }) => `The analysis ${name} has no results: ${failure}.`)]));
 if (finished.length) {
   show("methods", html("h2", {}, "Methods"), ...methodsOf(study, finished));
   show("flow", numberedFigure("Which rows were analysed.", flowDrawing(finished)));

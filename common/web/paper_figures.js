@@ -43,7 +43,8 @@ function forestDrawing(lines, { ratio, asideTitle = "", span = lines.flatMap((li
   const values = [guide, ...span].filter((value) => Number.isFinite(value) && (!ratio || value > 0));
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const x = axis([low, high], Boolean(ratio), ends[0] + 8, ends[1] - 8);
-  const bottom = 34 + pitch * lines.length;
+  const ticks = ratio && x.ticks.length < 3 ? x.ticks.flatMap((tick) => [0.3 * tick, tick, 3 * tick]).filter((tick) => low <= tick && tick <= high) : x.ticks;
+const bottom = 34 + pitch * lines.length;
   const title = sentence(ratio || "effect").slice(0, -1);
   const marks = lines.flatMap((line, i) => {
     const y = 32 + pitch * (i + 0.5);
@@ -59,7 +60,7 @@ function forestDrawing(lines, { ratio, asideTitle = "", span = lines.flatMap((li
   });
   const heading = { "font-weight": "bold" };
   return sheet(bottom + 46, "forest plot", inked(275, 16, asideTitle, "end", heading), inked(WIDTH - 1, 16, `${title} (95% CI)`, "end", heading),
-    ruled(0, 24, WIDTH, 24), ruled(x.at(guide), 24, x.at(guide), bottom, { "stroke-dasharray": "3 3", opacity: 0.6 }), ...marks, ...bottomAxis(x, ends, bottom, title));
+    ruled(0, 24, WIDTH, 24), ruled(x.at(guide), 24, x.at(guide), bottom, { "stroke-dasharray": "3 3", opacity: 0.6 }), ...marks, ...bottomAxis(x, ends, bottom, title, ticks));
 }
 
 // Each group is {name, lines}. A line's at_risk is of the time at which the line before it ends.

@@ -40,8 +40,10 @@ function boxOfAnalyses(analyses) {
   const bySize = Map.groupBy(analyses, ({ status }) => status.rows);
   const lines = [...bySize].sort((a, b) => b[0] - a[0]).flatMap(([rows, some]) =>
     [[`${counted(rows, "row")} analysed`, true], ...wrapped(`in ${listed(some.map((analysis) => analysis.name), 100)}`).map((line) => [line, false])]);
-  const lacksValues = analyses.some(({ status }) => status.rows_dropped || status.drops_few_rows);
-  return { arrow: lacksValues ? "with all values" : "", lines };
+  const dropped = analyses.map(({ status }) => (status.drops_few_rows ? null : status.rows_dropped));
+  const most = Math.max(...dropped);
+  const some = !most ? "a few lack" : `${new Set(dropped).size > 1 ? "up to " : ""}${whole(most)} lack${most > 1 ? "" : "s"}`;
+  return { arrow: dropped.some((rows) => rows !== 0) ? `${some} a value` : "", lines };
 }
 
 // Draws the boxes below each other, each after an arrow unless it stands at the very top.

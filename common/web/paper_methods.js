@@ -1,7 +1,7 @@
 // The paragraphs on methods. Each sentence follows from a job that ran, or from its results.
 
-const isModel = (analysis) => !analysis.job.table && !analysis.job.survival;
-const namesOf = (analyses) => listed(analyses.map((analysis) => analysis.name), 100);
+const isModel = (analysis) => !analysis.job.table && !analysis.job.survival && !analysis.job.has_given_models;
+const namesOf = (analyses) => listed(analyses.map((analysis) => `“${analysis.name}”`), 100);
 
 function aboutRows(study, analyses) {
   const most = (key) => Math.max(...analyses.map(({ status }) => status[key]));
@@ -63,7 +63,8 @@ function aboutModels(analyses) {
     tests.includes("proportional_hazards") && "Proportional hazards were checked by score tests against an effect that is linear in time.",
     alone.length && `For ${namesOf(alone)}, each node was also fitted alone, and the estimates were pooled by DerSimonian and Laird's method.`,
     ...[...ways].map(([way, some]) => `For ${namesOf(some)}, ${way} was left out in turn, and predicted by the fit to the others.`),
-    models.some(({ parameters }) => parameters.length) && "Intervals are Wald's at 95%, and p values are two-sided and not adjusted for the number of tests."];
+    analyses.some(({ job }) => job.has_given_models) && "A finished model predicted these rows, and learnt nothing from them.",
+models.some(({ parameters }) => parameters.length) && "Intervals are Wald's at 95%, and p values are two-sided and not adjusted for the number of tests."];
 }
 
 function methodsOf(study, analyses) {

@@ -106,7 +106,8 @@ function effectsTable(analysis) {
   return {
     header: ["Term", `${sentence(ratio || "effect").slice(0, -1)} (95% CI)`, "p", ...(hasCommon ? ["If the same at all nodes"] : [])],
     rows: [...rows, ...wholeTerms],
-    note: [...notesOfModel(analysis), "A number's effect is for one unit, unless another step is named.",
+    note: [...notesOfModel(analysis), terms.some((term) => !term.is_binary && !term.is_intercept && !term.is_product) && "A number's effect is for one unit, unless another step is named.",
+      analysis.parameters.some((term) => term.is_product) && "A term that is also in an interaction has its effect where the other is 0 or at its baseline.",
       hazards.length && `Tests of proportional hazards: ${listed(hazards, 100)}.`,
       hasCommon && "The first interval is for nodes like these, and the last column for these very nodes."].filter(Boolean).join(" "),
   };

@@ -22,8 +22,9 @@ from netfed._errors import (
 if TYPE_CHECKING:
     from netfed._client import Client, Job
     from netfed._estimators import Classifier, Regressor
-    from netfed._local import fit, run
+    from netfed._local import fit, run, study
     from netfed._result import Result, load
+    from netfed._study import Study, load_study
 
 # Code that protoc has generated as netfed.v1 stays importable beside this package.
 __path__ = pkgutil.extend_path(__path__, __name__)
@@ -39,10 +40,13 @@ __all__ = [
     "NetfedWarning",
     "Regressor",
     "Result",
+    "Study",
     "UnreachableError",
     "fit",
     "load",
+    "load_study",
     "run",
+    "study",
 ]
 
 # These are imported on first use, so that the commands start without pandas and scikit-learn.
@@ -52,9 +56,12 @@ _MODULES = {
     "Job": "_client",
     "Regressor": "_estimators",
     "Result": "_result",
+    "Study": "_study",
     "fit": "_local",
     "load": "_result",
+    "load_study": "_study",
     "run": "_local",
+    "study": "_local",
 }
 
 

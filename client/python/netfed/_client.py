@@ -1,7 +1,7 @@
 """Jobs in a federation."""
 
 import os
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from netfed._jobs import JobLike, Workspace, fit_flags
 from netfed._node_ids import NodeIds
 from netfed._progress import follow
 from netfed._result import Result, collect
+from netfed._study import Folder, Study, carry_out
 
 
 class Description(dict[str, Any]):
@@ -141,6 +142,24 @@ class Client:
             command = self._command("fit", *flags, "--out=results", space=space)
             follow(command.statuses(), progress)
             return collect(space, command.notes)
+
+    def study(
+        self, plan: JobLike, *, out: Folder | None = None, progress: bool = True, **keys: Any
+    ) -> Study:
+        """Does with the plan's dataset what `netfed.study` does with a frame.
+
+        With `out`, a call that was interrupted can be made again, and asks no owner twice.
+        """
+        with Workspace() as space:
+            plan = {"name": "study", **plan} if isinstance(plan, Mapping) else plan
+            return carry_out(space, [*self._flags, *space.job_flags(plan, keys)], out, progress)
+
+    def score(self, result: Result, dataset: str) -> dict[str, Any]:
+        """Scores finished models on the sites' rows, as `netfed score --dataset` does."""
+        with Workspace() as space:
+            result._stage_models(space)
+            flags = ["results", f"--dataset={dataset}", "--json"]
+            return dict(self._command("score", *flags, space=space).json())
 
     def _command(self, name: str, *arguments: object, space: Workspace | None = None) -> Command:
         return Command([name, *self._flags, *arguments], space.folder if space else None)

@@ -9,6 +9,7 @@ from netfed._frames import FRAME_FLAGS, Frame, as_path, cells_of
 from netfed._jobs import ROLES, JobLike, Keys, Workspace, fit_flags
 from netfed._progress import follow
 from netfed._result import Result, collect
+from netfed._study import Folder, Study, carry_out
 
 _FLAGS = ("sites", "threads", "decimal", "header_line", "sheet")
 # The name after a formula's bar, whose bracket belongs to no function.
@@ -89,6 +90,30 @@ def run(
             *["--data", *table, *flags, *space.places_flags(places, node)],
         ]
         return _finish(space, [*arguments, *_node_flags(node, known or keys)], progress)
+
+
+def study(
+    plan: JobLike,
+    data: Any,
+    *,
+    node: str = "node",
+    out: Folder | None = None,
+    progress: bool = True,
+    **keys: Any,
+) -> Study:
+    """Runs all analyses of a plan, as `netfed study` does.
+
+    Args:
+        plan: A dictionary with the keys of a plan, or the path of one.
+        out: A folder for the results. A later call with it does only what is missing or changed.
+        keys: Keys that all analyses inherit. The other arguments are those of `fit`.
+    """
+    with Workspace() as space:
+        flags = _take_flags(keys) + ([] if node == "node" else [f"--node-column={node}"])
+        known = {"name": "study", **plan, **keys} if isinstance(plan, Mapping) else None
+        table, typed = _stage(space, data, node, known, [], drafts=False)
+        job = space.job_flags(plan, keys) if known is None else space.job_flags(known | typed, {})
+        return carry_out(space, [*job, "--data", *table, *flags], out, progress)
 
 
 def _node_column(node: str, keys: Keys) -> str:

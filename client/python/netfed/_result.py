@@ -27,12 +27,25 @@ _IDS = "node_ids.json"
 _TABLES = (
     *("models", "effects", "errors", "curves", "history", "subspace", "clusters", "nodes"),
     *("vcov", "tests", "correlations", "flow"),
+    *("table", "survival", "heterogeneity", "by_node", "validation", "baseline"),
 )
+# Beside the first of each table.
+_COLUMNS_OF_TEXT = {
+    "nodes": ["site"],
+    "tests": ["test"],
+    "correlations": ["other_term"],
+    "table": ["level", "group", "withheld"],
+    "survival": ["withheld"],
+    "by_node": ["node"],
+    "validation": ["withheld"],
+    "baseline": ["stratum", "withheld"],
+}
 _OF_THE_JOB = ("job.yaml", "job_graph.csv", "neighbours.csv")
 _FILES = (
     *(f"{name}.csv" for name in _TABLES),
     *("predictor.json", "summary.json", "notes.json", "report.html", *_OF_THE_JOB, _IDS),
 )
+_INSTEAD_OF_MODELS = {"table.csv", "survival.csv", "validation.csv"}
 _ROW = "netfed row"
 _KEYS_OF_NAMES = (
     *ROLES,
@@ -113,8 +126,7 @@ class Result:
 
         The intercept compares nothing, so its ratio is NaN.
         """
-        name = self._family["ratio"].replace(" ", "_")
-        if not name or self.effects is None:
+        if self.effects is None or not (name := self._family["ratio"].replace(" ", "_")):
             return None
         ratios = np.exp(self.effects[["estimate", "lower", "upper"]])
         ratios.loc[ratios.index == "intercept"] = float("nan")
@@ -140,6 +152,36 @@ class Result:
     def flow(self) -> pd.DataFrame | None:
         """For a job with `where`: how many rows each condition leaves."""
         return self._by_name("flow")
+
+    @cached_property
+    def table(self) -> pd.DataFrame | None:
+        """From the method `table`: counts, means and quartiles, by column, level and group."""
+        return self._by_keys("table", "level", "group")
+
+    @cached_property
+    def survival(self) -> pd.DataFrame | None:
+        """From the method `survival`: the life table, by group and time."""
+        return self._by_keys("survival", "time")
+
+    @cached_property
+    def heterogeneity(self) -> pd.DataFrame | None:
+        """From `by_node`: whether the nodes' own estimates agree."""
+        return self._by_name("heterogeneity")
+
+    @cached_property
+    def by_node(self) -> pd.DataFrame | None:
+        """From `by_node`: those estimates, by term and node."""
+        return self._by_keys("by_node", "node")
+
+    @cached_property
+    def validation(self) -> pd.DataFrame | None:
+        """From `validate`: the scores at each node of a fit without it, and last those of "all"."""
+        return self._by_keys("validation")
+
+    @cached_property
+    def baseline(self) -> pd.DataFrame | None:
+        """From `risk_at`: the cumulative baseline hazards, by node, stratum and time."""
+        return self._by_keys("baseline", "stratum", "time")
 
     @cached_property
     def curves(self) -> pd.DataFrame | None:
@@ -191,6 +233,15 @@ class Result:
             table = table.assign(first=1 - table["prediction"], second=table["prediction"])
         return table.iloc[:, 1:].set_axis(list(self._classes.values()), axis=1)
 
+    def predict_risk(
+        self, data: Any, *, node: Any = None, skip_unknown: bool = False
+    ) -> pd.DataFrame:
+        """Gives the chance of an event by each time in the job's `risk_at`, in a column each."""
+        if "risk_at" not in self._spec:
+            raise InputError("the job had no risk_at; fit it again with such as risk_at=[365]")
+        table = self._predictions(data, node, skip_unknown)
+        return table.iloc[:, 1:].set_axis(self._spec["risk_at"], axis=1)
+
     def score(self, data: Any, *, node: Any = None, skip_unknown: bool = False) -> dict[str, Any]:
         """Gives the loss and the other scores on rows that have labels, as `netfed score` does."""
         with Workspace() as space:
@@ -219,7 +270,7 @@ class Result:
         folder.mkdir(parents=True, exist_ok=True)
         outdated = set(files)
         # An earlier job's files would pass for this one's.
-        if (folder / "predictor.json").exists():
+        if any((folder / name).exists() for name in ("predictor.json", "history.csv")):
             outdated |= set(_FILES) - (set(_OF_THE_JOB) if is_own_job else set())
         with tempfile.TemporaryDirectory(".part", ".netfed-", folder) as draft:
             for name, content in files.items():
@@ -237,14 +288,21 @@ class Result:
 
     def _parts(self) -> list[Any]:
         """Paragraphs and tables."""
+        warnings = [f"Warning: {text}" for text in self.summary.get("warnings", [])]
+        tables = [self.table, self.survival, self.heterogeneity, self.validation]
+        tables = [table for table in tables if table is not None]
+        if "models.csv" not in self._files:
+            return [f"This is {self.summary['question']}.", *tables, *warnings]
         weights = [self.models.head()]
         if self.effects is not None:
             weights = describe_effects(self._spec, self.effects, self.ratios, self.curves)
-        warnings = [f"Warning: {text}" for text in self.summary.get("warnings", [])]
-        return [*describe_job(self.summary, len(self.models)), *weights, *self.notes, *warnings]
+        job = describe_job(self.summary, len(self.models))
+        return [*job, *weights, *tables, *self.notes, *warnings]
 
     @cached_property
     def _predictor(self) -> dict[str, Any]:
+        if "predictor.json" not in self._files:
+            raise InputError(f"these results have no model, as they are {self.summary['question']}")
         return dict(json.loads(self._files["predictor.json"]))
 
     @cached_property
@@ -267,8 +325,18 @@ class Result:
         content = self._files.get(f"{table}.csv")
         if content is None:
             return None
-        frame = read_csv(content, ["site"] if table == "nodes" else [])
+        frame = read_csv(content, _COLUMNS_OF_TEXT.get(table, []))
         return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0], name=frame.columns[0]))
+
+    def _by_keys(self, table: str, *further: str) -> Any:
+        frame = self._by_name(table)
+        if frame is None:
+            return None
+        keys = [frame.index.name, *further]
+        frame = frame.reset_index()
+        if "node" in keys:
+            frame["node"] = self._ids.index(frame["node"])
+        return frame.set_index(keys)
 
     def _by_node(self, table: str) -> Any:
         frame = self._by_name(table)
@@ -279,18 +347,21 @@ class Result:
             frame = frame.astype(float)
         return frame.sort_index(kind="stable") if frame.index.dtype.kind in "iufM" else frame
 
+    def _stage_models(self, space: Workspace) -> None:
+        for name in self._files.keys() & {"models.csv", "predictor.json"}:
+            (space.results / name).write_bytes(self._files[name])
+
     def _stage(
         self, space: Workspace, data: Any, node: Any, skip_unknown: bool
     ) -> tuple[list[object], Frame | None]:
-        for name in ("models.csv", "predictor.json"):
-            (space.results / name).write_bytes(self._files[name])
+        node_columns = list(dict.fromkeys((self._predictor.get("node_column", "node"), "node")))
+        self._stage_models(space)
         arguments: list[object] = ["results", *(["--skip-unknown"] if skip_unknown else [])]
         if node is not None:
             arguments.append(f"--node={space.ids.add([node])[0]}")
         if (path := as_path(data)) is not None:
             return [*arguments, "--data", path], None
         frame = Frame(data)
-        node_columns = list(dict.fromkeys((self._predictor.get("node_column", "node"), "node")))
         for column in node_columns:
             frame.name_nodes(column, space.ids)
         used = [*self._spec.get("features", []), *(self._spec[r] for r in ROLES if r in self._spec)]
@@ -312,7 +383,9 @@ class Result:
             table = read_csv(text, ["prediction"], only=columns)
             table["prediction"] = table["prediction"].map(self._classes)
         else:
-            table = read_csv(text, only=["prediction"]).astype(float)
+            header = text.partition(b"\n")[0].decode(errors="replace").strip().split(",")
+            risks = header[len(header) - len(self._spec.get("risk_at", [])) :]
+            table = read_csv(text, only=["prediction", *risks]).astype(float)
         return table if frame is None or frame.index is None else table.set_axis(frame.index)
 
 
@@ -340,8 +413,10 @@ def collect(space: Workspace, notes: list[str]) -> Result:
 def load(folder: str | os.PathLike[str]) -> Result:
     """Reads a results folder, whether `Result.save` or the command line wrote it."""
     files = _read_files(Path(folder).expanduser())
-    for name in ("models.csv", "predictor.json"):
+    has_no_models = "summary.json" in files and files.keys() & _INSTEAD_OF_MODELS
+    for name in () if has_no_models else ("models.csv", "predictor.json"):
         if name not in files:
-            raise InputError(f"{folder} has no {name}; name a folder of results")
+            hint = ", or use netfed.load_study" if Path(folder, "plan.yaml").exists() else ""
+            raise InputError(f"{folder} has no {name}; name a folder of results{hint}")
     ids = NodeIds.from_json(files[_IDS]) if _IDS in files else NodeIds()
     return Result(files, ids, notes_in(files))

@@ -47,3 +47,12 @@ def assert_report_is_sound(browser):
         assert [
             word for word in ("NaN", "undefined", "Infinity", ">null", " null") if word in page
         ] == []
+
+
+def assert_paper_is_sound(folder):
+    """No table or figure shows a value that is not there. Gives the page's text."""
+    with chromium((folder / "report.html").as_uri()) as browser:
+        page = browser.find_element(By.TAG_NAME, "main").get_attribute("innerHTML")
+        assert [word for word in ("NaN", "undefined", "Infinity", "null") if word in page] == []
+        assert count(browser, "figure") > 0
+        return text_of(browser, "main")

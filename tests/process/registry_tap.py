@@ -11,6 +11,7 @@ from tests.process.calls import channel_to
 class RegistryTap(grpc.GenericRpcHandler):
     def __init__(self, federation, site):
         self.lines = []  # For each relayed link, the bytes that the site has sent into it.
+        self.messages = []  # What the site has told the registry itself.
         self.changes = 0  # How many of the next large pieces are to have one byte changed.
         self.server = grpc.server(ThreadPoolExecutor(16), [self])
         if federation.authority is None:
@@ -28,12 +29,17 @@ class RegistryTap(grpc.GenericRpcHandler):
         def forward(requests, context):
             is_relay = call.method.endswith("/Relay")
             answers = self.channel.stream_stream(call.method)(
-                self.tap(requests) if is_relay else requests
+                self.tap(requests) if is_relay else self.overhear(requests)
             )
             context.add_callback(answers.cancel)
             return answers
 
         return grpc.stream_stream_rpc_method_handler(forward)
+
+    def overhear(self, requests):
+        for request in requests:
+            self.messages.append(site_pb2.SiteMessage.FromString(request))
+            yield request
 
     def tap(self, requests):
         self.lines.append(line := bytearray())

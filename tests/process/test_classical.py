@@ -140,7 +140,7 @@ def test_fit_is_rs(table, formula, keys, call):
 def test_stroke_trial_is_rs(analysis, sites, tmp_path):
     rows = Path(shutil.copy(stroke.ROWS, tmp_path))
     results = run_keys(stroke.job_of(analysis), rows, f"--sites={sites}")
-    misses = stroke.misses(analysis, results)
+    misses = stroke.misses(analysis, results.folder)
     assert len(misses) >= 4
     assert {figure: share for figure, share in misses.items() if not share <= 1} == {}
     assert results.summary["rounds"] + 2 <= (60 if analysis in stroke.MIXED else 15)

@@ -190,6 +190,7 @@ def test_dashboard_draws_live_and_keeps_names_as_text(secure, monitored):
             lambda: count(browser, "#job polyline") == 2 and count(browser, "#traffic line") == 1
         )
         assert "<script>x</script>" in text_of(browser, "#jobs")
+        assert 'default at <b>"a", b' in text_of(browser, "#jobs")
         assert '<b>"a"' in text_of(browser, "#sites")
         secure.sites["b"].kill()
         wait_until(lambda: "waits for b" in text_of(browser, "#job"))

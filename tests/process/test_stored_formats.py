@@ -17,6 +17,7 @@ from tests.state import folders
 from tests.state.jobs import UNFINISHED
 
 STATE = ROOT / "tests/state"
+HOSPITALS = ROOT / "examples/trial/hospitals"
 
 
 def each(pattern):
@@ -69,6 +70,16 @@ def test_the_job_and_the_notes_of_a_fit_are_still_read(stored, tmp_path):
     assert (len(result.graph), result.history.index[-1]) == (6, result.summary["rounds"])
     checked = run(stored / "job.yaml", stored / "rows.csv", tmp_path)
     assert checked.summary["edges"] == 6
+
+
+@each("format-*/paper")
+def test_study_opens_and_its_pinned_plan_gives_the_same_tables(stored, tmp_path):
+    netfed("study", stored / "plan.yaml", "--data", HOSPITALS, "--out", tmp_path / "again")
+    then, now = package.load_study(stored), package.load_study(tmp_path / "again")
+    assert list(then) == list(now)
+    for name, table in (("patients", "table"), ("survival", "survival"), ("deaths", "by_node")):
+        expected = getattr(then[name], table)
+        pd.testing.assert_frame_equal(getattr(now[name], table)[expected.columns], expected)
 
 
 @each("format-*/logs")

@@ -35,6 +35,7 @@ class Recovery : public testing::TestWithParam<std::string> {
     });
     v1::JobSpec labelled = scenario.spec;
     labelled.clear_formula();
+    labelled.clear_method();
     labelled.set_label("y");
     ModelMatrix columns = PlanOf(labelled).matrix;
     columns.SetFeatures({"a", "b", "c"});
@@ -57,6 +58,7 @@ class Recovery : public testing::TestWithParam<std::string> {
     scenario.policy = folder.Write("policy.yaml", "{min_rows: 0, expressions: allow}");
     if (scenario.spec.where().empty()) scenario.policy.clear();
     if (GetParam().find(kFewRounds) != std::string::npos) scenario.slowness = 8;
+    if (IsTabulation(scenario.spec)) scenario.slowness = 60;
   }
 
   TempFolder folder;
@@ -155,7 +157,7 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
   EXPECT_LE(failures, 1 + count / (is_impatient ? 3 : 10));
   // Always starting over would give the right result too.
   if (count >= 64 && !scenario.spec.follow() && !HasFailure()) {
-    EXPECT_GT(resumptions, count / 2);
+    EXPECT_GT(resumptions, IsTabulation(scenario.spec) ? 0 : count / 2);
   }
 }
 
@@ -200,6 +202,9 @@ std::vector<std::string> Jobs() {
       "loss: poisson\nmultilevel: {caution: 0, vary: [intercept, a], folds: 2}" + classical,
       "formula: y ~ ns(a, df = 2) + m + (1 + b | node)\nwhere: c > -2\nderive: {m: b * c}" +
           classical,
+      "formula: y ~ a + b\nby_node: true\nvalidate: true" + classical,
+      "table: {columns: [a, b, y]}" + classical,
+      "survival: {time: y, event: e, at: [1]}" + classical,
       std::string("gtv: {folds: 2}") + kLargeGraph,
       proceed + "gtv: {lambda: 0.05}\ntolerance: 1e-7\nholdout: 0.2" + kLargeGraph,
       proceed + gtv,

@@ -23,6 +23,8 @@ def record(out, scratch):
         study.record(out / "study", scratch)
     if not (out / "guard").exists() and version > 2:
         guard.record(out / "guard", scratch)
+    if not (out / "paper").exists() and version > 2:
+        results.record_paper(out.absolute() / "paper")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import netfed as package
 import pandas as pd
 
 from tests.driver.files import write_columns
-from tests.driver.programs import Sample, netfed, settings
+from tests.driver.programs import ROOT, Sample, netfed, settings
 
 # By name, the first format that has the folder, what is generated, and the job's keys.
 KINDS = {
@@ -17,6 +17,7 @@ KINDS = {
     "cox": (2, ["cox"], {}),
     "subspace": (2, ["subspace", "--features=3", "--rank=1"], {}),
     "spellings": (3, ["cox"], {"classes": [[0, 2], 1]}),
+    "risks": (3, ["cox"], {"risk_at": [0.5], "by_node": True, "validate": True}),
 }
 
 
@@ -50,6 +51,13 @@ def record_formula(out, scratch):
     ]
     netfed("fit", table.name, *flags, "--out=out", cwd=table.parent)
     add_predictions(shutil.copytree(table.with_name("out"), out), table)
+
+
+def record_paper(out):
+    """A study of the example's plan. Its reports are large, and nothing reads them."""
+    netfed("study", "plan.yaml", "--data=hospitals", "--out", out, cwd=ROOT / "examples/trial")
+    for report in out.glob("**/report.html"):
+        report.write_text("<!doctype html>\n")
 
 
 def record(out, scratch, version):

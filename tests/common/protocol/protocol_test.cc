@@ -93,6 +93,8 @@ bool IsOfFirstRelease(const std::string& type, int number) {
                                                      {"Multilevel", 4},
                                                      {"Names", 2},
                                                      {"Derived", 2},
+                                                     {"Table", 2},
+                                                     {"Survival", 5},
                                                      {"Errors", 2},
                                                      {"ErrorKind", 2},
                                                      {"Knots", 3},

@@ -15,10 +15,10 @@ from tests.driver.programs import run
 
 READ = f"""suppressMessages(library(lme4))
 d <- read.csv("{stroke.ROWS}", na.strings = "")
-d$poor <- d$OCCODE <= 2; d$decades <- (d$AGE - 70) / 10
+d$poor <- d$OCCODE <= 2; d$decades <- (d$AGE - 70) / 10; known <- subset(d, OCCODE %in% 1:4)
 """
 CALLS = {
-    "mixed": "glmer(poor ~ RXASP + decades + RCONSC + (1 | node), subset(d, OCCODE %in% 1:4), binomial)",
+    "mixed": "glmer(poor ~ RXASP + decades + RCONSC + (1 | node), known, binomial)",
     "pressure": "lmer(RSBP ~ decades + SEX + (1 + decades | node), d)",
 }
 

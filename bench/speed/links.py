@@ -2,12 +2,11 @@
 
 import subprocess
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
 from bench.speed.jobs import WEIGHTS, clusters
-from bench.speed.relay import Relay
+from bench.speed.relay import Relay, start_behind_relays
 from tests.driver.federation import Federation
 from tests.driver.files import largest_difference, read_rows
 from tests.driver.programs import BIN, Sample, netfed, settings
@@ -91,22 +90,6 @@ training."""
 The time goes to gRPC and to waking threads. The bare stream passes
 {spread(rates[2][1], scale=2)} messages a second on these cores."""
     return Section("Rounds a second", findings, method, remarks)
-
-
-def start_behind_relays(
-    federation: Federation, tables: Sequence[Path], delay: float
-) -> list[Relay]:
-    """All links pass through relays. Those between sites are returned."""
-    registry = Relay(federation.start_registry().address, delay)
-    relays = []
-    for number, table in enumerate(tables):
-        address = federation.reserve_address()
-        relays.append(Relay(address, delay))
-        advertise = f"--advertise={relays[-1].address}"
-        federation.start_site(
-            str(number), table, advertise, listen=address, registry=registry.address
-        )
-    return relays
 
 
 def slow_link(folder: Path) -> Finding:

@@ -5,7 +5,10 @@ import queue
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from tests.driver.federation import Federation
 
 
 def in_background(work: Callable[..., None], *arguments: object) -> None:
@@ -49,3 +52,19 @@ class Relay:
                     time.sleep(left)
                 sink.sendall(piece)
             sink.shutdown(socket.SHUT_WR)
+
+
+def start_behind_relays(
+    federation: Federation, tables: Sequence[Path], delay: float, *flags: str
+) -> list[Relay]:
+    """All links pass through relays. Those between sites are returned."""
+    registry = Relay(federation.start_registry().address, delay)
+    relays = []
+    for number, table in enumerate(tables):
+        address = federation.reserve_address()
+        relays.append(Relay(address, delay))
+        advertise = f"--advertise={relays[-1].address}"
+        federation.start_site(
+            str(number), table, advertise, *flags, listen=address, registry=registry.address
+        )
+    return relays

@@ -1,76 +1,29 @@
 """docs/tutorials/hospitals.md, followed command by command by each of its five parties."""
 
 import re
-import shlex
 import shutil
-import subprocess
 
 from tests.driver.federation import Federation
 from tests.driver.files import parse_rows, read_rows, read_summary
-from tests.driver.programs import BIN, ROOT, wait_until
+from tests.driver.programs import ROOT, wait_until
+from tests.interface.parties import blocks, invite
 
 PAGE = (ROOT / "docs/tutorials/hospitals.md").read_text()
 HOSPITALS = ["oslo", "bergen", "tromso"]
 
 
 def commands(step):
-    section = re.split(r"^## ", PAGE, flags=re.MULTILINE)[step]
-    return "".join(re.findall(r"```sh\n(.*?)```", section, re.DOTALL)).splitlines()
-
-
-class Party:
-    def __init__(self, federation, name):
-        self.folder = federation.folder / name
-        self.folder.mkdir()
-        self.words = dict.fromkeys(["hub.example.org:7400", "0.0.0.0:7400"], federation.address)
-        self.processes = []
-
-    def start(self, command):
-        program, *arguments = (self.words.get(word, word) for word in shlex.split(command))
-        with open(self.folder / "log", "a") as log:
-            process = subprocess.Popen(
-                [BIN / program, *arguments],
-                cwd=self.folder,
-                stdout=subprocess.PIPE,
-                stderr=log,
-                text=True,
-            )
-        self.processes.append(process)
-        return process
-
-    def finish(self, process):
-        printed = process.communicate()[0]
-        assert process.returncode == 0, (self.folder / "log").read_text()
-        return printed.strip()
-
-    def type(self, command):
-        """Gives what it prints, or for a daemon its first line."""
-        process = self.start(command)
-        return self.finish(process) if command.startswith("netfed ") else process.stdout.readline()
-
-    def leave(self):
-        for process in self.processes:
-            with process:
-                process.kill()
+    return blocks(PAGE, step).splitlines()
 
 
 def test_study_leads_to_a_report_and_to_each_hospitals_predictions(tmp_path, request):
     with Federation(tmp_path / "study") as federation:
-        parties = {name: Party(federation, name) for name in ["operator", "ada", *HOSPITALS]}
-        for party in parties.values():
-            request.addfinalizer(party.leave)
-        operator, analyst, *hospitals = parties.values()
-
-        registry, *invitations = commands(1)
-        operator.type(registry)
-        for command in invitations:
-            parties[command.split()[-1]].words["TOKEN"] = operator.type(command)
+        analyst, *hospitals = invite(federation, request, ["ada", *HOSPITALS], commands(1))
 
         for hospital in hospitals:
             table = ROOT / f"examples/hospitals/{hospital.folder.name}.csv"
             shutil.copy(table, hospital.folder / "heart.csv")
-            [policy] = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
-            (hospital.folder / "policy.yaml").write_text(policy)
+            (hospital.folder / "policy.yaml").write_text(blocks(PAGE, 2, "yaml"))
             assert "registered" in [hospital.type(command) for command in commands(2)][-1]
 
         join, describe, fit = commands(3)

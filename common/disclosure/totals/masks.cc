@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <stdexcept>
 
 #include "common/platform/base/levels.h"
@@ -39,12 +40,22 @@ void FillByAes(std::string key, int64_t number, std::string& pad) {
 
 // Adds or subtracts little-endian integers of one length, and drops the last carry.
 void AddInteger(std::string_view term, int sign, std::string& sum) {
-  int carry = 0;
-  for (size_t i = 0; i < sum.size(); ++i) {
-    carry += static_cast<unsigned char>(sum[i]) + sign * static_cast<unsigned char>(term[i]);
-    sum[i] = static_cast<char>(carry);
-    carry >>= 8;
-  }
+  // To subtract is to add the complement, and one.
+  const uint64_t flip = sign < 0 ? ~uint64_t{0} : 0;
+  __uint128_t carry = flip & 1;
+  const auto add = [&](size_t first, size_t bytes) {
+    uint64_t own = 0;
+    uint64_t other = 0;
+    std::memcpy(&own, &sum[first], bytes);
+    std::memcpy(&other, &term[first], bytes);
+    carry += __uint128_t{own} + (other ^ flip);
+    own = static_cast<uint64_t>(carry);
+    std::memcpy(&sum[first], &own, bytes);
+    carry >>= 64;
+  };
+  const size_t whole = sum.size() / sizeof(uint64_t) * sizeof(uint64_t);
+  for (size_t first = 0; first < whole; first += sizeof(uint64_t)) add(first, sizeof(uint64_t));
+  if (whole < sum.size()) add(whole, sum.size() - whole);
 }
 
 }  // namespace

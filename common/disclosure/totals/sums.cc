@@ -1,7 +1,11 @@
 #include "common/disclosure/totals/sums.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstring>
 #include <functional>
+#include <utility>
 
 namespace netfed {
 namespace {
@@ -24,12 +28,43 @@ int64_t CountIn(std::string_view bytes) {
   return static_cast<int64_t>(count);
 }
 
-template <typename Sum>
-double ValueOf(const Sum& sum) {
-  return sum.ToDouble();
+// The run is one integer whose digits they are, so a negative one borrows from the next. A last
+// byte has the sign, and makes the length odd.
+std::string BytesOf(const std::vector<int64_t>& run) {
+  static_assert(std::endian::native == std::endian::little);
+  std::string bytes(run.size() * sizeof(int64_t) + 1, '\0');
+  int64_t digit = 0;
+  for (size_t i = 0; i < run.size(); ++i) {
+    digit = run[i] - (digit < 0 ? 1 : 0);
+    std::memcpy(&bytes[i * sizeof(digit)], &digit, sizeof(digit));
+  }
+  bytes.back() = digit < 0 ? '\xff' : '\0';
+  return bytes;
 }
 
-double ValueOf(int64_t count) { return static_cast<double>(count); }
+std::vector<int64_t> RunIn(std::string_view bytes) {
+  std::vector<int64_t> run(bytes.size() / sizeof(int64_t));
+  uint64_t borrowed = 0;
+  for (size_t i = 0; i < run.size(); ++i) {
+    uint64_t digit = 0;
+    std::memcpy(&digit, &bytes[i * sizeof(digit)], sizeof(digit));
+    run[i] = static_cast<int64_t>(digit + std::exchange(borrowed, digit >> 63));
+  }
+  return run;
+}
+
+template <typename Sum>
+void AddValues(const Sum& sum, std::vector<double>& values) {
+  values.push_back(sum.ToDouble());
+}
+
+void AddValues(int64_t count, std::vector<double>& values) {
+  values.push_back(static_cast<double>(count));
+}
+
+void AddValues(const std::vector<int64_t>& run, std::vector<double>& values) {
+  for (const int64_t units : run) values.push_back(static_cast<double>(units) * Sums::kUnitOfRuns);
+}
 
 }  // namespace
 
@@ -45,6 +80,9 @@ void Sums::Visit(const Visitor& visit) const {
         break;
       case Kind::kCount:
         visit(counts_[place.index]);
+        break;
+      case Kind::kRun:
+        visit(runs_[place.index]);
         break;
     }
   }
@@ -65,6 +103,26 @@ Sums Sums::Fixed(std::span<const double> terms) {
   return sums;
 }
 
+Sums Sums::Run(std::span<const double> terms) {
+  // So that 4,000 sites' terms do not overflow.
+  constexpr double kMostUnits = 0x1p51;
+  std::vector<int64_t> run(terms.size());
+  std::ranges::transform(terms, run.begin(), [](double term) {
+    const double units = term / kUnitOfRuns;
+    return static_cast<int64_t>(std::abs(units) < kMostUnits ? units
+                                                             : std::copysign(kMostUnits, units));
+  });
+  Sums sums;
+  if (!run.empty()) sums.Append(std::move(run));
+  return sums;
+}
+
+size_t Sums::size() const {
+  size_t size = places_.size() - runs_.size();
+  for (const std::vector<int64_t>& run : runs_) size += run.size();
+  return size;
+}
+
 std::optional<Sums> Sums::Unpack(const PackedSums& packed) {
   Sums sums;
   for (const std::string& bytes : packed) {
@@ -74,6 +132,8 @@ std::optional<Sums> Sums::Unpack(const PackedSums& packed) {
       sums.Append(*real);
     } else if (bytes.size() == sizeof(int64_t)) {
       sums.Append(CountIn(bytes));
+    } else if (bytes.size() > 1 && bytes.size() % sizeof(int64_t) == 1) {
+      sums.Append(RunIn(bytes));
     } else {
       return std::nullopt;
     }
@@ -83,7 +143,7 @@ std::optional<Sums> Sums::Unpack(const PackedSums& packed) {
 
 PackedSums Sums::Pack() const {
   PackedSums packed;
-  packed.reserve(size());
+  packed.reserve(places_.size());
   Visit([&](const auto& entry) { packed.push_back(BytesOf(entry)); });
   return packed;
 }
@@ -93,6 +153,8 @@ void Sums::Add(const Sums& other) {
   for (size_t i = 0; i < other.reals_.size(); ++i) reals_[i].Add(other.reals_[i]);
   for (size_t i = 0; i < other.fixed_.size(); ++i) fixed_[i].Add(other.fixed_[i]);
   std::ranges::transform(other.counts_, counts_, counts_.begin(), std::plus());
+  for (size_t i = 0; i < other.runs_.size(); ++i)
+    std::ranges::transform(other.runs_[i], runs_[i], runs_[i].begin(), std::plus());
 }
 
 void Sums::Append(const Sums& more) {
@@ -114,10 +176,15 @@ void Sums::Append(int64_t count) {
   counts_.push_back(count);
 }
 
+void Sums::Append(std::vector<int64_t> run) {
+  places_.push_back({static_cast<uint32_t>(runs_.size()), Kind::kRun});
+  runs_.push_back(std::move(run));
+}
+
 std::vector<double> Sums::Values() const {
   std::vector<double> values;
   values.reserve(size());
-  Visit([&](const auto& entry) { values.push_back(ValueOf(entry)); });
+  Visit([&](const auto& entry) { AddValues(entry, values); });
   return values;
 }
 

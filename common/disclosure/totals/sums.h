@@ -26,6 +26,11 @@ class Sums {
   // For long vectors of numbers in standardised units. See FixedSum.
   static Sums Fixed(std::span<const double> terms);
 
+  // For very long vectors whose terms are multiples of kUnitOfRuns, up to a hundred million. They
+  // travel as one entry, and Add cannot reach them or any that follow. It needs kLevelOfFormulas.
+  static Sums Run(std::span<const double> terms);
+  static constexpr double kUnitOfRuns = 0x1p-24;
+
   // Nothing if an entry has no known length.
   static std::optional<Sums> Unpack(const PackedSums& packed);
   PackedSums Pack() const;
@@ -39,6 +44,9 @@ class Sums {
         return fixed_[place.index].Add(FixedSum(term));
       case Kind::kCount:
         counts_[place.index] += static_cast<int64_t>(term);
+        return;
+      case Kind::kRun:
+        return;
     }
   }
   void Add(size_t entry, const ExactSum& terms) { reals_[places_[entry].index].Add(terms); }
@@ -47,7 +55,7 @@ class Sums {
 
   void Append(const Sums& more);
 
-  size_t size() const { return places_.size(); }
+  size_t size() const;
   const ExactSum& real(size_t entry) const { return reals_[places_[entry].index]; }
   std::span<const ExactSum> reals() const { return reals_; }
 
@@ -55,7 +63,7 @@ class Sums {
   std::vector<double> Values() const;
 
  private:
-  enum class Kind : uint8_t { kReal, kFixed, kCount };
+  enum class Kind : uint8_t { kReal, kFixed, kCount, kRun };
 
   struct Place {
     uint32_t index = 0;
@@ -65,6 +73,7 @@ class Sums {
   void Append(const ExactSum& real);
   void Append(const FixedSum& fixed);
   void Append(int64_t count);
+  void Append(std::vector<int64_t> run);
 
   // Calls `visit` with each entry in turn, as its own type.
   template <typename Visitor>
@@ -74,6 +83,7 @@ class Sums {
   std::vector<ExactSum> reals_;
   std::vector<FixedSum> fixed_;
   std::vector<int64_t> counts_;
+  std::vector<std::vector<int64_t>> runs_;
 };
 
 }  // namespace netfed

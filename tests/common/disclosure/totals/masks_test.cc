@@ -50,6 +50,27 @@ TEST(Masks, CancelInTheTotalWhateverTheSplit) {
   }
 }
 
+TEST(Masks, CancelInARunWhoseNumbersBorrowFromEachOther) {
+  Random random(2);
+  std::vector<Masks> masks = Ring(3);
+  std::vector<double> whole(200);
+  Total total;
+  for (Masks& site : masks) {
+    std::vector<double> terms(whole.size());
+    for (size_t i = 0; i < terms.size(); ++i) {
+      const double unit = i < 100 ? Sums::kUnitOfRuns : 1e6;
+      whole[i] += terms[i] = std::floor(random.Uniform(-1, 2)) * unit;
+    }
+    Sums sums = Sums::Run(terms);
+    sums.Append(Sums(0, 1));
+    ASSERT_EQ(sums.size(), 201);
+    const v1::Share share = site.MaskNext(sums);
+    ASSERT_TRUE(total.Add(share.number(), share.sums()));
+  }
+  whole.push_back(0);
+  EXPECT_EQ(total.Result().Values(), whole);
+}
+
 TEST(Masks, AreNeverUsedTwice) {
   Masks masks = Ring(2)[0];
   std::set<std::string> seen = {masks.MaskFirst(Sums(0, 1), 1)[0],

@@ -1,5 +1,5 @@
 # The messages and the gRPC stubs are separate targets, so that only transport code pays for gRPC.
-set(files rule privacy job policy guard graph tables status description parcel peer site registry joining owner state stored)
+set(files rule privacy job policy guard graph tables prediction status description parcel peer site registry joining owner state stored)
 set(services peer site registry joining owner)
 
 foreach(file IN LISTS files)

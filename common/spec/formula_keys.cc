@@ -108,6 +108,8 @@ absl::Status TakeVariation(const ModelMatrix& matrix, v1::JobSpec& spec) {
 absl::Status RefuseKeysBesideFormula(const v1::JobSpec& spec) {
   if (!spec.knots().empty())
     return BadInput("knots belong in the formula, as in ns(age, knots = c(50, 70))");
+  if (!spec.fills().empty())
+    return BadInput("fills is set by the registry, under `missing: indicate`; take it out");
   if (!spec.given_models().empty())
     return BadInput(
         "given_models is set by the registry; to score models, run `netfed score --dataset`");

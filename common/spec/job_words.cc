@@ -30,6 +30,8 @@ std::string QuestionOf(const v1::JobSpec& spec) {
                         ModelInWords(spec));
   if (!GroupsOf(spec).empty()) text += ", by " + GroupsOf(spec);
   if (!spec.where().empty()) text += fmt::format(", where {}", fmt::join(spec.where(), " and "));
+  if (!spec.time().empty())
+    text += fmt::format(", tested on the latest rows by {}", fmt::join(spec.time(), " and "));
   if (spec.by_node()) text += ", also fitted at each node alone";
   if (spec.validate()) text += ", tested at each node after a fit without it";
   if (!spec.risk_at().empty())

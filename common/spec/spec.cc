@@ -7,6 +7,7 @@
 #include "common/platform/base/text.h"
 #include "common/spec/column_keys.h"
 #include "common/spec/formula_keys.h"
+#include "common/spec/prediction_keys.h"
 #include "common/spec/privacy_keys.h"
 #include "common/spec/rules.h"
 #include "common/spec/study_keys.h"
@@ -94,6 +95,7 @@ absl::Status CleanNames(v1::JobSpec& spec) {
     RETURN_IF_ERROR(CleanName(key, *column));
   RETURN_IF_ERROR(CleanList("features", *spec.mutable_features(), FoldedName));
   RETURN_IF_ERROR(CleanList("strata", *spec.mutable_strata(), FoldedName));
+  RETURN_IF_ERROR(CleanList("time", *spec.mutable_time(), FoldedName));
   if (spec.has_errors())
     RETURN_IF_ERROR(CleanName("errors.cluster", *spec.mutable_errors()->mutable_cluster()));
   for (v1::Derived& derived : *spec.mutable_derive())
@@ -135,7 +137,7 @@ void TakeClassesFromLevels(const ModelMatrix& matrix, v1::JobSpec& spec) {
 
 absl::Status CompleteExpressions(v1::JobSpec& spec) {
   if (spec.formula().empty() && spec.where().empty() && spec.derive().empty() &&
-      !IsTabulation(spec))
+      spec.time().empty() && !IsTabulation(spec))
     return absl::OkStatus();
   const ModelMatrix matrix = PlanOf(spec).matrix;
   RETURN_IF_ERROR(matrix.Validate());
@@ -200,6 +202,7 @@ absl::Status CompleteSpec(v1::JobSpec& spec) {
   if (!v1::Loss_IsValid(spec.loss())) return ApplyRules(spec);
   RETURN_IF_ERROR(CompleteTabulation(spec));
   RETURN_IF_ERROR(TakeKeysFromFormula(spec));
+  RETURN_IF_ERROR(CompleteKeysOfPrediction(spec));
   const bool names_intercept = spec.has_intercept();
   TakeDefaultsOfMultilevel(spec);
   RETURN_IF_ERROR(ApplyRules(spec));

@@ -90,13 +90,15 @@ absl::Status RefuseSplitExpression(const YAML::Node& container) {
 
 bool IsKeyOfExpressions(const google::protobuf::FieldDescriptor& field) {
   return field.containing_type() == v1::JobSpec::descriptor() &&
-         std::ranges::count(std::array{"where", "derive", "strata", "errors"}, field.name()) > 0;
+         std::ranges::count(std::array{"where", "derive", "strata", "time", "errors"},
+                            field.name()) > 0;
 }
 
 absl::Status SetKeyOfExpressions(const YAML::Node& value, const std::string& key,
                                  v1::JobSpec& spec) {
   if (key == "errors") return SetErrors(value, spec);
   if (key == "strata") return SetTexts(value, key, *spec.mutable_strata());
+  if (key == "time") return SetTexts(value, key, *spec.mutable_time());
   RETURN_IF_ERROR(At(key, RefuseSplitExpression(value)));
   return key == "where" ? SetTexts(value, key, *spec.mutable_where()) : SetDerived(value, spec);
 }

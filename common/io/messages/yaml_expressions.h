@@ -13,7 +13,8 @@ namespace netfed {
 // Refuses a list or a mapping in brackets, in which a comma of an expression has ended a value.
 absl::Status RefuseSplitExpression(const YAML::Node& container);
 
-// Whether the key is one of `where`, `derive`, `strata` and `errors`, which have short forms.
+// Whether the key is one of `where`, `derive`, `strata`, `time` and `errors`, which have short
+// forms.
 bool IsKeyOfExpressions(const google::protobuf::FieldDescriptor& field);
 
 // Sets such a key. The columns of `derive` are added to those that it has, or replace them by name.

@@ -138,7 +138,8 @@ void EmitKeys(const Message& message, YAML::Emitter& out) {
   message.GetReflection()->ListFields(message, &fields);
   out << YAML::BeginMap;
   for (const FieldDescriptor* field : fields) {
-    if (field->name() == "class_spellings" || field->name() == "knots") continue;
+    if (field->name() == "class_spellings" || field->name() == "knots" || field->name() == "fills")
+      continue;
     if (field->name() == "no_features") {
       out << "features"
           << "none";

@@ -21,7 +21,7 @@ inline constexpr int64_t kLevelOfStudies = 3;
 inline constexpr int64_t kLevelOfFairCurves = 4;
 
 // From this level on, there are formulas, expressions, multilevel's classical fits and common
-// effects, and the plans and tables of a study.
+// effects, the plans and tables of a study, own curves, trees, and the limits of predictions.
 inline constexpr int64_t kLevelOfFormulas = 5;
 
 // The highest level that this program knows.

@@ -37,6 +37,9 @@ Census::Census(const ModelMatrix& matrix)
     if (step.action == Step::Action::kIsAmong || step.action == Step::Action::kBeginsWith)
       phrases_[place].resize(step.phrases.size());
   }
+  for (size_t column = 0; column < recipe_.columns.size(); ++column) {
+    if (recipe_.columns[column].lacks_fill) fills_[column];
+  }
   for (const Recipe::Spline& spline : recipe_.splines) {
     OfSpline& counts = splines_.emplace_back();
     if (spline.basis) counts.pieces.resize(spline.basis->knots().size() + 1);
@@ -59,6 +62,37 @@ void Census::AddToSpline(size_t spline, double value) {
   }
 }
 
+void Census::AddToFill(size_t column, double value) {
+  OfFill& counts = fills_.at(column);
+  ++(std::isnan(value) ? counts.gaps : counts.rows);
+  if (!std::isnan(value) && !recipe_.columns[column].holds_words) counts.sum.Add(value);
+}
+
+void Census::NoteFewGaps(int64_t least_count) {
+  const auto are_few = [&](double rows) { return rows > 0 && std::llround(rows) < least_count; };
+  for (auto& [column, counts] : fills_) {
+    if (are_few(counts.gaps) || are_few(counts.rows)) counts.sites_with_few = 1;
+  }
+}
+
+absl::Status Census::FindFills(int64_t least_count, bool are_sites_hidden,
+                               google::protobuf::RepeatedPtrField<v1::Fill>& fills) const {
+  const auto least = static_cast<double>(std::max<int64_t>(least_count, 1));
+  for (const auto& [column, counts] : fills_) {
+    const std::string& name = recipe_.columns[column].name;
+    if (counts.rows < least)
+      return BadInput("the feature {} has too few values to fill its gaps from; leave it out",
+                      Quoted(name));
+    v1::Fill& fill = *fills.Add();
+    fill.set_column(name);
+    fill.set_mean(counts.sum.ToDouble() / counts.rows);
+    if (std::isinf(fill.mean()))
+      return BadInput("the values of {} are too large to add up; change its unit", Quoted(name));
+    fill.set_is_indicated(counts.gaps >= least && (are_sites_hidden || counts.sites_with_few == 0));
+  }
+  return absl::OkStatus();
+}
+
 void Census::AddPhrases(uint32_t step, const std::vector<bool>& seen) {
   for (size_t i = 0; i < seen.size(); ++i) {
     if (seen[i]) phrases_.at(step)[i] = 1;
@@ -78,6 +112,12 @@ void Census::ForEachTotalled(Self& self, const Visitor& visit) {
     visit(spline.sum);
     visit(spline.squares);
     std::ranges::for_each(spline.cells, visit);
+  }
+  for (auto& [column, fill] : self.fills_) {
+    visit(fill.rows);
+    visit(fill.gaps);
+    visit(fill.sites_with_few);
+    visit(fill.sum);
   }
 }
 

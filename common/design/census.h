@@ -27,6 +27,10 @@ class Census {
   void AddDropped() { ++dropped_; }
   void AddLateEntry() { ++late_entries_; }
   void AddToSpline(size_t spline, double value);
+  // A usable row's value in a feature that lacks its fill. It is NaN for a gap.
+  void AddToFill(size_t column, double value);
+  // It comes after a site's last row.
+  void NoteFewGaps(int64_t least_count);
   // `seen` has an entry for each phrase of the step.
   void AddPhrases(uint32_t step, const std::vector<bool>& seen);
 
@@ -45,6 +49,10 @@ class Census {
   absl::Status RefuseEmptySelection(const std::string& data, int64_t least_count) const;
   // The fewest rows, other than none, between two knots of a spline. It is 0 if there are none.
   int64_t FewestBetweenKnots(size_t spline) const;
+  // A feature's gaps are not indicated if they are fewer than `least_count`, or if that holds at a
+  // site that the others do not hide.
+  absl::Status FindFills(int64_t least_count, bool are_sites_hidden,
+                         google::protobuf::RepeatedPtrField<v1::Fill>& fills) const;
   // The next step in the search for knots: first a grid for each spline that lacks them, and then
   // the knots.
   absl::Status AdvanceKnots(google::protobuf::RepeatedPtrField<v1::Knots>& knots) const;
@@ -63,6 +71,13 @@ class Census {
     std::vector<int64_t> pieces;  // They stay at the site.
   };
 
+  struct OfFill {
+    double rows = 0;  // That have a value.
+    double gaps = 0;
+    double sites_with_few = 0;  // Of either.
+    ExactSum sum;
+  };
+
   // Empty if every phrase of the step has occurred.
   std::string WarningOfPhrases(uint32_t place) const;
   // Calls `visit` with each count and each sum that is totalled.
@@ -76,6 +91,7 @@ class Census {
   double dropped_ = 0;
   std::map<uint32_t, std::vector<double>> phrases_;  // Whether any row has each.
   std::vector<OfSpline> splines_;
+  std::map<size_t, OfFill> fills_;  // By column.
 };
 
 absl::Status RefuseFlatSpline(const Recipe::Spline& spline);

@@ -33,7 +33,9 @@ ColumnMaker::ColumnMaker(const v1::JobSpec& spec, LabelKind label_kind,
         const auto listed = categories.find(FoldedName(column));
         return listed != categories.end() &&
                !std::ranges::all_of(listed->second.values, LooksNumeric);
-      }) {}
+      }) {
+  for (const v1::Fill& fill : spec.fills()) fills_[FoldedName(fill.column())] = &fill;
+}
 
 absl::Status ColumnMaker::AddExpressions() {
   if (spec_.derive_size() > kMostDerived)
@@ -80,7 +82,31 @@ absl::Status ColumnMaker::AddFeature(const Written& written, const Syntax& synta
   if (column.holds_words && column.levels.values.empty()) FindLevels(column);
   const Recipe::Spline* spline = column.spline ? &recipe_.splines[*column.spline] : nullptr;
   recipe_.cells += spline != nullptr && spline->basis ? spline->basis->columns() : 1;
+  if (spec_.missing() == v1::MISSING_INDICATE) FindFill(column);
   recipe_.columns.push_back(std::move(column));
+  return absl::OkStatus();
+}
+
+void ColumnMaker::FindFill(Recipe::Column& column) {
+  const auto found = fills_.find(FoldedName(column.name));
+  column.lacks_fill = found == fills_.end();
+  column.fill = column.lacks_fill || column.holds_words ? 0 : found->second->mean();
+  if (column.lacks_fill || !found->second->is_indicated()) return;
+  if (column.holds_words) {
+    column.fill = column.levels.values.size();
+    column.levels.values.emplace_back("(missing)");
+  } else {
+    column.gap_cell = recipe_.cells++;
+  }
+}
+
+absl::Status ColumnMaker::AddOrder(const Written& written, const Syntax& syntax) {
+  ASSIGN_OR_RETURN(const uint32_t step,
+                   compiler_.Compile(written, syntax, Step::Type::kDateOrNumber));
+  if (compiler_.program()[step].is_text())
+    return written.Refuse(syntax, "this is text, but a number or a date is needed");
+  used_derived_.merge(compiler_.DerivedIn(syntax));
+  recipe_.columns.push_back({.name = NameOf(syntax), .role = ColumnRole::kOrder, .step = step});
   return absl::OkStatus();
 }
 

@@ -24,6 +24,8 @@ class ColumnMaker {
   // A feature that sorts the rows into kinds, even if it holds numbers.
   absl::Status AddCategory(const Written& written, const Syntax& syntax);
   absl::Status AddRole(ColumnRole role, const Written& written, const Syntax& syntax);
+  // A column of `time`.
+  absl::Status AddOrder(const Written& written, const Syntax& syntax);
   // One column for the group of rows that agree in all parts.
   absl::Status AddGroup(ColumnRole role, const Written& written, std::span<const Syntax> parts);
   // Notes an expression of a formula as code, unless it can single out no more than a column can.
@@ -37,6 +39,7 @@ class ColumnMaker {
   absl::Status AddSpline(const Written& written, const Syntax& call, Recipe::Column& column);
   absl::Status AddFactor(const Written& written, const Syntax& call, Recipe::Column& column);
   void FindLevels(Recipe::Column& column);
+  void FindFill(Recipe::Column& column);
   std::string Definitions(const std::set<size_t>& derived) const;
   void NoteCode(const std::string& key, const std::string& text, const Syntax& syntax);
 
@@ -46,6 +49,7 @@ class ColumnMaker {
   Recipe& recipe_;
   Compiler compiler_;
   std::set<size_t> used_derived_;
+  std::map<std::string, const v1::Fill*> fills_;  // By folded name.
 };
 
 }  // namespace netfed

@@ -29,6 +29,7 @@ ModelMatrix::ModelMatrix(const v1::JobSpec& spec, LabelKind label_kind)
       spec.no_features() || IsTabulation(spec) || (recipe_.variation && !recipe_.has_dot);
   takes_all_columns_ = !lists_features();
   takes_census_ = (!recipe_.program.empty() || !spec.entry().empty() || IsTabulation(spec) ||
+                   spec.missing() == v1::MISSING_INDICATE || spec.multilevel().trees() > 0 ||
                    !spec.study().empty() || !spec.given_models().empty()) &&
                   !spec.follow() && spec.privacy().epsilon() == 0;
 }
@@ -89,8 +90,9 @@ void ModelMatrix::AddSources(const ModelMatrix& other) {
 
 void ModelMatrix::DropSelection() {
   recipe_.conditions.clear();
-  std::erase_if(recipe_.columns,
-                [](const Column& column) { return column.role == ColumnRole::kCluster; });
+  std::erase_if(recipe_.columns, [](const Column& column) {
+    return column.role == ColumnRole::kCluster || column.role == ColumnRole::kOrder;
+  });
   FindSources();
 }
 
@@ -148,7 +150,9 @@ std::optional<uint32_t> ModelMatrix::StepOf(const std::string& name) const {
   for (const Column& column : recipe_.columns) {
     const bool is_group =
         column.role == ColumnRole::kStratum || column.role == ColumnRole::kCluster;
-    if (column.step && !is_group && FoldedName(column.name) == FoldedName(name)) return column.step;
+    if (column.step && !is_group && column.role != ColumnRole::kOrder &&
+        FoldedName(column.name) == FoldedName(name))
+      return column.step;
   }
   for (const Recipe::Named& derived : recipe_.derived) {
     if (FoldedName(derived.name) == FoldedName(name)) return derived.step;

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_DESIGN_MODEL_MATRIX_H_
 #define NETFED_COMMON_DESIGN_MODEL_MATRIX_H_
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <optional>
@@ -62,7 +63,7 @@ class ModelMatrix {
   void AddSources(const ModelMatrix& other);
   // Whether one of sources() may be the column that names the nodes.
   bool may_read_nodes() const { return may_read_nodes_ || !recipe_.program.empty(); }
-  // Leaves out the conditions and the clusters, which are only for learning.
+  // Leaves out the conditions, the clusters and the times, which are only for learning.
   void DropSelection();
   // Leaves out the columns that no prediction needs.
   void DropLabels();
@@ -71,7 +72,7 @@ class ModelMatrix {
   void DropColumn(size_t place);
 
   const Recipe& recipe() const { return recipe_; }
-  // Those that a row's values come from, read or computed, in the order of the roles.
+  // Those that a row's values come from, read or computed. The features come first.
   const std::vector<Column>& columns() const { return recipe_.columns; }
   std::span<const Column> feature_columns() const;
   // The table's columns that any of those, or any condition, rests on. A site's policy and the
@@ -83,6 +84,7 @@ class ModelMatrix {
   // That of a computed column, or of a derived one, by its name.
   std::optional<uint32_t> StepOf(const std::string& name) const;
   bool lacks_knots() const;
+  bool lacks_fills() const { return std::ranges::any_of(columns(), &Column::lacks_fill); }
   // Refuses a faulty formula or expression, and a category whose values are not known.
   absl::Status Validate() const;
   // Refuses a formula that knows the nodes by another name than the table's, or takes that for a

@@ -44,6 +44,7 @@ class RecipeMaker {
       made = IsTabulation(spec_)       ? FromTabulation()
              : spec_.formula().empty() ? FromKeys(features)
                                        : FromFormula(features);
+    AddTermsOfGaps();
     if (made.ok()) made = AddRoles();
     columns_.Finish();
     return made;
@@ -250,7 +251,19 @@ class RecipeMaker {
     std::ranges::move(products, std::back_inserter(recipe_.inputs));
   }
 
+  void AddTermsOfGaps() {
+    for (size_t place = 0; place < recipe_.columns.size(); ++place) {
+      const Recipe::Column& column = recipe_.columns[place];
+      if (!column.gap_cell) continue;
+      const std::string name = fmt::format("is.na({})", column.name);
+      recipe_.terms.push_back({name, {place}, recipe_.inputs.size(), 1});
+      recipe_.inputs.push_back({name, {{place, *column.gap_cell}}, /*is_level=*/false});
+    }
+  }
+
   absl::Status AddRoles() {
+    for (const std::string& column : spec_.time())
+      RETURN_IF_ERROR(columns_.AddOrder({"time", column}, Named(column)));
     for (const auto& [role, given] : roles_) {
       RETURN_IF_ERROR(role == ColumnRole::kStratum || role == ColumnRole::kCluster
                           ? columns_.AddGroup(role, given.written, given.parts)

@@ -38,6 +38,10 @@ struct Recipe {
     bool is_code = false;        // The submitter is free to make its values whatever she likes.
     bool bends = false;          // The formula has it in s().
     bool may_be_absent = false;  // A row that lacks it is kept, with kAbsent in its place.
+    // Under `missing: indicate`, a feature's gap is read as this: its mean, or a level.
+    std::optional<double> fill;
+    bool lacks_fill = false;         // It is still to be found, and 0 stands in for it.
+    std::optional<size_t> gap_cell;  // It is 1 where a number is missing.
     // A feature takes one cell of a row as it is read, or one for each column of its spline.
     size_t first_cell = 0;
     std::optional<size_t> spline;
@@ -111,7 +115,7 @@ struct Recipe {
   Program program;
   std::vector<Named> conditions;
   std::vector<Named> derived;
-  std::vector<Column> columns;  // In the order of their roles.
+  std::vector<Column> columns;  // The features come first.
   std::vector<Term> terms;
   std::vector<Input> inputs;
   std::vector<Spline> splines;

@@ -19,7 +19,8 @@ enum class ColumnRole {
   kStratum,
   kCluster,
   kEvent,
-  kLabel
+  kLabel,
+  kOrder  // One of the job's `time`.
 };
 
 enum class LabelKind {

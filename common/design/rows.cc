@@ -75,6 +75,14 @@ bool Rows::AddWhole(uint32_t node, std::span<const double> row) {
   return true;
 }
 
+void Rows::Reorder(uint32_t node, std::span<const int64_t> order) {
+  const std::span<double> rows = Touch(node, 0, count(node));
+  const std::vector<double> before(rows.begin(), rows.end());
+  for (size_t place = 0; place < order.size(); ++place)
+    std::ranges::copy(std::span(before).subspan(order[place] * stride_, stride_),
+                      &rows[place * stride_]);
+}
+
 void Rows::Standardize(const Scaling& scaling) {
   for (uint32_t node = 0; node < nodes(); ++node) {
     for (int64_t row = 0; row < count(node); ++row) scaling.Apply(Touch(node, row, 1));

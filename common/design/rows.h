@@ -13,7 +13,8 @@
 
 namespace netfed {
 
-// The rows of a site's nodes in one flat array, each node's together and in file order.
+// The rows of a site's nodes in one flat array, each node's together. They are in file order, or
+// in that of the job's `time`.
 class Rows {
  public:
   // Makes room for `capacities[node]` rows at each node. With a `spool_folder`, many rows are kept
@@ -35,6 +36,8 @@ class Rows {
   // The same for a row that is laid out already, and so may have any number for the constant.
   bool AddWhole(uint32_t node, std::span<const double> row);
 
+  // Gives the node the row that `order` names in each place.
+  void Reorder(uint32_t node, std::span<const int64_t> order);
   void Standardize(const Scaling& scaling);
 
   uint32_t nodes() const { return counts_.size(); }

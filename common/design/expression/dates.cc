@@ -48,6 +48,20 @@ std::optional<double> DaysOf(std::string_view text, const std::string& format) {
   return std::nullopt;
 }
 
+double ShareOfDay(std::string_view text) {
+  if (text.find(':') == std::string_view::npos) return 0;
+  text = Trim(text);
+  const std::string clock(
+      Trim(text.substr(std::min(WithoutTimeOfDay(text).size() + 1, text.size()))));
+  for (const char* format : {"%H:%M:%E*S", "%H:%M", "%H:%M:%E*S%Ez", "%H:%M%Ez", "%H:%M:%E*S %Z",
+                             "%I:%M:%S %p", "%I:%M %p"}) {
+    absl::Time time;
+    if (absl::ParseTime(format, clock, absl::UTCTimeZone(), &time, nullptr))
+      return absl::FDivDuration(time - absl::UnixEpoch(), absl::Hours(24));
+  }
+  return 0;
+}
+
 bool IsDateInDoubt(std::string_view text) {
   return std::ranges::any_of(kDoubtfulFormats,
                              [&](const char* format) { return DaysOf(text, format).has_value(); });

@@ -11,6 +11,10 @@ namespace netfed {
 // `format`, which is strptime's. A time of day after it is passed over.
 std::optional<double> DaysOf(std::string_view text, const std::string& format = "");
 
+// The part of a day that the time after such a date stands for, whatever its zone. It is 0 if there
+// is none.
+double ShareOfDay(std::string_view text);
+
 // Whether it would be a date if one knew which of the day and the month comes first, and the
 // century.
 bool IsDateInDoubt(std::string_view text);

@@ -168,6 +168,7 @@ absl::StatusOr<RowFate> ReadRow(NodeTable& table, ExampleReader& examples, Examp
   if (!complete) return RowFate::kDropped;
   if (examples.response().weight == 0) return RowFate::kWeightless;
   RETURN_IF_ERROR(sink.Add(examples.values()));
+  if (!examples.times().empty()) sink.AddTimes(examples.times());
   return RowFate::kAdded;
 }
 

@@ -35,6 +35,8 @@ class ExampleSink {
   // names no node has an empty one, and is dropped if it is wanted.
   virtual bool Wants(const std::string& node) = 0;
   virtual absl::Status Add(std::span<const double> example) = 0;
+  // Called after Add, with the row's values in the job's `time`, if it has one.
+  virtual void AddTimes(std::span<const double> /*times*/) {}
   // Called in place of Add, once for each column in which the row lacks a value.
   virtual void Lacks(const std::string& /*column*/) {}
   // Called in place of Add for a row that fails a condition.

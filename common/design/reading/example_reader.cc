@@ -1,5 +1,7 @@
 #include "common/design/reading/example_reader.h"
 
+#include "common/design/expression/dates.h"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -71,6 +73,10 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(Table& table, const ModelMatri
   if (const ModelMatrix::Column* entry = matrix.Find(ColumnRole::kEntry)) {
     ASSIGN_OR_RETURN(reader.entry_, ColumnPlace::Of(table, matrix, *entry));
   }
+  for (const ModelMatrix::Column& wanted : matrix.columns()) {
+    if (wanted.role == ColumnRole::kOrder)
+      reader.orders_.push_back({{&wanted}, table.Find(wanted.name)});
+  }
   ASSIGN_OR_RETURN(reader.calculator_, Calculator::Bind(table, matrix, matrix.Results()));
   reader.matrix_ = &matrix;
   reader.missing_ = MissingValues(matrix.rules.missing_values);
@@ -84,7 +90,7 @@ absl::StatusOr<ExampleReader> ExampleReader::Bind(Table& table, const ModelMatri
 absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows, Census* census) {
   Table& table = rows.table();
   gaps_.clear();
-  has_unknown_category_ = false;
+  has_unknown_category_ = is_filled_ = false;
   ASSIGN_OR_RETURN(const bool is_selected, calculator_.Compute(rows, census));
   fails_condition_ = !is_selected;
   if (fails_condition_) return false;
@@ -94,6 +100,11 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows, Census* census) {
   for (Feature& feature : features_) {
     if (!IsGap(table, feature.place)) {
       RETURN_IF_ERROR(ReadFeature(rows, feature, census));
+      if (const std::optional<size_t> cell = feature.place.wanted->gap_cell) cells_[*cell] = 0;
+    } else if (feature.place.wanted->fill) {
+      feature.value = std::numeric_limits<double>::quiet_NaN();
+      FillIn(*feature.place.wanted);
+      NoteIfNotFinite(feature.place, census);
     } else if (feature.place.wanted->may_be_absent) {
       cells_[feature.place.wanted->first_cell] = Recipe::kAbsent;
       NoteIfNotFinite(feature.place, census);
@@ -102,12 +113,41 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows, Census* census) {
     }
   }
   matrix_->Expand(cells_, values_);
+  ReadTimes(table);
   ASSIGN_OR_RETURN(const Response response, responses_.Read(table, calculator_, gaps_));
   layout_.Put(response, values_);
   NoteOddities(response, census);
   if (matrix_->rules.missing_is_error && !gaps_.empty())
     return gaps_[0].Error(table, BadInput("has no value; {}", kWayOut));
-  return gaps_.empty() && !rows.node().empty() && !has_unknown_category_;
+  const bool is_whole = gaps_.empty() && !rows.node().empty() && !has_unknown_category_;
+  for (size_t k = 0; is_whole && response.weight > 0 && census != nullptr && k < features_.size();
+       ++k) {
+    if (features_[k].place.wanted->lacks_fill) census->AddToFill(k, features_[k].value);
+  }
+  return is_whole;
+}
+
+void ExampleReader::FillIn(const ModelMatrix::Column& wanted) {
+  is_filled_ = true;
+  Spread(wanted, wanted.fill.value_or(0));
+  if (wanted.gap_cell) cells_[*wanted.gap_cell] = 1;
+}
+
+// A spline has several cells.
+void ExampleReader::Spread(const ModelMatrix::Column& wanted, double value) {
+  cells_[wanted.first_cell] = value;
+  if (!wanted.spline) return;
+  if (const auto& basis = matrix_->recipe().splines[*wanted.spline].basis)
+    basis->Evaluate(value, std::span(cells_).subspan(wanted.first_cell, basis->columns()));
+}
+
+void ExampleReader::ReadTimes(const Table& table) {
+  times_.clear();
+  for (const auto& [place, cell] : orders_) {
+    const auto& time = calculator_[place.wanted->step.value_or(0)];
+    if (time.is_missing()) gaps_.push_back(place);
+    times_.push_back(time.number + (cell ? ShareOfDay(table.Cell(*cell)) : 0));
+  }
 }
 
 void ExampleReader::NoteIfNotFinite(ColumnPlace gap, Census* census) const {
@@ -135,25 +175,25 @@ bool ExampleReader::IsGap(const Table& table, ColumnPlace place) const {
 absl::Status ExampleReader::ReadFeature(NodeTable& rows, Feature& feature, Census* census) {
   const ModelMatrix::Column& wanted = *feature.place.wanted;
   double& value = cells_[wanted.first_cell];
+  feature.value = 0;
   if (wanted.holds_words) return ReadLevel(rows.table(), feature.place, value);
   if (wanted.step) {
-    value = calculator_[*wanted.step].number;
-    if (!wanted.spline) return absl::OkStatus();
-    if (census != nullptr) census->AddToSpline(*wanted.spline, value);
-    if (const auto& basis = matrix_->recipe().splines[*wanted.spline].basis)
-      basis->Evaluate(value, {&value, basis->columns()});
+    feature.value = calculator_[*wanted.step].number;
+    if (wanted.spline && census != nullptr) census->AddToSpline(*wanted.spline, feature.value);
+    Spread(wanted, feature.value);
     return absl::OkStatus();
   }
   const size_t column = feature.place.index;
   const std::string_view cell = rows.table().Cell(column);
   if (const auto truth = matrix_->rules.reads_truths ? TruthIn(cell) : std::nullopt) {
-    value = *truth;
+    feature.value = value = *truth;
     return absl::OkStatus();
   }
   if (feature.may_be_text && !LooksLikeQuantity(cell) && !rows.follows() && !rows.is_line_by_line())
     return ExplainText(rows, column, ReadableFeatures(rows.table()), *matrix_);
   feature.may_be_text = false;
   ASSIGN_OR_RETURN(value, rows.table().Number(column));
+  feature.value = value;
   return absl::OkStatus();
 }
 

@@ -28,6 +28,10 @@ class ExampleReader {
   std::span<const double> values() const { return values_; }
   std::span<const double> inputs() const { return values().first(layout_.features); }
   Response response() const { return layout_.ResponseOf(values_); }
+  // Its values in the job's `time`.
+  std::span<const double> times() const { return times_; }
+  // Whether any of its features is filled in.
+  bool is_filled() const { return is_filled_; }
   bool fails_condition() const { return fails_condition_; }
   // The columns in which the row lacks a value.
   std::span<const ColumnPlace> gaps() const { return gaps_; }
@@ -40,7 +44,16 @@ class ExampleReader {
   struct Feature {
     ColumnPlace place;
     bool may_be_text = false;  // It has shown no number yet.
+    double value = 0;          // In the present row, as a number or a level. NaN for a gap.
   };
+  struct Order {
+    ColumnPlace place;
+    std::optional<size_t> cell;  // Where a date may have a time of day.
+  };
+
+  void FillIn(const ModelMatrix::Column& wanted);
+  void Spread(const ModelMatrix::Column& wanted, double value);
+  void ReadTimes(const Table& table);
 
   absl::Status ReadFeature(NodeTable& rows, Feature& feature, Census* census);
   absl::Status ReadLevel(const Table& table, ColumnPlace place, double& level);
@@ -58,6 +71,9 @@ class ExampleReader {
   RowLayout layout_;
   MissingValues missing_;
   bool has_unknown_category_ = false;
+  bool is_filled_ = false;
+  std::vector<Order> orders_;
+  std::vector<double> times_;
   std::vector<double> cells_;
   std::vector<double> values_;
   std::vector<ColumnPlace> gaps_;

@@ -69,6 +69,7 @@ absl::Status ColumnPlace::Refuse(const Table& table, Calculator& calculator,
 absl::StatusOr<ResponseReader> ResponseReader::Bind(const Table& table, const ModelMatrix& matrix) {
   ResponseReader reader;
   for (const auto& column : std::span(matrix.columns()).subspan(matrix.feature_columns().size())) {
+    if (column.role == ColumnRole::kOrder) continue;
     ASSIGN_OR_RETURN(reader.columns_.emplace_back(), ColumnPlace::Of(table, matrix, column));
     if (column.holds_words) reader.classes_ = column.levels.places;
   }
@@ -128,6 +129,7 @@ absl::StatusOr<Response> ResponseReader::Read(Table& table, Calculator& calculat
         response.label = value / std::max(trials.value_or(1), 1.0);
         break;
       case ColumnRole::kFeature:
+      case ColumnRole::kOrder:
         break;
     }
   }

@@ -11,11 +11,19 @@ namespace netfed {
 
 inline constexpr int8_t kHeldOut = -1;
 
-// 0 for a job without cross-validation.
+// 0 for a job without cross-validation. Under `refit`, the rows that are held out are its one fold,
+// and the others are dealt to a second that no fit lacks.
 int FoldsOf(const v1::JobSpec& spec);
+
+// The share of the rows that no fit learns from.
+inline double HoldoutOf(const v1::JobSpec& spec) { return spec.refit() ? 0 : spec.holdout(); }
+
+// What the rows that are held out are dealt to.
+inline int8_t HeldOutFold(const v1::JobSpec& spec) { return spec.refit() ? int8_t{0} : kHeldOut; }
 
 // Deals a node's rows evenly to the folds, after its share to kHeldOut. The deal is fixed by the
 // job's seed and the node's name, and begins at a random fold, so that it works for single rows.
+// With a `time`, the last rows are held out.
 std::vector<int8_t> DealRows(const v1::JobSpec& spec, std::string_view node, int64_t rows);
 
 // The fewest rows, other than none, that a node with `rows` may learn from in any fit.

@@ -51,7 +51,13 @@ struct SiteResult {
   std::vector<double> weights;  // Each own node's in turn, in the units of the task's rows.
   std::vector<bool> trained;    // False for a node that got no model.
   std::vector<double> errors;   // If it has any: the weights' standard errors, in the data's units.
-  Sums sums;                    // Coordinator::Conclude gets their total.
+  // With those, two for each node: the variance of its score at the mean of its rows, and the mean
+  // of that at each of them.
+  std::vector<double> score_variances;
+  v1::NodeColumns own_curves;
+  // For counts, if the scores have chosen one: what each node's ceiling is times its top.
+  std::optional<double> ceiling_factor;
+  Sums sums;                       // Coordinator::Conclude gets their total.
   std::vector<NodeLosses> losses;  // For each own node, if the job has scores.
   v1::Tables tables;               // Those of Decision::tables.
   v1::Tables node_tables;          // As far as the site's guard lets them leave.

@@ -9,6 +9,7 @@ namespace netfed {
 int64_t Plan::FewestRowsLearnt(const Subgraph& graph, int64_t rows) const {
   // Without neighbours, nothing that a fold learns of a node leaves the site but in totals.
   const bool hides_folds = traits.learns_from_totals && graph.edges.empty();
+  if (spec.refit()) return FewestRowsDealt(hides_folds ? 0 : spec.holdout(), 0, rows);
   return FewestRowsDealt(spec.holdout(), hides_folds ? 0 : FoldsOf(spec), rows);
 }
 

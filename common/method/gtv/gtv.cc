@@ -32,6 +32,8 @@ class TotalVariation final : public Method {
  public:
   absl::Status Complete(v1::JobSpec& spec, const Family& /*family*/) const override {
     RETURN_IF_ERROR(CompleteBatch(spec));
+    if (spec.refit() && spec.gtv().has_lambda())
+      return BadInput("refit is for a gtv.lambda of auto; take out one or the other");
     if (spec.holdout() == 0 || !spec.gtv().has_lambda() || spec.gtv().lambda() > 0)
       return absl::OkStatus();
     return BadInput(

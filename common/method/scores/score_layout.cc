@@ -46,8 +46,9 @@ bool HoldsOutTooFewRows(const Task& task) {
   if (task.plan.spec.holdout() == 0) return false;
   int64_t rows = 0;
   for (uint32_t node = 0; node < task.graph.own() && !task.guard.Allows(rows); ++node)
-    rows += std::ranges::count(
-        DealRows(task.plan.spec, task.graph.nodes[node], task.rows.count(node)), kHeldOut);
+    rows +=
+        std::ranges::count(DealRows(task.plan.spec, task.graph.nodes[node], task.rows.count(node)),
+                           HeldOutFold(task.plan.spec));
   return !task.guard.Allows(rows);
 }
 

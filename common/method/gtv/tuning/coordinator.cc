@@ -76,7 +76,8 @@ class TuningCoordinator final : public Coordinator {
     status.clear_search();
     fit_->Conclude(sums.first(1), status);
     const int choices = std::max(status.trials_size(), 1);
-    AddScores(*model_, {"graph", next_.by_holdout, choices}, sums.subspan(1), status);
+    AddScores(*model_, {"graph", next_.by_holdout || plan_.spec.refit(), choices}, sums.subspan(1),
+              status);
   }
 
   void SaveOrLoad(Archive& archive) override {

@@ -97,11 +97,13 @@ void FoldRows::AddPart(const std::vector<std::vector<int8_t>>& deals, int8_t lef
   learnt_.push_back(RowsOfFolds(task_.rows, deals,
                                 [&](int8_t fold) { return fold != kHeldOut && fold != left_out; }));
   unseen_.push_back(RowsOfFolds(task_.rows, deals, [&](int8_t fold) {
-    return fold == left_out && (fold != kHeldOut || scores_holdout_);
+    return fold == left_out && (fold != HeldOutFold(task_.plan.spec) || scores_holdout_);
   }));
 }
 
 double FoldRows::MeanRows(size_t part) const {
+  if (task_.plan.spec.refit())
+    return task_.start.mean_rows() * (part == 0 ? 1 : 1 - task_.plan.spec.holdout());
   const double share = part == 0 ? 1 : 1 - 1.0 / FoldsOf(task_.plan.spec);
   return task_.start.mean_rows() * share * (1 - task_.plan.spec.holdout());
 }

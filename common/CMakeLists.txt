@@ -26,7 +26,7 @@ netfed_library(netfed_model FOLDERS model PUBLIC netfed_design)
 
 netfed_library(netfed_method
   FOLDERS method
-  APART method/gtv method/gtv/kernels method/multilevel method/multilevel/classical method/appraisal method/tabulation
+  APART method/gtv method/gtv/kernels method/multilevel method/multilevel/classical method/appraisal method/tabulation method/prediction
   PUBLIC netfed_graph netfed_model)
 
 # A round's time is spent in these.

@@ -88,12 +88,11 @@ std::map<double, std::string> NamesOfStrata(const ModelMatrix& matrix) {
 
 void AddBaselineHazards(const Task& task, const Scaling& scaling, v1::Models& models) {
   const std::map<double, std::string> names = NamesOfStrata(task.plan.matrix);
-  const RowScoring scoring(task.plan.matrix, task.rows, scaling, models);
+  const RowScoring scoring(task.plan, task.rows, scaling, models);
   const NodeIndex index(task.graph.nodes);
-  const size_t width = models.parameters_size();
   for (int place = 0; place < models.nodes_size(); ++place) {
     const uint32_t node = index.Find(models.nodes(place)).value();
-    const Vector scores = scoring.At(node, AsSpan(models.values()).subspan(place * width, width));
+    const Vector scores = scoring.At(node, place);
     const std::vector<Response> rows = ResponsesAt(task.rows, node);
     std::map<std::string, Stratum> strata;
     for (Eigen::Index r = 0; r < scores.size(); ++r) {

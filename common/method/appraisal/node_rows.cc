@@ -20,18 +20,17 @@ Eigen::Map<const RowMatrix, 0, Eigen::OuterStride<>> InputsAt(const Rows& rows, 
           Eigen::OuterStride<>(static_cast<Eigen::Index>(rows.stride()))};
 }
 
-Vector RowScoring::At(uint32_t node, std::span<const double> model) const {
+Vector RowScoring::At(uint32_t node, FinishedModels::Place place,
+                      std::span<const double> weights) const {
+  if (weights.empty()) weights = models_.WeightsOf(place);
+  if (weights.empty()) return {};
   RowMatrix x = InputsAt(rows_, node);
   for (Eigen::Index j = 0; j < std::ssize(scaling_.scales); ++j)
     x.col(j) = x.col(j).array() * scaling_.scales[j] + scaling_.centres[j];
-  Vector scores = Vector::Zero(x.rows());
-  for (const v1::Curve& curve : models_.shared().curves()) {
-    const Eigen::Index input = std::ranges::find(inputs_, curve.feature()) - inputs_.begin();
-    scores +=
-        x.col(input).unaryExpr([&](double value) { return multilevel::BendAt(curve, value); });
-  }
-  for (int j = 0; j < models_.centres_size(); ++j) x.col(j).array() -= models_.centres(j);
-  return scores + x * AsVector(model);
+  Vector scores = x * AsVector(weights);
+  for (Eigen::Index r = 0; r < x.rows(); ++r)
+    scores[r] += models_.OffsetOf(place, weights, std::span(x.row(r).data(), x.cols()));
+  return scores.cwiseMin(std::log(models_.CeilingOf(place)));
 }
 
 }  // namespace netfed

@@ -7,6 +7,7 @@
 #include "common/design/model_matrix.h"
 #include "common/design/rows.h"
 #include "common/design/scaling.h"
+#include "common/method/prediction/finished_models.h"
 #include "common/numeric/dense.h"
 #include "netfed/v1/status.pb.h"
 
@@ -21,20 +22,18 @@ Eigen::Map<const RowMatrix, 0, Eigen::OuterStride<>> InputsAt(const Rows& rows, 
 // their offsets.
 class RowScoring {
  public:
-  // The rows have had this scaling. Of `models`, it takes the centres and the curves. All must
-  // outlive it.
-  RowScoring(const ModelMatrix& matrix, const Rows& rows, const Scaling& scaling,
-             const v1::Models& models)
-      : inputs_(matrix.InputNames()), rows_(rows), scaling_(scaling), models_(models) {}
+  // The rows have had this scaling. All must outlive it.
+  RowScoring(const Plan& plan, const Rows& rows, const Scaling& scaling, const v1::Models& models)
+      : rows_(rows), scaling_(scaling), models_(plan, models) {}
 
-  // The model is in the data's units.
-  Vector At(uint32_t node, std::span<const double> model) const;
+  // `place` is the node's among the models. Any `weights` stand in for those that it has there. It
+  // is empty if there is no model.
+  Vector At(uint32_t node, FinishedModels::Place place, std::span<const double> weights = {}) const;
 
  private:
-  std::vector<std::string> inputs_;
   const Rows& rows_;
   const Scaling& scaling_;
-  const v1::Models& models_;
+  FinishedModels models_;
 };
 
 }  // namespace netfed

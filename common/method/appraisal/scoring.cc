@@ -14,19 +14,12 @@ std::vector<Vector> ScoresByGivenModels(const Task& task) {
   const v1::Models& models = task.start.given_models();
   if (!ValidateGivenModels(task.plan, models).ok()) return {};
   const Scaling scaling = ScalingOf(task.start);
-  const RowScoring scoring(task.plan.matrix, task.rows, scaling, models);
+  const RowScoring scoring(task.plan, task.rows, scaling, models);
   const std::vector<std::string> names(models.nodes().begin(), models.nodes().end());
   const NodeIndex index(names);
-  std::vector<double> shared;
-  for (const v1::Effect& effect : models.shared().effects()) shared.push_back(effect.estimate());
-  const size_t width = models.parameters_size();
   std::vector<Vector> scores(task.graph.own());
-  for (uint32_t node = 0; node < task.graph.own(); ++node) {
-    const std::optional<uint32_t> own = index.Find(task.graph.nodes[node]);
-    if (own || !shared.empty())
-      scores[node] =
-          scoring.At(node, own ? AsSpan(models.values()).subspan(*own * width, width) : shared);
-  }
+  for (uint32_t node = 0; node < task.graph.own(); ++node)
+    scores[node] = scoring.At(node, index.Find(task.graph.nodes[node]));
   return scores;
 }
 
@@ -77,20 +70,7 @@ absl::Status ValidateGivenModels(const Plan& plan, const v1::Models& models) {
     return BadInput(
         "only a linear model with one score can be scored at the sites; each owner can run `netfed "
         "score` on her own table");
-  const std::vector<std::string> inputs = plan.matrix.InputNames();
-  const std::unique_ptr<Model> model = plan.MakeModel();
-  const std::vector<std::string> names = model->Names(inputs);
-  const auto fits = [&](const v1::Curve& curve) {
-    return curve.weights_size() == multilevel::kCurveSteps &&
-           std::ranges::count(inputs, curve.feature()) > 0;
-  };
-  if (std::ranges::equal(names, models.parameters()) &&
-      models.values_size() == std::ssize(names) * models.nodes_size() &&
-      AllFinite(AsSpan(models.values())) &&
-      (models.shared().effects().empty() || models.shared().effects_size() == std::ssize(names)) &&
-      std::ranges::all_of(models.shared().curves(), fits) &&
-      std::cmp_equal(models.centres_size(), model->needs_centres() ? inputs.size() : 0))
-    return absl::OkStatus();
+  if (FinishedModels(plan, models).is_whole()) return absl::OkStatus();
   return BadInput("the models that came with the job are not of its columns");
 }
 

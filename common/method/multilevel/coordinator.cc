@@ -6,6 +6,8 @@
 #include "common/method/multilevel/registry/fit_coordinator.h"
 #include "common/method/multilevel/registry/remarks.h"
 #include "common/method/multilevel/stages.h"
+#include "common/method/multilevel/trees/booster.h"
+#include "common/method/prediction/ceiling.h"
 #include "common/method/scores/sheet.h"
 
 namespace netfed::multilevel {
@@ -19,7 +21,8 @@ class JobCoordinator final : public Coordinator {
         coefficients_(CoefficientsOf(plan)),
         scaling_(data.scaling),
 
-        level_(data.level) {}
+        level_(data.level),
+        guard_(data.guard) {}
 
   absl::StatusOr<Decision> Decide(int64_t round, std::span<const double> sums) override {
     Decision decision;
@@ -40,7 +43,10 @@ class JobCoordinator final : public Coordinator {
         round);
   }
 
-  void Show(v1::JobStatus& status) const override { status.set_rows(std::llround(counts_.rows)); }
+  void Show(v1::JobStatus& status) const override {
+    status.set_rows(std::llround(counts_.rows));
+    if (booster_) status.set_trees(booster_->kept());
+  }
 
   void Conclude(std::span<const double> sums, v1::JobStatus& status) override {
     AddScores(*plan_.MakeModel(), {"multilevel model", plan_.spec.holdout() > 0}, sums, status);
@@ -63,36 +69,49 @@ class JobCoordinator final : public Coordinator {
       fits_[fit].SaveOrLoad(part);
       archive.Absorb(part);
     }
+    if (!booster_) return;
+    Archive part = archive.Part("trees/");
+    booster_->SaveOrLoad(part);
+    archive.Absorb(part);
   }
 
  private:
   void SetUp() {
     setup_ = std::make_unique<Setup>(plan_, coefficients_, scaling_, counts_, moments_, level_);
-    for (const FitPlan& fit : PlanAllFits(plan_, *setup_))
+    std::vector<FitCoordinator*> with_trees;
+    for (const FitPlan& fit : PlanAllFits(plan_, *setup_)) {
       fits_.emplace_back(
           plan_, *setup_, fit.ShapeIn(*setup_),
           /*is_main=*/(fits_.empty() || fit.is_for_trends) && plan_.options.needs_errors);
+      if (fit.has_trees) with_trees.push_back(&fits_.back());
+    }
+    if (GrowsTrees(plan_)) booster_ = std::make_unique<Booster>(plan_, guard_, with_trees);
   }
 
   bool Step(int64_t round, Packer& totals) {
     bool is_finite = true;
     for (FitCoordinator& fit : fits_)
       is_finite = fit.Advance(totals, round >= plan_.spec.max_rounds()) && is_finite;
-    return is_finite;
+    return (!booster_ || booster_->Advance(totals, round >= plan_.spec.max_rounds())) && is_finite;
   }
 
   absl::StatusOr<Decision> DecideOnScores(int64_t round, std::span<const double> sums) {
     Decision decision{.check = fits_[0].check(), .postpones_checkpoint = true};
     if (std::exchange(stage_, Stage::kEnd) == Stage::kEnd) {
-      decision.end =
-          EndOfBatch(plan_.spec, round, fits_[0].converged() || !plan_.options.needs_errors);
+      const bool has_converged = fits_[0].converged() && !(booster_ && booster_->was_cut_short());
+      decision.end = EndOfBatch(plan_.spec, round, has_converged || !plan_.options.needs_errors);
       return decision;
     }
-    RETURN_IF_ERROR(ValidateSums(sums, ScoreLayout::kSums, round));
+    const size_t factors = HasCeiling(plan_, level_) ? CeilingFactorsOf(plan_).size() : 0;
+    RETURN_IF_ERROR(ValidateSums(sums, ScoreLayout::kSums + factors, round));
     Packer advice = Packer::ToWrite();
     advice.CarryChoice(stage_, Stage::kEnd);
-    auto score_layout = ScoreLayout::OfTotal(sums).AsAdvice();
+    auto score_layout = ScoreLayout::OfTotal(sums.first(ScoreLayout::kSums)).AsAdvice();
     advice.Carry(score_layout);
+    if (factors > 0) {
+      size_t factor = ChooseCeilingFactor(sums.last(factors));
+      advice.CarryChoice(factor, factors - 1);
+    }
     decision.advice = std::move(advice).written();
     return decision;
   }
@@ -109,8 +128,9 @@ class JobCoordinator final : public Coordinator {
       stage_ = Stage::kFirstStep;
     } else {
       decision.check = fits_[0].check();
-      stage_ = std::ranges::all_of(fits_, &FitCoordinator::is_done) ? Stage::kScoreLayout
-                                                                    : Stage::kSteps;
+      const bool is_done = std::ranges::all_of(fits_, &FitCoordinator::is_done) &&
+                           (!booster_ || booster_->is_done());
+      stage_ = is_done ? Stage::kScoreLayout : Stage::kSteps;
       decision.closes = stage_ == Stage::kScoreLayout;
       decision.postpones_checkpoint =
           std::ranges::any_of(fits_, &FitCoordinator::is_sampling) || decision.closes;
@@ -126,6 +146,7 @@ class JobCoordinator final : public Coordinator {
     if (stage_ == Stage::kMoments) counts_.Carry(advice, features_);
     if (stage_ == Stage::kFirstStep) moments_.Carry(advice, setup_->shape);
     for (FitCoordinator& fit : fits_) fit.WriteOrder(advice);
+    if (booster_) booster_->WriteOrder(advice);
     if (stage_ == Stage::kScoreLayout) fits_[0].summary().Carry(advice, setup_->shape);
     if (stage_ == Stage::kScoreLayout && !setup_->trends.empty())
       fits_.back().summary().Carry(advice, setup_->shape);
@@ -138,12 +159,14 @@ class JobCoordinator final : public Coordinator {
   Scaling scaling_;
 
   int64_t level_;
+  Guard guard_;
 
   Stage stage_ = Stage::kCounts;
   Counts counts_;
   Moments moments_;
   std::unique_ptr<Setup> setup_;
   std::deque<FitCoordinator> fits_;
+  std::unique_ptr<Booster> booster_;
 };
 
 }  // namespace

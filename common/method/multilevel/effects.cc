@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/method/multilevel/equations/inference.h"
+#include "common/method/prediction/uncertainty.h"
 #include "common/numeric/student.h"
 
 namespace netfed::multilevel {
@@ -18,12 +19,10 @@ void DescribeCurve(Index index, const Setup& setup, const Summary& summary, doub
                    v1::Curve& curve) {
   const Index feature = setup.shape.curved[index];
   const Index first = setup.shape.FirstStepOf(index);
-  const Steps weights = setup.label_scale * summary.estimate.segment<kCurveSteps>(first);
   curve.set_centre(setup.scaling.centres[feature]);
   curve.set_scale(setup.scaling.scales[feature]);
-  curve.mutable_weights()->Assign(weights.begin(), weights.end());
-  curve.set_slope(setup.step_slopes.col(index).dot(weights));
-  curve.set_level(setup.steps.col(index).dot(weights));
+  curve.set_has_own_part(std::ranges::count(setup.shape.own_curves, index) > 0);
+  SetBend(index, setup, summary.estimate, curve);
   const auto [low, high] = setup.ranges[index];
   for (int i = 0; i < (low < high ? kCurvePoints : 1); ++i) {
     const double u = (high - low) * i / (kCurvePoints - 1) + low;
@@ -41,7 +40,32 @@ void DescribeCurve(Index index, const Setup& setup, const Summary& summary, doub
   }
 }
 
+Uncertainty UncertaintyOfFit(const Plan& plan, const Setup& setup, const Estimates& found) {
+  const Matrix report = setup.StandardReport();
+  const Vector gaps = report * (found.main.estimate - found.main.second_estimate);
+  Vector spreads = found.main.spreads;
+  spreads.head(setup.shape.features()).array() *= AsVector(std::span(setup.scaling.scales)).array();
+  if (setup.shape.intercept)
+    spreads.tail<1>()[0] = setup.label_scale * std::sqrt(found.main.level_variance);
+  Uncertainty uncertainty{
+      .scaling = setup.scaling,
+      .shared = report * found.main.covariance * report.transpose() + gaps * gaps.transpose(),
+      .between = spreads.cwiseAbs2().asDiagonal()};
+  if (!plan.family->traits.is_quadratic) return uncertainty;
+  uncertainty.noise = found.dispersion * setup.label_scale * setup.label_scale;
+  uncertainty.df = std::max(found.main.residual_df, 1.0);
+  return uncertainty;
+}
+
 }  // namespace
+
+void SetBend(Index index, const Setup& setup, const Vector& weights, v1::Curve& curve) {
+  const Steps own =
+      setup.label_scale * weights.segment<kCurveSteps>(setup.shape.FirstStepOf(index));
+  curve.mutable_weights()->Assign(own.begin(), own.end());
+  curve.set_slope(setup.step_slopes.col(index).dot(own));
+  curve.set_level(setup.steps.col(index).dot(own));
+}
 
 Vector ShiftsToTrends(const Setup& setup, const Estimates& found) {
   Vector shifts = Vector::Zero(setup.shape.linear);
@@ -85,6 +109,8 @@ v1::SharedEffects DescribeEffects(const Plan& plan, const std::vector<Coefficien
     curve.set_has_trend(has_trend);
     curve.set_slope(curve.slope() + shifts[k]);
   }
+  if (setup.shape.has_intervals)
+    *shared.mutable_uncertainty() = UncertaintyOfFit(plan, setup, found).AsStored();
   // The noise of a private job is known only for each effect alone.
   if (!plan.is_private)
     AddCovariance(plan.matrix,

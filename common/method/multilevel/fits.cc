@@ -21,6 +21,12 @@ constexpr double kMostClassicalSums = 2e6;
 
 bool HasScores(const Plan& plan) { return FoldsOf(plan.spec) > 0 || plan.spec.holdout() > 0; }
 
+void DropScores(v1::JobSpec& spec) {
+  spec.clear_holdout();
+  spec.clear_refit();
+  spec.mutable_multilevel()->set_folds(0);
+}
+
 Recipe::Variation VariationOf(const Plan& plan) {
   return plan.matrix.recipe().variation.value_or(Recipe::Variation());
 }
@@ -51,6 +57,7 @@ std::string ObstacleTo(const Plan& plan, const DataSummary& data) {
   if (plan.spec.multilevel().caution() > 0) return "multilevel.caution above 0; set that to 0";
   if (std::ranges::any_of(coefficients, &Coefficient::curves))
     return "a penalised curve; use ns() in its place";
+  if (plan.spec.multilevel().trees() > 0) return "multilevel.trees; take that out";
   if (varying == 0) return "";
   if (data.has_edges) return "a graph; take that out";
   if (plan.family->has_baseline_hazard())
@@ -101,8 +108,8 @@ struct Fits {
     first_left_out = plans.size();
     if (!plan.spec.validate()) return;
     other.options.needs_errors = false;
-    other.spec.clear_holdout();
-    other.spec.mutable_multilevel()->set_folds(0);
+    // Folds are needed only to choose the number of trees.
+    if (plan.spec.multilevel().trees() == 0) DropScores(other.spec);
     for (int64_t fit = 0; fit < FitsToValidate(data.nodes_with_rows); ++fit)
       plans.emplace_back(other).options.left_out = fit;
   }
@@ -112,7 +119,7 @@ struct Fits {
     if (ObstacleTo(plan, data).empty() && HasScores(plan)) {
       scored = plans.size();
       plans.push_back(other);
-      plans.back().options.needs_errors = plan.spec.holdout() > 0;
+      plans.back().options.needs_errors = HoldoutOf(plan.spec) > 0;
       plans.back().options.is_for_scores = true;
     }
     const auto is_varying_slope = [](const Coefficient& coefficient) {
@@ -124,6 +131,9 @@ struct Fits {
       return;
     other.options.varies_only_intercept = true;
     other.spec.mutable_multilevel()->set_folds(0);
+    other.spec.mutable_multilevel()->clear_own_curves();
+    other.spec.mutable_multilevel()->clear_trees();
+    if (other.spec.refit()) DropScores(other.spec);
     common = plans.size();
     plans.push_back(std::move(other));
   }
@@ -142,16 +152,18 @@ std::vector<Vector> UnseenScores(const Task& task, std::span<const SiteResult> r
   for (size_t fit = 0; fit < results.size(); ++fit) {
     if (!results[fit].add_shared_part) continue;
     v1::Models shared;
+    for (std::string& name : model->Names(task.plan.matrix.InputNames()))
+      shared.add_parameters(std::move(name));
     results[fit].add_shared_part(scaling, shared);
     if (model->needs_centres())
       shared.mutable_centres()->Assign(scaling.centres.begin(), scaling.centres.end());
-    const RowScoring scoring(task.plan.matrix, task.rows, scaling, shared);
+    const RowScoring scoring(task.plan, task.rows, scaling, shared);
     for (const uint32_t node : LeftOutNodes(task, static_cast<int64_t>(fit))) {
       const std::span own =
           std::span(results[fit].weights).subspan(node * model->dimension(), model->dimension());
       std::vector<double> weights(own.begin(), own.end());
       model->ToDataUnits(scaling, weights);
-      scores[node] = scoring.At(node, weights);
+      scores[node] = scoring.At(node, std::nullopt, weights);
     }
   }
   return scores;

@@ -3,10 +3,12 @@
 #include <optional>
 
 #include "common/method/multilevel/effects.h"
+#include "common/method/multilevel/models.h"
 #include "common/method/multilevel/multilevel.h"
 #include "common/method/multilevel/scoring.h"
 #include "common/method/multilevel/site/first_totals.h"
 #include "common/method/multilevel/stages.h"
+#include "common/method/prediction/ceiling.h"
 
 namespace netfed::multilevel {
 namespace {
@@ -62,6 +64,8 @@ class SiteLearner final : public Learner {
       std::array<double, ScoreLayout::kAdvice> score_layout{};
       packer.Carry(score_layout);
       score_layout_ = ScoreLayout::OfAdvice(score_layout);
+      if (HasCeiling(task_.plan, task_.level))
+        packer.CarryChoice(ceiling_factor_, CeilingFactorsOf(task_.plan).size() - 1);
       orders_.clear();
       return packer.was_read_whole() ? absl::OkStatus() : unfit;
     }
@@ -78,7 +82,9 @@ class SiteLearner final : public Learner {
     for (const SiteFit& fit : fits_) {
       if (!fit.CanObey(orders_.emplace_back(Read<Order>(packer, fit.shape())))) return unfit;
     }
+    if (trees_ && !trees_->Obey(packer)) return unfit;
     if (stage_ == Stage::kScoreLayout) {
+      found_.dispersion = fits_[0].dispersion();
       found_.main = Read<Summary>(packer, setup_->shape);
       if (!setup_->trends.empty()) found_.trends = Read<Summary>(packer, setup_->shape);
       found_.has_unit_dispersion =
@@ -107,6 +113,10 @@ class SiteLearner final : public Learner {
       fits_[fit].SaveOrLoad(part);
       archive.Absorb(part);
     }
+    if (!trees_) return;
+    Archive part = archive.Part("trees/");
+    trees_->SaveOrLoad(part);
+    archive.Absorb(part);
   }
 
  private:
@@ -121,8 +131,11 @@ class SiteLearner final : public Learner {
     setup_ = std::make_unique<Setup>(task_.plan, coefficients_, ScalingOf(task_.start), counts_,
                                      moments_, task_.level);
     site_ = std::make_unique<SiteContext>(task_, *setup_, keys_);
-    for (const FitPlan& fit : PlanAllFits(task_.plan, *setup_))
+    if (GrowsTrees(task_.plan)) trees_ = std::make_unique<SiteTrees>(*site_);
+    for (const FitPlan& fit : PlanAllFits(task_.plan, *setup_)) {
       fits_.emplace_back(*site_, fit.ShapeIn(*setup_), fit.left_out);
+      if (fit.has_trees) trees_->Join(fits_.back(), fit.left_out, /*grows=*/!fit.is_pooled);
+    }
   }
 
   Sums TakeSums() {
@@ -135,34 +148,20 @@ class SiteLearner final : public Learner {
     if (stage_ == Stage::kEnd) return {};
     Sums sums;
     for (SiteFit& fit : fits_) sums.Append(Sums::Fixed(fit.End()));
+    if (trees_)
+      sums.Append(trees_->task() == TreeOrder::Task::kTry ? LossesUnderCeilings(*site_, fits_)
+                                                          : Sums::Run(trees_->TakeSums()));
     return sums;
   }
 
   SiteResult Conclude() const {
-    const bool is_draft = !task_.plan.options.needs_errors;
-    SiteResult result{
-        .trained = std::vector<bool>(task_.graph.own(),
-                                     stage_ == Stage::kEnd && (is_draft || fits_[0].has_errors()))};
-    if (!result.trained.empty() && !result.trained[0]) return result;
+    const bool is_trained =
+        stage_ == Stage::kEnd && (!task_.plan.options.needs_errors || fits_[0].has_errors());
+    SiteResult result{.trained = std::vector<bool>(task_.graph.own(), is_trained)};
+    if (!is_trained) return result;
+    if (ceiling_factor_ > 0) result.ceiling_factor = CeilingFactorsOf(task_.plan)[ceiling_factor_];
     ScoreUnseenRows(*site_, fits_, score_layout_, result);
-    const v1::SharedEffects shared = DescribeEffects(task_.plan, coefficients_, *setup_, found_);
-    const Vector shifts = ShiftsToTrends(*setup_, found_);
-    for (uint32_t node = 0; node < task_.graph.own(); ++node) {
-      const bool is_reached = site_->is_reached[node];
-      const Vector model =
-          setup_->ModelOf(is_reached ? fits_[0].WeightsOf(node) : found_.main.estimate) + shifts;
-      result.weights.insert(result.weights.end(), model.begin(), model.end());
-      for (int k = 0; !is_draft && k < shared.effects_size(); ++k) {
-        const v1::Effect& effect = shared.effects(k);
-        result.errors.push_back(is_reached && effect.spread() > 0
-                                    ? std::sqrt(fits_[0].SquaredErrorsOf(node)[k])
-                                    : std::hypot(effect.std_error(), effect.spread()));
-      }
-    }
-    result.has_dominant_row = fits_[0].TestOfLeverage();
-    result.add_shared_part = [shared](const Scaling& /*scaling*/, v1::Models& models) {
-      *models.mutable_shared() = shared;
-    };
+    AddModels({*site_, fits_, found_, trees_.get()}, result);
     return result;
   }
 
@@ -183,7 +182,9 @@ class SiteLearner final : public Learner {
   std::vector<Order> orders_;
   std::vector<VectorArray*> exchanged_;
   Estimates found_;
+  std::unique_ptr<SiteTrees> trees_;
   ScoreLayout score_layout_;
+  size_t ceiling_factor_ = 0;  // Its place.
 };
 
 }  // namespace

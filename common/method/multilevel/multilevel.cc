@@ -10,6 +10,7 @@
 #include "common/method/multilevel/fits.h"
 #include "common/method/multilevel/site/first_totals.h"
 #include "common/method/multilevel/stages.h"
+#include "common/method/multilevel/trees/tree.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
@@ -69,6 +70,10 @@ class MixedModel final : public Method {
         std::ssize(coefficients) +
         multilevel::kCurveSteps *
             std::ranges::count_if(coefficients, &multilevel::Coefficient::curves);
+    if (multilevel::GrowsTrees(plan) && plan.inputs() > multilevel::Cuts::kMostFeatures)
+      return BadInput(
+          "multilevel.trees can have at most {} features, and the job has {}; use fewer",
+          multilevel::Cuts::kMostFeatures, plan.inputs());
     if (weights <= kMostSharedWeights) return multilevel::CoordinateFits(plan, data);
     return BadInput(
         "multilevel would have {}, counting seven for a curve, and may have {}; use fewer features "
@@ -78,19 +83,20 @@ class MixedModel final : public Method {
 
   MethodTraits TraitsOf(const v1::JobSpec& spec) const override {
     const v1::Names& vary = spec.multilevel().vary();
-    return {.learns_from_totals = true,
-            .gives_errors = true,
-            .figures = Figures{.by_component = false,
-                               .tells_leverage = true,
-                               .has_one_model = spec.multilevel().has_vary() && !vary.all() &&
-                                                vary.names().empty(),
-                               .by_node = spec.validate()},
-            .sent_to_neighbours =
-                "in every round, the part of your nodes' models that they share along the graph, "
-                "and the vectors that solve for it",
-            .advice_if_few_rows =
-                "a holdout leaves fewer still, and so do folds on a graph, so try `multilevel: "
-                "{folds: 0}`"};
+    return {
+        .learns_from_totals = true,
+        .gives_errors = true,
+        .figures = Figures{.by_component = false,
+                           .tells_leverage = true,
+                           .has_one_model = spec.multilevel().has_vary() && !vary.all() &&
+                                            vary.names().empty() && !spec.multilevel().own_curves(),
+                           .by_node = spec.validate()},
+        .sent_to_neighbours =
+            "in every round, the part of your nodes' models that they share along the graph, "
+            "and the vectors that solve for it",
+        .advice_if_few_rows =
+            "a holdout leaves fewer still, and so do folds on a graph, so try `multilevel: "
+            "{folds: 0}`"};
   }
 
   absl::Status AdmitOwnTotals(const Task& task) const override {
@@ -114,7 +120,9 @@ class MixedModel final : public Method {
     // that of the pooled fit is as large.
     const double of_each_fit =
         nodes * (varying * (shared + varying + 7 * columns + 6) + dimension) +
-        (curves > 0 ? 40 : 20) * shared * shared;
+        (own.own_curves() ? nodes * (shared - dimension) * (shared + columns + 6) : 0) +
+        (curves > 0 ? 40 : 20) * shared * shared +
+        (own.trees() > 0 ? 8 * multilevel::MostSumsOfTree(dimension) : 0);
     const double more_fits = spec.validate() ? static_cast<double>(FitsToValidate(std::max<int64_t>(
                                                    graph.own(), kMostNodesLeftOutAlone)))
                                              : 0;
@@ -140,6 +148,9 @@ class MixedModel final : public Method {
     double size = shared > linear ? size_of(shared) : 0;
     for (const multilevel::FitPlan& fit : multilevel::PlanFits(plan))
       size += size_of(fit.is_pooled && data.level < kLevelOfFairCurves ? linear : shared);
+    // A histogram's sum takes a quarter of the bytes of any other.
+    if (multilevel::GrowsTrees(plan))
+      size += size_of(shared) + (1 + FoldsOf(plan.spec)) * multilevel::MostSumsOfTree(linear) / 4;
     return size + multilevel::SumsOfOtherFits(plan, data);
   }
 };

@@ -8,6 +8,7 @@
 #include "common/method/multilevel/equations/shape.h"
 #include "common/method/multilevel/site/likelihood.h"
 #include "common/method/multilevel/stages.h"
+#include "common/method/prediction/ceiling.h"
 #include "common/method/scores/sheet.h"
 #include "common/model/core/model.h"
 
@@ -66,28 +67,37 @@ std::vector<ScoredFold> ScoredFolds(const Task& task) {
   const auto count = static_cast<size_t>(std::ranges::count_if(plans, &FitPlan::is_pooled));
   std::vector<ScoredFold> folds;
   for (size_t pooled = plans.size() - count; pooled < plans.size(); ++pooled)
-    folds.push_back({plans[pooled].left_out, pooled - count, pooled});
+    folds.push_back({plans[pooled].left_out,
+                     pooled == count && GrowsTrees(task.plan) ? plans.size() : pooled - count,
+                     pooled});
   return HoldsOutTooFewRows(task) ? std::vector<ScoredFold>() : folds;
 }
 
 // One node's rows of one fold at a time.
 class UnseenRows {
  public:
-  explicit UnseenRows(const SiteContext& site)
-      : site_(site),
+  explicit UnseenRows(const SiteContext& site, double its_ceiling_factor = kInfinity)
+      : ceiling_factor(its_ceiling_factor),
+        site_(site),
         scorer_(site.task.plan.family->MakeScorer(site.task.plan.spec)),
         likelihood_(*site.task.plan.family) {}
 
-  // False if there are none. The node alone is given the bends that the `own` fit has found without
-  // these rows, so that no gain over it is a curve's.
+  // False if there are none. The node alone is given the bends and the trees that the `own` fit has
+  // found without these rows, so that no gain over it is theirs.
   bool Take(uint32_t node, int8_t fold, const SiteFit& own) {
-    unseen_ = site_.dealt_rows.Unseen(node, fold, scorer_->needs_learnt_rows(), scored_);
+    places_.clear();
+    unseen_ = site_.dealt_rows.Unseen(node, fold, scorer_->needs_learnt_rows(), scored_, &places_);
     if (unseen_ == 0) return false;
+    boosts_ = own.boosts();
+    if (HasCeiling(site_.task.plan, site_.task.level)) {
+      site_.dealt_rows.Learnt(node, fold, site_.setup.shape.linear, learnt_);
+      top_ = TopOf(learnt_.responses, site_.task.guard);
+    }
     const Shape& shape = site_.setup.shape;
     const bool has_bends = shape.has_fair_curves && !shape.curved.empty();
     bends_ =
         has_bends ? site_.setup.BendsOf(own.WeightsOf(node)) : Vector::Zero(shape.linear).eval();
-    site_.dealt_rows.Learnt(node, fold, bends_.size(), learnt_);
+    site_.dealt_rows.Learnt(node, fold, bends_.size(), learnt_, boosts_);
     if (!has_bends) return true;
     for (Index r = 0; r < learnt_.x.rows(); ++r)
       learnt_.responses[r].offset += learnt_.x.row(r).dot(bends_);
@@ -107,10 +117,15 @@ class UnseenRows {
   void Score(const Vector& weights, Sums& tally, RowScores& each) {
     scores_ = site_.setup.label_centre +
               site_.setup.label_scale * (scored_.x.leftCols(weights.size()) * weights).array();
+    if (!boosts_.empty()) scores_.col(0) += site_.setup.label_scale * AsVector(boosts_)(places_);
+    if (std::isfinite(ceiling_factor * top_))
+      scores_ = scores_.cwiseMin(std::log(ceiling_factor * top_));
     scorer_->Add(scores_, scored_.responses, unseen_, tally, each);
   }
 
   Sums NewTally() const { return scorer_->NewTally(); }
+
+  double ceiling_factor;
 
  private:
   const SiteContext& site_;
@@ -119,11 +134,38 @@ class UnseenRows {
   Sample learnt_;
   Sample scored_;
   Vector bends_;
-  Index unseen_ = 0;  // Of its rows.
+  Index unseen_ = 0;           // Of its rows.
+  std::vector<Index> places_;  // Theirs among the site's rows.
+  std::span<const double> boosts_;
+  double top_ = kInfinity;
   RowMatrix scores_;
 };
 
 }  // namespace
+
+Sums LossesUnderCeilings(const SiteContext& site, const std::deque<SiteFit>& fits) {
+  const std::vector<ScoredFold> folds = ScoredFolds(site.task);
+  const std::span<const double> factors = CeilingFactorsOf(site.task.plan);
+  std::vector<Sums> parts(site.batches.size(), Sums(factors.size()));
+  site.batches.Run([&](size_t batch, uint32_t first, uint32_t last) {
+    UnseenRows rows(site);
+    Sums unused = rows.NewTally();
+    RowScores each;
+    for (uint32_t node = first; node < last; ++node) {
+      for (const ScoredFold& scored : folds) {
+        if (!rows.Take(node, scored.fold, fits[scored.own])) continue;
+        for (size_t place = 0; place < factors.size(); ++place) {
+          rows.ceiling_factor = factors[place];
+          each.Clear();
+          rows.Score(fits[scored.own].WeightsOf(node), unused, each);
+          parts[batch].Add(place, each.TotalLoss());
+        }
+      }
+    }
+  });
+  for (size_t batch = 1; batch < parts.size(); ++batch) parts[0].Add(parts[batch]);
+  return parts[0];
+}
 
 Sums SumsForScoreLayout(const SiteContext& site, const std::deque<SiteFit>& fits) {
   const std::vector<ScoredFold> folds = ScoredFolds(site.task);
@@ -148,6 +190,7 @@ Sums SumsForScoreLayout(const SiteContext& site, const std::deque<SiteFit>& fits
     }
   });
   for (size_t batch = 1; batch < parts.size(); ++batch) parts[0].Add(parts[batch]);
+  if (HasCeiling(site.task.plan, site.task.level)) parts[0].Append(LossesUnderCeilings(site, fits));
   return parts[0];
 }
 
@@ -160,7 +203,7 @@ void ScoreUnseenRows(const SiteContext& site, const std::deque<SiteFit>& fits,
   std::vector<ScoreSheet> sheets(site.batches.size(),
                                  ScoreSheet(site.task, *model, score_layout, result.losses));
   site.batches.Run([&](size_t batch, uint32_t first, uint32_t last) {
-    UnseenRows rows(site);
+    UnseenRows rows(site, result.ceiling_factor.value_or(kInfinity));
     for (uint32_t node = first; node < last; ++node) {
       for (const ScoredFold& scored : folds) {
         if (!rows.Take(node, scored.fold, fits[scored.own])) continue;

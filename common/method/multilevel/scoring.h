@@ -10,11 +10,14 @@
 
 namespace netfed::multilevel {
 
-// A site's part in the total that gives the ScoreLayout.
+// The loss on the unseen rows under each of the job's CeilingFactorsOf.
+Sums LossesUnderCeilings(const SiteContext& site, const std::deque<SiteFit>& fits);
+
+// A site's part in the total that gives the ScoreLayout. Those losses follow if it has a ceiling.
 Sums SumsForScoreLayout(const SiteContext& site, const std::deque<SiteFit>& fits);
 
 // Adds the site's score sheet to its result, if the job has scores. The fits are those of
-// PlanAllFits.
+// PlanAllFits, and the result has any ceiling's factor.
 void ScoreUnseenRows(const SiteContext& site, const std::deque<SiteFit>& fits,
                      const ScoreLayout& score_layout, SiteResult& result);
 

@@ -10,7 +10,8 @@ namespace netfed::multilevel {
 
 // A job's rounds, in their order. Its advice begins with the next of these, and goes on with the
 // Counts, the Moments, or an Order for each fit. The advice for kScoreLayout ends with the Summary,
-// and that for kEnd is the ScoreLayout, by which the closing sums are taken.
+// and that for kEnd is the ScoreLayout, by which the closing sums are taken. With trees, a
+// TreeOrder follows the Orders. With a ceiling, the place of its factor follows the ScoreLayout.
 enum class Stage { kCounts, kMoments, kFirstStep, kSteps, kScoreLayout, kEnd };
 
 // One of the fits that a job runs side by side.
@@ -18,12 +19,14 @@ struct FitPlan {
   Shape ShapeIn(const Setup& setup) const {
     Shape shape = is_pooled ? setup.shape.Pooled() : setup.shape;
     if (is_for_trends) shape.straight = setup.trends;
+    shape.has_trees = has_trees;
     return shape;
   }
 
   int8_t left_out = kHeldOut;  // The rows that it lacks, and is scored on.
   bool is_pooled = false;      // It is one model for all.
   bool is_for_trends = false;
+  bool has_trees = false;  // A pooled fit is handed those of the fit that lacks the same rows.
 };
 
 // The main fit, which gives the results, and then those that are only for the scores. If there are
@@ -34,13 +37,21 @@ inline std::vector<FitPlan> PlanFits(const Plan& plan) {
     for (int fold = 0; fold < FoldsOf(plan.spec); ++fold)
       plans.push_back({static_cast<int8_t>(fold), is_pooled});
   }
-  if (plan.spec.holdout() > 0) plans.push_back({.is_pooled = true});
+  if (HoldoutOf(plan.spec) > 0) plans.push_back({.is_pooled = true});
   return plans;
 }
 
-// Those, and last any fit for Setup::trends.
+// A job without a feature has nothing to split.
+inline bool GrowsTrees(const Plan& plan) {
+  return plan.spec.multilevel().trees() > 0 && plan.inputs() > 0;
+}
+
+// Those, then with trees a second fit of the main one's rows, and last any fit for Setup::trends.
+// The main fit itself gets no trees, as its errors are of the model without them.
 inline std::vector<FitPlan> PlanAllFits(const Plan& plan, const Setup& setup) {
   std::vector<FitPlan> plans = PlanFits(plan);
+  if (GrowsTrees(plan)) plans.emplace_back();
+  for (FitPlan& fit : std::span(plans).subspan(1)) fit.has_trees = GrowsTrees(plan);
   if (!setup.trends.empty()) plans.push_back({.is_for_trends = true});
   return plans;
 }

@@ -6,6 +6,7 @@
 #include "common/disclosure/guard/node_scores.h"
 #include "common/disclosure/guard/node_tables.h"
 #include "common/method/core/shared_part.h"
+#include "common/method/prediction/node_columns.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
@@ -13,40 +14,44 @@ namespace {
 
 constexpr size_t kPieceBytes = 1 << 20;
 
-absl::Status CutParameters(const v1::Models& models, const TakePiece& take) {
-  for (int next = 0; next < models.parameters_size();) {
+using NameList = google::protobuf::RepeatedPtrField<std::string>;
+
+absl::Status CutNames(const NameList& names, NameList* (*list_of)(v1::Models&),
+                      const TakePiece& take) {
+  for (int next = 0; next < names.size();) {
     v1::Models piece;
-    for (size_t bytes = 0; next < models.parameters_size() && bytes < kPieceBytes; ++next) {
-      piece.add_parameters(models.parameters(next));
-      bytes += models.parameters(next).size() + 3;
-    }
+    for (size_t bytes = 0; next < names.size() && bytes < kPieceBytes; ++next)
+      bytes += (*list_of(piece)->Add() = names[next]).size() + 3;
     if (!take(std::move(piece))) return absl::CancelledError();
   }
   return absl::OkStatus();
 }
 
-// All but the parameters' names.
+absl::Status CutParameters(const v1::Models& models, const TakePiece& take) {
+  return CutNames(
+      models.parameters(), [](v1::Models& piece) { return piece.mutable_parameters(); }, take);
+}
+
+// A site that withholds its models sends none of these names.
+absl::Status CutNamesOfColumns(const v1::Models& models, const TakePiece& take) {
+  RETURN_IF_ERROR(CutNames(
+      models.own_curves().names(),
+      [](v1::Models& piece) { return piece.mutable_own_curves()->mutable_names(); }, take));
+  return CutNames(
+      models.limits().names(),
+      [](v1::Models& piece) { return piece.mutable_limits()->mutable_names(); }, take);
+}
+
+// All but those names.
 absl::Status CutModels(const v1::Models& models, const TakePiece& take) {
-  const int64_t width = models.parameters_size();
-  const bool has_errors = !models.errors().empty();
-  if (models.values_size() != width * models.nodes_size() ||
-      (has_errors && models.errors_size() != models.values_size()))
-    return Fault("its models are malformed");
+  if (!HasAllNodes(models)) return Fault("its models are malformed");
   int trained = 0;
   int untrained = 0;
   do {
     v1::Models piece;
     size_t bytes = 0;
-    for (; trained < models.nodes_size() && bytes < kPieceBytes; ++trained) {
-      piece.add_nodes(models.nodes(trained));
-      const double* values = models.values().data() + trained * width;
-      piece.mutable_values()->Add(values, values + width);
-      if (has_errors) {
-        const double* errors = models.errors().data() + trained * width;
-        piece.mutable_errors()->Add(errors, errors + width);
-      }
-      bytes += models.nodes(trained).size() + 3 + (has_errors ? 2 : 1) * width * sizeof(double);
-    }
+    for (; trained < models.nodes_size() && bytes < kPieceBytes; ++trained)
+      bytes += CopyNode(models, trained, piece);
     for (; untrained < models.untrained_nodes_size() && bytes < kPieceBytes; ++untrained) {
       piece.add_untrained_nodes(models.untrained_nodes(untrained));
       bytes += models.untrained_nodes(untrained).size() + 3;
@@ -126,6 +131,7 @@ absl::StatusOr<Withheld> RelayPieces(
   v1::Tables node_tables;
   const bool has_models = PlanOf(job.spec()).traits.learns_models;
   bool is_first = true;
+  bool lacks_names = true;
   absl::Status absence;
   for (const v1::SiteProgress& site : job.status().site_progress()) {
     if (std::ranges::count(job.status().missing_sites(), site.name()) > 0) continue;
@@ -147,6 +153,8 @@ absl::StatusOr<Withheld> RelayPieces(
     if (models.has_shared()) effects.mutable_shared()->Swap(models.mutable_shared());
     if (!models.centres().empty()) effects.mutable_centres()->Swap(models.mutable_centres());
     if (std::exchange(is_first, false)) RETURN_IF_ERROR(CutParameters(models, take));
+    if (!models.nodes().empty() && std::exchange(lacks_names, false))
+      RETURN_IF_ERROR(CutNamesOfColumns(models, take));
     RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
     for (v1::NodeScore& score : *models.mutable_node_scores()) {
       score.set_site(site.name());

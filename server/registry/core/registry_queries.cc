@@ -45,12 +45,14 @@ absl::StatusOr<v1::DescribeDataResponse> Registry::Describe(const v1::DescribeDa
   *query.mutable_missing_values() = request.missing_values();
 
   v1::DescribeDataResponse response;
+  response.set_protocol_level(kProtocolLevel);
   std::map<int64_t, v1::SiteDescription*> asked;
   std::unique_lock lock(mutex_);
   for (const auto& [name, site] : roster_.sites()) {
     if (!query.dataset().empty() && !site.Offers(query.dataset())) continue;
     v1::SiteDescription& description = *response.add_sites();
     description.set_site(name);
+    response.set_protocol_level(std::min(response.protocol_level(), site.status.protocol_level()));
     const bool can_describe = site.status.protocol_level() >= kLevelOfStudies;
     description.set_message(!site.status.online() ? "it " + OfflineText(roster_.sites(), name)
                             : can_describe        ? "it did not answer; ask again"

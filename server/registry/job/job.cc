@@ -271,9 +271,9 @@ absl::Status Job::StartTraining(Time now) {
     return absl::OkStatus();
   }
   ASSIGN_OR_RETURN(const std::vector<std::string> warnings, statistics_->Describe(status()));
-  // The sites read their rows again in each step of the search for knots.
-  if (!is_dry_run_ && plan().matrix.lacks_knots()) {
-    RETURN_IF_ERROR(statistics_->AdvanceKnots(*record_.mutable_spec()));
+  // The sites read their rows again in each step of the search for fills and knots.
+  if (!is_dry_run_ && (plan().matrix.lacks_fills() || plan().matrix.lacks_knots())) {
+    RETURN_IF_ERROR(statistics_->AdvanceSearch(*record_.mutable_spec()));
     BeginEpoch();
     return absl::OkStatus();
   }

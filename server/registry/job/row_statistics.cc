@@ -23,8 +23,14 @@ std::optional<Census> RowStatistics::TotalCensus() const {
   return census;
 }
 
-absl::Status RowStatistics::AdvanceKnots(v1::JobSpec& spec) const {
-  return TotalCensus().value().AdvanceKnots(*spec.mutable_knots());
+absl::Status RowStatistics::AdvanceSearch(v1::JobSpec& spec) const {
+  const Census census = TotalCensus().value();
+  const auto sites =
+      std::ranges::count_if(rows_at_, [](const auto& site) { return site.second > 0; });
+  if (plan_.matrix.lacks_fills())
+    RETURN_IF_ERROR(census.FindFills(min_rows_, /*are_sites_hidden=*/sites >= kFewestSitesThatHide,
+                                     *spec.mutable_fills()));
+  return plan_.matrix.lacks_knots() ? census.AdvanceKnots(*spec.mutable_knots()) : absl::OkStatus();
 }
 
 void RowStatistics::Expect(const std::string& site, const v1::Assignment& assignment) {

@@ -37,8 +37,8 @@ class RowStatistics {
   // Whether every total is a figure of one node, whose site withholds those.
   bool rests_on_withheld_node() const { return nodes_with_rows_ <= 1 && withholding_sites_ > 0; }
 
-  // Takes the job's search for knots one step further.
-  absl::Status AdvanceKnots(v1::JobSpec& spec) const;
+  // Takes the job's search for fills and knots one step further.
+  absl::Status AdvanceSearch(v1::JobSpec& spec) const;
   // What holds for all sites, and for all later epochs.
   v1::Start FirstStart() const;
   std::map<std::string, v1::Start> Starts(const v1::Start& first, int64_t level) const;

@@ -14,6 +14,16 @@
 
 namespace netfed {
 
+namespace {
+
+std::string DigestOf(const Submission& submission) {
+  std::string bytes = submission.models.SerializeAsString();
+  for (const v1::Fill& fill : submission.spec.fills()) bytes += fill.SerializeAsString();
+  return KeyedDigest("", bytes);
+}
+
+}  // namespace
+
 absl::Status Complete(Submission& submission) {
   const size_t most_later_jobs = submission.spec.study().empty() ? 8 : kMostAnalyses - 1;
   if (submission.later_jobs.size() > most_later_jobs)
@@ -25,7 +35,8 @@ absl::Status Complete(Submission& submission) {
     spec.clear_fingerprints();
     spec.clear_knots();
     const bool has_models = &spec == &submission.spec && !submission.models.parameters().empty();
-    spec.set_given_models(has_models ? KeyedDigest("", submission.models.SerializeAsString()) : "");
+    if (!has_models) spec.clear_fills();
+    spec.set_given_models(has_models ? DigestOf(submission) : "");
     RETURN_IF_ERROR(SuitToGraph(spec, /*has_graph=*/!submission.graph.nodes.empty()));
     return CompleteSpec(spec);
   };
@@ -54,6 +65,7 @@ v1::JobRecord AsIfNew(const v1::JobRecord& record) {
                         .announced_by = record.announced_by(),
                         .models = record.given_models()});
   fresh.mutable_spec()->clear_knots();
+  if (record.spec().given_models().empty()) fresh.mutable_spec()->clear_fills();
   fresh.set_has_no_graph(record.has_no_graph());
   *fresh.mutable_earlier_fingerprints() = record.earlier_fingerprints();
   fresh.set_submitter_certificates(record.submitter_certificates());

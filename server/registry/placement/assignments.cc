@@ -1,5 +1,7 @@
 #include "server/registry/placement/assignments.h"
 
+#include "common/method/prediction/node_columns.h"
+
 #include <algorithm>
 #include <set>
 
@@ -115,7 +117,8 @@ void DealGivenModels(const v1::JobRecord& record, const Graph& graph,
   for (auto& [site, start] : starts) {
     v1::Models& own = *start.mutable_given_models();
     *own.mutable_parameters() = all.parameters();
-    *own.mutable_shared() = all.shared();
+    if (all.has_shared()) *own.mutable_shared() = all.shared();
+    CopyNamesOfColumns(all, own);
     *own.mutable_centres() = all.centres();
   }
   const NodeIndex index(graph.nodes);
@@ -123,11 +126,7 @@ void DealGivenModels(const v1::JobRecord& record, const Graph& graph,
     const std::optional<uint32_t> node = index.Find(all.nodes(place));
     const auto start =
         node ? starts.find(record.sites(record.site_of(static_cast<int>(*node)))) : starts.end();
-    if (start == starts.end()) continue;
-    const auto* const model = all.values().data() + int64_t{place} * all.parameters_size();
-    start->second.mutable_given_models()->add_nodes(all.nodes(place));
-    start->second.mutable_given_models()->mutable_values()->Add(model,
-                                                                model + all.parameters_size());
+    if (start != starts.end()) CopyNode(all, place, *start->second.mutable_given_models());
   }
 }
 

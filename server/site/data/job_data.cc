@@ -82,6 +82,8 @@ absl::StatusOr<v1::Models> JobData::ToModels(const Subgraph& graph, SiteResult r
     const std::span<double> errors = std::span(result.errors).subspan(node * width, width);
     models.mutable_errors()->Add(errors.begin(), errors.end());
   }
+  if (!result.own_curves.values().empty())
+    *models.mutable_own_curves() = std::move(result.own_curves);
   if (model_->needs_centres())
     models.mutable_centres()->Assign(scaling_.centres.begin(), scaling_.centres.end());
   if (result.add_shared_part) result.add_shared_part(scaling_, models);

@@ -8,6 +8,7 @@
 #include "common/disclosure/guard/row_keys.h"
 #include "common/io/dataset/fingerprint.h"
 #include "common/method/appraisal/baseline.h"
+#include "common/method/prediction/limits.h"
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 #include "server/site/data/table_faults.h"
@@ -29,6 +30,12 @@ class KeyCollector {
   }
 
   void Add(uint32_t node, int64_t row) { used_[first_[node] + row].key = hasher.OfCurrentRow(); }
+
+  void Reorder(uint32_t node, std::span<const int64_t> order) {
+    const auto own = std::span(used_).subspan(first_[node], order.size());
+    const std::vector<UsedRow> before(own.begin(), own.end());
+    std::ranges::transform(order, own.begin(), [&](int64_t row) { return before[row]; });
+  }
 
   SeenRows Take(const Rows& rows, const std::string& secret) {
     size_t size = 0;
@@ -89,6 +96,27 @@ class RowLoader final : public ExampleSink {
     return absl::OkStatus();
   }
 
+  void AddTimes(std::span<const double> times) override {
+    checksums[*node_] = Checksum(checksums[*node_], times);
+    times_.resize(counts.size());
+    times_[*node_].insert(times_[*node_].end(), times.begin(), times.end());
+  }
+
+  // Rows of the same time keep their order.
+  void SortByTime() {
+    for (uint32_t node = 0; node < times_.size(); ++node) {
+      std::vector<int64_t> order(counts[node]);
+      std::iota(order.begin(), order.end(), 0);
+      const size_t width = order.empty() ? 0 : times_[node].size() / order.size();
+      const auto time_of = [&](int64_t row) {
+        return std::span(times_[node]).subspan(row * width, width);
+      };
+      std::ranges::stable_sort(order, std::ranges::lexicographical_compare, time_of);
+      rows_->Reorder(node, order);
+      if (collector) collector->Reorder(node, order);
+    }
+  }
+
   void Lacks(const std::string& column) override { gaps.Add(column); }
   void Excludes() override {
     if (node_) ++excluded[*node_];
@@ -115,6 +143,7 @@ class RowLoader final : public ExampleSink {
   const ModelMatrix& matrix_;
   Rows* rows_;
   std::optional<uint32_t> node_;
+  std::vector<std::vector<double>> times_;  // By node.
 };
 
 std::vector<int64_t> RowsAtEachNode(const Subgraph& graph, const Contents& contents) {
@@ -277,6 +306,8 @@ absl::StatusOr<v1::Prepared> LocalData::Read(const Subgraph& graph,
                                               ? 0
                                               : ReadExamples(dataset_, plan_.matrix, loader));
 
+  loader.SortByTime();
+  loader.found.NoteFewGaps(holdings_.policy->min_rows());
   v1::Prepared prepared;
   prepared.set_rows_dropped(dropped);
   prepared.set_has_fractional_weights(loader.has_fractional_weights && plan_.traits.gives_errors);
@@ -337,8 +368,12 @@ std::unique_ptr<LiveRows> LocalData::Follow(const Subgraph& graph) const {
 
 absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, SiteResult result) const {
   const std::vector<NodeLosses> losses = std::exchange(result.losses, {});
+  const std::vector<double> score_variances = std::exchange(result.score_variances, {});
+  const std::optional<double> ceiling_factor = result.ceiling_factor;
   ASSIGN_OR_RETURN(v1::Models models, JobData::ToModels(graph, std::move(result)));
   if (plan_.traits.is_stream || !plan_.traits.learns_models) return models;
+  if (start_for_limits_)
+    AddLimits(TaskOf(graph, *start_for_limits_), score_variances, ceiling_factor, models);
   if (!plan_.spec.risk_at().empty()) AddBaselineHazards(TaskOf(graph, {}), scaling_, models);
   for (uint32_t node = 0; node < graph.own(); ++node) {
     v1::NodeScore& score = *models.add_node_scores();

@@ -37,6 +37,7 @@ class LocalData final : public JobData {
   std::vector<std::string> WarningsOfScale(const Subgraph& graph, const v1::Start& start) override;
   Task TaskOf(const Subgraph& graph, const v1::Start& start) const override;
   std::unique_ptr<Learner> MakeLearner(const Task& task) override {
+    if (task.level >= kLevelOfFormulas) start_for_limits_ = task.start;
     return plan_.method->MakeLearner(task);
   }
   std::unique_ptr<LiveRows> Follow(const Subgraph& graph) const override;
@@ -49,7 +50,8 @@ class LocalData final : public JobData {
   void Remark(bool has_told_of_gaps);
 
   uint32_t fingerprint_ = 0;
-  int64_t min_rows_ = 0;  // When the rows were loaded.
+  int64_t min_rows_ = 0;                       // When the rows were loaded.
+  std::optional<v1::Start> start_for_limits_;  // If the job's models get any.
   Contents contents_;
   std::optional<Rows> rows_;
   std::optional<Rows> backlog_;  // For the guard: those that a live stream's tables hold at first.

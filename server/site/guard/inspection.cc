@@ -150,6 +150,12 @@ std::optional<v1::Finding> Inspection::RareGroupFinding() const {
 std::vector<v1::Finding> Inspection::OfRows(const Policy& policy) const {
   std::vector<v1::Finding> findings;
   if (std::optional<v1::Finding> rare = RareGroupFinding()) findings.push_back(*std::move(rare));
+  if (plan_.spec.multilevel().trees() > 0)
+    findings.push_back(MakeFinding(
+        v1::FINDING_KIND_TREES,
+        "The job grows trees from histograms of all sites' rows, and a cell of those may hold a "
+        "single row. The registry could then learn some of that row's features and its label. The "
+        "submitter can do without `multilevel.trees`."));
   for (size_t place = 0; place < fewest_between_knots_.size(); ++place) {
     if (!guard_.IsTooFew(fewest_between_knots_[place])) continue;
     const Recipe::Spline& spline = plan_.matrix.recipe().splines[place];

@@ -26,6 +26,8 @@ uint64_t DealOf(const Plan& plan, uint64_t order) {
 
   if (const auto& batches = plan.traits.figures->batches)
     return HashOf(fmt::format("batches {} {} {}", batches->rows, batches->most.value_or(0), order));
+  if (!spec.time().empty())
+    order = HashOf(fmt::format("{} {}", fmt::join(spec.time(), " "), spec.refit() ? 0 : order));
   if (spec.holdout() > 0)
     return HashOf(fmt::format("holdout {} {} {}", spec.seed(), spec.holdout(), order));
   return FoldsOf(spec) == 0 ? 0 : HashOf(fmt::format("folds {} {}", spec.seed(), FoldsOf(spec)));
@@ -93,7 +95,7 @@ JobRows::JobRows(const Plan& plan, const Subgraph& graph, SeenRows seen, const G
       order.state = order.Next() ^ used.key;
     }
     first_.push_back(first_.back() + reached);
-    if (plan.spec.holdout() == 0) continue;
+    if (HoldoutOf(plan.spec) == 0) continue;
     for (const int8_t part : DealRows(plan.spec, graph.nodes[node], reached))
       is_held_out_.push_back(part == kHeldOut);
   }

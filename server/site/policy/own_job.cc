@@ -77,6 +77,10 @@ void AddFiguresOfNodes(const Plan& plan, const Policy& policy, std::vector<std::
       policy.exports_models()
           ? "The submitter gets the models of your nodes, which pass through the registry."
           : "The models of your nodes are not sent to the submitter.");
+  if (policy.exports_models() && !plan.traits.is_stream)
+    lines.emplace_back(
+        "With each model go rough limits of its node's features, and of any counts, which rest on "
+        "at least min_rows rows.");
   if (!policy.exports_models() && plan.traits.learns_from_totals)
     lines.emplace_back(kModelsCanFollow);
 }
@@ -127,6 +131,10 @@ std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
   if (plan.matrix.lacks_knots())
     lines.emplace_back(
         "The registry gets a histogram of each spline's variable over all sites, for its knots.");
+  if (spec.multilevel().trees() > 0)
+    lines.emplace_back(
+        "For trees, the registry gets histograms of each feature over all sites, with the errors "
+        "of the rows in each cell. The other sites and the submitter get the trees.");
   AddFiguresOfNodes(plan, policy, lines);
   return lines;
 }
@@ -143,8 +151,10 @@ void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1
   // One that is not valid would be refused when it came.
   if (!CompleteSpec(spec).ok()) return;
   const v1::Names& curves = spec.multilevel().curves();
-  job.add_methods(MethodKey(spec) +
-                  (curves.all() || !curves.names().empty() ? " with curves" : ""));
+  job.add_methods(MethodKey(spec) + (spec.multilevel().trees() > 0             ? " with trees"
+                                     : spec.multilevel().own_curves()          ? " with own curves"
+                                     : curves.all() || !curves.names().empty() ? " with curves"
+                                                                               : ""));
   job.add_job_files(ToYaml(AsWritten(spec)));
   job.add_questions(fmt::format("{}: {}", spec.name(), QuestionOf(spec)));
   const Plan plan = PlanOf(spec);

@@ -148,9 +148,9 @@ bool Policy::Grants(const std::string& submitter, const std::string& dataset,
 }
 
 v1::Findings Policy::FindingsIn(const Plan& plan) const {
-  return Says("findings") || (plan.matrix.recipe().code.empty() && plan.traits.learns_models)
-             ? rules_.findings()
-             : v1::FINDINGS_ASK;
+  const bool tells_more = !plan.matrix.recipe().code.empty() || !plan.traits.learns_models ||
+                          plan.spec.multilevel().trees() > 0;
+  return Says("findings") || !tells_more ? rules_.findings() : v1::FINDINGS_ASK;
 }
 
 v1::Findings Policy::FindingsOfExpressions() const {

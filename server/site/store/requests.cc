@@ -16,10 +16,11 @@ namespace {
 
 using google::protobuf::util::MessageDifferencer;
 
-// The registry adds the knots as it finds them, and the guard looks at those itself.
+// The registry adds the knots and fills as it finds them, and the guard looks at those itself.
 bool AsksTheSame(const v1::Survey& a, const v1::Survey& b) {
   MessageDifferencer differencer;
-  differencer.IgnoreField(v1::JobSpec::descriptor()->FindFieldByName("knots"));
+  for (const char* key : {"knots", "fills"})
+    differencer.IgnoreField(v1::JobSpec::descriptor()->FindFieldByName(key));
   return a.submitter() == b.submitter() && a.has_graph() == b.has_graph() &&
          differencer.Compare(a.spec(), b.spec());
 }

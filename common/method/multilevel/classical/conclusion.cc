@@ -6,6 +6,7 @@
 
 #include "common/method/multilevel/equations/inference.h"
 #include "common/method/multilevel/equations/node_block.h"
+#include "common/method/prediction/uncertainty.h"
 
 namespace netfed::multilevel::classical {
 namespace {
@@ -136,9 +137,10 @@ v1::SharedEffects DescribeFindings(const Plan& plan, const Setup& setup, const D
   // In units that keep every square finite.
   const Vector units = setup.report.rowwise().stableNorm();
   const Matrix covariance = setup.unit_report * findings.covariance * setup.unit_report.transpose();
-  const Matrix own =
+  const Matrix spreads =
       (design.has_prior() ? std::sqrt(findings.noise) : findings.spread_of_intercepts) *
-      setup.unit_report * design.varying * design.FactorOf(findings.theta);
+      design.varying * design.FactorOf(findings.theta);
+  const Matrix own = setup.unit_report * spreads;
   v1::SharedEffects shared;
   const std::vector<Coefficient> coefficients = CoefficientsOf(plan);
   const double of_rows = findings.df > 0 ? findings.df : kInfinity;
@@ -160,6 +162,15 @@ v1::SharedEffects DescribeFindings(const Plan& plan, const Setup& setup, const D
             std::llround(findings.hazard_df[first]), shared);
   }
   if (design.thetas() > design.varying.cols()) AddCorrelations(own * own.transpose(), shared);
+  if (setup.shape.has_intervals) {
+    const double variance = setup.label_scale * setup.label_scale;
+    const bool is_normal = plan.family->traits.is_quadratic;
+    *shared.mutable_uncertainty() =
+        Uncertainty{setup.scaling, variance * findings.covariance,
+                    variance * spreads * spreads.transpose(),
+                    is_normal ? variance * findings.noise : 0, is_normal ? of_rows : kInfinity}
+            .AsStored();
+  }
   return shared;
 }
 

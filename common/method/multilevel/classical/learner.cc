@@ -118,20 +118,24 @@ class ClassicalLearner final : public Learner {
     return sums;
   }
 
-  // Sets the node's model, and its errors given the shared weights and from those.
+  // Those of some combinations of a node's weights: given the shared weights, and from those.
+  Vector VariancesOf(const Matrix& report, const Node& node) const {
+    const Matrix of_own = report * design_->varying * design_->FactorOf(findings_.theta);
+    const Matrix of_shared = report - of_own * node.Coupling();
+    return (findings_.noise * (of_own * node.inverse).cwiseProduct(of_own).rowwise().sum() +
+            (of_shared * findings_.covariance).cwiseProduct(of_shared).rowwise().sum())
+        .cwiseMax(0);
+  }
+
+  // Sets the node's model and its errors.
   bool ConcludeNode(Node& node, Leverages& leverages, std::span<double> model,
                     std::span<double> errors) const {
     const Matrix factor = design_->FactorOf(findings_.theta);
     node.FindMode(findings_.weights, factor);
     const Matrix own = design_->varying * factor;
     AsVector(model) = setup_->ModelOf(findings_.weights + own * node.mode);
-    const Matrix of_own = setup_->unit_report * own;
-    const Matrix of_shared = setup_->unit_report - of_own * node.Coupling();
-    const Vector variances =
-        findings_.noise * (of_own * node.inverse).cwiseProduct(of_own).rowwise().sum() +
-        (of_shared * findings_.covariance).cwiseProduct(of_shared).rowwise().sum();
-    AsVector(errors) =
-        setup_->report.rowwise().stableNorm().cwiseProduct(variances.cwiseMax(0).cwiseSqrt());
+    AsVector(errors) = setup_->report.rowwise().stableNorm().cwiseProduct(
+        VariancesOf(setup_->unit_report, node).cwiseSqrt());
     if (task_.guard.most_too_few() == 0) return false;
     return leverages.HasDominantRow(
         Vector::Constant(node.mode.size(), design_->has_prior() ? 1 : 0), [&] {
@@ -150,6 +154,7 @@ class ClassicalLearner final : public Learner {
     std::vector<bool> is_dominated(nodes);
     Node node(*task_.plan.family, *design_, *rows_);
     Leverages leverages;
+    result.score_variances.assign(2 * size_t{nodes}, kInfinity);
     for (uint32_t place = 0; place < nodes; ++place) {
       result.weights.insert(result.weights.end(), of_all.begin(), of_all.end());
       for (const v1::Effect& effect : shared.effects())
@@ -158,6 +163,9 @@ class ClassicalLearner final : public Learner {
       if (node.Take(place)) {
         is_dominated[place] = ConcludeNode(node, leverages, std::span(result.weights).last(width),
                                            std::span(result.errors).last(width));
+        if (setup_->shape.has_intervals)
+          SetScoreVariances(VariancesOf(setup_->label_scale * rows_->TypicalRows(place), node),
+                            std::span(result.score_variances).subspan(2 * size_t{place}));
       } else {
         result.trained[place] = design_->has_prior();
       }

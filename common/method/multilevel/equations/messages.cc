@@ -6,15 +6,16 @@ void Order::Carry(Packer& packer, const Shape& shape) {
   packer.CarryChoice(action, Action::kRest);
   packer.Carry(is_for_errors);
   packer.Carry(keeps_estimate);
+  if (shape.has_trees) packer.Carry(is_light);
   if (action != Action::kIterate) packer.Carry(shared, shape.shared());
   if (action == Action::kRest) return;
   if (action == Action::kExpand) {
-    packer.Carry(own_precisions, shape.own());
+    packer.Carry(own_precisions, shape.locals());
     packer.Carry(graph_precisions, shape.own());
     packer.Carry(dispersion);
     return;
   }
-  const Index columns = is_for_errors ? shape.ForErrors().columns : shape.columns;
+  const Index columns = SolvedIn(shape).columns;
   if (shape.has_graph) {
     packer.Carry(move.length, columns);
     packer.Carry(move.momentum, columns);
@@ -26,7 +27,7 @@ void Order::Carry(Packer& packer, const Shape& shape) {
   }
   packer.Carry(length);
   packer.Carry(solution, shape.shared(), columns);
-  if (!shape.has_graph && (shape.own() > 0 || action == Action::kMeasure))
+  if (!shape.has_graph && !is_light && (shape.locals() > 0 || action == Action::kMeasure))
     packer.CarrySymmetric(covariance, shape.shared());
 }
 
@@ -49,8 +50,8 @@ void Iteration::Carry(Packer& packer, const Shape& shape) {
 
 void Assessment::Carry(Packer& packer, const Shape& shape) {
   for (double* sum : {&loss, &scatter, &movement, &plain_movement}) packer.Carry(*sum);
-  for (Vector* sums :
-       {&own_squares, &own_effective_df, &graph_squares, &graph_effective_df, &graph_sum})
+  for (Vector* sums : {&own_squares, &own_effective_df}) packer.Carry(*sums, shape.locals());
+  for (Vector* sums : {&graph_squares, &graph_effective_df, &graph_sum})
     packer.Carry(*sums, shape.own());
 }
 
@@ -58,6 +59,7 @@ void Measurement::Carry(Packer& packer, const Shape& shape) {
   if (!shape.has_graph) return;
   packer.Carry(graph_sums, shape.own(), shape.columns);
   packer.Carry(graph_squares, shape.linear);
+  if (shape.has_intervals) packer.Carry(level_squares);
 }
 
 void Summary::Carry(Packer& packer, const Shape& shape) {
@@ -67,6 +69,7 @@ void Summary::Carry(Packer& packer, const Shape& shape) {
   packer.Carry(variances, shape.linear);
   packer.Carry(spreads, shape.linear);
   packer.Carry(residual_df);
+  if (shape.has_intervals) packer.Carry(level_variance);
 }
 
 }  // namespace netfed::multilevel

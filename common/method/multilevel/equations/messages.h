@@ -29,7 +29,13 @@ struct Move {
 struct Order {
   void Carry(Packer& packer, const Shape& shape);
 
+  // That of the solve which it belongs to.
+  Shape SolvedIn(const Shape& shape) const {
+    return is_for_errors ? shape.ForErrors() : is_light ? shape.ForLightStep() : shape;
+  }
+
   Action action = Action::kExpand;
+  bool is_light = false;
   bool is_for_errors = false;
   bool keeps_estimate = false;  // The step that was last assessed gives the fit's result.
   Vector shared;                // The shared weights to expand at, to assess or to keep.
@@ -95,6 +101,7 @@ struct Measurement {
   // For each weight of a model, by Setup::unit_report: the square of its graph part, plus the mean
   // square of its samples.
   Vector graph_squares;
+  double level_squares = 0;  // The same for the fit's own intercept, if the shape has_intervals.
 };
 
 // What the main fit has found of the shared part, each time with the mean of the graph part.
@@ -108,6 +115,7 @@ struct Summary {
   Vector variances;
   Vector spreads;
   double residual_df = 0;
+  double level_variance = 0;  // Of the fit's own intercept between nodes, if it has_intervals.
 };
 
 }  // namespace netfed::multilevel

@@ -9,23 +9,28 @@ namespace netfed::multilevel {
 
 void NodeBlock::Eliminate(const Shape& shape, const Vector& precisions,
                           const Eigen::Ref<const Vector>& own, Eigen::Ref<Vector> own_step) {
-  const std::span<const Index> varying = shape.Varying();
+  const std::span<const Index> varying = shape.Local();
   const Index size = shape.shared();
   if (varying.empty()) return;
   rows_ = curvature(varying, Eigen::all);
   block_ = rows_(Eigen::all, varying);
   block_.diagonal() += precisions;
-  FactorInPlace(block_, 1e-15);
-  solved_.resize(shape.own(), size + 1);
+  solved_.resize(shape.locals(), size + 1);
   solved_.leftCols(size) = rows_;
   solved_.col(size) = descent(varying) - precisions.cwiseProduct(own);
-  SolveInPlace(block_, solved_);
+  // Own curves make the block so large that Eigen's kernels pay.
+  if (!shape.own_curves.empty() && large_block_.compute(block_).info() == Eigen::Success) {
+    large_block_.solveInPlace(solved_);
+  } else {
+    FactorInPlace(block_, 1e-15);
+    SolveInPlace(block_, solved_);
+  }
   own_step = solved_.col(size);
-  if (shape.own() < size) {
+  if (shape.locals() < size) {
     descent.noalias() -= rows_.transpose() * own_step;
     curvature.noalias() -= rows_.transpose() * solved_.leftCols(size);
   }
-  for (Index k = 0; k < shape.own(); ++k) {
+  for (Index k = 0; k < shape.locals(); ++k) {
     descent[varying[k]] = precisions[k] * (own[k] + own_step[k]);
     for (Index j = 0; j < size; ++j)
       curvature(varying[k], j) = curvature(j, varying[k]) = precisions[k] * solved_(k, j);

@@ -1,6 +1,8 @@
 #ifndef NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_NODE_BLOCK_H_
 #define NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_NODE_BLOCK_H_
 
+#include <Eigen/Cholesky>
+
 #include "common/method/multilevel/equations/shape.h"
 
 namespace netfed::multilevel {
@@ -27,6 +29,7 @@ class NodeBlock {
 
  private:
   Matrix block_;
+  Eigen::LLT<Matrix> large_block_;
   RowMatrix rows_;
   RowMatrix solved_;
   RowMatrix signs_;

@@ -42,7 +42,8 @@ class Packer {
     if (is_sound_) choice = static_cast<Enum>(number);
   }
 
-  // Whether what was read was all there, and all that there was.
+  // Whether what was read was all there, and also all that there was.
+  bool is_sound() const { return is_sound_; }
   bool was_read_whole() const { return is_sound_ && unread_.empty(); }
   std::vector<double> written() && { return std::move(written_); }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/method/multilevel/equations/node_block.h"
+#include "common/method/prediction/uncertainty.h"
 
 namespace netfed::multilevel {
 namespace {
@@ -41,6 +42,17 @@ std::pair<double, double> RangeOf(const Vector& sites_reaching) {
   return range;
 }
 
+// A feature that is the same in all of a node's rows cannot bend there.
+void AddOwnCurves(const Counts& counts, Shape& shape) {
+  shape.local = shape.varying;
+  for (Index curve = 0; curve < std::ssize(shape.curved); ++curve) {
+    if (counts.IsOfWholeNodes(shape.curved[curve])) continue;
+    shape.own_curves.push_back(curve);
+    for (Index step = 0; step < kCurveSteps; ++step)
+      shape.local.push_back(shape.FirstStepOf(curve) + step);
+  }
+}
+
 }  // namespace
 
 void Counts::Carry(Packer& packer, Index features) {
@@ -73,6 +85,8 @@ Shape ShapeOf(const Plan& plan, const std::vector<Coefficient>& coefficients, co
   Shape shape{.linear = std::ssize(coefficients),
               .intercept = plan.spec.intercept(),
               .has_fair_curves = level >= kLevelOfFairCurves};
+  shape.has_intervals = level >= kLevelOfFormulas && !plan.is_private &&
+                        plan.options.needs_errors && shape.linear <= kMostWeightsOfIntervals;
   for (Index k = 0; k < shape.linear; ++k) {
     // A node's baseline hazard takes up whatever all its rows have in common.
     if (k < shape.features() &&
@@ -84,6 +98,8 @@ Shape ShapeOf(const Plan& plan, const std::vector<Coefficient>& coefficients, co
     if (coefficients[k].varies && counts.nodes_with_rows > 1) shape.varying.push_back(k);
     if (coefficients[k].curves && !counts.IsBinary(k)) shape.curved.push_back(k);
   }
+  if (plan.spec.multilevel().own_curves() && counts.nodes_with_rows > 1)
+    AddOwnCurves(counts, shape);
   shape.has_graph = counts.edge_ends > 0 && shape.own() > 0;
   if (!shape.has_graph) return shape;
   shape.columns = InWholeLanes(ColumnsFor(counts.nodes_with_rows));
@@ -121,6 +137,15 @@ Setup::Setup(const Plan& plan, const std::vector<Coefficient>& coefficients, Sca
   // This comes last, as `report` is about changes.
   if (shape.intercept)
     label_centre = scales_label ? counts.label_mean() : plan.options.label_centre;
+}
+
+Matrix Setup::StandardReport() const {
+  Matrix standard(shape.linear, shape.shared());
+  for (Index j = 0; j < shape.shared(); ++j) {
+    const Vector unit = Vector::Unit(shape.shared(), j);
+    standard.col(j) = label_scale * WithMeansOfCurves(unit.head(shape.linear), unit);
+  }
+  return standard;
 }
 
 Vector Setup::BendsOf(const Vector& weights) const {

@@ -69,6 +69,8 @@ struct Setup {
   // Turns weights of a fit into a node's model for standardised features and the label as it is.
   // Each curve gives its mean slope to its feature's weight, and its mean to the intercept.
   Vector ModelOf(const Vector& weights) const;
+  // What a change in a fit's weights does to that model.
+  Matrix StandardReport() const;
   // What is left of the curves without that slope and that mean, as weights of a fit.
   Vector BendsOf(const Vector& weights) const;
 

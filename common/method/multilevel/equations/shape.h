@@ -26,6 +26,10 @@ inline double SamplesFor(double nodes) { return std::clamp(200000 / nodes, 16.0,
 struct Shape {
   Index shared() const { return linear + kCurveSteps * std::ssize(curved); }
   Index own() const { return std::ssize(varying); }
+  // The weights that have an own part: those that vary, and then the steps of any own curves, which
+  // have no graph part.
+  Index locals() const { return std::ssize(Local()); }
+  std::span<const Index> Local() const { return local.empty() ? varying : local; }
   Index features() const { return linear - (intercept ? 1 : 0); }
   Index FirstStepOf(Index curve) const { return linear + kCurveSteps * curve; }
 
@@ -48,6 +52,13 @@ struct Shape {
     return shape;
   }
 
+  // The shape of a step that learns no precisions, and so needs no probes.
+  Shape ForLightStep() const {
+    Shape shape = *this;
+    if (has_graph) shape.columns = kLanes;
+    return shape;
+  }
+
   Index linear = 0;  // The weights of a node's model.
   bool intercept = false;
   // Each of these lists linear weights in ascending order.
@@ -55,10 +66,15 @@ struct Shape {
   std::vector<Index> curved;
   std::vector<Index> constant;  // Their features tell no row from another.
   std::vector<Index> straight;  // Those of the curves, by their places, that are held at zero.
+  std::vector<Index>
+      own_curves;            // Those of the curves, by their places, that differ between nodes.
+  std::vector<Index> local;  // See Local, if there are any of those.
   // As from kLevelOfFairCurves on: the baselines get the curves too, and the Moments tell where the
   // rows lie along them.
   bool has_fair_curves = false;
-  bool has_graph = false;  // The weights that vary have a graph part.
+  bool has_intervals = false;  // It gives what those of predictions need.
+  bool has_trees = false;      // It may take light steps once it is done.
+  bool has_graph = false;      // The weights that vary have a graph part.
   // The right-hand sides of a step: Newton's, and then any probes.
   Index columns = 1;
   Index samples = 0;

@@ -37,7 +37,7 @@ FitCoordinator::FitCoordinator(const Plan& plan, const Setup& setup, Shape shape
 }
 
 bool FitCoordinator::Advance(Packer& totals, bool is_out_of_rounds) {
-  const Shape solved = purpose_ == kErrors ? shape_.ForErrors() : shape_;
+  const Shape solved = order_.SolvedIn(shape_);
   order_.keeps_estimate = false;
   switch (order_.action) {
     case Action::kExpand:
@@ -56,9 +56,15 @@ bool FitCoordinator::Advance(Packer& totals, bool is_out_of_rounds) {
   return true;
 }
 
+void FitCoordinator::StepAgain() {
+  purpose_ = kOneMoreStep;
+  OrderExpansion();
+}
+
 void FitCoordinator::OrderExpansion() {
   order_.action = Action::kExpand;
   order_.is_for_errors = purpose_ == kErrors;
+  order_.is_light = purpose_ == kOneMoreStep;
   order_.shared = shared_;
   order_.own_precisions = precisions_.own();
   order_.graph_precisions = precisions_.graph();
@@ -134,7 +140,8 @@ bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
   accepted_ = total;
   const double dispersion = precisions_.dispersion();
   // A step that was cut short tells too little of the spreads.
-  if (order_.length == 1) precisions_.Learn(total, shared_, SharedEffectiveDf(), rows_);
+  if (order_.length == 1 && !order_.is_light)
+    precisions_.Learn(total, shared_, SharedEffectiveDf(), rows_);
   const Counts& counts = setup_.counts;
   const double commonness = Commonness(*plan_.family, counts);
   const double rows = commonness * (rows_ > 0 ? rows_ : 1);
@@ -152,6 +159,8 @@ bool FitCoordinator::Assessed(const Assessment& total, bool is_out_of_rounds) {
     check_.set_dual_residual(dispersion_change);
     if (converged_ || is_out_of_rounds || (!is_main_ && steps_ == kMostStepsOfAFold))
       EndEstimates();
+  } else if (purpose_ == kOneMoreStep) {
+    order_.keeps_estimate = true;
   } else if (std::max(change, precisions_.spread_change()) < kSecondFitTolerance ||
              steps_ == kMostStepsOfSecondFit) {
     purpose_ = kErrors;
@@ -174,7 +183,7 @@ void FitCoordinator::EndEstimates() {
   summary_.estimate = WithGraphMean();
   steps_ = 0;
   purpose_ = plan_.spec.multilevel().caution() > 0 && shape_.own() > 0 ? kSecondFit : kErrors;
-  if (purpose_ == kSecondFit) precisions_.KeepSpreadsOffZero();
+  if (purpose_ == kSecondFit && is_main_) precisions_.KeepSpreadsOffZero();
 }
 
 // They are exact given the graph part. The probes add what its uncertainty takes away.

@@ -21,6 +21,10 @@ class FitCoordinator {
   // rounds ends with its present step. False if a number has overflowed.
   bool Advance(Packer& totals, bool is_out_of_rounds);
 
+  // Has a fit that is done, and is not the main one, take one more step, as its rows' offsets have
+  // changed. It keeps its precisions, since residuals that trees have learnt would mislead them.
+  void StepAgain();
+
   void WriteOrder(Packer& advice) { order_.Carry(advice, shape_); }
   bool is_done() const { return order_.action == Action::kRest; }
   // The sites then hold many more right-hand sides than in a step.
@@ -38,7 +42,7 @@ class FitCoordinator {
   void SaveOrLoad(Archive& archive);
 
  private:
-  enum Purpose { kEstimates, kSecondFit, kErrors };
+  enum Purpose { kEstimates, kSecondFit, kErrors, kOneMoreStep };
 
   bool Expanded(const Expansion& total);
   void Iterated(const Iteration& total);

@@ -17,7 +17,7 @@ Precisions::Precisions(const Plan& plan, Shape shape)
       kind_of_dispersion_(plan.family->traits.dispersion),
       most_ridge_in_errors_(plan.options.most_ridge_in_errors),
       caution_(plan.spec.multilevel().caution()),
-      values_(Vector::Constant(2 * shape_.own() + std::ssize(shape_.curved), 30)),
+      values_(Vector::Constant(first_own_curve() + std::ssize(shape_.own_curves), 30)),
       changes_(Vector::Zero(values_.size() + 1)),
       moves_(changes_),
       ridge_(caution_ > 0 ? 1 : 0),
@@ -27,6 +27,15 @@ Precisions::Precisions(const Plan& plan, Shape shape)
     values_[k] = values_[shape_.own() + k] = 10 * static_cast<double>(is_slope ? shape_.linear : 1);
   }
   for (const Index curve : shape_.straight) values_[2 * shape_.own() + curve] = kMost;
+  values_.tail(std::ssize(shape_.own_curves)).setConstant(100 * static_cast<double>(shape_.linear));
+}
+
+Vector Precisions::own() const {
+  Vector precisions(shape_.locals());
+  precisions.head(shape_.own()) = values_.head(shape_.own());
+  for (Index step = 0; step < shape_.locals() - shape_.own(); ++step)
+    precisions[shape_.own() + step] = values_[first_own_curve() + step / kCurveSteps];
+  return precisions;
 }
 
 void Precisions::KeepSpreadsOffZero() {
@@ -56,6 +65,11 @@ void Precisions::Learn(const Assessment& sums, const Vector& shared, const Vecto
     const Index first = shape_.FirstStepOf(curve);
     Update(2 * shape_.own() + curve, df.segment(first, kCurveSteps).sum(),
            shared.segment(first, kCurveSteps).squaredNorm(), caution_);
+  }
+  for (Index curve = 0; curve < std::ssize(shape_.own_curves); ++curve) {
+    const auto steps = Eigen::seqN(shape_.own() + kCurveSteps * curve, kCurveSteps);
+    Update(first_own_curve() + curve, sums.own_effective_df(steps).sum(),
+           sums.own_squares(steps).sum(), caution_ * std::sqrt(features));
   }
   if (caution_ > 0)
     ridge_ =

@@ -26,7 +26,7 @@ class Precisions {
 
   double Objective(double loss, const Assessment& sums, const Vector& shared) const;
 
-  Vector own() const { return values_.head(shape_.own()); }
+  Vector own() const;  // For each of Shape::Local.
   Vector graph() const { return values_.segment(shape_.own(), shape_.own()); }
   double dispersion() const { return dispersion_; }
   double residual_df() const { return residual_df_; }
@@ -38,6 +38,7 @@ class Precisions {
 
  private:
   void Update(Index which, double df, double squares, double prior);
+  Index first_own_curve() const { return 2 * shape_.own() + std::ssize(shape_.curved); }
   void LearnDispersion(double scatter);
   double MoveFor(Index which, double change);
 
@@ -46,7 +47,7 @@ class Precisions {
   double most_ridge_in_errors_;
   double caution_;
   bool keeps_off_zero_ = false;
-  // It has an entry for each own part, then each graph part, and then each curve.
+  // It has an entry for each own part, then each graph part, each curve, and each own curve.
   Vector values_;
   // These have one more, for the dispersion. They are logarithms of factors.
   Vector changes_;  // What the rule last called for.

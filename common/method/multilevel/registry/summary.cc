@@ -11,7 +11,9 @@ void SummariseWithoutGraph(const Setup& setup, const Matrix& root, const Vector&
   const Vector variances =
       (own_precisions.array() < Precisions::kMost).select(own_precisions.cwiseInverse(), 0);
   summary.spreads =
-      (setup.report(Eigen::all, setup.shape.Varying()).cwiseAbs2() * variances).cwiseSqrt();
+      (setup.report(Eigen::all, setup.shape.Local()).cwiseAbs2() * variances).cwiseSqrt();
+  if (setup.shape.intercept && std::ranges::count(setup.shape.varying, setup.shape.features()) > 0)
+    summary.level_variance = variances[setup.shape.own() - 1];
 }
 
 void AddGraphPart(const Setup& setup, const Measurement& total, const Vector& graph_sum,
@@ -28,6 +30,12 @@ void AddGraphPart(const Setup& setup, const Measurement& total, const Vector& gr
   const Vector added = (setup.unit_report * shifts.rightCols(shape.linear)).diagonal();
   summary.variances += units.cwiseProduct(added.cwiseMax(0));
 
+  if (total.level_squares > 0)
+    summary.level_variance +=
+        std::max(total.level_squares / nodes - (graph_sum.tail<1>() / nodes).squaredNorm() -
+                     means.bottomLeftCorner(1, shape.samples).squaredNorm() /
+                         static_cast<double>(shape.samples),
+                 0.0);
   const Matrix report = setup.unit_report(Eigen::all, shape.Varying());
   const Vector between =
       total.graph_squares / nodes - (report * graph_sum / nodes).cwiseAbs2() -

@@ -25,6 +25,7 @@ DealtRows::DealtRows(const Task& task, const Setup& setup)
         DealRows(task.plan.spec, task.graph.nodes[node], rows_.count(node));
     folds_.insert(folds_.end(), deal.begin(), deal.end());
   }
+  first_.push_back(std::ssize(folds_));
   const std::vector<Index>& curved = setup.shape.curved;
   steps_.resize(std::ssize(folds_), kCurveSteps * std::ssize(curved));
   for (uint32_t node = 0; node < rows_.nodes(); ++node) {
@@ -36,23 +37,53 @@ DealtRows::DealtRows(const Task& task, const Setup& setup)
   }
 }
 
-void DealtRows::Learnt(uint32_t node, int8_t fold, Index width, Sample& sample) const {
+void DealtRows::Learnt(uint32_t node, int8_t fold, Index width, Sample& sample,
+                       std::span<const double> boosts) const {
   sample.x.resize(Count(node, fold, false), width);
   sample.responses.clear();
   Append(node, fold, false, sample);
-  if (!scales_label_) return;
-  for (Response& row : sample.responses)
+  for (Response& row : scales_label_ ? sample.responses : std::span<Response>())
     row.label =
         (row.label - std::exchange(row.offset, 0) - setup_.label_centre) / setup_.label_scale;
+  auto next = sample.responses.begin();
+  for (Index row = first_[node]; !boosts.empty() && next != sample.responses.end(); ++row) {
+    if (IsLearnt(row, fold)) next++->offset += boosts[row];
+  }
 }
 
-Index DealtRows::Unseen(uint32_t node, int8_t fold, bool with_learnt, Sample& sample) const {
+Index DealtRows::Unseen(uint32_t node, int8_t fold, bool with_learnt, Sample& sample,
+                        std::vector<Index>* places) const {
   const Index unseen = Count(node, fold, true);
   sample.x.resize(unseen + (with_learnt ? Count(node, fold, false) : 0), setup_.shape.shared());
   sample.responses.clear();
   Append(node, fold, true, sample);
   if (with_learnt) Append(node, fold, false, sample);
+  for (Index row = first_[node]; places != nullptr && std::ssize(*places) < unseen; ++row) {
+    if (folds_[row] == fold) places->push_back(row);
+  }
   return unseen;
+}
+
+Matrix DealtRows::TypicalRows(uint32_t node) const {
+  constexpr Index kMostRows = 48;
+  const Shape& shape = setup_.shape;
+  const Index count = std::min(rows_.count(node), kMostRows);
+  RowMatrix x = RowMatrix::Zero(1 + count, shape.shared());
+  for (Index r = 0; r < count; ++r)
+    Fill(node, r * rows_.count(node) / count, std::span(&x(1 + r, 0), x.cols()));
+  if (count > 0) {
+    x.row(0) = x.bottomRows(count).colwise().mean();
+  } else {
+    if (shape.intercept) x(0, shape.features()) = 1;
+    x.row(0).tail(setup_.steps.size()) = setup_.steps.reshaped();
+  }
+  return x;
+}
+
+void DealtRows::Fill(uint32_t node, Index row, std::span<double> x) const {
+  const Index linear = setup_.shape.linear;
+  std::ranges::copy(rows_.Range(node, row, 1).first(linear), x.begin());
+  AsVector(x.subspan(linear)) = steps_.row(first_[node] + row).head(std::ssize(x) - linear);
 }
 
 Index DealtRows::Count(uint32_t node, int8_t fold, bool is_unseen) const {
@@ -61,15 +92,10 @@ Index DealtRows::Count(uint32_t node, int8_t fold, bool is_unseen) const {
 }
 
 void DealtRows::Append(uint32_t node, int8_t fold, bool is_unseen, Sample& sample) const {
-  const Index linear = setup_.shape.linear;
-  const Index steps = sample.x.cols() - linear;
   for (Index r = 0; r < rows_.count(node); ++r) {
     if (!IsAmong(folds_[first_[node] + r], fold, is_unseen)) continue;
-    const std::span<const double> row = rows_.Range(node, r, 1);
-    auto x = sample.x.row(std::ssize(sample.responses));
-    std::ranges::copy(row.first(linear), x.data());
-    x.tail(steps) = steps_.row(first_[node] + r).head(steps);
-    sample.responses.push_back(rows_.layout().ResponseOf(row));
+    Fill(node, r, std::span(sample.x.row(std::ssize(sample.responses)).data(), sample.x.cols()));
+    sample.responses.push_back(rows_.layout().ResponseOf(rows_.Range(node, r, 1)));
   }
 }
 

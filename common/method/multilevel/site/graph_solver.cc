@@ -30,7 +30,7 @@ GraphSolver::GraphSolver(const SiteContext& site, Shape shape, const VectorArray
 void GraphSolver::Begin(uint32_t node, const Vector& precisions, const RowMatrix& rhs,
                         Expansion& sums) {
   const Index size = shape_.own();
-  const auto reach = BlockOf(couplings_, node, size);
+  const auto reach = BlockOf(couplings_, node, shape_.locals()).topRows(size);
   Matrix block = reach(Eigen::all, shape_.Varying());
   block.diagonal() += site_.laplacian.diagonal(node) * precisions;
   BlockOf(rhs_, node, size) = rhs;

@@ -13,17 +13,17 @@ Vector DiagonalOf(const Matrix& outer, const Matrix& inner) {
 
 }  // namespace
 
-NodeErrors::NodeErrors(const Setup& setup, const Vector& own_precisions,
+NodeErrors::NodeErrors(const Shape& shape, const Matrix& report, const Vector& own_precisions,
                        const Eigen::Ref<const RowMatrix>& coupling)
-    : shape_(setup.shape), response_(setup.report), own_(Vector::Zero(shape_.linear)) {
-  if (shape_.own() == 0) return;
+    : shape_(shape), response_(report), own_(Vector::Zero(report.rows())) {
+  if (shape_.locals() == 0) return;
   const Vector variances = own_precisions.cwiseInverse();
   const Matrix m = variances.asDiagonal() * coupling;
-  const Matrix report = setup.report(Eigen::all, shape_.Varying());
-  response_ -= report * m;
+  const Matrix of_own = report(Eigen::all, shape_.Local());
+  response_ -= of_own * m;
   // K^-1 = (I - M_V) A^-1.
-  own_ = DiagonalOf(report, (Matrix::Identity(shape_.own(), shape_.own()) -
-                             m(Eigen::all, shape_.Varying())) *
+  own_ = DiagonalOf(of_own, (Matrix::Identity(shape_.locals(), shape_.locals()) -
+                             m(Eigen::all, shape_.Local())) *
                                 variances.asDiagonal())
              .cwiseMax(0);
 }

@@ -6,14 +6,14 @@
 
 namespace netfed::multilevel {
 
-// The variances of one node's model, in the data's units. Given the other parts, the own part is
-// normal with covariance K^-1 about a mean that M moves, as in NodeBlock. Given the shared part and
-// the neighbours, so is the graph part, with covariance N^-1. All that is exact, so that samples
-// have only the rest to estimate.
+// The variances of some combinations of one node's weights, such as its model. Given the other
+// parts, the own part is normal with covariance K^-1 about a mean that M moves, as in NodeBlock.
+// Given the shared part and the neighbours, so is the graph part, with covariance N^-1. All that is
+// exact, so that samples have only the rest to estimate.
 class NodeErrors {
  public:
-  // `coupling` is the node's A M.
-  NodeErrors(const Setup& setup, const Vector& own_precisions,
+  // `report` has a row for each combination, and `coupling` is the node's A M.
+  NodeErrors(const Shape& shape, const Matrix& report, const Vector& own_precisions,
              const Eigen::Ref<const RowMatrix>& coupling);
 
   // With no graph, from the covariance of the shared weights.

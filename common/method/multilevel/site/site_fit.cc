@@ -27,15 +27,34 @@ SiteFit::SiteFit(const SiteContext& site, Shape shape, int8_t left_out)
       solved_(shape_),
       left_out_(left_out),
       expanded_(AllZero<Order>(shape_)),
-      own_(site.task.graph.own(), shape_.own()),
-      graph_(own_),
+      own_(site.task.graph.own(), shape_.locals()),
+      graph_(site.task.graph.own(), shape_.own()),
       tried_own_(own_),
       tried_graph_(site.task.graph.slots(), shape_.own()),
       own_steps_(own_),
-      couplings_(site.task.graph.own(), shape_.own() * shape_.shared()),
+      couplings_(site.task.graph.own(), shape_.locals() * shape_.shared()),
       kept_(own_),
       squared_errors_(0, 0),
+      score_variances_(0, 0),
+      curve_rhs_(shape_.has_graph ? site.task.graph.own() : 0,
+                 (shape_.locals() - shape_.own()) * shape_.columns),
+      marked_(0, 0),
       kept_shared_(Vector::Zero(shape_.shared())) {}
+
+void SiteFit::TakeBoosts(std::span<const double> boosts) {
+  boosts_ = boosts;
+  Mark();
+}
+
+void SiteFit::Mark() {
+  marked_ = kept_;
+  marked_shared_ = kept_shared_;
+}
+
+void SiteFit::ReturnToMark() {
+  kept_ = marked_;
+  kept_shared_ = marked_shared_;
+}
 
 VectorArray* SiteFit::Begin(Order order) {
   order_ = std::move(order);
@@ -71,6 +90,7 @@ VectorArray* SiteFit::Begin(Order order) {
           });
       break;
     case Action::kRest:
+      if (shape_.has_trees) break;
       is_at_rest_ = true;
       solver_.reset();
       couplings_ = VectorArray(0, 0);
@@ -96,7 +116,7 @@ bool SiteFit::CanObey(const Order& order) const {
                               ? shape_.has_graph
                               : order.is_for_errors == (order.action == Action::kMeasure);
   return fits_solve && order.is_for_errors == expanded_.is_for_errors &&
-         shape_.has_graph == (solver_ != nullptr);
+         order.is_light == expanded_.is_light && shape_.has_graph == (solver_ != nullptr);
 }
 
 void SiteFit::Accept() {
@@ -104,15 +124,19 @@ void SiteFit::Accept() {
   graph_ = tried_graph_.First(site_.task.graph.own());
   if (!order_.keeps_estimate) return;
   kept_shared_ = order_.shared;
-  std::ranges::transform(own_.values(), graph_.values(), kept_.values().begin(), std::plus());
+  kept_ = own_;
+  for (uint32_t node = 0; node < site_.task.graph.own(); ++node)
+    AsVector(kept_[node]).head(shape_.own()) += AsVector(graph_[node]);
 }
 
 // A step's probes begin from their solutions in the step before.
 void SiteFit::Prepare() {
-  solved_ = expanded_.is_for_errors ? shape_.ForErrors() : shape_;
+  const Index columns = std::exchange(solved_, expanded_.SolvedIn(shape_)).columns;
+  if (columns != solved_.columns) solver_.reset();
   if (expanded_.is_for_errors) {
     solver_.reset();
     squared_errors_ = VectorArray(site_.task.graph.own(), shape_.linear);
+    if (shape_.has_intervals) score_variances_ = VectorArray(site_.task.graph.own(), 2);
   }
   if (shape_.has_graph && !solver_ && !is_at_rest_)
     solver_ = std::make_unique<GraphSolver>(site_, solved_, couplings_);
@@ -122,11 +146,12 @@ void SiteFit::AddParts(uint32_t node, const VectorArray& own, const VectorArray&
                        Vector& weights) const {
   for (Index k = 0; k < shape_.own(); ++k)
     weights[shape_.varying[k]] += own[node][k] + graph[node][k];
+  for (Index k = shape_.own(); k < shape_.locals(); ++k) weights[shape_.local[k]] += own[node][k];
 }
 
 void SiteFit::ExpandNode(uint32_t node, Workspace& space, Expansion& sums) {
   NodeBlock& block = space.block;
-  site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space.sample);
+  site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space.sample, boosts_);
   space.likelihood.SetSample(space.sample);
   space.weights = order_.shared;
   AddParts(node, own_, graph_, space.weights);
@@ -137,8 +162,8 @@ void SiteFit::ExpandNode(uint32_t node, Workspace& space, Expansion& sums) {
   block.curvature *= 1 / order_.dispersion;
   block.Eliminate(shape_, order_.own_precisions, AsVector(own_[node]), AsVector(own_steps_[node]));
   sums.curvature += block.curvature;
-  auto coupling = BlockOf(couplings_, node, shape_.own());
-  if (shape_.own() > 0) coupling = block.curvature(shape_.Varying(), Eigen::all);
+  auto coupling = BlockOf(couplings_, node, shape_.locals());
+  if (shape_.locals() > 0) coupling = block.curvature(shape_.Local(), Eigen::all);
   if (!solver_) {
     sums.rhs.col(0) += block.descent;
     return;
@@ -147,9 +172,13 @@ void SiteFit::ExpandNode(uint32_t node, Workspace& space, Expansion& sums) {
   if (order_.is_for_errors) {
     block.Draw(site_.keys[node][0], rhs.leftCols(shape_.samples));
   } else {
-    block.Draw(site_.keys[node][0], rhs);
+    if (!order_.is_light) block.Draw(site_.keys[node][0], rhs);
     // The unknowns are the shared part's step and the whole graph part.
-    rhs.col(0) = block.descent + coupling.transpose().lazyProduct(AsVector(graph_[node]));
+    rhs.col(0) = block.descent +
+                 coupling.topRows(shape_.own()).transpose().lazyProduct(AsVector(graph_[node]));
+    if (const std::span steps = shape_.Local().subspan(shape_.own());
+        !steps.empty() && !order_.is_light)
+      BlockOf(curve_rhs_, node, std::ssize(steps)) = rhs(steps, Eigen::all);
     solver_->solution(node).col(0) = AsVector(graph_[node]);
   }
   sums.rhs += rhs;
@@ -159,7 +188,7 @@ void SiteFit::ExpandNode(uint32_t node, Workspace& space, Expansion& sums) {
 }
 
 void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
-  const auto coupling = BlockOf(couplings_, node, shape_.own());
+  const auto coupling = BlockOf(couplings_, node, shape_.locals());
   Vector& step = space.step = order_.solution.col(0);
   if (solver_) solver_->Finish(node, order_.move);
   for (Index k = 0; solver_ && k < shape_.own(); ++k) {
@@ -167,7 +196,7 @@ void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
     step[shape_.varying[k]] += graph_step;
     sums.graph_sum[k] += tried_graph_[node][k] = graph_[node][k] + order_.length * graph_step;
   }
-  for (Index k = 0; k < shape_.own(); ++k) {
+  for (Index k = 0; k < shape_.locals(); ++k) {
     const double own_step =
         own_steps_[node][k] - coupling.row(k).dot(step) / expanded_.own_precisions[k];
     tried_own_[node][k] = own_[node][k] + order_.length * own_step;
@@ -175,7 +204,7 @@ void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
   sums.own_squares += AsVector(tried_own_[node]).cwiseAbs2();
   AddEffectiveDf(node, space, sums);
 
-  site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space.sample);
+  site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space.sample, boosts_);
   space.likelihood.SetSample(space.sample);
   space.weights = order_.shared;
   AddParts(node, tried_own_, tried_graph_, space.weights);
@@ -195,8 +224,8 @@ void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
 // parts. A probe's solution times its right-hand side estimates C times the node's Hessian, which
 // gives both that and the graph part's degrees of freedom.
 void SiteFit::AddEffectiveDf(uint32_t node, Workspace& space, Assessment& sums) {
-  if (shape_.own() == 0) return;
-  const auto coupling = BlockOf(couplings_, node, shape_.own());
+  if (shape_.locals() == 0 || order_.is_light) return;
+  const auto coupling = BlockOf(couplings_, node, shape_.locals());
   Vector& taken = space.weights;
   if (solver_) {
     const Index probes = shape_.columns - 1;
@@ -205,15 +234,19 @@ void SiteFit::AddEffectiveDf(uint32_t node, Workspace& space, Assessment& sums) 
     space.rhs = order_.solution.rightCols(probes);
     space.rhs(shape_.Varying(), Eigen::all) += solution;
     space.own_rhs.noalias() = coupling * space.rhs;
-    taken = space.own_rhs.cwiseProduct(rhs).rowwise().sum() / probes;
+    space.own_rhs.topRows(shape_.own()).array() *= rhs.array();
+    if (const Index steps = shape_.locals() - shape_.own(); steps > 0)
+      space.own_rhs.bottomRows(steps).array() *=
+          BlockOf(curve_rhs_, node, steps).rightCols(probes).array();
+    taken = space.own_rhs.rowwise().sum() / probes;
     sums.graph_effective_df += solution.cwiseProduct(rhs).rowwise().sum() / probes;
   } else {
     space.own_rhs.noalias() = coupling * order_.covariance;
     taken = space.own_rhs.cwiseProduct(coupling).rowwise().sum();
   }
-  for (Index k = 0; k < shape_.own(); ++k)
+  for (Index k = 0; k < shape_.locals(); ++k)
     sums.own_effective_df[k] +=
-        (coupling(k, shape_.varying[k]) - taken[k]) / expanded_.own_precisions[k];
+        (coupling(k, shape_.Local()[k]) - taken[k]) / expanded_.own_precisions[k];
 }
 
 // Each edge gives half of its square to each end.
@@ -230,22 +263,33 @@ std::vector<double> SiteFit::GraphSquares() const {
       });
 }
 
-void SiteFit::MeasureNode(uint32_t node, Measurement& sums) {
-  const Setup& setup = site_.setup;
-  const NodeErrors errors(setup, expanded_.own_precisions, BlockOf(couplings_, node, shape_.own()));
+Vector SiteFit::VariancesOf(uint32_t node, const Matrix& report) {
+  const NodeErrors errors(shape_, report, expanded_.own_precisions,
+                          BlockOf(couplings_, node, shape_.locals()));
   Vector weights = expanded_.shared;
   AddParts(node, own_, graph_, weights);
-  auto squared = AsVector(squared_errors_[node]);
-  squared = (setup.report * (weights - WeightsOf(node))).cwiseAbs2();
-  if (!solver_) {
-    squared += errors.Exact(order_.covariance);
-    return;
-  }
-  solver_->Finish(node, order_.move);
-  if (!site_.is_reached[node]) return;
+  Vector squared = (report * (weights - WeightsOf(node))).cwiseAbs2();
+  if (!solver_) return squared + errors.Exact(order_.covariance);
+  if (!site_.is_reached[node]) return squared;
+  return squared + errors.Sampled(order_.solution.leftCols(shape_.samples),
+                                  solver_->solution(node).leftCols(shape_.samples),
+                                  solver_->rhs(node).leftCols(shape_.samples),
+                                  solver_->inverse(node));
+}
+
+void SiteFit::MeasureNode(uint32_t node, Measurement& sums) {
+  const Setup& setup = site_.setup;
+  if (solver_) solver_->Finish(node, order_.move);
+  AsVector(squared_errors_[node]) = VariancesOf(node, setup.report);
+  if (shape_.has_intervals && shape_.locals() > 0)
+    SetScoreVariances(VariancesOf(node, setup.label_scale * site_.dealt_rows.TypicalRows(node)),
+                      score_variances_[node]);
+  if (!solver_ || !site_.is_reached[node]) return;
   const auto samples = solver_->solution(node).leftCols(shape_.samples);
-  squared += errors.Sampled(order_.solution.leftCols(shape_.samples), samples,
-                            solver_->rhs(node).leftCols(shape_.samples), solver_->inverse(node));
+  if (shape_.has_intervals && shape_.intercept && shape_.varying.back() == shape_.features())
+    sums.level_squares +=
+        graph_[node].back() * graph_[node].back() +
+        samples.bottomRows<1>().squaredNorm() / static_cast<double>(shape_.samples);
   const Matrix report = setup.unit_report(Eigen::all, shape_.Varying());
   sums.graph_sums += solver_->solution(node);
   sums.graph_squares += (report * AsVector(graph_[node])).cwiseAbs2() +
@@ -254,7 +298,7 @@ void SiteFit::MeasureNode(uint32_t node, Measurement& sums) {
 
 Vector SiteFit::WeightsOf(uint32_t node) const {
   Vector weights = kept_shared_;
-  weights(shape_.Varying()) += AsVector(kept_[node]);
+  weights(shape_.Local()) += AsVector(kept_[node]);
   return weights;
 }
 
@@ -262,17 +306,18 @@ Vector SiteFit::WeightsOf(uint32_t node) const {
 std::function<bool(uint32_t node)> SiteFit::TestOfLeverage() const {
   return [this, space = std::make_shared<Workspace>(site_.task.plan),
           leverages = Leverages()](uint32_t node) mutable {
-    if (shape_.own() == 0) return false;
+    if (shape_.locals() == 0) return false;
     site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space->sample);
     space->likelihood.SetSample(space->sample);
     const RowMatrix& x = space->sample.x;
     const Vector& curvatures = space->likelihood.Curvatures(x * WeightsOf(node));
     Vector variances = expanded_.own_precisions.cwiseInverse();
     if (shape_.has_graph)
-      variances += (site_.laplacian.diagonal(node) * expanded_.graph_precisions).cwiseInverse();
+      variances.head(shape_.own()) +=
+          (site_.laplacian.diagonal(node) * expanded_.graph_precisions).cwiseInverse();
     return leverages.HasDominantRow(dispersion() * variances.cwiseInverse(), [&] {
       for (Index row = 0; row < x.rows(); ++row)
-        leverages.NextRow() = std::sqrt(curvatures[row]) * x(row, shape_.Varying());
+        leverages.NextRow() = std::sqrt(curvatures[row]) * x(row, shape_.Local());
     });
   };
 }
@@ -284,7 +329,14 @@ void SiteFit::SaveOrLoad(Archive& archive) {
   archive.SaveOrLoad("kept", kept_.values());
   SaveOrLoadMatrix(archive, "kept_shared", kept_shared_);
   archive.SaveOrLoad("squared_errors", squared_errors_.values());
+  if (score_variances_.width() > 0)
+    archive.SaveOrLoad("score_variances", score_variances_.values());
   if (is_at_rest_) return;
+  if (shape_.has_trees) {
+    archive.SaveOrLoad("marked", marked_.values());
+    SaveOrLoadMatrix(archive, "marked_shared", marked_shared_);
+  }
+  if (!shape_.own_curves.empty()) archive.SaveOrLoad("curve_rhs", curve_rhs_.values());
   archive.SaveOrLoad("own", own_.values());
   archive.SaveOrLoad("graph", graph_.values());
   archive.SaveOrLoad("tried_own", tried_own_.values());

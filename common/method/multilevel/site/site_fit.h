@@ -16,6 +16,14 @@ class SiteFit {
   SiteFit(const SiteContext& site, Shape shape, int8_t left_out);
   SiteFit(const SiteFit&) = delete;
 
+  // Adds these to the offsets of the site's rows from now on. They must outlive it, and may change
+  // while it rests. Its shape must have trees.
+  void TakeBoosts(std::span<const double> boosts);
+  std::span<const double> boosts() const { return boosts_; }
+  // The first remembers the result as it is, and the second goes back to that.
+  void Mark();
+  void ReturnToMark();
+
   // False for an order that its coordinator cannot have given now.
   bool CanObey(const Order& order) const;
 
@@ -28,6 +36,10 @@ class SiteFit {
   // The node's weights in the fit's result.
   Vector WeightsOf(uint32_t node) const;
 
+  // Its part of that result without the node's graph part and own part.
+  const Vector& shared_weights() const { return kept_shared_; }
+  // Once the errors have been measured. See SiteResult::score_variances.
+  std::span<const double> ScoreVariancesOf(uint32_t node) const { return score_variances_[node]; }
   // The squared errors of the node's model in the data's units, once they have been measured.
   std::span<const double> SquaredErrorsOf(uint32_t node) const { return squared_errors_[node]; }
 
@@ -49,6 +61,8 @@ class SiteFit {
   void AssessNode(uint32_t node, Workspace& space, Assessment& sums);
   void AddEffectiveDf(uint32_t node, Workspace& space, Assessment& sums);
   void MeasureNode(uint32_t node, Measurement& sums);
+  // The variances of some combinations of the node's weights, by the solve for the errors.
+  Vector VariancesOf(uint32_t node, const Matrix& report);
   std::vector<double> GraphSquares() const;
   // The node's own and graph parts, added to `weights`.
   void AddParts(uint32_t node, const VectorArray& own, const VectorArray& graph,
@@ -71,7 +85,12 @@ class SiteFit {
   VectorArray couplings_;    // See NodeBlock.
   VectorArray kept_;         // The sum of both parts in the result.
   VectorArray squared_errors_;
+  VectorArray score_variances_;
+  VectorArray curve_rhs_;  // The probes' right-hand sides for the own curves.
+  VectorArray marked_;
   Vector kept_shared_;
+  Vector marked_shared_;
+  std::span<const double> boosts_;
 
   bool is_at_rest_ = false;
   std::unique_ptr<GraphSolver> solver_;

@@ -28,6 +28,36 @@ Candidate WithGtv(v1::JobSpec keys, bool names_ridge) {
   return {"gtv", std::move(keys)};
 }
 
+std::string NameOfMultilevel(const v1::Multilevel& keys) {
+  std::vector<std::string> shapes;
+  if (keys.own_curves() || keys.curves().all() || !keys.curves().names().empty())
+    shapes.emplace_back(keys.own_curves() ? "own curves" : "curves");
+  if (keys.trees() > 0) shapes.emplace_back("trees");
+  return shapes.empty() ? "multilevel"
+                        : fmt::format("multilevel with {}", fmt::join(shapes, " and "));
+}
+
+// What the user has given stays as it is.
+void AddShapes(const v1::JobSpec& plain, Prospects prospects, std::vector<Candidate>& wanted) {
+  constexpr int64_t kMostTrees = 300;
+  const v1::Multilevel& given = plain.multilevel();
+  v1::JobSpec keys = plain;
+  const auto add = [&] { wanted.push_back({NameOfMultilevel(keys.multilevel()), keys}); };
+  if (prospects.of_curves && !given.has_curves() && !given.own_curves()) {
+    keys.mutable_multilevel()->mutable_curves()->set_all(true);
+    add();
+  }
+  if (prospects.of_own_curves && !given.has_own_curves() && !given.has_vary()) {
+    keys.mutable_multilevel()->set_own_curves(true);
+    add();
+  }
+  if (!prospects.of_trees || given.has_trees()) return;
+  keys = plain;
+  keys.mutable_multilevel()->set_trees(kMostTrees);
+  add();
+  wanted.back().builds_on_best = true;
+}
+
 // By 5%, or by half a percent at least and by more than the blocks' scatter would give once in ten
 // times. The scatter alone cannot tell, as one wild block widens it as much as the gap.
 bool IsClearlyWorse(const v1::Scores& scores, const v1::Scores& best) {
@@ -96,7 +126,7 @@ double MeanOverBins(const v1::Scores& scores, Of of) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bool may_bend,
+absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, Prospects prospects,
                                                      bool has_edges, bool names_ridge) {
   const bool is_open = keys.method_case() == v1::JobSpec::METHOD_NOT_SET;
   if (!is_open && !keys.has_multilevel() && !keys.has_gtv())
@@ -107,18 +137,15 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
   const bool is_one_model = !keys.formula().empty() || HasRobustErrors(keys);
   std::vector<Candidate> wanted;
   if (!keys.has_gtv()) {
-    Candidate plain{"multilevel", keys};
+    Candidate plain{NameOfMultilevel(keys.multilevel()), keys};
     plain.keys.mutable_multilevel();
     wanted.push_back(plain);
-    const bool has_scores =
-        !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 || keys.holdout() > 0;
+    const bool has_scores = !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 ||
+                            keys.holdout() > 0 || !keys.time().empty();
     // Whoever asks for the classical estimates expects straight lines.
     const bool is_classical =
         is_one_model || (keys.multilevel().has_caution() && keys.multilevel().caution() == 0);
-    if (!keys.multilevel().has_curves() && has_scores && may_bend && !is_private && !is_classical) {
-      plain.keys.mutable_multilevel()->mutable_curves()->set_all(true);
-      wanted.push_back({"multilevel with curves", plain.keys});
-    }
+    if (has_scores && !is_private && !is_classical) AddShapes(plain.keys, prospects, wanted);
   }
   // Each private job spends of the sites' budgets.
   if (is_private || is_one_model ? wanted.empty() : !keys.has_multilevel())
@@ -128,6 +155,9 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
   absl::Status refusal;
   for (Candidate& candidate : wanted) {
     if (candidate.keys.has_gtv() && !has_edges && !candidates.empty()) continue;
+    // The winner of a forecast learns from all rows.
+    if (!keys.time().empty() && !keys.has_refit() && !candidate.keys.gtv().has_lambda())
+      candidate.keys.set_refit(true);
     candidate.spec = candidate.keys;
     const absl::Status completed = CompleteSpec(candidate.spec);
     if (completed.ok()) {
@@ -138,6 +168,29 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bo
   }
   if (candidates.empty()) return refusal;
   return candidates;
+}
+
+const Candidate* BestWithEffects(std::span<const Candidate> candidates) {
+  const Candidate* best = nullptr;
+  for (const Candidate& candidate : candidates) {
+    if (!candidate.spec.has_multilevel() || !candidate.status.has_scores() ||
+        !candidate.obstacle.empty())
+      continue;
+    if (best == nullptr ||
+        candidate.status.scores().netfed().loss() < best->status.scores().netfed().loss())
+      best = &candidate;
+  }
+  return best;
+}
+
+absl::Status TakeShapesOfBest(std::span<Candidate> tried, Candidate& candidate) {
+  const Candidate* best = ChooseAmong(tried);
+  if (best == nullptr) return absl::OkStatus();
+  const int64_t trees = candidate.keys.multilevel().trees();
+  candidate.keys = best->keys;
+  candidate.keys.mutable_multilevel()->set_trees(trees);
+  candidate.name = NameOfMultilevel(candidate.keys.multilevel());
+  return CompleteSpec(candidate.spec = candidate.keys);
 }
 
 const Candidate* ChooseAmong(std::span<Candidate> candidates) {

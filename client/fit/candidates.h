@@ -7,27 +7,34 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/fit/draft/draft.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/job.pb.h"
 #include "netfed/v1/status.pb.h"
 
 namespace netfed {
 
-// One of the jobs that `fit` compares. They differ in their method alone, and so have the same
-// folds.
+// One of the jobs that `fit` compares. They differ in their method and its keys alone, and so have
+// the same folds.
 struct Candidate {
   std::string name;
   v1::JobSpec keys;  // As in its job file.
   v1::JobSpec spec;  // With the defaults filled in.
   v1::JobStatus status;
   std::string obstacle;  // Why it cannot be compared with the others, although it has ended well.
+  bool builds_on_best = false;  // See TakeShapesOfBest.
 };
 
 // Those that can take the job, the simplest first. If `keys` has a method, all are of that one.
-// `may_bend` says whether any feature could have a curve, and `names_ridge` whether the user has
-// given a ridge, even one of 0.
-absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, bool may_bend,
+// `names_ridge` says whether the user has given a ridge, even one of 0.
+absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, Prospects prospects,
                                                      bool has_edges, bool names_ridge);
+
+// Of those that have scores. It is null if there is none.
+const Candidate* BestWithEffects(std::span<const Candidate> candidates);
+
+// Gives a candidate with trees the curves of the one that would be kept of those before it.
+absl::Status TakeShapesOfBest(std::span<Candidate> tried, Candidate& candidate);
 
 // The simplest that is not clearly worse than the best, of those that have ended with models and
 // were scored on the same rows. Null if there is none. It gives the others their obstacles.

@@ -9,6 +9,7 @@
 #include "client/view/description_text.h"
 #include "client/view/status_text.h"
 #include "common/platform/base/clock.h"
+#include "common/platform/base/levels.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
@@ -20,15 +21,16 @@ absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& f
   const std::vector<DescribedData> described = DescribedData::Of(response);
   if (described.empty()) {
     if (NamesLoss(draft.spec) && ViewOf(draft.spec).lists_features())
-      return fitting.Prepare({}, /*may_bend=*/!draft.spec.no_features());
+      return fitting.Prepare({}, {.of_curves = !draft.spec.no_features()});
     return BadInput(
         "no site describes dataset {}; give the loss and the columns yourself, as with {} {}",
         Quoted(draft.spec.dataset()), SetKey("loss", "logistic"), SetKey("features", "[age, sex]"));
   }
   DataFacts data = FactsOfSites(described[0]);
+  data.has_old_daemons = response.protocol_level() < kLevelOfFormulas;
   AddComputedColumns(ViewOf(draft.spec), data);
   RETURN_IF_ERROR(Draft(data, fitting.flags.ignored, draft));
-  return fitting.Prepare(data.nodes, HasFeatureToBend(draft.spec, data));
+  return fitting.Prepare(data.nodes, ProspectsOf(draft.spec, data));
 }
 
 // The first job announces the others, so that a site's owner decides once.

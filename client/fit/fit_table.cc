@@ -10,7 +10,7 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   JobDraft& draft = fitting.draft;
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(const DataFacts data, DraftFromTable(dataset, flags.ignored, draft));
-  RETURN_IF_ERROR(fitting.Prepare(data.nodes, HasFeatureToBend(draft.spec, data)));
+  RETURN_IF_ERROR(fitting.Prepare(data.nodes, ProspectsOf(draft.spec, data)));
   fitting.job.expects_empty_nodes = draft.spec.unhosted_nodes() == v1::UNHOSTED_NODES_ADOPT;
   if (PlanOf(draft.spec).is_private) {
     // The draft's notes count rows without any noise.

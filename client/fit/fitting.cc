@@ -54,8 +54,15 @@ void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, 
   if (own.rivals.size() > 1)
     Tell(fmt::format("kept {}{}, the simplest that is not clearly worse than the best", chosen.name,
                      names_job ? fmt::format(" (job {})", chosen.status.job_id()) : ""));
-  if (chosen.spec.has_gtv() && candidates.size() > 1)
-    Tell(Say("for effects with intervals, add {}", Choose("--method", "multilevel")));
+  if (chosen.spec.multilevel().own_curves() && chosen.spec.time().empty())
+    Tell(own.notes.emplace_back(
+        Say("each node's own curves are for filling gaps between its rows, and may go far wrong "
+            "beyond them; to forecast, name the column of time with {}",
+            GiveFlag("--time"))));
+  if (!chosen.spec.time().empty())
+    Tell(own.notes.emplace_back(
+        fmt::format("the scores are of each node's latest rows, which the models {}",
+                    chosen.spec.refit() ? "have then learnt from too" : "have not learnt from")));
   const v1::Score& score = chosen.status.scores().netfed();
   if (score.auc() > 0.995 || score.concordance() > 0.995) {
     Warn(
@@ -74,7 +81,7 @@ bool MakesGraph(const Fitting& fitting) {
 
 }  // namespace
 
-absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend) {
+absl::Status Fitting::Prepare(std::span<const std::string> nodes, Prospects prospects) {
   RETURN_IF_ERROR(RequireRanges(draft.spec));
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(job, WithItsGraph(draft.spec, flags.tables.ForGraph()));
@@ -88,14 +95,15 @@ absl::Status Fitting::Prepare(std::span<const std::string> nodes, bool may_bend)
   own.inputs = {draft.spec.graph()};
   own.notes = draft.notes;
   own.warnings = draft.warnings;
-  ASSIGN_OR_RETURN(
-      candidates, CandidatesFor(draft.spec, may_bend, !job.graph.edges.empty(), draft.names_ridge));
+  ASSIGN_OR_RETURN(candidates, CandidatesFor(draft.spec, prospects, !job.graph.edges.empty(),
+                                             draft.names_ridge));
   job.spec = candidates[0].spec;
   return absl::OkStatus();
 }
 
 absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
   for (std::span<Candidate> rest = candidates; !rest.empty(); rest = rest.subspan(1)) {
+    if (rest[0].builds_on_best) RETURN_IF_ERROR(TakeShapesOfBest(candidates, rest[0]));
     ASSIGN_OR_RETURN(rest[0].status, run_next(rest));
     const v1::JobStatus& status = rest[0].status;
     if (status.state() == v1::JOB_STATE_CANCELLED) return Fault("{}", Headline(status));
@@ -118,7 +126,19 @@ absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
   return chosen;
 }
 
-absl::Status Fitting::Write(const RegistryClient& registry, const Candidate& chosen) const {
+absl::Status Fitting::Write(const RegistryClient& registry, const Candidate& chosen) {
+  if (const Candidate* other = BestWithEffects(candidates);
+      other != nullptr && chosen.spec.has_gtv() && own.source_of_effects.empty()) {
+    // They are not worth a wait for any site.
+    own.effects = registry.Models(other->status.job_id(), /*partial=*/true)
+                      .value_or(v1::GetModelsResponse())
+                      .models()
+                      .shared();
+    own.source_of_effects = other->name;
+    if (!own.effects.effects().empty())
+      Tell(own.notes.emplace_back(
+          fmt::format("gtv gives no effects with intervals, so those are from {}", other->name)));
+  }
   v1::JobSpec keys = chosen.keys;
   if (flags.data.empty()) {
     keys.clear_sites();

@@ -19,6 +19,7 @@ struct FitFlags : LocalRunFlags {
   std::vector<std::string> derived;
   std::string graph;
   std::string method;
+  std::vector<std::string> times;
   std::vector<std::string> ignored;
   std::vector<std::string> overrides;
   std::string dataset;
@@ -31,11 +32,11 @@ struct Fitting {
   using RunNext = std::function<absl::StatusOr<v1::JobStatus>(std::span<const Candidate>)>;
 
   // Reads or makes the graph, prints the draft's notes, and lists the candidates.
-  absl::Status Prepare(std::span<const std::string> nodes, bool may_bend);
+  absl::Status Prepare(std::span<const std::string> nodes, Prospects prospects);
   // Runs them all, and says how they compare. If none has models, it gives the first.
   absl::StatusOr<const Candidate*> Compare(const RunNext& run_next);
   // Writes its results, with the job file that repeats them.
-  absl::Status Write(const RegistryClient& registry, const Candidate& chosen) const;
+  absl::Status Write(const RegistryClient& registry, const Candidate& chosen);
   // Prints the verdict.
   ExitCode Conclude(const Candidate& chosen) const;
 

@@ -5,10 +5,12 @@
 #include <utility>
 
 #include "common/method/appraisal/baseline.h"
-#include "common/method/multilevel/equations/curves.h"
+#include "common/method/prediction/ceiling.h"
+#include "common/numeric/student.h"
 #include "common/numeric/vector_array.h"
 #include "common/platform/system/file.h"
 #include "common/results/models_file.h"
+#include "common/results/prediction_files.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
@@ -28,44 +30,34 @@ absl::StatusOr<std::unique_ptr<FittedModels>> FittedModels::Read(const std::stri
                     folder);
   }
   RETURN_IF_ERROR(At(folder, PlanOf(spec).ValidateModelSize()));
+  if (predictor.has_shared()) *models.mutable_shared() = predictor.shared();
+  *models.mutable_centres() = predictor.centres();
+  RETURN_IF_ERROR(ReadPredictionFiles(folder, models));
   std::unique_ptr<FittedModels> fitted(new FittedModels(std::move(predictor), std::move(models)));
-  if (fitted->FitsItsJob()) return fitted;
+  if (fitted->finished_.is_whole() &&
+      fitted->plan_.spec.has_multilevel() == fitted->models_.has_shared())
+    return fitted;
   return BadInput(
-      "{}: models.csv and predictor.json are of different jobs; fetch the results again", folder);
+      "{}: models.csv and predictor.json, or the files beside them, are of different jobs; fetch "
+      "the results again",
+      folder);
 }
 
 FittedModels::FittedModels(v1::Predictor predictor, v1::Models models)
     : predictor_(std::move(predictor)),
       models_(std::move(models)),
       plan_(PlanOf(predictor_.job())),
-      inputs_(plan_.matrix.InputNames()),
+      finished_(plan_, models_),
       model_(plan_.MakeModel()),
       nodes_(models_.nodes().begin(), models_.nodes().end()),
       index_(nodes_) {
-  for (const v1::Effect& effect : predictor_.shared().effects())
-    shared_weights_.push_back(effect.estimate());
-  for (const v1::Curve& curve : predictor_.shared().curves())
-    curved_inputs_.push_back(std::ranges::find(inputs_, curve.feature()) - inputs_.begin());
+  if (const std::optional<Uncertainty>& known = finished_.uncertainty())
+    reach_ = CriticalValue(known->df);
   strata_ = NamesOfStrata(plan_.matrix);
   for (const v1::BaselineHazard& line : predictor_.baseline()) {
     if (line.has_cumulative_hazard())
       hazards_[{line.node(), line.stratum(), line.time()}] = line.cumulative_hazard();
   }
-}
-
-bool FittedModels::FitsItsJob() {
-  const std::vector<std::string> names = model_->Names(inputs_);
-  const v1::SharedEffects& shared = predictor_.shared();
-  const auto is_whole = [](const v1::Curve& curve) {
-    return curve.weights_size() == multilevel::kCurveSteps && curve.scale() > 0;
-  };
-  return std::ranges::equal(names, models_.parameters()) &&
-         (!plan_.spec.has_multilevel() ||
-          std::ranges::equal(names, shared.effects(), {}, {}, &v1::Effect::term)) &&
-         plan_.spec.has_multilevel() == predictor_.has_shared() &&
-         std::ranges::all_of(shared.curves(), is_whole) &&
-         std::cmp_equal(predictor_.centres_size(), model_->needs_centres() ? inputs_.size() : 0) &&
-         std::ranges::count(curved_inputs_, inputs_.size()) == 0;
 }
 
 std::vector<std::optional<double>> FittedModels::RisksOf(const std::string& node, double stratum,
@@ -82,8 +74,8 @@ std::vector<std::optional<double>> FittedModels::RisksOf(const std::string& node
 v1::Models FittedModels::ForSites() const {
   v1::Models models = models_;
   models.clear_untrained_nodes();
-  *models.mutable_shared() = predictor_.shared();
-  *models.mutable_centres() = predictor_.centres();
+  if (!HasCeiling(plan_)) models.clear_limits();
+  if (models.has_shared()) models.mutable_shared()->clear_uncertainty();
   return models;
 }
 
@@ -91,30 +83,40 @@ bool FittedModels::IsUntrained(const std::string& node) const {
   return std::ranges::count(models_.untrained_nodes(), node) > 0;
 }
 
-std::optional<std::span<const double>> FittedModels::WeightsOf(const std::string& node) const {
-  const std::optional<uint32_t> found = index_.Find(node);
-  if (!found) return std::nullopt;
-  const size_t width = models_.parameters_size();
-  return AsSpan(models_.values()).subspan(*found * width, width);
+NodeModel FittedModels::ModelOf(const std::string& node) const {
+  const FinishedModels::Place place = index_.Find(node);
+  return {place, finished_.WeightsOf(place)};
 }
 
-std::optional<std::span<const double>> FittedModels::SharedWeights() const {
-  if (!predictor_.has_shared()) return std::nullopt;
-  return shared_weights_;
+double FittedModels::OffsetOf(NodeModel model, std::span<const double> inputs, double shift) {
+  const double offset = shift + finished_.OffsetOf(model.place, model.weights, inputs);
+  const double ceiling = finished_.CeilingOf(model.place);
+  if (std::isinf(ceiling)) return offset;
+  // A count that overflows would not tell by how much.
+  const double score =
+      plan_.has_one_score()
+          ? Dot(inputs, model.weights) + (plan_.spec.intercept() ? model.weights.back() : 0)
+          : std::log(model_->Predict(model.weights, inputs, 0)[0]);
+  return std::min(offset, std::log(ceiling) - score);
 }
 
-double FittedModels::OffsetOf(std::span<const double> weights,
-                              std::span<const double> inputs) const {
-  double offset = 0;
-  for (int j = 0; j < predictor_.centres_size(); ++j) offset -= weights[j] * predictor_.centres(j);
-  for (int curve = 0; curve < std::ssize(curved_inputs_); ++curve)
-    offset += multilevel::BendAt(predictor_.shared().curves(curve), inputs[curved_inputs_[curve]]);
-  return offset;
+bool FittedModels::IsAtCeiling(NodeModel model, std::span<const double> inputs) {
+  return std::isfinite(finished_.CeilingOf(model.place)) &&
+         OffsetOf(model, inputs) < finished_.OffsetOf(model.place, model.weights, inputs);
 }
 
-std::span<const double> FittedModels::Predict(std::span<const double> weights,
-                                              std::span<const double> inputs, double offset) {
-  return model_->Predict(weights, inputs, offset + OffsetOf(weights, inputs));
+std::span<const double> FittedModels::Predict(NodeModel model, std::span<const double> inputs,
+                                              double offset) {
+  return model_->Predict(model.weights, inputs, offset + OffsetOf(model, inputs));
+}
+
+std::array<double, 2> FittedModels::IntervalOf(NodeModel model, std::span<const double> inputs,
+                                               double offset) {
+  const double reach = reach_ * std::sqrt(finished_.VarianceOf(model.place, inputs) +
+                                          finished_.uncertainty().value().noise);
+  const double middle = OffsetOf(model, inputs);
+  return {model_->Predict(model.weights, inputs, offset + middle - reach)[0],
+          model_->Predict(model.weights, inputs, offset + OffsetOf(model, inputs, reach))[0]};
 }
 
 }  // namespace netfed

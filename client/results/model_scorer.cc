@@ -31,16 +31,16 @@ double AreaUnderRoc(std::vector<RowScores::Prediction> rows) {
 
 }  // namespace
 
-ModelScorer::ModelScorer(const FittedModels& models)
+ModelScorer::ModelScorer(FittedModels& models)
     : models_(models), layout_(models.plan().matrix.layout()) {
   layout_.has_offset = true;
 }
 
-void ModelScorer::Add(const std::string& node, std::span<const double> weights,
-                      std::span<const double> inputs, Response response) {
+void ModelScorer::Add(const std::string& node, NodeModel model, std::span<const double> inputs,
+                      Response response) {
   NodeRows& rows = nodes_[node];
-  rows.weights = weights;
-  response.offset += models_.OffsetOf(weights, inputs);
+  rows.weights = model.weights;
+  response.offset += models_.OffsetOf(model, inputs);
   rows.values.insert(rows.values.end(), inputs.begin(), inputs.end());
   rows.values.resize(rows.values.size() + layout_.extras() + 1);
   layout_.Put(response, rows.values);

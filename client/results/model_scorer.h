@@ -16,10 +16,9 @@ namespace netfed {
 class ModelScorer {
  public:
   // The models must outlive it.
-  explicit ModelScorer(const FittedModels& models);
+  explicit ModelScorer(FittedModels& models);
 
-  // `weights` are those of the node, and must stay as they are.
-  void Add(const std::string& node, std::span<const double> weights, std::span<const double> inputs,
+  void Add(const std::string& node, NodeModel model, std::span<const double> inputs,
            Response response);
 
   // There must be a row.
@@ -32,7 +31,7 @@ class ModelScorer {
     std::vector<double> values;
   };
 
-  const FittedModels& models_;
+  FittedModels& models_;
   RowLayout layout_;
   std::map<std::string, NodeRows> nodes_;
 };

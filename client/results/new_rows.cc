@@ -55,8 +55,7 @@ absl::StatusOr<NewRows> NewRows::Open(const NewRowsFlags& flags, bool needs_labe
 absl::Status NewRows::ForEach(const Visitor& visit,
                               const std::function<void(const Table&)>& on_table) {
   warnings_.clear();
-  left_out_.clear();
-  rows_of_new_nodes_ = 0;
+  oddities_ = {};
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset_, &warnings_));
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset_, file));
@@ -65,19 +64,19 @@ absl::Status NewRows::ForEach(const Visitor& visit,
     while (true) {
       ASSIGN_OR_RETURN(const bool found, rows.Next());
       if (!found) break;
-      ASSIGN_OR_RETURN(const std::span<const double> weights, Read(rows, example));
-      visit(rows, example, weights);
+      ASSIGN_OR_RETURN(const NodeModel model, Read(rows, example));
+      visit(rows, example, model);
     }
     std::ranges::move(rows.Warnings(), std::back_inserter(warnings_));
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::span<const double>> NewRows::Read(NodeTable& rows, ExampleReader& example) {
-  std::optional<std::span<const double>> weights = models_->WeightsOf(rows.node());
-  const bool is_new = !weights && !rows.node().empty();
-  if (is_new) weights = models_->SharedWeights();
-  if (is_new && !weights && !matrix_.rules.drops_unknown_categories) {
+absl::StatusOr<NodeModel> NewRows::Read(NodeTable& rows, ExampleReader& example) {
+  const NodeModel model = rows.node().empty() ? NodeModel() : models_->ModelOf(rows.node());
+  const bool is_new = !model.place && !rows.node().empty();
+  const bool is_unknown = is_new && model.weights.empty();
+  if (is_unknown && !matrix_.rules.drops_unknown_categories) {
     const bool is_untrained = models_->IsUntrained(rows.node());
     return BadInput(
         "{}: node {} {}; leave such rows without a prediction with {}{}", rows.table().Where(),
@@ -85,24 +84,45 @@ absl::StatusOr<std::span<const double>> NewRows::Read(NodeTable& rows, ExampleRe
         GiveFlag("--skip-unknown"), is_untrained ? "" : NodeHint(rows.node(), models_->nodes()));
   }
   ASSIGN_OR_RETURN(const bool complete, example.Read(rows));
-  if (!complete || !weights) {
+  if (!complete || model.weights.empty()) {
     const char* unknown =
         example.has_unknown_category() ? "an unknown category" : "a missing value";
-    ++left_out_[is_new && !weights ? "an unknown node" : unknown];
-    return std::span<const double>();
+    ++oddities_.left_out[is_unknown ? "an unknown node" : unknown];
+    return NodeModel();
   }
-  if (is_new && rows_of_new_nodes_++ == 0) first_new_node_ = rows.node();
-  return *weights;
+  if (is_new && oddities_.of_new_nodes++ == 0) oddities_.first_new_node = rows.node();
+  if (example.is_filled()) ++oddities_.filled;
+  return model;
+}
+
+void NewRows::NoteIfFar(const NodeTable& rows, const ExampleReader& example, NodeModel model) {
+  const std::optional<size_t> far = models_->finished().FindFarInput(model.place, example.inputs());
+  if (far && oddities_.far++ == 0)
+    oddities_.first_far =
+        fmt::format("{} in {}", Quoted(matrix_.inputs()[*far].name), rows.table().Where());
+  if (models_->IsAtCeiling(model, example.inputs())) ++oddities_.at_ceiling;
 }
 
 void NewRows::WarnOfRows(std::string_view lack) const {
   for (const std::string& warning : warnings_) Warn(warning);
-  for (const auto& [cause, rows] : left_out_)
+  for (const auto& [cause, rows] : oddities_.left_out)
     Warn(fmt::format("no {} for {} with {}", lack, Count(rows, "row"), cause));
-  if (rows_of_new_nodes_ == 0) return;
+  if (oddities_.filled > 0)
+    Tell(fmt::format("filled in the missing values of {}, as in training",
+                     Count(oddities_.filled, "row")));
+  if (oddities_.far > 0)
+    Warn(
+        fmt::format("{} {} far outside what {} node has seen, as does {}, so the {} may be far off",
+                    Count(oddities_.far, "row"), oddities_.far == 1 ? "lies" : "lie",
+                    oddities_.far == 1 ? "its" : "their", oddities_.first_far,
+                    oddities_.far == 1 ? "prediction" : "predictions"));
+  if (oddities_.at_ceiling > 0)
+    Tell(fmt::format("held the count of {} at its ceiling, which limits.csv has",
+                     Count(oddities_.at_ceiling, "row")));
+  if (oddities_.of_new_nodes == 0) return;
   Warn(fmt::format("used the shared effects for {} whose node is not in the results, such as {}{}",
-                   Count(rows_of_new_nodes_, "row"), Quoted(first_new_node_),
-                   NodeHint(first_new_node_, models_->nodes())));
+                   Count(oddities_.of_new_nodes, "row"), Quoted(oddities_.first_new_node),
+                   NodeHint(oddities_.first_new_node, models_->nodes())));
 }
 
 }  // namespace netfed

@@ -30,9 +30,9 @@ struct NewRowsFlags {
 // Reads such rows, and finds the model of each.
 class NewRows {
  public:
-  // `weights` is empty for a row that lacks a value or a model.
-  using Visitor = std::function<void(const NodeTable& rows, const ExampleReader& example,
-                                     std::span<const double> weights)>;
+  // The model is empty for a row that lacks a value or has none.
+  using Visitor =
+      std::function<void(const NodeTable& rows, const ExampleReader& example, NodeModel model)>;
 
   // Without `needs_labels`, it reads only what a prediction takes.
   static absl::StatusOr<NewRows> Open(const NewRowsFlags& flags, bool needs_labels);
@@ -44,21 +44,32 @@ class NewRows {
   absl::Status ForEach(const Visitor& visit,
                        const std::function<void(const Table&)>& on_table = nullptr);
 
+  // For a visitor: counts the row at hand if it lies beyond its node's limits.
+  void NoteIfFar(const NodeTable& rows, const ExampleReader& example, NodeModel model);
   // Tells what was odd in the latest ForEach. `lack` is what a row did not get: "prediction".
   void WarnOfRows(std::string_view lack) const;
 
  private:
   NewRows() = default;
 
-  absl::StatusOr<std::span<const double>> Read(NodeTable& rows, ExampleReader& example);
+  // Counts of rows.
+  struct Oddities {
+    std::map<std::string, int64_t> left_out;  // By cause.
+    int64_t of_new_nodes = 0;
+    int64_t filled = 0;
+    int64_t far = 0;
+    int64_t at_ceiling = 0;
+    std::string first_new_node;
+    std::string first_far;
+  };
+
+  absl::StatusOr<NodeModel> Read(NodeTable& rows, ExampleReader& example);
 
   std::unique_ptr<FittedModels> models_;
   Dataset dataset_;
   ModelMatrix matrix_;
   std::vector<std::string> warnings_;
-  std::map<std::string, int64_t> left_out_;  // By cause.
-  int64_t rows_of_new_nodes_ = 0;
-  std::string first_new_node_;
+  Oddities oddities_;
 };
 
 }  // namespace netfed

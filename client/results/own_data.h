@@ -8,6 +8,8 @@
 #include "client/input/places.h"
 #include "common/platform/base/notice.h"
 
+#include "netfed/v1/status.pb.h"
+
 namespace netfed {
 
 // What only a client that holds the rows itself knows of them.
@@ -25,6 +27,9 @@ struct OwnData {
   int64_t models_known_withheld = 0;  // The user has been warned of so many already.
   std::vector<Notice> notes;          // What `fit` decided.
   std::vector<Rival> rivals;
+  // If the one that it kept has no effects: those of the best that has, and its name.
+  v1::SharedEffects effects;
+  std::string source_of_effects;
   Places places;
   std::string fingerprint;          // Of the table.
   std::vector<std::string> inputs;  // The paths of the job's file and graph, which must stay.

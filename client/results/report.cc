@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_replace.h"
+#include "client/results/report_shapes.h"
 #include "client/results/report_terms.h"
 #include "client/view/effect_words.h"
 #include "common/disclosure/noise/accounting.h"
@@ -177,6 +178,9 @@ Json Question(const Plan& plan) {
                {"event", spec.event()},
                {"entry", spec.entry()},
                {"strata", spec.strata()},
+               {"time", spec.time()},
+               {"refit", spec.refit()},
+               {"fills_gaps", spec.missing() == v1::MISSING_INDICATE},
                {"trials", spec.trials()},
                {"exposure", spec.exposure()},
                {"model", ShortName(spec.model())},
@@ -205,6 +209,8 @@ Json OwnFacts(const OwnData& own) {
   Json facts = {{"table", own.table},
                 {"notes", Json::array()},
                 {"rivals", Json::array()},
+                {"effects", FirstFew(own.effects.effects())},
+                {"source_of_effects", own.source_of_effects},
                 {"has_map", own.places.columns.size() >= 2},
                 {"is_on_globe", own.places.is_on_globe}};
   for (const Notice& note : own.notes) facts["notes"].push_back(note.text);
@@ -321,6 +327,8 @@ std::string Report(const ReportInput& input) {
       {"shared_level", LevelOf(input, shared_model)},
       {"curves", FirstFew(shared.curves())},
       {"splines", SplineCurves(input.plan.matrix, shared)},
+      {"own_curves", OwnCurvesOfReport(input.plan, input.models, input.scaling)},
+      {"uses_of_trees", UsesOfTrees(input.models)},
       {"tests", FirstFew(shared.tests())},
       {"correlations", FirstFew(shared.correlations())},
       {"clusters", input.clusters.empty() ? 0 : std::ranges::max(input.clusters)},
@@ -331,7 +339,8 @@ std::string Report(const ReportInput& input) {
     data["curves"][i]["turn"] = TurnOf(shared.curves(i));
   return PageOf("report.html", data, {"style.css", "report.css"},
                 {"charts.js", "plots.js", "words.js", "appraisal.js", "report_words.js",
-                 "report_inference.js", "report_effects.js", "report_nodes.js", "report.js"});
+                 "report_inference.js", "report_effects.js", "report_shapes.js", "report_nodes.js",
+                 "report.js"});
 }
 
 }  // namespace netfed

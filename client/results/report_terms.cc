@@ -50,6 +50,7 @@ nlohmann::json DescribeInput(const ModelMatrix& matrix, size_t input) {
       matrix.terms(),
       [&](const ModelMatrix::Term& own) { return own.first_input + own.inputs <= input; });
   const ModelMatrix::Column& column = matrix.columns()[factors[0].column];
+  if (factors[0].cell == column.gap_cell) return {{"is_product", false}, {"is_of_spline", false}};
   nlohmann::json facts = {{"is_product", factors.size() > 1},
                           {"is_of_spline", factors.size() == 1 && column.spline}};
   if (factors.size() == 1 && term.inputs + 1 == column.levels.values.size())
@@ -61,7 +62,9 @@ nlohmann::json SplineCurves(const ModelMatrix& matrix, const v1::SharedEffects& 
   nlohmann::json curves = nlohmann::json::array();
   for (const ModelMatrix::Term& term : matrix.terms()) {
     const std::optional<size_t> place = matrix.columns()[term.columns[0]].spline;
-    if (!place || term.columns.size() > 1 || shared.covariance().empty()) continue;
+    if (!place || term.columns.size() > 1 || shared.covariance().empty() ||
+        term.name != matrix.columns()[term.columns[0]].name)
+      continue;
     if (const std::optional<NaturalSpline>& basis = matrix.recipe().splines[*place].basis)
       curves.push_back(CurveOfSpline(term, *basis, shared));
   }

@@ -100,6 +100,9 @@ void PrintResults(const ReportInput& input, const v1::Tables& tables, const std:
     PrintLine(stderr, EffectsText(plan, input.models.shared(),
                                   StepsOfFeatures(plan, input.scaling, status.rows())) +
                           "\n");
+  if (const v1::SharedEffects& other = input.own.effects; !other.effects().empty() && !PrintsJson())
+    PrintLine(stderr,
+              EffectsText(plan, other, StepsOfFeatures(plan, input.scaling, status.rows())) + "\n");
   if (!PrintsJson()) std::fputs(TablesText(plan.spec, tables).c_str(), stderr);
   if (plan.is_private)
     Tell(fmt::format("these results are private, with {}; the report says what that means",
@@ -160,6 +163,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     RETURN_IF_ERROR(WriteHistory(job, draft + "/history.csv"));
     if (options.write_analysis) RETURN_IF_ERROR(options.write_analysis(draft, input));
     RETURN_IF_ERROR(WriteFlow(job.status(), draft));
+    if (!own.effects.effects().empty()) RETURN_IF_ERROR(WriteEffectRows(own.effects, draft));
     if (options.write_job) {
       RETURN_IF_ERROR(options.write_job(draft));
       RETURN_IF_ERROR(WriteNotes(own, draft));

@@ -171,6 +171,7 @@ std::string FullText(const v1::JobStatus& status) {
   add(!status.message().empty(), "message", status.message());
   add(true, "method", status.method());
   add(status.has_lambda(), "lambda", status.lambda());
+  add(status.has_trees(), "trees", status.trees());
   if (status.has_search() && status.state() == v1::JOB_STATE_RUNNING)
     add(true, "progress", Headline(status));
   add(true, "size", Extent(status));

@@ -8,6 +8,7 @@
 #include "common/platform/system/file.h"
 #include "common/platform/system/staged_folder.h"
 #include "common/results/models_file.h"
+#include "common/results/prediction_files.h"
 #include "common/results/table_files.h"
 
 namespace netfed {
@@ -20,7 +21,10 @@ constexpr char kNodeScoresFile[] = "nodes.csv";
 constexpr char kCovarianceFile[] = "vcov.csv";
 constexpr char kCorrelationsFile[] = "correlations.csv";
 
-absl::Status WriteEffectRows(const v1::SharedEffects& shared, const std::string& path) {
+}  // namespace
+
+absl::Status WriteEffectRows(const v1::SharedEffects& shared, const std::string& folder) {
+  const std::string path = folder + "/" + kEffectsFile;
   ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
   for (const char* name : {"term", "estimate", "std_error", "lower", "upper", "p_value", "spread"})
     csv.Text(name);
@@ -40,6 +44,8 @@ absl::Status WriteEffectRows(const v1::SharedEffects& shared, const std::string&
   }
   return csv.Commit(/*durable=*/true);
 }
+
+namespace {
 
 absl::Status WriteCurves(const v1::SharedEffects& shared, const std::string& path) {
   ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
@@ -88,8 +94,9 @@ absl::Status WriteEffects(const v1::Models& models, const std::string& folder) {
   if (!models.has_shared()) return absl::OkStatus();
   if (models.errors_size() != models.values_size())
     return Fault("the models' errors do not fit the models");
-  RETURN_IF_ERROR(WriteEffectRows(models.shared(), folder + "/" + kEffectsFile));
-  RETURN_IF_ERROR(WriteByNode(models, models.errors(), folder + "/" + kErrorsFile));
+  RETURN_IF_ERROR(WriteEffectRows(models.shared(), folder));
+  RETURN_IF_ERROR(
+      WriteByNode(models, models.parameters(), models.errors(), folder + "/" + kErrorsFile));
   if (!models.shared().covariance().empty())
     RETURN_IF_ERROR(WriteCovariance(models.shared(), folder + "/" + kCovarianceFile));
   if (!models.shared().correlations().empty())
@@ -129,6 +136,7 @@ absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
   if (!MethodOf(spec).TraitsOf(spec).learns_models) return absl::OkStatus();
   RETURN_IF_ERROR(WritePredictor(spec, models, node_column, folder + "/predictor.json"));
   RETURN_IF_ERROR(WriteEffects(models, folder));
+  RETURN_IF_ERROR(WritePredictionFiles(models, folder));
   RETURN_IF_ERROR(WriteNodeScores(models, folder));
   return WriteModels(models, folder + "/models.csv");
 }
@@ -136,6 +144,7 @@ absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
 std::vector<std::string> EarlierModelFiles(const std::string& folder) {
   if (!Exists(folder + "/predictor.json") && !Exists(folder + "/summary.json")) return {};
   std::vector<std::string> names = NamesOfTableFiles();
+  std::ranges::move(NamesOfPredictionFiles(), std::back_inserter(names));
   names.insert(names.end(), {"models.csv", "predictor.json", kEffectsFile, kErrorsFile, kCurvesFile,
                              kNodeScoresFile, kCovarianceFile, kCorrelationsFile});
   return names;

@@ -21,6 +21,9 @@ std::vector<std::string> EarlierModelFiles(const std::string& folder);
 absl::Status ReplaceModelFiles(const v1::JobSpec& spec, const v1::Models& models,
                                const std::string& node_column, const std::string& folder);
 
+// Writes effects.csv alone.
+absl::Status WriteEffectRows(const v1::SharedEffects& shared, const std::string& folder);
+
 }  // namespace netfed
 
 #endif  // NETFED_COMMON_RESULTS_MODEL_FILES_H_

@@ -20,6 +20,8 @@ namespace {
 void KeepWhatPredicts(v1::SharedEffects& shared) {
   shared.clear_covariance();
   shared.clear_tests();
+  shared.clear_uncertainty();
+  if (shared.has_boosted()) shared.mutable_boosted()->clear_branches();
   shared.clear_correlations();
   for (v1::Curve& curve : *shared.mutable_curves()) {
     curve.clear_points();
@@ -35,13 +37,14 @@ void KeepWhatPredicts(v1::SharedEffects& shared) {
 }  // namespace
 
 absl::Status WriteModels(const v1::Models& models, const std::string& path) {
-  return WriteByNode(models, models.values(), path);
+  return WriteByNode(models, models.parameters(), models.values(), path);
 }
 
 absl::Status WriteByNode(const v1::Models& models,
+                         const google::protobuf::RepeatedPtrField<std::string>& columns,
                          const google::protobuf::RepeatedField<double>& numbers,
                          const std::string& path) {
-  const int64_t width = models.parameters_size();
+  const int64_t width = columns.size();
   std::vector<std::pair<std::string_view, const double*>> rows;
   rows.reserve(models.nodes_size() + models.untrained_nodes_size());
   for (int i = 0; i < models.nodes_size(); ++i) {
@@ -52,17 +55,18 @@ absl::Status WriteByNode(const v1::Models& models,
 
   ASSIGN_OR_RETURN(CsvWriter csv, CsvWriter::Create(path));
   csv.Text("node");
-  for (const std::string& parameter : models.parameters()) csv.Text(parameter);
+  for (const std::string& column : columns) csv.Text(column);
   csv.EndRow();
   for (const auto& [node, values] : rows) {
     csv.Text(node);
-    for (int64_t j = 0; j < width; ++j) values == nullptr ? csv.Empty() : csv.Number(values[j]);
+    for (int64_t j = 0; j < width; ++j)
+      values == nullptr || std::isnan(values[j]) ? csv.Empty() : csv.Number(values[j]);
     csv.EndRow();
   }
   return csv.Commit(/*durable=*/true);
 }
 
-absl::StatusOr<v1::Models> ReadModels(const std::string& path) {
+absl::StatusOr<v1::Models> ReadModels(const std::string& path, bool may_have_gaps) {
   // The header has a long name for each of up to half a million parameters.
   ASSIGN_OR_RETURN(RecordReader records,
                    RecordReader::Open(path, {.shown_as = path, .most_mebibytes = 1024}));
@@ -80,6 +84,8 @@ absl::StatusOr<v1::Models> ReadModels(const std::string& path) {
       models.add_nodes(name);
       for (const std::string_view cell : cells) {
         if (const std::optional<double> value = ParsePlainNumber(cell)) models.add_values(*value);
+        if (may_have_gaps && cell.empty())
+          models.add_values(std::numeric_limits<double>::quiet_NaN());
       }
       if (std::ssize(cells) != models.parameters_size() ||
           models.values_size() != std::ssize(cells) * models.nodes_size()) {

@@ -12,10 +12,12 @@ namespace netfed {
 
 // Writes models.csv, with the nodes in ascending order.
 absl::Status WriteModels(const v1::Models& models, const std::string& path);
-absl::StatusOr<v1::Models> ReadModels(const std::string& path);
+// A gap is read as NaN.
+absl::StatusOr<v1::Models> ReadModels(const std::string& path, bool may_have_gaps = false);
 
-// A table like models.csv, with `numbers` in place of the models' values.
+// A table like models.csv, with other columns in place of the models' own. NaN leaves a gap.
 absl::Status WriteByNode(const v1::Models& models,
+                         const google::protobuf::RepeatedPtrField<std::string>& columns,
                          const google::protobuf::RepeatedField<double>& numbers,
                          const std::string& path);
 

@@ -2,7 +2,7 @@ set(entries "")
 foreach(name appraisal.js charts.js dashboard.html dashboard.js paper.css paper.html paper.js
              paper_figures.js paper_flow.js paper_methods.js paper_tables.js plots.js report.css
              report.html report.js report_effects.js report_inference.js report_nodes.js
-             report_words.js style.css words.js)
+             report_shapes.js report_words.js style.css words.js)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${name})
   file(READ ${name} text)
   string(APPEND entries "  if (name == \"${name}\") return R\"netfed(${text})netfed\";\n")

@@ -87,6 +87,7 @@ function frame(xs, ys, { xLabel, yLabel = "", logX = false, logY = false, height
 
 // Each series is {name, points: [[x, y], ...]}. A mark is {x, label}. A band is [[x, low, high], ...].
 // The other options are those of a frame. A series without a name is not in the legend.
+// Beside one that isMain, the others are thin, and have their names only as tooltips.
 function lineChart(series, { mark = null, band = [], ...options }) {
   const fits = ([x, y]) => Number.isFinite(y) && (!options.logY || y > 0) && (!options.logX || x > 0);
   series = series.map((s) => ({ ...s, points: s.points.filter(fits) })).filter((s) => s.points.length);
@@ -103,11 +104,12 @@ function lineChart(series, { mark = null, band = [], ...options }) {
       svg("line", { x1: at, x2: at, y1: 28, y2: bottom, stroke: PALETTE[2], "stroke-dasharray": "4 3" }),
       svg("text", { x: at + (at > 400 ? -5 : 5), y: 40, "text-anchor": at > 400 ? "end" : "start" }, mark.label));
   }
-  series.forEach(({ name, points }, i) => {
-    const line = { fill: "none", stroke: PALETTE[i], "stroke-width": 2, "stroke-linecap": "round" };
+  const hasMain = series.some((s) => s.isMain);
+  series.forEach(({ name, points, isMain }, i) => {
+    const line = { fill: "none", stroke: isMain ? "currentColor" : PALETTE[i], "stroke-width": isMain ? 4 : hasMain ? 1.5 : 2, "stroke-linecap": "round" };
     const path = [points[0], ...points].map((p) => `${x.at(p[0])},${y.at(p[1])}`).join(" ");
-    chart.append(svg("polyline", { ...line, points: path }));
-    if (!name) return;
+    chart.append(svg("polyline", { ...line, points: path }, ...(hasMain ? [svg("title", {}, name)] : [])));
+    if (!name || hasMain) return;
     chart.append(
       svg("line", { ...line, x1: 72 + 150 * i, x2: 86 + 150 * i, y1: 8, y2: 8 }),
       svg("text", { x: 91 + 150 * i, y: 12 }, name));

@@ -47,6 +47,7 @@ function howFitted(analysis) {
   return [kindOfModel(analysis), spec.has_node_intercepts && "with an intercept for each node", random,
     curves.length && `with a smooth curve for ${listed(curves.map((curve) => curve.feature))}`,
     analysis.splines.length && `with a natural cubic spline for ${listed(analysis.splines.map((spline) => `${spline.feature} (knots at ${listed(spline.knots.map((knot) => number(knot, 4)))})`))}`,
+    spec.fills_gaps && "with each missing value replaced by the mean and marked by an indicator",
     by && `fitted by ${by}`, spec.caution > 0 && "with the effects shrunk towards none", analysis.job.weights && `weighted by ${analysis.job.weights}`,
     spec.cluster ? `with robust errors for clusters of ${spec.cluster}` : spec.is_robust && "with robust errors",
     analysis.family.ratio && status.dispersion > 1 && !spec.is_robust && `with errors scaled by a dispersion of ${number(status.dispersion, 3)}`].filter(Boolean).join(", ");

@@ -78,11 +78,12 @@ function showVerdict() {
         html("code", {}, "netfed score"), " tests finished models on other rows."));
   }
   const [headline, ...details] = scores.verdict.split(/(?<=\.) /);
-  const how = scores.source === "holdout" ? "that were held out" : "by cross-validation, so that no model had seen the row that it predicted";
+  const held = `that were held out${spec.time.length ? `: each node's latest by ${listed(spec.time)}` : ""}${spec.refit ? ". The final models have learnt from those too" : ""}`;
+  const how = scores.source === "holdout" ? held : "by cross-validation, so that no model had seen the row that it predicted";
   show("verdict", html("h2", { class: { helped: "good", worse: "bad" }[scores.outcome] ?? "wait" }, headline), paragraph(details.join(" ")), scoreTable(),
     aside(`The scores are of ${job.privacy ? "about " : ""}${counted(scores.rows, "row")} ${how}. The loss is ${spec.label ? family.meaning : "the variance that the model leaves unexplained"}, and lower is better. ` +
       `Each node alone is what ${job.privacy ? "follows from its own noisy sums" : "its owner could learn with no one else's rows"}. One model for all treats the nodes as the same.`,
-      data.curves.length && job.protocol_level > 3 ? " Both have the curves too, so that only the sharing is judged." : ""));
+      data.curves.length && job.protocol_level > 3 ? ` Both have the curves${job.trees ? " and the trees" : ""} too, so that only the sharing is judged.` : job.trees ? " Both have the trees too." : ""));
 }
 
 // Joins neighbouring bins into at most this many.

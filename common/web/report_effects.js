@@ -109,8 +109,10 @@ function whichDiffer() {
 }
 
 function caveats() {
-  return spec.caution > 0 ? [aside("The effects are shrunk towards none, most where the evidence is weak, which predicts better. ",
-    code("caution: 0"), " under ", code("multilevel"), " gives the classical ones.")] : [];
+  const shrunk = aside("The effects are shrunk towards none, most where the evidence is weak, which predicts better. ",
+    code("caution: 0"), " under ", code("multilevel"), " gives the classical ones.");
+  const filled = aside("A missing number was given its mean, and a term is.na marks the rows that lack it. That serves predictions, but can bias the effects.");
+  return [...(spec.caution > 0 ? [shrunk] : []), ...(spec.fills_gaps ? [filled] : [])];
 }
 
 function curveFigure({ feature, points }) {
@@ -157,5 +159,5 @@ function showEffects() {
   show("effects", heading, ...(TERMS.length ? [...howToRead(), effectsForest()] : []),
     ...(more ? [aside(`The results' files have ${counted(more, "more weight")}.`)] : []),
     ...(spec.formula && job.nodes === 1 ? [] : [whichDiffer()]), ...caveats(), ...commonPart(TERMS, (term, value) => asRatio(value * stepOf(term))),
-    ...curvesPart(), ...splinesPart(), ...testsPart(), ...(HAS_EFFECTS ? [effectsPerUnit()] : []));
+    ...borrowedEffectsPart(), ...curvesPart(), ...ownCurvesPart(), ...treesPart(), ...splinesPart(), ...testsPart(), ...(HAS_EFFECTS ? [effectsPerUnit()] : []));
 }

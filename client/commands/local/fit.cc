@@ -39,6 +39,7 @@ absl::Status TakeKeys(const FitFlags& flags, JobDraft& draft) {
   keys.set_label(CanonicalName(flags.label));
   keys.set_formula(AsTyped(flags.formula));
   keys.set_graph(flags.graph);
+  for (const std::string& column : flags.times) keys.add_time(CanonicalName(column));
   YamlReader reader("--set", keys);
   for (const std::string& setting : flags.overrides) RETURN_IF_ERROR(reader.Override(setting));
   draft.names_ridge = reader.HasRead("ridge");
@@ -90,6 +91,11 @@ void DefineFit(Command& program) {
       .Option("--method", flags.method, "NAME",
               "Try only `multilevel`, which gives effects with intervals, or only `gtv`")
       .OneOf({"multilevel", "gtv"});
+  command
+      .Option("--time", flags.times, "COLUMN",
+              "Choose the model that best forecasts each node's latest rows by this column. "
+              "Repeat it for one that breaks ties")
+      .OneEachTime();
   command.Option("--ignore", flags.ignored, "COLUMN", "Do not predict from this column")
       .OneEachTime();
   command.Option("--set", flags.overrides, "KEY=VALUE", "Give a key of the job, as in loss=poisson")
@@ -98,9 +104,10 @@ void DefineFit(Command& program) {
   flags.registry.AddTo(command);
   command.Footer(
       "It tells the loss from the label, makes categories of text, and leaves out ids, dates and\n"
-      "nearly empty columns. It compares multilevel with and without curves, and gtv if there is\n"
-      "a graph, and keeps the simplest that is not clearly worse. The results hold a job.yaml\n"
-      "that repeats it. With --formula it compares nothing, and gives the classical estimates.\n\n"
+      "nearly empty columns. It compares multilevel with and without curves, each node's own\n"
+      "curves and trees, and gtv if there is a graph, and keeps the simplest that is not clearly\n"
+      "worse. The results hold a job.yaml that repeats it. With --formula it compares nothing,\n"
+      "and gives the classical estimates.\n\n"
       "Examples:\n  netfed fit days.csv --label next_tmax --places stations.csv\n"
       "  netfed fit rows.csv --formula 'ill ~ arm * sex + (1 | hospital)' --where 'age >= 18'\n"
       "  netfed fit --dataset heart --label ill --tls ada");

@@ -10,8 +10,32 @@
 namespace netfed {
 namespace {
 
-std::vector<std::string> AddedColumns(const Plan& plan) {
+struct PredictFlags : NewRowsFlags {
+  bool has_intervals = false;
+};
+
+absl::Status RequireIntervals(const std::string& folder, const FittedModels& models) {
+  if (models.finished().uncertainty()) return absl::OkStatus();
+  const Plan& plan = models.plan();
+  if (!plan.spec.has_multilevel())
+    return BadInput(
+        "{}: only multilevel gives intervals, and {} has the models of {}; fit again with {}",
+        GiveFlag("--interval"), folder, MethodKey(plan.spec), Choose("--method", "multilevel"));
+  if (plan.is_private ||
+      std::cmp_greater(plan.matrix.layout().dimension(), kMostWeightsOfIntervals))
+    return BadInput("{}: there are none for a job that {}; leave the flag out",
+                    GiveFlag("--interval"),
+                    plan.is_private ? "is private"
+                                    : fmt::format("has over {} weights", kMostWeightsOfIntervals));
+  return BadInput(
+      "{}: {} lacks a sound uncertainty.json, as do the results of an earlier release; run the job "
+      "again",
+      GiveFlag("--interval"), folder);
+}
+
+std::vector<std::string> AddedColumns(const Plan& plan, bool has_intervals) {
   std::vector<std::string> columns = {"prediction"};
+  if (has_intervals) columns.insert(columns.end(), {"lower", "upper"});
   for (const double time : plan.spec.risk_at()) columns.push_back(fmt::format("risk_{}", time));
   if (!plan.family->traits.has_score_per_class) return columns;
   for (const std::string& name : plan.spec.classes()) columns.push_back("probability:" + name);
@@ -39,17 +63,31 @@ bool WriteRisks(const FittedModels& models, const std::string& node, double stra
   return !prediction.empty() && std::ranges::count(risks, std::optional<double>()) > 0;
 }
 
-absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
+void WriteInterval(FittedModels& models, NodeModel model, const ExampleReader& example,
+                   CsvWriter& out) {
+  if (model.weights.empty()) {
+    out.Empty().Empty();
+    return;
+  }
+  for (const double end : models.IntervalOf(model, example.inputs(), example.response().offset))
+    out.Number(end);
+}
+
+absl::StatusOr<ExitCode> Predict(const PredictFlags& flags) {
   ASSIGN_OR_RETURN(NewRows input, NewRows::Open(flags, /*needs_labels=*/false));
   FittedModels& models = input.models();
   ASSIGN_OR_RETURN(std::vector<std::string> columns, AllColumns(input.dataset()));
-  const std::vector<std::string> added = AddedColumns(models.plan());
+  if (flags.has_intervals) RETURN_IF_ERROR(RequireIntervals(flags.folder, models));
+  const std::vector<std::string> added = AddedColumns(models.plan(), flags.has_intervals);
   for (const std::string& name : added)
     std::erase_if(
         columns, [&](const std::string& column) { return FoldedName(column) == FoldedName(name); });
 
   // Nothing is printed unless all can be.
-  RETURN_IF_ERROR(input.ForEach([](const auto&... /*row*/) {}));
+  RETURN_IF_ERROR(
+      input.ForEach([&](const NodeTable& rows, const ExampleReader& example, NodeModel model) {
+        if (!model.weights.empty()) input.NoteIfFar(rows, example, model);
+      }));
   input.WarnOfRows("prediction");
 
   CsvWriter out(OutputFile::Stdout());
@@ -58,16 +96,18 @@ absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
   for (const std::string& column : added) out.Text(column);
   out.EndRow();
   std::vector<std::optional<size_t>> places;
+  std::vector<double> prediction;
   int64_t without_risks = 0;
-  const auto write = [&](const NodeTable& rows, const ExampleReader& example,
-                         std::span<const double> weights) {
+  const auto write = [&](const NodeTable& rows, const ExampleReader& example, NodeModel model) {
     out.Text(rows.node());
     for (const std::optional<size_t> column : places)
       out.Text(column ? NameInCell(rows.table().Cell(*column)) : "");
-    const std::span<const double> prediction =
-        weights.empty() ? weights
-                        : models.Predict(weights, example.inputs(), example.response().offset);
+    const std::span<const double> fresh =
+        model.weights.empty() ? model.weights
+                              : models.Predict(model, example.inputs(), example.response().offset);
+    prediction.assign(fresh.begin(), fresh.end());
     WritePrediction(models.plan(), prediction, out);
+    if (flags.has_intervals) WriteInterval(models, model, example, out);
     if (WriteRisks(models, rows.node(), example.response().stratum, prediction, out))
       ++without_risks;
     out.EndRow();
@@ -86,8 +126,11 @@ absl::StatusOr<ExitCode> Predict(const NewRowsFlags& flags) {
 
 void DefinePredict(Command& program) {
   Command command = program.Subcommand("predict", "Apply a job's models to new rows");
-  NewRowsFlags& flags = command.Runs(Predict);
+  PredictFlags& flags = command.Runs(Predict);
   flags.AddTo(command).Required();
+  command.Switch(
+      "--interval", flags.has_intervals,
+      "Add `lower` and `upper`: the 95% interval of a number, or else of the prediction");
   command.Footer(
       "It prints the rows as CSV with a column `prediction`. For two classes, that is the\n"
       "probability of the second, and with `trials` that of a success. For softmax it is the\n"

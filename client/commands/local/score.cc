@@ -31,12 +31,15 @@ v1::JobSpec JobToScore(const ScoreFlags& flags, const v1::JobSpec& learnt) {
   v1::JobSpec spec = AsWritten(learnt);
   for (const char* key :
        {"where", "errors", "sites", "study", "by_node", "validate", "risk_at", "holdout", "privacy",
-        "ranges", "follow", "batch", "standardize", "max_rounds", "on_site_loss", "missing"})
+        "ranges", "follow", "batch", "standardize", "max_rounds", "on_site_loss", "time", "refit"})
     v1::JobSpec::GetReflection()->ClearField(&spec,
                                              v1::JobSpec::descriptor()->FindFieldByName(key));
   spec.set_name("scores of " + learnt.name());
   spec.set_dataset(CanonicalName(flags.dataset));
+  if (spec.missing() == v1::MISSING_ERROR) spec.clear_missing();
   spec.mutable_multilevel()->set_folds(0);
+  spec.mutable_multilevel()->clear_own_curves();
+  spec.mutable_multilevel()->clear_trees();
   return spec;
 }
 
@@ -91,13 +94,13 @@ absl::StatusOr<ExitCode> ScoreModels(const ScoreFlags& flags) {
   ModelScorer scorer(input.models());
   int64_t scored = 0;
   int64_t dropped = 0;
-  RETURN_IF_ERROR(input.ForEach(
-      [&](const NodeTable& rows, const ExampleReader& example, std::span<const double> weights) {
-        if (weights.empty()) {
+  RETURN_IF_ERROR(
+      input.ForEach([&](const NodeTable& rows, const ExampleReader& example, NodeModel model) {
+        if (model.weights.empty()) {
           ++dropped;
         } else if (example.response().weight > 0) {
           ++scored;
-          scorer.Add(rows.node(), weights, example.inputs(), example.response());
+          scorer.Add(rows.node(), model, example.inputs(), example.response());
         }
       }));
   input.WarnOfRows("score");

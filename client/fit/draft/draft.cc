@@ -55,12 +55,35 @@ absl::Status Draft(const DataFacts& data, std::span<const std::string> ignored, 
   return absl::OkStatus();
 }
 
-bool HasFeatureToBend(const v1::JobSpec& keys, const DataFacts& data) {
-  return std::ranges::any_of(PlanOf(keys).matrix.columns(), [&](const ModelMatrix::Column& used) {
-    const ColumnFacts* column = data.Find(used.name);
-    return used.role == ColumnRole::kFeature && !used.holds_words && column != nullptr &&
-           !column->has_two_values_at_most;
+Prospects ProspectsOf(const v1::JobSpec& keys, const DataFacts& data) {
+  // A node's own bend needs a few rows, and its cost grows as the cube of the curves.
+  constexpr double kLeastRowsOfNode = 4;
+  constexpr int64_t kMostOwnCurves = 20;
+  constexpr double kMostWorkOfOwnCurves = 1e6;
+  // Ten leaves, and so many features that each tree's totals stay small.
+  constexpr double kLeastRowsOfTrees = 200;
+  constexpr size_t kMostInputsOfTrees = 100;
+  const ModelMatrix matrix = PlanOf(keys).matrix;
+  const int64_t curves =
+      std::ranges::count_if(matrix.columns(), [&](const ModelMatrix::Column& used) {
+        const ColumnFacts* column = data.Find(used.name);
+        return used.role == ColumnRole::kFeature && !used.holds_words && column != nullptr &&
+               !column->has_two_values_at_most;
+      });
+  const auto nodes = static_cast<double>(data.nodes.size());
+  const size_t inputs = matrix.inputs().size();
+  // Own curves in time may do well just past a node's rows, and fail further on.
+  const bool forecasts_along_curve = std::ranges::any_of(keys.time(), [&](const std::string& time) {
+    return std::ranges::count(matrix.features(), FoldedName(time), FoldedName) > 0;
   });
+  return {.of_curves = curves > 0,
+          .of_own_curves = curves > 0 && curves <= kMostOwnCurves && nodes > 1 &&
+                           !forecasts_along_curve && data.rows >= kLeastRowsOfNode * nodes &&
+                           !data.has_old_daemons &&
+                           nodes * std::pow(static_cast<double>(curves), 3) <= kMostWorkOfOwnCurves,
+          // They would be a finding at every site.
+          .of_trees = data.is_at_hand && data.rows >= kLeastRowsOfTrees &&
+                      (inputs > 1 || curves > 0) && inputs <= kMostInputsOfTrees};
 }
 
 }  // namespace netfed

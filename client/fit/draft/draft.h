@@ -37,8 +37,13 @@ void AddComputedColumns(const ModelMatrix& view, DataFacts& data);
 // The `ignored` columns are left out. It refuses to guess what the description does not show.
 absl::Status Draft(const DataFacts& data, std::span<const std::string> ignored, JobDraft& draft);
 
-// Whether a feature of the job has more than two different numbers.
-bool HasFeatureToBend(const v1::JobSpec& keys, const DataFacts& data);
+// Which of multilevel's shapes could matter, and are worth their time.
+struct Prospects {
+  bool of_curves = false;
+  bool of_own_curves = false;
+  bool of_trees = false;
+};
+Prospects ProspectsOf(const v1::JobSpec& keys, const DataFacts& data);
 
 }  // namespace netfed
 

@@ -52,7 +52,8 @@ struct DataFacts {
   // The same, or an error unless every site has it.
   absl::StatusOr<const ColumnFacts*> Require(const std::string& column) const;
 
-  bool is_at_hand = false;  // The rows are, so that all values and counts are known.
+  bool is_at_hand = false;       // The rows are, so that all values and counts are known.
+  bool has_old_daemons = false;  // They know neither own curves nor `missing: indicate`.
   std::string name;
   std::vector<ColumnFacts> columns;
   std::vector<std::string> nodes;

@@ -29,10 +29,15 @@ double Percentage(double rows, const DataFacts& data) {
 }
 
 // A table's column that counts the rows is kept if it is the only one.
-Notice ReasonToLeaveOut(const ColumnFacts& column, const DataFacts& data, bool is_only_one) {
-  if (const double gaps = RowsWithout(column, data); data.is_at_hand && 2 * gaps > data.rows)
+Notice ReasonToLeaveOut(const ColumnFacts& column, const DataFacts& data, bool is_only_one,
+                        bool fills_gaps) {
+  constexpr double kLeastRowsToFillFrom = 20;
+  const double gaps = RowsWithout(column, data);
+  const bool is_filled =
+      fills_gaps && data.rows - gaps >= std::max(kLeastRowsToFillFrom, data.rows / 10);
+  if (!is_filled && data.is_at_hand && 2 * gaps > data.rows)
     return fmt::format("is empty in {}% of the rows", Percentage(gaps, data));
-  if (!column.mostly_empty_at.empty())
+  if (!is_filled && !column.mostly_empty_at.empty())
     return "is mostly empty at " + (data.is_at_hand ? QuotedList(column.mostly_empty_at, 3)
                                                     : SitesText(column.mostly_empty_at));
   if (FoldedName(column.name()) == "intercept") return "has the name of the models' own constant";
@@ -97,6 +102,31 @@ void KeepMostRows(const DataFacts& data, const ModelMatrix& matrix,
   }
 }
 
+// Whether gaps would cost a column that could be used, or many rows.
+bool AreGapsCostly(const DataFacts& data, const ModelMatrix& matrix,
+                   std::span<const std::string> candidates) {
+  constexpr double kManyRows = 0.1;
+  DroppedRows dropped(data);
+  for (const ColumnFacts& column : data.columns) {
+    if (std::ranges::count(candidates, column.name()) == 0 || !column.absent_at.empty()) continue;
+    const auto is_kept = [&](bool fills_gaps) {
+      return matrix.IsCategory(column.name()) ||
+             ReasonToLeaveOut(column, data, candidates.size() == 1, fills_gaps).text.empty();
+    };
+    if (is_kept(true) && !is_kept(false)) return true;
+    if (is_kept(true)) dropped.Count(column, 1);
+  }
+  return dropped.rows() > kManyRows * data.rows;
+}
+
+// Whoever asks for the classical estimates does not want them biased.
+bool MayFillGaps(const DataFacts& data, const v1::JobSpec& keys) {
+  const bool is_classical = !keys.formula().empty() || HasRobustErrors(keys) ||
+                            (keys.multilevel().has_caution() && keys.multilevel().caution() == 0);
+  return keys.missing() == v1::MISSING_UNSPECIFIED && !is_classical &&
+         keys.privacy().epsilon() == 0 && !data.has_old_daemons;
+}
+
 }  // namespace
 
 Notice ReasonItCannotBeRead(const ColumnFacts& column) {
@@ -130,6 +160,14 @@ Notice ReasonItCannotBeRead(const ColumnFacts& column) {
 std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const ModelMatrix& matrix,
                                                std::span<const std::string> candidates,
                                                JobDraft& draft) {
+  if (MayFillGaps(data, draft.spec) && AreGapsCostly(data, matrix, candidates)) {
+    draft.spec.set_missing(v1::MISSING_INDICATE);
+    draft.notes.push_back(Say(
+        "many values are missing, so each is marked and filled in, which keeps the rows but can "
+        "bias the effects; to drop them instead, add {}",
+        SetKey("missing", "drop")));
+  }
+  const bool fills_gaps = draft.spec.missing() == v1::MISSING_INDICATE;
   std::vector<const ColumnFacts*> kept;
   for (const ColumnFacts& column : data.columns) {
     if (std::ranges::count(candidates, column.name()) == 0) continue;
@@ -137,7 +175,7 @@ std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const Mode
     if (!column.absent_at.empty()) {
       reason = "is absent or not granted at " + SitesText(column.absent_at);
     } else if (!matrix.IsCategory(column.name())) {
-      reason = ReasonToLeaveOut(column, data, candidates.size() == 1);
+      reason = ReasonToLeaveOut(column, data, candidates.size() == 1, fills_gaps);
     }
     if (reason.text.empty()) {
       kept.push_back(&column);
@@ -145,7 +183,7 @@ std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const Mode
       draft.notes.push_back(Say("left out {}, which {}", Quoted(column.name()), reason));
     }
   }
-  KeepMostRows(data, matrix, kept, draft);
+  if (!fills_gaps) KeepMostRows(data, matrix, kept, draft);
   return kept;
 }
 

@@ -28,11 +28,13 @@ _TABLES = (
     *("models", "effects", "errors", "curves", "history", "subspace", "clusters", "nodes"),
     *("vcov", "tests", "correlations", "flow"),
     *("table", "survival", "heterogeneity", "by_node", "validation", "baseline"),
+    *("own_curves", "trees", "limits"),
 )
 # Beside the first of each table.
 _COLUMNS_OF_TEXT = {
     "nodes": ["site"],
     "tests": ["test"],
+    "trees": ["feature"],
     "correlations": ["other_term"],
     "table": ["level", "group", "withheld"],
     "survival": ["withheld"],
@@ -43,8 +45,20 @@ _COLUMNS_OF_TEXT = {
 _OF_THE_JOB = ("job.yaml", "job_graph.csv", "neighbours.csv")
 _FILES = (
     *(f"{name}.csv" for name in _TABLES),
-    *("predictor.json", "summary.json", "notes.json", "report.html", *_OF_THE_JOB, _IDS),
+    *(
+        "predictor.json",
+        "uncertainty.json",
+        "summary.json",
+        "notes.json",
+        "report.html",
+        *_OF_THE_JOB,
+        _IDS,
+    ),
 )
+_FOR_PREDICTIONS = {
+    *("models.csv", "own_curves.csv", "trees.csv", "limits.csv"),
+    *("predictor.json", "uncertainty.json"),
+}
 _INSTEAD_OF_MODELS = {"table.csv", "survival.csv", "validation.csv"}
 _ROW = "netfed row"
 _KEYS_OF_NAMES = (
@@ -184,6 +198,24 @@ class Result:
         return self._by_keys("baseline", "stratum", "time")
 
     @cached_property
+    def own_curves(self) -> pd.DataFrame | None:
+        """From `own_curves`: the numbers of each node's own bends."""
+        return self._by_node("own_curves")
+
+    @cached_property
+    def trees(self) -> pd.DataFrame | None:
+        """From `trees`: their splits and leaves, by tree and branch."""
+        trees = self._by_name("trees")
+        if trees is None:
+            return None
+        return trees.set_axis(trees.index.astype(int)).set_index("branch", append=True)
+
+    @cached_property
+    def limits(self) -> pd.DataFrame | None:
+        """Where each node's rows lie, and the ceiling of its counts."""
+        return self._by_node("limits")
+
+    @cached_property
     def curves(self) -> pd.DataFrame | None:
         """From multilevel: points on each effect that bends."""
         return self._by_name("curves")
@@ -221,6 +253,15 @@ class Result:
                 multilevel an unknown node gets the shared effects in any case.
         """
         return self._predictions(data, node, skip_unknown)["prediction"]
+
+    def predict_interval(
+        self, data: Any, *, node: Any = None, skip_unknown: bool = False
+    ) -> pd.DataFrame:
+        """Gives each row's `prediction`, with its 95% interval from `lower` to `upper`.
+
+        The interval is for the row's label if that is a number, and else for the prediction.
+        """
+        return self._predictions(data, node, skip_unknown, ("lower", "upper")).iloc[:, :3]
 
     def predict_proba(
         self, data: Any, *, node: Any = None, skip_unknown: bool = False
@@ -348,7 +389,7 @@ class Result:
         return frame.sort_index(kind="stable") if frame.index.dtype.kind in "iufM" else frame
 
     def _stage_models(self, space: Workspace) -> None:
-        for name in self._files.keys() & {"models.csv", "predictor.json"}:
+        for name in self._files.keys() & _FOR_PREDICTIONS:
             (space.results / name).write_bytes(self._files[name])
 
     def _stage(
@@ -374,10 +415,13 @@ class Result:
         frame.write(space.folder / FRAME)
         return [*arguments, "--data", FRAME, *FRAME_FLAGS], frame
 
-    def _predictions(self, data: Any, node: Any, skip_unknown: bool) -> pd.DataFrame:
+    def _predictions(
+        self, data: Any, node: Any, skip_unknown: bool, ends: tuple[str, ...] = ()
+    ) -> pd.DataFrame:
         with Workspace() as space:
             arguments, frame = self._stage(space, data, node, skip_unknown)
-            text = Command(["predict", *arguments], space.folder).output()
+            flags = ["--interval"] if ends else []
+            text = Command(["predict", *arguments, *flags], space.folder).output()
         if self._family["has_score_per_class"]:
             columns = ["prediction", *(f"probability:{name}" for name in self._classes)]
             table = read_csv(text, ["prediction"], only=columns)
@@ -385,7 +429,7 @@ class Result:
         else:
             header = text.partition(b"\n")[0].decode(errors="replace").strip().split(",")
             risks = header[len(header) - len(self._spec.get("risk_at", [])) :]
-            table = read_csv(text, only=["prediction", *risks]).astype(float)
+            table = read_csv(text, only=["prediction", *ends, *risks]).astype(float)
         return table if frame is None or frame.index is None else table.set_axis(frame.index)
 
 

@@ -103,7 +103,7 @@ def output_facts():
                 yield f"result {kind}: {path.name}"
                 header = path.read_text().partition("\n")[0].split(",")
                 for place, column in enumerate(header if path.suffix == ".csv" else []):
-                    if place < 5 or not column.startswith("x"):
+                    if (place < 5 or not column.startswith("x")) and path.name != "limits.csv":
                         yield f"column {kind}: {path.name} {place + 1} {column}"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 
-from tests.driver.accuracy import SETS, best_pooled, fit_set, held_out_loss
+from tests.driver.accuracy import MORE_SETS, SETS, best_pooled, fit_set, held_out_loss
 from tests.driver.files import Results, read_rows, write_columns, write_rows
 from tests.driver.programs import Sample, netfed, run
 
@@ -223,7 +223,16 @@ def test_predicts_real_sets_as_well_as_the_best_pooled_method():
         loss = held_out_loss(results, SETS / name)
         ratios.append(loss / best)
         assert results.summary["scores"]["outcome"] != "helped" or loss < 1.05 * pooled[name], name
-    assert np.exp(np.log(ratios).mean()) <= 1.01
+    assert np.exp(np.log(np.maximum(ratios, 0.8)).mean()) <= 1.005
+
+
+@pytest.mark.needs_shared
+@pytest.mark.unsanitized
+def test_predicts_as_well_as_boosting_where_features_act_together():
+    best = best_pooled(MORE_SETS)
+    losses = {name: held_out_loss(fit_set(name, MORE_SETS), MORE_SETS / name) for name in best}
+    ratios = [max(loss / best[name][1], 0.8) for name, loss in losses.items()]
+    assert np.exp(np.log(ratios).mean()) <= 1.02 and max(ratios) <= 1.2
 
 
 def test_classical_estimates_get_no_curves_and_the_others_are_said_to_be_shrunk(tmp_path):

@@ -205,6 +205,8 @@ std::vector<std::string> Jobs() {
       "formula: y ~ a + b\nby_node: true\nvalidate: true" + classical,
       "table: {columns: [a, b, y]}" + classical,
       "survival: {time: y, event: e, at: [1]}" + classical,
+      "multilevel: {curves: [a], own_curves: true, trees: 5, folds: 0}\nloss: poisson",
+      std::string("multilevel: {trees: 4}\ntime: a\nrefit: true\nmissing: indicate") + kNoGraph,
       std::string("gtv: {folds: 2}") + kLargeGraph,
       proceed + "gtv: {lambda: 0.05}\ntolerance: 1e-7\nholdout: 0.2" + kLargeGraph,
       proceed + gtv,

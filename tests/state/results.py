@@ -17,6 +17,11 @@ KINDS = {
     "cox": (2, ["cox"], {}),
     "subspace": (2, ["subspace", "--features=3", "--rank=1"], {}),
     "spellings": (3, ["cox"], {"classes": [[0, 2], 1]}),
+    "trees": (
+        3,
+        ["multilevel", "--loss=poisson", "--features=2", "--rows=40"],
+        {"multilevel": {"own_curves": True, "trees": 2, "folds": 0}, "missing": "indicate"},
+    ),
     "risks": (3, ["cox"], {"risk_at": [0.5], "by_node": True, "validate": True}),
 }
 

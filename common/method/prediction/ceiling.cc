@@ -36,8 +36,11 @@ double TopOf(std::span<const Response> rows, const Guard& guard) {
   });
   const int64_t count = std::min(std::max<int64_t>(3, guard.most_too_few() + 1), std::ssize(rows));
   std::partial_sort(rates.begin(), rates.begin() + count, rates.end(), std::greater());
-  const double top =
-      3 * std::accumulate(rates.begin(), rates.begin() + count, 0.0) / static_cast<double>(count);
+  // One that stands out could else be read off the mean.
+  const double most = 3 * rates[count - 1];
+  const double sum = std::transform_reduce(rates.begin(), rates.begin() + count, 0.0, std::plus(),
+                                           [&](double rate) { return std::min(rate, most); });
+  const double top = 3 * sum / static_cast<double>(count);
   // Up to one of 4, 5, 6, 7, 8, 10, 12, 14, 16 and so on.
   const double step = std::exp2(std::floor(std::log2(top)) - 2);
   return std::isnormal(step) ? std::ceil(top / step) * step : kInfinity;

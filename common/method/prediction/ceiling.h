@@ -24,7 +24,8 @@ std::span<const double> CeilingFactorsOf(const Plan& plan);
 size_t ChooseCeilingFactor(std::span<const double> losses);
 
 // Three times the mean of a node's largest counts for a unit of exposure, rounded up. It rests on
-// three rows, or on as many as the guard asks for. It is infinite if there is no row.
+// three rows, or on as many as the guard asks for, and none of them counts for more than three
+// times the least. It is infinite if there is no row.
 double TopOf(std::span<const Response> rows, const Guard& guard);
 
 }  // namespace netfed

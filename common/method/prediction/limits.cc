@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/method/core/folds.h"
 #include "common/method/prediction/ceiling.h"
 #include "common/method/prediction/uncertainty.h"
 #include "common/numeric/vector_array.h"
@@ -67,12 +68,13 @@ class LimitMaker {
   // `place` is the node's among the models.
   void AddNode(uint32_t node, int place, std::span<const double> score_variances,
                std::optional<double> ceiling_factor) {
+    TakeLearntRows(node);
     middles_.setZero();
-    for (size_t k = 0; k < features_; ++k) AddFeature(node, k);
+    for (size_t k = 0; k < features_; ++k) AddFeature(k);
     if (HasCeiling(task_.plan)) {
-      std::vector<Response> rows(task_.rows.count(node));
-      for (int64_t r = 0; r < std::ssize(rows); ++r)
-        rows[r] = task_.rows.layout().ResponseOf(task_.rows.Range(node, r, 1));
+      std::vector<Response> rows(learnt_.size());
+      std::ranges::transform(learnt_, rows.begin(),
+                             [&](auto row) { return task_.rows.layout().ResponseOf(row); });
       const double top = TopOf(rows, task_.guard);
       Add(top);
       Add(top * ceiling_factor.value_or(kInfinity));
@@ -84,6 +86,15 @@ class LimitMaker {
   }
 
  private:
+  void TakeLearntRows(uint32_t node) {
+    const std::vector<int8_t> deal =
+        DealRows(task_.plan.spec, task_.graph.nodes[node], task_.rows.count(node));
+    learnt_.clear();
+    for (int64_t r = 0; r < std::ssize(deal); ++r) {
+      if (deal[r] != kHeldOut) learnt_.push_back(task_.rows.Range(node, r, 1));
+    }
+  }
+
   bool IsBinary(size_t k) const {
     return task_.plan.matrix.inputs()[k].is_level || scaling_.IsOfZeroAndOne(k);
   }
@@ -93,15 +104,15 @@ class LimitMaker {
   }
 
   // The guard hides the outermost rows, so the range is widened by the share of them.
-  void AddFeature(uint32_t node, size_t k) {
-    const int64_t count = task_.rows.count(node);
+  void AddFeature(size_t k) {
+    const int64_t count = std::ssize(learnt_);
     const int64_t hidden = task_.guard.most_too_few();
     if (count == 0 || (hidden > 0 && count < 3 * (hidden + 1))) {
       for (int limit = 0; limit < (IsBinary(k) ? 1 : 3); ++limit) Add(kUnknown);
       return;
     }
     values_.resize(count);
-    for (int64_t r = 0; r < count; ++r) values_[r] = task_.rows.Range(node, r, 1)[k];
+    for (int64_t r = 0; r < count; ++r) values_[r] = learnt_[r][k];
     const double centre = scaling_.centres[k];
     const double scale = scaling_.scales[k];
     const auto ranked = [&](int64_t rank) {
@@ -152,7 +163,8 @@ class LimitMaker {
   std::optional<Uncertainty> uncertainty_;  // If the nodes differ in it.
   size_t features_ = 0;                     // That get limits.
   std::set<std::string> with_own_curves_;
-  Vector middles_;  // Of the node at hand, in standardised units.
+  std::vector<std::span<const double>> learnt_;  // The rows of the node at hand.
+  Vector middles_;                               // Theirs, in standardised units.
   std::vector<double> values_;
 };
 

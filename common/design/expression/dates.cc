@@ -14,8 +14,9 @@ namespace {
 // No text fits two of them.
 constexpr std::array kSureFormats = {"%Y-%m-%d", "%Y/%m/%d",  "%Y.%m.%d", "%d.%m.%Y",  "%d %b %Y",
                                      "%d-%b-%Y", "%d. %b %Y", "%d%b%Y",   "%b %d, %Y", "%b %d %Y"};
-constexpr std::array kDoubtfulFormats = {"%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y", "%d/%m/%y",
-                                         "%m/%d/%y", "%d-%m-%y", "%d.%m.%y", "%d-%b-%y", "%d%b%y"};
+constexpr std::array kDoubtfulFormats = {"%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y",
+                                         "%d/%m/%y", "%m/%d/%y", "%d-%m-%y", "%d.%m.%y",
+                                         "%d-%b-%y", "%d%b%y",   "%Y-%m"};
 
 std::string WithoutTimeOfDay(std::string_view text) {
   const size_t colon = text.find(':');
@@ -48,18 +49,21 @@ std::optional<double> DaysOf(std::string_view text, const std::string& format) {
   return std::nullopt;
 }
 
-double ShareOfDay(std::string_view text) {
+std::optional<double> ShareOfDay(std::string_view text) {
   if (text.find(':') == std::string_view::npos) return 0;
   text = Trim(text);
-  const std::string clock(
-      Trim(text.substr(std::min(WithoutTimeOfDay(text).size() + 1, text.size()))));
-  for (const char* format : {"%H:%M:%E*S", "%H:%M", "%H:%M:%E*S%Ez", "%H:%M%Ez", "%H:%M:%E*S %Z",
-                             "%I:%M:%S %p", "%I:%M %p"}) {
+  std::string clock(Trim(text.substr(std::min(WithoutTimeOfDay(text).size() + 1, text.size()))));
+  // The format %Z would take PM for a zone's name too.
+  constexpr size_t kShortestZone = 3;
+  const size_t zone = clock.find_last_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") + 1;
+  if (clock.size() - zone >= kShortestZone) clock.resize(zone);
+  for (const char* format :
+       {"%H:%M:%E*S", "%H:%M", "%H:%M:%E*S %Ez", "%H:%M %Ez", "%I:%M:%E*S %p", "%I:%M %p"}) {
     absl::Time time;
     if (absl::ParseTime(format, clock, absl::UTCTimeZone(), &time, nullptr))
       return absl::FDivDuration(time - absl::UnixEpoch(), absl::Hours(24));
   }
-  return 0;
+  return std::nullopt;
 }
 
 bool IsDateInDoubt(std::string_view text) {

@@ -11,9 +11,9 @@ namespace netfed {
 // `format`, which is strptime's. A time of day after it is passed over.
 std::optional<double> DaysOf(std::string_view text, const std::string& format = "");
 
-// The part of a day that the time after such a date stands for, whatever its zone. It is 0 if there
-// is none.
-double ShareOfDay(std::string_view text);
+// The part of a day that the time after such a date stands for, if it can be read. It is 0 if there
+// is none. An offset from UTC counts, and a zone's name does not.
+std::optional<double> ShareOfDay(std::string_view text);
 
 // Whether it would be a date if one knew which of the day and the month comes first, and the
 // century.

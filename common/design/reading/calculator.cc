@@ -29,10 +29,13 @@ absl::StatusOr<double> ReadDate(const Step& step, const Table& table, size_t col
                                      Quoted(step.date_format)));
   return RefuseCellOfStep(
       table, column,
-      BadInput("{}; give its format, as in as.Date({}, \"%d/%m/%Y\")",
+      BadInput("{}; give its format, as in as.Date({}, \"%d/%m/%Y\"){}",
                IsDateInDoubt(cell) ? "is a date that leaves the day, the month or the century open"
                                    : "is no date such as 2020-12-31",
-               Printable(Deparse({.kind = Syntax::Kind::kName, .text = step.column}))));
+               Printable(Deparse({.kind = Syntax::Kind::kName, .text = step.column})),
+               step.type == Step::Type::kDateOrNumber
+                   ? ", for which `time` needs a column that `derive` makes"
+                   : ""));
 }
 
 absl::StatusOr<double> ReadNumber(const Step& step, Table& table, size_t column) {

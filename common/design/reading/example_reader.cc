@@ -113,7 +113,7 @@ absl::StatusOr<bool> ExampleReader::Read(NodeTable& rows, Census* census) {
     }
   }
   matrix_->Expand(cells_, values_);
-  ReadTimes(table);
+  RETURN_IF_ERROR(ReadTimes(table));
   ASSIGN_OR_RETURN(const Response response, responses_.Read(table, calculator_, gaps_));
   layout_.Put(response, values_);
   NoteOddities(response, census);
@@ -141,13 +141,20 @@ void ExampleReader::Spread(const ModelMatrix::Column& wanted, double value) {
     basis->Evaluate(value, std::span(cells_).subspan(wanted.first_cell, basis->columns()));
 }
 
-void ExampleReader::ReadTimes(const Table& table) {
+absl::Status ExampleReader::ReadTimes(const Table& table) {
   times_.clear();
   for (const auto& [place, cell] : orders_) {
     const auto& time = calculator_[place.wanted->step.value_or(0)];
     if (time.is_missing()) gaps_.push_back(place);
-    times_.push_back(time.number + (cell ? ShareOfDay(table.Cell(*cell)) : 0));
+    const std::optional<double> clock =
+        cell && !time.is_missing() ? ShareOfDay(table.Cell(*cell)) : 0.0;
+    if (!clock)
+      return table.CellError(
+          *cell, BadInput("has a time of day that cannot be read; write it as in 14:30:00 or 2:30 "
+                          "PM, or order the rows by a column that `derive` makes with as.Date()"));
+    times_.push_back(time.number + *clock);
   }
+  return absl::OkStatus();
 }
 
 void ExampleReader::NoteIfNotFinite(ColumnPlace gap, Census* census) const {

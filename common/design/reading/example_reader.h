@@ -53,7 +53,7 @@ class ExampleReader {
 
   void FillIn(const ModelMatrix::Column& wanted);
   void Spread(const ModelMatrix::Column& wanted, double value);
-  void ReadTimes(const Table& table);
+  absl::Status ReadTimes(const Table& table);
 
   absl::Status ReadFeature(NodeTable& rows, Feature& feature, Census* census);
   absl::Status ReadLevel(const Table& table, ColumnPlace place, double& level);

@@ -5,6 +5,7 @@
 #include "client/local/shards.h"
 #include "client/results/new_rows.h"
 #include "common/io/table/text/csv_writer.h"
+#include "common/method/core/folds.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
@@ -14,9 +15,25 @@ struct PredictFlags : NewRowsFlags {
   bool has_intervals = false;
 };
 
-absl::Status RequireIntervals(const std::string& folder, const FittedModels& models) {
-  if (models.finished().uncertainty()) return absl::OkStatus();
+// What the trees leave of the noise is known only from unseen rows, and their own error not at all.
+absl::Status CheckIntervalsOfTrees(const FittedModels& models) {
   const Plan& plan = models.plan();
+  if (!models.finished().has_trees()) return absl::OkStatus();
+  if (!plan.family->traits.is_quadratic) {
+    Warn(
+        "the intervals leave out the uncertainty of the trees, and may be far too narrow; for "
+        "sound ones, fit again with `multilevel.trees` at 0");
+  } else if (FoldsOf(plan.spec) == 0 && plan.spec.holdout() == 0) {
+    return BadInput(
+        "{}: there are none for trees that were not scored; fit again with `multilevel.folds` at 5",
+        GiveFlag("--interval"));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RequireIntervals(const std::string& folder, const FittedModels& models) {
+  const Plan& plan = models.plan();
+  if (models.finished().uncertainty()) return CheckIntervalsOfTrees(models);
   if (!plan.spec.has_multilevel())
     return BadInput(
         "{}: only multilevel gives intervals, and {} has the models of {}; fit again with {}",

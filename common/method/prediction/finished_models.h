@@ -24,6 +24,7 @@ class FinishedModels {
 
   // Whether they fit the job and each other.
   bool is_whole() const { return is_whole_; }
+  bool has_trees() const { return !roots_.empty(); }
 
   // It is empty for a node that they lack, unless they have shared effects.
   std::span<const double> WeightsOf(Place node) const;

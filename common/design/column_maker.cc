@@ -93,8 +93,10 @@ void ColumnMaker::FindFill(Recipe::Column& column) {
   column.fill = column.lacks_fill || column.holds_words ? 0 : found->second->mean();
   if (column.lacks_fill || !found->second->is_indicated()) return;
   if (column.holds_words) {
-    column.fill = column.levels.values.size();
-    column.levels.values.emplace_back("(missing)");
+    constexpr std::string_view kMissing = "(missing)";
+    std::vector<std::string>& values = column.levels.values;
+    if (std::ranges::count(values, kMissing) == 0) values.emplace_back(kMissing);
+    column.fill = std::ranges::find(values, kMissing) - values.begin();
   } else {
     column.gap_cell = recipe_.cells++;
   }

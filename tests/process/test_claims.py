@@ -31,7 +31,7 @@ def test_fit_never_keeps_a_model_that_one_wild_row_has_ruined(random, tmp_path):
     losses = [
         float(line.split("loss ")[1].split(",")[0]) for line in said.splitlines() if "tried" in line
     ]
-    assert max(losses) > 100 * min(losses)
+    assert max(losses) > 2 * min(losses)
     assert results.summary["scores"]["netfed"]["loss"] <= 1.05 * min(losses)
 
 

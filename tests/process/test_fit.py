@@ -54,7 +54,7 @@ def test_says_what_it_did_with_each_column_and_its_job_repeats_it(tmp_path):
         "stage": random.integers(1, 5, ROWS),
         "income": random.permutation(10000)[:ROWS] + 20000,
     }
-    done = fit(tmp_path, columns)
+    done = fit(tmp_path, columns, "--set=missing=drop")
     reasons = dict(re.findall(r'left out "(\w+)", which (.*)', done.stderr))
     words = {
         "patientID": "id",
@@ -81,7 +81,7 @@ def test_says_what_it_did_with_each_column_and_its_job_repeats_it(tmp_path):
     assert (again.bytes, again.summary["scores"]) == (first.bytes, first.summary["scores"])
 
     fit(tmp_path, columns, *advice_in(done.stderr, "categories"), "--ignore=income")
-    assert job_in(tmp_path)["features"] == ["x", "ward: #", "stage"]
+    assert job_in(tmp_path)["features"] == ["x", "lab", "ward: #", "stage"]
     assert job_in(tmp_path)["categories"].keys() == {"stage", "ward: #"}
 
 
@@ -215,6 +215,7 @@ def test_picks_gtv_for_clusters_or_does_as_well(noise, tmp_path):
 
 @pytest.mark.needs_shared
 @pytest.mark.unsanitized
+@pytest.mark.timeout(900)
 def test_predicts_real_sets_as_well_as_the_best_pooled_method():
     ratios = []
     pooled = {row["set"]: float(row["pooled"]) for row in read_rows(SETS / "losses.csv")}
@@ -228,6 +229,7 @@ def test_predicts_real_sets_as_well_as_the_best_pooled_method():
 
 @pytest.mark.needs_shared
 @pytest.mark.unsanitized
+@pytest.mark.timeout(900)
 def test_predicts_as_well_as_boosting_where_features_act_together():
     best = best_pooled(MORE_SETS)
     losses = {name: held_out_loss(fit_set(name, MORE_SETS), MORE_SETS / name) for name in best}

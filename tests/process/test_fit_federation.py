@@ -86,13 +86,13 @@ def test_one_fit_is_one_approval(start, secure, tmp_path):
         for site in secure.sites.values():
             [asked] = wait_until(lambda site=site: site.audit("approval_asked"))
             shown = netfed("owner", "jobs", "--state", site.state).stdout
-            assert "3 jobs in turn" in shown
+            assert "4 jobs in turn" in shown
             assert 'with the columns "age" and "smoker"' in shown
             netfed("owner", "approve", asked["job_id"], "--state", site.state)
         printed = command.communicate()[1]
     assert command.returncode == 0, printed
     assert "waits for the owner's approval" in printed
-    assert [job["state"] for job in secure.json("jobs")] == ["succeeded"] * 3
+    assert [job["state"] for job in secure.json("jobs")] == ["succeeded"] * 4
     assert [len(site.audit("approval_asked")) for site in secure.sites.values()] == [1, 1, 1]
 
 
@@ -107,7 +107,7 @@ def test_columns_that_the_sites_do_not_share_are_left_out_with_the_reason(start,
         return columns | dict(zip(["pulse", "chol", "weight"], numbers, strict=True)) | odd[site]
 
     start(change)
-    notes = fit(secure).stderr
+    notes = fit(secure, "--set=missing=drop").stderr
     assert job_of(secure)["features"] == ["age", "smoker", "chol"]
     for words in [
         '"ward", which holds words that you are not shown',

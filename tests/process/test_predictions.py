@@ -37,6 +37,9 @@ def as_times(day):
         },
         lambda day: {"t": as_times(day).dt.strftime("%Y-%m-%dT%H:%M:%SZ")},
         lambda day: {"t": as_times(day).dt.strftime("%b %d, %Y %I:%M %p")},
+        lambda day: {"t": as_times(day).dt.strftime("%Y-%m-%d %I:%M:%S %p")},
+        lambda day: {"t": as_times(day).dt.strftime("%Y-%m-%d %H:%M UTC")},
+        lambda day: {"t": as_times(day).dt.strftime("%Y-%m-%d %H:%M:%S +0100")},
         lambda day: {"year": day // 7, "week": day % 7},
     ],
 )
@@ -49,6 +52,23 @@ def test_latest_rows_are_held_out(times):
     assert (result.summary["rows"], result.summary["scores"]["rows"]) == (160, 40)
     assert abs(result.models.intercept).max() < 1
     assert result.predict(rows[["node", "x"]]).notna().all()
+
+
+def test_limits_are_of_the_rows_that_were_learnt():
+    rows = days(100)
+    rows.loc[rows.day >= 80, "x"] += 50
+    result = package.run({"label": "y", "features": ["x"], "time": "day"}, rows)
+    with pytest.warns(package.NetfedWarning, match="200 rows lie far outside"):
+        result.predict(rows.assign(x=rows.x * 2))
+
+
+def test_date_in_doubt_is_ordered_as_its_error_says():
+    rows = days().assign(t=lambda rows: [f"{2000 + d // 12}-{1 + d % 12:02}" for d in rows.day])
+    job = {"label": "y", "features": ["x"]}
+    with pytest.raises(package.InputError, match=r"as\.Date.*`derive`"):
+        package.run(job | {"time": "t"}, rows)
+    result = package.run(job | {"time": "d", "derive": {"d": 'as.Date(t, "%Y-%m")'}}, rows)
+    assert result.summary["scores"]["netfed"]["rmse"] == pytest.approx(100, abs=1)
 
 
 @pytest.mark.parametrize("method", ["multilevel", "gtv"])
@@ -65,16 +85,16 @@ def test_fit_scores_the_forecast_and_then_learns_from_all_rows(method):
     [
         ({"time": "word"}, "word"),
         ({"time": "dya"}, "dya"),
+        ({"time": "clock"}, "clock.* has a time of day that cannot be read"),
         ({"refit": True}, "`holdout` or a `time`"),
         ({"time": "day", "diffusion": {"step": 0.1}}, "diffusion has none"),
         ({"missing": "indicate", "features": ["empty"]}, "too few values"),
     ],
 )
 def test_bad_keys_are_named(keys, words):
+    rows = days().assign(word="soon", empty=None, clock="2020-01-01 2:00 nachmittags")
     with pytest.raises(package.InputError, match=words):
-        package.run(
-            {"label": "y", "features": ["x"]} | keys, days().assign(word="soon", empty=None)
-        )
+        package.run({"label": "y", "features": ["x"]} | keys, rows)
 
 
 def with_gaps():
@@ -110,10 +130,18 @@ def test_fit_fills_gaps_only_where_they_cost_much():
     result = package.fit(rows, "y")
     assert (result.job["missing"], result.summary["rows"]) == ("indicate", 600)
     assert {"age", "is.na(age)"} <= set(result.models)
+    assert package.fit(rows, "y", features=["x"]).summary["rows"] == 600
     few = patients(600)[["node", "x", "y"]]
     few.loc[:9, "x"] = None
     with pytest.warns(package.NetfedWarning):
         assert "missing" not in package.fit(few, "y").job
+
+
+def test_gaps_join_a_value_that_has_their_name():
+    rows = with_gaps().replace({"stage": {"III": "(missing)"}})
+    job = {"label": "y", "missing": "indicate", "categories": {"stage": ["I", "II", "(missing)"]}}
+    terms = package.run(job, rows).effects.index
+    assert [term for term in terms if "stage" in term] == ["stage=II", "stage=(missing)"]
 
 
 def test_gaps_of_a_few_rows_get_no_column_in_a_federation(federation):
@@ -184,6 +212,15 @@ def test_results_without_intervals_say_why(tmp_path):
     assert "run the job" in netfed("predict", out, "--data", table, "--interval", code=2).stderr
 
 
+def test_intervals_of_trees_say_what_they_lack():
+    rows = patients(300)
+    job = {"features": ["x", "age"], "multilevel": {"trees": 3, "folds": 0}}
+    with pytest.raises(package.InputError, match="trees that were not scored"):
+        package.run(job | {"label": "y"}, rows).predict_interval(rows)
+    with pytest.warns(package.NetfedWarning, match="uncertainty of the trees"):
+        package.run(job | {"label": "ill", "loss": "logistic"}, rows).predict_interval(rows)
+
+
 def counts(seed=0):
     random = np.random.default_rng(seed)
     x = random.normal(size=600)
@@ -216,6 +253,19 @@ def test_ceiling_is_for_a_unit_of_exposure_and_classical_fits_have_none():
         assert classical.predict(rows.assign(x=20)).min() > 1e8
 
 
+@pytest.mark.parametrize(
+    ("column", "values"), [("y", [1000, 100_000]), ("years", [1e-3, 1e-6])], ids=["count", "time"]
+)
+def test_top_does_not_follow_one_row(column, values):
+    job = {"label": "y", "loss": "poisson", "exposure": "years", "gtv": {"lambda": 0.1}}
+    tops = []
+    for value in values:
+        rows = counts().assign(years=1.0)
+        rows.loc[0, column] = value
+        tops.append(package.run(job, rows).limits.top[0])
+    assert tops[0] == tops[1] < 9 * counts().y.max()
+
+
 def test_no_limit_is_one_patients_and_withheld_models_have_none(federation):
     rows = counts()
     rows.loc[0, ["x", "y"]] = [9.0, 900]
@@ -223,7 +273,7 @@ def test_no_limit_is_one_patients_and_withheld_models_have_none(federation):
     start_sites(federation, rows, "{min_rows: 5, findings: report}")
     job = {"label": "y", "loss": "poisson"}
     limits = package.load(submit_job(federation, job)).limits
-    assert limits["to:x"].max() < 7 and limits["top"].max() < 900
+    assert limits["to:x"].max() < 7 and limits["top"].max() < 200
     assert limits.loc["99"].filter(like=":x").isna().all()
     (federation.folder / "policy.yaml").write_text("{export_models: false, findings: report}")
     for site in federation.sites.values():

@@ -64,8 +64,12 @@ absl::StatusOr<std::vector<const ColumnFacts*>> FeaturesOf(const DataFacts& data
     if (data.is_at_hand && data.Find(name) == nullptr) continue;
     ASSIGN_OR_RETURN(features.emplace_back(), data.Require(name));
   }
+  std::vector<std::string> candidates(features.size());
+  std::ranges::transform(features, candidates.begin(), &ColumnFacts::name);
+  if (!matrix.lists_features()) candidates = CandidateFeatures(data, matrix, ignored);
+  DecideOnGaps(data, matrix, candidates, draft);
   if (matrix.lists_features()) return features;
-  features = ChooseFeatures(data, matrix, CandidateFeatures(data, matrix, ignored), draft);
+  features = ChooseFeatures(data, matrix, candidates, draft);
   for (const ColumnFacts* column : features) draft.spec.add_features(column->name());
   draft.spec.set_no_features(features.empty());
   return features;

@@ -59,6 +59,11 @@ absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> i
 // Why a column cannot be read without the user's help. It completes "the column ...", or is empty.
 Notice ReasonItCannotBeRead(const ColumnFacts& column);
 
+// Sets `missing: indicate` if gaps in the `candidates` would cost much, and nothing speaks against
+// it.
+void DecideOnGaps(const DataFacts& data, const ModelMatrix& matrix,
+                  std::span<const std::string> candidates, JobDraft& draft);
+
 // Those of the `candidates` that are worth their place. It notes why any other is left out.
 std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const ModelMatrix& matrix,
                                                std::span<const std::string> candidates,

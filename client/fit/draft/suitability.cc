@@ -102,6 +102,15 @@ void KeepMostRows(const DataFacts& data, const ModelMatrix& matrix,
   }
 }
 
+// Such as NA, for North America.
+bool ListsGapAsValue(const ModelMatrix& matrix, const std::string& column) {
+  return std::ranges::any_of(matrix.categories(), [&](const auto& category) {
+    return FoldedName(category.first) == FoldedName(column) &&
+           std::ranges::any_of(category.second.values,
+                               [](const auto& value) { return IsMissing(value); });
+  });
+}
+
 // Whether gaps would cost a column that could be used, or many rows.
 bool AreGapsCostly(const DataFacts& data, const ModelMatrix& matrix,
                    std::span<const std::string> candidates) {
@@ -109,12 +118,18 @@ bool AreGapsCostly(const DataFacts& data, const ModelMatrix& matrix,
   DroppedRows dropped(data);
   for (const ColumnFacts& column : data.columns) {
     if (std::ranges::count(candidates, column.name()) == 0 || !column.absent_at.empty()) continue;
+    // A row without a time is dropped in any case.
+    if (std::ranges::any_of(matrix.columns(), [&](const ModelMatrix::Column& used) {
+          return used.role == ColumnRole::kOrder &&
+                 FoldedName(used.name) == FoldedName(column.name());
+        }))
+      continue;
     const auto is_kept = [&](bool fills_gaps) {
       return matrix.IsCategory(column.name()) ||
              ReasonToLeaveOut(column, data, candidates.size() == 1, fills_gaps).text.empty();
     };
     if (is_kept(true) && !is_kept(false)) return true;
-    if (is_kept(true)) dropped.Count(column, 1);
+    if (is_kept(true) && !ListsGapAsValue(matrix, column.name())) dropped.Count(column, 1);
   }
   return dropped.rows() > kManyRows * data.rows;
 }
@@ -157,16 +172,19 @@ Notice ReasonItCannotBeRead(const ColumnFacts& column) {
              HowToName(column.name(), as_category("[FIRST, SECOND]")));
 }
 
+void DecideOnGaps(const DataFacts& data, const ModelMatrix& matrix,
+                  std::span<const std::string> candidates, JobDraft& draft) {
+  if (!MayFillGaps(data, draft.spec) || !AreGapsCostly(data, matrix, candidates)) return;
+  draft.spec.set_missing(v1::MISSING_INDICATE);
+  draft.notes.push_back(
+      Say("many values are missing, so each is marked and filled in, which keeps the rows but can "
+          "bias the effects; to drop them instead, add {}",
+          SetKey("missing", "drop")));
+}
+
 std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const ModelMatrix& matrix,
                                                std::span<const std::string> candidates,
                                                JobDraft& draft) {
-  if (MayFillGaps(data, draft.spec) && AreGapsCostly(data, matrix, candidates)) {
-    draft.spec.set_missing(v1::MISSING_INDICATE);
-    draft.notes.push_back(Say(
-        "many values are missing, so each is marked and filled in, which keeps the rows but can "
-        "bias the effects; to drop them instead, add {}",
-        SetKey("missing", "drop")));
-  }
   const bool fills_gaps = draft.spec.missing() == v1::MISSING_INDICATE;
   std::vector<const ColumnFacts*> kept;
   for (const ColumnFacts& column : data.columns) {

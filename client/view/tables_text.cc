@@ -146,6 +146,10 @@ std::vector<std::string> WarningsOfTables(const v1::JobSpec& spec, const v1::Tab
   if (!brief.empty())
     warnings.push_back(
         fmt::format("no row of {} was followed to the last time in `at`", QuotedList(brief)));
+  if (longest.size() > 1 && tables.tests().empty())
+    warnings.emplace_back(
+        "there is no log-rank test, as that compares the groups within each node, and no node has "
+        "events while two of them are at risk");
   if (std::ranges::any_of(tables.baseline(), [](const v1::BaselineHazard& line) {
         return line.withheld().empty() && !line.has_cumulative_hazard();
       }))

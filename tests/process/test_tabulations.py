@@ -77,6 +77,32 @@ def test_survival_is_near_kaplan_meier_and_has_the_log_rank_test(entry, tmp_path
     assert_paper_is_sound(out)
 
 
+def test_time_that_no_one_reached_has_no_line(tmp_path):
+    rows = patients()
+    rows.loc[rows.days >= 300, ["days", "died"]] = [300, 0]
+    job = {"survival": CURVES | {"at": [300, 301]}, "categories": ARMS}
+    out, said = run_job(job, saved(rows, tmp_path))
+    assert read_table(out / "survival.csv").groupby("group").time.max().tolist() == [300, 300]
+    assert "was followed to the last time" in said
+
+
+def test_groups_of_whole_nodes_are_said_to_have_no_test(tmp_path):
+    rows = patients().assign(arm=lambda rows: np.where(rows.node < "h3", "no", "yes"))
+    _, said = run_job({"survival": CURVES, "categories": ARMS}, saved(rows, tmp_path))
+    assert "there is no log-rank test" in said
+
+
+def test_quartiles_do_not_tell_a_number_of_rows_that_is_withheld(federation):
+    rows = patients(240).assign(age=10 * np.arange(240))
+    rows.loc[:1, "age"] = None
+    start_sites(federation, rows, POLICY)
+    line = read_table(submit_job(federation, {"table": {"columns": ["age"]}}) / "table.csv").iloc[0]
+    assert np.isnan(line.rows)
+    assert [line.q1, line["median"], line.q3] == list(
+        rows.age.quantile([0.25, 0.5, 0.75], interpolation="lower")
+    )
+
+
 def follows_from_the_rest(table, truth):
     """The withheld counts of a category that the shown ones, and the groups' sizes, pin down."""
     cells = [(level, group) for level in truth.index for group in truth.columns]

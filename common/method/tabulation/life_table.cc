@@ -67,7 +67,10 @@ void LifeTable::AddRow(const Intervals& intervals, const Response& row, std::spa
     // A time that is a difference of two others may be off in its last digits.
     const size_t place = std::ranges::lower_bound(ends, time * (1 - 1e-12)) - ends.begin();
     ++counts[1 + kind * intervals.size() + place];
-    if (place == ends.size() || ends[place] <= time) return;
+    if (place == ends.size()) return;
+    if (kind != kEntries && time >= ends[place] * (1 - 1e-12))
+      ++counts[1 + kAtEnd * intervals.size() + place];
+    if (ends[place] <= time) return;
     const double width = ends[place] - (place == 0 ? 0 : ends[place - 1]);
     counts[1 + kQuarters * intervals.size() + place] +=
         sign * std::llround(4 * (ends[place] - time) / width);
@@ -124,6 +127,10 @@ void LifeTable::AddLines(const std::string& group, const Guard& guard, v1::Table
     if (!is_asked && !is_cut) continue;
     // That no one is left would tell that the last few left within an interval that is not shown.
     if (followed == 0) continue;
+    // Such an interval may be of any length, and nothing is known of its end.
+    const int64_t reached =
+        followed - Of(kEvents)[place] - Of(kCensored)[place] + Of(kAtEnd)[place];
+    if (is_asked && reached == 0 && lines[place].survival() > 0) continue;
     v1::SurvivalLine& line = *tables.add_survival() = lines[place];
     line.set_group(group);
     if (!is_cut) {

@@ -52,8 +52,9 @@ class LifeTable {
 
  private:
   // The counts begin with the rows that are at risk from the start. Those that are censored or
-  // enter within an interval are at risk for a part of it, which counts in quarters.
-  enum Kind : size_t { kEvents, kCensored, kEntries, kQuarters, kKinds };
+  // enter within an interval are at risk for a part of it, which counts in quarters. kAtEnd
+  // counts those whose time is the interval's end.
+  enum Kind : size_t { kEvents, kCensored, kEntries, kQuarters, kAtEnd, kKinds };
 
   std::span<const int64_t> Of(Kind kind) const {
     return std::span(counts_).subspan(1 + kind * intervals_.size(), intervals_.size());

@@ -28,7 +28,7 @@ std::array<size_t, QuartileSearch::kGrids> QuartileSearch::PlacesOf(
 }
 
 QuartileSearch::QuartileSearch(int64_t rows, double mean, double deviation, double scale)
-    : rows_(rows), scale_(scale), quartiles_{mean, mean, mean} {
+    : rows_(rows), scale_(scale), quartiles_{{mean, mean, mean}, {mean, mean, mean}} {
   if (!(deviation > 0)) return;
   const double low = mean - 2 * deviation;
   question_.fill(scale == 0 ? low : (std::floor(low * scale) - 0.5) / scale);
@@ -38,9 +38,9 @@ QuartileSearch::QuartileSearch(int64_t rows, double mean, double deviation, doub
 
 void QuartileSearch::Advance(std::span<const double> counts) {
   if (scale_ == 0) {
-    for (size_t k = 0; k < quartiles_.size(); ++k)
-      quartiles_[k] = QuantileOf(GridAt(question_, 0), counts.first(kCells + 2),
-                                 static_cast<double>(k + 1) / 4);
+    for (size_t k = 0; k < quartiles_.exact.size(); ++k)
+      quartiles_.exact[k] = quartiles_.rough[k] = QuantileOf(
+          GridAt(question_, 0), counts.first(kCells + 2), static_cast<double>(k + 1) / 4);
     question_[0] = 0;
     return;
   }
@@ -54,10 +54,12 @@ void QuartileSearch::Advance(std::span<const double> counts) {
   const double values = std::round(question_[0] * scale_);
   question_[0] = values == 1 ? 0 : std::ceil(values / kCells) / scale_;
   const auto value_in = [&](size_t grid) { return std::round(question_[1 + grid] * scale_ + 0.5); };
-  for (size_t k = 0; k < quartiles_.size(); ++k)
-    quartiles_[k] =
+  for (size_t k = 0; k < quartiles_.exact.size(); ++k) {
+    quartiles_.rough[k] = value_in(2 * k) / scale_;
+    quartiles_.exact[k] =
         std::lerp(value_in(2 * k), value_in(2 * k + 1), PlaceOf(k) - std::floor(PlaceOf(k))) /
         scale_;
+  }
 }
 
 }  // namespace netfed

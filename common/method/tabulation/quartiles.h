@@ -31,7 +31,12 @@ class QuartileSearch {
   bool is_done() const { return question_[0] == 0; }
   void Advance(std::span<const double> counts);
 
-  const std::array<double, 3>& quartiles() const { return quartiles_; }
+  struct Found {
+    std::array<double, 3> exact{};
+    // Without the step towards the next row, whose length tells of the number of rows.
+    std::array<double, 3> rough{};
+  };
+  const Found& quartiles() const { return quartiles_; }
 
  private:
   double PlaceOf(size_t quartile) const {
@@ -41,7 +46,7 @@ class QuartileSearch {
   int64_t rows_;
   double scale_;
   Question question_{};
-  std::array<double, 3> quartiles_;
+  Found quartiles_;
 };
 
 }  // namespace netfed

@@ -74,14 +74,15 @@ double Roughly(double value, double deviation) {
 }
 
 // With all their digits, they would give away a count that is withheld.
-void SetNumbers(const OfGroup& group, bool is_rough, v1::TableLine& line) {
+void SetNumbers(const OfGroup& group, bool is_rough, bool hides_rows, v1::TableLine& line) {
   if (line.rows() == 0) return;
   line.set_mean(is_rough ? Roughly(group.mean, group.deviation) : group.mean);
   if (line.rows() > 1)
     line.set_sd(is_rough ? Roughly(group.deviation, group.deviation) : group.deviation);
-  line.set_q1(group.quartiles[0]);
-  line.set_median(group.quartiles[1]);
-  line.set_q3(group.quartiles[2]);
+  const auto [q1, median, q3] = hides_rows ? group.quartiles.rough : group.quartiles.exact;
+  line.set_q1(q1);
+  line.set_median(median);
+  line.set_q3(q3);
 }
 
 // It goes by the figures that are shown, and so tells nothing more.
@@ -122,7 +123,7 @@ void AddTableLines(const ColumnSummary& column, std::span<const std::string> gro
       line.set_missing(own.counts[missing]);
       line.set_rows(SizeOfGroup(own) - line.missing());
       if (column.levels.empty()) {
-        SetNumbers(own, hidden.HidesAny(), line);
+        SetNumbers(own, hidden.HidesAny(), hidden.Hides(group, missing), line);
       } else {
         line.set_level(column.levels[level]);
         line.set_count(own.counts[level]);

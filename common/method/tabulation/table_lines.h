@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/disclosure/guard/guard.h"
+#include "common/method/tabulation/quartiles.h"
 #include "netfed/v1/tables.pb.h"
 
 namespace netfed {
@@ -17,7 +18,7 @@ struct ColumnSummary {
     std::vector<int64_t> counts;
     double mean = 0;
     double deviation = 0;
-    std::array<double, 3> quartiles{};
+    QuartileSearch::Found quartiles;
   };
 
   std::string name;

@@ -182,6 +182,7 @@ Json Question(const Plan& plan) {
                {"refit", spec.refit()},
                {"fills_gaps", spec.missing() == v1::MISSING_INDICATE},
                {"trials", spec.trials()},
+               {"offset", spec.offset()},
                {"exposure", spec.exposure()},
                {"model", ShortName(spec.model())},
                {"caution", spec.multilevel().caution()},

@@ -46,7 +46,10 @@ absl::Status ValidateClasses(const v1::JobSpec& spec, const Family& family) {
     return BadInput(
         "classes needs a loss for classes, such as `loss: logistic` or `loss: softmax`");
   if (count == 2) return absl::OkStatus();
-  return BadInput("classes must hold 2 values, not {}; `loss: softmax` takes more", count);
+  return BadInput(
+      "classes must hold 2 values, not {}; `loss: softmax` takes more, and `trials` takes a count "
+      "of successes",
+      count);
 }
 
 absl::Status ValidateGraphical(const v1::JobSpec& spec, const Family& family) {

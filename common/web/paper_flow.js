@@ -8,6 +8,14 @@ function wrapped(text, most = 34) {
 
 const rowsText = (rows) => (rows === null ? "number withheld" : counted(rows, "row"));
 
+// What one analysis withholds is withheld in all, or the figure would do the subtraction.
+function withheldAlike(analyses) {
+  const keyOf = (flow, i) => JSON.stringify(flow.slice(0, i + 1).map(({ step }) => step));
+  const hidden = new Set(analyses.flatMap(({ status: { flow } }) => flow.map(({ rows }, i) => rows === null && keyOf(flow, i))));
+  return analyses.map(({ name, status }) => ({ name, status: { ...status,
+    flow: status.flow.map((line, i) => (hidden.has(keyOf(status.flow, i)) ? { ...line, rows: null } : line)) } }));
+}
+
 // The analyses that have the same conditions, with the rows that each of those leaves.
 function cohortsOf(analyses) {
   const cohorts = new Map();
@@ -22,6 +30,7 @@ function cohortsOf(analyses) {
 
 // Null if no analysis tells it, or if they do not agree, as when their sites leave out other nodes.
 function allRowsOf(analyses) {
+  if (analyses.some(({ status }) => status.flow[0]?.rows === null)) return null;
   const counts = analyses.map(({ status }) => (status.flow.length ? status.flow[0].rows : status.drops_few_rows ? null : status.rows + status.rows_dropped));
   const known = new Set(counts.filter((count) => count !== null));
   return known.size === 1 ? [...known][0] : null;
@@ -62,7 +71,8 @@ function chainOfBoxes(boxes, middle, top, parts) {
   return top;
 }
 
-function flowDrawing(analyses) {
+function flowDrawing(asRun) {
+  const analyses = withheldAlike(asRun);
   const cohorts = cohortsOf(analyses);
   const all = allRowsOf(analyses);
   const isShared = (step, i) => cohorts.every((cohort) => JSON.stringify(cohort.steps[i]) === JSON.stringify(step));

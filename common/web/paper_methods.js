@@ -23,11 +23,12 @@ function aboutRows(study, analyses) {
 function aboutDescriptions(analyses) {
   const lines = analyses.flatMap(({ tables }) => tables.table);
   const curves = analyses.filter(({ job }) => job.survival);
+  const tested = curves.filter(({ tables }) => tables.tests.length);
   return [lines.some((line) => !line.level) && "Numbers are described by their mean, standard deviation and quartiles. Quartiles are exact for a column with at most two decimals, and otherwise read from a fine histogram.",
     lines.some((line) => line.level) && "Categories are described by counts and percentages.",
     curves.length && "Survival was estimated from life tables with short intervals, with Greenwood's 95% limits on the log scale.",
     curves.some(({ job }) => job.survival.entry) && `In ${namesOf(curves.filter(({ job }) => job.survival.entry))}, a row was at risk only from its time of entry.`,
-    curves.some(({ tables }) => tables.tests.length) && "Groups were compared by the log-rank test, stratified by node."];
+    tested.length && `${tested.length < curves.length ? `In ${namesOf(tested)}, groups` : "Groups"} were compared by the log-rank test, stratified by node.`];
 }
 
 function kindOfModel({ loss, spec }) {
@@ -47,6 +48,7 @@ function howFitted(analysis) {
   return [kindOfModel(analysis), spec.has_node_intercepts && "with an intercept for each node", random,
     curves.length && `with a smooth curve for ${listed(curves.map((curve) => curve.feature))}`,
     analysis.splines.length && `with a natural cubic spline for ${listed(analysis.splines.map((spline) => `${spline.feature} (knots at ${listed(spline.knots.map((knot) => number(knot, 4)))})`))}`,
+    spec.offset && `with the offset ${spec.offset}`, spec.exposure && `with the exposure ${spec.exposure}`,
     spec.fills_gaps && "with each missing value replaced by the mean and marked by an indicator",
     by && `fitted by ${by}`, spec.caution > 0 && "with the effects shrunk towards none", analysis.job.weights && `weighted by ${analysis.job.weights}`,
     spec.cluster ? `with robust errors for clusters of ${spec.cluster}` : spec.is_robust && "with robust errors",

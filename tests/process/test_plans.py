@@ -12,7 +12,7 @@ from tests.driver.files import read_rows, read_summary
 from tests.driver.programs import netfed, wait_until
 from tests.process.browser import assert_paper_is_sound, chromium, text_of
 from tests.process.fitting import saved
-from tests.process.trial import patients, read_table, written
+from tests.process.trial import from_r, patients, read_table, written
 
 PLAN = {
     "name": "A trial",
@@ -137,6 +137,7 @@ def test_own_plan_in_the_folder_is_not_replaced(study, tmp_path):
         ({"formula": "y ~ x", "errors": "robust"}, "linear regression, with robust", "between"),
         ({"formula": "ill ~ x + (1 + x | node)"}, "Laplace's", "Gauss"),
         ({"formula": "y ~ x + node", "by_node": True}, "an intercept for each node", "normal"),
+        ({"formula": "k ~ x + offset(log(days))"}, "with the offset log(days)", "exposure"),
         ({"formula": "y ~ s(x)"}, "a smooth curve for x", "spline"),
         ({"label": "y", "features": ["x"]}, "shrunk towards none", "restricted"),
         ({"label": "y", "features": ["x"], "gtv": {"lambda": 1}}, "the method gtv", "Wald"),
@@ -147,6 +148,14 @@ def test_methods_are_those_of_the_job(analysis, said, unsaid, study, tmp_path):
     methods = assert_paper_is_sound(tmp_path / "paper").partition("Figure 1")[0]
     assert said in methods
     assert unsaid not in methods
+
+
+def test_cohort_with_only_deaths_coded_as_2_has_them_as_events(study, tmp_path):
+    table = saved(patients().assign(died=2), tmp_path)
+    study({"analyses": {"only": {"formula": "Surv(days, died) ~ x"}}})
+    effect = read_table(tmp_path / "paper/only/effects.csv").estimate[0]
+    right = from_r(table, "data.frame(x = coef(coxph(Surv(days) ~ x + strata(node), d)))")
+    assert effect == pytest.approx(right.x[0], abs=1e-3)
 
 
 def test_report_keeps_text_as_text_and_saves_its_figures(study, tmp_path):

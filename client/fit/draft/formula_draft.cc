@@ -94,7 +94,8 @@ void DraftLossOfFormula(const DataFacts& data, JobDraft& draft) {
   v1::JobSpec& spec = draft.spec;
   if (spec.formula().empty() && !spec.has_survival()) return;
   const ColumnFacts* event = data.Find(spec.event());
-  if (event != nullptr && spec.classes().empty() && HasJust(*event, {"1", "2"})) {
+  if (event != nullptr && spec.classes().empty() &&
+      (HasJust(*event, {"1", "2"}) || HasJust(*event, {"2"}))) {
     spec.add_classes("1");
     spec.add_classes("2");
     draft.notes.push_back(

@@ -30,6 +30,7 @@ absl::StatusOr<ExitCode> DescribeOwnData(const OwnerFlags& flags) {
       const v1::DescribeOwnDataResponse response,
       CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::DescribeOwnData, request));
   v1::DescribeDataResponse described;
+  described.set_protocol_level(kProtocolLevel);
   *described.add_sites() = response.description();
   PrintLine(stdout, flags.json ? ToJson(described) : DescriptionText(described));
   for (const std::string& warning : response.warnings()) Warn(warning);

@@ -10,8 +10,10 @@ ARG PREBUILT=""
 WORKDIR /netfed
 COPY scripts/common.sh scripts/packages.txt scripts/
 RUN [ -n "$PREBUILT" ] || bash -c 'source scripts/common.sh && install_listed scripts/packages.txt'
+RUN bash -c 'source scripts/common.sh && install_packages binutils'
 COPY . .
 RUN [ -n "$PREBUILT" ] || { rm -rf build && scripts/build; }
+RUN strip build/bin/*
 
 FROM ${BASE}
 RUN apt-get update \

@@ -9,8 +9,8 @@ import grpc
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
 from bench.speed.jobs import clusters
-from bench.speed.links import DELAY, rate, start_behind_relays
-from bench.speed.relay import Relay
+from bench.speed.links import DELAY, rate
+from bench.speed.relay import Relay, start_behind_relays
 from tests.driver.federation import Federation
 
 MEGABYTE = 1 << 20

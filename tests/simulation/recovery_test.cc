@@ -36,6 +36,8 @@ class Recovery : public testing::TestWithParam<std::string> {
     v1::JobSpec labelled = scenario.spec;
     labelled.clear_formula();
     labelled.clear_method();
+    labelled.clear_time();
+    labelled.clear_missing();
     labelled.set_label("y");
     ModelMatrix columns = PlanOf(labelled).matrix;
     columns.SetFeatures({"a", "b", "c"});
@@ -55,8 +57,10 @@ class Recovery : public testing::TestWithParam<std::string> {
     for (const std::string& table : tables)
       scenario.tables.push_back(folder.Write(fmt::format("{}.csv", scenario.tables.size()), table));
     if (GetParam().ends_with(kNoGraph)) scenario.graph = {};
-    scenario.policy = folder.Write("policy.yaml", "{min_rows: 0, expressions: allow}");
-    if (scenario.spec.where().empty()) scenario.policy.clear();
+    scenario.policy =
+        folder.Write("policy.yaml", "{min_rows: 0, expressions: allow, findings: report}");
+    if (scenario.spec.where().empty() && scenario.spec.multilevel().trees() == 0)
+      scenario.policy.clear();
     if (GetParam().find(kFewRounds) != std::string::npos) scenario.slowness = 8;
     if (IsTabulation(scenario.spec)) scenario.slowness = 60;
   }
@@ -155,9 +159,9 @@ TEST_P(Recovery, FaultsThatHealLeaveTheUndisturbedResult) {
   // Most runs must get as far as a result to compare.
   const bool is_impatient = scenario.spec.site_timeout().seconds() == 0;
   EXPECT_LE(failures, 1 + count / (is_impatient ? 3 : 10));
-  // Always starting over would give the right result too.
-  if (count >= 64 && !scenario.spec.follow() && !HasFailure()) {
-    EXPECT_GT(resumptions, IsTabulation(scenario.spec) ? 0 : count / 2);
+  // Always starting over would give the right result too. A tabulation ends before a checkpoint.
+  if (count >= 64 && !scenario.spec.follow() && !IsTabulation(scenario.spec) && !HasFailure()) {
+    EXPECT_GT(resumptions, count / 2);
   }
 }
 
@@ -205,8 +209,10 @@ std::vector<std::string> Jobs() {
       "formula: y ~ a + b\nby_node: true\nvalidate: true" + classical,
       "table: {columns: [a, b, y]}" + classical,
       "survival: {time: y, event: e, at: [1]}" + classical,
-      "multilevel: {curves: [a], own_curves: true, trees: 5, folds: 0}\nloss: poisson",
-      std::string("multilevel: {trees: 4}\ntime: a\nrefit: true\nmissing: indicate") + kNoGraph,
+      "multilevel: {curves: [a], own_curves: true, trees: 2, folds: 0}",
+      std::string(
+          "multilevel: {trees: 4}\nloss: poisson\ntime: a\nrefit: true\nmissing: indicate") +
+          kNoGraph,
       std::string("gtv: {folds: 2}") + kLargeGraph,
       proceed + "gtv: {lambda: 0.05}\ntolerance: 1e-7\nholdout: 0.2" + kLargeGraph,
       proceed + gtv,

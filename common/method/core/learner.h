@@ -46,6 +46,9 @@ struct NodeLosses {
   double alone = 0;
 };
 
+// A job with more has no score variances, and so no intervals for its predictions.
+inline constexpr int64_t kMostWeightsOfIntervals = 200;
+
 // A site's result.
 struct SiteResult {
   std::vector<double> weights;  // Each own node's in turn, in the units of the task's rows.

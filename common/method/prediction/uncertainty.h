@@ -8,7 +8,6 @@
 namespace netfed {
 
 inline constexpr int32_t kUncertaintyVersion = 1;
-inline constexpr Eigen::Index kMostWeightsOfIntervals = 200;
 
 // See v1::Uncertainty.
 struct Uncertainty {

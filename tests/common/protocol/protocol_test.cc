@@ -93,6 +93,7 @@ bool IsOfFirstRelease(const std::string& type, int number) {
                                                      {"Multilevel", 4},
                                                      {"Names", 2},
                                                      {"Derived", 2},
+                                                     {"Fill", 3},
                                                      {"Table", 2},
                                                      {"Survival", 5},
                                                      {"Errors", 2},

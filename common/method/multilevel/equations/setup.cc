@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/method/core/learner.h"
 #include "common/method/multilevel/equations/node_block.h"
-#include "common/method/prediction/uncertainty.h"
 
 namespace netfed::multilevel {
 namespace {

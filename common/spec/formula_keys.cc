@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <ranges>
 #include <span>
 
 #include "common/design/expression/formula.h"
@@ -19,8 +20,8 @@ namespace {
 using Edits = std::map<size_t, std::pair<size_t, std::string>>;
 
 std::string Edited(std::string text, const Edits& edits) {
-  for (auto edit = edits.rbegin(); edit != edits.rend(); ++edit)
-    text.replace(edit->first, edit->second.first - edit->first, edit->second.second);
+  for (const auto& [begin, edit] : std::views::reverse(edits))
+    text.replace(begin, edit.first - begin, edit.second);
   return text;
 }
 

@@ -43,7 +43,9 @@ absl::Status AddConstants(const Written& written, const Syntax& syntax, Constant
 }  // namespace
 
 const Syntax& Unbracketed(const Syntax& syntax) {
-  return syntax.IsCall("(") ? Unbracketed(syntax.arguments[0]) : syntax;
+  const Syntax* inner = &syntax;
+  while (inner->IsCall("(")) inner = inner->arguments.data();
+  return *inner;
 }
 
 absl::StatusOr<std::vector<const Syntax*>> MatchArguments(

@@ -45,7 +45,7 @@ absl::StatusOr<KnotsAsked> KnotsAsked::Of(const Written& written, const Syntax& 
   const double df = parts[2] != nullptr   ? static_cast<double>(asked.inner.size() + 1)
                     : parts[1] != nullptr ? WrittenNumber(*parts[1]).value_or(0)
                                           : 1;
-  if (!(df >= 1 && df <= kMostSplineColumns) || df != std::floor(df))
+  if (df < 1 || df > kMostSplineColumns || df != std::floor(df))
     return written.Refuse(call, "df must be a whole number from 1 to {}, and the knots one fewer",
                           kMostSplineColumns);
   asked.df = static_cast<int>(df);

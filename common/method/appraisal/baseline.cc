@@ -43,7 +43,7 @@ void AddHazards(const Stratum& stratum, bool counts_rows_once, std::span<const d
   }
 }
 
-void AddLinesOfStratum(const Task& task, const Stratum& stratum, v1::BaselineHazard line,
+void AddLinesOfStratum(const Task& task, const Stratum& stratum, const v1::BaselineHazard& line,
                        v1::Tables& tables) {
   const std::span<const double> times = AsSpan(task.plan.spec.risk_at());
   std::vector<double> hazards(times.size() + 1);
@@ -78,7 +78,8 @@ std::map<double, std::string> NamesOfStrata(const ModelMatrix& matrix) {
     if (strata.size() * values.size() > kMostStrata) return {};
     for (const auto& [number, name] : std::exchange(strata, {})) {
       for (const std::string& value : values)
-        strata.emplace_back(number, (name.empty() ? name : name + "|") + value).first.Add(value);
+        strata.emplace_back(number, name.empty() ? value : fmt::format("{}|{}", name, value))
+            .first.Add(value);
     }
   }
   std::map<double, std::string> names;

@@ -13,7 +13,8 @@ namespace {
 std::optional<std::span<const double>> TakeList(std::span<const double>& values, double sites) {
   if (values.empty()) return std::nullopt;
   const double size = values[0] / sites;
-  if (!(size >= 0 && size < static_cast<double>(values.size()))) return std::nullopt;
+  if (std::isnan(size) || size < 0 || size >= static_cast<double>(values.size()))
+    return std::nullopt;
   const std::span<const double> list = values.subspan(1, std::llround(std::floor(size)));
   values = values.subspan(1 + list.size());
   return list;

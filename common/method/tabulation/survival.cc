@@ -23,7 +23,7 @@ enum MomentOfTimes : size_t {
 // For each group, its events less those that the numbers at risk lead one to expect, and the
 // covariance of those. Each node is a stratum.
 struct LogRank {
-  explicit LogRank(size_t groups)
+  explicit LogRank(Eigen::Index groups)
       : excess(Vector::Zero(groups)), covariance(Matrix::Zero(groups, groups)) {}
 
   static size_t SumsFor(size_t groups) { return groups * (groups + 1); }
@@ -193,7 +193,7 @@ class SurvivalRespondent final : public Respondent {
       rows.push_back(task_.rows.layout().ResponseOf(row));
       groups.push_back(static_cast<Eigen::Index>(groups_.Of(row)));
     });
-    LogRank test(groups_.size());
+    LogRank test(std::ssize(groups_));
     test.AddNode(rows, groups);
     size_t place = 0;
     for (const double excess : test.excess) sums.Add(place++, excess);

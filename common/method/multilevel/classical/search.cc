@@ -85,7 +85,7 @@ bool Search::Advance(const Expansion& total, bool is_out_of_rounds) {
     converged_ = has_rule && step_.gain < kSlightGain;
     if (has_rule) return true;
   }
-  if (!is_out_of_rounds && !(has_rule && totals_ == kMostTotals)) return false;
+  if (!is_out_of_rounds && (!has_rule || totals_ != kMostTotals)) return false;
   Try(0);
   return true;
 }

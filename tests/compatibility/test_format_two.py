@@ -108,15 +108,19 @@ def test_a_key_that_an_old_site_lacks_is_refused(tmp_path):
         {"formula": "y ~ x1"},
         {"label": "y", "where": "x1 > 0"},
         {"label": "y", "derive": {"z": "x1^2"}},
+        {"label": "y", "missing": "indicate"},
+        {"label": "y", "multilevel": {"trees": 3, "folds": 0}},
+        {"label": "y", "multilevel": {"curves": "all", "own_curves": True}},
     ],
 )
-def test_old_programs_refuse_expressions(keys, tmp_path):
+def test_old_programs_refuse_later_keys(keys, tmp_path):
     sample = Sample(tmp_path / "sample", "multilevel", "--nodes=6")
     sample.job.write_text(json.dumps(keys))
     for registry, site in [(BIN, OLD), (OLD, BIN)]:
         with Federation(tmp_path / str(site == OLD)) as federation:
             start(federation, halves(sample), registry, [site, site])
-            assert "upgrade" in federation.cli("submit", sample.job, "--wait", code=2).stderr
+            refusal = federation.cli("submit", sample.job, "--wait", code=2).stderr
+            assert "upgrade" in refusal or "this version does not know" in refusal
     folder = sample.run(tmp_path / "out").folder
     done = netfed("predict", folder, "--data", sample.data, program=OLD / "netfed", code=2)
     assert "version" in done.stderr

@@ -71,7 +71,10 @@ struct LogRank {
 class SurvivalInquirer final : public Inquirer {
  public:
   SurvivalInquirer(const Plan& plan, const Guard& guard)
-      : keys_(plan.spec.survival()), groups_(plan.matrix), guard_(guard), test_(groups_.size()) {}
+      : keys_(plan.spec.survival()),
+        groups_(plan.matrix),
+        guard_(guard),
+        test_(std::ssize(groups_)) {}
 
   absl::StatusOr<std::vector<double>> Ask(std::span<const double> total) override {
     if (!intervals_) {

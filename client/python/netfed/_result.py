@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import tempfile
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -21,15 +20,9 @@ from netfed._jobs import ROLES, Workspace
 from netfed._node_ids import NodeIds
 from netfed._notes import notes_in
 from netfed._notices import with_numbers
+from netfed._result_files import FOR_PREDICTIONS, IDS, load_files, take_files, write_files
 from netfed._tables import read_csv
 
-_IDS = "node_ids.json"
-_TABLES = (
-    *("models", "effects", "errors", "curves", "history", "subspace", "clusters", "nodes"),
-    *("vcov", "tests", "correlations", "flow"),
-    *("table", "survival", "heterogeneity", "by_node", "validation", "baseline"),
-    *("own_curves", "trees", "limits"),
-)
 # Beside the first of each table.
 _COLUMNS_OF_TEXT = {
     "nodes": ["site"],
@@ -42,24 +35,6 @@ _COLUMNS_OF_TEXT = {
     "validation": ["withheld"],
     "baseline": ["stratum", "withheld"],
 }
-_OF_THE_JOB = ("job.yaml", "job_graph.csv", "neighbours.csv")
-_FILES = (
-    *(f"{name}.csv" for name in _TABLES),
-    *(
-        "predictor.json",
-        "uncertainty.json",
-        "summary.json",
-        "notes.json",
-        "report.html",
-        *_OF_THE_JOB,
-        _IDS,
-    ),
-)
-_FOR_PREDICTIONS = {
-    *("models.csv", "own_curves.csv", "trees.csv", "limits.csv"),
-    *("predictor.json", "uncertainty.json"),
-}
-_INSTEAD_OF_MODELS = {"table.csv", "survival.csv", "validation.csv"}
 _ROW = "netfed row"
 _KEYS_OF_NAMES = (
     *ROLES,
@@ -300,26 +275,8 @@ class Result:
 
         If it cannot write all files, the folder stays as it was.
         """
-        folder = Path(folder).expanduser()
-        files = self._files | ({_IDS: ids} if (ids := self._ids.to_json()) else {})
-        job = folder / "job.yaml"
-        is_own_job = job.exists() and not job.read_bytes().startswith(b"# Written by `netfed fit`")
-        if is_own_job and "job.yaml" in files:
-            raise InputError(
-                f"{job} is not from netfed, and would be replaced; name another folder"
-            )
-        folder.mkdir(parents=True, exist_ok=True)
-        outdated = set(files)
-        # An earlier job's files would pass for this one's.
-        if any((folder / name).exists() for name in ("predictor.json", "history.csv")):
-            outdated |= set(_FILES) - (set(_OF_THE_JOB) if is_own_job else set())
-        with tempfile.TemporaryDirectory(".part", ".netfed-", folder) as draft:
-            for name, content in files.items():
-                Path(draft, name).write_bytes(content)
-            for name in outdated:
-                (folder / name).unlink(missing_ok=True)
-            for name in files:
-                Path(draft, name).replace(folder / name)
+        ids = self._ids.to_json()
+        write_files(Path(folder).expanduser(), self._files | ({IDS: ids} if ids else {}))
 
     def __repr__(self) -> str:
         return as_text(self._parts())
@@ -389,7 +346,7 @@ class Result:
         return frame.sort_index(kind="stable") if frame.index.dtype.kind in "iufM" else frame
 
     def _stage_models(self, space: Workspace) -> None:
-        for name in self._files.keys() & _FOR_PREDICTIONS:
+        for name in self._files.keys() & FOR_PREDICTIONS:
             (space.results / name).write_bytes(self._files[name])
 
     def _stage(
@@ -433,34 +390,13 @@ class Result:
         return table if frame is None or frame.index is None else table.set_axis(frame.index)
 
 
-def _read_files(folder: Path) -> dict[str, bytes]:
-    return {name: (folder / name).read_bytes() for name in _FILES if (folder / name).is_file()}
-
-
 def collect(space: Workspace, notes: list[str]) -> Result:
     """Takes the results that a command has written."""
-    files = _read_files(space.results)
-    if "job.yaml" in files:
-        # The path of a graph elsewhere is relative to the scratch folder.
-        files["job.yaml"] = re.sub(
-            rb'(?m)^(graph: "?)((?:\.\./)+)',
-            lambda found: (
-                found[1]
-                + os.fsencode((space.results / found[2].decode()).resolve()).rstrip(b"/")
-                + b"/"
-            ),
-            files["job.yaml"],
-        )
-    return Result(files, space.ids, notes)
+    return Result(take_files(space.results), space.ids, notes)
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
     """Reads a results folder, whether `Result.save` or the command line wrote it."""
-    files = _read_files(Path(folder).expanduser())
-    has_no_models = "summary.json" in files and files.keys() & _INSTEAD_OF_MODELS
-    for name in () if has_no_models else ("models.csv", "predictor.json"):
-        if name not in files:
-            hint = ", or use netfed.load_study" if Path(folder, "plan.yaml").exists() else ""
-            raise InputError(f"{folder} has no {name}; name a folder of results{hint}")
-    ids = NodeIds.from_json(files[_IDS]) if _IDS in files else NodeIds()
+    files = load_files(folder)
+    ids = NodeIds.from_json(files[IDS]) if IDS in files else NodeIds()
     return Result(files, ids, notes_in(files))

@@ -15,6 +15,7 @@ from netfed._errors import Error, InputError, warn
 from netfed._jobs import Workspace
 from netfed._progress import follow
 from netfed._result import Result, load
+from netfed._result_files import IDS
 
 _FORMAT = 1
 _FILES = ("plan.yaml", "report.html", "summary.json")
@@ -112,6 +113,6 @@ def carry_out(
         warn(str(failure))
     if ids := space.ids.to_json():
         for name in study:
-            (folder / name / "node_ids.json").write_bytes(ids)
+            (folder / name / IDS).write_bytes(ids)
         return load_study(folder)
     return study

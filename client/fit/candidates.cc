@@ -9,6 +9,7 @@
 #include "common/model/family/family.h"
 #include "common/platform/base/status.h"
 #include "common/platform/base/text.h"
+#include "common/spec/job_words.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
@@ -28,21 +29,12 @@ Candidate WithGtv(v1::JobSpec keys, bool names_ridge) {
   return {"gtv", std::move(keys)};
 }
 
-std::string NameOfMultilevel(const v1::Multilevel& keys) {
-  std::vector<std::string> shapes;
-  if (keys.own_curves() || keys.curves().all() || !keys.curves().names().empty())
-    shapes.emplace_back(keys.own_curves() ? "own curves" : "curves");
-  if (keys.trees() > 0) shapes.emplace_back("trees");
-  return shapes.empty() ? "multilevel"
-                        : fmt::format("multilevel with {}", fmt::join(shapes, " and "));
-}
-
 // What the user has given stays as it is.
 void AddShapes(const v1::JobSpec& plain, Prospects prospects, std::vector<Candidate>& wanted) {
   constexpr int64_t kMostTrees = 300;
   const v1::Multilevel& given = plain.multilevel();
   v1::JobSpec keys = plain;
-  const auto add = [&] { wanted.push_back({NameOfMultilevel(keys.multilevel()), keys}); };
+  const auto add = [&] { wanted.push_back({MethodAndShapes(keys), keys}); };
   if (prospects.of_curves && !given.has_curves() && !given.own_curves()) {
     keys.mutable_multilevel()->mutable_curves()->set_all(true);
     add();
@@ -137,8 +129,9 @@ absl::StatusOr<std::vector<Candidate>> CandidatesFor(const v1::JobSpec& keys, Pr
   const bool is_one_model = !keys.formula().empty() || HasRobustErrors(keys);
   std::vector<Candidate> wanted;
   if (!keys.has_gtv()) {
-    Candidate plain{NameOfMultilevel(keys.multilevel()), keys};
+    Candidate plain{.keys = keys};
     plain.keys.mutable_multilevel();
+    plain.name = MethodAndShapes(plain.keys);
     wanted.push_back(plain);
     const bool has_scores = !keys.multilevel().has_folds() || keys.multilevel().folds() > 0 ||
                             keys.holdout() > 0 || !keys.time().empty();
@@ -189,7 +182,7 @@ absl::Status TakeShapesOfBest(std::span<Candidate> tried, Candidate& candidate) 
   const int64_t trees = candidate.keys.multilevel().trees();
   candidate.keys = best->keys;
   candidate.keys.mutable_multilevel()->set_trees(trees);
-  candidate.name = NameOfMultilevel(candidate.keys.multilevel());
+  candidate.name = MethodAndShapes(candidate.keys);
   return CompleteSpec(candidate.spec = candidate.keys);
 }
 

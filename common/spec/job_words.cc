@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "common/design/recipe.h"
+#include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
@@ -37,6 +38,16 @@ std::string QuestionOf(const v1::JobSpec& spec) {
   if (!spec.risk_at().empty())
     text += fmt::format(", with each node's hazard by {}", fmt::join(spec.risk_at(), " and "));
   return text;
+}
+
+std::string MethodAndShapes(const v1::JobSpec& spec) {
+  const auto& keys = spec.multilevel();
+  std::vector<std::string_view> shapes;
+  if (keys.own_curves() || keys.curves().all() || !keys.curves().names().empty())
+    shapes.emplace_back(keys.own_curves() ? "own curves" : "curves");
+  if (keys.trees() > 0) shapes.emplace_back("trees");
+  return fmt::format("{}{}{}", MethodKey(spec), shapes.empty() ? "" : " with ",
+                     fmt::join(shapes, " and "));
 }
 
 }  // namespace netfed

@@ -147,16 +147,6 @@ v1::OwnerDecision DecisionShown(const v1::JobRequest& request) {
              : request.decision();
 }
 
-std::string MethodAndShapes(const v1::JobSpec& spec) {
-  const auto& keys = spec.multilevel();
-  std::vector<std::string_view> shapes;
-  if (keys.own_curves() || keys.curves().all() || !keys.curves().names().empty())
-    shapes.emplace_back(keys.own_curves() ? "own curves" : "curves");
-  if (keys.trees() > 0) shapes.emplace_back("trees");
-  return fmt::format("{}{}{}", MethodKey(spec), shapes.empty() ? "" : " with ",
-                     fmt::join(shapes, " and "));
-}
-
 void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1::OwnJob& job) {
   // One that is not valid would be refused when it came.
   if (!CompleteSpec(spec).ok()) return;

@@ -123,7 +123,12 @@ class UnseenRows {
     scorer_->Add(scores_, scored_.responses, unseen_, tally, each);
   }
 
-  Sums NewTally() const { return scorer_->NewTally(); }
+  // The same without a tally. They last until the next call.
+  const RowScores& ScoresOfEach(const Vector& weights) {
+    each_.Clear();
+    Score(weights, unused_tally_, each_);
+    return each_;
+  }
 
   double ceiling_factor;
 
@@ -139,27 +144,22 @@ class UnseenRows {
   std::span<const double> boosts_;
   double top_ = kInfinity;
   RowMatrix scores_;
+  Sums unused_tally_ = scorer_->NewTally();
+  RowScores each_;
 };
 
-}  // namespace
-
-Sums LossesUnderCeilings(const SiteContext& site, const std::deque<SiteFit>& fits) {
+// Has `add` add to `size` sums for each node's rows of each fold, given the fit that lacks them.
+template <typename Add>
+Sums SumOverUnseenRows(const SiteContext& site, const std::deque<SiteFit>& fits, size_t size,
+                       const Add& add) {
   const std::vector<ScoredFold> folds = ScoredFolds(site.task);
-  const std::span<const double> factors = CeilingFactorsOf(site.task.plan);
-  std::vector<Sums> parts(site.batches.size(), Sums(factors.size()));
+  std::vector<Sums> parts(site.batches.size(), Sums(size));
   site.batches.Run([&](size_t batch, uint32_t first, uint32_t last) {
     UnseenRows rows(site);
-    Sums unused = rows.NewTally();
-    RowScores each;
     for (uint32_t node = first; node < last; ++node) {
       for (const ScoredFold& scored : folds) {
-        if (!rows.Take(node, scored.fold, fits[scored.own])) continue;
-        for (size_t place = 0; place < factors.size(); ++place) {
-          rows.ceiling_factor = factors[place];
-          each.Clear();
-          rows.Score(fits[scored.own].WeightsOf(node), unused, each);
-          parts[batch].Add(place, each.TotalLoss());
-        }
+        if (rows.Take(node, scored.fold, fits[scored.own]))
+          add(rows, node, fits[scored.own], parts[batch]);
       }
     }
   });
@@ -167,31 +167,30 @@ Sums LossesUnderCeilings(const SiteContext& site, const std::deque<SiteFit>& fit
   return parts[0];
 }
 
-Sums SumsForScoreLayout(const SiteContext& site, const std::deque<SiteFit>& fits) {
-  const std::vector<ScoredFold> folds = ScoredFolds(site.task);
-  std::vector<Sums> parts(site.batches.size(), Sums(ScoreLayout::kSums));
-  site.batches.Run([&](size_t batch, uint32_t first, uint32_t last) {
-    UnseenRows rows(site);
-    Sums unused = rows.NewTally();
-    RowScores each;
-    for (uint32_t node = first; node < last; ++node) {
-      for (const ScoredFold& scored : folds) {
-        if (!rows.Take(node, scored.fold, fits[scored.own])) continue;
-        each.Clear();
-        rows.Score(Vector::Zero(site.setup.shape.linear), unused, each);
-        ScoreLayout::AddLabels(each, parts[batch]);
-        const Matrix alone = rows.has_others() ? rows.LearnAlone(kRidges.size()) : Matrix();
-        for (Index ridge = 0; ridge < alone.cols(); ++ridge) {
-          each.Clear();
-          rows.Score(alone.col(ridge), unused, each);
-          ScoreLayout::AddAlone(ridge, each, parts[batch]);
-        }
-      }
+}  // namespace
+
+Sums LossesUnderCeilings(const SiteContext& site, const std::deque<SiteFit>& fits) {
+  const std::span<const double> factors = CeilingFactorsOf(site.task.plan);
+  const auto add = [&](UnseenRows& rows, uint32_t node, const SiteFit& fit, Sums& sums) {
+    const Vector weights = fit.WeightsOf(node);
+    for (size_t place = 0; place < factors.size(); ++place) {
+      rows.ceiling_factor = factors[place];
+      sums.Add(place, rows.ScoresOfEach(weights).TotalLoss());
     }
-  });
-  for (size_t batch = 1; batch < parts.size(); ++batch) parts[0].Add(parts[batch]);
-  if (HasCeiling(site.task.plan, site.task.level)) parts[0].Append(LossesUnderCeilings(site, fits));
-  return parts[0];
+  };
+  return SumOverUnseenRows(site, fits, factors.size(), add);
+}
+
+Sums SumsForScoreLayout(const SiteContext& site, const std::deque<SiteFit>& fits) {
+  const auto add = [&](UnseenRows& rows, uint32_t /*node*/, const SiteFit& /*fit*/, Sums& sums) {
+    ScoreLayout::AddLabels(rows.ScoresOfEach(Vector::Zero(site.setup.shape.linear)), sums);
+    const Matrix alone = rows.has_others() ? rows.LearnAlone(kRidges.size()) : Matrix();
+    for (Index ridge = 0; ridge < alone.cols(); ++ridge)
+      ScoreLayout::AddAlone(ridge, rows.ScoresOfEach(alone.col(ridge)), sums);
+  };
+  Sums sums = SumOverUnseenRows(site, fits, ScoreLayout::kSums, add);
+  if (HasCeiling(site.task.plan, site.task.level)) sums.Append(LossesUnderCeilings(site, fits));
+  return sums;
 }
 
 void ScoreUnseenRows(const SiteContext& site, const std::deque<SiteFit>& fits,

@@ -23,7 +23,7 @@ absl::Status CheckIntervalsOfTrees(const FittedModels& models) {
     Warn(
         "the intervals leave out the uncertainty of the trees, and may be far too narrow; for "
         "sound ones, fit again with `multilevel.trees` at 0");
-  } else if (FoldsOf(plan.spec) == 0 && plan.spec.holdout() == 0) {
+  } else if (!HasUnseenRows(plan.spec)) {
     return BadInput(
         "{}: there are none for trees that were not scored; fit again with `multilevel.folds` at 5",
         GiveFlag("--interval"));

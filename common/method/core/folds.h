@@ -15,6 +15,11 @@ inline constexpr int8_t kHeldOut = -1;
 // and the others are dealt to a second that no fit lacks.
 int FoldsOf(const v1::JobSpec& spec);
 
+// Whether any fit lacks some rows, by which it can be scored.
+inline bool HasUnseenRows(const v1::JobSpec& spec) {
+  return FoldsOf(spec) > 0 || spec.holdout() > 0;
+}
+
 // The share of the rows that no fit learns from.
 inline double HoldoutOf(const v1::JobSpec& spec) { return spec.refit() ? 0 : spec.holdout(); }
 

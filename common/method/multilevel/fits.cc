@@ -19,8 +19,6 @@ namespace {
 constexpr int64_t kFewNodes = 10;
 constexpr double kMostClassicalSums = 2e6;
 
-bool HasScores(const Plan& plan) { return FoldsOf(plan.spec) > 0 || plan.spec.holdout() > 0; }
-
 void DropScores(v1::JobSpec& spec) {
   spec.clear_holdout();
   spec.clear_refit();
@@ -95,7 +93,7 @@ absl::Status ValidateNeeds(const Plan& plan, const DataSummary& data) {
     if (!obstacle.empty()) return BadInput("errors cannot be robust with {}", obstacle);
   }
   const std::string need = NeedOfClassical(plan);
-  if (need.empty() || (obstacle.empty() && !HasScores(plan))) return absl::OkStatus();
+  if (need.empty() || (obstacle.empty() && !HasUnseenRows(plan.spec))) return absl::OkStatus();
   return BadInput("{} cannot go with {}", need,
                   obstacle.empty() ? "folds or a holdout; test it with `netfed score`" : obstacle);
 }
@@ -116,7 +114,7 @@ struct Fits {
 
   void AddOwnFits(Plan other, const DataSummary& data) {
     const Plan plan = other;
-    if (ObstacleTo(plan, data).empty() && HasScores(plan)) {
+    if (ObstacleTo(plan, data).empty() && HasUnseenRows(plan.spec)) {
       scored = plans.size();
       plans.push_back(other);
       plans.back().options.needs_errors = HoldoutOf(plan.spec) > 0;

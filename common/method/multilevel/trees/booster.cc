@@ -62,8 +62,8 @@ void Booster::Tried(double loss, bool is_out_of_rounds) {
   // A smaller gain is not worth the trees that it takes.
   constexpr double kLeastGain = 5e-4;
   if (count_ == 0) first_loss_ = loss;
-  const bool has_scores = FoldsOf(plan_.spec) > 0 || plan_.spec.holdout() > 0;
-  if (count_ == 0 || !has_scores || loss < best_loss_ - kLeastGain * std::abs(best_loss_)) {
+  if (count_ == 0 || !HasUnseenRows(plan_.spec) ||
+      loss < best_loss_ - kLeastGain * std::abs(best_loss_)) {
     order_.marks = true;
     best_count_ = count_;
     best_loss_ = loss;

@@ -1,6 +1,6 @@
 # The messages and the gRPC stubs are separate targets, so that only transport code pays for gRPC.
-set(files rule privacy job policy guard graph tables prediction status description parcel peer site registry joining owner state stored)
-set(services peer site registry joining owner)
+set(files rule privacy own model job policy guard graph tables prediction status description parcel peer site registry joining owner state stored)
+set(services peer site registry joining owner model)
 
 foreach(file IN LISTS files)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/netfed/v1/${file}.proto)

@@ -24,8 +24,11 @@ inline constexpr int64_t kLevelOfFairCurves = 4;
 // effects, the plans and tables of a study, own curves, trees, and the limits of predictions.
 inline constexpr int64_t kLevelOfFormulas = 5;
 
+// From this level on, there are models of the owners' own.
+inline constexpr int64_t kLevelOfOwnModels = 6;
+
 // The highest level that this program knows.
-inline constexpr int64_t kProtocolLevel = kLevelOfFormulas;
+inline constexpr int64_t kProtocolLevel = kLevelOfOwnModels;
 
 }  // namespace netfed
 

@@ -94,6 +94,7 @@ bool IsOfFirstRelease(const std::string& type, int number) {
                                                      {"Names", 2},
                                                      {"Derived", 2},
                                                      {"Fill", 3},
+                                                     {"Setting", 4},
                                                      {"Table", 2},
                                                      {"Survival", 5},
                                                      {"Errors", 2},

@@ -3,6 +3,11 @@
 #include <algorithm>
 
 namespace netfed {
+namespace {
+
+absl::Status Misfit() { return Fault("its checkpoint does not fit the job; submit the job again"); }
+
+}  // namespace
 
 void Archive::SaveOrLoad(const std::string& name, std::span<double> values) {
   if (!loading())
@@ -13,7 +18,7 @@ void Archive::SaveOrLoad(const std::string& name, std::span<double> values) {
   if (found->second.values_size() == std::ssize(values)) {
     std::ranges::copy(found->second.values(), values.begin());
   } else {
-    status_.Update(Fault("its checkpoint does not fit the job; submit the job again"));
+    status_.Update(Misfit());
   }
 }
 
@@ -55,6 +60,22 @@ void Archive::SaveOrLoadByEdge(const std::string& name, const Subgraph& graph,
   }
   keep(name, inner);
   for (const Subgraph::Peer& peer : graph.peers) keep(name + "@" + peer.site, peer.edges);
+}
+
+void Archive::SaveOrLoadBulk(const std::string& name, std::span<float> values) {
+  SaveOrLoadBulk(name, BytesOf(values), [&](const GiveBytes& stored) {
+    FloatFiller filler({values});
+    RETURN_IF_ERROR(stored(filler.Taker()));
+    return filler.bytes_taken() == filler.bytes_wanted() ? absl::OkStatus() : Misfit();
+  });
+}
+
+void Archive::SaveOrLoadBulk(const std::string& name, const GiveBytes& give,
+                             const std::function<absl::Status(const GiveBytes& stored)>& load) {
+  if (!status_.ok()) return;
+  status_ = loading()
+                ? load([&](const TakeBytes& take) { return bulk_->Read(prefix_ + name, take); })
+                : bulk_->Write(prefix_ + name, give);
 }
 
 void Rebase(v1::State& state, int64_t round, const std::vector<std::string>& peers) {

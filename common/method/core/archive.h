@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/graph/subgraph.h"
+#include "common/method/core/bulk.h"
 #include "common/platform/base/status.h"
 #include "netfed/v1/state.pb.h"
 
@@ -22,11 +23,12 @@ class Archive {
     kLoadChanged,
   };
 
-  Archive(Mode mode, v1::State& state) : mode_(mode), state_(state) {}
+  Archive(Mode mode, v1::State& state, Bulk* bulk = nullptr)
+      : mode_(mode), state_(state), bulk_(bulk) {}
 
   // For a part of the state whose names all begin with `prefix`. Its status is its own.
   Archive Part(const std::string& prefix) const {
-    Archive part(mode_, state_);
+    Archive part(mode_, state_, bulk_);
     part.prefix_ = prefix_ + prefix;
     return part;
   }
@@ -57,9 +59,16 @@ class Archive {
   void SaveOrLoadBySlot(const std::string& name, const Subgraph& graph, std::span<double> values);
   void SaveOrLoadByEdge(const std::string& name, const Subgraph& graph, std::span<double> values);
 
+  // For what is too large to copy, if the archive has a Bulk. A loaded state must have these parts,
+  // and they must be loaded in the order in which they were saved.
+  void SaveOrLoadBulk(const std::string& name, std::span<float> values);
+  void SaveOrLoadBulk(const std::string& name, const GiveBytes& give,
+                      const std::function<absl::Status(const GiveBytes& stored)>& load);
+
  private:
   Mode mode_;
   v1::State& state_;
+  Bulk* bulk_;
   std::string prefix_;
   absl::Status status_;
 };

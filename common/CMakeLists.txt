@@ -26,8 +26,9 @@ netfed_library(netfed_model FOLDERS model PUBLIC netfed_design)
 
 netfed_library(netfed_method
   FOLDERS method
-  APART method/gtv method/gtv/kernels method/multilevel method/multilevel/classical method/appraisal method/tabulation method/prediction
-  PUBLIC netfed_graph netfed_model)
+  APART method/gtv method/gtv/kernels method/multilevel method/multilevel/classical method/appraisal method/tabulation method/prediction method/own
+  PUBLIC netfed_graph netfed_model
+  PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
 # A round's time is spent in these.
 file(GLOB kernels CONFIGURE_DEPENDS method/gtv/kernels/*.cc)
@@ -54,6 +55,9 @@ netfed_library(netfed_rpc
   PUBLIC netfed_security netfed_services
   PRIVATE absl::synchronization gRPC::grpc++_reflection ${URIPARSER_LIBRARY})
 netfed_cold(netfed_rpc)
+
+netfed_library(netfed_own_program FOLDERS program PUBLIC netfed_rpc netfed_spec)
+netfed_cold(netfed_own_program)
 
 netfed_library(netfed_cli FOLDERS platform/cli io/flags PUBLIC netfed_rpc netfed_table 
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)

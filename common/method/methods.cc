@@ -4,6 +4,7 @@
 #include "common/method/appraisal/scoring.h"
 #include "common/method/gtv/gtv.h"
 #include "common/method/multilevel/multilevel.h"
+#include "common/method/own/own.h"
 #include "common/method/stream/stream.h"
 #include "common/method/subspace/subspace.h"
 #include "common/method/tabulation/tabulation.h"
@@ -12,6 +13,7 @@
 namespace netfed {
 
 const Method& MethodOf(const v1::JobSpec& spec) {
+  if (spec.model() == v1::MODEL_OWN) return own::OwnMethod();
   if (!spec.given_models().empty()) return ScoringMethod();
   switch (spec.method_case()) {
     case v1::JobSpec::kTable:

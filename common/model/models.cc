@@ -74,6 +74,7 @@ std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, const FamilyPtr& famil
                                                                                   inputs);
     case v1::MODEL_GAUSSIAN_GRAPHICAL:
       return MakeGraphicalModel(spec, inputs);
+    case v1::MODEL_OWN:
       NETFED_NO_SUCH_VALUE(v1::Model);
   }
   throw UnknownValue("model", spec.model());
@@ -81,6 +82,7 @@ std::unique_ptr<Model> MakeModel(const v1::JobSpec& spec, const FamilyPtr& famil
 
 absl::Status ValidateModel(const v1::JobSpec& spec, const FamilyPtr& family) {
   RETURN_IF_ERROR(ValidateHidden(spec));
+  if (!spec.own().empty()) return BadInput("own is for `model: own`; set that, or take it out");
   if (spec.model() == v1::MODEL_GAUSSIAN_GRAPHICAL) return ValidateGraphical(spec, *family);
   if (spec.label().empty()) return BadInput("label must be given");
   if (family->has_baseline_hazard() && spec.model() != v1::MODEL_LINEAR)

@@ -131,13 +131,16 @@ absl::Status WriteNodeScores(const v1::Models& models, const std::string& folder
 }  // namespace
 
 absl::Status WriteModelFiles(const v1::JobSpec& spec, const v1::Models& models,
-                             const std::string& node_column, const std::string& folder) {
+                             const GiveFiles& files, const std::string& node_column,
+                             const std::string& folder) {
   RETURN_IF_ERROR(WriteTables(models, folder));
-  if (!MethodOf(spec).TraitsOf(spec).learns_models) return absl::OkStatus();
+  const MethodTraits traits = MethodOf(spec).TraitsOf(spec);
+  if (!traits.learns_models) return absl::OkStatus();
   RETURN_IF_ERROR(WritePredictor(spec, models, node_column, folder + "/predictor.json"));
+  RETURN_IF_ERROR(WriteNodeScores(models, folder));
+  if (traits.has_program) return WriteWeightFiles(models, files, folder);
   RETURN_IF_ERROR(WriteEffects(models, folder));
   RETURN_IF_ERROR(WritePredictionFiles(models, folder));
-  RETURN_IF_ERROR(WriteNodeScores(models, folder));
   return WriteModels(models, folder + "/models.csv");
 }
 
@@ -145,15 +148,17 @@ std::vector<std::string> EarlierModelFiles(const std::string& folder) {
   if (!Exists(folder + "/predictor.json") && !Exists(folder + "/summary.json")) return {};
   std::vector<std::string> names = NamesOfTableFiles();
   std::ranges::move(NamesOfPredictionFiles(), std::back_inserter(names));
+  std::ranges::move(EarlierWeightFiles(folder), std::back_inserter(names));
   names.insert(names.end(), {"models.csv", "predictor.json", kEffectsFile, kErrorsFile, kCurvesFile,
                              kNodeScoresFile, kCovarianceFile, kCorrelationsFile});
   return names;
 }
 
 absl::Status ReplaceModelFiles(const v1::JobSpec& spec, const v1::Models& models,
-                               const std::string& node_column, const std::string& folder) {
+                               const GiveFiles& files, const std::string& node_column,
+                               const std::string& folder) {
   return ReplaceFiles(folder, EarlierModelFiles(folder), [&](const std::string& draft) {
-    return WriteModelFiles(spec, models, node_column, draft);
+    return WriteModelFiles(spec, models, files, node_column, draft);
   });
 }
 

@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include "common/design/recipe.h"
+#include "common/platform/base/text.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
 namespace {
 
 std::string ModelInWords(const v1::JobSpec& spec) {
+  if (spec.model() == v1::MODEL_OWN) return "the owners' own";
   if (!spec.formula().empty()) return spec.formula();
   if (spec.label().empty()) return "how the columns depend on each other";
   const std::string label =
@@ -17,6 +19,11 @@ std::string ModelInWords(const v1::JobSpec& spec) {
   return spec.features().empty()
              ? label + " from all other columns"
              : fmt::format("{} from {}", label, fmt::join(spec.features(), ", "));
+}
+
+std::string ValueInWords(const v1::Setting& setting) {
+  if (setting.has_word()) return Quoted(setting.word());
+  return setting.has_flag() ? fmt::to_string(setting.flag()) : fmt::to_string(setting.number());
 }
 
 }  // namespace
@@ -29,6 +36,9 @@ std::string QuestionOf(const v1::JobSpec& spec) {
           : fmt::format("{} of {}",
                         spec.given_models().empty() ? "a model" : "the scores of a finished model",
                         ModelInWords(spec));
+  for (int i = 0; i < spec.own_size(); ++i)
+    text += fmt::format("{} {} {}", i == 0 ? ", with" : ",", spec.own(i).name(),
+                        ValueInWords(spec.own(i)));
   if (!GroupsOf(spec).empty()) text += ", by " + GroupsOf(spec);
   if (!spec.where().empty()) text += fmt::format(", where {}", fmt::join(spec.where(), " and "));
   if (!spec.time().empty())

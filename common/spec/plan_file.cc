@@ -70,6 +70,7 @@ void DropUnusedColumns(v1::JobSpec& keys) {
 absl::Status ValidateAnalysis(const v1::JobSpec& keys) {
   for (const auto& [key, is_given] : {std::pair("graph", !keys.graph().empty()),
                                       {"privacy", keys.privacy().epsilon() != 0},
+                                      {"model: own", keys.model() == v1::MODEL_OWN},
                                       {"follow", keys.follow()}}) {
     if (is_given)
       return BadInput(

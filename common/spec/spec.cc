@@ -7,6 +7,7 @@
 #include "common/platform/base/text.h"
 #include "common/spec/column_keys.h"
 #include "common/spec/formula_keys.h"
+#include "common/spec/own_keys.h"
 #include "common/spec/prediction_keys.h"
 #include "common/spec/privacy_keys.h"
 #include "common/spec/rules.h"
@@ -190,16 +191,19 @@ absl::Status SuitToGraph(v1::JobSpec& spec, bool has_graph) {
     return BadInput(
         "sites is for a job without a graph; a graph's nodes decide who takes part, so take it "
         "out");
-  if ((!has_graph || !spec.formula().empty()) && spec.method_case() == v1::JobSpec::METHOD_NOT_SET)
+  if ((!has_graph || !spec.formula().empty()) &&
+      spec.method_case() == v1::JobSpec::METHOD_NOT_SET && spec.model() != v1::MODEL_OWN)
     spec.mutable_multilevel();
   return absl::OkStatus();
 }
 
 absl::Status CompleteSpec(v1::JobSpec& spec) {
   if (spec.method_case() == v1::JobSpec::METHOD_NOT_SET)
-    spec.formula().empty() ? void(spec.mutable_gtv()) : void(spec.mutable_multilevel());
+    spec.formula().empty() || spec.model() == v1::MODEL_OWN ? void(spec.mutable_gtv())
+                                                            : void(spec.mutable_multilevel());
   RETURN_IF_ERROR(CleanNames(spec));
   if (!v1::Loss_IsValid(spec.loss())) return ApplyRules(spec);
+  if (spec.model() == v1::MODEL_OWN) return CompleteOwnJob(spec);
   RETURN_IF_ERROR(CompleteTabulation(spec));
   RETURN_IF_ERROR(TakeKeysFromFormula(spec));
   RETURN_IF_ERROR(CompleteKeysOfPrediction(spec));

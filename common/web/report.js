@@ -10,14 +10,14 @@ function whereFrom() {
 
 function showQuestion() {
   const outcome = family.has_baseline_hazard ? spec.event : spec.label;
-  const title = spec.label ? `${spec.formula && HAS_EFFECTS ? "Effects on" : "Predicting"} ${outcome}` : "How the columns depend on each other";
+  const title = IS_OWN ? `A model for each node: ${job.name}` : spec.label ? `${spec.formula && HAS_EFFECTS ? "Effects on" : "Predicting"} ${outcome}` : "How the columns depend on each other";
   document.title = title;
   const day = new Date(job.submit_time).toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
   show("title", `${title} `, html("small", {}, day));
   const from = spec.features.length ? ` from ${listed(spec.features, 30)}` : "";
   const owners = job.nodes <= 8 ? listed(data.nodes.map((node) => node.name)) : `such as ${listed(data.nodes.slice(0, 3).map((node) => node.name))}`;
   const what = `The rows belong to ${counted(job.nodes, "node")} (${owners}). Each node has its own model` +
-    (spec.label ? `, which predicts ${target()}${from}.` : ` of ${listed(spec.features, 30)}.`);
+    (IS_OWN ? ", which its owner's program trains." : spec.label ? `, which predicts ${target()}${from}.` : ` of ${listed(spec.features, 30)}.`);
   const isComplete = 2 * job.edges === job.nodes * (job.nodes - 1);
   const joined = !job.edges ? "" : isComplete ? " The graph joins every node to every other." : ` A graph of ${counted(job.edges, "edge")} says which nodes are alike.`;
   const gaps = [
@@ -75,13 +75,13 @@ function showVerdict() {
     return show("verdict", html("h2", {}, "There is no verdict"),
       paragraph(job.privacy ? "A private job has scores only with a holdout that is large enough to show through the noise. "
         : "No rows were kept back to test the models. multilevel, and gtv with a holdout or with no given lambda, do that. ",
-        html("code", {}, "netfed score"), " tests finished models on other rows."));
+        ...(IS_OWN ? [] : [html("code", {}, "netfed score"), " tests finished models on other rows."])));
   }
   const [headline, ...details] = scores.verdict.split(/(?<=\.) /);
   const held = `that were held out${spec.time.length ? `: each node's latest by ${listed(spec.time)}` : ""}${spec.refit ? ". The final models have learnt from those too" : ""}`;
   const how = scores.source === "holdout" ? held : "by cross-validation, so that no model had seen the row that it predicted";
   show("verdict", html("h2", { class: { helped: "good", worse: "bad" }[scores.outcome] ?? "wait" }, headline), paragraph(details.join(" ")), scoreTable(),
-    aside(`The scores are of ${job.privacy ? "about " : ""}${counted(scores.rows, "row")} ${how}. The loss is ${spec.label ? family.meaning : "the variance that the model leaves unexplained"}, and lower is better. ` +
+    aside(`The scores are of ${job.privacy ? "about " : ""}${counted(scores.rows, "row")} ${how}. The loss is ${IS_OWN ? "the one that the owners' programs give" : spec.label ? family.meaning : "the variance that the model leaves unexplained"}, and lower is better. ` +
       `Each node alone is what ${job.privacy ? "follows from its own noisy sums" : "its owner could learn with no one else's rows"}. One model for all treats the nodes as the same.`,
       data.curves.length && job.protocol_level > 3 ? ` Both have the curves${job.trees ? " and the trees" : ""} too, so that only the sharing is judged.` : job.trees ? " Both have the trees too." : ""));
 }
@@ -141,10 +141,16 @@ function showAppraisal() {
     ...(validation.length ? part("Does the model travel?", validationTable(data)) : []));
 }
 
+// The residuals of a fit with a fixed number of rounds are mostly noise.
+function trainingChart() {
+  const points = data.checks.filter((check) => check.objective !== null).map((check) => [check.round, check.objective]);
+  return lineChart([{ name: "objective", points }], { xLabel: "round" });
+}
+
 function showTechnical() {
   const ending = job.converged ? "It converged" : `It ended${job.message && ` (${job.message})`}`;
   const titled = (heading, drawing) => html("figure", {}, html("h3", {}, heading), drawing);
-  const trials = [{ name: "cross-validated loss", points: job.trials.map((trial) => [trial.lambda, trial.loss]) }];
+  const trials = [{ name: IS_OWN ? "held-out loss" : "cross-validated loss", points: job.trials.map((trial) => [trial.lambda, trial.loss]) }];
   const lambda = lineChart(trials, { xLabel: "lambda", logX: true, mark: job.lambda === null ? null : { x: job.lambda, label: "chosen" } });
   const decisions = own.notes.filter((note) => !isAboutLeavingOut(note));
   show("technical", html("summary", {}, "How it was computed"),
@@ -154,16 +160,17 @@ function showTechnical() {
     ...(decisions.length ? [bullets(decisions.map(sentence))] : []),
     ...(own.rivals.length > 1 ? [html("h3", {}, "The simplest model that is not clearly worse was kept"),
       table(["model", "loss"], own.rivals.map((rival) => [rival.name, number(rival.loss, 5)]), (i) => own.rivals[i].is_chosen)] : []),
-    html("div", { class: "pair" }, ...(job.trials.length ? [titled("The largest lambda that is not clearly worse is chosen", lambda)] : []),
-      titled("Convergence", convergenceChart(data.checks))),
+    html("div", { class: "pair" }, ...(job.trials.length ? [titled(`The ${IS_OWN ? "lambda with the lowest loss" : "largest lambda that is not clearly worse"} is chosen`, lambda)] : []),
+      job.last_round ? titled("Training", trainingChart()) : titled("Convergence", convergenceChart(data.checks))),
     html("h3", {}, "The job"), html("pre", {}, data.job_file));
 }
 
 showQuestion();
 showPrivacy();
 showVerdict();
-showEffects();
+if (!IS_OWN) showEffects();
 showAppraisal();
-showNodes();
+if (IS_OWN) showOwnNodes();
+else showNodes();
 showFit();
 showTechnical();

@@ -90,6 +90,11 @@ function showMap(view) {
   show("graph", dotMap(dots, edges, own.has_map), html("figcaption", {}, ...legend, ` ${kind}.`));
 }
 
+// The keys and titles of what is known of the nodes beside their models.
+const factsOfNodes = () => Object.entries({ site: "site", rows: "rows", loss: "loss", loss_alone: "loss alone", loss_one_model: "loss of one model" })
+  .filter(([fact]) => isGiven(fact) && (fact !== "site" || !own.table));
+const factCells = (node, facts) => facts.map(([fact]) => (fact === "site" ? node.site ?? "–" : number(node[fact], fact === "rows" ? 15 : 4)));
+
 function showNodeTable(view) {
   const key = (node) => { const value = ORDERS[chosen("order")](view, node); return Number.isFinite(value) ? value : Number.MAX_VALUE; };
   const matches = data.nodes.filter((node) => node.name.toLowerCase().includes(chosen("filter").toLowerCase())).sort((a, b) => key(a) - key(b));
@@ -97,10 +102,8 @@ function showNodeTable(view) {
   const nodes = isCut ? [...matches.slice(0, ROWS_AT_EACH_END), ...matches.slice(-ROWS_AT_EACH_END)] : matches;
   const lines = nodes.map((node) => (node.model ? view.lineOf(node) : null));
   const cells = forest(lines, { guide: view.shared, span: view.span, isLog: view.isLog });
-  const facts = Object.entries({ site: "site", rows: "rows", loss: "loss", loss_alone: "loss alone", loss_one_model: "loss of one model" })
-    .filter(([fact]) => isGiven(fact) && (fact !== "site" || !own.table));
-  const rows = nodes.map((node, i) => [node.name,
-    ...facts.map(([fact]) => (fact === "site" ? node.site ?? "–" : number(node[fact], fact === "rows" ? 15 : 4))), number(lines[i]?.estimate), cells[i]]);
+  const facts = factsOfNodes();
+  const rows = nodes.map((node, i) => [node.name, ...factCells(node, facts), number(lines[i]?.estimate), cells[i]]);
   const blank = facts.map(() => "");
   if (isCut) rows.splice(ROWS_AT_EACH_END, 0, [`… ${number(matches.length - nodes.length, 15)} more`, ...blank, "", ""]);
   const shared = `${HAS_EFFECTS ? "shared" : "the middle node"}: ${number(view.shared)} (dashed)`;
@@ -123,6 +126,14 @@ function nodesNote() {
   }
   const hides = !isGiven("rows") && !own.table && ["gtv", "multilevel", "subspace"].includes(job.method);
   return hides ? "No site's policy has export_node_scores, so the nodes' rows and scores are not shown." : "";
+}
+
+// The weights of an own model mean nothing here, so there are only the scores to show.
+function showOwnNodes() {
+  const facts = factsOfNodes();
+  const rows = data.nodes.slice(0, MOST_ROWS).map((node) => [node.name, ...factCells(node, facts)]);
+  show("nodes", html("h2", {}, "Each node"), paragraph(nodesNote()), ...(facts.length ? [table(["node", ...facts.map(([, title]) => title)], rows)] : []),
+    aside(`The folder models has each node's weights${facts.length ? ", and nodes.csv the scores of all nodes" : ""}.`));
 }
 
 function showNodes() {

@@ -3,6 +3,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const { status: job, spec, family, own } = data;
 const scores = job.scores;
+const IS_OWN = spec.model === "own";
 
 // What is predicted, as the object of a sentence.
 function target() {

@@ -13,6 +13,7 @@
 #include "common/io/messages/field_types.h"
 #include "common/io/messages/yaml_expressions.h"
 #include "common/io/messages/yaml_file.h"
+#include "common/io/messages/yaml_settings.h"
 #include "common/io/table/number.h"
 #include "common/platform/base/text.h"
 #include "netfed/v1/job.pb.h"
@@ -365,6 +366,8 @@ absl::Status YamlReader::Set(const YAML::Node& value, const FieldDescriptor& fie
     return absl::OkStatus();
   if (IsKeyOfExpressions(field))
     return At(places_[key], SetKeyOfExpressions(value, key, dynamic_cast<v1::JobSpec&>(message)));
+  if (field.message_type() == v1::Setting::descriptor())
+    return At(places_[key], SetOwnSettings(value, dynamic_cast<v1::JobSpec&>(message)));
   const bool is_short_form = value.IsMap() && field.message_type() == v1::Category::descriptor();
   values_ += 1 + value.size() + (is_short_form ? CountSpellings(value) : 0);
   if (values_ > kMaxValues)

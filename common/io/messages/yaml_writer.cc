@@ -11,6 +11,7 @@
 
 #include "common/io/messages/enum_names.h"
 #include "common/io/messages/field_types.h"
+#include "common/io/messages/yaml_settings.h"
 
 namespace netfed {
 namespace {
@@ -102,6 +103,9 @@ void EmitList(const Message& message, const FieldDescriptor& field, YAML::Emitte
           dynamic_cast<const v1::Derived&>(access.GetRepeatedMessage(message, &field, i));
       EmitText(derived.name(), out);
       EmitText(derived.expression(), out);
+    } else if (field.message_type() == v1::Setting::descriptor()) {
+      EmitSetting(dynamic_cast<const v1::Setting&>(access.GetRepeatedMessage(message, &field, i)),
+                  out);
     } else if (field.message_type() == v1::Range::descriptor()) {
       EmitRange(dynamic_cast<const v1::Range&>(access.GetRepeatedMessage(message, &field, i)), out);
     } else {

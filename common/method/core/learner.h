@@ -68,6 +68,9 @@ struct SiteResult {
   std::vector<Vector> unseen_scores;
   // See Figures::tells_leverage. The learner must be alive.
   std::function<bool(uint32_t node)> has_dominant_row;
+  // In place of `weights`, for a model of the owner's own: a node's safetensors file, with what it
+  // shares or `whole`. The learner must be alive.
+  std::function<GiveBytes(uint32_t node, bool whole)> file_of;
   // If set, it adds what the nodes have learnt in common. See shared_part.h.
   std::function<void(const Scaling& scaling, v1::Models& models)> add_shared_part;
 };

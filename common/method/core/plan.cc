@@ -34,6 +34,11 @@ std::string Plan::AdviceIfUnmasked() const {
 
 std::string Plan::ClosingMessage(v1::EndReason end) const {
   if (!traits.learns_models) return "";
+  if (traits.has_program)
+    return end != v1::END_REASON_OUT_OF_ROUNDS
+               ? ""
+               : "not converged when max_rounds ran out; raise that or tolerance, or give the "
+                 "program a reach if its steps do not find their minimum";
   if (end != v1::END_REASON_OUT_OF_ROUNDS)
     return MakeModel()->is_convex() ? "" : "the model is not convex, so no optimum is certified";
   const std::string advice = AdviceIfSlow();

@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_METHOD_CORE_PLAN_H_
 #define NETFED_COMMON_METHOD_CORE_PLAN_H_
 
+#include <chrono>
 #include <functional>
 #include <limits>
 #include <memory>
@@ -26,6 +27,9 @@ struct MethodTraits {
   bool learns_models = true;  // Otherwise its results are only Tables.
   bool gives_lines_of_nodes =
       false;  // It is of no use unless the sites export each node's figures.
+  // The owners' programs have the rows and the model. The plan's family and matrix then mean
+  // nothing, and it cannot make a Model.
+  bool has_program = false;
   // A stream reads each row once, and has models at any time. Only a stream can be live.
   bool is_stream = false;
   // It fits one model to each connected part of the graph, for which it may take further totals.
@@ -88,6 +92,12 @@ struct Plan {
 
 // The key of a job's method in a job file.
 const std::string& MethodKey(const v1::JobSpec& spec);
+
+// JobSpec.site_timeout.
+inline std::chrono::nanoseconds SiteTimeout(const v1::JobSpec& spec) {
+  return std::chrono::seconds(spec.site_timeout().seconds()) +
+         std::chrono::nanoseconds(spec.site_timeout().nanos());
+}
 
 // Whether a job goes on without a site that it has lost.
 inline bool OutlivesSites(const v1::JobSpec& spec) {

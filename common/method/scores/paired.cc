@@ -43,4 +43,19 @@ Paired Paired::Of(std::span<const double> sums) {
           .error = std::sqrt(std::fmax(scatter, 0) * n / std::max(n - 1, 1.0)) / sums[kWeight]};
 }
 
+v1::Gain Paired::AsGain(double reach, const std::function<double(double)>& loss_of_mean) const {
+  // The fits stop when their losses are about this near to their limits.
+  constexpr double kPrecision = 1e-3;
+  const double loss = loss_of_mean(baseline);
+  const auto share = [&](double fall) {
+    return loss > 0 ? 1 - loss_of_mean(baseline - fall) / loss : 0;
+  };
+  v1::Gain shown;
+  shown.set_estimate(share(gain));
+  shown.set_lower(std::min(share(gain - reach * error), shown.estimate() - kPrecision));
+  shown.set_upper(
+      std::min(1.0, std::max(share(gain + reach * error), shown.estimate() + kPrecision)));
+  return shown;
+}
+
 }  // namespace netfed

@@ -2,10 +2,12 @@
 #define NETFED_COMMON_METHOD_SCORES_PAIRED_H_
 
 #include <cstddef>
+#include <functional>
 #include <span>
 
 #include "common/disclosure/totals/sums.h"
 #include "common/model/family/scorer.h"
+#include "netfed/v1/status.pb.h"
 
 namespace netfed {
 
@@ -17,6 +19,9 @@ struct Paired {
 
   // Takes the total of such sums.
   static Paired Of(std::span<const double> sums);
+
+  // With an interval of `reach` standard errors to each side. See Model::LossOfMean.
+  v1::Gain AsGain(double reach, const std::function<double(double)>& loss_of_mean) const;
 
   double pairs = 0;
   double baseline = 0;  // Its mean loss.

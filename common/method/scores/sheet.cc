@@ -26,27 +26,13 @@ double CriticalValueOnFolds(double df, int choices) {
   return std::max(std::numbers::sqrt2 * CriticalValue(df), StudentQuantile(0.05 / choices, df));
 }
 
-v1::Gain GainOf(const Model& model, const Paired& paired, double reach) {
-  // The fits stop when their losses are about this near to their limits.
-  constexpr double kPrecision = 1e-3;
-  const double baseline = model.LossOfMean(paired.baseline);
-  const auto share = [&](double gain) {
-    return baseline > 0 ? 1 - model.LossOfMean(paired.baseline - gain) / baseline : 0;
-  };
-  v1::Gain gain;
-  gain.set_estimate(share(paired.gain));
-  gain.set_lower(std::min(share(paired.gain - reach * paired.error), gain.estimate() - kPrecision));
-  gain.set_upper(std::min(
-      1.0, std::max(share(paired.gain + reach * paired.error), gain.estimate() + kPrecision)));
-  return gain;
-}
-
 void AddGains(const Model& model, const ScoringSetup& setup, const Paired& over_one_model,
               const Paired& over_alone, v1::Scores& scores) {
   // Between two perfect fits, the differences are only rounding.
   const auto gain = [&](const Paired& paired, const v1::Score& baseline, double reach) {
-    return IsPerfect(baseline) && IsPerfect(scores.netfed()) ? v1::Gain()
-                                                             : GainOf(model, paired, reach);
+    return IsPerfect(baseline) && IsPerfect(scores.netfed())
+               ? v1::Gain()
+               : paired.AsGain(reach, std::bind_front(&Model::LossOfMean, &model));
   };
   if (const double df = over_one_model.pairs - 1; df > 0) {
     *scores.mutable_gain_over_one_model() =

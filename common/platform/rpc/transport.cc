@@ -124,6 +124,15 @@ std::shared_ptr<grpc::Channel> MakeLocalChannel(const std::string& socket_name,
                    [&] { return ChannelCredentials(security, expected); });
 }
 
+std::shared_ptr<grpc::Channel> MakeSocketChannel(const Descriptor& socket) {
+  SetUpGrpc();
+  grpc::ChannelArguments arguments;
+  for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
+  arguments.SetString(GRPC_ARG_DEFAULT_AUTHORITY, "localhost");
+  return grpc::CreateCustomChannel("unix:" + PathOfDescriptor(socket.get()),
+                                   grpc::InsecureChannelCredentials(), arguments);
+}
+
 absl::StatusOr<OwnerSocket> OwnerSocket::In(const std::string& state_folder) {
   Descriptor folder(open(state_folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (!folder.valid())

@@ -33,6 +33,9 @@ std::shared_ptr<grpc::Channel> MakeGuestChannel(const Address& address,
 std::shared_ptr<grpc::Channel> MakeLocalChannel(const std::string& socket_name,
                                                 const Security& security, const Identity& expected);
 
+// To the Unix socket that is open with O_PATH. It sends no pings, which a server may take amiss.
+std::shared_ptr<grpc::Channel> MakeSocketChannel(const Descriptor& socket);
+
 // The Unix socket in a state folder, which only the folder's owner can open.
 class OwnerSocket {
  public:

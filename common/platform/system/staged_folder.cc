@@ -22,9 +22,11 @@ absl::Status MoveIn(const Path& draft, const Path& folder, const Path& aside,
                     std::set<std::string> outdated) {
   std::error_code error;
   std::vector<std::pair<Path, Path>> moves;
-  for (const auto& file : std::filesystem::directory_iterator(draft, error)) {
-    outdated.insert(file.path().filename());
-    moves.emplace_back(file.path(), folder / file.path().filename());
+  for (const auto& file : std::filesystem::recursive_directory_iterator(draft, error)) {
+    if (file.is_directory(error)) continue;
+    const Path name = file.path().lexically_relative(draft);
+    outdated.insert(name);
+    moves.emplace_back(file.path(), folder / name);
   }
   for (const std::string& name : outdated) {
     // A folder of that name is the user's, and makes the move fail.
@@ -33,12 +35,17 @@ absl::Status MoveIn(const Path& draft, const Path& folder, const Path& aside,
       moves.emplace(moves.begin(), folder / name, aside / name);
   }
   for (size_t done = 0; done < moves.size(); ++done) {
-    std::filesystem::rename(moves[done].first, moves[done].second, error);
+    std::filesystem::create_directory(moves[done].second.parent_path(), error);
+    if (!error) std::filesystem::rename(moves[done].first, moves[done].second, error);
     if (!error) continue;
     absl::Status failure = Fault("cannot write {}: {}",
                                  (folder / moves[done].first.filename()).string(), error.message());
     while (done-- > 0) std::filesystem::rename(moves[done].second, moves[done].first, error);
     return failure;
+  }
+  // This takes a folder within it only if that is left empty.
+  for (const Path name : outdated) {
+    if (name.has_parent_path()) rmdir((folder / name.parent_path()).c_str());
   }
   return absl::OkStatus();
 }

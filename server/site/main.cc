@@ -4,6 +4,7 @@
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/resources.h"
+#include "common/program/socket_program.h"
 #include "server/site/site_daemon.h"
 
 namespace netfed {
@@ -15,6 +16,9 @@ struct Flags {
   std::string listen;
   std::string advertise;
   std::vector<std::string> datasets;
+  std::vector<std::string> models;
+  int64_t model_timeout = 600;
+  bool exports_whole_models = false;
   std::string nodes;
   std::string policy;
   int64_t threads = 0;
@@ -25,14 +29,19 @@ struct Flags {
   Daemon daemon;
 };
 
+// NAME=PLACE, or a place alone.
+std::pair<std::string, std::string> NameAndPlace(const std::string& text) {
+  const size_t equals = text.find('=');
+  if (equals == std::string::npos) return {"default", text};
+  return {CanonicalName(text.substr(0, equals)), text.substr(equals + 1)};
+}
+
 absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags) {
   std::map<std::string, Dataset> datasets;
   for (const std::string& text : flags.datasets) {
-    const size_t equals = text.find('=');
-    const bool named = equals != std::string::npos;
-    const std::string name = named ? CanonicalName(text.substr(0, equals)) : "default";
+    const auto [name, path] = NameAndPlace(text);
     RETURN_IF_ERROR(ValidateName("--dataset: a dataset", name));
-    Dataset dataset = flags.tables.DatasetAt(named ? text.substr(equals + 1) : text);
+    Dataset dataset = flags.tables.DatasetAt(path);
     const std::jthread notice = LogIfSlow("the file system of " + dataset.path);
     RETURN_IF_ERROR(At("--dataset", ListFiles(dataset).status()));
     if (IsMountedFile(dataset.path)) {
@@ -50,7 +59,22 @@ absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags)
   return datasets;
 }
 
+absl::Status AddPrograms(const Flags& flags, Holdings& holdings) {
+  for (const std::string& text : flags.models) {
+    const auto [name, address] = NameAndPlace(text);
+    RETURN_IF_ERROR(ValidateName("a dataset", name));
+    if (holdings.datasets.contains(name) || holdings.programs.contains(name))
+      return BadInput("the name {} is taken; write each as NAME=unix:PATH", Quoted(name));
+    ASSIGN_OR_RETURN(holdings.programs[name],
+                     ProgramAt(address, std::chrono::seconds(flags.model_timeout)));
+  }
+  holdings.exports_whole_models = flags.exports_whole_models;
+  return absl::OkStatus();
+}
+
 absl::StatusOr<ExitCode> Run(Flags& flags) {
+  if (flags.datasets.empty() && flags.models.empty())
+    return BadInput("--dataset is required, unless the site has a --model");
   ASSIGN_OR_RETURN(flags.site, flags.daemon.security_flags().Site(flags.site));
   ASSIGN_OR_RETURN(flags.registry, flags.daemon.security_flags().Registry(flags.registry));
   SiteConfig config{.site = CanonicalName(flags.site)};
@@ -69,6 +93,7 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   holdings.threads = flags.threads > 0 ? static_cast<int>(flags.threads) : AvailableCores();
   LogInfo("runs each job on at most {}", Count(holdings.threads, "thread"));
   ASSIGN_OR_RETURN(holdings.datasets, ParseDatasets(flags));
+  RETURN_IF_ERROR(At("--model", AddPrograms(flags, holdings)));
   if (!flags.nodes.empty()) {
     Dataset list = flags.tables.DatasetAt(flags.nodes);
     list.header_line = 0;
@@ -107,8 +132,20 @@ void Define(Command program) {
       .Option("--dataset", flags.datasets, "NAME=PATH",
               "A table or a folder of <node>.csv, and the name by which jobs ask for it. A table "
               "with no node column is one node")
-      .Required()
       .FromEnvironment();
+  program
+      .Option("--model", flags.models, "NAME=unix:PATH",
+              "The socket of a program that trains a model of your own, and the name by which jobs "
+              "ask for it as their dataset")
+      .FromEnvironment();
+  program
+      .Option("--model-timeout", flags.model_timeout, "SECONDS",
+              "How long such a program may take for one step before it counts as lost")
+      .Between(1, 1e7)
+      .FromEnvironment();
+  program.Switch(
+      "--export-whole-models", flags.exports_whole_models,
+      "Give submitters even those parts of such a model that its nodes keep to themselves");
   program
       .Option("--listen", flags.listen, "HOST:PORT",
               "Where to take calls from other sites. Without it, this site only dials out")

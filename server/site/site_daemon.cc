@@ -142,7 +142,7 @@ class SiteDaemon final : public Network {
     v1::SiteHello& hello = *message.mutable_hello();
     hello.set_site(config_.site);
     if (address) hello.set_address(address->ToString());
-    for (const auto& [name, dataset] : config_.holdings.datasets) hello.add_datasets(name);
+    for (const std::string& name : config_.holdings.Names()) hello.add_datasets(name);
     hello.set_version(Version());
     hello.set_protocol_level(kProtocolLevel);
     hello.set_process_id(process_id_);

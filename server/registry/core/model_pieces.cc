@@ -7,6 +7,7 @@
 #include "common/disclosure/guard/node_tables.h"
 #include "common/method/core/shared_part.h"
 #include "common/method/prediction/node_columns.h"
+#include "common/results/weight_files.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
@@ -117,12 +118,19 @@ absl::Status CutEffects(v1::Models effects, const TakePiece& take) {
   return absl::OkStatus();
 }
 
+absl::Status RelayFiles(const std::string& site, const v1::Models& models, const FetchPart& fetch,
+                        const TakePiece& take) {
+  return ForEachFilePiece(models, std::bind_front(fetch, site), [&](const v1::Piece& of_file) {
+    v1::Models piece;
+    *piece.add_files() = of_file;
+    return take(std::move(piece)) ? absl::OkStatus() : absl::CancelledError();
+  });
+}
+
 }  // namespace
 
-absl::StatusOr<Withheld> RelayPieces(
-    const v1::JobRecord& job, bool partial,
-    const std::function<absl::StatusOr<v1::Models>(const std::string& site)>& fetch,
-    const TakePiece& take) {
+absl::StatusOr<Withheld> RelayPieces(const v1::JobRecord& job, const v1::GetModelsRequest& request,
+                                     const FetchPart& fetch, const TakePiece& take) {
   Withheld withheld;
   v1::Models shared;
   v1::Models effects;  // Every site has the same.
@@ -135,8 +143,8 @@ absl::StatusOr<Withheld> RelayPieces(
   absl::Status absence;
   for (const v1::SiteProgress& site : job.status().site_progress()) {
     if (std::ranges::count(job.status().missing_sites(), site.name()) > 0) continue;
-    absl::StatusOr<v1::Models> answer = fetch(site.name());
-    if (partial && absl::IsAborted(answer.status())) {
+    absl::StatusOr<v1::Models> answer = fetch(site.name(), 0);
+    if (request.partial() && absl::IsAborted(answer.status())) {
       absence.Update(answer.status());
       withheld.missing_sites.push_back(site.name());
       continue;
@@ -156,6 +164,7 @@ absl::StatusOr<Withheld> RelayPieces(
     if (!models.nodes().empty() && std::exchange(lacks_names, false))
       RETURN_IF_ERROR(CutNamesOfColumns(models, take));
     RETURN_IF_ERROR(At("site " + site.name(), CutModels(models, take)));
+    if (request.with_files()) RETURN_IF_ERROR(RelayFiles(site.name(), models, fetch, take));
     for (v1::NodeScore& score : *models.mutable_node_scores()) {
       score.set_site(site.name());
       *scores.add_node_scores() = std::move(score);

@@ -6,12 +6,16 @@
 #include <vector>
 
 #include "common/platform/base/status.h"
+#include "netfed/v1/registry.pb.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {
 
 // Returns false if it wants no more.
 using TakePiece = std::function<bool(v1::Models piece)>;
+
+// See ModelsQuery.part.
+using FetchPart = std::function<absl::StatusOr<v1::Models>(const std::string& site, int64_t part)>;
 
 struct Withheld {
   int64_t models = 0;
@@ -22,10 +26,8 @@ struct Withheld {
 // Fetches a job's models from each of its sites in turn, and passes them on in pieces that each fit
 // a message and that merge to the whole. Gives what the sites kept back. A `partial` fetch passes
 // over a site that cannot answer.
-absl::StatusOr<Withheld> RelayPieces(
-    const v1::JobRecord& job, bool partial,
-    const std::function<absl::StatusOr<v1::Models>(const std::string& site)>& fetch,
-    const TakePiece& take);
+absl::StatusOr<Withheld> RelayPieces(const v1::JobRecord& job, const v1::GetModelsRequest& request,
+                                     const FetchPart& fetch, const TakePiece& take);
 
 }  // namespace netfed
 

@@ -90,7 +90,7 @@ class Registry {
                                                     const HasLeft& has_left);
   // Asks one of a job's sites for its models, and waits for them.
   absl::StatusOr<v1::Models> FetchModels(const v1::JobRecord& job, const std::string& site,
-                                         const HasLeft& has_left);
+                                         int64_t part, const HasLeft& has_left);
   // Records what a fetch has shown: how many models the sites withhold now, and which sites do.
   absl::Status NoteWithheld(const std::string& job_id, int64_t models,
                             const std::vector<std::string>& sites);

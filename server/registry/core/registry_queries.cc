@@ -12,11 +12,12 @@ namespace {
 // A site's disk may hang while its daemon lives.
 constexpr std::chrono::minutes kDescriptionPatience{10};
 
-v1::RegistryMessage ModelsQueryOf(const v1::JobRecord& job, int64_t id) {
+v1::RegistryMessage ModelsQueryOf(const v1::JobRecord& job, int64_t part, int64_t id) {
   v1::RegistryMessage message;
   message.set_job_id(job.status().job_id());
   v1::ModelsQuery& query = *message.mutable_models_query();
   query.set_query_id(id);
+  query.set_part(part);
   query.set_submitter(job.status().submitter());
   query.set_without_directions(job.status().models_withheld() > 0);
   *query.mutable_spec() = job.spec();
@@ -80,7 +81,7 @@ absl::StatusOr<v1::DescribeDataResponse> Registry::Describe(const v1::DescribeDa
 }
 
 absl::StatusOr<v1::Models> Registry::FetchModels(const v1::JobRecord& job, const std::string& site,
-                                                 const HasLeft& has_left) {
+                                                 int64_t part, const HasLeft& has_left) {
   const std::string& job_id = job.status().job_id();
   const auto failure = [&](const std::string& reason) {
     return absl::AbortedError(
@@ -91,7 +92,7 @@ absl::StatusOr<v1::Models> Registry::FetchModels(const v1::JobRecord& job, const
     return failure("it " + OfflineText(roster_.sites(), site) +
                    " and ask again, or fetch the rest with --partial");
   const int64_t id = model_queries_.Open(site);
-  roster_.Send(site, ModelsQueryOf(job, id));
+  roster_.Send(site, ModelsQueryOf(job, part, id));
   while (!model_queries_.IsSettled(id) && !has_left()) changed_.wait_for(lock, kLeaveCheckInterval);
   std::optional<v1::ModelsAnswer> answer = model_queries_.Close(id);
   lock.unlock();

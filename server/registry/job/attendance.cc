@@ -15,12 +15,8 @@ std::vector<std::string> ActiveSites(const v1::JobRecord& record) {
   return sites;
 }
 
-std::chrono::nanoseconds SiteTimeout(const v1::JobSpec& spec) {
-  return std::chrono::seconds(spec.site_timeout().seconds()) +
-         std::chrono::nanoseconds(spec.site_timeout().nanos());
-}
-
 void Attendance::OnOnline(const std::string& site) {
+  without_program_.erase(site);
   absent_since_.erase(site);
   auto& missing = *record_.mutable_status()->mutable_missing_sites();
   if (const auto found = std::find(missing.begin(), missing.end(), site); found != missing.end())
@@ -30,6 +26,22 @@ void Attendance::OnOnline(const std::string& site) {
 void Attendance::OnOffline(const std::string& site, Time now) {
   unreachable_.erase(site);
   if (std::ranges::count(ActiveSites(record_), site) > 0) absent_since_.try_emplace(site, now);
+}
+
+void Attendance::OnProgramAway(const std::string& site, Time now) {
+  without_program_.insert(site);
+  OnOffline(site, now);
+}
+
+absl::Status Attendance::OnProgramBack(const std::string& site) {
+  OnOnline(site);
+  v1::Attempts& attempts = (*record_.mutable_attempts())[site];
+  attempts.set_deaths(attempts.deaths() + 1);
+  if (LimitDeaths(attempts.deaths()).ok()) return absl::OkStatus();
+  return Fault(
+      "site {}: its program died or hung {} times during this job without making progress; the "
+      "site's log says more",
+      site, attempts.deaths());
 }
 
 void Attendance::OnReport(const std::string& site, const v1::Report& report) {
@@ -95,6 +107,7 @@ void Attendance::KeepAwaiting(const std::function<bool(const std::string& site)>
 
 void Attendance::Reset() {
   absent_since_.clear();
+  without_program_.clear();
   unreachable_.clear();
   reported_bytes_.clear();
 }
@@ -139,7 +152,10 @@ void Attendance::Describe(std::vector<std::string> sites, std::string message) {
   }
   for (const auto& [site, since] : absent_since_) {
     if (sites.empty())
-      message = fmt::format("site {} {}, or cancel the job", site, OfflineText(directory_, site));
+      message = fmt::format("site {} {}, or cancel the job", site,
+                            LacksProgram(site) && IsOnline(directory_, site)
+                                ? "has lost its program; the site's owner must start that again"
+                                : OfflineText(directory_, site));
     if (std::ranges::count(sites, site) == 0) sites.push_back(site);
   }
   for (const auto& [site, unreachable] : unreachable_) {

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,11 @@ class Attendance {
 
   void OnOnline(const std::string& site);
   void OnOffline(const std::string& site, Time now);
+  // A site without the job's program counts as offline.
+  void OnProgramAway(const std::string& site, Time now);
+  bool LacksProgram(const std::string& site) const { return without_program_.contains(site); }
+  // Fails if it has gone away too often since the job made progress.
+  absl::Status OnProgramBack(const std::string& site);
   void OnUnreachable(const std::string& site, const v1::Unreachable& peers) {
     unreachable_[site] = peers;
   }
@@ -57,12 +63,10 @@ class Attendance {
   v1::JobRecord& record_;
   const SiteDirectory& directory_;
   std::map<std::string, Time> absent_since_;
+  std::set<std::string> without_program_;
   std::map<std::string, v1::Unreachable> unreachable_;
   std::map<std::string, int64_t> reported_bytes_;  // As each site counts them, since it began.
 };
-
-// JobSpec.site_timeout.
-std::chrono::nanoseconds SiteTimeout(const v1::JobSpec& spec);
 
 }  // namespace netfed
 

@@ -114,7 +114,14 @@ void Job::OnDeadline(Time now) {
 }
 
 void Job::OnMessage(const std::string& site, const v1::SiteMessage& message, Time now) {
-  if (ended() || message.epoch() != record_.epoch()) return;
+  if (ended()) return;
+  // The job may have gone on without the site, in a later epoch.
+  if (message.program_news().is_back() && attendance_.LacksProgram(site)) {
+    const absl::Status alive = attendance_.OnProgramBack(site);
+    if (alive.ok()) BeginEpoch();
+    return Settle(alive);
+  }
+  if (message.epoch() != record_.epoch()) return;
   if (phase_ == Phase::kFindingHosts) {
     Settle(TakeSurveyAnswer(site, message, now));
   } else if (IsMember(site)) {
@@ -195,6 +202,11 @@ absl::Status Job::Assign(Cut&& cut) {
 absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& message, Time now) {
   if (message.has_awaiting_approval() || message.has_inventory()) NoteApproval(site, message);
   if (message.has_awaiting_approval()) return absl::OkStatus();
+  if (message.has_program_news()) {
+    if (!message.program_news().is_back()) attendance_.OnProgramAway(site, now);
+    return absl::OkStatus();
+  }
+  if (message.has_inventory() && attendance_.LacksProgram(site)) attendance_.OnOnline(site);
   // Its guard may have held the job once it had read its rows.
   if (message.has_prepared() && std::ranges::count(status().awaiting_approval(), site) > 0) {
     NoteApproval(site, message);

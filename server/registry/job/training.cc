@@ -61,6 +61,7 @@ void HideTotals(v1::JobStatus& status) {
   status.clear_objective();
   status.clear_running_error();
   status.clear_scores();
+  status.clear_trials();
   status.clear_dispersion();
   status.clear_log_likelihood();
   status.clear_aic();

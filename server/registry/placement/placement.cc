@@ -4,6 +4,7 @@
 #include <set>
 
 #include "common/graph/partition.h"
+#include "common/method/own/catalogue.h"
 #include "common/model/core/model.h"
 #include "common/platform/base/text.h"
 #include "common/spec/spec.h"
@@ -14,6 +15,21 @@ namespace {
 std::vector<std::string> FeaturesAt(const Inventories& inventories, const std::string& site) {
   const auto& features = inventories.at(site).features();
   return {features.begin(), features.end()};
+}
+
+absl::Status AgreeOnModel(std::span<const std::string> sites, const Inventories& inventories) {
+  const v1::Inventory& first = inventories.at(sites[0]);
+  for (const std::string& site : sites) {
+    const v1::Inventory& inventory = inventories.at(site);
+    std::string difference =
+        own::FirstDifference(inventory.parameters(), first.parameters(), sites[0]);
+    if (difference.empty() && inventory.has_reach() != first.has_reach())
+      difference = fmt::format("only one of it and site {} gives its steps a reach", sites[0]);
+    if (!difference.empty())
+      return BadInput("site {} has another model: {}; all sites must run the same", site,
+                      difference);
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -65,6 +81,10 @@ Graph HostedPart(const Graph& graph, Placement& placement) {
 absl::StatusOr<std::vector<std::string>> AgreeOnFeatures(const v1::JobSpec& spec,
                                                          const Placement& placement,
                                                          const Inventories& inventories) {
+  if (PlanOf(spec).traits.has_program) {
+    RETURN_IF_ERROR(AgreeOnModel(placement.sites, inventories));
+    return std::vector<std::string>();
+  }
   std::vector<std::string> sites = placement.sites;
   std::erase_if(sites,
                 [&](const auto& site) { return inventories.at(site).has_unknown_columns(); });

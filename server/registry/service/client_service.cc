@@ -215,10 +215,10 @@ class ClientService final : public v1::RegistryService::Service {
       *response.mutable_models() = std::move(piece);
       return writer.Write(response);
     };
-    const auto fetch = [&](const std::string& site) {
-      return registry_.FetchModels(record, site, [&] { return context.IsCancelled(); });
+    const auto fetch = [&](const std::string& site, int64_t part) {
+      return registry_.FetchModels(record, site, part, [&] { return context.IsCancelled(); });
     };
-    ASSIGN_OR_RETURN(const Withheld withheld, RelayPieces(record, request.partial(), fetch, send));
+    ASSIGN_OR_RETURN(const Withheld withheld, RelayPieces(record, request, fetch, send));
     if (!withheld.missing_sites.empty()) {
       v1::GetModelsResponse last;
       last.mutable_missing_sites()->Assign(withheld.missing_sites.begin(),

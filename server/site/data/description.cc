@@ -4,6 +4,7 @@
 
 #include "common/design/profile/column_kind.h"
 #include "common/io/dataset/fingerprint.h"
+#include "common/method/own/catalogue.h"
 #include "common/platform/base/text.h"
 #include "server/site/data/private_data.h"
 
@@ -96,6 +97,20 @@ absl::Status DescribeDataset(const Holdings& holdings, const v1::DescriptionQuer
   return absl::OkStatus();
 }
 
+absl::Status DescribeProgram(const own::Program& program, const Policy& policy,
+                             v1::DatasetDescription& description) {
+  // Other descriptions wait behind this one.
+  constexpr own::Patience kBrief{.for_answer = std::chrono::seconds(10)};
+  ASSIGN_OR_RETURN(const own::Catalogue catalogue, own::Catalogue::Of(program, {}, kBrief));
+  ShowNodes(catalogue.NodeNames(), description);
+  description.set_weights(static_cast<int64_t>(catalogue.dimension));
+  int64_t rows = 0;
+  for (const auto& [name, node] : catalogue.nodes) rows += node.rows();
+  if (policy.budget() != nullptr) *description.mutable_budget() = *policy.budget();
+  if (policy.budget() == nullptr && !IsSmall(rows, policy)) description.set_rows(rows);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 v1::SiteDescription DescribeHoldings(const Holdings& holdings, const Policy& policy,
@@ -107,14 +122,17 @@ v1::SiteDescription DescribeHoldings(const Holdings& holdings, const Policy& pol
     site.set_message("its policy has `describe: none`");
     return site;
   }
-  for (const auto& [name, dataset] : holdings.datasets) {
+  for (const std::string& name : holdings.Names()) {
     if ((!query.dataset().empty() && name != query.dataset()) ||
         !policy.Grants(query.submitter(), name))
       continue;
     v1::DatasetDescription& description = *site.add_datasets();
     description.set_name(name);
     std::vector<absl::Status> found;
-    const absl::Status status = DescribeDataset(holdings, query, policy, description, found);
+    const bool is_program = holdings.programs.contains(name);
+    const absl::Status status =
+        is_program ? DescribeProgram(*holdings.programs.at(name), policy, description)
+                   : DescribeDataset(holdings, query, policy, description, found);
     found.push_back(status);
     for (const absl::Status& fault : found) {
       if (!fault.ok())
@@ -122,7 +140,7 @@ v1::SiteDescription DescribeHoldings(const Holdings& holdings, const Policy& pol
     }
     if (status.ok()) continue;
     // The error may name a column.
-    description.set_message(policy.GrantsAll(query.submitter(), name)
+    description.set_message(is_program || policy.GrantsAll(query.submitter(), name)
                                 ? PublicMessage(status)
                                 : "its table cannot be read; the site's log says why");
   }

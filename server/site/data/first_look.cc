@@ -96,8 +96,7 @@ std::vector<std::string> UnknownNamesInPolicy(const Holdings& holdings) {
   const std::shared_ptr<const Policy> policy = holdings.policy.Now();
   const v1::Policy& rules = policy->rules();
   if (rules.allow().empty() && rules.publish_values().empty()) return {};
-  std::vector<std::string> datasets;
-  for (const auto& [name, dataset] : holdings.datasets) datasets.push_back(name);
+  const std::vector<std::string> datasets = holdings.Names();
   const std::vector<std::string> columns = ColumnsOfAll(holdings);
 
   std::vector<std::string> unknown;

@@ -29,4 +29,12 @@ absl::StatusOr<NodeList> NodeList::Read(const Dataset& table, const std::string&
   return list;
 }
 
+std::vector<std::string> Holdings::Names() const {
+  std::vector<std::string> names;
+  names.reserve(datasets.size() + programs.size());
+  for (const auto& [name, dataset] : datasets) names.push_back(name);
+  for (const auto& [name, program] : programs) names.push_back(name);
+  return names;
+}
+
 }  // namespace netfed

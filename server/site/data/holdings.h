@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/io/dataset/dataset.h"
+#include "common/method/own/program.h"
 #include "common/platform/system/memory_budget.h"
 #include "server/site/policy/policy_in_force.h"
 #include "server/site/store/pushed_rows.h"
@@ -29,8 +30,14 @@ struct NodeList {
 
 // What its owner has given a site: data, the rules for its use, and the means to work on it.
 struct Holdings {
+  // Those of its datasets and of its programs, which jobs ask for alike.
+  std::vector<std::string> Names() const;
+
   std::string site;  // Its name.
   std::map<std::string, Dataset> datasets;
+  std::map<std::string, std::unique_ptr<own::Program>> programs;
+  // Submitters get what only the owner would. In `netfed run` the two are one person.
+  bool exports_whole_models = false;
   std::optional<NodeList> listed;  // Without it, the site hosts the nodes that a dataset names.
   std::unique_ptr<PushedRows> pushed;
   PolicyInForce policy;

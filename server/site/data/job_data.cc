@@ -1,6 +1,5 @@
 #include "server/site/data/job_data.h"
 
-#include "common/method/core/footprint.h"
 #include "common/numeric/vector_array.h"
 #include "common/platform/base/text.h"
 #include "common/platform/rpc/duplex.h"
@@ -10,7 +9,7 @@ namespace netfed {
 JobData::JobData(const Holdings& holdings, std::string job_id, Plan plan, bool resuming)
     : holdings_(holdings),
       job_id_(std::move(job_id)),
-      dataset_(holdings.datasets.at(plan.spec.dataset())),
+      dataset_(plan.traits.has_program ? Dataset() : holdings.datasets.at(plan.spec.dataset())),
       plan_(std::move(plan)),
       resuming_(resuming) {
   dataset_.follow = plan_.spec.follow();
@@ -28,6 +27,10 @@ absl::Status JobData::MakeRoom(const Subgraph& graph, std::span<const int64_t> c
   Footprint need = Footprint::Of(
       {plan_, graph, *model_, capacities, holdings_.threads, holdings_.keeps_checkpoints});
   need.bytes += more_bytes;
+  return Reserve(need);
+}
+
+absl::Status JobData::Reserve(const Footprint& need) {
   // A job that is resuming has been granted its memory before. It only has to fit the site still.
   const double capacity = holdings_.policy->MemoryForAllJobs();
   if (!resuming_ || need.bytes > capacity)
@@ -48,6 +51,17 @@ absl::Status JobData::UseScaling(const v1::Start& start) {
       scaling_.scales.size() == expected)
     return absl::OkStatus();
   return Fault("the registry sent a scaling that does not fit the job");
+}
+
+v1::NodeScore JobData::ScoreOfNode(const NodeLosses& sums,
+                                   const std::function<double(double)>& loss_of_mean) {
+  v1::NodeScore score;
+  if (sums.rows == 0) return score;
+  score.set_rows_scored(sums.rows);
+  score.set_loss(loss_of_mean(sums.own / sums.weight));
+  score.set_loss_one_model(loss_of_mean(sums.one_model / sums.weight));
+  if (sums.weight_alone > 0) score.set_loss_alone(loss_of_mean(sums.alone / sums.weight_alone));
+  return score;
 }
 
 v1::JobSpec JobData::SpecWithFeatures() const {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/graph/subgraph.h"
+#include "common/method/core/footprint.h"
 #include "common/model/core/model.h"
 #include "server/site/data/live_rows.h"
 #include "server/site/data/seen_rows.h"
@@ -75,14 +76,19 @@ class JobData {
   virtual absl::StatusOr<v1::Models> ToModels(const Subgraph& graph, SiteResult result) const;
 
  protected:
-  // The holdings must have the job's dataset. A job that is `resuming` has its scaling already.
+  // The holdings must have the job's dataset, unless a program has its rows. A job that is
+  // `resuming` has its scaling already.
   JobData(const Holdings& holdings, std::string job_id, Plan plan, bool resuming);
 
   absl::Status UseFeatures(std::vector<std::string> features);
   // Reserves memory for so many rows at each node, and `more_bytes`.
   absl::Status MakeRoom(const Subgraph& graph, std::span<const int64_t> capacities,
                         double more_bytes = 0);
+  absl::Status Reserve(const Footprint& need);
   absl::Status UseScaling(const v1::Start& start);
+  // It lacks the node's name and rows. See Model::LossOfMean.
+  static v1::NodeScore ScoreOfNode(const NodeLosses& sums,
+                                   const std::function<double(double)>& loss_of_mean);
 
   const Holdings& holdings_;
   std::string job_id_;

@@ -377,15 +377,10 @@ absl::StatusOr<v1::Models> LocalData::ToModels(const Subgraph& graph, SiteResult
   if (!plan_.spec.risk_at().empty()) AddBaselineHazards(TaskOf(graph, {}), scaling_, models);
   for (uint32_t node = 0; node < graph.own(); ++node) {
     v1::NodeScore& score = *models.add_node_scores();
+    if (!losses.empty())
+      score = ScoreOfNode(losses[node], std::bind_front(&Model::LossOfMean, model_.get()));
     score.set_node(graph.nodes[node]);
     if (!ignored_[node]) score.set_rows(counts_[node]);
-    if (losses.empty() || losses[node].rows == 0) continue;
-    const NodeLosses& sums = losses[node];
-    score.set_rows_scored(sums.rows);
-    score.set_loss(model_->LossOfMean(sums.own / sums.weight));
-    score.set_loss_one_model(model_->LossOfMean(sums.one_model / sums.weight));
-    if (sums.weight_alone > 0)
-      score.set_loss_alone(model_->LossOfMean(sums.alone / sums.weight_alone));
   }
   return models;
 }

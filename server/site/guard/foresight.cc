@@ -14,7 +14,7 @@ namespace {
 void InspectAhead(const AskedJob& job, const Plan& plan,
                   const std::function<void(const Inspection&)>& look) {
   const Guard guard = job.holdings.policy->guard();
-  if (plan.is_private || guard.most_too_few() == 0) return;
+  if (plan.is_private || plan.traits.has_program || guard.most_too_few() == 0) return;
   LocalData data(job.holdings, job.files.job_id(), plan, /*resuming=*/false);
   const absl::StatusOr<v1::Inventory> inventory = data.Survey();
   if (!inventory.ok() || inventory->nodes().empty()) return;

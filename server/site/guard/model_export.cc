@@ -44,6 +44,8 @@ absl::StatusOr<v1::Models> Export(const std::string& job_id, const v1::ModelsQue
   }
   // The other sites have the same tables, so this one's silence would not keep them back.
   if (!PlanOf(provenance.spec()).traits.learns_models) RETURN_IF_ERROR(barred);
+  // A file must not pass for whole when its end is withheld.
+  if (query.part() != 0) RETURN_IF_ERROR(barred);
   if (!barred.ok()) {
     const absl::Status saved = provenance.has_spec()
                                    ? files.SaveOwnersResults(models, provenance.spec())

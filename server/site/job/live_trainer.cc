@@ -109,9 +109,8 @@ class LiveTrainer final : public Trainer {
   }
 
   absl::Status Checkpoint(Time now) {
-    v1::State state;
-    RETURN_IF_ERROR(SaveOrLoad(Archive(Archive::Mode::kSave, state)));
-    const int64_t bytes = Store(context_, ++last_checkpoint_, state);
+    const int64_t bytes = Store(context_, ++last_checkpoint_,
+                                [&](Archive& archive) { archive.Absorb(SaveOrLoad(archive)); });
     if (bytes > 0) stored_round_ = round_;
     unsaved_ = bytes == 0 || !rows_->OnCheckpoint();
     next_checkpoint_ = now + CheckpointInterval(bytes);

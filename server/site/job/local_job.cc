@@ -14,6 +14,7 @@
 #include "common/protocol/protocol.h"
 #include "common/spec/spec.h"
 #include "server/site/data/private_data.h"
+#include "server/site/data/program_data.h"
 #include "server/site/data/table_faults.h"
 #include "server/site/guard/refusals.h"
 #include "server/site/policy/own_job.h"
@@ -43,8 +44,7 @@ absl::Status LocalJob::Admit() {
   RETURN_IF_ERROR(CompleteSpec(plan_.spec));
   plan_ = PlanOf(plan_.spec);
   RETURN_IF_ERROR(AdmitColumns(plan_.spec.features()));
-  if (!context_.holdings.datasets.contains(plan_.spec.dataset()))
-    return InDataset(BadInput("the site has none of that name"));
+  RETURN_IF_ERROR(InDataset(AdmitDataset()));
   // The owner is shown one dataset.
   for (const v1::JobSpec& later : survey_.later_jobs()) {
     if (later.dataset() != survey_.spec().dataset())
@@ -55,6 +55,15 @@ absl::Status LocalJob::Admit() {
   const std::shared_ptr<const Policy> policy = context_.holdings.policy.Now();
   return Ledger(context_.files.disk(), context_.holdings.datasets, policy->budget())
       .Admit(context_.key.job_id, plan_.spec);
+}
+
+absl::Status LocalJob::AdmitDataset() const {
+  const bool is_table = context_.holdings.datasets.contains(plan_.spec.dataset());
+  if (!is_table && !context_.holdings.programs.contains(plan_.spec.dataset()))
+    return BadInput("the site has none of that name");
+  if (is_table != plan_.traits.has_program) return absl::OkStatus();
+  return is_table ? BadInput("it is a table, so the job needs another `model` than own")
+                  : BadInput("only the owner's program reads it, so the job needs `model: own`");
 }
 
 Dataset LocalJob::DatasetOfJob() const {
@@ -100,7 +109,7 @@ absl::StatusOr<bool> LocalJob::HasOwnersWord() {
 
 // `describe` would tell as much, and no one should wait for a job that cannot run.
 absl::Status LocalJob::RefuseLackingColumns() const {
-  if (!context_.holdings.policy->describes()) return absl::OkStatus();
+  if (!context_.holdings.policy->describes() || plan_.traits.has_program) return absl::OkStatus();
   const std::vector<std::string> lacking = LackingColumns(DatasetOfJob(), plan_.matrix);
   if (lacking.empty()) return absl::OkStatus();
   return InDataset(BadInput("it has no {} {}; `netfed describe` lists those that it has",
@@ -110,6 +119,12 @@ absl::Status LocalJob::RefuseLackingColumns() const {
 absl::Status LocalJob::RefuseTable(
     const absl::Status& failure,
     const std::function<absl::Status(const Dataset&, const ModelMatrix&)>& read) {
+  if (plan_.traits.has_program) {
+    if (!own::IsAway(failure) || is_placed()) return InDataset(failure);
+    return InDataset(
+        WithPrivateDetail(BadInput("its program does not answer; the site's owner must start it"),
+                          OwnerMessage(failure)));
+  }
   Dataset dataset = DatasetOfJob();
   dataset.follow = plan_.spec.follow();
   // The sites of `netfed run` answer to the rows' own owner.
@@ -127,7 +142,7 @@ absl::Status LocalJob::RefuseTable(
 
 std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const {
   constexpr size_t kMostFaults = 20;
-  if (!data_ || !absl::IsInvalidArgument(first)) return {};
+  if (!data_ || !absl::IsInvalidArgument(first) || plan_.traits.has_program) return {};
   const Dataset dataset = Nameless(DatasetOfJob());
   std::vector<std::string> faults = other_faults_;
   for (const std::string& column : LackingColumns(dataset, plan_.matrix)) {
@@ -146,13 +161,22 @@ std::vector<std::string> LocalJob::OtherFaults(const absl::Status& first) const 
   return faults;
 }
 
+std::unique_ptr<JobData> LocalJob::MakeData() {
+  const Holdings& holdings = context_.holdings;
+  if (plan_.is_private)
+    return std::make_unique<PrivateData>(holdings, context_.files, survey_.submitter(), plan_,
+                                         resuming());
+  if (!plan_.traits.has_program)
+    return std::make_unique<LocalData>(holdings, context_.key.job_id, plan_, resuming());
+  // A new job waits for a program as it does for a site.
+  const bool is_patient = !is_placed() && !survey_.check_only();
+  return std::make_unique<ProgramData>(
+      holdings, context_.key.job_id, plan_, resuming(),
+      is_patient ? SiteTimeout(plan_.spec) : std::chrono::nanoseconds());
+}
+
 absl::StatusOr<v1::Inventory> LocalJob::TakeInventory() {
-  if (plan_.is_private) {
-    data_ = std::make_unique<PrivateData>(context_.holdings, context_.files, survey_.submitter(),
-                                          plan_, resuming());
-  } else {
-    data_ = std::make_unique<LocalData>(context_.holdings, context_.key.job_id, plan_, resuming());
-  }
+  data_ = MakeData();
   if (counts_on_three_sites_) data_->CountOnThreeSites();
   auto inventory = data_->Survey();
   if (!inventory.ok()) {
@@ -279,7 +303,21 @@ absl::Status LocalJob::TellOfModels(v1::Finished& finished) {
   return absl::OkStatus();
 }
 
+absl::Status LocalJob::StoreWeightFiles(const SiteResult& result) {
+  for (const bool whole : {true, false}) {
+    if (!whole && context_.holdings.exports_whole_models) continue;
+    BulkFiles files = context_.files.WeightFiles(whole);
+    for (uint32_t node = 0; node < graph_.own(); ++node) {
+      if (result.trained[node])
+        RETURN_IF_ERROR(files.Write(graph_.nodes[node], result.file_of(node, whole)));
+    }
+    RETURN_IF_ERROR(files.Close().status());
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<int64_t> LocalJob::StoreModels(SiteResult result) {
+  if (result.file_of) RETURN_IF_ERROR(StoreWeightFiles(result));
   RETURN_IF_ERROR(StoreProvenance(result));
   ASSIGN_OR_RETURN(const v1::Models models, data_->ToModels(graph_, std::move(result)));
   RETURN_IF_ERROR(context_.files.SaveModels(models));

@@ -40,6 +40,9 @@ class LocalJob {
   // Says whether the stored models are held back.
   absl::Status TellOfModels(v1::Finished& finished);
 
+  // Whether a registry has placed the job, and so can wait for a program that is away.
+  bool is_placed() const { return survey_.is_placed() || resuming() || !graph_.nodes.empty(); }
+
   absl::Status InDataset(const absl::Status& failure) const;
 
   JobContext& context() { return context_; }
@@ -59,6 +62,9 @@ class LocalJob {
  private:
   // It reads no row for a private job.
   Dataset DatasetOfJob() const;
+  absl::Status AdmitDataset() const;
+  std::unique_ptr<JobData> MakeData();
+  absl::Status StoreWeightFiles(const SiteResult& result);
   absl::StatusOr<bool> HasOwnersWord();
   absl::Status RefuseLackingColumns() const;
   // Words a failure of `read` so that it may leave.

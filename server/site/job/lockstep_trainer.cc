@@ -32,8 +32,9 @@ class LockstepTrainer final : public Trainer {
     verdict_ = resume.verdict();
     Rebase(state, verdict_->round(),
            {resume.peers_in_step().begin(), resume.peers_in_step().end()});
+    BulkFiles bulk = context_.files.BulkOfCheckpoint(resume.checkpoint());
     Archive archive(resume.graph_changed() ? Archive::Mode::kLoadChanged : Archive::Mode::kLoad,
-                    state);
+                    state, &bulk);
     learner_->SaveOrLoad(archive);
     RETURN_IF_ERROR(archive.status());
     LogInfo("goes on from round {}", resume.verdict().round());
@@ -142,10 +143,8 @@ class LockstepTrainer final : public Trainer {
     if (verdict_ && verdict_->checkpoint() != 0 && context_.files.keeps_checkpoints()) {
       context_.files.RemoveCheckpointsBut(
           std::vector(verdict_->kept().begin(), verdict_->kept().end()));
-      v1::State state;
-      Archive archive(Archive::Mode::kSave, state);
-      learner_->SaveOrLoad(archive);
-      report.set_checkpoint_bytes(Store(context_, verdict_->checkpoint(), state));
+      report.set_checkpoint_bytes(Store(context_, verdict_->checkpoint(),
+                                        [&](Archive& archive) { learner_->SaveOrLoad(archive); }));
       if (report.checkpoint_bytes() > 0) report.set_checkpoint(verdict_->checkpoint());
     }
     context_.ToRegistry(std::move(message));

@@ -138,7 +138,8 @@ absl::StatusOr<v1::Models> Site::ModelsOf(const std::string& job_id) {
   }
 }
 
-absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& job_id) {
+absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& job_id,
+                                                           int64_t part) {
   const absl::Status none = absl::NotFoundError(fmt::format(
       "the site has no models of job {}; `netfed owner jobs` lists its jobs", Quoted(job_id)));
   if (!JobFiles::IsJobId(job_id)) return none;
@@ -148,7 +149,9 @@ absl::StatusOr<v1::GetOwnResultsResponse> Site::OwnResults(const std::string& jo
   if (WaitsForOwner(request()))
     return absl::FailedPreconditionError(
         fmt::format("job {0} waits for you; `netfed owner jobs {0}` shows what it asks", job_id));
-  absl::StatusOr<v1::Models> models = ModelsOf(job_id);
+  absl::StatusOr<v1::Models> models =
+      part == 0 ? ModelsOf(job_id)
+                : JobFiles(resources_.disk, job_id).LoadWeightFiles(/*whole=*/true, part);
   if (absl::IsNotFound(models.status())) return none;
   v1::GetOwnResultsResponse results;
   ASSIGN_OR_RETURN(*results.mutable_models(), std::move(models));
@@ -179,8 +182,12 @@ void Site::AnswerModelsQuery(const v1::RegistryMessage& query) {
   v1::SiteMessage reply;
   reply.set_job_id(query.job_id());
   JobFiles files(resources_.disk, query.job_id());
-  *reply.mutable_models_answer() =
-      ExportModels(query, ModelsOf(query.job_id()), resources_.holdings, files);
+  const int64_t part = query.models_query().part();
+  *reply.mutable_models_answer() = ExportModels(
+      query,
+      part == 0 ? ModelsOf(query.job_id())
+                : files.LoadWeightFiles(/*whole=*/resources_.holdings.exports_whole_models, part),
+      resources_.holdings, files);
   resources_.network.ToRegistry(std::move(reply));
 }
 

@@ -31,7 +31,7 @@ class Site final : public NetworkListener {
   // The policy has changed, or the owner has decided on a job.
   void OnOwnersChange();
   // For the site's owner.
-  absl::StatusOr<v1::GetOwnResultsResponse> OwnResults(const std::string& job_id);
+  absl::StatusOr<v1::GetOwnResultsResponse> OwnResults(const std::string& job_id, int64_t part);
   absl::StatusOr<v1::GetBudgetsResponse> Budgets() const;
   std::vector<std::string> WarningsOfBudgets() const {
     return Ledger(resources_.disk, resources_.holdings.datasets, nullptr).Warnings();

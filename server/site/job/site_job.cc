@@ -48,10 +48,34 @@ void SiteJob::OnOwnersChange() {
 }
 
 Time SiteJob::Step(Time now) {
+  if (phase_ == Phase::kAwaitingProgram) return LookForProgram(now);
   if (phase_ != Phase::kRunning) return kNever;
   const absl::StatusOr<Time> next = run_->Step(now);
   Settle(next.status());
-  return next.value_or(kNever);
+  return next.value_or(over() ? kNever : now);
+}
+
+// The program has lost the nodes' state, so this epoch is over.
+void SiteJob::AwaitProgram(const absl::Status& absence) {
+  LogWarning("{}; the job waits for it", OwnerMessage(absence));
+  phase_ = Phase::kAwaitingProgram;
+  run_.reset();
+  v1::SiteMessage message;
+  message.mutable_program_news();
+  context_.ToRegistry(std::move(message));
+}
+
+Time SiteJob::LookForProgram(Time now) {
+  constexpr std::chrono::milliseconds kInterval{250};
+  if (now < next_look_) return next_look_;
+  const own::Program& program = *context_.holdings.programs.at(job_->spec().dataset());
+  if (own::IsAway(program.Describe({}, {}).status())) return next_look_ = now + kInterval;
+  LogInfo("its program is back");
+  phase_ = Phase::kOver;
+  v1::SiteMessage message;
+  message.mutable_program_news()->set_is_back(true);
+  context_.ToRegistry(std::move(message));
+  return kNever;
 }
 
 absl::StatusOr<v1::Models> SiteJob::CurrentModels() {
@@ -89,6 +113,7 @@ void SiteJob::Fail(const absl::Status& failure) {
 
 // Every event that can end the job ends here.
 void SiteJob::Settle(const absl::Status& result) {
+  if (own::IsAway(result) && job_ && job_->plan().traits.has_program) return AwaitProgram(result);
   if (!result.ok() && job_ && job_->survey().check_only())
     other_faults_ = job_->OtherFaults(result);
   if (!result.ok()) return Fail(result);
@@ -100,6 +125,7 @@ absl::Status SiteJob::Handle(const v1::RegistryMessage& message) {
     const bool was_running = std::exchange(phase_, Phase::kOver) == Phase::kRunning;
     return was_running && message.dismissal().keep_models() ? run_->KeepModels() : absl::OkStatus();
   }
+  if (phase_ == Phase::kAwaitingProgram) return absl::OkStatus();
   if (phase_ == Phase::kAwaitingSurvey && message.has_survey()) return Survey(message.survey());
   if (phase_ == Phase::kAwaitingApproval && job_->spec().follow() &&
       held_orders_.size() < kMostHeldOrders) {

@@ -37,9 +37,18 @@ class SiteJob {
   bool over() const { return phase_ == Phase::kOver; }
 
  private:
-  enum class Phase { kAwaitingSurvey, kAwaitingApproval, kAwaitingAssignment, kRunning, kOver };
+  enum class Phase {
+    kAwaitingSurvey,
+    kAwaitingApproval,
+    kAwaitingAssignment,
+    kRunning,
+    kAwaitingProgram,
+    kOver
+  };
 
   void Settle(const absl::Status& result);
+  void AwaitProgram(const absl::Status& absence);
+  Time LookForProgram(Time now);
   absl::Status Handle(const v1::RegistryMessage& message);
   absl::Status Survey(const v1::Survey& survey);
   absl::Status AnswerSurvey();
@@ -52,6 +61,7 @@ class SiteJob {
   std::map<std::string, v1::Exchange> early_seeds_;  // From sites that had their assignment first.
   std::unique_ptr<SiteRun> run_;
   std::vector<std::string> other_faults_;
+  Time next_look_ = Time::min();  // For a program that is away.
 };
 
 }  // namespace netfed

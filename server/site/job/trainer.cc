@@ -4,8 +4,11 @@
 
 namespace netfed {
 
-int64_t Trainer::Store(JobContext& context, int64_t number, const v1::State& state) {
-  const absl::StatusOr<int64_t> bytes = context.files.SaveCheckpoint(number, state);
+int64_t Trainer::Store(JobContext& context, int64_t number,
+                       const std::function<void(Archive&)>& save) {
+  const absl::StatusOr<int64_t> bytes = context.files.SaveCheckpoint(number, save);
+  // The next step finds that out too.
+  if (own::IsAway(bytes.status())) return 0;
   if (bytes.ok()) ++checkpoints_;
   if (!std::exchange(warned_, !bytes.ok()) && !bytes.ok()) {
     LogError("{}", OwnerMessage(bytes.status()));

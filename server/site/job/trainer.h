@@ -39,7 +39,7 @@ class Trainer {
 
  protected:
   // Gives the checkpoint's size, or 0 after a warning: training can go on without it.
-  int64_t Store(JobContext& context, int64_t number, const v1::State& state);
+  int64_t Store(JobContext& context, int64_t number, const std::function<void(Archive&)>& save);
 
  private:
   int64_t checkpoints_ = 0;

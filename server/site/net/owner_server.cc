@@ -58,7 +58,7 @@ class OwnerService final : public OwnerServer, public v1::OwnerService::Service 
   grpc::Status GetOwnResults(grpc::ServerContext* /*context*/,
                              const v1::GetOwnResultsRequest* request,
                              v1::GetOwnResultsResponse* response) override {
-    return Reply(site_.OwnResults(request->job_id()), *response);
+    return Reply(site_.OwnResults(request->job_id(), request->part()), *response);
   }
 
   grpc::Status DescribeOwnData(grpc::ServerContext* /*context*/,

@@ -35,6 +35,25 @@ std::vector<std::string> PrivateDisclosures(const v1::JobSpec& spec, const Polic
           : "The models of your nodes are not sent to the submitter."};
 }
 
+std::vector<std::string> ProgramDisclosures(const Policy& policy) {
+  std::vector<std::string> lines = {
+      "The registry and the submitter get the names of your nodes, their total of rows, and the "
+      "names and shapes of the parameters that your program shares.",
+      "The registry gets sums of losses and of the weights' sizes, masked so that only the total "
+      "of "
+      "all connected sites can be read.",
+      "Sites that host neighbouring nodes get, in every round, the shared weights of your nodes "
+      "that "
+      "border theirs. A network's weights can give single rows away, and the guard cannot look for "
+      "that, as it does not see the rows.",
+      policy.exports_models()
+          ? "The submitter gets the shared weights of your nodes, which pass through the registry."
+          : "The models of your nodes are not sent to the submitter."};
+  if (policy.exports_node_scores())
+    lines.emplace_back("The submitter gets each node's number of rows and its losses.");
+  return lines;
+}
+
 // It completes "the registry gets sums: ...".
 const char* SumsInWords(const Plan& plan) {
   if (plan.spec.has_table())
@@ -89,6 +108,7 @@ std::vector<std::string> Disclosures(const Plan& plan, const v1::Survey& survey,
                                      const Policy& policy) {
   const v1::JobSpec& spec = plan.spec;
   if (plan.is_private) return PrivateDisclosures(spec, policy);
+  if (plan.traits.has_program) return ProgramDisclosures(policy);
 
   std::vector<std::string> lines = {
       "The registry and the submitter get the names of your nodes and of these columns, the counts "
@@ -157,7 +177,7 @@ void AddAsk(v1::JobSpec spec, const v1::Survey& survey, const Policy& policy, v1
   for (const ModelMatrix::Column& column : plan.matrix.sources())
     AddOnce(column.name,
             column.role == ColumnRole::kLabel ? *job.mutable_labels() : *job.mutable_columns());
-  if (!plan.matrix.lists_features()) job.set_takes_all_columns(true);
+  if (!plan.matrix.lists_features() && !plan.traits.has_program) job.set_takes_all_columns(true);
   for (const std::string& line : Disclosures(plan, survey, policy))
     AddOnce(line, *job.mutable_disclosures());
 }

@@ -46,11 +46,19 @@ absl::Status JobFiles::ProbeDisk() {
                PublicMessage(room));
 }
 
-absl::StatusOr<int64_t> JobFiles::SaveCheckpoint(int64_t number, const v1::State& state) {
+absl::StatusOr<int64_t> JobFiles::SaveCheckpoint(int64_t number,
+                                                 const std::function<void(Archive&)>& save) {
+  v1::State state;
+  BulkFiles bulk = BulkOfCheckpoint(number);
+  Archive archive(Archive::Mode::kSave, state, &bulk);
+  save(archive);
+  RETURN_IF_ERROR(archive.status());
+  ASSIGN_OR_RETURN(const int64_t bulk_bytes, bulk.Close());
+  state.set_has_bulk(bulk_bytes > 0);
   RETURN_IF_ERROR(SaveFile(disk_, CheckpointName(number), state));
   const std::vector<int64_t> numbers = Checkpoints();
   RemoveCheckpointsBut(std::span(numbers).last(std::min(numbers.size(), kKeptCheckpoints)));
-  return state.GetCachedSize();
+  return state.GetCachedSize() + bulk_bytes;
 }
 
 absl::StatusOr<v1::State> JobFiles::LoadCheckpoint(int64_t number) const {
@@ -70,10 +78,15 @@ std::vector<int64_t> JobFiles::Checkpoints() const {
   return numbers;
 }
 
+absl::Status JobFiles::ReadThrough(int64_t number) const {
+  ASSIGN_OR_RETURN(const v1::State state, LoadCheckpoint(number));
+  return state.has_bulk() ? BulkOfCheckpoint(number).ReadThrough() : absl::OkStatus();
+}
+
 std::vector<int64_t> JobFiles::SoundCheckpoints() {
   std::vector<int64_t> numbers = Checkpoints();
   std::erase_if(numbers, [&](int64_t number) {
-    const absl::Status status = LoadCheckpoint(number).status();
+    const absl::Status status = ReadThrough(number);
     if (absl::IsDataLoss(status))
       LogWarning("{} is damaged, and is passed over", CheckpointName(number));
     return absl::IsDataLoss(status) || absl::IsNotFound(status);
@@ -86,6 +99,15 @@ void JobFiles::RemoveCheckpointsBut(std::span<const int64_t> numbers) {
   for (const int64_t number : Checkpoints()) {
     if (std::ranges::count(numbers, number) == 0) disk_.Remove(CheckpointName(number));
   }
+  // Some may be of a checkpoint that was never finished.
+  for (const std::string& name : disk_.List("work")) {
+    const auto has_it = [&](int64_t number) {
+      return name.starts_with(CheckpointStem(number) + ".");
+    };
+    if (name.starts_with("work/" + job_id_ + ".") && name.ends_with(".bulk") &&
+        std::ranges::none_of(numbers, has_it))
+      disk_.Remove(name);
+  }
 }
 
 absl::Status JobFiles::SaveModels(const v1::Models& models) {
@@ -93,6 +115,14 @@ absl::Status JobFiles::SaveModels(const v1::Models& models) {
 }
 absl::StatusOr<v1::Models> JobFiles::LoadModels() const {
   return LoadFile<v1::Models>(disk_, ModelsName());
+}
+
+absl::StatusOr<v1::Models> JobFiles::LoadWeightFiles(bool whole, int64_t part) const {
+  ASSIGN_OR_RETURN(v1::BulkPart stored, WeightFiles(whole).LoadPart(part));
+  v1::Models models;
+  models.mutable_files()->Swap(stored.mutable_pieces());
+  models.set_has_more_files(!stored.is_last());
+  return models;
 }
 
 absl::Status JobFiles::SaveProvenance(const v1::Provenance& provenance) {
@@ -122,8 +152,12 @@ absl::StatusOr<v1::Releases> JobFiles::LoadReleases() const {
 absl::Status JobFiles::SaveOwnersResults(const v1::Models& models, const v1::JobSpec& spec,
                                          const std::string& node_column) {
   if (disk_.path().empty()) return absl::OkStatus();
+  const auto files = [&](const TakeFilePiece& take) {
+    return ForEachFilePiece(
+        models, [&](int64_t part) { return LoadWeightFiles(/*whole=*/true, part); }, take);
+  };
   absl::Status written =
-      ReplaceModelFiles(spec, models, node_column, disk_.path() + "/results/" + job_id_);
+      ReplaceModelFiles(spec, models, files, node_column, disk_.path() + "/results/" + job_id_);
   if (written.ok()) return written;
   return WithPrivateDetail(Fault("cannot store its own results; make room in its state folder"),
                            PublicMessage(written));
@@ -140,6 +174,9 @@ void JobFiles::Erase() {
   disk_.Remove(RequestName());
   disk_.Remove(ReleasesName());
   disk_.Remove(ProvenanceName());
+  for (const std::string& name : disk_.List("models")) {
+    if (name.starts_with("models/" + job_id_ + ".") && name.ends_with(".bulk")) disk_.Remove(name);
+  }
   disk_.Remove(ModelsName());
 }
 

@@ -6,7 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "common/method/core/archive.h"
 #include "netfed/v1/stored.pb.h"
+#include "server/site/store/bulk_files.h"
 #include "server/site/store/disk.h"
 
 namespace netfed {
@@ -40,8 +42,9 @@ class JobFiles {
   // False for a site that keeps nothing on disk.
   bool keeps_checkpoints() const { return !disk_.path().empty(); }
 
-  // Gives the file's size. Only the newest few are kept.
-  absl::StatusOr<int64_t> SaveCheckpoint(int64_t number, const v1::State& state);
+  // Stores what `save` puts in the archive, and gives its size. Only the newest few are kept.
+  absl::StatusOr<int64_t> SaveCheckpoint(int64_t number, const std::function<void(Archive&)>& save);
+  BulkFiles BulkOfCheckpoint(int64_t number) const { return {disk_, CheckpointStem(number)}; }
   absl::StatusOr<v1::State> LoadCheckpoint(int64_t number) const;
 
   // Those that are whole, in ascending order. The others are logged and removed.
@@ -50,6 +53,13 @@ class JobFiles {
 
   absl::Status SaveModels(const v1::Models& models);
   absl::StatusOr<v1::Models> LoadModels() const;
+
+  // The safetensors files of an own model: with what the nodes share, or `whole`.
+  BulkFiles WeightFiles(bool whole) const {
+    return {disk_, fmt::format("models/{}.{}", job_id_, whole ? "whole" : "shared")};
+  }
+  // One part of those, as Models.files.
+  absl::StatusOr<v1::Models> LoadWeightFiles(bool whole, int64_t part) const;
 
   void RemoveModels() { disk_.Remove(ModelsName()); }
 
@@ -73,9 +83,13 @@ class JobFiles {
 
  private:
   std::vector<int64_t> Checkpoints() const;
-  std::string CheckpointName(int64_t number) const {
-    return fmt::format("work/{}.{}.checkpoint", job_id_, number);
+  std::string CheckpointStem(int64_t number) const {
+    return fmt::format("work/{}.{}", job_id_, number);
   }
+  std::string CheckpointName(int64_t number) const {
+    return CheckpointStem(number) + ".checkpoint";
+  }
+  absl::Status ReadThrough(int64_t number) const;
   std::string PlanName() const { return "work/" + job_id_ + ".plan"; }
   std::string ModelsName() const { return "models/" + job_id_ + ".models"; }
   std::string ProvenanceName() const { return "models/" + job_id_ + ".provenance"; }

@@ -1,6 +1,7 @@
 #include "client/commands/commands.h"
 #include "client/results/report.h"
 #include "common/platform/cli/notices.h"
+#include "common/program/socket_program.h"
 
 namespace netfed {
 namespace {
@@ -19,6 +20,7 @@ void Define(Command program) {
   add("As the operator of the registry", {DefineInvite, DefineRevoke, DefineForget, DefineCerts});
   AddProgressFlag(program);
   program.Describes("losses", LossesAsJson);
+  program.Describes("model-service", ModelServiceAsJson);
   program.Footer(
       "Try it:\n"
       "  netfed generate sbm --out demo\n"

@@ -26,6 +26,11 @@ absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& f
         "no site describes dataset {}; give the loss and the columns yourself, as with {} {}",
         Quoted(draft.spec.dataset()), SetKey("loss", "logistic"), SetKey("features", "[age, sex]"));
   }
+  if (described[0].sites[0].dataset->has_weights())
+    return BadInput(
+        "dataset {} is read by its owners' programs, so there is no job to draft; submit one with "
+        "`model: own`",
+        Quoted(draft.spec.dataset()));
   DataFacts data = FactsOfSites(described[0]);
   data.has_old_daemons = response.protocol_level() < kLevelOfFormulas;
   AddComputedColumns(ViewOf(draft.spec), data);

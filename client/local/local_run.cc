@@ -89,13 +89,20 @@ absl::StatusOr<std::unique_ptr<LocalRun>> LocalRun::Start(const LocalRunFlags& f
   }
   RETURN_IF_ERROR(ValidateOutFolder(flags.out));
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
-  own.table = ToUtf8((std::filesystem::path(flags.data) / "").parent_path().filename().string());
+  own.table =
+      flags.program.empty()
+          ? ToUtf8((std::filesystem::path(flags.data) / "").parent_path().filename().string())
+          : "your program";
   own.node_column = dataset.node_column;
   const Plan plan = PlanOf(job.spec);
   const DataFingerprint fingerprint =
-      plan.is_private || job.spec.follow() ? DataFingerprint() : FingerprintForUser(dataset);
+      plan.is_private || plan.traits.has_program || job.spec.follow() ? DataFingerprint()
+                                                                      : FingerprintForUser(dataset);
   std::vector<std::string> warnings;
-  ASSIGN_OR_RETURN(LocalSites sites, PrepareLocalSites(job, plan, dataset, flags.sites, warnings));
+  ASSIGN_OR_RETURN(LocalSites sites,
+                   plan.traits.has_program
+                       ? PrepareSitesOfProgram(job, flags.program, flags.sites)
+                       : PrepareLocalSites(job, plan, dataset, flags.sites, warnings));
   own.fingerprint = fingerprint.Confirmed();
   own.warnings.insert(own.warnings.end(), warnings.begin(), warnings.end());
   for (const Notice& warning : own.warnings) Warn(warning);

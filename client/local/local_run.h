@@ -33,6 +33,7 @@ struct LocalRunFlags {
   void TakeNodesOfFormulas(std::span<const v1::JobSpec> specs);
 
   std::string data;
+  std::string program;  // Its address, in place of `data`.
   TableFlags tables;
   int64_t sites = 4;
   int64_t threads = 0;

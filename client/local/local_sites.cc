@@ -10,7 +10,9 @@
 #include "common/disclosure/noise/private_rows.h"
 #include "common/disclosure/noise/rehearsal.h"
 #include "common/graph/partition.h"
+#include "common/method/own/pupils.h"
 #include "common/platform/base/parallel.h"
+#include "common/program/socket_program.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
@@ -185,6 +187,46 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dat
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(DoBoth(validate, shard));
+  return local;
+}
+
+absl::StatusOr<LocalSites> PrepareSitesOfProgram(JobInput& job, const std::string& address,
+                                                 int64_t most_sites) {
+  // The user is at hand to stop a program that hangs.
+  constexpr std::chrono::seconds kTimeout{10'000'000};
+  const absl::StatusOr<std::unique_ptr<own::Program>> program = ProgramAt(address, kTimeout);
+  RETURN_IF_ERROR(At("--model", program.status()));
+  v1::DescribeModelRequest request;
+  *request.mutable_lesson() = own::LessonOf(job.spec, /*min_rows=*/0);
+  const absl::StatusOr<own::Catalogue> catalogue = own::Catalogue::Of(**program, request);
+  if (!catalogue.ok()) return BadInput("--model: {}", OwnerMessage(catalogue.status()));
+  const Graph hosted{.nodes = catalogue->NodeNames()};
+  if (!job.graph.nodes.empty()) MatchGraphNames(hosted.nodes, job);
+  const Graph& graph = job.graph.nodes.empty() ? hosted : job.graph;
+  std::vector<bool> has_rows;
+  has_rows.reserve(graph.nodes.size());
+  for (const std::string& node : graph.nodes) has_rows.push_back(catalogue->Find(node) != nullptr);
+  const auto sites = static_cast<int>(std::min(most_sites, std::ranges::count(has_rows, true)));
+  if (sites == 0)
+    return BadInput("the graph has none of the program's nodes{}; give them the same names",
+                    hosted.nodes.empty() ? "" : ", such as " + QuotedList(hosted.nodes, 3));
+  ASSIGN_OR_RETURN(const std::vector<int> site_of, Partition(graph, sites, has_rows));
+  // The first site has those that the graph lacks, so that the job warns of them.
+  std::vector<int> hosts;
+  hosts.reserve(hosted.nodes.size());
+  for (const std::string& name : hosted.nodes) {
+    const std::optional<uint32_t> node = graph.Find(name);
+    hosts.push_back(node ? site_of[*node] : 0);
+  }
+  LocalSites local;
+  ASSIGN_OR_RETURN(const int list, AddNodeList(hosted, "node", hosts,
+                                               std::vector<bool>(hosts.size(), true), local));
+  for (int site = 0; site < sites; ++site) {
+    AddSite("node", list,
+            {"--model=default=" + address, fmt::format("--model-timeout={}", kTimeout.count()),
+             "--nodes=" + PathOfDescriptor(list), "--export-whole-models", "--log-level=off"},
+            local);
+  }
   return local;
 }
 

@@ -26,6 +26,10 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dat
                                              int64_t most_sites,
                                              std::vector<std::string>& warnings);
 
+// Sites that share out the nodes of the one program at this address.
+absl::StatusOr<LocalSites> PrepareSitesOfProgram(JobInput& job, const std::string& address,
+                                                 int64_t most_sites);
+
 }  // namespace netfed
 
 #endif  // NETFED_CLIENT_LOCAL_LOCAL_SITES_H_

@@ -176,20 +176,31 @@ absl::StatusOr<v1::DescribeDataResponse> RegistryClient::Describe(
 }
 
 absl::StatusOr<v1::GetModelsResponse> RegistryClient::Models(const std::string& job_id,
-                                                             bool partial) const {
+                                                             bool partial,
+                                                             const TakeFilePiece& take) const {
   RETURN_IF_ERROR(Connect(kConnectPatience));
   v1::GetModelsRequest request;
   request.set_predictor_version(kPredictorVersion);
   request.set_partial(partial);
+  request.set_with_files(take != nullptr);
   request.set_job_id(CanonicalName(job_id));
   const std::jthread watchdog = WatchForSilence();
   grpc::ClientContext context;
   Stub stub(channel_);
   const auto reader = stub.GetModels(&context, request);
   v1::GetModelsResponse whole;
-  for (v1::GetModelsResponse response; reader->Read(&response);) whole.MergeFrom(response);
+  absl::Status taken;
+  for (v1::GetModelsResponse response; taken.ok() && reader->Read(&response);) {
+    if (response.models().files().empty() || !take) {
+      whole.MergeFrom(response);
+    } else {
+      for (const v1::Piece& piece : response.models().files()) taken.Update(take(piece));
+    }
+  }
+  if (!taken.ok()) context.TryCancel();
   const v1::Models& models = whole.models();
-  RETURN_IF_ERROR(Explain(FromGrpc(reader->Finish())));
+  taken.Update(Explain(FromGrpc(reader->Finish())));
+  RETURN_IF_ERROR(taken);
   if (models.values_size() != int64_t{models.parameters_size()} * models.nodes_size()) {
     return Fault("the sites' models of job {} differ in length", job_id);
   }

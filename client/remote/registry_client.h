@@ -13,6 +13,7 @@
 #include "common/graph/graph.h"
 #include "common/platform/cli/shared_flags.h"
 #include "common/platform/rpc/address.h"
+#include "common/results/weight_files.h"
 #include "netfed/v1/registry.pb.h"
 
 namespace grpc {
@@ -42,7 +43,9 @@ class RegistryClient {
   absl::StatusOr<v1::DescribeDataResponse> Describe(const v1::DescribeDataRequest& request) const;
 
   // All sites' models in one message. If it is `partial`, the sites that are away are left out.
-  absl::StatusOr<v1::GetModelsResponse> Models(const std::string& job_id, bool partial) const;
+  // Given `take`, it hands Models.files to that, and keeps none.
+  absl::StatusOr<v1::GetModelsResponse> Models(const std::string& job_id, bool partial,
+                                               const TakeFilePiece& take = nullptr) const;
 
   absl::StatusOr<Graph> GraphOf(const std::string& job_id, Scaling& scaling) const;
 

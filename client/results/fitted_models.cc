@@ -11,6 +11,7 @@
 #include "common/platform/system/file.h"
 #include "common/results/models_file.h"
 #include "common/results/prediction_files.h"
+#include "common/results/weight_files.h"
 #include "common/spec/spec.h"
 
 namespace netfed {
@@ -22,6 +23,11 @@ absl::StatusOr<std::unique_ptr<FittedModels>> FittedModels::Read(const std::stri
   }
   if (Exists(folder + "/plan.yaml") && !Exists(folder + "/models.csv"))
     return BadInput("{} holds a whole study; name the folder of one analysis within it", folder);
+  if (!EarlierWeightFiles(folder).empty())
+    return BadInput(
+        "{} has models of your own, which only your program can apply; load the files in its "
+        "folder models there",
+        folder);
   ASSIGN_OR_RETURN(v1::Models models, ReadModels(folder + "/models.csv"));
   ASSIGN_OR_RETURN(v1::Predictor predictor, ReadPredictor(folder + "/predictor.json"));
   const v1::JobSpec& spec = predictor.job();

@@ -110,8 +110,8 @@ void PrintResults(const ReportInput& input, const v1::Tables& tables, const std:
   PrintNotice(
       "progress",
       plan.traits.learns_models
-          ? fmt::format("wrote the models to {0}/models.csv, and a report to {0}/report.html",
-                        folder)
+          ? fmt::format("wrote the models to {0}/{1}, and a report to {0}/report.html", folder,
+                        plan.traits.has_program ? "models" : "models.csv")
           : fmt::format("wrote the figures to {0}/{1}.csv, and a report to {0}/report.html", folder,
                         IsTabulation(plan.spec) ? MethodKey(plan.spec) : "validation"));
 }
@@ -143,7 +143,7 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
   Scaling scaling;
   ASSIGN_OR_RETURN(const Graph graph, registry.GraphOf(job_id, scaling));
   const Plan plan = PlanOf(job.spec());
-  if (plan.traits.learns_models &&
+  if (plan.traits.learns_models && !plan.traits.has_program &&
       std::cmp_not_equal(plan.MakeModel()->dimension(), models.parameters_size()))
     return Fault("the sites' models do not fit job {}", job_id);
   const ExtraResults extra = plan.method->MakeExtraResults({plan, graph, models, scaling});
@@ -157,7 +157,10 @@ absl::Status WriteResults(const RegistryClient& registry, const std::string& job
     const auto write_tables = [&] {
       for (const auto& [name, write] : extra.tables)
         RETURN_IF_ERROR(write(std::filesystem::path(draft) / name));
-      return WriteModelFiles(job.spec(), models, own.node_column, draft);
+      const auto files = [&](const TakeFilePiece& take) {
+        return registry.Models(job_id, options.partial, take).status();
+      };
+      return WriteModelFiles(job.spec(), models, files, own.node_column, draft);
     };
     RETURN_IF_ERROR(DoBoth(write_report, write_tables));
     RETURN_IF_ERROR(WriteHistory(job, draft + "/history.csv"));

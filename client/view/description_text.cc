@@ -29,6 +29,8 @@ std::string ColumnCell(const v1::ColumnDescription* column) {
 
 std::string ColumnTable(const DescribedData& data, size_t first) {
   std::vector<std::vector<std::string>> rows = {{"SITE"}, {"nodes"}, {"rows"}, {"COLUMN"}};
+  const bool is_program = data.sites[first].dataset->has_weights();
+  if (is_program) rows.back() = {"shared weights"};
   const size_t head = rows.size();
   for (const DescribedData::Column& column : data.columns) rows.push_back({column.name});
   for (size_t site = first; site < std::min(first + kSitesInATable, data.sites.size()); ++site) {
@@ -37,6 +39,7 @@ std::string ColumnTable(const DescribedData& data, size_t first) {
     rows[1].push_back(std::to_string(dataset.nodes()));
     rows[2].push_back(dataset.has_rows() ? std::to_string(dataset.rows())
                                          : (dataset.has_budget() ? "withheld" : "a few"));
+    if (is_program) rows[3].push_back(std::to_string(dataset.weights()));
     for (size_t i = 0; i < data.columns.size(); ++i)
       rows[head + i].push_back(ColumnCell(data.columns[i].at[site]));
   }
@@ -100,8 +103,10 @@ std::string DescriptionText(const v1::DescribeDataResponse& response) {
   if (response.sites().empty()) return "No site has registered yet.";
   std::vector<std::string> parts;
   for (const DescribedData& data : DescribedData::Of(response)) {
-    parts.push_back(fmt::format("Dataset {}, at {}:", Quoted(data.name),
-                                Count(std::ssize(data.sites), "site")));
+    parts.push_back(
+        fmt::format("Dataset {}, {}at {}:", Quoted(data.name),
+                    data.sites[0].dataset->has_weights() ? "for jobs with `model: own`, " : "",
+                    Count(std::ssize(data.sites), "site")));
     for (size_t first = 0; first < data.sites.size(); first += kSitesInATable)
       parts.push_back(ColumnTable(data, first));
     parts.push_back(ValueTable(data));

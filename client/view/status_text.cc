@@ -24,7 +24,8 @@ std::string FiguresText(const v1::JobStatus& status) {
                        status.running_error());
   }
   if (status.has_objective()) text += fmt::format(", objective {:.9g}", status.objective());
-  if (status.has_primal_residual() && status.end_reason() != v1::END_REASON_CONVERGED) {
+  if (status.has_primal_residual() && status.end_reason() != v1::END_REASON_CONVERGED &&
+      !status.has_last_round()) {
     text += fmt::format(", residuals {:.1e} and {:.1e}", status.primal_residual(),
                         status.dual_residual());
   }
@@ -37,7 +38,9 @@ std::string SearchText(const v1::JobStatus& status) {
   if (!status.has_search()) return fmt::format(", choosing lambda: {} tried", status.trials_size());
   const v1::Search& search = status.search();
   std::string text = fmt::format(", choosing lambda, step {}: ", search.step());
-  text += search.has_lambda() ? fmt::format("trying {:.3g}", search.lambda()) : "one model for all";
+  text += !search.has_lambda()   ? "one model for all"
+          : search.lambda() == 0 ? "each node alone"
+                                 : fmt::format("trying {:.3g}", search.lambda());
   if (search.has_best())
     text +=
         fmt::format(", best loss {:.5g} at {:.3g}", search.best().loss(), search.best().lambda());
@@ -85,9 +88,12 @@ std::string Headline(const v1::JobStatus& status) {
     case v1::JOB_STATE_RUNNING:
       if (!message.empty())
         return fmt::format("{} waits at round {}{}", job, status.rounds(), reason);
-      return fmt::format("round {}{}{}", status.rounds(),
-                         SearchText(status).empty() ? FiguresText(status) : SearchText(status),
-                         TimeToGo(status));
+      return fmt::format(
+          "round {}{}{}{}", status.rounds(),
+          status.has_last_round()
+              ? fmt::format(" of {}{}", status.has_search() ? "about " : "", status.last_round())
+              : "",
+          SearchText(status).empty() ? FiguresText(status) : SearchText(status), TimeToGo(status));
     case v1::JOB_STATE_SUCCEEDED:
       return fmt::format(
           "{} {} after {} in {:.2f} s{}{}", job, status.converged() ? "converged" : "ended",

@@ -18,6 +18,10 @@ struct RunFlags : LocalRunFlags {
 absl::StatusOr<ExitCode> Run(const RunFlags& given) {
   RunFlags flags = given;
   ASSIGN_OR_RETURN(JobInput job, flags.job.Load(flags.tables.ForGraph()));
+  if (flags.data.empty() == flags.program.empty())
+    return BadInput("--data is required, or for `model: own` --model in its place");
+  if (flags.program.empty() == (job.spec.model() == v1::MODEL_OWN))
+    return BadInput("--model and the job's `model: own` go together; give both or neither");
   flags.TakeNodesOfFormulas({&job.spec, 1});
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   OwnData own{.inputs = {flags.job.path(), job.spec.graph()}};
@@ -40,9 +44,10 @@ void DefineRun(Command& program) {
       "run", "Run a job file on this machine, with a registry and sites that it starts itself");
   RunFlags& flags = command.Runs(Run);
   flags.job.AddTo(command);
-  command
-      .Option("--data", flags.data, "PATH", "A table with a node column, or a folder of <node>.csv")
-      .Required();
+  command.Option("--data", flags.data, "PATH",
+                 "A table with a node column, or a folder of <node>.csv");
+  command.Option("--model", flags.program, "unix:PATH",
+                 "In place of --data: the socket of a program that trains a model of your own");
   command.Option("--places", flags.places, "FILE",
                  "A table of the nodes' places, for the report's map");
   flags.AddTo(command);

@@ -80,18 +80,30 @@ absl::StatusOr<ExitCode> OwnBudgets(const OwnerFlags& flags) {
 absl::StatusOr<ExitCode> OwnResults(const OwnerFlags& flags) {
   v1::GetOwnResultsRequest request;
   request.set_job_id(CanonicalName(flags.job_id));
-  ASSIGN_OR_RETURN(
-      const v1::GetOwnResultsResponse results,
-      CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::GetOwnResults, request));
+  const auto ask = [&](int64_t part) {
+    request.set_part(part);
+    return CallOwnDaemon(flags.state, "site", &v1::OwnerService::Stub::GetOwnResults, request);
+  };
+  ASSIGN_OR_RETURN(const v1::GetOwnResultsResponse results, ask(0));
+  const auto fetch = [&](int64_t part) -> absl::StatusOr<v1::Models> {
+    ASSIGN_OR_RETURN(v1::GetOwnResultsResponse more, ask(part));
+    return std::move(*more.mutable_models());
+  };
+  const auto files = [&](const TakeFilePiece& take) {
+    return ForEachFilePiece(results.models(), fetch, take);
+  };
   // Its report and its summary would pass for those of these models.
   if (Exists(flags.out + "/summary.json"))
     return BadInput("--out: {} holds the results of a whole job; name another folder", flags.out);
   RETURN_IF_ERROR(
-      ReplaceModelFiles(results.spec(), results.models(), results.node_column(), flags.out));
-  Tell(results.models().parameters().empty()
-           ? fmt::format("wrote the job's tables to {}", flags.out)
-           : fmt::format("wrote {0} to {1}/models.csv, for `netfed predict {1}`",
-                         Count(results.models().nodes_size(), "model"), flags.out));
+      ReplaceModelFiles(results.spec(), results.models(), files, results.node_column(), flags.out));
+  const std::string count = Count(results.models().nodes_size(), "model");
+  Tell(
+      results.spec().model() == v1::MODEL_OWN
+          ? fmt::format("wrote {} to {}/models", count, flags.out)
+      : results.models().parameters().empty()
+          ? fmt::format("wrote the job's tables to {}", flags.out)
+          : fmt::format("wrote {0} to {1}/models.csv, for `netfed predict {1}`", count, flags.out));
   if (results.end_reason() != v1::END_REASON_FAULT &&
       results.end_reason() != v1::END_REASON_REFUSED)
     return kExitDone;

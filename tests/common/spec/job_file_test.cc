@@ -1,5 +1,6 @@
 #include "common/spec/job_file.h"
 
+#include "common/io/messages/yaml_writer.h"
 #include "common/spec/spec.h"
 #include "tests/support/testing.h"
 
@@ -34,6 +35,45 @@ TEST(JobFile, OverrideChangesOneKeyAndKeepsItsSiblings) {
   EXPECT_EQ(spec.gtv().penalty(), v1::PENALTY_L1);
   EXPECT_EQ(spec.features_size(), 2);
   EXPECT_EQ(spec.tolerance(), 0);
+}
+
+absl::StatusOr<v1::JobSpec> ReadOwnJob(const std::string& more,
+                                       const std::vector<std::string>& overrides = {}) {
+  const TempFolder folder;
+  return ReadJobFile(folder.Write("job.yaml", "model: own\n" + more), overrides);
+}
+
+TEST(JobFile, OwnModelChoosesLambdaOnAHoldoutAndItsSettingsAreWrittenBackAsTheyWere) {
+  const v1::JobSpec spec = Must(ReadOwnJob(
+      "own: {steps: 5, code: '5', flip: True, no: no, gone: 1}", {"own.rate=1e-7", "own.gone="}));
+  EXPECT_TRUE(spec.has_gtv() && spec.refit());
+  EXPECT_EQ(spec.holdout(), 0.2);
+  ASSERT_EQ(spec.own_size(), 5);
+  EXPECT_EQ(spec.own(0).number(), 5);
+  EXPECT_EQ(spec.own(1).word(), "5");
+  EXPECT_TRUE(spec.own(2).flag());
+  EXPECT_EQ(spec.own(3).word(), "no");
+  EXPECT_EQ(spec.own(4).number(), 1e-7);
+  const TempFolder folder;
+  EXPECT_EQ(Must(ReadJobFile(folder.Write("job.yaml", ToYaml(spec)), {})).DebugString(),
+            spec.DebugString());
+}
+
+TEST(JobFile, OwnModelRefusesWhatItCannotDo) {
+  for (const auto& [yaml, message] : std::vector<std::pair<std::string, std::string>>{
+           {"multilevel: {}", "job.yaml:2: multilevel cannot train `model: own`"},
+           {"diffusion: {step: 1}", "job.yaml:2: diffusion cannot train"},
+           {"privacy: {epsilon: 1, delta: 1e-6}", "job.yaml:2: privacy cannot go with"},
+           {"label: y", "job.yaml:2: label does not apply"},
+           {"loss: softmax", "job.yaml:2: loss does not apply"},
+           {"standardize: true", "job.yaml:2: standardize does not apply"},
+           {"gtv: {folds: 3}", "job.yaml:2: gtv.folds does not apply"},
+           {"refit: true\ngtv: {lambda: 1}", "job.yaml:2: refit is for a job with a `holdout`"},
+           {"own: 5", "job.yaml:2: own must be a mapping"},
+           {"own: {a: [1]}", "job.yaml:2: own must be a mapping"},
+           {"own: {a: 1, a: 2}", "job.yaml:2: own has \"a\" twice"}})
+    EXPECT_THAT(PublicMessage(ReadOwnJob(yaml).status()), HasSubstr(message));
+  EXPECT_THAT(PublicMessage(ReadJob("own: {a: 1}").status()), HasSubstr("own is for `model: own`"));
 }
 
 TEST(JobFile, ErrorsNameTheLineAndTheWayOut) {

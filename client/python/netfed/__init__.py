@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     from netfed._client import Client, Job
     from netfed._estimators import Classifier, Regressor
     from netfed._local import fit, run, study
+    from netfed._local_model import LocalModel, Node, SettingError
     from netfed._result import Result, load
+    from netfed._serve import serve
     from netfed._study import Study, load_study
 
 # Code that protoc has generated as netfed.v1 stays importable beside this package.
@@ -37,15 +39,19 @@ __all__ = [
     "InputError",
     "Job",
     "JobError",
+    "LocalModel",
     "NetfedWarning",
+    "Node",
     "Regressor",
     "Result",
+    "SettingError",
     "Study",
     "UnreachableError",
     "fit",
     "load",
     "load_study",
     "run",
+    "serve",
     "study",
 ]
 
@@ -54,13 +60,17 @@ _MODULES = {
     "Classifier": "_estimators",
     "Client": "_client",
     "Job": "_client",
+    "LocalModel": "_local_model",
+    "Node": "_local_model",
     "Regressor": "_estimators",
     "Result": "_result",
+    "SettingError": "_local_model",
     "Study": "_study",
     "fit": "_local",
     "load": "_result",
     "load_study": "_study",
     "run": "_local",
+    "serve": "_serve",
     "study": "_local",
 }
 

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from netfed._engine import FRAME, Command, losses
+from netfed._errors import Error
 from netfed._frames import FRAME_FLAGS, Frame, as_path, cells_of
 from netfed._jobs import ROLES, JobLike, Keys, Workspace, fit_flags
+from netfed._local_model import LocalModel
 from netfed._progress import follow
 from netfed._result import Result, collect
 from netfed._study import Folder, Study, carry_out
@@ -75,9 +77,15 @@ def run(
 
     Args:
         job: A dictionary with the keys of a job file, or the path of one.
+        data: As for `fit`, or a `LocalModel` such as a `netfed.torch.Model`.
         keys: Keys that override the job's. The other arguments are those of `fit`.
     """
     with Workspace() as space:
+        if isinstance(data, LocalModel):
+            # One program takes all steps in turn, so further sites would only add messages.
+            keys = {"sites": 1, "model": "own", "graph": graph} | keys
+            flags = [*_take_flags(keys), *space.places_flags(places, node)]
+            return _run_own(space, data, [*space.job_flags(job, keys), *flags], progress)
         flags = _take_flags(keys)
         # Only the engine reads a job's file, which must then list any categories itself.
         known = {**job, **keys} if isinstance(job, Mapping) else None
@@ -114,6 +122,23 @@ def study(
         table, typed = _stage(space, data, node, known, [], drafts=False)
         job = space.job_flags(plan, keys) if known is None else space.job_flags(known | typed, {})
         return carry_out(space, [*job, "--data", *table, *flags], out, progress)
+
+
+def _run_own(space: Workspace, model: LocalModel, flags: list[object], progress: bool) -> Result:
+    """An exception of the model's is raised as it is."""
+    from netfed._serve import serving  # It loads gRPC, which nothing else needs.
+
+    failures: list[Exception] = []
+    with serving(model, space.folder / "model.sock", space.ids, failures.append):
+        try:
+            result = _finish(space, ["run", *flags, "--model=unix:model.sock"], progress)
+        except Error:
+            if not failures:
+                raise
+        else:
+            result._make = getattr(model, "make", None)
+            return result
+    raise failures[0]
 
 
 def _node_column(node: str, keys: Keys) -> str:

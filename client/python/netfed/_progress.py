@@ -38,6 +38,9 @@ def _describe(status: Status) -> str:
     if status["message"] or not status["rounds"]:
         return str(status["message"] or status["state"])
     text = f"{status['method']}, round {status['rounds']}"
+    if status["last_round"]:
+        text += f" of {'about ' if status['search'] else ''}{status['last_round']}"
+        text += "" if status["objective"] is None else f", objective {status['objective']:.4g}"
     if status["trials"]:
         text += f", lambdas tried: {len(status['trials'])}"
     if best := (status["search"] or {}).get("best"):
@@ -50,6 +53,8 @@ def _share_done(status: Status) -> float:
     residual = status["primal_residual"]
     if status["end_reason"]:
         return 1
+    if status["last_round"]:
+        return float(min(status["rounds"] / status["last_round"], 0.99))
     if status["search"]:
         to_go = status["search"]["seconds_to_go"]
         return (

@@ -1,8 +1,10 @@
 """A job's results."""
 
+import importlib
 import json
 import os
 import re
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,17 +12,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import safetensors.numpy
 import yaml
+from numpy.typing import NDArray
 
 from netfed._display import Report, as_html, as_text, describe_effects, describe_job
 from netfed._engine import FRAME, Command, losses
 from netfed._errors import InputError
 from netfed._frames import FRAME_FLAGS, Frame, as_path
 from netfed._jobs import ROLES, Workspace
-from netfed._node_ids import NodeIds
+from netfed._node_ids import NodeIds, text_of
 from netfed._notes import notes_in
 from netfed._notices import with_numbers
-from netfed._result_files import FOR_PREDICTIONS, IDS, load_files, take_files, write_files
+from netfed._result_files import (
+    FOR_PREDICTIONS,
+    IDS,
+    load_files,
+    take_files,
+    weight_files,
+    write_files,
+)
 from netfed._tables import read_csv
 
 # Beside the first of each table.
@@ -52,6 +63,8 @@ _KEYS_OF_NAMES = (
 
 class Result:
     """The files of a results folder, held in memory. A table that the job lacks is None."""
+
+    _make: Callable[[], Any] | None = None  # That of the PyTorch model which was run.
 
     def __init__(self, files: dict[str, bytes], ids: NodeIds, notes: list[str]) -> None:
         self._files = files
@@ -89,6 +102,8 @@ class Result:
     @cached_property
     def models(self) -> pd.DataFrame:
         """Each node's weights, in the data's units."""
+        if weight_files(self._files) is not None:
+            raise InputError("a model of your own has no table; use weights, state_dict or module")
         return self._by_node("models")
 
     @cached_property
@@ -216,6 +231,33 @@ class Result:
         table = self._by_name("history")
         return None if table is None else table.set_axis(table.index.astype(int))
 
+    def weights(self, node: Any) -> dict[str, NDArray[Any]]:
+        """Of a model of your own: the node's arrays, by their names."""
+        paths = weight_files(self._files)
+        if paths is None:
+            raise InputError("these results are of no model of your own; `models` has the weights")
+        if text_of(node) not in paths:
+            others = f"; they have such as {', '.join(map(repr, list(paths)[:3]))}" if paths else ""
+            raise InputError(f"these results have no model of the node {node!r}{others}")
+        return safetensors.numpy.load(self._files[paths[text_of(node)]])
+
+    def state_dict(self, node: Any) -> dict[str, Any]:
+        """The same as PyTorch's tensors, for `load_state_dict`."""
+        networks = importlib.import_module("netfed.torch._network")
+        return dict(networks.state_dict_of(self.weights(node)))
+
+    def module(self, node: Any, make: Callable[[], Any] | None = None) -> Any:
+        """The node's torch.nn.Module, ready to predict.
+
+        Args:
+            make: Gives a new module. It is needed unless `netfed.run` has just made these results.
+        """
+        weights = self.weights(node)
+        if (make := make or self._make) is None:
+            raise InputError("these results do not hold the module's code; give make=MyNetwork")
+        networks = importlib.import_module("netfed.torch._network")
+        return networks.loaded(networks.made(make, int(self._spec.get("seed", 0))), weights)
+
     def predict(self, data: Any, *, node: Any = None, skip_unknown: bool = False) -> pd.Series:
         """Gives a prediction for each row, as `netfed predict` does, and NaN for one with a gap.
 
@@ -278,6 +320,9 @@ class Result:
         ids = self._ids.to_json()
         write_files(Path(folder).expanduser(), self._files | ({IDS: ids} if ids else {}))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_make"}
+
     def __repr__(self) -> str:
         return as_text(self._parts())
 
@@ -289,6 +334,8 @@ class Result:
         warnings = [f"Warning: {text}" for text in self.summary.get("warnings", [])]
         tables = [self.table, self.survival, self.heterogeneity, self.validation]
         tables = [table for table in tables if table is not None]
+        if (paths := weight_files(self._files)) is not None:
+            return [*describe_job(self.summary, len(paths)), *warnings]
         if "models.csv" not in self._files:
             return [f"This is {self.summary['question']}.", *tables, *warnings]
         weights = [self.models.head()]
@@ -346,6 +393,8 @@ class Result:
         return frame.sort_index(kind="stable") if frame.index.dtype.kind in "iufM" else frame
 
     def _stage_models(self, space: Workspace) -> None:
+        if weight_files(self._files) is not None:
+            raise InputError("only your own code can apply your model; use weights or module")
         for name in self._files.keys() & FOR_PREDICTIONS:
             (space.results / name).write_bytes(self._files[name])
 

@@ -94,16 +94,23 @@ run_unit_tests() {
     env GTEST_SHARD_INDEX={} "$@" --gtest_brief=1
 }
 
-# Puts the Python tools that a folder's requirements.txt lists on the PATH.
+# Puts the Python tools that a folder's requirements.txt lists on the PATH. Further arguments go to
+# venv.
 use_python() {
   local venv=build/venv-$1
   if ! cmp -s "$1/requirements.txt" "$venv/requirements.txt"; then
     install_packages python3-venv
-    /usr/bin/python3 -m venv "$venv"
+    /usr/bin/python3 -m venv "${@:2}" "$venv"
     "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$1/requirements.txt"
     cp "$1/requirements.txt" "$venv/"
   fi
   PATH="$PWD/$venv/bin:$PATH"
+}
+
+# The same with Debian's PyTorch and Fashion-MNIST.
+use_pytorch() {
+  install_packages python3-torch dataset-fashion-mnist
+  use_python tests/pytorch --system-site-packages
 }
 
 # Builds a release from this repository's history, unless the variable names the folder of its

@@ -133,7 +133,7 @@ class Federation:
     def start_site(
         self,
         name: str,
-        data: Path,
+        data: Path | None,
         *arguments: object,
         listen: str | None = "127.0.0.1:0",
         registry: str = "",
@@ -141,11 +141,8 @@ class Federation:
     ) -> Daemon:
         site = self.sites[name] = self.launch(
             "netfed-node",
-            *[
-                f"--site={name}",
-                f"--dataset=default={data}",
-                f"--registry={registry or self.address}",
-            ],
+            *[f"--site={name}", f"--registry={registry or self.address}"],
+            *([f"--dataset=default={data}"] if data else []),
             *(["--listen", listen] if listen else []),
             *self.security("site", name),
             *arguments,

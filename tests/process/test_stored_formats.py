@@ -10,11 +10,13 @@ import pytest
 from netfed.v1 import joining_pb2, joining_pb2_grpc
 
 from tests.driver.files import parse_rows, read_rows
+from tests.driver.own_models import Stochastic, Workshop
 from tests.driver.programs import ROOT, netfed, run, wait_until
 from tests.process.calls import channel_to
 from tests.process.test_recovery import wait_for_progress
 from tests.state import folders
 from tests.state.jobs import UNFINISHED
+from tests.state.own import NODES
 
 STATE = ROOT / "tests/state"
 HOSPITALS = ROOT / "examples/trial/hospitals"
@@ -154,6 +156,22 @@ def test_joined_folder_still_names_its_site(stored, secure):
     flags = ["--tls", folder, "--registry", secure.address, "--dataset", stored / "a.csv"]
     secure.launch("netfed-node", *flags)
     assert wait_until(lambda: secure.json("sites"))[0]["name"] == "a"
+
+
+@each("format-*/own")
+def test_own_models_are_still_given_and_their_job_goes_on(stored, federation, request, tmp_path):
+    folders.restore(federation, stored / "registry", stored / "a")
+    federation.start_registry()
+    shop = Workshop(federation)
+    site = shop.add("a", Stochastic, nodes=NODES)
+    request.addfinalizer(shop.programs["a"].kill)
+    for name, job in json.loads((stored / "jobs.json").read_text()).items():
+        fetched = shop.finish(job)
+        netfed("owner", "results", job, "--state", site.state, "--out", tmp_path / name)
+        for now, then in ((fetched, "results"), (package.load(tmp_path / name), "whole")):
+            for key, values in package.load(stored / then).weights("a1").items():
+                assert now.weights("a1")[key] == pytest.approx(values, 1e-4)
+    assert "goes on from round" in site.log
 
 
 @each("format-*/guard")

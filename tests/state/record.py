@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.state import guard, jobs, logs, results, study
+from tests.state import guard, jobs, logs, own, results, study
 
 
 def record(out, scratch):
@@ -23,6 +23,8 @@ def record(out, scratch):
         study.record(out / "study", scratch)
     if not (out / "guard").exists() and version > 2:
         guard.record(out / "guard", scratch)
+    if not (out / "own").exists() and version > 2:
+        own.record(out / "own", scratch)
     if not (out / "paper").exists() and version > 2:
         results.record_paper(out.absolute() / "paper")
 

@@ -123,13 +123,14 @@ v1::SiteDescription DescribeHoldings(const Holdings& holdings, const Policy& pol
     return site;
   }
   for (const std::string& name : holdings.Names()) {
+    const bool is_program = holdings.programs.contains(name);
+    const bool has_all = policy.GrantsAll(query.submitter(), name);
     if ((!query.dataset().empty() && name != query.dataset()) ||
-        !policy.Grants(query.submitter(), name))
+        !(is_program ? has_all : policy.Grants(query.submitter(), name)))
       continue;
     v1::DatasetDescription& description = *site.add_datasets();
     description.set_name(name);
     std::vector<absl::Status> found;
-    const bool is_program = holdings.programs.contains(name);
     const absl::Status status =
         is_program ? DescribeProgram(*holdings.programs.at(name), policy, description)
                    : DescribeDataset(holdings, query, policy, description, found);
@@ -140,9 +141,8 @@ v1::SiteDescription DescribeHoldings(const Holdings& holdings, const Policy& pol
     }
     if (status.ok()) continue;
     // The error may name a column.
-    description.set_message(is_program || policy.GrantsAll(query.submitter(), name)
-                                ? PublicMessage(status)
-                                : "its table cannot be read; the site's log says why");
+    description.set_message(has_all ? PublicMessage(status)
+                                    : "its table cannot be read; the site's log says why");
   }
   if (site.datasets().empty())
     site.set_message("its policy's `allow` does not grant you the data; ask its owner");

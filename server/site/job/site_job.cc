@@ -1,5 +1,6 @@
 #include "server/site/job/site_job.h"
 
+#include "common/method/own/pupils.h"
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
 
@@ -69,7 +70,10 @@ Time SiteJob::LookForProgram(Time now) {
   constexpr std::chrono::milliseconds kInterval{250};
   if (now < next_look_) return next_look_;
   const own::Program& program = *context_.holdings.programs.at(job_->spec().dataset());
-  if (own::IsAway(program.Describe({}, {}).status())) return next_look_ = now + kInterval;
+  // A program whose step hangs may still say what it holds, but can take no job.
+  v1::DescribeModelRequest request;
+  *request.mutable_lesson() = own::LessonOf(job_->spec(), context_.holdings.policy->min_rows());
+  if (own::IsAway(program.Describe(request, {}).status())) return next_look_ = now + kInterval;
   LogInfo("its program is back");
   phase_ = Phase::kOver;
   v1::SiteMessage message;
@@ -80,7 +84,7 @@ Time SiteJob::LookForProgram(Time now) {
 
 absl::StatusOr<v1::Models> SiteJob::CurrentModels() {
   std::optional<SiteResult> result = run_ == nullptr ? std::nullopt : run_->ModelsSoFar();
-  if (!result) return Fault("it has none yet; ask again");
+  if (!result) return Fault("it has none yet; ask again later");
   RETURN_IF_ERROR(job_->StoreProvenance(*result));
   return job_->data().ToModels(job_->graph(), *std::move(result));
 }

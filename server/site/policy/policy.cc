@@ -91,6 +91,8 @@ absl::Status Policy::AdmitJob(const std::string& submitter, const v1::JobSpec& s
   std::string refused = "dataset " + Quoted(spec.dataset());
   const bool is_allowed = std::ranges::any_of(rules_.allow(), [&](const v1::Policy::Grant& grant) {
     if (!Concerns(grant, submitter, spec.dataset())) return false;
+    // A program reads all that it has, so a grant of some columns is none of its data.
+    if (plan.traits.has_program) return Lists(grant.columns(), "*");
     std::vector<std::string> barred = columns;
     std::erase_if(barred,
                   [&](const auto& column) { return Lists(grant.columns(), column, FoldedName); });

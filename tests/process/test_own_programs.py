@@ -135,6 +135,30 @@ def test_a_job_may_go_on_without_a_program_and_takes_it_back(shop):
     )
 
 
+@pytest.mark.parametrize("keys", [{}, {"holdout": 0.2}], ids=str)
+def test_a_network_begins_again_for_a_site_that_returns(shop, keys):
+    for site, nodes in HOSTS.items():
+        shop.add(site, Stochastic, nodes=nodes, seconds=0.01 if keys else 0.02)
+    keys = FIXED | keys | {"max_rounds": 100 if keys else 200}
+    federation, north = shop.federation, shop.federation.sites["north"]
+    job_id = federation.submit(shop.job(EDGES, **keys, on_site_loss="proceed", site_timeout=0))
+    federation.wait_for_status(job_id, lambda status: status["rounds"])
+    shop.programs["south"].kill()
+    federation.wait_for_status(job_id, lambda status: status["missing_sites"])
+    earlier = set(north.state.glob("work/*.checkpoint"))
+    wait_until(lambda: len(set(north.state.glob("work/*.checkpoint")) - earlier) > 1)
+    # The job must not end while the other program starts.
+    shop.programs["north"].process.send_signal(signal.SIGSTOP)
+    shop.programs["south"].start()
+    federation.wait_for_status(job_id, lambda status: not status["missing_sites"])
+    shop.programs["north"].process.send_signal(signal.SIGCONT)
+    result = shop.finish(job_id)
+    expected = netfed.run(keys, Stochastic(HOSTS["north"] | HOSTS["south"]), graph=EDGES)
+    assert (result.weights("b0")["weights"] == expected.weights("b0")["weights"]).all()
+    assert result.summary["scores"] == expected.summary["scores"]
+    assert "training began again" in str(result.summary["warnings"])
+
+
 def test_a_faulty_program_fails_its_job_alone_and_its_words_stay_at_the_site(shop, tiny):
     federation = open_sites(shop, Drawn, f"--dataset=table={tiny / 't.csv'}")
     job = shop.job(EDGES, **FIXED)
@@ -165,6 +189,7 @@ def test_a_program_that_hangs_is_waited_for_while_other_jobs_run(shop, tiny):
     assert federation.finish(federation.submit(tiny / "job.yaml", "--set=dataset=table")).models
     federation.wait_for_status(hung, lambda status: "lost its program" in status["message"])
     assert "raise --model-timeout" in site.log
+    assert "shared weights" in federation.cli("describe").stdout
     federation.cli("cancel", hung)
     site.process.terminate()
     assert site.process.wait() == 0
@@ -297,6 +322,7 @@ def test_the_policy_applies_and_only_an_owner_gets_what_stays_at_a_node(shop, tm
         ({"min_rows": 11}, "would learn from fewer than 11 rows"),
         ({"max_memory_mb": 100}, "max_memory_mb"),
         ({"allow": [{"datasets": ["other"]}]}, "may not use"),
+        ({"allow": [{"columns": ["age"]}]}, "may not use"),
     ],
 )
 def test_a_rule_refuses_the_job(shop, tmp_path, rules, words):

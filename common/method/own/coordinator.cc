@@ -54,7 +54,15 @@ class OwnCoordinator final : public Coordinator {
     const bool has_converged = !has_reach_ && spec_.tolerance() > 0 &&
                                decision.check.primal_residual() <= 100 * spec_.tolerance() &&
                                decision.check.dual_residual() <= spec_.tolerance();
-    if (!has_converged && rounds < RoundsOfFit(spec_, has_reach_, advice_.stage)) {
+    if (MustBeginAgain(sums[kNodes])) {
+      const int64_t fit = advice_.fit + 1;
+      advice_ = Advice::First(spec_);
+      advice_.fit = fit;
+      advice_.rounds_before = round;
+      search_ = {};
+      next_fitting_ = 0;
+      decision.warnings = {"the job's sites changed, so its training began again"};
+    } else if (!has_converged && rounds < RoundsOfFit(spec_, has_reach_, advice_.stage)) {
       AdaptSteps(rounds, sums);
     } else if (const std::optional<Advice> next = NextFit(sums)) {
       advice_ = {.fit = advice_.fit + 1,
@@ -77,6 +85,8 @@ class OwnCoordinator final : public Coordinator {
     advice_.SaveOrLoad(archive);
     search_.SaveOrLoad(archive);
     archive.SaveOrLoad("has_reach", has_reach_);
+    archive.SaveOrLoad("nodes", nodes_);
+    if (archive.loading()) have_sites_changed_ = archive.graph_changed();
     archive.SaveOrLoad("next_fitting", next_fitting_);
   }
 
@@ -87,7 +97,7 @@ class OwnCoordinator final : public Coordinator {
     if (spec_.gtv().has_lambda()) return;
     search_.Show(status);
     v1::Search& shown = *status.mutable_search();
-    shown.set_step(advice_.fit + 1);
+    shown.set_step(FitsDone() + 1);
     advice_.lambda == kNoLimit ? shown.clear_lambda() : shown.set_lambda(advice_.lambda);
     advice_.stage == Stage::kFinal ? status.set_lambda(advice_.lambda) : status.clear_lambda();
   }
@@ -100,13 +110,25 @@ class OwnCoordinator final : public Coordinator {
   }
 
  private:
+  // Fits can be compared only on the same rows. And a site that returns to a fit whose steps have
+  // shrunk could no longer catch up.
+  bool MustBeginAgain(double nodes) {
+    const bool has_gained = nodes >= std::exchange(nodes_, nodes);
+    return std::exchange(have_sites_changed_, false) &&
+           (spec_.holdout() > 0 || (has_reach_ && has_gained));
+  }
+
+  int64_t FitsDone() const {
+    return std::min(static_cast<int64_t>(advice_.stage), int64_t{2}) + search_.trials();
+  }
+
   // With the one that is under way.
   int64_t FitsToGo() const {
     constexpr int64_t kUsualTrials = 3;
     if (advice_.stage == Stage::kFinal) return 1;
     const bool is_given = spec_.gtv().has_lambda();
     const int64_t before_final = 2 + (is_given ? 1 : kUsualTrials);
-    return std::max<int64_t>(before_final - advice_.fit, 1) + (is_given && !spec_.refit() ? 0 : 1);
+    return std::max<int64_t>(before_final - FitsDone(), 1) + (is_given && !spec_.refit() ? 0 : 1);
   }
 
   // Its stage and its lambda, or nothing if the fit that has ended is the result.
@@ -149,6 +171,8 @@ class OwnCoordinator final : public Coordinator {
   Advice advice_;
   Search search_;
   bool has_reach_ = false;
+  double nodes_ = 0;  // At the latest check.
+  bool have_sites_changed_ = false;
   int64_t next_fitting_ = 0;
 };
 

@@ -22,7 +22,11 @@ class HeldOut {
   absl::Status Score(Orders& orders);
   // Keeps those as the losses of a baseline, or of the best trial.
   void Keep(Stage stage) { kept_.at(static_cast<size_t>(stage)) = latest_; }
-  void Forget() { latest_.clear(); }
+  // For a new fit. One of each node alone begins the job anew.
+  void Begin(Stage stage) {
+    latest_.clear();
+    if (stage == Stage::kAlone) kept_ = {};
+  }
 
   // To a check's sums.
   void AddSums(Sums& sums) const;

@@ -15,7 +15,7 @@ namespace {
 
 // For a node that no edge pulls at, if its steps are exact.
 constexpr double kLongestStep = 1e6;
-// A program with a reach has its training loss taken on so many rows of a node.
+// A program with a reach has its training loss taken on so many rows of a node, or on min_rows.
 constexpr int64_t kRowsOfObjective = 256;
 
 // The share of its reach that a step goes, after this share of a fit's rounds. As the steps shrink,
@@ -26,11 +26,13 @@ double Pace(double share_done) {
 }
 
 // Evenly spaced among those that are learnt from. None stands for all.
-std::vector<int64_t> SampleOfRows(const Pupil& pupil, bool holds_out) {
+std::vector<int64_t> SampleOfRows(const Pupil& pupil, bool holds_out, int64_t count) {
+  const int64_t learnt = pupil.RowsLearnt(holds_out);
   std::vector<int64_t> rows;
-  for (int64_t i = 0; pupil.rows > kRowsOfObjective && i < kRowsOfObjective; ++i) {
-    const int64_t row = i * pupil.rows / kRowsOfObjective;
-    if (!holds_out || !std::ranges::binary_search(pupil.held_out, row)) rows.push_back(row);
+  for (int64_t i = 0, passed = 0; learnt > count && i < count; ++i) {
+    const int64_t place = i * learnt / count;
+    while (passed < pupil.rows - learnt && pupil.held_out[passed] <= place + passed) ++passed;
+    rows.push_back(place + passed);
   }
   return rows;
 }
@@ -44,6 +46,7 @@ class OwnLearner final : public Learner {
         catalogue_(classroom.catalogue),
         pupils_(classroom.pupils),
         mean_rows_(task.start.mean_rows()),
+        rows_of_objective_(std::max(kRowsOfObjective, classroom.lesson.min_rows())),
         can_borrow_(InComponentWithRows(task)),
         orders_(*classroom.program, classroom.lesson, graph_, pupils_),
         advice_(Advice::First(spec_)),
@@ -93,7 +96,7 @@ class OwnLearner final : public Learner {
     }
     if (advice_.fit == before.fit + 1 && (before.stage < Stage::kTrial || advice_.follows_best))
       held_out_.Keep(before.stage);
-    held_out_.Forget();
+    held_out_.Begin(advice_.stage);
     has_begun_ = false;
     return absl::OkStatus();
   }
@@ -246,7 +249,8 @@ class OwnLearner final : public Learner {
       AddSumsOfNode(node, sums);
       if (pupils_[node].rows == 0) continue;
       learnt.push_back({node});
-      if (catalogue_.reach) learnt.back().rows = SampleOfRows(pupils_[node], HoldsOut());
+      if (catalogue_.reach)
+        learnt.back().rows = SampleOfRows(pupils_[node], HoldsOut(), rows_of_objective_);
     }
     duals_.AddSums(sums);
     for (uint32_t e = 0; advice_.lambda > 0 && e < graph_.edges.size(); ++e) {
@@ -279,6 +283,7 @@ class OwnLearner final : public Learner {
   const Catalogue& catalogue_;
   std::span<const Pupil> pupils_;
   double mean_rows_;
+  int64_t rows_of_objective_;
   std::vector<bool> can_borrow_;
   Orders orders_;
 

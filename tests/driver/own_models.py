@@ -116,7 +116,7 @@ class Wide(netfed.LocalModel):
         return np.zeros_like(self.ramp)
 
     def step(self, node: netfed.Node, centre: Array, tau: float, seed: int) -> Array:
-        return (centre + tau * self.levels[node.name] * self.ramp) / (1 + tau)
+        return np.asarray((centre + tau * self.levels[node.name] * self.ramp) / (1 + tau))
 
     def loss(self, node: netfed.Node, rows: Array) -> float:
         return (

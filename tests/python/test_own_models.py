@@ -155,6 +155,33 @@ def test_settings_arrive_with_their_types():
     assert typed == {name: (type(value), value) for name, value in (own | {"steps": 6}).items()}
 
 
+def test_a_step_may_put_doubles_in_the_node():
+    class Assigning(Drawn):
+        def step(self, node, centre, tau, seed):
+            node.weights = super().step(node, centre, tau, seed)
+            return node.weights
+
+    ours, expected = (netfed.run({"gtv": {"lambda": 1}}, k(NODES)) for k in (Assigning, Drawn))
+    assert (weights_of(ours, NODES) == weights_of(expected, NODES)).all()
+
+
+def test_the_objective_of_many_rows_rests_on_a_sample_of_those_learnt():
+    samples = set()
+
+    class Watched(Stochastic):
+        def loss(self, node, rows):
+            samples.add((len(set(rows)), len(np.intersect1d(rows, node.rows))))
+            return super().loss(node, rows)
+
+    netfed.run({"gtv": {"lambda": 1}, "holdout": 0.9, "max_rounds": 1}, Watched({"a": 5000}))
+    assert samples == {(256, 256), (4500 // 20, 0)}
+
+
+class Leaving(Drawn):
+    def loss(self, node, rows):
+        sys.exit("no more")
+
+
 class Short(Drawn):
     def step(self, node, centre, tau, seed):
         return centre[1:]
@@ -166,6 +193,7 @@ class Short(Drawn):
         (Drawn, {"own": {"fault": "raise", "at": "a1"}}, ValueError, SECRET),
         (Drawn, {"own": {"fault": "nan", "at": "a1"}}, netfed.JobError, '"a1" a weight that is no'),
         (Drawn, {"own": {"refused": "refused"}}, netfed.SettingError, "own.refused patient"),
+        (Leaving, {}, SystemExit, "no more"),
         (Short, {}, netfed.InputError, "step gave 2 weights, but its parameters have 3"),
         (Drawn, {"ridge": 1}, netfed.InputError, "ridge does not apply to `model: own`"),
         (Drawn, {"graph": [("x", "y")]}, netfed.InputError, "none of the program's nodes"),

@@ -131,6 +131,27 @@ def test_named_inputs_tied_weights_and_lists_of_rows_serve():
     assert list(kept.parameters()) == ["out.bias"]
 
 
+def test_a_backbone_that_make_hands_out_again_is_left_as_it_was():
+    class Cache(nn.Module):
+        def __init__(self):
+            super().__init__()
+            self.register_buffer("last", None, persistent=False)
+
+        def forward(self, x):
+            self.last = x.detach()
+            return x
+
+    backbone = nn.Sequential(
+        nn.BatchNorm1d(4).eval(), nn.utils.weight_norm(nn.Linear(4, 2)), Cache()
+    )
+    before = {name: tensor.clone() for name, tensor in backbone.state_dict().items()}
+    result = netfed.run(BRIEF, model_of("ac", make=lambda: backbone), **{"gtv.lambda": 0})
+    a, c = result.module("a"), result.module("c")
+    assert not torch.equal(a[1].bias, c[1].bias) and accuracy(a, "a") > 0.9
+    assert torch.equal(c[0].running_mean, torch.zeros(4))
+    assert all(torch.equal(tensor, before[name]) for name, tensor in backbone.state_dict().items())
+
+
 def test_a_bar_counts_the_rounds(capsys, monkeypatch):
     monkeypatch.setattr("netfed._progress._SECONDS_UNTIL_SHOWN", 0)
     netfed.run(BRIEF, model_of(), graph=EDGES, max_rounds=100)
@@ -141,7 +162,7 @@ def test_a_bar_counts_the_rounds(capsys, monkeypatch):
     ("attempt", "words"),
     [
         (lambda: model_of(keep=["haed.*"]), "matches no parameter"),
-        (lambda: model_of(make=Network()), "a new module each time"),
+        (lambda: model_of(make=Network()), "a function that gives the module"),
         (lambda: netfed.torch.Model(Network, rows_of("a"), cross_entropy), "each node's name"),
         (lambda: netfed.run(BRIEF, model_of(keep="*")), "shares no weight"),
         (lambda: netfed.run(BRIEF, model_of(), own={"stpes": 5}), "own.stpes is no setting"),

@@ -128,7 +128,7 @@ def _run_own(space: Workspace, model: LocalModel, flags: list[object], progress:
     """An exception of the model's is raised as it is."""
     from netfed._serve import serving  # It loads gRPC, which nothing else needs.
 
-    failures: list[Exception] = []
+    failures: list[BaseException] = []
     with serving(model, space.folder / "model.sock", space.ids, failures.append):
         try:
             result = _finish(space, ["run", *flags, "--model=unix:model.sock"], progress)

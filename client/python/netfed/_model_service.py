@@ -1,6 +1,7 @@
 """Answers ModelService for a LocalModel."""
 
 import contextlib
+import copy
 import functools
 import itertools
 import math
@@ -68,9 +69,11 @@ class _Stream:
         centres = np.frombuffer(data, "<f4").reshape(len(order.steps), self._size)
         nodes = [self._nodes[step.node] for step in order.steps]
         for node, step, centre in zip(nodes, order.steps, centres, strict=True):
+            own = node.weights
             weights = self._model.step(node, centre, step.tau, step.seed)
-            if weights is not node.weights:
-                node.weights[:] = self._checked("step", weights)
+            if weights is not own:
+                own[:] = self._checked("step", weights)
+            node.weights = own
         return nodes[0].weights if len(nodes) == 1 else np.concatenate([n.weights for n in nodes])
 
     def loss(self, order: Any, _: memoryview) -> Any:
@@ -106,13 +109,14 @@ class ModelService:
     """`on_failure` gets each exception of the model. `ids` learns the nodes' names."""
 
     def __init__(
-        self, model: LocalModel, ids: NodeIds, on_failure: Callable[[Exception], None]
+        self, model: LocalModel, ids: NodeIds, on_failure: Callable[[BaseException], None]
     ) -> None:
         self._model = model
         self._ids = ids
         self._on_failure = on_failure
         self._turn = threading.Lock()
         self._messages = _messages()
+        self._described: Any = None
 
     def handler(self) -> Any:
         def codecs(method: str) -> tuple[Any, Any]:
@@ -130,13 +134,16 @@ class ModelService:
         try:
             with self._turn:
                 yield
-        except Exception as error:
+        except BaseException as error:  # A model's sys.exit would else leave the call unanswered.
             self._on_failure(error)
             # A status must fit in a few kilobytes, with its bytes escaped.
             text = f"{type(error).__name__}: {error}".encode(errors="replace")[:2000]
             context.abort(grpc.StatusCode.UNKNOWN, text.decode(errors="ignore"))
 
     def _describe(self, request: Any, context: Any) -> Any:
+        # `netfed describe` should not wait for a job's step.
+        if self._described is not None and not request.HasField("lesson") and self._turn.locked():
+            return self._described
         response = self._messages["DescribeModelResponse"]()
         with self._models_turn(context):
             counts = self._model.nodes()
@@ -144,6 +151,7 @@ class ModelService:
                 response.nodes.add(name=text, rows=counts[name])
             for name, shape in self._model.parameters().items():
                 response.parameters.add(name=name, shape=shape)
+            self._described = copy.copy(response)
             try:
                 if request.HasField("lesson"):
                     settings = _settings_of(request.lesson)

@@ -42,7 +42,7 @@ def serve(model: LocalModel, address: str) -> None:
         wait()
 
 
-def _log_failure(error: Exception) -> None:
+def _log_failure(error: BaseException) -> None:
     if isinstance(error, SettingError):
         _log.warning("refused a job: %s", error)
     else:
@@ -82,7 +82,7 @@ def _refuse_if_taken(path: Path) -> None:
 
 @contextlib.contextmanager
 def serving(
-    model: LocalModel, path: Path, ids: NodeIds, on_failure: Callable[[Exception], None]
+    model: LocalModel, path: Path, ids: NodeIds, on_failure: Callable[[BaseException], None]
 ) -> Iterator[None]:
     """Serves for as long as its `with` block lasts."""
     if not os.access(path.parent, os.W_OK):

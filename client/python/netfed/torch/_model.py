@@ -65,7 +65,7 @@ class Model(LocalModel):
         collate: Callable[[list[Any]], Any] | None = None,
     ) -> None:
         if isinstance(make, torch.nn.Module):
-            raise InputError("make must give a new module each time, as `lambda: MyNetwork()` does")
+            raise InputError("make must be a function that gives the module, as `lambda: net` is")
         if isinstance(optimizer, torch.optim.Optimizer):
             raise InputError("optimizer must make one, as `lambda p: torch.optim.Adam(p)` does")
         if not isinstance(data, Mapping) or not all(
@@ -116,7 +116,7 @@ class Model(LocalModel):
         ]
         for group, rate in zip(state.optimizer.param_groups, state.rates, strict=True):
             group["lr"] = rate * tau / state.reach
-        network.module.train()
+        network.train()
         with seeded(seed):
             for loss in self._losses(node, _draw_batches(node.rows, training, seed)):
                 loss.backward()
@@ -148,6 +148,7 @@ class Model(LocalModel):
         state = self._state_of(node)
         # These bytes are this program's own, from its owner's state folder.
         state.own, of_optimizer = torch.load(io.BytesIO(saved), "cpu", weights_only=False)
+        state.own = moved(state.own, self.device)
         state.optimizer.load_state_dict(of_optimizer)
 
     def export(self, node: Node) -> Mapping[str, NDArray[Any]]:

@@ -1,5 +1,6 @@
 """One module that serves all of a job's nodes in turn."""
 
+import copy
 import fnmatch
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -12,11 +13,19 @@ from netfed.torch._tensors import seeded, view
 
 
 def made(make: Callable[[], Any], seed: int) -> Any:
+    """A copy, as `make` may hand out the same backbone each time."""
     with seeded(seed):
         module = make()
     if not isinstance(module, torch.nn.Module):
         raise InputError(f"make must give a torch.nn.Module, not {type(module)}")
-    return module
+    # Such as the weight under weight_norm, which cannot copy itself.
+    computed = {
+        id(value): value.detach().clone()
+        for part in module.modules()
+        for value in vars(part).values()
+        if torch.is_tensor(value) and not value.is_leaf
+    }
+    return copy.deepcopy(module, computed)
 
 
 def state_dict_of(arrays: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
@@ -65,18 +74,35 @@ class Network:
         self.shared = {name: p for name, p in self.learnt.items() if id(p) not in kept}
         self.first_shared = [p.detach().to("cpu", copy=True) for p in self.shared.values()]
         self.first_own = self.copy_own()
+        self._at_rest = [part for part in module.modules() if module.training and not part.training]
+
+    def train(self) -> None:
+        """Parts that were made in evaluation mode stay so, as a frozen backbone's should."""
+        self.module.train()
+        for part in self._at_rest:
+            part.training = False
 
     def copy_own(self) -> dict[str, Any]:
         """The kept parameters and the buffers, such as batch norm's statistics."""
-        return {name: tensor.detach().clone() for name, tensor in self._own().items()}
+        kept = {
+            name: p.detach().clone() for name, p in self.learnt.items() if name not in self.shared
+        }
+        return kept | {name: _copy_of(part._buffers[key]) for name, part, key in self._buffers()}
 
     @torch.no_grad()  # type: ignore[untyped-decorator]
     def take_up(self, shared: Mapping[str, NDArray[Any]], own: Mapping[str, Any]) -> None:
         for name, parameter in self.shared.items():
             parameter.copy_(view(shared[name]))
-        for name, tensor in self._own().items():
-            tensor.copy_(own[name])
+        for name in self.learnt.keys() - self.shared:
+            self.learnt[name].copy_(own[name])
+        # A buffer may be a cache, which is None at first or changes its shape.
+        for name, part, key in self._buffers():
+            part._buffers[key] = _copy_of(own.get(name))
 
-    def _own(self) -> dict[str, Any]:
-        kept = {name: p for name, p in self.learnt.items() if name not in self.shared}
-        return kept | dict(self.module.named_buffers())
+    def _buffers(self) -> list[tuple[str, Any, str]]:
+        parts = self.module.named_modules()
+        return [(f"{name}.{key}", part, key) for name, part in parts for key in part._buffers]
+
+
+def _copy_of(tensor: Any) -> Any:
+    return None if tensor is None else tensor.detach().clone()

@@ -1,6 +1,6 @@
 """Prints Flower's rounds a second, with four clients that hand back the weights they are sent.
 
-python -m bench.speed.flower ADDRESS WEIGHTS
+python -m bench.speed.flower ADDRESS WEIGHTS [DTYPE ROUNDS]
 """
 
 import logging
@@ -20,7 +20,6 @@ import flwr  # noqa: E402
 import numpy as np  # noqa: E402
 
 CLIENTS = 4
-WARM_UP, ROUNDS = 20, 500
 
 
 class Echo(flwr.client.NumPyClient):  # type: ignore[misc]
@@ -28,7 +27,9 @@ class Echo(flwr.client.NumPyClient):  # type: ignore[misc]
         return parameters, 1, {}
 
 
-def serve(address: str, weights: int) -> None:
+def serve(address: str, weights: str, dtype: str = "float64", count: str = "500") -> None:
+    rounds = int(count)
+    warm_up = 1 + rounds // 25
     starts = {}
 
     def note_time(number: int) -> dict[str, Any]:
@@ -41,23 +42,23 @@ def serve(address: str, weights: int) -> None:
         min_available_clients=CLIENTS,
         accept_failures=False,
         on_fit_config_fn=note_time,
-        initial_parameters=flwr.common.ndarrays_to_parameters([np.zeros(weights)]),
+        initial_parameters=flwr.common.ndarrays_to_parameters([np.zeros(int(weights), dtype)]),
     )
     command = [sys.executable, "-m", "bench.speed.flower", address]
     clients = [subprocess.Popen(command) for _ in range(CLIENTS)]
     try:
-        config = flwr.server.ServerConfig(num_rounds=WARM_UP + ROUNDS)
+        config = flwr.server.ServerConfig(num_rounds=warm_up + rounds)
         flwr.server.start_server(server_address=address, config=config, strategy=strategy)
     finally:
         for client in clients:
             client.kill()
-    print(ROUNDS / (starts[WARM_UP + ROUNDS] - starts[WARM_UP]))
+    print(rounds / (starts[warm_up + rounds] - starts[warm_up]))
 
 
 if __name__ == "__main__":
     logging.disable()
     if len(sys.argv) > 2:
-        serve(sys.argv[1], int(sys.argv[2]))
+        serve(*sys.argv[1:])
     else:
         flwr.client.start_client(
             server_address=sys.argv[1], client=Echo().to_client(), insecure=True

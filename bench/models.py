@@ -15,23 +15,24 @@ from tests.driver.files import read_rows, write_rows
 from tests.driver.programs import Sample, settings
 
 
-def rotated_digits(folder: Path, seed: int) -> None:
-    """40 nodes in 4 groups, each of which sees the images turned by another right angle."""
+def conflicting_digits(folder: Path, seed: int) -> None:
+    """40 nodes in 4 groups, each of which calls five digits of its own class 1."""
     random = np.random.default_rng(seed)
+    chosen = [random.choice(10, 5, replace=False) for _ in range(4)]
     digits = load_digits()
     header = ["node", *(f"p{j}" for j in range(64)), "y"]
     tables: dict[str, list[list[Any]]] = {"train": [header], "test": [header]}
     for i, image in enumerate(random.permutation(len(digits.images))):
         node = i % 40
-        pixels = np.rot90(digits.images[image], node // 10).ravel() / 16
-        tables["train" if i < 40 * 30 else "test"].append([node, *pixels, digits.target[image]])
+        row = [node, *digits.data[image] / 16, int(digits.target[image] in chosen[node // 10])]
+        tables["train" if i < 40 * 30 else "test"].append(row)
     for name, rows in tables.items():
         write_rows(folder / f"{name}.csv", rows)
     pairs = ((a, b) for a in range(40) for b in range(a))
     edges = [(a, b) for a, b in pairs if random.random() < (0.5 if a // 10 == b // 10 else 0.02)]
     write_rows(folder / "edges.csv", [("source", "target"), *edges])
     (folder / "job.yaml").write_text(
-        f"graph: edges.csv\nlabel: y\nloss: softmax\nclasses: {list(range(10))}\n"
+        "graph: edges.csv\nlabel: y\nloss: logistic\n"
         "model: mlp\nhidden: [32]\nstandardize: false\nridge: 0.0002\ngtv: {folds: 3}"
     )
 
@@ -41,10 +42,10 @@ def four_errors(folder: Path, classes: bool) -> list[float]:
 
     def error(name: str, keys: dict[str, Any], prefix: str = "") -> float:
         train, test = (folder / f"{prefix}{part}.csv" for part in ("train", "test"))
-        results = netfed.run(folder / "job.yaml", train, sites=2, **keys)
+        results = netfed.run(folder / "job.yaml", train, sites=2, progress=False, **keys)
         wrong = results.predict(test).to_numpy() - [float(row["y"]) for row in read_rows(test)]
         print(f"  {name}: {results.summary['train_seconds']:.0f} s", file=sys.stderr)
-        return float(np.mean(wrong != 0) if classes else np.sqrt(np.mean(wrong**2)))
+        return float(np.mean(abs(wrong) > 0.5) if classes else np.sqrt(np.mean(wrong**2)))
 
     for part in ("train", "test"):
         rows = read_rows(folder / f"{part}.csv")
@@ -94,7 +95,7 @@ def main(folder: Path) -> None:
     print("test errors of the networked MLP, linear gtv, each node's own MLP, and one MLP for all")
     generated = four_errors(Sample(folder / "mlp", "mlp").folder, classes=False)
     print("generated, RMSE:", *(f"{error:.3f}" for error in generated), flush=True)
-    rotated_digits(folder, seed=0)
+    conflicting_digits(folder, seed=0)
     print("digits, share wrong:", *(f"{error:.1%}" for error in four_errors(folder, classes=True)))
 
 

@@ -5,11 +5,13 @@ import shutil
 from pathlib import Path
 
 import pytest
+from netfed import load
 
 from tests.docker.clean_machine import clean_machine
-from tests.docker.stack import shell
+from tests.docker.stack import Stack, shell
+from tests.docker.test_study import World, answers, inside
 from tests.driver.files import parse_rows
-from tests.driver.programs import ROOT, netfed
+from tests.driver.programs import ROOT, netfed, wait_until
 
 pytestmark = pytest.mark.timeout(900)
 
@@ -17,6 +19,13 @@ FIT = """
 import json, netfed, pandas
 days, today = (pandas.read_csv(f"{name}.csv", engine="pyarrow") for name in ("days", "today"))
 print(json.dumps(list(netfed.fit(days, label="next_tmax").predict(today))))
+"""
+SERVE = """
+import sys
+sys.path.append("/tmp/examples/own")
+import linear, netfed, numpy
+x = numpy.eye(2).repeat(5, 0)
+netfed.serve(linear.Linear({"oslo": (x, x @ [3, 4])}), sys.argv[1])
 """
 NOTEBOOK = """
 import nbclient, nbformat
@@ -46,7 +55,12 @@ def machine(image, wheel, tmp_path_factory):
         run("apt-get update -qq && apt-get install -y -qq --no-install-recommends python3-venv")
         enter = "cd /tmp; export PATH=/tmp/venv/bin:$PATH PIP_CERT=/tmp/trusted.crt"
         run(f"{enter}; python3 -m venv venv; pip install -q --no-compile {wheel.name}")
-        yield lambda script: run(f"{enter}; {script}")
+
+        def run_there(script):
+            return run(f"{enter}; {script}")
+
+        run_there.container = name
+        yield run_there
 
 
 def test_the_wheel_is_small_and_for_every_python(wheel):
@@ -73,6 +87,45 @@ def test_it_fits_a_frame_with_the_very_numbers_of_the_command_line(machine, tmp_
     for program in ("netfed", "netfed-node", "netfed-registry"):
         version = machine("python -c 'import netfed; print(netfed.__version__)'").strip()
         assert version in machine(f"{program} --version")
+
+
+def test_a_models_container_trains_beside_a_site(image, machine, tmp_path, request):
+    path = "ENV PATH=/tmp/venv/bin:/usr/bin"
+    model_image = shell("docker", "commit", "--change", path, machine.container)
+    request.addfinalizer(lambda: shell("docker", "rmi", model_image))
+    home = tmp_path / "home"
+    home.mkdir()
+    (home / "model.py").write_text(SERVE)
+    for name in ("join.yaml", "own-model.yaml"):
+        shutil.copy(ROOT / "deploy/compose" / name, home)
+    with World(image, tmp_path) as world:
+        network = world.network("all")
+        hub = ["netfed-registry", "--listen=0.0.0.0:7400", "--authority=/state/authority"]
+        registry = world.container([network], "hub", [], *hub)
+        wait_until(lambda: answers(registry, "netfed", "health"))
+        site, ada = (
+            inside(registry, "invite", "--registry=hub:7400", f"--role={role}", f"--name={role}")
+            for role in ("site", "submitter")
+        )
+        (home / "wiring.yaml").write_text(
+            f"networks: {{default: {{external: true, name: {network}}}}}"
+        )
+        stack = Stack(image, home, home / "join.yaml", TOKEN=site, MODEL_IMAGE=model_image)
+        stack.command += ["-f", home / "own-model.yaml", "-f", home / "wiring.yaml"]
+        world.enter_context(stack).compose("up", "-d")
+        inside(registry, "join", ada, "--out=/state/ada")
+        shell(
+            "docker",
+            "exec",
+            registry,
+            "sh",
+            "-c",
+            "echo '{model: own, gtv: {lambda: 1}}' >/state/j",
+        )
+        job = inside(registry, "submit", "/state/j", "--tls=/state/ada", "--wait")
+        inside(registry, "results", job, "--tls=/state/ada", "--out=/state/out")
+        shell("docker", "cp", f"{registry}:/state/out", tmp_path / "out")
+    assert load(tmp_path / "out").weights("oslo")["weights"] == pytest.approx([3, 4])
 
 
 def test_the_example_notebook_runs(machine):

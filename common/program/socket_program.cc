@@ -41,13 +41,14 @@ class Call {
           BadInput("its program's socket is open to every user; the site's owner must close it"),
           "run chmod o-w " + path_);
     stub_ = v1::ModelService::NewStub(MakeSocketChannel(socket_));
-    watchdog_ = std::jthread([this, flag = InterruptionScope::current()](std::stop_token stop) {
-      while (Pause(stop, kLookInterval)) {
-        const bool is_late = Now() > deadline_.load();
-        if (is_late) has_timed_out_ = true;
-        if (is_late || (flag != nullptr && *flag)) return context_.TryCancel();
-      }
-    });
+    watchdog_ =
+        std::jthread([this, flag = InterruptionScope::current()](const std::stop_token& stop) {
+          while (Pause(stop, kLookInterval)) {
+            const bool is_late = Now() > deadline_.load();
+            if (is_late) has_timed_out_ = true;
+            if (is_late || (flag != nullptr && *flag)) return context_.TryCancel();
+          }
+        });
     return absl::OkStatus();
   }
 

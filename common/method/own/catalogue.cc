@@ -82,7 +82,8 @@ absl::StatusOr<Catalogue> Catalogue::Of(const Program& program,
   catalogue.dimension = *weights;
   RETURN_IF_ERROR(At("its program", TakeNodes(description, catalogue)));
   if (description.has_reach()) catalogue.reach = description.reach();
-  if (catalogue.reach && !(*catalogue.reach >= 1e-20 && *catalogue.reach <= 1e20))
+  if (const double reach = catalogue.reach.value_or(1);
+      std::isnan(reach) || reach < 1e-20 || reach > 1e20)
     return BadInput("its program's steps must have a reach from 1e-20 to 1e20; check `own`");
 
   v1::DescribeModelResponse in_order = description;

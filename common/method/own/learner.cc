@@ -206,7 +206,7 @@ class OwnLearner final : public Learner {
           std::cmp_not_equal(from_peers[p].values_size(), peer.slots) || !AreFinite(weights))
         return Malformed(peer);
       for (const double slackness : from_peers[p].values()) {
-        if (!(slackness > 0 && std::isfinite(slackness))) return Malformed(peer);
+        if (slackness <= 0 || !std::isfinite(slackness)) return Malformed(peer);
         ends.emplace_back(weights.subspan((ends.size() - peer.first_slot) * length, length),
                           slackness);
       }

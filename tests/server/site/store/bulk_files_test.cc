@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <map>
-#include <random>
 
+#include "common/numeric/split_mix.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -18,23 +18,24 @@ GiveBytes InPiecesOf(size_t size, std::string_view bytes) {
 }
 
 TEST(BulkFiles, GiveBackAnyOfTheThingsWhateverTheirSizes) {
-  std::mt19937 random(1);
+  SplitMix random{1};
   for (int draw = 0; draw < 6; ++draw) {
     const std::unique_ptr<Disk> disk = OpenDisk("");
     BulkFiles writer(*disk, "work/a");
     std::map<std::string, std::string> things;
     for (const char* name : {"a", "b", "c", "d", "e"}) {
       std::string& bytes = things[name];
-      bytes.resize(std::array{0, 1, 1 << 20, 4 << 20, 5'000'001}.at(random() % 5));
-      for (size_t at = 0; at < bytes.size(); at += 997) bytes[at] = static_cast<char>(random());
-      ASSERT_TRUE(writer.Write(name, InPiecesOf(1000 + random() % 3'000'000, bytes)).ok());
+      bytes.resize(std::array{0, 1, 1 << 20, 4 << 20, 5'000'001}.at(random.Next() % 5));
+      for (size_t at = 0; at < bytes.size(); at += 997)
+        bytes[at] = static_cast<char>(random.Next());
+      ASSERT_TRUE(writer.Write(name, InPiecesOf(1000 + random.Next() % 3'000'000, bytes)).ok());
     }
     ASSERT_TRUE(writer.Close().ok());
 
     BulkFiles reader(*disk, "work/a");
     EXPECT_TRUE(reader.ReadThrough().ok());
     for (const auto& [name, bytes] : things) {
-      if (random() % 3 == 0) continue;
+      if (random.Next() % 3 == 0) continue;
       std::string read;
       const auto append = [&](std::string_view piece) {
         read += piece;

@@ -26,10 +26,7 @@ class NodeLoss {
   // Sets slopes() and curvatures() for `factor` times the loss.
   virtual void Differentiate(const Vector& z, double factor) = 0;
   // After that: the Hessian in the weights w, where z = x w.
-  virtual void Hessian(const Design& x, Matrix& hessian) {
-    weighted_ = curvatures_.asDiagonal() * x;
-    hessian.noalias() = x.transpose() * weighted_;
-  }
+  virtual void Hessian(const Design& x, Matrix& hessian);
   // Likewise: each row's share in the gradient in w.
   virtual void RowGradients(const Design& x, RowMatrix& gradients) {
     gradients.noalias() = slopes_.asDiagonal() * x;

@@ -1,11 +1,43 @@
 #include "common/method/multilevel/equations/node_block.h"
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 
+#include "common/numeric/product.h"
 #include "common/numeric/split_mix.h"
 
 namespace netfed::multilevel {
+namespace {
+
+// Triangular matrices are worked on in bands of so many rows or columns.
+constexpr Index kBand = 8;
+
+// The columns from `first` up to `last` of FactorInPlace, given those before.
+void FactorBand(Eigen::Ref<Matrix>& matrix, Index first, Index last, double lift) {
+  const Index size = matrix.rows();
+  std::array<double, kBand> diagonal{};
+  for (Index j = first; j < last; ++j) diagonal.at(j - first) = matrix(j, j);
+  if (first > 0)
+    AddProduct({matrix.block(first, 0, last - first, first),
+                matrix.block(first, 0, size - first, first).transpose(),
+                matrix.block(first, first, size - first, last - first).transpose(), -1});
+  for (Index j = first; j < last; ++j) {
+    auto column = matrix.col(j).tail(size - j);
+    for (Index k = first; k < j; ++k) column -= matrix(j, k) * matrix.col(k).tail(size - j);
+    column[0] = std::max(column[0], 0.0) + lift * diagonal.at(j - first);
+    column *= column[0] > 0 ? 1 / std::sqrt(column[0]) : 0;
+    // Only rounding can break this bound, and its errors would grow from column to column.
+    for (Index i = j + 1; i < size; ++i) {
+      const double most = std::max(i < last ? diagonal[i - first] : matrix(i, i), 0.0);
+      double& entry = matrix(i, j);
+      if (entry * entry > most) entry = std::copysign(std::sqrt(most), entry);
+    }
+  }
+}
+
+}  // namespace
 
 void NodeBlock::Eliminate(const Shape& shape, const Vector& precisions,
                           const Eigen::Ref<const Vector>& own, Eigen::Ref<Vector> own_step) {
@@ -18,17 +50,12 @@ void NodeBlock::Eliminate(const Shape& shape, const Vector& precisions,
   solved_.resize(shape.locals(), size + 1);
   solved_.leftCols(size) = rows_;
   solved_.col(size) = descent(varying) - precisions.cwiseProduct(own);
-  // Own curves make the block so large that Eigen's kernels pay.
-  if (!shape.own_curves.empty() && large_block_.compute(block_).info() == Eigen::Success) {
-    large_block_.solveInPlace(solved_);
-  } else {
-    FactorInPlace(block_, 1e-15);
-    SolveInPlace(block_, solved_);
-  }
+  FactorInPlace(block_, 1e-15);
+  SolveInPlace(block_, solved_);
   own_step = solved_.col(size);
   if (shape.locals() < size) {
     descent.noalias() -= rows_.transpose() * own_step;
-    curvature.noalias() -= rows_.transpose() * solved_.leftCols(size);
+    AddSymmetricProduct({rows_.transpose(), solved_.leftCols(size), curvature.transpose(), -1});
   }
   for (Index k = 0; k < shape.locals(); ++k) {
     descent[varying[k]] = precisions[k] * (own[k] + own_step[k]);
@@ -43,7 +70,12 @@ void NodeBlock::Draw(double key, Eigen::Ref<RowMatrix> rhs) {
   block_.triangularView<Eigen::StrictlyUpper>().setZero();
   signs_.resize(rhs.rows(), rhs.cols());
   DrawSigns(key, 0, signs_);
-  rhs.noalias() = block_ * signs_;
+  rhs.setZero();
+  for (Index first = 0; first < rhs.rows(); first += kBand) {
+    const Index last = std::min(first + kBand, rhs.rows());
+    AddProduct({block_.block(first, 0, last - first, last), signs_.topRows(last),
+                rhs.middleRows(first, last - first)});
+  }
 }
 
 void DrawSigns(double key, double other_key, Eigen::Ref<RowMatrix> signs) {
@@ -60,26 +92,8 @@ void DrawSigns(double key, double other_key, Eigen::Ref<RowMatrix> signs) {
 }
 
 void FactorInPlace(Eigen::Ref<Matrix> matrix, double lift) {
-  const Index size = matrix.rows();
-  for (Index j = 0; j < size; ++j) {
-    ThrowIfInterrupted();
-    double* column = &matrix(0, j);
-    const double least = lift * column[j];
-    for (Index k = 0; k < j; ++k) {
-      const double* earlier = &matrix(0, k);
-      const double share = earlier[j];
-      for (Index i = j; i < size; ++i) column[i] -= share * earlier[i];
-    }
-    const double pivot = std::max(column[j], 0.0) + least;
-    const double shrink = pivot > 0 ? 1 / std::sqrt(pivot) : 0;
-    column[j] = pivot;
-    for (Index i = j; i < size; ++i) column[i] *= shrink;
-    // Only rounding can break this bound, and its errors would grow from column to column.
-    for (Index i = j + 1; i < size; ++i) {
-      const double most = std::max(matrix(i, i), 0.0);
-      if (column[i] * column[i] > most) column[i] = std::copysign(std::sqrt(most), column[i]);
-    }
-  }
+  for (Index first = 0; first < matrix.rows(); first += kBand)
+    FactorBand(matrix, first, std::min(first + kBand, matrix.rows()), lift);
 }
 
 Matrix InverseRoot(const Matrix& hessian, const Shape& shape, double usual_entry) {
@@ -102,20 +116,25 @@ Matrix InverseRoot(const Matrix& hessian, const Shape& shape, double usual_entry
 
 void SolveInPlace(const Matrix& factor, Eigen::Ref<RowMatrix> sides) {
   const Index size = factor.rows();
-  const Index width = sides.cols();
   const auto reduce = [&](Index row, Index first, Index last) {
-    ThrowIfInterrupted();
-    double* side = &sides(row, 0);
-    for (Index k = first; k < last; ++k) {
-      const double share = factor(std::max(row, k), std::min(row, k));
-      const double* known = &sides(k, 0);
-      for (Index j = 0; j < width; ++j) side[j] -= share * known[j];
-    }
-    const double shrink = 1 / factor(row, row);
-    for (Index j = 0; j < width; ++j) side[j] *= shrink;
+    for (Index k = first; k < last; ++k)
+      sides.row(row) -= factor(std::max(row, k), std::min(row, k)) * sides.row(k);
+    sides.row(row) *= 1 / factor(row, row);
   };
-  for (Index row = 0; row < size; ++row) reduce(row, 0, row);
-  for (Index row = size - 1; row >= 0; --row) reduce(row, row + 1, size);
+  for (Index first = 0; first < size; first += kBand) {
+    const Index rows = std::min(kBand, size - first);
+    if (first > 0)
+      AddProduct({factor.block(first, 0, rows, first), sides.topRows(first),
+                  sides.middleRows(first, rows), -1});
+    for (Index row = first; row < first + rows; ++row) reduce(row, first, row);
+  }
+  for (Index last = size; last > 0; last -= kBand) {
+    const Index first = std::max<Index>(last - kBand, 0);
+    if (last < size)
+      AddProduct({factor.block(last, first, size - last, last - first).transpose(),
+                  sides.bottomRows(size - last), sides.middleRows(first, last - first), -1});
+    for (Index row = last - 1; row >= first; --row) reduce(row, row + 1, last);
+  }
 }
 
 }  // namespace netfed::multilevel

@@ -1,8 +1,6 @@
 #ifndef NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_NODE_BLOCK_H_
 #define NETFED_COMMON_METHOD_MULTILEVEL_EQUATIONS_NODE_BLOCK_H_
 
-#include <Eigen/Cholesky>
-
 #include "common/method/multilevel/equations/shape.h"
 
 namespace netfed::multilevel {
@@ -29,7 +27,6 @@ class NodeBlock {
 
  private:
   Matrix block_;
-  Eigen::LLT<Matrix> large_block_;
   RowMatrix rows_;
   RowMatrix solved_;
   RowMatrix signs_;
@@ -39,7 +36,8 @@ class NodeBlock {
 void DrawSigns(double key, double other_key, Eigen::Ref<RowMatrix> signs);
 
 // Replaces the lower triangle of a positive semidefinite matrix by its Cholesky factor. Each pivot
-// is raised a little, so that the factor changes smoothly even if the matrix is singular.
+// is raised a little, so that the factor changes smoothly even if the matrix is singular. The
+// upper triangle is spoilt.
 void FactorInPlace(Eigen::Ref<Matrix> matrix, double lift);
 
 // The inverse of the Cholesky factor, with the shape's intercept first. As in R, a column that adds

@@ -3,16 +3,9 @@
 #include <algorithm>
 
 #include "common/method/multilevel/equations/node_block.h"
+#include "common/numeric/product.h"
 
 namespace netfed::multilevel {
-namespace {
-
-using Lanes = Eigen::Array<double, kLanes, 1>;
-
-Eigen::Map<Lanes> LanesAt(double* first) { return Eigen::Map<Lanes>(first); }
-Eigen::Map<const Lanes> LanesAt(const double* first) { return Eigen::Map<const Lanes>(first); }
-
-}  // namespace
 
 GraphSolver::GraphSolver(const SiteContext& site, Shape shape, const VectorArray& couplings)
     : site_(site),
@@ -34,91 +27,104 @@ void GraphSolver::Begin(uint32_t node, const Vector& precisions, const RowMatrix
   Matrix block = reach(Eigen::all, shape_.Varying());
   block.diagonal() += site_.laplacian.diagonal(node) * precisions;
   BlockOf(rhs_, node, size) = rhs;
-  BlockOf(residual_, node, size).noalias() = rhs - block.lazyProduct(solution(node));
-  sums.coupling.noalias() += reach.transpose().lazyProduct(solution(node));
+  AddProduct({block, solution(node), BlockOf(residual_, node, size) = rhs, -1});
+  AddProduct({reach.transpose(), solution(node), sums.coupling});
   if (site_.is_reached[node]) sums.graph_sums += solution(node);
   std::ranges::copy(solution_[node], search_[node].begin());
   FactorInPlace(block, 1e-15);
   SolveInPlace(block, BlockOf(inverses_, node, size).setIdentity());
 }
 
+template <typename Wide, typename Take>
+void GraphSolver::SumNeighbours(uint32_t node, const Take& take) const {
+  const std::span<const Laplacian::Link> links = site_.laplacian.LinksOf(node);
+  for (Index k = 0; k < shape_.own(); ++k) {
+    InPacks<Wide>(0, shape_.columns, [&]<typename P>(P sum, Index column) {
+      const Index at = k * shape_.columns + column;
+      for (const Laplacian::Link& link : links)
+        sum = sum + P::At(&search_[link.slot][at]) * link.weight;
+      take(sum, k, column, at);
+    });
+  }
+}
+
 void GraphSolver::TakeNeighbours(const Vector& precisions) {
   site_.batches.Run([&](size_t /*batch*/, uint32_t first, uint32_t last) {
-    RowMatrix sum(shape_.own(), shape_.columns);
-    for (uint32_t node = first; node < last; ++node) {
-      SumNeighbours(node, std::span(sum.data(), sum.size()));
-      BlockOf(residual_, node, shape_.own()) += precisions.asDiagonal() * sum;
-    }
+    WithWidestPack([&]<typename Wide>(const Wide& /*pack*/) {
+      for (uint32_t node = first; node < last; ++node)
+        SumNeighbours<Wide>(node, [&](const auto& sum, Index k, Index /*column*/, Index at) {
+          (sum * precisions[k]).AddTo(&residual_[node][at]);
+        });
+    });
   });
   // With these at zero, the first move only takes the shared part's share out of the residual.
   std::ranges::fill(search_.values(), 0);
   std::ranges::fill(search_image_.values(), 0);
 }
 
+template <typename Wide>
+void GraphSolver::AdvanceNode(uint32_t node, const Move& move, Iteration& sums) {
+  const Index size = shape_.own();
+  const Index columns = shape_.columns;
+  const Eigen::Map<const RowMatrix> reach(couplings_[node].data(), size, shape_.shared());
+  const auto block = [&](double* first) { return Eigen::Map<RowMatrix>(first, size, columns); };
+  double* const residual = residual_[node].data();
+  double* const search = search_[node].data();
+  double* const direction = direction_[node].data();
+  double* const image = direction_image_[node].data();
+  double* const solution = solution_[node].data();
+  const double* const search_image = search_image_[node].data();
+  const double reached = site_.is_reached[node] ? 1 : 0;
+  const auto for_entries = [&](const auto& visit) {
+    InPacks<Wide>(0, columns, [&](const auto& pack, Index column) {
+      for (Index k = 0; k < size; ++k) visit(pack, column, k * columns + column);
+    });
+  };
+  for_entries([&]<typename P>(const P& /*pack*/, Index column, Index at) {
+    (P::At(search_image + at) + P::At(move.momentum.data() + column) * P::At(image + at) +
+     P::At(move.centring.data() + at) * reached)
+        .PutAt(image + at);
+  });
+  AddProductIn<Wide>({reach, move.shared, block(image), -1});
+  for_entries([&]<typename P>(const P& zeros, Index column, Index at) {
+    const P length = P::At(move.length.data() + column);
+    const P way = P::At(search + at) + P::At(move.momentum.data() + column) * P::At(direction + at);
+    way.PutAt(direction + at);
+    (length * way).AddTo(solution + at);
+    (P::At(residual + at) - length * P::At(image + at)).PutAt(residual + at);
+    zeros.PutAt(search + at);
+  });
+  AddProductIn<Wide>({Eigen::Map<const RowMatrix>(inverses_[node].data(), size, size),
+                      block(residual), block(search)});
+  for_entries([&]<typename P>(const P& /*pack*/, Index column, Index at) {
+    (P::At(search + at) * reached).AddTo(sums.graph_sums.data() + at);
+    (P::At(search + at) * P::At(residual + at)).AddTo(sums.residuals.data() + column);
+  });
+  AddProductIn<Wide>({reach.transpose(), block(search), sums.coupling});
+}
+
 std::vector<double> GraphSolver::Advance(const Move& move) {
   return site_.batches.Total<Iteration>(shape_,
                                         [&](uint32_t first, uint32_t last, Iteration& sums) {
-                                          for (uint32_t node = first; node < last; ++node)
-                                            AdvanceNode(node, move, sums);
+                                          WithWidestPack([&]<typename Wide>(const Wide& /*pack*/) {
+                                            for (uint32_t node = first; node < last; ++node)
+                                              AdvanceNode<Wide>(node, move, sums);
+                                          });
                                         });
-}
-
-[[gnu::flatten]] void GraphSolver::AdvanceNode(uint32_t node, const Move& move, Iteration& sums) {
-  const Index size = shape_.own();
-  const Index shared = shape_.shared();
-  const Index columns = shape_.columns;
-  const double* reach = couplings_[node].data();
-  const double* inverse = inverses_[node].data();
-  double* residual = residual_[node].data();
-  double* search = search_[node].data();
-  const double reached = site_.is_reached[node] ? 1 : 0;
-  for (Index lane = 0; lane < columns; lane += kLanes) {
-    const Lanes length = LanesAt(move.length.data() + lane);
-    const Lanes momentum = LanesAt(move.momentum.data() + lane);
-    for (Index k = 0, at = lane; k < size; ++k, at += columns) {
-      Lanes image = LanesAt(&search_image_[node][at]) +
-                    momentum * LanesAt(&direction_image_[node][at]) +
-                    reached * LanesAt(move.centring.data() + at);
-      for (Index j = 0; j < shared; ++j)
-        image -= reach[k * shared + j] * LanesAt(move.shared.data() + j * columns + lane);
-      const Lanes direction = LanesAt(search + at) + momentum * LanesAt(&direction_[node][at]);
-      LanesAt(&direction_[node][at]) = direction;
-      LanesAt(&direction_image_[node][at]) = image;
-      LanesAt(&solution_[node][at]) += length * direction;
-      LanesAt(residual + at) -= length * image;
-    }
-    for (Index k = 0, at = lane; k < size; ++k, at += columns) {
-      Lanes sum = Lanes::Zero();
-      for (Index j = 0; j < size; ++j)
-        sum += inverse[k * size + j] * LanesAt(residual + j * columns + lane);
-      LanesAt(search + at) = sum;
-      LanesAt(sums.graph_sums.data() + at) += reached * sum;
-      LanesAt(sums.residuals.data() + lane) += sum * LanesAt(residual + at);
-    }
-    for (Index j = 0; j < shared; ++j) {
-      Lanes sum = Lanes::Zero();
-      for (Index k = 0; k < size; ++k)
-        sum += reach[k * shared + j] * LanesAt(search + k * columns + lane);
-      LanesAt(sums.coupling.data() + j * columns + lane) += sum;
-    }
-  }
 }
 
 // N u is the residual, so only the neighbours are left to add.
 std::vector<double> GraphSolver::Apply(const Vector& precisions) {
   return site_.batches.Total<Iteration>(shape_, [&](uint32_t first, uint32_t last,
                                                     Iteration& sums) {
-    for (uint32_t node = first; node < last; ++node) {
-      const std::span<double> image = search_image_[node];
-      SumNeighbours(node, image);
-      for (Index k = 0, at = 0; k < shape_.own(); ++k) {
-        for (Index lane = 0; lane < shape_.columns; lane += kLanes, at += kLanes) {
-          const Lanes whole = LanesAt(&residual_[node][at]) - precisions[k] * LanesAt(&image[at]);
-          LanesAt(&image[at]) = whole;
-          LanesAt(sums.curvatures.data() + lane) += whole * LanesAt(&search_[node][at]);
-        }
-      }
-    }
+    WithWidestPack([&]<typename Wide>(const Wide& /*pack*/) {
+      for (uint32_t node = first; node < last; ++node)
+        SumNeighbours<Wide>(node, [&]<typename P>(const P& sum, Index k, Index column, Index at) {
+          const P image = P::At(&residual_[node][at]) - sum * precisions[k];
+          image.PutAt(&search_image_[node][at]);
+          (image * P::At(&search_[node][at])).AddTo(sums.curvatures.data() + column);
+        });
+    });
   });
 }
 
@@ -126,23 +132,6 @@ void GraphSolver::Finish(uint32_t node, const Move& move) {
   solution(node) += (BlockOf(search_, node, shape_.own()) +
                      BlockOf(direction_, node, shape_.own()) * move.momentum.asDiagonal()) *
                     move.length.asDiagonal();
-}
-
-[[gnu::flatten]] void GraphSolver::SumNeighbours(uint32_t node, std::span<double> sum) const {
-  const std::span<const Laplacian::Link> links = site_.laplacian.LinksOf(node);
-  size_t at = 0;
-  // Wide strips keep the additions independent of each other, and their sums in registers.
-  const auto add_strips = [&]<int kWidth>(std::integral_constant<int, kWidth> /*width*/) {
-    using Strip = Eigen::Array<double, kWidth, 1>;
-    for (; at + kWidth <= sum.size(); at += kWidth) {
-      Strip strip = Strip::Zero();
-      for (const Laplacian::Link& link : links)
-        strip += link.weight * Eigen::Map<const Strip>(&search_[link.slot][at]);
-      Eigen::Map<Strip>(sum.data() + at) = strip;
-    }
-  };
-  add_strips(std::integral_constant<int, 3 * kLanes>());
-  add_strips(std::integral_constant<int, kLanes>());
 }
 
 void GraphSolver::SaveOrLoad(Archive& archive) {

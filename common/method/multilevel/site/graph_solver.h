@@ -44,8 +44,11 @@ class GraphSolver {
   void SaveOrLoad(Archive& archive);
 
  private:
+  template <typename Wide>
   void AdvanceNode(uint32_t node, const Move& move, Iteration& sums);
-  void SumNeighbours(uint32_t node, std::span<double> sum) const;
+  // Calls `take(sum, row, column, place)` with each Pack of the neighbours' weighted sum.
+  template <typename Wide, typename Take>
+  void SumNeighbours(uint32_t node, const Take& take) const;
 
   const SiteContext& site_;
   Shape shape_;

@@ -4,6 +4,7 @@
 
 #include "common/disclosure/guard/leverage.h"
 #include "common/method/multilevel/site/node_errors.h"
+#include "common/numeric/product.h"
 
 namespace netfed::multilevel {
 
@@ -233,7 +234,7 @@ void SiteFit::AddEffectiveDf(uint32_t node, Workspace& space, Assessment& sums) 
     const auto solution = solver_->solution(node).rightCols(probes);
     space.rhs = order_.solution.rightCols(probes);
     space.rhs(shape_.Varying(), Eigen::all) += solution;
-    space.own_rhs.noalias() = coupling * space.rhs;
+    AddProduct({coupling, space.rhs, space.own_rhs.setZero(shape_.locals(), probes)});
     space.own_rhs.topRows(shape_.own()).array() *= rhs.array();
     if (const Index steps = shape_.locals() - shape_.own(); steps > 0)
       space.own_rhs.bottomRows(steps).array() *=
@@ -241,7 +242,8 @@ void SiteFit::AddEffectiveDf(uint32_t node, Workspace& space, Assessment& sums) 
     taken = space.own_rhs.rowwise().sum() / probes;
     sums.graph_effective_df += solution.cwiseProduct(rhs).rowwise().sum() / probes;
   } else {
-    space.own_rhs.noalias() = coupling * order_.covariance;
+    AddProduct({coupling, order_.covariance.transpose(),
+                space.own_rhs.setZero(shape_.locals(), shape_.shared())});
     taken = space.own_rhs.cwiseProduct(coupling).rowwise().sum();
   }
   for (Index k = 0; k < shape_.locals(); ++k)

@@ -1,9 +1,18 @@
 #include "common/numeric/fixed_sum.h"
 
+#include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 #include <limits>
 
 namespace netfed {
+namespace {
+
+constexpr size_t kBytesOfSign = 2;
+
+}  // namespace
 
 FixedSum::FixedSum(double term) {
   const double size = std::abs(term);
@@ -12,28 +21,67 @@ FixedSum::FixedSum(double term) {
     whole_ = __uint128_t{1} << 114;
     return;
   }
-  const double whole = std::floor(size);
-  whole_ = static_cast<__uint128_t>(whole);
-  fraction_ = static_cast<__uint128_t>((size - whole) * 0x1p128);
+  // It is `digits` times 2^(shift - 128), unless it is so small that nothing is left of it.
+  const auto bits = std::bit_cast<uint64_t>(size);
+  const __uint128_t digits = (bits & ((uint64_t{1} << 52) - 1)) | uint64_t{1} << 52;
+  const int shift = static_cast<int>(bits >> 52) - 1075 + 128;
+  if (shift <= 0) {
+    fraction_ = digits >> std::min(-shift, 64);
+  } else if (shift < 128) {
+    fraction_ = digits << shift;
+    whole_ = digits >> (128 - shift);
+  } else {
+    whole_ = digits << (shift - 128);
+  }
   if (term < 0) Negate();
+}
+
+FixedSum FixedSum::At(const char* bytes) {
+  static_assert(std::endian::native == std::endian::little);
+  FixedSum sum;
+  std::memcpy(&sum.fraction_, bytes, kBytes / 2);
+  std::memcpy(&sum.whole_, bytes + kBytes / 2, kBytes / 2);
+  return sum;
+}
+
+void FixedSum::PutAt(char* bytes) const {
+  std::memcpy(bytes, &fraction_, kBytes / 2);
+  std::memcpy(bytes + kBytes / 2, &whole_, kBytes / 2);
 }
 
 std::optional<FixedSum> FixedSum::FromBytes(std::string_view bytes) {
   if (bytes.size() != kBytes) return std::nullopt;
-  FixedSum sum;
-  for (size_t i = 0; i < kBytes / 2; ++i) {
-    sum.fraction_ |= __uint128_t{static_cast<unsigned char>(bytes[i])} << (8 * i);
-    sum.whole_ |= __uint128_t{static_cast<unsigned char>(bytes[kBytes / 2 + i])} << (8 * i);
-  }
-  return sum;
+  return At(bytes.data());
 }
 
 std::string FixedSum::ToBytes() const {
   std::string bytes(kBytes, '\0');
-  for (size_t i = 0; i < kBytes / 2; ++i) {
-    bytes[i] = static_cast<char>(fraction_ >> (8 * i));
-    bytes[kBytes / 2 + i] = static_cast<char>(whole_ >> (8 * i));
+  PutAt(bytes.data());
+  return bytes;
+}
+
+std::optional<std::vector<FixedSum>> FixedSum::RunFromBytes(std::string_view bytes) {
+  if (bytes.size() < kBytes || bytes.size() % kBytes != kBytesOfSign) return std::nullopt;
+  std::vector<FixedSum> run(bytes.size() / kBytes);
+  FixedSum borrowed;
+  for (size_t i = 0; i < run.size(); ++i) {
+    const FixedSum digit = At(&bytes[i * kBytes]);
+    (run[i] = digit).Add(borrowed);
+    borrowed.fraction_ = digit.is_negative() ? 1 : 0;
   }
+  return run;
+}
+
+// A negative digit borrows from the next. So the sum of such integers tells only the digits' sums.
+std::string FixedSum::RunToBytes(std::span<const FixedSum> run) {
+  std::string bytes(run.size() * kBytes + kBytesOfSign, '\0');
+  FixedSum digit;
+  for (size_t i = 0; i < run.size(); ++i) {
+    digit.fraction_ = digit.whole_ = -__uint128_t{digit.is_negative()};
+    digit.Add(run[i]);
+    digit.PutAt(&bytes[i * kBytes]);
+  }
+  if (digit.is_negative()) std::fill_n(bytes.rbegin(), kBytesOfSign, '\xff');
   return bytes;
 }
 
@@ -43,7 +91,7 @@ void FixedSum::Add(const FixedSum& other) {
 }
 
 double FixedSum::ToDouble() const {
-  const bool negative = whole_ >> 127 != 0;
+  const bool negative = is_negative();
   FixedSum size = *this;
   if (negative) size.Negate();
   if (size.whole_ >> 113 != 0) return std::numeric_limits<double>::infinity();

@@ -3,8 +3,10 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace netfed {
 
@@ -21,10 +23,17 @@ class FixedSum {
   static std::optional<FixedSum> FromBytes(std::string_view bytes);
   std::string ToBytes() const;
 
+  // Several as the digits of one integer, in kBytes each and two more for its sign.
+  static std::optional<std::vector<FixedSum>> RunFromBytes(std::string_view bytes);
+  static std::string RunToBytes(std::span<const FixedSum> run);
+
   void Add(const FixedSum& other);
   double ToDouble() const;
 
  private:
+  static FixedSum At(const char* bytes);
+  void PutAt(char* bytes) const;
+  bool is_negative() const { return whole_ >> 127 != 0; }
   void Negate();
 
   __uint128_t fraction_ = 0;

@@ -7,7 +7,6 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "common/platform/base/levels.h"
 #include "common/platform/security/openssl.h"
 
 namespace netfed {
@@ -73,8 +72,8 @@ bool Masks::AddPartner(const std::string& sent, const std::string& received) {
   return true;
 }
 
-PackedSums Masks::MaskFirst(const Sums& sums, int64_t level) const {
-  return Mask(sums, level >= kLevelOfMaskedChecks ? std::optional<int64_t>(0) : std::nullopt);
+PackedSums Masks::MaskFirst(const Sums& sums) const {
+  return Mask(sums, level_ >= kLevelOfMaskedChecks ? std::optional<int64_t>(0) : std::nullopt);
 }
 
 v1::Share Masks::MaskNext(const Sums& sums) {
@@ -85,7 +84,7 @@ v1::Share Masks::MaskNext(const Sums& sums) {
 }
 
 PackedSums Masks::Mask(const Sums& sums, std::optional<int64_t> number) const {
-  PackedSums packed = sums.Pack();
+  PackedSums packed = sums.Pack(level_);
   if (packed.empty()) return packed;
   size_t length = 0;
   for (const std::string& sum : packed) length += sum.size();

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/disclosure/totals/sums.h"
+#include "common/platform/base/levels.h"
 #include "netfed/v1/site.pb.h"
 
 namespace netfed {
@@ -19,11 +20,13 @@ std::string NewMaskSeed();
 // the total and leave every single share uniformly random. No numbers are used twice.
 class Masks {
  public:
+  explicit Masks(int64_t level = kProtocolLevel) : level_(level) {}
+
   // False for a seed that is malformed, or that would cancel the one sent.
   bool AddPartner(const std::string& sent, const std::string& received);
 
   // The epoch's total number 0, which standardises. Level 1 has no other, and derives it otherwise.
-  PackedSums MaskFirst(const Sums& sums, int64_t level) const;
+  PackedSums MaskFirst(const Sums& sums) const;
 
   // The site's part of the epoch's next total. All sites must take the same totals in turn.
   v1::Share MaskNext(const Sums& sums);
@@ -32,6 +35,7 @@ class Masks {
   // Without a number, the masks are those of level 1.
   PackedSums Mask(const Sums& sums, std::optional<int64_t> number) const;
 
+  int64_t level_;
   std::vector<std::pair<std::string, std::string>> seeds_;  // Sent and received.
   int64_t totals_ = 0;
 };

@@ -7,13 +7,12 @@
 #include <functional>
 #include <utility>
 
+#include "common/platform/base/levels.h"
+
 namespace netfed {
 namespace {
 
-template <typename Sum>
-std::string BytesOf(const Sum& sum) {
-  return sum.ToBytes();
-}
+std::string BytesOf(const ExactSum& sum) { return sum.ToBytes(); }
 
 std::string BytesOf(int64_t count) {
   std::string bytes;
@@ -53,9 +52,12 @@ std::vector<int64_t> RunIn(std::string_view bytes) {
   return run;
 }
 
-template <typename Sum>
-void AddValues(const Sum& sum, std::vector<double>& values) {
+void AddValues(const ExactSum& sum, std::vector<double>& values) {
   values.push_back(sum.ToDouble());
+}
+
+void AddValues(std::span<const FixedSum> stretch, std::vector<double>& values) {
+  for (const FixedSum& sum : stretch) values.push_back(sum.ToDouble());
 }
 
 void AddValues(int64_t count, std::vector<double>& values) {
@@ -70,13 +72,15 @@ void AddValues(const std::vector<int64_t>& run, std::vector<double>& values) {
 
 template <typename Visitor>
 void Sums::Visit(const Visitor& visit) const {
-  for (const Place place : places_) {
+  for (size_t entry = 0; entry < places_.size(); ++entry) {
+    const Place place = places_[entry];
     switch (place.kind) {
       case Kind::kReal:
         visit(reals_[place.index]);
         break;
       case Kind::kFixed:
-        visit(fixed_[place.index]);
+        while (entry + 1 < places_.size() && places_[entry + 1].kind == Kind::kFixed) ++entry;
+        visit(std::span(fixed_).first(places_[entry].index + 1).subspan(place.index));
         break;
       case Kind::kCount:
         visit(counts_[place.index]);
@@ -99,7 +103,8 @@ Sums::Sums(std::vector<ExactSum> reals) : reals_(std::move(reals)) {
 
 Sums Sums::Fixed(std::span<const double> terms) {
   Sums sums;
-  for (const double term : terms) sums.Append(FixedSum(term));
+  sums.fixed_ = std::vector<FixedSum>(terms.begin(), terms.end());
+  sums.PlaceFixed(0);
   return sums;
 }
 
@@ -127,7 +132,9 @@ std::optional<Sums> Sums::Unpack(const PackedSums& packed) {
   Sums sums;
   for (const std::string& bytes : packed) {
     if (const std::optional<FixedSum> fixed = FixedSum::FromBytes(bytes)) {
-      sums.Append(*fixed);
+      sums.Append(std::span(&*fixed, 1));
+    } else if (const auto stretch = FixedSum::RunFromBytes(bytes)) {
+      sums.Append(*stretch);
     } else if (const std::optional<ExactSum> real = ExactSum::FromBytes(bytes)) {
       sums.Append(*real);
     } else if (bytes.size() == sizeof(int64_t)) {
@@ -141,10 +148,17 @@ std::optional<Sums> Sums::Unpack(const PackedSums& packed) {
   return sums;
 }
 
-PackedSums Sums::Pack() const {
+PackedSums Sums::Pack(int64_t level) const {
   PackedSums packed;
-  packed.reserve(places_.size());
-  Visit([&](const auto& entry) { packed.push_back(BytesOf(entry)); });
+  Visit([&]<typename Entry>(const Entry& entry) {
+    if constexpr (!std::is_same_v<Entry, std::span<const FixedSum>>) {
+      packed.push_back(BytesOf(entry));
+    } else if (level >= kLevelOfOwnModels) {
+      packed.push_back(FixedSum::RunToBytes(entry));
+    } else {
+      for (const FixedSum& sum : entry) packed.push_back(sum.ToBytes());
+    }
+  });
   return packed;
 }
 
@@ -166,9 +180,16 @@ void Sums::Append(const ExactSum& real) {
   reals_.push_back(real);
 }
 
-void Sums::Append(const FixedSum& fixed) {
-  places_.push_back({static_cast<uint32_t>(fixed_.size()), Kind::kFixed});
-  fixed_.push_back(fixed);
+void Sums::Append(std::span<const FixedSum> stretch) {
+  fixed_.insert(fixed_.end(), stretch.begin(), stretch.end());
+  PlaceFixed(fixed_.size() - stretch.size());
+}
+
+void Sums::PlaceFixed(size_t first) {
+  size_t entry = places_.size();
+  places_.resize(entry + fixed_.size() - first);
+  for (size_t i = first; i < fixed_.size(); ++i)
+    places_[entry++] = {static_cast<uint32_t>(i), Kind::kFixed};
 }
 
 void Sums::Append(int64_t count) {

@@ -33,7 +33,8 @@ class Sums {
 
   // Nothing if an entry has no known length.
   static std::optional<Sums> Unpack(const PackedSums& packed);
-  PackedSums Pack() const;
+  // From kLevelOfOwnModels on, each stretch of Fixed entries travels as one.
+  PackedSums Pack(int64_t level = 1) const;
 
   void Add(size_t entry, double term) {
     const Place place = places_[entry];
@@ -71,11 +72,13 @@ class Sums {
   };
 
   void Append(const ExactSum& real);
-  void Append(const FixedSum& fixed);
+  void Append(std::span<const FixedSum> stretch);
   void Append(int64_t count);
   void Append(std::vector<int64_t> run);
+  // Gives entries to those of fixed_ from `first` on.
+  void PlaceFixed(size_t first);
 
-  // Calls `visit` with each entry in turn, as its own type.
+  // Calls `visit` with each entry in turn, as its own type. A stretch of Fixed ones is a span.
   template <typename Visitor>
   void Visit(const Visitor& visit) const;
 

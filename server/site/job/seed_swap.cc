@@ -33,8 +33,8 @@ bool SeedSwap::HidesNothing() const {
          });
 }
 
-absl::StatusOr<Masks> SeedSwap::MakeMasks() const {
-  Masks masks;
+absl::StatusOr<Masks> SeedSwap::MakeMasks(int64_t level) const {
+  Masks masks(level);
   for (const auto& [site, seed] : sent_) {
     if (!masks.AddPartner(seed, received_.at(site).mask_seed()))
       return Fault("site {} sent a malformed mask", Printable(site));

@@ -26,7 +26,7 @@ class SeedSwap {
 
   // Whether the site has rows and none of its partners has. The masks then cancel to its own sums.
   bool HidesNothing() const;
-  absl::StatusOr<Masks> MakeMasks() const;
+  absl::StatusOr<Masks> MakeMasks(int64_t level) const;
 
  private:
   JobContext& context_;

@@ -50,9 +50,9 @@ absl::Status TrainingRun::ReportIfPrepared() {
     RETURN_IF_ERROR(job_.context().holdings.policy->AdmitUnmaskedSums(job_.plan()));
   if (job_.data().counts_on_three_sites() && seeds_.HidesNothing() && job_.partners().size() < 2)
     return RefuseFewerSitesThanApproved();
-  ASSIGN_OR_RETURN(masks_, seeds_.MakeMasks());
+  ASSIGN_OR_RETURN(masks_, seeds_.MakeMasks(job_.level()));
   ASSIGN_OR_RETURN(const Sums feature_sums, job_.data().TakeFeatureSums());
-  for (std::string& sum : masks_.MaskFirst(feature_sums, job_.level()))
+  for (std::string& sum : masks_.MaskFirst(feature_sums))
     prepared_.add_feature_sums(std::move(sum));
   v1::SiteMessage reply;
   *reply.mutable_prepared() = std::move(prepared_);

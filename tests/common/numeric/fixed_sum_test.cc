@@ -25,6 +25,14 @@ TEST(FixedSum, AgreesWithAnExactSumAndSurvivesItsBytes) {
   }
 }
 
+TEST(FixedSum, CutsATermOfAnySizeToItsUnit) {
+  Random random(2);
+  for (int power = -1080; power < 99; ++power) {
+    const double term = std::ldexp(random.Uniform(-2, 2), power);
+    EXPECT_DOUBLE_EQ(FixedSum(term).ToDouble(), std::trunc(term * 0x1p128) * 0x1p-128) << power;
+  }
+}
+
 TEST(FixedSum, LargeTermsCancelWithoutLosingSmallOnes) {
   FixedSum sum(1e29);
   sum.Add(FixedSum(-1e-20));

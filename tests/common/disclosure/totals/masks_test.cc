@@ -9,8 +9,8 @@ namespace netfed {
 namespace {
 
 // The sites of a ring, each of which has swapped seeds with the next.
-std::vector<Masks> Ring(size_t sites) {
-  std::vector<Masks> masks(sites);
+std::vector<Masks> Ring(size_t sites, int64_t level = kProtocolLevel) {
+  std::vector<Masks> masks(sites, Masks(level));
   for (size_t site = 0; site < sites; ++site) {
     const std::string there = NewMaskSeed();
     const std::string back = NewMaskSeed();
@@ -71,22 +71,50 @@ TEST(Masks, CancelInARunWhoseNumbersBorrowFromEachOther) {
   EXPECT_EQ(total.Result().Values(), whole);
 }
 
+// Any other difference between the totals' bytes would tell of the sites' parts.
+TEST(Masks, LeaveOnlyTheTotalOfAStretchOfFixedSums) {
+  Random random(3);
+  for (const int64_t level : {kLevelOfFormulas, kLevelOfOwnModels}) {
+    Sums whole;
+    Total total;
+    for (Masks& site : Ring(3, level)) {
+      std::vector<double> terms(100);
+      for (size_t i = 0; i < terms.size(); ++i)
+        terms[i] = std::floor(random.Uniform(-1, 2)) * (i < 50 ? 0x1p-128 : random.Normal());
+      terms[70] = INFINITY;
+      Sums sums = Sums::Fixed(terms);
+      sums.Append(Sums(1));
+      sums.Append(Sums::Fixed(std::vector{-1.0}));
+      whole.Add(sums);
+      const v1::Share share = site.MaskNext(sums);
+      EXPECT_EQ(share.sums_size(), level == kLevelOfFormulas ? 102 : 3);
+      ASSERT_TRUE(total.Add(share.number(), share.sums()));
+    }
+    EXPECT_EQ(total.Result().Pack(), whole.Pack());
+    EXPECT_EQ(total.Result().Values().back(), -3);
+  }
+  const auto sign_bytes = [](double term) {
+    return Sums::Fixed(std::vector{term}).Pack(kLevelOfOwnModels)[0].substr(FixedSum::kBytes);
+  };
+  EXPECT_EQ(sign_bytes(-1), "\xff\xff");
+  EXPECT_EQ(sign_bytes(1), std::string(2, '\0'));
+}
+
 TEST(Masks, AreNeverUsedTwice) {
   Masks masks = Ring(2)[0];
-  std::set<std::string> seen = {masks.MaskFirst(Sums(0, 1), 1)[0],
-                                masks.MaskFirst(Sums(0, 1), 2)[0]};
+  std::set<std::string> seen = {masks.MaskFirst(Sums(0, 1))[0]};
   for (int i = 0; i < 500; ++i) {
     const v1::Share share = masks.MaskNext(Sums(0, 4));
     seen.insert(share.sums().begin(), share.sums().end());
   }
-  EXPECT_EQ(seen.size(), 2002);
+  EXPECT_EQ(seen.size(), 2001);
 }
 
 // The values are from Python's hashlib and the openssl command.
 TEST(Masks, AreThoseOfTheProtocol) {
-  Masks masks;
+  Masks masks(1);
   ASSERT_TRUE(masks.AddPartner(std::string(32, 'a'), std::string(32, 'b')));
-  EXPECT_EQ(masks.MaskFirst(Sums(0, 1), 1)[0], CountBytes(0xDFF5E96556A87F36U));
+  EXPECT_EQ(masks.MaskFirst(Sums(0, 1))[0], CountBytes(0xDFF5E96556A87F36U));
   EXPECT_EQ(masks.MaskNext(Sums(0, 1)).sums(0), CountBytes(0xF0E97F87937A5895U));
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <functional>
 #include <stdexcept>
 
 #include "common/platform/security/openssl.h"
@@ -88,8 +89,9 @@ PackedSums Masks::Mask(const Sums& sums, std::optional<int64_t> number) const {
   if (packed.empty()) return packed;
   size_t length = 0;
   for (const std::string& sum : packed) length += sum.size();
+  std::string pad;
   const auto apply = [&](const std::string& seed, int sign) {
-    std::string pad(length, '\0');
+    pad.assign(length, '\0');
     number ? FillByAes(seed, *number, pad) : FillByShake(seed, pad);
     std::string_view rest = pad;
     for (std::string& sum : packed) {
@@ -98,8 +100,14 @@ PackedSums Masks::Mask(const Sums& sums, std::optional<int64_t> number) const {
     }
   };
   for (const auto& [sent, received] : seeds_) {
-    apply(sent, 1);
-    apply(received, -1);
+    if (level_ >= kLevelOfOwnModels) {
+      std::string joint = sent;
+      std::ranges::transform(sent, received, joint.begin(), std::bit_xor<char>());
+      apply(joint, sent < received ? 1 : -1);
+    } else {
+      apply(sent, 1);
+      apply(received, -1);
+    }
   }
   return packed;
 }

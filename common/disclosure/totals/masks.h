@@ -15,9 +15,10 @@ inline constexpr size_t kMaskSeedBytes = 32;
 
 std::string NewMaskSeed();
 
-// Hides one site's sums from the registry, for one epoch. The site has sent a seed to each partner.
-// It adds the numbers that the seed stands for, and the partner subtracts them, so they cancel in
-// the total and leave every single share uniformly random. No numbers are used twice.
+// Hides one site's sums from the registry, for one epoch. The site has swapped seeds with each
+// partner. One of the two adds the numbers that the seeds stand for, and the other subtracts them,
+// so they cancel in the total and leave every single share uniformly random. No numbers are used
+// twice.
 class Masks {
  public:
   explicit Masks(int64_t level = kProtocolLevel) : level_(level) {}

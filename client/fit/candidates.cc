@@ -38,6 +38,7 @@ void AddShapes(const v1::JobSpec& plain, Prospects prospects, std::vector<Candid
   if (prospects.of_curves && !given.has_curves() && !given.own_curves()) {
     keys.mutable_multilevel()->mutable_curves()->set_all(true);
     add();
+    wanted.back().awaits_bends = prospects.of_some_curves;
   }
   if (prospects.of_own_curves && !given.has_own_curves() && !given.has_vary()) {
     keys.mutable_multilevel()->set_own_curves(true);

@@ -23,6 +23,7 @@ struct Candidate {
   v1::JobStatus status;
   std::string obstacle;  // Why it cannot be compared with the others, although it has ended well.
   bool builds_on_best = false;  // See TakeShapesOfBest.
+  bool awaits_bends = false;    // Its curves are to be those that the first one's residuals show.
 };
 
 // Those that can take the job, the simplest first. If `keys` has a method, all are of that one.

@@ -1,3 +1,4 @@
+#include "client/fit/bends.h"
 #include "client/fit/draft/sources.h"
 #include "client/fit/fitting.h"
 #include "client/terminal/terminal.h"
@@ -21,9 +22,17 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   }
 
   ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, fitting.job, fitting.own));
-  ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {
+  const Fitting::RunNext run_next = [&](std::span<const Candidate> rest) {
     return local->Run(rest[0].spec, fitting.job.graph, {.is_brief = true});
-  }));
+  };
+  const Fitting::BendsOf bends_of =
+      [&](const Candidate& plain) -> absl::StatusOr<std::optional<std::vector<std::string>>> {
+    ASSIGN_OR_RETURN(const v1::GetModelsResponse response,
+                     local->registry().Models(plain.status.job_id(), /*partial=*/true));
+    if (response.models().nodes().empty()) return std::nullopt;
+    return FindBends(PlanOf(plain.spec), response.models(), dataset, plain.status.rows());
+  };
+  ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare(run_next, bends_of));
   if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
   RETURN_IF_ERROR(fitting.Write(local->registry(), *chosen));
   return fitting.Conclude(*chosen);

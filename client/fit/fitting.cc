@@ -75,6 +75,29 @@ void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, 
   if (ExitCodeOf(chosen.status) != kExitDone) Complain(Headline(chosen.status));
 }
 
+// Leaves the second candidate only the curves that the first one's residuals call for, and drops it
+// if there are none.
+absl::Status KeepBends(const Fitting::BendsOf& bends_of, Fitting& fitting) {
+  std::vector<Candidate>& candidates = fitting.candidates;
+  if (candidates.size() < 2 || !candidates[1].awaits_bends ||
+      candidates[0].status.state() != v1::JOB_STATE_SUCCEEDED)
+    return absl::OkStatus();
+  ASSIGN_OR_RETURN(const auto bends, bends_of(candidates[0]));
+  if (!bends) return absl::OkStatus();
+  Tell(fitting.own.notes.emplace_back(
+      Say("the residuals {}; to try a curve in every feature, add {}",
+          bends->empty() ? "show no bend in any feature" : "bend in " + QuotedList(*bends),
+          SetKey("multilevel.curves", "all"))));
+  if (bends->empty()) {
+    candidates.erase(candidates.begin() + 1);
+    return absl::OkStatus();
+  }
+  v1::Names& curves = *candidates[1].keys.mutable_multilevel()->mutable_curves();
+  curves.Clear();
+  curves.mutable_names()->Assign(bends->begin(), bends->end());
+  return CompleteSpec(candidates[1].spec = candidates[1].keys);
+}
+
 bool MakesGraph(const Fitting& fitting) {
   return !fitting.flags.places.empty() && fitting.draft.spec.graph().empty();
 }
@@ -101,8 +124,10 @@ absl::Status Fitting::Prepare(std::span<const std::string> nodes, Prospects pros
   return absl::OkStatus();
 }
 
-absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
-  for (std::span<Candidate> rest = candidates; !rest.empty(); rest = rest.subspan(1)) {
+absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next,
+                                                  const BendsOf& bends_of) {
+  for (size_t next = 0; next < candidates.size(); ++next) {
+    const std::span rest = std::span(candidates).subspan(next);
     if (rest[0].builds_on_best) RETURN_IF_ERROR(TakeShapesOfBest(candidates, rest[0]));
     ASSIGN_OR_RETURN(rest[0].status, run_next(rest));
     const v1::JobStatus& status = rest[0].status;
@@ -111,6 +136,7 @@ absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next) {
       Tell(fmt::format("tried {}: loss {:.5g}, in {:.1f} s", rest[0].name,
                        status.scores().netfed().loss(), status.train_seconds()));
     }
+    if (next == 0 && bends_of) RETURN_IF_ERROR(KeepBends(bends_of, *this));
   }
   const Candidate* chosen = ChooseAmong(candidates);
   if (chosen == nullptr) {

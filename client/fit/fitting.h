@@ -2,6 +2,7 @@
 #define NETFED_CLIENT_FIT_FITTING_H_
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -31,10 +32,15 @@ struct Fitting {
   // Runs the first of the candidates to its end. The others are to follow.
   using RunNext = std::function<absl::StatusOr<v1::JobStatus>(std::span<const Candidate>)>;
 
+  // See FindBends. Nothing if the candidate's models are not to be had.
+  using BendsOf =
+      std::function<absl::StatusOr<std::optional<std::vector<std::string>>>(const Candidate&)>;
+
   // Reads or makes the graph, prints the draft's notes, and lists the candidates.
   absl::Status Prepare(std::span<const std::string> nodes, Prospects prospects);
   // Runs them all, and says how they compare. If none has models, it gives the first.
-  absl::StatusOr<const Candidate*> Compare(const RunNext& run_next);
+  absl::StatusOr<const Candidate*> Compare(const RunNext& run_next,
+                                           const BendsOf& bends_of = nullptr);
   // Writes its results, with the job file that repeats them.
   absl::Status Write(const RegistryClient& registry, const Candidate& chosen);
   // Prints the verdict.

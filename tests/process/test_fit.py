@@ -1,5 +1,6 @@
 """`netfed fit`: what it makes of a table, what it keeps, and how well that predicts."""
 
+import itertools
 import json
 import re
 import shlex
@@ -10,7 +11,7 @@ import yaml
 
 from tests.driver.accuracy import MORE_SETS, SETS, best_pooled, fit_set, held_out_loss
 from tests.driver.files import Results, read_rows, write_columns, write_rows
-from tests.driver.programs import Sample, netfed, run
+from tests.driver.programs import Sample, netfed, run, settings
 
 ROWS = 240
 
@@ -181,6 +182,42 @@ def test_keeps_curves_only_where_the_effect_bends(bend, tmp_path):
     done = fit(tmp_path, {**columns, "y": columns["y"] + bend * np.abs(columns["x"])}, "--json")
     assert job_in(tmp_path)["multilevel"] == ({"curves": "all"} if bend else {})
     assert json.loads(done.stdout) == Results(tmp_path / "results").summary
+
+
+@pytest.mark.parametrize("loss", ["squared", "logistic", "poisson", "cox"])
+def test_wide_table_gets_curves_where_its_residuals_bend(loss, tmp_path):
+    random = np.random.default_rng(1)
+    x = random.normal(size=(24, 1200))
+    score = x[0] + np.abs(x[3]) + np.sin(2 * x[17]) - 1
+    labels = {
+        "squared": {"y": score + random.normal(size=1200)},
+        "logistic": {"y": (random.logistic(size=1200) < 2 * score).astype(int)},
+        "poisson": {"y": random.poisson(np.exp(score))},
+        "cox": {"y": random.exponential(np.exp(-score)), "dead": random.binomial(1, 0.8, 1200)},
+    }[loss]
+    columns = {f"x{k}": 50 + 10 * values for k, values in enumerate(x)}
+    columns["x3"] = np.where(np.arange(1200) % 9 == 0, "", columns["x3"].astype(str))
+    keys = {"loss": loss, "multilevel.trees": 0} | ({"event": "dead"} if loss == "cox" else {})
+    done = fit(tmp_path, {"node": np.arange(1200) % 4, **columns, **labels}, *settings(keys))
+    curves = job_in(tmp_path)["multilevel"]["curves"]
+    assert {"x3", "x17"} <= set(curves)
+    assert len(curves) <= 5
+    assert re.search(r'the residuals bend in .*"x17".*multilevel.curves=all', done.stderr)
+
+
+def test_wide_table_with_nothing_left_to_explain_tries_no_curves(tmp_path):
+    # In a factorial design, a further contrast is orthogonal to any curve in a factor.
+    design = np.array(list(itertools.product([-1, 0, 1], repeat=5)))
+    factors = (
+        design @ np.vstack([np.eye(5), np.eye(5) + np.roll(np.eye(5), 1, 0), np.ones(5)]).T
+    ) % 3
+    columns = {f"x{k}": values + 0.5 for k, values in enumerate(factors.T)}
+    y = factors[:, 0] + (design @ [1, 2, 1, 2, 0]) % 3
+    done = fit(
+        tmp_path, {"node": ["a"] * len(y), **columns, "y": y + 0.1}, "--set=multilevel.trees=0"
+    )
+    assert "show no bend in any feature" in done.stderr
+    assert "with curves" not in done.stderr
 
 
 def test_places_make_a_graph_in_which_no_node_is_lost(tmp_path):

@@ -40,6 +40,7 @@ absl::Status Draft(const DataFacts& data, std::span<const std::string> ignored, 
 // Which of multilevel's shapes could matter, and are worth their time.
 struct Prospects {
   bool of_curves = false;
+  bool of_some_curves = false;  // There would be so many that a test is to choose among them.
   bool of_own_curves = false;
   bool of_trees = false;
 };

@@ -57,7 +57,8 @@ def test_every_rpc_has_a_rule():
         importlib.import_module(f"netfed.v1.{proto.stem}_pb2")
         file = descriptor_pool.Default().FindFileByName(f"netfed/v1/{proto.name}")
         methods |= {f"{s.name}/{m.name}" for s in file.services_by_name.values() for m in s.methods}
-    assert methods == RULES.keys()
+    # No daemon serves this one; see test_own_programs.py.
+    assert {m for m in methods if not m.startswith("ModelService/")} == RULES.keys()
 
 
 def issue_with_openssl(folder, authority, subject, days=30):

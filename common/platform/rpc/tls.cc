@@ -141,7 +141,7 @@ std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& secur
   return credentials;
 }
 
-Caller CallerOf(const grpc::ServerContext& context) {
+Caller CallerOf(const grpc::ServerContextBase& context) {
   const std::string pem =
       PropertyOf(context.auth_context().get(), GRPC_X509_PEM_CERT_PROPERTY_NAME);
   if (pem.empty()) return std::nullopt;
@@ -152,7 +152,7 @@ std::string CertificatesOf(const grpc::ServerContext& context) {
   return PeerPem(context.auth_context().get());
 }
 
-std::shared_ptr<void> GuardCall(const Security& security, grpc::ServerContext& context) {
+std::shared_ptr<void> GuardCall(const Security& security, grpc::ServerContextBase& context) {
   return Guard(security, context);
 }
 std::shared_ptr<void> GuardCall(const Security& security, grpc::ClientContext& context) {

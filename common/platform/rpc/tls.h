@@ -27,13 +27,13 @@ std::shared_ptr<grpc::ChannelCredentials> GuestCredentials(const std::string& au
 std::shared_ptr<grpc::ServerCredentials> ServerCredentials(const Security& security,
                                                            bool admits_guests = false);
 
-Caller CallerOf(const grpc::ServerContext& context);
+Caller CallerOf(const grpc::ServerContextBase& context);
 // The caller's certificate and its chain, in PEM form.
 std::string CertificatesOf(const grpc::ServerContext& context);
 
 // Cancels the call if the other end's certificate is revoked or expires while the result is held.
 // A client must have had an answer first.
-std::shared_ptr<void> GuardCall(const Security& security, grpc::ServerContext& context);
+std::shared_ptr<void> GuardCall(const Security& security, grpc::ServerContextBase& context);
 std::shared_ptr<void> GuardCall(const Security& security, grpc::ClientContext& context);
 
 }  // namespace netfed

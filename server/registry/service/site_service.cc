@@ -21,7 +21,8 @@ absl::Status ValidateHello(const grpc::ServerContext& context, v1::SiteHello& he
   return absl::OkStatus();
 }
 
-class SiteService final : public v1::SiteService::Service {
+class SiteService final
+    : public v1::SiteService::WithCallbackMethod_Relay<v1::SiteService::Service> {
  public:
   SiteService(Registry& registry, Security security)
       : registry_(registry), security_(std::move(security)), switchboard_(registry) {}
@@ -32,20 +33,22 @@ class SiteService final : public v1::SiteService::Service {
     return ToGrpc(Serve(*context, *stream));
   }
 
-  grpc::Status Relay(grpc::ServerContext* context, Switchboard::Stream* stream) override {
-    v1::RelayMessage first;
-    if (!stream->Read(&first) || !(first.has_call() || first.has_answer()) ||
-        !ValidateName("a site", first.site()).ok())
-      return ToGrpc(BadInput("a relay begins with a call or an answer"));
-    if (const absl::Status barred = MaySpeakFor(CallerOf(*context), first.site()); !barred.ok())
-      return ToGrpc(barred);
-    const auto guard = GuardCall(security_, *context);
-    return ToGrpc(first.has_call()
-                      ? switchboard_.Call(first.site(), first.call(), *context, *stream)
-                      : switchboard_.Answer(first.site(), first.answer(), *context, *stream));
+  using WithCallbackMethod_Relay::Relay;
+  RelayEnd* Relay(grpc::CallbackServerContext* context) override {
+    return new RelayEnd(*context, std::bind_front(&SiteService::BeginRelay, this, context));
   }
 
  private:
+  absl::Status BeginRelay(grpc::CallbackServerContext* context, RelayEnd& end,
+                          const v1::RelayMessage& first) {
+    if (!(first.has_call() || first.has_answer()) || !ValidateName("a site", first.site()).ok())
+      return BadInput("a relay begins with a call or an answer");
+    RETURN_IF_ERROR(MaySpeakFor(CallerOf(*context), first.site()));
+    end.Hold(GuardCall(security_, *context));
+    return first.has_call() ? switchboard_.Call(first.site(), first.call(), end)
+                            : switchboard_.Answer(first.site(), first.answer(), end);
+  }
+
   absl::Status Serve(grpc::ServerContext& context,
                      grpc::ServerReaderWriter<v1::RegistryMessage, v1::SiteMessage>& stream) {
     v1::SiteMessage first;

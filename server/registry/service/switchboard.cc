@@ -1,8 +1,7 @@
 #include "server/registry/service/switchboard.h"
 
-#include <algorithm>
+#include <utility>
 
-#include "common/platform/base/clock.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/audit.h"
 
@@ -11,88 +10,79 @@ namespace {
 
 // Two sites need one for their link, and one for each check that is under way.
 constexpr int kMostLinesOfPair = 16;
-// Each line holds two of the registry's threads.
+// Each line holds two connections.
 constexpr int kMostLinesOfCaller = 256;
 constexpr std::chrono::seconds kAnswerPatience{10};
 
 }  // namespace
 
-absl::Status Switchboard::Call(const std::string& site, const std::string& to_site,
-                               grpc::ServerContext& context, Stream& stream) {
-  const std::string id = RandomHex(32);
-  const auto line = std::make_shared<Line>(Line{{site, &context, &stream}, {to_site}});
-  {
-    const std::lock_guard lock(mutex_);
-    const auto is_of_pair = [&](const auto& entry) {
-      return entry.second->caller.site == site && entry.second->answerer.site == to_site;
-    };
-    if (std::ranges::count_if(lines_, is_of_pair) >= kMostLinesOfPair)
-      return absl::ResourceExhaustedError(
-          "the registry has too many lines between the two already");
-    const auto is_of_caller = [&](const auto& entry) { return entry.second->caller.site == site; };
-    if (std::ranges::count_if(lines_, is_of_caller) >= kMostLinesOfCaller)
-      return absl::ResourceExhaustedError(
-          "the registry relays too many of this site's links already; give it --listen");
-    lines_[id] = line;
-  }
-  const absl::Status offered = registry_.OfferRelay(to_site, id);
-  {
-    std::unique_lock lock(mutex_);
-    const Time deadline = Now() + kAnswerPatience;
-    while (offered.ok() && line->answerer.stream == nullptr && Now() < deadline &&
-           !context.IsCancelled())
-      changed_.wait_for(lock, std::chrono::milliseconds(200));
-    if (line->answerer.stream == nullptr) {
-      lines_.erase(id);
-      return offered.ok() ? absl::FailedPreconditionError("it does not answer the registry")
-                          : offered;
-    }
-  }
-  Audit("link_relayed", {{"site", site}, {"to_site", to_site}});
-  Copy(line->caller, line->answerer, *line);
+absl::Status Switchboard::Call(const std::string& site, const std::string& to_site, RelayEnd& end) {
   const std::lock_guard lock(mutex_);
-  lines_.erase(id);
-  return absl::OkStatus();
-}
-
-absl::Status Switchboard::Answer(const std::string& site, const std::string& id,
-                                 grpc::ServerContext& context, Stream& stream) {
-  std::shared_ptr<Line> line;
-  {
-    const std::lock_guard lock(mutex_);
-    const auto found = lines_.find(id);
-    if (found == lines_.end() || found->second->answerer.site != site ||
-        found->second->answerer.stream != nullptr)
-      return absl::NotFoundError("no such call is waiting");
-    line = found->second;
-    line->answerer.context = &context;
-    line->answerer.stream = &stream;
-    changed_.notify_all();
+  int of_caller = 0;
+  int of_pair = 0;
+  for (const auto& [id, line] : lines_) {
+    if (line.splice->is_over() || line.splice->caller != site) continue;
+    ++of_caller;
+    if (line.splice->answerer == to_site) ++of_pair;
   }
-  line->caller.stream->Write({});
-  Copy(line->answerer, line->caller, *line);
+  if (of_pair >= kMostLinesOfPair)
+    return absl::ResourceExhaustedError("the registry has too many lines between the two already");
+  if (of_caller >= kMostLinesOfCaller)
+    return absl::ResourceExhaustedError(
+        "the registry relays too many of this site's links already; give it --listen");
+  const std::string id = RandomHex(32);
+  const auto splice = std::make_shared<Splice>(site, to_site);
+  splice->Open(end);
+  lines_[id] = {splice, Now() + kAnswerPatience};
+  chores_.emplace_back([this, id, splice] {
+    if (const absl::Status offered = registry_.OfferRelay(splice->answerer, id); !offered.ok())
+      splice->Refuse(offered);
+  });
+  has_chores_.notify_one();
   return absl::OkStatus();
 }
 
-// Neither call may return while the other can still write to its stream.
-void Switchboard::Copy(const End& from, const End& to, Line& line) {
-  v1::RelayMessage message;
-  while (from.stream->Read(&message) && to.stream->Write(message)) message.Clear();
-  from.context->TryCancel();
-  to.context->TryCancel();
-  std::unique_lock lock(mutex_);
-  ++line.ended;
-  changed_.notify_all();
-  changed_.wait(lock, [&] { return line.ended == 2; });
+absl::Status Switchboard::Answer(const std::string& site, const std::string& id, RelayEnd& end) {
+  const std::lock_guard lock(mutex_);
+  const auto found = lines_.find(id);
+  const std::shared_ptr<Splice> splice = found == lines_.end() ? nullptr : found->second.splice;
+  if (splice == nullptr || splice->answerer != site || !splice->Join(end))
+    return absl::NotFoundError("no such call is waiting");
+  chores_.emplace_back([splice] {
+    Audit("link_relayed", {{"site", splice->caller}, {"to_site", splice->answerer}});
+  });
+  has_chores_.notify_one();
+  return absl::OkStatus();
 }
 
 void Switchboard::HangUp(const std::string& site) {
   const std::lock_guard lock(mutex_);
   for (const auto& [id, line] : lines_) {
-    if (line->ended > 0 || (line->caller.site != site && line->answerer.site != site)) continue;
-    line->caller.context->TryCancel();
-    if (line->answerer.context != nullptr) line->answerer.context->TryCancel();
+    if (line.splice->caller == site || line.splice->answerer == site) line.splice->End();
   }
+}
+
+void Switchboard::DoChores(const std::stop_token& stop) {
+  constexpr std::chrono::milliseconds kTick{200};
+  while (!stop.stop_requested()) {
+    std::unique_lock lock(mutex_);
+    if (lines_.empty()) has_chores_.wait(lock, stop, [&] { return !chores_.empty(); });
+    has_chores_.wait_for(lock, stop, kTick, [&] { return !chores_.empty(); });
+    EndUnansweredLocked();
+    const std::vector<std::function<void()>> chores = std::exchange(chores_, {});
+    lock.unlock();
+    for (const std::function<void()>& chore : chores) chore();
+  }
+}
+
+void Switchboard::EndUnansweredLocked() {
+  const Time now = Now();
+  for (const auto& [id, line] : lines_) {
+    line.splice->EndIfAbandoned();
+    if (now >= line.answer_by)
+      line.splice->Refuse(absl::FailedPreconditionError("it does not answer the registry"));
+  }
+  std::erase_if(lines_, [](const auto& entry) { return entry.second.splice->is_over(); });
 }
 
 }  // namespace netfed

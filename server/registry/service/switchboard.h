@@ -2,53 +2,50 @@
 #define NETFED_SERVER_REGISTRY_SERVICE_SWITCHBOARD_H_
 
 #include <condition_variable>
+#include <functional>
 #include <map>
 #include <memory>
 #include <mutex>
 #include <string>
+#include <thread>
+#include <vector>
 
 #include "absl/status/status.h"
-#include "netfed/v1/site.grpc.pb.h"
+#include "common/platform/base/clock.h"
 #include "server/registry/core/registry.h"
+#include "server/registry/service/splice.h"
 
 namespace netfed {
 
-// Splices the Relay streams of two sites. Each direction has the thread of its call, which reads
-// the next message only once it has passed one on. So nothing is queued here, a site that stops
-// reading stops its peer, and the registry's own lock is taken only to set a line up.
+// Connects the Relay calls of two sites. All lines share gRPC's few threads, so whatever may have
+// to wait, for the registry's lock or for its disk, is left to one thread of the switchboard's.
 class Switchboard {
  public:
-  using Stream = grpc::ServerReaderWriter<v1::RelayMessage, v1::RelayMessage>;
+  explicit Switchboard(Registry& registry)
+      : registry_(registry), clerk_(std::bind_front(&Switchboard::DoChores, this)) {}
 
-  explicit Switchboard(Registry& registry) : registry_(registry) {}
-
-  // Both return when the line has ended.
-  absl::Status Call(const std::string& site, const std::string& to_site,
-                    grpc::ServerContext& context, Stream& stream);
-  absl::Status Answer(const std::string& site, const std::string& id, grpc::ServerContext& context,
-                      Stream& stream);
+  // Both give the end to a line, unless they fail.
+  absl::Status Call(const std::string& site, const std::string& to_site, RelayEnd& end);
+  absl::Status Answer(const std::string& site, const std::string& id, RelayEnd& end);
 
   // Ends the lines of a site that has gone.
   void HangUp(const std::string& site);
 
  private:
-  struct End {
-    std::string site;
-    grpc::ServerContext* context = nullptr;
-    Stream* stream = nullptr;
-  };
   struct Line {
-    End caller;
-    End answerer;
-    int ended = 0;  // How many of its two directions have.
+    std::shared_ptr<Splice> splice;
+    Time answer_by;
   };
 
-  void Copy(const End& from, const End& to, Line& line);
+  void DoChores(const std::stop_token& stop);
+  void EndUnansweredLocked();
 
   Registry& registry_;
   std::mutex mutex_;
-  std::condition_variable changed_;
-  std::map<std::string, std::shared_ptr<Line>> lines_;
+  std::condition_variable_any has_chores_;
+  std::map<std::string, Line> lines_;
+  std::vector<std::function<void()>> chores_;
+  std::jthread clerk_;
 };
 
 }  // namespace netfed

@@ -236,6 +236,8 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
       (phase_ == Phase::kFinishing && message.has_finished());
   if (!in_turn || !answers_.emplace(site, message).second)
     return Fault("site {} sent a message out of turn", site);
+  if (message.has_report() || message.has_finished())
+    RETURN_IF_ERROR(training_->TakeShare(site, answers_[site]));
   if (answers_.size() < ActiveSites(record_).size()) return absl::OkStatus();
   absl::Status result = phase_ == Phase::kPreparing   ? StartTraining(now)
                         : phase_ == Phase::kTraining  ? RefuseIfBadInput(Decide(answers_, now))

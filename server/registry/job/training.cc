@@ -1,8 +1,8 @@
 #include "server/registry/job/training.h"
 
 #include <algorithm>
+#include <utility>
 
-#include "common/disclosure/totals/masks.h"
 #include "common/method/privacy/private_job.h"
 #include "common/method/verdict.h"
 #include "common/protocol/protocol.h"
@@ -28,16 +28,8 @@ absl::StatusOr<std::vector<double>> AddPlainSums(const Answers& answers) {
   return total;
 }
 
-absl::StatusOr<std::vector<double>> TotalOf(const Answers& answers, const v1::JobRecord& record) {
-  if (LevelOf(record) == 1 || record.spec().follow()) return AddPlainSums(answers);
-  Total total;
-  for (const auto& [site, answer] : answers) {
-    const v1::Share& share =
-        answer.has_report() ? answer.report().share() : answer.finished().share();
-    if (!total.Add(share.number(), share.sums()))
-      return Fault("site {} sent sums that do not fit the other sites'", site);
-  }
-  return total.Result().Values();
+bool HasMasks(const v1::JobRecord& record) {
+  return LevelOf(record) > 1 && !record.spec().follow();
 }
 
 // Sites in lockstep must agree on it, and on whether they wait for its verdict.
@@ -146,9 +138,24 @@ absl::Status Training::Resume(const Answers& prepared, std::map<std::string, v1:
   return archive.status();
 }
 
+absl::Status Training::TakeShare(const std::string& site, v1::SiteMessage& answer) {
+  if (!HasMasks(record_)) return absl::OkStatus();
+  const std::unique_ptr<v1::Share> share(answer.has_report()
+                                             ? answer.mutable_report()->release_share()
+                                             : answer.mutable_finished()->release_share());
+  const v1::Share& part = share != nullptr ? *share : v1::Share::default_instance();
+  if (total_.Add(part.number(), part.sums())) return absl::OkStatus();
+  return Fault("site {} sent sums that do not fit the other sites'", site);
+}
+
+absl::StatusOr<std::vector<double>> Training::TakeTotal(const Answers& answers) {
+  if (!HasMasks(record_)) return AddPlainSums(answers);
+  return std::exchange(total_, {}).Result().Values();
+}
+
 absl::StatusOr<Training::Reply> Training::Decide(const Answers& reports, Time now) {
   ASSIGN_OR_RETURN(const int64_t round, RoundOf(reports, record_.spec().follow()));
-  ASSIGN_OR_RETURN(const std::vector<double> sums, TotalOf(reports, record_));
+  ASSIGN_OR_RETURN(const std::vector<double> sums, TakeTotal(reports));
   ASSIGN_OR_RETURN(Decision decision, coordinator_->Decide(round, sums));
   decision.check.set_round(round);
   if (record_.hides_totals()) {
@@ -234,7 +241,7 @@ void Training::PlanCheckpoints(const Answers& reports, Time now, bool may_ask, R
 }
 
 absl::Status Training::Conclude(const Answers& finished) {
-  ASSIGN_OR_RETURN(const std::vector<double> sums, TotalOf(finished, record_));
+  ASSIGN_OR_RETURN(const std::vector<double> sums, TakeTotal(finished));
   coordinator_->Conclude(sums, *record_.mutable_status());
   v1::JobStatus& status = *record_.mutable_status();
   if (record_.hides_totals()) HideTotals(status);

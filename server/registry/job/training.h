@@ -4,7 +4,9 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <vector>
 
+#include "common/disclosure/totals/masks.h"
 #include "common/method/core/method.h"
 #include "common/platform/base/clock.h"
 #include "netfed/v1/stored.pb.h"
@@ -35,16 +37,21 @@ class Training {
   // the record back to there, and tells each site in its Start.
   absl::Status Resume(const Answers& prepared, std::map<std::string, v1::Start>& starts);
 
+  // Moves any masked sums out of a site's Report or Finished, and into the total. In a job in
+  // lockstep, every answer passes here before the next two get it.
+  absl::Status TakeShare(const std::string& site, v1::SiteMessage& answer);
   absl::StatusOr<Reply> Decide(const Answers& reports, Time now);
   absl::Status Conclude(const Answers& finished);
 
  private:
   Training(v1::JobRecord& record, std::unique_ptr<Coordinator> coordinator, Time now);
+  absl::StatusOr<std::vector<double>> TakeTotal(const Answers& answers);
   void Record(const v1::Check& check);
   void PlanCheckpoints(const Answers& reports, Time now, bool may_ask, Reply& reply);
 
   v1::JobRecord& record_;
   std::unique_ptr<Coordinator> coordinator_;
+  Total total_;
   Time began_;
   double earlier_seconds_;
   Time next_checkpoint_;

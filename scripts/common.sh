@@ -45,6 +45,15 @@ build_targets() {
   cmake --build build --parallel "$(parallel_jobs)" --target "$@"
 }
 
+# Repeats a command until it succeeds. The first argument says what that waits for.
+wait_until() {
+  local deadline=$((SECONDS + 180))
+  until "${@:2}" >/dev/null 2>&1; do
+    ((SECONDS < deadline)) || { echo "Gave up waiting for $1" >&2 && exit 1; }
+    sleep 0.5
+  done
+}
+
 declare -A background_logs=()
 
 # Starts a command that wait_for_background ends with. It is stopped if the script ends sooner.

@@ -141,8 +141,25 @@ absl::Status PeerLinks::DialByRelay(const std::string& site, bool may_go_direct,
   }
   if (may_go_direct && (!Pause(stop, kDirectPatience) || IsLinked(site))) return absl::OkStatus();
   if (!policy_->accepts_relay()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const Relay::Tunnel tunnel, relay_.Call(site, stop));
+  ASSIGN_OR_RETURN(const Relay::Tunnel tunnel, CallInTurn(site, stop));
   return Open(site, tunnel.channel, Way::kRelayed, context);
+}
+
+// A relayed link takes three handshakes. If many sites began all of theirs at once, the registry
+// would finish none in time.
+absl::StatusOr<Relay::Tunnel> PeerLinks::CallInTurn(const std::string& site,
+                                                    const std::stop_token& stop) {
+  constexpr int kMostCallsAtOnce = 2;
+  std::unique_lock lock(mutex_);
+  if (!call_ended_.wait(lock, stop, [&] { return calls_ < kMostCallsAtOnce; }))
+    return absl::CancelledError("it is no longer needed");
+  ++calls_;
+  lock.unlock();
+  absl::StatusOr<Relay::Tunnel> tunnel = relay_.Call(site, stop);
+  lock.lock();
+  --calls_;
+  call_ended_.notify_all();
+  return tunnel;
 }
 
 // Returns when the stream has ended.

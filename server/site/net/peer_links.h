@@ -62,6 +62,7 @@ class PeerLinks final : public v1::PeerService::Service {
                     const std::stop_token& stop);
   absl::Status DialByRelay(const std::string& site, bool may_go_direct,
                            grpc::ClientContext& context, const std::stop_token& stop);
+  absl::StatusOr<Relay::Tunnel> CallInTurn(const std::string& site, const std::stop_token& stop);
   absl::Status Open(const std::string& site, const std::shared_ptr<grpc::Channel>& channel, Way way,
                     grpc::ClientContext& context);
   absl::Status Greet(const std::string& site, const std::shared_ptr<grpc::Channel>& channel) const;
@@ -82,6 +83,8 @@ class PeerLinks final : public v1::PeerService::Service {
 
   mutable std::mutex mutex_;
   std::condition_variable_any stream_ended_;
+  std::condition_variable_any call_ended_;
+  int calls_ = 0;  // Those through the registry that are under way.
   std::map<std::string, Stream> streams_;
   std::map<std::string, v1::Traffic> traffic_;
   std::map<std::pair<std::string, std::string>, std::weak_ptr<Redialer>> dialers_;

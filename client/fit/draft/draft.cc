@@ -57,6 +57,7 @@ absl::Status Draft(const DataFacts& data, std::span<const std::string> ignored, 
 
 Prospects ProspectsOf(const v1::JobSpec& keys, const DataFacts& data) {
   constexpr int64_t kMostUntestedCurves = 10;
+  constexpr double kMostRowsOfUntestedCurves = 1e5;
   // A node's own bend needs a few rows, and its cost grows as the cube of the curves.
   constexpr double kLeastRowsOfNode = 4;
   constexpr int64_t kMostOwnCurves = 20;
@@ -78,7 +79,8 @@ Prospects ProspectsOf(const v1::JobSpec& keys, const DataFacts& data) {
     return std::ranges::count(matrix.features(), FoldedName(time), FoldedName) > 0;
   });
   return {.of_curves = curves > 0,
-          .of_some_curves = data.is_at_hand && curves > kMostUntestedCurves,
+          .of_some_curves = data.is_at_hand &&
+                            (curves > kMostUntestedCurves || data.rows > kMostRowsOfUntestedCurves),
           .of_own_curves = curves > 0 && curves <= kMostOwnCurves && nodes > 1 &&
                            !forecasts_along_curve && data.rows >= kLeastRowsOfNode * nodes &&
                            !data.has_old_daemons &&

@@ -5,16 +5,14 @@
 
 import importlib.metadata
 import os
-import pickle
 import re
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from bench.speed import convergence, default_job, jobs, links, relayed, rounds
-from bench.speed.finding import REPEATS, Finding, Section
-from tests.driver.programs import ROOT
+from bench.speed.finding import REPEATS, Section
+from bench.speed.page import section_text, write_page
 
 PARTS = {
     "default": default_job.measure,
@@ -26,11 +24,6 @@ PARTS = {
     "network": links.measure_network,
     "relayed": relayed.measure,
 }
-KEPT = ROOT / "build" / "speed"
-
-
-def row(found: Finding) -> str:
-    return f"| {found.what} | {found.netfed} | {found.baseline} | {found.result} |"
 
 
 def versions() -> str:
@@ -45,20 +38,6 @@ def versions() -> str:
         f"{output('pkg-config', '--modversion', 'grpc++')}. The other programs are\n"
         + ", ".join(f"{name} {importlib.metadata.version(name)}" for name in peers)
     )
-
-
-def section_text(section: Section) -> str:
-    rows = "\n".join(map(row, section.findings))
-    return f"""\
-## {section.title}
-
-{section.method}
-
-| what | netfed | compared with | result |
-|---|---|---|---|
-{rows}
-
-{section.remarks}""".strip()
 
 
 def page(sections: list[Section]) -> str:
@@ -79,19 +58,5 @@ runs, with their range in brackets, and netfed takes turns with what it is compa
 """
 
 
-def main(names: list[str]) -> None:
-    if unknown := set(names) - set(PARTS):
-        sys.exit(f"there is no part {unknown.pop()}; the parts are {', '.join(PARTS)}")
-    KEPT.mkdir(exist_ok=True)
-    for name in names or PARTS:
-        with tempfile.TemporaryDirectory() as scratch:
-            section = PARTS[name](Path(scratch))
-        print(*map(row, section.findings), sep="\n", flush=True)
-        (KEPT / name).write_bytes(pickle.dumps(section))
-    if all((KEPT / name).exists() for name in PARTS):
-        sections = [pickle.loads((KEPT / name).read_bytes()) for name in PARTS]
-        (ROOT / "docs/explanation/performance.md").write_text(page(sections))
-
-
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    write_page("performance", PARTS, sys.argv[1:], page)

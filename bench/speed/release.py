@@ -1,4 +1,4 @@
-"""The programs of the first release, which are a baseline."""
+"""The programs of an earlier release, which are a baseline."""
 
 import functools
 import subprocess
@@ -8,9 +8,7 @@ from tests.driver.programs import ROOT
 
 
 @functools.cache
-def released_programs() -> Path:
-    script = (
-        "source scripts/common.sh && use_release DRIVER_RELEASED f88e217 && echo $DRIVER_RELEASED"
-    )
+def released_programs(commit: str = "f88e217") -> Path:
+    script = f"source scripts/common.sh && use_release PROGRAMS {commit} && echo $PROGRAMS"
     built = subprocess.run(["bash", "-c", script], cwd=ROOT, check=True, stdout=subprocess.PIPE)
     return Path(built.stdout.decode().splitlines()[-1])

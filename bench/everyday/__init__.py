@@ -1,0 +1,1 @@
+"""The benchmarks of `netfed fit`, and of federations of many sites."""

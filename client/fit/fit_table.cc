@@ -9,6 +9,10 @@ namespace netfed {
 absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
   const FitFlags& flags = fitting.flags;
   JobDraft& draft = fitting.draft;
+  if (draft.spec.model() == v1::MODEL_OWN)
+    return BadInput(
+        "fit is for the built-in models; train one of your own with `netfed run JOB --model "
+        "unix:PATH`");
   const Dataset dataset = flags.tables.DatasetAt(flags.data);
   ASSIGN_OR_RETURN(const DataFacts data, DraftFromTable(dataset, flags.ignored, draft));
   RETURN_IF_ERROR(fitting.Prepare(data.nodes, ProspectsOf(draft.spec, data)));

@@ -220,6 +220,10 @@ def test_wide_table_with_nothing_left_to_explain_tries_no_curves(tmp_path):
     assert "with curves" not in done.stderr
 
 
+def test_an_own_model_is_sent_to_run(tmp_path):
+    assert "netfed run JOB --model" in fit(tmp_path, base(), "--set=model=own", code=2).stderr
+
+
 def test_places_make_a_graph_in_which_no_node_is_lost(tmp_path):
     write_rows(
         tmp_path / "p.csv", [["node", "lat", "lon"], *([f"n{i}", 60 + i, 20] for i in range(1, 9))]

@@ -63,7 +63,7 @@ def test_every_mixture_gives_the_released_models(name, tmp_path):
     for number, mixture in enumerate(itertools.product([BIN, OLD], repeat=4)):
         results = train(tmp_path / str(number), sample, keys, *mixture)
         assert largest_difference(results.models, released.models) < 1e-12, mixture
-        assert results.summary["protocol_level"] == (3 if OLD in mixture[:3] else 5)
+        assert results.summary["protocol_level"] == (3 if OLD in mixture[:3] else 6)
         if OLD in mixture[:3]:
             assert rounded(results.summary["scores"]) == rounded(released.summary["scores"]), (
                 mixture

@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import safetensors.numpy
 import yaml
 from numpy.typing import NDArray
 
 from netfed._display import Report, as_html, as_text, describe_effects, describe_job
-from netfed._engine import FRAME, Command, losses
+from netfed._engine import Command, losses
 from netfed._errors import InputError
-from netfed._frames import FRAME_FLAGS, Frame, as_path
+from netfed._frames import Frame
 from netfed._jobs import ROLES, Workspace
+from netfed._new_rows import stage_rows
 from netfed._node_ids import NodeIds, text_of
 from netfed._notes import notes_in
 from netfed._notices import with_numbers
@@ -46,7 +46,6 @@ _COLUMNS_OF_TEXT = {
     "validation": ["withheld"],
     "baseline": ["stratum", "withheld"],
 }
-_ROW = "netfed row"
 _KEYS_OF_NAMES = (
     *ROLES,
     "name",
@@ -401,25 +400,10 @@ class Result:
     def _stage(
         self, space: Workspace, data: Any, node: Any, skip_unknown: bool
     ) -> tuple[list[object], Frame | None]:
-        node_columns = list(dict.fromkeys((self._predictor.get("node_column", "node"), "node")))
+        predictor = self._predictor
         self._stage_models(space)
-        arguments: list[object] = ["results", *(["--skip-unknown"] if skip_unknown else [])]
-        if node is not None:
-            arguments.append(f"--node={space.ids.add([node])[0]}")
-        if (path := as_path(data)) is not None:
-            return [*arguments, "--data", path], None
-        frame = Frame(data)
-        for column in node_columns:
-            frame.name_nodes(column, space.ids)
-        used = [*self._spec.get("features", []), *(self._spec[r] for r in ROLES if r in self._spec)]
-        # Only the engine knows which columns those read.
-        if not self._spec.keys() & {"formula", "derive", "strata"}:
-            frame.keep([*node_columns, *used])
-        # A row with nothing in it would else be a blank line.
-        if frame.may_have_empty_rows():
-            frame.columns[_ROW] = pa.repeat(1, frame.rows)
-        frame.write(space.folder / FRAME)
-        return [*arguments, "--data", FRAME, *FRAME_FLAGS], frame
+        flags, frame = stage_rows(space, predictor, data, node)
+        return ["results", *(["--skip-unknown"] if skip_unknown else []), *flags], frame
 
     def _predictions(
         self, data: Any, node: Any, skip_unknown: bool, ends: tuple[str, ...] = ()

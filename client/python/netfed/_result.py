@@ -101,7 +101,7 @@ class Result:
     @cached_property
     def models(self) -> pd.DataFrame:
         """Each node's weights, in the data's units."""
-        if weight_files(self._files) is not None:
+        if self._weight_files is not None:
             raise InputError("a model of your own has no table; use weights, state_dict or module")
         return self._by_node("models")
 
@@ -232,7 +232,7 @@ class Result:
 
     def weights(self, node: Any) -> dict[str, NDArray[Any]]:
         """Of a model of your own: the node's arrays, by their names."""
-        paths = weight_files(self._files)
+        paths = self._weight_files
         if paths is None:
             raise InputError("these results are of no model of your own; `models` has the weights")
         if text_of(node) not in paths:
@@ -333,7 +333,7 @@ class Result:
         warnings = [f"Warning: {text}" for text in self.summary.get("warnings", [])]
         tables = [self.table, self.survival, self.heterogeneity, self.validation]
         tables = [table for table in tables if table is not None]
-        if (paths := weight_files(self._files)) is not None:
+        if (paths := self._weight_files) is not None:
             return [*describe_job(self.summary, len(paths)), *warnings]
         if "models.csv" not in self._files:
             return [f"This is {self.summary['question']}.", *tables, *warnings]
@@ -342,6 +342,10 @@ class Result:
             weights = describe_effects(self._spec, self.effects, self.ratios, self.curves)
         job = describe_job(self.summary, len(self.models))
         return [*job, *weights, *tables, *self.notes, *warnings]
+
+    @cached_property
+    def _weight_files(self) -> dict[str, str] | None:
+        return weight_files(self._files)
 
     @cached_property
     def _predictor(self) -> dict[str, Any]:
@@ -392,7 +396,7 @@ class Result:
         return frame.sort_index(kind="stable") if frame.index.dtype.kind in "iufM" else frame
 
     def _stage_models(self, space: Workspace) -> None:
-        if weight_files(self._files) is not None:
+        if self._weight_files is not None:
             raise InputError("only your own code can apply your model; use weights or module")
         for name in self._files.keys() & FOR_PREDICTIONS:
             (space.results / name).write_bytes(self._files[name])

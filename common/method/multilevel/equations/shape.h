@@ -10,7 +10,7 @@
 
 namespace netfed::multilevel {
 
-// How many right-hand sides the graph's kernels take at a time.
+// The right-hand sides come in multiples of this, which fill the kernels' Packs.
 inline constexpr Index kLanes = 4;
 
 // The most weights that may vary in a classical fit.

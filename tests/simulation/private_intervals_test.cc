@@ -106,11 +106,12 @@ INSTANTIATE_TEST_SUITE_P(Studies, PrivateIntervals,
 
 TEST_F(PrivateIntervals, AllowForAFeatureOfWholeNodes) {
   int covered = 0;
-  for (int seed = 0; seed < 6; ++seed) {
+  for (int seed = 0; seed < 10; ++seed) {
     Draw({.nodes = 300, .rows = 8, .correlation = 0, .is_first_of_whole_nodes = true}, seed);
     covered += Covers(Fit("{epsilon: 6, delta: 1e-5}").at(0), 0);
   }
-  EXPECT_GE(covered, 4);
+  // The noise is fresh, so sound intervals fail this once in 15,000 runs.
+  EXPECT_GE(covered, 6);
 }
 
 }  // namespace

@@ -66,6 +66,8 @@ void LeastSquares::Prox(size_t first, std::span<const double> v, std::span<const
     auto anchor = Zeros<Lanes>(d);
     auto z = Zeros<Lanes>(d);
     const size_t last = first + taus.size() - 1;
+    // So many Lanes ahead, the values are asked for from memory.
+    const size_t reach = std::min<size_t>(128, values_.size() - first_[last / kGroup + 1]);
     for (size_t group = first / kGroup; group <= last / kGroup; ++group) {
       // A lane whose node is not asked for works on another's numbers, and is not used.
       std::array<size_t, kGroup> i{};
@@ -80,6 +82,7 @@ void LeastSquares::Prox(size_t first, std::span<const double> v, std::span<const
       const auto kept = ridge == 0 ? ridge + 1 : stiffness / (ridge + stiffness);
       for (size_t j = 0; j < d; ++j) z[j].of = kept * anchor[j].of;
       for (; next != values_.data() + first_[group + 1]; next += d + 2) {
+        for (size_t j = 0; j < d + 2; j += 2) __builtin_prefetch(next + reach + j);
         const Lanes* const vector = next + 2;
         auto along = anchor[0].of * vector[0].of;
         for (size_t j = 1; j < d; ++j) along += anchor[j].of * vector[j].of;

@@ -23,6 +23,7 @@ void EdgeSteps::Advance(const Pass& pass, const Block& block) {
   const Edge* const edges = &iterate_.edges()[block.first];
   const size_t count = block.last - block.first;
   const size_t reach = iterate_.LookAhead(block.last);
+  const size_t next_block = block.last + count <= iterate_.edges().size() ? count : 0;
   const double* const ahead = iterate_.ahead.values().data();
   const double* const sigma = &iterate_.sigma[block.first];
   double* const u = iterate_.u[block.first].data();
@@ -44,6 +45,7 @@ void EdgeSteps::Advance(const Pass& pass, const Block& block) {
       factors[i] = unit.Times(edges[i].weight).DualFactor(sigma[i], factors[i]);
     const uint32_t limit = pass.stays_inside ? iterate_.graph.own() : UINT32_MAX;
     for (size_t i = 0; i < count; ++i) {
+      Prefetch(u + (next_block + i) * d, d);
       if (edges[i].head >= limit) continue;
       for (size_t j = 0; j < d; ++j) v[j] = factors[i] * next[i * d + j];
       unit.Times(edges[i].weight).ClipDual(v);

@@ -30,7 +30,7 @@ struct Iterate {
   std::span<const Edge> edges() const { return has_mirrors ? mirrored_edges : graph.edges; }
   // How many edges ahead a loop that ends at `last` may ask memory for the tails' vectors. Heads
   // mostly come in order.
-  size_t LookAhead(size_t last) const { return last + 16 <= graph.edges.size() ? 16 : 0; }
+  size_t LookAhead(size_t last) const { return last + 48 <= graph.edges.size() ? 48 : 0; }
 
   // Sets `ahead` and moves w, at the slots from `first` up to `last`.
   void Relax(size_t first, size_t last);

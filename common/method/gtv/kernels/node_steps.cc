@@ -9,7 +9,7 @@ namespace netfed::gtv {
 namespace {
 
 // How many edges ahead a dual is asked for from memory.
-constexpr size_t kLookAhead = 24;
+constexpr size_t kLookAhead = 64;
 constexpr std::array<double, 2> kSigns = {1, -1};
 
 }  // namespace

@@ -9,10 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 from bench.formulas import medians
-from bench.speed.relay import Relay, start_behind_relays
 from tests.driver import stroke
 from tests.driver.federation import Federation
 from tests.driver.programs import netfed
+from tests.driver.relay import Relay, start_behind_relays
 
 DELAY = 0.1
 

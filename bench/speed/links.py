@@ -6,10 +6,10 @@ from pathlib import Path
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
 from bench.speed.jobs import WEIGHTS, clusters
-from bench.speed.relay import Relay, start_behind_relays
 from tests.driver.federation import Federation
 from tests.driver.files import largest_difference, read_rows
 from tests.driver.programs import BIN, Sample, netfed, settings
+from tests.driver.relay import Relay, start_behind_relays
 
 DELAY = 0.02
 

@@ -10,8 +10,8 @@ import grpc
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
 from bench.speed.jobs import clusters
 from bench.speed.links import DELAY, rate
-from bench.speed.relay import Relay, start_behind_relays
 from tests.driver.federation import Federation
+from tests.driver.relay import Relay, start_behind_relays
 
 MEGABYTE = 1 << 20
 

@@ -3,7 +3,8 @@
 import pytest
 
 from tests.driver.files import largest_difference, read_models, read_rows, write_rows
-from tests.driver.programs import Sample, netfed, settings
+from tests.driver.programs import Sample, netfed, settings, wait_until
+from tests.driver.relay import start_behind_relays
 
 
 @pytest.fixture
@@ -155,3 +156,20 @@ def test_site_may_insist_on_masks(federation, study):
     start(federation, split(study, 2), "require_masking: true")
     assert "`require_masking`" in refusal(federation, study.job, "--set=sites=[a]")
     federation.cli("submit", study.job, "--wait")
+
+
+def test_long_arrays_come_back_from_files_of_their_own(federation, tmp_path):
+    shape = ["--nodes=9000", "--neighbours=4", "--rows=4", "--features=5"]
+    sample = Sample(tmp_path / "s", "multilevel", *shape)
+    # The delay makes the job last until a checkpoint is due.
+    start_behind_relays(federation, sample.split(2), 0.001)
+    keys = settings({"multilevel.folds": 0, "tolerance": 0, "max_rounds": 900})
+    expected = federation.finish(federation.submit(sample.job, *keys))
+    job = federation.submit(sample.job, *keys)
+    site = federation.sites["0"]
+    wait_until(lambda: list(site.state.glob(f"work/{job}*.bulk")))
+    stored = federation.json("status", job)["rounds"]
+    federation.wait_for_status(job, lambda status: status["rounds"] > stored + 3)
+    site.restart()
+    assert federation.finish(job).bytes == expected.bytes
+    assert "goes on from round" in site.log

@@ -46,6 +46,7 @@ class Lockstep {
     parts_ = CutGraph(graph, site_of, names);
     const size_t features = CountRows();
     if (problem.family != nullptr) plan_.family = problem.family;
+    plan_.options = problem.options;
     plan_.matrix.SetFeatures(FeatureNames(features));
     start_.mutable_centres()->Resize(static_cast<int>(features), 0);
     start_.mutable_scales()->Resize(static_cast<int>(features), 1);

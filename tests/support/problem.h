@@ -23,6 +23,7 @@ struct Problem {
   // At every check that may have a checkpoint, new learners and a new coordinator go on from it.
   bool restarts = false;
   FamilyPtr family;  // If set, it takes the place of the spec's.
+  FitOptions options;
 };
 
 struct Solution {

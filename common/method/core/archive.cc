@@ -62,11 +62,27 @@ void Archive::SaveOrLoadByEdge(const std::string& name, const Subgraph& graph,
   for (const Subgraph::Peer& peer : graph.peers) keep(name + "@" + peer.site, peer.edges);
 }
 
+void Archive::SaveOrLoadLong(const std::string& name, std::span<double> values, bool may_use_bulk) {
+  bool is_bulk = !loading() && may_use_bulk && bulk_ != nullptr && values.size_bytes() > 1 << 20;
+  if (is_bulk || loading()) SaveOrLoad(name + ".is_bulk", is_bulk);
+  is_bulk ? SaveOrLoadBytes(name, std::as_writable_bytes(values)) : SaveOrLoad(name, values);
+}
+
 void Archive::SaveOrLoadBulk(const std::string& name, std::span<float> values) {
-  SaveOrLoadBulk(name, BytesOf(values), [&](const GiveBytes& stored) {
-    FloatFiller filler({values});
-    RETURN_IF_ERROR(stored(filler.Taker()));
-    return filler.bytes_taken() == filler.bytes_wanted() ? absl::OkStatus() : Misfit();
+  SaveOrLoadBytes(name, std::as_writable_bytes(values));
+}
+
+void Archive::SaveOrLoadBytes(const std::string& name, std::span<std::byte> bytes) {
+  const std::span place(reinterpret_cast<char*>(bytes.data()), bytes.size());
+  const auto give = [&](const TakeBytes& take) { return take({place.data(), place.size()}); };
+  SaveOrLoadBulk(name, give, [&](const GiveBytes& stored) -> absl::Status {
+    size_t filled = 0;
+    RETURN_IF_ERROR(stored([&](std::string_view piece) {
+      if (piece.size() > place.size() - filled) return Misfit();
+      filled += piece.copy(place.data() + filled, piece.size());
+      return absl::OkStatus();
+    }));
+    return filled == place.size() ? absl::OkStatus() : Misfit();
   });
 }
 

@@ -59,6 +59,10 @@ class Archive {
   void SaveOrLoadBySlot(const std::string& name, const Subgraph& graph, std::span<double> values);
   void SaveOrLoadByEdge(const std::string& name, const Subgraph& graph, std::span<double> values);
 
+  // For an array that may be long. One of over a megabyte goes to the Bulk, if there is one and
+  // `may_use_bulk`. Such arrays must be loaded in the order in which they were saved.
+  void SaveOrLoadLong(const std::string& name, std::span<double> values, bool may_use_bulk);
+
   // For what is too large to copy, if the archive has a Bulk. A loaded state must have these parts,
   // and they must be loaded in the order in which they were saved.
   void SaveOrLoadBulk(const std::string& name, std::span<float> values);
@@ -66,6 +70,8 @@ class Archive {
                       const std::function<absl::Status(const GiveBytes& stored)>& load);
 
  private:
+  void SaveOrLoadBytes(const std::string& name, std::span<std::byte> bytes);
+
   Mode mode_;
   v1::State& state_;
   Bulk* bulk_;

@@ -55,6 +55,8 @@ struct FitOptions {
   std::optional<int64_t> left_out;     // See LeftOutNodes.
   // The most that a learnt ridge may count as knowledge in the errors.
   double most_ridge_in_errors = std::numeric_limits<double>::infinity();
+  // About the most that are solved for at once, at all sites together. Each takes 56 bytes.
+  double most_unknowns_of_errors = 2e7;
   // What a shared effect with this estimate has beyond the variance that the rows show.
   std::function<double(size_t weight, double estimate)> added_variance;
 };

@@ -129,7 +129,9 @@ class MixedModel final : public Method {
     return {of_each_fit * (1 + more_fits / (1 + FoldsOf(spec))),
             graph.edges.empty()
                 ? 0
-                : nodes * varying * 7 * (multilevel::SamplesFor(nodes) + dimension)};
+                : 7 * std::clamp(FitOptions().most_unknowns_of_errors,
+                                 nodes * varying * multilevel::kLanes,
+                                 nodes * varying * (multilevel::SamplesFor(nodes) + dimension))};
   }
 
   double TotalSize(const Plan& plan, const DataSummary& data) const override {

@@ -19,6 +19,7 @@ struct FitPlan {
   Shape ShapeIn(const Setup& setup) const {
     Shape shape = is_pooled ? setup.shape.Pooled() : setup.shape;
     if (is_for_trends) shape.straight = setup.trends;
+    if (left_out != kHeldOut) shape.columns = shape.columns_of_fold;
     shape.has_trees = has_trees;
     return shape;
   }

@@ -24,7 +24,8 @@ inline constexpr int64_t kLevelOfFairCurves = 4;
 // effects, the plans and tables of a study, own curves, trees, and the limits of predictions.
 inline constexpr int64_t kLevelOfFormulas = 5;
 
-// From this level on, there are models of the owners' own.
+// From this level on, there are models of the owners' own, shares travel in pieces, and multilevel
+// solves for fewer right-hand sides at once.
 inline constexpr int64_t kLevelOfOwnModels = 6;
 
 // The highest level that this program knows.

@@ -164,8 +164,8 @@ class ClassicalLearner final : public Learner {
         is_dominated[place] = ConcludeNode(node, leverages, std::span(result.weights).last(width),
                                            std::span(result.errors).last(width));
         if (setup_->shape.has_intervals)
-          SetScoreVariances(VariancesOf(setup_->label_scale * rows_->TypicalRows(place), node),
-                            std::span(result.score_variances).subspan(2 * size_t{place}));
+          AsVector(std::span(result.score_variances).subspan(2 * size_t{place}, 2)) =
+              ScoreVariancesBy(VariancesOf(setup_->label_scale * rows_->TypicalRows(place), node));
       } else {
         result.trained[place] = design_->has_prior();
       }

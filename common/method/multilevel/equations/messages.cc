@@ -7,6 +7,7 @@ void Order::Carry(Packer& packer, const Shape& shape) {
   packer.Carry(is_for_errors);
   packer.Carry(keeps_estimate);
   if (shape.has_trees) packer.Carry(is_light);
+  if (shape.passes > 1) packer.CarryChoice(pass, shape.passes - 1);
   if (action != Action::kIterate) packer.Carry(shared, shape.shared());
   if (action == Action::kRest) return;
   if (action == Action::kExpand) {

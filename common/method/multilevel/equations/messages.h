@@ -13,7 +13,7 @@ namespace netfed::multilevel {
 //   kAssess    The nodes try the step, and total what the precisions are learnt from. If the
 //              objective has risen, it is repeated with a shorter step.
 //
-// The errors take one more kExpand and its kIterate, and then kMeasure. Sums of the graph part
+// Each pass of the errors takes a kExpand, its kIterate, and then kMeasure. Sums of the graph part
 // leave out the components that have no rows.
 enum class Action { kExpand, kIterate, kAssess, kMeasure, kRest };
 
@@ -37,6 +37,7 @@ struct Order {
   Action action = Action::kExpand;
   bool is_light = false;
   bool is_for_errors = false;
+  Index pass = 0;               // Of the errors.
   bool keeps_estimate = false;  // The step that was last assessed gives the fit's result.
   Vector shared;                // The shared weights to expand at, to assess or to keep.
 

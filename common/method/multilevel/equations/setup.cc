@@ -53,6 +53,25 @@ void AddOwnCurves(const Counts& counts, Shape& shape) {
   }
 }
 
+void SizeSolves(const Plan& plan, const Counts& counts, int64_t level, Shape& shape) {
+  // The noise of n probes adds about 1/n to the variance that a precision has in any case.
+  constexpr Index kMostColumns = 16;
+  constexpr Index kMostColumnsOfFold = 8;
+  shape.columns = shape.columns_of_fold = InWholeLanes(ColumnsFor(counts.nodes_with_rows));
+  Index for_errors = InWholeLanes(SamplesFor(counts.nodes) + static_cast<double>(shape.linear));
+  if (level >= kLevelOfOwnModels) {
+    shape.columns = std::min(shape.columns, kMostColumns);
+    shape.columns_of_fold = std::min(shape.columns, kMostColumnsOfFold);
+    shape.tolerance_of_errors = 1e-4;
+    const Index most = InWholeLanes(plan.options.most_unknowns_of_errors / counts.nodes /
+                                    static_cast<double>(shape.own()));
+    shape.passes = (for_errors + most - 1) / most;
+    for_errors = shape.passes *
+                 InWholeLanes(static_cast<double>(for_errors) / static_cast<double>(shape.passes));
+  }
+  shape.samples = for_errors - shape.linear;
+}
+
 }  // namespace
 
 void Counts::Carry(Packer& packer, Index features) {
@@ -101,10 +120,7 @@ Shape ShapeOf(const Plan& plan, const std::vector<Coefficient>& coefficients, co
   if (plan.spec.multilevel().own_curves() && counts.nodes_with_rows > 1)
     AddOwnCurves(counts, shape);
   shape.has_graph = counts.edge_ends > 0 && shape.own() > 0;
-  if (!shape.has_graph) return shape;
-  shape.columns = InWholeLanes(ColumnsFor(counts.nodes_with_rows));
-  const double samples = SamplesFor(counts.nodes);
-  shape.samples = InWholeLanes(samples + static_cast<double>(shape.linear)) - shape.linear;
+  if (shape.has_graph) SizeSolves(plan, counts, level, shape);
   return shape;
 }
 

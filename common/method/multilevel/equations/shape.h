@@ -44,12 +44,17 @@ struct Shape {
             .constant = constant};
   }
 
-  // The shape of the solve that gives the errors. Its right-hand sides are a sample from the
-  // posterior each, and then one for each shared effect.
+  // The shape of a solve that gives the errors. Their right-hand sides are a sample from the
+  // posterior each, and then one for each shared effect. A large graph takes them in several
+  // passes.
   Shape ForErrors() const {
     Shape shape = *this;
-    if (has_graph) shape.columns = samples + linear;
+    if (has_graph) shape.columns = (samples + linear) / passes;
     return shape;
+  }
+  Index SamplesIn(Index pass) const {
+    const Index of_pass = (samples + linear) / passes;
+    return std::clamp<Index>(samples - pass * of_pass, 0, of_pass);
   }
 
   // The shape of a step that learns no precisions, and so needs no probes.
@@ -77,7 +82,10 @@ struct Shape {
   bool has_graph = false;      // The weights that vary have a graph part.
   // The right-hand sides of a step: Newton's, and then any probes.
   Index columns = 1;
+  Index columns_of_fold = 1;
   Index samples = 0;
+  Index passes = 1;
+  double tolerance_of_errors = 1e-6;  // See GraphSteps::HasSettled.
 };
 
 }  // namespace netfed::multilevel

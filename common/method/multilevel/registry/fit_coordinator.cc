@@ -85,8 +85,9 @@ bool FitCoordinator::Expanded(const Expansion& total) {
   } else if (shape_.has_graph) {
     RowMatrix signs(shape_.shared(), shape_.samples);
     DrawSigns(-1, static_cast<double>(plan_.spec.seed()), signs);
-    rhs_.leftCols(shape_.samples) += precisions.cwiseSqrt().asDiagonal() * signs;
-    rhs_.rightCols(shape_.linear) = setup_.unit_report.transpose();
+    RowMatrix all(shape_.shared(), shape_.samples + shape_.linear);
+    all << precisions.cwiseSqrt().asDiagonal() * signs, setup_.unit_report.transpose();
+    rhs_ += all.middleCols(order_.pass * rhs_.cols(), rhs_.cols());
   }
   if (shape_.has_graph) {
     order_.action = Action::kIterate;
@@ -112,7 +113,7 @@ void FitCoordinator::Iterated(const Iteration& total) {
                                            : std::clamp<int64_t>(steps_ / 6, kIterationsInAStep,
                                                                  kMostIterationsForErrors);
   if (graph_steps_.iterations() >= most ||
-      graph_steps_.HasSettled(purpose_ == kErrors ? 1e-6 : 1e-4))
+      graph_steps_.HasSettled(purpose_ == kErrors ? shape_.tolerance_of_errors : 1e-4))
     OrderTrial(graph_steps_.solution());
 }
 
@@ -212,13 +213,31 @@ Vector FitCoordinator::WithGraphMean() const {
 }
 
 void FitCoordinator::Measured(const Measurement& total) {
+  if (shape_.has_graph) GatherPass(total);
+  if (order_.pass + 1 < shape_.passes) {
+    ++order_.pass;
+    return OrderExpansion();
+  }
   order_.action = Action::kRest;
   summary_.second_estimate = WithGraphMean();
   summary_.residual_df = precisions_.residual_df();
   SummariseWithoutGraph(setup_, root_, precisions_.own(), summary_);
-  if (shape_.has_graph)
-    AddGraphPart(setup_, total, accepted_.graph_sum,
-                 order_.solution - root_.transpose() * (root_ * rhs_), summary_);
+  if (shape_.has_graph) AddGraphPart(setup_, measured_, accepted_.graph_sum, shifts_, summary_);
+}
+
+// No checkpoint falls between two passes; see is_sampling.
+void FitCoordinator::GatherPass(const Measurement& total) {
+  if (order_.pass == 0) {
+    measured_ = {.graph_sums = RowMatrix(shape_.own(), shape_.samples + shape_.linear),
+                 .graph_squares = Vector::Zero(shape_.linear)};
+    shifts_.resize(shape_.shared(), shape_.samples + shape_.linear);
+  }
+  const Index columns = rhs_.cols();
+  measured_.graph_sums.middleCols(order_.pass * columns, columns) = total.graph_sums;
+  measured_.graph_squares += total.graph_squares;
+  measured_.level_squares += total.level_squares;
+  const RowMatrix shifts = order_.solution - root_.transpose() * (root_ * rhs_);
+  shifts_.middleCols(order_.pass * columns, columns) = shifts;
 }
 
 FitFacts FitCoordinator::Facts() const {

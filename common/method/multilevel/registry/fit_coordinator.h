@@ -48,6 +48,7 @@ class FitCoordinator {
   void Iterated(const Iteration& total);
   bool Assessed(const Assessment& total, bool is_out_of_rounds);
   void Measured(const Measurement& total);
+  void GatherPass(const Measurement& total);
 
   bool IsRedundant(Index weight) const { return root_(weight, weight) == 0; }
   void OrderExpansion();
@@ -75,6 +76,10 @@ class FitCoordinator {
   Matrix root_;  // W, where W'W inverts the shared part's block of the Hessian.
   RowMatrix rhs_;
   GraphSteps graph_steps_;
+
+  // These gather the passes of the errors. See AddGraphPart.
+  Measurement measured_;
+  RowMatrix shifts_;
 
   Vector pivots_;  // Of the first step's curvature, without the ridge. Only the main fit has them.
   v1::Check check_;

@@ -51,9 +51,9 @@ class DealtRows {
 };
 
 // Turns the variances of the TypicalRows' scores into a node's SiteResult::score_variances.
-inline void SetScoreVariances(const Vector& of_typical_rows, std::span<double> variances) {
-  variances[0] = of_typical_rows[0];
-  variances[1] = of_typical_rows.tail(std::max<Index>(of_typical_rows.size() - 1, 1)).mean();
+inline Eigen::Vector2d ScoreVariancesBy(const Vector& of_typical_rows) {
+  return {of_typical_rows[0],
+          of_typical_rows.tail(std::max<Index>(of_typical_rows.size() - 1, 1)).mean()};
 }
 
 }  // namespace netfed::multilevel

@@ -7,6 +7,14 @@
 
 namespace netfed::multilevel {
 
+namespace {
+
+// So many nodes ahead, so many numbers of each neighbour are asked for from memory.
+constexpr uint32_t kLookAhead = 3;
+constexpr size_t kMostPrefetched = 48;
+
+}  // namespace
+
 GraphSolver::GraphSolver(const SiteContext& site, Shape shape, const VectorArray& couplings)
     : site_(site),
       shape_(std::move(shape)),
@@ -20,8 +28,8 @@ GraphSolver::GraphSolver(const SiteContext& site, Shape shape, const VectorArray
       direction_(rhs_),
       direction_image_(rhs_) {}
 
-void GraphSolver::Begin(uint32_t node, const Vector& precisions, const RowMatrix& rhs,
-                        Expansion& sums) {
+void GraphSolver::Begin(uint32_t node, const Vector& precisions,
+                        const Eigen::Ref<const RowMatrix>& rhs, Expansion& sums) {
   const Index size = shape_.own();
   const auto reach = BlockOf(couplings_, node, shape_.locals()).topRows(size);
   Matrix block = reach(Eigen::all, shape_.Varying());
@@ -38,6 +46,12 @@ void GraphSolver::Begin(uint32_t node, const Vector& precisions, const RowMatrix
 template <typename Wide, typename Take>
 void GraphSolver::SumNeighbours(uint32_t node, const Take& take) const {
   const std::span<const Laplacian::Link> links = site_.laplacian.LinksOf(node);
+  if (node + kLookAhead < site_.task.graph.own()) {
+    for (const Laplacian::Link& link : site_.laplacian.LinksOf(node + kLookAhead)) {
+      for (size_t at = 0; at < std::min(search_.width(), kMostPrefetched); at += 8)
+        __builtin_prefetch(&search_[link.slot][at]);
+    }
+  }
   for (Index k = 0; k < shape_.own(); ++k) {
     InPacks<Wide>(0, shape_.columns, [&]<typename P>(P sum, Index column) {
       const Index at = k * shape_.columns + column;
@@ -135,14 +149,14 @@ void GraphSolver::Finish(uint32_t node, const Move& move) {
 }
 
 void GraphSolver::SaveOrLoad(Archive& archive) {
-  archive.SaveOrLoad("inverses", inverses_.values());
-  archive.SaveOrLoad("forces", rhs_.values());
-  archive.SaveOrLoad("solution", solution_.values());
-  archive.SaveOrLoad("residual", residual_.values());
-  archive.SaveOrLoad("search", search_.Range(0, site_.task.graph.own()));
-  archive.SaveOrLoad("search_image", search_image_.values());
-  archive.SaveOrLoad("direction", direction_.values());
-  archive.SaveOrLoad("direction_image", direction_image_.values());
+  site_.SaveOrLoad(archive, "inverses", inverses_.values());
+  site_.SaveOrLoad(archive, "forces", rhs_.values());
+  site_.SaveOrLoad(archive, "solution", solution_.values());
+  site_.SaveOrLoad(archive, "residual", residual_.values());
+  site_.SaveOrLoad(archive, "search", search_.Range(0, site_.task.graph.own()));
+  site_.SaveOrLoad(archive, "search_image", search_image_.values());
+  site_.SaveOrLoad(archive, "direction", direction_.values());
+  site_.SaveOrLoad(archive, "direction_image", direction_image_.values());
 }
 
 }  // namespace netfed::multilevel

@@ -21,7 +21,8 @@ class GraphSolver {
   GraphSolver(const SiteContext& site, Shape shape, const VectorArray& couplings);
 
   // Begins a solve at a node, from the solution that it has.
-  void Begin(uint32_t node, const Vector& precisions, const RowMatrix& rhs, Expansion& sums);
+  void Begin(uint32_t node, const Vector& precisions, const Eigen::Ref<const RowMatrix>& rhs,
+             Expansion& sums);
   // Ends that beginning, once `published` has been exchanged.
   void TakeNeighbours(const Vector& precisions);
 

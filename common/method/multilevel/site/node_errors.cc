@@ -32,6 +32,10 @@ Vector NodeErrors::Exact(const Matrix& covariance) const {
   return own_ + DiagonalOf(response_, covariance);
 }
 
+Vector NodeErrors::GivenNeighbours(const Eigen::Ref<const RowMatrix>& inverse) const {
+  return own_ + DiagonalOf(response_(Eigen::all, shape_.Varying()), inverse);
+}
+
 Vector NodeErrors::Sampled(const Eigen::Ref<const RowMatrix>& shared,
                            const Eigen::Ref<const RowMatrix>& graph,
                            const Eigen::Ref<const RowMatrix>& rhs,
@@ -39,7 +43,7 @@ Vector NodeErrors::Sampled(const Eigen::Ref<const RowMatrix>& shared,
   const Matrix to_graph = response_(Eigen::all, shape_.Varying());
   const RowMatrix means = graph - inverse * rhs;
   const RowMatrix models = response_ * shared + to_graph * means;
-  return own_ + DiagonalOf(to_graph, inverse) + models.rowwise().squaredNorm() / models.cols();
+  return models.rowwise().squaredNorm() / shape_.samples;
 }
 
 void AddRhsForErrors(const SiteContext& site, uint32_t node, const Vector& graph_precisions,

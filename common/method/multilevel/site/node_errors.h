@@ -19,8 +19,9 @@ class NodeErrors {
   // With no graph, from the covariance of the shared weights.
   Vector Exact(const Matrix& covariance) const;
 
-  // With one, from samples of the shared part and of the graph part, and the right-hand sides that
-  // the latter were drawn with.
+  // With one, they are the sum of these. The first is exact, and the second is the share of some of
+  // the samples of the shared part and of the graph part, which were drawn with these `rhs`.
+  Vector GivenNeighbours(const Eigen::Ref<const RowMatrix>& inverse) const;
   Vector Sampled(const Eigen::Ref<const RowMatrix>& shared,
                  const Eigen::Ref<const RowMatrix>& graph, const Eigen::Ref<const RowMatrix>& rhs,
                  const Eigen::Ref<const RowMatrix>& inverse) const;

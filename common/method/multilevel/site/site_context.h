@@ -57,6 +57,11 @@ struct SiteContext {
         laplacian(task.graph, setup.counts),
         is_reached(InComponentWithRows(task)) {}
 
+  // Keeps an array with an entry for each node in a checkpoint.
+  void SaveOrLoad(Archive& archive, const std::string& name, std::span<double> values) const {
+    archive.SaveOrLoadLong(name, values, /*may_use_bulk=*/task.level >= kLevelOfOwnModels);
+  }
+
   const Task& task;
   const Setup& setup;
   const VectorArray& keys;  // For each slot.

@@ -134,8 +134,8 @@ void SiteFit::Accept() {
 void SiteFit::Prepare() {
   const Index columns = std::exchange(solved_, expanded_.SolvedIn(shape_)).columns;
   if (columns != solved_.columns) solver_.reset();
-  if (expanded_.is_for_errors) {
-    solver_.reset();
+  if (expanded_.is_for_errors) solver_.reset();
+  if (expanded_.is_for_errors && squared_errors_.width() == 0) {
     squared_errors_ = VectorArray(site_.task.graph.own(), shape_.linear);
     if (shape_.has_intervals) score_variances_ = VectorArray(site_.task.graph.own(), 2);
   }
@@ -169,23 +169,30 @@ void SiteFit::ExpandNode(uint32_t node, Workspace& space, Expansion& sums) {
     sums.rhs.col(0) += block.descent;
     return;
   }
+  if (order_.is_for_errors) return BeginPass(node, space, sums);
   RowMatrix& rhs = space.rhs.setZero(shape_.shared(), solved_.columns);
-  if (order_.is_for_errors) {
-    block.Draw(site_.keys[node][0], rhs.leftCols(shape_.samples));
-  } else {
-    if (!order_.is_light) block.Draw(site_.keys[node][0], rhs);
-    // The unknowns are the shared part's step and the whole graph part.
-    rhs.col(0) = block.descent +
-                 coupling.topRows(shape_.own()).transpose().lazyProduct(AsVector(graph_[node]));
-    if (const std::span steps = shape_.Local().subspan(shape_.own());
-        !steps.empty() && !order_.is_light)
-      BlockOf(curve_rhs_, node, std::ssize(steps)) = rhs(steps, Eigen::all);
-    solver_->solution(node).col(0) = AsVector(graph_[node]);
-  }
+  if (!order_.is_light) block.Draw(site_.keys[node][0], rhs);
+  // The unknowns are the shared part's step and the whole graph part.
+  rhs.col(0) = block.descent +
+               coupling.topRows(shape_.own()).transpose().lazyProduct(AsVector(graph_[node]));
+  if (const std::span steps = shape_.Local().subspan(shape_.own());
+      !steps.empty() && !order_.is_light)
+    BlockOf(curve_rhs_, node, std::ssize(steps)) = rhs(steps, Eigen::all);
+  solver_->solution(node).col(0) = AsVector(graph_[node]);
   sums.rhs += rhs;
   space.own_rhs = rhs(shape_.Varying(), Eigen::all);
-  if (order_.is_for_errors) AddRhsForErrors(site_, node, order_.graph_precisions, space.own_rhs);
   solver_->Begin(node, order_.graph_precisions, space.own_rhs, sums);
+}
+
+void SiteFit::BeginPass(uint32_t node, Workspace& space, Expansion& sums) {
+  RowMatrix& rhs = space.rhs.setZero(shape_.shared(), shape_.samples + shape_.linear);
+  space.block.Draw(site_.keys[node][0], rhs.leftCols(shape_.samples));
+  space.own_rhs = rhs(shape_.Varying(), Eigen::all);
+  AddRhsForErrors(site_, node, order_.graph_precisions, space.own_rhs);
+  const Index first = order_.pass * solved_.columns;
+  sums.rhs += rhs.middleCols(first, solved_.columns);
+  solver_->Begin(node, order_.graph_precisions, space.own_rhs.middleCols(first, solved_.columns),
+                 sums);
 }
 
 void SiteFit::AssessNode(uint32_t node, Workspace& space, Assessment& sums) {
@@ -272,30 +279,37 @@ Vector SiteFit::VariancesOf(uint32_t node, const Matrix& report) {
   AddParts(node, own_, graph_, weights);
   Vector squared = (report * (weights - WeightsOf(node))).cwiseAbs2();
   if (!solver_) return squared + errors.Exact(order_.covariance);
+  if (order_.pass > 0) squared.setZero();
   if (!site_.is_reached[node]) return squared;
-  return squared + errors.Sampled(order_.solution.leftCols(shape_.samples),
-                                  solver_->solution(node).leftCols(shape_.samples),
-                                  solver_->rhs(node).leftCols(shape_.samples),
-                                  solver_->inverse(node));
+  const Index samples = shape_.SamplesIn(order_.pass);
+  const Vector sampled =
+      errors.Sampled(order_.solution.leftCols(samples), solver_->solution(node).leftCols(samples),
+                     solver_->rhs(node).leftCols(samples), solver_->inverse(node));
+  if (order_.pass > 0) return sampled;
+  return squared + (errors.GivenNeighbours(solver_->inverse(node)) + sampled);
 }
 
 void SiteFit::MeasureNode(uint32_t node, Measurement& sums) {
   const Setup& setup = site_.setup;
   if (solver_) solver_->Finish(node, order_.move);
-  AsVector(squared_errors_[node]) = VariancesOf(node, setup.report);
-  if (shape_.has_intervals && shape_.locals() > 0)
-    SetScoreVariances(VariancesOf(node, setup.label_scale * site_.dealt_rows.TypicalRows(node)),
-                      score_variances_[node]);
+  const Index samples_in_pass = shape_.SamplesIn(order_.pass);
+  if (order_.pass == 0 || samples_in_pass > 0) {
+    AsVector(squared_errors_[node]) += VariancesOf(node, setup.report);
+    if (shape_.has_intervals && shape_.locals() > 0)
+      AsVector(score_variances_[node]) += ScoreVariancesBy(
+          VariancesOf(node, setup.label_scale * site_.dealt_rows.TypicalRows(node)));
+  }
   if (!solver_ || !site_.is_reached[node]) return;
-  const auto samples = solver_->solution(node).leftCols(shape_.samples);
+  const auto samples = solver_->solution(node).leftCols(samples_in_pass);
+  const Vector estimate = OneIf(order_.pass == 0) * AsVector(graph_[node]);
   if (shape_.has_intervals && shape_.intercept && shape_.varying.back() == shape_.features())
     sums.level_squares +=
-        graph_[node].back() * graph_[node].back() +
+        estimate.tail<1>().squaredNorm() +
         samples.bottomRows<1>().squaredNorm() / static_cast<double>(shape_.samples);
   const Matrix report = setup.unit_report(Eigen::all, shape_.Varying());
   sums.graph_sums += solver_->solution(node);
-  sums.graph_squares += (report * AsVector(graph_[node])).cwiseAbs2() +
-                        (report * samples).rowwise().squaredNorm() / shape_.samples;
+  sums.graph_squares +=
+      (report * estimate).cwiseAbs2() + (report * samples).rowwise().squaredNorm() / shape_.samples;
 }
 
 Vector SiteFit::WeightsOf(uint32_t node) const {
@@ -328,23 +342,23 @@ void SiteFit::SaveOrLoad(Archive& archive) {
   archive.SaveOrLoad("is_at_rest", is_at_rest_);
   SaveOrLoadMessage(archive, "expanded", expanded_, shape_);
   if (archive.loading()) Prepare();
-  archive.SaveOrLoad("kept", kept_.values());
+  site_.SaveOrLoad(archive, "kept", kept_.values());
   SaveOrLoadMatrix(archive, "kept_shared", kept_shared_);
-  archive.SaveOrLoad("squared_errors", squared_errors_.values());
+  site_.SaveOrLoad(archive, "squared_errors", squared_errors_.values());
   if (score_variances_.width() > 0)
-    archive.SaveOrLoad("score_variances", score_variances_.values());
+    site_.SaveOrLoad(archive, "score_variances", score_variances_.values());
   if (is_at_rest_) return;
   if (shape_.has_trees) {
-    archive.SaveOrLoad("marked", marked_.values());
+    site_.SaveOrLoad(archive, "marked", marked_.values());
     SaveOrLoadMatrix(archive, "marked_shared", marked_shared_);
   }
-  if (!shape_.own_curves.empty()) archive.SaveOrLoad("curve_rhs", curve_rhs_.values());
-  archive.SaveOrLoad("own", own_.values());
-  archive.SaveOrLoad("graph", graph_.values());
-  archive.SaveOrLoad("tried_own", tried_own_.values());
-  archive.SaveOrLoad("tried_graph", tried_graph_.Range(0, site_.task.graph.own()));
-  archive.SaveOrLoad("own_steps", own_steps_.values());
-  archive.SaveOrLoad("couplings", couplings_.values());
+  if (!shape_.own_curves.empty()) site_.SaveOrLoad(archive, "curve_rhs", curve_rhs_.values());
+  site_.SaveOrLoad(archive, "own", own_.values());
+  site_.SaveOrLoad(archive, "graph", graph_.values());
+  site_.SaveOrLoad(archive, "tried_own", tried_own_.values());
+  site_.SaveOrLoad(archive, "tried_graph", tried_graph_.Range(0, site_.task.graph.own()));
+  site_.SaveOrLoad(archive, "own_steps", own_steps_.values());
+  site_.SaveOrLoad(archive, "couplings", couplings_.values());
   if (solver_) solver_->SaveOrLoad(archive);
 }
 

@@ -58,10 +58,11 @@ class SiteFit {
   void Accept();
   void Prepare();
   void ExpandNode(uint32_t node, Workspace& space, Expansion& sums);
+  void BeginPass(uint32_t node, Workspace& space, Expansion& sums);
   void AssessNode(uint32_t node, Workspace& space, Assessment& sums);
   void AddEffectiveDf(uint32_t node, Workspace& space, Assessment& sums);
   void MeasureNode(uint32_t node, Measurement& sums);
-  // The variances of some combinations of the node's weights, by the solve for the errors.
+  // What the pass at hand adds to the variances of some combinations of the node's weights.
   Vector VariancesOf(uint32_t node, const Matrix& report);
   std::vector<double> GraphSquares() const;
   // The node's own and graph parts, added to `weights`.

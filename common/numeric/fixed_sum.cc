@@ -60,8 +60,12 @@ std::string FixedSum::ToBytes() const {
   return bytes;
 }
 
+bool FixedSum::IsSizeOfRun(size_t bytes) {
+  return bytes > kBytes && bytes % kBytes == kBytesOfSign;
+}
+
 std::optional<std::vector<FixedSum>> FixedSum::RunFromBytes(std::string_view bytes) {
-  if (bytes.size() < kBytes || bytes.size() % kBytes != kBytesOfSign) return std::nullopt;
+  if (!IsSizeOfRun(bytes.size())) return std::nullopt;
   std::vector<FixedSum> run(bytes.size() / kBytes);
   FixedSum borrowed;
   for (size_t i = 0; i < run.size(); ++i) {

@@ -24,6 +24,7 @@ class FixedSum {
   std::string ToBytes() const;
 
   // Several as the digits of one integer, in kBytes each and two more for its sign.
+  static bool IsSizeOfRun(size_t bytes);
   static std::optional<std::vector<FixedSum>> RunFromBytes(std::string_view bytes);
   static std::string RunToBytes(std::span<const FixedSum> run);
 

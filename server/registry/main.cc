@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <absl/cleanup/cleanup.h>
 #include <grpcpp/impl/service_type.h>
 
@@ -34,6 +36,9 @@ absl::StatusOr<std::unique_ptr<Registrar>> OpenRegistrar(Flags& flags) {
 }
 
 absl::StatusOr<ExitCode> Run(Flags& flags) {
+  // A round is decided on the thread of whichever site reports last. With a heap for each thread,
+  // each would come to keep the memory that this takes.
+  mallopt(M_ARENA_MAX, 1);
   flags.daemon.StartLogging({Role::kRegistry});
   ASSIGN_OR_RETURN(const Address address, ParseAddressFlag("--listen", flags.listen));
   ASSIGN_OR_RETURN(const auto registrar, OpenRegistrar(flags));
@@ -61,9 +66,10 @@ absl::StatusOr<ExitCode> Run(Flags& flags) {
   const auto joiners = MakeJoinService(registrar.get());
   const auto clients = MakeClientService(*registry, security);
   const auto sites = MakeSiteService(*registry, security);
-  ASSIGN_OR_RETURN(const auto server,
-                   Server::Start(address, security, {clients.get(), sites.get(), joiners.get()},
-                                 /*admits_guests=*/registrar != nullptr));
+  ASSIGN_OR_RETURN(
+      const auto server,
+      Server::Start(address, security, {clients.get(), sites.get(), joiners.get()},
+                    {.admits_guests = registrar != nullptr, .has_small_buffers = true}));
   ASSIGN_OR_RETURN(const auto http,
                    flags.daemon.ServeHttp(DashboardPages(*registry), [&](Metrics& metrics) {
                      AddMetrics(*registry, metrics);

@@ -42,7 +42,10 @@ class SiteDaemon final : public Network {
     std::optional<Address> address = config_.advertise;
     peers_.set_listening(config_.listen.has_value());
     peers_.set_proxy(config_.registry.proxy);
-    ASSIGN_OR_RETURN(const auto server, Server::Start(config_.listen, security_, {&peers_}));
+    // The registry's small buffers bound all links of a site that does not listen.
+    const Server::Options options{.admits_guests = false, .has_small_buffers = !config_.listen};
+    ASSIGN_OR_RETURN(const auto server,
+                     Server::Start(config_.listen, security_, {&peers_}, options));
     if (config_.listen) {
       Daemon::Announce("listening on " + server->address().ToString());
       if (!address) address = server->address();
@@ -178,7 +181,7 @@ class SiteDaemon final : public Network {
     Outbox<v1::SiteMessage> outbox;
     SetRegistryOutbox(&outbox);
     Pump<v1::RegistryMessage>(
-        *stream, context, outbox, /*sends_heartbeats=*/false, [&](v1::RegistryMessage message) {
+        *stream, context, outbox, Watch::kSilence, [&](v1::RegistryMessage message) {
           if (message.has_relay_offer() && config_.holdings.policy->accepts_relay())
             return relay_.Answer(message.relay_offer().id(), server);
           if (!message.has_revocation_list()) return site_.OnRegistry(std::move(message));

@@ -190,7 +190,7 @@ class Cluster {
     }
     for (const auto& [name, message] : effects.messages) {
       Site& site = sites_[std::stoi(name)];
-      if (site.attached) Send(site.down, [this, &site, order = message] { Deliver(site, order); });
+      if (site.attached) Send(site.down, [this, &site, order = message] { Deliver(site, *order); });
     }
     if (effects.cut) RunCut(*effects.cut);
     if (job_->deadline() == kNever || std::exchange(deadline_, job_->deadline()) == deadline_)

@@ -77,11 +77,20 @@ PackedSums Masks::MaskFirst(const Sums& sums) const {
   return Mask(sums, level_ >= kLevelOfMaskedChecks ? std::optional<int64_t>(0) : std::nullopt);
 }
 
-v1::Share Masks::MaskNext(const Sums& sums) {
-  v1::Share share;
-  share.set_number(++totals_);
-  for (std::string& sum : Mask(sums, totals_)) share.add_sums(std::move(sum));
-  return share;
+std::vector<v1::Share> Masks::MaskNext(const Sums& sums) {
+  constexpr size_t kBytesOfPiece = 256 << 10;
+  std::vector<v1::Share> pieces(1);
+  size_t bytes = 0;
+  for (std::string& sum : Mask(sums, ++totals_)) {
+    if (level_ >= kLevelOfOwnModels && bytes >= kBytesOfPiece) {
+      pieces.emplace_back();
+      bytes = 0;
+    }
+    bytes += sum.size();
+    pieces.back().add_sums(std::move(sum));
+  }
+  for (v1::Share& piece : pieces) piece.set_number(totals_);
+  return pieces;
 }
 
 PackedSums Masks::Mask(const Sums& sums, std::optional<int64_t> number) const {
@@ -112,19 +121,23 @@ PackedSums Masks::Mask(const Sums& sums, std::optional<int64_t> number) const {
   return packed;
 }
 
-bool Total::Add(int64_t number, const google::protobuf::RepeatedPtrField<std::string>& share) {
-  if (!number_) {
-    PackedSums first(share.begin(), share.end());
-    if (!Sums::Unpack(first)) return false;
-    number_ = number;
-    sums_ = std::move(first);
-    return true;
+bool Total::Add(const std::string& site, const v1::Share& piece, bool is_last) {
+  if (number_.value_or(piece.number()) != piece.number()) return false;
+  number_ = piece.number();
+  size_t& next = entries_of_site_[site];
+  for (const std::string& sum : piece.sums()) {
+    if (next == sums_.size()) {
+      if (has_all_entries_ || !Sums::CanUnpack(sum)) return false;
+      sums_.push_back(sum);
+    } else if (sum.size() == sums_[next].size()) {
+      AddInteger(sum, 1, sums_[next]);
+    } else {
+      return false;
+    }
+    ++next;
   }
-  if (number != number_ ||
-      !std::ranges::equal(sums_, share, {}, &std::string::size, &std::string::size))
-    return false;
-  for (int i = 0; i < share.size(); ++i) AddInteger(share[i], 1, sums_[i]);
-  return true;
+  has_all_entries_ = has_all_entries_ || is_last;
+  return !is_last || next == sums_.size();
 }
 
 }  // namespace netfed

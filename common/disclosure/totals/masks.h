@@ -1,6 +1,7 @@
 #ifndef NETFED_COMMON_DISCLOSURE_TOTALS_MASKS_H_
 #define NETFED_COMMON_DISCLOSURE_TOTALS_MASKS_H_
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,8 +30,9 @@ class Masks {
   // The epoch's total number 0, which standardises. Level 1 has no other, and derives it otherwise.
   PackedSums MaskFirst(const Sums& sums) const;
 
-  // The site's part of the epoch's next total. All sites must take the same totals in turn.
-  v1::Share MaskNext(const Sums& sums);
+  // The site's part of the epoch's next total, in one piece or more. All sites must take the same
+  // totals in turn.
+  std::vector<v1::Share> MaskNext(const Sums& sums);
 
  private:
   // Without a number, the masks are those of level 1.
@@ -44,8 +46,9 @@ class Masks {
 // Adds up the sites' shares of one total.
 class Total {
  public:
-  // False, with no effect, if the share's number or shape differs from that of those before.
-  bool Add(int64_t number, const google::protobuf::RepeatedPtrField<std::string>& share);
+  // Takes the next piece of a site's share, or its last. False if that does not fit the pieces of
+  // the other sites, after which the total means nothing.
+  bool Add(const std::string& site, const v1::Share& piece, bool is_last = true);
 
   // It means nothing until every share is in.
   Sums Result() const { return Sums::Unpack(sums_).value_or(Sums()); }
@@ -53,6 +56,8 @@ class Total {
  private:
   std::optional<int64_t> number_;
   PackedSums sums_;
+  bool has_all_entries_ = false;
+  std::map<std::string, size_t> entries_of_site_;
 };
 
 }  // namespace netfed

@@ -12,6 +12,8 @@
 namespace netfed {
 namespace {
 
+constexpr size_t kMostFixedInEntry = 4096;
+
 std::string BytesOf(const ExactSum& sum) { return sum.ToBytes(); }
 
 std::string BytesOf(int64_t count) {
@@ -128,9 +130,16 @@ size_t Sums::size() const {
   return size;
 }
 
+bool Sums::CanUnpack(std::string_view entry) {
+  const size_t size = entry.size();
+  return size == FixedSum::kBytes || FixedSum::IsSizeOfRun(size) || size == ExactSum::kBytes ||
+         size == sizeof(int64_t) || (size > 1 && size % sizeof(int64_t) == 1);
+}
+
 std::optional<Sums> Sums::Unpack(const PackedSums& packed) {
   Sums sums;
   for (const std::string& bytes : packed) {
+    if (!CanUnpack(bytes)) return std::nullopt;
     if (const std::optional<FixedSum> fixed = FixedSum::FromBytes(bytes)) {
       sums.Append(std::span(&*fixed, 1));
     } else if (const auto stretch = FixedSum::RunFromBytes(bytes)) {
@@ -139,10 +148,8 @@ std::optional<Sums> Sums::Unpack(const PackedSums& packed) {
       sums.Append(*real);
     } else if (bytes.size() == sizeof(int64_t)) {
       sums.Append(CountIn(bytes));
-    } else if (bytes.size() > 1 && bytes.size() % sizeof(int64_t) == 1) {
-      sums.Append(RunIn(bytes));
     } else {
-      return std::nullopt;
+      sums.Append(RunIn(bytes));
     }
   }
   return sums;
@@ -154,7 +161,9 @@ PackedSums Sums::Pack(int64_t level) const {
     if constexpr (!std::is_same_v<Entry, std::span<const FixedSum>>) {
       packed.push_back(BytesOf(entry));
     } else if (level >= kLevelOfOwnModels) {
-      packed.push_back(FixedSum::RunToBytes(entry));
+      for (size_t first = 0; first < entry.size(); first += kMostFixedInEntry)
+        packed.push_back(FixedSum::RunToBytes(
+            entry.subspan(first, std::min(kMostFixedInEntry, entry.size() - first))));
     } else {
       for (const FixedSum& sum : entry) packed.push_back(sum.ToBytes());
     }

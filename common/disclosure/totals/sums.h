@@ -31,9 +31,10 @@ class Sums {
   static Sums Run(std::span<const double> terms);
   static constexpr double kUnitOfRuns = 0x1p-24;
 
+  static bool CanUnpack(std::string_view entry);
   // Nothing if an entry has no known length.
   static std::optional<Sums> Unpack(const PackedSums& packed);
-  // From kLevelOfOwnModels on, each stretch of Fixed entries travels as one.
+  // From kLevelOfOwnModels on, Fixed entries that follow each other travel as few long ones.
   PackedSums Pack(int64_t level = 1) const;
 
   void Add(size_t entry, double term) {

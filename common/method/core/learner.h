@@ -98,6 +98,9 @@ class Learner {
   // Does the local work of the next exchange, and fills the empty parcels.
   virtual absl::Status Send(std::span<v1::Parcel> to_peers) = 0;
 
+  // Whether the last Send left the parcels empty at every site, so that none need travel.
+  virtual bool is_silent() const { return false; }
+
   // Completes the exchange. Gives a report if a check falls due, as it then does at every site.
   virtual absl::StatusOr<std::optional<CheckReport>> Receive(
       std::span<const v1::Parcel> from_peers) = 0;

@@ -1,6 +1,8 @@
 #ifndef NETFED_COMMON_PLATFORM_RPC_DUPLEX_H_
 #define NETFED_COMMON_PLATFORM_RPC_DUPLEX_H_
 
+#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
+
 #include <atomic>
 #include <memory>
 #include <string>
@@ -16,20 +18,35 @@
 
 namespace netfed {
 
-inline constexpr size_t kFragmentBytes = 1 << 20;
+inline constexpr size_t kFragmentBytes = 256 << 10;
 inline constexpr size_t kMaxMessageBytes = 1 << 30;
+
+// Takes a message's bytes as they are made, so that a large one is never held twice.
+template <typename Stream, typename Message>
+class FragmentWriter final : public google::protobuf::io::CopyingOutputStream {
+ public:
+  FragmentWriter(Stream& stream, size_t bytes) : stream_(stream), left_(bytes) {}
+
+  bool Write(const void* data, int size) override {
+    left_ -= size;
+    piece_.mutable_fragment()->set_data(data, size);
+    piece_.mutable_fragment()->set_last(left_ == 0);
+    return stream_.Write(piece_);
+  }
+
+ private:
+  Stream& stream_;
+  size_t left_;
+  Message piece_;
+};
 
 template <typename Stream, typename Message>
 bool WriteWhole(Stream& stream, const Message& message) {
-  if (message.ByteSizeLong() <= 3 * kFragmentBytes) return stream.Write(message);
-  const std::string bytes = message.SerializeAsString();
-  Message piece;
-  for (size_t at = 0; at < bytes.size(); at += kFragmentBytes) {
-    piece.mutable_fragment()->mutable_data()->assign(bytes, at, kFragmentBytes);
-    piece.mutable_fragment()->set_last(at + kFragmentBytes >= bytes.size());
-    if (!stream.Write(piece)) return false;
-  }
-  return true;
+  const size_t bytes = message.ByteSizeLong();
+  if (bytes <= 2 * kFragmentBytes) return stream.Write(message);
+  FragmentWriter<Stream, Message> writer(stream, bytes);
+  google::protobuf::io::CopyingOutputStreamAdaptor adaptor(&writer, kFragmentBytes);
+  return message.SerializeToZeroCopyStream(&adaptor) && adaptor.Flush();
 }
 
 // False at the end of the stream, or if its fragments make no message.
@@ -45,24 +62,36 @@ bool ReadWhole(Stream& stream, Message& message) {
   return false;
 }
 
-// Serves a stream until it ends, or the other end falls silent. This thread reads into `receive`,
-// so a read is always posted. Another writes what `outbox` has queued. With `sends_heartbeats`, an
-// empty message is sent whenever there has been nothing else to send.
+enum class Watch {
+  kNone,      // What carries the stream is watched already.
+  kSilence,   // The stream is cut if the other end falls silent.
+  kBothWays,  // An empty message is also sent whenever there has been nothing else to send.
+};
+
+inline Watch WatchFor(bool wants_heartbeats) {
+  return wants_heartbeats ? Watch::kBothWays : Watch::kSilence;
+}
+
+// Serves a stream until it ends. This thread reads into `receive`, so a read is always posted.
+// Another writes what `outbox` has queued.
 template <typename Incoming, typename Stream, typename Context, typename Outgoing, typename Receive>
-void Pump(Stream& stream, Context& context, Outbox<Outgoing>& outbox, bool sends_heartbeats,
+void Pump(Stream& stream, Context& context, Outbox<Outgoing>& outbox, Watch watch,
           Receive receive) {
   std::atomic<bool> has_heard = false;
   std::atomic<bool> is_reading = true;
   // It outlasts the writer, whose write to a frozen peer returns only once the connection is cut.
-  const std::jthread watchdog(
-      [&, endpoint = EndpointOf(context.peer())](const std::stop_token& stop) {
-        constexpr std::chrono::seconds kTick{1};
-        for (std::chrono::seconds quiet{0}; Pause(stop, kTick);) {
-          quiet = has_heard.exchange(false) || !is_reading ? kTick : quiet + kTick;
-          if (quiet >= kLongestSilence) CutSilentConnections(endpoint);
-          if (sends_heartbeats && outbox.HasBeenIdle()) outbox.Push(std::make_shared<Outgoing>());
-        }
-      });
+  std::jthread watchdog;
+  if (watch != Watch::kNone)
+    watchdog =
+        std::jthread([&, endpoint = EndpointOf(context.peer())](const std::stop_token& stop) {
+          constexpr std::chrono::seconds kTick{1};
+          for (std::chrono::seconds quiet{0}; Pause(stop, kTick);) {
+            quiet = has_heard.exchange(false) || !is_reading ? kTick : quiet + kTick;
+            if (quiet >= kLongestSilence) CutSilentConnections(endpoint);
+            if (watch == Watch::kBothWays && outbox.HasBeenIdle())
+              outbox.Push(std::make_shared<Outgoing>());
+          }
+        });
   const std::jthread writer([&] {
     outbox.Drain([&](const Outgoing& message) { return WriteWhole(stream, message); });
     context.TryCancel();

@@ -34,15 +34,13 @@ constexpr std::array<Setting, 4> kKeepalive = {{{GRPC_ARG_KEEPALIVE_TIME_MS, 500
                                                 {GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1},
                                                 {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0}}};
 
-constexpr std::array<Setting, 8> kChannelSettings = {{
+constexpr std::array<Setting, 7> kChannelSettings = {{
     // Else an http_proxy variable reroutes even loopback.
     {GRPC_ARG_ENABLE_HTTP_PROXY, 0},
     // A new channel then makes a new attempt, whatever became of earlier ones.
     {GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1},
     {GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100},
     {GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 500},
-    // Despite its name, the time allowed for one attempt to connect.
-    {GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 5000},
     // Retries would keep a copy of what a stream has sent.
     {GRPC_ARG_ENABLE_RETRIES, 0},
     // A daemon that has moved is found again soon.
@@ -57,6 +55,11 @@ constexpr std::array<Setting, 2> kServerSettings = {{
     // Else the server hangs up on the clients' keepalive pings.
     {GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 2000},
 }};
+
+// gRPC would else widen each stream's window to many megabytes, and send pings to measure for that.
+constexpr std::array<Setting, 3> kSmallBuffers = {{{GRPC_ARG_HTTP2_BDP_PROBE, 0},
+                                                   {GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1 << 20},
+                                                   {GRPC_ARG_TCP_MAX_READ_CHUNK_SIZE, 256 << 10}}};
 
 void SetUpGrpc() {
   static std::once_flag once;
@@ -73,10 +76,13 @@ void SetUpGrpc() {
 // Credentials start gRPC, so they are made only once it is set up.
 using MakeCredentials = std::function<std::shared_ptr<grpc::ChannelCredentials>()>;
 
-std::shared_ptr<grpc::Channel> ChannelTo(const std::string& target,
-                                         const MakeCredentials& credentials,
-                                         grpc::ChannelArguments arguments = {}) {
+std::shared_ptr<grpc::Channel> ChannelTo(
+    const std::string& target, const MakeCredentials& credentials,
+    grpc::ChannelArguments arguments = {},
+    std::chrono::milliseconds patience = std::chrono::seconds(5)) {
   SetUpGrpc();
+  // Despite its name, the time allowed for one attempt to connect.
+  arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, static_cast<int>(patience.count()));
   for (const auto& [name, value] : kKeepalive) arguments.SetInt(name, value);
   for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
   return grpc::CreateCustomChannel(target, credentials(), arguments);
@@ -120,8 +126,11 @@ std::shared_ptr<grpc::Channel> MakeGuestChannel(const Address& address,
 std::shared_ptr<grpc::Channel> MakeLocalChannel(const std::string& socket_name,
                                                 const Security& security,
                                                 const Identity& expected) {
-  return ChannelTo("unix-abstract:" + socket_name,
-                   [&] { return ChannelCredentials(security, expected); });
+  grpc::ChannelArguments arguments;
+  for (const auto& [name, value] : kSmallBuffers) arguments.SetInt(name, value);
+  return ChannelTo(
+      "unix-abstract:" + socket_name, [&] { return ChannelCredentials(security, expected); },
+      arguments, kPatienceOfLocalChannel);
 }
 
 std::shared_ptr<grpc::Channel> MakeSocketChannel(const Descriptor& socket) {
@@ -157,13 +166,17 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const OwnerSocket& socket,
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const std::optional<Address>& address,
                                                       const Security& security,
                                                       const std::vector<grpc::Service*>& services,
-                                                      bool admits_guests) {
+                                                      Options options) {
   const auto builder = BuilderFor(services);
+  if (options.has_small_buffers) {
+    for (const auto& [name, value] : kSmallBuffers) builder->AddChannelArgument(name, value);
+  }
   std::unique_ptr<Server> server(new Server);
   if (address) {
     RETURN_IF_ERROR(ProbeListening(*address));
     server->address_ = *address;
-    builder->AddListeningPort(address->ToString(), ServerCredentials(security, admits_guests),
+    builder->AddListeningPort(address->ToString(),
+                              ServerCredentials(security, options.admits_guests),
                               &server->address_.port);
   }
   server->acceptor_ = builder->experimental().AddExternalConnectionAcceptor(

@@ -5,6 +5,7 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_context.h>
 
+#include <chrono>
 #include <memory>
 #include <optional>
 #include <string>
@@ -29,7 +30,8 @@ std::shared_ptr<grpc::Channel> MakeChannel(const Address& address, const Securit
 // The same for a caller that has no certificate yet; see GuestCredentials.
 std::shared_ptr<grpc::Channel> MakeGuestChannel(const Address& address,
                                                 const std::string& authority);
-// The same to a socket in the abstract Unix namespace.
+// The same to a socket in the abstract Unix namespace, whose far end may take this long to answer.
+inline constexpr std::chrono::seconds kPatienceOfLocalChannel{20};
 std::shared_ptr<grpc::Channel> MakeLocalChannel(const std::string& socket_name,
                                                 const Security& security, const Identity& expected);
 
@@ -54,11 +56,17 @@ class OwnerSocket {
 // Serves until destroyed, with health checks and reflection. Calls under way are then cancelled.
 class Server {
  public:
+  struct Options {
+    bool admits_guests;  // See ServerCredentials.
+    // It reads no more than a megabyte ahead on a stream, so that many callers take little memory.
+    bool has_small_buffers;
+  };
+
   // Without an address, it has only the connections that it is given.
   static absl::StatusOr<std::unique_ptr<Server>> Start(const std::optional<Address>& address,
                                                        const Security& security,
                                                        const std::vector<grpc::Service*>& services,
-                                                       bool admits_guests = false);
+                                                       Options options = {});
   static absl::StatusOr<std::unique_ptr<Server>> Start(const OwnerSocket& socket,
                                                        const std::vector<grpc::Service*>& services);
   ~Server();

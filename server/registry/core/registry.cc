@@ -298,8 +298,9 @@ void Registry::AwaitNews(const v1::JobStatus& known, const HasLeft& has_left) {
     const auto live = jobs_.find(known.job_id());
     return live == jobs_.end() ? nullptr : &live->second->record().status();
   };
-  changed_.wait_for(lock, kProgressInterval,
-                    [&] { return status() == nullptr || status()->state() != known.state(); });
+  state_changed_.wait_for(lock, kProgressInterval, [&] {
+    return status() == nullptr || status()->state() != known.state();
+  });
   while (status() != nullptr && status()->SerializeAsString() == known_bytes && !has_left()) {
     changed_.wait_for(lock, kLeaveCheckInterval);
   }
@@ -318,10 +319,11 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
   if (found == jobs_.end() || frozen_) return;
   const LogScope scope(job_id);
   Job& job = *found->second;
-  const bool was_pending = job.record().status().state() == v1::JOB_STATE_PENDING;
+  const v1::JobState state = job.record().status().state();
   event(job);
   // Placing and cutting a graph takes several times its size.
-  if (was_pending && job.record().status().state() == v1::JOB_STATE_RUNNING) ReturnFreeMemory();
+  if (state == v1::JOB_STATE_PENDING && job.record().status().state() == v1::JOB_STATE_RUNNING)
+    ReturnFreeMemory();
   Job::Effects effects = job.TakeEffects();
   if (job.is_dry_run()) effects.store_record = false;
   const absl::Status stored = !effects.store_record ? absl::OkStatus()
@@ -336,6 +338,7 @@ void Registry::Apply(const std::string& job_id, const std::function<void(Job&)>&
   }
   for (auto& [site, message] : effects.messages) roster_.Send(site, std::move(message));
   if (effects.cut && !StartCut(job_id, *std::move(effects.cut))) return Apply(job_id, FailToCut);
+  if (job.record().status().state() != state) state_changed_.notify_all();
   if (job.deadline() < next_deadline_) {
     next_deadline_ = job.deadline();
     deadlines_changed_.notify_one();

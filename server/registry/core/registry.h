@@ -119,6 +119,7 @@ class Registry {
   JobMemory memory_;
   std::mutex mutex_;
   std::condition_variable changed_;
+  std::condition_variable state_changed_;  // Of any job. It spares a watcher each site's report.
   bool frozen_ = false;
   JobStore store_;
   SiteRoster roster_{store_};

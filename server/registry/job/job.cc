@@ -229,6 +229,9 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
   if (message.has_report()) attendance_.OnReport(site, message.report());
   if (IsLive()) return CollectLive(site, message, now);
 
+  const bool takes_shares = phase_ == Phase::kTraining || phase_ == Phase::kFinishing;
+  if (message.has_share_piece() && takes_shares && !answers_.contains(site))
+    return training_->TakeShare(site, message);
   const bool in_turn =
       (phase_ == Phase::kSurveying && message.has_inventory()) ||
       (phase_ == Phase::kPreparing && (message.has_prepared() || message.has_failure())) ||
@@ -236,8 +239,8 @@ absl::Status Job::Collect(const std::string& site, const v1::SiteMessage& messag
       (phase_ == Phase::kFinishing && message.has_finished());
   if (!in_turn || !answers_.emplace(site, message).second)
     return Fault("site {} sent a message out of turn", site);
-  if (message.has_report() || message.has_finished())
-    RETURN_IF_ERROR(training_->TakeShare(site, answers_[site]));
+  if (takes_shares) RETURN_IF_ERROR(training_->TakeShare(site, message));
+  if (message.has_report()) answers_[site].mutable_report()->clear_share();
   if (answers_.size() < ActiveSites(record_).size()) return absl::OkStatus();
   absl::Status result = phase_ == Phase::kPreparing   ? StartTraining(now)
                         : phase_ == Phase::kTraining  ? RefuseIfBadInput(Decide(answers_, now))
@@ -336,15 +339,17 @@ void Job::RecordMembers(const std::map<std::string, v1::Start>& starts) {
 }
 
 absl::Status Job::Decide(const Answers& reports, Time now) {
-  ASSIGN_OR_RETURN(const Training::Reply decision, training_->Decide(reports, now));
+  ASSIGN_OR_RETURN(Training::Reply decision, training_->Decide(reports, now));
   effects_.store_record = effects_.store_record || decision.store_record;
   for (const std::string& warning : decision.warnings) Warn(warning);
   ending_ = decision.end;
   if (decision.verdict.stop()) phase_ = Phase::kFinishing;
   if (IsLive() && !decision.verdict.stop()) return absl::OkStatus();
+  const std::shared_ptr<v1::RegistryMessage> message = NewMessage();
+  *message->mutable_verdict() = std::move(decision.verdict);
   // A site that is rejoining gets the last verdict after its other orders.
   for (const std::string& site : ActiveSites(record_)) {
-    if (!rejoining_.contains(site)) *SendTo(site).mutable_verdict() = decision.verdict;
+    if (!rejoining_.contains(site)) effects_.messages.emplace_back(site, message);
   }
   return absl::OkStatus();
 }
@@ -424,11 +429,15 @@ void Job::Warn(const std::string& warning) {
   if (!warning.empty()) AddWarning(warning, status());
 }
 
-v1::RegistryMessage& Job::SendTo(const std::string& site) {
-  v1::RegistryMessage& message = effects_.messages.emplace_back(site, v1::RegistryMessage()).second;
-  message.set_job_id(status().job_id());
-  message.set_epoch(record_.epoch());
+std::shared_ptr<v1::RegistryMessage> Job::NewMessage() const {
+  auto message = std::make_shared<v1::RegistryMessage>();
+  message->set_job_id(record_.status().job_id());
+  message->set_epoch(record_.epoch());
   return message;
+}
+
+v1::RegistryMessage& Job::SendTo(const std::string& site) {
+  return *effects_.messages.emplace_back(site, NewMessage()).second;
 }
 
 bool Job::IsMember(const std::string& site) const {

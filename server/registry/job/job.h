@@ -35,7 +35,8 @@ class Job {
   struct Effects {
     bool store_record = false;
     std::shared_ptr<const Graph> graph;  // To be stored with it, for a job that came with none.
-    std::vector<std::pair<std::string, v1::RegistryMessage>> messages;  // With their sites.
+    // With their sites, which share a verdict.
+    std::vector<std::pair<std::string, std::shared_ptr<v1::RegistryMessage>>> messages;
     std::optional<Cut> cut;  // To be run, and then handed to OnCut.
   };
 
@@ -115,6 +116,7 @@ class Job {
   void End(v1::JobState state, v1::EndReason reason, const std::string& message);
 
   void Warn(const std::string& warning);
+  std::shared_ptr<v1::RegistryMessage> NewMessage() const;
   v1::RegistryMessage& SendTo(const std::string& site);
   bool IsMember(const std::string& site) const;
   bool IsLive() const { return spec().follow() && record_.has_first_start(); }

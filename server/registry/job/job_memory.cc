@@ -12,6 +12,8 @@ namespace {
 
 // A masked sum is held as it arrives, as a string in a message, and in that message's copy.
 constexpr double kBytesForASum = 225;
+// A share that comes in pieces takes only a stream's buffers.
+constexpr double kBytesOfBuffers = 4e6;
 // The graph is held whole and in its parts.
 constexpr double kBytesForAGraphNode = 150;
 constexpr double kBytesForAGraphEdge = 60;
@@ -26,8 +28,11 @@ double BytesFor(const v1::JobRecord& record) {
     data.scaling = {std::vector<double>(plan.inputs(), 0), std::vector<double>(plan.inputs(), 1)};
   const double sums = std::max(
       {plan.method->TotalSize(plan, data), 2 * static_cast<double>(plan.inputs()), kUsualSums});
-  // The total, and the matrices that are made of it, take as much as one more site's share.
-  return kBytesForASum * sums * (record.sites_size() + 1) +
+  const double of_share = kBytesForASum * sums;
+  const double of_site =
+      data.level >= kLevelOfOwnModels ? std::min(of_share, kBytesOfBuffers) : of_share;
+  // The total, and the matrices that are made of it, take as much as a whole share.
+  return of_share + of_site * record.sites_size() +
          kBytesForAGraphNode * static_cast<double>(record.status().nodes()) +
          kBytesForAGraphEdge * static_cast<double>(record.status().edges());
 }

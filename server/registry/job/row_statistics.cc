@@ -47,7 +47,9 @@ absl::Status RowStatistics::Add(const std::string& site, const v1::Prepared& pre
   constexpr int64_t kMostRows = int64_t{1} << 48;
   const absl::Status malformed = Fault("it sent malformed statistics of its rows");
   // A later share must have the shape of the first.
-  if (!feature_sums_.Add(0, prepared.feature_sums()) ||
+  v1::Share share;
+  *share.mutable_sums() = prepared.feature_sums();
+  if (!feature_sums_.Add(site, share) ||
       (rows_at_.empty() && feature_sums_.Result().reals().size() != sum_count_))
     return malformed;
   for (const int64_t count :

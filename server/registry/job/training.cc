@@ -138,13 +138,12 @@ absl::Status Training::Resume(const Answers& prepared, std::map<std::string, v1:
   return archive.status();
 }
 
-absl::Status Training::TakeShare(const std::string& site, v1::SiteMessage& answer) {
+absl::Status Training::TakeShare(const std::string& site, const v1::SiteMessage& answer) {
   if (!HasMasks(record_)) return absl::OkStatus();
-  const std::unique_ptr<v1::Share> share(answer.has_report()
-                                             ? answer.mutable_report()->release_share()
-                                             : answer.mutable_finished()->release_share());
-  const v1::Share& part = share != nullptr ? *share : v1::Share::default_instance();
-  if (total_.Add(part.number(), part.sums())) return absl::OkStatus();
+  const v1::Share& piece = answer.has_report()     ? answer.report().share()
+                           : answer.has_finished() ? answer.finished().share()
+                                                   : answer.share_piece();
+  if (total_.Add(site, piece, /*is_last=*/!answer.has_share_piece())) return absl::OkStatus();
   return Fault("site {} sent sums that do not fit the other sites'", site);
 }
 

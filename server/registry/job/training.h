@@ -37,9 +37,9 @@ class Training {
   // the record back to there, and tells each site in its Start.
   absl::Status Resume(const Answers& prepared, std::map<std::string, v1::Start>& starts);
 
-  // Moves any masked sums out of a site's Report or Finished, and into the total. In a job in
-  // lockstep, every answer passes here before the next two get it.
-  absl::Status TakeShare(const std::string& site, v1::SiteMessage& answer);
+  // Adds to the total any masked sums of a site's Report or Finished, or of a piece that it has
+  // sent ahead. In a job in lockstep, every answer passes here before the next two get it.
+  absl::Status TakeShare(const std::string& site, const v1::SiteMessage& answer);
   absl::StatusOr<Reply> Decide(const Answers& reports, Time now);
   absl::Status Conclude(const Answers& finished);
 

@@ -58,12 +58,10 @@ class SiteService final
     RETURN_IF_ERROR(MaySpeakFor(CallerOf(context), site));
     const auto guard = GuardCall(security_, context);
     Outbox<v1::RegistryMessage> outbox;
-    RETURN_IF_ERROR(registry_.Attach(
-        first.hello(), CertificatesOf(context), [&outbox](v1::RegistryMessage message) {
-          outbox.Push(std::make_shared<v1::RegistryMessage>(std::move(message)));
-        }));
+    RETURN_IF_ERROR(registry_.Attach(first.hello(), CertificatesOf(context),
+                                     std::bind_front(&Outbox<v1::RegistryMessage>::Push, &outbox)));
     Pump<v1::SiteMessage>(
-        stream, context, outbox, first.hello().wants_heartbeats(),
+        stream, context, outbox, WatchFor(first.hello().wants_heartbeats()),
         [&](v1::SiteMessage message) { registry_.OnMessage(site, std::move(message)); });
     switchboard_.HangUp(site);
     registry_.Detach(site);

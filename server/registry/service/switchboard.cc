@@ -10,7 +10,7 @@ namespace {
 
 // Two sites need one for their link, and one for each check that is under way.
 constexpr int kMostLinesOfPair = 16;
-// Each line holds two connections.
+// A site of an earlier release makes a connection for each line.
 constexpr int kMostLinesOfCaller = 256;
 constexpr std::chrono::seconds kAnswerPatience{10};
 

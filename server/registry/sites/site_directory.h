@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <functional>
 #include <map>
+#include <memory>
 #include <string>
 
 #include "netfed/v1/site.pb.h"
@@ -11,7 +12,7 @@
 namespace netfed {
 
 // Queues a message on a site's stream, without waiting for the network.
-using SendToSite = std::function<void(v1::RegistryMessage)>;
+using SendToSite = std::function<void(std::shared_ptr<const v1::RegistryMessage>)>;
 
 struct KnownSite {
   bool Offers(const std::string& dataset) const {

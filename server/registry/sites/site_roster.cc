@@ -66,7 +66,7 @@ absl::Status SiteRoster::Attach(const v1::SiteHello& hello, std::string certific
 
   v1::RegistryMessage welcome;
   welcome.mutable_welcome()->set_holds_authority(holds_authority_);
-  site.send(std::move(welcome));
+  Send(hello.site(), std::move(welcome));
   SendRevocations(hello.site());
   LogInfo("online");
   Audit("site_online", {{"site", hello.site()}, {"address", hello.address()}});
@@ -115,6 +115,11 @@ void SiteRoster::SetRevocations(Revocations revocations) {
 }
 
 bool SiteRoster::Send(const std::string& site, v1::RegistryMessage message) const {
+  return Send(site, std::make_shared<v1::RegistryMessage>(std::move(message)));
+}
+
+bool SiteRoster::Send(const std::string& site,
+                      std::shared_ptr<const v1::RegistryMessage> message) const {
   if (!IsOnline(sites_, site)) return false;
   sites_.at(site).send(std::move(message));
   return true;

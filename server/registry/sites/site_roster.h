@@ -48,6 +48,7 @@ class SiteRoster {
   void NoteAuthority() { holds_authority_ = true; }
   // False if the site is offline.
   bool Send(const std::string& site, v1::RegistryMessage message) const;
+  bool Send(const std::string& site, std::shared_ptr<const v1::RegistryMessage> message) const;
 
  private:
   void SendRevocations(const std::string& site) const;

@@ -183,7 +183,7 @@ class LiveTrainer final : public Trainer {
     v1::SiteMessage message;
     v1::Report& report = *message.mutable_report();
     report.set_round(round_);
-    PutSums(learner_->TakeSums(), /*masks=*/nullptr, report);
+    PutSums(learner_->TakeSums(), /*masks=*/nullptr, report, context_);
     report.set_peer_bytes(peer_bytes_);
     report.set_rows_dropped(reported_skips_);
     context_.ToRegistry(std::move(message));

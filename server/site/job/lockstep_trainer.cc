@@ -100,6 +100,10 @@ class LockstepTrainer final : public Trainer {
   absl::Status Send() {
     std::vector<v1::Parcel> parcels(links_.size());
     RETURN_IF_ERROR(learner_->Send(parcels));
+    if (learner_->is_silent()) {
+      ASSIGN_OR_RETURN(due_, learner_->Receive(parcels));
+      return absl::OkStatus();
+    }
     ++spoken_;
     for (size_t p = 0; p < links_.size(); ++p) {
       auto message = context_.Wrap(spoken_, std::move(parcels[p]));
@@ -138,7 +142,7 @@ class LockstepTrainer final : public Trainer {
     v1::Report& report = *message.mutable_report();
     report.set_round(check_report.round);
     report.set_waits(check_report.waits);
-    PutSums(check_report.sums, masks_, report);
+    PutSums(check_report.sums, masks_, report, context_);
     report.set_peer_bytes(peer_bytes_);
     if (verdict_ && verdict_->checkpoint() != 0 && context_.files.keeps_checkpoints()) {
       context_.files.RemoveCheckpointsBut(

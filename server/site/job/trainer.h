@@ -46,13 +46,21 @@ class Trainer {
   bool warned_ = false;
 };
 
-// Puts a site's sums in its Report or its Finished. `masks` may be null.
+// Puts a site's sums in its Report or its Finished, and sends ahead what is too long for that.
+// `masks` may be null.
 template <typename Message>
-void PutSums(const Sums& sums, Masks* masks, Message& message) {
-  if (masks != nullptr) {
-    *message.mutable_share() = masks->MaskNext(sums);
-  } else {
+void PutSums(const Sums& sums, Masks* masks, Message& message, JobContext& context) {
+  if (masks == nullptr) {
     for (const double sum : sums.Values()) message.add_sums(sum);
+    return;
+  }
+  std::vector<v1::Share> pieces = masks->MaskNext(sums);
+  *message.mutable_share() = std::move(pieces.back());
+  pieces.pop_back();
+  for (v1::Share& piece : pieces) {
+    v1::SiteMessage ahead;
+    *ahead.mutable_share_piece() = std::move(piece);
+    context.ToRegistry(std::move(ahead));
   }
 }
 

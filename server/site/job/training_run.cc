@@ -144,7 +144,8 @@ absl::Status TrainingRun::Finish(const v1::Verdict& verdict) {
   if (!result) return Fault("the job ended before it had models");
   result->tables.MergeFrom(verdict.tables());
   v1::SiteMessage reply;
-  PutSums(result->sums, masks_checks_ ? &masks_ : nullptr, *reply.mutable_finished());
+  PutSums(result->sums, masks_checks_ ? &masks_ : nullptr, *reply.mutable_finished(),
+          job_.context());
   ASSIGN_OR_RETURN(const int64_t untrained, job_.StoreModels(*std::move(result)));
   reply.mutable_finished()->set_nodes_untrained(untrained);
   RETURN_IF_ERROR(job_.TellOfModels(*reply.mutable_finished()));

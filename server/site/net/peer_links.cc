@@ -145,8 +145,7 @@ absl::Status PeerLinks::DialByRelay(const std::string& site, bool may_go_direct,
   return Open(site, tunnel.channel, Way::kRelayed, context);
 }
 
-// A relayed link takes three handshakes. If many sites began all of theirs at once, the registry
-// would finish none in time.
+// If many sites began the handshakes of all their links at once, none might end in time.
 absl::StatusOr<Relay::Tunnel> PeerLinks::CallInTurn(const std::string& site,
                                                     const std::stop_token& stop) {
   constexpr int kMostCallsAtOnce = 2;
@@ -222,11 +221,11 @@ void PeerLinks::Serve(const v1::PeerHello& peer, Way way, GrpcStream& stream, Co
   if (way == Way::kRelayed) LogInfo("the registry relays the link to site {}", site);
   const auto guard = GuardCall(security_, context);
   listener_.OnLinkUp(site);
-  Pump<v1::PeerMessage>(stream, context, *outbox, peer.wants_heartbeats(),
-                        [&](v1::PeerMessage message) {
-                          if (message.has_exchange())
-                            listener_.OnExchange(site, std::move(*message.mutable_exchange()));
-                        });
+  // The registry ends a relayed link when either site falls silent.
+  const Watch watch = way == Way::kRelayed ? Watch::kNone : WatchFor(peer.wants_heartbeats());
+  Pump<v1::PeerMessage>(stream, context, *outbox, watch, [&](v1::PeerMessage message) {
+    if (message.has_exchange()) listener_.OnExchange(site, std::move(*message.mutable_exchange()));
+  });
   const std::lock_guard lock(mutex_);
   std::erase_if(streams_, [&](const auto& entry) { return entry.second.outbox == outbox; });
   stream_ended_.notify_all();

@@ -3,6 +3,7 @@
 
 #include "client/synthetic/random.h"
 #include "common/disclosure/totals/masks.h"
+#include "common/platform/base/text.h"
 #include "tests/support/testing.h"
 
 namespace netfed {
@@ -41,9 +42,9 @@ TEST(Masks, CancelInTheTotalWhateverTheSplit) {
     }
     Total total;
     for (size_t site = 0; site < masks.size(); ++site) {
-      const v1::Share share = masks[site].MaskNext(parts[site]);
+      const v1::Share share = masks[site].MaskNext(parts[site])[0];
       EXPECT_NE(share.sums(1), parts[site].Pack()[1]);
-      ASSERT_TRUE(total.Add(share.number(), share.sums()));
+      ASSERT_TRUE(total.Add(RandomHex(8), share));
     }
     EXPECT_EQ(total.Result().Pack(), whole.Pack());
     EXPECT_EQ(total.Result().Values()[1], -4950);
@@ -64,8 +65,8 @@ TEST(Masks, CancelInARunWhoseNumbersBorrowFromEachOther) {
     Sums sums = Sums::Run(terms);
     sums.Append(Sums(0, 1));
     ASSERT_EQ(sums.size(), 201);
-    const v1::Share share = site.MaskNext(sums);
-    ASSERT_TRUE(total.Add(share.number(), share.sums()));
+    const v1::Share share = site.MaskNext(sums)[0];
+    ASSERT_TRUE(total.Add(RandomHex(8), share));
   }
   whole.push_back(0);
   EXPECT_EQ(total.Result().Values(), whole);
@@ -86,9 +87,9 @@ TEST(Masks, LeaveOnlyTheTotalOfAStretchOfFixedSums) {
       sums.Append(Sums(1));
       sums.Append(Sums::Fixed(std::vector{-1.0}));
       whole.Add(sums);
-      const v1::Share share = site.MaskNext(sums);
+      const v1::Share share = site.MaskNext(sums)[0];
       EXPECT_EQ(share.sums_size(), level == kLevelOfFormulas ? 102 : 3);
-      ASSERT_TRUE(total.Add(share.number(), share.sums()));
+      ASSERT_TRUE(total.Add(RandomHex(8), share));
     }
     EXPECT_EQ(total.Result().Pack(), whole.Pack());
     EXPECT_EQ(total.Result().Values().back(), -3);
@@ -104,7 +105,7 @@ TEST(Masks, AreNeverUsedTwice) {
   Masks masks = Ring(2)[0];
   std::set<std::string> seen = {masks.MaskFirst(Sums(0, 1))[0]};
   for (int i = 0; i < 500; ++i) {
-    const v1::Share share = masks.MaskNext(Sums(0, 4));
+    const v1::Share share = masks.MaskNext(Sums(0, 4))[0];
     seen.insert(share.sums().begin(), share.sums().end());
   }
   EXPECT_EQ(seen.size(), 2001);
@@ -115,7 +116,7 @@ TEST(Masks, AreThoseOfTheProtocol) {
   Masks masks(1);
   ASSERT_TRUE(masks.AddPartner(std::string(32, 'a'), std::string(32, 'b')));
   EXPECT_EQ(masks.MaskFirst(Sums(0, 1))[0], CountBytes(0xDFF5E96556A87F36U));
-  EXPECT_EQ(masks.MaskNext(Sums(0, 1)).sums(0), CountBytes(0xF0E97F87937A5895U));
+  EXPECT_EQ(masks.MaskNext(Sums(0, 1))[0].sums(0), CountBytes(0xF0E97F87937A5895U));
 }
 
 TEST(Masks, EchoedOrShortSeedIsRefused) {
@@ -125,10 +126,35 @@ TEST(Masks, EchoedOrShortSeedIsRefused) {
 }
 
 TEST(Masks, ShareOfAnotherTotalOrShapeIsRefused) {
+  Masks later;
+  later.MaskNext(Sums(2));
+  for (const v1::Share& unfit : {later.MaskNext(Sums(2))[0], Masks().MaskNext(Sums(1, 1))[0],
+                                 Masks().MaskNext(Sums(1))[0], Masks().MaskNext(Sums(3))[0]}) {
+    Total total;
+    ASSERT_TRUE(total.Add("a", Masks().MaskNext(Sums(2))[0]));
+    EXPECT_FALSE(total.Add("b", unfit));
+  }
+}
+
+TEST(Masks, CancelInPiecesThatArriveInAnyOrderOfTheSites) {
+  Random random(4);
+  std::vector<double> whole(50'000);
+  std::vector<std::vector<v1::Share>> unsent;
+  for (Masks& site : Ring(3)) {
+    std::vector<double> terms(whole.size());
+    for (size_t i = 0; i < terms.size(); ++i)
+      whole[i] += terms[i] = std::floor(random.Uniform(-9, 9));
+    ASSERT_GT(unsent.emplace_back(site.MaskNext(Sums::Fixed(terms))).size(), 4);
+  }
   Total total;
-  ASSERT_TRUE(total.Add(1, Masks().MaskNext(Sums(2)).sums()));
-  EXPECT_FALSE(total.Add(2, Masks().MaskNext(Sums(2)).sums()));
-  EXPECT_FALSE(total.Add(1, Masks().MaskNext(Sums(1, 1)).sums()));
+  for (int turn = 0; turn < 200; ++turn) {
+    const auto site = static_cast<size_t>(random.Uniform(0, 3));
+    if (unsent[site].empty()) continue;
+    ASSERT_TRUE(total.Add(std::to_string(site), unsent[site][0], unsent[site].size() == 1));
+    unsent[site].erase(unsent[site].begin());
+  }
+  EXPECT_EQ(total.Result().Values(), whole);
+  EXPECT_EQ(Masks(kLevelOfFormulas).MaskNext(Sums::Fixed(whole)).size(), 1);
 }
 
 TEST(Sums, TermThatIsNotFiniteCannotBeCancelled) {

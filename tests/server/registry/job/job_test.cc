@@ -40,7 +40,7 @@ class JobAtTheRegistry : public testing::Test {
     for (const auto& [site, message] : effects.messages)
       names.push_back(
           site + " " +
-          v1::RegistryMessage::descriptor()->FindFieldByNumber(message.body_case())->name());
+          v1::RegistryMessage::descriptor()->FindFieldByNumber(message->body_case())->name());
     return names;
   }
 
@@ -103,14 +103,14 @@ TEST_F(JobAtTheRegistry, GoesFromSurveyToDismissal) {
     Sums sums(gtv::kSumCount);
     sums.Add(gtv::kObjective, site == "a" ? 1.5 : 2);
     message.mutable_report()->set_round(10);
-    *message.mutable_report()->mutable_share() = masks[site].MaskNext(sums);
+    *message.mutable_report()->mutable_share() = masks[site].MaskNext(sums)[0];
   });
   ASSERT_THAT(Sent(), ElementsAre("a verdict", "b verdict"));
-  EXPECT_TRUE(effects.messages[0].second.verdict().stop());
+  EXPECT_TRUE(effects.messages[0].second->verdict().stop());
   EXPECT_EQ(status().objective(), 3.5);
 
   BothSay([&](const std::string& site, v1::SiteMessage& message) {
-    *message.mutable_finished()->mutable_share() = masks[site].MaskNext(Sums(1));
+    *message.mutable_finished()->mutable_share() = masks[site].MaskNext(Sums(1))[0];
   });
   EXPECT_THAT(Sent(), ElementsAre("a dismissal", "b dismissal"));
   EXPECT_EQ(status().end_reason(), v1::END_REASON_CONVERGED);
@@ -121,7 +121,7 @@ TEST_F(JobAtTheRegistry, SharesOfDifferentTotalsFailIt) {
   BeginTraining();
   BothSay([](const std::string& site, v1::SiteMessage& message) {
     v1::Share& share = *message.mutable_report()->mutable_share() =
-        Masks().MaskNext(Sums(gtv::kSumCount));
+        Masks().MaskNext(Sums(gtv::kSumCount))[0];
     share.set_number(site == "a" ? 1 : 2);
   });
   EXPECT_THAT(status().message(), HasSubstr("site b sent sums that do not fit"));
@@ -136,7 +136,7 @@ TEST_F(JobAtTheRegistry, TakesTheLowestLevelAndKeepsItThroughAnUpgrade) {
   Open();
   job->OnCut(AnswerSurvey());
   ASSERT_THAT(Sent(), ElementsAre("a assignment", "b assignment"));
-  EXPECT_EQ(effects.messages[1].second.assignment().protocol_level(), 1);
+  EXPECT_EQ(effects.messages[1].second->assignment().protocol_level(), 1);
 }
 
 TEST_F(JobAtTheRegistry, FailsIfASiteReturnsBelowItsLevel) {

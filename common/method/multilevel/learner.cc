@@ -38,6 +38,8 @@ class SiteLearner final : public Learner {
     return absl::OkStatus();
   }
 
+  bool is_silent() const override { return exchanged_.empty() && task_.level >= kLevelOfOwnModels; }
+
   absl::StatusOr<std::optional<CheckReport>> Receive(
       std::span<const v1::Parcel> from_peers) override {
     for (size_t p = 0; p < from_peers.size(); ++p) {

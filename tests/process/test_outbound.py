@@ -51,7 +51,7 @@ def test_relayed_links_give_the_same_bytes_although_daemons_are_killed(secure, s
     assert "relayed by the registry: a and b" in secure.cli("sites").stdout
 
 
-def test_the_registry_has_no_thread_for_a_relayed_link(federation, tmp_path):
+def test_the_registry_has_no_thread_or_connection_for_a_relayed_link(federation, tmp_path):
     sample = Sample(tmp_path / "s", "sbm", "--nodes=8", "--clusters=1", "--p-in=1", "--share=1")
     registry = federation.start_registry()
     for number, table in enumerate(sample.split(8)):
@@ -61,6 +61,8 @@ def test_the_registry_has_no_thread_for_a_relayed_link(federation, tmp_path):
     federation.wait_for_status(job, lambda status: status["rounds"] > 0)
     assert len(registry.audit("link_relayed")) >= 28
     assert registry.threads() - idle < 14
+    asked = ["ss", "-tHn", "state", "established", "src", registry.address]
+    assert 16 <= len(subprocess.check_output(asked).splitlines()) < 24
 
 
 def test_job_without_a_graph_swaps_its_masks_through_the_registry(secure, tmp_path):

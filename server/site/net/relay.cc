@@ -2,112 +2,65 @@
 
 #include <fcntl.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include <array>
-#include <atomic>
-#include <cstddef>
 
 #include "common/platform/base/clock.h"
 #include "common/platform/base/log.h"
-#include "common/platform/base/status.h"
 #include "common/platform/base/text.h"
 #include "common/platform/rpc/own_socket.h"
-#include "common/platform/rpc/silence.h"
-#include "netfed/v1/site.grpc.pb.h"
+#include "server/site/net/relay_line.h"
 
 namespace netfed {
-namespace {
 
-constexpr size_t kRelayPieceBytes = 64 << 10;
+Relay::Relay(std::string site, Address registry, Security security)
+    : site_(std::move(site)),
+      registry_(std::move(registry)),
+      security_(std::move(security)),
+      in_use_(nullptr, [this](void*) { is_unused_.count_down(); }) {}
 
-// One Relay stream.
-class RelayLine {
- public:
-  RelayLine(const Address& registry, const Security& security)
-      : stub_(v1::SiteService::NewStub(MakeChannel(registry, security, {Role::kRegistry}))) {}
+Relay::~Relay() {
+  closing_.request_stop();
+  in_use_.reset();
+  is_unused_.wait();
+}
 
-  ~RelayLine() {
-    if (stream_ == nullptr) return;
-    context_.TryCancel();
-    stream_->Finish();
+std::shared_ptr<RelayLine> Relay::NewLine(Descriptor socket) const {
+  const std::lock_guard lock(mutex_);
+  if (!watcher_) watcher_.emplace();
+  std::shared_ptr<RelayTrunk> trunk = trunk_.lock();
+  if (trunk == nullptr || trunk->is_suspect) {
+    trunk_ = trunk = std::make_shared<RelayTrunk>();
+    trunk->owner = in_use_;
+    trunk->stub = v1::SiteService::NewStub(MakeChannel(registry_, security_, {Role::kRegistry}));
   }
-
-  // A call returns once the other site has answered.
-  absl::Status Open(const v1::RelayMessage& first, const std::stop_token& stop) {
-    const std::stop_callback cancel(stop, [&] { context_.TryCancel(); });
-    const std::jthread patience = After(std::chrono::seconds(20), [&] { context_.TryCancel(); });
-    stream_ = stub_->Relay(&context_);
-    v1::RelayMessage answer;
-    const bool is_sent = stream_->Write(first);
-    if (first.has_call() ? stream_->Read(&answer) : is_sent) return absl::OkStatus();
-    const absl::Status status = FromGrpc(std::exchange(stream_, nullptr)->Finish());
-    if (absl::IsFailedPrecondition(status) || absl::IsResourceExhausted(status)) return status;
-    return Fault("the registry cannot be reached, or is too old to relay");
-  }
-
-  // Passes bytes both ways between the stream and a socket, until either ends.
-  void Splice(const Descriptor& socket, const std::stop_token& stop) {
-    const auto end = [&] {
-      context_.TryCancel();
-      shutdown(socket.get(), SHUT_RDWR);
-    };
-    const std::stop_callback on_stop(stop, end);
-    std::atomic<bool> has_heard = false;
-    const std::jthread watchdog([&](const std::stop_token& over) {
-      while (Pause(over, kLongestSilence / 2)) {
-        if (!has_heard.exchange(false)) CutSilentConnections(EndpointOf(context_.peer()));
-      }
-    });
-    const std::jthread sender([&] {
-      SendFrom(socket);
-      end();
-    });
-    for (v1::RelayMessage message; stream_->Read(&message) && SendAll(message.data(), socket);)
-      has_heard = true;
-    end();
-  }
-
- private:
-  void SendFrom(const Descriptor& socket) {
-    std::vector<char> bytes(kRelayPieceBytes);
-    v1::RelayMessage message;
-    do {
-      const ssize_t count = TEMP_FAILURE_RETRY(recv(socket.get(), bytes.data(), bytes.size(), 0));
-      if (count <= 0) return;
-      message.set_data(bytes.data(), count);
-    } while (stream_->Write(message));
-  }
-
-  std::unique_ptr<v1::SiteService::Stub> stub_;
-  grpc::ClientContext context_;
-  std::unique_ptr<grpc::ClientReaderWriter<v1::RelayMessage, v1::RelayMessage>> stream_;
-};
-
-}  // namespace
+  return std::make_shared<RelayLine>(std::move(trunk), *watcher_, std::move(socket));
+}
 
 absl::StatusOr<Relay::Tunnel> Relay::Call(const std::string& to_site,
                                           const std::stop_token& stop) const {
-  auto line = std::make_unique<RelayLine>(registry_, security_);
+  const std::string name = "netfed-" + RandomHex(32);
+  ASSIGN_OR_RETURN(const Descriptor listener, ListenAt(name));
+  Tunnel tunnel{.channel = MakeLocalChannel(name, security_, {Role::kSite, to_site})};
+  tunnel.channel->GetState(/*try_to_connect=*/true);
+  std::stop_source giving_up;
+  const std::stop_callback on_stop(stop, [&] { giving_up.request_stop(); });
+  const std::jthread patience = After(kPatienceOfLocalChannel, [&] { giving_up.request_stop(); });
+  Descriptor socket = AcceptFromThisProcess(listener, giving_up.get_token());
+  if (!socket.valid()) return Fault("cannot make a socket");
+
+  const std::shared_ptr<RelayLine> line = NewLine(std::move(socket));
+  tunnel.line = {nullptr, [line](void*) { line->End(); }};
   v1::RelayMessage first;
   first.set_site(site_);
   first.set_call(to_site);
-  RETURN_IF_ERROR(line->Open(first, stop));
-  const std::string name = "netfed-" + RandomHex(32);
-  ASSIGN_OR_RETURN(Descriptor listener, ListenAt(name));
-  auto splice = [line = std::move(line),
-                 listener = std::move(listener)](const std::stop_token& over) mutable {
-    const Descriptor connection = AcceptFromThisProcess(std::exchange(listener, {}), over);
-    if (connection.valid()) line->Splice(connection, over);
-  };
-  return Tunnel{std::jthread(std::move(splice)),
-                MakeLocalChannel(name, security_, {Role::kSite, to_site})};
+  std::future<absl::Status> answer = line->Begin(std::move(first), closing_.get_token());
+  const std::stop_callback end(giving_up.get_token(), [&] { line->End(); });
+  RETURN_IF_ERROR(answer.get());
+  return tunnel;
 }
 
 void Relay::Answer(const std::string& id, Server& server) {
-  std::erase_if(answers_, [](const auto& answer) {
-    return answer.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
-  });
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
     return LogWarning("cannot take a relayed link: {}", ErrnoText());
@@ -116,11 +69,7 @@ void Relay::Answer(const std::string& id, Server& server) {
   v1::RelayMessage first;
   first.set_site(site_);
   first.set_answer(id);
-  answers_.push_back(std::async(std::launch::async, [this, first, end = ends[1]] {
-    const Descriptor socket(end);
-    RelayLine line(registry_, security_);
-    if (line.Open(first, closing_.get_token()).ok()) line.Splice(socket, closing_.get_token());
-  }));
+  NewLine(Descriptor(ends[1]))->Begin(std::move(first), closing_.get_token());
 }
 
 }  // namespace netfed

@@ -55,11 +55,19 @@ void JobWorker::Work() {
 }
 
 void JobWorker::Serve(SiteJob& run) {
+  std::unique_lock turn(turn_);
   Time wake = kNever;
   Time next_audit = Now() + kAuditInterval;
   while (!run.over() && !events_.closed()) {
-    auto event = events_.Pop(std::min({wake, next_look_, next_audit}));
+    const Time deadline = std::min({wake, next_look_, next_audit});
+    if (wake == kNever) idle_ = &run;
+    turn.unlock();
+    auto event = events_.Pop(deadline);
+    turn.lock();
+    idle_ = nullptr;
+    if (thrown_) std::rethrow_exception(thrown_);
     for (int taken = 1; event; ++taken) {
+      --pending_;
       (*event)(run);
       CarryOut(run);
       event = taken < kMostEventsInARow ? events_.Pop(Time::min()) : std::nullopt;
@@ -73,10 +81,43 @@ void JobWorker::Serve(SiteJob& run) {
       AuditTraffic();
       next_audit = now + kAuditInterval;
     }
-    wake = run.Step(now);
-    CarryOut(run);
-    if (wake <= now) wake = Time::min();
+    wake = Step(run);
   }
+}
+
+Time JobWorker::Step(SiteJob& run) {
+  constexpr std::chrono::microseconds kQuick{100};
+  const Time now = Now();
+  const Time wake = run.Step(now);
+  const bool has_worked = wake <= now;
+  if (has_worked) quick_steps_ = Now() < now + kQuick ? quick_steps_ + 1 : 0;
+  CarryOut(run);
+  return has_worked ? Time::min() : wake;
+}
+
+// No job that waits for an owner's program has so many in a row, and so none holds up a link.
+bool JobWorker::has_quick_steps() const { return quick_steps_ >= 20; }
+
+void JobWorker::PostOrDo(Event event, std::unique_lock<std::mutex> lock) {
+  constexpr int kMostSteps = 8;
+  // The job's thread cannot end while this is held.
+  const std::unique_lock turn(turn_, std::try_to_lock);
+  if (!turn || idle_ == nullptr || pending_ > 0 || !has_quick_steps())
+    return Post(std::move(event));
+  lock.unlock();
+  const LogScope scope(key_.job_id);
+  try {
+    const InterruptionScope interruptible(&interrupted_);
+    event(*idle_);
+    CarryOut(*idle_);
+    Time wake = Time::min();
+    for (int step = 0; step < kMostSteps && wake == Time::min() && has_quick_steps(); ++step)
+      wake = Step(*idle_);
+    if (wake == kNever && !idle_->over()) return;
+  } catch (...) {
+    thrown_ = std::current_exception();
+  }
+  Post([](SiteJob&) {});
 }
 
 void JobWorker::ReportUnreachablePeers() {

@@ -2,8 +2,10 @@
 #define NETFED_SERVER_SITE_JOB_JOB_WORKER_H_
 
 #include <atomic>
+#include <exception>
 #include <functional>
 #include <map>
+#include <mutex>
 #include <thread>
 #include <vector>
 
@@ -35,7 +37,14 @@ class JobWorker final {
   const JobKey& key() const { return key_; }
 
   // Has the job's thread carry out the event.
-  void Post(Event event) { events_.Push(std::move(event)); }
+  void Post(Event event) {
+    ++pending_;
+    events_.Push(std::move(event));
+  }
+
+  // Like Post, but unlocks `lock`, which keeps this object alive. If the job is idle and its steps
+  // are quicker than to wake its thread, the caller's thread takes them.
+  void PostOrDo(Event event, std::unique_lock<std::mutex> lock);
 
   // Like Post, for an event that ends the job.
   void PostLast(Event event) {
@@ -57,6 +66,9 @@ class JobWorker final {
  private:
   void Work();
   void Serve(SiteJob& run);
+  // Gives the time for the next.
+  Time Step(SiteJob& run);
+  bool has_quick_steps() const;
   void ReportUnreachablePeers();
   void AuditTraffic();
 
@@ -67,6 +79,12 @@ class JobWorker final {
   JobKey key_;
   SiteResources resources_;
   Mailbox<Event> events_;
+  std::atomic<int64_t> pending_ = 0;  // The events that have not been carried out.
+
+  std::mutex turn_;            // Held by whichever thread works on the job.
+  SiteJob* idle_ = nullptr;    // Set while the job's own thread waits.
+  int64_t quick_steps_ = 0;    // In a row.
+  std::exception_ptr thrown_;  // On another thread.
   std::map<std::string, std::shared_ptr<void>> peers_;
   Time next_look_ = kNever;  // At the streams to them.
   std::vector<std::string> unreachable_;

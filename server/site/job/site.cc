@@ -86,11 +86,11 @@ void Site::PostToAll(const JobWorker::Event& event) {
 }
 
 void Site::OnExchange(const std::string& site, v1::Exchange exchange) {
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
   if (JobWorker* worker = Find(exchange.job_id(), exchange.epoch())) {
-    worker->Post([site, exchange = std::move(exchange)](SiteJob& run) mutable {
-      run.OnExchange(site, std::move(exchange));
-    });
+    worker->PostOrDo([site, exchange = std::move(exchange)](
+                         SiteJob& run) mutable { run.OnExchange(site, std::move(exchange)); },
+                     std::move(lock));
   } else if (std::ranges::count(recent_, exchange.job_id()) == 0) {
     NoteRefusedMessage(site, exchange.job_id(), "this site has no such job");
   }

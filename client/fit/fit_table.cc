@@ -25,18 +25,24 @@ absl::StatusOr<ExitCode> FitTable(Fitting& fitting) {
     Tell(fitting.own.notes[0]);
   }
 
+  constexpr double kRowsOfSample = 1e5;
+  if (fitting.candidates.size() > 1) fitting.job.rows_of_sample = kRowsOfSample;
   ASSIGN_OR_RETURN(const auto local, LocalRun::Start(flags, fitting.job, fitting.own));
-  const Fitting::RunNext run_next = [&](std::span<const Candidate> rest) {
-    return local->Run(rest[0].spec, fitting.job.graph, {.is_brief = true});
+  const auto run = [&](bool is_on_sample) -> Fitting::RunNext {
+    return [&, is_on_sample](std::span<const Candidate> rest) {
+      return local->Run(rest[0].spec, fitting.job.graph, {.is_brief = true}, is_on_sample);
+    };
   };
   const Fitting::BendsOf bends_of =
       [&](const Candidate& plain) -> absl::StatusOr<std::optional<std::vector<std::string>>> {
     ASSIGN_OR_RETURN(const v1::GetModelsResponse response,
                      local->registry().Models(plain.status.job_id(), /*partial=*/true));
     if (response.models().nodes().empty()) return std::nullopt;
-    return FindBends(PlanOf(plain.spec), response.models(), dataset, plain.status.rows());
+    return FindBends(PlanOf(plain.spec), response.models(), dataset, std::llround(data.rows));
   };
-  ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare(run_next, bends_of));
+  ASSIGN_OR_RETURN(const Candidate* chosen,
+                   fitting.Compare(run(local->has_sample()), bends_of,
+                                   local->has_sample() ? run(false) : nullptr));
   if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
   RETURN_IF_ERROR(fitting.Write(local->registry(), *chosen));
   return fitting.Conclude(*chosen);

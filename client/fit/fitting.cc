@@ -37,7 +37,7 @@ absl::StatusOr<Graph> GraphOfPlaces(const Places& places, std::span<const std::s
   return WithLoneNodes(std::move(graph), lost);
 }
 
-void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, bool names_job,
+void NoteRivals(std::span<const Candidate> candidates, const Candidate& chosen, bool names_job,
                 OwnData& own) {
   for (const Candidate& candidate : candidates) {
     if (!candidate.obstacle.empty()) {
@@ -54,6 +54,9 @@ void NoteChoice(std::span<const Candidate> candidates, const Candidate& chosen, 
   if (own.rivals.size() > 1)
     Tell(fmt::format("kept {}{}, the simplest that is not clearly worse than the best", chosen.name,
                      names_job ? fmt::format(" (job {})", chosen.status.job_id()) : ""));
+}
+
+void NoteResult(const Candidate& chosen, OwnData& own) {
   if (chosen.spec.multilevel().own_curves() && chosen.spec.time().empty())
     Tell(own.notes.emplace_back(
         Say("each node's own curves are for filling gaps between its rows, and may go far wrong "
@@ -98,6 +101,27 @@ absl::Status KeepBends(const Fitting::BendsOf& bends_of, Fitting& fitting) {
   return CompleteSpec(candidates[1].spec = candidates[1].keys);
 }
 
+absl::Status RunFirst(const Fitting::RunNext& run, std::span<Candidate> rest) {
+  ASSIGN_OR_RETURN(rest[0].status, run(rest));
+  if (rest[0].status.state() != v1::JOB_STATE_CANCELLED) return absl::OkStatus();
+  return Fault("{}", Headline(rest[0].status));
+}
+
+// Those that stay with the sample lose their scores, so that no result comes from them.
+absl::Status RunInFull(const Fitting::RunNext& run, const Candidate& chosen, Fitting& fitting) {
+  Tell(fitting.own.notes.emplace_back(
+      fmt::format("compared the models on a sample of {}, and fitted the one that it kept to all",
+                  Count(fitting.candidates[0].status.rows(), "row"))));
+  const Candidate* with_effects =
+      chosen.spec.has_gtv() ? BestWithEffects(fitting.candidates) : nullptr;
+  for (Candidate& candidate : fitting.candidates) {
+    candidate.status.clear_scores();
+    if (&candidate == &chosen || &candidate == with_effects)
+      RETURN_IF_ERROR(RunFirst(run, std::span(&candidate, 1)));
+  }
+  return absl::OkStatus();
+}
+
 bool MakesGraph(const Fitting& fitting) {
   return !fitting.flags.places.empty() && fitting.draft.spec.graph().empty();
 }
@@ -124,14 +148,13 @@ absl::Status Fitting::Prepare(std::span<const std::string> nodes, Prospects pros
   return absl::OkStatus();
 }
 
-absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next,
-                                                  const BendsOf& bends_of) {
+absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next, const BendsOf& bends_of,
+                                                  const RunNext& run_in_full) {
   for (size_t next = 0; next < candidates.size(); ++next) {
     const std::span rest = std::span(candidates).subspan(next);
     if (rest[0].builds_on_best) RETURN_IF_ERROR(TakeShapesOfBest(candidates, rest[0]));
-    ASSIGN_OR_RETURN(rest[0].status, run_next(rest));
+    RETURN_IF_ERROR(RunFirst(run_next, rest));
     const v1::JobStatus& status = rest[0].status;
-    if (status.state() == v1::JOB_STATE_CANCELLED) return Fault("{}", Headline(status));
     if (status.has_scores()) {
       Tell(fmt::format("tried {}: loss {:.5g}, in {:.1f} s", rest[0].name,
                        status.scores().netfed().loss(), status.train_seconds()));
@@ -139,11 +162,16 @@ absl::StatusOr<const Candidate*> Fitting::Compare(const RunNext& run_next,
     if (next == 0 && bends_of) RETURN_IF_ERROR(KeepBends(bends_of, *this));
   }
   const Candidate* chosen = ChooseAmong(candidates);
-  if (chosen == nullptr) {
-    Complain(Headline(candidates[0].status));
-    return candidates.data();
+  // The sample may lack what all rows have, such as a rare class.
+  if (chosen == nullptr && run_in_full) return Compare(run_in_full, bends_of);
+  if (chosen != nullptr) NoteRivals(candidates, *chosen, /*names_job=*/flags.data.empty(), own);
+  if (chosen != nullptr && run_in_full) RETURN_IF_ERROR(RunInFull(run_in_full, *chosen, *this));
+  if (chosen == nullptr) chosen = candidates.data();
+  if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) {
+    Complain(Headline(chosen->status));
+    return chosen;
   }
-  NoteChoice(candidates, *chosen, /*names_job=*/flags.data.empty(), own);
+  NoteResult(*chosen, own);
   if (IsWorseThanConstant(chosen->spec, chosen->status.scores(), draft.label_entropy)) {
     Warn(own.warnings.emplace_back(
         "the kept model predicts worse than one constant for all rows; the features may say "

@@ -38,9 +38,11 @@ struct Fitting {
 
   // Reads or makes the graph, prints the draft's notes, and lists the candidates.
   absl::Status Prepare(std::span<const std::string> nodes, Prospects prospects);
-  // Runs them all, and says how they compare. If none has models, it gives the first.
+  // Runs them all, and says how they compare. If none has models, it gives the first. With
+  // `run_in_full`, they run on a sample, and those that give the results then run again.
   absl::StatusOr<const Candidate*> Compare(const RunNext& run_next,
-                                           const BendsOf& bends_of = nullptr);
+                                           const BendsOf& bends_of = nullptr,
+                                           const RunNext& run_in_full = nullptr);
   // Writes its results, with the job file that repeats them.
   absl::Status Write(const RegistryClient& registry, const Candidate& chosen);
   // Prints the verdict.

@@ -16,6 +16,8 @@ struct JobInput {
   GraphOptions graph_options;
   // The user has said that some of the graph's nodes have no rows, so `fit` gives no warning of it.
   bool expects_empty_nodes = false;
+  // For `fit`: the sites get a sample of about so many rows too, if that is much less than all.
+  double rows_of_sample = 0;
   // For a study: all its analyses, whose rows have been checked. The sites get their columns too.
   std::vector<v1::JobSpec> analyses;
 };

@@ -122,13 +122,15 @@ LocalRun::LocalRun(LocalSites sites, std::unique_ptr<LocalFederation> federation
       federation_(std::move(federation)),
       registry_(federation_->registry(), federation_->security()) {}
 
-absl::StatusOr<v1::JobStatus> LocalRun::Run(v1::JobSpec spec, Graph graph, ViewOptions view) {
-  ASSIGN_OR_RETURN(const v1::JobStatus accepted,
-                   registry_.Submit(ForThisMachine(std::move(spec)), std::exchange(graph, {})));
+absl::StatusOr<v1::JobStatus> LocalRun::Run(v1::JobSpec spec, Graph graph, ViewOptions view,
+                                            bool is_on_sample) {
+  spec = ForThisMachine(std::move(spec));
+  if (is_on_sample) spec.set_dataset(std::string(kSample));
+  ASSIGN_OR_RETURN(const v1::JobStatus accepted, registry_.Submit(spec, std::exchange(graph, {})));
   ReturnFreeMemory();
   federation_->OnInterrupt(
       [registry = registry_, id = accepted.job_id()] { registry.Cancel(id).IgnoreError(); });
-  ASSIGN_OR_RETURN(v1::JobStatus status, FollowJob(registry_, accepted.job_id(), view));
+  ASSIGN_OR_RETURN(v1::JobStatus status, FollowJob(registry_, accepted.job_id(), std::move(view)));
   federation_->OnInterrupt(nullptr);
   return status;
 }

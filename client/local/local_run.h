@@ -51,7 +51,11 @@ class LocalRun {
                                                          OwnData& own);
 
   // Runs a job to its end. The graph is freed as soon as it is sent.
-  absl::StatusOr<v1::JobStatus> Run(v1::JobSpec spec, Graph graph, ViewOptions view);
+  absl::StatusOr<v1::JobStatus> Run(v1::JobSpec spec, Graph graph, ViewOptions view,
+                                    bool is_on_sample = false);
+
+  // See JobInput::rows_of_sample.
+  bool has_sample() const { return sites_.has_sample; }
 
   const RegistryClient& registry() const { return registry_; }
 

@@ -107,6 +107,13 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
              "--log-level=off"},
             local);
   }
+  local.has_sample = !shards.sampled.empty();
+  for (LocalFederation::Site& site :
+       local.has_sample ? local.sites : std::span<LocalFederation::Site>()) {
+    RETURN_IF_ERROR(AddFile(local));
+    const int sample = site.descriptors.emplace_back(local.files.back().descriptor());
+    site.arguments.push_back(fmt::format("--dataset={}={}", kSample, PathOfDescriptor(sample)));
+  }
   RETURN_IF_ERROR(WriteShards(dataset, plan.matrix, graph, shards, node_column, local.files));
   if (!plan.is_private && !job.expects_empty_nodes) return local;
   const std::vector<bool> is_listed =
@@ -182,7 +189,8 @@ absl::StatusOr<LocalSites> PrepareLocalSites(JobInput& job, Plan plan, const Dat
   }
   LocalSites local;
   const auto shard = [&]() -> absl::Status {
-    ASSIGN_OR_RETURN(const ShardPlan shards, PlanShards(graph, source, contents, most_sites));
+    ASSIGN_OR_RETURN(ShardPlan shards, PlanShards(graph, source, contents, most_sites));
+    if (job.rows_of_sample > 0) PlanSample(graph, contents, job.rows_of_sample, shards);
     ASSIGN_OR_RETURN(local, WithShards(graph, source, plan, shards, job));
     return absl::OkStatus();
   };

@@ -11,10 +11,13 @@
 
 namespace netfed {
 
+inline constexpr std::string_view kSample = "sample";
+
 // The sites of `netfed run`, and the files without a name that they read.
 struct LocalSites {
   std::vector<LocalFederation::Site> sites;
   std::vector<CsvWriter> files;
+  bool has_sample = false;  // As the dataset kSample.
 };
 
 // Reads the rows of a job with no graph, and adds to `warnings` what is odd about them.

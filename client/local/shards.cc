@@ -1,9 +1,11 @@
 #include "client/local/shards.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "common/design/reading/value_labels.h"
 #include "common/graph/partition.h"
+#include "common/numeric/split_mix.h"
 #include "common/platform/base/text.h"
 
 namespace netfed {
@@ -40,16 +42,12 @@ size_t PlaceOfNodeColumn(const ModelMatrix& matrix, const std::string& node_colu
 
 absl::Status CopyRows(NodeTable& rows, const ModelMatrix& matrix, const std::string& node_column,
                       const Graph& graph, const NodeIndex& nodes, const ShardPlan& plan,
-                      std::span<CsvWriter> shards) {
+                      SplitMix& random, std::span<CsvWriter> shards) {
   if (matrix.rules.is_job) ReadInJobsTerms(matrix, rows.table());
   const std::vector<std::optional<size_t>> places = rows.table().FindEach(matrix.ColumnNames());
   std::optional<uint32_t> node;
   const size_t of_node = PlaceOfNodeColumn(matrix, node_column);
-  while (true) {
-    ASSIGN_OR_RETURN(const bool found, rows.Next());
-    if (!found) return absl::OkStatus();
-    if (!node || graph.nodes[*node] != rows.node()) node = nodes.Find(rows.node());
-    CsvWriter& shard = shards[node ? plan.site_of[*node] : 0];
+  const auto copy_to = [&](CsvWriter& shard) -> absl::Status {
     shard.Text(rows.node());
     for (size_t i = 0; i < places.size(); ++i) {
       if (i == of_node) continue;
@@ -60,6 +58,15 @@ absl::Status CopyRows(NodeTable& rows, const ModelMatrix& matrix, const std::str
       if (!places[i] || !copied.ok()) shard.Empty();
     }
     shard.EndRow();
+    return absl::OkStatus();
+  };
+  while (true) {
+    ASSIGN_OR_RETURN(const bool found, rows.Next());
+    if (!found) return absl::OkStatus();
+    if (!node || graph.nodes[*node] != rows.node()) node = nodes.Find(rows.node());
+    RETURN_IF_ERROR(copy_to(shards[node ? plan.site_of[*node] : 0]));
+    if (node && !plan.sampled.empty() && random.Uniform() < plan.sampled[*node])
+      RETURN_IF_ERROR(copy_to(shards[plan.sites + plan.site_of[*node]]));
   }
 }
 
@@ -89,6 +96,23 @@ absl::StatusOr<ShardPlan> PlanShards(const Graph& graph, const Dataset& dataset,
   return plan;
 }
 
+void PlanSample(const Graph& graph, const Contents& contents, double rows, ShardPlan& plan) {
+  constexpr double kLeastRowsOfNode = 50;
+  constexpr double kMostShare = 0.4;
+  std::vector<double> counts(graph.nodes.size());
+  const NodeIndex index(graph.nodes);
+  for (size_t i = 0; i < contents.nodes.size(); ++i) {
+    if (const auto node = index.Find(contents.nodes[i]))
+      counts[*node] = static_cast<double>(contents.rows[i]);
+  }
+  const double all = std::reduce(counts.begin(), counts.end());
+  double taken = 0;
+  for (const double count : counts)
+    taken += count * plan.sampled.emplace_back(std::min(
+                         std::max(rows / all, kLeastRowsOfNode / std::max(count, 1.0)), 1.0));
+  if (taken > kMostShare * all) plan.sampled.clear();
+}
+
 std::string NodeColumnBeside(const Dataset& dataset, std::span<const std::string> columns) {
   std::string name = dataset.node_column.empty() ? "node" : dataset.node_column;
   while (dataset.node_column.empty() && std::ranges::count(columns, name, FoldedName) > 0)
@@ -109,9 +133,10 @@ absl::Status WriteShards(const Dataset& dataset, const ModelMatrix& matrix, cons
     shard.EndRow();
   }
   ASSIGN_OR_RETURN(const std::vector<DatasetFile> files, ListFiles(dataset));
+  SplitMix random{1};
   for (const DatasetFile& file : files) {
     ASSIGN_OR_RETURN(NodeTable rows, NodeTable::Open(dataset, file));
-    RETURN_IF_ERROR(CopyRows(rows, matrix, node_column, graph, index, plan, shards));
+    RETURN_IF_ERROR(CopyRows(rows, matrix, node_column, graph, index, plan, random, shards));
   }
   for (CsvWriter& shard : shards) RETURN_IF_ERROR(shard.Commit());
   return absl::OkStatus();

@@ -205,6 +205,22 @@ def test_wide_table_gets_curves_where_its_residuals_bend(loss, tmp_path):
     assert re.search(r'the residuals bend in .*"x17".*multilevel.curves=all', done.stderr)
 
 
+def test_long_table_is_compared_on_a_sample_and_fitted_whole(tmp_path):
+    random = np.random.default_rng(2)
+    x, noise = random.normal(size=(2, 270_000)).round(2)
+    node = np.minimum(np.arange(270_000) // 20, 3)
+    done = fit(tmp_path, {"node": node, "x": x, "y": np.abs(x) + noise})
+    [sampled] = re.findall(r"on a sample of ([\d,]+) rows", done.stderr)
+    assert int(sampled.replace(",", "")) == pytest.approx(100_000, rel=0.02)
+    assert job_in(tmp_path)["multilevel"]["curves"] == ["x"]
+    kept = Results(tmp_path / "results")
+    assert (kept.summary["rows"], kept.summary["scores"]["rows"]) == (270_000, 270_000)
+    assert (
+        kept.bytes
+        == run(tmp_path / "results/job.yaml", tmp_path / "t.csv", tmp_path / "again").bytes
+    )
+
+
 def test_wide_table_with_nothing_left_to_explain_tries_no_curves(tmp_path):
     # In a factorial design, a further contrast is orthogonal to any curve in a factor.
     design = np.array(list(itertools.product([-1, 0, 1], repeat=5)))

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <set>
 
+#include "client/fit/candidate_jobs.h"
 #include "client/fit/draft/sources.h"
 #include "client/fit/draft/steps.h"
 #include "client/fit/fitting.h"
@@ -38,30 +39,6 @@ absl::Status DraftFromSites(const v1::DescribeDataResponse& response, Fitting& f
   return fitting.Prepare(data.nodes, ProspectsOf(draft.spec, data));
 }
 
-// The first job announces the others, so that a site's owner decides once.
-absl::StatusOr<v1::JobStatus> RunAtSites(const RegistryClient& registry, const Fitting& fitting,
-                                         std::span<const Candidate> rest) {
-  v1::SubmitJobRequest request;
-  request.set_request_id(RandomHex(32));
-  request.set_announced_by(fitting.candidates[0].status.job_id());
-  if (request.announced_by().empty()) {
-    for (const Candidate& later : rest.subspan(1)) *request.add_later_jobs() = later.spec;
-  }
-  std::string job_id;
-  RETURN_IF_ERROR(Patiently([&]() -> absl::Status {
-    ASSIGN_OR_RETURN(const v1::JobStatus accepted,
-                     registry.Submit(rest[0].spec, fitting.job.graph, request));
-    job_id = accepted.job_id();
-    return absl::OkStatus();
-  }));
-  Tell(fmt::format("submitted {0} as job {1}, which only `netfed cancel {1}` stops", rest[0].name,
-                   job_id));
-  absl::StatusOr<v1::JobStatus> last;
-  RETURN_IF_ERROR(
-      Patiently([&] { return (last = FollowJob(registry, job_id, {.is_brief = true})).status(); }));
-  return last;
-}
-
 }  // namespace
 
 absl::StatusOr<ExitCode> FitFederation(Fitting& fitting) {
@@ -85,9 +62,9 @@ absl::StatusOr<ExitCode> FitFederation(Fitting& fitting) {
   for (const Notice& warning : fitting.own.warnings) Warn(warning);
   fitting.own.table = keys.dataset();
 
-  ASSIGN_OR_RETURN(const Candidate* chosen, fitting.Compare([&](std::span<const Candidate> rest) {
-    return RunAtSites(*registry, fitting, rest);
-  }));
+  CandidateJobs jobs(*registry, fitting.job.graph);
+  ASSIGN_OR_RETURN(const Candidate* chosen,
+                   fitting.Compare(std::bind_front(&CandidateJobs::RunNext, &jobs)));
   if (chosen->status.state() != v1::JOB_STATE_SUCCEEDED) return ExitCodeOf(chosen->status);
   const std::string& job_id = chosen->status.job_id();
   AwaitModels(*registry, chosen->status);

@@ -87,6 +87,8 @@ class JobView {
     if (status.SerializeAsString() == shown_.SerializeAsString()) return;
     held_line_.clear();
     Erase();
+    if (status.state() == v1::JOB_STATE_RUNNING && options_.on_running)
+      std::exchange(options_.on_running, nullptr)(status);
     for (int i = shown_.warnings_size(); i < status.warnings_size() && !options_.is_brief; ++i)
       Warn(status.warnings(i));
     if (options_.json) {

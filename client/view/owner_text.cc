@@ -99,8 +99,8 @@ std::string RequestText(const v1::OwnJob& job) {
     text += Wrapped("  How:         ",
                     job.methods_size() == 1
                         ? job.methods(0)
-                        : fmt::format("{} jobs in turn, which one decision covers: {}",
-                                      job.methods_size(), fmt::join(job.methods(), ", ")));
+                        : fmt::format("{} jobs, which one decision covers: {}", job.methods_size(),
+                                      fmt::join(job.methods(), ", ")));
   text += Wrapped("  Also asked:  ",
                   job.other_sites().empty()
                       ? "no other site so far"

@@ -8,6 +8,7 @@ import yaml
 
 from tests.driver.files import Results, read_rows, write_columns, write_rows
 from tests.driver.programs import netfed, started, wait_until
+from tests.driver.relay import Relay
 
 ROWS = 90
 
@@ -78,22 +79,46 @@ def test_fit_warns_once_of_withheld_models(start, secure, tmp_path):
     assert "policies keep 1 model" in secure.cli("results", job, "--out", tmp_path / "r").stderr
 
 
-def test_one_fit_is_one_approval(start, secure, tmp_path):
-    start(approval="manual")
+def approved_fit(secure, tmp_path):
     (tmp_path / "g.csv").write_text("source,target\na,b\nb,c\n")
     flags = ["--graph", tmp_path / "g.csv", "--out", tmp_path / "out", *secure.flags()]
     with started("fit", "--label=ill", *flags) as command:
         for site in secure.sites.values():
             [asked] = wait_until(lambda site=site: site.audit("approval_asked"))
             shown = netfed("owner", "jobs", "--state", site.state).stdout
-            assert "4 jobs in turn" in shown
+            assert "4 jobs, which one decision covers" in shown
             assert 'with the columns "age" and "smoker"' in shown
             netfed("owner", "approve", asked["job_id"], "--state", site.state)
         printed = command.communicate()[1]
     assert command.returncode == 0, printed
     assert "waits for the owner's approval" in printed
-    assert [job["state"] for job in secure.json("jobs")] == ["succeeded"] * 4
     assert [len(site.audit("approval_asked")) for site in secure.sites.values()] == [1, 1, 1]
+    return printed
+
+
+def start_slowly(secure, tmp_path, *policies):
+    """The delay lets `fit` see its first job train."""
+    registry = Relay(secure.start_registry().address, 0.004)
+    for seed, (site, policy) in enumerate(zip("abc", policies, strict=True), 1):
+        (tmp_path / f"{site}.yaml").write_text(f"approval: manual\nmin_rows: 3\n{policy}")
+        table = write_columns(tmp_path / f"{site}.csv", patients(seed))
+        flag = f"--policy={tmp_path / site}.yaml"
+        secure.start_site(site, table, flag, registry=registry.address)
+
+
+def test_one_fit_is_one_approval_and_its_jobs_run_side_by_side(secure, tmp_path):
+    start_slowly(secure, tmp_path, "", "", "")
+    printed = approved_fit(secure, tmp_path)
+    assert [job["state"] for job in secure.json("jobs")] == ["succeeded"] * 4
+    assert printed.rindex("submitted") < printed.index("tried")
+
+
+def test_jobs_that_find_no_room_follow_the_others_under_the_same_approval(secure, tmp_path):
+    start_slowly(secure, tmp_path, "", "max_jobs: 1", "")
+    printed = approved_fit(secure, tmp_path)
+    assert "there is no room for" in printed
+    assert printed.count("tried") == 4
+    assert "could not be compared" not in printed
 
 
 def test_columns_that_the_sites_do_not_share_are_left_out_with_the_reason(start, secure):

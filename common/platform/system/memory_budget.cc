@@ -11,10 +11,10 @@ absl::StatusOr<std::shared_ptr<void>> MemoryBudget::Reserve(const std::string& j
     if (const auto held = reservation.lock(); held != nullptr && job != job_id) others += *held;
   }
   if (others + bytes > capacity) {
-    return absl::PermissionDeniedError(fmt::format(
-        "it would need about {:.0f} MB of memory, but other jobs hold {:.0f} MB of its {:.0f} MB; "
-        "submit again when one has ended",
-        bytes / 1e6, others / 1e6, capacity / 1e6));
+    return absl::PermissionDeniedError(
+        fmt::format("it would need about {:.0f} MB of memory, but other jobs hold {:.0f} MB of its "
+                    "{:.0f} MB; {}",
+                    bytes / 1e6, others / 1e6, capacity / 1e6, kAdviceIfBusy));
   }
   auto reservation = std::make_shared<double>(bytes);
   reserved_[job_id] = reservation;

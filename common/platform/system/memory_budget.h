@@ -10,6 +10,9 @@
 
 namespace netfed {
 
+// It ends every refusal that only other jobs are the cause of.
+inline constexpr std::string_view kAdviceIfBusy = "submit again when one has ended";
+
 // Keeps the jobs that a daemon runs at once within its memory, going by their estimates. Safe for
 // any thread.
 class MemoryBudget {

@@ -8,6 +8,7 @@
 #include "common/io/messages/yaml_reader.h"
 #include "common/io/table/marks.h"
 #include "common/platform/base/text.h"
+#include "common/platform/system/memory_budget.h"
 #include "common/platform/system/resources.h"
 #include "common/spec/rules.h"
 #include "common/spec/spec.h"
@@ -232,8 +233,7 @@ absl::Status Policy::AdmitPeer(const std::string& site) const {
 
 absl::Status Policy::AdmitOneMoreJob(int64_t running) const {
   if (running < rules_.max_jobs()) return absl::OkStatus();
-  return RefuseByPolicy("max_jobs", "it runs {} already; submit again when one has ended",
-                        Count(running, "job"));
+  return RefuseByPolicy("max_jobs", "it runs {} already; {}", Count(running, "job"), kAdviceIfBusy);
 }
 
 absl::Status Policy::AdmitSmallNodes(std::span<const std::string> nodes,

@@ -114,10 +114,14 @@ absl::Status Requests::TakeAnnouncedPlace(v1::JobRequest& request) {
   }
   for (int i = 0; i < first->later_job_ids_size(); ++i) {
     *announced.mutable_spec() = announced.later_jobs(i);
-    // The place is this job's own if the site died before it had stored the rest.
+    // The place is this job's own if the site died before it had stored the rest. A job that was
+    // refused, as for want of room beside the others, gives its place back.
+    const std::string& holder = first->later_job_ids(i);
+    const absl::StatusOr<v1::JobRequest> held = Find(holder);
     const bool is_free =
-        first->later_job_ids(i).empty() ||
-        (first->later_job_ids(i) == request.job_id() && !Find(request.job_id()).ok());
+        holder.empty() || (held.ok() ? held->end_reason() == v1::END_REASON_REFUSED &&
+                                           held->decision() != v1::OWNER_DECISION_REFUSED
+                                     : holder == request.job_id());
     if (!is_free || !AsksTheSame(announced, request.survey())) continue;
     // Consider then finds whether the sites are still those that were approved.
     *request.mutable_survey()->mutable_other_sites() = announced.other_sites();

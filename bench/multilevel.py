@@ -10,8 +10,7 @@ from pathlib import Path
 import yaml
 
 from tests.driver.accuracy import SETS, run_set
-from tests.driver.federation import Federation
-from tests.driver.programs import SHARED, Sample, run
+from tests.driver.programs import SHARED, run
 
 NO_SCORES = "--set=multilevel.folds=0"
 # It has netfed's model: an independent random slope for each standardised feature.
@@ -48,27 +47,9 @@ def time_school(folder: Path) -> None:
         print(f"lme4 with random slopes, the fit alone: {float(seconds):.1f} s")
 
 
-def time_generated(folder: Path, nodes: int) -> None:
-    flags = [f"--nodes={nodes}", "--neighbours=6", "--features=5", "--rows=5"]
-    sample = Sample(folder, "multilevel", *flags)
-    with Federation(folder / "federation") as federation:
-        federation.start(sample.split(4))
-        began = time.perf_counter()
-        job = federation.submit(sample.job, NO_SCORES)
-        while federation.wait_for_status(job, bool)["state"] in ("pending", "running"):
-            time.sleep(0.2)
-        summary = federation.results(job).summary
-        seconds = time.perf_counter() - began
-        peak = sum(site.megabytes("VmHWM") for site in federation.sites.values())
-    print(
-        f"{nodes:,} nodes: {summary['rounds']} rounds, {seconds:.1f} s, {peak:.0f} MB", flush=True
-    )
-
-
 if __name__ == "__main__":
+    if not SETS.is_dir():
+        sys.exit("The real data is absent; see docs/guides/testing.md.")
+    count_rounds()
     with tempfile.TemporaryDirectory() as scratch:
-        if SETS.is_dir():
-            count_rounds()
-            time_school(Path(scratch))
-        for size in [int(size) for size in sys.argv[1:]] or [25_000, 100_000, 1_000_000]:
-            time_generated(Path(scratch) / str(size), size)
+        time_school(Path(scratch))

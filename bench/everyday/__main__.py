@@ -2,13 +2,14 @@
 
 import sys
 
-from bench.everyday import sites, tables
+from bench.everyday import nodes, sites, tables
 from bench.speed.finding import Section
 from bench.speed.page import section_text, write_page
 
 PARTS = {
     "real": tables.measure_real_sets,
     "large": tables.measure_large_tables,
+    "nodes": nodes.measure,
     "sites": sites.measure,
 }
 

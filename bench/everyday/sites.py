@@ -5,11 +5,11 @@ from pathlib import Path
 
 from bench.everyday.tables import flags_for, generated
 from bench.speed.finding import Finding, Section, figure
-from bench.speed.links import DELAY, one_node_each, rate
-from bench.speed.relay import start_behind_relays
+from bench.speed.links import DELAY, one_node_each
 from tests.driver.accuracy import SETS
 from tests.driver.federation import Federation
 from tests.driver.programs import ENDLESS, netfed, split
+from tests.driver.relay import start_behind_relays
 
 
 def relayed(folder: Path, sites: int) -> tuple[float, int]:
@@ -20,25 +20,26 @@ def relayed(folder: Path, sites: int) -> tuple[float, int]:
         for number, table in enumerate(sample.split(sites)):
             federation.start_site(str(number), table, listen=None)
         idle = registry.threads()
-        # This job brings the links up.
         job = federation.submit(sample.job, *ENDLESS)
-        federation.wait_for_status(job, lambda status: status["rounds"] > 0)
-        threads = registry.threads() - idle
-        federation.cli("cancel", job)
-        return 1 / rate(federation, sample, 40_000 // links) / links, threads
+        first = federation.wait_for_status(job, lambda status: status["rounds"] > 0)
+        # Asking all the while would take a share of the cores.
+        time.sleep(20)
+        last = federation.json("status", job)
+        seconds, rounds = (last[key] - first[key] for key in ("train_seconds", "rounds"))
+        return seconds / rounds / links, registry.threads() - idle
 
 
 def many_relays(folder: Path) -> list[Finding]:
-    (few, few_threads), (many, many_threads) = relayed(folder, 5), relayed(folder, 25)
+    (few, few_threads), (many, many_threads) = relayed(folder, 5), relayed(folder, 50)
     return [
         Finding(
-            "a round for each link, 25 relayed sites",
+            "a round for each link, 50 relayed sites",
             f"{figure(1e3 * many)} ms",
             f"5 sites: {figure(1e3 * few)} ms",
             f"{many / few:.1f}× as long",
         ),
         Finding(
-            "the registry's threads for their 300 links",
+            "the registry's threads for their 1,225 links",
             str(many_threads),
             f"10 links: {few_threads}",
             "",
@@ -82,7 +83,7 @@ def slow_fit(folder: Path) -> Finding:
     return Finding(
         "`fit` on the weather at three sites, on slow links",
         f"{figure(seconds)} s",
-        f"the training of its {len(jobs)} jobs: {figure(in_turn)} s",
+        f"its {len(jobs)} jobs, if they took turns: {figure(in_turn)} s",
         f"{seconds / in_turn:.2f}× as long",
     )
 

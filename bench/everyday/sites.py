@@ -95,7 +95,7 @@ The relayed sites open no port, and each has one node, which is a neighbour of a
 for 20 ms."""
     findings = [slow_fit(folder), registry_memory(folder), *many_relays(folder)]
     remarks = """\
-A site has about five threads for each relayed link, and each link takes three TLS handshakes. Fifty
-such sites on the two cores of one machine have not brought up all their 1,225 links after a
-minute."""
+A site has two threads for each link, relayed or not. A link's round takes about 30 switches between
+threads, among 5 sites as among 50. But each switch takes over twice as long when 51 processes share
+two cores, and in a real federation each site has cores of its own."""
     return Section("Many sites, and slow links", findings, method, remarks)

@@ -73,8 +73,10 @@ def measure_real_sets(folder: Path) -> Section:
 These are sets of [Accuracy](accuracy.md) that have a graph. They are compared with the release
 `{RELEASE}`, which tries neither own curves nor trees."""
     remarks = """\
-On tables this small, about half of the time goes to the messages of the four sites that `fit`
-starts: to waking threads, to TLS and to masks."""
+On tables this small, a `fit` takes one or two thousand rounds of up to twenty messages between the
+daemons that it starts. By `perf` on radon, the kernel takes 34% of the time, mostly to wake
+threads, gRPC and its TLS with the masks 24%, and the C library 13%. netfed's own code takes 26%.
+So `--sites 1` about halves the time."""
     return Section("Real tables", findings, method, remarks)
 
 

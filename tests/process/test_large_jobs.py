@@ -70,9 +70,7 @@ def test_the_registry_refuses_a_job_beyond_its_memory_and_stays_within_its_estim
     table = write_columns(tmp_path / "t.csv", columns | {"y": draw(250)})
     job = tmp_path / "job.yaml"
     job.write_text("label: y\nmultilevel: {curves: all}\nmax_rounds: 4\ntolerance: 0")
-    federation.prefix = ["prlimit", "--data=400000000"]
-    registry = federation.start_registry()
-    federation.prefix = []
+    registry = federation.start_registry("--max-memory-mb=30")
     for name in "abc":
         federation.start_site(name, table)
     refusal = federation.cli("submit", job, "--wait", code=2).stderr
@@ -81,7 +79,7 @@ def test_the_registry_refuses_a_job_beyond_its_memory_and_stays_within_its_estim
     federation.cli("submit", job, "--set=multilevel.curves=none", "--wait")
 
     needed = int(refusal.split("would need about ")[1].split()[0])
-    registry.command = registry.command[2:]
+    registry.command.remove("--max-memory-mb=30")
     registry.restart(f"--max-memory-mb={needed + 1}")
     registry.wait_for("listening")
     idle = registry.megabytes()

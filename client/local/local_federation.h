@@ -8,10 +8,10 @@
 #include <thread>
 #include <vector>
 
-#include "client/local/child_process.h"
 #include "common/platform/rpc/address.h"
 #include "common/platform/security/authority.h"
 #include "common/platform/security/credentials.h"
+#include "common/platform/system/child_process.h"
 
 namespace netfed {
 

@@ -1,4 +1,4 @@
-#include "client/local/child_process.h"
+#include "common/platform/system/child_process.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>

@@ -1,5 +1,5 @@
-#ifndef NETFED_CLIENT_LOCAL_CHILD_PROCESS_H_
-#define NETFED_CLIENT_LOCAL_CHILD_PROCESS_H_
+#ifndef NETFED_COMMON_PLATFORM_SYSTEM_CHILD_PROCESS_H_
+#define NETFED_COMMON_PLATFORM_SYSTEM_CHILD_PROCESS_H_
 
 #include <sys/types.h>
 
@@ -15,6 +15,9 @@ namespace netfed {
 // thread that started it ends, however that comes about.
 class ChildProcess {
  public:
+  // In place of a program's name. It serves even if the file has been replaced.
+  static constexpr char kThisProgram[] = "/proc/self/exe";
+
   // It gets no NETFED_ variable, and of this process's files only stderr and `inherited`.
   static absl::StatusOr<ChildProcess> Start(const std::string& program,
                                             std::vector<std::string> arguments,
@@ -26,6 +29,8 @@ class ChildProcess {
   // Waits for a line of its output that begins with `prefix`, and gives the rest of that line.
   // Gives nothing if it ends first.
   std::optional<std::string> AwaitLine(std::string_view prefix);
+
+  const Descriptor& output() const { return output_; }
 
   // Says how it ended, if it has.
   std::optional<std::string> Ending();
@@ -42,4 +47,4 @@ class ChildProcess {
 
 }  // namespace netfed
 
-#endif  // NETFED_CLIENT_LOCAL_CHILD_PROCESS_H_
+#endif  // NETFED_COMMON_PLATFORM_SYSTEM_CHILD_PROCESS_H_

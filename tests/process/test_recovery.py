@@ -119,6 +119,19 @@ def test_replaced_table_starts_the_job_over(federation, sample, tmp_path, loses_
     assert results.bytes == federation.finish(federation.submit(sample.job, *long)).bytes
 
 
+def test_job_with_no_graph_that_starts_over_has_the_new_nodes(federation, tiny):
+    (tiny / "open.yaml").write_text("min_rows: 0")
+    (tiny / "plain.yaml").write_text("label: y\ngtv: {lambda: 1, local_steps: 100}")
+    federation.start_registry()
+    site = federation.start_site("a", tiny / "t.csv", "--policy", tiny / "open.yaml")
+    job = federation.submit(tiny / "plain.yaml", "--set=tolerance=0", "--set=max_rounds=30000")
+    federation.wait_for_status(job, lambda status: status["rounds"] > 0)
+    site.kill()
+    (tiny / "t.csv").write_text("node,x,y\na,1,2\na,2,5\nc,1,1\nc,3,2\n")
+    site.start()
+    assert set(federation.finish(job).models) == {"a", "c"}
+
+
 def test_job_proceeds_to_the_optimum_of_the_graph_that_remains(federation, sample, tmp_path):
     tables = sample.split(3)
     federation.start(tables)

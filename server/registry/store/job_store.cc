@@ -91,6 +91,8 @@ absl::Status JobStore::WriteWithGraph(const v1::JobRecord& record, const Graph& 
   size_t bytes = record.ByteSizeLong();
   for (const v1::GraphChunk& chunk : chunks) bytes += chunk.ByteSizeLong();
   return WithWayToMakeRoom(database_.TransactLarge(static_cast<double>(bytes), [&] {
+    // A job that came with no graph gets a new one if it starts over.
+    RETURN_IF_ERROR(database_.Run("DELETE FROM graph_chunks WHERE job_id = ?1", {id}));
     for (const v1::GraphChunk& chunk : chunks) {
       RETURN_IF_ERROR(database_.Run("INSERT INTO graph_chunks (job_id, chunk) VALUES (?1, ?2)",
                                     {id, chunk.SerializeAsString()}));

@@ -139,12 +139,11 @@ class LimitMaker {
   // The share of a new node's variance in the slopes that is left at this one. It makes the
   // variance right on average over the node's rows, or else goes by the slopes' errors.
   double GrowthAt(uint32_t node, int place, double excess, const Uncertainty& uncertainty) const {
-    constexpr int64_t kMostRows = 48;
     const Eigen::Index size = middles_.size();
-    const int64_t count = std::min(task_.rows.count(node), kMostRows);
+    const int64_t count = task_.rows.count(node);
     double at_new_node = 0;
     for (int64_t r = 0; r < count; ++r) {
-      const auto row = task_.rows.Range(node, r * task_.rows.count(node) / count, 1).first(size);
+      const auto row = task_.rows.Range(node, r, 1).first(size);
       at_new_node += uncertainty.OfSlopes(AsVector(row) - middles_) / static_cast<double>(count);
     }
     if (count >= 3 && at_new_node > 0 && excess > 0) return excess / at_new_node;

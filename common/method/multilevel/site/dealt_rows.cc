@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "common/method/core/folds.h"
+#include "common/method/multilevel/equations/node_block.h"
+#include "common/numeric/product.h"
 
 namespace netfed::multilevel {
 
@@ -65,12 +67,11 @@ Index DealtRows::Unseen(uint32_t node, int8_t fold, bool with_learnt, Sample& sa
 }
 
 Matrix DealtRows::TypicalRows(uint32_t node) const {
-  constexpr Index kMostRows = 48;
   const Shape& shape = setup_.shape;
-  const Index count = std::min(rows_.count(node), kMostRows);
+  const Index count = rows_.count(node);
+  if (count > shape.shared()) return RowsOfMoments(node);
   RowMatrix x = RowMatrix::Zero(1 + count, shape.shared());
-  for (Index r = 0; r < count; ++r)
-    Fill(node, r * rows_.count(node) / count, std::span(&x(1 + r, 0), x.cols()));
+  for (Index r = 0; r < count; ++r) Fill(node, r, std::span(&x(1 + r, 0), x.cols()));
   if (count > 0) {
     x.row(0) = x.bottomRows(count).colwise().mean();
   } else {
@@ -78,6 +79,26 @@ Matrix DealtRows::TypicalRows(uint32_t node) const {
     x.row(0).tail(setup_.steps.size()) = setup_.steps.reshaped();
   }
   return x;
+}
+
+// As many rows as there are columns, by Cholesky's factor.
+Matrix DealtRows::RowsOfMoments(uint32_t node) const {
+  constexpr Index kRowsAtOnce = 256;
+  const Index width = setup_.shape.shared();
+  const Index count = rows_.count(node);
+  Matrix typical = Matrix::Zero(1 + width, width);
+  Matrix products = Matrix::Zero(width, width);
+  RowMatrix x;
+  for (Index first = 0; first < count; first += kRowsAtOnce) {
+    x.resize(std::min(kRowsAtOnce, count - first), width);
+    for (Index r = 0; r < x.rows(); ++r) Fill(node, first + r, std::span(&x(r, 0), width));
+    typical.row(0) += x.colwise().sum() / static_cast<double>(count);
+    AddProduct({x.transpose(), x, products.transpose()});
+  }
+  products *= static_cast<double>(width) / static_cast<double>(count);
+  FactorInPlace(products, 1e-12);
+  typical.bottomRows(width).triangularView<Eigen::Upper>() = products.transpose();
+  return typical;
 }
 
 void DealtRows::Fill(uint32_t node, Index row, std::span<double> x) const {

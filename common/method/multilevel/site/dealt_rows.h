@@ -26,7 +26,8 @@ class DealtRows {
   Index Unseen(uint32_t node, int8_t fold, bool with_learnt, Sample& sample,
                std::vector<Index>* places = nullptr) const;
 
-  // A few rows that stand for the node's, below their mean. If it has none, that is of all rows.
+  // A few rows with the same mean products as the node's, below the mean of those. If it has none,
+  // that is of all rows.
   Matrix TypicalRows(uint32_t node) const;
 
   // The site's rows are numbered from 0, node by node.
@@ -40,6 +41,7 @@ class DealtRows {
   Index Count(uint32_t node, int8_t fold, bool is_unseen) const;
   // Adds rows to a sample whose x has room for them.
   void Append(uint32_t node, int8_t fold, bool is_unseen, Sample& sample) const;
+  Matrix RowsOfMoments(uint32_t node) const;
   void Fill(uint32_t node, Index row, std::span<double> x) const;
 
   bool scales_label_;

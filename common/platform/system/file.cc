@@ -156,7 +156,7 @@ absl::Status WriteFile(const std::string& path, std::string_view bytes, bool dur
 absl::StatusOr<std::string> ReadFile(const std::string& path) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   std::string bytes;
-  if (struct stat facts{}; fstat(file.get(), &facts) == 0 && S_ISREG(facts.st_mode))
+  if (struct stat facts{}; file.valid() && fstat(file.get(), &facts) == 0 && S_ISREG(facts.st_mode))
     bytes.reserve(facts.st_size);
   std::array<char, kBufferBytes> buffer{};
   while (file.valid()) {

@@ -19,9 +19,12 @@ absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_word
   const std::optional<double> plain = ParsePlainNumber(cell);
   // A label may look like a number too.
   if (is_used && (plain ? !holds_words : LooksNumeric(cell))) {
-    ASSIGN_OR_RETURN(const double number, table.Number(column));
-    plain == number ? shard.Digits(cell) : shard.Number(number);
-    return absl::OkStatus();
+    const absl::StatusOr<double> number = table.Number(column);
+    if (number.ok()) {
+      plain == *number ? shard.Digits(cell) : shard.Number(*number);
+      return absl::OkStatus();
+    }
+    if (!holds_words) return number.status();
   }
   const std::optional<Amount> amount = is_used && !holds_words ? Amount::Of(cell) : std::nullopt;
   const absl::StatusOr<double> number = amount ? table.Number(column) : absl::UnknownError("");

@@ -335,3 +335,9 @@ def test_advice_on_an_unnamed_event_and_on_an_offset_works(tmp_path):
     columns |= {"size": size, "y": random.poisson(size)}
     said = fit(tmp_path, columns, "--set=loss=poisson", "--set=offset=size").stderr
     assert "must be a logarithm" not in fit(tmp_path, columns, *advice_in(said, "exposure")).stderr
+
+
+def test_a_category_may_look_like_a_number_with_another_mark(tmp_path):
+    columns = base() | {"kind": np.resize(["1,5", "b"], ROWS)}
+    fit(tmp_path, columns, "--decimal=point", '--set=categories={kind: [b, "1,5"]}')
+    assert "kind=1,5" in Results(tmp_path / "results").effects

@@ -8,9 +8,10 @@ netfed_library(netfed_numeric FOLDERS numeric PUBLIC netfed_base Eigen3::Eigen P
 
 netfed_library(netfed_table
   FOLDERS io/table io/dataset
+  APART io/table/database
   PUBLIC netfed_base
   PRIVATE absl::time EXPAT::EXPAT FastFloat::fast_float OpenSSL::Crypto ${READSTAT_LIBRARY}
-          ${ZIP_LIBRARY} ZLIB::ZLIB ${ICU_DETECTOR_LIBRARY} ${ICU_COMMON_LIBRARY})
+          ${ZIP_LIBRARY} ZLIB::ZLIB ${ICU_DETECTOR_LIBRARY} ${ICU_COMMON_LIBRARY} yaml-cpp)
 
 netfed_library(netfed_graph
   FOLDERS graph io/graph

@@ -15,6 +15,7 @@ namespace {
 Dataset DatasetOf(const NewRowsFlags& flags, const FittedModels& models) {
   Dataset dataset = flags.tables.DatasetAt(flags.data);
   dataset.node = CanonicalName(flags.node);
+  dataset.keeps_order = true;
   if (flags.tables.names_node_column() || !dataset.node.empty()) return dataset;
   Dataset as_trained = dataset;
   as_trained.node_column = models.node_column();

@@ -20,11 +20,12 @@ struct AppendFlags {
 // The whole table is read before any of it is sent, so that a bad row stores nothing.
 absl::StatusOr<std::vector<v1::AppendRowsRequest>> ReadRequests(const AppendFlags& flags) {
   const bool is_piped = flags.table == "-";
-  ASSIGN_OR_RETURN(
-      const std::unique_ptr<Table> table,
-      OpenTable(
-          is_piped ? "/dev/stdin" : flags.table,
-          {.shown_as = is_piped ? "stdin" : flags.table, .node_column = "node", .is_tidy = true}));
+  ASSIGN_OR_RETURN(const std::unique_ptr<Table> table,
+                   OpenTable(is_piped ? "/dev/stdin" : flags.table,
+                             {.shown_as = is_piped ? "stdin" : flags.table,
+                              .node_column = "node",
+                              .is_tidy = true,
+                              .keeps_order = true}));
   v1::AppendRowsRequest empty;
   empty.set_dataset(CanonicalName(flags.dataset));
   for (const std::string& column : table->columns()) {

@@ -8,6 +8,8 @@
 
 #include "common/io/dataset/summary_rows.h"
 #include "common/io/table/binary/binary_table.h"
+#include "common/io/table/database/database_table.h"
+#include "common/io/table/database/source.h"
 #include "common/io/table/marks.h"
 #include "common/io/table/text/csv_writer.h"
 #include "common/io/table/text/line_table.h"
@@ -63,7 +65,9 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(const Dataset& dataset, const D
                             .ignores_value_labels = dataset.ignores_value_labels,
                             .is_line_by_line = dataset.is_line_by_line,
                             .first_row = dataset.first_row,
-                            .encoding = dataset.encoding};
+                            .encoding = dataset.encoding,
+                            .database = dataset.database,
+                            .keeps_order = dataset.keeps_order};
   ASSIGN_OR_RETURN(std::unique_ptr<Table> table, OpenTable(file.path, options));
   if (table->certainty() == Certainty::kSure || file.sibling.empty()) return table;
   const auto sibling = OpenTable(file.sibling, options);
@@ -131,6 +135,7 @@ absl::StatusOr<std::vector<DatasetFile>> TablesInFolder(const Dataset& dataset,
 
 absl::StatusOr<std::unique_ptr<Table>> OpenTable(const std::string& path,
                                                  const Table::Options& options) {
+  if (DatabaseSource::IsNamedBy(path)) return OpenDatabaseTable(path, options);
   if (IsBinaryTable(path, options.is_line_by_line)) return OpenBinaryTable(path, options);
   return options.is_line_by_line ? OpenLineTable(path, options) : OpenTextTable(path, options);
 }
@@ -147,6 +152,8 @@ absl::StatusOr<std::vector<DatasetFile>> ListFiles(const Dataset& dataset,
         "the container, and mount the file's folder in place of the file",
         shown);
   }
+  if (DatabaseSource::IsNamedBy(dataset.path))
+    RETURN_IF_ERROR(DatabaseSource::Read(dataset.path, shown).status());
   if (fs::is_regular_file(kind))
     return std::vector<DatasetFile>{
         {.path = dataset.path, .node = dataset.node, .shown_as = shown}};
@@ -204,7 +211,8 @@ absl::StatusOr<NodeTable> NodeTable::Open(const Dataset& dataset, const DatasetF
   table.named_by_file_ = !file.node.empty();
   table.follows_ = dataset.follow;
   table.is_line_by_line_ = dataset.is_line_by_line;
-  if (!dataset.follow && !dataset.is_tidy && !dataset.is_line_by_line)
+  if (!dataset.follow && !dataset.is_tidy && !dataset.is_line_by_line &&
+      !DatabaseSource::IsNamedBy(file.path))
     table.reopen_ = [dataset, file] { return OpenTable(dataset, file, {}); };
   RETURN_IF_ERROR(table.FindNodeColumn(dataset));
   if (!dataset.needs_sure_header) return table;

@@ -12,7 +12,8 @@
 
 namespace netfed {
 
-// Where an owner's rows are: one table with a node column, or a folder of tables <node>.csv.
+// Where an owner's rows are: one table with a node column, which a DatabaseSource may stand for, or
+// a folder of tables <node>.csv.
 struct Dataset {
   // As a private job reads it.
   Dataset LineByLine() const {
@@ -39,8 +40,10 @@ struct Dataset {
   std::string node_if_plain;  // The same, for a table that lacks the node column.
   // No row may change how another is read, or be an error. See OpenLineTable.
   bool is_line_by_line = false;
-  std::optional<int64_t> first_row;  // These two are those of Table::Options too.
+  std::optional<int64_t> first_row;  // The rest is that of Table::Options too.
   std::string encoding;
+  std::shared_ptr<DatabaseView> database;
+  bool keeps_order = false;
 };
 
 struct DatasetFile {

@@ -13,6 +13,8 @@
 #include <span>
 #include <vector>
 
+#include "common/io/table/database/snapshot.h"
+#include "common/io/table/database/source.h"
 #include "common/platform/base/interruption.h"
 #include "common/platform/base/text.h"
 #include "common/platform/system/file.h"
@@ -21,8 +23,32 @@ namespace netfed {
 namespace {
 
 constexpr std::string_view kSecretFormat = "netfed secret 1\n";
+constexpr size_t kBytesOfBlock = 1 << 18;
+
+// Null unless the dataset is one state of a database.
+std::shared_ptr<const Snapshot> SnapshotOf(const Dataset& dataset) {
+  const absl::StatusOr<std::vector<DatasetFile>> files = ListFiles(dataset);
+  if (!files.ok() || dataset.database == nullptr) return nullptr;
+  return dataset.database->Rows(dataset.path, (*files)[0].shown_as).value_or(nullptr);
+}
+
+std::string DigestOf(const Snapshot& snapshot, const std::string& secret) {
+  std::string digests;
+  std::string block;
+  for (const Snapshot::Column& column : snapshot.columns) block += column.name + '\0';
+  for (const uint32_t row : snapshot.order) {
+    if (block.append(snapshot.Row(row)).size() < kBytesOfBlock) continue;
+    ThrowIfInterrupted();
+    digests += KeyedDigest(secret, std::exchange(block, {}));
+  }
+  return KeyedDigest(secret, digests + KeyedDigest(secret, block));
+}
 
 std::string StampsOf(const Dataset& dataset) {
+  if (DatabaseSource::IsNamedBy(dataset.path)) {
+    const std::shared_ptr<const Snapshot> snapshot = SnapshotOf(dataset);
+    return snapshot == nullptr ? "" : std::to_string(snapshot->checksum);
+  }
   std::string stamps;
   for (const DatasetFile& file : ListFiles(dataset).value_or(std::vector<DatasetFile>())) {
     struct stat facts {};
@@ -58,8 +84,12 @@ absl::StatusOr<std::string> SecretIn(const std::string& path) {
 DataFingerprint::DataFingerprint(const Dataset& dataset, const std::string& secret)
     : dataset_(dataset), stamps_(secret.empty() ? "" : StampsOf(dataset)) {
   if (stamps_.empty()) return;
+  if (DatabaseSource::IsNamedBy(dataset.path)) {
+    if (const auto snapshot = SnapshotOf(dataset)) digest_ = DigestOf(*snapshot, secret);
+    return;
+  }
   std::string digests;
-  std::vector<char> block(1 << 18);
+  std::vector<char> block(kBytesOfBlock);
   for (const DatasetFile& file : ListFiles(dataset).value_or(std::vector<DatasetFile>())) {
     digests += KeyedDigest(secret, file.node);
     std::ifstream stream(file.path, std::ios::binary);

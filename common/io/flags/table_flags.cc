@@ -1,7 +1,10 @@
 #include <cmath>
 
 #include "common/io/flags/table_flags.h"
+
+#include "common/io/table/database/snapshot.h"
 #include "common/platform/base/decoder.h"
+#include "common/platform/cli/notices.h"
 
 namespace netfed {
 
@@ -58,16 +61,19 @@ void TableFlags::AddTo(Command& parent) {
 }
 
 Dataset TableFlags::DatasetAt(const std::string& path) const {
-  return {.path = path,
-          .node_column = node_column_,
-          .decimal = ForGraph().decimal,
-          .header_line = header_line_,
-          .sheet = sheet_,
-          .ignores_value_labels = ignores_value_labels_,
-          .is_tidy = is_tidy_,
-          .node_if_plain = node_if_plain_,
-          .first_row = first_row_ ? std::optional(std::llround(*first_row_)) : std::nullopt,
-          .encoding = ForGraph().encoding};
+  const auto warn = [](const std::string& text) { PrintNotice("warning", text, "warning: "); };
+  return {
+      .path = path,
+      .node_column = node_column_,
+      .decimal = ForGraph().decimal,
+      .header_line = header_line_,
+      .sheet = sheet_,
+      .ignores_value_labels = ignores_value_labels_,
+      .is_tidy = is_tidy_,
+      .node_if_plain = node_if_plain_,
+      .first_row = first_row_ ? std::optional(std::llround(*first_row_)) : std::nullopt,
+      .encoding = ForGraph().encoding,
+      .database = databases_.try_emplace(path, std::make_shared<DatabaseView>(warn)).first->second};
 }
 
 }  // namespace netfed

@@ -25,6 +25,7 @@ class TextFlags {
 class TableFlags {
  public:
   void AddTo(Command& parent);
+  // All that it gives for one path see one state of any database.
   Dataset DatasetAt(const std::string& path) const;
   GraphOptions ForGraph() const { return text_.ForGraph(); }
   void set_node_column(std::string name) { node_column_ = std::move(name); }
@@ -41,6 +42,7 @@ class TableFlags {
   std::optional<double> first_row_;
   bool ignores_value_labels_ = false;
   bool is_tidy_ = false;
+  mutable std::map<std::string, std::shared_ptr<DatabaseView>> databases_;  // By path.
   TextFlags text_;
 };
 

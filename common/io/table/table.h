@@ -14,6 +14,8 @@
 
 namespace netfed {
 
+class DatabaseView;
+
 using Cells = std::vector<std::string>;
 
 // How sure it is that a table's column names are not a row of its data.
@@ -49,6 +51,9 @@ class Table {
     // If set, messages name a row by its number, counting from this one, and not by its line.
     std::optional<int64_t> first_row;
     std::string encoding;  // See TextSource.
+    // The state of a database that is to be read. Without it, the query is run anew.
+    std::shared_ptr<DatabaseView> database;
+    bool keeps_order = false;  // That of its query, and not Snapshot::order.
   };
 
   // How the cells of a statistics program's file are given, whose numbers may be codes with labels.

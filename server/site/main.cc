@@ -50,6 +50,7 @@ absl::StatusOr<std::map<std::string, Dataset>> ParseDatasets(const Flags& flags)
           dataset.path);
     }
     dataset.hide_folders = true;
+    dataset.database = nullptr;
     if (!flags.tables.names_node_column()) dataset.node_if_plain = CanonicalName(flags.site);
     dataset.needs_sure_header = !flags.trusts_headers;
     if (!datasets.emplace(name, dataset).second) {

@@ -137,6 +137,7 @@ class SiteDaemon final : public Network {
       v1::SiteMessage message;
       *message.mutable_traffic() = peers_.traffic();
       ToRegistry(std::move(message));
+      config_.holdings.databases->ForgetIdle(Now());
     }
   }
 

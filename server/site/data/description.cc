@@ -59,7 +59,7 @@ void ShowNodes(std::vector<std::string> nodes, v1::DatasetDescription& descripti
 absl::Status DescribeDataset(const Holdings& holdings, const v1::DescriptionQuery& query,
                              const Policy& policy, v1::DatasetDescription& description,
                              std::vector<absl::Status>& faults) {
-  Dataset dataset = holdings.datasets.at(description.name());
+  Dataset dataset = holdings.DatasetFor(description.name());
   if (policy.budget() != nullptr) {
     dataset = dataset.LineByLine();
     *description.mutable_budget() = *policy.budget();

@@ -86,7 +86,7 @@ void LogDatasets(const std::stop_token& stop, const Holdings& holdings) {
   if (!LogsInfo()) return;
   Interruptibly(stop, [&] {
     for (const auto& [name, dataset] : holdings.datasets) {
-      if (const absl::Status status = LogDataset(name, dataset); !status.ok())
+      if (const absl::Status status = LogDataset(name, holdings.DatasetFor(name)); !status.ok())
         LogWarning("dataset {}: {}", Quoted(name), OwnerMessage(status));
     }
   });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/io/table/database/source.h"
 #include "common/io/table/text/csv_writer.h"
 #include "common/platform/base/text.h"
 
@@ -27,6 +28,13 @@ absl::StatusOr<NodeList> NodeList::Read(const Dataset& table, const std::string&
   std::ranges::sort(list.others);
   list.own.erase(std::unique(list.own.begin(), list.own.end()), list.own.end());
   return list;
+}
+
+Dataset Holdings::DatasetFor(const std::string& name, const std::string& job_id) const {
+  Dataset dataset = datasets.at(name);
+  if (DatabaseSource::IsNamedBy(dataset.path))
+    dataset.database = job_id.empty() ? DatabaseViews::New() : databases->Of(job_id, name);
+  return dataset;
 }
 
 std::vector<std::string> Holdings::Names() const {

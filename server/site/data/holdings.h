@@ -10,6 +10,7 @@
 #include "common/io/dataset/dataset.h"
 #include "common/method/own/program.h"
 #include "common/platform/system/memory_budget.h"
+#include "server/site/data/database_views.h"
 #include "server/site/policy/policy_in_force.h"
 #include "server/site/store/pushed_rows.h"
 #include "server/site/store/requests.h"
@@ -33,8 +34,12 @@ struct Holdings {
   // Those of its datasets and of its programs, which jobs ask for alike.
   std::vector<std::string> Names() const;
 
+  // With the state of any database that the job sees, or without a job with a new one.
+  Dataset DatasetFor(const std::string& name, const std::string& job_id = "") const;
+
   std::string site;  // Its name.
   std::map<std::string, Dataset> datasets;
+  std::unique_ptr<DatabaseViews> databases = std::make_unique<DatabaseViews>();
   std::map<std::string, std::unique_ptr<own::Program>> programs;
   // Submitters get what only the owner would. In `netfed run` the two are one person.
   bool exports_whole_models = false;

@@ -9,7 +9,8 @@ namespace netfed {
 JobData::JobData(const Holdings& holdings, std::string job_id, Plan plan, bool resuming)
     : holdings_(holdings),
       job_id_(std::move(job_id)),
-      dataset_(plan.traits.has_program ? Dataset() : holdings.datasets.at(plan.spec.dataset())),
+      dataset_(plan.traits.has_program ? Dataset()
+                                       : holdings.DatasetFor(plan.spec.dataset(), job_id_)),
       plan_(std::move(plan)),
       resuming_(resuming) {
   dataset_.follow = plan_.spec.follow();

@@ -50,7 +50,8 @@ void ForeseeExpressions(const AskedJob& job, const Plan& plan, Foresight& foresi
     return std::ranges::count(foresight.findings, finding.key(), &v1::Finding::key) == 0;
   };
   if (std::ranges::none_of(findings, is_new)) return;
-  DescribeExpressions(plan, job.holdings.datasets.at(plan.spec.dataset()), findings);
+  DescribeExpressions(plan, job.holdings.DatasetFor(plan.spec.dataset(), job.files.job_id()),
+                      findings);
   for (const v1::Finding& finding : findings) {
     if (is_new(finding)) AddOfAnalysis(plan, finding, /*asks=*/true, foresight);
   }

@@ -56,7 +56,8 @@ const std::vector<v1::Finding>& JobGuard::DescribedExpressions(const Plan& plan)
   if (!expressions_.empty()) return expressions_;
   expressions_ = FindExpressions(plan, survey_.submitter());
   if (!survey_.check_only())
-    DescribeExpressions(plan, holdings_.datasets.at(plan.spec.dataset()), expressions_);
+    DescribeExpressions(plan, holdings_.DatasetFor(plan.spec.dataset(), files_.job_id()),
+                        expressions_);
   return expressions_;
 }
 

@@ -45,6 +45,9 @@ absl::Status LocalJob::Admit() {
   plan_ = PlanOf(plan_.spec);
   RETURN_IF_ERROR(AdmitColumns(plan_.spec.features()));
   RETURN_IF_ERROR(InDataset(AdmitDataset()));
+  if (!survey_.announced_by().empty())
+    context_.holdings.databases->Share(context_.key.job_id, survey_.announced_by(),
+                                       plan_.spec.dataset());
   // The owner is shown one dataset.
   for (const v1::JobSpec& later : survey_.later_jobs()) {
     if (later.dataset() != survey_.spec().dataset())
@@ -67,7 +70,7 @@ absl::Status LocalJob::AdmitDataset() const {
 }
 
 Dataset LocalJob::DatasetOfJob() const {
-  const Dataset& dataset = context_.holdings.datasets.at(plan_.spec.dataset());
+  const Dataset dataset = context_.holdings.DatasetFor(plan_.spec.dataset(), context_.key.job_id);
   return plan_.is_private ? dataset.LineByLine() : dataset;
 }
 

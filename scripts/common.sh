@@ -28,6 +28,17 @@ install_listed() {
   install_packages "${packages[@]}"
 }
 
+# PostgreSQL, and the ODBC drivers for it and for SQLite. The setting keeps its package from
+# starting a server on this machine.
+install_databases() {
+  local setting=/etc/postgresql-common/createcluster.d/netfed.conf
+  install_packages libodbc2 libsqliteodbc odbc-postgresql postgresql-common
+  ! compgen -G '/usr/lib/postgresql/*/bin/postgres' >/dev/null || return 0
+  echo "create_main_cluster = false" | as_root install -D -m 644 /dev/stdin "$setting"
+  install_packages postgresql
+  as_root rm "$setting"
+}
+
 # One job for each core, as far as the memory allows: a compiler may take 1 GB.
 parallel_jobs() {
   local gigabytes cores

@@ -1,0 +1,4 @@
+library(testthat)
+library(netfed)
+
+test_check("netfed")

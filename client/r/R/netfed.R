@@ -35,12 +35,7 @@ outcome_of <- function(left) {
 # What the job must be told of the columns' types. Like lm, it drops the levels that no complete row
 # has.
 typed_keys <- function(code, columns, keys) {
-  wrong <- Filter(function(name) is.factor(columns[[name]]),
-                  columns_in(code, c("as.numeric", "as.integer")))
-  if (length(wrong) > 0) {
-    abort(sprintf("%s is a factor, whose codes netfed does not see; make that column first",
-                  quoted(wrong[1])))
-  }
+  require_no_codes(code, columns)
   keeps_gaps <- "is.na" %in% all.names(code) || !is.null(keys$missing)
   rows <- if (keeps_gaps) TRUE else do.call(stats::complete.cases, unname(columns))
   is_text <- function(name) is.factor(columns[[name]]) || is.character(columns[[name]])
@@ -70,11 +65,18 @@ as_trials <- function(left, columns) {
 
 # Writes the rows for the program, and gives all that predict needs to write others alike.
 stage_frame <- function(formula, data, rows, weights, node, keys, folder) {
+  # The order of an outcome's levels sets the sign of every effect.
+  if (is_call_of(rewrite(formula[[2]], identity), c("factor", "relevel"))) {
+    name <- all.vars(formula[[2]])[1]
+    data[[name]] <- eval(formula[[2]], data, environment(formula))
+    formula[[2]] <- as.name(name)
+  }
   others <- c(node, all.vars(weights), if (is.list(keys$errors)) keys$errors$cluster, keys$time)
   code <- resolved(formula, data, others)
   given <- columns_for(union(all.vars(code), setdiff(others, all.vars(weights))), data,
                        environment(formula))
   require_columns(c(all.vars(code), node), given, data)
+  require_same_meaning(code, given, node)
   code <- with_numbers_for(names(Filter(function(x) inherits(x, "Date"), given)), code)
   categorical <- c(bare_columns(code[[3]]), columns_in(code[[3]], c("factor", "strata")), node,
                    if (keys$loss == "logistic") outcome_of(code[[2]]))
@@ -120,7 +122,8 @@ graph_flag <- function(graph, folder) {
   if (!is.data.frame(graph)) return(flag("graph", if (!is.null(graph)) absolute(graph)))
   columns <- as.list(graph)[c(1, 2, which(names(graph) == "weight"))]
   names(columns)[1:2] <- c("source", "target")
-  write_frame(as_modelled(columns, names(columns)), file.path(folder, "the graph"), numbered = FALSE)
+  write_frame(as_modelled(columns, names(columns)), file.path(folder, "the graph"),
+              numbered = FALSE)
   c("--graph=the graph", "--set=graph_header=true")
 }
 
@@ -137,6 +140,7 @@ netfed <- function(formula, data, family = stats::gaussian, subset, weights, ...
     abort("data must be a data frame, or a federation's dataset(hub, name)")
   }
   call <- match.call()
+  require_known_arguments(names(call))
   condition <- if (!missing(subset)) substitute(subset)
   weighting <- if (!missing(weights)) substitute(weights)
   is_cox <- is_call_of(rewrite(formula[[2]], identity), "Surv")

@@ -61,7 +61,9 @@ predict.netfed <- function(object, newdata, type = c("link", "response"), re.for
                            interval = FALSE, skip_unknown = FALSE, ...) {
   # nolint end
   scale <- scale_of(object, match.arg(type))
+  require_known_interval(object, interval, list(...))
   is_own <- missing(newdata) || is.null(newdata)
+  if (!is_own && !is.data.frame(newdata)) newdata <- data.frame(newdata, check.names = FALSE)
   columns <- if (is_own) object$staged$columns else columns_to_predict(object, newdata)
   if (is_own && is.null(columns)) abort("the model's rows are at their sites; give newdata")
   rows <- if (is_own) object$staged$row_names else row.names(newdata)
@@ -87,11 +89,16 @@ fitted.netfed <- function(object, ...) {
   if (is.data.frame(values)) stats::setNames(values$prediction, row.names(values)) else values
 }
 
-residuals.netfed <- function(object, ...) {
+residuals.netfed <- function(object, type = "response", ...) {
+  if (!identical(type, "response")) abort("netfed gives residuals of type = \"response\" only")
   fitted <- fitted.netfed(object)
   if (object$predictor$job$loss == "LOSS_COX") abort("netfed gives no residuals for Cox's model")
   label <- eval(object$staged$code[[2]], object$staged$columns, environment(object$formula))
   if (is.factor(label)) label <- as.integer(droplevels(label)) > 1
+  if (is.character(label)) abort("for residuals, make a factor of the outcome")
   if (NCOL(label) == 2) label <- label[, 1] / rowSums(label)
+  if (object$predictor$job$loss == "LOSS_LOGISTIC" && any(label > 1 | label < 0, na.rm = TRUE)) {
+    abort("for residuals, the outcome must be a factor, a logical, or 0 and 1")
+  }
   stats::setNames(as.numeric(label) - fitted, names(fitted))
 }

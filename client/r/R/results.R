@@ -83,7 +83,8 @@ r_names <- function(terms, fit) {
   wrapped <- columns_in(fit$staged$code, "factor")
   for (name in vapply(fit$predictor$job$categories, `[[`, "", "column")) {
     shown <- if (name %in% wrapped) sprintf("factor(%s)", name) else name
-    regmatches(terms, gregexpr(sprintf("(?<=^|:)\\Q%s=\\E", name), terms, perl = TRUE)) <- shown
+    found <- gregexpr(sprintf("(?<=^|:)\\Q%s=\\E", name), terms, perl = TRUE)
+    regmatches(terms, found) <- shown
   }
   replace(terms, terms == "intercept", "(Intercept)")
 }

@@ -29,7 +29,7 @@
 \method{predict}{netfed}(object, newdata, type = c("link", "response"), re.form = NULL,
         interval = FALSE, skip_unknown = FALSE, ...)
 \method{fitted}{netfed}(object, ...)
-\method{residuals}{netfed}(object, ...)
+\method{residuals}{netfed}(object, type = "response", ...)
 \method{coef}{netfed}(object, ...)
 \method{fixef}{netfed}(object, ...)
 \method{ranef}{netfed}(object, ...)

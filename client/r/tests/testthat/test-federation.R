@@ -9,8 +9,10 @@ start_site <- function(name, dataset, policy) {
   path <- file.path(folder, name)
   write.csv(rows[rows$node == substr(name, 1, 1), ], paste0(path, ".csv"), row.names = FALSE)
   writeLines(c("expressions: allow", "findings: report", policy), paste0(path, ".yaml"))
-  start_daemon("netfed-node", "--site", name, "--registry", address, "--insecure", "--state", path,
-               "--dataset", paste0(dataset, "=", path, ".csv"), "--policy", paste0(path, ".yaml"))
+  start_daemon( # nolint: object_usage_linter. It is in helper.R.
+    "netfed-node", "--site", name, "--registry", address, "--insecure", "--state", path,
+    "--dataset", paste0(dataset, "=", path, ".csv"), "--policy", paste0(path, ".yaml")
+  )
 }
 daemons <- c(registry, lapply(c("a", "b", "c"), start_site, "open", "publish_values: [arm]"),
              start_site("a-shy", "shy", "approval: manual"))
@@ -44,7 +46,8 @@ test_that("a wait for an owner is told, and ends with her approval or a cancel",
   expect_error(suppressWarnings(fit_and(function(job) netfed_cancel(hub, job))), "cancelled",
                class = "netfed_job_error")
   model <- suppressWarnings(fit_and(function(job) {
-    processx::run(program("netfed"), c("owner", "approve", job, "--state", file.path(folder, "a-shy")))
+    state <- file.path(folder, "a-shy")
+    processx::run(program("netfed"), c("owner", "approve", job, "--state", state))
   }))
   expect_like(model, lm(y ~ age, rows, node == "a"))
 })
@@ -55,9 +58,9 @@ test_that("a registry that is gone has a class of its own", {
 })
 
 test_that("an interrupt leaves no process behind", {
-  code <- paste("tryCatch(netfed::netfed(weight ~ Time, ChickWeight, node = 'Chick', tolerance = 0,",
-                "max_rounds = 1e9, gtv = list(lambda = 1)), interrupt = function(e) cat('ended\n'));",
-                "Sys.sleep(600)")
+  code <- paste("tryCatch(netfed::netfed(weight ~ Time, ChickWeight, node = 'Chick',",
+                "tolerance = 0, max_rounds = 1e9, gtv = list(lambda = 1)),",
+                "interrupt = function(e) cat('ended\n')); Sys.sleep(600)")
   session <- processx::process$new(file.path(R.home("bin"), "Rscript"), c("-e", code), stdout = "|")
   started <- function() ps::ps_children(session$as_ps_handle(), recursive = TRUE)
   wait_until(function() length(started()) == 6)

@@ -55,7 +55,7 @@ class Postgres:
             user=self.user,
             stderr=subprocess.DEVNULL,
         )
-        is_ready = [self.programs / "pg_isready", "-q", "-h127.0.0.1", f"-p{self.port}"]
+        is_ready = [str(self.programs / "pg_isready"), "-q", "-h127.0.0.1", f"-p{self.port}"]
         wait_until(lambda: subprocess.run(is_ready).returncode == 0)
 
     def stop(self) -> None:

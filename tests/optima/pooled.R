@@ -5,7 +5,9 @@ library(survival)
 paths <- commandArgs(trailingOnly = TRUE)
 rows <- read.csv(paths[1], stringsAsFactors = TRUE)
 
-term_names <- function(names) sub("^ward", "ward=", sub("(Intercept)", "intercept", names, fixed = TRUE))
+term_names <- function(names) {
+  sub("^ward", "ward=", sub("(Intercept)", "intercept", names, fixed = TRUE))
+}
 lines_of <- function(of, values) {
   data.frame(of = of, term = term_names(names(values)), value = signif(unname(values), 10))
 }
@@ -47,7 +49,8 @@ fits <- list(
   survival = hazards(Surv(months, died) ~ age + dose + ward + strata(node)),
   known_risk = hazards(Surv(months, died) ~ age + dose + ward + offset(risk) + strata(node)),
   repeats = mixed(
-    pressure ~ age + dose + ward + offset(risk) + (1 | node), rows[rep(rownames(rows), rows$wounds), ]
+    pressure ~ age + dose + ward + offset(risk) + (1 | node),
+    rows[rep(rownames(rows), rows$wounds), ]
   )
 )
 studies <- lapply(names(fits), function(name) cbind(study = name, fits[[name]]))

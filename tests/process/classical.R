@@ -1,5 +1,6 @@
 # Prints what R makes of one model, as lines of name, column and value.
-# Usage: Rscript classical.R TABLE CALL, where CALL makes the fit `m`, and may set its covariance `v`.
+# Usage: Rscript classical.R TABLE CALL
+# CALL makes the fit `m`, and may set its covariance `v`.
 
 library(splines)
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -17,7 +18,8 @@ name_of <- function(names) {
 is_mixed <- inherits(m, "merMod")
 b <- if (is_mixed) lme4::fixef(m) else coef(m)
 if (is.null(v)) v <- as.matrix(vcov(m))
-shared <- if (any(startsWith(names(b), "node"))) grep("^node|Intercept", names(b), invert = TRUE) else seq_along(b)
+has_nodes <- any(startsWith(names(b), "node"))
+shared <- if (has_nodes) grep("^node|Intercept", names(b), invert = TRUE) else seq_along(b)
 put(name_of(names(b)[shared]), "estimate", b[shared])
 put(name_of(names(b)[shared]), "std_error", sqrt(diag(v))[shared])
 last <- rev(shared)[1:2]

@@ -9,13 +9,15 @@ stacked <- function(items, rows_of) do.call(rbind, lapply(items, rows_of))
 
 curves <- function(model, times) {
   s <- summary(survfit(model, d), times)
-  data.frame(group = sub(".*=", "", s$strata), time = s$time, survival = s$surv, lower = s$lower, upper = s$upper)
+  data.frame(group = sub(".*=", "", s$strata), time = s$time, survival = s$surv,
+             lower = s$lower, upper = s$upper)
 }
 
 alone <- function(fit, term) {
   stacked(split(d, d$node), function(rows) {
     m <- fit(rows)
-    data.frame(node = rows$node[1], estimate = coef(m)[[term]], std_error = sqrt(vcov(m)[term, term]))
+    data.frame(node = rows$node[1], estimate = coef(m)[[term]],
+               std_error = sqrt(vcov(m)[term, term]))
   })
 }
 
@@ -26,14 +28,16 @@ pooled <- function(own) {
   between <- max(0, (q - df) / (sum(w) - sum(w^2) / sum(w)))
   w <- 1 / (own$std_error^2 + between)
   data.frame(
-    nodes = df + 1, estimate = weighted.mean(own$estimate, w), std_error = sqrt(1 / sum(w)), tau = sqrt(between),
+    nodes = df + 1, estimate = weighted.mean(own$estimate, w), std_error = sqrt(1 / sum(w)),
+    tau = sqrt(between),
     i_squared = max(0, (q - df) / q), q = q, p_value = pchisq(q, df, lower.tail = FALSE)
   )
 }
 
 # The linear predictor at each node of a fit to the others.
 unseen <- function(fit) {
-  unsplit(lapply(levels(d$node), function(n) predict(fit(d[d$node != n, ]), d[d$node == n, ])), d$node)
+  without <- function(n) predict(fit(d[d$node != n, ]), d[d$node == n, ])
+  unsplit(lapply(levels(d$node), without), d$node)
 }
 
 # By node and for all, for scores of the label `y` in a family, or of the times if there is none.

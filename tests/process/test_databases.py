@@ -176,6 +176,24 @@ def test_a_faulty_file_is_named_and_its_password_is_not(job, text, error):
     assert "hunter2" not in printed
 
 
+def test_what_has_no_single_reading_is_refused(server, job):
+    source = server.source(job.with_name("t.sql.yaml"), f"{ROWS}; {ROWS}")
+    assert "two tables" in netfed("run", job, "--data", source, code=2).stderr
+    with sqlite3.connect(job.with_name("t.db")) as file:
+        file.executescript("CREATE TABLE t (y integer); INSERT INTO t VALUES (1), ('1,234')")
+    source.write_text(
+        f"odbc: Driver=SQLite3;Database={job.with_name('t.db')}\nquery: SELECT y FROM t"
+    )
+    assert "column 1 have a comma" in netfed("run", job, "--data", source, code=2).stderr
+
+
+def test_a_query_that_was_given_up_ends_on_the_server(server, job):
+    source = server.source(job.with_name("t.sql.yaml"), "SELECT pg_sleep(601)", timeout=1)
+    netfed("run", job, "--data", source, code=1)
+    running = "SELECT count(*) FROM pg_stat_activity WHERE query = 'SELECT pg_sleep(601)'"
+    wait_until(lambda: server.sql(running) == "0")
+
+
 def test_no_program_needs_unixodbc_to_start():
     programs = [BIN / name for name in ("netfed", "netfed-node", "netfed-registry")]
     needed = subprocess.run(["ldd", *programs], capture_output=True, text=True, check=True).stdout

@@ -66,7 +66,12 @@ class Fetcher {
     RETURN_IF_ERROR(Connect(source));
     absl::Status status = Check(ODBC(SQLAllocHandle)(SQL_HANDLE_STMT, connection_, &statement_),
                                 SQL_HANDLE_DBC, connection_);
-    if (status.ok()) status = Run(source.query);
+    if (status.ok()) {
+      // A server would go on with a query that was given up. Not every driver knows this setting.
+      ODBC(SQLSetStmtAttr)
+      (statement_, SQL_ATTR_QUERY_TIMEOUT, AsAttribute(source.timeout.count() + 1), 0);
+      status = Run(source.query);
+    }
     ODBC(SQLDisconnect)(connection_);
     return status;
   }
@@ -126,6 +131,10 @@ class Fetcher {
         for (Column& column : columns_) RETURN_IF_ERROR(PutCell(column, row));
       }
     }
+    while (SQL_SUCCEEDED(ODBC(SQLMoreResults)(statement_))) {
+      RETURN_IF_ERROR(Do(ODBC(SQLNumResultCols)(statement_, &count)));
+      if (count > 0) return BadInput("the query gives two tables; join them with UNION ALL");
+    }
     return absl::OkStatus();
   }
 
@@ -162,10 +171,16 @@ class Fetcher {
                          static_cast<int32_t>(length / 2), 0xFFFD, nullptr, &error);
       text = std::span(converted_).first(bytes);
     }
-    // Some drivers write the decimal mark of the server's country.
-    if (column.kind == kNumbers) std::ranges::replace(text, ',', '.');
     std::ranges::replace(text, '\0', ' ');
-    Put({text.data(), text.size()});
+    const std::string_view shown(text.data(), text.size());
+    // A driver may write its country's decimal mark, and SQLite keeps a typed 1,234 as it is.
+    if (column.kind == kNumbers && shown.find(',') != std::string_view::npos &&
+        shown.find_first_not_of("+-0123456789,eE") == std::string_view::npos)
+      return BadInput(
+          "the numbers of column {} have a comma, which may set off decimals or thousands; have "
+          "the driver write a decimal point, or select the column as text",
+          &column - columns_.data() + 1);
+    Put(shown);
     return absl::OkStatus();
   }
 

@@ -1,5 +1,6 @@
 #include "client/commands/commands.h"
 #include "client/results/report.h"
+#include "common/io/table/database/fetcher.h"
 #include "common/platform/cli/notices.h"
 #include "common/program/socket_program.h"
 
@@ -33,6 +34,7 @@ void Define(Command program) {
 }  // namespace netfed
 
 int main(int argc, char** argv) {
+  if (const auto code = netfed::fetcher::RunIfAsked(std::span(argv, argc))) return *code;
   return netfed::RunProgram(argc, argv, "netfed",
                             "Learns a model for each hospital, station or other group of rows, "
                             "from tables that stay with their owners",

@@ -1,5 +1,6 @@
 #include "common/io/dataset/fingerprint.h"
 #include "common/io/flags/table_flags.h"
+#include "common/io/table/database/fetcher.h"
 #include "common/platform/base/clock.h"
 #include "common/platform/base/log.h"
 #include "common/platform/base/text.h"
@@ -191,6 +192,7 @@ void Define(Command program) {
 }  // namespace netfed
 
 int main(int argc, char** argv) {
+  if (const auto code = netfed::fetcher::RunIfAsked(std::span(argv, argc))) return *code;
   return netfed::RunProgram(argc, argv, "netfed-node",
                             "A site of a netfed federation: it keeps one owner's rows, and trains "
                             "its nodes' models with the neighbouring sites",

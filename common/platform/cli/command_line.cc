@@ -8,7 +8,6 @@
 #include <map>
 #include <type_traits>
 
-#include "common/io/table/database/fetcher.h"
 #include "common/platform/base/text.h"
 #include "common/platform/base/version.h"
 #include "common/platform/cli/notices.h"
@@ -209,7 +208,6 @@ void Command::OnRun(Action action) {
 
 int RunProgram(int argc, char** argv, const std::string& name, const std::string& description,
                const std::function<void(Command)>& define) {
-  if (const std::optional<int> code = fetcher::RunIfAsked(std::span(argv, argc))) return *code;
   UseSystemResolver();
   // gRPC's threads run until the process is gone, and would crash if OpenSSL were cleaned up at
   // exit.

@@ -3,17 +3,14 @@
 import time
 from pathlib import Path
 
-from bench.everyday.tables import RELEASE
 from bench.speed.finding import Finding, Section
-from bench.speed.release import released_programs
 from tests.driver.federation import Federation
-from tests.driver.programs import BIN, Sample
+from tests.driver.programs import Sample
 
 
-def cost_at_daemons(folder: Path, job: Path, tables: list[Path], programs: Path) -> list[float]:
+def cost_at_daemons(folder: Path, job: Path, tables: list[Path]) -> list[float]:
     """The seconds from the submission to the job's end, and the sites' gigabytes."""
     with Federation(folder) as federation:
-        federation.programs = programs
         federation.start(tables)
         began = time.perf_counter()
         job_id = federation.submit(job, "--set=multilevel.folds=0")
@@ -29,22 +26,11 @@ def measure(folder: Path) -> Section:
     for nodes in (100_000, 1_000_000):
         flags = [f"--nodes={nodes}", "--neighbours=6", "--features=5", "--rows=5"]
         sample = Sample(folder / str(nodes), "multilevel", *flags)
-        tables = sample.split(4)
-        ours, theirs = (
-            cost_at_daemons(sample.folder / name, sample.job, tables, programs)
-            for name, programs in (("ours", BIN), ("theirs", released_programs(RELEASE)))
-        )
-        findings.append(
-            Finding(
-                f"{nodes:,} nodes",
-                "{:.0f} s, {:.1f} GB".format(*ours),
-                "{:.0f} s, {:.1f} GB".format(*theirs),
-                f"{ours[0] / theirs[0]:.2f}× as long",
-            )
-        )
-    method = f"""\
+        cost = cost_at_daemons(sample.folder / "daemons", sample.job, sample.split(4))
+        findings.append(Finding(f"{nodes:,} nodes", "{:.0f} s, {:.1f} GB".format(*cost)))
+    method = """\
 This is one `multilevel` fit with its errors and no folds, on four daemons that store checkpoints. A
-node has 6 neighbours, 5 features and 5 rows. It is compared with the release `{RELEASE}`."""
+node has 6 neighbours, 5 features and 5 rows."""
     remarks = """\
 At a million nodes, two thirds of the rounds solve for the errors. Of the processor's time, 25% goes
 to fetching the neighbours' vectors from memory, 19% to the rest of conjugate gradients, and about

@@ -3,7 +3,6 @@
 import itertools
 import os
 import shutil
-import statistics
 import subprocess
 import time
 from dataclasses import dataclass
@@ -16,11 +15,9 @@ import yaml
 
 from bench.speed.finding import Finding, Section, figure
 from bench.speed.jobs import resident_bytes
-from bench.speed.release import released_programs
 from tests.driver.accuracy import MORE_SETS, SETS
 from tests.driver.programs import BIN
 
-RELEASE = "0dafb08"
 REAL_SETS = [
     *(SETS / name for name in ("housing", "elect80", "weather", "radon")),
     *(MORE_SETS / name for name in ("pm10", "flu")),
@@ -36,8 +33,8 @@ class Cost:
         return f"{figure(self.cpu_seconds)} s of CPU, {self.gigabytes:.2f} GB"
 
 
-def cost_of_fit(folder: Path, *arguments: object, programs: Path = BIN) -> Cost:
-    command = [programs / "netfed", "fit", *arguments, "--out", folder / "out"]
+def cost_of_fit(folder: Path, *arguments: object) -> Cost:
+    command = [BIN / "netfed", "fit", *arguments, "--out", folder / "out"]
     peak, before = 0, os.times()
     with subprocess.Popen(
         list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
@@ -59,19 +56,11 @@ def flags_for(data: Path) -> list[object]:
 
 
 def measure_real_sets(folder: Path) -> Section:
-    findings, shares = [], []
-    for data in REAL_SETS:
-        ours, theirs = (
-            cost_of_fit(folder, data / "train.csv", *flags_for(data), programs=programs)
-            for programs in (BIN, released_programs(RELEASE))
-        )
-        shares.append(ours.cpu_seconds / theirs.cpu_seconds)
-        findings.append(Finding(data.name, str(ours), str(theirs), f"{shares[-1]:.2f}× the CPU"))
-    mean = statistics.geometric_mean(shares)
-    findings.append(Finding("the geometric mean", "", "", f"{mean:.2f}× the CPU"))
-    method = f"""\
-These are sets of [Accuracy](accuracy.md) that have a graph. They are compared with the release
-`{RELEASE}`, which tries neither own curves nor trees."""
+    findings = [
+        Finding(data.name, str(cost_of_fit(folder, data / "train.csv", *flags_for(data))))
+        for data in REAL_SETS
+    ]
+    method = "These are sets of [Accuracy](accuracy.md) that have a graph."
     remarks = """\
 On tables this small, a `fit` takes one or two thousand rounds of up to twenty messages between the
 daemons that it starts. By `perf` on radon, the kernel takes 34% of the time, mostly to wake

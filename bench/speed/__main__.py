@@ -45,8 +45,8 @@ def page(sections: list[Section]) -> str:
     return f"""\
 # Performance
 
-This page tells how fast the method [`gtv`](gtv.md) is, beside other programs and netfed's first
-release. Training goes in rounds, so its time depends on how many rounds a job takes, on the
+This page tells how fast the method [`gtv`](gtv.md) is, beside other programs and the machine's
+limits. Training goes in rounds, so its time depends on how many rounds a job takes, on the
 computing in each, and on the network. [Time and memory](costs.md) has the other methods, and
 [Planning a large job](../guides/capacity.md) carries the figures to larger jobs.
 

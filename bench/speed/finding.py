@@ -11,8 +11,8 @@ REPEATS = 3
 class Finding:
     what: str
     netfed: str
-    baseline: str
-    result: str
+    baseline: str = ""
+    result: str = ""
 
 
 @dataclass

@@ -12,7 +12,6 @@ import numpy as np
 import scipy.sparse
 
 from bench.speed.finding import REPEATS, Finding, Section, ratio, spread
-from bench.speed.release import released_programs
 from tests.driver.files import read_rows, read_summary, write_rows
 from tests.driver.programs import BIN, Sample, netfed
 
@@ -46,9 +45,9 @@ class Cost:
     objective: float
 
 
-def cost_of(sample: Sample, programs: Path = BIN) -> Cost:
+def cost_of(sample: Sample) -> Cost:
     out, peak, began = sample.folder / "out", 0, time.perf_counter()
-    command = [programs / "netfed", "run", sample.job, "--data", sample.data, "--out", out]
+    command = [BIN / "netfed", "run", sample.job, "--data", sample.data, "--out", out]
     with subprocess.Popen(list(map(str, command)), stderr=subprocess.PIPE) as process:
         while process.poll() is None:
             peak = max(peak, resident_bytes(process.pid))
@@ -128,28 +127,19 @@ where it gets the quicker of `faer` and `qdldl`, and the two objectives must agr
 
 def measure_million(folder: Path) -> Section:
     samples = clusters(folder, 100_000), clusters(folder, 1_000_000)
-    small, large, released = [], [], []
+    small, large = [], []
     for _ in range(REPEATS):
         small.append(cost_of(samples[0]))
         large.append(cost_of(samples[1]))
-        released.append(cost_of(samples[1], released_programs()))
 
-    def findings(what: str, field: str, unit: str, scale: float) -> list[Finding]:
-        ours, *others = ([getattr(cost, field) for cost in c] for c in (large, small, released))
-        return [
-            Finding(
-                title,
-                spread(ours, unit, scale),
-                f"{baseline}: {spread(theirs, unit, scale)}",
-                f"{ratio(ours, theirs):.3g}× as much",
-            )
-            for title, baseline, theirs in zip(
-                (what, what),
-                ("a tenth of the size", "the first release"),
-                others,
-                strict=True,
-            )
-        ]
+    def finding(what: str, field: str, unit: str, scale: float) -> Finding:
+        ours, tenth = ([getattr(cost, field) for cost in costs] for costs in (large, small))
+        return Finding(
+            what,
+            spread(ours, unit, scale),
+            f"a tenth of the size: {spread(tenth, unit, scale)}",
+            f"{ratio(ours, tenth):.3g}× as much",
+        )
 
     megabytes = samples[1].data.stat().st_size / 1e6
     method = f"""\
@@ -158,8 +148,8 @@ sites. It is timed from reading {megabytes:.0f} MB of CSV to writing `models.csv
 in {large[0].rounds} rounds, and one of a tenth of the size in {small[0].rounds}. Memory is the peak
 of the sum over all six processes."""
     found = [
-        *findings("time", "seconds", "s", 1),
-        findings("time of a mean round", "round_seconds", "ms", 1e3)[0],
-        *findings("memory", "peak_bytes", "GB", 1e-9),
+        finding("time", "seconds", "s", 1),
+        finding("time of a mean round", "round_seconds", "ms", 1e3),
+        finding("memory", "peak_bytes", "GB", 1e-9),
     ]
     return Section("A million nodes", found, method)

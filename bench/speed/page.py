@@ -15,15 +15,18 @@ def row(found: Finding) -> str:
 
 
 def section_text(section: Section) -> str:
-    rows = "\n".join(map(row, section.findings))
+    lines = ["| what | netfed | compared with | result |", "|---|---|---|---|"]
+    lines += map(row, section.findings)
+    if not any(found.baseline for found in section.findings):
+        lines = ["| what | netfed |", "|---|---|"]
+        lines += (f"| {found.what} | {found.netfed} |" for found in section.findings)
+    table = "\n".join(lines)
     return f"""\
 ## {section.title}
 
 {section.method}
 
-| what | netfed | compared with | result |
-|---|---|---|---|
-{rows}
+{table}
 
 {section.remarks}""".strip()
 

@@ -340,4 +340,4 @@ def test_advice_on_an_unnamed_event_and_on_an_offset_works(tmp_path):
 def test_a_category_may_look_like_a_number_with_another_mark(tmp_path):
     columns = base() | {"kind": np.resize(["1,5", "b"], ROWS)}
     fit(tmp_path, columns, "--decimal=point", '--set=categories={kind: [b, "1,5"]}')
-    assert "kind=1,5" in Results(tmp_path / "results").effects
+    assert "kind=1,5" in Results(tmp_path / "results").effects()

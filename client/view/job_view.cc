@@ -78,7 +78,7 @@ bool HasBegun(const v1::JobStatus& job) {
 class JobView {
  public:
   explicit JobView(ViewOptions options)
-      : options_(options), redraws_(isatty(fileno(options.stream)) != 0) {}
+      : options_(std::move(options)), redraws_(isatty(fileno(options_.stream)) != 0) {}
 
   void Show(const v1::WatchJobResponse& news) {
     const std::lock_guard lock(mutex_);
@@ -172,7 +172,7 @@ class JobView {
 }  // namespace
 
 absl::StatusOr<v1::JobStatus> FollowJob(const RegistryClient& registry, const std::string& job_id,
-                                        ViewOptions options) {
+                                        const ViewOptions& options) {
   JobView view(options);
   auto last = registry.Watch(job_id, std::bind_front(&JobView::Show, &view), [&] {
     view.Erase();

@@ -47,7 +47,7 @@ class RelayLine final : public grpc::ClientBidiReactor<v1::RelayMessage, v1::Rel
  private:
   void OnReadDone(bool ok) override;
   void OnWriteDone(bool ok) override;
-  void OnDone(const grpc::Status& status) override;
+  void OnDone(const grpc::Status& ending) override;
 
   // Each of these two flows has one step under way at a time, and a hold on the stream.
   void ToSocket(size_t sent);

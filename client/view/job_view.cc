@@ -172,14 +172,15 @@ class JobView {
 }  // namespace
 
 absl::StatusOr<v1::JobStatus> FollowJob(const RegistryClient& registry, const std::string& job_id,
-                                        const ViewOptions& options) {
-  JobView view(options);
+                                        ViewOptions options) {
+  const bool is_brief = options.is_brief;
+  JobView view(std::move(options));
   auto last = registry.Watch(job_id, std::bind_front(&JobView::Show, &view), [&] {
     view.Erase();
     Warn("lost the registry; waiting for it to come back");
   });
   view.Erase();
-  if (last.ok() && !options.is_brief) view.ShowEnd(*last);
+  if (last.ok() && !is_brief) view.ShowEnd(*last);
   return last;
 }
 

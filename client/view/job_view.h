@@ -21,7 +21,7 @@ struct ViewOptions {
 // Shows a job's progress until it ends, and gives its last status. A terminal gets a view that is
 // drawn over and over, and a pipe about one new line a second.
 absl::StatusOr<v1::JobStatus> FollowJob(const RegistryClient& registry, const std::string& job_id,
-                                        const ViewOptions& options);
+                                        ViewOptions options);
 
 }  // namespace netfed
 

@@ -108,11 +108,12 @@ absl::StatusOr<LocalSites> WithShards(const Graph& graph, const Dataset& dataset
             local);
   }
   local.has_sample = !shards.sampled.empty();
-  for (LocalFederation::Site& site :
-       local.has_sample ? local.sites : std::span<LocalFederation::Site>()) {
-    RETURN_IF_ERROR(AddFile(local));
-    const int sample = site.descriptors.emplace_back(local.files.back().descriptor());
-    site.arguments.push_back(fmt::format("--dataset={}={}", kSample, PathOfDescriptor(sample)));
+  if (local.has_sample) {
+    for (LocalFederation::Site& site : local.sites) {
+      RETURN_IF_ERROR(AddFile(local));
+      const int sample = site.descriptors.emplace_back(local.files.back().descriptor());
+      site.arguments.push_back(fmt::format("--dataset={}={}", kSample, PathOfDescriptor(sample)));
+    }
   }
   RETURN_IF_ERROR(WriteShards(dataset, plan.matrix, graph, shards, node_column, local.files));
   if (!plan.is_private && !job.expects_empty_nodes) return local;

@@ -13,12 +13,14 @@ namespace {
 
 // How a cell reads may depend on the rest of its file, which a shard lacks. So numbers are settled
 // here, and one in doubt is refused.
-absl::Status CopyCell(Table& table, size_t column, bool is_used, bool holds_words,
+absl::Status CopyCell(Table& table, size_t column, bool is_used, const ModelMatrix::Column& source,
                       CsvWriter& shard) {
   const std::string_view cell = table.Cell(column);
   const std::optional<double> plain = ParsePlainNumber(cell);
-  // A label may look like a number too.
-  if (is_used && (plain ? !holds_words : LooksNumeric(cell))) {
+  const bool holds_words = source.holds_words;
+  // A word may look like a number too, and is one unless the job lists it as it stands.
+  const auto is_listed = [&] { return source.levels.places.contains(ClassKey(NameInCell(cell))); };
+  if (is_used && (plain ? !holds_words : LooksNumeric(cell) && !(holds_words && is_listed()))) {
     const absl::StatusOr<double> number = table.Number(column);
     if (number.ok()) {
       plain == *number ? shard.Digits(cell) : shard.Number(*number);
@@ -55,7 +57,7 @@ absl::Status CopyRows(NodeTable& rows, const ModelMatrix& matrix, const std::str
     for (size_t i = 0; i < places.size(); ++i) {
       if (i == of_node) continue;
       const absl::Status copied = places[i] ? CopyCell(rows.table(), *places[i], node.has_value(),
-                                                       matrix.sources()[i].holds_words, shard)
+                                                       matrix.sources()[i], shard)
                                             : absl::OkStatus();
       if (!rows.is_line_by_line()) RETURN_IF_ERROR(copied);
       if (!places[i] || !copied.ok()) shard.Empty();
@@ -110,9 +112,11 @@ void PlanSample(const Graph& graph, const Contents& contents, double rows, Shard
   }
   const double all = std::reduce(counts.begin(), counts.end());
   double taken = 0;
-  for (const double count : counts)
-    taken += count * plan.sampled.emplace_back(std::min(
-                         std::max(rows / all, kLeastRowsOfNode / std::max(count, 1.0)), 1.0));
+  for (const double count : counts) {
+    const double share = std::max(rows / all, kLeastRowsOfNode / std::max(count, 1.0));
+    plan.sampled.push_back(std::min(share, 1.0));
+    taken += count * plan.sampled.back();
+  }
   if (taken > kMostShare * all) plan.sampled.clear();
 }
 

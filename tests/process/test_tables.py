@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.driver.files import read_rows, write_rows
-from tests.driver.programs import SHARED, netfed, run
+from tests.driver.programs import SHARED, netfed, run, run_keys
 
 NODES = ["Ähtäri", "Björkö"]
 COLUMNS = ["node", "temp", "pressure", "y"]
@@ -87,3 +87,16 @@ def test_real_exports_read_like_the_clean_one_or_are_refused(tmp_path):
     for table in (folder / "refused").iterdir():
         done = netfed("run", folder / "job.yaml", "--data", table, code=2, cwd=tmp_path)
         assert table.name in done.stderr
+
+
+def test_a_category_that_is_listed_like_a_number_with_thousands_is_matched(tmp_path):
+    doses = {"500": 0.0, "1,000": 3.0, "2,000": 7.0}
+    rows = [
+        ["a", dose, f"{mean + step:.1f}"] for dose, mean in doses.items() for step in [-1, 1] * 5
+    ]
+    write_rows(tmp_path / "t.csv", [["node", "dose", "y"], *rows])
+    keys = {"label": "y", "categories": {"dose": list(doses)}, "multilevel": {"caution": 0}}
+    [model] = read_rows(run_keys(keys, tmp_path / "t.csv").folder / "models.csv")
+    assert [float(model[f"dose={dose}"]) for dose in ("1,000", "2,000")] == pytest.approx(
+        [3, 7], 1e-3
+    )

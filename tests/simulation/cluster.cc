@@ -45,6 +45,8 @@ class Cluster {
     for (const std::string& table : scenario.tables)
       sites_.emplace_back(*this, std::to_string(sites_.size()), table);
     sites_.back().level = scenario.level;
+    for (size_t site = 0; scenario.make_program && site < sites_.size(); ++site)
+      sites_[site].Adopt(scenario.make_program(site, &sites_[site].program_life));
     for (Site& site : sites_) {
       if (scenario.policy.empty()) break;
       site.holdings.policy.Replace(Must(Policy::Read(scenario.policy)));
@@ -78,13 +80,15 @@ class Cluster {
     aftermath_.record = job_ ? job_->record() : stored_;
     for (Site& site : sites_) {
       aftermath_.models[site.name] =
-          site.files.LoadModels().value_or(v1::Models()).SerializeAsString();
+          site.files.LoadModels().value_or(v1::Models()).SerializeAsString() +
+          site.files.LoadWeightFiles(/*whole=*/true, 1).value_or(v1::Models()).SerializeAsString();
       if (const auto models = site.files.LoadModels(); models.ok() && !scenario_.policy.empty())
         aftermath_.exported[site.name] =
             ExportModels({}, models, site.holdings, site.files).models();
       for (const std::string& name : site.disk.List("guard"))
         aftermath_.guard_files[site.name][name] = Must(site.disk.Read(name));
       aftermath_.releases[site.name] = site.files.LoadReleases().value_or(v1::Releases());
+      if (scenario_.make_program) continue;
       aftermath_.charges[site.name] =
           Must(Ledger(site.disk, site.holdings.datasets, nullptr).Budgets()).budgets(0).jobs_size();
     }
@@ -97,6 +101,11 @@ class Cluster {
         : name(std::move(site_name)), disk(owner.random_) {
       holdings.datasets["default"].path = table;
       holdings.pushed = Must(PushedRows::Open("", /*most_bytes=*/1 << 20));
+    }
+
+    void Adopt(std::unique_ptr<own::Program> program) {
+      holdings.datasets.clear();
+      holdings.programs["default"] = std::move(program);
     }
 
     v1::SiteHello Hello() const {
@@ -115,6 +124,7 @@ class Cluster {
     Holdings holdings;
     int64_t level = kProtocolLevel;
     int deaths = 0;
+    ProgramLife program_life;
     bool alive = false;
     bool attached = false;
     Wire up;
@@ -150,6 +160,7 @@ class Cluster {
   void Fault() {
     const double kind = random_.Uniform();
     Site& site = AnySite();
+    if (scenario_.make_program && random_.Uniform() < 0.25) return KillProgram(site);
     if (kind < 0.2) return Kill(site);
     if (kind < 0.35) return Detach(site);
     if (kind < 0.6) return Unlink(site, AnySite());
@@ -284,12 +295,21 @@ class Cluster {
 
   void Kill(Site& site) {
     if (!std::exchange(site.alive, false)) return;
-    aftermath_.most_deaths = std::max(aftermath_.most_deaths, ++site.deaths);
+    aftermath_.most_deaths =
+        std::max(aftermath_.most_deaths, ++site.deaths + site.program_life.deaths);
     site.run.reset();
     site.disk.LosePower();
     Detach(site);
     for (Site& other : sites_) Unlink(site, other);
     if (!scenario_.loses_first_site) After(random_.Uniform(0, 3), [this, &site] { Restart(site); });
+  }
+
+  void KillProgram(Site& site) {
+    if (std::exchange(site.program_life.is_away, true)) return;
+    ++site.program_life.deaths;
+    aftermath_.most_deaths =
+        std::max(aftermath_.most_deaths, site.deaths + site.program_life.deaths);
+    After(random_.Uniform(0, 3), [&site] { site.program_life.is_away = false; });
   }
 
   void Deliver(Site& site, const v1::RegistryMessage& order) {

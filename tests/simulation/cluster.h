@@ -1,17 +1,26 @@
 #ifndef NETFED_TESTS_SIMULATION_CLUSTER_H_
 #define NETFED_TESTS_SIMULATION_CLUSTER_H_
 
+#include <functional>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "common/graph/graph.h"
+#include "common/method/own/program.h"
 #include "common/protocol/protocol.h"
 #include "netfed/v1/stored.pb.h"
 
 namespace netfed {
 
 using GuardFiles = std::map<std::string, std::string>;  // By name.
+
+// What the faults have done to an owner's program, which it is to act out.
+struct ProgramLife {
+  int deaths = 0;
+  bool is_away = false;
+};
 
 struct Scenario {
   v1::JobSpec spec;
@@ -29,6 +38,8 @@ struct Scenario {
   // stored so far. No disk is then lost whole.
   std::string policy;
   std::map<std::string, GuardFiles> guard_files;
+  // For `model: own`: makes the program that a site has in place of its table.
+  std::function<std::unique_ptr<own::Program>(size_t site, const ProgramLife* life)> make_program;
 };
 
 struct Aftermath {
@@ -43,7 +54,7 @@ struct Aftermath {
   // All that the sites sent. Where masks differ from run to run, they are left out with their sums.
   std::vector<std::string> sent;
   int64_t resumptions = 0;  // How often a site was told to load a checkpoint.
-  int most_deaths = 0;      // Of any one site.
+  int most_deaths = 0;      // Of any one site and its program.
 };
 
 // The seeds that a test tries: `usual` of them from 1, unless SIMULATION_SEEDS and

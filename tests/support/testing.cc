@@ -55,8 +55,8 @@ v1::JobSpec SpecOf(const std::string& yaml) {
   const TempFolder folder;
   if (yaml.starts_with("table") || yaml.starts_with("survival"))
     return Must(ReadJobFile(folder.Write("job.yaml", yaml), {}));
-  const bool needs_label =
-      yaml.find("gaussian_graphical") == std::string::npos && !yaml.starts_with("formula");
+  const bool needs_label = yaml.find("gaussian_graphical") == std::string::npos &&
+                           !yaml.starts_with("formula") && !yaml.starts_with("model: own");
   const std::string label = needs_label ? "label: y\n" : "";
   return Must(ReadJobFile(folder.Write("job.yaml", "graph: edges.csv\n" + label + yaml), {}));
 }

@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.25)
 if(SKBUILD AND NOT NETFED_PROGRAMS)
   include(cmake/MissingPackages.cmake)
 endif()
-project(netfed VERSION 0.2.1 LANGUAGES C CXX)
+project(netfed VERSION 0.3.0 LANGUAGES C CXX)
 
 # scripts/wheel packs the programs that it has built already.
 if(NETFED_PROGRAMS)

@@ -105,7 +105,7 @@ class RecipeMaker {
   }
 
   absl::Status FromFormula(std::span<const std::string> others) {
-    Recipe::Variation& variation = recipe_.variation.emplace();
+    Recipe::Variation& variation = recipe_.variation.emplace(Recipe::Variation());
     ASSIGN_OR_RETURN(const Formula formula, Formula::Of(formula_text_, others));
     recipe_.has_dot = formula.has_dot;
     variation = {.group = formula.group,

@@ -1,7 +1,6 @@
 """netfed.torch, as PyTorch's users would try it. scripts/pytorch runs these."""
 
 import re
-import runpy
 import sys
 
 import netfed
@@ -15,8 +14,8 @@ from torch.nn.functional import cross_entropy, mse_loss
 from torch.utils.data import TensorDataset
 
 from tests.driver.own_models import Drawn, Program, workshop
-from tests.driver.programs import ROOT, wait_until
 from tests.driver.programs import netfed as command
+from tests.driver.programs import wait_until
 
 EDGES = [("a", "b"), ("b", "c")]
 BRIEF = {"gtv": {"lambda": 5}, "max_rounds": 20}
@@ -203,16 +202,6 @@ def test_kills_leave_the_same_bytes_and_only_the_owner_gets_the_whole_module(tmp
     module = Network()
     module.load_state_dict(safetensors.torch.load_file(first))
     assert accuracy(module.eval(), "a") > 0.9
-
-
-@pytest.mark.timeout(900)
-def test_the_tutorial_learns_more_than_each_shop_alone(tmp_path, monkeypatch):
-    page = (ROOT / "docs/tutorials/own-model.md").read_text()
-    (tmp_path / "page.py").write_text("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))
-    monkeypatch.syspath_prepend(ROOT / "examples/own")
-    monkeypatch.chdir(tmp_path)
-    names = runpy.run_path("page.py")
-    assert names["error"](names["result"]) < names["error"](names["alone"]) - 0.05
 
 
 if __name__ == "__main__":

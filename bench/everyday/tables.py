@@ -60,7 +60,7 @@ def measure_real_sets(folder: Path) -> Section:
         Finding(data.name, str(cost_of_fit(folder, data / "train.csv", *flags_for(data))))
         for data in REAL_SETS
     ]
-    method = "These are sets of [Accuracy](accuracy.md) that have a graph."
+    method = "These are sets of `bench/run fit` that have a graph."
     remarks = """\
 On tables this small, a `fit` takes one or two thousand rounds of up to twenty messages between the
 daemons that it starts. By `perf` on radon, the kernel takes 34% of the time, mostly to wake

@@ -6,8 +6,8 @@ from tests.driver.programs import ROOT
 HEADING = """# Experiments
 
 Four of netfed's methods come from papers, which the pages on [gtv](gtv.md),
-[the stream methods](stream-methods.md) and [subspace](subspace.md) name. `bench/run papers` reruns
-those papers' experiments through the real programs, and writes this page.
+[the stream methods](../guides/streams.md#the-methods) and [subspace](subspace.md) name.
+`bench/run papers` reruns those papers' experiments through the real programs, and writes this page.
 
 Each figure is a mean ± one standard deviation over independent draws of the data. The mean squared
 deviation (MSD) is the squared distance of a model from the true one, averaged over the nodes. In

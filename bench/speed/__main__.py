@@ -1,7 +1,4 @@
-"""`bench/run speed` measures every part, and writes docs/explanation/performance.md.
-
-`bench/run speed PART...` measures only those, and takes the rest from this build's earlier runs.
-"""
+"""`bench/run speed [PART...]` measures gtv beside other programs and the machine's limits."""
 
 import importlib.metadata
 import os
@@ -11,8 +8,8 @@ import sys
 from pathlib import Path
 
 from bench.speed import convergence, default_job, jobs, links, relayed, rounds
-from bench.speed.finding import REPEATS, Section
-from bench.speed.page import section_text, write_page
+from bench.speed.finding import REPEATS
+from bench.speed.report import report
 
 PARTS = {
     "default": default_job.measure,
@@ -40,23 +37,7 @@ def versions() -> str:
     )
 
 
-def page(sections: list[Section]) -> str:
-    texts = "\n\n".join(map(section_text, sections))
-    return f"""\
-# Performance
-
-This page tells how fast the method [`gtv`](gtv.md) is, beside other programs and the machine's
-limits. Training goes in rounds, so its time depends on how many rounds a job takes, on the
-computing in each, and on the network. [Time and memory](costs.md) has the other methods, and
-[Planning a large job](../guides/capacity.md) carries the figures to larger jobs.
-
-`bench/run speed` measures all of this, and writes the page. Each time is the median of {REPEATS}
-runs, with their range in brackets, and netfed takes turns with what it is compared with.
-{versions()}.
-
-{texts}
-"""
-
-
 if __name__ == "__main__":
-    write_page("performance", PARTS, sys.argv[1:], page)
+    print(f"Each time is the median of {REPEATS} runs, in turns with what it is compared with.")
+    print(f"{versions()}.")
+    report(PARTS, sys.argv[1:])

@@ -71,7 +71,7 @@ def measure(_folder: Path) -> Section:
     method = """\
 This counts the rounds until the objective of a real data set is within 1e-6 of its known optimum,
 on four sites and at a given lambda. The counts are the same in every run. netfed adapts its
-[step sizes](gtv.md#steps), while `steps: fixed` has those of the paper that `gtv` comes from. The
+step sizes, while `steps: fixed` has those of the paper that `gtv` comes from. The
 first two results are geometric means over the jobs."""
     remarks = f"""\
 These are the single jobs. The simpler rule starts from the fixed steps, and refits them to the

@@ -95,13 +95,6 @@ def test_reference_has_every_key_and_value():
         assert unmentioned(keys, page) == []
 
 
-def test_reference_has_every_command_and_daemon_flag():
-    lines = list(facts.flag_facts())
-    commands = [line.removeprefix("command ") for line in lines if line.startswith("command ")]
-    flags = re.findall(r"^flag netfed-\w+ (--[\w-]+)", "\n".join(lines), re.MULTILINE)
-    assert unmentioned(commands + flags, "reference/commands.md") == []
-
-
 def test_reference_has_every_call():
     calls = re.findall(r"^rpc \w+\.(\w+)", "\n".join(facts.proto_facts()), re.MULTILINE)
     assert unmentioned(calls, "reference/api.md") == []

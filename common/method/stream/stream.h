@@ -5,7 +5,7 @@
 
 // The streams diffusion, joint_sparse and multitask_lms. In each round a node adapts its model w to
 // its next rows, which gives psi, and then combines its neighbours' psi into a new w. The three
-// differ only in how they combine. docs/explanation/stream-methods.md has the formulas and their
+// differ only in how they combine. docs/guides/streams.md has the formulas and their
 // papers.
 
 namespace netfed {

@@ -1,13 +1,11 @@
-"""Measures the parts of a page of the docs, and writes it once all are measured."""
+"""Measures the parts of a benchmark, and prints each with its method."""
 
-import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from bench.speed.finding import Finding, Section
-from tests.driver.programs import ROOT
 
 
 def row(found: Finding) -> str:
@@ -31,22 +29,10 @@ def section_text(section: Section) -> str:
 {section.remarks}""".strip()
 
 
-def write_page(
-    title: str,
-    parts: Mapping[str, Callable[[Path], Section]],
-    names: list[str],
-    page: Callable[[list[Section]], str],
-) -> None:
-    """With `names`, the other parts are taken from this build's earlier runs."""
+def report(parts: Mapping[str, Callable[[Path], Section]], names: list[str]) -> None:
+    """Without `names`, it measures all parts."""
     if unknown := set(names) - set(parts):
         sys.exit(f"there is no part {unknown.pop()}; the parts are {', '.join(parts)}")
-    kept = ROOT / "build" / title
-    kept.mkdir(exist_ok=True)
     for name in names or parts:
         with tempfile.TemporaryDirectory() as scratch:
-            section = parts[name](Path(scratch))
-        print(*map(row, section.findings), sep="\n", flush=True)
-        (kept / name).write_bytes(pickle.dumps(section))
-    if all((kept / name).exists() for name in parts):
-        sections = [pickle.loads((kept / name).read_bytes()) for name in parts]
-        (ROOT / f"docs/explanation/{title}.md").write_text(page(sections))
+            print("\n" + section_text(parts[name](Path(scratch))), flush=True)

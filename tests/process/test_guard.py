@@ -163,6 +163,31 @@ def test_models_with_a_dominant_row_wait_and_the_job_does_not(federation, table,
     assert federation.results(job).models == {}
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        {"formula": "age ~ burden"},
+        {"formula": "age ~ burden + (1 | node)"},
+        {"label": "age", "features": ["burden"], "multilevel": {"vary": "none"}},
+    ],
+    ids=str,
+)
+def test_row_that_rules_a_shared_effect_among_three_sites_is_dominant(federation, table, model):
+    rows = read_rows(table)
+    federation.start_registry()
+    owners = []
+    for node in "abc":
+        own = [[row["age"], row["burden"]] for row in rows if row["node"] == node]
+        path = table.with_name(f"{node}.csv")
+        write_rows(path, [["age", "burden"], *own])
+        owners.append(Owner(federation, node, path, "findings: ask"))
+    (table.parent / "job.yaml").write_text(json.dumps(model))
+    job = federation.submit(table.parent / "job.yaml")
+    assert "its models wait" in federation.cli("watch", job).stderr
+    found = [[f["kind"] for f in o.jobs()[0]["findings"] if not f["is_foreseen"]] for o in owners]
+    assert found == [["dominant_row"], [], []]
+
+
 def test_lone_row_that_the_fit_shrinks_away_is_no_finding(federation, table):
     clinic = Clinic(federation, table, "findings: refuse")
     keys = {"label": "age", "features": ["surgery"], "multilevel": {}}

@@ -207,9 +207,8 @@ Inspection::Review Inspection::CompareWithEarlier(StoredPartition& stored) const
         v1::FINDING_KIND_NEAR_REPEAT,
         fmt::format("The job {}, at {}. The difference between two jobs could give away what those "
                     "rows hold. The usual causes are a column that a few rows lack, a condition, a "
-                    "weight of 0, "
-
-                    "another grouping of values, and a new export. The submitter can keep to the "
+                    "weight of 0, another grouping of values, and a new export. The submitter can "
+                    "keep to the "
                     "same columns and groupings in all jobs.",
                     ChangesText(found), NodesText(found.groups)),
         fmt::format("{}", rows_->deal())));
@@ -239,11 +238,13 @@ std::vector<v1::Finding> Inspection::DominantRowFindings(const std::vector<bool>
   if (nodes.empty() && !has_dominated_totals_) return {};
   v1::Finding finding = MakeFinding(
       v1::FINDING_KIND_DOMINANT_ROW,
-      fmt::format("A single row can rule the model at {}, as when it is the only one of its kind "
-                  "there, or has over half of the weight. The model could then give away that "
-                  "row's label. The submitter can use fewer features or more even `weights`, or "
-                  "let fewer effects vary between nodes.",
-                  nodes.empty() ? "your site" : NodesText(nodes)));
+      fmt::format(
+          "A single row can rule the model at {}, as when it is the only one of its kind "
+          "there, or has over half of the weight. The model could then give away that "
+          "row's label. The submitter can use fewer features or more even `weights`, or "
+          "let fewer effects vary between nodes. Other sites' models and any shared effects "
+          "leave even if you refuse, and may tell the same.",
+          nodes.empty() ? "your site" : NodesText(nodes)));
   finding.set_concerns_models(true);
   return {finding};
 }

@@ -170,7 +170,9 @@ class ClassicalLearner final : public Learner {
         result.trained[place] = design_->has_prior();
       }
     }
-    result.has_dominant_row = [is_dominated](uint32_t place) { return is_dominated[place]; };
+    result.has_dominant_row = [this, is_dominated](uint32_t place) {
+      return is_dominated[place] || RulesSharedPart(task_, *setup_, place);
+    };
     result.add_shared_part = [shared](const Scaling& /*scaling*/, v1::Models& models) {
       *models.mutable_shared() = shared;
     };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "common/disclosure/guard/leverage.h"
 #include "common/method/core/folds.h"
 #include "common/method/core/lockstep.h"
 #include "common/platform/base/text.h"
@@ -11,14 +12,17 @@ namespace netfed::multilevel {
 namespace {
 
 template <typename Visitor>
-void ForEachRowLearnt(const Task& task, const Visitor& visit) {
-  for (uint32_t node = 0; node < task.graph.own(); ++node) {
-    const std::vector<int8_t> deal =
-        DealRows(task.plan.spec, task.graph.nodes[node], task.rows.count(node));
-    for (int64_t row = 0; row < std::ssize(deal); ++row) {
-      if (deal[row] != kHeldOut) visit(node, task.rows.Range(node, row, 1));
-    }
+void ForEachRowLearntAt(const Task& task, uint32_t node, const Visitor& visit) {
+  const std::vector<int8_t> deal =
+      DealRows(task.plan.spec, task.graph.nodes[node], task.rows.count(node));
+  for (int64_t row = 0; row < std::ssize(deal); ++row) {
+    if (deal[row] != kHeldOut) visit(node, task.rows.Range(node, row, 1));
   }
+}
+
+template <typename Visitor>
+void ForEachRowLearnt(const Task& task, const Visitor& visit) {
+  for (uint32_t node = 0; node < task.graph.own(); ++node) ForEachRowLearntAt(task, node, visit);
 }
 
 void CountResponse(const Family& family, const Response& row, Counts& counts) {
@@ -144,6 +148,19 @@ absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coeff
   if (own.rows == 0) return absl::OkStatus();
   return task.guard.AdmitTotals(CountsForGuard(task, coefficients, own),
                                 CountsForGuard(task, coefficients, total), total.sites_with_rows);
+}
+
+bool RulesSharedPart(const Task& task, const Setup& setup, uint32_t node) {
+  const std::vector<double>& centres = setup.scaling.centres;
+  double most = 0;
+  ForEachRowLearntAt(task, node, [&](uint32_t /*node*/, std::span<const double> row) {
+    const double weight = task.rows.layout().ResponseOf(row).weight;
+    // The squares of a feature that is centred add up to the rows' weight.
+    for (size_t k = 0; k < centres.size(); ++k) {
+      if (centres[k] != 0) most = std::max(most, weight * (1 + row[k] * row[k]));
+    }
+  });
+  return most > kDominantLeverage * setup.counts.weight;
 }
 
 }  // namespace netfed::multilevel

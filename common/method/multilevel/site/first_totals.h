@@ -20,6 +20,10 @@ Sums ExactSums(std::span<const double> terms);
 absl::Status AdmitTotals(const Task& task, const std::vector<Coefficient>& coefficients,
                          const Counts& own, const Counts& total);
 
+// Whether one of the node's rows lies so far out in a feature that it would rule a line through all
+// sites' rows. It then rules the shared part of any fit, whose leverage is at least that.
+bool RulesSharedPart(const Task& task, const Setup& setup, uint32_t node);
+
 }  // namespace netfed::multilevel
 
 #endif  // NETFED_COMMON_METHOD_MULTILEVEL_SITE_FIRST_TOTALS_H_

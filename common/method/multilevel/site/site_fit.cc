@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/disclosure/guard/leverage.h"
+#include "common/method/multilevel/site/first_totals.h"
 #include "common/method/multilevel/site/node_errors.h"
 #include "common/numeric/product.h"
 
@@ -322,6 +323,7 @@ Vector SiteFit::WeightsOf(uint32_t node) const {
 std::function<bool(uint32_t node)> SiteFit::TestOfLeverage() const {
   return [this, space = std::make_shared<Workspace>(site_.task.plan),
           leverages = Leverages()](uint32_t node) mutable {
+    if (RulesSharedPart(site_.task, site_.setup, node)) return true;
     if (shape_.locals() == 0) return false;
     site_.dealt_rows.Learnt(node, left_out_, shape_.shared(), space->sample);
     space->likelihood.SetSample(space->sample);

@@ -63,9 +63,9 @@ void NoteResult(const Candidate& chosen, OwnData& own) {
             "beyond them; to forecast, name the column of time with {}",
             GiveFlag("--time"))));
   if (!chosen.spec.time().empty())
-    Tell(own.notes.emplace_back(
-        fmt::format("the scores are of each node's latest rows, which the models {}",
-                    chosen.spec.refit() ? "have then learnt from too" : "have not learnt from")));
+    Tell(own.notes.emplace_back(fmt::format(
+        "each node's latest rows were held out for the scores, and the final models {}",
+        chosen.spec.refit() ? "then learnt from all rows" : "have not learnt from them")));
   const v1::Score& score = chosen.status.scores().netfed();
   if (score.auc() > 0.995 || score.concordance() > 0.995) {
     Warn(

@@ -10,6 +10,8 @@
 namespace netfed {
 namespace {
 
+constexpr std::string_view kMissingValue = "a missing value";
+
 // The rows' nodes come from a flag, the column of the training, or the usual one. A table with none
 // of those belongs to the results' only node, if there is just one.
 Dataset DatasetOf(const NewRowsFlags& flags, const FittedModels& models) {
@@ -50,6 +52,9 @@ absl::StatusOr<NewRows> NewRows::Open(const NewRowsFlags& flags, bool needs_labe
   if (!needs_labels) matrix.DropLabels();
   matrix.rules.missing_is_error = matrix.rules.is_job = false;
   matrix.rules.drops_unknown_categories = flags.skips_unknown;
+  const Plan& plan = rows.models_->plan();
+  rows.could_fill_gaps_ =
+      !needs_labels && !plan.is_private && plan.spec.missing() != v1::MISSING_INDICATE;
   return rows;
 }
 
@@ -86,8 +91,8 @@ absl::StatusOr<NodeModel> NewRows::Read(NodeTable& rows, ExampleReader& example)
   }
   ASSIGN_OR_RETURN(const bool complete, example.Read(rows));
   if (!complete || model.weights.empty()) {
-    const char* unknown =
-        example.has_unknown_category() ? "an unknown category" : "a missing value";
+    const std::string unknown(example.has_unknown_category() ? "an unknown category"
+                                                             : kMissingValue);
     ++oddities_.left_out[is_unknown ? "an unknown node" : unknown];
     return NodeModel();
   }
@@ -107,7 +112,11 @@ void NewRows::NoteIfFar(const NodeTable& rows, const ExampleReader& example, Nod
 void NewRows::WarnOfRows(std::string_view lack) const {
   for (const std::string& warning : warnings_) Warn(warning);
   for (const auto& [cause, rows] : oddities_.left_out)
-    Warn(fmt::format("no {} for {} with {}", lack, Count(rows, "row"), cause));
+    Warn(Say(
+        "no {} for {} with {}{}", lack, Count(rows, "row"), cause,
+        cause == kMissingValue && could_fill_gaps_
+            ? Say("; to fill a feature's gaps, fit again with {}", SetKey("missing", "indicate"))
+            : ""));
   if (oddities_.filled > 0)
     Tell(fmt::format("filled in the missing values of {}, as in training",
                      Count(oddities_.filled, "row")));

@@ -68,6 +68,7 @@ class NewRows {
   std::unique_ptr<FittedModels> models_;
   Dataset dataset_;
   ModelMatrix matrix_;
+  bool could_fill_gaps_ = false;  // Had the job been told to.
   std::vector<std::string> warnings_;
   Oddities oddities_;
 };

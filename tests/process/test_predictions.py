@@ -62,6 +62,29 @@ def test_limits_are_of_the_rows_that_were_learnt():
         result.predict(rows.assign(x=rows.x * 2))
 
 
+def test_advice_of_fit_turns_dates_into_a_trend():
+    rows = days(40).assign(y=lambda rows: 3 * rows.day + rows.x)
+    rows["the day"] = (pd.Timestamp("2020-01-01") + pd.to_timedelta(rows.pop("day"), "D")).astype(
+        str
+    )
+    derive = {"trend": "as.Date(`the day`)"}
+    notes = package.fit(rows, "y", time="the day").notes
+    assert [
+        note for note in notes if "only puts the rows in order" in note and derive["trend"] in note
+    ]
+    later = pd.DataFrame({"node": [0], "x": [0.0], "the day": ["2020-02-11"]})
+    result = package.fit(rows, "y", time="the day", derive=derive)
+    assert result.predict(later).item() == pytest.approx(3 * 41, abs=1)
+    with pytest.warns(package.NetfedWarning, match="no other date can be predicted"):
+        package.fit(rows, "y", features=["x", "the day"], multilevel=CLASSICAL)
+
+
+def test_a_row_with_a_gap_is_told_how_to_get_a_prediction():
+    rows = days()
+    with pytest.warns(package.NetfedWarning, match="fit again with missing=.indicate."):
+        package.run({"label": "y"}, rows).predict(rows.assign(x=None))
+
+
 def test_date_in_doubt_is_ordered_as_its_error_says():
     rows = days().assign(t=lambda rows: [f"{2000 + d // 12}-{1 + d % 12:02}" for d in rows.day])
     job = {"label": "y", "features": ["x"]}

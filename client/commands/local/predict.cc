@@ -106,6 +106,8 @@ absl::StatusOr<ExitCode> Predict(const PredictFlags& flags) {
         if (!model.weights.empty()) input.NoteIfFar(rows, example, model);
       }));
   input.WarnOfRows("prediction");
+  if (flags.has_intervals && models.plan().family->has_counts())
+    Tell("the intervals are of the mean count, around which single counts scatter far more");
 
   CsvWriter out(OutputFile::Stdout());
   out.Text(NodeColumnBeside(input.dataset(), columns));
@@ -145,9 +147,10 @@ void DefinePredict(Command& program) {
   Command command = program.Subcommand("predict", "Apply a job's models to new rows");
   PredictFlags& flags = command.Runs(Predict);
   flags.AddTo(command).Required();
-  command.Switch(
-      "--interval", flags.has_intervals,
-      "Add `lower` and `upper`: the 95% interval of a number, or else of the prediction");
+  command.Switch("--interval", flags.has_intervals,
+                 "Add `lower` and `upper`: the 95% interval of the label under the squared loss, "
+                 "and else of the "
+                 "mean count, the probability or the risk score");
   command.Footer(
       "It prints the rows as CSV with a column `prediction`. For two classes, that is the\n"
       "probability of the second, and with `trials` that of a success. For softmax it is the\n"

@@ -130,6 +130,11 @@ absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> i
         !reason.text.empty() && !data.is_at_hand)
       return BadInput("the feature {} {}", Quoted(column->name()), reason);
     if (!column->holds_numbers) AddCategory(*column, draft);
+    if (column->holds_dates)
+      draft.warnings.push_back(
+          Say("each date in {} is a category, so no other date can be predicted; for a trend over "
+              "time, add {}, and list trend in `features` instead",
+              Quoted(column->name()), DeriveDays(*column)));
     WarnOfOtherSpelling(*column, data, draft);
     WarnOfOtherCoding(*column, draft);
     if (column->may_hold_codes) coded.push_back(column->name());

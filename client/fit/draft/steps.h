@@ -56,6 +56,9 @@ absl::Status DraftStrata(const DataFacts& data, JobDraft& draft);
 absl::Status DraftFeatures(const DataFacts& data, std::span<const std::string> ignored,
                            JobDraft& draft);
 
+// The key that makes a feature `trend` of a column of dates.
+Notice DeriveDays(const ColumnFacts& column);
+
 // Why a column cannot be read without the user's help. It completes "the column ...", or is empty.
 Notice ReasonItCannotBeRead(const ColumnFacts& column);
 

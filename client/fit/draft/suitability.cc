@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "client/fit/draft/steps.h"
+#include "common/design/expression/syntax.h"
 #include "common/design/profile/column_kind.h"
 #include "common/io/table/number.h"
 
@@ -111,6 +112,12 @@ bool ListsGapAsValue(const ModelMatrix& matrix, const std::string& column) {
   });
 }
 
+bool OrdersRows(const ModelMatrix& matrix, const ColumnFacts& column) {
+  return std::ranges::any_of(matrix.columns(), [&](const ModelMatrix::Column& used) {
+    return used.role == ColumnRole::kOrder && FoldedName(used.name) == FoldedName(column.name());
+  });
+}
+
 // Whether gaps would cost a column that could be used, or many rows.
 bool AreGapsCostly(const DataFacts& data, const ModelMatrix& matrix,
                    std::span<const std::string> candidates) {
@@ -119,11 +126,7 @@ bool AreGapsCostly(const DataFacts& data, const ModelMatrix& matrix,
   for (const ColumnFacts& column : data.columns) {
     if (std::ranges::count(candidates, column.name()) == 0 || !column.absent_at.empty()) continue;
     // A row without a time is dropped in any case.
-    if (std::ranges::any_of(matrix.columns(), [&](const ModelMatrix::Column& used) {
-          return used.role == ColumnRole::kOrder &&
-                 FoldedName(used.name) == FoldedName(column.name());
-        }))
-      continue;
+    if (OrdersRows(matrix, column)) continue;
     const auto is_kept = [&](bool fills_gaps) {
       return matrix.IsCategory(column.name()) ||
              ReasonToLeaveOut(column, data, candidates.size() == 1, fills_gaps).text.empty();
@@ -143,6 +146,11 @@ bool MayFillGaps(const DataFacts& data, const v1::JobSpec& keys) {
 }
 
 }  // namespace
+
+Notice DeriveDays(const ColumnFacts& column) {
+  const std::string name = Deparse({.kind = Syntax::Kind::kName, .text = column.name()});
+  return SetKey("derive", fmt::format("{{trend: {}}}", Quoted(fmt::format("as.Date({})", name))));
+}
 
 Notice ReasonItCannotBeRead(const ColumnFacts& column) {
   if (column.holds_numbers || column.is_usual_pair) return "";
@@ -197,6 +205,10 @@ std::vector<const ColumnFacts*> ChooseFeatures(const DataFacts& data, const Mode
     }
     if (reason.text.empty()) {
       kept.push_back(&column);
+    } else if (column.holds_dates && OrdersRows(matrix, column)) {
+      if (draft.spec.derive().empty())
+        draft.notes.push_back(Say("{} only puts the rows in order; for a trend over time, add {}",
+                                  Quoted(column.name()), DeriveDays(column)));
     } else {
       draft.notes.push_back(Say("left out {}, which {}", Quoted(column.name()), reason));
     }

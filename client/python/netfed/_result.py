@@ -275,7 +275,7 @@ class Result:
     ) -> pd.DataFrame:
         """Gives each row's `prediction`, with its 95% interval from `lower` to `upper`.
 
-        The interval is for the row's label if that is a number, and else for the prediction.
+        The interval is for the row's label under the squared loss, and else for the prediction.
         """
         return self._predictions(data, node, skip_unknown, ("lower", "upper")).iloc[:, :3]
 

@@ -34,7 +34,7 @@ absl::StatusOr<double> ReadDate(const Step& step, const Table& table, size_t col
                                    : "is no date such as 2020-12-31",
                Printable(Deparse({.kind = Syntax::Kind::kName, .text = step.column})),
                step.type == Step::Type::kDateOrNumber
-                   ? ", for which `time` needs a column that `derive` makes"
+                   ? ", in a new column of `derive`, and name that column as the `time`"
                    : ""));
 }
 

@@ -37,10 +37,11 @@ function survivalParts(analysis) {
   const groups = all.filter((group) => group.lines.length).slice(0, MOST_CURVES);
   const hidden = all.filter((group) => !group.lines.length).map((group) => group.name);
   const title = [`The time to ${event}${by && `, by ${by}`}. Bands are 95% confidence intervals.`,
+    "The numbers at risk are of those still followed just after each time, and a dash stands for one that is withheld or not known.",
     ...analysis.tables.tests.map((test) => `Log-rank test: χ² = ${fixed(test.statistic, 2)} on ${test.df} df, ${pEquals(test.p_value)}.`),
     hidden.length && `The curve is withheld for ${listed(hidden)}.`,
     groups.length + hidden.length < all.length && "The further curves are in survival.csv."].filter(Boolean).join(" ");
-  return [groups.length ? numberedFigure(title, survivalDrawing(groups, time)) : paragraph("No curve has enough rows to be shown."),
+  return [groups.length ? numberedFigure(title, survivalDrawing(groups, time, at)) : paragraph("No curve has enough rows to be shown."),
     ...(at.length && all.length ? [numberedTable(`Survival by ${time}.`, survivalTable(analysis))] : [])];
 }
 

@@ -64,14 +64,14 @@ const bottom = 34 + pitch * lines.length;
 }
 
 // Each group is {name, lines}. A line's at_risk is of the time at which the line before it ends.
-function survivalDrawing(groups, timeName) {
+function survivalDrawing(groups, timeName, asked) {
   const [ends, bottom, top] = [[150, WIDTH - 30], 290, 14];
   const curves = groups.map(({ lines }) => [[0, 1, 1, 1], ...lines.map((line) => [line.time, line.survival, line.lower, line.upper])]);
   const x = axis(curves.flat().map((point) => point[0]), false, ...ends);
   const least = Math.min(...curves.flat().map((point) => point[2] ?? point[1]));
   const y = axis([least > 0.5 ? Math.max(Math.floor(least * 10 - 0.5), 5) / 10 : 0, 1], false, bottom, top);
   const atRisk = groups.map(({ lines }) => new Map(lines.map((line, i) => [i ? lines[i - 1].time : 0, line.at_risk])));
-  const times = timesOfRiskTable(atRisk, x);
+  const times = timesOfRiskTable(atRisk, x, asked);
   const looks = (i) => ({ stroke: CURVE_COLOURS[i % CURVE_COLOURS.length], "stroke-dasharray": CURVE_DASHES[i % CURVE_DASHES.length] });
   const rows = groups.flatMap((group, i) => {
     const level = bottom + 74 + 19 * i;
@@ -86,9 +86,9 @@ function survivalDrawing(groups, timeName) {
 // The axis is labelled where the numbers at risk stand, and once more if it goes far beyond those.
 const lastTick = (x, times) => x.ticks.slice(-1).filter((tick) => x.at(tick) > x.at(Math.max(...times)) + 60);
 
-// Those that have room, and first the round ones and those for which most groups have a number.
-function timesOfRiskTable(atRisk, x) {
-  const worth = (time) => 2 * atRisk.filter((counts) => counts.get(time) > 0).length + (x.ticks.includes(time) ? 1 : 0);
+// Those that have room, and first those for which most groups have a number, and the round or asked ones.
+function timesOfRiskTable(atRisk, x, asked) {
+  const worth = (time) => 2 * atRisk.filter((counts) => counts.get(time) > 0).length + (x.ticks.includes(time) || asked.includes(time) ? 1 : 0);
   const known = [...new Set(atRisk.flatMap((counts) => [...counts.keys()]))].filter((time) => worth(time) > 1);
   const times = [];
   for (const time of known.sort((a, b) => worth(b) - worth(a) || a - b)) {

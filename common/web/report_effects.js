@@ -69,7 +69,7 @@ function effectsForest() {
     const evidence = term.effect ? [line ? range([line.lower, line.upper]) : "not estimated", pValue(term.effect)] : [];
     return [term.name, stepInWords(term), cells[i], number(line?.estimate, 3), ...evidence, line?.band ? range(line.band) : wordForSameness(term)];
   });
-  const header = ["feature", "step", "", family.ratio || "effect", ...(HAS_EFFECTS ? ["95% interval", "p"] : []), "across nodes"];
+  const header = ["feature", "step", "", `${family.ratio || "effect"}${HAS_EFFECTS ? "" : " at the middle node"}`, ...(HAS_EFFECTS ? ["95% interval", "p"] : []), "across nodes"];
   return table(header, [...rows, ["", "", cells.at(-1)]]);
 }
 

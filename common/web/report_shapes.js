@@ -30,6 +30,6 @@ function borrowedEffectsPart() {
   if (!own.effects.length) return [];
   const rows = own.effects.map((e) => [e.term, ...[e.estimate, e.lower, e.upper].map((value) => (e.std_error > 0 ? number(value) : "–")), pValue(e)]);
   return [html("h3", {}, "Effects with intervals"),
-    aside(`These are per unit, and come from ${own.source_of_effects}, which predicted less well. effects.csv has them too.`),
+    aside(`These are per unit, and come from ${own.source_of_effects}, which predicted less well. effects.csv has them too. They are what all nodes share, so where nodes form unlike groups they can lie far from the middle node's weights above.`),
     table(["term", "estimate", "lower", "upper", "p"], rows)];
 }

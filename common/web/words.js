@@ -4,7 +4,7 @@ const paragraph = (...words) => html("p", {}, ...words);
 const aside = (...words) => html("p", { class: "faint" }, ...words);
 const bullets = (lines) => html("ul", {}, ...lines.map((line) => html("li", {}, line)));
 const code = (text) => html("code", {}, text);
-const pText = (p) => (p < 1e-3 ? "< 0.001" : number(p, 2));
+const pText = (p) => (!Number.isFinite(p) ? "–" : p < 1e-3 ? "< 0.001" : p.toPrecision(2));
 const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
 const counted = (count, noun) => `${number(count, 15)} ${noun}${count === 1 ? "" : "s"}`;
 const percent = (share) => `${number(Math.abs(share) < 5e-4 ? 0 : 100 * share, Math.abs(share) > 0.99 ? 3 : 2)}%`;

@@ -66,7 +66,7 @@ message_of <- function(notice, folder) {
   }
   for (command in c("jobs", "sites", "cancel", "results")) {
     message <- gsub(sprintf("`netfed %s (\\w+)`", command),
-                    sprintf("netfed_%s(hub, \"\\\\1\")", command), message)
+                    sprintf("netfed_%s(hub, \"\\1\")", command), message)
     message <- gsub(sprintf("`netfed %s`", command), sprintf("netfed_%s(hub)", command), message,
                     fixed = TRUE)
   }

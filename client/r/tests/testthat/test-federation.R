@@ -40,6 +40,7 @@ test_that("a wait for an owner is told, and ends with her approval or a cancel",
   fit_and <- function(act) {
     withCallingHandlers(netfed(y ~ age, dataset(hub, "shy")), netfed_message = function(news) {
       if (grepl("approval at a-shy", news$message)) act(strsplit(news$message, " ")[[1]][2])
+      expect_no_match(news$message, "\\1", fixed = TRUE)
       invokeRestart("muffleMessage")
     })
   }

@@ -49,7 +49,7 @@ absl::Status WriteHistory(const v1::GetJobResponse& job, const std::string& path
 void NoteAbsence(const std::string& site, v1::JobStatus& status) {
   const auto found = std::ranges::find(status.site_progress(), site, &v1::SiteProgress::name);
   const std::string warning =
-      fmt::format("these results lack the {} of site {}; fetch them again when it is back",
+      fmt::format("these results lack the {} of site {}; fetch them again if it comes back",
                   Count(found == status.site_progress().end() ? 0 : found->nodes(), "model"), site);
   Warn(warning);
   status.add_warnings(warning);

@@ -159,7 +159,8 @@ std::vector<std::string> WarningsOfTables(const v1::JobSpec& spec, const v1::Tab
   for (const v1::Heterogeneity& line : tables.heterogeneity()) estimates += line.nodes();
   if (estimates > tables.by_node_size())
     warnings.push_back(fmt::format(
-        "the sites keep {} out of by_node.csv, which heterogeneity.csv counts all the same",
+        "by_node.csv lacks {} that a policy withholds or that too few rows or events stand "
+        "behind; heterogeneity.csv counts all, and a model of fewer terms may show more",
         Count(estimates - tables.by_node_size(), "estimate")));
   if (tables.validation_size() == 1)
     warnings.emplace_back(

@@ -32,7 +32,7 @@ def test_approval_holds_for_one_submitter_and_expression_with_its_constants(secu
     job = clinic.held(keys)
     ages = np.array([int(row["age"]) for row in read_rows(clinic.job.with_name("rows.csv"))])
     shown = " ".join(clinic("jobs").stdout.split())
-    assert f"age >= 40. That leaves {(ages >= 40).sum()} rows of 90 rows" in shown
+    assert f"age >= 40. That leaves {(ages >= 40).sum()} of 90 rows" in shown
     assert f'old = age > 60. It is "0" in {((ages >= 40) & (ages <= 60)).sum()} rows' in shown
     assert clinic.kinds(job) == ["expression"] * 2
     clinic.site.restart()

@@ -18,7 +18,7 @@ struct JoinFlags {
 
 constexpr char kStarterPolicy[] =
     R"(# What others may do with this site's data. Give it to netfed-node as --policy.
-# An edit takes effect within a second, and `netfed owner jobs` shows what each job asks.
+# An edit takes effect within two seconds, and `netfed owner jobs` shows what each job asks.
 
 # A job that could single out a row waits for you. `refuse` stops it, and `report` lets it run.
 findings: ask
@@ -36,6 +36,9 @@ min_rows: 3
 
 # Only these submitters may use these columns.
 # allow: [{submitters: [ada], columns: [age, sex, outcome]}]
+
+# The analyst may see these columns' values, which `netfed fit` needs to use them as categories.
+# publish_values: [sex]
 
 # Your nodes' models stay at your site.
 # export_models: false

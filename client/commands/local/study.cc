@@ -40,6 +40,8 @@ void BeginStudy(const StudyFlags& flags, Study& study) {
       done > 0)
     Tell(fmt::format("{} of the {} analyses {} in {} already", done, study.analyses.size(),
                      done == 1 ? "is" : "are", flags.out));
+  // If none can run, the study's end says why.
+  if (std::ranges::none_of(study.analyses, &std::string::empty, &Analysis::failure)) return;
   PrintForAnalyses(study, Warn, [](const Analysis& analysis) {
     return std::vector<std::string>(analysis.failure.empty() ? 0 : 1,
                                     "it cannot run, but the others do: " + analysis.failure);

@@ -64,7 +64,7 @@ absl::Status Guard::AdmitTotals(const CountsOfMatrix& own, const CountsOfMatrix&
 
   const CountsOfMatrix& counts = is_hidden ? total : own;
   const char* where = is_hidden ? "at all sites together"
-                                : "at this site, whose totals fewer than three sites cannot hide";
+                                : "at this site, which has too few other sites to hide among";
   for (const auto& [column, rows, is_outcome] : counts.groups) {
     if (rows == 0 || Allows(rows)) continue;
     return RefuseByPolicy(

@@ -77,7 +77,7 @@ void DescribeExpressions(const Plan& plan, const Dataset& dataset,
     const std::optional<uint32_t> step = recipe.code[i].step;
     if (i < recipe.conditions.size())
       findings[i].mutable_text()->append(
-          fmt::format(" That leaves {} of {}.", Count(left[i + 1], "row"), Count(left[i], "row")));
+          fmt::format(" That leaves {} of {}.", left[i + 1], Count(left[i], "row")));
     if (step) findings[i].mutable_text()->append(ValuesText(values[*step]));
   }
 }

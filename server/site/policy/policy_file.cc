@@ -64,7 +64,7 @@ void PolicyFile::Announce(const Policy& policy) const {
     Remember(policy, state_folder);
     LogInfo("follows the policy in {}", path);
   }
-  if (!policy.Says("findings"))
+  if (!policy.Says("findings") && !policy.needs_approval())
     LogInfo(
         "its policy has no key `findings`, so a job that could single out a row runs, and is only "
         "reported in `netfed owner jobs`; with `findings: ask` it would wait for you");

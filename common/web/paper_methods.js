@@ -67,7 +67,9 @@ function aboutModels(analyses) {
     alone.length && `For ${namesOf(alone)}, each node was also fitted alone, and the estimates were pooled by DerSimonian and Laird's method.`,
     ...[...ways].map(([way, some]) => `For ${namesOf(some)}, ${way} was left out in turn, and predicted by the fit to the others.`),
     analyses.some(({ job }) => job.has_given_models) && "A finished model predicted these rows, and learnt nothing from them.",
-    models.some(({ parameters }) => parameters.length) && "Intervals are Wald's at 95%, with Student's t where the noise is estimated or an effect varies between nodes, and p values are two-sided and not adjusted for the number of tests."];
+    models.some(({ parameters }) => parameters.length) && "Intervals are Wald's at 95%, and p values are two-sided and not adjusted for the number of tests.",
+    models.some(({ parameters, spec }) => !spec.has_node_intercepts && parameters.some((term) => term.effect && !term.is_held_equal))
+      && "For an effect that varies between nodes, both use Student's t with degrees of freedom from the number of nodes."];
 }
 
 function methodsOf(study, analyses) {

@@ -136,6 +136,7 @@ def test_own_plan_in_the_folder_is_not_replaced(study, tmp_path):
     [
         ({"formula": "y ~ x", "errors": "robust"}, "linear regression, with robust", "between"),
         ({"formula": "ill ~ x + (1 + x | node)"}, "Laplace's", "Gauss"),
+        ({"formula": "y ~ x + (1 | node)"}, "Student's t", "Laplace"),
         ({"formula": "y ~ x + node", "by_node": True}, "an intercept for each node", "normal"),
         ({"formula": "k ~ x + offset(log(days))"}, "with the offset log(days)", "exposure"),
         ({"formula": "y ~ s(x)"}, "a smooth curve for x", "spline"),

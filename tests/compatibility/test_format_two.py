@@ -111,6 +111,8 @@ def test_a_key_that_an_old_site_lacks_is_refused(tmp_path):
         {"label": "y", "missing": "indicate"},
         {"label": "y", "multilevel": {"trees": 3, "folds": 0}},
         {"label": "y", "multilevel": {"curves": "all", "own_curves": True}},
+        {"table": {"columns": ["x1", "y"]}},
+        {"label": "y", "by_node": True, "validate": True},
     ],
 )
 def test_old_programs_refuse_later_keys(keys, tmp_path):
@@ -121,6 +123,8 @@ def test_old_programs_refuse_later_keys(keys, tmp_path):
             start(federation, halves(sample), registry, [site, site])
             refusal = federation.cli("submit", sample.job, "--wait", code=2).stderr
             assert "upgrade" in refusal or "this version does not know" in refusal
+    if {"table", "by_node"} & set(keys):
+        return  # These change no prediction.
     folder = sample.run(tmp_path / "out").folder
     done = netfed("predict", folder, "--data", sample.data, program=OLD / "netfed", code=2)
     assert "version" in done.stderr

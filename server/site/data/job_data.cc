@@ -32,17 +32,19 @@ absl::Status JobData::MakeRoom(const Subgraph& graph, std::span<const int64_t> c
 }
 
 absl::Status JobData::Reserve(const Footprint& need) {
+  // This comes first, as more memory would not help.
+  if (need.longest_message >= kMaxMessageBytes / 10 * 9)
+    return BadInput(
+        "its models would make a message of {} MB, which is too long; use a smaller model, or "
+        "spread its nodes over more sites",
+        need.longest_message / 1000000);
   // A job that is resuming has been granted its memory before. It only has to fit the site still.
   const double capacity = holdings_.policy->MemoryForAllJobs();
   if (!resuming_ || need.bytes > capacity)
     RETURN_IF_ERROR(holdings_.policy->AdmitMemory(need.bytes));
   ASSIGN_OR_RETURN(memory_,
                    holdings_.memory->Reserve(job_id_, need.bytes, resuming_ ? INFINITY : capacity));
-  if (need.longest_message < kMaxMessageBytes / 10 * 9) return absl::OkStatus();
-  return BadInput(
-      "its models would make a message of {} MB, which is too long; use a smaller model, or "
-      "spread its nodes over more sites",
-      need.longest_message / 1000000);
+  return absl::OkStatus();
 }
 
 absl::Status JobData::UseScaling(const v1::Start& start) {

@@ -78,7 +78,10 @@ class StatisticsTable final : public Table {
     } else if (view.reading != Reading::kCodes && view.no_answers.contains(number)) {
       return "";
     }
-    return view.text = view.shows_dates() ? view.dates->TextOf(number) : fmt::format("{}", number);
+    // A caller may still hold what an earlier call gave for this cell.
+    std::string text = view.shows_dates() ? view.dates->TextOf(number) : fmt::format("{}", number);
+    if (text != view.text) view.text = std::move(text);
+    return view.text;
   }
 
   std::string_view StoredCell(size_t index) const override {

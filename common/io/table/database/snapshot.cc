@@ -134,7 +134,8 @@ absl::StatusOr<std::shared_ptr<const Snapshot>> DatabaseView::Rows(const std::st
   // A reader often tries again at once, and must not wait each time.
   constexpr std::chrono::seconds kMemoryOfFailure{2};
   std::unique_lock lock(mutex_, std::defer_lock);
-  while (!lock.try_lock_for(kTick)) ThrowIfInterrupted();
+  // ThreadSanitizer does not see a lock that is timed by the steady clock.
+  while (!lock.try_lock_until(std::chrono::system_clock::now() + kTick)) ThrowIfInterrupted();
   if (rows_.ok() ? *rows_ == nullptr : Now() > used_ + kMemoryOfFailure)
     rows_ = Fetch(path, shown_as, on_wait_);
   else if (!rows_.ok())
